@@ -1,0 +1,89 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using FecStream.Decoding;
+using FecStream.Fields;
+using FecStream.Kernels;
+
+namespace FecStream.Codes;
+
+/// <summary>
+/// The default code with eight parity bytes, for one word at a time: headers, which must be read before there are any rows.
+/// The parity fits a 64-bit number, so encoding is two table look-ups for each byte.
+/// </summary>
+internal sealed class ShortWordCode
+{
+    public const int ParityBytes = 8;
+
+    private readonly int _dataBytes;
+    private readonly PowerSumChecks _checks;
+    private readonly byte[] _syndromeMatrix;
+
+    // For each data byte, the parity of each value of its low nibble, then of its high nibble.
+    private readonly ulong[] _parities;
+
+    public ShortWordCode(int dataBytes)
+    {
+        _dataBytes = dataBytes;
+        _checks = ReedSolomonCode.ChecksOf(dataBytes, ParityBytes);
+        _syndromeMatrix = _checks.SyndromeMatrix(dataBytes, ParityBytes);
+        _parities = new ulong[dataBytes * 32];
+        byte[] generator = _checks.ErasureMatrix([.. Enumerable.Range(dataBytes, ParityBytes)], 0, dataBytes);
+        for (int entry = 0; entry < _parities.Length; entry++)
+        {
+            byte value = (byte)((entry & 15) << ((entry & 16) / 4));
+            for (int i = 0; i < ParityBytes; i++)
+            {
+                _parities[entry] |= (ulong)Gf256.Multiply(generator[(i * dataBytes) + (entry / 32)], value) << (8 * i);
+            }
+        }
+    }
+
+    /// <summary>Overwrites the last eight bytes of the word with the parity of the others.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Encode(Span<byte> word) => BinaryPrimitives.WriteUInt64LittleEndian(word[_dataBytes..], Parity(word));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool IsCodeword(ReadOnlySpan<byte> word) => Differences(word) == 0;
+
+    /// <summary>Makes a decoder for <see cref="TryCorrect"/>. Each thread needs its own.</summary>
+    public ErrataDecoder NewDecoder() => new(_checks, RowDamage.Unknown, RowKernels.Best);
+
+    /// <summary>Corrects e errors and f erasures in place if 2e + f is at most 8. On failure the word is unchanged.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryCorrect(Span<byte> word, ReadOnlySpan<int> erasures, ErrataDecoder decoder)
+    {
+        ulong differences = Differences(word);
+        Span<byte> syndromes = stackalloc byte[ParityBytes];
+        for (int entry = 0; entry < _syndromeMatrix.Length; entry++)
+        {
+            syndromes[entry / ParityBytes] ^= Gf256.Multiply(_syndromeMatrix[entry], (byte)(differences >> (8 * (entry % ParityBytes))));
+        }
+
+        if (!decoder.TryDecode(syndromes, erasures, spare: 0))
+        {
+            return false;
+        }
+
+        for (int i = 0; i < decoder.Rows.Length; i++)
+        {
+            word[decoder.Rows[i]] ^= decoder.Values[i];
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong Differences(ReadOnlySpan<byte> word) => Parity(word) ^ BinaryPrimitives.ReadUInt64LittleEndian(word[_dataBytes..]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong Parity(ReadOnlySpan<byte> word)
+    {
+        ulong parity = 0;
+        for (int i = 0; i < _dataBytes; i++)
+        {
+            parity ^= _parities[(32 * i) + (word[i] & 15)] ^ _parities[(32 * i) + 16 + (word[i] >> 4)];
+        }
+
+        return parity;
+    }
+}

@@ -1,0 +1,94 @@
+using System.Runtime.CompilerServices;
+using FecStream.Fields;
+
+namespace FecStream.Decoding;
+
+/// <summary>
+/// Finds the shortest linear recurrence that generates one sequence, or several at once. The syndromes of errors at the
+/// points X are sums of powers of X, so the recurrence's characteristic polynomial has those points as its roots.
+/// </summary>
+/// <remarks>
+/// This is the form for several sequences of Schmidt and Sidorenko (2006); with one sequence it is the classical
+/// algorithm. An instance holds working memory and serves one thread.
+/// </remarks>
+internal sealed class BerlekampMassey(int length, int mostSequences)
+{
+    private readonly byte[] _current = new byte[length + 1];
+    private readonly byte[] _before = new byte[length + 1];
+
+    // For each sequence, the recurrence that last failed on it and forced a longer one.
+    private readonly byte[] _failed = new byte[mostSequences * (length + 1)];
+    private readonly Failure[] _failures = new Failure[mostSequences];
+
+    /// <summary>
+    /// Returns c, with c[0] = 1, such that the sum of c[i] * s[n - i] is zero for every n it fits, in every sequence s.
+    /// Read from the highest power down, c is the characteristic polynomial; a last coefficient of zero is the root 0.
+    /// The result is valid until the next call.
+    /// </summary>
+    /// <param name="sequences">The sequences, end to end.</param>
+    /// <param name="count">How many there are.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ReadOnlySpan<byte> ShortestRecurrence(ReadOnlySpan<byte> sequences, int count)
+    {
+        int terms = sequences.Length / count;
+        Span<byte> current = _current.AsSpan(0, terms + 1);
+        current.Clear();
+        current[0] = 1;
+        int order = 0;
+        for (int s = 0; s < count; s++)
+        {
+            _failures[s] = new Failure(Term: -1, Order: 0, Discrepancy: 1);
+            _failed[s * _current.Length] = 0;
+        }
+
+        for (int n = 0; n < terms; n++)
+        {
+            for (int s = 0; s < count && order <= n; s++)
+            {
+                byte discrepancy = sequences[(s * terms) + n];
+                for (int i = 1; i <= order; i++)
+                {
+                    discrepancy ^= Gf256.Multiply(current[i], sequences[(s * terms) + n - i]);
+                }
+
+                if (discrepancy != 0)
+                {
+                    order = Mend(order, s, n, discrepancy);
+                }
+            }
+        }
+
+        return current[..(order + 1)];
+    }
+
+    // Adds the multiple of the earlier failure, shifted to this term, that cancels the discrepancy. Returns the new order.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Mend(int order, int sequence, int term, byte discrepancy)
+    {
+        Failure failure = _failures[sequence];
+        Span<byte> failed = _failed.AsSpan(sequence * _current.Length, _current.Length);
+        int shift = term - failure.Term;
+        bool grows = shift + failure.Order > order;
+        if (grows)
+        {
+            _current.AsSpan(0, order + 1).CopyTo(_before);
+        }
+
+        byte scale = Gf256.Divide(discrepancy, failure.Discrepancy);
+        for (int i = 0; i <= failure.Order; i++)
+        {
+            _current[shift + i] ^= Gf256.Multiply(scale, failed[i]);
+        }
+
+        if (!grows)
+        {
+            return order;
+        }
+
+        _before.AsSpan(0, order + 1).CopyTo(failed);
+        _failures[sequence] = new Failure(term, order, discrepancy);
+        return shift + failure.Order;
+    }
+
+    private readonly record struct Failure(int Term, int Order, byte Discrepancy);
+}

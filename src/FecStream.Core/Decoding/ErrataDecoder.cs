@@ -1,0 +1,202 @@
+using System.Runtime.CompilerServices;
+using FecStream.Fields;
+using FecStream.Kernels;
+
+namespace FecStream.Decoding;
+
+/// <summary>
+/// From the syndromes of one word to its errata (its errors and erasures): where they are, and by how much they are off.
+/// An instance holds working memory and its last result, and serves one thread.
+/// </summary>
+internal sealed class ErrataDecoder
+{
+    /// <summary>The most words that <see cref="TryLocateJointly"/> takes.</summary>
+    public const int MostWords = 32;
+
+    // Row j holds x^j for every x, so that one matrix product evaluates a polynomial on the whole field.
+    private static readonly Lazy<Memory<byte>[]> Powers = new(ListPowers);
+
+    private readonly PowerSumChecks _checks;
+    private readonly RowKernel _kernel;
+    private readonly BerlekampMassey _solver;
+    private readonly int[] _rowAtPoint = new int[Gf256.Order];
+    private readonly Memory<byte> _evaluations = new byte[Gf256.Order];
+    private readonly byte[] _work;
+    private readonly byte[] _points;
+    private readonly int[] _rows;
+    private readonly byte[] _values;
+    private int _count;
+
+    public ErrataDecoder(PowerSumChecks checks, RowDamage damage, RowKernel kernel)
+    {
+        _checks = checks;
+        _kernel = kernel;
+        _solver = new BerlekampMassey(checks.Count, MostWords);
+        _work = new byte[checks.Count + 1];
+        _points = new byte[checks.Count];
+        _rows = new int[checks.Count];
+        _values = new byte[checks.Count];
+
+        Array.Fill(_rowAtPoint, -1);
+        for (int row = 0; row < checks.Points.Length; row++)
+        {
+            _rowAtPoint[checks.Points[row]] = row;
+        }
+
+        foreach (int row in damage.ErasedRows.Concat(damage.IntactRows))
+        {
+            _rowAtPoint[checks.Points[row]] = -1;
+        }
+    }
+
+    /// <summary>The rows of the errata last found.</summary>
+    public ReadOnlySpan<int> Rows => _rows.AsSpan(0, _count);
+
+    /// <summary>What to add to each of <see cref="Rows"/>. It is zero for an erasure that was right after all.</summary>
+    public ReadOnlySpan<byte> Values => _values.AsSpan(0, _count);
+
+    /// <summary>Whether an error may lie in this row: it is neither erased as a whole nor known to be intact.</summary>
+    public bool IsSuspect(int row) => _rowAtPoint[_checks.Points[row]] >= 0;
+
+    /// <summary>Finds e errors beside the f given erasures, if 2e + f + spare is at most the number of syndromes.</summary>
+    /// <param name="syndromes">One for each check.</param>
+    /// <param name="erasedRows">Distinct suspect rows.</param>
+    /// <param name="spare">Checks that must be left over to confirm the result.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryDecode(ReadOnlySpan<byte> syndromes, ReadOnlySpan<int> erasedRows, int spare)
+    {
+        _count = 0;
+        if (erasedRows.Length + spare > syndromes.Length)
+        {
+            return false;
+        }
+
+        ReadOnlySpan<byte> remaining = RemoveErasures(syndromes, erasedRows);
+        ReadOnlySpan<byte> locator = _solver.ShortestRecurrence(remaining, 1);
+        if ((2 * (locator.Length - 1)) + spare > remaining.Length || !TryAddRoots(locator))
+        {
+            return false;
+        }
+
+        SolveValues(syndromes);
+        return true;
+    }
+
+    /// <summary>
+    /// Finds the rows that are wrong in any of several words. The words share the unknowns and pool their equations,
+    /// so w words locate up to w / (w + 1) of as many rows as there are checks, where one word locates half.
+    /// </summary>
+    public bool TryLocateJointly(ReadOnlySpan<byte> syndromes, int words)
+    {
+        _count = 0;
+        ReadOnlySpan<byte> locator = _solver.ShortestRecurrence(syndromes, words);
+        int errors = locator.Length - 1;
+        return errors * (words + 1) <= _checks.Count * words && TryAddRoots(locator);
+    }
+
+    private static Memory<byte>[] ListPowers()
+    {
+        Memory<byte> table = AlignedMemory.Allocate(Gf256.Order * Gf256.Order / 2);
+        Memory<byte>[] powers = new Memory<byte>[Gf256.Order / 2];
+        for (int exponent = 0; exponent < powers.Length; exponent++)
+        {
+            powers[exponent] = table.Slice(exponent * Gf256.Order, Gf256.Order);
+            Span<byte> row = powers[exponent].Span;
+            foreach (byte x in Gf256.Elements)
+            {
+                row[x] = Gf256.Power(x, exponent);
+            }
+        }
+
+        return powers;
+    }
+
+    // Forney's syndromes: s[j + 1] - X * s[j] has no term for the point X, at the price of one syndrome.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private ReadOnlySpan<byte> RemoveErasures(ReadOnlySpan<byte> syndromes, ReadOnlySpan<int> erasedRows)
+    {
+        foreach (int row in erasedRows)
+        {
+            byte point = _checks.Points[row];
+            for (int j = 0; j + 1 < syndromes.Length; j++)
+            {
+                _work[j] = (byte)(syndromes[j + 1] ^ Gf256.Multiply(point, syndromes[j]));
+            }
+
+            syndromes = _work.AsSpan(0, syndromes.Length - 1);
+            _points[_count] = point;
+            _rows[_count++] = row;
+        }
+
+        return syndromes;
+    }
+
+    // Chien's search. A true locator has as many roots as its degree, each at a different suspect row.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryAddRoots(ReadOnlySpan<byte> locator)
+    {
+        if (locator.Length <= 2)
+        {
+            return locator.Length == 1 || TryAddError(locator[1]);
+        }
+
+        Span<byte> lowestFirst = _work.AsSpan(0, locator.Length);
+        locator.CopyTo(lowestFirst);
+        lowestFirst.Reverse();
+        _kernel.Multiply(lowestFirst, Powers.Value.AsSpan(0, locator.Length), [_evaluations]);
+        ReadOnlySpan<byte> evaluations = _evaluations.Span;
+        for (int missing = locator.Length - 1, x = 0; missing > 0; missing--, x++)
+        {
+            int skipped = evaluations[x..].IndexOf((byte)0);
+            x += skipped;
+            if (skipped < 0 || !TryAddError((byte)x))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryAddError(byte point)
+    {
+        if (_rowAtPoint[point] < 0 || _points.AsSpan(0, _count).Contains(point))
+        {
+            return false;
+        }
+
+        _points[_count] = point;
+        _rows[_count++] = _rowAtPoint[point];
+        return true;
+    }
+
+    // Forney's formula. The series s[0]/x + s[1]/x^2 + ... is the sum of Y/(x - X) over the errata. Times their locator it
+    // is a polynomial, the evaluator, and each Y is a residue: the evaluator over the locator's derivative, at X.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveValues(ReadOnlySpan<byte> syndromes)
+    {
+        ReadOnlySpan<byte> points = _points.AsSpan(0, _count);
+        Span<byte> evaluator = _work.AsSpan(0, _count);
+        syndromes[.._count].CopyTo(evaluator);
+        foreach (byte point in points)
+        {
+            for (int j = evaluator.Length - 1; j > 0; j--)
+            {
+                evaluator[j] ^= Gf256.Multiply(point, evaluator[j - 1]);
+            }
+        }
+
+        for (int i = 0; i < points.Length; i++)
+        {
+            byte value = 0;
+            foreach (byte coefficient in evaluator)
+            {
+                value = (byte)(Gf256.Multiply(value, points[i]) ^ coefficient);
+            }
+
+            _values[i] = Gf256.Divide(
+                value, Gf256.Multiply(Gf256.ProductOfDifferencesFromOthers(points, i), _checks.Weights[_rows[i]]));
+        }
+    }
+}

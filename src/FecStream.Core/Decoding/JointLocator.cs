@@ -1,0 +1,47 @@
+using FecStream.Fields;
+
+namespace FecStream.Decoding;
+
+/// <summary>Finds destroyed rows by what gives them away: they are wrong in nearly every column.</summary>
+/// <remarks>
+/// A sample of more columns locates more rows, but each column also brings its own stray errors. So samples of several
+/// sizes are tried, and a row must be named by most of those that succeed.
+/// </remarks>
+internal static class JointLocator
+{
+    private const int SamplesOfEachSize = 8;
+
+    // A prime above any row length, so that stepping by it visits every column before it repeats one.
+    private const long Stride = 2654435761;
+
+    public static IReadOnlyList<int> FindDestroyedRows(ErrataDecoder decoder, ColumnSyndromes syndromes)
+    {
+        ReadOnlySpan<int> columns = syndromes.DamagedColumns;
+        byte[] sample = new byte[ErrataDecoder.MostWords * syndromes.Count];
+        int[] votes = new int[Gf256.Order];
+        int voters = 0;
+        long drawn = 0;
+        for (int words = 2; words <= Math.Min(ErrataDecoder.MostWords, columns.Length); words *= 2)
+        {
+            for (int attempt = 0; attempt < SamplesOfEachSize; attempt++)
+            {
+                for (int word = 0; word < words; word++)
+                {
+                    int column = columns[(int)(drawn++ * Stride % columns.Length)];
+                    syndromes.CopyColumn(column, sample.AsSpan(word * syndromes.Count, syndromes.Count));
+                }
+
+                if (decoder.TryLocateJointly(sample.AsSpan(0, words * syndromes.Count), words))
+                {
+                    voters++;
+                    foreach (int row in decoder.Rows)
+                    {
+                        votes[row]++;
+                    }
+                }
+            }
+        }
+
+        return [.. Enumerable.Range(0, votes.Length).Where(row => 4 * votes[row] > 3 * voters)];
+    }
+}

@@ -1,0 +1,64 @@
+using FecStream.Fields;
+
+namespace FecStream.Kernels;
+
+/// <summary>
+/// Multiplication by a constant, in the forms that vector instructions take. It is linear over GF(2), so it is both the
+/// sum of two 16-entry look-ups, one for each nibble, and an 8 by 8 bit matrix.
+/// </summary>
+internal static class FactorTables
+{
+    public const int LowNibbles = 0;
+    public const int HighNibbles = 16;
+    public const int BitMatrix = 32;
+    public const int EntrySize = 64;
+
+    /// <summary>One entry for each of the 256 factors.</summary>
+    public static byte[] All { get; } = Build();
+
+    public static byte[] Gather(ButterflyStep[] steps)
+    {
+        byte[] tables = new byte[steps.Sum(step => step.Factors.Length) * EntrySize];
+        int at = 0;
+        foreach (ButterflyStep step in steps)
+        {
+            foreach (byte factor in step.Factors)
+            {
+                Array.Copy(All, factor * EntrySize, tables, at, EntrySize);
+                at += EntrySize;
+            }
+        }
+
+        return tables;
+    }
+
+    private static byte[] Build()
+    {
+        byte[] tables = new byte[Gf256.Order * EntrySize];
+        for (int factor = 0; factor < Gf256.Order; factor++)
+        {
+            Fill(tables.AsSpan(factor * EntrySize, EntrySize), (byte)factor);
+        }
+
+        return tables;
+    }
+
+    private static void Fill(Span<byte> entry, byte factor)
+    {
+        for (int nibble = 0; nibble < 16; nibble++)
+        {
+            entry[LowNibbles + nibble] = Gf256.Multiply(factor, (byte)nibble);
+            entry[HighNibbles + nibble] = Gf256.Multiply(factor, (byte)(nibble << 4));
+        }
+
+        // GF2P8AFFINEQB makes bit i of its result from byte 7 - i of the matrix.
+        for (int inputBit = 0; inputBit < 8; inputBit++)
+        {
+            int product = Gf256.Multiply(factor, (byte)(1 << inputBit));
+            for (int outputBit = 0; outputBit < 8; outputBit++)
+            {
+                entry[BitMatrix + 7 - outputBit] |= (byte)(((product >> outputBit) & 1) << inputBit);
+            }
+        }
+    }
+}

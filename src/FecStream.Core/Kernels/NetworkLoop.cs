@@ -1,0 +1,104 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+
+namespace FecStream.Kernels;
+
+/// <summary>Runs a <see cref="ButterflyNetwork"/> with vectors. Rows are at least one vector long.</summary>
+/// <remarks>
+/// All steps are run on one narrow tile of columns before the next, so that the scratch rows, which are only a tile
+/// wide, never leave the first-level cache. Each input is then read from memory once and each output written once.
+/// </remarks>
+internal static unsafe class NetworkLoop<TVector, TOperations>
+    where TVector : unmanaged
+    where TOperations : struct, IVectorOperations<TVector>
+{
+    private const int ScratchBytes = 16 * 1024;
+
+    // Addresses are worked out once for this many columns, which is also the length of the zero and discard rows.
+    private const int Band = 8 * 1024;
+
+    public static void Run(
+        ButterflyNetwork network, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
+    {
+        using PinnedRows pinnedInputs = new(inputs);
+        using PinnedRows pinnedOutputs = new(outputs);
+        int tile = Math.Max(ScratchBytes / network.ScratchRows, 2 * AlignedMemory.CacheLine) & -AlignedMemory.CacheLine;
+        int scratchBytes = tile * network.ScratchRows;
+        int stepCount = network.Steps.Length;
+        byte[] work = ArrayPool<byte>.Shared.Rent(
+            AlignedMemory.CacheLine + scratchBytes + (2 * Band) + (stepCount * sizeof(PlacedStep)));
+        fixed (byte* start = work, tables = network.Tables)
+        {
+            byte* scratch = start + (-(nint)start & (AlignedMemory.CacheLine - 1));
+            Banks banks = new(pinnedInputs, pinnedOutputs, scratch, tile, scratch + scratchBytes, scratch + scratchBytes + Band);
+            PlacedStep* steps = (PlacedStep*)(scratch + scratchBytes + (2 * Band));
+            new Span<byte>(banks.Zeroes, Math.Min(length, Band)).Clear();
+            for (int done = 0; done < length; done += Band)
+            {
+                int first = Math.Min(done, length - sizeof(TVector));
+                Place(network.Steps, banks, first, tables, steps);
+                RunBand(steps, stepCount, Math.Min(Band, length - first), tile);
+            }
+        }
+
+        ArrayPool<byte>.Shared.Return(work);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Place(ButterflyStep[] steps, in Banks banks, int column, byte* tables, PlacedStep* placed)
+    {
+        foreach (ButterflyStep step in steps)
+        {
+            placed->Tables = tables;
+            placed->Run = Butterflies<TVector, TOperations>.For(step);
+            banks.Place(step.Sources, column, banks.Zeroes, &placed->Sources);
+            banks.Place(step.Addends ?? [], column, banks.Zeroes, &placed->Addends);
+            banks.Place(step.Targets, column, banks.Discard, &placed->Targets);
+            tables += step.Factors.Length * FactorTables.EntrySize;
+            placed++;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void RunBand(PlacedStep* steps, int stepCount, nint length, nint tile)
+    {
+        for (nint done = 0; done < length;)
+        {
+            nint column = Math.Min(done, length - sizeof(TVector));
+            nint width = Math.Min(tile, length - column) & -sizeof(TVector);
+            for (PlacedStep* step = steps; step < steps + stepCount; step++)
+            {
+                step->Run(step, column, width);
+            }
+
+            done = column + width;
+        }
+    }
+
+    private readonly ref struct Banks(PinnedRows inputs, PinnedRows outputs, byte* scratch, int tile, byte* zeroes, byte* discard)
+    {
+        private readonly PinnedRows _inputs = inputs;
+        private readonly PinnedRows _outputs = outputs;
+
+        public byte* Zeroes => zeroes;
+
+        public byte* Discard => discard;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Place(RowAddress[] addresses, int column, byte* fallback, PlacedRows* placed)
+        {
+            placed->ColumnMask = addresses is [{ Bank: RowBank.Scratch }, ..] ? 0 : -1;
+            for (int i = 0; i < addresses.Length; i++)
+            {
+                (RowBank bank, int index) = addresses[i];
+                placed->Starts[i] = (long)(bank switch
+                {
+                    RowBank.Scratch => scratch + (index * tile),
+                    RowBank.Input => _inputs[index] + column,
+                    RowBank.Output => _outputs[index] + column,
+                    _ => fallback,
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,37 @@
+using System.Runtime.CompilerServices;
+
+namespace FecStream.Kernels;
+
+/// <summary>The kernel for any vector width and instruction set.</summary>
+internal sealed class VectorKernel<TVector, TOperations>(string name) : RowKernel
+    where TVector : unmanaged
+    where TOperations : struct, IVectorOperations<TVector>
+{
+    public override string Name => name;
+
+    protected override void MultiplyRows(
+        ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
+    {
+        if (length < Unsafe.SizeOf<TVector>())
+        {
+            ScalarKernel.Instance.Multiply(matrix, inputs, outputs);
+        }
+        else
+        {
+            MatrixLoop<TVector, TOperations>.Run(matrix, inputs, outputs, length);
+        }
+    }
+
+    protected override void TransformRows(
+        ButterflyNetwork network, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
+    {
+        if (length < Unsafe.SizeOf<TVector>())
+        {
+            ScalarKernel.Instance.Transform(network, inputs, outputs);
+        }
+        else
+        {
+            NetworkLoop<TVector, TOperations>.Run(network, inputs, outputs, length);
+        }
+    }
+}

@@ -1,0 +1,84 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
+
+namespace FecStream.Kernels;
+
+/// <summary>All that differs between instruction sets. The loops are written once, against this.</summary>
+internal unsafe interface IVectorOperations<TVector>
+    where TVector : unmanaged
+{
+    static abstract bool IsSupported { get; }
+
+    static abstract TVector Add(TVector a, TVector b);
+
+    /// <summary>Multiplies each byte by the factor whose <see cref="FactorTables"/> entry is given.</summary>
+    static abstract TVector Multiply(TVector value, byte* entry);
+}
+
+/// <summary>Nibble look-ups with PSHUFB on x86 and TBL on Arm.</summary>
+internal readonly unsafe struct Shuffle128 : IVectorOperations<Vector128<byte>>
+{
+    public static bool IsSupported => Ssse3.IsSupported || AdvSimd.Arm64.IsSupported;
+
+    public static Vector128<byte> Add(Vector128<byte> a, Vector128<byte> b) => a ^ b;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector128<byte> Multiply(Vector128<byte> value, byte* entry) =>
+        Vector128.ShuffleNative(Vector128.Load(entry + FactorTables.LowNibbles), value & Vector128.Create((byte)15))
+        ^ Vector128.ShuffleNative(Vector128.Load(entry + FactorTables.HighNibbles), value >>> 4);
+}
+
+internal readonly unsafe struct Shuffle256 : IVectorOperations<Vector256<byte>>
+{
+    public static bool IsSupported => Avx2.IsSupported;
+
+    public static Vector256<byte> Add(Vector256<byte> a, Vector256<byte> b) => a ^ b;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<byte> Multiply(Vector256<byte> value, byte* entry) =>
+        Avx2.Shuffle(Avx2.BroadcastVector128ToVector256(entry + FactorTables.LowNibbles), value & Vector256.Create((byte)15))
+        ^ Avx2.Shuffle(
+            Avx2.BroadcastVector128ToVector256(entry + FactorTables.HighNibbles),
+            (value.AsUInt16() >>> 4).AsByte() & Vector256.Create((byte)15));
+}
+
+internal readonly unsafe struct Shuffle512 : IVectorOperations<Vector512<byte>>
+{
+    public static bool IsSupported => Avx512BW.IsSupported;
+
+    public static Vector512<byte> Add(Vector512<byte> a, Vector512<byte> b) => a ^ b;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<byte> Multiply(Vector512<byte> value, byte* entry) =>
+        Avx512BW.Shuffle(
+            Avx512F.BroadcastVector128ToVector512((uint*)(entry + FactorTables.LowNibbles)).AsByte(),
+            value & Vector512.Create((byte)15))
+        ^ Avx512BW.Shuffle(
+            Avx512F.BroadcastVector128ToVector512((uint*)(entry + FactorTables.HighNibbles)).AsByte(),
+            (value.AsUInt16() >>> 4).AsByte() & Vector512.Create((byte)15));
+}
+
+/// <summary>GFNI's own multiplication is fixed to another polynomial, but its bit-matrix product serves any.</summary>
+internal readonly unsafe struct Affine256 : IVectorOperations<Vector256<byte>>
+{
+    public static bool IsSupported => Gfni.V256.IsSupported && Avx2.IsSupported;
+
+    public static Vector256<byte> Add(Vector256<byte> a, Vector256<byte> b) => a ^ b;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<byte> Multiply(Vector256<byte> value, byte* entry) =>
+        Gfni.V256.GaloisFieldAffineTransform(value, Vector256.Create(*(ulong*)(entry + FactorTables.BitMatrix)).AsByte(), 0);
+}
+
+internal readonly unsafe struct Affine512 : IVectorOperations<Vector512<byte>>
+{
+    public static bool IsSupported => Gfni.V512.IsSupported;
+
+    public static Vector512<byte> Add(Vector512<byte> a, Vector512<byte> b) => a ^ b;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<byte> Multiply(Vector512<byte> value, byte* entry) =>
+        Gfni.V512.GaloisFieldAffineTransform(value, Vector512.Create(*(ulong*)(entry + FactorTables.BitMatrix)).AsByte(), 0);
+}

@@ -1,0 +1,30 @@
+using FecStream.Decoding;
+using FecStream.Fields;
+
+namespace FecStream.Tests.Decoding;
+
+public class BerlekampMasseyTests
+{
+    [Fact]
+    public void An_error_at_the_point_zero_is_a_last_coefficient_of_zero()
+    {
+        Assert.Equal(new byte[] { 1, 0 }, new BerlekampMassey(4, 1).ShortestRecurrence([7, 0, 0, 0], 1).ToArray());
+    }
+
+    [Fact]
+    public void The_recurrence_generates_every_sequence_whatever_they_are()
+    {
+        var solver = new BerlekampMassey(12, 4);
+        foreach (var random in Seeded.Randoms(2000))
+        {
+            int count = random.Next(1, 5), terms = random.Next(13), alphabet = random.Next(2) == 0 ? 2 : 256;
+            byte[] sequences = [.. Enumerable.Range(0, count * terms).Select(_ => (byte)random.Next(alphabet))];
+            byte[] recurrence = solver.ShortestRecurrence(sequences, count).ToArray();
+            Assert.Equal(1, recurrence[0]);
+            foreach (int end in Enumerable.Range(0, sequences.Length).Where(at => at % terms >= recurrence.Length - 1))
+            {
+                Assert.Equal(0, recurrence.Select((factor, i) => (int)Gf256.Multiply(factor, sequences[end - i])).Aggregate((a, b) => a ^ b));
+            }
+        }
+    }
+}
