@@ -46,7 +46,10 @@ internal sealed class AdditiveFft
         }
 
         fft.TransformSum(parityRows, subtractParity ? dataRows : null);
-        return new ButterflyNetwork(dataRows + (subtractParity ? parityRows : 0), parityRows, 2 * size, [.. fft._steps]);
+        return new ButterflyNetwork(dataRows + (subtractParity ? parityRows : 0), parityRows, 2 * size, [.. fft._steps])
+        {
+            IsSumOfFours = size == 4 && !subtractParity,
+        };
     }
 
     // The butterflies of a layer evaluate the polynomial that vanishes on the subspace below it, scaled to be 1 at the

@@ -22,6 +22,33 @@ internal static unsafe class Butterflies<TVector, TOperations>
             (false, false) => For<No, No>(step),
         };
 
+    /// <summary>All the steps of a <see cref="ButterflyNetwork.IsSumOfFours"/> network, with the sum kept in registers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void SumOfFours(PlacedStep* steps, int stepCount, nint length)
+    {
+        PlacedStep* last = steps + stepCount - 1;
+        for (nint next = 0; next < length; next += sizeof(TVector))
+        {
+            nint at = Math.Min(next, length - sizeof(TVector));
+            TVector sumA = default, sumB = default, sumC = default, sumD = default;
+            for (PlacedStep* step = steps; step < last; step++)
+            {
+                TVector a = Load(step, 0, at), b = Load(step, 1, at), c = Load(step, 2, at), d = Load(step, 3, at);
+                TwoLayers<Yes>(ref a, ref b, ref c, ref d, step->Tables, 0, 2);
+                sumA = TOperations.Add(sumA, a);
+                sumB = TOperations.Add(sumB, b);
+                sumC = TOperations.Add(sumC, c);
+                sumD = TOperations.Add(sumD, d);
+            }
+
+            TwoLayers<No>(ref sumA, ref sumB, ref sumC, ref sumD, last->Tables, 0, 2);
+            Store<No>(last, 0, at, at, sumA);
+            Store<No>(last, 1, at, at, sumB);
+            Store<No>(last, 2, at, at, sumC);
+            Store<No>(last, 3, at, at, sumD);
+        }
+    }
+
     private static delegate*<PlacedStep*, nint, nint, void> For<TInverse, TAdd>(ButterflyStep step)
         where TInverse : struct, IChoice
         where TAdd : struct, IChoice => step.Sources.Length == 4 ? &Four<TInverse, TAdd> : &Eight<TInverse, TAdd>;

@@ -45,4 +45,10 @@ internal sealed class ButterflyNetwork(int inputs, int outputs, int scratchRows,
 
     /// <summary>The <see cref="FactorTables"/> entries of all steps, in the order of use.</summary>
     public byte[] Tables { get; } = FactorTables.Gather(steps);
+
+    /// <summary>
+    /// The builder's word that the steps only add up inverse steps on four inputs each, and send that sum through one
+    /// forward step to the outputs. A kernel may then do without the scratch rows.
+    /// </summary>
+    public bool IsSumOfFours { get; init; }
 }

@@ -64,32 +64,29 @@ internal static class ByteRows
         }
     }
 
-    /// <summary>
-    /// Finds the first i below <paramref name="count"/> for which at least two of the four bytes
-    /// bytes[i + offsets[j]] equal values[j]; -1 if there is none.
-    /// </summary>
+    /// <summary>Finds the first place where at least two of four bytes match <paramref name="mark"/>; -1 if none does.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int IndexOfTwoInFour(ReadOnlySpan<byte> bytes, int count, ReadOnlySpan<byte> offsets, ReadOnlySpan<byte> values)
+    public static int IndexOfTwoInFour(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> mark)
     {
         int at = 0;
-        for (; Vector.IsHardwareAccelerated && at + Vector<byte>.Count <= count; at += Vector<byte>.Count)
+        for (; Vector.IsHardwareAccelerated && at + Vector<byte>.Count + 3 <= bytes.Length; at += Vector<byte>.Count)
         {
-            Vector<byte> a = Vector.Equals(new Vector<byte>(bytes[(at + offsets[0])..]), new Vector<byte>(values[0]));
-            Vector<byte> b = Vector.Equals(new Vector<byte>(bytes[(at + offsets[1])..]), new Vector<byte>(values[1]));
-            Vector<byte> c = Vector.Equals(new Vector<byte>(bytes[(at + offsets[2])..]), new Vector<byte>(values[2]));
-            Vector<byte> d = Vector.Equals(new Vector<byte>(bytes[(at + offsets[3])..]), new Vector<byte>(values[3]));
+            Vector<byte> a = Vector.Equals(new Vector<byte>(bytes[at..]), new Vector<byte>(mark[0]));
+            Vector<byte> b = Vector.Equals(new Vector<byte>(bytes[(at + 1)..]), new Vector<byte>(mark[1]));
+            Vector<byte> c = Vector.Equals(new Vector<byte>(bytes[(at + 2)..]), new Vector<byte>(mark[2]));
+            Vector<byte> d = Vector.Equals(new Vector<byte>(bytes[(at + 3)..]), new Vector<byte>(mark[3]));
             if (((a & b) | (c & d) | ((a | b) & (c | d))) != Vector<byte>.Zero)
             {
                 break;
             }
         }
 
-        for (; at < count; at++)
+        for (; at + 4 <= bytes.Length; at++)
         {
             int matches = 0;
             for (int j = 0; j < 4; j++)
             {
-                matches += bytes[at + offsets[j]] == values[j] ? 1 : 0;
+                matches += bytes[at + j] == mark[j] ? 1 : 0;
             }
 
             if (matches >= 2)

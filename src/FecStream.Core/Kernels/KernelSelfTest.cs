@@ -20,15 +20,26 @@ internal static class KernelSelfTest
         byte[] matrix = Bytes(random, Inputs * Outputs);
         ScalarKernel.Instance.Multiply(matrix, inputs, expected);
         kernel.Multiply(matrix, inputs, actual);
-        if (!Same(expected, actual))
-        {
-            return false;
-        }
+        return Same(expected, actual) && Agree(EveryKindOfStep(random)) && Agree(SumOfFours(random));
 
-        ButterflyNetwork network = EveryKindOfStep(random);
-        ScalarKernel.Instance.Transform(network, inputs, expected.AsSpan(0, network.Outputs));
-        kernel.Transform(network, inputs, actual.AsSpan(0, network.Outputs));
-        return Same(expected, actual);
+        bool Agree(ButterflyNetwork network)
+        {
+            ScalarKernel.Instance.Transform(network, inputs, expected.AsSpan(0, network.Outputs));
+            kernel.Transform(network, inputs, actual.AsSpan(0, network.Outputs));
+            return Same(expected, actual);
+        }
+    }
+
+    private static ButterflyNetwork SumOfFours(Random random)
+    {
+        RowAddress[] inputs = Addresses(RowBank.Input, Inputs), sum = Addresses(RowBank.Scratch, 4);
+        ButterflyStep[] steps =
+        [
+            new(Inverse: true, Bytes(random, 3), inputs[..4], Addends: null, sum),
+            new(Inverse: true, Bytes(random, 3), inputs[4..], Addends: sum, sum),
+            new(Inverse: false, Bytes(random, 3), sum, Addends: null, Addresses(RowBank.Output, 4)),
+        ];
+        return new ButterflyNetwork(Inputs, outputs: 4, scratchRows: 4, steps) { IsSumOfFours = true };
     }
 
     // Each step is invertible and feeds the next, so a fault in any of them shows in the outputs.

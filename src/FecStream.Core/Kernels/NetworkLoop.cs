@@ -6,13 +6,13 @@ namespace FecStream.Kernels;
 /// <summary>Runs a <see cref="ButterflyNetwork"/> with vectors. Rows are at least one vector long.</summary>
 /// <remarks>
 /// All steps are run on one narrow tile of columns before the next, so that the scratch rows, which are only a tile
-/// wide, never leave the first-level cache. Each input is then read from memory once and each output written once.
+/// wide, stay in the nearest caches. Each input is then read from memory once and each output written once.
 /// </remarks>
 internal static unsafe class NetworkLoop<TVector, TOperations>
     where TVector : unmanaged
     where TOperations : struct, IVectorOperations<TVector>
 {
-    private const int ScratchBytes = 16 * 1024;
+    private const int ScratchBytes = 32 * 1024;
 
     // Addresses are worked out once for this many columns, which is also the length of the zero and discard rows.
     private const int Band = 8 * 1024;
@@ -22,7 +22,7 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
     {
         using PinnedRows pinnedInputs = new(inputs);
         using PinnedRows pinnedOutputs = new(outputs);
-        int tile = Math.Max(ScratchBytes / network.ScratchRows, 2 * AlignedMemory.CacheLine) & -AlignedMemory.CacheLine;
+        int tile = Math.Max(ScratchBytes / network.ScratchRows, AlignedMemory.CacheLine) & -AlignedMemory.CacheLine;
         int scratchBytes = tile * network.ScratchRows;
         int stepCount = network.Steps.Length;
         byte[] work = ArrayPool<byte>.Shared.Rent(
@@ -37,7 +37,14 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
             {
                 int first = Math.Min(done, length - sizeof(TVector));
                 Place(network.Steps, banks, first, tables, steps);
-                RunBand(steps, stepCount, Math.Min(Band, length - first), tile);
+                if (network.IsSumOfFours)
+                {
+                    Butterflies<TVector, TOperations>.SumOfFours(steps, stepCount, Math.Min(Band, length - first));
+                }
+                else
+                {
+                    RunBand(steps, stepCount, Math.Min(Band, length - first), tile);
+                }
             }
         }
 

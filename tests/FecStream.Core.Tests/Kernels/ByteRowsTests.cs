@@ -34,13 +34,13 @@ public class ByteRowsTests
     [Fact]
     public void IndexOfTwoInFour_matches_its_definition()
     {
-        byte[] offsets = [0, 1, 7, 20], values = [1, 2, 3, 4];
+        byte[] mark = [1, 2, 3, 4];
         foreach (var random in Seeded.Randoms(2000))
         {
             int count = random.Next(200), alphabet = random.Next(5, 60);
-            byte[] bytes = [.. Enumerable.Range(0, count + 20).Select(_ => (byte)random.Next(alphabet))];
-            int expected = Enumerable.Range(0, count).FirstOrDefault(at => offsets.Zip(values).Count(p => bytes[at + p.First] == p.Second) >= 2, -1);
-            Assert.Equal(expected, ByteRows.IndexOfTwoInFour(bytes, count, offsets, values));
+            byte[] bytes = [.. Enumerable.Range(0, count + 3).Select(_ => (byte)random.Next(alphabet))];
+            int expected = Enumerable.Range(0, count).FirstOrDefault(at => mark.Index().Count(p => bytes[at + p.Index] == p.Item) >= 2, -1);
+            Assert.Equal(expected, ByteRows.IndexOfTwoInFour(bytes, mark));
         }
     }
 }

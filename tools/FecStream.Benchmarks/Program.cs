@@ -1,0 +1,26 @@
+using System.Runtime.InteropServices;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Reports;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using FecStream.Benchmarks;
+using Perfolizer.Horology;
+
+if (!NativeLibrary.TryLoad(IsaL.Library, out _) || !NativeLibrary.TryLoad(LibFec.Library, out _))
+{
+    Console.Error.WriteLine("The peers are missing. On Debian: apt-get install libisal2 libfec0");
+    return 3;
+}
+
+Job oneCore = Job.Default
+    .WithToolchain(InProcessEmitToolchain.Instance)
+    .WithAffinity(1)
+    .WithIterationTime(TimeInterval.FromMilliseconds(150))
+    .WithWarmupCount(5)
+    .WithIterationCount(12);
+Summary[] summaries = [.. BenchmarkSwitcher
+    .FromAssembly(typeof(Shape).Assembly)
+    .Run(args.Length > 0 ? args : ["--filter", "*"], DefaultConfig.Instance.AddJob(oneCore))];
+Console.WriteLine();
+return summaries.Count(Targets.Report) == summaries.Length ? 0 : 1;
