@@ -1,0 +1,67 @@
+using System.CommandLine;
+using FecStream.Streaming;
+using static FecStream.Cli.SharedOptions;
+
+namespace FecStream.Cli;
+
+internal sealed class DecodeCommand() : FecCommand(
+    "decode",
+    "Get the original data back from a container, correcting any damage.",
+    Operand("IN", "The container; standard input if left out. The output is IN without .fec.", required: false),
+    Destination, Erasures, Salvage, Force, Threads, Memory)
+{
+    private const string Extension = ".fec";
+
+    private static readonly Option<bool> Salvage =
+        Flag("--salvage", "If it is beyond repair, still write all that survived, at its right offset.");
+
+    public override (string Line, string Meaning)[] Examples =>
+    [
+        ("fecstream decode photos.tar.fec", "Write photos.tar."),
+        ("fecstream decode photos.tar.fec -o - | tar x", "Unpack it on the way."),
+        ("fecstream decode rescued.fec --erasures rescued.map --salvage", "Get the most out of what ddrescue read from a failing disk."),
+    ];
+
+    protected override async Task<ExitCode> RunAsync(Session session)
+    {
+        using Input input = Input.OpenEncoded(session.Get(Source));
+        bool salvage = session.Get(Salvage);
+        DecodeStage decode = new(session.WithResources(new DecodeOptions
+        {
+            OnLoss = salvage ? LossHandling.Salvage : input.Stream.CanSeek ? LossHandling.Survey : LossHandling.Stop,
+        }));
+        Pipeline pipeline = session.Reading(decode);
+        using Output output = session.OpenOutput(input, () => OriginalName(input), encoded: false);
+        try
+        {
+            await session.RunAsync("Decoding", pipeline, input, output);
+        }
+        catch (DataLostException lost)
+        {
+            if (salvage)
+            {
+                output.Commit();
+            }
+
+            return Verdict.BeyondRepair(session, input, lost.Report, () => ReportJson.From(lost.Report), WhatWasWritten(output, salvage));
+        }
+
+        output.Commit();
+        DecodeReport report = decode.Report;
+        string outcome = report.Status == ContainerStatus.Intact ? "There was no damage." : "All damage was corrected:";
+        return session.Conclude(
+            ExitCode.Success,
+            () => ReportJson.From(report),
+            [$"Decoded {Words.Size(report.DataBytes)} to {output.Name}. {outcome}", .. ReportText.Damage(report)]);
+    }
+
+    private static string OriginalName(Input input) =>
+        Path.GetFileName(input.Path) is { Length: > 4 } name && name.EndsWith(Extension, StringComparison.OrdinalIgnoreCase)
+            ? input.Path![..^Extension.Length] is var path and not "-" ? path : "./-"
+            : throw new UsageException($"{input.Name} does not end in {Extension}, so name the output with -o.");
+
+    private static string WhatWasWritten(Output output, bool salvage) =>
+        salvage ? $"All the rest was salvaged to {output.Name}, at its right offset."
+        : output.IsFile || output.Stream.Transferred == 0 ? "Nothing was written. Use --salvage to get all that survived."
+        : $"Only the first {Words.Count(output.Stream.Transferred, "byte")} were written. Use --salvage to get all that survived.";
+}

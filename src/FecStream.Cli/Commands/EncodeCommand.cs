@@ -1,0 +1,52 @@
+using System.CommandLine;
+using FecStream.Streaming;
+using static FecStream.Cli.SharedOptions;
+
+namespace FecStream.Cli;
+
+internal sealed class EncodeCommand() : FecCommand(
+    "encode",
+    "Wrap a file or a stream in a container that survives damage.",
+    Operand("IN", "The data; standard input if left out. The output is IN.fec.", required: false),
+    Destination, Redundancy, Interleave, Force, Threads, Memory)
+{
+    private static readonly Option<double?> Redundancy = Value(
+        "--redundancy", "PERCENT", "Parity as a percentage of the data, 1 to 100. Default: 10.",
+        Values.Redundancy, "a percentage from 1 to 100", "-r");
+
+    private static readonly Option<long?> Interleave = Value(
+        "--interleave", "SIZE", "Data in each stripe. A larger stripe survives a longer burst. Default: 32M.",
+        text => Values.Size(text, EncodeOptions.MinInterleave, EncodeOptions.MaxInterleave), "a size from 1K to 1G");
+
+    public override (string Line, string Meaning)[] Examples =>
+    [
+        ("fecstream encode photos.tar", "Write photos.tar.fec, with 10% parity."),
+        ("tar c photos | fecstream encode -r 25 -o photos.tar.fec", "Encode a stream, with 25% parity."),
+        ("fecstream encode disk.img --interleave 256M", "Survive bursts of 25 MiB, and not only 3."),
+    ];
+
+    protected override async Task<ExitCode> RunAsync(Session session)
+    {
+        EncodeOptions defaults = new();
+        EncodeStage encode = new(session.WithResources(defaults with
+        {
+            Redundancy = session.Get(Redundancy) ?? defaults.Redundancy,
+            Interleave = session.Get(Interleave) ?? defaults.Interleave,
+        }));
+        using Input input = Input.Open(session.Get(Source));
+        using Output output = session.OpenOutput(input, () => input.Path + ".fec", encoded: true);
+        await session.RunAsync("Encoding", new Pipeline(encode), input, output);
+        output.Commit();
+        if (input.HasChanged)
+        {
+            Messages.Error($"warning: {input.Name} changed while it was read. The container holds the bytes that were read.");
+        }
+
+        (long data, long stored) = (input.Stream.Transferred, output.Stream.Transferred);
+        string cost = data > 0 && stored < 3 * data ? $", {100.0 * (stored - data) / data:0.0}% more" : "";
+        return session.Conclude(
+            ExitCode.Success,
+            () => new() { ["dataBytes"] = data, ["storedBytes"] = stored, ["longestBurst"] = encode.LongestBurst },
+            [$"Encoded {Words.Size(data)} to {output.Name} ({Words.Size(stored)}{cost}). It survives a burst of {Words.Size(encode.LongestBurst)}."]);
+    }
+}

@@ -1,0 +1,57 @@
+using System.CommandLine;
+using FecStream.Streaming;
+
+namespace FecStream.Cli;
+
+/// <summary>What all commands share: examples in the help, a clean stop on a signal, and an exit code for every failure.</summary>
+internal abstract class FecCommand : Command
+{
+    protected FecCommand(string name, string description, Argument<string> source, params Option[] options)
+        : base(name, description)
+    {
+        Source = source;
+        Add(source);
+        foreach (Option option in (Option[])[.. options, SharedOptions.Json, SharedOptions.Quiet, SharedOptions.Verbose])
+        {
+            Add(option);
+        }
+
+        SetAction(async (call, _) => (int)await RunToTheEndAsync(call));
+    }
+
+    /// <summary>Command lines for the help, each with what it does.</summary>
+    public abstract (string Line, string Meaning)[] Examples { get; }
+
+    protected Argument<string> Source { get; }
+
+    protected abstract Task<ExitCode> RunAsync(Session session);
+
+    private static (ExitCode Code, string Message) Explain(Exception failure) => failure switch
+    {
+        OperationCanceledException => (ExitCode.Interrupted, "interrupted."),
+        UsageException => (ExitCode.Usage, failure.Message),
+        MemoryLimitException limit => (ExitCode.Usage,
+            $"one stripe needs {Words.Size(limit.Needed)} of memory, and --memory allows {Words.Size(limit.Allowed)}. "
+            + $"Use --memory {(limit.Needed >> 20) + 1}M, or encode with a smaller --interleave."),
+        UnrecognisedFormatException => (ExitCode.Unrecognised, failure.Message),
+        IOException or UnauthorizedAccessException => (ExitCode.InputOutput, failure.Message),
+        OutOfMemoryException => (ExitCode.Internal, "out of memory."),
+        _ => (ExitCode.Internal, $"internal error: {failure.Message} Please report this, with the output of --verbose."),
+    };
+
+    private async Task<ExitCode> RunToTheEndAsync(ParseResult call)
+    {
+        CancellationToken interrupt = Signals.Watch();
+        try
+        {
+            return await RunAsync(new Session(call, interrupt));
+        }
+        catch (Exception failure)
+        {
+            (ExitCode code, string message) = Explain(interrupt.IsCancellationRequested ? new OperationCanceledException() : failure);
+            Messages.Error(message);
+            Messages.Write(call.GetValue(SharedOptions.Verbose) ? failure.ToString().Split(Environment.NewLine) : []);
+            return code;
+        }
+    }
+}

@@ -1,0 +1,41 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+
+namespace FecStream.Cli;
+
+/// <summary>The usual help, followed by examples and, for the program as a whole, the exit codes.</summary>
+internal sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLineAction
+{
+    private const string ExitCodes = """
+        Exit codes:
+          0 intact, or fully decoded or repaired    4 not FecStream data, or a newer format
+          1 damaged, and can be repaired            6 input or output error
+          2 beyond repair                           7 internal error
+          3 wrong call                              130 interrupted
+        """;
+
+    public override bool ClearsParseErrors => true;
+
+    public override int Invoke(ParseResult parseResult)
+    {
+        int result = help.Invoke(parseResult);
+        Command command = parseResult.CommandResult.Command;
+        TextWriter output = parseResult.InvocationConfiguration.Output;
+        output.WriteLine("Examples:");
+        foreach ((string line, string meaning) in (command as FecCommand)?.Examples
+            ?? command.Subcommands.OfType<FecCommand>().Select(subcommand => subcommand.Examples[0]))
+        {
+            output.WriteLine($"  {line}");
+            output.WriteLine($"      {meaning}");
+        }
+
+        if (command is RootCommand)
+        {
+            output.WriteLine();
+            output.WriteLine(ExitCodes);
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,97 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using FecStream.Streaming;
+using static FecStream.Cli.SharedOptions;
+
+namespace FecStream.Cli;
+
+internal sealed class RepairCommand() : FecCommand(
+    "repair",
+    "Restore a damaged container to the very bytes that were first written.",
+    Operand("TARGET", "The container. It is replaced only by a whole, confirmed copy.", required: true),
+    To, Erasures, DryRun, Force, Threads, Memory)
+{
+    private static readonly Option<string> To = FileName("--to", "DIR", "Write the repaired container into this folder, and leave TARGET alone.");
+    private static readonly Option<bool> DryRun = Flag("--dry-run", "Say what would be repaired, and change nothing.");
+
+    public override (string Line, string Meaning)[] Examples =>
+    [
+        ("fecstream repair photos.tar.fec", "Mend the container, so that it has its full protection again."),
+        ("fecstream repair /media/dvd/photos.tar.fec --to ~/rescued", "Make a sound copy of a container on read-only media."),
+    ];
+
+    protected override async Task<ExitCode> RunAsync(Session session)
+    {
+        using Input input = Input.Open(session.Get(Source));
+        string? folder = session.Get(To);
+        if (input.Path is null || !input.Stream.CanSeek || (folder is null && input.Identity?.Kind != FileKind.Regular))
+        {
+            throw new UsageException($"{input.Name} is not a file. Repair takes a file, or with --to a disk.");
+        }
+
+        // A first pass writes nothing, so an intact or hopeless container needs neither room nor permission.
+        DecodeOptions options = session.WithResources(new DecodeOptions { CheckParity = true, OnLoss = LossHandling.Survey });
+        DecodeReport report;
+        if (folder is null || session.Get(DryRun))
+        {
+            VerifyStage verify = new(options);
+            await session.RunAsync("Verifying", session.Reading(verify), input, output: null);
+            report = verify.Report;
+            if (report.Status != ContainerStatus.Repairable || session.Get(DryRun))
+            {
+                return Verdict.Of(session, input, report, () => Describe(report, repaired: false));
+            }
+
+            input.Stream.Position = 0;
+        }
+
+        try
+        {
+            return await RewriteAsync(session, input, folder, new RepairStage(options));
+        }
+        catch (DataLostException lost)
+        {
+            return Verdict.Of(session, input, lost.Report, () => Describe(lost.Report, repaired: false));
+        }
+    }
+
+    private static async Task<ExitCode> RewriteAsync(Session session, Input input, string? folder, RepairStage repair)
+    {
+        Pipeline pipeline = session.Reading(repair);
+        using Output output = folder is null ? Output.Replacing(input) : OpenCopy(session, input, folder);
+        await session.RunAsync("Repairing", pipeline, input, output);
+        if (input.HasChanged || input.Identity?.IsSameFileAs(FileIdentity.Of(input.Path!)) == false)
+        {
+            throw new IOException($"{input.Name} changed during the repair, so it was left as it is.");
+        }
+
+        // What lies outside the container may be something of value, such as the rest of an archive that holds it.
+        DecodeReport report = repair.Report;
+        string? kept = folder is null && report.OutsideBytes > 0 ? FreeName(FileIdentity.FollowLinks(input.Path!) + ".damaged") : null;
+        output.Commit(imitate: input.Identity?.Kind == FileKind.Regular ? input : null, keepOldAs: kept);
+        string headline = report.Status == ContainerStatus.Intact
+            ? $"Copied {input.Name} to {output.Name}. There was no damage."
+            : $"Repaired {input.Name}{(folder is null ? "" : $" as {output.Name}")}. All damage was corrected:";
+        return session.Conclude(
+            ExitCode.Success,
+            () => Describe(report, repaired: report.Status == ContainerStatus.Repairable, kept),
+            [headline, .. ReportText.Damage(report), .. kept is null ? [] : (string[])[$"The old file is kept as '{kept}', since it holds bytes that are not the container's."]]);
+    }
+
+    private static Output OpenCopy(Session session, Input input, string folder)
+    {
+        FileErrors.Guard("create", $"'{folder}'", () => Directory.CreateDirectory(folder));
+        return Output.Open(Path.Combine(folder, Path.GetFileName(input.Path!)), input, session.Get(Force));
+    }
+
+    private static string FreeName(string wanted) =>
+        Enumerable.Range(1, int.MaxValue).Select(number => number == 1 ? wanted : $"{wanted}.{number}").First(name => !Path.Exists(name));
+
+    private static JsonObject Describe(DecodeReport report, bool repaired, string? kept = null)
+    {
+        JsonObject json = ReportJson.From(report);
+        json["repaired"] = repaired;
+        json["oldFileKeptAs"] = kept;
+        return json;
+    }
+}

@@ -1,0 +1,108 @@
+using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using FecStream.Codes;
+using FecStream.Streaming;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Cli;
+
+/// <summary>One run of a command: its options, its files, and the one way in which it shows progress and results.</summary>
+internal sealed partial class Session(ParseResult call, CancellationToken token)
+{
+    public CancellationToken Token => token;
+
+    public T? Get<T>(Option<T> option) => call.GetValue(option);
+
+    public T? Get<T>(Argument<T> argument) => call.GetValue(argument);
+
+    /// <summary>Adds --threads, --memory and the log to a stage's options.</summary>
+    public T WithResources<T>(T options)
+        where T : CodingOptions => (T)((CodingOptions)options with
+        {
+            Threads = Get(SharedOptions.Threads) ?? options.Threads,
+            Memory = Get(SharedOptions.Memory) ?? options.Memory,
+            Logger = Get(SharedOptions.Verbose) ? StartLog() : options.Logger,
+        });
+
+    /// <summary>Opens the output that -o names, or else <paramref name="fallback"/>.</summary>
+    public Output OpenOutput(Input input, Func<string> fallback, bool encoded)
+    {
+        string path = Get(SharedOptions.Destination) ?? (input.Path is null ? "-" : fallback());
+        if (path == "-" && Get(SharedOptions.Json))
+        {
+            throw new UsageException("the data and --json cannot both go to standard output. Name a file with -o.");
+        }
+
+        return path == "-" && encoded && !Console.IsOutputRedirected
+            ? throw new UsageException("encoded bytes are not written to a terminal. Name a file with -o, or redirect the output.")
+            : Output.Open(path, input, Get(SharedOptions.Force));
+    }
+
+    /// <summary>A pipeline that reads a container into <paramref name="stage"/>, with what --erasures and read errors flag.</summary>
+    public Pipeline Reading(IStage stage) =>
+        new(Map is null ? [stage] : [new FlagErasuresStage(Map), stage]) { EraseUnreadableSectors = true };
+
+    public async Task RunAsync(string verb, Pipeline pipeline, Input input, Output? output)
+    {
+        long before = input.Stream.Transferred;
+        Task work = pipeline.RunAsync(input.Stream, output?.Stream ?? Stream.Null, token);
+
+        // In a shell pipeline only an end that has a file draws the bar, or several would fight over one line.
+        bool hasAFile = input.Length is not null || output?.IsFile != false;
+        bool dataOnTerminal = output is { IsFile: false } && !Console.IsOutputRedirected;
+        if (hasAFile && !dataOnTerminal && !Console.IsErrorRedirected && !Get(SharedOptions.Quiet) && !Get(SharedOptions.Verbose))
+        {
+            await ProgressBar.ShowWhileAsync(work, verb, input.Length, () => input.Stream.Transferred - before);
+        }
+
+        await work;
+
+        // Ctrl+C also ends the program that feeds us, and its end must not pass for the end of the data.
+        token.ThrowIfCancellationRequested();
+    }
+
+    /// <summary>Tells the result, as JSON or in words. A failure is told in words whatever the options.</summary>
+    public ExitCode Conclude(ExitCode code, Func<JsonObject> json, IEnumerable<string> words)
+    {
+        if (Get(SharedOptions.Json))
+        {
+            PrintJson(json());
+        }
+
+        if (code == ExitCode.BeyondRepair || !(Get(SharedOptions.Json) || Get(SharedOptions.Quiet)))
+        {
+            Messages.Write(words);
+        }
+
+        return code;
+    }
+
+    private ErasureMap? Map => field ??= Get(SharedOptions.Erasures) is string path ? ReadMap(path) : null;
+
+    private static void PrintJson(JsonObject json) =>
+        StandardStreams.Print(json.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) + Environment.NewLine);
+
+    private static ErasureMap ReadMap(string path)
+    {
+        using Input file = path == "-" ? throw new UsageException("--erasures takes a file, not standard input.") : Input.Open(path);
+        try
+        {
+            return ErasureMap.ReadMapfile(file.Stream);
+        }
+        catch (FormatException problem)
+        {
+            throw new UsageException($"{file.Name} is not a ddrescue mapfile: {problem.Message}.");
+        }
+    }
+
+    private static ILogger StartLog()
+    {
+        ILogger logger = VerboseLog.Create();
+        LogStart(logger, ReedSolomonCode.KernelName, Environment.ProcessorCount);
+        return logger;
+    }
+
+    [LoggerMessage(LogLevel.Debug, "Kernel {Kernel}, {Cores} cores")]
+    private static partial void LogStart(ILogger logger, string kernel, int cores);
+}

@@ -1,0 +1,77 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+
+namespace FecStream.Cli;
+
+/// <summary>The options that several commands share, and the way to make one that checks its value.</summary>
+internal static class SharedOptions
+{
+    public static Option<bool> Json { get; } = Flag("--json", "Print the result as JSON on standard output.");
+
+    public static Option<bool> Force { get; } = Flag("--force", "Replace the output if it exists.", "-f");
+
+    public static Option<bool> Quiet { get; } = Flag("--quiet", "Show no progress and no summary, only errors.", "-q");
+
+    public static Option<bool> Verbose { get; } = Flag("--verbose", "Log each stripe, and show stack traces.", "-v");
+
+    public static Option<string> Destination { get; } = FileName("--output", "OUT", "Where to write; - is standard output.", "-o");
+
+    public static Option<string> Erasures { get; } =
+        FileName("--erasures", "MAP", "A GNU ddrescue mapfile. What it does not mark as finished is known to be bad.");
+
+    public static Option<int?> Threads { get; } =
+        Value("--threads", "N", "Threads that work on the parity. Default: one for each core.", Values.Threads, "a whole number from 1 up");
+
+    public static Option<long?> Memory { get; } = Value(
+        "--memory", "SIZE", "The most memory to hold stripes in. Default: 1G.", text => Values.Size(text, 1, long.MaxValue), Values.SizeForm);
+
+    public static Option<bool> Flag(string name, string description, params string[] aliases) =>
+        new(name, aliases) { Description = description, Arity = ArgumentArity.Zero };
+
+    public static Option<string> FileName(string name, string helpName, string description, params string[] aliases)
+    {
+        Option<string> option = new(name, aliases) { HelpName = helpName, Description = description };
+        option.Validators.Add(result => RejectNonNames(result, "Give the name of a file."));
+        return option;
+    }
+
+    /// <summary>An option with one value, which <paramref name="parse"/> reads; <paramref name="form"/> says what it must be.</summary>
+    public static Option<T?> Value<T>(string name, string helpName, string description, Func<string, T?> parse, string form, params string[] aliases)
+        where T : struct =>
+        new(name, aliases) { HelpName = helpName, Description = description, CustomParser = result => Parse(result, result.Tokens[^1], name, parse, form) };
+
+    public static T? Parse<T>(ArgumentResult result, Token token, string name, Func<string, T?> parse, string form)
+        where T : struct
+    {
+        T? value = parse(token.Value);
+        if (value is null)
+        {
+            result.AddError($"{name} takes {form}, not '{token.Value}'.");
+        }
+
+        return value;
+    }
+
+    public static Argument<string> Operand(string name, string description, bool required)
+    {
+        Argument<string> argument = new(name) { Description = description, Arity = required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne };
+        argument.Validators.Add(result => RejectNonNames(result, "There is no such option."));
+        return argument;
+    }
+
+    // The parser would take a misspelt option for a file name.
+    private static void RejectNonNames(SymbolResult result, string complaint)
+    {
+        foreach (Token token in result.Tokens)
+        {
+            if (token.Value.Length == 0)
+            {
+                result.AddError("A file name is empty.");
+            }
+            else if (token.Value is ['-', _, ..] && !Environment.GetCommandLineArgs().Contains("--"))
+            {
+                result.AddError($"'{token.Value}': {complaint} For a file of that name, write './{token.Value}'.");
+            }
+        }
+    }
+}

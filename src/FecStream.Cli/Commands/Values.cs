@@ -1,0 +1,47 @@
+using System.Globalization;
+using FecStream.Streaming;
+
+namespace FecStream.Cli;
+
+/// <summary>Reads the values of options. Each method returns null for text that is not such a value.</summary>
+internal static class Values
+{
+    public const string SizeForm = "a size such as 4096, 64K, 1.5M or 2G";
+
+    /// <summary>A number with an optional K, M, G or T, which are powers of 1024 and may be followed by B or iB.</summary>
+    public static long? Size(string text)
+    {
+        text = text.Trim();
+        int digits = text.TakeWhile(character => char.IsAsciiDigit(character) || character == '.').Count();
+        int power = text[digits..].Trim().ToUpperInvariant() switch
+        {
+            "" or "B" => 0,
+            [char prefix, .. "" or "B" or "IB"] => "KMGT".IndexOf(prefix, StringComparison.Ordinal) is >= 0 and int at ? at + 1 : -1,
+            _ => -1,
+        };
+        return power >= 0
+            && decimal.TryParse(text[..digits], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal number)
+            && number <= long.MaxValue >> (10 * power)
+            && (power > 0 || decimal.IsInteger(number))
+                ? (long)(number * (1L << (10 * power)))
+                : null;
+    }
+
+    public static long? Size(string text, long least, long most) => Size(text) is long size && size >= least && size <= most ? size : null;
+
+    public static double? Redundancy(string text) => Number(text.EndsWith('%') ? text[..^1] : text) is >= 1 and <= 100 and double value ? value : null;
+
+    public static double? Probability(string text) =>
+        (text.EndsWith('%') ? Number(text[..^1]) / 100 : Number(text)) is >= 0 and <= 1 and double value ? value : null;
+
+    public static int? Threads(string text) => int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= 1 ? value : null;
+
+    public static ulong? Seed(string text) => ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong value) ? value : null;
+
+    public static ByteRange? Burst(string text) =>
+        text.Split(':') is [string first, string second] && Size(first) is long offset && Size(second) is long length && offset + length >= 0
+            ? new ByteRange(offset, length)
+            : null;
+
+    private static double? Number(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
+}

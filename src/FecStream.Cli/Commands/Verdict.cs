@@ -1,0 +1,22 @@
+using System.Text.Json.Nodes;
+using FecStream.Streaming;
+
+namespace FecStream.Cli;
+
+/// <summary>How decode, verify and repair tell what state a container is in.</summary>
+internal static class Verdict
+{
+    public static ExitCode Of(Session session, Input input, DecodeReport report, Func<JsonObject> json) => report.Status switch
+    {
+        ContainerStatus.Intact => session.Conclude(
+            ExitCode.Success, json, [$"Intact: {input.Name} holds {Words.Size(report.DataBytes)} of data, and has no damage."]),
+        ContainerStatus.Repairable => session.Conclude(
+            ExitCode.Repairable,
+            json,
+            [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), "Use 'fecstream repair' to restore its full protection."]),
+        _ => BeyondRepair(session, input, report, json, "Nothing was changed. Use 'fecstream decode --salvage' to get all that survived."),
+    };
+
+    public static ExitCode BeyondRepair(Session session, Input input, DecodeReport report, Func<JsonObject> json, string advice) => session.Conclude(
+        ExitCode.BeyondRepair, json, [$"Beyond repair: {input.Name}.", .. ReportText.Damage(report), .. ReportText.Losses(report), advice]);
+}

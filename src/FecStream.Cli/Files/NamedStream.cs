@@ -1,0 +1,47 @@
+namespace FecStream.Cli;
+
+/// <summary>Wraps an unbuffered stream: it counts the bytes, and its errors name the file as the user knows it.</summary>
+internal sealed class NamedStream(Stream inner, string name) : BlockingStream
+{
+    private long _transferred;
+
+    /// <summary>Bytes read or written so far. Any thread may ask.</summary>
+    public long Transferred => Volatile.Read(ref _transferred);
+
+    public override bool CanSeek => inner.CanSeek;
+
+    public override long Length => inner.Length;
+
+    public override long Position
+    {
+        get => inner.Position;
+        set => inner.Position = value;
+    }
+
+    public override int Read(Span<byte> buffer)
+    {
+        try
+        {
+            int count = inner.Read(buffer);
+            Interlocked.Add(ref _transferred, count);
+            return count;
+        }
+        catch (Exception failure) when (FileErrors.IsFileError(failure))
+        {
+            throw FileErrors.Explain("read", name, failure);
+        }
+    }
+
+    public override void Write(ReadOnlySpan<byte> buffer)
+    {
+        try
+        {
+            inner.Write(buffer);
+            Interlocked.Add(ref _transferred, buffer.Length);
+        }
+        catch (Exception failure) when (FileErrors.IsFileError(failure))
+        {
+            throw FileErrors.Explain("write", name, failure);
+        }
+    }
+}

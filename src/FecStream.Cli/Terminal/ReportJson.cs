@@ -1,0 +1,47 @@
+using System.Text.Json.Nodes;
+using FecStream.Streaming;
+
+namespace FecStream.Cli;
+
+/// <summary>A <see cref="DecodeReport"/> for programs. The names are a promise, so they are spelt out and not derived.</summary>
+internal static class ReportJson
+{
+    public static JsonObject From(DecodeReport report) => new()
+    {
+        ["status"] = report.Status switch
+        {
+            ContainerStatus.Intact => "intact",
+            ContainerStatus.Repairable => "repairable",
+            _ => "unrepairable",
+        },
+        ["inputBytes"] = report.InputBytes,
+        ["dataBytes"] = report.DataBytes,
+        ["containers"] = report.Containers,
+        ["stripes"] = report.Stripes,
+        ["cells"] = report.Cells,
+        ["damagedCells"] = report.DamagedCells,
+        ["correctedBytes"] = report.CorrectedBytes,
+        ["correctedHeaders"] = report.CorrectedHeaders,
+        ["shifts"] = report.Shifts,
+        ["strayCells"] = report.StrayCells,
+        ["outsideBytes"] = report.OutsideBytes,
+        ["flaggedBytes"] = report.FlaggedBytes,
+        ["capacityUsed"] = report.CapacityUsed,
+        ["lost"] = new JsonArray([.. report.Lost.Select(From)]),
+        ["stoppedEarly"] = report.StoppedEarly,
+    };
+
+    private static JsonObject From(LostRange range) => new()
+    {
+        ["offset"] = range.Offset,
+        ["length"] = range.Length,
+        ["cause"] = range.Cause switch
+        {
+            LossCause.Damaged => "damaged",
+            LossCause.Missing => "missing",
+            LossCause.Truncated => "truncated",
+            LossCause.Unconfirmed => "unconfirmed",
+            _ => "mixedVersions",
+        },
+    };
+}

@@ -1,0 +1,58 @@
+using FecStream.Streaming;
+
+namespace FecStream.Cli;
+
+/// <summary>A <see cref="DecodeReport"/> in plain words.</summary>
+internal static class ReportText
+{
+    private const int MostRangesShown = 20;
+
+    /// <summary>What was wrong, and how close to the limit it came. There are no lines for an intact container.</summary>
+    public static IEnumerable<string> Damage(DecodeReport report)
+    {
+        if (report.DamagedCells > 0)
+        {
+            yield return $"  {report.DamagedCells:N0} of {Words.Count(report.Cells, "cell")} damaged or missing"
+                + (report.Lost.Count == 0 ? $", with {Words.Count(report.CorrectedBytes, "byte")} of data to correct" : "");
+        }
+
+        (long Count, string Text)[] findings =
+        [
+            (report.CorrectedHeaders, $"{Words.Count(report.CorrectedHeaders, "cell header")} to correct"),
+            (report.Shifts, $"{Words.Count(report.Shifts, "place")} where bytes were inserted, deleted or moved"),
+            (report.StrayCells, $"{Words.Count(report.StrayCells, "cell")} repeated, stale or from another container"),
+            (report.OutsideBytes, $"{Words.Size(report.OutsideBytes)} before or after the container, not part of it"),
+            (report.FlaggedBytes, $"{Words.Size(report.FlaggedBytes)} unreadable or flagged as erasures"),
+        ];
+        foreach ((_, string text) in findings.Where(finding => finding.Count > 0))
+        {
+            yield return $"  {text}";
+        }
+
+        if (report.Status == ContainerStatus.Repairable)
+        {
+            yield return $"  the worst spot took {Math.Ceiling(Math.Round(100 * report.CapacityUsed, 6))}% of what the parity can correct";
+        }
+    }
+
+    public static IEnumerable<string> Losses(DecodeReport report)
+    {
+        yield return "These parts of the original are lost:";
+        foreach (LostRange range in report.Lost.Take(MostRangesShown))
+        {
+            yield return $"  {range}";
+        }
+
+        if (report.Lost.Count > MostRangesShown)
+        {
+            LostRange last = report.Lost[^1];
+            yield return $"  and {Words.Count(report.Lost.Count - MostRangesShown, "more range")}, up to "
+                + $"{(last.Length is null ? "the end" : $"byte {last.Offset + last.Length - 1}")}; --json lists them";
+        }
+
+        if (report.StoppedEarly)
+        {
+            yield return "  reading stopped there, so more may be lost";
+        }
+    }
+}

@@ -1,0 +1,28 @@
+namespace FecStream.Cli;
+
+/// <summary>Numbers as people read them.</summary>
+internal static class Words
+{
+    private static readonly string[] Units = ["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
+
+    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+
+    /// <summary>A size, rounded down, so that it never promises more than is so.</summary>
+    public static string Size(long bytes)
+    {
+        if (bytes < 1024)
+        {
+            return Count(bytes, "byte");
+        }
+
+        int power = (int)(long.Log2(bytes) / 10);
+        return $"{Math.Floor(10 * (bytes / Math.Pow(1024, power))) / 10:0.#} {Units[power - 1]}";
+    }
+
+    /// <summary>Rounds a positive number down to two significant digits.</summary>
+    public static double TwoDigits(double value)
+    {
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(value)) - 1);
+        return Math.Floor(value / unit) * unit;
+    }
+}

@@ -1,0 +1,35 @@
+namespace FecStream.Streaming;
+
+/// <summary>A stage that stands for an imperfect medium: it passes each chunk on at once, changed or flagged.</summary>
+/// <remarks>It keeps its place in the stream, so an instance serves one run.</remarks>
+public abstract class ChannelStage : IStage
+{
+    private int _runs;
+
+    /// <inheritdoc/>
+    public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        ArgumentNullException.ThrowIfNull(output);
+        if (Interlocked.Increment(ref _runs) > 1)
+        {
+            throw new InvalidOperationException($"A {GetType().Name} serves one run. Make a new one.");
+        }
+
+        await foreach (Chunk chunk in input.ReadAllAsync(cancellationToken).ConfigureAwait(false))
+        {
+            Pass(chunk, output);
+            await output.FlushAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        Finish();
+    }
+
+    /// <summary>Writes what becomes of one chunk.</summary>
+    protected abstract void Pass(Chunk chunk, StageOutput output);
+
+    /// <summary>Called once the whole input has passed.</summary>
+    protected virtual void Finish()
+    {
+    }
+}

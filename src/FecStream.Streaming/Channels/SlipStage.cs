@@ -1,0 +1,62 @@
+using System.Buffers;
+
+namespace FecStream.Streaming;
+
+/// <summary>Deletes bytes and inserts random ones, as a serial line that loses its timing does. Flags move with their bytes.</summary>
+public sealed class SlipStage : ChannelStage
+{
+    private readonly double _probability;
+    private readonly NoiseSource _noise;
+    private long _nextSlip;
+
+    /// <summary>With the given probability, each byte is either deleted or has a byte inserted before it.</summary>
+    public SlipStage(double probability, ulong seed)
+    {
+        _probability = NoiseSource.CheckedProbability(probability);
+        _noise = new NoiseSource(seed, kind: 3);
+        _nextSlip = _noise.NextGap(probability);
+    }
+
+    /// <summary>How many bytes have been inserted.</summary>
+    public long InsertedBytes { get; private set; }
+
+    /// <summary>How many bytes have been deleted.</summary>
+    public long DeletedBytes { get; private set; }
+
+    /// <inheritdoc/>
+    protected override void Pass(Chunk chunk, StageOutput output)
+    {
+        long from = chunk.Offset;
+        int firstErasure = 0;
+        for (; _nextSlip < chunk.Range.End; _nextSlip += 1 + _noise.NextGap(_probability))
+        {
+            CopyUpTo(_nextSlip);
+            if (_noise.NextByte() < 128)
+            {
+                output.Write([_noise.NextByte()]);
+                InsertedBytes++;
+            }
+            else
+            {
+                from++;
+                DeletedBytes++;
+            }
+        }
+
+        CopyUpTo(chunk.Range.End);
+
+        void CopyUpTo(long end)
+        {
+            ByteRange part = ByteRange.Between(from, end);
+            List<ByteRange> erasures = [];
+            for (int i = firstErasure; i < chunk.Erasures.Count && chunk.Erasures[i].Offset < end; i++)
+            {
+                erasures.Add(chunk.Erasures[i].Within(part));
+                firstErasure = i;
+            }
+
+            output.Copy(new Chunk(from, chunk.Bytes.Slice((int)(from - chunk.Offset), (int)part.Length), erasures));
+            from = end;
+        }
+    }
+}

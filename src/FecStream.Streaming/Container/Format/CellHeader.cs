@@ -1,0 +1,96 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using FecStream.Codes;
+
+namespace FecStream.Streaming;
+
+/// <summary>The 48 bytes that make a cell placeable wherever it turns up. docs/format.md has the table.</summary>
+internal static class CellHeader
+{
+    public const int Size = 48;
+    public const byte Version = 1;
+
+    /// <summary>The bytes before this are the same in every cell of a stripe.</summary>
+    public const int IndexAt = 33;
+
+    /// <summary>The bytes before this follow from a cell's place, and so are known even when its header is lost.</summary>
+    public const int ChecksumAt = 36;
+
+    private const int VersionAt = 4;
+    private const int FlagsAt = 5;
+    private const int StreamAt = 6;
+    private const int TagAt = 10;
+    private const int OffsetAt = 14;
+    private const int LengthAt = 21;
+    private const int CellsAt = 25;
+    private const int GroupsAt = 28;
+    private const int WidthAt = 31;
+    private const byte LastStripeFlag = 1;
+
+    /// <summary>The code of the header itself. With the mark and the version, it is the same in every format version.</summary>
+    public static ShortWordCode Code { get; } = new(Size - ShortWordCode.ParityBytes);
+
+    public static ReadOnlySpan<byte> Mark => [0xFE, 0xC5, 0x7E, 0xA3];
+
+    /// <summary>Writes the bytes before <see cref="IndexAt"/>.</summary>
+    public static void WriteLabel(Span<byte> header, StripeLabel label)
+    {
+        Mark.CopyTo(header);
+        header[VersionAt] = Version;
+        header[FlagsAt] = label.IsLast ? LastStripeFlag : (byte)0;
+        Write(header[StreamAt..TagAt], label.Stream);
+        Write(header[TagAt..OffsetAt], label.Tag);
+        Write(header[OffsetAt..LengthAt], label.Offset);
+        Write(header[LengthAt..CellsAt], label.Layout.Length);
+        Write(header[CellsAt..GroupsAt], label.Layout.Cells);
+        Write(header[GroupsAt..WidthAt], label.Layout.Groups);
+        Write(header[WidthAt..IndexAt], label.Layout.Width);
+    }
+
+    public static void WriteIndex(Span<byte> header, int index) => Write(header[IndexAt..ChecksumAt], index);
+
+    public static void WriteChecksum(Span<byte> header, uint checksum) => BinaryPrimitives.WriteUInt32LittleEndian(header[ChecksumAt..], checksum);
+
+    /// <summary>Names what a sound header uses that this version does not know; null if it knows all of it.</summary>
+    public static string? FindUnsupported(ReadOnlySpan<byte> header) =>
+        header[VersionAt] != Version ? $"format version {header[VersionAt]}"
+        : header[FlagsAt] >> 4 != 0 ? $"code number {header[FlagsAt] >> 4}"
+        : (header[FlagsAt] & ~LastStripeFlag) != 0 ? $"flags 0x{header[FlagsAt]:X2}"
+        : null;
+
+    public static StripeLabel ReadLabel(ReadOnlySpan<byte> header) => new(
+        (uint)Read(header[TagAt..OffsetAt]),
+        (uint)Read(header[StreamAt..TagAt]),
+        Read(header[OffsetAt..LengthAt]),
+        (header[FlagsAt] & LastStripeFlag) != 0,
+        new StripeLayout(
+            Read(header[LengthAt..CellsAt]),
+            (int)Read(header[WidthAt..IndexAt]),
+            (int)Read(header[GroupsAt..WidthAt]),
+            (int)Read(header[CellsAt..GroupsAt])));
+
+    public static int ReadIndex(ReadOnlySpan<byte> header) => (int)Read(header[IndexAt..ChecksumAt]);
+
+    public static uint ReadChecksum(ReadOnlySpan<byte> header) => BinaryPrimitives.ReadUInt32LittleEndian(header[ChecksumAt..]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Write(Span<byte> field, long value)
+    {
+        for (int i = 0; i < field.Length; i++)
+        {
+            field[i] = (byte)(value >> (8 * i));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Read(ReadOnlySpan<byte> field)
+    {
+        long value = 0;
+        for (int i = 0; i < field.Length; i++)
+        {
+            value |= (long)field[i] << (8 * i);
+        }
+
+        return value;
+    }
+}

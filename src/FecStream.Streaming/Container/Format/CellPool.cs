@@ -1,0 +1,72 @@
+using System.Runtime.InteropServices;
+using FecStream.Kernels;
+
+namespace FecStream.Streaming;
+
+/// <summary>
+/// Memory for payloads, one cell at a time. A stripe so takes room only for the cells that have arrived, whatever its
+/// header claims. It is safe for several threads.
+/// </summary>
+internal sealed class CellPool
+{
+    /// <summary>An odd number of cache lines, so that the same column of different rows does not share a cache set.</summary>
+    public const int SlotSize = StripeLayout.LargestCell + AlignedMemory.CacheLine;
+
+    private const int MostSlotsInASlab = 1024;
+
+    private readonly Lock _lock = new();
+    private readonly List<Memory<byte>> _free = [];
+    private int _slots;
+
+    /// <summary>Bytes that are rented at the moment.</summary>
+    public long BytesInUse
+    {
+        get
+        {
+            lock (_lock)
+            {
+                return (long)(_slots - _free.Count) * SlotSize;
+            }
+        }
+    }
+
+    /// <summary>Rents a payload with arbitrary contents.</summary>
+    public Memory<byte> Rent(int width)
+    {
+        lock (_lock)
+        {
+            if (_free.Count == 0)
+            {
+                Grow();
+            }
+
+            Memory<byte> slot = _free[^1];
+            _free.RemoveAt(_free.Count - 1);
+            return slot[..width];
+        }
+    }
+
+    /// <summary>Takes back what <see cref="Rent"/> gave. Empty memory is ignored.</summary>
+    public void Return(Memory<byte> payload)
+    {
+        if (!payload.IsEmpty && MemoryMarshal.TryGetArray(payload, out ArraySegment<byte> slot))
+        {
+            lock (_lock)
+            {
+                _free.Add(MemoryMarshal.CreateFromPinnedArray(slot.Array, slot.Offset, StripeLayout.WidestPayload));
+            }
+        }
+    }
+
+    private void Grow()
+    {
+        int slots = Math.Clamp(_slots, 16, MostSlotsInASlab);
+        Memory<byte> slab = AlignedMemory.Allocate(slots * SlotSize);
+        for (int slot = slots - 1; slot >= 0; slot--)
+        {
+            _free.Add(slab.Slice(slot * SlotSize, StripeLayout.WidestPayload));
+        }
+
+        _slots += slots;
+    }
+}

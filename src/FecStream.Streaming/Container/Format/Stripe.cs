@@ -1,0 +1,77 @@
+using System.IO.Hashing;
+using FecStream.Codes;
+
+namespace FecStream.Streaming;
+
+/// <summary>A stripe in memory: the payload of each cell, from a pool. A cell that is not there is empty.</summary>
+internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPool pool) : IDisposable
+{
+    private static readonly Memory<byte> Zeroes = new byte[StripeLayout.WidestPayload];
+
+    // Stripes nearly always have the shape of the one before, and a code takes a while to prepare.
+    private static ReedSolomonCode? LastCode;
+
+    public StripeLabel Label => label;
+
+    public StripeLayout Layout => label.Layout;
+
+    public Memory<byte>[] Payloads => payloads;
+
+    public RowCode Code
+    {
+        get
+        {
+            ReedSolomonCode? code = LastCode;
+            return code is not null && code.DataRows == Layout.DataRows && code.ParityRows == Layout.ParityRows
+                ? code
+                : LastCode = new ReedSolomonCode(Layout.DataRows, Layout.ParityRows);
+        }
+    }
+
+    /// <summary>The rows of a group. Cells that are not there are given memory, with arbitrary contents.</summary>
+    public Memory<byte>[] RowsOf(int group)
+    {
+        StripeLayout layout = Layout;
+        Memory<byte>[] rows = new Memory<byte>[layout.DataRows + layout.ParityRows];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            int cell = layout.CellAt(group, row);
+            rows[row] = cell < 0 ? Zeroes[..layout.Width]
+                : payloads[cell].IsEmpty ? payloads[cell] = pool.Rent(layout.Width)
+                : payloads[cell];
+        }
+
+        return rows;
+    }
+
+    /// <summary>The part of a data cell that is the user's data, as positions in the stripe.</summary>
+    public ByteRange DataIn(int cell) => new ByteRange((long)cell * Layout.Width, Layout.Width).Within(new ByteRange(0, Layout.Length));
+
+    /// <summary>The stored seal, if the data agrees with it and it agrees with the label. All data cells must be there.</summary>
+    public StripeSeal? ConfirmedSeal()
+    {
+        XxHash128 hash = new();
+        for (int cell = 0, cells = Layout.DataCells; cell < cells; cell++)
+        {
+            hash.Append(payloads[cell].Span[..(int)DataIn(cell).Length]);
+        }
+
+        Span<byte> bytes = stackalloc byte[StripeSeal.Size];
+        for (int i = 0; i < bytes.Length; i++)
+        {
+            (long cell, long column) = Math.DivRem(Layout.Length + i, Layout.Width);
+            bytes[i] = payloads[cell].Span[(int)column];
+        }
+
+        StripeSeal stored = StripeSeal.Read(bytes);
+        return stored == StripeSeal.Close(hash, stored.Previous, label) && stored.Tag == label.Tag ? stored : null;
+    }
+
+    public void Dispose()
+    {
+        foreach (Memory<byte> payload in payloads)
+        {
+            pool.Return(payload);
+        }
+    }
+}

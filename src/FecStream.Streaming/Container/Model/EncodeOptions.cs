@@ -1,0 +1,32 @@
+namespace FecStream.Streaming;
+
+/// <summary>How much protection a container gets.</summary>
+public sealed record EncodeOptions : CodingOptions
+{
+    /// <summary>The least <see cref="Interleave"/>: 1 KiB.</summary>
+    public const long MinInterleave = 1L << 10;
+
+    /// <summary>The greatest <see cref="Interleave"/>: 1 GiB.</summary>
+    public const long MaxInterleave = 1L << 30;
+
+    /// <summary>Parity as a percentage of the data, from 1 to 100. The default is 10.</summary>
+    public double Redundancy
+    {
+        get;
+        init => field = value is >= 1 and <= 100
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(Redundancy), value, "The redundancy is from 1 to 100 percent.");
+    } = 10;
+
+    /// <summary>
+    /// Bytes of data in a stripe; the default is 32 MiB. A stripe survives a burst of about <see cref="Redundancy"/> percent
+    /// of this. The last stripe takes in the tail, so it holds up to twice as much.
+    /// </summary>
+    public long Interleave
+    {
+        get;
+        init => field = value is >= MinInterleave and <= MaxInterleave
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(Interleave), value, "The interleave is from 1 KiB to 1 GiB.");
+    } = 32L << 20;
+}

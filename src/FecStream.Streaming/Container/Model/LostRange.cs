@@ -1,0 +1,38 @@
+namespace FecStream.Streaming;
+
+/// <summary>Why a range is lost.</summary>
+public enum LossCause
+{
+    /// <summary>It has more damage than the parity can mend.</summary>
+    Damaged,
+
+    /// <summary>No cell of its stripe was found where it belongs.</summary>
+    Missing,
+
+    /// <summary>The container stops without its end mark.</summary>
+    Truncated,
+
+    /// <summary>Its cells pass their checksums, but the digest that would confirm them is lost.</summary>
+    Unconfirmed,
+
+    /// <summary>It is sound in itself, but does not continue the bytes before it: one side is from another version of the data.</summary>
+    MixedVersions,
+}
+
+/// <summary>Bytes of the original data that could not be recovered.</summary>
+/// <param name="Offset">Where they begin, counted from zero and across concatenated containers.</param>
+/// <param name="Length">How many there are; null if the end of the container is lost, so that nobody can know.</param>
+/// <param name="Cause">Why they are lost.</param>
+public readonly record struct LostRange(long Offset, long? Length, LossCause Cause)
+{
+    /// <summary>The range, with both ends included, and its cause in plain words.</summary>
+    public override string ToString() =>
+        (Length is > 0 ? $"bytes {Offset}-{Offset + Length - 1}" : $"bytes from {Offset} on") + Cause switch
+        {
+            LossCause.Damaged => ": too much damage",
+            LossCause.Missing => ": missing, or far out of order",
+            LossCause.Truncated => ": the container is cut short",
+            LossCause.Unconfirmed => ": present, but their hash is lost",
+            _ => ": these, or the bytes before them, are from another version of the data",
+        };
+}

@@ -1,0 +1,22 @@
+namespace FecStream.Streaming;
+
+/// <summary>One stripe needs more memory than <see cref="CodingOptions.Memory"/> allows.</summary>
+public sealed class MemoryLimitException : Exception
+{
+    private MemoryLimitException(long needed, long allowed)
+        : base($"One stripe needs {needed} bytes of memory, and the Memory option allows {allowed}.") => (Needed, Allowed) = (needed, allowed);
+
+    /// <summary>The least limit that would do.</summary>
+    public long Needed { get; }
+
+    /// <summary>The limit that was set.</summary>
+    public long Allowed { get; }
+
+    internal static void ThrowIfExceeded(long needed, long allowed)
+    {
+        if (needed > allowed)
+        {
+            throw new MemoryLimitException(needed, allowed);
+        }
+    }
+}

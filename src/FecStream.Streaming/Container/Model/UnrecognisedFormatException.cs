@@ -1,0 +1,16 @@
+namespace FecStream.Streaming;
+
+/// <summary>The input is not a FecStream container, or is one that needs a newer version of FecStream.</summary>
+public sealed class UnrecognisedFormatException : IOException
+{
+    private UnrecognisedFormatException(string message)
+        : base(message)
+    {
+    }
+
+    internal static UnrecognisedFormatException NotOurs(long bytes) =>
+        new(bytes == 0 ? "The input is empty, so it is not a FecStream container." : "The input is not a FecStream container.");
+
+    internal static UnrecognisedFormatException Newer(string feature) =>
+        new($"The container uses {feature}, which needs a newer version of FecStream.");
+}

@@ -1,0 +1,110 @@
+using FecStream.Decoding;
+using FecStream.Kernels;
+
+namespace FecStream.Streaming;
+
+/// <summary>A header that was read, and corrected if need be.</summary>
+internal readonly record struct FoundHeader(CellCodec Codec, int Index, uint Checksum, long CellStart, bool WasCorrected)
+{
+    public long HeaderEnd => CellStart + Codec.Label.Layout.Rotation(Index) + CellHeader.Size;
+
+    public long CellEnd => CellStart + Codec.Label.Layout.CellSize;
+
+    /// <summary>Where the stripe would begin in the input, if nothing had been inserted, deleted or moved.</summary>
+    public long Origin => CellStart - ((long)Index * Codec.Label.Layout.CellSize);
+}
+
+/// <summary>Finds and reads cell headers in a window.</summary>
+/// <param name="window">The input.</param>
+/// <param name="onUnsupported">Told the position of each sound header from a newer format, and what is new in it.</param>
+internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUnsupported)
+{
+    private readonly byte[] _header = new byte[CellHeader.Size];
+    private ErrataDecoder? _decoder;
+    private CellCodec? _codec;
+
+    /// <summary>
+    /// Moves <paramref name="position"/> to the next header, or as far as the window allows. Two bytes of the mark are enough
+    /// for a try, as the header's own code then decides.
+    /// </summary>
+    public FoundHeader? Search(ref long position)
+    {
+        for (; position + CellHeader.Size <= window.End; position++)
+        {
+            int places = (int)(window.End - CellHeader.Size - position) + 1;
+            int skipped = ByteRows.IndexOfTwoInFour(window[position, places + 3], CellHeader.Mark);
+            if (skipped < 0)
+            {
+                position += places;
+                break;
+            }
+
+            position += skipped;
+            if (ReadAt(position) is FoundHeader header)
+            {
+                return header;
+            }
+        }
+
+        return null;
+    }
+
+    public FoundHeader? ReadAt(long position)
+    {
+        if (position < window.Start || position + CellHeader.Size > window.End)
+        {
+            return null;
+        }
+
+        window[position, CellHeader.Size].CopyTo(_header);
+        bool clean = CellHeader.Code.IsCodeword(_header);
+        if (!(clean || TryCorrect(window.Flags(position, CellHeader.Size))) || !_header.AsSpan().StartsWith(CellHeader.Mark))
+        {
+            return null;
+        }
+
+        if (_codec?.Owns(_header) != true && !TryAdoptLabel(position))
+        {
+            return null;
+        }
+
+        int index = CellHeader.ReadIndex(_header);
+        StripeLayout layout = _codec!.Label.Layout;
+        return index < layout.Cells
+            ? new FoundHeader(_codec, index, CellHeader.ReadChecksum(_header), position - layout.Rotation(index), !clean)
+            : null;
+    }
+
+    private bool TryAdoptLabel(long position)
+    {
+        if (CellHeader.FindUnsupported(_header) is string feature)
+        {
+            onUnsupported(position, feature);
+            return false;
+        }
+
+        StripeLabel label = CellHeader.ReadLabel(_header);
+        _codec = label.IsValid ? new CellCodec(label) : _codec;
+        return label.IsValid;
+    }
+
+    private bool TryCorrect(ReadOnlySpan<byte> flags)
+    {
+        _decoder ??= CellHeader.Code.NewDecoder();
+        if (CellHeader.Code.TryCorrect(_header, [], _decoder))
+        {
+            return true;
+        }
+
+        Span<int> erasures = stackalloc int[CellHeader.Size];
+        int count = 0;
+        for (int i = 0; i < flags.Length; i++)
+        {
+            erasures[count] = i;
+            count += flags[i];
+        }
+
+        // Any word at all fits eight erasures, so two checks are kept back to vouch for the result.
+        return count > 0 && CellHeader.Code.TryCorrect(_header, erasures[..count], _decoder, spare: 2);
+    }
+}

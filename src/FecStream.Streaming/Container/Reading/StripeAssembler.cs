@@ -1,0 +1,244 @@
+namespace FecStream.Streaming;
+
+/// <summary>A stripe that will get no more cells.</summary>
+/// <param name="Draft">Its cells; null for a container of which too little is left to read even one header.</param>
+/// <param name="BeginsContainer">Whether it belongs to another container than the stripe before it.</param>
+internal readonly record struct AssembledStripe(StripeDraft? Draft, bool BeginsContainer);
+
+/// <summary>Sorts cells into drafts, and releases the drafts in the order of the data once no more cells are to be expected.</summary>
+/// <remarks>
+/// Time is measured in bytes of cells that arrive, so junk of any length costs no patience. A complete stripe that continues
+/// the container is released at once. Anything else waits until it has been idle for longer than a stripe could survive
+/// being overwritten; by then it is known what lies on both sides of it.
+/// </remarks>
+internal sealed class StripeAssembler(CellPool pool, long memory)
+{
+    private const int MostDrafts = 256;
+    private const long LeastPatience = 1 << 20;
+    private const long ReviewEvery = 64 * 1024;
+
+    // A stale sector from a container with huge stripes is only damage, so it takes this many cells to be refused.
+    private const int CellsBeforeRefusal = 1024;
+
+    private readonly List<StripeDraft> _drafts = [];
+    private readonly ContainerTrack _track = new();
+    private readonly UnsupportedCells _unsupported = new();
+    private StripeDraft? _growing;
+    private long _clock;
+    private long _nextReview;
+    private long _heldCells;
+    private bool _begins;
+
+    public Queue<AssembledStripe> Ready { get; } = new();
+
+    /// <summary>How many cells were dropped because they belonged to no stripe of the data.</summary>
+    public long StrayCells { get; private set; }
+
+    private bool Ended => _track.InputLength is not null;
+
+    private bool Crowded => _drafts.Count > MostDrafts || _heldCells * CellPool.SlotSize > memory;
+
+    public void NoteUnsupported(long position, string feature) => _unsupported.Note(position, feature);
+
+    public void Add(ReceivedCell cell)
+    {
+        _unsupported.EndRun();
+        if (DraftFor(cell) is not StripeDraft draft)
+        {
+            StrayCells += cell.Checksum is null ? 0 : 1;
+            pool.Return(cell.Payload);
+            return;
+        }
+
+        _heldCells -= draft.Cells.Count;
+        draft.Add(cell);
+        _heldCells += draft.Cells.Count;
+        draft.LastSeen = _clock += cell.Label.Layout.CellSize;
+        _growing = draft;
+        if (draft.Cells.Count == CellsBeforeRefusal)
+        {
+            RefuseIfTooLarge(draft);
+        }
+
+        if (draft.IsComplete || _clock >= _nextReview || Crowded)
+        {
+            Review();
+        }
+    }
+
+    public void Finish(long inputLength, bool endsInAHeader)
+    {
+        _track.InputLength = inputLength;
+        Review();
+        _unsupported.ThrowIfAny();
+        if (endsInAHeader && !_track.IsOpen)
+        {
+            Ready.Enqueue(new AssembledStripe(null, BeginsContainer: true));
+        }
+    }
+
+    // A cell whose place is taken starts a second draft, which grows into a stripe if it is a second copy of the container.
+    private StripeDraft? DraftFor(ReceivedCell cell)
+    {
+        int copies = 0;
+        bool latestIsViable = true;
+        foreach (StripeDraft draft in _drafts)
+        {
+            if (draft.Label == cell.Label)
+            {
+                if (draft.HasRoomFor(cell))
+                {
+                    return draft;
+                }
+
+                (copies, latestIsViable) = (copies + 1, draft.IsViable);
+            }
+        }
+
+        if (copies >= 2 && !latestIsViable)
+        {
+            return null;
+        }
+
+        _drafts.Add(new StripeDraft(cell.Label, pool));
+        return _drafts[^1];
+    }
+
+    private void Review()
+    {
+        _nextReview = _clock + ReviewEvery;
+        while (_drafts.Count > 0 && (TryReleaseNext() || TryDropStray() || TryFollowLeader() || TryClearLeftover()))
+        {
+        }
+    }
+
+    // A container of one stripe gets no such haste: it may turn out to be a stale sector at the start of a larger one.
+    private bool TryReleaseNext()
+    {
+        StripeDraft? next = _track.IsOpen ? FirstAwaited() : Earliest(_ => true);
+        bool fits = next is not null && (_track.IsOpen ? _track.IsNext(next) : next.Label is { Offset: 0, IsLast: false });
+        if (!fits || !next!.IsViable || !(next.IsComplete || IsIdle(next)) || _track.IsStray(next, _drafts))
+        {
+            return false;
+        }
+
+        Release(next);
+        return true;
+    }
+
+    private bool TryDropStray()
+    {
+        StripeDraft? stray = _drafts.Find(draft => IsIdle(draft) && _track.IsStray(draft, _drafts))
+            ?? (Crowded ? _drafts.Find(draft => draft != _growing && !_track.Matters(draft)) : null);
+        return stray is not null && Drop(stray);
+    }
+
+    // The leader is the first stripe in the input that is not released. If it does not come next, something is missing.
+    private bool TryFollowLeader()
+    {
+        StripeDraft? leader = Earliest(draft => _track.Matters(draft) && !_track.IsBehind(draft));
+        if (leader is null || !IsIdle(leader))
+        {
+            return false;
+        }
+
+        if (FirstAwaited() is not StripeDraft awaited)
+        {
+            Begin(leader);
+            return true;
+        }
+
+        if (IsIdle(awaited))
+        {
+            Release(awaited);
+            return true;
+        }
+
+        return false;
+    }
+
+    private bool TryClearLeftover()
+    {
+        if (Ended && FirstAwaited() is StripeDraft awaited)
+        {
+            Release(awaited);
+            return true;
+        }
+
+        if (Ended && _track.Previous is null)
+        {
+            // A few odd cells are all there is: a container beyond repair, and not some other kind of file.
+            Begin(_drafts[0]);
+            return true;
+        }
+
+        return (Ended || Crowded) && _drafts.Find(draft => Ended || draft != _growing) is StripeDraft leftover && Drop(leftover);
+    }
+
+    private bool IsIdle(StripeDraft draft)
+    {
+        if (Ended || (Crowded && draft != _growing))
+        {
+            return true;
+        }
+
+        long idle = _clock - draft.LastSeen;
+        return idle > LeastPatience
+            && (draft.IsViable || idle > draft.Label.Layout.StoredBytes)
+            && _drafts.TrueForAll(other => idle > (long)other.Label.Layout.ParityCells * other.Label.Layout.CellSize);
+    }
+
+    private StripeDraft? Earliest(Predicate<StripeDraft> among) => First(among, (a, b) => a.Middle < b.Middle);
+
+    // Of two versions of a stripe, the one with more cells is taken for the true one.
+    private StripeDraft? FirstAwaited() =>
+        First(_track.Awaits, (a, b) => a.Label.Offset != b.Label.Offset ? a.Label.Offset < b.Label.Offset : a.Bytes > b.Bytes);
+
+    private StripeDraft? First(Predicate<StripeDraft> among, Func<StripeDraft, StripeDraft, bool> precedes)
+    {
+        StripeDraft? first = null;
+        foreach (StripeDraft draft in _drafts)
+        {
+            first = among(draft) && (first is null || precedes(draft, first)) ? draft : first;
+        }
+
+        return first;
+    }
+
+    private void Begin(StripeDraft draft)
+    {
+        _track.Begin(draft);
+        _begins = true;
+    }
+
+    private void Release(StripeDraft draft)
+    {
+        RefuseIfTooLarge(draft);
+        if (!_track.IsOpen)
+        {
+            Begin(draft);
+        }
+
+        _unsupported.Settle(draft.Footprint, followsDirectly: !_begins && _track.IsNext(draft));
+        Ready.Enqueue(new AssembledStripe(draft, _begins));
+        _begins = false;
+        _track.Pass(draft);
+        Remove(draft);
+    }
+
+    private bool Drop(StripeDraft draft)
+    {
+        StrayCells += draft.Bytes / draft.Label.Layout.CellSize;
+        draft.Discard();
+        return Remove(draft);
+    }
+
+    private bool Remove(StripeDraft draft)
+    {
+        _heldCells -= draft.Cells.Count;
+        return _drafts.Remove(draft);
+    }
+
+    private void RefuseIfTooLarge(StripeDraft draft) =>
+        MemoryLimitException.ThrowIfExceeded((long)draft.Label.Layout.Cells * CellPool.SlotSize, memory);
+}

@@ -1,0 +1,154 @@
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Streaming;
+
+/// <summary>
+/// Decodes stripes in order and keeps the account: it checks that each continues the one before, names what is lost, and
+/// lets nothing more out after a loss unless it is salvaging.
+/// </summary>
+internal sealed partial class StripeSequencer(DecodeOptions options, CellPool pool, IDecodedSink sink, ParallelOptions parallel)
+{
+    private readonly LossList _losses = new();
+    private readonly ILogger _logger = options.Logger;
+
+    // Positions in the output, where containers follow each other.
+    private long _containerStart;
+    private long _position;
+
+    private DecodeReport _tally = new();
+    private long _inputEnd;
+    private bool _open;
+    private UInt128? _previousDigest;
+
+    public DecodeReport Report => _tally with { DataBytes = _position, Lost = [.. _losses.Ranges] };
+
+    public bool HasLoss => _losses.Ranges.Count > 0;
+
+    private DataSink? Salvage => options.OnLoss == LossHandling.Salvage ? sink as DataSink : null;
+
+    private CancellationToken Token => parallel.CancellationToken;
+
+    public async Task TakeAsync(AssembledStripe assembled)
+    {
+        if (assembled.BeginsContainer)
+        {
+            CloseContainer();
+            (_open, _containerStart, _previousDigest) = (true, _position, 0);
+            _tally = _tally with { Containers = _tally.Containers + 1 };
+        }
+
+        if (assembled.Draft is StripeDraft draft)
+        {
+            await SkipToAsync(_containerStart + draft.Label.Offset).ConfigureAwait(false);
+            using StripeDecoder decoder = new(draft, pool, parallel);
+            decoder.Decode();
+            if (decoder.Seal is not null && options.CheckParity)
+            {
+                decoder.RebuildParity();
+            }
+
+            Count(draft, decoder);
+            await (decoder.Seal is StripeSeal seal ? ReleaseAsync(decoder.Stripe, seal) : SalvageAsync(decoder)).ConfigureAwait(false);
+            (_position, _open, _previousDigest) = (_position + draft.Label.Layout.Length, !draft.Label.IsLast, decoder.Seal?.Digest);
+        }
+    }
+
+    public void Finish(long inputLength)
+    {
+        CountGapBefore(inputLength, betweenContainers: !_open);
+        CloseContainer();
+    }
+
+    private void CloseContainer()
+    {
+        if (_open)
+        {
+            _losses.Add(new LostRange(_position, null, LossCause.Truncated));
+        }
+    }
+
+    private async Task SkipToAsync(long position)
+    {
+        if (position > _position)
+        {
+            _losses.Add(new LostRange(_position, position - _position, LossCause.Missing));
+            if (Salvage is not null)
+            {
+                await Salvage.WriteZeroesAsync(position - _position, Token).ConfigureAwait(false);
+            }
+
+            (_position, _previousDigest) = (position, null);
+        }
+    }
+
+    private Task ReleaseAsync(Stripe stripe, StripeSeal seal)
+    {
+        if (_previousDigest is UInt128 previous && previous != seal.Previous)
+        {
+            _losses.Add(new LostRange(_position, stripe.Layout.Length, LossCause.MixedVersions));
+        }
+
+        return !HasLoss || Salvage is not null ? sink.WriteAsync(stripe, Token) : Task.CompletedTask;
+    }
+
+    private async Task SalvageAsync(StripeDecoder decoder)
+    {
+        Stripe stripe = decoder.Stripe;
+        bool named = false;
+        for (int cell = 0; stripe.DataIn(cell) is { Length: > 0 } data; cell++)
+        {
+            if (!decoder.Survived(cell))
+            {
+                _losses.Add(new LostRange(_position + data.Offset, data.Length, LossCause.Damaged));
+                named = true;
+            }
+
+            if (Salvage is not null && (decoder.Survived(cell) || decoder.IsLightlyHit(cell)))
+            {
+                await Salvage.WriteBytesAsync(stripe.Payloads[cell][..(int)data.Length], Token).ConfigureAwait(false);
+            }
+            else if (Salvage is not null)
+            {
+                await Salvage.WriteZeroesAsync(data.Length, Token).ConfigureAwait(false);
+            }
+        }
+
+        if (!named)
+        {
+            _losses.Add(new LostRange(_position, stripe.Layout.Length, LossCause.Unconfirmed));
+        }
+    }
+
+    private void Count(StripeDraft draft, StripeDecoder decoder)
+    {
+        CountGapBefore(draft.Edges.Start, betweenContainers: draft.Label.Offset == 0);
+        _inputEnd = draft.Edges.End;
+        bool repaired = decoder.Seal is not null;
+        _tally = _tally with
+        {
+            Stripes = _tally.Stripes + 1,
+            Cells = _tally.Cells + draft.Label.Layout.Cells,
+            DamagedCells = _tally.DamagedCells + decoder.DamagedCells,
+            CorrectedHeaders = _tally.CorrectedHeaders + decoder.CorrectedHeaders,
+            CorrectedBytes = _tally.CorrectedBytes + decoder.WrongBytes,
+            Shifts = _tally.Shifts + draft.Shifts,
+            CapacityUsed = Math.Max(_tally.CapacityUsed, repaired ? decoder.CapacityUsed : 1),
+        };
+        LogStripe(_position, draft.Label.Layout.Length, decoder.DamagedCells, draft.Label.Layout.Cells, decoder.HighestRung, repaired);
+    }
+
+    private void CountGapBefore(long position, bool betweenContainers)
+    {
+        if (betweenContainers && position > _inputEnd)
+        {
+            _tally = _tally with { OutsideBytes = _tally.OutsideBytes + position - _inputEnd };
+        }
+        else if (position != _inputEnd)
+        {
+            _tally = _tally with { Shifts = _tally.Shifts + 1 };
+        }
+    }
+
+    [LoggerMessage(LogLevel.Debug, "Stripe at {Offset}, {Length} bytes: {Damaged} of {Cells} cells damaged, rung {Rung}, confirmed: {Confirmed}")]
+    private partial void LogStripe(long offset, long length, int damaged, int cells, Ladder.Rung rung, bool confirmed);
+}

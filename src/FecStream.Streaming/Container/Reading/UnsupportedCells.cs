@@ -1,0 +1,51 @@
+namespace FecStream.Streaming;
+
+/// <summary>
+/// Keeps track of sound headers from a newer format. Inside a stripe that we can read they are stale sectors. Anywhere
+/// else they are data, and to skip them as junk would lose it in silence.
+/// </summary>
+internal sealed class UnsupportedCells
+{
+    // So many in a row are refused at once, without reading on to see what surrounds them.
+    private const int LongestRun = 1024;
+
+    private (long First, long Last, string Feature)? _seen;
+    private int _run;
+
+    public void Note(long position, string feature)
+    {
+        _seen = (_seen?.First ?? position, position, feature);
+        if (++_run >= LongestRun)
+        {
+            ThrowIfAny();
+        }
+    }
+
+    public void EndRun() => _run = 0;
+
+    /// <summary>Accounts for a stripe that is released.</summary>
+    /// <param name="footprint">Where it lay in the input.</param>
+    /// <param name="followsDirectly">Whether it continues the stripe before it, so that no data can lie between them.</param>
+    public void Settle(ByteRange footprint, bool followsDirectly)
+    {
+        if (_seen is not (long first, long last, string feature) || first >= footprint.End)
+        {
+            return;
+        }
+
+        if (first < footprint.Offset && !followsDirectly)
+        {
+            ThrowIfAny();
+        }
+
+        _seen = last < footprint.End ? null : (last, last, feature);
+    }
+
+    public void ThrowIfAny()
+    {
+        if (_seen is (_, _, string feature))
+        {
+            throw UnrecognisedFormatException.Newer(feature);
+        }
+    }
+}

@@ -1,0 +1,85 @@
+namespace FecStream.Streaming;
+
+/// <summary>Walks through a container reading a few headers of each stripe, and jumping over the rest.</summary>
+internal sealed class StripeHopper
+{
+    // A stripe is believed when this many of its headers follow each other, so that a stale sector does not mislead.
+    private const int Witnesses = 4;
+    private const int ReadSize = 32 * 1024;
+
+    private readonly Stream _stream;
+    private readonly long _start;
+    private readonly InputWindow _window = new();
+    private readonly HeaderFinder _finder;
+    private readonly UnsupportedCells _unsupported = new();
+    private readonly byte[] _buffer = new byte[ReadSize];
+    private FoundHeader? _previous;
+    private long _searchFrom;
+
+    public StripeHopper(Stream stream)
+    {
+        _stream = stream;
+        _start = stream.CanSeek ? stream.Position : 0;
+        _finder = new HeaderFinder(_window, _unsupported.Note);
+    }
+
+    /// <summary>How far the input has been read or skipped.</summary>
+    public long Position => _window.End;
+
+    public async Task<StripeLabel?> NextAsync(CancellationToken cancellationToken)
+    {
+        FoundHeader? candidate = null;
+        int witnesses = 0;
+        do
+        {
+            while (_finder.Search(ref _searchFrom) is FoundHeader header)
+            {
+                _searchFrom = header.HeaderEnd;
+                _unsupported.EndRun();
+                if (!IsInPrevious(header))
+                {
+                    witnesses = header.Codec.Label == candidate?.Codec.Label ? witnesses + 1 : 1;
+                    candidate = header;
+                    if (witnesses == Math.Min(Witnesses, header.Codec.Label.Layout.Cells))
+                    {
+                        return Accept(header);
+                    }
+                }
+            }
+        }
+        while (await ReadAsync(cancellationToken).ConfigureAwait(false));
+
+        if (_previous is null && candidate is FoundHeader only)
+        {
+            return Accept(only);
+        }
+
+        _unsupported.ThrowIfAny();
+        return null;
+    }
+
+    // Inserted bytes leave the jump short of the stripe's end.
+    private bool IsInPrevious(FoundHeader header) =>
+        _previous is FoundHeader previous && header.Codec.Label == previous.Codec.Label && header.Index > previous.Index;
+
+    private StripeLabel Accept(FoundHeader header)
+    {
+        ByteRange footprint = new(header.Origin, header.Codec.Label.Layout.StoredBytes);
+        _unsupported.Settle(footprint, followsDirectly: false);
+        (_previous, _searchFrom) = (header, footprint.End);
+        return header.Codec.Label;
+    }
+
+    private async Task<bool> ReadAsync(CancellationToken cancellationToken)
+    {
+        long position = _stream.CanSeek ? Math.Max(_searchFrom, _window.End) : _window.End;
+        if (_stream.CanSeek)
+        {
+            _stream.Position = _start + position;
+        }
+
+        int count = await _stream.ReadAsync(_buffer, cancellationToken).ConfigureAwait(false);
+        _window.Slide(_searchFrom, new Chunk(position, _buffer.AsMemory(0, count), []));
+        return count > 0;
+    }
+}

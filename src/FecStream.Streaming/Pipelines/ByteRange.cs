@@ -1,0 +1,37 @@
+namespace FecStream.Streaming;
+
+/// <summary>A run of bytes in a stream.</summary>
+/// <param name="Offset">The position of its first byte, counted from zero.</param>
+/// <param name="Length">How many bytes it has.</param>
+public readonly record struct ByteRange(long Offset, long Length)
+{
+    /// <summary>The position after its last byte.</summary>
+    public long End => Offset + Length;
+
+    internal static ByteRange Between(long start, long end) => new(start, Math.Max(0, end - start));
+
+    /// <summary>Joins the ranges that touch or overlap, and drops the empty ones. They must be sorted by offset.</summary>
+    internal static IEnumerable<ByteRange> Merge(IEnumerable<ByteRange> sorted)
+    {
+        ByteRange run = default;
+        foreach (ByteRange next in sorted)
+        {
+            if (next.Offset > run.End && run.Length > 0)
+            {
+                yield return run;
+            }
+
+            run = next.Offset > run.End ? next : Between(run.Offset, Math.Max(run.End, next.End));
+        }
+
+        if (run.Length > 0)
+        {
+            yield return run;
+        }
+    }
+
+    internal bool Contains(long position) => position >= Offset && position < End;
+
+    /// <summary>The part that also lies in the other range; it has no length if there is none.</summary>
+    internal ByteRange Within(ByteRange other) => Between(Math.Max(Offset, other.Offset), Math.Min(End, other.End));
+}

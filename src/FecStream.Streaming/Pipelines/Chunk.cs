@@ -1,0 +1,11 @@
+namespace FecStream.Streaming;
+
+/// <summary>Some consecutive bytes of a stream, with their erasure flags. It is valid until the next chunk is read.</summary>
+/// <param name="Offset">The position of the first byte in the stream.</param>
+/// <param name="Bytes">The bytes.</param>
+/// <param name="Erasures">The parts of this chunk that are not to be trusted, in order, as positions in the stream.</param>
+public readonly record struct Chunk(long Offset, ReadOnlyMemory<byte> Bytes, IReadOnlyList<ByteRange> Erasures)
+{
+    /// <summary>The positions that the chunk covers.</summary>
+    public ByteRange Range => new(Offset, Bytes.Length);
+}

@@ -1,0 +1,68 @@
+using System.Runtime.ExceptionServices;
+
+namespace FecStream.Streaming;
+
+/// <summary>Stages joined by bounded pipes. They run side by side, and a slow one holds back those before it.</summary>
+/// <example>
+/// <code>
+/// await new Pipeline(new EncodeStage(), new BitErrorStage(1e-4, seed: 1), new DecodeStage()).RunAsync(input, output);
+/// </code>
+/// </example>
+public sealed class Pipeline(params IEnumerable<IStage> stages)
+{
+    private readonly IStage[] _stages = [.. stages];
+
+    /// <summary>
+    /// Whether a sector that cannot be read from a seekable input becomes zeroes, flagged as an erasure, and reading goes
+    /// on after it. This is for pipelines that decode. Otherwise a read error ends the run.
+    /// </summary>
+    public bool EraseUnreadableSectors { get; init; }
+
+    /// <summary>Sends the input through the stages to the output. Neither stream is closed.</summary>
+    /// <remarks>
+    /// When a stage fails, those after it get what it had written and then its exception, those before it are stopped,
+    /// and that exception is thrown here. A read or write that is blocked on a stream that cannot seek, and that ignores
+    /// cancellation as a console does, is left behind and not waited for.
+    /// </remarks>
+    public async Task RunAsync(Stream input, Stream output, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        ArgumentNullException.ThrowIfNull(output);
+        IStage[] all = [new StreamSource(input, EraseUnreadableSectors), .. _stages, new StreamSink(output)];
+        Link[] links = [.. Enumerable.Range(0, all.Length + 1).Select(_ => new Link())];
+
+        using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        Task[] runs = [.. all.Select((stage, i) => RunStageAsync(stage, links[i], links[i + 1], stop.Token))];
+
+        // Every failure travels downstream to the sink, so its outcome is the run's, and whatever still runs is stopped.
+        await runs[^1].WaitAsync(output.CanSeek ? default : cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        bool finished = runs[^1].IsCompleted;
+        await stop.CancelAsync().ConfigureAwait(false);
+        await Task.WhenAll(runs[(input.CanSeek ? 0 : 1)..^1]).ConfigureAwait(false);
+        if (!finished || links[^1].Failure is not null)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            links[^1].Failure?.Throw();
+        }
+    }
+
+    private static async Task RunStageAsync(IStage stage, Link from, Link to, CancellationToken cancellationToken)
+    {
+        StageOutput output = new(to);
+        try
+        {
+            await Task.Run(() => stage.RunAsync(new StageInput(from), output, cancellationToken), CancellationToken.None)
+                .ConfigureAwait(false);
+        }
+        catch (Exception failure)
+        {
+            to.Failure = ExceptionDispatchInfo.Capture(failure);
+        }
+        finally
+        {
+            output.PublishErasures();
+            await to.Pipe.Writer.CompleteAsync().ConfigureAwait(false);
+            await from.Pipe.Reader.CompleteAsync().ConfigureAwait(false);
+        }
+    }
+}

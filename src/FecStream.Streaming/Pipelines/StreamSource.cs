@@ -1,0 +1,61 @@
+namespace FecStream.Streaming;
+
+/// <summary>The first stage of every pipeline. It can step over the sectors of a failing disk, flagging them as erasures.</summary>
+internal sealed class StreamSource(Stream stream, bool eraseUnreadableSectors) : IStage
+{
+    // The page cache fails a whole page for one bad sector, so nothing is gained by trying smaller pieces.
+    private const int Sector = 4096;
+
+    // A device may not tell its length. This much in a row without one good sector then counts as the device being gone.
+    private const long LongestBlindRun = 256L << 20;
+
+    public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
+    {
+        bool tolerant = eraseUnreadableSectors && stream.CanSeek;
+        long start = tolerant ? stream.Position : 0;
+        long carefulUntil = 0, lastGood = start;
+        while (true)
+        {
+            long position = start + output.Position;
+            bool careful = position < carefulUntil;
+            Memory<byte> buffer = output.GetMemory(Sector);
+            buffer = careful ? buffer[..(Sector - (int)(position % Sector))] : buffer;
+            try
+            {
+                int count = await stream.ReadAsync(buffer, cancellationToken).ConfigureAwait(false);
+                if (count == 0)
+                {
+                    return;
+                }
+
+                output.Advance(count);
+                lastGood = position + count;
+            }
+            catch (IOException) when (tolerant && !careful)
+            {
+                // One bad sector fails the whole read, so go over the same ground again a sector at a time.
+                carefulUntil = position + buffer.Length;
+                stream.Position = position;
+            }
+            catch (IOException) when (tolerant && MayGoOn(position + buffer.Length, lastGood, start))
+            {
+                int count = (int)(stream.Length == 0 ? buffer.Length : Math.Clamp(stream.Length - position, 0, buffer.Length));
+                if (count == 0)
+                {
+                    return;
+                }
+
+                buffer.Span.Clear();
+                output.Advance(count);
+                output.Flag(new ByteRange(position - start, count));
+                stream.Position = position + count;
+            }
+
+            await output.FlushAsync(cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    // An input of which not one byte can be read has an I/O error, not damage.
+    private bool MayGoOn(long failedUpTo, long lastGood, long start) =>
+        stream.Length == 0 ? failedUpTo - lastGood < LongestBlindRun : lastGood > start || failedUpTo < stream.Length;
+}

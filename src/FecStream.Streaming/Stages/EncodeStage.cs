@@ -1,0 +1,78 @@
+using FecStream.Codes;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Streaming;
+
+/// <summary>Turns any bytes into a container. The output depends only on the input, the redundancy and the interleave.</summary>
+public sealed partial class EncodeStage : IStage
+{
+    private readonly EncodeOptions _options;
+    private readonly ILogger _logger;
+
+    /// <summary>Makes the stage; without options, with 10% parity in stripes of 32 MiB.</summary>
+    /// <exception cref="MemoryLimitException">The largest stripe that the interleave allows does not fit the memory limit.</exception>
+    public EncodeStage(EncodeOptions? options = null)
+    {
+        _options = options ?? new EncodeOptions();
+        _logger = _options.Logger;
+        StripeLayout largest = LayoutPlanner.Plan((2 * _options.Interleave) - 1, _options.Redundancy);
+        MemoryLimitException.ThrowIfExceeded((long)largest.Cells * CellPool.SlotSize, _options.Memory);
+    }
+
+    /// <summary>The longest burst that every stripe written so far survives.</summary>
+    public long LongestBurst { get; private set; }
+
+    /// <inheritdoc/>
+    /// <exception cref="IOException">The input has erasure flags. Bytes known to be wrong are never sealed as right.</exception>
+    public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        ArgumentNullException.ThrowIfNull(output);
+        using Backstage backstage = new(cancellationToken);
+        await backstage.RunAsync(CutAsync(input, output, backstage)).ConfigureAwait(false);
+    }
+
+    private async Task CutAsync(StageInput input, StageOutput output, Backstage backstage)
+    {
+        CellPool pool = new();
+        StripeCutter cutter = new(pool, _options.Interleave, _options.Redundancy);
+        await foreach (Chunk chunk in input.ReadAllAsync(backstage.Token).ConfigureAwait(false))
+        {
+            if (chunk.Erasures.Count > 0)
+            {
+                throw new IOException($"The input cannot be encoded: its byte {chunk.Erasures[0].Offset} is flagged as an erasure.");
+            }
+
+            for (ReadOnlyMemory<byte> rest = chunk.Bytes; !rest.IsEmpty;)
+            {
+                if (cutter.Take(ref rest) is Stripe stripe)
+                {
+                    await backstage.StartAsync(() => WriteAsync(stripe, output, backstage.Token)).ConfigureAwait(false);
+                }
+            }
+
+            if (pool.BytesInUse > _options.Memory)
+            {
+                await backstage.IdleAsync().ConfigureAwait(false);
+            }
+        }
+
+        Stripe last = cutter.Finish();
+        await backstage.StartAsync(() => WriteAsync(last, output, backstage.Token)).ConfigureAwait(false);
+    }
+
+    private async Task WriteAsync(Stripe stripe, StageOutput output, CancellationToken cancellationToken)
+    {
+        using (stripe)
+        {
+            RowCode code = stripe.Code;
+            Parallel.For(0, stripe.Layout.Groups, _options.Parallelism(cancellationToken), group => code.Encode(stripe.RowsOf(group)));
+            await StripeWriter.WriteAsync(stripe, output, cancellationToken).ConfigureAwait(false);
+            LongestBurst = Math.Min(stripe.Label.Offset == 0 ? long.MaxValue : LongestBurst, stripe.Layout.LongestBurst);
+            LogStripe(stripe.Label.Offset, stripe.Layout.Length, stripe.Layout.Groups, code.DataRows, code.ParityRows, stripe.Layout.CellSize);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Debug, "Stripe at {Offset}, {Length} bytes: {Groups} groups of {DataRows}+{ParityRows} cells of {CellSize} bytes")]
+    private partial void LogStripe(long offset, long length, int groups, int dataRows, int parityRows, int cellSize);
+}

@@ -1,0 +1,26 @@
+namespace FecStream.Streaming;
+
+/// <summary>Turns a damaged container back into the very bytes that were first written, with its full protection.</summary>
+public sealed class RepairStage(DecodeOptions? options = null) : IStage
+{
+    /// <summary>What the last run found.</summary>
+    public DecodeReport Report { get; private set; } = new();
+
+    /// <inheritdoc/>
+    /// <exception cref="DataLostException">Data is beyond repair. The output stops before the loss, whatever the options.</exception>
+    /// <exception cref="UnrecognisedFormatException">The input is not a container, or is one of a newer format.</exception>
+    /// <exception cref="MemoryLimitException">A stripe needs more memory than the options allow.</exception>
+    public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        ArgumentNullException.ThrowIfNull(output);
+        DecodeOptions rebuilding = (options ?? new()) with { CheckParity = true };
+        Report = await ContainerReader.ReadAsync(input, new ContainerSink(output), rebuilding, cancellationToken).ConfigureAwait(false);
+        DataLostException.ThrowIfAny(Report);
+    }
+
+    private sealed class ContainerSink(StageOutput output) : IDecodedSink
+    {
+        public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken) => StripeWriter.WriteAsync(stripe, output, cancellationToken);
+    }
+}
