@@ -2,9 +2,6 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using FecStream.Cli;
 
-// A read and a write may each hold a pool thread while they wait, and the pool is slow to add threads by itself.
-ThreadPool.SetMinThreads(Environment.ProcessorCount + 4, 1);
-
 RootCommand root = new("Protects files and streams with error correction, and repairs them.")
 {
     new EncodeCommand(),

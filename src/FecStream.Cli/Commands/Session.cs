@@ -45,6 +45,10 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
 
     public async Task RunAsync(string verb, Pipeline pipeline, Input input, Output? output)
     {
+        // The pool has one thread for each core, which is fastest. A pipe at either end may hold one of them for ever.
+        int mayBlock = (input.Stream.CanSeek ? 0 : 1) + (output?.MayBlock == true ? 1 : 0);
+        ThreadPool.SetMinThreads(Environment.ProcessorCount + mayBlock, 1);
+
         long before = input.Stream.Transferred;
         Task work = pipeline.RunAsync(input.Stream, output?.Stream ?? Stream.Null, token);
 

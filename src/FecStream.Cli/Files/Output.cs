@@ -24,6 +24,9 @@ internal sealed class Output : IDisposable
     /// <summary>Whether nothing is left behind unless it is committed.</summary>
     public bool IsFile => _pending is not null;
 
+    /// <summary>Whether a write may wait for another program: a pipe, a socket or a terminal.</summary>
+    public bool MayBlock => _target is DescriptorStream ? !StandardStreams.OutputCanSeek : !_target.CanSeek;
+
     /// <summary>Opens a file; or standard output, for "-".</summary>
     /// <param name="path">The name.</param>
     /// <param name="input">The command's input, which is never overwritten. A private input gives a private output.</param>

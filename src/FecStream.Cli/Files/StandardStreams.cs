@@ -9,6 +9,8 @@ internal static partial class StandardStreams
 {
     public const string OutputName = "standard output";
 
+    public static bool OutputCanSeek => new FileStream(Handle(1), FileAccess.Write, bufferSize: 0).CanSeek;
+
     /// <summary>A file that is redirected in can seek, so its size is known and its bad sectors can be stepped over.</summary>
     public static Stream OpenInput()
     {

@@ -24,9 +24,12 @@ internal static class ReportText
             (report.OutsideBytes, $"{Words.Size(report.OutsideBytes)} before or after the container, not part of it"),
             (report.FlaggedBytes, $"{Words.Size(report.FlaggedBytes)} unreadable or flagged as erasures"),
         ];
-        foreach ((_, string text) in findings.Where(finding => finding.Count > 0))
+        foreach ((long count, string text) in findings)
         {
-            yield return $"  {text}";
+            if (count > 0)
+            {
+                yield return $"  {text}";
+            }
         }
 
         if (report.Status == ContainerStatus.Repairable)

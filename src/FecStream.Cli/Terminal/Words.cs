@@ -16,7 +16,8 @@ internal static class Words
         }
 
         int power = (int)(long.Log2(bytes) / 10);
-        return $"{Math.Floor(10 * (bytes / Math.Pow(1024, power))) / 10:0.#} {Units[power - 1]}";
+        long tenths = (bytes >> (10 * (power - 1))) * 10 / 1024;
+        return $"{tenths / 10}{(tenths % 10 == 0 ? "" : $".{tenths % 10}")} {Units[power - 1]}";
     }
 
     /// <summary>Rounds a positive number down to two significant digits.</summary>

@@ -106,7 +106,7 @@ public sealed class ReedSolomonCode : RowCode
     {
         if (_size < AdditiveFft.SmallestSize)
         {
-            _kernel.Multiply(_checks.ErasureMatrix([.. Enumerable.Range(DataRows, ParityRows)], 0, inputs.Length), inputs, outputs);
+            _kernel.Multiply(_checks.ParityMatrix(inputs.Length), inputs, outputs);
         }
         else
         {

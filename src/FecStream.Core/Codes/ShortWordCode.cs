@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Runtime.CompilerServices;
 using FecStream.Decoding;
 using FecStream.Fields;
 using FecStream.Kernels;
@@ -27,7 +26,7 @@ internal sealed class ShortWordCode
         _checks = ReedSolomonCode.ChecksOf(dataBytes, ParityBytes);
         _syndromeMatrix = _checks.SyndromeMatrix(dataBytes, ParityBytes);
         _parities = new ulong[dataBytes * 32];
-        byte[] generator = _checks.ErasureMatrix([.. Enumerable.Range(dataBytes, ParityBytes)], 0, dataBytes);
+        byte[] generator = _checks.ParityMatrix(dataBytes);
         for (int entry = 0; entry < _parities.Length; entry++)
         {
             byte value = (byte)((entry & 15) << ((entry & 16) / 4));
@@ -38,18 +37,28 @@ internal sealed class ShortWordCode
         }
     }
 
-    /// <summary>Overwrites the last eight bytes of the word with the parity of the others.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Encode(Span<byte> word) => BinaryPrimitives.WriteUInt64LittleEndian(word[_dataBytes..], Parity(word));
+    /// <summary>
+    /// The parity, as a little-endian number, of a word that has these bytes from <paramref name="position"/> on and zeroes
+    /// elsewhere. The code is linear, so the parities of the parts of a word XOR to the parity of the whole.
+    /// </summary>
+    public ulong Parity(ReadOnlySpan<byte> bytes, int position = 0)
+    {
+        ReadOnlySpan<ulong> parities = _parities.AsSpan(32 * position);
+        ulong parity = 0;
+        for (int i = 0; i < bytes.Length; i++)
+        {
+            parity ^= parities[(32 * i) + (bytes[i] & 15)] ^ parities[(32 * i) + 16 + (bytes[i] >> 4)];
+        }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        return parity;
+    }
+
     public bool IsCodeword(ReadOnlySpan<byte> word) => Differences(word) == 0;
 
     /// <summary>Makes a decoder for <see cref="TryCorrect"/>. Each thread needs its own.</summary>
     public ErrataDecoder NewDecoder() => new(_checks, RowDamage.Unknown, RowKernels.Best);
 
     /// <summary>Corrects e errors and f erasures in place if 2e + f + spare is at most 8. On failure the word is unchanged.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryCorrect(Span<byte> word, ReadOnlySpan<int> erasures, ErrataDecoder decoder, int spare = 0)
     {
         ulong differences = Differences(word);
@@ -72,18 +81,6 @@ internal sealed class ShortWordCode
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ulong Differences(ReadOnlySpan<byte> word) => Parity(word) ^ BinaryPrimitives.ReadUInt64LittleEndian(word[_dataBytes..]);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ulong Parity(ReadOnlySpan<byte> word)
-    {
-        ulong parity = 0;
-        for (int i = 0; i < _dataBytes; i++)
-        {
-            parity ^= _parities[(32 * i) + (word[i] & 15)] ^ _parities[(32 * i) + 16 + (word[i] >> 4)];
-        }
-
-        return parity;
-    }
+    private ulong Differences(ReadOnlySpan<byte> word) =>
+        Parity(word[.._dataBytes]) ^ BinaryPrimitives.ReadUInt64LittleEndian(word[_dataBytes..]);
 }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using FecStream.Fields;
 
 namespace FecStream.Decoding;
@@ -27,7 +26,6 @@ internal sealed class BerlekampMassey(int length, int mostSequences)
     /// </summary>
     /// <param name="sequences">The sequences, end to end.</param>
     /// <param name="count">How many there are.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<byte> ShortestRecurrence(ReadOnlySpan<byte> sequences, int count)
     {
         int terms = sequences.Length / count;
@@ -62,7 +60,6 @@ internal sealed class BerlekampMassey(int length, int mostSequences)
     }
 
     // Adds the multiple of the earlier failure, shifted to this term, that cancels the discrepancy. Returns the new order.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Mend(int order, int sequence, int term, byte discrepancy)
     {
         Failure failure = _failures[sequence];

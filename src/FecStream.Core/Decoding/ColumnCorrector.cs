@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Runtime.CompilerServices;
 
 namespace FecStream.Decoding;
 
@@ -36,7 +35,6 @@ internal sealed class ColumnCorrector
     }
 
     /// <summary>Corrects the columns that can be corrected, and says whether that was all of them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryCorrectAll(ReadOnlySpan<Memory<byte>> rows)
     {
         if (IsHopeless())
@@ -81,7 +79,6 @@ internal sealed class ColumnCorrector
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryDecode(int column)
     {
         _syndromes.CopyColumn(column, _column);

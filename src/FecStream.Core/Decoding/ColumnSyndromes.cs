@@ -12,7 +12,6 @@ internal sealed class ColumnSyndromes : IDisposable
     private readonly int _damagedCount;
 
     /// <summary>Takes over the rows, and returns them to their pool when disposed.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ColumnSyndromes(RentedRows rows)
     {
         _rows = rows;

@@ -62,7 +62,6 @@ internal sealed class ErrataDecoder
     /// <param name="syndromes">One for each check.</param>
     /// <param name="erasedRows">Distinct suspect rows.</param>
     /// <param name="spare">Checks that must be left over to confirm the result.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryDecode(ReadOnlySpan<byte> syndromes, ReadOnlySpan<int> erasedRows, int spare)
     {
         _count = 0;
@@ -112,7 +111,6 @@ internal sealed class ErrataDecoder
     }
 
     // Forney's syndromes: s[j + 1] - X * s[j] has no term for the point X, at the price of one syndrome.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private ReadOnlySpan<byte> RemoveErasures(ReadOnlySpan<byte> syndromes, ReadOnlySpan<int> erasedRows)
     {
         foreach (int row in erasedRows)
@@ -132,7 +130,6 @@ internal sealed class ErrataDecoder
     }
 
     // Chien's search. A true locator has as many roots as its degree, each at a different suspect row.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryAddRoots(ReadOnlySpan<byte> locator)
     {
         if (locator.Length <= 2)
@@ -173,7 +170,6 @@ internal sealed class ErrataDecoder
 
     // Forney's formula. The series s[0]/x + s[1]/x^2 + ... is the sum of Y/(x - X) over the errata. Times their locator it
     // is a polynomial, the evaluator, and each Y is a residue: the evaluator over the locator's derivative, at X.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SolveValues(ReadOnlySpan<byte> syndromes)
     {
         ReadOnlySpan<byte> points = _points.AsSpan(0, _count);

@@ -91,6 +91,18 @@ internal sealed class PowerSumChecks
         return matrix;
     }
 
+    /// <summary>The matrix from the first rows to the parity, which is the last rows. To encode is to solve them as erasures.</summary>
+    public byte[] ParityMatrix(int rows)
+    {
+        int[] parityRows = new int[Count];
+        for (int i = 0; i < Count; i++)
+        {
+            parityRows[i] = _points.Length - Count + i;
+        }
+
+        return ErasureMatrix(parityRows, 0, rows);
+    }
+
     private byte[] PointsOf(IReadOnlyList<int> rows)
     {
         byte[] points = new byte[rows.Count];

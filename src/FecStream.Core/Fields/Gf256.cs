@@ -18,7 +18,7 @@ internal static class Gf256
 
     private static readonly byte[] Powers = ListPowers();
     private static readonly ushort[] Logarithms = ListLogarithms();
-    private static readonly byte[] InOrder = [.. Enumerable.Range(0, Order).Select(value => (byte)value)];
+    private static readonly byte[] InOrder = ListElements();
 
     /// <summary>The bytes from 0 to 255.</summary>
     public static ReadOnlySpan<byte> Elements => InOrder;
@@ -49,6 +49,17 @@ internal static class Gf256
     /// <summary>The derivative of that polynomial at one of its roots: the product with that root left out.</summary>
     public static byte ProductOfDifferencesFromOthers(ReadOnlySpan<byte> roots, int index) =>
         Multiply(ProductOfDifferences(roots[index], roots[..index]), ProductOfDifferences(roots[index], roots[(index + 1)..]));
+
+    private static byte[] ListElements()
+    {
+        byte[] elements = new byte[Order];
+        for (int value = 0; value < Order; value++)
+        {
+            elements[value] = (byte)value;
+        }
+
+        return elements;
+    }
 
     private static byte[] ListPowers()
     {

@@ -51,7 +51,6 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
         ArrayPool<byte>.Shared.Return(work);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Place(ButterflyStep[] steps, in Banks banks, int column, byte* tables, PlacedStep* placed)
     {
         foreach (ButterflyStep step in steps)
@@ -91,7 +90,6 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
 
         public byte* Discard => discard;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Place(RowAddress[] addresses, int column, byte* fallback, PlacedRows* placed)
         {
             placed->ColumnMask = addresses is [{ Bank: RowBank.Scratch }, ..] ? 0 : -1;

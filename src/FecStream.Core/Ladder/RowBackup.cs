@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Runtime.CompilerServices;
 using FecStream.Kernels;
 
 namespace FecStream.Ladder;
@@ -40,7 +39,6 @@ internal sealed class RowBackup : IDisposable
     /// Counts the wrong data bytes, and the checks that the worst column needed. That is the cheaper of two ways: erase
     /// every bad row; or erase those that were mostly wrong, and correct the rest byte by byte.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (long WrongBytes, int ChecksUsed) Compare(int dataRows)
     {
         int width = _copies.Length;
@@ -71,7 +69,6 @@ internal sealed class RowBackup : IDisposable
 
     public void Dispose() => _copies.Dispose();
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void ListDifferences(ReadOnlySpan<byte> a, ReadOnlySpan<byte> b, List<int> columns)
     {
         columns.Clear();

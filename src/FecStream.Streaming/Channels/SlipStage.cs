@@ -27,10 +27,10 @@ public sealed class SlipStage : ChannelStage
     protected override void Pass(Chunk chunk, StageOutput output)
     {
         long from = chunk.Offset;
-        int firstErasure = 0;
         for (; _nextSlip < chunk.Range.End; _nextSlip += 1 + _noise.NextGap(_probability))
         {
-            CopyUpTo(_nextSlip);
+            output.Copy(chunk.Slice(ByteRange.Between(from, _nextSlip)));
+            from = _nextSlip;
             if (_noise.NextByte() < 128)
             {
                 output.Write([_noise.NextByte()]);
@@ -43,20 +43,6 @@ public sealed class SlipStage : ChannelStage
             }
         }
 
-        CopyUpTo(chunk.Range.End);
-
-        void CopyUpTo(long end)
-        {
-            ByteRange part = ByteRange.Between(from, end);
-            List<ByteRange> erasures = [];
-            for (int i = firstErasure; i < chunk.Erasures.Count && chunk.Erasures[i].Offset < end; i++)
-            {
-                erasures.Add(chunk.Erasures[i].Within(part));
-                firstErasure = i;
-            }
-
-            output.Copy(new Chunk(from, chunk.Bytes.Slice((int)(from - chunk.Offset), (int)part.Length), erasures));
-            from = end;
-        }
+        output.Copy(chunk.Slice(ByteRange.Between(from, chunk.Range.End)));
     }
 }

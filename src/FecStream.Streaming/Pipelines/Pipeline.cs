@@ -29,7 +29,7 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
         IStage[] all = [new StreamSource(input, EraseUnreadableSectors), .. _stages, new StreamSink(output)];
-        Link[] links = [.. Enumerable.Range(0, all.Length + 1).Select(_ => new Link())];
+        Link[] links = [new(), .. all.Select(_ => new Link())];
 
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         Task[] runs = [.. all.Select((stage, i) => RunStageAsync(stage, links[i], links[i + 1], stop.Token))];

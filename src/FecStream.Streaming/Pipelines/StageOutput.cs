@@ -71,10 +71,6 @@ public sealed class StageOutput : IBufferWriter<byte>
         }
     }
 
-    /// <summary>Flushes unless there is room for <paramref name="upcoming"/> more bytes in the current chunk.</summary>
-    internal ValueTask MakeRoomAsync(int upcoming, CancellationToken cancellationToken) =>
-        Position - _flushed + upcoming > Link.ChunkSize ? FlushAsync(cancellationToken) : ValueTask.CompletedTask;
-
     internal void PublishErasures()
     {
         _flushed = Position;

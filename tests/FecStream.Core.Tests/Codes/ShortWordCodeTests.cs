@@ -12,9 +12,8 @@ public class ShortWordCodeTests
         foreach (var random in Seeded.Randoms(50))
         {
             byte[] word = [.. random.Codewords(new ReedSolomonCode(40, 8), 1).Select(row => row.Span[0])];
-            byte[] encoded = [.. word[..40], .. random.Bytes(8)];
-            _code.Encode(encoded);
-            Assert.Equal(word, encoded);
+            int cut = random.Next(41);
+            Assert.Equal(BitConverter.ToUInt64(word, 40), _code.Parity(word.AsSpan(0, cut)) ^ _code.Parity(word.AsSpan(cut..40), cut));
             Assert.True(_code.IsCodeword(word));
         }
     }
@@ -25,8 +24,7 @@ public class ShortWordCodeTests
         var decoder = _code.NewDecoder();
         foreach (var random in Seeded.Randoms(1000))
         {
-            byte[] sent = random.Bytes(48);
-            _code.Encode(sent);
+            byte[] data = random.Bytes(40), sent = [.. data, .. BitConverter.GetBytes(_code.Parity(data))];
             byte[] word = [.. sent];
             int errors = random.Next(5);
             int[] places = random.Distinct(8 - errors, 48);

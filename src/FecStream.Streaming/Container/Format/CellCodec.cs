@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.IO.Hashing;
 using FecStream.Kernels;
 
@@ -14,11 +15,13 @@ internal sealed class CellCodec
     private const ulong MaskStep = 0x9E3779B97F4A7C15;
 
     private readonly byte[] _header = new byte[CellHeader.Size];
+    private readonly ulong _parityOfLabel;
 
     public CellCodec(StripeLabel label)
     {
         Label = label;
         CellHeader.WriteLabel(_header, label);
+        _parityOfLabel = CellHeader.Code.Parity(_header.AsSpan(0, CellHeader.IndexAt));
     }
 
     public StripeLabel Label { get; }
@@ -28,28 +31,41 @@ internal sealed class CellCodec
     /// <summary>Whether a header belongs to this stripe.</summary>
     public bool Owns(ReadOnlySpan<byte> header) => header.StartsWith(_header.AsSpan(0, CellHeader.IndexAt));
 
+    /// <summary>Whether a header belongs to this stripe and has no error, which is the common case and is quick to test.</summary>
+    public bool OwnsClean(ReadOnlySpan<byte> header) =>
+        Owns(header) && Parity(header) == BinaryPrimitives.ReadUInt64LittleEndian(header[CellHeader.ParityAt..]);
+
     public void Write(int index, ReadOnlySpan<byte> payload, Span<byte> cell)
     {
         int rotation = Label.Layout.Rotation(index);
-        ulong key = KeyOf(index);
-        ByteRows.XorWithCounter(payload[..^rotation], cell[(rotation + CellHeader.Size)..], key, MaskStep);
-        ByteRows.XorWithCounter(payload[^rotation..], cell, ~key, MaskStep);
+        Mask(index, payload[..^rotation], cell[(rotation + CellHeader.Size)..], payload[^rotation..], cell);
         CellHeader.WriteChecksum(_header, Checksum(payload));
-        CellHeader.Code.Encode(_header);
+        BinaryPrimitives.WriteUInt64LittleEndian(_header.AsSpan(CellHeader.ParityAt), Parity(_header));
         _header.CopyTo(cell[rotation..]);
     }
 
     public void ReadPayload(int index, ReadOnlySpan<byte> cell, Span<byte> payload)
     {
         int rotation = Label.Layout.Rotation(index);
-        ulong key = KeyOf(index);
-        ByteRows.XorWithCounter(cell[(rotation + CellHeader.Size)..], payload, key, MaskStep);
-        ByteRows.XorWithCounter(cell[..rotation], payload[^rotation..], ~key, MaskStep);
+        Mask(index, cell[(rotation + CellHeader.Size)..], payload, cell[..rotation], payload[^rotation..]);
     }
 
-    private ulong KeyOf(int index)
+    /// <summary>The values that a payload's bytes have when stored, in the payload's order.</summary>
+    public void Mask(int index, ReadOnlySpan<byte> payload, Span<byte> masked)
+    {
+        int rotation = Label.Layout.Rotation(index);
+        Mask(index, payload[..^rotation], masked, payload[^rotation..], masked[^rotation..]);
+    }
+
+    private ulong Parity(ReadOnlySpan<byte> header) =>
+        _parityOfLabel ^ CellHeader.Code.Parity(header[CellHeader.IndexAt..CellHeader.ParityAt], CellHeader.IndexAt);
+
+    // Masking is its own inverse. This also leaves the index in the header.
+    private void Mask(int index, ReadOnlySpan<byte> start, Span<byte> startTarget, ReadOnlySpan<byte> end, Span<byte> endTarget)
     {
         CellHeader.WriteIndex(_header, index);
-        return XxHash3.HashToUInt64(_header.AsSpan(0, CellHeader.ChecksumAt));
+        ulong key = XxHash3.HashToUInt64(_header.AsSpan(0, CellHeader.ChecksumAt));
+        ByteRows.XorWithCounter(start, startTarget, key, MaskStep);
+        ByteRows.XorWithCounter(end, endTarget, ~key, MaskStep);
     }
 }

@@ -16,6 +16,8 @@ internal static class CellHeader
     /// <summary>The bytes before this follow from a cell's place, and so are known even when its header is lost.</summary>
     public const int ChecksumAt = 36;
 
+    public const int ParityAt = Size - ShortWordCode.ParityBytes;
+
     private const int VersionAt = 4;
     private const int FlagsAt = 5;
     private const int StreamAt = 6;
@@ -28,7 +30,7 @@ internal static class CellHeader
     private const byte LastStripeFlag = 1;
 
     /// <summary>The code of the header itself. With the mark and the version, it is the same in every format version.</summary>
-    public static ShortWordCode Code { get; } = new(Size - ShortWordCode.ParityBytes);
+    public static ShortWordCode Code { get; } = new(ParityAt);
 
     public static ReadOnlySpan<byte> Mark => [0xFE, 0xC5, 0x7E, 0xA3];
 

@@ -12,7 +12,9 @@ internal sealed class CellPool
     /// <summary>An odd number of cache lines, so that the same column of different rows does not share a cache set.</summary>
     public const int SlotSize = StripeLayout.LargestCell + AlignedMemory.CacheLine;
 
-    private const int MostSlotsInASlab = 1024;
+    // Slabs double while the pool is small, so that a short stream costs little. After that they are whole huge pages.
+    private const int SmallPool = 128;
+    private const int LargeSlab = 4 * AlignedMemory.HugePage;
 
     private readonly Lock _lock = new();
     private readonly List<Memory<byte>> _free = [];
@@ -47,21 +49,25 @@ internal sealed class CellPool
     }
 
     /// <summary>Takes back what <see cref="Rent"/> gave. Empty memory is ignored.</summary>
-    public void Return(Memory<byte> payload)
+    public void Return(params ReadOnlySpan<Memory<byte>> payloads)
     {
-        if (!payload.IsEmpty && MemoryMarshal.TryGetArray(payload, out ArraySegment<byte> slot))
+        lock (_lock)
         {
-            lock (_lock)
+            // Backwards, so that they are rented again in rising order of address, which is how memory is prefetched.
+            for (int i = payloads.Length - 1; i >= 0; i--)
             {
-                _free.Add(MemoryMarshal.CreateFromPinnedArray(slot.Array, slot.Offset, StripeLayout.WidestPayload));
+                if (!payloads[i].IsEmpty && MemoryMarshal.TryGetArray(payloads[i], out ArraySegment<byte> slot))
+                {
+                    _free.Add(MemoryMarshal.CreateFromPinnedArray(slot.Array, slot.Offset, StripeLayout.WidestPayload));
+                }
             }
         }
     }
 
     private void Grow()
     {
-        int slots = Math.Clamp(_slots, 16, MostSlotsInASlab);
-        Memory<byte> slab = AlignedMemory.Allocate(slots * SlotSize);
+        Memory<byte> slab = AlignedMemory.Allocate(_slots <= SmallPool ? Math.Max(_slots, 16) * SlotSize : LargeSlab);
+        int slots = slab.Length / SlotSize;
         for (int slot = slots - 1; slot >= 0; slot--)
         {
             _free.Add(slab.Slice(slot * SlotSize, StripeLayout.WidestPayload));

@@ -47,6 +47,18 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
     /// <summary>The part of a data cell that is the user's data, as positions in the stripe.</summary>
     public ByteRange DataIn(int cell) => new ByteRange((long)cell * Layout.Width, Layout.Width).Within(new ByteRange(0, Layout.Length));
 
+    /// <summary>Copies from the payloads of the data cells, laid end to end.</summary>
+    public void CopyTo(long position, Span<byte> target)
+    {
+        for ((long cell, long column) = Math.DivRem(position, Layout.Width); !target.IsEmpty; cell++, column = 0)
+        {
+            ReadOnlySpan<byte> rest = payloads[cell].Span[(int)column..];
+            int count = Math.Min(rest.Length, target.Length);
+            rest[..count].CopyTo(target);
+            target = target[count..];
+        }
+    }
+
     /// <summary>The stored seal, if the data agrees with it and it agrees with the label. All data cells must be there.</summary>
     public StripeSeal? ConfirmedSeal()
     {
@@ -57,21 +69,10 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
         }
 
         Span<byte> bytes = stackalloc byte[StripeSeal.Size];
-        for (int i = 0; i < bytes.Length; i++)
-        {
-            (long cell, long column) = Math.DivRem(Layout.Length + i, Layout.Width);
-            bytes[i] = payloads[cell].Span[(int)column];
-        }
-
+        CopyTo(Layout.Length, bytes);
         StripeSeal stored = StripeSeal.Read(bytes);
         return stored == StripeSeal.Close(hash, stored.Previous, label) && stored.Tag == label.Tag ? stored : null;
     }
 
-    public void Dispose()
-    {
-        foreach (Memory<byte> payload in payloads)
-        {
-            pool.Return(payload);
-        }
-    }
+    public void Dispose() => pool.Return(payloads);
 }

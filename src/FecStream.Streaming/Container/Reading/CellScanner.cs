@@ -13,7 +13,9 @@ internal sealed class CellScanner
     private readonly HeaderFinder _finder;
     private readonly CellReader _reader;
     private readonly StripeAssembler _assembler;
-    private FoundHeader? _last;
+    private CellPlace? _last;
+    private long _lastEnd;
+    private long _expected;
     private long _searchFrom;
     private bool _searching;
 
@@ -24,16 +26,20 @@ internal sealed class CellScanner
         _assembler = assembler;
     }
 
-    private long LastEnd => _last?.CellEnd ?? 0;
-
-    private bool AtStripeEnd => _last is not FoundHeader last || last.Index == last.Codec.Label.Layout.Cells - 1;
+    // A deletion can pull the start of the next cell back into the last one, and a header may lie at the end of its cell.
+    private long KeepFrom => Math.Min(_searchFrom, Math.Max(_lastEnd, _searchFrom - Lookbehind)) - StripeLayout.LargestCell;
 
     public void Scan(Chunk chunk)
     {
-        // A deletion can pull the start of the next cell back into the last one, and a header may lie at the end of its cell.
-        long keepFrom = Math.Min(_searchFrom, Math.Max(LastEnd, _searchFrom - Lookbehind)) - StripeLayout.LargestCell;
-        _window.Slide(keepFrom, chunk);
-        TakeCells(ended: false);
+        // A few cells are copied to join up with what the last chunk left. The rest can then usually be read in place.
+        long seam = Math.Min(chunk.Offset + (4 * StripeLayout.LargestCell), chunk.Range.End);
+        Take(chunk.Slice(ByteRange.Between(chunk.Offset, seam)));
+        if (seam < chunk.Range.End && _window.TryBorrow(KeepFrom, chunk))
+        {
+            TakeCells(ended: false);
+        }
+
+        Take(chunk.Slice(ByteRange.Between(_window.End, chunk.Range.End)));
     }
 
     public void Finish()
@@ -42,26 +48,33 @@ internal sealed class CellScanner
         FillForward(until: _window.End);
 
         // Too little for a header, yet plainly the start of one: a container that was cut off at its very beginning.
-        long rest = _window.End - LastEnd;
-        bool endsInAHeader = AtStripeEnd && rest is > 0 and < CellHeader.Size
-            && CellHeader.Mark.StartsWith(_window[LastEnd, (int)Math.Min(rest, CellHeader.Mark.Length)]);
+        long rest = _window.End - _lastEnd;
+        bool endsInAHeader = _last?.IsLastOfStripe != false && rest is > 0 and < CellHeader.Size
+            && CellHeader.Mark.StartsWith(_window[_lastEnd, (int)Math.Min(rest, CellHeader.Mark.Length)]);
         _assembler.Finish(_window.End, endsInAHeader);
+    }
+
+    private void Take(Chunk chunk)
+    {
+        _window.Slide(KeepFrom, chunk);
+        TakeCells(ended: false);
     }
 
     private void TakeCells(bool ended)
     {
-        while (NextHeader(ended) is FoundHeader header && (ended || header.CellEnd <= _window.End))
+        while (NextHeader(ended) is (CellPlace place, uint checksum, bool wasCorrected) && (ended || place.End <= _window.End))
         {
-            if (header.CellStart > LastEnd)
+            if (place.Start > _lastEnd)
             {
-                FillGapBefore(header);
+                FillGapBefore(place);
             }
 
-            ReceivedCell cell = _reader.Read(header);
-            _last = header;
-            _searchFrom = cell.State == Ladder.RowState.Intact ? Math.Min(header.CellEnd, _window.End) : header.HeaderEnd;
-            _searching = false;
-            _assembler.Add(cell);
+            ReceivedCell cell = _reader.Read(place, checksum);
+            cell.HeaderWasCorrected = wasCorrected;
+            (_last, _lastEnd, _searching) = (place, place.End, false);
+            _expected = place.IsLastOfStripe ? place.End : place.Plus(1).HeaderStart;
+            _searchFrom = place.HeaderStart + CellHeader.Size;
+            _assembler.Add(place, cell);
         }
     }
 
@@ -69,13 +82,12 @@ internal sealed class CellScanner
     {
         if (!_searching)
         {
-            long expected = LastEnd + (AtStripeEnd ? 0 : _last!.Value.Codec.Label.Layout.Rotation(_last.Value.Index + 1));
-            if (!ended && expected + CellHeader.Size > _window.End)
+            if (!ended && _expected + CellHeader.Size > _window.End)
             {
                 return null;
             }
 
-            if (_finder.ReadAt(expected) is FoundHeader header && header.CellStart == LastEnd)
+            if (_finder.ReadAt(_expected) is FoundHeader header && header.Place.Start == _lastEnd)
             {
                 return header;
             }
@@ -86,40 +98,35 @@ internal sealed class CellScanner
         return _finder.Search(ref _searchFrom);
     }
 
-    private void FillGapBefore(FoundHeader next)
+    private void FillGapBefore(CellPlace next)
     {
-        bool sameStripe = _last?.Codec.Label == next.Codec.Label;
-        if (sameStripe && _last?.Origin != next.Origin)
+        if (_last?.Label != next.Label)
+        {
+            FillForward(until: next.Start);
+        }
+        else if (_last?.Origin != next.Origin)
         {
             // Bytes were inserted or deleted somewhere in the gap, so there is no telling where its cells lie.
             return;
         }
 
-        if (!sameStripe)
+        long room = Math.Min(next.Start - _lastEnd, Lookbehind);
+        for (int back = (int)Math.Min(next.Index, room / next.Size); back > 0; back--)
         {
-            FillForward(until: next.CellStart);
-        }
-
-        int size = next.Codec.Label.Layout.CellSize;
-        long room = Math.Min(next.CellStart - LastEnd, Lookbehind);
-        for (int back = (int)Math.Min(next.Index, room / size); back > 0; back--)
-        {
-            _assembler.Add(_reader.ReadHeadless(next.Codec, next.Index - back, next.CellStart - ((long)back * size)));
+            AddHeadless(next.Plus(-back));
         }
     }
 
     private void FillForward(long until)
     {
-        if (_last is not FoundHeader last || until - LastEnd > Lookbehind)
+        if (_last is CellPlace place && until - _lastEnd <= Lookbehind)
         {
-            return;
-        }
-
-        StripeLayout layout = last.Codec.Label.Layout;
-        long start = last.CellEnd;
-        for (int index = last.Index + 1; index < layout.Cells && start + layout.CellSize <= until; index++, start += layout.CellSize)
-        {
-            _assembler.Add(_reader.ReadHeadless(last.Codec, index, start));
+            while (!place.IsLastOfStripe && place.Plus(1).End <= until)
+            {
+                AddHeadless(place = place.Plus(1));
+            }
         }
     }
+
+    private void AddHeadless(CellPlace place) => _assembler.Add(place, _reader.Read(place, checksum: null));
 }

@@ -8,25 +8,24 @@ internal sealed class DataSink(StageOutput output) : IDecodedSink
 
     private long _zeroes;
 
-    public async Task WriteAsync(Stripe stripe, CancellationToken cancellationToken)
+    public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken) =>
+        WriteAsync(stripe, new ByteRange(0, stripe.Layout.Length), cancellationToken);
+
+    /// <summary>Writes a part of a stripe's data.</summary>
+    public async Task WriteAsync(Stripe stripe, ByteRange part, CancellationToken cancellationToken)
     {
-        for (int cell = 0; stripe.DataIn(cell) is { Length: > 0 } data; cell++)
+        for (long at = part.Offset; at < part.End;)
         {
-            await WriteBytesAsync(stripe.Payloads[cell][..(int)data.Length], cancellationToken).ConfigureAwait(false);
+            Span<byte> chunk = NextChunk(part.End - at);
+            stripe.CopyTo(at, chunk);
+            output.Advance(chunk.Length);
+            at += chunk.Length;
+            await output.FlushAsync(cancellationToken).ConfigureAwait(false);
         }
-
-        await output.FlushAsync(cancellationToken).ConfigureAwait(false);
-    }
-
-    public async ValueTask WriteBytesAsync(ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken)
-    {
-        await output.MakeRoomAsync(bytes.Length, cancellationToken).ConfigureAwait(false);
-        bytes.Span.CopyTo(output.GetSpan(bytes.Length));
-        output.Advance(bytes.Length);
     }
 
     /// <summary>Stands in for bytes that are lost.</summary>
-    public async ValueTask WriteZeroesAsync(long count, CancellationToken cancellationToken)
+    public async Task WriteZeroesAsync(long count, CancellationToken cancellationToken)
     {
         if (_zeroes + count > output.Position - _zeroes + MostZeroesBeyondData)
         {
@@ -36,12 +35,19 @@ internal sealed class DataSink(StageOutput output) : IDecodedSink
         }
 
         _zeroes += count;
-        for (int part; count > 0; count -= part)
+        while (count > 0)
         {
-            part = (int)Math.Min(count, StripeLayout.LargestCell);
-            await output.MakeRoomAsync(part, cancellationToken).ConfigureAwait(false);
-            output.GetSpan(part)[..part].Clear();
-            output.Advance(part);
+            Span<byte> chunk = NextChunk(count);
+            chunk.Clear();
+            output.Advance(chunk.Length);
+            count -= chunk.Length;
+            await output.FlushAsync(cancellationToken).ConfigureAwait(false);
         }
+    }
+
+    private Span<byte> NextChunk(long most)
+    {
+        Span<byte> room = output.GetSpan();
+        return room[..(int)Math.Min(room.Length, most)];
     }
 }

@@ -4,15 +4,7 @@ using FecStream.Kernels;
 namespace FecStream.Streaming;
 
 /// <summary>A header that was read, and corrected if need be.</summary>
-internal readonly record struct FoundHeader(CellCodec Codec, int Index, uint Checksum, long CellStart, bool WasCorrected)
-{
-    public long HeaderEnd => CellStart + Codec.Label.Layout.Rotation(Index) + CellHeader.Size;
-
-    public long CellEnd => CellStart + Codec.Label.Layout.CellSize;
-
-    /// <summary>Where the stripe would begin in the input, if nothing had been inserted, deleted or moved.</summary>
-    public long Origin => CellStart - ((long)Index * Codec.Label.Layout.CellSize);
-}
+internal readonly record struct FoundHeader(CellPlace Place, uint Checksum, bool WasCorrected);
 
 /// <summary>Finds and reads cell headers in a window.</summary>
 /// <param name="window">The input.</param>
@@ -56,22 +48,24 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
             return null;
         }
 
-        window[position, CellHeader.Size].CopyTo(_header);
+        ReadOnlySpan<byte> stored = window[position, CellHeader.Size];
+        if (_codec?.OwnsClean(stored) == true)
+        {
+            return Found(stored, position, wasCorrected: false);
+        }
+
+        stored.CopyTo(_header);
         bool clean = CellHeader.Code.IsCodeword(_header);
-        if (!(clean || TryCorrect(window.Flags(position, CellHeader.Size))) || !_header.AsSpan().StartsWith(CellHeader.Mark))
-        {
-            return null;
-        }
+        bool sound = (clean || TryCorrect(window.Flags(position, CellHeader.Size))) && _header.AsSpan().StartsWith(CellHeader.Mark);
+        return sound && (_codec?.Owns(_header) == true || TryAdoptLabel(position)) ? Found(_header, position, !clean) : null;
+    }
 
-        if (_codec?.Owns(_header) != true && !TryAdoptLabel(position))
-        {
-            return null;
-        }
-
-        int index = CellHeader.ReadIndex(_header);
+    private FoundHeader? Found(ReadOnlySpan<byte> header, long position, bool wasCorrected)
+    {
+        int index = CellHeader.ReadIndex(header);
         StripeLayout layout = _codec!.Label.Layout;
         return index < layout.Cells
-            ? new FoundHeader(_codec, index, CellHeader.ReadChecksum(_header), position - layout.Rotation(index), !clean)
+            ? new FoundHeader(new CellPlace(_codec, index, position - layout.Rotation(index)), CellHeader.ReadChecksum(header), wasCorrected)
             : null;
     }
 

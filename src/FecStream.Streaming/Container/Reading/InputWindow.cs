@@ -3,6 +3,7 @@ namespace FecStream.Streaming;
 /// <summary>The most recent bytes of the input, in one piece, with their erasure flags. All positions are in the input.</summary>
 internal sealed class InputWindow
 {
+    private ReadOnlyMemory<byte> _view;
     private byte[] _bytes = [];
 
     // Nonzero where a byte is flagged. Most inputs have no flags, and then this stays null.
@@ -10,9 +11,9 @@ internal sealed class InputWindow
 
     public long Start { get; private set; }
 
-    public long End { get; private set; }
+    public long End => Start + _view.Length;
 
-    public ReadOnlySpan<byte> this[long position, int length] => _bytes.AsSpan(0, (int)(End - Start)).Slice((int)(position - Start), length);
+    public ReadOnlySpan<byte> this[long position, int length] => _view.Span.Slice((int)(position - Start), length);
 
     /// <summary>A byte for each position, nonzero where it is flagged; empty if no flag has been seen.</summary>
     public ReadOnlySpan<byte> Flags(long position, int length) => _flags is null ? [] : _flags.AsSpan((int)(position - Start), length);
@@ -21,14 +22,15 @@ internal sealed class InputWindow
     public void Slide(long keepFrom, Chunk chunk)
     {
         keepFrom = chunk.Offset > End ? chunk.Offset : Math.Clamp(keepFrom, Start, End);
-        int kept = (int)(chunk.Offset - keepFrom), dropped = kept == 0 ? 0 : (int)(keepFrom - Start);
-        _bytes = Shifted(_bytes, dropped, kept, chunk.Bytes.Length);
+        int kept = (int)(chunk.Offset - keepFrom), length = kept + chunk.Bytes.Length;
+        Range keep = (_view.Length - kept).._view.Length;
+        _bytes = Holding(_view.Span[keep], _bytes, length);
         chunk.Bytes.Span.CopyTo(_bytes.AsSpan(kept));
-        (Start, End) = (keepFrom, chunk.Range.End);
+        (Start, _view) = (keepFrom, _bytes.AsMemory(0, length));
         if (_flags is not null || chunk.Erasures.Count > 0)
         {
-            _flags = _flags is null ? new byte[_bytes.Length] : Shifted(_flags, dropped, kept, chunk.Bytes.Length);
-            _flags.AsSpan(kept, chunk.Bytes.Length).Clear();
+            _flags = _flags is null ? new byte[_bytes.Length] : Holding(_flags.AsSpan(keep), _flags, length);
+            _flags.AsSpan(kept..length).Clear();
             foreach (ByteRange erasure in chunk.Erasures)
             {
                 _flags.AsSpan((int)(erasure.Offset - Start), (int)erasure.Length).Fill(1);
@@ -36,10 +38,25 @@ internal sealed class InputWindow
         }
     }
 
-    private static byte[] Shifted(byte[] buffer, int dropped, int kept, int added)
+    /// <summary>
+    /// Looks at a chunk where it lies, without copying it, if nothing before it is needed and there are no flags. The window
+    /// must slide again before the chunk's memory is reused.
+    /// </summary>
+    public bool TryBorrow(long keepFrom, Chunk chunk)
     {
-        byte[] target = kept + added <= buffer.Length ? buffer : new byte[(kept + added) * 5 / 4];
-        buffer.AsSpan(dropped, kept).CopyTo(target);
+        bool possible = keepFrom >= chunk.Offset && _flags is null && chunk.Erasures.Count == 0;
+        if (possible)
+        {
+            (Start, _view) = (chunk.Offset, chunk.Bytes);
+        }
+
+        return possible;
+    }
+
+    private static byte[] Holding(ReadOnlySpan<byte> kept, byte[] buffer, int length)
+    {
+        byte[] target = length <= buffer.Length ? buffer : new byte[length * 5 / 4];
+        kept.CopyTo(target);
         return target;
     }
 }

@@ -40,22 +40,22 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
 
     public void NoteUnsupported(long position, string feature) => _unsupported.Note(position, feature);
 
-    public void Add(ReceivedCell cell)
+    public void Add(in CellPlace place, in ReceivedCell cell)
     {
         _unsupported.EndRun();
-        if (DraftFor(cell) is not StripeDraft draft)
+        if (DraftFor(place, hasHeader: cell.Checksum is not null) is not StripeDraft draft)
         {
             StrayCells += cell.Checksum is null ? 0 : 1;
             pool.Return(cell.Payload);
             return;
         }
 
-        _heldCells -= draft.Cells.Count;
-        draft.Add(cell);
-        _heldCells += draft.Cells.Count;
-        draft.LastSeen = _clock += cell.Label.Layout.CellSize;
+        _heldCells -= draft.Count;
+        draft.Add(place, cell);
+        _heldCells += draft.Count;
+        draft.LastSeen = _clock += place.Size;
         _growing = draft;
-        if (draft.Cells.Count == CellsBeforeRefusal)
+        if (draft.Count == CellsBeforeRefusal)
         {
             RefuseIfTooLarge(draft);
         }
@@ -78,15 +78,15 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
     }
 
     // A cell whose place is taken starts a second draft, which grows into a stripe if it is a second copy of the container.
-    private StripeDraft? DraftFor(ReceivedCell cell)
+    private StripeDraft? DraftFor(in CellPlace place, bool hasHeader)
     {
         int copies = 0;
         bool latestIsViable = true;
         foreach (StripeDraft draft in _drafts)
         {
-            if (draft.Label == cell.Label)
+            if (draft.Label == place.Label)
             {
-                if (draft.HasRoomFor(cell))
+                if (draft.HasRoomFor(place.Index, hasHeader))
                 {
                     return draft;
                 }
@@ -100,7 +100,7 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
             return null;
         }
 
-        _drafts.Add(new StripeDraft(cell.Label, pool));
+        _drafts.Add(new StripeDraft(place.Label, pool));
         return _drafts[^1];
     }
 
@@ -235,7 +235,7 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
 
     private bool Remove(StripeDraft draft)
     {
-        _heldCells -= draft.Cells.Count;
+        _heldCells -= draft.Count;
         return _drafts.Remove(draft);
     }
 

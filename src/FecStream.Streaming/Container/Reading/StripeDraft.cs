@@ -5,15 +5,18 @@ namespace FecStream.Streaming;
 /// <summary>The cells that have been found so far for one stripe, and where in the input they lay.</summary>
 internal sealed class StripeDraft(StripeLabel label, CellPool pool)
 {
-    private readonly Dictionary<int, ReceivedCell> _cells = [];
-    private ReceivedCell? _latest;
+    private int _latest;
+    private long _latestOrigin;
     private double _sumOfMiddles;
+    private int _arrivals;
     private int _run;
     private int _longestRun;
 
     public StripeLabel Label => label;
 
-    public Dictionary<int, ReceivedCell> Cells => _cells;
+    public CellTable Cells { get; } = new();
+
+    public int Count { get; private set; }
 
     /// <summary>The stored size of the cells whose header was read.</summary>
     public long Bytes { get; private set; }
@@ -34,7 +37,7 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
     public ByteRange Seen { get; private set; }
 
     /// <summary>The mean position of the cells. It orders drafts in a way that a few misplaced cells cannot upset.</summary>
-    public long Middle => (long)(_sumOfMiddles / _cells.Count);
+    public long Middle => (long)(_sumOfMiddles / _arrivals);
 
     /// <summary>The part of the input that the whole stripe would fill.</summary>
     public ByteRange Footprint => new(Origin, label.Layout.StoredBytes);
@@ -42,51 +45,48 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
     /// <summary>The part of the footprint that has cells of this stripe on both sides.</summary>
     public ByteRange Extent => Seen.Within(Footprint);
 
-    public bool IsComplete => _cells.Count == label.Layout.Cells;
+    public bool IsComplete => Count == label.Layout.Cells;
 
     /// <summary>Whether there are as many cells as the data alone needs. With fewer, no decoder can succeed.</summary>
-    public bool IsViable => _cells.Count >= label.Layout.DataCells;
+    public bool IsViable => Count >= label.Layout.DataCells;
 
-    public bool HasRoomFor(ReceivedCell cell) =>
-        !_cells.TryGetValue(cell.Index, out ReceivedCell? held) || (held.Checksum is null && cell.Checksum is not null);
+    /// <summary>A cell with a header takes the place of one that was only inferred.</summary>
+    public bool HasRoomFor(int index, bool hasHeader) => hasHeader ? Cells[index].Checksum is null : Cells[index].State == RowState.Absent;
 
-    public void Add(ReceivedCell cell)
+    public void Add(in CellPlace place, in ReceivedCell cell)
     {
-        if (_cells.Remove(cell.Index, out ReceivedCell? guess))
+        ref ReceivedCell slot = ref Cells.Slot(place.Index);
+        if (slot.State == RowState.Absent)
         {
-            _sumOfMiddles -= (guess.Position + guess.End) / 2.0;
-            pool.Return(guess.Payload);
+            Count++;
+        }
+        else
+        {
+            pool.Return(slot.Payload);
         }
 
-        _cells.Add(cell.Index, cell);
-        _sumOfMiddles += (cell.Position + cell.End) / 2.0;
-        Bytes += cell.Checksum is null ? 0 : label.Layout.CellSize;
-        if (_latest is not null && _latest.Origin != cell.Origin)
+        slot = cell;
+        Bytes += cell.Checksum is null ? 0 : place.Size;
+        long origin = place.Origin;
+        if (_arrivals > 0 && origin != _latestOrigin)
         {
-            // The slip lies in one of these two, unless it is intact, and everything on its far side is out of place.
-            Doubt(_latest);
-            Doubt(cell);
+            // If either of these two fails its checksum, the slip lies in it, and all on its far side is out of place.
+            Cells.Slot(_latest).State = slot.State = RowState.Doubtful;
             Shifts++;
             _run = 0;
         }
 
         if (++_run > _longestRun)
         {
-            (_longestRun, Origin) = (_run, cell.Origin);
+            (_longestRun, Origin) = (_run, origin);
         }
 
-        Edges = (_latest is null ? cell.Origin : Edges.Start, cell.Origin + label.Layout.StoredBytes);
-        Seen = ByteRange.Between(_latest is null ? cell.Position : Seen.Offset, cell.End);
-        _latest = cell;
+        Edges = (_arrivals == 0 ? origin : Edges.Start, origin + label.Layout.StoredBytes);
+        Seen = ByteRange.Between(_arrivals == 0 ? place.Start : Seen.Offset, place.End);
+        _sumOfMiddles += place.Start + (place.Size / 2);
+        (_latest, _latestOrigin) = (place.Index, origin);
+        _arrivals++;
     }
 
-    public void Discard()
-    {
-        foreach (ReceivedCell cell in _cells.Values)
-        {
-            pool.Return(cell.Payload);
-        }
-    }
-
-    private static void Doubt(ReceivedCell cell) => cell.State = cell.State == RowState.Suspect ? RowState.Doubtful : cell.State;
+    public void Discard() => pool.Return([.. Cells.All.Select(cell => cell.Payload)]);
 }

@@ -18,7 +18,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
     private DecodeReport _tally = new();
     private long _inputEnd;
     private bool _open;
-    private UInt128? _previousDigest;
+    private Digest? _previousDigest;
 
     public DecodeReport Report => _tally with { DataBytes = _position, Lost = [.. _losses.Ranges] };
 
@@ -33,7 +33,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
         if (assembled.BeginsContainer)
         {
             CloseContainer();
-            (_open, _containerStart, _previousDigest) = (true, _position, 0);
+            (_open, _containerStart, _previousDigest) = (true, _position, default(Digest));
             _tally = _tally with { Containers = _tally.Containers + 1 };
         }
 
@@ -41,12 +41,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
         {
             await SkipToAsync(_containerStart + draft.Label.Offset).ConfigureAwait(false);
             using StripeDecoder decoder = new(draft, pool, parallel);
-            decoder.Decode();
-            if (decoder.Seal is not null && options.CheckParity)
-            {
-                decoder.RebuildParity();
-            }
-
+            decoder.Decode(options.CheckParity);
             Count(draft, decoder);
             await (decoder.Seal is StripeSeal seal ? ReleaseAsync(decoder.Stripe, seal) : SalvageAsync(decoder)).ConfigureAwait(false);
             (_position, _open, _previousDigest) = (_position + draft.Label.Layout.Length, !draft.Label.IsLast, decoder.Seal?.Digest);
@@ -83,7 +78,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
 
     private Task ReleaseAsync(Stripe stripe, StripeSeal seal)
     {
-        if (_previousDigest is UInt128 previous && previous != seal.Previous)
+        if (_previousDigest is Digest previous && previous != seal.Previous)
         {
             _losses.Add(new LostRange(_position, stripe.Layout.Length, LossCause.MixedVersions));
         }
@@ -105,7 +100,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
 
             if (Salvage is not null && (decoder.Survived(cell) || decoder.IsLightlyHit(cell)))
             {
-                await Salvage.WriteBytesAsync(stripe.Payloads[cell][..(int)data.Length], Token).ConfigureAwait(false);
+                await Salvage.WriteAsync(stripe, data, Token).ConfigureAwait(false);
             }
             else if (Salvage is not null)
             {

@@ -13,7 +13,7 @@ internal sealed class StripeHopper
     private readonly HeaderFinder _finder;
     private readonly UnsupportedCells _unsupported = new();
     private readonly byte[] _buffer = new byte[ReadSize];
-    private FoundHeader? _previous;
+    private CellPlace? _previous;
     private long _searchFrom;
 
     public StripeHopper(Stream stream)
@@ -28,28 +28,28 @@ internal sealed class StripeHopper
 
     public async Task<StripeLabel?> NextAsync(CancellationToken cancellationToken)
     {
-        FoundHeader? candidate = null;
+        CellPlace? candidate = null;
         int witnesses = 0;
         do
         {
-            while (_finder.Search(ref _searchFrom) is FoundHeader header)
+            while (_finder.Search(ref _searchFrom) is { Place: CellPlace cell })
             {
-                _searchFrom = header.HeaderEnd;
+                _searchFrom = cell.HeaderStart + CellHeader.Size;
                 _unsupported.EndRun();
-                if (!IsInPrevious(header))
+                if (!IsInPrevious(cell))
                 {
-                    witnesses = header.Codec.Label == candidate?.Codec.Label ? witnesses + 1 : 1;
-                    candidate = header;
-                    if (witnesses == Math.Min(Witnesses, header.Codec.Label.Layout.Cells))
+                    witnesses = cell.Label == candidate?.Label ? witnesses + 1 : 1;
+                    candidate = cell;
+                    if (witnesses == Math.Min(Witnesses, cell.Label.Layout.Cells))
                     {
-                        return Accept(header);
+                        return Accept(cell);
                     }
                 }
             }
         }
         while (await ReadAsync(cancellationToken).ConfigureAwait(false));
 
-        if (_previous is null && candidate is FoundHeader only)
+        if (_previous is null && candidate is CellPlace only)
         {
             return Accept(only);
         }
@@ -59,15 +59,15 @@ internal sealed class StripeHopper
     }
 
     // Inserted bytes leave the jump short of the stripe's end.
-    private bool IsInPrevious(FoundHeader header) =>
-        _previous is FoundHeader previous && header.Codec.Label == previous.Codec.Label && header.Index > previous.Index;
+    private bool IsInPrevious(CellPlace cell) =>
+        _previous is CellPlace previous && cell.Label == previous.Label && cell.Index > previous.Index;
 
-    private StripeLabel Accept(FoundHeader header)
+    private StripeLabel Accept(CellPlace cell)
     {
-        ByteRange footprint = new(header.Origin, header.Codec.Label.Layout.StoredBytes);
+        ByteRange footprint = new(cell.Origin, cell.Label.Layout.StoredBytes);
         _unsupported.Settle(footprint, followsDirectly: false);
-        (_previous, _searchFrom) = (header, footprint.End);
-        return header.Codec.Label;
+        (_previous, _searchFrom) = (cell, footprint.End);
+        return cell.Label;
     }
 
     private async Task<bool> ReadAsync(CancellationToken cancellationToken)

@@ -49,7 +49,7 @@ internal sealed class StripeBuilder(CellPool pool, int width = StripeLayout.Wide
             throw new IOException("A container holds less than 64 PiB.");
         }
 
-        StripeSeal seal = StripeSeal.Close(_hash, before?.Seal.Digest ?? 0, label);
+        StripeSeal seal = StripeSeal.Close(_hash, before?.Seal.Digest ?? default, label);
         Store(seal.ToBytes());
         Store(new byte[((long)layout.DataCells * _width) - Length]);
 

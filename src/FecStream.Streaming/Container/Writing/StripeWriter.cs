@@ -6,14 +6,24 @@ internal static class StripeWriter
     public static async Task WriteAsync(Stripe stripe, StageOutput output, CancellationToken cancellationToken)
     {
         CellCodec codec = new(stripe.Label);
-        int cellSize = stripe.Layout.CellSize;
-        for (int cell = 0; cell < stripe.Payloads.Length; cell++)
+        for (int cell = 0; cell < stripe.Payloads.Length;)
         {
-            await output.MakeRoomAsync(cellSize, cancellationToken).ConfigureAwait(false);
-            codec.Write(cell, stripe.Payloads[cell].Span, output.GetSpan(cellSize));
-            output.Advance(cellSize);
+            cell = WriteChunk(stripe, codec, cell, output);
+            await output.FlushAsync(cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    // Returns the first cell that did not fit.
+    private static int WriteChunk(Stripe stripe, CellCodec codec, int cell, StageOutput output)
+    {
+        int size = stripe.Layout.CellSize, written = 0;
+        Span<byte> chunk = output.GetSpan(size);
+        for (; cell < stripe.Payloads.Length && written + size <= chunk.Length; cell++, written += size)
+        {
+            codec.Write(cell, stripe.Payloads[cell].Span, chunk[written..]);
         }
 
-        await output.FlushAsync(cancellationToken).ConfigureAwait(false);
+        output.Advance(written);
+        return cell;
     }
 }
