@@ -14,8 +14,8 @@ internal sealed class Link
     public const int ChunkSize = 256 * 1024;
 
     public Pipe Pipe { get; } = new(new PipeOptions(
-        pauseWriterThreshold: 8 * ChunkSize,
-        resumeWriterThreshold: 4 * ChunkSize,
+        pauseWriterThreshold: 4 * ChunkSize,
+        resumeWriterThreshold: 2 * ChunkSize,
         minimumSegmentSize: ChunkSize,
         useSynchronizationContext: false));
 

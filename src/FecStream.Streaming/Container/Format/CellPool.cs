@@ -13,11 +13,12 @@ internal sealed class CellPool
     public const int SlotSize = StripeLayout.LargestCell + AlignedMemory.CacheLine;
 
     // Slabs double while the pool is small, so that a short stream costs little. After that they are whole huge pages.
-    private const int SmallPool = 128;
+    private const int SmallPool = 64;
     private const int LargeSlab = 4 * AlignedMemory.HugePage;
 
     private readonly Lock _lock = new();
     private readonly List<Memory<byte>> _free = [];
+    private Lazy<Memory<byte>>? _nextSlab;
     private int _slots;
 
     /// <summary>Bytes that are rented at the moment.</summary>
@@ -64,9 +65,20 @@ internal sealed class CellPool
         }
     }
 
+    private static Memory<byte> TouchedSlab()
+    {
+        Memory<byte> slab = AlignedMemory.Allocate(LargeSlab);
+        for (int page = 0; page < LargeSlab; page += Environment.SystemPageSize)
+        {
+            slab.Span[page] = 0;
+        }
+
+        return slab;
+    }
+
     private void Grow()
     {
-        Memory<byte> slab = AlignedMemory.Allocate(_slots <= SmallPool ? Math.Max(_slots, 16) * SlotSize : LargeSlab);
+        Memory<byte> slab = _slots <= SmallPool ? AlignedMemory.Allocate(Math.Max(_slots, 16) * SlotSize) : TakeLargeSlab();
         int slots = slab.Length / SlotSize;
         for (int slot = slots - 1; slot >= 0; slot--)
         {
@@ -74,5 +86,15 @@ internal sealed class CellPool
         }
 
         _slots += slots;
+    }
+
+    // The first touch of memory is slow, and while a pool grows the other cores have little to do. So one of them gets the
+    // next slab ready.
+    private Memory<byte> TakeLargeSlab()
+    {
+        Memory<byte> slab = _nextSlab?.Value ?? AlignedMemory.Allocate(LargeSlab);
+        Lazy<Memory<byte>> next = _nextSlab = new(TouchedSlab);
+        _ = Task.Run(() => next.Value);
+        return slab;
     }
 }

@@ -80,24 +80,27 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
     // A cell whose place is taken starts a second draft, which grows into a stripe if it is a second copy of the container.
     private StripeDraft? DraftFor(in CellPlace place, bool hasHeader)
     {
+        StripeDraft? oldest = null;
         int copies = 0;
         bool latestIsViable = true;
         foreach (StripeDraft draft in _drafts)
         {
             if (draft.Label == place.Label)
             {
-                if (draft.HasRoomFor(place.Index, hasHeader))
+                bool hasRoom = draft.HasRoomFor(place.Index, hasHeader);
+                if (hasRoom && draft.IsContinuedBy(place))
                 {
                     return draft;
                 }
 
+                oldest ??= hasRoom && !draft.IsPast(place) ? draft : null;
                 (copies, latestIsViable) = (copies + 1, draft.IsViable);
             }
         }
 
-        if (copies >= 2 && !latestIsViable)
+        if (oldest is not null || (copies >= 2 && !latestIsViable))
         {
-            return null;
+            return oldest;
         }
 
         _drafts.Add(new StripeDraft(place.Label, pool));
@@ -190,9 +193,11 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
 
     private StripeDraft? Earliest(Predicate<StripeDraft> among) => First(among, (a, b) => a.Middle < b.Middle);
 
-    // Of two versions of a stripe, the one with more cells is taken for the true one.
-    private StripeDraft? FirstAwaited() =>
-        First(_track.Awaits, (a, b) => a.Label.Offset != b.Label.Offset ? a.Label.Offset < b.Label.Offset : a.Bytes > b.Bytes);
+    // Of two whole copies of a stripe, the later may be the next container's. Of two versions, the larger is the true one.
+    private StripeDraft? FirstAwaited() => First(_track.Awaits, (a, b) =>
+        a.Label.Offset != b.Label.Offset ? a.Label.Offset < b.Label.Offset
+        : a.IsViable && b.IsViable ? a.Middle < b.Middle
+        : a.Bytes > b.Bytes);
 
     private StripeDraft? First(Predicate<StripeDraft> among, Func<StripeDraft, StripeDraft, bool> precedes)
     {

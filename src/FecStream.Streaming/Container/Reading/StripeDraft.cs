@@ -5,10 +5,10 @@ namespace FecStream.Streaming;
 /// <summary>The cells that have been found so far for one stripe, and where in the input they lay.</summary>
 internal sealed class StripeDraft(StripeLabel label, CellPool pool)
 {
+    private ByteRange _headers;
     private int _latest;
     private long _latestOrigin;
-    private double _sumOfMiddles;
-    private int _arrivals;
+    private long _runStart;
     private int _run;
     private int _longestRun;
 
@@ -33,17 +33,17 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
     /// <summary>Where the stripe begins by its first cell, and where it ends by its latest.</summary>
     public (long Start, long End) Edges { get; private set; }
 
-    /// <summary>From the start of the first cell found to the end of the latest.</summary>
-    public ByteRange Seen { get; private set; }
-
-    /// <summary>The mean position of the cells. It orders drafts in a way that a few misplaced cells cannot upset.</summary>
-    public long Middle => (long)(_sumOfMiddles / _arrivals);
+    /// <summary>The middle of that run. It places the draft in a way that a few misplaced cells cannot upset.</summary>
+    public long Middle { get; private set; }
 
     /// <summary>The part of the input that the whole stripe would fill.</summary>
     public ByteRange Footprint => new(Origin, label.Layout.StoredBytes);
 
-    /// <summary>The part of the footprint that has cells of this stripe on both sides.</summary>
-    public ByteRange Extent => Seen.Within(Footprint);
+    /// <summary>
+    /// The part of the footprint that has headers of this stripe on both sides. Only headers prove that: the rest of an
+    /// outermost cell may have been cut off, and a neighbour may lie where it was.
+    /// </summary>
+    public ByteRange Extent => _headers.Within(Footprint);
 
     public bool IsComplete => Count == label.Layout.Cells;
 
@@ -52,6 +52,12 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
 
     /// <summary>A cell with a header takes the place of one that was only inferred.</summary>
     public bool HasRoomFor(int index, bool hasHeader) => hasHeader ? Cells[index].Checksum is null : Cells[index].State == RowState.Absent;
+
+    /// <summary>Whether a cell lies in line with the latest one, in a draft that is well under way.</summary>
+    public bool IsContinuedBy(in CellPlace place) => place.Origin == _latestOrigin && 2 * Count > label.Layout.Cells;
+
+    /// <summary>Whether the draft has enough cells and has been left behind, so that this one is likelier a second copy's.</summary>
+    public bool IsPast(in CellPlace place) => place.Index < _latest && place.Start >= Footprint.End && IsViable;
 
     public void Add(in CellPlace place, in ReceivedCell cell)
     {
@@ -66,9 +72,15 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
         }
 
         slot = cell;
-        Bytes += cell.Checksum is null ? 0 : place.Size;
+        if (cell.Checksum is not null)
+        {
+            _headers = ByteRange.Between(Bytes == 0 ? place.HeaderStart : _headers.Offset, place.HeaderStart + CellHeader.Size);
+            Bytes += place.Size;
+        }
+
         long origin = place.Origin;
-        if (_arrivals > 0 && origin != _latestOrigin)
+        bool first = _longestRun == 0;
+        if (!first && origin != _latestOrigin)
         {
             // If either of these two fails its checksum, the slip lies in it, and all on its far side is out of place.
             Cells.Slot(_latest).State = slot.State = RowState.Doubtful;
@@ -76,16 +88,14 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
             _run = 0;
         }
 
+        _runStart = _run == 0 ? place.Start : _runStart;
         if (++_run > _longestRun)
         {
-            (_longestRun, Origin) = (_run, origin);
+            (_longestRun, Origin, Middle) = (_run, origin, (_runStart + place.End) / 2);
         }
 
-        Edges = (_arrivals == 0 ? origin : Edges.Start, origin + label.Layout.StoredBytes);
-        Seen = ByteRange.Between(_arrivals == 0 ? place.Start : Seen.Offset, place.End);
-        _sumOfMiddles += place.Start + (place.Size / 2);
+        Edges = (first ? origin : Edges.Start, origin + label.Layout.StoredBytes);
         (_latest, _latestOrigin) = (place.Index, origin);
-        _arrivals++;
     }
 
     public void Discard() => pool.Return([.. Cells.All.Select(cell => cell.Payload)]);
