@@ -35,7 +35,7 @@ internal sealed class ColumnCorrector
     }
 
     /// <summary>Corrects the columns that can be corrected, and says whether that was all of them.</summary>
-    public bool TryCorrectAll(ReadOnlySpan<Memory<byte>> rows)
+    public bool TryCorrectAll(ReadOnlySpan<Memory<byte>> rows, ICollection<int>? failedColumns)
     {
         if (IsHopeless())
         {
@@ -48,6 +48,7 @@ internal sealed class ColumnCorrector
             if (!TryDecode(column))
             {
                 all = false;
+                failedColumns?.Add(column);
                 continue;
             }
 

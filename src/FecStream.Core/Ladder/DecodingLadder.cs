@@ -89,7 +89,9 @@ internal sealed class DecodingLadder
             return false;
         }
 
-        bool allCodewords = _code.TryCorrect(_received.Rows, damage);
+        List<int> failedColumns = [];
+        bool allCodewords = _code.TryCorrect(_received.Rows, damage, failedColumns);
+        BitSearch.FinishRows(_received, _received.In(RowState.Doubtful, RowState.Suspect).Except(damage.ErasedRows), failedColumns);
         bool confirmed = false, refuted = false;
         foreach (int row in _received.In(RowState.Absent, RowState.Suspect))
         {

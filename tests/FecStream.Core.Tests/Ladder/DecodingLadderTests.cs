@@ -68,6 +68,18 @@ public class DecodingLadderTests
     }
 
     [Fact]
+    public void Single_bits_in_columns_past_the_capacity_are_found_by_the_checksums()
+    {
+        for (int row = 0; row < 60; row++)
+        {
+            _received.Rows[row].Span[row % 3] ^= (byte)(1 << _random.Next(8));
+            _received.States[row] = RowState.Suspect;
+        }
+
+        Assert.Equal(60, Repaired().WrongBytes);
+    }
+
+    [Fact]
     public void Rows_that_lost_only_their_header_are_used_but_stay_unconfirmed()
     {
         HitLightly(0..40);

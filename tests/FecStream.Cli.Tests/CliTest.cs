@@ -1,0 +1,101 @@
+using System.Diagnostics;
+using System.Text;
+using System.Text.Json;
+
+namespace FecStream.Tests;
+
+public sealed record Outcome(int Code, byte[] Output, string Errors)
+{
+    public string Text => Encoding.UTF8.GetString(Output);
+
+    public JsonElement Json => JsonDocument.Parse(Output).RootElement;
+}
+
+/// <summary>A test that needs a shell, signals or Linux's devices.</summary>
+public sealed class LinuxFactAttribute : FactAttribute
+{
+    public LinuxFactAttribute() => Skip = OperatingSystem.IsLinux() ? null : "Needs Linux.";
+}
+
+/// <summary>Runs the real program in a folder of the test's own.</summary>
+public abstract class CliTest : IDisposable
+{
+    protected static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+
+    private static readonly string Dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+    private static readonly string Program = Path.Combine(AppContext.BaseDirectory, "fecstream.dll");
+
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("fecstream-test-");
+
+    protected Random Random { get; } = Seeded.Randoms(1).Single();
+
+    protected string[] Files => [.. _folder.EnumerateFileSystemInfos().Select(file => file.Name).Order(StringComparer.Ordinal)];
+
+    public void Dispose()
+    {
+        _folder.Delete(recursive: true);
+        GC.SuppressFinalize(this);
+    }
+
+    protected static async Task<Outcome> Finish(Process process, int expected)
+    {
+        using (process)
+        {
+            try
+            {
+                using var output = new MemoryStream();
+                var errors = process.StandardError.ReadToEndAsync();
+                await Task.WhenAll(process.StandardOutput.BaseStream.CopyToAsync(output), errors, process.WaitForExitAsync()).WaitAsync(Patience);
+                var outcome = new Outcome(process.ExitCode, output.ToArray(), await errors);
+                Assert.True(outcome.Code == expected, $"Exit {outcome.Code}, not {expected}: {outcome.Errors}");
+                Assert.DoesNotContain("   at ", outcome.Errors);
+                return outcome;
+            }
+            finally
+            {
+                process.Kill(entireProcessTree: true);
+            }
+        }
+    }
+
+    protected string PathOf(string name) => Path.Combine(_folder.FullName, name);
+
+    protected byte[] Read(string name) => File.ReadAllBytes(PathOf(name));
+
+    protected byte[] Write(string name, byte[] bytes)
+    {
+        File.WriteAllBytes(PathOf(name), bytes);
+        return bytes;
+    }
+
+    /// <summary>Writes a file "data" and its container "data.fec".</summary>
+    protected async Task<(byte[] Data, byte[] Box)> Encoded(int length, string options = "")
+    {
+        byte[] data = Write("data", Random.Bytes(length));
+        await Run($"encode data {options}");
+        return (data, Read("data.fec"));
+    }
+
+    protected Task<Outcome> Run(string line, int expected = 0) => Run(line.Split(' ', StringSplitOptions.RemoveEmptyEntries), expected);
+
+    protected Task<Outcome> Run(string[] arguments, int expected = 0)
+    {
+        var process = Start(arguments);
+        process.StandardInput.Close();
+        return Finish(process, expected);
+    }
+
+    /// <summary>Runs a script in which "fecstream" is the program.</summary>
+    protected Task<Outcome> Shell(string script, int expected = 0) =>
+        Finish(Launch("bash", ["-c", $"set -o pipefail; fecstream() {{ '{Dotnet}' '{Program}' \"$@\"; }}; {script}"]), expected);
+
+    protected Process Start(params string[] arguments) => Launch(Dotnet, [Program, .. arguments]);
+
+    private Process Launch(string file, string[] arguments) => Process.Start(new ProcessStartInfo(file, arguments)
+    {
+        WorkingDirectory = _folder.FullName,
+        RedirectStandardInput = true,
+        RedirectStandardOutput = true,
+        RedirectStandardError = true,
+    })!;
+}
