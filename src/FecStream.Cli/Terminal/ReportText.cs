@@ -32,7 +32,7 @@ internal static class ReportText
             }
         }
 
-        if (report.Status == ContainerStatus.Repairable)
+        if (report is { Status: ContainerStatus.Repairable, DamagedCells: > 0 })
         {
             yield return $"  the worst spot took {Math.Ceiling(Math.Round(100 * report.CapacityUsed, 6))}% of what the parity can correct";
         }

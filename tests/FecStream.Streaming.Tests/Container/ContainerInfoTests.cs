@@ -29,6 +29,7 @@ public class ContainerInfoTests
         byte[] box = await Run.Encode(_random.Bytes(3 * MiB), MiB);
         var info = await ContainerInfo.ReadAsync(new MemoryStream(box[9000..].Insert(MiB / 2, new byte[50_000]).FlipBits(_random, 1e-4)));
         Assert.Equal((3 * MiB, true), (info.DataBytes, info.HasAllStripes));
+        Assert.True((await ContainerInfo.ReadAsync(new FailingDisk(box, new ByteRange(0, 1)))).HasAllStripes);
         Assert.False((await ContainerInfo.ReadAsync(new MemoryStream(box[..(2 * MiB)]))).HasAllStripes);
     }
 

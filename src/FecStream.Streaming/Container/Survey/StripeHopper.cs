@@ -78,7 +78,18 @@ internal sealed class StripeHopper
             _stream.Position = _start + position;
         }
 
-        int count = await _stream.ReadAsync(_buffer, cancellationToken).ConfigureAwait(false);
+        int count;
+        try
+        {
+            count = await _stream.ReadAsync(_buffer, cancellationToken).ConfigureAwait(false);
+        }
+        catch (IOException) when (_stream.CanSeek && (_previous is not null || _start + position + ReadSize < _stream.Length))
+        {
+            // The headers after a bad sector serve as well as those in it.
+            count = (int)Math.Clamp(_stream.Length - _start - position, 0, ReadSize);
+            Array.Clear(_buffer);
+        }
+
         _window.Slide(_searchFrom, new Chunk(position, _buffer.AsMemory(0, count), []));
         return count > 0;
     }
