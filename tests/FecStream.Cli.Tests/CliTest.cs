@@ -45,7 +45,8 @@ public abstract class CliTest : IDisposable
             {
                 using var output = new MemoryStream();
                 var errors = process.StandardError.ReadToEndAsync();
-                await Task.WhenAll(process.StandardOutput.BaseStream.CopyToAsync(output), errors, process.WaitForExitAsync()).WaitAsync(Patience);
+                await Task.WhenAll(process.StandardOutput.BaseStream.CopyToAsync(output), errors, process.WaitForExitAsync())
+                    .WaitAsync(Patience);
                 var outcome = new Outcome(process.ExitCode, output.ToArray(), await errors);
                 Assert.True(outcome.Code == expected, $"Exit {outcome.Code}, not {expected}: {outcome.Errors}");
                 Assert.DoesNotContain("   at ", outcome.Errors);
@@ -76,7 +77,8 @@ public abstract class CliTest : IDisposable
         return (data, Read("data.fec"));
     }
 
-    protected Task<Outcome> Run(string line, int expected = 0) => Run(line.Split(' ', StringSplitOptions.RemoveEmptyEntries), expected);
+    protected Task<Outcome> Run(string line, int expected = 0) =>
+        Run(line.Split(' ', StringSplitOptions.RemoveEmptyEntries), expected);
 
     protected Task<Outcome> Run(string[] arguments, int expected = 0)
     {

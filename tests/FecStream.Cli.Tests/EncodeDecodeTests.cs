@@ -74,13 +74,16 @@ public class EncodeDecodeTests : CliTest
     {
         Write("data", [1]);
         await Shell("chmod 600 data && fecstream encode data && fecstream decode data.fec -o out");
-        Assert.All(["data.fec", "out"], name => Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(PathOf(name))));
+        Assert.All(
+            ["data.fec", "out"],
+            name => Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(PathOf(name))));
     }
 
     [LinuxFact]
     public async Task Runs_that_share_one_redirected_output_follow_each_other()
     {
-        var outcome = await Shell("echo a > a; (fecstream encode a -o -; fecstream encode < a) > both && fecstream decode < both");
+        var outcome =
+            await Shell("echo a > a; (fecstream encode a -o -; fecstream encode < a) > both && fecstream decode < both");
         Assert.Equal("a\na\n", outcome.Text);
     }
 

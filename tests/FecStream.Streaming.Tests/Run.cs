@@ -26,7 +26,8 @@ internal static class Run
     {
         var decode = new DecodeStage(new DecodeOptions { OnLoss = onLoss });
         using var output = new MemoryStream();
-        var failure = await Record.ExceptionAsync(() => new Pipeline([.. before, decode]).RunAsync(new MemoryStream(container), output).WaitAsync(Patience));
+        var failure = await Record.ExceptionAsync(
+            () => new Pipeline([.. before, decode]).RunAsync(new MemoryStream(container), output).WaitAsync(Patience));
         if (failure is not (null or DataLostException))
         {
             System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failure);
@@ -61,6 +62,7 @@ internal static class Run
     public static byte[][] Stripes(byte[] container, int count, long interleave)
     {
         int size = (int)LayoutPlanner.Plan(interleave, 10).StoredBytes;
-        return [.. Enumerable.Range(0, count).Select(i => container[(i * size)..(i == count - 1 ? container.Length : (i + 1) * size)])];
+        return [.. Enumerable.Range(
+            0, count).Select(i => container[(i * size)..(i == count - 1 ? container.Length : (i + 1) * size)])];
     }
 }

@@ -19,7 +19,8 @@ internal sealed class FailingDisk(byte[] bytes, params ByteRange[] bad) : Memory
 }
 
 /// <summary>A stream that cannot seek, made of functions.</summary>
-internal sealed class LiveStream(Func<Memory<byte>, Task<int>>? read = null, Func<ReadOnlyMemory<byte>, Task>? write = null) : MemoryStream
+internal sealed class LiveStream(
+    Func<Memory<byte>, Task<int>>? read = null, Func<ReadOnlyMemory<byte>, Task>? write = null) : MemoryStream
 {
     public override bool CanSeek => false;
 
@@ -27,12 +28,15 @@ internal sealed class LiveStream(Func<Memory<byte>, Task<int>>? read = null, Fun
     public static LiveStream ThatStallsAfter(byte[] bytes)
     {
         var source = new MemoryStream(bytes);
-        return new LiveStream(buffer => source.Read(buffer.Span) is > 0 and int count ? Task.FromResult(count) : new TaskCompletionSource<int>().Task);
+        return new LiveStream(buffer =>
+            source.Read(buffer.Span) is > 0 and int count ? Task.FromResult(count) : new TaskCompletionSource<int>().Task);
     }
 
-    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) => new(read!(buffer));
+    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
+        new(read!(buffer));
 
-    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) => new(write!(buffer));
+    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
+        new(write!(buffer));
 }
 
 internal sealed class LambdaStage(Func<StageInput, StageOutput, CancellationToken, Task> run) : IStage
@@ -57,11 +61,13 @@ internal sealed class LambdaStage(Func<StageInput, StageOutput, CancellationToke
     {
         await foreach (var chunk in input.ReadAllAsync(token))
         {
-            flagged.AddRange(chunk.Erasures.SelectMany(range => Enumerable.Range(0, (int)range.Length).Select(i => range.Offset + i)));
+            flagged.AddRange(
+                chunk.Erasures.SelectMany(range => Enumerable.Range(0, (int)range.Length).Select(i => range.Offset + i)));
             output.Copy(chunk);
             await output.FlushAsync(token);
         }
     });
 
-    public Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken) => run(input, output, cancellationToken);
+    public Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken) =>
+        run(input, output, cancellationToken);
 }

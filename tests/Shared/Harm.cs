@@ -14,9 +14,11 @@ internal static class Harm
         return result;
     }
 
-    public static byte[] Insert(this byte[] bytes, int offset, ReadOnlySpan<byte> extra) => [.. bytes.AsSpan(..offset), .. extra, .. bytes.AsSpan(offset..)];
+    public static byte[] Insert(this byte[] bytes, int offset, ReadOnlySpan<byte> extra) =>
+        [.. bytes.AsSpan(..offset), .. extra, .. bytes.AsSpan(offset..)];
 
-    public static byte[] Delete(this byte[] bytes, int offset, int length) => [.. bytes.AsSpan(..offset), .. bytes.AsSpan((offset + length)..)];
+    public static byte[] Delete(this byte[] bytes, int offset, int length) =>
+        [.. bytes.AsSpan(..offset), .. bytes.AsSpan((offset + length)..)];
 
     public static byte[] FlipBits(this byte[] bytes, Random random, double rate)
     {

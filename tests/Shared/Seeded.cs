@@ -5,7 +5,9 @@ namespace FecStream.Tests;
 /// <summary>Random cases that are the same on every run. Set FECSTREAM_TEST_SEED to a number to try others.</summary>
 internal static class Seeded
 {
-    private static readonly ulong Seed = ulong.TryParse(Environment.GetEnvironmentVariable("FECSTREAM_TEST_SEED"), out var seed) ? seed : 1;
+    private static readonly ulong Seed = ulong.TryParse(Environment.GetEnvironmentVariable("FECSTREAM_TEST_SEED"), out var seed)
+        ? seed
+        : 1;
 
     public static IEnumerable<T> Cases<T>(Gen<T> generator, int count)
     {

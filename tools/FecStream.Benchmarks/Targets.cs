@@ -18,13 +18,15 @@ internal static class Targets
             foreach (BenchmarkReport report in group)
             {
                 Type job = report.BenchmarkCase.Descriptor.Type;
-                string name = report.BenchmarkCase.Parameters["kernel"] as string ?? report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo;
+                string name = report.BenchmarkCase.Parameters["kernel"] as string
+                    ?? report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo;
                 double ratio = peer is null ? double.NaN : Rate(report, group.Key) / Rate(peer, group.Key);
                 double target = job == typeof(Decoding) ? 20 : group.Key.ParityRows == 4 ? 1.2 : 4;
                 bool judged = peer is not null && name == ReedSolomonCode.KernelName;
                 met &= !judged || ratio >= target;
                 string verdict = judged ? $"  target {target}x: {(ratio >= target ? "met" : "SHORT")}" : "";
-                Console.WriteLine($"{job.Name,-9}{group.Key,-16}{name,-12}{Rate(report, group.Key),9:F3} GB/s{ratio,7:F1}x{verdict}");
+                Console.WriteLine(
+                    $"{job.Name,-9}{group.Key,-16}{name,-12}{Rate(report, group.Key),9:F3} GB/s{ratio,7:F1}x{verdict}");
             }
         }
 

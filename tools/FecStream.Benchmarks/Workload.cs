@@ -9,7 +9,9 @@ internal static class Workload
 
     public static RowKernel Kernel(string name) => RowKernels.Supported().Single(kernel => kernel.Name == name);
 
-    /// <summary>Random rows, aligned and pinned, spaced as the pipeline spaces them so that they do not share cache sets.</summary>
+    /// <summary>
+    /// Random rows, aligned and pinned, spaced as the pipeline spaces them so that they do not share cache sets.
+    /// </summary>
     public static Memory<byte>[] Rows(int count, int length)
     {
         int stride = (length | (AlignedMemory.CacheLine - 1)) + 1 | AlignedMemory.CacheLine;

@@ -19,7 +19,8 @@ internal sealed class DecodeCommand() : FecCommand(
     [
         ("fecstream decode photos.tar.fec", "Write photos.tar."),
         ("fecstream decode photos.tar.fec -o - | tar x", "Unpack it on the way."),
-        ("fecstream decode rescued.fec --erasures rescued.map --salvage", "Get the most out of what ddrescue read from a failing disk."),
+        ("fecstream decode rescued.fec --erasures rescued.map --salvage",
+            "Get the most out of what ddrescue read from a failing disk."),
     ];
 
     protected override async Task<ExitCode> RunAsync(Session session)
@@ -43,7 +44,8 @@ internal sealed class DecodeCommand() : FecCommand(
                 output.Commit();
             }
 
-            return Verdict.BeyondRepair(session, input, lost.Report, () => ReportJson.From(lost.Report), WhatWasWritten(output, salvage));
+            return Verdict.BeyondRepair(
+                session, input, lost.Report, () => ReportJson.From(lost.Report), WhatWasWritten(output, salvage));
         }
 
         output.Commit();
@@ -63,5 +65,6 @@ internal sealed class DecodeCommand() : FecCommand(
     private static string WhatWasWritten(Output output, bool salvage) =>
         salvage ? $"All the rest was salvaged to {output.Name}, at its right offset."
         : output.IsFile || output.Stream.Transferred == 0 ? "Nothing was written. Use --salvage to get all that survived."
-        : $"Only the first {Words.Count(output.Stream.Transferred, "byte")} were written. Use --salvage to get all that survived.";
+        : $"Only the first {Words.Count(output.Stream.Transferred, "byte")} were written. "
+            + "Use --salvage to get all that survived.";
 }

@@ -43,10 +43,12 @@ internal sealed class EncodeCommand() : FecCommand(
         }
 
         (long data, long stored) = (input.Stream.Transferred, output.Stream.Transferred);
-        string cost = data > 0 && stored < 3 * data ? $", {100.0 * (stored - data) / data:0.0}% more" : "";
+        string cost = Words.Overhead(data, stored);
+        string summary = $"Encoded {Words.Size(data)} to {output.Name} ({Words.Size(stored)}{cost}). "
+            + $"It survives a burst of {Words.Size(encode.LongestBurst)}.";
         return session.Conclude(
             ExitCode.Success,
             () => new() { ["dataBytes"] = data, ["storedBytes"] = stored, ["longestBurst"] = encode.LongestBurst },
-            [$"Encoded {Words.Size(data)} to {output.Name} ({Words.Size(stored)}{cost}). It survives a burst of {Words.Size(encode.LongestBurst)}."]);
+            [summary]);
     }
 }

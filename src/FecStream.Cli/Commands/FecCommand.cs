@@ -3,7 +3,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
-/// <summary>What all commands share: examples in the help, a clean stop on a signal, and an exit code for every failure.</summary>
+/// <summary>
+/// What all commands share: examples in the help, a clean stop on a signal, and an exit code for every failure.
+/// </summary>
 internal abstract class FecCommand : Command
 {
     protected FecCommand(string name, string description, Argument<string> source, params Option[] options)
@@ -48,7 +50,8 @@ internal abstract class FecCommand : Command
         }
         catch (Exception failure)
         {
-            (ExitCode code, string message) = Explain(interrupt.IsCancellationRequested ? new OperationCanceledException() : failure);
+            (ExitCode code, string message) =
+                Explain(interrupt.IsCancellationRequested ? new OperationCanceledException() : failure);
             Messages.Error(message);
             Messages.Write(call.GetValue(SharedOptions.Verbose) ? failure.ToString().Split(Environment.NewLine) : []);
             return code;

@@ -28,9 +28,10 @@ internal sealed class InfoCommand() : FecCommand(
     private static IEnumerable<string> InWords(ContainerInfo info, Input input)
     {
         yield return $"{input.Name}: {Words.Count(info.Containers, "FecStream container")}, format version {info.FormatVersion}";
-        yield return $"  Data      {Words.Size(info.DataBytes)}" + (info.DataBytes < 1024 ? "" : $" ({Words.Count(info.DataBytes, "byte")})");
+        yield return $"  Data      {Words.Size(info.DataBytes)}"
+            + (info.DataBytes < 1024 ? "" : $" ({Words.Count(info.DataBytes, "byte")})");
         yield return $"  Stored    {Words.Size(info.StoredBytes)}"
-            + (info is { HasAllStripes: true, DataBytes: > 0 } ? $", {100.0 * (info.StoredBytes - info.DataBytes) / info.DataBytes:0.0}% more" : "");
+            + (info.HasAllStripes ? Words.Overhead(info.DataBytes, info.StoredBytes) : "");
         foreach (StripeShape shape in info.Stripes.Take(MostShapesShown))
         {
             yield return $"  Stripes   {shape.Count:N0} of {Words.Size(shape.DataBytes)}, "

@@ -13,31 +13,37 @@ internal sealed class NoiseCommand() : FecCommand(
 {
     private const string Probability = "a probability from 0 to 1, such as 1e-4";
 
-    private static readonly Option<ulong?> Seed =
-        Value("--seed", "N", "The same seed gives the same damage. Default: a new one each time.", Values.Seed, "a whole number from 0 up");
+    private static readonly Option<ulong?> Seed = Value(
+        "--seed", "N", "The same seed gives the same damage. Default: a new one each time.",
+        Values.Seed, "a whole number from 0 up");
 
-    private static readonly Option<double?> BitErrorRate = Value("--ber", "P", "Flip each bit with this probability.", Values.Probability, Probability);
+    private static readonly Option<double?> BitErrorRate =
+        Value("--ber", "P", "Flip each bit with this probability.", Values.Probability, Probability);
 
-    private static readonly Option<double?> Slip =
-        Value("--slip", "P", "Delete each byte, or insert one before it, with this probability.", Values.Probability, Probability);
+    private static readonly Option<double?> Slip = Value(
+        "--slip", "P", "Delete each byte, or insert one before it, with this probability.", Values.Probability, Probability);
 
     private static readonly Option<double?> Erase =
         Value("--erase", "P", "Replace each byte by a random one with this probability.", Values.Probability, Probability);
 
-    private static readonly Option<string> ErasuresOut = FileName("--erasures-out", "MAP", "Record what --erase hit, as a GNU ddrescue mapfile.");
+    private static readonly Option<string> ErasuresOut =
+        FileName("--erasures-out", "MAP", "Record what --erase hit, as a GNU ddrescue mapfile.");
 
     private static readonly Option<ByteRange[]> Bursts = new("--burst")
     {
         HelpName = "OFFSET:LENGTH",
         Description = "Overwrite this run with garbage. May be given several times.",
         CustomParser = result =>
-            [.. result.Tokens.Select(token => SharedOptions.Parse(result, token, "--burst", Values.Burst, "OFFSET:LENGTH, such as 5M:64K") ?? default)],
+            [.. result.Tokens.Select(token =>
+                SharedOptions.Parse(result, token, "--burst", Values.Burst, "OFFSET:LENGTH, such as 5M:64K") ?? default)],
     };
 
     public override (string Line, string Meaning)[] Examples =>
     [
-        ("fecstream noise photos.tar.fec -o hurt.fec --ber 1e-4 --burst 5M:1M", "Flip one bit in 10,000, and overwrite 1 MiB at 5 MiB."),
-        ("fecstream noise a.fec -o b.fec --erase 0.02 --erasures-out b.map", "Erase 2% of the bytes, and record which for 'decode --erasures b.map'."),
+        ("fecstream noise photos.tar.fec -o hurt.fec --ber 1e-4 --burst 5M:1M",
+            "Flip one bit in 10,000, and overwrite 1 MiB at 5 MiB."),
+        ("fecstream noise a.fec -o b.fec --erase 0.02 --erasures-out b.map",
+            "Erase 2% of the bytes, and record which for 'decode --erasures b.map'."),
     ];
 
     protected override async Task<ExitCode> RunAsync(Session session)
@@ -60,20 +66,31 @@ internal sealed class NoiseCommand() : FecCommand(
         await session.RunAsync("Damaging", new Pipeline(stages.OfType<IStage>()), input, output);
         map?.Commit();
         output.Commit();
-
-        (string Key, string Noun, string Verb, long? Count)[] harm =
+        return Summarise(session, seed, input.Stream.Transferred,
         [
-            ("overwrittenBytes", "byte", "overwritten", bursts.Length > 0 ? bursts.Sum(burst => burst.OverwrittenBytes) : null),
-            ("flippedBits", "bit", "flipped", flips?.FlippedBits),
-            ("insertedBytes", "byte", "inserted", slips?.InsertedBytes),
-            ("deletedBytes", "byte", "deleted", slips?.DeletedBytes),
-            ("erasedBytes", "byte", "erased", erasures?.ErasedBytes),
-        ];
-        IEnumerable<string> done = harm.Where(kind => kind.Count is not null).Select(kind => $"{Words.Count(kind.Count ?? 0, kind.Noun)} {kind.Verb}");
-        return session.Conclude(
-            ExitCode.Success,
-            () => new([new("seed", seed), new("inputBytes", input.Stream.Transferred), .. harm.Select(kind => KeyValuePair.Create(kind.Key, (JsonNode?)(kind.Count ?? 0)))]),
-            [$"Noise on {Words.Size(input.Stream.Transferred)}, with seed {seed}: {string.Join(", ", done.DefaultIfEmpty("none was asked for"))}."]);
+            new("overwrittenBytes", "byte", "overwritten", bursts.Length > 0 ? bursts.Sum(run => run.OverwrittenBytes) : null),
+            new("flippedBits", "bit", "flipped", flips?.FlippedBits),
+            new("insertedBytes", "byte", "inserted", slips?.InsertedBytes),
+            new("deletedBytes", "byte", "deleted", slips?.DeletedBytes),
+            new("erasedBytes", "byte", "erased", erasures?.ErasedBytes),
+        ]);
+    }
+
+    private static ExitCode Summarise(Session session, ulong seed, long inputBytes, Harm[] harms)
+    {
+        JsonObject json = new() { ["seed"] = seed, ["inputBytes"] = inputBytes };
+        List<string> phrases = [];
+        foreach (Harm harm in harms)
+        {
+            json[harm.Key] = harm.Count ?? 0;
+            if (harm.Count is long count)
+            {
+                phrases.Add($"{Words.Count(count, harm.Noun)} {harm.Verb}");
+            }
+        }
+
+        string done = phrases.Count > 0 ? string.Join(", ", phrases) : "none was asked for";
+        return session.Conclude(ExitCode.Success, () => json, [$"Noise on {Words.Size(inputBytes)}, with seed {seed}: {done}."]);
     }
 
     private static Output? OpenMap(Session session, Input input)
@@ -88,8 +105,12 @@ internal sealed class NoiseCommand() : FecCommand(
             throw new UsageException("--erasures-out records what --erase does, so it needs --erase.");
         }
 
-        return path == "-" || (session.Get(Destination) is string data && FileIdentity.FollowLinks(data) == FileIdentity.FollowLinks(path))
+        return path == "-"
+            || (session.Get(Destination) is string data && FileIdentity.FollowLinks(data) == FileIdentity.FollowLinks(path))
             ? throw new UsageException("--erasures-out needs a file of its own.")
             : Output.Open(path, input, session.Get(Force));
     }
+
+    // The count is null for a kind of noise that was not asked for.
+    private sealed record Harm(string Key, string Noun, string Verb, long? Count);
 }

@@ -11,7 +11,8 @@ internal sealed class RepairCommand() : FecCommand(
     Operand("TARGET", "The container. It is replaced only by a whole, confirmed copy.", required: true),
     To, Erasures, DryRun, Force, Threads, Memory)
 {
-    private static readonly Option<string> To = FileName("--to", "DIR", "Write the repaired container into this folder, and leave TARGET alone.");
+    private static readonly Option<string> To =
+        FileName("--to", "DIR", "Write the repaired container into this folder, and leave TARGET alone.");
     private static readonly Option<bool> DryRun = Flag("--dry-run", "Say what would be repaired, and change nothing.");
 
     public override (string Line, string Meaning)[] Examples =>
@@ -67,15 +68,18 @@ internal sealed class RepairCommand() : FecCommand(
 
         // What lies outside the container may be something of value, such as the rest of an archive that holds it.
         DecodeReport report = repair.Report;
-        string? kept = folder is null && report.OutsideBytes > 0 ? FreeName(FileIdentity.FollowLinks(input.Path!) + ".damaged") : null;
+        string? kept = folder is null && report.OutsideBytes > 0
+            ? FreeName(FileIdentity.FollowLinks(input.Path!) + ".damaged")
+            : null;
         output.Commit(imitate: input.Identity?.Kind == FileKind.Regular ? input : null, keepOldAs: kept);
         string headline = report.Status == ContainerStatus.Intact
             ? $"Copied {input.Name} to {output.Name}. There was no damage."
             : $"Repaired {input.Name}{(folder is null ? "" : $" as {output.Name}")}. All damage was corrected:";
+        string[] note = kept is null ? [] : [$"The old file is kept as '{kept}', since it holds other bytes too."];
         return session.Conclude(
             ExitCode.Success,
             () => Describe(report, repaired: report.Status == ContainerStatus.Repairable, kept),
-            [headline, .. ReportText.Damage(report), .. kept is null ? [] : (string[])[$"The old file is kept as '{kept}', since it holds bytes that are not the container's."]]);
+            [headline, .. ReportText.Damage(report), .. note]);
     }
 
     private static Output OpenCopy(Session session, Input input, string folder)
@@ -85,7 +89,8 @@ internal sealed class RepairCommand() : FecCommand(
     }
 
     private static string FreeName(string wanted) =>
-        Enumerable.Range(1, int.MaxValue).Select(number => number == 1 ? wanted : $"{wanted}.{number}").First(name => !Path.Exists(name));
+        Enumerable.Range(1, int.MaxValue).Select(number => number == 1 ? wanted : $"{wanted}.{number}")
+            .First(name => !Path.Exists(name));
 
     private static JsonObject Describe(DecodeReport report, bool repaired, string? kept = null)
     {

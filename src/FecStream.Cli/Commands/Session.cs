@@ -35,11 +35,14 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
         }
 
         return path == "-" && encoded && !Console.IsOutputRedirected
-            ? throw new UsageException("encoded bytes are not written to a terminal. Name a file with -o, or redirect the output.")
+            ? throw new UsageException(
+                "encoded bytes are not written to a terminal. Name a file with -o, or redirect the output.")
             : Output.Open(path, input, Get(SharedOptions.Force));
     }
 
-    /// <summary>A pipeline that reads a container into <paramref name="stage"/>, with what --erasures and read errors flag.</summary>
+    /// <summary>
+    /// A pipeline that reads a container into <paramref name="stage"/>, with what --erasures and read errors flag.
+    /// </summary>
     public Pipeline Reading(IStage stage) =>
         new(Map is null ? [stage] : [new FlagErasuresStage(Map), stage]) { EraseUnreadableSectors = true };
 
@@ -89,7 +92,9 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
 
     private static ErasureMap ReadMap(string path)
     {
-        using Input file = path == "-" ? throw new UsageException("--erasures takes a file, not standard input.") : Input.Open(path);
+        using Input file = path == "-"
+            ? throw new UsageException("--erasures takes a file, not standard input.")
+            : Input.Open(path);
         try
         {
             return ErasureMap.ReadMapfile(file.Stream);

@@ -14,16 +14,19 @@ internal static class SharedOptions
 
     public static Option<bool> Verbose { get; } = Flag("--verbose", "Log each stripe, and show stack traces.", "-v");
 
-    public static Option<string> Destination { get; } = FileName("--output", "OUT", "Where to write; - is standard output.", "-o");
+    public static Option<string> Destination { get; } =
+        FileName("--output", "OUT", "Where to write; - is standard output.", "-o");
 
     public static Option<string> Erasures { get; } =
         FileName("--erasures", "MAP", "A GNU ddrescue mapfile. What it does not mark as finished is known to be bad.");
 
-    public static Option<int?> Threads { get; } =
-        Value("--threads", "N", "Threads that work on the parity. Default: one for each core.", Values.Threads, "a whole number from 1 up");
+    public static Option<int?> Threads { get; } = Value(
+        "--threads", "N", "Threads that work on the parity. Default: one for each core.",
+        Values.Threads, "a whole number from 1 up");
 
     public static Option<long?> Memory { get; } = Value(
-        "--memory", "SIZE", "The most memory to hold stripes in. Default: 1G.", text => Values.Size(text, 1, long.MaxValue), Values.SizeForm);
+        "--memory", "SIZE", "The most memory to hold stripes in. Default: 1G.",
+        text => Values.Size(text, 1, long.MaxValue), Values.SizeForm);
 
     public static Option<bool> Flag(string name, string description, params string[] aliases) =>
         new(name, aliases) { Description = description, Arity = ArgumentArity.Zero };
@@ -35,10 +38,17 @@ internal static class SharedOptions
         return option;
     }
 
-    /// <summary>An option with one value, which <paramref name="parse"/> reads; <paramref name="form"/> says what it must be.</summary>
-    public static Option<T?> Value<T>(string name, string helpName, string description, Func<string, T?> parse, string form, params string[] aliases)
-        where T : struct =>
-        new(name, aliases) { HelpName = helpName, Description = description, CustomParser = result => Parse(result, result.Tokens[^1], name, parse, form) };
+    /// <summary>
+    /// An option with one value, which <paramref name="parse"/> reads; <paramref name="form"/> says what it must be.
+    /// </summary>
+    public static Option<T?> Value<T>(
+        string name, string helpName, string description, Func<string, T?> parse, string form, params string[] aliases)
+        where T : struct => new(name, aliases)
+        {
+            HelpName = helpName,
+            Description = description,
+            CustomParser = result => Parse(result, result.Tokens[^1], name, parse, form),
+        };
 
     public static T? Parse<T>(ArgumentResult result, Token token, string name, Func<string, T?> parse, string form)
         where T : struct
@@ -54,7 +64,8 @@ internal static class SharedOptions
 
     public static Argument<string> Operand(string name, string description, bool required)
     {
-        Argument<string> argument = new(name) { Description = description, Arity = required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne };
+        Argument<string> argument =
+            new(name) { Description = description, Arity = required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne };
         argument.Validators.Add(result => RejectNonNames(result, "There is no such option."));
         return argument;
     }

@@ -16,7 +16,8 @@ internal static class Values
         int power = text[digits..].Trim().ToUpperInvariant() switch
         {
             "" or "B" => 0,
-            [char prefix, .. "" or "B" or "IB"] => "KMGT".IndexOf(prefix, StringComparison.Ordinal) is >= 0 and int at ? at + 1 : -1,
+            [char prefix, .. "" or "B" or "IB"] =>
+                "KMGT".IndexOf(prefix, StringComparison.Ordinal) is >= 0 and int at ? at + 1 : -1,
             _ => -1,
         };
         return power >= 0
@@ -27,21 +28,26 @@ internal static class Values
                 : null;
     }
 
-    public static long? Size(string text, long least, long most) => Size(text) is long size && size >= least && size <= most ? size : null;
+    public static long? Size(string text, long least, long most) =>
+        Size(text) is long size && size >= least && size <= most ? size : null;
 
-    public static double? Redundancy(string text) => Number(text.EndsWith('%') ? text[..^1] : text) is >= 1 and <= 100 and double value ? value : null;
+    public static double? Redundancy(string text) =>
+        Number(text.EndsWith('%') ? text[..^1] : text) is >= 1 and <= 100 and double value ? value : null;
 
     public static double? Probability(string text) =>
         (text.EndsWith('%') ? Number(text[..^1]) / 100 : Number(text)) is >= 0 and <= 1 and double value ? value : null;
 
-    public static int? Threads(string text) => int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= 1 ? value : null;
+    public static int? Threads(string text) =>
+        int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= 1 ? value : null;
 
     public static ulong? Seed(string text) => ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong value) ? value : null;
 
     public static ByteRange? Burst(string text) =>
-        text.Split(':') is [string first, string second] && Size(first) is long offset && Size(second) is long length && offset + length >= 0
+        text.Split(':') is [string first, string second] && Size(first) is long offset && Size(second) is long length
+            && offset + length >= 0
             ? new ByteRange(offset, length)
             : null;
 
-    private static double? Number(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
+    private static double? Number(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
 }

@@ -6,6 +6,9 @@ namespace FecStream.Cli;
 /// <summary>How decode, verify and repair tell what state a container is in.</summary>
 internal static class Verdict
 {
+    private const string UseRepair = "Use 'fecstream repair' to restore its full protection.";
+    private const string UseSalvage = "Nothing was changed. Use 'fecstream decode --salvage' to get all that survived.";
+
     public static ExitCode Of(Session session, Input input, DecodeReport report, Func<JsonObject> json) => report.Status switch
     {
         ContainerStatus.Intact => session.Conclude(
@@ -13,10 +16,14 @@ internal static class Verdict
         ContainerStatus.Repairable => session.Conclude(
             ExitCode.Repairable,
             json,
-            [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), "Use 'fecstream repair' to restore its full protection."]),
-        _ => BeyondRepair(session, input, report, json, "Nothing was changed. Use 'fecstream decode --salvage' to get all that survived."),
+            [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), UseRepair]),
+        _ => BeyondRepair(session, input, report, json, UseSalvage),
     };
 
-    public static ExitCode BeyondRepair(Session session, Input input, DecodeReport report, Func<JsonObject> json, string advice) => session.Conclude(
-        ExitCode.BeyondRepair, json, [$"Beyond repair: {input.Name}.", .. ReportText.Damage(report), .. ReportText.Losses(report), advice]);
+    public static ExitCode BeyondRepair(
+        Session session, Input input, DecodeReport report, Func<JsonObject> json, string advice) =>
+        session.Conclude(
+            ExitCode.BeyondRepair,
+            json,
+            [$"Beyond repair: {input.Name}.", .. ReportText.Damage(report), .. ReportText.Losses(report), advice]);
 }

@@ -6,7 +6,8 @@ namespace FecStream.Cli;
 internal static class FileErrors
 {
     // .NET reports a file that has outgrown the file system, or the process's limit, as an argument out of range.
-    public static bool IsFileError(Exception failure) => failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
+    public static bool IsFileError(Exception failure) =>
+        failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
 
     public static T Guard<T>(string verb, string name, Func<T> operation)
     {

@@ -42,7 +42,9 @@ internal sealed record FileIdentity(FileKind Kind, string Key, (uint User, uint 
     public static string FollowLinks(string path)
     {
         FileInfo file = new(path);
-        return file.LinkTarget is null ? file.FullName : Libc.RealPath(path) ?? file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        return file.LinkTarget is null
+            ? file.FullName
+            : Libc.RealPath(path) ?? file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
     }
 
     public bool IsSameFileAs(FileIdentity? other) => Kind != FileKind.Channel && Key == other?.Key;

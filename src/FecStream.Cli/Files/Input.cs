@@ -31,7 +31,8 @@ internal sealed class Input : IDisposable
     public long? Length { get; }
 
     /// <summary>The permissions of a regular file on Unix.</summary>
-    public UnixFileMode? Mode => !OperatingSystem.IsWindows() && RegularFile is { } file ? File.GetUnixFileMode(file.SafeFileHandle) : null;
+    public UnixFileMode? Mode =>
+        !OperatingSystem.IsWindows() && RegularFile is { } file ? File.GetUnixFileMode(file.SafeFileHandle) : null;
 
     public DateTime? Modified => _whenOpened?.Modified;
 
@@ -50,13 +51,13 @@ internal sealed class Input : IDisposable
 
         if (Directory.Exists(path))
         {
-            throw new UsageException($"'{path}' is a folder. To encode one, pack it first: tar c FOLDER | fecstream encode -o FOLDER.tar.fec");
+            throw new UsageException(
+                $"'{path}' is a folder. To encode one, pack it first: tar c FOLDER | fecstream encode -o FOLDER.tar.fec");
         }
 
-        return new Input(
-            FileErrors.Guard("read", $"'{path}'", () => new FileStream(
-                path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan)),
-            path);
+        const FileShare Shared = FileShare.ReadWrite | FileShare.Delete;
+        FileStream Read() => new(path, FileMode.Open, FileAccess.Read, Shared, bufferSize: 0, FileOptions.SequentialScan);
+        return new Input(FileErrors.Guard("read", $"'{path}'", Read), path);
     }
 
     /// <summary>Opens a container, which nobody types at a terminal.</summary>

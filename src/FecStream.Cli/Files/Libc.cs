@@ -38,7 +38,9 @@ internal static unsafe partial class Libc
     public static partial int Status(int directory, string path, int flags, uint mask, out FileStatus status);
 
     /// <summary>The path with every link followed; null if it leads nowhere, and on Windows.</summary>
-    /// <remarks>.NET's own way takes ".." in a link's target as text, which goes wrong under a folder that is itself a link.</remarks>
+    /// <remarks>
+    /// .NET's own way takes ".." in a link's target as text, which goes wrong under a folder that is itself a link.
+    /// </remarks>
     public static string? RealPath(string path)
     {
         byte* buffer = stackalloc byte[4096];

@@ -34,7 +34,9 @@ internal sealed class Output : IDisposable
     public static Output Open(string path, Input input, bool force)
     {
         string name = path == "-" ? StandardStreams.OutputName : $"'{path}'";
-        FileIdentity? existing = path == "-" ? FileIdentity.OfDescriptor(1) : FileErrors.Guard("write", name, () => FileIdentity.Of(path));
+        FileIdentity? existing = path == "-"
+            ? FileIdentity.OfDescriptor(1)
+            : FileErrors.Guard("write", name, () => FileIdentity.Of(path));
         if (existing?.IsSameFileAs(input.Identity) == true)
         {
             throw new UsageException($"{name} is the input. Choose another output with -o.");
@@ -56,7 +58,8 @@ internal sealed class Output : IDisposable
         }
 
         return existing is { Kind: not FileKind.Regular }
-            ? new Output(name, FileErrors.Guard("write", name, () => new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0)))
+            ? new Output(name, FileErrors.Guard(
+                "write", name, () => new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0)))
             : Pending(path, (input.Mode & ReadAndWrite) | UnixFileMode.UserRead | UnixFileMode.UserWrite, force);
     }
 

@@ -27,7 +27,9 @@ internal sealed class PendingFile : IDisposable
 
     public FileStream Stream { get; }
 
-    /// <summary>Takes on the owner, the permissions and the time of the file that it is to replace, as far as that is allowed.</summary>
+    /// <summary>
+    /// Takes on the owner, the permissions and the time of the file that it is to replace, as far as that is allowed.
+    /// </summary>
     public void Imitate(Input original)
     {
         if (original.Identity?.Owner is (uint user, uint group) && Libc.SetOwner(Stream.SafeFileHandle, user, group) != 0)

@@ -8,7 +8,9 @@ internal static class Messages
 {
     public static void Error(string message) => Write([$"fecstream: {message}"]);
 
-    /// <summary>Writes the lines in one piece, so that those of the other programs in a pipeline do not come between them.</summary>
+    /// <summary>
+    /// Writes the lines in one piece, so that those of the other programs in a pipeline do not come between them.
+    /// </summary>
     public static void Write(IEnumerable<string> lines)
     {
         try
@@ -21,9 +23,12 @@ internal static class Messages
         }
     }
 
-    public static string Join(IEnumerable<string> lines) => string.Concat(lines.Select(line => Printable(line) + Environment.NewLine));
+    public static string Join(IEnumerable<string> lines) =>
+        string.Concat(lines.Select(line => Printable(line) + Environment.NewLine));
 
-    /// <summary>Spells out the characters with which a file name could move the cursor, start a line or reverse the text.</summary>
+    /// <summary>
+    /// Spells out the characters with which a file name could move the cursor, start a line or reverse the text.
+    /// </summary>
     public static string Printable(string text)
     {
         StringBuilder printable = new();

@@ -24,9 +24,9 @@ internal static class ProgressBar
             Out = new AnsiConsoleOutput(Console.Error),
             Interactive = InteractionSupport.Yes,
         });
-        ProgressColumn[] columns = total is null
-            ? [new TaskDescriptionColumn(), new TransferSpeedColumn(), new ElapsedTimeColumn()]
-            : [new TaskDescriptionColumn(), new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new TransferSpeedColumn(), new RemainingTimeColumn()];
+        ProgressColumn[] share = total is null ? [] : [new ProgressBarColumn { Width = 24 }, new PercentageColumn()];
+        ProgressColumn time = total is null ? new ElapsedTimeColumn() : new RemainingTimeColumn();
+        ProgressColumn[] columns = [new TaskDescriptionColumn(), .. share, new TransferSpeedColumn(), time];
         return terminal.Progress().AutoClear(true).Columns(columns).StartAsync(async context =>
         {
             ProgressTask bar = context.AddTask(verb, maxValue: total ?? long.MaxValue);

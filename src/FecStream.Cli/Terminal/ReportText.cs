@@ -34,7 +34,8 @@ internal static class ReportText
 
         if (report is { Status: ContainerStatus.Repairable, DamagedCells: > 0 })
         {
-            yield return $"  the worst spot took {Math.Ceiling(Math.Round(100 * report.CapacityUsed, 6))}% of what the parity can correct";
+            double percent = Math.Ceiling(Math.Round(100 * report.CapacityUsed, 6));
+            yield return $"  the worst spot took {percent}% of what the parity can correct";
         }
     }
 

@@ -20,6 +20,12 @@ internal static class Words
         return $"{tenths / 10}{(tenths % 10 == 0 ? "" : $".{tenths % 10}")} {Units[power - 1]}";
     }
 
+    /// <summary>
+    /// What storing some data costs, as a phrase to append; nothing if the data is too short for that to mean much.
+    /// </summary>
+    public static string Overhead(long data, long stored) =>
+        data > 0 && stored / 3 < data ? $", {100.0 * (stored - data) / data:0.0}% more" : "";
+
     /// <summary>Rounds a positive number down to two significant digits.</summary>
     public static double TwoDigits(double value)
     {

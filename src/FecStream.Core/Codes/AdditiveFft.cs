@@ -89,13 +89,16 @@ internal sealed class AdditiveFft
                 inverse: false,
                 firstPoint: 0,
                 source: Sum,
-                addend: pass == 0 && firstParityInput is int first ? at => at < parityRows ? new(RowBank.Input, first + at) : default : null,
+                addend: pass == 0 && firstParityInput is int first
+                    ? at => at < parityRows ? new(RowBank.Input, first + at) : default
+                    : null,
                 target: pass > 0 ? Sum : at => at < parityRows ? new(RowBank.Output, at) : default);
         }
     }
 
     private void AddPass(
-        int pass, bool inverse, int firstPoint, Func<int, RowAddress> source, Func<int, RowAddress>? addend, Func<int, RowAddress> target)
+        int pass, bool inverse, int firstPoint,
+        Func<int, RowAddress> source, Func<int, RowAddress>? addend, Func<int, RowAddress> target)
     {
         (int firstLayer, int layers) = _passes[pass];
         int count = 1 << layers;
@@ -117,7 +120,8 @@ internal sealed class AdditiveFft
                 }
             }
 
-            _steps.Add(new ButterflyStep(inverse, [.. factors], Rows(source), addend is null ? null : Rows(addend), Rows(target)));
+            _steps.Add(
+                new ButterflyStep(inverse, [.. factors], Rows(source), addend is null ? null : Rows(addend), Rows(target)));
 
             RowAddress[] Rows(Func<int, RowAddress> address)
             {

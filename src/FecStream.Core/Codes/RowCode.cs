@@ -51,7 +51,9 @@ public abstract class RowCode
     /// <summary>Corrects errors at unknown places, together with the erasures, in place.</summary>
     /// <param name="rows">The rows as they were received.</param>
     /// <param name="damage">What is known of the damage.</param>
-    /// <param name="failedColumns">Gets the columns that could not be corrected, unless the decoder gave up on all of them.</param>
+    /// <param name="failedColumns">
+    /// Gets the columns that could not be corrected, unless the decoder gave up on all of them.
+    /// </param>
     /// <returns>
     /// Whether every column is now a codeword. If not, some columns may have been corrected all the same, and the erased
     /// rows hold nothing of value.
@@ -97,7 +99,8 @@ public abstract class RowCode
         {
             if (rows[row].Length != rows[0].Length)
             {
-                throw new ArgumentException($"Row {row} has {rows[row].Length} bytes, but row 0 has {rows[0].Length}.", nameof(rows));
+                throw new ArgumentException(
+                    $"Row {row} has {rows[row].Length} bytes, but row 0 has {rows[0].Length}.", nameof(rows));
             }
         }
 

@@ -58,14 +58,17 @@ internal sealed class ShortWordCode
     /// <summary>Makes a decoder for <see cref="TryCorrect"/>. Each thread needs its own.</summary>
     public ErrataDecoder NewDecoder() => new(_checks, RowDamage.Unknown, RowKernels.Best);
 
-    /// <summary>Corrects e errors and f erasures in place if 2e + f + spare is at most 8. On failure the word is unchanged.</summary>
+    /// <summary>
+    /// Corrects e errors and f erasures in place if 2e + f + spare is at most 8. On failure the word is unchanged.
+    /// </summary>
     public bool TryCorrect(Span<byte> word, ReadOnlySpan<int> erasures, ErrataDecoder decoder, int spare = 0)
     {
         ulong differences = Differences(word);
         Span<byte> syndromes = stackalloc byte[ParityBytes];
         for (int entry = 0; entry < _syndromeMatrix.Length; entry++)
         {
-            syndromes[entry / ParityBytes] ^= Gf256.Multiply(_syndromeMatrix[entry], (byte)(differences >> (8 * (entry % ParityBytes))));
+            syndromes[entry / ParityBytes] ^= Gf256.Multiply(
+                _syndromeMatrix[entry], (byte)(differences >> (8 * (entry % ParityBytes))));
         }
 
         if (!decoder.TryDecode(syndromes, erasures, spare))

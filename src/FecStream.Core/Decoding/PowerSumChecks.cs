@@ -91,7 +91,9 @@ internal sealed class PowerSumChecks
         return matrix;
     }
 
-    /// <summary>The matrix from the first rows to the parity, which is the last rows. To encode is to solve them as erasures.</summary>
+    /// <summary>
+    /// The matrix from the first rows to the parity, which is the last rows. To encode is to solve them as erasures.
+    /// </summary>
     public byte[] ParityMatrix(int rows)
     {
         int[] parityRows = new int[Count];

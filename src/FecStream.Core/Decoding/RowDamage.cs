@@ -14,7 +14,9 @@ public sealed record RowDamage
     /// <summary>Rows known to be right. They are never changed, and a correction that would need to is rejected.</summary>
     public IReadOnlyList<int> IntactRows { get; init; } = [];
 
-    /// <summary>Empty, or an entry for each row: null, or a bit for each of its bytes, set where the byte is an erasure.</summary>
+    /// <summary>
+    /// Empty, or an entry for each row: null, or a bit for each of its bytes, set where the byte is an erasure.
+    /// </summary>
     public IReadOnlyList<BitArray?> ErasedBytes { get; init; } = [];
 
     internal void Validate(int rows, int rowLength)
@@ -33,7 +35,8 @@ public sealed record RowDamage
             }
         }
 
-        if (ErasedBytes.Count > 0 && (ErasedBytes.Count != rows || ErasedBytes.Any(bits => bits is not null && bits.Length != rowLength)))
+        if (ErasedBytes.Count > 0
+            && (ErasedBytes.Count != rows || ErasedBytes.Any(bits => bits is not null && bits.Length != rowLength)))
         {
             throw new ArgumentException($"The erased bytes must be given as {rows} entries of {rowLength} bits.");
         }

@@ -55,7 +55,8 @@ internal static class ByteRows
         ulong counter = first + ((ulong)(done / sizeof(ulong)) * step);
         for (; done + sizeof(ulong) <= source.Length; done += sizeof(ulong), counter += step)
         {
-            BinaryPrimitives.WriteUInt64LittleEndian(target[done..], BinaryPrimitives.ReadUInt64LittleEndian(source[done..]) ^ counter);
+            BinaryPrimitives.WriteUInt64LittleEndian(
+                target[done..], BinaryPrimitives.ReadUInt64LittleEndian(source[done..]) ^ counter);
         }
 
         for (; done < source.Length; done++, counter >>= 8)

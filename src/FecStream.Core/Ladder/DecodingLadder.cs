@@ -91,7 +91,8 @@ internal sealed class DecodingLadder
 
         List<int> failedColumns = [];
         bool allCodewords = _code.TryCorrect(_received.Rows, damage, failedColumns);
-        BitSearch.FinishRows(_received, _received.In(RowState.Doubtful, RowState.Suspect).Except(damage.ErasedRows), failedColumns);
+        BitSearch.FinishRows(
+            _received, _received.In(RowState.Doubtful, RowState.Suspect).Except(damage.ErasedRows), failedColumns);
         bool confirmed = false, refuted = false;
         foreach (int row in _received.In(RowState.Absent, RowState.Suspect))
         {

@@ -23,7 +23,8 @@ internal enum RowState : byte
 /// <param name="States">The state of each row.</param>
 /// <param name="ErasedBytes">For each row, null or the bytes that are flagged as erasures.</param>
 /// <param name="PassesChecksum">Tests a row's present contents; null if its checksum was lost.</param>
-internal sealed record ReceivedRows(Memory<byte>[] Rows, RowState[] States, BitArray?[] ErasedBytes, Func<int, bool?> PassesChecksum)
+internal sealed record ReceivedRows(
+    Memory<byte>[] Rows, RowState[] States, BitArray?[] ErasedBytes, Func<int, bool?> PassesChecksum)
 {
     /// <summary>The rows whose state lies in the given range.</summary>
     public List<int> In(RowState least, RowState most)

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace FecStream.Streaming;
 
-/// <summary>Reads the mapfiles of GNU ddrescue: comments, one status line, then a line of position, size and status for each block.</summary>
+/// <summary>
+/// Reads the mapfiles of GNU ddrescue: comments, one status line, then a line of position, size and status for each block.
+/// </summary>
 internal static class MapfileParser
 {
     public const int MostBlocks = 10_000_000;
@@ -22,7 +24,8 @@ internal static class MapfileParser
                 continue;
             }
 
-            bool isStatusLine = first && fields is [_, [char status], ..] && RunStatuses.Contains(status, StringComparison.Ordinal);
+            bool isStatusLine = first && fields is [_, [char status], ..]
+                && RunStatuses.Contains(status, StringComparison.Ordinal);
             first = false;
             if (!isStatusLine)
             {
@@ -57,13 +60,17 @@ internal static class MapfileParser
 
     private static Block ParseBlock(string[] fields, int line)
     {
-        if (fields is not [string position, string size, [char status]] || !BlockStatuses.Contains(status, StringComparison.Ordinal))
+        if (fields is not [string position, string size, [char status]]
+            || !BlockStatuses.Contains(status, StringComparison.Ordinal))
         {
-            throw new FormatException($"line {line}: expected a position, a size and one of {BlockStatuses}, such as \"0x1000 0x200 -\"");
+            throw new FormatException(
+                $"line {line}: expected a position, a size and one of {BlockStatuses}, such as \"0x1000 0x200 -\"");
         }
 
         ByteRange range = new(ParseNumber(position, line), ParseNumber(size, line));
-        return range.End >= 0 ? new Block(range, status == '+', line) : throw new FormatException($"line {line}: the block ends past 2^63");
+        return range.End >= 0
+            ? new Block(range, status == '+', line)
+            : throw new FormatException($"line {line}: the block ends past 2^63");
     }
 
     // ddrescue writes hexadecimal, and reads numbers as C does: a leading zero means octal.
@@ -72,9 +79,10 @@ internal static class MapfileParser
         long value = -1;
         bool parsed = text switch
         {
-            ['0', 'x' or 'X', ..] => long.TryParse(text.AsSpan(2), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out value),
+            ['0', 'x' or 'X', ..] =>
+                long.TryParse(text.AsSpan(2), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out value),
             ['0', _, ..] => throw new FormatException(
-                $"line {line}: \"{text}\" could be octal or decimal; leave out the leading zero, or write it in hexadecimal with 0x"),
+                $"line {line}: \"{text}\" could be octal or decimal; drop the leading zero, or write 0x and hexadecimal"),
             _ => long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out value),
         };
         return parsed && value >= 0 ? value : throw new FormatException($"line {line}: \"{text}\" is not a position or a size");

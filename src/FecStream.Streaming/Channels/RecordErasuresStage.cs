@@ -53,10 +53,12 @@ public sealed class RecordErasuresStage(TextWriter mapfile) : ChannelStage
     {
         if (!_begun)
         {
-            mapfile.Write("# Mapfile. Created by fecstream\n# current_pos  current_status  current_pass\n0x00000000  +  1\n# pos  size  status\n");
+            mapfile.Write("# Mapfile. Created by fecstream\n# current_pos  current_status  current_pass\n");
+            mapfile.Write("0x00000000  +  1\n# pos  size  status\n");
             _begun = true;
         }
 
-        mapfile.Write(string.Create(CultureInfo.InvariantCulture, $"0x{_run.Offset:X8}  0x{_run.Length:X8}  {(_runIsErased ? '-' : '+')}\n"));
+        mapfile.Write(string.Create(
+            CultureInfo.InvariantCulture, $"0x{_run.Offset:X8}  0x{_run.Length:X8}  {(_runIsErased ? '-' : '+')}\n"));
     }
 }

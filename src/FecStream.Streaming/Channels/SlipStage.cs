@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace FecStream.Streaming;
 
-/// <summary>Deletes bytes and inserts random ones, as a serial line that loses its timing does. Flags move with their bytes.</summary>
+/// <summary>
+/// Deletes bytes and inserts random ones, as a serial line that loses its timing does. Flags move with their bytes.
+/// </summary>
 public sealed class SlipStage : ChannelStage
 {
     private readonly double _probability;

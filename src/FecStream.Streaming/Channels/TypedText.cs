@@ -2,7 +2,9 @@ using System.Text;
 
 namespace FecStream.Streaming;
 
-/// <summary>Reads text files however an editor saved them: UTF-8 or UTF-16, with or without a byte-order mark, any line ends.</summary>
+/// <summary>
+/// Reads text files however an editor saved them: UTF-8 or UTF-16, with or without a byte-order mark, any line ends.
+/// </summary>
 internal static class TypedText
 {
     public const int LongestLine = 65536;
@@ -32,7 +34,9 @@ internal static class TypedText
             }
             else if (character is not ('\n' or '\uFEFF' or '\u200B' or '\u001A'))
             {
-                line.Append(line.Length < LongestLine ? character : throw new FormatException($"line {number} is longer than {LongestLine} characters"));
+                _ = line.Length < LongestLine
+                    ? line.Append(character)
+                    : throw new FormatException($"line {number} is longer than {LongestLine} characters");
             }
 
             previous = character;

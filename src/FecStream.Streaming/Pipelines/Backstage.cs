@@ -11,7 +11,9 @@ internal sealed class Backstage(CancellationToken cancellationToken) : IDisposab
 
     public CancellationToken Token => _stop.Token;
 
-    /// <summary>Waits for the gathering, and then for the last job. A job's failure outranks the cancellation it caused.</summary>
+    /// <summary>
+    /// Waits for the gathering, and then for the last job. A job's failure outranks the cancellation it caused.
+    /// </summary>
     public async Task RunAsync(Task gathering)
     {
         try

@@ -35,7 +35,8 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         Task[] runs = [.. all.Select((stage, i) => RunStageAsync(stage, links[i], links[i + 1], stop.Token))];
 
         // Every failure travels downstream to the sink, so its outcome is the run's, and whatever still runs is stopped.
-        await runs[^1].WaitAsync(output.CanSeek ? default : cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await runs[^1].WaitAsync(output.CanSeek ? default : cancellationToken)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         bool finished = runs[^1].IsCompleted;
         await stop.CancelAsync().ConfigureAwait(false);
         await Task.WhenAll(runs[(input.CanSeek ? 0 : 1)..^1]).ConfigureAwait(false);

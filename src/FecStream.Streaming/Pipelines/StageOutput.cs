@@ -53,7 +53,8 @@ public sealed class StageOutput : IBufferWriter<byte>
 
         if (erasure.Length < 0 || erasure.Offset < _flushed || erasure.Length > Position - erasure.Offset)
         {
-            throw new ArgumentOutOfRangeException(nameof(erasure), erasure, $"Only bytes {_flushed} to {Position} can be flagged.");
+            throw new ArgumentOutOfRangeException(
+                nameof(erasure), erasure, $"Only bytes {_flushed} to {Position} can be flagged.");
         }
 
         _erasures.Add(erasure);

@@ -1,6 +1,8 @@
 namespace FecStream.Streaming;
 
-/// <summary>The first stage of every pipeline. It can step over the sectors of a failing disk, flagging them as erasures.</summary>
+/// <summary>
+/// The first stage of every pipeline. It can step over the sectors of a failing disk, flagging them as erasures.
+/// </summary>
 internal sealed class StreamSource(Stream stream, bool eraseUnreadableSectors) : IStage
 {
     // The page cache fails a whole page for one bad sector, so nothing is gained by trying smaller pieces.

@@ -17,7 +17,8 @@ public sealed class DecodeStage(DecodeOptions? options = null) : IStage
     {
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
-        Report = await ContainerReader.ReadAsync(input, new DataSink(output), options ?? new(), cancellationToken).ConfigureAwait(false);
+        Report = await ContainerReader.ReadAsync(input, new DataSink(output), options ?? new(), cancellationToken)
+            .ConfigureAwait(false);
         DataLostException.ThrowIfAny(Report);
     }
 }

@@ -10,7 +10,9 @@ public sealed partial class EncodeStage : IStage
     private readonly ILogger _logger;
 
     /// <summary>Makes the stage; without options, with 10% parity in stripes of 32 MiB.</summary>
-    /// <exception cref="MemoryLimitException">The largest stripe that the interleave allows does not fit the memory limit.</exception>
+    /// <exception cref="MemoryLimitException">
+    /// The largest stripe that the interleave allows does not fit the memory limit.
+    /// </exception>
     public EncodeStage(EncodeOptions? options = null)
     {
         _options = options ?? new EncodeOptions();
@@ -40,7 +42,8 @@ public sealed partial class EncodeStage : IStage
         {
             if (chunk.Erasures.Count > 0)
             {
-                throw new IOException($"The input cannot be encoded: its byte {chunk.Erasures[0].Offset} is flagged as an erasure.");
+                throw new IOException(
+                    $"The input cannot be encoded: its byte {chunk.Erasures[0].Offset} is flagged as an erasure.");
             }
 
             for (ReadOnlyMemory<byte> rest = chunk.Bytes; !rest.IsEmpty;)
@@ -65,14 +68,15 @@ public sealed partial class EncodeStage : IStage
     {
         using (stripe)
         {
-            RowCode code = stripe.Code;
-            Parallel.For(0, stripe.Layout.Groups, _options.Parallelism(cancellationToken), group => code.Encode(stripe.RowsOf(group)));
+            (RowCode code, StripeLayout layout) = (stripe.Code, stripe.Layout);
+            Parallel.For(0, layout.Groups, _options.Parallelism(cancellationToken), group => code.Encode(stripe.RowsOf(group)));
             await StripeWriter.WriteAsync(stripe, output, cancellationToken).ConfigureAwait(false);
-            LongestBurst = Math.Min(stripe.Label.Offset == 0 ? long.MaxValue : LongestBurst, stripe.Layout.LongestBurst);
-            LogStripe(stripe.Label.Offset, stripe.Layout.Length, stripe.Layout.Groups, code.DataRows, code.ParityRows, stripe.Layout.CellSize);
+            LongestBurst = Math.Min(stripe.Label.Offset == 0 ? long.MaxValue : LongestBurst, layout.LongestBurst);
+            LogStripe(stripe.Label.Offset, layout.Length, layout.Groups, code.DataRows, code.ParityRows, layout.CellSize);
         }
     }
 
-    [LoggerMessage(LogLevel.Debug, "Stripe at {Offset}, {Length} bytes: {Groups} groups of {DataRows}+{ParityRows} cells of {CellSize} bytes")]
+    [LoggerMessage(LogLevel.Debug,
+        "Stripe at {Offset}, {Length} bytes: {Groups} groups of {DataRows}+{ParityRows} cells of {CellSize} bytes")]
     private partial void LogStripe(long offset, long length, int groups, int dataRows, int parityRows, int cellSize);
 }

@@ -7,7 +7,9 @@ public sealed class RepairStage(DecodeOptions? options = null) : IStage
     public DecodeReport Report { get; private set; } = new();
 
     /// <inheritdoc/>
-    /// <exception cref="DataLostException">Data is beyond repair. The output stops before the loss, whatever the options.</exception>
+    /// <exception cref="DataLostException">
+    /// Data is beyond repair. The output stops before the loss, whatever the options.
+    /// </exception>
     /// <exception cref="UnrecognisedFormatException">The input is not a container, or is one of a newer format.</exception>
     /// <exception cref="MemoryLimitException">A stripe needs more memory than the options allow.</exception>
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
@@ -15,12 +17,14 @@ public sealed class RepairStage(DecodeOptions? options = null) : IStage
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
         DecodeOptions rebuilding = (options ?? new()) with { CheckParity = true };
-        Report = await ContainerReader.ReadAsync(input, new ContainerSink(output), rebuilding, cancellationToken).ConfigureAwait(false);
+        Report = await ContainerReader.ReadAsync(input, new ContainerSink(output), rebuilding, cancellationToken)
+            .ConfigureAwait(false);
         DataLostException.ThrowIfAny(Report);
     }
 
     private sealed class ContainerSink(StageOutput output) : IDecodedSink
     {
-        public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken) => StripeWriter.WriteAsync(stripe, output, cancellationToken);
+        public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken) =>
+            StripeWriter.WriteAsync(stripe, output, cancellationToken);
     }
 }

@@ -1,6 +1,8 @@
 namespace FecStream.Streaming;
 
-/// <summary>Decodes a container in full and writes nothing. Damage, even beyond repair, is told in the report and not thrown.</summary>
+/// <summary>
+/// Decodes a container in full and writes nothing. Damage, even beyond repair, is told in the report and not thrown.
+/// </summary>
 public sealed class VerifyStage(DecodeOptions? options = null) : IStage
 {
     /// <summary>What the last run found.</summary>

@@ -25,7 +25,8 @@ public class ReedSolomonCodeTests
         {
             for (int j = 0; j < parity; j++)
             {
-                Assert.Equal(0, byPoint.Select((row, point) => (int)Gf256.Multiply(row.Span[column], Gf256.Power((byte)point, j))).Aggregate((a, b) => a ^ b));
+                Assert.Equal(0, byPoint.Select((row, point) =>
+                    (int)Gf256.Multiply(row.Span[column], Gf256.Power((byte)point, j))).Aggregate((a, b) => a ^ b));
             }
         }
     }
@@ -99,7 +100,9 @@ public class ReedSolomonCodeTests
         {
             var code = new ReedSolomonCode(data, parity);
             var rows = random.Codewords(code, 1);
-            Array.ForEach(random.Distinct(random.Next((parity / 2) + 1, parity + 2), code.Rows), row => rows[row].Span[0] ^= random.Nonzero());
+            Array.ForEach(
+                random.Distinct(random.Next((parity / 2) + 1, parity + 2), code.Rows),
+                row => rows[row].Span[0] ^= random.Nonzero());
             var received = rows.Copy();
             bool claimed = code.TryCorrect(rows, RowDamage.Unknown);
             var expected = claimed ? rows.Copy() : received;

@@ -23,7 +23,9 @@ public class BerlekampMasseyTests
             Assert.Equal(1, recurrence[0]);
             foreach (int end in Enumerable.Range(0, sequences.Length).Where(at => at % terms >= recurrence.Length - 1))
             {
-                Assert.Equal(0, recurrence.Select((factor, i) => (int)Gf256.Multiply(factor, sequences[end - i])).Aggregate((a, b) => a ^ b));
+                Assert.Equal(
+                    0,
+                    recurrence.Select((factor, i) => (int)Gf256.Multiply(factor, sequences[end - i])).Aggregate((a, b) => a ^ b));
             }
         }
     }

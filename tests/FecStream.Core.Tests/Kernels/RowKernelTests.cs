@@ -8,7 +8,8 @@ namespace FecStream.Tests.Kernels;
 
 public class RowKernelTests
 {
-    private static readonly int[] Lengths = [0, 1, 15, 16, 17, 31, 33, 63, 64, 65, 127, 129, 255, 257, 1000, 4048, 8191, 8193, 8192 + 77];
+    private static readonly int[] Lengths =
+        [0, 1, 15, 16, 17, 31, 33, 63, 64, 65, 127, 129, 255, 257, 1000, 4048, 8191, 8193, 8192 + 77];
 
     public static TheoryData<string> Kernels => [.. All.Select(kernel => kernel.Name)];
 
@@ -17,7 +18,8 @@ public class RowKernelTests
     [Fact]
     public void The_fastest_supported_kernel_is_chosen_and_it_is_scalar_only_without_vector_instructions()
     {
-        bool vectors = Vector128.IsHardwareAccelerated && RuntimeInformation.ProcessArchitecture is Architecture.X64 or Architecture.Arm64;
+        bool vectors = Vector128.IsHardwareAccelerated
+            && RuntimeInformation.ProcessArchitecture is Architecture.X64 or Architecture.Arm64;
         Assert.Equal(All.First().Name, RowKernels.Best.Name);
         Assert.Equal(vectors, RowKernels.Best is not ScalarKernel);
     }
@@ -82,12 +84,14 @@ public class RowKernelTests
     private static RowKernel Named(string name) => All.Single(kernel => kernel.Name == name);
 
     // The outputs are cut from one buffer with gaps between them, so that a write out of bounds shows too.
-    private static void AssertAgrees(string name, Random random, Memory<byte>[] inputs, int outputs, Action<RowKernel, Memory<byte>[]> run)
+    private static void AssertAgrees(
+        string name, Random random, Memory<byte>[] inputs, int outputs, Action<RowKernel, Memory<byte>[]> run)
     {
         int length = inputs[0].Length;
         var inputsBefore = inputs.Copy();
         byte[] expected = random.Bytes((outputs * (length + 67)) + 67), actual = [.. expected];
-        Memory<byte>[] Cut(byte[] buffer) => [.. Enumerable.Range(0, outputs).Select(row => buffer.AsMemory(67 + (row * (length + 67)), length))];
+        Memory<byte>[] Cut(byte[] buffer) =>
+            [.. Enumerable.Range(0, outputs).Select(row => buffer.AsMemory(67 + (row * (length + 67)), length))];
         run(ScalarKernel.Instance, Cut(expected));
         run(Named(name), Cut(actual));
         Assert.True(expected.AsSpan().SequenceEqual(actual), $"{inputs.Length} to {outputs} rows of {length} bytes");

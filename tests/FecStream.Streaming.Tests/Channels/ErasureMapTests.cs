@@ -17,7 +17,8 @@ public class ErasureMapTests
         0x00003000  0x00001000  +
         """;
 
-    private static readonly ByteRange[] Expected = [new(0x1000, 0x400), new(0x2000, 0x1000), ByteRange.Between(0x4000, long.MaxValue)];
+    private static readonly ByteRange[] Expected =
+        [new(0x1000, 0x400), new(0x2000, 0x1000), ByteRange.Between(0x4000, long.MaxValue)];
 
     [Fact]
     public void Whatever_is_not_marked_finished_is_an_erasure_however_the_file_was_saved()

@@ -13,10 +13,12 @@ public class ContainerInfoTests
         byte[] box = [.. await Run.Encode(_random.Bytes((3 * MiB) + 5), MiB), .. await Run.Encode([1])];
         int reads = 0;
         var source = new MemoryStream(box);
-        foreach (Stream stream in (Stream[])[new ChoppedStream(box, () => ++reads * MiB), new LiveStream(buffer => Task.FromResult(source.Read(buffer.Span)))])
+        foreach (Stream stream in (Stream[])[new ChoppedStream(
+            box, () => ++reads * MiB), new LiveStream(buffer => Task.FromResult(source.Read(buffer.Span)))])
         {
             var info = await ContainerInfo.ReadAsync(stream);
-            Assert.Equal((2, (3 * MiB) + 6, box.Length, true), (info.Containers, info.DataBytes, info.StoredBytes, info.HasAllStripes));
+            Assert.Equal(
+                (2, (3 * MiB) + 6, box.Length, true), (info.Containers, info.DataBytes, info.StoredBytes, info.HasAllStripes));
             Assert.Equal([(2, MiB), (1, MiB + 5), (1, 1)], info.Stripes.Select(shape => (shape.Count, shape.DataBytes)));
         }
 
@@ -27,7 +29,8 @@ public class ContainerInfoTests
     public async Task It_finds_its_way_through_damage_and_notices_a_missing_end()
     {
         byte[] box = await Run.Encode(_random.Bytes(3 * MiB), MiB);
-        var info = await ContainerInfo.ReadAsync(new MemoryStream(box[9000..].Insert(MiB / 2, new byte[50_000]).FlipBits(_random, 1e-4)));
+        var info = await ContainerInfo.ReadAsync(
+            new MemoryStream(box[9000..].Insert(MiB / 2, new byte[50_000]).FlipBits(_random, 1e-4)));
         Assert.Equal((3 * MiB, true), (info.DataBytes, info.HasAllStripes));
         Assert.True((await ContainerInfo.ReadAsync(new FailingDisk(box, new ByteRange(0, 1)))).HasAllStripes);
         Assert.False((await ContainerInfo.ReadAsync(new MemoryStream(box[..(2 * MiB)]))).HasAllStripes);

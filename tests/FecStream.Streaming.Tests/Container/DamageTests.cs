@@ -30,7 +30,8 @@ public class DamageTests
         foreach (var random in Seeded.Randoms(40))
         {
             byte[] data = random.Bytes((int)Math.Pow(2, 21 * random.NextDouble()));
-            byte[] box = await Run.Encode(data, interleave: random.Next(2) == 0 ? 500 * KiB : 32 * MiB, redundancy: random.Next(1, 60));
+            byte[] box =
+                await Run.Encode(data, interleave: random.Next(2) == 0 ? 500 * KiB : 32 * MiB, redundancy: random.Next(1, 60));
             var info = await ContainerInfo.ReadAsync(new MemoryStream(box));
             int burst = (int)info.LongestBurst, cell = info.Stripes[0].CellBytes;
             foreach (int at in (int[])[0, box.Length - burst, random.Next(box.Length - burst)])
@@ -40,7 +41,8 @@ public class DamageTests
             }
 
             int[] cells = random.Distinct(info.LostCells, box.Length / cell);
-            await Run.AssertRepairs(cells.Aggregate(box, (bytes, index) => bytes.Overwrite(index * cell, random.Bytes(cell))), data);
+            await Run.AssertRepairs(
+                cells.Aggregate(box, (bytes, index) => bytes.Overwrite(index * cell, random.Bytes(cell))), data);
         }
     }
 
@@ -86,7 +88,8 @@ public class DamageTests
     public async Task A_burst_under_bit_errors_and_slips_is_corrected()
     {
         byte[] data = _random.Bytes(4 * MiB), box = await Run.Encode(data);
-        box = box.Overwrite(MiB + 77, _random.Bytes(160 * KiB)).FlipBits(_random, 3e-5).Delete(2 * MiB, 1).Insert(3 * MiB, _random.Bytes(2999));
+        box = box.Overwrite(MiB + 77, _random.Bytes(160 * KiB)).FlipBits(_random, 3e-5).Delete(2 * MiB, 1)
+            .Insert(3 * MiB, _random.Bytes(2999));
         Assert.Equal(2, (await Run.AssertRepairs(box, data)).Shifts);
     }
 
@@ -102,7 +105,8 @@ public class DamageTests
     public async Task Flags_on_bytes_that_are_right_do_no_harm()
     {
         byte[] data = _random.Bytes(800 * KiB), box = await Run.Encode(data);
-        await Run.AssertRepairs(box.FlipBits(_random, 1e-4), data, new FlagErasuresStage(new ErasureMap([new(0, long.MaxValue)])));
+        await Run.AssertRepairs(
+            box.FlipBits(_random, 1e-4), data, new FlagErasuresStage(new ErasureMap([new(0, long.MaxValue)])));
     }
 
     [Fact]
@@ -113,7 +117,8 @@ public class DamageTests
         box[100] ^= 1;
         box[4] ^= 1;
         var report = await Run.AssertRepairs(box.Delete(10 * Sector, 5 * Sector), data);
-        Assert.Equal((6, 1 + (5 * 4048), 1, 1), (report.DamagedCells, report.CorrectedBytes, report.CorrectedHeaders, report.Shifts));
+        Assert.Equal(
+            (6, 1 + (5 * 4048), 1, 1), (report.DamagedCells, report.CorrectedBytes, report.CorrectedHeaders, report.Shifts));
         Assert.Equal(6.0 / parity, report.CapacityUsed, 1e-9);
     }
 
@@ -141,7 +146,8 @@ public class DamageTests
             }
 
             Run.AssertSame(data[..(int)end], patched);
-            var chopped = await Run.Decode(box, LossHandling.Salvage, LambdaStage.Chopper(() => (int)Math.Pow(2, 16 * random.NextDouble())));
+            var chopped = await Run.Decode(
+                box, LossHandling.Salvage, LambdaStage.Chopper(() => (int)Math.Pow(2, 16 * random.NextDouble())));
             Assert.Equal(report.Lost, chopped.Report.Lost);
             Assert.Equal(report with { Lost = [] }, chopped.Report with { Lost = [] });
         }
@@ -151,7 +157,8 @@ public class DamageTests
 
     private static byte[] AnyHarm(byte[] box, Random random)
     {
-        int length = 1 + (int)(Math.Pow(random.NextDouble(), 3) * box.Length / 5), at = random.Next(box.Length - length), from = random.Next(box.Length - length);
+        int length = 1 + (int)(Math.Pow(random.NextDouble(), 3) * box.Length / 5), at = random.Next(
+            box.Length - length), from = random.Next(box.Length - length);
         return random.Next(8) switch
         {
             0 => box.Overwrite(at, random.Bytes(length)),

@@ -20,7 +20,8 @@ public class GoldenTests
 
     [Theory]
     [MemberData(nameof(Containers))]
-    public async Task It_opens_is_repaired_and_is_still_what_the_encoder_writes(string name, int length, int interleave, double redundancy)
+    public async Task It_opens_is_repaired_and_is_still_what_the_encoder_writes(
+        string name, int length, int interleave, double redundancy)
     {
         byte[] golden = await File.ReadAllBytesAsync(Path.Combine(AppContext.BaseDirectory, "Golden", name));
         var (bytes, report) = await Run.Decode(golden);
@@ -33,7 +34,9 @@ public class GoldenTests
     [Fact]
     public async Task A_container_of_full_cells_and_many_groups_has_not_drifted()
     {
-        Assert.Equal("dbea6e54d5a7d3e43f9026036f83faeafa00bfa33b3a8cb77b1c39b96c536554", Convert.ToHexStringLower(SHA256.HashData(await Run.Encode(Data(5_000_000)))));
+        Assert.Equal(
+            "dbea6e54d5a7d3e43f9026036f83faeafa00bfa33b3a8cb77b1c39b96c536554",
+            Convert.ToHexStringLower(SHA256.HashData(await Run.Encode(Data(5_000_000)))));
     }
 
     // The SHA-256 hashes of 0, 1, 2 and so on as 32-bit little-endian numbers, end to end.

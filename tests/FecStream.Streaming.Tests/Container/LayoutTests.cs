@@ -7,7 +7,9 @@ namespace FecStream.Tests.Container;
 public class LayoutTests
 {
     private static readonly Gen<(long Length, double Redundancy)> Requests =
-        Gen.Select(Gen.Double[0, 31].Select(bits => (long)Math.Pow(2, bits) - 1), Gen.OneOf(Gen.Double[1, 100], Gen.Int[1, 100].Select(whole => (double)whole)));
+        Gen.Select(
+            Gen.Double[0, 31].Select(bits => (long)Math.Pow(2, bits) - 1),
+            Gen.OneOf(Gen.Double[1, 100], Gen.Int[1, 100].Select(whole => (double)whole)));
 
     [Fact]
     public void Every_plan_is_valid_fits_the_header_and_has_the_parity_that_was_asked_for()
@@ -44,7 +46,8 @@ public class LayoutTests
                           from row in Enumerable.Range(0, layout.DataRows + layout.ParityRows)
                           select (Group: g, Row: row, Cell: layout.CellAt(g, row))).Where(place => place.Cell >= 0).ToList();
             Assert.Equal(Enumerable.Range(0, layout.Cells), places.Select(place => place.Cell).Order());
-            Assert.DoesNotContain(places, place => place.Cell % layout.Groups != place.Group || place.Cell < layout.DataCells != place.Row < layout.DataRows);
+            Assert.DoesNotContain(places, place => place.Cell % layout.Groups != place.Group
+                || place.Cell < layout.DataCells != place.Row < layout.DataRows);
         }
     }
 }

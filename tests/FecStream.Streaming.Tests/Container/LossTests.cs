@@ -22,7 +22,8 @@ public class LossTests
                 var (bytes, report) = await Run.Decode([.. before, .. box[..keep]]);
                 byte[] whole = [.. beforeData, .. data];
                 Assert.True(whole.AsSpan().StartsWith(bytes));
-                Assert.Equal(bytes.Length == whole.Length ? ContainerStatus.Repairable : ContainerStatus.Unrepairable, report.Status);
+                Assert.Equal(
+                    bytes.Length == whole.Length ? ContainerStatus.Repairable : ContainerStatus.Unrepairable, report.Status);
                 Assert.True(box.Length - keep > spare || bytes.Length == whole.Length);
             }
         }
@@ -35,9 +36,13 @@ public class LossTests
         for (int gone = 0; gone < 4; gone++)
         {
             byte[] box = [.. stripes.Where((_, i) => i != gone).SelectMany(stripe => stripe)];
-            var expected = gone == 3 ? new LostRange(3 * Interleave, null, LossCause.Truncated) : new(gone * Interleave, Interleave, LossCause.Missing);
+            var expected = gone == 3
+                ? new LostRange(3 * Interleave, null, LossCause.Truncated)
+                : new(gone * Interleave, Interleave, LossCause.Missing);
             Assert.Equal([expected], (await Run.AssertRefuses(box, data)).Lost);
-            Run.AssertSame(gone == 3 ? data[..^Interleave] : data.Overwrite(gone * Interleave, new byte[Interleave]), (await Run.Decode(box, LossHandling.Salvage)).Bytes);
+            Run.AssertSame(
+                gone == 3 ? data[..^Interleave] : data.Overwrite(gone * Interleave, new byte[Interleave]),
+                (await Run.Decode(box, LossHandling.Salvage)).Bytes);
         }
     }
 
@@ -78,7 +83,8 @@ public class LossTests
     public async Task A_whole_stale_stripe_breaks_the_chain_of_digests()
     {
         var (data, stripes) = await Stripes(3);
-        byte[][] old = Run.Stripes(await Run.Encode(data.Overwrite(Interleave, [(byte)~data[Interleave]]), Interleave), 3, Interleave);
+        byte[][] old =
+            Run.Stripes(await Run.Encode(data.Overwrite(Interleave, [(byte)~data[Interleave]]), Interleave), 3, Interleave);
         var report = (await Run.Decode([.. stripes[0], .. old[1], .. stripes[2]])).Report;
         Assert.Equal([new LostRange(2 * Interleave, Interleave, LossCause.MixedVersions)], report.Lost);
     }
@@ -107,7 +113,8 @@ public class LossTests
     public async Task Data_whose_digest_is_lost_is_not_released()
     {
         byte[] data = _random.Bytes(128 * 4048), box = await Run.Encode(data);
-        Assert.Equal([new LostRange(0, data.Length, LossCause.Unconfirmed)], (await Run.AssertRefuses(box[..(128 * Sector)], data)).Lost);
+        Assert.Equal(
+            [new LostRange(0, data.Length, LossCause.Unconfirmed)], (await Run.AssertRefuses(box[..(128 * Sector)], data)).Lost);
     }
 
     [Fact]

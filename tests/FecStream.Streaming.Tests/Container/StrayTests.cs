@@ -45,7 +45,8 @@ public class StrayTests
     public async Task Stale_sectors_of_an_older_version_are_ordinary_damage(int sameKiB, int oldInterleaveKiB)
     {
         byte[] data = _random.Bytes(1536 * KiB), box = await Run.Encode(data, 512 * KiB);
-        byte[] old = await Run.Encode([.. data[..(sameKiB * KiB)], .. _random.Bytes(data.Length + (50 * KiB) - (sameKiB * KiB))], oldInterleaveKiB * KiB);
+        byte[] old = await Run.Encode(
+            [.. data[..(sameKiB * KiB)], .. _random.Bytes(data.Length + (50 * KiB) - (sameKiB * KiB))], oldInterleaveKiB * KiB);
         int count = box.Length / Sector;
         foreach (int sectors in (int[])[1, 10])
         {
@@ -56,7 +57,8 @@ public class StrayTests
             }
         }
 
-        await Run.AssertRepairs(_random.Distinct(12, count).Append(count - 1).Aggregate(box, (bytes, at) => bytes.Overwrite(at * Sector, old.AsSpan(at * Sector, Sector))), data);
+        await Run.AssertRepairs(_random.Distinct(12, count).Append(
+            count - 1).Aggregate(box, (bytes, at) => bytes.Overwrite(at * Sector, old.AsSpan(at * Sector, Sector))), data);
     }
 
     [Theory]
@@ -66,7 +68,8 @@ public class StrayTests
     {
         byte[] data = _random.Bytes(stripes * 512 * KiB), box = await Run.Encode(data, 512 * KiB);
         byte[] sector = new byte[Sector].Overwrite(0, await Run.Encode(_random.Bytes(300)));
-        foreach (int at in (int[])[0, Sector, 50 * Sector, (box.Length / stripes) - Sector, box.Length / stripes % box.Length, box.Length - Sector])
+        foreach (int at in (int[])[0, Sector, 50 * Sector, (box.Length / stripes) - Sector, box.Length / stripes % box.Length,
+            box.Length - Sector])
         {
             await Run.AssertRepairs(box.Overwrite(at, sector), data);
         }
@@ -89,7 +92,8 @@ public class StrayTests
     public async Task Junk_before_between_and_after_is_counted_and_ignored()
     {
         byte[] data = _random.Bytes(20 * KiB), box = await Run.Encode(data);
-        var report = await Run.AssertRepairs([.. _random.Bytes(300_001), .. box, .. new byte[7], .. box, .. new byte[200_000]], [.. data, .. data]);
+        var report = await Run.AssertRepairs(
+            [.. _random.Bytes(300_001), .. box, .. new byte[7], .. box, .. new byte[200_000]], [.. data, .. data]);
         Assert.Equal((500_008, 0, 2), (report.OutsideBytes, report.DamagedCells, report.Containers));
     }
 
@@ -130,7 +134,9 @@ public class StrayTests
             }
 
             var (bytes, report) = await Run.Decode([.. joined]);
-            Assert.True(report.Lost.Count == 0 && bytes.AsSpan().SequenceEqual([.. picks.SelectMany(pick => pool[pick])]), $"{story} {report} {string.Join(", ", report.Lost)}");
+            Assert.True(
+                report.Lost.Count == 0 && bytes.AsSpan().SequenceEqual([.. picks.SelectMany(pick => pool[pick])]),
+                $"{story} {report} {string.Join(", ", report.Lost)}");
         }
     }
 

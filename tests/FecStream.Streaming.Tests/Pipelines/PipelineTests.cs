@@ -104,7 +104,8 @@ public class PipelineTests
         await new Pipeline(LambdaStage.FlagSpy(flagged)) { EraseUnreadableSectors = true }.RunAsync(disk, output);
 
         int[] badSectors = [0, 73, 74, 256];
-        Assert.Equal(Enumerable.Range(0, data.Length).Where(at => badSectors.Contains(at / Sector)).Select(at => (long)at), flagged);
+        Assert.Equal(
+            Enumerable.Range(0, data.Length).Where(at => badSectors.Contains(at / Sector)).Select(at => (long)at), flagged);
         flagged.ForEach(at => data[at] = 0);
         Run.AssertSame(data, output.ToArray());
     }
@@ -113,7 +114,8 @@ public class PipelineTests
     public async Task An_input_with_no_readable_byte_is_an_io_error()
     {
         var pipeline = new Pipeline(new DecodeStage()) { EraseUnreadableSectors = true };
-        await Assert.ThrowsAsync<IOException>(() => pipeline.RunAsync(new FailingDisk(new byte[10_000], new ByteRange(0, 10_000)), Stream.Null));
+        await Assert.ThrowsAsync<IOException>(
+            () => pipeline.RunAsync(new FailingDisk(new byte[10_000], new ByteRange(0, 10_000)), Stream.Null));
     }
 
     [Fact]

@@ -14,7 +14,8 @@ public class RoundTripTests
         foreach (var (i, random) in Seeded.Randoms(80).Index())
         {
             int interleave = i < edges.Length ? MiB : (int)Math.Pow(2, 10 + (10 * random.NextDouble()));
-            byte[] data = random.Bytes(i < edges.Length ? edges[i] : (interleave * random.Next(1, 4)) + random.Next(-1, 2) + (i % 2 * random.Next(interleave)));
+            byte[] data = random.Bytes(i < edges.Length ? edges[i] : (interleave * random.Next(1, 4)) + random.Next(
+                -1, 2) + (i % 2 * random.Next(interleave)));
             var (bytes, report) = await Run.Decode(await Run.Encode(data, interleave, random.Next(1, 101)));
             Run.AssertSame(data, bytes);
             Assert.Equal((ContainerStatus.Intact, Math.Max(1, data.Length / interleave)), (report.Status, report.Stripes));
@@ -24,7 +25,8 @@ public class RoundTripTests
     [Fact]
     public async Task Input_split_at_any_point_gives_the_same_result()
     {
-        byte[] data = _random.Bytes(2100), box = await Run.Encode(data, KiB), damaged = box.Delete(500, 3).FlipBits(_random, 2e-4);
+        byte[] data =
+            _random.Bytes(2100), box = await Run.Encode(data, KiB), damaged = box.Delete(500, 3).FlipBits(_random, 2e-4);
         LambdaStage SplitAt(int point) => LambdaStage.Chopper(() => Interlocked.Exchange(ref point, MiB));
         for (int point = 1; point < data.Length; point++)
         {
@@ -63,7 +65,8 @@ public class RoundTripTests
     public async Task Repair_gives_back_the_very_bytes_that_were_written()
     {
         byte[] box = [.. await Run.Encode(_random.Bytes(3 * MiB), MiB, 25), .. await Run.Encode([1, 2, 3])];
-        byte[] damaged = [.. _random.Bytes(999), .. box.Overwrite(MiB + 5, new byte[100 * KiB]).Delete(3 * MiB, 17).FlipBits(_random, 1e-5)];
+        byte[] damaged =
+            [.. _random.Bytes(999), .. box.Overwrite(MiB + 5, new byte[100 * KiB]).Delete(3 * MiB, 17).FlipBits(_random, 1e-5)];
         Run.AssertSame(box, await Run.Through(damaged, new RepairStage()));
     }
 
@@ -73,7 +76,8 @@ public class RoundTripTests
         byte[] box = await Run.Encode(_random.Bytes(3 * MiB), MiB);
         using var output = new MemoryStream();
         var repair = new Pipeline(new RepairStage(new DecodeOptions { OnLoss = LossHandling.Salvage }));
-        await Assert.ThrowsAsync<DataLostException>(() => repair.RunAsync(new MemoryStream(box.Delete(3 * MiB / 2, MiB / 2)), output));
+        await Assert.ThrowsAsync<DataLostException>(
+            () => repair.RunAsync(new MemoryStream(box.Delete(3 * MiB / 2, MiB / 2)), output));
         Run.AssertSame(box[..(box.Length / 3)], output.ToArray());
     }
 
@@ -83,7 +87,9 @@ public class RoundTripTests
         byte[] data = _random.Bytes(2 * MiB), box = await Run.Encode(data);
         using var output = new MemoryStream();
         var decode = new DecodeStage();
-        await new Pipeline(decode) { EraseUnreadableSectors = true }.RunAsync(new FailingDisk(box, new(0, 10), new(MiB, 40 * Sector)), output);
+        await new Pipeline(
+            decode)
+        { EraseUnreadableSectors = true }.RunAsync(new FailingDisk(box, new(0, 10), new(MiB, 40 * Sector)), output);
         Run.AssertSame(data, output.ToArray());
         Assert.Equal((41, 41 * Sector), (decode.Report.DamagedCells, decode.Report.FlaggedBytes));
     }
@@ -91,7 +97,8 @@ public class RoundTripTests
     [Fact]
     public async Task Bytes_flagged_as_wrong_are_never_encoded()
     {
-        var failure = await Assert.ThrowsAsync<IOException>(() => Run.Through(new byte[100], new FlagErasuresStage(new([new(40, 1)])), new EncodeStage()));
+        var failure = await Assert.ThrowsAsync<IOException>(
+            () => Run.Through(new byte[100], new FlagErasuresStage(new([new(40, 1)])), new EncodeStage()));
         Assert.Contains("byte 40", failure.Message);
     }
 

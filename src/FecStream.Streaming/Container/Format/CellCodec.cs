@@ -31,7 +31,9 @@ internal sealed class CellCodec
     /// <summary>Whether a header belongs to this stripe.</summary>
     public bool Owns(ReadOnlySpan<byte> header) => header.StartsWith(_header.AsSpan(0, CellHeader.IndexAt));
 
-    /// <summary>Whether a header belongs to this stripe and has no error, which is the common case and is quick to test.</summary>
+    /// <summary>
+    /// Whether a header belongs to this stripe and has no error, which is the common case and is quick to test.
+    /// </summary>
     public bool OwnsClean(ReadOnlySpan<byte> header) =>
         Owns(header) && Parity(header) == BinaryPrimitives.ReadUInt64LittleEndian(header[CellHeader.ParityAt..]);
 

@@ -51,7 +51,8 @@ internal static class CellHeader
 
     public static void WriteIndex(Span<byte> header, int index) => Write(header[IndexAt..ChecksumAt], index);
 
-    public static void WriteChecksum(Span<byte> header, uint checksum) => BinaryPrimitives.WriteUInt32LittleEndian(header[ChecksumAt..], checksum);
+    public static void WriteChecksum(Span<byte> header, uint checksum) =>
+        BinaryPrimitives.WriteUInt32LittleEndian(header[ChecksumAt..], checksum);
 
     /// <summary>Names what a sound header uses that this version does not know; null if it knows all of it.</summary>
     public static string? FindUnsupported(ReadOnlySpan<byte> header) =>

@@ -45,7 +45,8 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
     }
 
     /// <summary>The part of a data cell that is the user's data, as positions in the stripe.</summary>
-    public ByteRange DataIn(int cell) => new ByteRange((long)cell * Layout.Width, Layout.Width).Within(new ByteRange(0, Layout.Length));
+    public ByteRange DataIn(int cell) =>
+        new ByteRange((long)cell * Layout.Width, Layout.Width).Within(new ByteRange(0, Layout.Length));
 
     /// <summary>Copies from the payloads of the data cells, laid end to end.</summary>
     public void CopyTo(long position, Span<byte> target)

@@ -24,7 +24,9 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
 
     public int ParityCells => Cells - DataCells;
 
-    /// <summary>The code's k. In groups that are one data cell short, the last data row is all zeroes and is not stored.</summary>
+    /// <summary>
+    /// The code's k. In groups that are one data cell short, the last data row is all zeroes and is not stored.
+    /// </summary>
     public int DataRows => (DataCells + Groups - 1) / Groups;
 
     public int ParityRows => ParityCells / Groups;

@@ -29,7 +29,9 @@ internal readonly record struct StripeSeal(Digest Previous, Digest Digest)
     /// <summary>The first four bytes of the digest.</summary>
     public uint Tag => (uint)Digest.First;
 
-    /// <summary>Finishes a hash of the stripe's data. The label's own tag and stream are not used, as they follow from it.</summary>
+    /// <summary>
+    /// Finishes a hash of the stripe's data. The label's own tag and stream are not used, as they follow from it.
+    /// </summary>
     public static StripeSeal Close(XxHash128 hashOfData, Digest previous, StripeLabel label)
     {
         Span<byte> rest = stackalloc byte[Digest.Size + CellHeader.IndexAt];

@@ -13,14 +13,20 @@ public abstract record CodingOptions
     public int Threads
     {
         get;
-        init => field = value >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(Threads), value, "At least one thread is needed.");
+        init => field = value >= 1
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(Threads), value, "At least one thread is needed.");
     } = Environment.ProcessorCount;
 
-    /// <summary>The most bytes to hold in stripes. It is a limit, not a size: two or three stripes are all that is used.</summary>
+    /// <summary>
+    /// The most bytes to hold in stripes. It is a limit, not a size: two or three stripes are all that is used.
+    /// </summary>
     public long Memory
     {
         get;
-        init => field = value >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(Memory), value, "The limit must be positive.");
+        init => field = value >= 1
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(Memory), value, "The limit must be positive.");
     } = DefaultMemory;
 
     /// <summary>Gets a line for each stripe, at the debug level.</summary>

@@ -4,7 +4,7 @@ namespace FecStream.Streaming;
 public sealed class DataLostException : IOException
 {
     private DataLostException(DecodeReport report)
-        : base($"The damage is beyond repair. Lost: {report.Lost[0]}{(report.Lost.Count > 1 ? $", and {report.Lost.Count - 1} more ranges" : "")}.") =>
+        : base($"The damage is beyond repair. Ranges lost: {report.Lost.Count}. The first is {report.Lost[0]}.") =>
         Report = report;
 
     /// <summary>What was found, with the ranges that are lost.</summary>

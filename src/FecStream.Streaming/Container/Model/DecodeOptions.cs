@@ -22,6 +22,8 @@ public sealed record DecodeOptions : CodingOptions
     /// <summary>What to do about damage beyond repair. The default is to stop.</summary>
     public LossHandling OnLoss { get; init; }
 
-    /// <summary>Whether to recompute the parity too, which finds parity that was already wrong when its checksum was taken.</summary>
+    /// <summary>
+    /// Whether to recompute the parity too, which finds parity that was already wrong when its checksum was taken.
+    /// </summary>
     public bool CheckParity { get; init; }
 }

@@ -15,7 +15,9 @@ public enum LossCause
     /// <summary>Its cells pass their checksums, but the digest that would confirm them is lost.</summary>
     Unconfirmed,
 
-    /// <summary>It is sound in itself, but does not continue the bytes before it: one side is from another version of the data.</summary>
+    /// <summary>
+    /// It is sound in itself, but does not continue the bytes before it: one side is from another version of the data.
+    /// </summary>
     MixedVersions,
 }
 

@@ -4,7 +4,8 @@ namespace FecStream.Streaming;
 public sealed class MemoryLimitException : Exception
 {
     private MemoryLimitException(long needed, long allowed)
-        : base($"One stripe needs {needed} bytes of memory, and the Memory option allows {allowed}.") => (Needed, Allowed) = (needed, allowed);
+        : base($"One stripe needs {needed} bytes of memory, and the Memory option allows {allowed}.") =>
+            (Needed, Allowed) = (needed, allowed);
 
     /// <summary>The least limit that would do.</summary>
     public long Needed { get; }

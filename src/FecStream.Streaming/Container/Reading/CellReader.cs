@@ -39,7 +39,8 @@ internal sealed class CellReader(InputWindow window, CellPool pool)
     private static BitArray InPayloadOrder(in CellPlace place, ReadOnlySpan<byte> flags)
     {
         BitArray erased = new(place.Label.Layout.Width);
-        for (int column = 0, at = (int)(place.HeaderStart - place.Start) + CellHeader.Size; column < erased.Length; column++, at++)
+        int at = (int)(place.HeaderStart - place.Start) + CellHeader.Size;
+        for (int column = 0; column < erased.Length; column++, at++)
         {
             erased[column] = flags[at < flags.Length ? at : at - flags.Length] != 0;
         }

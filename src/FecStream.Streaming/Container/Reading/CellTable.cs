@@ -1,8 +1,8 @@
-using System.Runtime.InteropServices;
-
 namespace FecStream.Streaming;
 
-/// <summary>The cells of a stripe by index. It grows in small pages, so its size follows the cells and not what a header claims.</summary>
+/// <summary>
+/// The cells of a stripe by index. It grows in small pages, so its size follows the cells and not what a header claims.
+/// </summary>
 internal sealed class CellTable
 {
     private const int PageSize = 64;
@@ -17,6 +17,13 @@ internal sealed class CellTable
         ref _pages.TryGetValue(index / PageSize, out ReceivedCell[]? page) ? ref page[index % PageSize] : ref Absent;
 
     /// <summary>The entry of a cell, to be written.</summary>
-    public ref ReceivedCell Slot(int index) =>
-        ref (CollectionsMarshal.GetValueRefOrAddDefault(_pages, index / PageSize, out _) ??= new ReceivedCell[PageSize])[index % PageSize];
+    public ref ReceivedCell Slot(int index)
+    {
+        if (!_pages.TryGetValue(index / PageSize, out ReceivedCell[]? page))
+        {
+            _pages.Add(index / PageSize, page = new ReceivedCell[PageSize]);
+        }
+
+        return ref page[index % PageSize];
+    }
 }

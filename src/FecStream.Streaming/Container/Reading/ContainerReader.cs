@@ -35,7 +35,9 @@ internal sealed class ContainerReader
         }
 
         reader._sequencer.Finish(reader._inputBytes);
-        return reader.Report() is { Containers: > 0 } report ? report : throw UnrecognisedFormatException.NotOurs(reader._inputBytes);
+        return reader.Report() is { Containers: > 0 } report
+            ? report
+            : throw UnrecognisedFormatException.NotOurs(reader._inputBytes);
     }
 
     private DecodeReport Report() =>

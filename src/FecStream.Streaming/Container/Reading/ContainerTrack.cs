@@ -44,7 +44,9 @@ internal sealed class ContainerTrack
     /// <summary>Whether the draft lay among stripes that are already released.</summary>
     public bool IsBehind(StripeDraft draft) => Previous is not null && draft.Middle < Previous.Extent.End;
 
-    /// <summary>Whether there is enough of a draft to stand for a stripe: much of it, or a container's start in a free place.</summary>
+    /// <summary>
+    /// Whether there is enough of a draft to stand for a stripe: much of it, or a container's start in a free place.
+    /// </summary>
     public bool Matters(StripeDraft draft) =>
         draft.IsViable || draft.Bytes >= OddSectors || 4 * draft.Bytes >= draft.Label.Layout.StoredBytes
         || (draft.Label.Offset == 0 && draft.Origin >= PreviousEnd);
@@ -71,7 +73,8 @@ internal sealed class ContainerTrack
 
         bool headFits = host.Origin == PreviousEnd;
         bool tailFits = host.Footprint.End == InputLength || all.Any(next => next != guest && next.Origin == host.Footprint.End);
-        ByteRange claimed = ByteRange.Between(headFits ? host.Origin : host.Extent.Offset, tailFits ? host.Footprint.End : host.Extent.End);
+        ByteRange claimed =
+            ByteRange.Between(headFits ? host.Origin : host.Extent.Offset, tailFits ? host.Footprint.End : host.Extent.End);
         return host.Origin == guest.Origin || claimed.Contains(guest.Middle);
     }
 }

@@ -56,7 +56,8 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
 
         stored.CopyTo(_header);
         bool clean = CellHeader.Code.IsCodeword(_header);
-        bool sound = (clean || TryCorrect(window.Flags(position, CellHeader.Size))) && _header.AsSpan().StartsWith(CellHeader.Mark);
+        bool sound = (clean || TryCorrect(window.Flags(position, CellHeader.Size)))
+            && _header.AsSpan().StartsWith(CellHeader.Mark);
         return sound && (_codec?.Owns(_header) == true || TryAdoptLabel(position)) ? Found(_header, position, !clean) : null;
     }
 
@@ -65,7 +66,8 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
         int index = CellHeader.ReadIndex(header);
         StripeLayout layout = _codec!.Label.Layout;
         return index < layout.Cells
-            ? new FoundHeader(new CellPlace(_codec, index, position - layout.Rotation(index)), CellHeader.ReadChecksum(header), wasCorrected)
+            ? new FoundHeader(
+                new CellPlace(_codec, index, position - layout.Rotation(index)), CellHeader.ReadChecksum(header), wasCorrected)
             : null;
     }
 

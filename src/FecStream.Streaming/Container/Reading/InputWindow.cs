@@ -16,7 +16,8 @@ internal sealed class InputWindow
     public ReadOnlySpan<byte> this[long position, int length] => _view.Span.Slice((int)(position - Start), length);
 
     /// <summary>A byte for each position, nonzero where it is flagged; empty if no flag has been seen.</summary>
-    public ReadOnlySpan<byte> Flags(long position, int length) => _flags is null ? [] : _flags.AsSpan((int)(position - Start), length);
+    public ReadOnlySpan<byte> Flags(long position, int length) =>
+        _flags is null ? [] : _flags.AsSpan((int)(position - Start), length);
 
     /// <summary>Drops the bytes before <paramref name="keepFrom"/>, and adds a chunk. The chunk may lie past a gap.</summary>
     public void Slide(long keepFrom, Chunk chunk)

@@ -1,6 +1,8 @@
 namespace FecStream.Streaming;
 
-/// <summary>The lost ranges of a run, in order. Its size is bounded: past the bound, the last range grows to take in the rest.</summary>
+/// <summary>
+/// The lost ranges of a run, in order. Its size is bounded: past the bound, the last range grows to take in the rest.
+/// </summary>
 internal sealed class LossList
 {
     public const int MostRanges = 10_000;

@@ -5,7 +5,9 @@ namespace FecStream.Streaming;
 /// <param name="BeginsContainer">Whether it belongs to another container than the stripe before it.</param>
 internal readonly record struct AssembledStripe(StripeDraft? Draft, bool BeginsContainer);
 
-/// <summary>Sorts cells into drafts, and releases the drafts in the order of the data once no more cells are to be expected.</summary>
+/// <summary>
+/// Sorts cells into drafts, and releases the drafts in the order of the data once no more cells are to be expected.
+/// </summary>
 /// <remarks>
 /// Time is measured in bytes of cells that arrive, so junk of any length costs no patience. A complete stripe that continues
 /// the container is released at once. Anything else waits until it has been idle for longer than a stripe could survive

@@ -69,12 +69,15 @@ internal sealed class StripeDecoder : IDisposable
         }
     }
 
-    /// <summary>In a stripe that is not confirmed: whether a cell passes its checksum, or was solved from cells that do.</summary>
+    /// <summary>
+    /// In a stripe that is not confirmed: whether a cell passes its checksum, or was solved from cells that do.
+    /// </summary>
     public bool Survived(int cell) => _states[cell] == RowState.Intact;
 
     /// <summary>Whether a cell that did not survive is likely to be right in most bytes: it is not the edge of a burst.</summary>
     public bool IsLightlyHit(int cell) =>
-        _states[cell] == RowState.Suspect && (cell == 0 || _cells[cell - 1].Checksum is not null) && _cells[cell + 1].Checksum is not null;
+        _states[cell] == RowState.Suspect && (cell == 0 || _cells[cell - 1].Checksum is not null)
+            && _cells[cell + 1].Checksum is not null;
 
     public void Dispose() => Stripe.Dispose();
 
@@ -179,7 +182,8 @@ internal sealed class StripeDecoder : IDisposable
         {
             Memory<byte>[] rows = Stripe.RowsOf(group);
             result = DecodingLadder.Climb(Stripe.Code, new ReceivedRows(rows, states, erasedBytes, PassesChecksum));
-            bool? PassesChecksum(int row) => _cells[cells[row]].Checksum is uint sum ? sum == CellCodec.Checksum(rows[row].Span) : null;
+            bool? PassesChecksum(int row) =>
+                _cells[cells[row]].Checksum is uint sum ? sum == CellCodec.Checksum(rows[row].Span) : null;
         }
 
         lock (_lock)

@@ -51,12 +51,15 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
     public bool IsViable => Count >= label.Layout.DataCells;
 
     /// <summary>A cell with a header takes the place of one that was only inferred.</summary>
-    public bool HasRoomFor(int index, bool hasHeader) => hasHeader ? Cells[index].Checksum is null : Cells[index].State == RowState.Absent;
+    public bool HasRoomFor(int index, bool hasHeader) =>
+        hasHeader ? Cells[index].Checksum is null : Cells[index].State == RowState.Absent;
 
     /// <summary>Whether a cell lies in line with the latest one, in a draft that is well under way.</summary>
     public bool IsContinuedBy(in CellPlace place) => place.Origin == _latestOrigin && 2 * Count > label.Layout.Cells;
 
-    /// <summary>Whether the draft has enough cells and has been left behind, so that this one is likelier a second copy's.</summary>
+    /// <summary>
+    /// Whether the draft has enough cells and has been left behind, so that this one is likelier a second copy's.
+    /// </summary>
     public bool IsPast(in CellPlace place) => place.Index < _latest && place.Start >= Footprint.End && IsViable;
 
     public void Add(in CellPlace place, in ReceivedCell cell)

@@ -43,8 +43,10 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
             using StripeDecoder decoder = new(draft, pool, parallel);
             decoder.Decode(options.CheckParity);
             Count(draft, decoder);
-            await (decoder.Seal is StripeSeal seal ? ReleaseAsync(decoder.Stripe, seal) : SalvageAsync(decoder)).ConfigureAwait(false);
-            (_position, _open, _previousDigest) = (_position + draft.Label.Layout.Length, !draft.Label.IsLast, decoder.Seal?.Digest);
+            await (decoder.Seal is StripeSeal seal ? ReleaseAsync(decoder.Stripe, seal) : SalvageAsync(decoder))
+                .ConfigureAwait(false);
+            (_position, _open, _previousDigest) =
+                (_position + draft.Label.Layout.Length, !draft.Label.IsLast, decoder.Seal?.Digest);
         }
     }
 
@@ -129,7 +131,8 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
             Shifts = _tally.Shifts + draft.Shifts,
             CapacityUsed = Math.Max(_tally.CapacityUsed, repaired ? decoder.CapacityUsed : 1),
         };
-        LogStripe(_position, draft.Label.Layout.Length, decoder.DamagedCells, draft.Label.Layout.Cells, decoder.HighestRung, repaired);
+        LogStripe(
+            _position, draft.Label.Layout.Length, decoder.DamagedCells, draft.Label.Layout.Cells, decoder.HighestRung, repaired);
     }
 
     private void CountGapBefore(long position, bool betweenContainers)
@@ -144,6 +147,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
         }
     }
 
-    [LoggerMessage(LogLevel.Debug, "Stripe at {Offset}, {Length} bytes: {Damaged} of {Cells} cells damaged, rung {Rung}, confirmed: {Confirmed}")]
+    [LoggerMessage(LogLevel.Debug,
+        "Stripe at {Offset}, {Length} bytes: {Damaged} of {Cells} cells damaged, rung {Rung}, confirmed: {Confirmed}")]
     private partial void LogStripe(long offset, long length, int damaged, int cells, Ladder.Rung rung, bool confirmed);
 }

@@ -1,9 +1,13 @@
 namespace FecStream.Streaming;
 
-/// <summary>What a container holds and what damage it can survive, from a few headers of each stripe. The data is not checked.</summary>
+/// <summary>
+/// What a container holds and what damage it can survive, from a few headers of each stripe. The data is not checked.
+/// </summary>
 public sealed class ContainerInfo
 {
-    /// <summary>The chance of any loss at which <see cref="LikelyCellLoss"/> and <see cref="LikelyBitErrorRate"/> are stated.</summary>
+    /// <summary>
+    /// The chance of any loss at which <see cref="LikelyCellLoss"/> and <see cref="LikelyBitErrorRate"/> are stated.
+    /// </summary>
     public const double Risk = 0.001;
 
     private ContainerInfo()
@@ -37,7 +41,9 @@ public sealed class ContainerInfo
     /// <summary>How many wrong bytes, chosen by an adversary, every codeword is sure to survive.</summary>
     public int WrongBytes => LostCells / 2;
 
-    /// <summary>The share of cells that may be lost at random, with a chance of at most <see cref="Risk"/> of losing data.</summary>
+    /// <summary>
+    /// The share of cells that may be lost at random, with a chance of at most <see cref="Risk"/> of losing data.
+    /// </summary>
     public double LikelyCellLoss => GreatestSafeRate((shape, rate) => shape.RiskOfCellLoss(rate));
 
     /// <summary>The rate at which bits may flip at random, with a chance of at most <see cref="Risk"/> of losing data.</summary>

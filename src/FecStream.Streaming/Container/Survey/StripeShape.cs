@@ -22,7 +22,9 @@ public sealed class StripeShape
     /// <summary>Data symbols in a codeword, k.</summary>
     public int DataRows => _layout.DataRows;
 
-    /// <summary>Parity symbols in a codeword, n - k. Any so many cells may be lost, and any half as many bytes may be wrong.</summary>
+    /// <summary>
+    /// Parity symbols in a codeword, n - k. Any so many cells may be lost, and any half as many bytes may be wrong.
+    /// </summary>
     public int ParityRows => _layout.ParityRows;
 
     /// <summary>The longest run of bytes that may be overwritten or deleted, wherever it begins.</summary>
@@ -32,7 +34,9 @@ public sealed class StripeShape
     internal double RiskOfCellLoss(double probability) =>
         (double)Count * _layout.Groups * Binomial.Tail(DataRows + ParityRows, probability, ParityRows);
 
-    /// <summary>The chance that one of their codewords has too many errors when each bit flips with the given probability.</summary>
+    /// <summary>
+    /// The chance that one of their codewords has too many errors when each bit flips with the given probability.
+    /// </summary>
     internal double RiskOfBitErrors(double probability)
     {
         double wrongByte = 1 - Math.Pow(1 - probability, 8);
