@@ -80,6 +80,23 @@ public class FailureTests : CliTest
     }
 
     [LinuxFact]
+    public async Task A_standard_stream_that_the_caller_closed_is_an_io_error()
+    {
+        Assert.Contains("closed", (await Shell("fecstream encode -o out <&-", 6)).Errors);
+        Assert.Contains("closed", (await Shell("fecstream encode < /dev/null >&-", 6)).Errors);
+        Assert.Empty(Files);
+    }
+
+    [Fact]
+    public async Task The_mapfile_is_never_the_output()
+    {
+        await Encoded(100);
+        byte[] map = Write("map", "0 4096 +"u8.ToArray());
+        await Run("decode data.fec --erasures map -o map -f", 3);
+        Assert.Equal(map, Read("map"));
+    }
+
+    [LinuxFact]
     public async Task A_closed_pipe_ends_an_endless_run()
     {
         Assert.Contains("Broken pipe", (await Shell("fecstream encode --interleave 1M < /dev/zero | head -c 10", 6)).Errors);

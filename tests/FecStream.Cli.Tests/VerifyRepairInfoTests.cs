@@ -51,6 +51,17 @@ public class VerifyRepairInfoTests : CliTest
     }
 
     [Fact]
+    public async Task Repair_keeps_the_old_file_if_another_container_lay_in_it()
+    {
+        var (_, small) = await Encoded(100);
+        var (_, box) = await Encoded(MiB, "-f");
+        byte[] mixed = Write("data.fec", box.Overwrite(20 * Sector, small));
+        await Run("repair data.fec");
+        Assert.Equal(box, Read("data.fec"));
+        Assert.Equal(mixed, Read("data.fec.damaged"));
+    }
+
+    [Fact]
     public async Task Info_states_a_burst_that_the_file_does_survive()
     {
         var (data, box) = await Encoded(MiB, "-r 20");

@@ -66,9 +66,9 @@ internal sealed class RepairCommand() : FecCommand(
             throw new IOException($"{input.Name} changed during the repair, so it was left as it is.");
         }
 
-        // What lies outside the container may be something of value, such as the rest of an archive that holds it.
+        // What is not the container's may be of value: the rest of an archive that holds it, or another container.
         DecodeReport report = repair.Report;
-        string? kept = folder is null && report.OutsideBytes > 0
+        string? kept = folder is null && report.OutsideBytes + report.StrayContainers > 0
             ? FreeName(FileIdentity.FollowLinks(input.Path!) + ".damaged")
             : null;
         output.Commit(imitate: input.Identity?.Kind == FileKind.Regular ? input : null, keepOldAs: kept);

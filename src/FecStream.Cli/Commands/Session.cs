@@ -34,6 +34,11 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
             throw new UsageException("the data and --json cannot both go to standard output. Name a file with -o.");
         }
 
+        if (Get(SharedOptions.Erasures) is string map && FileIdentity.Of(map)?.IsSameFileAs(FileIdentity.Of(path)) == true)
+        {
+            throw new UsageException($"'{path}' is the mapfile. Choose another output with -o.");
+        }
+
         return path == "-" && encoded && !Console.IsOutputRedirected
             ? throw new UsageException(
                 "encoded bytes are not written to a terminal. Name a file with -o, or redirect the output.")

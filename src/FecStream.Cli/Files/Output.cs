@@ -44,7 +44,7 @@ internal sealed class Output : IDisposable
 
         if (path == "-")
         {
-            return new Output(name, StandardStreams.OpenOutput());
+            return new Output(name, FileErrors.Guard("write", name, StandardStreams.OpenOutput));
         }
 
         if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))

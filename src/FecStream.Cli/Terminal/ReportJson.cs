@@ -24,6 +24,7 @@ internal static class ReportJson
         ["correctedHeaders"] = report.CorrectedHeaders,
         ["shifts"] = report.Shifts,
         ["strayCells"] = report.StrayCells,
+        ["strayContainers"] = report.StrayContainers,
         ["outsideBytes"] = report.OutsideBytes,
         ["flaggedBytes"] = report.FlaggedBytes,
         ["capacityUsed"] = report.CapacityUsed,
@@ -41,7 +42,8 @@ internal static class ReportJson
             LossCause.Missing => "missing",
             LossCause.Truncated => "truncated",
             LossCause.Unconfirmed => "unconfirmed",
-            _ => "mixedVersions",
+            LossCause.MixedVersions => "mixedVersions",
+            _ => "ambiguous",
         },
     };
 }

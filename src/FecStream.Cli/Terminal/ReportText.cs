@@ -21,6 +21,7 @@ internal static class ReportText
             (report.CorrectedHeaders, $"{Words.Count(report.CorrectedHeaders, "cell header")} to correct"),
             (report.Shifts, $"{Words.Count(report.Shifts, "place")} where bytes were inserted, deleted or moved"),
             (report.StrayCells, $"{Words.Count(report.StrayCells, "cell")} repeated, stale or from another container"),
+            (report.StrayContainers, $"{Words.Count(report.StrayContainers, "other container")} among those, not decoded"),
             (report.OutsideBytes, $"{Words.Size(report.OutsideBytes)} before or after the container, not part of it"),
             (report.FlaggedBytes, $"{Words.Size(report.FlaggedBytes)} unreadable or flagged as erasures"),
         ];

@@ -25,6 +25,7 @@ public class ForgeryTests
             await Assert.ThrowsAsync<UnrecognisedFormatException>(() => ContainerInfo.ReadAsync(new MemoryStream(input)));
         }
 
+        await Assert.ThrowsAsync<UnrecognisedFormatException>(() => Run.Decode([.. box[..^9000], .. newer]));
         await Run.AssertRepairs(box.Overwrite(9 * Sector, newer), data);
     }
 

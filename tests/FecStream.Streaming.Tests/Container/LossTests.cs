@@ -86,7 +86,7 @@ public class LossTests
         byte[][] old =
             Run.Stripes(await Run.Encode(data.Overwrite(Interleave, [(byte)~data[Interleave]]), Interleave), 3, Interleave);
         var report = (await Run.Decode([.. stripes[0], .. old[1], .. stripes[2]])).Report;
-        Assert.Equal([new LostRange(2 * Interleave, Interleave, LossCause.MixedVersions)], report.Lost);
+        Assert.Equal([new LostRange(Interleave, 2 * Interleave, LossCause.MixedVersions)], report.Lost);
     }
 
     [Fact]

@@ -33,7 +33,7 @@ public class StrayTests
     {
         byte[] data = _random.Bytes(3 * MiB), box = await Run.Encode(data);
         await Run.AssertRepairs(box.Insert(MiB, [.. Enumerable.Repeat(box[..Sector], 1000).SelectMany(sector => sector)]), data);
-        await Run.AssertRepairs(box.Insert(2 * MiB, box.AsSpan(0, 2 * MiB)), data);
+        await Run.AssertRepairs(box.Insert(2 * MiB, box.AsSpan(Sector, (2 * MiB) - Sector)), data);
         await Run.AssertRepairs(box.Insert(MiB, _random.Bytes(10 * MiB)), data);
     }
 
@@ -68,8 +68,7 @@ public class StrayTests
     {
         byte[] data = _random.Bytes(stripes * 512 * KiB), box = await Run.Encode(data, 512 * KiB);
         byte[] sector = new byte[Sector].Overwrite(0, await Run.Encode(_random.Bytes(300)));
-        foreach (int at in (int[])[0, Sector, 50 * Sector, (box.Length / stripes) - Sector, box.Length / stripes % box.Length,
-            box.Length - Sector])
+        foreach (int at in (int[])[Sector, 50 * Sector, box.Length / 3, (box.Length / 3) - Sector, box.Length - Sector])
         {
             await Run.AssertRepairs(box.Overwrite(at, sector), data);
         }
@@ -141,12 +140,67 @@ public class StrayTests
     }
 
     [Fact]
-    public async Task A_thousand_tiny_containers_come_out_in_order()
+    public async Task A_run_copied_from_further_on_in_the_stripe_is_survived_at_the_full_length_of_a_burst()
     {
-        byte[] data = [.. Enumerable.Range(0, 1000).Select(i => (byte)(i / 3 % 7))];
-        byte[][] boxes = await Task.WhenAll(Enumerable.Range(0, 7).Select(value => Run.Encode([(byte)value])));
-        var (bytes, report) = await Run.Decode([.. data.SelectMany(value => boxes[value])]);
-        Run.AssertSame(data, bytes);
+        byte[] data = _random.Bytes(4 * MiB), box = await Run.Encode(data);
+        int burst = (int)LayoutPlanner.Plan(data.Length, 10).LongestBurst;
+        foreach (var random in Seeded.Randoms(8))
+        {
+            await Run.AssertRepairs(box.Overwrite(random.Next(MiB), box.AsSpan((2 * MiB) + random.Next(MiB), burst)), data);
+        }
+    }
+
+    [Fact]
+    public async Task Where_either_of_two_containers_could_be_the_stale_one_the_run_does_not_succeed()
+    {
+        byte[] large =
+            await Run.Encode(_random.Bytes(4 * MiB), redundancy: 50), small = await Run.Encode(_random.Bytes(50 * KiB));
+        byte[] striped = await Run.Encode(_random.Bytes(50 * KiB), 16 * KiB), tiny = await Run.Encode([1, 2, 3]);
+        byte[] crowd = [.. (await Task.WhenAll(Enumerable.Range(0, 300).Select(i => Run.Encode(BitConverter.GetBytes(i)))))
+            .SelectMany(box => new byte[Sector].Overwrite(0, box))];
+        byte[][] inputs =
+        [
+            large.Overwrite(0, striped),
+            large.Overwrite(0, [.. small, .. await Run.Encode(_random.Bytes(MiB))]),
+            [.. (await Run.Encode(_random.Bytes(16 * MiB))).AsSpan(..^crowd.Length), .. crowd],
+            [.. large[..(3 * MiB)], .. large],
+            [.. large[..MiB], .. small, .. large],
+            [.. large, .. large[(3 * MiB)..]],
+            tiny.Overwrite(0, (await Run.Encode([4, 5, 6])).AsSpan(0, tiny.Length * 5 / 8)),
+        ];
+        foreach (var (i, input) in inputs.Index())
+        {
+            Assert.True((await Run.Decode(input)).Report.Status == ContainerStatus.Unrepairable, $"Input {i}");
+        }
+    }
+
+    [Theory]
+    [InlineData(100)]
+    [InlineData(500 * KiB)]
+    public async Task A_container_written_over_a_longer_one_never_gives_the_old_data_and_is_salvaged_first(int length)
+    {
+        byte[] data = _random.Bytes(length), old = await Run.Encode(_random.Bytes(2 * MiB));
+        byte[] disk = old.Overwrite(0, await Run.Encode(data));
+        await Run.AssertRefuses(disk, data);
+        Run.AssertSame(data, (await Run.Decode(disk, LossHandling.Salvage)).Bytes[..length]);
+    }
+
+    [Fact]
+    public async Task A_cut_copy_that_can_be_decoded_keeps_its_place_before_a_later_copy()
+    {
+        byte[] one = await Run.Encode([1]), two = await Run.Encode([2]);
+        await Run.AssertRepairs([.. one[..(one.Length / 2)], .. two, .. one], [1, 2, 1]);
+    }
+
+    [Theory]
+    [InlineData(7)]
+    [InlineData(2000)]
+    public async Task Thousands_of_tiny_containers_come_out_in_order(int kinds)
+    {
+        byte[][] items = [.. Enumerable.Range(0, 2000).Select(i => BitConverter.GetBytes(i * 2 / 3 % kinds))];
+        var (bytes, report) =
+            await Run.Decode([.. (await Task.WhenAll(items.Select(item => Run.Encode(item)))).SelectMany(box => box)]);
+        Run.AssertSame([.. items.SelectMany(item => item)], bytes);
         Assert.Equal(ContainerStatus.Intact, report.Status);
     }
 }

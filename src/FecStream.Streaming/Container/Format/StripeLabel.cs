@@ -2,7 +2,7 @@ namespace FecStream.Streaming;
 
 /// <summary>What every cell of a stripe says about that stripe.</summary>
 /// <param name="Tag">Four bytes of the stripe's digest, which tell it from another version of itself.</param>
-/// <param name="Stream">The tag of the container's first stripe.</param>
+/// <param name="Stream">Names the container. The writer here uses the tag of its first stripe.</param>
 /// <param name="Offset">Where the stripe's data lies in the original.</param>
 /// <param name="IsLast">The end mark.</param>
 /// <param name="Layout">The stripe's length and cells.</param>
@@ -13,5 +13,5 @@ internal sealed record StripeLabel(uint Tag, uint Stream, long Offset, bool IsLa
 
     public ByteRange Data => new(Offset, Layout.Length);
 
-    public bool IsValid => Layout.IsValid && (Layout.Length > 0 || IsLast) && (Offset > 0 || Stream == Tag);
+    public bool IsValid => Layout.IsValid && (Layout.Length > 0 || IsLast);
 }

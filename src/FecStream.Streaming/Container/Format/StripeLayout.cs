@@ -33,6 +33,8 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
 
     public int CellSize => Width + CellHeader.Size;
 
+    public long ParityBytes => (long)ParityCells * CellSize;
+
     public long StoredBytes => (long)Cells * CellSize;
 
     /// <summary>The longest run of stored bytes that cannot touch more cells than there is parity.</summary>

@@ -52,6 +52,9 @@ public sealed record DecodeReport
     /// <summary>Cells that were ignored because they were repeated, stale or from another container.</summary>
     public long StrayCells { get; init; }
 
+    /// <summary>Other containers among those cells that could have been decoded, at least at their start.</summary>
+    public long StrayContainers { get; init; }
+
     /// <summary>Bytes before, between or after the containers, which were ignored.</summary>
     public long OutsideBytes { get; init; }
 

@@ -15,10 +15,14 @@ public enum LossCause
     /// <summary>Its cells pass their checksums, but the digest that would confirm them is lost.</summary>
     Unconfirmed,
 
-    /// <summary>
-    /// It is sound in itself, but does not continue the bytes before it: one side is from another version of the data.
-    /// </summary>
+    /// <summary>Its stripes are sound, but are from two versions of the data, and there is no telling which are stale.</summary>
     MixedVersions,
+
+    /// <summary>
+    /// Another container overlaps this one or lies inside it, so the output may have too much or too little. The range has no
+    /// length, and marks where that was noticed.
+    /// </summary>
+    Ambiguous,
 }
 
 /// <summary>Bytes of the original data that could not be recovered.</summary>
@@ -29,12 +33,14 @@ public readonly record struct LostRange(long Offset, long? Length, LossCause Cau
 {
     /// <summary>The range, with both ends included, and its cause in plain words.</summary>
     public override string ToString() =>
-        (Length is > 0 ? $"bytes {Offset}-{Offset + Length - 1}" : $"bytes from {Offset} on") + Cause switch
+        (Length is > 0 ? $"bytes {Offset}-{Offset + Length - 1}" : Length == 0 ? $"at byte {Offset}" : $"bytes from {Offset} on")
+        + Cause switch
         {
             LossCause.Damaged => ": too much damage",
             LossCause.Missing => ": missing, or far out of order",
             LossCause.Truncated => ": the container is cut short",
             LossCause.Unconfirmed => ": present, but their hash is lost",
-            _ => ": these, or the bytes before them, are from another version of the data",
+            LossCause.MixedVersions => ": two versions of the data are mixed here",
+            _ => ": another container overlaps this one or lies inside it, and either may be stale",
         };
 }

@@ -34,14 +34,19 @@ internal sealed class ContainerReader
             return reader.Report() with { StoppedEarly = true };
         }
 
-        reader._sequencer.Finish(reader._inputBytes);
+        reader._sequencer.Finish(reader._inputBytes, reader._assembler);
         return reader.Report() is { Containers: > 0 } report
             ? report
             : throw UnrecognisedFormatException.NotOurs(reader._inputBytes);
     }
 
-    private DecodeReport Report() =>
-        _sequencer.Report with { InputBytes = _inputBytes, FlaggedBytes = _flaggedBytes, StrayCells = _assembler.StrayCells };
+    private DecodeReport Report() => _sequencer.Report with
+    {
+        InputBytes = _inputBytes,
+        FlaggedBytes = _flaggedBytes,
+        StrayCells = _assembler.StrayCells,
+        StrayContainers = _assembler.StrayContainers,
+    };
 
     private async Task GatherAsync(StageInput input)
     {

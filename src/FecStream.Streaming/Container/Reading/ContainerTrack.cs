@@ -53,28 +53,51 @@ internal sealed class ContainerTrack
 
     public bool IsStray(StripeDraft draft, List<StripeDraft> all) =>
         !Awaits(draft)
-        && (IsBehind(draft) || IsRepeat(draft)
+        && (IsBehind(draft) || IsRepeat(draft) || all.Exists(other => IsEchoOf(draft, other))
             || (Previous is not null && Covers(Previous, draft, all))
             || all.Any(other => Matters(other) && (Covers(other, draft, all) || (Awaits(other) && other.Middle > draft.Middle))));
 
-    // Once a container has ended, a whole stripe of it could as well belong to a second copy.
+    /// <summary>
+    /// Whether two stripes begin in the same place, and there is no telling which is the stale one. A short container at the
+    /// start of a longer one is the usual case: it may well have been written over it on purpose.
+    /// </summary>
+    public static bool AreRivals(StripeDraft a, StripeDraft b) =>
+        a.Origin == b.Origin && a.Label.Offset == b.Label.Offset && a.Label != b.Label
+        && (a.Bytes < b.Bytes ? a : b).IsViable;
+
+    /// <summary>Whether a draft could be decoded as the start of a container that is not otherwise in sight.</summary>
+    public bool IsAnotherContainer(StripeDraft draft, List<StripeDraft> all) =>
+        draft.IsViable && draft.Label.Offset == 0 && draft.Label.Stream != Previous?.Label.Stream
+        && !all.Exists(other => other.Label == draft.Label && other.Bytes > draft.Bytes);
+
+    // Cells twice over, among the others or just before them. A longer false start is rather a first copy that was cut short.
+    private static bool IsEchoOf(StripeDraft draft, StripeDraft whole) =>
+        !draft.IsViable && whole.Label == draft.Label && whole.Bytes > draft.Bytes
+        && (whole.Headers.Contains(draft.Middle)
+            || Math.Abs(whole.Origin - draft.Origin)
+                <= Math.Min(draft.Bytes + draft.Label.Layout.CellSize, draft.Label.Layout.ParityBytes));
+
+    // Once a container has ended, more of it than its parity could as well belong to a second copy.
     private bool IsRepeat(StripeDraft draft) =>
         Previous is not null && draft.Label.Stream == _stream
-        && (((IsOpen || _hasGap) && draft.Label.Offset > 0) || (!draft.IsViable && draft.Origin < PreviousEnd));
+        && (((IsOpen || _hasGap) && draft.Label.Offset > 0)
+            || (!draft.IsViable && draft.Origin < PreviousEnd && (IsOpen || draft.Bytes <= draft.Label.Layout.ParityBytes)));
 
     // A stripe with its head or tail missing claims that room only if the room is exactly its size. Otherwise the bytes
     // were cut and not overwritten, and what lies there is a neighbour.
     private bool Covers(StripeDraft host, StripeDraft guest, List<StripeDraft> all)
     {
-        if (host.Bytes <= guest.Bytes)
+        if (host.Bytes <= guest.Bytes || AreRivals(host, guest))
         {
             return false;
         }
 
-        bool headFits = host.Origin == PreviousEnd;
-        bool tailFits = host.Footprint.End == InputLength || all.Any(next => next != guest && next.Origin == host.Footprint.End);
-        ByteRange claimed =
-            ByteRange.Between(headFits ? host.Origin : host.Extent.Offset, tailFits ? host.Footprint.End : host.Extent.End);
-        return host.Origin == guest.Origin || claimed.Contains(guest.Middle);
+        return host.Origin == guest.Origin || host.Extent.Contains(guest.Middle)
+            || (host.Footprint.Contains(guest.Middle) && (guest.Middle < host.Extent.Offset ? HeadFits() : TailFits()));
+
+        bool HeadFits() => host.Origin == PreviousEnd;
+
+        bool TailFits() =>
+            host.Footprint.End == InputLength || all.Exists(next => next != guest && next.Origin == host.Footprint.End);
     }
 }

@@ -11,6 +11,13 @@ internal sealed class LossList
 
     public IReadOnlyList<LostRange> Ranges => _ranges;
 
+    /// <summary>Adds a range that reaches back, in place of those that it takes in.</summary>
+    public void Supersede(LostRange range)
+    {
+        _ranges.RemoveAll(earlier => earlier.Offset >= range.Offset);
+        Add(range);
+    }
+
     public void Add(LostRange range)
     {
         if (_ranges is [.., LostRange last]

@@ -3,7 +3,8 @@ namespace FecStream.Streaming;
 /// <summary>A stripe that will get no more cells.</summary>
 /// <param name="Draft">Its cells; null for a container of which too little is left to read even one header.</param>
 /// <param name="BeginsContainer">Whether it belongs to another container than the stripe before it.</param>
-internal readonly record struct AssembledStripe(StripeDraft? Draft, bool BeginsContainer);
+/// <param name="IsContested">Whether it shares its place with another container, so that either may be stale.</param>
+internal readonly record struct AssembledStripe(StripeDraft? Draft, bool BeginsContainer, bool IsContested = false);
 
 /// <summary>
 /// Sorts cells into drafts, and releases the drafts in the order of the data once no more cells are to be expected.
@@ -25,6 +26,7 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
     private readonly List<StripeDraft> _drafts = [];
     private readonly ContainerTrack _track = new();
     private readonly UnsupportedCells _unsupported = new();
+    private readonly OverlapWatch _overlaps = new();
     private StripeDraft? _growing;
     private long _clock;
     private long _nextReview;
@@ -36,6 +38,14 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
     /// <summary>How many cells were dropped because they belonged to no stripe of the data.</summary>
     public long StrayCells { get; private set; }
 
+    /// <summary>How many other containers among them could have been decoded.</summary>
+    public long StrayContainers { get; private set; }
+
+    public long StrayContainerBytes { get; private set; }
+
+    /// <summary>Whether the last stripes turned out to lie in the tail of an earlier one.</summary>
+    public bool EndsInAnOverlap => _track.InputLength is long length && _overlaps.EndsAnOverlap(length);
+
     private bool Ended => _track.InputLength is not null;
 
     private bool Crowded => _drafts.Count > MostDrafts || _heldCells * CellPool.SlotSize > memory;
@@ -45,7 +55,7 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
     public void Add(in CellPlace place, in ReceivedCell cell)
     {
         _unsupported.EndRun();
-        if (DraftFor(place, hasHeader: cell.Checksum is not null) is not StripeDraft draft)
+        if (DraftFor(place, cell) is not StripeDraft draft)
         {
             StrayCells += cell.Checksum is null ? 0 : 1;
             pool.Return(cell.Payload);
@@ -80,7 +90,7 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
     }
 
     // A cell whose place is taken starts a second draft, which grows into a stripe if it is a second copy of the container.
-    private StripeDraft? DraftFor(in CellPlace place, bool hasHeader)
+    private StripeDraft? DraftFor(in CellPlace place, in ReceivedCell cell)
     {
         StripeDraft? oldest = null;
         int copies = 0;
@@ -89,10 +99,15 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
         {
             if (draft.Label == place.Label)
             {
-                bool hasRoom = draft.HasRoomFor(place.Index, hasHeader);
-                if (hasRoom && draft.IsContinuedBy(place))
+                bool hasRoom = draft.HasRoomFor(place.Index, hasHeader: cell.Checksum is not null);
+                if (hasRoom && draft.IsContinuedBy(place, olderCopyInNeed: oldest is { IsViable: false }))
                 {
                     return draft;
+                }
+
+                if (!hasRoom && !draft.IsPast(place))
+                {
+                    draft.TakeIfBetter(place.Index, cell);
                 }
 
                 oldest ??= hasRoom && !draft.IsPast(place) ? draft : null;
@@ -133,15 +148,18 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
 
     private bool TryDropStray()
     {
-        StripeDraft? stray = _drafts.Find(draft => IsIdle(draft) && _track.IsStray(draft, _drafts))
+        // A whole stripe is judged only when its turn comes, or a long queue of tiny containers would take cubic time.
+        StripeDraft? leader = Leader();
+        StripeDraft? stray = _drafts.Find(draft =>
+                (!draft.IsViable || draft == leader || _track.IsBehind(draft)) && IsIdle(draft) && _track.IsStray(draft, _drafts))
             ?? (Crowded ? _drafts.Find(draft => draft != _growing && !_track.Matters(draft)) : null);
         return stray is not null && Drop(stray);
     }
 
-    // The leader is the first stripe in the input that is not released. If it does not come next, something is missing.
+    // If the leader does not come next, something is missing.
     private bool TryFollowLeader()
     {
-        StripeDraft? leader = Earliest(draft => _track.Matters(draft) && !_track.IsBehind(draft));
+        StripeDraft? leader = Leader();
         if (leader is null || !IsIdle(leader))
         {
             return false;
@@ -149,7 +167,13 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
 
         if (FirstAwaited() is not StripeDraft awaited)
         {
+            // A first stripe goes at once, or a later and better copy of the container would take its place.
             Begin(leader);
+            if (leader.Label.Offset == 0)
+            {
+                Release(leader);
+            }
+
             return true;
         }
 
@@ -190,8 +214,11 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
         long idle = _clock - draft.LastSeen;
         return idle > LeastPatience
             && (draft.IsViable || idle > draft.Label.Layout.StoredBytes)
-            && _drafts.TrueForAll(other => idle > (long)other.Label.Layout.ParityCells * other.Label.Layout.CellSize);
+            && _drafts.TrueForAll(other => idle > other.Label.Layout.ParityBytes);
     }
+
+    // The first stripe in the input that is not released.
+    private StripeDraft? Leader() => Earliest(draft => _track.Matters(draft) && !_track.IsBehind(draft));
 
     private StripeDraft? Earliest(Predicate<StripeDraft> among) => First(among, (a, b) => a.Middle < b.Middle);
 
@@ -226,8 +253,9 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
             Begin(draft);
         }
 
-        _unsupported.Settle(draft.Footprint, followsDirectly: !_begins && _track.IsNext(draft));
-        Ready.Enqueue(new AssembledStripe(draft, _begins));
+        _unsupported.Settle(draft.Extent, followsDirectly: !_begins && _track.IsNext(draft));
+        bool contested = _overlaps.Passes(draft, _begins) || _drafts.Exists(other => ContainerTrack.AreRivals(draft, other));
+        Ready.Enqueue(new AssembledStripe(draft, _begins, contested));
         _begins = false;
         _track.Pass(draft);
         Remove(draft);
@@ -236,6 +264,12 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
     private bool Drop(StripeDraft draft)
     {
         StrayCells += draft.Bytes / draft.Label.Layout.CellSize;
+        if (_track.IsAnotherContainer(draft, _drafts))
+        {
+            StrayContainers++;
+            StrayContainerBytes += draft.Bytes;
+        }
+
         draft.Discard();
         return Remove(draft);
     }

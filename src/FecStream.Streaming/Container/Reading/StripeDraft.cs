@@ -5,10 +5,10 @@ namespace FecStream.Streaming;
 /// <summary>The cells that have been found so far for one stripe, and where in the input they lay.</summary>
 internal sealed class StripeDraft(StripeLabel label, CellPool pool)
 {
-    private ByteRange _headers;
     private int _latest;
     private long _latestOrigin;
     private long _runStart;
+    private bool _beganContainer;
     private int _run;
     private int _longestRun;
 
@@ -36,6 +36,9 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
     /// <summary>The middle of that run. It places the draft in a way that a few misplaced cells cannot upset.</summary>
     public long Middle { get; private set; }
 
+    /// <summary>From the first header that was read to the latest.</summary>
+    public ByteRange Headers { get; private set; }
+
     /// <summary>The part of the input that the whole stripe would fill.</summary>
     public ByteRange Footprint => new(Origin, label.Layout.StoredBytes);
 
@@ -43,7 +46,7 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
     /// The part of the footprint that has headers of this stripe on both sides. Only headers prove that: the rest of an
     /// outermost cell may have been cut off, and a neighbour may lie where it was.
     /// </summary>
-    public ByteRange Extent => _headers.Within(Footprint);
+    public ByteRange Extent => Headers.Within(Footprint);
 
     public bool IsComplete => Count == label.Layout.Cells;
 
@@ -54,8 +57,13 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
     public bool HasRoomFor(int index, bool hasHeader) =>
         hasHeader ? Cells[index].Checksum is null : Cells[index].State == RowState.Absent;
 
-    /// <summary>Whether a cell lies in line with the latest one, in a draft that is well under way.</summary>
-    public bool IsContinuedBy(in CellPlace place) => place.Origin == _latestOrigin && 2 * Count > label.Layout.Cells;
+    /// <summary>
+    /// Whether a cell lies in line with the latest one, in a draft that has the better claim to it: one that began a container
+    /// afresh, or one that is half done while no older copy is in need.
+    /// </summary>
+    public bool IsContinuedBy(in CellPlace place, bool olderCopyInNeed) =>
+        place.Origin == _latestOrigin
+        && ((_beganContainer && Shifts == 0) || (2 * Count > label.Layout.Cells && !olderCopyInNeed));
 
     /// <summary>
     /// Whether the draft has enough cells and has been left behind, so that this one is likelier a second copy's.
@@ -77,7 +85,7 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
         slot = cell;
         if (cell.Checksum is not null)
         {
-            _headers = ByteRange.Between(Bytes == 0 ? place.HeaderStart : _headers.Offset, place.HeaderStart + CellHeader.Size);
+            Headers = ByteRange.Between(Bytes == 0 ? place.HeaderStart : Headers.Offset, place.HeaderStart + CellHeader.Size);
             Bytes += place.Size;
         }
 
@@ -91,6 +99,7 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
             _run = 0;
         }
 
+        _beganContainer |= first && place.Index == 0 && label.Offset == 0;
         _runStart = _run == 0 ? place.Start : _runStart;
         if (++_run > _longestRun)
         {
@@ -99,6 +108,18 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
 
         Edges = (first ? origin : Edges.Start, origin + label.Layout.StoredBytes);
         (_latest, _latestOrigin) = (place.Index, origin);
+    }
+
+    /// <summary>Of two cells with one index, the first to arrive may be a torn copy and the second the original.</summary>
+    public void TakeIfBetter(int index, in ReceivedCell other)
+    {
+        ref ReceivedCell held = ref Cells.Slot(index);
+        if (other.Checksum == CellCodec.Checksum(other.Payload.Span) && held.Checksum != CellCodec.Checksum(held.Payload.Span))
+        {
+            other.Payload.CopyTo(held.Payload);
+            held.Checksum = other.Checksum;
+            Shifts++;
+        }
     }
 
     public void Discard() => pool.Return([.. Cells.All.Select(cell => cell.Payload)]);

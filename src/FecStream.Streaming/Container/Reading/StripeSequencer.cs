@@ -17,7 +17,11 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
 
     private DecodeReport _tally = new();
     private long _inputEnd;
+    private long _foundBytes;
+    private long _damagedBytes;
+    private long _firstStripeLength;
     private bool _open;
+    private bool _mixed;
     private Digest? _previousDigest;
 
     public DecodeReport Report => _tally with { DataBytes = _position, Lost = [.. _losses.Ranges] };
@@ -34,12 +38,18 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
         {
             CloseContainer();
             (_open, _containerStart, _previousDigest) = (true, _position, default(Digest));
+            (_firstStripeLength, _mixed) = (0, false);
             _tally = _tally with { Containers = _tally.Containers + 1 };
         }
 
         if (assembled.Draft is StripeDraft draft)
         {
             await SkipToAsync(_containerStart + draft.Label.Offset).ConfigureAwait(false);
+            if (assembled.IsContested)
+            {
+                _losses.Add(new LostRange(_position, 0, LossCause.Ambiguous));
+            }
+
             using StripeDecoder decoder = new(draft, pool, parallel);
             decoder.Decode(options.CheckParity);
             Count(draft, decoder);
@@ -50,10 +60,19 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
         }
     }
 
-    public void Finish(long inputLength)
+    public void Finish(long inputLength, StripeAssembler assembler)
     {
         CountGapBefore(inputLength, betweenContainers: !_open);
         CloseContainer();
+
+        // Stripes that changed places leave gaps which are not junk.
+        _tally = _tally with { OutsideBytes = Math.Clamp(inputLength - _foundBytes, 0, _tally.OutsideBytes) };
+
+        // A stale sector takes the place of a cell. Containers that were dropped and took no place may have been data.
+        if (assembler.EndsInAnOverlap || assembler.StrayContainerBytes > _damagedBytes)
+        {
+            _losses.Add(new LostRange(_position, 0, LossCause.Ambiguous));
+        }
     }
 
     private void CloseContainer()
@@ -80,9 +99,14 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
 
     private Task ReleaseAsync(Stripe stripe, StripeSeal seal)
     {
-        if (_previousDigest is Digest previous && previous != seal.Previous)
+        // Versions that share a stream share their first stripe. After that, either side of the break may be the stale one.
+        _firstStripeLength = stripe.Label.Offset == 0 ? stripe.Layout.Length : _firstStripeLength;
+        _mixed |= _previousDigest is Digest previous && previous != seal.Previous;
+        if (_mixed)
         {
-            _losses.Add(new LostRange(_position, stripe.Layout.Length, LossCause.MixedVersions));
+            long start = _containerStart + _firstStripeLength;
+            _losses.Supersede(
+                new LostRange(start, Math.Max(0, _position + stripe.Layout.Length - start), LossCause.MixedVersions));
         }
 
         return !HasLoss || Salvage is not null ? sink.WriteAsync(stripe, Token) : Task.CompletedTask;
@@ -120,6 +144,8 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
     {
         CountGapBefore(draft.Edges.Start, betweenContainers: draft.Label.Offset == 0);
         _inputEnd = draft.Edges.End;
+        _foundBytes += (long)(draft.Label.Layout.Cells - decoder.DamagedCells) * draft.Label.Layout.CellSize;
+        _damagedBytes += (long)decoder.DamagedCells * draft.Label.Layout.CellSize;
         bool repaired = decoder.Seal is not null;
         _tally = _tally with
         {

@@ -24,21 +24,21 @@ internal sealed class UnsupportedCells
     public void EndRun() => _run = 0;
 
     /// <summary>Accounts for a stripe that is released.</summary>
-    /// <param name="footprint">Where it lay in the input.</param>
+    /// <param name="extent">The part of the input that is known to be its own.</param>
     /// <param name="followsDirectly">Whether it continues the stripe before it, so that no data can lie between them.</param>
-    public void Settle(ByteRange footprint, bool followsDirectly)
+    public void Settle(ByteRange extent, bool followsDirectly)
     {
-        if (_seen is not (long first, long last, string feature) || first >= footprint.End)
+        if (_seen is not (long first, long last, string feature) || first >= extent.End)
         {
             return;
         }
 
-        if (first < footprint.Offset && !followsDirectly)
+        if (first < extent.Offset && !followsDirectly)
         {
             ThrowIfAny();
         }
 
-        _seen = last < footprint.End ? null : (last, last, feature);
+        _seen = last < extent.End ? null : (last, last, feature);
     }
 
     public void ThrowIfAny()
