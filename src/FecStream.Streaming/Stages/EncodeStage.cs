@@ -17,8 +17,7 @@ public sealed partial class EncodeStage : IStage
     {
         _options = options ?? new EncodeOptions();
         _logger = _options.Logger;
-        StripeLayout largest = LayoutPlanner.Plan((2 * _options.Interleave) - 1, _options.Redundancy);
-        MemoryLimitException.ThrowIfExceeded((long)largest.Cells * CellPool.SlotSize, _options.Memory);
+        CellPool.EnsureFits(LayoutPlanner.Plan((2 * _options.Interleave) - 1, _options.Redundancy), _options.Memory);
     }
 
     /// <summary>The longest burst that every stripe written so far survives.</summary>

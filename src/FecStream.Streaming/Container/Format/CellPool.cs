@@ -33,6 +33,10 @@ internal sealed class CellPool
         }
     }
 
+    /// <summary>Refuses a stripe whose cells would not all fit in the given memory.</summary>
+    public static void EnsureFits(StripeLayout layout, long memory) =>
+        MemoryLimitException.ThrowIfExceeded((long)layout.Cells * SlotSize, memory);
+
     /// <summary>Rents a payload with arbitrary contents.</summary>
     public Memory<byte> Rent(int width)
     {

@@ -32,10 +32,11 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
     public Memory<byte>[] RowsOf(int group)
     {
         StripeLayout layout = Layout;
-        Memory<byte>[] rows = new Memory<byte>[layout.DataRows + layout.ParityRows];
+        int[] cells = layout.CellsOf(group);
+        Memory<byte>[] rows = new Memory<byte>[cells.Length];
         for (int row = 0; row < rows.Length; row++)
         {
-            int cell = layout.CellAt(group, row);
+            int cell = cells[row];
             rows[row] = cell < 0 ? Zeroes[..layout.Width]
                 : payloads[cell].IsEmpty ? payloads[cell] = pool.Rent(layout.Width)
                 : payloads[cell];

@@ -60,6 +60,18 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
         return firstParityCell + ((row - dataRows) * Groups);
     }
 
+    /// <summary><see cref="CellAt"/> for every row of a group.</summary>
+    public int[] CellsOf(int group)
+    {
+        int[] cells = new int[DataRows + ParityRows];
+        for (int row = 0; row < cells.Length; row++)
+        {
+            cells[row] = CellAt(group, row);
+        }
+
+        return cells;
+    }
+
     /// <summary>
     /// How far a cell is rotated, which is also where in the cell its header lies. Steps of the golden ratio keep the
     /// rows of a group evenly apart, so a fault that repeats in every sector hits neither one codeword nor every header.

@@ -69,7 +69,7 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
         _growing = draft;
         if (draft.Count == CellsBeforeRefusal)
         {
-            RefuseIfTooLarge(draft);
+            CellPool.EnsureFits(draft.Label.Layout, memory);
         }
 
         if (draft.IsComplete || _clock >= _nextReview || Crowded)
@@ -247,7 +247,7 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
 
     private void Release(StripeDraft draft)
     {
-        RefuseIfTooLarge(draft);
+        CellPool.EnsureFits(draft.Label.Layout, memory);
         if (!_track.IsOpen)
         {
             Begin(draft);
@@ -279,7 +279,4 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
         _heldCells -= draft.Count;
         return _drafts.Remove(draft);
     }
-
-    private void RefuseIfTooLarge(StripeDraft draft) =>
-        MemoryLimitException.ThrowIfExceeded((long)draft.Label.Layout.Cells * CellPool.SlotSize, memory);
 }

@@ -150,21 +150,9 @@ internal sealed class StripeDecoder : IDisposable
         }
     }
 
-    private int[] CellsOf(int group)
-    {
-        StripeLayout layout = Layout;
-        int[] cells = new int[layout.DataRows + layout.ParityRows];
-        for (int row = 0; row < cells.Length; row++)
-        {
-            cells[row] = layout.CellAt(group, row);
-        }
-
-        return cells;
-    }
-
     private void RepairGroup(int group)
     {
-        int[] cells = CellsOf(group);
+        int[] cells = Layout.CellsOf(group);
         RowState[] states = new RowState[cells.Length];
         BitArray?[] erasedBytes = new BitArray?[cells.Length];
         int absent = 0, bad = 0;
@@ -205,7 +193,7 @@ internal sealed class StripeDecoder : IDisposable
 
     private void CorrectWithoutChecksums(int group)
     {
-        int[] cells = CellsOf(group);
+        int[] cells = Layout.CellsOf(group);
         IEnumerable<int> rows = Enumerable.Range(0, cells.Length);
         Stripe.Code.TryCorrect(Stripe.RowsOf(group), new RowDamage
         {

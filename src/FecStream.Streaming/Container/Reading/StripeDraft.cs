@@ -33,7 +33,7 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
     /// <summary>Where the stripe begins by its first cell, and where it ends by its latest.</summary>
     public (long Start, long End) Edges { get; private set; }
 
-    /// <summary>The middle of that run. It places the draft in a way that a few misplaced cells cannot upset.</summary>
+    /// <summary>The middle of the longest run. It places the draft in a way that a few misplaced cells cannot upset.</summary>
     public long Middle { get; private set; }
 
     /// <summary>From the first header that was read to the latest.</summary>

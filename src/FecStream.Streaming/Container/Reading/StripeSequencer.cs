@@ -3,28 +3,25 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Decodes stripes in order and keeps the account: it checks that each continues the one before, names what is lost, and
+/// Decodes stripes in order. It checks that each continues the one before, names what is lost, and
 /// lets nothing more out after a loss unless it is salvaging.
 /// </summary>
 internal sealed partial class StripeSequencer(DecodeOptions options, CellPool pool, IDecodedSink sink, ParallelOptions parallel)
 {
     private readonly LossList _losses = new();
+    private readonly DamageTally _tally = new();
     private readonly ILogger _logger = options.Logger;
 
     // Positions in the output, where containers follow each other.
     private long _containerStart;
     private long _position;
 
-    private DecodeReport _tally = new();
-    private long _inputEnd;
-    private long _foundBytes;
-    private long _damagedBytes;
     private long _firstStripeLength;
     private bool _open;
     private bool _mixed;
     private Digest? _previousDigest;
 
-    public DecodeReport Report => _tally with { DataBytes = _position, Lost = [.. _losses.Ranges] };
+    public DecodeReport Report => _tally.Report with { DataBytes = _position, Lost = [.. _losses.Ranges] };
 
     public bool HasLoss => _losses.Ranges.Count > 0;
 
@@ -39,7 +36,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
             CloseContainer();
             (_open, _containerStart, _previousDigest) = (true, _position, default(Digest));
             (_firstStripeLength, _mixed) = (0, false);
-            _tally = _tally with { Containers = _tally.Containers + 1 };
+            _tally.AddContainer();
         }
 
         if (assembled.Draft is StripeDraft draft)
@@ -52,24 +49,22 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
 
             using StripeDecoder decoder = new(draft, pool, parallel);
             decoder.Decode(options.CheckParity);
-            Count(draft, decoder);
+            _tally.AddStripe(draft, decoder);
+            StripeLayout layout = draft.Label.Layout;
+            LogStripe(_position, layout.Length, decoder.DamagedCells, layout.Cells, decoder.HighestRung, decoder.Seal.HasValue);
             await (decoder.Seal is StripeSeal seal ? ReleaseAsync(decoder.Stripe, seal) : SalvageAsync(decoder))
                 .ConfigureAwait(false);
-            (_position, _open, _previousDigest) =
-                (_position + draft.Label.Layout.Length, !draft.Label.IsLast, decoder.Seal?.Digest);
+            (_position, _open, _previousDigest) = (_position + layout.Length, !draft.Label.IsLast, decoder.Seal?.Digest);
         }
     }
 
     public void Finish(long inputLength, StripeAssembler assembler)
     {
-        CountGapBefore(inputLength, betweenContainers: !_open);
+        _tally.Finish(inputLength, afterEndMark: !_open);
         CloseContainer();
 
-        // Stripes that changed places leave gaps which are not junk.
-        _tally = _tally with { OutsideBytes = Math.Clamp(inputLength - _foundBytes, 0, _tally.OutsideBytes) };
-
         // A stale sector takes the place of a cell. Containers that were dropped and took no place may have been data.
-        if (assembler.EndsInAnOverlap || assembler.StrayContainerBytes > _damagedBytes)
+        if (assembler.EndsInAnOverlap || assembler.StrayContainerBytes > _tally.DamagedBytes)
         {
             _losses.Add(new LostRange(_position, 0, LossCause.Ambiguous));
         }
@@ -137,39 +132,6 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
         if (!named)
         {
             _losses.Add(new LostRange(_position, stripe.Layout.Length, LossCause.Unconfirmed));
-        }
-    }
-
-    private void Count(StripeDraft draft, StripeDecoder decoder)
-    {
-        CountGapBefore(draft.Edges.Start, betweenContainers: draft.Label.Offset == 0);
-        _inputEnd = draft.Edges.End;
-        _foundBytes += (long)(draft.Label.Layout.Cells - decoder.DamagedCells) * draft.Label.Layout.CellSize;
-        _damagedBytes += (long)decoder.DamagedCells * draft.Label.Layout.CellSize;
-        bool repaired = decoder.Seal is not null;
-        _tally = _tally with
-        {
-            Stripes = _tally.Stripes + 1,
-            Cells = _tally.Cells + draft.Label.Layout.Cells,
-            DamagedCells = _tally.DamagedCells + decoder.DamagedCells,
-            CorrectedHeaders = _tally.CorrectedHeaders + decoder.CorrectedHeaders,
-            CorrectedBytes = _tally.CorrectedBytes + decoder.WrongBytes,
-            Shifts = _tally.Shifts + draft.Shifts,
-            CapacityUsed = Math.Max(_tally.CapacityUsed, repaired ? decoder.CapacityUsed : 1),
-        };
-        LogStripe(
-            _position, draft.Label.Layout.Length, decoder.DamagedCells, draft.Label.Layout.Cells, decoder.HighestRung, repaired);
-    }
-
-    private void CountGapBefore(long position, bool betweenContainers)
-    {
-        if (betweenContainers && position > _inputEnd)
-        {
-            _tally = _tally with { OutsideBytes = _tally.OutsideBytes + position - _inputEnd };
-        }
-        else if (position != _inputEnd)
-        {
-            _tally = _tally with { Shifts = _tally.Shifts + 1 };
         }
     }
 
