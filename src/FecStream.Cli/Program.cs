@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using System.CommandLine.Parsing;
 using FecStream.Cli;
 
 RootCommand root = new("Protects files and streams with error correction, and repairs them.")
@@ -10,6 +11,8 @@ RootCommand root = new("Protects files and streams with error correction, and re
     new RepairCommand(),
     new InfoCommand(),
     new NoiseCommand(),
+    CodeCommand.Group(),
+    new SimulateCommand(),
 };
 HelpOption help = root.Options.OfType<HelpOption>().Single();
 help.Action = new HelpWithExamples((HelpAction)help.Action!);
@@ -18,15 +21,17 @@ help.Action = new HelpWithExamples((HelpAction)help.Action!);
 ParseResult call = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
 if (call.Errors.Count > 0)
 {
-    string command = call.CommandResult.Command == root ? "fecstream" : $"fecstream {call.CommandResult.Command.Name}";
     foreach (string message in call.Errors.Select(error => error.Message).Distinct())
     {
         Messages.Error(message);
     }
 
-    Messages.Error($"See '{command} --help'.");
+    Messages.Error($"See '{FullName(call.CommandResult)} --help'.");
     return (int)ExitCode.Usage;
 }
 
 int exitCode = await call.InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = null });
 return args.Length == 0 ? (int)ExitCode.Usage : exitCode;
+
+static string FullName(CommandResult result) =>
+    result.Parent is CommandResult parent ? $"{FullName(parent)} {result.Command.Name}" : "fecstream";

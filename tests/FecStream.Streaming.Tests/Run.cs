@@ -58,6 +58,12 @@ internal static class Run
         expected.AsSpan().SequenceEqual(actual),
         $"Expected {expected.Length} bytes and got {actual.Length}; the first {expected.AsSpan().CommonPrefixLength(actual)} agree.");
 
+    public static int LongestBurst(long length)
+    {
+        var layout = LayoutPlanner.Plan(length, 10);
+        return (int)layout.LongestBurst(layout.ParityRows + 1);
+    }
+
     /// <summary>The stored stripes of a container of data longer than the interleave.</summary>
     public static byte[][] Stripes(byte[] container, int count, long interleave)
     {

@@ -4,7 +4,7 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
-internal sealed class DecodeCommand() : FecCommand(
+internal sealed class DecodeCommand() : FileCommand(
     "decode",
     "Get the original data back from a container, correcting any damage.",
     Operand("IN", "The container; standard input if left out. The output is IN without .fec.", required: false),

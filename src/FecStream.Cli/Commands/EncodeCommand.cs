@@ -4,11 +4,11 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
-internal sealed class EncodeCommand() : FecCommand(
+internal sealed class EncodeCommand() : FileCommand(
     "encode",
     "Wrap a file or a stream in a container that survives damage.",
     Operand("IN", "The data; standard input if left out. The output is IN.fec.", required: false),
-    Destination, Redundancy, Interleave, Force, Threads, Memory)
+    [Destination, Redundancy, .. CodeOptions.All, Interleave, Force, Threads, Memory])
 {
     private static readonly Option<double?> Redundancy = Value(
         "--redundancy", "PERCENT", "Parity as a percentage of the data, 1 to 100. Default: 10.",
@@ -23,16 +23,12 @@ internal sealed class EncodeCommand() : FecCommand(
         ("fecstream encode photos.tar", "Write photos.tar.fec, with 10% parity."),
         ("tar c photos | fecstream encode -r 25 -o photos.tar.fec", "Encode a stream, with 25% parity."),
         ("fecstream encode disk.img --interleave 256M", "Survive bursts of 25 MiB, and not only 3."),
+        ("fecstream encode notes.txt --code golay:24", "Use another code. It travels in the container."),
     ];
 
     protected override async Task<ExitCode> RunAsync(Session session)
     {
-        EncodeOptions defaults = new();
-        EncodeStage encode = new(session.WithResources(defaults with
-        {
-            Redundancy = session.Get(Redundancy) ?? defaults.Redundancy,
-            Interleave = session.Get(Interleave) ?? defaults.Interleave,
-        }));
+        EncodeStage encode = await Task.Run(() => Prepare(session)).WaitAsync(session.Token);
         using Input input = Input.Open(session.Get(Source));
         using Output output = session.OpenOutput(input, () => input.Path + ".fec", encoded: true);
         await session.RunAsync("Encoding", new Pipeline(encode), input, output);
@@ -45,10 +41,28 @@ internal sealed class EncodeCommand() : FecCommand(
         (long data, long stored) = (input.Stream.Transferred, output.Stream.Transferred);
         string cost = Words.Overhead(data, stored);
         string summary = $"Encoded {Words.Size(data)} to {output.Name} ({Words.Size(stored)}{cost}). "
-            + $"It survives a burst of {Words.Size(encode.LongestBurst)}.";
+            + (encode.LongestBurst > 0
+                ? $"It survives a burst of {Words.Size(encode.LongestBurst)}."
+                : "Its code has the distance 1, so a single wrong bit can be beyond repair.");
         return session.Conclude(
             ExitCode.Success,
             () => new() { ["dataBytes"] = data, ["storedBytes"] = stored, ["longestBurst"] = encode.LongestBurst },
             [summary]);
+    }
+
+    private EncodeStage Prepare(Session session)
+    {
+        EncodeOptions options = new()
+        {
+            Code = CodeOptions.Read(session, 0, 1, inputIsTaken: session.Get(Source) is null or "-").SingleOrDefault()?.Code,
+        };
+        options = options.Code is not null && session.Get(Redundancy) is not null
+            ? throw new UsageException("a code decides its own redundancy. Give -r or a code, and not both.")
+            : session.WithResources(options with
+            {
+                Redundancy = session.Get(Redundancy) ?? options.Redundancy,
+                Interleave = session.Get(Interleave) ?? options.Interleave,
+            });
+        return UsageException.Guard(null, () => new EncodeStage(options));
     }
 }

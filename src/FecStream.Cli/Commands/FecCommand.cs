@@ -8,11 +8,9 @@ namespace FecStream.Cli;
 /// </summary>
 internal abstract class FecCommand : Command
 {
-    protected FecCommand(string name, string description, Argument<string> source, params Option[] options)
+    protected FecCommand(string name, string description, params Option[] options)
         : base(name, description)
     {
-        Source = source;
-        Add(source);
         foreach (Option option in (Option[])[.. options, SharedOptions.Json, SharedOptions.Quiet, SharedOptions.Verbose])
         {
             Add(option);
@@ -24,14 +22,12 @@ internal abstract class FecCommand : Command
     /// <summary>Command lines for the help, each with what it does.</summary>
     public abstract (string Line, string Meaning)[] Examples { get; }
 
-    protected Argument<string> Source { get; }
-
     protected abstract Task<ExitCode> RunAsync(Session session);
 
     private static (ExitCode Code, string Message) Explain(Exception failure) => failure switch
     {
         OperationCanceledException => (ExitCode.Interrupted, "interrupted."),
-        UsageException => (ExitCode.Usage, failure.Message),
+        UsageException or TooCostlyException => (ExitCode.Usage, failure.Message),
         MemoryLimitException limit => (ExitCode.Usage,
             $"one stripe needs {Words.Size(limit.Needed)} of memory, and --memory allows {Words.Size(limit.Allowed)}. "
             + $"Use --memory {(limit.Needed >> 20) + 1}M, or encode with a smaller --interleave."),

@@ -23,8 +23,7 @@ internal sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLine
         Command command = parseResult.CommandResult.Command;
         TextWriter output = parseResult.InvocationConfiguration.Output;
         output.WriteLine("Examples:");
-        foreach ((string line, string meaning) in (command as FecCommand)?.Examples
-            ?? command.Subcommands.OfType<FecCommand>().Select(subcommand => subcommand.Examples[0]))
+        foreach ((string line, string meaning) in ExamplesOf(command))
         {
             output.WriteLine($"  {line}");
             output.WriteLine($"      {meaning}");
@@ -38,4 +37,7 @@ internal sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLine
 
         return result;
     }
+
+    private static IEnumerable<(string Line, string Meaning)> ExamplesOf(Command command) =>
+        (command as FecCommand)?.Examples ?? command.Subcommands.Select(subcommand => ExamplesOf(subcommand).First());
 }

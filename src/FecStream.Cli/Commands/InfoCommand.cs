@@ -3,7 +3,7 @@ using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
-internal sealed class InfoCommand() : FecCommand(
+internal sealed class InfoCommand() : FileCommand(
     "info",
     "Say what a container holds and what damage it can survive. Only headers are read.",
     SharedOptions.Operand("TARGET", "The container; - is standard input.", required: true))
@@ -35,7 +35,7 @@ internal sealed class InfoCommand() : FecCommand(
         foreach (StripeShape shape in info.Stripes.Take(MostShapesShown))
         {
             yield return $"  Stripes   {shape.Count:N0} of {Words.Size(shape.DataBytes)}, "
-                + $"Reed-Solomon {shape.DataRows}+{shape.ParityRows}, in cells of {Words.Count(shape.CellBytes, "byte")}";
+                + $"{shape.Code ?? $"Reed-Solomon {shape.DataRows}+{shape.ParityRows}"}, in cells of {Words.Count(shape.CellBytes, "byte")}";
         }
 
         if (info.Stripes.Count > MostShapesShown)
@@ -71,6 +71,7 @@ internal sealed class InfoCommand() : FecCommand(
             ["dataBytes"] = shape.DataBytes,
             ["storedBytes"] = shape.StoredBytes,
             ["cellBytes"] = shape.CellBytes,
+            ["code"] = shape.Code,
             ["dataRows"] = shape.DataRows,
             ["parityRows"] = shape.ParityRows,
         })]),

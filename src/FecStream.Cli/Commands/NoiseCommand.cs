@@ -5,7 +5,7 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
-internal sealed class NoiseCommand() : FecCommand(
+internal sealed class NoiseCommand() : FileCommand(
     "noise",
     "Damage a copy of a file or a stream on purpose, to try the other commands.",
     Operand("IN", "The bytes to copy; standard input if left out. The output is standard output.", required: false),
@@ -35,7 +35,7 @@ internal sealed class NoiseCommand() : FecCommand(
         Description = "Overwrite this run with garbage. May be given several times.",
         CustomParser = result =>
             [.. result.Tokens.Select(token =>
-                SharedOptions.Parse(result, token, "--burst", Values.Burst, "OFFSET:LENGTH, such as 5M:64K") ?? default)],
+                SharedOptions.Parse(result, token.Value, "--burst", Values.Burst, "OFFSET:LENGTH, such as 5M:64K") ?? default)],
     };
 
     public override (string Line, string Meaning)[] Examples =>

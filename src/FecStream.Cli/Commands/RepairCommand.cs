@@ -5,7 +5,7 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
-internal sealed class RepairCommand() : FecCommand(
+internal sealed class RepairCommand() : FileCommand(
     "repair",
     "Restore a damaged container to the very bytes that were first written.",
     Operand("TARGET", "The container. It is replaced only by a whole, confirmed copy.", required: true),
@@ -85,7 +85,7 @@ internal sealed class RepairCommand() : FecCommand(
     private static Output OpenCopy(Session session, Input input, string folder)
     {
         FileErrors.Guard("create", $"'{folder}'", () => Directory.CreateDirectory(folder));
-        return Output.Open(Path.Combine(folder, Path.GetFileName(input.Path!)), input, session.Get(Force));
+        return session.OpenFile(Path.Combine(folder, Path.GetFileName(input.Path!)), input);
     }
 
     private static string FreeName(string wanted) =>

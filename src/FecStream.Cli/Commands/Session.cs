@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using FecStream.Codes;
@@ -10,11 +11,51 @@ namespace FecStream.Cli;
 /// <summary>One run of a command: its options, its files, and the one way in which it shows progress and results.</summary>
 internal sealed partial class Session(ParseResult call, CancellationToken token)
 {
+    private readonly List<(FileIdentity? Identity, Option Option)> _sideFiles = [];
+
     public CancellationToken Token => token;
+
+    public bool ShowsProgress => !Console.IsErrorRedirected && !Get(SharedOptions.Quiet) && !Get(SharedOptions.Verbose);
 
     public T? Get<T>(Option<T> option) => call.GetValue(option);
 
     public T? Get<T>(Argument<T> argument) => call.GetValue(argument);
+
+    /// <summary>Each use of some options, with its value, in the order of the command line.</summary>
+    public List<(Option Option, string Value)> InOrder(params Option[] options)
+    {
+        List<(Option, string)> uses = [];
+        for (int i = 0; i < call.Tokens.Count; i++)
+        {
+            if (call.Tokens[i].Type == TokenType.Option && Array.Find(options, known => known.Name == call.Tokens[i].Value) is { } option)
+            {
+                uses.Add((option, option is Option<bool> ? ""
+                    : call.Tokens.ElementAtOrDefault(i + 1) is { Type: TokenType.Argument, Value: [_, ..] value } ? value
+                    : throw new UsageException($"{option.Name} needs a value.")));
+            }
+        }
+
+        return uses;
+    }
+
+    /// <summary>Opens a file that an option names, such as a matrix or a mapfile. No output may then replace it.</summary>
+    public Input OpenSideFile(string path, Option option, bool inputIsTaken)
+    {
+        Input file = path == "-" && inputIsTaken ? throw new UsageException($"{option.Name} takes a file here, not standard input.")
+            : Directory.Exists(path) ? throw new UsageException($"{option.Name} takes a file, and '{path}' is a folder.")
+            : Input.Open(path);
+        _sideFiles.Add((file.Identity, option));
+        return file;
+    }
+
+    /// <summary>Opens an output by its name.</summary>
+    public Output OpenFile(string path, Input? input)
+    {
+        _ = Map;
+        return _sideFiles.Find(file => path != "-" && file.Identity?.IsSameFileAs(FileIdentity.Of(path)) == true).Option is Option option
+            ? throw new UsageException($"'{path}' is what {option.Name} reads. Choose another output.")
+            : Output.Open(path, input, Get(SharedOptions.Force));
+    }
 
     /// <summary>Adds --threads, --memory and the log to a stage's options.</summary>
     public T WithResources<T>(T options)
@@ -34,15 +75,10 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
             throw new UsageException("the data and --json cannot both go to standard output. Name a file with -o.");
         }
 
-        if (Get(SharedOptions.Erasures) is string map && FileIdentity.Of(map)?.IsSameFileAs(FileIdentity.Of(path)) == true)
-        {
-            throw new UsageException($"'{path}' is the mapfile. Choose another output with -o.");
-        }
-
         return path == "-" && encoded && !Console.IsOutputRedirected
             ? throw new UsageException(
                 "encoded bytes are not written to a terminal. Name a file with -o, or redirect the output.")
-            : Output.Open(path, input, Get(SharedOptions.Force));
+            : OpenFile(path, input);
     }
 
     /// <summary>
@@ -63,7 +99,7 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
         // In a shell pipeline only an end that has a file draws the bar, or several would fight over one line.
         bool hasAFile = input.Length is not null || output?.IsFile != false;
         bool dataOnTerminal = output is { IsFile: false } && !Console.IsOutputRedirected;
-        if (hasAFile && !dataOnTerminal && !Console.IsErrorRedirected && !Get(SharedOptions.Quiet) && !Get(SharedOptions.Verbose))
+        if (hasAFile && !dataOnTerminal && ShowsProgress)
         {
             await ProgressBar.ShowWhileAsync(work, verb, input.Length, () => input.Stream.Transferred - before);
         }
@@ -95,19 +131,10 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
     private static void PrintJson(JsonObject json) =>
         StandardStreams.Print(json.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) + Environment.NewLine);
 
-    private static ErasureMap ReadMap(string path)
+    private ErasureMap ReadMap(string path)
     {
-        using Input file = path == "-"
-            ? throw new UsageException("--erasures takes a file, not standard input.")
-            : Input.Open(path);
-        try
-        {
-            return ErasureMap.ReadMapfile(file.Stream);
-        }
-        catch (FormatException problem)
-        {
-            throw new UsageException($"{file.Name} is not a ddrescue mapfile: {problem.Message}.");
-        }
+        using Input file = OpenSideFile(path, SharedOptions.Erasures, inputIsTaken: true);
+        return UsageException.Guard($"{file.Name} is not a ddrescue mapfile", () => ErasureMap.ReadMapfile(file.Stream));
     }
 
     private static ILogger StartLog()

@@ -47,16 +47,33 @@ internal static class SharedOptions
         {
             HelpName = helpName,
             Description = description,
-            CustomParser = result => Parse(result, result.Tokens[^1], name, parse, form),
+            CustomParser = result => Parse(result, result.Tokens[^1].Value, name, parse, form),
         };
 
-    public static T? Parse<T>(ArgumentResult result, Token token, string name, Func<string, T?> parse, string form)
+    /// <summary>An option whose value is one of some names, in any letter case.</summary>
+    public static Option<T?> Choice<T>(string name, string helpName, string description, (string Name, T Value)[] choices)
+        where T : struct => Value(
+            name, helpName, description,
+            text => choices.Where(choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase))
+                .Select(choice => (T?)choice.Value).FirstOrDefault(),
+            "one of " + string.Join(", ", choices.Select(choice => choice.Name)));
+
+    /// <summary>The option --p, which takes a list and may be given again.</summary>
+    public static Option<double[]> Probabilities(string description) => new("--p")
+    {
+        HelpName = "P[,P...]",
+        Description = description,
+        CustomParser = result => [.. result.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))
+            .Select(text => Parse(result, text, "--p", Values.Probability, "probabilities from 0 to 1") ?? 0)],
+    };
+
+    public static T? Parse<T>(ArgumentResult result, string text, string name, Func<string, T?> parse, string form)
         where T : struct
     {
-        T? value = parse(token.Value);
+        T? value = parse(text);
         if (value is null)
         {
-            result.AddError($"{name} takes {form}, not '{token.Value}'.");
+            result.AddError($"{name} takes {form}, not '{text}'.");
         }
 
         return value;

@@ -48,6 +48,28 @@ internal static class Values
             ? new ByteRange(offset, length)
             : null;
 
-    private static double? Number(string text) =>
+    /// <summary>A whole number in a range, which may be written as 1e6.</summary>
+    public static long? Whole(string text, long least, long most) =>
+        Number(text) is double value && double.IsInteger(value) && value >= least && value <= most ? (long)value : null;
+
+    /// <summary>Whole numbers and rising ranges of them, such as 1,5-7, up to a number of them in all.</summary>
+    public static int[]? List(string text, int most)
+    {
+        List<int> numbers = [];
+        foreach (string[] ends in text.Split(',').Select(part => part.Split('-')))
+        {
+            if (ends.Length > 2 || Whole(ends[0], 0, int.MaxValue - 1) is not long first
+                || Whole(ends[^1], first, Math.Min(int.MaxValue - 1, first + most - numbers.Count - 1)) is not long last)
+            {
+                return null;
+            }
+
+            numbers.AddRange(Enumerable.Range((int)first, (int)(last - first + 1)));
+        }
+
+        return [.. numbers];
+    }
+
+    public static double? Number(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
 }

@@ -4,7 +4,7 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
-internal sealed class VerifyCommand() : FecCommand(
+internal sealed class VerifyCommand() : FileCommand(
     "verify",
     "Check a container, and say whether it can be repaired. Nothing is written.",
     Operand("TARGET", "The container; - is standard input.", required: true),

@@ -31,13 +31,13 @@ internal sealed class Output : IDisposable
     /// <param name="path">The name.</param>
     /// <param name="input">The command's input, which is never overwritten. A private input gives a private output.</param>
     /// <param name="force">Whether an existing file may be replaced.</param>
-    public static Output Open(string path, Input input, bool force)
+    public static Output Open(string path, Input? input, bool force)
     {
         string name = path == "-" ? StandardStreams.OutputName : $"'{path}'";
         FileIdentity? existing = path == "-"
             ? FileIdentity.OfDescriptor(1)
             : FileErrors.Guard("write", name, () => FileIdentity.Of(path));
-        if (existing?.IsSameFileAs(input.Identity) == true)
+        if (existing?.IsSameFileAs(input?.Identity) == true)
         {
             throw new UsageException($"{name} is the input. Choose another output with -o.");
         }
@@ -60,7 +60,7 @@ internal sealed class Output : IDisposable
         return existing is { Kind: not FileKind.Regular }
             ? new Output(name, FileErrors.Guard(
                 "write", name, () => new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0)))
-            : Pending(path, (input.Mode & ReadAndWrite) | UnixFileMode.UserRead | UnixFileMode.UserWrite, force);
+            : Pending(path, (input?.Mode & ReadAndWrite) | UnixFileMode.UserRead | UnixFileMode.UserWrite, force);
     }
 
     /// <summary>Opens a file that takes the input's place when it is committed.</summary>

@@ -43,6 +43,7 @@ internal static class ReportJson
             LossCause.Truncated => "truncated",
             LossCause.Unconfirmed => "unconfirmed",
             LossCause.MixedVersions => "mixedVersions",
+            LossCause.UnknownCode => "unknownCode",
             _ => "ambiguous",
         },
     };

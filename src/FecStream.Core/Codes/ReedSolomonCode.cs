@@ -85,12 +85,12 @@ public sealed class ReedSolomonCode : RowCode
     }
 
     /// <inheritdoc/>
-    protected override bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? failedColumns)
+    protected override bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
     {
         PowerSumChecks checks = _checks.Without(damage.ErasedRows);
         using ColumnSyndromes syndromes = Syndromes(rows, checks);
         ColumnCorrector corrector = new(new ErrataDecoder(checks, damage, _kernel), syndromes, damage);
-        return corrector.TryCorrectAll(rows, failedColumns) && TrySolveErasures(rows, damage.ErasedRows);
+        return corrector.TryCorrectAll(rows, doubtfulColumns) && TrySolveErasures(rows, damage.ErasedRows);
     }
 
     /// <inheritdoc/>

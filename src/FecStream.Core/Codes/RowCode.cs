@@ -51,18 +51,18 @@ public abstract class RowCode
     /// <summary>Corrects errors at unknown places, together with the erasures, in place.</summary>
     /// <param name="rows">The rows as they were received.</param>
     /// <param name="damage">What is known of the damage.</param>
-    /// <param name="failedColumns">
-    /// Gets the columns that could not be corrected, unless the decoder gave up on all of them.
+    /// <param name="doubtfulColumns">
+    /// Gets the offsets of the bytes that may still be wrong in some row, unless the decoder gave up on all of them.
     /// </param>
     /// <returns>
     /// Whether every column is now a codeword. If not, some columns may have been corrected all the same, and the erased
     /// rows hold nothing of value.
     /// </returns>
-    public bool TryCorrect(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? failedColumns = null)
+    public bool TryCorrect(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns = null)
     {
         ArgumentNullException.ThrowIfNull(damage);
         Validate(rows, damage);
-        return damage.ErasedRows.Count <= ParityRows && Correct(rows, damage, failedColumns);
+        return damage.ErasedRows.Count <= ParityRows && Correct(rows, damage, doubtfulColumns);
     }
 
     /// <summary>
@@ -83,7 +83,7 @@ public abstract class RowCode
     protected abstract bool SolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows);
 
     /// <summary>Does the work of <see cref="TryCorrect"/> for at most n - k erased rows.</summary>
-    protected abstract bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? failedColumns);
+    protected abstract bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns);
 
     /// <summary>Does the work of <see cref="FindDestroyedRows"/> for fewer than n - k erased rows.</summary>
     protected virtual IReadOnlyList<int> LocateDestroyedRows(ReadOnlySpan<Memory<byte>> rows, RowDamage damage) => [];

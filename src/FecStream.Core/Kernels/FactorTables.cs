@@ -13,8 +13,20 @@ internal static class FactorTables
     public const int BitMatrix = 32;
     public const int EntrySize = 64;
 
-    /// <summary>One entry for each of the 256 factors.</summary>
-    public static byte[] All { get; } = Build();
+    /// <summary>One entry for each of the 256 factors of the default field.</summary>
+    public static byte[] All { get; } = Build(Gf256.Order, Gf256.Multiply);
+
+    /// <summary>The same for GF(2), GF(4), GF(16) or any GF(256). A factor multiplies each of the symbols in a byte.</summary>
+    public static byte[] For(FiniteField field) => Build(field.Order, (factor, symbols) =>
+    {
+        int products = 0;
+        for (int shift = 0; shift < 8; shift += field.Degree)
+        {
+            products |= field.Multiply(factor, (symbols >> shift) & (field.Order - 1)) << shift;
+        }
+
+        return (byte)products;
+    });
 
     public static byte[] Gather(ButterflyStep[] steps)
     {
@@ -32,29 +44,29 @@ internal static class FactorTables
         return tables;
     }
 
-    private static byte[] Build()
+    private static byte[] Build(int factors, Func<byte, byte, byte> multiply)
     {
         byte[] tables = new byte[Gf256.Order * EntrySize];
-        for (int factor = 0; factor < Gf256.Order; factor++)
+        for (int factor = 0; factor < factors; factor++)
         {
-            Fill(tables.AsSpan(factor * EntrySize, EntrySize), (byte)factor);
+            Fill(tables.AsSpan(factor * EntrySize, EntrySize), (byte)factor, multiply);
         }
 
         return tables;
     }
 
-    private static void Fill(Span<byte> entry, byte factor)
+    private static void Fill(Span<byte> entry, byte factor, Func<byte, byte, byte> multiply)
     {
         for (int nibble = 0; nibble < 16; nibble++)
         {
-            entry[LowNibbles + nibble] = Gf256.Multiply(factor, (byte)nibble);
-            entry[HighNibbles + nibble] = Gf256.Multiply(factor, (byte)(nibble << 4));
+            entry[LowNibbles + nibble] = multiply(factor, (byte)nibble);
+            entry[HighNibbles + nibble] = multiply(factor, (byte)(nibble << 4));
         }
 
         // GF2P8AFFINEQB makes bit i of its result from byte 7 - i of the matrix.
         for (int inputBit = 0; inputBit < 8; inputBit++)
         {
-            int product = Gf256.Multiply(factor, (byte)(1 << inputBit));
+            int product = multiply(factor, (byte)(1 << inputBit));
             for (int outputBit = 0; outputBit < 8; outputBit++)
             {
                 entry[BitMatrix + 7 - outputBit] |= (byte)(((product >> outputBit) & 1) << inputBit);

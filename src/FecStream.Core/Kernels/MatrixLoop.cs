@@ -8,7 +8,7 @@ internal static unsafe class MatrixLoop<TVector, TOperations>
     where TOperations : struct, IVectorOperations<TVector>
 {
     public static void Run(
-        ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
+        ReadOnlySpan<byte> matrix, byte[] entries, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
     {
         using PinnedRows pinnedInputs = new(inputs);
         using PinnedRows pinnedOutputs = new(outputs);
@@ -19,7 +19,7 @@ internal static unsafe class MatrixLoop<TVector, TOperations>
             addresses[row] = (nint)pinnedInputs[row];
         }
 
-        fixed (byte* factors = matrix, tables = FactorTables.All)
+        fixed (byte* factors = matrix, tables = entries)
         fixed (nint* sources = addresses)
         {
             int row = 0;

@@ -13,12 +13,14 @@ internal abstract class RowKernel
     public abstract string Name { get; }
 
     /// <summary>Sets output i to the sum over j of matrix[i * inputs.Length + j] times input j.</summary>
-    public void Multiply(ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs)
+    /// <remarks>The tables are the <see cref="FactorTables"/> of another field whose symbols divide a byte.</remarks>
+    public void Multiply(
+        ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, byte[]? tables = null)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(matrix.Length, inputs.Length * outputs.Length);
         if (!outputs.IsEmpty)
         {
-            MultiplyRows(matrix, inputs, outputs, CommonLength(inputs, outputs));
+            MultiplyRows(matrix, tables, inputs, outputs, CommonLength(inputs, outputs));
         }
     }
 
@@ -33,7 +35,7 @@ internal abstract class RowKernel
     public override string ToString() => Name;
 
     protected abstract void MultiplyRows(
-        ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length);
+        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length);
 
     protected abstract void TransformRows(
         ButterflyNetwork network, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length);

@@ -10,14 +10,22 @@ internal sealed class ScalarKernel : RowKernel
     public override string Name => "scalar";
 
     protected override void MultiplyRows(
-        ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
+        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
     {
         for (int i = 0; i < outputs.Length; i++)
         {
             outputs[i].Span.Clear();
             for (int j = 0; j < inputs.Length; j++)
             {
-                AddMultiple(outputs[i].Span, matrix[(i * inputs.Length) + j], inputs[j].Span);
+                byte factor = matrix[(i * inputs.Length) + j];
+                if (tables is null)
+                {
+                    AddMultiple(outputs[i].Span, factor, inputs[j].Span);
+                }
+                else if (factor != 0)
+                {
+                    AddMultiple(outputs[i].Span, tables.AsSpan(factor * FactorTables.EntrySize), inputs[j].Span);
+                }
             }
         }
     }
@@ -90,6 +98,15 @@ internal sealed class ScalarKernel : RowKernel
         for (int column = 0; column < row.Length; column++)
         {
             sum[column] ^= Gf256.Multiply(factor, row[column]);
+        }
+    }
+
+    private static void AddMultiple(Span<byte> sum, ReadOnlySpan<byte> entry, ReadOnlySpan<byte> row)
+    {
+        for (int column = 0; column < row.Length; column++)
+        {
+            sum[column] ^= (byte)(
+                entry[FactorTables.LowNibbles + (row[column] & 15)] ^ entry[FactorTables.HighNibbles + (row[column] >> 4)]);
         }
     }
 

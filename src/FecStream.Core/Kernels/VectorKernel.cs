@@ -10,15 +10,15 @@ internal sealed class VectorKernel<TVector, TOperations>(string name) : RowKerne
     public override string Name => name;
 
     protected override void MultiplyRows(
-        ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
+        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
     {
         if (length < Unsafe.SizeOf<TVector>())
         {
-            ScalarKernel.Instance.Multiply(matrix, inputs, outputs);
+            ScalarKernel.Instance.Multiply(matrix, inputs, outputs, tables);
         }
         else
         {
-            MatrixLoop<TVector, TOperations>.Run(matrix, inputs, outputs, length);
+            MatrixLoop<TVector, TOperations>.Run(matrix, tables ?? FactorTables.All, inputs, outputs, length);
         }
     }
 

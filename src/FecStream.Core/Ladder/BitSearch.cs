@@ -13,9 +13,9 @@ internal static class BitSearch
     // So many rows without one success mean that the damage is not single bits.
     private const int Patience = 16;
 
-    public static void FinishRows(ReceivedRows received, IEnumerable<int> rows, List<int> failedColumns)
+    public static void FinishRows(ReceivedRows received, IEnumerable<int> rows, List<int> doubtfulColumns)
     {
-        if (failedColumns.Count is 0 or > MostColumns)
+        if (doubtfulColumns.Count is 0 or > MostColumns)
         {
             return;
         }
@@ -23,7 +23,7 @@ internal static class BitSearch
         int misses = 0;
         foreach (int row in rows.Where(row => received.PassesChecksum(row) == false))
         {
-            misses = TryEachBit(received, row, failedColumns) ? 0 : misses + 1;
+            misses = TryEachBit(received, row, doubtfulColumns) ? 0 : misses + 1;
             if (misses == Patience)
             {
                 return;

@@ -89,10 +89,10 @@ internal sealed class DecodingLadder
             return false;
         }
 
-        List<int> failedColumns = [];
-        bool allCodewords = _code.TryCorrect(_received.Rows, damage, failedColumns);
+        List<int> doubtfulColumns = [];
+        bool allCodewords = _code.TryCorrect(_received.Rows, damage, doubtfulColumns);
         BitSearch.FinishRows(
-            _received, _received.In(RowState.Doubtful, RowState.Suspect).Except(damage.ErasedRows), failedColumns);
+            _received, _received.In(RowState.Doubtful, RowState.Suspect).Except(damage.ErasedRows), doubtfulColumns);
         bool confirmed = false, refuted = false;
         foreach (int row in _received.In(RowState.Absent, RowState.Suspect))
         {

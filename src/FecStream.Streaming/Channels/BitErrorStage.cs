@@ -1,3 +1,6 @@
+using FecStream.Analysis;
+using FecStream.Simulation;
+
 namespace FecStream.Streaming;
 
 /// <summary>Flips each bit independently: the binary symmetric channel.</summary>
@@ -10,7 +13,7 @@ public sealed class BitErrorStage : ChannelStage
     /// <summary>Flips bits with the given probability, at places that the seed decides.</summary>
     public BitErrorStage(double probability, ulong seed)
     {
-        _probability = NoiseSource.CheckedProbability(probability);
+        _probability = SymmetricChannel.Checked(probability);
         _noise = new NoiseSource(seed, kind: 1);
         _nextBit = _noise.NextGap(probability);
     }

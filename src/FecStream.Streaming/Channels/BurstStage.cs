@@ -1,3 +1,5 @@
+using FecStream.Simulation;
+
 namespace FecStream.Streaming;
 
 /// <summary>Overwrites one run of bytes with garbage, without flagging it.</summary>

@@ -1,3 +1,6 @@
+using FecStream.Analysis;
+using FecStream.Simulation;
+
 namespace FecStream.Streaming;
 
 /// <summary>Replaces bytes with random ones and flags them: the erasure channel.</summary>
@@ -10,7 +13,7 @@ public sealed class RandomErasureStage : ChannelStage
     /// <summary>Erases each byte with the given probability, at places that the seed decides.</summary>
     public RandomErasureStage(double probability, ulong seed)
     {
-        _probability = NoiseSource.CheckedProbability(probability);
+        _probability = SymmetricChannel.Checked(probability);
         _noise = new NoiseSource(seed, kind: 4);
         _nextByte = _noise.NextGap(probability);
     }

@@ -1,4 +1,7 @@
+using FecStream.Analysis;
 using System.Buffers;
+
+using FecStream.Simulation;
 
 namespace FecStream.Streaming;
 
@@ -14,7 +17,7 @@ public sealed class SlipStage : ChannelStage
     /// <summary>With the given probability, each byte is either deleted or has a byte inserted before it.</summary>
     public SlipStage(double probability, ulong seed)
     {
-        _probability = NoiseSource.CheckedProbability(probability);
+        _probability = SymmetricChannel.Checked(probability);
         _noise = new NoiseSource(seed, kind: 3);
         _nextSlip = _noise.NextGap(probability);
     }

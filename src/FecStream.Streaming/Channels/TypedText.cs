@@ -9,7 +9,7 @@ internal static class TypedText
 {
     public const int LongestLine = 65536;
 
-    public static IEnumerable<(int Number, string Text)> ReadLines(Stream stream)
+    public static IEnumerable<(int Number, string Text)> ReadLines(Stream stream, int longestLine = LongestLine)
     {
         byte[] start = new byte[2];
         int count = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
@@ -34,9 +34,9 @@ internal static class TypedText
             }
             else if (character is not ('\n' or '\uFEFF' or '\u200B' or '\u001A'))
             {
-                _ = line.Length < LongestLine
+                _ = line.Length < longestLine
                     ? line.Append(character)
-                    : throw new FormatException($"line {number} is longer than {LongestLine} characters");
+                    : throw new FormatException($"line {number} is longer than {longestLine} characters");
             }
 
             previous = character;

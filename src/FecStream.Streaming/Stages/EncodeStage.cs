@@ -3,21 +3,30 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Streaming;
 
-/// <summary>Turns any bytes into a container. The output depends only on the input, the redundancy and the interleave.</summary>
+/// <summary>Turns any bytes into a container. The output depends only on the input, the code and the interleave.</summary>
 public sealed partial class EncodeStage : IStage
 {
     private readonly EncodeOptions _options;
     private readonly ILogger _logger;
+    private readonly StripeRecipe _recipe;
 
     /// <summary>Makes the stage; without options, with 10% parity in stripes of 32 MiB.</summary>
     /// <exception cref="MemoryLimitException">
     /// The largest stripe that the interleave allows does not fit the memory limit.
     /// </exception>
+    /// <exception cref="ArgumentException">A container cannot carry the code, or not at this interleave.</exception>
     public EncodeStage(EncodeOptions? options = null)
     {
         _options = options ?? new EncodeOptions();
         _logger = _options.Logger;
-        CellPool.EnsureFits(LayoutPlanner.Plan((2 * _options.Interleave) - 1, _options.Redundancy), _options.Memory);
+        _recipe = new StripeRecipe(_options.Redundancy, _options.Code is null ? null : CodeDescription.Of(_options.Code));
+        StripeLayout largest = _recipe.Plan((2 * _options.Interleave) - 1);
+        if (!largest.IsValid)
+        {
+            throw new ArgumentException("With this code and interleave, a stripe would have too many cells. Use a smaller interleave.");
+        }
+
+        CellPool.EnsureFits(largest, _options.Memory);
     }
 
     /// <summary>The longest burst that every stripe written so far survives.</summary>
@@ -36,7 +45,7 @@ public sealed partial class EncodeStage : IStage
     private async Task CutAsync(StageInput input, StageOutput output, Backstage backstage)
     {
         CellPool pool = new();
-        StripeCutter cutter = new(pool, _options.Interleave, _options.Redundancy);
+        StripeCutter cutter = new(pool, _options.Interleave, _recipe);
         await foreach (Chunk chunk in input.ReadAllAsync(backstage.Token).ConfigureAwait(false))
         {
             if (chunk.Erasures.Count > 0)
@@ -67,10 +76,16 @@ public sealed partial class EncodeStage : IStage
     {
         using (stripe)
         {
-            (RowCode code, StripeLayout layout) = (stripe.Code, stripe.Layout);
+            (RowCode code, StripeLayout layout) = (stripe.CodeOf(0)!, stripe.Layout);
             Parallel.For(0, layout.Groups, _options.Parallelism(cancellationToken), group => code.Encode(stripe.RowsOf(group)));
+            if (layout.IsDescribed)
+            {
+                stripe.CodeOf(layout.DescriptionGroup)!.Encode(stripe.RowsOf(layout.DescriptionGroup));
+            }
+
             await StripeWriter.WriteAsync(stripe, output, cancellationToken).ConfigureAwait(false);
-            LongestBurst = Math.Min(stripe.Label.Offset == 0 ? long.MaxValue : LongestBurst, layout.LongestBurst);
+            long burst = layout.LongestBurst(code.MinimumDistance);
+            LongestBurst = stripe.Label.Offset == 0 ? burst : Math.Min(LongestBurst, burst);
             LogStripe(stripe.Label.Offset, layout.Length, layout.Groups, code.DataRows, code.ParityRows, layout.CellSize);
         }
     }

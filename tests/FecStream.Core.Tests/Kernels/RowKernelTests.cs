@@ -103,7 +103,8 @@ public class RowKernelTests
         public override string Name => "faulty";
 
         protected override void MultiplyRows(
-            ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
+            ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+            int length)
         {
             ScalarKernel.Instance.Multiply(matrix, inputs, outputs);
             outputs[^1].Span[^1] ^= (byte)(inMultiply ? 1 : 0);

@@ -1,3 +1,4 @@
+using FecStream.Analysis;
 using FecStream.Streaming;
 using static FecStream.Tests.Harm;
 

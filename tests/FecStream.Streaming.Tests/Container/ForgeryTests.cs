@@ -11,7 +11,7 @@ public class ForgeryTests
     [Theory]
     [InlineData(4, 2, "format version 2")]
     [InlineData(5, 0x03, "flags 0x03")]
-    [InlineData(5, 0x11, "code number 1")]
+    [InlineData(5, 0x21, "code number 2")]
     public async Task A_newer_format_is_refused_wherever_it_is_data_and_is_damage_inside_a_stripe(
         int at, byte value, string feature)
     {

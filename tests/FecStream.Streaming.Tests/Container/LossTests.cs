@@ -14,7 +14,7 @@ public class LossTests
     public async Task Truncation_at_any_byte_is_repaired_or_reported_and_never_intact()
     {
         byte[] data = _random.Bytes(2100), box = await Run.Encode(data, KiB), first = await Run.Encode([1, 2, 3]);
-        int spare = (int)LayoutPlanner.Plan(2100 - KiB, 10).LongestBurst;
+        int spare = Run.LongestBurst(2100 - KiB);
         for (int keep = 1; keep < box.Length; keep += keep < 100 ? 1 : 7)
         {
             foreach (var (before, beforeData) in new (byte[], byte[])[] { ([], []), (first, [1, 2, 3]), (box, data) })

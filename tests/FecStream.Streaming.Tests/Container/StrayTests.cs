@@ -143,7 +143,7 @@ public class StrayTests
     public async Task A_run_copied_from_further_on_in_the_stripe_is_survived_at_the_full_length_of_a_burst()
     {
         byte[] data = _random.Bytes(4 * MiB), box = await Run.Encode(data);
-        int burst = (int)LayoutPlanner.Plan(data.Length, 10).LongestBurst;
+        int burst = Run.LongestBurst(data.Length);
         foreach (var random in Seeded.Randoms(8))
         {
             await Run.AssertRepairs(box.Overwrite(random.Next(MiB), box.AsSpan((2 * MiB) + random.Next(MiB), burst)), data);

@@ -29,6 +29,10 @@ internal static class CellHeader
     private const int WidthAt = 31;
     private const byte LastStripeFlag = 1;
 
+    // With a described code, its shape takes the place of the cells and the groups, which follow from it.
+    private const int DescribedCode = 1;
+    private const int RowBits = 12;
+
     /// <summary>The code of the header itself. With the mark and the version, it is the same in every format version.</summary>
     public static ShortWordCode Code { get; } = new(ParityAt);
 
@@ -39,13 +43,16 @@ internal static class CellHeader
     {
         Mark.CopyTo(header);
         header[VersionAt] = Version;
-        header[FlagsAt] = label.IsLast ? LastStripeFlag : (byte)0;
+        header[FlagsAt] = (byte)((label.IsLast ? LastStripeFlag : 0) | (label.Layout.IsDescribed ? DescribedCode << 4 : 0));
         Write(header[StreamAt..TagAt], label.Stream);
         Write(header[TagAt..OffsetAt], label.Tag);
         Write(header[OffsetAt..LengthAt], label.Offset);
         Write(header[LengthAt..CellsAt], label.Layout.Length);
-        Write(header[CellsAt..GroupsAt], label.Layout.Cells);
-        Write(header[GroupsAt..WidthAt], label.Layout.Groups);
+        CodeShape shape = label.Layout.Shape;
+        Write(header[CellsAt..GroupsAt], label.Layout.IsDescribed ? shape.DataRows | (shape.ParityRows << RowBits) : label.Layout.Cells);
+        Write(header[GroupsAt..WidthAt], label.Layout.IsDescribed
+            ? shape.DescriptionRows | (shape.DescriptionParity << 8) | (shape.Padding << 16)
+            : label.Layout.Groups);
         Write(header[WidthAt..IndexAt], label.Layout.Width);
     }
 
@@ -57,8 +64,8 @@ internal static class CellHeader
     /// <summary>Names what a sound header uses that this version does not know; null if it knows all of it.</summary>
     public static string? FindUnsupported(ReadOnlySpan<byte> header) =>
         header[VersionAt] != Version ? $"format version {header[VersionAt]}"
-        : header[FlagsAt] >> 4 != 0 ? $"code number {header[FlagsAt] >> 4}"
-        : (header[FlagsAt] & ~LastStripeFlag) != 0 ? $"flags 0x{header[FlagsAt]:X2}"
+        : header[FlagsAt] >> 4 > DescribedCode ? $"code number {header[FlagsAt] >> 4}"
+        : (header[FlagsAt] & 0x0F & ~LastStripeFlag) != 0 ? $"flags 0x{header[FlagsAt]:X2}"
         : null;
 
     public static StripeLabel ReadLabel(ReadOnlySpan<byte> header) => new(
@@ -66,15 +73,21 @@ internal static class CellHeader
         (uint)Read(header[StreamAt..TagAt]),
         Read(header[OffsetAt..LengthAt]),
         (header[FlagsAt] & LastStripeFlag) != 0,
-        new StripeLayout(
-            Read(header[LengthAt..CellsAt]),
-            (int)Read(header[WidthAt..IndexAt]),
-            (int)Read(header[GroupsAt..WidthAt]),
-            (int)Read(header[CellsAt..GroupsAt])));
+        ReadLayout(header));
 
     public static int ReadIndex(ReadOnlySpan<byte> header) => (int)Read(header[IndexAt..ChecksumAt]);
 
     public static uint ReadChecksum(ReadOnlySpan<byte> header) => BinaryPrimitives.ReadUInt32LittleEndian(header[ChecksumAt..]);
+
+    private static StripeLayout ReadLayout(ReadOnlySpan<byte> header)
+    {
+        (long length, int width) = (Read(header[LengthAt..CellsAt]), (int)Read(header[WidthAt..IndexAt]));
+        int cells = (int)Read(header[CellsAt..GroupsAt]);
+        return header[FlagsAt] >> 4 == DescribedCode
+            ? StripeLayout.Described(length, width, new CodeShape(
+                cells & ((1 << RowBits) - 1), cells >> RowBits, header[GroupsAt], header[GroupsAt + 1], header[GroupsAt + 2]))
+            : new StripeLayout(length, width, (int)Read(header[GroupsAt..WidthAt]), cells);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Write(Span<byte> field, long value)

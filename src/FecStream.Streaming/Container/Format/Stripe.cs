@@ -17,15 +17,22 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
 
     public Memory<byte>[] Payloads => payloads;
 
-    public RowCode Code
+    /// <summary>The code, if the layout has a description and one that fits it is known.</summary>
+    public CodeDescription? Description { get; set; }
+
+    /// <summary>The code of a group; null if that is a described one, and its description is not known.</summary>
+    public RowCode? CodeOf(int group)
     {
-        get
+        if (Layout.IsDescribed && group != Layout.DescriptionGroup)
         {
-            ReedSolomonCode? code = LastCode;
-            return code is not null && code.DataRows == Layout.DataRows && code.ParityRows == Layout.ParityRows
-                ? code
-                : LastCode = new ReedSolomonCode(Layout.DataRows, Layout.ParityRows);
+            return Description?.Code;
         }
+
+        (int data, int parity) = Layout.IsDescribed
+            ? (Layout.Shape.DescriptionRows, Layout.Shape.DescriptionParity)
+            : (Layout.DataRows, Layout.ParityRows);
+        ReedSolomonCode? code = LastCode;
+        return code is not null && code.DataRows == data && code.ParityRows == parity ? code : LastCode = new ReedSolomonCode(data, parity);
     }
 
     /// <summary>The rows of a group. Cells that are not there are given memory, with arbitrary contents.</summary>
@@ -47,14 +54,15 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
 
     /// <summary>The part of a data cell that is the user's data, as positions in the stripe.</summary>
     public ByteRange DataIn(int cell) =>
-        new ByteRange((long)cell * Layout.Width, Layout.Width).Within(new ByteRange(0, Layout.Length));
+        new ByteRange((long)cell * Layout.DataWidth, Layout.DataWidth).Within(new ByteRange(0, Layout.Length));
 
-    /// <summary>Copies from the payloads of the data cells, laid end to end.</summary>
+    /// <summary>Copies from the used parts of the data cells, laid end to end.</summary>
     public void CopyTo(long position, Span<byte> target)
     {
-        for ((long cell, long column) = Math.DivRem(position, Layout.Width); !target.IsEmpty; cell++, column = 0)
+        int width = Layout.DataWidth;
+        for ((long cell, long column) = Math.DivRem(position, width); !target.IsEmpty; cell++, column = 0)
         {
-            ReadOnlySpan<byte> rest = payloads[cell].Span[(int)column..];
+            ReadOnlySpan<byte> rest = payloads[cell].Span[(int)column..width];
             int count = Math.Min(rest.Length, target.Length);
             rest[..count].CopyTo(target);
             target = target[count..];
@@ -65,15 +73,23 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
     public StripeSeal? ConfirmedSeal()
     {
         XxHash128 hash = new();
-        for (int cell = 0, cells = Layout.DataCells; cell < cells; cell++)
+        for (long cell = 0, left = Layout.SealOffset, width = Layout.DataWidth; left > 0; cell++, left -= width)
         {
-            hash.Append(payloads[cell].Span[..(int)DataIn(cell).Length]);
+            hash.Append(payloads[cell].Span[..(int)Math.Min(left, width)]);
         }
 
         Span<byte> bytes = stackalloc byte[StripeSeal.Size];
-        CopyTo(Layout.Length, bytes);
+        CopyTo(Layout.SealOffset, bytes);
         StripeSeal stored = StripeSeal.Read(bytes);
         return stored == StripeSeal.Close(hash, stored.Previous, label) && stored.Tag == label.Tag ? stored : null;
+    }
+
+    /// <summary>Whether the data cells, once confirmed, name <see cref="Description"/> as their code.</summary>
+    public bool NamesItsDescription()
+    {
+        Span<byte> bytes = stackalloc byte[Digest.Size];
+        CopyTo(Layout.Length, bytes);
+        return Digest.Read(bytes) == Description?.Digest;
     }
 
     public void Dispose() => pool.Return(payloads);

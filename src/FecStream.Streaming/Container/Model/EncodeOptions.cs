@@ -1,3 +1,5 @@
+using FecStream.Linear;
+
 namespace FecStream.Streaming;
 
 /// <summary>How much protection a container gets.</summary>
@@ -8,6 +10,14 @@ public sealed record EncodeOptions : CodingOptions
 
     /// <summary>The greatest <see cref="Interleave"/>: 1 GiB.</summary>
     public const long MaxInterleave = 1L << 30;
+
+    private const long UsualInterleave = 32L << 20;
+
+    /// <summary>
+    /// A code of up to 1024 symbols to use in the place of the default one, and then <see cref="Redundancy"/> has no effect.
+    /// It travels in the container.
+    /// </summary>
+    public LinearCode? Code { get; init; }
 
     /// <summary>Parity as a percentage of the data, from 1 to 100. The default is 10.</summary>
     public double Redundancy
@@ -20,13 +30,14 @@ public sealed record EncodeOptions : CodingOptions
 
     /// <summary>
     /// Bytes of data in a stripe; the default is 32 MiB. A stripe survives a burst of about <see cref="Redundancy"/> percent
-    /// of this. The last stripe takes in the tail, so it holds up to twice as much.
+    /// of this. The last stripe takes in the tail, so it holds up to twice as much. For a code of a rate below 1/2,
+    /// the default is what makes a stored stripe 64 MiB.
     /// </summary>
     public long Interleave
     {
-        get;
+        get => field > 0 ? field : Math.Clamp((long)(2 * UsualInterleave * (Code?.Rate ?? 1)), MinInterleave, UsualInterleave);
         init => field = value is >= MinInterleave and <= MaxInterleave
             ? value
             : throw new ArgumentOutOfRangeException(nameof(Interleave), value, "The interleave is from 1 KiB to 1 GiB.");
-    } = 32L << 20;
+    }
 }

@@ -23,6 +23,12 @@ public enum LossCause
     /// length, and marks where that was noticed.
     /// </summary>
     Ambiguous,
+
+    /// <summary>
+    /// The data is whole, but the description of its code is beyond repair, so the container cannot be restored. Decoding does
+    /// not report this. The range has no length.
+    /// </summary>
+    UnknownCode,
 }
 
 /// <summary>Bytes of the original data that could not be recovered.</summary>
@@ -41,6 +47,7 @@ public readonly record struct LostRange(long Offset, long? Length, LossCause Cau
             LossCause.Truncated => ": the container is cut short",
             LossCause.Unconfirmed => ": present, but their hash is lost",
             LossCause.MixedVersions => ": two versions of the data are mixed here",
+            LossCause.UnknownCode => ": only the description of the code; decode the data and encode it again",
             _ => ": another container overlaps this one or lies inside it, and either may be stale",
         };
 }

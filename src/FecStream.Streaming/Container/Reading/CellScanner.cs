@@ -6,8 +6,10 @@ namespace FecStream.Streaming;
 /// </summary>
 internal sealed class CellScanner
 {
-    // Cells with unreadable headers are recovered from this far back. A longer gap is a burst, with nothing in it to save.
-    private const int Lookbehind = 128 * 1024;
+    /// <summary>
+    /// Cells with unreadable headers are recovered from this far back. A longer gap is a burst, with nothing in it to save.
+    /// </summary>
+    public const int Lookbehind = 128 * 1024;
 
     private readonly InputWindow _window = new();
     private readonly HeaderFinder _finder;

@@ -16,16 +16,18 @@ internal sealed class StripeDecoder : IDisposable
     private readonly ParallelOptions _parallel;
     private readonly Lock _lock = new();
     private readonly bool _hasGaps;
+    private readonly CodeDescription? _known;
     private bool _allSolved = true;
 
-    public StripeDecoder(StripeDraft draft, CellPool pool, ParallelOptions parallel)
+    /// <summary>The known description is that of an earlier stripe. It stands in if this stripe's own is lost.</summary>
+    public StripeDecoder(StripeDraft draft, CodeDescription? known, CellPool pool, ParallelOptions parallel)
     {
         int count = draft.Label.Layout.Cells;
-        (_cells, _states, _parallel) = (draft.Cells, new RowState[count], parallel);
+        (_cells, _states, _known, _parallel) = (draft.Cells, new RowState[count], known, parallel);
         Stripe = new Stripe(draft.Label, new Memory<byte>[count], pool);
         for (int index = 0; index < count; index++)
         {
-            ref readonly ReceivedCell cell = ref _cells[index];
+            ref readonly ReceivedCell cell = ref Received(index);
             Stripe.Payloads[index] = cell.Payload;
             _hasGaps |= cell.State != RowState.Suspect;
             CorrectedHeaders += cell.HeaderWasCorrected ? 1 : 0;
@@ -48,14 +50,22 @@ internal sealed class StripeDecoder : IDisposable
 
     public Rung HighestRung { get; private set; } = Rung.Copy;
 
+    /// <summary>Whether the data is confirmed but its code is not known, so that the stripe cannot be written anew.</summary>
+    public bool HasLostItsCode => Seal is not null && Layout.IsDescribed && !Stripe.NamesItsDescription();
+
     private StripeLayout Layout => Stripe.Layout;
 
     /// <param name="checkParity">Whether to test every checksum, and to recompute the parity once the data is confirmed.</param>
     public void Decode(bool checkParity)
     {
         // The digest vouches for the data far better than the checksums do, so if all else looks sound it goes first.
-        int sealCell = (int)(Layout.Length / Layout.Width);
+        int sealCell = (int)(Layout.Length / Layout.DataWidth);
         TestCells(sealCell, Layout.Cells);
+        if (Layout.IsDescribed)
+        {
+            FindDescription();
+        }
+
         if (!_hasGaps && DamagedCells == 0 && !checkParity && (Seal = Stripe.ConfirmedSeal()) is not null)
         {
             return;
@@ -63,9 +73,9 @@ internal sealed class StripeDecoder : IDisposable
 
         TestCells(0, sealCell);
         Repair();
-        if (Seal is not null && checkParity)
+        if (Seal is not null && checkParity && !HasLostItsCode)
         {
-            Parallel.For(0, Layout.Groups, _parallel, RebuildParity);
+            Parallel.For(0, Layout.Groups + (Layout.IsDescribed ? 1 : 0), _parallel, RebuildParity);
         }
     }
 
@@ -76,32 +86,35 @@ internal sealed class StripeDecoder : IDisposable
 
     /// <summary>Whether a cell that did not survive is likely to be right in most bytes: it is not the edge of a burst.</summary>
     public bool IsLightlyHit(int cell) =>
-        _states[cell] == RowState.Suspect && (cell == 0 || _cells[cell - 1].Checksum is not null)
-            && _cells[cell + 1].Checksum is not null;
+        _states[cell] == RowState.Suspect && Layout.StoredIndex(cell) is int index
+            && (index == 0 || _cells[index - 1].Checksum is not null) && _cells[index + 1].Checksum is not null;
 
     public void Dispose() => Stripe.Dispose();
+
+    private ref readonly ReceivedCell Received(int cell) => ref _cells[Layout.StoredIndex(cell)];
 
     private void TestCells(int from, int to) => Parallel.For(0, (to - from + TestBatch - 1) / TestBatch, _parallel, batch =>
     {
         CellCodec codec = new(Stripe.Label);
         int damaged = 0;
-        for (int index = from + (batch * TestBatch), end = Math.Min(index + TestBatch, to); index < end; index++)
+        for (int cell = from + (batch * TestBatch), end = Math.Min(cell + TestBatch, to); cell < end; cell++)
         {
+            int index = Layout.StoredIndex(cell);
             if (_cells[index].State != RowState.Absent)
             {
-                ref ReceivedCell cell = ref _cells.Slot(index);
-                if (cell.Checksum == CellCodec.Checksum(cell.Payload.Span))
+                ref ReceivedCell received = ref _cells.Slot(index);
+                if (received.Checksum == CellCodec.Checksum(received.Payload.Span))
                 {
-                    cell.State = RowState.Intact;
+                    received.State = RowState.Intact;
                 }
                 else
                 {
-                    BlankRuns.Flag(codec, index, ref cell);
+                    BlankRuns.Flag(codec, index, ref received);
                 }
             }
 
-            _states[index] = _cells[index].State;
-            damaged += _states[index] == RowState.Intact ? 0 : 1;
+            _states[cell] = _cells[index].State;
+            damaged += _states[cell] == RowState.Intact ? 0 : 1;
         }
 
         lock (_lock)
@@ -110,11 +123,26 @@ internal sealed class StripeDecoder : IDisposable
         }
     });
 
+    private void FindDescription()
+    {
+        CodeDescription? own = RepairGroup(Layout.DescriptionGroup)
+            ? CodeDescription.Read(Stripe.RowsOf(Layout.DescriptionGroup), Layout.Shape, _known)
+            : null;
+        Stripe.Description = own?.Fits(Layout) == true ? own : _known?.Fits(Layout) == true ? _known : null;
+        CapacityUsed = own is null ? 1 : CapacityUsed;
+    }
+
     private void Repair()
     {
         if (DamagedCells > 0)
         {
-            Parallel.For(0, Layout.Groups, _parallel, RepairGroup);
+            Parallel.For(0, Layout.Groups, _parallel, group =>
+            {
+                if (!RepairGroup(group))
+                {
+                    _allSolved = false;
+                }
+            });
         }
 
         Seal = _allSolved ? Stripe.ConfirmedSeal() : null;
@@ -131,14 +159,19 @@ internal sealed class StripeDecoder : IDisposable
     // This also counts the cells that were wrong under a right checksum.
     private void RebuildParity(int group)
     {
-        RowCode code = Stripe.Code;
+        RowCode code = Stripe.CodeOf(group)!;
         Memory<byte>[] rows = Stripe.RowsOf(group);
-        using RentedRows fresh = new(code.ParityRows, Layout.Width);
-        code.Encode([.. rows.AsSpan(0, code.DataRows), .. fresh.Rows]);
-        int wrong = 0;
-        for (int i = 0, row = code.DataRows; row < rows.Length; i++, row++)
+        int kept = group == Layout.DescriptionGroup ? 0 : code.DataRows, wrong = 0;
+        using RentedRows fresh = new(rows.Length - kept, Layout.Width);
+        if (kept == 0)
         {
-            bool trusted = _cells[Layout.CellAt(group, row)].State == RowState.Intact;
+            Stripe.Description!.Write(fresh.Rows.AsSpan(0, code.DataRows));
+        }
+
+        code.Encode([.. rows.AsSpan(0, kept), .. fresh.Rows]);
+        for (int i = 0, row = kept; row < rows.Length; i++, row++)
+        {
+            bool trusted = Received(Layout.CellAt(group, row)).State == RowState.Intact;
             wrong += trusted && !fresh.Rows[i].Span.SequenceEqual(rows[row].Span) ? 1 : 0;
             fresh.Rows[i].CopyTo(rows[row]);
         }
@@ -146,11 +179,15 @@ internal sealed class StripeDecoder : IDisposable
         lock (_lock)
         {
             DamagedCells += wrong;
-            CapacityUsed = Math.Max(CapacityUsed, (double)wrong / (code.MinimumDistance - 1));
+            CapacityUsed = Math.Max(CapacityUsed, Share(wrong, code));
         }
     }
 
-    private void RepairGroup(int group)
+    private static double Share(int checks, RowCode? code) =>
+        Math.Min(1, (double)checks / Math.Max(1, (code?.MinimumDistance ?? 0) - 1));
+
+    // Says whether its data rows are believed right.
+    private bool RepairGroup(int group)
     {
         int[] cells = Layout.CellsOf(group);
         RowState[] states = new RowState[cells.Length];
@@ -159,19 +196,21 @@ internal sealed class StripeDecoder : IDisposable
         for (int row = 0; row < cells.Length; row++)
         {
             states[row] = cells[row] < 0 ? RowState.Intact : _states[cells[row]];
-            erasedBytes[row] = cells[row] < 0 ? null : _cells[cells[row]].ErasedBytes;
+            erasedBytes[row] = cells[row] < 0 ? null : Received(cells[row]).ErasedBytes;
             absent += states[row] == RowState.Absent ? 1 : 0;
             bad += states[row] != RowState.Intact ? 1 : 0;
         }
 
         // A group that lacks more rows than it has parity is not even given memory.
-        LadderResult result = new(Solved: bad == 0, Rung.Copy, 0, 0);
-        if (bad > 0 && absent <= Layout.ParityRows)
+        RowCode? code = Stripe.CodeOf(group);
+        bool hasItsData = !states.AsSpan(0, code?.DataRows ?? Layout.DataRows).ContainsAnyExcept(RowState.Intact);
+        LadderResult result = new(Solved: hasItsData, Rung.Copy, 0, ChecksUsed: bad);
+        if (!hasItsData && absent <= code?.ParityRows)
         {
             Memory<byte>[] rows = Stripe.RowsOf(group);
-            result = DecodingLadder.Climb(Stripe.Code, new ReceivedRows(rows, states, erasedBytes, PassesChecksum));
+            result = DecodingLadder.Climb(code, new ReceivedRows(rows, states, erasedBytes, PassesChecksum));
             bool? PassesChecksum(int row) =>
-                _cells[cells[row]].Checksum is uint sum ? sum == CellCodec.Checksum(rows[row].Span) : null;
+                Received(cells[row]).Checksum is uint sum ? sum == CellCodec.Checksum(rows[row].Span) : null;
         }
 
         lock (_lock)
@@ -184,20 +223,21 @@ internal sealed class StripeDecoder : IDisposable
                 }
             }
 
-            _allSolved &= result.Solved;
-            WrongBytes += result.WrongBytes;
-            CapacityUsed = Math.Max(CapacityUsed, Math.Min(1, (double)result.ChecksUsed / Layout.ParityRows));
+            WrongBytes += group == Layout.DescriptionGroup ? 0 : result.WrongBytes;
+            CapacityUsed = Math.Max(CapacityUsed, Share(result.ChecksUsed, code));
             HighestRung = result.Rung > HighestRung ? result.Rung : HighestRung;
         }
+
+        return result.Solved;
     }
 
     private void CorrectWithoutChecksums(int group)
     {
         int[] cells = Layout.CellsOf(group);
         IEnumerable<int> rows = Enumerable.Range(0, cells.Length);
-        Stripe.Code.TryCorrect(Stripe.RowsOf(group), new RowDamage
+        Stripe.CodeOf(group)?.TryCorrect(Stripe.RowsOf(group), new RowDamage
         {
-            ErasedRows = [.. rows.Where(row => cells[row] >= 0 && _cells[cells[row]].State != RowState.Intact)],
+            ErasedRows = [.. rows.Where(row => cells[row] >= 0 && Received(cells[row]).State != RowState.Intact)],
             IntactRows = [.. rows.Where(row => cells[row] < 0)],
         });
     }

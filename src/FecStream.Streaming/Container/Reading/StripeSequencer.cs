@@ -20,6 +20,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
     private bool _open;
     private bool _mixed;
     private Digest? _previousDigest;
+    private CodeDescription? _description;
 
     public DecodeReport Report => _tally.Report with { DataBytes = _position, Lost = [.. _losses.Ranges] };
 
@@ -35,7 +36,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
         {
             CloseContainer();
             (_open, _containerStart, _previousDigest) = (true, _position, default(Digest));
-            (_firstStripeLength, _mixed) = (0, false);
+            (_firstStripeLength, _mixed, _description) = (0, false, null);
             _tally.AddContainer();
         }
 
@@ -47,9 +48,15 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
                 _losses.Add(new LostRange(_position, 0, LossCause.Ambiguous));
             }
 
-            using StripeDecoder decoder = new(draft, pool, parallel);
+            using StripeDecoder decoder = new(draft, _description, pool, parallel);
             decoder.Decode(options.CheckParity);
             _tally.AddStripe(draft, decoder);
+            _description = decoder.Stripe.Description ?? _description;
+            if (decoder.HasLostItsCode && sink is not DataSink)
+            {
+                _losses.Add(new LostRange(_position, 0, LossCause.UnknownCode));
+            }
+
             StripeLayout layout = draft.Label.Layout;
             LogStripe(_position, layout.Length, decoder.DamagedCells, layout.Cells, decoder.HighestRung, decoder.Seal.HasValue);
             await (decoder.Seal is StripeSeal seal ? ReleaseAsync(decoder.Stripe, seal) : SalvageAsync(decoder))

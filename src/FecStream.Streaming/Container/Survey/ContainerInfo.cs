@@ -36,10 +36,10 @@ public sealed class ContainerInfo
     public long LongestBurst => Stripes.Min(shape => shape.LongestBurst);
 
     /// <summary>How many cells, chosen by an adversary, every stripe is sure to survive losing.</summary>
-    public int LostCells => Stripes.Min(shape => shape.ParityRows);
+    public int LostCells => Stripes.Min(shape => shape.LostCells);
 
     /// <summary>How many wrong bytes, chosen by an adversary, every codeword is sure to survive.</summary>
-    public int WrongBytes => LostCells / 2;
+    public int WrongBytes => Stripes.Min(shape => shape.WrongBytes);
 
     /// <summary>
     /// The share of cells that may be lost at random, with a chance of at most <see cref="Risk"/> of losing data.
@@ -49,13 +49,13 @@ public sealed class ContainerInfo
     /// <summary>The rate at which bits may flip at random, with a chance of at most <see cref="Risk"/> of losing data.</summary>
     public double LikelyBitErrorRate => GreatestSafeRate((shape, rate) => shape.RiskOfBitErrors(rate));
 
-    /// <summary>Reads the headers. If the stream can seek, only the start of each stripe is read.</summary>
+    /// <summary>Reads the headers. If the stream can seek, only the start of each stripe is read, and enough of one to learn its code.</summary>
     /// <exception cref="UnrecognisedFormatException">It is not a container, or is one of a newer format.</exception>
     public static async Task<ContainerInfo> ReadAsync(Stream container, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(container);
         ContainerInfo info = new();
-        Dictionary<StripeLayout, long> counts = [];
+        Dictionary<(StripeLayout Layout, CodeSummary Code), long> counts = [];
         StripeLabel? previous = null;
         StripeHopper hopper = new(container);
         while (await hopper.NextAsync(cancellationToken).ConfigureAwait(false) is StripeLabel label)
@@ -67,13 +67,14 @@ public sealed class ContainerInfo
             if (label.Offset >= expected)
             {
                 info.DataBytes = long.CreateSaturating((Int128)info.DataBytes + label.Data.End - expected);
-                counts[label.Layout] = counts.GetValueOrDefault(label.Layout) + 1;
+                (StripeLayout, CodeSummary) shape = (label.Layout, CodeSummary.Of(label.Layout, hopper.Description));
+                counts[shape] = counts.GetValueOrDefault(shape) + 1;
                 previous = label;
             }
         }
 
         info.HasAllStripes &= previous?.IsLast ?? throw UnrecognisedFormatException.NotOurs(hopper.Position);
-        info.Stripes = [.. counts.Select(entry => new StripeShape(entry.Key, entry.Value))];
+        info.Stripes = [.. counts.Select(entry => new StripeShape(entry.Key.Layout, entry.Key.Code, entry.Value))];
         return info;
     }
 

@@ -15,6 +15,8 @@ internal sealed class StripeHopper
     private readonly byte[] _buffer = new byte[ReadSize];
     private CellPlace? _previous;
     private long _searchFrom;
+    private DescriptionSearch? _search;
+    private (uint Stream, int DataRows, int ParityRows)? _described;
 
     public StripeHopper(Stream stream)
     {
@@ -26,49 +28,76 @@ internal sealed class StripeHopper
     /// <summary>How far the input has been read or skipped.</summary>
     public long Position => _window.End;
 
+    /// <summary>The code of the latest stripe that has one described; null if that could not be read.</summary>
+    public CodeDescription? Description { get; private set; }
+
     public async Task<StripeLabel?> NextAsync(CancellationToken cancellationToken)
+    {
+        if (await FindStripeAsync(cancellationToken).ConfigureAwait(false) is not CellPlace cell)
+        {
+            _unsupported.ThrowIfAny();
+            return null;
+        }
+
+        ByteRange footprint = new(cell.Origin, cell.Label.Layout.StoredBytes);
+        _unsupported.Settle(footprint, followsDirectly: false);
+        CodeShape shape = cell.Label.Layout.Shape;
+        if (_search is not null && (Description is null || cell.Label.Offset == 0 || _described != (cell.Label.Stream, shape.DataRows, shape.ParityRows)))
+        {
+            await ReadOnAsync(_search, footprint.End, cancellationToken).ConfigureAwait(false);
+            (Description, _described) = (_search.Finish(), (cell.Label.Stream, shape.DataRows, shape.ParityRows));
+        }
+
+        (_previous, _searchFrom) = (cell, Math.Max(footprint.End, _window.Start));
+        return cell.Label;
+    }
+
+    private async Task<CellPlace?> FindStripeAsync(CancellationToken cancellationToken)
     {
         CellPlace? candidate = null;
         int witnesses = 0;
         do
         {
-            while (_finder.Search(ref _searchFrom) is { Place: CellPlace cell })
+            while (_finder.Search(ref _searchFrom) is { Place: CellPlace cell } header)
             {
                 _searchFrom = cell.HeaderStart + CellHeader.Size;
                 _unsupported.EndRun();
-                if (!IsInPrevious(cell))
+                if (IsInPrevious(cell))
                 {
-                    witnesses = cell.Label == candidate?.Label ? witnesses + 1 : 1;
-                    candidate = cell;
-                    if (witnesses == Math.Min(Witnesses, cell.Label.Layout.Cells))
-                    {
-                        return Accept(cell);
-                    }
+                    continue;
+                }
+
+                witnesses = cell.Label == candidate?.Label ? witnesses + 1 : 1;
+                _search = witnesses > 1 ? _search : cell.Label.Layout.IsDescribed ? new DescriptionSearch(cell.Label) : null;
+                _search?.Offer(header, _window);
+                candidate = cell;
+                if (witnesses == Math.Min(Witnesses, cell.Label.Layout.Cells))
+                {
+                    return cell;
                 }
             }
         }
         while (await ReadAsync(cancellationToken).ConfigureAwait(false));
 
-        if (_previous is null && candidate is CellPlace only)
-        {
-            return Accept(only);
-        }
+        return _previous is null ? candidate : null;
+    }
 
-        _unsupported.ThrowIfAny();
-        return null;
+    private async Task ReadOnAsync(DescriptionSearch search, long end, CancellationToken cancellationToken)
+    {
+        do
+        {
+            while (!search.HasEnough && _finder.Search(ref _searchFrom) is FoundHeader header && _searchFrom < end)
+            {
+                _searchFrom += CellHeader.Size;
+                search.Offer(header, _window);
+            }
+        }
+        while (!search.HasEnough && _searchFrom < end && await ReadAsync(cancellationToken).ConfigureAwait(false));
     }
 
     // Inserted bytes leave the jump short of the stripe's end.
     private bool IsInPrevious(CellPlace cell) =>
         _previous is CellPlace previous && cell.Label == previous.Label && cell.Index > previous.Index;
-
-    private StripeLabel Accept(CellPlace cell)
-    {
-        ByteRange footprint = new(cell.Origin, cell.Label.Layout.StoredBytes);
-        _unsupported.Settle(footprint, followsDirectly: false);
-        (_previous, _searchFrom) = (cell, footprint.End);
-        return cell.Label;
-    }
 
     private async Task<bool> ReadAsync(CancellationToken cancellationToken)
     {

@@ -1,11 +1,20 @@
+using FecStream.Analysis;
+using FecStream.Codes;
+
 namespace FecStream.Streaming;
 
 /// <summary>The code and size that some stripes of a container share, and the damage that each of them survives.</summary>
 public sealed class StripeShape
 {
     private readonly StripeLayout _layout;
+    private readonly CodeSummary _code;
 
-    internal StripeShape(StripeLayout layout, long count) => (_layout, Count) = (layout, count);
+    internal StripeShape(StripeLayout layout, CodeSummary code, long count) => (_layout, _code, Count) = (layout, code, count);
+
+    /// <summary>
+    /// Null for the default code. Else its SPEC, or its shape and field, or "unknown" if its description is beyond repair.
+    /// </summary>
+    public string? Code => _code.Name;
 
     /// <summary>How many stripes have this shape.</summary>
     public long Count { get; }
@@ -22,24 +31,36 @@ public sealed class StripeShape
     /// <summary>Data symbols in a codeword, k.</summary>
     public int DataRows => _layout.DataRows;
 
-    /// <summary>
-    /// Parity symbols in a codeword, n - k. Any so many cells may be lost, and any half as many bytes may be wrong.
-    /// </summary>
+    /// <summary>Parity symbols in a codeword, n - k.</summary>
     public int ParityRows => _layout.ParityRows;
 
+    /// <summary>How many cells may be lost, whichever they are.</summary>
+    public int LostCells => _layout.IsDescribed ? Math.Min(_code.Distance - 1, DescriptionParity) : ParityRows;
+
+    /// <summary>How many bytes of each codeword may be wrong.</summary>
+    public int WrongBytes => _layout.IsDescribed ? Math.Min(_code.Errors, DescriptionParity / 2) : _code.Errors;
+
     /// <summary>The longest run of bytes that may be overwritten or deleted, wherever it begins.</summary>
-    public long LongestBurst => _layout.LongestBurst;
+    public long LongestBurst => _layout.LongestBurst(_code.Distance);
+
+    private int DescriptionParity => _layout.Shape.DescriptionParity;
 
     /// <summary>The chance that one of these stripes fails when each cell is lost with the given probability.</summary>
-    internal double RiskOfCellLoss(double probability) =>
-        (double)Count * _layout.Groups * Binomial.Tail(DataRows + ParityRows, probability, ParityRows);
+    internal double RiskOfCellLoss(double probability) => Count * (
+        (_layout.Groups * Binomial.Tail(DataRows + ParityRows, probability, _code.Distance - 1))
+        + Binomial.Tail(_layout.Shape.DescriptionCells, probability, DescriptionParity));
 
     /// <summary>
-    /// The chance that one of their codewords has too many errors when each bit flips with the given probability.
+    /// The chance that one of their codewords has too many errors when each bit flips with the given probability, or that so
+    /// many headers in a row are unreadable that cells cannot be placed.
     /// </summary>
     internal double RiskOfBitErrors(double probability)
     {
-        double wrongByte = 1 - Math.Pow(1 - probability, 8);
-        return (double)Count * _layout.Groups * _layout.Width * Binomial.Tail(DataRows + ParityRows, wrongByte, ParityRows / 2);
+        double wrongByte = 1 - Math.Pow(1 - probability, 8), wrongSymbol = 1 - Math.Pow(1 - probability, _code.BitsOfASymbol);
+        double lostHeader = Binomial.Tail(CellHeader.Size, wrongByte, ShortWordCode.ParityBytes / 2);
+        return Count * (
+            ((double)_layout.Groups * _code.Columns * Binomial.Tail(DataRows + ParityRows, wrongSymbol, _code.Errors))
+            + (_layout.Width * Binomial.Tail(_layout.Shape.DescriptionCells, wrongByte, DescriptionParity / 2))
+            + (_layout.Cells * Math.Pow(lostHeader, Math.Min(_layout.Cells, CellScanner.Lookbehind / _layout.CellSize))));
     }
 }

@@ -3,11 +3,12 @@ using System.IO.Hashing;
 namespace FecStream.Streaming;
 
 /// <summary>Gathers the data of one stripe into cells, hashing it while it is still in the cache.</summary>
-internal sealed class StripeBuilder(CellPool pool, int width = StripeLayout.WidestPayload)
+internal sealed class StripeBuilder(CellPool pool, StripeRecipe recipe, int width = StripeLayout.WidestPayload)
 {
     private readonly List<Memory<byte>> _cells = [];
     private readonly XxHash128 _hash = new();
     private readonly int _width = width;
+    private readonly int _dataWidth = recipe.DataWidth(width);
 
     public long Length { get; private set; }
 
@@ -23,8 +24,8 @@ internal sealed class StripeBuilder(CellPool pool, int width = StripeLayout.Wide
         long left = other.Length;
         foreach (Memory<byte> cell in other._cells)
         {
-            Append(cell.Span[..(int)Math.Min(left, cell.Length)]);
-            left -= cell.Length;
+            Append(cell.Span[..(int)Math.Min(left, other._dataWidth)]);
+            left -= other._dataWidth;
             pool.Return(cell);
         }
     }
@@ -32,15 +33,14 @@ internal sealed class StripeBuilder(CellPool pool, int width = StripeLayout.Wide
     /// <summary>Lays out and seals the stripe. It has no parity yet. The builder must not be used again.</summary>
     /// <param name="before">The stripe before this one; null for the first.</param>
     /// <param name="isLast">Whether to set the end mark.</param>
-    /// <param name="redundancy">Parity as a percentage of the data.</param>
-    public SealedStripe Seal(SealedStripe? before, bool isLast, double redundancy)
+    public SealedStripe Seal(SealedStripe? before, bool isLast)
     {
-        StripeLayout layout = LayoutPlanner.Plan(Length, redundancy);
+        StripeLayout layout = recipe.Plan(Length);
         if (layout.Width != _width)
         {
-            StripeBuilder narrower = new(pool, layout.Width);
+            StripeBuilder narrower = new(pool, recipe, layout.Width);
             narrower.Absorb(this);
-            return narrower.Seal(before, isLast, redundancy);
+            return narrower.Seal(before, isLast);
         }
 
         StripeLabel label = new(Tag: 0, Stream: 0, before?.Stripe.Label.Data.End ?? 0, isLast, layout);
@@ -49,24 +49,34 @@ internal sealed class StripeBuilder(CellPool pool, int width = StripeLayout.Wide
             throw new IOException("A container holds less than 64 PiB.");
         }
 
+        if (recipe.Description is not null)
+        {
+            Span<byte> digest = stackalloc byte[Digest.Size];
+            recipe.Description.Digest.Write(digest);
+            Append(digest);
+        }
+
         StripeSeal seal = StripeSeal.Close(_hash, before?.Seal.Digest ?? default, label);
         Store(seal.ToBytes());
-        Store(new byte[((long)layout.DataCells * _width) - Length]);
+        Store(new byte[((long)layout.DataCells * _dataWidth) - Length]);
 
         Memory<byte>[] payloads = new Memory<byte>[layout.Cells];
         _cells.CopyTo(payloads);
         label = label with { Tag = seal.Tag, Stream = before?.Stripe.Label.Stream ?? seal.Tag };
-        return new SealedStripe(new Stripe(label, payloads, pool), seal);
+        Stripe stripe = new(label, payloads, pool) { Description = recipe.Description };
+        recipe.Description?.Write(stripe.RowsOf(layout.DescriptionGroup).AsSpan(0, layout.Shape.DescriptionRows));
+        return new SealedStripe(stripe, seal);
     }
 
     private void Store(ReadOnlySpan<byte> data)
     {
         while (!data.IsEmpty)
         {
-            int used = (int)(Length % _width), count = Math.Min(data.Length, _width - used);
+            int used = (int)(Length % _dataWidth), count = Math.Min(data.Length, _dataWidth - used);
             if (used == 0)
             {
                 _cells.Add(pool.Rent(_width));
+                _cells[^1].Span[_dataWidth..].Clear();
             }
 
             data[..count].CopyTo(_cells[^1].Span[used..]);

@@ -4,9 +4,9 @@ namespace FecStream.Streaming;
 /// Cuts a stream into sealed stripes. A stripe is given out only once a whole further one has arrived: a shorter tail is
 /// merged into it, so that the end of a container survives as long a burst as the middle.
 /// </summary>
-internal sealed class StripeCutter(CellPool pool, long interleave, double redundancy)
+internal sealed class StripeCutter(CellPool pool, long interleave, StripeRecipe recipe)
 {
-    private StripeBuilder _filling = new(pool);
+    private StripeBuilder _filling = new(pool, recipe);
     private StripeBuilder? _waiting;
     private SealedStripe? _last;
 
@@ -22,7 +22,7 @@ internal sealed class StripeCutter(CellPool pool, long interleave, double redund
         }
 
         StripeBuilder? ready = _waiting;
-        (_waiting, _filling) = (_filling, new StripeBuilder(pool));
+        (_waiting, _filling) = (_filling, new StripeBuilder(pool, recipe));
         return ready is null ? null : Seal(ready, isLast: false);
     }
 
@@ -35,7 +35,7 @@ internal sealed class StripeCutter(CellPool pool, long interleave, double redund
 
     private Stripe Seal(StripeBuilder builder, bool isLast)
     {
-        _last = builder.Seal(_last, isLast, redundancy);
+        _last = builder.Seal(_last, isLast);
         return _last.Stripe;
     }
 }

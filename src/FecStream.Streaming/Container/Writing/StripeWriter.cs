@@ -6,24 +6,24 @@ internal static class StripeWriter
     public static async Task WriteAsync(Stripe stripe, StageOutput output, CancellationToken cancellationToken)
     {
         CellCodec codec = new(stripe.Label);
-        for (int cell = 0; cell < stripe.Payloads.Length;)
+        for (int index = 0; index < stripe.Payloads.Length;)
         {
-            cell = WriteChunk(stripe, codec, cell, output);
+            index = WriteChunk(stripe, codec, index, output);
             await output.FlushAsync(cancellationToken).ConfigureAwait(false);
         }
     }
 
     // Returns the first cell that did not fit.
-    private static int WriteChunk(Stripe stripe, CellCodec codec, int cell, StageOutput output)
+    private static int WriteChunk(Stripe stripe, CellCodec codec, int index, StageOutput output)
     {
         int size = stripe.Layout.CellSize, written = 0;
         Span<byte> chunk = output.GetSpan(size);
-        for (; cell < stripe.Payloads.Length && written + size <= chunk.Length; cell++, written += size)
+        for (; index < stripe.Payloads.Length && written + size <= chunk.Length; index++, written += size)
         {
-            codec.Write(cell, stripe.Payloads[cell].Span, chunk[written..]);
+            codec.Write(index, stripe.Payloads[stripe.Layout.CellStoredAt(index)].Span, chunk[written..]);
         }
 
         output.Advance(written);
-        return cell;
+        return index;
     }
 }

@@ -1,4 +1,6 @@
-namespace FecStream.Streaming;
+using FecStream.Analysis;
+
+namespace FecStream.Simulation;
 
 /// <summary>
 /// Seeded random numbers (SplitMix64). The noise stages draw them only when an event happens, so the noise depends on the
@@ -8,13 +10,14 @@ namespace FecStream.Streaming;
 /// <param name="kind">Differs between stages, so that one seed does not put all kinds of noise in the same places.</param>
 internal sealed class NoiseSource(ulong seed, ulong kind)
 {
-    private ulong _state = Mix(Mix(seed) + kind);
-
-    public static double CheckedProbability(double probability) => probability is >= 0 and <= 1
-        ? probability
-        : throw new ArgumentOutOfRangeException(nameof(probability), probability, "A probability is between 0 and 1.");
+    private ulong _state = SplitMix.Mix(SplitMix.Mix(seed) + kind);
 
     public byte NextByte() => (byte)Next();
+
+    /// <summary>A number from 0 up to, and not including, the limit.</summary>
+    public int NextBelow(int limit) => (int)Math.BigMul(Next(), (ulong)limit, out _);
+
+    public bool NextChance(double probability) => (Next() >> 11) / (double)(1UL << 53) < probability;
 
     /// <summary>How many trials fail before one succeeds: the geometric distribution, by inversion.</summary>
     public long NextGap(double probability)
@@ -27,12 +30,5 @@ internal sealed class NoiseSource(ulong seed, ulong kind)
         return probability == 0 ? Never : (long)Math.Min(Math.Log(uniform) / perTrial, Never);
     }
 
-    private static ulong Mix(ulong value)
-    {
-        value = (value ^ (value >> 30)) * 0xBF58476D1CE4E5B9;
-        value = (value ^ (value >> 27)) * 0x94D049BB133111EB;
-        return value ^ (value >> 31);
-    }
-
-    private ulong Next() => Mix(_state += 0x9E3779B97F4A7C15);
+    private ulong Next() => SplitMix.Mix(_state += SplitMix.Step);
 }

@@ -1,0 +1,58 @@
+using System.CommandLine;
+using FecStream.Streaming;
+using FecStream.Text;
+
+namespace FecStream.Cli;
+
+/// <summary>A command that computes with codes and prints text. Its work cannot be cancelled, so Ctrl+C abandons it.</summary>
+internal abstract class CodeCommand(string name, string description, params Option[] options)
+    : FecCommand(name, description, [.. CodeOptions.All, .. options])
+{
+    /// <summary>The command `code`.</summary>
+    public static Command Group() => new("code", "Build, analyse and try out any linear code.")
+    {
+        new CodeInfoCommand(),
+        new CodeEncodeCommand(),
+        new CodeDecodeCommand(),
+        new CodeTableCommand(),
+        new CodeArrayCommand(),
+        new CodeDualCommand(),
+        new CodeDeriveCommand(),
+        new CodeEquivalentCommand(),
+    };
+
+    protected static NamedCode OneCode(Session session, bool inputIsTaken = false) => CodeOptions.Read(session, 1, 1, inputIsTaken)[0];
+
+    /// <summary>The words on standard input. Each answer is written before the next word is waited for.</summary>
+    protected static IEnumerable<(int Line, int[] Symbols, int[] Erasures)> ReadWords(NamedCode code, int[] lengths, Printer printer)
+    {
+        using Input input = Input.Open(null);
+        if (!Console.IsInputRedirected)
+        {
+            Messages.Write([$"Type {lengths[0]} symbols on each line. End with {(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}."]);
+        }
+
+        using IEnumerator<(int Number, string Text)> lines = TypedText.ReadLines(input.Stream).GetEnumerator();
+        while (UsageException.Guard(input.Name, lines.MoveNext))
+        {
+            (int number, string text) = lines.Current;
+            if (UsageException.Guard(input.Name, () => SymbolText.ParseWord(text, code.Code.Field, lengths, number)) is { } word)
+            {
+                yield return (number, word.Symbols, word.Erasures);
+            }
+
+            if (!input.Stream.CanSeek)
+            {
+                printer.Flush();
+            }
+        }
+    }
+
+    protected sealed override Task<ExitCode> RunAsync(Session session) => Task.Run(() =>
+    {
+        using Printer printer = new();
+        return Run(session, printer);
+    }).WaitAsync(session.Token);
+
+    protected abstract ExitCode Run(Session session, Printer printer);
+}

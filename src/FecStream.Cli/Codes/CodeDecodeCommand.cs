@@ -1,0 +1,107 @@
+using System.CommandLine;
+using System.Text.Json;
+using FecStream.Fields;
+using FecStream.Linear;
+using FecStream.WordDecoders;
+
+namespace FecStream.Cli;
+
+internal sealed class CodeDecodeCommand() : CodeCommand(
+    "decode", "Decode words from standard input, one on each line, with ? for an erasure.",
+    DecoderOptions.Method, DecoderOptions.MaxWeight, Explain)
+{
+    private static readonly Option<bool> Explain = SharedOptions.Flag("--explain", "Show the working for each word.");
+    private static readonly string[] Heading = ["Status", "Codeword", "Message", "Corrections"];
+
+    public override (string Line, string Meaning)[] Examples =>
+    [
+        ("echo 0110111 | fecstream code decode --code hamming:3 --explain", "Correct an error, and show how."),
+        ("echo '1 ? ? 1' | fecstream code decode --check h.txt --field 3", "Solve two erasures."),
+    ];
+
+    protected override ExitCode Run(Session session, Printer printer)
+    {
+        NamedCode named = OneCode(session, inputIsTaken: true);
+        LinearCode code = named.Code;
+        WordDecoder decoder = DecoderOptions.Read(session, code);
+        TextTable table = new([Heading, ["corrected", CodeWords.Blank(code.Field, code.Length), CodeWords.Blank(code.Field, code.Dimension), ""]]);
+        (bool asJson, bool explain) = (session.Get(SharedOptions.Json), session.Get(Explain));
+        long words = 0, failures = 0;
+        foreach ((_, int[] received, int[] erasures) in ReadWords(named, [code.Length], printer))
+        {
+            List<string>? steps = explain ? [] : null;
+            DecodedWord word = decoder.Decode(received, erasures, steps);
+            if (asJson)
+            {
+                printer.Json(json => WriteJson(json, word, steps));
+            }
+            else
+            {
+                printer.Lines(steps is null
+                    ? [.. words == 0 ? [table.Line(Heading)] : Array.Empty<string>(), table.Line(Cells(code.Field, word))]
+                    : Working(code.Field, CodeWords.Vector(code.Field, received, erasures), word, steps).Skip(words == 0 ? 1 : 0));
+            }
+
+            (words, failures) = (words + 1, failures + (word.Status == WordStatus.Failed ? 1 : 0));
+        }
+
+        printer.Flush();
+        Messages.Write(failures > 0 ? [$"{failures:N0} of {Words.Count(words, "word")} could not be decoded."] : []);
+        return failures > 0 ? ExitCode.BeyondRepair : ExitCode.Success;
+    }
+
+    private static string Status(DecodedWord word) =>
+        word.Status switch { WordStatus.Clean => "clean", WordStatus.Corrected => "corrected", _ => "failed" };
+
+    private static string[] Cells(FiniteField field, DecodedWord word) =>
+    [
+        Status(word), CodeWords.Vector(field, word.Codeword ?? []), CodeWords.Vector(field, word.Message ?? []),
+        string.Join(", ", word.Corrections.Select(correction =>
+        {
+            int right = word.Codeword![correction.Position];
+            return $"{correction.Position + 1}: {(correction.WasErased ? "?" : field.Add(right, correction.Error))} to {right}";
+        })),
+    ];
+
+    private static IEnumerable<string> Working(FiniteField field, string received, DecodedWord word, List<string> steps)
+    {
+        string[] cells = Cells(field, word);
+        string[][] rows =
+        [
+            ["", ""],
+            ["Received", received],
+            ["Syndrome", CodeWords.Vector(field, word.Syndrome) + (received.Contains('?') ? "   (with 0 for each ?)" : "")],
+            .. steps.Select(step => (string[])["", step]),
+            ["Status", cells[0]],
+            ["Corrections", cells[3]],
+            ["Codeword", cells[1]],
+            ["Message", cells[2]],
+        ];
+        return TextTable.Of(Array.FindAll(rows, row => row[0].Length == 0 || row[1].Length > 0));
+    }
+
+    private static void WriteJson(Utf8JsonWriter json, DecodedWord word, List<string>? steps)
+    {
+        json.WriteString("status", Status(word));
+        json.Vector("codeword", word.Codeword);
+        json.Vector("message", word.Message);
+        json.Vector("syndrome", word.Syndrome);
+        json.WriteStartArray("corrections");
+        foreach (Correction correction in word.Corrections)
+        {
+            json.WriteStartObject();
+            json.WriteNumber("position", correction.Position + 1);
+            json.WriteNumber("error", correction.Error);
+            json.WriteBoolean("erased", correction.WasErased);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+        if (steps is not null)
+        {
+            json.WriteStartArray("explanation");
+            steps.ForEach(json.WriteStringValue);
+            json.WriteEndArray();
+        }
+    }
+}

@@ -1,0 +1,11 @@
+using FecStream.Linear;
+
+namespace FecStream.Cli;
+
+internal sealed class CodeDualCommand() : DerivedCodeCommand("dual", "Print a generator matrix of the dual code.")
+{
+    public override (string Line, string Meaning)[] Examples =>
+        [("fecstream code dual --code hamming:3 | fecstream code info --generator -", "Analyse the dual of a code.")];
+
+    protected override LinearCode Derive(Session session, LinearCode code) => code.Dual();
+}

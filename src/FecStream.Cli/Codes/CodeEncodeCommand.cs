@@ -1,0 +1,32 @@
+namespace FecStream.Cli;
+
+internal sealed class CodeEncodeCommand() : CodeCommand("encode", "Encode messages from standard input as mG, one on each line.")
+{
+    public override (string Line, string Meaning)[] Examples =>
+        [("echo 1011 | fecstream code encode --code hamming:3", "Print the codeword of a message.")];
+
+    protected override ExitCode Run(Session session, Printer printer)
+    {
+        NamedCode named = OneCode(session, inputIsTaken: true);
+        foreach ((int line, int[] message, int[] erasures) in ReadWords(named, [named.Code.Dimension, named.Code.GivenRows], printer))
+        {
+            int[] codeword = erasures.Length == 0
+                ? named.Code.Encode(message)
+                : throw new UsageException($"standard input: line {line}: a message has no erasures. Use 'code decode' for a received word.");
+            if (session.Get(SharedOptions.Json))
+            {
+                printer.Json(json =>
+                {
+                    json.Vector("message", message);
+                    json.Vector("codeword", codeword);
+                });
+            }
+            else
+            {
+                printer.Line(CodeWords.Vector(named.Code.Field, codeword));
+            }
+        }
+
+        return ExitCode.Success;
+    }
+}

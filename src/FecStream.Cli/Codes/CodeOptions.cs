@@ -1,0 +1,85 @@
+using System.CommandLine;
+using FecStream.Algebra;
+using FecStream.Fields;
+using FecStream.Linear;
+using FecStream.Streaming;
+using FecStream.Text;
+
+namespace FecStream.Cli;
+
+/// <summary>A code from the command line, and what to call it: its SPEC, or the name of its file.</summary>
+internal sealed record NamedCode(string Name, LinearCode Code);
+
+/// <summary>The options that name a code.</summary>
+internal static class CodeOptions
+{
+    private const int LongestMatrixLine = 1 << 22;
+    private const string Ways = "--code SPEC, such as --code hamming:3, or a matrix with --generator FILE or --check FILE";
+
+    private static readonly Option<string[]> Spec = new("--code")
+    {
+        HelpName = "SPEC",
+        Description = "A code by name: repetition:N, parity:N, hamming:R or simplex:R, each with an optional ,q=Q; "
+            + "extended-hamming:R; secded:72,64; golay:23, 24, 11 or 12; bch:N,K; rs:N,K[,q=256][,poly=0x11d][,fcr=0][,prim=1].",
+    };
+
+    private static readonly Option<string[]> Generator =
+        new("--generator") { HelpName = "FILE", Description = "A code by its generator matrix G, one row on each line." };
+
+    private static readonly Option<string[]> Check =
+        new("--check") { HelpName = "FILE", Description = "A code by its check matrix H." };
+
+    private static readonly Option<string[]> Field =
+        new("--field") { HelpName = "Q", Description = "The number of elements in the matrix's field. Default: 2." };
+
+    public static Option[] All { get; } = [Spec, Generator, Check, Field];
+
+    /// <summary>The codes in the order in which they were named.</summary>
+    /// <param name="session">The call.</param>
+    /// <param name="least">How many there must be.</param>
+    /// <param name="most">How many there may be.</param>
+    /// <param name="inputIsTaken">Whether the command reads something else from standard input.</param>
+    public static List<NamedCode> Read(Session session, int least, int most, bool inputIsTaken = false)
+    {
+        List<(Option Option, string Value)> given = session.InOrder(Spec, Generator, Check);
+        if (given.Count < least || given.Count > most)
+        {
+            throw new UsageException(
+                given.Count > most ? $"{given.Count} codes are named, and this command takes {most}."
+                : $"name {(least == 1 ? "a code" : $"{least} codes, each")} with {Ways}.");
+        }
+
+        string[] orders = session.Get(Field) ?? [];
+        int matrices = given.Count(code => code.Option != Spec), read = 0;
+        if (orders.Length > 0 && (matrices == 0 || (orders.Length > 1 && orders.Length != matrices)))
+        {
+            throw new UsageException(matrices == 0
+                ? "--field goes with --generator or --check. In a SPEC, write the field as in hamming:3,q=4."
+                : "give --field once for all matrices, or once for each.");
+        }
+
+        return given.ConvertAll(code => code.Option == Spec
+            ? FromSpec(code.Value)
+            : FromFile(session, code.Value, code.Option, FieldOf(orders.ElementAtOrDefault(read++) ?? orders.FirstOrDefault()), inputIsTaken));
+    }
+
+    private static NamedCode FromSpec(string spec)
+    {
+        LinearCode code = UsageException.Guard($"--code '{spec}'", () => CodeFamilies.Parse(spec));
+        return new NamedCode(code.Name, code);
+    }
+
+    private static FiniteField FieldOf(string? order) =>
+        order is null ? FiniteField.Binary
+        : Values.Whole(order, 0, int.MaxValue) is long q ? UsageException.Guard($"--field {order}", () => FiniteField.Of((int)q))
+        : throw new UsageException($"--field takes the number of elements, such as 3, 16 or 257, not '{order}'.");
+
+    private static NamedCode FromFile(Session session, string path, Option option, FiniteField field, bool inputIsTaken)
+    {
+        using Input file = session.OpenSideFile(path, option, inputIsTaken);
+        Matrix matrix = UsageException.Guard(
+            file.Name, () => SymbolText.ParseMatrix(TypedText.ReadLines(file.Stream, LongestMatrixLine).Select(line => line.Text), field));
+        LinearCode code = option == Generator ? LinearCode.FromGenerator(matrix) : LinearCode.FromCheck(matrix);
+        return new NamedCode(file.Path ?? code.Name, code);
+    }
+}

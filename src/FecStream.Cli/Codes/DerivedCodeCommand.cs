@@ -1,0 +1,25 @@
+using System.CommandLine;
+using FecStream.Linear;
+
+namespace FecStream.Cli;
+
+/// <summary>Makes one code from another. It prints a generator matrix that --generator reads, or with --json the new code's info.</summary>
+internal abstract class DerivedCodeCommand(string name, string description, params Option[] options)
+    : CodeCommand(name, description, options)
+{
+    protected sealed override ExitCode Run(Session session, Printer printer)
+    {
+        LinearCode code = Derive(session, OneCode(session).Code);
+        if (session.Get(SharedOptions.Json))
+        {
+            printer.Json(json => CodeInfoJson.Write(json, new NamedCode(code.Name, code), []));
+            return ExitCode.Success;
+        }
+
+        printer.Line($"# Generator matrix of a [{code.Length},{code.Dimension}] code over {code.Field}");
+        printer.Lines(code.Dimension > 0 ? CodeWords.Rows(code.Generator) : [CodeWords.Blank(code.Field, code.Length)]);
+        return ExitCode.Success;
+    }
+
+    protected abstract LinearCode Derive(Session session, LinearCode code);
+}

@@ -1,0 +1,115 @@
+using System.CommandLine;
+using FecStream.Simulation;
+using FecStream.WordDecoders;
+using static FecStream.Cli.SharedOptions;
+
+namespace FecStream.Cli;
+
+internal sealed class SimulateCommand() : FecCommand(
+    "simulate",
+    "Measure the error rates of codes on a noisy channel, beside the theory.",
+    [
+        .. CodeOptions.All, Channel, Rates, WordCount, DecoderOptions.Method, DecoderOptions.MaxWeight, BurstLength, BurstDensity,
+        Seed, Plot, Force, Threads,
+    ])
+{
+    private const long UsualWords = 100_000;
+
+    private static readonly (string Name, ChannelKind Kind)[] Channels =
+        [("symmetric", ChannelKind.Symmetric), ("erasure", ChannelKind.Erasure), ("burst", ChannelKind.Burst)];
+
+    private static readonly Option<ChannelKind?> Channel =
+        Choice("--channel", "KIND", "symmetric, erasure or burst (Gilbert-Elliott). Default: symmetric.", Channels);
+
+    private static readonly Option<double[]> Rates = Probabilities("The chances that a symbol is wrong, or erased.");
+
+    private static readonly Option<long?> WordCount = Value(
+        "--words", "N", "Words to send for each code and probability. Default: 100000.",
+        text => Values.Whole(text, 1, Simulator.MostWords), "a whole number from 1 to 1e12");
+
+    private static readonly Option<double?> BurstLength =
+        Value("--burst-length", "N", "The mean length of a burst, in symbols. Default: 8.", Values.Number, "a number");
+
+    private static readonly Option<double?> BurstDensity = Value(
+        "--burst-density", "P", "The chance that a symbol in a burst is wrong. Default: 0.5.", Values.Probability, "a probability");
+
+    private static readonly Option<ulong?> Seed =
+        Value("--seed", "N", "The same seed gives the same counts, on any number of threads. Default: 0.", Values.Seed, "a whole number");
+
+    private static readonly Option<string> Plot = FileName("--plot", "FILE.svg", "Draw the word error rates, on logarithmic axes.");
+
+    public override (string Line, string Meaning)[] Examples =>
+    [
+        ("fecstream simulate --code hamming:3 --code golay:23 --p 0.01,0.03,0.1 --plot rates.svg", "Compare two codes, and draw them."),
+        ("fecstream simulate --code rs:255,223 --channel burst --p 0.02 --words 1e4", "Try a code on bursts."),
+    ];
+
+    protected override async Task<ExitCode> RunAsync(Session session)
+    {
+        ChannelKind kind = session.Get(Channel) ?? ChannelKind.Symmetric;
+        string channelName = Array.Find(Channels, known => known.Kind == kind).Name;
+        Func<double, SymbolChannel> channelAt = ReadChannel(session, kind);
+        SymbolChannel[] channels = session.Get(Rates) is [_, ..] rates
+            ? Array.ConvertAll(rates, p => UsageException.Guard(null, () => channelAt(p)))
+            : throw new UsageException("give the chances that a symbol is harmed, as in --p 0.01,0.05.");
+        List<Curve> curves = await Task.Run(() => CodeOptions.Read(session, 1, int.MaxValue).ConvertAll(code => Prepare(session, code)))
+            .WaitAsync(session.Token);
+        string? plotPath = session.Get(Plot);
+        using Output? plot = plotPath is null ? null
+            : plotPath == "-" ? throw new UsageException("--plot takes a file, as standard output has the results.")
+            : session.OpenFile(plotPath, input: null);
+
+        await MeasureAsync(session, curves, channels);
+        using (Printer printer = new())
+        {
+            if (session.Get(Json))
+            {
+                printer.Json(json => SimulationReport.WriteJson(json, curves, channelName, session.Get(Seed) ?? 0));
+            }
+            else
+            {
+                printer.Lines(SimulationReport.Table(curves));
+            }
+        }
+
+        plot?.Stream.Write(SimulationPlot.Draw(curves, channelName, channelAt));
+        plot?.Commit();
+        return ExitCode.Success;
+    }
+
+    private static Func<double, SymbolChannel> ReadChannel(Session session, ChannelKind kind)
+    {
+        (double? length, double? density) = (session.Get(BurstLength), session.Get(BurstDensity));
+        return kind == ChannelKind.Burst
+            ? p => SymbolChannel.Burst(p, length ?? SymbolChannel.UsualBurstLength, density ?? SymbolChannel.UsualBurstDensity)
+            : (length ?? density) is not null ? throw new UsageException("--burst-length and --burst-density go with --channel burst.")
+            : kind == ChannelKind.Erasure ? SymbolChannel.Erasure
+            : SymbolChannel.Symmetric;
+    }
+
+    private static Curve Prepare(Session session, NamedCode code)
+    {
+        WordDecoder decoder = DecoderOptions.Read(session, code.Code);
+        return new Curve(code, DecoderOptions.NameOf(decoder.Method), UsageException.Guard(null, () => new Simulator(decoder)));
+    }
+
+    private static async Task MeasureAsync(Session session, List<Curve> curves, SymbolChannel[] channels)
+    {
+        long words = session.Get(WordCount) ?? UsualWords, done = 0;
+        ParallelOptions parallel =
+            new() { MaxDegreeOfParallelism = session.Get(Threads) ?? Environment.ProcessorCount, CancellationToken = session.Token };
+
+        // The progress bar needs a thread of the pool while the simulation has all the others.
+        ThreadPool.SetMinThreads(Environment.ProcessorCount + 1, 1);
+        Task work = Task.Run(() => curves.ForEach(curve => curve.Points.AddRange(channels.Select(channel => (
+            channel.Probability,
+            curve.Simulator.Run(channel, words, session.Get(Seed) ?? 0, parallel, count => Interlocked.Add(ref done, count)))))))
+            .WaitAsync(session.Token);
+        if (session.ShowsProgress)
+        {
+            await ProgressBar.ShowWhileAsync(work, "Simulating", words * channels.Length * curves.Count, () => done, inBytes: false);
+        }
+
+        await work;
+    }
+}

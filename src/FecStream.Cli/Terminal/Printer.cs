@@ -1,0 +1,80 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+
+namespace FecStream.Cli;
+
+/// <summary>Results of any length on standard output, as lines of text or of JSON. Disposing it writes what is left.</summary>
+internal sealed class Printer : IDisposable
+{
+    private const int BufferSize = 64 * 1024;
+
+    private readonly NamedStream _output =
+        new(FileErrors.Guard("write", StandardStreams.OutputName, StandardStreams.OpenOutput), StandardStreams.OutputName);
+
+    private readonly ArrayBufferWriter<byte> _pending = new();
+
+    public void Line(string line = "")
+    {
+        Encoding.UTF8.GetBytes(Messages.Printable(line) + Environment.NewLine, _pending);
+        FlushIfFull();
+    }
+
+    public void Lines(IEnumerable<string> lines)
+    {
+        foreach (string line in lines)
+        {
+            Line(line);
+        }
+    }
+
+    /// <summary>Writes one object, on one line.</summary>
+    public void Json(Action<Utf8JsonWriter> writeProperties)
+    {
+        using (Utf8JsonWriter json = new(_pending))
+        {
+            json.WriteStartObject();
+            writeProperties(json);
+            json.WriteEndObject();
+        }
+
+        Line();
+    }
+
+    /// <summary>Writes a long array of an object piece by piece.</summary>
+    public void JsonArray<T>(Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> writeItem)
+    {
+        json.WriteStartArray(name);
+        foreach (T item in items)
+        {
+            writeItem(item);
+            json.Flush();
+            FlushIfFull();
+        }
+
+        json.WriteEndArray();
+    }
+
+    public void Flush()
+    {
+        byte[] bytes = _pending.WrittenSpan.ToArray();
+        _pending.ResetWrittenCount();
+        _output.Write(bytes);
+    }
+
+    public void Dispose()
+    {
+        using (_output)
+        {
+            Flush();
+        }
+    }
+
+    private void FlushIfFull()
+    {
+        if (_pending.WrittenCount >= BufferSize)
+        {
+            Flush();
+        }
+    }
+}

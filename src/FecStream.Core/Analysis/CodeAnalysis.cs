@@ -1,0 +1,117 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using FecStream.Kernels;
+using FecStream.Linear;
+
+namespace FecStream.Analysis;
+
+/// <summary>
+/// The invariants of a code. Each is computed on first use, in a few seconds at most, and is null if that would not do:
+/// nothing here is an estimate. Instances may be shared between threads.
+/// </summary>
+public sealed class CodeAnalysis
+{
+    private const long MostSearchSteps = 1L << 29;
+
+    private static readonly ConditionalWeakTable<LinearCode, CodeAnalysis> Known = [];
+
+    private readonly LinearCode _code;
+    private readonly Lazy<BigInteger[]?> _counted;
+    private readonly Lazy<(int Least, int Most)> _distance;
+    private readonly Lazy<CosetWeights?> _cosets;
+
+    private CodeAnalysis(LinearCode code)
+    {
+        _code = code;
+        _counted = new(() => WeightEnumerator.TryCount(code));
+        _distance = new(BoundDistance);
+        _cosets = new(() => CosetWeights.IsAffordable(code) ? new CosetWeights(code) : null);
+    }
+
+    /// <summary>The least weight d of a nonzero codeword. It is also null for the code that has none.</summary>
+    public int? MinimumDistance => DistanceAtLeast == DistanceAtMost && _code.Dimension > 0 ? DistanceAtLeast : null;
+
+    /// <summary>A proven lower bound on d, which is d if that is known. It is n + 1 if there is no nonzero codeword.</summary>
+    public int DistanceAtLeast => _distance.Value.Least;
+
+    /// <summary>A proven upper bound on d.</summary>
+    public int DistanceAtMost => _distance.Value.Most;
+
+    /// <summary>The errors that can always be corrected, t = (d - 1) / 2.</summary>
+    public int? CorrectableErrors => (MinimumDistance - 1) / 2;
+
+    /// <summary>The number of codewords, q^k.</summary>
+    public BigInteger Codewords => BigInteger.Pow(_code.Field.Order, _code.Dimension);
+
+    /// <summary>The number of cosets, q^(n - k).</summary>
+    public BigInteger Cosets => BigInteger.Pow(_code.Field.Order, _code.Redundancy);
+
+    /// <summary>The number of codewords of each weight from 0 to n.</summary>
+    public IReadOnlyList<BigInteger>? WeightDistribution =>
+        field ??= (IsMds == true ? WeightEnumerator.OfMdsCode(_code) : _counted.Value)?.AsReadOnly();
+
+    /// <summary>The number of cosets whose leader has each weight from 0 to the covering radius.</summary>
+    public IReadOnlyList<BigInteger>? CosetLeaderWeights =>
+        field ??= (IsPerfect == true ? Shells(PerfectRadius) : CosetTable?.Count())?.AsReadOnly();
+
+    /// <summary>How far a word can be from the code. For a Reed-Solomon code it is n - k.</summary>
+    public int? CoveringRadius =>
+        _code.Facts.Roots?.Field.Equals(_code.Field) == true ? _code.Redundancy : CosetLeaderWeights?.Count - 1;
+
+    /// <summary>Whether the spheres of radius t around the codewords fill the space.</summary>
+    public bool? IsPerfect => PerfectRadius >= 0 ? DistanceReaches(Math.Min(2 * PerfectRadius, _code.Length) + 1) : false;
+
+    /// <summary>Whether the code is maximum distance separable: d = n - k + 1.</summary>
+    public bool? IsMds => DistanceReaches(_code.Redundancy + 1);
+
+    /// <summary>The classical bounds for codes of this length and distance.</summary>
+    public CodeBounds? Bounds => MinimumDistance is int distance ? CodeBounds.For(_code.Field.Order, _code.Length, distance) : null;
+
+    internal CosetWeights? CosetTable => _cosets.Value;
+
+    // The radius of a sphere that has as many words as there are cosets; -1 if there is none.
+    private int PerfectRadius
+    {
+        get
+        {
+            BigInteger left = Cosets;
+            return Array.FindIndex(Shells(_code.Redundancy), shell => (left -= shell).IsZero);
+        }
+    }
+
+    /// <summary>The analysis of a code. It is made once, and kept as long as the code is.</summary>
+    public static CodeAnalysis Of(LinearCode code) => Known.GetValue(code, static code => new CodeAnalysis(code));
+
+    private BigInteger[] Shells(int radius) => Binomial.Shells(_code.Length, _code.Field.Order, radius);
+
+    private bool? DistanceReaches(int distance) => DistanceAtLeast >= distance ? true : DistanceAtMost < distance ? false : null;
+
+    private (int, int) BoundDistance()
+    {
+        (int least, int most) = (_code.Facts.LeastDistance, _code.Redundancy + 1);
+        if (_code.Dimension == 0)
+        {
+            return (most, most);
+        }
+
+        for (int row = 0; row < _code.Dimension; row++)
+        {
+            most = Math.Min(most, SymbolRows.Weight(_code.SystematicGenerator.Row(row)));
+        }
+
+        if (_code.Facts.IsExact || least == most)
+        {
+            return (least, least);
+        }
+
+        if (_counted.Value is BigInteger[] counts)
+        {
+            int distance = Array.FindIndex(counts, 1, count => !count.IsZero);
+            return (distance, distance);
+        }
+
+        return _code.Field.Order == 2
+            ? new InformationSetSearch(_code).Distance(least, most, MostSearchSteps)
+            : ColumnSearch.Distance(_code, least, most, MostSearchSteps);
+    }
+}

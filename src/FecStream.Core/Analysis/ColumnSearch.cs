@@ -1,0 +1,145 @@
+using System.Numerics;
+using FecStream.Fields;
+using FecStream.Kernels;
+using FecStream.Linear;
+
+namespace FecStream.Analysis;
+
+/// <summary>
+/// Searches the sets of columns of H. It chooses positions and never values, so a large field costs no more than a small one.
+/// An instance serves one search.
+/// </summary>
+/// <remarks>
+/// Choosing a column eliminates it from all later ones, and from a syndrome that is kept behind the last. One that becomes
+/// zero depends on those chosen.
+/// </remarks>
+internal sealed class ColumnSearch
+{
+    private readonly FiniteField _field;
+    private readonly int _length;
+    private readonly int _height;
+    private readonly List<int[]> _levels;
+    private readonly Stack<int> _chosen = [];
+
+    private ColumnSearch(LinearCode code, ReadOnlySpan<int> syndrome)
+    {
+        (_field, _length, _height) = (code.Field, code.Length, code.Redundancy);
+        _levels = [[.. code.ReducedColumns.Entries, .. syndrome]];
+    }
+
+    /// <summary>The steps that a search of the sets of up to this size takes.</summary>
+    public static BigInteger Cost(LinearCode code, int size) => Binomial.Sphere(code.Length, 2, size) * (code.Redundancy + 8);
+
+    /// <summary>Narrows the bounds on the minimum distance, which is the size of the smallest dependent set.</summary>
+    public static (int Least, int Most) Distance(LinearCode code, int least, int most, long steps)
+    {
+        ColumnSearch search = new(code, []);
+        while (least < most && Cost(code, least) <= steps)
+        {
+            (least, most) = search.HasDependentSet(0, 0, least) ? (least, least) : (least + 1, most);
+        }
+
+        return (least, most);
+    }
+
+    /// <summary>How many independent sets there are of each size: the patterns of erasures that can be solved.</summary>
+    public static long[] CountIndependentSets(LinearCode code)
+    {
+        long[] counts = new long[code.Length + 1];
+        new ColumnSearch(code, []).Count(0, 0, counts);
+        return counts;
+    }
+
+    /// <summary>
+    /// The fewest positions, at most <paramref name="most"/>, whose columns span the syndrome together with those of the
+    /// erasures, which must be independent and must not span it alone. Null if there are none.
+    /// </summary>
+    public static int[]? Explain(LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> erasures, int most)
+    {
+        ColumnSearch search = new(code, syndrome);
+        foreach (int position in erasures)
+        {
+            search.Choose(0, position, from: 0);
+            search._levels.Reverse();
+        }
+
+        for (int size = 1; size <= most; size++)
+        {
+            if (search.SpansSyndrome(0, 0, size))
+            {
+                return [.. search._chosen];
+            }
+        }
+
+        return null;
+    }
+
+    private bool HasDependentSet(int level, int first, int more)
+    {
+        for (int column = first; column <= _length - more; column++)
+        {
+            if (IsZero(level, column)
+                || (more > 1 && Choose(level, column, column + 1) && HasDependentSet(level + 1, column + 1, more - 1)))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private void Count(int level, int first, long[] counts)
+    {
+        counts[level]++;
+        for (int column = first; column < _length && level < _height; column++)
+        {
+            if (Choose(level, column, from: level + 1 < _height ? column + 1 : _length))
+            {
+                Count(level + 1, column + 1, counts);
+            }
+        }
+    }
+
+    private bool SpansSyndrome(int level, int first, int more)
+    {
+        for (int column = first; column <= _length - more; column++)
+        {
+            if (Choose(level, column, from: more == 1 ? _length : column + 1)
+                && (more == 1 ? IsZero(level + 1, _length) : SpansSyndrome(level + 1, column + 1, more - 1)))
+            {
+                _chosen.Push(column);
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool IsZero(int level, int column) => !_levels[level].AsSpan(column * _height, _height).ContainsAnyExcept(0);
+
+    // Fills the next level, from a given column on. Returns false if the chosen column is zero.
+    private bool Choose(int level, int column, int from)
+    {
+        ReadOnlySpan<int> current = _levels[level], chosen = current.Slice(column * _height, _height);
+        int pivot = chosen.IndexOfAnyExcept(0);
+        if (pivot < 0)
+        {
+            return false;
+        }
+
+        if (_levels.Count == level + 1)
+        {
+            _levels.Add(new int[current.Length]);
+        }
+
+        Span<int> next = _levels[level + 1];
+        current[(from * _height)..].CopyTo(next[(from * _height)..]);
+        int scale = _field.Negate(_field.Divide(1, chosen[pivot]));
+        for (int at = from * _height; at < next.Length; at += _height)
+        {
+            _field.AddMultiple(next.Slice(at + pivot, _height - pivot), _field.Multiply(scale, next[at + pivot]), chosen[pivot..]);
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,137 @@
+using System.Numerics;
+using FecStream.Algebra;
+using FecStream.Fields;
+using FecStream.Kernels;
+using FecStream.Linear;
+
+namespace FecStream.Analysis;
+
+/// <summary>The weight of the leader of every coset, one byte for each syndrome. The leaders themselves follow from it.</summary>
+/// <remarks>
+/// The identity in H explains a syndrome with as many errors as it has nonzero symbols. Each other column then gets one
+/// pass, in which a syndrome takes the weight of any that differs from it by a multiple of that column, plus one.
+/// </remarks>
+internal sealed class CosetWeights
+{
+    private const int MostCosets = 1 << 26;
+    private const long MostBinarySteps = 1L << 33;
+    private const long MostOtherSteps = 1L << 28;
+
+    private readonly LinearCode _code;
+    private readonly FiniteField _field;
+    private readonly Memory<byte> _weights;
+
+    public CosetWeights(LinearCode code)
+    {
+        (_code, _field) = (code, code.Field);
+        _weights = AlignedMemory.Allocate((int)BigInteger.Pow(_field.Order, code.Redundancy));
+        Span<byte> weights = _weights.Span;
+        weights[0] = 0;
+        for (int known = 1; known < weights.Length; known *= _field.Order)
+        {
+            for (int digit = 1; digit < _field.Order; digit++)
+            {
+                WeightRows.CopyPlusOne(weights[..known], weights[(digit * known)..]);
+            }
+        }
+
+        foreach (int position in code.InformationSet)
+        {
+            Relax(code.ReducedColumns.Row(position));
+        }
+    }
+
+    public static bool IsAffordable(LinearCode code)
+    {
+        BigInteger cosets = BigInteger.Pow(code.Field.Order, code.Redundancy);
+        return cosets <= MostCosets && cosets * code.Dimension <= (code.Field.Order == 2 ? MostBinarySteps : MostOtherSteps);
+    }
+
+    /// <summary>How many cosets have a leader of each weight, up to the covering radius.</summary>
+    public BigInteger[] Count()
+    {
+        List<BigInteger> counts = [];
+        for (int left = _weights.Length; left > 0; left -= (int)counts[^1])
+        {
+            counts.Add(_weights.Span.Count((byte)counts.Count));
+        }
+
+        return [.. counts];
+    }
+
+    /// <summary>The leader of a word's coset: of the lightest, the one whose errors lie furthest left.</summary>
+    public int[] Leader(ReadOnlySpan<int> word)
+    {
+        ReadOnlySpan<byte> weights = _weights.Span;
+        int[] leader = new int[_code.Length], syndrome = _code.ReducedSyndrome(word), rest = new int[syndrome.Length];
+        for (int position = 0, weight = weights[Index(syndrome)]; weight > 0; position++)
+        {
+            for (int value = 1; value < _field.Order && leader[position] == 0; value++)
+            {
+                syndrome.CopyTo(rest, 0);
+                _field.SubtractMultiple(rest, value, _code.ReducedColumns.Row(position));
+                if (weights[Index(rest)] < weight)
+                {
+                    (leader[position], syndrome, rest, weight) = (value, rest, syndrome, weight - 1);
+                }
+            }
+        }
+
+        return leader;
+    }
+
+    private int Index(ReadOnlySpan<int> syndrome) => Vectors.Number(_field, syndrome);
+
+    private void Relax(ReadOnlySpan<int> column)
+    {
+        int q = _field.Order, height = column.Length;
+        if (q == 2)
+        {
+            WeightRows.Relax(_weights.Span, Index(column));
+        }
+        else if (column.ContainsAnyExcept(0))
+        {
+            int[] multiples = new int[height * q];
+            for (int entry = 0; entry < multiples.Length; entry++)
+            {
+                multiples[entry] = _field.Multiply(column[entry / q], entry % q);
+            }
+
+            RelaxLines(new int[(height + 1) * q], multiples, column.IndexOfAnyExcept(0));
+        }
+    }
+
+    // The syndromes fall into lines of q that differ by multiples of the column, and on each line one has a zero at the
+    // pivot. This builds their indexes digit by digit; each level of the recursion takes q entries of both spans.
+    private void RelaxLines(Span<int> indexes, ReadOnlySpan<int> multiples, int pivot)
+    {
+        int q = _field.Order;
+        ReadOnlySpan<int> line = indexes[..q];
+        if (multiples.IsEmpty)
+        {
+            Span<byte> weights = _weights.Span;
+            int least = byte.MaxValue;
+            foreach (int index in line)
+            {
+                least = Math.Min(least, weights[index]);
+            }
+
+            foreach (int index in line)
+            {
+                weights[index] = (byte)Math.Min(weights[index], least + 1);
+            }
+
+            return;
+        }
+
+        for (int digit = 0; digit < (pivot == 0 ? 1 : q); digit++)
+        {
+            for (int factor = 0; factor < q; factor++)
+            {
+                indexes[q + factor] = (line[factor] * q) + _field.Add(digit, multiples[factor]);
+            }
+
+            RelaxLines(indexes[q..], multiples[q..], pivot - 1);
+        }
+    }
+}

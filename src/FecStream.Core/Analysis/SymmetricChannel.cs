@@ -1,0 +1,50 @@
+using System.Numerics;
+using FecStream.Linear;
+
+namespace FecStream.Analysis;
+
+/// <summary>
+/// Formulas for the q-ary symmetric channel, which changes each symbol with probability p, to any other alike.
+/// </summary>
+public static class SymmetricChannel
+{
+    /// <summary>The greatest rate, in symbols for each symbol sent, at which errors can be made as rare as one likes.</summary>
+    public static double Capacity(int q, double p)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(q, 2);
+        double entropy = (Checked(p) * Math.Log(q - 1)) + Surprise(p) + Surprise(1 - p);
+        return Math.Max(0, 1 - (entropy / Math.Log(q)));
+
+        static double Surprise(double chance) => chance == 0 ? 0 : -chance * Math.Log(chance);
+    }
+
+    /// <summary>
+    /// The exact chance that decoding to a nearest codeword goes wrong: that the error is not a coset leader. It is null if
+    /// the leaders' weights are.
+    /// </summary>
+    public static double? WordError(LinearCode code, double p) =>
+        CodeAnalysis.Of(code).CosetLeaderWeights is { } leaders ? ChanceOfOtherErrors(code, leaders, p) : null;
+
+    /// <summary>The chance that a word has more than t errors; null if d is not known.</summary>
+    public static double? BoundedWordError(LinearCode code, double p) =>
+        CodeAnalysis.Of(code).CorrectableErrors is int radius ? BoundedWordError(code.Length, radius, p) : null;
+
+    /// <summary>The chance that a word has more errors than a bounded-distance decoder of the given radius corrects.</summary>
+    public static double BoundedWordError(int length, int radius, double p)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        return Binomial.Tail(length, Checked(p), radius);
+    }
+
+    /// <summary>The chance of an error that is not among those corrected, which are counted by weight.</summary>
+    internal static double ChanceOfOtherErrors(LinearCode code, IReadOnlyList<BigInteger> corrected, double p)
+    {
+        BigInteger[] all = Binomial.Shells(code.Length, code.Field.Order, corrected.Count - 1);
+        return Binomial.Expectation(
+            code.Length, Checked(p), weight => weight < all.Length ? Binomial.ShareLeft(all[weight], corrected[weight]) : 1);
+    }
+
+    internal static double Checked(double probability) => probability is >= 0 and <= 1
+        ? probability
+        : throw new ArgumentOutOfRangeException(nameof(probability), probability, "A probability is between 0 and 1.");
+}

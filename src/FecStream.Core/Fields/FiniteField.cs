@@ -1,0 +1,223 @@
+using System.Runtime.CompilerServices;
+
+namespace FecStream.Fields;
+
+/// <summary>
+/// A finite field GF(q), q = p^m. Its elements are the integers 0 to q - 1: the base-p digits of one are its coefficients
+/// modulo the field's polynomial. Instances are immutable.
+/// </summary>
+public sealed class FiniteField : IEquatable<FiniteField>
+{
+    /// <summary>The largest order of a prime field.</summary>
+    public const int LargestPrime = 65521;
+
+    /// <summary>The largest order of any other field.</summary>
+    public const int LargestExtension = 256;
+
+    // Zero is given a logarithm so large that any sum with it lands in the part of the powers that stays zero.
+    private readonly int[] _powers;
+    private readonly int[] _logarithms;
+
+    // Only extensions of odd characteristic need a table to add.
+    private readonly byte[] _sums = [];
+
+    private FiniteField(int prime, int degree, int polynomial, int[] powers)
+    {
+        int period = powers.Length;
+        (Characteristic, Degree, Order, Polynomial) = (prime, degree, period + 1, polynomial);
+        _powers = new int[(4 * period) + 1];
+        powers.CopyTo(_powers, 0);
+        powers.CopyTo(_powers, period);
+        _logarithms = new int[Order];
+        _logarithms[0] = 2 * period;
+        for (int exponent = 0; exponent < period; exponent++)
+        {
+            _logarithms[powers[exponent]] = exponent;
+        }
+
+        if (prime > 2 && degree > 1)
+        {
+            _sums = new byte[Order * Order];
+            for (int entry = 0; entry < _sums.Length; entry++)
+            {
+                _sums[entry] = (byte)CombineDigits(prime, entry / Order, 1, entry % Order);
+            }
+        }
+    }
+
+    /// <summary>GF(2).</summary>
+    public static FiniteField Binary { get; } = Of(2);
+
+    /// <summary>The number of elements, q.</summary>
+    public int Order { get; }
+
+    /// <summary>The prime p.</summary>
+    public int Characteristic { get; }
+
+    /// <summary>The degree m over the prime field.</summary>
+    public int Degree { get; }
+
+    /// <summary>
+    /// The primitive polynomial that defines the field, as the integer whose base-p digits are its coefficients.
+    /// </summary>
+    public int Polynomial { get; }
+
+    /// <summary>The root of <see cref="Polynomial"/>, whose powers are all the nonzero elements.</summary>
+    public int PrimitiveElement => _powers[1];
+
+    /// <summary>The bits that hold any element.</summary>
+    internal int SymbolBits => int.Log2(Order - 1) + 1;
+
+    /// <summary>The field of the given order, by its Conway polynomial.</summary>
+    /// <exception cref="ArgumentException">There is no such field, or it is too large.</exception>
+    public static FiniteField Of(int order)
+    {
+        (int prime, int degree) = Factor(order);
+        if (degree > 1)
+        {
+            return Of(order, ConwayPolynomials.Of(prime, degree));
+        }
+
+        // The Conway polynomial of a prime field is x minus the least primitive root.
+        for (int root = 1; ; root++)
+        {
+            if (TryMake(prime, 1, (2 * prime) - root) is FiniteField field)
+            {
+                return field;
+            }
+        }
+    }
+
+    /// <summary>The field of the given order, by another primitive polynomial, such as 0x187 for CCSDS.</summary>
+    /// <exception cref="ArgumentException">There is no such field, or the polynomial is not primitive.</exception>
+    public static FiniteField Of(int order, int polynomial)
+    {
+        (int prime, int degree) = Factor(order);
+        return (polynomial / order == 1 ? TryMake(prime, degree, polynomial) : null) ?? throw new ArgumentException(
+            $"{(prime == 2 ? $"0x{polynomial:x}" : $"{polynomial}")} is not a primitive polynomial of degree {degree} "
+            + $"over GF({prime}).");
+    }
+
+    /// <summary>Whether an integer is an element.</summary>
+    public bool Contains(int value) => (uint)value < (uint)Order;
+
+    /// <summary>The sum a + b.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Add(int a, int b)
+    {
+        int sum = Checked(a) + Checked(b);
+        return Characteristic == 2 ? a ^ b : Degree > 1 ? _sums[(a * Order) + b] : sum >= Order ? sum - Order : sum;
+    }
+
+    /// <summary>The difference a - b.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Subtract(int a, int b) => Add(a, Negate(b));
+
+    /// <summary>The element -a.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Negate(int a) => Characteristic == 2 ? Checked(a) : Multiply(a, Characteristic - 1);
+
+    /// <summary>The product of a and b.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Multiply(int a, int b) => _powers[_logarithms[Checked(a)] + _logarithms[Checked(b)]];
+
+    /// <summary>The quotient a / b.</summary>
+    /// <exception cref="DivideByZeroException">b is zero.</exception>
+    public int Divide(int a, int b) =>
+        b == 0 ? throw new DivideByZeroException() : _powers[_logarithms[Checked(a)] + Order - 1 - _logarithms[Checked(b)]];
+
+    /// <summary>Raises to any power, with 0^0 = 1.</summary>
+    /// <exception cref="DivideByZeroException">Zero is raised to a negative power.</exception>
+    public int Power(int a, long exponent)
+    {
+        int period = Order - 1;
+        return Checked(a) != 0 ? _powers[_logarithms[a] * ((exponent % period) + period) % period]
+            : exponent < 0 ? throw new DivideByZeroException()
+            : exponent == 0 ? 1 : 0;
+    }
+
+    /// <summary>Whether the other has the same order and polynomial.</summary>
+    public bool Equals(FiniteField? other) => other?.Order == Order && other.Polynomial == Polynomial;
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => Equals(obj as FiniteField);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Order, Polynomial);
+
+    /// <summary>"GF(q)".</summary>
+    public override string ToString() => $"GF({Order})";
+
+    /// <summary>GF(2^degree), also past the public limit.</summary>
+    internal static FiniteField BinaryExtension(int degree) => TryMake(2, degree, ConwayPolynomials.Of(2, degree))!;
+
+    /// <summary>Adds a multiple of a row, for extension fields, with the tables looked up once.</summary>
+    internal void AddMultipleByTables(Span<int> target, int factor, ReadOnlySpan<int> row)
+    {
+        ReadOnlySpan<int> products = _powers.AsSpan(_logarithms[factor]), logarithms = _logarithms;
+        for (int i = 0; i < row.Length; i++)
+        {
+            int product = products[logarithms[row[i]]];
+            target[i] = Characteristic == 2 ? target[i] ^ product : _sums[(target[i] * Order) + product];
+        }
+    }
+
+    private static (int Prime, int Degree) Factor(int order)
+    {
+        int prime = 2, degree = 0, rest = order;
+        while (prime < order && order % prime != 0)
+        {
+            prime = (long)prime * prime > order ? order : prime + 1;
+        }
+
+        for (; rest > 1 && rest % prime == 0; rest /= prime)
+        {
+            degree++;
+        }
+
+        if (degree == 0 || rest != 1)
+        {
+            throw new ArgumentException($"There is no field of {order} elements: q must be a prime or a power of one.");
+        }
+
+        return order <= (degree == 1 ? LargestPrime : LargestExtension) ? (prime, degree) : throw new ArgumentException(
+            $"GF({order}) is too large: q is a prime up to {LargestPrime}, or a prime power up to {LargestExtension}.");
+    }
+
+    // The polynomial is primitive if the powers of x come back to 1 only after all q - 1 nonzero elements.
+    private static FiniteField? TryMake(int prime, int degree, int polynomial)
+    {
+        int order = (int)Math.Round(Math.Pow(prime, degree)), value = 1;
+        int[] powers = new int[order - 1];
+        for (int exponent = 0; exponent < powers.Length; exponent++)
+        {
+            if (exponent > 0 && value == 1)
+            {
+                return null;
+            }
+
+            powers[exponent] = value;
+            (long overflow, long shifted) = Math.DivRem((long)value * prime, order);
+            value = CombineDigits(prime, (int)shifted, prime - overflow, polynomial - order);
+        }
+
+        return value == 1 ? new FiniteField(prime, degree, polynomial, powers) : null;
+    }
+
+    // a + factor * b, digit by digit.
+    private static int CombineDigits(int prime, int a, long factor, int b)
+    {
+        long sum = 0;
+        for (long place = 1; a > 0 || b > 0; a /= prime, b /= prime, place *= prime)
+        {
+            sum += ((a % prime) + (factor * (b % prime))) % prime * place;
+        }
+
+        return (int)sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Checked(int value) => Contains(value) ? value : ThrowOutside(value);
+
+    private int ThrowOutside(int value) => throw new ArgumentException($"{value} is not an element of {this}.");
+}

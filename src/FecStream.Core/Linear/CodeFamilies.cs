@@ -1,0 +1,154 @@
+using System.Numerics;
+using FecStream.Algebra;
+using FecStream.Fields;
+
+namespace FecStream.Linear;
+
+/// <summary>
+/// The classical codes. A field that is left out is GF(2), and for Reed-Solomon GF(256). Parameters for which there is no
+/// code, or too long a one, give an <see cref="ArgumentException"/>.
+/// </summary>
+public static class CodeFamilies
+{
+    /// <summary>Reads a SPEC, such as "hamming:3,q=4" or "rs:255,223,poly=0x187,fcr=112,prim=11".</summary>
+    /// <exception cref="FormatException">The text names no code.</exception>
+    public static LinearCode Parse(string spec) => CodeSpec.Parse(spec ?? throw new ArgumentNullException(nameof(spec)));
+
+    /// <summary>The [n, 1, n] code that says one symbol n times.</summary>
+    public static LinearCode Repetition(int length, FiniteField? field = null) =>
+        new(Ones(length, field), null, Named($"repetition:{length}", field, length));
+
+    /// <summary>The [n, n - 1, 2] code of the words that sum to zero.</summary>
+    public static LinearCode Parity(int length, FiniteField? field = null) => length >= 2
+        ? new(null, Ones(length, field), Named($"parity:{length}", field, 2))
+        : throw new ArgumentException("A parity code has a length of at least 2.");
+
+    /// <summary>
+    /// The perfect code of distance 3 with r checks. The columns of H count upwards, highest digit first, through the
+    /// numbers whose first nonzero digit is 1. The message stands in the positions whose column is no unit vector.
+    /// </summary>
+    public static LinearCode Hamming(int redundancy, FiniteField? field = null)
+    {
+        Matrix check = ProjectivePoints(redundancy, field ?? FiniteField.Binary);
+        return new(check.NullSpace(), check, Named($"hamming:{redundancy}", field, 3));
+    }
+
+    /// <summary>The binary Hamming code with a parity bit at its end: length 2^r and distance 4.</summary>
+    public static LinearCode ExtendedHamming(int redundancy)
+    {
+        LinearCode hamming = Hamming(redundancy);
+        Matrix check = new(
+            FiniteField.Binary, redundancy + 1, hamming.Length + 1,
+            (row, column) => row == redundancy ? 1 : column < hamming.Length ? hamming.Check[row, column] : 0);
+        return new(hamming.Extend().Generator, check, Named($"extended-hamming:{redundancy}", null, 4));
+    }
+
+    /// <summary>The dual of the Hamming code, in which every nonzero word has weight q^(r - 1).</summary>
+    public static LinearCode Simplex(int dimension, FiniteField? field = null)
+    {
+        Matrix generator = ProjectivePoints(dimension, field ?? FiniteField.Binary);
+        return new(generator, null, Named($"simplex:{dimension}", field, (int)BigInteger.Pow(generator.Field.Order, dimension - 1)));
+    }
+
+    /// <summary>
+    /// Hsiao's code for memory, which corrects one error and detects two: (72, 64), and likewise (39, 32) or (22, 16).
+    /// The columns of H are the lightest of odd weight, and the message comes first.
+    /// </summary>
+    public static LinearCode Secded(int length = 72, int dimension = 64)
+    {
+        LinearCode.CheckLength(FiniteField.Binary, length);
+        int checks = length - dimension;
+        if (dimension < 1 || checks is < 3 or > 16 || length > 1 << (checks - 1))
+        {
+            throw new ArgumentException("A SECDED code has r = N - K checks, from 3 to 16, and N is at most 2^(r - 1).");
+        }
+
+        // Taking the rotations of a column together gives the rows equal weights.
+        int all = (1 << checks) - 1;
+        int[] columns = [.. Enumerable.Range(1, all)
+            .Where(column => int.PopCount(column) is > 1 and int weight && weight % 2 == 1)
+            .OrderBy(int.PopCount)
+            .SelectMany(column => Enumerable.Range(0, checks).Select(by => ((column << by) | (column >> (checks - by))) & all))
+            .Distinct()
+            .Take(dimension)];
+        Matrix left = new(FiniteField.Binary, checks, dimension, (row, column) => (columns[column] >> row) & 1);
+        return new(null, left.Beside(Matrix.Identity(left.Field, checks)), Named($"secded:{length},{dimension}", null, 4));
+    }
+
+    /// <summary>The binary Golay codes of length 23 and 24, and the ternary ones of length 11 and 12.</summary>
+    public static LinearCode Golay(int length)
+    {
+        (Matrix generator, int distance) = length switch
+        {
+            23 => (CyclicCodes.SystematicGenerator(FiniteField.Binary, 23, [1, 1, 0, 0, 0, 1, 1, 1, 0, 1, 0, 1]), 7),
+            11 => (CyclicCodes.SystematicGenerator(FiniteField.Of(3), 11, [1, 1, 2, 1, 0, 2]), 5),
+            24 => (Golay(23).Extend().Generator, 8),
+            12 => (Golay(11).Extend().Generator, 6),
+            _ => throw new ArgumentException("The Golay codes have the lengths 23 and 24 (binary), and 11 and 12 (ternary)."),
+        };
+        return new(generator, null, Named($"golay:{length}", null, distance));
+    }
+
+    /// <summary>The narrow-sense binary BCH code. A word is the message, then the parity, highest degree first.</summary>
+    public static LinearCode Bch(int length, int dimension) => CyclicCodes.Bch(length, dimension);
+
+    /// <summary>
+    /// The Reed-Solomon code, shortened if n is less than q - 1, as libfec has it: a word is the message, then the parity,
+    /// highest degree first, and its roots are a^(prim * (fcr + i)) for i below n - k, with a the primitive element.
+    /// </summary>
+    /// <param name="length">n, at most q - 1.</param>
+    /// <param name="dimension">k, from 1 to n - 1.</param>
+    /// <param name="field">The field, which also carries the polynomial.</param>
+    /// <param name="firstRoot">fcr.</param>
+    /// <param name="rootStep">prim.</param>
+    public static LinearCode ReedSolomon(
+        int length, int dimension, FiniteField? field = null, int firstRoot = 0, int rootStep = 1)
+    {
+        field ??= FiniteField.Of(256);
+        LinearCode.CheckLength(field, length);
+        if (length >= field.Order || dimension < 1 || dimension >= length)
+        {
+            throw new ArgumentException($"A Reed-Solomon code over {field} needs 1 <= K < N <= {field.Order - 1}.");
+        }
+
+        if (firstRoot < 0 || rootStep < 1 || !BigInteger.GreatestCommonDivisor(rootStep, field.Order - 1).IsOne)
+        {
+            throw new ArgumentException($"fcr must not be negative, and prim must have no factor of {field.Order - 1}.");
+        }
+
+        RootChecks roots = new(field, field.Power(field.PrimitiveElement, rootStep), firstRoot, length - dimension);
+        int[] polynomial = CyclicCodes.WithRoots(
+            field, Enumerable.Range(0, roots.Count).Select(i => field.Power(roots.Step, (long)firstRoot + i)));
+        string name = $"rs:{length},{dimension}" + (field.Order == 256 ? "" : $",q={field.Order}")
+            + (field.Equals(FiniteField.Of(field.Order)) ? "" : $",poly=0x{field.Polynomial:x}")
+            + (firstRoot == 0 ? "" : $",fcr={firstRoot}") + (rootStep == 1 ? "" : $",prim={rootStep}");
+        return new(
+            CyclicCodes.SystematicGenerator(field, length, polynomial),
+            new Matrix(field, roots.Count, length, (check, position) => roots.Entry(check, position, length)),
+            new CodeFacts(name, roots.Count + 1, IsExact: true, roots));
+    }
+
+    private static CodeFacts Named(string name, FiniteField? field, int distance) =>
+        new(field is null or { Order: 2 } ? name : $"{name},q={field.Order}", distance, IsExact: true);
+
+    private static Matrix Ones(int length, FiniteField? field)
+    {
+        LinearCode.CheckLength(field ??= FiniteField.Binary, length);
+        return new Matrix(field, 1, length, (_, _) => 1);
+    }
+
+    private static Matrix ProjectivePoints(int digits, FiniteField field)
+    {
+        int q = field.Order, longest = LinearCode.Longest(field);
+        if (digits < 2 || digits > 16 || (BigInteger.Pow(q, digits) - 1) / (q - 1) > longest)
+        {
+            throw new ArgumentException(digits < 2
+                ? "R must be at least 2."
+                : $"The length would be ({q}^{digits} - 1){(q == 2 ? "" : $" / {q - 1}")}, and over {field} the limit is {longest}.");
+        }
+
+        int[] places = [.. Enumerable.Range(0, digits).Select(digit => (int)BigInteger.Pow(q, digit))];
+        int[] columns = [.. places.SelectMany(place => Enumerable.Range(place, place))];
+        return new Matrix(field, digits, columns.Length, (row, column) => columns[column] / places[digits - 1 - row] % q);
+    }
+}

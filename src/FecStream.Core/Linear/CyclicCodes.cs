@@ -1,0 +1,91 @@
+using FecStream.Algebra;
+using FecStream.Fields;
+using FecStream.Kernels;
+
+namespace FecStream.Linear;
+
+/// <summary>Codes whose words are the multiples of a polynomial. Words and polynomials have the highest degree first.</summary>
+internal static class CyclicCodes
+{
+    /// <summary>The generator that puts the message first, and then minus the remainder of its division.</summary>
+    public static Matrix SystematicGenerator(FiniteField field, int length, int[] polynomial)
+    {
+        int redundancy = polynomial.Length - 1, dimension = length - redundancy;
+        int[][] parities = new int[dimension][];
+        parities[^1] = polynomial[1..];
+        for (int row = dimension - 2; row >= 0; row--)
+        {
+            parities[row] = [.. parities[row + 1].AsSpan(1), 0];
+            field.SubtractMultiple(parities[row], parities[row + 1][0], polynomial.AsSpan(1));
+        }
+
+        return Matrix.Identity(field, dimension).Beside(Matrix.FromRows(field, parities));
+    }
+
+    /// <summary>The monic polynomial that has the given roots.</summary>
+    public static int[] WithRoots(FiniteField field, IEnumerable<int> roots)
+    {
+        int[] product = [1];
+        foreach (int root in roots)
+        {
+            int[] next = [.. product, 0];
+            field.SubtractMultiple(next.AsSpan(1), root, product);
+            product = next;
+        }
+
+        return product;
+    }
+
+    /// <summary>
+    /// The narrow-sense binary BCH code: its roots are the first powers of an element of order n, and their conjugates.
+    /// </summary>
+    public static LinearCode Bch(int length, int dimension)
+    {
+        FiniteField field = RootField(length);
+        int step = field.Power(field.PrimitiveElement, (field.Order - 1) / length);
+        HashSet<int> exponents = [];
+        List<int> dimensions = [];
+        for (int next = 1; next < length;)
+        {
+            for (int conjugate = next; exponents.Add(conjugate);)
+            {
+                conjugate = 2 * conjugate % length;
+            }
+
+            while (exponents.Contains(next))
+            {
+                next++;
+            }
+
+            dimensions.Add(length - exponents.Count);
+            if (dimensions[^1] == dimension)
+            {
+                // Peterson: the designed distance is the true one if it divides the length, or both are 2^h - 1.
+                bool isExact = length % next == 0 || (int.IsPow2(length + 1) && int.IsPow2(next + 1));
+                int[] polynomial = WithRoots(field, exponents.Select(exponent => field.Power(step, exponent)));
+                return new LinearCode(
+                    SystematicGenerator(FiniteField.Binary, length, polynomial), null,
+                    new CodeFacts($"bch:{length},{dimension}", next, isExact, new RootChecks(field, step, 1, next - 1)));
+            }
+        }
+
+        IEnumerable<int> nearest = dimensions.OrderBy(other => Math.Abs((long)other - dimension)).Take(8).Order();
+        throw new ArgumentException(
+            $"No BCH code of length {length} has dimension {dimension}. The nearest are {string.Join(", ", nearest)}.");
+    }
+
+    private static FiniteField RootField(int length)
+    {
+        LinearCode.CheckLength(FiniteField.Binary, length);
+        for (int degree = 2; degree <= ConwayPolynomials.LargestBinaryDegree && length >= 3; degree++)
+        {
+            if (((1 << degree) - 1) % length == 0)
+            {
+                return FiniteField.BinaryExtension(degree);
+            }
+        }
+
+        throw new ArgumentException(
+            $"The length of a BCH code is 2^m - 1, such as 15, 63 or 255, or divides it, with m from 2 to 16. {length} does not.");
+    }
+}

@@ -1,0 +1,75 @@
+using FecStream.Algebra;
+
+namespace FecStream.Linear;
+
+/// <summary>New codes from old.</summary>
+public static class DerivedCodes
+{
+    /// <summary>The code of the words that are orthogonal to every codeword. G and H change places.</summary>
+    public static LinearCode Dual(this LinearCode code)
+    {
+        ArgumentNullException.ThrowIfNull(code);
+        bool isMds = code.Facts.LeastDistance > code.Redundancy;
+        return new(code.Check, code.Generator, isMds ? new CodeFacts(null, code.Dimension + 1, IsExact: true) : new());
+    }
+
+    /// <summary>Appends the symbol that makes each codeword sum to zero.</summary>
+    public static LinearCode Extend(this LinearCode code)
+    {
+        ArgumentNullException.ThrowIfNull(code);
+        Matrix rows = code.Generator;
+        Matrix sums = new(code.Field, rows.Rows, 1, (row, _) => rows.Row(row).ToArray().Aggregate(0, code.Field.Subtract));
+
+        // Every weight in an extended binary code is even.
+        int least = code.Facts.LeastDistance;
+        return new(rows.Beside(sums), null, code.Field.Order == 2
+            ? new CodeFacts(null, least + (least % 2), code.Facts.IsExact)
+            : new CodeFacts(null, least));
+    }
+
+    /// <summary>Deletes the symbols at the given positions from every codeword.</summary>
+    public static LinearCode Puncture(this LinearCode code, params IReadOnlyList<int> positions)
+    {
+        int[] kept = Others(code, positions);
+        CodeFacts facts = new(null, Math.Max(1, code.Facts.LeastDistance - positions.Count));
+        return new(code.Generator.SelectColumns(kept), null, facts);
+    }
+
+    /// <summary>Keeps the codewords that are zero at the given positions, and deletes those positions.</summary>
+    public static LinearCode Shorten(this LinearCode code, params IReadOnlyList<int> positions)
+    {
+        int[] kept = Others(code, positions);
+        return new(null, code.Check.SelectColumns(kept), new CodeFacts(null, code.Facts.LeastDistance));
+    }
+
+    /// <summary>The equivalent code whose position i is position permutation[i] of this one.</summary>
+    public static LinearCode Permute(this LinearCode code, params IReadOnlyList<int> permutation) =>
+        Others(code, permutation).Length == 0
+            ? new(code.Generator.SelectColumns(permutation), code.Check.SelectColumns(permutation), Unnamed(code))
+            : throw new ArgumentException($"A permutation names each of the code's {code.Length} positions once.");
+
+    /// <summary>The equivalent code in which each position is multiplied by its own nonzero factor.</summary>
+    public static LinearCode Scale(this LinearCode code, params IReadOnlyList<int> factors)
+    {
+        ArgumentNullException.ThrowIfNull(code);
+        ArgumentNullException.ThrowIfNull(factors);
+        if (factors.Count != code.Length || factors.Any(factor => factor == 0 || !code.Field.Contains(factor)))
+        {
+            throw new ArgumentException($"Scaling needs {code.Length} factors, each a nonzero element of {code.Field}.");
+        }
+
+        return new(Scaled(code.Generator, code.Field.Multiply), Scaled(code.Check, code.Field.Divide), Unnamed(code));
+
+        Matrix Scaled(Matrix matrix, Func<int, int, int> apply) =>
+            new(code.Field, matrix.Rows, matrix.Columns, (row, column) => apply(matrix[row, column], factors[column]));
+    }
+
+    private static CodeFacts Unnamed(LinearCode code) => code.Facts with { Name = null, Roots = null };
+
+    private static int[] Others(LinearCode code, IReadOnlyList<int> positions)
+    {
+        ArgumentNullException.ThrowIfNull(code);
+        code.CheckPositions(positions);
+        return [.. Enumerable.Range(0, code.Length).Except(positions)];
+    }
+}

@@ -1,0 +1,201 @@
+using System.Numerics;
+using FecStream.Algebra;
+using FecStream.Fields;
+using FecStream.Kernels;
+
+namespace FecStream.Linear;
+
+/// <summary>
+/// A linear [n, k] code: the words mG, which are also the words c with Hc = 0. Positions are counted from 0. Instances are
+/// immutable and may be shared between threads.
+/// </summary>
+public sealed class LinearCode
+{
+    /// <summary>The greatest length of a binary code, and the most rows of a matrix that defines one.</summary>
+    public const int LongestBinary = 4096;
+
+    /// <summary>The same limit over any other field.</summary>
+    public const int LongestOther = 1024;
+
+    private readonly Matrix _givenGenerator;
+    private readonly int[] _informationSet;
+    private readonly Lazy<Matrix> _checkColumns;
+    private readonly Lazy<Matrix> _reducedColumns;
+    private readonly Lazy<(int[] Positions, Matrix? Inverse)> _recovery;
+
+    /// <summary>If both matrices are given, they must belong to one code.</summary>
+    internal LinearCode(Matrix? generator, Matrix? check, CodeFacts facts)
+    {
+        Matrix given = generator ?? check ?? throw new ArgumentNullException(nameof(generator));
+        CheckLength(given.Field, given.Columns);
+        if (given.Rows > Longest(given.Field))
+        {
+            throw new ArgumentException($"A matrix over {given.Field} may have {Longest(given.Field)} rows, not {given.Rows}.");
+        }
+
+        (Matrix form, _informationSet) = (generator ?? given.NullSpace()).ReducedRowEchelonForm();
+        bool independent = form.Rows == Dimension;
+        SystematicGenerator = independent ? form : form.SelectRows([.. Enumerable.Range(0, Dimension)]);
+        _givenGenerator = generator ?? SystematicGenerator;
+        Generator = independent ? _givenGenerator : given.SelectRows(given.Transpose().ReducedRowEchelonForm().Pivots);
+        ReducedCheck = SystematicGenerator.NullSpaceOfReduced(_informationSet);
+        Check = check ?? ReducedCheck;
+        Facts = facts;
+        _checkColumns = new(Check.Transpose);
+        _reducedColumns = check is null ? _checkColumns : new(ReducedCheck.Transpose);
+        _recovery = new(PlanRecovery);
+    }
+
+    /// <summary>The SPEC of a code from <see cref="CodeFamilies"/>; else its shape, such as "[7,4] over GF(2)".</summary>
+    public string Name => Facts.Name ?? $"[{Length},{Dimension}] over {Field}";
+
+    /// <summary>The field of the symbols.</summary>
+    public FiniteField Field => Generator.Field;
+
+    /// <summary>The symbols in a codeword, n.</summary>
+    public int Length => Generator.Columns;
+
+    /// <summary>The symbols in a message, k.</summary>
+    public int Dimension => _informationSet.Length;
+
+    /// <summary>n - k.</summary>
+    public int Redundancy => Length - Dimension;
+
+    /// <summary>k / n.</summary>
+    public double Rate => (double)Dimension / Length;
+
+    /// <summary>
+    /// G, with k rows: the given generator without the rows that depend on those above them, or else the systematic one.
+    /// </summary>
+    public Matrix Generator { get; }
+
+    /// <summary>H: the given check matrix, dependent rows and all, or else the one that goes with the systematic G.</summary>
+    public Matrix Check { get; }
+
+    /// <summary>G in reduced row echelon form, which has the identity in the columns of <see cref="InformationSet"/>.</summary>
+    public Matrix SystematicGenerator { get; }
+
+    /// <summary>The leftmost k positions whose symbols determine a codeword.</summary>
+    public IReadOnlyList<int> InformationSet => _informationSet.AsReadOnly();
+
+    /// <summary>Whether the code lies in its dual.</summary>
+    public bool IsSelfOrthogonal => 2 * Dimension <= Length && Generator.Multiply(Generator.Transpose()).IsZero;
+
+    /// <summary>Whether the code is its own dual.</summary>
+    public bool IsSelfDual => 2 * Dimension == Length && IsSelfOrthogonal;
+
+    /// <summary>The rows of the generator as it was given. More than k if some were dependent.</summary>
+    public int GivenRows => _givenGenerator.Rows;
+
+    internal CodeFacts Facts { get; }
+
+    /// <summary>H with n - k rows and the identity outside the information set. The decoders work with this one.</summary>
+    internal Matrix ReducedCheck { get; }
+
+    /// <summary>The columns of <see cref="ReducedCheck"/>, as rows.</summary>
+    internal Matrix ReducedColumns => _reducedColumns.Value;
+
+    /// <summary>The code that the rows of a matrix span. They may be dependent.</summary>
+    /// <exception cref="ArgumentException">The matrix has no columns, or is too large.</exception>
+    public static LinearCode FromGenerator(Matrix generator) =>
+        new(generator ?? throw new ArgumentNullException(nameof(generator)), null, new CodeFacts());
+
+    /// <summary>The code of the words that are orthogonal to the rows of a matrix. They may be dependent.</summary>
+    /// <exception cref="ArgumentException">The matrix has no columns, or is too large.</exception>
+    public static LinearCode FromCheck(Matrix check) =>
+        new(null, check ?? throw new ArgumentNullException(nameof(check)), new CodeFacts());
+
+    /// <summary>The codeword mG, for a message of k symbols, or of <see cref="GivenRows"/>.</summary>
+    public int[] Encode(ReadOnlySpan<int> message) =>
+        (message.Length == GivenRows ? _givenGenerator : Generator).CombineRows(message);
+
+    /// <summary>The k symbols m for which mG is the given codeword.</summary>
+    /// <exception cref="ArgumentException">It is not a codeword.</exception>
+    public int[] Message(ReadOnlySpan<int> codeword) =>
+        Contains(codeword) ? ReadMessage(codeword) : throw new ArgumentException("The word is not a codeword. Decode it first.");
+
+    /// <summary>The syndrome Hr of a word.</summary>
+    public int[] Syndrome(ReadOnlySpan<int> word) => _checkColumns.Value.CombineRows(word);
+
+    /// <summary>Whether a word is a codeword.</summary>
+    public bool Contains(ReadOnlySpan<int> word) => !Syndrome(word).ContainsAnyExcept(0);
+
+    /// <summary>Whether the other code has the same codewords.</summary>
+    public bool IsSameCodeAs(LinearCode other) => SystematicGenerator.Equals(other?.SystematicGenerator);
+
+    /// <summary>Whether there are k positions, and their symbols determine a codeword.</summary>
+    public bool IsInformationSet(IReadOnlyList<int> positions)
+    {
+        CheckPositions(positions);
+        return positions.Count == Dimension && Generator.SelectColumns(positions).Rank() == Dimension;
+    }
+
+    /// <summary>
+    /// The generator [I | A] and the check matrix [-A^T | I] of the equivalent code whose position i is position
+    /// Permutation[i] of this one.
+    /// </summary>
+    public (Matrix Generator, Matrix Check, int[] Permutation) StandardForm()
+    {
+        int[] permutation = [.. _informationSet.Union(Enumerable.Range(0, Length))];
+        return (SystematicGenerator.SelectColumns(permutation), ReducedCheck.SelectColumns(permutation), permutation);
+    }
+
+    /// <summary>The <see cref="Name"/>.</summary>
+    public override string ToString() => Name;
+
+    internal static int Longest(FiniteField field) => field.Order == 2 ? LongestBinary : LongestOther;
+
+    internal static void CheckLength(FiniteField field, BigInteger length)
+    {
+        if (length < 1 || length > Longest(field))
+        {
+            throw new ArgumentException(
+                $"A code over {field} has a length from 1 to {Longest(field)}, not {TooCostlyException.Count(length)}.");
+        }
+    }
+
+    internal void CheckPositions(IReadOnlyList<int> positions)
+    {
+        ArgumentNullException.ThrowIfNull(positions);
+        if (positions.Any(position => position < 0 || position >= Length) || positions.Distinct().Count() < positions.Count)
+        {
+            throw new ArgumentException($"A position is named twice, or is not one of the code's {Length}.");
+        }
+    }
+
+    internal int[] ReducedSyndrome(ReadOnlySpan<int> word)
+    {
+        int[] syndrome = new int[Redundancy];
+        ReducedColumns.AddCombination(word, syndrome);
+        return syndrome;
+    }
+
+    /// <summary>The message that k of a word's symbols stand for, whatever the others say.</summary>
+    internal int[] ReadMessage(ReadOnlySpan<int> word)
+    {
+        (int[] positions, Matrix? inverse) = _recovery.Value;
+        int[] symbols = new int[Dimension];
+        for (int i = 0; i < symbols.Length; i++)
+        {
+            symbols[i] = word[positions[i]];
+        }
+
+        return inverse?.CombineRows(symbols) ?? symbols;
+    }
+
+    // If G has every unit vector among its columns, the message stands in the codeword as it is.
+    private (int[], Matrix?) PlanRecovery()
+    {
+        Matrix columns = Generator.Transpose();
+        int[] positions = [.. Enumerable.Repeat(-1, Dimension)];
+        for (int position = Length - 1; position >= 0; position--)
+        {
+            if (SymbolRows.Weight(columns.Row(position)) == 1 && columns.Row(position).IndexOf(1) is >= 0 and int row)
+            {
+                positions[row] = position;
+            }
+        }
+
+        return positions.Contains(-1) ? (_informationSet, Generator.SelectColumns(_informationSet).Inverse()) : (positions, null);
+    }
+}

@@ -1,0 +1,140 @@
+using System.Buffers;
+using FecStream.Algebra;
+using FecStream.Fields;
+using FecStream.Kernels;
+
+namespace FecStream.Packing;
+
+/// <summary>Any field. It unpacks a band of columns that fits the cache, works on that, and packs the rows that change.</summary>
+internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, int dataRows) : RowArithmetic
+{
+    private const int ColumnsInABand = 1024;
+
+    // A band begins on a byte and on a run, in both kinds of row.
+    private readonly int _stride = RoundUp(ColumnsInABand, 8 * packing.Data.Symbols * packing.Parity.Symbols);
+
+    public override void Multiply(Matrix matrix, ReadOnlySpan<Memory<byte>> rows, int[] from, int[] to)
+    {
+        using Band band = new(from.Length + to.Length, _stride, packing.Columns(rows[0].Length));
+        while (band.MoveNext())
+        {
+            for (int i = 0; i < from.Length; i++)
+            {
+                Unpack(rows, from[i], band, i);
+            }
+
+            MultiplyBand(matrix, band);
+            for (int i = 0; i < to.Length; i++)
+            {
+                Pack(band, from.Length + i, rows, to[i]);
+            }
+        }
+    }
+
+    public override void RepairColumns(Matrix check, ReadOnlySpan<Memory<byte>> rows, int[] suspects, ColumnRepair repair)
+    {
+        using Band band = new(rows.Length + check.Rows, _stride, packing.Columns(rows[0].Length));
+        while (band.MoveNext())
+        {
+            for (int row = 0; row < rows.Length; row++)
+            {
+                Unpack(rows, row, band, row);
+            }
+
+            MultiplyBand(check, band);
+            if (!RepairBand(band, check, suspects, repair))
+            {
+                return;
+            }
+
+            // Packing also mends the bits that belong to no symbol, so it is done whether or not a symbol changed.
+            foreach (int row in suspects)
+            {
+                Pack(band, row, rows, row);
+            }
+        }
+    }
+
+    private static int RoundUp(int value, int unit) => (value + unit - 1) / unit * unit;
+
+    private bool RepairBand(Band band, Matrix check, int[] suspects, ColumnRepair repair)
+    {
+        int[] syndrome = new int[check.Rows];
+        for (int column = 0; (column = NextDamaged(band, check, column)) < band.Count; column++)
+        {
+            for (int i = 0; i < syndrome.Length; i++)
+            {
+                syndrome[i] = band[check.Columns + i][column];
+            }
+
+            if (!repair(band.First + column, syndrome, out int[]? error))
+            {
+                return false;
+            }
+
+            foreach (int row in error is null ? [] : suspects)
+            {
+                band[row][column] = field.Subtract(band[row][column], error![row]);
+            }
+        }
+
+        return true;
+    }
+
+    private static int NextDamaged(Band band, Matrix check, int from)
+    {
+        int next = band.Count;
+        for (int i = 0; i < check.Rows && next > from; i++)
+        {
+            next = band[check.Columns + i][from..next].IndexOfAnyExcept(0) is >= 0 and int found ? from + found : next;
+        }
+
+        return next;
+    }
+
+    // The inputs are the band's first rows, and the outputs follow them.
+    private void MultiplyBand(Matrix matrix, Band band)
+    {
+        for (int output = 0; output < matrix.Rows; output++)
+        {
+            Span<int> sum = band[matrix.Columns + output];
+            sum.Clear();
+            for (int input = 0; input < matrix.Columns; input++)
+            {
+                field.AddMultiple(sum, matrix[output, input], band[input][..band.Count]);
+            }
+        }
+    }
+
+    private void Unpack(ReadOnlySpan<Memory<byte>> rows, int row, Band band, int slot)
+    {
+        SymbolRun run = row < dataRows ? packing.Data : packing.Parity;
+        run.Unpack(rows[row].Span[run.BytesOf(band.First).First..], band[slot][..RoundUp(band.Count, run.Symbols)]);
+    }
+
+    private void Pack(Band band, int slot, ReadOnlySpan<Memory<byte>> rows, int row)
+    {
+        SymbolRun run = row < dataRows ? packing.Data : packing.Parity;
+        Span<byte> bytes = rows[row].Span[run.BytesOf(band.First).First..];
+        band[slot][band.Count..].Clear();
+        run.Pack(band[slot][..RoundUp(band.Count, run.Symbols)], band.IsLast ? bytes : bytes[..run.BytesOf(_stride).First]);
+    }
+
+    private sealed class Band(int rows, int stride, int columns) : IDisposable
+    {
+        private readonly int[] _symbols = ArrayPool<int>.Shared.Rent(rows * stride);
+
+        public int First { get; private set; } = -stride;
+
+        public int Count => Math.Min(stride, columns - First);
+
+        public bool IsLast => First + stride >= columns;
+
+        public Span<int> this[int slot] => _symbols.AsSpan(slot * stride, stride);
+
+        // A row that is too short for any symbol still gets one band, which clears it.
+        public bool MoveNext() => (First += stride) < Math.Max(columns, 1);
+
+        public void Dispose() => ArrayPool<int>.Shared.Return(_symbols);
+    }
+}

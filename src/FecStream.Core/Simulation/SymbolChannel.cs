@@ -1,0 +1,125 @@
+using FecStream.Analysis;
+
+namespace FecStream.Simulation;
+
+/// <summary>The ways in which a simulated channel does harm.</summary>
+public enum ChannelKind
+{
+    /// <summary>Each symbol is changed with the same probability, to any other alike.</summary>
+    Symmetric,
+
+    /// <summary>Each symbol is erased with the same probability.</summary>
+    Erasure,
+
+    /// <summary>Gilbert and Elliott's channel: errors come in bursts.</summary>
+    Burst,
+}
+
+/// <summary>A channel that harms the symbols of one word after another.</summary>
+public sealed class SymbolChannel
+{
+    /// <summary>The mean length of a burst, unless another is given.</summary>
+    public const double UsualBurstLength = 8;
+
+    /// <summary>The chance that a symbol in a burst is wrong, unless another is given.</summary>
+    public const double UsualBurstDensity = 0.5;
+
+    // The chances of the Markov chain: to be in a burst, to leave one, to enter one; and of an error in one.
+    private readonly double _inBurst;
+    private readonly double _leave;
+    private readonly double _enter;
+    private readonly double _density;
+
+    private SymbolChannel(ChannelKind kind, double p, double length = 1, double density = 1)
+    {
+        (Kind, Probability) = (kind, SymmetricChannel.Checked(p));
+        (_inBurst, _leave, _density) = (p / density, 1 / length, density);
+        _enter = Math.Min(1, _leave * _inBurst / (1 - _inBurst));
+    }
+
+    /// <summary>The kind.</summary>
+    public ChannelKind Kind { get; }
+
+    /// <summary>The chance that a symbol is wrong, or erased.</summary>
+    public double Probability { get; }
+
+    /// <summary>The q-ary symmetric channel.</summary>
+    public static SymbolChannel Symmetric(double p) => new(ChannelKind.Symmetric, p);
+
+    /// <summary>The erasure channel.</summary>
+    public static SymbolChannel Erasure(double p) => new(ChannelKind.Erasure, p);
+
+    /// <summary>
+    /// A channel that is either good, and makes no errors, or in a burst. Each word meets it at a random moment, so words are
+    /// independent of each other.
+    /// </summary>
+    /// <param name="p">The chance that a symbol is wrong, over all. It decides how often bursts begin.</param>
+    /// <param name="meanLength">The mean length of a burst, in symbols.</param>
+    /// <param name="density">The chance that a symbol in a burst is wrong.</param>
+    /// <exception cref="ArgumentException">Such bursts cannot make so many errors.</exception>
+    public static SymbolChannel Burst(double p, double meanLength = UsualBurstLength, double density = UsualBurstDensity)
+    {
+        if (meanLength is not (>= 1 and <= 1e9) || density is not (> 0 and <= 1))
+        {
+            throw new ArgumentException("A burst has a mean length from 1 to 1e9, and a density above 0 and up to 1.");
+        }
+
+        double most = density * meanLength / (meanLength + 1);
+        return p > most
+            ? throw new ArgumentException(
+                $"Bursts of length {meanLength} and density {density} make at most {most:G3} of the symbols wrong, not {p}.")
+            : new SymbolChannel(ChannelKind.Burst, p, meanLength, density);
+    }
+
+    /// <summary>Lists the positions that are harmed in the next word.</summary>
+    internal void Strike(int length, NoiseSource noise, List<int> positions)
+    {
+        positions.Clear();
+        if (Kind != ChannelKind.Burst)
+        {
+            for (long at = noise.NextGap(Probability); at < length; at += 1 + noise.NextGap(Probability))
+            {
+                positions.Add((int)at);
+            }
+
+            return;
+        }
+
+        for (long at = noise.NextChance(_inBurst) ? 0 : 1 + noise.NextGap(_enter); at < length; at += 1 + noise.NextGap(_enter))
+        {
+            for (long end = Math.Min(length, at + 1 + noise.NextGap(_leave)); at < end; at++)
+            {
+                if (noise.NextChance(_density))
+                {
+                    positions.Add((int)at);
+                }
+            }
+        }
+    }
+
+    /// <summary>The exact chance that more than so many symbols of a word are harmed.</summary>
+    internal double ChanceOfMoreThan(int most, int length)
+    {
+        if (Kind != ChannelKind.Burst)
+        {
+            return Binomial.Tail(length, Probability, most);
+        }
+
+        // The chance of each count of errors so far, in each state. What passes the last count is the answer.
+        double[] good = new double[most + 1], burst = new double[most + 1];
+        (good[0], burst[0]) = (1 - _inBurst, _inBurst);
+        double beyond = 0;
+        for (int symbol = 0; symbol < length; symbol++)
+        {
+            beyond += burst[most] * _density;
+            for (int errors = most; errors >= 0; errors--)
+            {
+                double hit = (burst[errors] * (1 - _density)) + (errors > 0 ? burst[errors - 1] * _density : 0);
+                burst[errors] = (hit * (1 - _leave)) + (good[errors] * _enter);
+                good[errors] = (hit * _leave) + (good[errors] * (1 - _enter));
+            }
+        }
+
+        return Math.Min(beyond, 1);
+    }
+}

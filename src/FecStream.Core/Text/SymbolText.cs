@@ -1,0 +1,181 @@
+using FecStream.Algebra;
+using FecStream.Fields;
+using FecStream.Linear;
+
+namespace FecStream.Text;
+
+/// <summary>
+/// Reads matrices and words as people type or paste them: with spaces, commas, semicolons, tabs or nothing between the
+/// symbols; with brackets, as in MATLAB, Python, Sage or GAP; with comments, a title and blank lines. A fault gives a
+/// <see cref="FormatException"/> that names its line and column.
+/// </summary>
+public static class SymbolText
+{
+    // Enough for the largest matrix that a code may have, when it is written without spaces or has up to 1024 columns.
+    private const int MostTokens = 1 << 22;
+    private const int MostLines = 1 << 17;
+    private const int MostTitleLines = 8;
+
+    /// <summary>Reads a matrix of at most the size that a <see cref="LinearCode"/> allows.</summary>
+    public static Matrix ParseMatrix(string text, FiniteField field)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        return ParseMatrix(text.ReplaceLineEndings("\n").Split('\n'), field);
+    }
+
+    /// <summary>Reads a matrix from its lines, and stops reading as soon as they are too many.</summary>
+    public static Matrix ParseMatrix(IEnumerable<string> lines, FiniteField field)
+    {
+        ArgumentNullException.ThrowIfNull(lines);
+        ArgumentNullException.ThrowIfNull(field);
+        (List<List<Token>> titles, List<List<Token>> body) = Scan(lines, field);
+        List<List<Token>> rows = RowCutter.Cut(body, field.Order <= 10);
+        if (rows.Count == 0)
+        {
+            // A lone row with a slip in it looks like a title.
+            titles.LastOrDefault(title => IsMostlySymbols(title, field))?.ForEach(token => CheckIsElement(token, field));
+            throw new FormatException("there is no row of numbers in it");
+        }
+
+        bool splitRuns = RunsAreDigits(rows, field);
+        int most = LinearCode.Longest(field);
+        List<int[]> entries = [];
+        foreach (List<Token> row in rows)
+        {
+            Token[] symbols = [.. row.SelectMany(token => splitRuns && token.IsRun ? token.Digits() : [token]).Take(most + 1)];
+            entries.Add([.. symbols.Select(symbol => symbol.Element(field))]);
+            CheckShape(symbols, entries, field);
+        }
+
+        titles.ForEach(title => CheckIsNoRow(title, entries[0].Length, field));
+        return Matrix.FromRows(field, entries);
+    }
+
+    /// <summary>Reads one word, in which a question mark is an erasure.</summary>
+    /// <param name="line">The text.</param>
+    /// <param name="field">The field of the symbols.</param>
+    /// <param name="lengths">How many symbols there may be.</param>
+    /// <param name="lineNumber">What a message calls the line.</param>
+    /// <returns>The symbols, with 0 for an erasure, and the erased positions; null if the line is blank or a comment.</returns>
+    public static (int[] Symbols, int[] Erasures)? ParseWord(string line, FiniteField field, int[] lengths, int lineNumber = 1)
+    {
+        ArgumentNullException.ThrowIfNull(line);
+        ArgumentNullException.ThrowIfNull(field);
+        ArgumentNullException.ThrowIfNull(lengths);
+        List<Token> tokens = LineScanner.Scan(line, lineNumber).FindAll(token => token.Kind is TokenKind.Symbols or TokenKind.Other);
+        if (tokens.Count == 0)
+        {
+            return null;
+        }
+
+        if (!lengths.Contains(tokens.Count) && (field.Order <= 10 || tokens.Count == 1))
+        {
+            tokens = [.. tokens.SelectMany(token => token.IsRun ? token.Digits() : [token])];
+        }
+
+        int[] symbols = [.. tokens.Select(token => token.Text == "?" ? 0 : token.Element(field))];
+        return lengths.Contains(symbols.Length)
+            ? (symbols, [.. Enumerable.Range(0, symbols.Length).Where(position => tokens[position].Text == "?")])
+            : throw tokens[Math.Min(tokens.Count - 1, lengths.Max())].Fault(
+                $"there are {symbols.Length} symbols, and there must be {string.Join(" or ", lengths.Distinct())}");
+    }
+
+    private static (List<List<Token>> Titles, List<List<Token>> Body) Scan(IEnumerable<string> lines, FiniteField field)
+    {
+        List<List<Token>> titles = [], body = [];
+        int number = 0, count = 0;
+        foreach (string line in lines)
+        {
+            List<Token> tokens = LineScanner.Scan(line, ++number);
+            if ((count += tokens.Count + (line.Length / 8)) > MostTokens || number > MostLines)
+            {
+                throw new FormatException($"line {number}: it is longer than any matrix that a code may have");
+            }
+
+            if (body.Count == 0 && tokens.Exists(token => token.Kind == TokenKind.Other) && titles.Count < MostTitleLines)
+            {
+                List<Token> rest = AfterLabel(tokens, field);
+                titles.Add(tokens[..^rest.Count]);
+                tokens = rest;
+            }
+
+            if (tokens.Count > 0)
+            {
+                body.Add(tokens);
+            }
+        }
+
+        return (titles, body);
+    }
+
+    // What follows "G =", "H:" or "np.array(" is the start of the matrix, unless it is only a remark such as "q = 2" or "[7,4]".
+    private static List<Token> AfterLabel(List<Token> line, FiniteField field)
+    {
+        int label = line.FindLastIndex(token => token.Kind == TokenKind.Other && token.Text is not ("'" or ".T"));
+        int bracket = line.FindIndex(label + 1, token => token.Text is "[" or "{");
+        if (label < 0)
+        {
+            return line;
+        }
+
+        bool isAssigned = line[label].Text[^1] is '=' or ':', isCall = line.ElementAtOrDefault(label + 1).Text == "(";
+        List<Token> rest = isAssigned ? line[(label + 1)..] : bracket > 0 && isCall ? line[bracket..] : [];
+        List<Token> symbols = rest.FindAll(token => token.Kind == TokenKind.Symbols);
+        int depth = rest.Sum(token => token.Kind == TokenKind.Open ? 1 : token.Kind == TokenKind.Close ? -1 : 0);
+        bool isRemark = depth == 0 && !symbols.Exists(token => token.Text.Length > 3)
+            && (symbols.Count == 1 || (symbols.Count <= 3 && symbols.Exists(token => token.TryElement(field) is null)));
+        return isRemark ? [] : rest;
+    }
+
+    // With symbols of one digit, "10" among single digits is rather a wrong symbol than two that lost their space.
+    private static bool RunsAreDigits(List<List<Token>> rows, FiniteField field)
+    {
+        IEnumerable<Token> tokens = rows.SelectMany(row => row);
+        return rows.TrueForAll(row => row is [{ IsRun: true }]) || (field.Order <= 10
+            && (tokens.All(token => token.IsRun) || rows.Exists(row => row.Count == 1)
+                || tokens.Any(token => token.IsRun && (token.Text.Length > 2 || token.Text[0] == '0'))));
+    }
+
+    private static void CheckShape(Token[] symbols, List<int[]> rows, FiniteField field)
+    {
+        int most = LinearCode.Longest(field), width = rows[0].Length;
+        if (symbols.Length > most || rows.Count > most)
+        {
+            throw symbols[^1].Fault($"a matrix over {field} has at most {most} rows and {most} columns");
+        }
+
+        if (symbols.Length != width)
+        {
+            throw symbols[Math.Min(width, symbols.Length - 1)].Fault(
+                $"row {rows.Count} has {symbols.Length} symbols, but the first row has {width}");
+        }
+    }
+
+    // To drop a first row with a slip in it as a title would give another code, in silence.
+    private static void CheckIsNoRow(List<Token> title, int width, FiniteField field)
+    {
+        List<Token> cells = Cells(title);
+        int elements = cells.Count(cell => cell.TryElement(field) is not null);
+        if (elements >= Math.Max(width, 2) || (Math.Abs(cells.Count - width) <= 1 && IsMostlySymbols(title, field)))
+        {
+            cells.ForEach(cell => CheckIsElement(cell.Kind == TokenKind.Other ? cell : cell with { Text = "0" }, field));
+        }
+    }
+
+    private static bool IsMostlySymbols(List<Token> line, FiniteField field) =>
+        Cells(line) is List<Token> cells && 2 * cells.Count(cell => cell.TryElement(field) is not null) > cells.Count;
+
+    // A piece that is mostly digits counts as one cell for each character.
+    private static List<Token> Cells(List<Token> line)
+    {
+        List<Token> pieces = line.FindAll(token => token.Kind is TokenKind.Symbols or TokenKind.Other);
+        return pieces.Count <= 2
+            ? [.. pieces.SelectMany(piece => piece.Text.Length > 2 && 2 * piece.Text.Count(char.IsAsciiDigit) > piece.Text.Length
+                ? piece.Digits().Select(cell => cell with { Kind = char.IsAsciiDigit(cell.Text[^1]) ? TokenKind.Symbols : TokenKind.Other })
+                : [piece])]
+            : pieces;
+    }
+
+    private static void CheckIsElement(Token token, FiniteField field) =>
+        _ = token.Kind is TokenKind.Symbols or TokenKind.Other ? token.Element(field) : 0;
+}

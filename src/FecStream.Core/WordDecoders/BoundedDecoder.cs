@@ -1,0 +1,83 @@
+using FecStream.Analysis;
+using FecStream.Linear;
+
+namespace FecStream.WordDecoders;
+
+/// <summary>
+/// Corrects e errors and f erasures whenever 2e + f &lt; d, for any code. It climbs from the cheapest means to the dearest,
+/// and works out d only when a word needs it.
+/// </summary>
+internal sealed class BoundedDecoder : WordDecoder
+{
+    // Up to this many leaders, a table beats algebra.
+    private const int SmallTable = 4096;
+
+    private readonly AlgebraicDecoder? _algebraic;
+    private readonly Lazy<int> _distance;
+    private readonly Lazy<ErrorSearch> _search;
+
+    /// <param name="code">The code.</param>
+    /// <param name="method">Auto or bounded.</param>
+    /// <param name="distance">A lower bound on d, to use in the place of an analysis.</param>
+    /// <param name="stepsForAWord">If given, a search that would take longer is narrowed, and not refused.</param>
+    public BoundedDecoder(LinearCode code, DecodingMethod method, int? distance = null, long? stepsForAWord = null)
+        : base(code, method)
+    {
+        bool hasRoots = code.Facts.Roots is { } roots && Binomial.Sphere(code.Length, code.Field.Order, roots.Count / 2) > SmallTable;
+        _algebraic = hasRoots ? new AlgebraicDecoder(code) : null;
+        _distance = new(() => distance ?? CodeAnalysis.Of(code).DistanceAtLeast);
+        _search = new(() => new ErrorSearch(code, (_distance.Value - 1) / 2, stepsForAWord));
+    }
+
+    internal override int? Radius => NeedsSearch ? Math.Max(_search.Value.Radius, _algebraic?.Radius ?? 0) : _algebraic!.Radius;
+
+    internal override int? MostErasures => Method == DecodingMethod.Bounded ? _distance.Value - 1 : null;
+
+    // The true distance of a BCH code may be greater than the designed one.
+    private bool NeedsSearch => _algebraic is null || _distance.Value - 1 > _algebraic.MostErasures;
+
+    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    {
+        if (erasures.Length <= _algebraic?.MostErasures)
+        {
+            int[]? found = _algebraic.FindError(word, erasures, steps);
+            if (found is not null || !NeedsSearch)
+            {
+                return found;
+            }
+        }
+
+        if (erasures.Length > Code.Redundancy || erasures.Length > MostErasures)
+        {
+            steps?.Add($"There are {erasures.Length} erasures, and at most {MostErasures ?? Code.Redundancy} can be solved.");
+            return null;
+        }
+
+        int[] syndrome = Code.ReducedSyndrome(word);
+        if (!erasures.IsEmpty || !syndrome.AsSpan().ContainsAnyExcept(0))
+        {
+            ErasureSolver.Explain(Code, word, erasures, steps);
+            (int[]? solution, int[] independent) = ErasureSolver.Solve(Code, syndrome, erasures);
+            if (independent.Length < erasures.Length)
+            {
+                steps?.Add("Their columns of H are dependent, so the other symbols do not determine them.");
+                return null;
+            }
+
+            steps?.Add(solution is null ? "There is no solution, so another symbol is wrong." : "There is one solution.");
+            if (solution is not null)
+            {
+                return solution;
+            }
+        }
+
+        int radius = (_distance.Value - 1 - erasures.Length) / 2;
+        int[]? error = radius > 0 && NeedsSearch ? _search.Value.Find(word, syndrome, erasures, radius, steps) : null;
+        if (error is null)
+        {
+            steps?.Add($"No codeword is within {Math.Max(radius, 0)} of the word, which is as far as 2e + f < {_distance.Value} allows.");
+        }
+
+        return error;
+    }
+}

@@ -1,0 +1,30 @@
+using FecStream.Analysis;
+using FecStream.Kernels;
+using FecStream.Linear;
+
+namespace FecStream.WordDecoders;
+
+/// <summary>Compares a word with every codeword, and takes a nearest.</summary>
+internal sealed class DictionaryDecoder : WordDecoder
+{
+    private const long MostSteps = 1L << 28;
+
+    private readonly CodewordWalk _codewords;
+
+    public DictionaryDecoder(LinearCode code)
+        : base(code, DecodingMethod.Dictionary) =>
+        _codewords = CodewordWalk.Cost(code.Field, code.Dimension, code.Length) <= MostSteps
+            ? new CodewordWalk(code.Generator)
+            : throw new TooCostlyException(
+                $"The dictionary of {code} has {code.Field.Order}^{code.Dimension} codewords "
+                + $"({TooCostlyException.Count(CodeAnalysis.Of(code).Codewords)}), which is too many to compare a word with. "
+                + "The methods syndrome and auto do not list them.");
+
+    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    {
+        (int[] codeword, int distance, long ties) = _codewords.Nearest(word, erasures);
+        steps?.Add($"Of {CodeAnalysis.Of(Code).Codewords:N0} codewords, "
+            + (ties == 1 ? $"the nearest is at distance {distance}." : $"{ties:N0} are at distance {distance}. One is picked."));
+        return Code.Field.Difference(word, codeword);
+    }
+}

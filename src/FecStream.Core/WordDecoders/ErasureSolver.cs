@@ -1,0 +1,58 @@
+using FecStream.Algebra;
+using FecStream.Linear;
+
+namespace FecStream.WordDecoders;
+
+/// <summary>Finds an error whose positions are known, by Gaussian elimination on those columns of H.</summary>
+internal static class ErasureSolver
+{
+    /// <summary>Solves He = s for an e that is zero outside the given positions.</summary>
+    /// <returns>
+    /// One solution, or null if there is none; and the positions whose columns are independent of those before them. The
+    /// solution is the only one if that is all of them.
+    /// </returns>
+    public static (int[]? Error, int[] Independent) Solve(LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> positions)
+    {
+        int width = positions.Length + 1;
+        int[] system = new int[syndrome.Length * width];
+        for (int unknown = 0; unknown < width; unknown++)
+        {
+            ReadOnlySpan<int> column = unknown < positions.Length ? code.ReducedColumns.Row(positions[unknown]) : syndrome;
+            for (int check = 0; check < column.Length; check++)
+            {
+                system[(check * width) + unknown] = column[check];
+            }
+        }
+
+        int[] pivots = Elimination.Reduce(code.Field, system, syndrome.Length, width);
+        bool isConsistent = pivots.Length == 0 || pivots[^1] < positions.Length;
+        int[] independent = isConsistent ? pivots : pivots[..^1];
+        int[]? error = isConsistent ? new int[code.Length] : null;
+        for (int row = 0; row < independent.Length; row++)
+        {
+            independent[row] = positions[independent[row]];
+            error?[independent[row]] = system[(row * width) + positions.Length];
+        }
+
+        return (error, independent);
+    }
+
+    /// <summary>Writes out Hr = 0, for the code's own H, as equations in the erased symbols.</summary>
+    public static void Explain(LinearCode code, ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
+    {
+        if (steps is null || erasures.IsEmpty)
+        {
+            return;
+        }
+
+        int[] syndrome = code.Syndrome(word), unknowns = erasures.ToArray();
+        steps.Add("If the other symbols are right, each row of H gives an equation for the erased ones:");
+        for (int check = 0; check < syndrome.Length; check++)
+        {
+            IEnumerable<string> terms = unknowns
+                .Where(position => code.Check[check, position] != 0)
+                .Select(position => $"{(code.Check[check, position] == 1 ? "" : $"{code.Check[check, position]} ")}x{position + 1}");
+            steps.Add($"  {string.Join(" + ", terms.DefaultIfEmpty("0"))} = {code.Field.Negate(syndrome[check])}");
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using System.Numerics;
+using FecStream.Algebra;
+using FecStream.Analysis;
+using FecStream.Linear;
+
+namespace FecStream.WordDecoders;
+
+/// <summary>
+/// Hamming's decoder. The syndrome, scaled to begin with 1, is a number that names the wrong position. If the columns of H
+/// count upwards in binary it is the position itself; otherwise a small table says which column it is.
+/// </summary>
+internal sealed class HammingDecoder : ColumnDecoder
+{
+    private readonly Dictionary<int, (int Position, int Scale)> _columns = [];
+
+    public HammingDecoder(LinearCode code)
+        : base(code, DecodingMethod.Hamming)
+    {
+        BigInteger cosets = CodeAnalysis.Of(code).Cosets;
+        bool isPlain = cosets - 1 == code.Length * (code.Field.Order - 1);
+        bool isExtended = code.Field.Order == 2 && cosets == 2 * code.Length && CodeAnalysis.Of(code).DistanceAtLeast >= 4;
+        for (int position = 0; position < code.Length; position++)
+        {
+            if (!(isPlain || isExtended) || Normalise(code.ReducedColumns.Row(position)) is not (> 0 and int number, int scale)
+                || !_columns.TryAdd(number, (position, scale)))
+            {
+                throw new ArgumentException(
+                    $"{code} is not a Hamming code, or an extended one. The method column corrects one error in any code.");
+            }
+        }
+    }
+
+    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    {
+        (int number, int scale) = Normalise(Code.ReducedSyndrome(word));
+        if (!erasures.IsEmpty || number == 0)
+        {
+            return base.FindError(word, erasures, steps);
+        }
+
+        if (!_columns.TryGetValue(number, out (int Position, int Scale) column))
+        {
+            steps?.Add("The syndrome names no position, so at least two symbols are wrong.");
+            return null;
+        }
+
+        int[] error = new int[Code.Length];
+        error[column.Position] = Code.Field.Divide(scale, column.Scale);
+        steps?.Add(Reading(Code.Syndrome(word), column.Position + 1, error[column.Position]));
+        return error;
+    }
+
+    private string Reading(int[] syndrome, int place, int value) =>
+        Code.Field.Order == 2 && syndrome.Length <= 30 && Vectors.Number(Code.Field, syndrome) == place
+            ? $"Read in binary, the syndrome is {place}: the position of the error."
+        : Code.Field.Order == 2 && syndrome.Length <= 30 && Vectors.Number(Code.Field, [.. syndrome.Reverse()]) == place
+            ? $"Read in binary from the right, the syndrome is {place}: the position of the error."
+        : $"The syndrome is {value} times column {place} of H.";
+
+    private (int Number, int Scale) Normalise(ReadOnlySpan<int> vector)
+    {
+        int first = vector.IndexOfAnyExcept(0), number = 0;
+        for (int i = first; first >= 0 && i < vector.Length; i++)
+        {
+            number = (number * Code.Field.Order) + Code.Field.Divide(vector[i], vector[first]);
+        }
+
+        return (number, first < 0 ? 0 : vector[first]);
+    }
+}

@@ -1,0 +1,133 @@
+using System.Numerics;
+using FecStream.Analysis;
+using FecStream.Kernels;
+using FecStream.Linear;
+
+namespace FecStream.WordDecoders;
+
+/// <summary>
+/// A leader for each coset, or for each coset that has one up to a weight. Of equally light errors, the leader is the one
+/// that lies furthest left. Instances are immutable.
+/// </summary>
+public sealed class SyndromeTable
+{
+    /// <summary>The most leaders that a table holds.</summary>
+    public const int MostLeaders = 1 << 20;
+
+    private const long MostSteps = 1L << 31;
+
+    // A leader without its last symbol is a leader too, so each is stored as an earlier one and one more symbol.
+    private readonly List<(int Parent, int Position, int Value)> _leaders = [(0, -1, 0)];
+    private readonly Dictionary<ulong, int> _byHash = [];
+
+    /// <summary>Builds the table.</summary>
+    /// <param name="code">The code.</param>
+    /// <param name="maxWeight">The weight of the heaviest leaders to include; null for all.</param>
+    /// <exception cref="TooCostlyException">The table is too large.</exception>
+    public SyndromeTable(LinearCode code, int? maxWeight = null)
+    {
+        ArgumentNullException.ThrowIfNull(code);
+        ArgumentOutOfRangeException.ThrowIfNegative(maxWeight ?? 0, nameof(maxWeight));
+        Code = code;
+        int heaviest = Math.Min(maxWeight ?? code.Redundancy, code.Redundancy);
+        BigInteger cosets = CodeAnalysis.Of(code).Cosets;
+        int size = Size(code, heaviest) <= MostLeaders ? (int)Size(code, heaviest) : throw TooLarge(code, heaviest);
+        _byHash.EnsureCapacity(size);
+        _byHash.Add(Hash(new int[code.Redundancy]), 0);
+        long steps = 0;
+        for (int parent = 0; parent < Count && Count < size && WeightOf(parent) < heaviest; parent++)
+        {
+            steps += (long)(code.Length - 1 - _leaders[parent].Position) * (code.Field.Order - 1) * (code.Redundancy + 16);
+            Extend(parent, steps <= MostSteps ? size : throw TooLarge(code, heaviest));
+        }
+
+        IsWhole = Count == cosets;
+    }
+
+    /// <summary>The code.</summary>
+    public LinearCode Code { get; }
+
+    /// <summary>The number of leaders.</summary>
+    public int Count => _leaders.Count;
+
+    /// <summary>Whether every coset has its leader here.</summary>
+    public bool IsWhole { get; }
+
+    /// <summary>The leaders, lightest first.</summary>
+    public IEnumerable<int[]> Leaders => Enumerable.Range(0, Count).Select(Leader);
+
+    /// <summary>The leader of a word's coset; null if it is heavier than the table goes.</summary>
+    public int[]? FindLeader(ReadOnlySpan<int> word)
+    {
+        Code.Generator.CheckVector(word, Code.Length);
+        return LeaderOf(Code.ReducedSyndrome(word));
+    }
+
+    /// <summary>Whether a table is sure to be built, and soon.</summary>
+    internal static bool IsAffordable(LinearCode code, int maxWeight) =>
+        Binomial.Sphere(code.Length, code.Field.Order, maxWeight) is BigInteger errors
+        && errors <= MostLeaders && errors * (code.Redundancy + 16) <= MostSteps / 32;
+
+    internal static TooCostlyException TooLarge(LinearCode code, int maxWeight)
+    {
+        int fits = Enumerable.Range(0, maxWeight).TakeWhile(weight => IsAffordable(code, weight)).LastOrDefault();
+        BigInteger size = Size(code, maxWeight);
+        string count = size == CodeAnalysis.Of(code).Cosets
+            ? $"{code.Field.Order}^{code.Redundancy} cosets ({TooCostlyException.Count(size)})"
+            : $"up to {TooCostlyException.Count(size)} leaders of weight {maxWeight} or less";
+        return new TooCostlyException(
+            $"The syndrome table of {code} has {count}, which is too many to work out. A partial table with a maximum weight "
+            + $"of {fits} would do, and the method auto needs none.");
+    }
+
+    internal int[] Leader(int index)
+    {
+        int[] leader = new int[Code.Length];
+        for (; index > 0; index = _leaders[index].Parent)
+        {
+            leader[_leaders[index].Position] = _leaders[index].Value;
+        }
+
+        return leader;
+    }
+
+    /// <summary>Looks up a reduced syndrome. A hash finds the leader, and its own syndrome confirms it.</summary>
+    internal int[]? LeaderOf(ReadOnlySpan<int> syndrome) =>
+        _byHash.TryGetValue(Hash(syndrome), out int index) && Leader(index) is int[] leader
+            && syndrome.SequenceEqual(Code.ReducedSyndrome(leader)) ? leader : null;
+
+    private static BigInteger Size(LinearCode code, int maxWeight) =>
+        BigInteger.Min(CodeAnalysis.Of(code).Cosets, Binomial.Sphere(code.Length, code.Field.Order, maxWeight));
+
+    // The syndrome as a number. That is exact while it fits, as it does in every whole table; what overflows is mixed back in.
+    private ulong Hash(ReadOnlySpan<int> syndrome)
+    {
+        ulong hash = 0, q = (ulong)Code.Field.Order;
+        foreach (int symbol in syndrome)
+        {
+            ulong overflow = Math.BigMul(hash, q, out hash);
+            hash += (ulong)symbol + (overflow == 0 ? 0 : SplitMix.Mix(hash ^ overflow));
+        }
+
+        return hash;
+    }
+
+    private int WeightOf(int index) => index == 0 ? 0 : 1 + WeightOf(_leaders[index].Parent);
+
+    private void Extend(int parent, int size)
+    {
+        int[] start = Code.ReducedSyndrome(Leader(parent)), syndrome = new int[start.Length];
+        for (int position = _leaders[parent].Position + 1; position < Code.Length && Count < size; position++)
+        {
+            for (int value = 1; value < Code.Field.Order; value++)
+            {
+                start.CopyTo(syndrome, 0);
+                Code.Field.AddMultiple(syndrome, value, Code.ReducedColumns.Row(position));
+                if (_byHash.TryAdd(Hash(syndrome), Count))
+                {
+                    _leaders.Add((parent, position, value));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+using System.Buffers.Binary;
+using System.IO.Hashing;
+using System.Text;
+using FecStream.Algebra;
+using FecStream.Codes;
+using FecStream.Fields;
+using FecStream.Linear;
+using FecStream.Packing;
+
+namespace FecStream.Streaming;
+
+/// <summary>A code as it travels in a stripe: its field, its packing and its matrix. docs/format.md has the table.</summary>
+internal sealed class CodeDescription
+{
+    /// <summary>With more, too few cells of the default code would be left for its parity.</summary>
+    public const int MostCells = 64;
+
+    private const int PolynomialAt = 2;
+    private const int DistanceAt = 6;
+    private const int DataRunAt = 8;
+    private const int ParityRunAt = 9;
+    private const int NameLengthAt = 10;
+    private const int NameAt = 11;
+
+    private readonly byte[] _bytes;
+    private readonly (int Data, int Parity) _rows;
+    private readonly Lazy<LinearRowCode?> _code;
+
+    private CodeDescription(byte[] bytes, int dataRows, int parityRows, LinearRowCode? code = null)
+    {
+        (_bytes, _rows, Digest) = (bytes, (dataRows, parityRows), Digest.Read(XxHash128.Hash(bytes)));
+        _code = new(() => code ?? TryBuild());
+    }
+
+    public ReadOnlySpan<byte> Bytes => _bytes;
+
+    public Digest Digest { get; }
+
+    /// <summary>Null if the bytes describe no code.</summary>
+    public LinearRowCode? Code => _code.Value;
+
+    /// <summary>The SPEC that the writer gave the code, if any. Nothing depends on its being true.</summary>
+    public string? Name => Encoding.Latin1.GetString(_bytes, NameAt, _bytes[NameLengthAt]) is { Length: > 0 } name
+        && name.All(character => char.IsAsciiLetterOrDigit(character) || character is ':' or ',' or '=' or '-') ? name : null;
+
+    /// <exception cref="ArgumentException">A container cannot carry the code.</exception>
+    public static CodeDescription Of(LinearCode code)
+    {
+        if (code.Dimension == 0 || code.Redundancy == 0 || code.Length > CodeShape.LongestCode)
+        {
+            throw new ArgumentException(code.Length > CodeShape.LongestCode
+                ? $"A container takes codes of up to {CodeShape.LongestCode} symbols, and {code} has {code.Length}."
+                : $"{code} has no {(code.Dimension == 0 ? "message symbols" : "check symbols")}, so it cannot protect data.");
+        }
+
+        byte[] name = Encoding.ASCII.GetBytes(code.Facts.Name ?? "");
+        byte[] bytes = new byte[SizeOf(code.Field.Order, name.Length, code.Dimension * code.Redundancy)];
+        if (bytes.Length > MostCells * StripeLayout.WidestPayload)
+        {
+            throw new ArgumentException($"The matrix of {code} takes {bytes.Length:N0} bytes, and a container has room for "
+                + $"{MostCells * StripeLayout.WidestPayload:N0}.");
+        }
+
+        LinearRowCode rows = new(code);
+        BinaryPrimitives.WriteUInt16LittleEndian(bytes, (ushort)code.Field.Order);
+        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(PolynomialAt), code.Field.Polynomial);
+        BinaryPrimitives.WriteUInt16LittleEndian(bytes.AsSpan(DistanceAt), (ushort)rows.MinimumDistance);
+        (bytes[DataRunAt], bytes[ParityRunAt]) = ((byte)rows.Packing.Data.Symbols, (byte)rows.Packing.Parity.Symbols);
+        bytes[NameLengthAt] = (byte)name.Length;
+        name.CopyTo(bytes, NameAt);
+        Entries(code.Field).Pack(rows.ParityPart.Entries, bytes.AsSpan(NameAt + name.Length));
+        return new CodeDescription(bytes, code.Dimension, code.Redundancy, rows);
+    }
+
+    /// <summary>Reads the data rows of a stripe's description; null if they are too short for what they claim.</summary>
+    /// <param name="rows">The rows.</param>
+    /// <param name="shape">From the stripe's label.</param>
+    /// <param name="known">Is returned if it is the same, since a code takes a while to prepare.</param>
+    public static CodeDescription? Read(ReadOnlySpan<Memory<byte>> rows, CodeShape shape, CodeDescription? known)
+    {
+        byte[] bytes = new byte[Math.Max(NameAt, shape.DescriptionRows * rows[0].Length)];
+        for (int row = 0; row < shape.DescriptionRows; row++)
+        {
+            rows[row].CopyTo(bytes.AsMemory(row * rows[0].Length));
+        }
+
+        int size = SizeOf(BinaryPrimitives.ReadUInt16LittleEndian(bytes), bytes[NameLengthAt], shape.DataRows * shape.ParityRows);
+        return size > bytes.Length ? null
+            : known?.HasRowsOf(shape) == true && known.Bytes.SequenceEqual(bytes.AsSpan(0, size)) ? known
+            : new CodeDescription(bytes[..size], shape.DataRows, shape.ParityRows);
+    }
+
+    /// <summary>Whether this can be the code of a stripe with the given layout.</summary>
+    public bool Fits(StripeLayout layout) =>
+        HasRowsOf(layout.Shape) && _bytes.Length <= layout.Shape.DescriptionRows * layout.Width
+        && Code?.DataBytes(layout.Width) == layout.DataWidth;
+
+    /// <summary>Fills the data rows of a stripe's description.</summary>
+    public void Write(ReadOnlySpan<Memory<byte>> rows)
+    {
+        ReadOnlySpan<byte> rest = _bytes;
+        foreach (Memory<byte> row in rows)
+        {
+            int count = Math.Min(rest.Length, row.Length);
+            rest[..count].CopyTo(row.Span);
+            row.Span[count..].Clear();
+            rest = rest[count..];
+        }
+    }
+
+    private static int SizeOf(int q, int nameLength, int entries) =>
+        NameAt + nameLength + (((entries * SymbolRun.BitsNeeded(Math.Max(q, 2), 1)) + 7) / 8);
+
+    private static SymbolRun Entries(FiniteField field) => new(field.Order, 1, field.SymbolBits);
+
+    private bool HasRowsOf(CodeShape shape) => _rows == (shape.DataRows, shape.ParityRows);
+
+    private LinearRowCode? TryBuild()
+    {
+        int distance = BinaryPrimitives.ReadUInt16LittleEndian(Bytes[DistanceAt..]);
+        FiniteField field;
+        try
+        {
+            field = FiniteField.Of(
+                BinaryPrimitives.ReadUInt16LittleEndian(Bytes), BinaryPrimitives.ReadInt32LittleEndian(Bytes[PolynomialAt..]));
+        }
+        catch (ArgumentException)
+        {
+            return null;
+        }
+
+        if (distance < 1 || distance > _rows.Parity + 1
+            || RowPacking.With(field.Order, _bytes[DataRunAt], _bytes[ParityRunAt]) is not RowPacking packing)
+        {
+            return null;
+        }
+
+        int[] entries = new int[_rows.Data * _rows.Parity];
+        Entries(field).Unpack(Bytes[(NameAt + _bytes[NameLengthAt])..], entries);
+        Matrix generator = Matrix.Identity(field, _rows.Data)
+            .Beside(new Matrix(field, _rows.Data, _rows.Parity, (row, column) => entries[(row * _rows.Parity) + column]));
+        LinearCode code = TryNamed() is { } named && named.Generator.Equals(generator) ? named : LinearCode.FromGenerator(generator);
+        return new LinearRowCode(code, distance, packing);
+    }
+
+    // The name is worth following only if it brings an algebraic decoder, and only at the length that the label gives.
+    private LinearCode? TryNamed()
+    {
+        try
+        {
+            return Name?.Split(':', ',') is ["rs" or "bch", string length, ..] && length == $"{_rows.Data + _rows.Parity}"
+                ? CodeFamilies.Parse(Name)
+                : null;
+        }
+        catch (FormatException)
+        {
+            return null;
+        }
+    }
+}

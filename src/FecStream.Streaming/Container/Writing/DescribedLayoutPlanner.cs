@@ -1,0 +1,59 @@
+using FecStream.Codes;
+
+namespace FecStream.Streaming;
+
+/// <summary>Chooses the layout of a stripe for a code that it describes. These rules are not part of the format.</summary>
+internal static class DescribedLayoutPlanner
+{
+    private const int NarrowestPayload = 16;
+
+    // Cells that are whole sectors are worth this much more room.
+    private const double Tolerance = 0.015;
+
+    private const int FewestParityCells = 8;
+    private const int MostParityCells = 128;
+    private const int CellsForEachParityCell = 256;
+
+    /// <summary>The code fixes the rows of a group, so the width is what is left to choose: the one that stores least.</summary>
+    public static StripeLayout Plan(long length, CodeDescription description)
+    {
+        StripeLayout widest = Layout(length, description, StripeLayout.WidestPayload), best = widest;
+        LinearRowCode code = description.Code!;
+        long payload = length + Digest.Size + StripeSeal.Size;
+        for (int width = StripeLayout.WidestPayload; width >= NarrowestPayload; width = width * 7 / 8)
+        {
+            StripeLayout loose = Layout(length, description, width);
+            int snug = width;
+            while (snug > NarrowestPayload && (long)loose.Groups * code.DataRows * code.DataBytes(snug - 1) >= payload)
+            {
+                snug--;
+            }
+
+            foreach (StripeLayout layout in (StripeLayout[])[loose, Layout(length, description, snug)])
+            {
+                bool isUsable = layout.IsValid && layout.Shape.DescriptionRows <= CodeDescription.MostCells;
+                best = isUsable && layout.StoredBytes < best.StoredBytes ? layout : best;
+            }
+        }
+
+        return widest.StoredBytes <= best.StoredBytes * (1 + Tolerance) ? widest : best;
+    }
+
+    private static StripeLayout Layout(long length, CodeDescription description, int width)
+    {
+        LinearRowCode code = description.Code!;
+        int rows = (description.Bytes.Length + width - 1) / width, distance = code.MinimumDistance;
+
+        // The description must outlast the data: as many lost cells, as long a burst, and noise, which spoils a byte of it far
+        // more often than a small symbol of the data.
+        double burst = (distance - 1.0) / code.Rows;
+        double parity = ((double[])[
+            FewestParityCells,
+            rows,
+            code.Code.Field.Order >= 256 ? distance - 1 : 2 * distance,
+            ((rows * burst) + 2) / (1 - burst),
+            (double)length / width * code.Rows / code.DataRows / CellsForEachParityCell]).Max();
+        return StripeLayout.Described(length, width, new CodeShape(
+            code.DataRows, code.ParityRows, rows, (int)Math.Min(Math.Ceiling(parity), MostParityCells), width - code.DataBytes(width)));
+    }
+}
