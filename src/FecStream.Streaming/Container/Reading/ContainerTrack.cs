@@ -65,6 +65,14 @@ internal sealed class ContainerTrack
         a.Origin == b.Origin && a.Label.Offset == b.Label.Offset && a.Label != b.Label
         && (a.Bytes < b.Bytes ? a : b).IsViable;
 
+    /// <summary>
+    /// Whether a draft is the lesser part of a container that is there twice. With much parity, a few repeated sectors can be
+    /// decoded by themselves, and there is no telling them from the remains of a second copy.
+    /// </summary>
+    public bool MayBeAnEcho(StripeDraft draft, List<StripeDraft> all) =>
+        draft.IsViable && 2 * draft.Count < draft.Label.Layout.Cells
+        && (Previous?.Label == draft.Label || all.Exists(other => other != draft && other.Label == draft.Label && other.IsViable));
+
     /// <summary>Whether a draft could be decoded as the start of a container that is not otherwise in sight.</summary>
     public bool IsAnotherContainer(StripeDraft draft, List<StripeDraft> all) =>
         draft.IsViable && draft.Label.Offset == 0 && draft.Label.Stream != Previous?.Label.Stream

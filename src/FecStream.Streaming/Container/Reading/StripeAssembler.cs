@@ -254,7 +254,8 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
         }
 
         _unsupported.Settle(draft.Extent, followsDirectly: !_begins && _track.IsNext(draft));
-        bool contested = _overlaps.Passes(draft, _begins) || _drafts.Exists(other => ContainerTrack.AreRivals(draft, other));
+        bool contested = _overlaps.Passes(draft, _begins) || (_begins && _track.MayBeAnEcho(draft, _drafts))
+            || _drafts.Exists(other => ContainerTrack.AreRivals(draft, other));
         Ready.Enqueue(new AssembledStripe(draft, _begins, contested));
         _begins = false;
         _track.Pass(draft);
