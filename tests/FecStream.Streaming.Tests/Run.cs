@@ -1,3 +1,4 @@
+using FecStream.Linear;
 using FecStream.Streaming;
 
 namespace FecStream.Tests;
@@ -20,6 +21,9 @@ internal static class Run
 
     public static Task<byte[]> Encode(byte[] data, long interleave = 32 << 20, double redundancy = 10) =>
         Through(data, new EncodeStage(new EncodeOptions { Interleave = interleave, Redundancy = redundancy }));
+
+    public static Task<byte[]> Encode(byte[] data, LinearCode code, long interleave = 4 << 20) =>
+        Through(data, new EncodeStage(new EncodeOptions { Code = code, Interleave = interleave }));
 
     /// <summary>Decodes to the end, and checks that a loss is thrown exactly when it is reported.</summary>
     public static async Task<Decoded> Decode(byte[] container, LossHandling onLoss = LossHandling.Survey, params IStage[] before)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Jobs;
@@ -9,13 +10,20 @@ using Perfolizer.Horology;
 
 if (!NativeLibrary.TryLoad(IsaL.Library, out _) || !NativeLibrary.TryLoad(LibFec.Library, out _))
 {
-    Console.Error.WriteLine("The peers are missing. On Debian: apt-get install libisal2 libfec0");
+    Console.Error.WriteLine("The peers are missing. On Debian: apt-get install libisal2 libfec0 gap-guava");
     return 3;
+}
+
+// An affinity that is set later would leave out the threads that already run.
+if (Environment.ProcessorCount > 1)
+{
+    using Process pinned = Process.Start("taskset", ["-c", "0", Environment.ProcessPath!, .. args]);
+    pinned.WaitForExit();
+    return pinned.ExitCode;
 }
 
 Job oneCore = Job.Default
     .WithToolchain(InProcessEmitToolchain.Instance)
-    .WithAffinity(1)
     .WithIterationTime(TimeInterval.FromMilliseconds(150))
     .WithWarmupCount(5)
     .WithIterationCount(12);

@@ -3,36 +3,46 @@ using FecStream.Codes;
 
 namespace FecStream.Benchmarks;
 
-/// <summary>Restates a run as gigabytes of data a second, and holds the kernel in use to its targets.</summary>
+/// <summary>Restates a run as speeds beside the peer's, and holds it to its targets.</summary>
 internal static class Targets
 {
-    /// <summary>Prints one line for each kernel and shape. Returns whether every benchmark ran and met its target.</summary>
+    /// <summary>Prints one line for each benchmark. Returns whether every one ran and met its target.</summary>
     public static bool Report(Summary summary)
     {
         bool met = summary.Reports.All(report => report.Success);
-        foreach (IGrouping<Shape, BenchmarkReport> group in summary.Reports
+        foreach (IGrouping<object, BenchmarkReport> group in summary.Reports
             .Where(report => report.Success)
-            .GroupBy(report => (Shape)report.BenchmarkCase.Parameters["Shape"]))
+            .GroupBy(report => report.BenchmarkCase.Parameters["Shape"] ?? report.BenchmarkCase.Parameters["Case"]))
         {
             BenchmarkReport? peer = group.FirstOrDefault(report => report.BenchmarkCase.Descriptor.Baseline);
             foreach (BenchmarkReport report in group)
             {
                 Type job = report.BenchmarkCase.Descriptor.Type;
                 string name = report.BenchmarkCase.Parameters["kernel"] as string
-                    ?? report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo;
-                double ratio = peer is null ? double.NaN : Rate(report, group.Key) / Rate(peer, group.Key);
-                double target = job == typeof(Decoding) ? 20 : group.Key.ParityRows == 4 ? 1.2 : 4;
-                bool judged = peer is not null && name == ReedSolomonCode.KernelName;
-                met &= !judged || ratio >= target;
-                string verdict = judged ? $"  target {target}x: {(ratio >= target ? "met" : "SHORT")}" : "";
-                Console.WriteLine(
-                    $"{job.Name,-9}{group.Key,-16}{name,-12}{Rate(report, group.Key),9:F3} GB/s{ratio,7:F1}x{verdict}");
+                    ?? report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo.Trim('\'');
+                double time = report.ResultStatistics!.Median, ratio = (peer?.ResultStatistics!.Median ?? double.NaN) / time;
+                double? target = peer is null ? null : Target(job, group.Key, name);
+                met &= !(ratio < target);
+                string verdict = target is null ? "" : $"  target {target}x: {(ratio >= target ? "met" : "SHORT")}";
+                Console.WriteLine($"{job.Name,-11}{group.Key,-18}{name,-15}{Speed(group.Key, time),14}{ratio,9:F2}x{verdict}");
             }
         }
 
         return met;
     }
 
-    private static double Rate(BenchmarkReport report, Shape shape) =>
-        (double)shape.DataRows * shape.Length / report.ResultStatistics!.Median;
+    private static double? Target(Type job, object subject, string name) => subject switch
+    {
+        Shape shape when name == ReedSolomonCode.KernelName => job == typeof(Decoding) ? 20 : shape.ParityRows == 4 ? 1.2 : 4,
+        StreamCase stream when name == nameof(Streams.Encode) => stream.EncodeTarget,
+        StreamCase stream when name == nameof(Streams.Decode) => stream.DecodeTarget,
+        _ => name == "code info" ? 1 : null,
+    };
+
+    private static string Speed(object subject, double nanoseconds) => subject switch
+    {
+        Shape shape => $"{(double)shape.DataRows * shape.Length / nanoseconds:F3} GB/s",
+        StreamCase => $"{Streams.DataBytes / nanoseconds:F3} GB/s",
+        _ => $"{nanoseconds / 1e6:F2} ms",
+    };
 }

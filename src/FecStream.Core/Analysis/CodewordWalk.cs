@@ -13,7 +13,8 @@ namespace FecStream.Analysis;
 /// </remarks>
 internal sealed class CodewordWalk
 {
-    private const int TableWords = 1 << 13;
+    private const int TableEntries = 1 << 13;
+    private const int TableWords = 1 << 17;
     private const int LargestTableOfOneRow = 1 << 20;
     private const int StepsInABatch = 64;
 
@@ -104,9 +105,9 @@ internal sealed class CodewordWalk
 
     private static int TableRows(FiniteField field, int rows, int length)
     {
-        long words = (long)field.SymbolBits * ((length + 63) / 64) * field.Order;
-        int taken = 0;
-        for (; taken < rows && words <= (taken == 0 ? LargestTableOfOneRow : TableWords); words *= field.Order)
+        long size = field.SymbolBits * ((length + 63) / 64), entries = field.Order;
+        int taken = rows > 0 && entries * size <= LargestTableOfOneRow ? 1 : 0;
+        while (taken < rows && (entries *= field.Order) <= TableEntries && entries * size <= TableWords)
         {
             taken++;
         }

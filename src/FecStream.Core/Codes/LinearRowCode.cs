@@ -64,6 +64,8 @@ public sealed class LinearRowCode : RowCode
     /// <summary>The bytes of data that a row of the given length holds.</summary>
     public int DataBytes(int rowLength) => Packing.DataBytes(rowLength);
 
+    internal override Range BytesOf(int row, int column) => (row < DataRows ? Packing.Data : Packing.Parity).BytesOf(column);
+
     /// <inheritdoc/>
     protected override void EncodeRows(ReadOnlySpan<Memory<byte>> rows) =>
         _arithmetic.Multiply(_encoder.Matrix, rows, _encoder.From, _encoder.To);
@@ -95,7 +97,7 @@ public sealed class LinearRowCode : RowCode
 
         SyndromeCorrector corrector = new(this, damage);
         _arithmetic.RepairColumns(_check, rows, corrector.Suspects, corrector.TryNext);
-        corrector.ListDoubtfulBytes(doubtfulColumns);
+        corrector.ListDoubtful(doubtfulColumns);
         return corrector.CorrectedAll;
     }
 }

@@ -52,7 +52,8 @@ public abstract class RowCode
     /// <param name="rows">The rows as they were received.</param>
     /// <param name="damage">What is known of the damage.</param>
     /// <param name="doubtfulColumns">
-    /// Gets the offsets of the bytes that may still be wrong in some row, unless the decoder gave up on all of them.
+    /// Gets the columns that could not be corrected, and perhaps some whose correction is least sure, unless the decoder gave
+    /// up on all of them.
     /// </param>
     /// <returns>
     /// Whether every column is now a codeword. If not, some columns may have been corrected all the same, and the erased
@@ -75,6 +76,9 @@ public abstract class RowCode
         Validate(rows, damage);
         return damage.ErasedRows.Count < ParityRows ? LocateDestroyedRows(rows, damage) : [];
     }
+
+    /// <summary>The bytes of a row that hold its symbol in a column.</summary>
+    internal virtual Range BytesOf(int row, int column) => column..(column + 1);
 
     /// <summary>Does the work of <see cref="Encode"/> on valid arguments.</summary>
     protected abstract void EncodeRows(ReadOnlySpan<Memory<byte>> rows);

@@ -1,6 +1,5 @@
 using System.Collections;
 using FecStream.Decoding;
-using FecStream.Packing;
 
 namespace FecStream.Codes;
 
@@ -10,26 +9,33 @@ internal sealed class SyndromeCorrector
     // When this many columns have failed, and they are most of those tried, the rest are not worth their time.
     private const int Patience = 256;
 
-    // A short code takes a word with too many errors for another codeword. So if only a few columns were corrected, all of
-    // them are named as doubtful.
-    private const int FewColumns = 64;
+    // A short code takes a word with too many errors for another codeword, nearly always by as heavy a correction as it can
+    // make. So the heaviest corrections are named as doubtful too, up to this many columns in all.
+    private const int MostDoubtful = 256;
 
     private readonly LinearRowCode _code;
-    private readonly int[] _intact;
+    private readonly bool[] _isIntact;
     private readonly int[] _erased;
     private readonly List<(int Row, BitArray Bytes)> _flags = [];
     private readonly List<int> _failed = [];
-    private readonly List<int> _corrected = [];
+    private readonly List<int> _heaviest = [];
     private readonly int[] _word;
     private readonly int[] _error;
     private readonly int[] _erasures;
+    private int _corrected;
+    private int _heaviestWeight;
 
     public SyndromeCorrector(LinearRowCode code, RowDamage damage)
     {
         (_code, _word, _error, _erasures) = (code, new int[code.Rows], new int[code.Rows], new int[code.Rows]);
-        _intact = [.. damage.IntactRows];
+        _isIntact = new bool[code.Rows];
+        foreach (int row in damage.IntactRows)
+        {
+            _isIntact[row] = true;
+        }
+
         _erased = [.. damage.ErasedRows.Select(row => code.Positions[row])];
-        Suspects = [.. Enumerable.Range(0, code.Rows).Except(_intact)];
+        Suspects = [.. Enumerable.Range(0, code.Rows).Where(row => !_isIntact[row])];
         foreach (int row in Suspects.Except(damage.ErasedRows))
         {
             if (damage.ErasedBytes.Count > 0 && damage.ErasedBytes[row] is { } bytes)
@@ -44,9 +50,9 @@ internal sealed class SyndromeCorrector
 
     public bool CorrectedAll => _failed.Count == 0;
 
-    private bool IsHopeless => _failed.Count > Math.Max(Patience, _corrected.Count);
+    private bool IsHopeless => _failed.Count > Math.Max(Patience, _corrected);
 
-    /// <summary>A <see cref="ColumnRepair"/>. The error is by rows, and is valid until the next call.</summary>
+    /// <summary>A <see cref="Packing.ColumnRepair"/>. The error is by rows, and is valid until the next call.</summary>
     public bool TryNext(int column, ReadOnlySpan<int> syndrome, out int[]? error)
     {
         // H ends in the identity, so the word that has the syndrome as its parity and no data has the same error.
@@ -66,59 +72,74 @@ internal sealed class SyndromeCorrector
         }
 
         // Flags can be false alarms, and then there may be more of them than there are checks.
-        bool found = TryDecode(_erasures.AsSpan(0, count)) || (count > _erased.Length && TryDecode(_erased));
-        (found ? _corrected : _failed).Add(column);
-        error = found ? _error : null;
+        if ((TryDecode(_erasures.AsSpan(0, count)) ?? (count > _erased.Length ? TryDecode(_erased) : null)) is int weight)
+        {
+            NoteCorrection(column, weight);
+            error = _error;
+            return true;
+        }
+
+        _failed.Add(column);
+        error = null;
         return !IsHopeless;
     }
 
-    public void ListDoubtfulBytes(ICollection<int>? bytes)
+    public void ListDoubtful(ICollection<int>? columns)
     {
-        if (bytes is null || IsHopeless)
+        foreach (int column in IsHopeless ? [] : _failed.Concat(_heaviest.Take(MostDoubtful - _failed.Count)))
         {
-            return;
+            columns?.Add(column);
+        }
+    }
+
+    private void NoteCorrection(int column, int weight)
+    {
+        _corrected++;
+        if (weight > _heaviestWeight)
+        {
+            _heaviest.Clear();
+            _heaviestWeight = weight;
         }
 
-        SymbolRun[] runs = [_code.Packing.Data, _code.Packing.Parity];
-        IEnumerable<int> columns = _failed.Concat(_corrected.Count <= FewColumns ? _corrected : []);
-        foreach (int at in columns.SelectMany(column => runs.Select(run => run.BytesOf(column)))
-            .SelectMany(span => Enumerable.Range(span.First, span.Last - span.First + 1)).Distinct())
+        if (weight == _heaviestWeight && _heaviest.Count < MostDoubtful)
         {
-            bytes.Add(at);
+            _heaviest.Add(column);
         }
     }
 
     private bool IsFlagged(int row, BitArray bytes, int column)
     {
-        (int at, int last) = (row < _code.DataRows ? _code.Packing.Data : _code.Packing.Parity).BytesOf(column);
-        while (at <= last && !bytes[at])
+        Range run = _code.BytesOf(row, column);
+        int at = run.Start.Value;
+        while (at < run.End.Value && !bytes[at])
         {
             at++;
         }
 
-        return at <= last;
+        return at < run.End.Value;
     }
 
-    private bool TryDecode(ReadOnlySpan<int> erasures)
+    // Returns the checks that the correction took: one for an erasure and two for an error.
+    private int? TryDecode(ReadOnlySpan<int> erasures)
     {
         if (_code.Decoder.FindError(_word, erasures) is not int[] error)
         {
-            return false;
+            return null;
         }
 
+        int weight = erasures.Length;
         for (int row = 0; row < error.Length; row++)
         {
-            _error[row] = error[_code.Positions[row]];
-        }
-
-        foreach (int row in _intact)
-        {
-            if (_error[row] != 0)
+            int position = _code.Positions[row];
+            _error[row] = error[position];
+            if (error[position] != 0 && _isIntact[row])
             {
-                return false;
+                return null;
             }
+
+            weight += error[position] != 0 && !erasures.Contains(position) ? 2 : 0;
         }
 
-        return true;
+        return weight;
     }
 }

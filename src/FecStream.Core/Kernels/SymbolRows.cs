@@ -37,6 +37,20 @@ internal static class SymbolRows
         }
     }
 
+    /// <summary>Overwrites a row with the sum of some others, each times its factor. They lie a stride apart.</summary>
+    public static void CombineRows(this FiniteField field, ReadOnlySpan<int> factors, ReadOnlySpan<int> rows, int stride, Span<int> sum)
+    {
+        long greatest = field.Order - 1;
+        int done = field.Degree == 1 && greatest * greatest * factors.Length <= ushort.MaxValue && Vector.IsHardwareAccelerated
+            ? CombineVectors(factors, rows, stride, sum, (uint)field.Order)
+            : 0;
+        sum[done..].Clear();
+        for (int row = 0; row < factors.Length && done < sum.Length; row++)
+        {
+            field.AddMultiple(sum[done..], factors[row], rows.Slice((row * stride) + done, sum.Length - done));
+        }
+    }
+
     public static void SubtractMultiple(this FiniteField field, Span<int> target, int factor, ReadOnlySpan<int> row) =>
         field.AddMultiple(target, field.Negate(factor), row);
 
@@ -65,5 +79,31 @@ internal static class SymbolRows
         }
 
         return sources.Length * Vector<uint>.Count;
+    }
+
+    // In a small prime field a whole sum fits 16 bits, and is reduced once.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int CombineVectors(ReadOnlySpan<int> factors, ReadOnlySpan<int> rows, int stride, Span<int> sum, uint prime)
+    {
+        Span<Vector<uint>> targets = MemoryMarshal.Cast<int, Vector<uint>>(sum);
+        targets.Clear();
+        for (int row = 0; row < factors.Length; row++)
+        {
+            ReadOnlySpan<Vector<uint>> sources = MemoryMarshal.Cast<int, Vector<uint>>(rows.Slice(row * stride, sum.Length));
+            Vector<uint> factor = new((uint)factors[row]);
+            for (int i = factors[row] == 0 ? sources.Length : 0; i < sources.Length; i++)
+            {
+                targets[i] += sources[i] * factor;
+            }
+        }
+
+        Vector<uint> modulus = new(prime), ratio = new((1 << 16) / prime);
+        foreach (ref Vector<uint> target in targets)
+        {
+            Vector<uint> rest = target - (((target * ratio) >>> 16) * modulus);
+            target = Vector.Min(rest, rest - modulus);
+        }
+
+        return targets.Length * Vector<uint>.Count;
     }
 }

@@ -91,8 +91,8 @@ internal sealed class DecodingLadder
 
         List<int> doubtfulColumns = [];
         bool allCodewords = _code.TryCorrect(_received.Rows, damage, doubtfulColumns);
-        BitSearch.FinishRows(
-            _received, _received.In(RowState.Doubtful, RowState.Suspect).Except(damage.ErasedRows), doubtfulColumns);
+        new ChecksumSearch(_code, _received, _backup)
+            .FinishRows(_received.In(RowState.Doubtful, RowState.Suspect).Except(damage.ErasedRows), doubtfulColumns);
         bool confirmed = false, refuted = false;
         foreach (int row in _received.In(RowState.Absent, RowState.Suspect))
         {

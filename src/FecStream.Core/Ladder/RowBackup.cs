@@ -23,6 +23,9 @@ internal sealed class RowBackup : IDisposable
         }
     }
 
+    /// <summary>A row that was doubtful or suspect.</summary>
+    public ReadOnlySpan<byte> AsItArrived(int row) => _copies.Rows[_saved.BinarySearch(row)].Span;
+
     public void Restore(List<int> rows)
     {
         foreach (int row in rows)

@@ -1,5 +1,7 @@
 using System.Buffers.Binary;
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace FecStream.Packing;
 
@@ -16,12 +18,13 @@ internal sealed class SymbolRun
     private const int TableBits = 12;
 
     private readonly uint _q;
-    private readonly Lazy<int[]>? _digits;
+    private readonly ulong _numbers;
+    private readonly Lazy<Digits[]>? _digits;
 
     public SymbolRun(int q, int symbols, int bits)
     {
-        (_q, Symbols, Bits) = ((uint)q, symbols, bits);
-        _digits = bits <= TableBits && symbols > 1 ? new(ListDigits) : null;
+        (_q, _numbers, Symbols, Bits) = ((uint)q, (ulong)BigInteger.Pow(q, symbols), symbols, bits);
+        _digits = bits <= TableBits && symbols is > 1 and <= Digits.Most ? new(ListDigits) : null;
     }
 
     public int Symbols { get; }
@@ -34,51 +37,56 @@ internal sealed class SymbolRun
     /// <summary>The fewest bits that can hold so many symbols, whatever the symbols are.</summary>
     public static int BitsNeeded(int q, int symbols) => (int)(BigInteger.Pow(q, symbols) - 1).GetBitLength();
 
-    /// <summary>The first and the last byte that a symbol depends on.</summary>
-    public (int First, int Last) BytesOf(int column) => (column / Symbols * Bits / 8, ((((column / Symbols) + 1) * Bits) - 1) / 8);
+    /// <summary>The bytes that a symbol depends on.</summary>
+    public Range BytesOf(int column) => (column / Symbols * Bits / 8)..(((((column / Symbols) + 1) * Bits) + 7) / 8);
 
-    /// <summary>Reads whole runs. A number too large for its run is damage like any other, and loses its top digit.</summary>
-    public void Unpack(ReadOnlySpan<byte> bytes, Span<int> symbols)
+    /// <summary>Reads whole runs.</summary>
+    /// <returns>False if a number is too large for its run. That is damage like any other, and it loses its top digit.</returns>
+    public bool Unpack(ReadOnlySpan<byte> bytes, Span<int> symbols)
     {
-        ReadOnlySpan<int> table = _digits?.Value;
-        int count = Symbols;
-        ulong mask = (1UL << Bits) - 1;
-        for (int at = 0, bit = 0; at < symbols.Length; at += count, bit += Bits)
+        ReadOnlySpan<Digits> table = _digits?.Value;
+        (int count, int bits) = (Symbols, Bits);
+        ulong mask = (1UL << bits) - 1, largest = 0;
+        for (int at = 0, bit = 0; at < symbols.Length; at += count, bit += bits)
         {
             ulong number = (Load(bytes[(bit >> 3)..]) >> (bit & 7)) & mask;
-            if (table.IsEmpty)
+            largest = Math.Max(largest, number);
+            if (!table.IsEmpty && at + Digits.Most <= symbols.Length)
             {
-                Split(number, symbols.Slice(at, count));
+                // A copy of fixed size is one move. The next run overwrites what it writes too much.
+                MemoryMarshal.Cast<int, Digits>(symbols.Slice(at, Digits.Most))[0] = table[(int)number];
             }
             else
             {
-                table.Slice((int)number * count, count).CopyTo(symbols[at..]);
+                Split(number, symbols.Slice(at, count));
             }
         }
+
+        return largest < _numbers;
     }
 
     /// <summary>Writes whole runs, and zeroes after them. A number too large for its bits loses its top.</summary>
     public void Pack(ReadOnlySpan<int> symbols, Span<byte> bytes)
     {
-        ulong pending = 0, mask = (1UL << Bits) - 1;
-        int written = 0, bits = 0;
-        for (int at = 0; at < symbols.Length; at += Symbols)
+        (int count, int bits, ulong q) = (Symbols, Bits, _q);
+        ulong pending = 0, mask = (1UL << bits) - 1;
+        int written = 0, held = 0;
+        for (int at = 0; at < symbols.Length; at += count)
         {
-            ReadOnlySpan<int> run = symbols.Slice(at, Symbols);
-            ulong number = 0;
-            for (int digit = run.Length - 1; digit >= 0; digit--)
+            ulong number = 0, place = 1;
+            foreach (int digit in symbols.Slice(at, count))
             {
-                number = (number * _q) + (uint)run[digit];
+                (number, place) = (number + (place * (uint)digit), place * q);
             }
 
-            pending |= (number & mask) << bits;
-            for (bits += Bits; bits >= 8; bits -= 8, pending >>= 8)
+            pending |= (number & mask) << held;
+            for (held += bits; held >= 8; held -= 8, pending >>= 8)
             {
                 bytes[written++] = (byte)pending;
             }
         }
 
-        if (bits > 0)
+        if (held > 0)
         {
             bytes[written++] = (byte)pending;
         }
@@ -86,13 +94,15 @@ internal sealed class SymbolRun
         bytes[written..].Clear();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Load(ReadOnlySpan<byte> bytes)
     {
-        if (BinaryPrimitives.TryReadUInt64LittleEndian(bytes, out ulong value))
+        if (bytes.Length >= sizeof(ulong))
         {
-            return value;
+            return BinaryPrimitives.ReadUInt64LittleEndian(bytes);
         }
 
+        ulong value = 0;
         for (int i = 0; i < bytes.Length; i++)
         {
             value |= (ulong)bytes[i] << (8 * i);
@@ -110,14 +120,22 @@ internal sealed class SymbolRun
         }
     }
 
-    private int[] ListDigits()
+    private Digits[] ListDigits()
     {
-        int[] digits = new int[Symbols << Bits];
-        for (int number = 0; number < 1 << Bits; number++)
+        Digits[] table = new Digits[1 << Bits];
+        for (int number = 0; number < table.Length; number++)
         {
-            Split((ulong)number, digits.AsSpan(number * Symbols, Symbols));
+            Split((ulong)number, table[number][..Symbols]);
         }
 
-        return digits;
+        return table;
+    }
+
+    [InlineArray(Most)]
+    private struct Digits
+    {
+        public const int Most = 8;
+
+        private int _first;
     }
 }

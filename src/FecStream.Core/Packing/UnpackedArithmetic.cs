@@ -34,30 +34,34 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
     public override void RepairColumns(Matrix check, ReadOnlySpan<Memory<byte>> rows, int[] suspects, ColumnRepair repair)
     {
         using Band band = new(rows.Length + check.Rows, _stride, packing.Columns(rows[0].Length));
+        bool[] needsPacking = new bool[rows.Length];
         while (band.MoveNext())
         {
+            // Packing also mends what no syndrome shows: a number that is too large, and the zeroes at the end of a row.
             for (int row = 0; row < rows.Length; row++)
             {
-                Unpack(rows, row, band, row);
+                needsPacking[row] = !Unpack(rows, row, band, row) || band.IsLast;
             }
 
             MultiplyBand(check, band);
-            if (!RepairBand(band, check, suspects, repair))
+            if (!RepairBand(band, check, repair, needsPacking))
             {
                 return;
             }
 
-            // Packing also mends the bits that belong to no symbol, so it is done whether or not a symbol changed.
             foreach (int row in suspects)
             {
-                Pack(band, row, rows, row);
+                if (needsPacking[row])
+                {
+                    Pack(band, row, rows, row);
+                }
             }
         }
     }
 
     private static int RoundUp(int value, int unit) => (value + unit - 1) / unit * unit;
 
-    private bool RepairBand(Band band, Matrix check, int[] suspects, ColumnRepair repair)
+    private bool RepairBand(Band band, Matrix check, ColumnRepair repair, bool[] changed)
     {
         int[] syndrome = new int[check.Rows];
         for (int column = 0; (column = NextDamaged(band, check, column)) < band.Count; column++)
@@ -72,9 +76,10 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
                 return false;
             }
 
-            foreach (int row in error is null ? [] : suspects)
+            for (int row = 0; row < error?.Length; row++)
             {
-                band[row][column] = field.Subtract(band[row][column], error![row]);
+                band[row][column] = field.Subtract(band[row][column], error[row]);
+                changed[row] |= error[row] != 0;
             }
         }
 
@@ -97,27 +102,22 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
     {
         for (int output = 0; output < matrix.Rows; output++)
         {
-            Span<int> sum = band[matrix.Columns + output];
-            sum.Clear();
-            for (int input = 0; input < matrix.Columns; input++)
-            {
-                field.AddMultiple(sum, matrix[output, input], band[input][..band.Count]);
-            }
+            field.CombineRows(matrix.Row(output), band.All, _stride, band[matrix.Columns + output][..band.Count]);
         }
     }
 
-    private void Unpack(ReadOnlySpan<Memory<byte>> rows, int row, Band band, int slot)
+    private bool Unpack(ReadOnlySpan<Memory<byte>> rows, int row, Band band, int slot)
     {
         SymbolRun run = row < dataRows ? packing.Data : packing.Parity;
-        run.Unpack(rows[row].Span[run.BytesOf(band.First).First..], band[slot][..RoundUp(band.Count, run.Symbols)]);
+        return run.Unpack(rows[row].Span[run.BytesOf(band.First).Start..], band[slot][..RoundUp(band.Count, run.Symbols)]);
     }
 
     private void Pack(Band band, int slot, ReadOnlySpan<Memory<byte>> rows, int row)
     {
         SymbolRun run = row < dataRows ? packing.Data : packing.Parity;
-        Span<byte> bytes = rows[row].Span[run.BytesOf(band.First).First..];
+        Span<byte> bytes = rows[row].Span[run.BytesOf(band.First).Start..];
         band[slot][band.Count..].Clear();
-        run.Pack(band[slot][..RoundUp(band.Count, run.Symbols)], band.IsLast ? bytes : bytes[..run.BytesOf(_stride).First]);
+        run.Pack(band[slot][..RoundUp(band.Count, run.Symbols)], band.IsLast ? bytes : bytes[..run.BytesOf(_stride).Start]);
     }
 
     private sealed class Band(int rows, int stride, int columns) : IDisposable
@@ -129,6 +129,8 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
         public int Count => Math.Min(stride, columns - First);
 
         public bool IsLast => First + stride >= columns;
+
+        public ReadOnlySpan<int> All => _symbols;
 
         public Span<int> this[int slot] => _symbols.AsSpan(slot * stride, stride);
 

@@ -26,6 +26,25 @@ public class RowKernelTests
 
     [Theory]
     [MemberData(nameof(Kernels))]
+    public void With_the_tables_of_another_field_every_factor_multiplies_each_symbol_of_a_byte(string name)
+    {
+        foreach (var field in new[] { FiniteField.Binary, FiniteField.Of(4), FiniteField.Of(16), FiniteField.Of(256, 0x187) })
+        {
+            var products = new Random(1).Rows(field.Order, 256);
+            Named(name).Multiply(Gf256.Elements[..field.Order], [Gf256.Elements.ToArray()], products, FactorTables.For(field));
+            for (int entry = 0; entry < field.Order * 256; entry++)
+            {
+                for (int shift = 0, mask = field.Order - 1; shift < 8; shift += field.Degree)
+                {
+                    int product = products[entry / 256].Span[entry % 256];
+                    Assert.Equal(field.Multiply(entry / 256, ((entry % 256) >> shift) & mask), (product >> shift) & mask);
+                }
+            }
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Kernels))]
     public void Every_factor_multiplies_every_byte_as_the_field_does(string name)
     {
         var products = new Random(1).Rows(256, 256);

@@ -136,7 +136,11 @@ internal sealed class CodeDescription
         }
 
         int[] entries = new int[_rows.Data * _rows.Parity];
-        Entries(field).Unpack(Bytes[(NameAt + _bytes[NameLengthAt])..], entries);
+        if (!Entries(field).Unpack(Bytes[(NameAt + _bytes[NameLengthAt])..], entries))
+        {
+            return null;
+        }
+
         Matrix generator = Matrix.Identity(field, _rows.Data)
             .Beside(new Matrix(field, _rows.Data, _rows.Parity, (row, column) => entries[(row * _rows.Parity) + column]));
         LinearCode code = TryNamed() is { } named && named.Generator.Equals(generator) ? named : LinearCode.FromGenerator(generator);
