@@ -83,7 +83,7 @@ public class CodeTests : CliTest
     [InlineData("code decode --code golay:23 --method viterbi", "one of auto, syndrome")]
     [InlineData("code derive --code golay:23 --puncture 24", "not one of the code's 23")]
     [InlineData("simulate --code golay:23", "--p 0.01")]
-    [InlineData("simulate --code golay:23 --p 0.1,2", "not '2'")]
+    [InlineData("simulate --code golay:23 --p 0,01", "not '01'")]
     [InlineData("simulate --check h.txt --field 3 --p 0.1 --plot h.txt --force", "what --check reads")]
     [InlineData("encode h.txt --code golay:23 -r 5", "not both")]
     [InlineData("encode h.txt --code hamming:11", "up to 1024")]

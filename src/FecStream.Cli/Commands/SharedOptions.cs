@@ -64,7 +64,7 @@ internal static class SharedOptions
         HelpName = "P[,P...]",
         Description = description,
         CustomParser = result => [.. result.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))
-            .Select(text => Parse(result, text, "--p", Values.Probability, "probabilities from 0 to 1") ?? 0)],
+            .Select(text => Parse(result, text, "--p", Values.Probability, "probabilities from 0 to 1, as in 0.01,0.05") ?? 0)],
     };
 
     public static T? Parse<T>(ArgumentResult result, string text, string name, Func<string, T?> parse, string form)

@@ -34,8 +34,10 @@ internal static class Values
     public static double? Redundancy(string text) =>
         Number(text.EndsWith('%') ? text[..^1] : text) is >= 1 and <= 100 and double value ? value : null;
 
+    /// <summary>"01" is refused: in a list, it is what a decimal comma leaves of 0,01.</summary>
     public static double? Probability(string text) =>
-        (text.EndsWith('%') ? Number(text[..^1]) / 100 : Number(text)) is >= 0 and <= 1 and double value ? value : null;
+        text is not ['0', >= '0' and <= '9', ..]
+        && (text.EndsWith('%') ? Number(text[..^1]) / 100 : Number(text)) is >= 0 and <= 1 and double value ? value : null;
 
     public static int? Threads(string text) =>
         int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= 1 ? value : null;

@@ -7,6 +7,7 @@ namespace FecStream.Cli;
 internal static class Verdict
 {
     private const string UseRepair = "Use 'fecstream repair' to restore its full protection.";
+    private const string UseDecode = "All the data is whole. Use 'fecstream decode', and encode it again.";
     private const string UseSalvage = "Nothing was changed. Use 'fecstream decode --salvage' to get all that survived.";
 
     public static ExitCode Of(Session session, Input input, DecodeReport report, Func<JsonObject> json) => report.Status switch
@@ -17,7 +18,8 @@ internal static class Verdict
             ExitCode.Repairable,
             json,
             [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), UseRepair]),
-        _ => BeyondRepair(session, input, report, json, UseSalvage),
+        _ => BeyondRepair(
+            session, input, report, json, report.Lost.All(range => range.Cause == LossCause.UnknownCode) ? UseDecode : UseSalvage),
     };
 
     public static ExitCode BeyondRepair(

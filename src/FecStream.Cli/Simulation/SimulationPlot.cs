@@ -29,14 +29,25 @@ internal static class SimulationPlot
             Subtitle = $"Points: {Words.Count(curves[0].Points[0].Result.Words, "word")} each, with 95% intervals. "
                 + "Hollow: no error seen, at the interval's top. Lines: theory.",
             Background = OxyColors.White,
-            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFont = "Arial",
+            Padding = new OxyThickness(12),
+            TitlePadding = 10,
+            SubtitleFontSize = 12,
             Culture = CultureInfo.InvariantCulture,
             Axes =
             {
                 Axis(AxisPosition.Bottom, $"Probability that a symbol is {(channel == "erasure" ? "erased" : "wrong")}", least / margin, most * margin),
                 Axis(AxisPosition.Left, "Word error rate", Math.Pow(10, Math.Floor(Math.Log10(lowest / 2))), 1.3),
             },
-            Legends = { new Legend { LegendPosition = LegendPosition.RightTop, LegendPlacement = LegendPlacement.Outside } },
+            Legends =
+            {
+                new Legend
+                {
+                    LegendPosition = LegendPosition.RightTop,
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendLineSpacing = 6,
+                },
+            },
         };
         for (int i = 0; i < curves.Count; i++)
         {
@@ -46,7 +57,7 @@ internal static class SimulationPlot
         }
 
         using MemoryStream svg = new();
-        SvgExporter.Export(plot, svg, width: 860, height: 540, isDocument: true, useVerticalTextAlignmentWorkaround: true);
+        SvgExporter.Export(plot, svg, 860, 540, isDocument: true, new RoomyText(), useVerticalTextAlignmentWorkaround: true);
         return svg.ToArray();
     }
 
@@ -58,7 +69,7 @@ internal static class SimulationPlot
         Minimum = least,
         Maximum = most,
         MajorGridlineStyle = LineStyle.Solid,
-        MinorGridlineStyle = LineStyle.Solid,
+        MajorGridlineColor = OxyColors.Gainsboro,
         LabelFormatter = value => value.ToString(value < 0.00099 ? "0.##e0" : "0.####", CultureInfo.InvariantCulture),
     };
 
@@ -101,5 +112,12 @@ internal static class SimulationPlot
         plot.Series.Add(bars);
         plot.Series.Add(seen);
         plot.Series.Add(unseen);
+    }
+
+    // OxyPlot's own measure is too tight for the fonts that viewers put in the place of Arial, and names would be cut off.
+    private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            base.MeasureText(text, fontFamily, fontSize * 1.3, fontWeight);
     }
 }

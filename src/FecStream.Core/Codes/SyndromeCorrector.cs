@@ -14,6 +14,7 @@ internal sealed class SyndromeCorrector
     private const int MostDoubtful = 256;
 
     private readonly LinearRowCode _code;
+    private readonly CancellationToken _cancellation;
     private readonly bool[] _isIntact;
     private readonly int[] _erased;
     private readonly List<(int Row, BitArray Bytes)> _flags = [];
@@ -28,7 +29,7 @@ internal sealed class SyndromeCorrector
     public SyndromeCorrector(LinearRowCode code, RowDamage damage)
     {
         (_code, _word, _error, _erasures) = (code, new int[code.Rows], new int[code.Rows], new int[code.Rows]);
-        _isIntact = new bool[code.Rows];
+        (_cancellation, _isIntact) = (damage.Cancellation, new bool[code.Rows]);
         foreach (int row in damage.IntactRows)
         {
             _isIntact[row] = true;
@@ -55,6 +56,8 @@ internal sealed class SyndromeCorrector
     /// <summary>A <see cref="Packing.ColumnRepair"/>. The error is by rows, and is valid until the next call.</summary>
     public bool TryNext(int column, ReadOnlySpan<int> syndrome, out int[]? error)
     {
+        _cancellation.ThrowIfCancellationRequested();
+
         // H ends in the identity, so the word that has the syndrome as its parity and no data has the same error.
         for (int check = 0; check < syndrome.Length; check++)
         {

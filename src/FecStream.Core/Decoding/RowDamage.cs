@@ -19,6 +19,9 @@ public sealed record RowDamage
     /// </summary>
     public IReadOnlyList<BitArray?> ErasedBytes { get; init; } = [];
 
+    /// <summary>Stops a decoder that works word by word, which can take long over one block.</summary>
+    internal CancellationToken Cancellation { get; init; }
+
     internal void Validate(int rows, int rowLength)
     {
         if (ErasedRows.Count + IntactRows.Count > 0)

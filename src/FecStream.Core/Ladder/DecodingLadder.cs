@@ -80,6 +80,7 @@ internal sealed class DecodingLadder
         ErasedRows = _received.In(RowState.Absent, eraseUpTo),
         IntactRows = _received.In(RowState.Intact, RowState.Intact),
         ErasedBytes = _received.ErasedBytes,
+        Cancellation = _received.Cancellation,
     };
 
     private bool Attempt(Rung rung, RowDamage damage)

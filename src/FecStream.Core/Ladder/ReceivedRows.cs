@@ -26,6 +26,8 @@ internal enum RowState : byte
 internal sealed record ReceivedRows(
     Memory<byte>[] Rows, RowState[] States, BitArray?[] ErasedBytes, Func<int, bool?> PassesChecksum)
 {
+    public CancellationToken Cancellation { get; init; }
+
     /// <summary>The rows whose state lies in the given range.</summary>
     public List<int> In(RowState least, RowState most)
     {

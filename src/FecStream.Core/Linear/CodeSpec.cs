@@ -47,7 +47,7 @@ internal static class CodeSpec
         {
             return numbers.Count == family.Numbers.Split(',').Length
                 ? family.Make(numbers, settings)
-                : throw new FormatException($"The form is {family.FullForm}.");
+                : throw new FormatException($"The form is {family.FullForm}{family.Hint}.");
         }
         catch (ArgumentException impossible)
         {
@@ -74,6 +74,8 @@ internal static class CodeSpec
         string Name, string Numbers, string[] Settings, Func<List<int>, Dictionary<string, int>, LinearCode> Make)
     {
         public string Form => $"{Name}:{Numbers}";
+
+        public string Hint => Numbers == "R" ? ", with one number R: the binary length is about 2^R" : "";
 
         public string FullForm => Form + string.Concat(Settings.Select(key => $"[,{key}={key.ToUpperInvariant()}]"));
     }

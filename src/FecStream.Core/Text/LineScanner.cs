@@ -43,6 +43,12 @@ internal static partial class LineScanner
         return tokens;
     }
 
+    /// <summary>The order of the field that a line names, as in "over GF(3)" or "matrix(GF(3), ...", and its column.</summary>
+    public static (int Order, int Column)? NamedField(string line) =>
+        Field().Match(line) is { Success: true } match && int.TryParse(match.Groups[1].ValueSpan, out int order)
+            ? (order, match.Groups[1].Index + 1)
+            : null;
+
     private static bool EndsBetween(char last, char next) =>
         IsSpace(next) || "[](){};,\\".Contains(next) || (last is '=' or ':' && next != '=');
 
@@ -58,10 +64,14 @@ internal static partial class LineScanner
     [GeneratedRegex(@"^([-0-9?]*[0-9?]|0[xX][0-9a-fA-F]+|[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?|\.)$")]
     private static partial Regex Symbols();
 
-    // Comments; rules and fences; LaTeX's environments; NumPy's types; GAP's unit; and the colours of a terminal.
+    [GeneratedRegex(@"(?:over |\()GF\(([0-9]+)\)")]
+    private static partial Regex Field();
+
+    // Comments, which a spreadsheet's #N/A is not; rules and fences; LaTeX's environments; NumPy's types; GAP's unit; and the
+    // colours of a terminal.
     [GeneratedRegex(
         """
-        (\#|%|//).* | ^[-=+|:_\s]+$ | ^\s*```.*
+        (\#(?!N/A|[A-Z/0]+[!?])|%|//).* | ^[-=+|:_\s]+$ | ^\s*```.*
         | \\begin\{\w+\*?\}(\{[lcr|]+\})? | \\end\{\w+\*?\} | \\(left|right|hline) | \\[\[\]]
         | dtype\s*=\s*[\w.'"]+ | \*\s*(Z\(2\)(\^0)?|Z\([0-9]+\)\^0|One\(GF\([0-9]+\)\))
         | \e\[[0-9;]*m

@@ -12,7 +12,7 @@ internal static class RowCutter
         Stack<Token> open = [];
         foreach (List<Token> line in lines)
         {
-            foreach (Token token in line)
+            foreach ((int at, Token token) in line.Index())
             {
                 if (token.Kind is TokenKind.Symbols or TokenKind.Other)
                 {
@@ -20,7 +20,8 @@ internal static class RowCutter
                 }
                 else if (token.Kind == TokenKind.Open)
                 {
-                    open.Push(token);
+                    bool isBesideARow = open.Count == 0 && at > 0 && line[at - 1].Kind == TokenKind.Close && lines.Count > 1;
+                    open.Push(isBesideARow ? throw token.Fault("matrices stand side by side; join them with spaces") : token);
                 }
                 else if (token.Kind == TokenKind.Close)
                 {

@@ -47,6 +47,12 @@ public static class SymbolText
             CheckShape(symbols, entries, field);
         }
 
+        // Sage also takes a shape, and then all the entries in one list.
+        if (rows.Count == 1 && titles is [.., [.., { Kind: TokenKind.Symbols, Text: not "1" } size, { Kind: TokenKind.Comma }]])
+        {
+            throw size.Fault("the entries are in one list; put each row in brackets of its own");
+        }
+
         titles.ForEach(title => CheckIsNoRow(title, entries[0].Length, field));
         return Matrix.FromRows(field, entries);
     }
@@ -77,7 +83,7 @@ public static class SymbolText
         return lengths.Contains(symbols.Length)
             ? (symbols, [.. Enumerable.Range(0, symbols.Length).Where(position => tokens[position].Text == "?")])
             : throw tokens[Math.Min(tokens.Count - 1, lengths.Max())].Fault(
-                $"there are {symbols.Length} symbols, and there must be {string.Join(" or ", lengths.Distinct())}");
+                $"the word has the length {symbols.Length}, and must have {string.Join(" or ", lengths.Distinct())}");
     }
 
     private static (List<List<Token>> Titles, List<List<Token>> Body) Scan(IEnumerable<string> lines, FiniteField field)
@@ -90,6 +96,12 @@ public static class SymbolText
             if ((count += tokens.Count + (line.Length / 8)) > MostTokens || number > MostLines)
             {
                 throw new FormatException($"line {number}: it is longer than any matrix that a code may have");
+            }
+
+            // A binary code may well be said to lie over GF(16), but never over GF(3).
+            if (LineScanner.NamedField(line) is (int order, int column) && order % field.Characteristic != 0)
+            {
+                throw new FormatException($"line {number}, column {column}: it names GF({order}), but is being read over {field}");
             }
 
             if (body.Count == 0 && tokens.Exists(token => token.Kind == TokenKind.Other) && titles.Count < MostTitleLines)
@@ -147,7 +159,7 @@ public static class SymbolText
         if (symbols.Length != width)
         {
             throw symbols[Math.Min(width, symbols.Length - 1)].Fault(
-                $"row {rows.Count} has {symbols.Length} symbols, but the first row has {width}");
+                $"row {rows.Count} has the length {symbols.Length}, but the first row has {width}");
         }
     }
 

@@ -1,4 +1,5 @@
 using FecStream.Analysis;
+using FecStream.Kernels;
 using FecStream.Linear;
 
 namespace FecStream.WordDecoders;
@@ -15,6 +16,7 @@ internal sealed class BoundedDecoder : WordDecoder
     private readonly AlgebraicDecoder? _algebraic;
     private readonly Lazy<int> _distance;
     private readonly Lazy<ErrorSearch> _search;
+    private readonly CodewordWalk? _fewCodewords;
 
     /// <param name="code">The code.</param>
     /// <param name="method">Auto or bounded.</param>
@@ -27,9 +29,12 @@ internal sealed class BoundedDecoder : WordDecoder
         _algebraic = hasRoots ? new AlgebraicDecoder(code) : null;
         _distance = new(() => distance ?? CodeAnalysis.Of(code).DistanceAtLeast);
         _search = new(() => new ErrorSearch(code, (_distance.Value - 1) / 2, stepsForAWord));
+        bool hasFewCodewords = CodewordWalk.Cost(code.Field, code.Dimension, code.Length) < code.Redundancy * code.Redundancy / 8;
+        _fewCodewords = hasFewCodewords ? new CodewordWalk(code.Generator) : null;
     }
 
-    internal override int? Radius => NeedsSearch ? Math.Max(_search.Value.Radius, _algebraic?.Radius ?? 0) : _algebraic!.Radius;
+    internal override int? Radius =>
+        NeedsSearch ? Math.Max(_search.Value.Radius, _algebraic?.Radius ?? 0) : _algebraic!.Radius;
 
     internal override int? MostErasures => Method == DecodingMethod.Bounded ? _distance.Value - 1 : null;
 
@@ -38,6 +43,11 @@ internal sealed class BoundedDecoder : WordDecoder
 
     internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {
+        if (_fewCodewords is not null)
+        {
+            return FindAmongCodewords(_fewCodewords, word, erasures, steps);
+        }
+
         if (erasures.Length <= _algebraic?.MostErasures)
         {
             int[]? found = _algebraic.FindError(word, erasures, steps);
@@ -53,6 +63,22 @@ internal sealed class BoundedDecoder : WordDecoder
             return null;
         }
 
+        return FindBySyndrome(word, erasures, steps);
+    }
+
+    // A long code of low rate has fewer codewords to compare than its syndrome has terms.
+    private int[]? FindAmongCodewords(
+        CodewordWalk codewords, ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
+    {
+        (int[] codeword, int errors, long ties) = codewords.Nearest(word, erasures);
+        bool isSure = (2 * errors) + erasures.Length < _distance.Value
+            || (Method == DecodingMethod.Auto && errors == 0 && ties == 1);
+        steps?.Add($"The nearest codeword is at distance {errors}, which is {(isSure ? "near enough" : "too far")} to be sure.");
+        return isSure ? Code.Field.Difference(word, codeword) : null;
+    }
+
+    private int[]? FindBySyndrome(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
+    {
         int[] syndrome = Code.ReducedSyndrome(word);
         if (!erasures.IsEmpty || !syndrome.AsSpan().ContainsAnyExcept(0))
         {

@@ -27,7 +27,7 @@ internal static class TypedText
         char previous = '\0';
         foreach (char character in Decode(stream, encoding, start, count))
         {
-            if (character == '\r' || (character == '\n' && previous != '\r'))
+            if (character is '\r' or '\u0085' or '\u2028' or '\u2029' || (character == '\n' && previous != '\r'))
             {
                 yield return (number++, line.ToString());
                 line.Clear();

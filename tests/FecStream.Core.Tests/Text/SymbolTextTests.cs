@@ -41,8 +41,8 @@ public class SymbolTextTests
         Assert.Equal(Matrix.FromRows(Ternary, [1, 0, 1, 2], [0, 1, 1, 1]), SymbolText.ParseMatrix(text, Ternary));
 
     [Theory]
-    [InlineData("1 0 1\n0 1", 2, "line 2, column 3: row 2 has 2 symbols")]
-    [InlineData("# G\n101\n\n0111", 2, "line 4, column 4: row 2 has 4 symbols")]
+    [InlineData("1 0 1\n0 1", 2, "line 2, column 3: row 2 has the length 2")]
+    [InlineData("# G\n101\n\n0111", 2, "line 4, column 4: row 2 has the length 4")]
     [InlineData("1 0 2\n0 1 1", 2, "line 1, column 5: '2' is not an element of GF(2)")]
     [InlineData("101\n031", 3, "line 2, column 2: '3'")]
     [InlineData("1 0 10\n0 1 11", 7, "line 1, column 5: '10'")]
@@ -57,6 +57,10 @@ public class SymbolTextTests
     [InlineData("[1 0 1; 0 1 1]'", 2, "line 1, column 15")]
     [InlineData("[[1 0 1],\n [0 1 1],", 2, "line 1, column 1: this bracket")]
     [InlineData("[[1 0 ... 1]]", 2, "line 1, column 7")]
+    [InlineData("#DIV/0!,0,1\n0,1,1", 2, "line 1, column 1: '#DIV/0!'")]
+    [InlineData("[1 0] [1 1]\n[0 1] [0 1]", 2, "line 1, column 7: matrices stand side by side")]
+    [InlineData("matrix(GF(2), 2, 3, [1,0,1,0,1,1])", 2, "line 1, column 18: the entries are in one list")]
+    [InlineData("# A code over GF(3)\n1 1 1", 2, "line 1, column 18: it names GF(3)")]
     [InlineData("", 2, "no row")]
     public void A_fault_is_named_with_its_line_and_column(string text, int order, string fault) =>
         Assert.Contains(fault, Assert.Throws<FormatException>(() => SymbolText.ParseMatrix(text, FiniteField.Of(order))).Message);

@@ -61,6 +61,7 @@ public class WordDecoderTests
     [InlineData("golay:12", Auto)]
     [InlineData("repetition:101", Auto)]
     [InlineData("simplex:4,q=3", Auto)]
+    [InlineData("simplex:7", Bounded)]
     public void A_named_code_is_corrected_at_exactly_its_capacity(string spec, DecodingMethod method) =>
         AssertCapacity(WordDecoder.Create(CodeFamilies.Parse(spec), method));
 

@@ -119,11 +119,14 @@ public class DescribedCodeTests
     [Fact]
     public async Task A_repeated_part_that_could_be_decoded_alone_never_doubles_the_data_in_silence()
     {
-        byte[] data = _random.Bytes(20 * KiB), box = await Run.Encode(data, CodeFamilies.Repetition(9));
-        foreach (byte[] input in (byte[][])[[.. box[..(box.Length / 4)], .. box], [.. box, .. box[^(box.Length / 4)..]]])
+        foreach (var random in Seeded.Randoms(150))
         {
-            var (bytes, report) = await Run.Decode(input);
-            Assert.True(report.Status == ContainerStatus.Unrepairable || bytes.SequenceEqual(data));
+            var code = CodeFamilies.Parse(random.GetItems(["repetition:9", "golay:24", "hamming:3"], 1)[0]);
+            byte[] data = random.Bytes(20 * KiB), box = await Run.Encode(data, code);
+            int length = random.Next(box.Length * 9 / 10), start = random.GetItems([0, box.Length - length, random.Next(box.Length - length)], 1)[0];
+            var (bytes, report) = await Run.Decode(box.Insert(start, box.AsSpan(start, length)));
+            Assert.True(report.Status == ContainerStatus.Unrepairable || bytes.SequenceEqual(data), $"{code}: {length} at {start}");
+            Run.AssertSame([.. data, .. data], (await Run.Decode([.. box, .. box])).Bytes);
         }
     }
 

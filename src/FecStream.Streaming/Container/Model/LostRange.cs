@@ -47,7 +47,7 @@ public readonly record struct LostRange(long Offset, long? Length, LossCause Cau
             LossCause.Truncated => ": the container is cut short",
             LossCause.Unconfirmed => ": present, but their hash is lost",
             LossCause.MixedVersions => ": two versions of the data are mixed here",
-            LossCause.UnknownCode => ": only the description of the code; decode the data and encode it again",
+            LossCause.UnknownCode => ": no data, but the description of its code",
             _ => ": another container overlaps this one or lies inside it, and either may be stale",
         };
 }

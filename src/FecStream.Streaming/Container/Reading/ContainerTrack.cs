@@ -66,12 +66,16 @@ internal sealed class ContainerTrack
         && (a.Bytes < b.Bytes ? a : b).IsViable;
 
     /// <summary>
-    /// Whether a draft is the lesser part of a container that is there twice. With much parity, a few repeated sectors can be
-    /// decoded by themselves, and there is no telling them from the remains of a second copy.
+    /// Whether a draft has a twin, and there is not room for both. With much parity a repeated run can be decoded by itself,
+    /// and there is no telling it from a second copy that lost the rest. The default code needs half of its cells, unless it is
+    /// tiny, and so long a repeat is taken for a copy.
     /// </summary>
-    public bool MayBeAnEcho(StripeDraft draft, List<StripeDraft> all) =>
-        draft.IsViable && 2 * draft.Count < draft.Label.Layout.Cells
-        && (Previous?.Label == draft.Label || all.Exists(other => other != draft && other.Label == draft.Label && other.IsViable));
+    public bool MayBeAnEcho(StripeDraft draft, List<StripeDraft> all)
+    {
+        long size = draft.Label.Layout.StoredBytes, room = draft.Label.Layout.IsDescribed ? size : size / 2;
+        return draft.IsViable && all.Append(Previous).Any(twin =>
+            twin != draft && twin?.Label == draft.Label && twin.IsViable && Math.Abs(twin.Origin - draft.Origin) < room);
+    }
 
     /// <summary>Whether a draft could be decoded as the start of a container that is not otherwise in sight.</summary>
     public bool IsAnotherContainer(StripeDraft draft, List<StripeDraft> all) =>

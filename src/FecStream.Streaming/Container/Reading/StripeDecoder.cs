@@ -208,7 +208,8 @@ internal sealed class StripeDecoder : IDisposable
         if (!hasItsData && absent <= code?.ParityRows)
         {
             Memory<byte>[] rows = Stripe.RowsOf(group);
-            result = DecodingLadder.Climb(code, new ReceivedRows(rows, states, erasedBytes, PassesChecksum));
+            result = DecodingLadder.Climb(
+                code, new ReceivedRows(rows, states, erasedBytes, PassesChecksum) { Cancellation = _parallel.CancellationToken });
             bool? PassesChecksum(int row) =>
                 Received(cells[row]).Checksum is uint sum ? sum == CellCodec.Checksum(rows[row].Span) : null;
         }
@@ -239,6 +240,7 @@ internal sealed class StripeDecoder : IDisposable
         {
             ErasedRows = [.. rows.Where(row => cells[row] >= 0 && Received(cells[row]).State != RowState.Intact)],
             IntactRows = [.. rows.Where(row => cells[row] < 0)],
+            Cancellation = _parallel.CancellationToken,
         });
     }
 }
