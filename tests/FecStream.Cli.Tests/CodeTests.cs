@@ -12,12 +12,14 @@ public class CodeTests : CliTest
         Write("g.txt", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes("My code\r\nG = [1 0 1 -1; 0 1 1 1]\r\n")]);
         var json = (await Run("code info --generator g.txt --field 3 --p 0.1 --json")).Json;
         Assert.Equal(
-            ["3", "4", "2", "3", "1", "[1,0,0,8,0]", "[1,8]", "1", "true", "true", "true", "[[1,0,1,2],[0,1,1,1]]", "[[2,2,1,0],[1,2,0,1]]"],
+            ["3", "4", "2", "3", "1", "[1,0,0,8,0]", "[1,8]", "1", "true", "true", "true", "[[1,0,1,2],[0,1,1,1]]",
+                "[[2,2,1,0],[1,2,0,1]]"],
             Raw(json, "q n k d t weightDistribution cosetLeaderWeights coveringRadius perfect mds selfDual generator check"));
         Assert.Equal(["9", "9", "9", "9"], Raw(json.GetProperty("bounds"), "singleton hamming plotkin gilbertVarshamov"));
         Assert.Equal(0.0523, json.GetProperty("symmetricChannel")[0].GetProperty("wordError").GetDouble(), 10);
         Assert.StartsWith("g.txt: a linear [4,2,3] code over GF(3)", (await Run("code info --generator g.txt --field 3")).Text);
-        Assert.Equal(["null", "32"], Raw((await Run("code info --code rs:255,223 --json")).Json, "cosetLeaderWeights coveringRadius"));
+        Assert.Equal(
+            ["null", "32"], Raw((await Run("code info --code rs:255,223 --json")).Json, "cosetLeaderWeights coveringRadius"));
     }
 
     [Fact]
@@ -53,7 +55,8 @@ public class CodeTests : CliTest
         Assert.Contains("x2 = 0", working);
         Assert.Contains("1: ? to 1, 2: ? to 0", working);
         await Shell("fecstream code dual --code hamming:3 | fecstream code equivalent --generator - --code simplex:3");
-        await Shell("fecstream code derive --code golay:24 --puncture 3 --extend --standard | fecstream code equivalent --check - --code golay:24");
+        await Shell("fecstream code derive --code golay:24 --puncture 3 --extend --standard "
+            + "| fecstream code equivalent --check - --code golay:24");
         await Run("code equivalent --code hamming:3 --code simplex:3", expected: 1);
 
         var partly = await Shell("printf '1011\\n101\\n' | fecstream code encode --code hamming:3", expected: 3);
@@ -65,7 +68,9 @@ public class CodeTests : CliTest
     public async Task The_table_and_the_array_list_every_coset()
     {
         var cosets = (await Run("code table --code repetition:3 --json")).Json.GetProperty("cosets").EnumerateArray();
-        Assert.Equal(["[0,0] [0,0,0]", "[1,1] [1,0,0]", "[1,0] [0,1,0]", "[0,1] [0,0,1]"], cosets.Select(coset => string.Join(' ', Raw(coset, "syndrome leader"))));
+        Assert.Equal(
+            ["[0,0] [0,0,0]", "[1,1] [1,0,0]", "[1,0] [0,1,0]", "[0,1] [0,0,1]"],
+            cosets.Select(coset => string.Join(' ', Raw(coset, "syndrome leader"))));
         Assert.Equal(
             ["000 | 111 | 00", "----+-----+---", "100 | 011 | 11", "010 | 101 | 10", "001 | 110 | 01", ""],
             (await Run("code array --code repetition:3")).Text.Split(Environment.NewLine));
@@ -113,11 +118,14 @@ public class CodeTests : CliTest
         var one = await Run([.. call, "--threads", "1", "--plot", "rates.svg"]);
         Assert.Equal(one.Text, (await Run([.. call, "--threads", "5"])).Text);
         var points = one.Json.GetProperty("points").EnumerateArray().ToList();
-        Assert.Equal([Name, Name, Name, "golay:11", "golay:11", "golay:11"], points.Select(point => point.GetProperty("code").GetString()));
+        Assert.Equal(
+            [Name, Name, Name, "golay:11", "golay:11", "golay:11"],
+            points.Select(point => point.GetProperty("code").GetString()));
         Assert.Equal(0.028, points[2].GetProperty("theory").GetDouble(), 12);
         Assert.Contains(XDocument.Load(PathOf("rates.svg")).Descendants(), element => element.Value == "<a>&\\u001B_ {x.txt");
         await Run([.. call, "--plot", "rates.svg"], expected: 3);
     }
 
-    private static IEnumerable<string> Raw(JsonElement json, string keys) => keys.Split(' ').Select(key => json.GetProperty(key).GetRawText());
+    private static IEnumerable<string> Raw(JsonElement json, string keys) =>
+        keys.Split(' ').Select(key => json.GetProperty(key).GetRawText());
 }

@@ -11,7 +11,8 @@ namespace FecStream.Tests;
 public class ReferenceVectorTests
 {
     private static readonly JsonElement[] All =
-        [.. JsonDocument.Parse(File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "codes.json"))).RootElement.EnumerateArray()];
+        [.. JsonDocument.Parse(
+            File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "codes.json"))).RootElement.EnumerateArray()];
 
     public static TheoryData<string> Names => [.. All.Select(entry => entry.GetProperty("name").GetString()!)];
 
@@ -40,7 +41,8 @@ public class ReferenceVectorTests
                 "selfDual" => code.IsSelfDual,
                 _ => throw new KeyNotFoundException(expected.Name),
             };
-            Assert.Equal((expected.Name, JsonSerializer.Serialize(expected.Value)), (expected.Name, JsonSerializer.Serialize(actual)));
+            Assert.Equal(
+                (expected.Name, JsonSerializer.Serialize(expected.Value)), (expected.Name, JsonSerializer.Serialize(actual)));
         }
 
         foreach (var pair in List(entry, "encode"))
@@ -66,10 +68,12 @@ public class ReferenceVectorTests
     {
         var method = Enum.Parse<DecodingMethod>(word.GetProperty("method").GetString()!.Replace("-", ""), ignoreCase: true);
         int[] received = Word(word.GetProperty("received"));
-        var result = WordDecoder.Create(code, method).Decode(received, [.. Enumerable.Range(0, code.Length).Where(i => received[i] < 0)]);
+        var result =
+            WordDecoder.Create(code, method).Decode(received, [.. Enumerable.Range(0, code.Length).Where(i => received[i] < 0)]);
         int[][] right = [.. List(word, "anyOf").Select(Word)];
         Assert.True(result.Codeword is null ? right.Length == 0 : right.Any(result.Codeword.SequenceEqual), $"{word}");
-        Assert.True(!word.TryGetProperty("syndrome", out var syndrome) || Word(syndrome).SequenceEqual(result.Syndrome), $"{word}");
+        Assert.True(
+            !word.TryGetProperty("syndrome", out var syndrome) || Word(syndrome).SequenceEqual(result.Syndrome), $"{word}");
     }
 
     private static LinearCode Build(JsonElement entry)
@@ -81,11 +85,13 @@ public class ReferenceVectorTests
         }
 
         var matrix = Matrix.FromRows(
-            FiniteField.Of(entry.GetProperty("field").GetInt32()), [.. List(entry, "generator").Concat(List(entry, "check")).Select(Word)]);
+            FiniteField.Of(
+                entry.GetProperty("field").GetInt32()), [.. List(entry, "generator").Concat(List(entry, "check")).Select(Word)]);
         return entry.TryGetProperty("generator", out _) ? LinearCode.FromGenerator(matrix) : LinearCode.FromCheck(matrix);
     }
 
-    private static JsonElement[] List(JsonElement entry, string name) => entry.TryGetProperty(name, out var list) ? [.. list.EnumerateArray()] : [];
+    private static JsonElement[] List(JsonElement entry, string name) =>
+        entry.TryGetProperty(name, out var list) ? [.. list.EnumerateArray()] : [];
 
     private static int[] Word(JsonElement word) =>
         [.. word.EnumerateArray().Select(symbol => symbol.ValueKind == JsonValueKind.Number ? symbol.GetInt32() : -1)];

@@ -19,7 +19,8 @@ internal static class SmallCodes
     public static LinearCode Code(this Random random, int mostWords = 8000)
     {
         var field = FiniteField.Of(Orders[random.Next(Orders.Length)]);
-        int longest = (int)Math.Log(mostWords, field.Order), length = Math.Max(random.Next(1, longest + 1), random.Next(1, longest + 1));
+        int longest =
+            (int)Math.Log(mostWords, field.Order), length = Math.Max(random.Next(1, longest + 1), random.Next(1, longest + 1));
         var matrix = random.Matrix(field, random.Next(1, length + 1), length);
         return random.Next(2) == 0 ? LinearCode.FromGenerator(matrix) : LinearCode.FromCheck(matrix);
     }

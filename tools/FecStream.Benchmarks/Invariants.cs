@@ -28,13 +28,18 @@ public class Invariants
     public void Prepare()
     {
         Random random = new(1);
-        _generator = Case == "golay:24" ? CodeFamilies.Golay(24).Generator : new(FiniteField.Binary, 24, 48, (_, _) => random.Next(2));
-        string rows = string.Join("],[", Enumerable.Range(0, _generator.Rows).Select(row => string.Join(',', _generator.Row(row).ToArray())));
-        _question = $"Print(JoinStringsWithSeparator(WeightDistribution(GeneratorMatCode([[{rows}]] * Z(2), GF(2)))), \"\\n\");\n";
+        _generator = Case == "golay:24"
+            ? CodeFamilies.Golay(24).Generator
+            : new(FiniteField.Binary, 24, 48, (_, _) => random.Next(2));
+        string rows = string.Join(
+            "],[", Enumerable.Range(0, _generator.Rows).Select(row => string.Join(',', _generator.Row(row).ToArray())));
+        _question =
+            $"Print(JoinStringsWithSeparator(WeightDistribution(GeneratorMatCode([[{rows}]] * Z(2), GF(2)))), \"\\n\");\n";
         _gap = Programs.Start("gap", GapOptions);
         _gap.StandardInput.Write(LoadGuava);
         string weights = Library();
-        if (RunningGuava() != weights || GuavaProgram().Trim() != weights || !Program().Contains(weights, StringComparison.Ordinal))
+        if (RunningGuava() != weights
+            || GuavaProgram().Trim() != weights || !Program().Contains(weights, StringComparison.Ordinal))
         {
             throw new InvalidOperationException("The weight distributions differ.");
         }
@@ -53,7 +58,8 @@ public class Invariants
     public string GuavaProgram() => Programs.Run("gap", GapOptions, LoadGuava + _question);
 
     [Benchmark(Description = "code info")]
-    public string Program() => Programs.Run(Programs.FecStream, ["code", "info", "--generator", "-", "--json"], _generator.ToString());
+    public string Program() =>
+        Programs.Run(Programs.FecStream, ["code", "info", "--generator", "-", "--json"], _generator.ToString());
 
     [Benchmark(Description = "GUAVA, running")]
     public string? RunningGuava()
@@ -66,6 +72,8 @@ public class Invariants
     public string Library()
     {
         CodeAnalysis analysis = CodeAnalysis.Of(LinearCode.FromGenerator(_generator));
-        return analysis is { CoveringRadius: not null, Bounds: not null, WeightDistribution: { } weights } ? string.Join(',', weights) : "";
+        return analysis is { CoveringRadius: not null, Bounds: not null, WeightDistribution: { } weights }
+            ? string.Join(',', weights)
+            : "";
     }
 }

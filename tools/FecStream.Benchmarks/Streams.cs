@@ -10,7 +10,9 @@ public sealed record StreamCase(string Code, double BitErrorRate, double? Encode
     public override string ToString() => BitErrorRate == 0 ? Code : $"{Code} at {BitErrorRate:0e0}";
 }
 
-/// <summary>Whole pipelines with other codes than the default, from a file in the page cache, beside md5sum on the same data.</summary>
+/// <summary>
+/// Whole pipelines with other codes than the default, from a file in the page cache, beside md5sum on the same data.
+/// </summary>
 public class Streams
 {
     public const int DataBytes = 256 << 20;
@@ -18,7 +20,10 @@ public class Streams
     private readonly string _folder = Path.Combine(Path.GetTempPath(), $"fecstream-benchmark-{Environment.ProcessId}");
 
     public static IEnumerable<StreamCase> Cases =>
-        [new("hamming:3", 0, 1, 1), new("secded:72,64", 0, 1, 1), new("golay:24", 1e-4, null, 0.1), new("golay:11", 1e-4, null, 0.05)];
+    [
+        new("hamming:3", 0, 1, 1), new("secded:72,64", 0, 1, 1),
+        new("golay:24", 1e-4, null, 0.1), new("golay:11", 1e-4, null, 0.05),
+    ];
 
     [ParamsSource(nameof(Cases))]
     public required StreamCase Case { get; set; }

@@ -21,15 +21,18 @@ internal abstract class CodeCommand(string name, string description, params Opti
         new CodeEquivalentCommand(),
     };
 
-    protected static NamedCode OneCode(Session session, bool inputIsTaken = false) => CodeOptions.Read(session, 1, 1, inputIsTaken)[0];
+    protected static NamedCode OneCode(Session session, bool inputIsTaken = false) =>
+        CodeOptions.Read(session, 1, 1, inputIsTaken)[0];
 
     /// <summary>The words on standard input. Each answer is written before the next word is waited for.</summary>
-    protected static IEnumerable<(int Line, int[] Symbols, int[] Erasures)> ReadWords(NamedCode code, int[] lengths, Printer printer)
+    protected static IEnumerable<(int Line, int[] Symbols, int[] Erasures)> ReadWords(
+        NamedCode code, int[] lengths, Printer printer)
     {
         using Input input = Input.Open(null);
         if (!Console.IsInputRedirected)
         {
-            Messages.Write([$"Type {lengths[0]} symbols on each line. End with {(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}."]);
+            Messages.Write(
+                [$"Type {lengths[0]} symbols on each line. End with {(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}."]);
         }
 
         using IEnumerator<(int Number, string Text)> lines = TypedText.ReadLines(input.Stream).GetEnumerator();

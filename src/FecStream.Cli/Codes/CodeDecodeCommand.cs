@@ -24,7 +24,8 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
         NamedCode named = OneCode(session, inputIsTaken: true);
         LinearCode code = named.Code;
         WordDecoder decoder = DecoderOptions.Read(session, code);
-        TextTable table = new([Heading, ["corrected", CodeWords.Blank(code.Field, code.Length), CodeWords.Blank(code.Field, code.Dimension), ""]]);
+        TextTable table = new(
+            [Heading, ["corrected", CodeWords.Blank(code.Field, code.Length), CodeWords.Blank(code.Field, code.Dimension), ""]]);
         (bool asJson, bool explain) = (session.Get(SharedOptions.Json), session.Get(Explain));
         long words = 0, failures = 0;
         foreach ((_, int[] received, int[] erasures) in ReadWords(named, [code.Length], printer))
@@ -39,7 +40,8 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
             {
                 printer.Lines(steps is null
                     ? [.. words == 0 ? [table.Line(Heading)] : Array.Empty<string>(), table.Line(Cells(code.Field, word))]
-                    : Working(code.Field, CodeWords.Vector(code.Field, received, erasures), word, steps).Skip(words == 0 ? 1 : 0));
+                    : Working(code.Field, CodeWords.Vector(code.Field, received, erasures), word, steps)
+                        .Skip(words == 0 ? 1 : 0));
             }
 
             (words, failures) = (words + 1, failures + (word.Status == WordStatus.Failed ? 1 : 0));

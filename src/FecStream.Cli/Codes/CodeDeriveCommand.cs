@@ -9,11 +9,13 @@ internal sealed class CodeDeriveCommand() : DerivedCodeCommand(
 {
     private static readonly Option<bool> Extend = SharedOptions.Flag("--extend", "Append the symbol that makes the sum zero.");
     private static readonly Option<string[]> Puncture = List("--puncture", "Delete these positions, such as 1,5-7.");
-    private static readonly Option<string[]> Shorten = List("--shorten", "Keep the codewords that are zero here, and delete the positions.");
+    private static readonly Option<string[]> Shorten =
+        List("--shorten", "Keep the codewords that are zero here, and delete the positions.");
     private static readonly Option<string[]> Permute = List("--permute", "Put the positions in this order.");
     private static readonly Option<string[]> Scale = List("--scale", "Multiply the positions by these nonzero factors.");
     private static readonly Option<bool> Systematic = SharedOptions.Flag("--systematic", "Bring G to reduced row echelon form.");
-    private static readonly Option<bool> Standard = SharedOptions.Flag("--standard", "Also reorder the positions, so that G is [I | A].");
+    private static readonly Option<bool> Standard =
+        SharedOptions.Flag("--standard", "Also reorder the positions, so that G is [I | A].");
 
     public override (string Line, string Meaning)[] Examples =>
     [
@@ -23,7 +25,8 @@ internal sealed class CodeDeriveCommand() : DerivedCodeCommand(
 
     protected override LinearCode Derive(Session session, LinearCode code)
     {
-        foreach ((Option option, string value) in session.InOrder(Extend, Puncture, Shorten, Permute, Scale, Systematic, Standard))
+        Option[] changes = [Extend, Puncture, Shorten, Permute, Scale, Systematic, Standard];
+        foreach ((Option option, string value) in session.InOrder(changes))
         {
             code = UsageException.Guard($"{option.Name} {value}".TrimEnd(), () =>
                 option == Extend ? code.Extend()
@@ -37,7 +40,8 @@ internal sealed class CodeDeriveCommand() : DerivedCodeCommand(
         return code;
     }
 
-    private static Option<string[]> List(string name, string description) => new(name) { HelpName = "LIST", Description = description };
+    private static Option<string[]> List(string name, string description) =>
+        new(name) { HelpName = "LIST", Description = description };
 
     private static int[] Numbers(string list) =>
         Values.List(list, LinearCode.LongestBinary) ?? throw new FormatException("this is not a list such as 1,5-7");

@@ -8,11 +8,13 @@ internal sealed class CodeEncodeCommand() : CodeCommand("encode", "Encode messag
     protected override ExitCode Run(Session session, Printer printer)
     {
         NamedCode named = OneCode(session, inputIsTaken: true);
-        foreach ((int line, int[] message, int[] erasures) in ReadWords(named, [named.Code.Dimension, named.Code.GivenRows], printer))
+        int[] lengths = [named.Code.Dimension, named.Code.GivenRows];
+        foreach ((int line, int[] message, int[] erasures) in ReadWords(named, lengths, printer))
         {
             int[] codeword = erasures.Length == 0
                 ? named.Code.Encode(message)
-                : throw new UsageException($"standard input: line {line}: a message has no erasures. Use 'code decode' for a received word.");
+                : throw new UsageException(
+                    $"standard input: line {line}: a message has no erasures. Use 'code decode' for a received word.");
             if (session.Get(SharedOptions.Json))
             {
                 printer.Json(json =>

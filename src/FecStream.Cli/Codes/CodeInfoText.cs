@@ -41,7 +41,9 @@ internal static class CodeInfoText
     {
         int least = analysis.DistanceAtLeast;
         string power = $"corrects {Words.Count((least - 1) / 2, "error")} or {Words.Count(least - 1, "erasure")}";
-        string dependent = code.GivenRows > code.Dimension ? $" ({Words.Count(code.GivenRows - code.Dimension, "dependent row")} left out)" : "";
+        string dependent = code.GivenRows > code.Dimension
+            ? $" ({Words.Count(code.GivenRows - code.Dimension, "dependent row")} left out)"
+            : "";
         return
         [
             ["Length n", $"{code.Length}"],
@@ -49,7 +51,8 @@ internal static class CodeInfoText
             ["Redundancy", $"{code.Redundancy}"],
             ["Rate", $"{code.Rate:0.####}"],
             ["Minimum distance d", code.Dimension == 0 ? "none: the only codeword is zero"
-                : analysis.MinimumDistance is null ? $"{Unknown}; from {least} to {analysis.DistanceAtMost}, so it {power} at least"
+                : analysis.MinimumDistance is null
+                    ? $"{Unknown}; from {least} to {analysis.DistanceAtMost}, so it {power} at least"
                 : $"{least}, so it {power}"],
             ["Covering radius", analysis.CoveringRadius is int radius ? $"{radius}" : Unknown],
             ["Perfect", Answer(analysis.IsPerfect)],
@@ -69,8 +72,10 @@ internal static class CodeInfoText
             ("Codewords", analysis.WeightDistribution, code.Dimension),
             ("Coset leaders", analysis.CosetLeaderWeights, code.Redundancy),
         ];
-        (string Title, IReadOnlyList<BigInteger>? Counts, int Exponent)[] known = Array.FindAll(kinds, kind => kind.Counts is not null);
-        int[] weights = [.. Enumerable.Range(0, code.Length + 1).Where(weight => known.Any(kind => kind.Counts!.ElementAtOrDefault(weight) > 0))];
+        (string Title, IReadOnlyList<BigInteger>? Counts, int Exponent)[] known =
+            Array.FindAll(kinds, kind => kind.Counts is not null);
+        int[] weights = [.. Enumerable.Range(0, code.Length + 1)
+            .Where(weight => known.Any(kind => kind.Counts!.ElementAtOrDefault(weight) > 0))];
         string[][] rows =
         [
             ["Weight", .. known.Select(kind => kind.Title)],
@@ -80,13 +85,16 @@ internal static class CodeInfoText
         return
         [
             .. known.Length > 0 ? TextTable.Of(rows, _ => true) : [],
-            .. weights.Length > MostWeightsShown ? [$"and {weights.Length - MostWeightsShown} more; --json lists them"] : Array.Empty<string>(),
+            .. weights.Length > MostWeightsShown
+                ? [$"and {weights.Length - MostWeightsShown} more; --json lists them"]
+                : Array.Empty<string>(),
             .. kinds.Except(known).Select(kind =>
                 $"The weights of the {code.Field.Order}^{kind.Exponent} {kind.Title.ToLowerInvariant()} are {Unknown}."),
         ];
     }
 
-    private static IEnumerable<string> Bounds(CodeAnalysis analysis) => analysis.Bounds is not CodeBounds bounds ? [] : TextTable.Of(
+    private static IEnumerable<string> Bounds(CodeAnalysis analysis) =>
+        analysis.Bounds is not CodeBounds bounds ? [] : TextTable.Of(
         [
             ["This code", "", CodeWords.Count(analysis.Codewords)],
             ["Singleton", "at most", CodeWords.Count(bounds.Singleton)],
@@ -96,13 +104,15 @@ internal static class CodeInfoText
         ],
         column => column == 2);
 
-    private static IEnumerable<string> Channel(LinearCode code, double[] probabilities) => probabilities.Length == 0 ? [] : TextTable.Of(
+    private static IEnumerable<string> Channel(LinearCode code, double[] probabilities) =>
+        probabilities.Length == 0 ? [] : TextTable.Of(
         [
             ["p", "Capacity", "Nearest codeword", "Bounded distance"],
             .. probabilities.Select(p => (string[])
             [
                 $"{p}", $"{SymmetricChannel.Capacity(code.Field.Order, p):0.0000}",
-                CodeWords.Chance(SymmetricChannel.WordError(code, p)), CodeWords.Chance(SymmetricChannel.BoundedWordError(code, p)),
+                CodeWords.Chance(SymmetricChannel.WordError(code, p)),
+                CodeWords.Chance(SymmetricChannel.BoundedWordError(code, p)),
             ]),
         ],
         column => column > 0);

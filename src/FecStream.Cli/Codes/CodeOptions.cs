@@ -60,7 +60,9 @@ internal static class CodeOptions
 
         return given.ConvertAll(code => code.Option == Spec
             ? FromSpec(code.Value)
-            : FromFile(session, code.Value, code.Option, FieldOf(orders.ElementAtOrDefault(read++) ?? orders.FirstOrDefault()), inputIsTaken));
+            : FromFile(session, code.Value, code.Option, NextField(), inputIsTaken));
+
+        FiniteField NextField() => FieldOf(orders.ElementAtOrDefault(read++) ?? orders.FirstOrDefault());
     }
 
     private static NamedCode FromSpec(string spec)
@@ -77,8 +79,8 @@ internal static class CodeOptions
     private static NamedCode FromFile(Session session, string path, Option option, FiniteField field, bool inputIsTaken)
     {
         using Input file = session.OpenSideFile(path, option, inputIsTaken);
-        Matrix matrix = UsageException.Guard(
-            file.Name, () => SymbolText.ParseMatrix(TypedText.ReadLines(file.Stream, LongestMatrixLine).Select(line => line.Text), field));
+        IEnumerable<string> lines = TypedText.ReadLines(file.Stream, LongestMatrixLine).Select(line => line.Text);
+        Matrix matrix = UsageException.Guard(file.Name, () => SymbolText.ParseMatrix(lines, field));
         LinearCode code = option == Generator ? LinearCode.FromGenerator(matrix) : LinearCode.FromCheck(matrix);
         return new NamedCode(file.Path ?? code.Name, code);
     }

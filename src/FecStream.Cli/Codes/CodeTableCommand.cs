@@ -35,10 +35,12 @@ internal sealed class CodeTableCommand() : CodeCommand(
             return ExitCode.Success;
         }
 
-        TextTable text = new([Heading, [CodeWords.Blank(code.Field, code.Check.Rows), CodeWords.Blank(code.Field, code.Length), ""]]);
+        TextTable text =
+            new([Heading, [CodeWords.Blank(code.Field, code.Check.Rows), CodeWords.Blank(code.Field, code.Length), ""]]);
         printer.Line(text.Line(Heading));
         printer.Lines(table.Leaders.Select(leader =>
-            text.Line(CodeWords.Vector(code.Field, code.Syndrome(leader)), CodeWords.Vector(code.Field, leader), $"{Weight(leader)}")));
+            text.Line(
+                CodeWords.Vector(code.Field, code.Syndrome(leader)), CodeWords.Vector(code.Field, leader), $"{Weight(leader)}")));
         return ExitCode.Success;
     }
 

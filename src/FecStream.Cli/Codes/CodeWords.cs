@@ -11,7 +11,8 @@ internal static class CodeWords
     public static string Vector(FiniteField field, IEnumerable<int> symbols, int[]? erasures = null)
     {
         int width = $"{field.Order - 1}".Length;
-        return string.Join(' ', symbols.Select((symbol, at) => (erasures?.Contains(at) == true ? "?" : $"{symbol}").PadLeft(width)));
+        return string.Join(
+            ' ', symbols.Select((symbol, at) => (erasures?.Contains(at) == true ? "?" : $"{symbol}").PadLeft(width)));
     }
 
     /// <summary>What a vector of a length looks like at its widest, to size a column.</summary>
@@ -38,7 +39,8 @@ internal static class CodeWords
     }
 
     /// <summary>In full up to fifteen digits, and else to four.</summary>
-    public static string Count(BigInteger count) => count < 1_000_000_000_000_000 ? $"{count:N0}" : $"{count:e3}".Replace("e+0", "e+");
+    public static string Count(BigInteger count) =>
+        count < 1_000_000_000_000_000 ? $"{count:N0}" : $"{count:e3}".Replace("e+0", "e+");
 
     public static string Chance(double? value) => value is null ? "-" : value == 0 ? "0" : $"{value:0.000e+0}";
 }

@@ -3,7 +3,9 @@ using FecStream.Linear;
 
 namespace FecStream.Cli;
 
-/// <summary>Makes one code from another. It prints a generator matrix that --generator reads, or with --json the new code's info.</summary>
+/// <summary>
+/// Makes one code from another. It prints a generator matrix that --generator reads, or with --json the new code's info.
+/// </summary>
 internal abstract class DerivedCodeCommand(string name, string description, params Option[] options)
     : CodeCommand(name, description, options)
 {

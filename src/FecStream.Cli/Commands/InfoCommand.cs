@@ -35,7 +35,8 @@ internal sealed class InfoCommand() : FileCommand(
         foreach (StripeShape shape in info.Stripes.Take(MostShapesShown))
         {
             yield return $"  Stripes   {shape.Count:N0} of {Words.Size(shape.DataBytes)}, "
-                + $"{shape.Code ?? $"Reed-Solomon {shape.DataRows}+{shape.ParityRows}"}, in cells of {Words.Count(shape.CellBytes, "byte")}";
+                + $"{shape.Code ?? $"Reed-Solomon {shape.DataRows}+{shape.ParityRows}"}, "
+                + $"in cells of {Words.Count(shape.CellBytes, "byte")}";
         }
 
         if (info.Stripes.Count > MostShapesShown)

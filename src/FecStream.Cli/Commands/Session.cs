@@ -27,7 +27,8 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
         List<(Option, string)> uses = [];
         for (int i = 0; i < call.Tokens.Count; i++)
         {
-            if (call.Tokens[i].Type == TokenType.Option && Array.Find(options, known => known.Name == call.Tokens[i].Value) is { } option)
+            if (call.Tokens[i].Type == TokenType.Option
+                && Array.Find(options, known => known.Name == call.Tokens[i].Value) is { } option)
             {
                 uses.Add((option, option is Option<bool> ? ""
                     : call.Tokens.ElementAtOrDefault(i + 1) is { Type: TokenType.Argument, Value: [_, ..] value } ? value
@@ -41,7 +42,8 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
     /// <summary>Opens a file that an option names, such as a matrix or a mapfile. No output may then replace it.</summary>
     public Input OpenSideFile(string path, Option option, bool inputIsTaken)
     {
-        Input file = path == "-" && inputIsTaken ? throw new UsageException($"{option.Name} takes a file here, not standard input.")
+        Input file = path == "-" && inputIsTaken
+            ? throw new UsageException($"{option.Name} takes a file here, not standard input.")
             : Directory.Exists(path) ? throw new UsageException($"{option.Name} takes a file, and '{path}' is a folder.")
             : Input.Open(path);
         _sideFiles.Add((file.Identity, option));
@@ -52,7 +54,8 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
     public Output OpenFile(string path, Input? input)
     {
         _ = Map;
-        return _sideFiles.Find(file => path != "-" && file.Identity?.IsSameFileAs(FileIdentity.Of(path)) == true).Option is Option option
+        FileIdentity? existing = path == "-" || _sideFiles.Count == 0 ? null : FileIdentity.Of(path);
+        return _sideFiles.Find(file => file.Identity?.IsSameFileAs(existing) == true).Option is Option option
             ? throw new UsageException($"'{path}' is what {option.Name} reads. Choose another output.")
             : Output.Open(path, input, Get(SharedOptions.Force));
     }

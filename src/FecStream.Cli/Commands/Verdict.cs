@@ -18,8 +18,9 @@ internal static class Verdict
             ExitCode.Repairable,
             json,
             [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), UseRepair]),
-        _ => BeyondRepair(
-            session, input, report, json, report.Lost.All(range => range.Cause == LossCause.UnknownCode) ? UseDecode : UseSalvage),
+        _ when report.Lost.All(range => range.Cause == LossCause.UnknownCode) =>
+            BeyondRepair(session, input, report, json, UseDecode),
+        _ => BeyondRepair(session, input, report, json, UseSalvage),
     };
 
     public static ExitCode BeyondRepair(

@@ -31,16 +31,20 @@ internal sealed class SimulateCommand() : FecCommand(
         Value("--burst-length", "N", "The mean length of a burst, in symbols. Default: 8.", Values.Number, "a number");
 
     private static readonly Option<double?> BurstDensity = Value(
-        "--burst-density", "P", "The chance that a symbol in a burst is wrong. Default: 0.5.", Values.Probability, "a probability");
+        "--burst-density", "P", "The chance that a symbol in a burst is wrong. Default: 0.5.",
+        Values.Probability, "a probability");
 
-    private static readonly Option<ulong?> Seed =
-        Value("--seed", "N", "The same seed gives the same counts, on any number of threads. Default: 0.", Values.Seed, "a whole number");
+    private static readonly Option<ulong?> Seed = Value(
+        "--seed", "N", "The same seed gives the same counts, on any number of threads. Default: 0.",
+        Values.Seed, "a whole number");
 
-    private static readonly Option<string> Plot = FileName("--plot", "FILE.svg", "Draw the word error rates, on logarithmic axes.");
+    private static readonly Option<string> Plot =
+        FileName("--plot", "FILE.svg", "Draw the word error rates, on logarithmic axes.");
 
     public override (string Line, string Meaning)[] Examples =>
     [
-        ("fecstream simulate --code hamming:3 --code golay:23 --p 0.01,0.03,0.1 --plot rates.svg", "Compare two codes, and draw them."),
+        ("fecstream simulate --code hamming:3 --code golay:23 --p 0.01,0.03,0.1 --plot rates.svg",
+            "Compare two codes, and draw them."),
         ("fecstream simulate --code rs:255,223 --channel burst --p 0.02 --words 1e4", "Try a code on bursts."),
     ];
 
@@ -52,7 +56,8 @@ internal sealed class SimulateCommand() : FecCommand(
         SymbolChannel[] channels = session.Get(Rates) is [_, ..] rates
             ? Array.ConvertAll(rates, p => UsageException.Guard(null, () => channelAt(p)))
             : throw new UsageException("give the chances that a symbol is harmed, as in --p 0.01,0.05.");
-        List<Curve> curves = await Task.Run(() => CodeOptions.Read(session, 1, int.MaxValue).ConvertAll(code => Prepare(session, code)))
+        List<Curve> curves = await Task
+            .Run(() => CodeOptions.Read(session, 1, int.MaxValue).ConvertAll(code => Prepare(session, code)))
             .WaitAsync(session.Token);
         string? plotPath = session.Get(Plot);
         using Output? plot = plotPath is null ? null
@@ -82,7 +87,8 @@ internal sealed class SimulateCommand() : FecCommand(
         (double? length, double? density) = (session.Get(BurstLength), session.Get(BurstDensity));
         return kind == ChannelKind.Burst
             ? p => SymbolChannel.Burst(p, length ?? SymbolChannel.UsualBurstLength, density ?? SymbolChannel.UsualBurstDensity)
-            : (length ?? density) is not null ? throw new UsageException("--burst-length and --burst-density go with --channel burst.")
+            : (length ?? density) is not null
+                ? throw new UsageException("--burst-length and --burst-density go with --channel burst.")
             : kind == ChannelKind.Erasure ? SymbolChannel.Erasure
             : SymbolChannel.Symmetric;
     }
@@ -96,8 +102,8 @@ internal sealed class SimulateCommand() : FecCommand(
     private static async Task MeasureAsync(Session session, List<Curve> curves, SymbolChannel[] channels)
     {
         long words = session.Get(WordCount) ?? UsualWords, done = 0;
-        ParallelOptions parallel =
-            new() { MaxDegreeOfParallelism = session.Get(Threads) ?? Environment.ProcessorCount, CancellationToken = session.Token };
+        int threads = session.Get(Threads) ?? Environment.ProcessorCount;
+        ParallelOptions parallel = new() { MaxDegreeOfParallelism = threads, CancellationToken = session.Token };
 
         // The progress bar needs a thread of the pool while the simulation has all the others.
         ThreadPool.SetMinThreads(Environment.ProcessorCount + 1, 1);
@@ -107,7 +113,8 @@ internal sealed class SimulateCommand() : FecCommand(
             .WaitAsync(session.Token);
         if (session.ShowsProgress)
         {
-            await ProgressBar.ShowWhileAsync(work, "Simulating", words * channels.Length * curves.Count, () => done, inBytes: false);
+            await ProgressBar.ShowWhileAsync(
+                work, "Simulating", words * channels.Length * curves.Count, () => done, inBytes: false);
         }
 
         await work;

@@ -14,14 +14,16 @@ internal static class SimulationPlot
 
     // Okabe and Ito's colours, which people with any common colour blindness can tell apart.
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
-    private static readonly MarkerType[] Markers = [MarkerType.Circle, MarkerType.Square, MarkerType.Diamond, MarkerType.Triangle];
+    private static readonly MarkerType[] Markers =
+        [MarkerType.Circle, MarkerType.Square, MarkerType.Diamond, MarkerType.Triangle];
 
     public static byte[] Draw(List<Curve> curves, string channel, Func<double, SymbolChannel> channelAt)
     {
         // A logarithmic axis has no place for zero.
         (double P, SimulationResult Result)[] all = [.. curves.SelectMany(curve => curve.Points).Where(point => point.P > 0)];
         (double least, double most) = all.Length > 0 ? (all.Min(point => point.P), all.Max(point => point.P)) : (0.01, 0.1);
-        double lowest = all.Select(point => point.Result.WordErrorRate).Select(rate => rate.Low > 0 ? rate.Low : rate.High).DefaultIfEmpty(1).Min();
+        double lowest = all.Select(point => point.Result.WordErrorRate).Select(rate => rate.Low > 0 ? rate.Low : rate.High)
+            .DefaultIfEmpty(1).Min();
         double margin = most / least < 2 ? 2 : 1.2;
         PlotModel plot = new()
         {
@@ -36,7 +38,11 @@ internal static class SimulationPlot
             Culture = CultureInfo.InvariantCulture,
             Axes =
             {
-                Axis(AxisPosition.Bottom, $"Probability that a symbol is {(channel == "erasure" ? "erased" : "wrong")}", least / margin, most * margin),
+                Axis(
+                    AxisPosition.Bottom,
+                    $"Probability that a symbol is {(channel == "erasure" ? "erased" : "wrong")}",
+                    least / margin,
+                    most * margin),
                 Axis(AxisPosition.Left, "Word error rate", Math.Pow(10, Math.Floor(Math.Log10(lowest / 2))), 1.3),
             },
             Legends =
@@ -73,7 +79,8 @@ internal static class SimulationPlot
         LabelFormatter = value => value.ToString(value < 0.00099 ? "0.##e0" : "0.####", CultureInfo.InvariantCulture),
     };
 
-    private static LineSeries Theory(Curve curve, OxyColor colour, double least, double most, Func<double, SymbolChannel> channelAt)
+    private static LineSeries Theory(
+        Curve curve, OxyColor colour, double least, double most, Func<double, SymbolChannel> channelAt)
     {
         LineSeries line = new() { Color = colour, StrokeThickness = 1.5 };
         for (int step = 0; step <= TheorySteps; step++)
@@ -103,7 +110,9 @@ internal static class SimulationPlot
         ScatterSeries seen = new() { Title = title, MarkerType = marker, MarkerSize = 4, MarkerFill = colour };
         ScatterSeries unseen = new() { MarkerType = marker, MarkerSize = 4, MarkerFill = OxyColors.White, MarkerStroke = colour };
         LineSeries bars = new() { Color = colour, StrokeThickness = 1 };
-        foreach ((double p, Estimate rate) in curve.Points.Where(point => point.P > 0).Select(point => (point.P, point.Result.WordErrorRate)))
+        foreach ((double p, Estimate rate) in curve.Points
+            .Where(point => point.P > 0)
+            .Select(point => (point.P, point.Result.WordErrorRate)))
         {
             (rate.Value > 0 ? seen : unseen).Points.Add(new ScatterPoint(p, rate.Value > 0 ? rate.Value : rate.High));
             bars.Points.AddRange(rate.Value > 0 ? [new(p, rate.Low), new(p, rate.High), DataPoint.Undefined] : []);

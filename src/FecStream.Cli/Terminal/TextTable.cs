@@ -12,6 +12,8 @@ internal sealed class TextTable(IEnumerable<string[]> widest, Func<int, bool>? i
     public static IEnumerable<string> Of(string[][] rows, Func<int, bool>? isNumeric = null) =>
         rows.Select(new TextTable(rows, isNumeric).Line);
 
-    public string Line(params string[] cells) => string.Join(
-        "   ", cells.Select((cell, i) => isNumeric?.Invoke(i) == true ? cell.PadLeft(_widths[i]) : cell.PadRight(_widths[i]))).TrimEnd();
+    public string Line(params string[] cells) => string.Join("   ", cells.Select(Padded)).TrimEnd();
+
+    private string Padded(string cell, int column) =>
+        isNumeric?.Invoke(column) == true ? cell.PadLeft(_widths[column]) : cell.PadRight(_widths[column]);
 }

@@ -65,7 +65,8 @@ public sealed class CodeAnalysis
     public bool? IsMds => DistanceReaches(_code.Redundancy + 1);
 
     /// <summary>The classical bounds for codes of this length and distance.</summary>
-    public CodeBounds? Bounds => MinimumDistance is int distance ? CodeBounds.For(_code.Field.Order, _code.Length, distance) : null;
+    public CodeBounds? Bounds =>
+        MinimumDistance is int distance ? CodeBounds.For(_code.Field.Order, _code.Length, distance) : null;
 
     internal CosetWeights? CosetTable => _cosets.Value;
 

@@ -31,7 +31,8 @@ internal sealed class CodewordWalk
         _outerRows = basis.Rows - TableRows(_field, basis.Rows, basis.Columns);
         _table = new ulong[Combinations(_outerRows, basis.Rows) * Size];
         int at = 0;
-        Walk(new int[basis.Columns], _outerRows, basis.Rows, 0, _table.Length / Size, word => Pack(word, _table.AsSpan(Size * at++)));
+        int[] zero = new int[basis.Columns];
+        Walk(zero, _outerRows, basis.Rows, 0, _table.Length / Size, word => Pack(word, _table.AsSpan(Size * at++)));
     }
 
     private int Size => _planes * _lanes;
@@ -60,7 +61,8 @@ internal sealed class CodewordWalk
                 long[] counts = new long[total.Length];
                 ulong[] packed = new ulong[Size];
                 long from = batch * StepsInABatch, to = Math.Min(count, from + StepsInABatch);
-                Walk(_basis.Row(first - 1).ToArray(), first, _outerRows, from, to, word => CountDistances(Pack(word, packed), counts));
+                int[] start = _basis.Row(first - 1).ToArray();
+                Walk(start, first, _outerRows, from, to, word => CountDistances(Pack(word, packed), counts));
                 for (int weight = 0; weight < counts.Length; weight++)
                 {
                     Interlocked.Add(ref total[weight], counts[weight] * (_field.Order - 1));

@@ -137,7 +137,8 @@ internal sealed class ColumnSearch
         int scale = _field.Negate(_field.Divide(1, chosen[pivot]));
         for (int at = from * _height; at < next.Length; at += _height)
         {
-            _field.AddMultiple(next.Slice(at + pivot, _height - pivot), _field.Multiply(scale, next[at + pivot]), chosen[pivot..]);
+            _field.AddMultiple(
+                next.Slice(at + pivot, _height - pivot), _field.Multiply(scale, next[at + pivot]), chosen[pivot..]);
         }
 
         return true;

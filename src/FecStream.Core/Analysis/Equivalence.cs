@@ -31,7 +31,8 @@ public static class Equivalence
                 + $"{MostWords:N0} words of {LongestCode}. Compare the weight distributions: equivalent codes share theirs.");
         }
 
-        Search search = new(Columns(code, (int)words), Columns(other, (int)words), order => code.Permute(order).IsSameCodeAs(other));
+        Search search =
+            new(Columns(code, (int)words), Columns(other, (int)words), order => code.Permute(order).IsSameCodeAs(other));
         return search.Run();
     }
 

@@ -48,7 +48,9 @@ public sealed class LinearRowCode : RowCode
     /// </summary>
     public override int MinimumDistance { get; }
 
-    /// <summary>The errors that are corrected in each column: (d - 1) / 2, or fewer if to find so many would take too long.</summary>
+    /// <summary>
+    /// The errors that are corrected in each column: (d - 1) / 2, or fewer if to find so many would take too long.
+    /// </summary>
     public int CorrectableErrors => Decoder.Radius ?? 0;
 
     internal RowPacking Packing { get; }
@@ -81,7 +83,8 @@ public sealed class LinearRowCode : RowCode
             return false;
         }
 
-        Matrix solution = new(Code.Field, erased.Length, known.Length, (row, i) => Code.Field.Negate(form[row, erased.Length + i]));
+        Matrix solution =
+            new(Code.Field, erased.Length, known.Length, (row, i) => Code.Field.Negate(form[row, erased.Length + i]));
         _arithmetic.Multiply(solution, rows, known, erased);
         return true;
     }

@@ -8,7 +8,8 @@ internal static unsafe class MatrixLoop<TVector, TOperations>
     where TOperations : struct, IVectorOperations<TVector>
 {
     public static void Run(
-        ReadOnlySpan<byte> matrix, byte[] entries, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
+        ReadOnlySpan<byte> matrix, byte[] entries, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+        int length)
     {
         using PinnedRows pinnedInputs = new(inputs);
         using PinnedRows pinnedOutputs = new(outputs);

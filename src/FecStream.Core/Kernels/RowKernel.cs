@@ -35,7 +35,8 @@ internal abstract class RowKernel
     public override string ToString() => Name;
 
     protected abstract void MultiplyRows(
-        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length);
+        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+        int length);
 
     protected abstract void TransformRows(
         ButterflyNetwork network, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length);

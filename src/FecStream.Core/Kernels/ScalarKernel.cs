@@ -10,7 +10,8 @@ internal sealed class ScalarKernel : RowKernel
     public override string Name => "scalar";
 
     protected override void MultiplyRows(
-        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
+        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+        int length)
     {
         for (int i = 0; i < outputs.Length; i++)
         {

@@ -38,7 +38,8 @@ internal static class SymbolRows
     }
 
     /// <summary>Overwrites a row with the sum of some others, each times its factor. They lie a stride apart.</summary>
-    public static void CombineRows(this FiniteField field, ReadOnlySpan<int> factors, ReadOnlySpan<int> rows, int stride, Span<int> sum)
+    public static void CombineRows(
+        this FiniteField field, ReadOnlySpan<int> factors, ReadOnlySpan<int> rows, int stride, Span<int> sum)
     {
         long greatest = field.Order - 1;
         int done = field.Degree == 1 && greatest * greatest * factors.Length <= ushort.MaxValue && Vector.IsHardwareAccelerated

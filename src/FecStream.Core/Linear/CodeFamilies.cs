@@ -47,7 +47,8 @@ public static class CodeFamilies
     public static LinearCode Simplex(int dimension, FiniteField? field = null)
     {
         Matrix generator = ProjectivePoints(dimension, field ?? FiniteField.Binary);
-        return new(generator, null, Named($"simplex:{dimension}", field, (int)BigInteger.Pow(generator.Field.Order, dimension - 1)));
+        return new(
+            generator, null, Named($"simplex:{dimension}", field, (int)BigInteger.Pow(generator.Field.Order, dimension - 1)));
     }
 
     /// <summary>
@@ -144,7 +145,8 @@ public static class CodeFamilies
         {
             throw new ArgumentException(digits < 2
                 ? "R must be at least 2."
-                : $"The length would be ({q}^{digits} - 1){(q == 2 ? "" : $" / {q - 1}")}, and over {field} the limit is {longest}.");
+                : $"The length would be ({q}^{digits} - 1){(q == 2 ? "" : $" / {q - 1}")}, "
+                    + $"and over {field} the limit is {longest}.");
         }
 
         int[] places = [.. Enumerable.Range(0, digits).Select(digit => (int)BigInteger.Pow(q, digit))];

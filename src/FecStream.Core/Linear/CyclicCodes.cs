@@ -86,6 +86,6 @@ internal static class CyclicCodes
         }
 
         throw new ArgumentException(
-            $"The length of a BCH code is 2^m - 1, such as 15, 63 or 255, or divides it, with m from 2 to 16. {length} does not.");
+            $"The length of a BCH code divides 2^m - 1 for some m from 2 to 16, as 15, 23 and 255 do. {length} does not.");
     }
 }

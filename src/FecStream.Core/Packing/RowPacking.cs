@@ -29,7 +29,8 @@ internal sealed class RowPacking
             .SelectMany(data => counts.Select(parity => (Data: data, Parity: parity)))
             .OrderBy(pair => (Math.Max(pair.Data, pair.Parity), pair.Data + pair.Parity))
             .Select(pair => new RowPacking(q, pair.Data, pair.Parity))
-            .First(packing => packing.Data.Bits * packing.Parity.Symbols >= LeastEfficiency * packing.Data.Symbols * packing.Parity.Bits);
+            .First(packing =>
+                packing.Data.Bits * packing.Parity.Symbols >= LeastEfficiency * packing.Data.Symbols * packing.Parity.Bits);
     }
 
     /// <summary>The packing with runs of the given lengths; null if they are empty or too long.</summary>

@@ -24,6 +24,7 @@ public readonly record struct Estimate(double Value, double Low, double High)
     {
         double mean = (double)events / clusters, rate = mean / clusterSize;
         double variance = ((sumOfSquares / clusters) - (mean * mean)) / clusters / clusterSize / clusterSize;
-        return Wilson(rate, variance > 0 ? Math.Clamp(rate * (1 - rate) / variance, clusters, (double)clusters * clusterSize) : clusters);
+        return Wilson(
+            rate, variance > 0 ? Math.Clamp(rate * (1 - rate) / variance, clusters, (double)clusters * clusterSize) : clusters);
     }
 }

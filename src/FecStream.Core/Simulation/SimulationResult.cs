@@ -31,7 +31,9 @@ public sealed record SimulationResult
     /// <summary>The share of the bits that are wrong.</summary>
     public Estimate BitErrorRate => Estimate.Clustered(BitErrors, (double)SquaredBitErrors, Words, BitsInAMessage);
 
-    /// <summary>The exact word error rate of this decoder on this channel; null if there is no formula, or too costly a one.</summary>
+    /// <summary>
+    /// The exact word error rate of this decoder on this channel; null if there is no formula, or too costly a one.
+    /// </summary>
     public double? Theory { get; internal init; }
 
     internal int BitsInAMessage { get; init; }

@@ -49,7 +49,8 @@ public sealed class Simulator
         ArgumentNullException.ThrowIfNull(channel);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(words);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(words, MostWords);
-        SimulationResult total = new() { Theory = _theory.WordError(channel), BitsInAMessage = _code.Dimension * _code.Field.SymbolBits };
+        SimulationResult total =
+            new() { Theory = _theory.WordError(channel), BitsInAMessage = _code.Dimension * _code.Field.SymbolBits };
         ulong point = SplitMix.Mix(BitConverter.DoubleToUInt64Bits(channel.Probability));
         Lock sum = new();
         try
@@ -84,7 +85,8 @@ public sealed class Simulator
             channel.Strike(_code.Length, noise, harmed);
             if (harmed.Count > 0)
             {
-                (bool failed, long wrongBits) = Send(CollectionsMarshal.AsSpan(harmed), channel.Kind == ChannelKind.Erasure, noise);
+                (bool failed, long wrongBits) =
+                    Send(CollectionsMarshal.AsSpan(harmed), channel.Kind == ChannelKind.Erasure, noise);
                 failures += failed ? 1 : 0;
                 miscorrections += !failed && wrongBits > 0 ? 1 : 0;
                 (bitErrors, squares) = (bitErrors + wrongBits, squares + (wrongBits * wrongBits));

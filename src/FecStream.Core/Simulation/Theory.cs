@@ -12,7 +12,9 @@ internal sealed class Theory(WordDecoder decoder)
 
     private readonly LinearCode _code = decoder.Code;
     private readonly Lazy<long[]?> _solvable = new(() =>
-        ColumnSearch.Cost(decoder.Code, decoder.Code.Redundancy) <= MostSteps ? ColumnSearch.CountIndependentSets(decoder.Code) : null);
+        ColumnSearch.Cost(decoder.Code, decoder.Code.Redundancy) <= MostSteps
+            ? ColumnSearch.CountIndependentSets(decoder.Code)
+            : null);
 
     private bool AlwaysAnswers =>
         decoder.Method is DecodingMethod.Syndrome or DecodingMethod.StandardArray or DecodingMethod.Dictionary;
@@ -30,7 +32,8 @@ internal sealed class Theory(WordDecoder decoder)
         }
 
         // In a burst, errors of one weight are not equally likely, so it matters which are leaders unless all or none are.
-        IReadOnlyList<BigInteger>? leaders = (decoder as LeaderDecoder)?.LeaderWeights ?? CodeAnalysis.Of(_code).CosetLeaderWeights;
+        IReadOnlyList<BigInteger>? leaders =
+            (decoder as LeaderDecoder)?.LeaderWeights ?? CodeAnalysis.Of(_code).CosetLeaderWeights;
         return leaders is null ? null
             : channel.Kind == ChannelKind.Symmetric ? SymmetricChannel.ChanceOfOtherErrors(_code, leaders, channel.Probability)
             : leaders.SequenceEqual(Binomial.Shells(_code.Length, _code.Field.Order, leaders.Count - 1))

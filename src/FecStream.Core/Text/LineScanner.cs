@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace FecStream.Text;
 
-/// <summary>Cuts a line into tokens, leaving out comments and the trimmings of the languages that matrices are copied from.</summary>
+/// <summary>
+/// Cuts a line into tokens, leaving out comments and the trimmings of the languages that matrices are copied from.
+/// </summary>
 internal static partial class LineScanner
 {
     public static List<Token> Scan(string line, int number)

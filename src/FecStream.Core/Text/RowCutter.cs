@@ -34,7 +34,8 @@ internal static class RowCutter
                 }
 
                 EndRowIf(token.Kind is TokenKind.Close or TokenKind.RowEnd
-                    || (token.Kind == TokenKind.Semicolon && semicolonsEndRows) || (token.Kind == TokenKind.Comma && commasEndRows));
+                    || (token.Kind == TokenKind.Semicolon && semicolonsEndRows)
+                    || (token.Kind == TokenKind.Comma && commasEndRows));
             }
 
             // NumPy breaks a long row inside its own brackets.
@@ -55,10 +56,12 @@ internal static class RowCutter
     // MATLAB ends rows with them, and spreadsheets in much of the world put one between any two cells.
     private static bool SemicolonsEndRows(List<List<Token>> lines, bool smallField) =>
         lines.Exists(line => line.Exists(token => token.Kind == TokenKind.Open)
-            || line.Zip(line.Skip(1)).Any(pair => pair.First.Kind == TokenKind.Symbols && pair.Second.Kind != TokenKind.Semicolon))
+            || line.Zip(line.Skip(1))
+                .Any(pair => pair.First.Kind == TokenKind.Symbols && pair.Second.Kind != TokenKind.Semicolon))
         || (smallField && lines.TrueForAll(line => line.TrueForAll(token => token.Kind != TokenKind.Symbols || token.IsRun)));
 
     // "10101, 01110", as a basis is often written.
     private static bool IsListOfRuns(List<List<Token>> lines) =>
-        lines is [List<Token> line] && line.TrueForAll(token => token.Kind != TokenKind.Symbols || (token.IsRun && token.Text.Length > 2));
+        lines is [List<Token> line]
+            && line.TrueForAll(token => token.Kind != TokenKind.Symbols || (token.IsRun && token.Text.Length > 2));
 }

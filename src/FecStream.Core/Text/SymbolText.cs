@@ -68,7 +68,8 @@ public static class SymbolText
         ArgumentNullException.ThrowIfNull(line);
         ArgumentNullException.ThrowIfNull(field);
         ArgumentNullException.ThrowIfNull(lengths);
-        List<Token> tokens = LineScanner.Scan(line, lineNumber).FindAll(token => token.Kind is TokenKind.Symbols or TokenKind.Other);
+        List<Token> tokens =
+            LineScanner.Scan(line, lineNumber).FindAll(token => token.Kind is TokenKind.Symbols or TokenKind.Other);
         if (tokens.Count == 0)
         {
             return null;
@@ -101,7 +102,8 @@ public static class SymbolText
             // A binary code may well be said to lie over GF(16), but never over GF(3).
             if (LineScanner.NamedField(line) is (int order, int column) && order % field.Characteristic != 0)
             {
-                throw new FormatException($"line {number}, column {column}: it names GF({order}), but is being read over {field}");
+                throw new FormatException(
+                    $"line {number}, column {column}: it names GF({order}), but is being read over {field}");
             }
 
             if (body.Count == 0 && tokens.Exists(token => token.Kind == TokenKind.Other) && titles.Count < MostTitleLines)
@@ -183,7 +185,8 @@ public static class SymbolText
         List<Token> pieces = line.FindAll(token => token.Kind is TokenKind.Symbols or TokenKind.Other);
         return pieces.Count <= 2
             ? [.. pieces.SelectMany(piece => piece.Text.Length > 2 && 2 * piece.Text.Count(char.IsAsciiDigit) > piece.Text.Length
-                ? piece.Digits().Select(cell => cell with { Kind = char.IsAsciiDigit(cell.Text[^1]) ? TokenKind.Symbols : TokenKind.Other })
+                ? piece.Digits()
+                    .Select(cell => cell with { Kind = char.IsAsciiDigit(cell.Text[^1]) ? TokenKind.Symbols : TokenKind.Other })
                 : [piece])]
             : pieces;
     }

@@ -43,7 +43,8 @@ internal readonly record struct Token(TokenKind Kind, string Text, int Line, int
 
     /// <summary>The element that it stands for, if any. A prime field takes negative numbers too.</summary>
     public int? TryElement(FiniteField field) =>
-        Number() is double number && double.IsInteger(number) && Math.Abs(number) < field.Order && (number >= 0 || field.Degree == 1)
+        Number() is double number && double.IsInteger(number) && Math.Abs(number) < field.Order
+            && (number >= 0 || field.Degree == 1)
             ? ((int)number + field.Order) % field.Order
             : null;
 

@@ -28,7 +28,8 @@ internal sealed class AlgebraicDecoder : WordDecoder
         _field = _roots.Field;
         _locators = [.. Enumerable.Range(0, code.Length).Select(position => _roots.Locator(position, code.Length))];
         _terms = new(_field, code.Length, _roots.Count, (position, check) => _roots.Entry(check, position, code.Length));
-        _inversePowers = new(_field, _roots.Count + 1, code.Length, (power, position) => _field.Power(_locators[position], -power));
+        _inversePowers =
+            new(_field, _roots.Count + 1, code.Length, (power, position) => _field.Power(_locators[position], -power));
     }
 
     internal override int? Radius => _roots.Count / 2;
@@ -51,12 +52,14 @@ internal sealed class AlgebraicDecoder : WordDecoder
         List<int> positions = ChienSearch(locator);
         if ((2 * (locator.Length - 1)) - erasures.Length > _roots.Count || positions.Count < locator.Length - 1)
         {
-            steps?.Add($"Its degree is {locator.Length - 1}, and {positions.Count} of its roots are positions: too much is wrong.");
+            steps?.Add(
+                $"Its degree is {locator.Length - 1}, and {positions.Count} of its roots are positions: too much is wrong.");
             return null;
         }
 
         int[] error = Forney(sums, locator, positions);
-        steps?.Add($"Its roots are at the positions {Vectors.Text([.. positions.Select(position => position + 1)])}, and Forney's "
+        steps?.Add(
+            $"Its roots are at the positions {Vectors.Text([.. positions.Select(position => position + 1)])}, and Forney's "
             + $"formula gives the values {Vectors.Text([.. positions.Select(position => error[position])])}.");
 
         // The decoder of a BCH code works in a larger field, and must come back with bits.

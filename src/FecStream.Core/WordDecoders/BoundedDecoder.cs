@@ -25,7 +25,8 @@ internal sealed class BoundedDecoder : WordDecoder
     public BoundedDecoder(LinearCode code, DecodingMethod method, int? distance = null, long? stepsForAWord = null)
         : base(code, method)
     {
-        bool hasRoots = code.Facts.Roots is { } roots && Binomial.Sphere(code.Length, code.Field.Order, roots.Count / 2) > SmallTable;
+        bool hasRoots = code.Facts.Roots is { } roots
+            && Binomial.Sphere(code.Length, code.Field.Order, roots.Count / 2) > SmallTable;
         _algebraic = hasRoots ? new AlgebraicDecoder(code) : null;
         _distance = new(() => distance ?? CodeAnalysis.Of(code).DistanceAtLeast);
         _search = new(() => new ErrorSearch(code, (_distance.Value - 1) / 2, stepsForAWord));
@@ -101,7 +102,7 @@ internal sealed class BoundedDecoder : WordDecoder
         int[]? error = radius > 0 && NeedsSearch ? _search.Value.Find(word, syndrome, erasures, radius, steps) : null;
         if (error is null)
         {
-            steps?.Add($"No codeword is within {Math.Max(radius, 0)} of the word, which is as far as 2e + f < {_distance.Value} allows.");
+            steps?.Add($"No codeword is within {Math.Max(radius, 0)} of the word, as far as 2e + f < {_distance.Value} allows.");
         }
 
         return error;

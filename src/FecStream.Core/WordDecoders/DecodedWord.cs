@@ -26,7 +26,8 @@ public sealed class DecodedWord
         (Syndrome, Codeword, Message, Corrections) = (syndrome, codeword, message, corrections);
 
     /// <summary>The verdict. Past its capacity a decoder can arrive at a wrong codeword, and cannot know.</summary>
-    public WordStatus Status => Codeword is null ? WordStatus.Failed : Corrections.Count > 0 ? WordStatus.Corrected : WordStatus.Clean;
+    public WordStatus Status =>
+        Codeword is null ? WordStatus.Failed : Corrections.Count > 0 ? WordStatus.Corrected : WordStatus.Clean;
 
     /// <summary>Hr for the code's own H, with 0 in the place of each erasure.</summary>
     public IReadOnlyList<int> Syndrome { get; }

@@ -11,7 +11,8 @@ internal static class ErasureSolver
     /// One solution, or null if there is none; and the positions whose columns are independent of those before them. The
     /// solution is the only one if that is all of them.
     /// </returns>
-    public static (int[]? Error, int[] Independent) Solve(LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> positions)
+    public static (int[]? Error, int[] Independent) Solve(
+        LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> positions)
     {
         int width = positions.Length + 1;
         int[] system = new int[syndrome.Length * width];
@@ -51,7 +52,8 @@ internal static class ErasureSolver
         {
             IEnumerable<string> terms = unknowns
                 .Where(position => code.Check[check, position] != 0)
-                .Select(position => $"{(code.Check[check, position] == 1 ? "" : $"{code.Check[check, position]} ")}x{position + 1}");
+                .Select(
+                    position => $"{(code.Check[check, position] == 1 ? "" : $"{code.Check[check, position]} ")}x{position + 1}");
             steps.Add($"  {string.Join(" + ", terms.DefaultIfEmpty("0"))} = {code.Field.Negate(syndrome[check])}");
         }
     }

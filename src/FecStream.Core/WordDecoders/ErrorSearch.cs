@@ -57,8 +57,8 @@ internal sealed class ErrorSearch
         if (_stepsForAWord is null && cost > MostSteps)
         {
             throw new TooCostlyException(
-                $"A search for {radius} errors in a word of {_code} takes {TooCostlyException.Count(cost)} steps, and the limit is "
-                + $"{MostSteps:N0}. A partial syndrome table corrects fewer errors.");
+                $"A search for {radius} errors in a word of {_code} takes {TooCostlyException.Count(cost)} steps, "
+                + $"and the limit is {MostSteps:N0}. A partial syndrome table corrects fewer errors.");
         }
 
         int[]? error = means switch

@@ -21,7 +21,7 @@ internal sealed class HammingDecoder : ColumnDecoder
         bool isExtended = code.Field.Order == 2 && cosets == 2 * code.Length && CodeAnalysis.Of(code).DistanceAtLeast >= 4;
         for (int position = 0; position < code.Length; position++)
         {
-            if (!(isPlain || isExtended) || Normalise(code.ReducedColumns.Row(position)) is not (> 0 and int number, int scale)
+            if (!(isPlain || isExtended) || Normalise(code.ReducedColumns.Row(position)) is not ( > 0 and int number, int scale)
                 || !_columns.TryAdd(number, (position, scale)))
             {
                 throw new ArgumentException(

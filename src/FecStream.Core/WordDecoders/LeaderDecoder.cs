@@ -50,7 +50,7 @@ internal sealed class LeaderDecoder : WordDecoder
         }
 
         steps?.Add(_array?.Find(filled) is (int row, int column)
-            ? $"The word stands in row {row + 1} and column {column + 1} of the array. The row's leader is {Vectors.Text(leader)}."
+            ? $"The word stands in row {row + 1} and column {column + 1} of the array, after the leader {Vectors.Text(leader)}."
             : $"The leader of the coset with this syndrome is {Vectors.Text(leader)}.");
         return Code.Field.Difference(word, Code.Field.Difference(filled, leader));
     }
@@ -67,8 +67,8 @@ internal sealed class LeaderDecoder : WordDecoder
         if (BigInteger.Pow(Code.Field.Order, independent.Length) > MostFillings)
         {
             throw new TooCostlyException(
-                $"The erasures can be filled in {Code.Field.Order}^{independent.Length} ways, and the limit is {MostFillings:N0}. "
-                + "The method auto solves them as equations.");
+                $"The erasures can be filled in {Code.Field.Order}^{independent.Length} ways, "
+                + $"and the limit is {MostFillings:N0}. The method auto solves them as equations.");
         }
 
         int[] received = word.ToArray();

@@ -26,8 +26,9 @@ public sealed class StandardArray
         if (words > MostWords)
         {
             throw new TooCostlyException(
-                $"The standard array of {code} has {code.Field.Order}^{code.Length} words ({TooCostlyException.Count(words)}), and "
-                + $"the limit is {MostWords:N0}. A syndrome table holds only its first column, and may be partial.");
+                $"The standard array of {code} has {code.Field.Order}^{code.Length} words "
+                + $"({TooCostlyException.Count(words)}), and the limit is {MostWords:N0}. "
+                + "A syndrome table holds only its first column, and may be partial.");
         }
 
         _table = new SyndromeTable(code);

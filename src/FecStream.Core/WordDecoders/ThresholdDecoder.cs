@@ -21,13 +21,14 @@ internal sealed class ThresholdDecoder : WordDecoder
         if (votes > MostVotes || votes * BigInteger.Pow(code.Redundancy, 3) > MostSteps)
         {
             throw new TooCostlyException(
-                $"Threshold decoding of {code} casts {TooCostlyException.Count(votes)} votes for each word, which takes too long. "
-                + "The method auto corrects as much.");
+                $"Threshold decoding of {code} casts {TooCostlyException.Count(votes)} votes for each word, "
+                + "which takes too long. The method auto corrects as much.");
         }
 
         if (CodeAnalysis.Of(code).IsMds != true)
         {
-            throw new ArgumentException($"Threshold decoding needs an MDS code, and {code} is not one. The method auto suits any.");
+            throw new ArgumentException(
+                $"Threshold decoding needs an MDS code, and {code} is not one. The method auto suits any.");
         }
     }
 
@@ -46,7 +47,8 @@ internal sealed class ThresholdDecoder : WordDecoder
 
         int[] syndrome = Code.ReducedSyndrome(word), known = [.. Enumerable.Range(0, Code.Length).Except(erasures.ToArray())];
         BigInteger threshold = Binomial.Choose(known.Length - (spare / 2) - 1, Code.Dimension);
-        steps?.Add($"Each of the {Binomial.Choose(known.Length, spare):N0} choices of {Code.Dimension} symbols votes for a codeword. "
+        steps?.Add(
+            $"Each of the {Binomial.Choose(known.Length, spare):N0} choices of {Code.Dimension} symbols votes for a codeword. "
             + $"One with more than {threshold:N0} votes wins.");
         Dictionary<string, int> votes = [];
         foreach (int[] ignored in Vectors.Subsets(known, spare))

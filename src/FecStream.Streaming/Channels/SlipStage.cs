@@ -1,6 +1,5 @@
-using FecStream.Analysis;
 using System.Buffers;
-
+using FecStream.Analysis;
 using FecStream.Simulation;
 
 namespace FecStream.Streaming;

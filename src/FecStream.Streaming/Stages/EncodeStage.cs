@@ -23,7 +23,8 @@ public sealed partial class EncodeStage : IStage
         StripeLayout largest = _recipe.Plan((2 * _options.Interleave) - 1);
         if (!largest.IsValid)
         {
-            throw new ArgumentException("With this code and interleave, a stripe would have too many cells. Use a smaller interleave.");
+            throw new ArgumentException(
+                "With this code and interleave, a stripe would have too many cells. Use a smaller interleave.");
         }
 
         CellPool.EnsureFits(largest, _options.Memory);

@@ -17,19 +17,23 @@ public class MatrixTests
         var field = FiniteField.Of(order);
         foreach (var random in Seeded.Randoms(40))
         {
-            int rows = random.Next(1, largest), columns = random.Next(3) == 0 ? rows : random.Next(1, largest), inner = random.Next(1, 2 * largest);
+            int rows = random.Next(1, largest), columns = random.Next(3) == 0
+                ? rows
+                : random.Next(1, largest), inner = random.Next(1, 2 * largest);
             var matrix = random.Matrix(field, rows, inner).Multiply(random.Matrix(field, inner, columns));
             var (form, pivots) = matrix.ReducedRowEchelonForm();
             int rank = pivots.Length;
             Assert.Equal(new Matrix(field, rows, rank, (row, column) => row == column ? 1 : 0), form.SelectColumns(pivots));
-            Assert.All(Enumerable.Range(0, rows), row => Assert.Equal(row < rank ? pivots[row] : -1, form.Row(row).IndexOfAnyExcept(0)));
+            Assert.All(
+                Enumerable.Range(0, rows), row => Assert.Equal(row < rank ? pivots[row] : -1, form.Row(row).IndexOfAnyExcept(0)));
             Assert.Equal(matrix, matrix.SelectColumns(pivots).Multiply(form.SelectRows([.. Enumerable.Range(0, rank)])));
             Assert.Equal(rank, matrix.Transpose().Rank());
 
             var nullSpace = matrix.NullSpace();
             Assert.True(matrix.Multiply(nullSpace.Transpose()).IsZero);
             Assert.Equal(columns - rank, nullSpace.Rank());
-            Assert.Equal(rank == rows && rank == columns ? Matrix.Identity(field, rows) : null, matrix.Inverse()?.Multiply(matrix));
+            Assert.Equal(
+                rank == rows && rank == columns ? Matrix.Identity(field, rows) : null, matrix.Inverse()?.Multiply(matrix));
 
             int[] reachable = matrix.Transpose().CombineRows(random.Word(field, columns)), any = random.Word(field, rows);
             Assert.Equal(reachable, matrix.Transpose().CombineRows(matrix.Solve(reachable)));

@@ -45,7 +45,8 @@ public class CodeAnalysisTests
         int[][] words = code.Codewords();
         Assert.Equal(Histogram([.. words.Select(SmallCodes.Weight)], length), WeightEnumerator.TryCount(code));
 
-        int[] received = random.Word(code.Field, length), distances = [.. words.Select(word => word.DistanceTo(received, 0, length - 1))];
+        int[] received =
+            random.Word(code.Field, length), distances = [.. words.Select(word => word.DistanceTo(received, 0, length - 1))];
         var (nearest, distance, ties) = new CodewordWalk(code.Generator).Nearest(received, [0, length - 1]);
         Assert.True(code.Contains(nearest));
         Assert.Equal((distances.Min(), distances.Min()), (distance, nearest.DistanceTo(received, 0, length - 1)));
@@ -79,7 +80,8 @@ public class CodeAnalysisTests
         var analysis = CodeAnalysis.Of(LinearCode.FromGenerator(new Random(1).Matrix(FiniteField.Binary, 100, 200)));
         Assert.Equal(
             new object?[6],
-            [analysis.MinimumDistance, analysis.WeightDistribution, analysis.CosetLeaderWeights, analysis.CoveringRadius, analysis.Bounds,
+            [analysis.MinimumDistance, analysis.WeightDistribution, analysis.CosetLeaderWeights, analysis.CoveringRadius,
+                analysis.Bounds,
                 analysis.CorrectableErrors]);
         Assert.InRange(analysis.DistanceAtLeast, 7, analysis.DistanceAtMost - 1);
         Assert.Equal((false, false), (analysis.IsPerfect, analysis.IsMds));
@@ -108,7 +110,9 @@ public class CodeAnalysisTests
             var field = FiniteField.Of(random.Next(2, 4));
             int rows = random.Next(1, 5);
             var code = LinearCode.FromGenerator(random.Matrix(field, rows, 5));
-            var other = random.Next(3) == 0 ? code.Permute(random.Distinct(5, 5)) : LinearCode.FromGenerator(random.Matrix(field, rows, 5));
+            var other = random.Next(3) == 0
+                ? code.Permute(random.Distinct(5, 5))
+                : LinearCode.FromGenerator(random.Matrix(field, rows, 5));
             int[]? found = Equivalence.FindPermutation(code, other);
             Assert.Equal(orders.Any(order => code.Permute(order).IsSameCodeAs(other)), found is not null);
             Assert.True(found is null || code.Permute(found).IsSameCodeAs(other));
@@ -124,7 +128,8 @@ public class CodeAnalysisTests
         // The two doubly even self-dual codes of length 16.
         var e8 = CodeFamilies.ExtendedHamming(3).Generator;
         var twice = LinearCode.FromGenerator(new(FiniteField.Binary, 8, 16, (i, j) => i / 4 == j / 8 ? e8[i % 4, j % 8] : 0));
-        var d16 = LinearCode.FromGenerator(new(FiniteField.Binary, 8, 16, (i, j) => i == 7 ? j % 2 : (j / 2) - i is 0 or 1 ? 1 : 0));
+        var d16 =
+            LinearCode.FromGenerator(new(FiniteField.Binary, 8, 16, (i, j) => i == 7 ? j % 2 : (j / 2) - i is 0 or 1 ? 1 : 0));
         Assert.Equal(CodeAnalysis.Of(twice).WeightDistribution, CodeAnalysis.Of(d16).WeightDistribution);
         Assert.Null(Equivalence.FindPermutation(twice, d16));
         Assert.Throws<TooCostlyException>(() => Equivalence.FindPermutation(CodeFamilies.Bch(63, 36), CodeFamilies.Bch(63, 36)));

@@ -4,14 +4,16 @@ namespace FecStream.Tests.Fields;
 
 public class FiniteFieldTests
 {
-    public static TheoryData<int> Orders => [2, 3, 4, 5, 8, 9, 16, 25, 27, 32, 49, 64, 81, 121, 125, 128, 169, 243, 251, 256, 257, 65521];
+    public static TheoryData<int> Orders =>
+        [2, 3, 4, 5, 8, 9, 16, 25, 27, 32, 49, 64, 81, 121, 125, 128, 169, 243, 251, 256, 257, 65521];
 
     [Theory]
     [MemberData(nameof(Orders))]
     public void The_axioms_hold(int order)
     {
         var field = FiniteField.Of(order);
-        Assert.Equal(order - 1, Enumerable.Range(0, order - 1).Select(i => field.Power(field.PrimitiveElement, i)).Distinct().Count());
+        Assert.Equal(
+            order - 1, Enumerable.Range(0, order - 1).Select(i => field.Power(field.PrimitiveElement, i)).Distinct().Count());
         var random = Seeded.Randoms(1).Single();
         for (int trial = 0; trial < 3000; trial++)
         {
@@ -65,7 +67,8 @@ public class FiniteFieldTests
     public void Only_primitive_polynomials_and_true_elements_are_taken()
     {
         Assert.NotEqual(FiniteField.Of(256), FiniteField.Of(256, 0x187));
-        Assert.All([0x11B, 0x100, 0x13, 0, -1], polynomial => Assert.Throws<ArgumentException>(() => FiniteField.Of(256, polynomial)));
+        Assert.All(
+            [0x11B, 0x100, 0x13, 0, -1], polynomial => Assert.Throws<ArgumentException>(() => FiniteField.Of(256, polynomial)));
         Assert.Throws<ArgumentException>(() => FiniteField.Of(4).Add(4, 0));
         Assert.Throws<DivideByZeroException>(() => FiniteField.Of(4).Divide(1, 0));
     }

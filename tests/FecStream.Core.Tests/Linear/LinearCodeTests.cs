@@ -14,7 +14,9 @@ public class LinearCodeTests
         {
             var code = random.Code();
             Assert.True(code.Generator.Multiply(code.Check.Transpose()).IsZero);
-            Assert.Equal((code.Dimension, code.Dimension, code.Redundancy), (code.Generator.Rows, code.Generator.Rank(), code.Check.Rank()));
+            Assert.Equal(
+                (code.Dimension, code.Dimension, code.Redundancy),
+                (code.Generator.Rows, code.Generator.Rank(), code.Check.Rank()));
             Assert.True(LinearCode.FromCheck(LinearCode.FromCheck(code.Generator).Generator).IsSameCodeAs(code));
             Assert.True(code.Dual().Dual().IsSameCodeAs(code));
             Assert.Equal(code.Codewords().All(word => code.Dual().Contains(word)), code.IsSelfOrthogonal);
@@ -34,7 +36,8 @@ public class LinearCodeTests
             var (generator, check, permutation) = code.StandardForm();
             int k = code.Dimension;
             Assert.Equal(Matrix.Identity(code.Field, k), generator.SelectColumns([.. Enumerable.Range(0, k)]));
-            Assert.Equal(Matrix.Identity(code.Field, code.Redundancy), check.SelectColumns([.. Enumerable.Range(k, code.Redundancy)]));
+            Assert.Equal(
+                Matrix.Identity(code.Field, code.Redundancy), check.SelectColumns([.. Enumerable.Range(k, code.Redundancy)]));
             Assert.True(code.Permute(permutation).IsSameCodeAs(LinearCode.FromGenerator(generator)));
             Assert.True(generator.Multiply(check.Transpose()).IsZero);
 
@@ -51,7 +54,8 @@ public class LinearCodeTests
         {
             var code = random.Code();
             int[][] words = code.Codewords();
-            int[] gone = random.Distinct(random.Next(code.Length), code.Length), order = random.Distinct(code.Length, code.Length);
+            int[] gone =
+                random.Distinct(random.Next(code.Length), code.Length), order = random.Distinct(code.Length, code.Length);
             int[] factors = [.. order.Select(_ => random.Next(1, code.Field.Order))];
             int[] Rest(int[] word) => [.. word.Where((_, position) => !gone.Contains(position))];
             AssertWords(code.Extend(), words.Select(word => (int[])[.. word, code.Field.Negate(word.Aggregate(code.Field.Add))]));
@@ -123,7 +127,9 @@ public class LinearCodeTests
 
     private static void AssertWords(LinearCode code, IEnumerable<int[]> words)
     {
-        Assert.Equal(words.Select(word => Vectors.Text(word)).Distinct().Order(), code.Codewords().Select(word => Vectors.Text(word)).Order());
+        Assert.Equal(
+            words.Select(word => Vectors.Text(word)).Distinct().Order(),
+            code.Codewords().Select(word => Vectors.Text(word)).Order());
         Assert.True(code.Generator.Multiply(code.Check.Transpose()).IsZero);
     }
 }

@@ -24,13 +24,15 @@ public class RowPackingTests
         {
             int q = Orders[random.Next(2) == 0 ? random.Next(30) : random.Next(Orders.Length)], width = random.Next(16, 300);
             var packing = RowPacking.For(q);
-            byte[] data = [.. random.Bytes(packing.DataBytes(width)), .. new byte[width - packing.DataBytes(width)]], row = random.Bytes(width);
+            byte[] data = [.. random.Bytes(
+                packing.DataBytes(width)), .. new byte[width - packing.DataBytes(width)]], row = random.Bytes(width);
             int[] symbols = new int[packing.Columns(width)];
             Assert.True(packing.Data.Unpack(data, symbols));
             packing.Data.Pack(symbols, row);
             Assert.Equal(data, row);
 
-            int[] parity = [.. symbols.Chunk(packing.Parity.Symbols).SelectMany(_ => Enumerable.Range(0, packing.Parity.Symbols)).Select(_ => random.Next(q))];
+            int[] parity = [.. symbols.Chunk(
+                packing.Parity.Symbols).SelectMany(_ => Enumerable.Range(0, packing.Parity.Symbols)).Select(_ => random.Next(q))];
             int[] back = new int[parity.Length];
             packing.Parity.Pack(parity, row);
             Assert.True(packing.Parity.Unpack(row, back));

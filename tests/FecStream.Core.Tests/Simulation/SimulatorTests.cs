@@ -40,7 +40,8 @@ public class SimulatorTests
     public void The_seed_decides_the_counts_and_the_threads_do_not()
     {
         SimulationResult Run(ulong seed, int threads) =>
-            Simulate("golay:24").Run(SymbolChannel.Symmetric(0.1), 10_001, seed, new ParallelOptions { MaxDegreeOfParallelism = threads });
+            Simulate("golay:24")
+                .Run(SymbolChannel.Symmetric(0.1), 10_001, seed, new ParallelOptions { MaxDegreeOfParallelism = threads });
         Assert.Equal(Run(1, 1), Run(1, 7));
         Assert.NotEqual(Run(1, 1), Run(2, 1));
         Assert.Equal(10_001, Run(1, 2).Words);
@@ -53,7 +54,8 @@ public class SimulatorTests
         var erased = Simulate("hamming:3").Run(SymbolChannel.Erasure(0.4), 2000, Seed);
         Assert.True(perfect is { Failures: 0, Miscorrections: > 0 } && erased is { Failures: > 0, Miscorrections: 0 });
         Assert.Equal((0, 2000), (
-            Simulate("hamming:3").Run(SymbolChannel.Burst(0), 2000).WordErrors, Simulate("hamming:3").Run(SymbolChannel.Erasure(1), 2000).WordErrors));
+            Simulate("hamming:3").Run(SymbolChannel.Burst(0), 2000).WordErrors, Simulate("hamming:3")
+                .Run(SymbolChannel.Erasure(1), 2000).WordErrors));
     }
 
     [Fact]
@@ -61,7 +63,8 @@ public class SimulatorTests
     {
         // A code that corrects nothing passes the channel's errors on, and in bursts they come in clusters.
         var simulator = Simulate("parity:40");
-        var runs = Enumerable.Range(0, 400).Select(run => simulator.Run(SymbolChannel.Burst(0.05), 500, Seed + (ulong)run)).ToList();
+        var runs =
+            Enumerable.Range(0, 400).Select(run => simulator.Run(SymbolChannel.Burst(0.05), 500, Seed + (ulong)run)).ToList();
         Assert.InRange(runs.Count(run => run.BitErrorRate is { Low: <= 0.05, High: >= 0.05 }), 360, 397);
         Assert.InRange(runs.Count(run => run.WordErrorRate.Low <= run.Theory && run.Theory <= run.WordErrorRate.High), 360, 397);
     }
@@ -74,5 +77,6 @@ public class SimulatorTests
         Assert.Throws<ArgumentException>(() => SymbolChannel.Burst(0.1, meanLength: 0.5));
     }
 
-    private static Simulator Simulate(string spec, DecodingMethod method = Auto) => new(WordDecoder.Create(CodeFamilies.Parse(spec), method));
+    private static Simulator Simulate(string spec, DecodingMethod method = Auto) =>
+        new(WordDecoder.Create(CodeFamilies.Parse(spec), method));
 }

@@ -35,10 +35,14 @@ public class WordDecoderTests
         foreach (var (code, received, erasures, distances) in RandomWords())
         {
             int errors = distances.Min();
-            bool sure = (2 * errors) + erasures.Length < code.LeastWeight(), alone = distances.Count(other => other == errors) == 1;
+            bool sure =
+                (2 * errors) + erasures.Length < code.LeastWeight(), alone = distances.Count(other => other == errors) == 1;
             var result = WordDecoder.Create(code, method).Decode(received, erasures, []);
-            Assert.Equal(method switch { Bounded => sure, Auto => sure || (alone && errors == 0), _ => alone && errors <= 1 }, result.Codeword is not null);
-            Assert.True(result.Codeword is null || (code.Contains([.. result.Codeword]) && result.Codeword.DistanceTo(received, erasures) == errors));
+            Assert.Equal(
+                method switch { Bounded => sure, Auto => sure || (alone && errors == 0), _ => alone && errors <= 1 },
+                result.Codeword is not null);
+            Assert.True(result.Codeword is null
+                || (code.Contains([.. result.Codeword]) && result.Codeword.DistanceTo(received, erasures) == errors));
             Assert.Equal(errors + erasures.Length == 0, result.Status == WordStatus.Clean);
         }
     }
@@ -82,7 +86,8 @@ public class WordDecoderTests
     public void On_any_word_at_all_a_decoder_for_a_family_agrees_with_the_bounded_one(string spec, DecodingMethod method)
     {
         var code = CodeFamilies.Parse(spec);
-        WordDecoder special = WordDecoder.Create(code, method), general = WordDecoder.Create(LinearCode.FromCheck(code.Check), Bounded);
+        WordDecoder special =
+            WordDecoder.Create(code, method), general = WordDecoder.Create(LinearCode.FromCheck(code.Check), Bounded);
         foreach (var random in Seeded.Randoms(1000))
         {
             int[] word = random.Word(code.Field, code.Length), erasures = random.Distinct(random.Next(code.Length), code.Length);
@@ -129,7 +134,9 @@ public class WordDecoderTests
         Assert.All([Hamming, Threshold, Algebraic], method =>
             Assert.Throws<ArgumentException>(() => WordDecoder.Create(CodeFamilies.Golay(12), method)));
         Assert.All([Syndrome, DecodingMethod.StandardArray, Dictionary, Threshold], method =>
-            Assert.Contains("about 10^", Assert.Throws<TooCostlyException>(() => WordDecoder.Create(CodeFamilies.ReedSolomon(255, 223), method)).Message));
+            Assert.Contains(
+                "about 10^",
+                Assert.Throws<TooCostlyException>(() => WordDecoder.Create(CodeFamilies.ReedSolomon(255, 223), method)).Message));
         var decoder = WordDecoder.Create(LinearCode.FromGenerator(Matrix.FromRows(FiniteField.Binary, [1, 1, 1])));
         Assert.Throws<ArgumentException>(() => decoder.Decode([1, 1]));
         Assert.Throws<ArgumentException>(() => decoder.Decode([1, 1, 2]));

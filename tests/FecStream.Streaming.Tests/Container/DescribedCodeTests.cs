@@ -12,7 +12,8 @@ public class DescribedCodeTests
     private readonly Random _random = Seeded.Randoms(1).Single();
 
     public static TheoryData<string> Specs =>
-        ["repetition:5", "parity:9", "hamming:3", "golay:24", "golay:11", "hamming:2,q=4", "rs:7,3,q=8", "rs:60,50,q=257", "bch:63,45"];
+        ["repetition:5", "parity:9", "hamming:3", "golay:24", "golay:11", "hamming:2,q=4", "rs:7,3,q=8", "rs:60,50,q=257",
+            "bch:63,45"];
 
     [Theory]
     [MemberData(nameof(Specs))]
@@ -88,7 +89,8 @@ public class DescribedCodeTests
     [Fact]
     public async Task Whole_data_needs_no_description_but_a_repair_does()
     {
-        byte[] data = _random.Bytes(40 * KiB), box = await Run.Encode(data, CodeFamilies.Golay(11)), bare = WithoutDescription(box, 0);
+        byte[] data =
+            _random.Bytes(40 * KiB), box = await Run.Encode(data, CodeFamilies.Golay(11)), bare = WithoutDescription(box, 0);
         await Run.AssertRepairs(bare, data);
         await Run.AssertRefuses(bare.Overwrite(CellHeader.ReadLabel(box).Layout.CellSize + 60, [1, 2, 3]), data);
         Assert.Equal("unknown", (await ContainerInfo.ReadAsync(new MemoryStream(bare))).Stripes[0].Code);
@@ -123,9 +125,11 @@ public class DescribedCodeTests
         {
             var code = CodeFamilies.Parse(random.GetItems(["repetition:9", "golay:24", "hamming:3"], 1)[0]);
             byte[] data = random.Bytes(20 * KiB), box = await Run.Encode(data, code);
-            int length = random.Next(box.Length * 9 / 10), start = random.GetItems([0, box.Length - length, random.Next(box.Length - length)], 1)[0];
+            int length = random.Next(
+                box.Length * 9 / 10), start = random.GetItems([0, box.Length - length, random.Next(box.Length - length)], 1)[0];
             var (bytes, report) = await Run.Decode(box.Insert(start, box.AsSpan(start, length)));
-            Assert.True(report.Status == ContainerStatus.Unrepairable || bytes.SequenceEqual(data), $"{code}: {length} at {start}");
+            Assert.True(
+                report.Status == ContainerStatus.Unrepairable || bytes.SequenceEqual(data), $"{code}: {length} at {start}");
             Run.AssertSame([.. data, .. data], (await Run.Decode([.. box, .. box])).Bytes);
         }
     }
@@ -135,7 +139,8 @@ public class DescribedCodeTests
     {
         foreach (var random in Seeded.Randoms(300))
         {
-            byte[] data = random.Bytes(600), box = await Run.Encode(data, CodeFamilies.Parse(random.Next(2) == 0 ? "golay:11" : "rs:7,3,q=8"));
+            byte[] data = random.Bytes(
+                600), box = await Run.Encode(data, CodeFamilies.Parse(random.Next(2) == 0 ? "golay:11" : "rs:7,3,q=8"));
             var label = CellHeader.ReadLabel(box);
             var layout = label.Layout;
             byte[] payload = new byte[layout.Width], forged = box.FlipBits(random, 1e-3);
@@ -145,7 +150,8 @@ public class DescribedCodeTests
             if (random.Next(3) == 0)
             {
                 forged[random.Next(21, CellHeader.IndexAt)] = (byte)random.Next(256);
-                BitConverter.GetBytes(CellHeader.Code.Parity(forged.AsSpan(0, CellHeader.ParityAt))).CopyTo(forged, CellHeader.ParityAt);
+                BitConverter.GetBytes(CellHeader.Code.Parity(forged.AsSpan(0, CellHeader.ParityAt)))
+                    .CopyTo(forged, CellHeader.ParityAt);
                 forged = forged[..layout.CellSize];
             }
 
@@ -155,7 +161,8 @@ public class DescribedCodeTests
                 Run.AssertSame(data, await Run.Through(forged, new DecodeStage()));
                 Run.AssertSame(box, await Run.Through(forged, new RepairStage()));
             });
-            Assert.True(failure is null or DataLostException or UnrecognisedFormatException or MemoryLimitException, $"{failure}");
+            Assert.True(
+                failure is null or DataLostException or UnrecognisedFormatException or MemoryLimitException, $"{failure}");
         }
     }
 
@@ -164,13 +171,16 @@ public class DescribedCodeTests
     {
         foreach (var random in Seeded.Randoms(200))
         {
-            var shape = new CodeShape(random.Next(1, 30), random.Next(1, 30), random.Next(1, 60), random.Next(1, 129), random.Next(3));
+            var shape =
+                new CodeShape(random.Next(1, 30), random.Next(1, 30), random.Next(1, 60), random.Next(1, 129), random.Next(3));
             var layout = StripeLayout.Described(random.Next(5000), 20, shape);
             int[] cells = [.. Enumerable.Range(0, layout.Groups + 1).SelectMany(layout.CellsOf).Where(cell => cell >= 0)];
             Assert.Equal(Enumerable.Range(0, layout.Cells), cells.Select(layout.StoredIndex).Order());
             Assert.Equal(cells, cells.Select(cell => layout.CellStoredAt(layout.StoredIndex(cell))));
             int[] places = [.. layout.CellsOf(layout.DescriptionGroup).Select(layout.StoredIndex), layout.Cells];
-            Assert.All(places.Zip(places[1..]), pair => Assert.InRange(pair.Second - pair.First - (layout.Cells / shape.DescriptionCells), 0, 1));
+            Assert.All(
+                places.Zip(places[1..]),
+                pair => Assert.InRange(pair.Second - pair.First - (layout.Cells / shape.DescriptionCells), 0, 1));
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using FecStream.Linear;
 using FecStream.Streaming;
 using static FecStream.Tests.Harm;
 
@@ -29,6 +30,22 @@ public class GoldenTests
         Assert.Equal(ContainerStatus.Intact, report.Status);
         Run.AssertSame(golden, await Run.Through(golden[(golden.Length / 25)..], new RepairStage()));
         Run.AssertSame(golden, await Run.Encode(Data(length), interleave, redundancy));
+    }
+
+    [Theory]
+    [InlineData("v1-golay-24.fec", "golay:24", 3000, KiB)]
+    [InlineData("v1-golay-11.fec", "golay:11", 3000, MiB)]
+    [InlineData("v1-rs-gf8.fec", "rs:7,3,q=8", 1000, MiB)]
+    [InlineData("v1-rs-gf257.fec", "rs:20,12,q=257,fcr=1", 1000, MiB)]
+    public async Task So_it_is_with_a_described_code(string name, string spec, int length, int interleave)
+    {
+        byte[] golden = await File.ReadAllBytesAsync(Path.Combine(AppContext.BaseDirectory, "Golden", name));
+        var (bytes, report) = await Run.Decode(golden);
+        Run.AssertSame(Data(length), bytes);
+        Assert.Equal(ContainerStatus.Intact, report.Status);
+        Run.AssertSame(
+            golden, await Run.Through(golden[(golden.Length / 25)..].FlipBits(new Random(1), 1e-4), new RepairStage()));
+        Run.AssertSame(golden, await Run.Encode(Data(length), CodeFamilies.Parse(spec), interleave));
     }
 
     [Fact]

@@ -49,7 +49,9 @@ internal static class CellHeader
         Write(header[OffsetAt..LengthAt], label.Offset);
         Write(header[LengthAt..CellsAt], label.Layout.Length);
         CodeShape shape = label.Layout.Shape;
-        Write(header[CellsAt..GroupsAt], label.Layout.IsDescribed ? shape.DataRows | (shape.ParityRows << RowBits) : label.Layout.Cells);
+        Write(
+            header[CellsAt..GroupsAt],
+            label.Layout.IsDescribed ? shape.DataRows | (shape.ParityRows << RowBits) : label.Layout.Cells);
         Write(header[GroupsAt..WidthAt], label.Layout.IsDescribed
             ? shape.DescriptionRows | (shape.DescriptionParity << 8) | (shape.Padding << 16)
             : label.Layout.Groups);

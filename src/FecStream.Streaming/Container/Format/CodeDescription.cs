@@ -143,7 +143,9 @@ internal sealed class CodeDescription
 
         Matrix generator = Matrix.Identity(field, _rows.Data)
             .Beside(new Matrix(field, _rows.Data, _rows.Parity, (row, column) => entries[(row * _rows.Parity) + column]));
-        LinearCode code = TryNamed() is { } named && named.Generator.Equals(generator) ? named : LinearCode.FromGenerator(generator);
+        LinearCode code = TryNamed() is { } named && named.Generator.Equals(generator)
+            ? named
+            : LinearCode.FromGenerator(generator);
         return new LinearRowCode(code, distance, packing);
     }
 

@@ -32,7 +32,9 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
             ? (Layout.Shape.DescriptionRows, Layout.Shape.DescriptionParity)
             : (Layout.DataRows, Layout.ParityRows);
         ReedSolomonCode? code = LastCode;
-        return code is not null && code.DataRows == data && code.ParityRows == parity ? code : LastCode = new ReedSolomonCode(data, parity);
+        return code is not null && code.DataRows == data && code.ParityRows == parity
+            ? code
+            : LastCode = new ReedSolomonCode(data, parity);
     }
 
     /// <summary>The rows of a group. Cells that are not there are given memory, with arbitrary contents.</summary>

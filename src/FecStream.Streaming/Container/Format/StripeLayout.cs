@@ -37,7 +37,9 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
 
     public int ParityCells => CodedCells - DataCells;
 
-    /// <summary>The code's k. In groups that are short of data cells, the last data rows are all zeroes and are not stored.</summary>
+    /// <summary>
+    /// The code's k. In groups that are short of data cells, the last data rows are all zeroes and are not stored.
+    /// </summary>
     public int DataRows => IsDescribed ? Shape.DataRows : (DataCells + Groups - 1) / Groups;
 
     public int ParityRows => ParityCells / Groups;
@@ -61,7 +63,9 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
 
     private int CodedCells => Cells - Shape.DescriptionCells;
 
-    /// <summary>The layout for a described code, in which the groups and cells follow from the rest. It may not be valid.</summary>
+    /// <summary>
+    /// The layout for a described code, in which the groups and cells follow from the rest. It may not be valid.
+    /// </summary>
     public static StripeLayout Described(long length, int width, CodeShape shape)
     {
         StripeLayout layout = new(length, width, Groups: 0, Cells: 0, shape);

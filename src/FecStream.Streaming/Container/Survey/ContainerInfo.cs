@@ -49,7 +49,9 @@ public sealed class ContainerInfo
     /// <summary>The rate at which bits may flip at random, with a chance of at most <see cref="Risk"/> of losing data.</summary>
     public double LikelyBitErrorRate => GreatestSafeRate((shape, rate) => shape.RiskOfBitErrors(rate));
 
-    /// <summary>Reads the headers. If the stream can seek, only the start of each stripe is read, and enough of one to learn its code.</summary>
+    /// <summary>
+    /// Reads the headers. If the stream can seek, only the start of each stripe is read, and enough of one to learn its code.
+    /// </summary>
     /// <exception cref="UnrecognisedFormatException">It is not a container, or is one of a newer format.</exception>
     public static async Task<ContainerInfo> ReadAsync(Stream container, CancellationToken cancellationToken = default)
     {

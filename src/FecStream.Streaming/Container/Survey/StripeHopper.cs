@@ -42,7 +42,9 @@ internal sealed class StripeHopper
         ByteRange footprint = new(cell.Origin, cell.Label.Layout.StoredBytes);
         _unsupported.Settle(footprint, followsDirectly: false);
         CodeShape shape = cell.Label.Layout.Shape;
-        if (_search is not null && (Description is null || cell.Label.Offset == 0 || _described != (cell.Label.Stream, shape.DataRows, shape.ParityRows)))
+        bool isKnown = Description is not null && cell.Label.Offset > 0
+            && _described == (cell.Label.Stream, shape.DataRows, shape.ParityRows);
+        if (_search is not null && !isKnown)
         {
             await ReadOnAsync(_search, footprint.End, cancellationToken).ConfigureAwait(false);
             (Description, _described) = (_search.Finish(), (cell.Label.Stream, shape.DataRows, shape.ParityRows));

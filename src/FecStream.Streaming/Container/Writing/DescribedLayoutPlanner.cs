@@ -53,7 +53,7 @@ internal static class DescribedLayoutPlanner
             code.Code.Field.Order >= 256 ? distance - 1 : 2 * distance,
             ((rows * burst) + 2) / (1 - burst),
             (double)length / width * code.Rows / code.DataRows / CellsForEachParityCell]).Max();
-        return StripeLayout.Described(length, width, new CodeShape(
-            code.DataRows, code.ParityRows, rows, (int)Math.Min(Math.Ceiling(parity), MostParityCells), width - code.DataBytes(width)));
+        int parityCells = (int)Math.Min(Math.Ceiling(parity), MostParityCells), padding = width - code.DataBytes(width);
+        return StripeLayout.Described(length, width, new CodeShape(code.DataRows, code.ParityRows, rows, parityCells, padding));
     }
 }
