@@ -7,6 +7,7 @@ RootCommand root = new("Protects files and streams with error correction, and re
 {
     new EncodeCommand(),
     new DecodeCommand(),
+    new ProtectCommand(),
     new VerifyCommand(),
     new RepairCommand(),
     new InfoCommand(),

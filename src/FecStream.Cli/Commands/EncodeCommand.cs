@@ -10,10 +10,6 @@ internal sealed class EncodeCommand() : FileCommand(
     Operand("IN", "The data; standard input if left out. The output is IN.fec.", required: false),
     [Destination, Redundancy, .. CodeOptions.All, Interleave, Force, Threads, Memory])
 {
-    private static readonly Option<double?> Redundancy = Value(
-        "--redundancy", "PERCENT", "Parity as a percentage of the data, 1 to 100. Default: 10.",
-        Values.Redundancy, "a percentage from 1 to 100", "-r");
-
     private static readonly Option<long?> Interleave = Value(
         "--interleave", "SIZE", "Data in each stripe. A larger stripe survives a longer burst. Default: 32M.",
         text => Values.Size(text, EncodeOptions.MinInterleave, EncodeOptions.MaxInterleave), "a size from 1K to 1G");

@@ -29,8 +29,9 @@ internal abstract class FecCommand : Command
         OperationCanceledException => (ExitCode.Interrupted, "interrupted."),
         UsageException or TooCostlyException => (ExitCode.Usage, failure.Message),
         MemoryLimitException limit => (ExitCode.Usage,
-            $"one stripe needs {Words.Size(limit.Needed)} of memory, and --memory allows {Words.Size(limit.Allowed)}. "
-            + $"Use --memory {(limit.Needed >> 20) + 1}M, or encode with a smaller --interleave."),
+            $"this needs {Words.Size(limit.Needed)} of memory, and --memory allows {Words.Size(limit.Allowed)}. "
+            + $"Use --memory {(limit.Needed >> 20) + 1}M. A container needs less if it is encoded with a smaller --interleave."),
+        SetLostException => (ExitCode.BeyondRepair, failure.Message),
         UnrecognisedFormatException => (ExitCode.Unrecognised, failure.Message),
         IOException or UnauthorizedAccessException => (ExitCode.InputOutput, failure.Message),
         OutOfMemoryException => (ExitCode.Internal, "out of memory."),

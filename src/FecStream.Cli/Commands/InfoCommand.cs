@@ -5,8 +5,8 @@ namespace FecStream.Cli;
 
 internal sealed class InfoCommand() : FileCommand(
     "info",
-    "Say what a container holds and what damage it can survive. Only headers are read.",
-    SharedOptions.Operand("TARGET", "The container; - is standard input.", required: true))
+    "Say what a container or a parity set holds and what damage it can survive. The data is not checked.",
+    SharedOptions.Operand("TARGET", "A .fec, a .fecp or a protected path; - is standard input.", required: true))
 {
     private const int MostShapesShown = 6;
 
@@ -15,6 +15,13 @@ internal sealed class InfoCommand() : FileCommand(
 
     protected override async Task<ExitCode> RunAsync(Session session)
     {
+        if (SetTarget.Of(session.Get(Source)) is (string path, _))
+        {
+            ParitySetInfo set = ParitySet.ReadInfo(path, session.Token);
+            StandardStreams.Print(session.Get(SharedOptions.Json) ? "" : Messages.Join(SetText.Of(set, path)));
+            return session.Conclude(ExitCode.Success, () => SetJson.From(set), []);
+        }
+
         using Input input = Input.OpenEncoded(session.Get(Source));
         ContainerInfo info = await Task.Run(() => ContainerInfo.ReadAsync(input.Stream, session.Token)).WaitAsync(session.Token);
         if (!session.Get(SharedOptions.Json))

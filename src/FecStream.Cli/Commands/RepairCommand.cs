@@ -7,22 +7,51 @@ namespace FecStream.Cli;
 
 internal sealed class RepairCommand() : FileCommand(
     "repair",
-    "Restore a damaged container to the very bytes that were first written.",
-    Operand("TARGET", "The container. It is replaced only by a whole, confirmed copy.", required: true),
-    To, Erasures, DryRun, Force, Threads, Memory)
+    "Restore protected files, or a container, to the very bytes that were first written.",
+    Operand("TARGET", "A .fec, a .fecp or a protected path. Only what is confirmed is written.", required: true),
+    Base, To, Erasures, RestoreModified, Deep, DryRun, Force, Threads, Memory)
 {
     private static readonly Option<string> To =
-        FileName("--to", "DIR", "Write the repaired container into this folder, and leave TARGET alone.");
+        FileName("--to", "DIR", "Write the repaired container or files into this folder, and change nothing else.");
     private static readonly Option<bool> DryRun = Flag("--dry-run", "Say what would be repaired, and change nothing.");
+
+    private static readonly Option<bool> RestoreModified =
+        Flag("--restore-modified", "Undo edits too. The replaced content is kept beside the file, as NAME.modified.");
 
     public override (string Line, string Meaning)[] Examples =>
     [
+        ("fecstream repair photos", "Mend rot in the folder, and bring back missing files, with photos.fecp."),
+        ("fecstream repair vault/photos.fecp --base /media/dvd/photos --to rescued", "Make a sound copy of a folder."),
         ("fecstream repair photos.tar.fec", "Mend the container, so that it has its full protection again."),
         ("fecstream repair /media/dvd/photos.tar.fec --to ~/rescued", "Make a sound copy of a container on read-only media."),
     ];
 
-    protected override async Task<ExitCode> RunAsync(Session session)
+    protected override Task<ExitCode> RunAsync(Session session) =>
+        SetTarget.Of(session.Get(Source)) is (string set, var root) ? RepairSetAsync(session, set, root) : RepairContainerAsync(session);
+
+    private static async Task<ExitCode> RepairSetAsync(Session session, string set, string? root)
     {
+        RepairOptions options = new()
+        {
+            Base = session.Get(Base) ?? root,
+            Erasures = session.Map,
+            Destination = session.Get(To),
+            Overwrite = session.Get(Force),
+            RestoreModified = session.Get(RestoreModified),
+            CheckParity = session.Get(Deep),
+        };
+        bool dryRun = session.Get(DryRun);
+        SetReport report = await session.RunOnSetAsync(
+            options, (given, token) => dryRun ? ParitySet.Verify(set, given, token) : ParitySet.Repair(set, given, token));
+        SetVerdict verdict = new(report, set, session.Get(Base));
+        return dryRun
+            ? verdict.Verified(session, options.RestoreModified)
+            : verdict.Repaired(session, options.RestoreModified, options.Destination);
+    }
+
+    private async Task<ExitCode> RepairContainerAsync(Session session)
+    {
+        session.RefuseForContainer(Base, RestoreModified);
         using Input input = Input.Open(session.Get(Source));
         string? folder = session.Get(To);
         if (input.Path is null || !input.Stream.CanSeek || (folder is null && input.Identity?.Kind != FileKind.Regular))

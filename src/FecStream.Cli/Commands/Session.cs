@@ -15,6 +15,9 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
 
     public CancellationToken Token => token;
 
+    /// <summary>What --erasures names, if it is given.</summary>
+    public ErasureMap? Map => field ??= Get(SharedOptions.Erasures) is string path ? ReadMap(path) : null;
+
     public bool ShowsProgress => !Console.IsErrorRedirected && !Get(SharedOptions.Quiet) && !Get(SharedOptions.Verbose);
 
     public T? Get<T>(Option<T> option) => call.GetValue(option);
@@ -104,7 +107,7 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
         bool dataOnTerminal = output is { IsFile: false } && !Console.IsOutputRedirected;
         if (hasAFile && !dataOnTerminal && ShowsProgress)
         {
-            await ProgressBar.ShowWhileAsync(work, verb, input.Length, () => input.Stream.Transferred - before);
+            await ProgressBar.ShowWhileAsync(work, () => new(verb, input.Stream.Transferred - before, input.Length));
         }
 
         await work;
@@ -113,23 +116,52 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
         token.ThrowIfCancellationRequested();
     }
 
-    /// <summary>Tells the result, as JSON or in words. A failure is told in words whatever the options.</summary>
-    public ExitCode Conclude(ExitCode code, Func<JsonObject> json, IEnumerable<string> words)
+    /// <summary>Runs an operation on a parity set, with --threads, --memory and a progress bar.</summary>
+    public async Task<TReport> RunOnSetAsync<TOptions, TReport>(TOptions options, Func<TOptions, CancellationToken, TReport> run)
+        where TOptions : SetOptions
+    {
+        LatestProgress progress = new();
+        options = (TOptions)((SetOptions)WithResources(options) with { Progress = ShowsProgress ? progress : null });
+        if (!ShowsProgress)
+        {
+            return UsageException.Guard(null, () => run(options, token));
+        }
+
+        // The bar needs a thread of the pool while the work has all the others.
+        ThreadPool.SetMinThreads(Environment.ProcessorCount + 1, 1);
+        Task<TReport> work = Task.Run(() => UsageException.Guard(null, () => run(options, token)));
+        await ProgressBar.ShowWhileAsync(work, () => progress.State);
+        return await work;
+    }
+
+    /// <summary>Tells the result, as JSON or in words. A loss is told in words whatever the options.</summary>
+    public ExitCode Conclude(ExitCode code, Func<JsonObject> json, IEnumerable<string> words, bool insist = false)
     {
         if (Get(SharedOptions.Json))
         {
             PrintJson(json());
         }
 
-        if (code == ExitCode.BeyondRepair || !(Get(SharedOptions.Json) || Get(SharedOptions.Quiet)))
-        {
-            Messages.Write(words);
-        }
-
+        Tell(words, insist || code == ExitCode.BeyondRepair);
         return code;
     }
 
-    private ErasureMap? Map => field ??= Get(SharedOptions.Erasures) is string path ? ReadMap(path) : null;
+    public void Tell(IEnumerable<string> words, bool insist)
+    {
+        foreach (string[] lines in insist || !(Get(SharedOptions.Json) || Get(SharedOptions.Quiet)) ? words.Chunk(1000) : [])
+        {
+            Messages.Write(lines);
+        }
+    }
+
+    /// <summary>Refuses options that mean nothing for a container.</summary>
+    public void RefuseForContainer(params Option[] options)
+    {
+        if (InOrder(options) is [(Option option, _), ..])
+        {
+            throw new UsageException($"{option.Name} is for a parity set (.fecp), and this is taken for a container.");
+        }
+    }
 
     private static void PrintJson(JsonObject json) =>
         StandardStreams.Print(json.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) + Environment.NewLine);

@@ -14,18 +14,27 @@ internal static class SharedOptions
 
     public static Option<bool> Verbose { get; } = Flag("--verbose", "Log each stripe, and show stack traces.", "-v");
 
+    public static Option<bool> Deep { get; } = Flag("--deep", "Recompute all the parity as well as testing its checksums.");
+
     public static Option<string> Destination { get; } =
         FileName("--output", "OUT", "Where to write; - is standard output.", "-o");
 
     public static Option<string> Erasures { get; } =
         FileName("--erasures", "MAP", "A GNU ddrescue mapfile. What it does not mark as finished is known to be bad.");
 
+    public static Option<string> Base { get; } =
+        FileName("--base", "DIR", "For a parity set: where the protected folder or file is, if not beside it.");
+
+    public static Option<double?> Redundancy { get; } = Value(
+        "--redundancy", "PERCENT", "Parity as a percentage of the data, 1 to 100. Default: 10.",
+        Values.Redundancy, "a percentage from 1 to 100", "-r");
+
     public static Option<int?> Threads { get; } = Value(
         "--threads", "N", "Threads that work on the parity. Default: one for each core.",
         Values.Threads, "a whole number from 1 up");
 
     public static Option<long?> Memory { get; } = Value(
-        "--memory", "SIZE", "The most memory to hold stripes in. Default: 1G.",
+        "--memory", "SIZE", "The most memory to hold data in. Default: 1G for a container, 128M for a set.",
         text => Values.Size(text, 1, long.MaxValue), Values.SizeForm);
 
     public static Option<bool> Flag(string name, string description, params string[] aliases) =>

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using FecStream.Streaming;
 using static FecStream.Cli.SharedOptions;
 
@@ -6,20 +5,27 @@ namespace FecStream.Cli;
 
 internal sealed class VerifyCommand() : FileCommand(
     "verify",
-    "Check a container, and say whether it can be repaired. Nothing is written.",
-    Operand("TARGET", "The container; - is standard input.", required: true),
-    Deep, Erasures, Threads, Memory)
+    "Check a container or protected files, and say whether it can be repaired. Nothing is written.",
+    Operand("TARGET", "A .fec, a .fecp or a protected path; - is standard input.", required: true),
+    Base, Deep, Erasures, Threads, Memory)
 {
-    private static readonly Option<bool> Deep = Flag("--deep", "Recompute the parity as well as testing its checksums.");
-
     public override (string Line, string Meaning)[] Examples =>
     [
+        ("fecstream verify photos", "Name each file that differs from its record in photos.fecp."),
         ("fecstream verify photos.tar.fec", "Exit 0 if intact, 1 if repairable, 2 if beyond repair."),
         ("fecstream verify photos.tar.fec --json", "The same, with the details for a script."),
     ];
 
     protected override async Task<ExitCode> RunAsync(Session session)
     {
+        if (SetTarget.Of(session.Get(Source)) is (string set, var root))
+        {
+            VerifyOptions options = new() { Base = session.Get(Base) ?? root, CheckParity = session.Get(Deep), Erasures = session.Map };
+            SetReport report = await session.RunOnSetAsync(options, (given, token) => ParitySet.Verify(set, given, token));
+            return new SetVerdict(report, set, session.Get(Base)).Verified(session);
+        }
+
+        session.RefuseForContainer(Base);
         using Input input = Input.OpenEncoded(session.Get(Source));
         VerifyStage verify = new(session.WithResources(new DecodeOptions { CheckParity = session.Get(Deep) }));
         await session.RunAsync("Verifying", session.Reading(verify), input, output: null);

@@ -15,14 +15,10 @@ internal enum FileKind
 /// <remarks>On Linux this is the device and the inode. Elsewhere it is the path with its last link followed.</remarks>
 internal sealed record FileIdentity(FileKind Kind, string Key, (uint User, uint Group)? Owner)
 {
-    private const int CurrentDirectory = -100;
-    private const int EmptyPath = 0x1000;
-    private const uint BasicStatus = 0x7FF;
-
     /// <summary>Null if nothing has that name.</summary>
     public static FileIdentity? Of(string path)
     {
-        if (Ask(CurrentDirectory, path, 0) is FileIdentity identity)
+        if (Ask(Libc.CurrentDirectory, path, 0) is FileIdentity identity)
         {
             return identity;
         }
@@ -37,7 +33,7 @@ internal sealed record FileIdentity(FileKind Kind, string Key, (uint User, uint 
     }
 
     /// <summary>Null if the system cannot tell.</summary>
-    public static FileIdentity? OfDescriptor(int descriptor) => Ask(descriptor, "", EmptyPath);
+    public static FileIdentity? OfDescriptor(int descriptor) => Ask(descriptor, "", Libc.EmptyPath);
 
     public static string FollowLinks(string path)
     {
@@ -51,7 +47,7 @@ internal sealed record FileIdentity(FileKind Kind, string Key, (uint User, uint 
 
     private static FileIdentity? Ask(int directory, string path, int flags)
     {
-        if (!OperatingSystem.IsLinux() || Libc.Status(directory, path, flags, BasicStatus, out Libc.FileStatus status) != 0)
+        if (!OperatingSystem.IsLinux() || Libc.Status(directory, path, flags, Libc.BasicStatus, out Libc.FileStatus status) != 0)
         {
             return null;
         }

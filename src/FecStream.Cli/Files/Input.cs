@@ -52,7 +52,7 @@ internal sealed class Input : IDisposable
         if (Directory.Exists(path))
         {
             throw new UsageException(
-                $"'{path}' is a folder. To encode one, pack it first: tar c FOLDER | fecstream encode -o FOLDER.tar.fec");
+                $"'{path}' is a folder. Use 'fecstream protect', or pack it: tar c FOLDER | fecstream encode -o FOLDER.tar.fec");
         }
 
         const FileShare Shared = FileShare.ReadWrite | FileShare.Delete;

@@ -1,5 +1,3 @@
-using Microsoft.Win32.SafeHandles;
-
 namespace FecStream.Cli;
 
 /// <summary>A file that is written under a temporary name, and takes its own only once it is whole and on the disk.</summary>
@@ -15,7 +13,7 @@ internal sealed class PendingFile : IDisposable
     {
         _target = FileIdentity.FollowLinks(path);
         _folder = Path.GetDirectoryName(_target) ?? _target;
-        _temporary = Path.Combine(_folder, $".fecstream-{Random.Shared.NextInt64():x16}.partial");
+        _temporary = Path.Combine(_folder, OwnFiles.Temporary($"{Random.Shared.NextInt64()}"));
         FileStreamOptions options = new() { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
         if (!OperatingSystem.IsWindows())
         {
@@ -67,12 +65,7 @@ internal sealed class PendingFile : IDisposable
             File.Replace(_temporary, _target, keepOldAs);
         }
 
-        // The new name survives a power cut only once the folder is flushed too. Not every file system can do that.
-        if (!OperatingSystem.IsWindows() && Libc.Open(_folder, 0) is >= 0 and int descriptor)
-        {
-            using SafeFileHandle folder = new(descriptor, ownsHandle: true);
-            _ = Libc.Sync(folder);
-        }
+        Libc.FlushFolder(_folder);
     }
 
     public void Dispose()

@@ -114,7 +114,7 @@ internal sealed class SimulateCommand() : FecCommand(
         if (session.ShowsProgress)
         {
             await ProgressBar.ShowWhileAsync(
-                work, "Simulating", words * channels.Length * curves.Count, () => done, inBytes: false);
+                work, () => new("Simulating", done, words * channels.Length * curves.Count), inBytes: false);
         }
 
         await work;

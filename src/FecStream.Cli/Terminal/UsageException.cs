@@ -12,7 +12,7 @@ internal sealed class UsageException(string message) : Exception(message)
         {
             return use();
         }
-        catch (Exception objection) when (objection is FormatException or ArgumentException)
+        catch (Exception objection) when (objection is FormatException or ArgumentException { ParamName: null })
         {
             throw new UsageException($"{subject}{(subject is null ? "" : ": ")}{objection.Message.TrimEnd('.')}.");
         }

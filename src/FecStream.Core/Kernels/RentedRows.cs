@@ -7,14 +7,16 @@ internal sealed class RentedRows : IDisposable
 {
     private readonly byte[] _buffer;
 
-    public RentedRows(int count, int length)
+    /// <summary>Padding keeps rows of a whole page each from sharing their cache sets.</summary>
+    public RentedRows(int count, int length, bool padded = false)
     {
-        _buffer = ArrayPool<byte>.Shared.Rent(checked(count * length));
+        int stride = length + (padded ? AlignedMemory.CacheLine : 0);
+        _buffer = ArrayPool<byte>.Shared.Rent(checked(count * stride));
         Length = length;
         Rows = new Memory<byte>[count];
         for (int row = 0; row < count; row++)
         {
-            Rows[row] = _buffer.AsMemory(row * length, length);
+            Rows[row] = _buffer.AsMemory(row * stride, length);
         }
     }
 
@@ -22,7 +24,7 @@ internal sealed class RentedRows : IDisposable
 
     public int Length { get; }
 
-    /// <summary>The rows, end to end.</summary>
+    /// <summary>The rows, end to end, if they are not padded.</summary>
     public Span<byte> All => _buffer.AsSpan(0, Rows.Length * Length);
 
     public void Dispose() => ArrayPool<byte>.Shared.Return(_buffer);

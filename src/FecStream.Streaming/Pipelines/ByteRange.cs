@@ -30,6 +30,25 @@ public readonly record struct ByteRange(long Offset, long Length)
         }
     }
 
+    /// <summary>The parts of some ranges that lie in this one. The ranges must be in order, and apart.</summary>
+    internal List<ByteRange> PartsOf(IReadOnlyList<ByteRange> ranges)
+    {
+        int first = 0;
+        for (int last = ranges.Count; first < last;)
+        {
+            int middle = (first + last) / 2;
+            (first, last) = ranges[middle].End <= Offset ? (middle + 1, last) : (first, middle);
+        }
+
+        List<ByteRange> parts = [];
+        for (int i = first; Length > 0 && i < ranges.Count && ranges[i].Offset < End; i++)
+        {
+            parts.Add(ranges[i].Within(this));
+        }
+
+        return parts;
+    }
+
     internal bool Contains(long position) => position >= Offset && position < End;
 
     /// <summary>The part that also lies in the other range; it has no length if there is none.</summary>

@@ -10,21 +10,6 @@ public readonly record struct Chunk(long Offset, ReadOnlyMemory<byte> Bytes, IRe
     public ByteRange Range => new(Offset, Bytes.Length);
 
     /// <summary>A part of this chunk, given as positions in the stream, with the flags that fall in it.</summary>
-    public Chunk Slice(ByteRange part)
-    {
-        int first = 0;
-        for (int last = Erasures.Count; first < last;)
-        {
-            int middle = (first + last) / 2;
-            (first, last) = Erasures[middle].End <= part.Offset ? (middle + 1, last) : (first, middle);
-        }
-
-        List<ByteRange> erasures = [];
-        for (int i = first; part.Length > 0 && i < Erasures.Count && Erasures[i].Offset < part.End; i++)
-        {
-            erasures.Add(Erasures[i].Within(part));
-        }
-
-        return new Chunk(part.Offset, Bytes.Slice(checked((int)(part.Offset - Offset)), checked((int)part.Length)), erasures);
-    }
+    public Chunk Slice(ByteRange part) => new(
+        part.Offset, Bytes.Slice(checked((int)(part.Offset - Offset)), checked((int)part.Length)), part.PartsOf(Erasures));
 }

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
-using System.Runtime.CompilerServices;
 using FecStream.Codes;
+using static FecStream.Streaming.LittleEndian;
 
 namespace FecStream.Streaming;
 
@@ -89,26 +89,5 @@ internal static class CellHeader
             ? StripeLayout.Described(length, width, new CodeShape(
                 cells & ((1 << RowBits) - 1), cells >> RowBits, header[GroupsAt], header[GroupsAt + 1], header[GroupsAt + 2]))
             : new StripeLayout(length, width, (int)Read(header[GroupsAt..WidthAt]), cells);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Write(Span<byte> field, long value)
-    {
-        for (int i = 0; i < field.Length; i++)
-        {
-            field[i] = (byte)(value >> (8 * i));
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long Read(ReadOnlySpan<byte> field)
-    {
-        long value = 0;
-        for (int i = 0; i < field.Length; i++)
-        {
-            value |= (long)field[i] << (8 * i);
-        }
-
-        return value;
     }
 }

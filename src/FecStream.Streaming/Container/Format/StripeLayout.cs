@@ -137,7 +137,9 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
     /// How far a cell is rotated, which is also where in the cell its header lies. Steps of the golden ratio keep the
     /// rows of a group evenly apart, so a fault that repeats in every sector hits neither one codeword nor every header.
     /// </summary>
-    public int Rotation(int index) => (int)((uint)(ushort)(index / Groups * 40503) * (uint)Width >> 16);
+    public int Rotation(int index) => RotationOf(index / Groups, Width);
+
+    public static int RotationOf(int row, int width) => (int)((uint)(ushort)(row * 40503) * (uint)width >> 16);
 
     private int DescriptionCellsBefore(int index) =>
         IsDescribed ? (int)((((long)index * Shape.DescriptionCells) + Cells - 1) / Cells) : 0;

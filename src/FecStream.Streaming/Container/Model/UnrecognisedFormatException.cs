@@ -1,9 +1,9 @@
 namespace FecStream.Streaming;
 
-/// <summary>The input is not a FecStream container, or is one that needs a newer version of FecStream.</summary>
+/// <summary>The input is not a FecStream container or parity file, or is one that needs a newer version of FecStream.</summary>
 public sealed class UnrecognisedFormatException : IOException
 {
-    private UnrecognisedFormatException(string message)
+    internal UnrecognisedFormatException(string message)
         : base(message)
     {
     }
@@ -12,5 +12,5 @@ public sealed class UnrecognisedFormatException : IOException
         new(bytes == 0 ? "The input is empty, so it is not a FecStream container." : "The input is not a FecStream container.");
 
     internal static UnrecognisedFormatException Newer(string feature) =>
-        new($"The container uses {feature}, which needs a newer version of FecStream.");
+        new($"The input uses {feature}, which needs a newer version of FecStream.");
 }

@@ -1,0 +1,100 @@
+namespace FecStream.Files;
+
+/// <summary>One verification or repair: its steps in their order.</summary>
+internal sealed class CheckRun : IDisposable
+{
+    private readonly string _setPath;
+    private readonly VerifyOptions _options;
+    private readonly ParityFile _parity;
+    private readonly SetState _state;
+    private readonly Journal _journal;
+
+    public CheckRun(string setPath, VerifyOptions options, bool writes, CancellationToken cancellationToken)
+    {
+        (_setPath, _options) = (Tree.Resolve(setPath), options);
+        Work work = new(options, writes ? Path.GetDirectoryName(_setPath) : null, cancellationToken);
+        _parity = ParityFile.Open(setPath, alone: writes, work.Disk, work.ScratchFolder, cancellationToken);
+        try
+        {
+            Tree tree = options.Erasures is not null && _parity.Index.Preface.IsFolder
+                ? throw new ArgumentException($"A map of erasures is for a set of one file, and '{setPath}' protects a folder.")
+                : Tree.Of(setPath, _parity.Index.Preface, options.Base);
+            _state = tree.Root == _setPath
+                ? throw new ArgumentException($"'{setPath}' is the parity file, and not what it protects.")
+                : new SetState(work, tree, _parity, options.Erasures);
+            _journal = new Journal(work, tree, _parity, _setPath);
+        }
+        catch
+        {
+            _parity.Dispose();
+            throw;
+        }
+    }
+
+    public void Check()
+    {
+        new Survey(_state, _setPath).Run();
+        if (_journal.Interrupted() is int number && _state.Findings.TryGetValue(number, out Finding? interrupted))
+        {
+            interrupted.Status = FileStatus.Damaged;
+        }
+
+        if (!_state.Findings.IsEmpty)
+        {
+            new RenameSearch(_state).Run();
+            ShiftSearch.Run(_state);
+        }
+
+        if (!_state.Findings.IsEmpty || _state.IsParityDamaged || _options.CheckParity)
+        {
+            new Solver(_state, _options.CheckParity).Run();
+        }
+    }
+
+    public SetReport RepairInPlace(RepairOptions options)
+    {
+        _journal.Recover();
+        Check();
+        new Restorer(_state, _journal, options.RestoreModified).Run();
+        SetReport report = Report();
+        bool rewritten = false;
+        string? error = report.IsParityDamaged ? FileErrors.Try(() => rewritten = ParityRewriter.TryRewrite(_state, _setPath)) : null;
+        return report with { WasParityRestored = rewritten, ParityError = error };
+    }
+
+    public SetReport Copy(RepairOptions options)
+    {
+        Copier copier = new(_state, options, _setPath);
+        Check();
+        copier.Run();
+        return Report();
+    }
+
+    public SetReport Report()
+    {
+        List<Finding> findings = _state.InOrder;
+        HashSet<string> gone = [.. findings
+            .Where(finding => finding is { IsElsewhere: true, WasRestored: true } && finding.Source.Path == _state.Tree.PathOf(finding.Entry.Path))
+            .Select(finding => finding.Present!.Path)];
+        return new SetReport
+        {
+            Base = _state.Tree.Root,
+            FileCount = _state.Index.Entries.CountOf(EntryKind.File),
+            DataBytes = _state.Index.Entries.DataBytes,
+            Files =
+            [
+                .. findings.Where(finding => !finding.IsImplied || finding.Error is not null).Select(finding => finding.ToReport()),
+                .. _state.Strangers.Where(file => !gone.Contains(file.Path)).Select(file => new FileReport(file.Path, FileStatus.New)),
+            ],
+            IsParityDamaged = _state.IsParityDamaged,
+            Margin = 1 - _state.CapacityUsed,
+        };
+    }
+
+    public void Dispose()
+    {
+        _journal.Dispose();
+        _state.Dispose();
+        _parity.Dispose();
+    }
+}

@@ -1,0 +1,70 @@
+using System.IO.Hashing;
+
+namespace FecStream.Files;
+
+/// <summary>Two uses of the fact that a CRC is linear: sliding it along a file, and reading the place of a wrong bit from it.</summary>
+internal static class CellCrc
+{
+    private const uint Polynomial = 0xEDB88320;
+
+    private static readonly uint OfZeroes = Crc32.HashToUInt32(new byte[Cell.Size]);
+    private static readonly uint[] Entering = [.. Enumerable.Range(0, 256).Select(value => AfterBits((uint)value, 8))];
+    private static readonly uint[] Leaving = ListLeaving();
+    private static readonly Lazy<Dictionary<uint, int>> Bits = new(ListBits);
+
+    /// <summary>The CRC of the cell one byte further on.</summary>
+    public static uint Roll(uint crc, byte leaving, byte entering) =>
+        (crc >> 8) ^ Entering[(byte)(crc ^ entering)] ^ Leaving[leaving];
+
+    /// <summary>Flips the one bit that makes a cell pass both checksums, if there is one. This takes no parity.</summary>
+    public static bool TryMendOneBit(Span<byte> cell, CellSums sums)
+    {
+        if (!Bits.Value.TryGetValue(Crc32.HashToUInt32(cell) ^ sums.Crc, out int bit))
+        {
+            return false;
+        }
+
+        cell[bit >> 3] ^= (byte)(1 << (bit & 7));
+        bool passes = sums.Match(cell);
+        cell[bit >> 3] ^= (byte)(passes ? 0 : 1 << (bit & 7));
+        return passes;
+    }
+
+    private static uint AfterBits(uint register, int bits)
+    {
+        for (; bits > 0; bits--)
+        {
+            register = (register >> 1) ^ ((register & 1) * Polynomial);
+        }
+
+        return register;
+    }
+
+    // What a byte has become a cell later, and the constant that keeps the CRC of zeroes what it is.
+    private static uint[] ListLeaving()
+    {
+        uint[] leaving = new uint[256];
+        leaving[0] = AfterBits(OfZeroes, 8) ^ OfZeroes;
+        for (int bit = 1; bit < 256; bit <<= 1)
+        {
+            uint effect = AfterBits((uint)bit, 8 * (Cell.Size + 1));
+            for (int lower = 0; lower < bit; lower++)
+            {
+                leaving[bit + lower] = leaving[lower] ^ effect;
+            }
+        }
+
+        return leaving;
+    }
+
+    private static Dictionary<uint, int> ListBits()
+    {
+        Dictionary<uint, int> bits = new(8 * Cell.Size);
+        for ((int bit, uint effect) = ((8 * Cell.Size) - 1, Polynomial); bit >= 0; bit--, effect = AfterBits(effect, 1))
+        {
+            bits.Add(effect, bit);
+        }
+
+        return bits;
+    }
+}

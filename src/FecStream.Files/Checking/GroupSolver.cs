@@ -1,0 +1,125 @@
+using System.Collections;
+using FecStream.Kernels;
+using FecStream.Ladder;
+using FecStream.Streaming;
+
+namespace FecStream.Files;
+
+/// <summary>What was read for one row of a band, apart from its bytes.</summary>
+/// <param name="Sums">The checksums of its cells.</param>
+/// <param name="States">What the ledger says of them.</param>
+/// <param name="Holes">The bytes that could not be read or are flagged, as offsets in the row.</param>
+internal sealed record BandRow(CellSums[] Sums, long[] States, IReadOnlyList<ByteRange> Holes);
+
+/// <summary>Solves one group of a band with the decoding ladder, and enters what its checksums confirm in the ledger.</summary>
+internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int group, int slot)
+{
+    // A run of one value this long, in a cell that fails, is taken for a sector that was wiped.
+    private const int BlankRun = 512;
+
+    private readonly SetLayout _layout = state.Layout;
+    private readonly RowState[] _states = new RowState[read.Length];
+    private readonly BitArray?[] _flags = new BitArray?[read.Length];
+    private readonly byte[] _cell = new byte[Cell.Size];
+
+    /// <summary>Returns the share of the group's capacity that it took.</summary>
+    public double Solve(bool checkParity)
+    {
+        using RentedRows gathered = band.Gather(slot, _layout.Rows);
+        Memory<byte>[] rows = gathered.Rows;
+        List<int> marked = [];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            _states[row] = slot < read[row].Sums.Length ? Examine(row, rows[row].Span) : RowState.Intact;
+            marked.AddRange(slot < read[row].States.Length && read[row].States[slot] != CellLedger.Sound ? [row] : []);
+        }
+
+        LadderResult result = DecodingLadder.Climb(
+            band.Code, new ReceivedRows(rows, _states, _flags, row => Passes(row, rows[row].Span)) { Cancellation = state.Work.Token });
+        bool isSolved = result.Solved;
+        foreach (int row in marked.Where(row => row < _layout.DataRows))
+        {
+            isSolved &= TryEnter(row, rows[row].Span);
+        }
+
+        if (isSolved && (checkParity || marked.Exists(row => row >= _layout.DataRows)))
+        {
+            band.Code.Encode(rows);
+            for (int row = _layout.DataRows; row < rows.Length; row++)
+            {
+                Cell.FromRow(rows[row].Span, row, _cell);
+                Enter(row);
+            }
+        }
+
+        return isSolved ? Math.Min(1, (double)result.ChecksUsed / _layout.ParityRows) : 1;
+    }
+
+    private RowState Examine(int row, Span<byte> bytes)
+    {
+        ReadOnlySpan<byte> cell = band.CellAt(row, slot);
+        if (read[row].Sums[slot].Check == Cell.Check(cell))
+        {
+            return RowState.Intact;
+        }
+
+        if (Holes(row).Sum(hole => hole.Length) >= Cell.Size && !cell.ContainsAnyExcept((byte)0))
+        {
+            return RowState.Absent;
+        }
+
+        cell.CopyTo(_cell);
+        if (CellCrc.TryMendOneBit(_cell, read[row].Sums[slot]))
+        {
+            Cell.ToRow(_cell, row, bytes);
+            return RowState.Intact;
+        }
+
+        if (!cell.ContainsAnyExcept(cell[0]) || Holes(row).Sum(hole => hole.Length) >= Cell.Size)
+        {
+            return RowState.Doubtful;
+        }
+
+        Holes(row).ForEach(hole => Flag(row, (int)(hole.Offset % Cell.Size), (int)hole.Length));
+        for (int at = 0, length; at < Cell.Size; at += Math.Max(length, BlankRun / 8))
+        {
+            length = cell[at..].IndexOfAnyExcept(cell[at]) is >= 0 and int other ? other : Cell.Size - at;
+            int start = length < BlankRun / 2 ? at : cell[..at].LastIndexOfAnyExcept(cell[at]) + 1;
+            Flag(row, start, at + length - start >= BlankRun ? at + length - start : 0);
+        }
+
+        return RowState.Suspect;
+    }
+
+    private List<ByteRange> Holes(int row) => new ByteRange((long)slot * Cell.Size, Cell.Size).PartsOf(read[row].Holes);
+
+    private void Flag(int row, int start, int length)
+    {
+        for (int rotation = StripeLayout.RotationOf(row, Cell.Size); length > 0; length--)
+        {
+            (_flags[row] ??= new BitArray(Cell.Size))[(start++ + rotation) % Cell.Size] = true;
+        }
+    }
+
+    // This leaves the cell in the buffer.
+    private bool Passes(int row, ReadOnlySpan<byte> bytes)
+    {
+        Cell.FromRow(bytes, row, _cell);
+        return read[row].Sums[slot].Match(_cell);
+    }
+
+    private bool TryEnter(int row, ReadOnlySpan<byte> bytes)
+    {
+        bool passes = Passes(row, bytes);
+        if (passes)
+        {
+            Enter(row);
+        }
+
+        return passes;
+    }
+
+    // What could not be read this time may read otherwise the next, so such a cell is kept whole.
+    private void Enter(int row) =>
+        state.Ledger.Solve(_layout.RowStart(row) + group, _cell, Holes(row).Count > 0 ? [] : band.CellAt(row, slot));
+}

@@ -1,0 +1,62 @@
+using System.Collections.Concurrent;
+using FecStream.Streaming;
+
+namespace FecStream.Files;
+
+/// <summary>All that one run knows about a set and its files. Each step of a check adds to it.</summary>
+internal sealed class SetState : IDisposable
+{
+    private readonly IReadOnlyList<ByteRange> _erasures;
+
+    public SetState(Work work, Tree tree, ParityFile parity, ErasureMap? erasures)
+    {
+        (Work, Tree, Parity, _erasures) = (work, tree, parity, erasures?.Erasures ?? []);
+        Ledger = new CellLedger(work.ScratchFolder);
+        Reader = new DataReader(work.Disk, entry => Findings.TryGetValue(entry.Number, out Finding? found) ? found.Source : InPlace(entry));
+    }
+
+    public Work Work { get; }
+
+    public Tree Tree { get; }
+
+    public ParityFile Parity { get; }
+
+    public SetIndex Index => Parity.Index;
+
+    public SetLayout Layout => Index.Layout;
+
+    public CellLedger Ledger { get; }
+
+    /// <summary>Reads each file from wherever its bytes have been found.</summary>
+    public DataReader Reader { get; }
+
+    /// <summary>By the number of the entry.</summary>
+    public ConcurrentDictionary<int, Finding> Findings { get; } = [];
+
+    /// <summary>Files and links that are not in the set.</summary>
+    public List<Entry> Strangers { get; } = [];
+
+    /// <summary>The share of its capacity that the worst codeword needed.</summary>
+    public double CapacityUsed { get; set; }
+
+    public bool IsParityDamaged => Parity.IsIndexDamaged || Ledger.Marked((Layout.DataCells, Layout.Cells)).Any();
+
+    public List<Finding> InOrder => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];
+
+    public FileSource InPlace(Entry entry) => new(Tree.PathOf(entry.Path)) { Erasures = _erasures };
+
+    /// <summary>Reads a part of a file as it should be, as far as its cells have been solved.</summary>
+    public void ReadMended(Entry entry, long offset, Span<byte> buffer)
+    {
+        Reader.ReadFile(entry, offset, buffer);
+        Ledger.Apply(entry.Offset + offset, buffer);
+    }
+
+    /// <summary>The pieces of a file that may differ from those of its source, in order.</summary>
+    public IEnumerable<long> SuspectPieces(Finding finding) =>
+        finding.Entry.IsAligned && finding.Source.Shifts is null
+            ? Ledger.Marked(finding.Entry.Cells).Select(marked => marked.Cell - finding.Entry.Cells.First)
+            : Enumerable.Sequence(0, Cell.CountFor(finding.Entry.Size), 1).SkipLast(1);
+
+    public void Dispose() => Ledger.Dispose();
+}

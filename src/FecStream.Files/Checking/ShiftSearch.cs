@@ -1,0 +1,94 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>Finds the cells of one file again after bytes were inserted into it or deleted from it.</summary>
+internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandle file)
+{
+    private readonly Entry _entry = finding.Entry;
+    private readonly long _length = finding.Present!.Size;
+    private readonly byte[] _cell = new byte[Cell.Size];
+
+    /// <summary>Searches the files for which it may pay. Damage in place is far more common, and parity mends it sooner.</summary>
+    public static void Run(SetState state)
+    {
+        List<Finding> files = state.InOrder.FindAll(finding => finding.Source.Path is not null && BadCells(finding) > 0);
+        bool isPlenty = 2 * state.Ledger.Marked((0, state.Layout.Cells)).LongCount() <= state.Layout.ParityCells;
+        files.RemoveAll(finding => isPlenty && finding.Present!.Size == finding.Entry.Size);
+        state.Work.Begin(SetPhase.Searching, files.Sum(finding => finding.Present!.Size));
+        state.Work.For(files.Count, i => FileErrors.Try(() =>
+        {
+            using SafeFileHandle file = Disk.Open(files[(int)i].Source.Path!, FileAccess.Read);
+            new ShiftSearch(state, files[(int)i], file).Search();
+        }));
+
+        long BadCells(Finding finding) => state.Ledger.Marked(finding.Entry.WholeCells).Take(1).Count();
+    }
+
+    private void Search()
+    {
+        CellFinder finder = new(state, [_entry]);
+        (long Cell, long Shift)? last = null;
+        bool hasMoved = false;
+
+        // Before the first bad cell, all is in its place.
+        long firstBad = state.Ledger.Marked(_entry.WholeCells).First().Cell, done = 0;
+        for (long from = Math.Max(0, PlaceOf(firstBad) - Cell.Size);
+            finder.Find(file, from, _length - Cell.Size + 1) is (long cell, long position);)
+        {
+            long shift = position - PlaceOf(cell), first = cell, end = cell;
+            while (TryTake(end, shift))
+            {
+                end++;
+            }
+
+            while (TryTake(first - 1, shift))
+            {
+                first--;
+            }
+
+            // Bad cells between two runs that are in line with each other are in line too, and only lightly hit.
+            Assume(last?.Shift == shift ? last.Value.Cell : first, first, shift);
+            (last, hasMoved, from) = ((end, shift), true, Math.Max(position + 1, PlaceOf(end) + shift));
+            state.Work.Advance(from - done);
+            done = from;
+        }
+
+        long tailShift = last?.Shift == _length - _entry.Size ? last.Value.Shift : 0;
+        Assume(tailShift == 0 ? _entry.WholeCells.End : last!.Value.Cell, _entry.WholeCells.End, tailShift);
+        finding.Source = hasMoved ? finding.Source with { Shifts = state.Ledger.Shifts, TailShift = tailShift } : finding.Source;
+        if (tailShift != 0 && _entry.End % Cell.Size != 0)
+        {
+            state.Ledger[_entry.WholeCells.End] = CellLedger.Bad;
+        }
+    }
+
+    private long PlaceOf(long cell) => (cell * Cell.Size) - _entry.Offset;
+
+    private bool TryTake(long cell, long shift)
+    {
+        if (cell < _entry.WholeCells.First || cell >= _entry.WholeCells.End || state.Ledger[cell] != CellLedger.Bad)
+        {
+            return false;
+        }
+
+        state.Work.Token.ThrowIfCancellationRequested();
+        state.Work.Disk.ReadAround(file, _cell, PlaceOf(cell) + shift);
+        if (!state.Index.SumsOf(cell).Match(_cell))
+        {
+            return false;
+        }
+
+        state.Ledger.Shifts.Set(cell, shift);
+        state.Ledger[cell] = CellLedger.Sound;
+        return true;
+    }
+
+    private void Assume(long first, long end, long shift)
+    {
+        foreach ((long cell, _) in state.Ledger.Marked((first, end)))
+        {
+            state.Ledger.Shifts.Set(cell, shift);
+        }
+    }
+}

@@ -1,0 +1,100 @@
+using System.Collections;
+using FecStream.Streaming;
+
+namespace FecStream.Files;
+
+/// <summary>Works out what the bad cells held, band by band, and then which files that restores. It writes to no file.</summary>
+internal sealed class Solver(SetState state, bool checkParity)
+{
+    private readonly SetLayout _layout = state.Layout;
+    private readonly Lock _lock = new();
+
+    public void Run()
+    {
+        BitArray damaged = checkParity ? new BitArray(_layout.Groups, true) : state.Ledger.DamagedGroups(_layout);
+        int[] groups = [.. Enumerable.Range(0, _layout.Groups).Where(group => damaged[group])];
+        state.Work.Begin(SetPhase.Solving, (long)groups.Length * _layout.Rows * Cell.Size);
+        Band? band = groups.Length == 0 ? null : new(_layout, state.Work.Memory, groups[^1] - groups[0] + 1);
+        for (int next = 0, end; next < groups.Length; next = end)
+        {
+            for (end = next; end < groups.Length && groups[end] - groups[next] < band!.Width;)
+            {
+                end++;
+            }
+
+            SolveBand(band!, groups[next..end]);
+        }
+
+        List<Finding> findings = state.InOrder;
+        state.Work.For(findings.Count, i => findings[(int)i].IsRestorable = IsConfirmed(findings[(int)i]));
+    }
+
+    private void SolveBand(Band band, int[] groups)
+    {
+        BandRow[] rows = new BandRow[_layout.Rows];
+        state.Work.For(rows.Length, row => rows[row] = ReadRow(band, (int)row, groups[0], groups[^1] - groups[0] + 1));
+        state.Work.For(groups.Length, i =>
+        {
+            double used = new GroupSolver(state, band, rows, groups[i], groups[i] - groups[0]).Solve(checkParity);
+            lock (_lock)
+            {
+                state.CapacityUsed = Math.Max(state.CapacityUsed, used);
+            }
+
+            state.Work.Advance(_layout.Rows * Cell.Size);
+        });
+    }
+
+    private BandRow ReadRow(Band band, int row, int firstGroup, int groups)
+    {
+        state.Work.Token.ThrowIfCancellationRequested();
+        int count = _layout.CellsIn(row, firstGroup, groups);
+        long first = _layout.RowStart(row) + firstGroup, start = first * Cell.Size;
+        Span<byte> cells = band.Row(row, count);
+        band.Row(row, groups)[cells.Length..].Clear();
+        List<ByteRange> holes = [];
+        if (row >= _layout.DataRows)
+        {
+            state.Parity.ReadParity(first, cells, (at, length, _) => holes.Add(new ByteRange(at, length)));
+        }
+        else if (count > 0)
+        {
+            state.Reader.Read(
+                start, cells, state.Index.Entries.Overlapping(start, start + cells.Length),
+                hole => holes.Add(hole.Range with { Offset = hole.Range.Offset - start }));
+        }
+
+        return new BandRow(state.Index.SumsOf(first, count), state.Ledger.States(first, count), new ErasureMap(holes).Erasures);
+    }
+
+    // Only the file's own hash counts. For a large file it follows from the hash as found, and the pieces that change.
+    private bool IsConfirmed(Finding finding)
+    {
+        Entry entry = finding.Entry;
+        if (state.Ledger.Marked(entry.WholeCells).Any(marked => marked.State == CellLedger.Bad))
+        {
+            return false;
+        }
+
+        ContentHash wanted = state.Index.HashOf(entry);
+        return (entry.IsAligned && finding is { Source: { Path: not null, Shifts: null }, Error: null } && HashAfterPatches(finding) == wanted)
+            || Chunks.HashOf(state.Work, entry.Size, (at, buffer) => state.ReadMended(entry, at, buffer)) == wanted;
+    }
+
+    private ContentHash HashAfterPatches(Finding finding)
+    {
+        ContentHash hash = finding.HashAsFound;
+        byte[] buffer = new byte[Chunks.Bytes];
+        foreach (long chunk in state.SuspectPieces(finding).Select(piece => piece / Chunks.Cells).Distinct())
+        {
+            state.Work.Token.ThrowIfCancellationRequested();
+            Span<byte> bytes = buffer.AsSpan(0, (int)Math.Min(Chunks.Bytes, finding.Entry.Size - (chunk * Chunks.Bytes)));
+            state.Reader.ReadFile(finding.Entry, chunk * Chunks.Bytes, bytes);
+            hash -= ContentHash.Of(bytes, chunk * Chunks.Cells);
+            state.Ledger.Apply(finding.Entry.Offset + (chunk * Chunks.Bytes), bytes);
+            hash += ContentHash.Of(bytes, chunk * Chunks.Cells);
+        }
+
+        return hash;
+    }
+}

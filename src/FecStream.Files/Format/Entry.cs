@@ -1,0 +1,46 @@
+namespace FecStream.Files;
+
+/// <summary>A file, folder or link of a set.</summary>
+/// <param name="Path">Its path in the protected folder, with forward slashes.</param>
+/// <param name="Facts">Its kind, size, time and permissions.</param>
+/// <param name="Target">Where a link leads; otherwise empty.</param>
+internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
+{
+    /// <summary>A file of this size or more begins a cell, so that its sectors are cells. Smaller ones are packed.</summary>
+    public const int AlignedSize = 64 * 1024;
+
+    /// <summary>The most bytes in a path or a target, in UTF-8.</summary>
+    public const int LongestPath = 4095;
+
+    /// <summary>Its place in the list.</summary>
+    public int Number { get; init; }
+
+    /// <summary>Where its content begins, with the files laid end to end.</summary>
+    public long Offset { get; init; }
+
+    public EntryKind Kind => Facts.Kind;
+
+    public long Size => Facts.Size;
+
+    public long End => Offset + Size;
+
+    public bool IsAligned => Size >= AlignedSize;
+
+    /// <summary>The cells that it touches.</summary>
+    public (long First, long End) Cells => Size == 0 ? default : (Offset / Cell.Size, Cell.CountFor(End));
+
+    /// <summary>The cells that hold nothing else.</summary>
+    public (long First, long End) WholeCells => (Cell.CountFor(Offset), Math.Max(Cell.CountFor(Offset), End / Cell.Size));
+
+    /// <summary>The order of a list: by code point, with a folder's contents straight after it.</summary>
+    public static int Compare(string a, string b)
+    {
+        int same = a.AsSpan().CommonPrefixLength(b);
+        return same == a.Length || same == b.Length ? a.Length - b.Length : Rank(a[same]) - Rank(b[same]);
+
+        static int Rank(char unit) => unit == '/' ? 0 : char.IsSurrogate(unit) ? unit + 0x10000 : unit;
+    }
+
+    public static bool IsInside(string path, string folder) =>
+        path.Length > folder.Length && path[folder.Length] == '/' && path.StartsWith(folder, StringComparison.Ordinal);
+}

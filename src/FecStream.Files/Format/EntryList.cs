@@ -1,0 +1,173 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace FecStream.Files;
+
+/// <summary>What a set says of itself, at the head of its list.</summary>
+/// <param name="Name">The name of the protected folder or file.</param>
+/// <param name="IsFolder">Which of the two it is.</param>
+/// <param name="Mode">The permissions of that folder.</param>
+/// <param name="Redundancy">The percentage that was asked for, in steps of a hundredth.</param>
+/// <param name="Exclude">The patterns for what was left out.</param>
+internal sealed record SetPreface(string Name, bool IsFolder, int Mode, double Redundancy, IReadOnlyList<string> Exclude)
+{
+    public const int MostPatterns = 1024;
+}
+
+/// <summary>Writes and reads the list in an index. What is read is checked in full, as it may come from a stranger.</summary>
+internal static class EntryList
+{
+    private const int BufferSize = 64 * 1024;
+
+    /// <summary>The list, in parts.</summary>
+    public static IEnumerable<byte[]> Write(SetPreface preface, EntryTable entries)
+    {
+        using MemoryStream bytes = new();
+        using BinaryWriter writer = new(bytes);
+        Numbers(preface.IsFolder ? 1 : 0, preface.Mode, (long)Math.Round(100 * preface.Redundancy), preface.Exclude.Count);
+        foreach (string text in preface.Exclude.Prepend(preface.Name))
+        {
+            writer.Write(text);
+        }
+
+        byte[] previous = [];
+        foreach (Entry entry in entries.All)
+        {
+            byte[] path = Encoding.UTF8.GetBytes(entry.Path);
+            int shared = path.AsSpan().CommonPrefixLength(previous);
+            Numbers(shared, path.Length - shared);
+            writer.Write(path.AsSpan(shared));
+            (long seconds, int nanoseconds) = entry.Facts.Modified;
+            Numbers((int)entry.Kind | (entry.Facts.Mode << 2), (seconds << 1) ^ (seconds >> 63), nanoseconds);
+            if (entry.Kind == EntryKind.File)
+            {
+                Numbers(entry.Size);
+            }
+            else if (entry.Kind == EntryKind.Link)
+            {
+                writer.Write(entry.Target);
+            }
+
+            previous = path;
+            if (bytes.Length >= BufferSize)
+            {
+                yield return bytes.ToArray();
+                bytes.SetLength(0);
+            }
+        }
+
+        yield return bytes.ToArray();
+
+        void Numbers(params long[] numbers) => Array.ForEach(numbers, writer.Write7BitEncodedInt64);
+    }
+
+    /// <exception cref="FormatException">The list breaks a rule. The message says which.</exception>
+    public static SetPreface Read(Scratch index, SetLayout layout, EntryTable entries)
+    {
+        Source source = new(index, layout.ListAt, layout.IndexBytes);
+        (bool isFolder, int mode, long redundancy) = (source.Number(1) == 1, (int)source.Number(0xFFF), source.Number(10_000));
+        string[] texts = [.. Enumerable.Range(0, 1 + (int)source.Number(SetPreface.MostPatterns)).Select(_ => source.Text())];
+        Stack<string> folders = [];
+        byte[] bytes = [];
+        for (string previous = ""; entries.Count < layout.Entries;)
+        {
+            int shared = (int)source.Number(bytes.Length);
+            bytes = [.. bytes.AsSpan(0, shared), .. source.Bytes(Entry.LongestPath - shared)];
+            Entry entry = ReadEntry(source, Decode(bytes));
+            CheckPlace(entry, previous, folders);
+            Require(entry.Size <= (layout.DataCells * Cell.Size) - entries.End, "the files are larger than the set");
+            entries.Add(entry);
+            previous = entry.Path;
+        }
+
+        Require(source.IsAtEnd && Math.Max(1, Cell.CountFor(entries.End)) == layout.DataCells, "the sizes do not add up");
+        Require(redundancy >= 100 && IsName(texts[0]), "its name or redundancy is impossible");
+        Require(isFolder || (layout.Entries == 1 && entries[0] is { Kind: EntryKind.File } only && only.Path == texts[0]),
+            "a set of one file lists something else");
+        return new SetPreface(texts[0], isFolder, mode, redundancy / 100.0, texts[1..]);
+    }
+
+    private static Entry ReadEntry(Source source, string path)
+    {
+        long kindAndMode = source.Number(0x3FFF), seconds = source.Number(long.MaxValue);
+        EntryKind kind = (EntryKind)(kindAndMode & 3);
+        FileTime time = new((seconds >> 1) ^ -(seconds & 1), (int)source.Number(999_999_999));
+        long size = kind == EntryKind.File ? source.Number(SetLayout.MostBytes) : 0;
+        string target = kind == EntryKind.Link ? source.Text() : "";
+        Require(kind != EntryKind.Special && (kind != EntryKind.Link || target.Length > 0), "an entry is of no known kind");
+        return new Entry(path, new FileFacts(kind, size, time, (int)(kindAndMode >> 2), 0), target);
+    }
+
+    // Every entry is one plain name inside a folder of the list. So no path is absolute, climbs out or leads through a link.
+    private static void CheckPlace(Entry entry, string previous, Stack<string> folders)
+    {
+        while (folders.TryPeek(out string? folder) && !Entry.IsInside(entry.Path, folder))
+        {
+            folders.Pop();
+        }
+
+        string name = folders.TryPeek(out string? parent) ? entry.Path[(parent.Length + 1)..] : entry.Path;
+        Require(IsName(name) && Entry.Compare(previous, entry.Path) < 0, $"the path '{entry.Path}' is not allowed");
+        if (entry.Kind == EntryKind.Folder)
+        {
+            folders.Push(entry.Path);
+        }
+    }
+
+    private static bool IsName(string name) => name is not ("" or "." or "..") && !name.Contains('/');
+
+    private static string Decode(byte[] bytes)
+    {
+        Require(Utf8.IsValid(bytes) && !bytes.Contains((byte)0), "a name is not text");
+        return Encoding.UTF8.GetString(bytes);
+    }
+
+    private static void Require(bool condition, string otherwise) => _ = condition ? 0 : throw new FormatException(otherwise);
+
+    private sealed class Source(Scratch index, long position, long end)
+    {
+        private readonly byte[] _buffer = new byte[BufferSize];
+        private int _used = BufferSize;
+
+        public bool IsAtEnd => position == end;
+
+        public long Number(long most)
+        {
+            long value = 0;
+            for (int shift = 0, next = 0x80; next >= 0x80; shift += 7)
+            {
+                Require(shift < 63, "a number is too long");
+                value |= (long)((next = Byte()) & 0x7F) << shift;
+            }
+
+            Require(value <= most, "a number is out of range");
+            return value;
+        }
+
+        public byte[] Bytes(int most)
+        {
+            byte[] bytes = new byte[Number(most)];
+            for (int i = 0; i < bytes.Length; i++)
+            {
+                bytes[i] = Byte();
+            }
+
+            return bytes;
+        }
+
+        public string Text() => Decode(Bytes(Entry.LongestPath));
+
+        private byte Byte()
+        {
+            Require(position < end, "its list is cut short");
+            if (_used == BufferSize)
+            {
+                index.Read<byte>(position, _buffer);
+                _used = 0;
+            }
+
+            position++;
+            return _buffer[_used++];
+        }
+    }
+}

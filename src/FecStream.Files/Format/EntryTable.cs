@@ -1,0 +1,106 @@
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace FecStream.Files;
+
+/// <summary>The entries of a set, by number and by offset. They are kept in scratch storage, as there may be millions.</summary>
+internal sealed class EntryTable(string? scratchFolder) : IDisposable
+{
+    private const int Batch = 128;
+
+    private readonly Scratch _records = new(scratchFolder);
+    private readonly Scratch _names = new(scratchFolder);
+    private readonly long[] _counts = new long[3];
+
+    public int Count { get; private set; }
+
+    /// <summary>The end of the last file, with the files laid end to end.</summary>
+    public long End { get; private set; }
+
+    /// <summary>The sum of the files' sizes.</summary>
+    public long DataBytes { get; private set; }
+
+    public IEnumerable<Entry> All => From(0, long.MaxValue);
+
+    public Entry this[int number] => Load(number, 1, long.MaxValue)[0];
+
+    public long CountOf(EntryKind kind) => _counts[(int)kind];
+
+    /// <summary>Adds the next entry, and gives it its number and offset.</summary>
+    /// <exception cref="ArgumentException">The set is then past its limits.</exception>
+    public void Add(Entry entry)
+    {
+        long offset = entry.IsAligned ? Cell.CountFor(End) * Cell.Size : End;
+        if (Count == SetLayout.MostEntries || entry.Size > SetLayout.MostBytes - offset)
+        {
+            throw new ArgumentException(
+                $"A set holds at most {SetLayout.MostEntries:N0} files, folders and links, and {SetLayout.MostBytes >> 40} TiB. "
+                + "Protect the folders inside it one by one.");
+        }
+
+        byte[] name = Encoding.UTF8.GetBytes($"{entry.Path}\0{entry.Target}");
+        _records.Set(Count++, new Record(offset, entry.Facts, _names.Append(name), name.Length));
+        (End, DataBytes) = (offset + entry.Size, DataBytes + entry.Size);
+        _counts[(int)entry.Kind]++;
+    }
+
+    /// <summary>The files that have bytes in a range.</summary>
+    public List<Entry> Overlapping(long start, long end)
+    {
+        int low = 0;
+        for (int high = Count; low < high;)
+        {
+            int middle = (low + high) / 2;
+            Record record = _records.Get<Record>(middle);
+            (low, high) = record.Offset + record.Facts.Size > start ? (low, middle) : (middle + 1, high);
+        }
+
+        return [.. From(low, end).Where(entry => entry.Size > 0)];
+    }
+
+    public void Dispose()
+    {
+        _records.Dispose();
+        _names.Dispose();
+    }
+
+    private IEnumerable<Entry> From(int number, long end)
+    {
+        for (int count = 4; number < Count; number += count, count = Batch)
+        {
+            List<Entry> entries = Load(number, Math.Min(count, Count - number), end);
+            foreach (Entry entry in entries)
+            {
+                yield return entry;
+            }
+
+            if (entries.Count < count)
+            {
+                yield break;
+            }
+        }
+    }
+
+    private List<Entry> Load(int first, int count, long end)
+    {
+        Record[] records = new Record[count];
+        _records.Read<Record>((long)first * MemoryMarshal.AsBytes(records.AsSpan(0, 1)).Length, records);
+        byte[] names = new byte[records[^1].NameAt + records[^1].NameLength - records[0].NameAt];
+        _names.Read<byte>(records[0].NameAt, names);
+        List<Entry> entries = new(count);
+        for (int i = 0; i < count && records[i].Offset < end; i++)
+        {
+            ReadOnlySpan<byte> name = names.AsSpan((int)(records[i].NameAt - records[0].NameAt), records[i].NameLength);
+            int cut = name.IndexOf((byte)0);
+            entries.Add(new Entry(Encoding.UTF8.GetString(name[..cut]), records[i].Facts, Encoding.UTF8.GetString(name[(cut + 1)..]))
+            {
+                Number = first + i,
+                Offset = records[i].Offset,
+            });
+        }
+
+        return entries;
+    }
+
+    private readonly record struct Record(long Offset, FileFacts Facts, long NameAt, int NameLength);
+}

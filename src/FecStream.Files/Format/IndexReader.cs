@@ -1,0 +1,61 @@
+using System.Collections;
+using FecStream.Codes;
+using FecStream.Kernels;
+using FecStream.Ladder;
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>Recovers the bytes of an index from its pages, with the decoding ladder.</summary>
+internal sealed class IndexReader(SafeFileHandle file, Disk disk, SetLabel label, PageMap places)
+{
+    private readonly SetLayout _layout = label.Layout;
+    private readonly byte[] _page = new byte[Cell.Size];
+
+    public bool IsDamaged { get; private set; } = !places.IsRegular;
+
+    /// <summary>Says whether the digest confirms what was written to <paramref name="index"/>.</summary>
+    public bool TryRead(Scratch index, CancellationToken cancellationToken)
+    {
+        ReedSolomonCode code = new(_layout.IndexRows, _layout.IndexParity);
+        using RentedRows rows = new(code.Rows, PageHeader.Payload);
+        for (int group = 0; group < _layout.IndexGroups; group++)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            long[] pages = [.. Enumerable.Range(0, code.Rows).Select(row => ((long)row * _layout.IndexGroups) + group)];
+            RowState[] states = [.. pages.Select((page, row) => Read(page, rows.Rows[row].Span))];
+            bool isClean = Array.TrueForAll(states, state => state == RowState.Intact);
+            IsDamaged |= !isClean;
+            ReceivedRows received = new(rows.Rows, states, new BitArray?[code.Rows], row => Passes(pages[row], rows.Rows[row].Span));
+            if (!isClean && !DecodingLadder.Climb(code, received).Solved)
+            {
+                return false;
+            }
+
+            for (int row = 0; row < code.DataRows; row++)
+            {
+                index.Write<byte>(pages[row] * PageHeader.Payload, rows.Rows[row].Span);
+            }
+        }
+
+        return SetIndex.DigestOf(index, _layout) == label.Digest;
+    }
+
+    private bool? Passes(long page, ReadOnlySpan<byte> payload) =>
+        places[page] is { HasHeader: true } place ? place.Checksum == Cell.Check(payload) : null;
+
+    private RowState Read(long page, Span<byte> payload)
+    {
+        int missing = 0, rotation = PageHeader.RotationOf(_layout, page);
+        disk.ReadAround(file, _page, _layout.IndexPageAt(page) + places[page].Shift, (_, length, _) => missing += length);
+        _page.AsSpan(rotation + PageHeader.Size).CopyTo(payload);
+        _page.AsSpan(0, rotation).CopyTo(payload[^rotation..]);
+        return Passes(page, payload) switch
+        {
+            true => RowState.Intact,
+            _ when missing > 0 => RowState.Absent,
+            false => RowState.Suspect,
+            null => RowState.Doubtful,
+        };
+    }
+}

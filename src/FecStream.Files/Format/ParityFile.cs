@@ -1,0 +1,112 @@
+using FecStream.Streaming;
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>A parity file that is open and locked, with its index recovered and confirmed.</summary>
+internal sealed class ParityFile : IDisposable
+{
+    // Stale sectors can bring the headers of other sets, and each costs a pass over the file to rule out.
+    private const int MostLabels = 8;
+
+    private readonly SafeFileHandle _file;
+    private readonly Disk _disk;
+    private readonly PageMap _places;
+
+    private ParityFile(SafeFileHandle file, Disk disk, PageMap places, SetLabel label, SetIndex index, bool isIndexDamaged) =>
+        (_file, _disk, _places, Label, Index, IsIndexDamaged) = (file, disk, places, label, index, isIndexDamaged);
+
+    public SetLabel Label { get; }
+
+    public SetIndex Index { get; }
+
+    /// <summary>Whether the file has a fault other than in its parity cells.</summary>
+    public bool IsIndexDamaged { get; }
+
+    public static ParityFile Open(string path, bool alone, Disk disk, string? scratchFolder, CancellationToken cancellationToken)
+    {
+        SafeFileHandle file = FileErrors.Guard("read", $"'{path}'", () => LockedFile.Open(path, alone));
+        try
+        {
+            PageFinder finder = new(file, disk, cancellationToken);
+            HashSet<SetLabel> tried = [];
+            for (long from = 0; tried.Count < MostLabels && finder.Search(from) is FoundPage found; from = found.Position + 1)
+            {
+                // A header can claim any size, so nothing is done for one whose index could not fit into the file.
+                if (tried.Add(found.Header.Label) && found.Header.Label.Layout.IndexBytes <= finder.Length
+                    && TryOpen(file, disk, new PageMap(finder, found, scratchFolder), found.Header.Label, scratchFolder, cancellationToken)
+                        is ParityFile parity)
+                {
+                    return parity;
+                }
+            }
+
+            throw finder.Unsupported is string feature ? UnrecognisedFormatException.Newer(feature)
+                : tried.Count > 0 ? new SetLostException(path)
+                : new UnrecognisedFormatException($"'{path}' is not a FecStream parity file.");
+        }
+        catch (Exception failure)
+        {
+            file.Dispose();
+            if (failure is FormatException)
+            {
+                throw new UnrecognisedFormatException($"'{path}' is not a valid parity file: {failure.Message}.");
+            }
+
+            throw;
+        }
+    }
+
+    /// <summary>Reads parity cells. What cannot be read is zeroes, and is told to <paramref name="onHole"/>.</summary>
+    public void ReadParity(long firstCell, Span<byte> cells, Action<int, int, Exception?>? onHole = null)
+    {
+        SetLayout layout = Index.Layout;
+        foreach ((int skipped, int count, long offset, long page) in layout.ParityRuns(firstCell, cells.Length / Cell.Size))
+        {
+            // Between two pages that are out of line, each cell is in line with one or the other.
+            long shift = _places[page].Shift, nextShift = page + 1 < layout.IndexPages ? _places[page + 1].Shift : shift;
+            Span<byte> run = cells.Slice(skipped * Cell.Size, count * Cell.Size);
+            _disk.ReadAround(_file, run, offset + shift, (at, length, error) => onHole?.Invoke((skipped * Cell.Size) + at, length, error));
+            for (int i = 0; i < count && nextShift != shift; i++)
+            {
+                Span<byte> cell = run.Slice(i * Cell.Size, Cell.Size);
+                if (!Index.SumsOf(firstCell + skipped + i).Match(cell))
+                {
+                    _disk.ReadAround(_file, cell, offset + (i * Cell.Size) + nextShift);
+                }
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        _file.Dispose();
+        _places.Dispose();
+        Index.Dispose();
+    }
+
+    private static ParityFile? TryOpen(
+        SafeFileHandle file, Disk disk, PageMap places, SetLabel label, string? scratchFolder, CancellationToken cancellationToken)
+    {
+        (Scratch bytes, EntryTable entries) = (new(scratchFolder), new(scratchFolder));
+        ParityFile? parity = null;
+        try
+        {
+            IndexReader reader = new(file, disk, label, places);
+            if (reader.TryRead(bytes, cancellationToken))
+            {
+                SetIndex index = new(label.Layout, bytes, EntryList.Read(bytes, label.Layout, entries), entries);
+                parity = new ParityFile(file, disk, places, label, index, reader.IsDamaged);
+            }
+
+            return parity;
+        }
+        finally
+        {
+            if (parity is null)
+            {
+                Array.ForEach<IDisposable>([bytes, entries, places], part => part.Dispose());
+            }
+        }
+    }
+}

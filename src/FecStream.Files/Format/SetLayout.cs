@@ -1,0 +1,97 @@
+using FecStream.Codes;
+
+namespace FecStream.Files;
+
+/// <summary>The shape of a set, and where its pages lie in the parity file.</summary>
+/// <remarks>
+/// Data cell c is in row c / G of group c mod G. The parity cells are numbered on from the data cells, row by row. The index is
+/// cut into pages that have groups and parity of their own, and those are spread evenly among the parity cells.
+/// </remarks>
+/// <param name="DataCells">The cells of the files laid end to end; at least one.</param>
+/// <param name="Groups">G.</param>
+/// <param name="ParityRows">Parity cells in a group.</param>
+/// <param name="Entries">Files, folders and links.</param>
+/// <param name="IndexBytes">The length of the index.</param>
+/// <param name="IndexParity">Parity pages in a group of the index.</param>
+internal sealed record SetLayout(long DataCells, int Groups, int ParityRows, int Entries, long IndexBytes, int IndexParity)
+{
+    public const int MostEntries = 1 << 24;
+    public const long MostBytes = 64L << 40;
+
+    private const int MostIndexRows = 64;
+    private const int FewestParityRows = 4;
+    private const int FewestIndexParity = 6;
+
+    public int DataRows => (int)Ceiling(DataCells, Groups);
+
+    public int Rows => DataRows + ParityRows;
+
+    public long ParityCells => (long)Groups * ParityRows;
+
+    public long Cells => DataCells + ParityCells;
+
+    public long HashesAt => Cells * CellSums.Size;
+
+    /// <summary>Where the list of entries begins in the index, after the checksums and the hashes.</summary>
+    public long ListAt => HashesAt + (16L * Entries);
+
+    public int IndexGroups => (int)Ceiling(Ceiling(IndexBytes, PageHeader.Payload), MostIndexRows);
+
+    public int IndexRows => (int)Ceiling(Ceiling(IndexBytes, PageHeader.Payload), IndexGroups);
+
+    public long IndexPages => (long)IndexGroups * (IndexRows + IndexParity);
+
+    public long StoredBytes => (ParityCells + IndexPages) * Cell.Size;
+
+    public bool IsValid =>
+        DataCells is >= 1 and <= MostBytes / Cell.Size && Groups >= 1 && Groups <= DataCells && DataCells <= 256L * Groups
+        && ReedSolomonCode.Exists(DataRows, ParityRows) && Entries is >= 0 and <= MostEntries
+        && IndexBytes > ListAt && ReedSolomonCode.Exists(IndexRows, IndexParity)
+        && ParityCells + IndexPages < long.MaxValue / (IndexPages + 1);
+
+    /// <summary>What a writer chooses: the longest codewords that give the redundancy to within 1% of itself.</summary>
+    public static SetLayout Plan(long bytes, int entries, long listBytes, double redundancy)
+    {
+        long cells = Math.Max(1, Cell.CountFor(bytes));
+        SetLayout? best = null;
+        for (int rows = (int)Math.Min(255, cells); rows > 0 && 1.3 * rows >= (best?.DataRows ?? 0); rows--)
+        {
+            // With an odd number of groups, a fault in every 2nd, 4th or 8th sector is spread over all of them.
+            long groups = Ceiling(cells, rows);
+            groups += groups > 4 && groups % 2 == 0 ? 1 : 0;
+            int parity = (int)Math.Max(FewestParityRows, Math.Ceiling((Ceiling(cells, groups) * redundancy / 100) - 1e-9));
+            SetLayout layout = new(cells, (int)groups, parity, entries, 0, 0);
+            bool isBetter = best is null || layout.ParityCells < best.ParityCells * 0.99;
+            best = isBetter && ReedSolomonCode.Exists(layout.DataRows, parity) ? layout : best;
+        }
+
+        best = best! with { IndexBytes = best.ListAt + listBytes };
+        return best with { IndexParity = Math.Max(FewestIndexParity, (int)Math.Ceiling(best.IndexRows * (1 + (redundancy / 100)))) };
+    }
+
+    /// <summary>The first cell of a row. A data row may end early, or be empty, and is then zeroes.</summary>
+    public long RowStart(int row) => row < DataRows ? (long)row * Groups : DataCells + ((long)(row - DataRows) * Groups);
+
+    /// <summary>How many cells a row has in a run of groups.</summary>
+    public int CellsIn(int row, int firstGroup, int groups) =>
+        row < DataRows ? (int)Math.Clamp(DataCells - RowStart(row) - firstGroup, 0, groups) : groups;
+
+    public int GroupOf(long cell) => (int)((cell < DataCells ? cell : cell - DataCells) % Groups);
+
+    /// <summary>Where a page of the index lies in the parity file.</summary>
+    public long IndexPageAt(long page) => page * (ParityCells + IndexPages) / IndexPages * Cell.Size;
+
+    /// <summary>Cuts some parity cells into runs that lie together in the file, each after the given page of the index.</summary>
+    public IEnumerable<(int Skipped, int Count, long Offset, long IndexPage)> ParityRuns(long firstCell, int count)
+    {
+        for (int skipped = 0, length; skipped < count; skipped += length)
+        {
+            long number = firstCell - DataCells + skipped, before = Ceiling((number + 1) * IndexPages, ParityCells);
+            long offset = (number + before) * Cell.Size;
+            length = (int)Math.Min(count - skipped, (IndexPageAt(before) - offset) / Cell.Size);
+            yield return (skipped, length, offset, before - 1);
+        }
+    }
+
+    private static long Ceiling(long dividend, long divisor) => (dividend + divisor - 1) / divisor;
+}

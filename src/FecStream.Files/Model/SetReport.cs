@@ -1,0 +1,91 @@
+namespace FecStream.Files;
+
+/// <summary>The verdict on a set.</summary>
+public enum SetStatus
+{
+    /// <summary>The files and the parity file are as they were written. There may be new files.</summary>
+    Intact,
+
+    /// <summary>Something differs, and no file that is damaged, missing or unreadable is lost.</summary>
+    Repairable,
+
+    /// <summary>Some file is lost.</summary>
+    Unrepairable,
+}
+
+/// <summary>How a file differs from its record.</summary>
+public enum FileStatus
+{
+    /// <summary>Its content differs and its modification time does not: rot.</summary>
+    Damaged,
+
+    /// <summary>Both differ, or it is now another kind of thing: an edit.</summary>
+    Modified,
+
+    /// <summary>It is gone, or has another name.</summary>
+    Missing,
+
+    /// <summary>Some or all of it cannot be read.</summary>
+    Unreadable,
+
+    /// <summary>It is not in the set.</summary>
+    New,
+}
+
+/// <summary>A file, link or empty folder that is not intact.</summary>
+/// <param name="Path">Its path in the protected folder, with forward slashes.</param>
+/// <param name="Status">What was found.</param>
+public sealed record FileReport(string Path, FileStatus Status)
+{
+    /// <summary>Whether its recorded content was worked out, and confirmed by its hash.</summary>
+    public bool IsRestorable { get; init; }
+
+    /// <summary>Whether this run has put that content in place.</summary>
+    public bool WasRestored { get; init; }
+
+    /// <summary>For a missing file, the path of a new one that holds all or some of it.</summary>
+    public string? FoundAt { get; init; }
+
+    /// <summary>For a modified file that was restored, the path under which its replaced content is kept.</summary>
+    public string? KeptAs { get; init; }
+
+    /// <summary>Why it could not be read or written.</summary>
+    public string? Error { get; init; }
+
+    /// <summary>Whether it was not edited, and cannot be restored.</summary>
+    public bool IsLost => !IsRestorable && Status is not (FileStatus.Modified or FileStatus.New);
+}
+
+/// <summary>What verifying or repairing a set found.</summary>
+public sealed record SetReport
+{
+    /// <summary>The verdict on the set as it was found.</summary>
+    public SetStatus Status =>
+        Files.Any(file => file.IsLost) ? SetStatus.Unrepairable
+        : IsParityDamaged || Files.Any(file => file.Status != FileStatus.New) ? SetStatus.Repairable
+        : SetStatus.Intact;
+
+    /// <summary>The protected folder or file.</summary>
+    public required string Base { get; init; }
+
+    /// <summary>The files in the set, not counting folders and links.</summary>
+    public long FileCount { get; init; }
+
+    /// <summary>Their total size.</summary>
+    public long DataBytes { get; init; }
+
+    /// <summary>All that is not intact: first what is in the set, and then what is new.</summary>
+    public IReadOnlyList<FileReport> Files { get; init; } = [];
+
+    /// <summary>Whether the parity file differs from what was written.</summary>
+    public bool IsParityDamaged { get; init; }
+
+    /// <summary>Whether this run has restored it.</summary>
+    public bool WasParityRestored { get; init; }
+
+    /// <summary>Why the parity file could not be written.</summary>
+    public string? ParityError { get; init; }
+
+    /// <summary>The share of its capacity, from 0 to 1, that the worst codeword has left.</summary>
+    public double Margin { get; init; }
+}

@@ -1,0 +1,90 @@
+using FecStream.Streaming;
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>Protects a file or a folder where it lies, with one parity file, and verifies and repairs it.</summary>
+/// <remarks>
+/// The methods block, and use several threads. They throw an <see cref="ArgumentException"/> for paths that make no sense
+/// together, an <see cref="IOException"/> if the parity file cannot be read, locked or written, an
+/// <see cref="UnrecognisedFormatException"/> if it is not one, and a <see cref="SetLostException"/> if it is beyond repair.
+/// What goes wrong with single files is in the report.
+/// </remarks>
+public static class ParitySet
+{
+    /// <summary>The usual parity file of a file or folder: beside it, with ".fecp" added.</summary>
+    public static string PathFor(string path)
+    {
+        string trimmed = Path.TrimEndingDirectorySeparator(path);
+        return (Path.GetFileName(trimmed) is "" or "." or ".." ? Path.GetFullPath(trimmed) : trimmed) + Tree.SetExtension;
+    }
+
+    /// <summary>Writes a parity file, whose bytes depend only on the files, the redundancy and the patterns.</summary>
+    /// <param name="path">The file or folder.</param>
+    /// <param name="setPath">The parity file; by default, <see cref="PathFor"/>.</param>
+    /// <param name="options">The redundancy, and what to do about an old parity file.</param>
+    /// <param name="cancellationToken">Stops the work, and leaves any old parity file as it was.</param>
+    public static ProtectReport Protect(
+        string path, string? setPath = null, ProtectOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        options ??= new();
+        (string root, string set) = (Tree.Resolve(path), Tree.Resolve(setPath ?? PathFor(path)));
+        EntryKind kind = FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(root) ?? throw new FileNotFoundException()).Kind;
+        if (kind is not (EntryKind.File or EntryKind.Folder) || root == set || FileFacts.Of(set) is { Kind: not EntryKind.File })
+        {
+            throw new ArgumentException(kind is EntryKind.File or EntryKind.Folder
+                ? $"'{setPath ?? set}' cannot be the parity file. Name a file of its own."
+                : $"'{path}' is neither a file nor a folder.");
+        }
+
+        string name = Path.GetFileName(PathFor(path))[..^Tree.SetExtension.Length] is [_, ..] and string own ? own : "root";
+        Work work = new(options, Path.GetDirectoryName(set), cancellationToken);
+        return new Protector(work, new Tree(root, kind == EntryKind.Folder), name, set, options).Run();
+    }
+
+    /// <summary>Reads everything, and works out all that a repair would write. It changes nothing.</summary>
+    public static SetReport Verify(string setPath, VerifyOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(setPath);
+        options ??= new();
+        using CheckRun run = new(setPath, options, writes: false, cancellationToken);
+        run.Check();
+        return run.Report();
+    }
+
+    /// <summary>
+    /// Restores every file whose content its hash confirms, and the parity file. It may be stopped or killed at any moment.
+    /// </summary>
+    public static SetReport Repair(string setPath, RepairOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(setPath);
+        options ??= new();
+        using CheckRun run = new(setPath, options, writes: options.Destination is null, cancellationToken);
+        return options.Destination is null ? run.RepairInPlace(options) : run.Copy(options);
+    }
+
+    /// <summary>Whether a file begins as a parity file does. One whose start is damaged may be a parity file all the same.</summary>
+    public static bool IsParityFile(string path)
+    {
+        bool found = false;
+        FileErrors.Try(() =>
+        {
+            if (FileFacts.Of(Tree.Resolve(path))?.Kind == EntryKind.File)
+            {
+                using SafeFileHandle file = Disk.Open(Tree.Resolve(path), FileAccess.Read);
+                PageFinder finder = new(file, new Disk(), CancellationToken.None);
+                found = finder.ReadAt(0) is not null || finder.Unsupported is not null;
+            }
+        });
+        return found;
+    }
+
+    /// <summary>Reads only the index of a parity file.</summary>
+    public static ParitySetInfo ReadInfo(string setPath, CancellationToken cancellationToken = default)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(setPath);
+        using ParityFile parity = ParityFile.Open(setPath, alone: false, new Disk(), scratchFolder: null, cancellationToken);
+        return parity.Index.Info;
+    }
+}

@@ -1,0 +1,112 @@
+using System.Collections.Concurrent;
+using System.IO.Hashing;
+using FecStream.Kernels;
+
+namespace FecStream.Files;
+
+/// <summary>Reads the files once, band by band, writes their parity, and fills in the index.</summary>
+internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, PendingSet output)
+{
+    private readonly SetLayout _layout = index.Layout;
+    private readonly ConcurrentDictionary<int, FileProblem> _problems = [];
+
+    /// <summary>Returns the files that could not be read or did not hold still. If there are any, the result is worthless.</summary>
+    public List<FileProblem> Build()
+    {
+        work.Begin(SetPhase.Protecting, _layout.DataCells * Cell.Size);
+        output.Begin(_layout.StoredBytes);
+        DataReader reader = new(work.Disk, entry => new FileSource(tree.PathOf(entry.Path)));
+        using ContentScanner scanner = new(index.Entries, reader, work.ScratchFolder);
+        Band band = new(_layout, work.Memory, _layout.Groups);
+
+        // Each turn writes the parity of one band while it reads the data of the next.
+        for (int first = 0; first < _layout.Groups + band.Width; first += band.Width)
+        {
+            int groups = Math.Clamp(_layout.Groups - first, 0, band.Width);
+            work.For(1 + _layout.DataRows, step =>
+            {
+                if (step > 0)
+                {
+                    ReadRow(scanner, band, (int)step - 1, first, groups);
+                }
+                else if (first > 0)
+                {
+                    WriteParity(band, first - band.Width);
+                }
+            });
+            work.For(groups, slot => Encode(band, (int)slot));
+        }
+
+        foreach (Entry[] files in index.Entries.All.Where(entry => entry.Kind == EntryKind.File).Chunk(4096))
+        {
+            work.For(files.Length, i => Finish(files[i], scanner.HashOf(files[i])));
+        }
+
+        return [.. _problems.OrderBy(problem => problem.Key).Select(problem => problem.Value)];
+    }
+
+    private void ReadRow(ContentScanner scanner, Band band, int row, int firstGroup, int groups)
+    {
+        int count = _layout.CellsIn(row, firstGroup, groups);
+        band.Row(row, groups)[(count * Cell.Size)..].Clear();
+        for (int done = 0; done < count; done += 2 * Chunks.Cells)
+        {
+            long firstCell = _layout.RowStart(row) + firstGroup + done;
+            Span<byte> cells = band.Row(row, Math.Min(count, done + (2 * Chunks.Cells)))[(done * Cell.Size)..];
+            uint[] checks = scanner.Scan(firstCell, cells, NoteHole);
+            CellSums[] sums = new CellSums[checks.Length];
+            for (int i = 0; i < sums.Length; i++)
+            {
+                sums[i] = new CellSums(checks[i], Crc32.HashToUInt32(cells.Slice(i * Cell.Size, Cell.Size)));
+            }
+
+            index.SetSums(firstCell, sums);
+            work.Advance(cells.Length);
+        }
+    }
+
+    private void Encode(Band band, int slot)
+    {
+        using RentedRows rows = band.Gather(slot, _layout.DataRows);
+        band.Code.Encode(rows.Rows);
+        for (int row = _layout.DataRows; row < _layout.Rows; row++)
+        {
+            Cell.FromRow(rows.Rows[row].Span, row, band.CellAt(row, slot));
+        }
+    }
+
+    private void WriteParity(Band band, int firstGroup)
+    {
+        CellSums[] sums = new CellSums[Math.Min(band.Width, _layout.Groups - firstGroup)];
+        for (int row = _layout.DataRows; row < _layout.Rows; row++)
+        {
+            for (int slot = 0; slot < sums.Length; slot++)
+            {
+                sums[slot] = CellSums.Of(band.CellAt(row, slot));
+            }
+
+            index.SetSums(_layout.RowStart(row) + firstGroup, sums);
+            SetWriter.WriteParity(output, _layout, _layout.RowStart(row) + firstGroup, band.Row(row, sums.Length));
+        }
+    }
+
+    private void Finish(Entry file, ContentHash hash)
+    {
+        index.SetHash(file, hash);
+        FileFacts? now = null;
+        if (FileErrors.Try(() => now = FileFacts.Of(tree.PathOf(file.Path))) is string error)
+        {
+            _problems[file.Number] = new FileProblem(file.Path, ProblemKind.Unreadable, error);
+        }
+        else if (now != file.Facts)
+        {
+            _problems[file.Number] = Changed(file);
+        }
+    }
+
+    private void NoteHole(Hole hole) => _problems.TryAdd(hole.Entry.Number, hole.Error is null
+        ? Changed(hole.Entry)
+        : new FileProblem(hole.Entry.Path, ProblemKind.Unreadable, FileErrors.Reason(hole.Error)));
+
+    private static FileProblem Changed(Entry file) => new(file.Path, ProblemKind.Changed, "it changed while it was read");
+}

@@ -1,0 +1,56 @@
+using System.Buffers;
+
+namespace FecStream.Files;
+
+/// <summary>Goes through a range in parts that fit the processor's cache.</summary>
+internal static class Chunks
+{
+    public const int Cells = 64;
+    public const int Bytes = Cells * Cell.Size;
+
+    /// <summary>Calls a step with the offset of each part, and a buffer of its length. The steps run on all threads.</summary>
+    public static void InParallel(Work work, long length, Action<long, Span<byte>> step)
+    {
+        // A thread takes many parts in a row, which suits a disk's read-ahead.
+        const long Stretch = 32 * Bytes;
+        if (length <= Stretch)
+        {
+            InOrder(work, 0, length, step);
+            return;
+        }
+
+        work.For((length + Stretch - 1) / Stretch, i => InOrder(work, i * Stretch, Math.Min(length, (i + 1) * Stretch), step));
+    }
+
+    public static void InOrder(Work work, long start, long end, Action<long, Span<byte>> step)
+    {
+        byte[] buffer = ArrayPool<byte>.Shared.Rent(Bytes);
+        for (long at = start; at < end; at += Bytes)
+        {
+            work.Token.ThrowIfCancellationRequested();
+            step(at, buffer.AsSpan(0, (int)Math.Min(Bytes, end - at)));
+        }
+
+        ArrayPool<byte>.Shared.Return(buffer);
+    }
+
+    /// <summary>The hash of the first bytes of a file, as many as an entry has, with zeroes for any that it lacks.</summary>
+    public static ContentHash HashOf(Work work, Entry entry, string path, Action<Hole>? onHole = null) =>
+        HashOf(work, entry.Size, (at, buffer) => new DataReader(work.Disk, _ => new(path)).ReadFile(entry, at, buffer, onHole));
+
+    public static ContentHash HashOf(Work work, long length, Action<long, Span<byte>> read)
+    {
+        ContentHash sum = default;
+        Lock adding = new();
+        InParallel(work, length, (at, buffer) =>
+        {
+            read(at, buffer);
+            ContentHash part = ContentHash.Of(buffer, at / Cell.Size);
+            lock (adding)
+            {
+                sum += part;
+            }
+        });
+        return sum;
+    }
+}

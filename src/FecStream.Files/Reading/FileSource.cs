@@ -1,0 +1,42 @@
+using FecStream.Streaming;
+
+namespace FecStream.Files;
+
+/// <summary>Where the bytes of an entry are to be had now.</summary>
+/// <param name="Path">The full path of a file; null if there is none.</param>
+internal sealed record FileSource(string? Path)
+{
+    /// <summary>For each cell of the set, how far it lies from its place in its file; null if none of this file's has moved.</summary>
+    public Scratch? Shifts { get; init; }
+
+    /// <summary>The same for the bytes after the file's last whole cell.</summary>
+    public long TailShift { get; init; }
+
+    /// <summary>The bytes of the file that are known to be bad.</summary>
+    public IReadOnlyList<ByteRange> Erasures { get; init; } = [];
+
+    /// <summary>Cuts a part of the files laid end to end into runs of this file that have one shift.</summary>
+    public IEnumerable<(ByteRange Run, long Shift)> Runs(Entry entry, ByteRange part)
+    {
+        if (Shifts is null)
+        {
+            yield return (part, 0);
+            yield break;
+        }
+
+        long first = part.Offset / Cell.Size, start = part.Offset;
+        long[] shifts = new long[Cell.CountFor(part.End) - first];
+        Shifts.Read<long>(first * sizeof(long), shifts);
+        shifts[0] = first < entry.WholeCells.First ? 0 : shifts[0];
+        shifts[^1] = first + shifts.Length > entry.WholeCells.End ? TailShift : shifts[^1];
+        for (int i = 0; i < shifts.Length; i++)
+        {
+            if (i + 1 == shifts.Length || shifts[i + 1] != shifts[i])
+            {
+                long end = Math.Min(part.End, (first + i + 1) * Cell.Size);
+                yield return (ByteRange.Between(start, end), shifts[i]);
+                start = end;
+            }
+        }
+    }
+}

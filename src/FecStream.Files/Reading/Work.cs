@@ -1,0 +1,52 @@
+using System.Runtime.ExceptionServices;
+
+namespace FecStream.Files;
+
+/// <summary>What every part of one run shares: its threads, its progress, its disk, and the way to stop it.</summary>
+internal sealed class Work(SetOptions options, string? scratchFolder, CancellationToken token)
+{
+    private SetProgress _phase;
+    private long _done;
+
+    public Disk Disk => options.Disk;
+
+    public long Memory => options.Memory;
+
+    public string? ScratchFolder => scratchFolder;
+
+    public CancellationToken Token => token;
+
+    public void Begin(SetPhase phase, long total)
+    {
+        (_phase, _done) = (new SetProgress(phase, 0, total), 0);
+        Advance(0);
+    }
+
+    public void Advance(long bytes)
+    {
+        token.ThrowIfCancellationRequested();
+        options.Progress?.Report(_phase with { Done = Interlocked.Add(ref _done, bytes) });
+    }
+
+    /// <summary>Runs a loop on all threads. They take the steps in order, so that a disk is read front to back.</summary>
+    public void For(long count, Action<long> step)
+    {
+        long next = 0;
+        try
+        {
+            Parallel.For(0, Math.Min(count, options.Threads), options.Parallelism(token), (_, loop) =>
+            {
+                for (long i; !loop.ShouldExitCurrentIteration && (i = Interlocked.Increment(ref next) - 1) < count;)
+                {
+                    step(i);
+                }
+            });
+        }
+        catch (AggregateException failure)
+        {
+            ExceptionDispatchInfo.Throw(failure.InnerExceptions[0]);
+        }
+
+        token.ThrowIfCancellationRequested();
+    }
+}

@@ -1,0 +1,62 @@
+namespace FecStream.Files;
+
+/// <summary>Writes every entry that is intact or can be restored into another folder, and leaves the originals alone.</summary>
+internal sealed class Copier
+{
+    private readonly SetState _state;
+    private readonly RepairOptions _options;
+    private readonly Tree _target;
+    private readonly TreeWriter _writer;
+
+    /// <exception cref="ArgumentException">The copy would overlap the originals, or replace files without leave.</exception>
+    public Copier(SetState state, RepairOptions options, string setPath)
+    {
+        (_state, _options) = (state, options);
+        string folder = Tree.Resolve(options.Destination!);
+        _target = state.Tree with { Root = state.Tree.IsFolder ? folder : Path.Join(folder, Path.GetFileName(state.Tree.Root)) };
+        _writer = new TreeWriter(state.Work, _target);
+        if (state.Tree.Contains(_target.Root) || _target.Contains(state.Tree.Root))
+        {
+            throw new ArgumentException($"'{options.Destination}' overlaps what is protected. Choose another folder.");
+        }
+
+        foreach (Entry entry in Directory.Exists(folder) ? state.Index.Entries.All : [])
+        {
+            string path = _target.PathOf(entry.Path);
+            if (entry.Kind != EntryKind.Folder && FileFacts.Of(path) is not null && (!options.Overwrite || path == setPath))
+            {
+                throw new ArgumentException($"'{path}' exists. Choose another folder, or allow it to be replaced (--force).");
+            }
+        }
+    }
+
+    public void Run()
+    {
+        _state.Work.Begin(SetPhase.Repairing, _state.Index.Entries.DataBytes);
+        FileErrors.Guard("create", $"'{_target.Folder}'", () => _writer.CreateRoot(_state.Index.Preface));
+        IEnumerable<Entry> all = _state.Index.Entries.All;
+        foreach (Entry entry in all.Where(entry => entry.Kind != EntryKind.Link).Concat(all.Where(entry => entry.Kind == EntryKind.Link)))
+        {
+            Finding? finding = _state.Findings.GetValueOrDefault(entry.Number);
+            bool keepsEdit = finding is { Status: FileStatus.Modified, Present: not null } && !(_options.RestoreModified && finding.IsRestorable);
+            if (keepsEdit)
+            {
+                Guard(entry, () => _writer.CopyFile(finding!.Source.Path!, finding.Present!, _options.Overwrite));
+            }
+            else if (finding?.IsRestorable != false)
+            {
+                Guard(entry, () => Create(entry));
+                finding?.WasRestored = true;
+                finding?.Error = null;
+            }
+        }
+
+        FileErrors.Guard("write", $"'{_target.Folder}'", _writer.Finish);
+    }
+
+    // A copy with a hole in it is of little use, so the first failure ends it.
+    private void Guard(Entry entry, Action step) => FileErrors.Guard("write", $"'{_target.PathOf(entry.Path)}'", step);
+
+    private void Create(Entry entry) =>
+        _writer.Create(entry, _state, overwrite: _options.Overwrite && FileFacts.Of(_writer.PathOf(entry.Path)) is not null);
+}

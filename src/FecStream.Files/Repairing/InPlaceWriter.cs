@@ -1,0 +1,102 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>Writes the pieces that are wrong into a file that is confirmed, in batches that go through the journal.</summary>
+/// <remarks>
+/// Data that has shifted is moved within the file, so it needs no room for a copy. What moves towards the start goes first,
+/// front to back, and then all else, back to front. In that order no piece overwrites what a later one is read from.
+/// </remarks>
+internal sealed class InPlaceWriter(SetState state, Journal journal, Finding finding)
+{
+    private const int PiecesInABatch = 4096;
+
+    private readonly Entry _entry = finding.Entry;
+    private readonly byte[] _old = new byte[Cell.Size];
+    private readonly byte[] _new = new byte[Cell.Size];
+
+    public void Write()
+    {
+        using SafeFileHandle file = journal.OpenToWrite(state.Tree.PathOf(_entry.Path));
+        bool inBatches = finding.Source.Shifts is null || (_entry.IsAligned && !HasConflict());
+        ContentHash rest = finding.HashAsFound, added = default;
+        JournalFile batch = journal.Begin();
+        foreach (long piece in Order())
+        {
+            int length = (int)Math.Min(Cell.Size, _entry.Size - (piece * Cell.Size));
+            Span<byte> old = _old.AsSpan(0, length), content = _new.AsSpan(0, length);
+            bool isUnreadable = false;
+            state.Work.Disk.ReadAround(file, old, piece * Cell.Size, (_, _, error) => isUnreadable |= error is not null);
+            ReadConfirmed(piece, old, content);
+            if (isUnreadable || !old.SequenceEqual(content))
+            {
+                batch.Add(piece, old, content);
+                (rest, added) = (rest - ContentHash.Of(old, piece), added + ContentHash.Of(content, piece));
+            }
+
+            state.Work.Advance(length);
+            if (batch.Count == PiecesInABatch && inBatches)
+            {
+                journal.Commit(_entry, file, rest, isLast: false);
+                (rest, added, batch) = (rest + added, default, journal.Begin());
+            }
+        }
+
+        // A small file's pieces are not cells, and have no checksums. But they are all in this one batch.
+        if (!_entry.IsAligned && rest + added != state.Index.HashOf(_entry))
+        {
+            throw ReadsOtherwise();
+        }
+
+        journal.Commit(_entry, file, rest, isLast: true);
+    }
+
+    private static IOException ReadsOtherwise() => new("it does not read the same twice");
+
+    private void ReadConfirmed(long piece, ReadOnlySpan<byte> old, Span<byte> content)
+    {
+        if (finding.Source.Shifts is null)
+        {
+            old.CopyTo(content);
+            state.Ledger.Apply(_entry.Offset + (piece * Cell.Size), content);
+        }
+        else
+        {
+            state.ReadMended(_entry, piece * Cell.Size, content);
+        }
+
+        if (_entry.IsAligned && content.Length == Cell.Size && state.Index.SumsOf(_entry.Cells.First + piece).Check != Cell.Check(content))
+        {
+            throw ReadsOtherwise();
+        }
+    }
+
+    private IEnumerable<long> Order() => finding.Source.Shifts is null || !_entry.IsAligned
+        ? state.SuspectPieces(finding)
+        : state.SuspectPieces(finding).Where(piece => ShiftOf(piece) > 0)
+            .Concat(Enumerable.Sequence(Cell.CountFor(_entry.Size) - 1, 0, -1).Where(piece => ShiftOf(piece) <= 0 && Changes(piece)));
+
+    private long ShiftOf(long piece) => _entry.Cells.First + piece < _entry.WholeCells.End
+        ? state.Ledger.Shifts.Get<long>(_entry.Cells.First + piece)
+        : finding.Source.TailShift;
+
+    private bool Changes(long piece) => ShiftOf(piece) != 0 || state.Ledger[_entry.Cells.First + piece] != CellLedger.Sound;
+
+    // Parts that have changed places do overwrite each other. They must then all go into one batch.
+    private bool HasConflict()
+    {
+        using Scratch written = new(state.Work.ScratchFolder);
+        foreach (long piece in Order())
+        {
+            long source = (piece * Cell.Size) + ShiftOf(piece);
+            if (written.Get<bool>(Math.Max(0, source) / Cell.Size) || written.Get<bool>(Math.Max(0, source + Cell.Size - 1) / Cell.Size))
+            {
+                return true;
+            }
+
+            written.Set(piece, true);
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,132 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>Makes files, folders and links in a tree. Each takes its name only when it is whole, and never through a link.</summary>
+internal sealed class TreeWriter(Work work, Tree tree)
+{
+    private readonly Disk _disk = work.Disk;
+    private readonly List<Entry> _folders = [];
+
+    /// <summary>The full path of an entry, once it is sure that the way there stays inside the tree.</summary>
+    public string PathOf(string entry) => tree.ObstacleOnTheWayTo(entry) is string obstacle
+        ? throw new IOException($"'{obstacle}' is not a folder")
+        : tree.PathOf(entry);
+
+    /// <summary>Makes the tree's own folder, if it is not there.</summary>
+    public void CreateRoot(SetPreface preface)
+    {
+        if (!Directory.Exists(tree.Folder))
+        {
+            _disk.CreateFolder(tree.Folder);
+            _disk.SetMode(tree.Folder, preface.IsFolder ? preface.Mode | 0b111_000_000 : 0b111_101_101);
+        }
+    }
+
+    /// <summary>Makes an entry of a set as it was recorded.</summary>
+    public void Create(Entry entry, SetState state, bool overwrite)
+    {
+        switch (entry.Kind)
+        {
+            case EntryKind.Folder:
+                CreateFolder(entry);
+                break;
+            case EntryKind.Link:
+                CreateLink(entry, overwrite);
+                break;
+            default:
+                CreateFile(entry, (at, buffer) => state.ReadMended(entry, at, buffer), state.Index.HashOf(entry), overwrite);
+                break;
+        }
+    }
+
+    /// <summary>Copies a file, which may be read only in part, to another path in the tree.</summary>
+    public void CopyFile(string from, Entry to, bool overwrite)
+    {
+        using SafeFileHandle source = Disk.Open(from, FileAccess.Read);
+        CreateFile(to, (at, buffer) => _disk.ReadAround(source, buffer, at), hash: null, overwrite);
+        _disk.FlushFolder(Path.GetDirectoryName(tree.PathOf(to.Path))!);
+    }
+
+    public void Finish()
+    {
+        foreach (Entry folder in Enumerable.Reverse(_folders))
+        {
+            _disk.SetTime(PathOf(folder.Path), folder.Facts.Modified);
+            _disk.SetMode(PathOf(folder.Path), folder.Facts.Mode);
+        }
+
+        _disk.FlushFolder(tree.Folder, wholeFileSystem: true);
+    }
+
+    // Its time and its own permissions come after its contents.
+    private void CreateFolder(Entry entry)
+    {
+        string path = PathOf(entry.Path);
+        if (FileFacts.Of(path) is { Kind: not EntryKind.Folder })
+        {
+            throw new IOException("something else has its name");
+        }
+
+        _disk.CreateFolder(path);
+        _disk.SetMode(path, entry.Facts.Mode | 0b111_000_000);
+        _folders.Add(entry);
+    }
+
+    private void CreateLink(Entry entry, bool overwrite)
+    {
+        string path = PathOf(entry.Path);
+        if (overwrite)
+        {
+            _disk.Delete(path);
+        }
+
+        _disk.CreateLink(path, entry.Target);
+        _disk.SetTime(path, entry.Facts.Modified);
+    }
+
+    // A file that has a hash can be restored again if a power cut spoils it, so it is flushed with the others at the end.
+    private void CreateFile(Entry entry, Action<long, Span<byte>> read, ContentHash? hash, bool overwrite)
+    {
+        string path = PathOf(entry.Path), temporary = Path.Join(Path.GetDirectoryName(path), OwnFiles.Temporary(entry.Path));
+        try
+        {
+            using (SafeFileHandle file = _disk.Create(temporary))
+            {
+                ContentHash written = Copy(file, entry.Size, read);
+                _ = (hash ?? written) == written ? 0 : throw new IOException("its source does not read the same twice");
+                _disk.SetMode(temporary, entry.Facts.Mode);
+                _disk.SetTime(temporary, entry.Facts.Modified);
+                if (hash is null || overwrite || !OperatingSystem.IsLinux())
+                {
+                    _disk.Flush(file);
+                }
+            }
+
+            _disk.Move(temporary, path, overwrite);
+        }
+        catch
+        {
+            FileErrors.Try(() => _disk.Delete(temporary));
+            throw;
+        }
+    }
+
+    // Runs of zeroes are left as holes, so that a sparse file comes back sparse.
+    private ContentHash Copy(SafeFileHandle file, long size, Action<long, Span<byte>> read)
+    {
+        ContentHash hash = default;
+        Chunks.InOrder(work, 0, size, (at, buffer) =>
+        {
+            read(at, buffer);
+            hash += ContentHash.Of(buffer, at / Cell.Size);
+            if (buffer.ContainsAnyExcept((byte)0) || at + buffer.Length == size)
+            {
+                _disk.Write(file, buffer, at);
+            }
+
+            work.Advance(buffer.Length);
+        });
+        return hash;
+    }
+}

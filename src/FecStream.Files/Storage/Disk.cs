@@ -1,0 +1,160 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>
+/// Every read of content and every change that is made to a disk. Tests derive from it, to make any one of them fail.
+/// </summary>
+internal class Disk
+{
+    public const int Sector = 4096;
+
+    /// <summary>The permissions that are restored. A parity file may come from a stranger, so set-id bits are not.</summary>
+    public const int SafeModes = 0b001_111_111_111;
+
+    /// <summary>Opens a file that exists. On Linux it follows no link, waits for no pipe and heeds no advisory lock.</summary>
+    public static SafeFileHandle Open(string path, FileAccess access) => OperatingSystem.IsLinux()
+        ? Libc.OpenPlainFile(path, write: access != FileAccess.Read)
+        : File.OpenHandle(path, FileMode.Open, access, FileShare.ReadWrite | FileShare.Delete);
+
+    /// <summary>Fills a buffer as far as the file goes, and returns how far that is.</summary>
+    public virtual int Read(SafeFileHandle file, Span<byte> buffer, long offset)
+    {
+        int done = 0;
+        while (done < buffer.Length && RandomAccess.Read(file, buffer[done..], offset + done) is > 0 and int count)
+        {
+            done += count;
+        }
+
+        return done;
+    }
+
+    /// <summary>Fills all of a buffer. What lies outside the file, or in a sector that cannot be read, is zeroes.</summary>
+    /// <param name="file">The file.</param>
+    /// <param name="buffer">The buffer.</param>
+    /// <param name="offset">Where to read; it may be negative.</param>
+    /// <param name="onHole">Is told the start and length of each such part of the buffer, and the error if there was one.</param>
+    public void ReadAround(SafeFileHandle file, Span<byte> buffer, long offset, Action<int, int, Exception?>? onHole = null)
+    {
+        int at = (int)Math.Clamp(-offset, 0, buffer.Length);
+        Hole(buffer, 0, at, null);
+        for (bool bySector = false; at < buffer.Length;)
+        {
+            int length = (int)Math.Min(buffer.Length - at, bySector ? Sector - ((offset + at) % Sector) : int.MaxValue);
+            try
+            {
+                int count = Read(file, buffer.Slice(at, length), offset + at);
+                Hole(buffer, at + count, length - count, null);
+            }
+            catch (IOException) when (!bySector)
+            {
+                (bySector, length) = (true, 0);
+            }
+            catch (IOException failure)
+            {
+                Hole(buffer, at, length, failure);
+            }
+
+            at += length;
+        }
+
+        void Hole(Span<byte> bytes, int start, int length, Exception? failure)
+        {
+            if (length > 0)
+            {
+                bytes.Slice(start, length).Clear();
+                onHole?.Invoke(start, length, failure);
+            }
+        }
+    }
+
+    public virtual void Write(SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset) =>
+        RandomAccess.Write(file, bytes, offset);
+
+    /// <summary>Makes a file that only its owner can read. A leftover of the same name, or a link, is removed first.</summary>
+    public SafeFileHandle Create(string path)
+    {
+        Delete(path);
+        return Change(() => OpenPrivate(path, FileMode.CreateNew, FileShare.ReadWrite | FileShare.Delete));
+    }
+
+    public void SetLength(SafeFileHandle file, long length) => Change(() => RandomAccess.SetLength(file, length));
+
+    public void Flush(SafeFileHandle file) => Change(() => RandomAccess.FlushToDisk(file));
+
+    /// <summary>Makes the names in a folder, or all that was written to its file system, survive a power cut.</summary>
+    public void FlushFolder(string folder, bool wholeFileSystem = false) => Change(() => Libc.FlushFolder(folder, wholeFileSystem));
+
+    public void Move(string from, string to, bool overwrite) => Change(() => File.Move(from, to, overwrite));
+
+    /// <summary>Renames a file, a folder or a link of any kind.</summary>
+    public void MoveAnything(string from, string to) => Change(() => Directory.Move(from, to));
+
+    public void Delete(string path) => Change(() => File.Delete(path));
+
+    public void CreateFolder(string path) => Change(() => Directory.CreateDirectory(path));
+
+    public void CreateLink(string path, string target) => Change(() => File.CreateSymbolicLink(path, target));
+
+    public void SetMode(string path, int mode) => Change(() =>
+    {
+        try
+        {
+            if (!OperatingSystem.IsWindows())
+            {
+                File.SetUnixFileMode(path, (UnixFileMode)(mode & SafeModes));
+            }
+            else if (File.Exists(path))
+            {
+                new FileInfo(path).IsReadOnly = (mode & (int)UnixFileMode.UserWrite) == 0;
+            }
+        }
+        catch (UnauthorizedAccessException)
+        {
+            // File systems such as FAT have no permissions to set.
+        }
+    });
+
+    public void SetTime(string path, FileTime time) => Change(() =>
+    {
+        if (OperatingSystem.IsLinux())
+        {
+            Libc.SetModified(path, time.Seconds, time.Nanoseconds);
+        }
+        else
+        {
+            FileSystemInfo item = Directory.Exists(path) ? new DirectoryInfo(path) : new FileInfo(path);
+            item.LastWriteTimeUtc = time.ToDateTime();
+        }
+    });
+
+    /// <summary>Opens a file to read and write. If it is made by that, only its owner can read it.</summary>
+    public static SafeFileHandle OpenPrivate(string path, FileMode mode, FileShare share, FileOptions options = default)
+    {
+        FileStreamOptions how = new() { Mode = mode, Access = FileAccess.ReadWrite, Share = share, Options = options, BufferSize = 0 };
+        if (!OperatingSystem.IsWindows())
+        {
+            how.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        // Only a stream can be given permissions. It holds nothing but the handle.
+        return new FileStream(path, how).SafeFileHandle;
+    }
+
+    /// <summary>Comes before each change other than <see cref="Write"/>.</summary>
+    protected virtual void BeforeChange()
+    {
+    }
+
+    private void Change(Action change)
+    {
+        BeforeChange();
+        change();
+    }
+
+    private SafeFileHandle Change(Func<SafeFileHandle> change)
+    {
+        BeforeChange();
+        return change();
+    }
+}

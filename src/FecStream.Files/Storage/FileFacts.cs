@@ -1,0 +1,90 @@
+using System.Runtime.InteropServices;
+
+namespace FecStream.Files;
+
+/// <summary>The values of the first three are part of the format.</summary>
+internal enum EntryKind : byte
+{
+    File,
+    Folder,
+    Link,
+    Special,
+}
+
+/// <summary>A time since 1970, to the nanosecond.</summary>
+internal readonly record struct FileTime(long Seconds, int Nanoseconds)
+{
+    private const long Billion = 1_000_000_000;
+
+    public static FileTime From(DateTime time)
+    {
+        long ticks = time.Ticks % TimeSpan.TicksPerSecond;
+        return new((time.Ticks - ticks - DateTime.UnixEpoch.Ticks) / TimeSpan.TicksPerSecond, (int)ticks * 100);
+    }
+
+    public DateTime ToDateTime() => DateTime.UnixEpoch.AddTicks((Seconds * TimeSpan.TicksPerSecond) + (Nanoseconds / 100));
+
+    /// <summary>Whether this is a recorded time as a coarser file system or copying tool keeps it. FAT has steps of 2 s.</summary>
+    public bool StandsFor(FileTime recorded)
+    {
+        long gap = Seconds >= recorded.Seconds - 2 && Seconds <= recorded.Seconds + 2
+            ? Math.Abs(((Seconds - recorded.Seconds) * Billion) + Nanoseconds - recorded.Nanoseconds)
+            : long.MaxValue;
+        long step = Nanoseconds == 0 ? (Seconds % 2 == 0 ? 2 * Billion : Billion)
+            : Nanoseconds % 10_000_000 == 0 && recorded.Nanoseconds - Nanoseconds >= 0 ? 10_000_000
+            : Nanoseconds % 1000 == 0 ? 1000
+            : Nanoseconds % 100 == 0 ? 100
+            : 1;
+        return gap < step;
+    }
+}
+
+/// <summary>What the file system says of a name. A link is not followed.</summary>
+/// <param name="Kind">What it is.</param>
+/// <param name="Size">The bytes in a file, and 0 for anything else.</param>
+/// <param name="Modified">Its modification time.</param>
+/// <param name="Mode">Its Unix permissions.</param>
+/// <param name="Stamp">Differs after any change, even one that puts the modification time back.</param>
+internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Modified, int Mode, int Stamp)
+{
+    /// <summary>Null if nothing has that name.</summary>
+    /// <exception cref="IOException">There is no telling.</exception>
+    public static FileFacts? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : Elsewhere(path);
+
+    private static FileFacts? OnLinux(string path)
+    {
+        if (Libc.Status(Libc.CurrentDirectory, path, Libc.DoNotFollow, Libc.BasicStatus, out Libc.FileStatus status) != 0)
+        {
+            return Marshal.GetLastPInvokeError() is Libc.NoSuchFile or Libc.NotAFolder ? null : throw Libc.LastError();
+        }
+
+        EntryKind kind = (status.Mode >> 12) switch
+        {
+            8 => EntryKind.File,
+            4 => EntryKind.Folder,
+            10 => EntryKind.Link,
+            _ => EntryKind.Special,
+        };
+        return new FileFacts(
+            kind, kind == EntryKind.File ? status.Size : 0, new FileTime(status.ModifiedSeconds, status.ModifiedNanoseconds),
+            status.Mode & 0xFFF, HashCode.Combine(status.Inode, status.ChangedSeconds, status.ChangedNanoseconds));
+    }
+
+    private static FileFacts? Elsewhere(string path)
+    {
+        FileInfo file = new(path);
+        if ((int)file.Attributes == -1)
+        {
+            return null;
+        }
+
+        EntryKind kind = file.LinkTarget is not null ? EntryKind.Link
+            : file.Attributes.HasFlag(FileAttributes.Directory) ? EntryKind.Folder
+            : EntryKind.File;
+        int mode = !OperatingSystem.IsWindows() ? (int)file.UnixFileMode
+            : kind == EntryKind.Folder ? 0b111_101_101
+            : file.IsReadOnly ? 0b100_100_100
+            : 0b110_100_100;
+        return new FileFacts(kind, kind == EntryKind.File ? file.Length : 0, FileTime.From(file.LastWriteTimeUtc), mode, 0);
+    }
+}

@@ -1,0 +1,132 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>
+/// Working storage of any size, which reads as zeroes where nothing was written. It stays in memory while it is small, and then
+/// moves to a file that has no name. It is safe for several threads.
+/// </summary>
+/// <param name="folder">Where that file goes. If it cannot, it goes to the system's folder for temporary files.</param>
+internal sealed class Scratch(string? folder) : IDisposable
+{
+    private const int PageSize = 128 * 1024;
+    private const int MostPages = 128;
+
+    private readonly Lock _lock = new();
+    private readonly Dictionary<long, byte[]> _pages = [];
+    private volatile SafeFileHandle? _file;
+    private long _appended;
+
+    /// <summary>The bytes that have been appended.</summary>
+    public long Length => _appended;
+
+    public void Read<T>(long position, Span<T> items)
+        where T : unmanaged
+    {
+        Span<byte> bytes = MemoryMarshal.AsBytes(items);
+        lock (_lock)
+        {
+            for (int count; _file is null && !bytes.IsEmpty; position += count, bytes = bytes[count..])
+            {
+                count = (int)Math.Min(bytes.Length, PageSize - (position % PageSize));
+                bytes[..count].Clear();
+                _pages.GetValueOrDefault(position / PageSize)?.AsSpan((int)(position % PageSize), count).CopyTo(bytes);
+            }
+        }
+
+        while (!bytes.IsEmpty && RandomAccess.Read(_file!, bytes, position) is > 0 and int count)
+        {
+            position += count;
+            bytes = bytes[count..];
+        }
+
+        bytes.Clear();
+    }
+
+    public void Write<T>(long position, ReadOnlySpan<T> items)
+        where T : unmanaged
+    {
+        ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(items);
+        lock (_lock)
+        {
+            for (int count; !bytes.IsEmpty && PageAt(position) is byte[] page; position += count, bytes = bytes[count..])
+            {
+                count = (int)Math.Min(bytes.Length, PageSize - (position % PageSize));
+                bytes[..count].CopyTo(page.AsSpan((int)(position % PageSize)));
+            }
+        }
+
+        if (!bytes.IsEmpty)
+        {
+            RandomAccess.Write(_file!, bytes, position);
+        }
+    }
+
+    /// <summary>Writes after all that was appended before, and returns where.</summary>
+    public long Append(ReadOnlySpan<byte> bytes)
+    {
+        long position = Interlocked.Add(ref _appended, bytes.Length) - bytes.Length;
+        Write(position, bytes);
+        return position;
+    }
+
+    /// <summary>Reads an item of an array that begins at the start.</summary>
+    public unsafe T Get<T>(long index)
+        where T : unmanaged
+    {
+        T item = default;
+        Read(index * sizeof(T), new Span<T>(ref item));
+        return item;
+    }
+
+    public unsafe void Set<T>(long index, T item)
+        where T : unmanaged => Write(index * sizeof(T), new ReadOnlySpan<T>(ref item));
+
+    public void Dispose() => _file?.Dispose();
+
+    private static SafeFileHandle CreateIn(string folder)
+    {
+        string path = Path.Combine(folder, OwnFiles.Temporary($"{Guid.NewGuid()}"));
+        FileOptions options = OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None;
+        SafeFileHandle file = Disk.OpenPrivate(path, FileMode.CreateNew, FileShare.Delete, options);
+        File.Delete(path);
+        return file;
+    }
+
+    // Null once everything is in the file.
+    private byte[]? PageAt(long position)
+    {
+        if (_file is not null || _pages.TryGetValue(position / PageSize, out _))
+        {
+            return _pages.GetValueOrDefault(position / PageSize);
+        }
+
+        if (_pages.Count < MostPages)
+        {
+            return _pages[position / PageSize] = new byte[PageSize];
+        }
+
+        SafeFileHandle file = CreateFile();
+        foreach ((long number, byte[] page) in _pages)
+        {
+            RandomAccess.Write(file, page, number * PageSize);
+        }
+
+        _file = file;
+        _pages.Clear();
+        return null;
+    }
+
+    private SafeFileHandle CreateFile()
+    {
+        try
+        {
+            return CreateIn(folder ?? Path.GetTempPath());
+        }
+        catch (Exception failure) when (folder is not null && FileErrors.IsFileError(failure))
+        {
+            return CreateIn(Path.GetTempPath());
+        }
+    }
+}

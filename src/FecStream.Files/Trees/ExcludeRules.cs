@@ -1,0 +1,39 @@
+using System.IO.Enumeration;
+
+namespace FecStream.Files;
+
+/// <summary>Patterns for what to leave out, read much as a .gitignore is.</summary>
+internal sealed class ExcludeRules(IEnumerable<string> patterns)
+{
+    private readonly (string[] Parts, bool FoldersOnly)[] _rules = [.. patterns.Select(Parse)];
+
+    public bool Excludes(string path, bool isFolder) =>
+        _rules.Length > 0 && path.Split('/') is string[] names
+        && Array.Exists(_rules, rule => (isFolder || !rule.FoldersOnly) && Matches(rule.Parts, names));
+
+    private static (string[], bool) Parse(string pattern)
+    {
+        pattern = pattern.Replace(Path.DirectorySeparatorChar, '/');
+        string[] parts = [.. pattern.Split('/', StringSplitOptions.RemoveEmptyEntries).Where(part => part != ".")];
+        return (pattern.TrimEnd('/').Contains('/') ? parts : ["**", .. parts], pattern.EndsWith('/'));
+    }
+
+    // After each part, reached[i] says whether the parts so far can match the first i names.
+    private static bool Matches(string[] parts, string[] names)
+    {
+        bool[] reached = new bool[names.Length + 1];
+        reached[0] = parts is not ["**"];
+        foreach (string part in parts)
+        {
+            int first = Array.IndexOf(reached, true);
+            for (int i = names.Length; i >= 0; i--)
+            {
+                reached[i] = part == "**"
+                    ? first >= 0 && i >= first
+                    : i > 0 && reached[i - 1] && FileSystemName.MatchesSimpleExpression(part, names[i - 1], ignoreCase: false);
+            }
+        }
+
+        return reached[^1];
+    }
+}
