@@ -93,8 +93,10 @@ internal sealed class CheckRun : IDisposable
 
     public void Dispose()
     {
-        _journal.Dispose();
-        _state.Dispose();
-        _parity.Dispose();
+        using (_parity)
+        using (_state)
+        {
+            _journal.Dispose();
+        }
     }
 }

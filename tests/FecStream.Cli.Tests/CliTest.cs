@@ -11,12 +11,6 @@ public sealed record Outcome(int Code, byte[] Output, string Errors)
     public JsonElement Json => JsonDocument.Parse(Output).RootElement;
 }
 
-/// <summary>A test that needs a shell, signals or Linux's devices.</summary>
-public sealed class LinuxFactAttribute : FactAttribute
-{
-    public LinuxFactAttribute() => Skip = OperatingSystem.IsLinux() ? null : "Needs Linux.";
-}
-
 /// <summary>Runs the real program in a folder of the test's own.</summary>
 public abstract class CliTest : IDisposable
 {

@@ -76,25 +76,38 @@ internal sealed class Solver(SetState state, bool checkParity)
             return false;
         }
 
-        ContentHash wanted = state.Index.HashOf(entry);
-        return (entry.IsAligned && finding is { Source: { Path: not null, Shifts: null }, Error: null } && HashAfterPatches(finding) == wanted)
-            || Chunks.HashOf(state.Work, entry.Size, (at, buffer) => state.ReadMended(entry, at, buffer)) == wanted;
+        long whole = entry.IsAligned ? entry.Size / Cell.Size * Cell.Size : entry.Size;
+        (ContentHash tailAsFound, finding.TailTerm) = Terms(entry, whole, new byte[entry.Size - whole]);
+        ContentHash wanted = state.Index.HashOf(entry) - finding.TailTerm;
+        bool isInPlace = entry.IsAligned && finding is { Source: { Path: not null, Shifts: null }, Error: null };
+        return (isInPlace && finding.HashAsFound - tailAsFound + ChangeByPatches(finding, whole) == wanted)
+            || Chunks.HashOf(state.Work, whole, (at, buffer) => state.ReadMended(entry, at, buffer)) == wanted;
     }
 
-    private ContentHash HashAfterPatches(Finding finding)
+    private ContentHash ChangeByPatches(Finding finding, long end)
     {
-        ContentHash hash = finding.HashAsFound;
-        byte[] buffer = new byte[Chunks.Bytes];
-        foreach (long chunk in state.SuspectPieces(finding).Select(piece => piece / Chunks.Cells).Distinct())
+        ContentHash change = default;
+        byte[] buffer = new byte[Math.Min(Chunks.Bytes, end)];
+        foreach (long at in state.SuspectPieces(finding).Select(piece => piece / Chunks.Cells * Chunks.Bytes).Distinct())
         {
-            state.Work.Token.ThrowIfCancellationRequested();
-            Span<byte> bytes = buffer.AsSpan(0, (int)Math.Min(Chunks.Bytes, finding.Entry.Size - (chunk * Chunks.Bytes)));
-            state.Reader.ReadFile(finding.Entry, chunk * Chunks.Bytes, bytes);
-            hash -= ContentHash.Of(bytes, chunk * Chunks.Cells);
-            state.Ledger.Apply(finding.Entry.Offset + (chunk * Chunks.Bytes), bytes);
-            hash += ContentHash.Of(bytes, chunk * Chunks.Cells);
+            (ContentHash before, ContentHash after) = Terms(finding.Entry, at, buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - at)));
+            change += after - before;
         }
 
-        return hash;
+        return change;
+    }
+
+    private (ContentHash AsRead, ContentHash Patched) Terms(Entry entry, long offset, Span<byte> buffer)
+    {
+        state.Work.Token.ThrowIfCancellationRequested();
+        if (buffer.IsEmpty)
+        {
+            return default;
+        }
+
+        state.Reader.ReadFile(entry, offset, buffer);
+        ContentHash asRead = ContentHash.Of(buffer, offset / Cell.Size);
+        state.Ledger.Apply(entry.Offset + offset, buffer);
+        return (asRead, ContentHash.Of(buffer, offset / Cell.Size));
     }
 }

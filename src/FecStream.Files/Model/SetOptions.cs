@@ -43,6 +43,9 @@ public abstract record SetOptions : CodingOptions
     public IProgress<SetProgress>? Progress { get; init; }
 
     internal Disk Disk { get; init; } = new();
+
+    /// <summary>The pieces of 4 KiB that go through the journal at once.</summary>
+    internal int PiecesInABatch { get; init; } = 4096;
 }
 
 /// <summary>How a set is made.</summary>

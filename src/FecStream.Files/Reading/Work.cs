@@ -12,6 +12,8 @@ internal sealed class Work(SetOptions options, string? scratchFolder, Cancellati
 
     public long Memory => options.Memory;
 
+    public int PiecesInABatch => options.PiecesInABatch;
+
     public string? ScratchFolder => scratchFolder;
 
     public CancellationToken Token => token;

@@ -9,8 +9,6 @@ namespace FecStream.Files;
 /// </remarks>
 internal sealed class InPlaceWriter(SetState state, Journal journal, Finding finding)
 {
-    private const int PiecesInABatch = 4096;
-
     private readonly Entry _entry = finding.Entry;
     private readonly byte[] _old = new byte[Cell.Size];
     private readonly byte[] _new = new byte[Cell.Size];
@@ -35,7 +33,7 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
             }
 
             state.Work.Advance(length);
-            if (batch.Count == PiecesInABatch && inBatches)
+            if (batch.Count == state.Work.PiecesInABatch && inBatches)
             {
                 journal.Commit(_entry, file, rest, isLast: false);
                 (rest, added, batch) = (rest + added, default, journal.Begin());
@@ -65,7 +63,10 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
             state.ReadMended(_entry, piece * Cell.Size, content);
         }
 
-        if (_entry.IsAligned && content.Length == Cell.Size && state.Index.SumsOf(_entry.Cells.First + piece).Check != Cell.Check(content))
+        bool isRight = !_entry.IsAligned || (content.Length == Cell.Size
+            ? state.Index.SumsOf(_entry.Cells.First + piece).Match(content)
+            : ContentHash.Of(content, piece) == finding.TailTerm);
+        if (!isRight)
         {
             throw ReadsOtherwise();
         }

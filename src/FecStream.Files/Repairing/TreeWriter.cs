@@ -40,12 +40,15 @@ internal sealed class TreeWriter(Work work, Tree tree)
         }
     }
 
-    /// <summary>Copies a file, which may be read only in part, to another path in the tree.</summary>
+    /// <summary>Copies a file to another path in the tree.</summary>
     public void CopyFile(string from, Entry to, bool overwrite)
     {
         using SafeFileHandle source = Disk.Open(from, FileAccess.Read);
-        CreateFile(to, (at, buffer) => _disk.ReadAround(source, buffer, at), hash: null, overwrite);
+        CreateFile(to, Read, hash: null, overwrite);
         _disk.FlushFolder(Path.GetDirectoryName(tree.PathOf(to.Path))!);
+
+        void Read(long at, Span<byte> buffer) =>
+            _ = _disk.Read(source, buffer, at) == buffer.Length ? 0 : throw new IOException("it changed while it was copied");
     }
 
     public void Finish()

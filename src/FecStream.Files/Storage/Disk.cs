@@ -80,10 +80,10 @@ internal class Disk
 
     public void SetLength(SafeFileHandle file, long length) => Change(() => RandomAccess.SetLength(file, length));
 
-    public void Flush(SafeFileHandle file) => Change(() => RandomAccess.FlushToDisk(file));
+    public virtual void Flush(SafeFileHandle file) => Change(() => RandomAccess.FlushToDisk(file));
 
     /// <summary>Makes the names in a folder, or all that was written to its file system, survive a power cut.</summary>
-    public void FlushFolder(string folder, bool wholeFileSystem = false) => Change(() => Libc.FlushFolder(folder, wholeFileSystem));
+    public virtual void FlushFolder(string folder, bool wholeFileSystem = false) => Change(() => Libc.FlushFolder(folder, wholeFileSystem));
 
     public void Move(string from, string to, bool overwrite) => Change(() => File.Move(from, to, overwrite));
 

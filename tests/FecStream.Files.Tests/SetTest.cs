@@ -1,0 +1,113 @@
+using System.Diagnostics;
+using System.Security.Cryptography;
+
+namespace FecStream.Tests;
+
+/// <summary>A folder "tree" and its parity file, in a folder of the test's own.</summary>
+public abstract class SetTest : IDisposable
+{
+    private readonly DirectoryInfo _home = Directory.CreateTempSubdirectory("fecstream-test-");
+    private int _files;
+
+    protected Random Random { get; } = Seeded.Randoms(1).Single();
+
+    protected string Root => Beside("tree");
+
+    protected string Set => Beside("tree.fecp");
+
+    protected string[] HomeFiles => [.. _home.EnumerateFileSystemInfos().Select(file => file.Name).Order(StringComparer.Ordinal)];
+
+    public void Dispose()
+    {
+        _home.Delete(recursive: true);
+        GC.SuppressFinalize(this);
+    }
+
+    protected static string Summary(SetReport report) =>
+        string.Join(", ", report.Files.Select(file => $"{file.Path} {file.Status}{(file.IsLost ? " lost" : "")}"));
+
+    protected string Beside(string name) => Path.Combine(_home.FullName, name);
+
+    protected string PathOf(string name) => Path.Combine(Root, name);
+
+    protected byte[] Read(string name) => File.ReadAllBytes(PathOf(name));
+
+    /// <summary>Writes a file as a user would. Each write has a later time than the last, however coarse the clock.</summary>
+    protected byte[] Write(string name, byte[] bytes)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(PathOf(name))!);
+        File.WriteAllBytes(PathOf(name), bytes);
+        File.SetLastWriteTimeUtc(PathOf(name), new DateTime(2020, 1, 1, 0, 0, 0, DateTimeKind.Utc).AddTicks(++_files * 51_234_567L));
+        return bytes;
+    }
+
+    /// <summary>Changes a file as a failing disk would: its time stays.</summary>
+    protected void Rot(string name, Func<byte[], byte[]> change)
+    {
+        var time = File.GetLastWriteTimeUtc(PathOf(name));
+        File.WriteAllBytes(PathOf(name), change(Read(name)));
+        File.SetLastWriteTimeUtc(PathOf(name), time);
+    }
+
+    protected void Album(int files = 12, int size = 100 * KiB)
+    {
+        for (int i = 0; i < files; i++)
+        {
+            Write($"{i % 3}/{i}.jpg", Random.Bytes(size + Random.Next(size / 4)));
+        }
+    }
+
+    protected void Clear()
+    {
+        foreach (var item in _home.EnumerateFileSystemInfos())
+        {
+            (item is DirectoryInfo folder ? (Action)(() => folder.Delete(recursive: true)) : item.Delete)();
+        }
+    }
+
+    /// <summary>A line for everything in a folder, with all that a set records of a file or link.</summary>
+    protected string[] Snapshot(string? root = null)
+    {
+        root ??= Root;
+        return [.. Directory.EnumerateFileSystemEntries(root).Order(StringComparer.Ordinal).SelectMany(path =>
+        {
+            var facts = FileFacts.Of(path)!.Value;
+            string name = Path.GetFileName(path);
+            return facts.Kind switch
+            {
+                EntryKind.Folder => Snapshot(path).Select(line => $"{name}/{line}").Prepend($"{name}/ {facts.Mode}"),
+                EntryKind.File => [$"{name} {facts.Mode} {facts.Modified} {Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path)))[..16]}"],
+                _ => [$"{name} -> {new FileInfo(path).LinkTarget}"],
+            };
+        })];
+    }
+
+    protected ProtectReport Protect(double redundancy = 10) =>
+        ParitySet.Protect(Root, options: new() { Redundancy = redundancy, IfExists = ExistingSet.Replace });
+
+    protected ProtectReport Update() => ParitySet.Protect(Root, options: new() { IfExists = ExistingSet.Update });
+
+    /// <summary>Protects the tree, harms it, and checks that verify foretells a repair that brings back all, parity file too.</summary>
+    protected SetReport AssertRestores(Action harm, double redundancy = 10)
+    {
+        Protect(redundancy);
+        (string[] before, byte[] parity) = (Snapshot(), File.ReadAllBytes(Set));
+        harm();
+        var found = ParitySet.Verify(Set);
+        Assert.True(found.Status == SetStatus.Repairable, $"{found.Status}: {Summary(found)}");
+        var repaired = ParitySet.Repair(Set);
+        Assert.All(repaired.Files, file => Assert.True(file.WasRestored, $"{file}"));
+        Assert.Equal(before, Snapshot());
+        Assert.True(parity.SequenceEqual(File.ReadAllBytes(Set)), "The parity file differs.");
+        Assert.Equal(SetStatus.Intact, ParitySet.Verify(Set, new() { CheckParity = true }).Status);
+        Assert.Equal(["tree", "tree.fecp"], HomeFiles);
+        return found;
+    }
+
+    protected void Shell(string script)
+    {
+        using var process = Process.Start(new ProcessStartInfo("bash", ["-ec", script]) { WorkingDirectory = Root })!;
+        process.WaitForExit();
+        Assert.Equal(0, process.ExitCode);
+    }
+}

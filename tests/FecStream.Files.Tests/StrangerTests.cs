@@ -1,0 +1,110 @@
+using FecStream.Streaming;
+
+namespace FecStream.Tests;
+
+/// <summary>Parity files whose digests are right, and which lie all the same.</summary>
+public class StrangerTests : SetTest
+{
+    [Theory]
+    [InlineData("/absolute")]
+    [InlineData("../up")]
+    [InlineData("..")]
+    [InlineData("")]
+    [InlineData("folder/../../up")]
+    [InlineData("folder//twice")]
+    [InlineData("link/through")]
+    [InlineData("no/parent")]
+    [InlineData("link")]
+    public void A_path_that_is_not_one_plain_name_in_a_listed_folder_is_refused(string path)
+    {
+        Entry[] entries = [Made("folder", EntryKind.Folder), Made("link", EntryKind.Link) with { Target = ".." }, Made(path, EntryKind.File)];
+        Forge([.. entries.Order(Comparer<Entry>.Create((a, b) => Entry.Compare(a.Path, b.Path)))]);
+        Assert.Contains("not allowed", Assert.Throws<UnrecognisedFormatException>(() => ParitySet.Repair(Set)).Message);
+        Assert.Equal(["tree.fecp"], HomeFiles);
+    }
+
+    [LinuxFact]
+    public void A_link_in_the_way_is_never_written_through_and_set_id_bits_do_not_come_back()
+    {
+        Write("folder/file", [1]);
+        Write("program", Random.Bytes(100));
+        Write("single", [2]);
+        Shell("chmod 6755 program; mkdir ../outside; echo mine > ../outside/file");
+        Protect();
+        Shell("rm -r folder program single; ln -s ../outside folder; ln -s ../outside/file single");
+        string[] outside = Snapshot(Beside("outside"));
+        Assert.Equal(["program"], ParitySet.Repair(Set).Files.Where(file => file.WasRestored).Select(file => file.Path));
+        Assert.Equal(0b111_101_101, FileFacts.Of(PathOf("program"))!.Value.Mode);
+
+        Shell("mkdir ../copy; ln -s ../outside ../copy/folder");
+        var everything = new RepairOptions { RestoreModified = true, Overwrite = true };
+        Assert.Throws<IOException>(() => ParitySet.Repair(Set, everything with { Destination = Beside("copy") }));
+        ParitySet.Repair(Set, everything);
+        Assert.Equal("folder.modified New, single.modified New", Summary(ParitySet.Verify(Set)));
+        Assert.Equal(outside, Snapshot(Beside("outside")));
+    }
+
+    [Fact]
+    public void A_recorded_name_does_not_lead_to_a_hidden_folder()
+    {
+        Directory.CreateDirectory(Beside(".ssh"));
+        Forge([Made("authorized_keys", EntryKind.File)], name: ".ssh");
+        Assert.Throws<ArgumentException>(() => ParitySet.Repair(Set));
+        Assert.Empty(Snapshot(Beside(".ssh")));
+    }
+
+    [Fact]
+    public void Any_change_to_an_index_or_a_header_ends_in_a_report_or_a_clear_failure()
+    {
+        foreach (var random in Seeded.Randoms(300))
+        {
+            Clear();
+            Forge([Made("a", EntryKind.Folder), Made("a/b", EntryKind.File), Made("c", EntryKind.File, size: 70_000)], change: index =>
+                index.Bytes.Set(random.NextInt64(index.Layout.HashesAt, index.Layout.IndexBytes), (byte)random.Next(256)));
+            if (random.Next(3) == 0)
+            {
+                byte[] page = File.ReadAllBytes(Set)[..Sector].Overwrite(random.Next(4, 46), [(byte)random.Next(256)]);
+                File.WriteAllBytes(Set, page.Overwrite(50, BitConverter.GetBytes(PageHeader.Code.Parity(page.AsSpan(0, 50)))));
+            }
+
+            var failure = Record.Exception(() => ParitySet.Repair(Set, new() { Base = Root, Disk = new FaultyDisk() }));
+            Assert.True(failure is null or UnrecognisedFormatException or SetLostException, $"{failure}");
+            Assert.Subset(new HashSet<string> { "tree", "tree.fecp" }, HomeFiles.ToHashSet());
+        }
+    }
+
+    [Fact]
+    public void Parity_that_was_wrong_from_the_start_is_found_by_recomputing_it()
+    {
+        Album(files: 3);
+        Protect();
+        byte[] right = File.ReadAllBytes(Set);
+        using (var parity = ParityFile.Open(Set, alone: true, new Disk(), null, default))
+        using (var output = new PendingSet(Set, new Disk()))
+        {
+            output.Write(right, 0);
+            SetWriter.WriteParity(output, parity.Index.Layout, parity.Index.Layout.DataCells, new byte[Sector]);
+            parity.Index.SetSums(parity.Index.Layout.DataCells, CellSums.Of(new byte[Sector]));
+            SetWriter.WriteIndex(output, parity.Index, default);
+            output.Commit(0b110_000_000, parity);
+        }
+
+        Assert.False(ParitySet.Verify(Set).IsParityDamaged);
+        Assert.True(ParitySet.Repair(Set, new() { CheckParity = true }).WasParityRestored);
+        Assert.Equal(right, File.ReadAllBytes(Set));
+    }
+
+    private static Entry Made(string path, EntryKind kind, long size = 0) => new(path, new FileFacts(kind, size, default, 0b111_101_101, 0));
+
+    private void Forge(Entry[] list, string name = "tree", Action<SetIndex>? change = null)
+    {
+        var entries = new EntryTable(null);
+        Array.ForEach(list, entries.Add);
+        using var index = SetIndex.Create(new SetPreface(name, IsFolder: true, 0b111_101_101, 10, []), entries, null);
+        using var output = new PendingSet(Set, new FaultyDisk());
+        change?.Invoke(index);
+        output.Begin(index.Layout.StoredBytes);
+        SetWriter.WriteIndex(output, index, default);
+        output.Commit(0b110_000_000, null);
+    }
+}
