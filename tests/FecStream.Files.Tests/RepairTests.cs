@@ -176,6 +176,10 @@ public class RepairTests : SetTest
         Assert.Equal((SetStatus.Unrepairable, 0, "0/0.jpg Damaged, film Damaged lost"), (report.Status, report.Margin, Summary(report)));
         Assert.Equal(photo, Read("0/0.jpg"));
         Assert.Equal(ruin, Read("film"));
+
+        Directory.Delete(Root, recursive: true);
+        Assert.Equal(5, ParitySet.Repair(Set).Files.Count(file => file.IsLost));
+        Assert.Equal(["tree.fecp"], HomeFiles);
     }
 
     [Fact]

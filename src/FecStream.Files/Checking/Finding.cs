@@ -10,7 +10,7 @@ internal sealed class Finding(Entry entry, FileStatus status)
     /// <summary>What has the entry's name now, or holds its content under another name.</summary>
     public Entry? Present { get; set; }
 
-    public FileSource Source { get; set; } = new(Path: null);
+    public FileSource Source { get; set; } = FileSource.None;
 
     /// <summary>The hash of the source's first bytes, as many as the entry has, with zeroes for any that it lacks.</summary>
     public ContentHash HashAsFound { get; set; }

@@ -1,3 +1,4 @@
+using FecStream.Analysis;
 using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
@@ -35,28 +36,33 @@ internal sealed class RenameSearch(SetState state)
         });
 
         // Of several equal files, the one that was renamed has the same time, and most often the same name.
-        Dictionary<(long, ContentHash, FileTime?, string?), Entry> found = [];
-        foreach ((Entry file, ContentHash hash) in candidates.Zip(hashes))
+        Dictionary<ulong, int> found = [];
+        for (int i = 0; i < candidates.Length; i++)
         {
-            Array.ForEach(Keys(file, hash), key => found.TryAdd(key, file));
+            Array.ForEach(Keys(candidates[i], hashes[i]), key => found.TryAdd(key, i));
         }
 
         foreach (Finding finding in _missing)
         {
-            ContentHash hash = state.Index.HashOf(finding.Entry);
-            if (Keys(finding.Entry, hash).Take(finding.Entry.Size > 0 ? 3 : 2).Select(found.GetValueOrDefault).OfType<Entry>().FirstOrDefault() is Entry file)
+            // Any empty file has the content of any other, so for those the time must be the same.
+            (Entry entry, ContentHash hash) = (finding.Entry, state.Index.HashOf(finding.Entry));
+            foreach (ulong key in Keys(entry, hash).Take(entry.Size > 0 ? 3 : 2))
             {
-                Adopt(finding, file, hash);
+                if (found.TryGetValue(key, out int i) && (candidates[i].Size, hashes[i]) == (entry.Size, hash))
+                {
+                    Adopt(finding, candidates[i], hash);
+                    break;
+                }
             }
         }
 
         DropMatched();
 
-        static (long, ContentHash, FileTime?, string?)[] Keys(Entry file, ContentHash hash) =>
-        [
-            (file.Size, hash, file.Facts.Modified, Path.GetFileName(file.Path)), (file.Size, hash, file.Facts.Modified, null),
-            (file.Size, hash, null, null),
-        ];
+        static ulong[] Keys(Entry file, ContentHash hash)
+        {
+            ulong withTime = SplitMix.Mix(SplitMix.Mix(hash.First + (ulong)file.Facts.Modified.Seconds) + (ulong)file.Facts.Modified.Nanoseconds);
+            return [SplitMix.Mix(withTime + (ulong)string.GetHashCode(Path.GetFileName(file.Path.AsSpan()))), withTime, hash.First];
+        }
     }
 
     private void MatchSizeAndTime()

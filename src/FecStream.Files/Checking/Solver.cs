@@ -6,6 +6,10 @@ namespace FecStream.Files;
 /// <summary>Works out what the bad cells held, band by band, and then which files that restores. It writes to no file.</summary>
 internal sealed class Solver(SetState state, bool checkParity)
 {
+    // What is known of many files takes memory too, and the band makes room for it.
+    private const long BytesForAFinding = 600;
+    private const long LeastBand = 8 << 20;
+
     private readonly SetLayout _layout = state.Layout;
     private readonly Lock _lock = new();
 
@@ -14,7 +18,9 @@ internal sealed class Solver(SetState state, bool checkParity)
         BitArray damaged = checkParity ? new BitArray(_layout.Groups, true) : state.Ledger.DamagedGroups(_layout);
         int[] groups = [.. Enumerable.Range(0, _layout.Groups).Where(group => damaged[group])];
         state.Work.Begin(SetPhase.Solving, (long)groups.Length * _layout.Rows * Cell.Size);
-        Band? band = groups.Length == 0 ? null : new(_layout, state.Work.Memory, groups[^1] - groups[0] + 1);
+        long memory = state.Work.Memory;
+        memory = Math.Max(memory - (BytesForAFinding * (state.Findings.Count + state.Strangers.Count)), Math.Min(memory, LeastBand));
+        Band? band = groups.Length == 0 ? null : new(_layout, memory, groups[^1] - groups[0] + 1);
         for (int next = 0, end; next < groups.Length; next = end)
         {
             for (end = next; end < groups.Length && groups[end] - groups[next] < band!.Width;)

@@ -20,6 +20,9 @@ internal sealed class Journal(Work work, Tree tree, ParityFile parity, string se
     /// <summary>Whether a batch is sealed and not yet all in its file. Nothing else may be written until it is.</summary>
     public bool IsPending { get; private set; }
 
+    /// <summary>The pieces that a batch should have at most: fewer, if the disk is nearly full.</summary>
+    public long BatchSize { get; private set; } = work.PiecesInABatch;
+
     /// <summary>The number of the file that a killed run was writing, and that nobody else has changed since.</summary>
     public int? Interrupted()
     {
@@ -72,6 +75,7 @@ internal sealed class Journal(Work work, Tree tree, ParityFile parity, string se
             {
                 _own = (path, new JournalFile(_disk.Create(path), _disk));
                 _disk.FlushFolder(Path.GetDirectoryName(path)!);
+                BatchSize = Math.Clamp(Disk.RoomIn(Path.GetDirectoryName(path)!) / 2 / JournalRecord.Size, 1, BatchSize);
             });
         }
 

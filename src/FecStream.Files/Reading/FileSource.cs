@@ -6,6 +6,8 @@ namespace FecStream.Files;
 /// <param name="Path">The full path of a file; null if there is none.</param>
 internal sealed record FileSource(string? Path)
 {
+    public static FileSource None { get; } = new(Path: null);
+
     /// <summary>For each cell of the set, how far it lies from its place in its file; null if none of this file's has moved.</summary>
     public Scratch? Shifts { get; init; }
 

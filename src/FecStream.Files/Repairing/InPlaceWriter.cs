@@ -33,7 +33,7 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
             }
 
             state.Work.Advance(length);
-            if (batch.Count == state.Work.PiecesInABatch && inBatches)
+            if (batch.Count == journal.BatchSize && inBatches)
             {
                 journal.Commit(_entry, file, rest, isLast: false);
                 (rest, added, batch) = (rest + added, default, journal.Begin());

@@ -14,7 +14,10 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
     {
         List<Finding> all = state.InOrder;
         List<Finding> work = all.FindAll(finding => finding.IsRestorable && (restoreModified || finding.Status != FileStatus.Modified));
-        if (work.Count == 0)
+
+        // If every byte is lost, the disk is not mounted or the base is wrong, and empty folders would only mislead.
+        long lost = all.Where(finding => finding is { IsRestorable: false, Status: FileStatus.Missing }).Sum(finding => finding.Entry.Size);
+        if (work.Count == 0 || (lost > 0 && lost == state.Index.Entries.DataBytes))
         {
             return;
         }

@@ -72,6 +72,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
         }
 
         _disk.CreateFolder(path);
+        Disk.HandOver(path, Path.GetDirectoryName(path)!);
         _disk.SetMode(path, entry.Facts.Mode | 0b111_000_000);
         _folders.Add(entry);
     }
@@ -98,6 +99,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
             {
                 ContentHash written = Copy(file, entry.Size, read);
                 _ = (hash ?? written) == written ? 0 : throw new IOException("its source does not read the same twice");
+                Disk.HandOver(temporary, Path.GetDirectoryName(path)!);
                 _disk.SetMode(temporary, entry.Facts.Mode);
                 _disk.SetTime(temporary, entry.Facts.Modified);
                 if (hash is null || overwrite || !OperatingSystem.IsLinux())

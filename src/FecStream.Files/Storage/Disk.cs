@@ -17,6 +17,28 @@ internal class Disk
         ? Libc.OpenPlainFile(path, write: access != FileAccess.Read)
         : File.OpenHandle(path, FileMode.Open, access, FileShare.ReadWrite | FileShare.Delete);
 
+    /// <summary>What root makes for someone else would be out of their reach, so it gets the owner of a model.</summary>
+    public static void HandOver(string path, string model)
+    {
+        if (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess)
+        {
+            Libc.CopyOwner(model, path);
+        }
+    }
+
+    /// <summary>The bytes that are free in a folder; more than any file needs, if its file system does not say.</summary>
+    public static long RoomIn(string folder)
+    {
+        try
+        {
+            return new DriveInfo(folder) is { TotalSize: > 0 } drive ? drive.AvailableFreeSpace : long.MaxValue;
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return long.MaxValue;
+        }
+    }
+
     /// <summary>Fills a buffer as far as the file goes, and returns how far that is.</summary>
     public virtual int Read(SafeFileHandle file, Span<byte> buffer, long offset)
     {

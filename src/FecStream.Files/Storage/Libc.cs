@@ -79,6 +79,15 @@ internal static unsafe partial class Libc
         }
     }
 
+    /// <summary>Linux only. Gives a name the owner and group of another, if that is allowed. Links are not followed.</summary>
+    public static void CopyOwner(string from, string to)
+    {
+        if (Status(CurrentDirectory, from, DoNotFollow, BasicStatus, out FileStatus status) == 0)
+        {
+            _ = SetOwnerOfName(to, status.User, status.Group);
+        }
+    }
+
     /// <summary>A new name survives a power cut only once its folder is flushed too. Not every system can do that.</summary>
     public static void FlushFolder(string path, bool wholeFileSystem = false)
     {
@@ -91,6 +100,9 @@ internal static unsafe partial class Libc
 
     [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);
+
+    [LibraryImport("libc", EntryPoint = "lchown", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int SetOwnerOfName(string path, uint user, uint group);
 
     [LibraryImport("libc", EntryPoint = "fsync")]
     private static partial int Sync(SafeFileHandle file);

@@ -24,8 +24,7 @@ internal sealed class PendingSet : IDisposable
     public void Begin(long length) => Guard(() =>
     {
         _disk.SetLength(_file, 0);
-        DriveInfo drive = new(Folder);
-        if (drive.TotalSize > 0 && drive.AvailableFreeSpace is long free && free < length)
+        if (Disk.RoomIn(Folder) is long free && free < length)
         {
             throw new IOException($"it needs {length:N0} bytes, and there is room for {free:N0}");
         }
@@ -49,6 +48,7 @@ internal sealed class PendingSet : IDisposable
     /// <param name="old">The file that it replaces, if any, which Windows needs to have closed.</param>
     public void Commit(int mode, IDisposable? old) => Guard(() =>
     {
+        Disk.HandOver(_temporary, model: _path);
         _disk.SetMode(_temporary, mode);
         _disk.Flush(_file);
         if (OperatingSystem.IsWindows())
