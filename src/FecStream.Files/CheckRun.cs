@@ -58,7 +58,9 @@ internal sealed class CheckRun : IDisposable
         new Restorer(_state, _journal, options.RestoreModified).Run();
         SetReport report = Report();
         bool rewritten = false;
-        string? error = report.IsParityDamaged ? FileErrors.Try(() => rewritten = ParityRewriter.TryRewrite(_state, _setPath)) : null;
+        string? error = report.IsParityDamaged
+            ? FileErrors.Try(() => rewritten = ParityRewriter.TryRewrite(_state, _setPath))
+            : null;
         return report with { WasParityRestored = rewritten, ParityError = error };
     }
 
@@ -74,7 +76,8 @@ internal sealed class CheckRun : IDisposable
     {
         List<Finding> findings = _state.InOrder;
         HashSet<string> gone = [.. findings
-            .Where(finding => finding is { IsElsewhere: true, WasRestored: true } && finding.Source.Path == _state.Tree.PathOf(finding.Entry.Path))
+            .Where(finding => finding is { IsElsewhere: true, WasRestored: true }
+                && finding.Source.Path == _state.Tree.PathOf(finding.Entry.Path))
             .Select(finding => finding.Present!.Path)];
         return new SetReport
         {
@@ -83,8 +86,10 @@ internal sealed class CheckRun : IDisposable
             DataBytes = _state.Index.Entries.DataBytes,
             Files =
             [
-                .. findings.Where(finding => !finding.IsImplied || finding.Error is not null).Select(finding => finding.ToReport()),
-                .. _state.Strangers.Where(file => !gone.Contains(file.Path)).Select(file => new FileReport(file.Path, FileStatus.New)),
+                .. findings.Where(finding => !finding.IsImplied || finding.Error is not null)
+                    .Select(finding => finding.ToReport()),
+                .. _state.Strangers.Where(file => !gone.Contains(file.Path))
+                    .Select(file => new FileReport(file.Path, FileStatus.New)),
             ],
             IsParityDamaged = _state.IsParityDamaged,
             Margin = 1 - _state.CapacityUsed,

@@ -30,7 +30,8 @@ public static class ParitySet
         ArgumentException.ThrowIfNullOrEmpty(path);
         options ??= new();
         (string root, string set) = (Tree.Resolve(path), Tree.Resolve(setPath ?? PathFor(path)));
-        EntryKind kind = FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(root) ?? throw new FileNotFoundException()).Kind;
+        EntryKind kind =
+            FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(root) ?? throw new FileNotFoundException()).Kind;
         if (kind is not (EntryKind.File or EntryKind.Folder) || root == set || FileFacts.Of(set) is { Kind: not EntryKind.File })
         {
             throw new ArgumentException(kind is EntryKind.File or EntryKind.Folder
@@ -64,7 +65,9 @@ public static class ParitySet
         return options.Destination is null ? run.RepairInPlace(options) : run.Copy(options);
     }
 
-    /// <summary>Whether a file begins as a parity file does. One whose start is damaged may be a parity file all the same.</summary>
+    /// <summary>
+    /// Whether a file begins as a parity file does. One whose start is damaged may be a parity file all the same.
+    /// </summary>
     public static bool IsParityFile(string path)
     {
         bool found = false;

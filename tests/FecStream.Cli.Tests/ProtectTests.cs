@@ -40,11 +40,14 @@ public class ProtectTests : CliTest
         Assert.Equal("unrepairable", json.GetProperty("status").GetString());
         Assert.Equal(
             ["\u001b[2Jsmall missing", "large missing", "added new"],
-            json.GetProperty("files").EnumerateArray().Select(file => $"{file.GetProperty("path")} {file.GetProperty("status")}"));
+            json.GetProperty("files").EnumerateArray()
+                .Select(file => $"{file.GetProperty("path")} {file.GetProperty("status")}"));
 
-        var badName = await Shell(": > tree/$'\\xff'; fecstream protect tree -q; code=$?; rm tree/$'\\xff'; exit $code", expected: 6);
+        var badName =
+            await Shell(": > tree/$'\\xff'; fecstream protect tree -q; code=$?; rm tree/$'\\xff'; exit $code", expected: 6);
         Assert.Contains("not UTF-8", badName.Errors);
-        await Shell("touch -r tree/added t; echo x > tree/added; touch -r t tree/added; fecstream protect tree --update", expected: 1);
+        await Shell(
+            "touch -r tree/added t; echo x > tree/added; touch -r t tree/added; fecstream protect tree --update", expected: 1);
     }
 
     [Theory]

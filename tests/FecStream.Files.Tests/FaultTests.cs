@@ -13,7 +13,8 @@ public class FaultTests : SetTest
         AtEveryStep(fault, 15, () => File.Delete(Set), disk => ParitySet.Protect(Root, options: new() { Disk = disk }), () =>
         {
             Assert.True(!File.Exists(Set) || ParitySet.Verify(Set, new() { CheckParity = true }).Status == SetStatus.Intact);
-            Assert.Equal(3, ParitySet.Protect(Root, options: new() { IfExists = ExistingSet.Update, Disk = new FaultyDisk() }).Set!.Files);
+            Assert.Equal(
+                3, ParitySet.Protect(Root, options: new() { IfExists = ExistingSet.Update, Disk = new FaultyDisk() }).Set!.Files);
         });
     }
 
@@ -28,7 +29,12 @@ public class FaultTests : SetTest
         Update();
         byte[] updated = File.ReadAllBytes(Set);
         var update = new ProtectOptions { IfExists = ExistingSet.Update };
-        AtEveryStep(fault, 15, () => File.WriteAllBytes(Set, old), disk => ParitySet.Protect(Root, options: update with { Disk = disk }), () =>
+        AtEveryStep(
+            fault,
+            15,
+            () => File.WriteAllBytes(Set, old),
+            disk => ParitySet.Protect(Root, options: update with { Disk = disk }),
+            () =>
         {
             Assert.Contains(File.ReadAllBytes(Set), new[] { old, updated });
             ParitySet.Protect(Root, options: update with { Disk = new FaultyDisk() });
@@ -57,7 +63,8 @@ public class FaultTests : SetTest
         var repair = new RepairOptions { RestoreModified = true, PiecesInABatch = 8 };
         AtEveryStep(fault, 100, Damage, disk => ParitySet.Repair(Set, repair with { Disk = disk }), () =>
         {
-            Assert.DoesNotContain(ParitySet.Verify(Set).Files, file => file is { Status: FileStatus.Modified, Path: not "edited" });
+            Assert.DoesNotContain(
+                ParitySet.Verify(Set).Files, file => file is { Status: FileStatus.Modified, Path: not "edited" });
             var report = ParitySet.Repair(Set, repair with { Disk = new FaultyDisk() });
             string[] kept = Directory.GetFiles(Root, "edited.modified*");
             Assert.Contains(kept, path => File.ReadAllBytes(path).SequenceEqual(edit));

@@ -37,8 +37,11 @@ internal sealed class FaultyDisk(Fault fault = default, int step = int.MaxValue)
     {
         OnRead?.Invoke();
         long end = offset + buffer.Length;
-        bool isBad = RandomAccess.GetLength(file) == FileLength && BadSectors.Any(sector => sector * Sector < end && (sector + 1) * Sector > offset);
-        return isBad || (fault == Fault.ReadError && _steps == step + 1) ? throw new IOException("", 5) : base.Read(file, buffer, offset);
+        bool isBad = RandomAccess.GetLength(file) == FileLength
+            && BadSectors.Any(sector => sector * Sector < end && (sector + 1) * Sector > offset);
+        return isBad || (fault == Fault.ReadError && _steps == step + 1)
+            ? throw new IOException("", 5)
+            : base.Read(file, buffer, offset);
     }
 
     public override void Write(SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset)
@@ -46,7 +49,8 @@ internal sealed class FaultyDisk(Fault fault = default, int step = int.MaxValue)
         int number = Interlocked.Increment(ref _steps) - 1;
         if (number >= step && fault != Fault.ReadError)
         {
-            base.Write(file, bytes[..(number == step ? (int)Math.Max(0, ((offset + (bytes.Length / 2)) & ~511) - offset) : 0)], offset);
+            base.Write(
+                file, bytes[..(number == step ? (int)Math.Max(0, ((offset + (bytes.Length / 2)) & ~511) - offset) : 0)], offset);
             throw Failure();
         }
 

@@ -17,7 +17,9 @@ public class GoldenTests : SetTest
         Assert.Equal(Data(70_000), Read("photos/large"));
         Assert.Equal(Data(5000), Read("photos/写真.txt"));
         Assert.Equal("photos/large", new FileInfo(PathOf("link")).LinkTarget);
-        Assert.Equal((0, new FileTime(-1, 999_999_999), 0b110_000_000), FileFacts.Of(PathOf("empty")) is { } facts ? (facts.Size, facts.Modified, facts.Mode) : default);
+        Assert.Equal(
+            (0, new FileTime(-1, 999_999_999), 0b110_000_000),
+            FileFacts.Of(PathOf("empty")) is { } facts ? (facts.Size, facts.Modified, facts.Mode) : default);
         Assert.Equal(golden, File.ReadAllBytes(Set));
         Assert.Equal(["*.tmp"], Update().Set!.Exclude);
         Assert.Equal(golden, File.ReadAllBytes(Set));

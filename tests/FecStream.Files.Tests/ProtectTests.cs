@@ -30,7 +30,9 @@ public class ProtectTests : SetTest
                 var parity = layout.ParityRuns(layout.DataCells, (int)layout.ParityCells)
                     .SelectMany(run => Enumerable.Range(0, run.Count).Select(i => run.Offset + (i * Sector)));
                 var pages = Enumerable.Range(0, (int)layout.IndexPages).Select(page => layout.IndexPageAt(page));
-                Assert.Equal(Enumerable.Range(0, (int)(layout.StoredBytes / Sector)).Select(i => (long)i * Sector), parity.Concat(pages).Order());
+                Assert.Equal(
+                    Enumerable.Range(0, (int)(layout.StoredBytes / Sector)).Select(i => (long)i * Sector),
+                    parity.Concat(pages).Order());
             }
         }
     }
@@ -40,7 +42,9 @@ public class ProtectTests : SetTest
     {
         using var entries = new EntryTable(null);
         entries.Add(new Entry("a", new FileFacts(EntryKind.File, SetLayout.MostBytes, default, 0, 0)));
-        Assert.Contains("64 TiB", Assert.Throws<ArgumentException>(() => entries.Add(new Entry("b", new(EntryKind.File, 1, default, 0, 0)))).Message);
+        Assert.Contains(
+            "64 TiB",
+            Assert.Throws<ArgumentException>(() => entries.Add(new Entry("b", new(EntryKind.File, 1, default, 0, 0)))).Message);
     }
 
     [Theory]
@@ -151,7 +155,8 @@ public class ProtectTests : SetTest
             List<Exception?> others = [];
             var disk = new FaultyDisk
             {
-                OnRead = () => others.AddRange(others.Count > 0 ? [] : [Record.Exception(() => Protect()), Record.Exception(() => ParitySet.Repair(Set))]),
+                OnRead = () => others.AddRange(
+                    others.Count > 0 ? [] : [Record.Exception(() => Protect()), Record.Exception(() => ParitySet.Repair(Set))]),
             };
             Assert.NotNull(ParitySet.Protect(Root, options: new() { IfExists = how, Disk = disk, Threads = 1 }).Set);
             Assert.All(others, failure => Assert.IsType<IOException>(failure));

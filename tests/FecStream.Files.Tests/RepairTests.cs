@@ -24,7 +24,9 @@ public class RepairTests : SetTest
         Album();
         AssertRestores(() =>
         {
-            Array.ForEach(Directory.GetFiles(Root, "*", SearchOption.AllDirectories), path => Rot(path, bytes => bytes.FlipBits(Random, 3e-4)));
+            Array.ForEach(
+                Directory.GetFiles(Root, "*", SearchOption.AllDirectories),
+                path => Rot(path, bytes => bytes.FlipBits(Random, 3e-4)));
             Rot(Set, bytes => bytes.FlipBits(Random, 3e-4));
         });
     }
@@ -50,7 +52,8 @@ public class RepairTests : SetTest
     public void A_slip_is_followed_through_bit_errors_through_equal_cells_and_when_parts_change_places()
     {
         byte[] cell = Random.Bytes(Sector);
-        Write("periodic", [.. Random.Bytes(MiB), .. Enumerable.Repeat(cell, 300).SelectMany(bytes => bytes), .. new byte[MiB], 1]);
+        Write(
+            "periodic", [.. Random.Bytes(MiB), .. Enumerable.Repeat(cell, 300).SelectMany(bytes => bytes), .. new byte[MiB], 1]);
         Write("plain", Random.Bytes(2 * MiB));
         AssertRestores(() => Rot("periodic", bytes => bytes.Delete(5, 1).Delete(MiB + 500_000, 77).Insert(3 * MiB, [9])));
         AssertRestores(() => Rot("plain", bytes => bytes.Insert(70_000, [1, 2, 3]).FlipBits(Random, 3e-5)));
@@ -80,7 +83,8 @@ public class RepairTests : SetTest
             Write($"{i:0000}", Random.Bytes(Random.Next(300)));
         }
 
-        var found = AssertRestores(() => Array.ForEach(Random.Distinct(100, 3000), i => File.Delete(PathOf($"{i:0000}"))), redundancy: 25);
+        var found = AssertRestores(
+            () => Array.ForEach(Random.Distinct(100, 3000), i => File.Delete(PathOf($"{i:0000}"))), redundancy: 25);
         Assert.Equal(100, found.Files.Count);
     }
 
@@ -88,7 +92,9 @@ public class RepairTests : SetTest
     public void A_whole_tree_comes_back_with_its_names_modes_times_and_links()
     {
         Album(files: 4);
-        Array.ForEach(["-rf", "a\nb", "c:\\d", "写真 📷", "\uFFFD", "\uFF01", "0.txt", "0-", new string('n', 255)], name => Write(name, Random.Bytes(9)));
+        Array.ForEach(
+            ["-rf", "a\nb", "c:\\d", "写真 📷", "\uFFFD", "\uFF01", "0.txt", "0-", new string('n', 255)],
+            name => Write(name, Random.Bytes(9)));
         Shell("mkdir -p e/mpty; : > none; ln -s ../nowhere link; ln -s . loop; chmod 750 1; chmod 444 0/0.jpg; "
             + "touch -d @-5.123456789 none; touch -d @1000 e/mpty");
         var found = AssertRestores(() => Directory.Delete(Root, recursive: true), redundancy: 100);
@@ -173,7 +179,8 @@ public class RepairTests : SetTest
         Rot("0/0.jpg", bytes => bytes.Overwrite(777, [(byte)(bytes[777] ^ 4)]));
         byte[] ruin = Read("film");
         var report = ParitySet.Repair(Set);
-        Assert.Equal((SetStatus.Unrepairable, 0, "0/0.jpg Damaged, film Damaged lost"), (report.Status, report.Margin, Summary(report)));
+        Assert.Equal(
+            (SetStatus.Unrepairable, 0, "0/0.jpg Damaged, film Damaged lost"), (report.Status, report.Margin, Summary(report)));
         Assert.Equal(photo, Read("0/0.jpg"));
         Assert.Equal(ruin, Read("film"));
 
@@ -269,7 +276,8 @@ public class RepairTests : SetTest
         foreach (var random in Seeded.Randoms(60))
         {
             Clear();
-            var files = Enumerable.Range(0, random.Next(2, 9)).ToDictionary(i => $"{i}", i => Write($"{i}", random.Bytes((int)Math.Pow(2, 19 * random.NextDouble()))));
+            var files = Enumerable.Range(0, random.Next(2, 9))
+                .ToDictionary(i => $"{i}", i => Write($"{i}", random.Bytes((int)Math.Pow(2, 19 * random.NextDouble()))));
             ParitySet.Protect(Root, options: new() { Redundancy = random.Next(1, 60), Disk = new FaultyDisk() });
             foreach (string name in files.Keys.Where(_ => random.Next(3) > 0))
             {
@@ -287,7 +295,9 @@ public class RepairTests : SetTest
             var damaged = files.Keys.ToDictionary(name => name, Read);
             string[] lost = [.. ParitySet.Verify(Set).Files.Where(file => file.IsLost).Select(file => file.Path)];
             ParitySet.Repair(Set, new() { Disk = new FaultyDisk(), PiecesInABatch = 5, Memory = 2 * MiB });
-            Assert.All(files, file => Assert.True(Read(file.Key).SequenceEqual(lost.Contains(file.Key) ? damaged[file.Key] : file.Value)));
+            Assert.All(
+                files,
+                file => Assert.True(Read(file.Key).SequenceEqual(lost.Contains(file.Key) ? damaged[file.Key] : file.Value)));
         }
     }
 }

@@ -37,7 +37,8 @@ public abstract class SetTest : IDisposable
     {
         Directory.CreateDirectory(Path.GetDirectoryName(PathOf(name))!);
         File.WriteAllBytes(PathOf(name), bytes);
-        File.SetLastWriteTimeUtc(PathOf(name), new DateTime(2020, 1, 1, 0, 0, 0, DateTimeKind.Utc).AddTicks(++_files * 51_234_567L));
+        File.SetLastWriteTimeUtc(
+            PathOf(name), new DateTime(2020, 1, 1, 0, 0, 0, DateTimeKind.Utc).AddTicks(++_files * 51_234_567L));
         return bytes;
     }
 
@@ -76,10 +77,12 @@ public abstract class SetTest : IDisposable
             return facts.Kind switch
             {
                 EntryKind.Folder => Snapshot(path).Select(line => $"{name}/{line}").Prepend($"{name}/ {facts.Mode}"),
-                EntryKind.File => [$"{name} {facts.Mode} {facts.Modified} {Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path)))[..16]}"],
+                EntryKind.File => [$"{name} {facts.Mode} {facts.Modified} {Hash(File.ReadAllBytes(path))}"],
                 _ => [$"{name} -> {new FileInfo(path).LinkTarget}"],
             };
         })];
+
+        static string Hash(byte[] bytes) => Convert.ToHexString(SHA256.HashData(bytes))[..16];
     }
 
     protected ProtectReport Protect(double redundancy = 10) =>
@@ -87,7 +90,9 @@ public abstract class SetTest : IDisposable
 
     protected ProtectReport Update() => ParitySet.Protect(Root, options: new() { IfExists = ExistingSet.Update });
 
-    /// <summary>Protects the tree, harms it, and checks that verify foretells a repair that brings back all, parity file too.</summary>
+    /// <summary>
+    /// Protects the tree, harms it, and checks that verify foretells a repair that brings back all, parity file too.
+    /// </summary>
     protected SetReport AssertRestores(Action harm, double redundancy = 10)
     {
         Protect(redundancy);

@@ -17,7 +17,8 @@ public class StrangerTests : SetTest
     [InlineData("link")]
     public void A_path_that_is_not_one_plain_name_in_a_listed_folder_is_refused(string path)
     {
-        Entry[] entries = [Made("folder", EntryKind.Folder), Made("link", EntryKind.Link) with { Target = ".." }, Made(path, EntryKind.File)];
+        Entry[] entries =
+            [Made("folder", EntryKind.Folder), Made("link", EntryKind.Link) with { Target = ".." }, Made(path, EntryKind.File)];
         Forge([.. entries.Order(Comparer<Entry>.Create((a, b) => Entry.Compare(a.Path, b.Path)))]);
         Assert.Contains("not allowed", Assert.Throws<UnrecognisedFormatException>(() => ParitySet.Repair(Set)).Message);
         Assert.Equal(["tree.fecp"], HomeFiles);
@@ -59,7 +60,9 @@ public class StrangerTests : SetTest
         foreach (var random in Seeded.Randoms(300))
         {
             Clear();
-            Forge([Made("a", EntryKind.Folder), Made("a/b", EntryKind.File), Made("c", EntryKind.File, size: 70_000)], change: index =>
+            Forge(
+                [Made("a", EntryKind.Folder), Made("a/b", EntryKind.File), Made("c", EntryKind.File, size: 70_000)],
+                change: index =>
                 index.Bytes.Set(random.NextInt64(index.Layout.HashesAt, index.Layout.IndexBytes), (byte)random.Next(256)));
             if (random.Next(3) == 0)
             {
@@ -94,7 +97,8 @@ public class StrangerTests : SetTest
         Assert.Equal(right, File.ReadAllBytes(Set));
     }
 
-    private static Entry Made(string path, EntryKind kind, long size = 0) => new(path, new FileFacts(kind, size, default, 0b111_101_101, 0));
+    private static Entry Made(string path, EntryKind kind, long size = 0) =>
+        new(path, new FileFacts(kind, size, default, 0b111_101_101, 0));
 
     private void Forge(Entry[] list, string name = "tree", Action<SetIndex>? change = null)
     {

@@ -27,7 +27,9 @@ internal sealed class RepairCommand() : FileCommand(
     ];
 
     protected override Task<ExitCode> RunAsync(Session session) =>
-        SetTarget.Of(session.Get(Source)) is (string set, var root) ? RepairSetAsync(session, set, root) : RepairContainerAsync(session);
+        SetTarget.Of(session.Get(Source)) is (string set, var root)
+            ? RepairSetAsync(session, set, root)
+            : RepairContainerAsync(session);
 
     private static async Task<ExitCode> RepairSetAsync(Session session, string set, string? root)
     {

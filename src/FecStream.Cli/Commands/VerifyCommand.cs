@@ -20,7 +20,8 @@ internal sealed class VerifyCommand() : FileCommand(
     {
         if (SetTarget.Of(session.Get(Source)) is (string set, var root))
         {
-            VerifyOptions options = new() { Base = session.Get(Base) ?? root, CheckParity = session.Get(Deep), Erasures = session.Map };
+            VerifyOptions options =
+                new() { Base = session.Get(Base) ?? root, CheckParity = session.Get(Deep), Erasures = session.Map };
             SetReport report = await session.RunOnSetAsync(options, (given, token) => ParitySet.Verify(set, given, token));
             return new SetVerdict(report, set, session.Get(Base)).Verified(session);
         }

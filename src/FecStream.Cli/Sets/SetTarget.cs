@@ -3,7 +3,9 @@ namespace FecStream.Cli;
 /// <summary>Decides whether the TARGET of verify, repair and info is a parity set or a container.</summary>
 internal static class SetTarget
 {
-    /// <summary>The parity file that a target stands for, and what it protects if that was the target; null for a container.</summary>
+    /// <summary>
+    /// The parity file that a target stands for, and what it protects if that was the target; null for a container.
+    /// </summary>
     public static (string Set, string? Base)? Of(string? target)
     {
         if (target is null or "-")
@@ -17,7 +19,8 @@ internal static class SetTarget
             : !isFolder && HasExtension(".fec") ? null
             : File.Exists(beside) ? (beside, target)
             : isFolder ? throw new UsageException(
-                $"there is no '{beside}'. Make it with 'fecstream protect', or name a parity file that lies elsewhere and give --base.")
+                $"there is no '{beside}'. Make it with 'fecstream protect', "
+                + "or name a parity file that lies elsewhere and give --base.")
             : ParitySet.IsParityFile(target) ? (target, null)
             : null;
 

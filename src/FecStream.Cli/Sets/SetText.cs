@@ -8,9 +8,11 @@ internal static class SetText
         $"'{path}': a FecStream parity set, format version {info.FormatVersion}",
         $"  Protects  the {(info.IsFolder ? "folder" : "file")} '{info.Name}'",
         $"  Data      {Words.Size(info.DataBytes)}" + (info.IsFolder
-            ? $" in {Words.Count(info.Files, "file")}, with {Words.Count(info.Folders, "folder")} and {Words.Count(info.Links, "link")}"
+            ? $" in {Words.Count(info.Files, "file")}, "
+                + $"with {Words.Count(info.Folders, "folder")} and {Words.Count(info.Links, "link")}"
             : ""),
-        $"  Parity    {Words.Size(info.StoredBytes)}{Share(info)}: Reed-Solomon {info.DataRows}+{info.ParityRows}, for -r {info.Redundancy}",
+        $"  Parity    {Words.Size(info.StoredBytes)}{Share(info)}: "
+            + $"Reed-Solomon {info.DataRows}+{info.ParityRows}, for -r {info.Redundancy}",
         .. info.Exclude.Select(pattern => $"  Excludes  {pattern}"),
         "",
         "While the parity file is whole, the data is sure to survive any one of these:",
@@ -25,20 +27,27 @@ internal static class SetText
     {
         foreach (FileProblem problem in report.Problems)
         {
-            string verb = problem.Kind == ProblemKind.Damaged ? "Damaged" : problem.Kind == ProblemKind.Special ? "Skipped" : "NOT PROTECTED";
+            string verb = problem.Kind switch
+            {
+                ProblemKind.Damaged => "Damaged",
+                ProblemKind.Special => "Skipped",
+                _ => "NOT PROTECTED",
+            };
             yield return $"{verb}: '{problem.Path}': {problem.Reason}.";
         }
 
         if (report.Set is not ParitySetInfo set)
         {
             yield return $"'{path}' was not written" + (report.Problems.Any(problem => problem.Kind == ProblemKind.Damaged)
-                ? ", as that would make the damage permanent. Run 'fecstream repair' first. If you made the change yourself, touch the file."
+                ? ", as that would make the damage permanent. Run 'fecstream repair' first. "
+                    + "If you made the change yourself, touch the file."
                 : ". Try again, repair the files with the old set, or leave them out with --exclude.");
             yield break;
         }
 
         yield return $"Protected {Words.Count(set.Files, "file")}, {Words.Size(set.DataBytes)}, with '{path}' "
-            + $"({Words.Size(set.StoredBytes)}{Share(set)}). It survives the loss of {Words.Size(Math.Min(set.DataBytes, set.LongestBurst))}.";
+            + $"({Words.Size(set.StoredBytes)}{Share(set)}). "
+            + $"It survives the loss of {Words.Size(Math.Min(set.DataBytes, set.LongestBurst))}.";
         if (report.Changes is (long added, long edited, long deleted))
         {
             yield return $"  {added:N0} added, {edited:N0} edited, {deleted:N0} deleted";

@@ -15,36 +15,43 @@ internal sealed class SetVerdict(SetReport report, string set, string? given)
     public ExitCode Verified(Session session, bool restoreModified = false)
     {
         bool isLost = report.Status == SetStatus.Unrepairable || (restoreModified && Edits.Any(file => !file.IsRestorable));
+        double spare = Math.Floor(Math.Round(100 * report.Margin, 6));
         string headline = isLost ? $"Beyond repair: {Lost(restoreModified)}. Nothing was changed."
             : report.Status == SetStatus.Intact
                 ? $"Intact: {Words.Count(report.FileCount, "file")}, {Words.Size(report.DataBytes)}, and the parity file."
             : _faults.Length == Edits.Length && !report.IsParityDamaged ? "Changed: there are edits, and no damage."
-            : $"Repairable: no data is lost. The worst spot has {Math.Floor(Math.Round(100 * report.Margin, 6))}% of its parity to spare.";
-        bool canRepair = _faults.Any(file => file.IsRestorable && file.Status != FileStatus.Modified) || (report.IsParityDamaged && !isLost);
+            : $"Repairable: no data is lost. The worst spot has {spare}% of its parity to spare.";
+        bool canRepair = _faults.Any(file => file.IsRestorable && file.Status != FileStatus.Modified)
+            || (report.IsParityDamaged && !isLost);
         return Conclude(
             session, isLost ? ExitCode.BeyondRepair : report.Status == SetStatus.Intact ? ExitCode.Success : ExitCode.Repairable,
-            [headline, .. canRepair ? [$"To repair{(isLost ? " the others" : "")}: fecstream repair {Call}"] : Array.Empty<string>()]);
+            canRepair ? [headline, $"To repair{(isLost ? " the others" : "")}: fecstream repair {Call}"] : [headline]);
     }
 
     public ExitCode Repaired(Session session, bool restoreModified, string? destination)
     {
         int restored = _faults.Count(file => file.WasRestored);
         bool isLost = report.Status == SetStatus.Unrepairable || (restoreModified && Edits.Any(file => !file.IsRestorable));
-        bool hasFailed = report.ParityError is not null || _faults.Any(file => file is { IsRestorable: true, WasRestored: false, Error: not null }
-            && (restoreModified || file.Status != FileStatus.Modified));
+        bool hasFailed = report.ParityError is not null
+            || _faults.Any(file => file is { IsRestorable: true, WasRestored: false, Error: not null }
+                && (restoreModified || file.Status != FileStatus.Modified));
         bool differs = restored < _faults.Length || (report.IsParityDamaged && !report.WasParityRestored && destination is null);
         string done = destination is not null ? $"Copied to '{destination}', with {Words.Count(restored, "file")} repaired."
             : restored > 0 || report.WasParityRestored
                 ? $"Repaired {Words.Count(restored, "file")}{(report.WasParityRestored ? " and the parity file" : "")}."
             : differs ? "Nothing was changed."
             : "Intact: there is nothing to repair.";
-        return Conclude(
-            session, isLost ? ExitCode.BeyondRepair : hasFailed ? ExitCode.InputOutput : differs ? ExitCode.Repairable : ExitCode.Success,
-            [isLost ? $"Beyond repair: {Lost(restoreModified)}. {done}" : done]);
+        ExitCode code = isLost ? ExitCode.BeyondRepair
+            : hasFailed ? ExitCode.InputOutput
+            : differs ? ExitCode.Repairable
+            : ExitCode.Success;
+        return Conclude(session, code, [isLost ? $"Beyond repair: {Lost(restoreModified)}. {done}" : done]);
     }
 
     private static string Quoted(string path) =>
-        path.All(character => char.IsLetterOrDigit(character) || "._/-".Contains(character)) ? path : $"'{path.Replace("'", @"'\''")}'";
+        path.All(character => char.IsLetterOrDigit(character) || "._/-".Contains(character))
+            ? path
+            : $"'{path.Replace("'", @"'\''")}'";
 
     private static string Line(FileReport file)
     {
@@ -79,10 +86,13 @@ internal sealed class SetVerdict(SetReport report, string set, string? given)
     {
         int added = report.Files.Count - _faults.Length;
         IEnumerable<string> lines = report.Files.Take(_faults.Length + MostNewFilesShown).Select(Line);
-        List<string> rest = added > MostNewFilesShown ? [$"  and {added - MostNewFilesShown:N0} more new files; --json lists them"] : [];
+        List<string> rest = added > MostNewFilesShown
+            ? [$"  and {added - MostNewFilesShown:N0} more new files; --json lists them"]
+            : [];
         if (report.IsParityDamaged)
         {
-            rest.Add($"  damaged     the parity file{(report.WasParityRestored ? "  (repaired)" : report.ParityError is string error ? $"  ({error})" : "")}");
+            string? note = report.WasParityRestored ? "repaired" : report.ParityError;
+            rest.Add($"  damaged     the parity file{(note is null ? "" : $"  ({note})")}");
         }
 
         rest.AddRange(summary);
@@ -98,7 +108,10 @@ internal sealed class SetVerdict(SetReport report, string set, string? given)
 
         if (Edits.Length + added > 0 && report.Status != SetStatus.Unrepairable)
         {
-            rest.Add($"To accept the changes: fecstream protect {Quoted(Path.GetRelativePath(".", report.Base))} -o {Quoted(set)} --update");
+            string path = Path.GetRelativePath(".", report.Base), output = ParitySet.PathFor(path) == set
+                ? ""
+                : $" -o {Quoted(set)}";
+            rest.Add($"To accept the changes: fecstream protect {Quoted(path)}{output} --update");
         }
 
         return lines.Concat(rest);

@@ -2,7 +2,9 @@ using System.IO.Hashing;
 
 namespace FecStream.Files;
 
-/// <summary>Two uses of the fact that a CRC is linear: sliding it along a file, and reading the place of a wrong bit from it.</summary>
+/// <summary>
+/// Two uses of the fact that a CRC is linear: sliding it along a file, and reading the place of a wrong bit from it.
+/// </summary>
 internal static class CellCrc
 {
     private const uint Polynomial = 0xEDB88320;

@@ -70,23 +70,20 @@ internal sealed class CellLedger(string? scratchFolder) : IDisposable
     {
         Span<byte> patch = stackalloc byte[Cell.Size + (2 * RunHeader)];
         int length = 0;
-        for (int at = right.CommonPrefixLength(asRead), end; at < Cell.Size; at = end + right[end..].CommonPrefixLength(asRead[end..]))
+        for (int at = right.CommonPrefixLength(asRead); at < Cell.Size;)
         {
-            end = asRead.IsEmpty ? Cell.Size : EndOfRun(right, asRead, at);
+            int end = asRead.IsEmpty ? Cell.Size : EndOfRun(right, asRead, at);
             BinaryPrimitives.WriteInt32LittleEndian(patch[length..], (at << 16) | (end - at));
             right[at..end].CopyTo(patch[(length + RunHeader)..]);
             length += RunHeader + end - at;
-            if (end == Cell.Size)
-            {
-                break;
-            }
+            at = end == Cell.Size ? end : end + right[end..].CommonPrefixLength(asRead[end..]);
         }
 
         this[cell] = length == 0 ? Sound : (_patches.Append(patch[..length]) << 13) | (uint)length;
     }
 
-    /// <summary>The bytes that a patch holds.</summary>
-    public static int SizeOf(long state) => state > 0 ? (int)(state & 0x1FFF) : 0;
+    /// <summary>About how many bytes were wrong in the solved cells of a range.</summary>
+    public long PatchedBytes((long First, long End) cells) => Marked(cells).Sum(marked => (long)SizeOf(marked.State));
 
     /// <summary>Patches a buffer that holds any part of the cells laid end to end.</summary>
     public void Apply(long position, Span<byte> buffer)
@@ -117,6 +114,9 @@ internal sealed class CellLedger(string? scratchFolder) : IDisposable
         _patches.Dispose();
         Shifts.Dispose();
     }
+
+    // A state is where its patch lies, and in its low 13 bits how long that is.
+    private static int SizeOf(long state) => state > 0 ? (int)(state & 0x1FFF) : 0;
 
     private static int EndOfRun(ReadOnlySpan<byte> right, ReadOnlySpan<byte> asRead, int at)
     {

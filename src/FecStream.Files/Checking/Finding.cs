@@ -15,7 +15,9 @@ internal sealed class Finding(Entry entry, FileStatus status)
     /// <summary>The hash of the source's first bytes, as many as the entry has, with zeroes for any that it lacks.</summary>
     public ContentHash HashAsFound { get; set; }
 
-    /// <summary>For a large file, the term of its last piece as it was confirmed, if that is short and so has no checksum.</summary>
+    /// <summary>
+    /// For a large file, the term of its last piece as it was confirmed, if that is short and so has no checksum.
+    /// </summary>
     public ContentHash TailTerm { get; set; }
 
     public bool IsRestorable { get; set; }

@@ -34,8 +34,8 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
             marked.AddRange(slot < read[row].States.Length && read[row].States[slot] != CellLedger.Sound ? [row] : []);
         }
 
-        LadderResult result = DecodingLadder.Climb(
-            band.Code, new ReceivedRows(rows, _states, _flags, row => Passes(row, rows[row].Span)) { Cancellation = state.Work.Token });
+        ReceivedRows received = new(rows, _states, _flags, row => Passes(row, rows[row].Span));
+        LadderResult result = DecodingLadder.Climb(band.Code, received with { Cancellation = state.Work.Token });
         bool isSolved = result.Solved;
         foreach (int row in marked.Where(row => row < _layout.DataRows))
         {

@@ -60,8 +60,10 @@ internal sealed class RenameSearch(SetState state)
 
         static ulong[] Keys(Entry file, ContentHash hash)
         {
-            ulong withTime = SplitMix.Mix(SplitMix.Mix(hash.First + (ulong)file.Facts.Modified.Seconds) + (ulong)file.Facts.Modified.Nanoseconds);
-            return [SplitMix.Mix(withTime + (ulong)string.GetHashCode(Path.GetFileName(file.Path.AsSpan()))), withTime, hash.First];
+            (long seconds, int nanoseconds) = file.Facts.Modified;
+            ulong withTime = SplitMix.Mix(SplitMix.Mix(hash.First + (ulong)seconds) + (ulong)nanoseconds);
+            ulong withName = SplitMix.Mix(withTime + (ulong)string.GetHashCode(Path.GetFileName(file.Path.AsSpan())));
+            return [withName, withTime, hash.First];
         }
     }
 
@@ -97,11 +99,13 @@ internal sealed class RenameSearch(SetState state)
                 {
                     if (finder.Find(file, at, Math.Min(at + reach, last + 1)) is (long cell, _))
                     {
-                        owners.Add(state.Findings[state.Index.Entries.Overlapping(cell * Cell.Size, (cell * Cell.Size) + 1)[0].Number]);
+                        Entry owner = state.Index.Entries.Overlapping(cell * Cell.Size, (cell + 1) * Cell.Size)[0];
+                        owners.Add(state.Findings[owner.Number]);
                     }
                 }
             });
-            if (owners.Where(owner => owner.Present is null).CountBy(owner => owner).OrderByDescending(votes => votes.Value).FirstOrDefault().Key is Finding best)
+            owners.RemoveAll(owner => owner.Present is not null);
+            if (owners.MaxBy(owner => owners.Count(other => other == owner)) is Finding best)
             {
                 Adopt(best, stranger);
             }

@@ -12,7 +12,8 @@ internal sealed class SetState : IDisposable
     {
         (Work, Tree, Parity, _erasures) = (work, tree, parity, erasures?.Erasures ?? []);
         Ledger = new CellLedger(work.ScratchFolder);
-        Reader = new DataReader(work.Disk, entry => Findings.TryGetValue(entry.Number, out Finding? found) ? found.Source : InPlace(entry));
+        Reader = new DataReader(
+            work.Disk, entry => Findings.TryGetValue(entry.Number, out Finding? found) ? found.Source : InPlace(entry));
     }
 
     public Work Work { get; }

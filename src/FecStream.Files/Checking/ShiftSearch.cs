@@ -9,7 +9,9 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
     private readonly long _length = finding.Present!.Size;
     private readonly byte[] _cell = new byte[Cell.Size];
 
-    /// <summary>Searches the files for which it may pay. Damage in place is far more common, and parity mends it sooner.</summary>
+    /// <summary>
+    /// Searches the files for which it may pay. Damage in place is far more common, and parity mends it sooner.
+    /// </summary>
     public static void Run(SetState state)
     {
         List<Finding> files = state.InOrder.FindAll(finding => finding.Source.Path is not null && BadCells(finding) > 0);

@@ -19,7 +19,8 @@ internal sealed class Solver(SetState state, bool checkParity)
         int[] groups = [.. Enumerable.Range(0, _layout.Groups).Where(group => damaged[group])];
         state.Work.Begin(SetPhase.Solving, (long)groups.Length * _layout.Rows * Cell.Size);
         long memory = state.Work.Memory;
-        memory = Math.Max(memory - (BytesForAFinding * (state.Findings.Count + state.Strangers.Count)), Math.Min(memory, LeastBand));
+        memory =
+            Math.Max(memory - (BytesForAFinding * (state.Findings.Count + state.Strangers.Count)), Math.Min(memory, LeastBand));
         Band? band = groups.Length == 0 ? null : new(_layout, memory, groups[^1] - groups[0] + 1);
         for (int next = 0, end; next < groups.Length; next = end)
         {
@@ -96,7 +97,8 @@ internal sealed class Solver(SetState state, bool checkParity)
         byte[] buffer = new byte[Math.Min(Chunks.Bytes, end)];
         foreach (long at in state.SuspectPieces(finding).Select(piece => piece / Chunks.Cells * Chunks.Bytes).Distinct())
         {
-            (ContentHash before, ContentHash after) = Terms(finding.Entry, at, buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - at)));
+            (ContentHash before, ContentHash after) =
+                Terms(finding.Entry, at, buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - at)));
             change += after - before;
         }
 

@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace FecStream.Files;
 
-/// <summary>The first step of a check: compares the tree with the list, and reads all the files and all the parity once.</summary>
+/// <summary>
+/// The first step of a check: compares the tree with the list, and reads all the files and all the parity once.
+/// </summary>
 internal sealed class Survey(SetState state, string setPath)
 {
     private readonly ConcurrentDictionary<int, string> _readErrors = [];
@@ -42,7 +44,9 @@ internal sealed class Survey(SetState state, string setPath)
 
             last?.IsImplied = last.Status == FileStatus.Missing && Entry.IsInside(recorded.Path, last.Entry.Path);
             FileProblem? own = problems.Remove(recorded.Path, out FileProblem? problem) ? problem : null;
-            blocked = own?.Kind == ProblemKind.Unreadable ? own : blocked is not null && Entry.IsInside(recorded.Path, blocked.Path) ? blocked : null;
+            blocked = own?.Kind == ProblemKind.Unreadable ? own
+                : blocked is not null && Entry.IsInside(recorded.Path, blocked.Path) ? blocked
+                : null;
             last = now?.Kind == recorded.Kind && now.Target == recorded.Target ? null
                 : blocked is not null ? new Finding(recorded, FileStatus.Unreadable) { Error = blocked.Reason }
                 : new Finding(recorded, now is null && own is null ? FileStatus.Missing : FileStatus.Modified);
@@ -111,7 +115,8 @@ internal sealed class Survey(SetState state, string setPath)
         }
         else if (error is not null || now.Size != file.Size || hash != state.Index.HashOf(file))
         {
-            FileStatus status = !now.Modified.StandsFor(file.Facts.Modified) && (error is null || now.Size != file.Size || CanOpen(file))
+            FileStatus status = !now.Modified.StandsFor(file.Facts.Modified)
+                && (error is null || now.Size != file.Size || CanOpen(file))
                 ? FileStatus.Modified
                 : error is null ? FileStatus.Damaged : FileStatus.Unreadable;
             state.Findings[file.Number] = new Finding(file, status)
@@ -124,5 +129,6 @@ internal sealed class Survey(SetState state, string setPath)
         }
     }
 
-    private bool CanOpen(Entry file) => FileErrors.Try(() => Disk.Open(state.Tree.PathOf(file.Path), FileAccess.Read).Dispose()) is null;
+    private bool CanOpen(Entry file) =>
+        FileErrors.Try(() => Disk.Open(state.Tree.PathOf(file.Path), FileAccess.Read).Dispose()) is null;
 }

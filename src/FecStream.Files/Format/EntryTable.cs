@@ -92,7 +92,8 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
         {
             ReadOnlySpan<byte> name = names.AsSpan((int)(records[i].NameAt - records[0].NameAt), records[i].NameLength);
             int cut = name.IndexOf((byte)0);
-            entries.Add(new Entry(Encoding.UTF8.GetString(name[..cut]), records[i].Facts, Encoding.UTF8.GetString(name[(cut + 1)..]))
+            entries.Add(
+                new Entry(Encoding.UTF8.GetString(name[..cut]), records[i].Facts, Encoding.UTF8.GetString(name[(cut + 1)..]))
             {
                 Number = first + i,
                 Offset = records[i].Offset,

@@ -26,7 +26,8 @@ internal sealed class IndexReader(SafeFileHandle file, Disk disk, SetLabel label
             RowState[] states = [.. pages.Select((page, row) => Read(page, rows.Rows[row].Span))];
             bool isClean = Array.TrueForAll(states, state => state == RowState.Intact);
             IsDamaged |= !isClean;
-            ReceivedRows received = new(rows.Rows, states, new BitArray?[code.Rows], row => Passes(pages[row], rows.Rows[row].Span));
+            ReceivedRows received =
+                new(rows.Rows, states, new BitArray?[code.Rows], row => Passes(pages[row], rows.Rows[row].Span));
             if (!isClean && !DecodingLadder.Climb(code, received).Solved)
             {
                 return false;

@@ -36,7 +36,8 @@ internal sealed class PageFinder(SafeFileHandle file, Disk disk, CancellationTok
         {
             cancellationToken.ThrowIfCancellationRequested();
             disk.ReadAround(file, _buffer, from);
-            for (int at = 0; ByteRows.IndexOfTwoInFour(_buffer.AsSpan(at..(places + 3)), PageHeader.Mark) is >= 0 and int skipped; at++)
+            ReadOnlySpan<byte> starts = _buffer.AsSpan(0, places + 3);
+            for (int at = 0; ByteRows.IndexOfTwoInFour(starts[at..], PageHeader.Mark) is >= 0 and int skipped; at++)
             {
                 at += skipped;
                 _buffer.AsSpan(at, PageHeader.Size).CopyTo(_header);
@@ -61,6 +62,8 @@ internal sealed class PageFinder(SafeFileHandle file, Disk disk, CancellationTok
 
         string? unsupported = PageHeader.FindUnsupported(_header);
         Unsupported ??= unsupported;
-        return unsupported is null && PageHeader.Read(_header) is PageHeader header ? new FoundPage(header, position, !clean) : null;
+        return unsupported is null && PageHeader.Read(_header) is PageHeader header
+            ? new FoundPage(header, position, !clean)
+            : null;
     }
 }

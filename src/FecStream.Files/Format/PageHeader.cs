@@ -29,7 +29,8 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
     /// <summary>Where in its page the header lies. The end of the payload comes before it, and the start after it.</summary>
     public int Rotation => RotationOf(Label.Layout, Page);
 
-    public static int RotationOf(SetLayout layout, long page) => StripeLayout.RotationOf((int)(page / layout.IndexGroups), Payload);
+    public static int RotationOf(SetLayout layout, long page) =>
+        StripeLayout.RotationOf((int)(page / layout.IndexGroups), Payload);
 
     /// <summary>Names what a sound header uses that this version does not know; null if it knows all of it.</summary>
     public static string? FindUnsupported(ReadOnlySpan<byte> header) =>
@@ -43,7 +44,8 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
             (int)LittleEndian.Read(header[32..36]), LittleEndian.Read(header[36..41]), header[41]);
         long page = LittleEndian.Read(header[PageAt..ChecksumAt]);
         return layout.IsValid && page < layout.IndexPages
-            ? new PageHeader(new(Digest.Read(header[DigestAt..]), layout), page, (uint)LittleEndian.Read(header[ChecksumAt..ParityAt]))
+            ? new PageHeader(
+                new(Digest.Read(header[DigestAt..]), layout), page, (uint)LittleEndian.Read(header[ChecksumAt..ParityAt]))
             : null;
     }
 

@@ -34,8 +34,7 @@ internal sealed class ParityFile : IDisposable
             {
                 // A header can claim any size, so nothing is done for one whose index could not fit into the file.
                 if (tried.Add(found.Header.Label) && found.Header.Label.Layout.IndexBytes <= finder.Length
-                    && TryOpen(file, disk, new PageMap(finder, found, scratchFolder), found.Header.Label, scratchFolder, cancellationToken)
-                        is ParityFile parity)
+                    && TryOpen(file, disk, finder, found, scratchFolder, cancellationToken) is ParityFile parity)
                 {
                     return parity;
                 }
@@ -66,7 +65,8 @@ internal sealed class ParityFile : IDisposable
             // Between two pages that are out of line, each cell is in line with one or the other.
             long shift = _places[page].Shift, nextShift = page + 1 < layout.IndexPages ? _places[page + 1].Shift : shift;
             Span<byte> run = cells.Slice(skipped * Cell.Size, count * Cell.Size);
-            _disk.ReadAround(_file, run, offset + shift, (at, length, error) => onHole?.Invoke((skipped * Cell.Size) + at, length, error));
+            _disk.ReadAround(
+                _file, run, offset + shift, (at, length, error) => onHole?.Invoke((skipped * Cell.Size) + at, length, error));
             for (int i = 0; i < count && nextShift != shift; i++)
             {
                 Span<byte> cell = run.Slice(i * Cell.Size, Cell.Size);
@@ -86,8 +86,10 @@ internal sealed class ParityFile : IDisposable
     }
 
     private static ParityFile? TryOpen(
-        SafeFileHandle file, Disk disk, PageMap places, SetLabel label, string? scratchFolder, CancellationToken cancellationToken)
+        SafeFileHandle file, Disk disk, PageFinder finder, FoundPage first, string? scratchFolder,
+        CancellationToken cancellationToken)
     {
+        (SetLabel label, PageMap places) = (first.Header.Label, new(finder, first, scratchFolder));
         (Scratch bytes, EntryTable entries) = (new(scratchFolder), new(scratchFolder));
         ParityFile? parity = null;
         try

@@ -66,7 +66,8 @@ internal sealed record SetLayout(long DataCells, int Groups, int ParityRows, int
         }
 
         best = best! with { IndexBytes = best.ListAt + listBytes };
-        return best with { IndexParity = Math.Max(FewestIndexParity, (int)Math.Ceiling(best.IndexRows * (1 + (redundancy / 100)))) };
+        int indexParity = (int)Math.Ceiling(best.IndexRows * (1 + (redundancy / 100)));
+        return best with { IndexParity = Math.Max(FewestIndexParity, indexParity) };
     }
 
     /// <summary>The first cell of a row. A data row may end early, or be empty, and is then zeroes.</summary>

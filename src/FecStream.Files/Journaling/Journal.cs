@@ -2,7 +2,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Makes writing into a file safe to kill. Each batch of writes is on the disk here before the file is touched.</summary>
+/// <summary>
+/// Makes writing into a file safe to kill. Each batch of writes is on the disk here before the file is touched.
+/// </summary>
 /// <remarks>
 /// After each batch the file gets its recorded time back, so between batches it is a file with less rot than before and needs
 /// no journal. A batch that was cut short is finished by the next run, unless the file shows that someone else has written to it.
@@ -149,7 +151,8 @@ internal sealed class Journal(Work work, Tree tree, ParityFile parity, string se
 
     private bool Explains(JournalFile journal, JournalBatch batch, Entry entry)
     {
-        if (tree.ObstacleOnTheWayTo(entry.Path) is not null || FileFacts.Of(tree.PathOf(entry.Path)) is not { Kind: EntryKind.File } now
+        if (tree.ObstacleOnTheWayTo(entry.Path) is not null
+            || FileFacts.Of(tree.PathOf(entry.Path)) is not { Kind: EntryKind.File } now
             || now.Size < Math.Min(batch.OldLength, entry.Size) || now.Size > Math.Max(batch.OldLength, entry.Size))
         {
             return false;

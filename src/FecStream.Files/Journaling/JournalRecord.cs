@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace FecStream.Files;
 
-/// <summary>One piece of a file that is about to be written: its number, a checksum of each sector as it is, and its new bytes.</summary>
+/// <summary>
+/// One piece of a file that is about to be written: its number, a checksum of each sector as it is, and its new bytes.
+/// </summary>
 internal readonly ref struct JournalRecord(Span<byte> bytes)
 {
     public const int Size = ContentAt + Cell.Size;
@@ -40,7 +42,8 @@ internal readonly ref struct JournalRecord(Span<byte> bytes)
         for (int at = 0; at < present.Length; at += Sector)
         {
             ReadOnlySpan<byte> sector = present[at..Math.Min(present.Length, at + Sector)];
-            if (!_bytes[(ContentAt + at)..].StartsWith(sector) && Cell.Check(sector) != BinaryPrimitives.ReadUInt32LittleEndian(CheckOf(at)))
+            if (!_bytes[(ContentAt + at)..].StartsWith(sector)
+                && Cell.Check(sector) != BinaryPrimitives.ReadUInt32LittleEndian(CheckOf(at)))
             {
                 return false;
             }

@@ -10,7 +10,9 @@ internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, Pendin
     private readonly SetLayout _layout = index.Layout;
     private readonly ConcurrentDictionary<int, FileProblem> _problems = [];
 
-    /// <summary>Returns the files that could not be read or did not hold still. If there are any, the result is worthless.</summary>
+    /// <summary>
+    /// Returns the files that could not be read or did not hold still. If there are any, the result is worthless.
+    /// </summary>
     public List<FileProblem> Build()
     {
         work.Begin(SetPhase.Protecting, _layout.DataCells * Cell.Size);

@@ -24,7 +24,9 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
 
         using ParityFile? old = exists && options.IfExists == ExistingSet.Update ? OpenOld() : null;
         using IDisposable? replaced =
-            exists && old is null ? FileErrors.Guard("replace", $"'{setPath}'", () => LockedFile.Open(setPath, alone: true)) : null;
+            exists && old is null
+                ? FileErrors.Guard("replace", $"'{setPath}'", () => LockedFile.Open(setPath, alone: true))
+                : null;
         SetPreface preface = Preface(old?.Index.Preface);
         for (int attempt = 1; ; attempt++)
         {
@@ -52,7 +54,9 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
     // The old parity may be all that can mend a file that has become unreadable.
     private static bool WouldLoseProtection(ParityFile? old, bool replaces, List<FileProblem> problems)
     {
-        string[] paths = [.. problems.Where(problem => problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed).Select(problem => problem.Path)];
+        string[] paths = [.. problems
+            .Where(problem => problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed)
+            .Select(problem => problem.Path)];
         return old is null ? replaces && paths.Length > 0 : UpdateCheck.AnyIsIn(old.Index, paths);
     }
 
@@ -63,7 +67,8 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
         {
             if (old.Index.Preface.IsFolder != tree.IsFolder)
             {
-                throw new ArgumentException($"'{setPath}' protects a {(tree.IsFolder ? "file" : "folder")}, so it is another set.");
+                throw new ArgumentException(
+                    $"'{setPath}' protects a {(tree.IsFolder ? "file" : "folder")}, so it is another set.");
             }
 
             // A file that a killed repair was writing has a new time, and would pass for an edit.
@@ -119,7 +124,8 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
         }
     }
 
-    private ProtectReport Commit(PendingSet output, SetIndex index, ParityFile? old, IDisposable? replaced, List<FileProblem> problems)
+    private ProtectReport Commit(
+        PendingSet output, SetIndex index, ParityFile? old, IDisposable? replaced, List<FileProblem> problems)
     {
         UpdateCheck? check = old is null ? null : new(old.Index, index);
         if (check?.Rot.Count > 0)

@@ -30,7 +30,8 @@ internal sealed class UpdateCheck
         foreach ((Entry? before, Entry? now) in gone.Count > 0 ? Files(old, current) : [])
         {
             NoteIf(
-                before is null && gone.TryGetValue(Key(now!), out List<ContentHash>? hashes) && !hashes.Contains(current.HashOf(now!)),
+                before is null && gone.TryGetValue(Key(now!), out List<ContentHash>? hashes)
+                    && !hashes.Contains(current.HashOf(now!)),
                 now!, "it has the size and time of a file that is gone, but not its content");
         }
 

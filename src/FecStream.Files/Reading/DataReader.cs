@@ -9,7 +9,9 @@ namespace FecStream.Files;
 /// <param name="Error">Why, if it is not just that the file is short, missing or flagged.</param>
 internal readonly record struct Hole(Entry Entry, ByteRange Range, Exception? Error);
 
-/// <summary>Reads the files of a set as if they were laid end to end. What cannot be read is zeroes, and is told as a hole.</summary>
+/// <summary>
+/// Reads the files of a set as if they were laid end to end. What cannot be read is zeroes, and is told as a hole.
+/// </summary>
 internal sealed class DataReader(Disk disk, Func<Entry, FileSource> sourceOf)
 {
     /// <summary>Fills a buffer from the given files, which are all that have bytes in it.</summary>

@@ -8,7 +8,9 @@ internal sealed record FileSource(string? Path)
 {
     public static FileSource None { get; } = new(Path: null);
 
-    /// <summary>For each cell of the set, how far it lies from its place in its file; null if none of this file's has moved.</summary>
+    /// <summary>
+    /// For each cell of the set, how far it lies from its place in its file; null if none of this file's has moved.
+    /// </summary>
     public Scratch? Shifts { get; init; }
 
     /// <summary>The same for the bytes after the file's last whole cell.</summary>

@@ -35,10 +35,12 @@ internal sealed class Copier
         _state.Work.Begin(SetPhase.Repairing, _state.Index.Entries.DataBytes);
         FileErrors.Guard("create", $"'{_target.Folder}'", () => _writer.CreateRoot(_state.Index.Preface));
         IEnumerable<Entry> all = _state.Index.Entries.All;
-        foreach (Entry entry in all.Where(entry => entry.Kind != EntryKind.Link).Concat(all.Where(entry => entry.Kind == EntryKind.Link)))
+        IEnumerable<Entry> links = all.Where(entry => entry.Kind == EntryKind.Link);
+        foreach (Entry entry in all.Where(entry => entry.Kind != EntryKind.Link).Concat(links))
         {
             Finding? finding = _state.Findings.GetValueOrDefault(entry.Number);
-            bool keepsEdit = finding is { Status: FileStatus.Modified, Present: not null } && !(_options.RestoreModified && finding.IsRestorable);
+            bool keepsEdit = finding is { Status: FileStatus.Modified, Present: not null }
+                && !(_options.RestoreModified && finding.IsRestorable);
             if (keepsEdit)
             {
                 Guard(entry, () => _writer.CopyFile(finding!.Source.Path!, finding.Present!, _options.Overwrite));

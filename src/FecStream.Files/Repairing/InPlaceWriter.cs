@@ -75,7 +75,8 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
     private IEnumerable<long> Order() => finding.Source.Shifts is null || !_entry.IsAligned
         ? state.SuspectPieces(finding)
         : state.SuspectPieces(finding).Where(piece => ShiftOf(piece) > 0)
-            .Concat(Enumerable.Sequence(Cell.CountFor(_entry.Size) - 1, 0, -1).Where(piece => ShiftOf(piece) <= 0 && Changes(piece)));
+            .Concat(
+                Enumerable.Sequence(Cell.CountFor(_entry.Size) - 1, 0, -1).Where(piece => ShiftOf(piece) <= 0 && Changes(piece)));
 
     private long ShiftOf(long piece) => _entry.Cells.First + piece < _entry.WholeCells.End
         ? state.Ledger.Shifts.Get<long>(_entry.Cells.First + piece)
@@ -90,7 +91,8 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
         foreach (long piece in Order())
         {
             long source = (piece * Cell.Size) + ShiftOf(piece);
-            if (written.Get<bool>(Math.Max(0, source) / Cell.Size) || written.Get<bool>(Math.Max(0, source + Cell.Size - 1) / Cell.Size))
+            if (written.Get<bool>(Math.Max(0, source) / Cell.Size)
+                || written.Get<bool>(Math.Max(0, source + Cell.Size - 1) / Cell.Size))
             {
                 return true;
             }

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace FecStream.Files;
 
-/// <summary>Puts right, where they lie, the entries whose content is confirmed. One that fails does not stop the others.</summary>
+/// <summary>
+/// Puts right, where they lie, the entries whose content is confirmed. One that fails does not stop the others.
+/// </summary>
 internal sealed class Restorer(SetState state, Journal journal, bool restoreModified)
 {
     private const int LongestName = 255;
@@ -13,10 +15,12 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
     public void Run()
     {
         List<Finding> all = state.InOrder;
-        List<Finding> work = all.FindAll(finding => finding.IsRestorable && (restoreModified || finding.Status != FileStatus.Modified));
+        List<Finding> work =
+            all.FindAll(finding => finding.IsRestorable && (restoreModified || finding.Status != FileStatus.Modified));
 
         // If every byte is lost, the disk is not mounted or the base is wrong, and empty folders would only mislead.
-        long lost = all.Where(finding => finding is { IsRestorable: false, Status: FileStatus.Missing }).Sum(finding => finding.Entry.Size);
+        long lost = all.Where(finding => finding is { IsRestorable: false, Status: FileStatus.Missing })
+            .Sum(finding => finding.Entry.Size);
         if (work.Count == 0 || (lost > 0 && lost == state.Index.Entries.DataBytes))
         {
             return;
@@ -26,11 +30,12 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
         // write through them.
         HashSet<string> taken = [];
         HashSet<Finding> renamed = [.. work.Where(finding => WasRenamed(finding) && taken.Add(finding.Present!.Path))];
-        HashSet<Finding> inPlace = [.. work.Where(finding => renamed.Contains(finding) || finding is { Present: not null, IsElsewhere: false })];
+        HashSet<Finding> inPlace =
+            [.. work.Where(finding => renamed.Contains(finding) || finding is { Present: not null, IsElsewhere: false })];
         state.Work.Begin(SetPhase.Repairing, work.Sum(finding =>
             inPlace.Contains(finding) ? state.SuspectPieces(finding).LongCount() * Cell.Size : finding.Entry.Size));
         FileErrors.Guard("create", $"'{state.Tree.Folder}'", () => _writer.CreateRoot(state.Index.Preface));
-        foreach (Finding finding in work.OrderBy(finding => finding.Entry.Kind == EntryKind.Link ? 2 : inPlace.Contains(finding) ? 1 : 0))
+        foreach (Finding finding in work.OrderBy(finding => (finding.Entry.Kind == EntryKind.Link, inPlace.Contains(finding))))
         {
             // What lies under a folder that the user has replaced is theirs too.
             if (restoreModified || !IsUnderSomethingElse(finding))
@@ -50,13 +55,14 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
 
     private bool IsUnderSomethingElse(Finding finding) =>
         finding.Status == FileStatus.Missing && FileErrors.Try(() => _writer.PathOf(finding.Entry.Path)) is not null
-        && state.Tree.ObstacleOnTheWayTo(finding.Entry.Path) is string obstacle && FileFacts.Of(state.Tree.PathOf(obstacle)) is not null;
+        && state.Tree.ObstacleOnTheWayTo(finding.Entry.Path) is string obstacle
+        && FileFacts.Of(state.Tree.PathOf(obstacle)) is not null;
 
     // Any other new file with like content may be the user's own version, so it is only read.
     private bool WasRenamed(Finding finding) =>
         finding.IsElsewhere && finding.Present!.Facts.Modified.StandsFor(finding.Entry.Facts.Modified)
         && (finding.HashAsFound == state.Index.HashOf(finding.Entry)
-            || 4 * state.Ledger.Marked(finding.Entry.Cells).Sum(marked => (long)CellLedger.SizeOf(marked.State)) <= finding.Entry.Size);
+            || state.Ledger.PatchedBytes(finding.Entry.Cells) <= finding.Entry.Size / 4);
 
     private void Restore(Finding finding, bool inPlace)
     {

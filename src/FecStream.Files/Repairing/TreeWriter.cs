@@ -2,7 +2,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Makes files, folders and links in a tree. Each takes its name only when it is whole, and never through a link.</summary>
+/// <summary>
+/// Makes files, folders and links in a tree. Each takes its name only when it is whole, and never through a link.
+/// </summary>
 internal sealed class TreeWriter(Work work, Tree tree)
 {
     private readonly Disk _disk = work.Disk;

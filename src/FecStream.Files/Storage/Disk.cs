@@ -105,7 +105,8 @@ internal class Disk
     public virtual void Flush(SafeFileHandle file) => Change(() => RandomAccess.FlushToDisk(file));
 
     /// <summary>Makes the names in a folder, or all that was written to its file system, survive a power cut.</summary>
-    public virtual void FlushFolder(string folder, bool wholeFileSystem = false) => Change(() => Libc.FlushFolder(folder, wholeFileSystem));
+    public virtual void FlushFolder(string folder, bool wholeFileSystem = false) =>
+        Change(() => Libc.FlushFolder(folder, wholeFileSystem));
 
     public void Move(string from, string to, bool overwrite) => Change(() => File.Move(from, to, overwrite));
 
@@ -153,7 +154,8 @@ internal class Disk
     /// <summary>Opens a file to read and write. If it is made by that, only its owner can read it.</summary>
     public static SafeFileHandle OpenPrivate(string path, FileMode mode, FileShare share, FileOptions options = default)
     {
-        FileStreamOptions how = new() { Mode = mode, Access = FileAccess.ReadWrite, Share = share, Options = options, BufferSize = 0 };
+        FileStreamOptions how =
+            new() { Mode = mode, Access = FileAccess.ReadWrite, Share = share, Options = options, BufferSize = 0 };
         if (!OperatingSystem.IsWindows())
         {
             how.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;

@@ -24,7 +24,9 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
 
     public DateTime ToDateTime() => DateTime.UnixEpoch.AddTicks((Seconds * TimeSpan.TicksPerSecond) + (Nanoseconds / 100));
 
-    /// <summary>Whether this is a recorded time as a coarser file system or copying tool keeps it. FAT has steps of 2 s.</summary>
+    /// <summary>
+    /// Whether this is a recorded time as a coarser file system or copying tool keeps it. FAT has steps of 2 s.
+    /// </summary>
     public bool StandsFor(FileTime recorded)
     {
         long gap = Seconds >= recorded.Seconds - 2 && Seconds <= recorded.Seconds + 2

@@ -2,7 +2,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Opens files with the lock that keeps two runs on one set apart. The lock ends with the handle, or the process.</summary>
+/// <summary>
+/// Opens files with the lock that keeps two runs on one set apart. The lock ends with the handle, or the process.
+/// </summary>
 internal static class LockedFile
 {
     /// <summary>Opens a parity file: beside other readers, or alone.</summary>

@@ -16,7 +16,8 @@ internal static class OwnFiles
     public static string Journal(string setName) => $"{Prefix}{Key(setName)}.journal";
 
     public static bool IsOne(string name) =>
-        name.Length == Prefix.Length + 24 && name.StartsWith(Prefix, StringComparison.Ordinal) && name[^8..] is ".partial" or ".journal";
+        name.Length == Prefix.Length + 24 && name.StartsWith(Prefix, StringComparison.Ordinal)
+            && name[^8..] is ".partial" or ".journal";
 
     private static string Key(string text) => $"{XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(text)):x16}";
 }

@@ -1,6 +1,8 @@
 namespace FecStream.Files;
 
-/// <summary>A folder, or a single file, as it is on the disk now. Its own path may lead through links; nothing inside it does.</summary>
+/// <summary>
+/// A folder, or a single file, as it is on the disk now. Its own path may lead through links; nothing inside it does.
+/// </summary>
 /// <param name="Root">Its full path, with every link followed.</param>
 /// <param name="IsFolder">Which of the two it is.</param>
 internal sealed record Tree(string Root, bool IsFolder)
@@ -35,18 +37,21 @@ internal sealed record Tree(string Root, bool IsFolder)
             ?? (stem == preface.Name || (given is not null && names[1] is not null)
                 ? Path.Join(folder, preface.Name)
                 : throw new ArgumentException(
-                    $"'{setPath}' protects the {(preface.IsFolder ? "folder" : "file")} '{preface.Name}', which is not beside it. "
-                    + "Say where it is, or is to be, with the base option (--base)."));
+                    $"'{setPath}' protects the {(preface.IsFolder ? "folder" : "file")} '{preface.Name}', "
+                    + "which is not beside it. Say where it is, or is to be, with the base option (--base)."));
         return !Path.Exists(root) || IsOfItsKind(root)
             ? new Tree(Resolve(root), preface.IsFolder)
-            : throw new ArgumentException($"'{setPath}' protects a {(preface.IsFolder ? "folder" : "file")}, and '{root}' is not one.");
+            : throw new ArgumentException(
+                $"'{setPath}' protects a {(preface.IsFolder ? "folder" : "file")}, and '{root}' is not one.");
 
         bool IsOfItsKind(string path) => preface.IsFolder ? Directory.Exists(path) : File.Exists(path);
     }
 
     /// <summary>The full path of an entry.</summary>
     public string PathOf(string entry) =>
-        !IsFolder ? Root : IsUsable(entry) ? Path.Join(Root, entry) : throw new IOException("this system cannot have such a name");
+        !IsFolder ? Root
+        : IsUsable(entry) ? Path.Join(Root, entry)
+        : throw new IOException("this system cannot have such a name");
 
     /// <summary>The first part of an entry's path that is not a plain folder, if there is one.</summary>
     public string? ObstacleOnTheWayTo(string entry)

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace FecStream.Files;
 
-/// <summary>Lists a tree in the order of a set. It follows no link, and holds only the names of the folders that it is in.</summary>
+/// <summary>
+/// Lists a tree in the order of a set. It follows no link, and holds only the names of the folders that it is in.
+/// </summary>
 /// <param name="tree">The tree.</param>
 /// <param name="preface">Its name and what to leave out.</param>
 /// <param name="setPath">The parity file, which is left out too.</param>
