@@ -18,7 +18,7 @@ internal sealed class CheckRun : IDisposable
         {
             Tree tree = options.Erasures is not null && _parity.Index.Preface.IsFolder
                 ? throw new ArgumentException($"A map of erasures is for a set of one file, and '{setPath}' protects a folder.")
-                : Tree.Of(setPath, _parity.Index.Preface, options.Base);
+                : Tree.Of(setPath, _parity.Index.Preface, options.Base, writes);
             _state = tree.Root == _setPath
                 ? throw new ArgumentException($"'{setPath}' is the parity file, and not what it protects.")
                 : new SetState(work, tree, _parity, options.Erasures);
@@ -75,10 +75,7 @@ internal sealed class CheckRun : IDisposable
     public SetReport Report()
     {
         List<Finding> findings = _state.InOrder;
-        HashSet<string> gone = [.. findings
-            .Where(finding => finding is { IsElsewhere: true, WasRestored: true }
-                && finding.Source.Path == _state.Tree.PathOf(finding.Entry.Path))
-            .Select(finding => finding.Present!.Path)];
+        HashSet<string> gone = [.. findings.Where(finding => finding.WasRenamedBack).Select(finding => finding.Donor!.Path)];
         return new SetReport
         {
             Base = _state.Tree.Root,

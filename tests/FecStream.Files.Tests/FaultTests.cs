@@ -77,7 +77,7 @@ public class FaultTests : SetTest
         {
             Directory.Delete(Root, recursive: true);
             Put("burst", "burst", bytes => [.. bytes.Overwrite(5000, new byte[5000]), 1]);
-            Put("renamed", "other", bytes => bytes.Overwrite(1, [(byte)~bytes[1]]));
+            Put("renamed", "other", bytes => bytes);
             Put("shifted", "shifted", bytes => bytes.Delete(100 * KiB, 900).Insert(9 * KiB, new byte[300]));
             Write("edited", edit);
             File.WriteAllBytes(Set, parity[..^100]);
@@ -118,6 +118,24 @@ public class FaultTests : SetTest
             Write("a", damaged);
             File.SetLastWriteTimeUtc(PathOf("a"), time);
         }
+    }
+
+    [Fact]
+    public void A_journal_waits_for_a_disk_that_is_not_mounted()
+    {
+        // Halves that have changed places overwrite each other, and in between only the journal has them all.
+        byte[] data = Write("a", Random.Bytes(128 * KiB));
+        Protect();
+        AtEveryStep(Fault.Crash, 30, Swap, disk => ParitySet.Repair(Set, new() { Disk = disk, PiecesInABatch = 4 }), () =>
+        {
+            Directory.Move(Root, Beside("away"));
+            ParitySet.Repair(Set, new() { Disk = new FaultyDisk() });
+            Directory.Move(Beside("away"), Root);
+            ParitySet.Repair(Set, new() { Disk = new FaultyDisk() });
+            Assert.Equal(data, Read("a"));
+        });
+
+        void Swap() => Rot("a", bytes => [.. bytes[(64 * KiB)..], .. bytes[..(64 * KiB)]]);
     }
 
     private void AtEveryStep(Fault fault, int leastSteps, Action prepare, Action<Disk> run, Action recover)

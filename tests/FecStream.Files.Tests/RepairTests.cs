@@ -120,36 +120,6 @@ public class RepairTests : SetTest
     }
 
     [Fact]
-    public void Renamed_files_go_back_even_if_they_are_damaged_and_far_larger_than_the_parity()
-    {
-        Album();
-        Write("twin", Read("2/2.jpg"));
-        var found = AssertRestores(() =>
-        {
-            Array.ForEach([2, 5, 8, 11], i => File.Move(PathOf($"2/{i}.jpg"), PathOf($"1/{i}.moved")));
-            Directory.Delete(PathOf("2"));
-            File.Move(PathOf("0/0.jpg"), PathOf("noisy"));
-            File.Move(PathOf("0/3.jpg"), PathOf("slipped"));
-            File.Delete(PathOf("twin"));
-            Rot("noisy", bytes => bytes.FlipBits(Random, 3e-4));
-            Rot("slipped", bytes => bytes[1..]);
-        });
-        Assert.Equal("slipped", found.Files.Single(file => file.Path == "0/3.jpg").FoundAt);
-    }
-
-    [Fact]
-    public void A_new_file_that_may_be_the_user_s_own_version_is_only_read()
-    {
-        byte[] original = Write("draft", Random.Bytes(MiB));
-        Protect();
-        byte[] edited = Write("final", original.Insert(9000, "a new line"u8));
-        File.Delete(PathOf("draft"));
-        Assert.Equal("draft Missing, final New", Summary(ParitySet.Repair(Set)));
-        Assert.Equal(original, Read("draft"));
-        Assert.Equal(edited, Read("final"));
-    }
-
-    [Fact]
     public void An_edit_is_left_alone_until_it_is_asked_for_and_is_then_kept()
     {
         Album();

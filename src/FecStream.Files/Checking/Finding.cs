@@ -7,22 +7,35 @@ internal sealed class Finding(Entry entry, FileStatus status)
 
     public FileStatus Status { get; set; } = status;
 
-    /// <summary>What has the entry's name now, or holds its content under another name.</summary>
+    /// <summary>The file that has the entry's name now, if one has.</summary>
     public Entry? Present { get; set; }
+
+    /// <summary>Whether that is a hard link of another entry, whose content is to be different.</summary>
+    public bool IsAnotherFileToo { get; set; }
+
+    /// <summary>The hash of its first bytes, as many as the entry has, with zeroes for any that it lacks.</summary>
+    public ContentHash HashAsFound { get; set; }
+
+    /// <summary>Another file that holds all or some of the content, and is the source in its place.</summary>
+    public Entry? Donor { get; set; }
+
+    public bool IsDonorExact { get; set; }
 
     public FileSource Source { get; set; } = FileSource.None;
 
-    /// <summary>The hash of the source's first bytes, as many as the entry has, with zeroes for any that it lacks.</summary>
-    public ContentHash HashAsFound { get; set; }
+    public long SourceLength => (Donor ?? Present)?.Size ?? 0;
 
-    /// <summary>
-    /// For a large file, the term of its last piece as it was confirmed, if that is short and so has no checksum.
-    /// </summary>
+    /// <summary>Whether each byte is read from where it belongs, in the entry's own file.</summary>
+    public bool IsReadInPlace => this is { Present: not null, Donor: null, Source.Shifts: null };
+
+    /// <summary>For a large file, the term of its last piece as confirmed, if that is short and so has no checksum.</summary>
     public ContentHash TailTerm { get; set; }
 
     public bool IsRestorable { get; set; }
 
     public bool WasRestored { get; set; }
+
+    public bool WasRenamedBack { get; set; }
 
     /// <summary>Whether it is a folder that only the findings for its contents need to speak for.</summary>
     public bool IsImplied { get; set; }
@@ -31,13 +44,11 @@ internal sealed class Finding(Entry entry, FileStatus status)
 
     public string? Error { get; set; }
 
-    public bool IsElsewhere => Present is not null && Present.Path != entry.Path;
-
     public FileReport ToReport() => new(entry.Path, Status)
     {
         IsRestorable = IsRestorable,
         WasRestored = WasRestored,
-        FoundAt = IsElsewhere ? Present!.Path : null,
+        FoundAt = Donor?.Path,
         KeptAs = KeptAs,
         Error = Error,
     };

@@ -3,68 +3,90 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Looks for missing files among the new ones: by content, then by size and time, then by any cell of theirs.</summary>
+/// <summary>
+/// Looks for the content of files under other names: any file's by its hash, and then a missing one's by size and time, or by
+/// any of its cells.
+/// </summary>
 internal sealed class RenameSearch(SetState state)
 {
     private const int Probes = 16;
 
-    private readonly List<Finding> _missing =
-        state.InOrder.FindAll(finding => finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.File });
-
+    private readonly List<Finding> _wanted = state.InOrder.FindAll(finding => finding.Entry.Kind == EntryKind.File);
     private readonly List<Entry> _unused = state.Strangers.FindAll(stranger => stranger.Kind == EntryKind.File);
 
     public void Run()
     {
-        if (_missing.Count > 0 && _unused.Count > 0)
+        state.Work.Begin(SetPhase.Searching, 0);
+        MatchContent();
+        _wanted.RemoveAll(finding => finding.Status != FileStatus.Missing);
+        if (_wanted.Count > 0 && _unused.Count > 0)
         {
-            state.Work.Begin(SetPhase.Searching, 0);
-            MatchContent();
             MatchSizeAndTime();
             MatchCells();
         }
     }
 
+    // Of several equal files, the one that was renamed has the same time, and most often the same name.
+    private static ulong[] Keys(Entry file, ContentHash hash)
+    {
+        (long seconds, int nanoseconds) = file.Facts.Modified;
+        ulong withTime = SplitMix.Mix(SplitMix.Mix(hash.First + (ulong)seconds) + (ulong)nanoseconds);
+        ulong withName = SplitMix.Mix(withTime + (ulong)string.GetHashCode(Path.GetFileName(file.Path.AsSpan())));
+        return [withName, withTime, hash.First];
+    }
+
     private void MatchContent()
     {
-        HashSet<long> sizes = [.. _missing.Select(finding => finding.Entry.Size)];
-        Entry[] candidates = [.. _unused.Where(file => sizes.Contains(file.Size))];
-        ContentHash[] hashes = new ContentHash[candidates.Length];
-        state.Work.For(candidates.Length, i =>
-        {
-            hashes[i] = Chunks.HashOf(state.Work, candidates[i], state.Tree.PathOf(candidates[i].Path));
-            state.Work.Advance(candidates[i].Size);
-        });
-
-        // Of several equal files, the one that was renamed has the same time, and most often the same name.
+        (Entry File, ContentHash Hash)[] candidates = Candidates();
         Dictionary<ulong, int> found = [];
         for (int i = 0; i < candidates.Length; i++)
         {
-            Array.ForEach(Keys(candidates[i], hashes[i]), key => found.TryAdd(key, i));
+            Array.ForEach(Keys(candidates[i].File, candidates[i].Hash), key => found.TryAdd(key, i));
         }
 
-        foreach (Finding finding in _missing)
+        foreach (Finding finding in _wanted)
         {
             // Any empty file has the content of any other, so for those the time must be the same.
             (Entry entry, ContentHash hash) = (finding.Entry, state.Index.HashOf(finding.Entry));
-            foreach (ulong key in Keys(entry, hash).Take(entry.Size > 0 ? 3 : 2))
+            foreach (ulong key in Keys(entry, hash).Take(entry.Size > 0 ? 3 : finding.Status == FileStatus.Missing ? 2 : 0))
             {
-                if (found.TryGetValue(key, out int i) && (candidates[i].Size, hashes[i]) == (entry.Size, hash))
+                // A file of the set that is not intact may be rewritten, and only a missing one is made before that.
+                if (found.TryGetValue(key, out int i) && (candidates[i].File.Size, candidates[i].Hash) == (entry.Size, hash)
+                    && (finding.Status == FileStatus.Missing || !IsToBeRewritten(candidates[i].File)))
                 {
-                    Adopt(finding, candidates[i], hash);
+                    finding.IsDonorExact = true;
+                    Adopt(finding, candidates[i].File);
                     break;
                 }
             }
         }
 
         DropMatched();
+    }
 
-        static ulong[] Keys(Entry file, ContentHash hash)
+    private bool IsToBeRewritten(Entry file) =>
+        state.Findings.TryGetValue(file.Number, out Finding? finding) && ReferenceEquals(finding.Present, file);
+
+    // New files; files that have taken the name of another; and intact ones, which may be twins.
+    private (Entry File, ContentHash Hash)[] Candidates()
+    {
+        HashSet<long> sizes = [.. _wanted.Select(finding => finding.Entry.Size)];
+        HashSet<long> missingSizes = [.. _wanted
+            .Where(finding => finding.Status == FileStatus.Missing)
+            .Select(finding => finding.Entry.Size)];
+        (Entry File, ContentHash Hash)[] candidates = [.. _unused.Where(file => sizes.Contains(file.Size))
+            .Concat(_wanted.Select(finding => finding.Present).OfType<Entry>().Where(file => missingSizes.Contains(file.Size)))
+            .Select(file => (file, default(ContentHash)))];
+        state.Work.For(candidates.Length, i =>
         {
-            (long seconds, int nanoseconds) = file.Facts.Modified;
-            ulong withTime = SplitMix.Mix(SplitMix.Mix(hash.First + (ulong)seconds) + (ulong)nanoseconds);
-            ulong withName = SplitMix.Mix(withTime + (ulong)string.GetHashCode(Path.GetFileName(file.Path.AsSpan())));
-            return [withName, withTime, hash.First];
-        }
+            candidates[i].Hash = Chunks.HashOf(state.Work, candidates[i].File, state.Tree.PathOf(candidates[i].File.Path));
+            state.Work.Advance(candidates[i].File.Size);
+        });
+        HashSet<ulong> wanted = [.. _wanted.Select(finding => state.Index.HashOf(finding.Entry).First)];
+        return [.. candidates, .. state.Index.Entries.All
+            .Where(file => file.Size > 0 && sizes.Contains(file.Size) && !state.Findings.ContainsKey(file.Number))
+            .Select(file => (File: file, Hash: state.Index.HashOf(file)))
+            .Where(twin => wanted.Remove(twin.Hash.First))];
     }
 
     private void MatchSizeAndTime()
@@ -73,7 +95,7 @@ internal sealed class RenameSearch(SetState state)
             file => (file.Size, file.Facts.Modified, Path.GetFileName(file.Path)), file => (file.Size, file.Facts.Modified)])
         {
             ILookup<object, Entry> alike = _unused.ToLookup(key);
-            foreach (IGrouping<object, Finding> group in _missing.GroupBy(finding => key(finding.Entry)))
+            foreach (IGrouping<object, Finding> group in _wanted.GroupBy(finding => key(finding.Entry)))
             {
                 if (group.Count() == 1 && alike[group.Key].Count() == 1)
                 {
@@ -87,7 +109,7 @@ internal sealed class RenameSearch(SetState state)
 
     private void MatchCells()
     {
-        CellFinder finder = new(state, _missing.ConvertAll(finding => finding.Entry));
+        CellFinder finder = new(state, _wanted.ConvertAll(finding => finding.Entry));
         long reach = (finder.Stride + 1L) * Cell.Size;
         foreach (Entry stranger in _unused.Where(file => file.Size >= Cell.Size).TakeWhile(_ => !finder.IsEmpty))
         {
@@ -104,7 +126,7 @@ internal sealed class RenameSearch(SetState state)
                     }
                 }
             });
-            owners.RemoveAll(owner => owner.Present is not null);
+            owners.RemoveAll(owner => owner.Donor is not null);
             if (owners.MaxBy(owner => owners.Count(other => other == owner)) is Finding best)
             {
                 Adopt(best, stranger);
@@ -114,17 +136,16 @@ internal sealed class RenameSearch(SetState state)
 
     private void DropMatched()
     {
-        HashSet<string> used = [.. _missing.Select(finding => finding.Present?.Path).OfType<string>()];
+        HashSet<string> used = [.. _wanted.Select(finding => finding.Donor?.Path).OfType<string>()];
         _unused.RemoveAll(file => used.Contains(file.Path));
-        _missing.RemoveAll(finding => finding.Present is not null);
+        _wanted.RemoveAll(finding => finding.Donor is not null);
     }
 
     // Cells that it shares with other files stay marked, and are tested when their group is solved.
-    private void Adopt(Finding finding, Entry file, ContentHash? hash = null)
+    private void Adopt(Finding finding, Entry file)
     {
         Entry entry = finding.Entry;
-        (finding.Present, finding.Source) = (file, new FileSource(state.Tree.PathOf(file.Path)));
-        finding.HashAsFound = hash ?? Chunks.HashOf(state.Work, entry, finding.Source.Path!);
+        (finding.Donor, finding.Source) = (file, new FileSource(state.Tree.PathOf(file.Path)));
         (long first, long end) = entry.WholeCells;
         foreach (long cell in entry.Size == 0 ? [] : (long[])[entry.Cells.First, entry.Cells.End - 1])
         {

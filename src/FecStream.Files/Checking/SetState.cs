@@ -53,9 +53,9 @@ internal sealed class SetState : IDisposable
         Ledger.Apply(entry.Offset + offset, buffer);
     }
 
-    /// <summary>The pieces of a file that may differ from those of its source, in order.</summary>
+    /// <summary>The pieces of a file that may differ from those that it has now, in order.</summary>
     public IEnumerable<long> SuspectPieces(Finding finding) =>
-        finding.Entry.IsAligned && finding.Source.Shifts is null
+        finding.Entry.IsAligned && finding.IsReadInPlace
             ? Ledger.Marked(finding.Entry.Cells).Select(marked => marked.Cell - finding.Entry.Cells.First)
             : Enumerable.Sequence(0, Cell.CountFor(finding.Entry.Size), 1).SkipLast(1);
 

@@ -6,7 +6,7 @@ namespace FecStream.Files;
 internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandle file)
 {
     private readonly Entry _entry = finding.Entry;
-    private readonly long _length = finding.Present!.Size;
+    private readonly long _length = finding.SourceLength;
     private readonly byte[] _cell = new byte[Cell.Size];
 
     /// <summary>
@@ -14,17 +14,17 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
     /// </summary>
     public static void Run(SetState state)
     {
-        List<Finding> files = state.InOrder.FindAll(finding => finding.Source.Path is not null && BadCells(finding) > 0);
+        List<Finding> files = state.InOrder.FindAll(finding => finding.Source.Path is not null && HasBadCells(finding));
         bool isPlenty = 2 * state.Ledger.Marked((0, state.Layout.Cells)).LongCount() <= state.Layout.ParityCells;
-        files.RemoveAll(finding => isPlenty && finding.Present!.Size == finding.Entry.Size);
-        state.Work.Begin(SetPhase.Searching, files.Sum(finding => finding.Present!.Size));
+        files.RemoveAll(finding => isPlenty && finding.SourceLength == finding.Entry.Size);
+        state.Work.Begin(SetPhase.Searching, files.Sum(finding => finding.SourceLength));
         state.Work.For(files.Count, i => FileErrors.Try(() =>
         {
             using SafeFileHandle file = Disk.Open(files[(int)i].Source.Path!, FileAccess.Read);
             new ShiftSearch(state, files[(int)i], file).Search();
         }));
 
-        long BadCells(Finding finding) => state.Ledger.Marked(finding.Entry.WholeCells).Take(1).Count();
+        bool HasBadCells(Finding finding) => state.Ledger.Marked(finding.Entry.WholeCells).Any();
     }
 
     private void Search()

@@ -86,7 +86,7 @@ internal sealed class Solver(SetState state, bool checkParity)
         long whole = entry.IsAligned ? entry.Size / Cell.Size * Cell.Size : entry.Size;
         (ContentHash tailAsFound, finding.TailTerm) = Terms(entry, whole, new byte[entry.Size - whole]);
         ContentHash wanted = state.Index.HashOf(entry) - finding.TailTerm;
-        bool isInPlace = entry.IsAligned && finding is { Source: { Path: not null, Shifts: null }, Error: null };
+        bool isInPlace = entry.IsAligned && finding is { IsReadInPlace: true, Error: null };
         return (isInPlace && finding.HashAsFound - tailAsFound + ChangeByPatches(finding, whole) == wanted)
             || Chunks.HashOf(state.Work, whole, (at, buffer) => state.ReadMended(entry, at, buffer)) == wanted;
     }

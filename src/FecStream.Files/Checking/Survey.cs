@@ -27,6 +27,8 @@ internal sealed class Survey(SetState state, string setPath)
         {
             Judge(file, present.Get<FileFacts>(file.Number), scanner.HashOf(file));
         }
+
+        NoteHardLinks(present);
     }
 
     private void CompareNames(Scratch present)
@@ -109,11 +111,8 @@ internal sealed class Survey(SetState state, string setPath)
     private void Judge(Entry file, FileFacts now, ContentHash hash)
     {
         string? error = _readErrors.GetValueOrDefault(file.Number);
-        if (state.Findings.TryGetValue(file.Number, out Finding? known))
-        {
-            known.HashAsFound = hash;
-        }
-        else if (error is not null || now.Size != file.Size || hash != state.Index.HashOf(file))
+        if (!state.Findings.ContainsKey(file.Number)
+            && (error is not null || now.Size != file.Size || hash != state.Index.HashOf(file)))
         {
             FileStatus status = !now.Modified.StandsFor(file.Facts.Modified)
                 && (error is null || now.Size != file.Size || CanOpen(file))
@@ -121,11 +120,25 @@ internal sealed class Survey(SetState state, string setPath)
                 : error is null ? FileStatus.Damaged : FileStatus.Unreadable;
             state.Findings[file.Number] = new Finding(file, status)
             {
-                Present = new Entry(file.Path, now),
+                Present = file with { Facts = now },
                 Source = state.InPlace(file),
                 HashAsFound = hash,
                 Error = error,
             };
+        }
+    }
+
+    private void NoteHardLinks(Scratch present)
+    {
+        ILookup<ulong, Finding> linked = state.Findings.Values
+            .Where(finding => finding.Present?.Facts.IsLinked == true)
+            .ToLookup(finding => finding.Present!.Facts.Identity);
+        foreach (Entry other in linked.Count > 0 ? state.Index.Entries.All : [])
+        {
+            foreach (Finding finding in linked[present.Get<FileFacts>(other.Number).Identity])
+            {
+                finding.IsAnotherFileToo |= state.Index.HashOf(other) != state.Index.HashOf(finding.Entry);
+            }
         }
     }
 

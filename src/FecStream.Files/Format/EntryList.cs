@@ -19,6 +19,10 @@ internal static class EntryList
 {
     private const int BufferSize = 64 * 1024;
 
+    // The length of a field that a later version may fill, and that this one passes over.
+    private const int NoExtras = 0;
+    private const int MostExtras = 1 << 20;
+
     /// <summary>The list, in parts.</summary>
     public static IEnumerable<byte[]> Write(SetPreface preface, EntryTable entries)
     {
@@ -30,6 +34,7 @@ internal static class EntryList
             writer.Write(text);
         }
 
+        Numbers(NoExtras);
         byte[] previous = [];
         foreach (Entry entry in entries.All)
         {
@@ -48,6 +53,7 @@ internal static class EntryList
                 writer.Write(entry.Target);
             }
 
+            Numbers(NoExtras);
             previous = path;
             if (bytes.Length >= BufferSize)
             {
@@ -67,6 +73,7 @@ internal static class EntryList
         Source source = new(index, layout.ListAt, layout.IndexBytes);
         (bool isFolder, int mode, long redundancy) = (source.Number(1) == 1, (int)source.Number(0xFFF), source.Number(10_000));
         string[] texts = [.. Enumerable.Range(0, 1 + (int)source.Number(SetPreface.MostPatterns)).Select(_ => source.Text())];
+        source.Bytes(MostExtras);
         Stack<string> folders = [];
         byte[] bytes = [];
         for (string previous = ""; entries.Count < layout.Entries;)
@@ -94,6 +101,7 @@ internal static class EntryList
         FileTime time = new((seconds >> 1) ^ -(seconds & 1), (int)source.Number(999_999_999));
         long size = kind == EntryKind.File ? source.Number(SetLayout.MostBytes) : 0;
         string target = kind == EntryKind.Link ? source.Text() : "";
+        source.Bytes(MostExtras);
         Require(kind != EntryKind.Special && (kind != EntryKind.Link || target.Length > 0), "an entry is of no known kind");
         return new Entry(path, new FileFacts(kind, size, time, (int)(kindAndMode >> 2), 0), target);
     }

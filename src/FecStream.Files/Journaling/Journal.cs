@@ -36,12 +36,13 @@ internal sealed class Journal(Work work, Tree tree, ParityFile parity, string se
     /// <summary>Finishes the batch of a run that was killed, and removes what it left.</summary>
     public void Recover()
     {
-        ForEachLeftover((journal, batch, entry) => FileErrors.Guard("finish repairing", $"'{entry.Path}'", () =>
+        List<string> waiting =
+            ForEachLeftover((journal, batch, entry) => FileErrors.Guard("finish repairing", $"'{entry.Path}'", () =>
         {
             using SafeFileHandle file = OpenToWrite(tree.PathOf(entry.Path));
             Apply(journal, batch, entry, file);
         }));
-        foreach (string path in _paths.Where(File.Exists))
+        foreach (string path in _paths.Except(waiting).Where(File.Exists))
         {
             FileErrors.Try(() => _disk.Delete(path));
         }
@@ -135,25 +136,38 @@ internal sealed class Journal(Work work, Tree tree, ParityFile parity, string se
         _disk.Flush(file);
     }
 
-    private void ForEachLeftover(Action<JournalFile, JournalBatch, Entry> action)
+    // Returns the journals whose file is not there. Its disk may not be mounted yet, and they may hold the only copy of
+    // a part of it.
+    private List<string> ForEachLeftover(Action<JournalFile, JournalBatch, Entry> action)
     {
-        foreach (string path in _paths.Where(path => FileFacts.Of(path)?.Kind == EntryKind.File))
+        List<string> waiting = [];
+        foreach (string path in _paths.Where(path => File.Exists(path) && FileFacts.Of(path)?.Kind == EntryKind.File))
         {
             using JournalFile journal = new(FileErrors.Guard("read", $"'{path}'", () => Disk.Open(path, FileAccess.Read)), _disk);
-            if (FileErrors.Guard("read", $"'{path}'", journal.ReadBatch) is JournalBatch batch && batch.Set == parity.Label.Digest
-                && batch.Entry >= 0 && batch.Entry < parity.Index.Entries.Count
-                && parity.Index.Entries[(int)batch.Entry] is { Kind: EntryKind.File } entry && Explains(journal, batch, entry))
+            if (FileErrors.Guard("read", $"'{path}'", journal.ReadBatch) is not JournalBatch batch
+                || batch.Set != parity.Label.Digest || batch.Entry < 0 || batch.Entry >= parity.Index.Entries.Count
+                || parity.Index.Entries[(int)batch.Entry] is not { Kind: EntryKind.File } entry)
+            {
+                continue;
+            }
+
+            if (tree.ObstacleOnTheWayTo(entry.Path) is not null
+                || FileFacts.Of(tree.PathOf(entry.Path)) is not { Kind: EntryKind.File } now)
+            {
+                waiting.Add(path);
+            }
+            else if (Explains(journal, batch, entry, now))
             {
                 action(journal, batch, entry);
             }
         }
+
+        return waiting;
     }
 
-    private bool Explains(JournalFile journal, JournalBatch batch, Entry entry)
+    private bool Explains(JournalFile journal, JournalBatch batch, Entry entry, FileFacts now)
     {
-        if (tree.ObstacleOnTheWayTo(entry.Path) is not null
-            || FileFacts.Of(tree.PathOf(entry.Path)) is not { Kind: EntryKind.File } now
-            || now.Size < Math.Min(batch.OldLength, entry.Size) || now.Size > Math.Max(batch.OldLength, entry.Size))
+        if (now.Size < Math.Min(batch.OldLength, entry.Size) || now.Size > Math.Max(batch.OldLength, entry.Size))
         {
             return false;
         }

@@ -43,10 +43,10 @@ public sealed record FileReport(string Path, FileStatus Status)
     /// <summary>Whether this run has put that content in place.</summary>
     public bool WasRestored { get; init; }
 
-    /// <summary>For a missing file, the path of a new one that holds all or some of it.</summary>
+    /// <summary>The path of another file that holds all or some of its content.</summary>
     public string? FoundAt { get; init; }
 
-    /// <summary>For a modified file that was restored, the path under which its replaced content is kept.</summary>
+    /// <summary>The path under which what had its name is kept, if that was more than rot.</summary>
     public string? KeptAs { get; init; }
 
     /// <summary>Why it could not be read or written.</summary>

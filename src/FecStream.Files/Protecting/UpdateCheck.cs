@@ -8,31 +8,33 @@ internal sealed class UpdateCheck
 
     public UpdateCheck(SetIndex old, SetIndex current)
     {
-        // A file that was renamed keeps its size and its time.
-        Dictionary<(long Size, FileTime Time), List<ContentHash>> gone = [];
+        // A file that was renamed keeps its size and its time, whether its old name is now free or another file's.
+        Dictionary<(long Size, FileTime Time), HashSet<ContentHash>> gone = [];
         long added = 0, edited = 0, deleted = 0;
-        foreach ((Entry? before, Entry? now) in Files(old, current))
+        foreach ((Entry? before, Entry? now) in Differences(old, current))
         {
             added += before is null ? 1 : 0;
             deleted += now is null ? 1 : 0;
-            if (before is not null && now is not null && (before.Size, old.HashOf(before)) != (now.Size, current.HashOf(now)))
+            edited += before is not null && now is not null ? 1 : 0;
+            if (before is not null)
             {
-                edited++;
-                NoteIf(now.Facts.Modified.StandsFor(before.Facts.Modified), now, "its content has changed, but not its time");
-            }
-            else if (now is null && IsDistinctive(before!))
-            {
-                gone.TryAdd(Key(before!), []);
-                gone[Key(before!)].Add(old.HashOf(before!));
+                gone.TryAdd(Key(before), []);
+                gone[Key(before)].Add(old.HashOf(before));
             }
         }
 
-        foreach ((Entry? before, Entry? now) in gone.Count > 0 ? Files(old, current) : [])
+        foreach ((Entry? before, Entry? now) in gone.Count > 0 ? Differences(old, current) : [])
         {
-            NoteIf(
-                before is null && gone.TryGetValue(Key(now!), out List<ContentHash>? hashes)
-                    && !hashes.Contains(current.HashOf(now!)),
-                now!, "it has the size and time of a file that is gone, but not its content");
+            // A file that rot has emptied must not pass for an empty one that was moved.
+            bool? isMoved = now is null ? true
+                : now.Size == 0 ? null
+                : gone.GetValueOrDefault(Key(now))?.Contains(current.HashOf(now));
+            string? reason = isMoved == true ? null
+                : before is not null && now!.Facts.Modified.StandsFor(before.Facts.Modified)
+                    ? "its content has changed, but not its time"
+                : isMoved == false ? "it has the size and time of a file that is gone, but not its content"
+                : null;
+            _rot.AddRange(reason is null ? [] : [new FileProblem(now!.Path, ProblemKind.Damaged, reason)]);
         }
 
         Changes = (added, edited, deleted);
@@ -49,21 +51,12 @@ internal sealed class UpdateCheck
         return wanted.Count > 0 && index.Entries.All.Any(entry => wanted.Contains(entry.Path));
     }
 
-    private static IEnumerable<(Entry?, Entry?)> Files(SetIndex old, SetIndex current) =>
-        Pairing.ByPath(old.Entries.All.Where(IsFile), current.Entries.All.Where(IsFile));
+    private static IEnumerable<(Entry?, Entry?)> Differences(SetIndex old, SetIndex current) => Pairing
+        .ByPath(old.Entries.All.Where(IsFile), current.Entries.All.Where(IsFile))
+        .Where(pair => pair is not (Entry before, Entry now)
+            || (before.Size, old.HashOf(before)) != (now.Size, current.HashOf(now)));
 
     private static bool IsFile(Entry entry) => entry.Kind == EntryKind.File;
 
-    // Small files from an archive often share a size and a time in whole seconds.
-    private static bool IsDistinctive(Entry file) => file.IsAligned || file.Facts.Modified.Nanoseconds != 0;
-
     private static (long, FileTime) Key(Entry file) => (file.Size, file.Facts.Modified);
-
-    private void NoteIf(bool isRot, Entry file, string reason)
-    {
-        if (isRot)
-        {
-            _rot.Add(new FileProblem(file.Path, ProblemKind.Damaged, reason));
-        }
-    }
 }

@@ -43,7 +43,7 @@ internal sealed class Copier
                 && !(_options.RestoreModified && finding.IsRestorable);
             if (keepsEdit)
             {
-                Guard(entry, () => _writer.CopyFile(finding!.Source.Path!, finding.Present!, _options.Overwrite));
+                Guard(entry, () => _writer.CopyFile(_state.Tree.PathOf(entry.Path), finding!.Present!, _options.Overwrite));
             }
             else if (finding?.IsRestorable != false)
             {

@@ -53,7 +53,7 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
 
     private void ReadConfirmed(long piece, ReadOnlySpan<byte> old, Span<byte> content)
     {
-        if (finding.Source.Shifts is null)
+        if (finding.IsReadInPlace)
         {
             old.CopyTo(content);
             state.Ledger.Apply(_entry.Offset + (piece * Cell.Size), content);

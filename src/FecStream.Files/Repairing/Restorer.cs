@@ -5,133 +5,166 @@ namespace FecStream.Files;
 /// <summary>
 /// Puts right, where they lie, the entries whose content is confirmed. One that fails does not stop the others.
 /// </summary>
+/// <remarks>Only rot is ever overwritten. Anything else that has an entry's name is kept beside it.</remarks>
 internal sealed class Restorer(SetState state, Journal journal, bool restoreModified)
 {
     private const int LongestName = 255;
 
     private readonly TreeWriter _writer = new(state.Work, state.Tree);
+    private readonly TreeWriter _keeper = new(state.Work, new Tree(state.Tree.Folder, IsFolder: true));
     private readonly Disk _disk = state.Work.Disk;
+    private readonly List<Finding> _all = state.InOrder;
+
+    // In this order, a file is renamed or written to only after all copies of it are made, and no link can be written through.
+    private enum Way
+    {
+        Create,
+        RenameBack,
+        Replace,
+        InPlace,
+        CreateLink,
+    }
 
     public void Run()
     {
-        List<Finding> all = state.InOrder;
-        List<Finding> work =
-            all.FindAll(finding => finding.IsRestorable && (restoreModified || finding.Status != FileStatus.Modified));
-
         // If every byte is lost, the disk is not mounted or the base is wrong, and empty folders would only mislead.
-        long lost = all.Where(finding => finding is { IsRestorable: false, Status: FileStatus.Missing })
-            .Sum(finding => finding.Entry.Size);
+        long lost = _all.Sum(finding => finding is { IsRestorable: false, Status: FileStatus.Missing } ? finding.Entry.Size : 0);
+        List<(Finding Finding, Way Way)> work = Plan();
         if (work.Count == 0 || (lost > 0 && lost == state.Index.Entries.DataBytes))
         {
             return;
         }
 
-        // A file that was renamed goes back only after all copies of it are made. Links come last, when nothing is left to
-        // write through them.
-        HashSet<string> taken = [];
-        HashSet<Finding> renamed = [.. work.Where(finding => WasRenamed(finding) && taken.Add(finding.Present!.Path))];
-        HashSet<Finding> inPlace =
-            [.. work.Where(finding => renamed.Contains(finding) || finding is { Present: not null, IsElsewhere: false })];
-        state.Work.Begin(SetPhase.Repairing, work.Sum(finding =>
-            inPlace.Contains(finding) ? state.SuspectPieces(finding).LongCount() * Cell.Size : finding.Entry.Size));
-        FileErrors.Guard("create", $"'{state.Tree.Folder}'", () => _writer.CreateRoot(state.Index.Preface));
-        foreach (Finding finding in work.OrderBy(finding => (finding.Entry.Kind == EntryKind.Link, inPlace.Contains(finding))))
+        state.Work.Begin(SetPhase.Repairing, work.Sum(step => step.Way switch
         {
-            // What lies under a folder that the user has replaced is theirs too.
-            if (restoreModified || !IsUnderSomethingElse(finding))
-            {
-                finding.Error = journal.IsPending && inPlace.Contains(finding)
-                    ? "the repair of another file must be finished first"
-                    : FileErrors.Try(() => Restore(finding, inPlace.Contains(finding)));
-                finding.WasRestored = finding.Error is null;
-            }
+            Way.InPlace => state.SuspectPieces(step.Finding).LongCount() * Cell.Size,
+            Way.RenameBack => 0,
+            _ => step.Finding.Entry.Size,
+        }));
+        FileErrors.Guard("create", $"'{state.Tree.Folder}'", () => _writer.CreateRoot(state.Index.Preface));
+        foreach ((Finding finding, Way way) in work.Where(step => restoreModified || !IsUnderSomethingElse(step.Finding)))
+        {
+            finding.Error = journal.IsPending && way == Way.InPlace
+                ? "the repair of another file must be finished first"
+                : FileErrors.Try(() => Restore(finding, way));
+            finding.WasRestored = finding.Error is null;
         }
 
-        if (work.Count > inPlace.Count || renamed.Count > 0)
+        if (work.Exists(step => step.Way != Way.InPlace))
         {
             FileErrors.Guard("write", $"'{state.Tree.Folder}'", _writer.Finish);
         }
     }
 
+    private List<(Finding, Way)> Plan()
+    {
+        // A donor that is read later on must keep its name.
+        HashSet<string?> taken =
+            [.. _all.Where(finding => finding.Status != FileStatus.Missing).Select(late => late.Donor?.Path)];
+        HashSet<string?> donors = [.. _all.Select(finding => finding.Donor?.Path)];
+        HashSet<string> strangers = [.. state.Strangers.Select(stranger => stranger.Path)];
+        bool anyIsLost = _all.Exists(finding => finding.ToReport().IsLost);
+        return [.. _all
+            .Where(finding => finding.IsRestorable && (restoreModified || finding.Status != FileStatus.Modified))
+            .Select(finding => (Finding: finding, Way: WayFor(finding)))
+            .OrderBy(step => step.Way)];
+
+        Way WayFor(Finding finding) => finding switch
+        {
+            { Entry.Kind: EntryKind.Link } => Way.CreateLink,
+            { Status: FileStatus.Missing, IsDonorExact: true, Donor: Entry donor }
+                when donor.Facts.Modified.StandsFor(finding.Entry.Facts.Modified) && strangers.Contains(donor.Path)
+                    && taken.Add(donor.Path) => Way.RenameBack,
+            { Present: null } => Way.Create,
+
+            // A write would reach its other names too, or wipe out what may be another file under the wrong name.
+            { Status: FileStatus.Modified, Present.Facts.IsLinked: true } or { IsAnotherFileToo: true } => Way.Replace,
+            _ when donors.Contains(finding.Entry.Path) || (anyIsLost && IsMostlyForeign(finding)) => Way.Replace,
+            _ => Way.InPlace,
+        };
+    }
+
+    private bool IsMostlyForeign(Finding finding)
+    {
+        long surplus = Math.Max(0, finding.Present!.Size - finding.Entry.Size);
+        return finding.IsDonorExact || 2 * (surplus + state.Ledger.PatchedBytes(finding.Entry.WholeCells)) > finding.Present.Size;
+    }
+
+    // What lies under a folder that the user has replaced is theirs too.
     private bool IsUnderSomethingElse(Finding finding) =>
         finding.Status == FileStatus.Missing && FileErrors.Try(() => _writer.PathOf(finding.Entry.Path)) is not null
         && state.Tree.ObstacleOnTheWayTo(finding.Entry.Path) is string obstacle
         && FileFacts.Of(state.Tree.PathOf(obstacle)) is not null;
 
-    // Any other new file with like content may be the user's own version, so it is only read.
-    private bool WasRenamed(Finding finding) =>
-        finding.IsElsewhere && finding.Present!.Facts.Modified.StandsFor(finding.Entry.Facts.Modified)
-        && (finding.HashAsFound == state.Index.HashOf(finding.Entry)
-            || state.Ledger.PatchedBytes(finding.Entry.Cells) <= finding.Entry.Size / 4);
-
-    private void Restore(Finding finding, bool inPlace)
+    private void Restore(Finding finding, Way way)
     {
         Entry entry = finding.Entry;
-        if (inPlace)
-        {
-            RestoreInPlace(finding);
-            return;
-        }
-
-        if (finding.Status == FileStatus.Unreadable)
+        string path = _writer.PathOf(entry.Path);
+        if (finding is { Status: FileStatus.Unreadable, Present: null })
         {
             throw new IOException(finding.Error);
         }
 
-        if (finding.Status == FileStatus.Modified)
+        if (way == Way.RenameBack)
         {
-            string kept = FreeName(entry.Path), path = _writer.PathOf(entry.Path);
-            _disk.MoveAnything(path, _writer.PathOf(kept));
-            finding.KeptAs = kept;
+            string donor = _writer.PathOf(finding.Donor!.Path);
+            _disk.Move(HasChanged(donor, finding.Donor, entry) ? throw Changed() : donor, path, overwrite: false);
+            finding.WasRenamedBack = true;
+        }
+        else if (way == Way.InPlace)
+        {
+            RestoreInPlace(finding, path);
+        }
+        else
+        {
+            _writer.Create(entry, state, overwrite: false, makeRoom: finding.Status == FileStatus.Missing ? null : MoveAside);
         }
 
-        _writer.Create(entry, state, overwrite: false);
+        void MoveAside()
+        {
+            string kept = FreeName(finding);
+            _disk.MoveAnything(path, _keeper.PathOf(kept));
+            finding.KeptAs = kept;
+        }
     }
 
-    private void RestoreInPlace(Finding finding)
+    private void RestoreInPlace(Finding finding, string path)
     {
-        (Entry entry, Entry present) = (finding.Entry, finding.Present!);
-        string path = _writer.PathOf(entry.Path), source = _writer.PathOf(present.Path);
-        bool isRight = present.Size == entry.Size && finding.HashAsFound == state.Index.HashOf(entry) && finding.Error is null;
-        if (FileFacts.Of(source) is var now && now != present.Facts)
+        if (FileFacts.Of(path) != finding.Present!.Facts)
         {
             // It may be another name of a file that has just been repaired.
-            isRight = now?.Size == entry.Size && Chunks.HashOf(state.Work, entry, source) == state.Index.HashOf(entry)
-                ? true
-                : throw new IOException("it changed during the repair");
+            _ = HasChanged(path, finding.Present, finding.Entry) ? throw Changed() : 0;
+            return;
         }
 
-        if (finding.IsElsewhere)
+        if (finding.Status == FileStatus.Modified)
         {
-            _disk.Move(source, path, overwrite: false);
-            finding.Source = finding.Source with { Path = path };
-        }
-
-        if (finding.Status == FileStatus.Modified && !isRight)
-        {
-            string kept = FreeName(entry.Path);
-            (state.Tree.IsFolder ? _writer : new TreeWriter(state.Work, new Tree(state.Tree.Folder, IsFolder: true)))
-                .CopyFile(path, present with { Path = kept }, overwrite: false);
+            string kept = FreeName(finding);
+            _keeper.CopyFile(path, finding.Present with { Path = kept }, overwrite: false);
             finding.KeptAs = kept;
         }
 
-        if (!isRight)
-        {
-            new InPlaceWriter(state, journal, finding).Write();
-        }
+        new InPlaceWriter(state, journal, finding).Write();
     }
 
-    private string FreeName(string path)
+    private static IOException Changed() => new("it changed during the repair");
+
+    // Whether a file is not as it was found, and is not right either.
+    private bool HasChanged(string path, Entry asFound, Entry entry) => FileFacts.Of(path) is var now && now != asFound.Facts
+        && (now?.Size != entry.Size || Chunks.HashOf(state.Work, entry, path) != state.Index.HashOf(entry));
+
+    private string FreeName(Finding finding)
     {
-        path = state.Tree.IsFolder ? path : Path.GetFileName(state.Tree.Root);
+        string path = state.Tree.IsFolder ? finding.Entry.Path : Path.GetFileName(state.Tree.Root);
         int nameAt = path.LastIndexOf('/') + 1;
         while (Encoding.UTF8.GetByteCount(path.AsSpan(nameAt)) > LongestName - 20 || char.IsHighSurrogate(path[^1]))
         {
             path = path[..^1];
         }
 
+        path += finding.Status == FileStatus.Modified ? ".modified" : ".damaged";
         return Enumerable.Range(1, int.MaxValue)
-            .Select(number => $"{path}.modified{(number == 1 ? "" : $".{number}")}")
+            .Select(number => number == 1 ? path : $"{path}.{number}")
             .First(name => FileFacts.Of(Path.Join(state.Tree.Folder, name)) is null);
     }
 }

@@ -25,19 +25,24 @@ internal sealed class TreeWriter(Work work, Tree tree)
         }
     }
 
-    /// <summary>Makes an entry of a set as it was recorded.</summary>
-    public void Create(Entry entry, SetState state, bool overwrite)
+    /// <summary>
+    /// Makes an entry of a set as it was recorded. What has its name is moved away last, as it may be read until then.
+    /// </summary>
+    public void Create(Entry entry, SetState state, bool overwrite, Action? makeRoom = null)
     {
         switch (entry.Kind)
         {
             case EntryKind.Folder:
+                makeRoom?.Invoke();
                 CreateFolder(entry);
                 break;
             case EntryKind.Link:
+                makeRoom?.Invoke();
                 CreateLink(entry, overwrite);
                 break;
             default:
-                CreateFile(entry, (at, buffer) => state.ReadMended(entry, at, buffer), state.Index.HashOf(entry), overwrite);
+                CreateFile(
+                    entry, (at, buffer) => state.ReadMended(entry, at, buffer), state.Index.HashOf(entry), overwrite, makeRoom);
                 break;
         }
     }
@@ -92,7 +97,8 @@ internal sealed class TreeWriter(Work work, Tree tree)
     }
 
     // A file that has a hash can be restored again if a power cut spoils it, so it is flushed with the others at the end.
-    private void CreateFile(Entry entry, Action<long, Span<byte>> read, ContentHash? hash, bool overwrite)
+    private void CreateFile(
+        Entry entry, Action<long, Span<byte>> read, ContentHash? hash, bool overwrite, Action? makeRoom = null)
     {
         string path = PathOf(entry.Path), temporary = Path.Join(Path.GetDirectoryName(path), OwnFiles.Temporary(entry.Path));
         try
@@ -110,6 +116,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
                 }
             }
 
+            makeRoom?.Invoke();
             _disk.Move(temporary, path, overwrite);
         }
         catch

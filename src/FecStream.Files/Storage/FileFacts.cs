@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using FecStream.Analysis;
 
 namespace FecStream.Files;
 
@@ -49,6 +50,12 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
 /// <param name="Stamp">Differs after any change, even one that puts the modification time back.</param>
 internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Modified, int Mode, int Stamp)
 {
+    /// <summary>Whether it is a file with other names too. Only Linux tells.</summary>
+    public bool IsLinked { get; init; }
+
+    /// <summary>What those names share.</summary>
+    public ulong Identity { get; init; }
+
     /// <summary>Null if nothing has that name.</summary>
     /// <exception cref="IOException">There is no telling.</exception>
     public static FileFacts? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : Elsewhere(path);
@@ -69,7 +76,11 @@ internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Mo
         };
         return new FileFacts(
             kind, kind == EntryKind.File ? status.Size : 0, new FileTime(status.ModifiedSeconds, status.ModifiedNanoseconds),
-            status.Mode & 0xFFF, HashCode.Combine(status.Inode, status.ChangedSeconds, status.ChangedNanoseconds));
+            status.Mode & 0xFFF, HashCode.Combine(status.Inode, status.ChangedSeconds, status.ChangedNanoseconds))
+        {
+            IsLinked = kind == EntryKind.File && status.Links > 1,
+            Identity = SplitMix.Mix(status.Device) + status.Inode,
+        };
     }
 
     private static FileFacts? Elsewhere(string path)

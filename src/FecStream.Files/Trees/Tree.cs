@@ -20,31 +20,23 @@ internal sealed record Tree(string Root, bool IsFolder)
             ?? (Path.GetDirectoryName(full) is string parent ? Path.Join(Resolve(parent), Path.GetFileName(full)) : full);
     }
 
-    /// <summary>Finds what a set protects.</summary>
+    /// <summary>Finds what a set protects. For a run that writes, a link is followed only if the caller named it.</summary>
     /// <exception cref="ArgumentException">There is no telling, or it is the wrong kind of thing.</exception>
-    public static Tree Of(string setPath, SetPreface preface, string? given)
+    public static Tree Of(string setPath, SetPreface preface, string? given, bool writes)
     {
-        string full = Path.GetFullPath(setPath), name = Path.GetFileName(full), beside = Path.GetDirectoryName(full)!;
-        string? stem = name.EndsWith(SetExtension, StringComparison.OrdinalIgnoreCase) && name[..^5] is not ("" or "." or "..")
-            ? name[..^5]
-            : null;
+        string kind = preface.IsFolder ? "folder" : "file";
+        bool isNamed = given is not null && (preface.IsFolder || !Directory.Exists(given));
+        string root = (isNamed ? given : Guess(Path.GetFullPath(setPath), preface, given)) ?? throw new ArgumentException(
+            $"'{setPath}' protects the {kind} '{preface.Name}', which is not beside it. Say where it is, or is to be (--base).");
+        if (writes && !isNamed && FileFacts.Of(root)?.Kind == EntryKind.Link)
+        {
+            throw new ArgumentException(
+                $"'{root}' is a link. If it leads to the {kind} to repair, name it as the base (--base).");
+        }
 
-        // The recorded name may be a stranger's choice, so it is not followed to something hidden.
-        string?[] names = [stem, preface.Name.StartsWith('.') || !IsUsable(preface.Name) ? null : preface.Name];
-        string folder = given ?? beside;
-        string root = given is not null && (preface.IsFolder || !Directory.Exists(given)) ? given
-            : names.OfType<string>().Select(candidate => Path.Join(folder, candidate)).FirstOrDefault(IsOfItsKind)
-            ?? (stem == preface.Name || (given is not null && names[1] is not null)
-                ? Path.Join(folder, preface.Name)
-                : throw new ArgumentException(
-                    $"'{setPath}' protects the {(preface.IsFolder ? "folder" : "file")} '{preface.Name}', "
-                    + "which is not beside it. Say where it is, or is to be, with the base option (--base)."));
-        return !Path.Exists(root) || IsOfItsKind(root)
+        return !Path.Exists(root) || IsOfItsKind(root, preface)
             ? new Tree(Resolve(root), preface.IsFolder)
-            : throw new ArgumentException(
-                $"'{setPath}' protects a {(preface.IsFolder ? "folder" : "file")}, and '{root}' is not one.");
-
-        bool IsOfItsKind(string path) => preface.IsFolder ? Directory.Exists(path) : File.Exists(path);
+            : throw new ArgumentException($"'{setPath}' protects a {kind}, and '{root}' is not one.");
     }
 
     /// <summary>The full path of an entry.</summary>
@@ -69,6 +61,27 @@ internal sealed record Tree(string Root, bool IsFolder)
 
     public bool Contains(string fullPath) =>
         fullPath == Root || (IsFolder && fullPath.StartsWith(Path.Join(Root, " ")[..^1], StringComparison.Ordinal));
+
+    private static string? Guess(string setPath, SetPreface preface, string? givenFolder)
+    {
+        string name = Path.GetFileName(setPath), folder = givenFolder ?? Path.GetDirectoryName(setPath)!;
+        string? stem = name.EndsWith(SetExtension, StringComparison.OrdinalIgnoreCase)
+            && name[..^SetExtension.Length] is not ("" or "." or "..") and string rest ? rest : null;
+
+        // The recorded name may be a stranger's choice, so it is not followed to something hidden.
+        string? recorded = preface.Name.StartsWith('.') || !IsUsable(preface.Name) ? null : preface.Name;
+        string? found = new[] { stem, recorded }.OfType<string>()
+            .Select(candidate => Path.Join(folder, candidate))
+            .FirstOrDefault(path => IsOfItsKind(path, preface));
+
+        // What is not there is missing, unless the parity file seems to lie inside it.
+        bool isMissing = (stem == preface.Name || (givenFolder is not null && recorded is not null))
+            && !(preface.IsFolder && Path.GetFileName(folder) == preface.Name);
+        return found ?? (isMissing ? Path.Join(folder, preface.Name) : null);
+    }
+
+    private static bool IsOfItsKind(string path, SetPreface preface) =>
+        preface.IsFolder ? Directory.Exists(path) : File.Exists(path);
 
     // On Windows, a backslash or a colon would lead somewhere else, and so would a dot or space at the end of a name.
     private static bool IsUsable(string entry) => !OperatingSystem.IsWindows() || entry.Split('/').All(name =>
