@@ -186,9 +186,8 @@ public class ProtectTests : SetTest
     [InlineData(101, 123_456_000, true)]
     [InlineData(101, 120_000_000, true)]
     [InlineData(101, 0, true)]
-    [InlineData(102, 0, true)]
-    [InlineData(103, 0, false)]
-    [InlineData(101, 123_456_790, false)]
+    [InlineData(102, 0, false)]
+    [InlineData(101, 123_456_955, true)]
     [InlineData(101, 127_456_789, false)]
     [InlineData(long.MinValue, 0, false)]
     public void A_time_is_the_same_only_if_a_coarser_clock_explains_the_difference(long seconds, int nanoseconds, bool same) =>

@@ -94,10 +94,10 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
             int cut = name.IndexOf((byte)0);
             entries.Add(
                 new Entry(Encoding.UTF8.GetString(name[..cut]), records[i].Facts, Encoding.UTF8.GetString(name[(cut + 1)..]))
-            {
-                Number = first + i,
-                Offset = records[i].Offset,
-            });
+                {
+                    Number = first + i,
+                    Offset = records[i].Offset,
+                });
         }
 
         return entries;

@@ -15,8 +15,6 @@ internal enum EntryKind : byte
 /// <summary>A time since 1970, to the nanosecond.</summary>
 internal readonly record struct FileTime(long Seconds, int Nanoseconds)
 {
-    private const long Billion = 1_000_000_000;
-
     public static FileTime From(DateTime time)
     {
         long ticks = time.Ticks % TimeSpan.TicksPerSecond;
@@ -26,19 +24,19 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
     public DateTime ToDateTime() => DateTime.UnixEpoch.AddTicks((Seconds * TimeSpan.TicksPerSecond) + (Nanoseconds / 100));
 
     /// <summary>
-    /// Whether this is a recorded time as a coarser file system or copying tool keeps it. FAT has steps of 2 s.
+    /// Whether this is a recorded time, or that time cut short by a coarser file system or copying tool. Any other may be
+    /// an edit's.
     /// </summary>
     public bool StandsFor(FileTime recorded)
     {
-        long gap = Seconds >= recorded.Seconds - 2 && Seconds <= recorded.Seconds + 2
-            ? Math.Abs(((Seconds - recorded.Seconds) * Billion) + Nanoseconds - recorded.Nanoseconds)
-            : long.MaxValue;
-        long step = Nanoseconds == 0 ? (Seconds % 2 == 0 ? 2 * Billion : Billion)
-            : Nanoseconds % 10_000_000 == 0 && recorded.Nanoseconds - Nanoseconds >= 0 ? 10_000_000
-            : Nanoseconds % 1000 == 0 ? 1000
-            : Nanoseconds % 100 == 0 ? 100
+        int step = Nanoseconds == 0 ? 1_000_000_000
+            : Nanoseconds % 10_000_000 == 0 ? 10_000_000
+            : Nanoseconds % 1_000_000 == 0 ? 1_000_000
             : 1;
-        return gap < step;
+
+        // A time that has been through a floating-point number is off by less than a microsecond, either way.
+        return Seconds == recorded.Seconds
+            && (Nanoseconds == recorded.Nanoseconds / step * step || Math.Abs(Nanoseconds - recorded.Nanoseconds) < 1000);
     }
 }
 

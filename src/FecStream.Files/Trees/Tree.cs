@@ -84,7 +84,8 @@ internal sealed record Tree(string Root, bool IsFolder)
         preface.IsFolder ? Directory.Exists(path) : File.Exists(path);
 
     // On Windows, a backslash or a colon would lead somewhere else, and so would a dot or space at the end of a name.
-    private static bool IsUsable(string entry) => !OperatingSystem.IsWindows() || entry.Split('/').All(name =>
-        name.IndexOfAny(Path.GetInvalidFileNameChars()) < 0 && name[^1] is not ('.' or ' ')
-        && !Path.GetFullPath(name).StartsWith(@"\\.\", StringComparison.Ordinal));
+    private static bool IsUsable(string entry) =>
+        !OperatingSystem.IsWindows() || entry.Split('/', StringSplitOptions.RemoveEmptyEntries).All(name =>
+            name.IndexOfAny(Path.GetInvalidFileNameChars()) < 0 && name[^1] is not ('.' or ' ')
+            && !Path.GetFullPath(name).StartsWith(@"\\.\", StringComparison.Ordinal));
 }
