@@ -25,6 +25,7 @@ public class ProtectTests : SetTest
             var layout = SetLayout.Plan(bytes, random.Next(1000), 50, redundancy);
             Assert.True(layout.IsValid && 100 * layout.ParityRows >= redundancy * layout.DataRows, $"{layout}");
             Assert.True(bytes < 64 * MiB || layout.StoredBytes < bytes * ((redundancy * 1.03) + 1) / 100, $"{layout}");
+            Assert.InRange(SetLayout.Plan((10 * MiB) + (bytes / 2), 1, 50, 10).ParityRows, 14, 23);
             if (bytes < 100 * MiB)
             {
                 var parity = layout.ParityRuns(layout.DataCells, (int)layout.ParityCells)

@@ -49,12 +49,12 @@ internal sealed record SetLayout(long DataCells, int Groups, int ParityRows, int
         && IndexBytes > ListAt && ReedSolomonCode.Exists(IndexRows, IndexParity)
         && ParityCells + IndexPages < long.MaxValue / (IndexPages + 1);
 
-    /// <summary>What a writer chooses: the longest codewords that give the redundancy to within 1% of itself.</summary>
+    /// <summary>What a writer chooses: the longest codewords, or up to 30% more groups if that saves 1% of the parity.</summary>
     public static SetLayout Plan(long bytes, int entries, long listBytes, double redundancy)
     {
         long cells = Math.Max(1, Cell.CountFor(bytes));
         SetLayout? best = null;
-        for (int rows = (int)Math.Min(255, cells); rows > 0 && 1.3 * rows >= (best?.DataRows ?? 0); rows--)
+        for (int rows = (int)Math.Min(255, cells), longest = 0; rows > 0 && 1.3 * rows >= longest; rows--)
         {
             // With an odd number of groups, a fault in every 2nd, 4th or 8th sector is spread over all of them.
             long groups = Ceiling(cells, rows);
@@ -63,6 +63,7 @@ internal sealed record SetLayout(long DataCells, int Groups, int ParityRows, int
             SetLayout layout = new(cells, (int)groups, parity, entries, 0, 0);
             bool isBetter = best is null || layout.ParityCells < best.ParityCells * 0.99;
             best = isBetter && ReedSolomonCode.Exists(layout.DataRows, parity) ? layout : best;
+            longest = Math.Max(longest, best?.DataRows ?? 0);
         }
 
         best = best! with { IndexBytes = best.ListAt + listBytes };
