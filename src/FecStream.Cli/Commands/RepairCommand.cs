@@ -100,7 +100,7 @@ internal sealed class RepairCommand() : FileCommand(
         // What is not the container's may be of value: the rest of an archive that holds it, or another container.
         DecodeReport report = repair.Report;
         string? kept = folder is null && report.OutsideBytes + report.StrayContainers > 0
-            ? FreeName(FileIdentity.FollowLinks(input.Path!) + ".damaged")
+            ? FileFacts.FreeName(FileIdentity.FollowLinks(input.Path!) + ".damaged")
             : null;
         output.Commit(imitate: input.Identity?.Kind == FileKind.Regular ? input : null, keepOldAs: kept);
         string headline = report.Status == ContainerStatus.Intact
@@ -118,10 +118,6 @@ internal sealed class RepairCommand() : FileCommand(
         FileErrors.Guard("create", $"'{folder}'", () => Directory.CreateDirectory(folder));
         return session.OpenFile(Path.Combine(folder, Path.GetFileName(input.Path!)), input);
     }
-
-    private static string FreeName(string wanted) =>
-        Enumerable.Range(1, int.MaxValue).Select(number => number == 1 ? wanted : $"{wanted}.{number}")
-            .First(name => !Path.Exists(name));
 
     private static JsonObject Describe(DecodeReport report, bool repaired, string? kept = null)
     {

@@ -56,6 +56,7 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
     /// <summary>Opens an output by its name.</summary>
     public Output OpenFile(string path, Input? input)
     {
+        // Reading the mapfile puts it among the files that no output may replace.
         _ = Map;
         FileIdentity? existing = path == "-" || _sideFiles.Count == 0 ? null : FileIdentity.Of(path);
         return _sideFiles.Find(file => file.Identity?.IsSameFileAs(existing) == true).Option is Option option

@@ -14,7 +14,7 @@ internal sealed class SetVerdict(SetReport report, string set, string? given)
 
     public ExitCode Verified(Session session, bool restoreModified = false)
     {
-        bool isLost = report.Status == SetStatus.Unrepairable || (restoreModified && Edits.Any(file => !file.IsRestorable));
+        bool isLost = LostFiles(restoreModified) > 0;
         double spare = Math.Floor(Math.Round(100 * report.Margin, 6));
         string headline = isLost ? $"Beyond repair: {Lost(restoreModified)}. Nothing was changed."
             : report.Status == SetStatus.Intact
@@ -31,7 +31,7 @@ internal sealed class SetVerdict(SetReport report, string set, string? given)
     public ExitCode Repaired(Session session, bool restoreModified, string? destination)
     {
         int restored = _faults.Count(file => file.WasRestored);
-        bool isLost = report.Status == SetStatus.Unrepairable || (restoreModified && Edits.Any(file => !file.IsRestorable));
+        bool isLost = LostFiles(restoreModified) > 0;
         bool hasFailed = report.ParityError is not null
             || _faults.Any(file => file is { IsRestorable: true, WasRestored: false, Error: not null }
                 && (restoreModified || file.Status != FileStatus.Modified));
@@ -67,8 +67,9 @@ internal sealed class SetVerdict(SetReport report, string set, string? given)
         return $"  {SetJson.Name(file.Status),-10}  {file.Path}" + (remarks.Length == 0 ? "" : $"  ({remarks})");
     }
 
-    private string Lost(bool withEdits) =>
-        Words.Count(_faults.Count(file => file.IsLost || (withEdits && !file.IsRestorable)), "file") + " cannot be restored";
+    private int LostFiles(bool withEdits) => _faults.Count(file => file.IsLost || (withEdits && !file.IsRestorable));
+
+    private string Lost(bool withEdits) => $"{Words.Count(LostFiles(withEdits), "file")} cannot be restored";
 
     private ExitCode Conclude(Session session, ExitCode code, string[] summary)
     {

@@ -152,6 +152,17 @@ internal sealed class RenameSearch(SetState state)
             state.Ledger[cell] = CellLedger.Bad;
         }
 
+        if (finding.IsDonorExact)
+        {
+            // Its hash has just vouched for every cell, so it need not be read again for their checksums.
+            foreach ((long cell, _) in state.Ledger.Marked((first, end)))
+            {
+                state.Ledger[cell] = CellLedger.Sound;
+            }
+
+            return;
+        }
+
         Chunks.InParallel(state.Work, (end - first) * Cell.Size, (at, cells) =>
         {
             state.Reader.ReadFile(entry, (first * Cell.Size) + at - entry.Offset, cells);

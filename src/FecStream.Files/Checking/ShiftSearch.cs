@@ -31,7 +31,6 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
     {
         CellFinder finder = new(state, [_entry]);
         (long Cell, long Shift)? last = null;
-        bool hasMoved = false;
 
         // Before the first bad cell, all is in its place.
         long firstBad = state.Ledger.Marked(_entry.WholeCells).First().Cell, done = 0;
@@ -51,14 +50,18 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
 
             // Bad cells between two runs that are in line with each other are in line too, and only lightly hit.
             Assume(last?.Shift == shift ? last.Value.Cell : first, first, shift);
-            (last, hasMoved, from) = ((end, shift), true, Math.Max(position + 1, PlaceOf(end) + shift));
+            (last, from) = ((end, shift), Math.Max(position + 1, PlaceOf(end) + shift));
             state.Work.Advance(from - done);
             done = from;
         }
 
         long tailShift = last?.Shift == _length - _entry.Size ? last.Value.Shift : 0;
         Assume(tailShift == 0 ? _entry.WholeCells.End : last!.Value.Cell, _entry.WholeCells.End, tailShift);
-        finding.Source = hasMoved ? finding.Source with { Shifts = state.Ledger.Shifts, TailShift = tailShift } : finding.Source;
+        if (last is not null)
+        {
+            finding.Source = finding.Source with { Shifts = state.Ledger.Shifts, TailShift = tailShift };
+        }
+
         if (tailShift != 0 && _entry.End % Cell.Size != 0)
         {
             state.Ledger[_entry.WholeCells.End] = CellLedger.Bad;

@@ -42,12 +42,18 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
             _ => step.Finding.Entry.Size,
         }));
         FileErrors.Guard("create", $"'{state.Tree.Folder}'", () => _writer.CreateRoot(state.Index.Preface));
-        foreach ((Finding finding, Way way) in work.Where(step => restoreModified || !IsUnderSomethingElse(step.Finding)))
+        foreach ((Finding finding, Way way) in work)
         {
             finding.Error = journal.IsPending && way == Way.InPlace
                 ? "the repair of another file must be finished first"
-                : FileErrors.Try(() => Restore(finding, way));
-            finding.WasRestored = finding.Error is null;
+                : FileErrors.Try(() =>
+                {
+                    if (restoreModified || !IsUnderSomethingElse(finding))
+                    {
+                        Restore(finding, way);
+                        finding.WasRestored = true;
+                    }
+                });
         }
 
         if (work.Exists(step => step.Way != Way.InPlace))
@@ -92,8 +98,7 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
 
     // What lies under a folder that the user has replaced is theirs too.
     private bool IsUnderSomethingElse(Finding finding) =>
-        finding.Status == FileStatus.Missing && FileErrors.Try(() => _writer.PathOf(finding.Entry.Path)) is not null
-        && state.Tree.ObstacleOnTheWayTo(finding.Entry.Path) is string obstacle
+        finding.Status == FileStatus.Missing && state.Tree.ObstacleOnTheWayTo(finding.Entry.Path) is string obstacle
         && FileFacts.Of(state.Tree.PathOf(obstacle)) is not null;
 
     private void Restore(Finding finding, Way way)
@@ -163,8 +168,6 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
         }
 
         path += finding.Status == FileStatus.Modified ? ".modified" : ".damaged";
-        return Enumerable.Range(1, int.MaxValue)
-            .Select(number => number == 1 ? path : $"{path}.{number}")
-            .First(name => FileFacts.Of(Path.Join(state.Tree.Folder, name)) is null);
+        return FileFacts.FreeName(path, state.Tree.Folder);
     }
 }

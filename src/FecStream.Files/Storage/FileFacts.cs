@@ -58,6 +58,11 @@ internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Mo
     /// <exception cref="IOException">There is no telling.</exception>
     public static FileFacts? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : Elsewhere(path);
 
+    /// <summary>The first of NAME, NAME.2, NAME.3 and so on that nothing in a folder has.</summary>
+    public static string FreeName(string wanted, string folder = "") => Enumerable.Range(1, int.MaxValue)
+        .Select(number => number == 1 ? wanted : $"{wanted}.{number}")
+        .First(name => Of(Path.Join(folder, name)) is null);
+
     private static FileFacts? OnLinux(string path)
     {
         if (Libc.Status(Libc.CurrentDirectory, path, Libc.DoNotFollow, Libc.BasicStatus, out Libc.FileStatus status) != 0)
