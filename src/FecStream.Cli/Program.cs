@@ -12,6 +12,7 @@ RootCommand root = new("Protects files and streams with error correction, and re
     new RepairCommand(),
     new InfoCommand(),
     new NoiseCommand(),
+    new RelayCommand(),
     CodeCommand.Group(),
     new SimulateCommand(),
 };

@@ -8,6 +8,11 @@ using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using FecStream.Benchmarks;
 using Perfolizer.Horology;
 
+if (args is ["relay"])
+{
+    return await RelayBenchmark.RunAsync() ? 0 : 1;
+}
+
 if (!NativeLibrary.TryLoad(IsaL.Library, out _) || !NativeLibrary.TryLoad(LibFec.Library, out _))
 {
     Console.Error.WriteLine("The peers are missing. On Debian: apt-get install libisal2 libfec0 gap-guava");

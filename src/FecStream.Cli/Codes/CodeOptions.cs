@@ -65,6 +65,12 @@ internal static class CodeOptions
         FiniteField NextField() => FieldOf(orders.ElementAtOrDefault(read++) ?? orders.FirstOrDefault());
     }
 
+    /// <summary>The code of a command that takes either one or -r; null if there is none.</summary>
+    public static LinearCode? InPlaceOfRedundancy(Session session, bool inputIsTaken) =>
+        Read(session, 0, 1, inputIsTaken) is not [NamedCode named] ? null
+        : session.Get(SharedOptions.Redundancy) is null ? named.Code
+        : throw new UsageException("a code decides its own redundancy. Give -r or a code, and not both.");
+
     private static NamedCode FromSpec(string spec)
     {
         LinearCode code = UsageException.Guard($"--code '{spec}'", () => CodeFamilies.Parse(spec));

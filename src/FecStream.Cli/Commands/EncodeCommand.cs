@@ -10,9 +10,8 @@ internal sealed class EncodeCommand() : FileCommand(
     Operand("IN", "The data; standard input if left out. The output is IN.fec.", required: false),
     [Destination, Redundancy, .. CodeOptions.All, Interleave, Force, Threads, Memory])
 {
-    private static readonly Option<long?> Interleave = Value(
-        "--interleave", "SIZE", "Data in each stripe. A larger stripe survives a longer burst. Default: 32M.",
-        text => Values.Size(text, EncodeOptions.MinInterleave, EncodeOptions.MaxInterleave), "a size from 1K to 1G");
+    private static readonly Option<long?> Interleave =
+        StripeSize("Data in each stripe. A larger stripe survives a longer burst. Default: 32M.");
 
     public override (string Line, string Meaning)[] Examples =>
     [
@@ -48,17 +47,12 @@ internal sealed class EncodeCommand() : FileCommand(
 
     private EncodeStage Prepare(Session session)
     {
-        EncodeOptions options = new()
+        EncodeOptions options = new() { Code = CodeOptions.InPlaceOfRedundancy(session, session.Get(Source) is null or "-") };
+        options = session.WithResources(options with
         {
-            Code = CodeOptions.Read(session, 0, 1, inputIsTaken: session.Get(Source) is null or "-").SingleOrDefault()?.Code,
-        };
-        options = options.Code is not null && session.Get(Redundancy) is not null
-            ? throw new UsageException("a code decides its own redundancy. Give -r or a code, and not both.")
-            : session.WithResources(options with
-            {
-                Redundancy = session.Get(Redundancy) ?? options.Redundancy,
-                Interleave = session.Get(Interleave) ?? options.Interleave,
-            });
+            Redundancy = session.Get(Redundancy) ?? options.Redundancy,
+            Interleave = session.Get(Interleave) ?? options.Interleave,
+        });
         return UsageException.Guard(null, () => new EncodeStage(options));
     }
 }

@@ -1,18 +1,19 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
 /// <summary>The options that several commands share, and the way to make one that checks its value.</summary>
 internal static class SharedOptions
 {
-    public static Option<bool> Json { get; } = Flag("--json", "Print the result as JSON on standard output.");
+    public static Option<bool> Json { get; } = Flag("--json", "Print the result, or the log, as JSON on standard output.");
 
     public static Option<bool> Force { get; } = Flag("--force", "Replace the output if it exists.", "-f");
 
     public static Option<bool> Quiet { get; } = Flag("--quiet", "Show no progress and no summary, only errors.", "-q");
 
-    public static Option<bool> Verbose { get; } = Flag("--verbose", "Log each stripe, and show stack traces.", "-v");
+    public static Option<bool> Verbose { get; } = Flag("--verbose", "Log in detail, and show stack traces.", "-v");
 
     public static Option<bool> Deep { get; } = Flag("--deep", "Recompute all the parity as well as testing its checksums.");
 
@@ -36,6 +37,10 @@ internal static class SharedOptions
     public static Option<long?> Memory { get; } = Value(
         "--memory", "SIZE", "The most memory to hold data in. Default: 1G for a container, 128M for a set.",
         text => Values.Size(text, 1, long.MaxValue), Values.SizeForm);
+
+    public static Option<long?> StripeSize(string description) => Value(
+        "--interleave", "SIZE", description,
+        text => Values.Size(text, EncodeOptions.MinInterleave, EncodeOptions.MaxInterleave), "a size from 1K to 1G");
 
     public static Option<bool> Flag(string name, string description, params string[] aliases) =>
         new(name, aliases) { Description = description, Arity = ArgumentArity.Zero };

@@ -13,6 +13,9 @@ namespace FecStream.Codes;
 /// </remarks>
 public sealed class ReedSolomonCode : RowCode
 {
+    // A code takes a while to prepare, and a few shapes make up nearly all of any run. Each shape has one place here.
+    private static readonly ReedSolomonCode?[] Recent = new ReedSolomonCode?[512];
+
     private readonly RowKernel _kernel;
     private readonly int _size;
     private readonly PowerSumChecks _checks;
@@ -51,6 +54,15 @@ public sealed class ReedSolomonCode : RowCode
     public static bool Exists(int dataRows, int parityRows) =>
         dataRows > 0 && parityRows is > 0 and < Gf256.Order
         && dataRows <= Gf256.Order - BitOperations.RoundUpToPowerOf2((uint)parityRows);
+
+    /// <summary>A code that may be prepared already.</summary>
+    internal static ReedSolomonCode Of(int dataRows, int parityRows)
+    {
+        ref ReedSolomonCode? place = ref Recent[(dataRows + (37 * parityRows)) % Recent.Length];
+        return place is { } code && code.DataRows == dataRows && code.ParityRows == parityRows
+            ? code
+            : place = new ReedSolomonCode(dataRows, parityRows);
+    }
 
     /// <summary>The n - k checks that are left on the stored rows once the unstored parity is eliminated.</summary>
     internal static PowerSumChecks ChecksOf(int dataRows, int parityRows)

@@ -19,15 +19,7 @@ public sealed partial class EncodeStage : IStage
     {
         _options = options ?? new EncodeOptions();
         _logger = _options.Logger;
-        _recipe = new StripeRecipe(_options.Redundancy, _options.Code is null ? null : CodeDescription.Of(_options.Code));
-        StripeLayout largest = _recipe.Plan((2 * _options.Interleave) - 1);
-        if (!largest.IsValid)
-        {
-            throw new ArgumentException(
-                "With this code and interleave, a stripe would have too many cells. Use a smaller interleave.");
-        }
-
-        CellPool.EnsureFits(largest, _options.Memory);
+        _recipe = StripeRecipe.For(_options, StripeCutter.LongestStripe(_options.Interleave));
     }
 
     /// <summary>The longest burst that every stripe written so far survives.</summary>
@@ -57,7 +49,8 @@ public sealed partial class EncodeStage : IStage
 
             for (ReadOnlyMemory<byte> rest = chunk.Bytes; !rest.IsEmpty;)
             {
-                if (cutter.Take(ref rest) is Stripe stripe)
+                rest = rest[cutter.Take(rest.Span, out Stripe? stripe)..];
+                if (stripe is not null)
                 {
                     await backstage.StartAsync(() => WriteAsync(stripe, output, backstage.Token)).ConfigureAwait(false);
                 }
@@ -78,12 +71,7 @@ public sealed partial class EncodeStage : IStage
         using (stripe)
         {
             (RowCode code, StripeLayout layout) = (stripe.CodeOf(0)!, stripe.Layout);
-            Parallel.For(0, layout.Groups, _options.Parallelism(cancellationToken), group => code.Encode(stripe.RowsOf(group)));
-            if (layout.IsDescribed)
-            {
-                stripe.CodeOf(layout.DescriptionGroup)!.Encode(stripe.RowsOf(layout.DescriptionGroup));
-            }
-
+            stripe.ComputeParity(_options.Parallelism(cancellationToken));
             await StripeWriter.WriteAsync(stripe, output, cancellationToken).ConfigureAwait(false);
             long burst = layout.LongestBurst(code.MinimumDistance);
             LongestBurst = stripe.Label.Offset == 0 ? burst : Math.Min(LongestBurst, burst);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
 using FecStream.Kernels;
 
@@ -7,7 +8,11 @@ namespace FecStream.Streaming;
 /// Memory for payloads, one cell at a time. A stripe so takes room only for the cells that have arrived, whatever its
 /// header claims. It is safe for several threads.
 /// </summary>
-internal sealed class CellPool
+/// <param name="borrows">
+/// Whether to take small slabs from the shared array pool, and give them back whenever no cell is in use. That suits a stream,
+/// of which there may be thousands, most of them idle. A stage keeps large slabs, which is faster.
+/// </param>
+internal sealed class CellPool(bool borrows = false)
 {
     /// <summary>An odd number of cache lines, so that the same column of different rows does not share a cache set.</summary>
     public const int SlotSize = StripeLayout.LargestCell + AlignedMemory.CacheLine;
@@ -15,9 +20,11 @@ internal sealed class CellPool
     // Slabs double while the pool is small, so that a short stream costs little. After that they are whole huge pages.
     private const int SmallPool = 64;
     private const int LargeSlab = 4 * AlignedMemory.HugePage;
+    private const int BorrowedSlab = 128 * 1024;
 
     private readonly Lock _lock = new();
     private readonly List<Memory<byte>> _free = [];
+    private readonly List<byte[]> _borrowed = [];
     private Lazy<Memory<byte>>? _nextSlab;
     private int _slots;
 
@@ -33,9 +40,11 @@ internal sealed class CellPool
         }
     }
 
+    public static long MemoryFor(StripeLayout layout) => (long)layout.Cells * SlotSize;
+
     /// <summary>Refuses a stripe whose cells would not all fit in the given memory.</summary>
     public static void EnsureFits(StripeLayout layout, long memory) =>
-        MemoryLimitException.ThrowIfExceeded((long)layout.Cells * SlotSize, memory);
+        MemoryLimitException.ThrowIfExceeded(MemoryFor(layout), memory);
 
     /// <summary>Rents a payload with arbitrary contents.</summary>
     public Memory<byte> Rent(int width)
@@ -63,8 +72,18 @@ internal sealed class CellPool
             {
                 if (!payloads[i].IsEmpty && MemoryMarshal.TryGetArray(payloads[i], out ArraySegment<byte> slot))
                 {
-                    _free.Add(MemoryMarshal.CreateFromPinnedArray(slot.Array, slot.Offset, StripeLayout.WidestPayload));
+                    _free.Add(borrows
+                        ? slot.Array.AsMemory(slot.Offset, StripeLayout.WidestPayload)
+                        : MemoryMarshal.CreateFromPinnedArray(slot.Array, slot.Offset, StripeLayout.WidestPayload));
                 }
+            }
+
+            if (borrows && _free.Count == _slots)
+            {
+                _borrowed.ForEach(slab => ArrayPool<byte>.Shared.Return(slab));
+                _borrowed.Clear();
+                _free.Clear();
+                _slots = 0;
             }
         }
     }
@@ -82,7 +101,9 @@ internal sealed class CellPool
 
     private void Grow()
     {
-        Memory<byte> slab = _slots <= SmallPool ? AlignedMemory.Allocate(Math.Max(_slots, 16) * SlotSize) : TakeLargeSlab();
+        Memory<byte> slab = borrows ? Borrow()
+            : _slots <= SmallPool ? AlignedMemory.Allocate(Math.Max(_slots, 16) * SlotSize)
+            : TakeLargeSlab();
         int slots = slab.Length / SlotSize;
         for (int slot = slots - 1; slot >= 0; slot--)
         {
@@ -90,6 +111,12 @@ internal sealed class CellPool
         }
 
         _slots += slots;
+    }
+
+    private byte[] Borrow()
+    {
+        _borrowed.Add(ArrayPool<byte>.Shared.Rent(BorrowedSlab));
+        return _borrowed[^1];
     }
 
     // The first touch of memory is slow, and while a pool grows the other cores have little to do. So one of them gets the

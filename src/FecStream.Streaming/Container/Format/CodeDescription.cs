@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using System.Text;
 using FecStream.Algebra;
 using FecStream.Codes;
@@ -21,6 +22,10 @@ internal sealed class CodeDescription
     private const int ParityRunAt = 9;
     private const int NameLengthAt = 10;
     private const int NameAt = 11;
+
+    // A code takes a while to prepare, and all the connections of a relay use the same one or two.
+    private static readonly ConditionalWeakTable<LinearCode, CodeDescription> Written = [];
+    private static CodeDescription? LastRead;
 
     private readonly byte[] _bytes;
     private readonly (int Data, int Parity) _rows;
@@ -44,7 +49,9 @@ internal sealed class CodeDescription
         && name.All(character => char.IsAsciiLetterOrDigit(character) || character is ':' or ',' or '=' or '-') ? name : null;
 
     /// <exception cref="ArgumentException">A container cannot carry the code.</exception>
-    public static CodeDescription Of(LinearCode code)
+    public static CodeDescription Of(LinearCode code) => Written.GetValue(code, Describe);
+
+    private static CodeDescription Describe(LinearCode code)
     {
         if (code.Dimension == 0 || code.Redundancy == 0 || code.Length > CodeShape.LongestCode)
         {
@@ -85,9 +92,10 @@ internal sealed class CodeDescription
         }
 
         int size = SizeOf(BinaryPrimitives.ReadUInt16LittleEndian(bytes), bytes[NameLengthAt], shape.DataRows * shape.ParityRows);
+        known ??= LastRead;
         return size > bytes.Length ? null
             : known?.HasRowsOf(shape) == true && known.Bytes.SequenceEqual(bytes.AsSpan(0, size)) ? known
-            : new CodeDescription(bytes[..size], shape.DataRows, shape.ParityRows);
+            : LastRead = new CodeDescription(bytes[..size], shape.DataRows, shape.ParityRows);
     }
 
     /// <summary>Whether this can be the code of a stripe with the given layout.</summary>

@@ -8,9 +8,6 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
 {
     private static readonly Memory<byte> Zeroes = new byte[StripeLayout.WidestPayload];
 
-    // Stripes nearly always have the shape of the one before, and a code takes a while to prepare.
-    private static ReedSolomonCode? LastCode;
-
     public StripeLabel Label => label;
 
     public StripeLayout Layout => label.Layout;
@@ -28,13 +25,21 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
             return Description?.Code;
         }
 
-        (int data, int parity) = Layout.IsDescribed
-            ? (Layout.Shape.DescriptionRows, Layout.Shape.DescriptionParity)
-            : (Layout.DataRows, Layout.ParityRows);
-        ReedSolomonCode? code = LastCode;
-        return code is not null && code.DataRows == data && code.ParityRows == parity
-            ? code
-            : LastCode = new ReedSolomonCode(data, parity);
+        return Layout.IsDescribed
+            ? ReedSolomonCode.Of(Layout.Shape.DescriptionRows, Layout.Shape.DescriptionParity)
+            : ReedSolomonCode.Of(Layout.DataRows, Layout.ParityRows);
+    }
+
+    /// <summary>Fills the parity cells of every group.</summary>
+    public void ComputeParity(ParallelOptions parallel) =>
+        Parallel.For(0, Layout.Groups + (Layout.IsDescribed ? 1 : 0), parallel, group => CodeOf(group)!.Encode(RowsOf(group)));
+
+    /// <summary>Hands the payloads over to a new stripe, which outlives this one.</summary>
+    public Stripe Detach()
+    {
+        Stripe heir = new(label, [.. payloads], pool) { Description = Description };
+        Array.Clear(payloads);
+        return heir;
     }
 
     /// <summary>The rows of a group. Cells that are not there are given memory, with arbitrary contents.</summary>

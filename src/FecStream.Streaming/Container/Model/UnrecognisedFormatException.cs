@@ -11,6 +11,10 @@ public sealed class UnrecognisedFormatException : IOException
     internal static UnrecognisedFormatException NotOurs(long bytes) =>
         new(bytes == 0 ? "The input is empty, so it is not a FecStream container." : "The input is not a FecStream container.");
 
+    internal static UnrecognisedFormatException NoPeer(long bytes) => new(bytes == 0
+        ? "The other end closed the connection without sending a frame."
+        : $"The other end does not speak the FecStream format: there is no frame in the {bytes} bytes that it sent.");
+
     internal static UnrecognisedFormatException Newer(string feature) =>
         new($"The input uses {feature}, which needs a newer version of FecStream.");
 }

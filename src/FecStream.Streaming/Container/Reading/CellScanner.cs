@@ -14,19 +14,23 @@ internal sealed class CellScanner
     private readonly InputWindow _window = new();
     private readonly HeaderFinder _finder;
     private readonly CellReader _reader;
-    private readonly StripeAssembler _assembler;
+    private readonly IStripeAssembler _assembler;
     private CellPlace? _last;
     private long _lastEnd;
     private long _expected;
     private long _searchFrom;
     private bool _searching;
+    private bool _inCell;
 
-    public CellScanner(CellPool pool, StripeAssembler assembler)
+    public CellScanner(CellPool pool, IStripeAssembler assembler)
     {
         _finder = new HeaderFinder(_window, assembler.NoteUnsupported);
         _reader = new CellReader(_window, pool);
         _assembler = assembler;
     }
+
+    /// <summary>Whether the input ends in bytes that belong to no cell, and not just in the middle of one.</summary>
+    public bool IsAdrift => _searching && !_inCell;
 
     // A deletion can pull the start of the next cell back into the last one, and a header may lie at the end of its cell.
     private long KeepFrom => Math.Min(_searchFrom, Math.Max(_lastEnd, _searchFrom - Lookbehind)) - StripeLayout.LargestCell;
@@ -38,15 +42,28 @@ internal sealed class CellScanner
         Take(chunk.Slice(ByteRange.Between(chunk.Offset, seam)));
         if (seam < chunk.Range.End && _window.TryBorrow(KeepFrom, chunk))
         {
-            TakeCells(ended: false);
+            TakeCells(Wait.Always);
         }
 
         Take(chunk.Slice(ByteRange.Between(_window.End, chunk.Range.End)));
     }
 
+    /// <summary>
+    /// For an input that may pause for good. After a deletion the bytes that a cell still lacks may never come, while the cells
+    /// after it are here already, so this looks past it.
+    /// </summary>
+    public void LookAhead() => TakeCells(Wait.UnlessOvertaken);
+
+    /// <summary>The last bytes of the input.</summary>
+    public ReadOnlySpan<byte> Tail(int most)
+    {
+        int length = (int)Math.Min(most, _window.End - _window.Start);
+        return _window[_window.End - length, length];
+    }
+
     public void Finish()
     {
-        TakeCells(ended: true);
+        TakeCells(Wait.Never);
         FillForward(until: _window.End);
 
         // Too little for a header, yet plainly the start of one: a container that was cut off at its very beginning.
@@ -59,13 +76,22 @@ internal sealed class CellScanner
     private void Take(Chunk chunk)
     {
         _window.Slide(KeepFrom, chunk);
-        TakeCells(ended: false);
+        TakeCells(Wait.Always);
     }
 
-    private void TakeCells(bool ended)
+    private void TakeCells(Wait wait)
     {
-        while (NextHeader(ended) is (CellPlace place, uint checksum, bool wasCorrected) && (ended || place.End <= _window.End))
+        _inCell = false;
+        while (NextHeader(wait) is (CellPlace place, uint checksum, bool wasCorrected))
         {
+            long beyond = place.HeaderStart + CellHeader.Size;
+            _inCell = place.End > _window.End
+                && (wait == Wait.Always || (wait == Wait.UnlessOvertaken && _finder.Search(ref beyond) is null));
+            if (_inCell)
+            {
+                return;
+            }
+
             if (place.Start > _lastEnd)
             {
                 FillGapBefore(place);
@@ -80,13 +106,13 @@ internal sealed class CellScanner
         }
     }
 
-    private FoundHeader? NextHeader(bool ended)
+    private FoundHeader? NextHeader(Wait wait)
     {
         if (!_searching)
         {
-            if (!ended && _expected + CellHeader.Size > _window.End)
+            if (wait != Wait.Never && _expected + CellHeader.Size > _window.End)
             {
-                return null;
+                return wait == Wait.Always ? null : _finder.Search(ref _searchFrom);
             }
 
             if (_finder.ReadAt(_expected) is FoundHeader header && header.Place.Start == _lastEnd)
@@ -131,4 +157,12 @@ internal sealed class CellScanner
     }
 
     private void AddHeadless(CellPlace place) => _assembler.Add(place, _reader.Read(place, checksum: null));
+
+    // Whether to wait for the rest of a cell, or for the place where the next header should be.
+    private enum Wait
+    {
+        Always,
+        UnlessOvertaken,
+        Never,
+    }
 }

@@ -1,7 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>Adds up what was found in each stripe, and in the input between stripes.</summary>
-internal sealed class DamageTally
+/// <param name="isLink">Whether beacons belong between the stripes.</param>
+internal sealed class DamageTally(bool isLink)
 {
     private long _inputEnd;
     private long _soundBytes;
@@ -44,6 +45,11 @@ internal sealed class DamageTally
 
     private void AddGapBefore(long position, bool betweenContainers)
     {
+        if (isLink && position > _inputEnd && (position - _inputEnd) % Beacon.Size == 0)
+        {
+            return;
+        }
+
         if (betweenContainers && position > _inputEnd)
         {
             Report = Report with { OutsideBytes = Report.OutsideBytes + position - _inputEnd };

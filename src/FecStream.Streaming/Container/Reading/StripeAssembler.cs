@@ -1,11 +1,5 @@
 namespace FecStream.Streaming;
 
-/// <summary>A stripe that will get no more cells.</summary>
-/// <param name="Draft">Its cells; null for a container of which too little is left to read even one header.</param>
-/// <param name="BeginsContainer">Whether it belongs to another container than the stripe before it.</param>
-/// <param name="IsContested">Whether it shares its place with another container, so that either may be stale.</param>
-internal readonly record struct AssembledStripe(StripeDraft? Draft, bool BeginsContainer, bool IsContested = false);
-
 /// <summary>
 /// Sorts cells into drafts, and releases the drafts in the order of the data once no more cells are to be expected.
 /// </summary>
@@ -14,7 +8,7 @@ internal readonly record struct AssembledStripe(StripeDraft? Draft, bool BeginsC
 /// the container is released at once. Anything else waits until it has been idle for longer than a stripe could survive
 /// being overwritten; by then it is known what lies on both sides of it.
 /// </remarks>
-internal sealed class StripeAssembler(CellPool pool, long memory)
+internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssembler
 {
     private const int MostDrafts = 256;
     private const long LeastPatience = 1 << 20;
@@ -35,13 +29,14 @@ internal sealed class StripeAssembler(CellPool pool, long memory)
 
     public Queue<AssembledStripe> Ready { get; } = new();
 
-    /// <summary>How many cells were dropped because they belonged to no stripe of the data.</summary>
     public long StrayCells { get; private set; }
 
     /// <summary>How many other containers among them could have been decoded.</summary>
     public long StrayContainers { get; private set; }
 
     public long StrayContainerBytes { get; private set; }
+
+    public IEnumerable<StripeDraft> Held => _drafts.Where(draft => draft.IsViable && !_track.IsStray(draft, _drafts));
 
     /// <summary>Whether the last stripes turned out to lie in the tail of an earlier one.</summary>
     public bool EndsInAnOverlap => _track.InputLength is long length && _overlaps.EndsAnOverlap(length);

@@ -1,3 +1,4 @@
+using System.Collections;
 using FecStream.Ladder;
 
 namespace FecStream.Streaming;
@@ -47,6 +48,9 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
     /// outermost cell may have been cut off, and a neighbour may lie where it was.
     /// </summary>
     public ByteRange Extent => Headers.Within(Footprint);
+
+    /// <summary>Set if a copy was confirmed and handed out before the draft had all its cells.</summary>
+    public StripeSeal? EarlySeal { get; set; }
 
     public bool IsComplete => Count == label.Layout.Cells;
 
@@ -120,6 +124,23 @@ internal sealed class StripeDraft(StripeLabel label, CellPool pool)
             held.Checksum = other.Checksum;
             Shifts++;
         }
+    }
+
+    /// <summary>The same cells in other memory, since a decoder uses up what it is given.</summary>
+    public StripeDraft CopyCells()
+    {
+        StripeDraft copy = new(label, pool);
+        for (int index = 0; index < label.Layout.Cells; index++)
+        {
+            if (Cells[index] is { State: not RowState.Absent } cell)
+            {
+                Memory<byte> payload = pool.Rent(cell.Payload.Length);
+                cell.Payload.CopyTo(payload);
+                copy.Cells.Slot(index) = cell with { Payload = payload, ErasedBytes = (BitArray?)cell.ErasedBytes?.Clone() };
+            }
+        }
+
+        return copy;
     }
 
     public void Discard() => pool.Return([.. Cells.All.Select(cell => cell.Payload)]);

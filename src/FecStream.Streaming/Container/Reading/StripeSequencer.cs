@@ -6,10 +6,11 @@ namespace FecStream.Streaming;
 /// Decodes stripes in order. It checks that each continues the one before, names what is lost, and
 /// lets nothing more out after a loss unless it is salvaging.
 /// </summary>
-internal sealed partial class StripeSequencer(DecodeOptions options, CellPool pool, IDecodedSink sink, ParallelOptions parallel)
+internal sealed partial class StripeSequencer(
+    DecodeOptions options, CellPool pool, IDecodedSink sink, ParallelOptions parallel, bool isLink = false)
 {
     private readonly LossList _losses = new();
-    private readonly DamageTally _tally = new();
+    private readonly DamageTally _tally = new(isLink);
     private readonly ILogger _logger = options.Logger;
 
     // Positions in the output, where containers follow each other.
@@ -20,9 +21,11 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
     private bool _open;
     private bool _mixed;
     private Digest? _previousDigest;
-    private CodeDescription? _description;
 
     public DecodeReport Report => _tally.Report with { DataBytes = _position, Lost = [.. _losses.Ranges] };
+
+    /// <summary>The code of the latest stripe that described one.</summary>
+    public CodeDescription? Description { get; private set; }
 
     public bool HasLoss => _losses.Ranges.Count > 0;
 
@@ -36,7 +39,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
         {
             CloseContainer();
             (_open, _containerStart, _previousDigest) = (true, _position, default(Digest));
-            (_firstStripeLength, _mixed, _description) = (0, false, null);
+            (_firstStripeLength, _mixed, Description) = (0, false, null);
             _tally.AddContainer();
         }
 
@@ -48,20 +51,21 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
                 _losses.Add(new LostRange(_position, 0, LossCause.Ambiguous));
             }
 
-            using StripeDecoder decoder = new(draft, _description, pool, parallel);
+            using StripeDecoder decoder = new(draft, Description, pool, parallel);
             decoder.Decode(options.CheckParity);
             _tally.AddStripe(draft, decoder);
-            _description = decoder.Stripe.Description ?? _description;
+            Description = decoder.Stripe.Description ?? Description;
             if (decoder.HasLostItsCode && sink is not DataSink)
             {
                 _losses.Add(new LostRange(_position, 0, LossCause.UnknownCode));
             }
 
             StripeLayout layout = draft.Label.Layout;
-            LogStripe(_position, layout.Length, decoder.DamagedCells, layout.Cells, decoder.HighestRung, decoder.Seal.HasValue);
-            await (decoder.Seal is StripeSeal seal ? ReleaseAsync(decoder.Stripe, seal) : SalvageAsync(decoder))
+            StripeSeal? seal = draft.EarlySeal ?? decoder.Seal;
+            LogStripe(_position, layout.Length, decoder.DamagedCells, layout.Cells, decoder.HighestRung, seal.HasValue);
+            await (seal is null ? SalvageAsync(decoder) : ReleaseAsync(decoder.Stripe, seal.Value, draft.EarlySeal is not null))
                 .ConfigureAwait(false);
-            (_position, _open, _previousDigest) = (_position + layout.Length, !draft.Label.IsLast, decoder.Seal?.Digest);
+            (_position, _open, _previousDigest) = (_position + layout.Length, !draft.Label.IsLast, seal?.Digest);
         }
     }
 
@@ -77,11 +81,14 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
         }
     }
 
+    /// <summary>Notes a loss that the caller has found, of all that is still to come.</summary>
+    public void LoseTheRest(LossCause cause) => _losses.Add(new LostRange(_position, null, cause));
+
     private void CloseContainer()
     {
         if (_open)
         {
-            _losses.Add(new LostRange(_position, null, LossCause.Truncated));
+            LoseTheRest(LossCause.Truncated);
         }
     }
 
@@ -99,7 +106,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
         }
     }
 
-    private Task ReleaseAsync(Stripe stripe, StripeSeal seal)
+    private Task ReleaseAsync(Stripe stripe, StripeSeal seal, bool isOutAlready)
     {
         // Versions that share a stream share their first stripe. After that, either side of the break may be the stale one.
         _firstStripeLength = stripe.Label.Offset == 0 ? stripe.Layout.Length : _firstStripeLength;
@@ -111,7 +118,7 @@ internal sealed partial class StripeSequencer(DecodeOptions options, CellPool po
                 new LostRange(start, Math.Max(0, _position + stripe.Layout.Length - start), LossCause.MixedVersions));
         }
 
-        return !HasLoss || Salvage is not null ? sink.WriteAsync(stripe, Token) : Task.CompletedTask;
+        return !isOutAlready && (!HasLoss || Salvage is not null) ? sink.WriteAsync(stripe, Token) : Task.CompletedTask;
     }
 
     private async Task SalvageAsync(StripeDecoder decoder)

@@ -24,9 +24,11 @@ internal static class DescribedLayoutPlanner
         {
             StripeLayout loose = Layout(length, description, width);
             int snug = width;
-            while (snug > NarrowestPayload && (long)loose.Groups * code.DataRows * code.DataBytes(snug - 1) >= payload)
+            for (int step = StripeLayout.LargestCell / 2; step > 0; step /= 2)
             {
-                snug--;
+                bool holdsAll = snug - step >= NarrowestPayload
+                    && (long)loose.Groups * code.DataRows * code.DataBytes(snug - step) >= payload;
+                snug -= holdsAll ? step : 0;
             }
 
             foreach (StripeLayout layout in (StripeLayout[])[loose, Layout(length, description, snug)])

@@ -3,7 +3,7 @@ using System.IO.Hashing;
 namespace FecStream.Streaming;
 
 /// <summary>Gathers the data of one stripe into cells, hashing it while it is still in the cache.</summary>
-internal sealed class StripeBuilder(CellPool pool, StripeRecipe recipe, int width = StripeLayout.WidestPayload)
+internal sealed class StripeBuilder(CellPool pool, StripeRecipe recipe, int width)
 {
     private readonly List<Memory<byte>> _cells = [];
     private readonly XxHash128 _hash = new();
@@ -33,17 +33,18 @@ internal sealed class StripeBuilder(CellPool pool, StripeRecipe recipe, int widt
     /// <summary>Lays out and seals the stripe. It has no parity yet. The builder must not be used again.</summary>
     /// <param name="before">The stripe before this one; null for the first.</param>
     /// <param name="isLast">Whether to set the end mark.</param>
-    public SealedStripe Seal(SealedStripe? before, bool isLast)
+    /// <param name="layout">For the length that it has.</param>
+    /// <param name="stream">The name of the container; null for the tag of its first stripe.</param>
+    public (Stripe Stripe, SealedStripe Link) Seal(SealedStripe? before, bool isLast, StripeLayout layout, uint? stream)
     {
-        StripeLayout layout = recipe.Plan(Length);
         if (layout.Width != _width)
         {
             StripeBuilder narrower = new(pool, recipe, layout.Width);
             narrower.Absorb(this);
-            return narrower.Seal(before, isLast);
+            return narrower.Seal(before, isLast, layout, stream);
         }
 
-        StripeLabel label = new(Tag: 0, Stream: 0, before?.Stripe.Label.Data.End ?? 0, isLast, layout);
+        StripeLabel label = new(Tag: 0, Stream: 0, before?.Label.Data.End ?? 0, isLast, layout);
         if (label.Data.End >= StripeLabel.LongestStream)
         {
             throw new IOException("A container holds less than 64 PiB.");
@@ -62,10 +63,10 @@ internal sealed class StripeBuilder(CellPool pool, StripeRecipe recipe, int widt
 
         Memory<byte>[] payloads = new Memory<byte>[layout.Cells];
         _cells.CopyTo(payloads);
-        label = label with { Tag = seal.Tag, Stream = before?.Stripe.Label.Stream ?? seal.Tag };
+        label = label with { Tag = seal.Tag, Stream = before?.Label.Stream ?? stream ?? seal.Tag };
         Stripe stripe = new(label, payloads, pool) { Description = recipe.Description };
         recipe.Description?.Write(stripe.RowsOf(layout.DescriptionGroup).AsSpan(0, layout.Shape.DescriptionRows));
-        return new SealedStripe(stripe, seal);
+        return (stripe, new SealedStripe(label, seal));
     }
 
     private void Store(ReadOnlySpan<byte> data)
@@ -86,4 +87,5 @@ internal sealed class StripeBuilder(CellPool pool, StripeRecipe recipe, int widt
     }
 }
 
-internal sealed record SealedStripe(Stripe Stripe, StripeSeal Seal);
+/// <summary>What the next stripe needs to know of this one.</summary>
+internal sealed record SealedStripe(StripeLabel Label, StripeSeal Seal);

@@ -5,6 +5,23 @@ namespace FecStream.Streaming;
 /// <param name="Description">Another code, to use in its place.</param>
 internal sealed record StripeRecipe(double Redundancy, CodeDescription? Description = null)
 {
+    /// <summary>The recipe for some options, if its longest stripe can be written and fits the memory.</summary>
+    /// <exception cref="MemoryLimitException">It does not fit.</exception>
+    /// <exception cref="ArgumentException">A container cannot carry the code, or not at this interleave.</exception>
+    public static StripeRecipe For(EncodeOptions options, long longestStripe)
+    {
+        StripeRecipe recipe = new(options.Redundancy, options.Code is null ? null : CodeDescription.Of(options.Code));
+        StripeLayout largest = recipe.Plan(longestStripe);
+        if (!largest.IsValid)
+        {
+            throw new ArgumentException(
+                "With this code and interleave, a stripe would have too many cells. Use a smaller interleave.");
+        }
+
+        CellPool.EnsureFits(largest, options.Memory);
+        return recipe;
+    }
+
     public StripeLayout Plan(long length) =>
         Description is null ? LayoutPlanner.Plan(length, Redundancy) : DescribedLayoutPlanner.Plan(length, Description);
 

@@ -8,22 +8,20 @@ internal static class StripeWriter
         CellCodec codec = new(stripe.Label);
         for (int index = 0; index < stripe.Payloads.Length;)
         {
-            index = WriteChunk(stripe, codec, index, output);
+            output.Advance(WriteCells(stripe, codec, ref index, output.GetSpan(stripe.Layout.CellSize)));
             await output.FlushAsync(cancellationToken).ConfigureAwait(false);
         }
     }
 
-    // Returns the first cell that did not fit.
-    private static int WriteChunk(Stripe stripe, CellCodec codec, int index, StageOutput output)
+    /// <summary>Writes as many cells as fit, and moves the index past them. Returns their size.</summary>
+    public static int WriteCells(Stripe stripe, CellCodec codec, ref int index, Span<byte> chunk)
     {
         int size = stripe.Layout.CellSize, written = 0;
-        Span<byte> chunk = output.GetSpan(size);
         for (; index < stripe.Payloads.Length && written + size <= chunk.Length; index++, written += size)
         {
             codec.Write(index, stripe.Payloads[stripe.Layout.CellStoredAt(index)].Span, chunk[written..]);
         }
 
-        output.Advance(written);
-        return index;
+        return written;
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using FecStream.Network;
 using FecStream.Streaming;
 using static FecStream.Cli.SharedOptions;
 
@@ -7,9 +8,9 @@ namespace FecStream.Cli;
 
 internal sealed class NoiseCommand() : FileCommand(
     "noise",
-    "Damage a copy of a file or a stream on purpose, to try the other commands.",
+    "Damage a copy of a file, a stream or TCP connections on purpose, to try the other commands.",
     Operand("IN", "The bytes to copy; standard input if left out. The output is standard output.", required: false),
-    Destination, Seed, Bursts, BitErrorRate, Slip, Erase, ErasuresOut, Force)
+    Destination, Seed, Bursts, BitErrorRate, Slip, Erase, ErasuresOut, Force, Listen, Connect)
 {
     private const string Probability = "a probability from 0 to 1, such as 1e-4";
 
@@ -29,6 +30,12 @@ internal sealed class NoiseCommand() : FileCommand(
     private static readonly Option<string> ErasuresOut =
         FileName("--erasures-out", "MAP", "Record what --erase hit, as a GNU ddrescue mapfile.");
 
+    private static readonly Option<HostPort> Listen =
+        Addresses.Listen("Be a TCP proxy: accept connections here, and damage both directions.", required: false);
+
+    private static readonly Option<HostPort> Connect =
+        Addresses.Remote("--connect", "Where the proxy passes them on to.", required: false);
+
     private static readonly Option<ByteRange[]> Bursts = new("--burst")
     {
         HelpName = "OFFSET:LENGTH",
@@ -44,15 +51,18 @@ internal sealed class NoiseCommand() : FileCommand(
             "Flip one bit in 10,000, and overwrite 1 MiB at 5 MiB."),
         ("fecstream noise a.fec -o b.fec --erase 0.02 --erasures-out b.map",
             "Erase 2% of the bytes, and record which for 'decode --erasures b.map'."),
+        ("fecstream noise --listen localhost:9001 --connect localhost:9002 --ber 1e-4",
+            "Stand between two relays as a bad line."),
     ];
 
     protected override async Task<ExitCode> RunAsync(Session session)
     {
         ulong seed = session.Get(Seed) ?? (ulong)Random.Shared.Next();
-        BurstStage[] bursts = [.. (session.Get(Bursts) ?? []).Select(range => new BurstStage(range, seed))];
-        BitErrorStage? flips = session.Get(BitErrorRate) is double flip ? new(flip, seed) : null;
-        SlipStage? slips = session.Get(Slip) is double slip ? new(slip, seed) : null;
-        RandomErasureStage? erasures = session.Get(Erase) is double erase ? new(erase, seed) : null;
+        NoiseRecipe recipe = new(session.Get(Bursts) ?? [], session.Get(BitErrorRate), session.Get(Slip), session.Get(Erase));
+        if (session.Get(Listen) is not null || session.Get(Connect) is not null)
+        {
+            return await ProxyAsync(session, recipe, seed);
+        }
 
         using Input input = Input.Open(session.Get(Source));
         using Output output = session.OpenOutput(input, () => "-", encoded: true);
@@ -60,37 +70,26 @@ internal sealed class NoiseCommand() : FileCommand(
 
         // It is not disposed: that would write again after a failure. The stage flushes it.
         RecordErasuresStage? record = map is null ? null : new(new StreamWriter(map.Stream, bufferSize: 1 << 16));
-
-        // Bursts come first so that their offsets are the input's; erasures last, so that the map's are the output's.
-        IStage?[] stages = [.. bursts, flips, slips, erasures, record];
-        await session.RunAsync("Damaging", new Pipeline(stages.OfType<IStage>()), input, output);
+        Noise noise = new(recipe, seed);
+        await session.RunAsync("Damaging", new Pipeline(record is null ? noise.Stages : [.. noise.Stages, record]), input, output);
         map?.Commit();
         output.Commit();
-        return Summarise(session, seed, input.Stream.Transferred,
-        [
-            new("overwrittenBytes", "byte", "overwritten", bursts.Length > 0 ? bursts.Sum(run => run.OverwrittenBytes) : null),
-            new("flippedBits", "bit", "flipped", flips?.FlippedBits),
-            new("insertedBytes", "byte", "inserted", slips?.InsertedBytes),
-            new("deletedBytes", "byte", "deleted", slips?.DeletedBytes),
-            new("erasedBytes", "byte", "erased", erasures?.ErasedBytes),
-        ]);
+        long inputBytes = input.Stream.Transferred;
+        JsonObject json = new() { ["seed"] = seed, ["inputBytes"] = inputBytes };
+        noise.AddCountsTo(json);
+        return session.Conclude(ExitCode.Success, () => json, [$"Noise on {Words.Size(inputBytes)}, with seed {seed}: {noise}."]);
     }
 
-    private static ExitCode Summarise(Session session, ulong seed, long inputBytes, Harm[] harms)
+    private Task<ExitCode> ProxyAsync(Session session, NoiseRecipe recipe, ulong seed)
     {
-        JsonObject json = new() { ["seed"] = seed, ["inputBytes"] = inputBytes };
-        List<string> phrases = [];
-        foreach (Harm harm in harms)
+        if (session.Get(Listen) is not HostPort listen || session.Get(Connect) is not HostPort connect)
         {
-            json[harm.Key] = harm.Count ?? 0;
-            if (harm.Count is long count)
-            {
-                phrases.Add($"{Words.Count(count, harm.Noun)} {harm.Verb}");
-            }
+            throw new UsageException("a proxy needs both --listen and --connect.");
         }
 
-        string done = phrases.Count > 0 ? string.Join(", ", phrases) : "none was asked for";
-        return session.Conclude(ExitCode.Success, () => json, [$"Noise on {Words.Size(inputBytes)}, with seed {seed}: {done}."]);
+        return (session.Get(Source) ?? session.Get(Destination) ?? session.Get(ErasuresOut)) is null
+            ? ServerRun.UntilStoppedAsync(session, logger => new NoiseProxy(listen, connect, recipe, seed, logger))
+            : throw new UsageException("a proxy reads and writes no files. Leave out IN, -o and --erasures-out.");
     }
 
     private static Output? OpenMap(Session session, Input input)
@@ -110,7 +109,4 @@ internal sealed class NoiseCommand() : FileCommand(
             ? throw new UsageException("--erasures-out needs a file of its own.")
             : Output.Open(path, input, session.Get(Force));
     }
-
-    // The count is null for a kind of noise that was not asked for.
-    private sealed record Harm(string Key, string Noun, string Verb, long? Count);
 }

@@ -1,0 +1,75 @@
+using System.Net;
+using System.Net.Sockets;
+using FecStream.Network;
+using FecStream.Streaming;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Cli;
+
+/// <summary>A TCP proxy that damages both directions of each connection. A close or a reset passes through as it is.</summary>
+internal sealed partial class NoiseProxy(HostPort listen, HostPort connect, NoiseRecipe recipe, ulong seed, ILogger logger)
+    : BackgroundService
+{
+    private const int MostConnections = 2048;
+
+    private readonly TcpAcceptor _acceptor = listen != connect
+        ? new(listen, MostConnections, logger)
+        : throw new UsageException($"the proxy would connect to itself at {listen}.");
+
+    public override async Task StartAsync(CancellationToken cancellationToken)
+    {
+        await _acceptor.BindAsync(cancellationToken);
+        foreach (IPEndPoint address in _acceptor.LocalEndPoints)
+        {
+            LogListening(address, connect, seed);
+        }
+
+        await base.StartAsync(cancellationToken);
+    }
+
+    public override void Dispose()
+    {
+        base.Dispose();
+        _acceptor.Dispose();
+    }
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) => _acceptor.RunAsync(ServeAsync, stoppingToken);
+
+    private static async Task PassAsync(Socket from, Noise noise, Socket to, CancellationToken cancellationToken)
+    {
+        await new Pipeline(noise.Stages).RunAsync(new NetworkStream(from), new NetworkStream(to), cancellationToken);
+        to.Shutdown(SocketShutdown.Send);
+    }
+
+    private async Task ServeAsync(Accepted accepted, CancellationToken stop)
+    {
+        // The first connection's way out gets the very damage that the seed does to a file.
+        ulong first = seed + ((ulong)(accepted.Number - 1) << 33);
+        Noise there = new(recipe, first), back = new(recipe, first + (1UL << 32));
+        string outcome = "ended";
+        try
+        {
+            using Socket onward = await Tcp.ConnectAsync(connect, stop);
+            await Directions.RunAsync(
+                stop,
+                token => PassAsync(accepted.Socket, there, onward, token),
+                token => PassAsync(onward, back, accepted.Socket, token));
+            Tcp.CloseCleanly(onward);
+            Tcp.CloseCleanly(accepted.Socket);
+        }
+        catch (Exception failure) when (failure is IOException or SocketException or OperationCanceledException)
+        {
+            outcome = "was reset: "
+                + (stop.IsCancellationRequested ? "The proxy is stopping" : (failure.InnerException ?? failure).Message.TrimEnd('.'));
+        }
+
+        LogSummary(accepted.Number, accepted.Peer, outcome, there, back);
+    }
+
+    [LoggerMessage(LogLevel.Information, "Damaging connections on {Listen} to {Connect}, with seed {Seed}")]
+    private partial void LogListening(IPEndPoint listen, HostPort connect, ulong seed);
+
+    [LoggerMessage(LogLevel.Information, "Connection {Connection} from {Peer} {Outcome}. Noise there: {There}; and back: {Back}")]
+    private partial void LogSummary(long connection, string peer, string outcome, Noise there, Noise back);
+}

@@ -1,0 +1,70 @@
+using System.CommandLine;
+using FecStream.Network;
+using FecStream.Streaming;
+using static FecStream.Cli.SharedOptions;
+
+namespace FecStream.Cli;
+
+internal sealed class RelayCommand() : FecCommand(
+    "relay",
+    "Carry TCP connections across a path that corrupts bytes, with a relay at each end of it.",
+    [Listen, Connect, Coded, Redundancy, .. CodeOptions.All, Interleave, StripeMemory, MaxConnections, FirstFrameTimeout])
+{
+    private static readonly Option<HostPort> Listen = Addresses.Listen("Accept connections here.");
+
+    private static readonly Option<HostPort> Connect = Addresses.Remote("--connect", "Pass each of them on to here.");
+
+    private static readonly Option<CodedSide?> Coded = Required(Choice(
+        "--coded", "listen|connect", "The side that leads to the other relay.",
+        [("listen", CodedSide.Listen), ("connect", CodedSide.Connect)]));
+
+    private static readonly Option<long?> Interleave =
+        StripeSize("The most data in a stripe. A smaller one arrives sooner on a slow line, and costs more. Default: 312K.");
+
+    private static readonly Option<long?> StripeMemory = Value(
+        "--memory", "SIZE", "The most memory for one stripe, of ours or of the other relay's. Default: 4M.",
+        text => Values.Size(text, 1, long.MaxValue), Values.SizeForm);
+
+    private static readonly Option<long?> MaxConnections = Value(
+        "--max-connections", "N", "How many connections may be open. Default: 2048.",
+        text => Values.Whole(text, 1, 1_000_000), "a whole number from 1 to 1000000");
+
+    private static readonly Option<long?> FirstFrameTimeout = Value(
+        "--first-frame-timeout", "SECONDS", "How long to wait for the other relay's first frame. Default: 10.",
+        text => Values.Whole(text, 1, 2_592_000), "a whole number of seconds from 1 to 2592000");
+
+    public override (string Line, string Meaning)[] Examples =>
+    [
+        ("fecstream relay --listen localhost:2222 --connect bridge:9000 --coded connect",
+            "Near the client: code what comes to port 2222."),
+        ("fecstream relay --listen [::]:9000 --connect localhost:22 --coded listen", "Near the server: decode it for port 22."),
+    ];
+
+    protected override Task<ExitCode> RunAsync(Session session) =>
+        ServerRun.UntilStoppedAsync(session, logger => new RelayService(ReadOptions(session), logger));
+
+    private static Option<T> Required<T>(Option<T> option)
+    {
+        option.Required = true;
+        return option;
+    }
+
+    private static RelayOptions ReadOptions(Session session)
+    {
+        LinkOptions link = new() { Code = CodeOptions.InPlaceOfRedundancy(session, inputIsTaken: false) };
+        RelayOptions options =
+            new() { Listen = session.Get(Listen)!, Connect = session.Get(Connect)!, Coded = session.Get(Coded)!.Value };
+        return options with
+        {
+            Link = link with
+            {
+                Redundancy = session.Get(Redundancy) ?? link.Redundancy,
+                Interleave = session.Get(Interleave) ?? link.Interleave,
+                Memory = session.Get(StripeMemory) ?? link.Memory,
+            },
+            MaxConnections = (int?)session.Get(MaxConnections) ?? options.MaxConnections,
+            FirstFrameTimeout =
+                session.Get(FirstFrameTimeout) is long seconds ? TimeSpan.FromSeconds(seconds) : options.FirstFrameTimeout,
+        };
+    }
+}

@@ -1,0 +1,135 @@
+using System.Diagnostics;
+using System.Net.Sockets;
+using FecStream.Streaming;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Network;
+
+/// <summary>One relayed connection, from the accept to its line in the log.</summary>
+internal sealed partial class RelayConnection(Accepted accepted, RelayOptions options, ILogger logger)
+{
+    private readonly long _start = Stopwatch.GetTimestamp();
+    private Socket? _dialled;
+
+    public async Task RunAsync(CancellationToken stop)
+    {
+        LogOpened(accepted.Number, accepted.Peer);
+        FecDuplexStream? coded = null;
+        try
+        {
+            Socket wire = options.Coded == CodedSide.Listen ? accepted.Socket : await DialAsync(stop).ConfigureAwait(false);
+            coded = new FecDuplexStream(new NetworkStream(wire), options.Link);
+            await RelayAsync(wire, coded, stop).ConfigureAwait(false);
+            Summarise(LogLevel.Information, "ended", coded);
+        }
+        catch (Exception failure) when (Explain(failure, stop) is (LogLevel level, string reason))
+        {
+            Summarise(level, $"was reset: {reason.TrimEnd('.')}", coded);
+        }
+        finally
+        {
+            coded?.Abort();
+            coded?.Dispose();
+            _dialled?.Dispose();
+        }
+    }
+
+    private static (LogLevel, string)? Explain(Exception failure, CancellationToken stop) => failure switch
+    {
+        _ when stop.IsCancellationRequested => (LogLevel.Information, "The relay is stopping"),
+        DataLostException { Report.Lost: [{ Cause: LossCause.Truncated }, ..] } =>
+            (LogLevel.Warning, "The coded side ended without its end mark"),
+        DataLostException lost => (LogLevel.Warning, $"The damage is beyond repair, from byte {lost.Report.Lost[0].Offset} on"),
+        MemoryLimitException limit => (LogLevel.Warning,
+            $"The other end sends stripes that take {limit.Needed} bytes of memory, and the limit here is {limit.Allowed}"),
+        SocketException => (LogLevel.Information, $"{failure.Message}, on the plain side"),
+        IOException { InnerException: SocketException inner } => (LogLevel.Information, $"{inner.Message}, on the coded side"),
+        IOException => (LogLevel.Warning, failure.Message),
+        _ => null,
+    };
+
+    private static async Task DiscardAsync(Stream wire, CancellationToken cancellationToken)
+    {
+        byte[] buffer = new byte[1024];
+        while (await wire.ReadAsync(buffer, cancellationToken).ConfigureAwait(false) > 0)
+        {
+            await Task.Yield();
+        }
+    }
+
+    private async Task<Socket> DialAsync(CancellationToken stop) =>
+        _dialled = await Tcp.ConnectAsync(options.Connect, stop).ConfigureAwait(false);
+
+    // The wire stays open both ways until both end marks have passed, because many bridges take half a close for a whole one.
+    // It is read to its end: that is how a reset is noticed after the end mark, and to close it unread would cause one.
+    private async Task RelayAsync(Socket wire, FecDuplexStream coded, CancellationToken stop)
+    {
+        // A stranger gets no answer, and never reaches the target.
+        if (options.Coded == CodedSide.Listen)
+        {
+            await WaitForPeerAsync(coded, stop).ConfigureAwait(false);
+        }
+
+        PlainConnection plain = new(wire == accepted.Socket ? await DialAsync(stop).ConfigureAwait(false) : accepted.Socket);
+        int open = 2;
+        await Directions.RunAsync(
+            stop,
+            async token =>
+            {
+                await RelayPumps.EncodeAsync(plain, coded, token).ConfigureAwait(false);
+                EndDirection();
+            },
+            async token =>
+            {
+                await (wire == accepted.Socket ? Task.CompletedTask : WaitForPeerAsync(coded, token)).ConfigureAwait(false);
+                await RelayPumps.DecodeAsync(coded, plain, token).ConfigureAwait(false);
+                EndDirection();
+                await DiscardAsync(coded.BaseStream, token).ConfigureAwait(false);
+            }).ConfigureAwait(false);
+        Tcp.CloseCleanly(wire);
+
+        void EndDirection()
+        {
+            if (Interlocked.Decrement(ref open) == 0)
+            {
+                Tcp.CloseCleanly(plain.Socket);
+                coded.Abort();
+                wire.Shutdown(SocketShutdown.Send);
+            }
+        }
+    }
+
+    private async Task WaitForPeerAsync(FecDuplexStream coded, CancellationToken cancellationToken)
+    {
+        using CancellationTokenSource timeout = new(options.FirstFrameTimeout, options.Link.TimeProvider);
+        using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancellationToken);
+        try
+        {
+            await coded.WaitForPeerAsync(either.Token).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException) when (timeout.IsCancellationRequested)
+        {
+            throw new IOException($"The coded side sent no frame in {options.FirstFrameTimeout.TotalSeconds} s. Is it a relay?");
+        }
+    }
+
+    private void Summarise(LogLevel level, string outcome, FecDuplexStream? coded)
+    {
+        DecodeReport report = coded?.Report ?? new();
+        double seconds = Math.Round(Stopwatch.GetElapsedTime(_start).TotalSeconds, 1);
+        int capacityUsed = (int)Math.Ceiling(100 * report.CapacityUsed);
+        LogSummary(
+            level, accepted.Number, accepted.Peer, outcome, seconds, coded?.DataBytesWritten ?? 0, coded?.CodedBytesWritten ?? 0,
+            report.DataBytes, report.InputBytes, report.CorrectedBytes, report.DamagedCells, report.Shifts, capacityUsed);
+    }
+
+    [LoggerMessage(LogLevel.Debug, "Connection {Connection} from {Peer} is open")]
+    private partial void LogOpened(long connection, string peer);
+
+    [LoggerMessage("Connection {Connection} from {Peer} {Outcome}. In {Seconds} s it sent {SentBytes} bytes as {SentCodedBytes} "
+        + "and received {ReceivedBytes} as {ReceivedCodedBytes}; {CorrectedBytes} bytes corrected, {DamagedCells} cells damaged, "
+        + "{Shifts} shifts, at worst {CapacityUsedPercent}% of the capacity used")]
+    private partial void LogSummary(
+        LogLevel level, long connection, string peer, string outcome, double seconds, long sentBytes, long sentCodedBytes,
+        long receivedBytes, long receivedCodedBytes, long correctedBytes, long damagedCells, long shifts, int capacityUsedPercent);
+}

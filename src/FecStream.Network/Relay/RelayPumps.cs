@@ -1,0 +1,90 @@
+using System.Buffers;
+using System.Diagnostics;
+using System.Net.Sockets;
+using FecStream.Streaming;
+
+namespace FecStream.Network;
+
+/// <summary>The two directions of a relayed connection. Each holds a buffer only while it has bytes to move.</summary>
+internal static class RelayPumps
+{
+    private const int BufferSize = 256 * 1024;
+
+    // Once this much has come without a pause, it is a transfer, and a gap is likelier the sender catching its breath. Waiting
+    // a moment then fills the stripe, which is what keeps the cost on the wire down.
+    private const int Transfer = 16 * 1024;
+    private static readonly TimeSpan LongestGap = TimeSpan.FromMilliseconds(2);
+    private static readonly TimeSpan LongestHold = TimeSpan.FromMilliseconds(25);
+
+    /// <summary>Codes what the application sends, flushing whenever it pauses, and ends with the end mark.</summary>
+    public static async Task EncodeAsync(PlainConnection plain, FecDuplexStream coded, CancellationToken cancellationToken)
+    {
+        for (bool hasEnded = false; !hasEnded;)
+        {
+            await plain.Socket.WaitToReadAsync(cancellationToken).ConfigureAwait(false);
+            byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
+            hasEnded = await EncodeUntilPauseAsync(plain, coded, buffer, cancellationToken).ConfigureAwait(false);
+            ArrayPool<byte>.Shared.Return(buffer);
+            await (hasEnded ? coded.CompleteWritesAsync(cancellationToken) : coded.FlushAsync(cancellationToken))
+                .ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Passes on what is confirmed, and ends the application's input at the end mark.</summary>
+    public static async Task DecodeAsync(FecDuplexStream coded, PlainConnection plain, CancellationToken cancellationToken)
+    {
+        for (int count = 1; count > 0;)
+        {
+            _ = await coded.ReadAsync(Memory<byte>.Empty, cancellationToken).ConfigureAwait(false);
+            byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
+            count = await coded.ReadAsync(buffer, cancellationToken).ConfigureAwait(false);
+            await plain.SendAsync(buffer.AsMemory(0, count), cancellationToken).ConfigureAwait(false);
+            ArrayPool<byte>.Shared.Return(buffer);
+            await LetOthersRunAsync(count).ConfigureAwait(false);
+        }
+
+        plain.EndSending();
+    }
+
+    // Says whether it was the end of the input, and not a pause.
+    private static async Task<bool> EncodeUntilPauseAsync(
+        PlainConnection plain, FecDuplexStream coded, byte[] buffer, CancellationToken cancellationToken)
+    {
+        long total = 0, heldSince = Stopwatch.GetTimestamp();
+        do
+        {
+            int count = await plain.ReceiveAsync(buffer, cancellationToken).ConfigureAwait(false);
+            if (count == 0)
+            {
+                return true;
+            }
+
+            long sent = coded.CodedBytesWritten;
+            await coded.WriteAsync(buffer.AsMemory(0, count), cancellationToken).ConfigureAwait(false);
+            await LetOthersRunAsync(count).ConfigureAwait(false);
+            (total, heldSince) = (total + count, coded.CodedBytesWritten > sent ? Stopwatch.GetTimestamp() : heldSince);
+        }
+        while (plain.Socket.Poll(0, SelectMode.SelectRead)
+            || (total >= Transfer && Stopwatch.GetElapsedTime(heldSince) < LongestHold
+                && await ResumesSoonAsync(plain.Socket, cancellationToken).ConfigureAwait(false)));
+        return false;
+    }
+
+    private static async Task<bool> ResumesSoonAsync(Socket plain, CancellationToken cancellationToken)
+    {
+        using CancellationTokenSource gap = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        gap.CancelAfter(LongestGap);
+        Task readable = plain.WaitToReadAsync(gap.Token).AsTask();
+        await readable.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return readable.IsFaulted ? throw readable.Exception.InnerException! : readable.IsCompletedSuccessfully;
+    }
+
+    // A transfer that never has to wait would keep its thread for good, and there is one thread for each core.
+    private static async ValueTask LetOthersRunAsync(int moved)
+    {
+        if (moved >= Transfer)
+        {
+            await Task.Yield();
+        }
+    }
+}

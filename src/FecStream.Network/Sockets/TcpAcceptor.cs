@@ -1,0 +1,111 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Network;
+
+/// <summary>A connection that was accepted.</summary>
+/// <param name="Socket">It is disposed, and so reset unless it was closed cleanly, when it has been served.</param>
+/// <param name="Number">Counts from 1, and names the connection in the log.</param>
+/// <param name="Peer">Where it came from.</param>
+internal sealed record Accepted(Socket Socket, long Number, string Peer);
+
+/// <summary>Accepts TCP connections up to a limit, and serves each apart from the others.</summary>
+internal sealed partial class TcpAcceptor(HostPort address, int mostConnections, ILogger logger) : IDisposable
+{
+    private static readonly TimeSpan PauseAfterAnError = TimeSpan.FromMilliseconds(200);
+
+    private readonly TaskCompletionSource _allServed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private List<Socket> _listeners = [];
+    private long _accepted;
+
+    // The connections, and one more until accepting has stopped.
+    private int _running = 1;
+
+    public IReadOnlyList<IPEndPoint> LocalEndPoints { get; private set; } = [];
+
+    public async Task BindAsync(CancellationToken cancellationToken)
+    {
+        _listeners = await Binder.BindAsync(address, SocketType.Stream, cancellationToken).ConfigureAwait(false);
+        LocalEndPoints = _listeners.ConvertAll(listener => (IPEndPoint)listener.LocalEndPoint!);
+    }
+
+    /// <summary>Serves until it is stopped, and then waits for the connections, which get the same token.</summary>
+    public async Task RunAsync(Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
+    {
+        await Task.WhenAll(_listeners.Select(listener => AcceptAsync(listener, serve, stop))).ConfigureAwait(false);
+        Dispose();
+        Leave();
+        await _allServed.Task.ConfigureAwait(false);
+    }
+
+    public void Dispose() => _listeners.ForEach(listener => listener.Dispose());
+
+    private async Task AcceptAsync(Socket listener, Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
+    {
+        while (!stop.IsCancellationRequested)
+        {
+            try
+            {
+                Socket socket = await listener.AcceptAsync(stop).ConfigureAwait(false);
+                bool hasRoom = Interlocked.Increment(ref _running) <= mostConnections + 1;
+                long number = Interlocked.Increment(ref _accepted);
+                _ = Task.Run(() => ServeAsync(socket, number, hasRoom ? serve : Refuse, stop), CancellationToken.None);
+            }
+            catch (Exception) when (stop.IsCancellationRequested)
+            {
+                return;
+            }
+            catch (SocketException failure) when (failure.SocketErrorCode is not SocketError.OperationAborted)
+            {
+                // A client that gave up while it was queued is no reason to pause. A lack of descriptors is.
+                if (failure.SocketErrorCode is not (SocketError.ConnectionAborted or SocketError.ConnectionReset))
+                {
+                    LogAcceptFailed(failure.Message);
+                    await Task.Delay(PauseAfterAnError, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                }
+            }
+        }
+    }
+
+    private async Task ServeAsync(Socket socket, long number, Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
+    {
+        try
+        {
+            Tcp.Prepare(socket);
+            await serve(new Accepted(socket, number, HostPort.Describe(socket.RemoteEndPoint)), stop).ConfigureAwait(false);
+        }
+        catch (Exception failure)
+        {
+            LogFailed(failure is SocketException ? LogLevel.Debug : LogLevel.Error, failure, number, failure.Message);
+        }
+        finally
+        {
+            Leave();
+            socket.Dispose();
+        }
+    }
+
+    private Task Refuse(Accepted connection, CancellationToken stop)
+    {
+        LogRefused(connection.Number, connection.Peer, mostConnections);
+        return Task.CompletedTask;
+    }
+
+    private void Leave()
+    {
+        if (Interlocked.Decrement(ref _running) == 0)
+        {
+            _allServed.SetResult();
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "Cannot accept a connection: {Reason}")]
+    private partial void LogAcceptFailed(string reason);
+
+    [LoggerMessage(LogLevel.Warning, "Connection {Connection} from {Peer} is refused: {Limit} are open, which is the limit")]
+    private partial void LogRefused(long connection, string peer, int limit);
+
+    [LoggerMessage("Connection {Connection} failed: {Reason}")]
+    private partial void LogFailed(LogLevel level, Exception failure, long connection, string reason);
+}

@@ -1,0 +1,147 @@
+namespace FecStream.Streaming;
+
+/// <summary>
+/// Makes stripes of the cells of a link. A link keeps bytes in order, so a stripe is over as soon as anything later is seen,
+/// and a loss is known at once.
+/// </summary>
+/// <remarks>
+/// A header that is hit hard enough is now and then corrected to a wrong one. So a label is believed only once two headers
+/// have it, and until then its cells wait as a candidate.
+/// </remarks>
+/// <param name="pool">The memory of the cells.</param>
+/// <param name="memory">The most that a stripe may take.</param>
+/// <param name="caller">This end's own stream, if it spoke first. Answers to other callers are then ignored.</param>
+internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : IStripeAssembler
+{
+    private StripeDraft? _current;
+    private StripeDraft? _candidate;
+    private int _candidateHeaders;
+    private (long Position, string Feature)? _unsupported;
+    private long _nextOffset;
+    private bool _hasEnded;
+
+    public Queue<AssembledStripe> Ready { get; } = new();
+
+    public IEnumerable<StripeDraft> Held => _current is { IsViable: true } ? [_current] : [];
+
+    public long StrayCells { get; private set; }
+
+    /// <summary>The other end's stream, once anything has shown that it speaks the format.</summary>
+    public uint? Stream { get; private set; }
+
+    /// <summary>Where in the input the latest cell or beacon ended.</summary>
+    public long LastSense { get; private set; }
+
+    /// <summary>The stored size of the stripe that is arriving.</summary>
+    public long StripeBytes => _current?.Label.Layout.StoredBytes ?? 0;
+
+    /// <summary>Why nothing can follow the stripes that are ready; null while all is well.</summary>
+    public LossCause? Loss { get; private set; }
+
+    public void Add(in CellPlace place, in ReceivedCell cell)
+    {
+        (StripeLabel label, bool hasHeader) = (place.Label, cell.Checksum is not null);
+        (_unsupported, LastSense) = (null, place.End);
+        if (_hasEnded || Loss is not null || StreamNames.AnswersAnother(label.Stream, caller)
+            || (label.Stream == Stream && label.Offset < _nextOffset))
+        {
+            StrayCells += hasHeader ? 1 : 0;
+            pool.Return(cell.Payload);
+            return;
+        }
+
+        StripeDraft draft = label == _current?.Label ? _current : CandidateFor(label);
+        if (!draft.HasRoomFor(place.Index, hasHeader))
+        {
+            draft.TakeIfBetter(place.Index, cell);
+            pool.Return(cell.Payload);
+        }
+        else if (CellPool.MemoryFor(label.Layout) <= memory)
+        {
+            draft.Add(place, cell);
+        }
+        else
+        {
+            pool.Return(cell.Payload);
+        }
+
+        if (draft == _candidate && hasHeader && ++_candidateHeaders == 2)
+        {
+            Believe(draft);
+        }
+
+        if (_current?.IsComplete == true)
+        {
+            Release();
+        }
+    }
+
+    /// <summary>Takes a beacon that lies at the end of the input.</summary>
+    public void Add(Beacon beacon, long inputLength)
+    {
+        LastSense = inputLength;
+
+        // A beacon may still be in sight when the first cells after it have come.
+        if (!StreamNames.AnswersAnother(beacon.Stream, caller)
+            && (beacon.Stream != Stream || beacon.Offset > _nextOffset || beacon.HasEnded))
+        {
+            Release();
+            Expect(beacon.Stream, beacon.Offset);
+            Loss ??= beacon.HasEnded && !_hasEnded ? LossCause.Truncated : null;
+        }
+    }
+
+    public void NoteUnsupported(long position, string feature)
+    {
+        if (_unsupported?.Feature == feature && _unsupported.Value.Position != position)
+        {
+            throw UnrecognisedFormatException.Newer(feature);
+        }
+
+        _unsupported = (position, feature);
+    }
+
+    public void Finish(long inputLength, bool endsInAHeader)
+    {
+        Release();
+        Loss ??= _hasEnded ? null : LossCause.Truncated;
+    }
+
+    private StripeDraft CandidateFor(StripeLabel label)
+    {
+        if (label != _candidate?.Label)
+        {
+            _candidate?.Discard();
+            (_candidate, _candidateHeaders) = (new StripeDraft(label, pool), 0);
+        }
+
+        return _candidate;
+    }
+
+    private void Believe(StripeDraft draft)
+    {
+        Release();
+        Expect(draft.Label.Stream, draft.Label.Offset);
+        if (Loss is null && !_hasEnded)
+        {
+            CellPool.EnsureFits(draft.Label.Layout, memory);
+            (_current, _candidate) = (draft, null);
+        }
+    }
+
+    // Another stream means that the writer has started afresh, as it can on a serial line.
+    private void Expect(uint stream, long offset)
+    {
+        Stream ??= stream;
+        Loss ??= _hasEnded ? null : stream != Stream ? LossCause.Truncated : offset != _nextOffset ? LossCause.Missing : null;
+    }
+
+    private void Release()
+    {
+        if (_current is not null)
+        {
+            Ready.Enqueue(new AssembledStripe(_current, BeginsContainer: _nextOffset == 0));
+            (_nextOffset, _hasEnded, _current) = (_current.Label.Data.End, _current.Label.IsLast, null);
+        }
+    }
+}

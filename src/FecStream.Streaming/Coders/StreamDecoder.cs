@@ -1,0 +1,185 @@
+namespace FecStream.Streaming;
+
+/// <summary>
+/// The steps of <see cref="DecodeStage"/> without tasks or I/O. The caller gives it coded bytes whenever it has no data.
+/// </summary>
+/// <remarks>
+/// An input that cannot seek may pause for good, so a stripe must not wait for cells that it can do without. A copy of it is
+/// decoded early, and handed out if its digest confirms it. The stripe itself takes the usual course, which counts its damage.
+/// </remarks>
+internal abstract class StreamDecoder : IDecodedSink
+{
+    // Every try costs a whole decoding. So a long stripe is tried only when no more than a few cells can be on their way.
+    private const long ShortStripe = 1 << 20;
+    private const long NearTheEnd = 4 * StripeLayout.LargestCell;
+
+    private readonly DecodeOptions _options;
+    private readonly CellPool _pool;
+    private readonly IStripeAssembler _assembler;
+    private readonly ParallelOptions _parallel;
+    private readonly Queue<Stripe> _confirmed = new();
+    private readonly Queue<StripeDraft> _early = new();
+    private (StripeDraft? Draft, int Cells) _lastTry;
+    private (StripeLabel Label, Digest Digest)? _latest;
+    private long _taken;
+
+    protected StreamDecoder(DecodeOptions options, CellPool pool, IStripeAssembler assembler, CancellationToken disposal)
+    {
+        (_options, _pool, _assembler, _parallel) = (options, pool, assembler, options.Parallelism(disposal));
+        Scanner = new CellScanner(pool, assembler);
+        Sequencer = new StripeSequencer(options, pool, this, _parallel, isLink: assembler is LinkAssembler);
+    }
+
+    public bool HasData => _confirmed.Count > 0;
+
+    /// <summary>Whether more input would change nothing.</summary>
+    public virtual bool IsDone => InputHasEnded || (Sequencer.HasLoss && _options.OnLoss == LossHandling.Stop);
+
+    /// <summary>How long the input may be silent before <see cref="GiveUp"/> is called; null for no limit.</summary>
+    public virtual TimeSpan? Patience => null;
+
+    public virtual DecodeReport Report => Sequencer.Report with
+    {
+        InputBytes = InputBytes,
+        DataBytes = Math.Max(ConfirmedBytes, Sequencer.Report.DataBytes),
+        StrayCells = _assembler.StrayCells,
+        StoppedEarly = Sequencer.HasLoss && !InputHasEnded,
+    };
+
+    protected CellScanner Scanner { get; }
+
+    protected StripeSequencer Sequencer { get; }
+
+    protected long InputBytes { get; private set; }
+
+    protected bool InputHasEnded { get; private set; }
+
+    /// <summary>Whether the latest stripe that was confirmed has the end mark.</summary>
+    protected bool IsAtEndMark => _latest?.Label.IsLast == true;
+
+    private long ConfirmedBytes { get; set; }
+
+    public void Take(ReadOnlyMemory<byte> input, bool mayPause)
+    {
+        Scanner.Scan(new Chunk(InputBytes, input, []));
+        InputBytes += input.Length;
+        if (mayPause)
+        {
+            Scanner.LookAhead();
+        }
+
+        AfterScan();
+        while (mayPause && !Sequencer.HasLoss && TryEarly())
+        {
+        }
+    }
+
+    public void Finish()
+    {
+        InputHasEnded = true;
+        Scanner.Finish();
+        DecodeReady();
+        AfterEnd();
+    }
+
+    /// <summary>Stops waiting for an input that has stopped making sense.</summary>
+    public void GiveUp() => GiveUpWith(LossCause.Damaged);
+
+    /// <summary>Moves confirmed data into a buffer, and returns how much.</summary>
+    public int CopyData(Span<byte> buffer)
+    {
+        int copied = 0;
+        while (copied < buffer.Length && _confirmed.TryPeek(out Stripe? stripe))
+        {
+            int count = (int)Math.Min(buffer.Length - copied, stripe.Layout.Length - _taken);
+            stripe.CopyTo(_taken, buffer.Slice(copied, count));
+            (copied, _taken) = (copied + count, _taken + count);
+            if (_taken == stripe.Layout.Length)
+            {
+                _confirmed.Dequeue().Dispose();
+                _taken = 0;
+            }
+        }
+
+        return copied;
+    }
+
+    /// <summary>For when it is done and all data is taken: says why, unless that was the end.</summary>
+    public virtual void ThrowUnlessWhole() => DataLostException.ThrowIfAny(Report);
+
+    Task IDecodedSink.WriteAsync(Stripe stripe, CancellationToken cancellationToken)
+    {
+        Span<byte> seal = stackalloc byte[StripeSeal.Size];
+        stripe.CopyTo(stripe.Layout.SealOffset, seal);
+        HandOut(stripe, StripeSeal.Read(seal));
+        return Task.CompletedTask;
+    }
+
+    protected virtual void AfterScan() => DecodeReady();
+
+    /// <summary>Names what the end of the input has cut off.</summary>
+    protected abstract void AfterEnd();
+
+    protected void GiveUpWith(LossCause cause)
+    {
+        if (!Sequencer.HasLoss)
+        {
+            Sequencer.LoseTheRest(cause);
+        }
+    }
+
+    protected void DecodeReady()
+    {
+        while (_assembler.Ready.TryDequeue(out AssembledStripe stripe))
+        {
+            if (_early.TryDequeue(out StripeDraft? handedOut) && handedOut != stripe.Draft)
+            {
+                GiveUpWith(LossCause.Ambiguous);
+            }
+
+            // This sink never waits, so neither does the sequencer.
+            Sequencer.TakeAsync(stripe).GetAwaiter().GetResult();
+        }
+
+        // What was handed out has turned out to be a stray.
+        if (InputHasEnded && _early.Count > 0)
+        {
+            GiveUpWith(LossCause.Ambiguous);
+        }
+    }
+
+    private bool TryEarly()
+    {
+        (StripeLabel Label, Digest Digest)? before = IsAtEndMark ? null : _latest;
+        StripeDraft? draft = _assembler.Held.FirstOrDefault(draft => draft.EarlySeal is null
+            && draft.Label.Offset == (before?.Label.Data.End ?? 0) && (before is null || draft.Label.Stream == before.Value.Label.Stream));
+        if (draft is null || _lastTry == (draft, draft.Count) || CellPool.MemoryFor(draft.Label.Layout) > _options.Memory
+            || (draft.Label.Layout.StoredBytes > ShortStripe && draft.Edges.End - InputBytes > NearTheEnd))
+        {
+            return false;
+        }
+
+        _lastTry = (draft, draft.Count);
+        using StripeDecoder decoder = new(draft.CopyCells(), Sequencer.Description, _pool, _parallel);
+        decoder.Decode(checkParity: false);
+        if (decoder.Seal is not StripeSeal seal || seal.Previous != (before?.Digest ?? default))
+        {
+            return false;
+        }
+
+        (draft.EarlySeal, _lastTry) = (seal, default);
+        _early.Enqueue(draft);
+        HandOut(decoder.Stripe, seal);
+        return true;
+    }
+
+    private void HandOut(Stripe stripe, StripeSeal seal)
+    {
+        _latest = (stripe.Label, seal.Digest);
+        ConfirmedBytes += stripe.Layout.Length;
+        if (stripe.Layout.Length > 0)
+        {
+            _confirmed.Enqueue(stripe.Detach());
+        }
+    }
+}

@@ -1,0 +1,56 @@
+namespace FecStream.Streaming;
+
+/// <summary>
+/// The steps of <see cref="EncodeStage"/> without tasks or I/O. The caller gives it data, and after each call takes coded
+/// bytes for as long as there are any.
+/// </summary>
+internal sealed class StreamEncoder(EncodeOptions options, StripeRecipe recipe, bool isLink)
+{
+    private readonly StripeCutter _cutter = new(new CellPool(borrows: true), options.Interleave, recipe, isLink);
+    private (Stripe Stripe, CellCodec Codec)? _output;
+    private int _nextCell;
+
+    public bool HasOutput => _output is not null;
+
+    /// <summary>What to tell the reader about the stripes that have been made.</summary>
+    public Beacon Beacon { get; private set; }
+
+    /// <summary>Names the container. Nothing may have been sent yet.</summary>
+    public void Name(uint stream) => (_cutter.Stream, Beacon) = (stream, new Beacon(stream, Offset: 0, HasEnded: false));
+
+    /// <summary>Takes some bytes from the front of the data, and returns how many.</summary>
+    public int Take(ReadOnlySpan<byte> data)
+    {
+        int count = _cutter.Take(data, out Stripe? stripe);
+        Encode(stripe);
+        return count;
+    }
+
+    public void Flush() => Encode(_cutter.Flush());
+
+    public void Finish() => Encode(_cutter.Finish());
+
+    /// <summary>Fills a buffer that holds at least one cell, and returns how much of it.</summary>
+    public int CopyOutput(Span<byte> buffer)
+    {
+        (Stripe stripe, CellCodec codec) = _output!.Value;
+        int written = StripeWriter.WriteCells(stripe, codec, ref _nextCell, buffer);
+        if (_nextCell == stripe.Layout.Cells)
+        {
+            stripe.Dispose();
+            (_output, _nextCell) = (null, 0);
+        }
+
+        return written;
+    }
+
+    private void Encode(Stripe? stripe)
+    {
+        if (stripe is not null)
+        {
+            stripe.ComputeParity(options.Parallelism(CancellationToken.None));
+            _output = (stripe, new CellCodec(stripe.Label));
+            Beacon = new Beacon(stripe.Label.Stream, stripe.Label.Data.End, stripe.Label.IsLast);
+        }
+    }
+}

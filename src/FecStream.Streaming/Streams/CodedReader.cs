@@ -1,0 +1,145 @@
+using System.Buffers;
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+
+namespace FecStream.Streaming;
+
+/// <summary>Feeds a decoder from a stream, for callers that block and callers that await.</summary>
+internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProvider time)
+{
+    private const int BufferSize = 256 * 1024;
+
+    private readonly bool _mayPause = !stream.CanSeek;
+    private ExceptionDispatchInfo? _failure;
+    private bool _isBusy;
+    private int _isReading;
+
+    public int Read(Span<byte> buffer)
+    {
+        Enter();
+        try
+        {
+            while (NeedsInput())
+            {
+                ValueTask step = StepAsync(blocks: true, CancellationToken.None);
+                Debug.Assert(step.IsCompleted, "A step that blocks does not await.");
+                step.GetAwaiter().GetResult();
+            }
+
+            return decoder.CopyData(buffer);
+        }
+        finally
+        {
+            Leave();
+        }
+    }
+
+    /// <param name="buffer">Gets the data. If it is empty, this only waits for data.</param>
+    /// <param name="isEnough">A reason to stop waiting before there is any.</param>
+    /// <param name="cancellationToken">Ends the wait, and leaves the reader usable.</param>
+    public async ValueTask<int> ReadAsync(Memory<byte> buffer, Func<bool>? isEnough, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        Enter();
+        try
+        {
+            while (isEnough?.Invoke() != true && NeedsInput())
+            {
+                await StepAsync(blocks: false, cancellationToken).ConfigureAwait(false);
+            }
+
+            return decoder.CopyData(buffer.Span);
+        }
+        finally
+        {
+            Leave();
+        }
+    }
+
+    private void Enter()
+    {
+        if (Interlocked.Exchange(ref _isReading, 1) == 1)
+        {
+            throw new InvalidOperationException("Another read of this stream has not finished.");
+        }
+    }
+
+    private void Leave() => Volatile.Write(ref _isReading, 0);
+
+    // What was confirmed before a failure is handed out before it, and the failure is then thrown for good.
+    private bool NeedsInput()
+    {
+        if (decoder.HasData)
+        {
+            return false;
+        }
+
+        _failure?.Throw();
+        if (decoder.IsDone)
+        {
+            decoder.ThrowUnlessWhole();
+            return false;
+        }
+
+        return true;
+    }
+
+    private async ValueTask StepAsync(bool blocks, CancellationToken cancellationToken)
+    {
+        TimeSpan? patience = decoder.Patience;
+        if (!blocks && _mayPause && !_isBusy && patience is null)
+        {
+            await stream.WaitToReadAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        // The buffer goes back to its pool only after a read that is known to have ended.
+        byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
+        int? count = patience is null
+            ? blocks ? stream.Read(buffer) : await stream.ReadAsync(buffer, cancellationToken).ConfigureAwait(false)
+            : blocks ? ReadWithinAsync(buffer, patience.Value, cancellationToken).GetAwaiter().GetResult()
+            : await ReadWithinAsync(buffer, patience.Value, cancellationToken).ConfigureAwait(false);
+        if (count is null)
+        {
+            decoder.GiveUp();
+            return;
+        }
+
+        _isBusy = count == buffer.Length;
+        Decode(buffer.AsMemory(0, count.Value));
+        ArrayPool<byte>.Shared.Return(buffer);
+    }
+
+    // Some streams ignore cancellation, so a read that takes too long is left behind.
+    private async Task<int?> ReadWithinAsync(byte[] buffer, TimeSpan patience, CancellationToken cancellationToken)
+    {
+        using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        Task<int> read = stream.ReadAsync(buffer, stop.Token).AsTask();
+        await ((Task)read).WaitAsync(patience, time, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (read.IsCompleted)
+        {
+            return await read.ConfigureAwait(false);
+        }
+
+        await stop.CancelAsync().ConfigureAwait(false);
+        return null;
+    }
+
+    private void Decode(ReadOnlyMemory<byte> input)
+    {
+        try
+        {
+            if (input.IsEmpty)
+            {
+                decoder.Finish();
+            }
+            else
+            {
+                decoder.Take(input, _mayPause);
+            }
+        }
+        catch (Exception failure)
+        {
+            _failure = ExceptionDispatchInfo.Capture(failure);
+        }
+    }
+}

@@ -1,0 +1,164 @@
+using System.Buffers;
+
+namespace FecStream.Streaming;
+
+/// <summary>Empties an encoder into a stream, for callers that block and callers that await.</summary>
+/// <remarks>
+/// After a write that failed or was cancelled, nobody knows what has reached the stream. Nothing more is written then, least of
+/// all the end mark, which would vouch for the whole.
+/// </remarks>
+internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
+{
+    private const int BufferSize = 512 * 1024;
+
+    private State _state;
+    private long _flushedBytes;
+
+    private enum State
+    {
+        Open,
+        Writing,
+        Broken,
+        Complete,
+    }
+
+    public long DataBytes { get; private set; }
+
+    public long CodedBytes { get; private set; }
+
+    public bool HasUnsentData => DataBytes > _flushedBytes;
+
+    public bool IsComplete => _state == State.Complete;
+
+    /// <summary>Whether the end mark is still to be written, and can be.</summary>
+    public bool IsOpen => _state == State.Open;
+
+    public void Write(ReadOnlySpan<byte> data)
+    {
+        using Turn turn = new(this);
+        while (!data.IsEmpty)
+        {
+            data = data[Take(data)..];
+            Drain();
+        }
+
+        turn.End(State.Open);
+    }
+
+    public async ValueTask WriteAsync(ReadOnlyMemory<byte> data, CancellationToken cancellationToken)
+    {
+        using Turn turn = new(this);
+        cancellationToken.ThrowIfCancellationRequested();
+        while (!data.IsEmpty)
+        {
+            data = data[Take(data.Span)..];
+            await DrainAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        turn.End(State.Open);
+    }
+
+    /// <summary>Sends what is pending, with the end mark if it is the last. Once that is sent, this does nothing.</summary>
+    public void Flush(bool isLast)
+    {
+        if (_state != State.Complete)
+        {
+            using Turn turn = new(this);
+            Cut(isLast);
+            Drain();
+            stream.Flush();
+            _flushedBytes = DataBytes;
+            turn.End(isLast ? State.Complete : State.Open);
+        }
+    }
+
+    /// <inheritdoc cref="Flush"/>
+    public async ValueTask FlushAsync(bool isLast, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        if (_state != State.Complete)
+        {
+            using Turn turn = new(this);
+            Cut(isLast);
+            await DrainAsync(cancellationToken).ConfigureAwait(false);
+            await stream.FlushAsync(cancellationToken).ConfigureAwait(false);
+            _flushedBytes = DataBytes;
+            turn.End(isLast ? State.Complete : State.Open);
+        }
+    }
+
+    /// <summary>The caller sees to it that nothing else writes. A beacon that is cut short is junk, and breaks nothing.</summary>
+    public async Task SendBeaconAsync(CancellationToken cancellationToken)
+    {
+        if (_state != State.Broken)
+        {
+            await stream.WriteAsync(encoder.Beacon.ToBytes(), cancellationToken).ConfigureAwait(false);
+            await stream.FlushAsync(cancellationToken).ConfigureAwait(false);
+            CodedBytes += Beacon.Size;
+        }
+    }
+
+    /// <summary>Makes sure that the end mark is never written.</summary>
+    public void Break() => _state = State.Broken;
+
+    private int Take(ReadOnlySpan<byte> data)
+    {
+        int count = encoder.Take(data);
+        DataBytes += count;
+        return count;
+    }
+
+    private void Cut(bool isLast)
+    {
+        if (isLast)
+        {
+            encoder.Finish();
+        }
+        else
+        {
+            encoder.Flush();
+        }
+    }
+
+    private void Drain()
+    {
+        while (encoder.HasOutput)
+        {
+            byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
+            int count = encoder.CopyOutput(buffer);
+            stream.Write(buffer, 0, count);
+            ArrayPool<byte>.Shared.Return(buffer);
+            CodedBytes += count;
+        }
+    }
+
+    private async ValueTask DrainAsync(CancellationToken cancellationToken)
+    {
+        while (encoder.HasOutput)
+        {
+            byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
+            int count = encoder.CopyOutput(buffer);
+            await stream.WriteAsync(buffer.AsMemory(0, count), cancellationToken).ConfigureAwait(false);
+            ArrayPool<byte>.Shared.Return(buffer);
+            CodedBytes += count;
+        }
+    }
+
+    // One call. If it is left without End, it has failed.
+    private readonly struct Turn : IDisposable
+    {
+        private readonly CodedWriter _writer;
+
+        public Turn(CodedWriter writer) => _writer = Interlocked.CompareExchange(ref writer._state, State.Writing, State.Open) switch
+        {
+            State.Open => writer,
+            State.Writing => throw new InvalidOperationException("Another write to this stream has not finished."),
+            State.Complete => throw new InvalidOperationException("The end mark has been written, so nothing more can be."),
+            _ => throw new IOException("An earlier write failed or was cancelled, so the data cannot be continued."),
+        };
+
+        public void End(State next) => Interlocked.CompareExchange(ref _writer._state, next, State.Writing);
+
+        public void Dispose() => End(State.Broken);
+    }
+}

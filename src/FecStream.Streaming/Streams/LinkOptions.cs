@@ -1,0 +1,68 @@
+using FecStream.Linear;
+
+namespace FecStream.Streaming;
+
+/// <summary>How one end of a link protects what it sends. The two ends need not agree.</summary>
+public sealed record LinkOptions
+{
+    /// <summary>The default for <see cref="Memory"/>: 4 MiB.</summary>
+    public const long DefaultMemory = 4L << 20;
+
+    // At 10% this is 160 + 16 cells of 2 KiB. Larger cells would cost less, but every slip on the line would destroy more.
+    private const long UsualInterleave = 312L << 10;
+
+    private EncodeOptions Encoding { get; init; } = new() { Threads = 1, Memory = DefaultMemory };
+
+    /// <inheritdoc cref="EncodeOptions.Code"/>
+    public LinearCode? Code
+    {
+        get => Encoding.Code;
+        init => Encoding = Encoding with { Code = value };
+    }
+
+    /// <inheritdoc cref="EncodeOptions.Redundancy"/>
+    public double Redundancy
+    {
+        get => Encoding.Redundancy;
+        init => Encoding = Encoding with { Redundancy = value };
+    }
+
+    /// <summary>
+    /// The most data in a stripe, from 1 KiB up. The default is 312 KiB, or less for a code of a rate below 1/2. A longer
+    /// stripe costs less and survives a longer burst, but none of it is delivered before most of it has arrived.
+    /// </summary>
+    public long Interleave
+    {
+        get => field > 0
+            ? field
+            : Math.Clamp((long)(2 * UsualInterleave * (Code?.Rate ?? 1)), EncodeOptions.MinInterleave, UsualInterleave);
+        init => field = (Encoding with { Interleave = value }).Interleave;
+    }
+
+    /// <summary>The most memory that one stripe may take, in either direction. A larger one from the other end is refused.</summary>
+    public long Memory
+    {
+        get => Encoding.Memory;
+        init => Encoding = Encoding with { Memory = value };
+    }
+
+    /// <summary>
+    /// Whether every write is sent at once, as on a socket. This is the default. Otherwise data waits for a full stripe or a
+    /// flush, which costs less on the wire.
+    /// </summary>
+    public bool AutoFlush { get; init; } = true;
+
+    /// <summary>The clock for beacons and time limits.</summary>
+    public TimeProvider TimeProvider { get; init; } = TimeProvider.System;
+
+    /// <summary>Whether this end is silent until it has heard the other. It must then wait for its peer before it writes.</summary>
+    internal bool Answers { get; init; }
+
+    /// <exception cref="ArgumentException">A container cannot carry the code.</exception>
+    /// <exception cref="MemoryLimitException">A full stripe does not fit the memory limit.</exception>
+    internal StreamEncoder NewEncoder()
+    {
+        EncodeOptions options = Encoding with { Interleave = Interleave };
+        return new StreamEncoder(options, StripeRecipe.For(options, Interleave), isLink: true);
+    }
+}

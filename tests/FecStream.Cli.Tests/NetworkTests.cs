@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text.Json;
+
+namespace FecStream.Tests;
+
+public sealed class NetworkTests : CliTest, IAsyncLifetime
+{
+    private readonly List<Process> _servers = [];
+
+    public Task InitializeAsync() => Task.CompletedTask;
+
+    public async Task DisposeAsync()
+    {
+        foreach (var server in _servers)
+        {
+            server.Kill();
+            await server.WaitForExitAsync();
+            server.Dispose();
+        }
+    }
+
+    [Fact]
+    public async Task Two_relays_repair_what_the_noise_proxy_does_and_a_killed_one_leaves_no_clean_end()
+    {
+        using var target = new TcpListener(IPAddress.Loopback, 0);
+        target.Start();
+        var (far, farAddress) = await Serve($"relay --connect {target.LocalEndpoint} --coded listen --code golay:24");
+        var (_, noise) = await Serve($"noise --connect {farAddress} --ber 1e-4 --slip 1e-6 --seed 1");
+        var (near, entry) = await Serve($"relay --connect {noise} --coded connect -r 20");
+        using var client = new TcpClient();
+        await client.ConnectAsync(entry);
+        using var server = await target.AcceptTcpClientAsync().WaitAsync(Patience);
+        await Pass(client, server);
+        await Pass(server, client);
+
+        far.Kill();
+        foreach (var end in (TcpClient[])[server, client])
+        {
+            await Assert.ThrowsAsync<IOException>(() => end.GetStream().CopyToAsync(Stream.Null).WaitAsync(Patience));
+        }
+
+        var summary = await NextEvent(near);
+        Assert.Equal(Harm.MiB, summary.GetProperty("ReceivedBytes").GetInt64());
+        Assert.InRange(summary.GetProperty("CorrectedBytes").GetInt64(), 100, Harm.MiB);
+    }
+
+    [LinuxFact]
+    public async Task A_signal_is_the_normal_end_of_a_server()
+    {
+        var (relay, _) = await Serve("relay --connect localhost:1 --coded listen");
+        await Shell($"kill -TERM {relay.Id}");
+        await relay.WaitForExitAsync().WaitAsync(Patience);
+        Assert.Equal(0, relay.ExitCode);
+    }
+
+    [Theory]
+    [InlineData("relay --listen localhost:0 --connect localhost:1", "--coded")]
+    [InlineData("relay --listen 9000 --connect localhost:1 --coded listen", "no host")]
+    [InlineData("relay --listen localhost:0 --connect localhost:0 --coded listen", "port 0")]
+    [InlineData("relay --listen localhost:9 --connect localhost:9 --coded listen", "itself")]
+    [InlineData("relay --listen localhost:0 --connect localhost:1 --coded listen -r 5 --code golay:24", "not both")]
+    [InlineData("relay --listen localhost:0 --connect localhost:1 --coded listen --interleave 8M", "--memory")]
+    [InlineData("noise --listen localhost:0", "both")]
+    [InlineData("noise data --listen localhost:0 --connect localhost:1", "no files")]
+    public async Task A_wrong_call_is_named(string line, string words) => Assert.Contains(words, (await Run(line, 3)).Errors);
+
+    private static async Task<JsonElement> NextEvent(Process server) =>
+        JsonDocument.Parse((await server.StandardOutput.ReadLineAsync().WaitAsync(Patience))!).RootElement.GetProperty("Properties");
+
+    private async Task Pass(TcpClient from, TcpClient to)
+    {
+        byte[] data = Random.Bytes(Harm.MiB), received = new byte[data.Length];
+        await Task.WhenAll(from.GetStream().WriteAsync(data).AsTask(), to.GetStream().ReadExactlyAsync(received).AsTask())
+            .WaitAsync(Patience);
+        Assert.Equal(data, received);
+    }
+
+    private async Task<(Process Process, IPEndPoint Address)> Serve(string line)
+    {
+        var server = Start([.. line.Split(' '), "--listen", "127.0.0.1:0", "--json"]);
+        _servers.Add(server);
+        return (server, IPEndPoint.Parse((await NextEvent(server)).GetProperty("Listen").GetString()!));
+    }
+}
