@@ -8,6 +8,9 @@ namespace FecStream.Network;
 /// <summary>One relayed connection, from the accept to its line in the log.</summary>
 internal sealed partial class RelayConnection(Accepted accepted, RelayOptions options, ILogger logger)
 {
+    // A reset does not cross a serial line, so it is also told in a beacon, unless the wire is too full to take one.
+    private static readonly TimeSpan TimeToSayGoodbye = TimeSpan.FromMilliseconds(200);
+
     private readonly long _start = Stopwatch.GetTimestamp();
     private Socket? _dialled;
 
@@ -25,6 +28,8 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         catch (Exception failure) when (Explain(failure, stop) is (LogLevel level, string reason))
         {
             Summarise(level, $"was reset: {reason.TrimEnd('.')}", coded);
+            using CancellationTokenSource haste = new(TimeToSayGoodbye);
+            await (coded?.AbortAsync(haste.Token) ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
         finally
         {

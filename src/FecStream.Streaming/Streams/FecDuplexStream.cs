@@ -82,6 +82,11 @@ public sealed class FecDuplexStream : SequentialStream
             _encoder.Name(StreamNames.AnswerTo(_decoder.Peer!.Value));
         }
 
+        if (!_decoder.HasData)
+        {
+            _decoder.ThrowUnlessWhole();
+        }
+
         // Even if it has greeted: on a serial line, the other end may not have been listening yet.
         _beacons.Answer();
     }
@@ -122,6 +127,25 @@ public sealed class FecDuplexStream : SequentialStream
     {
         _writer.Break();
         _beacons.Dispose();
+    }
+
+    /// <summary>Aborts, and tells the other end so. That matters on a serial line, where it would never see a close.</summary>
+    public async Task AbortAsync(CancellationToken cancellationToken = default)
+    {
+        ObjectDisposedException.ThrowIf(!CanWrite, this);
+        Abort();
+        await _beacons.SuspendAsync(cancellationToken).ConfigureAwait(false);
+        try
+        {
+            if (_decoder.HasPeer || !_options.Answers)
+            {
+                await _writer.SendBeaconAsync(cancellationToken).ConfigureAwait(false);
+            }
+        }
+        finally
+        {
+            _beacons.Resume();
+        }
     }
 
     /// <summary>

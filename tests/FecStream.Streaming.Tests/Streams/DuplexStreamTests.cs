@@ -171,6 +171,17 @@ public class DuplexStreamTests
     }
 
     [Fact]
+    public async Task An_abort_reaches_the_other_end_of_a_line_that_never_closes()
+    {
+        using var line = new Line();
+        line.Deliver(line.Frame([1]));
+        await line.Sender.AbortAsync();
+        line.Deliver(line.TakeSent());
+        await line.Expect([1]);
+        Assert.Equal(LossCause.Truncated, (await Assert.ThrowsAsync<DataLostException>(line.ReadOne)).Report.Lost[0].Cause);
+    }
+
+    [Fact]
     public async Task A_line_may_stall_in_the_middle_of_a_frame_for_any_time()
     {
         using var line = new Line();
@@ -207,7 +218,8 @@ public class DuplexStreamTests
         using Line stranger = new(), greedy = new();
         stranger.Deliver(_random.Bytes(70 * KiB));
         await Assert.ThrowsAsync<UnrecognisedFormatException>(() => stranger.Receiver.WaitForPeerAsync());
-        greedy.Deliver((await Run.Encode(new byte[5 * MiB]))[..(12 * KiB)]);
+        using var sender = new Line(new LinkOptions { Interleave = 5 * MiB, Memory = 8 * MiB });
+        greedy.Deliver(sender.Frame(new byte[5 * MiB])[..(12 * KiB)]);
         await Assert.ThrowsAsync<MemoryLimitException>(greedy.ReadOne);
     }
 

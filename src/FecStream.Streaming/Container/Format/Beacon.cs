@@ -10,7 +10,7 @@ namespace FecStream.Streaming;
 /// </summary>
 /// <param name="Stream">As in the stripes.</param>
 /// <param name="Offset">Where the next stripe will begin.</param>
-/// <param name="HasEnded">Whether the end mark was sent.</param>
+/// <param name="HasEnded">Whether the writer has finished: with the end mark, or by giving up.</param>
 internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded)
 {
     public const int Size = Copies * CellHeader.Size;
