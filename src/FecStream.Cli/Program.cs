@@ -13,6 +13,7 @@ RootCommand root = new("Protects files and streams with error correction, and re
     new InfoCommand(),
     new NoiseCommand(),
     new RelayCommand(),
+    TunnelCommand.Group(),
     CodeCommand.Group(),
     new SimulateCommand(),
 };

@@ -42,6 +42,12 @@ internal static class SharedOptions
         "--interleave", "SIZE", description,
         text => Values.Size(text, EncodeOptions.MinInterleave, EncodeOptions.MaxInterleave), "a size from 1K to 1G");
 
+    public static Option<T> Required<T>(Option<T> option)
+    {
+        option.Required = true;
+        return option;
+    }
+
     public static Option<bool> Flag(string name, string description, params string[] aliases) =>
         new(name, aliases) { Description = description, Arity = ArgumentArity.Zero };
 

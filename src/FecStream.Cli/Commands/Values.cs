@@ -31,6 +31,18 @@ internal static class Values
     public static long? Size(string text, long least, long most) =>
         Size(text) is long size && size >= least && size <= most ? size : null;
 
+    /// <summary>
+    /// Bits a second, with an optional k, M or G, which are powers of 1000. A unit that may mean bytes, such as MB, is refused.
+    /// </summary>
+    public static long? BitRate(string text)
+    {
+        text = text.Trim();
+        string? unit = Array.Find(["bit/s", "bits", "bit", "bps", "b/s"], known => text.EndsWith(known, StringComparison.Ordinal));
+        text = text[..^(unit?.Length ?? 0)];
+        int power = text.Length > 0 ? "KMG".IndexOf(char.ToUpperInvariant(text[^1]), StringComparison.Ordinal) + 1 : 0;
+        return Number(power > 0 ? text[..^1] : text) * Math.Pow(1000, power) is >= 0 and <= 1e15 and double rate ? (long)rate : null;
+    }
+
     public static double? Redundancy(string text) =>
         Number(text.EndsWith('%') ? text[..^1] : text) is >= 1 and <= 100 and double value ? value : null;
 

@@ -31,7 +31,8 @@ internal sealed class Output : IDisposable
     /// <param name="path">The name.</param>
     /// <param name="input">The command's input, which is never overwritten. A private input gives a private output.</param>
     /// <param name="force">Whether an existing file may be replaced.</param>
-    public static Output Open(string path, Input? input, bool force)
+    /// <param name="isSecret">Whether only its owner may read a file.</param>
+    public static Output Open(string path, Input? input, bool force, bool isSecret = false)
     {
         string name = path == "-" ? StandardStreams.OutputName : $"'{path}'";
         FileIdentity? existing = path == "-"
@@ -60,7 +61,7 @@ internal sealed class Output : IDisposable
         return existing is { Kind: not FileKind.Regular }
             ? new Output(name, FileErrors.Guard(
                 "write", name, () => new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0)))
-            : Pending(path, (input?.Mode & ReadAndWrite) | UnixFileMode.UserRead | UnixFileMode.UserWrite, force);
+            : Pending(path, (isSecret ? UnixFileMode.None : input?.Mode & ReadAndWrite) | PendingFile.OwnerOnly, force);
     }
 
     /// <summary>Opens a file that takes the input's place when it is committed.</summary>

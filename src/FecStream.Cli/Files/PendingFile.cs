@@ -1,8 +1,15 @@
+using System.Runtime.Versioning;
+using System.Security.AccessControl;
+using System.Security.Principal;
+
 namespace FecStream.Cli;
 
 /// <summary>A file that is written under a temporary name, and takes its own only once it is whole and on the disk.</summary>
 internal sealed class PendingFile : IDisposable
 {
+    /// <summary>The one mode that also has a meaning on Windows.</summary>
+    public const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+
     private readonly string _target;
     private readonly string _folder;
     private readonly string _temporary;
@@ -20,7 +27,7 @@ internal sealed class PendingFile : IDisposable
             options.UnixCreateMode = mode;
         }
 
-        Stream = new FileStream(_temporary, options);
+        Stream = OperatingSystem.IsWindows() && mode == OwnerOnly ? CreateForOwner(_temporary) : new FileStream(_temporary, options);
     }
 
     public FileStream Stream { get; }
@@ -72,5 +79,15 @@ internal sealed class PendingFile : IDisposable
     {
         Stream.Dispose();
         File.Delete(_temporary);
+    }
+
+    [SupportedOSPlatform("windows")]
+    private static FileStream CreateForOwner(string path)
+    {
+        using WindowsIdentity owner = WindowsIdentity.GetCurrent();
+        FileSecurity security = new();
+        security.SetAccessRuleProtection(isProtected: true, preserveInheritance: false);
+        security.AddAccessRule(new FileSystemAccessRule(owner.User!, FileSystemRights.FullControl, AccessControlType.Allow));
+        return new FileInfo(path).Create(FileMode.CreateNew, FileSystemRights.Write, FileShare.None, 1, FileOptions.None, security);
     }
 }

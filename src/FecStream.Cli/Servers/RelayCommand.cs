@@ -43,12 +43,6 @@ internal sealed class RelayCommand() : FecCommand(
     protected override Task<ExitCode> RunAsync(Session session) =>
         ServerRun.UntilStoppedAsync(session, logger => new RelayService(ReadOptions(session), logger));
 
-    private static Option<T> Required<T>(Option<T> option)
-    {
-        option.Required = true;
-        return option;
-    }
-
     private static RelayOptions ReadOptions(Session session)
     {
         LinkOptions link = new() { Code = CodeOptions.InPlaceOfRedundancy(session, inputIsTaken: false) };

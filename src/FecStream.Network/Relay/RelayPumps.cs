@@ -40,7 +40,7 @@ internal static class RelayPumps
             count = await coded.ReadAsync(buffer, cancellationToken).ConfigureAwait(false);
             await plain.SendAsync(buffer.AsMemory(0, count), cancellationToken).ConfigureAwait(false);
             ArrayPool<byte>.Shared.Return(buffer);
-            await LetOthersRunAsync(count).ConfigureAwait(false);
+            await Directions.LetOthersRunAsync(count).ConfigureAwait(false);
         }
 
         plain.EndSending();
@@ -61,7 +61,7 @@ internal static class RelayPumps
 
             long sent = coded.CodedBytesWritten;
             await coded.WriteAsync(buffer.AsMemory(0, count), cancellationToken).ConfigureAwait(false);
-            await LetOthersRunAsync(count).ConfigureAwait(false);
+            await Directions.LetOthersRunAsync(count).ConfigureAwait(false);
             (total, heldSince) = (total + count, coded.CodedBytesWritten > sent ? Stopwatch.GetTimestamp() : heldSince);
         }
         while (plain.Socket.Poll(0, SelectMode.SelectRead)
@@ -77,14 +77,5 @@ internal static class RelayPumps
         Task readable = plain.WaitToReadAsync(gap.Token).AsTask();
         await readable.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return readable.IsFaulted ? throw readable.Exception.InnerException! : readable.IsCompletedSuccessfully;
-    }
-
-    // A transfer that never has to wait would keep its thread for good, and there is one thread for each core.
-    private static async ValueTask LetOthersRunAsync(int moved)
-    {
-        if (moved >= Transfer)
-        {
-            await Task.Yield();
-        }
     }
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.NetworkInformation;
 using System.Net.Sockets;
 
 namespace FecStream.Network;
@@ -35,6 +36,31 @@ internal static class Binder
             sockets.ForEach(socket => socket.Dispose());
             throw new IOException($"Cannot listen on {address}: {failure.Message}.", failure);
         }
+    }
+
+    /// <summary>
+    /// For a UDP socket that is bound to every address: a further one for each address, where the system allows that. An answer
+    /// from such a socket comes from the address that was dialled.
+    /// </summary>
+    public static List<Socket> BindBesideWildcard(IPEndPoint bound)
+    {
+        List<Socket> sockets = [];
+        foreach (IPAddress address in NetworkInterface.GetAllNetworkInterfaces()
+            .SelectMany(card => card.GetIPProperties().UnicastAddresses).Select(found => found.Address)
+            .Where(address => bound.Address.Equals(IPAddress.IPv6Any)
+                || (bound.Address.Equals(IPAddress.Any) && address.AddressFamily == AddressFamily.InterNetwork)))
+        {
+            try
+            {
+                sockets.Add(Bind(new IPEndPoint(address, bound.Port), SocketType.Dgram));
+            }
+            catch (SocketException)
+            {
+                // The first socket takes what comes to this address.
+            }
+        }
+
+        return sockets;
     }
 
     private static Socket Bind(IPEndPoint point, SocketType type)

@@ -15,12 +15,10 @@ internal sealed partial class TcpAcceptor(HostPort address, int mostConnections,
 {
     private static readonly TimeSpan PauseAfterAnError = TimeSpan.FromMilliseconds(200);
 
-    private readonly TaskCompletionSource _allServed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly RunningTasks _connections = new();
     private List<Socket> _listeners = [];
     private long _accepted;
-
-    // The connections, and one more until accepting has stopped.
-    private int _running = 1;
+    private int _open;
 
     public IReadOnlyList<IPEndPoint> LocalEndPoints { get; private set; } = [];
 
@@ -35,8 +33,7 @@ internal sealed partial class TcpAcceptor(HostPort address, int mostConnections,
     {
         await Task.WhenAll(_listeners.Select(listener => AcceptAsync(listener, serve, stop))).ConfigureAwait(false);
         Dispose();
-        Leave();
-        await _allServed.Task.ConfigureAwait(false);
+        await _connections.WaitAsync().ConfigureAwait(false);
     }
 
     public void Dispose() => _listeners.ForEach(listener => listener.Dispose());
@@ -48,9 +45,9 @@ internal sealed partial class TcpAcceptor(HostPort address, int mostConnections,
             try
             {
                 Socket socket = await listener.AcceptAsync(stop).ConfigureAwait(false);
-                bool hasRoom = Interlocked.Increment(ref _running) <= mostConnections + 1;
+                bool hasRoom = Interlocked.Increment(ref _open) <= mostConnections;
                 long number = Interlocked.Increment(ref _accepted);
-                _ = Task.Run(() => ServeAsync(socket, number, hasRoom ? serve : Refuse, stop), CancellationToken.None);
+                _connections.Start(() => ServeAsync(socket, number, hasRoom ? serve : Refuse, stop));
             }
             catch (Exception) when (stop.IsCancellationRequested)
             {
@@ -81,7 +78,7 @@ internal sealed partial class TcpAcceptor(HostPort address, int mostConnections,
         }
         finally
         {
-            Leave();
+            Interlocked.Decrement(ref _open);
             socket.Dispose();
         }
     }
@@ -90,14 +87,6 @@ internal sealed partial class TcpAcceptor(HostPort address, int mostConnections,
     {
         LogRefused(connection.Number, connection.Peer, mostConnections);
         return Task.CompletedTask;
-    }
-
-    private void Leave()
-    {
-        if (Interlocked.Decrement(ref _running) == 0)
-        {
-            _allServed.SetResult();
-        }
     }
 
     [LoggerMessage(LogLevel.Warning, "Cannot accept a connection: {Reason}")]

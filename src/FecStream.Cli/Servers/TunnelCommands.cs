@@ -1,0 +1,77 @@
+using System.CommandLine;
+using FecStream.Network;
+using static FecStream.Cli.SharedOptions;
+
+namespace FecStream.Cli;
+
+/// <summary>What the two ends of a tunnel share.</summary>
+internal abstract class TunnelCommand(string name, string description, params Option[] options)
+    : FecCommand(name, description, [.. options, KeyFile, Rate])
+{
+    private const UnixFileMode Others = UnixFileMode.OtherRead | UnixFileMode.OtherWrite;
+
+    private static readonly Option<string> KeyFile =
+        Required(FileName("--key-file", "FILE", "The key from 'tunnel keygen'. Both ends need the same one."));
+
+    protected static Option<long?> Rate { get; } = Value(
+        "--rate", "BITS", "The most bits a second that this end sends in a session, such as 500k or 20M. Default: no cap.",
+        text => Values.BitRate(text) is >= TunnelOptions.MinBitsPerSecond and long rate ? rate : (long?)null,
+        "bits a second from 64k up, such as 500k, 20M or 1Gbit/s");
+
+    /// <summary>The command `tunnel`.</summary>
+    public static Command Group() => new("tunnel", "Carry TCP connections across a lossy network, encrypted, over UDP.")
+    {
+        new KeygenCommand(),
+        new TunnelServerCommand(),
+        new TunnelClientCommand(),
+    };
+
+    protected static TunnelKey ReadKey(Session session)
+    {
+        using Input file = session.OpenSideFile(session.Get(KeyFile)!, KeyFile, inputIsTaken: false);
+        TunnelKey key = UsageException.Guard($"{file.Name} is not a key from 'fecstream tunnel keygen'", () => TunnelKey.Read(file.Stream));
+        if (file.Identity?.Kind == FileKind.Regular && (file.Mode & Others) > 0)
+        {
+            Messages.Error($"warning: every user of this machine has access to {file.Name}. Use chmod 600 on it.");
+        }
+
+        return key;
+    }
+}
+
+internal sealed class TunnelServerCommand() : TunnelCommand(
+    "server", "Take clients on a UDP port, and pass their connections on to one target.", Listen, Target)
+{
+    private static readonly Option<HostPort> Listen = Addresses.Listen("The UDP port for clients.");
+
+    private static readonly Option<HostPort> Target = Addresses.Remote("--target", "The TCP port that they reach.");
+
+    public override (string Line, string Meaning)[] Examples =>
+        [("fecstream tunnel server --listen [::]:4000 --target localhost:22 --key-file key", "Offer SSH on UDP port 4000.")];
+
+    protected override Task<ExitCode> RunAsync(Session session) => ServerRun.UntilStoppedAsync(
+        session,
+        logger => new TunnelServerService(
+            new() { Listen = session.Get(Listen)!, Target = session.Get(Target)!, Key = ReadKey(session), MaxBitsPerSecond = session.Get(Rate) },
+            logger));
+}
+
+internal sealed class TunnelClientCommand() : TunnelCommand(
+    "client", "Accept TCP connections, and carry them to a server.", Listen, Server)
+{
+    private static readonly Option<HostPort> Listen = Addresses.Listen("The TCP port for applications.");
+
+    private static readonly Option<HostPort> Server = Addresses.Remote("--server", "The server's UDP port.");
+
+    public override (string Line, string Meaning)[] Examples =>
+    [
+        ("fecstream tunnel client --listen localhost:2222 --server example.org:4000 --key-file key",
+            "Then 'ssh -p 2222 localhost' goes through the tunnel."),
+    ];
+
+    protected override Task<ExitCode> RunAsync(Session session) => ServerRun.UntilStoppedAsync(
+        session,
+        logger => new TunnelClientService(
+            new() { Listen = session.Get(Listen)!, Server = session.Get(Server)!, Key = ReadKey(session), MaxBitsPerSecond = session.Get(Rate) },
+            logger));
+}

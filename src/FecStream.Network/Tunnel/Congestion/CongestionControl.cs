@@ -1,0 +1,156 @@
+namespace FecStream.Network;
+
+/// <summary>
+/// Sets the pace and the bytes in flight from a model of the path, in the manner of BBR: find the rate, hold it, and now and then
+/// try a higher one and drain what that queued.
+/// </summary>
+/// <remarks>
+/// Packets that are lost at random have still used the path. So the rate of delivery is scaled up by the random loss, or each
+/// round would send only what the last one delivered, and the rate would wither.
+/// </remarks>
+internal sealed class CongestionControl(TimeSpan roundTrip, RandomLoss randomLoss, Random random)
+{
+    private const int Packet = Wire.Datagram + Wire.Envelope;
+    private const int LeastWindow = 8 * Packet;
+    private const int MostWindow = 32 << 20;
+    private const double LeastRate = 8_000;
+    private const double MostLossMadeUpFor = 0.35;
+
+    // 2 / ln 2, the least that doubles the delivered rate in each round.
+    private const double StartupGain = 2.89;
+    private const double FirstProbeGain = 1.25;
+
+    private static readonly TimeSpan LeastTimeEmptying = TimeSpan.FromMilliseconds(200);
+
+    private readonly DeliveryMeter _meter = new();
+    private readonly PathModel _model = new(roundTrip);
+    private Phase _phase = Phase.Startup;
+    private TimeSpan _phaseStart;
+    private TimeSpan? _saturatedSince;
+    private double _cruiseRounds;
+    private double _probeGain = FirstProbeGain;
+    private double _bandwidthBefore;
+    private int _flatRounds;
+    private int _overflowingRounds;
+
+    private enum Phase
+    {
+        /// <summary>Doubling, until the path takes no more.</summary>
+        Startup,
+
+        /// <summary>Emptying the queue that the startup left.</summary>
+        Drain,
+        Cruise,
+        ProbeUp,
+        ProbeDown,
+
+        /// <summary>Keeping the path half empty, to see its round trip without a queue.</summary>
+        MeasureRoundTrip,
+    }
+
+    /// <summary>The pace, in bytes a second.</summary>
+    public double Rate => _phase switch
+    {
+        Phase.Startup => Math.Max(StartupGain * _model.Bandwidth, 2 * InitialWindow / _model.RoundTrip.TotalSeconds),
+        Phase.Drain => Math.Max(LeastRate, 0.5 * _model.Bandwidth),
+        Phase.ProbeUp => Math.Max(LeastRate, _probeGain * _model.Bandwidth),
+        Phase.ProbeDown => Math.Max(LeastRate, 0.75 * _model.Bandwidth),
+        _ => Math.Max(LeastRate, _model.Bandwidth),
+    };
+
+    /// <summary>Whether the sender is well below what the path can carry, so that a loss now is not of its making.</summary>
+    public bool IsGentle =>
+        _phase is Phase.Drain or Phase.ProbeDown or Phase.MeasureRoundTrip
+        || (_meter.IsAppLimited && _meter.InFlight < Math.Max(0.75 * _model.Volume, LeastWindow));
+
+    // 2 Mbit/s for one round trip, within bounds: a long path has few round trips to spend on doubling.
+    private double InitialWindow => Math.Clamp(250_000 * _model.RoundTrip.TotalSeconds, 32 * Packet, 128 * Packet);
+
+    private double Window => Math.Min(MostWindow, _phase switch
+    {
+        Phase.Startup => InitialWindow + (StartupGain * _model.Volume),
+        Phase.MeasureRoundTrip => Math.Max(LeastWindow, 0.5 * _model.Volume),
+        _ => Math.Max(LeastWindow, 2 * _model.Volume),
+    });
+
+    /// <summary>Urgent packets have a little room of their own, which a transfer cannot fill.</summary>
+    public bool HasRoom(bool isUrgent) => _meter.InFlight < Window * (isUrgent ? 1.25 : 1);
+
+    public void RanOutOfData() => _meter.RanOutOfData();
+
+    public SendStamp Sent(int size, bool wasIdle, TimeSpan now) => _meter.Sent(size, wasIdle, now);
+
+    public void Delivered(in SendStamp stamp) => _meter.Delivered(stamp);
+
+    /// <summary>Takes the new largest packet that is acknowledged.</summary>
+    public void Advance(in SendStamp stamp, TimeSpan sentAt, TimeSpan? roundTripSample, TimeSpan now)
+    {
+        if (roundTripSample is TimeSpan latest && _model.AddRoundTrip(latest, now) && _phase != Phase.Startup)
+        {
+            Enter(Phase.MeasureRoundTrip, now);
+        }
+
+        if (_meter.Advance(stamp, sentAt, now) is RateSample sample)
+        {
+            // The first is exact until a queue overflows, and the second is right on average even then.
+            double rate = Math.Min(sample.Passed, sample.Delivered / (1 - Math.Min(randomLoss.Rate, MostLossMadeUpFor)));
+            _model.AddRate(rate, sample.IsAppLimited || _phase == Phase.MeasureRoundTrip);
+            bool isSaturated = !sample.IsAppLimited && sample.Bytes >= 2 * LeastWindow && rate < 0.72 * sample.Offered;
+            _saturatedSince = isSaturated ? _saturatedSince ?? now : null;
+            if (_model.TryEndRound(_meter, now))
+            {
+                EndRound(overflows: rate < 0.75 * sample.Passed);
+            }
+        }
+
+        if (NextPhase(now) is Phase next)
+        {
+            Enter(next, now);
+        }
+    }
+
+    private void EndRound(bool overflows)
+    {
+        if (_phase == Phase.Startup)
+        {
+            bool hasGrown = _model.Bandwidth >= 1.25 * _bandwidthBefore;
+            (_bandwidthBefore, _flatRounds) = hasGrown ? (_model.Bandwidth, 0) : (_bandwidthBefore, _flatRounds + 1);
+        }
+        else if ((_overflowingRounds = overflows ? _overflowingRounds + 1 : 0) >= 3)
+        {
+            _model.KeepOnly(2);
+        }
+    }
+
+    private Phase? NextPhase(TimeSpan now)
+    {
+        double rounds = (now - _phaseStart) / _model.RoundTrip;
+        bool isDrained = _meter.InFlight <= _model.Volume;
+        return _phase switch
+        {
+            Phase.Startup when _flatRounds >= 3 || now - _saturatedSince >= _model.RoundTrip / 4 => Phase.Drain,
+            Phase.Drain when isDrained || rounds >= 6 => Phase.Cruise,
+            Phase.Cruise when rounds >= _cruiseRounds || ProbeFoundMore() => Phase.ProbeUp,
+            Phase.ProbeUp when rounds >= 1 => Phase.ProbeDown,
+            Phase.ProbeDown when (isDrained && rounds >= 0.5) || rounds >= 3 => Phase.Cruise,
+            Phase.MeasureRoundTrip when rounds >= 2 && now - _phaseStart >= LeastTimeEmptying => Phase.Cruise,
+            _ => null,
+        };
+    }
+
+    private bool ProbeFoundMore() => _model.Bandwidth >= _bandwidthBefore * (1 + (0.7 * (_probeGain - 1)));
+
+    private void Enter(Phase phase, TimeSpan now)
+    {
+        // Each probe that pays off is followed by a bolder one, so a path that has widened is filled in a few rounds.
+        if (phase == Phase.ProbeUp)
+        {
+            _probeGain = ProbeFoundMore() ? Math.Min(2, (2 * _probeGain) - 1) : FirstProbeGain;
+        }
+
+        // The length of a cruise is random, so that senders which share a bottleneck do not probe in step.
+        _bandwidthBefore = phase is Phase.ProbeUp or Phase.Drain ? _model.Bandwidth : _bandwidthBefore;
+        _cruiseRounds = _phase == Phase.Drain ? 1 : 4 + (3 * random.NextDouble());
+        (_phase, _phaseStart) = (phase, now);
+    }
+}

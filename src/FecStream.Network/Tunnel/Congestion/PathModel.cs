@@ -1,0 +1,75 @@
+using static FecStream.Network.Moments;
+
+namespace FecStream.Network;
+
+/// <summary>The two numbers that describe a path: the best rate of the last rounds, and the least round trip of late.</summary>
+internal sealed class PathModel(TimeSpan guess)
+{
+    private const int RoundsRemembered = 12;
+
+    private static readonly TimeSpan LeastRoundTripLasts = TimeSpan.FromSeconds(10);
+
+    // On a short path, timers and waiting for a core take longer than the path does.
+    private static readonly TimeSpan Slack = Milliseconds(2);
+
+    private readonly double[] _rates = new double[RoundsRemembered];
+    private int _round;
+    private bool _roundTestedThePath;
+    private (long Position, TimeSpan At) _roundStart;
+    private TimeSpan? _least;
+    private TimeSpan _leastSeenAt;
+
+    /// <summary>What the bottleneck passes, in bytes a second, including what is lost at random.</summary>
+    public double Bandwidth { get; private set; }
+
+    /// <summary>The round trip without a queue, with the wait for an acknowledgement.</summary>
+    public TimeSpan RoundTrip => ((_least ?? guess) * 1.05) + Slack;
+
+    /// <summary>The bytes in flight that just fill the path.</summary>
+    public double Volume => Bandwidth * RoundTrip.TotalSeconds;
+
+    /// <summary>Returns whether the least round trip had grown too old, so that it must be measured afresh.</summary>
+    public bool AddRoundTrip(TimeSpan sample, TimeSpan now)
+    {
+        bool isStale = _least is not null && now - _leastSeenAt > LeastRoundTripLasts;
+        if (isStale || !(sample > _least))
+        {
+            (_least, _leastSeenAt) = (sample, now);
+        }
+
+        return isStale;
+    }
+
+    /// <summary>A sample that was limited by the application can raise the estimate, and never lets it lapse.</summary>
+    public void AddRate(double rate, bool isAppLimited)
+    {
+        _roundTestedThePath |= !isAppLimited;
+        _rates[_round] = Math.Max(_rates[_round], rate);
+        Bandwidth = Math.Max(Bandwidth, rate);
+    }
+
+    /// <summary>Says whether a round has ended in which the sender had enough to send, and if so begins the next.</summary>
+    public bool TryEndRound(DeliveryMeter meter, TimeSpan now)
+    {
+        if (!_roundTestedThePath || meter.Front <= _roundStart.Position || now - _roundStart.At < RoundTrip)
+        {
+            return false;
+        }
+
+        (_round, _roundStart, _roundTestedThePath) = ((_round + 1) % RoundsRemembered, (meter.Position, now), false);
+        _rates[_round] = 0;
+        Bandwidth = _rates.Max();
+        return true;
+    }
+
+    /// <summary>Forgets all but the latest rounds, whose rates are what a path that has narrowed still passes.</summary>
+    public void KeepOnly(int rounds)
+    {
+        for (int age = rounds + 1; age < RoundsRemembered; age++)
+        {
+            _rates[(_round + RoundsRemembered - age) % RoundsRemembered] = 0;
+        }
+
+        Bandwidth = _rates.Max();
+    }
+}

@@ -1,0 +1,186 @@
+using System.Buffers;
+using System.Net.Sockets;
+using FecStream.Streaming;
+
+namespace FecStream.Network;
+
+/// <summary>Joins a connection in the tunnel to its TCP socket. It holds a buffer only while it has bytes to move.</summary>
+internal sealed class StreamPump : IDisposable
+{
+    private const int BufferSize = 256 * 1024;
+
+    private readonly TunnelStream _stream;
+    private readonly ProtocolLoop _loop;
+    private readonly CancellationTokenSource _failed;
+    private TaskCompletionSource? _readable;
+    private TaskCompletionSource? _writable;
+    private bool _isWhole;
+
+    /// <summary>Is made under the loop's gate.</summary>
+    public StreamPump(TunnelStream stream, ProtocolLoop loop)
+    {
+        (_stream, _loop, _failed) = (stream, loop, new CancellationTokenSource());
+        stream.Changed = OnChanged;
+    }
+
+    /// <summary>Is cancelled when the connection fails in the tunnel, as all do when the loop stops.</summary>
+    public CancellationToken Failed => _failed.Token;
+
+    /// <summary>
+    /// Carries both directions to their ends, and closes the socket cleanly. After any failure, the socket is left to be reset.
+    /// </summary>
+    /// <returns>What became of it, for the log.</returns>
+    public async Task<string> RunAsync(Socket socket)
+    {
+        PlainConnection plain = new(socket);
+        try
+        {
+            await Directions.RunAsync(Failed, token => SendAsync(plain, token), token => DeliverAsync(plain, token))
+                .ConfigureAwait(false);
+            Tcp.CloseCleanly(socket);
+            _isWhole = true;
+            return "ended";
+        }
+        catch (Exception failure) when (failure is SocketException or OperationCanceledException)
+        {
+            return "was reset: " + _stream.Failure switch
+            {
+                null => failure.Message,
+                ResetCause.TargetUnreachable => "the server cannot connect to its target",
+                ResetCause.TooManyConnections => "the server has as many connections as it allows",
+                ResetCause.SessionEnded => "its session has ended",
+                _ => "the application at the other end has reset it",
+            };
+        }
+    }
+
+    public void Reset(ResetCause cause)
+    {
+        lock (_loop.Gate)
+        {
+            _stream.Changed = null;
+            if (!_isWhole)
+            {
+                _stream.Reset(cause);
+            }
+        }
+
+        _loop.Wake();
+    }
+
+    /// <summary>Resets the connection, unless both directions were carried to their ends.</summary>
+    public void Dispose() => Reset(ResetCause.Application);
+
+    private static Task Wait(ref TaskCompletionSource? signal) =>
+        (signal = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+
+    // This runs under the gate, so nothing that it sets off may run on this thread.
+    private void OnChanged()
+    {
+        if (_stream.Failure is not null)
+        {
+            _ = _failed.CancelAsync();
+        }
+
+        if (_readable is not null && (_stream.In.Available > 0 || _stream.In.IsAtEnd))
+        {
+            _readable.SetResult();
+            _readable = null;
+        }
+
+        if (_writable is not null && _stream.Out.Room > 0)
+        {
+            _writable.SetResult();
+            _writable = null;
+        }
+    }
+
+    private async Task SendAsync(PlainConnection plain, CancellationToken cancellationToken)
+    {
+        for (int count = 1; count > 0;)
+        {
+            await plain.Socket.WaitToReadAsync(cancellationToken).ConfigureAwait(false);
+            int room = await WaitForRoomAsync(cancellationToken).ConfigureAwait(false);
+            byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
+            count = await plain.ReceiveAsync(buffer.AsMemory(0, Math.Min(room, BufferSize)), cancellationToken).ConfigureAwait(false);
+            lock (_loop.Gate)
+            {
+                _stream.Write(buffer.AsSpan(0, count));
+                if (count == 0)
+                {
+                    _stream.EndWriting();
+                }
+            }
+
+            _loop.Wake();
+            ArrayPool<byte>.Shared.Return(buffer);
+            await Directions.LetOthersRunAsync(count).ConfigureAwait(false);
+        }
+    }
+
+    private async ValueTask<int> WaitForRoomAsync(CancellationToken cancellationToken)
+    {
+        while (true)
+        {
+            Task wait;
+            lock (_loop.Gate)
+            {
+                if (_stream.Out.Room is > 0 and int room)
+                {
+                    return room;
+                }
+
+                wait = Wait(ref _writable);
+            }
+
+            await wait.WaitAsync(cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    private async Task DeliverAsync(PlainConnection plain, CancellationToken cancellationToken)
+    {
+        while (await WaitForDataAsync(cancellationToken).ConfigureAwait(false) is > 0 and long available)
+        {
+            byte[] buffer = ArrayPool<byte>.Shared.Rent((int)Math.Min(available, BufferSize));
+            int count;
+            bool owesCredit;
+            lock (_loop.Gate)
+            {
+                long credit = _stream.In.Credit;
+                count = _stream.Read(buffer);
+                owesCredit = _stream.In.Credit != credit;
+            }
+
+            if (owesCredit)
+            {
+                _loop.Wake();
+            }
+
+            await plain.SendAsync(buffer.AsMemory(0, count), cancellationToken).ConfigureAwait(false);
+            ArrayPool<byte>.Shared.Return(buffer);
+            await Directions.LetOthersRunAsync(count).ConfigureAwait(false);
+        }
+
+        plain.EndSending();
+    }
+
+    // Returns 0 at the end.
+    private async ValueTask<long> WaitForDataAsync(CancellationToken cancellationToken)
+    {
+        while (true)
+        {
+            Task wait;
+            lock (_loop.Gate)
+            {
+                if (_stream.Failure is null && (_stream.In.Available > 0 || _stream.In.IsAtEnd))
+                {
+                    return _stream.In.Available;
+                }
+
+                wait = Wait(ref _readable);
+            }
+
+            await wait.WaitAsync(cancellationToken).ConfigureAwait(false);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+using System.Diagnostics.Metrics;
+
+namespace FecStream.Network;
+
+/// <summary>Publishes one end's counters. They are read only when somebody asks.</summary>
+internal sealed class TunnelMetrics : IDisposable
+{
+    private const string MeterName = "FecStream.Tunnel";
+
+    private readonly Meter _meter;
+    private readonly KeyValuePair<string, object?>[] _tags;
+    private readonly Lock _gate;
+
+    // A factory's meter outlives the service, and its instruments cannot be removed.
+    private Protocol? _protocol;
+
+    public TunnelMetrics(IMeterFactory? factory, string role, string listen, Protocol protocol, Lock gate)
+    {
+        (_protocol, _gate, _tags) = (protocol, gate, [new("role", role), new("listen", listen)]);
+        _meter = factory?.Create(MeterName) ?? new Meter(MeterName);
+        Counter("packets", "{packet}", "Packets sent whose fate is known", counters => counters.Packets);
+        Counter("sent", "By", "Datagrams sent", counters => counters.WireBytes);
+        Counter("repair", "By", "Repair packets sent", counters => counters.RepairBytes);
+        Counter("delivered", "By", "Data that arrived at the other end", counters => counters.DeliveredBytes);
+        Counter("received", "By", "Data that arrived at this end", counters => counters.ReceivedBytes);
+        Gauge("sessions", "{session}", "Sessions", end => end.Sessions.Count);
+        Gauge("connections", "{connection}", "Connections", end => end.Sessions.Sum(session => session.Streams.Count));
+        Gauge("buffered", "By", "Memory of the connections' buffers", end => end.Budget.InUse);
+        Gauge("round_trip", "s", "The longest smoothed round trip of any session",
+            end => end.Sessions.Max(session => (double?)session.RoundTrip.Smoothed.TotalSeconds) ?? 0);
+        Gauge("loss", "1", "Share of packets lost lately", end => Lately(end).LossBeforeRepair);
+        Gauge("loss_after_repair", "1", "Share of data packets sent again lately", end => Lately(end).LossAfterRepair);
+        Gauge("redundancy", "1", "Repair bytes for each other byte sent lately", end => Lately(end).Redundancy);
+    }
+
+    public void Dispose()
+    {
+        _protocol = null;
+        _meter.Dispose();
+    }
+
+    private static TunnelCounters Lately(Protocol end) =>
+        end.Sessions.Aggregate(default(TunnelCounters), (sum, session) => sum + session.Counters - session.Reports.Before);
+
+    private void Counter(string name, string unit, string description, Func<TunnelCounters, long> read) =>
+        _meter.CreateObservableCounter($"fecstream.tunnel.{name}", () => Observe(end => read(end.Counters)), unit, description);
+
+    private void Gauge(string name, string unit, string description, Func<Protocol, double> read) =>
+        _meter.CreateObservableGauge($"fecstream.tunnel.{name}", () => Observe(read), unit, description);
+
+    private Measurement<T>[] Observe<T>(Func<Protocol, T> read)
+        where T : struct
+    {
+        lock (_gate)
+        {
+            return _protocol is Protocol end ? [new Measurement<T>(read(end), _tags)] : [];
+        }
+    }
+}

@@ -1,0 +1,106 @@
+using System.Collections;
+using static FecStream.Network.Moments;
+
+namespace FecStream.Network;
+
+/// <summary>How soon a packet needs an answer.</summary>
+internal enum Urgency
+{
+    /// <summary>It is reported with the next acknowledgement that goes anyway.</summary>
+    None,
+    Soon,
+    Now,
+}
+
+/// <summary>The numbers of the packets that have arrived: the window against replays, and the acknowledgements to send.</summary>
+internal sealed class ReceivedPackets(RoundTrip roundTrip)
+{
+    /// <summary>The longest that a packet which needs an answer waits for one.</summary>
+    public static readonly TimeSpan LongestAckDelay = Milliseconds(25);
+
+    private const int Window = 8192;
+    private const int MostUnanswered = 64;
+
+    // Acknowledgements get lost too, so each packet is reported in this many.
+    private const int Repeats = 12;
+
+    private readonly BitArray _seen = new(Window);
+    private readonly BitArray _taken = new(Window);
+
+    // The lowest number that was news in each of the last acknowledgements, and in the next.
+    private readonly long[] _lowestNews = [.. Enumerable.Repeat(long.MaxValue, Repeats)];
+    private int _acks;
+    private int _unanswered;
+    private TimeSpan _largestAt;
+
+    /// <summary>The largest number that was seen.</summary>
+    public long Largest { get; private set; } = -1;
+
+    /// <summary>And the largest to acknowledge.</summary>
+    public long LargestTaken { get; private set; } = -1;
+
+    public TimeSpan AckDue { get; private set; } = Never;
+
+    public TimeSpan LastAck { get; private set; }
+
+    public bool HasNews => _lowestNews[_acks] != long.MaxValue;
+
+    /// <summary>The most room that an acknowledgement would take now.</summary>
+    public int AckSize => 1 + (3 * Wire.LongestNumber) + BitmapBytes;
+
+    private int BitmapBytes =>
+        (int)Math.Min((LargestTaken - Math.Min(LargestTaken, _lowestNews.Min()) + 7) / 8, AckFrame.MostBitmapBytes);
+
+    public bool IsFresh(long number) => number > Largest || (number >= 0 && number > Largest - Window && !_seen[(int)(number % Window)]);
+
+    /// <summary>A packet for whose data there was no memory is seen but not taken, and the sender finds it lost.</summary>
+    public void Add(long number, bool isTaken, Urgency urgency, TimeSpan now)
+    {
+        for (long skipped = Math.Max(Largest + 1, number - Window); skipped < number; skipped++)
+        {
+            _seen[(int)(skipped % Window)] = _taken[(int)(skipped % Window)] = false;
+        }
+
+        (_seen[(int)(number % Window)], _taken[(int)(number % Window)], Largest) = (true, isTaken, Math.Max(Largest, number));
+        if (!isTaken)
+        {
+            return;
+        }
+
+        (LargestTaken, _largestAt) = number > LargestTaken ? (number, now) : (LargestTaken, _largestAt);
+        _lowestNews[_acks] = Math.Min(_lowestNews[_acks], number);
+        if (urgency != Urgency.None)
+        {
+            // A lone packet waits for a reply to ride on. A transfer is answered some twenty times in each round trip.
+            TimeSpan wait = ++_unanswered >= MostUnanswered || urgency == Urgency.Now ? TimeSpan.Zero
+                : _unanswered == 1 ? Min(Max(roundTrip.Smoothed / 4, Milliseconds(1)), LongestAckDelay)
+                : Min(roundTrip.Smoothed / 20, LongestAckDelay / 2);
+            AckDue = Min(AckDue, now + wait);
+        }
+    }
+
+    public void WriteAck(ref FrameWriter writer, TimeSpan now)
+    {
+        int bytes = BitmapBytes;
+        writer.Type(FrameType.Ack);
+        writer.Number(LargestTaken);
+        writer.Number((long)((now - _largestAt) / AckFrame.DelayUnit));
+        writer.Number(bytes);
+        Span<byte> bitmap = writer.Bytes(bytes);
+        bitmap.Clear();
+        for (int bit = 0; bit < 8 * bytes && bit < LargestTaken; bit++)
+        {
+            bitmap[bit >> 3] |= (byte)((IsTaken(LargestTaken - 1 - bit) ? 1 : 0) << (bit & 7));
+        }
+
+        if (HasNews)
+        {
+            _acks = (_acks + 1) % Repeats;
+            _lowestNews[_acks] = long.MaxValue;
+        }
+
+        (AckDue, LastAck, _unanswered) = (Never, now, 0);
+    }
+
+    private bool IsTaken(long number) => number > Largest - Window && _taken[(int)(number % Window)];
+}

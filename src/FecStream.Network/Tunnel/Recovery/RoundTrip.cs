@@ -1,0 +1,23 @@
+using static FecStream.Network.Moments;
+
+namespace FecStream.Network;
+
+/// <summary>The round trip, smoothed as in RFC 9002. Until it has a sample, it goes by the handshake's.</summary>
+internal sealed class RoundTrip(TimeSpan guess)
+{
+    private bool _hasSample;
+
+    public TimeSpan Latest { get; private set; } = guess;
+
+    public TimeSpan Smoothed { get; private set; } = guess;
+
+    public TimeSpan Variation { get; private set; } = guess / 4;
+
+    public void Add(TimeSpan sample)
+    {
+        Latest = sample = Max(sample, TimeSpan.FromMicroseconds(10));
+        Variation = _hasSample ? ((3 * Variation) + (Smoothed - sample).Duration()) / 4 : sample / 4;
+        Smoothed = _hasSample ? ((7 * Smoothed) + sample) / 8 : sample;
+        _hasSample = true;
+    }
+}

@@ -1,0 +1,94 @@
+using FecStream.Codes;
+using static FecStream.Network.Moments;
+
+namespace FecStream.Network;
+
+/// <summary>
+/// Follows protected packets with repair packets. A run never waits to be filled: it ends when the sender pauses. It also reaches
+/// back over packets that are not yet acknowledged, which costs nothing and gives them a second chance.
+/// </summary>
+internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roundTrip)
+{
+    private const int MostNewSources = 24;
+    private const int MostOverlap = 8;
+    private const int Remembered = 1024;
+
+    private readonly List<byte[]> _recent = [];
+    private readonly Queue<(RepairFrame Frame, TimeSpan Due)> _queue = new();
+
+    // For each source, the number of its packet; -1 once its fate is known.
+    private readonly long[] _packets = new long[Remembered];
+    private int _uncovered;
+    private TimeSpan _lastRunAt = -Never;
+
+    public bool IsWanted => redundancy.IsWanted;
+
+    public long NextSource { get; private set; }
+
+    /// <summary>When the open run is to end if the sender has paused. A steady stream shares one run among several packets.</summary>
+    public TimeSpan RunDue => _uncovered > 0 ? _lastRunAt + Min(roundTrip.Smoothed / 8, Milliseconds(15)) : Never;
+
+    public TimeSpan RepairDue => _queue.TryPeek(out (RepairFrame, TimeSpan Due) next) ? next.Due : Never;
+
+    public void Add(ReadOnlySpan<byte> source, long packet)
+    {
+        _packets[NextSource++ % Remembered] = packet;
+        _recent.Add(source.ToArray());
+        _recent.RemoveRange(0, Math.Max(0, _recent.Count - MostNewSources - MostOverlap));
+        _uncovered++;
+    }
+
+    /// <summary>Notes that a source needs no more repair. Returns the number of its packet; -1 if that is not known.</summary>
+    public long Settle(long source) =>
+        source >= 0 && source < NextSource && NextSource - source <= Remembered
+            ? Interlocked.Exchange(ref _packets[source % Remembered], -1)
+            : -1;
+
+    public void EndRunIfDue(bool hasPaused, TimeSpan now)
+    {
+        // By now a retransmission would be as quick.
+        while (now - RepairDue > roundTrip.Smoothed + Milliseconds(10))
+        {
+            _queue.Dequeue();
+        }
+
+        if (_uncovered >= MostNewSources || (hasPaused && now >= RunDue))
+        {
+            int repairs = redundancy.RepairsFor(_uncovered, isInCompany: now - _lastRunAt < roundTrip.Smoothed / 3);
+            int sources = Math.Min(_recent.Count, _uncovered + MostOverlap);
+            while (sources > 0 && _packets[(NextSource - sources) % Remembered] < 0)
+            {
+                sources--;
+            }
+
+            if (sources > 0 && repairs > 0)
+            {
+                Encode(new Run(NextSource - sources, sources, repairs), now);
+            }
+
+            (_uncovered, _lastRunAt) = (0, now);
+        }
+    }
+
+    public RepairFrame TakeRepair() => _queue.Dequeue().Frame;
+
+    private void Encode(Run run, TimeSpan now)
+    {
+        List<byte[]> sources = _recent[^run.Sources..];
+        int width = sources.Max(source => source.Length);
+        byte[][] rows = [.. Enumerable.Range(0, run.Sources + run.Repairs).Select(_ => new byte[width])];
+        for (int row = 0; row < sources.Count; row++)
+        {
+            sources[row].CopyTo(rows[row], 0);
+        }
+
+        ReedSolomonCode.Of(run.Sources, run.Repairs).Encode([.. rows.Select(row => row.AsMemory())]);
+
+        // Losses come in bursts, so the repairs are spread over a moment.
+        TimeSpan spread = Min(roundTrip.Smoothed / 16, Milliseconds(10));
+        for (int row = 0; row < run.Repairs; row++)
+        {
+            _queue.Enqueue((new RepairFrame(run, row, rows[run.Sources + row]), now + (spread * row / run.Repairs)));
+        }
+    }
+}

@@ -1,0 +1,169 @@
+using Microsoft.Extensions.Logging;
+using static FecStream.Network.Moments;
+
+namespace FecStream.Network;
+
+/// <summary>Keeps one session with the server, and opens connections in it.</summary>
+/// <remarks>
+/// A server that has restarted cannot answer the old session's packets, and so looks just like a blackout. So the client keeps the
+/// silent session, and meanwhile asks in a new handshake whether the server still has it.
+/// </remarks>
+internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger logger) : Protocol(settings, logger)
+{
+    private const int QuickAttempts = 12;
+    private const int MostAttempts = 16;
+
+    private static readonly TimeSpan QuickRetry = Milliseconds(200);
+    private static readonly TimeSpan SlowRetry = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan ComplainAfter = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan ComplainEvery = TimeSpan.FromMinutes(1);
+
+    private readonly ILogger _logger = logger;
+
+    // Each attempt has a key of its own, since a server answers a message only once.
+    private readonly List<(uint Id, NoiseHandshake Handshake, Route Route, TimeSpan SentAt)> _attempts = [];
+    private (Session Session, uint Id)? _current;
+    private int _tries;
+    private TimeSpan _nextAttempt;
+    private TimeSpan _nextComplaint = Never;
+
+    /// <summary>The server's addresses, which are tried in turn.</summary>
+    public IReadOnlyList<Route> Servers { get; set; } = [];
+
+    /// <summary>Whether there is a session that is not in doubt.</summary>
+    public bool IsReady { get; private set; }
+
+    /// <summary>Is called when it becomes so.</summary>
+    public Action? BecameReady { get; set; }
+
+    public override IReadOnlyCollection<Session> Sessions => _current is (Session session, _) ? [session] : [];
+
+    /// <summary>A new connection; null unless it is ready and has room.</summary>
+    public TunnelStream? Open() => IsReady ? _current?.Session.Streams.Open() : null;
+
+    public override void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now)
+    {
+        if (Wire.IsTransport(datagram) && _current is (Session session, uint id) && Wire.SessionOf(datagram) == id)
+        {
+            session.Receive(datagram, from, now);
+        }
+        else if (datagram is [(byte)PacketType.Response, ..] && datagram.Length is > Response.MessageAt and <= Wire.LargestDatagram)
+        {
+            ReceiveResponse(datagram, sink, now);
+        }
+    }
+
+    public override TimeSpan Poll(IDatagramSink sink, TimeSpan now)
+    {
+        TimeSpan due = _current is (Session polled, _) ? Poll(polled, sink, now) : Never;
+        if (_current?.Session.Ending is string ending)
+        {
+            EndSession(ending, sink, now);
+        }
+
+        bool wasReady = IsReady;
+        IsReady = now < _current?.Session.DoubtedFrom;
+        if (IsReady && !wasReady)
+        {
+            ForgetAttempts();
+            BecameReady?.Invoke();
+        }
+
+        return Min(due, IsReady ? _current!.Value.Session.DoubtedFrom : AttemptIfDue(sink, now));
+    }
+
+    public override void Stop(IDatagramSink sink, TimeSpan now)
+    {
+        EndSession("the client is stopping", sink, now);
+        ForgetAttempts();
+    }
+
+    private TimeSpan AttemptIfDue(IDatagramSink sink, TimeSpan now)
+    {
+        if (now < _nextAttempt || Servers.Count == 0)
+        {
+            return Servers.Count == 0 ? Never : _nextAttempt;
+        }
+
+        if (_attempts.Count == MostAttempts)
+        {
+            _attempts[0].Handshake.Dispose();
+            _attempts.RemoveAt(0);
+        }
+
+        (uint id, NoiseHandshake handshake) = (NewSessionId(), new(Initiation.Prologue, Settings.Key.Bytes));
+        Route route = Servers[_tries % Servers.Count];
+        Initiation greeting = new(Wire.Version, Wire.Version, id, _current?.Session.RemoteId ?? 0);
+        Send([(byte)PacketType.Initiation, .. handshake.Write(greeting.ToBytes())!], route, sink);
+        _attempts.Add((id, handshake, route, now));
+        _nextComplaint = _tries == 0 ? now + ComplainAfter : _nextComplaint;
+        if (now >= _nextComplaint)
+        {
+            LogNoAnswer(route, _current is null
+                ? "Probably its key file differs from this one, or it is not running, or a firewall drops UDP"
+                : "The path is down, or it has stopped");
+            _nextComplaint = now + ComplainEvery;
+        }
+
+        return _nextAttempt = now + (++_tries < QuickAttempts ? QuickRetry : SlowRetry);
+    }
+
+    private void ReceiveResponse(ReadOnlySpan<byte> datagram, IDatagramSink sink, TimeSpan now)
+    {
+        uint id = Wire.SessionOf(datagram);
+        int index = _attempts.FindIndex(attempt => attempt.Id == id);
+        if (index < 0 || Response.Read(_attempts[index].Handshake.Read(datagram[Response.MessageAt..])) is not Response response)
+        {
+            return;
+        }
+
+        (_, NoiseHandshake handshake, Route route, TimeSpan sentAt) = _attempts[index];
+        _attempts.RemoveAt(index);
+        using (handshake)
+        {
+            if (response.Verdict == Verdict.StillAlive)
+            {
+                _current?.Session.Redirect(route);
+                return;
+            }
+
+            EndSession("the server no longer has it, and has probably restarted", sink, now);
+            if (response is { Verdict: Verdict.Accepted, Version: Wire.Version })
+            {
+                PacketCipher cipher = new(handshake.Split(), response.Session);
+                _current = (new Session(Settings, cipher, route, now - sentAt, Budget, accept: null, now), id);
+                ForgetAttempts();
+                LogBegun(route);
+            }
+            else if (_nextComplaint - now < ComplainEvery / 2)
+            {
+                LogRefused(route, response.Verdict == Verdict.Full
+                    ? "It has as many clients as it allows"
+                    : $"It speaks version {response.Version} of the protocol, and this client speaks version {Wire.Version}");
+                (_nextComplaint, _tries) = (now + ComplainEvery, Math.Max(_tries, QuickAttempts));
+            }
+        }
+    }
+
+    private void EndSession(string reason, IDatagramSink sink, TimeSpan now)
+    {
+        if (_current is (Session session, _))
+        {
+            End(session, reason, sink, now);
+            (_current, IsReady) = (null, false);
+        }
+    }
+
+    private void ForgetAttempts()
+    {
+        _attempts.ForEach(attempt => attempt.Handshake.Dispose());
+        _attempts.Clear();
+        _tries = 0;
+    }
+
+    [LoggerMessage(LogLevel.Warning, "No answer from the server at {Server}. {Guess}. Still trying")]
+    private partial void LogNoAnswer(Route server, string guess);
+
+    [LoggerMessage(LogLevel.Warning, "The server at {Server} refuses a session. {Reason}. Still trying")]
+    private partial void LogRefused(Route server, string reason);
+}

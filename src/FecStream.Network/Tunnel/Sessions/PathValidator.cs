@@ -1,0 +1,50 @@
+using System.Security.Cryptography;
+
+namespace FecStream.Network;
+
+/// <summary>
+/// Where a session's packets go. Anyone on the path can pass a packet on under another address, so a new one gets nothing but
+/// challenges until the peer has echoed one from there.
+/// </summary>
+internal sealed class PathValidator(Route route)
+{
+    private Route? _candidate;
+    private ulong _token;
+    private TimeSpan _challengedAt;
+    private bool _wantsChallenge;
+
+    public Route Route { get; set; } = route;
+
+    /// <summary>Notes where the newest packet came from. Each challenge needs a packet of its own to provoke it.</summary>
+    public void Heard(Route from, TimeSpan roundTrip, TimeSpan now)
+    {
+        if (from != Route && from != _candidate)
+        {
+            (_candidate, _token, _challengedAt) = (from, BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(8)), -Moments.Never);
+        }
+
+        _wantsChallenge |= from == _candidate && now - _challengedAt >= roundTrip / 4;
+    }
+
+    /// <summary>Says whether the echo has moved the session to a new route.</summary>
+    public bool Echoed(ulong token, Route from)
+    {
+        bool isProof = from == _candidate && token == _token;
+        (Route, _candidate) = isProof ? (from, null) : (Route, _candidate);
+        return isProof;
+    }
+
+    public void ChallengeIfDue(Transmitter transmitter, IDatagramSink sink, TimeSpan now)
+    {
+        if (_wantsChallenge && _candidate is not null)
+        {
+            FrameWriter frame = new(stackalloc byte[1 + sizeof(ulong)]);
+            frame.Type(FrameType.Challenge);
+            frame.Token(_token);
+            transmitter.SendAside(frame.Written, sink, _candidate, now);
+            _challengedAt = now;
+        }
+
+        _wantsChallenge = false;
+    }
+}

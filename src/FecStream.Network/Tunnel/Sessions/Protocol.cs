@@ -1,0 +1,87 @@
+using System.Security.Cryptography;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Network;
+
+/// <summary>
+/// One end of a tunnel, without sockets or a clock. Its host gives it each datagram, polls it after anything has happened and
+/// when it asks to be, and lets only one thread in at a time.
+/// </summary>
+internal abstract partial class Protocol(ProtocolSettings settings, ILogger logger)
+{
+    private readonly ILogger _logger = logger;
+    private TunnelCounters _ofEndedSessions;
+
+    public abstract IReadOnlyCollection<Session> Sessions { get; }
+
+    public BufferBudget Budget { get; } = new(settings.BufferBytes);
+
+    /// <summary>The sums over all sessions that there have been.</summary>
+    public TunnelCounters Counters => Sessions.Aggregate(_ofEndedSessions, (sum, session) => sum + session.Counters);
+
+    protected ProtocolSettings Settings => settings;
+
+    public abstract void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now);
+
+    /// <summary>Sends what is due, and returns when to call again if nothing else happens.</summary>
+    public abstract TimeSpan Poll(IDatagramSink sink, TimeSpan now);
+
+    /// <summary>Ends all sessions.</summary>
+    public abstract void Stop(IDatagramSink sink, TimeSpan now);
+
+    protected static uint NewSessionId() => (uint)RandomNumberGenerator.GetInt32(1, int.MaxValue);
+
+    protected static void Send(ReadOnlySpan<byte> datagram, Route route, IDatagramSink sink)
+    {
+        datagram.CopyTo(sink.Next);
+        sink.Send(datagram.Length, route);
+    }
+
+    /// <summary>Polls a session, and logs its figures now and then if it has carried anything.</summary>
+    protected TimeSpan Poll(Session session, IDatagramSink sink, TimeSpan now)
+    {
+        if (now - session.Reports.At >= settings.ReportEvery)
+        {
+            Report(session, now);
+        }
+
+        return Moments.Min(session.Poll(sink, now), session.Reports.At + settings.ReportEvery);
+    }
+
+    protected void End(Session session, string reason, IDatagramSink sink, TimeSpan now)
+    {
+        int connections = session.Streams.Count;
+        Report(session, now);
+        session.Close(reason, sink, now);
+        _ofEndedSessions += session.Counters;
+        LogEnded(connections > 0 ? LogLevel.Warning : LogLevel.Information, session.Route, session.Ending!, connections);
+    }
+
+    [LoggerMessage(LogLevel.Information, "A session with {Peer} has begun")]
+    protected partial void LogBegun(Route peer);
+
+    private void Report(Session session, TimeSpan now)
+    {
+        TunnelCounters lately = session.Counters - session.Reports.Last;
+        double seconds = (now - session.Reports.At).TotalSeconds;
+        session.Reports = (session.Reports.Last, session.Counters, now);
+        if (lately.DeliveredBytes + lately.ReceivedBytes > 0 && seconds > 0)
+        {
+            double[] figures = [.. ((double[])[
+                session.RoundTrip.Smoothed.TotalMilliseconds, 100 * lately.LossBeforeRepair, 100 * lately.LossAfterRepair,
+                100 * lately.Redundancy, lately.DeliveredBytes * 8e-6 / seconds, lately.ReceivedBytes * 8e-6 / seconds])
+                .Select(figure => Math.Round(figure, 2))];
+            LogFigures(session.Route, figures[0], figures[1], figures[2], figures[3], figures[4], figures[5], session.Streams.Count);
+        }
+    }
+
+    [LoggerMessage("The session with {Peer} has ended: {Reason}. Connections reset: {Connections}")]
+    private partial void LogEnded(LogLevel level, Route peer, string reason, int connections);
+
+    [LoggerMessage(LogLevel.Information, "{Peer}: round trip {RoundTripMs} ms, loss {LossPercent}% and {LossAfterRepairPercent}% "
+        + "after repair, redundancy {RedundancyPercent}%, goodput {SentMbps} Mbit/s out and {ReceivedMbps} in, "
+        + "connections {Connections}")]
+    private partial void LogFigures(
+        Route peer, double roundTripMs, double lossPercent, double lossAfterRepairPercent, double redundancyPercent,
+        double sentMbps, double receivedMbps, int connections);
+}

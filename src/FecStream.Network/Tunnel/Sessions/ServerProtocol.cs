@@ -1,0 +1,183 @@
+using System.Buffers.Binary;
+using Microsoft.Extensions.Logging;
+using static FecStream.Network.Moments;
+
+namespace FecStream.Network;
+
+/// <summary>Answers handshakes, and keeps a session for each client.</summary>
+/// <remarks>
+/// Anyone can replay a first message, so an answer to one is only an offer. It becomes a session when a packet comes under its
+/// keys, which only a live client can have.
+/// </remarks>
+/// <param name="settings">The key and the limits.</param>
+/// <param name="accept">Is given each new connection, with its client.</param>
+/// <param name="logger">Gets sessions and their figures.</param>
+internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<TunnelStream, Route> accept, ILogger logger)
+    : Protocol(settings, logger)
+{
+    private const int MostOffers = 1024;
+    private const int MessagesRemembered = 1 << 16;
+
+    private static readonly TimeSpan OfferLasts = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan ComplainEvery = TimeSpan.FromMinutes(1);
+
+    private readonly ILogger _logger = logger;
+    private readonly Dictionary<uint, Session> _sessions = [];
+    private readonly OrderedDictionary<uint, (PacketCipher Cipher, Route Route, TimeSpan MadeAt)> _offers = [];
+    private readonly HashSet<UInt128> _answered = [];
+    private readonly Queue<UInt128> _answeredInOrder = new();
+    private TimeSpan _nextComplaint;
+
+    public override IReadOnlyCollection<Session> Sessions => _sessions.Values;
+
+    public int Offers => _offers.Count;
+
+    public override void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now)
+    {
+        if (Wire.IsTransport(datagram))
+        {
+            (_sessions.GetValueOrDefault(Wire.SessionOf(datagram)) ?? TakeUpOffer(datagram, now))?.Receive(datagram, from, now);
+        }
+        else if (datagram is [(byte)PacketType.Initiation, .. var message]
+            && message.Length is >= NoiseHandshake.Overhead + Initiation.Size and < Wire.LargestDatagram)
+        {
+            Answer(message, from, sink, now);
+        }
+    }
+
+    public override TimeSpan Poll(IDatagramSink sink, TimeSpan now)
+    {
+        DropOffersMadeBy(now - OfferLasts);
+        TimeSpan due = _offers.Count > 0 ? _offers.GetAt(0).Value.MadeAt + OfferLasts : Never;
+        foreach ((uint id, Session session) in _sessions)
+        {
+            due = Min(due, Poll(session, sink, now));
+            if (session.Ending is string ending)
+            {
+                End(session, ending, sink, now);
+                _sessions.Remove(id);
+            }
+        }
+
+        return due;
+    }
+
+    public override void Stop(IDatagramSink sink, TimeSpan now)
+    {
+        foreach (Session session in _sessions.Values)
+        {
+            End(session, "the server is stopping", sink, now);
+        }
+
+        _sessions.Clear();
+        DropOffersMadeBy(Never);
+    }
+
+    private void Answer(ReadOnlySpan<byte> message, Route from, IDatagramSink sink, TimeSpan now)
+    {
+        // A message begins with its ephemeral key, which no two share.
+        UInt128 name = BinaryPrimitives.ReadUInt128LittleEndian(message);
+        if (_answered.Contains(name))
+        {
+            return;
+        }
+
+        using NoiseHandshake handshake = new(Initiation.Prologue, Settings.Key.Bytes);
+        if (Initiation.Read(handshake.Read(message)) is not Initiation greeting)
+        {
+            Complain(from, "it was not made with this server's key", now);
+            return;
+        }
+
+        Remember(name);
+        Verdict verdict = Judge(greeting, from, now);
+        uint id = verdict == Verdict.Accepted ? UnusedSessionId() : 0;
+        if (handshake.Write(new Response(Wire.Version, verdict, id).ToBytes()) is byte[] answer)
+        {
+            byte[] datagram = [(byte)PacketType.Response, 0, 0, 0, 0, .. answer];
+            BinaryPrimitives.WriteUInt32LittleEndian(datagram.AsSpan(1), greeting.Session);
+            Send(datagram, from, sink);
+            if (verdict == Verdict.Accepted)
+            {
+                DropOffersMadeBy(_offers.Count == MostOffers ? _offers.GetAt(0).Value.MadeAt : -Never);
+                _offers.Add(id, (new PacketCipher(handshake.Split(), greeting.Session), from, now));
+            }
+        }
+    }
+
+    private Verdict Judge(Initiation greeting, Route from, TimeSpan now)
+    {
+        Verdict verdict = greeting.LowestVersion > Wire.Version || greeting.HighestVersion < Wire.Version ? Verdict.NoCommonVersion
+            : _sessions.ContainsKey(greeting.Previous) || _offers.ContainsKey(greeting.Previous) ? Verdict.StillAlive
+            : _sessions.Count >= Settings.MostSessions ? Verdict.Full
+            : Verdict.Accepted;
+        if (verdict is Verdict.Full or Verdict.NoCommonVersion)
+        {
+            Complain(from, verdict == Verdict.Full ? "the limit of sessions is reached" : "it speaks another version", now);
+        }
+
+        return verdict;
+    }
+
+    private Session? TakeUpOffer(ReadOnlySpan<byte> packet, TimeSpan now)
+    {
+        uint id = Wire.SessionOf(packet);
+        if (_sessions.Count >= Settings.MostSessions
+            || !_offers.TryGetValue(id, out (PacketCipher Cipher, Route Route, TimeSpan MadeAt) offer)
+            || !offer.Cipher.TryOpen(packet, PacketCipher.NumberOf(packet, 0), stackalloc byte[packet.Length - Wire.Header - Wire.Tag]))
+        {
+            return null;
+        }
+
+        _offers.Remove(id);
+        LogBegun(offer.Route);
+        return _sessions[id] = new Session(Settings, offer.Cipher, offer.Route, now - offer.MadeAt, Budget, Admit, now);
+
+        bool Admit(TunnelStream stream)
+        {
+            bool hasRoom = _sessions.Values.Sum(session => session.Streams.Count) <= Settings.MostConnections;
+            if (hasRoom)
+            {
+                accept(stream, _sessions[id].Route);
+            }
+
+            return hasRoom;
+        }
+    }
+
+    private uint UnusedSessionId() => NewSessionId() is uint id && !_sessions.ContainsKey(id) && !_offers.ContainsKey(id)
+        ? id
+        : UnusedSessionId();
+
+    private void Remember(UInt128 name)
+    {
+        _answered.Add(name);
+        _answeredInOrder.Enqueue(name);
+        if (_answered.Count > MessagesRemembered)
+        {
+            _answered.Remove(_answeredInOrder.Dequeue());
+        }
+    }
+
+    private void DropOffersMadeBy(TimeSpan time)
+    {
+        while (_offers.Count > 0 && _offers.GetAt(0).Value.MadeAt <= time)
+        {
+            _offers.GetAt(0).Value.Cipher.Dispose();
+            _offers.RemoveAt(0);
+        }
+    }
+
+    // Strangers must not be able to fill the log.
+    private void Complain(Route from, string reason, TimeSpan now)
+    {
+        if (now >= _nextComplaint)
+        {
+            LogTurnedAway(from, reason);
+            _nextComplaint = now + ComplainEvery;
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "A handshake from {Peer} got no session: {Reason}. This is logged at most once a minute")]
+    private partial void LogTurnedAway(Route peer, string reason);
+}

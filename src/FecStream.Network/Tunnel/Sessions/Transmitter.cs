@@ -1,0 +1,243 @@
+using static FecStream.Network.Moments;
+
+namespace FecStream.Network;
+
+/// <summary>The sending half of a session: what goes into the next packet and when, and what follows from each packet's fate.</summary>
+internal sealed class Transmitter : IPacketFates
+{
+    private readonly ProtocolSettings _settings;
+    private readonly PacketCipher _cipher;
+    private readonly RoundTrip _roundTrip;
+    private readonly StreamTable _streams;
+    private readonly Feedback _feedback;
+    private readonly RandomLoss _randomLoss = new();
+    private readonly SentPackets _sent;
+    private readonly RepairEncoder _repair;
+    private readonly Pacer _pacer;
+    private CongestionControl _congestion;
+    private TunnelCounters _counters;
+    private (long Number, TimeSpan At) _keySince;
+    private bool _needsPing;
+
+    public Transmitter(
+        ProtocolSettings settings, PacketCipher cipher, RoundTrip roundTrip, StreamTable streams, Feedback feedback, TimeSpan now)
+    {
+        (_settings, _cipher, _roundTrip, _streams, _feedback, _keySince) = (settings, cipher, roundTrip, streams, feedback, (0, now));
+        _sent = new SentPackets(roundTrip, this);
+        _repair = new RepairEncoder(new RedundancyControl(_randomLoss), roundTrip);
+        _pacer = new Pacer(settings.MostRate);
+        _congestion = new CongestionControl(roundTrip.Smoothed, _randomLoss, settings.Random);
+    }
+
+    public TunnelCounters Counters => _counters;
+
+    public TimeSpan ProbeTimeout => _sent.ProbeTimeout;
+
+    /// <summary>When the last packet went that the peer must answer.</summary>
+    public TimeSpan LastAsked { get; private set; }
+
+    /// <summary>When there will next be something to do, if nothing arrives and the application does nothing.</summary>
+    public TimeSpan Due
+    {
+        get
+        {
+            bool hasUrgent = _streams.Queue.HasWork(Lane.Urgent);
+            TimeSpan urgent = Max(MaySendAt(Lane.Urgent), hasUrgent ? TimeSpan.Zero : Min(_repair.RepairDue, _repair.RunDue));
+            TimeSpan bulk = _streams.Queue.HasWork(Lane.Bulk) ? MaySendAt(Lane.Bulk) : Never;
+            return Min(Min(Min(urgent, bulk), _feedback.Due), Min(_sent.LossDue, _sent.ProbeDue));
+        }
+    }
+
+    public void Ping() => _needsPing = true;
+
+    /// <summary>What was learnt of the old path says nothing about a new one.</summary>
+    public void StartAfresh()
+    {
+        _congestion = new CongestionControl(_roundTrip.Smoothed, _randomLoss, _settings.Random);
+        _sent.ForgetStamps();
+    }
+
+    public void Receive(AckFrame ack, TimeSpan now)
+    {
+        if (_sent.Acknowledge(ack, now) is (SentPacket newest, var roundTrip))
+        {
+            _congestion.Advance(newest.Stamp, newest.SentAt, roundTrip, now);
+        }
+    }
+
+    /// <summary>The peer has rebuilt a source, so its frames have arrived though its packet has not.</summary>
+    public void ReceiveRecovered(long source)
+    {
+        if (_sent.Find(_repair.Settle(source)) is SentPacket packet)
+        {
+            packet.WasRecovered = true;
+            packet.Frames.ForEach(_streams.Acknowledged);
+        }
+    }
+
+    public void RunTimers(TimeSpan now)
+    {
+        _sent.DetectLosses(now);
+        if (now >= _sent.ProbeDue)
+        {
+            // If the packet was protected, it is likelier that the answer was lost, and a ping is enough to find out.
+            _needsPing = true;
+            if (_sent.Probe() is SentPacket oldest && (oldest.Source < 0 || _sent.Probes > 1))
+            {
+                oldest.Frames.ForEach(_streams.Lost);
+            }
+        }
+
+        if (_sent.LargestAcked >= _keySince.Number
+            && (_sent.NextNumber - _keySince.Number >= _settings.RekeyAfterPackets || now - _keySince.At >= _settings.RekeyAfter))
+        {
+            _cipher.Rekey();
+            _keySince = (_sent.NextNumber, now);
+        }
+    }
+
+    /// <summary>Sends one packet, if there is anything that may go now.</summary>
+    public bool TrySend(IDatagramSink sink, Route route, TimeSpan now)
+    {
+        _repair.EndRunIfDue(hasPaused: !_streams.Queue.HasWork(Lane.Urgent), now);
+        (bool mayUrgent, bool mayBulk) = (now >= MaySendAt(Lane.Urgent), now >= MaySendAt(Lane.Bulk));
+        bool sendsRepair = mayUrgent && now >= _repair.RepairDue && !_needsPing;
+        Lane? lane = sendsRepair ? null : _streams.Queue.Choose(mayUrgent || _needsPing, mayBulk || _needsPing);
+        if (!sendsRepair && lane is null && mayBulk)
+        {
+            _congestion.RanOutOfData();
+        }
+
+        if (!sendsRepair && lane is null && !_needsPing && now < _feedback.Due)
+        {
+            return false;
+        }
+
+        SentPacket packet = _sent.Prepare(now);
+        FrameWriter writer = new(sink.Next.Slice(Wire.Header, Wire.Payload));
+        if (sendsRepair)
+        {
+            WriteRepair(ref writer, now);
+        }
+        else
+        {
+            WriteFrames(ref writer, lane, packet, now);
+        }
+
+        int length = Seal(sink, writer.Length, route);
+        _counters.RepairBytes += sendsRepair ? length : 0;
+        Account(packet, sendsRepair || packet.NeedsAck ? length + Wire.Envelope : 0, now);
+        return true;
+    }
+
+    /// <summary>Sends a frame by itself, outside all pacing and bookkeeping.</summary>
+    public void SendAside(ReadOnlySpan<byte> frame, IDatagramSink sink, Route route, TimeSpan now)
+    {
+        SentPacket packet = _sent.Prepare(now);
+        frame.CopyTo(sink.Next[Wire.Header..]);
+        Seal(sink, frame.Length, route);
+        _sent.Add(packet);
+    }
+
+    void IPacketFates.Acknowledged(SentPacket packet, TimeSpan now)
+    {
+        _congestion.Delivered(packet.Stamp);
+        _repair.Settle(packet.Source);
+        foreach (SentFrame frame in packet.Frames)
+        {
+            _streams.Acknowledged(frame);
+        }
+
+        bool wasLate = packet.Fate == Fate.Lost;
+        Count(packet, settled: wasLate ? 0 : 1, lost: wasLate ? -1 : 0);
+        if (packet.IsLossSample && wasLate)
+        {
+            _randomLoss.WasOnlyLate();
+        }
+        else if (packet.IsLossSample)
+        {
+            _randomLoss.Arrived(now);
+        }
+    }
+
+    void IPacketFates.Lost(SentPacket packet, TimeSpan now)
+    {
+        Count(packet, settled: 1, lost: 1);
+        if (!packet.WasRecovered)
+        {
+            packet.Frames.ForEach(_streams.Lost);
+        }
+
+        if (packet.IsLossSample)
+        {
+            _randomLoss.Lost(now);
+        }
+    }
+
+    private TimeSpan MaySendAt(Lane lane) => _congestion.HasRoom(lane == Lane.Urgent) ? _pacer.NextSend(lane == Lane.Urgent) : Never;
+
+    // A reply carries the acknowledgement of its request. Its first repair repeats that, in case the reply is lost.
+    private void WriteRepair(ref FrameWriter writer, TimeSpan now)
+    {
+        RepairFrame repair = _repair.TakeRepair();
+        if ((repair.Row == 0 || now >= _feedback.Due) && _feedback.MostSize + repair.MostSize <= writer.Room)
+        {
+            _feedback.Write(ref writer, now);
+        }
+
+        repair.Write(ref writer);
+    }
+
+    private void WriteFrames(ref FrameWriter writer, Lane? lane, SentPacket packet, TimeSpan now)
+    {
+        if (_feedback.WantsARide(isCheap: lane != Lane.Bulk, now))
+        {
+            _feedback.Write(ref writer, now);
+        }
+
+        (packet.NeedsAck, LastAsked) = lane is not null || _needsPing ? (true, now) : (false, LastAsked);
+        if (_needsPing)
+        {
+            writer.Type(FrameType.Ping);
+            _needsPing = false;
+        }
+
+        if (lane == Lane.Urgent && _repair.IsWanted)
+        {
+            writer.Type(FrameType.Source);
+            writer.Number(packet.Source = _repair.NextSource);
+            FrameWriter source = writer.Within(RepairFrame.LongestSource);
+            _streams.Queue.Fill(Lane.Urgent, ref source, packet.Frames);
+            _repair.Add(writer.Bytes(source.Length), _sent.NextNumber);
+        }
+        else if (lane is not null)
+        {
+            _streams.Queue.Fill(lane.Value, ref writer, packet.Frames);
+        }
+    }
+
+    private int Seal(IDatagramSink sink, int payloadLength, Route route)
+    {
+        int length = _cipher.Seal(sink.Next, payloadLength, _sent.NextNumber);
+        sink.Send(length, route);
+        _counters.WireBytes += length;
+        return length;
+    }
+
+    // Bare acknowledgements have no size here: they are never held back.
+    private void Account(SentPacket packet, int size, TimeSpan now)
+    {
+        packet.IsLossSample = _sent.Probes == 0 && _congestion.IsGentle;
+        packet.Stamp = _congestion.Sent(size, wasIdle: _sent.IsIdle && packet.NeedsAck, now);
+        _pacer.Sent(size, _congestion.Rate, now);
+        _sent.Add(packet);
+    }
+
+    private void Count(SentPacket packet, int settled, int lost)
+    {
+        _counters.Packets += settled;
+        _counters.LostPackets += lost;
+        _counters.DataPackets += packet.Frames.Count > 0 ? settled : 0;
+        _counters.UnrepairedPackets += packet.Frames.Count > 0 && !packet.WasRecovered ? lost : 0;
+    }
+}

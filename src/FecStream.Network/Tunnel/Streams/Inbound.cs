@@ -1,0 +1,86 @@
+namespace FecStream.Network;
+
+/// <summary>The direction of a connection that this end receives: putting bytes in order, and giving the sender credit.</summary>
+internal sealed class Inbound(BufferBudget budget)
+{
+    public const int InitialWindow = 1 << 20;
+    public const int LargestWindow = 16 << 20;
+
+    // A byte that is lost again and again holds up the reader for several round trips, and the sender must not stall meanwhile.
+    private const int RoundTripsInAWindow = 8;
+    private const int MostPieces = 8192;
+
+    private static readonly TimeSpan ShortestRound = TimeSpan.FromMilliseconds(2);
+
+    private readonly ChunkBuffer _buffer = new(budget);
+    private readonly RangeSet _received = new();
+    private long _highest;
+    private long? _length;
+    private long _window = InitialWindow;
+    private (TimeSpan Start, long Highest) _round;
+
+    /// <summary>How much has been read.</summary>
+    public long Position { get; private set; }
+
+    public long Available => _received.FirstGap - Position;
+
+    public bool IsAtEnd => Position == _length;
+
+    /// <summary>The offset up to which the sender may send.</summary>
+    public long Credit { get; private set; } = InitialWindow;
+
+    /// <summary>Returns false if there is no memory for the bytes. They must then not be acknowledged.</summary>
+    public bool TryAdd(long offset, ReadOnlySpan<byte> bytes, bool isLast)
+    {
+        long end = offset + bytes.Length;
+        if (end > Credit || end > _length || (isLast && (end < _highest || end < _length)))
+        {
+            throw new ProtocolViolation("it sent data past its credit, or past its own end");
+        }
+
+        long start = Math.Max(offset, _received.FirstGap);
+        if (start < end)
+        {
+            if ((!budget.HasRoom && start - Position > BufferBudget.Allowance)
+                || (_received.Count >= MostPieces && start > _received.FirstGap))
+            {
+                return false;
+            }
+
+            _buffer.Write(start, bytes[(int)(start - offset)..]);
+            _received.Add(start, end);
+        }
+
+        (_highest, _length) = (Math.Max(_highest, end), isLast ? end : _length);
+        return true;
+    }
+
+    /// <summary>Widens the window to suit the rate of arrival, as long as the reader keeps up.</summary>
+    public void Tune(TimeSpan roundTrip, TimeSpan now)
+    {
+        if (Available < _window / 2 && budget.IsHalfEmpty)
+        {
+            _window = Math.Clamp(RoundTripsInAWindow * (_highest - _round.Highest), _window, LargestWindow);
+        }
+
+        _round = now - _round.Start > Moments.Max(roundTrip, ShortestRound) ? (now, _highest) : _round;
+    }
+
+    public int Read(Span<byte> target)
+    {
+        int count = (int)Math.Min(target.Length, Available);
+        _buffer.Read(Position, target[..count]);
+        _buffer.DropBefore(Position += count);
+        return count;
+    }
+
+    /// <summary>Gives more credit, if enough has come free to be worth a frame.</summary>
+    public bool TryRaiseCredit()
+    {
+        bool isWorthIt = _length is null && Position + _window - Credit >= _window / 8;
+        Credit = isWorthIt ? Position + _window : Credit;
+        return isWorthIt;
+    }
+
+    public void Discard() => _buffer.Clear();
+}

@@ -1,0 +1,87 @@
+namespace FecStream.Network;
+
+internal enum Lane
+{
+    /// <summary>Messages, the tails of transfers, and control frames: a retransmission would be waited for, so they get parity.</summary>
+    Urgent,
+
+    /// <summary>Transfers with a backlog. They have other bytes to send while a loss is made good, so that is cheaper.</summary>
+    Bulk,
+}
+
+/// <summary>Whose turn it is. The two lanes take turns by the packet, and so do the connections in each lane.</summary>
+internal sealed class SendQueue
+{
+    private const int Backlog = 32 * 1024;
+
+    // The longest frame that has no data, and a few bytes for one that has.
+    private const int LeastRoom = 1 + (2 * Wire.LongestNumber) + 16;
+
+    private readonly Queue<SentFrame> _control = new();
+    private readonly Queue<TunnelStream>[] _lanes = [new(), new()];
+    private Lane _lastLane;
+
+    public int ControlFrames => _control.Count;
+
+    public void Add(SentFrame control) => _control.Enqueue(control);
+
+    public void Add(TunnelStream stream)
+    {
+        if (!stream.IsQueued && stream.HasSomethingToSend)
+        {
+            stream.IsQueued = true;
+            _lanes[(int)LaneOf(stream)].Enqueue(stream);
+        }
+    }
+
+    public bool HasWork(Lane lane)
+    {
+        Tidy(Lane.Urgent);
+        Tidy(Lane.Bulk);
+        return _lanes[(int)lane].Count > 0 || (lane == Lane.Urgent && _control.Count > 0);
+    }
+
+    /// <summary>The lane whose turn it is, of those that may send.</summary>
+    public Lane? Choose(bool urgentMaySend, bool bulkMaySend)
+    {
+        (bool urgent, bool bulk) = (urgentMaySend && HasWork(Lane.Urgent), bulkMaySend && HasWork(Lane.Bulk));
+        return urgent && !(bulk && _lastLane == Lane.Urgent) ? Lane.Urgent : bulk ? Lane.Bulk : null;
+    }
+
+    /// <summary>Fills a packet from one lane, and lists what went into it.</summary>
+    public void Fill(Lane lane, ref FrameWriter writer, List<SentFrame> frames)
+    {
+        _lastLane = lane;
+        while (lane == Lane.Urgent && writer.Room >= LeastRoom && _control.TryDequeue(out SentFrame control))
+        {
+            writer.Type(control.Type);
+            writer.Number(control.Stream);
+            writer.Number(control.Start);
+            frames.Add(control);
+        }
+
+        while (writer.Room >= LeastRoom && Tidy(lane) && _lanes[(int)lane].Dequeue() is TunnelStream stream)
+        {
+            (long start, long end) = stream.Out.WriteFrame(ref writer, stream.Id);
+            frames.Add(new SentFrame(FrameType.Data, stream.Id, start, end));
+            stream.IsQueued = stream.NeedsOpening = false;
+            Add(stream);
+            stream.Changed?.Invoke();
+        }
+    }
+
+    private static Lane LaneOf(TunnelStream stream) => stream.Out.Unsent > Backlog ? Lane.Bulk : Lane.Urgent;
+
+    // A connection may have changed while it waited. This says whether the lane now begins with one that belongs there.
+    private bool Tidy(Lane lane)
+    {
+        Queue<TunnelStream> queue = _lanes[(int)lane];
+        while (queue.TryPeek(out TunnelStream? stream) && !(stream.HasSomethingToSend && LaneOf(stream) == lane))
+        {
+            queue.Dequeue().IsQueued = false;
+            Add(stream);
+        }
+
+        return queue.Count > 0;
+    }
+}

@@ -1,0 +1,179 @@
+namespace FecStream.Network;
+
+/// <summary>The connections of one session, and the frames that belong to them.</summary>
+/// <param name="budget">The memory for their buffers.</param>
+/// <param name="roundTrip">Sizes their windows.</param>
+/// <param name="accept">On a server: is offered each new connection, and says whether there is room for it.</param>
+internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func<TunnelStream, bool>? accept)
+{
+    public const int MostStreams = 2048;
+
+    // These bound what a peer can make this end remember.
+    private const int MostGapsInIds = 4 * MostStreams;
+    private const int MostControlFrames = 16 * MostStreams;
+
+    private readonly Dictionary<long, TunnelStream> _streams = [];
+
+    // Every id that has been used, so that a late frame does not open a connection a second time.
+    private readonly RangeSet _used = new();
+
+    public SendQueue Queue { get; } = new();
+
+    public int Count => _streams.Count;
+
+    /// <summary>Set when the application has done something that may need a packet.</summary>
+    public bool HasChanged { get; set; }
+
+    /// <summary>The bytes of data that have arrived in order at the other end.</summary>
+    public long BytesDelivered { get; private set; }
+
+    /// <summary>And at this end.</summary>
+    public long BytesReceived { get; private set; }
+
+    /// <summary>On a client: a new connection, if there is room for one.</summary>
+    public TunnelStream? Open()
+    {
+        if (Count == MostStreams)
+        {
+            return null;
+        }
+
+        TunnelStream stream = Create(_used.FirstGap);
+        stream.NeedsOpening = true;
+        Review(stream);
+        return stream;
+    }
+
+    /// <summary>Acts on a change in a connection: gives it a turn, gives its sender credit, or forgets it.</summary>
+    public void Review(TunnelStream stream)
+    {
+        if (stream.Failure is null && stream.In.TryRaiseCredit())
+        {
+            Queue.Add(new SentFrame(FrameType.Credit, stream.Id, stream.In.Credit));
+        }
+
+        if (stream.In.IsAtEnd && stream.Out.IsDelivered)
+        {
+            _streams.Remove(stream.Id);
+        }
+
+        Queue.Add(stream);
+        HasChanged = true;
+    }
+
+    public void Reset(TunnelStream stream, ResetCause cause)
+    {
+        if (Fail(stream, cause))
+        {
+            Queue.Add(new SentFrame(FrameType.Reset, stream.Id, (long)cause));
+            HasChanged = true;
+        }
+    }
+
+    public void FailAll() => Array.ForEach([.. _streams.Values], stream => Fail(stream, ResetCause.SessionEnded));
+
+    /// <summary>Reads one frame. Returns false if there was no memory for its data.</summary>
+    public bool Receive(FrameType type, ref FrameReader reader, TimeSpan now)
+    {
+        if (type is not (FrameType.Data or FrameType.LastData or FrameType.Credit or FrameType.Reset))
+        {
+            throw new ProtocolViolation($"a frame of type {(int)type} is unknown, or out of place");
+        }
+
+        (long id, long value) = (reader.Number(), reader.Number());
+        ReadOnlySpan<byte> bytes = type is FrameType.Data or FrameType.LastData ? reader.Counted() : [];
+        if ((_streams.GetValueOrDefault(id) ?? Admit(id, type)) is not TunnelStream stream)
+        {
+            return true;
+        }
+
+        if (type == FrameType.Reset)
+        {
+            Fail(stream, (ResetCause)Math.Min(value, byte.MaxValue - 1));
+            return true;
+        }
+
+        long available = stream.In.Available;
+        if (type == FrameType.Credit)
+        {
+            stream.Out.Allow(value);
+        }
+        else if (!stream.In.TryAdd(value, bytes, isLast: type == FrameType.LastData))
+        {
+            return false;
+        }
+
+        stream.In.Tune(roundTrip.Smoothed, now);
+        BytesReceived += stream.In.Available - available;
+        Review(stream);
+        stream.Changed?.Invoke();
+        return true;
+    }
+
+    public void Acknowledged(SentFrame frame)
+    {
+        if (frame.Type == FrameType.Data && _streams.TryGetValue(frame.Stream, out TunnelStream? stream))
+        {
+            BytesDelivered += stream.Out.Acknowledge(frame.Start, frame.End);
+            Review(stream);
+            stream.Changed?.Invoke();
+        }
+    }
+
+    public void Lost(SentFrame frame)
+    {
+        TunnelStream? stream = _streams.GetValueOrDefault(frame.Stream);
+        if (frame.Type == FrameType.Reset || (frame.Type == FrameType.Credit && frame.Start == stream?.In.Credit))
+        {
+            Queue.Add(frame);
+        }
+        else if (frame.Type == FrameType.Data && stream is not null)
+        {
+            stream.NeedsOpening |= frame.End == 0 && stream.Out.IsUntouched;
+            stream.Out.Lose(frame.Start, frame.End);
+            Queue.Add(stream);
+        }
+    }
+
+    private TunnelStream Create(long id)
+    {
+        _used.Add(id, id + 1);
+        return _streams[id] = new TunnelStream(id, this, budget);
+    }
+
+    // The first frame with a new id opens its connection, whichever of them arrives first.
+    private TunnelStream? Admit(long id, FrameType type)
+    {
+        if (_used.Covers(id, id + 1))
+        {
+            return null;
+        }
+
+        if (accept is null || _used.Count >= MostGapsInIds || Queue.ControlFrames >= MostControlFrames)
+        {
+            throw new ProtocolViolation("it opened a connection that it may not");
+        }
+
+        TunnelStream stream = Create(id);
+        if (type != FrameType.Reset && (Count > MostStreams || !accept(stream)))
+        {
+            Reset(stream, ResetCause.TooManyConnections);
+        }
+
+        return stream.Failure is null ? stream : null;
+    }
+
+    private bool Fail(TunnelStream stream, ResetCause cause)
+    {
+        if (!_streams.Remove(stream.Id))
+        {
+            return false;
+        }
+
+        stream.Failure = cause;
+        stream.In.Discard();
+        stream.Out.Discard();
+        stream.Changed?.Invoke();
+        return true;
+    }
+}

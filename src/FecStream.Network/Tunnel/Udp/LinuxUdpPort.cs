@@ -1,0 +1,180 @@
+using System.Net;
+using System.Net.Sockets;
+using System.Runtime.InteropServices;
+
+namespace FecStream.Network;
+
+/// <summary>
+/// Two things that only sendmsg and recvmsg can do: pass dozens of datagrams in one call (UDP_SEGMENT and UDP_GRO), and answer
+/// from the address that was dialled (IP_PKTINFO).
+/// </summary>
+internal sealed unsafe partial class LinuxUdpPort : UdpPort
+{
+    private const int LevelIp = 0;
+    private const int LevelSocket = 1;
+    private const int LevelUdp = 17;
+    private const int LevelIpv6 = 41;
+    private const int IpPacketInfo = 8;
+    private const int ForceReceiveBuffer = 33;
+    private const int Ipv6ReceivePacketInfo = 49;
+    private const int Ipv6PacketInfo = 50;
+    private const int UdpSegment = 103;
+    private const int UdpGro = 104;
+    private const int InputOutputError = 5;
+    private const int InvalidArgument = 22;
+    private const int MessageTooLong = 90;
+    private const int AddressBytes = 28;
+    private const int ControlBytes = 128;
+
+    private readonly bool _isIpv4;
+    private bool _segments;
+
+    // Datagrams come in runs from one peer, and go in runs to one, so each conversion is kept for the next.
+    private (byte[] Address, byte[] Local, Route Route)? _lastFrom;
+    private (Route Route, SocketAddress Address)? _lastTo;
+
+    public LinuxUdpPort(Socket socket, int index)
+        : base(socket, index)
+    {
+        _isIpv4 = socket.AddressFamily == AddressFamily.InterNetwork;
+        TrySet(_isIpv4 ? LevelIp : LevelIpv6, _isIpv4 ? IpPacketInfo : Ipv6ReceivePacketInfo, 1);
+        TrySet(LevelSocket, ForceReceiveBuffer, BufferBytes);
+        TrySet(LevelUdp, UdpGro, 1);
+        _segments = TrySet(LevelUdp, UdpSegment, 0);
+    }
+
+    /// <summary>The structures here have the layout of 64-bit little-endian Linux.</summary>
+    public static bool IsSupported => OperatingSystem.IsLinux() && Environment.Is64BitProcess && BitConverter.IsLittleEndian;
+
+    public override Arrival? Receive(Span<byte> buffer)
+    {
+        byte* address = stackalloc byte[AddressBytes];
+        byte* control = stackalloc byte[ControlBytes];
+        fixed (byte* bytes = buffer)
+        {
+            Part part = new(bytes, buffer.Length);
+            Message message = new(address, AddressBytes, &part, control, ControlBytes);
+            int length = (int)ReceiveMessage(Socket.SafeHandle, &message, 0), size = length;
+            if (length < 0)
+            {
+                return null;
+            }
+
+            ReadOnlySpan<byte> local = [];
+            for (byte* at = control; at < control + message.ControlLength; at += Aligned(((Control*)at)->Length))
+            {
+                byte* value = at + sizeof(Control);
+                (int level, int type) = (((Control*)at)->Level, ((Control*)at)->Type);
+                size = (level, type) == (LevelUdp, UdpGro) ? *(int*)value : size;
+                local = (level, type) == (LevelIp, IpPacketInfo) ? new ReadOnlySpan<byte>(value + 4, 4)
+                    : (level, type) == (LevelIpv6, Ipv6PacketInfo) ? new ReadOnlySpan<byte>(value, 16)
+                    : local;
+            }
+
+            return new Arrival(length, size, RouteOf(new ReadOnlySpan<byte>(address, message.AddressLength), local));
+        }
+    }
+
+    public override void Send(ReadOnlySpan<byte> datagrams, int size, Route route)
+    {
+        if (_segments && datagrams.Length > size
+            && Send(datagrams, route, size) is not (InputOutputError or InvalidArgument or MessageTooLong))
+        {
+            return;
+        }
+
+        // Some network cards cannot segment. That shows when the same datagrams then go one by one.
+        bool isRetry = _segments && datagrams.Length > size;
+        for (; !datagrams.IsEmpty; datagrams = datagrams[Math.Min(size, datagrams.Length)..])
+        {
+            _segments &= Send(datagrams[..Math.Min(size, datagrams.Length)], route, segment: 0) != 0 || !isRetry;
+        }
+    }
+
+    private static nint Aligned(nint length) => (length + 7) & ~7;
+
+    // Returns the place of its value, which is zeroes.
+    private static Span<byte> Append(ref Message message, int level, int type, int length)
+    {
+        byte* at = message.Control + message.ControlLength;
+        *(Control*)at = new Control(sizeof(Control) + length, level, type);
+        message.ControlLength += Aligned(sizeof(Control) + length);
+        return new Span<byte>(at + sizeof(Control), length);
+    }
+
+    [LibraryImport("libc", EntryPoint = "recvmsg")]
+    private static partial nint ReceiveMessage(SafeHandle socket, Message* message, int flags);
+
+    [LibraryImport("libc", EntryPoint = "sendmsg", SetLastError = true)]
+    private static partial nint SendMessage(SafeHandle socket, Message* message, int flags);
+
+    // Returns the error number, or 0.
+    private int Send(ReadOnlySpan<byte> datagrams, Route route, int segment)
+    {
+        SocketAddress to = _lastTo is var (last, known) && last == route ? known : Destination(route).Serialize();
+        _lastTo = (route, to);
+        byte* control = stackalloc byte[ControlBytes];
+        fixed (byte* bytes = datagrams, address = to.Buffer.Span)
+        {
+            Part part = new(bytes, datagrams.Length);
+            Message message = new(address, to.Size, &part, control, 0);
+            if (segment > 0)
+            {
+                MemoryMarshal.Write(Append(ref message, LevelUdp, UdpSegment, sizeof(ushort)), (ushort)segment);
+            }
+
+            route.Local?.TryWriteBytes(
+                _isIpv4 ? Append(ref message, LevelIp, IpPacketInfo, 12)[4..] : Append(ref message, LevelIpv6, Ipv6PacketInfo, 20),
+                out _);
+            return SendMessage(Socket.SafeHandle, &message, 0) < 0 ? Marshal.GetLastPInvokeError() : 0;
+        }
+    }
+
+    private Route RouteOf(ReadOnlySpan<byte> address, ReadOnlySpan<byte> local)
+    {
+        if (_lastFrom is not { } last || !address.SequenceEqual(last.Address) || !local.SequenceEqual(last.Local))
+        {
+            SocketAddress raw = new(Socket.AddressFamily, address.Length);
+            address.CopyTo(raw.Buffer.Span);
+            IPEndPoint remote = (IPEndPoint)Socket.LocalEndPoint!.Create(raw);
+            _lastFrom = (address.ToArray(), local.ToArray(), new Route(remote, local.IsEmpty ? null : new IPAddress(local), Index));
+        }
+
+        return _lastFrom.Value.Route;
+    }
+
+    private bool TrySet(int level, int name, int value)
+    {
+        try
+        {
+            Socket.SetRawSocketOption(level, name, BitConverter.GetBytes(value));
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
+    }
+
+    // struct iovec
+    private readonly struct Part(byte* start, nint length)
+    {
+        public readonly byte* Start = start;
+        public readonly nint Length = length;
+    }
+
+    // struct cmsghdr
+    private readonly record struct Control(nint Length, int Level, int Type);
+
+    // struct msghdr
+    [StructLayout(LayoutKind.Sequential, Size = 56)]
+    private struct Message(byte* address, int addressLength, Part* part, byte* control, nint controlLength)
+    {
+        public byte* Address = address;
+        public int AddressLength = addressLength;
+        public Part* Parts = part;
+        public nint PartCount = 1;
+        public byte* Control = control;
+        public nint ControlLength = controlLength;
+    }
+}
