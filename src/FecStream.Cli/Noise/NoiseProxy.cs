@@ -36,10 +36,11 @@ internal sealed partial class NoiseProxy(HostPort listen, HostPort connect, Nois
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) => _acceptor.RunAsync(ServeAsync, stoppingToken);
 
-    private static async Task PassAsync(Socket from, Noise noise, Socket to, CancellationToken cancellationToken)
+    private static async Task PassAsync(PlainConnection from, Noise noise, PlainConnection to, CancellationToken token)
     {
-        await new Pipeline(noise.Stages).RunAsync(new NetworkStream(from), new NetworkStream(to), cancellationToken);
-        to.Shutdown(SocketShutdown.Send);
+        await new Pipeline(noise.Stages).RunAsync(new NetworkStream(from.Socket), new NetworkStream(to.Socket), token);
+        from.ConfirmEnd();
+        to.EndSending();
     }
 
     private async Task ServeAsync(Accepted accepted, CancellationToken stop)
@@ -51,10 +52,8 @@ internal sealed partial class NoiseProxy(HostPort listen, HostPort connect, Nois
         try
         {
             using Socket onward = await Tcp.ConnectAsync(connect, stop);
-            await Directions.RunAsync(
-                stop,
-                token => PassAsync(accepted.Socket, there, onward, token),
-                token => PassAsync(onward, back, accepted.Socket, token));
+            PlainConnection near = new(accepted.Socket), far = new(onward);
+            await Directions.RunAsync(stop, token => PassAsync(near, there, far, token), token => PassAsync(far, back, near, token));
             Tcp.CloseCleanly(onward);
             Tcp.CloseCleanly(accepted.Socket);
         }

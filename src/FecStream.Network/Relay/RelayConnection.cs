@@ -43,7 +43,7 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
     {
         _ when stop.IsCancellationRequested => (LogLevel.Information, "The relay is stopping"),
         DataLostException { Report.Lost: [{ Cause: LossCause.Truncated }, ..] } =>
-            (LogLevel.Warning, "The coded side ended without its end mark"),
+            (LogLevel.Warning, "The coded side gave up, or ended without its end mark"),
         DataLostException lost => (LogLevel.Warning, $"The damage is beyond repair, from byte {lost.Report.Lost[0].Offset} on"),
         MemoryLimitException limit => (LogLevel.Warning,
             $"The other end sends stripes that take {limit.Needed} bytes of memory, and the limit here is {limit.Allowed}"),
@@ -52,15 +52,6 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         IOException => (LogLevel.Warning, failure.Message),
         _ => null,
     };
-
-    private static async Task DiscardAsync(Stream wire, CancellationToken cancellationToken)
-    {
-        byte[] buffer = new byte[1024];
-        while (await wire.ReadAsync(buffer, cancellationToken).ConfigureAwait(false) > 0)
-        {
-            await Task.Yield();
-        }
-    }
 
     private async Task<Socket> DialAsync(CancellationToken stop) =>
         _dialled = await Tcp.ConnectAsync(options.Connect, stop).ConfigureAwait(false);
@@ -89,7 +80,7 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
                 await (wire == accepted.Socket ? Task.CompletedTask : WaitForPeerAsync(coded, token)).ConfigureAwait(false);
                 await RelayPumps.DecodeAsync(coded, plain, token).ConfigureAwait(false);
                 EndDirection();
-                await DiscardAsync(coded.BaseStream, token).ConfigureAwait(false);
+                await coded.WatchUntilClosedAsync(token).ConfigureAwait(false);
             }).ConfigureAwait(false);
         Tcp.CloseCleanly(wire);
 
@@ -114,7 +105,8 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         }
         catch (OperationCanceledException) when (timeout.IsCancellationRequested)
         {
-            throw new IOException($"The coded side sent no frame in {options.FirstFrameTimeout.TotalSeconds} s. Is it a relay?");
+            throw new IOException(
+                $"The coded side sent no frame in {options.FirstFrameTimeout.TotalSeconds} s, and may not be a relay.");
         }
     }
 

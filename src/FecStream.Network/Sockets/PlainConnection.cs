@@ -14,11 +14,21 @@ internal sealed class PlainConnection(Socket socket)
     public async ValueTask<int> ReceiveAsync(Memory<byte> buffer, CancellationToken cancellationToken)
     {
         int count = await socket.ReceiveAsync(buffer, cancellationToken).ConfigureAwait(false);
+        if (count == 0)
+        {
+            ConfirmEnd();
+        }
 
-        // Linux reports a reset only once. If a send has taken that report, a receive finds what looks like the end.
-        return count == 0 && LinuxTcpState.IsClosed(socket) && !_hasEndedSending
-            ? throw new SocketException((int)SocketError.ConnectionReset)
-            : count;
+        return count;
+    }
+
+    /// <summary>Linux reports a reset only once. If a send has taken that report, a receive finds what looks like the end.</summary>
+    public void ConfirmEnd()
+    {
+        if (LinuxTcpState.IsClosed(socket) && !_hasEndedSending)
+        {
+            throw new SocketException((int)SocketError.ConnectionReset);
+        }
     }
 
     public async ValueTask SendAsync(ReadOnlyMemory<byte> bytes, CancellationToken cancellationToken)

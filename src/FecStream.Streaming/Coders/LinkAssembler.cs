@@ -32,9 +32,6 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
     /// <summary>Where in the input the latest cell or beacon ended.</summary>
     public long LastSense { get; private set; }
 
-    /// <summary>The stored size of the stripe that is arriving.</summary>
-    public long StripeBytes => _current?.Label.Layout.StoredBytes ?? 0;
-
     /// <summary>Why nothing can follow the stripes that are ready; null while all is well.</summary>
     public LossCause? Loss { get; private set; }
 
@@ -83,11 +80,11 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
 
         // A beacon may still be in sight when the first cells after it have come.
         if (!StreamNames.AnswersAnother(beacon.Stream, caller)
-            && (beacon.Stream != Stream || beacon.Offset > _nextOffset || beacon.HasEnded))
+            && (beacon.Stream != Stream || beacon.Offset > _nextOffset || beacon.HasEnded || beacon.HasGivenUp))
         {
             Release();
             Expect(beacon.Stream, beacon.Offset);
-            Loss ??= beacon.HasEnded && !_hasEnded ? LossCause.Truncated : null;
+            Loss ??= beacon.HasGivenUp || (beacon.HasEnded && !_hasEnded) ? LossCause.Truncated : null;
         }
     }
 
@@ -132,8 +129,13 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
     // Another stream means that the writer has started afresh, as it can on a serial line.
     private void Expect(uint stream, long offset)
     {
+        if (stream == caller)
+        {
+            throw UnrecognisedFormatException.Echo();
+        }
+
         Stream ??= stream;
-        Loss ??= _hasEnded ? null : stream != Stream ? LossCause.Truncated : offset != _nextOffset ? LossCause.Missing : null;
+        Loss ??= stream != Stream ? LossCause.Truncated : offset != _nextOffset && !_hasEnded ? LossCause.Missing : null;
     }
 
     private void Release()

@@ -3,28 +3,34 @@ namespace FecStream.Streaming;
 /// <summary>Decodes one direction of a link: one container, which ends at its end mark whatever follows.</summary>
 internal sealed class LinkDecoder : StreamDecoder
 {
-    /// <summary>A run of bytes without a header is a loss once it is longer than this, and than the stripe that it is in.</summary>
-    public const int LongestJunk = 64 * 1024;
+    private const int LongestJunkFromAStranger = 64 * 1024;
 
-    // A writer that falls silent sends beacons after 1, 2 and 4 seconds. Silence after junk means that none got through.
     private static readonly TimeSpan PatienceWithAStranger = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan PatienceWithJunk = TimeSpan.FromSeconds(5);
+
+    // Long enough for two more beacons. Junk buys some of it back, as a burst on a slow line must be sat out; but beacons that
+    // are all garbled buy too little.
+    private static readonly TimeSpan PatienceWithJunk = TimeSpan.FromSeconds(7);
+    private static readonly TimeSpan PatienceForEachByte = TimeSpan.FromMilliseconds(4);
 
     private readonly LinkAssembler _assembler;
-    private bool _endsInJunk;
+    private readonly long _longestJunk;
+    private TimeSpan? _patienceLeft;
+    private long _scanned;
 
     private LinkDecoder(DecodeOptions options, CellPool pool, LinkAssembler assembler, CancellationToken disposal)
-        : base(options, pool, assembler, disposal) => _assembler = assembler;
+        : base(options, pool, assembler, disposal) => (_assembler, _longestJunk) = (assembler, options.Memory);
 
     /// <inheritdoc cref="LinkAssembler.Stream"/>
     public uint? Peer => _assembler.Stream;
 
     public bool HasPeer => Peer is not null;
 
-    public override bool IsDone => base.IsDone || IsAtEndMark;
+    /// <summary>Whether to read on after the end mark, for a sign that the other end has given up or started afresh.</summary>
+    public bool ReadsPastTheEnd { get; set; }
 
-    public override TimeSpan? Patience =>
-        HasPeer ? _endsInJunk ? PatienceWithJunk : null : InputBytes > 0 ? PatienceWithAStranger : null;
+    public override bool IsDone => base.IsDone || (IsAtEndMark && !ReadsPastTheEnd);
+
+    public override TimeSpan? Patience => HasPeer ? _patienceLeft : InputBytes > 0 ? PatienceWithAStranger : null;
 
     public static LinkDecoder Create(long memory, uint? caller, CancellationToken disposal)
     {
@@ -32,6 +38,8 @@ internal sealed class LinkDecoder : StreamDecoder
         return new LinkDecoder(
             new DecodeOptions { Threads = 1, Memory = memory }, pool, new LinkAssembler(pool, memory, caller), disposal);
     }
+
+    public override void Waited(TimeSpan time) => _patienceLeft -= time;
 
     public override void ThrowUnlessWhole()
     {
@@ -51,10 +59,13 @@ internal sealed class LinkDecoder : StreamDecoder
             _assembler.Add(beacon.Value, InputBytes);
         }
 
-        _endsInJunk = Scanner.IsAdrift && beacon is null;
         DecodeReady();
         AfterEnd();
-        if (InputBytes - _assembler.LastSense > Math.Max(LongestJunk, _assembler.StripeBytes))
+        bool endsInJunk = Scanner.IsAdrift && beacon is null && !IsAtEndMark;
+        TimeSpan? earned = _assembler.LastSense > _scanned ? null : _patienceLeft + (PatienceForEachByte * (InputBytes - _scanned));
+        (_patienceLeft, _scanned) = (!endsInJunk ? null : earned < PatienceWithJunk ? earned : PatienceWithJunk, InputBytes);
+        if (_patienceLeft <= TimeSpan.Zero
+            || (endsInJunk && InputBytes - _assembler.LastSense > (HasPeer ? _longestJunk : LongestJunkFromAStranger)))
         {
             GiveUp();
         }

@@ -18,10 +18,11 @@ internal abstract class StreamDecoder : IDecodedSink
     private readonly IStripeAssembler _assembler;
     private readonly ParallelOptions _parallel;
     private readonly Queue<Stripe> _confirmed = new();
-    private readonly Queue<StripeDraft> _early = new();
+    private readonly Queue<(StripeDraft Draft, long Corrected)> _early = new();
     private (StripeDraft? Draft, int Cells) _lastTry;
     private (StripeLabel Label, Digest Digest)? _latest;
     private long _taken;
+    private long _correctedEarly;
 
     protected StreamDecoder(DecodeOptions options, CellPool pool, IStripeAssembler assembler, CancellationToken disposal)
     {
@@ -42,6 +43,7 @@ internal abstract class StreamDecoder : IDecodedSink
     {
         InputBytes = InputBytes,
         DataBytes = Math.Max(ConfirmedBytes, Sequencer.Report.DataBytes),
+        CorrectedBytes = Sequencer.Report.CorrectedBytes + _correctedEarly,
         StrayCells = _assembler.StrayCells,
         StoppedEarly = Sequencer.HasLoss && !InputHasEnded,
     };
@@ -80,6 +82,11 @@ internal abstract class StreamDecoder : IDecodedSink
         Scanner.Finish();
         DecodeReady();
         AfterEnd();
+    }
+
+    /// <summary>Is told how long a read took while there was a limit to <see cref="Patience"/>.</summary>
+    public virtual void Waited(TimeSpan time)
+    {
     }
 
     /// <summary>Stops waiting for an input that has stopped making sense.</summary>
@@ -132,10 +139,12 @@ internal abstract class StreamDecoder : IDecodedSink
     {
         while (_assembler.Ready.TryDequeue(out AssembledStripe stripe))
         {
-            if (_early.TryDequeue(out StripeDraft? handedOut) && handedOut != stripe.Draft)
+            if (_early.TryDequeue(out (StripeDraft Draft, long Corrected) handedOut) && handedOut.Draft != stripe.Draft)
             {
                 GiveUpWith(LossCause.Ambiguous);
             }
+
+            _correctedEarly -= handedOut.Corrected;
 
             // This sink never waits, so neither does the sequencer.
             Sequencer.TakeAsync(stripe).GetAwaiter().GetResult();
@@ -152,7 +161,8 @@ internal abstract class StreamDecoder : IDecodedSink
     {
         (StripeLabel Label, Digest Digest)? before = IsAtEndMark ? null : _latest;
         StripeDraft? draft = _assembler.Held.FirstOrDefault(draft => draft.EarlySeal is null
-            && draft.Label.Offset == (before?.Label.Data.End ?? 0) && (before is null || draft.Label.Stream == before.Value.Label.Stream));
+            && draft.Label.Offset == (before?.Label.Data.End ?? 0)
+            && draft.Label.Stream == (before?.Label ?? draft.Label).Stream);
         if (draft is null || _lastTry == (draft, draft.Count) || CellPool.MemoryFor(draft.Label.Layout) > _options.Memory
             || (draft.Label.Layout.StoredBytes > ShortStripe && draft.Edges.End - InputBytes > NearTheEnd))
         {
@@ -168,7 +178,8 @@ internal abstract class StreamDecoder : IDecodedSink
         }
 
         (draft.EarlySeal, _lastTry) = (seal, default);
-        _early.Enqueue(draft);
+        _early.Enqueue((draft, decoder.WrongBytes));
+        _correctedEarly += decoder.WrongBytes;
         HandOut(decoder.Stripe, seal);
         return true;
     }

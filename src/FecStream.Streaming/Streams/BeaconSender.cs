@@ -3,20 +3,22 @@ namespace FecStream.Streaming;
 /// <summary>Sends beacons when a link falls silent, and keeps them from coming between the bytes of a write.</summary>
 internal sealed class BeaconSender : IDisposable
 {
-    // After 1, 2 and 4 seconds of silence, and then no more: an idle link costs nothing.
-    private static readonly TimeSpan[] Pauses = [TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(2)];
+    // They never stop, because an outage of any length may have swallowed the last stripe and the beacons after it.
+    private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LaterPauses = TimeSpan.FromSeconds(3);
 
     private readonly SemaphoreSlim _gate = new(1);
     private readonly CancellationTokenSource _stop = new();
     private readonly CodedWriter _writer;
     private readonly ITimer _timer;
     private bool _hasGreeted;
-    private int _sent;
 
-    public BeaconSender(CodedWriter writer, TimeProvider time)
+    /// <summary>An end that only answers is silent until <see cref="Answer"/>.</summary>
+    public BeaconSender(CodedWriter writer, TimeProvider time, bool onlyAnswers)
     {
-        _writer = writer;
-        _timer = time.CreateTimer(state => _ = SendAsync(startsOver: false), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        (_writer, _hasGreeted) = (writer, onlyAnswers);
+        _timer = time.CreateTimer(
+            state => _ = SendAsync(LaterPauses), null, onlyAnswers ? Timeout.InfiniteTimeSpan : FirstPause, Timeout.InfiniteTimeSpan);
     }
 
     /// <summary>Waits until no beacon is being sent. <see cref="Resume"/> must follow.</summary>
@@ -25,17 +27,13 @@ internal sealed class BeaconSender : IDisposable
     /// <inheritdoc cref="Suspend"/>
     public Task SuspendAsync(CancellationToken cancellationToken) => _gate.WaitAsync(cancellationToken);
 
-    public void Resume()
-    {
-        _sent = 0;
-        ScheduleAndRelease();
-    }
+    public void Resume() => ScheduleAndRelease(FirstPause);
 
     /// <summary>Sends a beacon now and starts the pauses over, unless something is being written.</summary>
     public void Answer()
     {
         _hasGreeted = true;
-        _ = SendAsync(startsOver: true);
+        _ = SendAsync(FirstPause);
     }
 
     /// <summary>Lets the other end know of this one, unless something has been sent already.</summary>
@@ -43,7 +41,7 @@ internal sealed class BeaconSender : IDisposable
     {
         if (!Interlocked.Exchange(ref _hasGreeted, true) && _writer.CodedBytes == 0)
         {
-            _ = SendAsync(startsOver: true);
+            _ = SendAsync(FirstPause);
         }
     }
 
@@ -53,7 +51,7 @@ internal sealed class BeaconSender : IDisposable
         _timer.Dispose();
     }
 
-    private async Task SendAsync(bool startsOver)
+    private async Task SendAsync(TimeSpan pauseAfter)
     {
         if (_stop.IsCancellationRequested || !_gate.Wait(0))
         {
@@ -63,22 +61,21 @@ internal sealed class BeaconSender : IDisposable
         try
         {
             await _writer.SendBeaconAsync(_stop.Token).ConfigureAwait(false);
-            _sent = startsOver ? 0 : _sent + 1;
         }
         catch (Exception)
         {
             // Nobody waits for a beacon. What is wrong with the stream is for the next read or write to report.
-            _sent = Pauses.Length;
+            pauseAfter = Timeout.InfiniteTimeSpan;
         }
         finally
         {
-            ScheduleAndRelease();
+            ScheduleAndRelease(pauseAfter);
         }
     }
 
-    private void ScheduleAndRelease()
+    private void ScheduleAndRelease(TimeSpan pause)
     {
-        _timer.Change(_sent < Pauses.Length ? Pauses[_sent] : Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _timer.Change(pause, Timeout.InfiniteTimeSpan);
         _gate.Release();
     }
 }

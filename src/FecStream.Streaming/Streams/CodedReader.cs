@@ -9,10 +9,17 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
 {
     private const int BufferSize = 256 * 1024;
 
+    // Every cell takes a whole slot, so a buffer full of tiny stripes must not be decoded all at once.
+    private const int Slice = 32 * 1024;
+
     private readonly bool _mayPause = !stream.CanSeek;
     private ExceptionDispatchInfo? _failure;
+    private (byte[] Buffer, int Start, int End)? _unread;
     private bool _isBusy;
     private int _isReading;
+
+    /// <summary>Whether a read has thrown, other than by being cancelled.</summary>
+    public bool HasFailed { get; private set; }
 
     public int Read(Span<byte> buffer)
     {
@@ -27,6 +34,11 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
             }
 
             return decoder.CopyData(buffer);
+        }
+        catch
+        {
+            HasFailed = true;
+            throw;
         }
         finally
         {
@@ -49,6 +61,11 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
             }
 
             return decoder.CopyData(buffer.Span);
+        }
+        catch (Exception failure) when (failure is not OperationCanceledException)
+        {
+            HasFailed = true;
+            throw;
         }
         finally
         {
@@ -86,6 +103,25 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
 
     private async ValueTask StepAsync(bool blocks, CancellationToken cancellationToken)
     {
+        if (_unread is null)
+        {
+            await FillAsync(blocks, cancellationToken).ConfigureAwait(false);
+        }
+
+        if (_unread is (byte[] buffer, int start, int end))
+        {
+            int next = Math.Min(start + Slice, end);
+            _unread = next < end ? (buffer, next, end) : null;
+            Decode(buffer.AsMemory(start..next));
+            if (_unread is null)
+            {
+                ArrayPool<byte>.Shared.Return(buffer);
+            }
+        }
+    }
+
+    private async ValueTask FillAsync(bool blocks, CancellationToken cancellationToken)
+    {
         TimeSpan? patience = decoder.Patience;
         if (!blocks && _mayPause && !_isBusy && patience is null)
         {
@@ -104,20 +140,22 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
             return;
         }
 
-        _isBusy = count == buffer.Length;
-        Decode(buffer.AsMemory(0, count.Value));
-        ArrayPool<byte>.Shared.Return(buffer);
+        (_isBusy, _unread) = (count == buffer.Length, (buffer, 0, count.Value));
     }
 
     // Some streams ignore cancellation, so a read that takes too long is left behind.
     private async Task<int?> ReadWithinAsync(byte[] buffer, TimeSpan patience, CancellationToken cancellationToken)
     {
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        long start = time.GetTimestamp();
         Task<int> read = stream.ReadAsync(buffer, stop.Token).AsTask();
-        await ((Task)read).WaitAsync(patience, time, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)read).WaitAsync(patience, time, CancellationToken.None)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (read.IsCompleted)
         {
-            return await read.ConfigureAwait(false);
+            int count = await read.ConfigureAwait(false);
+            decoder.Waited(time.GetElapsedTime(start));
+            return count;
         }
 
         await stop.CancelAsync().ConfigureAwait(false);
@@ -134,7 +172,7 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
             }
             else
             {
-                decoder.Take(input, _mayPause);
+                decoder.Take(input, _mayPause && _unread is null);
             }
         }
         catch (Exception failure)

@@ -88,10 +88,9 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
     }
 
     /// <summary>The caller sees to it that nothing else writes. A beacon that is cut short is junk, and breaks nothing.</summary>
-    /// <remarks>Once the writer is broken, the beacon tells of an end that has no end mark, which the reader reports.</remarks>
     public async Task SendBeaconAsync(CancellationToken cancellationToken)
     {
-        Beacon beacon = _state == State.Broken ? encoder.Beacon with { HasEnded = true } : encoder.Beacon;
+        Beacon beacon = encoder.Beacon with { HasGivenUp = _state == State.Broken };
         await stream.WriteAsync(beacon.ToBytes(), cancellationToken).ConfigureAwait(false);
         await stream.FlushAsync(cancellationToken).ConfigureAwait(false);
         CodedBytes += Beacon.Size;

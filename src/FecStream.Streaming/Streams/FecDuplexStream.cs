@@ -9,10 +9,12 @@ namespace FecStream.Streaming;
 /// <remarks>
 /// One read and one write may be in progress at a time. A read returns only bytes that a 128-bit digest has confirmed, and
 /// returns 0 only at the other end's end mark. Disposing writes this end's mark, which says that the data is whole; if it is
-/// not, call <see cref="Abort"/> first. For a few seconds after a write, short beacons are written in the background.
+/// not, call <see cref="Abort"/> first. While there is nothing to send, short beacons are written in the background.
 /// </remarks>
 public sealed class FecDuplexStream : SequentialStream
 {
+    private static readonly TimeSpan TimeForTheEndMark = TimeSpan.FromSeconds(30);
+
     private readonly CancellationTokenSource _disposal = new();
     private readonly LinkDecoder _decoder;
     private readonly CodedReader _reader;
@@ -41,7 +43,7 @@ public sealed class FecDuplexStream : SequentialStream
         _writer = new CodedWriter(stream, _encoder);
         _decoder = LinkDecoder.Create(options.Memory, options.Answers ? null : name, _disposal.Token);
         _reader = new CodedReader(stream, _decoder, options.TimeProvider);
-        _beacons = new BeaconSender(_writer, options.TimeProvider);
+        _beacons = new BeaconSender(_writer, options.TimeProvider, options.Answers);
         (_options, _leaveOpen) = (options, leaveOpen);
     }
 
@@ -71,6 +73,23 @@ public sealed class FecDuplexStream : SequentialStream
 
     /// <inheritdoc/>
     public override bool CanWrite => CanRead;
+
+    /// <inheritdoc/>
+    public override bool CanTimeout => BaseStream.CanTimeout;
+
+    /// <inheritdoc/>
+    public override int ReadTimeout
+    {
+        get => BaseStream.ReadTimeout;
+        set => BaseStream.ReadTimeout = value;
+    }
+
+    /// <inheritdoc/>
+    public override int WriteTimeout
+    {
+        get => BaseStream.WriteTimeout;
+        set => BaseStream.WriteTimeout = value;
+    }
 
     /// <summary>Waits until the other end has shown that it speaks the format. Reading and writing do not need this.</summary>
     /// <exception cref="UnrecognisedFormatException">It has sent something else, or has closed the connection.</exception>
@@ -149,8 +168,8 @@ public sealed class FecDuplexStream : SequentialStream
     }
 
     /// <summary>
-    /// Sends the end mark and closes the connection. On TCP this first waits, for up to 30 seconds, until all that was sent
-    /// has arrived.
+    /// Sends the end mark, unless a read or a write has failed, and closes the connection. That may wait 30 seconds for the
+    /// other end to make room, and on TCP as long again for all that was sent to arrive.
     /// </summary>
     public override async ValueTask DisposeAsync()
     {
@@ -169,6 +188,13 @@ public sealed class FecDuplexStream : SequentialStream
         base.Dispose(disposing);
     }
 
+    /// <summary>After the end mark: reads on until the connection closes, and throws if the other end gives it up first.</summary>
+    internal async Task WatchUntilClosedAsync(CancellationToken cancellationToken)
+    {
+        _decoder.ReadsPastTheEnd = true;
+        await Reader().ReadAsync(Memory<byte>.Empty, isEnough: null, cancellationToken).ConfigureAwait(false);
+    }
+
     private async Task CloseAsync(bool blocks)
     {
         if (!CanWrite)
@@ -178,13 +204,11 @@ public sealed class FecDuplexStream : SequentialStream
 
         try
         {
-            if (_writer.IsOpen && blocks)
+            // A reply to a request that was cut short is not whole either.
+            if (_writer.IsOpen && !_reader.HasFailed)
             {
-                CompleteWrites();
-            }
-            else if (_writer.IsOpen)
-            {
-                await CompleteWritesAsync().ConfigureAwait(false);
+                using CancellationTokenSource limit = new(TimeForTheEndMark, _options.TimeProvider);
+                await CompleteWritesAsync(limit.Token).WaitAsync(limit.Token).ConfigureAwait(false);
             }
 
             _disposal.Cancel();
@@ -194,9 +218,13 @@ public sealed class FecDuplexStream : SequentialStream
                 await LingeringClose.RunAsync(network.Socket).ConfigureAwait(false);
             }
         }
-        catch (Exception failure) when (failure is IOException or ObjectDisposedException && !_writer.HasUnsentData)
+        catch (Exception failure) when (failure is IOException or ObjectDisposedException or OperationCanceledException)
         {
-            // The connection is closed already, and only the end mark is lost.
+            // The end mark alone is of no use to an end that has closed, or does not read.
+            if (_writer.HasUnsentData)
+            {
+                throw new IOException("The last data could not be sent.", failure);
+            }
         }
         finally
         {
@@ -217,11 +245,7 @@ public sealed class FecDuplexStream : SequentialStream
     private CodedReader Reader()
     {
         ObjectDisposedException.ThrowIf(!CanRead, this);
-        if (!_options.Answers)
-        {
-            _beacons.Greet();
-        }
-
+        _beacons.Greet();
         return _reader;
     }
 

@@ -138,6 +138,7 @@ public class DuplexStreamTests
     [InlineData("another sender", LossCause.Truncated)]
     [InlineData("a flood of junk", LossCause.Damaged)]
     [InlineData("junk and silence", LossCause.Damaged)]
+    [InlineData("junk and garbled beacons", LossCause.Damaged)]
     public async Task A_frame_that_is_lost_whole_is_found_out_by(string what, LossCause cause)
     {
         using Line line = new(), other = new();
@@ -150,8 +151,8 @@ public class DuplexStreamTests
             "a beacon" => line.Beacon(),
             "the next frame" => line.Frame([4]),
             "another sender" => other.Frame([1, 2, 3]),
-            "a flood of junk" => _random.Bytes(65 * KiB),
-            "junk and silence" => _random.Bytes(500),
+            "a flood of junk" => _random.Bytes(5 * MiB),
+            "junk and silence" or "junk and garbled beacons" => _random.Bytes(500),
             _ => [],
         });
         if (what == "a close")
@@ -159,15 +160,31 @@ public class DuplexStreamTests
             line.Close();
         }
 
-        for (int i = 0; what == "junk and silence" && !read.IsCompleted && i < 1000; i++)
+        for (int i = 0; what.StartsWith("junk", StringComparison.Ordinal) && !read.IsCompleted && i < 1000; i++)
         {
             line.Time.Advance(TimeSpan.FromSeconds(1));
+            line.Deliver(_random.Bytes(what == "junk and silence" ? 0 : 64));
             await Task.Delay(5);
         }
 
         var lost = await Assert.ThrowsAsync<DataLostException>(() => read);
         Assert.Equal(new LostRange(2, null, cause), lost.Report.Lost.Single());
         await Assert.ThrowsAsync<DataLostException>(line.ReadOne);
+    }
+
+    [Fact]
+    public async Task An_abort_is_noticed_after_the_end_mark_too()
+    {
+        using var line = new Line();
+        line.Sender.CompleteWrites();
+        line.Deliver(line.TakeSent());
+        Assert.Equal(0, await line.ReadOne());
+        var watch = line.Receiver.WatchUntilClosedAsync(default);
+        line.Deliver(line.Beacon());
+        Assert.False(watch.IsCompleted);
+        await line.Sender.AbortAsync();
+        line.Deliver(line.TakeSent());
+        await Assert.ThrowsAsync<DataLostException>(() => watch.WaitAsync(Run.Patience));
     }
 
     [Fact]
@@ -194,11 +211,78 @@ public class DuplexStreamTests
     }
 
     [Fact]
-    public void An_idle_link_falls_silent_after_three_beacons()
+    public async Task Beacons_outlast_an_outage_and_one_that_is_ruined_does_no_harm()
     {
         using var line = new Line();
+        var read = line.ReadOne();
+        line.Deliver(line.Beacon());
+        line.Deliver(_random.Bytes(line.Beacon().Length));
+        Assert.All(Enumerable.Range(0, 100), _ => line.Deliver(line.Beacon()));
+        Assert.False(read.IsCompleted);
         line.Frame([1]);
-        Assert.Equal([192, 192, 0, 192, 0, 0, 0, 0, 0], Enumerable.Range(0, 9).Select(_ => line.Beacon().Length));
+        Assert.All(Enumerable.Range(0, 100), _ => Assert.NotEmpty(line.Beacon()));
+        line.Deliver(line.Beacon());
+        await Assert.ThrowsAsync<DataLostException>(() => read);
+    }
+
+    [Fact]
+    public async Task A_long_burst_at_the_start_of_a_stripe_is_repaired_and_counted_on_a_slow_line()
+    {
+        using var line = new Line(new LinkOptions { Redundancy = 50, AutoFlush = false });
+        byte[] data = _random.Bytes(600 * KiB), first = line.Frame(data);
+        line.Sender.CompleteWrites();
+        var arrival = line.Expect(data);
+        Array.ForEach([.. first.Concat(line.TakeSent().Overwrite(0, _random.Bytes(80_000))).Chunk(1460)], line.Deliver);
+        await arrival;
+        Assert.InRange(line.Receiver.Report.CorrectedBytes, 70_000, 90_000);
+    }
+
+    [Fact]
+    public async Task A_line_that_echoes_is_no_peer()
+    {
+        var loop = new Pipe();
+        await using var link = new FecDuplexStream(new Line.Ends(loop.Reader, loop.Writer));
+        link.Write([1, 2, 3]);
+        Assert.Contains("echoes", Assert.Throws<UnrecognisedFormatException>(() => link.ReadByte()).Message);
+    }
+
+    [Fact]
+    public async Task A_reply_to_a_request_that_was_cut_short_gets_no_end_mark()
+    {
+        using var line = new Line();
+        Pipe request = new(), reply = new();
+        await request.Writer.WriteAsync(line.Frame([1]));
+        await request.Writer.CompleteAsync();
+        await using (var server = new FecDuplexStream(new Line.Ends(request.Reader, reply.Writer)))
+        {
+            await Assert.ThrowsAsync<DataLostException>(() => server.CopyToAsync(server));
+        }
+
+        using var client = new FecDecodingStream(reply.Reader.AsStream());
+        Assert.Equal(1, client.ReadByte());
+        Assert.Throws<DataLostException>(() => client.ReadByte());
+    }
+
+    [Fact]
+    public async Task Disposing_gives_up_on_a_peer_that_does_not_read()
+    {
+        var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
+        var link = new FecDuplexStream(
+            new Line.Ends(new Pipe().Reader, new Pipe().Writer), new LinkOptions { AutoFlush = false, TimeProvider = time });
+        link.Write(new byte[200 * KiB]);
+        var disposal = link.DisposeAsync().AsTask();
+        time.Advance(TimeSpan.FromSeconds(30));
+        await Assert.ThrowsAsync<IOException>(() => disposal.WaitAsync(Run.Patience));
+    }
+
+    [Fact]
+    public async Task A_backlog_of_tiny_frames_is_decoded_only_as_it_is_read()
+    {
+        using var line = new Line();
+        line.Deliver([.. Enumerable.Range(0, 500).SelectMany(_ => line.Frame([7]))]);
+        await line.Expect([7]);
+        Assert.InRange(line.Receiver.Report.Stripes, 1, 64);
+        await line.Expect([.. Enumerable.Repeat((byte)7, 499)]);
     }
 
     [Fact]

@@ -37,10 +37,10 @@ internal sealed class Line : IDisposable
         return TakeSent();
     }
 
-    /// <summary>What the sender says after a second of silence.</summary>
+    /// <summary>What the sender says after some silence.</summary>
     public byte[] Beacon()
     {
-        Time.Advance(TimeSpan.FromSeconds(1));
+        Time.Advance(TimeSpan.FromSeconds(3));
         return TakeSent();
     }
 

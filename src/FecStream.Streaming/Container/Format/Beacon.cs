@@ -10,8 +10,9 @@ namespace FecStream.Streaming;
 /// </summary>
 /// <param name="Stream">As in the stripes.</param>
 /// <param name="Offset">Where the next stripe will begin.</param>
-/// <param name="HasEnded">Whether the writer has finished: with the end mark, or by giving up.</param>
-internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded)
+/// <param name="HasEnded">Whether the end mark was sent.</param>
+/// <param name="HasGivenUp">Whether the writer has given up the connection, in both directions.</param>
+internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded, bool HasGivenUp = false)
 {
     public const int Size = Copies * CellHeader.Size;
 
@@ -24,7 +25,7 @@ internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded)
         for (int at = 0; at < Size; at += CellHeader.Size)
         {
             Span<byte> header = bytes.AsSpan(at, CellHeader.Size);
-            CellHeader.WriteLabel(header, new StripeLabel(Tag: 0, Stream, Offset, HasEnded, Layout: default));
+            CellHeader.WriteLabel(header, new StripeLabel(Tag: HasGivenUp ? 1u : 0, Stream, Offset, HasEnded, Layout: default));
             BinaryPrimitives.WriteUInt64LittleEndian(
                 header[CellHeader.ParityAt..], CellHeader.Code.Parity(header[..CellHeader.ParityAt]));
         }
@@ -44,9 +45,9 @@ internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded)
             if ((CellHeader.Code.IsCodeword(header)
                     || CellHeader.Code.TryCorrect(header, [], decoder ??= CellHeader.Code.NewDecoder()))
                 && header.StartsWith(CellHeader.Mark) && CellHeader.FindUnsupported(header) is null
-                && CellHeader.ReadLabel(header) is { Tag: 0 } label && label.Layout == default)
+                && CellHeader.ReadLabel(header) is { Tag: 0 or 1 } label && label.Layout == default)
             {
-                Beacon copy = new(label.Stream, label.Offset, label.IsLast);
+                Beacon copy = new(label.Stream, label.Offset, label.IsLast, HasGivenUp: label.Tag == 1);
                 (found, previous) = (copy == previous ? copy : found, copy);
             }
 

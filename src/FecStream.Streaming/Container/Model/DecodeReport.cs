@@ -19,7 +19,7 @@ public sealed record DecodeReport
     /// <summary>The verdict.</summary>
     public ContainerStatus Status =>
         Lost.Count > 0 ? ContainerStatus.Unrepairable
-        : DamagedCells + CorrectedHeaders + Shifts + StrayCells + OutsideBytes > 0 ? ContainerStatus.Repairable
+        : DamagedCells + CorrectedBytes + CorrectedHeaders + Shifts + StrayCells + OutsideBytes > 0 ? ContainerStatus.Repairable
         : ContainerStatus.Intact;
 
     /// <summary>Bytes read.</summary>

@@ -1,7 +1,7 @@
 namespace FecStream.Streaming;
 
 /// <summary>One stripe needs more memory than <see cref="CodingOptions.Memory"/> allows.</summary>
-public sealed class MemoryLimitException : Exception
+public sealed class MemoryLimitException : IOException
 {
     private MemoryLimitException(long needed, long allowed)
         : base($"One stripe needs {needed} bytes of memory, and the Memory option allows {allowed}.") =>

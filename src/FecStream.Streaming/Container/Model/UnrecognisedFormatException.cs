@@ -15,6 +15,9 @@ public sealed class UnrecognisedFormatException : IOException
         ? "The other end closed the connection without sending a frame."
         : $"The other end does not speak the FecStream format: there is no frame in the {bytes} bytes that it sent.");
 
+    internal static UnrecognisedFormatException Echo() =>
+        new("The other end echoes what it is sent, and does not speak the FecStream format.");
+
     internal static UnrecognisedFormatException Newer(string feature) =>
         new($"The input uses {feature}, which needs a newer version of FecStream.");
 }
