@@ -3,7 +3,7 @@ using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using FecStream.Cli;
 
-RootCommand root = new("Protects files and streams with error correction, and repairs them.")
+RootCommand root = new("Protects files, streams and connections with error correction, and repairs them.")
 {
     new EncodeCommand(),
     new DecodeCommand(),

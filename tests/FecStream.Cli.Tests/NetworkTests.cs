@@ -46,6 +46,36 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
         Assert.InRange(summary.GetProperty("CorrectedBytes").GetInt64(), 100, Harm.MiB);
     }
 
+    [Fact]
+    public async Task A_tunnel_carries_bytes_under_a_new_key_which_is_private_and_never_overwritten()
+    {
+        await Run("tunnel keygen -o key");
+        byte[] key = Read("key");
+        await Run("tunnel keygen -o key", 3);
+        Assert.Equal(key, Read("key"));
+        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(PathOf("key")) == (UnixFileMode)0b110_000_000);
+        using var target = new TcpListener(IPAddress.Loopback, 0);
+        target.Start();
+        var (_, far) = await Serve($"tunnel server --target {target.LocalEndpoint} --key-file key --rate 100M");
+        var (_, entry) = await Serve($"tunnel client --server {far} --key-file key");
+        using var client = new TcpClient();
+        await client.ConnectAsync(entry);
+        using var server = await target.AcceptTcpClientAsync().WaitAsync(Patience);
+        await Pass(client, server);
+        await Pass(server, client);
+    }
+
+    [Theory]
+    [InlineData("64k", 64_000L)]
+    [InlineData("2.5M", 2_500_000L)]
+    [InlineData("20 Mbit/s", 20_000_000L)]
+    [InlineData("1Gbps", 1_000_000_000L)]
+    [InlineData("20MB", null)]
+    [InlineData("20MBps", null)]
+    [InlineData("-1M", null)]
+    [InlineData("", null)]
+    public void A_rate_is_in_bits_and_never_taken_for_bytes(string text, long? rate) => Assert.Equal(rate, Cli.Values.BitRate(text));
+
     [LinuxFact]
     public async Task A_signal_is_the_normal_end_of_a_server()
     {
@@ -62,6 +92,9 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
     [InlineData("relay --listen localhost:9 --connect localhost:9 --coded listen", "itself")]
     [InlineData("relay --listen localhost:0 --connect localhost:1 --coded listen -r 5 --code golay:24", "not both")]
     [InlineData("relay --listen localhost:0 --connect localhost:1 --coded listen --interleave 8M", "--memory")]
+    [InlineData("tunnel server --listen localhost:0 --target localhost:1", "--key-file")]
+    [InlineData("tunnel client --listen localhost:0 --server localhost:1 --key-file - --rate 20", "--rate")]
+    [InlineData("tunnel client --listen localhost:0 --server localhost:1 --key-file -", "it is empty")]
     [InlineData("noise --listen localhost:0", "both")]
     [InlineData("noise data --listen localhost:0 --connect localhost:1", "no files")]
     public async Task A_wrong_call_is_named(string line, string words) => Assert.Contains(words, (await Run(line, 3)).Errors);

@@ -74,6 +74,18 @@ public abstract class Loopback : IAsyncLifetime, ILogger
     protected static async Task ExpectEnd(Socket socket) =>
         Assert.Equal(0, await socket.ReceiveAsync(new byte[1]).WaitAsync(Patience));
 
+    /// <summary>The server speaks first, and answers after the client has closed its half.</summary>
+    protected static async Task PassBothWaysAndEnd(Socket client, Socket server, byte[] data)
+    {
+        await Pass(server, client, [1]);
+        await Pass(client, server, data);
+        client.Shutdown(SocketShutdown.Send);
+        await ExpectEnd(server);
+        await Pass(server, client, data);
+        server.Dispose();
+        await ExpectEnd(client);
+    }
+
     /// <summary>Reads up to a reset, and returns what came before it. A clean end fails the test.</summary>
     protected static async Task<byte[]> ExpectReset(Socket socket)
     {

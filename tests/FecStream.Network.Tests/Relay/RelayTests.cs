@@ -18,16 +18,7 @@ public class RelayTests : Loopback
             all.Add((await Connect(entry), await Accept(target), Random.Bytes(Random.Next(1, MiB))));
         }
 
-        await Task.WhenAll(all.Select(async one =>
-        {
-            await Pass(one.Server, one.Client, [1]);
-            await Pass(one.Client, one.Server, one.Data);
-            one.Client.Shutdown(SocketShutdown.Send);
-            await ExpectEnd(one.Server);
-            await Pass(one.Server, one.Client, one.Data);
-            one.Server.Dispose();
-            await ExpectEnd(one.Client);
-        }));
+        await Task.WhenAll(all.Select(one => PassBothWaysAndEnd(one.Client, one.Server, one.Data)));
         await Eventually(() => Lines.Count(line => line.Contains(" ended. ") && line.Contains(" 0 cells damaged, 0 shifts")) == 60);
     }
 

@@ -8,7 +8,7 @@ namespace FecStream.Network;
 /// Packets that are lost at random have still used the path. So the rate of delivery is scaled up by the random loss, or each
 /// round would send only what the last one delivered, and the rate would wither.
 /// </remarks>
-internal sealed class CongestionControl(TimeSpan roundTrip, RandomLoss randomLoss, Random random)
+internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLoss, Random random)
 {
     private const int Packet = Wire.Datagram + Wire.Envelope;
     private const int LeastWindow = 8 * Packet;
@@ -18,15 +18,26 @@ internal sealed class CongestionControl(TimeSpan roundTrip, RandomLoss randomLos
 
     // 2 / ln 2, the least that doubles the delivered rate in each round.
     private const double StartupGain = 2.89;
+
+    // A queue that stands is drained even in a cruise. A full one would leave no room for a newcomer's probes.
+    private const double YieldGain = 0.85;
+    private const double WindowGain = 1.5;
     private const double FirstProbeGain = 1.25;
+
+    // A probe also adds a fixed amount, which is more to a small sender than to a large one, and so evens out their shares.
+    private const int ProbeExtra = 6 * Packet;
 
     private static readonly TimeSpan LeastTimeEmptying = TimeSpan.FromMilliseconds(200);
 
     private readonly DeliveryMeter _meter = new();
-    private readonly PathModel _model = new(roundTrip);
+    private readonly PathModel _model = new(roundTrip.Smoothed);
+    private readonly SaturationWatch _saturation = new();
     private Phase _phase = Phase.Startup;
     private TimeSpan _phaseStart;
-    private TimeSpan? _saturatedSince;
+    private long _deliveredBefore;
+    private bool _isSaturated;
+    private bool _hasGivenWay;
+    private double _jitter;
     private double _cruiseRounds;
     private double _probeGain = FirstProbeGain;
     private double _bandwidthBefore;
@@ -49,14 +60,15 @@ internal sealed class CongestionControl(TimeSpan roundTrip, RandomLoss randomLos
     }
 
     /// <summary>The pace, in bytes a second.</summary>
-    public double Rate => _phase switch
+    public double Rate => Math.Max(LeastRate, _phase switch
     {
         Phase.Startup => Math.Max(StartupGain * _model.Bandwidth, 2 * InitialWindow / _model.RoundTrip.TotalSeconds),
-        Phase.Drain => Math.Max(LeastRate, 0.5 * _model.Bandwidth),
-        Phase.ProbeUp => Math.Max(LeastRate, _probeGain * _model.Bandwidth),
-        Phase.ProbeDown => Math.Max(LeastRate, 0.75 * _model.Bandwidth),
-        _ => Math.Max(LeastRate, _model.Bandwidth),
-    };
+        Phase.Drain => 0.5 * _model.Bandwidth,
+        Phase.ProbeUp => (_probeGain * _model.Bandwidth)
+            + Math.Min(_model.Bandwidth / 2, ProbeExtra / _model.RoundTrip.TotalSeconds),
+        Phase.ProbeDown => 0.75 * _model.Bandwidth,
+        _ => (HasAQueue ? YieldGain : 1) * _model.Bandwidth,
+    });
 
     /// <summary>Whether the sender is well below what the path can carry, so that a loss now is not of its making.</summary>
     public bool IsGentle =>
@@ -66,12 +78,21 @@ internal sealed class CongestionControl(TimeSpan roundTrip, RandomLoss randomLos
     // 2 Mbit/s for one round trip, within bounds: a long path has few round trips to spend on doubling.
     private double InitialWindow => Math.Clamp(250_000 * _model.RoundTrip.TotalSeconds, 32 * Packet, 128 * Packet);
 
+    private double VolumeWithJitter =>
+        _model.Volume + (_model.Bandwidth * Math.Min(5 * _jitter, _model.RoundTrip.TotalSeconds));
+
+    private bool HasAQueue => _meter.InFlight > VolumeWithJitter;
+
     private double Window => Math.Min(MostWindow, _phase switch
     {
         Phase.Startup => InitialWindow + (StartupGain * _model.Volume),
         Phase.MeasureRoundTrip => Math.Max(LeastWindow, 0.5 * _model.Volume),
-        _ => Math.Max(LeastWindow, 2 * _model.Volume),
+        Phase.ProbeUp => LeastWindow + ((WindowGain + _probeGain - 1) * VolumeWithJitter),
+        _ => LeastWindow + (WindowGain * VolumeWithJitter),
     });
+
+    /// <summary>Whether the latest round trip shows a long queue, whoever has filled it.</summary>
+    public bool IsQueueLong { get; private set; }
 
     /// <summary>Urgent packets have a little room of their own, which a transfer cannot fill.</summary>
     public bool HasRoom(bool isUrgent) => _meter.InFlight < Window * (isUrgent ? 1.25 : 1);
@@ -90,16 +111,32 @@ internal sealed class CongestionControl(TimeSpan roundTrip, RandomLoss randomLos
             Enter(Phase.MeasureRoundTrip, now);
         }
 
+        IsQueueLong = roundTripSample is null ? IsQueueLong : _model.ShowsALongQueue(roundTripSample.Value);
+        long front = _meter.Front;
         if (_meter.Advance(stamp, sentAt, now) is RateSample sample)
         {
             // The first is exact until a queue overflows, and the second is right on average even then.
             double rate = Math.Min(sample.Passed, sample.Delivered / (1 - Math.Min(randomLoss.Rate, MostLossMadeUpFor)));
             _model.AddRate(rate, sample.IsAppLimited || _phase == Phase.MeasureRoundTrip);
-            bool isSaturated = !sample.IsAppLimited && sample.Bytes >= 2 * LeastWindow && rate < 0.72 * sample.Offered;
-            _saturatedSince = isSaturated ? _saturatedSince ?? now : null;
+            if (_phase == Phase.Startup && roundTripSample is not null && _meter.Front - front >= Packet)
+            {
+                _isSaturated = _saturation.Add(
+                    _meter.Front - front, _meter.DeliveredBytes - _deliveredBefore, roundTripSample.Value, randomLoss.Rate, now)
+                    && !sample.IsAppLimited;
+            }
+
+            _deliveredBefore = _meter.DeliveredBytes;
+            // While a queue stands, the rate of the moment is this sender's share, and a better one in the past is no guide.
+            if (_phase == Phase.Cruise && !_hasGivenWay && !sample.IsAppLimited && HasAQueue
+                && now - _phaseStart >= 2 * _model.RoundTrip)
+            {
+                _model.LowerTo(Math.Max(rate, YieldGain * _model.Bandwidth));
+                _hasGivenWay = true;
+            }
+
             if (_model.TryEndRound(_meter, now))
             {
-                EndRound(overflows: rate < 0.75 * sample.Passed);
+                EndRound(rate, overflows: rate < 0.75 * sample.Passed);
             }
         }
 
@@ -109,8 +146,11 @@ internal sealed class CongestionControl(TimeSpan roundTrip, RandomLoss randomLos
         }
     }
 
-    private void EndRound(bool overflows)
+    private void EndRound(double rate, bool overflows)
     {
+        // A queue that fills or drains varies the round trip for a moment, and jitter does so all the time.
+        double variation = roundTrip.Variation.TotalSeconds;
+        _jitter = _phase == Phase.Startup ? variation : Math.Min(variation, _jitter + ((variation - _jitter) / 8));
         if (_phase == Phase.Startup)
         {
             bool hasGrown = _model.Bandwidth >= 1.25 * _bandwidthBefore;
@@ -118,7 +158,7 @@ internal sealed class CongestionControl(TimeSpan roundTrip, RandomLoss randomLos
         }
         else if ((_overflowingRounds = overflows ? _overflowingRounds + 1 : 0) >= 3)
         {
-            _model.KeepOnly(2);
+            _model.LowerTo(Math.Max(rate, _model.Bandwidth / 2));
         }
     }
 
@@ -128,7 +168,7 @@ internal sealed class CongestionControl(TimeSpan roundTrip, RandomLoss randomLos
         bool isDrained = _meter.InFlight <= _model.Volume;
         return _phase switch
         {
-            Phase.Startup when _flatRounds >= 3 || now - _saturatedSince >= _model.RoundTrip / 4 => Phase.Drain,
+            Phase.Startup when _flatRounds >= 3 || _isSaturated => Phase.Drain,
             Phase.Drain when isDrained || rounds >= 6 => Phase.Cruise,
             Phase.Cruise when rounds >= _cruiseRounds || ProbeFoundMore() => Phase.ProbeUp,
             Phase.ProbeUp when rounds >= 1 => Phase.ProbeDown,
@@ -149,8 +189,8 @@ internal sealed class CongestionControl(TimeSpan roundTrip, RandomLoss randomLos
         }
 
         // The length of a cruise is random, so that senders which share a bottleneck do not probe in step.
-        _bandwidthBefore = phase is Phase.ProbeUp or Phase.Drain ? _model.Bandwidth : _bandwidthBefore;
+        _bandwidthBefore = phase == Phase.ProbeUp || _phase == Phase.Drain ? _model.Bandwidth : _bandwidthBefore;
         _cruiseRounds = _phase == Phase.Drain ? 1 : 4 + (3 * random.NextDouble());
-        (_phase, _phaseStart) = (phase, now);
+        (_phase, _phaseStart, _hasGivenWay) = (phase, now, false);
     }
 }

@@ -12,17 +12,14 @@ internal readonly record struct SendStamp(
     long Position, int Size, long Front, TimeSpan FrontSentAt, TimeSpan FrontAckedAt, long Delivered, bool IsAppLimited);
 
 /// <summary>What the path did with about one round trip of packets, in bytes a second.</summary>
-/// <param name="Offered">The rate at which they were sent.</param>
 /// <param name="Passed">The rate at which they passed, counting those that were lost.</param>
 /// <param name="Delivered">The rate at which they arrived.</param>
-/// <param name="Bytes">How much that rests on.</param>
 /// <param name="IsAppLimited">Whether the path could have done more, for all that is known.</param>
-internal readonly record struct RateSample(double Offered, double Passed, double Delivered, long Bytes, bool IsAppLimited);
+internal readonly record struct RateSample(double Passed, double Delivered, bool IsAppLimited);
 
 /// <summary>Measures the rate of delivery from the acknowledgements.</summary>
 internal sealed class DeliveryMeter
 {
-    private long _delivered;
     private long _appLimitedUntil;
     private TimeSpan _frontSentAt;
     private TimeSpan _frontAckedAt;
@@ -30,6 +27,8 @@ internal sealed class DeliveryMeter
     public long Position { get; private set; }
 
     public long Front { get; private set; }
+
+    public long DeliveredBytes { get; private set; }
 
     /// <summary>
     /// The bytes sent since the largest packet that is acknowledged. Unlike a count of the unacknowledged, it does not wait for
@@ -49,10 +48,10 @@ internal sealed class DeliveryMeter
         }
 
         Position += size;
-        return new SendStamp(Position, size, Front, _frontSentAt, _frontAckedAt, _delivered, IsAppLimited);
+        return new SendStamp(Position, size, Front, _frontSentAt, _frontAckedAt, DeliveredBytes, IsAppLimited);
     }
 
-    public void Delivered(in SendStamp stamp) => _delivered += stamp.Size;
+    public void Delivered(in SendStamp stamp) => DeliveredBytes += stamp.Size;
 
     /// <summary>Takes the new largest packet, once all those in its acknowledgement are counted as delivered.</summary>
     public RateSample? Advance(in SendStamp stamp, TimeSpan sentAt, TimeSpan now)
@@ -69,7 +68,7 @@ internal sealed class DeliveryMeter
         double interval = Math.Max(sending, (now - stamp.FrontAckedAt).TotalSeconds);
         long bytes = stamp.Position - stamp.Front;
         return interval > 0
-            ? new RateSample(bytes / sending, bytes / interval, (_delivered - stamp.Delivered) / interval, bytes, stamp.IsAppLimited)
+            ? new RateSample(bytes / interval, (DeliveredBytes - stamp.Delivered) / interval, stamp.IsAppLimited)
             : null;
     }
 }

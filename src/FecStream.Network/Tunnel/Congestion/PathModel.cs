@@ -28,6 +28,9 @@ internal sealed class PathModel(TimeSpan guess)
     /// <summary>The bytes in flight that just fill the path.</summary>
     public double Volume => Bandwidth * RoundTrip.TotalSeconds;
 
+    /// <summary>Whether a round trip is so long that a queue may be overflowing. A probe's queue and jitter seldom make it so.</summary>
+    public bool ShowsALongQueue(TimeSpan sample) => sample - _least > Min(Max(RoundTrip / 2, Milliseconds(30)), Milliseconds(80));
+
     /// <summary>Returns whether the least round trip had grown too old, so that it must be measured afresh.</summary>
     public bool AddRoundTrip(TimeSpan sample, TimeSpan now)
     {
@@ -62,12 +65,12 @@ internal sealed class PathModel(TimeSpan guess)
         return true;
     }
 
-    /// <summary>Forgets all but the latest rounds, whose rates are what a path that has narrowed still passes.</summary>
-    public void KeepOnly(int rounds)
+    /// <summary>Forgets any rate above this one.</summary>
+    public void LowerTo(double rate)
     {
-        for (int age = rounds + 1; age < RoundsRemembered; age++)
+        for (int round = 0; round < RoundsRemembered; round++)
         {
-            _rates[(_round + RoundsRemembered - age) % RoundsRemembered] = 0;
+            _rates[round] = Math.Min(_rates[round], rate);
         }
 
         Bandwidth = _rates.Max();

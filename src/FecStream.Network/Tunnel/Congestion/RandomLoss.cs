@@ -22,27 +22,17 @@ internal sealed class RandomLoss
 
     public double Rate { get; private set; } = Presumed;
 
-    public void Arrived(TimeSpan now)
+    /// <summary>Takes the samples in the order in which they were sent.</summary>
+    public void Add(bool isLost, TimeSpan now)
     {
-        _run = 0;
-        Add(0, now);
-    }
-
-    public void Lost(TimeSpan now)
-    {
-        if (++_run <= LongestRun)
+        if ((_run = isLost ? _run + 1 : 0) <= LongestRun)
         {
-            Add(1, now);
+            double kept = Math.Max(0, 1 - ((now - _lastSample) / Memory));
+            (_weight, _lastSample) = (Math.Clamp((_weight * kept) + 1, LeastWeight, MostWeight), now);
+            Rate += ((isLost ? 1 : 0) - Rate) / _weight;
         }
     }
 
     /// <summary>Takes back a loss that turned out to be a delay.</summary>
     public void WasOnlyLate() => Rate = Math.Max(0, Rate - (1 / _weight));
-
-    private void Add(int lost, TimeSpan now)
-    {
-        double kept = Math.Max(0, 1 - ((now - _lastSample) / Memory));
-        (_weight, _lastSample) = (Math.Clamp((_weight * kept) + 1, LeastWeight, MostWeight), now);
-        Rate += (lost - Rate) / _weight;
-    }
 }

@@ -25,7 +25,6 @@ internal sealed class ReceivedPackets(RoundTrip roundTrip)
     private const int Repeats = 12;
 
     private readonly BitArray _seen = new(Window);
-    private readonly BitArray _taken = new(Window);
 
     // The lowest number that was news in each of the last acknowledgements, and in the next.
     private readonly long[] _lowestNews = [.. Enumerable.Repeat(long.MaxValue, Repeats)];
@@ -33,11 +32,7 @@ internal sealed class ReceivedPackets(RoundTrip roundTrip)
     private int _unanswered;
     private TimeSpan _largestAt;
 
-    /// <summary>The largest number that was seen.</summary>
     public long Largest { get; private set; } = -1;
-
-    /// <summary>And the largest to acknowledge.</summary>
-    public long LargestTaken { get; private set; } = -1;
 
     public TimeSpan AckDue { get; private set; } = Never;
 
@@ -49,25 +44,19 @@ internal sealed class ReceivedPackets(RoundTrip roundTrip)
     public int AckSize => 1 + (3 * Wire.LongestNumber) + BitmapBytes;
 
     private int BitmapBytes =>
-        (int)Math.Min((LargestTaken - Math.Min(LargestTaken, _lowestNews.Min()) + 7) / 8, AckFrame.MostBitmapBytes);
+        (int)Math.Min((Largest - Math.Min(Largest, _lowestNews.Min()) + 7) / 8, AckFrame.MostBitmapBytes);
 
-    public bool IsFresh(long number) => number > Largest || (number >= 0 && number > Largest - Window && !_seen[(int)(number % Window)]);
+    public bool IsFresh(long number) => number > Largest || (number >= 0 && number > Largest - Window && !Has(number));
 
-    /// <summary>A packet for whose data there was no memory is seen but not taken, and the sender finds it lost.</summary>
-    public void Add(long number, bool isTaken, Urgency urgency, TimeSpan now)
+    public void Add(long number, Urgency urgency, TimeSpan now)
     {
         for (long skipped = Math.Max(Largest + 1, number - Window); skipped < number; skipped++)
         {
-            _seen[(int)(skipped % Window)] = _taken[(int)(skipped % Window)] = false;
+            _seen[(int)(skipped % Window)] = false;
         }
 
-        (_seen[(int)(number % Window)], _taken[(int)(number % Window)], Largest) = (true, isTaken, Math.Max(Largest, number));
-        if (!isTaken)
-        {
-            return;
-        }
-
-        (LargestTaken, _largestAt) = number > LargestTaken ? (number, now) : (LargestTaken, _largestAt);
+        _seen[(int)(number % Window)] = true;
+        (Largest, _largestAt) = number > Largest ? (number, now) : (Largest, _largestAt);
         _lowestNews[_acks] = Math.Min(_lowestNews[_acks], number);
         if (urgency != Urgency.None)
         {
@@ -83,14 +72,14 @@ internal sealed class ReceivedPackets(RoundTrip roundTrip)
     {
         int bytes = BitmapBytes;
         writer.Type(FrameType.Ack);
-        writer.Number(LargestTaken);
+        writer.Number(Largest);
         writer.Number((long)((now - _largestAt) / AckFrame.DelayUnit));
         writer.Number(bytes);
         Span<byte> bitmap = writer.Bytes(bytes);
         bitmap.Clear();
-        for (int bit = 0; bit < 8 * bytes && bit < LargestTaken; bit++)
+        for (int bit = 0; bit < 8 * bytes && bit < Largest; bit++)
         {
-            bitmap[bit >> 3] |= (byte)((IsTaken(LargestTaken - 1 - bit) ? 1 : 0) << (bit & 7));
+            bitmap[bit >> 3] |= (byte)((Has(Largest - 1 - bit) ? 1 : 0) << (bit & 7));
         }
 
         if (HasNews)
@@ -102,5 +91,5 @@ internal sealed class ReceivedPackets(RoundTrip roundTrip)
         (AckDue, LastAck, _unanswered) = (Never, now, 0);
     }
 
-    private bool IsTaken(long number) => number > Largest - Window && _taken[(int)(number % Window)];
+    private bool Has(long number) => _seen[(int)(number % Window)];
 }

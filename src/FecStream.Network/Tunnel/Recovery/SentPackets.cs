@@ -5,9 +5,12 @@ namespace FecStream.Network;
 /// <summary>Is told the fate of each packet. One that was given up as lost may still be acknowledged.</summary>
 internal interface IPacketFates
 {
-    void Acknowledged(SentPacket packet, TimeSpan now);
+    void Acknowledged(SentPacket packet);
 
-    void Lost(SentPacket packet, TimeSpan now);
+    void Lost(SentPacket packet);
+
+    /// <summary>Comes once for each packet after its fate, in the order in which they were sent.</summary>
+    void Settled(SentPacket packet, TimeSpan now);
 }
 
 /// <summary>
@@ -16,6 +19,9 @@ internal interface IPacketFates
 /// </summary>
 internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
 {
+    public const int ProbesWithData = 2;
+
+    private const int QuickProbes = 24;
     private const int MostTracked = 1 << 16;
 
     // Over a longer wait, the two clocks' difference in pace would show in the sample.
@@ -29,6 +35,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
     private long _unsettled;
     private int _awaited;
     private TimeSpan _lastAwaitedAt;
+    private TimeSpan _lastAckAt;
     private (TimeSpan Lateness, TimeSpan SeenAt) _reordering;
 
     public long NextNumber { get; private set; }
@@ -45,8 +52,16 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
     public TimeSpan ProbeTimeout =>
         roundTrip.Smoothed + Max(4 * roundTrip.Variation, Reordering) + ReceivedPackets.LongestAckDelay;
 
-    public TimeSpan ProbeDue =>
-        IsIdle ? Never : _lastAwaitedAt + Max(ProbeTimeout, Min(ProbeTimeout * (1 << Math.Min(Probes, 8)), LongestProbeGap));
+    /// <summary>
+    /// Two probes may carry data. If neither is answered, losses are coming in a burst, and a quick series of bare pings finds its
+    /// end. After that it is an outage, and they slow down.
+    /// </summary>
+    public TimeSpan ProbeDue => IsIdle ? Never : _lastAwaitedAt + Probes switch
+    {
+        < ProbesWithData => ProbeTimeout,
+        < QuickProbes => Max(ProbeTimeout / 8, Milliseconds(20)),
+        _ => Max(ProbeTimeout, LongestProbeGap),
+    };
 
     public TimeSpan LossDue =>
         _unsettled < LargestAcked ? At(_unsettled).SentAt + Max(roundTrip.Smoothed, roundTrip.Latest) + Reordering : Never;
@@ -56,7 +71,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
     /// <summary>A blank record for the packet with the next number. <see cref="Add"/> sends it on its way.</summary>
     public SentPacket Prepare(TimeSpan now)
     {
-        MakeRoom(now);
+        MakeRoom();
         SentPacket packet = _ring[NextNumber & (_ring.Length - 1)] ??= new SentPacket();
         (packet.SentAt, packet.Fate, packet.Source, packet.Stamp) = (now, Fate.InFlight, -1, default);
         packet.NeedsAck = packet.IsLossSample = packet.WasRecovered = false;
@@ -86,18 +101,19 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
             SentPacket packet = At(number);
             if (packet.Fate != Fate.Acknowledged && ack.Has(number))
             {
+                // It was overtaken, and was still missing at the last acknowledgement. The time since may be lost ones.
                 if (number < before && packet.NeedsAck)
                 {
-                    WidenFor(now - packet.SentAt - Max(roundTrip.Smoothed, roundTrip.Latest), now);
+                    WidenFor(_lastAckAt - packet.SentAt - Max(roundTrip.Smoothed, roundTrip.Latest), now);
                 }
 
-                fates.Acknowledged(packet, now);
+                fates.Acknowledged(packet);
                 Settle(packet, Fate.Acknowledged);
                 Probes = 0;
             }
         }
 
-        LargestAcked = Math.Max(before, ack.Largest);
+        (LargestAcked, _lastAckAt) = (Math.Max(before, ack.Largest), now);
         return newest is null ? null : (newest, sample is null ? null : roundTrip.Latest);
     }
 
@@ -105,7 +121,8 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
     {
         for (; _unsettled < NextNumber && (At(_unsettled).Fate != Fate.InFlight || now >= LossDue); _unsettled++)
         {
-            GiveUp(At(_unsettled), now);
+            GiveUp(At(_unsettled));
+            fates.Settled(At(_unsettled), now);
         }
 
         // A packet that is lost is remembered for a while, to learn from it if it was only late.
@@ -124,7 +141,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
     public SentPacket? Probe()
     {
         Probes++;
-        for (long number = _unsettled; number < NextNumber; number++)
+        for (long number = _unsettled; number < NextNumber && Probes <= ProbesWithData; number++)
         {
             if (At(number) is { Fate: Fate.InFlight, WasRecovered: false, Frames.Count: > 0 } packet)
             {
@@ -151,15 +168,15 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
 
     private void WidenFor(TimeSpan lateness, TimeSpan now)
     {
-        lateness = Min(lateness * 1.125, roundTrip.Smoothed + Milliseconds(100));
+        lateness = Min((lateness * 1.25) + (roundTrip.Smoothed / 12), roundTrip.Smoothed + Milliseconds(100));
         _reordering = lateness > _reordering.Lateness ? (lateness, now) : _reordering;
     }
 
-    private void GiveUp(SentPacket packet, TimeSpan now)
+    private void GiveUp(SentPacket packet)
     {
         if (packet.Fate == Fate.InFlight)
         {
-            fates.Lost(packet, now);
+            fates.Lost(packet);
             Settle(packet, Fate.Lost);
         }
     }
@@ -170,11 +187,11 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
         packet.Fate = fate;
     }
 
-    private void MakeRoom(TimeSpan now)
+    private void MakeRoom()
     {
         if (NextNumber - _first == MostTracked)
         {
-            GiveUp(At(_first++), now);
+            GiveUp(At(_first++));
             _unsettled = Math.Max(_unsettled, _first);
         }
         else if (NextNumber - _first == _ring.Length)

@@ -40,7 +40,7 @@ internal sealed class Feedback(ReceivedPackets received)
         }
 
         _recovered.RemoveAll(notice => notice.Told == Repeats);
-        if (received.LargestTaken >= 0)
+        if (received.Largest >= 0)
         {
             received.WriteAck(ref writer, now);
         }

@@ -20,6 +20,7 @@ internal sealed class Session
     private readonly PathValidator _path;
     private readonly bool _isServer;
     private TimeSpan _lastHeard;
+    private TimeSpan _lastData;
     private TimeSpan? _askingSince;
     private TimeSpan _due;
 
@@ -66,7 +67,10 @@ internal sealed class Session
     /// <summary>From when on the peer has been silent for so long that it may have lost the session.</summary>
     public TimeSpan DoubtedFrom => _askingSince + Max(TimeSpan.FromSeconds(1), 3 * _transmitter.ProbeTimeout) ?? Never;
 
-    private TimeSpan KeepAliveDue => _isServer ? Never : _transmitter.LastAsked + _settings.KeepAlive;
+    // Data that stops coming may be going to an address that the client no longer has, so then it speaks up sooner.
+    private TimeSpan KeepAliveDue => _isServer ? Never
+        : _lastData > _transmitter.LastAsked ? Min(_lastData + TimeSpan.FromSeconds(1), _transmitter.LastAsked + _settings.KeepAlive)
+        : _transmitter.LastAsked + _settings.KeepAlive;
 
     /// <summary>Takes a transport packet. One that is altered, or has been seen before, changes nothing.</summary>
     public void Receive(ReadOnlySpan<byte> packet, Route from, TimeSpan now)
@@ -86,9 +90,9 @@ internal sealed class Session
 
         try
         {
-            (Urgency urgency, bool isTaken) = ReadFrames(payload, from, now);
+            Urgency urgency = ReadFrames(payload, from, now);
             urgency = TakeRecovered(now) && urgency == Urgency.None ? Urgency.Soon : urgency;
-            _received.Add(number, isTaken, urgency, now);
+            _received.Add(number, urgency, now);
         }
         catch (ProtocolViolation violation)
         {
@@ -148,7 +152,7 @@ internal sealed class Session
         _cipher.Dispose();
     }
 
-    private (Urgency Urgency, bool IsTaken) ReadFrames(ReadOnlySpan<byte> payload, Route from, TimeSpan now)
+    private Urgency ReadFrames(ReadOnlySpan<byte> payload, Route from, TimeSpan now)
     {
         FrameReader reader = new(payload);
         Urgency urgency = Urgency.None;
@@ -158,7 +162,7 @@ internal sealed class Session
             switch (reader.Type())
             {
                 case FrameType.Padding:
-                    return (urgency, true);
+                    return urgency;
                 case FrameType.Ping:
                     urgency = Urgency.Now;
                     break;
@@ -179,27 +183,16 @@ internal sealed class Session
                     break;
                 case FrameType.Close:
                     Ending = "the other end has closed it";
-                    return (Urgency.None, true);
+                    return Urgency.None;
                 case FrameType.Source:
                     _repair.AddSource(reader.Number(), reader.Rest);
-                    return (urgency == Urgency.Now ? urgency : Urgency.Soon, ReadStreamFrames(reader.Rest, now));
+                    rest = reader.Rest;
+                    goto default;
                 default:
-                    return (urgency == Urgency.Now ? urgency : Urgency.Soon, ReadStreamFrames(rest, now));
+                    Streams.Receive(rest, _lastData = now);
+                    return urgency == Urgency.Now ? urgency : Urgency.Soon;
             }
         }
-    }
-
-    // Says whether all their data could be taken.
-    private bool ReadStreamFrames(ReadOnlySpan<byte> frames, TimeSpan now)
-    {
-        FrameReader reader = new(frames);
-        bool isTaken = true;
-        for (FrameType type; (type = reader.Type()) != FrameType.Padding;)
-        {
-            isTaken &= Streams.Receive(type, ref reader, now);
-        }
-
-        return isTaken;
     }
 
     private bool TakeRecovered(TimeSpan now)
@@ -207,10 +200,8 @@ internal sealed class Session
         bool any = _repair.Recovered.Count > 0;
         while (_repair.Recovered.TryDequeue(out (long Number, byte[] Bytes) source))
         {
-            if (ReadStreamFrames(source.Bytes, now))
-            {
-                _feedback.Recovered(source.Number);
-            }
+            Streams.Receive(source.Bytes, now);
+            _feedback.Recovered(source.Number);
         }
 
         return any;

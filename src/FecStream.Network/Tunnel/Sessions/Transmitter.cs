@@ -5,6 +5,10 @@ namespace FecStream.Network;
 /// <summary>The sending half of a session: what goes into the next packet and when, and what follows from each packet's fate.</summary>
 internal sealed class Transmitter : IPacketFates
 {
+    private const double HeavyLoss = 0.03;
+
+    private static readonly TimeSpan LongRoundTrip = Milliseconds(200);
+
     private readonly ProtocolSettings _settings;
     private readonly PacketCipher _cipher;
     private readonly RoundTrip _roundTrip;
@@ -26,7 +30,7 @@ internal sealed class Transmitter : IPacketFates
         _sent = new SentPackets(roundTrip, this);
         _repair = new RepairEncoder(new RedundancyControl(_randomLoss), roundTrip);
         _pacer = new Pacer(settings.MostRate);
-        _congestion = new CongestionControl(roundTrip.Smoothed, _randomLoss, settings.Random);
+        _congestion = new CongestionControl(roundTrip, _randomLoss, settings.Random);
     }
 
     public TunnelCounters Counters => _counters;
@@ -53,7 +57,7 @@ internal sealed class Transmitter : IPacketFates
     /// <summary>What was learnt of the old path says nothing about a new one.</summary>
     public void StartAfresh()
     {
-        _congestion = new CongestionControl(_roundTrip.Smoothed, _randomLoss, _settings.Random);
+        _congestion = new CongestionControl(_roundTrip, _randomLoss, _settings.Random);
         _sent.ForgetStamps();
     }
 
@@ -84,7 +88,7 @@ internal sealed class Transmitter : IPacketFates
             _needsPing = true;
             if (_sent.Probe() is SentPacket oldest && (oldest.Source < 0 || _sent.Probes > 1))
             {
-                oldest.Frames.ForEach(_streams.Lost);
+                oldest.Frames.ForEach(frame => _streams.Lost(frame, sendsTwice: false));
             }
         }
 
@@ -102,7 +106,8 @@ internal sealed class Transmitter : IPacketFates
         _repair.EndRunIfDue(hasPaused: !_streams.Queue.HasWork(Lane.Urgent), now);
         (bool mayUrgent, bool mayBulk) = (now >= MaySendAt(Lane.Urgent), now >= MaySendAt(Lane.Bulk));
         bool sendsRepair = mayUrgent && now >= _repair.RepairDue && !_needsPing;
-        Lane? lane = sendsRepair ? null : _streams.Queue.Choose(mayUrgent || _needsPing, mayBulk || _needsPing);
+        bool isProbe = _needsPing && _sent.Probes is > 0 and <= SentPackets.ProbesWithData;
+        Lane? lane = sendsRepair ? null : _streams.Queue.Choose(mayUrgent || isProbe, mayBulk || isProbe);
         if (!sendsRepair && lane is null && mayBulk)
         {
             _congestion.RanOutOfData();
@@ -139,7 +144,7 @@ internal sealed class Transmitter : IPacketFates
         _sent.Add(packet);
     }
 
-    void IPacketFates.Acknowledged(SentPacket packet, TimeSpan now)
+    void IPacketFates.Acknowledged(SentPacket packet)
     {
         _congestion.Delivered(packet.Stamp);
         _repair.Settle(packet.Source);
@@ -154,23 +159,24 @@ internal sealed class Transmitter : IPacketFates
         {
             _randomLoss.WasOnlyLate();
         }
-        else if (packet.IsLossSample)
-        {
-            _randomLoss.Arrived(now);
-        }
     }
 
-    void IPacketFates.Lost(SentPacket packet, TimeSpan now)
+    void IPacketFates.Lost(SentPacket packet)
     {
         Count(packet, settled: 1, lost: 1);
         if (!packet.WasRecovered)
         {
-            packet.Frames.ForEach(_streams.Lost);
+            // Bytes that are lost again and again stall their connection, and on a long path each time costs dearly.
+            bool isCostly = _roundTrip.Smoothed >= LongRoundTrip && _randomLoss.Rate >= HeavyLoss;
+            packet.Frames.ForEach(frame => _streams.Lost(frame, sendsTwice: isCostly && frame.IsRetry));
         }
+    }
 
-        if (packet.IsLossSample)
+    void IPacketFates.Settled(SentPacket packet, TimeSpan now)
+    {
+        if (packet.IsLossSample &= !_congestion.IsQueueLong)
         {
-            _randomLoss.Lost(now);
+            _randomLoss.Add(packet.Fate == Fate.Lost, now);
         }
     }
 

@@ -3,12 +3,12 @@ namespace FecStream.Network;
 /// <summary>The direction of a connection that this end receives: putting bytes in order, and giving the sender credit.</summary>
 internal sealed class Inbound(BufferBudget budget)
 {
-    public const int InitialWindow = 1 << 20;
+    public const int InitialWindow = 256 * 1024;
     public const int LargestWindow = 16 << 20;
 
     // A byte that is lost again and again holds up the reader for several round trips, and the sender must not stall meanwhile.
     private const int RoundTripsInAWindow = 8;
-    private const int MostPieces = 8192;
+    private const int MostPieces = 32 * 1024;
 
     private static readonly TimeSpan ShortestRound = TimeSpan.FromMilliseconds(2);
 
@@ -29,8 +29,7 @@ internal sealed class Inbound(BufferBudget budget)
     /// <summary>The offset up to which the sender may send.</summary>
     public long Credit { get; private set; } = InitialWindow;
 
-    /// <summary>Returns false if there is no memory for the bytes. They must then not be acknowledged.</summary>
-    public bool TryAdd(long offset, ReadOnlySpan<byte> bytes, bool isLast)
+    public void Add(long offset, ReadOnlySpan<byte> bytes, bool isLast)
     {
         long end = offset + bytes.Length;
         if (end > Credit || end > _length || (isLast && (end < _highest || end < _length)))
@@ -38,29 +37,28 @@ internal sealed class Inbound(BufferBudget budget)
             throw new ProtocolViolation("it sent data past its credit, or past its own end");
         }
 
+        if (_received.Count > MostPieces)
+        {
+            throw new ProtocolViolation("it sent data in too many pieces");
+        }
+
         long start = Math.Max(offset, _received.FirstGap);
         if (start < end)
         {
-            if ((!budget.HasRoom && start - Position > BufferBudget.Allowance)
-                || (_received.Count >= MostPieces && start > _received.FirstGap))
-            {
-                return false;
-            }
-
             _buffer.Write(start, bytes[(int)(start - offset)..]);
             _received.Add(start, end);
         }
 
         (_highest, _length) = (Math.Max(_highest, end), isLast ? end : _length);
-        return true;
     }
 
     /// <summary>Widens the window to suit the rate of arrival, as long as the reader keeps up.</summary>
     public void Tune(TimeSpan roundTrip, TimeSpan now)
     {
-        if (Available < _window / 2 && budget.IsHalfEmpty)
+        if (Available < InitialWindow / 4 && _length is null)
         {
-            _window = Math.Clamp(RoundTripsInAWindow * (_highest - _round.Highest), _window, LargestWindow);
+            long wish = Math.Clamp(RoundTripsInAWindow * (_highest - _round.Highest), _window, LargestWindow);
+            _window += budget.Promise(wish - _window, _window - InitialWindow);
         }
 
         _round = now - _round.Start > Moments.Max(roundTrip, ShortestRound) ? (now, _highest) : _round;
@@ -82,5 +80,11 @@ internal sealed class Inbound(BufferBudget budget)
         return isWorthIt;
     }
 
-    public void Discard() => _buffer.Clear();
+    /// <summary>For when nothing more will be read.</summary>
+    public void Discard()
+    {
+        _buffer.Clear();
+        budget.Release(_window - InitialWindow);
+        _window = InitialWindow;
+    }
 }

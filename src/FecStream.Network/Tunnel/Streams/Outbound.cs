@@ -9,6 +9,7 @@ internal sealed class Outbound(BufferBudget budget)
     private readonly ChunkBuffer _buffer = new(budget);
     private readonly RangeSet _acknowledged = new();
     private readonly RangeSet _lost = new();
+    private readonly RangeSet _secondCopies = new();
     private long _written;
     private long _sent;
     private long _credit = Inbound.InitialWindow;
@@ -22,7 +23,7 @@ internal sealed class Outbound(BufferBudget budget)
     /// <summary>The bytes that wait for their first turn.</summary>
     public long Unsent => Math.Max(0, _written - _sent);
 
-    public bool HasSomethingToSend => _lost.Count > 0 || _sent < SendableEnd;
+    public bool HasSomethingToSend => _lost.Count + _secondCopies.Count > 0 || _sent < SendableEnd;
 
     public bool IsDelivered => _hasEnded && _acknowledged.FirstGap > _written;
 
@@ -46,9 +47,10 @@ internal sealed class Outbound(BufferBudget budget)
     public void Allow(long credit) => _credit = Math.Max(_credit, credit);
 
     /// <summary>Writes a frame with as much as fits, what was lost first. If there is nothing to send, the frame is empty.</summary>
-    public (long Start, long End) WriteFrame(ref FrameWriter writer, long id)
+    public SentFrame WriteFrame(ref FrameWriter writer, long id)
     {
-        (long start, long end) = _lost.Count > 0 ? _lost.First : (_sent, SendableEnd);
+        RangeSet? retries = _lost.Count > 0 ? _lost : _secondCopies.Count > 0 ? _secondCopies : null;
+        (long start, long end) = retries?.First ?? (_sent, SendableEnd);
         int typeAt = writer.Length;
         writer.Type(FrameType.Data);
         writer.Number(id);
@@ -57,9 +59,9 @@ internal sealed class Outbound(BufferBudget budget)
         _buffer.Read(start, writer.Counted(count));
         end = start + count == _written ? end : start + count;
         writer.Written[typeAt] = (byte)(end > _written ? FrameType.LastData : FrameType.Data);
-        _lost.Remove(start, end);
+        retries?.Remove(start, end);
         _sent = Math.Max(_sent, end);
-        return (start, end);
+        return new SentFrame(FrameType.Data, id, start, end, IsRetry: retries == _lost);
     }
 
     /// <summary>Returns how many more bytes have now arrived in order.</summary>
@@ -68,17 +70,21 @@ internal sealed class Outbound(BufferBudget budget)
         long before = Math.Min(_acknowledged.FirstGap, _written);
         _acknowledged.Add(start, end);
         _lost.Remove(start, end);
+        _secondCopies.Remove(start, end);
         long after = Math.Min(_acknowledged.FirstGap, _written);
         _lost.Remove(0, after);
+        _secondCopies.Remove(0, after);
         _buffer.DropBefore(after);
         return after - before;
     }
 
-    public void Lose(long start, long end)
+    public void Lose(long start, long end, bool sendsTwice)
     {
         if (!_acknowledged.Covers(start, end))
         {
-            _lost.Add(Math.Max(start, _acknowledged.FirstGap), end);
+            start = Math.Max(start, _acknowledged.FirstGap);
+            _lost.Add(start, end);
+            _secondCopies.Add(start, sendsTwice ? end : start);
         }
     }
 

@@ -62,8 +62,7 @@ internal sealed class SendQueue
 
         while (writer.Room >= LeastRoom && Tidy(lane) && _lanes[(int)lane].Dequeue() is TunnelStream stream)
         {
-            (long start, long end) = stream.Out.WriteFrame(ref writer, stream.Id);
-            frames.Add(new SentFrame(FrameType.Data, stream.Id, start, end));
+            frames.Add(stream.Out.WriteFrame(ref writer, stream.Id));
             stream.IsQueued = stream.NeedsOpening = false;
             Add(stream);
             stream.Changed?.Invoke();

@@ -52,6 +52,11 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
             Queue.Add(new SentFrame(FrameType.Credit, stream.Id, stream.In.Credit));
         }
 
+        if (stream.In.IsAtEnd)
+        {
+            stream.In.Discard();
+        }
+
         if (stream.In.IsAtEnd && stream.Out.IsDelivered)
         {
             _streams.Remove(stream.Id);
@@ -72,42 +77,14 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
 
     public void FailAll() => Array.ForEach([.. _streams.Values], stream => Fail(stream, ResetCause.SessionEnded));
 
-    /// <summary>Reads one frame. Returns false if there was no memory for its data.</summary>
-    public bool Receive(FrameType type, ref FrameReader reader, TimeSpan now)
+    /// <summary>Reads frames of connections, up to the end or the padding.</summary>
+    public void Receive(ReadOnlySpan<byte> frames, TimeSpan now)
     {
-        if (type is not (FrameType.Data or FrameType.LastData or FrameType.Credit or FrameType.Reset))
+        FrameReader reader = new(frames);
+        for (FrameType type; (type = reader.Type()) != FrameType.Padding;)
         {
-            throw new ProtocolViolation($"a frame of type {(int)type} is unknown, or out of place");
+            Receive(type, ref reader, now);
         }
-
-        (long id, long value) = (reader.Number(), reader.Number());
-        ReadOnlySpan<byte> bytes = type is FrameType.Data or FrameType.LastData ? reader.Counted() : [];
-        if ((_streams.GetValueOrDefault(id) ?? Admit(id, type)) is not TunnelStream stream)
-        {
-            return true;
-        }
-
-        if (type == FrameType.Reset)
-        {
-            Fail(stream, (ResetCause)Math.Min(value, byte.MaxValue - 1));
-            return true;
-        }
-
-        long available = stream.In.Available;
-        if (type == FrameType.Credit)
-        {
-            stream.Out.Allow(value);
-        }
-        else if (!stream.In.TryAdd(value, bytes, isLast: type == FrameType.LastData))
-        {
-            return false;
-        }
-
-        stream.In.Tune(roundTrip.Smoothed, now);
-        BytesReceived += stream.In.Available - available;
-        Review(stream);
-        stream.Changed?.Invoke();
-        return true;
     }
 
     public void Acknowledged(SentFrame frame)
@@ -120,7 +97,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
         }
     }
 
-    public void Lost(SentFrame frame)
+    public void Lost(SentFrame frame, bool sendsTwice)
     {
         TunnelStream? stream = _streams.GetValueOrDefault(frame.Stream);
         if (frame.Type == FrameType.Reset || (frame.Type == FrameType.Credit && frame.Start == stream?.In.Credit))
@@ -130,9 +107,45 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
         else if (frame.Type == FrameType.Data && stream is not null)
         {
             stream.NeedsOpening |= frame.End == 0 && stream.Out.IsUntouched;
-            stream.Out.Lose(frame.Start, frame.End);
+            stream.Out.Lose(frame.Start, frame.End, sendsTwice);
             Queue.Add(stream);
         }
+    }
+
+    private void Receive(FrameType type, ref FrameReader reader, TimeSpan now)
+    {
+        if (type is not (FrameType.Data or FrameType.LastData or FrameType.Credit or FrameType.Reset))
+        {
+            throw new ProtocolViolation($"a frame of type {(int)type} is unknown, or out of place");
+        }
+
+        (long id, long value) = (reader.Number(), reader.Number());
+        ReadOnlySpan<byte> bytes = type is FrameType.Data or FrameType.LastData ? reader.Counted() : [];
+        if ((_streams.GetValueOrDefault(id) ?? Admit(id, type)) is not TunnelStream stream)
+        {
+            return;
+        }
+
+        if (type == FrameType.Reset)
+        {
+            Fail(stream, (ResetCause)Math.Min(value, byte.MaxValue - 1));
+            return;
+        }
+
+        long available = stream.In.Available;
+        if (type == FrameType.Credit)
+        {
+            stream.Out.Allow(value);
+        }
+        else
+        {
+            stream.In.Add(value, bytes, isLast: type == FrameType.LastData);
+            stream.In.Tune(roundTrip.Smoothed, now);
+        }
+
+        BytesReceived += stream.In.Available - available;
+        Review(stream);
+        stream.Changed?.Invoke();
     }
 
     private TunnelStream Create(long id)

@@ -11,7 +11,7 @@ internal enum ResetCause : byte
 }
 
 /// <summary>A frame that must arrive. For data, the range is that of <see cref="Outbound"/>; for a reset, it is the cause.</summary>
-internal readonly record struct SentFrame(FrameType Type, long Stream, long Start = 0, long End = 0);
+internal readonly record struct SentFrame(FrameType Type, long Stream, long Start = 0, long End = 0, bool IsRetry = false);
 
 /// <summary>One TCP connection within a session, as its application uses it. No call waits.</summary>
 internal sealed class TunnelStream(long id, StreamTable table, BufferBudget budget)

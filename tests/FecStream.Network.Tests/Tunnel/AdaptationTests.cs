@@ -1,0 +1,151 @@
+namespace FecStream.Tests;
+
+/// <summary>Redundancy and congestion control, in virtual time.</summary>
+public class AdaptationTests
+{
+    private readonly Random _random = Seeded.Randoms(1).Single();
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Redundancy_follows_loss_from_0_to_20_percent_and_back_in_each_direction_separately(bool upwards)
+    {
+        var world = new World(_random, new());
+        var near = Application.Echo(world);
+        world.Run(500);
+        var (link, lossy, clean) = upwards ? (world.Up, world.Client, world.Server) : (world.Down, world.Server, world.Client);
+        foreach (var (loss, least, most) in ((double, double, double)[])[(0, 0, 0), (0.05, 1.5, 2.2), (0.2, 2.5, 4.5), (0, 0, 0)])
+        {
+            link.Loss = loss;
+            Chat(loss == 0 ? 60 : 10);
+            var (before, otherBefore) = (lossy.Session.Counters, clean.Session.Counters);
+            Chat(20);
+            var lately = lossy.Session.Counters - before;
+            Assert.InRange(lately.Redundancy, least, most);
+            Assert.InRange(lately.LossBeforeRepair, 0.7 * loss, 1.3 * loss);
+            Assert.InRange(lately.LossAfterRepair, 0, 0.01);
+            Assert.Equal(0, (clean.Session.Counters - otherBefore).RepairBytes);
+        }
+
+        void Chat(int seconds)
+        {
+            for (int i = 0; i < 50 * seconds; i++)
+            {
+                near.Send(200);
+                world.Run(20);
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData(0.1, 20)]
+    [InlineData(0.1, 150)]
+    [InlineData(0.2, 20)]
+    public void A_lost_message_is_repaired_without_another_round_trip(double loss, double interval)
+    {
+        double[] times = Application.Ping(new World(_random, new() { Loss = loss }), 3000, interval);
+        Assert.InRange(times[2970], 100, 135);
+    }
+
+    [Fact]
+    public void The_tail_of_a_transfer_gets_parity_and_its_body_does_not()
+    {
+        var world = new World(_random, new() { Loss = 0.1 });
+        var near = Application.Connect(world, far => far.Send(5_000_000, ends: true));
+        world.RunUntil(() => near.Received > 2_000_000);
+        Assert.InRange(world.Server.Session.Counters.RepairBytes, 0, 1000);
+        world.RunUntil(() => near.HasEnded);
+        Assert.InRange(world.Server.Session.Counters.RepairBytes, 10_000, 250_000);
+    }
+
+    [Theory]
+    [InlineData(50, 0, 0, 20, 100)]
+    [InlineData(50, 0, 0.2, 20, 100)]
+    [InlineData(50, 0, 0.1, 4, 25)]
+    [InlineData(150, 30, 0.1, 10, 100)]
+    [InlineData(10, 30, 0.1, 10, 100)]
+    [InlineData(50, 0, 0.05, 0.25, 300)]
+    public void A_transfer_fills_the_path_and_seldom_overflows_it(double delay, double jitter, double loss, double mbit, double queue)
+    {
+        var world = new World(_random, new() { Delay = delay, Jitter = jitter, Loss = loss, Mbit = mbit, Queue = queue });
+        var near = Application.Download(world);
+        world.Run(6000);
+        (long offered, long overflowed) = (world.Down.Offered, world.Down.Overflowed);
+        Assert.InRange(near.Measure(20_000) / (mbit * (1 - loss)), 0.8, 1.05);
+        Assert.InRange(world.Down.Overflowed - overflowed, 0, 0.1 * (world.Down.Offered - offered));
+    }
+
+    [Fact]
+    public void Transfers_in_both_directions_do_not_hinder_each_other()
+    {
+        var world = new World(_random, new() { Loss = 0.05, Mbit = 10 });
+        Application? far = null;
+        var near = Application.Connect(world, end => (far = end).Send(long.MaxValue));
+        near.Send(long.MaxValue);
+        world.Run(5000);
+        Assert.All([near, far!], end => Assert.InRange(end.Measure(15_000), 7.5, 9.5));
+    }
+
+    [Fact]
+    public void The_rate_follows_a_path_that_narrows_and_widens()
+    {
+        var world = new World(_random, new() { Loss = 0.02 });
+        var near = Application.Download(world);
+        foreach (double mbit in (double[])[20, 2, 20])
+        {
+            world.Down.Mbit = mbit;
+            world.Run(5000);
+            long offered = world.Down.Offered;
+            Assert.InRange(near.Measure(4000) / mbit, 0.8, 1.1);
+            Assert.InRange((world.Down.Offered - offered) / 4000 / 125.0 / mbit, 0.85, 1.15);
+        }
+    }
+
+    [Fact]
+    public void Congestion_is_not_answered_with_parity()
+    {
+        var world = new World(_random, new() { Queue = 10 });
+        Application.Download(world);
+        world.Run(60_000);
+        var before = world.Server.Session.Counters;
+        Application.Ping(world, 500, 20);
+        var lately = world.Server.Session.Counters - before;
+        Assert.InRange(lately.LossBeforeRepair, 0.01, 0.2);
+        Assert.InRange(lately.Redundancy, 0, 0.005);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.1)]
+    public void Two_tunnels_share_a_bottleneck_fairly(double loss)
+    {
+        var world = new World(_random, new() { Loss = loss, Mbit = 10 });
+        var first = Application.Download(world);
+        world.Run(5000);
+        var second = Application.Download(world, world.AddClient());
+        world.Run(15_000);
+        long before = second.Received;
+        double one = first.Measure(40_000), other = (second.Received - before) / 40_000 / 125.0;
+        Assert.InRange(one / (one + other), 0.35, 0.65);
+        Assert.InRange((one + other) / (10 * (1 - loss)), 0.88, 1);
+    }
+
+    [Fact]
+    public void Messages_pass_quickly_beside_many_transfers_which_share_the_rest_evenly()
+    {
+        var world = new World(_random, new() { Loss = 0.02 });
+        Application[] transfers = [.. Enumerable.Range(0, 20).Select(_ => Application.Download(world))];
+        world.Run(2000);
+        Assert.InRange(Application.Ping(world, 400, 20)[395], 100, 220);
+        Assert.InRange(transfers.Min(one => one.Received), 0.8 * transfers.Max(one => one.Received), long.MaxValue);
+    }
+
+    [Fact]
+    public void A_cap_holds_for_all_that_is_sent()
+    {
+        var world = new World(_random, new() { Loss = 0.1 }, settings => settings with { MostRate = 2e6 / 8 });
+        Application.Download(world);
+        world.Run(10_000);
+        Assert.InRange(world.Down.Offered / 10_000.0 / 125, 1.7, 2.01);
+    }
+}

@@ -1,0 +1,116 @@
+using FecStream.Network;
+
+namespace FecStream.Tests;
+
+/// <summary>
+/// One end of a connection. It sends a pattern that depends on the connection and the offset, and checks that the same arrives.
+/// </summary>
+internal sealed class Application
+{
+    private static readonly byte[] Pattern = new Random(0).Bytes(1_000_003);
+
+    private readonly byte[] _buffer = new byte[64 * 1024];
+    private readonly World _world;
+    private readonly Node _node;
+    private long _toSend;
+    private long _sent;
+    private bool _ends;
+    private bool _isScheduled;
+
+    public Application(World world, Node node, TunnelStream stream)
+    {
+        (_world, _node, Stream) = (world, node, stream);
+        stream.Changed = Schedule;
+    }
+
+    public TunnelStream Stream { get; }
+
+    public long Received { get; private set; }
+
+    public bool HasEnded => Stream.Failure is null && Stream.In.IsAtEnd;
+
+    public bool IsStalled { get; set; }
+
+    /// <summary>Is told how many bytes have just been read.</summary>
+    public Action<int>? OnData { get; set; }
+
+    /// <summary>Opens a connection. The server's application is set up when the server learns of it.</summary>
+    public static Application Connect(World world, Action<Application> server, Node? client = null) => new(
+        world, client ?? world.Client, world.Open(stream => server(new Application(world, world.Server, stream)), client));
+
+    public static Application Download(World world, Node? client = null) => Connect(world, far => far.Send(long.MaxValue), client);
+
+    public static Application Echo(World world) => Connect(world, far => far.OnData = count => far.Send(count));
+
+    /// <summary>Sends messages to an echo on a schedule, and returns their round trips in rising order.</summary>
+    public static double[] Ping(World world, int count, double interval, int size = 200)
+    {
+        var near = Echo(world);
+        List<double> times = [];
+        double start = world.Now + 500;
+        near.OnData = _ =>
+        {
+            while (times.Count < near.Received / size)
+            {
+                times.Add(world.Now - start - (times.Count * interval));
+            }
+        };
+        for (int i = 0; i < count; i++)
+        {
+            world.After(500 + (i * interval), () => near.Send(size));
+        }
+
+        world.RunUntil(() => times.Count == count, (count * interval) + 60_000);
+        return [.. times.Order()];
+    }
+
+    public void Send(long count, bool ends = false)
+    {
+        (_toSend, _ends) = (_toSend + count, ends);
+        Schedule();
+    }
+
+    /// <summary>The goodput over the next while, in Mbit/s.</summary>
+    public double Measure(double duration)
+    {
+        long before = Received;
+        _world.Run(duration);
+        return (Received - before) / duration / 125;
+    }
+
+    public void Schedule()
+    {
+        if (!_isScheduled)
+        {
+            _isScheduled = true;
+            _world.After(0, Work);
+        }
+    }
+
+    private ReadOnlySpan<byte> PatternAt(long offset) => Pattern.AsSpan((int)((offset + (7919 * Stream.Id)) % Pattern.Length));
+
+    private void Work()
+    {
+        _isScheduled = false;
+        while (!IsStalled && Stream.Read(_buffer.AsSpan(0, Math.Min(_buffer.Length, PatternAt(Received).Length))) is > 0 and int count)
+        {
+            Assert.True(PatternAt(Received).StartsWith(_buffer.AsSpan(0, count)), $"Wrong bytes from {Received} on.");
+            Received += count;
+            OnData?.Invoke(count);
+        }
+
+        while (Stream.Failure is null && Math.Min(_toSend - _sent, Math.Min(Stream.Out.Room, PatternAt(_sent).Length)) is > 0 and long count)
+        {
+            Stream.Write(PatternAt(_sent)[..(int)count]);
+            _sent += count;
+        }
+
+        if (_ends && _sent == _toSend)
+        {
+            Stream.EndWriting();
+            _ends = false;
+        }
+
+        _node.Wake();
+    }
+}

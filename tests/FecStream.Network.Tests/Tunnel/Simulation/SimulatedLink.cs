@@ -1,0 +1,47 @@
+namespace FecStream.Tests;
+
+/// <summary>One direction of a path: a bottleneck with a queue, and then loss, delay and jitter. Times are in milliseconds.</summary>
+internal sealed record SimulatedLink
+{
+    private double _busyUntil;
+    private bool _isLosing;
+
+    public double Delay { get; set; } = 50;
+
+    public double Jitter { get; set; }
+
+    public double Loss { get; set; }
+
+    /// <summary>The mean length of a run of losses; 1 for losses that are independent.</summary>
+    public double Burst { get; set; } = 1;
+
+    public double Duplication { get; set; }
+
+    public double Mbit { get; set; } = 20;
+
+    public double Queue { get; set; } = 100;
+
+    public bool IsDark { get; set; }
+
+    public long Offered { get; private set; }
+
+    public long Overflowed { get; private set; }
+
+    /// <summary>When a packet arrives: never, once, or twice.</summary>
+    public double[] Carry(int length, double now, Random random)
+    {
+        Offered += length += 28;
+        _busyUntil = Math.Max(_busyUntil, now);
+        if (IsDark || _busyUntil - now > Queue)
+        {
+            Overflowed += IsDark ? 0 : length;
+            return [];
+        }
+
+        _busyUntil += length / (Mbit * 125);
+        _isLosing = random.NextDouble() < (Burst <= 1 ? Loss : _isLosing ? 1 - (1 / Burst) : Loss / (1 - Loss) / Burst);
+        return _isLosing ? [] : random.NextDouble() < Duplication ? [Arrival(), Arrival()] : [Arrival()];
+
+        double Arrival() => _busyUntil + Delay + (Jitter * random.NextDouble());
+    }
+}

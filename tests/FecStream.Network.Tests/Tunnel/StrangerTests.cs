@@ -1,0 +1,168 @@
+using System.Net;
+using FecStream.Network;
+
+namespace FecStream.Tests;
+
+/// <summary>Packets without the key, packets that are copied or changed, and the limits of a server.</summary>
+public class StrangerTests
+{
+    private static readonly Route Elsewhere = new(IPEndPoint.Parse("203.0.113.66:666"));
+
+    private readonly Random _random = Seeded.Randoms(1).Single();
+
+    [Fact]
+    public void A_client_with_the_wrong_key_gets_no_answer_and_is_told_what_is_probably_wrong()
+    {
+        var world = new World(_random, new());
+        world.Client.Kill();
+        world.AddClient(TunnelKey.Generate());
+        world.Run(50_000);
+        Assert.Equal((0, 0, 0), (world.Down.Offered, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Protocol.Sessions.Count));
+        Assert.Single(world.Lines, line => line.Contains("key file differs"));
+        Assert.Single(world.Lines, line => line.Contains("not made with this server's key"));
+    }
+
+    [Fact]
+    public void Replayed_truncated_altered_and_random_packets_change_nothing()
+    {
+        var world = new World(_random, new());
+        List<(Node Sender, byte[] Datagram)> recorded = [];
+        world.Tap = (sender, datagram, _) => recorded.Add((sender, datagram));
+        Application.Ping(world, 5, 20);
+        world.Run(1000);
+        world.Tap = (_, _, _) => Assert.Fail("Something was answered.");
+        var before = State();
+        foreach (var (sender, datagram) in recorded)
+        {
+            int at = _random.Next(datagram.Length);
+            byte[][] variants =
+            [
+                datagram, [], datagram[..at], [.. datagram, 0], _random.Bytes(datagram.Length), [datagram[0], .. _random.Bytes(2000)],
+                .. Enumerable.Range(0, 12).Append(at).Select(place => datagram.Overwrite(place, [(byte)(datagram[place] ^ _random.Nonzero())])),
+            ];
+            foreach (var (variant, from) in variants.SelectMany(one => (Route[])[sender.Address, Elsewhere], (one, from) => (one, from)))
+            {
+                world.Server.Take(variant, from);
+                world.Client.Take(variant, from);
+            }
+        }
+
+        world.Run(500);
+        Assert.Equal(before, State());
+        world.Tap = null;
+        Assert.InRange(Application.Ping(world, 1, 0)[0], 100, 110);
+
+        object State() => (world.Accepted, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Session.Route,
+            world.Server.Session.Counters, world.Client.Session.Counters);
+    }
+
+    [Fact]
+    public void A_whole_session_replayed_to_a_restarted_server_reaches_no_target()
+    {
+        var world = new World(_random, new());
+        List<byte[]> recorded = [];
+        world.Tap = (sender, datagram, _) => recorded.AddRange(sender == world.Client ? [datagram] : []);
+        Application.Ping(world, 5, 20);
+        world.Client.Kill();
+        world.RestartServer();
+        List<byte[]> answers = [];
+        world.Tap = (_, datagram, _) => answers.Add(datagram);
+        recorded.ForEach(datagram => world.Server.Take(datagram, Elsewhere));
+        world.Run(11_000);
+        Assert.InRange(Assert.Single(answers).Length, 1, recorded[0].Length);
+        Assert.Equal((1, 0, 0), (world.Accepted, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Protocol.Sessions.Count));
+    }
+
+    [Fact]
+    public void Copies_that_arrive_first_from_another_address_draw_only_challenges_there()
+    {
+        var world = new World(_random, new());
+        var near = Application.Download(world);
+        world.Run(1000);
+        (long copied, long drawn) = (0, 0);
+        world.Tap = (sender, datagram, to) =>
+        {
+            drawn += to == Elsewhere ? datagram.Length : 0;
+            if (sender == world.Client)
+            {
+                copied += datagram.Length;
+                world.After(49, () => world.Server.Take(datagram, Elsewhere));
+            }
+        };
+        Assert.InRange(near.Measure(3000), 16, 20);
+        Assert.Equal(world.Client.Address, world.Server.Session.Route);
+        Assert.InRange(drawn, 1, copied);
+    }
+
+    [Fact]
+    public void Sessions_and_connections_past_the_limits_are_refused_in_words()
+    {
+        var world = new World(_random, new(), settings => settings with { MostSessions = 1, MostConnections = 2 });
+        Application[] ends = [.. Enumerable.Range(0, 3).Select(_ => Application.Echo(world))];
+        var late = world.AddClient();
+        world.Run(5000);
+        Assert.Equal([null, null, ResetCause.TooManyConnections], ends.Select(end => end.Stream.Failure));
+        Assert.Single(world.Lines, line => line.Contains("as many clients as it allows"));
+        world.Client.Stop();
+        world.RunUntil(() => ((ClientProtocol)late.Protocol).IsReady, 2000);
+    }
+
+    [Fact]
+    public void Any_frames_from_a_peer_that_has_the_key_at_worst_end_its_session()
+    {
+        int ended = 0;
+        foreach (var random in Seeded.Randoms(400))
+        {
+            var budget = new BufferBudget(1 << 20);
+            using var cipher = new PacketCipher((new(new byte[32]), new(new byte[32])), 1);
+            var session = new Session(
+                new(TunnelKey.Generate()), new PacketCipher((new(new byte[32]), new(new byte[32])), 1), Elsewhere,
+                TimeSpan.FromMilliseconds(10), budget, Answer, TimeSpan.Zero);
+            var sink = new Nowhere();
+            var now = TimeSpan.Zero;
+            for (int number = 0; number < 200 && session.Ending is null; number += random.Next(1, 4))
+            {
+                byte[] frames = [.. Enumerable.Range(0, random.Next(1, 4)).SelectMany(_ => Frame(random))];
+                byte[] packet = [.. new byte[Wire.Header], .. frames, .. new byte[Wire.Tag]];
+                cipher.Seal(packet, frames.Length, number);
+                session.Poll(sink, now += TimeSpan.FromMilliseconds(random.Next(50)));
+                session.Receive(packet, Elsewhere, now);
+            }
+
+            ended += session.Ending is null ? 0 : 1;
+            session.Close("over", sink, now);
+            Assert.Equal(0, budget.InUse);
+        }
+
+        Assert.InRange(ended, 100, 400);
+
+        static bool Answer(TunnelStream stream)
+        {
+            stream.Write(new byte[5000]);
+            return true;
+        }
+
+        // Mostly well formed, with small numbers that hit real streams and packets, and now and then the largest there is.
+        static byte[] Frame(Random random) => random.Next(100) switch
+        {
+            0 => random.Bytes(random.Next(1, 30)),
+            < 40 => [(byte)(random.Next(40) == 0 ? FrameType.LastData : FrameType.Data), .. Number(random), .. Number(random), 2, 0, 1, 1],
+            < 55 => [(byte)FrameType.Ack, .. Number(random), .. Number(random), 1, random.Nonzero()],
+            < 65 => [(byte)FrameType.Recovered, .. Number(random)],
+            < 70 => [(byte)FrameType.Source, .. Number(random)],
+            < 78 => [(byte)FrameType.Repair, .. Number(random), (byte)random.Next(1, 4), 2, (byte)random.Next(2), 0],
+            _ => [(byte)random.GetItems([FrameType.Credit, FrameType.Reset], 1)[0], .. Number(random), .. Number(random)],
+        };
+
+        static byte[] Number(Random random) => random.Next(30) == 0 ? [255, 255, 255, 255, 255, 255, 255, 127] : [(byte)random.Next(5)];
+    }
+
+    private sealed class Nowhere : IDatagramSink
+    {
+        private readonly byte[] _next = new byte[Wire.Datagram];
+
+        public Span<byte> Next => _next;
+
+        public void Send(int length, Route route) => Assert.InRange(length, Wire.Header + Wire.Tag + 1, Wire.Datagram);
+    }
+}
