@@ -39,6 +39,7 @@ public class DeliveryTests
                 world.Run(random.Next(200));
             }
 
+            world.After(random.Next(3000), () => world.Client.Address = new(new IPEndPoint(random.Next(1, 3), 7)));
             world.After(random.Next(2000), () => world.Up.IsDark = world.Down.IsDark = true);
             world.After(2000 + random.Next(8000), () => world.Up.IsDark = world.Down.IsDark = false);
             world.RunUntil(() => ends.Count == 2 * connections && ends.TrueForAll(one => one.End.HasEnded));
@@ -157,13 +158,16 @@ public class DeliveryTests
     [InlineData("203.0.113.9:7")]
     public void A_transfer_follows_the_client_to_a_new_address(string address)
     {
-        var world = new World(_random, new() { Loss = 0.05 });
-        var near = Application.Download(world);
-        world.Run(2000);
-        world.Client.Address = new Route(IPEndPoint.Parse(address));
-        world.Run(4000);
-        Assert.Equal(world.Client.Address, world.Server.Session.Route);
-        Assert.InRange(near.Measure(4000), 14, 22);
+        foreach (var random in Seeded.Randoms(20))
+        {
+            var world = new World(random, new() { Loss = 0.05, Mbit = 5 });
+            var near = Application.Download(world);
+            world.Run(2000);
+            world.Client.Address = new Route(IPEndPoint.Parse(address));
+            world.Run(3000);
+            Assert.Equal(world.Client.Address, world.Server.Session.Route);
+            Assert.InRange(near.Measure(3000), 3.5, 5.5);
+        }
     }
 
     [Fact]

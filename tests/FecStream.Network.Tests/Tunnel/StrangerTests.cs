@@ -29,7 +29,7 @@ public class StrangerTests
         List<(Node Sender, byte[] Datagram)> recorded = [];
         world.Tap = (sender, datagram, _) => recorded.Add((sender, datagram));
         Application.Ping(world, 5, 20);
-        world.Run(1000);
+        world.Run(2000);
         world.Tap = (_, _, _) => Assert.Fail("Something was answered.");
         var before = State();
         foreach (var (sender, datagram) in recorded)

@@ -135,12 +135,13 @@ internal sealed class Transmitter : IPacketFates
         return true;
     }
 
-    /// <summary>Sends a frame by itself, outside all pacing and bookkeeping.</summary>
+    /// <summary>Sends a frame by itself, outside all pacing.</summary>
     public void SendAside(ReadOnlySpan<byte> frame, IDatagramSink sink, Route route, TimeSpan now)
     {
         SentPacket packet = _sent.Prepare(now);
         frame.CopyTo(sink.Next[Wire.Header..]);
         Seal(sink, frame.Length, route);
+        packet.Stamp = _congestion.Sent(0, wasIdle: false, now);
         _sent.Add(packet);
     }
 
@@ -180,7 +181,9 @@ internal sealed class Transmitter : IPacketFates
         }
     }
 
-    private TimeSpan MaySendAt(Lane lane) => _congestion.HasRoom(lane == Lane.Urgent) ? _pacer.NextSend(lane == Lane.Urgent) : Never;
+    // With no answer to wait for, nothing would ever open a full window.
+    private TimeSpan MaySendAt(Lane lane) =>
+        _sent.IsIdle || _congestion.HasRoom(lane == Lane.Urgent) ? _pacer.NextSend(lane == Lane.Urgent) : Never;
 
     // A reply carries the acknowledgement of its request. Its first repair repeats that, in case the reply is lost.
     private void WriteRepair(ref FrameWriter writer, TimeSpan now)
