@@ -74,7 +74,8 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
     [InlineData("20MBps", null)]
     [InlineData("-1M", null)]
     [InlineData("", null)]
-    public void A_rate_is_in_bits_and_never_taken_for_bytes(string text, long? rate) => Assert.Equal(rate, Cli.Values.BitRate(text));
+    public void A_rate_is_in_bits_and_never_taken_for_bytes(string text, long? rate) =>
+        Assert.Equal(rate, Cli.Values.BitRate(text));
 
     [LinuxFact]
     public async Task A_signal_is_the_normal_end_of_a_server()
@@ -100,7 +101,8 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
     public async Task A_wrong_call_is_named(string line, string words) => Assert.Contains(words, (await Run(line, 3)).Errors);
 
     private static async Task<JsonElement> NextEvent(Process server) =>
-        JsonDocument.Parse((await server.StandardOutput.ReadLineAsync().WaitAsync(Patience))!).RootElement.GetProperty("Properties");
+        JsonDocument.Parse((await server.StandardOutput.ReadLineAsync().WaitAsync(Patience))!)
+            .RootElement.GetProperty("Properties");
 
     private async Task Pass(TcpClient from, TcpClient to)
     {

@@ -37,10 +37,13 @@ internal static class Values
     public static long? BitRate(string text)
     {
         text = text.Trim();
-        string? unit = Array.Find(["bit/s", "bits", "bit", "bps", "b/s"], known => text.EndsWith(known, StringComparison.Ordinal));
+        string? unit =
+            Array.Find(["bit/s", "bits", "bit", "bps", "b/s"], known => text.EndsWith(known, StringComparison.Ordinal));
         text = text[..^(unit?.Length ?? 0)];
         int power = text.Length > 0 ? "KMG".IndexOf(char.ToUpperInvariant(text[^1]), StringComparison.Ordinal) + 1 : 0;
-        return Number(power > 0 ? text[..^1] : text) * Math.Pow(1000, power) is >= 0 and <= 1e15 and double rate ? (long)rate : null;
+        return Number(power > 0 ? text[..^1] : text) * Math.Pow(1000, power) is >= 0 and <= 1e15 and double rate
+            ? (long)rate
+            : null;
     }
 
     public static double? Redundancy(string text) =>

@@ -27,7 +27,9 @@ internal sealed class PendingFile : IDisposable
             options.UnixCreateMode = mode;
         }
 
-        Stream = OperatingSystem.IsWindows() && mode == OwnerOnly ? CreateForOwner(_temporary) : new FileStream(_temporary, options);
+        Stream = OperatingSystem.IsWindows() && mode == OwnerOnly
+            ? CreateForOwner(_temporary)
+            : new FileStream(_temporary, options);
     }
 
     public FileStream Stream { get; }
@@ -88,6 +90,7 @@ internal sealed class PendingFile : IDisposable
         FileSecurity security = new();
         security.SetAccessRuleProtection(isProtected: true, preserveInheritance: false);
         security.AddAccessRule(new FileSystemAccessRule(owner.User!, FileSystemRights.FullControl, AccessControlType.Allow));
-        return new FileInfo(path).Create(FileMode.CreateNew, FileSystemRights.Write, FileShare.None, 1, FileOptions.None, security);
+        return new FileInfo(path)
+            .Create(FileMode.CreateNew, FileSystemRights.Write, FileShare.None, 1, FileOptions.None, security);
     }
 }

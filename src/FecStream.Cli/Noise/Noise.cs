@@ -14,7 +14,9 @@ internal sealed class Noise(NoiseRecipe recipe, ulong seed)
     private readonly SlipStage? _slips = recipe.Slip is double slip ? new(slip, seed) : null;
     private readonly RandomErasureStage? _erasures = recipe.Erase is double erase ? new(erase, seed) : null;
 
-    /// <summary>Bursts come first so that their offsets are the input's; erasures last, so that a map's are the output's.</summary>
+    /// <summary>
+    /// Bursts come first so that their offsets are the input's; erasures last, so that a map's are the output's.
+    /// </summary>
     public IStage[] Stages => [.. ((IStage?[])[.. _bursts, _flips, _slips, _erasures]).OfType<IStage>()];
 
     // The count is null for a kind of noise that was not asked for.

@@ -71,7 +71,8 @@ internal sealed class NoiseCommand() : FileCommand(
         // It is not disposed: that would write again after a failure. The stage flushes it.
         RecordErasuresStage? record = map is null ? null : new(new StreamWriter(map.Stream, bufferSize: 1 << 16));
         Noise noise = new(recipe, seed);
-        await session.RunAsync("Damaging", new Pipeline(record is null ? noise.Stages : [.. noise.Stages, record]), input, output);
+        await session.RunAsync(
+            "Damaging", new Pipeline(record is null ? noise.Stages : [.. noise.Stages, record]), input, output);
         map?.Commit();
         output.Commit();
         long inputBytes = input.Stream.Transferred;

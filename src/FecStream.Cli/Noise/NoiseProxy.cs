@@ -53,14 +53,17 @@ internal sealed partial class NoiseProxy(HostPort listen, HostPort connect, Nois
         {
             using Socket onward = await Tcp.ConnectAsync(connect, stop);
             PlainConnection near = new(accepted.Socket), far = new(onward);
-            await Directions.RunAsync(stop, token => PassAsync(near, there, far, token), token => PassAsync(far, back, near, token));
+            await Directions.RunAsync(
+                stop, token => PassAsync(near, there, far, token), token => PassAsync(far, back, near, token));
             Tcp.CloseCleanly(onward);
             Tcp.CloseCleanly(accepted.Socket);
         }
         catch (Exception failure) when (failure is IOException or SocketException or OperationCanceledException)
         {
             outcome = "was reset: "
-                + (stop.IsCancellationRequested ? "The proxy is stopping" : (failure.InnerException ?? failure).Message.TrimEnd('.'));
+                + (stop.IsCancellationRequested
+                ? "The proxy is stopping"
+                : (failure.InnerException ?? failure).Message.TrimEnd('.'));
         }
 
         LogSummary(accepted.Number, accepted.Peer, outcome, there, back);

@@ -22,6 +22,7 @@ internal sealed class KeygenCommand() : FecCommand("keygen", "Make the key that 
         output.Stream.Write(Encoding.ASCII.GetBytes(TunnelKey.Generate().Export()));
         output.Commit();
         return Task.FromResult(session.Conclude(
-            ExitCode.Success, () => new() { ["path"] = path }, [$"Wrote a new key to {output.Name}. Both ends need it; keep it secret."]));
+            ExitCode.Success, () =>
+                new() { ["path"] = path }, [$"Wrote a new key to {output.Name}. Both ends need it; keep it secret."]));
     }
 }

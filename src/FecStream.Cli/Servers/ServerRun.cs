@@ -41,11 +41,14 @@ internal static class ServerRun
         bool isVerbose = session.Get(SharedOptions.Verbose);
         return new LoggerConfiguration()
             .MinimumLevel.Is(
-                isVerbose ? LogEventLevel.Debug : session.Get(SharedOptions.Quiet) ? LogEventLevel.Warning : LogEventLevel.Information)
+                isVerbose ? LogEventLevel.Debug : session.Get(SharedOptions.Quiet)
+                    ? LogEventLevel.Warning
+                    : LogEventLevel.Information)
             .WriteTo.Async(sink => _ = session.Get(SharedOptions.Json)
                 ? sink.Console(new JsonFormatter(renderMessage: true, formatProvider: CultureInfo.InvariantCulture))
                 : sink.Console(
-                    outputTemplate: "{Timestamp:yyyy-MM-dd HH:mm:ss} {Level:u3} {Message:l}{NewLine}" + (isVerbose ? "{Exception}" : ""),
+                    outputTemplate: "{Timestamp:yyyy-MM-dd HH:mm:ss} {Level:u3} {Message:l}{NewLine}"
+                        + (isVerbose ? "{Exception}" : ""),
                     formatProvider: CultureInfo.InvariantCulture,
                     standardErrorFromLevel: LogEventLevel.Verbose))
             .CreateLogger();

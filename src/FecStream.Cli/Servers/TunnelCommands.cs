@@ -29,7 +29,8 @@ internal abstract class TunnelCommand(string name, string description, params Op
     protected static TunnelKey ReadKey(Session session)
     {
         using Input file = session.OpenSideFile(session.Get(KeyFile)!, KeyFile, inputIsTaken: false);
-        TunnelKey key = UsageException.Guard($"{file.Name} is not a key from 'fecstream tunnel keygen'", () => TunnelKey.Read(file.Stream));
+        TunnelKey key =
+            UsageException.Guard($"{file.Name} is not a key from 'fecstream tunnel keygen'", () => TunnelKey.Read(file.Stream));
         if (file.Identity?.Kind == FileKind.Regular && (file.Mode & Others) > 0)
         {
             Messages.Error($"warning: every user of this machine has access to {file.Name}. Use chmod 600 on it.");
@@ -52,7 +53,13 @@ internal sealed class TunnelServerCommand() : TunnelCommand(
     protected override Task<ExitCode> RunAsync(Session session) => ServerRun.UntilStoppedAsync(
         session,
         logger => new TunnelServerService(
-            new() { Listen = session.Get(Listen)!, Target = session.Get(Target)!, Key = ReadKey(session), MaxBitsPerSecond = session.Get(Rate) },
+            new()
+            {
+                Listen = session.Get(Listen)!,
+                Target = session.Get(Target)!,
+                Key = ReadKey(session),
+                MaxBitsPerSecond = session.Get(Rate),
+            },
             logger));
 }
 
@@ -72,6 +79,12 @@ internal sealed class TunnelClientCommand() : TunnelCommand(
     protected override Task<ExitCode> RunAsync(Session session) => ServerRun.UntilStoppedAsync(
         session,
         logger => new TunnelClientService(
-            new() { Listen = session.Get(Listen)!, Server = session.Get(Server)!, Key = ReadKey(session), MaxBitsPerSecond = session.Get(Rate) },
+            new()
+            {
+                Listen = session.Get(Listen)!,
+                Server = session.Get(Server)!,
+                Key = ReadKey(session),
+                MaxBitsPerSecond = session.Get(Rate),
+            },
             logger));
 }

@@ -128,5 +128,6 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         + "{Shifts} shifts, at worst {CapacityUsedPercent}% of the capacity used")]
     private partial void LogSummary(
         LogLevel level, long connection, string peer, string outcome, double seconds, long sentBytes, long sentCodedBytes,
-        long receivedBytes, long receivedCodedBytes, long correctedBytes, long damagedCells, long shifts, int capacityUsedPercent);
+        long receivedBytes, long receivedCodedBytes, long correctedBytes, long damagedCells, long shifts,
+            int capacityUsedPercent);
 }

@@ -24,7 +24,9 @@ public sealed record RelayOptions
     /// <summary>Which of the two leads to the other relay.</summary>
     public required CodedSide Coded { get; init; }
 
-    /// <summary>The protection of what it sends, and the memory for a stripe. The relay decides for itself when to flush.</summary>
+    /// <summary>
+    /// The protection of what it sends, and the memory for a stripe. The relay decides for itself when to flush.
+    /// </summary>
     public LinkOptions Link { get; init; } = new();
 
     /// <summary>How many connections may be open. More are reset at once. The default is 2,048.</summary>

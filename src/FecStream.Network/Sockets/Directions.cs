@@ -21,7 +21,9 @@ internal static class Directions
         await (failed ?? Task.CompletedTask).ConfigureAwait(false);
     }
 
-    /// <summary>A transfer that never has to wait would keep its thread for good, and there is one thread for each core.</summary>
+    /// <summary>
+    /// A transfer that never has to wait would keep its thread for good, and there is one thread for each core.
+    /// </summary>
     public static async ValueTask LetOthersRunAsync(int bytesMoved)
     {
         if (bytesMoved >= 16 * 1024)

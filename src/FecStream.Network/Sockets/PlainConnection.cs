@@ -3,7 +3,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Network;
 
-/// <summary>The connection to an application. One task receives from it and another sends, and a reset never reads as its end.</summary>
+/// <summary>
+/// The connection to an application. One task receives from it and another sends, and a reset never reads as its end.
+/// </summary>
 internal sealed class PlainConnection(Socket socket)
 {
     private volatile bool _hasEndedSending;
@@ -22,7 +24,9 @@ internal sealed class PlainConnection(Socket socket)
         return count;
     }
 
-    /// <summary>Linux reports a reset only once. If a send has taken that report, a receive finds what looks like the end.</summary>
+    /// <summary>
+    /// Linux reports a reset only once. If a send has taken that report, a receive finds what looks like the end.
+    /// </summary>
     public void ConfirmEnd()
     {
         if (LinuxTcpState.IsClosed(socket) && !_hasEndedSending)

@@ -65,7 +65,8 @@ internal sealed partial class TcpAcceptor(HostPort address, int mostConnections,
         }
     }
 
-    private async Task ServeAsync(Socket socket, long number, Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
+    private async Task ServeAsync(
+        Socket socket, long number, Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
     {
         try
         {

@@ -62,7 +62,8 @@ internal sealed class LinkDecoder : StreamDecoder
         DecodeReady();
         AfterEnd();
         bool endsInJunk = Scanner.IsAdrift && beacon is null && !IsAtEndMark;
-        TimeSpan? earned = _assembler.LastSense > _scanned ? null : _patienceLeft + (PatienceForEachByte * (InputBytes - _scanned));
+        TimeSpan? earned =
+            _assembler.LastSense > _scanned ? null : _patienceLeft + (PatienceForEachByte * (InputBytes - _scanned));
         (_patienceLeft, _scanned) = (!endsInJunk ? null : earned < PatienceWithJunk ? earned : PatienceWithJunk, InputBytes);
         if (_patienceLeft <= TimeSpan.Zero
             || (endsInJunk && InputBytes - _assembler.LastSense > (HasPeer ? _longestJunk : LongestJunkFromAStranger)))

@@ -147,13 +147,16 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
     {
         private readonly CodedWriter _writer;
 
-        public Turn(CodedWriter writer) => _writer = Interlocked.CompareExchange(ref writer._state, State.Writing, State.Open) switch
+        public Turn(CodedWriter writer)
         {
-            State.Open => writer,
-            State.Writing => throw new InvalidOperationException("Another write to this stream has not finished."),
-            State.Complete => throw new InvalidOperationException("The end mark has been written, so nothing more can be."),
-            _ => throw new IOException("An earlier write failed or was cancelled, so the data cannot be continued."),
-        };
+            _writer = Interlocked.CompareExchange(ref writer._state, State.Writing, State.Open) switch
+            {
+                State.Open => writer,
+                State.Writing => throw new InvalidOperationException("Another write to this stream has not finished."),
+                State.Complete => throw new InvalidOperationException("The end mark has been written, so nothing more can be."),
+                _ => throw new IOException("An earlier write failed or was cancelled, so the data cannot be continued."),
+            };
+        }
 
         public void End(State next) => Interlocked.CompareExchange(ref _writer._state, next, State.Writing);
 

@@ -111,7 +111,9 @@ public sealed class FecDuplexStream : SequentialStream
     }
 
     /// <inheritdoc/>
-    /// <exception cref="DataLostException">The next bytes are beyond repair, or the connection ended without its end mark.</exception>
+    /// <exception cref="DataLostException">
+    /// The next bytes are beyond repair, or the connection ended without its end mark.
+    /// </exception>
     /// <exception cref="UnrecognisedFormatException">The other end does not speak the format, or speaks a newer one.</exception>
     /// <exception cref="MemoryLimitException">A stripe needs more memory than the options allow.</exception>
     public override int Read(Span<byte> buffer) => Reader().Read(buffer);
@@ -134,7 +136,9 @@ public sealed class FecDuplexStream : SequentialStream
     public override Task FlushAsync(CancellationToken cancellationToken) =>
         SendAsync(default, flush: true, isLast: false, cancellationToken).AsTask();
 
-    /// <summary>Sends what is pending and the end mark, at which the other end's reads return 0. This end can still read.</summary>
+    /// <summary>
+    /// Sends what is pending and the end mark, at which the other end's reads return 0. This end can still read.
+    /// </summary>
     public void CompleteWrites() => Send([], flush: true, isLast: true);
 
     /// <inheritdoc cref="CompleteWrites"/>
@@ -188,7 +192,9 @@ public sealed class FecDuplexStream : SequentialStream
         base.Dispose(disposing);
     }
 
-    /// <summary>After the end mark: reads on until the connection closes, and throws if the other end gives it up first.</summary>
+    /// <summary>
+    /// After the end mark: reads on until the connection closes, and throws if the other end gives it up first.
+    /// </summary>
     internal async Task WatchUntilClosedAsync(CancellationToken cancellationToken)
     {
         _decoder.ReadsPastTheEnd = true;

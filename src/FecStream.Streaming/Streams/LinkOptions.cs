@@ -39,7 +39,9 @@ public sealed record LinkOptions
         init => field = (Encoding with { Interleave = value }).Interleave;
     }
 
-    /// <summary>The most memory that one stripe may take, in either direction. A larger one from the other end is refused.</summary>
+    /// <summary>
+    /// The most memory that one stripe may take, in either direction. A larger one from the other end is refused.
+    /// </summary>
     public long Memory
     {
         get => Encoding.Memory;
@@ -55,7 +57,9 @@ public sealed record LinkOptions
     /// <summary>The clock for beacons and time limits.</summary>
     public TimeProvider TimeProvider { get; init; } = TimeProvider.System;
 
-    /// <summary>Whether this end is silent until it has heard the other. It must then wait for its peer before it writes.</summary>
+    /// <summary>
+    /// Whether this end is silent until it has heard the other. It must then wait for its peer before it writes.
+    /// </summary>
     internal bool Answers { get; init; }
 
     /// <exception cref="ArgumentException">A container cannot carry the code.</exception>

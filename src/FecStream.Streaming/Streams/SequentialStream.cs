@@ -72,7 +72,8 @@ public abstract class SequentialStream : Stream
         WriteAsync(Part(buffer, offset, count), cancellationToken).AsTask();
 
     /// <inheritdoc/>
-    public sealed override IAsyncResult BeginWrite(byte[] buffer, int offset, int count, AsyncCallback? callback, object? state) =>
+    public sealed override IAsyncResult BeginWrite(
+        byte[] buffer, int offset, int count, AsyncCallback? callback, object? state) =>
         TaskToAsyncResult.Begin(WriteAsync(buffer, offset, count), callback, state);
 
     /// <inheritdoc/>

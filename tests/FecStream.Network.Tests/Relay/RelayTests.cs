@@ -19,7 +19,8 @@ public class RelayTests : Loopback
         }
 
         await Task.WhenAll(all.Select(one => PassBothWaysAndEnd(one.Client, one.Server, one.Data)));
-        await Eventually(() => Lines.Count(line => line.Contains(" ended. ") && line.Contains(" 0 cells damaged, 0 shifts")) == 60);
+        await Eventually(
+            () => Lines.Count(line => line.Contains(" ended. ") && line.Contains(" 0 cells damaged, 0 shifts")) == 60);
     }
 
     [Theory]

@@ -65,7 +65,8 @@ public class AdaptationTests
     [InlineData(150, 30, 0.1, 10, 100)]
     [InlineData(10, 30, 0.1, 10, 100)]
     [InlineData(50, 0, 0.05, 0.25, 300)]
-    public void A_transfer_fills_the_path_and_seldom_overflows_it(double delay, double jitter, double loss, double mbit, double queue)
+    public void A_transfer_fills_the_path_and_seldom_overflows_it(
+        double delay, double jitter, double loss, double mbit, double queue)
     {
         var world = new World(_random, new() { Delay = delay, Jitter = jitter, Loss = loss, Mbit = mbit, Queue = queue });
         var near = Application.Download(world);

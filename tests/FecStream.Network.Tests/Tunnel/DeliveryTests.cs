@@ -46,7 +46,8 @@ public class DeliveryTests
             Assert.All(ends, one => Assert.Equal(one.Size, one.End.Received));
             world.RunUntil(() => world.Client.Session.Streams.Count + world.Server.Session.Streams.Count == 0);
             Assert.Equal(connections, world.Accepted);
-            Assert.All([world.Client.Protocol.Budget, world.Server.Protocol.Budget], left => Assert.Equal(0, left.InUse + left.Promised));
+            Assert.All([world.Client.Protocol.Budget, world.Server.Protocol.Budget], left =>
+                Assert.Equal(0, left.InUse + left.Promised));
 
             long Size() => (long)Math.Pow(2 * MiB, random.NextDouble()) - 1;
 

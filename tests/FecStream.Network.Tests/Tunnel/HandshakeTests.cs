@@ -66,7 +66,8 @@ public class HandshakeTests
     [Fact]
     public void A_key_file_is_read_alike_however_it_was_saved()
     {
-        foreach (string text in (string[])[Digits, Digits + "\r\n", $"# mine\n  {Digits.ToUpperInvariant()}\n\n", Digits.Insert(32, "\r")])
+        foreach (string text in (string[])[Digits, Digits + "\r\n", $"# mine\n  {Digits.ToUpperInvariant()}\n\n",
+            Digits.Insert(32, "\r")])
         {
             foreach (var encoding in (Encoding[])[Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode])
             {
@@ -86,12 +87,15 @@ public class HandshakeTests
     [InlineData("0000000000000000000000000000000000000000000000000000000000000000", "not random")]
     public void What_is_not_a_key_is_refused_without_being_quoted(string text, string fault)
     {
-        string message = Assert.Throws<FormatException>(() => TunnelKey.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)))).Message;
+        string message =
+            Assert.Throws<FormatException>(() => TunnelKey.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)))).Message;
         Assert.Contains(fault, message);
         Assert.DoesNotContain(text.PadRight(7, '?')[..7], message);
     }
 
-    /// <summary>The vector is not ours to keep, so its test runs only where a folder "shared" lies beside the repository.</summary>
+    /// <summary>
+    /// The vector is not ours to keep, so its test runs only where a folder "shared" lies beside the repository.
+    /// </summary>
     private sealed class NoiseVectorFactAttribute : FactAttribute
     {
         public NoiseVectorFactAttribute() => Skip = Path is null ? "Needs shared/vectors/noise.json." : null;

@@ -36,7 +36,8 @@ public class PartsTests
             {
                 for (int i = random.Next(1, 6); i > 0; i--)
                 {
-                    (int number, byte[] source) = (sources.Count, [6, .. random.Bytes(random.Next(1100)), .. new byte[random.Next(3)]]);
+                    (int number, byte[] source) =
+                        (sources.Count, [6, .. random.Bytes(random.Next(1100)), .. new byte[random.Next(3)]]);
                     sources.Add(source);
                     encoder.Add(source, number);
                     arrivals.Add(() => decoder.AddSource(number, source));
@@ -51,7 +52,8 @@ public class PartsTests
 
             Array.ForEach(random.Distinct(arrivals.Count * 4 / 5, arrivals.Count), index => arrivals[index]());
             Assert.All(decoder.Recovered, source => Assert.Equal(
-                [.. sources[(int)source.Number], .. new byte[source.Bytes.Length - sources[(int)source.Number].Length]], source.Bytes));
+                [.. sources[(int)source.Number],
+                    .. new byte[source.Bytes.Length - sources[(int)source.Number].Length]], source.Bytes));
             rebuilt += decoder.Recovered.Count;
         }
 

@@ -81,7 +81,8 @@ public class ServiceTests : Loopback
         await Pass(near, far, new byte[5000]);
         await Pass(far, near, new byte[70]);
         Dictionary<string, double> values = [];
-        using var listener = new MeterListener { InstrumentPublished = (instrument, self) => self.EnableMeasurementEvents(instrument) };
+        using var listener =
+            new MeterListener { InstrumentPublished = (instrument, self) => self.EnableMeasurementEvents(instrument) };
         listener.SetMeasurementEventCallback<long>((instrument, value, tags, _) => Note(instrument, value, tags));
         listener.SetMeasurementEventCallback<double>((instrument, value, tags, _) => Note(instrument, value, tags));
         listener.Start();
@@ -106,7 +107,8 @@ public class ServiceTests : Loopback
     [InlineData(false, false)]
     public void A_batch_of_datagrams_arrives_as_it_was_sent(bool senderIsPortable, bool receiverIsPortable)
     {
-        using UdpPort sender = Port(senderIsPortable, IPAddress.Loopback), receiver = Port(receiverIsPortable, IPAddress.Loopback);
+        using UdpPort sender = Port(senderIsPortable, IPAddress.Loopback), receiver =
+            Port(receiverIsPortable, IPAddress.Loopback);
         var batch = new DatagramBatch([sender]);
         byte[][] sent = [.. Enumerable.Range(0, 70).Select(_ => Random.Bytes(Random.Next(4) > 0 ? 1200 : Random.Next(1, 1200)))];
         foreach (byte[] datagram in sent)
@@ -155,8 +157,10 @@ public class ServiceTests : Loopback
     }
 
     private Task<TunnelServerService> Server(Socket target, HostPort? listen = null) =>
-        Start(new TunnelServerService(new() { Listen = listen ?? AnyPort, Target = AddressOf(target.LocalEndPoint), Key = _key }, this));
+        Start(new TunnelServerService(
+            new() { Listen = listen ?? AnyPort, Target = AddressOf(target.LocalEndPoint), Key = _key }, this));
 
-    private async Task<IPEndPoint> Client(TunnelServerService server, string host = "127.0.0.1") => (await Start(new TunnelClientService(
+    private async Task<IPEndPoint> Client(TunnelServerService server, string host = "127.0.0.1") =>
+        (await Start(new TunnelClientService(
         new() { Listen = AnyPort, Server = new(host, server.LocalEndPoints[0].Port), Key = _key }, this))).LocalEndPoints[0];
 }

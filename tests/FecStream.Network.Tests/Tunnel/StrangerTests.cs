@@ -17,7 +17,8 @@ public class StrangerTests
         world.Client.Kill();
         world.AddClient(TunnelKey.Generate());
         world.Run(50_000);
-        Assert.Equal((0, 0, 0), (world.Down.Offered, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Protocol.Sessions.Count));
+        Assert.Equal((0, 0, 0),
+            (world.Down.Offered, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Protocol.Sessions.Count));
         Assert.Single(world.Lines, line => line.Contains("key file differs"));
         Assert.Single(world.Lines, line => line.Contains("not made with this server's key"));
     }
@@ -37,10 +38,13 @@ public class StrangerTests
             int at = _random.Next(datagram.Length);
             byte[][] variants =
             [
-                datagram, [], datagram[..at], [.. datagram, 0], _random.Bytes(datagram.Length), [datagram[0], .. _random.Bytes(2000)],
-                .. Enumerable.Range(0, 12).Append(at).Select(place => datagram.Overwrite(place, [(byte)(datagram[place] ^ _random.Nonzero())])),
+                datagram, [], datagram[..at], [.. datagram, 0], _random.Bytes(
+                    datagram.Length), [datagram[0], .. _random.Bytes(2000)],
+                .. Enumerable.Range(0, 12).Append(at)
+                .Select(place => datagram.Overwrite(place, [(byte)(datagram[place] ^ _random.Nonzero())])),
             ];
-            foreach (var (variant, from) in variants.SelectMany(one => (Route[])[sender.Address, Elsewhere], (one, from) => (one, from)))
+            foreach (var (variant, from) in variants.SelectMany(
+                one => (Route[])[sender.Address, Elsewhere], (one, from) => (one, from)))
             {
                 world.Server.Take(variant, from);
                 world.Client.Take(variant, from);
@@ -70,7 +74,8 @@ public class StrangerTests
         recorded.ForEach(datagram => world.Server.Take(datagram, Elsewhere));
         world.Run(11_000);
         Assert.InRange(Assert.Single(answers).Length, 1, recorded[0].Length);
-        Assert.Equal((1, 0, 0), (world.Accepted, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Protocol.Sessions.Count));
+        Assert.Equal(
+            (1, 0, 0), (world.Accepted, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Protocol.Sessions.Count));
     }
 
     [Fact]
@@ -146,7 +151,8 @@ public class StrangerTests
         static byte[] Frame(Random random) => random.Next(100) switch
         {
             0 => random.Bytes(random.Next(1, 30)),
-            < 40 => [(byte)(random.Next(40) == 0 ? FrameType.LastData : FrameType.Data), .. Number(random), .. Number(random), 2, 0, 1, 1],
+            < 40 => [(byte)(random.Next(40) == 0 ? FrameType.LastData : FrameType.Data), .. Number(random), .. Number(random), 2,
+            0, 1, 1],
             < 55 => [(byte)FrameType.Ack, .. Number(random), .. Number(random), 1, random.Nonzero()],
             < 65 => [(byte)FrameType.Recovered, .. Number(random)],
             < 70 => [(byte)FrameType.Source, .. Number(random)],
@@ -154,7 +160,8 @@ public class StrangerTests
             _ => [(byte)random.GetItems([FrameType.Credit, FrameType.Reset], 1)[0], .. Number(random), .. Number(random)],
         };
 
-        static byte[] Number(Random random) => random.Next(30) == 0 ? [255, 255, 255, 255, 255, 255, 255, 127] : [(byte)random.Next(5)];
+        static byte[] Number(Random random) =>
+            random.Next(30) == 0 ? [255, 255, 255, 255, 255, 255, 255, 127] : [(byte)random.Next(5)];
     }
 
     private sealed class Nowhere : IDatagramSink

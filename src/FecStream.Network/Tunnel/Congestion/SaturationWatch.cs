@@ -54,6 +54,7 @@ internal sealed class SaturationWatch
         public static Stretch Empty => new(Never, 0, 0, 0, Never, TimeSpan.Zero);
 
         public Stretch With(long passed, long delivered, TimeSpan roundTrip, TimeSpan now) => new(
-            Min(Start, now), Samples + 1, Passed + passed, Delivered + delivered, Min(Shortest, roundTrip), Max(Longest, roundTrip));
+            Min(Start, now), Samples + 1, Passed + passed, Delivered
+                + delivered, Min(Shortest, roundTrip), Max(Longest, roundTrip));
     }
 }

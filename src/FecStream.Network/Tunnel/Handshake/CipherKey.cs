@@ -20,7 +20,8 @@ internal sealed class CipherKey(ReadOnlySpan<byte> key) : IDisposable
     {
         try
         {
-            _cipher.Decrypt(Nonce(number, stackalloc byte[NonceSize]), message[..^Wire.Tag], message[^Wire.Tag..], plain, associated);
+            _cipher.Decrypt(
+                Nonce(number, stackalloc byte[NonceSize]), message[..^Wire.Tag], message[^Wire.Tag..], plain, associated);
             return true;
         }
         catch (AuthenticationTagMismatchException)

@@ -5,7 +5,9 @@ using System.Runtime.InteropServices;
 
 namespace FecStream.Network;
 
-/// <summary>Gives a protocol its sockets and its clock, on a thread of its own. Other threads reach it under <see cref="Gate"/>.</summary>
+/// <summary>
+/// Gives a protocol its sockets and its clock, on a thread of its own. Other threads reach it under <see cref="Gate"/>.
+/// </summary>
 internal sealed partial class ProtocolLoop : IDisposable
 {
     // Then it is time to send, so that a flood from strangers cannot keep the acknowledgements waiting.

@@ -102,7 +102,8 @@ internal sealed class StreamPump : IDisposable
             await plain.Socket.WaitToReadAsync(cancellationToken).ConfigureAwait(false);
             int room = await WaitForRoomAsync(cancellationToken).ConfigureAwait(false);
             byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
-            count = await plain.ReceiveAsync(buffer.AsMemory(0, Math.Min(room, BufferSize)), cancellationToken).ConfigureAwait(false);
+            count = await plain.ReceiveAsync(buffer.AsMemory(0, Math.Min(room, BufferSize)), cancellationToken)
+                .ConfigureAwait(false);
             lock (_loop.Gate)
             {
                 _stream.Write(buffer.AsSpan(0, count));

@@ -31,7 +31,8 @@ public sealed partial class TunnelClientService : BackgroundService
         _acceptor = new TcpAcceptor(options.Listen, StreamTable.MostStreams, _logger);
         _protocol = new ClientProtocol(options.Settings, _logger)
         {
-            BecameReady = () => Interlocked.Exchange(ref _ready, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult(),
+            BecameReady = () =>
+                Interlocked.Exchange(ref _ready, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult(),
         };
     }
 
@@ -46,7 +47,8 @@ public sealed partial class TunnelClientService : BackgroundService
 
         // It is bound to no one address, so it goes on working when this machine's own changes.
         HostPort anywhere = new(Socket.OSSupportsIPv6 ? "::" : "0.0.0.0", 0);
-        _loop = new ProtocolLoop(_protocol, await Binder.BindAsync(anywhere, SocketType.Dgram, cancellationToken).ConfigureAwait(false));
+        _loop = new ProtocolLoop(
+            _protocol, await Binder.BindAsync(anywhere, SocketType.Dgram, cancellationToken).ConfigureAwait(false));
         _metrics = new TunnelMetrics(_options.MeterFactory, "client", LocalEndPoints[0].ToString(), _protocol, _loop.Gate);
         foreach (IPEndPoint address in LocalEndPoints)
         {
@@ -121,7 +123,9 @@ public sealed partial class TunnelClientService : BackgroundService
         {
             string outcome = await pump.RunAsync(accepted.Socket).ConfigureAwait(false);
             LogLevel level =
-                stream.Failure is ResetCause.TargetUnreachable or ResetCause.TooManyConnections ? LogLevel.Warning : LogLevel.Debug;
+                stream.Failure is ResetCause.TargetUnreachable or ResetCause.TooManyConnections
+                    ? LogLevel.Warning
+                    : LogLevel.Debug;
             LogConnection(level, accepted.Number, accepted.Peer, outcome, stream.Out.Written, stream.In.Position);
         }
     }

@@ -97,6 +97,7 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
     [LoggerMessage(LogLevel.Warning, "Connection {Connection} of {Peer} was reset: {Reason}")]
     private partial void LogUnreachable(long connection, Route peer, string reason);
 
-    [LoggerMessage(LogLevel.Debug, "Connection {Connection} of {Peer} {Outcome}, after {ReceivedBytes} bytes in and {SentBytes} out")]
+    [LoggerMessage(
+        LogLevel.Debug, "Connection {Connection} of {Peer} {Outcome}, after {ReceivedBytes} bytes in and {SentBytes} out")]
     private partial void LogConnection(long connection, Route peer, string outcome, long receivedBytes, long sentBytes);
 }

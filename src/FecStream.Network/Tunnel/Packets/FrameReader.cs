@@ -35,7 +35,8 @@ internal ref struct FrameReader(ReadOnlySpan<byte> bytes)
 
     public ReadOnlySpan<byte> Bytes(long count)
     {
-        ReadOnlySpan<byte> taken = count <= Rest.Length ? Rest[..(int)count] : throw new ProtocolViolation("a frame is cut short");
+        ReadOnlySpan<byte> taken =
+            count <= Rest.Length ? Rest[..(int)count] : throw new ProtocolViolation("a frame is cut short");
         Rest = Rest[taken.Length..];
         return taken;
     }

@@ -53,8 +53,8 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
         roundTrip.Smoothed + Max(4 * roundTrip.Variation, Reordering) + ReceivedPackets.LongestAckDelay;
 
     /// <summary>
-    /// Two probes may carry data. If neither is answered, losses are coming in a burst, and a quick series of bare pings finds its
-    /// end. After that it is an outage, and they slow down.
+    /// Two probes may carry data. If neither is answered, losses are coming in a burst, and a quick series of bare pings finds
+    /// its end. After that it is an outage, and they slow down.
     /// </summary>
     public TimeSpan ProbeDue => IsIdle ? Never : _lastAwaitedAt + Probes switch
     {
@@ -88,7 +88,8 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
     /// <summary>Returns the frame's largest packet, and its round trip, if it is the largest so far.</summary>
     public (SentPacket Packet, TimeSpan? RoundTrip)? Acknowledge(AckFrame ack, TimeSpan now)
     {
-        long before = ack.Largest < NextNumber ? LargestAcked : throw new ProtocolViolation("it acknowledged what was never sent");
+        long before =
+            ack.Largest < NextNumber ? LargestAcked : throw new ProtocolViolation("it acknowledged what was never sent");
         SentPacket? newest = ack.Largest > before && ack.Largest >= _first ? At(ack.Largest) : null;
         TimeSpan? sample = newest is not null && ack.Delay <= LongestUsefulDelay ? now - newest.SentAt - ack.Delay : null;
         if (sample is not null)

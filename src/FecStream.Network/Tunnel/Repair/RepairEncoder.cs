@@ -25,7 +25,9 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
 
     public long NextSource { get; private set; }
 
-    /// <summary>When the open run is to end if the sender has paused. A steady stream shares one run among several packets.</summary>
+    /// <summary>
+    /// When the open run is to end if the sender has paused. A steady stream shares one run among several packets.
+    /// </summary>
     public TimeSpan RunDue => _uncovered > 0 ? _lastRunAt + Min(roundTrip.Smoothed / 8, Milliseconds(15)) : Never;
 
     public TimeSpan RepairDue => _queue.TryPeek(out (RepairFrame, TimeSpan Due) next) ? next.Due : Never;

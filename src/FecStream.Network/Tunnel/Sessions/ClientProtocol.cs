@@ -5,8 +5,8 @@ namespace FecStream.Network;
 
 /// <summary>Keeps one session with the server, and opens connections in it.</summary>
 /// <remarks>
-/// A server that has restarted cannot answer the old session's packets, and so looks just like a blackout. So the client keeps the
-/// silent session, and meanwhile asks in a new handshake whether the server still has it.
+/// A server that has restarted cannot answer the old session's packets, and so looks just like a blackout. So the client keeps
+/// the silent session, and meanwhile asks in a new handshake whether the server still has it.
 /// </remarks>
 internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger logger) : Protocol(settings, logger)
 {
@@ -47,7 +47,8 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
         {
             session.Receive(datagram, from, now);
         }
-        else if (datagram is [(byte)PacketType.Response, ..] && datagram.Length is > Response.MessageAt and <= Wire.LargestDatagram)
+        else if (datagram is [(byte)PacketType.Response, ..]
+            && datagram.Length is > Response.MessageAt and <= Wire.LargestDatagram)
         {
             ReceiveResponse(datagram, sink, now);
         }

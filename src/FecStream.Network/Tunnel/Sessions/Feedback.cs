@@ -1,6 +1,8 @@
 namespace FecStream.Network;
 
-/// <summary>What the receiving half of a session owes the peer: acknowledgements, news of repairs, and the echo of a challenge.</summary>
+/// <summary>
+/// What the receiving half of a session owes the peer: acknowledgements, news of repairs, and the echo of a challenge.
+/// </summary>
 internal sealed class Feedback(ReceivedPackets received)
 {
     private const int MostNotices = 16;

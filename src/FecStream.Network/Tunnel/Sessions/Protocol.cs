@@ -71,7 +71,8 @@ internal abstract partial class Protocol(ProtocolSettings settings, ILogger logg
                 session.RoundTrip.Smoothed.TotalMilliseconds, 100 * lately.LossBeforeRepair, 100 * lately.LossAfterRepair,
                 100 * lately.Redundancy, lately.DeliveredBytes * 8e-6 / seconds, lately.ReceivedBytes * 8e-6 / seconds])
                 .Select(figure => Math.Round(figure, 2))];
-            LogFigures(session.Route, figures[0], figures[1], figures[2], figures[3], figures[4], figures[5], session.Streams.Count);
+            LogFigures(
+                session.Route, figures[0], figures[1], figures[2], figures[3], figures[4], figures[5], session.Streams.Count);
         }
     }
 

@@ -107,7 +107,8 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
 
     private Verdict Judge(Initiation greeting, Route from, TimeSpan now)
     {
-        Verdict verdict = greeting.LowestVersion > Wire.Version || greeting.HighestVersion < Wire.Version ? Verdict.NoCommonVersion
+        Verdict verdict =
+            greeting.LowestVersion > Wire.Version || greeting.HighestVersion < Wire.Version ? Verdict.NoCommonVersion
             : _sessions.ContainsKey(greeting.Previous) || _offers.ContainsKey(greeting.Previous) ? Verdict.StillAlive
             : _sessions.Count >= Settings.MostSessions ? Verdict.Full
             : Verdict.Accepted;
@@ -124,7 +125,8 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
         uint id = Wire.SessionOf(packet);
         if (_sessions.Count >= Settings.MostSessions
             || !_offers.TryGetValue(id, out (PacketCipher Cipher, Route Route, TimeSpan MadeAt) offer)
-            || !offer.Cipher.TryOpen(packet, PacketCipher.NumberOf(packet, 0), stackalloc byte[packet.Length - Wire.Header - Wire.Tag]))
+            || !offer.Cipher.TryOpen(
+            packet, PacketCipher.NumberOf(packet, 0), stackalloc byte[packet.Length - Wire.Header - Wire.Tag]))
         {
             return null;
         }

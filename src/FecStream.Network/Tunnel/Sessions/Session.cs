@@ -35,7 +35,8 @@ internal sealed class Session
         ProtocolSettings settings, PacketCipher cipher, Route route, TimeSpan roundTrip, BufferBudget budget,
         Func<TunnelStream, bool>? accept, TimeSpan now)
     {
-        (_settings, _cipher, _path, _isServer, _lastHeard) = (settings, cipher, new PathValidator(route), accept is not null, now);
+        (_settings, _cipher, _path, _isServer, _lastHeard) =
+            (settings, cipher, new PathValidator(route), accept is not null, now);
         RoundTrip = new RoundTrip(roundTrip);
         Streams = new StreamTable(budget, RoundTrip, accept);
         _received = new ReceivedPackets(RoundTrip);
@@ -69,7 +70,8 @@ internal sealed class Session
 
     // Data that stops coming may be going to an address that the client no longer has, so then it speaks up sooner.
     private TimeSpan KeepAliveDue => _isServer ? Never
-        : _lastData > _transmitter.LastAsked ? Min(_lastData + TimeSpan.FromSeconds(1), _transmitter.LastAsked + _settings.KeepAlive)
+        : _lastData > _transmitter.LastAsked
+        ? Min(_lastData + TimeSpan.FromSeconds(1), _transmitter.LastAsked + _settings.KeepAlive)
         : _transmitter.LastAsked + _settings.KeepAlive;
 
     /// <summary>Takes a transport packet. One that is altered, or has been seen before, changes nothing.</summary>

@@ -2,7 +2,9 @@ using static FecStream.Network.Moments;
 
 namespace FecStream.Network;
 
-/// <summary>The sending half of a session: what goes into the next packet and when, and what follows from each packet's fate.</summary>
+/// <summary>
+/// The sending half of a session: what goes into the next packet and when, and what follows from each packet's fate.
+/// </summary>
 internal sealed class Transmitter : IPacketFates
 {
     private const double HeavyLoss = 0.03;
@@ -26,7 +28,8 @@ internal sealed class Transmitter : IPacketFates
     public Transmitter(
         ProtocolSettings settings, PacketCipher cipher, RoundTrip roundTrip, StreamTable streams, Feedback feedback, TimeSpan now)
     {
-        (_settings, _cipher, _roundTrip, _streams, _feedback, _keySince) = (settings, cipher, roundTrip, streams, feedback, (0, now));
+        (_settings, _cipher, _roundTrip, _streams, _feedback, _keySince) =
+            (settings, cipher, roundTrip, streams, feedback, (0, now));
         _sent = new SentPackets(roundTrip, this);
         _repair = new RepairEncoder(new RedundancyControl(_randomLoss), roundTrip);
         _pacer = new Pacer(settings.MostRate);

@@ -46,7 +46,9 @@ internal sealed class Outbound(BufferBudget budget)
 
     public void Allow(long credit) => _credit = Math.Max(_credit, credit);
 
-    /// <summary>Writes a frame with as much as fits, what was lost first. If there is nothing to send, the frame is empty.</summary>
+    /// <summary>
+    /// Writes a frame with as much as fits, what was lost first. If there is nothing to send, the frame is empty.
+    /// </summary>
     public SentFrame WriteFrame(ref FrameWriter writer, long id)
     {
         RangeSet? retries = _lost.Count > 0 ? _lost : _secondCopies.Count > 0 ? _secondCopies : null;

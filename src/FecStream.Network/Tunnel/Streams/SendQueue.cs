@@ -2,7 +2,9 @@ namespace FecStream.Network;
 
 internal enum Lane
 {
-    /// <summary>Messages, the tails of transfers, and control frames: a retransmission would be waited for, so they get parity.</summary>
+    /// <summary>
+    /// Messages, the tails of transfers, and control frames: a retransmission would be waited for, so they get parity.
+    /// </summary>
     Urgent,
 
     /// <summary>Transfers with a backlog. They have other bytes to send while a loss is made good, so that is cheaper.</summary>

@@ -124,7 +124,8 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
             }
 
             route.Local?.TryWriteBytes(
-                _isIpv4 ? Append(ref message, LevelIp, IpPacketInfo, 12)[4..] : Append(ref message, LevelIpv6, Ipv6PacketInfo, 20),
+                _isIpv4 ? Append(ref message, LevelIp, IpPacketInfo, 12)[4..] : Append(
+                    ref message, LevelIpv6, Ipv6PacketInfo, 20),
                 out _);
             return SendMessage(Socket.SafeHandle, &message, 0) < 0 ? Marshal.GetLastPInvokeError() : 0;
         }
@@ -137,7 +138,8 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
             SocketAddress raw = new(Socket.AddressFamily, address.Length);
             address.CopyTo(raw.Buffer.Span);
             IPEndPoint remote = (IPEndPoint)Socket.LocalEndPoint!.Create(raw);
-            _lastFrom = (address.ToArray(), local.ToArray(), new Route(remote, local.IsEmpty ? null : new IPAddress(local), Index));
+            _lastFrom =
+                (address.ToArray(), local.ToArray(), new Route(remote, local.IsEmpty ? null : new IPAddress(local), Index));
         }
 
         return _lastFrom.Value.Route;

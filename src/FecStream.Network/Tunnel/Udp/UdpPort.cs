@@ -3,10 +3,14 @@ using System.Net.Sockets;
 
 namespace FecStream.Network;
 
-/// <summary>What one call has received: one datagram, or several of one size end to end, of which the last may be shorter.</summary>
+/// <summary>
+/// What one call has received: one datagram, or several of one size end to end, of which the last may be shorter.
+/// </summary>
 internal readonly record struct Arrival(int Length, int DatagramSize, Route From);
 
-/// <summary>A UDP socket that never waits. A datagram that cannot be sent is dropped, as the network might have dropped it.</summary>
+/// <summary>
+/// A UDP socket that never waits. A datagram that cannot be sent is dropped, as the network might have dropped it.
+/// </summary>
 internal class UdpPort : IDisposable
 {
     protected const int BufferBytes = 4 << 20;

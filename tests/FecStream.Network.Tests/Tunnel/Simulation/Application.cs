@@ -38,7 +38,8 @@ internal sealed class Application
     public static Application Connect(World world, Action<Application> server, Node? client = null) => new(
         world, client ?? world.Client, world.Open(stream => server(new Application(world, world.Server, stream)), client));
 
-    public static Application Download(World world, Node? client = null) => Connect(world, far => far.Send(long.MaxValue), client);
+    public static Application Download(World world, Node? client = null) =>
+        Connect(world, far => far.Send(long.MaxValue), client);
 
     public static Application Echo(World world) => Connect(world, far => far.OnData = count => far.Send(count));
 
@@ -92,14 +93,16 @@ internal sealed class Application
     private void Work()
     {
         _isScheduled = false;
-        while (!IsStalled && Stream.Read(_buffer.AsSpan(0, Math.Min(_buffer.Length, PatternAt(Received).Length))) is > 0 and int count)
+        while (!IsStalled
+            && Stream.Read(_buffer.AsSpan(0, Math.Min(_buffer.Length, PatternAt(Received).Length))) is > 0 and int count)
         {
             Assert.True(PatternAt(Received).StartsWith(_buffer.AsSpan(0, count)), $"Wrong bytes from {Received} on.");
             Received += count;
             OnData?.Invoke(count);
         }
 
-        while (Stream.Failure is null && Math.Min(_toSend - _sent, Math.Min(Stream.Out.Room, PatternAt(_sent).Length)) is > 0 and long count)
+        while (Stream.Failure is null
+            && Math.Min(_toSend - _sent, Math.Min(Stream.Out.Room, PatternAt(_sent).Length)) is > 0 and long count)
         {
             Stream.Write(PatternAt(_sent)[..(int)count]);
             _sent += count;

@@ -1,6 +1,8 @@
 namespace FecStream.Tests;
 
-/// <summary>One direction of a path: a bottleneck with a queue, and then loss, delay and jitter. Times are in milliseconds.</summary>
+/// <summary>
+/// One direction of a path: a bottleneck with a queue, and then loss, delay and jitter. Times are in milliseconds.
+/// </summary>
 internal sealed record SimulatedLink
 {
     private double _busyUntil;

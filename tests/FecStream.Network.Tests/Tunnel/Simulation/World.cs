@@ -83,7 +83,8 @@ internal sealed class World : ILogger
     {
         for (double end = Now + patience; !condition();)
         {
-            Assert.True(_events.TryDequeue(out var action, out var when) && when.Item1 <= end, $"Stuck. {string.Join('\n', Lines.TakeLast(4))}");
+            Assert.True(_events.TryDequeue(out var action, out var when) && when.Item1 <= end,
+                $"Stuck. {string.Join('\n', Lines.TakeLast(4))}");
             Now = when.Item1;
             action();
         }
@@ -95,7 +96,8 @@ internal sealed class World : ILogger
         var from = sender.Address;
         foreach (double arrival in (sender == Server ? Down : Up).Carry(datagram.Length, Now, Random))
         {
-            After(arrival - Now, () => (to == ServerAddress ? Server : Clients.Find(node => node.Address == to))?.Take(datagram, from));
+            After(arrival - Now, () =>
+                (to == ServerAddress ? Server : Clients.Find(node => node.Address == to))?.Take(datagram, from));
         }
     }
 
