@@ -39,7 +39,7 @@ internal sealed partial class NoiseProxy(HostPort listen, HostPort connect, Nois
     private static async Task PassAsync(PlainConnection from, Noise noise, PlainConnection to, CancellationToken token)
     {
         await new Pipeline(noise.Stages).RunAsync(new NetworkStream(from.Socket), new NetworkStream(to.Socket), token);
-        from.ConfirmEnd();
+        from.ThrowIfReset();
         to.EndSending();
     }
 

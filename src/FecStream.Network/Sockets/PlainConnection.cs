@@ -18,7 +18,7 @@ internal sealed class PlainConnection(Socket socket)
         int count = await socket.ReceiveAsync(buffer, cancellationToken).ConfigureAwait(false);
         if (count == 0)
         {
-            ConfirmEnd();
+            ThrowIfReset();
         }
 
         return count;
@@ -27,9 +27,9 @@ internal sealed class PlainConnection(Socket socket)
     /// <summary>
     /// Linux reports a reset only once. If a send has taken that report, a receive finds what looks like the end.
     /// </summary>
-    public void ConfirmEnd()
+    public void ThrowIfReset()
     {
-        if (LinuxTcpState.IsClosed(socket) && !_hasEndedSending)
+        if ((LinuxTcpState.IsClosed(socket) && !_hasEndedSending) || socket.Poll(0, SelectMode.SelectError))
         {
             throw new SocketException((int)SocketError.ConnectionReset);
         }

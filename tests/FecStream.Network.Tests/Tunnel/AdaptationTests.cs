@@ -142,6 +142,22 @@ public class AdaptationTests
     }
 
     [Fact]
+    public void A_flood_of_short_replies_does_not_starve_a_transfer()
+    {
+        var world = new World(_random, new() { Loss = 0.05, Mbit = 5 });
+        var transfer = Application.Download(world);
+        for (int i = 0; i < 30; i++)
+        {
+            var near = Application.Connect(world, far => far.OnData = count => far.Send(16_000 * count));
+            near.OnData = _ => near.Send(near.Received % 16_000 == 0 ? 1 : 0);
+            near.Send(1);
+        }
+
+        world.Run(3000);
+        Assert.InRange(transfer.Measure(10_000), 1.5, 3);
+    }
+
+    [Fact]
     public void A_cap_holds_for_all_that_is_sent()
     {
         var world = new World(_random, new() { Loss = 0.1 }, settings => settings with { MostRate = 2e6 / 8 });

@@ -105,6 +105,39 @@ public class DeliveryTests
     }
 
     [Fact]
+    public void Idle_connections_give_back_their_share_of_memory_and_cannot_overrun_it_with_old_credit()
+    {
+        var world = new World(_random, new() { Delay = 20, Mbit = 100 }, settings => settings with { BufferBytes = 8 * MiB });
+        List<(Application Near, Application Far)> idle = [];
+        while (idle.Count < 24)
+        {
+            Application? far = null;
+            var near = Application.Connect(world, end => (far = end).Send(MiB));
+            world.RunUntil(() => near.Received == MiB);
+            idle.Add((near, far!));
+            world.Run(500);
+        }
+
+        world.Run(6000);
+        Assert.Equal(0, world.Client.Protocol.Budget.Promised);
+        idle.ForEach(one => one.Near.IsStalled = true);
+        idle.ForEach(one => one.Far.Send(4 * MiB));
+        world.Run(5000);
+        Assert.InRange(world.Client.Protocol.Budget.InUse, 8 * MiB, 17 * MiB);
+        Assert.InRange(idle.Count(one => one.Far.Stream.Failure == ResetCause.OutOfMemory), 1, 16);
+    }
+
+    [Fact]
+    public void A_path_that_drops_only_full_packets_fails_its_connections_and_says_why()
+    {
+        var world = new World(_random, new() { Mtu = 1200 });
+        var near = Application.Echo(world);
+        near.Send(5000);
+        world.RunUntil(() => near.Stream.Failure is not null, 35_000);
+        Assert.Contains(world.Lines, line => line.Contains("MTU"));
+    }
+
+    [Fact]
     public void A_reset_reaches_the_other_end_of_its_own_connection_only()
     {
         foreach (var random in Seeded.Randoms(30))

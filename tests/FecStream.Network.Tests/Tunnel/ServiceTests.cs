@@ -44,6 +44,22 @@ public class ServiceTests : Loopback
         await Expect(byClient ? slowFar : slowNear, new byte[sent]);
     }
 
+    [LinuxFact]
+    public async Task A_last_word_arrives_before_its_reset_and_a_blocked_sender_can_still_reset()
+    {
+        var target = Listener();
+        var entry = await Client(await Server(target));
+        var (near, far) = (await Connect(entry), await Accept(target));
+        await Send(far, [4, 1, 3]);
+        Reset(far);
+        Assert.Equal([4, 1, 3], await ExpectReset(near));
+
+        (near, far) = (await Connect(entry), await Accept(target));
+        await SendUntilBlocked(near, 200 * MiB);
+        Reset(near);
+        await Eventually(() => far.Poll(0, SelectMode.SelectError));
+    }
+
     [Fact]
     public async Task A_target_that_refuses_fails_only_that_connection()
     {

@@ -9,6 +9,12 @@ internal sealed class StreamPump : IDisposable
 {
     private const int BufferSize = 256 * 1024;
 
+    // An application may say a last word and then reset, as a web server does that refuses an upload. The reset waits for that.
+    private const int LongestLastWord = 64 * 1024;
+    private const int GlancesForALastWord = 150;
+    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan LookForAResetEvery = TimeSpan.FromSeconds(1);
+
     private readonly TunnelStream _stream;
     private readonly ProtocolLoop _loop;
     private readonly CancellationTokenSource _failed;
@@ -43,11 +49,13 @@ internal sealed class StreamPump : IDisposable
         }
         catch (Exception failure) when (failure is SocketException or OperationCanceledException)
         {
+            await DeliverLastWordAsync().ConfigureAwait(false);
             return "was reset: " + _stream.Failure switch
             {
                 null => failure.Message,
                 ResetCause.TargetUnreachable => "the server cannot connect to its target",
                 ResetCause.TooManyConnections => "the server has as many connections as it allows",
+                ResetCause.OutOfMemory => "too much data is waiting for slow readers",
                 ResetCause.SessionEnded => "its session has ended",
                 _ => "the application at the other end has reset it",
             };
@@ -95,12 +103,27 @@ internal sealed class StreamPump : IDisposable
         }
     }
 
+    private async Task DeliverLastWordAsync()
+    {
+        bool isOnItsWay = true;
+        for (int glance = 0; glance < GlancesForALastWord && isOnItsWay; glance++)
+        {
+            lock (_loop.Gate)
+            {
+                isOnItsWay = _stream.Out.Held is > 0 and <= LongestLastWord && _stream.Failure is null;
+            }
+
+            // One more after it has arrived, for the other end to pass it on.
+            await Task.Delay(Glance, Failed).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
     private async Task SendAsync(PlainConnection plain, CancellationToken cancellationToken)
     {
         for (int count = 1; count > 0;)
         {
             await plain.Socket.WaitToReadAsync(cancellationToken).ConfigureAwait(false);
-            int room = await WaitForRoomAsync(cancellationToken).ConfigureAwait(false);
+            int room = await WaitForRoomAsync(plain, cancellationToken).ConfigureAwait(false);
             byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
             count = await plain.ReceiveAsync(buffer.AsMemory(0, Math.Min(room, BufferSize)), cancellationToken)
                 .ConfigureAwait(false);
@@ -119,7 +142,8 @@ internal sealed class StreamPump : IDisposable
         }
     }
 
-    private async ValueTask<int> WaitForRoomAsync(CancellationToken cancellationToken)
+    // Nothing reads the socket meanwhile, so a reset would go unnoticed for as long as the other end does not read.
+    private async ValueTask<int> WaitForRoomAsync(PlainConnection plain, CancellationToken cancellationToken)
     {
         while (true)
         {
@@ -134,7 +158,12 @@ internal sealed class StreamPump : IDisposable
                 wait = Wait(ref _writable);
             }
 
-            await wait.WaitAsync(cancellationToken).ConfigureAwait(false);
+            await wait.WaitAsync(LookForAResetEvery, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            cancellationToken.ThrowIfCancellationRequested();
+            if (!wait.IsCompleted)
+            {
+                plain.ThrowIfReset();
+            }
         }
     }
 
@@ -157,7 +186,17 @@ internal sealed class StreamPump : IDisposable
                 _loop.Wake();
             }
 
-            await plain.SendAsync(buffer.AsMemory(0, count), cancellationToken).ConfigureAwait(false);
+            try
+            {
+                await plain.SendAsync(buffer.AsMemory(0, count), cancellationToken).ConfigureAwait(false);
+            }
+            catch (SocketException)
+            {
+                // The other direction may still have the last word to read.
+                await Task.Delay(5 * Glance, cancellationToken).ConfigureAwait(false);
+                throw;
+            }
+
             ArrayPool<byte>.Shared.Return(buffer);
             await Directions.LetOthersRunAsync(count).ConfigureAwait(false);
         }

@@ -123,7 +123,7 @@ public sealed partial class TunnelClientService : BackgroundService
         {
             string outcome = await pump.RunAsync(accepted.Socket).ConfigureAwait(false);
             LogLevel level =
-                stream.Failure is ResetCause.TargetUnreachable or ResetCause.TooManyConnections
+                stream.Failure is ResetCause.TargetUnreachable or ResetCause.TooManyConnections or ResetCause.OutOfMemory
                     ? LogLevel.Warning
                     : LogLevel.Debug;
             LogConnection(level, accepted.Number, accepted.Peer, outcome, stream.Out.Written, stream.In.Position);

@@ -110,11 +110,15 @@ internal sealed class Session
             return _due;
         }
 
-        if (now - _lastHeard >= _settings.DeadAfter)
+        if (Max(now - _lastHeard, _transmitter.FullPacketsLostFor) >= _settings.DeadAfter)
         {
-            Ending = $"nothing has come from the other end for {_settings.DeadAfter.TotalSeconds} s";
+            Ending = now - _lastHeard >= _settings.DeadAfter
+                ? $"nothing has come from the other end for {_settings.DeadAfter.TotalSeconds} s"
+                : "the path passes small packets and drops all full ones, so its MTU is probably below 1248";
             return now;
         }
+
+        Streams.ShrinkIdleWindows(now);
 
         if (now >= KeepAliveDue)
         {

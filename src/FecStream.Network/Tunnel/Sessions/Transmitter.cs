@@ -17,6 +17,7 @@ internal sealed class Transmitter : IPacketFates
     private readonly StreamTable _streams;
     private readonly Feedback _feedback;
     private readonly RandomLoss _randomLoss = new();
+    private readonly BlackHoleWatch _blackHole = new();
     private readonly SentPackets _sent;
     private readonly RepairEncoder _repair;
     private readonly Pacer _pacer;
@@ -39,6 +40,9 @@ internal sealed class Transmitter : IPacketFates
     public TunnelCounters Counters => _counters;
 
     public TimeSpan ProbeTimeout => _sent.ProbeTimeout;
+
+    /// <summary>For how long full packets have been sent, and every one lost.</summary>
+    public TimeSpan FullPacketsLostFor => _blackHole.Duration;
 
     /// <summary>When the last packet went that the peer must answer.</summary>
     public TimeSpan LastAsked { get; private set; }
@@ -108,7 +112,7 @@ internal sealed class Transmitter : IPacketFates
     {
         _repair.EndRunIfDue(hasPaused: !_streams.Queue.HasWork(Lane.Urgent), now);
         (bool mayUrgent, bool mayBulk) = (now >= MaySendAt(Lane.Urgent), now >= MaySendAt(Lane.Bulk));
-        bool sendsRepair = mayUrgent && now >= _repair.RepairDue && !_needsPing;
+        bool sendsRepair = mayUrgent && now >= _repair.RepairDue && !_needsPing && !_streams.Queue.IsBulksTurn;
         bool isProbe = _needsPing && _sent.Probes is > 0 and <= SentPackets.ProbesWithData;
         Lane? lane = sendsRepair ? null : _streams.Queue.Choose(mayUrgent || isProbe, mayBulk || isProbe);
         if (!sendsRepair && lane is null && mayBulk)
@@ -178,20 +182,26 @@ internal sealed class Transmitter : IPacketFates
 
     void IPacketFates.Settled(SentPacket packet, TimeSpan now)
     {
+        _blackHole.Add(packet);
         if (packet.IsLossSample &= !_congestion.IsQueueLong)
         {
             _randomLoss.Add(packet.Fate == Fate.Lost, now);
         }
     }
 
-    // With no answer to wait for, nothing would ever open a full window.
-    private TimeSpan MaySendAt(Lane lane) =>
-        _sent.IsIdle || _congestion.HasRoom(lane == Lane.Urgent) ? _pacer.NextSend(lane == Lane.Urgent) : Never;
+    // In its turn a transfer may go as early as an urgent packet, or a flood of those would starve it. And with no answer to
+    // wait for, nothing would ever open a full window.
+    private TimeSpan MaySendAt(Lane lane)
+    {
+        bool isUrgent = lane == Lane.Urgent || _streams.Queue.IsBulksTurn;
+        return _sent.IsIdle || _congestion.HasRoom(isUrgent) ? _pacer.NextSend(isUrgent) : Never;
+    }
 
     // A reply carries the acknowledgement of its request. Its first repair repeats that, in case the reply is lost.
     private void WriteRepair(ref FrameWriter writer, TimeSpan now)
     {
         RepairFrame repair = _repair.TakeRepair();
+        _streams.Queue.NoteRepair();
         if ((repair.Row == 0 || now >= _feedback.Due) && _feedback.MostSize + repair.MostSize <= writer.Room)
         {
             _feedback.Write(ref writer, now);

@@ -22,7 +22,12 @@ internal sealed class BufferBudget(long limit)
 
     public bool HasRoom => InUse < limit;
 
-    /// <summary>Returns how much of a wish can be promised. A window gets a share of what is left, so that some always is.</summary>
+    /// <summary>Whether there is no memory left for credit that is no longer covered by a promise.</summary>
+    public bool IsExhausted => InUse >= 2 * limit;
+
+    /// <summary>
+    /// Returns how much of a wish can be promised. A window gets a share of what is left, so that some always is.
+    /// </summary>
     public long Promise(long wish, long alreadyHas)
     {
         long granted = Math.Clamp(((limit - Promised) / 8) - alreadyHas, 0, wish);

@@ -29,6 +29,9 @@ internal sealed class Inbound(BufferBudget budget)
     /// <summary>The offset up to which the sender may send.</summary>
     public long Credit { get; private set; } = InitialWindow;
 
+    /// <summary>Whether the sender is using old credit beyond the window, and there is no memory for that.</summary>
+    public bool IsOverdrawn => _highest - Position > _window && budget.IsExhausted;
+
     public void Add(long offset, ReadOnlySpan<byte> bytes, bool isLast)
     {
         long end = offset + bytes.Length;
@@ -64,6 +67,17 @@ internal sealed class Inbound(BufferBudget budget)
         _round = now - _round.Start > Moments.Max(roundTrip, ShortestRound) ? (now, _highest) : _round;
     }
 
+    /// <summary>
+    /// Gives an idle connection's share of the budget to others. Its credit cannot be taken back, so that is now a risk.
+    /// </summary>
+    public void ShrinkIfIdleSince(TimeSpan time)
+    {
+        if (_highest == Position && _round.Start < time)
+        {
+            Discard();
+        }
+    }
+
     public int Read(Span<byte> target)
     {
         int count = (int)Math.Min(target.Length, Available);
@@ -80,7 +94,7 @@ internal sealed class Inbound(BufferBudget budget)
         return isWorthIt;
     }
 
-    /// <summary>For when nothing more will be read.</summary>
+    /// <summary>Drops what is held, and goes back to the first window.</summary>
     public void Discard()
     {
         _buffer.Clear();

@@ -32,7 +32,8 @@ internal sealed class Outbound(BufferBudget budget)
         ? Unsent <= MostUnsent / 2 ? MostUnsent - Unsent : 0
         : Held <= BufferBudget.Allowance / 2 ? BufferBudget.Allowance - Held : 0);
 
-    private long Held => _written - _acknowledged.FirstGap;
+    /// <summary>The bytes that have not yet arrived in order.</summary>
+    public long Held => _written - _acknowledged.FirstGap;
 
     private long SendableEnd => _written > _credit ? _credit : _written + (_hasEnded ? 1 : 0);
 

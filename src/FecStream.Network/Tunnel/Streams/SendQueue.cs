@@ -25,6 +25,12 @@ internal sealed class SendQueue
 
     public int ControlFrames => _control.Count;
 
+    /// <summary>Whether a transfer has waited while an urgent packet went. The next packet is then its own.</summary>
+    public bool IsBulksTurn => _lastLane == Lane.Urgent && HasWork(Lane.Bulk);
+
+    /// <summary>A repair packet takes a turn of the urgent lane.</summary>
+    public void NoteRepair() => _lastLane = Lane.Urgent;
+
     public void Add(SentFrame control) => _control.Enqueue(control);
 
     public void Add(TunnelStream stream)

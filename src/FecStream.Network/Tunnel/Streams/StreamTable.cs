@@ -17,6 +17,8 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
     // Every id that has been used, so that a late frame does not open a connection a second time.
     private readonly RangeSet _used = new();
 
+    private TimeSpan _nextShrinking;
+
     public SendQueue Queue { get; } = new();
 
     public int Count => _streams.Count;
@@ -72,6 +74,20 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
         {
             Queue.Add(new SentFrame(FrameType.Reset, stream.Id, (long)cause));
             HasChanged = true;
+        }
+    }
+
+    public void ShrinkIdleWindows(TimeSpan now)
+    {
+        if (now >= _nextShrinking)
+        {
+            TimeSpan pause = TimeSpan.FromSeconds(0.5) + (4 * roundTrip.Smoothed);
+            foreach (TunnelStream stream in _streams.Values)
+            {
+                stream.In.ShrinkIfIdleSince(now - pause);
+            }
+
+            _nextShrinking = now + pause;
         }
     }
 
@@ -144,6 +160,11 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
         }
 
         BytesReceived += stream.In.Available - available;
+        if (stream.In.IsOverdrawn)
+        {
+            Reset(stream, ResetCause.OutOfMemory);
+        }
+
         Review(stream);
         stream.Changed?.Invoke();
     }

@@ -5,6 +5,7 @@ internal enum ResetCause : byte
     Application,
     TargetUnreachable,
     TooManyConnections,
+    OutOfMemory,
 
     /// <summary>This one is never sent.</summary>
     SessionEnded = byte.MaxValue,

@@ -23,6 +23,8 @@ internal sealed record SimulatedLink
 
     public double Queue { get; set; } = 100;
 
+    public int Mtu { get; set; } = 1500;
+
     public bool IsDark { get; set; }
 
     public long Offered { get; private set; }
@@ -34,9 +36,9 @@ internal sealed record SimulatedLink
     {
         Offered += length += 28;
         _busyUntil = Math.Max(_busyUntil, now);
-        if (IsDark || _busyUntil - now > Queue)
+        if (IsDark || length > Mtu || _busyUntil - now > Queue)
         {
-            Overflowed += IsDark ? 0 : length;
+            Overflowed += IsDark || length > Mtu ? 0 : length;
             return [];
         }
 
