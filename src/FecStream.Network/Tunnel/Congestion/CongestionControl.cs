@@ -126,6 +126,7 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
             }
 
             _deliveredBefore = _meter.DeliveredBytes;
+
             // While a queue stands, the rate of the moment is this sender's share, and a better one in the past is no guide.
             if (_phase == Phase.Cruise && !_hasGivenWay && !sample.IsAppLimited && HasAQueue
                 && now - _phaseStart >= 2 * _model.RoundTrip)

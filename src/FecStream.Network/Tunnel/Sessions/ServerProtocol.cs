@@ -49,7 +49,11 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
     {
         DropOffersMadeBy(now - OfferLasts);
         TimeSpan due = _offers.Count > 0 ? _offers.GetAt(0).Value.MadeAt + OfferLasts : Never;
-        foreach ((uint id, Session session) in _sessions)
+
+        // In a fixed order, the first session would take every place that comes free in a full queue.
+        KeyValuePair<uint, Session>[] sessions = [.. _sessions];
+        Settings.Random.Shuffle(sessions);
+        foreach ((uint id, Session session) in sessions)
         {
             due = Min(due, Poll(session, sink, now));
             if (session.Ending is string ending)
