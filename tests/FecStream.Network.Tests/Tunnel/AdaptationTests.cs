@@ -116,18 +116,19 @@ public class AdaptationTests
     }
 
     [Theory]
-    [InlineData(0)]
-    [InlineData(0.1)]
-    public void Two_tunnels_share_a_bottleneck_fairly(double loss)
+    [InlineData(0, 100, 0.4)]
+    [InlineData(0.1, 100, 0.4)]
+    [InlineData(0.05, 25, 0.25)]
+    public void Two_tunnels_share_a_bottleneck_fairly(double loss, double queue, double leastShare)
     {
-        var world = new World(_random, new() { Loss = loss, Mbit = 10 });
+        var world = new World(_random, new() { Loss = loss, Mbit = 10, Queue = queue });
         var first = Application.Download(world);
         world.Run(5000);
         var second = Application.Download(world, world.AddClient());
         world.Run(15_000);
         long before = second.Received;
         double one = first.Measure(40_000), other = (second.Received - before) / 40_000 / 125.0;
-        Assert.InRange(one / (one + other), 0.35, 0.65);
+        Assert.InRange(one / (one + other), leastShare, 1 - leastShare);
         Assert.InRange((one + other) / (10 * (1 - loss)), 0.88, 1);
     }
 

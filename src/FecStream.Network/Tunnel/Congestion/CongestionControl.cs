@@ -37,7 +37,7 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     private long _deliveredBefore;
     private bool _isSaturated;
     private bool _hasGivenWay;
-    private double _jitter;
+    private TimeSpan? _jitter;
     private double _cruiseRounds;
     private double _probeGain = FirstProbeGain;
     private double _bandwidthBefore;
@@ -79,7 +79,7 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     private double InitialWindow => Math.Clamp(250_000 * _model.RoundTrip.TotalSeconds, 32 * Packet, 128 * Packet);
 
     private double VolumeWithJitter =>
-        _model.Volume + (_model.Bandwidth * Math.Min(5 * _jitter, _model.RoundTrip.TotalSeconds));
+        _model.Volume + (_model.Bandwidth * Moments.Min(5 * _jitter ?? TimeSpan.Zero, _model.RoundTrip).TotalSeconds);
 
     private bool HasAQueue => _meter.InFlight > VolumeWithJitter;
 
@@ -111,7 +111,9 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
             Enter(Phase.MeasureRoundTrip, now);
         }
 
-        IsQueueLong = roundTripSample is null ? IsQueueLong : _model.ShowsALongQueue(roundTripSample.Value);
+        IsQueueLong = roundTripSample is null
+            ? IsQueueLong
+            : _model.ShowsALongQueue(roundTripSample.Value, 4 * Moments.Min(roundTrip.Variation, _jitter ?? Moments.Never));
         long front = _meter.Front;
         if (_meter.Advance(stamp, sentAt, now) is RateSample sample)
         {
@@ -150,8 +152,8 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     private void EndRound(double rate, bool overflows)
     {
         // A queue that fills or drains varies the round trip for a moment, and jitter does so all the time.
-        double variation = roundTrip.Variation.TotalSeconds;
-        _jitter = _phase == Phase.Startup ? variation : Math.Min(variation, _jitter + ((variation - _jitter) / 8));
+        TimeSpan variation = roundTrip.Variation, before = _jitter ?? variation;
+        _jitter = _phase == Phase.Startup ? variation : Moments.Min(variation, before + ((variation - before) / 8));
         if (_phase == Phase.Startup)
         {
             bool hasGrown = _model.Bandwidth >= 1.25 * _bandwidthBefore;

@@ -28,10 +28,9 @@ internal sealed class PathModel(TimeSpan guess)
     /// <summary>The bytes in flight that just fill the path.</summary>
     public double Volume => Bandwidth * RoundTrip.TotalSeconds;
 
-    /// <summary>
-    /// Whether a round trip is so long that a queue may be overflowing. A probe's queue and jitter seldom make it so.
-    /// </summary>
-    public bool ShowsALongQueue(TimeSpan sample) => sample - _least > Min(Max(RoundTrip / 2, Milliseconds(30)), Milliseconds(80));
+    /// <summary>Whether a round trip is so much longer than jitter explains that a queue may be overflowing.</summary>
+    public bool ShowsALongQueue(TimeSpan sample, TimeSpan jitter) =>
+        sample - _least > Min(Max(RoundTrip / 6, Milliseconds(10)) + jitter, Milliseconds(80));
 
     /// <summary>Returns whether the least round trip had grown too old, so that it must be measured afresh.</summary>
     public bool AddRoundTrip(TimeSpan sample, TimeSpan now)
