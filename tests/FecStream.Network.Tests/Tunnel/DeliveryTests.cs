@@ -10,6 +10,16 @@ public class DeliveryTests
     private readonly Random _random = Seeded.Randoms(1).Single();
 
     [Fact]
+    public void A_burst_that_swallows_the_first_twenty_packets_delays_the_session_by_little()
+    {
+        var world = new World(Seeded.Randoms(1).Single(), new());
+        int sent = 0;
+        world.Tap = (_, _, _) => world.Up.IsDark = ++sent <= 20;
+        world.RunUntil(() => ((ClientProtocol)world.Client.Protocol).IsReady);
+        Assert.InRange(world.Now, 1000, 1500);
+    }
+
+    [Fact]
     public void Every_byte_arrives_once_and_in_order_through_loss_bursts_reordering_duplication_and_blackouts()
     {
         foreach (var random in Seeded.Randoms(60))

@@ -10,8 +10,9 @@ namespace FecStream.Network;
 /// </remarks>
 internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger logger) : Protocol(settings, logger)
 {
-    private const int QuickAttempts = 12;
-    private const int MostAttempts = 16;
+    private const int QuickTries = 12;
+    private const int MostAttemptsAtOnce = 4;
+    private const int MostAttempts = 64;
 
     private static readonly TimeSpan QuickRetry = Milliseconds(200);
     private static readonly TimeSpan SlowRetry = TimeSpan.FromSeconds(1);
@@ -86,17 +87,13 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
             return Servers.Count == 0 ? Never : _nextAttempt;
         }
 
-        if (_attempts.Count == MostAttempts)
+        // Silence may be a burst of losses, which single packets would take seconds to outlast.
+        Route route = Servers[_tries % Servers.Count];
+        for (int i = _tries < QuickTries ? Math.Min(1 << _tries, MostAttemptsAtOnce) : 1; i > 0; i--)
         {
-            _attempts[0].Handshake.Dispose();
-            _attempts.RemoveAt(0);
+            Attempt(route, sink, now);
         }
 
-        (uint id, NoiseHandshake handshake) = (NewSessionId(), new(Initiation.Prologue, Settings.Key.Bytes));
-        Route route = Servers[_tries % Servers.Count];
-        Initiation greeting = new(Wire.Version, Wire.Version, id, _current?.Session.RemoteId ?? 0);
-        Send([(byte)PacketType.Initiation, .. handshake.Write(greeting.ToBytes())!], route, sink);
-        _attempts.Add((id, handshake, route, now));
         _nextComplaint = _tries == 0 ? now + ComplainAfter : _nextComplaint;
         if (now >= _nextComplaint)
         {
@@ -106,7 +103,21 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
             _nextComplaint = now + ComplainEvery;
         }
 
-        return _nextAttempt = now + (++_tries < QuickAttempts ? QuickRetry : SlowRetry);
+        return _nextAttempt = now + (++_tries < QuickTries ? QuickRetry : SlowRetry);
+    }
+
+    private void Attempt(Route route, IDatagramSink sink, TimeSpan now)
+    {
+        if (_attempts.Count == MostAttempts)
+        {
+            _attempts[0].Handshake.Dispose();
+            _attempts.RemoveAt(0);
+        }
+
+        (uint id, NoiseHandshake handshake) = (NewSessionId(), new(Initiation.Prologue, Settings.Key.Bytes));
+        Initiation greeting = new(Wire.Version, Wire.Version, id, _current?.Session.RemoteId ?? 0);
+        Send([(byte)PacketType.Initiation, .. handshake.Write(greeting.ToBytes())!], route, sink);
+        _attempts.Add((id, handshake, route, now));
     }
 
     private void ReceiveResponse(ReadOnlySpan<byte> datagram, IDatagramSink sink, TimeSpan now)
@@ -141,7 +152,7 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
                 LogRefused(route, response.Verdict == Verdict.Full
                     ? "It has as many clients as it allows"
                     : $"It speaks version {response.Version} of the protocol, and this client speaks version {Wire.Version}");
-                (_nextComplaint, _tries) = (now + ComplainEvery, Math.Max(_tries, QuickAttempts));
+                (_nextComplaint, _tries) = (now + ComplainEvery, Math.Max(_tries, QuickTries));
             }
         }
     }
