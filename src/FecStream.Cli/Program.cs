@@ -14,6 +14,7 @@ RootCommand root = new("Protects files, streams and connections with error corre
     new NoiseCommand(),
     new RelayCommand(),
     TunnelCommand.Group(),
+    new ServeCommand(),
     CodeCommand.Group(),
     new SimulateCommand(),
 };

@@ -31,6 +31,8 @@ internal sealed class CheckRun : IDisposable
         }
     }
 
+    public SetState State => _state;
+
     public void Check()
     {
         new Survey(_state, _setPath).Run();
@@ -51,11 +53,25 @@ internal sealed class CheckRun : IDisposable
         }
     }
 
+    /// <summary>Finishes what a killed repair was writing, and says whether there was any such thing.</summary>
+    public bool Recover()
+    {
+        bool wasInterrupted = _journal.Interrupted() is not null;
+        _journal.Recover();
+        return wasInterrupted;
+    }
+
     public SetReport RepairInPlace(RepairOptions options)
     {
         _journal.Recover();
         Check();
-        new Restorer(_state, _journal, options.RestoreModified).Run();
+        return Restore(options.RestoreModified);
+    }
+
+    /// <summary>Writes what <see cref="Check"/> has confirmed.</summary>
+    public SetReport Restore(bool restoreModified)
+    {
+        new Restorer(_state, _journal, restoreModified).Run();
         SetReport report = Report();
         bool rewritten = false;
         string? error = report.IsParityDamaged
@@ -74,7 +90,7 @@ internal sealed class CheckRun : IDisposable
 
     public SetReport Report()
     {
-        List<Finding> findings = _state.InOrder;
+        List<Finding> findings = _state.InScope;
         HashSet<string> gone = [.. findings.Where(finding => finding.WasRenamedBack).Select(finding => finding.Donor!.Path)];
         return new SetReport
         {

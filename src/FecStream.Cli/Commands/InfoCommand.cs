@@ -15,7 +15,15 @@ internal sealed class InfoCommand() : FileCommand(
 
     protected override async Task<ExitCode> RunAsync(Session session)
     {
-        if (SetTarget.Of(session.Get(Source)) is (string path, _))
+        SetTarget? target = SetTarget.Of(session.Get(Source));
+        if (target?.Divided is DividedTree divided)
+        {
+            DividedInfo sets = new(target.Path, UsageException.Guard(null, () => divided.ReadParts(session.Token)));
+            StandardStreams.Print(session.Get(SharedOptions.Json) ? "" : Messages.Join(sets.InWords()));
+            return session.Conclude(ExitCode.Success, sets.AsJson, []);
+        }
+
+        if (target is (string path, _))
         {
             ParitySetInfo set = ParitySet.ReadInfo(path, session.Token);
             StandardStreams.Print(session.Get(SharedOptions.Json) ? "" : Messages.Join(SetText.Of(set, path)));

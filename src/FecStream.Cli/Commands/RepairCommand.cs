@@ -27,15 +27,15 @@ internal sealed class RepairCommand() : FileCommand(
     ];
 
     protected override Task<ExitCode> RunAsync(Session session) =>
-        SetTarget.Of(session.Get(Source)) is (string set, var root)
-            ? RepairSetAsync(session, set, root)
+        SetTarget.Of(session.Get(Source)) is SetTarget target
+            ? RepairSetAsync(session, target)
             : RepairContainerAsync(session);
 
-    private static async Task<ExitCode> RepairSetAsync(Session session, string set, string? root)
+    private static async Task<ExitCode> RepairSetAsync(Session session, SetTarget target)
     {
         RepairOptions options = new()
         {
-            Base = session.Get(Base) ?? root,
+            Base = session.Get(Base) ?? target.Base,
             Erasures = session.Map,
             Destination = session.Get(To),
             Overwrite = session.Get(Force),
@@ -44,8 +44,8 @@ internal sealed class RepairCommand() : FileCommand(
         };
         bool dryRun = session.Get(DryRun);
         SetReport report = await session.RunOnSetAsync(
-            options, (given, token) => dryRun ? ParitySet.Verify(set, given, token) : ParitySet.Repair(set, given, token));
-        SetVerdict verdict = new(report, set, session.Get(Base));
+            options, (given, token) => dryRun ? target.Verify(given, token) : target.Repair(given, token));
+        SetVerdict verdict = new(report, target.Path, session.Get(Base));
         return dryRun
             ? verdict.Verified(session, options.RestoreModified)
             : verdict.Repaired(session, options.RestoreModified, options.Destination);

@@ -18,12 +18,12 @@ internal sealed class VerifyCommand() : FileCommand(
 
     protected override async Task<ExitCode> RunAsync(Session session)
     {
-        if (SetTarget.Of(session.Get(Source)) is (string set, var root))
+        if (SetTarget.Of(session.Get(Source)) is SetTarget target)
         {
             VerifyOptions options =
-                new() { Base = session.Get(Base) ?? root, CheckParity = session.Get(Deep), Erasures = session.Map };
-            SetReport report = await session.RunOnSetAsync(options, (given, token) => ParitySet.Verify(set, given, token));
-            return new SetVerdict(report, set, session.Get(Base)).Verified(session);
+                new() { Base = session.Get(Base) ?? target.Base, CheckParity = session.Get(Deep), Erasures = session.Map };
+            SetReport report = await session.RunOnSetAsync(options, target.Verify);
+            return new SetVerdict(report, target.Path, session.Get(Base)).Verified(session);
         }
 
         session.RefuseForContainer(Base);

@@ -15,8 +15,7 @@ internal abstract class TunnelCommand(string name, string description, params Op
 
     protected static Option<long?> Rate { get; } = Value(
         "--rate", "BITS", "The most bits a second that this end sends in a session, such as 500k or 20M. Default: no cap.",
-        text => Values.BitRate(text) is >= TunnelOptions.MinBitsPerSecond and long rate ? rate : (long?)null,
-        "bits a second from 64k up, such as 500k, 20M or 1Gbit/s");
+        Values.TunnelRate, Values.TunnelRateForm);
 
     /// <summary>The command `tunnel`.</summary>
     public static Command Group() => new("tunnel", "Carry TCP connections across a lossy network, encrypted, over UDP.")

@@ -1,12 +1,17 @@
 namespace FecStream.Cli;
 
-/// <summary>Decides whether the TARGET of verify, repair and info is a parity set or a container.</summary>
-internal static class SetTarget
+/// <summary>What verify, repair and info work on, if it is not a container.</summary>
+/// <param name="Path">A parity file; or the folder of the sets that the service keeps for a tree.</param>
+/// <param name="Base">What it protects, if that was the target.</param>
+internal sealed record SetTarget(string Path, string? Base)
 {
-    /// <summary>
-    /// The parity file that a target stands for, and what it protects if that was the target; null for a container.
-    /// </summary>
-    public static (string Set, string? Base)? Of(string? target)
+    /// <summary>The sets of the service; null for a single parity file.</summary>
+    public DividedTree? Divided => Directory.Exists(Path)
+        ? new DividedTree(Path, () => Messages.Error("waiting for the service, or another run, to finish with a set."))
+        : null;
+
+    /// <summary>Null for a container.</summary>
+    public static SetTarget? Of(string? target)
     {
         if (target is null or "-")
         {
@@ -14,16 +19,24 @@ internal static class SetTarget
         }
 
         bool isFolder = Directory.Exists(target);
-        string beside = ParitySet.PathFor(target);
-        return !isFolder && HasExtension(".fecp") ? (target, null)
+        string beside = ParitySet.PathFor(target), inside = System.IO.Path.Join(target, ParityFolder.UsualName);
+        return !isFolder && HasExtension(".fecp") ? new(target, null)
             : !isFolder && HasExtension(".fec") ? null
-            : File.Exists(beside) ? (beside, target)
+            : isFolder && ParityFolder.IsOne(Tree.Resolve(target)) ? new(target, null)
+            : isFolder && Directory.Exists(inside) ? new(inside, FolderNotes.Read(inside).Folder is null ? target : null)
+            : File.Exists(beside) ? new(beside, target)
             : isFolder ? throw new UsageException(
                 $"there is no '{beside}'. Make it with 'fecstream protect', "
-                + "or name a parity file that lies elsewhere and give --base.")
-            : ParitySet.IsParityFile(target) ? (target, null)
+                + "or name a parity file or the service's ParityPath that lies elsewhere, and give --base.")
+            : ParitySet.IsParityFile(target) ? new(target, null)
             : null;
 
         bool HasExtension(string extension) => target.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
     }
+
+    public SetReport Verify(VerifyOptions options, CancellationToken cancellationToken) =>
+        Divided?.Verify(options, cancellationToken) ?? ParitySet.Verify(Path, options, cancellationToken);
+
+    public SetReport Repair(RepairOptions options, CancellationToken cancellationToken) =>
+        Divided?.Repair(options, cancellationToken) ?? ParitySet.Repair(Path, options, cancellationToken);
 }

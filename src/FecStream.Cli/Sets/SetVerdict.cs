@@ -107,7 +107,11 @@ internal sealed class SetVerdict(SetReport report, string set, string? given)
             rest.Add("A modified file is taken for your edit. Too much has changed for --restore-modified to undo.");
         }
 
-        if (Edits.Length + added > 0 && report.Status != SetStatus.Unrepairable)
+        if (Edits.Length + added > 0 && Directory.Exists(set))
+        {
+            rest.Add("The service accepts new and edited files once they have settled.");
+        }
+        else if (Edits.Length + added > 0 && report.Status != SetStatus.Unrepairable)
         {
             string path = Path.GetRelativePath(".", report.Base), output = ParitySet.PathFor(path) == set
                 ? ""

@@ -37,12 +37,22 @@ internal sealed class SetState : IDisposable
     /// <summary>Files and links that are not in the set.</summary>
     public List<Entry> Strangers { get; } = [];
 
+    /// <summary>Files of other sets, which may be read in place of missing ones, and are never moved.</summary>
+    public List<Entry> Neighbours { get; } = [];
+
+    /// <summary>The paths of the entries to report and repair; null for all. The others only help to solve these.</summary>
+    public HashSet<string>? Scope { get; set; }
+
+    public List<Finding> InScope => InOrder.FindAll(finding => Covers(finding.Entry));
+
     /// <summary>The share of its capacity that the worst codeword needed.</summary>
     public double CapacityUsed { get; set; }
 
     public bool IsParityDamaged => Parity.IsIndexDamaged || Ledger.Marked((Layout.DataCells, Layout.Cells)).Any();
 
     public List<Finding> InOrder => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];
+
+    public bool Covers(Entry entry) => Scope?.Contains(entry.Path) != false;
 
     public FileSource InPlace(Entry entry) => new(Tree.PathOf(entry.Path)) { Erasures = _erasures };
 

@@ -36,7 +36,10 @@ internal sealed class Survey(SetState state, string setPath)
         Dictionary<string, FileProblem> problems = [];
         TreeWalker walker = new(state.Tree, state.Index.Preface, setPath, problem => problems[problem.Path] = problem);
         (FileProblem? blocked, Finding? last) = (null, null);
-        foreach ((Entry? recorded, Entry? now) in Pairing.ByPath(state.Index.Entries.All, walker.Walk(state.Work.Token)))
+        IEnumerable<Entry> found = state.Index.Preface.IsPart
+            ? walker.Visit(state.Index.Entries.All.Select(entry => entry.Path), state.Work.Token)
+            : walker.Walk(state.Work.Token);
+        foreach ((Entry? recorded, Entry? now) in Pairing.ByPath(state.Index.Entries.All, found))
         {
             if (recorded is null)
             {

@@ -41,6 +41,19 @@ internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
         static int Rank(char unit) => unit == '/' ? 0 : char.IsSurrogate(unit) ? unit + 0x10000 : unit;
     }
 
+    /// <summary>The paths of the folders that a path lies in, outermost first.</summary>
+    public static IEnumerable<string> FoldersOf(string path)
+    {
+        for (int slash = path.IndexOf('/'); slash >= 0; slash = path.IndexOf('/', slash + 1))
+        {
+            yield return path[..slash];
+        }
+    }
+
+    /// <summary>Some paths and their folders, each once, in the order of a list.</summary>
+    public static List<string> WithFolders(IEnumerable<string> paths) =>
+        [.. paths.SelectMany(path => FoldersOf(path).Append(path)).Distinct().Order(Comparer<string>.Create(Compare))];
+
     public static bool IsInside(string path, string folder) =>
         path.Length > folder.Length && path[folder.Length] == '/' && path.StartsWith(folder, StringComparison.Ordinal);
 }

@@ -12,6 +12,9 @@ namespace FecStream.Files;
 internal sealed record SetPreface(string Name, bool IsFolder, int Mode, double Redundancy, IReadOnlyList<string> Exclude)
 {
     public const int MostPatterns = 1024;
+
+    /// <summary>Whether the set holds only some of the folder's files, so that the others are not new.</summary>
+    public bool IsPart { get; init; }
 }
 
 /// <summary>Writes and reads the list in an index. What is read is checked in full, as it may come from a stranger.</summary>
@@ -28,7 +31,8 @@ internal static class EntryList
     {
         using MemoryStream bytes = new();
         using BinaryWriter writer = new(bytes);
-        Numbers(preface.IsFolder ? 1 : 0, preface.Mode, (long)Math.Round(100 * preface.Redundancy), preface.Exclude.Count);
+        int scope = preface.IsPart ? 2 : preface.IsFolder ? 1 : 0;
+        Numbers(scope, preface.Mode, (long)Math.Round(100 * preface.Redundancy), preface.Exclude.Count);
         foreach (string text in preface.Exclude.Prepend(preface.Name))
         {
             writer.Write(text);
@@ -71,7 +75,7 @@ internal static class EntryList
     public static SetPreface Read(Scratch index, SetLayout layout, EntryTable entries)
     {
         Source source = new(index, layout.ListAt, layout.IndexBytes);
-        (bool isFolder, int mode, long redundancy) = (source.Number(1) == 1, (int)source.Number(0xFFF), source.Number(10_000));
+        (long scope, int mode, long redundancy) = (source.Number(2), (int)source.Number(0xFFF), source.Number(10_000));
         string[] texts = [.. Enumerable.Range(0, 1 + (int)source.Number(SetPreface.MostPatterns)).Select(_ => source.Text())];
         source.Bytes(MostExtras);
         Stack<string> folders = [];
@@ -89,9 +93,9 @@ internal static class EntryList
 
         Require(source.IsAtEnd && Math.Max(1, Cell.CountFor(entries.End)) == layout.DataCells, "the sizes do not add up");
         Require(redundancy >= 100 && IsName(texts[0]), "its name or redundancy is impossible");
-        Require(isFolder || (layout.Entries == 1 && entries[0] is { Kind: EntryKind.File } only && only.Path == texts[0]),
+        Require(scope > 0 || (layout.Entries == 1 && entries[0] is { Kind: EntryKind.File } only && only.Path == texts[0]),
             "a set of one file lists something else");
-        return new SetPreface(texts[0], isFolder, mode, redundancy / 100.0, texts[1..]);
+        return new SetPreface(texts[0], scope > 0, mode, redundancy / 100.0, texts[1..]) { IsPart = scope == 2 };
     }
 
     private static Entry ReadEntry(Source source, string path)

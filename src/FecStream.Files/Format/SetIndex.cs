@@ -34,6 +34,12 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
         LongestBurst = layout.ParityRows >= layout.DataRows ? entries.DataBytes : ((layout.ParityCells - 1) * Cell.Size) + 1,
     };
 
+    /// <summary>Parity gives away content, so others may read it only if they may read everything in it.</summary>
+    public int Permissions => entries.All
+        .Where(entry => entry.Kind != EntryKind.Link)
+        .Aggregate(preface.IsFolder ? preface.Mode : ~0, (mode, entry) => mode & entry.Facts.Mode)
+        & 0b000_100_100 | 0b110_000_000;
+
     /// <summary>An index with its list, in which the checksums and hashes are still to be filled in.</summary>
     public static SetIndex Create(SetPreface preface, EntryTable entries, string? scratchFolder)
     {

@@ -23,7 +23,10 @@ public enum ProblemKind
 /// <param name="Path">Its path in the protected folder.</param>
 /// <param name="Kind">What is wrong.</param>
 /// <param name="Reason">The same in plain words.</param>
-public sealed record FileProblem(string Path, ProblemKind Kind, string Reason);
+public sealed record FileProblem(string Path, ProblemKind Kind, string Reason)
+{
+    internal static FileProblem Changed(Entry file) => new(file.Path, ProblemKind.Changed, "it changed while it was read");
+}
 
 /// <summary>What protecting did.</summary>
 public sealed record ProtectReport

@@ -102,13 +102,11 @@ internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, Pendin
         }
         else if (now != file.Facts)
         {
-            _problems[file.Number] = Changed(file);
+            _problems[file.Number] = FileProblem.Changed(file);
         }
     }
 
     private void NoteHole(Hole hole) => _problems.TryAdd(hole.Entry.Number, hole.Error is null
-        ? Changed(hole.Entry)
+        ? FileProblem.Changed(hole.Entry)
         : new FileProblem(hole.Entry.Path, ProblemKind.Unreadable, FileErrors.Reason(hole.Error)));
-
-    private static FileProblem Changed(Entry file) => new(file.Path, ProblemKind.Changed, "it changed while it was read");
 }

@@ -65,10 +65,10 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
         ParityFile old = ParityFile.Open(setPath, alone: true, work.Disk, work.ScratchFolder, work.Token);
         try
         {
-            if (old.Index.Preface.IsFolder != tree.IsFolder)
+            if (old.Index.Preface.IsFolder != tree.IsFolder || old.Index.Preface.IsPart)
             {
-                throw new ArgumentException(
-                    $"'{setPath}' protects a {(tree.IsFolder ? "file" : "folder")}, so it is another set.");
+                string what = old.Index.Preface.IsPart ? "part of a folder" : tree.IsFolder ? "file" : "folder";
+                throw new ArgumentException($"'{setPath}' protects a {what}, so it is another set.");
             }
 
             // A file that a killed repair was writing has a new time, and would pass for an edit.
@@ -139,13 +139,7 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
         }
 
         SetWriter.WriteIndex(output, index, work.Token);
-        output.Commit(Permissions(index), old ?? replaced);
+        output.Commit(index.Permissions, old ?? replaced);
         return new ProtectReport { Set = index.Info, Problems = problems, Changes = check?.Changes };
     }
-
-    // Parity gives away content, so others may read it only if they may read everything in it.
-    private static int Permissions(SetIndex index) => index.Entries.All
-        .Where(entry => entry.Kind != EntryKind.Link)
-        .Aggregate(index.Preface.IsFolder ? index.Preface.Mode : ~0, (mode, entry) => mode & entry.Facts.Mode)
-        & 0b000_100_100 | 0b110_000_000;
 }

@@ -20,7 +20,7 @@ internal sealed class Copier
             throw new ArgumentException($"'{options.Destination}' overlaps what is protected. Choose another folder.");
         }
 
-        foreach (Entry entry in Directory.Exists(folder) ? state.Index.Entries.All : [])
+        foreach (Entry entry in Directory.Exists(folder) ? state.Index.Entries.All.Where(state.Covers) : [])
         {
             string path = _target.PathOf(entry.Path);
             if (entry.Kind != EntryKind.Folder && FileFacts.Of(path) is not null && (!options.Overwrite || path == setPath))
@@ -34,7 +34,7 @@ internal sealed class Copier
     {
         _state.Work.Begin(SetPhase.Repairing, _state.Index.Entries.DataBytes);
         FileErrors.Guard("create", $"'{_target.Folder}'", () => _writer.CreateRoot(_state.Index.Preface));
-        IEnumerable<Entry> all = _state.Index.Entries.All;
+        IEnumerable<Entry> all = _state.Index.Entries.All.Where(_state.Covers);
         IEnumerable<Entry> links = all.Where(entry => entry.Kind == EntryKind.Link);
         foreach (Entry entry in all.Where(entry => entry.Kind != EntryKind.Link).Concat(links))
         {

@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace FecStream.Files;
 
 /// <summary>
@@ -8,12 +6,10 @@ namespace FecStream.Files;
 /// <remarks>Only rot is ever overwritten. Anything else that has an entry's name is kept beside it.</remarks>
 internal sealed class Restorer(SetState state, Journal journal, bool restoreModified)
 {
-    private const int LongestName = 255;
-
     private readonly TreeWriter _writer = new(state.Work, state.Tree);
     private readonly TreeWriter _keeper = new(state.Work, new Tree(state.Tree.Folder, IsFolder: true));
     private readonly Disk _disk = state.Work.Disk;
-    private readonly List<Finding> _all = state.InOrder;
+    private readonly List<Finding> _all = state.InScope;
 
     // In this order, a file is renamed or written to only after all copies of it are made, and no link can be written through.
     private enum Way
@@ -158,16 +154,8 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
     private bool HasChanged(string path, Entry asFound, Entry entry) => FileFacts.Of(path) is var now && now != asFound.Facts
         && (now?.Size != entry.Size || Chunks.HashOf(state.Work, entry, path) != state.Index.HashOf(entry));
 
-    private string FreeName(Finding finding)
-    {
-        string path = state.Tree.IsFolder ? finding.Entry.Path : Path.GetFileName(state.Tree.Root);
-        int nameAt = path.LastIndexOf('/') + 1;
-        while (Encoding.UTF8.GetByteCount(path.AsSpan(nameAt)) > LongestName - 20 || char.IsHighSurrogate(path[^1]))
-        {
-            path = path[..^1];
-        }
-
-        path += finding.Status == FileStatus.Modified ? ".modified" : ".damaged";
-        return FileFacts.FreeName(path, state.Tree.Folder);
-    }
+    private string FreeName(Finding finding) => FileFacts.FreeName(
+        FileFacts.Shortened(state.Tree.IsFolder ? finding.Entry.Path : Path.GetFileName(state.Tree.Root))
+            + (finding.Status == FileStatus.Modified ? ".modified" : ".damaged"),
+        state.Tree.Folder);
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text;
 using FecStream.Analysis;
 
 namespace FecStream.Files;
@@ -62,6 +63,19 @@ internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Mo
     public static string FreeName(string wanted, string folder = "") => Enumerable.Range(1, int.MaxValue)
         .Select(number => number == 1 ? wanted : $"{wanted}.{number}")
         .First(name => Of(Path.Join(folder, name)) is null);
+
+    /// <summary>A path whose last name is cut, if need be, so that it has room for an ending and a number.</summary>
+    public static string Shortened(string path)
+    {
+        const int LongestName = 255;
+        int nameAt = path.LastIndexOf('/') + 1;
+        while (Encoding.UTF8.GetByteCount(path.AsSpan(nameAt)) > LongestName - 20 || char.IsHighSurrogate(path[^1]))
+        {
+            path = path[..^1];
+        }
+
+        return path;
+    }
 
     private static FileFacts? OnLinux(string path)
     {

@@ -98,6 +98,16 @@ internal static unsafe partial class Libc
         }
     }
 
+    /// <summary>Makes the next read of a range come from the disk, where the system allows that. Length 0 is all.</summary>
+    public static void DropFromCache(SafeFileHandle file, long offset, long length)
+    {
+        const int NotNeeded = 4;
+        _ = OperatingSystem.IsLinux() && Environment.Is64BitProcess ? Advise(file, offset, length, NotNeeded) : 0;
+    }
+
+    [LibraryImport("libc", EntryPoint = "posix_fadvise")]
+    private static partial int Advise(SafeFileHandle file, long offset, long length, int advice);
+
     [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);
 

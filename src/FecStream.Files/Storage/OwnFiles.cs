@@ -19,5 +19,7 @@ internal static class OwnFiles
         name.Length == Prefix.Length + 24 && name.StartsWith(Prefix, StringComparison.Ordinal)
             && name[^8..] is ".partial" or ".journal";
 
+    public static bool IsTemporary(string name) => IsOne(name) && name[^8..] == ".partial";
+
     private static string Key(string text) => $"{XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(text)):x16}";
 }

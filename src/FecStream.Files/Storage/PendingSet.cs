@@ -46,9 +46,10 @@ internal sealed class PendingSet : IDisposable
 
     /// <param name="mode">Its permissions.</param>
     /// <param name="old">The file that it replaces, if any, which Windows needs to have closed.</param>
-    public void Commit(int mode, IDisposable? old) => Guard(() =>
+    /// <param name="owner">What has the owner that it is to have; by default, the file that it replaces.</param>
+    public void Commit(int mode, IDisposable? old, string? owner = null) => Guard(() =>
     {
-        Disk.HandOver(_temporary, model: _path);
+        Disk.HandOver(_temporary, model: owner ?? _path);
         _disk.SetMode(_temporary, mode);
         _disk.Flush(_file);
         if (OperatingSystem.IsWindows())

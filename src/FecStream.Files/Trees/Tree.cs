@@ -26,7 +26,8 @@ internal sealed record Tree(string Root, bool IsFolder)
     {
         string kind = preface.IsFolder ? "folder" : "file";
         bool isNamed = given is not null && (preface.IsFolder || !Directory.Exists(given));
-        string root = (isNamed ? given : Guess(Path.GetFullPath(setPath), preface, given)) ?? throw new ArgumentException(
+        string? guess = isNamed || preface.IsPart ? null : Guess(Path.GetFullPath(setPath), preface, given);
+        string root = (isNamed ? given : guess) ?? throw new ArgumentException(
             $"'{setPath}' protects the {kind} '{preface.Name}', which is not beside it. Say where it is, or is to be (--base).");
         if (writes && !isNamed && FileFacts.Of(root)?.Kind == EntryKind.Link)
         {
@@ -46,18 +47,8 @@ internal sealed record Tree(string Root, bool IsFolder)
         : throw new IOException("this system cannot have such a name");
 
     /// <summary>The first part of an entry's path that is not a plain folder, if there is one.</summary>
-    public string? ObstacleOnTheWayTo(string entry)
-    {
-        for (int slash = entry.IndexOf('/'); slash >= 0; slash = entry.IndexOf('/', slash + 1))
-        {
-            if (FileFacts.Of(PathOf(entry[..slash]))?.Kind != EntryKind.Folder)
-            {
-                return entry[..slash];
-            }
-        }
-
-        return null;
-    }
+    public string? ObstacleOnTheWayTo(string entry) =>
+        Entry.FoldersOf(entry).FirstOrDefault(folder => FileFacts.Of(PathOf(folder))?.Kind != EntryKind.Folder);
 
     public bool Contains(string fullPath) =>
         fullPath == Root || (IsFolder && fullPath.StartsWith(Path.Join(Root, " ")[..^1], StringComparison.Ordinal));

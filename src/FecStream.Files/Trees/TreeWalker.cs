@@ -18,10 +18,14 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
 
     private readonly ExcludeRules _rules = new(preface.Exclude);
 
-    public IEnumerable<Entry> Walk(CancellationToken cancellationToken)
+    /// <summary>Says which further folders to leave out, by their full paths.</summary>
+    public Func<string, bool>? Skips { get; init; }
+
+    /// <summary>Everything; or one path and all inside it, if the caller knows that the way there is open.</summary>
+    public IEnumerable<Entry> Walk(CancellationToken cancellationToken, string from = "")
     {
-        Stack<string> waiting = new(tree.IsFolder ? [] : [preface.Name]);
-        if (tree.IsFolder && Directory.Exists(tree.Root))
+        Stack<string> waiting = new(!tree.IsFolder ? [preface.Name] : from == "" ? [] : [from]);
+        if (waiting.Count == 0 && Directory.Exists(tree.Root))
         {
             FileErrors.Guard("read", $"'{tree.Root}'", () => List("")).ForEach(waiting.Push);
         }
@@ -42,6 +46,27 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
             if ((error is null ? entry : Refuse(path, ProblemKind.Unreadable, error)) is Entry found)
             {
                 yield return found;
+            }
+        }
+    }
+
+    /// <summary>Those of some paths that exist. They are in the order of a set, each after its folders.</summary>
+    public IEnumerable<Entry> Visit(IEnumerable<string> paths, CancellationToken cancellationToken)
+    {
+        string? closed = null;
+        foreach (string path in paths.Where(path => closed is null || !Entry.IsInside(path, closed)))
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            Entry? entry = null;
+            if (FileErrors.Try(() => entry = Examine(path)) is string error)
+            {
+                Refuse(path, ProblemKind.Unreadable, error);
+            }
+
+            closed = entry?.Kind == EntryKind.Folder ? null : path;
+            if (entry is not null)
+            {
+                yield return entry;
             }
         }
     }
@@ -71,7 +96,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
         return facts switch
         {
             null => path.Contains(NotUtf8) ? Refuse(path, ProblemKind.BadName, "its name is not UTF-8") : null,
-            { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) => null,
+            { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) || Skips?.Invoke(full) == true => null,
             { Kind: EntryKind.Special } => Refuse(path, ProblemKind.Special, "it is a device, pipe or socket"),
             _ when target.Contains(NotUtf8) => Refuse(path, ProblemKind.BadName, "the target of the link is not UTF-8"),
             _ when !Fits(path) || !Fits(target) => Refuse(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),

@@ -8,6 +8,8 @@ public sealed class UnrecognisedFormatException : IOException
     {
     }
 
+    internal bool IsNewer { get; private init; }
+
     internal static UnrecognisedFormatException NotOurs(long bytes) =>
         new(bytes == 0 ? "The input is empty, so it is not a FecStream container." : "The input is not a FecStream container.");
 
@@ -19,5 +21,5 @@ public sealed class UnrecognisedFormatException : IOException
         new("The other end echoes what it is sent, and does not speak the FecStream format.");
 
     internal static UnrecognisedFormatException Newer(string feature) =>
-        new($"The input uses {feature}, which needs a newer version of FecStream.");
+        new($"The input uses {feature}, which needs a newer version of FecStream.") { IsNewer = true };
 }

@@ -1,12 +1,14 @@
 using System.Globalization;
+using FecStream.Network;
 using FecStream.Streaming;
 
-namespace FecStream.Cli;
+namespace FecStream.Service;
 
-/// <summary>Reads the values of options. Each method returns null for text that is not such a value.</summary>
+/// <summary>Reads the values of options and settings. Each method returns null for text that is not such a value.</summary>
 internal static class Values
 {
     public const string SizeForm = "a size such as 4096, 64K, 1.5M or 2G";
+    public const string TunnelRateForm = "bits a second from 64k up, such as 500k, 20M or 1Gbit/s";
 
     /// <summary>A number with an optional K, M, G or T, which are powers of 1024 and may be followed by B or iB.</summary>
     public static long? Size(string text)
@@ -45,6 +47,19 @@ internal static class Values
             ? (long)rate
             : null;
     }
+
+    public static long? TunnelRate(string text) => BitRate(text) is >= TunnelOptions.MinBitsPerSecond and long rate ? rate : null;
+
+    /// <summary>
+    /// A time as [DAYS.]HOURS:MINUTES:SECONDS. TimeSpan's own parser would take 30 for 30 days, and 24:00:00 for 24 days.
+    /// </summary>
+    public static TimeSpan? Time(string text) =>
+        text.Split(':') is [string first, string minutes, string seconds]
+        && (first.Split('.') is [string only] ? ["0", only] : first.Split('.')) is [string days, string hours]
+        && (Whole(days, 0, 99_999), Whole(hours, 0, 999_999), Whole(minutes, 0, 59), Number(seconds))
+            is (long d, long h, long m, >= 0 and < 60 and double s) && !text.Contains('-')
+            ? TimeSpan.FromMinutes((((d * 24) + h) * 60) + m) + TimeSpan.FromSeconds(s)
+            : null;
 
     public static double? Redundancy(string text) =>
         Number(text.EndsWith('%') ? text[..^1] : text) is >= 1 and <= 100 and double value ? value : null;

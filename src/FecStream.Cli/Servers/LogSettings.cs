@@ -1,0 +1,95 @@
+using Serilog;
+using Serilog.Events;
+
+namespace FecStream.Cli;
+
+/// <summary>One place that a log goes to.</summary>
+/// <param name="Path">A file; null for the console.</param>
+internal sealed record LogSink(string? Path)
+{
+    public bool IsJson { get; init; }
+
+    public string? Template { get; init; }
+
+    public LogEventLevel Level { get; init; }
+
+    public RollingInterval Interval { get; init; } = RollingInterval.Day;
+
+    public long FileBytes { get; init; } = 64 << 20;
+
+    public bool RollsWhenFull { get; init; } = true;
+
+    public int Files { get; init; } = 31;
+}
+
+/// <summary>The section Serilog of the settings, in Serilog's usual shape.</summary>
+/// <remarks>Serilog's own reader finds sinks by reflection, which a trimmed program lacks, and passes over misspelt keys.</remarks>
+internal sealed record LogSettings
+{
+    public LogEventLevel Level { get; private init; } = LogEventLevel.Information;
+
+    public IReadOnlyList<(string Source, LogEventLevel Level)> Overrides { get; private init; } = [];
+
+    public IReadOnlyList<(string Name, string Value)> Properties { get; private init; } = [];
+
+    public IReadOnlyList<LogSink> Sinks { get; private init; } = [new(Path: null)];
+
+    private enum SinkName
+    {
+        Console,
+        File,
+    }
+
+    private enum Enricher
+    {
+        FromLogContext,
+    }
+
+    public static LogSettings Read(Section section)
+    {
+        section.Allow("MinimumLevel", "WriteTo", "Properties", "Enrich", "Using");
+        section["Enrich"].Items().ForEach(name => name.OneOf<Enricher>());
+        Section level = section["MinimumLevel"];
+        LogSettings log = new();
+        return log with
+        {
+            Level = (level.Value is null ? level.Allow("Default", "Override")["Default"] : level).OneOf<LogEventLevel>() ?? log.Level,
+            Overrides = [.. level["Override"].Children.Select(source => (source.Key, source.Section.OneOf<LogEventLevel>() ?? log.Level))],
+            Properties = [.. section["Properties"].Children.Select(property => string.IsNullOrWhiteSpace(property.Key)
+                ? throw section["Properties"].Wrong("has a property without a name")
+                : (property.Key, property.Section.RequiredText()))],
+            Sinks = section["WriteTo"].Items() is [_, ..] sinks ? sinks.ConvertAll(Sink) : log.Sinks,
+        };
+    }
+
+    /// <summary>As --verbose, --quiet and --json change them.</summary>
+    public LogSettings With(Session session) => this with
+    {
+        Level = session.Get(SharedOptions.Verbose) ? LogEventLevel.Debug : session.Get(SharedOptions.Quiet) ? LogEventLevel.Warning : Level,
+        Sinks = [.. Sinks.Select(sink => sink with { IsJson = sink.IsJson || (sink.Path is null && session.Get(SharedOptions.Json)) })],
+    };
+
+    private static LogSink Sink(Section item)
+    {
+        Section name = item.Value is null ? item.Allow("Name", "Args")["Name"] : item, args = item["Args"];
+        bool isFile = (name.OneOf<SinkName>() ?? throw name.Wrong("is missing")) == SinkName.File;
+        args.Allow(
+        [
+            "formatter", "outputTemplate", "restrictedToMinimumLevel",
+            .. isFile ? (string[])["path", "rollingInterval", "fileSizeLimitBytes", "rollOnFileSizeLimit", "retainedFileCountLimit"] : [],
+        ]);
+        LogSink sink = new(isFile ? args["path"].RequiredPath() : null);
+        return sink with
+        {
+            IsJson = args["formatter"].As(
+                text => text.Split(',')[0].ToUpperInvariant() is "JSON" or "SERILOG.FORMATTING.JSON.JSONFORMATTER" ? true : (bool?)null,
+                "Json, or left out") ?? false,
+            Template = args["outputTemplate"].Text(),
+            Level = args["restrictedToMinimumLevel"].OneOf<LogEventLevel>() ?? sink.Level,
+            Interval = args["rollingInterval"].OneOf<RollingInterval>() ?? sink.Interval,
+            FileBytes = args["fileSizeLimitBytes"].Whole(1, long.MaxValue) ?? sink.FileBytes,
+            RollsWhenFull = args["rollOnFileSizeLimit"].Flag() ?? sink.RollsWhenFull,
+            Files = (int?)args["retainedFileCountLimit"].Whole(1, int.MaxValue) ?? sink.Files,
+        };
+    }
+}

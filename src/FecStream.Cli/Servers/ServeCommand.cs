@@ -1,0 +1,85 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Microsoft.Extensions.Logging;
+using static FecStream.Cli.SharedOptions;
+
+namespace FecStream.Cli;
+
+internal sealed partial class ServeCommand() : FecCommand(
+    "serve", "Keep folders protected and healed, and tunnels and relays up, as a settings file says.", Config, Validate)
+{
+    private static readonly Option<string> Config = FileName(
+        "--config", "FILE", $"The settings. Default: {SettingsFile.UsualName} in the current folder, or else beside the program.");
+
+    private static readonly Option<bool> Validate = Flag("--validate", "Check the settings, and start nothing.");
+
+    public override (string Line, string Meaning)[] Examples =>
+    [
+        ("fecstream serve --config /etc/fecstream/appsettings.json", "Run until stopped."),
+        ("fecstream serve --validate", "Exit 0 if ./appsettings.json is right, and 3 with the key's name if it is not."),
+    ];
+
+    protected override async Task<ExitCode> RunAsync(Session session)
+    {
+        string path = session.Get(Config) ?? new[] { Environment.CurrentDirectory, AppContext.BaseDirectory }
+            .Select(folder => Path.Join(folder, SettingsFile.UsualName)).FirstOrDefault(File.Exists)
+            ?? throw new UsageException($"there is no {SettingsFile.UsualName} here. Name the settings with --config.");
+        (ServiceSettings settings, LogSettings logSettings) = await Task.Run(() => Read(session, path)).WaitAsync(session.Token);
+        if (session.Get(Validate))
+        {
+            int tunnels = settings.TunnelServers.Count + settings.TunnelClients.Count;
+            return session.Conclude(
+                ExitCode.Success,
+                () => new()
+                {
+                    ["path"] = path,
+                    ["warnings"] = new JsonArray([.. settings.Warnings.Select(warning => (JsonNode)warning)]),
+                },
+                [
+                    .. settings.Warnings.Select(warning => $"Warning: {warning}"),
+                    $"'{path}' is valid: {Words.Count(settings.Folders.Count, "folder")}, {Words.Count(tunnels, "tunnel")} and "
+                        + $"{Words.Count(settings.Relays.Count, "relay")}.",
+                ]);
+        }
+
+        await using ServerLog log = new(logSettings.With(session));
+        ILogger logger = log.Provider.CreateLogger("FecStream");
+        foreach (string warning in settings.Warnings)
+        {
+            LogWarning(logger, warning);
+        }
+
+        try
+        {
+            await ServiceHost.RunAsync((meters, logs) => Workers.For(settings, meters, logs, TimeProvider.System), log.Provider, session.Token);
+            return ExitCode.Success;
+        }
+        catch (IOException failure) when (logSettings.Sinks.Any(sink => sink.Path is not null))
+        {
+            // A Windows service has no console.
+            LogCannotStart(logger, failure.Message);
+            throw;
+        }
+    }
+
+    private static (ServiceSettings, LogSettings) Read(Session session, string path)
+    {
+        try
+        {
+            using Input file = session.OpenSideFile(path, Config, inputIsTaken: false);
+            string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+            Section root = SettingsFile.Read(file.Stream, folder, Environment.GetEnvironmentVariables()).Allow("FecStream", "Serilog", "$schema");
+            return (ServiceSettings.Read(root["FecStream"]), LogSettings.Read(root["Serilog"]));
+        }
+        catch (Exception fault) when (fault is SettingsException or IOException)
+        {
+            throw new UsageException(fault is SettingsException ? $"'{path}': {fault.Message}" : fault.Message);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "{Warning}")]
+    private static partial void LogWarning(ILogger logger, string warning);
+
+    [LoggerMessage(LogLevel.Critical, "The service cannot start: {Reason}")]
+    private static partial void LogCannotStart(ILogger logger, string reason);
+}

@@ -1,0 +1,68 @@
+using System.Globalization;
+using Serilog;
+using Serilog.Core;
+using Serilog.Debugging;
+using Serilog.Events;
+using Serilog.Extensions.Logging;
+using Serilog.Formatting;
+using Serilog.Formatting.Display;
+using Serilog.Formatting.Json;
+
+namespace FecStream.Cli;
+
+/// <summary>The log of a command that runs until it is stopped.</summary>
+/// <remarks>Each sink has its own thread, and drops lines when it is far behind. One that stalls must not stall the work.</remarks>
+internal sealed class ServerLog : IAsyncDisposable
+{
+    private const string UsualTemplate = "{Timestamp:yyyy-MM-dd HH:mm:ss} {Level:u3} {Message:l}{NewLine}";
+
+    private static readonly TimeSpan TimeToFlush = TimeSpan.FromSeconds(2);
+
+    private readonly Logger _log;
+    private int _complaints;
+
+    public ServerLog(LogSettings settings)
+    {
+        // Serilog says nothing of a file that it cannot write, unless it is asked to.
+        SelfLog.Enable(complaint =>
+        {
+            if (Interlocked.Increment(ref _complaints) == 1)
+            {
+                Task.Run(() => Messages.Error($"warning: the log cannot be written: {complaint.Split('\n')[0]}"));
+            }
+        });
+        LoggerConfiguration log = new LoggerConfiguration().MinimumLevel.Is(settings.Level);
+        settings.Overrides.ToList().ForEach(source => log.MinimumLevel.Override(source.Source, source.Level));
+        settings.Properties.ToList().ForEach(property => log.Enrich.WithProperty(property.Name, property.Value));
+        foreach (LogSink sink in settings.Sinks)
+        {
+            string template = sink.Template ?? UsualTemplate + (settings.Level <= LogEventLevel.Debug ? "{Exception}" : "");
+            ITextFormatter format = sink.IsJson
+                ? new JsonFormatter(renderMessage: true, formatProvider: CultureInfo.InvariantCulture)
+                : new PrintableFormatter(new MessageTemplateTextFormatter(template, CultureInfo.InvariantCulture));
+            log.WriteTo.Async(to => _ = sink.Path is null
+                ? to.Console(format, sink.Level, standardErrorFromLevel: sink.IsJson ? null : LogEventLevel.Verbose)
+                : to.File(
+                    format, sink.Path, sink.Level, sink.FileBytes, rollingInterval: sink.Interval, rollOnFileSizeLimit: sink.RollsWhenFull,
+                    retainedFileCountLimit: sink.Files));
+        }
+
+        _log = log.CreateLogger();
+        Provider = new SerilogLoggerProvider(_log);
+    }
+
+    public SerilogLoggerProvider Provider { get; }
+
+    public async ValueTask DisposeAsync() => await Task.WhenAny(Task.Run(_log.Dispose), Task.Delay(TimeToFlush));
+
+    /// <summary>Keeps a file's name from starting a line of its own, or moving the cursor.</summary>
+    private sealed class PrintableFormatter(ITextFormatter inner) : ITextFormatter
+    {
+        public void Format(LogEvent logEvent, TextWriter output) => inner.Format(
+            new LogEvent(
+                logEvent.Timestamp, logEvent.Level, logEvent.Exception, logEvent.MessageTemplate,
+                logEvent.Properties.Select(property => new LogEventProperty(
+                    property.Key, property.Value is ScalarValue { Value: string text } ? new ScalarValue(Messages.Printable(text)) : property.Value))),
+            output);
+    }
+}

@@ -1,0 +1,47 @@
+using System.Text.Json.Nodes;
+
+namespace FecStream.Cli;
+
+/// <summary>What the sets that the service keeps for a tree hold, for people and for programs.</summary>
+internal sealed class DividedInfo(string path, IReadOnlyList<Part> parts)
+{
+    private readonly List<ParitySetInfo> _live = [.. parts.Where(part => !part.IsHeld).Select(part => part.Info).OfType<ParitySetInfo>()];
+    private readonly FolderNotes _notes = FolderNotes.Read(path);
+
+    private long StoredBytes => parts.Sum(part => part.Facts.Size);
+
+    private DateTimeOffset? Scrubbed => parts.Where(part => !part.IsHeld).Min(part => (DateTimeOffset?)_notes.Of(part).Scrubbed);
+
+    public IEnumerable<string> InWords() =>
+    [
+        $"'{path}': {Words.Count(parts.Count, "FecStream parity set")}, kept by the service",
+        $"  Data      {Words.Size(_live.Sum(set => set.DataBytes))} in {Words.Count(_live.Sum(set => set.Files), "file")}",
+        $"  Parity    {Words.Size(StoredBytes)}",
+        .. _notes.Exclude.Select(pattern => $"  Excludes  {pattern}"),
+        .. Scrubbed is DateTimeOffset time ? [$"  Scrubbed  all of it since {time.ToLocalTime():yyyy-MM-dd HH:mm}"] : (string[])[],
+        "",
+        .. parts.Select(part => $"  {Path.GetFileName(part.Path)}  " + (part.Info is not ParitySetInfo set ? part.Failure!.Message
+            : part.IsHeld ? "out of date, and held for files that are damaged or away"
+            : $"{Words.Count(set.Files, "file")}, {Words.Size(set.DataBytes)}; survives the loss of "
+                + Words.Size(Math.Min(set.DataBytes, set.LongestBurst)))),
+        "",
+        "The files were not checked. Use 'fecstream verify' for that.",
+    ];
+
+    public JsonObject AsJson() => new()
+    {
+        ["type"] = "sets",
+        ["fileCount"] = _live.Sum(set => set.Files),
+        ["dataBytes"] = _live.Sum(set => set.DataBytes),
+        ["storedBytes"] = StoredBytes,
+        ["exclude"] = new JsonArray([.. _notes.Exclude.Select(pattern => JsonValue.Create(pattern))]),
+        ["scrubbedSince"] = Scrubbed,
+        ["sets"] = new JsonArray([.. parts.Select(part => new JsonObject
+        {
+            ["path"] = Path.GetFileName(part.Path),
+            ["held"] = part.IsHeld,
+            ["error"] = part.Failure?.Message,
+            ["set"] = part.Info is null ? null : SetJson.From(part.Info),
+        })]),
+    };
+}

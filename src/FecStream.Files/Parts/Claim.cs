@@ -1,0 +1,40 @@
+namespace FecStream.Files;
+
+/// <summary>How a part stands to the files that are there now.</summary>
+internal sealed class Claim(Part part)
+{
+    public Part Part => part;
+
+    /// <summary>The files that have their recorded name, size and time. Any difference in them is rot.</summary>
+    public List<Entry> Members { get; } = [];
+
+    public long MemberBytes { get; set; }
+
+    /// <summary>Those of the members whose permissions have changed.</summary>
+    public List<Entry> Relabelled { get; } = [];
+
+    /// <summary>
+    /// Files that have a recorded time, with another name or size: renamed, or cut by rot. Only this part can tell, so they must
+    /// not be protected anywhere else before they have been compared with it.
+    /// </summary>
+    public List<(PartRecord Record, Entry Now)> Moved { get; } = [];
+
+    /// <summary>The records that no member answers to: edited, renamed or deleted.</summary>
+    public List<PartRecord> Departed { get; } = [];
+
+    /// <summary>The records whose files are members of another part.</summary>
+    public List<PartRecord> Ceded { get; } = [];
+
+    /// <summary>The records in folders that cannot be read.</summary>
+    public List<PartRecord> OutOfReach { get; } = [];
+
+    /// <summary>The files that it answers for.</summary>
+    public IEnumerable<Entry> Files => Members.Concat(Moved.Select(move => move.Now));
+
+    /// <summary>Their paths, and those that are out of reach.</summary>
+    public IEnumerable<string> Paths => Files.Select(file => file.Path).Concat(OutOfReach.Select(record => record.Path));
+
+    /// <summary>The paths under which those are recorded.</summary>
+    public IEnumerable<string> RecordedPaths => Members.Select(file => file.Path)
+        .Concat(Moved.Select(move => move.Record).Concat(OutOfReach).Select(record => record.Path));
+}

@@ -1,0 +1,54 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>Lets the service and the commands take turns on the parts of a tree.</summary>
+/// <remarks>
+/// Whoever waits for the lock holds the queue meanwhile. So a service that takes the lock again and again lets a command in.
+/// </remarks>
+internal static class FolderLock
+{
+    private const int SharingViolation = unchecked((int)0x80070020);
+
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(20);
+
+    /// <summary>Waits for its turn. The result is null where no lock can be made, and so nobody can write.</summary>
+    /// <param name="folder">The parity folder.</param>
+    /// <param name="alone">Whether readers are shut out too.</param>
+    /// <param name="onWait">Is called once, if the wait is a long one.</param>
+    /// <param name="cancellationToken">Ends the wait.</param>
+    public static IDisposable? Take(string folder, bool alone, Action? onWait, CancellationToken cancellationToken)
+    {
+        int pauses = 0;
+        using SafeFileHandle? queue = Open("queue", FileShare.None);
+        return Open("lock", alone ? FileShare.None : FileShare.Read);
+
+        SafeFileHandle? Open(string name, FileShare share)
+        {
+            string path = Path.Join(folder, name);
+            while (true)
+            {
+                cancellationToken.ThrowIfCancellationRequested();
+                try
+                {
+                    if (FileFacts.Of(path) is null)
+                    {
+                        Disk.OpenPrivate(path, FileMode.CreateNew, FileShare.ReadWrite).Dispose();
+                        Disk.HandOver(path, folder);
+                    }
+
+                    return FileFacts.Of(path)?.Kind == EntryKind.File ? File.OpenHandle(path, share: share) : null;
+                }
+                catch (IOException busy) when (busy.HResult == Libc.WouldBlock || busy.HResult == SharingViolation)
+                {
+                    (++pauses == 100 ? onWait : null)?.Invoke();
+                    cancellationToken.WaitHandle.WaitOne(Pause);
+                }
+                catch (Exception failure) when (FileErrors.IsFileError(failure))
+                {
+                    return null;
+                }
+            }
+        }
+    }
+}

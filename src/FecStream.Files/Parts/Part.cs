@@ -1,0 +1,50 @@
+namespace FecStream.Files;
+
+/// <summary>What a part says of a file or link.</summary>
+internal sealed record PartRecord(
+    string Path, EntryKind Kind, long Size, FileTime Modified, int Mode, string Target, ContentHash Hash)
+{
+    /// <summary>Whether an entry shows no sign of an edit. Its content may differ all the same.</summary>
+    public bool HasTimeOf(Entry now) =>
+        Kind == now.Kind && Target == now.Target && (Kind == EntryKind.Link || now.Facts.Modified.StandsFor(Modified));
+}
+
+/// <summary>One of the sets into which a tree is divided, as its index describes it.</summary>
+/// <param name="Number">Its name. Of two parts that list a file, the one with the lower number is older, and counts.</param>
+/// <param name="IsHeld">
+/// Whether it is out of date, and kept only for files that could not be moved on, since they were damaged or out of reach.
+/// </param>
+/// <param name="Path">Its parity file.</param>
+/// <param name="Facts">What that file was like when it was read.</param>
+internal sealed record Part(int Number, bool IsHeld, string Path, FileFacts Facts)
+{
+    /// <summary>Null if it could not be read.</summary>
+    public ParitySetInfo? Info { get; private init; }
+
+    /// <summary>Why it could not.</summary>
+    public Exception? Failure { get; private init; }
+
+    /// <summary>Its files and links. Folders are in it only as the way to them.</summary>
+    public IReadOnlyList<PartRecord> Records { get; private init; } = [];
+
+    /// <summary>Reads the index.</summary>
+    public Part Load(Disk disk, CancellationToken cancellationToken)
+    {
+        try
+        {
+            using ParityFile parity = ParityFile.Open(Path, alone: false, disk, scratchFolder: null, cancellationToken);
+            SetIndex index = parity.Index;
+            return this with
+            {
+                Info = index.Preface.IsPart ? index.Info : throw new IOException($"'{Path}' is a set of its own, and no part."),
+                Records = [.. index.Entries.All.Where(entry => entry.Kind != EntryKind.Folder).Select(entry => new PartRecord(
+                    entry.Path, entry.Kind, entry.Size, entry.Facts.Modified, entry.Facts.Mode, entry.Target,
+                    index.HashOf(entry)))],
+            };
+        }
+        catch (Exception failure) when (failure is SetLostException || FileErrors.IsFileError(failure))
+        {
+            return this with { Failure = failure };
+        }
+    }
+}

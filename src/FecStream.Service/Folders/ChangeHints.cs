@@ -1,0 +1,118 @@
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Service;
+
+/// <summary>Gathers the paths of which the system says that they have changed. It may miss any of them.</summary>
+internal sealed partial class ChangeHints(FolderSettings settings, ILogger logger) : IDisposable
+{
+    private const int MostPaths = 20_000;
+
+    private readonly Lock _lock = new();
+    private readonly SemaphoreSlim _arrived = new(0);
+    private readonly ExcludeRules _rules = new(settings.Exclude);
+    private HashSet<string>? _paths = [];
+    private FileSystemWatcher? _watcher;
+    private (string Root, ulong? Identity) _watched;
+    private bool _hasComplained;
+
+    /// <summary>The paths since the last call; null if there were too many, or it has only now begun to watch.</summary>
+    public IReadOnlySet<string>? Take()
+    {
+        FileErrors.Try(Watch);
+        lock (_lock)
+        {
+            (HashSet<string>? paths, _paths) = (_paths, []);
+            _arrived.Wait(0);
+            return paths;
+        }
+    }
+
+    /// <summary>Ends when there is something to take.</summary>
+    public Task WaitAsync(CancellationToken cancellationToken) => _arrived.WaitAsync(cancellationToken);
+
+    public void Dispose() => _watcher?.Dispose();
+
+    // A folder that has been mounted or made anew is another folder to the system.
+    private void Watch()
+    {
+        string root = Tree.Resolve(settings.Path);
+        (string, ulong?) now = (root, FileFacts.Of(root) is { Kind: EntryKind.Folder } facts ? facts.Identity : null);
+        if (now == _watched)
+        {
+            return;
+        }
+
+        _watcher?.Dispose();
+        (_watched, _watcher) = (now, null);
+        Add(null);
+        try
+        {
+            if (_watched.Identity is not null)
+            {
+                Start(new Tree(root, IsFolder: true), new Tree(Tree.Resolve(settings.ParityPath), IsFolder: true));
+            }
+        }
+        catch (Exception failure) when (failure is ArgumentException || FileErrors.IsFileError(failure))
+        {
+            Complain(failure);
+        }
+    }
+
+    private void Start(Tree tree, Tree parity)
+    {
+        _watcher = new FileSystemWatcher(tree.Root)
+        {
+            IncludeSubdirectories = true,
+            InternalBufferSize = 64 * 1024,
+            NotifyFilter = NotifyFilters.FileName | NotifyFilters.DirectoryName | NotifyFilters.LastWrite | NotifyFilters.Size
+                | NotifyFilters.Attributes,
+        };
+        _watcher.Created += (_, change) => Note(change.FullPath);
+        _watcher.Deleted += (_, change) => Note(change.FullPath);
+
+        // Windows says that a folder has changed whenever a name in it has, which is no reason to walk all of it.
+        _watcher.Changed += (_, change) => Note(OperatingSystem.IsWindows() && Directory.Exists(change.FullPath) ? "" : change.FullPath);
+        _watcher.Renamed += (_, change) => Array.ForEach([change.OldFullPath, change.FullPath], Note);
+        _watcher.Error += (_, error) =>
+        {
+            Complain(error.GetException());
+            Add(null);
+        };
+        _watcher.EnableRaisingEvents = true;
+
+        void Note(string full)
+        {
+            if (tree.Contains(full) && (!parity.Contains(full) || parity.Contains(tree.Root))
+                && Path.GetRelativePath(tree.Root, full).Replace(Path.DirectorySeparatorChar, '/').TrimEnd('/') is not "." and string path
+                && !_rules.Excludes(path, isFolder: false) && !Entry.FoldersOf(path).Any(folder => _rules.Excludes(folder, isFolder: true)))
+            {
+                Add(path);
+            }
+        }
+    }
+
+    private void Add(string? path)
+    {
+        lock (_lock)
+        {
+            _paths = path is null || _paths?.Count == MostPaths ? null : _paths;
+            _paths?.Add(path!);
+            if (_arrived.CurrentCount == 0)
+            {
+                _arrived.Release();
+            }
+        }
+    }
+
+    private void Complain(Exception failure)
+    {
+        if (failure is not InternalBufferOverflowException && !_hasComplained)
+        {
+            _hasComplained = true;
+            LogNoEvents(settings.Path, failure.Message.TrimEnd('.'));
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "{Folder}: some changes will be found only by a rescan, as they cannot be watched for: {Reason}")]
+    private partial void LogNoEvents(string folder, string reason);
+}

@@ -1,0 +1,255 @@
+namespace FecStream.Service;
+
+/// <summary>Keeps one folder protected and healed, a step at a time. It never sleeps: its caller does.</summary>
+internal sealed class FolderKeeper(FolderSettings settings, FolderReporter reporter, TimeProvider time)
+{
+    private static readonly TimeSpan LookAgain = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan KeepVanished = TimeSpan.FromDays(30);
+
+    private Crew? _crew;
+    private bool _hasHadFiles;
+    private TimeSpan _retry;
+
+    /// <summary>The files that it has in view.</summary>
+    public int Files => _crew?.View.Listing.Count ?? 0;
+
+    /// <summary>Does the one thing that is most due, and returns how long it is until the next.</summary>
+    /// <param name="hints">Paths that may have changed; null if any may have.</param>
+    /// <param name="cancellationToken">Stops it at any point, and nothing is lost by that.</param>
+    public TimeSpan Step(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
+    {
+        try
+        {
+            Crew crew = Observe(hints, cancellationToken);
+            reporter.Clear(Alarm.Folder);
+            TimeSpan wait = Act(crew, cancellationToken);
+            Save(now: wait > TimeSpan.Zero);
+            reporter.Status = FolderStatus.Of(crew.View, crew.Planner);
+
+            // A disk may yet be mounted on an empty folder, and brings its own notes.
+            _crew = crew.View is { Listing.Count: 0, Parity.Parts: [] } ? null : crew;
+            return wait;
+        }
+        catch (Exception failure) when (IsTrouble(failure))
+        {
+            // What is in memory may be of a disk that has gone, and must not be written to the one beneath it.
+            _crew = _crew?.View is { Listing.Count: 0, Parity.Parts: [_, ..] } ? _crew : null;
+            reporter.Raise(Alarm.Folder, failure.Message);
+            return LookAgain;
+        }
+    }
+
+    /// <summary>Writes the notes, if they have changed.</summary>
+    public void Save(bool now = true)
+    {
+        if (FileErrors.Try(() => _crew?.View.SaveNotes(now)) is string error)
+        {
+            reporter.Raise(Alarm.Notes, error);
+        }
+        else if (now)
+        {
+            reporter.Clear(Alarm.Notes);
+        }
+    }
+
+    private static bool IsTrouble(Exception failure) =>
+        failure is SetLostException or ArgumentException { ParamName: null } || FileErrors.IsFileError(failure);
+
+    private Crew Observe(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
+    {
+        Tree tree = new(Tree.Resolve(settings.Path), IsFolder: true);
+        if (!Directory.Exists(tree.Root))
+        {
+            throw new IOException("the folder is missing, as if its disk were not mounted. Its parity is kept");
+        }
+
+        _crew = _crew?.View.Tree == tree ? _crew : new Crew(new FolderView(settings, tree, time), reporter, time);
+        FolderView view = _crew.View;
+        if (hints is null || view.Now >= view.NextRescan)
+        {
+            bool hadParts = view.Parity.Parts.Count > 0;
+            view.TakeTurn(alone: false, cancellationToken)?.Dispose();
+            view.Rescan(cancellationToken);
+            if (hadParts && view.Parity.Parts.Count == 0 && view.Listing.Count > 0)
+            {
+                reporter.Notice($"the parity in '{view.Parity.Path}' has gone, and is made anew from the files as they are");
+            }
+        }
+        else if (hints.Count > 0)
+        {
+            view.Listing.Scan(hints, cancellationToken);
+        }
+
+        GuardAgainstUnmounts(view);
+        return _crew;
+    }
+
+    // An unmounted disk looks like a deletion of everything on it. If the files come back, their parity must be there.
+    private void GuardAgainstUnmounts(FolderView view)
+    {
+        List<Claim> live = view.Assignment.Claims.FindAll(claim => !claim.Part.IsHeld);
+        if (view.Listing is { Count: 0, Problems.Count: 0 } && (live.Count > 0 || (_hasHadFiles && view.Parity.Parts.Count == 0)))
+        {
+            throw new IOException("the folder is suddenly empty, as if its disk were not mounted. Its parity is kept");
+        }
+
+        _hasHadFiles |= live.Count > 0;
+        bool isAllGone = live.TrueForAll(claim => !claim.Paths.Any() && claim.Departed.TrueForAll(record => view.Listing[record.Path] is null));
+        int marked = 0;
+        foreach ((Claim claim, PartNotes notes) in live.Select(claim => (claim, view.Notes.Of(claim.Part))))
+        {
+            bool hasVanished = isAllGone || claim.Departed.Exists(record => view.LostMounts.Exists(mount => Entry.IsInside(record.Path, mount)));
+            marked += hasVanished && notes.KeepUntil is null ? 1 : 0;
+            notes.KeepUntil = claim.Departed.Count == 0 ? null : notes.KeepUntil ?? (hasVanished ? view.Today + KeepVanished : null);
+        }
+
+        if (marked > 0)
+        {
+            view.Touch();
+            reporter.Notice($"all the files in '{(isAllGone ? "." : string.Join("', '", view.LostMounts))}' have gone, as if their disk "
+                + $"were not mounted. Their parity is kept for {KeepVanished.Days} days");
+        }
+
+        view.LostMounts.Clear();
+    }
+
+    private TimeSpan Act(Crew crew, CancellationToken cancellationToken)
+    {
+        (FolderView view, UpdatePlanner planner, Scrubber scrubber) = (crew.View, crew.Planner, crew.Scrubber);
+        LookAfterUnreadableParts(view, cancellationToken);
+        scrubber.Prune();
+        reporter.Unlisted(view.Listing.Problems);
+        Claim? doubted = scrubber.InDoubt();
+        (Update? update, TimeSpan due) = planner.Next();
+        (Claim? next, TimeSpan wait) = scrubber.Next();
+
+        // Updates come first, as edits use up parity. But a folder that is never still must be scrubbed too.
+        crew.WasUpdate = doubted is null && update is not null && !(crew.WasUpdate && wait < -settings.ScrubEvery);
+        if (crew.WasUpdate)
+        {
+            Try(Alarm.Update, () => Update(crew, update!, cancellationToken), pause =>
+            {
+                planner.Pause(update!.Claim, pause);
+                planner.Pause(null, pause);
+            });
+        }
+        else if ((doubted ?? (wait <= TimeSpan.Zero ? next : null)) is Claim claim)
+        {
+            Try(Alarm.Scrub, () => scrubber.Scrub(claim.Part.Number, cancellationToken), pause =>
+            {
+                scrubber.Pause(claim, pause);
+                view.TakeTurn(alone: false, cancellationToken)?.Dispose();
+            });
+        }
+        else
+        {
+            if (due == TimeSpan.MaxValue)
+            {
+                reporter.Clear(Alarm.Update);
+            }
+
+            return new[] { wait, due - view.Now, view.NextRescan - view.Now }.Min();
+        }
+
+        return TimeSpan.Zero;
+    }
+
+    private void Update(Crew crew, Update planned, CancellationToken cancellationToken)
+    {
+        FolderView view = crew.View;
+        view.Refresh(planned.Files.Select(file => file.Path).Concat(planned.Claim?.Part.Records.Select(record => record.Path) ?? []), cancellationToken);
+        if (view.Listing.Count == 0 && planned.Claim is null)
+        {
+            return;
+        }
+
+        view.Parity.Create(modelForOwner: view.Tree.Root);
+        using IDisposable? turn = view.TakeTurn(alone: true, cancellationToken);
+        crew.Updater.Tidy(cancellationToken);
+        GuardAgainstUnmounts(view);
+        crew.Scrubber.Prune();
+        if (crew.Planner.Next().Update is Update update && update.Claim?.Part.Number == planned.Claim?.Part.Number)
+        {
+            if (!File.Exists(Path.Join(view.Parity.Path, FolderNotes.FileName)))
+            {
+                view.Touch();
+                view.SaveNotes(now: true);
+            }
+
+            crew.Updater.Run(update, cancellationToken);
+            view.ReloadParts(cancellationToken);
+
+            // While files trickle in, the part that takes them is written once in each wait, and not for each.
+            if (update.Files.Count > (update.Claim?.Part.Records.Count ?? 0) && !crew.Planner.HasMoreToPlace())
+            {
+                crew.Planner.Pause(null, settings.Settle);
+            }
+        }
+    }
+
+    // Its files count as new meanwhile. That accepts nothing for good, since an older part that comes back has the last word.
+    private void LookAfterUnreadableParts(FolderView view, CancellationToken cancellationToken)
+    {
+        if (view.Parity.Parts.Any(IsLost))
+        {
+            using IDisposable? turn = view.TakeTurn(alone: true, cancellationToken);
+            foreach (Part part in view.Parity.Parts.Where(IsLost))
+            {
+                FileErrors.Try(() => reporter.Notice(
+                    $"a parity file is beyond repair, and is kept as '{view.Parity.SetAside(part)}'. Its files are protected anew, as they are"));
+            }
+
+            view.ReloadParts(cancellationToken);
+        }
+
+        if (view.Parity.Parts.FirstOrDefault(part => part.Failure is not null) is Part unreadable)
+        {
+            reporter.Raise(Alarm.Parity, $"'{unreadable.Path}' cannot be used: {unreadable.Failure!.Message}");
+        }
+        else
+        {
+            reporter.Clear(Alarm.Parity);
+        }
+
+        static bool IsLost(Part part) => part.Failure is SetLostException or Streaming.UnrecognisedFormatException { IsNewer: false };
+    }
+
+    // One part that fails, on a full disk say, is left alone for ever longer, and the others go on.
+    private void Try(Alarm alarm, Action work, Action<TimeSpan> pause)
+    {
+        try
+        {
+            work();
+            reporter.Clear(alarm);
+            _retry = reporter.IsRaised(Alarm.Update) || reporter.IsRaised(Alarm.Scrub) ? _retry : TimeSpan.Zero;
+        }
+        catch (Exception failure) when (IsTrouble(failure))
+        {
+            reporter.Raise(alarm, failure.Message);
+            _retry = _retry == TimeSpan.Zero ? LookAgain : _retry * 2 < LongestRetry ? _retry * 2 : LongestRetry;
+            pause(_retry);
+        }
+    }
+
+    /// <summary>All that is made afresh when a folder comes back.</summary>
+    private sealed class Crew
+    {
+        public Crew(FolderView view, FolderReporter reporter, TimeProvider time)
+        {
+            (View, Planner) = (view, new UpdatePlanner(view));
+            Scrubber = new Scrubber(view, Planner, reporter, time);
+            Updater = new Updater(view, Planner, Scrubber, reporter);
+        }
+
+        public FolderView View { get; }
+
+        public UpdatePlanner Planner { get; }
+
+        public Scrubber Scrubber { get; }
+
+        public Updater Updater { get; }
+
+        public bool WasUpdate { get; set; }
+    }
+}

@@ -1,0 +1,136 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Service;
+
+/// <summary>The kinds of trouble that stand until they are over. Each fails the health check.</summary>
+internal enum Alarm
+{
+    /// <summary>The folder is missing, suddenly empty or unreadable.</summary>
+    Folder,
+    Parity,
+    Update,
+    Scrub,
+    Notes,
+}
+
+/// <summary>Something that a person should hear about.</summary>
+/// <param name="Kind">Its name in JSON: repaired, damaged, beyondRepair, parityDamaged or alarm.</param>
+/// <param name="Folder">The protected folder.</param>
+/// <param name="Message">The same in words.</param>
+/// <param name="Files">The files that it is about.</param>
+internal sealed record FolderEvent(string Kind, string Folder, string Message, IReadOnlyList<FileReport> Files);
+
+/// <summary>Tells what happens to a folder: to the log, as events, and as figures that any thread may read.</summary>
+internal sealed partial class FolderReporter(string folder, ILogger logger, Action<FolderEvent> announce)
+{
+    private readonly ConcurrentDictionary<Alarm, string> _alarms = [];
+    private HashSet<FileProblem> _unlisted = [];
+    private long _repairedFiles;
+    private long _scrubbedBytes;
+
+    public string Folder => folder;
+
+    public FolderStatus Status { get; set; } = new();
+
+    public ICollection<string> Alarms => _alarms.Values;
+
+    public long RepairedFiles => Interlocked.Read(ref _repairedFiles);
+
+    public long ScrubbedBytes => Interlocked.Read(ref _scrubbedBytes);
+
+    public bool IsRaised(Alarm alarm) => _alarms.ContainsKey(alarm);
+
+    /// <summary>An alarm that stands is not told again.</summary>
+    public void Raise(Alarm alarm, string message)
+    {
+        bool isNew = !IsRaised(alarm);
+        _alarms[alarm] = message.TrimEnd('.');
+        if (isNew)
+        {
+            Notice(_alarms[alarm]);
+        }
+    }
+
+    public void Clear(Alarm alarm)
+    {
+        if (_alarms.TryRemove(alarm, out string? message))
+        {
+            LogCleared(folder, message);
+        }
+    }
+
+    /// <summary>Tells of trouble that does not stand.</summary>
+    public void Notice(string message)
+    {
+        LogAlarm(folder, message);
+        announce(new FolderEvent("alarm", folder, message, []));
+    }
+
+    public void Scrubbed(long bytes) => Interlocked.Add(ref _scrubbedBytes, bytes);
+
+    public void Written(string set, List<Entry> files, int changed)
+    {
+        (string name, long bytes) = (Path.GetFileName(set), files.Sum(file => file.Size));
+        LogWritten(folder, name, files.Count, bytes, changed);
+    }
+
+    public void NotProtected(FileProblem problem) => LogNotProtected(folder, problem.Path, problem.Reason);
+
+    /// <summary>Tells once of each thing that cannot be listed.</summary>
+    public void Unlisted(IReadOnlyCollection<FileProblem> problems)
+    {
+        if (!_unlisted.SetEquals(problems))
+        {
+            problems.Except(_unlisted).ToList().ForEach(NotProtected);
+            _unlisted = [.. problems];
+        }
+    }
+
+    public void ParityDamaged(Part part, bool wasRestored)
+    {
+        string message = $"the parity file '{part.Path}' {(wasRestored ? "was damaged, and is repaired" : "is damaged")}";
+        LogParity(folder, message);
+        announce(new FolderEvent("parityDamaged", folder, message, []));
+    }
+
+    public void Damage(List<FileReport> files)
+    {
+        Interlocked.Add(ref _repairedFiles, files.Count(file => file.WasRestored));
+        Tell("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored));
+        Tell("damaged", LogLevel.Error, "damaged, and can be repaired", files.FindAll(file => file is { WasRestored: false, IsRestorable: true }));
+        Tell("beyondRepair", LogLevel.Error, "beyond repair", files.FindAll(file => !file.IsRestorable));
+    }
+
+    private void Tell(string kind, LogLevel level, string state, List<FileReport> files)
+    {
+        foreach (FileReport file in files)
+        {
+            string remark = file.Error is not null ? $": {file.Error}" : file.KeptAs is null ? "" : $". It was as in '{file.KeptAs}'";
+            LogFile(level, folder, file.Path, state, remark);
+        }
+
+        if (files.Count > 0)
+        {
+            announce(new FolderEvent(kind, folder, $"{(files.Count == 1 ? "1 file is" : $"{files.Count} files are")} {state}", files));
+        }
+    }
+
+    [LoggerMessage(LogLevel.Error, "{Folder}: {Trouble}")]
+    private partial void LogAlarm(string folder, string trouble);
+
+    [LoggerMessage(LogLevel.Warning, "{Folder}: {Damage}")]
+    private partial void LogParity(string folder, string damage);
+
+    [LoggerMessage(LogLevel.Information, "{Folder}: this is over: {Trouble}")]
+    private partial void LogCleared(string folder, string trouble);
+
+    [LoggerMessage(LogLevel.Information, "{Folder}: {Set} now protects {Files} files of {Bytes} bytes, {Changed} of them new or changed")]
+    private partial void LogWritten(string folder, string set, int files, long bytes, int changed);
+
+    [LoggerMessage(LogLevel.Warning, "{Folder}: '{Path}' is not protected: {Reason}")]
+    private partial void LogNotProtected(string folder, string path, string reason);
+
+    [LoggerMessage("{Folder}: '{Path}' is {State}{Remark}")]
+    private partial void LogFile(LogLevel level, string folder, string path, string state, string remark);
+}

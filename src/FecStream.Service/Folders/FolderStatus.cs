@@ -1,0 +1,43 @@
+namespace FecStream.Service;
+
+/// <summary>The state of a folder after a step, for the metrics and the health check.</summary>
+internal sealed record FolderStatus
+{
+    public long ProtectedFiles { get; private init; }
+
+    public long ProtectedBytes { get; private init; }
+
+    /// <summary>New or edited, and still to be protected.</summary>
+    public long WaitingFiles { get; private init; }
+
+    /// <summary>Files and folders that cannot be protected, since they cannot be read or named.</summary>
+    public long UnprotectedFiles { get; private init; }
+
+    /// <summary>Damaged, repairable, and not repaired.</summary>
+    public long DamagedFiles { get; private init; }
+
+    public long LostFiles { get; private init; }
+
+    public double LeastMargin { get; private init; } = 1;
+
+    /// <summary>Every protected file has been read and compared since then.</summary>
+    public DateTimeOffset? ScrubbedSince { get; private init; }
+
+    public static FolderStatus Of(FolderView view, UpdatePlanner planner)
+    {
+        List<Claim> claims = view.Assignment.Claims;
+        List<PartNotes> notes = [.. claims.Where(claim => claim.Paths.Any()).Select(claim => view.Notes.Of(claim.Part))];
+        int refused = planner.Refused;
+        return new FolderStatus
+        {
+            ProtectedFiles = claims.Sum(claim => claim.Members.Count),
+            ProtectedBytes = claims.Sum(claim => claim.MemberBytes),
+            WaitingFiles = view.Assignment.Arrivals.Count - refused + claims.Sum(claim => claim.Moved.Count),
+            UnprotectedFiles = refused + view.Listing.Problems.Count,
+            DamagedFiles = notes.Sum(part => part.Damage.Count(damage => damage.Restorable)),
+            LostFiles = notes.Sum(part => part.Damage.Count(damage => !damage.Restorable)),
+            LeastMargin = notes.Min(part => (double?)part.Margin) ?? 1,
+            ScrubbedSince = notes.Min(part => (DateTimeOffset?)part.Scrubbed),
+        };
+    }
+}

@@ -1,0 +1,141 @@
+namespace FecStream.Service;
+
+/// <summary>What is known of a folder that is there: its files, its parts and its notes.</summary>
+internal sealed class FolderView
+{
+    // A rescan takes some 10 microseconds for a file, so this keeps it to a few thousandths of a core.
+    private static readonly TimeSpan RescanPauseForAFile = TimeSpan.FromMilliseconds(5);
+    private static readonly TimeSpan ShortestRescanPause = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan LongestRescanPause = TimeSpan.FromHours(1);
+    private static readonly TimeSpan NotesMayLag = TimeSpan.FromSeconds(10);
+
+    private readonly TimeProvider _time;
+    private readonly long _start;
+    private Assignment? _assignment;
+    private long _assignedChanges;
+    private TimeSpan _notesWrittenAt;
+    private bool _areNotesDirty;
+
+    public FolderView(FolderSettings settings, Tree tree, TimeProvider time)
+    {
+        (Settings, Tree, _time, _start) = (settings, tree, time, time.GetTimestamp());
+        Parity = new ParityFolder(Tree.Resolve(settings.ParityPath), settings.Disk);
+        Listing = new Listing(tree, settings.Exclude, Parity.Path, () => Now);
+        Notes = FolderNotes.Read(Parity.Path);
+        string? folder = Parity.Path == Path.Join(tree.Root, ParityFolder.UsualName) ? null : tree.Root;
+        _areNotesDirty = Notes.Sets.Count == 0 || Notes.Folder != folder || !Notes.Exclude.SequenceEqual(settings.Exclude);
+        (Notes.Folder, Notes.Exclude) = (folder, settings.Exclude);
+    }
+
+    public FolderSettings Settings { get; }
+
+    public Tree Tree { get; }
+
+    public ParityFolder Parity { get; }
+
+    public Listing Listing { get; }
+
+    public FolderNotes Notes { get; }
+
+    /// <summary>A time that never jumps, for waits.</summary>
+    public TimeSpan Now => _time.GetElapsedTime(_start);
+
+    /// <summary>The time of day, for what outlasts the process.</summary>
+    public DateTimeOffset Today => _time.GetUtcNow();
+
+    public TimeSpan NextRescan { get; private set; }
+
+    /// <summary>The folders inside the tree that had a file system on them, and have none now.</summary>
+    public List<string> LostMounts { get; } = [];
+
+    /// <summary>The same object for as long as nothing changes.</summary>
+    public Assignment Assignment
+    {
+        get
+        {
+            if (_assignment is null || _assignedChanges != Listing.Changes)
+            {
+                (_assignment, _assignedChanges) = (new Assignment(Parity.Parts, Listing), Listing.Changes);
+            }
+
+            return _assignment;
+        }
+    }
+
+    /// <summary>Waits for any command that is at work, and reads the parts that have changed.</summary>
+    public IDisposable? TakeTurn(bool alone, CancellationToken cancellationToken)
+    {
+        IDisposable? turn = FolderLock.Take(Parity.Path, alone, onWait: null, cancellationToken);
+        try
+        {
+            ReloadParts(cancellationToken);
+            return turn;
+        }
+        catch
+        {
+            turn?.Dispose();
+            throw;
+        }
+    }
+
+    public void ReloadParts(CancellationToken cancellationToken)
+    {
+        if (Parity.Reload(cancellationToken))
+        {
+            _assignment = null;
+        }
+    }
+
+    public void Rescan(CancellationToken cancellationToken)
+    {
+        long removals = Listing.Removals;
+        bool isFirst = NextRescan == TimeSpan.Zero;
+        Listing.Scan(cancellationToken);
+        NoteMounts();
+
+        // A file that is renamed during a scan may be seen under neither name, so a loss is looked at twice before it counts.
+        TimeSpan pause = TimeSpan.FromTicks(
+            Math.Clamp((RescanPauseForAFile * Listing.Count).Ticks, ShortestRescanPause.Ticks, LongestRescanPause.Ticks));
+        bool isInDoubt = Listing.Removals != removals || (isFirst && Parity.Parts.Count > 0);
+        NextRescan = Now + (isInDoubt && Settings.Settle < pause ? Settings.Settle : pause) + TimeSpan.FromTicks(isFirst ? 1 : 0);
+    }
+
+    /// <summary>Looks again at some paths that are about to be relied on, and at everything if one of them has gone.</summary>
+    public void Refresh(IEnumerable<string> paths, CancellationToken cancellationToken)
+    {
+        long removals = Listing.Removals;
+        Listing.Scan(paths.ToHashSet(), cancellationToken);
+        if (Listing.Removals != removals)
+        {
+            Rescan(cancellationToken);
+        }
+    }
+
+    /// <summary>Marks the notes as changed.</summary>
+    public void Touch() => _areNotesDirty = true;
+
+    /// <summary>Writes the notes if they have changed: at once, or if they have lagged for some seconds.</summary>
+    public void SaveNotes(bool now)
+    {
+        if (_areNotesDirty && (now || Now - _notesWrittenAt >= NotesMayLag) && Directory.Exists(Parity.Path))
+        {
+            HashSet<int> numbers = [.. Parity.Parts.Select(part => part.Number)];
+            Notes.Sets = Notes.Sets.Where(notes => numbers.Contains(notes.Key)).ToDictionary();
+            _notesWrittenAt = Now;
+            Notes.Write(Parity.Path, Settings.Disk);
+            _areNotesDirty = false;
+        }
+    }
+
+    private void NoteMounts()
+    {
+        List<string> mounts = [.. DriveInfo.GetDrives().Select(drive => drive.Name)
+            .Where(path => path != Tree.Root && Tree.Contains(path))
+            .Select(path => Path.GetRelativePath(Tree.Root, path)).Distinct().Order(StringComparer.Ordinal)];
+        if (!mounts.SequenceEqual(Notes.Mounts))
+        {
+            LostMounts.AddRange(Notes.Mounts.Except(mounts));
+            (Notes.Mounts, _areNotesDirty) = (mounts, true);
+        }
+    }
+}

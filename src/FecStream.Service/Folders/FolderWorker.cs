@@ -1,0 +1,68 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Service;
+
+/// <summary>Runs a <see cref="FolderKeeper"/>, and wakes it when a file changes or something is due.</summary>
+internal sealed partial class FolderWorker(FolderSettings settings, FolderReporter reporter, TimeProvider time, ILogger logger)
+    : BackgroundService
+{
+    // To take in a change costs some time for each file of the tree, so changes are gathered for a multiple of that.
+    private static readonly TimeSpan GatherAtLeast = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan GatherForAFile = TimeSpan.FromMicroseconds(30);
+
+    private const long GarbageWorthACollection = 256 << 20;
+
+    private long _allocatedBefore;
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        LogStart(settings.Path, settings.ParityPath, settings.Settle, settings.ScrubEvery);
+        FolderKeeper keeper = new(settings, reporter, time);
+        using ChangeHints hints = new(settings, logger);
+        try
+        {
+            while (true)
+            {
+                // The steps block, and the tunnels need the threads of the pool.
+                TimeSpan wait = await Task.Factory.StartNew(
+                    Work, stoppingToken, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+                using CancellationTokenSource due = new(wait + TimeSpan.FromMilliseconds(1), time);
+                using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(due.Token, stoppingToken);
+                await hints.WaitAsync(either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await Task.Delay(GatherAtLeast + (keeper.Files * GatherForAFile), time, either.Token)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+        }
+        catch (OperationCanceledException) when (stoppingToken.IsCancellationRequested)
+        {
+            keeper.Save();
+        }
+
+        TimeSpan Work()
+        {
+            TimeSpan wait;
+            while ((wait = keeper.Step(hints.Take(), stoppingToken)) <= TimeSpan.Zero)
+            {
+                stoppingToken.ThrowIfCancellationRequested();
+            }
+
+            GiveBackMemory(wait);
+            return wait;
+        }
+    }
+
+    // An idle process makes no garbage, so nothing else would make the collector return what the last work took.
+    private void GiveBackMemory(TimeSpan wait)
+    {
+        if (wait > TimeSpan.FromSeconds(3) && GC.GetTotalAllocatedBytes() - _allocatedBefore > GarbageWorthACollection)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            _allocatedBefore = GC.GetTotalAllocatedBytes();
+        }
+    }
+
+    [LoggerMessage(
+        LogLevel.Information, "{Folder}: parity goes to {Parity}. A file is protected once still for {Settle}, and read again every {ScrubEvery}")]
+    private partial void LogStart(string folder, string parity, TimeSpan settle, TimeSpan scrubEvery);
+}

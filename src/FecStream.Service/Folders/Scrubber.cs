@@ -1,0 +1,125 @@
+namespace FecStream.Service;
+
+/// <summary>Reads each part and its files on schedule, mends rot, and remembers what it could not mend.</summary>
+/// <remarks>Each part has a schedule of its own, so a scrub that is stopped goes on with the part that it was in.</remarks>
+internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderReporter reporter, TimeProvider time)
+{
+    private static readonly TimeSpan RetryRepair = TimeSpan.FromHours(1);
+
+    // Each damaged file as it was when that was found. If it changes, somebody may have repaired it.
+    private readonly Dictionary<string, FileFacts?> _damaged = [];
+    private readonly Dictionary<int, TimeSpan> _pausedUntil = [];
+
+    /// <summary>Forgets the damage to files that the user has since replaced or deleted.</summary>
+    public void Prune()
+    {
+        foreach (Claim claim in view.Assignment.Claims.Where(claim => view.Notes.Of(claim.Part).Damage.Count > 0))
+        {
+            HashSet<string> paths = [.. claim.Paths];
+            if (view.Notes.Of(claim.Part).Damage.RemoveAll(damage => !paths.Contains(damage.Path)) > 0)
+            {
+                view.Touch();
+            }
+        }
+    }
+
+    /// <summary>A part whose known damage may no longer be so.</summary>
+    public Claim? InDoubt() => view.Assignment.Claims.Find(claim => !IsPaused(claim) && view.Notes.Of(claim.Part).Damage.Exists(
+        damage => !_damaged.TryGetValue(damage.Path, out FileFacts? facts) || facts != view.Listing[damage.Path]?.Facts));
+
+    /// <summary>The part that is next, and how long it is until then.</summary>
+    public (Claim? Claim, TimeSpan Wait) Next() => view.Assignment.Claims.Where(claim => claim.Paths.Any())
+        .Select(claim => (Claim: (Claim?)claim, Wait: WaitFor(claim)))
+        .DefaultIfEmpty((null, TimeSpan.MaxValue)).MinBy(next => next.Item2);
+
+    public void Pause(Claim claim, TimeSpan pause) => _pausedUntil[claim.Part.Number] = view.Now + pause;
+
+    /// <summary>Commands may verify meanwhile. Only if there is something to mend does it take the folder for itself.</summary>
+    public void Scrub(int number, CancellationToken cancellationToken)
+    {
+        ScrubDisk disk = new(view.Settings.Disk, view.Settings.ScrubRate, time, reporter.Scrubbed, cancellationToken);
+        foreach (bool repair in (bool[])[false, true])
+        {
+            using IDisposable? turn = view.TakeTurn(alone: repair, cancellationToken);
+            view.Refresh(Find()?.Part.Records.Select(record => record.Path) ?? [], cancellationToken);
+            if (Find() is not Claim claim)
+            {
+                return;
+            }
+
+            RotReport report = Run(claim, repair, view.Settings.Resources with { Disk = repair ? view.Settings.Disk : disk }, cancellationToken);
+            if (repair || !view.Settings.Repair || !(report.Set.IsParityDamaged || report.Files.Exists(file => file.IsRestorable)))
+            {
+                Record(claim, report, cancellationToken);
+                return;
+            }
+        }
+
+        Claim? Find() => view.Assignment.Claims.Find(claim => claim.Part.Number == number);
+    }
+
+    /// <summary>Checks a part now. The caller has the folder to itself.</summary>
+    public List<FileReport> Check(Claim claim, CancellationToken cancellationToken)
+    {
+        RotReport report = Run(claim, view.Settings.Repair, view.Settings.Resources, cancellationToken);
+        Record(claim, report, cancellationToken);
+        return report.Files;
+    }
+
+    /// <summary>Counts as lost the files that cannot be protected anew, although a check finds nothing to mend.</summary>
+    public void AddUnexplained(Claim claim, List<FileProblem> problems)
+    {
+        List<FileReport> files = problems.ConvertAll(problem => new FileReport(problem.Path, FileStatus.Unreadable) { Error = problem.Reason });
+        Remember(claim, files, before: []);
+    }
+
+    private RotReport Run(Claim claim, bool repair, VerifyOptions options, CancellationToken cancellationToken) =>
+        new RotCheck(claim, view.Assignment.Lookalikes(claim), view.Tree, options).Run(repair, cancellationToken);
+
+    private bool IsPaused(Claim claim) => _pausedUntil.GetValueOrDefault(claim.Part.Number) > view.Now;
+
+    private TimeSpan WaitFor(Claim claim)
+    {
+        PartNotes notes = view.Notes.Of(claim.Part);
+        TimeSpan every = view.Settings.ScrubEvery, age = view.Today - notes.Scrubbed;
+        every = view.Settings.Repair && every > RetryRepair && notes.Damage.Exists(damage => damage.Restorable) ? RetryRepair : every;
+
+        // A scrub in the future was made by a clock that was wrong.
+        return IsPaused(claim) ? _pausedUntil[claim.Part.Number] - view.Now : age < TimeSpan.Zero ? age : every - age;
+    }
+
+    private void Record(Claim claim, RotReport report, CancellationToken cancellationToken)
+    {
+        view.Refresh(report.Files.Select(file => file.Path), cancellationToken);
+        PartNotes notes = view.Notes.Of(claim.Part);
+        List<KnownDamage> told = notes.Damage.FindAll(damage => _damaged.Remove(damage.Path));
+        bool hasRot = report.Files.Count > 0 || report.Set.IsParityDamaged;
+        (notes.Scrubbed, notes.Margin, notes.Damage) = (view.Today, hasRot ? report.Set.Margin : 1, []);
+        Remember(claim, report.Files, told);
+        view.Touch();
+        if (report.Set.IsParityDamaged)
+        {
+            reporter.ParityDamaged(claim.Part, report.Set.WasParityRestored);
+        }
+
+        // Parity is the service's own, so it is made anew from sound files even where they may not be repaired.
+        bool needsNewParity = report.Set is { IsParityDamaged: true, WasParityRestored: false } && notes.Damage.Count == 0;
+        if (report.HasSwaps || needsNewParity)
+        {
+            planner.Outdated.Add(claim.Part.Number);
+        }
+    }
+
+    private void Remember(Claim claim, List<FileReport> files, List<KnownDamage> before)
+    {
+        foreach (FileReport file in files.Where(file => !file.WasRestored))
+        {
+            view.Notes.Of(claim.Part).Damage.Add(new KnownDamage(file.Path, file.IsRestorable));
+            _damaged[file.Path] = view.Listing[file.Path]?.Facts;
+            view.Touch();
+        }
+
+        HashSet<KnownDamage> told = [.. before];
+        reporter.Damage(files.FindAll(file => file.WasRestored || !told.Contains(new(file.Path, file.IsRestorable))));
+    }
+}

@@ -1,0 +1,162 @@
+namespace FecStream.Service;
+
+/// <summary>A part to write.</summary>
+/// <param name="Claim">The part that it follows from, if any.</param>
+/// <param name="Files">What it is to hold. If that is nothing, the old part only goes.</param>
+internal sealed record Update(Claim? Claim, List<Entry> Files);
+
+/// <summary>Decides which part to write next, and when. It reads and writes nothing.</summary>
+/// <remarks>
+/// An edited file stays in its part, and a new one joins the smallest. A file of half a set's size or more gets a part of its
+/// own, so that no small change makes it be read again.
+/// </remarks>
+internal sealed class UpdatePlanner(FolderView view)
+{
+    // A file that never settles uses up the parity of its neighbours, so after so many times the wait it is left out.
+    private const int MostSettles = 3;
+
+    private static readonly TimeSpan RetryUnreadable = TimeSpan.FromHours(1);
+
+    private readonly FolderSettings _settings = view.Settings;
+    private readonly Dictionary<string, (FileFacts Facts, TimeSpan Until)> _refused = [];
+    private readonly Dictionary<int, TimeSpan> _pausedUntil = [];
+    private Dictionary<string, TimeSpan> _departedSince = [];
+    private Assignment? _dated;
+
+    /// <summary>The parts that a scrub has found to be out of date.</summary>
+    public HashSet<int> Outdated { get; } = [];
+
+    /// <summary>The number of new files that could not be read.</summary>
+    public int Refused => view.Assignment.Arrivals.Count(IsRefused);
+
+    /// <summary>Leaves a new file alone until it changes, or for a while.</summary>
+    public void Refuse(Entry file) => _refused[file.Path] = (file.Facts, view.Now + RetryUnreadable);
+
+    /// <summary>Leaves a part alone for a while; or, without one, all new files.</summary>
+    public void Pause(Claim? claim, TimeSpan pause) => _pausedUntil[claim?.Part.Number ?? 0] = view.Now + pause;
+
+    /// <summary>What is due; or else null, and the time at which something will be.</summary>
+    public (Update? Update, TimeSpan Due) Next()
+    {
+        Assignment assignment = view.Assignment;
+        NoteDepartures(assignment);
+        TimeSpan next = TimeSpan.MaxValue;
+        List<Claim> open = [];
+        foreach (Claim claim in assignment.Claims)
+        {
+            TimeSpan due = Max(claim.Part.IsHeld ? DueIfHeld(claim) : DueIfLive(claim), PausedUntil(claim.Part.Number));
+            if (due <= view.Now)
+            {
+                return (new Update(claim, Successors(claim, assignment)), due);
+            }
+
+            next = Min(next, due);
+            open.AddRange(due == TimeSpan.MaxValue && HasRoom(claim) ? [claim] : []);
+        }
+
+        // An edited file waits for its own part, whose record of it must go first.
+        List<Entry> free = assignment.Arrivals.FindAll(file => !_departedSince.ContainsKey(file.Path));
+        TimeSpan first = Max(free.Min(file => (TimeSpan?)ReadyAt(file)) ?? TimeSpan.MaxValue, PausedUntil(0));
+        return first <= view.Now ? (Place(free.FindAll(IsReady), open), first) : (null, Min(next, first));
+    }
+
+    /// <summary>Whether any file is new and ready.</summary>
+    public bool HasMoreToPlace() => view.Assignment.Arrivals.Exists(file => !_departedSince.ContainsKey(file.Path) && IsReady(file));
+
+    private static TimeSpan Min(TimeSpan a, TimeSpan b) => a < b ? a : b;
+
+    private static TimeSpan Max(TimeSpan a, TimeSpan b) => a > b ? a : b;
+
+    private TimeSpan PausedUntil(int number) => _pausedUntil.GetValueOrDefault(number);
+
+    private bool IsRefused(Entry file) => _refused.TryGetValue(file.Path, out (FileFacts Facts, TimeSpan) was) && was.Facts == file.Facts;
+
+    private TimeSpan ReadyAt(Entry file) =>
+        IsRefused(file) ? _refused[file.Path].Until : view.Listing.StillSince(file.Path) + _settings.Settle;
+
+    private bool IsReady(Entry file) => ReadyAt(file) <= view.Now;
+
+    private bool IsLarge(long bytes) => bytes >= _settings.SetSize.Bytes / 2;
+
+    private bool HasRoom(Claim claim) => !claim.Part.IsHeld && !IsLarge(claim.Part.Info!.DataBytes)
+        && claim.Part.Records.Count < _settings.SetSize.Files / 2
+        && claim.OutOfReach.Count == 0 && view.Notes.Of(claim.Part).Damage.Count == 0;
+
+    private void NoteDepartures(Assignment assignment)
+    {
+        if (_dated != assignment)
+        {
+            _dated = assignment;
+            _departedSince = assignment.Claims.Where(claim => !claim.Part.IsHeld).SelectMany(claim => claim.Departed)
+                .DistinctBy(record => record.Path)
+                .ToDictionary(record => record.Path, record => _departedSince.GetValueOrDefault(record.Path, view.Now));
+            foreach (string path in _refused.Keys.Where(path => view.Listing[path] is not Entry file || !IsRefused(file)))
+            {
+                _refused.Remove(path);
+            }
+        }
+    }
+
+    private TimeSpan DueIfLive(Claim claim)
+    {
+        if (claim.Ceded.Count > 0 || claim.Part.Records.Count == 0 || Outdated.Contains(claim.Part.Number)
+            || claim.Part.Info!.Redundancy != Math.Round(_settings.Redundancy, 2))
+        {
+            return TimeSpan.Zero;
+        }
+
+        List<TimeSpan> times =
+        [
+            .. claim.Departed.Select(record => _departedSince[record.Path]),
+            .. claim.Departed.Select(record => view.Listing[record.Path]).OfType<Entry>()
+                .Concat(claim.Moved.Select(move => move.Now)).Concat(claim.Relabelled)
+                .Select(file => view.Listing.StillSince(file.Path)),
+        ];
+        return times.Count == 0 ? TimeSpan.MaxValue : Min(times.Max() + _settings.Settle, times.Min() + (MostSettles * _settings.Settle));
+    }
+
+    private TimeSpan DueIfHeld(Claim claim)
+    {
+        TimeSpan? kept = claim.Departed.Count == 0 ? null : view.Notes.Of(claim.Part).KeepUntil - view.Today;
+        return Undamaged(claim).Min(file => (TimeSpan?)view.Listing.StillSince(file.Path) + _settings.Settle)
+            ?? (claim.Paths.Any() ? TimeSpan.MaxValue : kept > TimeSpan.Zero ? view.Now + kept.Value : TimeSpan.Zero);
+    }
+
+    private IEnumerable<Entry> Undamaged(Claim claim) =>
+        claim.Files.ExceptBy(view.Notes.Of(claim.Part).Damage.Select(damage => damage.Path), file => file.Path);
+
+    private List<Entry> Successors(Claim claim, Assignment assignment)
+    {
+        List<Entry> files = [.. Undamaged(claim)];
+        HashSet<string> departed = [.. claim.Part.IsHeld ? [] : claim.Departed.Select(record => record.Path)];
+        Fill(files, assignment.Arrivals.Where(file => departed.Contains(file.Path) && IsReady(file)));
+        return files;
+    }
+
+    private Update Place(List<Entry> ready, List<Claim> open)
+    {
+        ready.Sort((a, b) => Entry.Compare(a.Path, b.Path));
+        Claim? claim = IsLarge(ready[0].Size) ? null : open.MinBy(claim => claim.Part.Info!.DataBytes);
+        List<Entry> files = [.. claim?.Members ?? []];
+        Fill(files, ready);
+        return new Update(claim, files);
+    }
+
+    private void Fill(List<Entry> files, IEnumerable<Entry> candidates)
+    {
+        long bytes = files.Sum(file => file.Size);
+        foreach (Entry file in candidates)
+        {
+            if (files.Count >= _settings.SetSize.Files || (files is [Entry only] && IsLarge(only.Size)))
+            {
+                return;
+            }
+
+            if (files.Count == 0 || (!IsLarge(file.Size) && bytes + file.Size <= _settings.SetSize.Bytes))
+            {
+                files.Add(file);
+                bytes += file.Size;
+            }
+        }
+    }
+}

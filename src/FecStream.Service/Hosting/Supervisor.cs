@@ -1,0 +1,68 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Service;
+
+/// <summary>Starts the workers in their order, and stops the whole service if one of them ends by itself.</summary>
+/// <remarks>A host would do most of that, but then exits as if nothing were wrong, and would not be restarted.</remarks>
+/// <param name="workers">The workers, each with a name for the log.</param>
+/// <param name="lifetime">The host's.</param>
+/// <param name="onFailure">Is told before the host is stopped.</param>
+/// <param name="logger">The log.</param>
+internal sealed partial class Supervisor(
+    IReadOnlyList<(string Name, BackgroundService Service)> workers, IHostApplicationLifetime lifetime, Action onFailure, ILogger logger)
+    : IHostedService, IDisposable
+{
+    private volatile bool _isStopping;
+
+    /// <summary>Why it has stopped the service, if it has.</summary>
+    public Exception? Failure { get; private set; }
+
+    public async Task StartAsync(CancellationToken cancellationToken)
+    {
+        foreach ((string name, BackgroundService worker) in workers)
+        {
+            try
+            {
+                await worker.StartAsync(cancellationToken).ConfigureAwait(false);
+            }
+            catch (IOException failure)
+            {
+                onFailure();
+                throw new IOException($"{name}: {failure.Message}", failure);
+            }
+
+            _ = worker.ExecuteTask!.ContinueWith(ended => Ended(name, ended.Exception?.InnerException), TaskScheduler.Default);
+        }
+    }
+
+    public Task StopAsync(CancellationToken cancellationToken)
+    {
+        _isStopping = true;
+        return Task.WhenAll(workers.Select(worker => worker.Service.StopAsync(cancellationToken)));
+    }
+
+    public void Dispose()
+    {
+        _isStopping = true;
+        foreach ((_, BackgroundService worker) in workers)
+        {
+            worker.Dispose();
+        }
+    }
+
+    private void Ended(string name, Exception? cause)
+    {
+        if (!_isStopping)
+        {
+            string reason = cause?.Message ?? "It ended by itself.";
+            Failure ??= new InvalidOperationException($"{name} has died. {reason}", cause);
+            LogDied(cause, name, reason);
+            onFailure();
+            lifetime.StopApplication();
+        }
+    }
+
+    [LoggerMessage(LogLevel.Critical, "{Worker} has died, so the service stops: {Reason}")]
+    private partial void LogDied(Exception? cause, string worker, string reason);
+}

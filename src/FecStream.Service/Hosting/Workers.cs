@@ -1,0 +1,37 @@
+using System.Diagnostics.Metrics;
+using FecStream.Network;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Service;
+
+/// <summary>Makes the workers that the settings ask for.</summary>
+internal static class Workers
+{
+    /// <summary>Those that bind a port come first, so that no file is touched by a service that cannot start.</summary>
+    public static List<(string Name, BackgroundService Service)> For(
+        ServiceSettings settings, IMeterFactory meters, ILoggerFactory logs, TimeProvider time)
+    {
+        (ILogger folderLog, ILogger tunnelLog) = (logs.CreateLogger("FecStream.Folders"), logs.CreateLogger("FecStream.Tunnel"));
+        DamageCommand? command = settings.OnDamage.Count == 0 ? null : new(settings.OnDamage, settings.Home, time, folderLog);
+        List<FolderReporter> folders =
+            [.. settings.Folders.Select(folder => new FolderReporter(folder.Path, folderLog, happening => command?.Announce(happening)))];
+        FolderMetrics.Publish(meters, folders, time);
+
+        List<(string Name, BackgroundService Service)> workers = [];
+        Add("TunnelServers", settings.TunnelServers.Select(server => new TunnelServerService(server with { MeterFactory = meters }, tunnelLog)));
+        Add("TunnelClients", settings.TunnelClients.Select(client => new TunnelClientService(client with { MeterFactory = meters }, tunnelLog)));
+        Add("Relays", settings.Relays.Select(relay => new RelayService(relay, logs.CreateLogger("FecStream.Relay"))));
+        if (settings.Metrics is HostPort address)
+        {
+            workers.Add(("FecStream:Metrics", new MetricsEndpoint(address, meters, new Health(folders, workers), logs.CreateLogger("FecStream.Metrics"))));
+        }
+
+        workers.AddRange(command is null ? [] : [("FecStream:OnDamage", command)]);
+        Add("Folders", settings.Folders.Zip(folders, (folder, reporter) => new FolderWorker(folder, reporter, time, folderLog)));
+        return workers;
+
+        void Add(string key, IEnumerable<BackgroundService> services) =>
+            workers.AddRange(services.Select((service, i) => ($"FecStream:{key}:{i}", service)));
+    }
+}

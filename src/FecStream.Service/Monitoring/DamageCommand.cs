@@ -1,0 +1,107 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Text;
+using System.Text.Json.Nodes;
+using System.Threading.Channels;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Service;
+
+/// <summary>Runs the user's program once for each event, one at a time, with the event as JSON on its standard input.</summary>
+internal sealed partial class DamageCommand(IReadOnlyList<string> command, string folder, TimeProvider time, ILogger logger)
+    : BackgroundService
+{
+    private const int MostWaiting = 1000;
+
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan TimeToFinish = TimeSpan.FromSeconds(3);
+
+    private readonly Channel<string> _events = Channel.CreateBounded<string>(MostWaiting);
+
+    public void Announce(FolderEvent happening)
+    {
+        JsonObject json = new()
+        {
+            ["event"] = happening.Kind,
+            ["time"] = time.GetUtcNow(),
+            ["folder"] = happening.Folder,
+            ["message"] = happening.Message,
+            ["files"] = new JsonArray([.. happening.Files.Select(file => new JsonObject
+            {
+                ["path"] = file.Path,
+                ["status"] = file.Status == FileStatus.Unreadable ? "unreadable" : "damaged",
+                ["restorable"] = file.IsRestorable,
+                ["restored"] = file.WasRestored,
+                ["keptAs"] = file.KeptAs,
+                ["error"] = file.Error,
+            })]),
+        };
+        if (!_events.Writer.TryWrite(json.ToJsonString() + "\n"))
+        {
+            LogFailed(command[0], $"{MostWaiting} events are waiting for it, so one is dropped");
+        }
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using CancellationTokenSource end = new(Timeout.InfiniteTimeSpan, time);
+        using CancellationTokenRegistration stop = stoppingToken.Register(() =>
+        {
+            _events.Writer.TryComplete();
+            end.CancelAfter(TimeToFinish);
+        });
+        await foreach (string json in _events.Reader.ReadAllAsync(CancellationToken.None).ConfigureAwait(false))
+        {
+            string? failure = end.IsCancellationRequested ? "the service is stopping" : await RunAsync(json, end.Token).ConfigureAwait(false);
+            if (failure is not null)
+            {
+                LogFailed(command[0], failure);
+            }
+        }
+    }
+
+    // A program may well end without reading its input.
+    private static async Task FeedAsync(Stream input, string json)
+    {
+        try
+        {
+            await using (input.ConfigureAwait(false))
+            {
+                await input.WriteAsync(Encoding.UTF8.GetBytes(json)).ConfigureAwait(false);
+            }
+        }
+        catch (Exception failure) when (failure is IOException or ObjectDisposedException)
+        {
+        }
+    }
+
+    private async Task<string?> RunAsync(string json, CancellationToken end)
+    {
+        ProcessStartInfo start = new(command[0], command.Skip(1)) { RedirectStandardInput = true, WorkingDirectory = folder };
+        start.Environment.Remove(SystemdWatchdog.SocketVariable);
+        using CancellationTokenSource timeout = new(Patience, time);
+        using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, end);
+        try
+        {
+            using Process process = Process.Start(start)!;
+            Stream input = process.StandardInput.BaseStream;
+            _ = Task.Run(() => FeedAsync(input, json), CancellationToken.None);
+            await process.WaitForExitAsync(either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (!process.HasExited)
+            {
+                process.Kill(entireProcessTree: true);
+                return "it took too long, and was killed";
+            }
+
+            return process.ExitCode == 0 ? null : $"it ended with exit code {process.ExitCode}";
+        }
+        catch (Exception failure) when (failure is Win32Exception or AggregateException)
+        {
+            return failure.Message;
+        }
+    }
+
+    [LoggerMessage(LogLevel.Error, "The OnDamage command {Program} failed: {Reason}")]
+    private partial void LogFailed(string program, string reason);
+}

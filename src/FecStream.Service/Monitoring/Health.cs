@@ -1,0 +1,20 @@
+using Microsoft.Extensions.Hosting;
+
+namespace FecStream.Service;
+
+/// <summary>Says what is wrong with the service as a whole.</summary>
+internal sealed class Health(IReadOnlyList<FolderReporter> folders, IReadOnlyList<(string Name, BackgroundService Service)> workers)
+{
+    /// <summary>The workers that have ended. Until the service is stopped, there should be none.</summary>
+    public IEnumerable<(string Name, Task Task)> Ended => workers
+        .Where(worker => worker.Service.ExecuteTask?.IsCompleted == true).Select(worker => (worker.Name, worker.Service.ExecuteTask!));
+
+    /// <summary>Empty if all is well.</summary>
+    public List<string> Problems() =>
+    [
+        .. Ended.Select(worker => $"{worker.Name} is down"),
+        .. folders.SelectMany(folder => folder.Alarms.Select(alarm => $"{folder.Folder}: {alarm}")),
+        .. folders.Where(folder => folder.Status.LostFiles > 0)
+            .Select(folder => $"{folder.Folder}: files beyond repair: {folder.Status.LostFiles}"),
+    ];
+}

@@ -1,0 +1,114 @@
+using System.Diagnostics.Metrics;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+using System.Text.Json.Nodes;
+using FecStream.Network;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Service;
+
+/// <summary>Answers GET and HEAD for /metrics and /health, one request to a connection.</summary>
+/// <remarks>
+/// HttpListener binds by the Host header, so 127.0.0.1 would refuse localhost, and it needs a reservation on Windows. Kestrel
+/// would bring a second framework for two routes.
+/// </remarks>
+internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory meters, Health health, ILogger logger) : BackgroundService
+{
+    private const int MostConnections = 64;
+    private const int LongestRequest = 16 * 1024;
+    private const string PlainText = "text/plain; charset=utf-8";
+
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+
+    private readonly TcpAcceptor _acceptor = new(address, MostConnections, logger);
+
+    public IReadOnlyList<IPEndPoint> LocalEndPoints => _acceptor.LocalEndPoints;
+
+    public override async Task StartAsync(CancellationToken cancellationToken)
+    {
+        await _acceptor.BindAsync(cancellationToken).ConfigureAwait(false);
+        foreach (IPEndPoint point in LocalEndPoints)
+        {
+            LogListening(point);
+        }
+
+        await base.StartAsync(cancellationToken).ConfigureAwait(false);
+    }
+
+    public override void Dispose()
+    {
+        base.Dispose();
+        _acceptor.Dispose();
+    }
+
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) => _acceptor.RunAsync(ServeAsync, stoppingToken);
+
+    // The words of its first line; none if it is too long, or is cut short.
+    private static async Task<string[]> ReadRequestAsync(Socket socket, CancellationToken cancellationToken)
+    {
+        byte[] head = new byte[LongestRequest];
+        for (int length = 0, count; length < head.Length; length += count)
+        {
+            if ((count = await socket.ReceiveAsync(head.AsMemory(length), cancellationToken).ConfigureAwait(false)) == 0)
+            {
+                break;
+            }
+
+            if (head.AsSpan().IndexOf("\n\r\n"u8) >= 0 || head.AsSpan().IndexOf("\n\n"u8) >= 0)
+            {
+                return Encoding.ASCII.GetString(head, 0, Array.IndexOf(head, (byte)'\n')).TrimEnd().Split(' ');
+            }
+        }
+
+        return [];
+    }
+
+    private async Task ServeAsync(Accepted connection, CancellationToken stop)
+    {
+        using CancellationTokenSource deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        deadline.CancelAfter(Patience);
+        try
+        {
+            string[] request = await ReadRequestAsync(connection.Socket, deadline.Token).ConfigureAwait(false);
+            (string status, string type, byte[] body) = await AnswerAsync(request, deadline.Token).ConfigureAwait(false);
+            byte[] head = Encoding.ASCII.GetBytes(
+                $"HTTP/1.1 {status}\r\nContent-Type: {type}\r\nContent-Length: {body.Length}\r\nAllow: GET, HEAD\r\nConnection: close\r\n\r\n");
+            await connection.Socket.SendAsync((byte[])[.. head, .. request is ["HEAD", ..] ? [] : body], deadline.Token).ConfigureAwait(false);
+            Tcp.CloseCleanly(connection.Socket);
+        }
+        catch (OperationCanceledException)
+        {
+            // It is reset, which is all that a client so slow needs to be told.
+        }
+    }
+
+    private async Task<(string Status, string Type, byte[] Body)> AnswerAsync(string[] request, CancellationToken cancellationToken)
+    {
+        switch (request is [string method, string target, ['H', 'T', 'T', 'P', '/', ..]] ? (method, target.Split('?')[0].TrimEnd('/')) : default)
+        {
+            case ("GET" or "HEAD", "/metrics"):
+                return ("200 OK", "text/plain; version=0.0.4; charset=utf-8",
+                    await PrometheusText.CollectAsync(meters, cancellationToken).ConfigureAwait(false));
+            case ("GET" or "HEAD", "/health"):
+                List<string> problems = health.Problems();
+                JsonObject json = new()
+                {
+                    ["status"] = problems.Count == 0 ? "healthy" : "unhealthy",
+                    ["problems"] = new JsonArray([.. problems.Select(problem => JsonValue.Create(problem))]),
+                };
+                return (problems.Count == 0 ? "200 OK" : "503 Service Unavailable", "application/json",
+                    Encoding.UTF8.GetBytes(json.ToJsonString() + "\n"));
+            case ("GET" or "HEAD", _):
+                return ("404 Not Found", PlainText, "There are /metrics and /health.\n"u8.ToArray());
+            case (null, _):
+                return ("400 Bad Request", PlainText, []);
+            default:
+                return ("405 Method Not Allowed", PlainText, []);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "Serving /metrics and /health at http://{Listen}")]
+    private partial void LogListening(IPEndPoint listen);
+}

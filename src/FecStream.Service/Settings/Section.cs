@@ -1,0 +1,106 @@
+using System.Globalization;
+using Microsoft.Extensions.Configuration;
+
+namespace FecStream.Service;
+
+/// <summary>A part of the settings, read strictly: every fault, and every key that is not known, is named.</summary>
+internal sealed class Section(IConfiguration content, string folder)
+{
+    private const int MostItems = 1024;
+
+    /// <summary>Such as FecStream:Folders:0.</summary>
+    public string Name => (content as IConfigurationSection)?.Path ?? "";
+
+    /// <summary>What relative paths are relative to.</summary>
+    public string Folder => folder;
+
+    /// <summary>The value, if this is one and no group. An empty value is as good as none.</summary>
+    public string? Value => (content as IConfigurationSection)?.Value is string text && !string.IsNullOrWhiteSpace(text) ? text : null;
+
+    public bool Exists => Value is not null || content.GetChildren().Any();
+
+    public IEnumerable<(string Key, Section Section)> Children =>
+        content.GetChildren().Select(child => (child.Key, new Section(child, folder)));
+
+    public Section this[string key] => new(content.GetSection(key), folder);
+
+    public SettingsException Wrong(string fault) => new($"{Name} {fault.TrimEnd('.')}.");
+
+    /// <summary>Makes sure that this is a group, with no keys but these.</summary>
+    public Section Allow(params string[] keys)
+    {
+        if (Value is not null)
+        {
+            throw Wrong($"is '{Value}', and must be a group in braces, with keys out of {string.Join(", ", keys)}");
+        }
+
+        foreach ((string key, Section child) in Children.Where(child => !keys.Contains(child.Key, StringComparer.OrdinalIgnoreCase)))
+        {
+            string? meant = keys.Where(known => Distance(key, known) <= 2).MinBy(known => Distance(key, known));
+            throw child.Wrong("is not a setting. " + (meant is null ? $"There are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant"));
+        }
+
+        return this;
+    }
+
+    /// <summary>The items of a list. One value may stand for a list of one.</summary>
+    public List<Section> Items()
+    {
+        List<(string Key, Section Section)> items = [.. Children.Take(MostItems + 1)];
+        return items.Count > MostItems ? throw Wrong($"has more than {MostItems} items")
+            : !items.TrueForAll(item => item.Key.All(char.IsAsciiDigit)) ? throw Wrong("must be a list in square brackets")
+            : Value is null ? items.ConvertAll(item => item.Section)
+            : [this];
+    }
+
+    public string? Text() =>
+        Value is null && Exists ? throw Wrong("must be a single value, and not a list or a group")
+        : Value?.Contains('\uFFFD') == true ? throw Wrong("has a character that is not UTF-8. Save the file as UTF-8")
+        : Value?.Contains('\0') == true ? throw Wrong("has a character 0")
+        : Value;
+
+    public string RequiredText() => Text() ?? throw Wrong("is missing");
+
+    /// <summary>A full path.</summary>
+    public string? Path() => Text() switch
+    {
+        null => null,
+        string text when text.Any(char.IsControl) => throw Wrong(@"has a control character. Write / or \\ for each \"),
+        "~" or ['~', '/' or '\\', ..] => throw Wrong("begins with ~, which only a shell understands. Give the full path"),
+        string text => System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(text, folder)),
+    };
+
+    public string RequiredPath() => Path() ?? throw Wrong("is missing");
+
+    /// <param name="parse">Returns null for text that is not such a value.</param>
+    /// <param name="form">What it must be, for the message.</param>
+    public T? As<T>(Func<string, T?> parse, string form)
+        where T : struct => Text() is string text ? parse(text.Trim()) ?? throw Wrong($"is '{text}', and must be {form}") : null;
+
+    public bool? Flag() => As(text => bool.TryParse(text, out bool value) ? value : (bool?)null, "true or false");
+
+    public long? Whole(long least, long most) => As(
+        text => long.TryParse(text, CultureInfo.InvariantCulture, out long value) && value >= least && value <= most ? value : (long?)null,
+        $"a whole number from {least} to {most}");
+
+    public T? OneOf<T>()
+        where T : struct, Enum => As(
+        text => text.All(char.IsAsciiLetter) && Enum.TryParse(text, ignoreCase: true, out T value) ? value : (T?)null,
+        $"one of {string.Join(", ", Enum.GetNames<T>())}");
+
+    // The fewest letters to add, drop or change.
+    private static int Distance(string a, string b)
+    {
+        int[] row = [.. Enumerable.Range(0, b.Length + 1)];
+        foreach (char letter in a.ToUpperInvariant())
+        {
+            for (int i = 1, diagonal = row[0]++; i <= b.Length; i++)
+            {
+                int changed = diagonal + (letter == char.ToUpperInvariant(b[i - 1]) ? 0 : 1);
+                (diagonal, row[i]) = (row[i], Math.Min(changed, 1 + Math.Min(row[i], row[i - 1])));
+            }
+        }
+
+        return row[^1];
+    }
+}

@@ -1,0 +1,53 @@
+using System.Collections;
+using System.Text;
+using System.Text.Json;
+using FecStream.Streaming;
+using Microsoft.Extensions.Configuration;
+
+namespace FecStream.Service;
+
+/// <summary>Reads the settings file, however an editor saved it, and lays the environment over it.</summary>
+internal static class SettingsFile
+{
+    public const string UsualName = "appsettings.json";
+
+    private const int Longest = 1 << 20;
+
+    private static readonly string[] Prefixes = ["FecStream__", "Serilog__"];
+
+    /// <param name="file">Its content.</param>
+    /// <param name="folder">What relative paths are relative to.</param>
+    /// <param name="environment">The variables of the environment.</param>
+    /// <exception cref="SettingsException">It is not JSON.</exception>
+    public static Section Read(Stream file, string folder, IDictionary environment)
+    {
+        byte[] bytes = new byte[Longest + 1];
+        int length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+        List<(int Number, string Text)> lines = length <= Longest
+            ? [.. TypedText.ReadLines(new MemoryStream(bytes, 0, length), Longest)]
+            : throw new SettingsException("it is longer than 1 MiB.");
+        string text = string.Join('\n', lines.Select(line => line.Text));
+        try
+        {
+            using MemoryStream json = new(Encoding.UTF8.GetBytes(string.IsNullOrWhiteSpace(text) ? "{}" : text));
+            return new Section(
+                new ConfigurationBuilder().AddJsonStream(json).AddInMemoryCollection(Overrides(environment)).Build(), folder);
+        }
+        catch (JsonException fault)
+        {
+            string reason = fault.Message.Split(" LineNumber:")[0];
+            throw new SettingsException($"line {fault.LineNumber + 1} is not JSON: {reason}"
+                + (reason.Contains("escapable", StringComparison.Ordinal) ? @" In a path, write / or \\ for each \." : ""));
+        }
+        catch (Exception fault) when (fault is FormatException or InvalidOperationException)
+        {
+            throw new SettingsException(fault.Message);
+        }
+    }
+
+    // Only these, since any other variable would be taken for a misspelt key.
+    private static IEnumerable<KeyValuePair<string, string?>> Overrides(IDictionary environment) => environment.Keys.Cast<string>()
+        .Where(name => Array.Exists(Prefixes, prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)))
+        .Order(StringComparer.Ordinal).DistinctBy(name => name.ToUpperInvariant())
+        .Select(name => KeyValuePair.Create(name.Replace("__", ":", StringComparison.Ordinal), (string?)environment[name]));
+}
