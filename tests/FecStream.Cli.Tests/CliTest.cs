@@ -21,6 +21,9 @@ public abstract class CliTest : IDisposable
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("fecstream-test-");
 
+    /// <summary>The program, as a script must call it to have its process id.</summary>
+    protected static string Executable => $"'{Dotnet}' '{Program}'";
+
     protected Random Random { get; } = Seeded.Randoms(1).Single();
 
     protected string[] Files => [.. _folder.EnumerateFileSystemInfos().Select(file => file.Name).Order(StringComparer.Ordinal)];
@@ -83,7 +86,7 @@ public abstract class CliTest : IDisposable
 
     /// <summary>Runs a script in which "fecstream" is the program.</summary>
     protected Task<Outcome> Shell(string script, int expected = 0) =>
-        Finish(Launch("bash", ["-c", $"set -o pipefail; fecstream() {{ '{Dotnet}' '{Program}' \"$@\"; }}; {script}"]), expected);
+        Finish(Launch("bash", ["-c", $"set -o pipefail; fecstream() {{ {Executable} \"$@\"; }}; {script}"]), expected);
 
     protected Process Start(params string[] arguments) => Launch(Dotnet, [Program, .. arguments]);
 

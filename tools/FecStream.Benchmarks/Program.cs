@@ -13,6 +13,11 @@ if (args is ["relay"])
     return await RelayBenchmark.RunAsync() ? 0 : 1;
 }
 
+if (args is ["service"])
+{
+    return await ServiceBenchmark.RunAsync() ? 0 : 1;
+}
+
 if (!NativeLibrary.TryLoad(IsaL.Library, out _) || !NativeLibrary.TryLoad(LibFec.Library, out _))
 {
     Console.Error.WriteLine("The peers are missing. On Debian: apt-get install libisal2 libfec0 gap-guava");

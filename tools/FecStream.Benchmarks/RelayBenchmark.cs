@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net.Sockets;
 using System.Text.Json;
+using static FecStream.Benchmarks.Figures;
 
 namespace FecStream.Benchmarks;
 
@@ -73,11 +74,5 @@ internal static class RelayBenchmark
         double memory = relays.Processes.Max(process => process.WorkingSet64) / (double)(1 << 20);
         sockets.ForEach(socket => socket.Dispose());
         return memory;
-    }
-
-    private static bool Report(string figure, bool meetsTarget)
-    {
-        Console.WriteLine($"{figure}  {(meetsTarget ? "met" : "SHORT")}");
-        return meetsTarget;
     }
 }

@@ -23,7 +23,9 @@ internal sealed record LogSink(string? Path)
 }
 
 /// <summary>The section Serilog of the settings, in Serilog's usual shape.</summary>
-/// <remarks>Serilog's own reader finds sinks by reflection, which a trimmed program lacks, and passes over misspelt keys.</remarks>
+/// <remarks>
+/// Serilog's own reader finds sinks by reflection, which a trimmed program lacks, and passes over misspelt keys.
+/// </remarks>
 internal sealed record LogSettings
 {
     public LogEventLevel Level { get; private init; } = LogEventLevel.Information;
@@ -53,8 +55,10 @@ internal sealed record LogSettings
         LogSettings log = new();
         return log with
         {
-            Level = (level.Value is null ? level.Allow("Default", "Override")["Default"] : level).OneOf<LogEventLevel>() ?? log.Level,
-            Overrides = [.. level["Override"].Children.Select(source => (source.Key, source.Section.OneOf<LogEventLevel>() ?? log.Level))],
+            Level = (level.Value is null ? level.Allow("Default", "Override")["Default"] : level).OneOf<LogEventLevel>()
+                ?? log.Level,
+            Overrides = [.. level["Override"].Children.Select(source =>
+                (source.Key, source.Section.OneOf<LogEventLevel>() ?? log.Level))],
             Properties = [.. section["Properties"].Children.Select(property => string.IsNullOrWhiteSpace(property.Key)
                 ? throw section["Properties"].Wrong("has a property without a name")
                 : (property.Key, property.Section.RequiredText()))],
@@ -65,25 +69,26 @@ internal sealed record LogSettings
     /// <summary>As --verbose, --quiet and --json change them.</summary>
     public LogSettings With(Session session) => this with
     {
-        Level = session.Get(SharedOptions.Verbose) ? LogEventLevel.Debug : session.Get(SharedOptions.Quiet) ? LogEventLevel.Warning : Level,
-        Sinks = [.. Sinks.Select(sink => sink with { IsJson = sink.IsJson || (sink.Path is null && session.Get(SharedOptions.Json)) })],
+        Level = session.Get(SharedOptions.Verbose) ? LogEventLevel.Debug
+            : session.Get(SharedOptions.Quiet) ? LogEventLevel.Warning
+            : Level,
+        Sinks = [.. Sinks.Select(sink =>
+            sink with { IsJson = sink.IsJson || (sink.Path is null && session.Get(SharedOptions.Json)) })],
     };
+
+    private static bool? NamesJson(string formatter) =>
+        formatter.Split(',')[0].ToUpperInvariant() is "JSON" or "SERILOG.FORMATTING.JSON.JSONFORMATTER" ? true : null;
 
     private static LogSink Sink(Section item)
     {
         Section name = item.Value is null ? item.Allow("Name", "Args")["Name"] : item, args = item["Args"];
         bool isFile = (name.OneOf<SinkName>() ?? throw name.Wrong("is missing")) == SinkName.File;
-        args.Allow(
-        [
-            "formatter", "outputTemplate", "restrictedToMinimumLevel",
-            .. isFile ? (string[])["path", "rollingInterval", "fileSizeLimitBytes", "rollOnFileSizeLimit", "retainedFileCountLimit"] : [],
-        ]);
+        string[] ofAFile = ["path", "rollingInterval", "fileSizeLimitBytes", "rollOnFileSizeLimit", "retainedFileCountLimit"];
+        args.Allow(["formatter", "outputTemplate", "restrictedToMinimumLevel", .. isFile ? ofAFile : []]);
         LogSink sink = new(isFile ? args["path"].RequiredPath() : null);
         return sink with
         {
-            IsJson = args["formatter"].As(
-                text => text.Split(',')[0].ToUpperInvariant() is "JSON" or "SERILOG.FORMATTING.JSON.JSONFORMATTER" ? true : (bool?)null,
-                "Json, or left out") ?? false,
+            IsJson = args["formatter"].As(NamesJson, "Json, or left out") ?? false,
             Template = args["outputTemplate"].Text(),
             Level = args["restrictedToMinimumLevel"].OneOf<LogEventLevel>() ?? sink.Level,
             Interval = args["rollingInterval"].OneOf<RollingInterval>() ?? sink.Interval,

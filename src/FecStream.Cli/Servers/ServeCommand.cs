@@ -9,7 +9,8 @@ internal sealed partial class ServeCommand() : FecCommand(
     "serve", "Keep folders protected and healed, and tunnels and relays up, as a settings file says.", Config, Validate)
 {
     private static readonly Option<string> Config = FileName(
-        "--config", "FILE", $"The settings. Default: {SettingsFile.UsualName} in the current folder, or else beside the program.");
+        "--config", "FILE",
+        $"The settings. Default: {SettingsFile.UsualName} in the current folder, or else beside the program.");
 
     private static readonly Option<bool> Validate = Flag("--validate", "Check the settings, and start nothing.");
 
@@ -51,7 +52,8 @@ internal sealed partial class ServeCommand() : FecCommand(
 
         try
         {
-            await ServiceHost.RunAsync((meters, logs) => Workers.For(settings, meters, logs, TimeProvider.System), log.Provider, session.Token);
+            await ServiceHost.RunAsync(
+                (meters, logs) => Workers.For(settings, meters, logs, TimeProvider.System), log.Provider, session.Token);
             return ExitCode.Success;
         }
         catch (IOException failure) when (logSettings.Sinks.Any(sink => sink.Path is not null))
@@ -68,8 +70,9 @@ internal sealed partial class ServeCommand() : FecCommand(
         {
             using Input file = session.OpenSideFile(path, Config, inputIsTaken: false);
             string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-            Section root = SettingsFile.Read(file.Stream, folder, Environment.GetEnvironmentVariables()).Allow("FecStream", "Serilog", "$schema");
-            return (ServiceSettings.Read(root["FecStream"]), LogSettings.Read(root["Serilog"]));
+            Section root = SettingsFile.Read(file.Stream, folder, Environment.GetEnvironmentVariables())
+                .Allow("FecStream", "Serilog", "$schema");
+            return (new SettingsReader().Read(root["FecStream"]), LogSettings.Read(root["Serilog"]));
         }
         catch (Exception fault) when (fault is SettingsException or IOException)
         {

@@ -11,7 +11,9 @@ using Serilog.Formatting.Json;
 namespace FecStream.Cli;
 
 /// <summary>The log of a command that runs until it is stopped.</summary>
-/// <remarks>Each sink has its own thread, and drops lines when it is far behind. One that stalls must not stall the work.</remarks>
+/// <remarks>
+/// Each sink has its own thread, and drops lines when it is far behind. One that stalls must not stall the work.
+/// </remarks>
 internal sealed class ServerLog : IAsyncDisposable
 {
     private const string UsualTemplate = "{Timestamp:yyyy-MM-dd HH:mm:ss} {Level:u3} {Message:l}{NewLine}";
@@ -43,7 +45,8 @@ internal sealed class ServerLog : IAsyncDisposable
             log.WriteTo.Async(to => _ = sink.Path is null
                 ? to.Console(format, sink.Level, standardErrorFromLevel: sink.IsJson ? null : LogEventLevel.Verbose)
                 : to.File(
-                    format, sink.Path, sink.Level, sink.FileBytes, rollingInterval: sink.Interval, rollOnFileSizeLimit: sink.RollsWhenFull,
+                    format, sink.Path, sink.Level, sink.FileBytes, rollingInterval: sink.Interval,
+                    rollOnFileSizeLimit: sink.RollsWhenFull,
                     retainedFileCountLimit: sink.Files));
         }
 
@@ -61,8 +64,10 @@ internal sealed class ServerLog : IAsyncDisposable
         public void Format(LogEvent logEvent, TextWriter output) => inner.Format(
             new LogEvent(
                 logEvent.Timestamp, logEvent.Level, logEvent.Exception, logEvent.MessageTemplate,
-                logEvent.Properties.Select(property => new LogEventProperty(
-                    property.Key, property.Value is ScalarValue { Value: string text } ? new ScalarValue(Messages.Printable(text)) : property.Value))),
+                logEvent.Properties.Select(property => new LogEventProperty(property.Key, Printable(property.Value)))),
             output);
+
+        private static LogEventPropertyValue Printable(LogEventPropertyValue value) =>
+            value is ScalarValue { Value: string text } ? new ScalarValue(Messages.Printable(text)) : value;
     }
 }

@@ -5,7 +5,8 @@ namespace FecStream.Cli;
 /// <summary>What the sets that the service keeps for a tree hold, for people and for programs.</summary>
 internal sealed class DividedInfo(string path, IReadOnlyList<Part> parts)
 {
-    private readonly List<ParitySetInfo> _live = [.. parts.Where(part => !part.IsHeld).Select(part => part.Info).OfType<ParitySetInfo>()];
+    private readonly List<ParitySetInfo> _live =
+        [.. parts.Where(part => !part.IsHeld).Select(part => part.Info).OfType<ParitySetInfo>()];
     private readonly FolderNotes _notes = FolderNotes.Read(path);
 
     private long StoredBytes => parts.Sum(part => part.Facts.Size);
@@ -18,7 +19,7 @@ internal sealed class DividedInfo(string path, IReadOnlyList<Part> parts)
         $"  Data      {Words.Size(_live.Sum(set => set.DataBytes))} in {Words.Count(_live.Sum(set => set.Files), "file")}",
         $"  Parity    {Words.Size(StoredBytes)}",
         .. _notes.Exclude.Select(pattern => $"  Excludes  {pattern}"),
-        .. Scrubbed is DateTimeOffset time ? [$"  Scrubbed  all of it since {time.ToLocalTime():yyyy-MM-dd HH:mm}"] : (string[])[],
+        "  Scrubbed  " + (Scrubbed is DateTimeOffset time ? $"all of it since {time.ToLocalTime():yyyy-MM-dd HH:mm}" : "never"),
         "",
         .. parts.Select(part => $"  {Path.GetFileName(part.Path)}  " + (part.Info is not ParitySetInfo set ? part.Failure!.Message
             : part.IsHeld ? "out of date, and held for files that are damaged or away"

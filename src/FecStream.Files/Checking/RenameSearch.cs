@@ -12,7 +12,8 @@ internal sealed class RenameSearch(SetState state)
     private const int Probes = 16;
 
     private readonly List<Finding> _wanted = state.InOrder.FindAll(finding => finding.Entry.Kind == EntryKind.File);
-    private readonly List<Entry> _unused = [.. state.Strangers.Concat(state.Neighbours).Where(file => file.Kind == EntryKind.File)];
+    private readonly List<Entry> _unused =
+        [.. state.Strangers.Concat(state.Neighbours).Where(file => file.Kind == EntryKind.File)];
 
     public void Run()
     {

@@ -60,7 +60,8 @@ internal sealed class Assignment
     // Files that are alike are paired by their last names, and then in order, which the renaming of a folder keeps.
     private void FindMoves()
     {
-        List<(Claim Claim, PartRecord Record)> gone = [.. Claims.SelectMany(claim => claim.Departed.Select(left => (claim, left)))];
+        List<(Claim Claim, PartRecord Record)> gone =
+            [.. Claims.SelectMany(claim => claim.Departed.Select(left => (claim, left)))];
         gone = [.. gone.Where(left => left.Record.Kind == EntryKind.File)
             .OrderBy(left => left.Claim.Part.IsHeld).ThenBy(left => left.Record.Path, Comparer<string>.Create(Entry.Compare))];
         Arrivals.Sort((a, b) => Entry.Compare(a.Path, b.Path));

@@ -67,7 +67,8 @@ internal sealed class DividedTree(string parityFolder, Action onWait)
         listing.Scan(cancellationToken);
         Assignment assignment = new(parts, listing);
         HashSet<string> listed = [.. assignment.Claims.SelectMany(ScopeOf)];
-        Dictionary<string, Entry> strangers = listing.Entries.Where(file => !listed.Contains(file.Path)).ToDictionary(file => file.Path);
+        Dictionary<string, Entry> strangers = listing.Entries.Where(file => !listed.Contains(file.Path))
+            .ToDictionary(file => file.Path);
         List<SetReport> reports = [];
         foreach (Claim claim in assignment.Claims)
         {
@@ -78,9 +79,11 @@ internal sealed class DividedTree(string parityFolder, Action onWait)
                 run.State.Scope = [.. Entry.WithFolders(scope)];
                 run.State.Strangers.AddRange(claim.Departed.Count > 0 ? strangers.Values : []);
                 run.State.Neighbours.AddRange(assignment.Lookalikes(claim).Where(file => !strangers.ContainsKey(file.Path)));
-                List<PartRecord> files = [.. claim.Part.Records.Where(file => file.Kind == EntryKind.File && scope.Contains(file.Path))];
+                List<PartRecord> files =
+                    [.. claim.Part.Records.Where(file => file.Kind == EntryKind.File && scope.Contains(file.Path))];
                 reports.Add(work(run) with { FileCount = files.Count, DataBytes = files.Sum(file => file.Size) });
-                run.State.InScope.FindAll(finding => finding.WasRenamedBack).ForEach(finding => strangers.Remove(finding.Donor!.Path));
+                run.State.InScope.FindAll(finding => finding.WasRenamedBack)
+                    .ForEach(finding => strangers.Remove(finding.Donor!.Path));
             }
         }
 

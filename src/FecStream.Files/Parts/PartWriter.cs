@@ -9,7 +9,9 @@ internal sealed class PartWriter(Work work, Tree tree, double redundancy)
     /// <summary>Says of a file that differs from the older part, and of its hash, whether it is known not to be rot.</summary>
     public Func<Entry, ContentHash, bool> IsCleared { get; init; } = (_, _) => false;
 
-    /// <summary>Returns what stood in the way. If that is nothing, the part is on the disk, and in the place of any other.</summary>
+    /// <summary>
+    /// Returns what stood in the way. If that is nothing, the part is on the disk, and in the place of any other.
+    /// </summary>
     public List<FileProblem> TryWrite(string path, IEnumerable<Entry> files)
     {
         Dictionary<string, Entry> wanted = files.ToDictionary(file => file.Path);
@@ -17,7 +19,8 @@ internal sealed class PartWriter(Work work, Tree tree, double redundancy)
             Path.GetFileName(tree.Root) is [_, ..] and string name ? name : "root", IsFolder: true,
             FileFacts.Of(tree.Root)?.Mode ?? 0, Math.Round(redundancy, 2), Exclude: [])
         { IsPart = true };
-        List<Entry> present = [.. new TreeWalker(tree, preface, path, _ => { }).Visit(Entry.WithFolders(wanted.Keys), work.Token)];
+        List<Entry> present =
+            [.. new TreeWalker(tree, preface, path, _ => { }).Visit(Entry.WithFolders(wanted.Keys), work.Token)];
         List<FileProblem> problems = [.. wanted.Values.Except(present).Select(FileProblem.Changed)];
         if (problems.Count > 0)
         {
@@ -25,7 +28,9 @@ internal sealed class PartWriter(Work work, Tree tree, double redundancy)
         }
 
         using PendingSet output = new(path, work.Disk);
-        using ParityFile? old = Old is null ? null : ParityFile.Open(Old.Path, alone: true, work.Disk, work.ScratchFolder, work.Token);
+        using ParityFile? old = Old is null
+            ? null
+            : ParityFile.Open(Old.Path, alone: true, work.Disk, work.ScratchFolder, work.Token);
         using EntryTable entries = new(work.ScratchFolder);
         present.ForEach(entries.Add);
         using SetIndex index = SetIndex.Create(preface, entries, work.ScratchFolder);

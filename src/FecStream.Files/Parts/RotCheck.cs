@@ -99,7 +99,12 @@ internal sealed class RotCheck(Claim claim, List<Entry> lookalikes, Tree tree, V
         // A journal could not find it again under its new name, so it is replaced whole.
         Entry mended = finding.Entry with { Path = present.Path, Facts = present.Facts };
         new TreeWriter(state.Work, tree).Create(mended, state, overwrite: true, makeRoom: () =>
-            _ = FileFacts.Of(tree.PathOf(present.Path)) == present.Facts ? 0 : throw new IOException("it changed during the repair"));
+        {
+            if (FileFacts.Of(tree.PathOf(present.Path)) != present.Facts)
+            {
+                throw new IOException("it changed during the repair");
+            }
+        });
         finding.WasRestored = true;
     }
 

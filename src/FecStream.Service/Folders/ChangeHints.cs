@@ -71,7 +71,8 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         _watcher.Deleted += (_, change) => Note(change.FullPath);
 
         // Windows says that a folder has changed whenever a name in it has, which is no reason to walk all of it.
-        _watcher.Changed += (_, change) => Note(OperatingSystem.IsWindows() && Directory.Exists(change.FullPath) ? "" : change.FullPath);
+        _watcher.Changed += (_, change) =>
+            Note(OperatingSystem.IsWindows() && Directory.Exists(change.FullPath) ? "" : change.FullPath);
         _watcher.Renamed += (_, change) => Array.ForEach([change.OldFullPath, change.FullPath], Note);
         _watcher.Error += (_, error) =>
         {
@@ -82,9 +83,14 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
 
         void Note(string full)
         {
-            if (tree.Contains(full) && (!parity.Contains(full) || parity.Contains(tree.Root))
-                && Path.GetRelativePath(tree.Root, full).Replace(Path.DirectorySeparatorChar, '/').TrimEnd('/') is not "." and string path
-                && !_rules.Excludes(path, isFolder: false) && !Entry.FoldersOf(path).Any(folder => _rules.Excludes(folder, isFolder: true)))
+            if (!tree.Contains(full) || (parity.Contains(full) && !parity.Contains(tree.Root)))
+            {
+                return;
+            }
+
+            string path = Path.GetRelativePath(tree.Root, full).Replace(Path.DirectorySeparatorChar, '/').TrimEnd('/');
+            if (path != "." && !_rules.Excludes(path, isFolder: false)
+                && !Entry.FoldersOf(path).Any(folder => _rules.Excludes(folder, isFolder: true)))
             {
                 Add(path);
             }
@@ -113,6 +119,7 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "{Folder}: some changes will be found only by a rescan, as they cannot be watched for: {Reason}")]
+    [LoggerMessage(
+        LogLevel.Warning, "{Folder}: some changes will be found only by a rescan, as they cannot be watched for: {Reason}")]
     private partial void LogNoEvents(string folder, string reason);
 }

@@ -5,10 +5,9 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
 {
     private static readonly TimeSpan LookAgain = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(10);
-    private static readonly TimeSpan KeepVanished = TimeSpan.FromDays(30);
 
+    private readonly UnmountGuard _unmounts = new(reporter);
     private Crew? _crew;
-    private bool _hasHadFiles;
     private TimeSpan _retry;
 
     /// <summary>The files that it has in view.</summary>
@@ -81,37 +80,8 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
             view.Listing.Scan(hints, cancellationToken);
         }
 
-        GuardAgainstUnmounts(view);
+        _unmounts.Check(view);
         return _crew;
-    }
-
-    // An unmounted disk looks like a deletion of everything on it. If the files come back, their parity must be there.
-    private void GuardAgainstUnmounts(FolderView view)
-    {
-        List<Claim> live = view.Assignment.Claims.FindAll(claim => !claim.Part.IsHeld);
-        if (view.Listing is { Count: 0, Problems.Count: 0 } && (live.Count > 0 || (_hasHadFiles && view.Parity.Parts.Count == 0)))
-        {
-            throw new IOException("the folder is suddenly empty, as if its disk were not mounted. Its parity is kept");
-        }
-
-        _hasHadFiles |= live.Count > 0;
-        bool isAllGone = live.TrueForAll(claim => !claim.Paths.Any() && claim.Departed.TrueForAll(record => view.Listing[record.Path] is null));
-        int marked = 0;
-        foreach ((Claim claim, PartNotes notes) in live.Select(claim => (claim, view.Notes.Of(claim.Part))))
-        {
-            bool hasVanished = isAllGone || claim.Departed.Exists(record => view.LostMounts.Exists(mount => Entry.IsInside(record.Path, mount)));
-            marked += hasVanished && notes.KeepUntil is null ? 1 : 0;
-            notes.KeepUntil = claim.Departed.Count == 0 ? null : notes.KeepUntil ?? (hasVanished ? view.Today + KeepVanished : null);
-        }
-
-        if (marked > 0)
-        {
-            view.Touch();
-            reporter.Notice($"all the files in '{(isAllGone ? "." : string.Join("', '", view.LostMounts))}' have gone, as if their disk "
-                + $"were not mounted. Their parity is kept for {KeepVanished.Days} days");
-        }
-
-        view.LostMounts.Clear();
     }
 
     private TimeSpan Act(Crew crew, CancellationToken cancellationToken)
@@ -158,7 +128,8 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
     private void Update(Crew crew, Update planned, CancellationToken cancellationToken)
     {
         FolderView view = crew.View;
-        view.Refresh(planned.Files.Select(file => file.Path).Concat(planned.Claim?.Part.Records.Select(record => record.Path) ?? []), cancellationToken);
+        IEnumerable<string> recorded = planned.Claim?.Part.Records.Select(record => record.Path) ?? [];
+        view.Refresh(planned.Files.Select(file => file.Path).Concat(recorded), cancellationToken);
         if (view.Listing.Count == 0 && planned.Claim is null)
         {
             return;
@@ -167,7 +138,7 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         view.Parity.Create(modelForOwner: view.Tree.Root);
         using IDisposable? turn = view.TakeTurn(alone: true, cancellationToken);
         crew.Updater.Tidy(cancellationToken);
-        GuardAgainstUnmounts(view);
+        _unmounts.Check(view);
         crew.Scrubber.Prune();
         if (crew.Planner.Next().Update is Update update && update.Claim?.Part.Number == planned.Claim?.Part.Number)
         {
@@ -197,7 +168,8 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
             foreach (Part part in view.Parity.Parts.Where(IsLost))
             {
                 FileErrors.Try(() => reporter.Notice(
-                    $"a parity file is beyond repair, and is kept as '{view.Parity.SetAside(part)}'. Its files are protected anew, as they are"));
+                    $"a parity file is beyond repair, and is kept as '{view.Parity.SetAside(part)}'. "
+                    + "Its files are protected anew, as they are"));
             }
 
             view.ReloadParts(cancellationToken);
@@ -212,7 +184,8 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
             reporter.Clear(Alarm.Parity);
         }
 
-        static bool IsLost(Part part) => part.Failure is SetLostException or Streaming.UnrecognisedFormatException { IsNewer: false };
+        static bool IsLost(Part part) =>
+            part.Failure is SetLostException or Streaming.UnrecognisedFormatException { IsNewer: false };
     }
 
     // One part that fails, on a full disk say, is left alone for ever longer, and the others go on.

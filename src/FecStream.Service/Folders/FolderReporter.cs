@@ -98,7 +98,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     {
         Interlocked.Add(ref _repairedFiles, files.Count(file => file.WasRestored));
         Tell("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored));
-        Tell("damaged", LogLevel.Error, "damaged, and can be repaired", files.FindAll(file => file is { WasRestored: false, IsRestorable: true }));
+        List<FileReport> left = files.FindAll(file => file is { WasRestored: false, IsRestorable: true });
+        Tell("damaged", LogLevel.Error, "damaged, and can be repaired", left);
         Tell("beyondRepair", LogLevel.Error, "beyond repair", files.FindAll(file => !file.IsRestorable));
     }
 
@@ -106,13 +107,16 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     {
         foreach (FileReport file in files)
         {
-            string remark = file.Error is not null ? $": {file.Error}" : file.KeptAs is null ? "" : $". It was as in '{file.KeptAs}'";
+            string remark = file.Error is not null ? $": {file.Error}"
+                : file.KeptAs is not null ? $". What it held before is in '{file.KeptAs}'"
+                : "";
             LogFile(level, folder, file.Path, state, remark);
         }
 
         if (files.Count > 0)
         {
-            announce(new FolderEvent(kind, folder, $"{(files.Count == 1 ? "1 file is" : $"{files.Count} files are")} {state}", files));
+            announce(
+                new FolderEvent(kind, folder, $"{(files.Count == 1 ? "1 file is" : $"{files.Count} files are")} {state}", files));
         }
     }
 
@@ -125,7 +129,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     [LoggerMessage(LogLevel.Information, "{Folder}: this is over: {Trouble}")]
     private partial void LogCleared(string folder, string trouble);
 
-    [LoggerMessage(LogLevel.Information, "{Folder}: {Set} now protects {Files} files of {Bytes} bytes, {Changed} of them new or changed")]
+    [LoggerMessage(
+        LogLevel.Information, "{Folder}: {Set} now protects {Files} files of {Bytes} bytes, {Changed} of them new or changed")]
     private partial void LogWritten(string folder, string set, int files, long bytes, int changed);
 
     [LoggerMessage(LogLevel.Warning, "{Folder}: '{Path}' is not protected: {Reason}")]

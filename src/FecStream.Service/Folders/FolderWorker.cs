@@ -63,6 +63,7 @@ internal sealed partial class FolderWorker(FolderSettings settings, FolderReport
     }
 
     [LoggerMessage(
-        LogLevel.Information, "{Folder}: parity goes to {Parity}. A file is protected once still for {Settle}, and read again every {ScrubEvery}")]
+        LogLevel.Information,
+        "{Folder}: parity goes to {Parity}. A file is protected once still for {Settle}, and read again every {ScrubEvery}")]
     private partial void LogStart(string folder, string parity, TimeSpan settle, TimeSpan scrubEvery);
 }

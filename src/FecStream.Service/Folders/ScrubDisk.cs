@@ -3,7 +3,8 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Service;
 
 /// <summary>Reads for a scrub: counted, at a limited rate, and past the system's cache, which would hide rot.</summary>
-internal sealed class ScrubDisk(Disk inner, long? rate, TimeProvider time, Action<long> count, CancellationToken cancellationToken)
+internal sealed class ScrubDisk(
+    Disk inner, long? rate, TimeProvider time, Action<long> count, CancellationToken cancellationToken)
     : Disk
 {
     // Timers are too coarse to wait after each small file.

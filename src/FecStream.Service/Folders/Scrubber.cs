@@ -47,8 +47,10 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
                 return;
             }
 
-            RotReport report = Run(claim, repair, view.Settings.Resources with { Disk = repair ? view.Settings.Disk : disk }, cancellationToken);
-            if (repair || !view.Settings.Repair || !(report.Set.IsParityDamaged || report.Files.Exists(file => file.IsRestorable)))
+            RotReport report =
+                Run(claim, repair, view.Settings.Resources with { Disk = repair ? view.Settings.Disk : disk }, cancellationToken);
+            if (repair || !view.Settings.Repair
+                || !(report.Set.IsParityDamaged || report.Files.Exists(file => file.IsRestorable)))
             {
                 Record(claim, report, cancellationToken);
                 return;
@@ -69,7 +71,8 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     /// <summary>Counts as lost the files that cannot be protected anew, although a check finds nothing to mend.</summary>
     public void AddUnexplained(Claim claim, List<FileProblem> problems)
     {
-        List<FileReport> files = problems.ConvertAll(problem => new FileReport(problem.Path, FileStatus.Unreadable) { Error = problem.Reason });
+        List<FileReport> files =
+            problems.ConvertAll(problem => new FileReport(problem.Path, FileStatus.Unreadable) { Error = problem.Reason });
         Remember(claim, files, before: []);
     }
 
@@ -82,7 +85,9 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     {
         PartNotes notes = view.Notes.Of(claim.Part);
         TimeSpan every = view.Settings.ScrubEvery, age = view.Today - notes.Scrubbed;
-        every = view.Settings.Repair && every > RetryRepair && notes.Damage.Exists(damage => damage.Restorable) ? RetryRepair : every;
+        every = view.Settings.Repair && every > RetryRepair && notes.Damage.Exists(damage => damage.Restorable)
+            ? RetryRepair
+            : every;
 
         // A scrub in the future was made by a clock that was wrong.
         return IsPaused(claim) ? _pausedUntil[claim.Part.Number] - view.Now : age < TimeSpan.Zero ? age : every - age;

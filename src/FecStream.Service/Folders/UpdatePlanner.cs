@@ -61,7 +61,8 @@ internal sealed class UpdatePlanner(FolderView view)
     }
 
     /// <summary>Whether any file is new and ready.</summary>
-    public bool HasMoreToPlace() => view.Assignment.Arrivals.Exists(file => !_departedSince.ContainsKey(file.Path) && IsReady(file));
+    public bool HasMoreToPlace() =>
+        view.Assignment.Arrivals.Exists(file => !_departedSince.ContainsKey(file.Path) && IsReady(file));
 
     private static TimeSpan Min(TimeSpan a, TimeSpan b) => a < b ? a : b;
 
@@ -69,7 +70,8 @@ internal sealed class UpdatePlanner(FolderView view)
 
     private TimeSpan PausedUntil(int number) => _pausedUntil.GetValueOrDefault(number);
 
-    private bool IsRefused(Entry file) => _refused.TryGetValue(file.Path, out (FileFacts Facts, TimeSpan) was) && was.Facts == file.Facts;
+    private bool IsRefused(Entry file) =>
+        _refused.TryGetValue(file.Path, out (FileFacts Facts, TimeSpan) was) && was.Facts == file.Facts;
 
     private TimeSpan ReadyAt(Entry file) =>
         IsRefused(file) ? _refused[file.Path].Until : view.Listing.StillSince(file.Path) + _settings.Settle;
@@ -112,7 +114,9 @@ internal sealed class UpdatePlanner(FolderView view)
                 .Concat(claim.Moved.Select(move => move.Now)).Concat(claim.Relabelled)
                 .Select(file => view.Listing.StillSince(file.Path)),
         ];
-        return times.Count == 0 ? TimeSpan.MaxValue : Min(times.Max() + _settings.Settle, times.Min() + (MostSettles * _settings.Settle));
+        return times.Count == 0
+            ? TimeSpan.MaxValue
+            : Min(times.Max() + _settings.Settle, times.Min() + (MostSettles * _settings.Settle));
     }
 
     private TimeSpan DueIfHeld(Claim claim)

@@ -18,7 +18,8 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
         {
             if (part.Info is not null && view.Parity.Leftovers.Contains(OwnFiles.Journal(Path.GetFileName(part.Path))))
             {
-                using CheckRun run = new(part.Path, view.Settings.Resources with { Base = view.Tree.Root }, true, cancellationToken);
+                using CheckRun run =
+                    new(part.Path, view.Settings.Resources with { Base = view.Tree.Root }, true, cancellationToken);
                 hasWritten |= run.Recover();
             }
         }
@@ -74,7 +75,8 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
         }
 
         HashSet<string> own = [.. update.Claim?.Paths ?? []];
-        List<FileProblem> unreadable = problems.FindAll(problem => problem.Kind != ProblemKind.Damaged && !own.Contains(problem.Path));
+        List<FileProblem> unreadable =
+            problems.FindAll(problem => problem.Kind != ProblemKind.Damaged && !own.Contains(problem.Path));
         foreach (FileProblem problem in unreadable)
         {
             planner.Refuse(files[problem.Path]);
@@ -84,7 +86,8 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
         return unreadable.Count > 0 ? [] : problems;
     }
 
-    private List<FileProblem> TryWrite(Claim? claim, List<Entry> files, HashSet<string> cleared, CancellationToken cancellationToken)
+    private List<FileProblem> TryWrite(
+        Claim? claim, List<Entry> files, HashSet<string> cleared, CancellationToken cancellationToken)
     {
         Part? old = claim?.Part;
         PartNotes? notes = old is null ? null : view.Notes.Of(old);
@@ -97,7 +100,8 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
             PartWriter writer = new(work, view.Tree, view.Settings.Redundancy)
             {
                 Old = old,
-                IsCleared = (file, hash) => cleared.Contains(file.Path) || _renamed.Contains((file.Size, file.Facts.Modified, hash)),
+                IsCleared = (file, hash) =>
+                    cleared.Contains(file.Path) || _renamed.Contains((file.Size, file.Facts.Modified, hash)),
             };
             if (writer.TryWrite(path, files) is [_, ..] problems)
             {

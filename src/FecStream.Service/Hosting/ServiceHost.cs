@@ -24,7 +24,8 @@ internal static partial class ServiceHost
     {
         // An empty builder reads no settings of its own, and watches no content root.
         HostApplicationBuilder builder =
-            Host.CreateEmptyApplicationBuilder(new() { ApplicationName = "FecStream", ContentRootPath = AppContext.BaseDirectory });
+            Host.CreateEmptyApplicationBuilder(
+                new() { ApplicationName = "FecStream", ContentRootPath = AppContext.BaseDirectory });
         builder.Logging.SetMinimumLevel(LogLevel.Trace).AddFilter("Microsoft", LogLevel.None).AddProvider(log);
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeToStop);
         AddLifetime(builder.Services);

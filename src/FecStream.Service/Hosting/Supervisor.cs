@@ -10,7 +10,8 @@ namespace FecStream.Service;
 /// <param name="onFailure">Is told before the host is stopped.</param>
 /// <param name="logger">The log.</param>
 internal sealed partial class Supervisor(
-    IReadOnlyList<(string Name, BackgroundService Service)> workers, IHostApplicationLifetime lifetime, Action onFailure, ILogger logger)
+    IReadOnlyList<(string Name, BackgroundService Service)> workers, IHostApplicationLifetime lifetime, Action onFailure,
+    ILogger logger)
     : IHostedService, IDisposable
 {
     private volatile bool _isStopping;

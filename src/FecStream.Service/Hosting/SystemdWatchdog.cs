@@ -11,7 +11,8 @@ internal sealed class SystemdWatchdog(ISystemdNotifier notifier, TimeSpan limit,
 
     /// <summary>The longest silence that systemd allows this process; null if it sets no limit.</summary>
     public static TimeSpan? Limit =>
-        long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), CultureInfo.InvariantCulture, out long limit) && limit > 0
+        long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), CultureInfo.InvariantCulture, out long limit)
+            && limit > 0
         && (Environment.GetEnvironmentVariable("WATCHDOG_PID") ?? $"{Environment.ProcessId}") == $"{Environment.ProcessId}"
             ? TimeSpan.FromMilliseconds(Math.Clamp(limit / 1000, 3, int.MaxValue))
             : null;

@@ -15,16 +15,20 @@ internal static class Workers
         (ILogger folderLog, ILogger tunnelLog) = (logs.CreateLogger("FecStream.Folders"), logs.CreateLogger("FecStream.Tunnel"));
         DamageCommand? command = settings.OnDamage.Count == 0 ? null : new(settings.OnDamage, settings.Home, time, folderLog);
         List<FolderReporter> folders =
-            [.. settings.Folders.Select(folder => new FolderReporter(folder.Path, folderLog, happening => command?.Announce(happening)))];
+            [.. settings.Folders.Select(folder =>
+                new FolderReporter(folder.Path, folderLog, happening => command?.Announce(happening)))];
         FolderMetrics.Publish(meters, folders, time);
 
         List<(string Name, BackgroundService Service)> workers = [];
-        Add("TunnelServers", settings.TunnelServers.Select(server => new TunnelServerService(server with { MeterFactory = meters }, tunnelLog)));
-        Add("TunnelClients", settings.TunnelClients.Select(client => new TunnelClientService(client with { MeterFactory = meters }, tunnelLog)));
+        Add("TunnelServers", settings.TunnelServers
+            .Select(server => new TunnelServerService(server with { MeterFactory = meters }, tunnelLog)));
+        Add("TunnelClients", settings.TunnelClients
+            .Select(client => new TunnelClientService(client with { MeterFactory = meters }, tunnelLog)));
         Add("Relays", settings.Relays.Select(relay => new RelayService(relay, logs.CreateLogger("FecStream.Relay"))));
         if (settings.Metrics is HostPort address)
         {
-            workers.Add(("FecStream:Metrics", new MetricsEndpoint(address, meters, new Health(folders, workers), logs.CreateLogger("FecStream.Metrics"))));
+            MetricsEndpoint endpoint = new(address, meters, new Health(folders, workers), logs.CreateLogger("FecStream.Metrics"));
+            workers.Add(("FecStream:Metrics", endpoint));
         }
 
         workers.AddRange(command is null ? [] : [("FecStream:OnDamage", command)]);

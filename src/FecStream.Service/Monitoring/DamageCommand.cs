@@ -53,7 +53,9 @@ internal sealed partial class DamageCommand(IReadOnlyList<string> command, strin
         });
         await foreach (string json in _events.Reader.ReadAllAsync(CancellationToken.None).ConfigureAwait(false))
         {
-            string? failure = end.IsCancellationRequested ? "the service is stopping" : await RunAsync(json, end.Token).ConfigureAwait(false);
+            string? failure = end.IsCancellationRequested
+                ? "the service is stopping"
+                : await RunAsync(json, end.Token).ConfigureAwait(false);
             if (failure is not null)
             {
                 LogFailed(command[0], failure);

@@ -3,11 +3,13 @@ using Microsoft.Extensions.Hosting;
 namespace FecStream.Service;
 
 /// <summary>Says what is wrong with the service as a whole.</summary>
-internal sealed class Health(IReadOnlyList<FolderReporter> folders, IReadOnlyList<(string Name, BackgroundService Service)> workers)
+internal sealed class Health(
+    IReadOnlyList<FolderReporter> folders, IReadOnlyList<(string Name, BackgroundService Service)> workers)
 {
     /// <summary>The workers that have ended. Until the service is stopped, there should be none.</summary>
     public IEnumerable<(string Name, Task Task)> Ended => workers
-        .Where(worker => worker.Service.ExecuteTask?.IsCompleted == true).Select(worker => (worker.Name, worker.Service.ExecuteTask!));
+        .Where(worker => worker.Service.ExecuteTask?.IsCompleted == true)
+        .Select(worker => (worker.Name, worker.Service.ExecuteTask!));
 
     /// <summary>Empty if all is well.</summary>
     public List<string> Problems() =>

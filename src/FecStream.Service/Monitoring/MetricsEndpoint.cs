@@ -14,7 +14,8 @@ namespace FecStream.Service;
 /// HttpListener binds by the Host header, so 127.0.0.1 would refuse localhost, and it needs a reservation on Windows. Kestrel
 /// would bring a second framework for two routes.
 /// </remarks>
-internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory meters, Health health, ILogger logger) : BackgroundService
+internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory meters, Health health, ILogger logger)
+    : BackgroundService
 {
     private const int MostConnections = 64;
     private const int LongestRequest = 16 * 1024;
@@ -74,8 +75,10 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
             string[] request = await ReadRequestAsync(connection.Socket, deadline.Token).ConfigureAwait(false);
             (string status, string type, byte[] body) = await AnswerAsync(request, deadline.Token).ConfigureAwait(false);
             byte[] head = Encoding.ASCII.GetBytes(
-                $"HTTP/1.1 {status}\r\nContent-Type: {type}\r\nContent-Length: {body.Length}\r\nAllow: GET, HEAD\r\nConnection: close\r\n\r\n");
-            await connection.Socket.SendAsync((byte[])[.. head, .. request is ["HEAD", ..] ? [] : body], deadline.Token).ConfigureAwait(false);
+                $"HTTP/1.1 {status}\r\nContent-Type: {type}\r\nContent-Length: {body.Length}\r\n"
+                + "Allow: GET, HEAD\r\nConnection: close\r\n\r\n");
+            await connection.Socket.SendAsync((byte[])[.. head, .. request is ["HEAD", ..] ? [] : body], deadline.Token)
+                .ConfigureAwait(false);
             Tcp.CloseCleanly(connection.Socket);
         }
         catch (OperationCanceledException)
@@ -84,9 +87,11 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
         }
     }
 
-    private async Task<(string Status, string Type, byte[] Body)> AnswerAsync(string[] request, CancellationToken cancellationToken)
+    private async Task<(string Status, string Type, byte[] Body)> AnswerAsync(
+        string[] request, CancellationToken cancellationToken)
     {
-        switch (request is [string method, string target, ['H', 'T', 'T', 'P', '/', ..]] ? (method, target.Split('?')[0].TrimEnd('/')) : default)
+        bool isHttp = request is [_, _, string version] && version.StartsWith("HTTP/", StringComparison.Ordinal);
+        switch (isHttp ? (request[0], request[1].Split('?')[0].TrimEnd('/')) : default)
         {
             case ("GET" or "HEAD", "/metrics"):
                 return ("200 OK", "text/plain; version=0.0.4; charset=utf-8",

@@ -21,8 +21,10 @@ internal static class PrometheusText
                 }
             },
         };
-        listener.SetMeasurementEventCallback<long>((instrument, value, tags, _) => Add(factory, instrument, value, tags.ToArray()));
-        listener.SetMeasurementEventCallback<double>((instrument, value, tags, _) => Add(factory, instrument, value, tags.ToArray()));
+        listener.SetMeasurementEventCallback<long>((instrument, value, tags, _) =>
+            Add(factory, instrument, value, tags.ToArray()));
+        listener.SetMeasurementEventCallback<double>((instrument, value, tags, _) =>
+            Add(factory, instrument, value, tags.ToArray()));
         listener.Start();
         listener.RecordObservableInstruments();
         using MemoryStream text = new();

@@ -15,7 +15,8 @@ internal sealed class Section(IConfiguration content, string folder)
     public string Folder => folder;
 
     /// <summary>The value, if this is one and no group. An empty value is as good as none.</summary>
-    public string? Value => (content as IConfigurationSection)?.Value is string text && !string.IsNullOrWhiteSpace(text) ? text : null;
+    public string? Value =>
+        (content as IConfigurationSection)?.Value is string text && !string.IsNullOrWhiteSpace(text) ? text : null;
 
     public bool Exists => Value is not null || content.GetChildren().Any();
 
@@ -34,10 +35,12 @@ internal sealed class Section(IConfiguration content, string folder)
             throw Wrong($"is '{Value}', and must be a group in braces, with keys out of {string.Join(", ", keys)}");
         }
 
-        foreach ((string key, Section child) in Children.Where(child => !keys.Contains(child.Key, StringComparer.OrdinalIgnoreCase)))
+        if (Children.FirstOrDefault(child => !keys.Contains(child.Key, StringComparer.OrdinalIgnoreCase))
+            is (string key, Section child))
         {
             string? meant = keys.Where(known => Distance(key, known) <= 2).MinBy(known => Distance(key, known));
-            throw child.Wrong("is not a setting. " + (meant is null ? $"There are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant"));
+            throw child.Wrong(
+                "is not a setting. " + (meant is null ? $"There are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant"));
         }
 
         return this;
@@ -79,8 +82,12 @@ internal sealed class Section(IConfiguration content, string folder)
 
     public bool? Flag() => As(text => bool.TryParse(text, out bool value) ? value : (bool?)null, "true or false");
 
+    public double? Percentage() => As(Values.Redundancy, "a percentage from 1 to 100");
+
     public long? Whole(long least, long most) => As(
-        text => long.TryParse(text, CultureInfo.InvariantCulture, out long value) && value >= least && value <= most ? value : (long?)null,
+        text => long.TryParse(text, CultureInfo.InvariantCulture, out long value) && value >= least && value <= most
+            ? value
+            : (long?)null,
         $"a whole number from {least} to {most}");
 
     public T? OneOf<T>()

@@ -46,7 +46,8 @@ internal static class SettingsFile
     }
 
     // Only these, since any other variable would be taken for a misspelt key.
-    private static IEnumerable<KeyValuePair<string, string?>> Overrides(IDictionary environment) => environment.Keys.Cast<string>()
+    private static IEnumerable<KeyValuePair<string, string?>> Overrides(IDictionary environment) =>
+        environment.Keys.Cast<string>()
         .Where(name => Array.Exists(Prefixes, prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)))
         .Order(StringComparer.Ordinal).DistinctBy(name => name.ToUpperInvariant())
         .Select(name => KeyValuePair.Create(name.Replace("__", ":", StringComparison.Ordinal), (string?)environment[name]));

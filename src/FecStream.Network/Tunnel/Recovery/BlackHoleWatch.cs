@@ -1,6 +1,8 @@
 namespace FecStream.Network;
 
-/// <summary>Notices a path whose MTU is too small. It answers every ping, so it never looks dead, and it carries no data.</summary>
+/// <summary>
+/// Notices a path whose MTU is too small. It answers every ping, so it never looks dead, and it carries no data.
+/// </summary>
 internal sealed class BlackHoleWatch
 {
     private const int FullPacket = Wire.Datagram - 100;

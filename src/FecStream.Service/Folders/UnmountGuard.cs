@@ -1,0 +1,49 @@
+namespace FecStream.Service;
+
+/// <summary>An unmounted disk looks like the deletion of all that is on it. If it comes back, its parity must be there.</summary>
+internal sealed class UnmountGuard(FolderReporter reporter)
+{
+    private static readonly TimeSpan KeepVanished = TimeSpan.FromDays(30);
+
+    private bool _hasHadFiles;
+
+    /// <summary>Marks the parts that are to be held, and not replaced, when they are brought up to date.</summary>
+    /// <exception cref="IOException">There is nothing left to protect, and no part may be touched.</exception>
+    public void Check(FolderView view)
+    {
+        List<Claim> live = view.Assignment.Claims.FindAll(claim => !claim.Part.IsHeld);
+        if (view.Listing is { Count: 0, Problems.Count: 0 } && (live.Count > 0 || (_hasHadFiles && view.Parity.Parts.Count == 0)))
+        {
+            throw new IOException("the folder is suddenly empty, as if its disk were not mounted. Its parity is kept");
+        }
+
+        _hasHadFiles |= live.Count > 0;
+        bool isAllGone = live.TrueForAll(claim =>
+            !claim.Paths.Any() && claim.Departed.TrueForAll(record => view.Listing[record.Path] is null));
+        bool isNews = false;
+        foreach (Claim claim in live)
+        {
+            PartNotes notes = view.Notes.Of(claim.Part);
+            if (claim.Departed.Count == 0)
+            {
+                notes.KeepUntil = null;
+            }
+            else if (notes.KeepUntil is null && (isAllGone || claim.Departed.Exists(WasOnALostMount)))
+            {
+                (notes.KeepUntil, isNews) = (view.Today + KeepVanished, true);
+            }
+        }
+
+        if (isNews)
+        {
+            view.Touch();
+            string where = isAllGone ? "" : $" in '{string.Join("', '", view.LostMounts)}'";
+            reporter.Notice($"all the protected files{where} have gone, as if their disk were not mounted. "
+                + $"Their parity is kept for {KeepVanished.Days} days");
+        }
+
+        view.LostMounts.Clear();
+
+        bool WasOnALostMount(PartRecord record) => view.LostMounts.Exists(mount => Entry.IsInside(record.Path, mount));
+    }
+}

@@ -1,0 +1,67 @@
+namespace FecStream.Service;
+
+/// <summary>Reads the list of folders, and makes sure that they keep out of each other's way.</summary>
+internal static class FolderSettingsReader
+{
+    public static List<FolderSettings> Read(Section list, List<string> warnings)
+    {
+        List<(FolderSettings Folder, Section Item, Tree Tree, Tree Parity)> folders = [];
+        foreach (Section item in list.Items())
+        {
+            FolderSettings folder = ReadOne(item);
+            (Tree tree, Tree parity) = (Place(item["Path"], folder.Path), Place(item["ParityPath"], folder.ParityPath));
+            if (parity == tree)
+            {
+                throw item["ParityPath"].Wrong("is the protected folder itself. The parity needs a folder of its own");
+            }
+
+            foreach ((_, Section other, Tree otherTree, Tree otherParity) in folders)
+            {
+                if (otherTree.Contains(tree.Root) || tree.Contains(otherTree.Root))
+                {
+                    throw item["Path"].Wrong($"overlaps {other["Path"].Name}");
+                }
+
+                if (otherParity == parity || otherTree == parity || otherParity == tree)
+                {
+                    throw item["ParityPath"].Wrong($"clashes with {other.Name}. Each folder needs a parity folder of its own");
+                }
+            }
+
+            if (!Directory.Exists(tree.Root))
+            {
+                warnings.Add($"{item["Path"].Name}: there is no folder '{folder.Path}' now.");
+            }
+
+            folders.Add((folder, item, tree, parity));
+        }
+
+        return folders.ConvertAll(read => read.Folder);
+    }
+
+    private static FolderSettings ReadOne(Section item)
+    {
+        item.Allow("Path", "Redundancy", "ParityPath", "Exclude", "Settle", "ScrubEvery", "ScrubRate", "Repair");
+        FolderSettings folder = new(item["Path"].RequiredPath());
+        return folder with
+        {
+            ParityPath = item["ParityPath"].Path() ?? folder.ParityPath,
+            Redundancy = item["Redundancy"].Percentage() ?? folder.Redundancy,
+            Exclude = item["Exclude"].Items().ConvertAll(pattern => pattern.RequiredText()),
+            Settle = Time(item["Settle"], TimeSpan.Zero) ?? folder.Settle,
+            ScrubEvery = Time(item["ScrubEvery"], TimeSpan.FromSeconds(1)) ?? folder.ScrubEvery,
+            ScrubRate = item["ScrubRate"].As(ByteRate, "bytes a second from 64K up, such as 20M"),
+            Repair = item["Repair"].Flag() ?? folder.Repair,
+        };
+    }
+
+    private static Tree Place(Section value, string path) =>
+        File.Exists(path) ? throw value.Wrong("is a file, and must be a folder") : new(Tree.Resolve(path), IsFolder: true);
+
+    private static long? ByteRate(string text) =>
+        Values.Size(text.EndsWith("/s", StringComparison.Ordinal) ? text[..^2] : text, 64 << 10, long.MaxValue);
+
+    private static TimeSpan? Time(Section value, TimeSpan least) => value.As(
+        text => Values.Time(text) is TimeSpan time && time >= least && time.Days <= 3650 ? time : (TimeSpan?)null,
+        $"a time from {least} to 3650 days, written as 00:00:30 or, with days, as 7.00:00:00");
+}

@@ -1,0 +1,127 @@
+using FecStream.Network;
+using FecStream.Streaming;
+
+namespace FecStream.Service;
+
+/// <summary>Reads the section FecStream, and checks all that can be checked without starting anything.</summary>
+internal sealed class SettingsReader
+{
+    private readonly List<string> _warnings = [];
+    private readonly Dictionary<(HostPort, bool IsUdp), string> _ports = [];
+
+    /// <exception cref="SettingsException">Something is wrong.</exception>
+    public ServiceSettings Read(Section section)
+    {
+        section.Allow("Folders", "TunnelServers", "TunnelClients", "Relays", "Metrics", "OnDamage");
+        ServiceSettings settings = new()
+        {
+            Folders = FolderSettingsReader.Read(section["Folders"], _warnings),
+            TunnelServers = section["TunnelServers"].Items().ConvertAll(TunnelServer),
+            TunnelClients = section["TunnelClients"].Items().ConvertAll(TunnelClient),
+            Relays = section["Relays"].Items().ConvertAll(Relay),
+            Metrics = section["Metrics"].Exists ? Listen(section["Metrics"]) : null,
+            OnDamage = Command(section["OnDamage"]),
+            Home = section.Folder,
+            Warnings = _warnings,
+        };
+        return settings is { Folders: [], TunnelServers: [], TunnelClients: [], Relays: [] }
+            ? throw section.Wrong("has nothing to run. It needs Folders, TunnelServers, TunnelClients or Relays")
+            : settings;
+    }
+
+    private static long? Rate(Section value) => value.As(Values.TunnelRate, Values.TunnelRateForm);
+
+    private static HostPort Address(Section value)
+    {
+        try
+        {
+            return HostPort.Parse(value.RequiredText());
+        }
+        catch (FormatException fault)
+        {
+            throw value.Wrong($"is wrong: {fault.Message}");
+        }
+    }
+
+    private static HostPort Remote(Section value) =>
+        Address(value) is { Port: > 0 } address ? address : throw value.Wrong("has port 0, which cannot be connected to");
+
+    private static List<string> Command(Section value)
+    {
+        List<Section> words = value.Items();
+        if (words.Count == 0)
+        {
+            return [];
+        }
+
+        // The program is found here and now, so that a wrong name does not come to light only with the first damage.
+        string name = words[0].RequiredText();
+        IEnumerable<string> folders = Path.GetFileName(name) == name
+            ? (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Where(Path.IsPathFullyQualified)
+            : [];
+        string program = folders.Select(folder => Path.Join(folder, name)).Prepend(words[0].RequiredPath())
+            .SelectMany(path => OperatingSystem.IsWindows() ? [path, path + ".exe"] : (string[])[path])
+            .FirstOrDefault(path => File.Exists(path)
+                && (OperatingSystem.IsWindows() || (File.GetUnixFileMode(path) & (UnixFileMode)0b001_001_001) != 0))
+            ?? throw value.Wrong($"names '{name}', which is no program that can be run. No shell is used: "
+                + """write a list such as ["/usr/bin/logger", "-t", "fecstream"]""");
+        return OperatingSystem.IsWindows() && Path.GetExtension(program).ToUpperInvariant() is ".BAT" or ".CMD"
+            ? throw value.Wrong($"names '{name}', which only a shell can run. Name the shell itself, if you want one")
+            : [program, .. words.Skip(1).Select(word => word.Text() ?? "")];
+    }
+
+    private HostPort Listen(Section value, bool isUdp = false) =>
+        Address(value) is var address && (address.Port == 0 || _ports.TryAdd((address, isUdp), value.Name))
+            ? address
+            : throw value.Wrong($"is {address}, and so is {_ports[(address, isUdp)]}");
+
+    private TunnelServerOptions TunnelServer(Section item) => new()
+    {
+        Listen = Listen(item.Allow("Listen", "Target", "KeyFile", "Rate")["Listen"], isUdp: true),
+        Target = Remote(item["Target"]),
+        Key = Key(item["KeyFile"]),
+        MaxBitsPerSecond = Rate(item["Rate"]),
+    };
+
+    private TunnelClientOptions TunnelClient(Section item) => new()
+    {
+        Listen = Listen(item.Allow("Listen", "Server", "KeyFile", "Rate")["Listen"]),
+        Server = Remote(item["Server"]),
+        Key = Key(item["KeyFile"]),
+        MaxBitsPerSecond = Rate(item["Rate"]),
+    };
+
+    private RelayOptions Relay(Section item)
+    {
+        item.Allow("Listen", "Connect", "Coded", "Redundancy");
+        RelayOptions relay = new()
+        {
+            Listen = Listen(item["Listen"]),
+            Connect = Remote(item["Connect"]),
+            Coded = item["Coded"].OneOf<CodedSide>() ?? throw item["Coded"].Wrong("is missing"),
+            Link = item["Redundancy"].Percentage() is double percent ? new LinkOptions { Redundancy = percent } : new(),
+        };
+        return relay.Listen != relay.Connect ? relay : throw item["Connect"].Wrong("is where the relay itself listens");
+    }
+
+    private TunnelKey Key(Section value)
+    {
+        string path = value.RequiredPath();
+        try
+        {
+            using FileStream file = File.OpenRead(path);
+            if (!OperatingSystem.IsWindows() && File.GetUnixFileMode(file.SafeFileHandle).HasFlag(UnixFileMode.OtherRead))
+            {
+                _warnings.Add($"{value.Name}: every user of this machine has access to '{path}'. Use chmod 600 on it.");
+            }
+
+            return TunnelKey.Read(file);
+        }
+        catch (Exception fault) when (fault is FormatException || FileErrors.IsFileError(fault))
+        {
+            throw value.Wrong(fault is FormatException
+                ? $"names '{path}', which is not a key from 'fecstream tunnel keygen': {fault.Message}"
+                : $"names '{path}', which cannot be read: {FileErrors.Reason(fault)}");
+        }
+    }
+}

@@ -1,0 +1,74 @@
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
+
+namespace FecStream.Tests;
+
+/// <summary>A keeper of the folder "tree", in virtual time, with small sets.</summary>
+public abstract class KeeperTest : SetTest
+{
+    protected static readonly TimeSpan Settle = TimeSpan.FromSeconds(30);
+    protected static readonly TimeSpan ScrubEvery = TimeSpan.FromMinutes(10);
+
+    private FolderKeeper _keeper = null!;
+
+    protected KeeperTest()
+    {
+        Directory.CreateDirectory(Root);
+        Settings = new(Root) { Settle = Settle, ScrubEvery = ScrubEvery, SetSize = (MiB, 40), Disk = new FaultyDisk() };
+        Restart();
+    }
+
+    protected FakeTimeProvider Time { get; } = new(DateTimeOffset.UtcNow.AddYears(1));
+
+    internal FolderSettings Settings { get; set; }
+
+    internal FolderReporter Reporter { get; private set; } = null!;
+
+    internal List<FolderEvent> Events { get; } = [];
+
+    protected string Told =>
+        string.Join(", ", Events.Select(told => string.Join(' ', [told.Kind, .. told.Files.Select(file => file.Path)])));
+
+    protected string[] Sets => [.. Directory.GetFiles(Settings.ParityPath, "*.fecp").Order(StringComparer.Ordinal)];
+
+    protected string[] UserFiles => [.. Snapshot().Where(line => !line.StartsWith(".fecstream/", StringComparison.Ordinal))];
+
+    internal DividedTree Divided => new(Settings.ParityPath, () => { });
+
+    internal void Restart(Func<FolderSettings, FolderSettings>? change = null)
+    {
+        Settings = change?.Invoke(Settings) ?? Settings;
+        Reporter = new FolderReporter(Root, NullLogger.Instance, Events.Add);
+        _keeper = new FolderKeeper(Settings, Reporter, Time);
+    }
+
+    protected TimeSpan Step(params string[] hints) => _keeper.Step(hints.ToHashSet(), CancellationToken.None);
+
+    /// <summary>Lets time pass. No file events are given, so all that it notices is by its own rescans.</summary>
+    protected void Pass(TimeSpan duration)
+    {
+        var end = Time.GetUtcNow() + duration;
+        for (int busy = 0; Step() is var wait && (wait <= TimeSpan.Zero || Time.GetUtcNow() < end);)
+        {
+            Assert.True((busy = wait <= TimeSpan.Zero ? busy + 1 : 0) < 200, "It never comes to rest.");
+            Time.Advance(TimeSpan.FromTicks(Math.Clamp(wait.Ticks, 0, (end - Time.GetUtcNow()).Ticks)));
+        }
+    }
+
+    protected void LetSettle() => Pass(4 * Settle);
+
+    protected void LetScrub() => Pass(ScrubEvery + (2 * Settle));
+
+    protected void Spoil(string name, int bytes = 5000) => Rot(name, old => old.Overwrite(old.Length / 3, Random.Bytes(bytes)));
+
+    protected SetReport Verify() => Divided.Verify(new() { Base = Root }, CancellationToken.None);
+
+    protected void AssertAllIsWell()
+    {
+        var report = Verify();
+        Assert.Equal("", Summary(report));
+        Assert.Equal(SetStatus.Intact, report.Status);
+        Assert.Empty(Reporter.Alarms);
+        Assert.Equal((0, 0, 0), (Reporter.Status.LostFiles, Reporter.Status.DamagedFiles, Reporter.Status.WaitingFiles));
+    }
+}

@@ -1,0 +1,173 @@
+namespace FecStream.Tests;
+
+public sealed class TroubleTests : KeeperTest
+{
+    [Theory]
+    [InlineData("missing", false)]
+    [InlineData("empty", false)]
+    [InlineData("missing", true)]
+    [InlineData("empty", true)]
+    [InlineData("written to", true)]
+    public void A_folder_that_is_away_raises_an_alarm_and_its_parity_heals_it_when_it_is_back(string how, bool isParityElsewhere)
+    {
+        Restart(settings => isParityElsewhere ? settings with { ParityPath = Beside("parity") } : settings);
+        Album();
+        LetSettle();
+        string[] right = UserFiles;
+        Spoil("0/0.jpg");
+        Directory.Move(Root, Beside("away"));
+        Directory.CreateDirectory(how == "missing" ? Beside("other") : Root);
+        _ = how == "written to" ? Write("stray", [1]) : null;
+        LetScrub();
+        Assert.Equal("alarm", Told);
+        Assert.Equal(how == "written to" ? 0 : 1, Reporter.Alarms.Count);
+
+        if (how != "missing")
+        {
+            Assert.Equal(how == "empty" ? 0 : 1, UserFiles.Length);
+            Directory.Delete(Root, recursive: true);
+        }
+
+        Directory.Move(Beside("away"), Root);
+        Restart();
+        LetScrub();
+        Assert.Equal(right, UserFiles);
+        AssertAllIsWell();
+    }
+
+    [Fact]
+    public void Parity_that_is_held_for_vanished_files_goes_after_thirty_days()
+    {
+        Album(files: 3);
+        LetSettle();
+        Array.ForEach(["0", "1", "2"], folder => Directory.Delete(PathOf(folder), recursive: true));
+        Write("new", [1]);
+        LetSettle();
+        Time.Advance(TimeSpan.FromDays(29));
+        LetSettle();
+        Assert.Equal(2, Sets.Length);
+        Time.Advance(TimeSpan.FromDays(1));
+        LetSettle();
+        Assert.Single(Sets);
+        AssertAllIsWell();
+    }
+
+    [Fact]
+    public void A_new_file_that_cannot_be_read_does_not_stop_the_others()
+    {
+        Album();
+        Write("0/bad", Random.Bytes(54_321));
+        Restart(settings => settings with { Disk = new FaultyDisk { FileLength = 54_321, BadSectors = [2] } });
+        LetScrub();
+        Assert.Equal("0/bad New", Summary(Verify()));
+        Assert.Equal((12, 1), (Reporter.Status.ProtectedFiles, Reporter.Status.UnprotectedFiles));
+    }
+
+    [Fact]
+    public void A_sector_that_cannot_be_read_is_written_anew()
+    {
+        byte[] right = Write("a", Random.Bytes(254_321));
+        LetSettle();
+        var disk = new FaultyDisk { FileLength = right.Length, BadSectors = [2] };
+        Restart(settings => settings with { Disk = disk });
+        LetScrub();
+        Assert.Empty(disk.BadSectors);
+        Assert.Equal("repaired a", Told);
+        Assert.Equal(right, Read("a"));
+    }
+
+    [Theory]
+    [InlineData(Fault.Crash, true)]
+    [InlineData(Fault.Crash, false)]
+    [InlineData(Fault.FullDisk, true)]
+    [InlineData(Fault.FullDisk, false)]
+    public void A_kill_or_a_full_disk_at_any_step_loses_nothing(Fault fault, bool repair)
+    {
+        for (int step = 0; ; step++)
+        {
+            Clear();
+            Restart(settings => settings with { Disk = new FaultyDisk(), Repair = repair });
+            Album(files: 3);
+            Write("note", Random.Bytes(2000));
+            LetSettle();
+            Write("note", Random.Bytes(2000));
+            Write("new", Random.Bytes(2000));
+            File.Move(PathOf("1/1.jpg"), PathOf("moved"));
+            string[] right = UserFiles;
+            Spoil("0/0.jpg", bytes: 100);
+            Spoil("moved", bytes: 100);
+
+            var disk = new FaultyDisk(fault, step);
+            Restart(settings => settings with { Disk = disk });
+            Assert.True(Record.Exception(LetSettle) is null or CrashException);
+            Restart(settings => settings with { Disk = new FaultyDisk(), Repair = true });
+            LetScrub();
+            Assert.True(right.SequenceEqual(UserFiles), $"Step {step}: {Told}\n{string.Join('\n', UserFiles.Except(right))}");
+            AssertAllIsWell();
+            Assert.DoesNotContain(Directory.GetFiles(Settings.ParityPath), path => OwnFiles.IsOne(Path.GetFileName(path)));
+            if (!disk.HasStruck)
+            {
+                Assert.InRange(step, 15, 200);
+                return;
+            }
+        }
+    }
+
+    [Fact]
+    public void A_full_disk_is_an_alarm_until_there_is_room_again()
+    {
+        Album(files: 3);
+        LetSettle();
+        var disk = new FillingDisk { IsFull = true };
+        Restart(settings => settings with { Disk = disk });
+        Write("new", [1]);
+        LetSettle();
+        Assert.Contains(Reporter.Alarms, alarm => alarm.Contains("No space"));
+        disk.IsFull = false;
+        LetScrub();
+        AssertAllIsWell();
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("{\"version\":1,\"sets\":{\"1\":null}}")]
+    [InlineData("{\"version\":1,\"exclude\":[null],\"sets\":{\"1\":{\"damage\":[{}]}}}")]
+    public void Notes_that_make_no_sense_cost_nothing(string notes)
+    {
+        Album(files: 3);
+        LetSettle();
+        string[] right = UserFiles;
+        Spoil("0/0.jpg");
+        File.WriteAllText(Path.Join(Settings.ParityPath, FolderNotes.FileName), notes);
+        Restart();
+        LetSettle();
+        Assert.Equal(right, UserFiles);
+        AssertAllIsWell();
+    }
+
+    [Fact]
+    public void A_command_restores_missing_files_without_taking_a_twin_from_another_set()
+    {
+        Write("a", Random.Bytes(600 * KiB));
+        File.Copy(PathOf("a"), PathOf("b"));
+        File.SetLastWriteTimeUtc(PathOf("b"), File.GetLastWriteTimeUtc(PathOf("a")));
+        Album();
+        LetSettle();
+        string[] right = UserFiles;
+        File.Delete(PathOf("a"));
+        File.Move(PathOf("0/0.jpg"), PathOf("stray"));
+        Assert.Equal("0/0.jpg Missing, a Missing, stray New", Summary(Verify()));
+        Divided.Repair(new() { Destination = Beside("copy") }, CancellationToken.None);
+        Assert.Equal(right, Snapshot(Beside("copy")));
+        Assert.Equal("0/0.jpg Missing, a Missing", Summary(Divided.Repair(new(), CancellationToken.None)));
+        Assert.Equal(right, UserFiles);
+    }
+
+    private sealed class FillingDisk : Disk
+    {
+        public bool IsFull { get; set; }
+
+        public override void Write(Microsoft.Win32.SafeHandles.SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset) =>
+            base.Write(file, IsFull ? throw new IOException("No space left on device") : bytes, offset);
+    }
+}
