@@ -1,3 +1,4 @@
+using FecStream.Cli;
 using FecStream.Service;
 
 namespace FecStream.Tests;

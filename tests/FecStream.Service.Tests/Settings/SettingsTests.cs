@@ -12,7 +12,8 @@ public sealed class SettingsTests : SetTest
         const string Typed = """
             // Mine.
             { "fecstream": { "FOLDERS": [ /* one */ { "path": "fötos/", "redundancy": "12.5%", "exclude": "*.tmp",
-              "repair": false, "settle": "0:01:30", "scrubEvery": "36:00:00", "scrubRate": "20M", }, ], "metrics": null, "relays": [], }, }
+              "repair": false, "settle": "0:01:30", "scrubEvery": "36:00:00", "scrubRate": "20M", }, ],
+              "metrics": null, "relays": [], }, }
             """;
         foreach (var encoding in (Encoding[])[Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode])
         {
