@@ -18,7 +18,7 @@ internal sealed class CheckRun : IDisposable
         {
             Tree tree = options.Erasures is not null && _parity.Index.Preface.IsFolder
                 ? throw new ArgumentException($"A map of erasures is for a set of one file, and '{setPath}' protects a folder.")
-                : Tree.Of(setPath, _parity.Index.Preface, options.Base, writes);
+                : Tree.Of(setPath, _parity.Index.Preface, options.Base, writes) with { Renamed = options.Renamed };
             _state = tree.Root == _setPath
                 ? throw new ArgumentException($"'{setPath}' is the parity file, and not what it protects.")
                 : new SetState(work, tree, _parity, options.Erasures);

@@ -34,11 +34,10 @@ internal sealed class Survey(SetState state, string setPath)
     private void CompareNames(Scratch present)
     {
         Dictionary<string, FileProblem> problems = [];
-        TreeWalker walker = new(state.Tree, state.Index.Preface, setPath, problem => problems[problem.Path] = problem);
+        TreeWalker walker =
+            new(state.Tree with { Renamed = null }, state.Index.Preface, setPath, problem => problems[problem.Path] = problem);
         (FileProblem? blocked, Finding? last) = (null, null);
-        IEnumerable<Entry> found = state.Index.Preface.IsPart
-            ? walker.Visit(state.Index.Entries.All.Select(entry => entry.Path), state.Work.Token)
-            : walker.Walk(state.Work.Token);
+        IEnumerable<Entry> found = state.Index.Preface.IsPart ? OnlyTheListed(walker) : walker.Walk(state.Work.Token);
         foreach ((Entry? recorded, Entry? now) in Pairing.ByPath(state.Index.Entries.All, found))
         {
             if (recorded is null)
@@ -69,6 +68,16 @@ internal sealed class Survey(SetState state, string setPath)
         state.Strangers.AddRange(problems.Values
             .Where(problem => problem.Kind != ProblemKind.Special)
             .Select(problem => new Entry(problem.Path, default(FileFacts) with { Kind = EntryKind.Special })));
+    }
+
+    // Under the names that they are recorded with. A part is small enough to hold.
+    private IEnumerable<Entry> OnlyTheListed(TreeWalker walker)
+    {
+        List<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
+        Dictionary<string, Entry> found = walker.Visit(Entry.WithFolders(recorded.Select(state.Tree.Current)), state.Work.Token)
+            .ToDictionary(entry => entry.Path);
+        return recorded.Where(path => found.ContainsKey(state.Tree.Current(path)))
+            .Select(path => found[state.Tree.Current(path)] with { Path = path });
     }
 
     private void NoteHole(Hole hole)

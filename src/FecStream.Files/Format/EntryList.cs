@@ -25,6 +25,7 @@ internal static class EntryList
     // The length of a field that a later version may fill, and that this one passes over.
     private const int NoExtras = 0;
     private const int MostExtras = 1 << 20;
+    private const byte BirthmarkTag = 1;
 
     /// <summary>The list, in parts.</summary>
     public static IEnumerable<byte[]> Write(SetPreface preface, EntryTable entries)
@@ -57,7 +58,16 @@ internal static class EntryList
                 writer.Write(entry.Target);
             }
 
-            Numbers(NoExtras);
+            if (preface.IsPart && entry.Facts.Birthmark != 0)
+            {
+                Numbers(1 + sizeof(ulong), BirthmarkTag);
+                writer.Write(entry.Facts.Birthmark);
+            }
+            else
+            {
+                Numbers(NoExtras);
+            }
+
             previous = path;
             if (bytes.Length >= BufferSize)
             {
@@ -105,9 +115,10 @@ internal static class EntryList
         FileTime time = new((seconds >> 1) ^ -(seconds & 1), (int)source.Number(999_999_999));
         long size = kind == EntryKind.File ? source.Number(SetLayout.MostBytes) : 0;
         string target = kind == EntryKind.Link ? source.Text() : "";
-        source.Bytes(MostExtras);
+        byte[] extras = source.Bytes(MostExtras);
+        ulong birthmark = extras is [BirthmarkTag, ..] and { Length: > sizeof(ulong) } ? BitConverter.ToUInt64(extras, 1) : 0;
         Require(kind != EntryKind.Special && (kind != EntryKind.Link || target.Length > 0), "an entry is of no known kind");
-        return new Entry(path, new FileFacts(kind, size, time, (int)(kindAndMode >> 2), 0), target);
+        return new Entry(path, new FileFacts(kind, size, time, (int)(kindAndMode >> 2), 0) { Birthmark = birthmark }, target);
     }
 
     // Every entry is one plain name inside a folder of the list. So no path is absolute, climbs out or leads through a link.

@@ -96,6 +96,9 @@ public record VerifyOptions : SetOptions
 
     /// <summary>For a set of one file: the bytes of it that are known to be bad.</summary>
     public ErasureMap? Erasures { get; init; }
+
+    /// <summary>For a part: the files that are known to have been renamed, and are to be taken under their new names.</summary>
+    internal IReadOnlyDictionary<string, string>? Renamed { get; init; }
 }
 
 /// <summary>How a set is repaired.</summary>

@@ -4,6 +4,7 @@ namespace FecStream.Files;
 internal sealed class Assignment
 {
     private readonly Listing _listing;
+    private HashSet<ulong>? _displaced;
 
     public Assignment(IEnumerable<Part> parts, Listing listing)
     {
@@ -14,7 +15,7 @@ internal sealed class Assignment
             foreach (PartRecord record in claim.Part.Records)
             {
                 Entry? now = listing[record.Path];
-                bool isMember = now is not null && record.HasTimeOf(now) && record.Size == now.Size;
+                bool isMember = now is not null && record.HasTimeOf(now) && record.Size == now.Size && !HasUsurped(now, record);
                 if (!isMember && (now is not null || !listing.IsOutOfReach(record.Path)))
                 {
                     claim.Departed.Add(record);
@@ -48,6 +49,10 @@ internal sealed class Assignment
     /// <summary>The files that no part answers for: new or edited.</summary>
     public List<Entry> Arrivals { get; }
 
+    /// <summary>What the files that have lately left their names held.</summary>
+    public IEnumerable<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => Claims.Where(claim => !claim.Part.IsHeld)
+        .SelectMany(claim => claim.Departed).Where(record => record.Size > 0).Select(record => record.Content);
+
     /// <summary>The files, in whichever part, that have the size and time of one that has left a part.</summary>
     public List<Entry> Lookalikes(Claim claim)
     {
@@ -57,7 +62,13 @@ internal sealed class Assignment
             .Except(claim.Members)];
     }
 
-    // Files that are alike are paired by their last names, and then in order, which the renaming of a folder keeps.
+    // One file that is moved over another of the same size and time would otherwise look like rot in that.
+    private bool HasUsurped(Entry now, PartRecord record) => now.Facts.Birthmark != 0 && !record.IsSameFileAs(now)
+        && (_displaced ??= [.. Claims.SelectMany(claim => claim.Part.Records)
+            .Where(other => !other.IsSameFileAs(_listing[other.Path])).Select(other => other.Birthmark)])
+        .Contains(now.Facts.Birthmark);
+
+    // Files that are only alike are paired by their last names, and then in order, which the renaming of a folder keeps.
     private void FindMoves()
     {
         List<(Claim Claim, PartRecord Record)> gone =
@@ -65,16 +76,19 @@ internal sealed class Assignment
         gone = [.. gone.Where(left => left.Record.Kind == EntryKind.File)
             .OrderBy(left => left.Claim.Part.IsHeld).ThenBy(left => left.Record.Path, Comparer<string>.Create(Entry.Compare))];
         Arrivals.Sort((a, b) => Entry.Compare(a.Path, b.Path));
-        Pair((path, size, time) => size == 0 ? null : (size, time, Path.GetFileName(path)), (_, _) => true);
-        Pair((_, size, time) => size == 0 ? null : (size, time), (_, _) => true);
-        Pair((path, _, _) => path, (record, file) => record.HasTimeOf(file));
+        Pair(claim => claim.Moved, (_, facts) => facts.Birthmark == 0 ? null : facts.Birthmark);
+        Pair(claim => claim.Guessed, (path, facts) =>
+            facts.Size == 0 ? null : (facts.Size, facts.Modified, Path.GetFileName(path)));
+        Pair(claim => claim.Guessed, (_, facts) => facts.Size == 0 ? null : (facts.Size, facts.Modified));
+        Pair(claim => claim.Moved, (path, _) => path);
 
-        void Pair(Func<string, long, FileTime, object?> key, Func<PartRecord, Entry, bool> fits)
+        void Pair(Func<Claim, List<(PartRecord, Entry)>> moves, Func<string, FileFacts, object?> key)
         {
             Dictionary<object, Queue<(Claim Claim, PartRecord Record)>> waiting = [];
             foreach ((Claim claim, PartRecord record) in gone)
             {
-                if (key(record.Path, record.Size, record.Modified) is object alike)
+                FileFacts facts = new(record.Kind, record.Size, record.Modified, record.Mode, 0) { Birthmark = record.Birthmark };
+                if (key(record.Path, facts) is object alike)
                 {
                     waiting.TryAdd(alike, new(1));
                     waiting[alike].Enqueue((claim, record));
@@ -84,15 +98,14 @@ internal sealed class Assignment
             HashSet<PartRecord> paired = new(ReferenceEqualityComparer.Instance);
             Arrivals.RemoveAll(file =>
             {
-                if (key(file.Path, file.Size, file.Facts.Modified) is not object alike
-                    || waiting.GetValueOrDefault(alike)?.FirstOrDefault(left => fits(left.Record, file))
-                        is not (Claim claim, PartRecord record))
+                if (key(file.Path, file.Facts) is not object alike || waiting.GetValueOrDefault(alike) is not { Count: > 0 } queue
+                    || !queue.Peek().Record.HasTimeOf(file))
                 {
                     return false;
                 }
 
-                waiting[alike].Dequeue();
-                claim.Moved.Add((record, file));
+                (Claim claim, PartRecord record) = queue.Dequeue();
+                moves(claim).Add((record, file));
                 paired.Add(record);
                 return true;
             });

@@ -14,10 +14,13 @@ internal sealed class Claim(Part part)
     public List<Entry> Relabelled { get; } = [];
 
     /// <summary>
-    /// Files that have a recorded time, with another name or size: renamed, or cut by rot. Only this part can tell, so they must
-    /// not be protected anywhere else before they have been compared with it.
+    /// Files that are surely recorded ones and have their time, with another name or size: renamed, or cut by rot. They must not
+    /// be protected anywhere else before they have been compared with this part.
     /// </summary>
     public List<(PartRecord Record, Entry Now)> Moved { get; } = [];
+
+    /// <summary>Files that only have the size and time of one that has gone. They are compared too, but never repaired.</summary>
+    public List<(PartRecord Record, Entry Now)> Guessed { get; } = [];
 
     /// <summary>The records that no member answers to: edited, renamed or deleted.</summary>
     public List<PartRecord> Departed { get; } = [];
@@ -29,12 +32,15 @@ internal sealed class Claim(Part part)
     public List<PartRecord> OutOfReach { get; } = [];
 
     /// <summary>The files that it answers for.</summary>
-    public IEnumerable<Entry> Files => Members.Concat(Moved.Select(move => move.Now));
+    public IEnumerable<Entry> Files => Members.Concat(Moved.Concat(Guessed).Select(move => move.Now));
 
     /// <summary>Their paths, and those that are out of reach.</summary>
     public IEnumerable<string> Paths => Files.Select(file => file.Path).Concat(OutOfReach.Select(record => record.Path));
 
-    /// <summary>The paths under which those are recorded.</summary>
+    /// <summary>The recorded paths of all that it may repair.</summary>
     public IEnumerable<string> RecordedPaths => Members.Select(file => file.Path)
         .Concat(Moved.Select(move => move.Record).Concat(OutOfReach).Select(record => record.Path));
+
+    /// <summary>The paths that some of those have now.</summary>
+    public Dictionary<string, string> Renamed => Moved.ToDictionary(move => move.Record.Path, move => move.Now.Path);
 }

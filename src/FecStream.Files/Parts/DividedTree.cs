@@ -31,7 +31,7 @@ internal sealed class DividedTree(string parityFolder, Action onWait)
         DataBytes = reports.Sum(report => report.DataBytes),
         Files =
         [
-            .. reports.SelectMany(report => report.Files).Where(file => file.Status != FileStatus.New)
+            .. reports.SelectMany(report => report.Files)
                 .DistinctBy(file => file.Path).OrderBy(file => file.Path, Comparer<string>.Create(Entry.Compare)),
             .. unlisted.Order(Comparer<string>.Create(Entry.Compare)).Select(path => new FileReport(path, FileStatus.New)),
         ],
@@ -66,7 +66,8 @@ internal sealed class DividedTree(string parityFolder, Action onWait)
         Listing listing = new(tree, notes.Exclude, _parityFolder, () => default);
         listing.Scan(cancellationToken);
         Assignment assignment = new(parts, listing);
-        HashSet<string> listed = [.. assignment.Claims.SelectMany(ScopeOf)];
+        HashSet<string> listed = [.. assignment.Claims.SelectMany(claim =>
+            ScopeOf(claim).Concat(RenamedIn(claim)?.Values.AsEnumerable() ?? []))];
         Dictionary<string, Entry> strangers = listing.Entries.Where(file => !listed.Contains(file.Path))
             .ToDictionary(file => file.Path);
         List<SetReport> reports = [];
@@ -75,13 +76,23 @@ internal sealed class DividedTree(string parityFolder, Action onWait)
             HashSet<string> scope = [.. ScopeOf(claim)];
             if (scope.Count > 0)
             {
-                using CheckRun run = new(claim.Part.Path, options, writes, cancellationToken);
-                run.State.Scope = [.. Entry.WithFolders(scope)];
+                using CheckRun run = new(claim.Part.Path, options with { Renamed = RenamedIn(claim) }, writes, cancellationToken);
+
+                // The old folders of a file that is mended under its new name must not come back.
+                run.State.Scope =
+                    [.. scope, .. Entry.WithFolders(scope.Where(path => !writes || run.State.Tree.Current(path) == path))];
                 run.State.Strangers.AddRange(claim.Departed.Count > 0 ? strangers.Values : []);
                 run.State.Neighbours.AddRange(assignment.Lookalikes(claim).Where(file => !strangers.ContainsKey(file.Path)));
                 List<PartRecord> files =
                     [.. claim.Part.Records.Where(file => file.Kind == EntryKind.File && scope.Contains(file.Path))];
-                reports.Add(work(run) with { FileCount = files.Count, DataBytes = files.Sum(file => file.Size) });
+                SetReport report = work(run);
+                reports.Add(report with
+                {
+                    Files = [.. report.Files.Where(file => file.Status != FileStatus.New)
+                        .Select(file => file with { Path = run.State.Tree.Current(file.Path) })],
+                    FileCount = files.Count,
+                    DataBytes = files.Sum(file => file.Size),
+                });
                 run.State.InScope.FindAll(finding => finding.WasRenamedBack)
                     .ForEach(finding => strangers.Remove(finding.Donor!.Path));
             }
@@ -97,6 +108,8 @@ internal sealed class DividedTree(string parityFolder, Action onWait)
     private static IEnumerable<string> ScopeOf(Claim claim) => claim.Part.IsHeld
         ? claim.RecordedPaths
         : claim.Part.Records.Except(claim.Ceded).Select(record => record.Path);
+
+    private static Dictionary<string, string>? RenamedIn(Claim claim) => claim.Part.IsHeld ? claim.Renamed : null;
 
     // The notes may be a stranger's, so they alone never decide where to write.
     private string Base(FolderNotes notes, bool writes) =>

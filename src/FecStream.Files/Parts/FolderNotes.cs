@@ -4,8 +4,8 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>A file that is damaged, and was not repaired.</summary>
-internal sealed record KnownDamage(string Path, bool Restorable);
+/// <summary>A file that cannot move on to a new part: it is damaged and was not repaired, or it may not be opened.</summary>
+internal sealed record KnownDamage(string Path, bool Restorable, bool Denied = false);
 
 /// <summary>What is remembered about a part.</summary>
 internal sealed class PartNotes

@@ -25,6 +25,11 @@ internal sealed class ParityFolder(string path, Disk disk)
         File.Exists(System.IO.Path.Join(folder, FolderNotes.FileName))
         || (System.IO.Path.GetFileName(folder) == UsualName && Directory.Exists(folder));
 
+    /// <summary>Whether a name is one of those that such a folder holds.</summary>
+    public static bool IsOwnName(string name) =>
+        name is "lock" or "queue" or "replaced" || name.Contains(Tree.SetExtension, StringComparison.Ordinal)
+            || OwnFiles.IsOne(name);
+
     /// <summary>Reads the parts that are new, have changed, or could not be read before. Says whether anything differs.</summary>
     public bool Reload(CancellationToken cancellationToken)
     {

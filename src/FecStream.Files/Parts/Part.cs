@@ -2,8 +2,14 @@ namespace FecStream.Files;
 
 /// <summary>What a part says of a file or link.</summary>
 internal sealed record PartRecord(
-    string Path, EntryKind Kind, long Size, FileTime Modified, int Mode, string Target, ContentHash Hash)
+    string Path, EntryKind Kind, long Size, FileTime Modified, int Mode, string Target, ContentHash Hash, ulong Birthmark)
 {
+    /// <summary>What a file keeps when it is renamed or copied with its time.</summary>
+    public (long Size, FileTime Time, ContentHash Hash) Content => (Size, Modified, Hash);
+
+    /// <summary>Whether the system vouches that an entry is this very file, whatever its name.</summary>
+    public bool IsSameFileAs(Entry? now) => Birthmark != 0 && Birthmark == now?.Facts.Birthmark;
+
     /// <summary>Whether an entry shows no sign of an edit. Its content may differ all the same.</summary>
     public bool HasTimeOf(Entry now) =>
         Kind == now.Kind && Target == now.Target && (Kind == EntryKind.Link || now.Facts.Modified.StandsFor(Modified));
@@ -39,7 +45,7 @@ internal sealed record Part(int Number, bool IsHeld, string Path, FileFacts Fact
                 Info = index.Preface.IsPart ? index.Info : throw new IOException($"'{Path}' is a set of its own, and no part."),
                 Records = [.. index.Entries.All.Where(entry => entry.Kind != EntryKind.Folder).Select(entry => new PartRecord(
                     entry.Path, entry.Kind, entry.Size, entry.Facts.Modified, entry.Facts.Mode, entry.Target,
-                    index.HashOf(entry)))],
+                    index.HashOf(entry), entry.Facts.Birthmark))],
             };
         }
         catch (Exception failure) when (failure is SetLostException || FileErrors.IsFileError(failure))

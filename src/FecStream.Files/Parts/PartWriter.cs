@@ -1,24 +1,15 @@
 namespace FecStream.Files;
 
-/// <summary>Writes a part from a list of files, unless one of them may have rotted since an older part recorded it.</summary>
+/// <summary>Writes a part from a list of files, if a judge accepts the very bytes that its parity was made from.</summary>
 internal sealed class PartWriter(Work work, Tree tree, double redundancy)
 {
-    /// <summary>The older part, if there is one.</summary>
-    public Part? Old { get; init; }
-
-    /// <summary>Says of a file that differs from the older part, and of its hash, whether it is known not to be rot.</summary>
-    public Func<Entry, ContentHash, bool> IsCleared { get; init; } = (_, _) => false;
-
-    /// <summary>
-    /// Returns what stood in the way. If that is nothing, the part is on the disk, and in the place of any other.
-    /// </summary>
-    public List<FileProblem> TryWrite(string path, IEnumerable<Entry> files)
+    /// <summary>Returns what stood in the way. If that is nothing, the part is on the disk, in the place of any other.</summary>
+    public List<FileProblem> TryWrite(
+        string path, IEnumerable<Entry> files, Func<List<(Entry File, ContentHash Hash)>, List<FileProblem>> judge)
     {
         Dictionary<string, Entry> wanted = files.ToDictionary(file => file.Path);
-        SetPreface preface = new(
-            Path.GetFileName(tree.Root) is [_, ..] and string name ? name : "root", IsFolder: true,
-            FileFacts.Of(tree.Root)?.Mode ?? 0, Math.Round(redundancy, 2), Exclude: [])
-        { IsPart = true };
+        string name = Path.GetFileName(tree.Root) is [_, ..] and string own ? own : "root";
+        SetPreface preface = new(name, true, FileFacts.Of(tree.Root)?.Mode ?? 0, Math.Round(redundancy, 2), []) { IsPart = true };
         List<Entry> present =
             [.. new TreeWalker(tree, preface, path, _ => { }).Visit(Entry.WithFolders(wanted.Keys), work.Token)];
         List<FileProblem> problems = [.. wanted.Values.Except(present).Select(FileProblem.Changed)];
@@ -28,19 +19,15 @@ internal sealed class PartWriter(Work work, Tree tree, double redundancy)
         }
 
         using PendingSet output = new(path, work.Disk);
-        using ParityFile? old = Old is null
-            ? null
-            : ParityFile.Open(Old.Path, alone: true, work.Disk, work.ScratchFolder, work.Token);
+        using IDisposable? old =
+            File.Exists(path) ? FileErrors.Guard("replace", $"'{path}'", () => LockedFile.Open(path, alone: true)) : null;
         using EntryTable entries = new(work.ScratchFolder);
         present.ForEach(entries.Add);
         using SetIndex index = SetIndex.Create(preface, entries, work.ScratchFolder);
         problems = new ParityBuilder(work, tree, index, output).Build();
-        if (problems.Count == 0 && old is not null && new UpdateCheck(old.Index, index).Rot is [_, ..] suspects)
-        {
-            Dictionary<string, Entry> read = entries.All.ToDictionary(entry => entry.Path);
-            problems = [.. suspects.Where(suspect => !IsCleared(read[suspect.Path], index.HashOf(read[suspect.Path])))];
-        }
-
+        problems = problems.Count > 0
+            ? problems
+            : judge([.. entries.All.Where(entry => entry.Kind == EntryKind.File).Select(file => (file, index.HashOf(file)))]);
         if (problems.Count == 0)
         {
             SetWriter.WriteIndex(output, index, work.Token);

@@ -13,7 +13,8 @@ internal sealed class Copier
     {
         (_state, _options) = (state, options);
         string folder = Tree.Resolve(options.Destination!);
-        _target = state.Tree with { Root = state.Tree.IsFolder ? folder : Path.Join(folder, Path.GetFileName(state.Tree.Root)) };
+        (string root, bool isFolder) = state.Tree;
+        _target = new Tree(isFolder ? folder : Path.Join(folder, Path.GetFileName(root)), isFolder);
         _writer = new TreeWriter(state.Work, _target);
         if (state.Tree.Contains(_target.Root) || _target.Contains(state.Tree.Root))
         {

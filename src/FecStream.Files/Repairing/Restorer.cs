@@ -81,12 +81,12 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
 
             // A write would reach its other names too, or wipe out what may be another file under the wrong name.
             { Status: FileStatus.Modified, Present.Facts.IsLinked: true } or { IsAnotherFileToo: true } => Way.Replace,
-            _ when donors.Contains(finding.Entry.Path) || (anyIsLost && IsMostlyForeign(finding)) => Way.Replace,
+            _ when donors.Contains(finding.Entry.Path) || (anyIsLost && IsMostlyForeign(state, finding)) => Way.Replace,
             _ => Way.InPlace,
         };
     }
 
-    private bool IsMostlyForeign(Finding finding)
+    public static bool IsMostlyForeign(SetState state, Finding finding)
     {
         long surplus = Math.Max(0, finding.Present!.Size - finding.Entry.Size);
         return finding.IsDonorExact || 2 * (surplus + state.Ledger.PatchedBytes(finding.Entry.WholeCells)) > finding.Present.Size;
@@ -155,7 +155,7 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
         && (now?.Size != entry.Size || Chunks.HashOf(state.Work, entry, path) != state.Index.HashOf(entry));
 
     private string FreeName(Finding finding) => FileFacts.FreeName(
-        FileFacts.Shortened(state.Tree.IsFolder ? finding.Entry.Path : Path.GetFileName(state.Tree.Root))
+        FileFacts.Shortened(state.Tree.IsFolder ? state.Tree.Current(finding.Entry.Path) : Path.GetFileName(state.Tree.Root))
             + (finding.Status == FileStatus.Modified ? ".modified" : ".damaged"),
         state.Tree.Folder);
 }

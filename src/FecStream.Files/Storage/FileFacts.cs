@@ -55,6 +55,11 @@ internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Mo
     /// <summary>What those names share.</summary>
     public ulong Identity { get; init; }
 
+    /// <summary>
+    /// A number that it keeps through renames and restarts, and that no file made later has; 0 where the system has none.
+    /// </summary>
+    public ulong Birthmark { get; init; }
+
     /// <summary>Null if nothing has that name.</summary>
     /// <exception cref="IOException">There is no telling.</exception>
     public static FileFacts? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : Elsewhere(path);
@@ -79,7 +84,8 @@ internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Mo
 
     private static FileFacts? OnLinux(string path)
     {
-        if (Libc.Status(Libc.CurrentDirectory, path, Libc.DoNotFollow, Libc.BasicStatus, out Libc.FileStatus status) != 0)
+        const uint Wanted = Libc.BasicStatus | Libc.BirthTime;
+        if (Libc.Status(Libc.CurrentDirectory, path, Libc.DoNotFollow, Wanted, out Libc.FileStatus status) != 0)
         {
             return Marshal.GetLastPInvokeError() is Libc.NoSuchFile or Libc.NotAFolder ? null : throw Libc.LastError();
         }
@@ -97,6 +103,10 @@ internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Mo
         {
             IsLinked = kind == EntryKind.File && status.Links > 1,
             Identity = SplitMix.Mix(status.Device) + status.Inode,
+            Birthmark = kind == EntryKind.File && (status.Known & Libc.BirthTime) != 0 && status.BornSeconds != 0
+                ? SplitMix.Mix(
+                    SplitMix.Mix(status.Inode) + (ulong)((status.BornSeconds * 1_000_000_000) + status.BornNanoseconds))
+                : 0,
         };
     }
 

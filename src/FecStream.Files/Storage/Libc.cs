@@ -13,6 +13,7 @@ internal static unsafe partial class Libc
     public const int DoNotFollow = 0x100;
     public const int EmptyPath = 0x1000;
     public const uint BasicStatus = 0x7FF;
+    public const uint BirthTime = 0x800;
     public const short CanRead = 1;
     public const short CanWrite = 4;
 
@@ -105,6 +106,17 @@ internal static unsafe partial class Libc
         _ = OperatingSystem.IsLinux() && Environment.Is64BitProcess ? Advise(file, offset, length, NotNeeded) : 0;
     }
 
+    /// <summary>Linux only. After this, a write through a mapping of the file gives it a new time again.</summary>
+    public static void WriteBack(string path)
+    {
+        const uint WaitWriteAndWait = 7;
+        using SafeFileHandle file = OpenPlainFile(path, write: false);
+        _ = Environment.Is64BitProcess ? SyncRange(file, 0, 0, WaitWriteAndWait) : 0;
+    }
+
+    [LibraryImport("libc", EntryPoint = "sync_file_range")]
+    private static partial int SyncRange(SafeFileHandle file, long offset, long length, uint flags);
+
     [LibraryImport("libc", EntryPoint = "posix_fadvise")]
     private static partial int Advise(SafeFileHandle file, long offset, long length, int advice);
 
@@ -131,6 +143,9 @@ internal static unsafe partial class Libc
     [StructLayout(LayoutKind.Explicit, Size = 256)]
     public struct FileStatus
     {
+        [FieldOffset(0)]
+        public uint Known;
+
         [FieldOffset(16)]
         public uint Links;
 
@@ -148,6 +163,12 @@ internal static unsafe partial class Libc
 
         [FieldOffset(40)]
         public long Size;
+
+        [FieldOffset(80)]
+        public long BornSeconds;
+
+        [FieldOffset(88)]
+        public int BornNanoseconds;
 
         [FieldOffset(96)]
         public long ChangedSeconds;

@@ -12,6 +12,9 @@ internal sealed record Tree(string Root, bool IsFolder)
     /// <summary>The folder that holds its entries.</summary>
     public string Folder => IsFolder ? Root : Path.GetDirectoryName(Root)!;
 
+    /// <summary>The paths that some entries have now, by those under which they are recorded.</summary>
+    public IReadOnlyDictionary<string, string>? Renamed { get; init; }
+
     /// <summary>The full path with every link followed, as far as it exists.</summary>
     public static string Resolve(string path)
     {
@@ -40,15 +43,19 @@ internal sealed record Tree(string Root, bool IsFolder)
             : throw new ArgumentException($"'{setPath}' protects a {kind}, and '{root}' is not one.");
     }
 
+    /// <summary>The path that an entry has now.</summary>
+    public string Current(string entry) => Renamed?.GetValueOrDefault(entry) ?? entry;
+
     /// <summary>The full path of an entry.</summary>
     public string PathOf(string entry) =>
         !IsFolder ? Root
-        : IsUsable(entry) ? Path.Join(Root, entry)
+        : IsUsable(Current(entry)) ? Path.Join(Root, Current(entry))
         : throw new IOException("this system cannot have such a name");
 
     /// <summary>The first part of an entry's path that is not a plain folder, if there is one.</summary>
     public string? ObstacleOnTheWayTo(string entry) =>
-        Entry.FoldersOf(entry).FirstOrDefault(folder => FileFacts.Of(PathOf(folder))?.Kind != EntryKind.Folder);
+        Entry.FoldersOf(Current(entry))
+            .FirstOrDefault(folder => !IsUsable(folder) || FileFacts.Of(Path.Join(Root, folder))?.Kind != EntryKind.Folder);
 
     public bool Contains(string fullPath) =>
         fullPath == Root || (IsFolder && fullPath.StartsWith(Path.Join(Root, " ")[..^1], StringComparison.Ordinal));

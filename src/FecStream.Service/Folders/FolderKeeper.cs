@@ -67,13 +67,8 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         FolderView view = _crew.View;
         if (hints is null || view.Now >= view.NextRescan)
         {
-            bool hadParts = view.Parity.Parts.Count > 0;
             view.TakeTurn(alone: false, cancellationToken)?.Dispose();
             view.Rescan(cancellationToken);
-            if (hadParts && view.Parity.Parts.Count == 0 && view.Listing.Count > 0)
-            {
-                reporter.Notice($"the parity in '{view.Parity.Path}' has gone, and is made anew from the files as they are");
-            }
         }
         else if (hints.Count > 0)
         {
@@ -162,12 +157,19 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
     // Its files count as new meanwhile. That accepts nothing for good, since an older part that comes back has the last word.
     private void LookAfterUnreadableParts(FolderView view, CancellationToken cancellationToken)
     {
+        if (view.ForgetMissingParts() is > 0 and int missing)
+        {
+            reporter.Notice(Alarm.ParityLost,
+                $"{missing} of the parity files in '{view.Parity.Path}' have gone. Their files are protected anew, as they are");
+        }
+
         if (view.Parity.Parts.Any(IsLost))
         {
             using IDisposable? turn = view.TakeTurn(alone: true, cancellationToken);
             foreach (Part part in view.Parity.Parts.Where(IsLost))
             {
-                FileErrors.Try(() => reporter.Notice(
+                view.Forget(part);
+                FileErrors.Try(() => reporter.Notice(Alarm.ParityLost,
                     $"a parity file is beyond repair, and is kept as '{view.Parity.SetAside(part)}'. "
                     + "Its files are protected anew, as they are"));
             }

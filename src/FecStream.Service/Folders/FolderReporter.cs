@@ -3,15 +3,20 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>The kinds of trouble that stand until they are over. Each fails the health check.</summary>
+/// <summary>The kinds of trouble. Their names are the reasons in events, and so are promised.</summary>
 internal enum Alarm
 {
     /// <summary>The folder is missing, suddenly empty or unreadable.</summary>
     Folder,
+
+    /// <summary>A parity file cannot be read.</summary>
     Parity,
     Update,
     Scrub,
     Notes,
+    ParityLost,
+    Vanished,
+    Lookalike,
 }
 
 /// <summary>Something that a person should hear about.</summary>
@@ -19,7 +24,11 @@ internal enum Alarm
 /// <param name="Folder">The protected folder.</param>
 /// <param name="Message">The same in words.</param>
 /// <param name="Files">The files that it is about.</param>
-internal sealed record FolderEvent(string Kind, string Folder, string Message, IReadOnlyList<FileReport> Files);
+internal sealed record FolderEvent(string Kind, string Folder, string Message, IReadOnlyList<FileReport> Files)
+{
+    /// <summary>For an alarm, its kind.</summary>
+    public Alarm? Reason { get; init; }
+}
 
 /// <summary>Tells what happens to a folder: to the log, as events, and as figures that any thread may read.</summary>
 internal sealed partial class FolderReporter(string folder, ILogger logger, Action<FolderEvent> announce)
@@ -41,14 +50,14 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public bool IsRaised(Alarm alarm) => _alarms.ContainsKey(alarm);
 
-    /// <summary>An alarm that stands is not told again.</summary>
+    /// <summary>An alarm that stands fails the health check, and is not told again.</summary>
     public void Raise(Alarm alarm, string message)
     {
         bool isNew = !IsRaised(alarm);
         _alarms[alarm] = message.TrimEnd('.');
         if (isNew)
         {
-            Notice(_alarms[alarm]);
+            Notice(alarm, _alarms[alarm]);
         }
     }
 
@@ -61,11 +70,16 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     }
 
     /// <summary>Tells of trouble that does not stand.</summary>
-    public void Notice(string message)
+    public void Notice(Alarm reason, string message)
     {
         LogAlarm(folder, message);
-        announce(new FolderEvent("alarm", folder, message, []));
+        announce(new FolderEvent("alarm", folder, message, []) { Reason = reason });
     }
+
+    public void Lookalikes(Part part, IReadOnlyCollection<string> paths) => Notice(Alarm.Lookalike,
+        $"'{paths.First()}'{(paths.Count > 1 ? $", like {paths.Count - 1} more," : "")} has the size and time of a file that is gone, "
+        + "but not its content. It is protected as it is. In case it is that file with rot, "
+        + $"set {part.Number} is held for {UnmountGuard.KeepVanished.Days} days");
 
     public void Scrubbed(long bytes) => Interlocked.Add(ref _scrubbedBytes, bytes);
 
@@ -91,7 +105,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     {
         string message = $"the parity file '{part.Path}' {(wasRestored ? "was damaged, and is repaired" : "is damaged")}";
         LogParity(folder, message);
-        announce(new FolderEvent("parityDamaged", folder, message, []));
+        FileReport file = new(part.Path, FileStatus.Damaged) { IsRestorable = wasRestored, WasRestored = wasRestored };
+        announce(new FolderEvent("parityDamaged", folder, message, [file]));
     }
 
     public void Damage(List<FileReport> files)

@@ -18,6 +18,8 @@ internal sealed record FolderStatus
 
     public long LostFiles { get; private init; }
 
+    public long HeldSets { get; private init; }
+
     public double LeastMargin { get; private init; } = 1;
 
     /// <summary>Every protected file has been read and compared since then.</summary>
@@ -32,10 +34,13 @@ internal sealed record FolderStatus
         {
             ProtectedFiles = claims.Sum(claim => claim.Members.Count),
             ProtectedBytes = claims.Sum(claim => claim.MemberBytes),
-            WaitingFiles = view.Assignment.Arrivals.Count - refused + claims.Sum(claim => claim.Moved.Count),
-            UnprotectedFiles = refused + view.Listing.Problems.Count,
+            WaitingFiles =
+                view.Assignment.Arrivals.Count - refused + claims.Sum(claim => claim.Moved.Count + claim.Guessed.Count),
+            UnprotectedFiles =
+                refused + view.Listing.Problems.Count + notes.Sum(part => part.Damage.Count(damage => damage.Denied)),
             DamagedFiles = notes.Sum(part => part.Damage.Count(damage => damage.Restorable)),
-            LostFiles = notes.Sum(part => part.Damage.Count(damage => !damage.Restorable)),
+            LostFiles = notes.Sum(part => part.Damage.Count(damage => !damage.Restorable && !damage.Denied)),
+            HeldSets = claims.Count(claim => claim.Part.IsHeld),
             LeastMargin = notes.Min(part => (double?)part.Margin) ?? 1,
             ScrubbedSince = notes.Min(part => (DateTimeOffset?)part.Scrubbed),
         };

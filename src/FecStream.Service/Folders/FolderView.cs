@@ -11,6 +11,7 @@ internal sealed class FolderView
 
     private readonly TimeProvider _time;
     private readonly long _start;
+    private readonly HashSet<(long Size, FileTime Time, ContentHash Hash)> _departed = [];
     private Assignment? _assignment;
     private long _assignedChanges;
     private TimeSpan _notesWrittenAt;
@@ -56,11 +57,23 @@ internal sealed class FolderView
             if (_assignment is null || _assignedChanges != Listing.Changes)
             {
                 (_assignment, _assignedChanges) = (new Assignment(Parity.Parts, Listing), Listing.Changes);
+                if (_assignment.Claims.TrueForAll(claim => claim.Guessed.Count == 0))
+                {
+                    _departed.Clear();
+                }
+
+                _departed.UnionWith(_assignment.DepartedContent);
             }
 
             return _assignment;
         }
     }
+
+    /// <summary>
+    /// What the files held that have left their names. Files that are alike may be paired with the wrong part, so this outlasts
+    /// their own part until all are placed.
+    /// </summary>
+    public IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => _departed;
 
     /// <summary>Waits for any command that is at work, and reads the parts that have changed.</summary>
     public IDisposable? TakeTurn(bool alone, CancellationToken cancellationToken)
@@ -114,13 +127,26 @@ internal sealed class FolderView
     /// <summary>Marks the notes as changed.</summary>
     public void Touch() => _areNotesDirty = true;
 
+    /// <summary>Drops the notes on a part that is about to go, so that it is not missed.</summary>
+    public void Forget(Part part)
+    {
+        _areNotesDirty |= Notes.Sets.Remove(part.Number);
+        FileErrors.Try(() => SaveNotes(now: true));
+    }
+
+    /// <summary>Drops the notes on parts that somebody else has removed, and returns how many those are.</summary>
+    public int ForgetMissingParts()
+    {
+        int missing = Notes.Sets.Keys.Except(Parity.Parts.Select(part => part.Number)).ToList().Count(Notes.Sets.Remove);
+        _areNotesDirty |= missing > 0;
+        return missing;
+    }
+
     /// <summary>Writes the notes if they have changed: at once, or if they have lagged for some seconds.</summary>
     public void SaveNotes(bool now)
     {
         if (_areNotesDirty && (now || Now - _notesWrittenAt >= NotesMayLag) && Directory.Exists(Parity.Path))
         {
-            HashSet<int> numbers = [.. Parity.Parts.Select(part => part.Number)];
-            Notes.Sets = Notes.Sets.Where(notes => numbers.Contains(notes.Key)).ToDictionary();
             _notesWrittenAt = Now;
             Notes.Write(Parity.Path, Settings.Disk);
             _areNotesDirty = false;

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace FecStream.Service;
 
 /// <summary>Reads each part and its files on schedule, mends rot, and remembers what it could not mend.</summary>
@@ -9,6 +11,9 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     // Each damaged file as it was when that was found. If it changes, somebody may have repaired it.
     private readonly Dictionary<string, FileFacts?> _damaged = [];
     private readonly Dictionary<int, TimeSpan> _pausedUntil = [];
+
+    /// <summary>The parts in which rot has been seen by chance.</summary>
+    public HashSet<int> Urgent { get; } = [];
 
     /// <summary>Forgets the damage to files that the user has since replaced or deleted.</summary>
     public void Prune()
@@ -24,8 +29,9 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     }
 
     /// <summary>A part whose known damage may no longer be so.</summary>
-    public Claim? InDoubt() => view.Assignment.Claims.Find(claim => !IsPaused(claim) && view.Notes.Of(claim.Part).Damage.Exists(
-        damage => !_damaged.TryGetValue(damage.Path, out FileFacts? facts) || facts != view.Listing[damage.Path]?.Facts));
+    public Claim? InDoubt() => view.Assignment.Claims.Find(claim => !IsPaused(claim)
+        && (Urgent.Contains(claim.Part.Number) || view.Notes.Of(claim.Part).Damage.Exists(damage =>
+            !_damaged.TryGetValue(damage.Path, out FileFacts? facts) || facts != view.Listing[damage.Path]?.Facts)));
 
     /// <summary>The part that is next, and how long it is until then.</summary>
     public (Claim? Claim, TimeSpan Wait) Next() => view.Assignment.Claims.Where(claim => claim.Paths.Any())
@@ -73,11 +79,16 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     {
         List<FileReport> files =
             problems.ConvertAll(problem => new FileReport(problem.Path, FileStatus.Unreadable) { Error = problem.Reason });
-        Remember(claim, files, before: []);
+        Remember(claim, files.Select(file => new KnownDamage(file.Path, Restorable: false)));
+        reporter.Damage(files);
     }
 
     private RotReport Run(Claim claim, bool repair, VerifyOptions options, CancellationToken cancellationToken) =>
-        new RotCheck(claim, view.Assignment.Lookalikes(claim), view.Tree, options).Run(repair, cancellationToken);
+        new RotCheck(view.Assignment, claim, options with { Base = view.Tree.Root })
+        {
+            Departed = view.DepartedContent,
+            KeptFolder = $"replaced/{view.Today.ToString("yyyyMMdd'T'HHmmss'Z'", CultureInfo.InvariantCulture)}",
+        }.Run(repair, cancellationToken);
 
     private bool IsPaused(Claim claim) => _pausedUntil.GetValueOrDefault(claim.Part.Number) > view.Now;
 
@@ -85,9 +96,8 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     {
         PartNotes notes = view.Notes.Of(claim.Part);
         TimeSpan every = view.Settings.ScrubEvery, age = view.Today - notes.Scrubbed;
-        every = view.Settings.Repair && every > RetryRepair && notes.Damage.Exists(damage => damage.Restorable)
-            ? RetryRepair
-            : every;
+        bool mayPass = notes.Damage.Exists(damage => damage.Denied || (damage.Restorable && view.Settings.Repair));
+        every = mayPass && every > RetryRepair ? RetryRepair : every;
 
         // A scrub in the future was made by a clock that was wrong.
         return IsPaused(claim) ? _pausedUntil[claim.Part.Number] - view.Now : age < TimeSpan.Zero ? age : every - age;
@@ -97,11 +107,15 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     {
         view.Refresh(report.Files.Select(file => file.Path), cancellationToken);
         PartNotes notes = view.Notes.Of(claim.Part);
-        List<KnownDamage> told = notes.Damage.FindAll(damage => _damaged.Remove(damage.Path));
+        HashSet<KnownDamage> told = [.. notes.Damage.Where(damage => _damaged.Remove(damage.Path))];
         bool hasRot = report.Files.Count > 0 || report.Set.IsParityDamaged;
         (notes.Scrubbed, notes.Margin, notes.Damage) = (view.Today, hasRot ? report.Set.Margin : 1, []);
-        Remember(claim, report.Files, told);
-        view.Touch();
+        Urgent.Remove(claim.Part.Number);
+        Remember(
+            claim, report.Files.Where(file => !file.WasRestored).Select(file => new KnownDamage(file.Path, file.IsRestorable))
+            .Concat(report.Denied.Select(file => new KnownDamage(file.Path, Restorable: false, Denied: true))));
+        reporter.Damage(report.Files.FindAll(file => file.WasRestored || !told.Contains(new(file.Path, file.IsRestorable))));
+        report.Denied.FindAll(file => !told.Contains(new(file.Path, false, Denied: true))).ForEach(reporter.NotProtected);
         if (report.Set.IsParityDamaged)
         {
             reporter.ParityDamaged(claim.Part, report.Set.WasParityRestored);
@@ -115,16 +129,14 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
         }
     }
 
-    private void Remember(Claim claim, List<FileReport> files, List<KnownDamage> before)
+    private void Remember(Claim claim, IEnumerable<KnownDamage> damage)
     {
-        foreach (FileReport file in files.Where(file => !file.WasRestored))
+        foreach (KnownDamage file in damage)
         {
-            view.Notes.Of(claim.Part).Damage.Add(new KnownDamage(file.Path, file.IsRestorable));
+            view.Notes.Of(claim.Part).Damage.Add(file);
             _damaged[file.Path] = view.Listing[file.Path]?.Facts;
-            view.Touch();
         }
 
-        HashSet<KnownDamage> told = [.. before];
-        reporter.Damage(files.FindAll(file => file.WasRestored || !told.Contains(new(file.Path, file.IsRestorable))));
+        view.Touch();
     }
 }

@@ -3,7 +3,7 @@ namespace FecStream.Service;
 /// <summary>An unmounted disk looks like the deletion of all that is on it. If it comes back, its parity must be there.</summary>
 internal sealed class UnmountGuard(FolderReporter reporter)
 {
-    private static readonly TimeSpan KeepVanished = TimeSpan.FromDays(30);
+    public static readonly TimeSpan KeepVanished = TimeSpan.FromDays(30);
 
     private bool _hasHadFiles;
 
@@ -18,8 +18,14 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         }
 
         _hasHadFiles |= live.Count > 0;
-        bool isAllGone = live.TrueForAll(claim =>
-            !claim.Paths.Any() && claim.Departed.TrueForAll(record => view.Listing[record.Path] is null));
+        foreach (Part part in view.Parity.Parts.Where(part => part.IsHeld && !view.Notes.Sets.ContainsKey(part.Number)))
+        {
+            view.Notes.Of(part).KeepUntil = view.Today + KeepVanished;
+        }
+
+        // Another disk in the same place may well have a few of the same names.
+        bool isAllGone = live.TrueForAll(claim => !claim.Paths.Any())
+            && live.SelectMany(claim => claim.Departed).Sum(record => view.Listing[record.Path] is null ? 1 : -1) >= 0;
         bool isNews = false;
         foreach (Claim claim in live)
         {
@@ -38,7 +44,7 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         {
             view.Touch();
             string where = isAllGone ? "" : $" in '{string.Join("', '", view.LostMounts)}'";
-            reporter.Notice($"all the protected files{where} have gone, as if their disk were not mounted. "
+            reporter.Notice(Alarm.Vanished, $"all the protected files{where} have gone, as if their disk were not mounted. "
                 + $"Their parity is kept for {KeepVanished.Days} days");
         }
 

@@ -111,7 +111,7 @@ internal sealed class UpdatePlanner(FolderView view)
         [
             .. claim.Departed.Select(record => _departedSince[record.Path]),
             .. claim.Departed.Select(record => view.Listing[record.Path]).OfType<Entry>()
-                .Concat(claim.Moved.Select(move => move.Now)).Concat(claim.Relabelled)
+                .Concat(claim.Moved.Concat(claim.Guessed).Select(move => move.Now)).Concat(claim.Relabelled)
                 .Select(file => view.Listing.StillSince(file.Path)),
         ];
         return times.Count == 0

@@ -7,9 +7,6 @@ namespace FecStream.Service;
 /// </remarks>
 internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber scrubber, FolderReporter reporter)
 {
-    // Files that are alike may be paired with the wrong part when they are renamed, and are then known by their hashes.
-    private readonly HashSet<(long Size, FileTime Time, ContentHash Hash)> _renamed = [];
-
     /// <summary>Finishes the repairs that a kill has cut short, whose files would pass for edited, and removes litter.</summary>
     public void Tidy(CancellationToken cancellationToken)
     {
@@ -18,8 +15,8 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
         {
             if (part.Info is not null && view.Parity.Leftovers.Contains(OwnFiles.Journal(Path.GetFileName(part.Path))))
             {
-                using CheckRun run =
-                    new(part.Path, view.Settings.Resources with { Base = view.Tree.Root }, true, cancellationToken);
+                VerifyOptions options = view.Settings.Resources with { Base = view.Tree.Root, Renamed = Renamed(part) };
+                using CheckRun run = new(part.Path, options, writes: true, cancellationToken);
                 hasWritten |= run.Recover();
             }
         }
@@ -38,56 +35,75 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
     public void Run(Update update, CancellationToken cancellationToken)
     {
         (Claim? claim, List<Entry> files) = update;
-        _renamed.RemoveWhere(_ => view.Assignment.Claims.TrueForAll(other => other.Moved.Count == 0));
-        _renamed.UnionWith(view.Assignment.Claims.SelectMany(other => other.Moved)
-            .Select(move => (move.Record.Size, move.Record.Modified, move.Record.Hash)));
-        List<FileProblem> suspects = Sift(TryWrite(claim, files, cleared: [], cancellationToken), update, cancellationToken);
+        WriteBack(files.Except(claim?.Members ?? []), cancellationToken);
+        ContentJudge judge = new(view, claim);
+        List<FileProblem> suspects = Attempt(claim, files, judge, cancellationToken);
         if (suspects.Count == 0)
         {
             return;
         }
 
-        List<FileReport> rot = scrubber.Check(claim!, cancellationToken);
-        HashSet<string> found = [.. rot.Select(file => file.Path)];
-        HashSet<string> cleared = [.. suspects.Select(suspect => suspect.Path).Except(found).Except(claim!.RecordedPaths)];
+        if (judge.Doubted.Count > 0)
+        {
+            view.Notes.Of(claim!.Part).KeepUntil = view.Today + UnmountGuard.KeepVanished;
+            reporter.Lookalikes(claim.Part, judge.Doubted);
+        }
+
+        List<FileReport> rot = suspects.Count > judge.Doubted.Count ? scrubber.Check(claim!, cancellationToken) : [];
+        HashSet<string> left =
+            [.. rot.Select(file => file.Path), .. view.Notes.Of(claim!.Part).Damage.Select(damage => damage.Path)];
         files =
         [
-            .. files.Where(file => !found.Contains(file.Path)),
+            .. files.Where(file => !left.Contains(file.Path)),
             .. rot.Where(file => file.WasRestored).Select(file => view.Listing[file.Path]).OfType<Entry>(),
         ];
-        suspects = Sift(TryWrite(claim, files, cleared, cancellationToken), update with { Files = files }, cancellationToken);
-        scrubber.AddUnexplained(claim, suspects);
+        scrubber.AddUnexplained(claim, Attempt(claim, files, judge, cancellationToken));
     }
 
-    // Deals with files that changed meanwhile and with new ones that cannot be read, and returns those that may have rot.
-    private List<FileProblem> Sift(List<FileProblem> problems, Update update, CancellationToken cancellationToken)
+    // A page that a program has mapped and written once takes further writes without a new time, until it is written back.
+    private void WriteBack(IEnumerable<Entry> files, CancellationToken cancellationToken)
     {
-        if (problems.Count == 0)
+        foreach (Entry file in files.Where(file => OperatingSystem.IsLinux() && file.Size > 0))
         {
-            return [];
+            cancellationToken.ThrowIfCancellationRequested();
+            FileErrors.Try(() => Libc.WriteBack(view.Tree.PathOf(file.Path)));
         }
+    }
 
-        Dictionary<string, Entry> files = update.Files.ToDictionary(file => file.Path);
+    // Whatever their times, since a repair that was cut short has changed one.
+    private Dictionary<string, string> Renamed(Part part)
+    {
+        ILookup<ulong, PartRecord> gone = part.Records
+            .Where(record => record.Birthmark != 0 && !record.IsSameFileAs(view.Listing[record.Path]))
+            .ToLookup(record => record.Birthmark);
+        return view.Listing.Entries.SelectMany(file => gone[file.Facts.Birthmark].Select(record => (record.Path, Now: file.Path)))
+            .DistinctBy(move => move.Path).ToDictionary();
+    }
+
+    // Deals with files that changed meanwhile and with new ones that cannot be taken, and returns the part's own suspects.
+    private List<FileProblem> Attempt(Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
+    {
+        List<FileProblem> problems = TryWrite(claim, files, judge, cancellationToken);
+        Dictionary<string, Entry> planned = files.ToDictionary(file => file.Path);
         view.Refresh(problems.Select(problem => problem.Path), cancellationToken);
-        if (problems.Exists(problem => view.Listing[problem.Path] != files[problem.Path]))
+        if (problems.Exists(problem => view.Listing[problem.Path] != planned[problem.Path]))
         {
             return [];
         }
 
-        HashSet<string> own = [.. update.Claim?.Paths ?? []];
-        List<FileProblem> unreadable =
-            problems.FindAll(problem => problem.Kind != ProblemKind.Damaged && !own.Contains(problem.Path));
-        foreach (FileProblem problem in unreadable)
+        HashSet<string> own = [.. claim?.Paths ?? []];
+        List<FileProblem> refused = problems.FindAll(problem => !own.Contains(problem.Path));
+        foreach (FileProblem problem in refused)
         {
-            planner.Refuse(files[problem.Path]);
+            planner.Refuse(planned[problem.Path]);
             reporter.NotProtected(problem);
         }
 
-        return unreadable.Count > 0 ? [] : problems;
+        scrubber.Urgent.UnionWith(judge.Linked.Select(other => other.Part.Number));
+        return refused.Count > 0 ? [] : problems;
     }
 
-    private List<FileProblem> TryWrite(
-        Claim? claim, List<Entry> files, HashSet<string> cleared, CancellationToken cancellationToken)
+    private List<FileProblem> TryWrite(Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
     {
         Part? old = claim?.Part;
         PartNotes? notes = old is null ? null : view.Notes.Of(old);
@@ -97,19 +113,13 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
         {
             (int number, string path) = old is null || old.IsHeld || isStillNeeded ? view.Parity.Next() : (old.Number, old.Path);
             Work work = new(view.Settings.Resources, view.Parity.Path, cancellationToken);
-            PartWriter writer = new(work, view.Tree, view.Settings.Redundancy)
-            {
-                Old = old,
-                IsCleared = (file, hash) =>
-                    cleared.Contains(file.Path) || _renamed.Contains((file.Size, file.Facts.Modified, hash)),
-            };
-            if (writer.TryWrite(path, files) is [_, ..] problems)
+            if (new PartWriter(work, view.Tree, view.Settings.Redundancy).TryWrite(path, files, judge.Judge) is [_, ..] problems)
             {
                 return problems;
             }
 
             view.Notes.Sets[number] = new PartNotes { Scrubbed = view.Today };
-            reporter.Written(path, files, files.Count - (claim?.Members.Count ?? 0));
+            reporter.Written(path, files, files.Except(claim?.Members ?? []).Count());
         }
 
         view.Touch();
@@ -121,6 +131,7 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
         }
         else if (old is not null && !isStillNeeded && (old.IsHeld || files.Count == 0))
         {
+            view.Forget(old);
             view.Parity.Delete(old);
         }
 

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Threading.Channels;
 using Microsoft.Extensions.Hosting;
@@ -24,6 +25,7 @@ internal sealed partial class DamageCommand(IReadOnlyList<string> command, strin
         JsonObject json = new()
         {
             ["event"] = happening.Kind,
+            ["reason"] = happening.Reason is Alarm reason ? JsonNamingPolicy.CamelCase.ConvertName($"{reason}") : null,
             ["time"] = time.GetUtcNow(),
             ["folder"] = happening.Folder,
             ["message"] = happening.Message,

@@ -28,12 +28,23 @@ internal static class FolderSettingsReader
                 }
             }
 
-            if (!Directory.Exists(tree.Root))
+            if (NamesIn(tree).Count == 0)
             {
-                warnings.Add($"{item["Path"].Name}: there is no folder '{folder.Path}' now.");
+                string state = Directory.Exists(tree.Root) ? "has nothing to read in it" : "is missing";
+                warnings.Add($"{item["Path"].Name}: the folder '{folder.Path}' {state}. If it is on a disk, is that mounted?");
             }
 
             folders.Add((folder, item, tree, parity));
+        }
+
+        // A parity folder is never protected, so it must not be one of the user's.
+        foreach ((_, Section item, _, Tree parity) in folders)
+        {
+            if (folders.Exists(other => other.Tree.Contains(parity.Root)) && !ParityFolder.IsOne(parity.Root)
+                && NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name)))
+            {
+                throw item["ParityPath"].Wrong("has other files in it, which would not be protected. Name a new folder");
+            }
         }
 
         return folders.ConvertAll(read => read.Folder);
@@ -53,6 +64,14 @@ internal static class FolderSettingsReader
             ScrubRate = item["ScrubRate"].As(ByteRate, "bytes a second from 64K up, such as 20M"),
             Repair = item["Repair"].Flag() ?? folder.Repair,
         };
+    }
+
+    private static List<string> NamesIn(Tree folder)
+    {
+        List<string> names = [];
+        FileErrors.Try(() =>
+            names.AddRange(new DirectoryInfo(folder.Root).EnumerateFileSystemInfos().Take(100).Select(file => file.Name)));
+        return names;
     }
 
     private static Tree Place(Section value, string path) =>

@@ -33,6 +33,9 @@ public abstract class KeeperTest : SetTest
 
     protected string[] UserFiles => [.. Snapshot().Where(line => !line.StartsWith(".fecstream/", StringComparison.Ordinal))];
 
+    /// <summary>Whether the file system of the tests can vouch for a file that has been renamed.</summary>
+    protected bool HasBirthmarks => FileFacts.Of(Sets[0])!.Value.Birthmark != 0;
+
     internal DividedTree Divided => new(Settings.ParityPath, () => { });
 
     internal void Restart(Func<FolderSettings, FolderSettings>? change = null)

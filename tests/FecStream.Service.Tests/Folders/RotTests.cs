@@ -41,35 +41,6 @@ public sealed class RotTests : KeeperTest
         Assert.Equal(right, UserFiles);
     }
 
-    [Theory]
-    [InlineData("0/0.jpg")]
-    [InlineData("note")]
-    public void A_file_that_rots_and_is_then_renamed_is_healed_under_its_new_name(string name)
-    {
-        byte[] right = Read(name);
-        Spoil(name, bytes: 100);
-        File.Move(PathOf(name), PathOf("2/elsewhere"));
-        LetSettle();
-        Assert.Equal("repaired 2/elsewhere", Told);
-        Assert.Equal(right, Read("2/elsewhere"));
-        Assert.False(File.Exists(PathOf(name)));
-        AssertAllIsWell();
-    }
-
-    [Theory]
-    [InlineData("0/0.jpg")]
-    [InlineData("note")]
-    public void Another_file_with_the_size_and_time_of_a_deleted_one_is_simply_new(string name)
-    {
-        Rot(name, old => Random.Bytes(old.Length));
-        File.Move(PathOf(name), PathOf("other"));
-        string[] right = UserFiles;
-        LetScrub();
-        Assert.Equal("", Told);
-        Assert.Equal(right, UserFiles);
-        AssertAllIsWell();
-    }
-
     [Fact]
     public void Files_of_one_size_and_time_that_swap_names_stay_swapped()
     {
@@ -180,7 +151,7 @@ public sealed class RotTests : KeeperTest
                     model[names[1]] = Write(names[1], [.. model[names[1]], 1]);
                     break;
                 case 3:
-                    string moved = names[Random.Next(2)];
+                    string moved = names[HasBirthmarks ? Random.Next(2) : 1];
                     File.Move(PathOf(moved), PathOf(fresh));
                     model.Remove(moved, out byte[]? bytes);
                     model[fresh] = bytes!;

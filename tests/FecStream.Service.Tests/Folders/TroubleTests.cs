@@ -17,14 +17,14 @@ public sealed class TroubleTests : KeeperTest
         Spoil("0/0.jpg");
         Directory.Move(Root, Beside("away"));
         Directory.CreateDirectory(how == "missing" ? Beside("other") : Root);
-        _ = how == "written to" ? Write("stray", [1]) : null;
+        _ = how == "written to" ? Write("0/0.jpg", [1]) : null;
         LetScrub();
         Assert.Equal("alarm", Told);
         Assert.Equal(how == "written to" ? 0 : 1, Reporter.Alarms.Count);
 
         if (how != "missing")
         {
-            Assert.Equal(how == "empty" ? 0 : 1, UserFiles.Length);
+            Assert.Equal(how == "empty" ? 0 : 2, UserFiles.Length);
             Directory.Delete(Root, recursive: true);
         }
 
@@ -49,6 +49,18 @@ public sealed class TroubleTests : KeeperTest
         Time.Advance(TimeSpan.FromDays(1));
         LetSettle();
         Assert.Single(Sets);
+        AssertAllIsWell();
+    }
+
+    [Fact]
+    public void A_set_that_is_deleted_while_the_service_is_stopped_is_missed()
+    {
+        Album(files: 20);
+        LetSettle();
+        File.Delete(Sets[0]);
+        Restart();
+        LetSettle();
+        Assert.Equal(Alarm.ParityLost, Assert.Single(Events).Reason);
         AssertAllIsWell();
     }
 
@@ -95,11 +107,18 @@ public sealed class TroubleTests : KeeperTest
             File.Move(PathOf("1/1.jpg"), PathOf("moved"));
             string[] right = UserFiles;
             Spoil("0/0.jpg", bytes: 100);
-            Spoil("moved", bytes: 100);
+            Spoil(HasBirthmarks ? "moved" : "2/2.jpg", bytes: 100);
 
             var disk = new FaultyDisk(fault, step);
             Restart(settings => settings with { Disk = disk });
             Assert.True(Record.Exception(LetSettle) is null or CrashException);
+            if (HasBirthmarks)
+            {
+                // The service must know the file that it was writing, whatever it is called by then.
+                Directory.Move(PathOf("0"), PathOf("00"));
+                right = [.. right.Select(line => line.StartsWith("0/", StringComparison.Ordinal) ? "0" + line : line)];
+            }
+
             Restart(settings => settings with { Disk = new FaultyDisk(), Repair = true });
             LetScrub();
             Assert.True(right.SequenceEqual(UserFiles), $"Step {step}: {Told}\n{string.Join('\n', UserFiles.Except(right))}");

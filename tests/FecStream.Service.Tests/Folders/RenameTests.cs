@@ -1,0 +1,109 @@
+namespace FecStream.Tests;
+
+/// <summary>Files that are alike are never taken for each other, and a new name hides no rot.</summary>
+public sealed class RenameTests : KeeperTest
+{
+    private static readonly DateTime Shared = new(2001, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Rot_of_any_kind_is_followed_through_a_rename_or_else_its_set_is_held(bool repair)
+    {
+        Restart(settings => settings with { Repair = repair });
+        Album();
+        Alike("0/a", 1);
+        Alike("0/b", 2);
+        LetSettle();
+        string[] right = [.. UserFiles.Select(line => line.StartsWith("0/", StringComparison.Ordinal) ? "0" + line : line)];
+        Rot("0/a", old => new byte[old.Length]);
+        Spoil("0/b", bytes: 1000);
+        Rot("0/0.jpg", old => old[..^100]);
+        Directory.Move(PathOf("0"), PathOf("00"));
+        LetScrub();
+        if (!HasBirthmarks)
+        {
+            Assert.Contains(Events, told => told.Reason == Alarm.Lookalike);
+            Assert.Contains(Sets, set => set.Contains("held"));
+            return;
+        }
+
+        Assert.Equal(["00/0.jpg", "00/a", "00/b"], Events.SelectMany(told => told.Files).Select(file => file.Path).Order());
+        Assert.Equal(repair ? 0 : 3, Divided.Repair(new(), CancellationToken.None).Files.Count(file => file.WasRestored));
+        LetSettle();
+        Assert.Equal(right, UserFiles);
+        AssertAllIsWell();
+    }
+
+    [Theory]
+    [InlineData("other")]
+    [InlineData("new/a")]
+    public void A_new_file_that_is_much_like_a_deleted_one_is_never_changed(string name)
+    {
+        Album(files: 3);
+        Alike("a", 1);
+        LetSettle();
+        byte[] right = Alike(name, 2);
+        File.Delete(PathOf("a"));
+        LetScrub();
+        Assert.Equal(right, Read(name));
+        Assert.Equal(name == "other" && HasBirthmarks ? "" : "alarm", Told);
+        Assert.Equal(Told == "" ? 0 : 1, Reporter.Status.HeldSets);
+        AssertAllIsWell();
+    }
+
+    [Theory]
+    [InlineData("a")]
+    [InlineData("c")]
+    public void A_file_that_takes_the_place_of_its_like_in_another_set_stays(string name)
+    {
+        Alike("a", 1);
+        Write("a2", Random.Bytes(500 * KiB));
+        Write("a3", Random.Bytes(100 * KiB));
+        LetSettle();
+        byte[] right = Alike("b", 2);
+        LetSettle();
+        Assert.Equal(2, Sets.Length);
+        Time.Advance(ScrubEvery);
+        File.Delete(PathOf("a"));
+        File.Move(PathOf("b"), PathOf(name));
+        LetScrub();
+        Assert.Equal(right, Read(name));
+        Assert.Equal("", Told);
+        AssertAllIsWell();
+    }
+
+    [LinuxFact]
+    public void A_new_hard_link_to_a_file_with_rot_gets_no_parity_for_the_rot()
+    {
+        byte[] right = Write("a", Random.Bytes(600 * KiB));
+        LetSettle();
+        Spoil("a");
+        Shell("ln a b");
+        LetScrub();
+        LetScrub();
+        Assert.Equal("repaired a", Told);
+        Assert.Equal(right, Read("b"));
+        AssertAllIsWell();
+    }
+
+    [Fact]
+    public void A_copy_of_a_file_with_rot_does_not_excuse_the_rot()
+    {
+        byte[] right = Write("a", Random.Bytes(600 * KiB));
+        LetSettle();
+        Spoil("a");
+        File.Copy(PathOf("a"), PathOf("b"));
+        File.SetLastWriteTimeUtc(PathOf("b"), File.GetLastWriteTimeUtc(PathOf("a")));
+        LetScrub();
+        Assert.Equal(right, Read("a"));
+    }
+
+    // As from one archive: one size, one time, and one byte of difference.
+    private byte[] Alike(string name, byte mark)
+    {
+        byte[] bytes = Write(name, new Random(0).Bytes(3000).Overwrite(7, [mark]));
+        File.SetLastWriteTimeUtc(PathOf(name), Shared);
+        return bytes;
+    }
+}
