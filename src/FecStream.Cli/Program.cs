@@ -1,28 +1,18 @@
 using System.CommandLine;
-using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using FecStream.Cli;
 
-RootCommand root = new("Protects files, streams and connections with error correction, and repairs them.")
-{
-    new EncodeCommand(),
-    new DecodeCommand(),
-    new ProtectCommand(),
-    new VerifyCommand(),
-    new RepairCommand(),
-    new InfoCommand(),
-    new NoiseCommand(),
-    new RelayCommand(),
-    TunnelCommand.Group(),
-    new ServeCommand(),
-    CodeCommand.Group(),
-    new SimulateCommand(),
-};
-HelpOption help = root.Options.OfType<HelpOption>().Single();
-help.Action = new HelpWithExamples((HelpAction)help.Action!);
+RootCommand root = CommandTree.Create();
 
 // Without response files, a name that starts with @ is just a name.
-ParseResult call = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+ParserConfiguration parsing = new() { ResponseFileTokenReplacer = null };
+if (args.Length == 0 && CompletionCommand.Question is [_, ..] and string line)
+{
+    Console.Write(string.Concat(CompletionCommand.Answer(root, line, parsing).Select(word => word + "\n")));
+    return 0;
+}
+
+ParseResult call = root.Parse(args.Length == 0 ? ["--help"] : args, parsing);
 if (call.Errors.Count > 0)
 {
     foreach (string message in call.Errors.Select(error => error.Message).Distinct())

@@ -37,6 +37,19 @@ public class GoldenTests : SetTest
         Assert.Equal(data, Read("data"));
     }
 
+    [Fact]
+    public void A_journal_finishes_a_repair_that_was_killed_half_way()
+    {
+        byte[] data = Data(1_300_000);
+        File.WriteAllBytes(Set, Golden("v1-file.fecp"));
+        File.WriteAllBytes(Beside(".fecstream-d7f3993e9591d7c7.journal"), Golden("v1-file.journal"));
+        Write("data", data.Overwrite(2 * Sector, new byte[10_000 - (2 * Sector)]));
+        Assert.Equal("data Damaged", Summary(ParitySet.Verify(Set, new() { Base = Root })));
+        ParitySet.Repair(Set, new() { Base = Root });
+        Assert.Equal(data, Read("data"));
+        Assert.Equal(["tree", "tree.fecp"], HomeFiles);
+    }
+
     private static byte[] Golden(string name) => File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Golden", name));
 
     // The SHA-256 hashes of 0, 1, 2 and so on as 32-bit little-endian numbers, end to end.

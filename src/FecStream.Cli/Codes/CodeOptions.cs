@@ -16,12 +16,18 @@ internal static class CodeOptions
     private const int LongestMatrixLine = 1 << 22;
     private const string Ways = "--code SPEC, such as --code hamming:3, or a matrix with --generator FILE or --check FILE";
 
-    private static readonly Option<string[]> Spec = new("--code")
+    private static readonly string[] Families =
+    [
+        "repetition:3", "parity:8", "hamming:3", "simplex:3", "extended-hamming:3", "secded:72,64",
+        "golay:23", "golay:24", "golay:11", "golay:12", "bch:15,7", "rs:255,223",
+    ];
+
+    private static readonly Option<string[]> Spec = SharedOptions.Suggesting(Families, new Option<string[]>("--code")
     {
         HelpName = "SPEC",
         Description = "A code by name: repetition:N, parity:N, hamming:R or simplex:R, each with an optional ,q=Q; "
             + "extended-hamming:R; secded:72,64; golay:23, 24, 11 or 12; bch:N,K; rs:N,K[,q=256][,poly=0x11d][,fcr=0][,prim=1].",
-    };
+    });
 
     private static readonly Option<string[]> Generator =
         new("--generator") { HelpName = "FILE", Description = "A code by its generator matrix G, one row on each line." };

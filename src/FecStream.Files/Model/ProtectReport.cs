@@ -25,7 +25,7 @@ public enum ProblemKind
 /// <param name="Reason">The same in plain words.</param>
 public sealed record FileProblem(string Path, ProblemKind Kind, string Reason)
 {
-    internal static FileProblem Changed(Entry file) => new(file.Path, ProblemKind.Changed, "it changed while it was read");
+    internal static FileProblem Changed(string path) => new(path, ProblemKind.Changed, "it changed while it was read");
 }
 
 /// <summary>What protecting did.</summary>

@@ -12,7 +12,7 @@ internal sealed class PartWriter(Work work, Tree tree, double redundancy)
         SetPreface preface = new(name, true, FileFacts.Of(tree.Root)?.Mode ?? 0, Math.Round(redundancy, 2), []) { IsPart = true };
         List<Entry> present =
             [.. new TreeWalker(tree, preface, path, _ => { }).Visit(Entry.WithFolders(wanted.Keys), work.Token)];
-        List<FileProblem> problems = [.. wanted.Values.Except(present).Select(FileProblem.Changed)];
+        List<FileProblem> problems = [.. wanted.Values.Except(present).Select(file => FileProblem.Changed(file.Path))];
         if (problems.Count > 0)
         {
             return problems;

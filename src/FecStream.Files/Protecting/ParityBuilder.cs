@@ -102,11 +102,11 @@ internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, Pendin
         }
         else if (now != file.Facts)
         {
-            _problems[file.Number] = FileProblem.Changed(file);
+            _problems[file.Number] = FileProblem.Changed(file.Path);
         }
     }
 
     private void NoteHole(Hole hole) => _problems.TryAdd(hole.Entry.Number, hole.Error is null
-        ? FileProblem.Changed(hole.Entry)
+        ? FileProblem.Changed(hole.Entry.Path)
         : new FileProblem(hole.Entry.Path, ProblemKind.Unreadable, FileErrors.Reason(hole.Error)));
 }

@@ -12,6 +12,7 @@ internal static partial class ServiceHost
 {
     // ERROR_EXCEPTION_IN_SERVICE. Any code but 0 makes Windows apply the service's actions on failure.
     private const int WindowsFailure = 1064;
+    private const string NotifySocket = "NOTIFY_SOCKET";
 
     private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(6);
 
@@ -61,9 +62,11 @@ internal static partial class ServiceHost
             services.Configure<WindowsServiceLifetimeOptions>(options => options.ServiceName = "FecStream");
             services.AddSingleton<IHostLifetime, WindowsServiceLifetime>();
         }
-        else if (OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable(SystemdWatchdog.SocketVariable) is [_, ..])
+        else if (OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable(NotifySocket) is [_, ..])
         {
+            // The programs that the service runs must not speak for it.
             SystemdNotifier notifier = new();
+            Environment.SetEnvironmentVariable(NotifySocket, null);
             services.AddSingleton<ISystemdNotifier>(notifier).AddSingleton<IHostLifetime, SystemdLifetime>();
             if (SystemdWatchdog.Limit is TimeSpan limit)
             {

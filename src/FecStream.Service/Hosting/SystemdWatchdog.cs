@@ -7,8 +7,6 @@ namespace FecStream.Service;
 /// <summary>Tells systemd that the process is alive, if the unit has WatchdogSec.</summary>
 internal sealed class SystemdWatchdog(ISystemdNotifier notifier, TimeSpan limit, TimeProvider time) : BackgroundService
 {
-    public const string SocketVariable = "NOTIFY_SOCKET";
-
     /// <summary>The longest silence that systemd allows this process; null if it sets no limit.</summary>
     public static TimeSpan? Limit =>
         long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), CultureInfo.InvariantCulture, out long limit)

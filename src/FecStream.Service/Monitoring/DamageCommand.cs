@@ -83,7 +83,6 @@ internal sealed partial class DamageCommand(IReadOnlyList<string> command, strin
     private async Task<string?> RunAsync(string json, CancellationToken end)
     {
         ProcessStartInfo start = new(command[0], command.Skip(1)) { RedirectStandardInput = true, WorkingDirectory = folder };
-        start.Environment.Remove(SystemdWatchdog.SocketVariable);
         using CancellationTokenSource timeout = new(Patience, time);
         using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, end);
         try

@@ -72,11 +72,19 @@ internal static class SharedOptions
 
     /// <summary>An option whose value is one of some names, in any letter case.</summary>
     public static Option<T?> Choice<T>(string name, string helpName, string description, (string Name, T Value)[] choices)
-        where T : struct => Value(
+        where T : struct => Suggesting(choices.Select(choice => choice.Name), Value(
             name, helpName, description,
             text => choices.Where(choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase))
                 .Select(choice => (T?)choice.Value).FirstOrDefault(),
-            "one of " + string.Join(", ", choices.Select(choice => choice.Name)));
+            "one of " + string.Join(", ", choices.Select(choice => choice.Name))));
+
+    /// <summary>Gives a shell some values to offer for an option.</summary>
+    public static Option<T> Suggesting<T>(IEnumerable<string> values, Option<T> option)
+    {
+        option.CompletionSources.Clear();
+        option.CompletionSources.Add([.. values]);
+        return option;
+    }
 
     /// <summary>The option --p, which takes a list and may be given again.</summary>
     public static Option<double[]> Probabilities(string description) => new("--p")

@@ -1,0 +1,22 @@
+using System.CommandLine;
+using System.CommandLine.Invocation;
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using FecStream.Codes;
+
+namespace FecStream.Cli;
+
+/// <summary>What --version prints: enough to know which code ran, and how fast it should be.</summary>
+internal sealed class VersionWithKernel : SynchronousCommandLineAction
+{
+    public override int Invoke(ParseResult parseResult)
+    {
+        string version = typeof(VersionWithKernel).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
+            .InformationalVersion.Split('+')[0];
+        parseResult.InvocationConfiguration.Output.WriteLine(
+            $"fecstream {version} (kernel {ReedSolomonCode.KernelName}; {RuntimeInformation.FrameworkDescription}, "
+            + $"{RuntimeInformation.RuntimeIdentifier}{(RuntimeFeature.IsDynamicCodeCompiled ? "" : ", native")})");
+        return 0;
+    }
+}

@@ -1,0 +1,33 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+
+namespace FecStream.Cli;
+
+/// <summary>All the commands, in the order of the help.</summary>
+internal static class CommandTree
+{
+    public static RootCommand Create()
+    {
+        RootCommand root = new("Protects files, streams and connections with error correction, and repairs them.")
+        {
+            new EncodeCommand(),
+            new DecodeCommand(),
+            new ProtectCommand(),
+            new VerifyCommand(),
+            new RepairCommand(),
+            new InfoCommand(),
+            new NoiseCommand(),
+            new RelayCommand(),
+            TunnelCommand.Group(),
+            new ServeCommand(),
+            CodeCommand.Group(),
+            new SimulateCommand(),
+            new CompletionCommand(),
+        };
+        HelpOption help = root.Options.OfType<HelpOption>().Single();
+        help.Action = new HelpWithExamples((HelpAction)help.Action!);
+        root.Options.OfType<VersionOption>().Single().Action = new VersionWithKernel();
+        root.Directives.Clear();
+        return root;
+    }
+}

@@ -1,0 +1,32 @@
+namespace FecStream.Tests;
+
+/// <summary>A parity folder as a release wrote it. Never regenerate it.</summary>
+public sealed class GoldenTests : KeeperTest
+{
+    [Fact]
+    public void Its_parts_and_notes_are_read_and_its_held_set_heals_the_file_that_it_was_held_for()
+    {
+        Directory.CreateDirectory(Settings.ParityPath);
+        foreach (string file in Directory.GetFiles(Path.Join(AppContext.BaseDirectory, "Golden", "v1-parity-folder")))
+        {
+            File.Copy(file, Path.Join(Settings.ParityPath, Path.GetFileName(file)));
+        }
+
+        foreach (string name in (string[])["a/rotten", "b"])
+        {
+            Write(name, [.. Enumerable.Range(0, 5000).Select(i => (byte)(i % 251))]);
+            File.SetLastWriteTimeUtc(PathOf(name), DateTime.UnixEpoch.AddSeconds(1_600_000_000));
+        }
+
+        Rot("a/rotten", old => old.Overwrite(100, [0]));
+        var notes = FolderNotes.Read(Settings.ParityPath);
+        Assert.Equal(
+            ("*.tmp", new KnownDamage("a/rotten", Restorable: true)), (notes.Exclude.Single(), notes.Sets[1].Damage.Single()));
+        Assert.Equal("a/rotten Damaged", Summary(Verify()));
+        Assert.All(Divided.ReadParts(default).SelectMany(part => part.Records), record => Assert.NotEqual(0UL, record.Birthmark));
+        LetSettle();
+        Assert.Equal(("repaired a/rotten", 100), (Told, Read("a/rotten")[100]));
+        Assert.False(File.Exists(PathOf("deleted")));
+        AssertAllIsWell();
+    }
+}
