@@ -68,7 +68,7 @@ public static class ParitySet
     /// <summary>
     /// Whether a file begins as a parity file does. One whose start is damaged may be a parity file all the same.
     /// </summary>
-    public static bool IsParityFile(string path)
+    internal static bool IsParityFile(string path)
     {
         bool found = false;
         FileErrors.Try(() =>

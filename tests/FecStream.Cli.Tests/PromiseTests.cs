@@ -15,8 +15,12 @@ public class PromiseTests
     [InlineData("FecStream.Streaming")]
     [InlineData("FecStream.Files")]
     [InlineData("FecStream.Network")]
-    public void The_public_API_is_the_approved_one(string assembly) =>
-        Approve(assembly, Assembly.Load(assembly).GeneratePublicApi(new() { IncludeAssemblyAttributes = false }));
+    public void The_public_API_is_the_approved_one(string assembly) => Approve(assembly, Assembly.Load(assembly)
+        .GeneratePublicApi(new()
+        {
+            IncludeAssemblyAttributes = false,
+            ExcludeAttributes = ["System.Runtime.CompilerServices.AsyncIteratorStateMachineAttribute"],
+        }));
 
     [Fact]
     public void The_service_has_no_public_types() => Assert.Empty(Assembly.Load("FecStream.Service").GetExportedTypes());

@@ -14,7 +14,8 @@ public class FaultTests : SetTest
         {
             Assert.True(!File.Exists(Set) || ParitySet.Verify(Set, new() { CheckParity = true }).Status == SetStatus.Intact);
             Assert.Equal(
-                3, ParitySet.Protect(Root, options: new() { IfExists = ExistingSet.Update, Disk = new FaultyDisk() }).Set!.Files);
+                3, ParitySet.Protect(
+                    Root, options: new() { IfExists = ExistingSet.Update, Disk = new FaultyDisk() }).Set!.FileCount);
         });
     }
 

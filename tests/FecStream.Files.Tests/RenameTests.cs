@@ -99,7 +99,7 @@ public class RenameTests : SetTest
         File.Move(PathOf("0/0.jpg"), PathOf("t"));
         File.Move(PathOf("1/1.jpg"), PathOf("0/0.jpg"));
         File.Move(PathOf("t"), PathOf("1/1.jpg"));
-        Assert.Equal((0, 2, 0), Update().Changes);
+        Assert.Equal(new SetChanges(0, 2, 0), Update().Changes);
         File.Move(PathOf("0/0.jpg"), PathOf("2/2.jpg"), overwrite: true);
         Rot("2/2.jpg", bytes => bytes.FlipBits(Random, 1e-5));
         Assert.Equal("2/2.jpg", Update().Problems.Single().Path);

@@ -16,14 +16,14 @@ internal sealed class DividedInfo(string path, IReadOnlyList<Part> parts)
     public IEnumerable<string> InWords() =>
     [
         $"'{path}': {Words.Count(parts.Count, "FecStream parity set")}, kept by the service",
-        $"  Data      {Words.Size(_live.Sum(set => set.DataBytes))} in {Words.Count(_live.Sum(set => set.Files), "file")}",
+        $"  Data      {Words.Size(_live.Sum(set => set.DataBytes))} in {Words.Count(_live.Sum(set => set.FileCount), "file")}",
         $"  Parity    {Words.Size(StoredBytes)}",
         .. _notes.Exclude.Select(pattern => $"  Excludes  {pattern}"),
         "  Scrubbed  " + (Scrubbed is DateTimeOffset time ? $"all of it since {time.ToLocalTime():yyyy-MM-dd HH:mm}" : "never"),
         "",
         .. parts.Select(part => $"  {Path.GetFileName(part.Path)}  " + (part.Info is not ParitySetInfo set ? part.Failure!.Message
             : part.IsHeld ? "out of date, and held for files that are damaged or away"
-            : $"{Words.Count(set.Files, "file")}, {Words.Size(set.DataBytes)}; survives the loss of "
+            : $"{Words.Count(set.FileCount, "file")}, {Words.Size(set.DataBytes)}; survives the loss of "
                 + Words.Size(Math.Min(set.DataBytes, set.LongestBurst)))),
         "",
         "The files were not checked. Use 'fecstream verify' for that.",
@@ -32,7 +32,7 @@ internal sealed class DividedInfo(string path, IReadOnlyList<Part> parts)
     public JsonObject AsJson() => new()
     {
         ["type"] = "sets",
-        ["fileCount"] = _live.Sum(set => set.Files),
+        ["fileCount"] = _live.Sum(set => set.FileCount),
         ["dataBytes"] = _live.Sum(set => set.DataBytes),
         ["storedBytes"] = StoredBytes,
         ["exclude"] = new JsonArray([.. _notes.Exclude.Select(pattern => JsonValue.Create(pattern))]),

@@ -8,8 +8,8 @@ internal static class SetText
         $"'{path}': a FecStream parity set, format version {info.FormatVersion}",
         $"  Protects  the {(info.IsFolder ? "folder" : "file")} '{info.Name}'",
         $"  Data      {Words.Size(info.DataBytes)}" + (info.IsFolder
-            ? $" in {Words.Count(info.Files, "file")}, "
-                + $"with {Words.Count(info.Folders, "folder")} and {Words.Count(info.Links, "link")}"
+            ? $" in {Words.Count(info.FileCount, "file")}, "
+                + $"with {Words.Count(info.FolderCount, "folder")} and {Words.Count(info.LinkCount, "link")}"
             : ""),
         $"  Parity    {Words.Size(info.StoredBytes)}{Share(info)}: "
             + $"Reed-Solomon {info.DataRows}+{info.ParityRows}, for -r {info.Redundancy}",
@@ -45,7 +45,7 @@ internal static class SetText
             yield break;
         }
 
-        yield return $"Protected {Words.Count(set.Files, "file")}, {Words.Size(set.DataBytes)}, with '{path}' "
+        yield return $"Protected {Words.Count(set.FileCount, "file")}, {Words.Size(set.DataBytes)}, with '{path}' "
             + $"({Words.Size(set.StoredBytes)}{Share(set)}). "
             + $"It survives the loss of {Words.Size(Math.Min(set.DataBytes, set.LongestBurst))}.";
         if (report.Changes is (long added, long edited, long deleted))

@@ -69,11 +69,11 @@ public sealed class LinearRowCode : RowCode
     internal override Range BytesOf(int row, int column) => (row < DataRows ? Packing.Data : Packing.Parity).BytesOf(column);
 
     /// <inheritdoc/>
-    protected override void EncodeRows(ReadOnlySpan<Memory<byte>> rows) =>
+    private protected override void EncodeRows(ReadOnlySpan<Memory<byte>> rows) =>
         _arithmetic.Multiply(_encoder.Matrix, rows, _encoder.From, _encoder.To);
 
     /// <inheritdoc/>
-    protected override bool SolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows)
+    private protected override bool SolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows)
     {
         // With the erased columns first, elimination leaves one check for each, which involves no other erasure.
         int[] erased = [.. erasedRows], known = [.. Enumerable.Range(0, Rows).Except(erased)];
@@ -90,7 +90,7 @@ public sealed class LinearRowCode : RowCode
     }
 
     /// <inheritdoc/>
-    protected override bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
+    private protected override bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
     {
         // Once the erased rows follow from the others, only the columns that have another fault are not codewords.
         if (!TrySolveErasures(rows, damage.ErasedRows))

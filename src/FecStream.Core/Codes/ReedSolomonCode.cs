@@ -78,10 +78,11 @@ public sealed class ReedSolomonCode : RowCode
     }
 
     /// <inheritdoc/>
-    protected override void EncodeRows(ReadOnlySpan<Memory<byte>> rows) => ComputeParity(rows[..DataRows], rows[DataRows..]);
+    private protected override void EncodeRows(ReadOnlySpan<Memory<byte>> rows) =>
+        ComputeParity(rows[..DataRows], rows[DataRows..]);
 
     /// <inheritdoc/>
-    protected override bool SolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows)
+    private protected override bool SolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows)
     {
         // Once a row is zeroed, its error is its true value.
         Memory<byte>[] erased = new Memory<byte>[erasedRows.Count];
@@ -97,7 +98,7 @@ public sealed class ReedSolomonCode : RowCode
     }
 
     /// <inheritdoc/>
-    protected override bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
+    private protected override bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
     {
         PowerSumChecks checks = _checks.Without(damage.ErasedRows);
         using ColumnSyndromes syndromes = Syndromes(rows, checks);
@@ -106,7 +107,7 @@ public sealed class ReedSolomonCode : RowCode
     }
 
     /// <inheritdoc/>
-    protected override IReadOnlyList<int> LocateDestroyedRows(ReadOnlySpan<Memory<byte>> rows, RowDamage damage)
+    private protected override IReadOnlyList<int> LocateDestroyedRows(ReadOnlySpan<Memory<byte>> rows, RowDamage damage)
     {
         PowerSumChecks checks = _checks.Without(damage.ErasedRows);
         using ColumnSyndromes syndromes = Syndromes(rows, checks);

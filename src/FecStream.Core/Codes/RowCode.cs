@@ -12,7 +12,7 @@ namespace FecStream.Codes;
 public abstract class RowCode
 {
     /// <summary>Sets the shape of the code.</summary>
-    protected RowCode(int dataRows, int parityRows)
+    private protected RowCode(int dataRows, int parityRows)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(dataRows);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(parityRows);
@@ -51,15 +51,17 @@ public abstract class RowCode
     /// <summary>Corrects errors at unknown places, together with the erasures, in place.</summary>
     /// <param name="rows">The rows as they were received.</param>
     /// <param name="damage">What is known of the damage.</param>
-    /// <param name="doubtfulColumns">
-    /// Gets the columns that could not be corrected, and perhaps some whose correction is least sure, unless the decoder gave
-    /// up on all of them.
-    /// </param>
     /// <returns>
     /// Whether every column is now a codeword. If not, some columns may have been corrected all the same, and the erased
     /// rows hold nothing of value.
     /// </returns>
-    public bool TryCorrect(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns = null)
+    public bool TryCorrect(ReadOnlySpan<Memory<byte>> rows, RowDamage damage) => TryCorrect(rows, damage, null);
+
+    /// <summary>
+    /// The same, and lists the columns that could not be corrected, and perhaps some whose correction is least sure, unless the
+    /// decoder gave up on all of them.
+    /// </summary>
+    internal bool TryCorrect(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
     {
         ArgumentNullException.ThrowIfNull(damage);
         Validate(rows, damage);
@@ -70,7 +72,7 @@ public abstract class RowCode
     /// Looks for rows, not yet erased, that are wrong in most columns. Erasing them halves their cost. The answer is a
     /// guess, which a code that has no way to make leaves empty. No row is changed.
     /// </summary>
-    public IReadOnlyList<int> FindDestroyedRows(ReadOnlySpan<Memory<byte>> rows, RowDamage damage)
+    internal IReadOnlyList<int> FindDestroyedRows(ReadOnlySpan<Memory<byte>> rows, RowDamage damage)
     {
         ArgumentNullException.ThrowIfNull(damage);
         Validate(rows, damage);
@@ -81,16 +83,16 @@ public abstract class RowCode
     internal virtual Range BytesOf(int row, int column) => column..(column + 1);
 
     /// <summary>Does the work of <see cref="Encode"/> on valid arguments.</summary>
-    protected abstract void EncodeRows(ReadOnlySpan<Memory<byte>> rows);
+    private protected abstract void EncodeRows(ReadOnlySpan<Memory<byte>> rows);
 
     /// <summary>Does the work of <see cref="TrySolveErasures"/> for 1 to n - k erased rows.</summary>
-    protected abstract bool SolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows);
+    private protected abstract bool SolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows);
 
-    /// <summary>Does the work of <see cref="TryCorrect"/> for at most n - k erased rows.</summary>
-    protected abstract bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns);
+    /// <summary>Does the work of TryCorrect for at most n - k erased rows.</summary>
+    private protected abstract bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns);
 
     /// <summary>Does the work of <see cref="FindDestroyedRows"/> for fewer than n - k erased rows.</summary>
-    protected virtual IReadOnlyList<int> LocateDestroyedRows(ReadOnlySpan<Memory<byte>> rows, RowDamage damage) => [];
+    private protected virtual IReadOnlyList<int> LocateDestroyedRows(ReadOnlySpan<Memory<byte>> rows, RowDamage damage) => [];
 
     private void Validate(ReadOnlySpan<Memory<byte>> rows, RowDamage damage)
     {

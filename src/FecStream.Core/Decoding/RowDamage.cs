@@ -12,7 +12,7 @@ public sealed record RowDamage
     public IReadOnlyList<int> ErasedRows { get; init; } = [];
 
     /// <summary>Rows known to be right. They are never changed, and a correction that would need to is rejected.</summary>
-    public IReadOnlyList<int> IntactRows { get; init; } = [];
+    internal IReadOnlyList<int> IntactRows { get; init; } = [];
 
     /// <summary>
     /// Empty, or an entry for each row: null, or a bit for each of its bytes, set where the byte is an erasure.

@@ -9,10 +9,10 @@ namespace FecStream.Fields;
 public sealed class FiniteField : IEquatable<FiniteField>
 {
     /// <summary>The largest order of a prime field.</summary>
-    public const int LargestPrime = 65521;
+    internal const int LargestPrime = 65521;
 
     /// <summary>The largest order of any other field.</summary>
-    public const int LargestExtension = 256;
+    internal const int LargestExtension = 256;
 
     // Zero is given a logarithm so large that any sum with it lands in the part of the powers that stays zero.
     private readonly int[] _powers;

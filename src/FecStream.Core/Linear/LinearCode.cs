@@ -12,10 +12,10 @@ namespace FecStream.Linear;
 public sealed class LinearCode
 {
     /// <summary>The greatest length of a binary code, and the most rows of a matrix that defines one.</summary>
-    public const int LongestBinary = 4096;
+    internal const int LongestBinary = 4096;
 
     /// <summary>The same limit over any other field.</summary>
-    public const int LongestOther = 1024;
+    internal const int LongestOther = 1024;
 
     private readonly Matrix _givenGenerator;
     private readonly int[] _informationSet;
@@ -85,7 +85,7 @@ public sealed class LinearCode
     public bool IsSelfDual => 2 * Dimension == Length && IsSelfOrthogonal;
 
     /// <summary>The rows of the generator as it was given. More than k if some were dependent.</summary>
-    public int GivenRows => _givenGenerator.Rows;
+    internal int GivenRows => _givenGenerator.Rows;
 
     internal CodeFacts Facts { get; }
 

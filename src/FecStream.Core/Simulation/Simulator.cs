@@ -11,7 +11,7 @@ namespace FecStream.Simulation;
 public sealed class Simulator
 {
     /// <summary>The most words in one run.</summary>
-    public const long MostWords = 1_000_000_000_000;
+    internal const long MostWords = 1_000_000_000_000;
 
     // Each batch has its own noise, so the counts do not depend on which thread takes it.
     private const int WordsInABatch = 256;

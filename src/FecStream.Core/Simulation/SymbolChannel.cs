@@ -19,10 +19,10 @@ public enum ChannelKind
 public sealed class SymbolChannel
 {
     /// <summary>The mean length of a burst, unless another is given.</summary>
-    public const double UsualBurstLength = 8;
+    internal const double UsualBurstLength = 8;
 
     /// <summary>The chance that a symbol in a burst is wrong, unless another is given.</summary>
-    public const double UsualBurstDensity = 0.5;
+    internal const double UsualBurstDensity = 0.5;
 
     // The chances of the Markov chain: to be in a burst, to leave one, to enter one; and of an error in one.
     private readonly double _inBurst;

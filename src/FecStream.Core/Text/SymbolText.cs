@@ -63,7 +63,7 @@ public static class SymbolText
     /// <param name="lengths">How many symbols there may be.</param>
     /// <param name="lineNumber">What a message calls the line.</param>
     /// <returns>The symbols, with 0 for an erasure, and the erased positions; null if the line is blank or a comment.</returns>
-    public static (int[] Symbols, int[] Erasures)? ParseWord(string line, FiniteField field, int[] lengths, int lineNumber = 1)
+    internal static (int[] Symbols, int[] Erasures)? ParseWord(string line, FiniteField field, int[] lengths, int lineNumber = 1)
     {
         ArgumentNullException.ThrowIfNull(line);
         ArgumentNullException.ThrowIfNull(field);

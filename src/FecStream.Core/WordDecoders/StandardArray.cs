@@ -12,7 +12,7 @@ namespace FecStream.WordDecoders;
 public sealed class StandardArray
 {
     /// <summary>The most words that an array holds.</summary>
-    public const int MostWords = 1 << 24;
+    internal const int MostWords = 1 << 24;
 
     private readonly SyndromeTable _table;
     private readonly Lazy<int[]> _rowOfWord;

@@ -12,7 +12,7 @@ namespace FecStream.WordDecoders;
 public sealed class SyndromeTable
 {
     /// <summary>The most leaders that a table holds.</summary>
-    public const int MostLeaders = 1 << 20;
+    internal const int MostLeaders = 1 << 20;
 
     private const long MostSteps = 1L << 31;
 

@@ -28,64 +28,70 @@ public sealed record FileProblem(string Path, ProblemKind Kind, string Reason)
     internal static FileProblem Changed(string path) => new(path, ProblemKind.Changed, "it changed while it was read");
 }
 
+/// <summary>What an update accepted.</summary>
+/// <param name="Added">Files that are new.</param>
+/// <param name="Edited">Files that have other content.</param>
+/// <param name="Deleted">Files that are gone.</param>
+public sealed record SetChanges(long Added, long Edited, long Deleted);
+
 /// <summary>What protecting did.</summary>
 public sealed record ProtectReport
 {
     /// <summary>The new set; null if the problems were such that nothing was written, and any old set is as it was.</summary>
-    public ParitySetInfo? Set { get; init; }
+    public ParitySetInfo? Set { get; internal init; }
 
     /// <summary>What was left out of the new set, or prevented it.</summary>
-    public IReadOnlyList<FileProblem> Problems { get; init; } = [];
+    public IReadOnlyList<FileProblem> Problems { get; internal init; } = [];
 
     /// <summary>In an update: how many files are new, have other content, and are gone.</summary>
-    public (long Added, long Edited, long Deleted)? Changes { get; init; }
+    public SetChanges? Changes { get; internal init; }
 }
 
 /// <summary>What a parity set holds, and the damage that it is sure to survive while its parity file is whole.</summary>
 public sealed record ParitySetInfo
 {
     /// <summary>The version of the format.</summary>
-    public int FormatVersion { get; init; }
+    public int FormatVersion { get; internal init; }
 
     /// <summary>The name that the protected folder or file had.</summary>
-    public required string Name { get; init; }
+    public string Name { get; internal init; } = "";
 
     /// <summary>Whether it is a folder.</summary>
-    public bool IsFolder { get; init; }
+    public bool IsFolder { get; internal init; }
 
     /// <summary>The number of files.</summary>
-    public long Files { get; init; }
+    public long FileCount { get; internal init; }
 
     /// <summary>The number of folders inside it.</summary>
-    public long Folders { get; init; }
+    public long FolderCount { get; internal init; }
 
     /// <summary>The number of symbolic links.</summary>
-    public long Links { get; init; }
+    public long LinkCount { get; internal init; }
 
     /// <summary>The total size of the files.</summary>
-    public long DataBytes { get; init; }
+    public long DataBytes { get; internal init; }
 
     /// <summary>The size of the parity file.</summary>
-    public long StoredBytes { get; init; }
+    public long StoredBytes { get; internal init; }
 
     /// <summary>The parity that was asked for, as a percentage of the data.</summary>
-    public double Redundancy { get; init; }
+    public double Redundancy { get; internal init; }
 
     /// <summary>The patterns for what was left out.</summary>
-    public IReadOnlyList<string> Exclude { get; init; } = [];
+    public IReadOnlyList<string> Exclude { get; internal init; } = [];
 
     /// <summary>Data symbols in a codeword, k.</summary>
-    public int DataRows { get; init; }
+    public int DataRows { get; internal init; }
 
     /// <summary>Parity symbols in a codeword. So many cells of 4 KiB may be lost, whichever they are.</summary>
-    public int ParityRows { get; init; }
+    public int ParityRows { get; internal init; }
 
     /// <summary>The largest file, or the longest run in one, that may be lost.</summary>
-    public long LongestBurst { get; init; }
+    public long LongestBurst { get; internal init; }
 }
 
 /// <summary>The parity file is so damaged that its list of files and checksums cannot be recovered.</summary>
-public sealed class SetLostException : Exception
+public sealed class SetLostException : IOException
 {
     internal SetLostException(string path)
         : base($"'{path}' is beyond repair: too little of its index is left. The files were not checked or changed.")

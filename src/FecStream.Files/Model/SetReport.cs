@@ -38,19 +38,19 @@ public enum FileStatus
 public sealed record FileReport(string Path, FileStatus Status)
 {
     /// <summary>Whether its recorded content was worked out, and confirmed by its hash.</summary>
-    public bool IsRestorable { get; init; }
+    public bool IsRestorable { get; internal init; }
 
     /// <summary>Whether this run has put that content in place.</summary>
-    public bool WasRestored { get; init; }
+    public bool WasRestored { get; internal init; }
 
     /// <summary>The path of another file that holds all or some of its content.</summary>
-    public string? FoundAt { get; init; }
+    public string? FoundAt { get; internal init; }
 
     /// <summary>The path under which what had its name is kept, if that was more than rot.</summary>
-    public string? KeptAs { get; init; }
+    public string? KeptAs { get; internal init; }
 
     /// <summary>Why it could not be read or written.</summary>
-    public string? Error { get; init; }
+    public string? Error { get; internal init; }
 
     /// <summary>Whether it was not edited, and cannot be restored.</summary>
     public bool IsLost => !IsRestorable && Status is not (FileStatus.Modified or FileStatus.New);
@@ -66,26 +66,26 @@ public sealed record SetReport
         : SetStatus.Intact;
 
     /// <summary>The protected folder or file.</summary>
-    public required string Base { get; init; }
+    public string Base { get; internal init; } = "";
 
     /// <summary>The files in the set, not counting folders and links.</summary>
-    public long FileCount { get; init; }
+    public long FileCount { get; internal init; }
 
     /// <summary>Their total size.</summary>
-    public long DataBytes { get; init; }
+    public long DataBytes { get; internal init; }
 
     /// <summary>All that is not intact: first what is in the set, and then what is new.</summary>
-    public IReadOnlyList<FileReport> Files { get; init; } = [];
+    public IReadOnlyList<FileReport> Files { get; internal init; } = [];
 
     /// <summary>Whether the parity file differs from what was written.</summary>
-    public bool IsParityDamaged { get; init; }
+    public bool IsParityDamaged { get; internal init; }
 
     /// <summary>Whether this run has restored it.</summary>
-    public bool WasParityRestored { get; init; }
+    public bool WasParityRestored { get; internal init; }
 
     /// <summary>Why the parity file could not be written.</summary>
-    public string? ParityError { get; init; }
+    public string? ParityError { get; internal init; }
 
     /// <summary>The share of its capacity, from 0 to 1, that the worst codeword has left.</summary>
-    public double Margin { get; init; }
+    public double Margin { get; internal init; }
 }

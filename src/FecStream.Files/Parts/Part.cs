@@ -48,7 +48,7 @@ internal sealed record Part(int Number, bool IsHeld, string Path, FileFacts Fact
                     index.HashOf(entry), entry.Facts.Birthmark))],
             };
         }
-        catch (Exception failure) when (failure is SetLostException || FileErrors.IsFileError(failure))
+        catch (Exception failure) when (FileErrors.IsFileError(failure))
         {
             return this with { Failure = failure };
         }

@@ -37,12 +37,12 @@ internal sealed class UpdateCheck
             _rot.AddRange(reason is null ? [] : [new FileProblem(now!.Path, ProblemKind.Damaged, reason)]);
         }
 
-        Changes = (added, edited, deleted);
+        Changes = new SetChanges(added, edited, deleted);
     }
 
     public IReadOnlyList<FileProblem> Rot => _rot;
 
-    public (long Added, long Edited, long Deleted) Changes { get; }
+    public SetChanges Changes { get; }
 
     /// <summary>Whether a path, or anything inside it, is in a set.</summary>
     public static bool AnyIsIn(SetIndex index, IEnumerable<string> paths)

@@ -53,7 +53,7 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
     }
 
     private static bool IsTrouble(Exception failure) =>
-        failure is SetLostException or ArgumentException { ParamName: null } || FileErrors.IsFileError(failure);
+        failure is ArgumentException { ParamName: null } || FileErrors.IsFileError(failure);
 
     private Crew Observe(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
     {

@@ -6,7 +6,7 @@ namespace FecStream.Streaming;
 public sealed record LinkOptions
 {
     /// <summary>The default for <see cref="Memory"/>: 4 MiB.</summary>
-    public const long DefaultMemory = 4L << 20;
+    internal const long DefaultMemory = 4L << 20;
 
     // At 10% this is 160 + 16 cells of 2 KiB. Larger cells would cost less, but every slip on the line would destroy more.
     private const long UsualInterleave = 312L << 10;

@@ -6,7 +6,7 @@ namespace FecStream.Network;
 public abstract record TunnelOptions
 {
     /// <summary>The least <see cref="MaxBitsPerSecond"/>.</summary>
-    public const long MinBitsPerSecond = 64_000;
+    internal const long MinBitsPerSecond = 64_000;
 
     private protected TunnelOptions()
     {

@@ -7,7 +7,11 @@ namespace FecStream.Streaming;
 public abstract record CodingOptions
 {
     /// <summary>The default for <see cref="Memory"/>: 1 GiB.</summary>
-    public const long DefaultMemory = 1L << 30;
+    internal const long DefaultMemory = 1L << 30;
+
+    private protected CodingOptions()
+    {
+    }
 
     /// <summary>How many threads work on the parity of a stripe. The default is one for each core.</summary>
     public int Threads

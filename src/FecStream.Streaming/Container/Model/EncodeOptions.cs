@@ -6,10 +6,10 @@ namespace FecStream.Streaming;
 public sealed record EncodeOptions : CodingOptions
 {
     /// <summary>The least <see cref="Interleave"/>: 1 KiB.</summary>
-    public const long MinInterleave = 1L << 10;
+    internal const long MinInterleave = 1L << 10;
 
     /// <summary>The greatest <see cref="Interleave"/>: 1 GiB.</summary>
-    public const long MaxInterleave = 1L << 30;
+    internal const long MaxInterleave = 1L << 30;
 
     private const long UsualInterleave = 32L << 20;
 

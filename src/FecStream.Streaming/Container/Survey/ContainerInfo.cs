@@ -8,7 +8,7 @@ public sealed class ContainerInfo
     /// <summary>
     /// The chance of any loss at which <see cref="LikelyCellLoss"/> and <see cref="LikelyBitErrorRate"/> are stated.
     /// </summary>
-    public const double Risk = 0.001;
+    internal const double Risk = 0.001;
 
     private ContainerInfo()
     {
@@ -42,11 +42,11 @@ public sealed class ContainerInfo
     public int WrongBytes => Stripes.Min(shape => shape.WrongBytes);
 
     /// <summary>
-    /// The share of cells that may be lost at random, with a chance of at most <see cref="Risk"/> of losing data.
+    /// The share of cells that may be lost at random, with a chance of at most 0.1% of losing data.
     /// </summary>
     public double LikelyCellLoss => GreatestSafeRate((shape, rate) => shape.RiskOfCellLoss(rate));
 
-    /// <summary>The rate at which bits may flip at random, with a chance of at most <see cref="Risk"/> of losing data.</summary>
+    /// <summary>The rate at which bits may flip at random, with a chance of at most 0.1% of losing data.</summary>
     public double LikelyBitErrorRate => GreatestSafeRate((shape, rate) => shape.RiskOfBitErrors(rate));
 
     /// <summary>
