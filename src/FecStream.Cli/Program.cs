@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
 using FecStream.Cli;
 
 RootCommand root = CommandTree.Create();
@@ -12,20 +11,13 @@ if (args.Length == 0 && CompletionCommand.Question is [_, ..] and string line)
     return 0;
 }
 
-ParseResult call = root.Parse(args.Length == 0 ? ["--help"] : args, parsing);
+string[] words = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args;
+ParseResult call = root.Parse(words, parsing);
 if (call.Errors.Count > 0)
 {
-    foreach (string message in call.Errors.Select(error => error.Message).Distinct())
-    {
-        Messages.Error(message);
-    }
-
-    Messages.Error($"See '{FullName(call.CommandResult)} --help'.");
+    CallErrors.Of(call).ToList().ForEach(Messages.Error);
     return (int)ExitCode.Usage;
 }
 
 int exitCode = await call.InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = null });
 return args.Length == 0 ? (int)ExitCode.Usage : exitCode;
-
-static string FullName(CommandResult result) =>
-    result.Parent is CommandResult parent ? $"{FullName(parent)} {result.Command.Name}" : "fecstream";

@@ -19,7 +19,8 @@ internal sealed class CheckRun : IDisposable
             Tree tree = options.Erasures is not null && _parity.Index.Preface.IsFolder
                 ? throw new ArgumentException($"A map of erasures is for a set of one file, and '{setPath}' protects a folder.")
                 : Tree.Of(setPath, _parity.Index.Preface, options.Base, writes) with { Renamed = options.Renamed };
-            _state = tree.Root == _setPath
+            tree = options.Base is null ? tree : tree.OrTheFolderInside(_parity.Index);
+            _state = Tree.AreOneFile(tree.Root, _setPath)
                 ? throw new ArgumentException($"'{setPath}' is the parity file, and not what it protects.")
                 : new SetState(work, tree, _parity, options.Erasures);
             _journal = new Journal(work, tree, _parity, _setPath);
@@ -65,6 +66,7 @@ internal sealed class CheckRun : IDisposable
     {
         _journal.Recover();
         Check();
+        RefuseAStrangeBase();
         return Restore(options.RestoreModified);
     }
 
@@ -115,6 +117,21 @@ internal sealed class CheckRun : IDisposable
         using (_state)
         {
             _journal.Dispose();
+        }
+    }
+
+    // In the wrong folder every file seems to have been renamed, and a repair would move them all out of their places.
+    private void RefuseAStrangeBase()
+    {
+        SetPreface preface = _state.Index.Preface;
+        List<Finding> missing =
+            _state.InOrder.FindAll(finding => finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.File });
+        if (_options.Base is not null && preface is { IsFolder: true, IsPart: false }
+            && Path.GetFileName(_state.Tree.Root) != preface.Name && missing.Count == _state.Index.Entries.CountOf(EntryKind.File)
+            && missing.Find(finding => finding.Donor is not null) is Finding found)
+        {
+            throw new ArgumentException($"No file is in its place in '{_options.Base}', and '{found.Entry.Path}' was found as "
+                + $"'{found.Donor!.Path}'. Give the protected folder itself as the base, or make a copy (--to).");
         }
     }
 }

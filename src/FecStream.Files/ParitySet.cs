@@ -32,7 +32,8 @@ public static class ParitySet
         (string root, string set) = (Tree.Resolve(path), Tree.Resolve(setPath ?? PathFor(path)));
         EntryKind kind =
             FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(root) ?? throw new FileNotFoundException()).Kind;
-        if (kind is not (EntryKind.File or EntryKind.Folder) || root == set || FileFacts.Of(set) is { Kind: not EntryKind.File })
+        if (kind is not (EntryKind.File or EntryKind.Folder) || Tree.AreOneFile(root, set)
+            || FileFacts.Of(set) is { Kind: not EntryKind.File })
         {
             throw new ArgumentException(kind is EntryKind.File or EntryKind.Folder
                 ? $"'{setPath ?? set}' cannot be the parity file. Name a file of its own."

@@ -5,6 +5,22 @@ public class FaultTests : SetTest
 {
     public static TheoryData<Fault> Faults => [Fault.Crash, Fault.FullDisk, Fault.ReadError];
 
+    [LinuxFact]
+    public void A_flush_that_fails_is_an_error()
+    {
+        using var closed = new Microsoft.Win32.SafeHandles.SafeFileHandle(1_000_000, ownsHandle: false);
+        Assert.Throws<IOException>(() => new Disk().Flush(closed));
+    }
+
+    [LinuxFact]
+    public void Another_name_of_a_file_cannot_be_its_parity_file()
+    {
+        Write("a", [1]);
+        Shell("ln a A");
+        Assert.Throws<ArgumentException>(() =>
+            ParitySet.Protect(PathOf("a"), PathOf("A"), new() { IfExists = ExistingSet.Replace }));
+    }
+
     [Theory]
     [MemberData(nameof(Faults))]
     public void Protect_leaves_no_set_or_a_true_one(Fault fault)

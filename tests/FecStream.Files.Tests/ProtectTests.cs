@@ -77,7 +77,7 @@ public class ProtectTests : SetTest
         Write("added", [1]);
         File.Move(PathOf("2/2.jpg"), PathOf("renamed"));
         var report = Update();
-        Assert.Equal(new SetChanges((2, 1, 1), 33.5), (report.Changes, report.Set!.Redundancy));
+        Assert.Equal((new SetChanges(2, 1, 1), 33.5), (report.Changes, report.Set!.Redundancy));
         Assert.Equal("", Summary(ParitySet.Verify(Set)));
     }
 

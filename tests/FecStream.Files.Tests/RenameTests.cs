@@ -4,6 +4,19 @@ namespace FecStream.Tests;
 public class RenameTests : SetTest
 {
     [Fact]
+    public void A_base_that_is_too_high_moves_no_file()
+    {
+        Album();
+        Protect();
+        string[] right = Snapshot();
+        Assert.Equal(SetStatus.Intact, ParitySet.Repair(Set, new() { Base = Beside("") }).Status);
+        Directory.CreateDirectory(Beside("home/of"));
+        Directory.Move(Root, Beside("home/of/tree"));
+        Assert.Throws<ArgumentException>(() => ParitySet.Repair(Set, new() { Base = Beside("home") }));
+        Assert.Equal(right, Snapshot(Beside("home/of/tree")));
+    }
+
+    [Fact]
     public void Renamed_files_go_back_and_twins_stand_in_at_no_cost_in_parity()
     {
         Album();

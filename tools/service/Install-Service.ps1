@@ -48,8 +48,9 @@ Invoke-ServiceControl failureflag $Name 1
 
 if ($Account -eq 'Own') {
     Invoke-ServiceControl config $Name obj= "NT SERVICE\$Name"
-    "Installed the service $Name. Let it modify each protected folder, each ParityPath and the folder of its log, and start it:"
+    "Installed the service $Name. Let it modify each protected folder, each ParityPath and the folder of its log, and read each key. Then start it:"
     "  icacls FOLDER /grant `"NT SERVICE\${Name}:(OI)(CI)M`""
+    "  icacls KEYFILE /grant `"NT SERVICE\${Name}:R`""
     "  Start-Service $Name"
 }
 else {

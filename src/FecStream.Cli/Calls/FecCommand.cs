@@ -24,6 +24,9 @@ internal abstract class FecCommand : Command
 
     protected abstract Task<ExitCode> RunAsync(Session session);
 
+    /// <summary>What to add when the input is not what the command reads.</summary>
+    protected virtual string AdviceOnAStranger(ParseResult call) => "";
+
     private static (ExitCode Code, string Message) Explain(Exception failure) => failure switch
     {
         OperationCanceledException => (ExitCode.Interrupted, "interrupted."),
@@ -49,7 +52,7 @@ internal abstract class FecCommand : Command
         {
             (ExitCode code, string message) =
                 Explain(interrupt.IsCancellationRequested ? new OperationCanceledException() : failure);
-            Messages.Error(message);
+            Messages.Error(message + (code == ExitCode.Unrecognised ? AdviceOnAStranger(call) : ""));
             Messages.Write(call.GetValue(SharedOptions.Verbose) ? failure.ToString().Split(Environment.NewLine) : []);
             return code;
         }

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using FecStream.Codes;
 using FecStream.Streaming;
@@ -48,7 +47,7 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
         Input file = path == "-" && inputIsTaken
             ? throw new UsageException($"{option.Name} takes a file here, not standard input.")
             : Directory.Exists(path) ? throw new UsageException($"{option.Name} takes a file, and '{path}' is a folder.")
-            : Input.Open(path);
+            : Input.OpenTyped(path);
         _sideFiles.Add((file.Identity, option));
         return file;
     }
@@ -165,7 +164,7 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
     }
 
     private static void PrintJson(JsonObject json) =>
-        StandardStreams.Print(json.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) + Environment.NewLine);
+        StandardStreams.Print(json.ToJsonString() + Environment.NewLine);
 
     private ErasureMap ReadMap(string path)
     {

@@ -21,7 +21,7 @@ internal static class CodeInfoJson
         json.Whole("dAtLeast", code.Dimension > 0 ? analysis.DistanceAtLeast : null);
         json.Whole("dAtMost", code.Dimension > 0 ? analysis.DistanceAtMost : null);
         json.WriteNumber("rate", code.Rate);
-        json.WriteNumber("redundancy", code.Redundancy);
+        json.WriteNumber("checkSymbols", code.Redundancy);
         json.Whole("codewords", analysis.Codewords);
         json.Counts("weightDistribution", analysis.WeightDistribution);
         json.Counts("cosetLeaderWeights", analysis.CosetLeaderWeights);

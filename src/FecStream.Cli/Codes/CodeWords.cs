@@ -18,8 +18,8 @@ internal static class CodeWords
     /// <summary>What a vector of a length looks like at its widest, to size a column.</summary>
     public static string Blank(FiniteField field, int length) => Vector(field, new int[length]);
 
-    public static IEnumerable<string> Rows(Matrix matrix, string indent = "") =>
-        Enumerable.Range(0, matrix.Rows).Select(row => indent + Vector(matrix.Field, matrix.Row(row).ToArray()));
+    public static IEnumerable<string> Rows(Matrix matrix) =>
+        Enumerable.Range(0, matrix.Rows).Select(row => Vector(matrix.Field, matrix.Row(row).ToArray()));
 
     /// <summary>Counted from 1, with runs as ranges.</summary>
     public static string Positions(IReadOnlyList<int> positions)

@@ -11,7 +11,7 @@ internal sealed class CompletionCommand : FecCommand
           local line=${COMP_LINE:0:COMP_POINT} typed
           typed=${line##* }
           COMPREPLY=($(FECSTREAM_COMPLETE=$line fecstream 2>/dev/null))
-          # Bash takes a colon for the start of a new word.
+          # Bash takes a colon or an equals sign for the start of a new word.
           COMPREPLY=("${COMPREPLY[@]#"${typed%"$2"}"}")
         }
         complete -o default -F _fecstream fecstream
@@ -66,10 +66,12 @@ internal sealed class CompletionCommand : FecCommand
         string[] words = line.TrimStart().Split(' ');
         string typed = words[^1];
         string[] before = [.. words[..^1].Skip(1).Where(word => word.Length > 0)];
+        string prefix = typed.StartsWith("--", StringComparison.Ordinal) ? typed[..(typed.IndexOf('=') + 1)] : "";
+        before = prefix.Length > 0 ? [.. before, prefix[..^1]] : before;
         Command command = root.Parse(before, parsing).CommandResult.Command;
         Option? waiting = command.Options.FirstOrDefault(option =>
             option.Arity.MaximumNumberOfValues > 0 && option.Aliases.Append(option.Name).Contains(before.LastOrDefault()));
-        IEnumerable<string> candidates = waiting is not null ? Choices(waiting)
+        IEnumerable<string> candidates = waiting is not null ? Choices(waiting).Select(value => prefix + value)
             : typed.StartsWith('-') ? command.Options.Select(option => option.Name).Append("--help")
             : command.Subcommands.Select(subcommand => subcommand.Name).Concat(command.Arguments.SelectMany(Choices));
         return candidates.Where(word => word.StartsWith(typed, StringComparison.Ordinal)).Distinct();

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using FecStream.Streaming;
 using static FecStream.Cli.SharedOptions;
 
@@ -24,7 +25,7 @@ internal sealed class EncodeCommand() : FileCommand(
     protected override async Task<ExitCode> RunAsync(Session session)
     {
         EncodeStage encode = await Task.Run(() => Prepare(session)).WaitAsync(session.Token);
-        using Input input = Input.Open(session.Get(Source));
+        using Input input = Input.OpenTyped(session.Get(Source));
         using Output output = session.OpenOutput(input, () => input.Path + ".fec", encoded: true);
         await session.RunAsync("Encoding", new Pipeline(encode), input, output);
         output.Commit();
@@ -41,7 +42,12 @@ internal sealed class EncodeCommand() : FileCommand(
                 : "Its code has the distance 1, so a single wrong bit can be beyond repair.");
         return session.Conclude(
             ExitCode.Success,
-            () => new() { ["dataBytes"] = data, ["storedBytes"] = stored, ["longestBurst"] = encode.LongestBurst },
+            () => new()
+            {
+                ["dataBytes"] = data,
+                ["storedBytes"] = stored,
+                ["survives"] = new JsonObject { ["longestBurst"] = encode.LongestBurst },
+            },
             [summary]);
     }
 

@@ -41,6 +41,12 @@ internal sealed class ProtectCommand() : FileCommand(
             Exclude = session.Get(Exclude) is [_, ..] patterns ? patterns : null,
             IfExists = session.Get(Update) ? ExistingSet.Update : session.Get(Force) ? ExistingSet.Replace : ExistingSet.Refuse,
         };
+        if (options.IfExists == ExistingSet.Replace && File.Exists(set))
+        {
+            session.Tell(
+                ["With --force, the files are taken as they are, rot and all. --update would look for rot first."], false);
+        }
+
         ProtectReport report = await session.RunOnSetAsync(options, (given, token) => ParitySet.Protect(path, set, given, token));
         ExitCode code = report.Problems.Any(problem => problem.Kind == ProblemKind.Damaged) ? ExitCode.Repairable
             : report.Problems.Any(problem => problem.Kind != ProblemKind.Special) ? ExitCode.InputOutput

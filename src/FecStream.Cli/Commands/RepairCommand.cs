@@ -100,7 +100,7 @@ internal sealed class RepairCommand() : FileCommand(
         // What is not the container's may be of value: the rest of an archive that holds it, or another container.
         DecodeReport report = repair.Report;
         string? kept = folder is null && report.OutsideBytes + report.StrayContainers > 0
-            ? FileFacts.FreeName(FileIdentity.FollowLinks(input.Path!) + ".damaged")
+            ? OwnFiles.FreeName(FileIdentity.FollowLinks(input.Path!) + ".damaged")
             : null;
         output.Commit(imitate: input.Identity?.Kind == FileKind.Regular ? input : null, keepOldAs: kept);
         string headline = report.Status == ContainerStatus.Intact
@@ -123,7 +123,7 @@ internal sealed class RepairCommand() : FileCommand(
     {
         JsonObject json = ReportJson.From(report);
         json["repaired"] = repaired;
-        json["oldFileKeptAs"] = kept;
+        json["keptAs"] = kept;
         return json;
     }
 }

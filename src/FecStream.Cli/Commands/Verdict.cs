@@ -28,5 +28,10 @@ internal static class Verdict
         session.Conclude(
             ExitCode.BeyondRepair,
             json,
-            [$"Beyond repair: {input.Name}.", .. ReportText.Damage(report), .. ReportText.Losses(report), advice]);
+            [$"Beyond repair: {input.Name}.", .. ReportText.Damage(report), .. ReportText.Losses(report), advice, .. AnotherWay(
+                input)]);
+
+    private static string[] AnotherWay(Input input) => input.Path is string path && File.Exists(ParitySet.PathFor(path))
+        ? [$"It has a parity file too. Try 'fecstream repair' on '{ParitySet.PathFor(path)}' first."]
+        : [];
 }

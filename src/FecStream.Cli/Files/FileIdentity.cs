@@ -24,6 +24,11 @@ internal sealed record FileIdentity(FileKind Kind, string Key, (uint User, uint 
         }
 
         string full = Path.GetFullPath(path);
+        if (full is "/dev/null" or "/dev/stdout" or "/dev/stderr" || full.Equals(@"\\.\NUL", StringComparison.OrdinalIgnoreCase))
+        {
+            return new FileIdentity(FileKind.Channel, full, null);
+        }
+
         FileKind kind = full.StartsWith("/dev/", StringComparison.Ordinal) || full.StartsWith(@"\\.\", StringComparison.Ordinal)
             ? FileKind.Disk
             : FileKind.Regular;
@@ -52,10 +57,10 @@ internal sealed record FileIdentity(FileKind Kind, string Key, (uint User, uint 
             return null;
         }
 
-        FileKind kind = (status.Mode >> 12) switch
+        FileKind kind = status.Type switch
         {
-            8 or 4 => FileKind.Regular,
-            6 => FileKind.Disk,
+            Libc.NodeType.File or Libc.NodeType.Folder => FileKind.Regular,
+            Libc.NodeType.Disk => FileKind.Disk,
             _ => FileKind.Channel,
         };
         return new FileIdentity(kind, $"{status.Device}:{status.Inode}", (status.User, status.Group));

@@ -60,15 +60,27 @@ internal sealed class Input : IDisposable
         return new Input(FileErrors.Guard("read", $"'{path}'", Read), path);
     }
 
+    /// <summary>Opens what somebody may type, and says so if it is waiting for that.</summary>
+    public static Input OpenTyped(string? path)
+    {
+        if (path is null or "-" && !Console.IsInputRedirected)
+        {
+            Messages.Error($"reading what you type. End it with {(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}.");
+        }
+
+        return Open(path);
+    }
+
     /// <summary>Opens a container, which nobody types at a terminal.</summary>
     public static Input OpenEncoded(string? path) => path is null or "-" && !Console.IsInputRedirected
         ? throw new UsageException("standard input is a terminal. Name a .fec file, or pipe one in.")
+        : Directory.Exists(path) ? throw new UsageException($"'{path}' is a folder. Name a .fec file.")
         : Open(path);
 
     public void Dispose()
     {
         // Asking for the handle moves the descriptor's own position to the stream's, for whoever reads standard input next.
-        _ = RegularFile?.SafeFileHandle;
+        _ = _source.CanRead ? RegularFile?.SafeFileHandle : null;
         _source.Dispose();
     }
 

@@ -68,7 +68,7 @@ internal sealed class Output : IDisposable
     public static Output Replacing(Input input) => Pending(input.Path!, input.Mode, overwrite: true);
 
     /// <summary>Flushes the output to its disk, and gives a file its name.</summary>
-    /// <param name="imitate">A file whose owner, permissions and time the output takes on.</param>
+    /// <param name="imitate">A file whose owner, permissions and time the output takes on. It is closed.</param>
     /// <param name="keepOldAs">A name under which to keep the file that is replaced.</param>
     public void Commit(Input? imitate = null, string? keepOldAs = null)
     {
@@ -76,12 +76,14 @@ internal sealed class Output : IDisposable
         {
             if (imitate is not null)
             {
+                // Windows replaces no file that is open.
                 _pending?.Imitate(imitate);
+                imitate.Dispose();
             }
 
-            if (_pending is null)
+            if (_pending is null && _target is FileStream { CanSeek: true } device)
             {
-                (_target as FileStream)?.Flush(flushToDisk: _target.CanSeek);
+                Libc.Flush(device.SafeFileHandle);
             }
 
             _pending?.Commit(_overwrite, keepOldAs);

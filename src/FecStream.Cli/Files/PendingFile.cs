@@ -63,7 +63,7 @@ internal sealed class PendingFile : IDisposable
     /// <param name="keepOldAs">A name under which to keep the file that is replaced.</param>
     public void Commit(bool overwrite, string? keepOldAs)
     {
-        Stream.Flush(flushToDisk: true);
+        Libc.Flush(Stream.SafeFileHandle);
         Stream.Dispose();
         if (keepOldAs is null)
         {

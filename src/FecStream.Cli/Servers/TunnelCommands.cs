@@ -8,8 +8,6 @@ namespace FecStream.Cli;
 internal abstract class TunnelCommand(string name, string description, params Option[] options)
     : FecCommand(name, description, [.. options, KeyFile, Rate])
 {
-    private const UnixFileMode Others = UnixFileMode.OtherRead | UnixFileMode.OtherWrite;
-
     private static readonly Option<string> KeyFile =
         Required(FileName("--key-file", "FILE", "The key from 'tunnel keygen'. Both ends need the same one."));
 
@@ -30,7 +28,7 @@ internal abstract class TunnelCommand(string name, string description, params Op
         using Input file = session.OpenSideFile(session.Get(KeyFile)!, KeyFile, inputIsTaken: false);
         TunnelKey key =
             UsageException.Guard($"{file.Name} is not a key from 'fecstream tunnel keygen'", () => TunnelKey.Read(file.Stream));
-        if (file.Identity?.Kind == FileKind.Regular && (file.Mode & Others) > 0)
+        if (TunnelKey.IsExposedBy(file.Mode))
         {
             Messages.Error($"warning: every user of this machine has access to {file.Name}. Use chmod 600 on it.");
         }

@@ -53,6 +53,7 @@ internal static class SetJson
     /// <summary>The properties of a report on a set. There may be millions of files, so they are written as they come.</summary>
     public static void Write(Printer printer, SetReport report) => printer.Json(json =>
     {
+        json.WriteString("type", "set");
         json.WriteString("status", report.Status switch
         {
             SetStatus.Intact => "intact",
@@ -63,6 +64,7 @@ internal static class SetJson
         json.WriteNumber("fileCount", report.FileCount);
         json.WriteNumber("dataBytes", report.DataBytes);
         json.WriteNumber("margin", report.Margin);
+        json.WriteBoolean("repaired", report.WasParityRestored || report.Files.Any(file => file.WasRestored));
         json.WriteBoolean("parityDamaged", report.IsParityDamaged);
         json.WriteBoolean("parityRestored", report.WasParityRestored);
         json.WriteString("parityError", report.ParityError);

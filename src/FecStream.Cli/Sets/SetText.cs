@@ -40,7 +40,7 @@ internal static class SetText
         {
             yield return $"'{path}' was not written" + (report.Problems.Any(problem => problem.Kind == ProblemKind.Damaged)
                 ? ", as that would make the damage permanent. Run 'fecstream repair' first. "
-                    + "If you made the change yourself, touch the file."
+                    + "If you made the change yourself, or it is beyond repair, touch, replace or delete the file."
                 : ". Try again, repair the files with the old set, or leave them out with --exclude.");
             yield break;
         }

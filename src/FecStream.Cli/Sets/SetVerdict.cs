@@ -97,6 +97,11 @@ internal sealed class SetVerdict(SetReport report, string set, string? given)
         }
 
         rest.AddRange(summary);
+        if (!Path.Exists(report.Base))
+        {
+            rest.Add($"There is no '{report.Base}'. If it is somewhere else, say where with --base.");
+        }
+
         if (Edits.Any(file => file.IsRestorable))
         {
             rest.Add("A modified file has a new time as well as new content, so it is taken for your edit and left alone.");

@@ -62,6 +62,8 @@ internal sealed class SimulateCommand() : FecCommand(
         string? plotPath = session.Get(Plot);
         using Output? plot = plotPath is null ? null
             : plotPath == "-" ? throw new UsageException("--plot takes a file, as standard output has the results.")
+            : Path.GetExtension(plotPath).ToUpperInvariant() is ".PNG" or ".JPG" or ".JPEG" or ".PDF"
+                ? throw new UsageException("--plot writes SVG, so give the file a name that ends in .svg.")
             : session.OpenFile(plotPath, input: null);
 
         await MeasureAsync(session, curves, channels);

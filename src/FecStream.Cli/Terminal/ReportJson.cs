@@ -8,6 +8,7 @@ internal static class ReportJson
 {
     public static JsonObject From(DecodeReport report) => new()
     {
+        ["type"] = "container",
         ["status"] = report.Status switch
         {
             ContainerStatus.Intact => "intact",
@@ -16,9 +17,9 @@ internal static class ReportJson
         },
         ["inputBytes"] = report.InputBytes,
         ["dataBytes"] = report.DataBytes,
-        ["containers"] = report.Containers,
-        ["stripes"] = report.Stripes,
-        ["cells"] = report.Cells,
+        ["containerCount"] = report.Containers,
+        ["stripeCount"] = report.Stripes,
+        ["cellCount"] = report.Cells,
         ["damagedCells"] = report.DamagedCells,
         ["correctedBytes"] = report.CorrectedBytes,
         ["correctedHeaders"] = report.CorrectedHeaders,
@@ -27,7 +28,7 @@ internal static class ReportJson
         ["strayContainers"] = report.StrayContainers,
         ["outsideBytes"] = report.OutsideBytes,
         ["flaggedBytes"] = report.FlaggedBytes,
-        ["capacityUsed"] = report.CapacityUsed,
+        ["margin"] = 1 - report.CapacityUsed,
         ["lost"] = new JsonArray([.. report.Lost.Select(From)]),
         ["stoppedEarly"] = report.StoppedEarly,
     };

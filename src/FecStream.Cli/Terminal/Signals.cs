@@ -21,6 +21,12 @@ internal static class Signals
             {
                 context.Cancel = !Interrupt.IsCancellationRequested;
                 Interrupt.Cancel();
+
+                // When its console is closed, Windows ends the process as soon as this returns.
+                if (OperatingSystem.IsWindows() && signal == PosixSignal.SIGHUP)
+                {
+                    Thread.Sleep(TimeSpan.FromSeconds(4));
+                }
             }));
         }
 

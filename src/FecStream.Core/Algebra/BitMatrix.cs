@@ -7,7 +7,7 @@ internal sealed class BitMatrix
 
     public BitMatrix(ReadOnlySpan<int> entries, int rows, int columns)
     {
-        (Rows, Columns, Lanes) = (rows, columns, (columns + 63) / 64);
+        (Rows, Lanes) = (rows, (columns + 63) / 64);
         _words = new ulong[rows * Lanes];
         for (int row = 0; row < rows; row++)
         {
@@ -16,8 +16,6 @@ internal sealed class BitMatrix
     }
 
     public int Rows { get; }
-
-    public int Columns { get; }
 
     /// <summary>Words in a row.</summary>
     public int Lanes { get; }

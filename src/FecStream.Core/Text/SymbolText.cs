@@ -191,6 +191,11 @@ public static class SymbolText
             : pieces;
     }
 
-    private static void CheckIsElement(Token token, FiniteField field) =>
-        _ = token.Kind is TokenKind.Symbols or TokenKind.Other ? token.Element(field) : 0;
+    private static void CheckIsElement(Token token, FiniteField field)
+    {
+        if (token.Kind is TokenKind.Symbols or TokenKind.Other)
+        {
+            token.Element(field);
+        }
+    }
 }

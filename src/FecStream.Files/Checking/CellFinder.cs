@@ -79,7 +79,14 @@ internal sealed class CellFinder
                 return isIt ? cell : null;
             }
 
-            _ = next < 0 ? _firstWithCrc.Remove(crc) : (_firstWithCrc[crc] = next) >= 0;
+            if (next < 0)
+            {
+                _firstWithCrc.Remove(crc);
+            }
+            else
+            {
+                _firstWithCrc[crc] = next;
+            }
         }
 
         return null;

@@ -12,6 +12,9 @@ internal sealed class CellLedger(string? scratchFolder) : IDisposable
 
     private const int Batch = 8192;
 
+    // A state is where its patch lies, and in so many low bits how long that is.
+    private const int SizeBits = 13;
+
     // Equal bytes end a run only when there are more of them than a new run costs.
     private const int RunHeader = 4;
 
@@ -79,7 +82,7 @@ internal sealed class CellLedger(string? scratchFolder) : IDisposable
             at = end == Cell.Size ? end : end + right[end..].CommonPrefixLength(asRead[end..]);
         }
 
-        this[cell] = length == 0 ? Sound : (_patches.Append(patch[..length]) << 13) | (uint)length;
+        this[cell] = length == 0 ? Sound : (_patches.Append(patch[..length]) << SizeBits) | (uint)length;
     }
 
     /// <summary>About how many bytes were wrong in the solved cells of a range.</summary>
@@ -92,7 +95,7 @@ internal sealed class CellLedger(string? scratchFolder) : IDisposable
         foreach ((long cell, long state) in Marked((position / Cell.Size, Cell.CountFor(position + buffer.Length))))
         {
             Span<byte> patch = bytes[..SizeOf(state)];
-            _patches.Read(state >> 13, patch);
+            _patches.Read(state >> SizeBits, patch);
             while (!patch.IsEmpty)
             {
                 int header = BinaryPrimitives.ReadInt32LittleEndian(patch), count = header & 0xFFFF;
@@ -115,8 +118,7 @@ internal sealed class CellLedger(string? scratchFolder) : IDisposable
         Shifts.Dispose();
     }
 
-    // A state is where its patch lies, and in its low 13 bits how long that is.
-    private static int SizeOf(long state) => state > 0 ? (int)(state & 0x1FFF) : 0;
+    private static int SizeOf(long state) => state > 0 ? (int)(state & ((1 << SizeBits) - 1)) : 0;
 
     private static int EndOfRun(ReadOnlySpan<byte> right, ReadOnlySpan<byte> asRead, int at)
     {

@@ -31,7 +31,10 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
         for (int row = 0; row < rows.Length; row++)
         {
             _states[row] = slot < read[row].Sums.Length ? Examine(row, rows[row].Span) : RowState.Intact;
-            marked.AddRange(slot < read[row].States.Length && read[row].States[slot] != CellLedger.Sound ? [row] : []);
+            if (slot < read[row].States.Length && read[row].States[slot] != CellLedger.Sound)
+            {
+                marked.Add(row);
+            }
         }
 
         ReceivedRows received = new(rows, _states, _flags, row => Passes(row, rows[row].Span));

@@ -36,6 +36,14 @@ internal sealed class RenameSearch(SetState state)
         return [withName, withTime, hash.First];
     }
 
+    // Any empty file has the content of any other, so for those the time must be the same.
+    private static ulong[] KeysThatSuffice(Finding finding, ContentHash hash) => finding switch
+    {
+        { Entry.Size: > 0 } => Keys(finding.Entry, hash),
+        { Status: FileStatus.Missing } => Keys(finding.Entry, hash)[..^1],
+        _ => [],
+    };
+
     private void MatchContent()
     {
         (Entry File, ContentHash Hash)[] candidates = Candidates();
@@ -47,9 +55,8 @@ internal sealed class RenameSearch(SetState state)
 
         foreach (Finding finding in _wanted)
         {
-            // Any empty file has the content of any other, so for those the time must be the same.
             (Entry entry, ContentHash hash) = (finding.Entry, state.Index.HashOf(finding.Entry));
-            foreach (ulong key in Keys(entry, hash).Take(entry.Size > 0 ? 3 : finding.Status == FileStatus.Missing ? 2 : 0))
+            foreach (ulong key in KeysThatSuffice(finding, hash))
             {
                 // A file of the set that is not intact may be rewritten, and only a missing one is made before that.
                 if (found.TryGetValue(key, out int i) && (candidates[i].File.Size, candidates[i].Hash) == (entry.Size, hash)

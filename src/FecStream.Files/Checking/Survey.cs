@@ -42,7 +42,11 @@ internal sealed class Survey(SetState state, string setPath)
         {
             if (recorded is null)
             {
-                state.Strangers.AddRange(now!.Kind == EntryKind.Folder ? [] : [now]);
+                if (now!.Kind != EntryKind.Folder)
+                {
+                    state.Strangers.Add(now);
+                }
+
                 continue;
             }
 

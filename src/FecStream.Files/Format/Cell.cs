@@ -20,6 +20,8 @@ internal readonly record struct CellSums(uint Check, uint Crc)
 /// </summary>
 internal readonly record struct ContentHash(ulong First, ulong Second)
 {
+    public const int Size = 2 * sizeof(ulong);
+
     public static ContentHash operator +(ContentHash a, ContentHash b) => new(a.First + b.First, a.Second + b.Second);
 
     public static ContentHash operator -(ContentHash a, ContentHash b) => new(a.First - b.First, a.Second - b.Second);

@@ -12,6 +12,9 @@ internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
     /// <summary>The most bytes in a path or a target, in UTF-8.</summary>
     public const int LongestPath = 4095;
 
+    /// <inheritdoc cref="Compare"/>
+    public static Comparer<string> PathOrder { get; } = Comparer<string>.Create(Compare);
+
     /// <summary>Its place in the list.</summary>
     public int Number { get; init; }
 
@@ -52,7 +55,7 @@ internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
 
     /// <summary>Some paths and their folders, each once, in the order of a list.</summary>
     public static List<string> WithFolders(IEnumerable<string> paths) =>
-        [.. paths.SelectMany(path => FoldersOf(path).Append(path)).Distinct().Order(Comparer<string>.Create(Compare))];
+        [.. paths.SelectMany(path => FoldersOf(path).Append(path)).Distinct().Order(PathOrder)];
 
     public static bool IsInside(string path, string folder) =>
         path.Length > folder.Length && path[folder.Length] == '/' && path.StartsWith(folder, StringComparison.Ordinal);

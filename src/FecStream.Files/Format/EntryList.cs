@@ -27,13 +27,20 @@ internal static class EntryList
     private const int MostExtras = 1 << 20;
     private const byte BirthmarkTag = 1;
 
+    private enum Scope
+    {
+        File,
+        Folder,
+        Part,
+    }
+
     /// <summary>The list, in parts.</summary>
     public static IEnumerable<byte[]> Write(SetPreface preface, EntryTable entries)
     {
         using MemoryStream bytes = new();
         using BinaryWriter writer = new(bytes);
-        int scope = preface.IsPart ? 2 : preface.IsFolder ? 1 : 0;
-        Numbers(scope, preface.Mode, (long)Math.Round(100 * preface.Redundancy), preface.Exclude.Count);
+        Scope scope = preface.IsPart ? Scope.Part : preface.IsFolder ? Scope.Folder : Scope.File;
+        Numbers((int)scope, preface.Mode, (long)Math.Round(100 * preface.Redundancy), preface.Exclude.Count);
         foreach (string text in preface.Exclude.Prepend(preface.Name))
         {
             writer.Write(text);
@@ -85,7 +92,8 @@ internal static class EntryList
     public static SetPreface Read(Scratch index, SetLayout layout, EntryTable entries)
     {
         Source source = new(index, layout.ListAt, layout.IndexBytes);
-        (long scope, int mode, long redundancy) = (source.Number(2), (int)source.Number(0xFFF), source.Number(10_000));
+        Scope scope = (Scope)source.Number((int)Scope.Part);
+        (int mode, long redundancy) = ((int)source.Number(0xFFF), source.Number(10_000));
         string[] texts = [.. Enumerable.Range(0, 1 + (int)source.Number(SetPreface.MostPatterns)).Select(_ => source.Text())];
         source.Bytes(MostExtras);
         Stack<string> folders = [];
@@ -103,9 +111,13 @@ internal static class EntryList
 
         Require(source.IsAtEnd && Math.Max(1, Cell.CountFor(entries.End)) == layout.DataCells, "the sizes do not add up");
         Require(redundancy >= 100 && IsName(texts[0]), "its name or redundancy is impossible");
-        Require(scope > 0 || (layout.Entries == 1 && entries[0] is { Kind: EntryKind.File } only && only.Path == texts[0]),
+        Require(
+            scope != Scope.File || (layout.Entries == 1 && entries[0] is { Kind: EntryKind.File } only && only.Path == texts[0]),
             "a set of one file lists something else");
-        return new SetPreface(texts[0], scope > 0, mode, redundancy / 100.0, texts[1..]) { IsPart = scope == 2 };
+        return new SetPreface(texts[0], scope != Scope.File, mode, redundancy / 100.0, texts[1..])
+        {
+            IsPart = scope == Scope.Part,
+        };
     }
 
     private static Entry ReadEntry(Source source, string path)
@@ -145,7 +157,13 @@ internal static class EntryList
         return Encoding.UTF8.GetString(bytes);
     }
 
-    private static void Require(bool condition, string otherwise) => _ = condition ? 0 : throw new FormatException(otherwise);
+    private static void Require(bool condition, string otherwise)
+    {
+        if (!condition)
+        {
+            throw new FormatException(otherwise);
+        }
+    }
 
     private sealed class Source(Scratch index, long position, long end)
     {

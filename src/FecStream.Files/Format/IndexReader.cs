@@ -17,7 +17,7 @@ internal sealed class IndexReader(SafeFileHandle file, Disk disk, SetLabel label
     /// <summary>Says whether the digest confirms what was written to <paramref name="index"/>.</summary>
     public bool TryRead(Scratch index, CancellationToken cancellationToken)
     {
-        ReedSolomonCode code = new(_layout.IndexRows, _layout.IndexParity);
+        ReedSolomonCode code = ReedSolomonCode.Of(_layout.IndexRows, _layout.IndexParity);
         using RentedRows rows = new(code.Rows, PageHeader.Payload);
         for (int group = 0; group < _layout.IndexGroups; group++)
         {

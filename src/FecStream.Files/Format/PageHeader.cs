@@ -18,7 +18,14 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
     public const int LayoutAt = 22;
     public const int PageAt = 42;
 
+    private const int VersionAt = 4;
+    private const int FlagsAt = 5;
     private const int DigestAt = 6;
+    private const int GroupsAt = 27;
+    private const int ParityRowsAt = 31;
+    private const int EntriesAt = 32;
+    private const int IndexBytesAt = 36;
+    private const int IndexParityAt = 41;
     private const int ChecksumAt = 46;
     private const int ParityAt = Size - ShortWordCode.ParityBytes;
 
@@ -34,14 +41,20 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
 
     /// <summary>Names what a sound header uses that this version does not know; null if it knows all of it.</summary>
     public static string? FindUnsupported(ReadOnlySpan<byte> header) =>
-        header[4] != Version ? $"format version {header[4]}" : header[5] != 0 ? $"flags 0x{header[5]:X2}" : null;
+        header[VersionAt] != Version ? $"format version {header[VersionAt]}" : header[FlagsAt] != 0
+            ? $"flags 0x{header[FlagsAt]:X2}"
+            : null;
 
     /// <summary>Null if its fields break the rules.</summary>
     public static PageHeader? Read(ReadOnlySpan<byte> header)
     {
         SetLayout layout = new(
-            LittleEndian.Read(header[22..27]), (int)LittleEndian.Read(header[27..31]), header[31],
-            (int)LittleEndian.Read(header[32..36]), LittleEndian.Read(header[36..41]), header[41]);
+            LittleEndian.Read(header[LayoutAt..GroupsAt]),
+            (int)LittleEndian.Read(header[GroupsAt..ParityRowsAt]),
+            header[ParityRowsAt],
+            (int)LittleEndian.Read(header[EntriesAt..IndexBytesAt]),
+            LittleEndian.Read(header[IndexBytesAt..IndexParityAt]),
+            header[IndexParityAt]);
         long page = LittleEndian.Read(header[PageAt..ChecksumAt]);
         return layout.IsValid && page < layout.IndexPages
             ? new PageHeader(
@@ -53,12 +66,13 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
     {
         SetLayout layout = Label.Layout;
         Mark.CopyTo(header);
-        (header[4], header[5], header[31], header[41]) = (Version, 0, (byte)layout.ParityRows, (byte)layout.IndexParity);
+        (header[VersionAt], header[FlagsAt]) = (Version, 0);
+        (header[ParityRowsAt], header[IndexParityAt]) = ((byte)layout.ParityRows, (byte)layout.IndexParity);
         Label.Digest.Write(header[DigestAt..]);
-        LittleEndian.Write(header[22..27], layout.DataCells);
-        LittleEndian.Write(header[27..31], layout.Groups);
-        LittleEndian.Write(header[32..36], layout.Entries);
-        LittleEndian.Write(header[36..41], layout.IndexBytes);
+        LittleEndian.Write(header[LayoutAt..GroupsAt], layout.DataCells);
+        LittleEndian.Write(header[GroupsAt..ParityRowsAt], layout.Groups);
+        LittleEndian.Write(header[EntriesAt..IndexBytesAt], layout.Entries);
+        LittleEndian.Write(header[IndexBytesAt..IndexParityAt], layout.IndexBytes);
         LittleEndian.Write(header[PageAt..ChecksumAt], Page);
         LittleEndian.Write(header[ChecksumAt..ParityAt], Checksum);
         BinaryPrimitives.WriteUInt64LittleEndian(header[ParityAt..], Code.Parity(header[..ParityAt]));

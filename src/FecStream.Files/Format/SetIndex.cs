@@ -7,7 +7,8 @@ namespace FecStream.Files;
 /// <remarks>Checksums and hashes are stored as they lie in memory, which is right on every processor that .NET runs on.</remarks>
 internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface preface, EntryTable entries) : IDisposable
 {
-    private const int HashSize = 16;
+    private const int HashSize = ContentHash.Size;
+    private const int OthersRead = (int)(UnixFileMode.GroupRead | UnixFileMode.OtherRead);
 
     public SetLayout Layout => layout;
 
@@ -35,10 +36,9 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
     };
 
     /// <summary>Parity gives away content, so others may read it only if they may read everything in it.</summary>
-    public int Permissions => entries.All
+    public int Permissions => Disk.OwnerReadsAndWrites | entries.All
         .Where(entry => entry.Kind != EntryKind.Link)
-        .Aggregate(preface.IsFolder ? preface.Mode : ~0, (mode, entry) => mode & entry.Facts.Mode)
-        & 0b000_100_100 | 0b110_000_000;
+        .Aggregate(OthersRead & (preface.IsFolder ? preface.Mode : ~0), (mode, entry) => mode & entry.Facts.Mode);
 
     /// <summary>An index with its list, in which the checksums and hashes are still to be filled in.</summary>
     public static SetIndex Create(SetPreface preface, EntryTable entries, string? scratchFolder)

@@ -33,7 +33,7 @@ internal sealed record SetLayout(long DataCells, int Groups, int ParityRows, int
     public long HashesAt => Cells * CellSums.Size;
 
     /// <summary>Where the list of entries begins in the index, after the checksums and the hashes.</summary>
-    public long ListAt => HashesAt + (16L * Entries);
+    public long ListAt => HashesAt + ((long)ContentHash.Size * Entries);
 
     public int IndexGroups => (int)Ceiling(Ceiling(IndexBytes, PageHeader.Payload), MostIndexRows);
 

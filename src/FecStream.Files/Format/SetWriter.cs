@@ -18,7 +18,7 @@ internal static class SetWriter
     {
         SetLayout layout = index.Layout;
         SetLabel label = new(SetIndex.DigestOf(index.Bytes, layout), layout);
-        ReedSolomonCode code = new(layout.IndexRows, layout.IndexParity);
+        ReedSolomonCode code = ReedSolomonCode.Of(layout.IndexRows, layout.IndexParity);
         using RentedRows rows = new(code.Rows, PageHeader.Payload);
         byte[] page = new byte[Cell.Size];
         for (int group = 0; group < layout.IndexGroups; group++)

@@ -132,7 +132,7 @@ internal sealed class Journal(Work work, Tree tree, ParityFile parity, string se
             _disk.SetLength(file, entry.Size);
         }
 
-        _disk.SetTime(tree.PathOf(entry.Path), entry.Facts.Modified);
+        _disk.SetTime(tree.PathOf(entry.Path), entry.Facts.Modified, file);
         _disk.Flush(file);
     }
 
@@ -179,7 +179,8 @@ internal sealed class Journal(Work work, Tree tree, ParityFile parity, string se
         byte[] buffer = new byte[Cell.Size];
         journal.ForEach(record =>
         {
-            if (isInside &= record.Piece >= 0 && record.Piece < Cell.CountFor(entry.Size))
+            isInside &= record.Piece >= 0 && record.Piece < Cell.CountFor(entry.Size);
+            if (isInside)
             {
                 Span<byte> present = buffer.AsSpan(0, record.Content(entry.Size).Length);
                 _disk.ReadAround(file, present, record.Offset);

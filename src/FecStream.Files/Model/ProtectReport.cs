@@ -3,7 +3,7 @@ namespace FecStream.Files;
 /// <summary>Why a file is not in a new set, or stands in the way of one.</summary>
 public enum ProblemKind
 {
-    /// <summary>It is a device, pipe or socket, which has no content to protect. This is only a notice.</summary>
+    /// <summary>It is a device, pipe or socket, or a folder of the service's parity. This is only a notice.</summary>
     Special,
 
     /// <summary>Its name, or the target of the link, is not UTF-8 or is too long.</summary>

@@ -32,7 +32,10 @@ internal sealed class Assignment
                 {
                     claim.Members.Add(now);
                     claim.MemberBytes += now.Size;
-                    claim.Relabelled.AddRange(now.Facts.Mode == record.Mode ? [] : [now]);
+                    if (now.Facts.Mode != record.Mode)
+                    {
+                        claim.Relabelled.Add(now);
+                    }
                 }
             }
         }
@@ -74,7 +77,7 @@ internal sealed class Assignment
         List<(Claim Claim, PartRecord Record)> gone =
             [.. Claims.SelectMany(claim => claim.Departed.Select(left => (claim, left)))];
         gone = [.. gone.Where(left => left.Record.Kind == EntryKind.File)
-            .OrderBy(left => left.Claim.Part.IsHeld).ThenBy(left => left.Record.Path, Comparer<string>.Create(Entry.Compare))];
+            .OrderBy(left => left.Claim.Part.IsHeld).ThenBy(left => left.Record.Path, Entry.PathOrder)];
         Arrivals.Sort((a, b) => Entry.Compare(a.Path, b.Path));
         Pair(claim => claim.Moved, (_, facts) => facts.Birthmark == 0 ? null : facts.Birthmark);
         Pair(claim => claim.Guessed, (path, facts) =>

@@ -32,8 +32,8 @@ internal sealed class DividedTree(string parityFolder, Action onWait)
         Files =
         [
             .. reports.SelectMany(report => report.Files)
-                .DistinctBy(file => file.Path).OrderBy(file => file.Path, Comparer<string>.Create(Entry.Compare)),
-            .. unlisted.Order(Comparer<string>.Create(Entry.Compare)).Select(path => new FileReport(path, FileStatus.New)),
+                .DistinctBy(file => file.Path).OrderBy(file => file.Path, Entry.PathOrder),
+            .. unlisted.Order(Entry.PathOrder).Select(path => new FileReport(path, FileStatus.New)),
         ],
         IsParityDamaged = reports.Exists(report => report.IsParityDamaged),
         WasParityRestored = reports.Exists(report => report.WasParityRestored)

@@ -20,10 +20,10 @@ internal static class FolderLock
     public static IDisposable? Take(string folder, bool alone, Action? onWait, CancellationToken cancellationToken)
     {
         int pauses = 0;
-        using SafeFileHandle? queue = Open("queue", FileShare.None);
-        return Open("lock", alone ? FileShare.None : FileShare.Read);
+        using SafeFileHandle? queue = Open("queue", isOwn: true);
+        return Open("lock", alone);
 
-        SafeFileHandle? Open(string name, FileShare share)
+        SafeFileHandle? Open(string name, bool isOwn)
         {
             string path = Path.Join(folder, name);
             while (true)
@@ -33,11 +33,12 @@ internal static class FolderLock
                 {
                     if (FileFacts.Of(path) is null)
                     {
-                        Disk.OpenPrivate(path, FileMode.CreateNew, FileShare.ReadWrite).Dispose();
+                        // Another run may make it first.
+                        FileErrors.Try(() => Disk.OpenPrivate(path, FileMode.CreateNew, FileShare.ReadWrite).Dispose());
                         Disk.HandOver(path, folder);
                     }
 
-                    return FileFacts.Of(path)?.Kind == EntryKind.File ? File.OpenHandle(path, share: share) : null;
+                    return FileFacts.Of(path)?.Kind == EntryKind.File ? LockedFile.Lock(path, isOwn) : null;
                 }
                 catch (IOException busy) when (busy.HResult == Libc.WouldBlock || busy.HResult == SharingViolation)
                 {

@@ -25,8 +25,6 @@ internal sealed class PartNotes
 /// <summary>What is remembered about a tree, beside its parts. No repair depends on it: to lose it costs a scrub.</summary>
 internal sealed class FolderNotes
 {
-    public const string FileName = "fecstream-folder.json";
-
     private const int LongestFile = 256 << 20;
 
     public int Version { get; set; } = 1;
@@ -46,7 +44,7 @@ internal sealed class FolderNotes
     {
         try
         {
-            using SafeFileHandle file = Disk.Open(Path.Join(parityFolder, FileName), FileAccess.Read);
+            using SafeFileHandle file = Disk.Open(Path.Join(parityFolder, OwnFiles.FolderNotes), FileAccess.Read);
             byte[] bytes = new byte[RandomAccess.GetLength(file) is <= LongestFile and long length ? length : 0];
             return Parse(bytes.AsSpan(0, new Disk().Read(file, bytes, 0)));
         }
@@ -78,10 +76,10 @@ internal sealed class FolderNotes
     public void Write(string parityFolder, Disk disk)
     {
         byte[] json = JsonSerializer.SerializeToUtf8Bytes(this, NotesJson.Default.FolderNotes);
-        using PendingSet output = new(Path.Join(parityFolder, FileName), disk);
+        using PendingSet output = new(Path.Join(parityFolder, OwnFiles.FolderNotes), disk);
         output.Begin(json.Length);
         output.Write(json, 0);
-        output.Commit(0b110_000_000, old: null, owner: parityFolder);
+        output.Commit(Disk.OwnerReadsAndWrites, old: null, owner: parityFolder);
     }
 
     // The reader enforces the types of properties, but not those of the items of collections.

@@ -86,7 +86,7 @@ internal sealed class Listing(Tree tree, IReadOnlyList<string> exclude, string p
     }
 
     private TreeWalker Walker(List<FileProblem> problems) =>
-        new(tree, new SetPreface("", IsFolder: true, 0, 0, exclude), parityFolder, problems.Add) { Skips = ParityFolder.IsOne };
+        new(tree, new SetPreface("", IsFolder: true, 0, 0, exclude), parityFolder, problems.Add);
 
     private void See(Entry entry)
     {

@@ -22,7 +22,7 @@ internal sealed class ParityFolder(string path, Disk disk)
     public IReadOnlyList<string> Leftovers { get; private set; } = [];
 
     public static bool IsOne(string folder) =>
-        File.Exists(System.IO.Path.Join(folder, FolderNotes.FileName))
+        File.Exists(System.IO.Path.Join(folder, OwnFiles.FolderNotes))
         || (System.IO.Path.GetFileName(folder) == UsualName && Directory.Exists(folder));
 
     /// <summary>Whether a name is one of those that such a folder holds.</summary>
@@ -71,7 +71,7 @@ internal sealed class ParityFolder(string path, Disk disk)
         if (!Directory.Exists(path))
         {
             disk.CreateFolder(path);
-            disk.SetMode(path, 0b111_000_000);
+            disk.SetMode(path, Disk.OwnerDoesAll);
             Disk.HandOver(path, modelForOwner);
             disk.FlushFolder(System.IO.Path.GetDirectoryName(path)!);
         }
@@ -87,7 +87,7 @@ internal sealed class ParityFolder(string path, Disk disk)
     /// <summary>Takes a part that is beyond repair out of use, and keeps its bytes.</summary>
     public string SetAside(Part part)
     {
-        string name = FileFacts.FreeName(part.Path + ".lost");
+        string name = OwnFiles.FreeName(part.Path + ".lost");
         Change(part, () => disk.Move(part.Path, name, overwrite: false));
         return name;
     }

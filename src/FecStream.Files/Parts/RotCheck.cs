@@ -16,7 +16,6 @@ internal sealed record RotReport(List<FileReport> Files, List<FileProblem> Denie
 internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions options)
 {
     private const long LargestKept = 256 << 20;
-    private const int InputOutputError = 5;
 
     /// <summary>What files that have left their names held. Another that holds the same was put there by the user.</summary>
     public required IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> Departed { get; init; }
@@ -30,7 +29,11 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
         SetState state = run.State;
         state.Neighbours.AddRange(assignment.Lookalikes(claim));
         state.Scope = [.. claim.RecordedPaths];
-        _ = repair && run.Recover();
+        if (repair)
+        {
+            run.Recover();
+        }
+
         run.Check();
 
         List<Finding> rot = state.InScope.FindAll(finding => finding.Status is FileStatus.Damaged or FileStatus.Unreadable);
@@ -62,7 +65,7 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure))
         {
-            return failure.HResult != InputOutputError;
+            return !FileErrors.IsMediaError(failure);
         }
     }
 
@@ -84,7 +87,7 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
     {
         Tree parity = new(Path.GetDirectoryName(claim.Part.Path)!, IsFolder: true);
         TreeWriter writer = new(state.Work, parity);
-        string path = FileFacts.FreeName($"{KeptFolder}/{FileFacts.Shortened(state.Tree.Current(file.Path))}", parity.Root);
+        string path = OwnFiles.FreeName($"{KeptFolder}/{OwnFiles.Shortened(state.Tree.Current(file.Path))}", parity.Root);
         foreach (string folder in Entry.FoldersOf(path))
         {
             writer.Create(new Entry(folder, default(FileFacts) with { Kind = EntryKind.Folder }), state, overwrite: false);

@@ -1,12 +1,11 @@
 using System.Text;
+using FecStream.Streaming;
 
 namespace FecStream.Files;
 
 /// <summary>Makes a set, or a new version of one, and decides whether it may take the old one's place.</summary>
 internal sealed class Protector(Work work, Tree tree, string name, string setPath, ProtectOptions options)
 {
-    private const double UsualRedundancy = 10;
-
     // A file that fails spoils the parity, which is then made again without it.
     private const int MostAttempts = 3;
 
@@ -91,7 +90,7 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
             throw new ArgumentException($"There may be {SetPreface.MostPatterns} patterns, of {Entry.LongestPath} bytes each.");
         }
 
-        double redundancy = Math.Round(options.Redundancy ?? old?.Redundancy ?? UsualRedundancy, 2);
+        double redundancy = Math.Round(options.Redundancy ?? old?.Redundancy ?? EncodeOptions.UsualRedundancy, 2);
         return new SetPreface(
             old is { IsFolder: false } ? old.Name : name, tree.IsFolder, tree.IsFolder ? FileFacts.Of(tree.Root)?.Mode ?? 0 : 0,
             redundancy, exclude);

@@ -25,16 +25,11 @@ internal sealed class UpdateCheck
 
         foreach ((Entry? before, Entry? now) in gone.Count > 0 ? Differences(old, current) : [])
         {
-            // A file that rot has emptied must not pass for an empty one that was moved.
-            bool? isMoved = now is null ? true
-                : now.Size == 0 ? null
-                : gone.GetValueOrDefault(Key(now))?.Contains(current.HashOf(now));
-            string? reason = isMoved == true ? null
-                : before is not null && now!.Facts.Modified.StandsFor(before.Facts.Modified)
-                    ? "its content has changed, but not its time"
-                : isMoved == false ? "it has the size and time of a file that is gone, but not its content"
-                : null;
-            _rot.AddRange(reason is null ? [] : [new FileProblem(now!.Path, ProblemKind.Damaged, reason)]);
+            if (now is not null
+                && WhyItIsRot(before, now, current.HashOf(now), gone.GetValueOrDefault(Key(now))) is string reason)
+            {
+                _rot.Add(new FileProblem(now.Path, ProblemKind.Damaged, reason));
+            }
         }
 
         Changes = new SetChanges(added, edited, deleted);
@@ -49,6 +44,24 @@ internal sealed class UpdateCheck
     {
         HashSet<string> wanted = [.. paths];
         return wanted.Count > 0 && index.Entries.All.Any(entry => wanted.Contains(entry.Path));
+    }
+
+    // The last argument is what the files held that had this one's size and time, and have gone.
+    private static string? WhyItIsRot(Entry? before, Entry now, ContentHash hash, HashSet<ContentHash>? alike)
+    {
+        // A file that rot has emptied must not pass for an empty one that was moved.
+        bool mayBeMoved = now.Size > 0 && alike is not null;
+        if (mayBeMoved && alike!.Contains(hash))
+        {
+            return null;
+        }
+
+        if (before is not null && now.Facts.Modified.StandsFor(before.Facts.Modified))
+        {
+            return "its content has changed, but not its time";
+        }
+
+        return mayBeMoved ? "it has the size and time of a file that is gone, but not its content" : null;
     }
 
     private static IEnumerable<(Entry?, Entry?)> Differences(SetIndex old, SetIndex current) => Pairing

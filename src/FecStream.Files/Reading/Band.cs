@@ -21,7 +21,8 @@ internal sealed class Band
         long group = (long)layout.Rows * Cell.Size;
         MemoryLimitException.ThrowIfExceeded(group, memory);
         long bands = (mostGroups + (Math.Min(memory, MostBytes) / group) - 1) / (Math.Min(memory, MostBytes) / group);
-        (_layout, Width, Code) = (layout, (int)((mostGroups + bands - 1) / bands), new(layout.DataRows, layout.ParityRows));
+        (_layout, Width) = (layout, (int)((mostGroups + bands - 1) / bands));
+        Code = ReedSolomonCode.Of(layout.DataRows, layout.ParityRows);
         _stride = (Width * Cell.Size) + AlignedMemory.CacheLine;
         int length = layout.Rows * _stride, unit = length >= 4 * AlignedMemory.HugePage ? AlignedMemory.HugePage : 1;
         _memory = AlignedMemory.Allocate((length + unit - 1) / unit * unit);

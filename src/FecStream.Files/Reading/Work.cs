@@ -1,9 +1,10 @@
 using System.Runtime.ExceptionServices;
+using Microsoft.Extensions.Logging;
 
 namespace FecStream.Files;
 
 /// <summary>What every part of one run shares: its threads, its progress, its disk, and the way to stop it.</summary>
-internal sealed class Work(SetOptions options, string? scratchFolder, CancellationToken token)
+internal sealed partial class Work(SetOptions options, string? scratchFolder, CancellationToken token)
 {
     private SetProgress _phase;
     private long _done;
@@ -21,6 +22,7 @@ internal sealed class Work(SetOptions options, string? scratchFolder, Cancellati
     public void Begin(SetPhase phase, long total)
     {
         (_phase, _done) = (new SetProgress(phase, 0, total), 0);
+        LogPhase(options.Logger, phase, total);
         Advance(0);
     }
 
@@ -51,4 +53,7 @@ internal sealed class Work(SetOptions options, string? scratchFolder, Cancellati
 
         token.ThrowIfCancellationRequested();
     }
+
+    [LoggerMessage(LogLevel.Debug, "{Phase}: {Bytes} bytes are known to lie ahead")]
+    private static partial void LogPhase(ILogger logger, SetPhase phase, long bytes);
 }

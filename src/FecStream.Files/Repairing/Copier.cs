@@ -7,6 +7,7 @@ internal sealed class Copier
     private readonly RepairOptions _options;
     private readonly Tree _target;
     private readonly TreeWriter _writer;
+    private readonly HashSet<string> _written = new(StringComparer.OrdinalIgnoreCase);
 
     /// <exception cref="ArgumentException">The copy would overlap the originals, or replace files without leave.</exception>
     public Copier(SetState state, RepairOptions options, string setPath)
@@ -44,7 +45,7 @@ internal sealed class Copier
                 && !(_options.RestoreModified && finding.IsRestorable);
             if (keepsEdit)
             {
-                Guard(entry, () => _writer.CopyFile(_state.Tree.PathOf(entry.Path), finding!.Present!, _options.Overwrite));
+                Guard(entry, () => _writer.CopyFile(_state.Tree.PathOf(entry.Path), finding!.Present!, MayReplace(entry)));
             }
             else if (finding?.IsRestorable != false)
             {
@@ -60,6 +61,14 @@ internal sealed class Copier
     // A copy with a hole in it is of little use, so the first failure ends it.
     private void Guard(Entry entry, Action step) => FileErrors.Guard("write", $"'{_target.PathOf(entry.Path)}'", step);
 
-    private void Create(Entry entry) =>
-        _writer.Create(entry, _state, overwrite: _options.Overwrite && FileFacts.Of(_writer.PathOf(entry.Path)) is not null);
+    private void Create(Entry entry) => _writer.Create(entry, _state, MayReplace(entry));
+
+    // On a disk that ignores letter case, what has an entry's name may be another that has just been written.
+    private bool MayReplace(Entry entry)
+    {
+        string path = _writer.PathOf(entry.Path);
+        return _options.Overwrite && (_written.Add(entry.Path)
+            ? FileFacts.Of(path) is not null
+            : Directory.EnumerateFileSystemEntries(Path.GetDirectoryName(path)!).Contains(path));
+    }
 }

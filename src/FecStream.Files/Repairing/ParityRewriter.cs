@@ -36,7 +36,7 @@ internal static class ParityRewriter
             state.Work.Advance(cells.Length);
         });
         SetWriter.WriteIndex(output, state.Index, state.Work.Token);
-        output.Commit(FileFacts.Of(setPath)?.Mode ?? 0b110_000_000, state.Parity);
+        output.Commit(FileFacts.Of(setPath)?.Mode ?? Disk.OwnerReadsAndWrites, state.Parity);
         return true;
     }
 }

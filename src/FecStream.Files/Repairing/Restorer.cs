@@ -134,7 +134,11 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
         if (FileFacts.Of(path) != finding.Present!.Facts)
         {
             // It may be another name of a file that has just been repaired.
-            _ = HasChanged(path, finding.Present, finding.Entry) ? throw Changed() : 0;
+            if (HasChanged(path, finding.Present, finding.Entry))
+            {
+                throw Changed();
+            }
+
             return;
         }
 
@@ -154,8 +158,8 @@ internal sealed class Restorer(SetState state, Journal journal, bool restoreModi
     private bool HasChanged(string path, Entry asFound, Entry entry) => FileFacts.Of(path) is var now && now != asFound.Facts
         && (now?.Size != entry.Size || Chunks.HashOf(state.Work, entry, path) != state.Index.HashOf(entry));
 
-    private string FreeName(Finding finding) => FileFacts.FreeName(
-        FileFacts.Shortened(state.Tree.IsFolder ? state.Tree.Current(finding.Entry.Path) : Path.GetFileName(state.Tree.Root))
+    private string FreeName(Finding finding) => OwnFiles.FreeName(
+        OwnFiles.Shortened(state.Tree.IsFolder ? state.Tree.Current(finding.Entry.Path) : Path.GetFileName(state.Tree.Root))
             + (finding.Status == FileStatus.Modified ? ".modified" : ".damaged"),
         state.Tree.Folder);
 }

@@ -9,11 +9,16 @@ internal sealed class TreeWriter(Work work, Tree tree)
 {
     private readonly Disk _disk = work.Disk;
     private readonly List<Entry> _folders = [];
+    private readonly HashSet<string> _reached = [];
 
     /// <summary>The full path of an entry, once it is sure that the way there stays inside the tree.</summary>
-    public string PathOf(string entry) => tree.ObstacleOnTheWayTo(entry) is string obstacle
-        ? throw new IOException($"'{obstacle}' is not a folder")
-        : tree.PathOf(entry);
+    public string PathOf(string entry)
+    {
+        _reached.UnionWith(Entry.FoldersOf(tree.Current(entry)));
+        return tree.ObstacleOnTheWayTo(entry) is string obstacle
+            ? throw new IOException($"'{obstacle}' is not a folder")
+            : tree.PathOf(entry);
+    }
 
     /// <summary>Makes the tree's own folder, if it is not there.</summary>
     public void CreateRoot(SetPreface preface)
@@ -21,7 +26,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
         if (!Directory.Exists(tree.Folder))
         {
             _disk.CreateFolder(tree.Folder);
-            _disk.SetMode(tree.Folder, preface.IsFolder ? preface.Mode | 0b111_000_000 : 0b111_101_101);
+            _disk.SetMode(tree.Folder, preface.IsFolder ? preface.Mode | Disk.OwnerDoesAll : 0b111_101_101);
         }
     }
 
@@ -54,8 +59,13 @@ internal sealed class TreeWriter(Work work, Tree tree)
         CreateFile(to, Read, hash: null, overwrite);
         _disk.FlushFolder(Path.GetDirectoryName(tree.PathOf(to.Path))!);
 
-        void Read(long at, Span<byte> buffer) =>
-            _ = _disk.Read(source, buffer, at) == buffer.Length ? 0 : throw new IOException("it changed while it was copied");
+        void Read(long at, Span<byte> buffer)
+        {
+            if (_disk.Read(source, buffer, at) != buffer.Length)
+            {
+                throw new IOException("it changed while it was copied");
+            }
+        }
     }
 
     public void Finish()
@@ -66,7 +76,10 @@ internal sealed class TreeWriter(Work work, Tree tree)
             _disk.SetMode(PathOf(folder.Path), folder.Facts.Mode);
         }
 
-        _disk.FlushFolder(tree.Folder, wholeFileSystem: true);
+        foreach (string folder in tree.Mounts().Where(_reached.Contains).Select(tree.PathOf).Prepend(tree.Folder))
+        {
+            _disk.FlushFolder(folder, wholeFileSystem: true);
+        }
     }
 
     // Its time and its own permissions come after its contents.
@@ -80,7 +93,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
 
         _disk.CreateFolder(path);
         Disk.HandOver(path, Path.GetDirectoryName(path)!);
-        _disk.SetMode(path, entry.Facts.Mode | 0b111_000_000);
+        _disk.SetMode(path, entry.Facts.Mode | Disk.OwnerDoesAll);
         _folders.Add(entry);
     }
 
@@ -106,10 +119,14 @@ internal sealed class TreeWriter(Work work, Tree tree)
             using (SafeFileHandle file = _disk.Create(temporary))
             {
                 ContentHash written = Copy(file, entry.Size, read);
-                _ = (hash ?? written) == written ? 0 : throw new IOException("its source does not read the same twice");
+                if (hash is not null && hash != written)
+                {
+                    throw new IOException("its source does not read the same twice");
+                }
+
                 Disk.HandOver(temporary, Path.GetDirectoryName(path)!);
                 _disk.SetMode(temporary, entry.Facts.Mode);
-                _disk.SetTime(temporary, entry.Facts.Modified);
+                _disk.SetTime(temporary, entry.Facts.Modified, file);
                 if (hash is null || overwrite || !OperatingSystem.IsLinux())
                 {
                     _disk.Flush(file);

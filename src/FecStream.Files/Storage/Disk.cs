@@ -3,7 +3,7 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Every read of content and every change that is made to a disk. Tests derive from it, to make any one of them fail.
+/// Every read of content, and every change to a user's files or to their parity. Tests derive from it, to make any one of them fail.
 /// </summary>
 internal class Disk
 {
@@ -12,10 +12,15 @@ internal class Disk
     /// <summary>The permissions that are restored. A parity file may come from a stranger, so set-id bits are not.</summary>
     public const int SafeModes = 0b001_111_111_111;
 
+    public const int OwnerReadsAndWrites = 0b110_000_000;
+    public const int OwnerDoesAll = 0b111_000_000;
+
     /// <summary>Opens a file that exists. On Linux it follows no link, waits for no pipe and heeds no advisory lock.</summary>
+    /// <remarks>On Windows a file's time lags while a program writes to it, so none may be doing that beside us.</remarks>
     public static SafeFileHandle Open(string path, FileAccess access) => OperatingSystem.IsLinux()
         ? Libc.OpenPlainFile(path, write: access != FileAccess.Read)
-        : File.OpenHandle(path, FileMode.Open, access, FileShare.ReadWrite | FileShare.Delete);
+        : File.OpenHandle(
+            path, FileMode.Open, access, FileShare.Delete | (access == FileAccess.Read ? FileShare.ReadWrite : FileShare.Read));
 
     /// <summary>What root makes for someone else would be out of their reach, so it gets the owner of a model.</summary>
     public static void HandOver(string path, string model)
@@ -102,7 +107,7 @@ internal class Disk
 
     public void SetLength(SafeFileHandle file, long length) => Change(() => RandomAccess.SetLength(file, length));
 
-    public virtual void Flush(SafeFileHandle file) => Change(() => RandomAccess.FlushToDisk(file));
+    public virtual void Flush(SafeFileHandle file) => Change(() => Libc.Flush(file));
 
     /// <summary>Makes the names in a folder, or all that was written to its file system, survive a power cut.</summary>
     public virtual void FlushFolder(string folder, bool wholeFileSystem = false) =>
@@ -117,7 +122,12 @@ internal class Disk
 
     public void CreateFolder(string path) => Change(() => Directory.CreateDirectory(path));
 
-    public void CreateLink(string path, string target) => Change(() => File.CreateSymbolicLink(path, target));
+    public void CreateLink(string path, string target) => Change(() =>
+    {
+        // Only Windows has two kinds.
+        bool isToAFolder = Directory.Exists(Path.Combine(Path.GetDirectoryName(path)!, target));
+        _ = isToAFolder ? Directory.CreateSymbolicLink(path, target) : File.CreateSymbolicLink(path, target);
+    });
 
     public void SetMode(string path, int mode) => Change(() =>
     {
@@ -138,11 +148,20 @@ internal class Disk
         }
     });
 
-    public void SetTime(string path, FileTime time) => Change(() =>
+    /// <param name="path">A file, folder or link.</param>
+    /// <param name="time">Its modification time.</param>
+    /// <param name="written">
+    /// A handle that has written to it. Windows would otherwise set the time again when that is closed.
+    /// </param>
+    public void SetTime(string path, FileTime time, SafeFileHandle? written = null) => Change(() =>
     {
         if (OperatingSystem.IsLinux())
         {
             Libc.SetModified(path, time.Seconds, time.Nanoseconds);
+        }
+        else if (written is not null)
+        {
+            File.SetLastWriteTimeUtc(written, time.ToDateTime());
         }
         else
         {

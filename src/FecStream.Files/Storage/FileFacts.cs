@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text;
 using FecStream.Analysis;
 
 namespace FecStream.Files;
@@ -64,24 +63,6 @@ internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Mo
     /// <exception cref="IOException">There is no telling.</exception>
     public static FileFacts? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : Elsewhere(path);
 
-    /// <summary>The first of NAME, NAME.2, NAME.3 and so on that nothing in a folder has.</summary>
-    public static string FreeName(string wanted, string folder = "") => Enumerable.Range(1, int.MaxValue)
-        .Select(number => number == 1 ? wanted : $"{wanted}.{number}")
-        .First(name => Of(Path.Join(folder, name)) is null);
-
-    /// <summary>A path whose last name is cut, if need be, so that it has room for an ending and a number.</summary>
-    public static string Shortened(string path)
-    {
-        const int LongestName = 255;
-        int nameAt = path.LastIndexOf('/') + 1;
-        while (Encoding.UTF8.GetByteCount(path.AsSpan(nameAt)) > LongestName - 20 || char.IsHighSurrogate(path[^1]))
-        {
-            path = path[..^1];
-        }
-
-        return path;
-    }
-
     private static FileFacts? OnLinux(string path)
     {
         const uint Wanted = Libc.BasicStatus | Libc.BirthTime;
@@ -90,11 +71,11 @@ internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Mo
             return Marshal.GetLastPInvokeError() is Libc.NoSuchFile or Libc.NotAFolder ? null : throw Libc.LastError();
         }
 
-        EntryKind kind = (status.Mode >> 12) switch
+        EntryKind kind = status.Type switch
         {
-            8 => EntryKind.File,
-            4 => EntryKind.Folder,
-            10 => EntryKind.Link,
+            Libc.NodeType.File => EntryKind.File,
+            Libc.NodeType.Folder => EntryKind.Folder,
+            Libc.NodeType.Link => EntryKind.Link,
             _ => EntryKind.Special,
         };
         return new FileFacts(

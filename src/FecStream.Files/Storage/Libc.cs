@@ -89,13 +89,29 @@ internal static unsafe partial class Libc
         }
     }
 
+    /// <summary>Returns once a file is on its disk.</summary>
+    /// <remarks>.NET's own call returns as if all were well when fsync fails on Unix.</remarks>
+    /// <exception cref="IOException">It may not be.</exception>
+    public static void Flush(SafeFileHandle file)
+    {
+        const int FullSync = 51;
+        if (OperatingSystem.IsWindows())
+        {
+            RandomAccess.FlushToDisk(file);
+        }
+        else if (!OperatingSystem.IsMacOS() || Control((int)file.DangerousGetHandle(), FullSync, 0) != 0)
+        {
+            ThrowUnlessFlushed(() => Sync(file));
+        }
+    }
+
     /// <summary>A new name survives a power cut only once its folder is flushed too. Not every system can do that.</summary>
     public static void FlushFolder(string path, bool wholeFileSystem = false)
     {
         if (!OperatingSystem.IsWindows() && Open(path, 0) is >= 0 and int descriptor)
         {
             using SafeFileHandle folder = new(descriptor, ownsHandle: true);
-            _ = wholeFileSystem && OperatingSystem.IsLinux() ? SyncFileSystem(folder) : Sync(folder);
+            ThrowUnlessFlushed(() => wholeFileSystem && OperatingSystem.IsLinux() ? SyncFileSystem(folder) : Sync(folder));
         }
     }
 
@@ -114,6 +130,22 @@ internal static unsafe partial class Libc
         _ = Environment.Is64BitProcess ? SyncRange(file, 0, 0, WaitWriteAndWait) : 0;
     }
 
+    // What has no such thing as a flush says so in one of several ways.
+    private static void ThrowUnlessFlushed(Func<int> flush)
+    {
+        const int Invalid = 22, ReadOnly = 30;
+        int unsupported = OperatingSystem.IsLinux() ? 95 : 45, error;
+        do
+        {
+            error = flush() == 0 ? 0 : Marshal.GetLastPInvokeError();
+        }
+        while (error == Interrupted);
+        if (error is not (0 or Invalid or ReadOnly) && error != unsupported)
+        {
+            throw LastError();
+        }
+    }
+
     [LibraryImport("libc", EntryPoint = "sync_file_range")]
     private static partial int SyncRange(SafeFileHandle file, long offset, long length, uint flags);
 
@@ -126,10 +158,10 @@ internal static unsafe partial class Libc
     [LibraryImport("libc", EntryPoint = "lchown", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int SetOwnerOfName(string path, uint user, uint group);
 
-    [LibraryImport("libc", EntryPoint = "fsync")]
+    [LibraryImport("libc", EntryPoint = "fsync", SetLastError = true)]
     private static partial int Sync(SafeFileHandle file);
 
-    [LibraryImport("libc", EntryPoint = "syncfs")]
+    [LibraryImport("libc", EntryPoint = "syncfs", SetLastError = true)]
     private static partial int SyncFileSystem(SafeFileHandle file);
 
     [LibraryImport("libc", EntryPoint = "utimensat", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
@@ -137,6 +169,14 @@ internal static unsafe partial class Libc
 
     [LibraryImport("libc", EntryPoint = "realpath", StringMarshalling = StringMarshalling.Utf8)]
     private static partial nint RealPath(string path, byte* buffer);
+
+    public enum NodeType
+    {
+        Folder = 4,
+        Disk = 6,
+        File = 8,
+        Link = 10,
+    }
 
     public record struct PollRequest(int Descriptor, short Events, short Results);
 
@@ -184,5 +224,7 @@ internal static unsafe partial class Libc
 
         [FieldOffset(136)]
         public ulong Device;
+
+        public readonly NodeType Type => (NodeType)(Mode >> 12);
     }
 }

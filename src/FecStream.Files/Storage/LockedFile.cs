@@ -8,8 +8,21 @@ namespace FecStream.Files;
 internal static class LockedFile
 {
     /// <summary>Opens a parity file: beside other readers, or alone.</summary>
-    public static SafeFileHandle Open(string path, bool alone) =>
-        Checked(path, File.OpenHandle(path, FileMode.Open, FileAccess.Read, alone ? FileShare.None : FileShare.Read));
+    public static SafeFileHandle Open(string path, bool alone) => Checked(path, Lock(path, alone));
+
+    /// <summary>The same for a file that is never replaced.</summary>
+    public static SafeFileHandle Lock(string path, bool alone)
+    {
+        try
+        {
+            // NFS gives a lock of one's own only to a writer, and .NET goes on without it.
+            return alone ? File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None) : File.OpenHandle(path);
+        }
+        catch (Exception failure) when (alone && FileErrors.IsFileError(failure))
+        {
+            return File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.None);
+        }
+    }
 
     /// <summary>Opens a file to write, alone. It may be the leftover of a run that was killed.</summary>
     public static SafeFileHandle Claim(string path) => FileFacts.Of(path) is null or { Kind: EntryKind.File }

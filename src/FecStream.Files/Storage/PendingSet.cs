@@ -2,7 +2,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>A parity file that is being written. Any old one stays until the new one is whole and on the disk.</summary>
+/// <summary>
+/// A parity file, or the notes beside some, being written. Any old one stays until the new one is whole and on the disk.
+/// </summary>
 internal sealed class PendingSet : IDisposable
 {
     private readonly Disk _disk;
@@ -73,7 +75,10 @@ internal sealed class PendingSet : IDisposable
                 _file.Dispose();
             }
 
-            _ = _isCommitted || FileErrors.Try(() => _disk.Delete(_temporary)) is null;
+            if (!_isCommitted)
+            {
+                FileErrors.Try(() => _disk.Delete(_temporary));
+            }
         }
     }
 

@@ -18,9 +18,6 @@ internal sealed class Scratch(string? folder) : IDisposable
     private volatile SafeFileHandle? _file;
     private long _appended;
 
-    /// <summary>The bytes that have been appended.</summary>
-    public long Length => _appended;
-
     public void Read<T>(long position, Span<T> items)
         where T : unmanaged
     {

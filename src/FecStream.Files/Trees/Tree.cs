@@ -9,6 +9,9 @@ internal sealed record Tree(string Root, bool IsFolder)
 {
     public const string SetExtension = ".fecp";
 
+    private static readonly StringComparison PathComparison =
+        OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+
     /// <summary>The folder that holds its entries.</summary>
     public string Folder => IsFolder ? Root : Path.GetDirectoryName(Root)!;
 
@@ -19,9 +22,21 @@ internal sealed record Tree(string Root, bool IsFolder)
     public static string Resolve(string path)
     {
         string full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-        return Libc.RealPath(path)
-            ?? (Path.GetDirectoryName(full) is string parent ? Path.Join(Resolve(parent), Path.GetFileName(full)) : full);
+        string? real = Libc.RealPath(path), parent = Path.GetDirectoryName(full);
+        if (real is not null || parent is null)
+        {
+            return real ?? full;
+        }
+
+        string last = Path.Join(Resolve(parent), Path.GetFileName(full));
+        return OperatingSystem.IsWindows() && Path.Exists(last) && new FileInfo(last).LinkTarget is not null
+            ? (Directory.Exists(last) ? Directory.ResolveLinkTarget(last, true) : File.ResolveLinkTarget(last, true))!.FullName
+            : last;
     }
+
+    /// <summary>Whether two full paths are surely, or on this system probably, one file. A disk may ignore letter case.</summary>
+    public static bool AreOneFile(string a, string b) => a.Equals(b, PathComparison)
+        || (FileFacts.Of(a)?.Identity is > 0 and ulong identity && identity == FileFacts.Of(b)?.Identity);
 
     /// <summary>Finds what a set protects. For a run that writes, a link is followed only if the caller named it.</summary>
     /// <exception cref="ArgumentException">There is no telling, or it is the wrong kind of thing.</exception>
@@ -43,13 +58,32 @@ internal sealed record Tree(string Root, bool IsFolder)
             : throw new ArgumentException($"'{setPath}' protects a {kind}, and '{root}' is not one.");
     }
 
+    /// <summary>
+    /// This tree; or the recorded folder inside it, if that is plainly meant, as it would be for a single file.
+    /// </summary>
+    public Tree OrTheFolderInside(SetIndex index)
+    {
+        if (!IsFolder || index.Preface.IsPart || index.Preface.Name.StartsWith('.') || !IsUsable(index.Preface.Name)
+            || FileFacts.Of(PathOf(index.Preface.Name))?.Kind != EntryKind.Folder)
+        {
+            return this;
+        }
+
+        Tree inner = this with { Root = PathOf(index.Preface.Name) };
+        List<string> sample = [.. index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsUsable(entry.Path))
+            .Take(1000).Select(entry => entry.Path)];
+        return sample.Count(path => File.Exists(inner.PathOf(path))) > sample.Count(path => File.Exists(PathOf(path)))
+            ? inner
+            : this;
+    }
+
     /// <summary>The path that an entry has now.</summary>
     public string Current(string entry) => Renamed?.GetValueOrDefault(entry) ?? entry;
 
     /// <summary>The full path of an entry.</summary>
     public string PathOf(string entry) =>
         !IsFolder ? Root
-        : IsUsable(Current(entry)) ? Path.Join(Root, Current(entry))
+        : IsUsable(Current(entry)) ? Path.Join(Root, Current(entry).Replace('/', Path.DirectorySeparatorChar))
         : throw new IOException("this system cannot have such a name");
 
     /// <summary>The first part of an entry's path that is not a plain folder, if there is one.</summary>
@@ -58,7 +92,12 @@ internal sealed record Tree(string Root, bool IsFolder)
             .FirstOrDefault(folder => !IsUsable(folder) || FileFacts.Of(Path.Join(Root, folder))?.Kind != EntryKind.Folder);
 
     public bool Contains(string fullPath) =>
-        fullPath == Root || (IsFolder && fullPath.StartsWith(Path.Join(Root, " ")[..^1], StringComparison.Ordinal));
+        fullPath.Equals(Root, PathComparison) || (IsFolder && fullPath.StartsWith(Path.Join(Root, " ")[..^1], PathComparison));
+
+    /// <summary>The paths of the folders inside it on which a file system is mounted.</summary>
+    public List<string> Mounts() => [.. DriveInfo.GetDrives().Select(drive => drive.Name)
+        .Where(path => path.Length > Root.Length && Contains(path))
+        .Select(path => Path.GetRelativePath(Root, path)).Distinct().Order(StringComparer.Ordinal)];
 
     private static string? Guess(string setPath, SetPreface preface, string? givenFolder)
     {

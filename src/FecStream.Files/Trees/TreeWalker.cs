@@ -18,9 +18,6 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
 
     private readonly ExcludeRules _rules = new(preface.Exclude);
 
-    /// <summary>Says which further folders to leave out, by their full paths.</summary>
-    public Func<string, bool>? Skips { get; init; }
-
     /// <summary>Everything; or one path and all inside it, if the caller knows that the way there is open.</summary>
     public IEnumerable<Entry> Walk(CancellationToken cancellationToken, string from = "")
     {
@@ -96,7 +93,9 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
         return facts switch
         {
             null => path.Contains(NotUtf8) ? Refuse(path, ProblemKind.BadName, "its name is not UTF-8") : null,
-            { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) || Skips?.Invoke(full) == true => null,
+            { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) => null,
+            { Kind: EntryKind.Folder } when File.Exists(Path.Join(full, OwnFiles.FolderNotes)) =>
+                Refuse(path, ProblemKind.Special, "it holds the service's parity"),
             { Kind: EntryKind.Special } => Refuse(path, ProblemKind.Special, "it is a device, pipe or socket"),
             _ when target.Contains(NotUtf8) => Refuse(path, ProblemKind.BadName, "the target of the link is not UTF-8"),
             _ when !Fits(path) || !Fits(target) => Refuse(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),

@@ -25,11 +25,13 @@ internal sealed class PlainConnection(Socket socket)
     }
 
     /// <summary>
-    /// Linux reports a reset only once. If a send has taken that report, a receive finds what looks like the end.
+    /// Unix reports a reset only once. If a send has taken that report, a receive finds what looks like the end.
     /// </summary>
     public void ThrowIfReset()
     {
-        if ((LinuxTcpState.IsClosed(socket) && !_hasEndedSending) || socket.Poll(0, SelectMode.SelectError))
+        // macOS answers this poll at every end of the data.
+        bool hasAnError = !OperatingSystem.IsMacOS() && socket.Poll(0, SelectMode.SelectError);
+        if (hasAnError || (TcpState.IsClosed(socket) && !_hasEndedSending))
         {
             throw new SocketException((int)SocketError.ConnectionReset);
         }

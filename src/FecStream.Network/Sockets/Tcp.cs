@@ -15,6 +15,11 @@ internal static class Tcp
     {
         socket.LingerState = new LingerOption(enable: true, seconds: 0);
         socket.NoDelay = true;
+        if (OperatingSystem.IsMacOS())
+        {
+            // SO_NP_EXTENSIONS with SONPX_SETOPTSHUT. Without it, that could not be undone once both directions have ended.
+            socket.SetRawSocketOption(0xFFFF, 0x1083, [1, 0, 0, 0, 1, 0, 0, 0]);
+        }
 
         // A peer that vanishes would otherwise keep its place among the connections for ever. This finds it in two minutes.
         socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);

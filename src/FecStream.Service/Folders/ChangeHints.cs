@@ -14,6 +14,7 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
     private FileSystemWatcher? _watcher;
     private (string Root, ulong? Identity) _watched;
     private bool _hasComplained;
+    private volatile bool _hasFailed;
 
     /// <summary>The paths since the last call; null if there were too many, or it has only now begun to watch.</summary>
     public IReadOnlySet<string>? Take()
@@ -37,13 +38,13 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
     {
         string root = Tree.Resolve(settings.Path);
         (string, ulong?) now = (root, FileFacts.Of(root) is { Kind: EntryKind.Folder } facts ? facts.Identity : null);
-        if (now == _watched)
+        if (now == _watched && !_hasFailed)
         {
             return;
         }
 
         _watcher?.Dispose();
-        (_watched, _watcher) = (now, null);
+        (_watched, _watcher, _hasFailed) = (now, null, false);
         Add(null);
         try
         {
@@ -76,6 +77,9 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         _watcher.Renamed += (_, change) => Array.ForEach([change.OldFullPath, change.FullPath], Note);
         _watcher.Error += (_, error) =>
         {
+            // On Windows, the watch on a share ends with its connection.
+            _hasFailed |= OperatingSystem.IsWindows() && error.GetException() is not InternalBufferOverflowException
+                && !_hasComplained;
             Complain(error.GetException());
             Add(null);
         };

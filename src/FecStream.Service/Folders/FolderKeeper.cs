@@ -137,7 +137,7 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         crew.Scrubber.Prune();
         if (crew.Planner.Next().Update is Update update && update.Claim?.Part.Number == planned.Claim?.Part.Number)
         {
-            if (!File.Exists(Path.Join(view.Parity.Path, FolderNotes.FileName)))
+            if (!File.Exists(Path.Join(view.Parity.Path, OwnFiles.FolderNotes)))
             {
                 view.Touch();
                 view.SaveNotes(now: true);

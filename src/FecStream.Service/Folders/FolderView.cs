@@ -16,6 +16,7 @@ internal sealed class FolderView
     private long _assignedChanges;
     private TimeSpan _notesWrittenAt;
     private bool _areNotesDirty;
+    private bool _hasScanned;
 
     public FolderView(FolderSettings settings, Tree tree, TimeProvider time)
     {
@@ -102,15 +103,14 @@ internal sealed class FolderView
     public void Rescan(CancellationToken cancellationToken)
     {
         long removals = Listing.Removals;
-        bool isFirst = NextRescan == TimeSpan.Zero;
         Listing.Scan(cancellationToken);
         NoteMounts();
 
         // A file that is renamed during a scan may be seen under neither name, so a loss is looked at twice before it counts.
         TimeSpan pause = TimeSpan.FromTicks(
             Math.Clamp((RescanPauseForAFile * Listing.Count).Ticks, ShortestRescanPause.Ticks, LongestRescanPause.Ticks));
-        bool isInDoubt = Listing.Removals != removals || (isFirst && Parity.Parts.Count > 0);
-        NextRescan = Now + (isInDoubt && Settings.Settle < pause ? Settings.Settle : pause) + TimeSpan.FromTicks(isFirst ? 1 : 0);
+        bool isInDoubt = Listing.Removals != removals || (!_hasScanned && Parity.Parts.Count > 0);
+        (NextRescan, _hasScanned) = (Now + (isInDoubt && Settings.Settle < pause ? Settings.Settle : pause), true);
     }
 
     /// <summary>Looks again at some paths that are about to be relied on, and at everything if one of them has gone.</summary>
@@ -155,9 +155,7 @@ internal sealed class FolderView
 
     private void NoteMounts()
     {
-        List<string> mounts = [.. DriveInfo.GetDrives().Select(drive => drive.Name)
-            .Where(path => path != Tree.Root && Tree.Contains(path))
-            .Select(path => Path.GetRelativePath(Tree.Root, path)).Distinct().Order(StringComparer.Ordinal)];
+        List<string> mounts = Tree.Mounts();
         if (!mounts.SequenceEqual(Notes.Mounts))
         {
             LostMounts.AddRange(Notes.Mounts.Except(mounts));

@@ -51,7 +51,10 @@ internal sealed class UpdatePlanner(FolderView view)
             }
 
             next = Min(next, due);
-            open.AddRange(due == TimeSpan.MaxValue && HasRoom(claim) ? [claim] : []);
+            if (due == TimeSpan.MaxValue && HasRoom(claim))
+            {
+                open.Add(claim);
+            }
         }
 
         // An edited file waits for its own part, whose record of it must go first.

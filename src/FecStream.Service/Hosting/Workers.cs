@@ -31,7 +31,11 @@ internal static class Workers
             workers.Add(("FecStream:Metrics", endpoint));
         }
 
-        workers.AddRange(command is null ? [] : [("FecStream:OnDamage", command)]);
+        if (command is not null)
+        {
+            workers.Add(("FecStream:OnDamage", command));
+        }
+
         Add("Folders", settings.Folders.Zip(folders, (folder, reporter) => new FolderWorker(folder, reporter, time, folderLog)));
         return workers;
 

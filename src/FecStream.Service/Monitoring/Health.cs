@@ -6,15 +6,10 @@ namespace FecStream.Service;
 internal sealed class Health(
     IReadOnlyList<FolderReporter> folders, IReadOnlyList<(string Name, BackgroundService Service)> workers)
 {
-    /// <summary>The workers that have ended. Until the service is stopped, there should be none.</summary>
-    public IEnumerable<(string Name, Task Task)> Ended => workers
-        .Where(worker => worker.Service.ExecuteTask?.IsCompleted == true)
-        .Select(worker => (worker.Name, worker.Service.ExecuteTask!));
-
     /// <summary>Empty if all is well.</summary>
     public List<string> Problems() =>
     [
-        .. Ended.Select(worker => $"{worker.Name} is down"),
+        .. workers.Where(worker => worker.Service.ExecuteTask?.IsCompleted == true).Select(worker => $"{worker.Name} is down"),
         .. folders.SelectMany(folder => folder.Alarms.Select(alarm => $"{folder.Folder}: {alarm}")),
         .. folders.Where(folder => folder.Status.LostFiles > 0)
             .Select(folder => $"{folder.Folder}: files beyond repair: {folder.Status.LostFiles}"),

@@ -1,3 +1,5 @@
+using FecStream.Streaming;
+
 namespace FecStream.Service;
 
 /// <summary>A folder to keep healed. Paths are full.</summary>
@@ -5,7 +7,7 @@ internal sealed record FolderSettings(string Path)
 {
     public string ParityPath { get; init; } = System.IO.Path.Join(Path, ParityFolder.UsualName);
 
-    public double Redundancy { get; init; } = 10;
+    public double Redundancy { get; init; } = EncodeOptions.UsualRedundancy;
 
     public IReadOnlyList<string> Exclude { get; init; } = [];
 

@@ -38,7 +38,7 @@ internal sealed class Section(IConfiguration content, string folder)
         if (Children.FirstOrDefault(child => !keys.Contains(child.Key, StringComparer.OrdinalIgnoreCase))
             is (string key, Section child))
         {
-            string? meant = keys.Where(known => Distance(key, known) <= 2).MinBy(known => Distance(key, known));
+            string? meant = Spelling.Nearest(key, keys);
             throw child.Wrong(
                 "is not a setting. " + (meant is null ? $"There are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant"));
         }
@@ -94,20 +94,4 @@ internal sealed class Section(IConfiguration content, string folder)
         where T : struct, Enum => As(
         text => text.All(char.IsAsciiLetter) && Enum.TryParse(text, ignoreCase: true, out T value) ? value : (T?)null,
         $"one of {string.Join(", ", Enum.GetNames<T>())}");
-
-    // The fewest letters to add, drop or change.
-    private static int Distance(string a, string b)
-    {
-        int[] row = [.. Enumerable.Range(0, b.Length + 1)];
-        foreach (char letter in a.ToUpperInvariant())
-        {
-            for (int i = 1, diagonal = row[0]++; i <= b.Length; i++)
-            {
-                int changed = diagonal + (letter == char.ToUpperInvariant(b[i - 1]) ? 0 : 1);
-                (diagonal, row[i]) = (row[i], Math.Min(changed, 1 + Math.Min(row[i], row[i - 1])));
-            }
-        }
-
-        return row[^1];
-    }
 }

@@ -110,7 +110,7 @@ internal sealed class SettingsReader
         try
         {
             using FileStream file = File.OpenRead(path);
-            if (!OperatingSystem.IsWindows() && File.GetUnixFileMode(file.SafeFileHandle).HasFlag(UnixFileMode.OtherRead))
+            if (!OperatingSystem.IsWindows() && TunnelKey.IsExposedBy(File.GetUnixFileMode(file.SafeFileHandle)))
             {
                 _warnings.Add($"{value.Name}: every user of this machine has access to '{path}'. Use chmod 600 on it.");
             }

@@ -62,9 +62,21 @@ internal sealed class LinkDecoder : StreamDecoder
         DecodeReady();
         AfterEnd();
         bool endsInJunk = Scanner.IsAdrift && beacon is null && !IsAtEndMark;
-        TimeSpan? earned =
-            _assembler.LastSense > _scanned ? null : _patienceLeft + (PatienceForEachByte * (InputBytes - _scanned));
-        (_patienceLeft, _scanned) = (!endsInJunk ? null : earned < PatienceWithJunk ? earned : PatienceWithJunk, InputBytes);
+        if (!endsInJunk)
+        {
+            _patienceLeft = null;
+        }
+        else if (_patienceLeft is TimeSpan left && _assembler.LastSense <= _scanned)
+        {
+            TimeSpan earned = left + (PatienceForEachByte * (InputBytes - _scanned));
+            _patienceLeft = earned < PatienceWithJunk ? earned : PatienceWithJunk;
+        }
+        else
+        {
+            _patienceLeft = PatienceWithJunk;
+        }
+
+        _scanned = InputBytes;
         if (_patienceLeft <= TimeSpan.Zero
             || (endsInJunk && InputBytes - _assembler.LastSense > (HasPeer ? _longestJunk : LongestJunkFromAStranger)))
         {

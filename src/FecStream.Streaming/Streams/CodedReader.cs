@@ -130,10 +130,13 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
 
         // The buffer goes back to its pool only after a read that is known to have ended.
         byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
-        int? count = patience is null
-            ? blocks ? stream.Read(buffer) : await stream.ReadAsync(buffer, cancellationToken).ConfigureAwait(false)
-            : blocks ? ReadWithinAsync(buffer, patience.Value, cancellationToken).GetAwaiter().GetResult()
-            : await ReadWithinAsync(buffer, patience.Value, cancellationToken).ConfigureAwait(false);
+        int? count = (patience, blocks) switch
+        {
+            (null, true) => stream.Read(buffer),
+            (null, false) => await stream.ReadAsync(buffer, cancellationToken).ConfigureAwait(false),
+            (TimeSpan limit, true) => ReadWithinAsync(buffer, limit, cancellationToken).GetAwaiter().GetResult(),
+            (TimeSpan limit, false) => await ReadWithinAsync(buffer, limit, cancellationToken).ConfigureAwait(false),
+        };
         if (count is null)
         {
             decoder.GiveUp();

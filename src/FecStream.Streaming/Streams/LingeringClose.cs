@@ -12,8 +12,8 @@ internal static class LingeringClose
     // More than this is data that the program has chosen not to read, and then a reset is what TCP would do too.
     private const int MostToDiscard = 64 * 1024;
 
-    // Outside Linux, only the other end's own close tells that all has arrived, and that may never come.
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(OperatingSystem.IsLinux() ? 30 : 2);
+    // On Windows, only the other end's own close tells that all has arrived, and that may never come.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
     public static async Task RunAsync(Socket socket)
     {
@@ -36,7 +36,7 @@ internal static class LingeringClose
         using CancellationTokenSource stop = new();
         Task discarding = DiscardAsync(socket, stop.Token);
         long start = Stopwatch.GetTimestamp();
-        while (!discarding.IsCompleted && !LinuxTcpState.HasNothingInFlight(socket) && Stopwatch.GetElapsedTime(start) < Patience)
+        while (!discarding.IsCompleted && !TcpState.HasNothingInFlight(socket) && Stopwatch.GetElapsedTime(start) < Patience)
         {
             await Task.WhenAny(discarding, Task.Delay(5)).ConfigureAwait(false);
         }

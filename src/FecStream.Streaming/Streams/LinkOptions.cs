@@ -33,9 +33,7 @@ public sealed record LinkOptions
     /// </summary>
     public long Interleave
     {
-        get => field > 0
-            ? field
-            : Math.Clamp((long)(2 * UsualInterleave * (Code?.Rate ?? 1)), EncodeOptions.MinInterleave, UsualInterleave);
+        get => field > 0 ? field : Encoding.InterleaveUpTo(UsualInterleave);
         init => field = (Encoding with { Interleave = value }).Interleave;
     }
 

@@ -157,7 +157,7 @@ public sealed class TroubleTests : KeeperTest
         LetSettle();
         string[] right = UserFiles;
         Spoil("0/0.jpg");
-        File.WriteAllText(Path.Join(Settings.ParityPath, FolderNotes.FileName), notes);
+        File.WriteAllText(Path.Join(Settings.ParityPath, OwnFiles.FolderNotes), notes);
         Restart();
         LetSettle();
         Assert.Equal(right, UserFiles);

@@ -40,4 +40,7 @@ public sealed class TunnelKey
 
     /// <summary>The secret, as the text of a key file. <see cref="object.ToString"/> does not give it away.</summary>
     public string Export() => Convert.ToHexStringLower(_bytes) + "\n";
+
+    /// <summary>Whether the permissions of a key file let every user of the machine at it.</summary>
+    internal static bool IsExposedBy(UnixFileMode? mode) => (mode & (UnixFileMode.OtherRead | UnixFileMode.OtherWrite)) > 0;
 }

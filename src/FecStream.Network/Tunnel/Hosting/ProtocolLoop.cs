@@ -69,7 +69,11 @@ internal sealed partial class ProtocolLoop : IDisposable
     private void Run(CancellationToken stop)
     {
         using CancellationTokenRegistration alarm = stop.Register(Wake);
-        _ = OperatingSystem.IsWindows() ? SetTimerResolution(1) : 0;
+        if (OperatingSystem.IsWindows())
+        {
+            _ = SetTimerResolution(1);
+        }
+
         try
         {
             for (TimeSpan due = Poll(); !stop.IsCancellationRequested; due = Poll())

@@ -41,10 +41,17 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
     }
 
     /// <summary>Notes that a source needs no more repair. Returns the number of its packet; -1 if that is not known.</summary>
-    public long Settle(long source) =>
-        source >= 0 && source < NextSource && NextSource - source <= Remembered
-            ? Interlocked.Exchange(ref _packets[source % Remembered], -1)
-            : -1;
+    public long Settle(long source)
+    {
+        if (source < 0 || source >= NextSource || NextSource - source > Remembered)
+        {
+            return -1;
+        }
+
+        long packet = _packets[source % Remembered];
+        _packets[source % Remembered] = -1;
+        return packet;
+    }
 
     public void EndRunIfDue(bool hasPaused, TimeSpan now)
     {

@@ -30,6 +30,7 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
 
     public override IReadOnlyCollection<Session> Sessions => _sessions.Values;
 
+    /// <summary>For tests.</summary>
     public int Offers => _offers.Count;
 
     public override void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now)

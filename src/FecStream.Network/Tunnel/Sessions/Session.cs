@@ -54,6 +54,7 @@ internal sealed class Session
 
     public uint RemoteId => _cipher.RemoteSession;
 
+    /// <summary>For tests.</summary>
     public int Rekeyings => _cipher.Epoch;
 
     /// <summary>Why the session is over, once it is. <see cref="Close"/> must then follow.</summary>

@@ -183,7 +183,8 @@ internal sealed class Transmitter : IPacketFates
     void IPacketFates.Settled(SentPacket packet, TimeSpan now)
     {
         _blackHole.Add(packet);
-        if (packet.IsLossSample &= !_congestion.IsQueueLong)
+        packet.IsLossSample &= !_congestion.IsQueueLong;
+        if (packet.IsLossSample)
         {
             _randomLoss.Add(packet.Fate == Fate.Lost, now);
         }

@@ -87,7 +87,8 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
         bool isRetry = _segments && datagrams.Length > size;
         for (; !datagrams.IsEmpty; datagrams = datagrams[Math.Min(size, datagrams.Length)..])
         {
-            _segments &= Send(datagrams[..Math.Min(size, datagrams.Length)], route, segment: 0) != 0 || !isRetry;
+            bool wentAlone = Send(datagrams[..Math.Min(size, datagrams.Length)], route, segment: 0) == 0;
+            _segments &= !(isRetry && wentAlone);
         }
     }
 
@@ -124,8 +125,8 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
             }
 
             route.Local?.TryWriteBytes(
-                _isIpv4 ? Append(ref message, LevelIp, IpPacketInfo, 12)[4..] : Append(
-                    ref message, LevelIpv6, Ipv6PacketInfo, 20),
+                _isIpv4 ? Append(ref message, LevelIp, IpPacketInfo, 12)[4..]
+                    : Append(ref message, LevelIpv6, Ipv6PacketInfo, 20),
                 out _);
             return SendMessage(Socket.SafeHandle, &message, 0) < 0 ? Marshal.GetLastPInvokeError() : 0;
         }

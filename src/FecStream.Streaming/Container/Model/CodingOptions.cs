@@ -33,7 +33,7 @@ public abstract record CodingOptions
             : throw new ArgumentOutOfRangeException(nameof(Memory), value, "The limit must be positive.");
     } = DefaultMemory;
 
-    /// <summary>Gets a line for each stripe, at the debug level.</summary>
+    /// <summary>Gets a line for each stripe, or each phase of the work on a set, at the debug level.</summary>
     public ILogger Logger { get; init; } = NullLogger.Instance;
 
     internal ParallelOptions Parallelism(CancellationToken cancellationToken) =>

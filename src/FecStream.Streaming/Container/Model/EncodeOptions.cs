@@ -11,6 +11,8 @@ public sealed record EncodeOptions : CodingOptions
     /// <summary>The greatest <see cref="Interleave"/>: 1 GiB.</summary>
     internal const long MaxInterleave = 1L << 30;
 
+    internal const double UsualRedundancy = 10;
+
     private const long UsualInterleave = 32L << 20;
 
     /// <summary>
@@ -26,7 +28,7 @@ public sealed record EncodeOptions : CodingOptions
         init => field = value is >= 1 and <= 100
             ? value
             : throw new ArgumentOutOfRangeException(nameof(Redundancy), value, "The redundancy is from 1 to 100 percent.");
-    } = 10;
+    } = UsualRedundancy;
 
     /// <summary>
     /// Bytes of data in a stripe; the default is 32 MiB. A stripe survives a burst of about <see cref="Redundancy"/> percent
@@ -35,9 +37,12 @@ public sealed record EncodeOptions : CodingOptions
     /// </summary>
     public long Interleave
     {
-        get => field > 0 ? field : Math.Clamp((long)(2 * UsualInterleave * (Code?.Rate ?? 1)), MinInterleave, UsualInterleave);
+        get => field > 0 ? field : InterleaveUpTo(UsualInterleave);
         init => field = value is >= MinInterleave and <= MaxInterleave
             ? value
             : throw new ArgumentOutOfRangeException(nameof(Interleave), value, "The interleave is from 1 KiB to 1 GiB.");
     }
+
+    /// <summary>So much data, or less for a code that would make a stripe of it more than twice as large.</summary>
+    internal long InterleaveUpTo(long most) => Math.Clamp((long)(2 * most * (Code?.Rate ?? 1)), MinInterleave, most);
 }

@@ -1,10 +1,12 @@
 namespace FecStream.Streaming;
 
-/// <summary>One stripe needs more memory than <see cref="CodingOptions.Memory"/> allows.</summary>
+/// <summary>
+/// The least that must be held at once, such as one stripe, needs more memory than <see cref="CodingOptions.Memory"/> allows.
+/// </summary>
 public sealed class MemoryLimitException : IOException
 {
     private MemoryLimitException(long needed, long allowed)
-        : base($"One stripe needs {needed} bytes of memory, and the Memory option allows {allowed}.") =>
+        : base($"This needs {needed} bytes of memory, and the Memory option allows {allowed}.") =>
             (Needed, Allowed) = (needed, allowed);
 
     /// <summary>The least limit that would do.</summary>

@@ -36,7 +36,7 @@ internal sealed class DescriptionSearch(StripeLabel label)
         }
 
         ReceivedRows received = new(_rows, _states, new BitArray?[_rows.Length], PassesChecksum);
-        return DecodingLadder.Climb(new ReedSolomonCode(_shape.DescriptionRows, _shape.DescriptionParity), received).Solved
+        return DecodingLadder.Climb(ReedSolomonCode.Of(_shape.DescriptionRows, _shape.DescriptionParity), received).Solved
             && CodeDescription.Read(_rows, _shape, known: null) is { } description && description.Fits(label.Layout)
             ? description
             : null;

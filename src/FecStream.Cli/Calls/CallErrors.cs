@@ -1,0 +1,42 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+
+namespace FecStream.Cli;
+
+/// <summary>
+/// Says what is wrong with a command line. One mistake gives the parser several errors, so the cause is looked for.
+/// </summary>
+internal static class CallErrors
+{
+    public static IEnumerable<string> Of(ParseResult call) => [.. Causes(call), $"See '{FullName(call.CommandResult)} --help'."];
+
+    private static IEnumerable<string> Causes(ParseResult call)
+    {
+        Command command = call.CommandResult.Command;
+        if (command.Subcommands.Count > 0 && call.UnmatchedTokens is [string typed, ..] && !typed.StartsWith('-'))
+        {
+            return [$"'{typed}' is not a command.{Suggest(typed, command.Subcommands.Select(known => known.Name))}"];
+        }
+
+        Token? unknown = call.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash).FirstOrDefault(token =>
+            token is { Type: TokenType.Argument, Value: ['-', '-', ..] or ['-', >= 'A', ..] });
+        if (unknown is not null)
+        {
+            string advice = ReferenceEquals(call.Tokens[0], unknown)
+                ? " Options come after the command."
+                : Suggest(unknown.Value.Split('=')[0], command.Options.Select(known => known.Name));
+            return [$"'{unknown.Value}': There is no such option here.{advice}"];
+        }
+
+        IEnumerable<string> errors =
+            call.Errors.Select(error => string.Join(' ', error.Message.Split('\n', StringSplitOptions.TrimEntries)));
+        bool mayBeAnOutput = call.UnmatchedTokens.Count == 1 && command.Options.Contains(SharedOptions.Destination);
+        return mayBeAnOutput ? [.. errors.Distinct(), "It takes one input. To name the output, use -o."] : errors.Distinct();
+    }
+
+    private static string Suggest(string typed, IEnumerable<string> known) =>
+        Spelling.Nearest(typed, known) is string meant ? $" Perhaps '{meant}' is meant." : "";
+
+    private static string FullName(CommandResult result) =>
+        result.Parent is CommandResult parent ? $"{FullName(parent)} {result.Command.Name}" : "fecstream";
+}

@@ -1,0 +1,74 @@
+using System.Text.Json.Nodes;
+using FecStream.Streaming;
+
+namespace FecStream.Cli;
+
+/// <summary>What a container holds and survives, for people and for programs.</summary>
+internal static class ContainerDescription
+{
+    private const int MostShapesShown = 6;
+
+    public static IEnumerable<string> InWords(ContainerInfo info, Input input)
+    {
+        yield return $"{input.Name}: {Words.Count(info.Containers, "FecStream container")}, format version {info.FormatVersion}";
+        yield return $"  Data      {Words.Size(info.DataBytes)}"
+            + (info.DataBytes < 1024 ? "" : $" ({Words.Count(info.DataBytes, "byte")})");
+        yield return $"  Stored    {Words.Size(info.StoredBytes)}"
+            + (info.HasAllStripes ? Words.Overhead(info.DataBytes, info.StoredBytes) : "");
+        foreach (StripeShape shape in info.Stripes.Take(MostShapesShown))
+        {
+            yield return $"  Stripes   {shape.Count:N0} of {Words.Size(shape.DataBytes)}, "
+                + $"{shape.Code ?? $"Reed-Solomon {shape.DataRows}+{shape.ParityRows}"}, "
+                + $"in cells of {Words.Count(shape.CellBytes, "byte")}";
+        }
+
+        if (info.Stripes.Count > MostShapesShown)
+        {
+            yield return $"            and {Words.Count(info.Stripes.Count - MostShapesShown, "other shape")}; --json lists them";
+        }
+
+        yield return "";
+        yield return "When whole, each stripe is sure to survive any one of these:";
+        yield return $"  a run of {Words.Size(info.LongestBurst)} that is overwritten, deleted or cut off";
+        yield return $"  the loss of any {Words.Count(info.LostCells, "cell")}";
+        yield return $"  {Words.Count(info.WrongBytes, "wrong byte")} in every codeword";
+        yield return $"With a chance of {100 * (1 - ContainerInfo.Risk):0.#}% or better, all the data survives either of these:";
+        yield return $"  the loss of {Words.TwoDigits(100 * info.LikelyCellLoss):G2}% of the cells, at random";
+        yield return $"  a bit error rate of {Words.TwoDigits(info.LikelyBitErrorRate):0.0e-0}";
+        yield return "";
+        yield return !LooksWhole(info, input)
+            ? "It looks damaged: parts are missing or out of place. Use 'fecstream verify'."
+            : "The data was not checked. Use 'fecstream verify' for that.";
+    }
+
+    public static JsonObject AsJson(ContainerInfo info, Input input) => new()
+    {
+        ["type"] = "container",
+        ["formatVersion"] = info.FormatVersion,
+        ["containerCount"] = info.Containers,
+        ["dataBytes"] = info.DataBytes,
+        ["storedBytes"] = info.StoredBytes,
+        ["looksWhole"] = LooksWhole(info, input),
+        ["stripes"] = new JsonArray([.. info.Stripes.Select(shape => new JsonObject
+        {
+            ["count"] = shape.Count,
+            ["dataBytes"] = shape.DataBytes,
+            ["storedBytes"] = shape.StoredBytes,
+            ["cellBytes"] = shape.CellBytes,
+            ["code"] = shape.Code,
+            ["dataRows"] = shape.DataRows,
+            ["parityRows"] = shape.ParityRows,
+        })]),
+        ["survives"] = new JsonObject
+        {
+            ["longestBurst"] = info.LongestBurst,
+            ["lostCells"] = info.LostCells,
+            ["wrongBytes"] = info.WrongBytes,
+            ["likelyCellLoss"] = info.LikelyCellLoss,
+            ["likelyBitErrorRate"] = info.LikelyBitErrorRate,
+        },
+    };
+
+    private static bool LooksWhole(ContainerInfo info, Input input) =>
+        info.HasAllStripes && (input.Length ?? info.StoredBytes) == info.StoredBytes;
+}
