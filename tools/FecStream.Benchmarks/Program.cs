@@ -18,6 +18,12 @@ if (args is ["service"])
     return await ServiceBenchmark.RunAsync() ? 0 : 1;
 }
 
+if (args is ["floor"])
+{
+    Floor.Run();
+    return 0;
+}
+
 if (!NativeLibrary.TryLoad(IsaL.Library, out _) || !NativeLibrary.TryLoad(LibFec.Library, out _))
 {
     Console.Error.WriteLine("The peers are missing. On Debian: apt-get install libisal2 libfec0 gap-guava");
