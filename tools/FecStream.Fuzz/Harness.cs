@@ -18,6 +18,13 @@ internal abstract class Harness
         }
     }
 
+    public static byte[] Noise(int length, int seed)
+    {
+        byte[] bytes = new byte[length];
+        new Random(seed).NextBytes(bytes);
+        return bytes;
+    }
+
     /// <summary>The result, or null if the input was refused in the way that is promised.</summary>
     protected static T? UnlessRefused<T>(Func<T> parse)
         where T : class
@@ -35,13 +42,6 @@ internal abstract class Harness
     protected static byte[] Utf8(string text) => System.Text.Encoding.UTF8.GetBytes(text);
 
     protected static byte[] Utf16(string text) => System.Text.Encoding.Unicode.GetBytes(text);
-
-    protected static byte[] Noise(int length, int seed)
-    {
-        byte[] bytes = new byte[length];
-        new Random(seed).NextBytes(bytes);
-        return bytes;
-    }
 }
 
 internal sealed class BrokenPromiseException(string promise) : Exception($"It does not hold that {promise}.");

@@ -11,6 +11,10 @@ internal static class Program
 
     private static readonly Dictionary<string, Func<Harness>> Harnesses = new()
     {
+        ["container"] = () => new ContainerHarness(),
+        ["set"] = () => new SetHarness(),
+        ["journal"] = () => new JournalHarness(),
+        ["tunnel"] = () => new TunnelHarness(),
         ["mapfile"] = () => new MapfileHarness(),
         ["matrix"] = () => new MatrixHarness(),
         ["spec"] = () => new SpecHarness(),

@@ -1,9 +1,11 @@
+using FecStream.Files;
+
 namespace FecStream.Fuzz;
 
 /// <summary>A folder for one input. It lies in TMPDIR, which tools/fuzz removes even if this process was killed.</summary>
 internal sealed class Sandbox : IDisposable
 {
-    public string Root { get; } = Files.Tree.Resolve(Directory.CreateTempSubdirectory("fecstream-fuzz-").FullName);
+    public string Root { get; } = Tree.Resolve(Directory.CreateTempSubdirectory("fecstream-fuzz-").FullName);
 
     public string this[string name] => Path.Join(Root, name);
 
@@ -13,5 +15,19 @@ internal sealed class Sandbox : IDisposable
         File.WriteAllBytes(this[name], content);
     }
 
-    public void Dispose() => Directory.Delete(Root, recursive: true);
+    public void Dispose()
+    {
+        Unlock(Root);
+        Directory.Delete(Root, recursive: true);
+    }
+
+    // A forged set can give its folders any permissions.
+    private static void Unlock(string folder)
+    {
+        new Disk().SetMode(folder, 0b111_000_000);
+        foreach (string inner in Directory.GetDirectories(folder).Where(path => FileFacts.Of(path)?.Kind == EntryKind.Folder))
+        {
+            Unlock(inner);
+        }
+    }
 }

@@ -5,7 +5,7 @@ using FecStream.Service;
 
 namespace FecStream.Fuzz;
 
-/// <summary>The service's settings, a folder's notes, HOST:PORT and key files. The first byte says which. Nothing is started.</summary>
+/// <summary>The service's settings, a folder's notes, HOST:PORT or a key file, as the first byte says.</summary>
 internal sealed class SettingsHarness : Harness
 {
     private const string Key = "# A sample\n000102030405060708090a0b0c0d0e0f 101112131415161718191A1B1C1D1E1F\n";

@@ -1,0 +1,141 @@
+using System.Net;
+using FecStream.Network;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace FecStream.Fuzz;
+
+/// <summary>The other end for a client or a server, in virtual time. It has the key, and seals whatever it is given.</summary>
+internal sealed class TunnelPeer : IDatagramSink, IDisposable
+{
+    public static readonly Route[] Routes =
+        [.. ((string[])["192.0.2.1:1", "192.0.2.1:2", "192.0.2.2:1"]).Select(address => new Route(IPEndPoint.Parse(address)))];
+
+    private const long BufferBytes = 256 * 1024;
+
+    private readonly byte[] _next = new byte[Wire.Datagram];
+    private readonly ProtocolSettings _settings = new(TunnelKey.Generate())
+    {
+        Random = new Random(0),
+        BufferBytes = BufferBytes,
+        MostSessions = 2,
+        MostConnections = 8,
+        RekeyAfterPackets = 16,
+    };
+
+    private readonly Protocol _protocol;
+    private byte[] _lastHandshake = [];
+    private PacketCipher? _cipher;
+    private long _number;
+    private int _sent;
+    private TimeSpan _now;
+
+    public TunnelPeer(bool facesAServer)
+    {
+        _protocol = facesAServer
+            ? new ServerProtocol(_settings, (stream, _) => Streams.Add(stream), NullLogger.Instance)
+            : new ClientProtocol(_settings, NullLogger.Instance) { Servers = Routes };
+        Wait(TimeSpan.Zero);
+    }
+
+    /// <summary>The connections that the application at the far end has.</summary>
+    public List<TunnelStream> Streams { get; } = [];
+
+    /// <summary>Those of them into which it writes no more.</summary>
+    public HashSet<TunnelStream> Ended { get; } = [];
+
+    /// <summary>The token of the latest challenge, which no fuzzer could guess.</summary>
+    public byte[] Token { get; private set; } = new byte[sizeof(ulong)];
+
+    public uint Session => _cipher?.RemoteSession ?? 0;
+
+    public Span<byte> Next => _next;
+
+    public void Send(int length, Route route)
+    {
+        Harness.Require(length is > 0 and <= Wire.Datagram, "a datagram fits any path");
+        ReadOnlySpan<byte> datagram = _next.AsSpan(0, length);
+        Span<byte> frames = stackalloc byte[Math.Max(0, length - Wire.Header - Wire.Tag)];
+        _sent++;
+        if (!Wire.IsTransport(datagram))
+        {
+            _lastHandshake = datagram.ToArray();
+        }
+        else if (_cipher?.TryOpen(datagram, PacketCipher.NumberOf(datagram, 0), frames) == true
+            && frames[0] == (byte)FrameType.Challenge)
+        {
+            Token = frames.Slice(1, Token.Length).ToArray();
+        }
+    }
+
+    /// <summary>Sends an initiation, or else the response to the latest one.</summary>
+    public void Greet(byte[] payload, Route from)
+    {
+        using NoiseHandshake handshake = new(Initiation.Prologue, _settings.Key.Bytes);
+        if (_protocol is ServerProtocol)
+        {
+            byte[] initiation = [(byte)PacketType.Initiation, .. handshake.Write(payload)!];
+            _lastHandshake = [];
+            _protocol.Receive(initiation, from, this, _now);
+            Harness.Require(_lastHandshake.Length <= initiation.Length, "an answer is no longer than its question");
+            if (_lastHandshake is not []
+                && Response.Read(handshake.Read(_lastHandshake.AsSpan(Response.MessageAt))) is { Verdict: Verdict.Accepted } yes)
+            {
+                Begin(handshake, yes.Session);
+            }
+        }
+        else if (Initiation.Read(handshake.Read(_lastHandshake.AsSpan(1))) is Initiation greeting)
+        {
+            byte[] session = BitConverter.GetBytes(greeting.Session);
+            _protocol.Receive([(byte)PacketType.Response, .. session, .. handshake.Write(payload)!], from, this, _now);
+            if (Response.Read(payload) is { Verdict: Verdict.Accepted })
+            {
+                Begin(handshake, greeting.Session);
+            }
+        }
+    }
+
+    public void Say(byte[] frames, int skip, Route from)
+    {
+        byte[] packet = [.. new byte[Wire.Header], .. frames, .. new byte[Wire.Tag]];
+        _number = Math.Max(0, _number + skip);
+        _cipher?.Seal(packet, frames.Length, _number++);
+        _protocol.Receive(packet, from, this, _now);
+    }
+
+    public void SayUnsealed(byte[] datagram, Route from)
+    {
+        (int, TunnelCounters) before = (_sent, _protocol.Counters);
+        _protocol.Receive(datagram, from, this, _now);
+        Harness.Require(before == (_sent, _protocol.Counters), "a datagram without the key changes nothing");
+    }
+
+    public void Rekey() => _cipher?.Rekey();
+
+    public void Open() => Streams.AddRange((_protocol as ClientProtocol)?.Open() is TunnelStream stream ? [stream] : []);
+
+    /// <summary>Polls whenever the protocol asks for it, but only so often.</summary>
+    public void Wait(TimeSpan time)
+    {
+        TimeSpan end = _now + time;
+        for (int polls = 0; polls < 8 && _protocol.Poll(this, _now) is TimeSpan due && due < end; polls++)
+        {
+            _now = Moments.Max(_now, due);
+        }
+
+        _now = end;
+    }
+
+    public void Stop()
+    {
+        _protocol.Stop(this, _now);
+        Harness.Require(_protocol.Budget is { InUse: 0, Promised: 0 }, "all buffers come back");
+    }
+
+    public void Dispose() => _cipher?.Dispose();
+
+    private void Begin(NoiseHandshake handshake, uint session)
+    {
+        _cipher?.Dispose();
+        (_cipher, _number) = (new PacketCipher(handshake.Split(), session), 0);
+    }
+}
