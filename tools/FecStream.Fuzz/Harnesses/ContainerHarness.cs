@@ -126,7 +126,7 @@ internal sealed class ContainerHarness : Harness
     }
 
     private static void Through(byte[] input, Stream output, params IStage[] stages) =>
-        new Pipeline(stages).RunAsync(new MemoryStream(input), output).GetAwaiter().GetResult();
+        Task.Run(() => new Pipeline(stages).RunAsync(new MemoryStream(input), output)).GetAwaiter().GetResult();
 
     private sealed record Sample(byte[] Data, byte[] Container, CodeDescription? Description)
     {

@@ -54,7 +54,7 @@ internal sealed class SettingsHarness : Harness
         try
         {
             Section root = SettingsFile.Read(new MemoryStream(text), home.Root, new Dictionary<string, string>());
-            if (StaysAtHome(root["FecStream"], depth: 4))
+            if (StaysAtHome(root["FecStream"], depth: 3))
             {
                 ServiceSettings settings = new SettingsReader().Read(root.Allow("FecStream", "Serilog", "$schema")["FecStream"]);
                 Require(
