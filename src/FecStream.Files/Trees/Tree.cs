@@ -22,16 +22,26 @@ internal sealed record Tree(string Root, bool IsFolder)
     public static string Resolve(string path)
     {
         string full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-        string? real = Libc.RealPath(path), parent = Path.GetDirectoryName(full);
-        if (real is not null || parent is null)
+        if (Libc.RealPath(path) is string whole)
         {
-            return real ?? full;
+            return whole;
         }
 
-        string last = Path.Join(Resolve(parent), Path.GetFileName(full));
-        return OperatingSystem.IsWindows() && Path.Exists(last) && new FileInfo(last).LinkTarget is not null
-            ? (Directory.Exists(last) ? Directory.ResolveLinkTarget(last, true) : File.ResolveLinkTarget(last, true))!.FullName
-            : last;
+        // From the root down, so that the work is bounded by what exists, and not by what a file of settings may name.
+        string real = Path.GetPathRoot(full)!;
+        int start = real.Length;
+        while (start < full.Length)
+        {
+            int end = full.IndexOf(Path.DirectorySeparatorChar, start) is >= 0 and int separator ? separator : full.Length;
+            if (FollowLastName(Path.Join(real, full.AsSpan(start..end))) is not string next)
+            {
+                break;
+            }
+
+            (real, start) = (next, Math.Min(end + 1, full.Length));
+        }
+
+        return Path.Join(real, full.AsSpan(start));
     }
 
     /// <summary>Whether two full paths are surely, or on this system probably, one file. A disk may ignore letter case.</summary>
@@ -98,6 +108,18 @@ internal sealed record Tree(string Root, bool IsFolder)
     public List<string> Mounts() => [.. DriveInfo.GetDrives().Select(drive => drive.Name)
         .Where(path => path.Length > Root.Length && Contains(path))
         .Select(path => Path.GetRelativePath(Root, path)).Distinct().Order(StringComparer.Ordinal)];
+
+    // Null if there is no such name.
+    private static string? FollowLastName(string path)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            return Libc.RealPath(path);
+        }
+
+        FileSystemInfo item = Directory.Exists(path) ? new DirectoryInfo(path) : new FileInfo(path);
+        return !item.Exists ? null : item.LinkTarget is null ? path : item.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+    }
 
     private static string? Guess(string setPath, SetPreface preface, string? givenFolder)
     {
