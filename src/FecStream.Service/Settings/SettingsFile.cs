@@ -12,13 +12,16 @@ internal static class SettingsFile
     public const string UsualName = "appsettings.json";
 
     private const int Longest = 1 << 20;
+    private const int MostValues = 16 * 1024;
+    private const int LongestKey = 128;
+    private const int Deepest = 16;
 
     private static readonly string[] Prefixes = ["FecStream__", "Serilog__"];
 
     /// <param name="file">Its content.</param>
     /// <param name="folder">What relative paths are relative to.</param>
     /// <param name="environment">The variables of the environment.</param>
-    /// <exception cref="SettingsException">It is not JSON.</exception>
+    /// <exception cref="SettingsException">It is not JSON, or is past a limit.</exception>
     public static Section Read(Stream file, string folder, IDictionary environment)
     {
         byte[] bytes = new byte[Longest + 1];
@@ -29,7 +32,9 @@ internal static class SettingsFile
         string text = string.Join('\n', lines.Select(line => line.Text));
         try
         {
-            using MemoryStream json = new(Encoding.UTF8.GetBytes(string.IsNullOrWhiteSpace(text) ? "{}" : text));
+            byte[] utf8 = Encoding.UTF8.GetBytes(string.IsNullOrWhiteSpace(text) ? "{}" : text);
+            CheckSize(utf8);
+            using MemoryStream json = new(utf8);
             return new Section(
                 new ConfigurationBuilder().AddJsonStream(json).AddInMemoryCollection(Overrides(environment)).Build(), folder);
         }
@@ -42,6 +47,25 @@ internal static class SettingsFile
         catch (Exception fault) when (fault is FormatException or InvalidOperationException)
         {
             throw new SettingsException(fault.Message);
+        }
+    }
+
+    // A configuration keeps each value under all the keys that lead to it, and goes through all values to list any group.
+    private static void CheckSize(ReadOnlySpan<byte> json)
+    {
+        Utf8JsonReader reader = new(json, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
+        for (int values = 0; reader.Read();)
+        {
+            values += reader.TokenType is JsonTokenType.PropertyName or JsonTokenType.EndObject or JsonTokenType.EndArray ? 0 : 1;
+            string? fault = values > MostValues ? $"there are more than {MostValues} values"
+                : reader.CurrentDepth > Deepest ? $"groups and lists are nested more than {Deepest} deep"
+                : reader is { TokenType: JsonTokenType.PropertyName, ValueSpan.Length: > LongestKey }
+                    ? $"a key is longer than {LongestKey} bytes"
+                : null;
+            if (fault is not null)
+            {
+                throw new SettingsException($"line {1 + json[..(int)reader.TokenStartIndex].Count((byte)'\n')}: {fault}.");
+            }
         }
     }
 

@@ -87,6 +87,27 @@ public sealed class SettingsTests : SetTest
         Assert.Contains("1 MiB", Assert.Throws<SettingsException>(() => Read(new byte[2 * MiB])).Message);
     }
 
+    [Theory]
+    [InlineData(500_000, 1, 200_000, "line 2: a key is longer")]
+    [InlineData(1, 1, 200_000, "line 2: there are more than 16384 values")]
+    [InlineData(128, 60, 10_000, "line 2: groups and lists are nested")]
+    public void A_file_that_would_swell_in_memory_is_refused(int keyLength, int depth, int items, string message)
+    {
+        string opening = string.Concat(Enumerable.Repeat($"{{\"{new string('k', keyLength)}\":", depth));
+        byte[] file = Encoding.UTF8.GetBytes($"\n{opening}[{string.Join(',', new int[items])}]{new string('}', depth)}");
+        Assert.Contains(message, Assert.Throws<SettingsException>(() => Read(file)).Message);
+    }
+
+    [Fact]
+    public void A_path_of_very_many_names_takes_little_memory()
+    {
+        string path = string.Join('/', new int[10_000]);
+        byte[] file = Encoding.UTF8.GetBytes($$$"""{"FecStream": {"Folders": [{"Path": "{{{path}}}"}]}}""");
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Assert.Contains("is missing", Assert.Single(Read(file).Warnings));
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 16 * MiB);
+    }
+
     private ServiceSettings Read(byte[] file, IDictionary? environment = null) => new SettingsReader()
         .Read(SettingsFile.Read(new MemoryStream(file), Beside(""), environment ?? new Hashtable())["FecStream"]);
 }
