@@ -25,6 +25,9 @@ internal static class Program
     {
         // Instrumented code counts its edges wherever this points, also when no fuzzer is there.
         Span<byte> map = new(SharpFuzz.Common.Trace.SharedMem = (byte*)NativeMemory.AllocZeroed(MapSize), MapSize);
+
+        // An edge is a pair of blocks that ran in turn, so stages that ran side by side would fill the map with false ones.
+        Harness.Require(ThreadPool.SetMinThreads(1, 1) && ThreadPool.SetMaxThreads(1, 1), "the pool has one thread");
         switch (args)
         {
             case ["list"]:
@@ -34,23 +37,16 @@ internal static class Program
                 WriteSeeds(Harnesses[name](), folder);
                 return 0;
             case ["fuzz", string name] when Harnesses.ContainsKey(name):
-                // SharpFuzz keeps one thread to itself.
-                LimitThreads(2);
                 Harness harness = Harnesses[name]();
                 Fuzzer.OutOfProcess.Run(stream => harness.Run(ReadAll(stream)));
                 return 0;
             case ["replay", string name, .. string[] paths] when Harnesses.ContainsKey(name):
-                LimitThreads(1);
                 return Replay(Harnesses[name](), paths, map);
             default:
                 Console.Error.WriteLine($"Run this through tools/fuzz. The harnesses are {string.Join(", ", Harnesses.Keys)}.");
                 return 3;
         }
     }
-
-    // An edge is a pair of blocks that ran in turn, so stages that ran side by side would fill the map with false ones.
-    private static void LimitThreads(int most) =>
-        Harness.Require(ThreadPool.SetMinThreads(most, 1) && ThreadPool.SetMaxThreads(most, 1), "the threads can be limited");
 
     private static byte[] ReadAll(Stream stream)
     {

@@ -75,7 +75,7 @@ internal sealed class ContainerHarness : Harness
             {
                 case Reader.Info:
                     ContainerInfo info = ContainerInfo.ReadAsync(new MemoryStream(bytes)).GetAwaiter().GetResult();
-                    Require(info is { StoredBytes: > 0, LongestBurst: >= 0, LostCells: >= 0, WrongBytes: >= 0 }, "sizes are sane");
+                    Require(info is { StoredBytes: > 0, LongestBurst: >= 0, LostCells: >= 0, WrongBytes: >= 0 }, "it adds up");
                     Require(extra < 250 || info is { LikelyCellLoss: > 0, LikelyBitErrorRate: > 0 }, "rates are sane");
                     break;
                 case Reader.Stream:
