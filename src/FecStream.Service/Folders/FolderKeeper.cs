@@ -114,6 +114,11 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
                 reporter.Clear(Alarm.Update);
             }
 
+            if (!scrubber.HasPaused)
+            {
+                reporter.Clear(Alarm.Scrub);
+            }
+
             return new[] { wait, due - view.Now, view.NextRescan - view.Now }.Min();
         }
 

@@ -15,6 +15,9 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     /// <summary>The parts in which rot has been seen by chance.</summary>
     public HashSet<int> Urgent { get; } = [];
 
+    /// <summary>Whether a part that is still there is waiting to be tried again.</summary>
+    public bool HasPaused => view.Assignment.Claims.Exists(IsPaused);
+
     /// <summary>Forgets the damage to files that the user has since replaced or deleted.</summary>
     public void Prune()
     {
