@@ -54,12 +54,13 @@ internal sealed class CheckRun : IDisposable
         }
     }
 
-    /// <summary>Finishes what a killed repair was writing, and says whether there was any such thing.</summary>
-    public bool Recover()
+    /// <inheritdoc cref="Journal.Recover"/>
+    public bool Recover() => _journal.Recover();
+
+    public SetReport Verify()
     {
-        bool wasInterrupted = _journal.Interrupted() is not null;
-        _journal.Recover();
-        return wasInterrupted;
+        Check();
+        return Report();
     }
 
     public SetReport RepairInPlace(RepairOptions options)
@@ -124,10 +125,14 @@ internal sealed class CheckRun : IDisposable
     private void RefuseAStrangeBase()
     {
         SetPreface preface = _state.Index.Preface;
+        if (_options.Base is null || !preface.IsFolder || preface.IsPart || Path.GetFileName(_state.Tree.Root) == preface.Name)
+        {
+            return;
+        }
+
         List<Finding> missing =
             _state.InOrder.FindAll(finding => finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.File });
-        if (_options.Base is not null && preface is { IsFolder: true, IsPart: false }
-            && Path.GetFileName(_state.Tree.Root) != preface.Name && missing.Count == _state.Index.Entries.CountOf(EntryKind.File)
+        if (missing.Count == _state.Index.Entries.CountOf(EntryKind.File)
             && missing.Find(finding => finding.Donor is not null) is Finding found)
         {
             throw new ArgumentException($"No file is in its place in '{_options.Base}', and '{found.Entry.Path}' was found as "

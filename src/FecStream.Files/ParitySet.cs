@@ -51,8 +51,7 @@ public static class ParitySet
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
         using CheckRun run = new(setPath, options, writes: false, cancellationToken);
-        run.Check();
-        return run.Report();
+        return run.Verify();
     }
 
     /// <summary>

@@ -33,19 +33,23 @@ internal sealed class Journal(Work work, Tree tree, ParityFile parity, string se
         return number;
     }
 
-    /// <summary>Finishes the batch of a run that was killed, and removes what it left.</summary>
-    public void Recover()
+    /// <summary>Finishes the batch of a run that was killed, and removes what it left. Says whether there was a batch.</summary>
+    public bool Recover()
     {
-        List<string> waiting =
-            ForEachLeftover((journal, batch, entry) => FileErrors.Guard("finish repairing", $"'{entry.Path}'", () =>
-        {
-            using SafeFileHandle file = OpenToWrite(tree.PathOf(entry.Path));
-            Apply(journal, batch, entry, file);
-        }));
+        bool hasWritten = false;
+        List<string> waiting = ForEachLeftover((journal, batch, entry) =>
+            FileErrors.Guard("finish repairing", $"'{entry.Path}'", () =>
+            {
+                using SafeFileHandle file = OpenToWrite(tree.PathOf(entry.Path));
+                Apply(journal, batch, entry, file);
+                hasWritten = true;
+            }));
         foreach (string path in _paths.Except(waiting).Where(File.Exists))
         {
             FileErrors.Try(() => _disk.Delete(path));
         }
+
+        return hasWritten;
     }
 
     /// <summary>Opens a file that may be read-only. It loses any set-id bit, which new content must not inherit.</summary>

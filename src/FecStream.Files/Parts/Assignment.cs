@@ -74,9 +74,9 @@ internal sealed class Assignment
     // Files that are only alike are paired by their last names, and then in order, which the renaming of a folder keeps.
     private void FindMoves()
     {
-        List<(Claim Claim, PartRecord Record)> gone =
-            [.. Claims.SelectMany(claim => claim.Departed.Select(left => (claim, left)))];
-        gone = [.. gone.Where(left => left.Record.Kind == EntryKind.File)
+        List<(Claim Claim, PartRecord Record)> gone = [.. Claims
+            .SelectMany(claim => claim.Departed.Select(record => (Claim: claim, Record: record)))
+            .Where(left => left.Record.Kind == EntryKind.File)
             .OrderBy(left => left.Claim.Part.IsHeld).ThenBy(left => left.Record.Path, Entry.PathOrder)];
         Arrivals.Sort((a, b) => Entry.Compare(a.Path, b.Path));
         Pair(claim => claim.Moved, (_, facts) => facts.Birthmark == 0 ? null : facts.Birthmark);

@@ -14,11 +14,8 @@ internal sealed class DividedTree(string parityFolder, Action onWait)
         return Load(new Disk(), cancellationToken);
     }
 
-    public SetReport Verify(VerifyOptions options, CancellationToken cancellationToken) => Run(options, false, run =>
-    {
-        run.Check();
-        return run.Report();
-    }, cancellationToken);
+    public SetReport Verify(VerifyOptions options, CancellationToken cancellationToken) =>
+        Run(options, writes: false, run => run.Verify(), cancellationToken);
 
     public SetReport Repair(RepairOptions options, CancellationToken cancellationToken) => options.Destination is null
         ? Run(options, writes: true, run => run.RepairInPlace(options), cancellationToken)

@@ -3,7 +3,8 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Every read of content, and every change to a user's files or to their parity. Tests derive from it, to make any one of them fail.
+/// Every read of content, and every change to a user's files or to their parity. Tests derive from it, to make any one of
+/// them fail.
 /// </summary>
 internal class Disk
 {

@@ -84,6 +84,11 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
     private List<FileProblem> Attempt(Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
     {
         List<FileProblem> problems = TryWrite(claim, files, judge, cancellationToken);
+        if (problems.Count == 0)
+        {
+            return problems;
+        }
+
         Dictionary<string, Entry> planned = files.ToDictionary(file => file.Path);
         view.Refresh(problems.Select(problem => problem.Path), cancellationToken);
         if (problems.Exists(problem => view.Listing[problem.Path] != planned[problem.Path]))
