@@ -50,6 +50,9 @@ public class ServiceTests : Loopback
         var target = Listener();
         var entry = await Client(await Server(target));
         var (near, far) = (await Connect(entry), await Accept(target));
+
+        // A reset that comes before the server has seen its dialling succeed reads as a refusal, as it would to any client.
+        await Pass(near, far, [1]);
         await Send(far, [4, 1, 3]);
         Reset(far);
         Assert.Equal([4, 1, 3], await ExpectReset(near));
