@@ -15,6 +15,7 @@ internal static class CommandTree
             new ProtectCommand(),
             new VerifyCommand(),
             new RepairCommand(),
+            new UndoCommand(),
             new InfoCommand(),
             new NoiseCommand(),
             new RelayCommand(),

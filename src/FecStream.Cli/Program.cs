@@ -11,7 +11,7 @@ if (args.Length == 0 && CompletionCommand.Question is [_, ..] and string line)
     return 0;
 }
 
-string[] words = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args;
+string[] words = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : RawArguments.Recover(args);
 ParseResult call = root.Parse(words, parsing);
 if (call.Errors.Count > 0)
 {

@@ -5,41 +5,61 @@ internal sealed class CheckRun : IDisposable
 {
     private readonly string _setPath;
     private readonly VerifyOptions _options;
-    private readonly ParityFile _parity;
+    private readonly ParityFile? _ownParity;
     private readonly SetState _state;
     private readonly Journal _journal;
+    private readonly UndoStore _undo;
+    private readonly PathSelection? _only;
 
-    public CheckRun(string setPath, VerifyOptions options, bool writes, CancellationToken cancellationToken)
+    /// <param name="setPath">The parity file.</param>
+    /// <param name="options">What to check, and how.</param>
+    /// <param name="writes">Whether the run may change the files.</param>
+    /// <param name="cancellationToken">Stops it.</param>
+    /// <param name="open">The parity file and its tree, if the caller has it open and locked already.</param>
+    public CheckRun(
+        string setPath, VerifyOptions options, bool writes, CancellationToken cancellationToken,
+        (ParityFile Parity, Tree Tree)? open = null)
     {
         (_setPath, _options) = (Tree.Resolve(setPath), options);
+        _only = options.Only is null ? null : new PathSelection(options.Only);
         Work work = new(options, writes ? Path.GetDirectoryName(_setPath) : null, cancellationToken);
-        _parity = ParityFile.Open(setPath, alone: writes, work.Disk, work.ScratchFolder, cancellationToken);
+        ParityFile parity = open?.Parity
+            ?? (_ownParity = ParityFile.Open(setPath, alone: writes, work.Reader, work.ScratchFolder, cancellationToken));
         try
         {
-            Tree tree = options.Erasures is not null && _parity.Index.Preface.IsFolder
-                ? throw new ArgumentException($"A map of erasures is for a set of one file, and '{setPath}' protects a folder.")
-                : Tree.Of(setPath, _parity.Index.Preface, options.Base, writes) with { Renamed = options.Renamed };
-            tree = options.Base is null ? tree : tree.OrTheFolderInside(_parity.Index);
-            _state = Tree.AreOneFile(tree.Root, _setPath)
-                ? throw new ArgumentException($"'{setPath}' is the parity file, and not what it protects.")
-                : new SetState(work, tree, _parity, options.Erasures);
-            _journal = new Journal(work, tree, _parity, _setPath);
+            Tree tree = open?.Tree ?? FindTree(setPath, parity.Index, writes);
+            _state = new SetState(work, tree with { Renamed = options.Renamed }, parity, options.Erasures);
+            _journal = new Journal(_state, _setPath);
+            _undo = new UndoStore(work, tree, UndoStore.FoldersFor(_setPath, tree, parity.Index.Preface.IsPart));
         }
         catch
         {
-            _parity.Dispose();
+            _ownParity?.Dispose();
             throw;
         }
     }
 
     public SetState State => _state;
 
+    /// <summary>Narrows the run to what <see cref="VerifyOptions.Only"/> names, and the folders on the way to that.</summary>
+    /// <exception cref="ArgumentException">A pattern names nothing.</exception>
+    public CheckRun Selecting()
+    {
+        IEnumerable<Entry> all = _state.Index.Entries.All;
+        _only?.RequireAMatchAmong(all.Select(entry => (entry.Path, entry.Kind == EntryKind.Folder)));
+        _state.Scope = _only is null ? null : [.. Entry.WithFolders(all.Where(IsSelected).Select(entry => entry.Path))];
+        return this;
+    }
+
     public void Check()
     {
-        new Survey(_state, _setPath).Run();
-        if (_journal.Interrupted() is int number && _state.Findings.TryGetValue(number, out Finding? interrupted))
+        PartHistory history = _options.History;
+        ChangeTimes changeTimes = new(FileFacts.Of(_setPath) ?? default, _state.Index.Preface.IsPart, history.LastScrub);
+        EvidenceCollector evidence =
+            new(changeTimes) { IntactElsewhere = history.IntactElsewhere, AreTimesLostElsewhere = history.AreTimesLostElsewhere };
+        if (!new Survey(_state, _setPath, evidence.Intact).Run(stopsIfScopeIsIntact: _only is not null && !_options.CheckParity))
         {
-            interrupted.Status = FileStatus.Damaged;
+            return;
         }
 
         if (!_state.Findings.IsEmpty)
@@ -51,11 +71,26 @@ internal sealed class CheckRun : IDisposable
         if (!_state.Findings.IsEmpty || _state.IsParityDamaged || _options.CheckParity)
         {
             new Solver(_state, _options.CheckParity).Run();
+            new DifferenceJudge(_state, evidence, history, _undo).Run(_journal.Interrupted());
         }
     }
 
-    /// <inheritdoc cref="Journal.Recover"/>
-    public bool Recover() => _journal.Recover();
+    /// <summary>Finishes the writes of runs that were killed. Returns whether it has written to any file.</summary>
+    public bool Recover()
+    {
+        List<(Entry Entry, bool IsComplete)> written = _journal.Recover();
+        foreach ((Entry entry, _) in written.Where(file => file.IsComplete))
+        {
+            _undo.MarkFinished(_state.Index.HashOf(entry), _state.Tree.Current(entry.Path));
+        }
+
+        return written.Count > 0;
+    }
+
+    /// <summary>The present paths of the files that an unfinished repair has changed, with the hashes that they are to have.</summary>
+    public Dictionary<string, ContentHash> HalfRepairedFiles() => _journal.Interrupted()
+        .Select(number => _state.Index.Entries[number]).Select(entry => (entry.Path, Hash: _state.Index.HashOf(entry)))
+        .Concat(_undo.HalfRepairedFiles()).DistinctBy(file => file.Path).ToDictionary();
 
     public SetReport Verify()
     {
@@ -65,16 +100,19 @@ internal sealed class CheckRun : IDisposable
 
     public SetReport RepairInPlace(RepairOptions options)
     {
-        _journal.Recover();
+        Recover();
         Check();
         RefuseAStrangeBase();
-        return Restore(options.RestoreModified);
+        RestoreFiles(options.RestoreModified);
+        return RestoreParity();
     }
 
-    /// <summary>Writes what <see cref="Check"/> has confirmed.</summary>
-    public SetReport Restore(bool restoreModified)
+    /// <summary>Writes the files that <see cref="Check"/> has confirmed.</summary>
+    public void RestoreFiles(bool restoreModified) => new Restorer(_state, _journal, _undo, restoreModified).Run();
+
+    /// <summary>Writes the parity file anew if it is damaged, and reports on the whole run.</summary>
+    public SetReport RestoreParity()
     {
-        new Restorer(_state, _journal, restoreModified).Run();
         SetReport report = Report();
         bool rewritten = false;
         string? error = report.IsParityDamaged
@@ -87,38 +125,74 @@ internal sealed class CheckRun : IDisposable
     {
         Copier copier = new(_state, options, _setPath);
         Check();
-        copier.Run();
-        return Report();
+
+        // A file that was only renamed is copied under its recorded name. What a part does not list is its caller's to copy.
+        HashSet<string> renamed = RenamedFiles();
+        IEnumerable<Entry> unlisted = _state.Index.Preface.IsPart ? [] : _state.Strangers
+            .Concat(_state.UnlistedFolders.ExceptBy(renamed.SelectMany(Entry.FoldersOf), folder => folder.Path))
+            .Where(entry => IsSelected(entry) && !renamed.Contains(entry.Path));
+        return Report(copier.Run(unlisted));
     }
 
-    public SetReport Report()
+    public UndoReport Undo(IReadOnlyList<string>? only)
+    {
+        Recover();
+        return new Undoer(_state.Work, _state.Tree, _undo).Run(only);
+    }
+
+    /// <summary>The present paths of the missing files that were found whole, and with their times.</summary>
+    public HashSet<string> RenamedFiles() => [.. _state.InScope
+        .Where(finding => finding is { Status: FileStatus.Missing, IsDonorExact: true, IsRestorable: true }
+            && finding.Donor!.Facts.Modified.StandsFor(finding.Entry.Facts.Modified))
+        .Select(finding => finding.Donor!.Path)];
+
+    public SetReport Report(Dictionary<string, string>? newFileErrors = null)
     {
         List<Finding> findings = _state.InScope;
         HashSet<string> gone = [.. findings.Where(finding => finding.WasRenamedBack).Select(finding => finding.Donor!.Path)];
+        List<Entry>? selected = _only is null
+            ? null
+            : [.. _state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && _state.Covers(entry))];
         return new SetReport
         {
             Base = _state.Tree.Root,
-            FileCount = _state.Index.Entries.CountOf(EntryKind.File),
-            DataBytes = _state.Index.Entries.DataBytes,
+            FileCount = selected?.Count ?? _state.Index.Entries.CountOf(EntryKind.File),
+            DataBytes = selected?.Sum(file => file.Size) ?? _state.Index.Entries.DataBytes,
             Files =
             [
                 .. findings.Where(finding => !finding.IsImplied || finding.Error is not null)
                     .Select(finding => finding.ToReport()),
-                .. _state.Strangers.Where(file => !gone.Contains(file.Path))
-                    .Select(file => new FileReport(file.Path, FileStatus.New)),
+                .. _state.Strangers.Where(file => !gone.Contains(file.Path) && IsSelected(file))
+                    .Select(file => new FileReport(file.Path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(file.Path) }),
             ],
-            IsParityDamaged = _state.IsParityDamaged,
+            IsParityDamaged = _only is null && _state.IsParityDamaged,
             Margin = 1 - _state.CapacityUsed,
         };
     }
 
     public void Dispose()
     {
-        using (_parity)
+        using (_ownParity)
         using (_state)
         {
             _journal.Dispose();
         }
+    }
+
+    private bool IsSelected(Entry entry) => _only?.Contains(entry.Path, entry.Kind == EntryKind.Folder) != false;
+
+    private Tree FindTree(string setPath, SetIndex index, bool writes)
+    {
+        if (_options.Erasures is not null && index.Preface.IsFolder)
+        {
+            throw new ArgumentException($"A map of erasures is for a set of one file, and '{setPath}' protects a folder.");
+        }
+
+        Tree tree = Tree.Of(setPath, index, _options.Base, writes);
+        tree = _options.Base is null ? tree : tree.OrTheFolderInside(index);
+        return Tree.AreOneFile(tree.Root, _setPath)
+            ? throw new ArgumentException($"'{setPath}' is the parity file, and not what it protects.")
+            : tree;
     }
 
     // In the wrong folder every file seems to have been renamed, and a repair would move them all out of their places.

@@ -16,7 +16,7 @@ public static class ParitySet
     public static string PathFor(string path)
     {
         string trimmed = Path.TrimEndingDirectorySeparator(path);
-        return (Path.GetFileName(trimmed) is "" or "." or ".." ? Path.GetFullPath(trimmed) : trimmed) + Tree.SetExtension;
+        return (Path.GetFileName(trimmed) is "" or "." or ".." ? FileSystem.FullPath(trimmed) : trimmed) + Tree.SetExtension;
     }
 
     /// <summary>Writes a parity file, whose bytes depend only on the files, the redundancy and the patterns.</summary>
@@ -51,18 +51,29 @@ public static class ParitySet
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
         using CheckRun run = new(setPath, options, writes: false, cancellationToken);
-        return run.Verify();
+        return run.Selecting().Verify();
     }
 
     /// <summary>
-    /// Restores every file whose content its hash confirms, and the parity file. It may be stopped or killed at any moment.
+    /// Restores every file whose content its hash confirms, and the parity file. It first stores what it replaces, for
+    /// <see cref="Undo"/>. It may be stopped or killed at any moment.
     /// </summary>
     public static SetReport Repair(string setPath, RepairOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
         using CheckRun run = new(setPath, options, writes: options.Destination is null, cancellationToken);
-        return options.Destination is null ? run.RepairInPlace(options) : run.Copy(options);
+        return options.Destination is null ? run.Selecting().RepairInPlace(options) : run.Selecting().Copy(options);
+    }
+
+    /// <summary>Takes back the last repair of each file, and leaves any file that has changed since.</summary>
+    /// <remarks>A file that gets its old bytes back also gets a new time, and so counts as an edit.</remarks>
+    public static UndoReport Undo(string setPath, UndoOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(setPath);
+        options ??= new();
+        using CheckRun run = new(setPath, options.ForCheck() with { Base = options.Base }, writes: true, cancellationToken);
+        return run.Undo(options.Only);
     }
 
     /// <summary>
@@ -76,18 +87,32 @@ public static class ParitySet
             if (FileFacts.Of(Tree.Resolve(path))?.Kind == EntryKind.File)
             {
                 using SafeFileHandle file = Disk.Open(Tree.Resolve(path), FileAccess.Read);
-                PageFinder finder = new(file, new Disk(), CancellationToken.None);
+                PageFinder finder = new(file, DiskReader.Cached, CancellationToken.None);
                 found = finder.ReadAt(0) is not null || finder.Unsupported is not null;
             }
         });
         return found;
     }
 
+    /// <summary>Whether a parity file leads to a folder without being told where that is.</summary>
+    internal static bool Protects(string setPath, string folder)
+    {
+        using ParityFile parity = ParityFile.Open(setPath, alone: false, DiskReader.Cached, null, CancellationToken.None);
+        try
+        {
+            return Tree.Of(setPath, parity.Index, given: null, writes: false).Root == Tree.Resolve(folder);
+        }
+        catch (ArgumentException)
+        {
+            return false;
+        }
+    }
+
     /// <summary>Reads only the index of a parity file.</summary>
     public static ParitySetInfo ReadInfo(string setPath, CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(setPath);
-        using ParityFile parity = ParityFile.Open(setPath, alone: false, new Disk(), scratchFolder: null, cancellationToken);
+        using ParityFile parity = ParityFile.Open(setPath, alone: false, DiskReader.Cached, scratchFolder: null, cancellationToken);
         return parity.Index.Info;
     }
 }

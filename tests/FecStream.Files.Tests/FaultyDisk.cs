@@ -33,7 +33,7 @@ internal sealed class FaultyDisk(Fault fault = default, int step = int.MaxValue)
 
     public Action? OnRead { get; init; }
 
-    public override int Read(SafeFileHandle file, Span<byte> buffer, long offset)
+    public override int Read(SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from = ReadFrom.Cache)
     {
         OnRead?.Invoke();
         long end = offset + buffer.Length;
@@ -41,7 +41,7 @@ internal sealed class FaultyDisk(Fault fault = default, int step = int.MaxValue)
             && BadSectors.Any(sector => sector * Sector < end && (sector + 1) * Sector > offset);
         return isBad || (fault == Fault.ReadError && _steps == step + 1)
             ? throw new IOException("", 5)
-            : base.Read(file, buffer, offset);
+            : base.Read(file, buffer, offset, from);
     }
 
     public override void Write(SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset)

@@ -82,7 +82,7 @@ public class StrangerTests : SetTest
         Album(files: 3);
         Protect();
         byte[] right = File.ReadAllBytes(Set);
-        using (var parity = ParityFile.Open(Set, alone: true, new Disk(), null, default))
+        using (var parity = ParityFile.Open(Set, alone: true, DiskReader.Cached, null, default))
         using (var output = new PendingSet(Set, new Disk()))
         {
             output.Write(right, 0);

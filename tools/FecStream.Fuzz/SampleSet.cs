@@ -23,7 +23,7 @@ internal sealed class SampleSet
         using Sandbox sandbox = Plant();
         ParitySet.Protect(RootIn(sandbox), options: new() { Redundancy = redundancy, Exclude = isFolder ? ["*.tmp"] : null });
         Parity = File.ReadAllBytes(SetIn(sandbox));
-        using ParityFile parity = ParityFile.Open(SetIn(sandbox), alone: false, new Disk(), null, default);
+        using ParityFile parity = ParityFile.Open(SetIn(sandbox), alone: false, DiskReader.Cached, null, default);
         (Label, Entries) = (parity.Label, [.. parity.Index.Entries.All]);
         (Index, ParityCells) = (new byte[Label.Layout.IndexBytes], new byte[Label.Layout.ParityCells * Cell.Size]);
         parity.Index.Bytes.Read<byte>(0, Index);

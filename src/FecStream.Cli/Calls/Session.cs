@@ -19,6 +19,12 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
 
     public bool ShowsProgress => !Console.IsErrorRedirected && !Get(SharedOptions.Quiet) && !Get(SharedOptions.Verbose);
 
+    /// <summary>Where a check reads a container from.</summary>
+    public ReadFrom CheckSource => Get(SharedOptions.Cached) ? ReadFrom.Cache : ReadFrom.Medium;
+
+    /// <summary>The patterns that an option gives; null if it gives none.</summary>
+    public string[]? Patterns(Option<string[]> option) => Get(option) is [_, ..] patterns ? patterns : null;
+
     public T? Get<T>(Option<T> option) => call.GetValue(option);
 
     public T? Get<T>(Argument<T> argument) => call.GetValue(argument);

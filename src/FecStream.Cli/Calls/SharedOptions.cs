@@ -26,6 +26,12 @@ internal static class SharedOptions
     public static Option<string> Base { get; } =
         FileName("--base", "DIR", "For a parity set: where the protected folder or file is, if not beside it.");
 
+    public static Option<bool> Cached { get; } =
+        Flag("--cached", "Let the system's cache answer reads. That is faster, and can miss rot on the disk.");
+
+    public static Option<string[]> Only { get; } =
+        Patterns("--only", "For a parity set: only the files that match, such as 'a.jpg', '2020/' or '*.flac'.");
+
     public static Option<double?> Redundancy { get; } = Value(
         "--redundancy", "PERCENT", "Parity as a percentage of the data, 1 to 100. Default: 10.",
         Values.Redundancy, "a percentage from 1 to 100", "-r");
@@ -50,6 +56,9 @@ internal static class SharedOptions
 
     public static Option<bool> Flag(string name, string description, params string[] aliases) =>
         new(name, aliases) { Description = description, Arity = ArgumentArity.Zero };
+
+    public static Option<string[]> Patterns(string name, string description) =>
+        new(name) { HelpName = "GLOB", Description = $"{description} May be given several times." };
 
     public static Option<string> FileName(string name, string helpName, string description, params string[] aliases)
     {

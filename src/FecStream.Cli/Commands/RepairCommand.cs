@@ -9,7 +9,7 @@ internal sealed class RepairCommand() : FileCommand(
     "repair",
     "Restore protected files, or a container, to the very bytes that were first written.",
     Operand("TARGET", "A .fec, a .fecp or a protected path. Only what is confirmed is written.", required: true),
-    Base, To, Erasures, RestoreModified, Deep, DryRun, Force, Threads, Memory)
+    Base, To, Erasures, RestoreModified, Deep, DryRun, Only, Cached, Force, Threads, Memory)
 {
     private static readonly Option<string> To =
         FileName("--to", "DIR", "Write the repaired container or files into this folder, and change nothing else.");
@@ -21,6 +21,7 @@ internal sealed class RepairCommand() : FileCommand(
     public override (string Line, string Meaning)[] Examples =>
     [
         ("fecstream repair photos", "Mend rot in the folder, and bring back missing files, with photos.fecp."),
+        ("fecstream repair photos --only 2020/a.jpg", "Repair or bring back that one file, and leave the rest as it is."),
         ("fecstream repair vault/photos.fecp --base /media/dvd/photos --to rescued", "Make a sound copy of a folder."),
         ("fecstream repair photos.tar.fec", "Mend the container, so that it has its full protection again."),
         ("fecstream repair /media/dvd/photos.tar.fec --to ~/rescued", "Make a sound copy of a container on read-only media."),
@@ -41,11 +42,13 @@ internal sealed class RepairCommand() : FileCommand(
             Overwrite = session.Get(Force),
             RestoreModified = session.Get(RestoreModified),
             CheckParity = session.Get(Deep),
+            Only = session.Patterns(Only),
+            Cached = session.Get(Cached),
         };
         bool dryRun = session.Get(DryRun);
         SetReport report = await session.RunOnSetAsync(
             options, (given, token) => dryRun ? target.Verify(given, token) : target.Repair(given, token));
-        SetVerdict verdict = new(report, target.Path, session.Get(Base));
+        SetVerdict verdict = new(report, new SetCommands(session, target, report.Base));
         return dryRun
             ? verdict.Verified(session, options.RestoreModified)
             : verdict.Repaired(session, options.RestoreModified, options.Destination);
@@ -53,8 +56,8 @@ internal sealed class RepairCommand() : FileCommand(
 
     private async Task<ExitCode> RepairContainerAsync(Session session)
     {
-        session.RefuseForContainer(Base, RestoreModified);
-        using Input input = Input.Open(session.Get(Source));
+        session.RefuseForContainer(Base, RestoreModified, Only);
+        using Input input = Input.Open(session.Get(Source), session.CheckSource);
         string? folder = session.Get(To);
         if (input.Path is null || !input.Stream.CanSeek || (folder is null && input.Identity?.Kind != FileKind.Regular))
         {

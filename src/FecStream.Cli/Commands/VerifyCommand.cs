@@ -7,7 +7,7 @@ internal sealed class VerifyCommand() : FileCommand(
     "verify",
     "Check a container or protected files, and say whether it can be repaired. Nothing is written.",
     Operand("TARGET", "A .fec, a .fecp or a protected path; - is standard input.", required: true),
-    Base, Deep, Erasures, Threads, Memory)
+    Base, Deep, Erasures, Only, Cached, Threads, Memory)
 {
     public override (string Line, string Meaning)[] Examples =>
     [
@@ -20,14 +20,20 @@ internal sealed class VerifyCommand() : FileCommand(
     {
         if (SetTarget.Of(session.Get(Source)) is SetTarget target)
         {
-            VerifyOptions options =
-                new() { Base = session.Get(Base) ?? target.Base, CheckParity = session.Get(Deep), Erasures = session.Map };
+            VerifyOptions options = new()
+            {
+                Base = session.Get(Base) ?? target.Base,
+                CheckParity = session.Get(Deep),
+                Erasures = session.Map,
+                Only = session.Patterns(Only),
+                Cached = session.Get(Cached),
+            };
             SetReport report = await session.RunOnSetAsync(options, target.Verify);
-            return new SetVerdict(report, target.Path, session.Get(Base)).Verified(session);
+            return new SetVerdict(report, new SetCommands(session, target, report.Base)).Verified(session);
         }
 
-        session.RefuseForContainer(Base);
-        using Input input = Input.OpenEncoded(session.Get(Source));
+        session.RefuseForContainer(Base, Only);
+        using Input input = Input.OpenEncoded(session.Get(Source), session.CheckSource);
         VerifyStage verify = new(session.WithResources(new DecodeOptions { CheckParity = session.Get(Deep) }));
         await session.RunAsync("Verifying", session.Reading(verify), input, output: null);
         return Verdict.Of(session, input, verify.Report, () => ReportJson.From(verify.Report));

@@ -6,13 +6,14 @@ internal sealed class Input : IDisposable
     private readonly Stream _source;
     private readonly (long Length, DateTime Modified)? _whenOpened;
 
-    private Input(Stream source, string? path)
+    private Input(Stream source, string? path, ReadFrom from)
     {
         _source = source;
         Path = path;
         Name = path is null ? "standard input" : $"'{path}'";
         Identity = path is null ? FileIdentity.OfDescriptor(0) : FileIdentity.Of(path);
-        Stream = new NamedStream(source, Name);
+        bool readsMedium = from == ReadFrom.Medium && source.CanSeek && Identity?.Kind is FileKind.Regular or FileKind.Disk;
+        Stream = new NamedStream(readsMedium && source is FileStream file ? new MediumStream(file) : source, Name);
         Length = source.CanSeek && source.Length > 0 ? source.Length - source.Position : null;
         _whenOpened = Snapshot();
     }
@@ -42,11 +43,11 @@ internal sealed class Input : IDisposable
     private FileStream? RegularFile => Identity?.Kind == FileKind.Regular ? _source as FileStream : null;
 
     /// <summary>Opens a file; or standard input, for null or "-".</summary>
-    public static Input Open(string? path)
+    public static Input Open(string? path, ReadFrom from = ReadFrom.Cache)
     {
         if (path is null or "-")
         {
-            return new Input(FileErrors.Guard("read", "standard input", StandardStreams.OpenInput), null);
+            return new Input(FileErrors.Guard("read", "standard input", StandardStreams.OpenInput), null, from);
         }
 
         if (Directory.Exists(path))
@@ -57,7 +58,7 @@ internal sealed class Input : IDisposable
 
         const FileShare Shared = FileShare.ReadWrite | FileShare.Delete;
         FileStream Read() => new(path, FileMode.Open, FileAccess.Read, Shared, bufferSize: 0, FileOptions.SequentialScan);
-        return new Input(FileErrors.Guard("read", $"'{path}'", Read), path);
+        return new Input(FileErrors.Guard("read", $"'{path}'", Read), path, from);
     }
 
     /// <summary>Opens what somebody may type, and says so if it is waiting for that.</summary>
@@ -72,10 +73,10 @@ internal sealed class Input : IDisposable
     }
 
     /// <summary>Opens a container, which nobody types at a terminal.</summary>
-    public static Input OpenEncoded(string? path) => path is null or "-" && !Console.IsInputRedirected
-        ? throw new UsageException("standard input is a terminal. Name a .fec file, or pipe one in.")
+    public static Input OpenEncoded(string? path, ReadFrom from = ReadFrom.Cache) =>
+        path is null or "-" && !Console.IsInputRedirected ? throw new UsageException("standard input is a terminal. Name a .fec file, or pipe one in.")
         : Directory.Exists(path) ? throw new UsageException($"'{path}' is a folder. Name a .fec file.")
-        : Open(path);
+        : Open(path, from);
 
     public void Dispose()
     {

@@ -15,14 +15,14 @@ internal sealed class DividedInfo(string path, IReadOnlyList<Part> parts)
 
     public IEnumerable<string> InWords() =>
     [
-        $"'{path}': {Words.Count(parts.Count, "FecStream parity set")}, kept by the service",
+        $"'{path}': {Words.Count(parts.Count, "FecStream parity set")} in a parity folder",
         $"  Data      {Words.Size(_live.Sum(set => set.DataBytes))} in {Words.Count(_live.Sum(set => set.FileCount), "file")}",
         $"  Parity    {Words.Size(StoredBytes)}",
         .. _notes.Exclude.Select(pattern => $"  Excludes  {pattern}"),
         "  Scrubbed  " + (Scrubbed is DateTimeOffset time ? $"all of it since {time.ToLocalTime():yyyy-MM-dd HH:mm}" : "never"),
         "",
         .. parts.Select(part => $"  {Path.GetFileName(part.Path)}  " + (part.Info is not ParitySetInfo set ? part.Failure!.Message
-            : part.IsHeld ? "out of date, and held for files that are damaged or away"
+            : part.IsHeld ? "out of date, and held for files that are, or may be, damaged or away"
             : $"{Words.Count(set.FileCount, "file")}, {Words.Size(set.DataBytes)}; survives the loss of "
                 + Words.Size(Math.Min(set.DataBytes, set.LongestBurst)))),
         "",
@@ -35,7 +35,7 @@ internal sealed class DividedInfo(string path, IReadOnlyList<Part> parts)
         ["fileCount"] = _live.Sum(set => set.FileCount),
         ["dataBytes"] = _live.Sum(set => set.DataBytes),
         ["storedBytes"] = StoredBytes,
-        ["exclude"] = new JsonArray([.. _notes.Exclude.Select(pattern => JsonValue.Create(pattern))]),
+        ["exclude"] = SetJson.Texts(_notes.Exclude),
         ["scrubbedSince"] = Scrubbed,
         ["sets"] = new JsonArray([.. parts.Select(part => new JsonObject
         {

@@ -17,7 +17,7 @@ internal static class SetJson
         ["dataBytes"] = info.DataBytes,
         ["storedBytes"] = info.StoredBytes,
         ["redundancy"] = info.Redundancy,
-        ["exclude"] = new JsonArray([.. info.Exclude.Select(pattern => JsonValue.Create(pattern))]),
+        ["exclude"] = Texts(info.Exclude),
         ["dataRows"] = info.DataRows,
         ["parityRows"] = info.ParityRows,
         ["survives"] = new JsonObject
@@ -35,20 +35,38 @@ internal static class SetJson
         ["changes"] = report.Changes is (long added, long edited, long deleted)
             ? new JsonObject { ["added"] = added, ["edited"] = edited, ["deleted"] = deleted }
             : null,
-        ["problems"] = new JsonArray([.. report.Problems.Select(problem => new JsonObject
+        ["problems"] = new JsonArray([.. report.Problems.Select(problem => WithPath(problem.Path, new JsonObject
         {
-            ["path"] = problem.Path,
             ["kind"] = problem.Kind switch
             {
                 ProblemKind.Special => "special",
                 ProblemKind.BadName => "badName",
                 ProblemKind.Unreadable => "unreadable",
                 ProblemKind.Changed => "changed",
+                ProblemKind.EmptyFolder => "emptyFolder",
                 _ => "damaged",
             },
             ["reason"] = problem.Reason,
-        })]),
+            ["cause"] = JsonNames.Of(problem.Cause),
+        }))]),
+        ["repaired"] = new JsonArray([.. report.Repaired.Select(file => WithPath(file.Path, new JsonObject
+        {
+            ["cause"] = JsonNames.Of(file.Cause),
+            ["undoRecord"] = file.UndoRecord,
+        }))]),
+        ["emptied"] = Texts(report.Emptied),
+        ["droppedPatterns"] = Texts(report.DroppedPatterns),
     };
+
+    public static JsonArray Texts(IEnumerable<string> texts) => new([.. texts.Select(text => JsonValue.Create(text))]);
+
+    /// <summary>Puts a file's path first in the object about it.</summary>
+    public static JsonObject WithPath(string path, JsonObject file)
+    {
+        file.Insert(0, "path", path);
+        file["pathBytes"] = JsonNames.BytesOf(path);
+        return file;
+    }
 
     /// <summary>The properties of a report on a set. There may be millions of files, so they are written as they come.</summary>
     public static void Write(Printer printer, SetReport report) => printer.Json(json =>
@@ -78,6 +96,9 @@ internal static class SetJson
             json.WriteString("foundAt", file.FoundAt);
             json.WriteString("keptAs", file.KeptAs);
             json.WriteString("error", file.Error);
+            json.WriteString("cause", JsonNames.Of(file.Cause));
+            json.WriteString("undoRecord", file.UndoRecord);
+            json.WriteString("pathBytes", JsonNames.BytesOf(file.Path));
             json.WriteEndObject();
         });
     });

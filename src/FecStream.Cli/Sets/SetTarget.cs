@@ -6,7 +6,7 @@ namespace FecStream.Cli;
 internal sealed record SetTarget(string Path, string? Base)
 {
     /// <summary>The sets of the service; null for a single parity file.</summary>
-    public DividedTree? Divided => Directory.Exists(Path)
+    public DividedTree? Divided => FileSystem.IsFolder(Path)
         ? new DividedTree(Path, () => Messages.Error("waiting for the service, or another run, to finish with a set."))
         : null;
 
@@ -18,13 +18,14 @@ internal sealed record SetTarget(string Path, string? Base)
             return null;
         }
 
-        bool isFolder = Directory.Exists(target);
+        bool isFolder = FileSystem.IsFolder(target);
         string beside = ParitySet.PathFor(target), inside = System.IO.Path.Join(target, ParityFolder.UsualName);
         return !isFolder && HasExtension(".fecp") ? new(target, null)
             : !isFolder && HasExtension(".fec") ? null
             : isFolder && ParityFolder.IsOne(Tree.Resolve(target)) ? new(target, null)
-            : isFolder && Directory.Exists(inside) ? new(inside, FolderNotes.Read(inside).Folder is null ? target : null)
-            : File.Exists(beside) ? new(beside, target)
+            : isFolder && FileSystem.IsFolder(inside) ? new(inside, FolderNotes.Read(inside).Folder is null ? target : null)
+            : FileSystem.IsFile(beside) ? new(beside, target)
+            : isFolder && OnlySetInside(target) is string own ? new(own, null)
             : isFolder ? throw new UsageException(
                 $"there is no '{beside}'. Make it with 'fecstream protect', "
                 + "or name a parity file or the service's ParityPath that lies elsewhere, and give --base.")
@@ -37,6 +38,23 @@ internal sealed record SetTarget(string Path, string? Base)
     public SetReport Verify(VerifyOptions options, CancellationToken cancellationToken) =>
         Divided?.Verify(options, cancellationToken) ?? ParitySet.Verify(Path, options, cancellationToken);
 
+    public UndoReport Undo(UndoOptions options, CancellationToken cancellationToken) =>
+        Divided?.Undo(options, cancellationToken) ?? ParitySet.Undo(Path, options, cancellationToken);
+
     public SetReport Repair(RepairOptions options, CancellationToken cancellationToken) =>
         Divided?.Repair(options, cancellationToken) ?? ParitySet.Repair(Path, options, cancellationToken);
+
+    // A folder may hold the parity files of the things inside it, so this one must be seen to protect the folder itself.
+    private static string? OnlySetInside(string folder)
+    {
+        string? found = null;
+        FileErrors.Try(() =>
+        {
+            List<string> sets = FileSystem.NamesIn(folder).FindAll(name => name.EndsWith(Tree.SetExtension, StringComparison.Ordinal));
+            found = sets is [string name] && ParitySet.Protects(System.IO.Path.Join(folder, name), folder)
+                ? System.IO.Path.Join(folder, name)
+                : null;
+        });
+        return found;
+    }
 }

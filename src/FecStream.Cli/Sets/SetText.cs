@@ -1,6 +1,6 @@
 namespace FecStream.Cli;
 
-/// <summary>What a set holds, and what protecting did, in plain words.</summary>
+/// <summary>What a set holds, in plain words.</summary>
 internal static class SetText
 {
     public static IEnumerable<string> Of(ParitySetInfo info, string path) =>
@@ -23,37 +23,6 @@ internal static class SetText
         "The files were not checked. Use 'fecstream verify' for that.",
     ];
 
-    public static IEnumerable<string> Of(ProtectReport report, string path)
-    {
-        foreach (FileProblem problem in report.Problems)
-        {
-            string verb = problem.Kind switch
-            {
-                ProblemKind.Damaged => "Damaged",
-                ProblemKind.Special => "Skipped",
-                _ => "NOT PROTECTED",
-            };
-            yield return $"{verb}: '{problem.Path}': {problem.Reason}.";
-        }
-
-        if (report.Set is not ParitySetInfo set)
-        {
-            yield return $"'{path}' was not written" + (report.Problems.Any(problem => problem.Kind == ProblemKind.Damaged)
-                ? ", as that would make the damage permanent. Run 'fecstream repair' first. "
-                    + "If you made the change yourself, or it is beyond repair, touch, replace or delete the file."
-                : ". Try again, repair the files with the old set, or leave them out with --exclude.");
-            yield break;
-        }
-
-        yield return $"Protected {Words.Count(set.FileCount, "file")}, {Words.Size(set.DataBytes)}, with '{path}' "
-            + $"({Words.Size(set.StoredBytes)}{Share(set)}). "
-            + $"It survives the loss of {Words.Size(Math.Min(set.DataBytes, set.LongestBurst))}.";
-        if (report.Changes is (long added, long edited, long deleted))
-        {
-            yield return $"  {added:N0} added, {edited:N0} edited, {deleted:N0} deleted";
-        }
-    }
-
-    private static string Share(ParitySetInfo set) =>
+    public static string Share(ParitySetInfo set) =>
         set.StoredBytes < 3 * set.DataBytes ? $", {100.0 * set.StoredBytes / set.DataBytes:0.0}% of the data" : "";
 }

@@ -1,70 +1,67 @@
 namespace FecStream.Cli;
 
 /// <summary>How verify and repair tell what state a set is in, and what to do next.</summary>
-internal sealed class SetVerdict(SetReport report, string set, string? given)
+internal sealed class SetVerdict(SetReport report, SetCommands commands)
 {
-    // New files are no fault, and there may be very many.
-    private const int MostNewFilesShown = 20;
-
     private readonly FileReport[] _faults = [.. report.Files.Where(file => file.Status != FileStatus.New)];
 
-    private FileReport[] Edits => Array.FindAll(_faults, file => file is { Status: FileStatus.Modified, WasRestored: false });
+    // Files with new times that were left alone: those that are taken for edits, and those that may as well be rot.
+    private FileReport[] Modified => Array.FindAll(_faults, file => file is { Status: FileStatus.Modified, WasRestored: false });
 
-    private string Call => Quoted(set) + (given is null ? "" : $" --base {Quoted(given)}");
+    private FileReport[] Edits => Array.FindAll(Modified, file => file.Cause != DifferenceCause.Unknown);
+
+    private FileReport[] Unknown => Array.FindAll(Modified, file => file.Cause == DifferenceCause.Unknown);
+
+    private bool HasDamageLeft =>
+        _faults.Any(file => file is { Status: FileStatus.Damaged or FileStatus.Unreadable, WasRestored: false });
 
     public ExitCode Verified(Session session, bool restoreModified = false)
     {
         bool isLost = LostFiles(restoreModified) > 0;
-        double spare = Math.Floor(Math.Round(100 * report.Margin, 6));
-        string headline = isLost ? $"Beyond repair: {Lost(restoreModified)}. Nothing was changed."
-            : report.Status == SetStatus.Intact
-                ? $"Intact: {Words.Count(report.FileCount, "file")}, {Words.Size(report.DataBytes)}, and the parity file."
-            : _faults.Length == Edits.Length && !report.IsParityDamaged ? "Changed: there are edits, and no damage."
-            : $"Repairable: no data is lost. The worst spot has {spare}% of its parity to spare.";
         bool canRepair = _faults.Any(file => file.IsRestorable && file.Status != FileStatus.Modified)
             || (report.IsParityDamaged && !isLost);
-        return Conclude(
-            session, isLost ? ExitCode.BeyondRepair : report.Status == SetStatus.Intact ? ExitCode.Success : ExitCode.Repairable,
-            canRepair ? [headline, $"To repair{(isLost ? " the others" : "")}: fecstream repair {Call}"] : [headline]);
+        string headline = isLost ? $"Beyond repair: {Lost(restoreModified)}. Nothing was changed." : Headline(session);
+        ExitCode code = isLost ? ExitCode.BeyondRepair : report.Status == SetStatus.Intact ? ExitCode.Success : ExitCode.Repairable;
+        bool undoesMoves = _faults.Any(file => file is { Status: FileStatus.Missing, IsRestorable: true });
+        string purpose = $"To repair{(isLost ? " the others" : "")}{(undoesMoves ? ", and bring back what is missing" : "")}";
+        return Conclude(session, code, canRepair ? [headline, $"{purpose}: {commands.Repair()}", .. Advice()] : [headline, .. Advice()]);
     }
 
     public ExitCode Repaired(Session session, bool restoreModified, string? destination)
     {
         int restored = _faults.Count(file => file.WasRestored);
-        bool isLost = LostFiles(restoreModified) > 0;
-        bool hasFailed = report.ParityError is not null
-            || _faults.Any(file => file is { IsRestorable: true, WasRestored: false, Error: not null }
-                && (restoreModified || file.Status != FileStatus.Modified));
-        bool differs = restored < _faults.Length || (report.IsParityDamaged && !report.WasParityRestored && destination is null);
-        string done = destination is not null ? $"Copied to '{destination}', with {Words.Count(restored, "file")} repaired."
+        bool isLost = LostFiles(restoreModified) > 0, isCopy = destination is not null;
+        bool differs = restored < _faults.Length || (report.IsParityDamaged && !report.WasParityRestored && !isCopy);
+        string done = isCopy ? $"Copied to '{destination}', with {Words.Count(restored, "file")} repaired."
             : restored > 0 || report.WasParityRestored
                 ? $"Repaired {Words.Count(restored, "file")}{(report.WasParityRestored ? " and the parity file" : "")}."
-            : differs ? "Nothing was changed."
+            : differs ? "Nothing was repaired."
             : "Intact: there is nothing to repair.";
         ExitCode code = isLost ? ExitCode.BeyondRepair
-            : hasFailed ? ExitCode.InputOutput
+            : report.ParityError is not null || report.Files.Any(HasFailed) ? ExitCode.InputOutput
             : differs ? ExitCode.Repairable
             : ExitCode.Success;
-        return Conclude(session, code, [isLost ? $"Beyond repair: {Lost(restoreModified)}. {done}" : done]);
+        string headline = isLost ? $"Beyond repair: {Lost(restoreModified)}. {done}" : done;
+        return Conclude(session, code, [headline, .. isCopy ? [] : UndoText.Of(_faults, commands), .. Advice()]);
+
+        bool HasFailed(FileReport file) => file is { WasRestored: false, Error: not null }
+            && (isCopy || (file.IsRestorable && (restoreModified || file.Status != FileStatus.Modified)));
     }
 
-    private static string Quoted(string path) =>
-        path.All(character => char.IsLetterOrDigit(character) || "._/-".Contains(character))
-            ? path
-            : $"'{path.Replace("'", @"'\''")}'";
-
-    private static string Line(FileReport file)
+    private string Headline(Session session)
     {
-        string?[] notes =
-        [
-            file.FoundAt is null ? null : $"found in '{file.FoundAt}'",
-            file.Error,
-            file.IsLost ? "LOST" : file.WasRestored ? "repaired" : null,
-            file.KeptAs is null ? null : $"its replaced content is in '{file.KeptAs}'",
-            file is { Status: FileStatus.Modified, IsRestorable: false } ? "too much to restore" : null,
-        ];
-        string remarks = string.Join("; ", notes.OfType<string>());
-        return $"  {SetJson.Name(file.Status),-10}  {file.Path}" + (remarks.Length == 0 ? "" : $"  ({remarks})");
+        if (report.Status == SetStatus.Intact)
+        {
+            string parity = session.Patterns(SharedOptions.Only) is null ? ", and the parity file" : "";
+            return $"Intact: {Words.Count(report.FileCount, "file")}, {Words.Size(report.DataBytes)}{parity}.";
+        }
+
+        bool isOnlyModified = _faults.Length == Modified.Length && !report.IsParityDamaged;
+        double spare = Math.Floor(Math.Round(100 * report.Margin, 6));
+        return !isOnlyModified ? $"Repairable: no data is lost. The worst spot has {spare}% of its parity to spare."
+            : Unknown.Length > 0 ? "Changed: the files have lost their times, so there is no telling damage from an edit."
+            : Array.Exists(Edits, file => file.Error is not null) ? "Changed: there are edits, and not all can be read."
+            : "Changed: there are edits, and no damage.";
     }
 
     private int LostFiles(bool withEdits) => _faults.Count(file => file.IsLost || (withEdits && !file.IsRestorable));
@@ -79,51 +76,54 @@ internal sealed class SetVerdict(SetReport report, string set, string? given)
             SetJson.Write(printer, report);
         }
 
-        session.Tell(Lines(summary), insist: code is ExitCode.BeyondRepair or ExitCode.InputOutput);
+        session.Tell(FileLines.Of(report).Concat(summary), insist: code is ExitCode.BeyondRepair or ExitCode.InputOutput);
         return code;
     }
 
-    private IEnumerable<string> Lines(string[] summary)
+    private IEnumerable<string> Advice()
     {
-        int added = report.Files.Count - _faults.Length;
-        IEnumerable<string> lines = report.Files.Take(_faults.Length + MostNewFilesShown).Select(Line);
-        List<string> rest = added > MostNewFilesShown
-            ? [$"  and {added - MostNewFilesShown:N0} more new files; --json lists them"]
-            : [];
-        if (report.IsParityDamaged)
+        if (!FileSystem.Exists(report.Base))
         {
-            string? note = report.WasParityRestored ? "repaired" : report.ParityError;
-            rest.Add($"  damaged     the parity file{(note is null ? "" : $"  ({note})")}");
+            yield return $"There is no '{report.Base}'. If it is somewhere else, say where with --base.";
         }
 
-        rest.AddRange(summary);
-        if (!Path.Exists(report.Base))
+        string[] unknown = [.. Unknown.Where(file => file.IsRestorable).Select(file => file.Path)];
+        if (unknown.Length > 0)
         {
-            rest.Add($"There is no '{report.Base}'. If it is somewhere else, say where with --base.");
+            yield return $"Unless you edited a file that is rot or an edit, restore it, with a copy kept: {commands.RestoreModified(unknown)}";
         }
 
         if (Edits.Any(file => file.IsRestorable))
         {
-            rest.Add("A modified file has a new time as well as new content, so it is taken for your edit and left alone.");
-            rest.Add($"To undo the change, and keep a copy: fecstream repair {Call} --restore-modified");
+            yield return "A modified file has a new time as well as new content, so it is taken for your edit and left alone.";
+            yield return $"To undo the change, and keep a copy: {commands.Repair("--restore-modified")}";
         }
         else if (Edits.Length > 0)
         {
-            rest.Add("A modified file is taken for your edit. Too much has changed for --restore-modified to undo.");
+            yield return "A modified file is taken for your edit. Too much has changed for --restore-modified to undo.";
         }
 
-        if (Edits.Length + added > 0 && Directory.Exists(set))
+        if (AdviceToUpdate() is string advice)
         {
-            rest.Add("The service accepts new and edited files once they have settled.");
+            yield return advice;
         }
-        else if (Edits.Length + added > 0 && report.Status != SetStatus.Unrepairable)
+    }
+
+    // An update is never suggested where it could be taken for a way to deal with damage.
+    private string? AdviceToUpdate()
+    {
+        bool hasChanges = Edits.Length > 0 || report.Files.Any(file => file.Status == FileStatus.New)
+            || _faults.Any(file => file is { Status: FileStatus.Missing, WasRestored: false });
+        if (!hasChanges || commands.IsPart || Unknown.Length > 0 || report.Status == SetStatus.Unrepairable)
         {
-            string path = Path.GetRelativePath(".", report.Base), output = ParitySet.PathFor(path) == set
-                ? ""
-                : $" -o {Quoted(set)}";
-            rest.Add($"To accept the changes: fecstream protect {Quoted(path)}{output} --update");
+            return null;
         }
 
-        return lines.Concat(rest);
+        bool mayHaveDamage = HasDamageLeft
+            || _faults.Any(file => file is { Status: FileStatus.Missing, WasRestored: false, FoundAt: not null, IsFoundWhole: false });
+        string service = commands.IsDivided ? " (a running service does that by itself)" : "";
+        return mayHaveDamage
+            ? $"To repair only the damage, and keep your edits, moves and deletions: {commands.Update("--repair")}"
+            : $"To accept the changes{service}: {commands.Update()}";
     }
 }

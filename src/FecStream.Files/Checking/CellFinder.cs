@@ -50,7 +50,7 @@ internal sealed class CellFinder
         for (int places = _buffer.Length - Cell.Size; start < end && !IsEmpty; start += places)
         {
             _state.Work.Token.ThrowIfCancellationRequested();
-            _state.Work.Disk.ReadAround(file, _buffer, start);
+            _state.Work.Reader.ReadAround(file, _buffer, start);
             uint crc = Crc32.HashToUInt32(_buffer.AsSpan(0, Cell.Size));
             for (int at = 0, count = (int)Math.Min(places, end - start); at < count; at++)
             {

@@ -57,10 +57,11 @@ internal sealed class CellLedger(string? scratchFolder) : IDisposable
         }
     }
 
+    /// <summary>The groups that have a cell that is still to be solved.</summary>
     public BitArray DamagedGroups(SetLayout layout)
     {
         BitArray groups = new(layout.Groups);
-        foreach ((long cell, _) in Marked((0, layout.Cells)))
+        foreach ((long cell, _) in Marked((0, layout.Cells)).Where(marked => marked.State == Bad))
         {
             groups[layout.GroupOf(cell)] = true;
         }

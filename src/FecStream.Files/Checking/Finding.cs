@@ -7,6 +7,15 @@ internal sealed class Finding(Entry entry, FileStatus status)
 
     public FileStatus Status { get; set; } = status;
 
+    /// <summary>Why <see cref="Present"/> differs.</summary>
+    public DifferenceCause? Cause { get; set; }
+
+    /// <summary>Whether a read of it failed in the way that a bad sector does.</summary>
+    public bool HasMediaError { get; set; }
+
+    /// <summary>Where the bytes that its repair replaces are stored, if they are.</summary>
+    public UndoEntry? Undo { get; set; }
+
     /// <summary>The file that has the entry's name now, if one has.</summary>
     public Entry? Present { get; set; }
 
@@ -48,7 +57,10 @@ internal sealed class Finding(Entry entry, FileStatus status)
     {
         IsRestorable = IsRestorable,
         WasRestored = WasRestored,
+        Cause = Cause,
+        UndoRecord = WasRestored && Undo?.State == UndoState.Done ? Undo.RecordPath : null,
         FoundAt = Donor?.Path,
+        IsFoundWhole = IsDonorExact,
         KeptAs = KeptAs,
         Error = Error,
     };

@@ -25,27 +25,49 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
     /// <summary>Returns the share of the group's capacity that it took.</summary>
     public double Solve(bool checkParity)
     {
+        List<int> bad = [.. Enumerable.Range(0, read.Length)
+            .Where(row => slot < read[row].States.Length && read[row].States[slot] == CellLedger.Bad)];
+        Outcome outcome = Attempt(bad, checkParity, distrustParity: null);
+        if (!outcome.IsContradicted)
+        {
+            return outcome.CapacityUsed;
+        }
+
+        // The solution fails its checksums, so a parity cell that passes its own was wrong from the start. Look for it among
+        // all of them as an error, which costs two checks; or failing that, leave out each in turn, which costs one.
+        outcome = Attempt(bad, checkParity: true, _ => RowState.Suspect);
+        for (int wrong = _layout.DataRows; wrong < _layout.Rows && !outcome.IsSolved; wrong++)
+        {
+            outcome = Attempt(bad, checkParity: true, row => row == wrong ? RowState.Absent : RowState.Intact);
+        }
+
+        return outcome.CapacityUsed;
+    }
+
+    private Outcome Attempt(List<int> bad, bool checkParity, Func<int, RowState>? distrustParity)
+    {
         using RentedRows gathered = band.Gather(slot, _layout.Rows);
         Memory<byte>[] rows = gathered.Rows;
-        List<int> marked = [];
+        bool[] isDistrusted = new bool[rows.Length];
         for (int row = 0; row < rows.Length; row++)
         {
             _states[row] = slot < read[row].Sums.Length ? Examine(row, rows[row].Span) : RowState.Intact;
-            if (slot < read[row].States.Length && read[row].States[slot] != CellLedger.Sound)
+            if (row >= _layout.DataRows && _states[row] == RowState.Intact && distrustParity is not null)
             {
-                marked.Add(row);
+                _states[row] = distrustParity(row);
+                isDistrusted[row] = _states[row] != RowState.Intact;
             }
         }
 
-        ReceivedRows received = new(rows, _states, _flags, row => Passes(row, rows[row].Span));
+        ReceivedRows received = new(rows, _states, _flags, row => isDistrusted[row] ? null : Passes(row, rows[row].Span));
         LadderResult result = DecodingLadder.Climb(band.Code, received with { Cancellation = state.Work.Token });
         bool isSolved = result.Solved;
-        foreach (int row in marked.Where(row => row < _layout.DataRows))
+        foreach (int row in bad.Where(row => row < _layout.DataRows))
         {
             isSolved &= TryEnter(row, rows[row].Span);
         }
 
-        if (isSolved && (checkParity || marked.Exists(row => row >= _layout.DataRows)))
+        if (isSolved && (checkParity || bad.Exists(row => row >= _layout.DataRows)))
         {
             band.Code.Encode(rows);
             for (int row = _layout.DataRows; row < rows.Length; row++)
@@ -55,7 +77,8 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
             }
         }
 
-        return isSolved ? Math.Min(1, (double)result.ChecksUsed / _layout.ParityRows) : 1;
+        double used = isSolved ? Math.Min(1, (double)result.ChecksUsed / _layout.ParityRows) : 1;
+        return new Outcome(isSolved, IsContradicted: result.Solved && !isSolved, used);
     }
 
     private RowState Examine(int row, Span<byte> bytes)
@@ -125,4 +148,6 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
     // What could not be read this time may read otherwise the next, so such a cell is kept whole.
     private void Enter(int row) =>
         state.Ledger.Solve(_layout.RowStart(row) + group, _cell, Holes(row).Count > 0 ? [] : band.CellAt(row, slot));
+
+    private readonly record struct Outcome(bool IsSolved, bool IsContradicted, double CapacityUsed);
 }

@@ -31,9 +31,9 @@ internal sealed class RenameSearch(SetState state)
     private static ulong[] Keys(Entry file, ContentHash hash)
     {
         (long seconds, int nanoseconds) = file.Facts.Modified;
-        ulong withTime = SplitMix.Mix(SplitMix.Mix(hash.First + (ulong)seconds) + (ulong)nanoseconds);
+        ulong withSeconds = SplitMix.Mix(hash.First + (ulong)seconds), withTime = SplitMix.Mix(withSeconds + (ulong)nanoseconds);
         ulong withName = SplitMix.Mix(withTime + (ulong)string.GetHashCode(Path.GetFileName(file.Path.AsSpan())));
-        return [withName, withTime, hash.First];
+        return [withName, withTime, withSeconds, hash.First];
     }
 
     // Any empty file has the content of any other, so for those the time must be the same.
@@ -100,7 +100,8 @@ internal sealed class RenameSearch(SetState state)
     private void MatchSizeAndTime()
     {
         foreach (Func<Entry, object> key in (Func<Entry, object>[])[
-            file => (file.Size, file.Facts.Modified, Path.GetFileName(file.Path)), file => (file.Size, file.Facts.Modified)])
+            file => (file.Size, file.Facts.Modified, Path.GetFileName(file.Path)), file => (file.Size, file.Facts.Modified),
+            file => (file.Size, file.Facts.Modified.Seconds)])
         {
             ILookup<object, Entry> alike = _unused.ToLookup(key);
             foreach (IGrouping<object, Finding> group in _wanted.GroupBy(finding => key(finding.Entry)))

@@ -12,13 +12,12 @@ internal sealed class SetState : IDisposable
     {
         (Work, Tree, Parity, _erasures) = (work, tree, parity, erasures?.Erasures ?? []);
         Ledger = new CellLedger(work.ScratchFolder);
-        Reader = new DataReader(
-            work.Disk, entry => Findings.TryGetValue(entry.Number, out Finding? found) ? found.Source : InPlace(entry));
+        Reader = new DataReader(work.Reader, SourceOf);
     }
 
     public Work Work { get; }
 
-    public Tree Tree { get; }
+    public Tree Tree { get; set; }
 
     public ParityFile Parity { get; }
 
@@ -37,6 +36,9 @@ internal sealed class SetState : IDisposable
     /// <summary>Files and links that are not in the set.</summary>
     public List<Entry> Strangers { get; } = [];
 
+    /// <summary>Folders that are not in the set.</summary>
+    public List<Entry> UnlistedFolders { get; } = [];
+
     /// <summary>Files of other sets, which may be read in place of missing ones, and are never moved.</summary>
     public List<Entry> Neighbours { get; } = [];
 
@@ -54,6 +56,9 @@ internal sealed class SetState : IDisposable
 
     public bool Covers(Entry entry) => Scope?.Contains(entry.Path) != false;
 
+    public FileSource SourceOf(Entry entry) =>
+        Findings.TryGetValue(entry.Number, out Finding? found) ? found.Source : InPlace(entry);
+
     public FileSource InPlace(Entry entry) => new(Tree.PathOf(entry.Path)) { Erasures = _erasures };
 
     /// <summary>Reads a part of a file as it should be, as far as its cells have been solved.</summary>
@@ -62,6 +67,9 @@ internal sealed class SetState : IDisposable
         Reader.ReadFile(entry, offset, buffer);
         Ledger.Apply(entry.Offset + offset, buffer);
     }
+
+    /// <summary>The same, piece by piece.</summary>
+    public PieceReader MendedPieces(Entry entry) => new((offset, buffer, _) => ReadMended(entry, offset, buffer), entry.Size);
 
     /// <summary>The pieces of a file that may differ from those that it has now, in order.</summary>
     public IEnumerable<long> SuspectPieces(Finding finding) =>

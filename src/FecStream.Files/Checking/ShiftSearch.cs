@@ -7,7 +7,6 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
 {
     private readonly Entry _entry = finding.Entry;
     private readonly long _length = finding.SourceLength;
-    private readonly byte[] _cell = new byte[Cell.Size];
 
     /// <summary>
     /// Searches the files for which it may pay. Damage in place is far more common, and parity mends it sooner.
@@ -38,12 +37,13 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
             finder.Find(file, from, _length - Cell.Size + 1) is (long cell, long position);)
         {
             long shift = position - PlaceOf(cell), first = cell, end = cell;
-            while (TryTake(end, shift))
+            PieceReader cells = PieceReader.Of(state.Work.Reader, file, _entry.End, shift - _entry.Offset);
+            while (TryTake(cells, end, shift))
             {
                 end++;
             }
 
-            while (TryTake(first - 1, shift))
+            while (TryTake(cells, first - 1, shift))
             {
                 first--;
             }
@@ -70,7 +70,7 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
 
     private long PlaceOf(long cell) => (cell * Cell.Size) - _entry.Offset;
 
-    private bool TryTake(long cell, long shift)
+    private bool TryTake(PieceReader cells, long cell, long shift)
     {
         if (cell < _entry.WholeCells.First || cell >= _entry.WholeCells.End || state.Ledger[cell] != CellLedger.Bad)
         {
@@ -78,8 +78,7 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
         }
 
         state.Work.Token.ThrowIfCancellationRequested();
-        state.Work.Disk.ReadAround(file, _cell, PlaceOf(cell) + shift);
-        if (!state.Index.SumsOf(cell).Match(_cell))
+        if (!state.Index.SumsOf(cell).Match(cells.Read(cell, out _)))
         {
             return false;
         }

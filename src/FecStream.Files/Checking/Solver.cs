@@ -15,7 +15,18 @@ internal sealed class Solver(SetState state, bool checkParity)
 
     public void Run()
     {
-        BitArray damaged = checkParity ? new BitArray(_layout.Groups, true) : state.Ledger.DamagedGroups(_layout);
+        SolveGroups(checkParity ? new BitArray(_layout.Groups, true) : state.Ledger.DamagedGroups(_layout));
+        if (state.Work.Reader.From == ReadFrom.Medium && CacheRescue.Run(state))
+        {
+            SolveGroups(state.Ledger.DamagedGroups(_layout));
+        }
+
+        List<Finding> findings = state.InOrder;
+        state.Work.For(findings.Count, i => findings[(int)i].IsRestorable = IsConfirmed(findings[(int)i]));
+    }
+
+    private void SolveGroups(BitArray damaged)
+    {
         int[] groups = [.. Enumerable.Range(0, _layout.Groups).Where(group => damaged[group])];
         state.Work.Begin(SetPhase.Solving, (long)groups.Length * _layout.Rows * Cell.Size);
         long memory = state.Work.Memory;
@@ -31,9 +42,6 @@ internal sealed class Solver(SetState state, bool checkParity)
 
             SolveBand(band!, groups[next..end]);
         }
-
-        List<Finding> findings = state.InOrder;
-        state.Work.For(findings.Count, i => findings[(int)i].IsRestorable = IsConfirmed(findings[(int)i]));
     }
 
     private void SolveBand(Band band, int[] groups)
@@ -69,6 +77,7 @@ internal sealed class Solver(SetState state, bool checkParity)
             state.Reader.Read(
                 start, cells, state.Index.Entries.Overlapping(start, start + cells.Length),
                 hole => holes.Add(hole.Range with { Offset = hole.Range.Offset - start }));
+            state.Ledger.Apply(start, cells);
         }
 
         return new BandRow(state.Index.SumsOf(first, count), state.Ledger.States(first, count), new ErasureMap(holes).Erasures);

@@ -5,15 +5,21 @@ namespace FecStream.Files;
 /// <summary>
 /// The first step of a check: compares the tree with the list, and reads all the files and all the parity once.
 /// </summary>
-internal sealed class Survey(SetState state, string setPath)
+internal sealed class Survey(SetState state, string setPath, IntactTimes intact)
 {
-    private readonly ConcurrentDictionary<int, string> _readErrors = [];
+    private readonly ConcurrentDictionary<int, Exception> _readErrors = [];
 
-    public void Run()
+    /// <param name="stopsIfScopeIsIntact">Whether to read the files in scope first, and nothing else if they are intact.</param>
+    /// <returns>False if it stopped there.</returns>
+    public bool Run(bool stopsIfScopeIsIntact)
     {
         state.Work.Begin(SetPhase.Listing, 0);
         using Scratch present = new(state.Work.ScratchFolder);
-        CompareNames(present);
+        new NameComparison(state, setPath, present).Run();
+        if (stopsIfScopeIsIntact && IsScopeIntact())
+        {
+            return false;
+        }
 
         state.Work.Begin(SetPhase.Verifying, state.Layout.Cells * Cell.Size);
         using ContentScanner scanner = new(state.Index.Entries, state.Reader, state.Work.ScratchFolder);
@@ -25,70 +31,32 @@ internal sealed class Survey(SetState state, string setPath)
         Chunks.InParallel(state.Work, state.Layout.ParityCells * Cell.Size, TestParity);
         foreach (Entry file in state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File))
         {
-            Judge(file, present.Get<FileFacts>(file.Number), scanner.HashOf(file));
+            CompareContent(file, present.Get<FileFacts>(file.Number), scanner.HashOf(file));
         }
 
         NoteHardLinks(present);
+        return true;
     }
 
-    private void CompareNames(Scratch present)
+    private bool IsScopeIntact()
     {
-        Dictionary<string, FileProblem> problems = [];
-        TreeWalker walker =
-            new(state.Tree with { Renamed = null }, state.Index.Preface, setPath, problem => problems[problem.Path] = problem);
-        (FileProblem? blocked, Finding? last) = (null, null);
-        IEnumerable<Entry> found = state.Index.Preface.IsPart ? OnlyTheListed(walker) : walker.Walk(state.Work.Token);
-        foreach ((Entry? recorded, Entry? now) in Pairing.ByPath(state.Index.Entries.All, found))
+        List<Entry> files = [.. state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && state.Covers(entry))];
+        state.Work.Begin(SetPhase.Verifying, files.Sum(file => file.Size));
+        bool isIntact = false;
+        FileErrors.Try(() => isIntact = state.InScope.Count == 0 && files.TrueForAll(file =>
         {
-            if (recorded is null)
-            {
-                if (now!.Kind != EntryKind.Folder)
-                {
-                    state.Strangers.Add(now);
-                }
-
-                continue;
-            }
-
-            last?.IsImplied = last.Status == FileStatus.Missing && Entry.IsInside(recorded.Path, last.Entry.Path);
-            FileProblem? own = problems.Remove(recorded.Path, out FileProblem? problem) ? problem : null;
-            blocked = own?.Kind == ProblemKind.Unreadable ? own
-                : blocked is not null && Entry.IsInside(recorded.Path, blocked.Path) ? blocked
-                : null;
-            last = now?.Kind == recorded.Kind && now.Target == recorded.Target ? null
-                : blocked is not null ? new Finding(recorded, FileStatus.Unreadable) { Error = blocked.Reason }
-                : new Finding(recorded, now is null && own is null ? FileStatus.Missing : FileStatus.Modified);
-            if (last is not null)
-            {
-                state.Findings[recorded.Number] = last;
-            }
-            else if (recorded.Kind == EntryKind.File)
-            {
-                present.Set(recorded.Number, now!.Facts);
-                state.Work.Advance(now.Size);
-            }
-        }
-
-        state.Strangers.AddRange(problems.Values
-            .Where(problem => problem.Kind != ProblemKind.Special)
-            .Select(problem => new Entry(problem.Path, default(FileFacts) with { Kind = EntryKind.Special })));
-    }
-
-    // Under the names that they are recorded with. A part is small enough to hold.
-    private IEnumerable<Entry> OnlyTheListed(TreeWalker walker)
-    {
-        List<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
-        Dictionary<string, Entry> found = walker.Visit(Entry.WithFolders(recorded.Select(state.Tree.Current)), state.Work.Token)
-            .ToDictionary(entry => entry.Path);
-        return recorded.Where(path => found.ContainsKey(state.Tree.Current(path)))
-            .Select(path => found[state.Tree.Current(path)] with { Path = path });
+            bool holds = Chunks.Holds(state.Work, state.Work.Reader, state.Tree.PathOf(file.Path), file.Size, state.Index.HashOf(file));
+            state.Work.Advance(file.Size);
+            return holds;
+        }));
+        return isIntact;
     }
 
     private void NoteHole(Hole hole)
     {
         if (hole.Error is not null)
         {
-            _readErrors.TryAdd(hole.Entry.Number, FileErrors.Reason(hole.Error));
+            _readErrors.TryAdd(hole.Entry.Number, hole.Error);
             for (long cell = hole.Range.Offset / Cell.Size; cell < Cell.CountFor(hole.Range.End); cell++)
             {
                 state.Ledger[cell] = CellLedger.Bad;
@@ -123,25 +91,29 @@ internal sealed class Survey(SetState state, string setPath)
         state.Work.Advance(checks.Length * Cell.Size);
     }
 
-    // Content decides whether a file differs, and only then does its time say why.
-    private void Judge(Entry file, FileFacts now, ContentHash hash)
+    // Content alone decides whether a file differs. DifferenceJudge decides why, and sets the final status.
+    private void CompareContent(Entry file, FileFacts now, ContentHash hash)
     {
-        string? error = _readErrors.GetValueOrDefault(file.Number);
-        if (!state.Findings.ContainsKey(file.Number)
-            && (error is not null || now.Size != file.Size || hash != state.Index.HashOf(file)))
+        Exception? error = _readErrors.GetValueOrDefault(file.Number);
+        if (state.Findings.ContainsKey(file.Number))
         {
-            FileStatus status = !now.Modified.StandsFor(file.Facts.Modified)
-                && (error is null || now.Size != file.Size || CanOpen(file))
-                ? FileStatus.Modified
-                : error is null ? FileStatus.Damaged : FileStatus.Unreadable;
-            state.Findings[file.Number] = new Finding(file, status)
-            {
-                Present = file with { Facts = now },
-                Source = state.InPlace(file),
-                HashAsFound = hash,
-                Error = error,
-            };
+            return;
         }
+
+        if (error is null && now.Size == file.Size && hash == state.Index.HashOf(file))
+        {
+            intact.Add(file, now.Modified);
+            return;
+        }
+
+        state.Findings[file.Number] = new Finding(file, FileStatus.Modified)
+        {
+            Present = file with { Facts = now },
+            Source = state.InPlace(file),
+            HashAsFound = hash,
+            Error = error is null ? null : FileErrors.Reason(error),
+            HasMediaError = error is not null && FileErrors.IsMediaError(error),
+        };
     }
 
     private void NoteHardLinks(Scratch present)
@@ -157,7 +129,4 @@ internal sealed class Survey(SetState state, string setPath)
             }
         }
     }
-
-    private bool CanOpen(Entry file) =>
-        FileErrors.Try(() => Disk.Open(state.Tree.PathOf(file.Path), FileAccess.Read).Dispose()) is null;
 }

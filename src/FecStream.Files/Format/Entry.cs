@@ -35,13 +35,21 @@ internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
     /// <summary>The cells that hold nothing else.</summary>
     public (long First, long End) WholeCells => (Cell.CountFor(Offset), Math.Max(Cell.CountFor(Offset), End / Cell.Size));
 
-    /// <summary>The order of a list: by code point, with a folder's contents straight after it.</summary>
+    /// <summary>The order of a list: by the bytes of the paths, with a folder's contents straight after it.</summary>
     public static int Compare(string a, string b)
     {
         int same = a.AsSpan().CommonPrefixLength(b);
-        return same == a.Length || same == b.Length ? a.Length - b.Length : Rank(a[same]) - Rank(b[same]);
+        if (same == a.Length || same == b.Length)
+        {
+            return a.Length - b.Length;
+        }
 
-        static int Rank(char unit) => unit == '/' ? 0 : char.IsSurrogate(unit) ? unit + 0x10000 : unit;
+        // Only surrogates sort differently in UTF-16 and as bytes.
+        return char.IsSurrogate(a[same]) || char.IsSurrogate(b[same])
+            ? RawNames.ToBytes(a.Replace('/', '\0')).AsSpan().SequenceCompareTo(RawNames.ToBytes(b.Replace('/', '\0')))
+            : Rank(a[same]) - Rank(b[same]);
+
+        static int Rank(char unit) => unit == '/' ? 0 : unit;
     }
 
     /// <summary>The paths of the folders that a path lies in, outermost first.</summary>
@@ -56,6 +64,11 @@ internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
     /// <summary>Some paths and their folders, each once, in the order of a list.</summary>
     public static List<string> WithFolders(IEnumerable<string> paths) =>
         [.. paths.SelectMany(path => FoldersOf(path).Append(path)).Distinct().Order(PathOrder)];
+
+    /// <summary>The path of the folder that a path lies in; empty at the top.</summary>
+    public static string FolderOf(string path) => path[..Math.Max(0, path.LastIndexOf('/'))];
+
+    public static string NameOf(string path) => path[(path.LastIndexOf('/') + 1)..];
 
     public static bool IsInside(string path, string folder) =>
         path.Length > folder.Length && path[folder.Length] == '/' && path.StartsWith(folder, StringComparison.Ordinal);

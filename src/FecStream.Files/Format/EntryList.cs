@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Unicode;
 
 namespace FecStream.Files;
@@ -25,7 +24,6 @@ internal static class EntryList
     // The length of a field that a later version may fill, and that this one passes over.
     private const int NoExtras = 0;
     private const int MostExtras = 1 << 20;
-    private const byte BirthmarkTag = 1;
 
     private enum Scope
     {
@@ -43,14 +41,14 @@ internal static class EntryList
         Numbers((int)scope, preface.Mode, (long)Math.Round(100 * preface.Redundancy), preface.Exclude.Count);
         foreach (string text in preface.Exclude.Prepend(preface.Name))
         {
-            writer.Write(text);
+            Bytes(RawNames.ToBytes(text));
         }
 
         Numbers(NoExtras);
         byte[] previous = [];
         foreach (Entry entry in entries.All)
         {
-            byte[] path = Encoding.UTF8.GetBytes(entry.Path);
+            byte[] path = RawNames.ToBytes(entry.Path);
             int shared = path.AsSpan().CommonPrefixLength(previous);
             Numbers(shared, path.Length - shared);
             writer.Write(path.AsSpan(shared));
@@ -62,19 +60,10 @@ internal static class EntryList
             }
             else if (entry.Kind == EntryKind.Link)
             {
-                writer.Write(entry.Target);
+                Bytes(RawNames.ToBytes(entry.Target));
             }
 
-            if (preface.IsPart && entry.Facts.Birthmark != 0)
-            {
-                Numbers(1 + sizeof(ulong), BirthmarkTag);
-                writer.Write(entry.Facts.Birthmark);
-            }
-            else
-            {
-                Numbers(NoExtras);
-            }
-
+            Bytes(EntryExtras.Write(entry.Facts, preface.IsPart));
             previous = path;
             if (bytes.Length >= BufferSize)
             {
@@ -86,12 +75,18 @@ internal static class EntryList
         yield return bytes.ToArray();
 
         void Numbers(params long[] numbers) => Array.ForEach(numbers, writer.Write7BitEncodedInt64);
+
+        void Bytes(byte[] field)
+        {
+            Numbers(field.Length);
+            writer.Write(field);
+        }
     }
 
     /// <exception cref="FormatException">The list breaks a rule. The message says which.</exception>
     public static SetPreface Read(Scratch index, SetLayout layout, EntryTable entries)
     {
-        Source source = new(index, layout.ListAt, layout.IndexBytes);
+        Source source = new(index, layout.ListAt, layout.IndexBytes, layout.Version);
         Scope scope = (Scope)source.Number((int)Scope.Part);
         (int mode, long redundancy) = ((int)source.Number(0xFFF), source.Number(10_000));
         string[] texts = [.. Enumerable.Range(0, 1 + (int)source.Number(SetPreface.MostPatterns)).Select(_ => source.Text())];
@@ -102,7 +97,7 @@ internal static class EntryList
         {
             int shared = (int)source.Number(bytes.Length);
             bytes = [.. bytes.AsSpan(0, shared), .. source.Bytes(Entry.LongestPath - shared)];
-            Entry entry = ReadEntry(source, Decode(bytes));
+            Entry entry = ReadEntry(source, source.Decode(bytes));
             CheckPlace(entry, previous, folders);
             Require(entry.Size <= (layout.DataCells * Cell.Size) - entries.End, "the files are larger than the set");
             entries.Add(entry);
@@ -128,9 +123,8 @@ internal static class EntryList
         long size = kind == EntryKind.File ? source.Number(SetLayout.MostBytes) : 0;
         string target = kind == EntryKind.Link ? source.Text() : "";
         byte[] extras = source.Bytes(MostExtras);
-        ulong birthmark = extras is [BirthmarkTag, ..] and { Length: > sizeof(ulong) } ? BitConverter.ToUInt64(extras, 1) : 0;
         Require(kind != EntryKind.Special && (kind != EntryKind.Link || target.Length > 0), "an entry is of no known kind");
-        return new Entry(path, new FileFacts(kind, size, time, (int)(kindAndMode >> 2), 0) { Birthmark = birthmark }, target);
+        return new Entry(path, EntryExtras.Read(extras, new FileFacts(kind, size, time, (int)(kindAndMode >> 2), 0)), target);
     }
 
     // Every entry is one plain name inside a folder of the list. So no path is absolute, climbs out or leads through a link.
@@ -151,12 +145,6 @@ internal static class EntryList
 
     private static bool IsName(string name) => name is not ("" or "." or "..") && !name.Contains('/');
 
-    private static string Decode(byte[] bytes)
-    {
-        Require(Utf8.IsValid(bytes) && !bytes.Contains((byte)0), "a name is not text");
-        return Encoding.UTF8.GetString(bytes);
-    }
-
     private static void Require(bool condition, string otherwise)
     {
         if (!condition)
@@ -165,7 +153,7 @@ internal static class EntryList
         }
     }
 
-    private sealed class Source(Scratch index, long position, long end)
+    private sealed class Source(Scratch index, long position, long end, byte version)
     {
         private readonly byte[] _buffer = new byte[BufferSize];
         private int _used = BufferSize;
@@ -197,6 +185,13 @@ internal static class EntryList
         }
 
         public string Text() => Decode(Bytes(Entry.LongestPath));
+
+        public string Decode(byte[] bytes)
+        {
+            bool mayBeRaw = version >= PageHeader.VersionWithRawNames;
+            Require((mayBeRaw || Utf8.IsValid(bytes)) && !bytes.Contains((byte)0), "a name is not text");
+            return RawNames.FromBytes(bytes);
+        }
 
         private byte Byte()
         {

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text;
 
 namespace FecStream.Files;
 
@@ -20,6 +19,9 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
     /// <summary>The sum of the files' sizes.</summary>
     public long DataBytes { get; private set; }
 
+    /// <summary>Whether any path, or target of a link, is not UTF-8.</summary>
+    public bool HasRawNames { get; private set; }
+
     public IEnumerable<Entry> All => From(0, long.MaxValue);
 
     public Entry this[int number] => Load(number, 1, long.MaxValue)[0];
@@ -38,10 +40,11 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
                 + "Protect the folders inside it one by one.");
         }
 
-        byte[] name = Encoding.UTF8.GetBytes($"{entry.Path}\0{entry.Target}");
+        byte[] name = RawNames.ToBytes($"{entry.Path}\0{entry.Target}");
         _records.Set(Count++, new Record(offset, entry.Facts, _names.Append(name), name.Length));
         (End, DataBytes) = (offset + entry.Size, DataBytes + entry.Size);
         _counts[(int)entry.Kind]++;
+        HasRawNames |= RawNames.IsRaw(entry.Path) || RawNames.IsRaw(entry.Target);
     }
 
     /// <summary>The files that have bytes in a range.</summary>
@@ -93,7 +96,7 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
             ReadOnlySpan<byte> name = names.AsSpan((int)(records[i].NameAt - records[0].NameAt), records[i].NameLength);
             int cut = name.IndexOf((byte)0);
             entries.Add(
-                new Entry(Encoding.UTF8.GetString(name[..cut]), records[i].Facts, Encoding.UTF8.GetString(name[(cut + 1)..]))
+                new Entry(RawNames.FromBytes(name[..cut]), records[i].Facts, RawNames.FromBytes(name[(cut + 1)..]))
                 {
                     Number = first + i,
                     Offset = records[i].Offset,

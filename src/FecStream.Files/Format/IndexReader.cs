@@ -7,7 +7,7 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>Recovers the bytes of an index from its pages, with the decoding ladder.</summary>
-internal sealed class IndexReader(SafeFileHandle file, Disk disk, SetLabel label, PageMap places)
+internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetLabel label, PageMap places)
 {
     private readonly SetLayout _layout = label.Layout;
     private readonly byte[] _page = new byte[Cell.Size];

@@ -12,7 +12,7 @@ internal readonly record struct FoundPage(PageHeader Header, long Position, bool
 }
 
 /// <summary>Finds and reads the headers in a damaged parity file.</summary>
-internal sealed class PageFinder(SafeFileHandle file, Disk disk, CancellationToken cancellationToken)
+internal sealed class PageFinder(SafeFileHandle file, DiskReader disk, CancellationToken cancellationToken)
 {
     private readonly byte[] _buffer = new byte[64 * 1024];
     private readonly byte[] _header = new byte[PageHeader.Size];

@@ -12,7 +12,10 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
 {
     public const int Size = 58;
     public const int Payload = Cell.Size - Size;
-    public const byte Version = 1;
+    public const byte FirstVersion = 1;
+
+    /// <summary>It differs from the first only in that names may be any bytes. Only sets that need that have it.</summary>
+    public const byte VersionWithRawNames = 2;
 
     /// <summary>The bytes from here to <see cref="PageAt"/> are the layout.</summary>
     public const int LayoutAt = 22;
@@ -41,9 +44,9 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
 
     /// <summary>Names what a sound header uses that this version does not know; null if it knows all of it.</summary>
     public static string? FindUnsupported(ReadOnlySpan<byte> header) =>
-        header[VersionAt] != Version ? $"format version {header[VersionAt]}" : header[FlagsAt] != 0
-            ? $"flags 0x{header[FlagsAt]:X2}"
-            : null;
+        header[VersionAt] is not (FirstVersion or VersionWithRawNames) ? $"format version {header[VersionAt]}"
+        : header[FlagsAt] != 0 ? $"flags 0x{header[FlagsAt]:X2}"
+        : null;
 
     /// <summary>Null if its fields break the rules.</summary>
     public static PageHeader? Read(ReadOnlySpan<byte> header)
@@ -54,7 +57,8 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
             header[ParityRowsAt],
             (int)LittleEndian.Read(header[EntriesAt..IndexBytesAt]),
             LittleEndian.Read(header[IndexBytesAt..IndexParityAt]),
-            header[IndexParityAt]);
+            header[IndexParityAt],
+            header[VersionAt]);
         long page = LittleEndian.Read(header[PageAt..ChecksumAt]);
         return layout.IsValid && page < layout.IndexPages
             ? new PageHeader(
@@ -66,7 +70,7 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
     {
         SetLayout layout = Label.Layout;
         Mark.CopyTo(header);
-        (header[VersionAt], header[FlagsAt]) = (Version, 0);
+        (header[VersionAt], header[FlagsAt]) = (layout.Version, 0);
         (header[ParityRowsAt], header[IndexParityAt]) = ((byte)layout.ParityRows, (byte)layout.IndexParity);
         Label.Digest.Write(header[DigestAt..]);
         LittleEndian.Write(header[LayoutAt..GroupsAt], layout.DataCells);

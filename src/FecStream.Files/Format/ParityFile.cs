@@ -10,10 +10,10 @@ internal sealed class ParityFile : IDisposable
     private const int MostLabels = 8;
 
     private readonly SafeFileHandle _file;
-    private readonly Disk _disk;
+    private readonly DiskReader _disk;
     private readonly PageMap _places;
 
-    private ParityFile(SafeFileHandle file, Disk disk, PageMap places, SetLabel label, SetIndex index, bool isIndexDamaged) =>
+    private ParityFile(SafeFileHandle file, DiskReader disk, PageMap places, SetLabel label, SetIndex index, bool isIndexDamaged) =>
         (_file, _disk, _places, Label, Index, IsIndexDamaged) = (file, disk, places, label, index, isIndexDamaged);
 
     public SetLabel Label { get; }
@@ -23,7 +23,7 @@ internal sealed class ParityFile : IDisposable
     /// <summary>Whether the file has a fault other than in its parity cells.</summary>
     public bool IsIndexDamaged { get; }
 
-    public static ParityFile Open(string path, bool alone, Disk disk, string? scratchFolder, CancellationToken cancellationToken)
+    public static ParityFile Open(string path, bool alone, DiskReader disk, string? scratchFolder, CancellationToken cancellationToken)
     {
         SafeFileHandle file = FileErrors.Guard("read", $"'{path}'", () => LockedFile.Open(path, alone));
         try
@@ -86,7 +86,7 @@ internal sealed class ParityFile : IDisposable
     }
 
     private static ParityFile? TryOpen(
-        SafeFileHandle file, Disk disk, PageFinder finder, FoundPage first, string? scratchFolder,
+        SafeFileHandle file, DiskReader disk, PageFinder finder, FoundPage first, string? scratchFolder,
         CancellationToken cancellationToken)
     {
         (SetLabel label, PageMap places) = (first.Header.Label, new(finder, first, scratchFolder));

@@ -20,7 +20,7 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
 
     public ParitySetInfo Info => new()
     {
-        FormatVersion = PageHeader.Version,
+        FormatVersion = layout.Version,
         Name = preface.Name,
         IsFolder = preface.IsFolder,
         FileCount = entries.CountOf(EntryKind.File),
@@ -45,6 +45,11 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
     {
         long listBytes = EntryList.Write(preface, entries).Sum(part => (long)part.Length);
         SetLayout layout = SetLayout.Plan(entries.End, entries.Count, listBytes, preface.Redundancy);
+        if (entries.HasRawNames || preface.Exclude.Append(preface.Name).Any(RawNames.IsRaw))
+        {
+            layout = layout with { Version = PageHeader.VersionWithRawNames };
+        }
+
         SetIndex index = new(layout, new Scratch(scratchFolder), preface, entries);
         long position = layout.ListAt;
         foreach (byte[] part in EntryList.Write(preface, entries))

@@ -13,7 +13,10 @@ namespace FecStream.Files;
 /// <param name="Entries">Files, folders and links.</param>
 /// <param name="IndexBytes">The length of the index.</param>
 /// <param name="IndexParity">Parity pages in a group of the index.</param>
-internal sealed record SetLayout(long DataCells, int Groups, int ParityRows, int Entries, long IndexBytes, int IndexParity)
+/// <param name="Version">The version of the format.</param>
+internal sealed record SetLayout(
+    long DataCells, int Groups, int ParityRows, int Entries, long IndexBytes, int IndexParity,
+    byte Version = PageHeader.FirstVersion)
 {
     public const int MostEntries = 1 << 24;
     public const long MostBytes = 64L << 40;

@@ -9,11 +9,12 @@ internal readonly ref struct JournalRecord(Span<byte> bytes)
 {
     public const int Size = ContentAt + Cell.Size;
 
+    public const int ContentAt = ChecksAt + (Cell.Size / Sector * sizeof(uint));
+
     /// <summary>The least that a disk writes at once. After a power cut, each such part is either old or new.</summary>
     private const int Sector = 512;
 
     private const int ChecksAt = sizeof(long);
-    private const int ContentAt = ChecksAt + (Cell.Size / Sector * sizeof(uint));
 
     private readonly Span<byte> _bytes = bytes;
 
@@ -21,8 +22,11 @@ internal readonly ref struct JournalRecord(Span<byte> bytes)
 
     public long Offset => Piece * Cell.Size;
 
+    /// <summary>The new bytes, filled up with zeroes.</summary>
+    public ReadOnlySpan<byte> PaddedContent => _bytes.Slice(ContentAt, Cell.Size);
+
     /// <summary>The new bytes, for a file of the given size.</summary>
-    public ReadOnlySpan<byte> Content(long size) => _bytes.Slice(ContentAt, (int)Math.Min(Cell.Size, size - Offset));
+    public ReadOnlySpan<byte> Content(long size) => _bytes.Slice(ContentAt, (int)Math.Clamp(size - Offset, 0, Cell.Size));
 
     public void Fill(long piece, ReadOnlySpan<byte> old, ReadOnlySpan<byte> content)
     {
@@ -37,12 +41,15 @@ internal readonly ref struct JournalRecord(Span<byte> bytes)
     }
 
     /// <summary>Whether every sector of a piece is as it was, or as it is to be.</summary>
-    public bool Explains(ReadOnlySpan<byte> present)
+    /// <param name="present">The piece as it is now.</param>
+    /// <param name="exempt">An offset in the file, whose sector may be anything.</param>
+    public bool Explains(ReadOnlySpan<byte> present, long exempt = -1)
     {
         for (int at = 0; at < present.Length; at += Sector)
         {
             ReadOnlySpan<byte> sector = present[at..Math.Min(present.Length, at + Sector)];
-            if (!_bytes[(ContentAt + at)..].StartsWith(sector)
+            bool isExempt = exempt >= Offset + at && exempt < Offset + at + Sector;
+            if (!isExempt && !_bytes[(ContentAt + at)..].StartsWith(sector)
                 && Cell.Check(sector) != BinaryPrimitives.ReadUInt32LittleEndian(CheckOf(at)))
             {
                 return false;

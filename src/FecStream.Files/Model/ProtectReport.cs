@@ -6,7 +6,7 @@ public enum ProblemKind
     /// <summary>It is a device, pipe or socket, or a folder of the service's parity. This is only a notice.</summary>
     Special,
 
-    /// <summary>Its name, or the target of the link, is not UTF-8 or is too long.</summary>
+    /// <summary>Its name, or the target of the link, is too long or cannot be stored.</summary>
     BadName,
 
     /// <summary>It cannot be read.</summary>
@@ -15,8 +15,11 @@ public enum ProblemKind
     /// <summary>It changed while it was read.</summary>
     Changed,
 
-    /// <summary>In an update: its content differs from the old set's, and its modification time does not.</summary>
+    /// <summary>In an update: its content differs from the old set's, and nothing shows that it was edited.</summary>
     Damaged,
+
+    /// <summary>In an update: it is a folder that is there but empty, as if its disk were not mounted.</summary>
+    EmptyFolder,
 }
 
 /// <summary>A file that was not protected.</summary>
@@ -25,6 +28,15 @@ public enum ProblemKind
 /// <param name="Reason">The same in plain words.</param>
 public sealed record FileProblem(string Path, ProblemKind Kind, string Reason)
 {
+    /// <summary>For a file that is in the old set: why its content differs.</summary>
+    public DifferenceCause? Cause { get; internal init; }
+
+    /// <summary>For a file that stands in the way of an update: its path in the old set.</summary>
+    internal string? RecordedPath { get; init; }
+
+    /// <summary>Whether a repair was tried, and did not succeed.</summary>
+    internal bool HasFailedRepair { get; init; }
+
     internal static FileProblem Changed(string path) => new(path, ProblemKind.Changed, "it changed while it was read");
 }
 
@@ -45,6 +57,15 @@ public sealed record ProtectReport
 
     /// <summary>In an update: how many files are new, have other content, and are gone.</summary>
     public SetChanges? Changes { get; internal init; }
+
+    /// <summary>In an update: the files that were repaired first, under their present paths.</summary>
+    public IReadOnlyList<FileReport> Repaired { get; internal init; } = [];
+
+    /// <summary>In an update: the files that had content, and were accepted as empty.</summary>
+    public IReadOnlyList<string> Emptied { get; internal init; } = [];
+
+    /// <summary>In an update: the old patterns for what to leave out that the new ones do not repeat.</summary>
+    public IReadOnlyList<string> DroppedPatterns { get; internal init; } = [];
 }
 
 /// <summary>What a parity set holds, and the damage that it is sure to survive while its parity file is whole.</summary>

@@ -46,6 +46,17 @@ public abstract record SetOptions : CodingOptions
 
     /// <summary>The pieces of 4 KiB that go through the journal at once.</summary>
     internal int PiecesInABatch { get; init; } = 4096;
+
+    /// <summary>Options for a check with the same resources.</summary>
+    internal VerifyOptions ForCheck() => new()
+    {
+        Threads = Threads,
+        Memory = Memory,
+        Logger = Logger,
+        Progress = Progress,
+        Disk = Disk,
+        PiecesInABatch = PiecesInABatch,
+    };
 }
 
 /// <summary>How a set is made.</summary>
@@ -68,6 +79,12 @@ public sealed record ProtectOptions : SetOptions
 
     /// <summary>What to do if the parity file exists. The default is to refuse.</summary>
     public ExistingSet IfExists { get; init; }
+
+    /// <summary>In an update: whether to repair damage first, under the names that the files have now.</summary>
+    public bool Repair { get; init; }
+
+    /// <summary>In an update: patterns for the files and folders to take as they are, whatever speaks against that.</summary>
+    public IReadOnlyList<string> Accept { get; init; } = [];
 }
 
 /// <summary>What to do about a parity file that is already there.</summary>
@@ -76,7 +93,7 @@ public enum ExistingSet
     /// <summary>Leave it, and throw an <see cref="ArgumentException"/>.</summary>
     Refuse,
 
-    /// <summary>Accept edits, additions and deletions, unless a file has rotted.</summary>
+    /// <summary>Accept edits, additions and deletions, unless a file seems damaged or a disk seems not to be mounted.</summary>
     Update,
 
     /// <summary>Start afresh from the files as they are, rot and all.</summary>
@@ -97,8 +114,43 @@ public record VerifyOptions : SetOptions
     /// <summary>For a set of one file: the bytes of it that are known to be bad.</summary>
     public ErasureMap? Erasures { get; init; }
 
-    /// <summary>For a part: the files that are known to have been renamed, and are to be taken under their new names.</summary>
+    /// <summary>Patterns for the files to check or repair. The report then speaks of those alone. The default is all.</summary>
+    public IReadOnlyList<string>? Only { get; init; }
+
+    /// <summary>Whether the system's cache may answer reads. That is faster, and misses rot on the disk beneath it.</summary>
+    public bool Cached { get; init; }
+
+    /// <summary>The files that are known to have been renamed, and are to be taken under their new names.</summary>
     internal IReadOnlyDictionary<string, string>? Renamed { get; init; }
+
+    /// <summary>For a part: what is known from outside it.</summary>
+    internal PartHistory History { get; init; } = new();
+}
+
+/// <summary>Evidence on the files of a part that the part itself does not hold.</summary>
+internal sealed record PartHistory
+{
+    /// <summary>When its files were last confirmed.</summary>
+    public DateTimeOffset? LastScrub { get; init; }
+
+    /// <summary>The hashes of files as they were when they were found to have rot, by their present paths.</summary>
+    public IReadOnlyDictionary<string, ContentHash> KnownRot { get; init; } = new Dictionary<string, ContentHash>();
+
+    /// <inheritdoc cref="EvidenceCollector.IntactElsewhere"/>
+    public Lazy<IntactTimes>? IntactElsewhere { get; init; }
+
+    /// <inheritdoc cref="EvidenceCollector.AreTimesLostElsewhere"/>
+    public bool AreTimesLostElsewhere { get; init; }
+}
+
+/// <summary>How repairs are taken back.</summary>
+public sealed record UndoOptions : SetOptions
+{
+    /// <inheritdoc cref="VerifyOptions.Base"/>
+    public string? Base { get; init; }
+
+    /// <summary>Patterns for the files whose repair to take back. The default is all.</summary>
+    public IReadOnlyList<string>? Only { get; init; }
 }
 
 /// <summary>How a set is repaired.</summary>

@@ -16,10 +16,10 @@ public enum SetStatus
 /// <summary>How a file differs from its record.</summary>
 public enum FileStatus
 {
-    /// <summary>Its content differs and its modification time does not: rot.</summary>
+    /// <summary>Its content differs, and its modification time shows no edit.</summary>
     Damaged,
 
-    /// <summary>Both differ, or it is now another kind of thing: an edit.</summary>
+    /// <summary>Its content and its modification time differ, or it is now another kind of thing.</summary>
     Modified,
 
     /// <summary>It is gone, or has another name.</summary>
@@ -37,6 +37,15 @@ public enum FileStatus
 /// <param name="Status">What was found.</param>
 public sealed record FileReport(string Path, FileStatus Status)
 {
+    /// <summary>Why its content differs; null unless it is a file that is still there.</summary>
+    public DifferenceCause? Cause { get; internal init; }
+
+    /// <summary>The record of what this run replaced in it, if it has one.</summary>
+    public string? UndoRecord { get; internal init; }
+
+    /// <summary>Whether <see cref="FoundAt"/> holds all of its content.</summary>
+    internal bool IsFoundWhole { get; init; }
+
     /// <summary>Whether its recorded content was worked out, and confirmed by its hash.</summary>
     public bool IsRestorable { get; internal init; }
 

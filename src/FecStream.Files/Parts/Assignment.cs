@@ -6,41 +6,23 @@ internal sealed class Assignment
     private readonly Listing _listing;
     private HashSet<ulong>? _displaced;
 
-    public Assignment(IEnumerable<Part> parts, Listing listing)
+    public Assignment(IEnumerable<Part> parts, Listing listing, FolderNotes notes)
     {
         (_listing, Claims) = (listing, [.. parts.Where(part => part.Info is not null).Select(part => new Claim(part))]);
-        HashSet<string> taken = new(listing.Count);
+        Dictionary<string, PartRecord> taken = new(listing.Count);
         foreach (Claim claim in Claims)
         {
+            PartNotes? partNotes = notes.Sets.GetValueOrDefault(claim.Part.Number);
+            ChangeTimes changeTimes = new(claim.Part.Facts, isPart: true, partNotes?.FirstConfirmed);
+            Dictionary<string, long?> damaged = (partNotes?.Damage ?? []).DistinctBy(damage => damage.Path)
+                .ToDictionary(damage => damage.Path, damage => damage.Modified);
             foreach (PartRecord record in claim.Part.Records)
             {
-                Entry? now = listing[record.Path];
-                bool isMember = now is not null && record.HasTimeOf(now) && record.Size == now.Size && !HasUsurped(now, record);
-                if (!isMember && (now is not null || !listing.IsOutOfReach(record.Path)))
-                {
-                    claim.Departed.Add(record);
-                }
-                else if (!taken.Add(record.Path))
-                {
-                    claim.Ceded.Add(record);
-                }
-                else if (now is null)
-                {
-                    claim.OutOfReach.Add(record);
-                }
-                else
-                {
-                    claim.Members.Add(now);
-                    claim.MemberBytes += now.Size;
-                    if (now.Facts.Mode != record.Mode)
-                    {
-                        claim.Relabelled.Add(now);
-                    }
-                }
+                Assign(claim, record, taken, changeTimes, damaged.GetValueOrDefault(record.Path));
             }
         }
 
-        Arrivals = [.. listing.Entries.Where(file => !taken.Contains(file.Path))];
+        Arrivals = [.. listing.Entries.Where(file => !taken.ContainsKey(file.Path))];
         if (Arrivals.Count > 0 && Claims.Exists(claim => claim.Departed.Count > 0))
         {
             FindMoves();
@@ -65,6 +47,41 @@ internal sealed class Assignment
             .Except(claim.Members)];
     }
 
+    private void Assign(
+        Claim claim, PartRecord record, Dictionary<string, PartRecord> taken, ChangeTimes changeTimes, long? timeWhenDamaged)
+    {
+        Entry? now = _listing[record.Path];
+        bool isMember = now is not null && record.HasTimeOf(now) && record.Size == now.Size && !HasUsurped(now, record);
+        bool isOutOfReach = now is null && _listing.IsOutOfReach(record.Path);
+        if (!isMember && !isOutOfReach)
+        {
+            claim.Departed.Add(record);
+            bool isStillDamaged = now?.Kind == record.Kind && now.Facts.Modified.TotalNanoseconds == timeWhenDamaged;
+            if (isStillDamaged && taken.TryAdd(record.Path, record))
+            {
+                claim.Moved.Add((record, now!));
+            }
+        }
+        else if (!taken.TryAdd(record.Path, record))
+        {
+            claim.Ceded.Add(record);
+            claim.HasOlderContent |= taken[record.Path].Hash != record.Hash;
+        }
+        else if (now is null)
+        {
+            claim.OutOfReach.Add(record);
+        }
+        else
+        {
+            claim.Members.Add(now);
+            claim.MemberBytes += now.Size;
+            if (now.Facts.Mode != record.Mode || (now.Kind == EntryKind.File && changeTimes.HasMoved(record.Facts, now.Facts)))
+            {
+                claim.Touched.Add(now);
+            }
+        }
+    }
+
     // One file that is moved over another of the same size and time would otherwise look like rot in that.
     private bool HasUsurped(Entry now, PartRecord record) => now.Facts.Birthmark != 0 && !record.IsSameFileAs(now)
         && (_displaced ??= [.. Claims.SelectMany(claim => claim.Part.Records)
@@ -75,7 +92,8 @@ internal sealed class Assignment
     private void FindMoves()
     {
         List<(Claim Claim, PartRecord Record)> gone = [.. Claims
-            .SelectMany(claim => claim.Departed.Select(record => (Claim: claim, Record: record)))
+            .SelectMany(claim => claim.Departed.Except(claim.Moved.Select(move => move.Record))
+                .Select(record => (Claim: claim, Record: record)))
             .Where(left => left.Record.Kind == EntryKind.File)
             .OrderBy(left => left.Claim.Part.IsHeld).ThenBy(left => left.Record.Path, Entry.PathOrder)];
         Arrivals.Sort((a, b) => Entry.Compare(a.Path, b.Path));
@@ -83,6 +101,7 @@ internal sealed class Assignment
         Pair(claim => claim.Guessed, (path, facts) =>
             facts.Size == 0 ? null : (facts.Size, facts.Modified, Path.GetFileName(path)));
         Pair(claim => claim.Guessed, (_, facts) => facts.Size == 0 ? null : (facts.Size, facts.Modified));
+        Pair(claim => claim.Guessed, (_, facts) => facts.Size == 0 ? null : (facts.Size, facts.Modified.Seconds));
         Pair(claim => claim.Moved, (path, _) => path);
 
         void Pair(Func<Claim, List<(PartRecord, Entry)>> moves, Func<string, FileFacts, object?> key)
@@ -90,8 +109,7 @@ internal sealed class Assignment
             Dictionary<object, Queue<(Claim Claim, PartRecord Record)>> waiting = [];
             foreach ((Claim claim, PartRecord record) in gone)
             {
-                FileFacts facts = new(record.Kind, record.Size, record.Modified, record.Mode, 0) { Birthmark = record.Birthmark };
-                if (key(record.Path, facts) is object alike)
+                if (key(record.Path, record.Facts) is object alike)
                 {
                     waiting.TryAdd(alike, new(1));
                     waiting[alike].Enqueue((claim, record));

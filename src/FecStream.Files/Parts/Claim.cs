@@ -5,17 +5,17 @@ internal sealed class Claim(Part part)
 {
     public Part Part => part;
 
-    /// <summary>The files that have their recorded name, size and time. Any difference in them is rot.</summary>
+    /// <summary>The files that have their recorded name, size and modification time.</summary>
     public List<Entry> Members { get; } = [];
 
     public long MemberBytes { get; set; }
 
-    /// <summary>Those of the members whose permissions have changed.</summary>
-    public List<Entry> Relabelled { get; } = [];
+    /// <summary>Those of the members whose change time or permissions have changed. They may have been written to.</summary>
+    public List<Entry> Touched { get; } = [];
 
     /// <summary>
-    /// Files that are surely recorded ones and have their time, with another name or size: renamed, or cut by rot. They must not
-    /// be protected anywhere else before they have been compared with this part.
+    /// Files that are surely recorded ones and have their time, with another name or size; and files with a new time that are
+    /// known to be damaged. They must not be protected anywhere else before they have been compared with this part.
     /// </summary>
     public List<(PartRecord Record, Entry Now)> Moved { get; } = [];
 
@@ -27,6 +27,12 @@ internal sealed class Claim(Part part)
 
     /// <summary>The records whose files are members of another part.</summary>
     public List<PartRecord> Ceded { get; } = [];
+
+    /// <summary>Whether that other part has different content for any of them.</summary>
+    public bool HasOlderContent { get; set; }
+
+    /// <summary>Whether it records anything that the tree may no longer have, so that there is a reason to hold it.</summary>
+    public bool RecordsLostContent => Departed.Count > 0 || HasOlderContent;
 
     /// <summary>The records in folders that cannot be read.</summary>
     public List<PartRecord> OutOfReach { get; } = [];

@@ -1,3 +1,4 @@
+using System.Buffers.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.Win32.SafeHandles;
@@ -5,21 +6,59 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>A file that cannot move on to a new part: it is damaged and was not repaired, or it may not be opened.</summary>
-internal sealed record KnownDamage(string Path, bool Restorable, bool Denied = false);
+/// <param name="Path">Its present path.</param>
+/// <param name="Restorable">Whether the part can restore it.</param>
+/// <param name="Denied">Whether it may not be opened.</param>
+/// <param name="Modified">Its modification time when that was found, in nanoseconds. With a newer one it is an edit.</param>
+/// <param name="RotHash">Its hash then, if it was sure to be rot. With that content it is still rot after a chmod.</param>
+internal sealed record KnownDamage(
+    string Path, bool Restorable, bool Denied = false, long? Modified = null, ContentHash? RotHash = null);
+
+/// <summary>A file that was protected anew, although its change may have been damage.</summary>
+internal sealed record HeldFile(string Path, string RecordedPath, DifferenceCause Cause);
+
+/// <summary>A file whose writes have been reported, and when it last had such a write.</summary>
+internal sealed record ReportedWrite(string Path, DateTimeOffset Time);
 
 /// <summary>What is remembered about a part.</summary>
 internal sealed class PartNotes
 {
-    /// <summary>When all its files were last read and compared.</summary>
+    /// <summary>When all its files were last read from the disk and compared.</summary>
     public DateTimeOffset Scrubbed { get; set; }
 
     /// <summary>The share of its capacity that the worst codeword had left then.</summary>
     public double Margin { get; set; } = 1;
 
-    /// <summary>Set if its files vanished as those of an unmounted disk do. It is not deleted before then.</summary>
+    /// <summary>Set if its files have vanished or changed in a way that may be an accident. It is held until then.</summary>
     public DateTimeOffset? KeepUntil { get; set; }
 
     public List<KnownDamage> Damage { get; set; } = [];
+
+    /// <summary>The earliest value of <see cref="Scrubbed"/> that is remembered, once that has moved on.</summary>
+    public DateTimeOffset? FirstScrubbed { get; set; }
+
+    /// <summary>The files that it is held for.</summary>
+    public List<HeldFile> HeldFor { get; set; } = [];
+
+    /// <summary>Whether its files have changed along with most others of a folder.</summary>
+    public bool MassChange { get; set; }
+
+    /// <summary>Whether intact files of the tree got new times when its own did; null if that has not been looked into.</summary>
+    public bool? TimesLost { get; set; }
+
+    /// <summary>The size of all the live parts when it was held, which bounds the room for held ones.</summary>
+    public long LiveBytes { get; set; }
+
+    [JsonIgnore]
+    public DateTimeOffset FirstConfirmed => FirstScrubbed ?? Scrubbed;
+
+    public PartHistory ToHistory() => new()
+    {
+        LastScrub = FirstConfirmed,
+        AreTimesLostElsewhere = TimesLost == true,
+        KnownRot = Damage.Where(damage => damage.RotHash is not null).DistinctBy(damage => damage.Path)
+            .ToDictionary(damage => damage.Path, damage => damage.RotHash!.Value),
+    };
 }
 
 /// <summary>What is remembered about a tree, beside its parts. No repair depends on it: to lose it costs a scrub.</summary>
@@ -38,6 +77,8 @@ internal sealed class FolderNotes
     public IReadOnlyList<string> Mounts { get; set; } = [];
 
     public Dictionary<int, PartNotes> Sets { get; set; } = [];
+
+    public List<ReportedWrite> ReportedWrites { get; set; } = [];
 
     /// <summary>Blank notes, if there are none that make sense.</summary>
     public static FolderNotes Read(string parityFolder)
@@ -71,7 +112,7 @@ internal sealed class FolderNotes
     /// <summary>A part without notes was last compared with its files when it was written.</summary>
     public PartNotes Of(Part part) => Sets.TryGetValue(part.Number, out PartNotes? notes)
         ? notes
-        : Sets[part.Number] = new() { Scrubbed = File.GetLastWriteTimeUtc(part.Path) };
+        : Sets[part.Number] = new() { Scrubbed = part.Facts.Modified.ToDateTime() };
 
     public void Write(string parityFolder, Disk disk)
     {
@@ -84,11 +125,26 @@ internal sealed class FolderNotes
 
     // The reader enforces the types of properties, but not those of the items of collections.
     private bool IsSound => Folder?.Contains('\0') != true && !Exclude.Concat(Mounts).Contains(null)
-        && Sets.Values.All(notes => notes is { Margin: >= 0 and <= 1 } && !notes.Damage.Contains(null!));
+        && !ReportedWrites.Contains(null!) && Sets.Values.All(notes =>
+            notes is { Margin: >= 0 and <= 1 } && !notes.Damage.Contains(null!) && !notes.HeldFor.Contains(null!));
+}
+
+/// <summary>JSON holds only Unicode, so a name that is not UTF-8 is stored as U+0000 and its bytes in Base64.</summary>
+internal sealed class RawNameConverter : JsonConverter<string>
+{
+    public override string Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+    {
+        string text = reader.GetString()!;
+        bool isRaw = text.StartsWith('\0') && Base64.IsValid(text.AsSpan(1));
+        return isRaw ? RawNames.FromBytes(Convert.FromBase64String(text[1..])) : text;
+    }
+
+    public override void Write(Utf8JsonWriter writer, string value, JsonSerializerOptions options) =>
+        writer.WriteStringValue(RawNames.IsRaw(value) ? "\0" + Convert.ToBase64String(RawNames.ToBytes(value)) : value);
 }
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true)]
+    RespectRequiredConstructorParameters = true, Converters = [typeof(RawNameConverter)])]
 [JsonSerializable(typeof(FolderNotes))]
 internal sealed partial class NotesJson : JsonSerializerContext;

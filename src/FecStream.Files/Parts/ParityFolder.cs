@@ -15,27 +15,28 @@ internal sealed class ParityFolder(string path, Disk disk)
 
     public string Path => path;
 
-    /// <summary>In the order in which they count: those that are live and then those that are held, oldest first.</summary>
+    /// <summary>In the order in which they count: the live ones, oldest first, and then the held ones, newest first.</summary>
     public IReadOnlyList<Part> Parts { get; private set; } = [];
 
     /// <summary>The names of the journals and temporary files that were there.</summary>
     public IReadOnlyList<string> Leftovers { get; private set; } = [];
 
     public static bool IsOne(string folder) =>
-        File.Exists(System.IO.Path.Join(folder, OwnFiles.FolderNotes))
-        || (System.IO.Path.GetFileName(folder) == UsualName && Directory.Exists(folder));
+        FileSystem.IsFile(System.IO.Path.Join(folder, OwnFiles.FolderNotes))
+        || (System.IO.Path.GetFileName(folder) == UsualName && FileSystem.IsFolder(folder));
 
     /// <summary>Whether a name is one of those that such a folder holds.</summary>
     public static bool IsOwnName(string name) =>
-        name is "lock" or "queue" or "replaced" || name.Contains(Tree.SetExtension, StringComparison.Ordinal)
+        name is "lock" or "queue" or "replaced" or OwnFiles.SharedUndoFolder
+            || name.Contains(Tree.SetExtension, StringComparison.Ordinal)
             || OwnFiles.IsOne(name);
+
+    public static bool IsLivePart(string name) => name.Length == Digits + Live.Length && name.EndsWith(Live, StringComparison.Ordinal);
 
     /// <summary>Reads the parts that are new, have changed, or could not be read before. Says whether anything differs.</summary>
     public bool Reload(CancellationToken cancellationToken)
     {
-        string[] names = FileErrors.Guard<string[]>("read", $"'{path}'", () => FileFacts.Of(path) is null
-            ? []
-            : [.. Directory.EnumerateFiles(path).Select(file => System.IO.Path.GetFileName(file))]);
+        List<string> names = FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(path) is null ? [] : FileSystem.NamesIn(path));
         Dictionary<string, Part> known = Parts.ToDictionary(part => part.Path);
         List<Part> parts = [];
         bool differs = false;
@@ -60,29 +61,23 @@ internal sealed class ParityFolder(string path, Disk disk)
         }
 
         differs |= parts.Count != Parts.Count;
-        Parts = [.. parts.OrderBy(part => (part.IsHeld, part.Number))];
-        Leftovers = Array.FindAll(names, OwnFiles.IsOne);
+        Parts = [.. parts.OrderBy(part => (part.IsHeld, part.IsHeld ? -part.Number : part.Number))];
+        Leftovers = names.FindAll(OwnFiles.IsOne);
         return differs;
     }
 
     /// <summary>Makes the folder, for its owner alone, as it gives away names and content.</summary>
-    public void Create(string modelForOwner) => FileErrors.Guard("create", $"'{path}'", () =>
-    {
-        if (!Directory.Exists(path))
-        {
-            disk.CreateFolder(path);
-            disk.SetMode(path, Disk.OwnerDoesAll);
-            Disk.HandOver(path, modelForOwner);
-            disk.FlushFolder(System.IO.Path.GetDirectoryName(path)!);
-        }
-    });
+    public void Create(string modelForOwner) =>
+        FileErrors.Guard("create", $"'{path}'", () => disk.CreatePrivateFolder(path, modelForOwner));
 
     /// <summary>A number that no part has, and the path that goes with it.</summary>
     public (int Number, string Path) Next() => _highest < 99_999_999
         ? (_highest + 1, PathOf(_highest + 1, Live))
         : throw new IOException($"'{path}' has run out of numbers for its sets.");
 
-    public void Hold(Part part) => Change(part, () => disk.Move(part.Path, PathOf(part.Number, Held), overwrite: false));
+    public string HeldPathOf(Part part) => PathOf(part.Number, Held);
+
+    public void Hold(Part part) => Change(part, () => disk.Move(part.Path, HeldPathOf(part), overwrite: false));
 
     /// <summary>Takes a part that is beyond repair out of use, and keeps its bytes.</summary>
     public string SetAside(Part part)
@@ -95,8 +90,13 @@ internal sealed class ParityFolder(string path, Disk disk)
     public void Delete(Part part) => Change(part, () =>
     {
         disk.Delete(part.Path);
-        disk.Delete(System.IO.Path.Join(path, OwnFiles.Journal(System.IO.Path.GetFileName(part.Path))));
+        JournalsOf(part).ForEach(journal => disk.Delete(System.IO.Path.Join(path, journal)));
     });
+
+    public UndoStore UndoRecords(Work work, Tree tree) => new(work, tree, [System.IO.Path.Join(path, OwnFiles.SharedUndoFolder)]);
+
+    public List<string> JournalsOf(Part part) =>
+        [.. Leftovers.Where(name => Journal.BelongsTo(name, System.IO.Path.GetFileName(part.Path)))];
 
     private string PathOf(int number, string ending) =>
         System.IO.Path.Join(path, number.ToString("D8", CultureInfo.InvariantCulture) + ending);

@@ -2,8 +2,13 @@ namespace FecStream.Files;
 
 /// <summary>What a part says of a file or link.</summary>
 internal sealed record PartRecord(
-    string Path, EntryKind Kind, long Size, FileTime Modified, int Mode, string Target, ContentHash Hash, ulong Birthmark)
+    string Path, EntryKind Kind, long Size, FileTime Modified, int Mode, string Target, ContentHash Hash, ulong Birthmark,
+    long Changed)
 {
+    public FileFacts Facts => new(Kind, Size, Modified, Mode, Changed) { Birthmark = Birthmark };
+
+    public Entry ToEntry() => new(Path, Facts, Target);
+
     /// <summary>What a file keeps when it is renamed or copied with its time.</summary>
     public (long Size, FileTime Time, ContentHash Hash) Content => (Size, Modified, Hash);
 
@@ -18,7 +23,7 @@ internal sealed record PartRecord(
 /// <summary>One of the sets into which a tree is divided, as its index describes it.</summary>
 /// <param name="Number">Its name. Of two parts that list a file, the one with the lower number is older, and counts.</param>
 /// <param name="IsHeld">
-/// Whether it is out of date, and kept only for files that could not be moved on, since they were damaged or out of reach.
+/// Whether it is out of date, and kept only for files that are damaged, out of reach, or changed in a way that may be damage.
 /// </param>
 /// <param name="Path">Its parity file.</param>
 /// <param name="Facts">What that file was like when it was read.</param>
@@ -38,14 +43,14 @@ internal sealed record Part(int Number, bool IsHeld, string Path, FileFacts Fact
     {
         try
         {
-            using ParityFile parity = ParityFile.Open(Path, alone: false, disk, scratchFolder: null, cancellationToken);
+            using ParityFile parity = ParityFile.Open(Path, alone: false, new DiskReader(disk, ReadFrom.Cache), null, cancellationToken);
             SetIndex index = parity.Index;
             return this with
             {
                 Info = index.Preface.IsPart ? index.Info : throw new IOException($"'{Path}' is a set of its own, and no part."),
                 Records = [.. index.Entries.All.Where(entry => entry.Kind != EntryKind.Folder).Select(entry => new PartRecord(
                     entry.Path, entry.Kind, entry.Size, entry.Facts.Modified, entry.Facts.Mode, entry.Target,
-                    index.HashOf(entry), entry.Facts.Birthmark))],
+                    index.HashOf(entry), entry.Facts.Birthmark, entry.Facts.Changed))],
             };
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure))

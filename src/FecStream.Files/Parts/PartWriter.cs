@@ -3,9 +3,14 @@ namespace FecStream.Files;
 /// <summary>Writes a part from a list of files, if a judge accepts the very bytes that its parity was made from.</summary>
 internal sealed class PartWriter(Work work, Tree tree, double redundancy)
 {
-    /// <summary>Returns what stood in the way. If that is nothing, the part is on the disk, in the place of any other.</summary>
+    /// <summary>Returns what stood in the way. If that is nothing, the part is on the disk.</summary>
+    /// <param name="path">A name that no part has.</param>
+    /// <param name="files">What it is to hold.</param>
+    /// <param name="judge">Is given the hashes of the files as they were read.</param>
+    /// <param name="replaces">Is asked after the judge for a part whose name and place it is to take instead, if any.</param>
     public List<FileProblem> TryWrite(
-        string path, IEnumerable<Entry> files, Func<List<(Entry File, ContentHash Hash)>, List<FileProblem>> judge)
+        string path, IEnumerable<Entry> files, Func<List<(Entry File, ContentHash Hash)>, List<FileProblem>> judge,
+        Func<Part?> replaces)
     {
         Dictionary<string, Entry> wanted = files.ToDictionary(file => file.Path);
         string name = Path.GetFileName(tree.Root) is [_, ..] and string own ? own : "root";
@@ -19,8 +24,6 @@ internal sealed class PartWriter(Work work, Tree tree, double redundancy)
         }
 
         using PendingSet output = new(path, work.Disk);
-        using IDisposable? old =
-            File.Exists(path) ? FileErrors.Guard("replace", $"'{path}'", () => LockedFile.Open(path, alone: true)) : null;
         using EntryTable entries = new(work.ScratchFolder);
         present.ForEach(entries.Add);
         using SetIndex index = SetIndex.Create(preface, entries, work.ScratchFolder);
@@ -31,7 +34,10 @@ internal sealed class PartWriter(Work work, Tree tree, double redundancy)
         if (problems.Count == 0)
         {
             SetWriter.WriteIndex(output, index, work.Token);
-            output.Commit(index.Permissions, old, owner: Path.GetDirectoryName(path));
+            string? replaced = replaces()?.Path;
+            using IDisposable? old =
+                replaced is null ? null : FileErrors.Guard("replace", $"'{replaced}'", () => LockedFile.Open(replaced, alone: true));
+            output.Commit(index.Permissions, old, owner: Path.GetDirectoryName(path), replaced);
         }
 
         return problems;

@@ -1,59 +1,80 @@
 namespace FecStream.Files;
 
 /// <summary>What a <see cref="RotCheck"/> found. Files have the names that they have now.</summary>
-/// <param name="Files">The files with rot.</param>
-/// <param name="Denied">The files that may not be opened, and of which nothing is known.</param>
 /// <param name="Set">The state of the parity file, and the margin.</param>
-/// <param name="HasSwaps">Whether some files seemed to have rot, and have only taken each other's names.</param>
-internal sealed record RotReport(List<FileReport> Files, List<FileProblem> Denied, SetReport Set, bool HasSwaps);
+internal sealed record RotReport(SetReport Set)
+{
+    /// <summary>The files that were repaired, or that stay with this part as damaged.</summary>
+    public required List<FileReport> Files { get; init; }
 
-/// <summary>
-/// Checks a part for rot alone, and may mend it. Nobody is watching, so whatever a user may have done is left as it is.
-/// </summary>
+    /// <summary>The hashes of those that are sure to have rot, as they were found.</summary>
+    public required Dictionary<string, ContentHash> RotHashes { get; init; }
+
+    /// <summary>The files that may not be opened, and of which nothing is known.</summary>
+    public required List<FileProblem> Denied { get; init; }
+
+    /// <summary>The files that are to be protected as they are, while this part is held.</summary>
+    public required List<HeldFile> ToHold { get; init; }
+
+    /// <summary>Whether any of <see cref="Files"/> may be repaired, and can be.</summary>
+    public required bool CanRepair { get; init; }
+
+    /// <summary>Whether some files differ and are to be taken as they are, although their times do not show it.</summary>
+    public required bool IsOutdated { get; init; }
+}
+
+/// <summary>Checks a part for damage, and repairs what a rule allows. Deleted and renamed files stay as they are.</summary>
 /// <param name="assignment">All the claims.</param>
 /// <param name="claim">The part's own.</param>
 /// <param name="options">With the tree as their base.</param>
-internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions options)
+/// <param name="rule">What to do about each file that differs.</param>
+internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions options, RemedyRule rule)
 {
-    private const long LargestKept = 256 << 20;
-
     /// <summary>What files that have left their names held. Another that holds the same was put there by the user.</summary>
     public required IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> Departed { get; init; }
 
-    /// <summary>The folder, inside the parity folder, in which a file is kept as it was found.</summary>
-    public required string KeptFolder { get; init; }
+    /// <summary>The recorded paths of files with new times that are to be checked too.</summary>
+    public IEnumerable<string> AlsoCheck { get; init; } = [];
 
-    public RotReport Run(bool repair, CancellationToken cancellationToken)
+    /// <param name="writes">Whether to repair, or only to find what would be repaired.</param>
+    /// <param name="repairsParity">Whether the parity file may be repaired too.</param>
+    /// <param name="cancellationToken">Stops it.</param>
+    public RotReport Run(bool writes, bool repairsParity, CancellationToken cancellationToken)
     {
-        using CheckRun run = new(claim.Part.Path, options with { Renamed = claim.Renamed }, writes: repair, cancellationToken);
+        using CheckRun run = new(claim.Part.Path, options with { Renamed = claim.Renamed }, writes, cancellationToken);
         SetState state = run.State;
         state.Neighbours.AddRange(assignment.Lookalikes(claim));
-        state.Scope = [.. claim.RecordedPaths];
-        if (repair)
+        state.Scope = [.. claim.RecordedPaths, .. AlsoCheck];
+        if (writes)
         {
             run.Recover();
         }
 
         run.Check();
+        List<Finding> differing = state.InScope.FindAll(finding => finding.Present is not null || finding.Error is not null);
+        List<Finding> denied = differing.FindAll(finding => finding.Error is not null && IsDenied(state, finding));
+        differing = [.. differing.Except(denied)];
+        int swaps = RemoveSwaps(state, differing);
+        ILookup<Remedy, Finding> byRemedy = differing.ToLookup(finding => RemedyFor(finding, PathOf(finding)));
+        List<Finding> damaged = [.. byRemedy[Remedy.Repair].Concat(byRemedy[Remedy.Report]).OrderBy(one => one.Entry.Number)];
+        state.Scope = [.. byRemedy[Remedy.Repair].Where(finding => finding.IsRestorable).Select(finding => finding.Entry.Path)];
+        if (writes)
+        {
+            run.RestoreFiles(restoreModified: false);
+        }
 
-        List<Finding> rot = state.InScope.FindAll(finding => finding.Status is FileStatus.Damaged or FileStatus.Unreadable);
-        List<Finding> denied = rot.FindAll(finding => finding.Status == FileStatus.Unreadable && IsDenied(state, finding));
-        rot = [.. rot.Except(denied)];
-        HashSet<(long, FileTime, ContentHash)> displaced =
-            [.. Departed, .. rot.Select(one => (one.Entry.Size, one.Entry.Facts.Modified, state.Index.HashOf(one.Entry)))];
-        int swaps = rot.RemoveAll(finding => finding is { Status: FileStatus.Damaged, Present: Entry now }
-            && now.Size == finding.Entry.Size
-            && (now.Facts.Birthmark == 0 || now.Facts.Birthmark != finding.Entry.Facts.Birthmark)
-            && displaced.Contains((now.Size, now.Facts.Modified, finding.HashAsFound)));
+        return new RotReport(writes && repairsParity ? run.RestoreParity() : run.Report())
+        {
+            Files = damaged.ConvertAll(finding => finding.ToReport() with { Path = PathOf(finding) }),
+            RotHashes = damaged.Where(finding => finding is { Cause: DifferenceCause.Rot, Undo: null })
+                .ToDictionary(PathOf, finding => finding.HashAsFound),
+            Denied = denied.ConvertAll(finding => new FileProblem(PathOf(finding), ProblemKind.Unreadable, finding.Error!)),
+            ToHold = [.. byRemedy[Remedy.AcceptAndHold].Select(one => new HeldFile(PathOf(one), one.Entry.Path, one.Cause!.Value))],
+            CanRepair = state.Scope.Count > 0,
+            IsOutdated = swaps > 0 || differing.Except(damaged).Any(finding => finding.Cause != DifferenceCause.Edit),
+        };
 
-        state.Scope = [.. rot.Where(finding => repair && finding.IsRestorable && TryKeep(state, finding))
-            .Select(finding => finding.Entry.Path)];
-        SetReport set = repair ? run.Restore(restoreModified: false) : run.Report();
-        return new RotReport(
-            rot.ConvertAll(finding => finding.ToReport() with { Path = state.Tree.Current(finding.Entry.Path) }),
-            denied.ConvertAll(one =>
-                new FileProblem(state.Tree.Current(one.Entry.Path), ProblemKind.Unreadable, one.Error ?? "")),
-            set, swaps > 0);
+        string PathOf(Finding finding) => state.Tree.Current(finding.Entry.Path);
     }
 
     private static bool IsDenied(SetState state, Finding finding)
@@ -69,31 +90,21 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
         }
     }
 
-    // Some programs put a file's time back when they change it, so what is about to be overwritten may be wanted.
-    private bool TryKeep(SetState state, Finding finding)
+    // A file that cannot be read cannot be protected anew, so it keeps its old parity.
+    private Remedy RemedyFor(Finding finding, string path)
     {
-        bool isMuch = !finding.Entry.IsAligned || Restorer.IsMostlyForeign(state, finding);
-        if (finding is not { Status: FileStatus.Damaged, Present: Entry present } || (present.Size > LargestKept && !isMuch))
-        {
-            return true;
-        }
-
-        string? error = FileErrors.Try(() => finding.KeptAs = Keep(state, present));
-        finding.Error = isMuch && error is not null ? $"no copy of it can be kept: {error}" : null;
-        return finding.Error is null;
+        Remedy remedy = finding.Cause is DifferenceCause cause ? rule(cause, path) : Remedy.Report;
+        return finding.Error is not null && remedy != Remedy.Repair ? Remedy.Report : remedy;
     }
 
-    private string Keep(SetState state, Entry file)
+    // Files of one size and time that have only taken each other's names are not damaged.
+    private int RemoveSwaps(SetState state, List<Finding> differing)
     {
-        Tree parity = new(Path.GetDirectoryName(claim.Part.Path)!, IsFolder: true);
-        TreeWriter writer = new(state.Work, parity);
-        string path = OwnFiles.FreeName($"{KeptFolder}/{OwnFiles.Shortened(state.Tree.Current(file.Path))}", parity.Root);
-        foreach (string folder in Entry.FoldersOf(path))
-        {
-            writer.Create(new Entry(folder, default(FileFacts) with { Kind = EntryKind.Folder }), state, overwrite: false);
-        }
-
-        writer.CopyFile(state.Tree.PathOf(file.Path), file with { Path = path }, overwrite: false);
-        return Path.GetFullPath(parity.PathOf(path));
+        HashSet<(long, FileTime, ContentHash)> displaced =
+            [.. Departed, .. differing.Select(one => (one.Entry.Size, one.Entry.Facts.Modified, state.Index.HashOf(one.Entry)))];
+        return differing.RemoveAll(finding => finding is { Status: FileStatus.Damaged, Present: Entry now }
+            && now.Size == finding.Entry.Size
+            && (now.Facts.Birthmark == 0 || now.Facts.Birthmark != finding.Entry.Facts.Birthmark)
+            && displaced.Contains((now.Size, now.Facts.Modified, finding.HashAsFound)));
     }
 }

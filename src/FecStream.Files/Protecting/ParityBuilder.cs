@@ -16,8 +16,12 @@ internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, Pendin
     public List<FileProblem> Build()
     {
         work.Begin(SetPhase.Protecting, _layout.DataCells * Cell.Size);
+        RecentWrites.Settle(work, tree, index.Entries);
         output.Begin(_layout.StoredBytes);
-        DataReader reader = new(work.Disk, entry => new FileSource(tree.PathOf(entry.Path)));
+
+        // The parity file gets a time from before any file was read. A file with an earlier change time was not written since.
+        output.Modified = output.BegunAt is FileTime begun ? FileTime.FromNanoseconds(begun.TotalNanoseconds - 1000) : null;
+        DataReader reader = new(work.Reader, entry => new FileSource(tree.PathOf(entry.Path)));
         using ContentScanner scanner = new(index.Entries, reader, work.ScratchFolder);
         Band band = new(_layout, work.Memory, _layout.Groups);
 

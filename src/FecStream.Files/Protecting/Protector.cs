@@ -1,4 +1,3 @@
-using System.Text;
 using FecStream.Streaming;
 
 namespace FecStream.Files;
@@ -14,7 +13,7 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
     public ProtectReport Run()
     {
         using PendingSet output = new(setPath, work.Disk);
-        bool exists = Path.Exists(setPath);
+        bool exists = FileSystem.Exists(setPath);
         if (exists && options.IfExists == ExistingSet.Refuse)
         {
             throw new ArgumentException(
@@ -27,65 +26,86 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
                 ? FileErrors.Guard("replace", $"'{setPath}'", () => LockedFile.Open(setPath, alone: true))
                 : null;
         SetPreface preface = Preface(old?.Index.Preface);
-        for (int attempt = 1; ; attempt++)
+        SetUpdate? update = old is null ? null : new(work, tree, old, setPath, options);
+        update?.Recover();
+        ProtectReport report = Write(output, preface, update, old ?? replaced);
+        return report with
+        {
+            Repaired = update?.Repaired ?? [],
+            DroppedPatterns = report.Set is null ? [] : [.. old?.Index.Preface.Exclude.Except(preface.Exclude) ?? []],
+        };
+    }
+
+    private ProtectReport Write(PendingSet output, SetPreface preface, SetUpdate? update, IDisposable? old)
+    {
+        for (int failures = 0; ;)
         {
             List<FileProblem> problems = [.. _leftOut];
             using SetIndex index = List(preface, problems);
-            if (WouldLoseProtection(old, replaced is not null, problems))
+
+            // The old parity may be all that can repair a file that has become unreadable.
+            bool hasFileErrors = problems.Exists(problem => problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed);
+            if (update?.WouldLoseProtection(problems) ?? (old is not null && hasFileErrors))
             {
                 return new ProtectReport { Problems = problems };
             }
 
             List<FileProblem> failed = new ParityBuilder(work, tree, index, output).Build();
-            _leftOut.AddRange(failed);
-            if (failed.Count == 0)
+            UpdateCheck? check = update?.Compare(index, failed);
+            if (update is not null && check is not null)
             {
-                return Commit(output, index, old, replaced, problems);
+                List<FileProblem> unmounted = update.UnmountedFolders(check, index);
+                if (unmounted.Count == 0 && update.TryRepair(check))
+                {
+                    continue;
+                }
+
+                if ((List<FileProblem>)[.. unmounted, .. update.Refusals(check, failed)] is [_, ..] refusals)
+                {
+                    return new ProtectReport { Problems = [.. problems, .. refusals.UnionBy(failed, problem => problem.Path)] };
+                }
             }
 
-            if (attempt == MostAttempts || !tree.IsFolder)
+            if (failed.Count == 0)
+            {
+                SetWriter.WriteIndex(output, index, work.Token);
+                output.Commit(index.Permissions, old);
+                return new ProtectReport
+                {
+                    Set = index.Info,
+                    Problems = problems,
+                    Changes = check?.Changes,
+                    Emptied = [.. check?.Emptied ?? []],
+                };
+            }
+
+            _leftOut.AddRange(failed);
+            if (++failures == MostAttempts || !tree.IsFolder)
             {
                 return new ProtectReport { Problems = [.. problems, .. failed] };
             }
         }
     }
 
-    // The old parity may be all that can mend a file that has become unreadable.
-    private static bool WouldLoseProtection(ParityFile? old, bool replaces, List<FileProblem> problems)
-    {
-        string[] paths = [.. problems
-            .Where(problem => problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed)
-            .Select(problem => problem.Path)];
-        return old is null ? replaces && paths.Length > 0 : UpdateCheck.AnyIsIn(old.Index, paths);
-    }
-
     private ParityFile OpenOld()
     {
-        ParityFile old = ParityFile.Open(setPath, alone: true, work.Disk, work.ScratchFolder, work.Token);
-        try
+        ParityFile old = ParityFile.Open(setPath, alone: true, work.Reader, work.ScratchFolder, work.Token);
+        SetPreface preface = old.Index.Preface;
+        if (preface.IsFolder == tree.IsFolder && !preface.IsPart)
         {
-            if (old.Index.Preface.IsFolder != tree.IsFolder || old.Index.Preface.IsPart)
-            {
-                string what = old.Index.Preface.IsPart ? "part of a folder" : tree.IsFolder ? "file" : "folder";
-                throw new ArgumentException($"'{setPath}' protects a {what}, so it is another set.");
-            }
-
-            // A file that a killed repair was writing has a new time, and would pass for an edit.
-            new Journal(work, tree, old, setPath).Recover();
             return old;
         }
-        catch
-        {
-            old.Dispose();
-            throw;
-        }
+
+        old.Dispose();
+        string what = preface.IsPart ? "part of a folder" : tree.IsFolder ? "file" : "folder";
+        throw new ArgumentException($"'{setPath}' protects a {what}, so it is another set.");
     }
 
     private SetPreface Preface(SetPreface? old)
     {
         IReadOnlyList<string> exclude = options.Exclude ?? old?.Exclude ?? [];
         if (exclude.Count > SetPreface.MostPatterns
-            || exclude.Any(pattern => pattern.Contains('\0') || Encoding.UTF8.GetByteCount(pattern) > Entry.LongestPath))
+            || exclude.Any(pattern => pattern.Contains('\0') || RawNames.ToBytes(pattern).Length > Entry.LongestPath))
         {
             throw new ArgumentException($"There may be {SetPreface.MostPatterns} patterns, of {Entry.LongestPath} bytes each.");
         }
@@ -121,24 +141,5 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
             entries.Dispose();
             throw;
         }
-    }
-
-    private ProtectReport Commit(
-        PendingSet output, SetIndex index, ParityFile? old, IDisposable? replaced, List<FileProblem> problems)
-    {
-        UpdateCheck? check = old is null ? null : new(old.Index, index);
-        if (check?.Rot.Count > 0)
-        {
-            return new ProtectReport { Problems = [.. problems, .. check.Rot] };
-        }
-
-        if (check?.Changes.Deleted > 0 && index.Entries.CountOf(EntryKind.File) == 0)
-        {
-            throw new IOException($"'{tree.Root}' has no files left, as if its disk were not mounted. The set is as it was.");
-        }
-
-        SetWriter.WriteIndex(output, index, work.Token);
-        output.Commit(index.Permissions, old ?? replaced);
-        return new ProtectReport { Set = index.Info, Problems = problems, Changes = check?.Changes };
     }
 }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
@@ -36,7 +37,21 @@ internal static class Chunks
 
     /// <summary>The hash of the first bytes of a file, as many as an entry has, with zeroes for any that it lacks.</summary>
     public static ContentHash HashOf(Work work, Entry entry, string path, Action<Hole>? onHole = null) =>
-        HashOf(work, entry.Size, (at, buffer) => new DataReader(work.Disk, _ => new(path)).ReadFile(entry, at, buffer, onHole));
+        HashOf(work, entry.Size, (at, buffer) => new DataReader(work.Reader, _ => new(path)).ReadFile(entry, at, buffer, onHole));
+
+    /// <summary>Whether a file can be read in full, and has a size and a hash.</summary>
+    public static bool Holds(Work work, DiskReader reader, string path, long size, ContentHash hash)
+    {
+        if (FileFacts.Of(path) is not { Kind: EntryKind.File } facts || facts.Size != size)
+        {
+            return false;
+        }
+
+        bool hasHole = false;
+        using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
+        return HashOf(work, size, (at, buffer) => reader.ReadAround(file, buffer, at, (_, _, _) => hasHole = true)) == hash
+            && !hasHole;
+    }
 
     public static ContentHash HashOf(Work work, long length, Action<long, Span<byte>> read)
     {

@@ -12,7 +12,7 @@ internal readonly record struct Hole(Entry Entry, ByteRange Range, Exception? Er
 /// <summary>
 /// Reads the files of a set as if they were laid end to end. What cannot be read is zeroes, and is told as a hole.
 /// </summary>
-internal sealed class DataReader(Disk disk, Func<Entry, FileSource> sourceOf)
+internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> sourceOf)
 {
     /// <summary>Fills a buffer from the given files, which are all that have bytes in it.</summary>
     public void Read(long position, Span<byte> buffer, List<Entry> files, Action<Hole>? onHole)

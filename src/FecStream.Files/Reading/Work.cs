@@ -11,6 +11,10 @@ internal sealed partial class Work(SetOptions options, string? scratchFolder, Ca
 
     public Disk Disk => options.Disk;
 
+    /// <summary>How this run reads the files and their parity.</summary>
+    public DiskReader Reader { get; } =
+        new(options.Disk, options is VerifyOptions { Cached: false } ? ReadFrom.Medium : ReadFrom.Cache);
+
     public long Memory => options.Memory;
 
     public int PiecesInABatch => options.PiecesInABatch;

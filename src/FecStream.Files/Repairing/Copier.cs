@@ -5,70 +5,75 @@ internal sealed class Copier
 {
     private readonly SetState _state;
     private readonly RepairOptions _options;
-    private readonly Tree _target;
-    private readonly TreeWriter _writer;
-    private readonly HashSet<string> _written = new(StringComparer.OrdinalIgnoreCase);
+    private readonly CopyTarget _target;
 
     /// <exception cref="ArgumentException">The copy would overlap the originals, or replace files without leave.</exception>
     public Copier(SetState state, RepairOptions options, string setPath)
     {
         (_state, _options) = (state, options);
-        string folder = Tree.Resolve(options.Destination!);
-        (string root, bool isFolder) = state.Tree;
-        _target = new Tree(isFolder ? folder : Path.Join(folder, Path.GetFileName(root)), isFolder);
-        _writer = new TreeWriter(state.Work, _target);
-        if (state.Tree.Contains(_target.Root) || _target.Contains(state.Tree.Root))
+        bool isDevice = FileFacts.Of(state.Tree.Root)?.IsBlockDevice == true;
+        _target = new CopyTarget(state.Work, state.Tree, options, isDevice ? DeviceCopyName() : Path.GetFileName(state.Tree.Root));
+        foreach (Entry entry in FileSystem.IsFolder(_target.Tree.Folder) ? state.Index.Entries.All.Where(state.Covers) : [])
         {
-            throw new ArgumentException($"'{options.Destination}' overlaps what is protected. Choose another folder.");
-        }
-
-        foreach (Entry entry in Directory.Exists(folder) ? state.Index.Entries.All.Where(state.Covers) : [])
-        {
-            string path = _target.PathOf(entry.Path);
+            string path = _target.Tree.PathOf(entry.Path);
             if (entry.Kind != EntryKind.Folder && FileFacts.Of(path) is not null && (!options.Overwrite || path == setPath))
             {
                 throw new ArgumentException($"'{path}' exists. Choose another folder, or allow it to be replaced (--force).");
             }
         }
+
+        string DeviceCopyName() => Tree.IsUsable(state.Index.Preface.Name) ? state.Index.Preface.Name : "image";
     }
 
-    public void Run()
+    /// <param name="unlisted">Entries that are not in the set, and are to be copied as they are.</param>
+    /// <returns>Why some of those could not be.</returns>
+    public Dictionary<string, string> Run(IEnumerable<Entry> unlisted)
     {
         _state.Work.Begin(SetPhase.Repairing, _state.Index.Entries.DataBytes);
-        FileErrors.Guard("create", $"'{_target.Folder}'", () => _writer.CreateRoot(_state.Index.Preface));
+        FileErrors.Guard("create", $"'{_target.Tree.Folder}'", () => _target.Writer.CreateRoot(_state.Index.Preface));
         IEnumerable<Entry> all = _state.Index.Entries.All.Where(_state.Covers);
         IEnumerable<Entry> links = all.Where(entry => entry.Kind == EntryKind.Link);
         foreach (Entry entry in all.Where(entry => entry.Kind != EntryKind.Link).Concat(links))
         {
-            Finding? finding = _state.Findings.GetValueOrDefault(entry.Number);
-            bool keepsEdit = finding is { Status: FileStatus.Modified, Present: not null }
-                && !(_options.RestoreModified && finding.IsRestorable);
+            // A destination that cannot be written ends the copy. A source that cannot be read costs only that file.
+            FileErrors.Guard("write", $"'{_target.Tree.PathOf(entry.Path)}'", () => Copy(entry));
+        }
+
+        Dictionary<string, string> errors = _target.CopyUnlisted(unlisted);
+        _target.Finish();
+        foreach (Finding restored in _state.InScope.Where(finding => finding is { WasRestored: true, Entry.Kind: EntryKind.File }))
+        {
+            restored.Error = FileErrors.Try(() => _target.Writer.ReadBack(restored.Entry, _state.Index.HashOf(restored.Entry)));
+            restored.WasRestored = restored.Error is null;
+        }
+
+        return errors;
+    }
+
+    private void Copy(Entry entry)
+    {
+        Finding? finding = _state.Findings.GetValueOrDefault(entry.Number);
+        bool keepsEdit = finding is { Status: FileStatus.Modified, Present: not null }
+            && !(_options.RestoreModified && finding.IsRestorable);
+        try
+        {
             if (keepsEdit)
             {
-                Guard(entry, () => _writer.CopyFile(_state.Tree.PathOf(entry.Path), finding!.Present!, MayReplace(entry)));
+                _target.Writer.CopyFile(_state.Tree.PathOf(entry.Path), finding!.Present!, _target.MayReplace(entry));
+                finding.Error = null;
             }
             else if (finding?.IsRestorable != false)
             {
-                Guard(entry, () => Create(entry));
+                _target.Writer.Create(entry, _state, _target.MayReplace(entry));
                 finding?.WasRestored = true;
                 finding?.Error = null;
             }
         }
-
-        FileErrors.Guard("write", $"'{_target.Folder}'", _writer.Finish);
-    }
-
-    // A copy with a hole in it is of little use, so the first failure ends it.
-    private void Guard(Entry entry, Action step) => FileErrors.Guard("write", $"'{_target.PathOf(entry.Path)}'", step);
-
-    private void Create(Entry entry) => _writer.Create(entry, _state, MayReplace(entry));
-
-    // On a disk that ignores letter case, what has an entry's name may be another that has just been written.
-    private bool MayReplace(Entry entry)
-    {
-        string path = _writer.PathOf(entry.Path);
-        return _options.Overwrite && (_written.Add(entry.Path)
-            ? FileFacts.Of(path) is not null
-            : Directory.EnumerateFileSystemEntries(Path.GetDirectoryName(path)!).Contains(path));
+        catch (UnreadableSourceException failure)
+        {
+            // A file that was intact a moment ago has no finding yet.
+            finding ??= _state.Findings[entry.Number] = new Finding(entry, FileStatus.Unreadable) { IsRestorable = true };
+            finding.Error = $"it was not copied: {failure.Message}";
+        }
     }
 }

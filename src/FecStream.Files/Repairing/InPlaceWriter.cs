@@ -1,3 +1,4 @@
+using FecStream.Streaming;
 using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
@@ -10,24 +11,34 @@ namespace FecStream.Files;
 internal sealed class InPlaceWriter(SetState state, Journal journal, Finding finding)
 {
     private readonly Entry _entry = finding.Entry;
-    private readonly byte[] _old = new byte[Cell.Size];
+    private readonly PieceReader _mended = state.MendedPieces(finding.Entry);
     private readonly byte[] _new = new byte[Cell.Size];
 
     public void Write()
     {
-        using SafeFileHandle file = journal.OpenToWrite(state.Tree.PathOf(_entry.Path));
+        string path = state.Tree.PathOf(_entry.Path);
+        using SafeFileHandle file = FileFacts.Of(path) == finding.Present!.Facts
+            ? PieceWriter.OpenToWrite(state.Work.Disk, path)
+            : throw ChangedMeanwhile();
+        FileFacts? expected = FileFacts.Of(path);
+        PieceReader present = PieceReader.Of(state.Work.Reader, file, _entry.Size);
         bool inBatches = finding.Source.Shifts is null || (_entry.IsAligned && !HasConflict());
         ContentHash rest = finding.HashAsFound, added = default;
         JournalFile batch = journal.Begin();
         foreach (long piece in Order())
         {
             int length = (int)Math.Min(Cell.Size, _entry.Size - (piece * Cell.Size));
-            Span<byte> old = _old.AsSpan(0, length), content = _new.AsSpan(0, length);
-            bool isUnreadable = false;
-            state.Work.Disk.ReadAround(file, old, piece * Cell.Size, (_, _, error) => isUnreadable |= error is not null);
+            ReadOnlySpan<byte> old = present.Read(piece, out bool isUnreadable)[..length];
+            Span<byte> content = _new.AsSpan(0, length);
             ReadConfirmed(piece, old, content);
             if (isUnreadable || !old.SequenceEqual(content))
             {
+                // Only a read error spoke against an edit. If the piece can be read after all, nothing does.
+                if (finding.Cause == DifferenceCause.ReadError && !isUnreadable && !IsFlagged(piece))
+                {
+                    throw ReadsOtherwise();
+                }
+
                 batch.Add(piece, old, content);
                 (rest, added) = (rest - ContentHash.Of(old, piece), added + ContentHash.Of(content, piece));
             }
@@ -35,7 +46,7 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
             state.Work.Advance(length);
             if (batch.Count == journal.BatchSize && inBatches)
             {
-                journal.Commit(_entry, file, rest, isLast: false);
+                Commit(isLast: false);
                 (rest, added, batch) = (rest + added, default, journal.Begin());
             }
         }
@@ -46,10 +57,28 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
             throw ReadsOtherwise();
         }
 
-        journal.Commit(_entry, file, rest, isLast: true);
+        Commit(isLast: true);
+
+        // A program that writes between two batches would have its time put back, and perhaps its bytes replaced.
+        void Commit(bool isLast)
+        {
+            journal.Commit(_entry, file, rest, isLast, beforeWriting: () =>
+            {
+                if (FileFacts.Of(path) != expected)
+                {
+                    throw ChangedMeanwhile();
+                }
+            });
+            expected = FileFacts.Of(path);
+        }
     }
 
+    public static IOException ChangedMeanwhile() => new("it changed during the repair");
+
     private static IOException ReadsOtherwise() => new("it does not read the same twice");
+
+    private bool IsFlagged(long piece) =>
+        new ByteRange(piece * Cell.Size, Cell.Size).PartsOf(state.InPlace(_entry).Erasures).Count > 0;
 
     private void ReadConfirmed(long piece, ReadOnlySpan<byte> old, Span<byte> content)
     {
@@ -60,7 +89,7 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
         }
         else
         {
-            state.ReadMended(_entry, piece * Cell.Size, content);
+            _mended.Read(piece, out _)[..content.Length].CopyTo(content);
         }
 
         bool isRight = !_entry.IsAligned || (content.Length == Cell.Size

@@ -36,6 +36,9 @@ internal static class ParityRewriter
             state.Work.Advance(cells.Length);
         });
         SetWriter.WriteIndex(output, state.Index, state.Work.Token);
+
+        // The time of a parity file is evidence of when its files were read.
+        output.Modified = FileFacts.Of(setPath)?.Modified;
         output.Commit(FileFacts.Of(setPath)?.Mode ?? Disk.OwnerReadsAndWrites, state.Parity);
         return true;
     }

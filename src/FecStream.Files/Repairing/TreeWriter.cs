@@ -2,6 +2,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
+/// <summary>A file cannot be copied because it cannot be read.</summary>
+internal sealed class UnreadableSourceException(string reason) : IOException(reason);
+
 /// <summary>
 /// Makes files, folders and links in a tree. Each takes its name only when it is whole, and never through a link.
 /// </summary>
@@ -23,7 +26,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
     /// <summary>Makes the tree's own folder, if it is not there.</summary>
     public void CreateRoot(SetPreface preface)
     {
-        if (!Directory.Exists(tree.Folder))
+        if (!FileSystem.IsFolder(tree.Folder))
         {
             _disk.CreateFolder(tree.Folder);
             _disk.SetMode(tree.Folder, preface.IsFolder ? preface.Mode | Disk.OwnerDoesAll : 0b111_101_101);
@@ -52,19 +55,59 @@ internal sealed class TreeWriter(Work work, Tree tree)
         }
     }
 
+    /// <summary>Makes the folders on the way to a path that are not there, with the permissions of the one above.</summary>
+    public void CreateFoldersOf(string entry)
+    {
+        foreach (string path in Entry.FoldersOf(entry).Select(PathOf).Where(path => FileFacts.Of(path) is null))
+        {
+            _disk.CreateFolder(path);
+            Disk.HandOver(path, Path.GetDirectoryName(path)!);
+            _disk.SetMode(path, FileFacts.Of(Path.GetDirectoryName(path)!)?.Mode ?? Disk.OwnerDoesAll);
+        }
+    }
+
+    /// <summary>Reads a new file from the medium, after <see cref="Finish"/>.</summary>
+    /// <exception cref="IOException">It is not what was written.</exception>
+    public void ReadBack(Entry entry, ContentHash hash)
+    {
+        if (!Chunks.Holds(work, work.Reader with { From = ReadFrom.Medium }, tree.PathOf(entry.Path), entry.Size, hash))
+        {
+            throw PieceWriter.NotReadBack();
+        }
+    }
+
     /// <summary>Copies a file to another path in the tree.</summary>
+    /// <exception cref="UnreadableSourceException">The fault is with the file that is copied.</exception>
     public void CopyFile(string from, Entry to, bool overwrite)
     {
-        using SafeFileHandle source = Disk.Open(from, FileAccess.Read);
+        using SafeFileHandle source = OpenSource(from);
         CreateFile(to, Read, hash: null, overwrite);
         _disk.FlushFolder(Path.GetDirectoryName(tree.PathOf(to.Path))!);
 
         void Read(long at, Span<byte> buffer)
         {
-            if (_disk.Read(source, buffer, at) != buffer.Length)
+            int read;
+            try
             {
-                throw new IOException("it changed while it was copied");
+                read = work.Reader.Read(source, buffer, at);
             }
+            catch (IOException failure)
+            {
+                throw new UnreadableSourceException(FileErrors.Reason(failure));
+            }
+
+            if (read != buffer.Length)
+            {
+                throw new UnreadableSourceException("it changed while it was copied");
+            }
+        }
+
+        static SafeFileHandle OpenSource(string path)
+        {
+            SafeFileHandle? file = null;
+            return FileErrors.Try(() => file = Disk.Open(path, FileAccess.Read)) is string error
+                ? throw new UnreadableSourceException(error)
+                : file!;
         }
     }
 
@@ -82,8 +125,8 @@ internal sealed class TreeWriter(Work work, Tree tree)
         }
     }
 
-    // Its time and its own permissions come after its contents.
-    private void CreateFolder(Entry entry)
+    /// <summary>Its time and its own permissions are set by <see cref="Finish"/>, after its contents.</summary>
+    public void CreateFolder(Entry entry)
     {
         string path = PathOf(entry.Path);
         if (FileFacts.Of(path) is { Kind: not EntryKind.Folder })
@@ -97,7 +140,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
         _folders.Add(entry);
     }
 
-    private void CreateLink(Entry entry, bool overwrite)
+    public void CreateLink(Entry entry, bool overwrite)
     {
         string path = PathOf(entry.Path);
         if (overwrite)
@@ -121,7 +164,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
                 ContentHash written = Copy(file, entry.Size, read);
                 if (hash is not null && hash != written)
                 {
-                    throw new IOException("its source does not read the same twice");
+                    throw new UnreadableSourceException("its source does not read the same twice");
                 }
 
                 Disk.HandOver(temporary, Path.GetDirectoryName(path)!);

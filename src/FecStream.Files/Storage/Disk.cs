@@ -2,6 +2,16 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
+/// <summary>Where a read gets its bytes.</summary>
+internal enum ReadFrom
+{
+    /// <summary>The page cache, if they are in it. That is fastest, and says nothing of the disk.</summary>
+    Cache,
+
+    /// <summary>The disk itself, if the file system allows that.</summary>
+    Medium,
+}
+
 /// <summary>
 /// Every read of content, and every change to a user's files or to their parity. Tests derive from it, to make any one of
 /// them fail.
@@ -33,8 +43,14 @@ internal class Disk
     }
 
     /// <summary>The bytes that are free in a folder; more than any file needs, if its file system does not say.</summary>
-    public static long RoomIn(string folder)
+    public virtual long RoomIn(string folder)
     {
+        // .NET cannot name such a folder. The one above it is almost always on the same file system.
+        while (RawNames.IsRaw(folder))
+        {
+            folder = Path.GetDirectoryName(folder)!;
+        }
+
         try
         {
             return new DriveInfo(folder) is { TotalSize: > 0 } drive ? drive.AvailableFreeSpace : long.MaxValue;
@@ -46,8 +62,13 @@ internal class Disk
     }
 
     /// <summary>Fills a buffer as far as the file goes, and returns how far that is.</summary>
-    public virtual int Read(SafeFileHandle file, Span<byte> buffer, long offset)
+    public virtual int Read(SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from = ReadFrom.Cache)
     {
+        if (from == ReadFrom.Medium && DirectReader.TryRead(file, buffer, offset) is int direct)
+        {
+            return direct;
+        }
+
         int done = 0;
         while (done < buffer.Length && RandomAccess.Read(file, buffer[done..], offset + done) is > 0 and int count)
         {
@@ -61,8 +82,10 @@ internal class Disk
     /// <param name="file">The file.</param>
     /// <param name="buffer">The buffer.</param>
     /// <param name="offset">Where to read; it may be negative.</param>
+    /// <param name="from">Whether the system's cache may answer.</param>
     /// <param name="onHole">Is told the start and length of each such part of the buffer, and the error if there was one.</param>
-    public void ReadAround(SafeFileHandle file, Span<byte> buffer, long offset, Action<int, int, Exception?>? onHole = null)
+    public void ReadAround(
+        SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from, Action<int, int, Exception?>? onHole = null)
     {
         int at = (int)Math.Clamp(-offset, 0, buffer.Length);
         Hole(buffer, 0, at, null);
@@ -71,7 +94,7 @@ internal class Disk
             int length = (int)Math.Min(buffer.Length - at, bySector ? Sector - ((offset + at) % Sector) : int.MaxValue);
             try
             {
-                int count = Read(file, buffer.Slice(at, length), offset + at);
+                int count = Read(file, buffer.Slice(at, length), offset + at, from);
                 Hole(buffer, at + count, length - count, null);
             }
             catch (IOException) when (!bySector)
@@ -114,34 +137,54 @@ internal class Disk
     public virtual void FlushFolder(string folder, bool wholeFileSystem = false) =>
         Change(() => Libc.FlushFolder(folder, wholeFileSystem));
 
-    public void Move(string from, string to, bool overwrite) => Change(() => File.Move(from, to, overwrite));
+    /// <summary>Writes another program's changes to a file, or to all of its file system, to the disk. It changes nothing.</summary>
+    public virtual void WriteBack(string path, bool wholeFileSystem) => FileErrors.Try(() =>
+    {
+        if (wholeFileSystem)
+        {
+            Libc.FlushFolder(Path.GetDirectoryName(path)!, wholeFileSystem);
+            return;
+        }
+
+        using SafeFileHandle file = Open(path, FileAccess.Read);
+        Libc.Flush(file);
+    });
+
+    public void Move(string from, string to, bool overwrite) => Change(() => FileSystem.MoveFile(from, to, overwrite));
 
     /// <summary>Renames a file, a folder or a link of any kind.</summary>
-    public void MoveAnything(string from, string to) => Change(() => Directory.Move(from, to));
+    public void MoveAnything(string from, string to) => Change(() => FileSystem.MoveAnything(from, to));
 
-    public void Delete(string path) => Change(() => File.Delete(path));
+    public void Delete(string path) => Change(() => FileSystem.Delete(path));
 
-    public void CreateFolder(string path) => Change(() => Directory.CreateDirectory(path));
+    public void DeleteEmptyFolder(string path) => Change(() => FileSystem.DeleteEmptyFolder(path));
 
-    public void CreateLink(string path, string target) => Change(() =>
+    public void CreateFolder(string path) => Change(() => FileSystem.CreateFolder(path));
+
+    /// <summary>Makes a folder that only its owner can open, unless it exists. A link is not taken for one.</summary>
+    public void CreatePrivateFolder(string path, string ownerFrom)
     {
-        // Only Windows has two kinds.
-        bool isToAFolder = Directory.Exists(Path.Combine(Path.GetDirectoryName(path)!, target));
-        _ = isToAFolder ? Directory.CreateSymbolicLink(path, target) : File.CreateSymbolicLink(path, target);
-    });
+        EntryKind? existing = FileFacts.Of(path)?.Kind;
+        if (existing is null)
+        {
+            CreateFolder(path);
+            SetMode(path, OwnerDoesAll);
+            HandOver(path, ownerFrom);
+            FlushFolder(Path.GetDirectoryName(path)!);
+        }
+        else if (existing != EntryKind.Folder)
+        {
+            throw new IOException($"'{path}' is in the way");
+        }
+    }
+
+    public void CreateLink(string path, string target) => Change(() => FileSystem.CreateLink(path, target));
 
     public void SetMode(string path, int mode) => Change(() =>
     {
         try
         {
-            if (!OperatingSystem.IsWindows())
-            {
-                File.SetUnixFileMode(path, (UnixFileMode)(mode & SafeModes));
-            }
-            else if (File.Exists(path))
-            {
-                new FileInfo(path).IsReadOnly = (mode & (int)UnixFileMode.UserWrite) == 0;
-            }
+            FileSystem.SetMode(path, (UnixFileMode)(mode & SafeModes));
         }
         catch (UnauthorizedAccessException)
         {
@@ -172,18 +215,8 @@ internal class Disk
     });
 
     /// <summary>Opens a file to read and write. If it is made by that, only its owner can read it.</summary>
-    public static SafeFileHandle OpenPrivate(string path, FileMode mode, FileShare share, FileOptions options = default)
-    {
-        FileStreamOptions how =
-            new() { Mode = mode, Access = FileAccess.ReadWrite, Share = share, Options = options, BufferSize = 0 };
-        if (!OperatingSystem.IsWindows())
-        {
-            how.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        }
-
-        // Only a stream can be given permissions. It holds nothing but the handle.
-        return new FileStream(path, how).SafeFileHandle;
-    }
+    public static SafeFileHandle OpenPrivate(string path, FileMode mode, FileShare share, FileOptions options = default) =>
+        FileSystem.Open(path, mode, FileAccess.ReadWrite, share, options);
 
     /// <summary>Comes before each change other than <see cref="Write"/>.</summary>
     protected virtual void BeforeChange()

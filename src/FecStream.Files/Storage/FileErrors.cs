@@ -9,8 +9,12 @@ internal static class FileErrors
     public static bool IsFileError(Exception failure) =>
         failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
 
-    /// <summary>Whether the medium has failed: EIO, or on Windows a CRC or device error.</summary>
-    public static bool IsMediaError(Exception failure) => (uint)failure.HResult is 5 or 0x80070017 or 0x8007045D;
+    /// <summary>
+    /// Whether the medium has failed: EIO; ENODATA, EILSEQ, EBADMSG or EUCLEAN, with which direct reads and checksumming
+    /// file systems report bad blocks; or on Windows a CRC or device error.
+    /// </summary>
+    public static bool IsMediaError(Exception failure) =>
+        (uint)failure.HResult is 5 or 61 or 84 or 74 or 117 or 0x80070017 or 0x8007045D;
 
     public static T Guard<T>(string verb, string name, Func<T> operation)
     {

@@ -15,10 +15,25 @@ internal enum EntryKind : byte
 /// <summary>A time since 1970, to the nanosecond.</summary>
 internal readonly record struct FileTime(long Seconds, int Nanoseconds)
 {
+    public const long NanosecondsPerSecond = 1_000_000_000;
+
+    private const long MaxSeconds = (long.MaxValue / NanosecondsPerSecond) - 1;
+
+    public static FileTime Now => From(DateTime.UtcNow);
+
     public static FileTime From(DateTime time)
     {
         long ticks = time.Ticks % TimeSpan.TicksPerSecond;
         return new((time.Ticks - ticks - DateTime.UnixEpoch.Ticks) / TimeSpan.TicksPerSecond, (int)ticks * 100);
+    }
+
+    /// <summary>Nanoseconds since 1970, held within the years that a long can count.</summary>
+    public long TotalNanoseconds => (Math.Clamp(Seconds, -MaxSeconds, MaxSeconds) * NanosecondsPerSecond) + Nanoseconds;
+
+    public static FileTime FromNanoseconds(long total)
+    {
+        (long seconds, long rest) = Math.DivRem(total, NanosecondsPerSecond);
+        return rest < 0 ? new(seconds - 1, (int)(rest + NanosecondsPerSecond)) : new(seconds, (int)rest);
     }
 
     public DateTime ToDateTime() => DateTime.UnixEpoch.AddTicks((Seconds * TimeSpan.TicksPerSecond) + (Nanoseconds / 100));
@@ -45,8 +60,11 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
 /// <param name="Size">The bytes in a file, and 0 for anything else.</param>
 /// <param name="Modified">Its modification time.</param>
 /// <param name="Mode">Its Unix permissions.</param>
-/// <param name="Stamp">Differs after any change, even one that puts the modification time back.</param>
-internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Modified, int Mode, int Stamp)
+/// <param name="Changed">
+/// Its change time (ctime) in nanoseconds since 1970, or 0 if that is not known. Any write through the file system moves it,
+/// and no program can put it back.
+/// </param>
+internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Modified, int Mode, long Changed)
 {
     /// <summary>Whether it is a file with other names too. Only Linux tells.</summary>
     public bool IsLinked { get; init; }
@@ -58,6 +76,24 @@ internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Mo
     /// A number that it keeps through renames and restarts, and that no file made later has; 0 where the system has none.
     /// </summary>
     public ulong Birthmark { get; init; }
+
+    /// <summary>The same for all files of one mounted file system.</summary>
+    public uint Device { get; init; }
+
+    /// <summary>Its time of creation in nanoseconds since 1970; 0 where the system has none.</summary>
+    public long Created { get; init; }
+
+    /// <summary>Whether it is a folder on which a file system is mounted. Only Linux tells.</summary>
+    public bool IsMountPoint { get; init; }
+
+    /// <summary>Whether it is a block device, such as an optical disc.</summary>
+    public bool IsBlockDevice { get; init; }
+
+    /// <summary>
+    /// Lets tests make rot without root, by hiding the change time of their own writes. It takes an identity and its true
+    /// change time.
+    /// </summary>
+    public static Func<ulong, long, long>? ChangeTimeOverride { get; set; }
 
     /// <summary>Null if nothing has that name.</summary>
     /// <exception cref="IOException">There is no telling.</exception>
@@ -78,16 +114,21 @@ internal readonly record struct FileFacts(EntryKind Kind, long Size, FileTime Mo
             Libc.NodeType.Link => EntryKind.Link,
             _ => EntryKind.Special,
         };
+        ulong identity = SplitMix.Mix(status.Device) + status.Inode;
+        long changed = new FileTime(status.ChangedSeconds, status.ChangedNanoseconds).TotalNanoseconds;
+        bool hasBirthTime = kind == EntryKind.File && (status.Known & Libc.BirthTime) != 0 && status.BornSeconds != 0;
+        long created = hasBirthTime ? new FileTime(status.BornSeconds, status.BornNanoseconds).TotalNanoseconds : 0;
         return new FileFacts(
             kind, kind == EntryKind.File ? status.Size : 0, new FileTime(status.ModifiedSeconds, status.ModifiedNanoseconds),
-            status.Mode & 0xFFF, HashCode.Combine(status.Inode, status.ChangedSeconds, status.ChangedNanoseconds))
+            status.Mode & 0xFFF, ChangeTimeOverride?.Invoke(identity, changed) ?? changed)
         {
             IsLinked = kind == EntryKind.File && status.Links > 1,
-            Identity = SplitMix.Mix(status.Device) + status.Inode,
-            Birthmark = kind == EntryKind.File && (status.Known & Libc.BirthTime) != 0 && status.BornSeconds != 0
-                ? SplitMix.Mix(
-                    SplitMix.Mix(status.Inode) + (ulong)((status.BornSeconds * 1_000_000_000) + status.BornNanoseconds))
-                : 0,
+            IsMountPoint = kind == EntryKind.Folder && (status.Attributes & Libc.MountRoot) != 0,
+            IsBlockDevice = status.Type == Libc.NodeType.Disk,
+            Identity = identity,
+            Created = created,
+            Device = (uint)SplitMix.Mix(status.Device),
+            Birthmark = hasBirthTime ? SplitMix.Mix(SplitMix.Mix(status.Inode) + (ulong)created) : 0,
         };
     }
 

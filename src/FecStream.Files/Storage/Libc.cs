@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Runtime.InteropServices.Marshalling;
 using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
@@ -14,6 +15,10 @@ internal static unsafe partial class Libc
     public const int EmptyPath = 0x1000;
     public const uint BasicStatus = 0x7FF;
     public const uint BirthTime = 0x800;
+    public const ulong MountRoot = 0x2000;
+    public const int MaxPath = 4096;
+    public const int ReadAndWrite = 2;
+    public const int CloseOnExec = 0x80000;
     public const short CanRead = 1;
     public const short CanWrite = 4;
 
@@ -37,8 +42,9 @@ internal static unsafe partial class Libc
     public static partial int SetOwner(SafeFileHandle file, uint user, uint group);
 
     /// <summary>Linux only. Unlike stat, it has one layout on every processor.</summary>
-    [LibraryImport("libc", EntryPoint = "statx", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int Status(int directory, string path, int flags, uint mask, out FileStatus status);
+    [LibraryImport("libc", EntryPoint = "statx", SetLastError = true)]
+    public static partial int Status(
+        int directory, [MarshalUsing(typeof(RawNames.Marshaller))] string path, int flags, uint mask, out FileStatus status);
 
     /// <summary>The path with every link followed; null if it leads nowhere, and on Windows.</summary>
     /// <remarks>
@@ -46,8 +52,10 @@ internal static unsafe partial class Libc
     /// </remarks>
     public static string? RealPath(string path)
     {
-        byte* buffer = stackalloc byte[4096];
-        return OperatingSystem.IsWindows() ? null : Marshal.PtrToStringUTF8(RealPath(path, buffer));
+        byte* buffer = stackalloc byte[MaxPath];
+        return OperatingSystem.IsWindows() || RealPath(path, buffer) is null
+            ? null
+            : RawNames.FromBytes(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(buffer));
     }
 
     public static IOException LastError() => new(Marshal.GetLastPInvokeErrorMessage(), Marshal.GetLastPInvokeError());
@@ -55,12 +63,42 @@ internal static unsafe partial class Libc
     /// <summary>Linux only. It fails on a link, and does not wait on a pipe.</summary>
     public static SafeFileHandle OpenPlainFile(string path, bool write)
     {
-        const int ReadAndWrite = 2, DoNotWait = 0x800, CloseOnExec = 0x80000;
+        const int DoNotWait = 0x800;
         int noLink = RuntimeInformation.ProcessArchitecture is Architecture.Arm or Architecture.Arm64 or Architecture.Ppc64le
             ? 0x8000
             : 0x20000;
-        int descriptor = Open(path, (write ? ReadAndWrite : 0) | DoNotWait | CloseOnExec | noLink);
-        return descriptor >= 0 ? new SafeFileHandle(descriptor, ownsHandle: true) : throw LastError();
+        return OpenHandle(path, (write ? ReadAndWrite : 0) | DoNotWait | CloseOnExec | noLink);
+    }
+
+    public static SafeFileHandle OpenHandle(string path, int flags, int mode = 0) =>
+        Open(path, flags, mode) is >= 0 and int descriptor ? new SafeFileHandle(descriptor, ownsHandle: true) : throw LastError();
+
+    /// <summary>Linux only. Opens an open file again with O_DIRECT; null if its file system does not allow that.</summary>
+    public static SafeFileHandle? ReopenDirect(SafeFileHandle file)
+    {
+        int direct = RuntimeInformation.ProcessArchitecture switch
+        {
+            Architecture.Arm or Architecture.Arm64 => 0x10000,
+            Architecture.Ppc64le => 0x20000,
+            _ => 0x4000,
+        };
+        int descriptor = Open($"/proc/self/fd/{file.DangerousGetHandle()}", direct | CloseOnExec);
+        return descriptor >= 0 ? new SafeFileHandle(descriptor, ownsHandle: true) : null;
+    }
+
+    /// <summary>Linux only. The size of a block device, which its status does not give.</summary>
+    public static long DeviceSize(string path)
+    {
+        const int FromTheEnd = 2;
+        using SafeFileHandle device = OpenPlainFile(path, write: false);
+        return Seek(device, 0, FromTheEnd) is >= 0 and nint size ? size : throw LastError();
+    }
+
+    /// <summary>Linux only. The magic number of the file system that holds a path, as statfs gives it; or 0.</summary>
+    public static uint FileSystemType(string path)
+    {
+        Span<uint> status = stackalloc uint[64];
+        return FileSystemStatus(path, status) == 0 ? status[0] : 0;
     }
 
     /// <summary>Linux only. Whether a path leads to an open file.</summary>
@@ -115,21 +153,6 @@ internal static unsafe partial class Libc
         }
     }
 
-    /// <summary>Makes the next read of a range come from the disk, where the system allows that. Length 0 is all.</summary>
-    public static void DropFromCache(SafeFileHandle file, long offset, long length)
-    {
-        const int NotNeeded = 4;
-        _ = OperatingSystem.IsLinux() && Environment.Is64BitProcess ? Advise(file, offset, length, NotNeeded) : 0;
-    }
-
-    /// <summary>Linux only. After this, a write through a mapping of the file gives it a new time again.</summary>
-    public static void WriteBack(string path)
-    {
-        const uint WaitWriteAndWait = 7;
-        using SafeFileHandle file = OpenPlainFile(path, write: false);
-        _ = Environment.Is64BitProcess ? SyncRange(file, 0, 0, WaitWriteAndWait) : 0;
-    }
-
     // What has no such thing as a flush says so in one of several ways.
     private static void ThrowUnlessFlushed(Func<int> flush)
     {
@@ -146,17 +169,11 @@ internal static unsafe partial class Libc
         }
     }
 
-    [LibraryImport("libc", EntryPoint = "sync_file_range")]
-    private static partial int SyncRange(SafeFileHandle file, long offset, long length, uint flags);
+    [LibraryImport("libc", EntryPoint = "open", SetLastError = true)]
+    private static partial int Open([MarshalUsing(typeof(RawNames.Marshaller))] string path, int flags, int mode = 0);
 
-    [LibraryImport("libc", EntryPoint = "posix_fadvise")]
-    private static partial int Advise(SafeFileHandle file, long offset, long length, int advice);
-
-    [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Open(string path, int flags);
-
-    [LibraryImport("libc", EntryPoint = "lchown", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int SetOwnerOfName(string path, uint user, uint group);
+    [LibraryImport("libc", EntryPoint = "lchown")]
+    private static partial int SetOwnerOfName([MarshalUsing(typeof(RawNames.Marshaller))] string path, uint user, uint group);
 
     [LibraryImport("libc", EntryPoint = "fsync", SetLastError = true)]
     private static partial int Sync(SafeFileHandle file);
@@ -164,11 +181,18 @@ internal static unsafe partial class Libc
     [LibraryImport("libc", EntryPoint = "syncfs", SetLastError = true)]
     private static partial int SyncFileSystem(SafeFileHandle file);
 
-    [LibraryImport("libc", EntryPoint = "utimensat", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int SetTimes(int directory, string path, ReadOnlySpan<nint> times, int flags);
+    [LibraryImport("libc", EntryPoint = "utimensat", SetLastError = true)]
+    private static partial int SetTimes(
+        int directory, [MarshalUsing(typeof(RawNames.Marshaller))] string path, ReadOnlySpan<nint> times, int flags);
 
-    [LibraryImport("libc", EntryPoint = "realpath", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial nint RealPath(string path, byte* buffer);
+    [LibraryImport("libc", EntryPoint = "realpath")]
+    private static partial byte* RealPath([MarshalUsing(typeof(RawNames.Marshaller))] string path, byte* buffer);
+
+    [LibraryImport("libc", EntryPoint = "statfs")]
+    private static partial int FileSystemStatus([MarshalUsing(typeof(RawNames.Marshaller))] string path, Span<uint> status);
+
+    [LibraryImport("libc", EntryPoint = "lseek", SetLastError = true)]
+    private static partial nint Seek(SafeFileHandle file, nint offset, int origin);
 
     public enum NodeType
     {
@@ -185,6 +209,9 @@ internal static unsafe partial class Libc
     {
         [FieldOffset(0)]
         public uint Known;
+
+        [FieldOffset(8)]
+        public ulong Attributes;
 
         [FieldOffset(16)]
         public uint Links;

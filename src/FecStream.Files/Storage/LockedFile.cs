@@ -16,12 +16,15 @@ internal static class LockedFile
         try
         {
             // NFS gives a lock of one's own only to a writer, and .NET goes on without it.
-            return alone ? File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.None) : File.OpenHandle(path);
+            return alone ? OpenAs(FileAccess.ReadWrite, FileShare.None) : OpenAs(FileAccess.Read, FileShare.Read);
         }
         catch (Exception failure) when (alone && FileErrors.IsFileError(failure))
         {
-            return File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.None);
+            return OpenAs(FileAccess.Read, FileShare.None);
         }
+
+        SafeFileHandle OpenAs(FileAccess access, FileShare share) =>
+            FileSystem.Open(path, FileMode.Open, access, share, FileOptions.None);
     }
 
     /// <summary>Opens a file to write, alone. It may be the leftover of a run that was killed.</summary>

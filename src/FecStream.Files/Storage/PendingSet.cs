@@ -3,7 +3,7 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// A parity file, or the notes beside some, being written. Any old one stays until the new one is whole and on the disk.
+/// A parity file, the notes beside some, or an undo record, being written. Any old one stays until the new one is whole and on the disk.
 /// </summary>
 internal sealed class PendingSet : IDisposable
 {
@@ -20,19 +20,29 @@ internal sealed class PendingSet : IDisposable
         _file = FileErrors.Guard("write", $"'{path}'", () => LockedFile.Claim(_temporary));
     }
 
+    /// <summary>The file system's time at <see cref="Begin"/>.</summary>
+    public FileTime? BegunAt { get; private set; }
+
+    /// <summary>The modification time that the file is to have; by default, that of the last write.</summary>
+    public FileTime? Modified { get; set; }
+
     private string Folder => Path.GetDirectoryName(_path)!;
 
     /// <summary>Empties the file, and fails at once if there is plainly no room.</summary>
     public void Begin(long length) => Guard(() =>
     {
         _disk.SetLength(_file, 0);
-        if (Disk.RoomIn(Folder) is long free && free < length)
+        if (_disk.RoomIn(Folder) is long free && free < length)
         {
             throw new IOException($"it needs {length:N0} bytes, and there is room for {free:N0}");
         }
 
         _disk.SetLength(_file, length);
+        BegunAt = FileFacts.Of(_temporary)?.Modified;
     });
+
+    /// <summary>Cuts the file to the length that turned out to be needed.</summary>
+    public void Truncate(long length) => Guard(() => _disk.SetLength(_file, length));
 
     public void Write(ReadOnlySpan<byte> bytes, long offset)
     {
@@ -49,8 +59,14 @@ internal sealed class PendingSet : IDisposable
     /// <param name="mode">Its permissions.</param>
     /// <param name="old">The file that it replaces, if any, which Windows needs to have closed.</param>
     /// <param name="owner">What has the owner that it is to have; by default, the file that it replaces.</param>
-    public void Commit(int mode, IDisposable? old, string? owner = null) => Guard(() =>
+    /// <param name="path">Another name for it in the same folder, if the first was not final.</param>
+    public void Commit(int mode, IDisposable? old, string? owner = null, string? path = null) => Guard(() =>
     {
+        if (Modified is FileTime time)
+        {
+            _disk.SetTime(_temporary, time, _file);
+        }
+
         Disk.HandOver(_temporary, model: owner ?? _path);
         _disk.SetMode(_temporary, mode);
         _disk.Flush(_file);
@@ -60,7 +76,7 @@ internal sealed class PendingSet : IDisposable
             old?.Dispose();
         }
 
-        _disk.Move(_temporary, _path, overwrite: true);
+        _disk.Move(_temporary, path ?? _path, overwrite: true);
         _isCommitted = true;
         _disk.FlushFolder(Folder);
     });

@@ -87,7 +87,7 @@ internal sealed class Scratch(string? folder) : IDisposable
         string path = Path.Combine(folder, OwnFiles.Temporary($"{Guid.NewGuid()}"));
         FileOptions options = OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None;
         SafeFileHandle file = Disk.OpenPrivate(path, FileMode.CreateNew, FileShare.Delete, options);
-        File.Delete(path);
+        FileSystem.Delete(path);
         return file;
     }
 

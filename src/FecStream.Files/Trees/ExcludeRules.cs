@@ -11,6 +11,10 @@ internal sealed class ExcludeRules(IEnumerable<string> patterns)
         _rules.Length > 0 && path.Split('/') is string[] names
         && Array.Exists(_rules, rule => (isFolder || !rule.FoldersOnly) && Matches(rule.Parts, names));
 
+    /// <summary>Whether a pattern matches a path, or any folder that it lies in.</summary>
+    public bool Covers(string path, bool isFolder = false) =>
+        Excludes(path, isFolder) || (_rules.Length > 0 && Entry.FoldersOf(path).Any(folder => Excludes(folder, isFolder: true)));
+
     private static (string[], bool) Parse(string pattern)
     {
         pattern = pattern.Replace(Path.DirectorySeparatorChar, '/');

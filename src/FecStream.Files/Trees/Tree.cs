@@ -21,7 +21,7 @@ internal sealed record Tree(string Root, bool IsFolder)
     /// <summary>The full path with every link followed, as far as it exists.</summary>
     public static string Resolve(string path)
     {
-        string full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+        string full = Path.TrimEndingDirectorySeparator(FileSystem.FullPath(path));
         if (Libc.RealPath(path) is string whole)
         {
             return whole;
@@ -50,11 +50,12 @@ internal sealed record Tree(string Root, bool IsFolder)
 
     /// <summary>Finds what a set protects. For a run that writes, a link is followed only if the caller named it.</summary>
     /// <exception cref="ArgumentException">There is no telling, or it is the wrong kind of thing.</exception>
-    public static Tree Of(string setPath, SetPreface preface, string? given, bool writes)
+    public static Tree Of(string setPath, SetIndex index, string? given, bool writes)
     {
+        SetPreface preface = index.Preface;
         string kind = preface.IsFolder ? "folder" : "file";
-        bool isNamed = given is not null && (preface.IsFolder || !Directory.Exists(given));
-        string? guess = isNamed || preface.IsPart ? null : Guess(Path.GetFullPath(setPath), preface, given);
+        bool isNamed = given is not null && (preface.IsFolder || !FileSystem.IsFolder(given));
+        string? guess = isNamed || preface.IsPart ? null : Guess(FileSystem.FullPath(setPath), index, given);
         string root = (isNamed ? given : guess) ?? throw new ArgumentException(
             $"'{setPath}' protects the {kind} '{preface.Name}', which is not beside it. Say where it is, or is to be (--base).");
         if (writes && !isNamed && FileFacts.Of(root)?.Kind == EntryKind.Link)
@@ -63,7 +64,7 @@ internal sealed record Tree(string Root, bool IsFolder)
                 $"'{root}' is a link. If it leads to the {kind} to repair, name it as the base (--base).");
         }
 
-        return !Path.Exists(root) || IsOfItsKind(root, preface)
+        return !FileSystem.Exists(root) || IsOfItsKind(root, preface)
             ? new Tree(Resolve(root), preface.IsFolder)
             : throw new ArgumentException($"'{setPath}' protects a {kind}, and '{root}' is not one.");
     }
@@ -82,7 +83,7 @@ internal sealed record Tree(string Root, bool IsFolder)
         Tree inner = this with { Root = PathOf(index.Preface.Name) };
         List<string> sample = [.. index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsUsable(entry.Path))
             .Take(1000).Select(entry => entry.Path)];
-        return sample.Count(path => File.Exists(inner.PathOf(path))) > sample.Count(path => File.Exists(PathOf(path)))
+        return sample.Count(path => FileSystem.IsFile(inner.PathOf(path))) > sample.Count(path => FileSystem.IsFile(PathOf(path)))
             ? inner
             : this;
     }
@@ -121,8 +122,9 @@ internal sealed record Tree(string Root, bool IsFolder)
         return !item.Exists ? null : item.LinkTarget is null ? path : item.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
     }
 
-    private static string? Guess(string setPath, SetPreface preface, string? givenFolder)
+    private static string? Guess(string setPath, SetIndex index, string? givenFolder)
     {
+        SetPreface preface = index.Preface;
         string name = Path.GetFileName(setPath), folder = givenFolder ?? Path.GetDirectoryName(setPath)!;
         string? stem = name.EndsWith(SetExtension, StringComparison.OrdinalIgnoreCase)
             && name[..^SetExtension.Length] is not ("" or "." or "..") and string rest ? rest : null;
@@ -132,6 +134,7 @@ internal sealed record Tree(string Root, bool IsFolder)
         string? found = new[] { stem, recorded }.OfType<string>()
             .Select(candidate => Path.Join(folder, candidate))
             .FirstOrDefault(path => IsOfItsKind(path, preface));
+        found ??= givenFolder is null && preface.IsFolder ? EnclosingFolder.Find(folder, index) : null;
 
         // What is not there is missing, unless the parity file seems to lie inside it.
         bool isMissing = (stem == preface.Name || (givenFolder is not null && recorded is not null))
@@ -140,11 +143,14 @@ internal sealed record Tree(string Root, bool IsFolder)
     }
 
     private static bool IsOfItsKind(string path, SetPreface preface) =>
-        preface.IsFolder ? Directory.Exists(path) : File.Exists(path);
+        preface.IsFolder ? FileSystem.IsFolder(path) : FileSystem.IsFile(path);
 
-    // On Windows, a backslash or a colon would lead somewhere else, and so would a dot or space at the end of a name.
-    private static bool IsUsable(string entry) =>
-        !OperatingSystem.IsWindows() || entry.Split('/', StringSplitOptions.RemoveEmptyEntries).All(name =>
-            name.IndexOfAny(Path.GetInvalidFileNameChars()) < 0 && name[^1] is not ('.' or ' ')
-            && !Path.GetFullPath(name).StartsWith(@"\\.\", StringComparison.Ordinal));
+    // Only Linux can have names that are not UTF-8.
+    public static bool IsUsable(string entry) =>
+        OperatingSystem.IsLinux() || (!RawNames.IsRaw(entry) && (!OperatingSystem.IsWindows() || IsUsableOnWindows(entry)));
+
+    // A backslash or a colon would lead somewhere else, and so would a dot or space at the end of a name.
+    private static bool IsUsableOnWindows(string entry) => entry.Split('/', StringSplitOptions.RemoveEmptyEntries).All(name =>
+        name.IndexOfAny(Path.GetInvalidFileNameChars()) < 0 && name[^1] is not ('.' or ' ')
+        && !Path.GetFullPath(name).StartsWith(@"\\.\", StringComparison.Ordinal));
 }

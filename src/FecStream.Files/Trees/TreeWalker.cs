@@ -1,6 +1,3 @@
-using System.IO.Enumeration;
-using System.Text;
-
 namespace FecStream.Files;
 
 /// <summary>
@@ -8,33 +5,29 @@ namespace FecStream.Files;
 /// </summary>
 /// <param name="tree">The tree.</param>
 /// <param name="preface">Its name and what to leave out.</param>
-/// <param name="setPath">The parity file, which is left out too.</param>
+/// <param name="setPath">The parity file, which is left out too, with its undo records.</param>
 /// <param name="onProblem">Is told of all that cannot be listed.</param>
 internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, Action<FileProblem> onProblem)
 {
-    private const char NotUtf8 = '\uFFFD';
-
-    private static readonly EnumerationOptions Everything = new() { AttributesToSkip = 0, IgnoreInaccessible = false };
-
     private readonly ExcludeRules _rules = new(preface.Exclude);
+    private readonly string[] _undoFolders = UndoStore.FoldersFor(setPath, tree, isPart: false);
 
     /// <summary>Everything; or one path and all inside it, if the caller knows that the way there is open.</summary>
     public IEnumerable<Entry> Walk(CancellationToken cancellationToken, string from = "")
     {
         Stack<string> waiting = new(!tree.IsFolder ? [preface.Name] : from == "" ? [] : [from]);
-        if (waiting.Count == 0 && Directory.Exists(tree.Root))
+        if (waiting.Count == 0 && FileSystem.IsFolder(tree.Root))
         {
             FileErrors.Guard("read", $"'{tree.Root}'", () => List("")).ForEach(waiting.Push);
         }
 
-        for (string? previous = null; waiting.TryPop(out string? path); previous = path)
+        while (waiting.TryPop(out string? path))
         {
             cancellationToken.ThrowIfCancellationRequested();
             Entry? entry = null;
             string? error = FileErrors.Try(() =>
             {
-                // Two names that differ only where they are not UTF-8 arrive here as one.
-                entry = path == previous ? Refuse(path, ProblemKind.BadName, "its name is not UTF-8") : Examine(path);
+                entry = Examine(path);
                 if (entry?.Kind == EntryKind.Folder)
                 {
                     List(path + "/").ForEach(waiting.Push);
@@ -71,40 +64,43 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
     // Last first, for a stack.
     private List<string> List(string prefix)
     {
-        List<string> paths = [.. new FileSystemEnumerable<string>(tree.PathOf(prefix), NameOf, Everything)
+        List<string> paths = [.. FileSystem.NamesIn(tree.PathOf(prefix))
             .Where(name => !OwnFiles.IsOne(name))
             .Select(name => prefix + name)];
         paths.Sort((a, b) => Entry.Compare(b, a));
         return paths;
-
-        static string NameOf(ref FileSystemEntry entry) => entry.FileName.ToString();
     }
 
     private Entry? Examine(string path)
     {
         string full = tree.PathOf(path);
-        if (full == setPath || (tree.IsFolder && _rules.Excludes(path, isFolder: false)))
+        if (full == setPath || _undoFolders.Contains(full) || (tree.IsFolder && _rules.Excludes(path, isFolder: false)))
         {
             return null;
         }
 
         FileFacts? facts = FileFacts.Of(full);
-        string target = facts?.Kind == EntryKind.Link ? new FileInfo(full).LinkTarget ?? "" : "";
+        string target = facts?.Kind == EntryKind.Link ? FileSystem.LinkTarget(full) : "";
         return facts switch
         {
-            null => path.Contains(NotUtf8) ? Refuse(path, ProblemKind.BadName, "its name is not UTF-8") : null,
+            null => null,
             { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) => null,
-            { Kind: EntryKind.Folder } when File.Exists(Path.Join(full, OwnFiles.FolderNotes)) =>
+            { Kind: EntryKind.Folder } when FileSystem.IsFile(Path.Join(full, OwnFiles.FolderNotes)) =>
                 Refuse(path, ProblemKind.Special, "it holds the service's parity"),
+            { IsBlockDevice: true } when !tree.IsFolder => new Entry(path, AsAFile(facts.Value, full)),
             { Kind: EntryKind.Special } => Refuse(path, ProblemKind.Special, "it is a device, pipe or socket"),
-            _ when target.Contains(NotUtf8) => Refuse(path, ProblemKind.BadName, "the target of the link is not UTF-8"),
             _ when !Fits(path) || !Fits(target) => Refuse(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),
             FileFacts known => new Entry(path, known, target),
         };
 
-        static bool Fits(string text) => Encoding.UTF8.GetBytes(text) is { Length: <= Entry.LongestPath } bytes
-            && (Ascii.IsValid(bytes) || Encoding.UTF8.GetString(bytes) == text);
+        // A lone surrogate in a Windows name has no bytes of its own.
+        static bool Fits(string text) => RawNames.ToBytes(text) is { Length: <= Entry.LongestPath } bytes
+            && (bytes.Length == text.Length || RawNames.FromBytes(bytes) == text)
+            && (OperatingSystem.IsLinux() || !RawNames.IsRaw(text));
     }
+
+    private static FileFacts AsAFile(FileFacts device, string path) =>
+        device with { Kind = EntryKind.File, Size = Libc.DeviceSize(path) };
 
     private Entry? Refuse(string path, ProblemKind kind, string reason)
     {

@@ -93,10 +93,11 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
             }
 
             string path = Path.GetRelativePath(tree.Root, full).Replace(Path.DirectorySeparatorChar, '/').TrimEnd('/');
-            if (path != "." && !_rules.Excludes(path, isFolder: false)
-                && !Entry.FoldersOf(path).Any(folder => _rules.Excludes(folder, isFolder: true)))
+            if (path != "." && !_rules.Covers(path))
             {
-                Add(path);
+                // .NET has replaced any bytes that are not UTF-8, so the last folder before them is looked at instead.
+                int replaced = path.IndexOf('\uFFFD');
+                Add(replaced < 0 ? path : Entry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
             }
         }
     }

@@ -1,75 +1,141 @@
 namespace FecStream.Service;
 
-/// <summary>Compares the files that an update has read with all that is recorded of them, to tell rot from the rest.</summary>
-internal sealed class ContentJudge(FolderView view, Claim? claim)
+/// <summary>Compares the files that an update has read with their records, and applies the folder's rule to each that differs.</summary>
+/// <param name="view">The folder.</param>
+/// <param name="claim">The part that the update follows from, if any.</param>
+/// <param name="mayBeHalfRepaired">Whether a repair of a file was interrupted, so that only a full check can judge it.</param>
+internal sealed class ContentJudge(FolderView view, Claim? claim, Func<PartRecord, bool> mayBeHalfRepaired)
 {
-    private readonly HashSet<string> _doubted = [];
+    private Dictionary<string, (Entry File, ContentHash Hash)> _read = [];
+
+    /// <summary>The files that are accepted only if the old part is held.</summary>
+    public List<HeldFile> ToHold { get; } = [];
 
     /// <summary>
     /// New names that have the size and time of a file that is gone and other content, with no telling whether they are that file.
     /// </summary>
-    public IReadOnlyCollection<string> Doubted => _doubted;
+    public List<string> Lookalikes { get; } = [];
 
     /// <summary>The parts with a file that differs from its record, as seen through a new hard link to it.</summary>
     public HashSet<Claim> Linked { get; } = [];
 
-    /// <summary>What must not be accepted. A doubt is raised only once, so that the caller can first keep the old part.</summary>
+    /// <summary>Whether a problem is that of another part's file, which a new name links to.</summary>
+    public static bool IsLinkToRot(FileProblem problem) => problem is { Kind: ProblemKind.Damaged, Cause: null };
+
+    /// <summary>How many of some records have content that none of the files that were read has.</summary>
+    public int CountLost(IEnumerable<PartRecord> records)
+    {
+        HashSet<(long, ContentHash)> present = [.. _read.Values.Select(one => (one.File.Size, one.Hash))];
+        return records.Count(record => !present.Contains((record.Size, record.Hash)));
+    }
+
+    /// <summary>Returns the files that must not be accepted before their part has been checked.</summary>
     public List<FileProblem> Judge(List<(Entry File, ContentHash Hash)> read)
     {
-        Dictionary<string, (Entry File, ContentHash Hash)> byPath = read.ToDictionary(one => one.File.Path);
-        HashSet<string> members = [.. claim?.Members.Select(file => file.Path) ?? []];
-        List<(PartRecord Record, string Path)> differing = [.. (claim?.Part.Records ?? [])
-            .Where(record => members.Contains(record.Path)).Select(record => (Record: record, record.Path))
-            .Concat(claim?.Moved.Select(move => (move.Record, move.Now.Path)) ?? []).Where(Differs)];
-
-        // Where the system cannot vouch for a file, files that have taken each other's names are known by their content.
-        HashSet<(long, FileTime, ContentHash)> displaced =
-            [.. view.DepartedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
-        return
-        [
-            .. differing.Where(one => one.Record.IsSameFileAs(byPath[one.Path].File) || !IsDisplaced(one.Path))
-                .Select(one => new FileProblem(one.Path, ProblemKind.Damaged, "its content has changed, but not its time")),
-            .. (claim?.Guessed ?? []).Where(move => Differs((move.Record, move.Now.Path)) && !IsDisplaced(move.Now.Path)
-                    && MayBeTheSame(move.Record, move.Now) && _doubted.Add(move.Now.Path))
-                .Select(move => new FileProblem(move.Now.Path, ProblemKind.Damaged, "it may be a damaged copy")),
-            .. LinksToRot(read),
-        ];
-
-        bool Differs((PartRecord Record, string Path) one) =>
-            byPath.TryGetValue(one.Path, out (Entry File, ContentHash Hash) now)
-            && (now.File.Size, now.Hash) != (one.Record.Size, one.Record.Hash);
-
-        bool IsDisplaced(string path) =>
-            displaced.Contains((byPath[path].File.Size, byPath[path].File.Facts.Modified, byPath[path].Hash));
+        _read = read.ToDictionary(one => one.File.Path);
+        return [.. claim is null ? [] : JudgeOwnFiles(claim), .. LinksToRot()];
     }
 
     // If the system says that it is another file, it can only be a copy, and a copy that stands for a move keeps its name.
     private static bool MayBeTheSame(PartRecord record, Entry now) =>
         record.Birthmark == 0 || now.Facts.Birthmark == 0 || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
 
-    // Two parts that disagreed about one file would repair it back and forth.
-    private List<FileProblem> LinksToRot(List<(Entry File, ContentHash Hash)> read)
+    private List<FileProblem> JudgeOwnFiles(Claim own)
     {
-        HashSet<string> own = [.. claim?.Members.Concat(claim.Moved.Select(move => move.Now)).Select(file => file.Path) ?? []];
-        ILookup<ulong, (Entry File, ContentHash Hash)> links =
-            read.Where(one => one.File.Facts.IsLinked && !own.Contains(one.File.Path)).ToLookup(one => one.File.Facts.Identity);
+        EvidenceCollector evidence = CollectorFor(own);
+        List<(PartRecord Record, Entry Now)> differing = [];
+        foreach ((PartRecord record, Entry now) in RecordedFiles(own))
+        {
+            if (Differs(record, now))
+            {
+                differing.Add((record, now));
+            }
+            else
+            {
+                evidence.Intact.Add(record.ToEntry(), now.Facts.Modified);
+            }
+        }
+
+        // Where the system cannot vouch for a file, files that have taken each other's names are known by their content.
+        HashSet<(long, FileTime, ContentHash)> displaced =
+            [.. view.DepartedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
+        Lookalikes.AddRange(own.Guessed
+            .Where(move => _read.ContainsKey(move.Now.Path) && Differs(move.Record, move.Now))
+            .Where(move => !IsDisplaced(move.Now) && MayBeTheSame(move.Record, move.Now))
+            .Select(move => move.Now.Path));
+        List<FileProblem> problems = [];
+        foreach ((PartRecord record, Entry now) in differing.Where(one => one.Record.IsSameFileAs(one.Now) || !IsDisplaced(one.Now)))
+        {
+            DifferenceCause cause = CauseOf(evidence, record, now);
+            Remedy remedy = view.Settings.Rule(cause, now.Path);
+            if (remedy is Remedy.Repair or Remedy.Report || mayBeHalfRepaired(record))
+            {
+                problems.Add(new FileProblem(now.Path, ProblemKind.Damaged, RepairPolicy.Explain(cause)) { Cause = cause });
+            }
+            else if (remedy == Remedy.AcceptAndHold)
+            {
+                ToHold.Add(new HeldFile(now.Path, record.Path, cause));
+            }
+        }
+
+        return problems;
+
+        bool IsDisplaced(Entry now) => displaced.Contains((now.Size, now.Facts.Modified, _read[now.Path].Hash));
+    }
+
+    // Each file that was read and has a record: under its old name whatever its time, or under a new one that is sure.
+    private IEnumerable<(PartRecord Record, Entry Now)> RecordedFiles(Claim own)
+    {
+        Dictionary<string, string> renamed = own.Renamed;
+        HashSet<string> newNames = [.. own.Moved.Concat(own.Guessed).Select(move => move.Now.Path)];
+        return own.Part.Records.Where(record => record.Kind == EntryKind.File)
+            .Where(record => renamed.ContainsKey(record.Path) || !newNames.Contains(record.Path))
+            .Select(record => (Record: record, Path: renamed.GetValueOrDefault(record.Path, record.Path)))
+            .Where(one => _read.ContainsKey(one.Path))
+            .Select(one => (one.Record, _read[one.Path].File));
+    }
+
+    private bool Differs(PartRecord record, Entry now) => (now.Size, _read[now.Path].Hash) != (record.Size, record.Hash);
+
+    private EvidenceCollector CollectorFor(Claim owner)
+    {
+        PartNotes notes = view.Notes.Of(owner.Part);
+        return new EvidenceCollector(new ChangeTimes(owner.Part.Facts, isPart: true, notes.FirstConfirmed))
+        {
+            AreTimesLostElsewhere = notes.TimesLost == true,
+        };
+    }
+
+    private DifferenceCause CauseOf(EvidenceCollector evidence, PartRecord record, Entry now) =>
+        RepairPolicy.CauseOf(evidence.Collect(record.ToEntry(), now.Facts, view.Tree.PathOf(now.Path)));
+
+    // Two parts that disagreed about one file would repair it back and forth.
+    private List<FileProblem> LinksToRot()
+    {
+        HashSet<string> own = [.. claim?.Files.Select(file => file.Path) ?? []];
+        ILookup<ulong, Entry> links = _read.Values.Select(one => one.File)
+            .Where(file => file.Facts.IsLinked && !own.Contains(file.Path)).ToLookup(file => file.Facts.Identity);
         List<FileProblem> problems = [];
         foreach (Claim other in links.Count > 0 ? view.Assignment.Claims : [])
         {
-            foreach ((PartRecord record, Entry? name) in other.Part.Records.Select(record => (record, view.Listing[record.Path]))
-                .Concat(other.Moved.Select(move => (move.Record, (Entry?)move.Now))))
+            HashSet<string> theirs = [.. other.Files.Select(file => file.Path)];
+            Dictionary<string, string> renamed = other.Renamed;
+            foreach (PartRecord record in other.Part.Records)
             {
-                foreach ((Entry link, _) in name is null ? [] : links[name.Facts.Identity].Where(link =>
-                    link.File.Path != name.Path && record.HasTimeOf(link.File) && link.Hash != record.Hash
-                    && other.Files.Contains(name)))
+                Entry? name = view.Listing[renamed.GetValueOrDefault(record.Path, record.Path)];
+                IEnumerable<Entry> otherNames = name is not null && theirs.Contains(name.Path) ? links[name.Facts.Identity] : [];
+                foreach (Entry link in otherNames.Where(link => link.Path != name!.Path && IsDamaged(other, record, name, link)))
                 {
                     Linked.Add(other);
-                    problems.Add(
-                        new FileProblem(link.Path, ProblemKind.Damaged, $"it is a link to '{name!.Path}', which has rot"));
+                    problems.Add(new FileProblem(link.Path, ProblemKind.Damaged, $"it is a link to '{name!.Path}', which has rot"));
                 }
             }
         }
 
         return [.. problems.DistinctBy(problem => problem.Path)];
     }
+
+    private bool IsDamaged(Claim owner, PartRecord record, Entry name, Entry link) => record.HasTimeOf(link) && Differs(record, link)
+        && (view.Notes.Of(owner.Part).Damage.Exists(damage => damage.Path == name.Path)
+            || view.Settings.Rule(CauseOf(CollectorFor(owner), record, link), name.Path) is Remedy.Repair or Remedy.Report);
 }

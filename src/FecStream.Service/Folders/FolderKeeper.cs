@@ -39,6 +39,35 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         }
     }
 
+    /// <summary>Makes every update that is due, and no scrub that is not needed for one. The first failure ends it.</summary>
+    /// <param name="mayBeEmpty">Whether a folder with no files left is accepted.</param>
+    /// <param name="mayStart">Sees the folder before anything is changed.</param>
+    /// <param name="cancellationToken">Stops it at any point, and nothing is lost by that.</param>
+    /// <returns>The folder as it is afterwards.</returns>
+    public FolderView CatchUp(bool mayBeEmpty, Func<FolderView, bool> mayStart, CancellationToken cancellationToken)
+    {
+        _unmounts.MayBeEmpty = mayBeEmpty;
+        Crew crew = Observe(hints: null, cancellationToken);
+        if (!mayStart(crew.View))
+        {
+            return crew.View;
+        }
+
+        try
+        {
+            while (CatchUpOneStep(crew, cancellationToken))
+            {
+                crew.View.SaveNotes(now: false);
+            }
+        }
+        finally
+        {
+            Save();
+        }
+
+        return crew.View;
+    }
+
     /// <summary>Writes the notes, if they have changed.</summary>
     public void Save(bool now = true)
     {
@@ -58,7 +87,7 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
     private Crew Observe(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
     {
         Tree tree = new(Tree.Resolve(settings.Path), IsFolder: true);
-        if (!Directory.Exists(tree.Root))
+        if (!FileSystem.IsFolder(tree.Root))
         {
             throw new IOException("the folder is missing, as if its disk were not mounted. Its parity is kept");
         }
@@ -79,12 +108,36 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         return _crew;
     }
 
+    private void Tend(Crew crew, CancellationToken cancellationToken)
+    {
+        LookAfterUnreadableParts(crew.View, cancellationToken);
+        crew.Scrubber.Prune();
+        crew.HeldSets.Tend();
+        reporter.Unlisted(crew.View.Listing.Problems);
+    }
+
+    private bool CatchUpOneStep(Crew crew, CancellationToken cancellationToken)
+    {
+        Tend(crew, cancellationToken);
+        if (crew.Scrubber.InDoubt() is Claim doubted)
+        {
+            crew.Scrubber.Scrub(doubted.Part.Number, cancellationToken);
+            return true;
+        }
+
+        if (crew.Planner.Next().Update is Update update)
+        {
+            Update(crew, update, cancellationToken);
+            return true;
+        }
+
+        return false;
+    }
+
     private TimeSpan Act(Crew crew, CancellationToken cancellationToken)
     {
         (FolderView view, UpdatePlanner planner, Scrubber scrubber) = (crew.View, crew.Planner, crew.Scrubber);
-        LookAfterUnreadableParts(view, cancellationToken);
-        scrubber.Prune();
-        reporter.Unlisted(view.Listing.Problems);
+        Tend(crew, cancellationToken);
         Claim? doubted = scrubber.InDoubt();
         (Update? update, TimeSpan due) = planner.Next();
         (Claim? next, TimeSpan wait) = scrubber.Next();
@@ -139,10 +192,11 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         using IDisposable? turn = view.TakeTurn(alone: true, cancellationToken);
         crew.Updater.Tidy(cancellationToken);
         _unmounts.Check(view);
+        crew.MassChanges.Mark(cancellationToken);
         crew.Scrubber.Prune();
         if (crew.Planner.Next().Update is Update update && update.Claim?.Part.Number == planned.Claim?.Part.Number)
         {
-            if (!File.Exists(Path.Join(view.Parity.Path, OwnFiles.FolderNotes)))
+            if (!FileSystem.IsFile(Path.Join(view.Parity.Path, OwnFiles.FolderNotes)))
             {
                 view.Touch();
                 view.SaveNotes(now: true);
@@ -218,13 +272,19 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         public Crew(FolderView view, FolderReporter reporter, TimeProvider time)
         {
             (View, Planner) = (view, new UpdatePlanner(view));
-            Scrubber = new Scrubber(view, Planner, reporter, time);
-            Updater = new Updater(view, Planner, Scrubber, reporter);
+            HeldSets = new HeldSets(view, reporter);
+            MassChanges = new MassChangeGuard(view, HeldSets, reporter);
+            Scrubber = new Scrubber(view, Planner, HeldSets, reporter, time);
+            Updater = new Updater(view, Planner, Scrubber, HeldSets, MassChanges, reporter);
         }
 
         public FolderView View { get; }
 
         public UpdatePlanner Planner { get; }
+
+        public HeldSets HeldSets { get; }
+
+        public MassChangeGuard MassChanges { get; }
 
         public Scrubber Scrubber { get; }
 

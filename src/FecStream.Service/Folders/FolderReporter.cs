@@ -17,10 +17,11 @@ internal enum Alarm
     ParityLost,
     Vanished,
     Lookalike,
+    MassChange,
 }
 
 /// <summary>Something that a person should hear about.</summary>
-/// <param name="Kind">Its name in JSON: repaired, damaged, beyondRepair, parityDamaged or alarm.</param>
+/// <param name="Kind">Its name in JSON: repaired, damaged, beyondRepair, written, parityDamaged or alarm.</param>
 /// <param name="Folder">The protected folder.</param>
 /// <param name="Message">The same in words.</param>
 /// <param name="Files">The files that it is about.</param>
@@ -28,6 +29,9 @@ internal sealed record FolderEvent(string Kind, string Folder, string Message, I
 {
     /// <summary>For an alarm, its kind.</summary>
     public Alarm? Reason { get; init; }
+
+    /// <summary>For each of the files, by its path: the command that restores it, or takes its repair back.</summary>
+    public IReadOnlyDictionary<string, string> Commands { get; init; } = new Dictionary<string, string>();
 }
 
 /// <summary>Tells what happens to a folder: to the log, as events, and as figures that any thread may read.</summary>
@@ -39,6 +43,9 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     private long _scrubbedBytes;
 
     public string Folder => folder;
+
+    /// <summary>Is told of each file that cannot be protected.</summary>
+    public Action<FileProblem>? OnNotProtected { get; init; }
 
     public FolderStatus Status { get; set; } = new();
 
@@ -79,7 +86,32 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     public void Lookalikes(Part part, IReadOnlyCollection<string> paths) => Notice(Alarm.Lookalike,
         $"'{paths.First()}'{(paths.Count > 1 ? $", like {paths.Count - 1} more," : "")} has the size and time of a file that is gone, "
         + "but not its content. It is protected as it is. In case it is that file with rot, "
-        + $"set {part.Number} is held for {UnmountGuard.KeepVanished.Days} days");
+        + $"set {part.Number} is held for {HeldSets.HoldFor.Days} days");
+
+    public void MassChange(string subfolder, string heldSet, Tree tree) => Notice(Alarm.MassChange,
+        $"most of the files{(subfolder == "" ? "" : $" in '{subfolder}'")} were overwritten or deleted at once. "
+        + $"Their old sets are held for {HeldSets.HoldFor.Days} days. If you did not do this, get what each can restore as with: "
+        + $"{RepairCommand(heldSet, tree)} --restore-modified --to rescued");
+
+    /// <summary>Tells of files that were protected as they are, although their change may have been damage.</summary>
+    public void KeptWrites(List<HeldFile> files, Part held, Tree tree)
+    {
+        Dictionary<string, string> commands = files.ToDictionary(file => file.Path, file =>
+            $"{RepairCommand(held.Path, tree)} {CommandText.ForEach("--only", [file.RecordedPath])}"
+            + (RepairPolicy.IsRepairedOnRequest(file.Cause) && file.Cause != DifferenceCause.TimeShifted ? "" : " --restore-modified"));
+        foreach (HeldFile file in files)
+        {
+            LogKept(folder, file.Path, RepairPolicy.Explain(file.Cause), HeldSets.HoldFor.Days, commands[file.Path]);
+        }
+
+        List<FileReport> reports = files.ConvertAll(file => new FileReport(file.Path, FileStatus.Modified) { Cause = file.Cause });
+        announce(new FolderEvent("written", folder, $"{Subject(reports)} changed with no sign of an edit, and kept", reports)
+        {
+            Commands = commands,
+        });
+    }
+
+    public void Released(Part part) => LogReleased(folder, part.Path);
 
     public void Scrubbed(long bytes) => Interlocked.Add(ref _scrubbedBytes, bytes);
 
@@ -89,7 +121,11 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         LogWritten(folder, name, files.Count, bytes, changed);
     }
 
-    public void NotProtected(FileProblem problem) => LogNotProtected(folder, problem.Path, problem.Reason);
+    public void NotProtected(FileProblem problem)
+    {
+        LogNotProtected(folder, problem.Path, problem.Reason);
+        OnNotProtected?.Invoke(problem);
+    }
 
     /// <summary>Tells once of each thing that cannot be listed.</summary>
     public void Unlisted(IReadOnlyCollection<FileProblem> problems)
@@ -109,31 +145,54 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         announce(new FolderEvent("parityDamaged", folder, message, [file]));
     }
 
-    public void Damage(List<FileReport> files)
+    public void Damage(List<FileReport> files, string parityFolder, Tree tree)
     {
+        string target = $"{CommandText.Quoted(parityFolder)} --base {CommandText.Quoted(tree.Root)}";
+        Dictionary<string, string> commands = files.Where(file => file.WasRestored ? file.UndoRecord is not null : file.IsRestorable)
+            .ToDictionary(file => file.Path, file =>
+                $"fecstream {(file.WasRestored ? "undo" : "repair")} {target} {CommandText.ForEach("--only", [file.Path])}"
+                + (file.Status == FileStatus.Modified ? " --restore-modified" : ""));
         Interlocked.Add(ref _repairedFiles, files.Count(file => file.WasRestored));
-        Tell("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored));
+        Tell("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored), commands);
         List<FileReport> left = files.FindAll(file => file is { WasRestored: false, IsRestorable: true });
-        Tell("damaged", LogLevel.Error, "damaged, and can be repaired", left);
-        Tell("beyondRepair", LogLevel.Error, "beyond repair", files.FindAll(file => !file.IsRestorable));
+        Tell("damaged", LogLevel.Error, "damaged, and can be repaired", left, commands);
+        Tell("beyondRepair", LogLevel.Error, "beyond repair", files.FindAll(file => !file.IsRestorable), commands);
     }
 
-    private void Tell(string kind, LogLevel level, string state, List<FileReport> files)
+    private static string Subject(List<FileReport> files) => files.Count == 1 ? "1 file is" : $"{files.Count} files are";
+
+    private static string RepairCommand(string set, Tree tree) =>
+        $"fecstream repair {CommandText.Quoted(set)} --base {CommandText.Quoted(tree.Root)}";
+
+    private void Tell(string kind, LogLevel level, string state, List<FileReport> files, Dictionary<string, string> commands)
     {
         foreach (FileReport file in files)
         {
-            string remark = file.Error is not null ? $": {file.Error}"
-                : file.KeptAs is not null ? $". What it held before is in '{file.KeptAs}'"
-                : "";
+            string remark = file switch
+            {
+                { Error: string error } => $": {error}",
+                { UndoRecord: string record } => $". What it held before is in '{record}', which you may delete once you are "
+                    + $"sure of the file. To take the repair back: {commands[file.Path]}",
+                { WasRestored: false, IsRestorable: true } => $": {commands[file.Path]}",
+                _ => "",
+            };
             LogFile(level, folder, file.Path, state, remark);
         }
 
         if (files.Count > 0)
         {
-            announce(
-                new FolderEvent(kind, folder, $"{(files.Count == 1 ? "1 file is" : $"{files.Count} files are")} {state}", files));
+            announce(new FolderEvent(kind, folder, $"{Subject(files)} {state}", files) { Commands = commands });
         }
     }
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "{Folder}: '{Path}' is kept as it is, and protected anew: {Evidence}. In case that was rot, its old set is held for "
+        + "{Days} days. To restore it: {Command}")]
+    private partial void LogKept(string folder, string path, string evidence, int days, string command);
+
+    [LoggerMessage(LogLevel.Information, "{Folder}: '{Set}' is no longer held, to leave room for newer sets")]
+    private partial void LogReleased(string folder, string set);
 
     [LoggerMessage(LogLevel.Error, "{Folder}: {Trouble}")]
     private partial void LogAlarm(string folder, string trouble);

@@ -17,13 +17,14 @@ internal sealed class FolderView
     private TimeSpan _notesWrittenAt;
     private bool _areNotesDirty;
     private bool _hasScanned;
+    private FileFacts? _notesFile;
 
     public FolderView(FolderSettings settings, Tree tree, TimeProvider time)
     {
         (Settings, Tree, _time, _start) = (settings, tree, time, time.GetTimestamp());
         Parity = new ParityFolder(Tree.Resolve(settings.ParityPath), settings.Disk);
         Listing = new Listing(tree, settings.Exclude, Parity.Path, () => Now);
-        Notes = FolderNotes.Read(Parity.Path);
+        (_notesFile, Notes) = (NotesFile(), FolderNotes.Read(Parity.Path));
         string? folder = Parity.Path == Path.Join(tree.Root, ParityFolder.UsualName) ? null : tree.Root;
         _areNotesDirty = Notes.Sets.Count == 0 || Notes.Folder != folder || !Notes.Exclude.SequenceEqual(settings.Exclude);
         (Notes.Folder, Notes.Exclude) = (folder, settings.Exclude);
@@ -57,7 +58,7 @@ internal sealed class FolderView
         {
             if (_assignment is null || _assignedChanges != Listing.Changes)
             {
-                (_assignment, _assignedChanges) = (new Assignment(Parity.Parts, Listing), Listing.Changes);
+                (_assignment, _assignedChanges) = (new Assignment(Parity.Parts, Listing, Notes), Listing.Changes);
                 if (_assignment.Claims.TrueForAll(claim => claim.Guessed.Count == 0))
                 {
                     _departed.Clear();
@@ -94,6 +95,7 @@ internal sealed class FolderView
 
     public void ReloadParts(CancellationToken cancellationToken)
     {
+        AdoptForeignNotes();
         if (Parity.Reload(cancellationToken))
         {
             _assignment = null;
@@ -127,6 +129,12 @@ internal sealed class FolderView
     /// <summary>Marks the notes as changed.</summary>
     public void Touch() => _areNotesDirty = true;
 
+    /// <summary>Marks the notes as changed in a way that may give files to other parts.</summary>
+    public void TouchDamage() => (_areNotesDirty, _assignment) = (true, null);
+
+    public Work NewWork(CancellationToken cancellationToken) =>
+        new(Settings.Resources with { Cached = true }, Parity.Path, cancellationToken);
+
     /// <summary>Drops the notes on a part that is about to go, so that it is not missed.</summary>
     public void Forget(Part part)
     {
@@ -145,11 +153,39 @@ internal sealed class FolderView
     /// <summary>Writes the notes if they have changed: at once, or if they have lagged for some seconds.</summary>
     public void SaveNotes(bool now)
     {
-        if (_areNotesDirty && (now || Now - _notesWrittenAt >= NotesMayLag) && Directory.Exists(Parity.Path))
+        if (_areNotesDirty && (now || Now - _notesWrittenAt >= NotesMayLag) && FileSystem.IsFolder(Parity.Path))
         {
             _notesWrittenAt = Now;
-            Notes.Write(Parity.Path, Settings.Disk);
-            _areNotesDirty = false;
+            AdoptForeignNotes();
+            try
+            {
+                Notes.Write(Parity.Path, Settings.Disk);
+                _areNotesDirty = false;
+            }
+            finally
+            {
+                _notesFile = NotesFile();
+            }
+        }
+    }
+
+    private FileFacts? NotesFile()
+    {
+        FileFacts? facts = null;
+        FileErrors.Try(() => facts = FileFacts.Of(Path.Join(Parity.Path, OwnFiles.FolderNotes)));
+        return facts;
+    }
+
+    // "protect --incremental" may run beside the service. Stale notes would let go of the sets that the other has held.
+    private void AdoptForeignNotes()
+    {
+        if (NotesFile() is FileFacts now && now.Modified != _notesFile?.Modified)
+        {
+            _notesFile = now;
+            if (FolderNotes.Read(Parity.Path) is { Sets.Count: > 0 } theirs)
+            {
+                (Notes.Sets, Notes.ReportedWrites, _assignment) = (theirs.Sets, theirs.ReportedWrites, null);
+            }
         }
     }
 

@@ -2,7 +2,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Service;
 
-/// <summary>Reads for a scrub: counted, at a limited rate, and past the system's cache, which would hide rot.</summary>
+/// <summary>Reads for a scrub: counted, and at a limited rate.</summary>
 internal sealed class ScrubDisk(
     Disk inner, long? rate, TimeProvider time, Action<long> count, CancellationToken cancellationToken)
     : Disk
@@ -13,15 +13,9 @@ internal sealed class ScrubDisk(
     private long _start = time.GetTimestamp();
     private long _bytes;
 
-    public override int Read(SafeFileHandle file, Span<byte> buffer, long offset)
+    public override int Read(SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from = ReadFrom.Cache)
     {
-        if (offset == 0)
-        {
-            Libc.DropFromCache(file, 0, length: 0);
-        }
-
-        int read = inner.Read(file, buffer, offset);
-        Libc.DropFromCache(file, offset, Math.Max(1, read));
+        int read = inner.Read(file, buffer, offset, from);
         count(read);
         _bytes += read;
         if (rate is long limit && TimeSpan.FromSeconds((double)_bytes / limit) - time.GetElapsedTime(_start) is TimeSpan ahead

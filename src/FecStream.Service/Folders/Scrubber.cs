@@ -1,10 +1,9 @@
-using System.Globalization;
-
 namespace FecStream.Service;
 
 /// <summary>Reads each part and its files on schedule, mends rot, and remembers what it could not mend.</summary>
 /// <remarks>Each part has a schedule of its own, so a scrub that is stopped goes on with the part that it was in.</remarks>
-internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderReporter reporter, TimeProvider time)
+internal sealed class Scrubber(
+    FolderView view, UpdatePlanner planner, HeldSets heldSets, FolderReporter reporter, TimeProvider time)
 {
     private static readonly TimeSpan RetryRepair = TimeSpan.FromHours(1);
 
@@ -56,10 +55,8 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
                 return;
             }
 
-            RotReport report =
-                Run(claim, repair, view.Settings.Resources with { Disk = repair ? view.Settings.Disk : disk }, cancellationToken);
-            if (repair || !view.Settings.Repair
-                || !(report.Set.IsParityDamaged || report.Files.Exists(file => file.IsRestorable)))
+            RotReport report = Run(claim, [], repair, repair ? view.Settings.Disk : disk, cancellationToken);
+            if (repair || !(report.CanRepair || (report.Set.IsParityDamaged && view.Settings.Repair)))
             {
                 Record(claim, report, cancellationToken);
                 return;
@@ -70,9 +67,13 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     }
 
     /// <summary>Checks a part now. The caller has the folder to itself.</summary>
-    public List<FileReport> Check(Claim claim, CancellationToken cancellationToken)
+    /// <param name="claim">The part.</param>
+    /// <param name="suspects">Paths to check even if their files have new times.</param>
+    /// <param name="cancellationToken">Stops it.</param>
+    public List<FileReport> Check(Claim claim, IEnumerable<string> suspects, CancellationToken cancellationToken)
     {
-        RotReport report = Run(claim, view.Settings.Repair, view.Settings.Resources, cancellationToken);
+        IEnumerable<string> retimed = suspects.Except(claim.Paths);
+        RotReport report = Run(claim, retimed, writes: true, view.Settings.Disk, cancellationToken);
         Record(claim, report, cancellationToken);
         return report.Files;
     }
@@ -80,18 +81,27 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     /// <summary>Counts as lost the files that cannot be protected anew, although a check finds nothing to mend.</summary>
     public void AddUnexplained(Claim claim, List<FileProblem> problems)
     {
+        if (problems.Count == 0)
+        {
+            return;
+        }
+
         List<FileReport> files =
             problems.ConvertAll(problem => new FileReport(problem.Path, FileStatus.Unreadable) { Error = problem.Reason });
         Remember(claim, files.Select(file => new KnownDamage(file.Path, Restorable: false)));
-        reporter.Damage(files);
+        reporter.Damage(files, view.Parity.Path, view.Tree);
     }
 
-    private RotReport Run(Claim claim, bool repair, VerifyOptions options, CancellationToken cancellationToken) =>
-        new RotCheck(view.Assignment, claim, options with { Base = view.Tree.Root })
+    private RotReport Run(Claim claim, IEnumerable<string> alsoCheck, bool writes, Disk disk, CancellationToken cancellationToken)
+    {
+        VerifyOptions options =
+            view.Settings.Resources with { Base = view.Tree.Root, Disk = disk, History = view.Notes.Of(claim.Part).ToHistory() };
+        return new RotCheck(view.Assignment, claim, options, view.Settings.Rule)
         {
             Departed = view.DepartedContent,
-            KeptFolder = $"replaced/{view.Today.ToString("yyyyMMdd'T'HHmmss'Z'", CultureInfo.InvariantCulture)}",
-        }.Run(repair, cancellationToken);
+            AlsoCheck = alsoCheck,
+        }.Run(writes, repairsParity: view.Settings.Repair, cancellationToken);
+    }
 
     private bool IsPaused(Claim claim) => _pausedUntil.GetValueOrDefault(claim.Part.Number) > view.Now;
 
@@ -110,36 +120,54 @@ internal sealed class Scrubber(FolderView view, UpdatePlanner planner, FolderRep
     {
         view.Refresh(report.Files.Select(file => file.Path), cancellationToken);
         PartNotes notes = view.Notes.Of(claim.Part);
-        HashSet<KnownDamage> told = [.. notes.Damage.Where(damage => _damaged.Remove(damage.Path))];
+        HashSet<KnownDamage> told = [.. notes.Damage.Where(damage => _damaged.Remove(damage.Path))
+            .Select(damage => new KnownDamage(damage.Path, damage.Restorable, damage.Denied))];
         bool hasRot = report.Files.Count > 0 || report.Set.IsParityDamaged;
+        notes.FirstScrubbed ??= notes.Scrubbed;
         (notes.Scrubbed, notes.Margin, notes.Damage) = (view.Today, hasRot ? report.Set.Margin : 1, []);
         Urgent.Remove(claim.Part.Number);
-        Remember(
-            claim, report.Files.Where(file => !file.WasRestored).Select(file => new KnownDamage(file.Path, file.IsRestorable))
-            .Concat(report.Denied.Select(file => new KnownDamage(file.Path, Restorable: false, Denied: true))));
-        reporter.Damage(report.Files.FindAll(file => file.WasRestored || !told.Contains(new(file.Path, file.IsRestorable))));
+        Remember(claim, report.Files.Where(file => !file.WasRestored).Select(file => new KnownDamage(
+            file.Path, file.IsRestorable, RotHash: report.RotHashes.TryGetValue(file.Path, out ContentHash hash) ? hash : null)));
+        Remember(claim, report.Denied.Select(file => new KnownDamage(file.Path, Restorable: false, Denied: true)));
+        List<FileReport> news = report.Files.FindAll(file => file.WasRestored || !told.Contains(new(file.Path, file.IsRestorable)));
+        reporter.Damage(news, view.Parity.Path, view.Tree);
         report.Denied.FindAll(file => !told.Contains(new(file.Path, false, Denied: true))).ForEach(reporter.NotProtected);
         if (report.Set.IsParityDamaged)
         {
             reporter.ParityDamaged(claim.Part, report.Set.WasParityRestored);
         }
 
+        // For a live part, the update that follows finds these files itself.
+        if (claim.Part.IsHeld && report.ToHold.Count > 0)
+        {
+            heldSets.Hold(claim.Part, report.ToHold);
+        }
+
         // Parity is the service's own, so it is made anew from sound files even where they may not be repaired.
-        bool needsNewParity = report.Set is { IsParityDamaged: true, WasParityRestored: false } && notes.Damage.Count == 0;
-        if (report.HasSwaps || needsNewParity)
+        bool needsNewParity = report.Set is { IsParityDamaged: true, WasParityRestored: false };
+        if (report.IsOutdated || (notes.Damage.Count == 0 && (needsNewParity || LacksEvidence(claim))))
         {
             planner.Outdated.Add(claim.Part.Number);
         }
+    }
+
+    // Whether rewriting a part would record a change time or an identity that it lacks, as one from FecStream 1.0 does.
+    private bool LacksEvidence(Claim claim)
+    {
+        ChangeTimes changeTimes = new(claim.Part.Facts, isPart: true);
+        return claim.Part.Records.Any(record => view.Listing[record.Path] is { Kind: EntryKind.File } now && record.HasTimeOf(now)
+            && (record.Changed == 0 || record.Birthmark != now.Facts.Birthmark)
+            && changeTimes.IsTrustworthy(now.Facts, view.Tree.PathOf(now.Path)));
     }
 
     private void Remember(Claim claim, IEnumerable<KnownDamage> damage)
     {
         foreach (KnownDamage file in damage)
         {
-            view.Notes.Of(claim.Part).Damage.Add(file);
-            _damaged[file.Path] = view.Listing[file.Path]?.Facts;
+            FileFacts? facts = _damaged[file.Path] = view.Listing[file.Path]?.Facts;
+            view.Notes.Of(claim.Part).Damage.Add(file with { Modified = facts?.Modified.TotalNanoseconds });
         }
 
-        view.Touch();
+        view.TouchDamage();
     }
 }

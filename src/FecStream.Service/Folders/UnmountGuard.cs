@@ -3,16 +3,18 @@ namespace FecStream.Service;
 /// <summary>An unmounted disk looks like the deletion of all that is on it. If it comes back, its parity must be there.</summary>
 internal sealed class UnmountGuard(FolderReporter reporter)
 {
-    public static readonly TimeSpan KeepVanished = TimeSpan.FromDays(30);
-
     private bool _hasHadFiles;
+
+    /// <summary>Whether the user has said that the folder is meant to be empty.</summary>
+    public bool MayBeEmpty { get; set; }
 
     /// <summary>Marks the parts that are to be held, and not replaced, when they are brought up to date.</summary>
     /// <exception cref="IOException">There is nothing left to protect, and no part may be touched.</exception>
     public void Check(FolderView view)
     {
         List<Claim> live = view.Assignment.Claims.FindAll(claim => !claim.Part.IsHeld);
-        if (view.Listing is { Count: 0, Problems.Count: 0 } && (live.Count > 0 || (_hasHadFiles && view.Parity.Parts.Count == 0)))
+        bool hadFiles = live.Count > 0 || (_hasHadFiles && view.Parity.Parts.Count == 0);
+        if (view.Listing is { Count: 0, Problems.Count: 0 } && hadFiles && !MayBeEmpty)
         {
             throw new IOException("the folder is suddenly empty, as if its disk were not mounted. Its parity is kept");
         }
@@ -20,7 +22,7 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         _hasHadFiles |= live.Count > 0;
         foreach (Part part in view.Parity.Parts.Where(part => part.IsHeld && !view.Notes.Sets.ContainsKey(part.Number)))
         {
-            view.Notes.Of(part).KeepUntil = view.Today + KeepVanished;
+            view.Notes.Of(part).KeepUntil = view.Today + HeldSets.HoldFor;
         }
 
         // Another disk in the same place may well have a few of the same names.
@@ -36,7 +38,7 @@ internal sealed class UnmountGuard(FolderReporter reporter)
             }
             else if (notes.KeepUntil is null && (isAllGone || claim.Departed.Exists(WasOnALostMount)))
             {
-                (notes.KeepUntil, isNews) = (view.Today + KeepVanished, true);
+                (notes.KeepUntil, isNews) = (view.Today + HeldSets.HoldFor, true);
             }
         }
 
@@ -45,7 +47,7 @@ internal sealed class UnmountGuard(FolderReporter reporter)
             view.Touch();
             string where = isAllGone ? "" : $" in '{string.Join("', '", view.LostMounts)}'";
             reporter.Notice(Alarm.Vanished, $"all the protected files{where} have gone, as if their disk were not mounted. "
-                + $"Their parity is kept for {KeepVanished.Days} days");
+                + $"Their parity is kept for {HeldSets.HoldFor.Days} days");
         }
 
         view.LostMounts.Clear();

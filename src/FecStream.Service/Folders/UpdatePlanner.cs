@@ -16,7 +16,9 @@ internal sealed class UpdatePlanner(FolderView view)
     private const int MostSettles = 3;
 
     private static readonly TimeSpan RetryUnreadable = TimeSpan.FromHours(1);
+    private static readonly TimeSpan RetryRestless = TimeSpan.FromSeconds(5);
 
+    private readonly HashSet<string> _restless = [];
     private readonly FolderSettings _settings = view.Settings;
     private readonly Dictionary<string, (FileFacts Facts, TimeSpan Until)> _refused = [];
     private readonly Dictionary<int, TimeSpan> _pausedUntil = [];
@@ -31,6 +33,12 @@ internal sealed class UpdatePlanner(FolderView view)
 
     /// <summary>Leaves a new file alone until it changes, or for a while.</summary>
     public void Refuse(Entry file) => _refused[file.Path] = (file.Facts, view.Now + RetryUnreadable);
+
+    /// <summary>Leaves a file that changed while it was read out of any update, until it has been still for a while.</summary>
+    public void Postpone(string path) => _restless.Add(path);
+
+    /// <summary>Forgets that some files were postponed, now that they are protected.</summary>
+    public void Placed(IEnumerable<Entry> files) => _restless.ExceptWith(files.Select(file => file.Path));
 
     /// <summary>Leaves a part alone for a while; or, without one, all new files.</summary>
     public void Pause(Claim? claim, TimeSpan pause) => _pausedUntil[claim?.Part.Number ?? 0] = view.Now + pause;
@@ -76,8 +84,9 @@ internal sealed class UpdatePlanner(FolderView view)
     private bool IsRefused(Entry file) =>
         _refused.TryGetValue(file.Path, out (FileFacts Facts, TimeSpan) was) && was.Facts == file.Facts;
 
-    private TimeSpan ReadyAt(Entry file) =>
-        IsRefused(file) ? _refused[file.Path].Until : view.Listing.StillSince(file.Path) + _settings.Settle;
+    private TimeSpan ReadyAt(Entry file) => IsRefused(file)
+        ? _refused[file.Path].Until
+        : view.Listing.StillSince(file.Path) + Max(_settings.Settle, _restless.Contains(file.Path) ? RetryRestless : TimeSpan.Zero);
 
     private bool IsReady(Entry file) => ReadyAt(file) <= view.Now;
 
@@ -99,6 +108,8 @@ internal sealed class UpdatePlanner(FolderView view)
             {
                 _refused.Remove(path);
             }
+
+            _restless.RemoveWhere(path => view.Listing[path] is null);
         }
     }
 
@@ -114,7 +125,7 @@ internal sealed class UpdatePlanner(FolderView view)
         [
             .. claim.Departed.Select(record => _departedSince[record.Path]),
             .. claim.Departed.Select(record => view.Listing[record.Path]).OfType<Entry>()
-                .Concat(claim.Moved.Concat(claim.Guessed).Select(move => move.Now)).Concat(claim.Relabelled)
+                .Concat(claim.Moved.Concat(claim.Guessed).Select(move => move.Now)).Concat(claim.Touched)
                 .Select(file => view.Listing.StillSince(file.Path)),
         ];
         return times.Count == 0
@@ -124,8 +135,8 @@ internal sealed class UpdatePlanner(FolderView view)
 
     private TimeSpan DueIfHeld(Claim claim)
     {
-        TimeSpan? kept = claim.Departed.Count == 0 ? null : view.Notes.Of(claim.Part).KeepUntil - view.Today;
-        return Undamaged(claim).Min(file => (TimeSpan?)view.Listing.StillSince(file.Path) + _settings.Settle)
+        TimeSpan? kept = claim.RecordsLostContent ? view.Notes.Of(claim.Part).KeepUntil - view.Today : null;
+        return Undamaged(claim).Min(file => (TimeSpan?)ReadyAt(file))
             ?? (claim.Paths.Any() ? TimeSpan.MaxValue : kept > TimeSpan.Zero ? view.Now + kept.Value : TimeSpan.Zero);
     }
 
@@ -134,7 +145,7 @@ internal sealed class UpdatePlanner(FolderView view)
 
     private List<Entry> Successors(Claim claim, Assignment assignment)
     {
-        List<Entry> files = [.. Undamaged(claim)];
+        List<Entry> files = [.. Undamaged(claim).Where(file => !_restless.Contains(file.Path) || IsReady(file))];
         HashSet<string> departed = [.. claim.Part.IsHeld ? [] : claim.Departed.Select(record => record.Path)];
         Fill(files, assignment.Arrivals.Where(file => departed.Contains(file.Path) && IsReady(file)));
         return files;

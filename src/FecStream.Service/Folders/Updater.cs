@@ -2,10 +2,12 @@ namespace FecStream.Service;
 
 /// <summary>Carries out an update, so that it accepts what the user did, and never rot.</summary>
 /// <remarks>
-/// An old part that is still needed, for a file that cannot be mended now, is not replaced. The other files move on to a new
-/// part, and it is held. A kill between the two leaves both, and the next run sorts that out.
+/// An old part that is still needed, for a file that cannot be repaired now or whose change may be damage, is not replaced.
+/// The other files move on to a new part, and it is held. A kill between the two leaves both, which the next run sorts out.
 /// </remarks>
-internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber scrubber, FolderReporter reporter)
+internal sealed class Updater(
+    FolderView view, UpdatePlanner planner, Scrubber scrubber, HeldSets heldSets, MassChangeGuard massChanges,
+    FolderReporter reporter)
 {
     /// <summary>Finishes the repairs that a kill has cut short, whose files would pass for edited, and removes litter.</summary>
     public void Tidy(CancellationToken cancellationToken)
@@ -13,7 +15,7 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
         bool hasWritten = false;
         foreach (Part part in view.Parity.Leftovers.Count > 0 ? view.Parity.Parts : [])
         {
-            if (part.Info is not null && view.Parity.Leftovers.Contains(OwnFiles.Journal(Path.GetFileName(part.Path))))
+            if (part.Info is not null && view.Parity.JournalsOf(part).Count > 0)
             {
                 VerifyOptions options = view.Settings.Resources with { Base = view.Tree.Root, Renamed = Renamed(part) };
                 using CheckRun run = new(part.Path, options, writes: true, cancellationToken);
@@ -35,39 +37,24 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
     public void Run(Update update, CancellationToken cancellationToken)
     {
         (Claim? claim, List<Entry> files) = update;
-        WriteBack(files.Except(claim?.Members ?? []), cancellationToken);
-        ContentJudge judge = new(view, claim);
+        UndoStore undo = view.Parity.UndoRecords(view.NewWork(cancellationToken), view.Tree);
+        bool hasJournals = claim is not null && view.Parity.JournalsOf(claim.Part).Count > 0;
+        ContentJudge judge = new(view, claim, record => hasJournals || undo.HasUnfinishedRepair(record.Hash));
         List<FileProblem> suspects = Attempt(claim, files, judge, cancellationToken);
-        if (suspects.Count == 0)
+        if (claim is null || suspects.Count == 0)
         {
             return;
         }
 
-        if (judge.Doubted.Count > 0)
-        {
-            view.Notes.Of(claim!.Part).KeepUntil = view.Today + UnmountGuard.KeepVanished;
-            reporter.Lookalikes(claim.Part, judge.Doubted);
-        }
-
-        List<FileReport> rot = suspects.Count > judge.Doubted.Count ? scrubber.Check(claim!, cancellationToken) : [];
+        List<FileReport> damaged = scrubber.Check(claim, suspects.Select(problem => problem.Path), cancellationToken);
         HashSet<string> left =
-            [.. rot.Select(file => file.Path), .. view.Notes.Of(claim!.Part).Damage.Select(damage => damage.Path)];
+            [.. damaged.Select(file => file.Path), .. view.Notes.Of(claim.Part).Damage.Select(damage => damage.Path)];
         files =
         [
             .. files.Where(file => !left.Contains(file.Path)),
-            .. rot.Where(file => file.WasRestored).Select(file => view.Listing[file.Path]).OfType<Entry>(),
+            .. damaged.Where(file => file.WasRestored).Select(file => view.Listing[file.Path]).OfType<Entry>(),
         ];
-        scrubber.AddUnexplained(claim, Attempt(claim, files, judge, cancellationToken));
-    }
-
-    // A page that a program has mapped and written once takes further writes without a new time, until it is written back.
-    private void WriteBack(IEnumerable<Entry> files, CancellationToken cancellationToken)
-    {
-        foreach (Entry file in files.Where(file => OperatingSystem.IsLinux() && file.Size > 0))
-        {
-            cancellationToken.ThrowIfCancellationRequested();
-            FileErrors.Try(() => Libc.WriteBack(view.Tree.PathOf(file.Path)));
-        }
+        scrubber.AddUnexplained(claim, Attempt(claim, files, new ContentJudge(view, claim, _ => false), cancellationToken));
     }
 
     // Whatever their times, since a repair that was cut short has changed one.
@@ -91,13 +78,17 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
 
         Dictionary<string, Entry> planned = files.ToDictionary(file => file.Path);
         view.Refresh(problems.Select(problem => problem.Path), cancellationToken);
-        if (problems.Exists(problem => view.Listing[problem.Path] != planned[problem.Path]))
+        List<FileProblem> restless = problems.FindAll(problem => view.Listing[problem.Path] != planned[problem.Path]);
+        if (restless.Count > 0)
         {
+            restless.ForEach(problem => planner.Postpone(problem.Path));
             return [];
         }
 
-        HashSet<string> own = [.. claim?.Paths ?? []];
-        List<FileProblem> refused = problems.FindAll(problem => !own.Contains(problem.Path));
+        // A file with a new time is still the part's own, as its old parity may be all that can repair it.
+        IEnumerable<PartRecord> departed = claim is { Part.IsHeld: false } ? claim.Departed : [];
+        HashSet<string> own = [.. claim?.Paths ?? [], .. departed.Select(record => record.Path)];
+        List<FileProblem> refused = problems.FindAll(problem => !own.Contains(problem.Path) || ContentJudge.IsLinkToRot(problem));
         foreach (FileProblem problem in refused)
         {
             planner.Refuse(planned[problem.Path]);
@@ -110,36 +101,68 @@ internal sealed class Updater(FolderView view, UpdatePlanner planner, Scrubber s
 
     private List<FileProblem> TryWrite(Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
     {
+        // This is asked only once the judge has seen the files.
+        Lazy<bool> isStillNeeded = new(() => claim is not null && DecideToKeep(claim, files, judge));
         Part? old = claim?.Part;
-        PartNotes? notes = old is null ? null : view.Notes.Of(old);
-        bool isStillNeeded = claim?.OutOfReach.Count > 0 || notes?.Damage.Count > 0
-            || (notes?.KeepUntil > view.Today && claim!.Departed.Count > 0);
+        Func<Part?> replaces = () => old is { IsHeld: false } && !isStillNeeded.Value ? old : null;
         if (files.Count > 0)
         {
-            (int number, string path) = old is null || old.IsHeld || isStillNeeded ? view.Parity.Next() : (old.Number, old.Path);
-            Work work = new(view.Settings.Resources, view.Parity.Path, cancellationToken);
-            if (new PartWriter(work, view.Tree, view.Settings.Redundancy).TryWrite(path, files, judge.Judge) is [_, ..] problems)
+            (int number, string path) = view.Parity.Next();
+            PartWriter writer = new(view.NewWork(cancellationToken), view.Tree, view.Settings.Redundancy);
+            if (writer.TryWrite(path, files, judge.Judge, replaces) is [_, ..] problems)
             {
                 return problems;
             }
 
-            view.Notes.Sets[number] = new PartNotes { Scrubbed = view.Today };
-            reporter.Written(path, files, files.Except(claim?.Members ?? []).Count());
+            view.Notes.Sets[replaces()?.Number ?? number] = NotesForNewPart(old);
+            planner.Placed(files);
+            reporter.Written(replaces()?.Path ?? path, files, files.Except(claim?.Members ?? []).Count());
         }
 
         view.Touch();
         planner.Outdated.Remove(old?.Number ?? 0);
-        if (old is { IsHeld: false } && isStillNeeded)
+        if (old is not null && isStillNeeded.Value)
         {
             view.SaveNotes(now: true);
-            view.Parity.Hold(old);
+            if (!old.IsHeld)
+            {
+                view.Parity.Hold(old);
+            }
         }
-        else if (old is not null && !isStillNeeded && (old.IsHeld || files.Count == 0))
+        else if (old is not null && (old.IsHeld || files.Count == 0))
         {
             view.Forget(old);
             view.Parity.Delete(old);
         }
 
         return [];
+    }
+
+    // An update reads through the cache, so it is no scrub of the files that it carries over.
+    private PartNotes NotesForNewPart(Part? old)
+    {
+        PartNotes? before = old is null ? null : view.Notes.Of(old);
+        return new PartNotes { Scrubbed = before?.Scrubbed ?? view.Today, Margin = before?.Damage is [] ? before.Margin : 1 };
+    }
+
+    // Notes why the old part is to be held, and returns whether it is.
+    private bool DecideToKeep(Claim claim, List<Entry> files, ContentJudge judge)
+    {
+        PartNotes notes = view.Notes.Of(claim.Part);
+        massChanges.Confirm(claim, judge);
+        if (judge.ToHold.Count > 0)
+        {
+            heldSets.Hold(claim.Part, judge.ToHold);
+        }
+
+        if (judge.Lookalikes.Count > 0)
+        {
+            heldSets.Hold(claim.Part, []);
+            reporter.Lookalikes(claim.Part, judge.Lookalikes);
+        }
+
+        bool leavesFilesBehind = claim.OutOfReach.Count > 0 || notes.Damage.Count > 0
+            || claim.Files.ExceptBy(files.Select(file => file.Path), file => file.Path).Any();
+        return leavesFilesBehind || (notes.KeepUntil > view.Today && (claim.RecordsLostContent || judge.ToHold.Count > 0));
     }
 }

@@ -32,11 +32,15 @@ internal sealed partial class DamageCommand(IReadOnlyList<string> command, strin
             ["files"] = new JsonArray([.. happening.Files.Select(file => new JsonObject
             {
                 ["path"] = file.Path,
-                ["status"] = file.Status == FileStatus.Unreadable ? "unreadable" : "damaged",
+                ["status"] = happening.Kind == "written" ? "modified" : file.Status == FileStatus.Unreadable ? "unreadable" : "damaged",
+                ["cause"] = JsonNames.Of(file.Cause),
                 ["restorable"] = file.IsRestorable,
                 ["restored"] = file.WasRestored,
                 ["keptAs"] = file.KeptAs,
                 ["error"] = file.Error,
+                ["undoRecord"] = file.UndoRecord,
+                ["command"] = happening.Commands.GetValueOrDefault(file.Path),
+                ["pathBytes"] = JsonNames.BytesOf(file.Path),
             })]),
         };
         if (!_events.Writer.TryWrite(json.ToJsonString() + "\n"))

@@ -21,11 +21,25 @@ internal sealed record FolderSettings(string Path)
 
     public bool Repair { get; init; } = true;
 
+    /// <summary>Whether to repair a file that has its time, although a program may have written to it.</summary>
+    public bool RepairWrittenFiles { get; init; }
+
+    /// <summary>What to do about a file that differs from its record.</summary>
+    public RemedyRule Rule
+    {
+        get => field ?? RepairPolicy.ForService(Repair, RepairWrittenFiles);
+        init;
+    }
+
     /// <summary>The most that a set is filled with, and so about the most that a change makes it read.</summary>
     public (long Bytes, int Files) SetSize { get; init; } = (128 << 20, 8192);
 
     public Disk Disk { get; init; } = new();
 
-    /// <summary>One thread and a narrow band, since the machine has other work.</summary>
-    public VerifyOptions Resources => new() { Threads = 1, Memory = 32 << 20, Disk = Disk };
+    /// <summary>By default one thread and a narrow band, since the machine has other work.</summary>
+    public VerifyOptions Resources
+    {
+        get => field ?? new() { Threads = 1, Memory = 32 << 20, Disk = Disk };
+        init;
+    }
 }

@@ -52,7 +52,8 @@ internal static class FolderSettingsReader
 
     private static FolderSettings ReadOne(Section item)
     {
-        item.Allow("Path", "Redundancy", "ParityPath", "Exclude", "Settle", "ScrubEvery", "ScrubRate", "Repair");
+        item.Allow(
+            "Path", "Redundancy", "ParityPath", "Exclude", "Settle", "ScrubEvery", "ScrubRate", "Repair", "RepairWrittenFiles");
         FolderSettings folder = new(item["Path"].RequiredPath());
         return folder with
         {
@@ -63,6 +64,7 @@ internal static class FolderSettingsReader
             ScrubEvery = Time(item["ScrubEvery"], TimeSpan.FromSeconds(1)) ?? folder.ScrubEvery,
             ScrubRate = item["ScrubRate"].As(ByteRate, "bytes a second from 64K up, such as 20M"),
             Repair = item["Repair"].Flag() ?? folder.Repair,
+            RepairWrittenFiles = item["RepairWrittenFiles"].Flag() ?? folder.RepairWrittenFiles,
         };
     }
 

@@ -154,9 +154,9 @@ public sealed class ScheduleTests : KeeperTest
     {
         public long Bytes { get; private set; }
 
-        public override int Read(SafeFileHandle file, Span<byte> buffer, long offset)
+        public override int Read(SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from = ReadFrom.Cache)
         {
-            int count = base.Read(file, buffer, offset);
+            int count = base.Read(file, buffer, offset, from);
             Bytes += RandomAccess.GetLength(file) == length ? count : 0;
             return count;
         }

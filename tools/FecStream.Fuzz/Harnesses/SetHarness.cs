@@ -92,7 +92,7 @@ internal sealed class SetHarness : Harness
     // Should a repair ever follow a path or a link, that must not take it out of the sandbox.
     private static SetPreface Inspect(string set, out bool staysInSight)
     {
-        using ParityFile parity = ParityFile.Open(set, alone: false, new Disk(), null, default);
+        using ParityFile parity = ParityFile.Open(set, alone: false, DiskReader.Cached, null, default);
         Entry[] entries = [.. parity.Index.Entries.All];
         Require(parity.Index.Info is { DataBytes: >= 0, LongestBurst: >= 0 }, "figures are sane");
         Require(!entries.SelectMany(entry => entry.Path.Split('/')).Any(name => name is "" or "." or ".."), "names are plain");

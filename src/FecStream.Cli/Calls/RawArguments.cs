@@ -1,0 +1,18 @@
+namespace FecStream.Cli;
+
+/// <summary>Recovers the bytes of arguments that are not UTF-8, which .NET has replaced with U+FFFD.</summary>
+internal static class RawArguments
+{
+    public static string[] Recover(string[] arguments)
+    {
+        if (!OperatingSystem.IsLinux() || !Array.Exists(arguments, argument => argument.Contains('\uFFFD')))
+        {
+            return arguments;
+        }
+
+        // The line also has the program, and perhaps the host that runs it, before the arguments. Each ends in a zero.
+        string[] line = [];
+        FileErrors.Try(() => line = RawNames.FromBytes(File.ReadAllBytes("/proc/self/cmdline")).Split('\0')[..^1]);
+        return line.Length > arguments.Length ? line[^arguments.Length..] : arguments;
+    }
+}

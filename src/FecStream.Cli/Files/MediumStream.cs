@@ -1,0 +1,28 @@
+namespace FecStream.Cli;
+
+/// <summary>Reads a file from its disk and not from the page cache, which would hide rot.</summary>
+internal sealed class MediumStream(FileStream file) : BlockingStream
+{
+    private readonly DiskReader _disk = DiskReader.Cached with { From = ReadFrom.Medium };
+
+    public override bool CanSeek => true;
+
+    public override bool CanWrite => false;
+
+    public override long Length => file.Length;
+
+    public override long Position
+    {
+        get => file.Position;
+        set => file.Position = value;
+    }
+
+    public override int Read(Span<byte> buffer)
+    {
+        int count = _disk.Read(file.SafeFileHandle, buffer, file.Position);
+        file.Position += count;
+        return count;
+    }
+
+    public override void Write(ReadOnlySpan<byte> buffer) => throw new NotSupportedException();
+}

@@ -1,0 +1,61 @@
+namespace FecStream.Cli;
+
+/// <summary>The lines of a report on a set that name its files.</summary>
+internal static class FileLines
+{
+    // New files are no fault, and there may be very many.
+    private const int MaxNewFilesShown = 20;
+
+    public static IEnumerable<string> Of(SetReport report)
+    {
+        RenamedFolders renamed = new(report.Files);
+        int added = 0;
+        foreach (FileReport file in report.Files.Where(file => !renamed.Explains(file)))
+        {
+            RenamedFolder? folder = renamed.FolderOf(file);
+            bool isShown = folder is not null
+                ? ReferenceEquals(file, folder.Files[0])
+                : file is not { Status: FileStatus.New, Error: null } || ++added <= MaxNewFilesShown;
+            if (isShown)
+            {
+                yield return folder is null ? Line(file) : Line(folder);
+            }
+        }
+
+        if (added > MaxNewFilesShown)
+        {
+            yield return $"  and {added - MaxNewFilesShown:N0} more new files; --json lists them";
+        }
+
+        if (report.IsParityDamaged)
+        {
+            yield return Line("damaged", "the parity file", report.WasParityRestored ? "repaired" : report.ParityError);
+        }
+    }
+
+    private static string Line(RenamedFolder folder) => Line(
+        "missing", folder.From + "/", $"{Words.Count(folder.Files.Count, "file")}, found in '{(folder.To == "" ? "." : folder.To)}/'",
+        folder.Files.TrueForAll(file => file.WasRestored) ? "repaired" : null);
+
+    private static string Line(FileReport file) => Line(
+        SetJson.Name(file.Status),
+        file.Path,
+        file.FoundAt is null ? null : $"found in '{file.FoundAt}'",
+        file.Cause switch
+        {
+            DifferenceCause.WriteThatKeptItsTime => "it was written to, renamed or copied, and has kept its time",
+            DifferenceCause.TimeShifted => "its time has moved only as those of the intact files have",
+            DifferenceCause.Unknown => "rot or an edit: the intact files have new times too",
+            _ => null,
+        },
+        file.Error,
+        file.IsLost ? "LOST" : file.WasRestored ? "repaired" : null,
+        file.KeptAs is null ? null : $"its replaced content is in '{file.KeptAs}'",
+        file is { Status: FileStatus.Modified, IsRestorable: false } ? "too much to restore" : null);
+
+    private static string Line(string status, string name, params string?[] notes)
+    {
+        string remarks = string.Join("; ", notes.OfType<string>());
+        return $"  {status,-10}  {name}" + (remarks.Length == 0 ? "" : $"  ({remarks})");
+    }
+}

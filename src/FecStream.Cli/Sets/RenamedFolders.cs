@@ -1,0 +1,62 @@
+namespace FecStream.Cli;
+
+/// <summary>A folder whose files were all found, whole, under another folder.</summary>
+internal sealed record RenamedFolder(string From, string To, List<FileReport> Files);
+
+/// <summary>Finds the renamed folders in a report, so that each takes one line and not two for every file in it.</summary>
+internal sealed class RenamedFolders
+{
+    private const int MinFiles = 2;
+
+    private readonly Dictionary<string, RenamedFolder> _byFile = [];
+    private readonly HashSet<string> _newPaths = [];
+
+    public RenamedFolders(IReadOnlyList<FileReport> files)
+    {
+        List<FileReport> missing =
+            [.. files.Where(file => file is { Status: FileStatus.Missing, IsRestorable: true, Error: null })];
+        Dictionary<string, RenamedFolder> folders = missing.Where(file => file.IsFoundWhole)
+            .Select(file => FoldersOf(file.Path, file.FoundAt!)).Where(move => move.From != "")
+            .CountBy(move => move).Where(count => count.Value >= MinFiles)
+            .OrderByDescending(count => count.Value).DistinctBy(count => count.Key.From)
+            .ToDictionary(count => count.Key.From, count => new RenamedFolder(count.Key.From, count.Key.To, []));
+        HashSet<string> added =
+            [.. folders.Count > 0 ? files.Where(file => file.Status == FileStatus.New).Select(file => file.Path) : []];
+        foreach (FileReport file in missing)
+        {
+            foreach (RenamedFolder folder in Entry.FoldersOf(file.Path).Select(folders.GetValueOrDefault).OfType<RenamedFolder>())
+            {
+                // A link has no content to be found by, and one of several equal files may be found as another.
+                string newPath = (folder.To + file.Path[folder.From.Length..]).TrimStart('/');
+                bool isThere = file.FoundAt == newPath || added.Contains(newPath);
+                if (isThere && (file.IsFoundWhole || file.FoundAt is null) && _byFile.TryAdd(file.Path, folder))
+                {
+                    folder.Files.Add(file);
+                    _newPaths.Add(newPath);
+                }
+            }
+        }
+    }
+
+    /// <summary>The renamed folder that a missing file is counted in, if any.</summary>
+    public RenamedFolder? FolderOf(FileReport file) => file.Status == FileStatus.Missing ? _byFile.GetValueOrDefault(file.Path) : null;
+
+    /// <summary>Whether a new file is one of a renamed folder.</summary>
+    public bool Explains(FileReport file) => file.Status == FileStatus.New && file.Error is null && _newPaths.Contains(file.Path);
+
+    // What is left of two paths without the names that they end with alike.
+    private static (string From, string To) FoldersOf(string recorded, string found)
+    {
+        if (Entry.NameOf(recorded) != Entry.NameOf(found))
+        {
+            return ("", "");
+        }
+
+        do
+        {
+            (recorded, found) = (Entry.FolderOf(recorded), Entry.FolderOf(found));
+        }
+        while (recorded.Contains('/') && Entry.NameOf(recorded) == Entry.NameOf(found));
+        return (recorded, found);
+    }
+}

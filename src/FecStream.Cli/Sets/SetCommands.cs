@@ -1,0 +1,58 @@
+using static FecStream.Files.CommandText;
+
+namespace FecStream.Cli;
+
+/// <summary>The command lines that a report suggests for one set.</summary>
+/// <param name="set">The parity file or parity folder.</param>
+/// <param name="givenBase">What --base must say, if the set does not lead to it by itself.</param>
+/// <param name="path">The protected folder or file.</param>
+/// <param name="isDivided">Whether it is a parity folder.</param>
+internal sealed class SetCommands(string set, string? givenBase, string path, bool isDivided)
+{
+    public SetCommands(Session session, SetTarget target, string root)
+        : this(target.Path, session.Get(SharedOptions.Base), ShortPath(root), FileSystem.IsFolder(target.Path)) => RepairOptions =
+        [
+            .. session.Get(SharedOptions.Erasures) is string map ? (string[])["--erasures", map] : [],
+            .. session.Get(SharedOptions.Deep) ? (string[])["--deep"] : [],
+            .. (session.Patterns(SharedOptions.Only) ?? []).SelectMany(pattern => (string[])["--only", pattern]),
+        ];
+
+    /// <summary>Whether the set is one of a parity folder, which is never updated by itself.</summary>
+    public bool IsPart => !isDivided && ParityFolder.IsOne(Path.GetDirectoryName(Tree.Resolve(set)) ?? "");
+
+    public bool IsDivided => isDivided;
+
+    public IReadOnlyList<string> UpdateOptions { get; init; } = [];
+
+    private IReadOnlyList<string> RepairOptions { get; } = [];
+
+    private string Target => Quoted(set) + (givenBase is null ? "" : $" --base {Quoted(givenBase)}");
+
+    public string Repair(string more = "") => Line($"repair {Target}", RepairOptions, more);
+
+    public string RestoreModified(IReadOnlyCollection<string> paths) =>
+        $"fecstream repair {Target} --restore-modified {ForEach("--only", paths)}";
+
+    public string Undo(IReadOnlyCollection<string> paths) => $"fecstream undo {Target} {ForEach("--only", paths)}";
+
+    public string Update(string more = "")
+    {
+        string usual = isDivided ? Path.Join(path, ParityFolder.UsualName) : ParitySet.PathFor(path);
+        string output = Tree.Resolve(usual) == Tree.Resolve(set) ? "" : $" -o {Quoted(set)}";
+        return IsPart
+            ? $"fecstream protect {Quoted(path)} -o {Quoted(Path.GetDirectoryName(Tree.Resolve(set))!)} --incremental"
+            : Line($"protect {Quoted(path)}{output} {(isDivided ? "--incremental" : "--update")}", UpdateOptions, more);
+    }
+
+    public string Accept(IReadOnlyCollection<string> paths) => Update(ForEach("--accept", paths));
+
+    /// <summary>A full path from the current folder, if it lies inside that.</summary>
+    public static string ShortPath(string full)
+    {
+        string relative = Path.GetRelativePath(Tree.Resolve("."), full);
+        return relative.StartsWith("..", StringComparison.Ordinal) ? full : relative.StartsWith('-') ? $"./{relative}" : relative;
+    }
+
+    private static string Line(string command, IEnumerable<string> options, string more) =>
+        string.Join(' ', ["fecstream", command, .. options.Select(Quoted), more]).TrimEnd();
+}

@@ -1,0 +1,32 @@
+namespace FecStream.Cli;
+
+/// <summary>Tells where a repair has stored what it replaced.</summary>
+internal static class UndoText
+{
+    public static IEnumerable<string> Of(IEnumerable<FileReport> files, SetCommands commands)
+    {
+        List<FileReport> restored = [.. files.Where(file => file.WasRestored)];
+        List<FileReport> recorded = restored.FindAll(file => file.UndoRecord is not null);
+        List<FileReport> written = recorded.FindAll(file => file.Cause == DifferenceCause.WriteThatKeptItsTime);
+        if (written.Count > 0)
+        {
+            yield return $"{Words.Count(written.Count, "file")} had been written to, renamed or copied, so the change may have been "
+                + $"yours. To get it back: {commands.Undo(written.ConvertAll(file => file.Path))}";
+        }
+        else if (recorded.Count > 0)
+        {
+            yield return $"To take a repair back: {commands.Undo(recorded.ConvertAll(file => file.Path))}";
+        }
+
+        foreach (string folder in recorded.Select(file => Path.GetDirectoryName(file.UndoRecord)!).Distinct())
+        {
+            yield return $"What was replaced is stored in '{SetCommands.ShortPath(folder)}'. "
+                + "Delete that once you are sure of the repaired files.";
+        }
+
+        if (restored.Count(file => file is { UndoRecord: null, Status: FileStatus.Damaged }) is > 0 and int unrecorded)
+        {
+            yield return $"For {Words.Count(unrecorded, "file")} no undo record could be stored. That damage was sure to be rot.";
+        }
+    }
+}

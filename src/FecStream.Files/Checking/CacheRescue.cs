@@ -1,0 +1,29 @@
+namespace FecStream.Files;
+
+/// <summary>Takes cells that parity could not solve from the page cache, which may still hold them as they were.</summary>
+internal static class CacheRescue
+{
+    /// <summary>Returns whether it found any.</summary>
+    public static bool Run(SetState state)
+    {
+        DataReader cache = new(state.Work.Reader with { From = ReadFrom.Cache }, state.SourceOf);
+        byte[] bytes = new byte[Cell.Size];
+        bool hasFound = false;
+        foreach (Finding finding in state.InOrder.Where(finding => finding.IsReadInPlace))
+        {
+            foreach ((long cell, _) in state.Ledger.Marked(finding.Entry.Cells).Where(marked => marked.State == CellLedger.Bad))
+            {
+                state.Work.Token.ThrowIfCancellationRequested();
+                long start = cell * Cell.Size;
+                cache.Read(start, bytes, state.Index.Entries.Overlapping(start, start + Cell.Size), onHole: null);
+                if (state.Index.SumsOf(cell).Match(bytes))
+                {
+                    state.Ledger.Solve(cell, bytes, asRead: []);
+                    hasFound = true;
+                }
+            }
+        }
+
+        return hasFound;
+    }
+}

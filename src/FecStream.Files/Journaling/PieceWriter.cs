@@ -1,0 +1,82 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>Writes the pieces of some records into a file, and reads them back from the medium.</summary>
+/// <param name="work">The run.</param>
+/// <param name="file">The file.</param>
+/// <param name="size">The length that the file is to have, to which the last piece is cut.</param>
+internal sealed class PieceWriter(Work work, SafeFileHandle file, long size)
+{
+    private readonly PieceReader _before = PieceReader.Of(work.Reader, file, size);
+    private readonly PieceReader _after = PieceReader.Of(work.Reader with { From = ReadFrom.Medium }, file, size);
+    private long _length = RandomAccess.GetLength(file);
+
+    /// <summary>Opens a file that may be read-only. It loses any set-id bit, which new content must not inherit.</summary>
+    public static SafeFileHandle OpenToWrite(Disk disk, string path)
+    {
+        int mode = FileFacts.Of(path)?.Mode ?? 0, writable = (mode & Disk.SafeModes) | (int)UnixFileMode.UserWrite;
+        if (mode == writable)
+        {
+            return Disk.Open(path, FileAccess.ReadWrite);
+        }
+
+        disk.SetMode(path, writable);
+        try
+        {
+            return Disk.Open(path, FileAccess.ReadWrite);
+        }
+        finally
+        {
+            disk.SetMode(path, mode);
+        }
+    }
+
+    public static IOException NotReadBack() => new("what was written does not read back. The disk may be failing");
+
+    /// <summary>Writes only the bytes that differ, unless the piece cannot be read.</summary>
+    public void Write(JournalRecord record)
+    {
+        ReadOnlySpan<byte> content = record.Content(size), present = _before.Read(record.Piece, out bool isUnreadable);
+        if (isUnreadable)
+        {
+            WriteWholeSector(record);
+            return;
+        }
+
+        bool isPastTheEnd = record.Offset + content.Length > _length;
+        int start = isPastTheEnd ? 0 : content.CommonPrefixLength(present), end = content.Length;
+        while (!isPastTheEnd && end > start && content[end - 1] == present[end - 1])
+        {
+            end--;
+        }
+
+        if (end > start)
+        {
+            work.Disk.Write(file, content[start..end], record.Offset + start);
+            _length = Math.Max(_length, record.Offset + end);
+        }
+    }
+
+    /// <summary>Call it once the file is flushed.</summary>
+    /// <exception cref="IOException">The medium does not have what was written.</exception>
+    public void ReadBack(JournalRecord record)
+    {
+        if (!_after.Read(record.Piece, out bool isUnreadable).StartsWith(record.Content(size)) || isUnreadable)
+        {
+            throw NotReadBack();
+        }
+    }
+
+    // The kernel reads a block before it writes a part of it, and that read would fail. So even the last piece of a file is
+    // written whole, and the file is then cut back.
+    private void WriteWholeSector(JournalRecord record)
+    {
+        _length = Math.Max(_length, record.Offset + record.Content(size).Length);
+        work.Disk.Write(file, record.PaddedContent, record.Offset);
+        if (record.Offset + Cell.Size > _length)
+        {
+            work.Disk.SetLength(file, _length);
+        }
+    }
+}

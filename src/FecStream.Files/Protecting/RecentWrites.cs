@@ -1,0 +1,47 @@
+namespace FecStream.Files;
+
+/// <summary>Makes sure that any write after a file is read for parity will move its change time.</summary>
+/// <remarks>
+/// Two kinds of write would not: one through a mapping, to a page that is still dirty; and one in the same tick of the file
+/// system's clock as the last.
+/// </remarks>
+internal static class RecentWrites
+{
+    // For more files than this, one flush of their file system is quicker than a flush of each.
+    private const int MaxSingleFlushes = 256;
+
+    // The system writes a dirty page back long before this.
+    private const long DirtyFor = 3600 * FileTime.NanosecondsPerSecond;
+
+    private const long FineTick = 12_000_000;
+    private const long CoarseTick = FileTime.NanosecondsPerSecond + FineTick;
+
+    public static void Settle(Work work, Tree tree, EntryTable entries)
+    {
+        if (!OperatingSystem.IsLinux())
+        {
+            return;
+        }
+
+        long now = FileTime.Now.TotalNanoseconds, nextTick = 0;
+        List<Entry> recent = [];
+        Dictionary<uint, Entry> oneOfEachDevice = [];
+        foreach (Entry file in entries.All.Where(entry => entry.Kind == EntryKind.File && entry.Facts.Changed > now - DirtyFor))
+        {
+            long tick = file.Facts.Changed % FileTime.NanosecondsPerSecond == 0 ? CoarseTick : FineTick;
+            nextTick = Math.Max(nextTick, Math.Min(now, file.Facts.Changed) + tick);
+            oneOfEachDevice.TryAdd(file.Facts.Device, file);
+            recent.AddRange(recent.Count <= MaxSingleFlushes ? [file] : []);
+        }
+
+        bool areMany = recent.Count > MaxSingleFlushes;
+        foreach (Entry file in areMany ? [.. oneOfEachDevice.Values] : recent)
+        {
+            work.Token.ThrowIfCancellationRequested();
+            work.Disk.WriteBack(tree.PathOf(file.Path), wholeFileSystem: areMany);
+        }
+
+        long wait = Math.Clamp(nextTick - FileTime.Now.TotalNanoseconds, 0, CoarseTick);
+        work.Token.WaitHandle.WaitOne(TimeSpan.FromMicroseconds(wait / 1000));
+    }
+}

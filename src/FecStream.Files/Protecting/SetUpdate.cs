@@ -1,0 +1,119 @@
+namespace FecStream.Files;
+
+/// <summary>Decides whether a new version of a set may replace the old one, and repairs files with the old one if asked.</summary>
+internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string setPath, ProtectOptions options)
+{
+    private readonly PathSelection _accepted = new(options.Accept);
+    private readonly Dictionary<string, string> _repairErrors = [];
+    private bool _hasTriedRepair;
+
+    public List<FileReport> Repaired { get; } = [];
+
+    /// <summary>Finishes the writes of a repair that was killed, whose file would otherwise pass for edited.</summary>
+    public void Recover()
+    {
+        using CheckRun run = OpenRun(renamed: null);
+        run.Recover();
+    }
+
+    /// <summary>Whether the old set holds something that cannot be protected now. Its parity may be all that can repair that.</summary>
+    public bool WouldLoseProtection(IEnumerable<FileProblem> problems) => UpdateCheck.AnyIsIn(old.Index, problems
+        .Where(problem => problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed && !_accepted.Contains(problem.Path, true))
+        .Select(problem => problem.Path));
+
+    public UpdateCheck Compare(SetIndex current, List<FileProblem> failed)
+    {
+        using CheckRun run = OpenRun(renamed: null);
+        EvidenceCollector evidence = new(new ChangeTimes(FileFacts.Of(setPath) ?? default, isPart: false));
+        return new UpdateCheck(tree, old.Index, current, evidence)
+        {
+            Unreadable = [.. failed.Select(problem => problem.Path)],
+            HalfRepaired = run.HalfRepairedFiles(),
+        }.Run();
+    }
+
+    /// <summary>The folders that seem to be on a disk that is not mounted.</summary>
+    /// <exception cref="IOException">The whole tree seems to be.</exception>
+    public List<FileProblem> UnmountedFolders(UpdateCheck check, SetIndex current)
+    {
+        List<Entry> gone = check.Deleted.FindAll(file => !_accepted.Contains(file.Path));
+        if (gone.Count > 0 && current.Entries.CountOf(EntryKind.File) == 0)
+        {
+            throw new IOException($"'{tree.Root}' has no files left, as if its disk were not mounted. The set is as it was. "
+                + "If you deleted them, add --accept '**'.");
+        }
+
+        EntryTable recorded = old.Index.Entries;
+        IEnumerable<string> mountPoints = recorded.All.Where(entry => entry.Facts.IsMountPoint).Select(entry => entry.Path);
+        return gone.Count == 0 ? [] : EmptyFolders.Find(
+            tree, gone.Select(file => (file.Path, file.Size)), (recorded.CountOf(EntryKind.File), recorded.DataBytes), mountPoints);
+    }
+
+    /// <summary>Repairs what may be repaired, the first time that it is called. Returns whether the files must be read again.</summary>
+    public bool TryRepair(UpdateCheck check)
+    {
+        RemedyRule rule = RepairPolicy.ForUpdate(options.Repair, _accepted);
+        List<DamagedFile> wanted =
+            check.Damaged.FindAll(file => rule(file.Cause ?? DifferenceCause.ReadError, file.Now.Path) == Remedy.Repair);
+        if (_hasTriedRepair || wanted.Count == 0)
+        {
+            return false;
+        }
+
+        _hasTriedRepair = true;
+        using CheckRun run = OpenRun(check.Renamed.Count > 0 ? check.Renamed : null);
+        SetState state = run.State;
+        state.Neighbours.AddRange(check.Renamed.Count > 0 ? check.Unmatched : []);
+        state.Scope = [.. wanted.Select(file => file.Recorded.Path)];
+        bool hasRecovered = run.Recover();
+        run.Check();
+        List<Finding> findings = state.InScope.FindAll(finding => finding.Present is not null);
+        state.Scope = [.. findings.Where(finding => !IsAnotherFile(state, finding)).Select(finding => finding.Entry.Path)];
+        run.RestoreFiles(restoreModified: false);
+        foreach (Finding finding in findings)
+        {
+            string path = state.Tree.Current(finding.Entry.Path);
+            if (finding.WasRestored)
+            {
+                Repaired.Add(finding.ToReport() with { Path = path });
+            }
+            else
+            {
+                _repairErrors[path] = WhyNotRepaired(state, finding);
+            }
+        }
+
+        return hasRecovered || Repaired.Count > 0;
+    }
+
+    /// <summary>The damaged files that stand in the way of the update.</summary>
+    public List<FileProblem> Refusals(UpdateCheck check, List<FileProblem> failed)
+    {
+        Dictionary<string, FileProblem> readErrors = failed.ToDictionary(problem => problem.Path);
+        return [.. check.Damaged.Where(file => !_accepted.Contains(file.Now.Path)).Select(file =>
+        {
+            string origin = file.Recorded.Path == file.Now.Path ? "" : $"it seems to be '{file.Recorded.Path}', renamed; ";
+            FileProblem problem = file.Cause is DifferenceCause cause
+                ? new FileProblem(file.Now.Path, ProblemKind.Damaged, origin + RepairPolicy.Explain(cause)) { Cause = cause }
+                : readErrors[file.Now.Path];
+            problem = problem with { RecordedPath = file.Recorded.Path };
+            return _repairErrors.TryGetValue(file.Now.Path, out string? error)
+                ? problem with { Reason = $"{problem.Reason}. It was not repaired: {error}", HasFailedRepair = true }
+                : problem;
+        })];
+    }
+
+    // Only a size and a time tie a renamed file to its record.
+    private static bool IsAnotherFile(SetState state, Finding finding) =>
+        finding is { IsRestorable: true, Error: null, Undo: null } && state.Tree.Current(finding.Entry.Path) != finding.Entry.Path
+        && new ContentDifference(state, finding).IsMostlyForeign();
+
+    private static string WhyNotRepaired(SetState state, Finding finding) =>
+        !finding.IsRestorable ? "too much is damaged, edited or deleted for the parity"
+        : !state.Covers(finding.Entry) ? "most of it differs, so it may be another file"
+        : finding.Status == FileStatus.Modified ? "it seems to have been edited too"
+        : finding.Error ?? "it could not be written";
+
+    private CheckRun OpenRun(Dictionary<string, string>? renamed) =>
+        new(setPath, options.ForCheck() with { Renamed = renamed }, writes: true, work.Token, (old, tree));
+}

@@ -1,0 +1,55 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>Reads a file 4 KiB at a time, and many pieces at once while the caller goes through them in either direction.</summary>
+/// <remarks>Reads that pass the cache get no read-ahead from the system. A piece may be as it was some reads ago.</remarks>
+/// <param name="read">Fills a buffer from an offset, and reports the start and length of each part that is unreadable.</param>
+/// <param name="length">The bytes of the file to read. Pieces are filled up with zeroes after them.</param>
+internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> read, long length)
+{
+    private readonly bool[] _isUnreadable = new bool[Chunks.Cells];
+    private byte[] _window = [];
+    private long _first = -2;
+    private int _count;
+
+    /// <summary>Reads an open file, each piece from its offset plus <paramref name="shift"/>.</summary>
+    public static PieceReader Of(DiskReader disk, SafeFileHandle file, long length, long shift = 0) => new(
+        (offset, buffer, onUnreadable) => disk.ReadAround(file, buffer, offset + shift, (at, count, error) =>
+        {
+            if (error is not null)
+            {
+                onUnreadable(at, count);
+            }
+        }),
+        length);
+
+    /// <summary>All 4096 bytes of a piece. They are valid until the next call.</summary>
+    public ReadOnlySpan<byte> Read(long piece, out bool isUnreadable)
+    {
+        if (piece < _first || piece >= _first + _count)
+        {
+            Fill(piece);
+        }
+
+        isUnreadable = _isUnreadable[piece - _first];
+        return _window.AsSpan((int)(piece - _first) * Cell.Size, Cell.Size);
+    }
+
+    // The window doubles while the caller goes on where it ended, so that a scatter of pieces reads little else.
+    private void Fill(long piece)
+    {
+        (bool goesOn, bool goesBack) = (piece == _first + _count, piece == _first - 1);
+        _count = goesOn || goesBack ? Math.Min(2 * _count, Chunks.Cells) : 1;
+        _window = _window.Length < _count * Cell.Size ? new byte[_count * Cell.Size] : _window;
+        _first = goesBack ? Math.Max(0, piece - _count + 1) : piece;
+        Array.Clear(_isUnreadable);
+        int filled = (int)Math.Clamp(length - (_first * Cell.Size), 0, _count * Cell.Size);
+        _window.AsSpan(filled, (_count * Cell.Size) - filled).Clear();
+        if (filled > 0)
+        {
+            read(_first * Cell.Size, _window.AsSpan(0, filled), (at, count) =>
+                _isUnreadable.AsSpan((at / Cell.Size)..(int)Cell.CountFor(at + count)).Fill(true));
+        }
+    }
+}

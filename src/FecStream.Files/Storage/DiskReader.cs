@@ -1,0 +1,16 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace FecStream.Files;
+
+/// <summary>A disk, and whether its reads may be answered from the cache.</summary>
+internal sealed record DiskReader(Disk Disk, ReadFrom From)
+{
+    public static DiskReader Cached { get; } = new(new Disk(), ReadFrom.Cache);
+
+    /// <inheritdoc cref="Disk.Read"/>
+    public int Read(SafeFileHandle file, Span<byte> buffer, long offset) => Disk.Read(file, buffer, offset, From);
+
+    /// <inheritdoc cref="Disk.ReadAround"/>
+    public void ReadAround(SafeFileHandle file, Span<byte> buffer, long offset, Action<int, int, Exception?>? onHole = null) =>
+        Disk.ReadAround(file, buffer, offset, From, onHole);
+}

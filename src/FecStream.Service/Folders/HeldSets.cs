@@ -1,0 +1,101 @@
+namespace FecStream.Service;
+
+/// <summary>Looks after the old parts that are held in case a change was damage: reports them, and bounds their room.</summary>
+internal sealed class HeldSets(FolderView view, FolderReporter reporter)
+{
+    public static readonly TimeSpan HoldFor = TimeSpan.FromDays(30);
+
+    // A file that has had no such write for this long is reported again.
+    private static readonly TimeSpan RememberReportFor = TimeSpan.FromDays(90);
+
+    private const long MinRoom = 128 << 20;
+
+    /// <summary>Notes that a part is to be held, for some files or for a change to most of a folder.</summary>
+    public void Hold(Part part, IReadOnlyCollection<HeldFile> files)
+    {
+        PartNotes notes = view.Notes.Of(part);
+        notes.KeepUntil = view.Today + HoldFor;
+        notes.HeldFor = [.. notes.HeldFor.UnionBy(files, file => file.Path)];
+        notes.LiveBytes = Math.Max(notes.LiveBytes, LiveBytes());
+        HashSet<string> paths = [.. files.Select(file => file.Path)];
+        view.Notes.ReportedWrites =
+            view.Notes.ReportedWrites.ConvertAll(write => paths.Contains(write.Path) ? write with { Time = view.Today } : write);
+        view.Touch();
+    }
+
+    /// <summary>Reports the files that parts are newly held for, and lets go of the parts that there is no room for.</summary>
+    public void Tend()
+    {
+        List<(Part Part, PartNotes Notes)> held = Held();
+        List<(Part Part, PartNotes Notes)> forWrites = held.FindAll(one => one.Notes is { HeldFor.Count: > 0, MassChange: false });
+        Report(held);
+        Release(Repeats(forWrites));
+        Release(PastTheRoom(forWrites.FindAll(one => one.Notes.KeepUntil is not null)));
+        Release(PastTheRoom(held.FindAll(one => one.Notes.MassChange)));
+    }
+
+    // A program that always puts the time back would leave a part at each use. For each file, the first and the latest stay.
+    private static List<Part> Repeats(List<(Part Part, PartNotes Notes)> held)
+    {
+        HashSet<Part> needed = new(ReferenceEqualityComparer.Instance);
+        foreach (IGrouping<string, Part> parts in held
+            .SelectMany(one => one.Notes.HeldFor.Select(file => (file.Path, one.Part))).GroupBy(one => one.Path, one => one.Part))
+        {
+            needed.UnionWith([parts.First(), parts.Last()]);
+        }
+
+        return [.. held.Select(one => one.Part).Where(part => !needed.Contains(part))];
+    }
+
+    // The oldest and the newest stay, each up to the size of the live parity. The oldest are from before any damage.
+    private List<Part> PastTheRoom(List<(Part Part, PartNotes Notes)> held)
+    {
+        long room = Math.Max(MinRoom, held.Select(one => one.Notes.LiveBytes).Append(LiveBytes()).Max());
+        List<Part> parts = held.ConvertAll(one => one.Part);
+        return [.. parts.Skip(CountWithin(parts)).SkipLast(CountWithin(Enumerable.Reverse(parts)))];
+
+        int CountWithin(IEnumerable<Part> inOrder)
+        {
+            long sum = 0;
+            return Math.Max(1, inOrder.TakeWhile(part => (sum += part.Facts.Size) <= room).Count());
+        }
+    }
+
+    private long LiveBytes() => view.Parity.Parts.Where(part => !part.IsHeld).Sum(part => part.Facts.Size);
+
+    // In the order in which they were held.
+    private List<(Part Part, PartNotes Notes)> Held() => [.. view.Parity.Parts.Where(part => part.IsHeld)
+        .Select(part => (Part: part, Notes: view.Notes.Of(part))).Where(one => one.Notes.KeepUntil > view.Today)
+        .OrderBy(one => (one.Notes.KeepUntil, one.Part.Number))];
+
+    private void Report(List<(Part Part, PartNotes Notes)> held)
+    {
+        List<ReportedWrite> reported = view.Notes.ReportedWrites;
+        bool hasChanged = reported.RemoveAll(write => view.Today - write.Time > RememberReportFor) > 0;
+        HashSet<string> known = [.. held.Count > 0 ? reported.Select(write => write.Path) : []];
+        foreach ((Part part, PartNotes notes) in held)
+        {
+            if (notes.HeldFor.FindAll(file => known.Add(file.Path)) is [_, ..] news)
+            {
+                reporter.KeptWrites(news, part, view.Tree);
+                reported.AddRange(news.Select(file => new ReportedWrite(file.Path, view.Today)));
+                hasChanged = true;
+            }
+        }
+
+        if (hasChanged)
+        {
+            view.Touch();
+        }
+    }
+
+    private void Release(List<Part> parts)
+    {
+        foreach (Part part in parts)
+        {
+            view.Notes.Of(part).KeepUntil = null;
+            view.Touch();
+            reporter.Released(part);
+        }
+    }
+}

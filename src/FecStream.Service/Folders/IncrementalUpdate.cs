@@ -1,0 +1,145 @@
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace FecStream.Service;
+
+/// <summary>What <see cref="IncrementalUpdate"/> did.</summary>
+/// <param name="Report">As for the update of a set, but with no <see cref="ProtectReport.Set"/>.</param>
+/// <param name="Parts">The parts as they are afterwards.</param>
+/// <param name="Notices">The alarms that the service would have raised.</param>
+/// <param name="HasFailed">Whether one of those still stands.</param>
+internal sealed record IncrementalReport(ProtectReport Report, IReadOnlyList<Part> Parts, List<string> Notices, bool HasFailed);
+
+/// <summary>Brings a parity folder up to date once, with the service's own steps and the rule of an update.</summary>
+internal sealed class IncrementalUpdate(string path, string parityPath, ProtectOptions options)
+{
+    private readonly PathSelection _accepted = new(options.Accept);
+    private readonly List<FolderEvent> _events = [];
+    private readonly Dictionary<string, FileProblem> _problems = [];
+    private readonly FolderNotes _oldNotes = FolderNotes.Read(Tree.Resolve(parityPath));
+    private Dictionary<string, PartRecord> _before = [];
+    private bool _isRefused;
+
+    /// <inheritdoc cref="FolderSettings.SetSize"/>
+    public (long Bytes, int Files)? SetSize { get; init; }
+
+    public IncrementalReport Run(CancellationToken cancellationToken)
+    {
+        FolderSettings settings = Settings(cancellationToken);
+        FolderReporter reporter =
+            new(path, NullLogger.Instance, _events.Add) { OnNotProtected = problem => _problems[problem.Path] = problem };
+        FolderKeeper keeper = new(settings, reporter, TimeProvider.System);
+        FolderView view = keeper.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
+        ProtectReport report = _isRefused ? new() { Problems = [.. _problems.Values] } : Report(view, settings);
+        IEnumerable<FolderEvent> notices = _events.Where(happening => happening.Kind is "alarm" or "parityDamaged");
+        return new IncrementalReport(
+            report, view.Parity.Parts, [.. notices.Select(happening => happening.Message)], reporter.Alarms.Count > 0);
+    }
+
+    // The records that count: one for each path, from the part that covers it.
+    private static Dictionary<string, PartRecord> CurrentRecords(FolderView view) => view.Assignment.Claims
+        .SelectMany(claim => claim.Part.IsHeld
+            ? claim.Part.Records.IntersectBy(claim.RecordedPaths, record => record.Path)
+            : claim.Part.Records)
+        .Where(record => record.Kind == EntryKind.File).DistinctBy(record => record.Path).ToDictionary(record => record.Path);
+
+    private FolderSettings Settings(CancellationToken cancellationToken)
+    {
+        (string root, string parity) = (Tree.Resolve(path), Tree.Resolve(parityPath));
+        if (FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(root) ?? throw new DirectoryNotFoundException()).Kind != EntryKind.Folder)
+        {
+            throw new ArgumentException($"--incremental is for a folder, and '{path}' is not one.");
+        }
+
+        RequireAParityFolder(root, parity);
+        FolderSettings defaults = new(root);
+        return defaults with
+        {
+            ParityPath = parity,
+            Redundancy = options.Redundancy ?? RedundancyOfNewestPart(parity, cancellationToken) ?? defaults.Redundancy,
+            Exclude = options.Exclude ?? _oldNotes.Exclude,
+            Settle = TimeSpan.Zero,
+            Rule = RepairPolicy.ForUpdate(options.Repair, _accepted),
+            Repair = options.Repair,
+            Disk = options.Disk,
+            Resources = options.ForCheck(),
+            SetSize = SetSize ?? defaults.SetSize,
+        };
+    }
+
+    private void RequireAParityFolder(string root, string parity)
+    {
+        bool isFree = !FileSystem.Exists(parity)
+            || (FileSystem.IsFolder(parity) && FileSystem.NamesIn(parity).TrueForAll(ParityFolder.IsOwnName));
+        if (parity == root || !(isFree || ParityFolder.IsOne(parity)))
+        {
+            throw new ArgumentException($"'{parityPath}' cannot be the parity folder. Name a new folder of its own.");
+        }
+    }
+
+    private static double? RedundancyOfNewestPart(string parity, CancellationToken cancellationToken)
+    {
+        IEnumerable<string> sets = FileSystem.IsFolder(parity) ? FileSystem.NamesIn(parity) : [];
+        double? redundancy = null;
+        foreach (string name in sets.Where(ParityFolder.IsLivePart).OrderDescending(StringComparer.Ordinal).TakeWhile(_ => redundancy is null))
+        {
+            FileErrors.Try(() => redundancy = ParitySet.ReadInfo(Path.Join(parity, name), cancellationToken).Redundancy);
+        }
+
+        return redundancy;
+    }
+
+    private bool MayStart(FolderView view)
+    {
+        _before = CurrentRecords(view);
+        IEnumerable<(string, long)> gone = view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
+            .SelectMany(claim => claim.Departed.Except(claim.Moved.Concat(claim.Guessed).Select(move => move.Record)))
+            .Where(record => !_accepted.Contains(record.Path)).Select(record => (record.Path, record.Size));
+        List<FileProblem> unmounted =
+            EmptyFolders.Find(view.Tree, gone, (_before.Count, _before.Values.Sum(record => record.Size)), _oldNotes.Mounts);
+        unmounted.ForEach(problem => _problems[problem.Path] = problem);
+        _isRefused = unmounted.Count > 0;
+        return !_isRefused;
+    }
+
+    private ProtectReport Report(FolderView view, FolderSettings settings)
+    {
+        List<FileReport> found = [.. _events.Where(happening => happening.Kind is "repaired" or "damaged" or "beyondRepair")
+            .SelectMany(happening => happening.Files)];
+        HashSet<string> damaged = [.. view.Notes.Sets.Values.SelectMany(notes => notes.Damage).Select(damage => damage.Path)];
+        foreach (FileReport file in found.Where(file => !file.WasRestored && damaged.Contains(file.Path)))
+        {
+            _problems[file.Path] = ProblemOf(file);
+        }
+
+        // What is still not protected did not hold still.
+        IEnumerable<Entry> waiting = view.Assignment.Claims.Where(claim => claim.Part.IsHeld).SelectMany(claim => claim.Files);
+        foreach (Entry file in view.Assignment.Arrivals.Concat(waiting))
+        {
+            _problems.TryAdd(file.Path, FileProblem.Changed(file.Path));
+        }
+
+        Dictionary<string, PartRecord> after = CurrentRecords(view);
+        List<PartRecord> edited = [.. after.Values.Where(now => _before.TryGetValue(now.Path, out PartRecord? old) && old.Hash != now.Hash)];
+        return new ProtectReport
+        {
+            Problems = [.. _problems.Values.OrderBy(problem => problem.Path, Entry.PathOrder)],
+            Changes = new SetChanges(after.Keys.Except(_before.Keys).Count(), edited.Count, _before.Keys.Except(after.Keys).Count()),
+            Repaired = found.FindAll(file => file.WasRestored),
+            Emptied = [.. edited.Where(now => now.Size == 0).Select(now => now.Path).Order(Entry.PathOrder)],
+            DroppedPatterns = [.. _oldNotes.Exclude.Except(settings.Exclude)],
+        };
+    }
+
+    private FileProblem ProblemOf(FileReport file)
+    {
+        bool isUnreadable = file.Status == FileStatus.Unreadable || (file.Cause == DifferenceCause.Edit && file.Error is not null);
+        string evidence = file.Cause is DifferenceCause cause ? RepairPolicy.Explain(cause) : "it cannot be read";
+        string?[] reasons = [evidence, file.Error, file.IsRestorable ? null : "too much is damaged, edited or deleted for the parity"];
+        return new FileProblem(file.Path, isUnreadable ? ProblemKind.Unreadable : ProblemKind.Damaged, string.Join("; ", reasons.OfType<string>()))
+        {
+            Cause = file.Cause,
+            RecordedPath = file.Path,
+            HasFailedRepair = !file.IsRestorable || (options.Repair && file.Cause != DifferenceCause.Unknown),
+        };
+    }
+}
