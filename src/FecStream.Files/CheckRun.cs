@@ -41,20 +41,35 @@ internal sealed class CheckRun : IDisposable
 
     public SetState State => _state;
 
-    /// <summary>Narrows the run to what <see cref="VerifyOptions.Only"/> names, and the folders on the way to that.</summary>
+    /// <summary>
+    /// Prepares a run on one parity file that a user has named. It is narrowed to what <see cref="VerifyOptions.Only"/> names,
+    /// and the folders on the way to that.
+    /// </summary>
     /// <exception cref="ArgumentException">A pattern names nothing.</exception>
-    public CheckRun Selecting()
+    public CheckRun Alone()
     {
+        if (_state.Index.Preface.IsPart)
+        {
+            MovedFiles.Find(_state, _setPath);
+        }
+
         IEnumerable<Entry> all = _state.Index.Entries.All;
         _only?.RequireAMatchAmong(all.Select(entry => (entry.Path, entry.Kind == EntryKind.Folder)));
-        _state.Scope = _only is null ? null : [.. Entry.WithFolders(all.Where(IsSelected).Select(entry => entry.Path))];
+        if (_only is not null)
+        {
+            // The old folders of a file that is repaired under its new name must not come back.
+            List<string> selected = [.. all.Where(IsSelected).Select(entry => entry.Path)];
+            _state.Scope = [.. selected, .. Entry.WithFolders(selected.Where(path => _state.Tree.Current(path) == path))];
+        }
+
         return this;
     }
 
     public void Check()
     {
         PartHistory history = _options.History;
-        ChangeTimes changeTimes = new(FileFacts.Of(_setPath) ?? default, _state.Index.Preface.IsPart, history.LastScrub);
+        ChangeTimes changeTimes =
+            new(_state.Tree, _setPath, FileFacts.Of(_setPath) ?? default, _state.Index.Preface.IsPart, history.ConfirmedBy);
         EvidenceCollector evidence =
             new(changeTimes) { IntactElsewhere = history.IntactElsewhere, AreTimesLostElsewhere = history.AreTimesLostElsewhere };
         if (!new Survey(_state, _setPath, evidence.Intact).Run(stopsIfScopeIsIntact: _only is not null && !_options.CheckParity))
@@ -161,7 +176,7 @@ internal sealed class CheckRun : IDisposable
             Files =
             [
                 .. findings.Where(finding => !finding.IsImplied || finding.Error is not null)
-                    .Select(finding => finding.ToReport()),
+                    .Select(finding => finding.ToReport() with { Path = _state.Tree.Current(finding.Entry.Path) }),
                 .. _state.Strangers.Where(file => !gone.Contains(file.Path) && IsSelected(file))
                     .Select(file => new FileReport(file.Path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(file.Path) }),
             ],

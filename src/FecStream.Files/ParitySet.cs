@@ -51,7 +51,7 @@ public static class ParitySet
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
         using CheckRun run = new(setPath, options, writes: false, cancellationToken);
-        return run.Selecting().Verify();
+        return run.Alone().Verify();
     }
 
     /// <summary>
@@ -63,7 +63,7 @@ public static class ParitySet
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
         using CheckRun run = new(setPath, options, writes: options.Destination is null, cancellationToken);
-        return options.Destination is null ? run.Selecting().RepairInPlace(options) : run.Selecting().Copy(options);
+        return options.Destination is null ? run.Alone().RepairInPlace(options) : run.Alone().Copy(options);
     }
 
     /// <summary>Takes back the last repair of each file, and leaves any file that has changed since.</summary>

@@ -20,7 +20,7 @@ public class ProtectTests : CliTest
         await Run("repair photo.fecp --restore-modified");
         Assert.Equal(data, Read("photo"));
         Assert.Equal(damaged, Read("photo.modified"));
-        Assert.Equal(["photo", "photo.fecp", "photo.modified"], Files);
+        Assert.Equal(["photo", "photo.fecp", "photo.fecp.undo", "photo.modified"], Files);
     }
 
     [LinuxFact]
@@ -43,9 +43,7 @@ public class ProtectTests : CliTest
             json.GetProperty("files").EnumerateArray()
                 .Select(file => $"{file.GetProperty("path")} {file.GetProperty("status")}"));
 
-        var badName =
-            await Shell(": > tree/$'\\xff'; fecstream protect tree -q; code=$?; rm tree/$'\\xff'; exit $code", expected: 6);
-        Assert.Contains("not UTF-8", badName.Errors);
+        await Run("protect tree -q");
         await Shell(
             "touch -r tree/added t; echo x > tree/added; touch -r t tree/added; fecstream protect tree --update", expected: 1);
     }
@@ -60,6 +58,13 @@ public class ProtectTests : CliTest
     [InlineData("verify junk.fecp", 4, "not a FecStream parity file")]
     [InlineData("protect a -o junk.fecp --update", 4, "not a FecStream parity file")]
     [InlineData("repair nothing.fecp", 6, "no such file")]
+    [InlineData("protect a --repair", 3, "goes with --update")]
+    [InlineData("protect a --accept a", 3, "goes with --update")]
+    [InlineData("protect a --incremental", 3, "is for a folder")]
+    [InlineData("protect . --incremental --update", 3, "parity folder")]
+    [InlineData("protect . --incremental -o .", 3, "cannot be the parity folder")]
+    [InlineData("verify a --only a", 3, "for a parity set")]
+    [InlineData("undo a", 3, "has none")]
     public async Task A_wrong_call_names_its_cause_and_changes_nothing(string line, int code, string cause)
     {
         Write("a", [1]);

@@ -34,7 +34,8 @@ public sealed class ServeTests : CliTest
         Directory.CreateDirectory(PathOf("tree"));
         byte[] right = Write("tree/a\nINF b", Random.Bytes(Harm.MiB));
         File.WriteAllText(PathOf("s"), """
-            { "FecStream": { "Folders": [ { "Path": "tree", "Settle": "00:00:00", "ScrubEvery": "00:00:01", "Repair": false } ] },
+            { "FecStream": { "Folders": [ { "Path": "tree", "Settle": "00:00:00", "ScrubEvery": "00:00:01",
+                  "Repair": false, "RepairWrittenFiles": true } ] },
               "Serilog": { "WriteTo": [ "Console",
                 { "Name": "File", "Args": { "path": "log", "rollingInterval": "Infinite", "formatter": "Json" } } ] } }
             """);

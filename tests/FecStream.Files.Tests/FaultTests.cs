@@ -155,6 +155,59 @@ public class FaultTests : SetTest
         void Swap() => Rot("a", bytes => [.. bytes[(64 * KiB)..], .. bytes[..(64 * KiB)]]);
     }
 
+    [Theory]
+    [MemberData(nameof(Faults))]
+    public void A_write_that_a_repair_replaces_comes_back_wherever_the_repair_was_cut_short(Fault fault)
+    {
+        byte[] data = Write("a", Random.Bytes(90 * KiB)), mine = data.Insert(5, Random.Bytes(3000));
+        Protect(30);
+        AtEveryStep(fault, 40, Tag, disk => ParitySet.Repair(Set, new() { Disk = disk, PiecesInABatch = 8 }), () =>
+        {
+            ParitySet.Repair(Set, new() { Disk = new FaultyDisk() });
+            Assert.Equal(data, Read("a"));
+            Undo();
+            Assert.Equal(mine, Read("a"));
+        });
+
+        void Tag()
+        {
+            Write("a", data);
+            Protect(30);
+            WriteKeepingTime("a", _ => mine);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Faults))]
+    public void An_undo_is_finished_by_the_next(Fault fault)
+    {
+        string[] mine = [];
+        AtEveryStep(fault, 25, Repair, disk => ParitySet.Undo(Set, new() { Disk = disk }), () =>
+        {
+            // A file that is neither version must not pass for an edit.
+            Assert.All(
+                ParitySet.Verify(Set).Files.Where(file => file.Status == FileStatus.Modified),
+                file => Assert.Contains(PathOf(file.Path) + Convert.ToHexString(Read(file.Path)), mine));
+            Assert.All(Undo().Files, file => Assert.Equal(UndoStatus.Undone, file.Status));
+            Assert.Equal(mine, Contents());
+        });
+
+        void Repair()
+        {
+            Clear();
+            Array.ForEach(["cut", "gone", "renamed", "tagged"], name => Write(name, Random.Bytes(10 * KiB)));
+            ParitySet.Protect(Root, options: new() { Redundancy = 100, Disk = new FaultyDisk() });
+            WriteKeepingTime("cut", bytes => Spoilt(bytes)[..5000]);
+            WriteKeepingTime("tagged", bytes => [1, 2, 3, .. bytes]);
+            File.Delete(PathOf("gone"));
+            File.Move(PathOf("renamed"), PathOf("other"));
+            mine = Contents();
+            Assert.Equal(4, ParitySet.Repair(Set, new() { Disk = new FaultyDisk() }).Files.Count(file => file.WasRestored));
+        }
+
+        string[] Contents() => [.. Directory.GetFiles(Root).Order().Select(path => path + Convert.ToHexString(File.ReadAllBytes(path)))];
+    }
+
     private void AtEveryStep(Fault fault, int leastSteps, Action prepare, Action<Disk> run, Action recover)
     {
         for (int step = 0; ; step++)

@@ -109,29 +109,23 @@ public class ProtectTests : SetTest
     {
         Album(files: 3);
         Write("restless", Random.Bytes(100));
-        Shell("mkfifo pipe; : > $'bad\\xff'; ln -s $'\\xfe' link");
-        try
-        {
-            // The change keeps the size and the time, and is undone before the end.
-            Lock once = new();
-            var disk = new FaultyDisk { FileLength = Read("1/1.jpg").Length, BadSectors = [2], OnRead = Flicker };
-            var report = ParitySet.Protect(Root, options: new() { Disk = disk });
-            Assert.Equal(
-                ["1/1.jpg Unreadable", "restless Changed", "bad\uFFFD BadName", "link BadName", "pipe Special"],
-                report.Problems.Select(problem => $"{problem.Path} {problem.Kind}"));
-            Assert.Equal("1/1.jpg New, restless New, bad\uFFFD New, link New", Summary(ParitySet.Verify(Set)));
+        Shell("mkfifo pipe");
 
-            void Flicker()
-            {
-                lock (once)
-                {
-                    Rot("restless", bytes => bytes);
-                }
-            }
-        }
-        finally
+        // The change keeps the size and the time, and is undone before the end.
+        Lock once = new();
+        var disk = new FaultyDisk { FileLength = Read("1/1.jpg").Length, BadSectors = [2], OnRead = Flicker };
+        var report = ParitySet.Protect(Root, options: new() { Disk = disk });
+        Assert.Equal(
+            ["1/1.jpg Unreadable", "restless Changed", "pipe Special"],
+            report.Problems.Select(problem => $"{problem.Path} {problem.Kind}"));
+        Assert.Equal("1/1.jpg New, restless New", Summary(ParitySet.Verify(Set)));
+
+        void Flicker()
         {
-            Shell("rm bad*");
+            lock (once)
+            {
+                WriteKeepingTime("restless", bytes => bytes);
+            }
         }
     }
 

@@ -97,7 +97,8 @@ public class RenameTests : SetTest
         Write("a", [1]);
         Write("other", [2]);
         ParitySet.Protect(Root, PathOf("tree.fecp"));
-        Assert.Throws<ArgumentException>(() => ParitySet.Verify(PathOf("tree.fecp")));
+        Shell("mkdir ../downloads; cp a other tree.fecp ../downloads; cd ../downloads; touch mine1 mine2 mine3");
+        Assert.Equal(Beside("downloads/tree"), ParitySet.Verify(Beside("downloads/tree.fecp")).Base);
 
         ParitySet.Protect(PathOf("a"));
         Shell("ln -sf other a");

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Security.Cryptography;
 
@@ -6,8 +7,20 @@ namespace FecStream.Tests;
 /// <summary>A folder "tree" and its parity file, in a folder of the test's own.</summary>
 public abstract class SetTest : IDisposable
 {
-    private readonly DirectoryInfo _home = Directory.CreateTempSubdirectory("fecstream-test-");
+    private const uint Tmpfs = 0x01021994;
+
+    // The change times that files had before Rot wrote to them, by their identity and their true change time.
+    private static readonly ConcurrentDictionary<(ulong, long), long> HiddenWrites = [];
+
+    // Change times are not trusted on tmpfs, so the tests need a real file system.
+    private readonly DirectoryInfo _home = OperatingSystem.IsLinux() && Libc.FileSystemType(Path.GetTempPath()) == Tmpfs
+        ? Directory.CreateDirectory(Path.Join(AppContext.BaseDirectory, $"fecstream-test-{Guid.NewGuid()}"))
+        : Directory.CreateTempSubdirectory("fecstream-test-");
+
     private int _files;
+
+    static SetTest() =>
+        FileFacts.ChangeTimeOverride = (identity, changed) => HiddenWrites.GetValueOrDefault((identity, changed), changed);
 
     protected Random Random { get; } = Seeded.Randoms(1).Single();
 
@@ -15,11 +28,15 @@ public abstract class SetTest : IDisposable
 
     protected string Set => Beside("tree.fecp");
 
-    protected string[] HomeFiles => [.. _home.EnumerateFileSystemInfos().Select(file => file.Name).Order(StringComparer.Ordinal)];
+    protected string UndoFolder => Beside("tree.fecp.undo");
+
+    /// <summary>What lies beside the tree, apart from the undo records.</summary>
+    protected string[] HomeFiles => [.. _home.EnumerateFileSystemInfos().Where(file => file.FullName != UndoFolder)
+        .Select(file => file.Name).Order(StringComparer.Ordinal)];
 
     public void Dispose()
     {
-        _home.Delete(recursive: true);
+        DeleteAll(_home.FullName);
         GC.SuppressFinalize(this);
     }
 
@@ -42,13 +59,40 @@ public abstract class SetTest : IDisposable
         return bytes;
     }
 
-    /// <summary>Changes a file as a failing disk would: its time stays.</summary>
+    /// <summary>Changes a file as a failing disk would: neither its modification time nor its change time moves.</summary>
     protected void Rot(string name, Func<byte[], byte[]> change)
     {
-        var time = File.GetLastWriteTimeUtc(PathOf(name));
-        File.WriteAllBytes(PathOf(name), change(Read(name)));
-        File.SetLastWriteTimeUtc(PathOf(name), time);
+        long before = FileFacts.Of(PathOf(name))!.Value.Changed;
+        WriteKeepingTime(name, change);
+        var after = FileFacts.Of(PathOf(name))!.Value;
+        HiddenWrites[(after.Identity, after.Changed)] = before;
+        AwaitNextTick();
     }
+
+    /// <summary>Changes a file as a tag editor may: it puts the modification time back.</summary>
+    protected byte[] WriteKeepingTime(string name, Func<byte[], byte[]> change)
+    {
+        (var time, byte[] bytes) = (FileFacts.Of(PathOf(name))!.Value.Modified, change(Read(name)));
+        File.WriteAllBytes(PathOf(name), bytes);
+        new Disk().SetTime(PathOf(name), time);
+        return bytes;
+    }
+
+    /// <summary>Inverts a few bytes.</summary>
+    protected static byte[] Spoilt(byte[] bytes) =>
+        bytes.Overwrite(bytes.Length / 3, [.. bytes.Skip(bytes.Length / 3).Take(16).Select(value => (byte)~value)]);
+
+    /// <summary>Gives every file of the tree another modification time, as a copy may.</summary>
+    protected void Retime(Func<DateTime, DateTime> change)
+    {
+        foreach (string path in Directory.GetFiles(Root, "*", SearchOption.AllDirectories).Where(path => !path.Contains(".fecstream")))
+        {
+            File.SetLastWriteTimeUtc(path, change(File.GetLastWriteTimeUtc(path)));
+        }
+    }
+
+    protected UndoReport Undo(params string[] only) =>
+        ParitySet.Undo(Set, new() { Only = only.Length == 0 ? null : only, Disk = new FaultyDisk() });
 
     protected void Album(int files = 12, int size = 100 * KiB)
     {
@@ -88,7 +132,10 @@ public abstract class SetTest : IDisposable
     protected ProtectReport Protect(double redundancy = 10) =>
         ParitySet.Protect(Root, options: new() { Redundancy = redundancy, IfExists = ExistingSet.Replace });
 
-    protected ProtectReport Update() => ParitySet.Protect(Root, options: new() { IfExists = ExistingSet.Update });
+    protected ProtectReport Update() => Update(repair: false);
+
+    protected ProtectReport Update(bool repair = false, params string[] accept) =>
+        ParitySet.Protect(Root, options: new() { IfExists = ExistingSet.Update, Repair = repair, Accept = accept });
 
     /// <summary>
     /// Protects the tree, harms it, and checks that verify foretells a repair that brings back all, parity file too.
@@ -114,5 +161,21 @@ public abstract class SetTest : IDisposable
         using var process = Process.Start(new ProcessStartInfo("bash", ["-ec", script]) { WorkingDirectory = Root })!;
         process.WaitForExit();
         Assert.Equal(0, process.ExitCode);
+    }
+
+    // Two changes in one tick of a coarse clock would have one change time, and the second would be hidden too.
+    private static void AwaitNextTick() => Thread.Sleep(5);
+
+    // .NET cannot delete names that are not UTF-8.
+    private static void DeleteAll(string path)
+    {
+        if (FileFacts.Of(path)?.Kind != EntryKind.Folder)
+        {
+            FileSystem.Delete(path);
+            return;
+        }
+
+        FileSystem.NamesIn(path).ForEach(name => DeleteAll(Path.Join(path, name)));
+        FileSystem.DeleteEmptyFolder(path);
     }
 }

@@ -82,19 +82,40 @@ public class StrangerTests : SetTest
         Album(files: 3);
         Protect();
         byte[] right = File.ReadAllBytes(Set);
-        using (var parity = ParityFile.Open(Set, alone: true, DiskReader.Cached, null, default))
-        using (var output = new PendingSet(Set, new Disk()))
-        {
-            output.Write(right, 0);
-            SetWriter.WriteParity(output, parity.Index.Layout, parity.Index.Layout.DataCells, new byte[Sector]);
-            parity.Index.SetSums(parity.Index.Layout.DataCells, CellSums.Of(new byte[Sector]));
-            SetWriter.WriteIndex(output, parity.Index, default);
-            output.Commit(0b110_000_000, parity);
-        }
-
+        MiscomputeParityCell(0);
         Assert.False(ParitySet.Verify(Set).IsParityDamaged);
         Assert.True(ParitySet.Repair(Set, new() { CheckParity = true }).WasParityRestored);
         Assert.Equal(right, File.ReadAllBytes(Set));
+    }
+
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(3, 1)]
+    [InlineData(0, 6)]
+    [InlineData(5, 12)]
+    public void A_parity_cell_that_was_wrong_from_the_start_costs_no_more_than_a_lost_one(int wrongCell, int rottedCells)
+    {
+        byte[] data = Write("a", Random.Bytes(130 * Sector));
+        Assert.Equal(13, Protect().Set!.ParityRows);
+        byte[] right = File.ReadAllBytes(Set);
+        MiscomputeParityCell(wrongCell);
+        Rot("a", bytes => bytes.Overwrite(9 * Sector, Random.Bytes(rottedCells * Sector)));
+        ParitySet.Repair(Set, new() { CheckParity = wrongCell > 0 });
+        Assert.Equal(data, Read("a"));
+        Assert.Equal(right, File.ReadAllBytes(Set));
+    }
+
+    private void MiscomputeParityCell(int number)
+    {
+        byte[] whole = File.ReadAllBytes(Set), wrong = Random.Bytes(Sector);
+        using var parity = ParityFile.Open(Set, alone: true, DiskReader.Cached, null, default);
+        using var output = new PendingSet(Set, new Disk());
+        long cell = parity.Index.Layout.DataCells + number;
+        output.Write(whole, 0);
+        SetWriter.WriteParity(output, parity.Index.Layout, cell, wrong);
+        parity.Index.SetSums(cell, CellSums.Of(wrong));
+        SetWriter.WriteIndex(output, parity.Index, default);
+        output.Commit(0b110_000_000, parity);
     }
 
     private static Entry Made(string path, EntryKind kind, long size = 0) =>

@@ -74,6 +74,13 @@ internal sealed class ProtectCommand() : FileCommand(
     private static async Task<ExitCode> WriteSetAsync(Session session, string path, ProtectOptions options)
     {
         string set = session.Get(Set) ?? ParitySet.PathFor(path);
+
+        // A second set would be made from any rot, and verify would then prefer it to the first.
+        if (session.Get(Set) is null && options.IfExists == ExistingSet.Update && !FileSystem.Exists(set))
+        {
+            set = SetTarget.SetInside(path) ?? set;
+        }
+
         if (options.IfExists == ExistingSet.Replace && FileSystem.IsFile(set))
         {
             session.Tell(
@@ -89,9 +96,10 @@ internal sealed class ProtectCommand() : FileCommand(
     {
         string folder = session.Get(Set) ?? Path.Join(path, ParityFolder.UsualName);
         IncrementalReport result =
-            await session.RunOnSetAsync(options, (given, token) => new IncrementalUpdate(path, folder, given).Run(token));
+            await session.RunOnSetAsync(
+                options, (given, token) => new IncrementalUpdate(path, folder, given, TimeProvider.System).Run(token));
         ProtectText text = new(result.Report, CommandsFor(session, path, folder, options));
-        session.Tell(result.Notices.Select(notice => $"Warning: {notice}."), insist: true);
+        session.Tell(result.Notices.Select(notice => $"Warning: {notice}"), insist: true);
         ExitCode code = Conclude(session, result.Report, AsJson, text.OfFolder(folder, result.Parts));
         return code == ExitCode.Success && result.HasFailed ? ExitCode.InputOutput : code;
 

@@ -48,7 +48,7 @@ internal sealed class RepairCommand() : FileCommand(
         bool dryRun = session.Get(DryRun);
         SetReport report = await session.RunOnSetAsync(
             options, (given, token) => dryRun ? target.Verify(given, token) : target.Repair(given, token));
-        SetVerdict verdict = new(report, new SetCommands(session, target, report.Base));
+        SetVerdict verdict = new(report, new SetCommands(session, target, report.Base) { Destination = options.Destination });
         return dryRun
             ? verdict.Verified(session, options.RestoreModified)
             : verdict.Repaired(session, options.RestoreModified, options.Destination);

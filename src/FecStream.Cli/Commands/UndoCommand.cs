@@ -44,6 +44,7 @@ internal sealed class UndoCommand() : FileCommand(
         {
             string? note = file.Status == UndoStatus.Changed ? "it has changed since the repair, and is left as it is"
                 : file.MovedTo is not null ? $"moved to '{file.MovedTo}'"
+                : file.IsDamagedAgain ? "what it has back was sure to be rot"
                 : file.Error;
             yield return $"  {NameOf(file.Status),-10}  {file.Path}{(note is null ? "" : $"  ({note})")}";
         }
@@ -60,9 +61,13 @@ internal sealed class UndoCommand() : FileCommand(
 
         int undone = Count(report, UndoStatus.Undone);
         yield return undone > 0 ? $"Took back the repair of {Words.Count(undone, "file")}."
-            : report.Files.Count > 0 ? "Nothing was changed."
-            : "There is no repair to take back.";
-        if (undone > 0)
+            : report.Files.Count > 0 ? "No repair was taken back."
+            : $"There is no repair to take back in '{SetCommands.ShortPath(report.Folder)}'.";
+        if (report.Files.Where(file => file.IsDamagedAgain).Select(file => file.Path).ToList() is [_, ..] rotten)
+        {
+            yield return $"The rot now counts as your edit. To repair it again: {commands.RestoreModified(rotten)}";
+        }
+        else if (undone > 0)
         {
             yield return $"That counts as your edit. To accept it: {commands.Update()}";
         }
@@ -72,10 +77,12 @@ internal sealed class UndoCommand() : FileCommand(
     {
         ["type"] = "undo",
         ["base"] = report.Base,
+        ["folder"] = report.Folder,
         ["files"] = new JsonArray([.. report.Files.Select(file => SetJson.WithPath(file.Path, new JsonObject
         {
             ["status"] = NameOf(file.Status),
             ["movedTo"] = file.MovedTo,
+            ["damagedAgain"] = file.IsDamagedAgain,
             ["error"] = file.Error,
         }))]),
         ["recordErrors"] = SetJson.Texts(report.RecordErrors),

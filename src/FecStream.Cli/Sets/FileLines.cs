@@ -45,7 +45,7 @@ internal static class FileLines
         {
             DifferenceCause.WriteThatKeptItsTime => "it was written to, renamed or copied, and has kept its time",
             DifferenceCause.TimeShifted => "its time has moved only as those of the intact files have",
-            DifferenceCause.Unknown => "rot or an edit: the intact files have new times too",
+            DifferenceCause.Unknown => "rot or an edit: it may have lost its time in a copy",
             _ => null,
         },
         file.Error,

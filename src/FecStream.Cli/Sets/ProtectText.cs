@@ -60,21 +60,26 @@ internal sealed class ProtectText(ProtectReport report, SetCommands commands)
         }
 
         List<FileProblem> refused = [.. report.Problems.Where(problem => problem.RecordedPath is not null)];
-        if (refused.Exists(problem => !problem.HasFailedRepair && problem.Cause != DifferenceCause.Unknown))
+        List<FileProblem> open = refused.FindAll(problem => !problem.HasFailedRepair);
+        if (open.Exists(problem => problem.Cause is not (DifferenceCause.Unknown or DifferenceCause.Edit)))
         {
             yield return $"To repair the damage, and keep your moves and deletions: {commands.Update("--repair")}";
         }
 
-        if (refused.FindAll(problem => problem is { Cause: DifferenceCause.Unknown, HasFailedRepair: false }) is [_, ..] unknown)
+        if (open.FindAll(problem => problem.Cause == DifferenceCause.Unknown) is [_, ..] unknown)
         {
-            yield return "If you did not edit what is damaged or edited, restore it, with a copy kept: "
+            yield return "If you did not edit it, restore it and keep a copy: "
                 + commands.RestoreModified(unknown.ConvertAll(problem => problem.RecordedPath!));
+            if (unknown.Exists(problem => problem.RecordedPath != problem.Path))
+            {
+                yield return "A renamed file comes back under its old name. Move it over the damaged one before you update.";
+            }
         }
 
         if (refused.Count > 0)
         {
-            string when = refused.Exists(problem => problem.HasFailedRepair)
-                ? "Put back a good copy of what was not repaired. Or, to take a file as it is"
+            string when = refused.Exists(problem => problem.HasFailedRepair || problem.Cause == DifferenceCause.Edit)
+                ? "Put back a good copy of what was not repaired. Or, to give up its old parity"
                 : "If you made the change yourself";
             yield return $"{when}: {commands.Accept(refused.ConvertAll(problem => problem.Path))}";
         }

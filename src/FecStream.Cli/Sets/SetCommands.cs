@@ -18,29 +18,41 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
         ];
 
     /// <summary>Whether the set is one of a parity folder, which is never updated by itself.</summary>
-    public bool IsPart => !isDivided && ParityFolder.IsOne(Path.GetDirectoryName(Tree.Resolve(set)) ?? "");
+    public bool IsPart => !isDivided && ParityFolder.IsOne(ParityFolderOfPart);
 
     public bool IsDivided => isDivided;
+
+    /// <summary>The folder that the run has copied to, if it was to leave the originals alone.</summary>
+    public string? Destination { get; init; }
 
     public IReadOnlyList<string> UpdateOptions { get; init; } = [];
 
     private IReadOnlyList<string> RepairOptions { get; } = [];
 
+    private string ParityFolderOfPart => Path.GetDirectoryName(Tree.Resolve(set)) ?? "";
+
     private string Target => Quoted(set) + (givenBase is null ? "" : $" --base {Quoted(givenBase)}");
 
-    public string Repair(string more = "") => Line($"repair {Target}", RepairOptions, more);
+    // A device is never written to.
+    private string Copy => Destination is not null ? $" --to {Quoted(Destination)} --force"
+        : FileFacts.Of(Tree.Resolve(path))?.IsBlockDevice == true ? " --to rescued"
+        : "";
+
+    public string Repair(string more = "") => Line($"repair {Target}{Copy}", RepairOptions, more);
 
     public string RestoreModified(IReadOnlyCollection<string> paths) =>
-        $"fecstream repair {Target} --restore-modified {ForEach("--only", paths)}";
+        $"fecstream repair {Target}{Copy} --restore-modified {ForEach("--only", paths)}";
 
-    public string Undo(IReadOnlyCollection<string> paths) => $"fecstream undo {Target} {ForEach("--only", paths)}";
+    /// <summary>A part may be deleted soon after a repair, and its undo records are those of its parity folder.</summary>
+    public string Undo(IReadOnlyCollection<string> paths) =>
+        $"fecstream undo {(IsPart ? $"{Quoted(ParityFolderOfPart)} --base {Quoted(path)}" : Target)} {ForEach("--only", paths)}";
 
     public string Update(string more = "")
     {
         string usual = isDivided ? Path.Join(path, ParityFolder.UsualName) : ParitySet.PathFor(path);
         string output = Tree.Resolve(usual) == Tree.Resolve(set) ? "" : $" -o {Quoted(set)}";
         return IsPart
-            ? $"fecstream protect {Quoted(path)} -o {Quoted(Path.GetDirectoryName(Tree.Resolve(set))!)} --incremental"
+            ? $"fecstream protect {Quoted(path)} -o {Quoted(ParityFolderOfPart)} --incremental"
             : Line($"protect {Quoted(path)}{output} {(isDivided ? "--incremental" : "--update")}", UpdateOptions, more);
     }
 

@@ -5,6 +5,8 @@ namespace FecStream.Cli;
 /// <param name="Base">What it protects, if that was the target.</param>
 internal sealed record SetTarget(string Path, string? Base)
 {
+    private const int MaxSetsTried = 8;
+
     /// <summary>The sets of the service; null for a single parity file.</summary>
     public DividedTree? Divided => FileSystem.IsFolder(Path)
         ? new DividedTree(Path, () => Messages.Error("waiting for the service, or another run, to finish with a set."))
@@ -25,7 +27,7 @@ internal sealed record SetTarget(string Path, string? Base)
             : isFolder && ParityFolder.IsOne(Tree.Resolve(target)) ? new(target, null)
             : isFolder && FileSystem.IsFolder(inside) ? new(inside, FolderNotes.Read(inside).Folder is null ? target : null)
             : FileSystem.IsFile(beside) ? new(beside, target)
-            : isFolder && OnlySetInside(target) is string own ? new(own, null)
+            : isFolder && SetInside(target) is string own ? new(own, null)
             : isFolder ? throw new UsageException(
                 $"there is no '{beside}'. Make it with 'fecstream protect', "
                 + "or name a parity file or the service's ParityPath that lies elsewhere, and give --base.")
@@ -44,16 +46,16 @@ internal sealed record SetTarget(string Path, string? Base)
     public SetReport Repair(RepairOptions options, CancellationToken cancellationToken) =>
         Divided?.Repair(options, cancellationToken) ?? ParitySet.Repair(Path, options, cancellationToken);
 
-    // A folder may hold the parity files of the things inside it, so this one must be seen to protect the folder itself.
-    private static string? OnlySetInside(string folder)
+    /// <summary>The parity file of a folder, if it lies directly inside it.</summary>
+    /// <remarks>A folder may hold the parity files of the things inside it, so it must be seen to protect the folder itself.</remarks>
+    public static string? SetInside(string folder)
     {
         string? found = null;
         FileErrors.Try(() =>
         {
             List<string> sets = FileSystem.NamesIn(folder).FindAll(name => name.EndsWith(Tree.SetExtension, StringComparison.Ordinal));
-            found = sets is [string name] && ParitySet.Protects(System.IO.Path.Join(folder, name), folder)
-                ? System.IO.Path.Join(folder, name)
-                : null;
+            found = sets.Order(StringComparer.Ordinal).Take(MaxSetsTried).Select(name => System.IO.Path.Join(folder, name))
+                .FirstOrDefault(set => ParitySet.Protects(set, folder));
         });
         return found;
     }

@@ -59,9 +59,9 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         bool isOnlyModified = _faults.Length == Modified.Length && !report.IsParityDamaged;
         double spare = Math.Floor(Math.Round(100 * report.Margin, 6));
         return !isOnlyModified ? $"Repairable: no data is lost. The worst spot has {spare}% of its parity to spare."
-            : Unknown.Length > 0 ? "Changed: the files have lost their times, so there is no telling damage from an edit."
+            : Unknown.Length > 0 ? "Changed: times were lost, as in a copy, so there is no telling rot from an edit."
             : Array.Exists(Edits, file => file.Error is not null) ? "Changed: there are edits, and not all can be read."
-            : "Changed: there are edits, and no damage.";
+            : "Changed: there are edits, and no sign of damage.";
     }
 
     private int LostFiles(bool withEdits) => _faults.Count(file => file.IsLost || (withEdits && !file.IsRestorable));
@@ -90,7 +90,7 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         string[] unknown = [.. Unknown.Where(file => file.IsRestorable).Select(file => file.Path)];
         if (unknown.Length > 0)
         {
-            yield return $"Unless you edited a file that is rot or an edit, restore it, with a copy kept: {commands.RestoreModified(unknown)}";
+            yield return $"If you did not edit it, restore it and keep a copy: {commands.RestoreModified(unknown)}";
         }
 
         if (Edits.Any(file => file.IsRestorable))
@@ -114,7 +114,8 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
     {
         bool hasChanges = Edits.Length > 0 || report.Files.Any(file => file.Status == FileStatus.New)
             || _faults.Any(file => file is { Status: FileStatus.Missing, WasRestored: false });
-        if (!hasChanges || commands.IsPart || Unknown.Length > 0 || report.Status == SetStatus.Unrepairable)
+        if (!hasChanges || commands.IsPart || commands.Destination is not null
+            || Unknown.Length > 0 || report.Status == SetStatus.Unrepairable)
         {
             return null;
         }

@@ -5,6 +5,8 @@ namespace FecStream.Files;
 /// <summary>Compares a file that is there with its recorded content, as far as that has been solved.</summary>
 internal sealed class ContentDifference(SetState state, Finding finding)
 {
+    public const string AnotherFile = "most of it differs, so it may be another file";
+
     private readonly Entry _entry = finding.Entry;
 
     /// <summary>Whether every byte that differs lies in a bad sector, or in a place that a mapfile marks.</summary>
@@ -43,6 +45,14 @@ internal sealed class ContentDifference(SetState state, Finding finding)
         }
 
         return hasAnyHole;
+    }
+
+    /// <summary>Whether only a size and a time tie a file under a new name to its record, and its content speaks against that.</summary>
+    public bool MayBeAnotherFile()
+    {
+        bool isSameFile = _entry.Facts.Birthmark != 0 && _entry.Facts.Birthmark == finding.Present!.Facts.Birthmark;
+        return state.Tree.Current(_entry.Path) != _entry.Path && !isSameFile
+            && finding is { IsRestorable: true, Error: null, Undo: null } && IsMostlyForeign();
     }
 
     /// <summary>Whether less than half of the file is its recorded content, so that it may well be another file.</summary>

@@ -24,10 +24,15 @@ internal sealed class DifferenceJudge(SetState state, EvidenceCollector collecto
         bool isKnownRot = hasItsTime && evidence.HasRecordedSize
             && history.KnownRot.TryGetValue(state.Tree.Current(entry.Path), out ContentHash rot) && rot == finding.HashAsFound;
         finding.Undo = undo.UnfinishedRepairOf(state.Index.HashOf(entry), state.Tree.PathOf(entry.Path), hasItsTime);
-        evidence = evidence with { IsKnownDamage = isInJournal || isKnownRot || finding.Undo is not null };
+        bool isFlagged = state.InPlace(entry).Erasures is [{ Offset: long firstFlag }, ..] && firstFlag < entry.Size;
+        evidence = evidence with
+        {
+            IsKnownDamage = isInJournal || isKnownRot || finding.Undo is not null,
+            IsRescueCopy = isFlagged && finding.Present.Size <= entry.Size,
+        };
 
         // This reads the file again, so it is done only if it can matter.
-        bool hasHoles = finding.HasMediaError || state.InPlace(entry).Erasures.Count > 0;
+        bool hasHoles = finding.HasMediaError || isFlagged;
         return hasHoles && !RepairPolicy.IsSurelyDamage(RepairPolicy.CauseOf(evidence))
             ? evidence with { DiffersOnlyWhereUnreadable = new ContentDifference(state, finding).IsOnlyWhereUnreadable() }
             : evidence;

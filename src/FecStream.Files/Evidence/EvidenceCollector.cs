@@ -38,7 +38,7 @@ internal sealed class EvidenceCollector(ChangeTimes changeTimes)
         // within 2 seconds of the recorded time, but not if it is also rounded more coarsely than that was.
         bool isCoarser = now.Modified.Nanoseconds == 0 && recorded.Facts.Modified.Nanoseconds != 0;
         bool looksShifted = IntactTimes.ZoneShift(recorded.Facts.Modified, now.Modified) is long shift && (shift != 0 || isCoarser);
-        return AreTimesLostElsewhere || looksShifted || changeTimes.WasCopiedWithTheSet(now)
+        return AreTimesLostElsewhere || looksShifted || changeTimes.MayBeACopy(now)
             ? TimeEvidence.NewLikeIntactFiles
             : TimeEvidence.New;
     }

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace FecStream.Files;
 
 /// <summary>What has happened to the modification times of the files whose content is intact.</summary>
@@ -42,25 +40,30 @@ internal sealed class IntactTimes
             _zoneShifts.Add(quarterHours);
         }
 
-        ref (long Kept, long Retimed) folder =
-            ref CollectionsMarshal.GetValueRefOrAddDefault(_byFolder, Entry.FolderOf(recorded.Path), out _);
-        if (now.StandsFor(before))
+        bool hasKeptItsTime = now.StandsFor(before);
+        foreach (string folder in Entry.FoldersOf(recorded.Path))
         {
-            (_kept, folder.Kept) = (_kept + 1, folder.Kept + 1);
+            (long kept, long retimed) = _byFolder.GetValueOrDefault(folder);
+            _byFolder[folder] = hasKeptItsTime ? (kept + 1, retimed) : (kept, retimed + 1);
+        }
+
+        if (hasKeptItsTime)
+        {
+            _kept++;
             return;
         }
 
         _commonShift = _retimed == 0 || _commonShift == Shift(before, now) ? Shift(before, now) : null;
         _recordedSeconds = (Math.Min(_recordedSeconds.First, before.Seconds), Math.Max(_recordedSeconds.Last, before.Seconds));
-        (_retimed, folder.Retimed) = (_retimed + 1, folder.Retimed + 1);
+        _retimed++;
     }
 
     /// <summary>Compares the time of a file whose content differs with its record, and with the intact files.</summary>
     public TimeEvidence Compare(Entry recorded, FileTime now)
     {
         FileTime before = recorded.Facts.Modified;
-        (long keptNearby, long retimedNearby) = _byFolder.GetValueOrDefault(Entry.FolderOf(recorded.Path));
-        bool othersAreNew = _retimed > _kept || (keptNearby == 0 && retimedNearby >= MinRetimedInAFolder);
+        bool othersAreNew = _retimed > _kept || Entry.FoldersOf(recorded.Path)
+            .Any(folder => _byFolder.GetValueOrDefault(folder) is { Kept: 0, Retimed: >= MinRetimedInAFolder });
         return now.StandsFor(before) ? TimeEvidence.AsRecorded
             : IsShiftedLikeOthers(before, now) ? TimeEvidence.ShiftedLikeIntactFiles
             : othersAreNew ? TimeEvidence.NewLikeIntactFiles

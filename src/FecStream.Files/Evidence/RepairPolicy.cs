@@ -33,6 +33,7 @@ internal static class RepairPolicy
         { IsKnownDamage: true } => DifferenceCause.Rot,
         { Time: TimeEvidence.AsRecorded, Write: WriteEvidence.NotWritten } => DifferenceCause.Rot,
         { DiffersOnlyWhereUnreadable: true } => DifferenceCause.ReadError,
+        { IsRescueCopy: true } => DifferenceCause.RotOrWrite,
         { Time: TimeEvidence.AsRecorded, Write: WriteEvidence.Unavailable } => DifferenceCause.RotOrWrite,
         { Time: TimeEvidence.AsRecorded } => DifferenceCause.WriteThatKeptItsTime,
         { Time: TimeEvidence.ShiftedLikeIntactFiles } => DifferenceCause.TimeShifted,
@@ -72,11 +73,11 @@ internal static class RepairPolicy
     {
         DifferenceCause.ReadError => "parts of it could not be read",
         DifferenceCause.Rot => "its content has changed, and no program has written to it",
-        DifferenceCause.RotOrWrite => "its content has changed, but not its time",
+        DifferenceCause.RotOrWrite => "its content has changed, with no sign of an edit",
         DifferenceCause.WriteThatKeptItsTime =>
             "its content has changed but not its time, and it was written to, renamed, copied or given other permissions",
         DifferenceCause.TimeShifted => "its content has changed, and its time has moved only as those of the intact files have",
-        DifferenceCause.Unknown => "its content has changed, and all the files have new times, so it may be rot or an edit",
+        DifferenceCause.Unknown => "its content has changed, and it may have lost its time in a copy, so that may be rot or an edit",
         _ => "its content and its time have changed",
     };
 }

@@ -5,7 +5,7 @@ namespace FecStream.Files;
 /// <summary>Command lines for a user to paste into a shell.</summary>
 internal static class CommandText
 {
-    private const int MaxPatternsShown = 5;
+    private const int MaxPatternsShown = 25;
 
     /// <summary>One argument, quoted if it needs that. Control characters and bytes that are not UTF-8 are spelt out.</summary>
     public static string Quoted(string word)

@@ -9,7 +9,7 @@ public enum DifferenceCause
     /// <summary>Its change time shows that no program has written to it.</summary>
     Rot,
 
-    /// <summary>It has its modification time, and there is no usable change time to show whether a program wrote to it.</summary>
+    /// <summary>Its modification time shows no edit, and no usable change time shows whether a program wrote to it.</summary>
     RotOrWrite,
 
     /// <summary>

@@ -130,8 +130,8 @@ public record VerifyOptions : SetOptions
 /// <summary>Evidence on the files of a part that the part itself does not hold.</summary>
 internal sealed record PartHistory
 {
-    /// <summary>When its files were last confirmed.</summary>
-    public DateTimeOffset? LastScrub { get; init; }
+    /// <summary>A time by which its files had been read for it.</summary>
+    public DateTimeOffset? ConfirmedBy { get; init; }
 
     /// <summary>The hashes of files as they were when they were found to have rot, by their present paths.</summary>
     public IReadOnlyDictionary<string, ContentHash> KnownRot { get; init; } = new Dictionary<string, ContentHash>();

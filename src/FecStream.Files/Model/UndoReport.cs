@@ -21,6 +21,9 @@ public sealed record UndoneFile(string Path, UndoStatus Status)
     /// <summary>Where a file that the repair had made, or had renamed, is now.</summary>
     public string? MovedTo { get; internal init; }
 
+    /// <summary>Whether the bytes that it has back were sure to be damage.</summary>
+    public bool IsDamagedAgain { get; internal init; }
+
     /// <summary>Why it failed.</summary>
     public string? Error { get; internal init; }
 }
@@ -30,6 +33,9 @@ public sealed record UndoReport
 {
     /// <summary>The protected folder or file.</summary>
     public string Base { get; internal init; } = "";
+
+    /// <summary>Where undo records were looked for first.</summary>
+    public string Folder { get; internal init; } = "";
 
     /// <summary>Each file that had a repair to take back.</summary>
     public IReadOnlyList<UndoneFile> Files { get; internal init; } = [];

@@ -4,6 +4,9 @@ namespace FecStream.Files;
 internal sealed class Assignment
 {
     private readonly Listing _listing;
+
+    // The paths of files that have their time in a live part, and another size. A held part may have that size, and is older.
+    private readonly HashSet<string> _resized = [];
     private HashSet<ulong>? _displaced;
 
     public Assignment(IEnumerable<Part> parts, Listing listing, FolderNotes notes)
@@ -13,12 +16,11 @@ internal sealed class Assignment
         foreach (Claim claim in Claims)
         {
             PartNotes? partNotes = notes.Sets.GetValueOrDefault(claim.Part.Number);
-            ChangeTimes changeTimes = new(claim.Part.Facts, isPart: true, partNotes?.FirstConfirmed);
-            Dictionary<string, long?> damaged = (partNotes?.Damage ?? []).DistinctBy(damage => damage.Path)
-                .ToDictionary(damage => damage.Path, damage => damage.Modified);
+            ChangeTimes changeTimes = ChangeTimes.Of(listing.Tree, claim.Part, partNotes);
+            ILookup<string, KnownDamage> damaged = (partNotes?.Damage ?? []).ToLookup(damage => damage.RecordedPath ?? damage.Path);
             foreach (PartRecord record in claim.Part.Records)
             {
-                Assign(claim, record, taken, changeTimes, damaged.GetValueOrDefault(record.Path));
+                Assign(claim, record, taken, changeTimes, damaged[record.Path].FirstOrDefault());
             }
         }
 
@@ -48,18 +50,24 @@ internal sealed class Assignment
     }
 
     private void Assign(
-        Claim claim, PartRecord record, Dictionary<string, PartRecord> taken, ChangeTimes changeTimes, long? timeWhenDamaged)
+        Claim claim, PartRecord record, Dictionary<string, PartRecord> taken, ChangeTimes changeTimes, KnownDamage? damage)
     {
         Entry? now = _listing[record.Path];
         bool isMember = now is not null && record.HasTimeOf(now) && record.Size == now.Size && !HasUsurped(now, record);
         bool isOutOfReach = now is null && _listing.IsOutOfReach(record.Path);
-        if (!isMember && !isOutOfReach)
+        if ((!isMember && !isOutOfReach) || (claim.Part.IsHeld && _resized.Contains(record.Path)))
         {
-            claim.Departed.Add(record);
-            bool isStillDamaged = now?.Kind == record.Kind && now.Facts.Modified.TotalNanoseconds == timeWhenDamaged;
-            if (isStillDamaged && taken.TryAdd(record.Path, record))
+            if (!claim.Part.IsHeld && now is not null && record.HasTimeOf(now))
             {
-                claim.Moved.Add((record, now!));
+                _resized.Add(record.Path);
+            }
+
+            claim.Departed.Add(record);
+            Entry? damaged = damage is null ? null : _listing[damage.Path];
+            bool isStillDamaged = damaged?.Kind == record.Kind && damaged.Facts.Modified.TotalNanoseconds == damage!.Modified;
+            if (isStillDamaged && taken.TryAdd(damaged!.Path, record))
+            {
+                claim.Moved.Add((record, damaged));
             }
         }
         else if (!taken.TryAdd(record.Path, record))

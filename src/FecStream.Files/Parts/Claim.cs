@@ -14,12 +14,12 @@ internal sealed class Claim(Part part)
     public List<Entry> Touched { get; } = [];
 
     /// <summary>
-    /// Files that are surely recorded ones and have their time, with another name or size; and files with a new time that are
-    /// known to be damaged. They must not be protected anywhere else before they have been compared with this part.
+    /// Files that are surely recorded ones and have their time, with another name or size; and files that are known to be
+    /// damaged. They must not be protected anywhere else before they have been compared with this part.
     /// </summary>
     public List<(PartRecord Record, Entry Now)> Moved { get; } = [];
 
-    /// <summary>Files that only have the size and time of one that has gone. They are compared too, but never repaired.</summary>
+    /// <summary>Files that only have the size and time of one that has gone. The service never repairs them.</summary>
     public List<(PartRecord Record, Entry Now)> Guessed { get; } = [];
 
     /// <summary>The records that no member answers to: edited, renamed or deleted.</summary>
@@ -46,6 +46,14 @@ internal sealed class Claim(Part part)
     /// <summary>The recorded paths of all that it may repair.</summary>
     public IEnumerable<string> RecordedPaths => Members.Select(file => file.Path)
         .Concat(Moved.Select(move => move.Record).Concat(OutOfReach).Select(record => record.Path));
+
+    /// <summary>Takes some guesses for moves, so that a check compares those files with their records.</summary>
+    public void TrustGuesses(IEnumerable<string> paths)
+    {
+        HashSet<string> trusted = [.. paths];
+        Moved.AddRange(Guessed.Where(move => trusted.Contains(move.Now.Path)));
+        Guessed.RemoveAll(move => trusted.Contains(move.Now.Path));
+    }
 
     /// <summary>The paths that some of those have now.</summary>
     public Dictionary<string, string> Renamed => Moved.ToDictionary(move => move.Record.Path, move => move.Now.Path);

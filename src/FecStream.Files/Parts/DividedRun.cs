@@ -14,7 +14,7 @@ internal sealed class DividedRun
     private readonly PathSelection? _only;
     private readonly HashSet<string> _listed;
     private readonly Dictionary<string, Entry> _strangers;
-    private readonly Lazy<IntactTimes> _timeSample;
+    private readonly TimeSample _timeSample;
 
     public DividedRun(
         Tree tree, IReadOnlyList<Part> parts, Listing listing, FolderNotes notes, VerifyOptions options, bool writes,
@@ -26,7 +26,7 @@ internal sealed class DividedRun
         _only = options.Only is null ? null : new PathSelection(options.Only);
         _listed = [.. _assignment.Claims.SelectMany(claim => ScopeOf(claim).Concat(RenamedIn(claim)?.Values.AsEnumerable() ?? []))];
         _strangers = listing.Entries.Where(file => !_listed.Contains(file.Path)).ToDictionary(file => file.Path);
-        _timeSample = new(() => TimeSample.Take(_work, tree, _assignment, listing));
+        _timeSample = new TimeSample(_work, _assignment, listing);
         _only?.RequireAMatchAmong(_listed.Select(path => (path, false)));
     }
 
@@ -103,7 +103,8 @@ internal sealed class DividedRun
 
     private SetReport RunPart(Claim claim, HashSet<string> scope, Func<CheckRun, SetReport> work)
     {
-        PartHistory history = _notes.Of(claim.Part).ToHistory() with { IntactElsewhere = _timeSample };
+        PartHistory history =
+            _notes.Of(claim.Part).ToHistory(claim.Part) with { IntactElsewhere = new(() => _timeSample.Around(claim)) };
         using CheckRun run = new(claim.Part.Path, _options with { Renamed = RenamedIn(claim), History = history }, _writes, _work.Token);
         SetState state = run.State;
 
@@ -123,8 +124,7 @@ internal sealed class DividedRun
         List<PartRecord> files = [.. claim.Part.Records.Where(file => file.Kind == EntryKind.File && scope.Contains(file.Path))];
         return report with
         {
-            Files = [.. report.Files.Where(file => file.Status != FileStatus.New)
-                .Select(file => file with { Path = state.Tree.Current(file.Path) })],
+            Files = [.. report.Files.Where(file => file.Status != FileStatus.New)],
             FileCount = files.Count,
             DataBytes = files.Sum(file => file.Size),
         };

@@ -11,8 +11,10 @@ namespace FecStream.Files;
 /// <param name="Denied">Whether it may not be opened.</param>
 /// <param name="Modified">Its modification time when that was found, in nanoseconds. With a newer one it is an edit.</param>
 /// <param name="RotHash">Its hash then, if it was sure to be rot. With that content it is still rot after a chmod.</param>
+/// <param name="RecordedPath">Its path in the part.</param>
 internal sealed record KnownDamage(
-    string Path, bool Restorable, bool Denied = false, long? Modified = null, ContentHash? RotHash = null);
+    string Path, bool Restorable, bool Denied = false, long? Modified = null, ContentHash? RotHash = null,
+    string? RecordedPath = null);
 
 /// <summary>A file that was protected anew, although its change may have been damage.</summary>
 internal sealed record HeldFile(string Path, string RecordedPath, DifferenceCause Cause);
@@ -34,7 +36,7 @@ internal sealed class PartNotes
 
     public List<KnownDamage> Damage { get; set; } = [];
 
-    /// <summary>The earliest value of <see cref="Scrubbed"/> that is remembered, once that has moved on.</summary>
+    /// <summary>What <see cref="ConfirmedBy"/> was before <see cref="Scrubbed"/> moved on.</summary>
     public DateTimeOffset? FirstScrubbed { get; set; }
 
     /// <summary>The files that it is held for.</summary>
@@ -49,12 +51,19 @@ internal sealed class PartNotes
     /// <summary>The size of all the live parts when it was held, which bounds the room for held ones.</summary>
     public long LiveBytes { get; set; }
 
-    [JsonIgnore]
-    public DateTimeOffset FirstConfirmed => FirstScrubbed ?? Scrubbed;
-
-    public PartHistory ToHistory() => new()
+    /// <summary>A time by which the files of a part had been read for it.</summary>
+    /// <remarks>
+    /// A scrub that found damage confirmed nothing. If the part is newer than such a scrub, it is a copy, and no time is known.
+    /// </remarks>
+    public DateTimeOffset ConfirmedBy(Part part)
     {
-        LastScrub = FirstConfirmed,
+        bool isUnknown = Damage.Count > 0 && FileTime.From(Scrubbed.UtcDateTime).TotalNanoseconds < part.Facts.Modified.TotalNanoseconds;
+        return FirstScrubbed ?? (isUnknown ? DateTimeOffset.UnixEpoch : Scrubbed);
+    }
+
+    public PartHistory ToHistory(Part part) => new()
+    {
+        ConfirmedBy = ConfirmedBy(part),
         AreTimesLostElsewhere = TimesLost == true,
         KnownRot = Damage.Where(damage => damage.RotHash is not null).DistinctBy(damage => damage.Path)
             .ToDictionary(damage => damage.Path, damage => damage.RotHash!.Value),
@@ -114,9 +123,32 @@ internal sealed class FolderNotes
         ? notes
         : Sets[part.Number] = new() { Scrubbed = part.Facts.Modified.ToDateTime() };
 
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, NotesJson.Default.FolderNotes);
+
+    /// <summary>Takes over what another process has changed since both had the notes <paramref name="common"/>.</summary>
+    public void Merge(FolderNotes common, FolderNotes theirs)
+    {
+        foreach (int number in common.Sets.Keys.Except(theirs.Sets.Keys))
+        {
+            Sets.Remove(number);
+        }
+
+        foreach ((int number, PartNotes notes) in theirs.Sets)
+        {
+            if (Text(notes) != Text(common.Sets.GetValueOrDefault(number)))
+            {
+                Sets[number] = notes;
+            }
+        }
+
+        ReportedWrites = [.. theirs.ReportedWrites.Concat(ReportedWrites.Except(common.ReportedWrites)).DistinctBy(write => write.Path)];
+
+        static string Text(PartNotes? notes) => JsonSerializer.Serialize(notes, NotesJson.Default.PartNotes!);
+    }
+
     public void Write(string parityFolder, Disk disk)
     {
-        byte[] json = JsonSerializer.SerializeToUtf8Bytes(this, NotesJson.Default.FolderNotes);
+        byte[] json = ToJson();
         using PendingSet output = new(Path.Join(parityFolder, OwnFiles.FolderNotes), disk);
         output.Begin(json.Length);
         output.Write(json, 0);

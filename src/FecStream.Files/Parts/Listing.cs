@@ -11,6 +11,8 @@ internal sealed class Listing(Tree tree, IReadOnlyList<string> exclude, string p
     private readonly Dictionary<string, FileProblem> _problems = [];
     private int _round;
 
+    public Tree Tree => tree;
+
     public int Count => _files.Count;
 
     public IEnumerable<Entry> Entries => _files.Values.Select(sighting => sighting.Entry);

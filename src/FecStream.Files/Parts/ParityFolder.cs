@@ -31,6 +31,8 @@ internal sealed class ParityFolder(string path, Disk disk)
             || name.Contains(Tree.SetExtension, StringComparison.Ordinal)
             || OwnFiles.IsOne(name);
 
+    public static bool IsHeldPart(string path) => path.EndsWith(Held, StringComparison.Ordinal);
+
     public static bool IsLivePart(string name) => name.Length == Digits + Live.Length && name.EndsWith(Live, StringComparison.Ordinal);
 
     /// <summary>Reads the parts that are new, have changed, or could not be read before. Says whether anything differs.</summary>

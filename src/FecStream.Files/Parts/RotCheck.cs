@@ -55,7 +55,7 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
         List<Finding> denied = differing.FindAll(finding => finding.Error is not null && IsDenied(state, finding));
         differing = [.. differing.Except(denied)];
         int swaps = RemoveSwaps(state, differing);
-        ILookup<Remedy, Finding> byRemedy = differing.ToLookup(finding => RemedyFor(finding, PathOf(finding)));
+        ILookup<Remedy, Finding> byRemedy = differing.ToLookup(finding => RemedyFor(state, finding));
         List<Finding> damaged = [.. byRemedy[Remedy.Repair].Concat(byRemedy[Remedy.Report]).OrderBy(one => one.Entry.Number)];
         state.Scope = [.. byRemedy[Remedy.Repair].Where(finding => finding.IsRestorable).Select(finding => finding.Entry.Path)];
         if (writes)
@@ -90,11 +90,19 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
         }
     }
 
-    // A file that cannot be read cannot be protected anew, so it keeps its old parity.
-    private Remedy RemedyFor(Finding finding, string path)
+    private Remedy RemedyFor(SetState state, Finding finding)
     {
+        string path = state.Tree.Current(finding.Entry.Path);
         Remedy remedy = finding.Cause is DifferenceCause cause ? rule(cause, path) : Remedy.Report;
-        return finding.Error is not null && remedy != Remedy.Repair ? Remedy.Report : remedy;
+        if (remedy == Remedy.Repair && new ContentDifference(state, finding).MayBeAnotherFile())
+        {
+            finding.Error = ContentDifference.AnotherFile;
+            return Remedy.Report;
+        }
+
+        // A file that cannot be read cannot be protected anew, so it keeps its old parity unless the user gives that up.
+        bool keepsItsParity = finding.Error is not null && rule(DifferenceCause.ReadError, path) != Remedy.Accept;
+        return keepsItsParity && remedy != Remedy.Repair ? Remedy.Report : remedy;
     }
 
     // Files of one size and time that have only taken each other's names are not damaged.

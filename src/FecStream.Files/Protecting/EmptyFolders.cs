@@ -4,12 +4,14 @@ namespace FecStream.Files;
 internal static class EmptyFolders
 {
     /// <param name="tree">The tree.</param>
+    /// <param name="exclude">The patterns for files that do not count.</param>
     /// <param name="gone">The recorded files whose content is nowhere in the tree now.</param>
     /// <param name="recorded">How many files, and bytes, were recorded in all.</param>
     /// <param name="mountPoints">The folders that had a file system mounted on them.</param>
     /// <returns>Each outermost such folder that was a mount point or held most of the files or bytes.</returns>
     public static List<FileProblem> Find(
-        Tree tree, IEnumerable<(string Path, long Size)> gone, (long Files, long Bytes) recorded, IEnumerable<string> mountPoints)
+        Tree tree, IReadOnlyList<string> exclude, IEnumerable<(string Path, long Size)> gone, (long Files, long Bytes) recorded,
+        IEnumerable<string> mountPoints)
     {
         Dictionary<string, (long Files, long Bytes)> lost = [];
         foreach ((string path, long size) in gone)
@@ -27,23 +29,32 @@ internal static class EmptyFolders
         {
             bool heldMost = 2 * files > recorded.Files || 2 * bytes > recorded.Bytes;
             bool isInsideTheLast = problems.Count > 0 && Entry.IsInside(folder, problems[^1].Path);
-            if ((heldMost || mounts.Contains(folder)) && !isInsideTheLast && IsThereButEmpty(tree, folder))
+            if (isInsideTheLast || !(heldMost || mounts.Contains(folder)))
+            {
+                continue;
+            }
+
+            // A program may well have written a few files into a bare mount point.
+            bool isUnmounted = mounts.Contains(folder) && FolderAt(tree, folder) is { IsMountPoint: false };
+            if (isUnmounted || (FolderAt(tree, folder) is not null && HasNoFiles(tree, exclude, folder)))
             {
                 string was = mounts.Contains(folder) ? "was a mount point" : "held most of the set";
                 problems.Add(new FileProblem(
-                    folder, ProblemKind.EmptyFolder, $"it {was}, and has no files now, as if its disk were not mounted"));
+                    folder, ProblemKind.EmptyFolder, $"it {was}, and its files are gone, as if its disk were not mounted"));
             }
         }
 
         return problems;
     }
 
-    private static bool IsThereButEmpty(Tree tree, string folder)
+    private static FileFacts? FolderAt(Tree tree, string folder)
     {
-        TreeWalker walker = new(tree, new SetPreface("", IsFolder: true, 0, 0, []), "", _ => { });
-        bool isEmpty = false;
-        FileErrors.Try(() => isEmpty = tree.ObstacleOnTheWayTo(folder + "/") is null
-            && walker.Walk(CancellationToken.None, from: folder).All(entry => entry.Kind == EntryKind.Folder));
-        return isEmpty;
+        FileFacts? facts = null;
+        FileErrors.Try(() => facts = tree.ObstacleOnTheWayTo(folder + "/") is null ? FileFacts.Of(tree.PathOf(folder)) : null);
+        return facts;
     }
+
+    private static bool HasNoFiles(Tree tree, IReadOnlyList<string> exclude, string folder) =>
+        new TreeWalker(tree, new SetPreface("", IsFolder: true, 0, 0, exclude), "", _ => { })
+            .Walk(CancellationToken.None, from: folder).All(entry => entry.Kind == EntryKind.Folder);
 }

@@ -20,7 +20,7 @@ internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, Pendin
         output.Begin(_layout.StoredBytes);
 
         // The parity file gets a time from before any file was read. A file with an earlier change time was not written since.
-        output.Modified = output.BegunAt is FileTime begun ? FileTime.FromNanoseconds(begun.TotalNanoseconds - 1000) : null;
+        output.Modified = output.BegunAt is FileTime begun ? SetTime.Before(begun) : null;
         DataReader reader = new(work.Reader, entry => new FileSource(tree.PathOf(entry.Path)));
         using ContentScanner scanner = new(index.Entries, reader, work.ScratchFolder);
         Band band = new(_layout, work.Memory, _layout.Groups);

@@ -13,7 +13,7 @@ internal static class RecentWrites
     // The system writes a dirty page back long before this.
     private const long DirtyFor = 3600 * FileTime.NanosecondsPerSecond;
 
-    private const long FineTick = 12_000_000;
+    private const long FineTick = 13_000_000;
     private const long CoarseTick = FileTime.NanosecondsPerSecond + FineTick;
 
     public static void Settle(Work work, Tree tree, EntryTable entries)

@@ -3,24 +3,20 @@ namespace FecStream.Files;
 /// <summary>The recorded files whose content has vanished, indexed by what a damaged file keeps when it is renamed.</summary>
 internal sealed class RenameCandidates
 {
-    // A smaller size is shared by too many unrelated files to identify one.
-    private const long MinTellingSize = Cell.Size;
+    // Of very many alike, only so many are tried for a file, to keep the time linear.
+    private const int MaxTries = 64;
 
     // From the strongest likeness to the weakest. Null is no key.
-    private static readonly Func<Entry, object?>[] ByTime =
+    private static readonly Func<Entry, object?>[] Keys =
     [
+        file => Spellings.Normalised(file.Path),
         file => file.Size == 0 ? null : (file.Size, file.Facts.Modified, Entry.NameOf(file.Path)),
         file => file.Size == 0 ? null : (file.Size, file.Facts.Modified),
         file => file.Facts.Modified.Nanoseconds == 0 ? null : (file.Facts.Modified, Entry.NameOf(file.Path)),
         file => file.Size == 0 ? null : (file.Size, file.Facts.Modified.Seconds, Entry.NameOf(file.Path)),
         file => file.Size == 0 ? null : (file.Size, file.Facts.Modified.Seconds),
-    ];
-
-    private static readonly Func<Entry, object?>[] WithoutTime =
-    [
-        file => Spellings.Normalised(file.Path),
         file => file.Size == 0 ? null : (file.Size, Entry.NameOf(file.Path)),
-        file => file.Size < MinTellingSize ? null : file.Size,
+        file => file.Size == 0 ? null : file.Size,
     ];
 
     private readonly HashSet<Entry> _vanished;
@@ -32,19 +28,23 @@ internal sealed class RenameCandidates
 
     /// <summary>Offers each file the likeliest record. A pair that <paramref name="take"/> accepts is not offered again.</summary>
     /// <param name="files">Files with content that no record has.</param>
-    /// <param name="hasNewName">Whether a file's name was free. One that has taken a recorded name must have the time too.</param>
     /// <param name="take">Takes the record and the file.</param>
-    public void Pair(List<Entry> files, Func<Entry, bool> hasNewName, Func<Entry, Entry, bool> take)
+    public void Pair(List<Entry> files, Func<Entry, Entry, bool> take)
     {
-        foreach (Func<Entry, object?> key in ByTime.Concat(WithoutTime).TakeWhile(_ => _vanished.Count > 0 && files.Count > 0))
+        foreach (Func<Entry, object?> key in Keys.TakeWhile(_ => _vanished.Count > 0 && files.Count > 0))
         {
-            Dictionary<object, Queue<Entry>> alike = _vanished.OrderBy(record => record.Number)
+            Dictionary<object, LinkedList<Entry>> alike = _vanished.OrderBy(record => record.Number)
                 .GroupBy(key).Where(group => group.Key is not null)
-                .ToDictionary(group => group.Key!, group => new Queue<Entry>(group));
-            bool needsNewName = WithoutTime.Contains(key);
-            files.RemoveAll(file => (!needsNewName || hasNewName(file))
-                && key(file) is object likeness && alike.GetValueOrDefault(likeness) is { Count: > 0 } records
-                && take(records.Peek(), file) && _vanished.Remove(records.Dequeue()));
+                .ToDictionary(group => group.Key!, group => new LinkedList<Entry>(group));
+            files.RemoveAll(file =>
+                key(file) is object likeness && alike.GetValueOrDefault(likeness) is { Count: > 0 } records && TryPair(file, records));
+        }
+
+        bool TryPair(Entry file, LinkedList<Entry> records)
+        {
+            Entry record = records.Take(MaxTries)
+                .FirstOrDefault(one => IntactTimes.ZoneShift(one.Facts.Modified, file.Facts.Modified) is not null) ?? records.First!.Value;
+            return take(record, file) && records.Remove(record) && _vanished.Remove(record);
         }
     }
 }

@@ -24,7 +24,7 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
     public UpdateCheck Compare(SetIndex current, List<FileProblem> failed)
     {
         using CheckRun run = OpenRun(renamed: null);
-        EvidenceCollector evidence = new(new ChangeTimes(FileFacts.Of(setPath) ?? default, isPart: false));
+        EvidenceCollector evidence = new(new ChangeTimes(tree, setPath, FileFacts.Of(setPath) ?? default, isPart: false));
         return new UpdateCheck(tree, old.Index, current, evidence)
         {
             Unreadable = [.. failed.Select(problem => problem.Path)],
@@ -36,7 +36,8 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
     /// <exception cref="IOException">The whole tree seems to be.</exception>
     public List<FileProblem> UnmountedFolders(UpdateCheck check, SetIndex current)
     {
-        List<Entry> gone = check.Deleted.FindAll(file => !_accepted.Contains(file.Path));
+        ExcludeRules excluded = new(current.Preface.Exclude);
+        List<Entry> gone = check.Deleted.FindAll(file => !_accepted.Contains(file.Path) && !excluded.Covers(file.Path));
         if (gone.Count > 0 && current.Entries.CountOf(EntryKind.File) == 0)
         {
             throw new IOException($"'{tree.Root}' has no files left, as if its disk were not mounted. The set is as it was. "
@@ -46,7 +47,8 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
         EntryTable recorded = old.Index.Entries;
         IEnumerable<string> mountPoints = recorded.All.Where(entry => entry.Facts.IsMountPoint).Select(entry => entry.Path);
         return gone.Count == 0 ? [] : EmptyFolders.Find(
-            tree, gone.Select(file => (file.Path, file.Size)), (recorded.CountOf(EntryKind.File), recorded.DataBytes), mountPoints);
+            tree, current.Preface.Exclude, gone.Select(file => (file.Path, file.Size)),
+            (recorded.CountOf(EntryKind.File), recorded.DataBytes), mountPoints);
     }
 
     /// <summary>Repairs what may be repaired, the first time that it is called. Returns whether the files must be read again.</summary>
@@ -68,7 +70,8 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
         bool hasRecovered = run.Recover();
         run.Check();
         List<Finding> findings = state.InScope.FindAll(finding => finding.Present is not null);
-        state.Scope = [.. findings.Where(finding => !IsAnotherFile(state, finding)).Select(finding => finding.Entry.Path)];
+        state.Scope = [.. findings.Where(finding => !new ContentDifference(state, finding).MayBeAnotherFile())
+            .Select(finding => finding.Entry.Path)];
         run.RestoreFiles(restoreModified: false);
         foreach (Finding finding in findings)
         {
@@ -103,14 +106,9 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
         })];
     }
 
-    // Only a size and a time tie a renamed file to its record.
-    private static bool IsAnotherFile(SetState state, Finding finding) =>
-        finding is { IsRestorable: true, Error: null, Undo: null } && state.Tree.Current(finding.Entry.Path) != finding.Entry.Path
-        && new ContentDifference(state, finding).IsMostlyForeign();
-
     private static string WhyNotRepaired(SetState state, Finding finding) =>
         !finding.IsRestorable ? "too much is damaged, edited or deleted for the parity"
-        : !state.Covers(finding.Entry) ? "most of it differs, so it may be another file"
+        : !state.Covers(finding.Entry) ? ContentDifference.AnotherFile
         : finding.Status == FileStatus.Modified ? "it seems to have been edited too"
         : finding.Error ?? "it could not be written";
 

@@ -47,7 +47,6 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
     {
         FindDifferences();
         List<(Entry? Before, Entry Now)> changed = FindMoves();
-        HashSet<string> newNames = [.. changed.Where(pair => pair.Before is null).Select(pair => pair.Now.Path)];
         ILookup<ContentHash, Entry> vanished = Vanished().Where(_ => HalfRepaired.Count > 0).ToLookup(old.HashOf);
         foreach ((Entry? before, Entry now) in changed)
         {
@@ -63,7 +62,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
 
         HashSet<int> found = [.. Damaged.Select(file => file.Recorded.Number)];
         RenameCandidates candidates = new(Vanished().Where(record => !found.Contains(record.Number)));
-        candidates.Pair(Unmatched, file => newNames.Contains(file.Path), (record, file) => record.Path != file.Path && TryAdd(record, file));
+        candidates.Pair(Unmatched, (record, file) => record.Path != file.Path && TryAdd(record, file));
         HashSet<int> freeNames = [.. _differences.Where(pair => pair.Now is null).Select(pair => pair.Before!.Number)];
         Deleted.AddRange(candidates.Remaining.Where(record => freeNames.Contains(record.Number)));
         Damaged.Sort((a, b) => a.Now.Number - b.Now.Number);

@@ -80,7 +80,7 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
 
         string path = _writer.PathOf(finding.Entry.Path);
         FileFacts? before = FileFacts.Of(path);
-        bool isResumed = finding.Undo?.State == UndoState.Started;
+        bool isResumed = finding.Undo?.IsUnfinished == true;
         try
         {
             Write(step, path);

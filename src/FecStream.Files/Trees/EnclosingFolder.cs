@@ -2,8 +2,8 @@ namespace FecStream.Files;
 
 /// <summary>Recognises the protected folder around a parity file that lies inside it, whatever it is called now.</summary>
 /// <remarks>
-/// A parity file may be a stranger's, and must not be able to claim the folder that it was downloaded to. So most of what
-/// the set lists must be in the folder, and most of what is in the folder must be in the set with its size.
+/// A parity file may be a stranger's, and must not be able to claim the folder that it was downloaded to. So at least half
+/// of the files in the folder must be in the set, with their sizes.
 /// </remarks>
 internal static class EnclosingFolder
 {
@@ -31,9 +31,9 @@ internal static class EnclosingFolder
 
     private static bool Fits(Tree tree, SetIndex index)
     {
-        List<Entry> recorded = [.. index.Entries.All.Where(IsFile).Take(MaxSample)];
-        int inPlace = recorded.Count(file => Tree.IsUsable(file.Path) && FileFacts.Of(tree.PathOf(file.Path))?.Size == file.Size);
-        if (2 * inPlace <= recorded.Count)
+        bool hasAnyInPlace = index.Entries.All.Where(IsFile).Take(MaxSample)
+            .Any(file => Tree.IsUsable(file.Path) && FileFacts.Of(tree.PathOf(file.Path))?.Size == file.Size);
+        if (!hasAnyInPlace)
         {
             return false;
         }

@@ -6,13 +6,16 @@ internal sealed class PathSelection(IReadOnlyList<string> patterns)
     // As a pattern for what to leave out, an anchored ** matches nothing.
     private readonly ExcludeRules _rules = new(patterns.Select(pattern => IsEverything(pattern) ? "**" : pattern));
 
+    // What a user types may be spelt either way.
+    private readonly ExcludeRules _normalisedRules = new(patterns.Select(Spellings.Normalised));
+
     public bool ContainsEverything => patterns.Any(IsEverything);
 
-    public bool Contains(string path, bool isFolder = false) => _rules.Covers(path, isFolder);
+    public bool Contains(string path, bool isFolder = false) => patterns.Count > 0
+        && (_rules.Covers(path, isFolder) || _normalisedRules.Covers(Spellings.Normalised(path), isFolder));
 
     /// <summary>A pattern that names one path.</summary>
-    public static string PatternFor(string path) => "./" + string.Concat(path.Select((unit, at) =>
-        unit is '*' or '?' or '\\' ? $"\\{unit}" : RawNames.IsEscapeAt(path, at) || char.IsControl(unit) ? "?" : $"{unit}"));
+    public static string PatternFor(string path) => "./" + path.Replace(@"\", @"\\").Replace("*", @"\*").Replace("?", @"\?");
 
     /// <exception cref="ArgumentException">A pattern names none of the paths, and so is probably mistyped.</exception>
     public void RequireAMatchAmong(IEnumerable<(string Path, bool IsFolder)> paths, string nothing = "nothing in the set")

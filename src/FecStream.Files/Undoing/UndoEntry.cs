@@ -50,6 +50,12 @@ internal sealed record UndoEntry(UndoKind Kind, string Path, string OtherPath, l
 
     public UndoState State { get; set; } = UndoState.Planned;
 
+    /// <summary>Whether the repair, or its undoing, was cut short.</summary>
+    public bool IsUnfinished => State is UndoState.Started or UndoState.Undoing;
+
+    /// <summary>Whether what the repair replaced was sure to be damage.</summary>
+    public bool WasSurelyDamage { get; init; }
+
     /// <summary>Whether the repair only writes sectors that could not be read. It is not stored.</summary>
     public bool ReplacesNothing { get; init; }
 }

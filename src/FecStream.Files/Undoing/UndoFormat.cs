@@ -29,6 +29,7 @@ internal static class UndoFormat
     public const int MaxHeader = 256 + (2 * MaxText);
 
     private const int MaxText = 2 * Libc.MaxPath;
+    private const int SurelyDamageFlag = 1;
     private const int LengthsSize = 2 * sizeof(ushort);
 
     private static ReadOnlySpan<byte> Mark => "FECUNDO"u8;
@@ -38,8 +39,9 @@ internal static class UndoFormat
 
     public static byte[] EntryHeader(UndoEntry entry)
     {
-        EntryFields fields =
-            new((long)entry.Kind, entry.Length, entry.Hash, entry.OldLength, entry.Rest, entry.BodyLength, entry.BodyDigest);
+        EntryFields fields = new(
+            (int)entry.Kind, entry.WasSurelyDamage ? SurelyDamageFlag : 0,
+            entry.Length, entry.Hash, entry.OldLength, entry.Rest, entry.BodyLength, entry.BodyDigest);
         return [(byte)entry.State, .. Frame(fields, entry.Path, entry.OtherPath)];
     }
 
@@ -61,13 +63,14 @@ internal static class UndoFormat
     {
         Require(bytes.Length > 0 && Enum.IsDefined((UndoState)bytes[0]));
         (EntryFields fields, string path, string other, int length) = Unframe<EntryFields>(bytes[1..]);
-        Require(fields.Kind is >= (long)UndoKind.Overwritten and <= (long)UndoKind.RenamedBack);
+        Require(fields.Kind is >= (int)UndoKind.Overwritten and <= (int)UndoKind.RenamedBack);
         Require(fields.Length >= 0 && fields.OldLength >= 0 && fields.BodyLength >= 0);
         Require(fields.Length <= SetLayout.MostBytes && fields.OldLength <= long.MaxValue / 2);
-        Require(IsPlainPath(path) && (other == "" ? fields.Kind != (long)UndoKind.RenamedBack : IsPlainPath(other)));
+        Require(IsPlainPath(path) && (other == "" ? fields.Kind != (int)UndoKind.RenamedBack : IsPlainPath(other)));
         UndoEntry entry = new((UndoKind)fields.Kind, path, other, fields.Length, fields.Hash)
         {
             State = (UndoState)bytes[0],
+            WasSurelyDamage = (fields.Flags & SurelyDamageFlag) != 0,
             OldLength = fields.OldLength,
             Rest = fields.Rest,
             BodyLength = fields.BodyLength,
@@ -120,5 +123,6 @@ internal static class UndoFormat
     private readonly record struct RecordFields(long Entries, ulong Identity);
 
     private readonly record struct EntryFields(
-        long Kind, long Length, ContentHash Hash, long OldLength, ContentHash Rest, long BodyLength, Digest BodyDigest);
+        int Kind, int Flags, long Length, ContentHash Hash, long OldLength, ContentHash Rest,
+        long BodyLength, Digest BodyDigest);
 }

@@ -13,6 +13,9 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
 
     private readonly Disk _disk = state.Work.Disk;
 
+    // Another folder is of no use for these.
+    private readonly HashSet<Finding> _unreadable = [];
+
     /// <summary>Sets <see cref="Finding.Undo"/> for each step that it could record.</summary>
     /// <returns>Why the others could not be.</returns>
     public Dictionary<Finding, string> Record(List<RepairStep> steps)
@@ -24,7 +27,7 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
         foreach (string folder in store.Folders.TakeWhile(_ => wanted.Count > 0))
         {
             string? error = FileErrors.Try(() => WriteRecord(folder, wanted, failures));
-            wanted.RemoveAll(step => step.Finding.Undo is not null);
+            wanted.RemoveAll(step => step.Finding.Undo is not null || _unreadable.Contains(step.Finding));
             wanted.ForEach(step => failures.TryAdd(step.Finding, error ?? ""));
             FileErrors.Try(() => RemoveIfEmpty(folder));
         }
@@ -109,7 +112,10 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
             UndoKind.RenamedBack => step.Finding.Donor!.Path,
             _ => step.KeepAs,
         };
-        return new UndoEntry(kind, state.Tree.Current(entry.Path), other ?? "", entry.Size, hash);
+        return new UndoEntry(kind, state.Tree.Current(entry.Path), other ?? "", entry.Size, hash)
+        {
+            WasSurelyDamage = RepairPolicy.IsSurelyDamage(step.Finding.Cause),
+        };
     }
 
     private UndoEntry WriteBody(PendingSet output, UndoEntry entry, Finding finding, long start, long limit)
@@ -145,6 +151,7 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
         WritePending();
         if (finding.Error is null && rest + replaced != finding.HashAsFound)
         {
+            _unreadable.Add(finding);
             throw new IOException("it does not read the same twice");
         }
 

@@ -53,11 +53,12 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
         return entries;
     }
 
-    /// <summary>Whether a repair that was to give a file this hash was begun and not finished.</summary>
+    /// <summary>Whether a repair that was to give a file this hash, or its undoing, was begun and not finished.</summary>
     public bool HasUnfinishedRepair(ContentHash hash) => Started()[hash].Any();
 
     /// <summary>The entry of an unfinished repair, if that repair alone explains what a file holds now.</summary>
     /// <remarks>
+    /// An unfinished undo counts too, since it leaves a file that is neither version.
     /// The next repair must use this entry again, since it has the bytes from before the first. A file that the repair had not
     /// yet changed counts only if it has its recorded time, as it may otherwise be an edit that is to stay.
     /// </remarks>
@@ -65,7 +66,7 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
         Started()[hash].LastOrDefault(entry => Match(entry, fullPath) switch
         {
             UndoMatch.Between => true,
-            UndoMatch.Before => hasRecordedTime,
+            UndoMatch.Before => hasRecordedTime && entry.State == UndoState.Started,
             _ => false,
         });
 
@@ -105,7 +106,7 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
     }
 
     private ILookup<ContentHash, UndoEntry> Started() => _started ??= Entries()
-        .Where(entry => entry is { Kind: UndoKind.Overwritten, State: UndoState.Started }).ToLookup(entry => entry.Hash);
+        .Where(entry => entry is { Kind: UndoKind.Overwritten, IsUnfinished: true }).ToLookup(entry => entry.Hash);
 
     private List<(long Number, string Path)> Records()
     {

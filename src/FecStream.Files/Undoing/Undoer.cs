@@ -30,7 +30,14 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
             FileErrors.Guard("write", $"'{tree.Folder}'", _files.Finish);
         }
 
-        return new UndoReport { Base = tree.Root, Files = files, RecordErrors = store.Errors, OtherBases = [.. store.OtherBases] };
+        return new UndoReport
+        {
+            Base = tree.Root,
+            Folder = store.Folders[0],
+            Files = files,
+            RecordErrors = store.Errors,
+            OtherBases = [.. store.OtherBases],
+        };
     }
 
     // Null if there is nothing to tell.
@@ -73,8 +80,9 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         }
 
         store.SetState(entry, UndoState.Undoing);
-        body.WriteBack(path);
-        return new UndoneFile(entry.Path, UndoStatus.Undone);
+        return FileErrors.Try(() => body.WriteBack(path)) is string error
+            ? throw new IOException($"{error}. The file may be half written: run undo again, or repair it")
+            : new UndoneFile(entry.Path, UndoStatus.Undone) { IsDamagedAgain = entry.WasSurelyDamage };
     }
 
     private UndoneFile RenameAgain(UndoEntry entry)
@@ -83,7 +91,7 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         UndoneFile undone = new(entry.Path, UndoStatus.Undone) { MovedTo = entry.OtherPath };
         if (!tree.IsFolder || !IsAsRepaired(entry, path))
         {
-            return WasInterrupted(entry) && FileFacts.Of(path) is null ? undone : Changed(entry);
+            return entry.IsUnfinished && FileFacts.Of(path) is null ? undone : Changed(entry);
         }
 
         store.SetState(entry, UndoState.Undoing);
@@ -98,7 +106,7 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         string path = _files.PathOf(entry.Path);
         string? kept = entry.OtherPath == "" ? null : KeptPathOf(entry);
         bool isThere = FileFacts.Of(path) is not null;
-        if (isThere ? !IsAsRepaired(entry, path) : !WasInterrupted(entry))
+        if (isThere ? !IsAsRepaired(entry, path) : !entry.IsUnfinished)
         {
             return Changed(entry);
         }
@@ -154,8 +162,6 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
 
         return undoFolder.PathOf(name);
     }
-
-    private static bool WasInterrupted(UndoEntry entry) => entry.State is UndoState.Started or UndoState.Undoing;
 
     private bool IsAsRepaired(UndoEntry entry, string path) => (entry.Kind, FileFacts.Of(path)?.Kind) switch
     {

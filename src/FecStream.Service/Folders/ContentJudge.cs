@@ -3,10 +3,20 @@ namespace FecStream.Service;
 /// <summary>Compares the files that an update has read with their records, and applies the folder's rule to each that differs.</summary>
 /// <param name="view">The folder.</param>
 /// <param name="claim">The part that the update follows from, if any.</param>
-/// <param name="mayBeHalfRepaired">Whether a repair of a file was interrupted, so that only a full check can judge it.</param>
-internal sealed class ContentJudge(FolderView view, Claim? claim, Func<PartRecord, bool> mayBeHalfRepaired)
+/// <param name="undo">The records of the folder's repairs.</param>
+internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo)
 {
+    // So many files with the sizes and times of deleted ones are no coincidence.
+    private const int ManyLookalikes = 8;
+
     private Dictionary<string, (Entry File, ContentHash Hash)> _read = [];
+    private HashSet<(string Path, ContentHash Hash)>? _heldContent;
+
+    /// <summary>Whether a repair of a file was interrupted, so that only a full check can judge it.</summary>
+    public Func<PartRecord, bool> NeedsCheck { get; init; } = _ => false;
+
+    /// <summary>The files that have been given the content again that a part is held for.</summary>
+    public List<string> Restored { get; } = [];
 
     /// <summary>The files that are accepted only if the old part is held.</summary>
     public List<HeldFile> ToHold { get; } = [];
@@ -22,11 +32,11 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, Func<PartRecor
     /// <summary>Whether a problem is that of another part's file, which a new name links to.</summary>
     public static bool IsLinkToRot(FileProblem problem) => problem is { Kind: ProblemKind.Damaged, Cause: null };
 
-    /// <summary>How many of some records have content that none of the files that were read has.</summary>
-    public int CountLost(IEnumerable<PartRecord> records)
+    /// <summary>Those of some records whose content none of the files that were read has.</summary>
+    public List<PartRecord> Lost(List<PartRecord> records)
     {
         HashSet<(long, ContentHash)> present = [.. _read.Values.Select(one => (one.File.Size, one.Hash))];
-        return records.Count(record => !present.Contains((record.Size, record.Hash)));
+        return records.FindAll(record => !present.Contains((record.Size, record.Hash)));
     }
 
     /// <summary>Returns the files that must not be accepted before their part has been checked.</summary>
@@ -36,9 +46,9 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, Func<PartRecor
         return [.. claim is null ? [] : JudgeOwnFiles(claim), .. LinksToRot()];
     }
 
-    // If the system says that it is another file, it can only be a copy, and a copy that stands for a move keeps its name.
-    private static bool MayBeTheSame(PartRecord record, Entry now) =>
-        record.Birthmark == 0 || now.Facts.Birthmark == 0 || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
+    // Unrelated files share a size and a time when both come from an archive, which gives whole seconds.
+    private static bool MayBeTheSame(PartRecord record, Entry now) => record.Birthmark == 0 || now.Facts.Birthmark == 0
+        || record.Modified.Nanoseconds != 0 || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
 
     private List<FileProblem> JudgeOwnFiles(Claim own)
     {
@@ -59,20 +69,32 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, Func<PartRecor
         // Where the system cannot vouch for a file, files that have taken each other's names are known by their content.
         HashSet<(long, FileTime, ContentHash)> displaced =
             [.. view.DepartedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
-        Lookalikes.AddRange(own.Guessed
-            .Where(move => _read.ContainsKey(move.Now.Path) && Differs(move.Record, move.Now))
-            .Where(move => !IsDisplaced(move.Now) && MayBeTheSame(move.Record, move.Now))
-            .Select(move => move.Now.Path));
+        List<(PartRecord Record, Entry Now)> guessed = own.Guessed.FindAll(move =>
+            _read.ContainsKey(move.Now.Path) && Differs(move.Record, move.Now) && !IsDisplaced(move.Now));
+        if (view.Settings.RefusesLookalikes)
+        {
+            differing.AddRange(guessed);
+        }
+        else
+        {
+            Lookalikes.AddRange(guessed.Where(move => guessed.Count >= ManyLookalikes || MayBeTheSame(move.Record, move.Now))
+                .Select(move => move.Now.Path));
+        }
+
         List<FileProblem> problems = [];
         foreach ((PartRecord record, Entry now) in differing.Where(one => one.Record.IsSameFileAs(one.Now) || !IsDisplaced(one.Now)))
         {
             DifferenceCause cause = CauseOf(evidence, record, now);
             Remedy remedy = view.Settings.Rule(cause, now.Path);
-            if (remedy is Remedy.Repair or Remedy.Report || mayBeHalfRepaired(record))
+            if (remedy is Remedy.Repair or Remedy.Report || NeedsCheck(record))
             {
                 problems.Add(new FileProblem(now.Path, ProblemKind.Damaged, RepairPolicy.Explain(cause)) { Cause = cause });
             }
-            else if (remedy == Remedy.AcceptAndHold)
+            else if (IsRestoredFromAHeldPart(now))
+            {
+                Restored.Add(now.Path);
+            }
+            else if (remedy == Remedy.AcceptAndHold || undo.HasUnfinishedRepair(record.Hash))
             {
                 ToHold.Add(new HeldFile(now.Path, record.Path, cause));
             }
@@ -97,10 +119,17 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, Func<PartRecor
 
     private bool Differs(PartRecord record, Entry now) => (now.Size, _read[now.Path].Hash) != (record.Size, record.Hash);
 
+    private bool IsRestoredFromAHeldPart(Entry now)
+    {
+        _heldContent ??= [.. view.Parity.Parts.Where(part => part.IsHeld).SelectMany(part => view.Notes.Of(part).HeldFor
+            .Join(part.Records, file => file.RecordedPath, record => record.Path, (file, record) => (file.Path, record.Hash)))];
+        return _heldContent.Contains((now.Path, _read[now.Path].Hash));
+    }
+
     private EvidenceCollector CollectorFor(Claim owner)
     {
         PartNotes notes = view.Notes.Of(owner.Part);
-        return new EvidenceCollector(new ChangeTimes(owner.Part.Facts, isPart: true, notes.FirstConfirmed))
+        return new EvidenceCollector(ChangeTimes.Of(view.Tree, owner.Part, notes))
         {
             AreTimesLostElsewhere = notes.TimesLost == true,
         };

@@ -5,6 +5,8 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
 {
     private static readonly TimeSpan LookAgain = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan NeverInThisRun = TimeSpan.FromDays(365);
+    private static readonly TimeSpan LastSaveTimeout = TimeSpan.FromSeconds(3);
 
     private readonly UnmountGuard _unmounts = new(reporter);
     private Crew? _crew;
@@ -23,7 +25,7 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
             Crew crew = Observe(hints, cancellationToken);
             reporter.Clear(Alarm.Folder);
             TimeSpan wait = Act(crew, cancellationToken);
-            Save(now: wait > TimeSpan.Zero);
+            Save(now: wait > TimeSpan.Zero, cancellationToken);
             reporter.Status = FolderStatus.Of(crew.View, crew.Planner);
 
             // A disk may yet be mounted on an empty folder, and brings its own notes.
@@ -39,7 +41,7 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         }
     }
 
-    /// <summary>Makes every update that is due, and no scrub that is not needed for one. The first failure ends it.</summary>
+    /// <summary>Makes every update that is due, and no scrub that is not needed for one. What fails is not tried again.</summary>
     /// <param name="mayBeEmpty">Whether a folder with no files left is accepted.</param>
     /// <param name="mayStart">Sees the folder before anything is changed.</param>
     /// <param name="cancellationToken">Stops it at any point, and nothing is lost by that.</param>
@@ -57,21 +59,42 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         {
             while (CatchUpOneStep(crew, cancellationToken))
             {
-                crew.View.SaveNotes(now: false);
+                Save(now: false, cancellationToken);
             }
         }
         finally
         {
-            Save();
+            SaveBeforeStopping();
         }
 
         return crew.View;
     }
 
-    /// <summary>Writes the notes, if they have changed.</summary>
-    public void Save(bool now = true)
+    /// <summary>Writes the notes if they have changed, unless another run keeps the parity folder busy.</summary>
+    public void SaveBeforeStopping()
     {
-        if (FileErrors.Try(() => _crew?.View.SaveNotes(now)) is string error)
+        using CancellationTokenSource timeout = new(LastSaveTimeout);
+        try
+        {
+            Save(now: true, timeout.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            // The notes that matter were written under the lock, as they changed.
+        }
+    }
+
+    private void Save(bool now, CancellationToken cancellationToken)
+    {
+        string? error = FileErrors.Try(() =>
+        {
+            if (_crew?.View is FolderView view && view.AreNotesDue(now))
+            {
+                using IDisposable? turn = view.TakeTurn(alone: false, cancellationToken);
+                view.SaveNotes();
+            }
+        });
+        if (error is not null)
         {
             reporter.Raise(Alarm.Notes, error);
         }
@@ -121,13 +144,14 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         Tend(crew, cancellationToken);
         if (crew.Scrubber.InDoubt() is Claim doubted)
         {
-            crew.Scrubber.Scrub(doubted.Part.Number, cancellationToken);
+            Try(Alarm.Scrub, () => crew.Scrubber.Scrub(doubted.Part.Number, cancellationToken), _ =>
+                crew.Scrubber.Pause(doubted, NeverInThisRun));
             return true;
         }
 
         if (crew.Planner.Next().Update is Update update)
         {
-            Update(crew, update, cancellationToken);
+            Try(Alarm.Update, () => Update(crew, update, cancellationToken), _ => crew.Planner.PutOff(update, NeverInThisRun));
             return true;
         }
 
@@ -146,11 +170,7 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         crew.WasUpdate = doubted is null && update is not null && !(crew.WasUpdate && wait < -settings.ScrubEvery);
         if (crew.WasUpdate)
         {
-            Try(Alarm.Update, () => Update(crew, update!, cancellationToken), pause =>
-            {
-                planner.Pause(update!.Claim, pause);
-                planner.Pause(null, pause);
-            });
+            Try(Alarm.Update, () => Update(crew, update!, cancellationToken), pause => planner.PutOff(update!, pause));
         }
         else if ((doubted ?? (wait <= TimeSpan.Zero ? next : null)) is Claim claim)
         {
@@ -199,7 +219,7 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
             if (!FileSystem.IsFile(Path.Join(view.Parity.Path, OwnFiles.FolderNotes)))
             {
                 view.Touch();
-                view.SaveNotes(now: true);
+                view.SaveNotes();
             }
 
             crew.Updater.Run(update, cancellationToken);

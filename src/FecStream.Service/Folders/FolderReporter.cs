@@ -98,10 +98,13 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     {
         Dictionary<string, string> commands = files.ToDictionary(file => file.Path, file =>
             $"{RepairCommand(held.Path, tree)} {CommandText.ForEach("--only", [file.RecordedPath])}"
-            + (RepairPolicy.IsRepairedOnRequest(file.Cause) && file.Cause != DifferenceCause.TimeShifted ? "" : " --restore-modified"));
+            + (file.Cause == DifferenceCause.WriteThatKeptItsTime ? "" : " --restore-modified"));
         foreach (HeldFile file in files)
         {
-            LogKept(folder, file.Path, RepairPolicy.Explain(file.Cause), HeldSets.HoldFor.Days, commands[file.Path]);
+            string evidence = file.Cause == DifferenceCause.Edit
+                ? "it was edited while a repair of it was unfinished"
+                : RepairPolicy.Explain(file.Cause);
+            LogKept(folder, file.Path, evidence, HeldSets.HoldFor.Days, commands[file.Path]);
         }
 
         List<FileReport> reports = files.ConvertAll(file => new FileReport(file.Path, FileStatus.Modified) { Cause = file.Cause });
@@ -170,6 +173,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         {
             string remark = file switch
             {
+                { Error: string error, IsRestorable: true } => $": {error}. To restore it as it was recorded: {commands[file.Path]}",
                 { Error: string error } => $": {error}",
                 { UndoRecord: string record } => $". What it held before is in '{record}', which you may delete once you are "
                     + $"sure of the file. To take the repair back: {commands[file.Path]}",

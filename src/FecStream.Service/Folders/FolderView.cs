@@ -17,7 +17,10 @@ internal sealed class FolderView
     private TimeSpan _notesWrittenAt;
     private bool _areNotesDirty;
     private bool _hasScanned;
+
+    // The file of the notes, and its content, as this process last read or wrote it.
     private FileFacts? _notesFile;
+    private byte[] _savedNotes;
 
     public FolderView(FolderSettings settings, Tree tree, TimeProvider time)
     {
@@ -25,6 +28,7 @@ internal sealed class FolderView
         Parity = new ParityFolder(Tree.Resolve(settings.ParityPath), settings.Disk);
         Listing = new Listing(tree, settings.Exclude, Parity.Path, () => Now);
         (_notesFile, Notes) = (NotesFile(), FolderNotes.Read(Parity.Path));
+        _savedNotes = Notes.ToJson();
         string? folder = Parity.Path == Path.Join(tree.Root, ParityFolder.UsualName) ? null : tree.Root;
         _areNotesDirty = Notes.Sets.Count == 0 || Notes.Folder != folder || !Notes.Exclude.SequenceEqual(settings.Exclude);
         (Notes.Folder, Notes.Exclude) = (folder, settings.Exclude);
@@ -83,6 +87,7 @@ internal sealed class FolderView
         IDisposable? turn = FolderLock.Take(Parity.Path, alone, onWait: null, cancellationToken);
         try
         {
+            MergeForeignNotes();
             ReloadParts(cancellationToken);
             return turn;
         }
@@ -95,7 +100,6 @@ internal sealed class FolderView
 
     public void ReloadParts(CancellationToken cancellationToken)
     {
-        AdoptForeignNotes();
         if (Parity.Reload(cancellationToken))
         {
             _assignment = null;
@@ -139,7 +143,7 @@ internal sealed class FolderView
     public void Forget(Part part)
     {
         _areNotesDirty |= Notes.Sets.Remove(part.Number);
-        FileErrors.Try(() => SaveNotes(now: true));
+        FileErrors.Try(SaveNotes);
     }
 
     /// <summary>Drops the notes on parts that somebody else has removed, and returns how many those are.</summary>
@@ -150,22 +154,18 @@ internal sealed class FolderView
         return missing;
     }
 
-    /// <summary>Writes the notes if they have changed: at once, or if they have lagged for some seconds.</summary>
-    public void SaveNotes(bool now)
+    /// <summary>Whether the notes have changed, and are to be written: at once, or if they have lagged for some seconds.</summary>
+    public bool AreNotesDue(bool now) =>
+        _areNotesDirty && (now || Now - _notesWrittenAt >= NotesMayLag) && FileSystem.IsFolder(Parity.Path);
+
+    /// <summary>Writes the notes if they have changed. The caller holds the lock of the parity folder.</summary>
+    public void SaveNotes()
     {
-        if (_areNotesDirty && (now || Now - _notesWrittenAt >= NotesMayLag) && FileSystem.IsFolder(Parity.Path))
+        if (AreNotesDue(now: true))
         {
             _notesWrittenAt = Now;
-            AdoptForeignNotes();
-            try
-            {
-                Notes.Write(Parity.Path, Settings.Disk);
-                _areNotesDirty = false;
-            }
-            finally
-            {
-                _notesFile = NotesFile();
-            }
+            Notes.Write(Parity.Path, Settings.Disk);
+            (_notesFile, _savedNotes, _areNotesDirty) = (NotesFile(), Notes.ToJson(), false);
         }
     }
 
@@ -177,15 +177,13 @@ internal sealed class FolderView
     }
 
     // "protect --incremental" may run beside the service. Stale notes would let go of the sets that the other has held.
-    private void AdoptForeignNotes()
+    private void MergeForeignNotes()
     {
-        if (NotesFile() is FileFacts now && now.Modified != _notesFile?.Modified)
+        if (NotesFile() is FileFacts now && now != _notesFile && FolderNotes.Read(Parity.Path) is { Sets.Count: > 0 } theirs)
         {
-            _notesFile = now;
-            if (FolderNotes.Read(Parity.Path) is { Sets.Count: > 0 } theirs)
-            {
-                (Notes.Sets, Notes.ReportedWrites, _assignment) = (theirs.Sets, theirs.ReportedWrites, null);
-            }
+            byte[] theirJson = theirs.ToJson();
+            Notes.Merge(FolderNotes.Parse(_savedNotes), theirs);
+            (_notesFile, _savedNotes, _assignment) = (now, theirJson, null);
         }
     }
 

@@ -36,7 +36,7 @@ internal sealed partial class FolderWorker(FolderSettings settings, FolderReport
         }
         catch (OperationCanceledException) when (stoppingToken.IsCancellationRequested)
         {
-            keeper.Save();
+            keeper.SaveBeforeStopping();
         }
 
         TimeSpan Work()

@@ -23,14 +23,26 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
         view.Touch();
     }
 
+    /// <summary>A file that was restored did have rot, so the next such change to it is news again.</summary>
+    public void ForgetReports(List<string> restored)
+    {
+        HashSet<string> paths = [.. restored];
+        view.Notes.ReportedWrites.RemoveAll(write => paths.Contains(write.Path));
+        foreach ((_, PartNotes notes) in paths.Count > 0 ? Held() : [])
+        {
+            notes.HeldFor.RemoveAll(file => paths.Contains(file.Path));
+        }
+    }
+
     /// <summary>Reports the files that parts are newly held for, and lets go of the parts that there is no room for.</summary>
     public void Tend()
     {
         List<(Part Part, PartNotes Notes)> held = Held();
-        List<(Part Part, PartNotes Notes)> forWrites = held.FindAll(one => one.Notes is { HeldFor.Count: > 0, MassChange: false });
         Report(held);
-        Release(Repeats(forWrites));
-        Release(PastTheRoom(forWrites.FindAll(one => one.Notes.KeepUntil is not null)));
+        Release(Repeats(held.FindAll(one => one.Notes is { HeldFor.Count: > 0, MassChange: false })));
+
+        // The parts of a disk that has vanished were not held by this class, have no LiveBytes, and all stay.
+        Release(PastTheRoom(held.FindAll(one => one.Notes is { LiveBytes: > 0, MassChange: false, KeepUntil: not null })));
         Release(PastTheRoom(held.FindAll(one => one.Notes.MassChange)));
     }
 

@@ -6,11 +6,11 @@ namespace FecStream.Service;
 /// <param name="Report">As for the update of a set, but with no <see cref="ProtectReport.Set"/>.</param>
 /// <param name="Parts">The parts as they are afterwards.</param>
 /// <param name="Notices">The alarms that the service would have raised.</param>
-/// <param name="HasFailed">Whether one of those still stands.</param>
+/// <param name="HasFailed">Whether a set could not be read or written.</param>
 internal sealed record IncrementalReport(ProtectReport Report, IReadOnlyList<Part> Parts, List<string> Notices, bool HasFailed);
 
 /// <summary>Brings a parity folder up to date once, with the service's own steps and the rule of an update.</summary>
-internal sealed class IncrementalUpdate(string path, string parityPath, ProtectOptions options)
+internal sealed class IncrementalUpdate(string path, string parityPath, ProtectOptions options, TimeProvider time)
 {
     private readonly PathSelection _accepted = new(options.Accept);
     private readonly List<FolderEvent> _events = [];
@@ -27,13 +27,15 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         FolderSettings settings = Settings(cancellationToken);
         FolderReporter reporter =
             new(path, NullLogger.Instance, _events.Add) { OnNotProtected = problem => _problems[problem.Path] = problem };
-        FolderKeeper keeper = new(settings, reporter, TimeProvider.System);
+        FolderKeeper keeper = new(settings, reporter, time);
         FolderView view = keeper.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
         ProtectReport report = _isRefused ? new() { Problems = [.. _problems.Values] } : Report(view, settings);
         IEnumerable<FolderEvent> notices = _events.Where(happening => happening.Kind is "alarm" or "parityDamaged");
         return new IncrementalReport(
-            report, view.Parity.Parts, [.. notices.Select(happening => happening.Message)], reporter.Alarms.Count > 0);
+            report, view.Parity.Parts, [.. notices.Select(happening => happening.Message)], HasFailed);
     }
+
+    private bool HasFailed => _events.Exists(happening => happening.Reason is Alarm.Update or Alarm.Scrub or Alarm.Parity or Alarm.Notes);
 
     // The records that count: one for each path, from the part that covers it.
     private static Dictionary<string, PartRecord> CurrentRecords(FolderView view) => view.Assignment.Claims
@@ -60,6 +62,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
             Settle = TimeSpan.Zero,
             Rule = RepairPolicy.ForUpdate(options.Repair, _accepted),
             Repair = options.Repair,
+            RefusesLookalikes = true,
             Disk = options.Disk,
             Resources = options.ForCheck(),
             SetSize = SetSize ?? defaults.SetSize,
@@ -91,11 +94,13 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     private bool MayStart(FolderView view)
     {
         _before = CurrentRecords(view);
+        ExcludeRules excluded = new(view.Settings.Exclude);
         IEnumerable<(string, long)> gone = view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
             .SelectMany(claim => claim.Departed.Except(claim.Moved.Concat(claim.Guessed).Select(move => move.Record)))
-            .Where(record => !_accepted.Contains(record.Path)).Select(record => (record.Path, record.Size));
-        List<FileProblem> unmounted =
-            EmptyFolders.Find(view.Tree, gone, (_before.Count, _before.Values.Sum(record => record.Size)), _oldNotes.Mounts);
+            .Where(record => !_accepted.Contains(record.Path) && !excluded.Covers(record.Path))
+            .Select(record => (record.Path, record.Size));
+        List<FileProblem> unmounted = EmptyFolders.Find(
+            view.Tree, view.Settings.Exclude, gone, (_before.Count, _before.Values.Sum(record => record.Size)), _oldNotes.Mounts);
         unmounted.ForEach(problem => _problems[problem.Path] = problem);
         _isRefused = unmounted.Count > 0;
         return !_isRefused;
@@ -111,11 +116,12 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
             _problems[file.Path] = ProblemOf(file);
         }
 
-        // What is still not protected did not hold still.
         IEnumerable<Entry> waiting = view.Assignment.Claims.Where(claim => claim.Part.IsHeld).SelectMany(claim => claim.Files);
         foreach (Entry file in view.Assignment.Arrivals.Concat(waiting))
         {
-            _problems.TryAdd(file.Path, FileProblem.Changed(file.Path));
+            _problems.TryAdd(file.Path, HasFailed
+                ? new FileProblem(file.Path, ProblemKind.Unreadable, "its set could not be written")
+                : FileProblem.Changed(file.Path));
         }
 
         Dictionary<string, PartRecord> after = CurrentRecords(view);

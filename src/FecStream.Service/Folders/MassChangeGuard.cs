@@ -14,6 +14,10 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     // Ransomware goes on to the next folder, so for this long after an alarm every part with losses is held.
     private static readonly TimeSpan AlertFor = TimeSpan.FromHours(1);
 
+    // Updates go on while files are being overwritten, so the losses that they have accepted count for this long.
+    private static readonly TimeSpan AtOnce = TimeSpan.FromMinutes(10);
+
+    private readonly Dictionary<string, TimeSpan> _recentlyLost = [];
     private readonly ExcludeRules _excluded = new(view.Settings.Exclude);
     private TimeSpan? _alertUntil;
     private string _folder = "";
@@ -25,12 +29,12 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     {
         List<(Claim Claim, List<PartRecord> Records)> changes = [.. view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
             .Select(claim => (Claim: claim, Records: ChangedRecords(claim))).Where(change => change.Records.Count > 0)];
-        HashSet<string> folders = MostlyChangedFolders(changes.SelectMany(change => change.Records));
+        HashSet<string> folders = MostlyChangedFolders(changes.SelectMany(change => change.Records).Select(record => record.Path));
         _folder = folders.MinBy(folder => folder.Length) ?? _folder;
         foreach ((Claim claim, List<PartRecord> records) in changes)
         {
             PartNotes notes = view.Notes.Of(claim.Part);
-            if (!notes.MassChange && (IsAlert || records.Exists(record => FoldersOf(record).Any(folders.Contains))))
+            if (!notes.MassChange && (IsAlert || records.Exists(record => FoldersOf(record.Path).Any(folders.Contains))))
             {
                 notes.MassChange = true;
                 view.Touch();
@@ -44,26 +48,30 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     public void Confirm(Claim claim, ContentJudge judge)
     {
         PartNotes notes = view.Notes.Of(claim.Part);
-        if (claim.Part.IsHeld || !notes.MassChange)
+        if (claim.Part.IsHeld)
         {
             return;
         }
 
+        List<PartRecord> changed = ChangedRecords(claim), lost = judge.Lost(changed);
+        lost.ForEach(record => _recentlyLost[record.Path] = view.Now);
+
         // A part that is to be held already has had its alarm.
-        List<PartRecord> changed = ChangedRecords(claim);
-        notes.MassChange = notes.KeepUntil is null && 2 * judge.CountLost(changed) > changed.Count;
+        notes.MassChange &= notes.KeepUntil is null && 2 * lost.Count > changed.Count;
         if (notes.MassChange)
         {
             heldSets.Hold(claim.Part, []);
-            if (!IsAlert)
-            {
-                _alertUntil = view.Now + AlertFor;
-                reporter.MassChange(_folder, view.Parity.HeldPathOf(claim.Part), view.Tree);
-            }
+        }
+
+        // One large file is all of its part, and may have been edited while the others were only touched.
+        if (notes.MassChange && !IsAlert && _recentlyLost.Count >= MinFilesInAll)
+        {
+            _alertUntil = view.Now + AlertFor;
+            reporter.MassChange(_folder, view.Parity.HeldPathOf(claim.Part), view.Tree);
         }
     }
 
-    private static IEnumerable<string> FoldersOf(PartRecord record) => Entry.FoldersOf(record.Path).Prepend("");
+    private static IEnumerable<string> FoldersOf(string path) => Entry.FoldersOf(path).Prepend("");
 
     // Edited, deleted or touched; not renamed, or newly left out.
     private List<PartRecord> ChangedRecords(Claim claim)
@@ -76,12 +84,18 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
             .Where(record => record.Size > 0 && !_excluded.Covers(record.Path))];
     }
 
-    private HashSet<string> MostlyChangedFolders(IEnumerable<PartRecord> changed)
+    private HashSet<string> MostlyChangedFolders(IEnumerable<string> changed)
     {
-        Dictionary<string, int> counts = changed.SelectMany(FoldersOf).CountBy(folder => folder)
+        foreach (string path in _recentlyLost.Where(loss => view.Now - loss.Value > AtOnce).Select(loss => loss.Key))
+        {
+            _recentlyLost.Remove(path);
+        }
+
+        Dictionary<string, int> counts = changed.Union(_recentlyLost.Keys).SelectMany(FoldersOf).CountBy(folder => folder)
             .Where(count => count.Value >= (count.Key == "" ? MinFilesInAll : MinFilesInASubfolder)).ToDictionary();
-        IEnumerable<PartRecord> all = view.Parity.Parts.Where(part => !part.IsHeld && counts.Count > 0)
-            .SelectMany(part => part.Records).Where(record => record.Size > 0);
+        IEnumerable<string> all = view.Parity.Parts.Where(part => !part.IsHeld && counts.Count > 0)
+            .SelectMany(part => part.Records).Where(record => record.Size > 0).Select(record => record.Path)
+            .Concat(_recentlyLost.Keys.Where(path => view.Listing[path] is null));
         return [.. all.SelectMany(FoldersOf).Where(counts.ContainsKey).CountBy(folder => folder)
             .Where(total => 2 * counts[total.Key] > total.Value).Select(total => total.Key)];
     }
@@ -89,13 +103,15 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     // A part of one file has no intact neighbours to compare times with, and the other parts will soon record their new ones.
     private void MarkLostTimes(CancellationToken cancellationToken)
     {
-        List<PartNotes> unexamined = [.. view.Assignment.Claims.Where(claim => TimeSample.Retimed(claim, view.Listing).Any())
-            .Select(claim => view.Notes.Of(claim.Part)).Where(notes => notes.TimesLost is null)];
-        if (unexamined.Count > 0)
+        TimeSample sample = new(view.NewWork(cancellationToken), view.Assignment, view.Listing);
+        foreach (Claim claim in view.Assignment.Claims.Where(claim => claim.Members.Count == 0))
         {
-            bool areLost = TimeSample.Take(view.NewWork(cancellationToken), view.Tree, view.Assignment, view.Listing).HasRetimed;
-            unexamined.ForEach(notes => notes.TimesLost = areLost);
-            view.Touch();
+            PartNotes notes = view.Notes.Of(claim.Part);
+            if (notes.TimesLost is null && TimeSample.Retimed(claim, view.Listing).Any())
+            {
+                notes.TimesLost = sample.Around(claim).HasRetimed;
+                view.Touch();
+            }
         }
     }
 }

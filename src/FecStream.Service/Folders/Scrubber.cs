@@ -17,14 +17,21 @@ internal sealed class Scrubber(
     /// <summary>Whether a part that is still there is waiting to be tried again.</summary>
     public bool HasPaused => view.Assignment.Claims.Exists(IsPaused);
 
-    /// <summary>Forgets the damage to files that the user has since replaced or deleted.</summary>
+    /// <summary>Forgets the damage to files that the user has since replaced or deleted, and follows those renamed.</summary>
     public void Prune()
     {
         foreach (Claim claim in view.Assignment.Claims.Where(claim => view.Notes.Of(claim.Part).Damage.Count > 0))
         {
-            HashSet<string> paths = [.. claim.Paths];
-            if (view.Notes.Of(claim.Part).Damage.RemoveAll(damage => !paths.Contains(damage.Path)) > 0)
+            (PartNotes notes, HashSet<string> paths, Dictionary<string, string> renamed) =
+                (view.Notes.Of(claim.Part), [.. claim.Paths], claim.Renamed);
+            List<KnownDamage> remaining = [.. notes.Damage
+                .Select(damage => damage.RecordedPath is string recorded
+                    ? damage with { Path = renamed.GetValueOrDefault(recorded, recorded) }
+                    : damage)
+                .Where(damage => paths.Contains(damage.Path))];
+            if (!remaining.SequenceEqual(notes.Damage))
             {
+                notes.Damage = remaining;
                 view.Touch();
             }
         }
@@ -95,7 +102,7 @@ internal sealed class Scrubber(
     private RotReport Run(Claim claim, IEnumerable<string> alsoCheck, bool writes, Disk disk, CancellationToken cancellationToken)
     {
         VerifyOptions options =
-            view.Settings.Resources with { Base = view.Tree.Root, Disk = disk, History = view.Notes.Of(claim.Part).ToHistory() };
+            view.Settings.Resources with { Base = view.Tree.Root, Disk = disk, History = view.Notes.Of(claim.Part).ToHistory(claim.Part) };
         return new RotCheck(view.Assignment, claim, options, view.Settings.Rule)
         {
             Departed = view.DepartedContent,
@@ -123,7 +130,7 @@ internal sealed class Scrubber(
         HashSet<KnownDamage> told = [.. notes.Damage.Where(damage => _damaged.Remove(damage.Path))
             .Select(damage => new KnownDamage(damage.Path, damage.Restorable, damage.Denied))];
         bool hasRot = report.Files.Count > 0 || report.Set.IsParityDamaged;
-        notes.FirstScrubbed ??= notes.Scrubbed;
+        notes.FirstScrubbed = notes.ConfirmedBy(claim.Part);
         (notes.Scrubbed, notes.Margin, notes.Damage) = (view.Today, hasRot ? report.Set.Margin : 1, []);
         Urgent.Remove(claim.Part.Number);
         Remember(claim, report.Files.Where(file => !file.WasRestored).Select(file => new KnownDamage(
@@ -154,7 +161,7 @@ internal sealed class Scrubber(
     // Whether rewriting a part would record a change time or an identity that it lacks, as one from FecStream 1.0 does.
     private bool LacksEvidence(Claim claim)
     {
-        ChangeTimes changeTimes = new(claim.Part.Facts, isPart: true);
+        ChangeTimes changeTimes = ChangeTimes.Of(view.Tree, claim.Part, notes: null);
         return claim.Part.Records.Any(record => view.Listing[record.Path] is { Kind: EntryKind.File } now && record.HasTimeOf(now)
             && (record.Changed == 0 || record.Birthmark != now.Facts.Birthmark)
             && changeTimes.IsTrustworthy(now.Facts, view.Tree.PathOf(now.Path)));
@@ -162,10 +169,15 @@ internal sealed class Scrubber(
 
     private void Remember(Claim claim, IEnumerable<KnownDamage> damage)
     {
+        Dictionary<string, string> recordedPaths = claim.Moved.ToDictionary(move => move.Now.Path, move => move.Record.Path);
         foreach (KnownDamage file in damage)
         {
             FileFacts? facts = _damaged[file.Path] = view.Listing[file.Path]?.Facts;
-            view.Notes.Of(claim.Part).Damage.Add(file with { Modified = facts?.Modified.TotalNanoseconds });
+            view.Notes.Of(claim.Part).Damage.Add(file with
+            {
+                Modified = facts?.Modified.TotalNanoseconds,
+                RecordedPath = recordedPaths.GetValueOrDefault(file.Path, file.Path),
+            });
         }
 
         view.TouchDamage();

@@ -43,6 +43,19 @@ internal sealed class UpdatePlanner(FolderView view)
     /// <summary>Leaves a part alone for a while; or, without one, all new files.</summary>
     public void Pause(Claim? claim, TimeSpan pause) => _pausedUntil[claim?.Part.Number ?? 0] = view.Now + pause;
 
+    /// <summary>Leaves an update that has failed for a while, in a way that lets the others go on.</summary>
+    public void PutOff(Update update, TimeSpan pause)
+    {
+        if (update is { Claim: null, Files: [Entry only] } && IsLarge(only.Size))
+        {
+            _refused[only.Path] = (only.Facts, view.Now + pause);
+        }
+        else
+        {
+            Pause(update.Claim, pause);
+        }
+    }
+
     /// <summary>What is due; or else null, and the time at which something will be.</summary>
     public (Update? Update, TimeSpan Due) Next()
     {
@@ -59,7 +72,7 @@ internal sealed class UpdatePlanner(FolderView view)
             }
 
             next = Min(next, due);
-            if (due == TimeSpan.MaxValue && HasRoom(claim))
+            if (due == TimeSpan.MaxValue && HasRoom(claim) && PausedUntil(claim.Part.Number) <= view.Now)
             {
                 open.Add(claim);
             }
@@ -145,7 +158,7 @@ internal sealed class UpdatePlanner(FolderView view)
 
     private List<Entry> Successors(Claim claim, Assignment assignment)
     {
-        List<Entry> files = [.. Undamaged(claim).Where(file => !_restless.Contains(file.Path) || IsReady(file))];
+        List<Entry> files = [.. Undamaged(claim).Where(file => !(_restless.Contains(file.Path) || IsRefused(file)) || IsReady(file))];
         HashSet<string> departed = [.. claim.Part.IsHeld ? [] : claim.Departed.Select(record => record.Path)];
         Fill(files, assignment.Arrivals.Where(file => departed.Contains(file.Path) && IsReady(file)));
         return files;

@@ -39,13 +39,14 @@ internal sealed class Updater(
         (Claim? claim, List<Entry> files) = update;
         UndoStore undo = view.Parity.UndoRecords(view.NewWork(cancellationToken), view.Tree);
         bool hasJournals = claim is not null && view.Parity.JournalsOf(claim.Part).Count > 0;
-        ContentJudge judge = new(view, claim, record => hasJournals || undo.HasUnfinishedRepair(record.Hash));
+        ContentJudge judge = new(view, claim, undo) { NeedsCheck = record => hasJournals || undo.HasUnfinishedRepair(record.Hash) };
         List<FileProblem> suspects = Attempt(claim, files, judge, cancellationToken);
         if (claim is null || suspects.Count == 0)
         {
             return;
         }
 
+        claim.TrustGuesses(suspects.Select(problem => problem.Path));
         List<FileReport> damaged = scrubber.Check(claim, suspects.Select(problem => problem.Path), cancellationToken);
         HashSet<string> left =
             [.. damaged.Select(file => file.Path), .. view.Notes.Of(claim.Part).Damage.Select(damage => damage.Path)];
@@ -54,7 +55,7 @@ internal sealed class Updater(
             .. files.Where(file => !left.Contains(file.Path)),
             .. damaged.Where(file => file.WasRestored).Select(file => view.Listing[file.Path]).OfType<Entry>(),
         ];
-        scrubber.AddUnexplained(claim, Attempt(claim, files, new ContentJudge(view, claim, _ => false), cancellationToken));
+        scrubber.AddUnexplained(claim, Attempt(claim, files, new ContentJudge(view, claim, undo), cancellationToken));
     }
 
     // Whatever their times, since a repair that was cut short has changed one.
@@ -88,7 +89,8 @@ internal sealed class Updater(
         // A file with a new time is still the part's own, as its old parity may be all that can repair it.
         IEnumerable<PartRecord> departed = claim is { Part.IsHeld: false } ? claim.Departed : [];
         HashSet<string> own = [.. claim?.Paths ?? [], .. departed.Select(record => record.Path)];
-        List<FileProblem> refused = problems.FindAll(problem => !own.Contains(problem.Path) || ContentJudge.IsLinkToRot(problem));
+        List<FileProblem> refused = problems.FindAll(problem =>
+            !own.Contains(problem.Path) || ContentJudge.IsLinkToRot(problem) || IsGivenUp(problem));
         foreach (FileProblem problem in refused)
         {
             planner.Refuse(planned[problem.Path]);
@@ -98,6 +100,9 @@ internal sealed class Updater(
         scrubber.Urgent.UnionWith(judge.Linked.Select(other => other.Part.Number));
         return refused.Count > 0 ? [] : problems;
     }
+
+    private bool IsGivenUp(FileProblem problem) =>
+        problem.Kind == ProblemKind.Unreadable && view.Settings.Rule(DifferenceCause.ReadError, problem.Path) == Remedy.Accept;
 
     private List<FileProblem> TryWrite(Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
     {
@@ -123,7 +128,7 @@ internal sealed class Updater(
         planner.Outdated.Remove(old?.Number ?? 0);
         if (old is not null && isStillNeeded.Value)
         {
-            view.SaveNotes(now: true);
+            view.SaveNotes();
             if (!old.IsHeld)
             {
                 view.Parity.Hold(old);
@@ -150,6 +155,7 @@ internal sealed class Updater(
     {
         PartNotes notes = view.Notes.Of(claim.Part);
         massChanges.Confirm(claim, judge);
+        heldSets.ForgetReports(judge.Restored);
         if (judge.ToHold.Count > 0)
         {
             heldSets.Hold(claim.Part, judge.ToHold);

@@ -31,6 +31,12 @@ internal sealed record FolderSettings(string Path)
         init;
     }
 
+    /// <summary>
+    /// Whether the rule applies to a new file that has the size and time of a deleted one, but other content. Otherwise that
+    /// is kept, and the old part is held.
+    /// </summary>
+    public bool RefusesLookalikes { get; init; }
+
     /// <summary>The most that a set is filled with, and so about the most that a change makes it read.</summary>
     public (long Bytes, int Files) SetSize { get; init; } = (128 << 20, 8192);
 

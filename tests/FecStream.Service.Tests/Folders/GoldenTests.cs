@@ -6,6 +6,8 @@ public sealed class GoldenTests : KeeperTest
     [Fact]
     public void Its_parts_and_notes_are_read_and_its_held_set_heals_the_file_that_it_was_held_for()
     {
+        // The files are made anew here, so to the service they are copies that a program has written.
+        Restart(settings => settings with { RepairWrittenFiles = true });
         Directory.CreateDirectory(Settings.ParityPath);
         foreach (string file in Directory.GetFiles(Path.Join(AppContext.BaseDirectory, "Golden", "v1-parity-folder")))
         {

@@ -64,6 +64,8 @@ public abstract class KeeperTest : SetTest
 
     protected void Spoil(string name, int bytes = 5000) => Rot(name, old => old.Overwrite(old.Length / 3, Random.Bytes(bytes)));
 
+    protected string[] HeldSets => Array.FindAll(Sets, set => set.Contains(".held."));
+
     protected SetReport Verify() => Divided.Verify(new() { Base = Root }, CancellationToken.None);
 
     protected void AssertAllIsWell()

@@ -78,6 +78,7 @@ public sealed class RenameTests : KeeperTest
     {
         byte[] right = Write("a", Random.Bytes(600 * KiB));
         LetSettle();
+        Restart(settings => settings with { RepairWrittenFiles = true });
         Spoil("a");
         Shell("ln a b");
         LetScrub();

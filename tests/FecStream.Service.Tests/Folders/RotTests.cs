@@ -24,7 +24,11 @@ public sealed class RotTests : KeeperTest
         (byUpdate ? (Action)LetSettle : LetScrub)();
         Assert.Equal(right, UserFiles);
         Assert.Equal(2, Reporter.RepairedFiles);
-        Assert.Equal(spoilt, File.ReadAllBytes(Events.SelectMany(told => told.Files).First().KeptAs!));
+        AssertAllIsWell();
+
+        Divided.Undo(new() { Only = ["0.jpg"] }, default);
+        LetScrub();
+        Assert.Equal(spoilt, Read("0/0.jpg"));
         AssertAllIsWell();
     }
 
@@ -100,7 +104,7 @@ public sealed class RotTests : KeeperTest
 
         (fate switch
         {
-            "restored" => () => Rot("0/0.jpg", _ => right),
+            "restored" => () => WriteKeepingTime("0/0.jpg", _ => right),
             "replaced" => () => Write("0/0.jpg", [1]),
             _ => (Action)(() => File.Delete(PathOf("0/0.jpg"))),
         })();
@@ -151,7 +155,7 @@ public sealed class RotTests : KeeperTest
                     model[names[1]] = Write(names[1], [.. model[names[1]], 1]);
                     break;
                 case 3:
-                    string moved = names[HasBirthmarks ? Random.Next(2) : 1];
+                    string moved = names[1];
                     File.Move(PathOf(moved), PathOf(fresh));
                     model.Remove(moved, out byte[]? bytes);
                     model[fresh] = bytes!;

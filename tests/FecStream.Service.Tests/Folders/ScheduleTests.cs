@@ -110,6 +110,23 @@ public sealed class ScheduleTests : KeeperTest
     }
 
     [Fact]
+    public void A_busy_neighbour_does_not_keep_a_file_from_its_scrub_of_the_medium()
+    {
+        byte[] right = Write("photo", Random.Bytes(254_321));
+        LetSettle();
+        var disk = new FaultyDisk { FileLength = right.Length, WipedOnTheMedium = [3] };
+        Restart(settings => settings with { Disk = disk });
+        for (int i = 0; i < 6; i++)
+        {
+            Write("notes", [(byte)i]);
+            LetSettle();
+        }
+
+        Assert.Equal("repaired photo", Told);
+        Assert.Empty(disk.WipedOnTheMedium);
+    }
+
+    [Fact]
     public void New_patterns_and_a_new_redundancy_are_applied()
     {
         Album();

@@ -88,6 +88,43 @@ public sealed class TroubleTests : KeeperTest
         Assert.Equal(right, Read("a"));
     }
 
+    [Fact]
+    public void A_file_that_cannot_be_repaired_keeps_its_parity_and_the_folder_goes_on()
+    {
+        byte[] right = Write("a", Random.Bytes(254_321));
+        Album(files: 3);
+        LetSettle();
+        var disk = new FaultyDisk { FileLength = right.Length, BadSectors = [2], FailsWrites = true };
+        Restart(settings => settings with { Disk = disk });
+        Spoil("a");
+        Spoil("1/1.jpg");
+        LetScrub();
+        Write("new", [1]);
+        Spoil("2/2.jpg");
+        LetScrub();
+        Assert.Equal("repaired 1/1.jpg, damaged a, repaired 2/2.jpg", Told);
+        Assert.Equal((5, 1), (Reporter.Status.ProtectedFiles, Reporter.Status.DamagedFiles));
+
+        disk.FailsWrites = false;
+        LetScrub();
+        Assert.Equal(right, Read("a"));
+        AssertAllIsWell();
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_bad_sector_in_a_file_with_a_new_time_is_repaired_unless_that_would_undo_an_edit(bool isEdited)
+    {
+        byte[] old = Write("a", Random.Bytes(254_321));
+        LetSettle();
+        byte[] now = Write("a", isEdited ? Spoilt(old) : old);
+        Restart(settings => settings with { Disk = new FaultyDisk { FileLength = old.Length, BadSectors = [2] } });
+        LetScrub();
+        Assert.Equal((isEdited ? "damaged a" : "repaired a", isEdited ? 1 : 0), (Told, HeldSets.Length));
+        Assert.Equal(now, Read("a"));
+    }
+
     [Theory]
     [InlineData(Fault.Crash, true)]
     [InlineData(Fault.Crash, false)]
@@ -104,10 +141,10 @@ public sealed class TroubleTests : KeeperTest
             LetSettle();
             Write("note", Random.Bytes(2000));
             Write("new", Random.Bytes(2000));
-            File.Move(PathOf("1/1.jpg"), PathOf("moved"));
+            Directory.Move(PathOf("1"), PathOf("moved"));
             string[] right = UserFiles;
             Spoil("0/0.jpg", bytes: 100);
-            Spoil(HasBirthmarks ? "moved" : "2/2.jpg", bytes: 100);
+            Spoil(HasBirthmarks ? "moved/1.jpg" : "2/2.jpg", bytes: 100);
 
             var disk = new FaultyDisk(fault, step);
             Restart(settings => settings with { Disk = disk });

@@ -33,7 +33,8 @@ public sealed class HostTests : SetTest
         Directory.CreateSymbolicLink(folder, Root);
         var settings = new ServiceSettings
         {
-            Folders = [new(folder) { Settle = TimeSpan.FromSeconds(1), ScrubEvery = TimeSpan.FromSeconds(2) }],
+            Folders =
+                [new(folder) { Settle = TimeSpan.FromSeconds(1), ScrubEvery = TimeSpan.FromSeconds(2), RepairWrittenFiles = true }],
             TunnelServers = [new() { Listen = new("127.0.0.1", 0), Target = new("127.0.0.1", 1), Key = TunnelKey.Generate() }],
             Metrics = new("127.0.0.1", 0),
             OnDamage = ["/usr/bin/dd", "of=event", "status=none"],

@@ -1,0 +1,40 @@
+namespace FecStream.Files;
+
+/// <summary>Looks through a tree for the files that have left a part, when that part is used without the others.</summary>
+internal static class MovedFiles
+{
+    /// <summary>
+    /// A held part takes a renamed file under its new name, since that rename has been accepted. Any other file with the size
+    /// of a missing one may be read in its place.
+    /// </summary>
+    public static void Find(SetState state, string setPath)
+    {
+        List<Entry> gone = [.. state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsGone(state.Tree, entry))];
+        if (gone.Count == 0)
+        {
+            return;
+        }
+
+        HashSet<long> sizes = [.. gone.Select(file => file.Size)];
+        HashSet<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
+        Dictionary<ulong, Entry> byBirthmark = gone.Where(file => file.Facts.Birthmark != 0 && ParityFolder.IsHeldPart(setPath))
+            .DistinctBy(file => file.Facts.Birthmark).ToDictionary(file => file.Facts.Birthmark);
+        Dictionary<string, string> renamed = [];
+        foreach (Entry file in new TreeWalker(state.Tree, state.Index.Preface, setPath, _ => { }).Walk(state.Work.Token)
+            .Where(entry => entry.Kind == EntryKind.File && !recorded.Contains(entry.Path)))
+        {
+            if (byBirthmark.Remove(file.Facts.Birthmark, out Entry? record))
+            {
+                renamed[record.Path] = file.Path;
+            }
+            else if (sizes.Contains(file.Size))
+            {
+                state.Neighbours.Add(file);
+            }
+        }
+
+        state.Tree = state.Tree with { Renamed = renamed };
+    }
+
+    private static bool IsGone(Tree tree, Entry entry) => !Tree.IsUsable(entry.Path) || !FileSystem.Exists(tree.PathOf(entry.Path));
+}

@@ -1,0 +1,132 @@
+namespace FecStream.Tests;
+
+public sealed class IncrementalTests : KeeperTest
+{
+    private const string Victim = "0/0.jpg";
+
+    private readonly byte[] _right;
+
+    public IncrementalTests()
+    {
+        Album(files: 30);
+        Assert.Equal(new SetChanges(30, 0, 0), Run(new() { Redundancy = 25, Exclude = ["*.tmp"] }).Changes);
+        _right = Read(Victim);
+    }
+
+    [Fact]
+    public void It_rewrites_only_the_sets_that_changed_and_keeps_its_options()
+    {
+        var before = Sets.Select(FileFacts.Of).ToList();
+        Assert.Equal(new SetChanges(0, 0, 0), Run().Changes);
+        Write(Victim, []);
+        Write("a.tmp", [1]);
+        var report = Run();
+        Assert.Equal((new SetChanges(0, 1, 0), Victim), (report.Changes, report.Emptied.Single()));
+        Assert.Single(Sets.Select(FileFacts.Of).Except(before));
+        Assert.All(Sets, set => Assert.Equal(25, ParitySet.ReadInfo(set).Redundancy));
+        Assert.Equal("", Summary(Verify()));
+    }
+
+    [LinuxTheory]
+    [InlineData("rot", true)]
+    [InlineData("rot", false)]
+    [InlineData("written", true)]
+    [InlineData("written", false)]
+    [InlineData("shifted", true)]
+    [InlineData("shifted", false)]
+    [InlineData("lost", false)]
+    public void It_refuses_what_may_be_damage_until_it_is_told_to_repair_or_accept_it(string how, bool repair)
+    {
+        if (how is "shifted" or "lost")
+        {
+            Retime(time => how == "lost" ? DateTime.UtcNow : time.AddHours(1));
+        }
+
+        (how == "written" ? () => WriteKeepingTime(Victim, Spoilt) : (Action)(() => Spoil(Victim)))();
+        byte[] changed = Read(Victim);
+        File.Delete(PathOf("0/3.jpg"));
+        Write("new", [1]);
+        for (int run = 0; run < 2; run++)
+        {
+            Assert.Equal((Victim, ProblemKind.Damaged), Run().Problems.Select(problem => (problem.Path, problem.Kind)).Single());
+            Assert.Equal(Victim, Verify().Files.Single().Path);
+        }
+
+        Assert.Empty(Run(new() { Repair = repair, Accept = repair ? [] : [Victim] }).Problems);
+        Assert.Equal(repair ? _right : changed, Read(Victim));
+        Assert.Equal(("", 0), (Summary(Verify()), HeldSets.Length));
+    }
+
+    [LinuxFact]
+    public void It_refuses_rot_in_a_file_that_was_moved_by_copying_and_repairs_it_under_its_new_name()
+    {
+        Shell($"cp -p {Victim} moved; rm {Victim}");
+        Spoil("moved");
+        Assert.Equal("moved", Run().Problems.Single().Path);
+        Assert.Equal("moved Damaged", Summary(Verify()));
+        Assert.Empty(Run(new() { Repair = true }).Problems);
+        Assert.Equal(_right, Read("moved"));
+    }
+
+    [Fact]
+    public void A_file_that_cannot_be_read_is_given_up_only_when_it_is_accepted()
+    {
+        int length = Write(Victim, [.. _right, 1]).Length;
+        var options = new ProtectOptions { Repair = true, Disk = new FaultyDisk { FileLength = length, BadSectors = [1] } };
+        Assert.Equal((Victim, 1), (Run(options).Problems.Single().RecordedPath, HeldSets.Length));
+        Assert.Equal((null, 0), (Run(options with { Accept = [Victim] }).Problems.Single().RecordedPath, HeldSets.Length));
+    }
+
+    [Fact]
+    public void A_file_whose_parity_does_not_fit_holds_up_no_other()
+    {
+        Write("a large one", Random.Bytes(8 * MiB));
+        Write("small", [1]);
+        Assert.Equal("a large one", Run(new() { Disk = new FaultyDisk { Room = MiB } }).Problems.Single().Path);
+    }
+
+    [Fact]
+    public void Notes_are_merged_with_those_of_another_process_part_by_part()
+    {
+        var (common, ours, theirs) = (Notes(), Notes(), Notes());
+        (ours.Sets[1].Margin, theirs.Sets[2].KeepUntil) = (0.5, DateTimeOffset.MaxValue);
+        theirs.Sets.Remove(3);
+        ours.Merge(common, theirs);
+        Assert.Equal((0.5, DateTimeOffset.MaxValue, false), (ours.Sets[1].Margin, ours.Sets[2].KeepUntil, ours.Sets.ContainsKey(3)));
+
+        FolderNotes Notes() => FolderNotes.Read(Settings.ParityPath);
+    }
+
+    [Fact]
+    public void It_refuses_a_folder_that_seems_unmounted_and_changes_nothing()
+    {
+        Array.ForEach(["0", "1"], folder => Directory.Move(PathOf(folder), PathOf($"2/{folder}")));
+        Write("stays", [1]);
+        Run();
+        Directory.Move(PathOf("2"), Beside("away"));
+        Directory.CreateDirectory(PathOf("2"));
+        var before = Sets.Select(FileFacts.Of).ToList();
+        Assert.Equal(ProblemKind.EmptyFolder, Run().Problems.Single().Kind);
+        Assert.Equal(before, Sets.Select(FileFacts.Of));
+        Assert.Equal(30, Run(new() { Accept = ["2"] }).Changes!.Deleted);
+    }
+
+    [LinuxFact]
+    public void A_running_service_does_not_let_go_of_a_set_that_it_has_held()
+    {
+        Restart(settings => settings with { Redundancy = 25, Exclude = ["*.tmp"] });
+        LetSettle();
+        Array.ForEach(["0", "1"], folder => Directory.Delete(PathOf(folder), recursive: true));
+        Run(time: Time);
+        string[] held = HeldSets;
+        LetScrub();
+        Assert.NotEmpty(held);
+        Assert.Equal(held, HeldSets);
+    }
+
+    private ProtectReport Run(ProtectOptions? options = null, TimeProvider? time = null) =>
+        new IncrementalUpdate(Root, Settings.ParityPath, options ?? new(), time ?? TimeProvider.System)
+        {
+            SetSize = Settings.SetSize,
+        }.Run(default).Report;
+}

@@ -1,0 +1,282 @@
+namespace FecStream.Tests;
+
+/// <summary>A change that a program may have made is never undone, and its old parity is held in case it was rot.</summary>
+public sealed class WriteTests : KeeperTest
+{
+    private const string Victim = "0/0.jpg";
+
+    private readonly byte[] _right;
+
+    public WriteTests()
+    {
+        Album(files: 4);
+        LetSettle();
+        _right = Read(Victim);
+    }
+
+    [LinuxTheory]
+    [InlineData("in place", false)]
+    [InlineData("in place", true)]
+    [InlineData("as a new file of another size", true)]
+    [InlineData("rot and a chmod", false)]
+    [InlineData("rot and a rename", false)]
+    public void A_write_that_keeps_its_time_stays_and_the_reported_set_restores_the_file(string how, bool isScrubDue)
+    {
+        string name = how == "rot and a rename" ? "renamed" : Victim;
+        if (how == "in place")
+        {
+            WriteKeepingTime(Victim, Spoilt);
+        }
+        else if (how.StartsWith("rot", StringComparison.Ordinal))
+        {
+            Spoil(Victim);
+            Shell(name == Victim ? $"chmod 600 {Victim}" : $"mv {Victim} {name}");
+        }
+        else
+        {
+            Shell($"(echo tag; cat {Victim}) > t; touch -r {Victim} t; mv t {Victim}");
+        }
+
+        byte[] mine = Read(name);
+        Time.Advance(isScrubDue ? ScrubEvery : TimeSpan.Zero);
+        Restart();
+        LetScrub();
+        Assert.Equal(mine, Read(name));
+        Assert.Equal($"written {name}", Told);
+        AssertAllIsWell();
+        Assert.Equal(
+            $"fecstream repair {HeldSets.Single()} --base {Root} --only ./{Victim}", Events[0].Commands.GetValueOrDefault(name));
+
+        ParitySet.Repair(HeldSets.Single(), new() { Base = Root, Only = [$"./{Victim}"] });
+        LetScrub();
+        Assert.Equal(_right, Read(name));
+        Assert.Single(Events);
+        AssertAllIsWell();
+
+        // It was rot after all, so the next such change is reported too.
+        WriteKeepingTime(name, Spoilt);
+        LetSettle();
+        Assert.Equal($"written {name}, written {name}", Told);
+    }
+
+    [LinuxFact]
+    public void A_program_that_always_does_that_is_reported_once_and_leaves_two_sets_for_thirty_days()
+    {
+        for (int use = 0; use < 6; use++)
+        {
+            byte[] mine = WriteKeepingTime(Victim, bytes => bytes.Overwrite(use * 100, Random.Bytes(50)));
+            Restart();
+            LetSettle();
+            Assert.Equal(mine, Read(Victim));
+        }
+
+        Assert.Equal(($"written {Victim}", 2), (Told, HeldSets.Length));
+        Assert.EndsWith("01.held.fecp", HeldSets[0]);
+        Time.Advance(TimeSpan.FromDays(30));
+        LetSettle();
+        Assert.Empty(HeldSets);
+        AssertAllIsWell();
+    }
+
+    [LinuxFact]
+    public void Rot_after_such_a_write_is_repaired_to_what_was_written_and_not_to_a_held_version()
+    {
+        byte[] mine = WriteKeepingTime(Victim, Spoilt);
+        LetSettle();
+        Restart(settings => settings with { Repair = false });
+        Spoil(Victim);
+        Write("new", [1]);
+        LetScrub();
+        Assert.Equal(2, HeldSets.Length);
+        Restart(settings => settings with { Repair = true });
+        LetScrub();
+        Assert.Equal(mine, Read(Victim));
+    }
+
+    [Fact]
+    public void With_the_setting_for_it_such_a_write_is_repaired_and_can_be_taken_back()
+    {
+        Restart(settings => settings with { RepairWrittenFiles = true });
+        byte[] mine = WriteKeepingTime(Victim, Spoilt);
+        LetScrub();
+        Assert.Equal(_right, Read(Victim));
+        Divided.Undo(new(), default);
+        LetScrub();
+        Assert.Equal(mine, Read(Victim));
+        Assert.Equal($"repaired {Victim}", Told);
+    }
+
+    [LinuxTheory]
+    [InlineData("chmod 600 0/0.jpg")]
+    [InlineData("ln 0/0.jpg ../outside")]
+    [InlineData("cp -p 0/0.jpg t; mv t 0/0.jpg")]
+    public void A_new_change_time_is_recorded_once_the_content_is_confirmed(string command)
+    {
+        Shell(command);
+        LetSettle();
+        Spoil(Victim);
+        LetScrub();
+        Assert.Equal($"repaired {Victim}", Told);
+    }
+
+    [LinuxTheory]
+    [InlineData("chmod 600 0/0.jpg", Victim)]
+    [InlineData("mv 0/0.jpg renamed", "renamed")]
+    public void Rot_that_is_known_is_still_rot_after_its_change_time_moves(string command, string name)
+    {
+        Restart(settings => settings with { Repair = false });
+        Spoil(Victim);
+        LetScrub();
+        Shell(command);
+        LetScrub();
+        Restart(settings => settings with { Repair = true });
+        LetScrub();
+        Assert.Equal(_right, Read(name));
+    }
+
+    [LinuxFact]
+    public void A_part_with_no_change_times_vouches_for_the_files_that_are_older_than_it()
+    {
+        var part = Divided.ReadParts(default).Single();
+        var times = ChangeTimes.Of(new Tree(Root, IsFolder: true), part, notes: null);
+        var recorded = part.Records.Single(record => record.Path == Victim).Facts with { Changed = 0 };
+        Spoil(Victim);
+        Assert.Equal(WriteEvidence.NotWritten, times.Compare(recorded, FileFacts.Of(PathOf(Victim))!.Value, PathOf(Victim)));
+
+        // With no identity either, a folder that was moved may have brought another file.
+        Shell("mv 0 x; mv x 0");
+        Assert.Equal(
+            WriteEvidence.Unavailable,
+            times.Compare(recorded with { Birthmark = 0 }, FileFacts.Of(PathOf(Victim))!.Value, PathOf(Victim)));
+
+        WriteKeepingTime(Victim, Spoilt);
+        var written = FileFacts.Of(PathOf(Victim))!.Value;
+        Assert.Equal(WriteEvidence.MayBeWritten, times.Compare(recorded, written, PathOf(Victim)));
+
+        // Nor does a later scrub that found it changed vouch for it, once a copy has given the part a later time still.
+        var copy = part with { Facts = part.Facts with { Modified = FileTime.From(DateTime.UtcNow.AddHours(2)) } };
+        var notes = new PartNotes { Scrubbed = DateTime.UtcNow.AddHours(1), Damage = [new(Victim, Restorable: true)] };
+        Assert.True(ChangeTimes.Of(new Tree(Root, IsFolder: true), copy, notes).HasMoved(recorded, written));
+    }
+
+    [LinuxFact]
+    public void A_file_that_is_written_whenever_it_is_read_holds_up_no_other()
+    {
+        Restart(settings => settings with { Disk = new FaultyDisk { OnRead = () => WriteKeepingTime(Victim, Spoilt) } });
+        Write("1/1.jpg", Random.Bytes(1000));
+        LetSettle();
+        LetSettle();
+        Assert.DoesNotContain(Verify().Files, file => file.Path != Victim);
+    }
+
+    [Theory]
+    [InlineData("film", true)]
+    [InlineData("film", false)]
+    [InlineData(Victim, true)]
+    [InlineData(Victim, false)]
+    public void Rot_in_a_tree_that_has_lost_or_shifted_its_times_leaves_its_old_set_held(string name, bool areLost)
+    {
+        Album(files: 12);
+        Write("film", Random.Bytes(600 * KiB));
+        LetSettle();
+        Retime(time => areLost ? DateTime.UtcNow : time.AddHours(1));
+        Spoil(name);
+        Assert.NotEqual(DifferenceCause.Edit, Verify().Files.Single().Cause);
+        LetSettle();
+        Assert.Equal($"written {name}", Told);
+        Assert.Single(HeldSets);
+    }
+
+    [Theory]
+    [InlineData("overwritten", true)]
+    [InlineData("deleted", true)]
+    [InlineData("touched", false)]
+    [InlineData("renamed", false)]
+    public void When_most_files_lose_their_content_at_once_the_sets_are_held_with_one_alarm(string how, bool isAlarming)
+    {
+        string[] names = [.. Enumerable.Range(0, 60).Select(i => $"docs/{i}")];
+        Array.ForEach(names, name => Write(name, Random.Bytes(2000)));
+        LetSettle();
+        Array.ForEach(names, how switch
+        {
+            "overwritten" => name => Write(name, Spoilt(Read(name))),
+            "deleted" => name => File.Delete(PathOf(name)),
+            "touched" => name => Write(name, Read(name)),
+            _ => name => File.Move(PathOf(name), PathOf(name + ".txt")),
+        });
+        LetScrub();
+        Assert.Equal(isAlarming ? [Alarm.MassChange] : [], Events.Select(told => told.Reason));
+        Assert.Equal(isAlarming ? 2 : 0, HeldSets.Length);
+        AssertAllIsWell();
+    }
+
+    [Fact]
+    public void Files_that_are_overwritten_more_slowly_than_they_settle_raise_the_alarm_too()
+    {
+        string[] names = [.. Enumerable.Range(0, 30).Select(i => $"docs/{i}")];
+        Array.ForEach(names, name => Write(name, Random.Bytes(2000)));
+        LetSettle();
+        foreach (string name in names)
+        {
+            Write(name, Random.Bytes(2000));
+            Pass(Settle / 2);
+        }
+
+        Assert.Equal(Alarm.MassChange, Events.Single().Reason);
+        Assert.NotEmpty(HeldSets);
+    }
+
+    [LinuxFact]
+    public void A_chmod_of_all_and_an_edit_of_one_large_file_raise_no_alarm()
+    {
+        Album(files: 12);
+        Write("film", Random.Bytes(600 * KiB));
+        LetSettle();
+        Shell("chmod -R g+w 0 1 2; echo more >> film");
+        LetSettle();
+        Assert.Empty(Events);
+    }
+
+    [Fact]
+    public void Rot_in_a_large_file_is_noticed_where_only_its_own_folder_has_lost_its_times()
+    {
+        string[] films = ["films/a", "films/b", "films/c"];
+        Array.ForEach(films, name => Write(name, Random.Bytes(600 * KiB)));
+        LetSettle();
+        Array.ForEach(films, name => Write(name, Read(name)));
+        Spoil("films/c");
+        Assert.NotEqual(DifferenceCause.Edit, Verify().Files.Single().Cause);
+        LetSettle();
+        Assert.Equal("written films/c", Told);
+    }
+
+    [Fact]
+    public void An_edit_after_a_repair_that_failed_half_way_stays_and_its_old_set_is_held()
+    {
+        Spoil(Victim);
+        var disk = new FaultyDisk { OnFlush = () => _ = File.Exists(Journal()) ? throw new CrashException() : 0 };
+        Restart(settings => settings with { Disk = disk });
+        Assert.Throws<CrashException>(LetScrub);
+        byte[] mine = Write(Victim, Read(Victim).Overwrite(0, "mine"u8));
+        Restart(settings => settings with { Disk = new FaultyDisk() });
+        LetScrub();
+        Assert.Equal(mine, Read(Victim));
+        Assert.Equal(($"written {Victim}", 1), (Told, HeldSets.Length));
+
+        string Journal() => Path.Join(Settings.ParityPath, OwnFiles.Journal("00000001.fecp"));
+    }
+
+    [LinuxFact]
+    public void A_name_that_is_not_UTF_8_is_protected_and_its_damage_is_remembered()
+    {
+        Shell(@"cp 1/1.jpg $'caf\xe9'");
+        Restart(settings => settings with { Repair = false, RepairWrittenFiles = true });
+        LetSettle();
+        Shell(@"touch -r caf* ../time; printf rot | dd of=$'caf\xe9' conv=notrunc status=none; touch -r ../time caf*");
+        LetScrub();
+        Assert.Equal("caf\uDCE9", FolderNotes.Read(Settings.ParityPath).Sets.Values.SelectMany(notes => notes.Damage).Single().Path);
+        Restart(settings => settings with { Repair = true });
+        LetScrub();
+        Shell("cmp caf* 1/1.jpg");
+    }
+}
