@@ -50,6 +50,36 @@ public class GoldenTests : SetTest
         Assert.Equal(["tree", "tree.fecp"], HomeFiles);
     }
 
+    [LinuxFact]
+    public void An_undo_record_takes_back_each_kind_of_repair()
+    {
+        File.WriteAllBytes(Set, Golden("v1-folder.fecp"));
+        ParitySet.Repair(Set);
+        File.WriteAllBytes(Path.Join(UndoFolder, "000001.undo"), Golden("v1.undo"));
+        Assert.All(Undo().Files, file => Assert.Equal(UndoStatus.Undone, file.Status));
+        Assert.Equal(["moved", "photos"], FileSystem.NamesIn(Root).Order());
+        Assert.Equal([.. Data(70_000).Overwrite(5000, "mine"u8), .. "tail"u8], Read("photos/large"));
+        Assert.Equal(Data(5000), Read("moved"));
+    }
+
+    [LinuxFact]
+    public void Names_that_are_not_UTF_8_come_back_from_a_set_of_version_2()
+    {
+        File.WriteAllBytes(Set, Golden("v2-raw-names.fecp"));
+        ParitySet.Repair(Set);
+        Shell(@"test $(cat $'caf\xe9') = Latin-1; test $(readlink link) = $'caf\xe9'");
+        Update();
+        Assert.Equal(Golden("v2-raw-names.fecp"), File.ReadAllBytes(Set));
+    }
+
+    [Fact]
+    public void A_part_gives_the_change_time_that_it_recorded()
+    {
+        File.WriteAllBytes(Set, Golden("v1-part-with-change-times.fecp"));
+        var record = new Part(1, IsHeld: false, Set, default).Load(new Disk(), default).Records.Single();
+        Assert.Equal(("a", 1_798_106_803_702_942_705, true), (record.Path, record.Changed, record.Birthmark != 0));
+    }
+
     private static byte[] Golden(string name) => File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Golden", name));
 
     // The SHA-256 hashes of 0, 1, 2 and so on as 32-bit little-endian numbers, end to end.

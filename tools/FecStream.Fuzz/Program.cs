@@ -14,6 +14,7 @@ internal static class Program
         ["container"] = () => new ContainerHarness(),
         ["set"] = () => new SetHarness(),
         ["journal"] = () => new JournalHarness(),
+        ["undo"] = () => new UndoHarness(),
         ["tunnel"] = () => new TunnelHarness(),
         ["mapfile"] = () => new MapfileHarness(),
         ["matrix"] = () => new MatrixHarness(),

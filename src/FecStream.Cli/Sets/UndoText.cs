@@ -15,7 +15,8 @@ internal static class UndoText
         }
         else if (recorded.Count > 0)
         {
-            yield return $"To take a repair back: {commands.Undo(recorded.ConvertAll(file => file.Path))}";
+            string which = recorded.Count == 1 ? "the repair back" : "a repair back, such as the first";
+            yield return $"To take {which}: {commands.Undo([recorded[0].Path])}";
         }
 
         foreach (string folder in recorded.Select(file => Path.GetDirectoryName(file.UndoRecord)!).Distinct())
