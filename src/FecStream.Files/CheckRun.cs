@@ -102,7 +102,9 @@ internal sealed class CheckRun : IDisposable
         return written.Count > 0;
     }
 
-    /// <summary>The present paths of the files that an unfinished repair has changed, with the hashes that they are to have.</summary>
+    /// <summary>
+    /// The present paths of the files that an unfinished repair has changed, with the hashes that they are to have.
+    /// </summary>
     public Dictionary<string, ContentHash> HalfRepairedFiles() => _journal.Interrupted()
         .Select(number => _state.Index.Entries[number]).Select(entry => (entry.Path, Hash: _state.Index.HashOf(entry)))
         .Concat(_undo.HalfRepairedFiles()).DistinctBy(file => file.Path).ToDictionary();
@@ -178,7 +180,8 @@ internal sealed class CheckRun : IDisposable
                 .. findings.Where(finding => !finding.IsImplied || finding.Error is not null)
                     .Select(finding => finding.ToReport() with { Path = _state.Tree.Current(finding.Entry.Path) }),
                 .. _state.Strangers.Where(file => !gone.Contains(file.Path) && IsSelected(file))
-                    .Select(file => new FileReport(file.Path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(file.Path) }),
+                    .Select(file => new FileReport(
+                        file.Path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(file.Path) }),
             ],
             IsParityDamaged = _only is null && _state.IsParityDamaged,
             Margin = 1 - _state.CapacityUsed,

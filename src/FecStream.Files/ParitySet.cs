@@ -112,7 +112,8 @@ public static class ParitySet
     public static ParitySetInfo ReadInfo(string setPath, CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(setPath);
-        using ParityFile parity = ParityFile.Open(setPath, alone: false, DiskReader.Cached, scratchFolder: null, cancellationToken);
+        using ParityFile parity =
+            ParityFile.Open(setPath, alone: false, DiskReader.Cached, scratchFolder: null, cancellationToken);
         return parity.Index.Info;
     }
 }

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace FecStream.Tests;
 
-/// <summary>What the commands say about a set, and that each command that they suggest works when it is pasted.</summary>
+/// <summary>
+/// What the commands say about a set, and that each command that they suggest works when it is pasted.
+/// </summary>
 public sealed partial class AdviceTests : CliTest
 {
     private const string Album = """
@@ -20,7 +22,8 @@ public sealed partial class AdviceTests : CliTest
     [InlineData("--incremental")]
     public async Task A_repaired_write_is_named_with_the_command_that_takes_it_back(string kind)
     {
-        await Shell($"{Album}\n{Spoil}\nfecstream protect my* {kind}; spoil 'my tree'/in/it*; cp 'my tree'/in/it* mine");
+        await Shell(
+            $"{Album}\n{Spoil}\nfecstream protect my* {kind}; spoil 'my tree'/in/it*; cp 'my tree'/in/it* mine");
         string said = (await Shell("fecstream repair 'my tree'")).Errors;
         Assert.Contains("written to", said);
         Assert.Matches("stored in '.*undo'. Delete that once", said);
@@ -38,7 +41,8 @@ public sealed partial class AdviceTests : CliTest
         string update = $"fecstream protect 'my tree' -r 50 -o elsewhere {kind}";
         await Shell($"{Album}\n{Spoil}\n{update}; cd my*; mv in out; rm out/1; cd ..; spoil 'my tree'/out/it*");
         string said = (await Shell(update, expected: 1)).Errors;
-        await Shell($"set -e; {Suggested(said, way)}; fecstream verify elsewhere --base 'my tree'; test ! -e 'my tree/in'");
+        await Shell(
+            $"set -e; {Suggested(said, way)}; fecstream verify elsewhere --base 'my tree'; test ! -e 'my tree/in'");
         await Shell("cmp -s right 'my tree'/out/it*", expected: way == "--repair" ? 0 : 1);
     }
 
@@ -63,10 +67,12 @@ public sealed partial class AdviceTests : CliTest
     [LinuxFact]
     public async Task A_renamed_folder_is_one_line_and_a_damaged_file_in_it_keeps_its_own()
     {
-        await Shell($"{Album}\n{Spoil}\nln -s 1 'my tree'/in/link; fecstream protect my*; mv 'my tree'/{{in,out}}; spoil 'my tree'/out/2");
+        await Shell($"{Album}\n{Spoil}\nln -s 1 'my tree'/in/link; fecstream protect my*; mv 'my "
+            + $"tree'/{{in,out}}; spoil 'my tree'/out/2");
         string said = (await Shell("fecstream verify 'my tree'", expected: 1)).Errors;
         Assert.Equal(
-            ["  missing     in/  (5 files, found in 'out/')", "  missing     in/2  (found in 'out/2')", "  new         out/2"],
+            ["  missing     in/  (5 files, found in 'out/')", "  missing     in/2  (found in 'out/2')",
+                "  new         out/2"],
             said.Split('\n').Where(line => line.StartsWith(' ')));
         Assert.EndsWith("--update --repair", Suggested(said, "--update"));
     }
@@ -78,7 +84,8 @@ public sealed partial class AdviceTests : CliTest
             + @"echo b > $'M\xfc/caf\xe9'; fecstream protect $'M\xfc'; rm M*/caf*; fecstream verify $'M\xfc' || true; "
             + @"fecstream repair $'M\xfc' --only $'caf\xe9' --json; grep -q b $'M\xfc/caf\xe9'");
         Assert.Contains(@"missing     caf\xE9", outcome.Errors);
-        Assert.Equal([.. "caf"u8, 0xE9], outcome.Json.GetProperty("files")[0].GetProperty("pathBytes").GetBytesFromBase64());
+        Assert.Equal(
+            [.. "caf"u8, 0xE9], outcome.Json.GetProperty("files")[0].GetProperty("pathBytes").GetBytesFromBase64());
     }
 
     [LinuxFact]

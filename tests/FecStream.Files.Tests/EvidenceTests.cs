@@ -23,7 +23,8 @@ public class EvidenceTests : SetTest
         WriteKeepingTime("1/1.jpg", Spoilt);
         Write("2/2.jpg", Spoilt(Read("2/2.jpg")));
         Assert.Equal(
-            [(FileStatus.Damaged, DifferenceCause.Rot), (FileStatus.Damaged, WriteThatKeptItsTime), (FileStatus.Modified, Edit)],
+            [(FileStatus.Damaged, DifferenceCause.Rot), (FileStatus.Damaged, WriteThatKeptItsTime),
+                (FileStatus.Modified, Edit)],
             ParitySet.Verify(Set).Files.Select(file => (file.Status, file.Cause!.Value)));
     }
 
@@ -87,7 +88,8 @@ public class EvidenceTests : SetTest
         Rot("1/1.jpg", bytes => [.. bytes, 1]);
         byte[] spoilt = Read(Victim);
         Assert.Equal([Unknown, Edit], ParitySet.Repair(Set).Files.Select(file => file.Cause!.Value));
-        Assert.Equal((Victim, Unknown), Update(repair: true).Problems.Select(problem => (problem.Path, problem.Cause)).Single());
+        Assert.Equal(
+            (Victim, Unknown), Update(repair: true).Problems.Select(problem => (problem.Path, problem.Cause)).Single());
         Assert.Equal(spoilt, Read(Victim));
         Assert.NotNull(Update(accept: "3.jpg").Set);
         Assert.Equal(SetStatus.Intact, ParitySet.Verify(Set).Status);
@@ -137,8 +139,10 @@ public class EvidenceTests : SetTest
         foreach (var cause in Enum.GetValues<DifferenceCause>())
         {
             Assert.Equal(
-                cause is DifferenceCause.Rot or ReadError, RepairPolicy.ForService(true, false)(cause, "a") == Remedy.Repair);
-            Assert.Equal(cause <= WriteThatKeptItsTime, RepairPolicy.ForService(true, true)(cause, "a") == Remedy.Repair);
+                cause is DifferenceCause.Rot or ReadError,
+                RepairPolicy.ForService(true, false)(cause, "a") == Remedy.Repair);
+            Assert.Equal(
+                cause <= WriteThatKeptItsTime, RepairPolicy.ForService(true, true)(cause, "a") == Remedy.Repair);
             Assert.NotEqual(Remedy.Repair, RepairPolicy.ForService(false, true)(cause, "a"));
             Assert.Equal(cause == Edit, RepairPolicy.ForService(true, false)(cause, "a") == Remedy.Accept);
         }
@@ -151,7 +155,8 @@ public class EvidenceTests : SetTest
         var times = new ChangeTimes(new Tree(Root, true), Set, FileFacts.Of(Set)!.Value, isPart: true);
         Assert.Equal(WriteEvidence.NotWritten, times.Compare(unchanged, unchanged, PathOf(Victim)));
         Assert.Equal(WriteEvidence.Unavailable, times.Compare(unchanged, unchanged, "/dev/shm"));
-        Assert.Equal(WriteEvidence.Unavailable, times.Compare(unchanged, unchanged with { Changed = 0 }, PathOf(Victim)));
+        Assert.Equal(
+            WriteEvidence.Unavailable, times.Compare(unchanged, unchanged with { Changed = 0 }, PathOf(Victim)));
         var cause = RepairPolicy.CauseOf(new Evidence(TimeEvidence.AsRecorded, WriteEvidence.Unavailable, true));
         Assert.Equal(Remedy.Report, RepairPolicy.ForService(true, false)(cause, Victim));
     }

@@ -52,7 +52,8 @@ public class FailingDiskTests : SetTest
     public void A_repair_that_does_not_read_back_is_not_reported_as_one()
     {
         Rot("0/a", Spoilt);
-        var file = ParitySet.Repair(Set, new() { Disk = new FaultyDisk { FileLength = Length, LosesWrites = true } }).Files.Single();
+        var file = ParitySet.Repair(
+            Set, new() { Disk = new FaultyDisk { FileLength = Length, LosesWrites = true } }).Files.Single();
         Assert.False(file.WasRestored);
         Assert.Contains("read back", file.Error);
 
@@ -60,7 +61,8 @@ public class FailingDiskTests : SetTest
         Write("a", _right);
         Protect(100);
         File.Delete(PathOf("a"));
-        file = ParitySet.Repair(Set, new() { Disk = new FaultyDisk { FileLength = Length, WipedOnTheMedium = [3] } }).Files.Single();
+        file = ParitySet.Repair(
+            Set, new() { Disk = new FaultyDisk { FileLength = Length, WipedOnTheMedium = [3] } }).Files.Single();
         Assert.False(file.WasRestored);
     }
 
@@ -70,7 +72,11 @@ public class FailingDiskTests : SetTest
         Rot("0/a", Spoilt);
         byte[]? mine = null;
         string journal = Beside(OwnFiles.Journal("tree.fecp"));
-        var disk = new FaultyDisk { OnFlush = () => mine ??= File.Exists(journal) ? Write("0/a", Random.Bytes(Length)) : null };
+        var disk = new FaultyDisk
+        {
+            OnFlush = () =>
+            mine ??= File.Exists(journal) ? Write("0/a", Random.Bytes(Length)) : null
+        };
         Assert.Contains("changed during", ParitySet.Repair(Set, new() { Disk = disk }).Files.Single().Error);
         Assert.Equal(mine, Read("0/a"));
     }
@@ -80,7 +86,12 @@ public class FailingDiskTests : SetTest
     [InlineData(60)]
     public void The_medium_is_checked_and_the_cache_makes_up_for_what_parity_cannot(int sectors)
     {
-        var disk = new FaultyDisk { FileLength = Length, WipedOnTheMedium = [.. Enumerable.Range(2, sectors).Select(i => (long)i)] };
+        var disk = new FaultyDisk
+        {
+            FileLength = Length,
+            WipedOnTheMedium =
+            [.. Enumerable.Range(2, sectors).Select(i => (long)i)]
+        };
         Assert.Equal(SetStatus.Intact, ParitySet.Verify(Set, new() { Disk = disk, Cached = true }).Status);
         Assert.Equal("0/a Damaged", Summary(ParitySet.Repair(Set, new() { Disk = disk })));
         Assert.Empty(disk.WipedOnTheMedium);
@@ -103,12 +114,14 @@ public class FailingDiskTests : SetTest
     public void Pieces_read_the_same_in_any_order()
     {
         using var file = Disk.Open(PathOf("0/a"), FileAccess.Read);
-        var reader = PieceReader.Of(new DiskReader(new FaultyDisk { FileLength = Length, BadSectors = [30] }, ReadFrom.Cache), file, Length);
+        var reader = PieceReader.Of(
+            new DiskReader(new FaultyDisk { FileLength = Length, BadSectors = [30] }, ReadFrom.Cache), file, Length);
         int[] all = [.. Enumerable.Range(0, LastSector + 2)];
         foreach (int piece in all.Concat(all.Reverse()).Concat(Random.GetItems(all, 100)))
         {
             byte[] expected = [.. _right.Skip(piece * Sector).Take(piece == 30 ? 0 : Sector)];
-            Assert.Equal([.. expected, .. new byte[Sector - expected.Length]], reader.Read(piece, out bool isUnreadable).ToArray());
+            Assert.Equal([.. expected, .. new byte[Sector - expected.Length]],
+                reader.Read(piece, out bool isUnreadable).ToArray());
             Assert.Equal(piece == 30, isUnreadable);
         }
     }
@@ -133,7 +146,12 @@ public class FailingDiskTests : SetTest
     public void An_update_repairs_a_bad_sector_in_a_file_that_was_moved_and_never_drops_it()
     {
         File.Move(PathOf("0/a"), PathOf("moved"));
-        var update = new ProtectOptions { IfExists = ExistingSet.Update, Disk = new FaultyDisk { FileLength = Length, BadSectors = [2] } };
+        var update = new ProtectOptions
+        {
+            IfExists = ExistingSet.Update,
+            Disk =
+            new FaultyDisk { FileLength = Length, BadSectors = [2] }
+        };
         Assert.Null(ParitySet.Protect(Root, options: update).Set);
         Assert.Equal(4, ParitySet.Protect(Root, options: update with { Repair = true }).Set!.FileCount);
         Assert.Equal(_right, Read("moved"));
@@ -145,7 +163,8 @@ public class FailingDiskTests : SetTest
     public void A_ddrescue_copy_is_repaired_by_its_map_although_it_has_a_new_time(bool isCutShort)
     {
         ParitySet.Protect(PathOf("0/a"), Beside("a.fecp"));
-        ByteRange[] bad = [new(0x10000, 0x4000), new(0x20200, 0x200), new(isCutShort ? Length - 5000 : Length, 1L << 40)];
+        ByteRange[] bad =
+            [new(0x10000, 0x4000), new(0x20200, 0x200), new(isCutShort ? Length - 5000 : Length, 1L << 40)];
         byte[] copy = _right.Overwrite(0x10000, new byte[0x4000]).Overwrite(0x20200, new byte[0x200]);
         Write("rescued", isCutShort ? copy[..^5000] : copy);
         var options = new RepairOptions { Base = PathOf("rescued"), Erasures = new(bad) };
@@ -163,8 +182,10 @@ public class FailingDiskTests : SetTest
     {
         var recorded = new Entry("image", FileFacts.Of(PathOf("0/a"))!.Value);
         var device = recorded.Facts with { Modified = FileTime.Now, IsBlockDevice = true };
-        var evidence = new EvidenceCollector(new ChangeTimes(new Tree(Root, true), Set, FileFacts.Of(Set)!.Value, isPart: false));
-        Assert.Equal(DifferenceCause.RotOrWrite, RepairPolicy.CauseOf(evidence.Collect(recorded, device, PathOf("0/a"))));
+        var evidence =
+            new EvidenceCollector(new ChangeTimes(new Tree(Root, true), Set, FileFacts.Of(Set)!.Value, isPart: false));
+        Assert.Equal(
+            DifferenceCause.RotOrWrite, RepairPolicy.CauseOf(evidence.Collect(recorded, device, PathOf("0/a"))));
     }
 
     [LinuxFact]

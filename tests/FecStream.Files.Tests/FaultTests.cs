@@ -205,7 +205,8 @@ public class FaultTests : SetTest
             Assert.Equal(4, ParitySet.Repair(Set, new() { Disk = new FaultyDisk() }).Files.Count(file => file.WasRestored));
         }
 
-        string[] Contents() => [.. Directory.GetFiles(Root).Order().Select(path => path + Convert.ToHexString(File.ReadAllBytes(path)))];
+        string[] Contents() =>
+            [.. Directory.GetFiles(Root).Order().Select(path => path + Convert.ToHexString(File.ReadAllBytes(path)))];
     }
 
     private void AtEveryStep(Fault fault, int leastSteps, Action prepare, Action<Disk> run, Action recover)

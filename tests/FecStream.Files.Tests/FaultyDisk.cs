@@ -31,7 +31,9 @@ internal sealed class FaultyDisk(Fault fault = default, int step = int.MaxValue)
     /// <summary>Sectors that cannot be read until they are written whole.</summary>
     public HashSet<long> BadSectors { get; init; } = [];
 
-    /// <summary>Sectors that read as zeroes from the medium until they are written, while the cache still has them right.</summary>
+    /// <summary>
+    /// Sectors that read as zeroes from the medium until they are written, while the cache still has them right.
+    /// </summary>
     public HashSet<long> WipedOnTheMedium { get; init; } = [];
 
     /// <summary>Whether writes to that file fail, after they have given it a new time.</summary>
@@ -63,7 +65,8 @@ internal sealed class FaultyDisk(Fault fault = default, int step = int.MaxValue)
             : base.Read(file, buffer, offset);
         foreach (long sector in from == ReadFrom.Medium && RandomAccess.GetLength(file) == FileLength ? WipedOnTheMedium : [])
         {
-            buffer[(int)Math.Clamp((sector * Sector) - offset, 0, read)..(int)Math.Clamp(((sector + 1) * Sector) - offset, 0, read)].Clear();
+            buffer[(int)Math.Clamp((sector * Sector) - offset, 0, read)..(int)Math.Clamp(
+                ((sector + 1) * Sector) - offset, 0, read)].Clear();
         }
 
         return read;

@@ -9,7 +9,8 @@ public class NameTests : SetTest
         byte[] alphabet = [.. "a/é写📷"u8, 0xFF, 0xED, 0xB2, 0x80];
         foreach (var random in Seeded.Randoms(3000))
         {
-            (byte[] a, byte[] b) = (random.GetItems(alphabet, random.Next(6)), random.GetItems(alphabet, random.Next(6)));
+            (byte[] a, byte[] b) =
+                (random.GetItems(alphabet, random.Next(6)), random.GetItems(alphabet, random.Next(6)));
             Assert.Equal(a, RawNames.ToBytes(RawNames.FromBytes(a)));
             Assert.Equal(
                 Math.Sign(Ranked(a).AsSpan().SequenceCompareTo(Ranked(b))),
@@ -26,7 +27,8 @@ public class NameTests : SetTest
         Assert.Equal(1, Protect(100).Set!.FormatVersion);
         Shell(@"mkdir $'M\xfcller'; echo a > $'M\xfcller/caf\xe9'; echo b > $'M\xfcller/caf\xe8'; ln -s $'\xfe' link; cp -a . ../right");
         Assert.Equal(2, Update().Set!.FormatVersion);
-        Assert.Equal(1, ParitySet.Verify(Set, new() { Only = [PathSelection.PatternFor("M\uDCFCller/caf\uDCE9")] }).FileCount);
+        Assert.Equal(
+            1, ParitySet.Verify(Set, new() { Only = [PathSelection.PatternFor("M\uDCFCller/caf\uDCE9")] }).FileCount);
         Shell(@"rm -r M* link");
         ParitySet.Repair(Set);
         Shell("diff -r --no-dereference . ../right");
@@ -53,7 +55,8 @@ public class NameTests : SetTest
         string[] composed = ["caf\u00e9/\ud55c", "caf\u00e9/gone", "caf\u00e9/plain", "Vi\u1ec7t"];
         byte[][] right = Array.ConvertAll(composed, name => Write(name, Random.Bytes(9000)));
         Protect(100);
-        string[] decomposed = ["cafe\u0301/\u1112\u1161\u11ab", "cafe\u0301/gone", "cafe\u0301/plain", "Vie\u0323\u0302t"];
+        string[] decomposed =
+            ["cafe\u0301/\u1112\u1161\u11ab", "cafe\u0301/gone", "cafe\u0301/plain", "Vie\u0323\u0302t"];
         Directory.Move(PathOf("caf\u00e9"), PathOf("cafe\u0301"));
         File.Move(PathOf("cafe\u0301/\ud55c"), PathOf(decomposed[0]));
         File.Move(PathOf(composed[3]), PathOf(decomposed[3]));
@@ -73,7 +76,8 @@ public class NameTests : SetTest
     [InlineData(false)]
     public void A_name_in_another_case_is_the_same_file_only_if_the_disk_says_so(bool ignoresCase)
     {
-        var respelt = Spellings.Match(["dcim", "dcim/a.jpg", "dcim/gone"], ["DCIM", "DCIM/A.JPG"], (_, _) => ignoresCase);
+        var respelt =
+            Spellings.Match(["dcim", "dcim/a.jpg", "dcim/gone"], ["DCIM", "DCIM/A.JPG"], (_, _) => ignoresCase);
         Assert.Equal(ignoresCase ? ["DCIM", "DCIM/A.JPG", "DCIM/gone"] : [], respelt.Values);
     }
 

@@ -85,7 +85,8 @@ public abstract class SetTest : IDisposable
     /// <summary>Gives every file of the tree another modification time, as a copy may.</summary>
     protected void Retime(Func<DateTime, DateTime> change)
     {
-        foreach (string path in Directory.GetFiles(Root, "*", SearchOption.AllDirectories).Where(path => !path.Contains(".fecstream")))
+        foreach (string path in Directory.GetFiles(Root, "*", SearchOption.AllDirectories)
+            .Where(path => !path.Contains(".fecstream")))
         {
             File.SetLastWriteTimeUtc(path, change(File.GetLastWriteTimeUtc(path)));
         }

@@ -19,7 +19,8 @@ public class UndoTests : SetTest
                 3 => bytes[..at],
                 _ => Spoilt(bytes),
             });
-            Assert.NotNull(ParitySet.Repair(Set, new() { Disk = new FaultyDisk(), PiecesInABatch = 7 }).Files.Single().UndoRecord);
+            Assert.NotNull(
+                ParitySet.Repair(Set, new() { Disk = new FaultyDisk(), PiecesInABatch = 7 }).Files.Single().UndoRecord);
             Assert.Equal(right, Read("a"));
             Assert.Equal(UndoStatus.Undone, Undo().Files.Single().Status);
             Assert.Equal(FileStatus.Modified, ParitySet.Repair(Set).Files.Single().Status);
@@ -123,7 +124,8 @@ public class UndoTests : SetTest
             int at = random.Next(random.Next(2) == 0 ? 300 : record.Length);
             File.WriteAllBytes(path, random.Next(4) == 0 ? record[..at] : record.Overwrite(at, [(byte)~record[at]]));
             var report = Undo();
-            Assert.True(report.RecordErrors.Count > 0 || report.Files.Single().Status == UndoStatus.Failed, $"Byte {at}");
+            Assert.True(
+                report.RecordErrors.Count > 0 || report.Files.Single().Status == UndoStatus.Failed, $"Byte {at}");
             Assert.Equal(right, Read("a"));
         }
 
@@ -141,12 +143,15 @@ public class UndoTests : SetTest
         string[] outside = Snapshot(Beside("outside"));
         Directory.CreateDirectory(UndoFolder);
         foreach ((var kind, string path, string other) in (ValueTuple<UndoKind, string, string>[])[
-            (UndoKind.CreatedFile, "../outside/a", ""), (UndoKind.CreatedFile, "link/a", ""), (UndoKind.CreatedFile, "a", "link/a"),
-            (UndoKind.RenamedBack, "a", "../outside/b"), (UndoKind.RenamedBack, "a", "link/b"), (UndoKind.RenamedBack, "a", "link/c/d")])
+            (UndoKind.CreatedFile, "../outside/a", ""), (UndoKind.CreatedFile, "link/a", ""),
+            (UndoKind.CreatedFile, "a", "link/a"),
+            (UndoKind.RenamedBack, "a", "../outside/b"), (UndoKind.RenamedBack, "a", "link/b"),
+            (UndoKind.RenamedBack, "a", "link/c/d")])
         {
             var entry = new UndoEntry(kind, path, other, 1, ContentHash.Of(content)) { State = UndoState.Done };
             File.WriteAllBytes(
-                Path.Join(UndoFolder, "000001.undo"), [.. UndoFormat.RecordHeader(new(Root, "", 0), 1), .. UndoFormat.EntryHeader(entry)]);
+                Path.Join(UndoFolder, "000001.undo"),
+                [.. UndoFormat.RecordHeader(new(Root, "", 0), 1), .. UndoFormat.EntryHeader(entry)]);
             Assert.DoesNotContain(Undo().Files, file => file.Status == UndoStatus.Undone);
             Assert.Equal(outside, Snapshot(Beside("outside")));
         }

@@ -28,7 +28,8 @@ public class UpdateTests : SetTest
 
         Assert.Equal(rotted, Update().Problems.Select(problem => problem.Path));
         Assert.Equal(rotted, Update(repair: true).Repaired.Select(file => file.Path).Order(StringComparer.Ordinal));
-        Assert.Equal(right, Directory.GetFiles(Root, "*", SearchOption.AllDirectories).Order().Select(File.ReadAllBytes));
+        Assert.Equal(
+            right, Directory.GetFiles(Root, "*", SearchOption.AllDirectories).Order().Select(File.ReadAllBytes));
         Assert.Equal("", Summary(ParitySet.Verify(Set)));
         Assert.Equal("renamed", Undo("renamed").Files.Single(file => file.Status == UndoStatus.Undone).Path);
     }
@@ -37,14 +38,16 @@ public class UpdateTests : SetTest
     [InlineData("small", "renamed", false)]
     [InlineData("small", "renamed", true)]
     [InlineData("0/0.jpg", "1/1.jpg", true)]
-    public void Rot_is_not_accepted_in_a_file_that_was_renamed_while_all_times_changed(string from, string to, bool areLost)
+    public void Rot_is_not_accepted_in_a_file_that_was_renamed_while_all_times_changed(
+        string from, string to, bool areLost)
     {
         Album();
         Write("small", Random.Bytes(3000));
         Protect();
         Rot(from, Spoilt);
         File.Move(PathOf(from), PathOf(to), overwrite: true);
-        Retime(time => areLost ? DateTime.UtcNow : time.AddTicks(-(time.Ticks % TimeSpan.TicksPerSecond)).AddSeconds(2));
+        Retime(time =>
+            areLost ? DateTime.UtcNow : time.AddTicks(-(time.Ticks % TimeSpan.TicksPerSecond)).AddSeconds(2));
         Assert.Equal(to, Update().Problems.Single().Path);
     }
 
@@ -70,7 +73,14 @@ public class UpdateTests : SetTest
         {
             Clear();
             byte[] right = Write("a", Random.Bytes(100 * KiB));
-            var update = new ProtectOptions { IfExists = ExistingSet.Update, Repair = true, Redundancy = 50, Disk = new FaultyDisk() };
+            var update = new ProtectOptions
+            {
+                IfExists = ExistingSet.Update,
+                Repair = true,
+                Redundancy = 50,
+                Disk =
+                new FaultyDisk()
+            };
             ParitySet.Protect(Root, options: update);
             File.Move(PathOf("a"), PathOf("b"));
             Rot("b", bytes => bytes.Overwrite(5000, Random.Bytes(20_000)));
@@ -90,7 +100,8 @@ public class UpdateTests : SetTest
         Protect();
         Directory.Move(PathOf("disk"), Beside("away"));
         Directory.CreateDirectory(PathOf("disk/lost+found"));
-        Assert.Equal(("disk", ProblemKind.EmptyFolder), Update(repair: true).Problems.Select(one => (one.Path, one.Kind)).Single());
+        Assert.Equal(("disk", ProblemKind.EmptyFolder),
+            Update(repair: true).Problems.Select(one => (one.Path, one.Kind)).Single());
         Assert.Equal(new SetChanges(0, 0, 3), Update(accept: "disk/**").Changes);
         File.Delete(PathOf("small"));
         Assert.Equal(0, Update(accept: "**").Set!.FileCount);
@@ -110,12 +121,14 @@ public class UpdateTests : SetTest
     public void A_mount_point_is_recorded_and_is_refused_empty_however_little_it_held()
     {
         var folder = new FileFacts(EntryKind.Folder, 0, default, 0, 0);
-        Assert.True(EntryExtras.Read(EntryExtras.Write(folder with { IsMountPoint = true }, isPart: false), folder).IsMountPoint);
+        Assert.True(EntryExtras.Read(
+            EntryExtras.Write(folder with { IsMountPoint = true }, isPart: false), folder).IsMountPoint);
         Assert.True(!OperatingSystem.IsLinux() || FileFacts.Of("/proc")!.Value.IsMountPoint);
 
         Directory.CreateDirectory(PathOf("plain"));
         Write("usb/.DS_Store", [1]);
-        var problems = EmptyFolders.Find(new Tree(Root, IsFolder: true), [], [("usb/a", 1), ("plain/b", 1)], (100, 100), ["usb"]);
+        var problems =
+            EmptyFolders.Find(new Tree(Root, IsFolder: true), [], [("usb/a", 1), ("plain/b", 1)], (100, 100), ["usb"]);
         Assert.Equal("usb", problems.Single().Path);
     }
 
@@ -125,7 +138,8 @@ public class UpdateTests : SetTest
         Album(files: 3);
         ParitySet.Protect(Root, options: new() { Exclude = ["*.tmp", "*.bak"] });
         Write("1/1.jpg", []);
-        var report = ParitySet.Protect(Root, options: new() { IfExists = ExistingSet.Update, Exclude = ["*.bak", "cache/"] });
+        var report =
+            ParitySet.Protect(Root, options: new() { IfExists = ExistingSet.Update, Exclude = ["*.bak", "cache/"] });
         Assert.Equal(["1/1.jpg"], report.Emptied);
         Assert.Equal(["*.tmp"], report.DroppedPatterns);
     }

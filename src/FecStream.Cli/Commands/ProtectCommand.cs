@@ -23,7 +23,8 @@ internal sealed class ProtectCommand() : FileCommand(
         Flag("--repair", "With --update or --incremental: repair damage first. Moves and deletions stay.");
 
     private static readonly Option<string[]> Accept =
-        Patterns("--accept", "With --update or --incremental: take what matches as it is, even if it seems damaged or unmounted.");
+        Patterns("--accept", "With --update or --incremental: take what matches as it is, even if it "
+            + "seems damaged or unmounted.");
 
     private static readonly Option<string[]> Exclude =
         Patterns("--exclude", "Leave out what matches, such as '*.tmp', 'cache/' or 'raw/**/*.xmp'.");

@@ -18,15 +18,16 @@ internal sealed class UndoCommand() : FileCommand(
     protected override async Task<ExitCode> RunAsync(Session session)
     {
         SetTarget target = SetTarget.Of(session.Get(Source)) ?? throw new UsageException(
-            $"undo is for files that have a parity set, and '{session.Get(Source)}' has none. Name the protected folder, "
-            + "and choose files in it with --only.");
+            $"undo is for files that have a parity set, and '{session.Get(Source)}' has none. Name the protected "
+            + "folder, and choose files in it with --only.");
         UndoOptions options = new() { Base = session.Get(Base) ?? target.Base, Only = session.Patterns(Only) };
         UndoReport report = await session.RunOnSetAsync(options, target.Undo);
         ExitCode code = report.RecordErrors.Count > 0 || Count(report, UndoStatus.Failed) > 0 ? ExitCode.InputOutput
             : Count(report, UndoStatus.Changed) > 0 ? ExitCode.Repairable
             : ExitCode.Success;
         SetCommands commands = new(session, target, report.Base);
-        return session.Conclude(code, () => AsJson(report), InWords(report, commands), insist: code == ExitCode.InputOutput);
+        return session.Conclude(
+            code, () => AsJson(report), InWords(report, commands), insist: code == ExitCode.InputOutput);
     }
 
     private static int Count(UndoReport report, UndoStatus status) => report.Files.Count(file => file.Status == status);

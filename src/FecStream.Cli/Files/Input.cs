@@ -74,7 +74,8 @@ internal sealed class Input : IDisposable
 
     /// <summary>Opens a container, which nobody types at a terminal.</summary>
     public static Input OpenEncoded(string? path, ReadFrom from = ReadFrom.Cache) =>
-        path is null or "-" && !Console.IsInputRedirected ? throw new UsageException("standard input is a terminal. Name a .fec file, or pipe one in.")
+        path is null or "-" && !Console.IsInputRedirected
+            ? throw new UsageException("standard input is a terminal. Name a .fec file, or pipe one in.")
         : Directory.Exists(path) ? throw new UsageException($"'{path}' is a folder. Name a .fec file.")
         : Open(path, from);
 

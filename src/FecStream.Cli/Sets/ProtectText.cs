@@ -16,16 +16,19 @@ internal sealed class ProtectText(ProtectReport report, SetCommands commands)
 
     public IEnumerable<string> OfFolder(string path, IReadOnlyList<Part> parts)
     {
-        List<ParitySetInfo> live = [.. parts.Where(part => !part.IsHeld).Select(part => part.Info).OfType<ParitySetInfo>()];
+        List<ParitySetInfo> live =
+            [.. parts.Where(part => !part.IsHeld).Select(part => part.Info).OfType<ParitySetInfo>()];
         string outcome = report.Changes is null
             ? $"'{path}' was not changed."
-            : $"Protected {Words.Count(live.Sum(set => set.FileCount), "file")}, {Words.Size(live.Sum(set => set.DataBytes))}, "
-                + $"with {Words.Count(live.Count, "set")} in '{path}' ({Words.Size(live.Sum(set => set.StoredBytes))})."
+            : $"Protected {Words.Count(live.Sum(set => set.FileCount), "file")}, "
+                + $"{Words.Size(live.Sum(set => set.DataBytes))}, with {Words.Count(live.Count, "set")} in '{path}' "
+                + $"({Words.Size(live.Sum(set => set.StoredBytes))})."
                 + (IsRefused ? " The damaged files keep their old parity." : "");
         return Lines(outcome);
     }
 
-    private bool IsRefused => report.Problems.Any(problem => problem.RecordedPath is not null || problem.Kind == ProblemKind.EmptyFolder);
+    private bool IsRefused =>
+        report.Problems.Any(problem => problem.RecordedPath is not null || problem.Kind == ProblemKind.EmptyFolder);
 
     private static string Verb(FileProblem problem) => problem switch
     {
@@ -41,7 +44,8 @@ internal sealed class ProtectText(ProtectReport report, SetCommands commands)
         .. report.Repaired.Select(file => $"Repaired: '{file.Path}'."),
         .. report.Problems.Select(problem => $"{Verb(problem)}: '{problem.Path}': {problem.Reason}."),
         .. report.Emptied.Select(path => $"Emptied: '{path}' had content, and is now protected as an empty file."),
-        .. report.DroppedPatterns.Select(pattern => $"No longer excluded: '{pattern}'. To keep a pattern, give it again."),
+        .. report.DroppedPatterns.Select(pattern =>
+            $"No longer excluded: '{pattern}'. To keep a pattern, give it again."),
         outcome,
         .. report.Changes is (long added, long edited, long deleted)
             ? (string[])[$"  {added:N0} added, {edited:N0} edited, {deleted:N0} deleted"]
@@ -52,7 +56,8 @@ internal sealed class ProtectText(ProtectReport report, SetCommands commands)
 
     private IEnumerable<string> Advice()
     {
-        List<string> empty = [.. report.Problems.Where(problem => problem.Kind == ProblemKind.EmptyFolder).Select(one => one.Path)];
+        List<string> empty =
+            [.. report.Problems.Where(problem => problem.Kind == ProblemKind.EmptyFolder).Select(one => one.Path)];
         if (empty.Count > 0)
         {
             yield return $"Mount the disk, and try again. If you emptied the folder yourself: {commands.Accept(empty)}";
@@ -72,7 +77,8 @@ internal sealed class ProtectText(ProtectReport report, SetCommands commands)
                 + commands.RestoreModified(unknown.ConvertAll(problem => problem.RecordedPath!));
             if (unknown.Exists(problem => problem.RecordedPath != problem.Path))
             {
-                yield return "A renamed file comes back under its old name. Move it over the damaged one before you update.";
+                yield return "A renamed file comes back under its old name. Move it over the "
+                    + "damaged one before you update.";
             }
         }
 

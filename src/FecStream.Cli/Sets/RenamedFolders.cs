@@ -3,7 +3,9 @@ namespace FecStream.Cli;
 /// <summary>A folder whose files were all found, whole, under another folder.</summary>
 internal sealed record RenamedFolder(string From, string To, List<FileReport> Files);
 
-/// <summary>Finds the renamed folders in a report, so that each takes one line and not two for every file in it.</summary>
+/// <summary>
+/// Finds the renamed folders in a report, so that each takes one line and not two for every file in it.
+/// </summary>
 internal sealed class RenamedFolders
 {
     private const int MinFiles = 2;
@@ -24,7 +26,8 @@ internal sealed class RenamedFolders
             [.. folders.Count > 0 ? files.Where(file => file.Status == FileStatus.New).Select(file => file.Path) : []];
         foreach (FileReport file in missing)
         {
-            foreach (RenamedFolder folder in Entry.FoldersOf(file.Path).Select(folders.GetValueOrDefault).OfType<RenamedFolder>())
+            foreach (RenamedFolder folder in Entry.FoldersOf(file.Path).Select(folders.GetValueOrDefault)
+                .OfType<RenamedFolder>())
             {
                 // A link has no content to be found by, and one of several equal files may be found as another.
                 string newPath = (folder.To + file.Path[folder.From.Length..]).TrimStart('/');
@@ -39,10 +42,12 @@ internal sealed class RenamedFolders
     }
 
     /// <summary>The renamed folder that a missing file is counted in, if any.</summary>
-    public RenamedFolder? FolderOf(FileReport file) => file.Status == FileStatus.Missing ? _byFile.GetValueOrDefault(file.Path) : null;
+    public RenamedFolder? FolderOf(FileReport file) =>
+        file.Status == FileStatus.Missing ? _byFile.GetValueOrDefault(file.Path) : null;
 
     /// <summary>Whether a new file is one of a renamed folder.</summary>
-    public bool Explains(FileReport file) => file.Status == FileStatus.New && file.Error is null && _newPaths.Contains(file.Path);
+    public bool Explains(FileReport file) =>
+        file.Status == FileStatus.New && file.Error is null && _newPaths.Contains(file.Path);
 
     // What is left of two paths without the names that they end with alike.
     private static (string From, string To) FoldersOf(string recorded, string found)

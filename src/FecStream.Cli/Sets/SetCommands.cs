@@ -10,7 +10,8 @@ namespace FecStream.Cli;
 internal sealed class SetCommands(string set, string? givenBase, string path, bool isDivided)
 {
     public SetCommands(Session session, SetTarget target, string root)
-        : this(target.Path, session.Get(SharedOptions.Base), ShortPath(root), FileSystem.IsFolder(target.Path)) => RepairOptions =
+        : this(target.Path, session.Get(SharedOptions.Base), ShortPath(root),
+            FileSystem.IsFolder(target.Path)) => RepairOptions =
         [
             .. session.Get(SharedOptions.Erasures) is string map ? (string[])["--erasures", map] : [],
             .. session.Get(SharedOptions.Deep) ? (string[])["--deep"] : [],
@@ -43,9 +44,12 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
     public string RestoreModified(IReadOnlyCollection<string> paths) =>
         $"fecstream repair {Target}{Copy} --restore-modified {ForEach("--only", paths)}";
 
-    /// <summary>A part may be deleted soon after a repair, and its undo records are those of its parity folder.</summary>
+    /// <summary>
+    /// A part may be deleted soon after a repair, and its undo records are those of its parity folder.
+    /// </summary>
     public string Undo(IReadOnlyCollection<string> paths) =>
-        $"fecstream undo {(IsPart ? $"{Quoted(ParityFolderOfPart)} --base {Quoted(path)}" : Target)} {ForEach("--only", paths)}";
+        $"fecstream undo {(IsPart ? $"{Quoted(ParityFolderOfPart)} --base {Quoted(path)}" : Target)} "
+        + $"{ForEach("--only", paths)}";
 
     public string Update(string more = "")
     {
@@ -62,7 +66,8 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
     public static string ShortPath(string full)
     {
         string relative = Path.GetRelativePath(Tree.Resolve("."), full);
-        return relative.StartsWith("..", StringComparison.Ordinal) ? full : relative.StartsWith('-') ? $"./{relative}" : relative;
+        return relative.StartsWith("..", StringComparison.Ordinal) ? full
+            : relative.StartsWith('-') ? $"./{relative}" : relative;
     }
 
     private static string Line(string command, IEnumerable<string> options, string more) =>

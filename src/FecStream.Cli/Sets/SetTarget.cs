@@ -47,13 +47,16 @@ internal sealed record SetTarget(string Path, string? Base)
         Divided?.Repair(options, cancellationToken) ?? ParitySet.Repair(Path, options, cancellationToken);
 
     /// <summary>The parity file of a folder, if it lies directly inside it.</summary>
-    /// <remarks>A folder may hold the parity files of the things inside it, so it must be seen to protect the folder itself.</remarks>
+    /// <remarks>
+    /// A folder may hold the parity files of the things inside it, so it must be seen to protect the folder itself.
+    /// </remarks>
     public static string? SetInside(string folder)
     {
         string? found = null;
         FileErrors.Try(() =>
         {
-            List<string> sets = FileSystem.NamesIn(folder).FindAll(name => name.EndsWith(Tree.SetExtension, StringComparison.Ordinal));
+            List<string> sets =
+                FileSystem.NamesIn(folder).FindAll(name => name.EndsWith(Tree.SetExtension, StringComparison.Ordinal));
             found = sets.Order(StringComparer.Ordinal).Take(MaxSetsTried).Select(name => System.IO.Path.Join(folder, name))
                 .FirstOrDefault(set => ParitySet.Protects(set, folder));
         });

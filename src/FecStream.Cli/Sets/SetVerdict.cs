@@ -21,10 +21,13 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         bool canRepair = _faults.Any(file => file.IsRestorable && file.Status != FileStatus.Modified)
             || (report.IsParityDamaged && !isLost);
         string headline = isLost ? $"Beyond repair: {Lost(restoreModified)}. Nothing was changed." : Headline(session);
-        ExitCode code = isLost ? ExitCode.BeyondRepair : report.Status == SetStatus.Intact ? ExitCode.Success : ExitCode.Repairable;
+        ExitCode code =
+            isLost ? ExitCode.BeyondRepair : report.Status == SetStatus.Intact ? ExitCode.Success : ExitCode.Repairable;
         bool undoesMoves = _faults.Any(file => file is { Status: FileStatus.Missing, IsRestorable: true });
         string purpose = $"To repair{(isLost ? " the others" : "")}{(undoesMoves ? ", and bring back what is missing" : "")}";
-        return Conclude(session, code, canRepair ? [headline, $"{purpose}: {commands.Repair()}", .. Advice()] : [headline, .. Advice()]);
+        return Conclude(session, code, canRepair
+            ? [headline, $"{purpose}: {commands.Repair()}", .. Advice()]
+            : [headline, .. Advice()]);
     }
 
     public ExitCode Repaired(Session session, bool restoreModified, string? destination)
@@ -121,7 +124,8 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         }
 
         bool mayHaveDamage = HasDamageLeft
-            || _faults.Any(file => file is { Status: FileStatus.Missing, WasRestored: false, FoundAt: not null, IsFoundWhole: false });
+            || _faults.Any(file =>
+                file is { Status: FileStatus.Missing, WasRestored: false, FoundAt: not null, IsFoundWhole: false });
         string service = commands.IsDivided ? " (a running service does that by itself)" : "";
         return mayHaveDamage
             ? $"To repair only the damage, and keep your edits, moves and deletions: {commands.Update("--repair")}"

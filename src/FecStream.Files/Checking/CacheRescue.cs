@@ -1,6 +1,8 @@
 namespace FecStream.Files;
 
-/// <summary>Takes cells that parity could not solve from the page cache, which may still hold them as they were.</summary>
+/// <summary>
+/// Takes cells that parity could not solve from the page cache, which may still hold them as they were.
+/// </summary>
 internal static class CacheRescue
 {
     /// <summary>Returns whether it found any.</summary>
@@ -11,7 +13,8 @@ internal static class CacheRescue
         bool hasFound = false;
         foreach (Finding finding in state.InOrder.Where(finding => finding.IsReadInPlace))
         {
-            foreach ((long cell, _) in state.Ledger.Marked(finding.Entry.Cells).Where(marked => marked.State == CellLedger.Bad))
+            foreach ((long cell, _) in state.Ledger.Marked(finding.Entry.Cells)
+                .Where(marked => marked.State == CellLedger.Bad))
             {
                 state.Work.Token.ThrowIfCancellationRequested();
                 long start = cell * Cell.Size;

@@ -47,7 +47,9 @@ internal sealed class ContentDifference(SetState state, Finding finding)
         return hasAnyHole;
     }
 
-    /// <summary>Whether only a size and a time tie a file under a new name to its record, and its content speaks against that.</summary>
+    /// <summary>
+    /// Whether only a size and a time tie a file under a new name to its record, and its content speaks against that.
+    /// </summary>
     public bool MayBeAnotherFile()
     {
         bool isSameFile = _entry.Facts.Birthmark != 0 && _entry.Facts.Birthmark == finding.Present!.Facts.Birthmark;
@@ -55,7 +57,9 @@ internal sealed class ContentDifference(SetState state, Finding finding)
             && finding is { IsRestorable: true, Error: null, Undo: null } && IsMostlyForeign();
     }
 
-    /// <summary>Whether less than half of the file is its recorded content, so that it may well be another file.</summary>
+    /// <summary>
+    /// Whether less than half of the file is its recorded content, so that it may well be another file.
+    /// </summary>
     public bool IsMostlyForeign()
     {
         long surplus = Math.Max(0, finding.Present!.Size - _entry.Size);

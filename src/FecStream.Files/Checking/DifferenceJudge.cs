@@ -22,7 +22,8 @@ internal sealed class DifferenceJudge(SetState state, EvidenceCollector collecto
         Evidence evidence = collector.Collect(entry, finding.Present!.Facts, state.Tree.PathOf(entry.Path));
         bool hasItsTime = evidence.Time == TimeEvidence.AsRecorded;
         bool isKnownRot = hasItsTime && evidence.HasRecordedSize
-            && history.KnownRot.TryGetValue(state.Tree.Current(entry.Path), out ContentHash rot) && rot == finding.HashAsFound;
+            && history.KnownRot.TryGetValue(state.Tree.Current(entry.Path), out ContentHash rot)
+            && rot == finding.HashAsFound;
         finding.Undo = undo.UnfinishedRepairOf(state.Index.HashOf(entry), state.Tree.PathOf(entry.Path), hasItsTime);
         bool isFlagged = state.InPlace(entry).Erasures is [{ Offset: long firstFlag }, ..] && firstFlag < entry.Size;
         evidence = evidence with
@@ -34,11 +35,17 @@ internal sealed class DifferenceJudge(SetState state, EvidenceCollector collecto
         // This reads the file again, so it is done only if it can matter.
         bool hasHoles = finding.HasMediaError || isFlagged;
         return hasHoles && !RepairPolicy.IsSurelyDamage(RepairPolicy.CauseOf(evidence))
-            ? evidence with { DiffersOnlyWhereUnreadable = new ContentDifference(state, finding).IsOnlyWhereUnreadable() }
+            ? evidence with
+            {
+                DiffersOnlyWhereUnreadable =
+                new ContentDifference(state, finding).IsOnlyWhereUnreadable()
+            }
             : evidence;
     }
 
     // Nothing is known of a file that cannot be opened, so it is not called modified unless its size says so.
-    private bool IsClosedToUs(Finding finding) => finding.Error is not null && finding.Present!.Size == finding.Entry.Size
-        && FileErrors.Try(() => Disk.Open(state.Tree.PathOf(finding.Entry.Path), FileAccess.Read).Dispose()) is not null;
+    private bool IsClosedToUs(Finding finding) => finding.Error is not null
+        && finding.Present!.Size == finding.Entry.Size
+        && FileErrors.Try(() =>
+            Disk.Open(state.Tree.PathOf(finding.Entry.Path), FileAccess.Read).Dispose()) is not null;
 }

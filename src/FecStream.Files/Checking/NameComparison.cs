@@ -11,7 +11,8 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
     public void Run()
     {
         TreeWalker walker =
-            new(state.Tree with { Renamed = null }, state.Index.Preface, setPath, problem => _problems[problem.Path] = problem);
+            new(state.Tree with { Renamed = null }, state.Index.Preface, setPath, problem =>
+                _problems[problem.Path] = problem);
         bool looksAtListedOnly = state.Index.Preface.IsPart || state.Tree.Renamed is not null;
         IEnumerable<Entry> found = looksAtListedOnly ? OnlyTheListed(walker) : walker.Walk(state.Work.Token);
         FileProblem? unreadable = null;
@@ -57,8 +58,9 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
     private IEnumerable<Entry> OnlyTheListed(TreeWalker walker)
     {
         List<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
-        Dictionary<string, Entry> found = walker.Visit(Entry.WithFolders(recorded.Select(state.Tree.Current)), state.Work.Token)
-            .ToDictionary(entry => entry.Path);
+        Dictionary<string, Entry> found =
+            walker.Visit(Entry.WithFolders(recorded.Select(state.Tree.Current)), state.Work.Token)
+                .ToDictionary(entry => entry.Path);
         return recorded.Where(path => found.ContainsKey(state.Tree.Current(path)))
             .Select(path => found[state.Tree.Current(path)] with { Path = path });
     }
@@ -73,7 +75,8 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
 
         IEnumerable<Entry> unlisted = state.Strangers.Concat(state.UnlistedFolders);
         Dictionary<string, string> respelt =
-            Spellings.Match(missing.Select(finding => finding.Entry.Path), unlisted.Select(entry => entry.Path), AreOneFile);
+            Spellings.Match(
+                missing.Select(finding => finding.Entry.Path), unlisted.Select(entry => entry.Path), AreOneFile);
         if (respelt.Count == 0)
         {
             return;
@@ -91,7 +94,11 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
 
         state.Strangers.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
         state.UnlistedFolders.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
-        state.Tree = state.Tree with { Renamed = respelt.UnionBy(state.Tree.Renamed ?? respelt, pair => pair.Key).ToDictionary() };
+        state.Tree = state.Tree with
+        {
+            Renamed =
+            respelt.UnionBy(state.Tree.Renamed ?? respelt, pair => pair.Key).ToDictionary()
+        };
     }
 
     private bool AreOneFile(string listed, string recorded)
@@ -109,7 +116,8 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
         {
             int next = finding.Entry.Number + 1;
             finding.IsImplied = finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.Folder }
-                && next < state.Index.Entries.Count && Entry.IsInside(state.Index.Entries[next].Path, finding.Entry.Path);
+                && next < state.Index.Entries.Count
+                && Entry.IsInside(state.Index.Entries[next].Path, finding.Entry.Path);
         }
     }
 }

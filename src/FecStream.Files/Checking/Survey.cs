@@ -45,7 +45,8 @@ internal sealed class Survey(SetState state, string setPath, IntactTimes intact)
         bool isIntact = false;
         FileErrors.Try(() => isIntact = state.InScope.Count == 0 && files.TrueForAll(file =>
         {
-            bool holds = Chunks.Holds(state.Work, state.Work.Reader, state.Tree.PathOf(file.Path), file.Size, state.Index.HashOf(file));
+            bool holds = Chunks.Holds(
+                state.Work, state.Work.Reader, state.Tree.PathOf(file.Path), file.Size, state.Index.HashOf(file));
             state.Work.Advance(file.Size);
             return holds;
         }));

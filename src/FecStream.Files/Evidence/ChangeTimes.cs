@@ -2,15 +2,16 @@ namespace FecStream.Files;
 
 /// <summary>Uses change times to tell whether any program can have written to a file since a set recorded it.</summary>
 /// <remarks>
-/// A part records each file's change time. A set of its own does not, nor does a part from FecStream 1.0. For those, a file
-/// whose change time is older than the parity file was not written since.
+/// A part records each file's change time. A set of its own does not, nor does a part from FecStream 1.0. For those, a
+/// file whose change time is older than the parity file was not written since.
 /// </remarks>
 /// <param name="tree">The protected folder or file.</param>
 /// <param name="setPath">The full path of the parity file.</param>
 /// <param name="setFile">Its status. Its modification time is when the files were read for it.</param>
 /// <param name="isPart">Whether it is a part.</param>
 /// <param name="confirmedBy">For a part: a time by which its files had been read, in case it has lost its own.</param>
-internal sealed class ChangeTimes(Tree tree, string setPath, FileFacts setFile, bool isPart, DateTimeOffset? confirmedBy = null)
+internal sealed class ChangeTimes(
+    Tree tree, string setPath, FileFacts setFile, bool isPart, DateTimeOffset? confirmedBy = null)
 {
     // The magic numbers of statfs.
     private const uint Fat = 0x4D44;
@@ -20,12 +21,15 @@ internal sealed class ChangeTimes(Tree tree, string setPath, FileFacts setFile, 
     private const uint Fuse = 0x65735546;
 
     private readonly long _readAt = Math.Min(
-        setFile.Modified.TotalNanoseconds, FileTime.From((confirmedBy ?? DateTimeOffset.MaxValue).UtcDateTime).TotalNanoseconds);
+        setFile.Modified.TotalNanoseconds,
+        FileTime.From((confirmedBy ?? DateTimeOffset.MaxValue).UtcDateTime).TotalNanoseconds);
 
     public static ChangeTimes Of(Tree tree, Part part, PartNotes? notes) =>
         new(tree, part.Path, part.Facts, isPart: true, notes?.ConfirmedBy(part));
 
-    /// <summary>Whether a file's change time differs from its record, so that the record no longer vouches for it.</summary>
+    /// <summary>
+    /// Whether a file's change time differs from its record, so that the record no longer vouches for it.
+    /// </summary>
     public bool HasMoved(FileFacts recorded, FileFacts now) =>
         now.Changed != 0 && (recorded.Changed != 0 ? now.Changed != recorded.Changed : now.Changed >= _readAt);
 
@@ -45,7 +49,9 @@ internal sealed class ChangeTimes(Tree tree, string setPath, FileFacts setFile, 
     }
 
     /// <summary>Whether a file with a new time may be a copy that has lost its old one.</summary>
-    /// <remarks>An edit cannot be older than the set. A part can ask other parts about a new file, so it doubts less.</remarks>
+    /// <remarks>
+    /// An edit cannot be older than the set. A part can ask other parts about a new file, so it doubts less.
+    /// </remarks>
     public bool MayBeACopy(FileFacts now)
     {
         long setTime = setFile.Modified.TotalNanoseconds;
@@ -53,20 +59,22 @@ internal sealed class ChangeTimes(Tree tree, string setPath, FileFacts setFile, 
     }
 
     /// <summary>Whether every write to a file moves its change time, in a way that cannot be put back.</summary>
-    public bool IsTrustworthy(FileFacts file, string fullPath) => file.Changed != 0 && Libc.FileSystemType(fullPath) switch
-    {
-        // FAT has no change time of its own. In memory, a write through a mapping moves no time.
-        Fat or ExFat or Tmpfs or Ramfs => false,
+    public bool IsTrustworthy(FileFacts file, string fullPath) => file.Changed != 0
+        && Libc.FileSystemType(fullPath) switch
+        {
+            // FAT has no change time of its own. In memory, a write through a mapping moves no time.
+            Fat or ExFat or Tmpfs or Ramfs => false,
 
-        // Many FUSE file systems repeat the modification time. Those that pass on a disk's times show it somewhere.
-        Fuse => HasItsOwnChangeTime(file) || (setFile.Device == file.Device && HasItsOwnChangeTime(setFile)),
-        _ => true,
-    };
+            // Many FUSE file systems repeat the modification time. Those that pass on a disk's times show it somewhere.
+            Fuse => HasItsOwnChangeTime(file) || (setFile.Device == file.Device && HasItsOwnChangeTime(setFile)),
+            _ => true,
+        };
 
     private static bool HasItsOwnChangeTime(FileFacts file) => file.Changed != file.Modified.TotalNanoseconds;
 
-    // Another file with an old change time can stand in a file's place only if the set is used on another copy of the tree, or
-    // if a folder on the way was replaced. That moves two change times: the folder's, and that of the one above it.
+    // Another file with an old change time can stand in a file's place only if the set is used on another copy of the
+    // tree, or if a folder on the way was replaced. That moves two change times: the folder's, and that of the one
+    // above it.
     private bool IsInItsOldPlace(string fullPath)
     {
         bool isSetInside = tree.Contains(setPath);
@@ -79,7 +87,8 @@ internal sealed class ChangeTimes(Tree tree, string setPath, FileFacts setFile, 
         for (string? folder = Path.GetDirectoryName(fullPath); folder is not null && tree.Contains(folder);
             folder = Path.GetDirectoryName(folder))
         {
-            if (!(isSetInside && folder == tree.Root) && HasChanged(folder) && HasChanged(Path.GetDirectoryName(folder) ?? folder))
+            if (!(isSetInside && folder == tree.Root) && HasChanged(folder)
+                && HasChanged(Path.GetDirectoryName(folder) ?? folder))
             {
                 return false;
             }

@@ -21,17 +21,22 @@ internal enum WriteEvidence
     Unavailable,
 }
 
-/// <summary>All that is known of a file whose content differs from its record. <see cref="RepairPolicy"/> weighs it.</summary>
+/// <summary>
+/// All that is known of a file whose content differs from its record. <see cref="RepairPolicy"/> weighs it.
+/// </summary>
 internal readonly record struct Evidence(TimeEvidence Time, WriteEvidence Write, bool HasRecordedSize)
 {
     /// <summary>Whether all the bytes that differ are unreadable, or are marked as bad by a mapfile.</summary>
     public bool DiffersOnlyWhereUnreadable { get; init; }
 
-    /// <summary>Whether a mapfile marks any of it. It is then a copy from a failing disk, and its own time means nothing.</summary>
+    /// <summary>
+    /// Whether a mapfile marks any of it. It is then a copy from a failing disk, and its own time means nothing.
+    /// </summary>
     public bool IsRescueCopy { get; init; }
 
     /// <summary>
-    /// Whether the content is that which an earlier check found to be rot, or that which an interrupted repair or undo left.
+    /// Whether the content is that which an earlier check found to be rot, or that which an interrupted repair or undo
+    /// left.
     /// </summary>
     public bool IsKnownDamage { get; init; }
 }

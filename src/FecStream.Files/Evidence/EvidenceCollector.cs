@@ -9,7 +9,9 @@ internal sealed class EvidenceCollector(ChangeTimes changeTimes)
     /// <summary>For a part with no intact file: the intact files of the other parts.</summary>
     public Lazy<IntactTimes>? IntactElsewhere { get; init; }
 
-    /// <summary>For a part with no intact file: whether intact files of other parts are known to have new times.</summary>
+    /// <summary>
+    /// For a part with no intact file: whether intact files of other parts are known to have new times.
+    /// </summary>
     public bool AreTimesLostElsewhere { get; init; }
 
     public Evidence Collect(Entry recorded, FileFacts now, string fullPath)
@@ -18,7 +20,8 @@ internal sealed class EvidenceCollector(ChangeTimes changeTimes)
         bool hasRecordedSize = now.Size == recorded.Size;
         return now.IsBlockDevice
             ? new Evidence(TimeEvidence.AsRecorded, WriteEvidence.Unavailable, hasRecordedSize)
-            : new Evidence(CompareTime(recorded, now), changeTimes.Compare(recorded.Facts, now, fullPath), hasRecordedSize);
+            : new Evidence(
+                CompareTime(recorded, now), changeTimes.Compare(recorded.Facts, now, fullPath), hasRecordedSize);
     }
 
     private TimeEvidence CompareTime(Entry recorded, FileFacts now)
@@ -34,10 +37,11 @@ internal sealed class EvidenceCollector(ChangeTimes changeTimes)
             return intact.Compare(recorded, now.Modified);
         }
 
-        // With no file to compare with, a time that a copy explains is not taken for proof of an edit. An edit can well be
-        // within 2 seconds of the recorded time, but not if it is also rounded more coarsely than that was.
+        // With no file to compare with, a time that a copy explains is not taken for proof of an edit. An edit can well
+        // be within 2 seconds of the recorded time, but not if it is also rounded more coarsely than that was.
         bool isCoarser = now.Modified.Nanoseconds == 0 && recorded.Facts.Modified.Nanoseconds != 0;
-        bool looksShifted = IntactTimes.ZoneShift(recorded.Facts.Modified, now.Modified) is long shift && (shift != 0 || isCoarser);
+        bool looksShifted =
+            IntactTimes.ZoneShift(recorded.Facts.Modified, now.Modified) is long shift && (shift != 0 || isCoarser);
         return AreTimesLostElsewhere || looksShifted || changeTimes.MayBeACopy(now)
             ? TimeEvidence.NewLikeIntactFiles
             : TimeEvidence.New;

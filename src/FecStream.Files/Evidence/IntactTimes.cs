@@ -1,7 +1,9 @@
 namespace FecStream.Files;
 
 /// <summary>What has happened to the modification times of the files whose content is intact.</summary>
-/// <remarks>A copy may round, shift or lose every time. A new time is a sign of an edit only if the others kept theirs.</remarks>
+/// <remarks>
+/// A copy may round, shift or lose every time. A new time is a sign of an edit only if the others kept theirs.
+/// </remarks>
 internal sealed class IntactTimes
 {
     // Time zones differ by quarters of an hour, up to 26 hours. FAT rounds a time to 2 seconds, and exFAT to 10 ms.
@@ -54,7 +56,8 @@ internal sealed class IntactTimes
         }
 
         _commonShift = _retimed == 0 || _commonShift == Shift(before, now) ? Shift(before, now) : null;
-        _recordedSeconds = (Math.Min(_recordedSeconds.First, before.Seconds), Math.Max(_recordedSeconds.Last, before.Seconds));
+        _recordedSeconds =
+            (Math.Min(_recordedSeconds.First, before.Seconds), Math.Max(_recordedSeconds.Last, before.Seconds));
         _retimed++;
     }
 
@@ -75,8 +78,10 @@ internal sealed class IntactTimes
     {
         double seconds = (double)now.Seconds - before.Seconds + ((now.Nanoseconds - before.Nanoseconds) / 1e9);
         double quarterHours = Math.Round(seconds / QuarterHour);
-        double rounding = now.Nanoseconds == 0 ? CoarsestStep : now.Nanoseconds % ExFatStep == 0 ? ExFatStep / 1e9 : 1e-6;
-        bool fits = Math.Abs(quarterHours) <= MaxQuarterHours && Math.Abs(seconds - (quarterHours * QuarterHour)) <= rounding;
+        double rounding =
+            now.Nanoseconds == 0 ? CoarsestStep : now.Nanoseconds % ExFatStep == 0 ? ExFatStep / 1e9 : 1e-6;
+        bool fits =
+            Math.Abs(quarterHours) <= MaxQuarterHours && Math.Abs(seconds - (quarterHours * QuarterHour)) <= rounding;
         return fits ? (long)quarterHours : null;
     }
 

@@ -20,11 +20,12 @@ internal enum Remedy
 internal delegate Remedy RemedyRule(DifferenceCause cause, string path);
 
 /// <summary>
-/// Tells rot from writes, and says what may be done about each. The commands and the service have no other rules for this.
+/// Tells rot from writes, and says what may be done about each. The commands and the service have no other rules for
+/// this.
 /// </summary>
 /// <remarks>
-/// Rot happens beneath the file system, so it moves no time. A write through the file system always moves the change time.
-/// docs/protect.md has the same rules as a table.
+/// Rot happens beneath the file system, so it moves no time. A write through the file system always moves the change
+/// time. docs/protect.md has the same rules as a table.
 /// </remarks>
 internal static class RepairPolicy
 {
@@ -41,8 +42,11 @@ internal static class RepairPolicy
         _ => DifferenceCause.Edit,
     };
 
-    /// <summary>Whether no write can be lost by a repair. Only such damage is repaired without an undo record.</summary>
-    public static bool IsSurelyDamage(DifferenceCause? cause) => cause is DifferenceCause.ReadError or DifferenceCause.Rot;
+    /// <summary>
+    /// Whether no write can be lost by a repair. Only such damage is repaired without an undo record.
+    /// </summary>
+    public static bool IsSurelyDamage(DifferenceCause? cause) =>
+        cause is DifferenceCause.ReadError or DifferenceCause.Rot;
 
     /// <summary>Whether <c>repair</c> writes to the file without <c>--restore-modified</c>.</summary>
     public static bool IsRepairedOnRequest(DifferenceCause cause) =>
@@ -75,9 +79,12 @@ internal static class RepairPolicy
         DifferenceCause.Rot => "its content has changed, and no program has written to it",
         DifferenceCause.RotOrWrite => "its content has changed, with no sign of an edit",
         DifferenceCause.WriteThatKeptItsTime =>
-            "its content has changed but not its time, and it was written to, renamed, copied or given other permissions",
-        DifferenceCause.TimeShifted => "its content has changed, and its time has moved only as those of the intact files have",
-        DifferenceCause.Unknown => "its content has changed, and it may have lost its time in a copy, so that may be rot or an edit",
+            "its content has changed but not its time, and it was written to, renamed, copied or "
+            + "given other permissions",
+        DifferenceCause.TimeShifted =>
+            "its content has changed, and its time has moved only as those of the intact files have",
+        DifferenceCause.Unknown =>
+            "its content has changed, and it may have lost its time in a copy, so that may be rot or an edit",
         _ => "its content and its time have changed",
     };
 }

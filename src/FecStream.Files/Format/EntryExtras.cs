@@ -16,7 +16,8 @@ internal static class EntryExtras
 
     /// <param name="facts">The entry's.</param>
     /// <param name="isPart">
-    /// Only a part records a file's identity and change time. A set of its own has the same bytes for any copy of its files.
+    /// Only a part records a file's identity and change time. A set of its own has the same bytes for any copy of its
+    /// files.
     /// </param>
     public static byte[] Write(FileFacts facts, bool isPart)
     {

@@ -13,7 +13,8 @@ internal sealed class ParityFile : IDisposable
     private readonly DiskReader _disk;
     private readonly PageMap _places;
 
-    private ParityFile(SafeFileHandle file, DiskReader disk, PageMap places, SetLabel label, SetIndex index, bool isIndexDamaged) =>
+    private ParityFile(
+        SafeFileHandle file, DiskReader disk, PageMap places, SetLabel label, SetIndex index, bool isIndexDamaged) =>
         (_file, _disk, _places, Label, Index, IsIndexDamaged) = (file, disk, places, label, index, isIndexDamaged);
 
     public SetLabel Label { get; }
@@ -23,7 +24,8 @@ internal sealed class ParityFile : IDisposable
     /// <summary>Whether the file has a fault other than in its parity cells.</summary>
     public bool IsIndexDamaged { get; }
 
-    public static ParityFile Open(string path, bool alone, DiskReader disk, string? scratchFolder, CancellationToken cancellationToken)
+    public static ParityFile Open(
+        string path, bool alone, DiskReader disk, string? scratchFolder, CancellationToken cancellationToken)
     {
         SafeFileHandle file = FileErrors.Guard("read", $"'{path}'", () => LockedFile.Open(path, alone));
         try

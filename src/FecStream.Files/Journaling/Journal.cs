@@ -234,7 +234,8 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
             fits &= record.Piece >= 0 && record.Piece < Cell.CountFor(entry.Size);
             if (fits)
             {
-                ReadOnlySpan<byte> present = pieces.Read(record.Piece, out bool isUnreadable)[..record.Content(entry.Size).Length];
+                ReadOnlySpan<byte> present =
+                    pieces.Read(record.Piece, out bool isUnreadable)[..record.Content(entry.Size).Length];
                 fits = isUnreadable || record.Explains(present);
                 rest -= ContentHash.Of(present, record.Piece);
             }

@@ -12,7 +12,9 @@ internal sealed class PieceWriter(Work work, SafeFileHandle file, long size)
     private readonly PieceReader _after = PieceReader.Of(work.Reader with { From = ReadFrom.Medium }, file, size);
     private long _length = RandomAccess.GetLength(file);
 
-    /// <summary>Opens a file that may be read-only. It loses any set-id bit, which new content must not inherit.</summary>
+    /// <summary>
+    /// Opens a file that may be read-only. It loses any set-id bit, which new content must not inherit.
+    /// </summary>
     public static SafeFileHandle OpenToWrite(Disk disk, string path)
     {
         int mode = FileFacts.Of(path)?.Mode ?? 0, writable = (mode & Disk.SafeModes) | (int)UnixFileMode.UserWrite;
@@ -68,8 +70,8 @@ internal sealed class PieceWriter(Work work, SafeFileHandle file, long size)
         }
     }
 
-    // The kernel reads a block before it writes a part of it, and that read would fail. So even the last piece of a file is
-    // written whole, and the file is then cut back.
+    // The kernel reads a block before it writes a part of it, and that read would fail. So even the last piece of a
+    // file is written whole, and the file is then cut back.
     private void WriteWholeSector(JournalRecord record)
     {
         _length = Math.Max(_length, record.Offset + record.Content(size).Length);

@@ -7,7 +7,9 @@ internal static class CommandText
 {
     private const int MaxPatternsShown = 25;
 
-    /// <summary>One argument, quoted if it needs that. Control characters and bytes that are not UTF-8 are spelt out.</summary>
+    /// <summary>
+    /// One argument, quoted if it needs that. Control characters and bytes that are not UTF-8 are spelt out.
+    /// </summary>
     public static string Quoted(string word)
     {
         if (word.Length > 0 && word.All(character => char.IsLetterOrDigit(character) || "._/-".Contains(character)))
@@ -24,7 +26,9 @@ internal static class CommandText
             : string.Create(CultureInfo.InvariantCulture, $"\\x{value:X2}");
     }
 
-    /// <summary>An option such as --only for each of some paths; or once with a placeholder, if they are many.</summary>
+    /// <summary>
+    /// An option such as --only for each of some paths; or once with a placeholder, if they are many.
+    /// </summary>
     public static string ForEach(string option, IReadOnlyCollection<string> paths) => paths.Count > MaxPatternsShown
         ? $"{option} PATTERN"
         : string.Join(' ', paths.Select(path => $"{option} {Quoted(PathSelection.PatternFor(path))}"));

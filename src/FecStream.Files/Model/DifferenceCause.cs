@@ -9,12 +9,14 @@ public enum DifferenceCause
     /// <summary>Its change time shows that no program has written to it.</summary>
     Rot,
 
-    /// <summary>Its modification time shows no edit, and no usable change time shows whether a program wrote to it.</summary>
+    /// <summary>
+    /// Its modification time shows no edit, and no usable change time shows whether a program wrote to it.
+    /// </summary>
     RotOrWrite,
 
     /// <summary>
-    /// It has its modification time, but not its change time or identity. A program wrote to it and put the time back; or,
-    /// rarely, it rotted and was also renamed, copied or given other permissions.
+    /// It has its modification time, but not its change time or identity. A program wrote to it and put the time back;
+    /// or, rarely, it rotted and was also renamed, copied or given other permissions.
     /// </summary>
     WriteThatKeptItsTime,
 

@@ -43,6 +43,8 @@ public sealed record UndoReport
     /// <summary>The undo records that could not be read, each with the reason.</summary>
     public IReadOnlyList<string> RecordErrors { get; internal init; } = [];
 
-    /// <summary>Other copies of the protected folder or file that have undo records here. Those were not used.</summary>
+    /// <summary>
+    /// Other copies of the protected folder or file that have undo records here. Those were not used.
+    /// </summary>
     public IReadOnlyList<string> OtherBases { get; internal init; } = [];
 }

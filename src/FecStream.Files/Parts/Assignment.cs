@@ -17,7 +17,8 @@ internal sealed class Assignment
         {
             PartNotes? partNotes = notes.Sets.GetValueOrDefault(claim.Part.Number);
             ChangeTimes changeTimes = ChangeTimes.Of(listing.Tree, claim.Part, partNotes);
-            ILookup<string, KnownDamage> damaged = (partNotes?.Damage ?? []).ToLookup(damage => damage.RecordedPath ?? damage.Path);
+            ILookup<string, KnownDamage> damaged =
+                (partNotes?.Damage ?? []).ToLookup(damage => damage.RecordedPath ?? damage.Path);
             foreach (PartRecord record in claim.Part.Records)
             {
                 Assign(claim, record, taken, changeTimes, damaged[record.Path].FirstOrDefault());

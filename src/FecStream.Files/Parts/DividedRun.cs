@@ -1,6 +1,8 @@
 namespace FecStream.Files;
 
-/// <summary>One verification or repair of all the parts of a tree. The caller holds the lock of the parity folder.</summary>
+/// <summary>
+/// One verification or repair of all the parts of a tree. The caller holds the lock of the parity folder.
+/// </summary>
 internal sealed class DividedRun
 {
     private readonly Tree _tree;
@@ -24,7 +26,8 @@ internal sealed class DividedRun
         _work = new Work(options, scratchFolder: null, cancellationToken);
         _assignment = new Assignment(parts, listing, notes);
         _only = options.Only is null ? null : new PathSelection(options.Only);
-        _listed = [.. _assignment.Claims.SelectMany(claim => ScopeOf(claim).Concat(RenamedIn(claim)?.Values.AsEnumerable() ?? []))];
+        _listed = [.. _assignment.Claims.SelectMany(claim =>
+            ScopeOf(claim).Concat(RenamedIn(claim)?.Values.AsEnumerable() ?? []))];
         _strangers = listing.Entries.Where(file => !_listed.Contains(file.Path)).ToDictionary(file => file.Path);
         _timeSample = new TimeSample(_work, _assignment, listing);
         _only?.RequireAMatchAmong(_listed.Select(path => (path, false)));
@@ -37,7 +40,8 @@ internal sealed class DividedRun
         {
             Dictionary<string, string>? renamed = RenamedIn(claim);
             HashSet<string> scope =
-                [.. ScopeOf(claim).Where(path => IsSelected(path) || IsSelected(renamed?.GetValueOrDefault(path) ?? path))];
+                [.. ScopeOf(claim)
+                    .Where(path => IsSelected(path) || IsSelected(renamed?.GetValueOrDefault(path) ?? path))];
             if (scope.Count > 0)
             {
                 reports.Add(RunPart(claim, scope, work));
@@ -46,7 +50,14 @@ internal sealed class DividedRun
 
         // One part that cannot be read does not keep the others from being checked, and does not pass for intact.
         reports.AddRange(_parts.Where(part => part.Failure is not null).Select(part =>
-            new SetReport { Base = _tree.Root, IsParityDamaged = true, ParityError = part.Failure!.Message, Margin = 1 }));
+            new SetReport
+            {
+                Base = _tree.Root,
+                IsParityDamaged = true,
+                ParityError =
+                part.Failure!.Message,
+                Margin = 1
+            }));
         return reports;
     }
 
@@ -77,7 +88,8 @@ internal sealed class DividedRun
             .. reports.SelectMany(report => report.Files)
                 .DistinctBy(file => file.Path).OrderBy(file => file.Path, Entry.PathOrder),
             .. Unlisted().Select(entry => entry.Path).Order(Entry.PathOrder)
-                .Select(path => new FileReport(path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(path) }),
+                .Select(path =>
+                    new FileReport(path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(path) }),
         ],
         IsParityDamaged = reports.Exists(report => report.IsParityDamaged),
         WasParityRestored = reports.Exists(report => report.WasParityRestored)
@@ -98,30 +110,35 @@ internal sealed class DividedRun
     private bool IsSelected(string path) => _only?.Contains(path) != false;
 
     private IEnumerable<Entry> Unlisted() => _strangers.Values
-        .Concat(_listing.Problems.Select(problem => problem.Path).Except(_listed).Select(path => Placeholder(path, EntryKind.Special)))
+        .Concat(_listing.Problems.Select(problem => problem.Path).Except(_listed)
+            .Select(path => Placeholder(path, EntryKind.Special)))
         .Where(entry => IsSelected(entry.Path));
 
     private SetReport RunPart(Claim claim, HashSet<string> scope, Func<CheckRun, SetReport> work)
     {
         PartHistory history =
             _notes.Of(claim.Part).ToHistory(claim.Part) with { IntactElsewhere = new(() => _timeSample.Around(claim)) };
-        using CheckRun run = new(claim.Part.Path, _options with { Renamed = RenamedIn(claim), History = history }, _writes, _work.Token);
+        using CheckRun run =
+            new(claim.Part.Path, _options with { Renamed = RenamedIn(claim), History = history }, _writes, _work.Token);
         SetState state = run.State;
 
         // The old folders of a file that is repaired under its new name must not come back.
-        state.Scope = [.. scope, .. Entry.WithFolders(scope.Where(path => !_writes || state.Tree.Current(path) == path))];
+        state.Scope =
+            [.. scope, .. Entry.WithFolders(scope.Where(path => !_writes || state.Tree.Current(path) == path))];
         state.Strangers.AddRange(claim.Departed.Count > 0 ? _strangers.Values : []);
         state.UnlistedFolders.AddRange(state.Strangers.SelectMany(file => Entry.FoldersOf(file.Path)).Distinct()
             .Select(path => Placeholder(path, EntryKind.Folder)));
         state.Neighbours.AddRange(_assignment.Lookalikes(claim).Where(file => !_strangers.ContainsKey(file.Path)));
         SetReport report = work(run);
-        foreach (string path in state.InScope.Where(finding => finding.WasRenamedBack).Select(finding => finding.Donor!.Path)
+        foreach (string path in state.InScope.Where(finding => finding.WasRenamedBack)
+            .Select(finding => finding.Donor!.Path)
             .Concat(state.Tree.Renamed?.Values ?? []))
         {
             _strangers.Remove(path);
         }
 
-        List<PartRecord> files = [.. claim.Part.Records.Where(file => file.Kind == EntryKind.File && scope.Contains(file.Path))];
+        List<PartRecord> files =
+            [.. claim.Part.Records.Where(file => file.Kind == EntryKind.File && scope.Contains(file.Path))];
         return report with
         {
             Files = [.. report.Files.Where(file => file.Status != FileStatus.New)],

@@ -70,7 +70,8 @@ internal sealed class DividedTree(string parityFolder, Action onWait)
         return new DividedRun(tree, parts, listing, notes, options with { Base = tree.Root }, writes, cancellationToken);
     }
 
-    private Tree TreeOf(string? given, FolderNotes notes, bool writes) => new(Tree.Resolve(given ?? Base(notes, writes)), IsFolder: true);
+    private Tree TreeOf(string? given, FolderNotes notes, bool writes) =>
+        new(Tree.Resolve(given ?? Base(notes, writes)), IsFolder: true);
 
     // The notes may be a stranger's, so they alone never decide where to write.
     private string Base(FolderNotes notes, bool writes) =>

@@ -57,7 +57,8 @@ internal sealed class PartNotes
     /// </remarks>
     public DateTimeOffset ConfirmedBy(Part part)
     {
-        bool isUnknown = Damage.Count > 0 && FileTime.From(Scrubbed.UtcDateTime).TotalNanoseconds < part.Facts.Modified.TotalNanoseconds;
+        bool isUnknown = Damage.Count > 0
+            && FileTime.From(Scrubbed.UtcDateTime).TotalNanoseconds < part.Facts.Modified.TotalNanoseconds;
         return FirstScrubbed ?? (isUnknown ? DateTimeOffset.UnixEpoch : Scrubbed);
     }
 
@@ -141,7 +142,8 @@ internal sealed class FolderNotes
             }
         }
 
-        ReportedWrites = [.. theirs.ReportedWrites.Concat(ReportedWrites.Except(common.ReportedWrites)).DistinctBy(write => write.Path)];
+        ReportedWrites = [.. theirs.ReportedWrites.Concat(ReportedWrites.Except(common.ReportedWrites))
+            .DistinctBy(write => write.Path)];
 
         static string Text(PartNotes? notes) => JsonSerializer.Serialize(notes, NotesJson.Default.PartNotes!);
     }

@@ -1,15 +1,18 @@
 namespace FecStream.Files;
 
-/// <summary>Looks through a tree for the files that have left a part, when that part is used without the others.</summary>
+/// <summary>
+/// Looks through a tree for the files that have left a part, when that part is used without the others.
+/// </summary>
 internal static class MovedFiles
 {
     /// <summary>
-    /// A held part takes a renamed file under its new name, since that rename has been accepted. Any other file with the size
-    /// of a missing one may be read in its place.
+    /// A held part takes a renamed file under its new name, since that rename has been accepted. Any other file with
+    /// the size of a missing one may be read in its place.
     /// </summary>
     public static void Find(SetState state, string setPath)
     {
-        List<Entry> gone = [.. state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsGone(state.Tree, entry))];
+        List<Entry> gone =
+            [.. state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsGone(state.Tree, entry))];
         if (gone.Count == 0)
         {
             return;
@@ -17,7 +20,8 @@ internal static class MovedFiles
 
         HashSet<long> sizes = [.. gone.Select(file => file.Size)];
         HashSet<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
-        Dictionary<ulong, Entry> byBirthmark = gone.Where(file => file.Facts.Birthmark != 0 && ParityFolder.IsHeldPart(setPath))
+        Dictionary<ulong, Entry> byBirthmark = gone.Where(file =>
+            file.Facts.Birthmark != 0 && ParityFolder.IsHeldPart(setPath))
             .DistinctBy(file => file.Facts.Birthmark).ToDictionary(file => file.Facts.Birthmark);
         Dictionary<string, string> renamed = [];
         foreach (Entry file in new TreeWalker(state.Tree, state.Index.Preface, setPath, _ => { }).Walk(state.Work.Token)
@@ -36,5 +40,6 @@ internal static class MovedFiles
         state.Tree = state.Tree with { Renamed = renamed };
     }
 
-    private static bool IsGone(Tree tree, Entry entry) => !Tree.IsUsable(entry.Path) || !FileSystem.Exists(tree.PathOf(entry.Path));
+    private static bool IsGone(Tree tree, Entry entry) =>
+        !Tree.IsUsable(entry.Path) || !FileSystem.Exists(tree.PathOf(entry.Path));
 }

@@ -33,12 +33,14 @@ internal sealed class ParityFolder(string path, Disk disk)
 
     public static bool IsHeldPart(string path) => path.EndsWith(Held, StringComparison.Ordinal);
 
-    public static bool IsLivePart(string name) => name.Length == Digits + Live.Length && name.EndsWith(Live, StringComparison.Ordinal);
+    public static bool IsLivePart(string name) =>
+        name.Length == Digits + Live.Length && name.EndsWith(Live, StringComparison.Ordinal);
 
     /// <summary>Reads the parts that are new, have changed, or could not be read before. Says whether anything differs.</summary>
     public bool Reload(CancellationToken cancellationToken)
     {
-        List<string> names = FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(path) is null ? [] : FileSystem.NamesIn(path));
+        List<string> names =
+            FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(path) is null ? [] : FileSystem.NamesIn(path));
         Dictionary<string, Part> known = Parts.ToDictionary(part => part.Path);
         List<Part> parts = [];
         bool differs = false;

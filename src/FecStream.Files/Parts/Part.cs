@@ -43,7 +43,8 @@ internal sealed record Part(int Number, bool IsHeld, string Path, FileFacts Fact
     {
         try
         {
-            using ParityFile parity = ParityFile.Open(Path, alone: false, new DiskReader(disk, ReadFrom.Cache), null, cancellationToken);
+            using ParityFile parity =
+                ParityFile.Open(Path, alone: false, new DiskReader(disk, ReadFrom.Cache), null, cancellationToken);
             SetIndex index = parity.Index;
             return this with
             {

@@ -36,7 +36,9 @@ internal sealed class PartWriter(Work work, Tree tree, double redundancy)
             SetWriter.WriteIndex(output, index, work.Token);
             string? replaced = replaces()?.Path;
             using IDisposable? old =
-                replaced is null ? null : FileErrors.Guard("replace", $"'{replaced}'", () => LockedFile.Open(replaced, alone: true));
+                replaced is null
+                    ? null
+                    : FileErrors.Guard("replace", $"'{replaced}'", () => LockedFile.Open(replaced, alone: true));
             output.Commit(index.Permissions, old, owner: Path.GetDirectoryName(path), replaced);
         }
 

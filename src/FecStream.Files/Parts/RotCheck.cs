@@ -69,7 +69,8 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
             RotHashes = damaged.Where(finding => finding is { Cause: DifferenceCause.Rot, Undo: null })
                 .ToDictionary(PathOf, finding => finding.HashAsFound),
             Denied = denied.ConvertAll(finding => new FileProblem(PathOf(finding), ProblemKind.Unreadable, finding.Error!)),
-            ToHold = [.. byRemedy[Remedy.AcceptAndHold].Select(one => new HeldFile(PathOf(one), one.Entry.Path, one.Cause!.Value))],
+            ToHold = [.. byRemedy[Remedy.AcceptAndHold].Select(one =>
+                new HeldFile(PathOf(one), one.Entry.Path, one.Cause!.Value))],
             CanRepair = state.Scope.Count > 0,
             IsOutdated = swaps > 0 || differing.Except(damaged).Any(finding => finding.Cause != DifferenceCause.Edit),
         };

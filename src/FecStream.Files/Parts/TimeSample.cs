@@ -18,19 +18,23 @@ internal sealed class TimeSample(Work work, Assignment assignment, Listing listi
         select (record, now);
 
     /// <summary>
-    /// If most of the tree has new times, or all of a folder around a part's files, it reads the smallest few of those files, and
-    /// returns the intact ones.
+    /// If most of the tree has new times, or all of a folder around a part's files, it reads the smallest few of those
+    /// files, and returns the intact ones.
     /// </summary>
     public IntactTimes Around(Claim claim)
     {
         _retimed ??= [.. assignment.Claims.SelectMany(other => Retimed(other, listing))];
-        _foldersWithOldTimes ??= [.. assignment.Claims.SelectMany(other => other.Members).SelectMany(file => Entry.FoldersOf(file.Path))];
+        _foldersWithOldTimes ??= [.. assignment.Claims.SelectMany(other => other.Members)
+            .SelectMany(file => Entry.FoldersOf(file.Path))];
         bool isMostOfTheTree = _retimed.Count > assignment.Claims.Sum(other => other.Members.Count);
-        string? folder = isMostOfTheTree ? "" : Retimed(claim, listing).SelectMany(file => Entry.FoldersOf(file.Record.Path))
+        string? folder = isMostOfTheTree
+            ? ""
+            : Retimed(claim, listing).SelectMany(file => Entry.FoldersOf(file.Record.Path))
             .FirstOrDefault(path => !_foldersWithOldTimes.Contains(path));
         if (folder is not null && !_byFolder.ContainsKey(folder))
         {
-            _byFolder[folder] = Sample(_retimed.FindAll(file => folder == "" || Entry.IsInside(file.Record.Path, folder)));
+            _byFolder[folder] =
+                Sample(_retimed.FindAll(file => folder == "" || Entry.IsInside(file.Record.Path, folder)));
         }
 
         return folder is null ? new() : _byFolder[folder];
@@ -39,7 +43,8 @@ internal sealed class TimeSample(Work work, Assignment assignment, Listing listi
     private IntactTimes Sample(List<(PartRecord Record, Entry Now)> files)
     {
         IntactTimes intact = new();
-        foreach ((PartRecord record, Entry now) in files.OrderBy(file => file.Record.Size).Take(files.Count > 1 ? MaxFilesRead : 0)
+        foreach ((PartRecord record, Entry now) in files.OrderBy(file => file.Record.Size)
+            .Take(files.Count > 1 ? MaxFilesRead : 0)
             .Where(file => IsIntact(file.Record)).Take(EnoughIntactFiles))
         {
             intact.Add(record.ToEntry(), now.Facts.Modified);
@@ -51,7 +56,8 @@ internal sealed class TimeSample(Work work, Assignment assignment, Listing listi
     private bool IsIntact(PartRecord record)
     {
         bool isIntact = false;
-        FileErrors.Try(() => isIntact = Chunks.Holds(work, work.Reader, listing.Tree.PathOf(record.Path), record.Size, record.Hash));
+        FileErrors.Try(() =>
+            isIntact = Chunks.Holds(work, work.Reader, listing.Tree.PathOf(record.Path), record.Size, record.Hash));
         return isIntact;
     }
 }

@@ -1,6 +1,8 @@
 namespace FecStream.Files;
 
-/// <summary>Finds the folders that are there but empty, in the way that the mount point of an unmounted disk is.</summary>
+/// <summary>
+/// Finds the folders that are there but empty, in the way that the mount point of an unmounted disk is.
+/// </summary>
 internal static class EmptyFolders
 {
     /// <param name="tree">The tree.</param>
@@ -10,7 +12,8 @@ internal static class EmptyFolders
     /// <param name="mountPoints">The folders that had a file system mounted on them.</param>
     /// <returns>Each outermost such folder that was a mount point or held most of the files or bytes.</returns>
     public static List<FileProblem> Find(
-        Tree tree, IReadOnlyList<string> exclude, IEnumerable<(string Path, long Size)> gone, (long Files, long Bytes) recorded,
+        Tree tree, IReadOnlyList<string> exclude, IEnumerable<(string Path, long Size)> gone,
+        (long Files, long Bytes) recorded,
         IEnumerable<string> mountPoints)
     {
         Dictionary<string, (long Files, long Bytes)> lost = [];
@@ -40,7 +43,8 @@ internal static class EmptyFolders
             {
                 string was = mounts.Contains(folder) ? "was a mount point" : "held most of the set";
                 problems.Add(new FileProblem(
-                    folder, ProblemKind.EmptyFolder, $"it {was}, and its files are gone, as if its disk were not mounted"));
+                    folder, ProblemKind.EmptyFolder,
+                    $"it {was}, and its files are gone, as if its disk were not mounted"));
             }
         }
 
@@ -50,7 +54,8 @@ internal static class EmptyFolders
     private static FileFacts? FolderAt(Tree tree, string folder)
     {
         FileFacts? facts = null;
-        FileErrors.Try(() => facts = tree.ObstacleOnTheWayTo(folder + "/") is null ? FileFacts.Of(tree.PathOf(folder)) : null);
+        FileErrors.Try(() =>
+            facts = tree.ObstacleOnTheWayTo(folder + "/") is null ? FileFacts.Of(tree.PathOf(folder)) : null);
         return facts;
     }
 

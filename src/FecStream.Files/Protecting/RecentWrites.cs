@@ -2,8 +2,8 @@ namespace FecStream.Files;
 
 /// <summary>Makes sure that any write after a file is read for parity will move its change time.</summary>
 /// <remarks>
-/// Two kinds of write would not: one through a mapping, to a page that is still dirty; and one in the same tick of the file
-/// system's clock as the last.
+/// Two kinds of write would not: one through a mapping, to a page that is still dirty; and one in the same tick of the
+/// file system's clock as the last.
 /// </remarks>
 internal static class RecentWrites
 {
@@ -26,7 +26,8 @@ internal static class RecentWrites
         long now = FileTime.Now.TotalNanoseconds, nextTick = 0;
         List<Entry> recent = [];
         Dictionary<uint, Entry> oneOfEachDevice = [];
-        foreach (Entry file in entries.All.Where(entry => entry.Kind == EntryKind.File && entry.Facts.Changed > now - DirtyFor))
+        foreach (Entry file in entries.All.Where(entry =>
+            entry.Kind == EntryKind.File && entry.Facts.Changed > now - DirtyFor))
         {
             long tick = file.Facts.Changed % FileTime.NanosecondsPerSecond == 0 ? CoarseTick : FineTick;
             nextTick = Math.Max(nextTick, Math.Min(now, file.Facts.Changed) + tick);

@@ -1,6 +1,8 @@
 namespace FecStream.Files;
 
-/// <summary>The recorded files whose content has vanished, indexed by what a damaged file keeps when it is renamed.</summary>
+/// <summary>
+/// The recorded files whose content has vanished, indexed by what a damaged file keeps when it is renamed.
+/// </summary>
 internal sealed class RenameCandidates
 {
     // Of very many alike, only so many are tried for a file, to keep the time linear.
@@ -21,12 +23,15 @@ internal sealed class RenameCandidates
 
     private readonly HashSet<Entry> _vanished;
 
-    public RenameCandidates(IEnumerable<Entry> vanished) => _vanished = new(vanished, ReferenceEqualityComparer.Instance);
+    public RenameCandidates(IEnumerable<Entry> vanished) => _vanished =
+        new(vanished, ReferenceEqualityComparer.Instance);
 
     /// <summary>Those that have not been paired.</summary>
     public IEnumerable<Entry> Remaining => _vanished;
 
-    /// <summary>Offers each file the likeliest record. A pair that <paramref name="take"/> accepts is not offered again.</summary>
+    /// <summary>
+    /// Offers each file the likeliest record. A pair that <paramref name="take"/> accepts is not offered again.
+    /// </summary>
     /// <param name="files">Files with content that no record has.</param>
     /// <param name="take">Takes the record and the file.</param>
     public void Pair(List<Entry> files, Func<Entry, Entry, bool> take)
@@ -37,13 +42,15 @@ internal sealed class RenameCandidates
                 .GroupBy(key).Where(group => group.Key is not null)
                 .ToDictionary(group => group.Key!, group => new LinkedList<Entry>(group));
             files.RemoveAll(file =>
-                key(file) is object likeness && alike.GetValueOrDefault(likeness) is { Count: > 0 } records && TryPair(file, records));
+                key(file) is object likeness && alike.GetValueOrDefault(likeness) is { Count: > 0 } records
+                    && TryPair(file, records));
         }
 
         bool TryPair(Entry file, LinkedList<Entry> records)
         {
             Entry record = records.Take(MaxTries)
-                .FirstOrDefault(one => IntactTimes.ZoneShift(one.Facts.Modified, file.Facts.Modified) is not null) ?? records.First!.Value;
+                .FirstOrDefault(one => IntactTimes.ZoneShift(one.Facts.Modified, file.Facts.Modified) is not null)
+                    ?? records.First!.Value;
             return take(record, file) && records.Remove(record) && _vanished.Remove(record);
         }
     }

@@ -1,6 +1,8 @@
 namespace FecStream.Files;
 
-/// <summary>Decides whether a new version of a set may replace the old one, and repairs files with the old one if asked.</summary>
+/// <summary>
+/// Decides whether a new version of a set may replace the old one, and repairs files with the old one if asked.
+/// </summary>
 internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string setPath, ProtectOptions options)
 {
     private readonly PathSelection _accepted = new(options.Accept);
@@ -16,15 +18,19 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
         run.Recover();
     }
 
-    /// <summary>Whether the old set holds something that cannot be protected now. Its parity may be all that can repair that.</summary>
+    /// <summary>
+    /// Whether the old set holds something that cannot be protected now. Its parity may be all that can repair that.
+    /// </summary>
     public bool WouldLoseProtection(IEnumerable<FileProblem> problems) => UpdateCheck.AnyIsIn(old.Index, problems
-        .Where(problem => problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed && !_accepted.Contains(problem.Path, true))
+        .Where(problem =>
+            problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed && !_accepted.Contains(problem.Path, true))
         .Select(problem => problem.Path));
 
     public UpdateCheck Compare(SetIndex current, List<FileProblem> failed)
     {
         using CheckRun run = OpenRun(renamed: null);
-        EvidenceCollector evidence = new(new ChangeTimes(tree, setPath, FileFacts.Of(setPath) ?? default, isPart: false));
+        EvidenceCollector evidence =
+            new(new ChangeTimes(tree, setPath, FileFacts.Of(setPath) ?? default, isPart: false));
         return new UpdateCheck(tree, old.Index, current, evidence)
         {
             Unreadable = [.. failed.Select(problem => problem.Path)],
@@ -40,23 +46,27 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
         List<Entry> gone = check.Deleted.FindAll(file => !_accepted.Contains(file.Path) && !excluded.Covers(file.Path));
         if (gone.Count > 0 && current.Entries.CountOf(EntryKind.File) == 0)
         {
-            throw new IOException($"'{tree.Root}' has no files left, as if its disk were not mounted. The set is as it was. "
-                + "If you deleted them, add --accept '**'.");
+            throw new IOException($"'{tree.Root}' has no files left, as if its disk were not mounted. The set is as it "
+                + "was. If you deleted them, add --accept '**'.");
         }
 
         EntryTable recorded = old.Index.Entries;
-        IEnumerable<string> mountPoints = recorded.All.Where(entry => entry.Facts.IsMountPoint).Select(entry => entry.Path);
+        IEnumerable<string> mountPoints =
+            recorded.All.Where(entry => entry.Facts.IsMountPoint).Select(entry => entry.Path);
         return gone.Count == 0 ? [] : EmptyFolders.Find(
             tree, current.Preface.Exclude, gone.Select(file => (file.Path, file.Size)),
             (recorded.CountOf(EntryKind.File), recorded.DataBytes), mountPoints);
     }
 
-    /// <summary>Repairs what may be repaired, the first time that it is called. Returns whether the files must be read again.</summary>
+    /// <summary>
+    /// Repairs what may be repaired, the first time that it is called. Returns whether the files must be read again.
+    /// </summary>
     public bool TryRepair(UpdateCheck check)
     {
         RemedyRule rule = RepairPolicy.ForUpdate(options.Repair, _accepted);
         List<DamagedFile> wanted =
-            check.Damaged.FindAll(file => rule(file.Cause ?? DifferenceCause.ReadError, file.Now.Path) == Remedy.Repair);
+            check.Damaged.FindAll(file =>
+                rule(file.Cause ?? DifferenceCause.ReadError, file.Now.Path) == Remedy.Repair);
         if (_hasTriedRepair || wanted.Count == 0)
         {
             return false;
@@ -95,9 +105,11 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
         Dictionary<string, FileProblem> readErrors = failed.ToDictionary(problem => problem.Path);
         return [.. check.Damaged.Where(file => !_accepted.Contains(file.Now.Path)).Select(file =>
         {
-            string origin = file.Recorded.Path == file.Now.Path ? "" : $"it seems to be '{file.Recorded.Path}', renamed; ";
+            string origin =
+                file.Recorded.Path == file.Now.Path ? "" : $"it seems to be '{file.Recorded.Path}', renamed; ";
             FileProblem problem = file.Cause is DifferenceCause cause
-                ? new FileProblem(file.Now.Path, ProblemKind.Damaged, origin + RepairPolicy.Explain(cause)) { Cause = cause }
+                ? new FileProblem(
+                    file.Now.Path, ProblemKind.Damaged, origin + RepairPolicy.Explain(cause)) { Cause = cause }
                 : readErrors[file.Now.Path];
             problem = problem with { RecordedPath = file.Recorded.Path };
             return _repairErrors.TryGetValue(file.Now.Path, out string? error)

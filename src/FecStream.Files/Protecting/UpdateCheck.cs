@@ -96,11 +96,14 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
     private List<(Entry? Before, Entry Now)> FindMoves()
     {
         Dictionary<(long, ContentHash), Queue<Entry>> departed = Vanished().Where(record => record.Size > 0)
-            .GroupBy(record => (record.Size, old.HashOf(record))).ToDictionary(group => group.Key, group => new Queue<Entry>(group));
+            .GroupBy(record => (record.Size, old.HashOf(record)))
+            .ToDictionary(group => group.Key, group => new Queue<Entry>(group));
         List<(Entry?, Entry)> changed = [];
-        foreach ((Entry? before, Entry now) in _differences.Where(pair => pair.Now is not null).Select(pair => (pair.Before, pair.Now!)))
+        foreach ((Entry? before, Entry now) in _differences.Where(pair => pair.Now is not null)
+            .Select(pair => (pair.Before, pair.Now!)))
         {
-            Queue<Entry>? sources = Unreadable.Contains(now.Path) ? null : departed.GetValueOrDefault((now.Size, current.HashOf(now)));
+            Queue<Entry>? sources =
+                Unreadable.Contains(now.Path) ? null : departed.GetValueOrDefault((now.Size, current.HashOf(now)));
 
             // A file that keeps its own time and has another's content may have been zeroed like that other.
             if (sources?.Peek() is not Entry source || (HasTimeOf(now, before) && !HasTimeOf(now, source)))
@@ -115,7 +118,8 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
 
         return changed;
 
-        static bool HasTimeOf(Entry now, Entry? record) => record is not null && now.Facts.Modified.StandsFor(record.Facts.Modified);
+        static bool HasTimeOf(Entry now, Entry? record) =>
+            record is not null && now.Facts.Modified.StandsFor(record.Facts.Modified);
     }
 
     // An exact copy under another name does not excuse damage to the file itself.

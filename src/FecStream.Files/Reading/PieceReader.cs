@@ -2,9 +2,15 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Reads a file 4 KiB at a time, and many pieces at once while the caller goes through them in either direction.</summary>
-/// <remarks>Reads that pass the cache get no read-ahead from the system. A piece may be as it was some reads ago.</remarks>
-/// <param name="read">Fills a buffer from an offset, and reports the start and length of each part that is unreadable.</param>
+/// <summary>
+/// Reads a file 4 KiB at a time, and many pieces at once while the caller goes through them in either direction.
+/// </summary>
+/// <remarks>
+/// Reads that pass the cache get no read-ahead from the system. A piece may be as it was some reads ago.
+/// </remarks>
+/// <param name="read">
+/// Fills a buffer from an offset, and reports the start and length of each part that is unreadable.
+/// </param>
 /// <param name="length">The bytes of the file to read. Pieces are filled up with zeroes after them.</param>
 internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> read, long length)
 {

@@ -12,7 +12,8 @@ internal sealed class Copier
     {
         (_state, _options) = (state, options);
         bool isDevice = FileFacts.Of(state.Tree.Root)?.IsBlockDevice == true;
-        _target = new CopyTarget(state.Work, state.Tree, options, isDevice ? DeviceCopyName() : Path.GetFileName(state.Tree.Root));
+        _target = new CopyTarget(
+            state.Work, state.Tree, options, isDevice ? DeviceCopyName() : Path.GetFileName(state.Tree.Root));
         foreach (Entry entry in FileSystem.IsFolder(_target.Tree.Folder) ? state.Index.Entries.All.Where(state.Covers) : [])
         {
             string path = _target.Tree.PathOf(entry.Path);
@@ -41,7 +42,8 @@ internal sealed class Copier
 
         Dictionary<string, string> errors = _target.CopyUnlisted(unlisted);
         _target.Finish();
-        foreach (Finding restored in _state.InScope.Where(finding => finding is { WasRestored: true, Entry.Kind: EntryKind.File }))
+        foreach (Finding restored in _state.InScope.Where(finding =>
+            finding is { WasRestored: true, Entry.Kind: EntryKind.File }))
         {
             restored.Error = FileErrors.Try(() => _target.Writer.ReadBack(restored.Entry, _state.Index.HashOf(restored.Entry)));
             restored.WasRestored = restored.Error is null;

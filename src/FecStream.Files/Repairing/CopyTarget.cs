@@ -28,7 +28,9 @@ internal sealed class CopyTarget
 
     public TreeWriter Writer { get; }
 
-    /// <summary>On a disk that ignores letter case, what has an entry's name may be another that has just been written.</summary>
+    /// <summary>
+    /// On a disk that ignores letter case, what has an entry's name may be another that has just been written.
+    /// </summary>
     public bool MayReplace(Entry entry)
     {
         string path = Writer.PathOf(entry.Path);
@@ -42,7 +44,8 @@ internal sealed class CopyTarget
     public Dictionary<string, string> CopyUnlisted(IEnumerable<Entry> entries)
     {
         Dictionary<string, string> errors = [];
-        foreach (Entry entry in entries.OrderBy(entry => entry.Kind == EntryKind.Link).ThenBy(entry => entry.Path, Entry.PathOrder))
+        foreach (Entry entry in entries.OrderBy(entry => entry.Kind == EntryKind.Link)
+            .ThenBy(entry => entry.Path, Entry.PathOrder))
         {
             if (FileErrors.Try(() => CopyUnlisted(entry)) is string error)
             {

@@ -2,7 +2,8 @@ namespace FecStream.Files;
 
 /// <summary>How an entry is put right.</summary>
 /// <remarks>
-/// In this order, a file is renamed or written to only after all copies of it are made, and no link can be written through.
+/// In this order, a file is renamed or written to only after all copies of it are made, and no link can be written
+/// through.
 /// </remarks>
 internal enum RepairWay
 {
@@ -19,7 +20,9 @@ internal enum RepairWay
 /// <param name="KeepAs">The name under which to keep what has the entry's name, if that is to be kept whole.</param>
 internal sealed record RepairStep(Finding Finding, RepairWay Way, string? KeepAs);
 
-/// <summary>Decides how, and in what order, to put right the entries whose content is confirmed. It writes nothing.</summary>
+/// <summary>
+/// Decides how, and in what order, to put right the entries whose content is confirmed. It writes nothing.
+/// </summary>
 internal sealed class RepairPlanner
 {
     private readonly SetState _state;
@@ -43,7 +46,8 @@ internal sealed class RepairPlanner
     public List<RepairStep> Plan(bool restoreModified)
     {
         // If every byte is lost, the disk is not mounted or the base is wrong, and empty folders would only mislead.
-        long lost = _all.Sum(finding => finding is { IsRestorable: false, Status: FileStatus.Missing } ? finding.Entry.Size : 0);
+        long lost = _all.Sum(finding =>
+            finding is { IsRestorable: false, Status: FileStatus.Missing } ? finding.Entry.Size : 0);
         return lost > 0 && lost == _state.Index.Entries.DataBytes ? [] : [.. _all
             .Where(finding => finding.IsRestorable && (restoreModified || finding.Status != FileStatus.Modified))
             .Select(StepFor)
@@ -53,7 +57,8 @@ internal sealed class RepairPlanner
     private RepairStep StepFor(Finding finding)
     {
         RepairWay way = WayFor(finding);
-        bool keepsWhatIsThere = way == RepairWay.InPlace ? finding.Status == FileStatus.Modified : finding.Status != FileStatus.Missing;
+        bool keepsWhatIsThere =
+            way == RepairWay.InPlace ? finding.Status == FileStatus.Modified : finding.Status != FileStatus.Missing;
         return new RepairStep(finding, way, keepsWhatIsThere ? KeptNameFor(finding) : null);
     }
 
@@ -66,7 +71,8 @@ internal sealed class RepairPlanner
         { Present: null } => RepairWay.Create,
 
         // A write would reach its other names too, or wipe out what may be another file under the wrong name.
-        { Status: FileStatus.Modified, Present.Facts.IsLinked: true } or { IsAnotherFileToo: true } => RepairWay.Replace,
+        { Status: FileStatus.Modified, Present.Facts.IsLinked: true } or { IsAnotherFileToo: true } =>
+            RepairWay.Replace,
         _ when _donors.Contains(finding.Entry.Path) => RepairWay.Replace,
         _ when _anyIsLost && !RepairPolicy.IsSurelyDamage(finding.Cause)
             && new ContentDifference(_state, finding).IsMostlyForeign() => RepairWay.Replace,

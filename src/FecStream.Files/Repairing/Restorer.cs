@@ -116,7 +116,8 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
         if (step.Way == RepairWay.RenameBack)
         {
             string donor = _writer.PathOf(finding.Donor!.Path);
-            _disk.Move(HasChanged(donor, finding.Donor, finding.Entry) ? throw InPlaceWriter.ChangedMeanwhile() : donor, path, overwrite: false);
+            _disk.Move(HasChanged(donor, finding.Donor, finding.Entry) ? throw InPlaceWriter.ChangedMeanwhile() : donor,
+                path, overwrite: false);
             finding.WasRenamedBack = true;
         }
         else
@@ -158,7 +159,8 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
     private void ReadBackNewFiles(List<RepairStep> steps)
     {
         List<Finding> files =
-            [.. steps.Select(step => step.Finding).Where(finding => finding is { WasRestored: true, Entry.Kind: EntryKind.File })];
+            [.. steps.Select(step => step.Finding)
+                .Where(finding => finding is { WasRestored: true, Entry.Kind: EntryKind.File })];
         state.Work.For(files.Count, i =>
         {
             Finding finding = files[(int)i];

@@ -5,8 +5,8 @@ namespace FecStream.Files;
 
 /// <summary>Reads a file from its disk and not from the page cache, and leaves the cache as it is.</summary>
 /// <remarks>
-/// Nothing is evicted, because the cached copy may be the last good one. The file is opened again for each read, since a
-/// FUSE pool passes O_DIRECT on to the disk beneath it only when a file is opened.
+/// Nothing is evicted, because the cached copy may be the last good one. The file is opened again for each read, since
+/// a FUSE pool passes O_DIRECT on to the disk beneath it only when a file is opened.
 /// </remarks>
 internal static unsafe partial class DirectReader
 {
@@ -15,7 +15,9 @@ internal static unsafe partial class DirectReader
     private const int MaxReadLength = 4 << 20;
     private const int InvalidArgument = 22;
 
-    /// <summary>Fills a buffer as far as the file goes, and returns how far; null if direct reads are not possible.</summary>
+    /// <summary>
+    /// Fills a buffer as far as the file goes, and returns how far; null if direct reads are not possible.
+    /// </summary>
     public static int? TryRead(SafeFileHandle file, Span<byte> buffer, long offset)
     {
         using SafeFileHandle? direct = Reopen(file);

@@ -137,7 +137,9 @@ internal class Disk
     public virtual void FlushFolder(string folder, bool wholeFileSystem = false) =>
         Change(() => Libc.FlushFolder(folder, wholeFileSystem));
 
-    /// <summary>Writes another program's changes to a file, or to all of its file system, to the disk. It changes nothing.</summary>
+    /// <summary>
+    /// Writes another program's changes to a file, or to all of its file system, to the disk. It changes nothing.
+    /// </summary>
     public virtual void WriteBack(string path, bool wholeFileSystem) => FileErrors.Try(() =>
     {
         if (wholeFileSystem)

@@ -11,6 +11,7 @@ internal sealed record DiskReader(Disk Disk, ReadFrom From)
     public int Read(SafeFileHandle file, Span<byte> buffer, long offset) => Disk.Read(file, buffer, offset, From);
 
     /// <inheritdoc cref="Disk.ReadAround"/>
-    public void ReadAround(SafeFileHandle file, Span<byte> buffer, long offset, Action<int, int, Exception?>? onHole = null) =>
+    public void ReadAround(
+        SafeFileHandle file, Span<byte> buffer, long offset, Action<int, int, Exception?>? onHole = null) =>
         Disk.ReadAround(file, buffer, offset, From, onHole);
 }

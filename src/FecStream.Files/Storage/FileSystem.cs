@@ -5,7 +5,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>The operations of <see cref="File"/> and <see cref="Directory"/>, for names that may not be UTF-8.</summary>
+/// <summary>
+/// The operations of <see cref="File"/> and <see cref="Directory"/>, for names that may not be UTF-8.
+/// </summary>
 /// <remarks>
 /// .NET replaces such bytes with U+FFFD, and so names another file. A path that has any goes to the C library instead.
 /// </remarks>
@@ -28,7 +30,9 @@ internal static unsafe partial class FileSystem
     public static string FullPath(string path)
     {
         string full = Path.GetFullPath(path);
-        return full.Contains(Replacement) && Libc.RealPath(".") is string current ? Path.GetFullPath(path, current) : full;
+        return full.Contains(Replacement) && Libc.RealPath(".") is string current
+            ? Path.GetFullPath(path, current)
+            : full;
     }
 
     /// <summary>The names in a folder, in no order.</summary>
@@ -40,7 +44,9 @@ internal static unsafe partial class FileSystem
         }
 
         List<string> names = [.. new FileSystemEnumerable<string>(folder, NameOf, Everything)];
-        return OperatingSystem.IsLinux() && names.Exists(name => name.Contains(Replacement)) ? RawNamesIn(folder) : names;
+        return OperatingSystem.IsLinux() && names.Exists(name => name.Contains(Replacement))
+            ? RawNamesIn(folder)
+            : names;
 
         static string NameOf(ref FileSystemEntry entry) => entry.FileName.ToString();
     }
@@ -57,14 +63,16 @@ internal static unsafe partial class FileSystem
         return length >= 0 ? RawNames.FromBytes(target[..(int)length]) : throw Libc.LastError();
     }
 
-    public static SafeFileHandle Open(string path, FileMode mode, FileAccess access, FileShare share, FileOptions options)
+    public static SafeFileHandle Open(
+        string path, FileMode mode, FileAccess access, FileShare share, FileOptions options)
     {
         if (NeedsLibc(path))
         {
             return OpenRaw(path, mode, access, share);
         }
 
-        FileStreamOptions how = new() { Mode = mode, Access = access, Share = share, Options = options, BufferSize = 0 };
+        FileStreamOptions how =
+            new() { Mode = mode, Access = access, Share = share, Options = options, BufferSize = 0 };
         if (!OperatingSystem.IsWindows() && mode != FileMode.Open)
         {
             how.UnixCreateMode = (UnixFileMode)Disk.OwnerReadsAndWrites;
@@ -151,7 +159,9 @@ internal static unsafe partial class FileSystem
         _ = isToAFolder ? Directory.CreateSymbolicLink(path, target) : File.CreateSymbolicLink(path, target);
     }
 
-    /// <exception cref="UnauthorizedAccessException">It is another's file, or the file system has no permissions.</exception>
+    /// <exception cref="UnauthorizedAccessException">
+    /// It is another's file, or the file system has no permissions.
+    /// </exception>
     public static void SetMode(string path, UnixFileMode mode)
     {
         if (NeedsLibc(path))
@@ -171,7 +181,8 @@ internal static unsafe partial class FileSystem
     private static bool NeedsLibc(string path) => OperatingSystem.IsLinux() && RawNames.IsRaw(path);
 
     private static Libc.NodeType? TypeOf(string path, int flags = 0) =>
-        Libc.Status(Libc.CurrentDirectory, path, flags, Libc.BasicStatus, out Libc.FileStatus status) == 0 ? status.Type : null;
+        Libc.Status(
+            Libc.CurrentDirectory, path, flags, Libc.BasicStatus, out Libc.FileStatus status) == 0 ? status.Type : null;
 
     private static List<string> RawNamesIn(string folder)
     {
@@ -181,12 +192,15 @@ internal static unsafe partial class FileSystem
         try
         {
             List<string> names = [];
-            for (byte* entry; (entry = Environment.Is64BitProcess ? ReadFolder(stream) : ReadFolder64(stream)) is not null;)
+            for (byte* entry;
+                (entry = Environment.Is64BitProcess ? ReadFolder(stream) : ReadFolder64(stream)) is not null;)
             {
                 names.Add(RawNames.FromBytes(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(entry + NameOffset)));
             }
 
-            return Marshal.GetLastPInvokeError() == 0 ? names.FindAll(name => name is not ("." or "..")) : throw Libc.LastError();
+            return Marshal.GetLastPInvokeError() == 0
+                ? names.FindAll(name => name is not ("." or ".."))
+                : throw Libc.LastError();
         }
         finally
         {
@@ -217,7 +231,9 @@ internal static unsafe partial class FileSystem
         const int NotPermitted = 1, AccessDenied = 13;
         if (result != 0)
         {
-            throw Marshal.GetLastPInvokeError() is NotPermitted or AccessDenied ? new UnauthorizedAccessException() : Libc.LastError();
+            throw Marshal.GetLastPInvokeError() is NotPermitted or AccessDenied
+                ? new UnauthorizedAccessException()
+                : Libc.LastError();
         }
     }
 
@@ -237,7 +253,8 @@ internal static unsafe partial class FileSystem
     private static partial int Lock(SafeFileHandle file, int operation);
 
     [LibraryImport("libc", EntryPoint = "readlink", SetLastError = true)]
-    private static partial nint ReadLink([MarshalUsing(typeof(RawNames.Marshaller))] string path, Span<byte> target, nint size);
+    private static partial nint ReadLink(
+        [MarshalUsing(typeof(RawNames.Marshaller))] string path, Span<byte> target, nint size);
 
     [LibraryImport("libc", EntryPoint = "rename", SetLastError = true)]
     private static partial int Rename(
@@ -245,7 +262,8 @@ internal static unsafe partial class FileSystem
 
     [LibraryImport("libc", EntryPoint = "symlink", SetLastError = true)]
     private static partial int MakeLink(
-        [MarshalUsing(typeof(RawNames.Marshaller))] string target, [MarshalUsing(typeof(RawNames.Marshaller))] string path);
+        [MarshalUsing(typeof(RawNames.Marshaller))] string target,
+        [MarshalUsing(typeof(RawNames.Marshaller))] string path);
 
     [LibraryImport("libc", EntryPoint = "unlink", SetLastError = true)]
     private static partial int Unlink([MarshalUsing(typeof(RawNames.Marshaller))] string path);

@@ -3,7 +3,8 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// A parity file, the notes beside some, or an undo record, being written. Any old one stays until the new one is whole and on the disk.
+/// A parity file, the notes beside some, or an undo record, being written. Any old one stays until the new one is whole
+/// and on the disk.
 /// </summary>
 internal sealed class PendingSet : IDisposable
 {

@@ -1,9 +1,11 @@
 namespace FecStream.Files;
 
-/// <summary>Recognises the protected folder around a parity file that lies inside it, whatever it is called now.</summary>
+/// <summary>
+/// Recognises the protected folder around a parity file that lies inside it, whatever it is called now.
+/// </summary>
 /// <remarks>
-/// A parity file may be a stranger's, and must not be able to claim the folder that it was downloaded to. So at least half
-/// of the files in the folder must be in the set, with their sizes.
+/// A parity file may be a stranger's, and must not be able to claim the folder that it was downloaded to. So at least
+/// half of the files in the folder must be in the set, with their sizes.
 /// </remarks>
 internal static class EnclosingFolder
 {
@@ -38,10 +40,13 @@ internal static class EnclosingFolder
             return false;
         }
 
-        Dictionary<string, long> present = new TreeWalker(tree, index.Preface, "", _ => { }).Walk(CancellationToken.None)
-            .Where(entry => IsFile(entry) && !entry.Path.Contains(Tree.SetExtension, StringComparison.OrdinalIgnoreCase))
+        Dictionary<string, long> present = new TreeWalker(tree, index.Preface, "", _ =>
+            { }).Walk(CancellationToken.None)
+            .Where(entry =>
+                IsFile(entry) && !entry.Path.Contains(Tree.SetExtension, StringComparison.OrdinalIgnoreCase))
             .Take(MaxSample).ToDictionary(file => file.Path, file => file.Size);
-        int listed = index.Entries.All.Count(entry => IsFile(entry) && present.GetValueOrDefault(entry.Path, -1) == entry.Size);
+        int listed =
+            index.Entries.All.Count(entry => IsFile(entry) && present.GetValueOrDefault(entry.Path, -1) == entry.Size);
         return 2 * listed >= present.Count;
     }
 

@@ -1,6 +1,8 @@
 namespace FecStream.Files;
 
-/// <summary>The paths that some patterns name, as for --only and --accept. To name a folder is to name all inside it.</summary>
+/// <summary>
+/// The paths that some patterns name, as for --only and --accept. To name a folder is to name all inside it.
+/// </summary>
 internal sealed class PathSelection(IReadOnlyList<string> patterns)
 {
     // As a pattern for what to leave out, an anchored ** matches nothing.
@@ -15,10 +17,12 @@ internal sealed class PathSelection(IReadOnlyList<string> patterns)
         && (_rules.Covers(path, isFolder) || _normalisedRules.Covers(Spellings.Normalised(path), isFolder));
 
     /// <summary>A pattern that names one path.</summary>
-    public static string PatternFor(string path) => "./" + path.Replace(@"\", @"\\").Replace("*", @"\*").Replace("?", @"\?");
+    public static string PatternFor(string path) =>
+        "./" + path.Replace(@"\", @"\\").Replace("*", @"\*").Replace("?", @"\?");
 
     /// <exception cref="ArgumentException">A pattern names none of the paths, and so is probably mistyped.</exception>
-    public void RequireAMatchAmong(IEnumerable<(string Path, bool IsFolder)> paths, string nothing = "nothing in the set")
+    public void RequireAMatchAmong(
+        IEnumerable<(string Path, bool IsFolder)> paths, string nothing = "nothing in the set")
     {
         foreach (string pattern in patterns)
         {

@@ -5,7 +5,8 @@ namespace FecStream.Files;
 
 /// <summary>Finds entries that are still there, under a name that is only spelt differently.</summary>
 /// <remarks>
-/// A copy through macOS may turn "é" into "e" and an accent. A disk that ignores letter case may list "A.JPG" for "a.jpg".
+/// A copy through macOS may turn "é" into "e" and an accent. A disk that ignores letter case may list "A.JPG" for
+/// "a.jpg".
 /// </remarks>
 internal static class Spellings
 {
@@ -18,7 +19,9 @@ internal static class Spellings
     /// <param name="missing">In the order of a set, with their missing folders.</param>
     /// <param name="unlisted">The paths of files, links and folders that are not in the set.</param>
     /// <param name="areOneFile">Whether the disk takes two paths for the same one.</param>
-    /// <returns>An entry that is really missing from a respelt folder is in it too, so that it is restored into that.</returns>
+    /// <returns>
+    /// An entry that is really missing from a respelt folder is in it too, so that it is restored into that.
+    /// </returns>
     public static Dictionary<string, string> Match(
         IEnumerable<string> missing, IEnumerable<string> unlisted, Func<string, string, bool> areOneFile)
     {

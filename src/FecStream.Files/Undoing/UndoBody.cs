@@ -13,12 +13,16 @@ internal enum UndoMatch
     /// <summary>It is as it was before the repair.</summary>
     Before,
 
-    /// <summary>Each sector is as it was before the repair or as the repair makes it, and some are the latter.</summary>
+    /// <summary>
+    /// Each sector is as it was before the repair or as the repair makes it, and some are the latter.
+    /// </summary>
     Between,
 }
 
 /// <summary>The bytes that a repair replaced in a file.</summary>
-/// <remarks>They are stored as the records of a journal that leads from the repaired file back to the old one.</remarks>
+/// <remarks>
+/// They are stored as the records of a journal that leads from the repaired file back to the old one.
+/// </remarks>
 internal sealed class UndoBody(Work work, UndoEntry entry)
 {
     private long Longest => Math.Max(entry.Length, entry.OldLength);
@@ -50,7 +54,9 @@ internal sealed class UndoBody(Work work, UndoEntry entry)
         return !fits || rest != entry.Rest ? UndoMatch.None : isAsBefore ? UndoMatch.Before : UndoMatch.Between;
     }
 
-    /// <summary>Gives a file its old bytes and length. The caller has checked it, and the record, with <see cref="Match"/>.</summary>
+    /// <summary>
+    /// Gives a file its old bytes and length. The caller has checked it, and the record, with <see cref="Match"/>.
+    /// </summary>
     public void WriteBack(string path)
     {
         using SafeFileHandle file = PieceWriter.OpenToWrite(work.Disk, path);
@@ -72,7 +78,8 @@ internal sealed class UndoBody(Work work, UndoEntry entry)
     private void ForEach(JournalFile.RecordAction action)
     {
         using SafeFileHandle file = Disk.Open(entry.RecordPath, FileAccess.Read);
-        long position = entry.Position + UndoFormat.EntryHeader(entry).Length, end = position + entry.BodyLength, previous = -1;
+        long position = entry.Position + UndoFormat.EntryHeader(entry).Length, end = position + entry.BodyLength,
+            previous = -1;
         byte[] buffer = new byte[JournalRecord.Size];
         XxHash128 digest = new();
         while (position < end)

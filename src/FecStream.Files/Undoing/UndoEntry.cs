@@ -27,7 +27,9 @@ internal enum UndoState : byte
 /// <summary>One file, folder or link in an undo record.</summary>
 /// <param name="Kind">What the repair does.</param>
 /// <param name="Path">Its path in the protected folder.</param>
-/// <param name="OtherPath">The name that it was renamed back from, or that what had its name was moved to; or empty.</param>
+/// <param name="OtherPath">
+/// The name that it was renamed back from, or that what had its name was moved to; or empty.
+/// </param>
 /// <param name="Length">Its length after the repair.</param>
 /// <param name="Hash">Its hash after the repair; for a link, that of its target.</param>
 internal sealed record UndoEntry(UndoKind Kind, string Path, string OtherPath, long Length, ContentHash Hash)

@@ -13,13 +13,14 @@ internal sealed record UndoBase(string FullPath, string RelativePath, ulong Iden
         new(tree.Root, Path.GetRelativePath(undoFolder, tree.Root), FileFacts.Of(tree.Root)?.Identity ?? 0);
 
     public bool IsSameAs(UndoBase other) =>
-        FullPath == other.FullPath || RelativePath == other.RelativePath || (Identity != 0 && Identity == other.Identity);
+        FullPath == other.FullPath || RelativePath == other.RelativePath
+            || (Identity != 0 && Identity == other.Identity);
 }
 
 /// <summary>The headers of an undo record and of its entries. docs/undo-format.md has the tables.</summary>
 /// <remarks>
-/// Both are a frame: the lengths of two texts, some fixed fields, the texts, and a digest of all that. Fields are stored as
-/// they lie in memory, which is little-endian on every processor that .NET runs on.
+/// Both are a frame: the lengths of two texts, some fixed fields, the texts, and a digest of all that. Fields are
+/// stored as they lie in memory, which is little-endian on every processor that .NET runs on.
 /// </remarks>
 internal static class UndoFormat
 {
@@ -54,7 +55,8 @@ internal static class UndoFormat
             throw new IOException($"it has format version {bytes[Mark.Length]}, and needs a newer FecStream");
         }
 
-        (RecordFields fields, string full, string relative, int length) = Unframe<RecordFields>(bytes[(Mark.Length + 1)..]);
+        (RecordFields fields, string full, string relative, int length) =
+            Unframe<RecordFields>(bytes[(Mark.Length + 1)..]);
         return (new UndoBase(full, relative, fields.Identity), fields.Entries, Mark.Length + 1 + length);
     }
 
@@ -79,7 +81,9 @@ internal static class UndoFormat
         return (entry, 1 + length);
     }
 
-    /// <summary>The bytes that a piece takes in a body. It is a journal's record, cut where the old file ended.</summary>
+    /// <summary>
+    /// The bytes that a piece takes in a body. It is a journal's record, cut where the old file ended.
+    /// </summary>
     public static int PieceLength(long piece, long oldLength) =>
         JournalRecord.ContentAt + (int)Math.Clamp(oldLength - (piece * Cell.Size), 0, Cell.Size);
 
@@ -92,7 +96,8 @@ internal static class UndoFormat
     }
 
     // A record may come with a stranger's parity file, and must not lead out of the protected folder.
-    private static bool IsPlainPath(string path) => !path.Contains('\0') && path.Split('/').All(name => name is not ("" or "." or ".."));
+    private static bool IsPlainPath(string path) =>
+        !path.Contains('\0') && path.Split('/').All(name => name is not ("" or "." or ".."));
 
     private static byte[] Frame<T>(T fields, string first, string second)
         where T : unmanaged
@@ -113,7 +118,8 @@ internal static class UndoFormat
         Require(bytes.Length >= LengthsSize);
         int firstAt = LengthsSize + sizeof(T), secondAt = firstAt + BitConverter.ToUInt16(bytes);
         int digestAt = secondAt + BitConverter.ToUInt16(bytes[sizeof(ushort)..]);
-        Require(secondAt - firstAt <= MaxText && digestAt - secondAt <= MaxText && bytes.Length >= digestAt + Digest.Size);
+        Require(
+            secondAt - firstAt <= MaxText && digestAt - secondAt <= MaxText && bytes.Length >= digestAt + Digest.Size);
         Require(Cell.Hash(bytes[..digestAt]) == Digest.Read(bytes[digestAt..]));
         return (
             MemoryMarshal.Read<T>(bytes[LengthsSize..]), RawNames.FromBytes(bytes[firstAt..secondAt]),

@@ -5,7 +5,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Stores all that a repair is about to replace, in one record that is on the disk before any file is touched.</summary>
+/// <summary>
+/// Stores all that a repair is about to replace, in one record that is on the disk before any file is touched.
+/// </summary>
 internal sealed class UndoRecorder(SetState state, UndoStore store)
 {
     // Left free, so that the journal and the repair itself still fit.
@@ -22,7 +24,8 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
     {
         // If there is room for only some, those come first that may not be repaired without it.
         List<RepairStep> wanted =
-            [.. steps.Where(step => step.Finding.Undo is null).OrderBy(step => RepairPolicy.IsSurelyDamage(step.Finding.Cause))];
+            [.. steps.Where(step => step.Finding.Undo is null)
+                .OrderBy(step => RepairPolicy.IsSurelyDamage(step.Finding.Cause))];
         Dictionary<Finding, string> failures = [];
         foreach (string folder in store.Folders.TakeWhile(_ => wanted.Count > 0))
         {
@@ -122,7 +125,8 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
     {
         long oldLength = finding.Present!.Size, position = start;
         using SafeFileHandle file = Disk.Open(state.Tree.PathOf(finding.Entry.Path), FileAccess.Read);
-        (PieceReader before, PieceReader after) = (PieceReader.Of(state.Work.Reader, file, oldLength), state.MendedPieces(finding.Entry));
+        (PieceReader before, PieceReader after) =
+            (PieceReader.Of(state.Work.Reader, file, oldLength), state.MendedPieces(finding.Entry));
         (ContentHash rest, ContentHash replaced, bool replacesBytes) = (entry.Hash, default, oldLength != entry.Length);
         (ArrayBufferWriter<byte> pending, XxHash128 digest) = (new(), new());
         foreach ((long piece, bool isAlwaysStored) in PiecesToCompare(finding))
@@ -182,7 +186,8 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
     private IEnumerable<(long Piece, bool IsAlwaysStored)> PiecesToCompare(Finding finding)
     {
         (long old, long repaired) = (finding.Present!.Size, finding.Entry.Size);
-        long end = Cell.CountFor(Math.Max(old, repaired)), tail = old == repaired ? end : Math.Min(old, repaired) / Cell.Size;
+        long end = Cell.CountFor(Math.Max(old, repaired)),
+            tail = old == repaired ? end : Math.Min(old, repaired) / Cell.Size;
         return state.SuspectPieces(finding).TakeWhile(piece => piece < tail).Select(piece => (piece, false))
             .Concat(Enumerable.Sequence(tail, end, 1).SkipLast(1).Select(piece => (piece, true)));
     }

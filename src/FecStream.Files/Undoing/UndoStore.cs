@@ -21,7 +21,9 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
     /// <summary>The other copies of the tree that <see cref="Entries"/> found records for.</summary>
     public HashSet<string> OtherBases { get; } = [];
 
-    /// <summary>Beside the parity file; or, if that cannot be written, with the files. All the parts of a tree share one.</summary>
+    /// <summary>
+    /// Beside the parity file; or, if that cannot be written, with the files. All the parts of a tree share one.
+    /// </summary>
     public static string[] FoldersFor(string setPath, Tree tree, bool isPart)
     {
         string home = Path.GetDirectoryName(setPath) ?? "";
@@ -36,7 +38,8 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
 
     /// <summary>A name that comes after those of all the records that there are.</summary>
     public string NextName() =>
-        (Records().Select(record => record.Number).LastOrDefault() + 1).ToString("D6", CultureInfo.InvariantCulture) + Extension;
+        (Records().Select(record => record.Number).LastOrDefault() + 1).ToString(
+            "D6", CultureInfo.InvariantCulture) + Extension;
 
     /// <summary>The entries of all the records for this tree, oldest first.</summary>
     public List<UndoEntry> Entries()
@@ -53,14 +56,16 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
         return entries;
     }
 
-    /// <summary>Whether a repair that was to give a file this hash, or its undoing, was begun and not finished.</summary>
+    /// <summary>
+    /// Whether a repair that was to give a file this hash, or its undoing, was begun and not finished.
+    /// </summary>
     public bool HasUnfinishedRepair(ContentHash hash) => Started()[hash].Any();
 
     /// <summary>The entry of an unfinished repair, if that repair alone explains what a file holds now.</summary>
     /// <remarks>
     /// An unfinished undo counts too, since it leaves a file that is neither version.
-    /// The next repair must use this entry again, since it has the bytes from before the first. A file that the repair had not
-    /// yet changed counts only if it has its recorded time, as it may otherwise be an edit that is to stay.
+    /// The next repair must use this entry again, since it has the bytes from before the first. A file that the repair
+    /// had not yet changed counts only if it has its recorded time, as it may otherwise be an edit that is to stay.
     /// </remarks>
     public UndoEntry? UnfinishedRepairOf(ContentHash hash, string fullPath, bool hasRecordedTime) =>
         Started()[hash].LastOrDefault(entry => Match(entry, fullPath) switch
@@ -86,7 +91,9 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
         _started = null;
     }
 
-    /// <summary>Changes the state of an entry. It is flushed if a file is about to be, or has just been, written to.</summary>
+    /// <summary>
+    /// Changes the state of an entry. It is flushed if a file is about to be, or has just been, written to.
+    /// </summary>
     public void SetState(UndoEntry entry, UndoState state)
     {
         using SafeFileHandle record = Disk.Open(entry.RecordPath, FileAccess.ReadWrite);
@@ -115,10 +122,13 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
         {
             string? error = FileErrors.Try(() =>
             {
-                foreach (string name in FileFacts.Of(folder)?.Kind == EntryKind.Folder ? FileSystem.NamesIn(folder) : [])
+                foreach (string name in FileFacts.Of(folder)?.Kind == EntryKind.Folder
+                    ? FileSystem.NamesIn(folder)
+                    : [])
                 {
                     if (name.EndsWith(Extension, StringComparison.Ordinal)
-                        && int.TryParse(name[..^Extension.Length], NumberStyles.None, CultureInfo.InvariantCulture, out int number))
+                        && int.TryParse(
+                            name[..^Extension.Length], NumberStyles.None, CultureInfo.InvariantCulture, out int number))
                     {
                         records.Add((number, Path.Join(folder, name)));
                     }

@@ -18,7 +18,8 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         {
             PathSelection selection = new(only);
             selection.RequireAMatchAmong(
-                entries.Select(entry => (entry.Path, entry.Kind == UndoKind.CreatedFolder)), "no file that was repaired");
+                entries.Select(entry => (entry.Path, entry.Kind == UndoKind.CreatedFolder)),
+                "no file that was repaired");
             entries.RemoveAll(entry => !selection.Contains(entry.Path, entry.Kind == UndoKind.CreatedFolder));
         }
 
@@ -46,12 +47,14 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         UndoneFile? result = null;
         string? error = FileErrors.Try(() =>
         {
-            result = tree.ObstacleOnTheWayTo(entry.Path) is not null && tree.IsFolder ? Changed(entry) : entry.Kind switch
-            {
-                UndoKind.Overwritten => WriteBack(entry),
-                UndoKind.RenamedBack => RenameAgain(entry),
-                _ => Remove(entry),
-            };
+            result = tree.ObstacleOnTheWayTo(entry.Path) is not null && tree.IsFolder
+                ? Changed(entry)
+                : entry.Kind switch
+                {
+                    UndoKind.Overwritten => WriteBack(entry),
+                    UndoKind.RenamedBack => RenameAgain(entry),
+                    _ => Remove(entry),
+                };
             if (result?.Status == UndoStatus.Undone)
             {
                 store.SetState(entry, UndoState.Undone);
@@ -59,7 +62,8 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         });
         work.Advance(entry.Length);
         bool isPlainFolder = entry is { Kind: UndoKind.CreatedFolder, OtherPath: "" };
-        return error is not null ? new UndoneFile(entry.Path, UndoStatus.Failed) { Error = error } : isPlainFolder ? null : result;
+        return error is not null ? new UndoneFile(entry.Path, UndoStatus.Failed) { Error = error }
+            : isPlainFolder ? null : result;
     }
 
     private static UndoneFile Changed(UndoEntry entry) => new(entry.Path, UndoStatus.Changed);
@@ -156,7 +160,8 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         if (FileErrors.Try(() => _disk.MoveAnything(path, writer.PathOf(name))) is not null)
         {
             // The record is on another disk.
-            writer.CopyFile(path, new Entry(name, FileFacts.Of(path) ?? throw new FileNotFoundException()), overwrite: false);
+            writer.CopyFile(
+                path, new Entry(name, FileFacts.Of(path) ?? throw new FileNotFoundException()), overwrite: false);
             _disk.Delete(path);
         }
 
@@ -166,7 +171,8 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
     private bool IsAsRepaired(UndoEntry entry, string path) => (entry.Kind, FileFacts.Of(path)?.Kind) switch
     {
         (UndoKind.CreatedFolder, EntryKind.Folder) => FileSystem.NamesIn(path).Count == 0,
-        (UndoKind.CreatedLink, EntryKind.Link) => ContentHash.Of(RawNames.ToBytes(FileSystem.LinkTarget(path))) == entry.Hash,
+        (UndoKind.CreatedLink, EntryKind.Link) =>
+            ContentHash.Of(RawNames.ToBytes(FileSystem.LinkTarget(path))) == entry.Hash,
         (UndoKind.CreatedFolder or UndoKind.CreatedLink, _) => false,
         _ => Chunks.Holds(work, work.Reader, path, entry.Length, entry.Hash),
     };

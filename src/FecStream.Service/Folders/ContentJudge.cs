@@ -1,6 +1,8 @@
 namespace FecStream.Service;
 
-/// <summary>Compares the files that an update has read with their records, and applies the folder's rule to each that differs.</summary>
+/// <summary>
+/// Compares the files that an update has read with their records, and applies the folder's rule to each that differs.
+/// </summary>
 /// <param name="view">The folder.</param>
 /// <param name="claim">The part that the update follows from, if any.</param>
 /// <param name="undo">The records of the folder's repairs.</param>
@@ -22,7 +24,8 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
     public List<HeldFile> ToHold { get; } = [];
 
     /// <summary>
-    /// New names that have the size and time of a file that is gone and other content, with no telling whether they are that file.
+    /// New names that have the size and time of a file that is gone and other content, with no telling whether they are
+    /// that file.
     /// </summary>
     public List<string> Lookalikes { get; } = [];
 
@@ -82,7 +85,8 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
         }
 
         List<FileProblem> problems = [];
-        foreach ((PartRecord record, Entry now) in differing.Where(one => one.Record.IsSameFileAs(one.Now) || !IsDisplaced(one.Now)))
+        foreach ((PartRecord record, Entry now) in differing.Where(one =>
+            one.Record.IsSameFileAs(one.Now) || !IsDisplaced(one.Now)))
         {
             DifferenceCause cause = CauseOf(evidence, record, now);
             Remedy remedy = view.Settings.Rule(cause, now.Path);
@@ -156,7 +160,8 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
                 foreach (Entry link in otherNames.Where(link => link.Path != name!.Path && IsDamaged(other, record, name, link)))
                 {
                     Linked.Add(other);
-                    problems.Add(new FileProblem(link.Path, ProblemKind.Damaged, $"it is a link to '{name!.Path}', which has rot"));
+                    problems.Add(new FileProblem(
+                        link.Path, ProblemKind.Damaged, $"it is a link to '{name!.Path}', which has rot"));
                 }
             }
         }
@@ -164,7 +169,8 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
         return [.. problems.DistinctBy(problem => problem.Path)];
     }
 
-    private bool IsDamaged(Claim owner, PartRecord record, Entry name, Entry link) => record.HasTimeOf(link) && Differs(record, link)
+    private bool IsDamaged(Claim owner, PartRecord record, Entry name, Entry link) => record.HasTimeOf(link)
+        && Differs(record, link)
         && (view.Notes.Of(owner.Part).Damage.Exists(damage => damage.Path == name.Path)
             || view.Settings.Rule(CauseOf(CollectorFor(owner), record, link), name.Path) is Remedy.Repair or Remedy.Report);
 }

@@ -84,8 +84,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     }
 
     public void Lookalikes(Part part, IReadOnlyCollection<string> paths) => Notice(Alarm.Lookalike,
-        $"'{paths.First()}'{(paths.Count > 1 ? $", like {paths.Count - 1} more," : "")} has the size and time of a file that is gone, "
-        + "but not its content. It is protected as it is. In case it is that file with rot, "
+        $"'{paths.First()}'{(paths.Count > 1 ? $", like {paths.Count - 1} more," : "")} has the size and time of a "
+        + "file that is gone, but not its content. It is protected as it is. In case it is that file with rot, "
         + $"set {part.Number} is held for {HeldSets.HoldFor.Days} days");
 
     public void MassChange(string subfolder, string heldSet, Tree tree) => Notice(Alarm.MassChange,
@@ -107,7 +107,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
             LogKept(folder, file.Path, evidence, HeldSets.HoldFor.Days, commands[file.Path]);
         }
 
-        List<FileReport> reports = files.ConvertAll(file => new FileReport(file.Path, FileStatus.Modified) { Cause = file.Cause });
+        List<FileReport> reports =
+            files.ConvertAll(file => new FileReport(file.Path, FileStatus.Modified) { Cause = file.Cause });
         announce(new FolderEvent("written", folder, $"{Subject(reports)} changed with no sign of an edit, and kept", reports)
         {
             Commands = commands,
@@ -151,7 +152,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     public void Damage(List<FileReport> files, string parityFolder, Tree tree)
     {
         string target = $"{CommandText.Quoted(parityFolder)} --base {CommandText.Quoted(tree.Root)}";
-        Dictionary<string, string> commands = files.Where(file => file.WasRestored ? file.UndoRecord is not null : file.IsRestorable)
+        Dictionary<string, string> commands = files.Where(file =>
+            file.WasRestored ? file.UndoRecord is not null : file.IsRestorable)
             .ToDictionary(file => file.Path, file =>
                 $"fecstream {(file.WasRestored ? "undo" : "repair")} {target} {CommandText.ForEach("--only", [file.Path])}"
                 + (file.Status == FileStatus.Modified ? " --restore-modified" : ""));
@@ -173,7 +175,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         {
             string remark = file switch
             {
-                { Error: string error, IsRestorable: true } => $": {error}. To restore it as it was recorded: {commands[file.Path]}",
+                { Error: string error, IsRestorable: true } =>
+                    $": {error}. To restore it as it was recorded: {commands[file.Path]}",
                 { Error: string error } => $": {error}",
                 { UndoRecord: string record } => $". What it held before is in '{record}', which you may delete once you are "
                     + $"sure of the file. To take the repair back: {commands[file.Path]}",

@@ -154,7 +154,9 @@ internal sealed class FolderView
         return missing;
     }
 
-    /// <summary>Whether the notes have changed, and are to be written: at once, or if they have lagged for some seconds.</summary>
+    /// <summary>
+    /// Whether the notes have changed, and are to be written: at once, or if they have lagged for some seconds.
+    /// </summary>
     public bool AreNotesDue(bool now) =>
         _areNotesDirty && (now || Now - _notesWrittenAt >= NotesMayLag) && FileSystem.IsFolder(Parity.Path);
 

@@ -1,6 +1,8 @@
 namespace FecStream.Service;
 
-/// <summary>Looks after the old parts that are held in case a change was damage: reports them, and bounds their room.</summary>
+/// <summary>
+/// Looks after the old parts that are held in case a change was damage: reports them, and bounds their room.
+/// </summary>
 internal sealed class HeldSets(FolderView view, FolderReporter reporter)
 {
     public static readonly TimeSpan HoldFor = TimeSpan.FromDays(30);
@@ -19,7 +21,8 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
         notes.LiveBytes = Math.Max(notes.LiveBytes, LiveBytes());
         HashSet<string> paths = [.. files.Select(file => file.Path)];
         view.Notes.ReportedWrites =
-            view.Notes.ReportedWrites.ConvertAll(write => paths.Contains(write.Path) ? write with { Time = view.Today } : write);
+            view.Notes.ReportedWrites.ConvertAll(write =>
+                paths.Contains(write.Path) ? write with { Time = view.Today } : write);
         view.Touch();
     }
 
@@ -34,7 +37,9 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
         }
     }
 
-    /// <summary>Reports the files that parts are newly held for, and lets go of the parts that there is no room for.</summary>
+    /// <summary>
+    /// Reports the files that parts are newly held for, and lets go of the parts that there is no room for.
+    /// </summary>
     public void Tend()
     {
         List<(Part Part, PartNotes Notes)> held = Held();
@@ -42,16 +47,19 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
         Release(Repeats(held.FindAll(one => one.Notes is { HeldFor.Count: > 0, MassChange: false })));
 
         // The parts of a disk that has vanished were not held by this class, have no LiveBytes, and all stay.
-        Release(PastTheRoom(held.FindAll(one => one.Notes is { LiveBytes: > 0, MassChange: false, KeepUntil: not null })));
+        Release(
+            PastTheRoom(held.FindAll(one => one.Notes is { LiveBytes: > 0, MassChange: false, KeepUntil: not null })));
         Release(PastTheRoom(held.FindAll(one => one.Notes.MassChange)));
     }
 
-    // A program that always puts the time back would leave a part at each use. For each file, the first and the latest stay.
+    // A program that always puts the time back would leave a part at each use. For each file, the first and the latest
+    // stay.
     private static List<Part> Repeats(List<(Part Part, PartNotes Notes)> held)
     {
         HashSet<Part> needed = new(ReferenceEqualityComparer.Instance);
         foreach (IGrouping<string, Part> parts in held
-            .SelectMany(one => one.Notes.HeldFor.Select(file => (file.Path, one.Part))).GroupBy(one => one.Path, one => one.Part))
+            .SelectMany(one => one.Notes.HeldFor.Select(file => (file.Path, one.Part)))
+            .GroupBy(one => one.Path, one => one.Part))
         {
             needed.UnionWith([parts.First(), parts.Last()]);
         }

@@ -7,7 +7,8 @@ namespace FecStream.Service;
 /// <param name="Parts">The parts as they are afterwards.</param>
 /// <param name="Notices">The alarms that the service would have raised.</param>
 /// <param name="HasFailed">Whether a set could not be read or written.</param>
-internal sealed record IncrementalReport(ProtectReport Report, IReadOnlyList<Part> Parts, List<string> Notices, bool HasFailed);
+internal sealed record IncrementalReport(
+    ProtectReport Report, IReadOnlyList<Part> Parts, List<string> Notices, bool HasFailed);
 
 /// <summary>Brings a parity folder up to date once, with the service's own steps and the rule of an update.</summary>
 internal sealed class IncrementalUpdate(string path, string parityPath, ProtectOptions options, TimeProvider time)
@@ -26,7 +27,11 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     {
         FolderSettings settings = Settings(cancellationToken);
         FolderReporter reporter =
-            new(path, NullLogger.Instance, _events.Add) { OnNotProtected = problem => _problems[problem.Path] = problem };
+            new(path, NullLogger.Instance, _events.Add)
+            {
+                OnNotProtected = problem =>
+                _problems[problem.Path] = problem
+            };
         FolderKeeper keeper = new(settings, reporter, time);
         FolderView view = keeper.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
         ProtectReport report = _isRefused ? new() { Problems = [.. _problems.Values] } : Report(view, settings);
@@ -35,19 +40,22 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
             report, view.Parity.Parts, [.. notices.Select(happening => happening.Message)], HasFailed);
     }
 
-    private bool HasFailed => _events.Exists(happening => happening.Reason is Alarm.Update or Alarm.Scrub or Alarm.Parity or Alarm.Notes);
+    private bool HasFailed =>
+        _events.Exists(happening => happening.Reason is Alarm.Update or Alarm.Scrub or Alarm.Parity or Alarm.Notes);
 
     // The records that count: one for each path, from the part that covers it.
     private static Dictionary<string, PartRecord> CurrentRecords(FolderView view) => view.Assignment.Claims
         .SelectMany(claim => claim.Part.IsHeld
             ? claim.Part.Records.IntersectBy(claim.RecordedPaths, record => record.Path)
             : claim.Part.Records)
-        .Where(record => record.Kind == EntryKind.File).DistinctBy(record => record.Path).ToDictionary(record => record.Path);
+        .Where(record => record.Kind == EntryKind.File).DistinctBy(record => record.Path)
+        .ToDictionary(record => record.Path);
 
     private FolderSettings Settings(CancellationToken cancellationToken)
     {
         (string root, string parity) = (Tree.Resolve(path), Tree.Resolve(parityPath));
-        if (FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(root) ?? throw new DirectoryNotFoundException()).Kind != EntryKind.Folder)
+        if (FileErrors.Guard("read", $"'{path}'", () =>
+            FileFacts.Of(root) ?? throw new DirectoryNotFoundException()).Kind != EntryKind.Folder)
         {
             throw new ArgumentException($"--incremental is for a folder, and '{path}' is not one.");
         }
@@ -83,9 +91,11 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     {
         IEnumerable<string> sets = FileSystem.IsFolder(parity) ? FileSystem.NamesIn(parity) : [];
         double? redundancy = null;
-        foreach (string name in sets.Where(ParityFolder.IsLivePart).OrderDescending(StringComparer.Ordinal).TakeWhile(_ => redundancy is null))
+        foreach (string name in sets.Where(ParityFolder.IsLivePart).OrderDescending(StringComparer.Ordinal)
+            .TakeWhile(_ => redundancy is null))
         {
-            FileErrors.Try(() => redundancy = ParitySet.ReadInfo(Path.Join(parity, name), cancellationToken).Redundancy);
+            FileErrors.Try(() =>
+                redundancy = ParitySet.ReadInfo(Path.Join(parity, name), cancellationToken).Redundancy);
         }
 
         return redundancy;
@@ -100,7 +110,8 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
             .Where(record => !_accepted.Contains(record.Path) && !excluded.Covers(record.Path))
             .Select(record => (record.Path, record.Size));
         List<FileProblem> unmounted = EmptyFolders.Find(
-            view.Tree, view.Settings.Exclude, gone, (_before.Count, _before.Values.Sum(record => record.Size)), _oldNotes.Mounts);
+            view.Tree, view.Settings.Exclude, gone, (_before.Count, _before.Values.Sum(record => record.Size)),
+            _oldNotes.Mounts);
         unmounted.ForEach(problem => _problems[problem.Path] = problem);
         _isRefused = unmounted.Count > 0;
         return !_isRefused;
@@ -108,15 +119,18 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
 
     private ProtectReport Report(FolderView view, FolderSettings settings)
     {
-        List<FileReport> found = [.. _events.Where(happening => happening.Kind is "repaired" or "damaged" or "beyondRepair")
-            .SelectMany(happening => happening.Files)];
-        HashSet<string> damaged = [.. view.Notes.Sets.Values.SelectMany(notes => notes.Damage).Select(damage => damage.Path)];
+        List<FileReport> found =
+            [.. _events.Where(happening => happening.Kind is "repaired" or "damaged" or "beyondRepair")
+                .SelectMany(happening => happening.Files)];
+        HashSet<string> damaged =
+            [.. view.Notes.Sets.Values.SelectMany(notes => notes.Damage).Select(damage => damage.Path)];
         foreach (FileReport file in found.Where(file => !file.WasRestored && damaged.Contains(file.Path)))
         {
             _problems[file.Path] = ProblemOf(file);
         }
 
-        IEnumerable<Entry> waiting = view.Assignment.Claims.Where(claim => claim.Part.IsHeld).SelectMany(claim => claim.Files);
+        IEnumerable<Entry> waiting =
+            view.Assignment.Claims.Where(claim => claim.Part.IsHeld).SelectMany(claim => claim.Files);
         foreach (Entry file in view.Assignment.Arrivals.Concat(waiting))
         {
             _problems.TryAdd(file.Path, HasFailed
@@ -125,11 +139,13 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         }
 
         Dictionary<string, PartRecord> after = CurrentRecords(view);
-        List<PartRecord> edited = [.. after.Values.Where(now => _before.TryGetValue(now.Path, out PartRecord? old) && old.Hash != now.Hash)];
+        List<PartRecord> edited =
+            [.. after.Values.Where(now => _before.TryGetValue(now.Path, out PartRecord? old) && old.Hash != now.Hash)];
         return new ProtectReport
         {
             Problems = [.. _problems.Values.OrderBy(problem => problem.Path, Entry.PathOrder)],
-            Changes = new SetChanges(after.Keys.Except(_before.Keys).Count(), edited.Count, _before.Keys.Except(after.Keys).Count()),
+            Changes = new SetChanges(
+                after.Keys.Except(_before.Keys).Count(), edited.Count, _before.Keys.Except(after.Keys).Count()),
             Repaired = found.FindAll(file => file.WasRestored),
             Emptied = [.. edited.Where(now => now.Size == 0).Select(now => now.Path).Order(Entry.PathOrder)],
             DroppedPatterns = [.. _oldNotes.Exclude.Except(settings.Exclude)],
@@ -138,10 +154,13 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
 
     private FileProblem ProblemOf(FileReport file)
     {
-        bool isUnreadable = file.Status == FileStatus.Unreadable || (file.Cause == DifferenceCause.Edit && file.Error is not null);
+        bool isUnreadable =
+            file.Status == FileStatus.Unreadable || (file.Cause == DifferenceCause.Edit && file.Error is not null);
         string evidence = file.Cause is DifferenceCause cause ? RepairPolicy.Explain(cause) : "it cannot be read";
-        string?[] reasons = [evidence, file.Error, file.IsRestorable ? null : "too much is damaged, edited or deleted for the parity"];
-        return new FileProblem(file.Path, isUnreadable ? ProblemKind.Unreadable : ProblemKind.Damaged, string.Join("; ", reasons.OfType<string>()))
+        string?[] reasons =
+            [evidence, file.Error, file.IsRestorable ? null : "too much is damaged, edited or deleted for the parity"];
+        return new FileProblem(file.Path, isUnreadable ? ProblemKind.Unreadable : ProblemKind.Damaged,
+            string.Join("; ", reasons.OfType<string>()))
         {
             Cause = file.Cause,
             RecordedPath = file.Path,

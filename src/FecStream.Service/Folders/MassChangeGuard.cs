@@ -1,9 +1,11 @@
 namespace FecStream.Service;
 
-/// <summary>Notices when most files of a folder change at once, as under ransomware or after a mistaken command.</summary>
+/// <summary>
+/// Notices when most files of a folder change at once, as under ransomware or after a mistaken command.
+/// </summary>
 /// <remarks>
-/// Times alone only mark the parts. Each is held if its update then finds that most of the changed files have lost their
-/// content, and have not just been copied or touched.
+/// Times alone only mark the parts. Each is held if its update then finds that most of the changed files have lost
+/// their content, and have not just been copied or touched.
 /// </remarks>
 internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, FolderReporter reporter)
 {
@@ -24,17 +26,23 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
 
     private bool IsAlert => view.Now < _alertUntil;
 
-    /// <summary>Marks the parts whose files have changed along with most others, before any of those parts is replaced.</summary>
+    /// <summary>
+    /// Marks the parts whose files have changed along with most others, before any of those parts is replaced.
+    /// </summary>
     public void Mark(CancellationToken cancellationToken)
     {
-        List<(Claim Claim, List<PartRecord> Records)> changes = [.. view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
-            .Select(claim => (Claim: claim, Records: ChangedRecords(claim))).Where(change => change.Records.Count > 0)];
-        HashSet<string> folders = MostlyChangedFolders(changes.SelectMany(change => change.Records).Select(record => record.Path));
+        List<(Claim Claim, List<PartRecord> Records)> changes =
+            [.. view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
+                .Select(claim => (Claim: claim, Records: ChangedRecords(claim)))
+                .Where(change => change.Records.Count > 0)];
+        HashSet<string> folders =
+            MostlyChangedFolders(changes.SelectMany(change => change.Records).Select(record => record.Path));
         _folder = folders.MinBy(folder => folder.Length) ?? _folder;
         foreach ((Claim claim, List<PartRecord> records) in changes)
         {
             PartNotes notes = view.Notes.Of(claim.Part);
-            if (!notes.MassChange && (IsAlert || records.Exists(record => FoldersOf(record.Path).Any(folders.Contains))))
+            if (!notes.MassChange
+                && (IsAlert || records.Exists(record => FoldersOf(record.Path).Any(folders.Contains))))
             {
                 notes.MassChange = true;
                 view.Touch();
@@ -44,7 +52,9 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
         MarkLostTimes(cancellationToken);
     }
 
-    /// <summary>Holds a marked part, and raises the alarm, if its update has found most of its changed files lost.</summary>
+    /// <summary>
+    /// Holds a marked part, and raises the alarm, if its update has found most of its changed files lost.
+    /// </summary>
     public void Confirm(Claim claim, ContentJudge judge)
     {
         PartNotes notes = view.Notes.Of(claim.Part);
@@ -78,7 +88,8 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     {
         HashSet<string> touched = [.. claim.Touched.Select(file => file.Path)];
         IEnumerable<PartRecord> renamed =
-            claim.Moved.Concat(claim.Guessed).Where(move => move.Record.Path != move.Now.Path).Select(move => move.Record);
+            claim.Moved.Concat(claim.Guessed).Where(move => move.Record.Path != move.Now.Path)
+                .Select(move => move.Record);
         return [.. claim.Departed.Except(renamed)
             .Concat(touched.Count > 0 ? claim.Part.Records.Where(record => touched.Contains(record.Path)) : [])
             .Where(record => record.Size > 0 && !_excluded.Covers(record.Path))];
@@ -91,7 +102,8 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
             _recentlyLost.Remove(path);
         }
 
-        Dictionary<string, int> counts = changed.Union(_recentlyLost.Keys).SelectMany(FoldersOf).CountBy(folder => folder)
+        Dictionary<string, int> counts = changed.Union(_recentlyLost.Keys).SelectMany(FoldersOf)
+            .CountBy(folder => folder)
             .Where(count => count.Value >= (count.Key == "" ? MinFilesInAll : MinFilesInASubfolder)).ToDictionary();
         IEnumerable<string> all = view.Parity.Parts.Where(part => !part.IsHeld && counts.Count > 0)
             .SelectMany(part => part.Records).Where(record => record.Size > 0).Select(record => record.Path)
@@ -100,7 +112,8 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
             .Where(total => 2 * counts[total.Key] > total.Value).Select(total => total.Key)];
     }
 
-    // A part of one file has no intact neighbours to compare times with, and the other parts will soon record their new ones.
+    // A part of one file has no intact neighbours to compare times with, and the other parts will soon record their new
+    // ones.
     private void MarkLostTimes(CancellationToken cancellationToken)
     {
         TimeSample sample = new(view.NewWork(cancellationToken), view.Assignment, view.Listing);

@@ -102,7 +102,13 @@ internal sealed class Scrubber(
     private RotReport Run(Claim claim, IEnumerable<string> alsoCheck, bool writes, Disk disk, CancellationToken cancellationToken)
     {
         VerifyOptions options =
-            view.Settings.Resources with { Base = view.Tree.Root, Disk = disk, History = view.Notes.Of(claim.Part).ToHistory(claim.Part) };
+            view.Settings.Resources with
+            {
+                Base = view.Tree.Root,
+                Disk = disk,
+                History =
+                view.Notes.Of(claim.Part).ToHistory(claim.Part)
+            };
         return new RotCheck(view.Assignment, claim, options, view.Settings.Rule)
         {
             Departed = view.DepartedContent,
@@ -136,7 +142,8 @@ internal sealed class Scrubber(
         Remember(claim, report.Files.Where(file => !file.WasRestored).Select(file => new KnownDamage(
             file.Path, file.IsRestorable, RotHash: report.RotHashes.TryGetValue(file.Path, out ContentHash hash) ? hash : null)));
         Remember(claim, report.Denied.Select(file => new KnownDamage(file.Path, Restorable: false, Denied: true)));
-        List<FileReport> news = report.Files.FindAll(file => file.WasRestored || !told.Contains(new(file.Path, file.IsRestorable)));
+        List<FileReport> news =
+            report.Files.FindAll(file => file.WasRestored || !told.Contains(new(file.Path, file.IsRestorable)));
         reporter.Damage(news, view.Parity.Path, view.Tree);
         report.Denied.FindAll(file => !told.Contains(new(file.Path, false, Denied: true))).ForEach(reporter.NotProtected);
         if (report.Set.IsParityDamaged)

@@ -99,7 +99,8 @@ internal sealed class UpdatePlanner(FolderView view)
 
     private TimeSpan ReadyAt(Entry file) => IsRefused(file)
         ? _refused[file.Path].Until
-        : view.Listing.StillSince(file.Path) + Max(_settings.Settle, _restless.Contains(file.Path) ? RetryRestless : TimeSpan.Zero);
+        : view.Listing.StillSince(file.Path)
+            + Max(_settings.Settle, _restless.Contains(file.Path) ? RetryRestless : TimeSpan.Zero);
 
     private bool IsReady(Entry file) => ReadyAt(file) <= view.Now;
 
@@ -158,7 +159,8 @@ internal sealed class UpdatePlanner(FolderView view)
 
     private List<Entry> Successors(Claim claim, Assignment assignment)
     {
-        List<Entry> files = [.. Undamaged(claim).Where(file => !(_restless.Contains(file.Path) || IsRefused(file)) || IsReady(file))];
+        List<Entry> files =
+            [.. Undamaged(claim).Where(file => !(_restless.Contains(file.Path) || IsRefused(file)) || IsReady(file))];
         HashSet<string> departed = [.. claim.Part.IsHeld ? [] : claim.Departed.Select(record => record.Path)];
         Fill(files, assignment.Arrivals.Where(file => departed.Contains(file.Path) && IsReady(file)));
         return files;

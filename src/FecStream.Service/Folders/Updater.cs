@@ -39,7 +39,8 @@ internal sealed class Updater(
         (Claim? claim, List<Entry> files) = update;
         UndoStore undo = view.Parity.UndoRecords(view.NewWork(cancellationToken), view.Tree);
         bool hasJournals = claim is not null && view.Parity.JournalsOf(claim.Part).Count > 0;
-        ContentJudge judge = new(view, claim, undo) { NeedsCheck = record => hasJournals || undo.HasUnfinishedRepair(record.Hash) };
+        ContentJudge judge =
+            new(view, claim, undo) { NeedsCheck = record => hasJournals || undo.HasUnfinishedRepair(record.Hash) };
         List<FileProblem> suspects = Attempt(claim, files, judge, cancellationToken);
         if (claim is null || suspects.Count == 0)
         {

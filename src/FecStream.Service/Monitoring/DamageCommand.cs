@@ -32,7 +32,8 @@ internal sealed partial class DamageCommand(IReadOnlyList<string> command, strin
             ["files"] = new JsonArray([.. happening.Files.Select(file => new JsonObject
             {
                 ["path"] = file.Path,
-                ["status"] = happening.Kind == "written" ? "modified" : file.Status == FileStatus.Unreadable ? "unreadable" : "damaged",
+                ["status"] = happening.Kind == "written" ? "modified"
+                    : file.Status == FileStatus.Unreadable ? "unreadable" : "damaged",
                 ["cause"] = JsonNames.Of(file.Cause),
                 ["restorable"] = file.IsRestorable,
                 ["restored"] = file.WasRestored,

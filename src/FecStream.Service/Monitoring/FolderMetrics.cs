@@ -19,7 +19,8 @@ internal static class FolderMetrics
         Gauge("least_margin", "1", "Share of its parity that the worst codeword had left", folder => folder.Status.LeastMargin);
         Gauge("last_scrub_age", "s", "The longest time for which any protected file has not been read",
             folder => (time.GetUtcNow() - folder.Status.ScrubbedSince)?.TotalSeconds ?? 0);
-        Gauge("held_sets", null, "Old sets that are kept for files that are, or may be, damaged or away", folder => folder.Status.HeldSets);
+        Gauge("held_sets", null, "Old sets that are kept for files that are, or may be, damaged or away", folder =>
+            folder.Status.HeldSets);
         Gauge("alarms", null, "Alarms that stand", folder => folder.Alarms.Count);
 
         void Counter(string name, string? unit, string description, Func<FolderReporter, double> read) =>

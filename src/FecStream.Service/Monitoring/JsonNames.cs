@@ -15,6 +15,9 @@ internal static class JsonNames
         _ => "edit",
     };
 
-    /// <summary>The bytes of a path in Base64, if it is not UTF-8 and so cannot be a JSON string without loss.</summary>
-    public static string? BytesOf(string path) => RawNames.IsRaw(path) ? Convert.ToBase64String(RawNames.ToBytes(path)) : null;
+    /// <summary>
+    /// The bytes of a path in Base64, if it is not UTF-8 and so cannot be a JSON string without loss.
+    /// </summary>
+    public static string? BytesOf(string path) =>
+        RawNames.IsRaw(path) ? Convert.ToBase64String(RawNames.ToBytes(path)) : null;
 }

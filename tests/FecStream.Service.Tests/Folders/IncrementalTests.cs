@@ -48,7 +48,8 @@ public sealed class IncrementalTests : KeeperTest
         Write("new", [1]);
         for (int run = 0; run < 2; run++)
         {
-            Assert.Equal((Victim, ProblemKind.Damaged), Run().Problems.Select(problem => (problem.Path, problem.Kind)).Single());
+            Assert.Equal(
+                (Victim, ProblemKind.Damaged), Run().Problems.Select(problem => (problem.Path, problem.Kind)).Single());
             Assert.Equal(Victim, Verify().Files.Single().Path);
         }
 
@@ -72,9 +73,11 @@ public sealed class IncrementalTests : KeeperTest
     public void A_file_that_cannot_be_read_is_given_up_only_when_it_is_accepted()
     {
         int length = Write(Victim, [.. _right, 1]).Length;
-        var options = new ProtectOptions { Repair = true, Disk = new FaultyDisk { FileLength = length, BadSectors = [1] } };
+        var options =
+            new ProtectOptions { Repair = true, Disk = new FaultyDisk { FileLength = length, BadSectors = [1] } };
         Assert.Equal((Victim, 1), (Run(options).Problems.Single().RecordedPath, HeldSets.Length));
-        Assert.Equal((null, 0), (Run(options with { Accept = [Victim] }).Problems.Single().RecordedPath, HeldSets.Length));
+        Assert.Equal(
+            (null, 0), (Run(options with { Accept = [Victim] }).Problems.Single().RecordedPath, HeldSets.Length));
     }
 
     [Fact]
@@ -92,7 +95,8 @@ public sealed class IncrementalTests : KeeperTest
         (ours.Sets[1].Margin, theirs.Sets[2].KeepUntil) = (0.5, DateTimeOffset.MaxValue);
         theirs.Sets.Remove(3);
         ours.Merge(common, theirs);
-        Assert.Equal((0.5, DateTimeOffset.MaxValue, false), (ours.Sets[1].Margin, ours.Sets[2].KeepUntil, ours.Sets.ContainsKey(3)));
+        Assert.Equal((0.5, DateTimeOffset.MaxValue, false),
+            (ours.Sets[1].Margin, ours.Sets[2].KeepUntil, ours.Sets.ContainsKey(3)));
 
         FolderNotes Notes() => FolderNotes.Read(Settings.ParityPath);
     }

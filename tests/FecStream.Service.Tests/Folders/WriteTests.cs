@@ -1,6 +1,8 @@
 namespace FecStream.Tests;
 
-/// <summary>A change that a program may have made is never undone, and its old parity is held in case it was rot.</summary>
+/// <summary>
+/// A change that a program may have made is never undone, and its old parity is held in case it was rot.
+/// </summary>
 public sealed class WriteTests : KeeperTest
 {
     private const string Victim = "0/0.jpg";
@@ -45,7 +47,8 @@ public sealed class WriteTests : KeeperTest
         Assert.Equal($"written {name}", Told);
         AssertAllIsWell();
         Assert.Equal(
-            $"fecstream repair {HeldSets.Single()} --base {Root} --only ./{Victim}", Events[0].Commands.GetValueOrDefault(name));
+            $"fecstream repair {HeldSets.Single()} --base {Root} --only ./{Victim}",
+            Events[0].Commands.GetValueOrDefault(name));
 
         ParitySet.Repair(HeldSets.Single(), new() { Base = Root, Only = [$"./{Victim}"] });
         LetScrub();
@@ -141,7 +144,8 @@ public sealed class WriteTests : KeeperTest
         var times = ChangeTimes.Of(new Tree(Root, IsFolder: true), part, notes: null);
         var recorded = part.Records.Single(record => record.Path == Victim).Facts with { Changed = 0 };
         Spoil(Victim);
-        Assert.Equal(WriteEvidence.NotWritten, times.Compare(recorded, FileFacts.Of(PathOf(Victim))!.Value, PathOf(Victim)));
+        Assert.Equal(
+            WriteEvidence.NotWritten, times.Compare(recorded, FileFacts.Of(PathOf(Victim))!.Value, PathOf(Victim)));
 
         // With no identity either, a folder that was moved may have brought another file.
         Shell("mv 0 x; mv x 0");
@@ -162,7 +166,8 @@ public sealed class WriteTests : KeeperTest
     [LinuxFact]
     public void A_file_that_is_written_whenever_it_is_read_holds_up_no_other()
     {
-        Restart(settings => settings with { Disk = new FaultyDisk { OnRead = () => WriteKeepingTime(Victim, Spoilt) } });
+        Restart(settings =>
+            settings with { Disk = new FaultyDisk { OnRead = () => WriteKeepingTime(Victim, Spoilt) } });
         Write("1/1.jpg", Random.Bytes(1000));
         LetSettle();
         LetSettle();
@@ -274,7 +279,8 @@ public sealed class WriteTests : KeeperTest
         LetSettle();
         Shell(@"touch -r caf* ../time; printf rot | dd of=$'caf\xe9' conv=notrunc status=none; touch -r ../time caf*");
         LetScrub();
-        Assert.Equal("caf\uDCE9", FolderNotes.Read(Settings.ParityPath).Sets.Values.SelectMany(notes => notes.Damage).Single().Path);
+        Assert.Equal("caf\uDCE9", FolderNotes.Read(Settings.ParityPath).Sets.Values.SelectMany(notes => notes.Damage)
+            .Single().Path);
         Restart(settings => settings with { Repair = true });
         LetScrub();
         Shell("cmp caf* 1/1.jpg");

@@ -13,12 +13,14 @@ internal sealed class UndoHarness : Harness
         RepairAgain = 4,
     }
 
-    public override IEnumerable<string> Words => ["..", "../", "link/", "a/big", "a/big.damaged", "tree", "tree.modified"];
+    public override IEnumerable<string> Words =>
+        ["..", "../", "link/", "a/big", "a/big.damaged", "tree", "tree.modified"];
 
     public override IEnumerable<byte[]> Seeds() =>
         from sample in (byte[])[0, 2]
         from ways in (Ways[])[0, Ways.Damage, Ways.Forge, Ways.Forge | Ways.RepairAgain]
-        select (byte[])[sample, (byte)ways, 0, 9, 0, 0, 2, 0, .. Choices.Count("a/big"u8), .. Choices.Count([]), .. new byte[16]];
+        select (byte[])[sample, (byte)ways, 0, 9, 0, 0, 2, 0, .. Choices.Count("a/big"u8), .. Choices.Count([]),
+            .. new byte[16]];
 
     public override void Run(byte[] input)
     {
@@ -71,7 +73,8 @@ internal sealed class UndoHarness : Harness
             Length = entry.Length ^ choices.Number(8),
             OldLength = entry.OldLength ^ choices.Number(8),
         };
-        byte[] body = choices.AreOver ? bytes[(entryAt + length)..] : choices.Damage(bytes[(entryAt + length)..], mostTimes: 3);
+        byte[] body =
+            choices.AreOver ? bytes[(entryAt + length)..] : choices.Damage(bytes[(entryAt + length)..], mostTimes: 3);
         entry = entry with { BodyLength = body.Length, BodyDigest = Cell.Hash(body) };
         File.WriteAllBytes(record, [.. bytes.AsSpan(..entryAt), .. UndoFormat.EntryHeader(entry), .. body]);
     }
