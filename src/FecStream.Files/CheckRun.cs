@@ -9,7 +9,7 @@ internal sealed class CheckRun : IDisposable
     private readonly SetState _state;
     private readonly Journal _journal;
     private readonly UndoStore _undo;
-    private readonly PathSelection? _only;
+    private PathSelection? _only;
 
     /// <param name="setPath">The parity file.</param>
     /// <param name="options">What to check, and how.</param>
@@ -24,7 +24,8 @@ internal sealed class CheckRun : IDisposable
         _only = options.Only is null ? null : new PathSelection(options.Only);
         Work work = new(options, writes ? Path.GetDirectoryName(_setPath) : null, cancellationToken);
         ParityFile parity = open?.Parity
-            ?? (_ownParity = ParityFile.Open(setPath, alone: writes, work.Reader, work.ScratchFolder, cancellationToken));
+            ?? (_ownParity =
+                ParityFile.Open(setPath, alone: writes, work.Reader, work.ScratchFolder, cancellationToken));
         try
         {
             Tree tree = open?.Tree ?? FindTree(setPath, parity.Index, writes);
@@ -42,8 +43,8 @@ internal sealed class CheckRun : IDisposable
     public SetState State => _state;
 
     /// <summary>
-    /// Prepares a run on one parity file that a user has named. It is narrowed to what <see cref="VerifyOptions.Only"/> names,
-    /// and the folders on the way to that.
+    /// Prepares a run on one parity file that a user has named. It is narrowed to what <see cref="VerifyOptions.Only"/>
+    /// names, and the folders on the way to that.
     /// </summary>
     /// <exception cref="ArgumentException">A pattern names nothing.</exception>
     public CheckRun Alone()
@@ -54,12 +55,14 @@ internal sealed class CheckRun : IDisposable
         }
 
         IEnumerable<Entry> all = _state.Index.Entries.All;
+        _only = _options.Only is null ? null : new PathSelection([.. _options.Only.Select(AsRecorded)]);
         _only?.RequireAMatchAmong(all.Select(entry => (entry.Path, entry.Kind == EntryKind.Folder)));
         if (_only is not null)
         {
             // The old folders of a file that is repaired under its new name must not come back.
             List<string> selected = [.. all.Where(IsSelected).Select(entry => entry.Path)];
-            _state.Scope = [.. selected, .. Entry.WithFolders(selected.Where(path => _state.Tree.Current(path) == path))];
+            _state.Scope =
+                [.. selected, .. Entry.WithFolders(selected.Where(path => _state.Tree.Current(path) == path))];
         }
 
         return this;
@@ -69,10 +72,13 @@ internal sealed class CheckRun : IDisposable
     {
         PartHistory history = _options.History;
         ChangeTimes changeTimes =
-            new(_state.Tree, _setPath, FileFacts.Of(_setPath) ?? default, _state.Index.Preface.IsPart, history.ConfirmedBy);
+            new(_state.Tree, _setPath, FileFacts.Of(_setPath) ?? default, _state.Index.Preface.IsPart,
+                history.ConfirmedBy);
         EvidenceCollector evidence =
-            new(changeTimes) { IntactElsewhere = history.IntactElsewhere, AreTimesLostElsewhere = history.AreTimesLostElsewhere };
-        if (!new Survey(_state, _setPath, evidence.Intact).Run(stopsIfScopeIsIntact: _only is not null && !_options.CheckParity))
+            new(changeTimes) { IntactElsewhere = history.IntactElsewhere, AreTimesLostElsewhere =
+                history.AreTimesLostElsewhere };
+        if (!new Survey(_state, _setPath, evidence.Intact).Run(
+            stopsIfScopeIsIntact: _only is not null && !_options.CheckParity))
         {
             return;
         }
@@ -143,7 +149,8 @@ internal sealed class CheckRun : IDisposable
         Copier copier = new(_state, options, _setPath);
         Check();
 
-        // A file that was only renamed is copied under its recorded name. What a part does not list is its caller's to copy.
+        // A file that was only renamed is copied under its recorded name. What a part does not list is its caller's to
+        // copy.
         HashSet<string> renamed = RenamedFiles();
         IEnumerable<Entry> unlisted = _state.Index.Preface.IsPart ? [] : _state.Strangers
             .Concat(_state.UnlistedFolders.ExceptBy(renamed.SelectMany(Entry.FoldersOf), folder => folder.Path))
@@ -166,7 +173,8 @@ internal sealed class CheckRun : IDisposable
     public SetReport Report(Dictionary<string, string>? newFileErrors = null)
     {
         List<Finding> findings = _state.InScope;
-        HashSet<string> gone = [.. findings.Where(finding => finding.WasRenamedBack).Select(finding => finding.Donor!.Path)];
+        HashSet<string> gone =
+            [.. findings.Where(finding => finding.WasRenamedBack).Select(finding => finding.Donor!.Path)];
         List<Entry>? selected = _only is null
             ? null
             : [.. _state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && _state.Covers(entry))];
@@ -199,11 +207,23 @@ internal sealed class CheckRun : IDisposable
 
     private bool IsSelected(Entry entry) => _only?.Contains(entry.Path, entry.Kind == EntryKind.Folder) != false;
 
+    // On a disk that ignores letter case, a report names a file as the disk spells it, and the user repeats that.
+    private string AsRecorded(string pattern)
+    {
+        string path = pattern.StartsWith("./", StringComparison.Ordinal) ? pattern[2..] : pattern;
+        Entry? recorded = _state.Index.Entries.All.FirstOrDefault(entry =>
+            entry.Path != path && entry.Path.Equals(path, StringComparison.OrdinalIgnoreCase)
+                && Tree.IsUsable(entry.Path)
+            && Tree.AreOneFile(_state.Tree.PathOf(entry.Path), _state.Tree.PathOf(path)));
+        return recorded is null ? pattern : PathSelection.PatternFor(recorded.Path);
+    }
+
     private Tree FindTree(string setPath, SetIndex index, bool writes)
     {
         if (_options.Erasures is not null && index.Preface.IsFolder)
         {
-            throw new ArgumentException($"A map of erasures is for a set of one file, and '{setPath}' protects a folder.");
+            throw new ArgumentException(
+                $"A map of erasures is for a set of one file, and '{setPath}' protects a folder.");
         }
 
         Tree tree = Tree.Of(setPath, index, _options.Base, writes);
@@ -217,7 +237,8 @@ internal sealed class CheckRun : IDisposable
     private void RefuseAStrangeBase()
     {
         SetPreface preface = _state.Index.Preface;
-        if (_options.Base is null || !preface.IsFolder || preface.IsPart || Path.GetFileName(_state.Tree.Root) == preface.Name)
+        if (_options.Base is null || !preface.IsFolder || preface.IsPart
+            || Path.GetFileName(_state.Tree.Root) == preface.Name)
         {
             return;
         }
@@ -227,8 +248,9 @@ internal sealed class CheckRun : IDisposable
         if (missing.Count == _state.Index.Entries.CountOf(EntryKind.File)
             && missing.Find(finding => finding.Donor is not null) is Finding found)
         {
-            throw new ArgumentException($"No file is in its place in '{_options.Base}', and '{found.Entry.Path}' was found as "
-                + $"'{found.Donor!.Path}'. Give the protected folder itself as the base, or make a copy (--to).");
+            throw new ArgumentException($"No file is in its place in '{_options.Base}', and '{found.Entry.Path}' was "
+                + $"found as '{found.Donor!.Path}'. Give the protected folder itself as the "
+                + "base, or make a copy (--to).");
         }
     }
 }

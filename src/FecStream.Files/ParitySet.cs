@@ -5,10 +5,10 @@ namespace FecStream.Files;
 
 /// <summary>Protects a file or a folder where it lies, with one parity file, and verifies and repairs it.</summary>
 /// <remarks>
-/// The methods block, and use several threads. They throw an <see cref="ArgumentException"/> for paths that make no sense
-/// together, an <see cref="IOException"/> if the parity file cannot be read, locked or written, an
-/// <see cref="UnrecognisedFormatException"/> if it is not one, and a <see cref="SetLostException"/> if it is beyond repair.
-/// What goes wrong with single files is in the report.
+/// The methods block, and use several threads. They throw an <see cref="ArgumentException"/> for paths that make no
+/// sense together, an <see cref="IOException"/> if the parity file cannot be read, locked or written, an
+/// <see cref="UnrecognisedFormatException"/> if it is not one, and a <see cref="SetLostException"/> if it is beyond
+/// repair. What goes wrong with single files is in the report.
 /// </remarks>
 public static class ParitySet
 {
@@ -16,7 +16,8 @@ public static class ParitySet
     public static string PathFor(string path)
     {
         string trimmed = Path.TrimEndingDirectorySeparator(path);
-        return (Path.GetFileName(trimmed) is "" or "." or ".." ? FileSystem.FullPath(trimmed) : trimmed) + Tree.SetExtension;
+        return (Path.GetFileName(trimmed) is "" or "." or ".." ? FileSystem.FullPath(trimmed) : trimmed)
+            + Tree.SetExtension;
     }
 
     /// <summary>Writes a parity file, whose bytes depend only on the files, the redundancy and the patterns.</summary>
@@ -25,7 +26,8 @@ public static class ParitySet
     /// <param name="options">The redundancy, and what to do about an old parity file.</param>
     /// <param name="cancellationToken">Stops the work, and leaves any old parity file as it was.</param>
     public static ProtectReport Protect(
-        string path, string? setPath = null, ProtectOptions? options = null, CancellationToken cancellationToken = default)
+        string path, string? setPath = null, ProtectOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         options ??= new();
@@ -40,13 +42,15 @@ public static class ParitySet
                 : $"'{path}' is neither a file nor a folder.");
         }
 
-        string name = Path.GetFileName(PathFor(path))[..^Tree.SetExtension.Length] is [_, ..] and string own ? own : "root";
+        string name =
+            Path.GetFileName(PathFor(path))[..^Tree.SetExtension.Length] is [_, ..] and string own ? own : "root";
         Work work = new(options, Path.GetDirectoryName(set), cancellationToken);
         return new Protector(work, new Tree(root, kind == EntryKind.Folder), name, set, options).Run();
     }
 
     /// <summary>Reads everything, and works out all that a repair would write. It changes nothing.</summary>
-    public static SetReport Verify(string setPath, VerifyOptions? options = null, CancellationToken cancellationToken = default)
+    public static SetReport Verify(
+        string setPath, VerifyOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
@@ -58,7 +62,8 @@ public static class ParitySet
     /// Restores every file whose content its hash confirms, and the parity file. It first stores what it replaces, for
     /// <see cref="Undo"/>. It may be stopped or killed at any moment.
     /// </summary>
-    public static SetReport Repair(string setPath, RepairOptions? options = null, CancellationToken cancellationToken = default)
+    public static SetReport Repair(
+        string setPath, RepairOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
@@ -68,11 +73,13 @@ public static class ParitySet
 
     /// <summary>Takes back the last repair of each file, and leaves any file that has changed since.</summary>
     /// <remarks>A file that gets its old bytes back also gets a new time, and so counts as an edit.</remarks>
-    public static UndoReport Undo(string setPath, UndoOptions? options = null, CancellationToken cancellationToken = default)
+    public static UndoReport Undo(
+        string setPath, UndoOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
-        using CheckRun run = new(setPath, options.ForCheck() with { Base = options.Base }, writes: true, cancellationToken);
+        using CheckRun run =
+            new(setPath, options.ForCheck() with { Base = options.Base }, writes: true, cancellationToken);
         return run.Undo(options.Only);
     }
 
@@ -94,18 +101,28 @@ public static class ParitySet
         return found;
     }
 
-    /// <summary>Whether a parity file leads to a folder without being told where that is.</summary>
+    /// <summary>
+    /// Whether a parity file that lies in a folder protects that folder, and not something beside itself.
+    /// </summary>
     internal static bool Protects(string setPath, string folder)
     {
-        using ParityFile parity = ParityFile.Open(setPath, alone: false, DiskReader.Cached, null, CancellationToken.None);
+        using ParityFile parity =
+            ParityFile.Open(setPath, alone: false, DiskReader.Cached, null, CancellationToken.None);
+        Tree tree = new(Tree.Resolve(folder), IsFolder: true);
         try
         {
-            return Tree.Of(setPath, parity.Index, given: null, writes: false).Root == Tree.Resolve(folder);
+            string root = Tree.Of(setPath, parity.Index, given: null, writes: false).Root;
+            if (FileSystem.Exists(root))
+            {
+                return root == tree.Root;
+            }
         }
         catch (ArgumentException)
         {
-            return false;
+            // It leads nowhere by itself. But the user has named the folder, so less proof is needed.
         }
+
+        return parity.Index.Preface.IsFolder && EnclosingFolder.ShareInPlace(tree, parity.Index) >= 0.5;
     }
 
     /// <summary>Reads only the index of a parity file.</summary>

@@ -58,7 +58,8 @@ public sealed partial class AdviceTests : CliTest
     [LinuxFact]
     public async Task An_update_finds_the_parity_file_inside_its_folder_as_verify_does()
     {
-        await Shell($"{Album}\n{Spoil}\nfecstream protect my* -o 'my tree/set.fecp'; mv my* dvd; spoil dvd/in/2");
+        await Shell($"{Album}\n{Spoil}\nfecstream protect my* -o 'my tree/set.fecp'; mv my* dvd; spoil "
+            + $"dvd/in/2; touch dvd/{1..9}");
         await Run("verify dvd", expected: 1);
         await Run("protect dvd --update", expected: 1);
         Assert.DoesNotContain("dvd.fecp", Files);

@@ -82,6 +82,28 @@ public class FailingDiskTests : SetTest
     }
 
     [Theory]
+    [InlineData(Length)]
+    [InlineData(12 * Sector)]
+    public void A_write_in_the_middle_of_a_batch_is_neither_overwritten_nor_cut_off(int at)
+    {
+        Rot("0/a", bytes => bytes.Overwrite(10 * Sector, Random.Bytes(3 * Sector)));
+        FaultyDisk disk = null!;
+        disk = new FaultyDisk { FileLength = Length, OnRead = WriteOnceTheRepairHasBegun };
+        Assert.Contains("changed during", ParitySet.Repair(Set, new() { Disk = disk }).Files.Single().Error);
+        ParitySet.Repair(Set);
+        Assert.Equal("mine"u8.ToArray(), Read("0/a")[at..(at + 4)]);
+
+        void WriteOnceTheRepairHasBegun()
+        {
+            if (disk.DataWrites.Count == 1)
+            {
+                using var file = Disk.Open(PathOf("0/a"), FileAccess.ReadWrite);
+                RandomAccess.Write(file, "mine"u8, at);
+            }
+        }
+    }
+
+    [Theory]
     [InlineData(1)]
     [InlineData(60)]
     public void The_medium_is_checked_and_the_cache_makes_up_for_what_parity_cannot(int sectors)

@@ -66,6 +66,17 @@ public class UpdateTests : SetTest
         Assert.Equal(mine, Read("new"));
     }
 
+    [LinuxFact]
+    public void The_next_version_of_a_file_from_a_package_with_fixed_times_is_not_turned_back()
+    {
+        Album();
+        Shell("mkdir v1; echo 'version 1.0' > v1/about; touch -d @499162500 v1/about");
+        Protect();
+        Shell("rm -r v1; mkdir v2; echo 'version 1.1' > v2/about; touch -d @499162500 v2/about");
+        Assert.Empty(Update(repair: true).Repaired);
+        Assert.Equal("version 1.1\n", File.ReadAllText(PathOf("v2/about")));
+    }
+
     [Fact]
     public void A_repair_under_a_new_name_that_is_killed_is_never_accepted_half_done()
     {
@@ -108,6 +119,16 @@ public class UpdateTests : SetTest
     }
 
     [Fact]
+    public void Backups_of_one_size_that_replace_each_other_are_no_renames()
+    {
+        Write("monday", Random.Bytes(9000));
+        Protect();
+        File.Delete(PathOf("monday"));
+        Write("tuesday", Random.Bytes(9000));
+        Assert.Equal(new SetChanges(1, 0, 1), Update().Changes);
+    }
+
+    [Fact]
     public void A_folder_that_was_emptied_by_moving_its_files_is_no_unmounted_disk()
     {
         Array.ForEach(["inbox/1", "inbox/2"], name => Write(name, Random.Bytes(9000)));
@@ -127,8 +148,12 @@ public class UpdateTests : SetTest
 
         Directory.CreateDirectory(PathOf("plain"));
         Write("usb/.DS_Store", [1]);
+        Write("moved/stays", [1]);
+        (string, long, bool)[] recorded =
+            [("usb/a", 1, true), ("plain/b", 1, true), ("moved/gone", 1, true), ("moved/stays", 1, false),
+                ("large", 100, false)];
         var problems =
-            EmptyFolders.Find(new Tree(Root, IsFolder: true), [], [("usb/a", 1), ("plain/b", 1)], (100, 100), ["usb"]);
+            EmptyFolders.Find(new Tree(Root, IsFolder: true), [], recorded, ["usb", "moved"]);
         Assert.Equal("usb", problems.Single().Path);
     }
 

@@ -7,7 +7,9 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Cli;
 
-/// <summary>One run of a command: its options, its files, and the one way in which it shows progress and results.</summary>
+/// <summary>
+/// One run of a command: its options, its files, and the one way in which it shows progress and results.
+/// </summary>
 internal sealed partial class Session(ParseResult call, CancellationToken token)
 {
     private readonly List<(FileIdentity? Identity, Option Option)> _sideFiles = [];
@@ -25,6 +27,8 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
     /// <summary>The patterns that an option gives; null if it gives none.</summary>
     public string[]? Patterns(Option<string[]> option) => Get(option) is [_, ..] patterns ? patterns : null;
 
+    public bool IsCommand(string name) => call.CommandResult.Command.Name == name;
+
     public T? Get<T>(Option<T> option) => call.GetValue(option);
 
     public T? Get<T>(Argument<T> argument) => call.GetValue(argument);
@@ -39,7 +43,8 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
                 && Array.Find(options, known => known.Name == call.Tokens[i].Value) is { } option)
             {
                 uses.Add((option, option is Option<bool> ? ""
-                    : call.Tokens.ElementAtOrDefault(i + 1) is { Type: TokenType.Argument, Value: [_, ..] value } ? value
+                    : call.Tokens.ElementAtOrDefault(
+                        i + 1) is { Type: TokenType.Argument, Value: [_, ..] value } ? value
                     : throw new UsageException($"{option.Name} needs a value.")));
             }
         }
@@ -47,12 +52,15 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
         return uses;
     }
 
-    /// <summary>Opens a file that an option names, such as a matrix or a mapfile. No output may then replace it.</summary>
+    /// <summary>
+    /// Opens a file that an option names, such as a matrix or a mapfile. No output may then replace it.
+    /// </summary>
     public Input OpenSideFile(string path, Option option, bool inputIsTaken)
     {
         Input file = path == "-" && inputIsTaken
             ? throw new UsageException($"{option.Name} takes a file here, not standard input.")
-            : Directory.Exists(path) ? throw new UsageException($"{option.Name} takes a file, and '{path}' is a folder.")
+            : Directory.Exists(path)
+                ? throw new UsageException($"{option.Name} takes a file, and '{path}' is a folder.")
             : Input.OpenTyped(path);
         _sideFiles.Add((file.Identity, option));
         return file;
@@ -123,7 +131,8 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
     }
 
     /// <summary>Runs an operation on a parity set, with --threads, --memory and a progress bar.</summary>
-    public async Task<TReport> RunOnSetAsync<TOptions, TReport>(TOptions options, Func<TOptions, CancellationToken, TReport> run)
+    public async Task<TReport> RunOnSetAsync<TOptions, TReport>(
+        TOptions options, Func<TOptions, CancellationToken, TReport> run)
         where TOptions : SetOptions
     {
         LatestProgress progress = new();
@@ -154,7 +163,9 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
 
     public void Tell(IEnumerable<string> words, bool insist)
     {
-        foreach (string[] lines in insist || !(Get(SharedOptions.Json) || Get(SharedOptions.Quiet)) ? words.Chunk(1000) : [])
+        foreach (string[] lines in insist || !(Get(SharedOptions.Json) || Get(SharedOptions.Quiet))
+            ? words.Chunk(1000)
+            : [])
         {
             Messages.Write(lines);
         }
@@ -175,7 +186,8 @@ internal sealed partial class Session(ParseResult call, CancellationToken token)
     private ErasureMap ReadMap(string path)
     {
         using Input file = OpenSideFile(path, SharedOptions.Erasures, inputIsTaken: true);
-        return UsageException.Guard($"{file.Name} is not a ddrescue mapfile", () => ErasureMap.ReadMapfile(file.Stream));
+        return UsageException.Guard($"{file.Name} is not a ddrescue mapfile", () =>
+            ErasureMap.ReadMapfile(file.Stream));
     }
 
     private static ILogger StartLog()

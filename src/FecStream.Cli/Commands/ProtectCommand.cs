@@ -17,7 +17,8 @@ internal sealed class ProtectCommand() : FileCommand(
         Flag("--update", "Accept edits, additions and deletions into the set. It refuses if a file seems damaged.");
 
     private static readonly Option<bool> Incremental = Flag(
-        "--incremental", "Make or update the parity folder PATH/.fecstream, and read little more than what has changed.");
+        "--incremental",
+        "Make or update the parity folder PATH/.fecstream, and read little more than what has changed.");
 
     private static readonly Option<bool> Repair =
         Flag("--repair", "With --update or --incremental: repair damage first. Moves and deletions stay.");
@@ -46,18 +47,22 @@ internal sealed class ProtectCommand() : FileCommand(
         {
             Redundancy = session.Get(Redundancy),
             Exclude = session.Patterns(Exclude),
-            IfExists = session.Get(Update) ? ExistingSet.Update : session.Get(Force) ? ExistingSet.Replace : ExistingSet.Refuse,
+            IfExists = session.Get(Update) ? ExistingSet.Update
+                : session.Get(Force) ? ExistingSet.Replace : ExistingSet.Refuse,
             Repair = session.Get(Repair),
             Accept = session.Patterns(Accept) ?? [],
         };
-        return session.Get(Incremental) ? KeepFolderAsync(session, path, options) : WriteSetAsync(session, path, options);
+        return session.Get(Incremental)
+            ? KeepFolderAsync(session, path, options)
+            : WriteSetAsync(session, path, options);
     }
 
     private static void RefuseWrongCall(Session session, string path)
     {
         if (path == "-" || session.Get(Set) == "-")
         {
-            throw new UsageException("protect works on files that stay where they are. For a stream, use 'fecstream encode'.");
+            throw new UsageException(
+                "protect works on files that stay where they are. For a stream, use 'fecstream encode'.");
         }
 
         bool isUpdate = session.Get(Update) || session.Get(Incremental);
@@ -68,7 +73,8 @@ internal sealed class ProtectCommand() : FileCommand(
 
         if (session.Get(Incremental) && (session.Get(Update) || session.Get(Force)))
         {
-            throw new UsageException("--incremental keeps a parity folder, and --update and --force are for a parity file.");
+            throw new UsageException(
+                "--incremental keeps a parity folder, and --update and --force are for a parity file.");
         }
     }
 
@@ -85,10 +91,12 @@ internal sealed class ProtectCommand() : FileCommand(
         if (options.IfExists == ExistingSet.Replace && FileSystem.IsFile(set))
         {
             session.Tell(
-                ["With --force, the files are taken as they are, rot and all. --update would look for rot first."], false);
+                ["With --force, the files are taken as they are, rot and all. --update would look for rot first."],
+                false);
         }
 
-        ProtectReport report = await session.RunOnSetAsync(options, (given, token) => ParitySet.Protect(path, set, given, token));
+        ProtectReport report =
+            await session.RunOnSetAsync(options, (given, token) => ParitySet.Protect(path, set, given, token));
         ProtectText text = new(report, CommandsFor(session, path, set, options));
         return Conclude(session, report, () => SetJson.From(report, set), text.OfSet(set));
     }
@@ -115,7 +123,8 @@ internal sealed class ProtectCommand() : FileCommand(
 
     // A command that is suggested must keep the options of this one, or it would refuse for another reason.
     private static SetCommands CommandsFor(Session session, string path, string set, ProtectOptions options) =>
-        new(set, session.Get(Set) is null ? null : path, path, session.Get(Incremental))
+        new(set, set == ParitySet.PathFor(path) || (session.Get(Incremental) && session.Get(Set) is null) ? null : path,
+            path, session.Get(Incremental))
         {
             UpdateOptions =
             [
@@ -125,14 +134,18 @@ internal sealed class ProtectCommand() : FileCommand(
             ],
         };
 
-    private static ExitCode Conclude(Session session, ProtectReport report, Func<JsonObject> json, IEnumerable<string> words)
+    private static ExitCode Conclude(
+        Session session, ProtectReport report, Func<JsonObject> json, IEnumerable<string> words)
     {
         ExitCode code = report.Problems.Any(problem => problem.Kind is ProblemKind.Damaged or ProblemKind.EmptyFolder)
             ? ExitCode.Repairable
-            : report.Problems.Any(problem => problem.Kind != ProblemKind.Special) ? ExitCode.InputOutput : ExitCode.Success;
+            : report.Problems.Any(problem => problem.Kind != ProblemKind.Special)
+                ? ExitCode.InputOutput
+                : ExitCode.Success;
 
         // A quiet run from cron must still tell of these.
-        bool isNotable = report.Emptied.Count + report.DroppedPatterns.Count + report.Repaired.Count > 0 && !session.Get(Json);
+        bool isNotable =
+            report.Emptied.Count + report.DroppedPatterns.Count + report.Repaired.Count > 0 && !session.Get(Json);
         return session.Conclude(code, json, words, insist: code != ExitCode.Success || isNotable);
     }
 }

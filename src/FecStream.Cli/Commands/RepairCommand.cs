@@ -21,10 +21,12 @@ internal sealed class RepairCommand() : FileCommand(
     public override (string Line, string Meaning)[] Examples =>
     [
         ("fecstream repair photos", "Mend rot in the folder, and bring back missing files, with photos.fecp."),
-        ("fecstream repair photos --only 2020/a.jpg", "Repair or bring back that one file, and leave the rest as it is."),
+        ("fecstream repair photos --only 2020/a.jpg", "Repair or bring back that one file, and "
+            + "leave the rest as it is."),
         ("fecstream repair vault/photos.fecp --base /media/dvd/photos --to rescued", "Make a sound copy of a folder."),
         ("fecstream repair photos.tar.fec", "Mend the container, so that it has its full protection again."),
-        ("fecstream repair /media/dvd/photos.tar.fec --to ~/rescued", "Make a sound copy of a container on read-only media."),
+        ("fecstream repair /media/dvd/photos.tar.fec --to ~/rescued", "Make a sound copy of a "
+            + "container on read-only media."),
     ];
 
     protected override Task<ExitCode> RunAsync(Session session) =>
@@ -48,7 +50,8 @@ internal sealed class RepairCommand() : FileCommand(
         bool dryRun = session.Get(DryRun);
         SetReport report = await session.RunOnSetAsync(
             options, (given, token) => dryRun ? target.Verify(given, token) : target.Repair(given, token));
-        SetVerdict verdict = new(report, new SetCommands(session, target, report.Base) { Destination = options.Destination });
+        SetVerdict verdict =
+            new(report, new SetCommands(session, target, report.Base) { Destination = options.Destination });
         return dryRun
             ? verdict.Verified(session, options.RestoreModified)
             : verdict.Repaired(session, options.RestoreModified, options.Destination);
@@ -65,13 +68,24 @@ internal sealed class RepairCommand() : FileCommand(
         }
 
         // A first pass writes nothing, so an intact or hopeless container needs neither room nor permission.
-        DecodeOptions options = session.WithResources(new DecodeOptions { CheckParity = true, OnLoss = LossHandling.Survey });
+        DecodeOptions options =
+            session.WithResources(new DecodeOptions { CheckParity = true, OnLoss = LossHandling.Survey });
         DecodeReport report;
         if (folder is null || session.Get(DryRun))
         {
             VerifyStage verify = new(options);
             await session.RunAsync("Verifying", session.Reading(verify), input, output: null);
             report = verify.Report;
+            bool mayBeInTheCache =
+                report.Status == ContainerStatus.Unrepairable && session.CheckSource == ReadFrom.Medium;
+            if (mayBeInTheCache && !session.Get(DryRun) && await TryRewriteFromCacheAsync(session, input, options))
+            {
+                return session.Conclude(
+                    ExitCode.Success,
+                    () => Describe(report, repaired: true),
+                    [$"Repaired {input.Name} from the system's cache. What the disk held was beyond repair."]);
+            }
+
             if (report.Status != ContainerStatus.Repairable || session.Get(DryRun))
             {
                 return Verdict.Of(session, input, report, () => Describe(report, repaired: false));
@@ -90,15 +104,42 @@ internal sealed class RepairCommand() : FileCommand(
         }
     }
 
+    // The cache may still have what the disk has lost. A file that holds other bytes too is left, as they would be
+    // dropped.
+    private static async Task<bool> TryRewriteFromCacheAsync(Session session, Input damaged, DecodeOptions options)
+    {
+        using Input cached = Input.Open(damaged.Path);
+        VerifyStage verify = new(options);
+        await session.RunAsync("Verifying", session.Reading(verify), cached, output: null);
+        if (verify.Report.Status == ContainerStatus.Unrepairable
+            || verify.Report.OutsideBytes + verify.Report.StrayContainers > 0)
+        {
+            return false;
+        }
+
+        cached.Stream.Position = 0;
+        using Output output = Output.Replacing(cached);
+        await session.RunAsync("Repairing", session.Reading(new RepairStage(options)), cached, output);
+        RequireUnchanged(damaged);
+        damaged.Dispose();
+        output.Commit(imitate: cached);
+        return true;
+    }
+
+    private static void RequireUnchanged(Input input)
+    {
+        if (input.HasChanged || input.Identity?.IsSameFileAs(FileIdentity.Of(input.Path!)) == false)
+        {
+            throw new IOException($"{input.Name} changed during the repair, so it was left as it is.");
+        }
+    }
+
     private static async Task<ExitCode> RewriteAsync(Session session, Input input, string? folder, RepairStage repair)
     {
         Pipeline pipeline = session.Reading(repair);
         using Output output = folder is null ? Output.Replacing(input) : OpenCopy(session, input, folder);
         await session.RunAsync("Repairing", pipeline, input, output);
-        if (input.HasChanged || input.Identity?.IsSameFileAs(FileIdentity.Of(input.Path!)) == false)
-        {
-            throw new IOException($"{input.Name} changed during the repair, so it was left as it is.");
-        }
+        RequireUnchanged(input);
 
         // What is not the container's may be of value: the rest of an archive that holds it, or another container.
         DecodeReport report = repair.Report;

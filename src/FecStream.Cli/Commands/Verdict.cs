@@ -10,16 +10,23 @@ internal static class Verdict
     private const string UseDecode = "All the data is whole. Use 'fecstream decode', and encode it again.";
     private const string UseSalvage = "Nothing was changed. Use 'fecstream decode --salvage' to get all that survived.";
 
-    public static ExitCode Of(Session session, Input input, DecodeReport report, Func<JsonObject> json) => report.Status switch
+    private const string TryTheCache =
+        "If the file was used lately, first try 'fecstream repair': the system's cache may still have it.";
+
+    public static ExitCode Of(
+        Session session, Input input, DecodeReport report, Func<JsonObject> json) => report.Status switch
     {
         ContainerStatus.Intact => session.Conclude(
-            ExitCode.Success, json, [$"Intact: {input.Name} holds {Words.Size(report.DataBytes)} of data, and has no damage."]),
+            ExitCode.Success, json,
+            [$"Intact: {input.Name} holds {Words.Size(report.DataBytes)} of data, and has no damage."]),
         ContainerStatus.Repairable => session.Conclude(
             ExitCode.Repairable,
             json,
             [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), UseRepair]),
         _ when report.Lost.All(range => range.Cause == LossCause.UnknownCode) =>
             BeyondRepair(session, input, report, json, UseDecode),
+        _ when input.IsReadFromMedium && session.IsCommand("verify") =>
+            BeyondRepair(session, input, report, json, $"{UseSalvage} {TryTheCache}"),
         _ => BeyondRepair(session, input, report, json, UseSalvage),
     };
 
@@ -28,7 +35,8 @@ internal static class Verdict
         session.Conclude(
             ExitCode.BeyondRepair,
             json,
-            [$"Beyond repair: {input.Name}.", .. ReportText.Damage(report), .. ReportText.Losses(report), advice, .. AnotherWay(
+            [$"Beyond repair: {input.Name}.", .. ReportText.Damage(report), .. ReportText.Losses(report), advice,
+                .. AnotherWay(
                 input)]);
 
     private static string[] AnotherWay(Input input) => input.Path is string path && File.Exists(ParitySet.PathFor(path))

@@ -12,8 +12,9 @@ internal sealed class Input : IDisposable
         Path = path;
         Name = path is null ? "standard input" : $"'{path}'";
         Identity = path is null ? FileIdentity.OfDescriptor(0) : FileIdentity.Of(path);
-        bool readsMedium = from == ReadFrom.Medium && source.CanSeek && Identity?.Kind is FileKind.Regular or FileKind.Disk;
-        Stream = new NamedStream(readsMedium && source is FileStream file ? new MediumStream(file) : source, Name);
+        IsReadFromMedium =
+            from == ReadFrom.Medium && source.CanSeek && Identity?.Kind is FileKind.Regular or FileKind.Disk;
+        Stream = new NamedStream(IsReadFromMedium && source is FileStream file ? new MediumStream(file) : source, Name);
         Length = source.CanSeek && source.Length > 0 ? source.Length - source.Position : null;
         _whenOpened = Snapshot();
     }
@@ -25,6 +26,8 @@ internal sealed class Input : IDisposable
     public string Name { get; }
 
     public FileIdentity? Identity { get; }
+
+    public bool IsReadFromMedium { get; }
 
     public NamedStream Stream { get; }
 
@@ -53,11 +56,13 @@ internal sealed class Input : IDisposable
         if (Directory.Exists(path))
         {
             throw new UsageException(
-                $"'{path}' is a folder. Use 'fecstream protect', or pack it: tar c FOLDER | fecstream encode -o FOLDER.tar.fec");
+                $"'{path}' is a folder. Use 'fecstream protect', or pack it: tar c FOLDER | fecstream "
+                    + "encode -o FOLDER.tar.fec");
         }
 
         const FileShare Shared = FileShare.ReadWrite | FileShare.Delete;
-        FileStream Read() => new(path, FileMode.Open, FileAccess.Read, Shared, bufferSize: 0, FileOptions.SequentialScan);
+        FileStream Read() =>
+            new(path, FileMode.Open, FileAccess.Read, Shared, bufferSize: 0, FileOptions.SequentialScan);
         return new Input(FileErrors.Guard("read", $"'{path}'", Read), path, from);
     }
 
@@ -66,7 +71,8 @@ internal sealed class Input : IDisposable
     {
         if (path is null or "-" && !Console.IsInputRedirected)
         {
-            Messages.Error($"reading what you type. End it with {(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}.");
+            Messages.Error(
+                $"reading what you type. End it with {(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}.");
         }
 
         return Open(path);
@@ -81,7 +87,8 @@ internal sealed class Input : IDisposable
 
     public void Dispose()
     {
-        // Asking for the handle moves the descriptor's own position to the stream's, for whoever reads standard input next.
+        // Asking for the handle moves the descriptor's own position to the stream's, for whoever reads standard input
+        // next.
         _ = _source.CanRead ? RegularFile?.SafeFileHandle : null;
         _source.Dispose();
     }

@@ -11,23 +11,34 @@ internal sealed class DividedInfo(string path, IReadOnlyList<Part> parts)
 
     private long StoredBytes => parts.Sum(part => part.Facts.Size);
 
-    private DateTimeOffset? Scrubbed => parts.Where(part => !part.IsHeld).Min(part => (DateTimeOffset?)_notes.Of(part).Scrubbed);
+    private DateTimeOffset? Scrubbed =>
+        parts.Where(part => !part.IsHeld).Min(part => (DateTimeOffset?)_notes.Of(part).Scrubbed);
 
     public IEnumerable<string> InWords() =>
     [
         $"'{path}': {Words.Count(parts.Count, "FecStream parity set")} in a parity folder",
-        $"  Data      {Words.Size(_live.Sum(set => set.DataBytes))} in {Words.Count(_live.Sum(set => set.FileCount), "file")}",
+        $"  Data      {Words.Size(_live.Sum(set => set.DataBytes))} in "
+        + $"{Words.Count(_live.Sum(set => set.FileCount), "file")}",
         $"  Parity    {Words.Size(StoredBytes)}",
         .. _notes.Exclude.Select(pattern => $"  Excludes  {pattern}"),
-        "  Scrubbed  " + (Scrubbed is DateTimeOffset time ? $"all of it since {time.ToLocalTime():yyyy-MM-dd HH:mm}" : "never"),
+        "  Scrubbed  "
+            + (Scrubbed is DateTimeOffset time ? $"all of it since {time.ToLocalTime():yyyy-MM-dd HH:mm}" : "never"),
         "",
-        .. parts.Select(part => $"  {Path.GetFileName(part.Path)}  " + (part.Info is not ParitySetInfo set ? part.Failure!.Message
-            : part.IsHeld ? "out of date, and held for files that are, or may be, damaged or away"
+        .. parts.Select(part => $"  {Path.GetFileName(part.Path)}  "
+            + (part.Info is not ParitySetInfo set ? part.Failure!.Message
+            : part.IsHeld ? $"out of date, and held for {HeldFor(part)}"
             : $"{Words.Count(set.FileCount, "file")}, {Words.Size(set.DataBytes)}; survives the loss of "
                 + Words.Size(Math.Min(set.DataBytes, set.LongestBurst)))),
         "",
         "The files were not checked. Use 'fecstream verify' for that.",
     ];
+
+    private string HeldFor(Part part) => _notes.Of(part).HeldFor switch
+    {
+        [] => "files that are, or may be, damaged or away",
+        [HeldFile only] => $"an earlier version of '{only.Path}'",
+        List<HeldFile> files => $"earlier versions of '{files[0].Path}' and {files.Count - 1} more",
+    };
 
     public JsonObject AsJson() => new()
     {
@@ -41,6 +52,7 @@ internal sealed class DividedInfo(string path, IReadOnlyList<Part> parts)
         {
             ["path"] = Path.GetFileName(part.Path),
             ["held"] = part.IsHeld,
+            ["heldFor"] = SetJson.Texts(_notes.Of(part).HeldFor.Select(file => file.Path)),
             ["error"] = part.Failure?.Message,
             ["set"] = part.Info is null ? null : SetJson.From(part.Info),
         })]),

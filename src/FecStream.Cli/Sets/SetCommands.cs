@@ -10,8 +10,8 @@ namespace FecStream.Cli;
 internal sealed class SetCommands(string set, string? givenBase, string path, bool isDivided)
 {
     public SetCommands(Session session, SetTarget target, string root)
-        : this(target.Path, session.Get(SharedOptions.Base), ShortPath(root),
-            FileSystem.IsFolder(target.Path)) => RepairOptions =
+        : this(target.Path, BaseFor(session, target), ShortPath(root), FileSystem.IsFolder(target.Path)) =>
+        RepairOptions =
         [
             .. session.Get(SharedOptions.Erasures) is string map ? (string[])["--erasures", map] : [],
             .. session.Get(SharedOptions.Deep) ? (string[])["--deep"] : [],
@@ -41,6 +41,8 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
 
     public string Repair(string more = "") => Line($"repair {Target}{Copy}", RepairOptions, more);
 
+    public string RepairToACopy() => Line($"repair {Target} --to rescued", RepairOptions, "");
+
     public string RestoreModified(IReadOnlyCollection<string> paths) =>
         $"fecstream repair {Target}{Copy} --restore-modified {ForEach("--only", paths)}";
 
@@ -68,6 +70,14 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
         string relative = Path.GetRelativePath(Tree.Resolve("."), full);
         return relative.StartsWith("..", StringComparison.Ordinal) ? full
             : relative.StartsWith('-') ? $"./{relative}" : relative;
+    }
+
+    // A parity file inside its folder may not lead to that by itself.
+    private static string? BaseFor(Session session, SetTarget target)
+    {
+        bool isInside =
+            target.Base is not null && FileSystem.IsFile(target.Path) && target.Path != ParitySet.PathFor(target.Base);
+        return session.Get(SharedOptions.Base) ?? (isInside ? target.Base : null);
     }
 
     private static string Line(string command, IEnumerable<string> options, string more) =>

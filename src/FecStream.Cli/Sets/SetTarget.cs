@@ -25,9 +25,10 @@ internal sealed record SetTarget(string Path, string? Base)
         return !isFolder && HasExtension(".fecp") ? new(target, null)
             : !isFolder && HasExtension(".fec") ? null
             : isFolder && ParityFolder.IsOne(Tree.Resolve(target)) ? new(target, null)
-            : isFolder && FileSystem.IsFolder(inside) ? new(inside, FolderNotes.Read(inside).Folder is null ? target : null)
+            : isFolder && FileSystem.IsFolder(inside)
+                ? new(inside, FolderNotes.Read(inside).Folder is null ? target : null)
             : FileSystem.IsFile(beside) ? new(beside, target)
-            : isFolder && SetInside(target) is string own ? new(own, null)
+            : isFolder && SetInside(target) is string own ? new(own, target)
             : isFolder ? throw new UsageException(
                 $"there is no '{beside}'. Make it with 'fecstream protect', "
                 + "or name a parity file or the service's ParityPath that lies elsewhere, and give --base.")
@@ -57,7 +58,8 @@ internal sealed record SetTarget(string Path, string? Base)
         {
             List<string> sets =
                 FileSystem.NamesIn(folder).FindAll(name => name.EndsWith(Tree.SetExtension, StringComparison.Ordinal));
-            found = sets.Order(StringComparer.Ordinal).Take(MaxSetsTried).Select(name => System.IO.Path.Join(folder, name))
+            found = sets.Order(StringComparer.Ordinal).Take(MaxSetsTried)
+                .Select(name => System.IO.Path.Join(folder, name))
                 .FirstOrDefault(set => ParitySet.Protects(set, folder));
         });
         return found;

@@ -6,7 +6,8 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
     private readonly FileReport[] _faults = [.. report.Files.Where(file => file.Status != FileStatus.New)];
 
     // Files with new times that were left alone: those that are taken for edits, and those that may as well be rot.
-    private FileReport[] Modified => Array.FindAll(_faults, file => file is { Status: FileStatus.Modified, WasRestored: false });
+    private FileReport[] Modified =>
+        Array.FindAll(_faults, file => file is { Status: FileStatus.Modified, WasRestored: false });
 
     private FileReport[] Edits => Array.FindAll(Modified, file => file.Cause != DifferenceCause.Unknown);
 
@@ -24,7 +25,8 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         ExitCode code =
             isLost ? ExitCode.BeyondRepair : report.Status == SetStatus.Intact ? ExitCode.Success : ExitCode.Repairable;
         bool undoesMoves = _faults.Any(file => file is { Status: FileStatus.Missing, IsRestorable: true });
-        string purpose = $"To repair{(isLost ? " the others" : "")}{(undoesMoves ? ", and bring back what is missing" : "")}";
+        string purpose =
+            $"To repair{(isLost ? " the others" : "")}{(undoesMoves ? ", and bring back what is missing" : "")}";
         return Conclude(session, code, canRepair
             ? [headline, $"{purpose}: {commands.Repair()}", .. Advice()]
             : [headline, .. Advice()]);
@@ -45,7 +47,11 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
             : differs ? ExitCode.Repairable
             : ExitCode.Success;
         string headline = isLost ? $"Beyond repair: {Lost(restoreModified)}. {done}" : done;
-        return Conclude(session, code, [headline, .. isCopy ? [] : UndoText.Of(_faults, commands), .. Advice()]);
+        string[] copyAdvice = !isCopy && report.Files.Any(HasFailed)
+            ? [$"To write the repaired files to another disk instead: {commands.RepairToACopy()}"]
+            : [];
+        return Conclude(
+            session, code, [headline, .. isCopy ? [] : UndoText.Of(_faults, commands), .. copyAdvice, .. Advice()]);
 
         bool HasFailed(FileReport file) => file is { WasRestored: false, Error: not null }
             && (isCopy || (file.IsRestorable && (restoreModified || file.Status != FileStatus.Modified)));
@@ -79,7 +85,8 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
             SetJson.Write(printer, report);
         }
 
-        session.Tell(FileLines.Of(report).Concat(summary), insist: code is ExitCode.BeyondRepair or ExitCode.InputOutput);
+        session.Tell(
+            FileLines.Of(report).Concat(summary), insist: code is ExitCode.BeyondRepair or ExitCode.InputOutput);
         return code;
     }
 
@@ -98,7 +105,8 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
 
         if (Edits.Any(file => file.IsRestorable))
         {
-            yield return "A modified file has a new time as well as new content, so it is taken for your edit and left alone.";
+            yield return "A modified file has a new time as well as new content, so it is taken for "
+                + "your edit and left alone.";
             yield return $"To undo the change, and keep a copy: {commands.Repair("--restore-modified")}";
         }
         else if (Edits.Length > 0)

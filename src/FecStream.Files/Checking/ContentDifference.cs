@@ -5,7 +5,7 @@ namespace FecStream.Files;
 /// <summary>Compares a file that is there with its recorded content, as far as that has been solved.</summary>
 internal sealed class ContentDifference(SetState state, Finding finding)
 {
-    public const string AnotherFile = "most of it differs, so it may be another file";
+    public const string AnotherFile = "it may be another file with the same size and time";
 
     private readonly Entry _entry = finding.Entry;
 
@@ -47,14 +47,22 @@ internal sealed class ContentDifference(SetState state, Finding finding)
         return hasAnyHole;
     }
 
-    /// <summary>
-    /// Whether only a size and a time tie a file under a new name to its record, and its content speaks against that.
-    /// </summary>
+    /// <summary>Whether a file under a new name is tied to its record too weakly to be overwritten with that.</summary>
     public bool MayBeAnotherFile()
     {
-        bool isSameFile = _entry.Facts.Birthmark != 0 && _entry.Facts.Birthmark == finding.Present!.Facts.Birthmark;
-        return state.Tree.Current(_entry.Path) != _entry.Path && !isSameFile
-            && finding is { IsRestorable: true, Error: null, Undo: null } && IsMostlyForeign();
+        FileFacts now = finding.Present!.Facts;
+        bool isSameFile = _entry.Facts.Birthmark != 0 && _entry.Facts.Birthmark == now.Birthmark;
+        if (state.Tree.Current(_entry.Path) == _entry.Path || isSameFile || finding.Undo is not null)
+        {
+            return false;
+        }
+
+        // The files of an archive or a package often share a time in whole seconds, and two versions may share a size
+        // too. A renamed file differs from those in that it was there before the set.
+        bool hasOwnTime = _entry.Facts.Modified.Nanoseconds != 0;
+        bool isOlderThanTheSet = now.Created != 0 && now.Created < state.Parity.Modified.TotalNanoseconds;
+        return !(hasOwnTime || isOlderThanTheSet)
+            || (finding is { IsRestorable: true, Error: null } && IsMostlyForeign());
     }
 
     /// <summary>

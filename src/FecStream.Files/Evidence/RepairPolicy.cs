@@ -76,7 +76,7 @@ internal static class RepairPolicy
     public static string Explain(DifferenceCause cause) => cause switch
     {
         DifferenceCause.ReadError => "parts of it could not be read",
-        DifferenceCause.Rot => "its content has changed, and no program has written to it",
+        DifferenceCause.Rot => "its content has changed, and no edit or other write explains that",
         DifferenceCause.RotOrWrite => "its content has changed, with no sign of an edit",
         DifferenceCause.WriteThatKeptItsTime =>
             "its content has changed but not its time, and it was written to, renamed, copied or "

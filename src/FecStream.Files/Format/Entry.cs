@@ -6,7 +6,9 @@ namespace FecStream.Files;
 /// <param name="Target">Where a link leads; otherwise empty.</param>
 internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
 {
-    /// <summary>A file of this size or more begins a cell, so that its sectors are cells. Smaller ones are packed.</summary>
+    /// <summary>
+    /// A file of this size or more begins a cell, so that its sectors are cells. Smaller ones are packed.
+    /// </summary>
     public const int AlignedSize = 64 * 1024;
 
     /// <summary>The most bytes in a path or a target, in UTF-8.</summary>
@@ -33,7 +35,8 @@ internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
     public (long First, long End) Cells => Size == 0 ? default : (Offset / Cell.Size, Cell.CountFor(End));
 
     /// <summary>The cells that hold nothing else.</summary>
-    public (long First, long End) WholeCells => (Cell.CountFor(Offset), Math.Max(Cell.CountFor(Offset), End / Cell.Size));
+    public (long First, long End) WholeCells =>
+        (Cell.CountFor(Offset), Math.Max(Cell.CountFor(Offset), End / Cell.Size));
 
     /// <summary>The order of a list: by the bytes of the paths, with a folder's contents straight after it.</summary>
     public static int Compare(string a, string b)
@@ -67,6 +70,10 @@ internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
 
     /// <summary>The path of the folder that a path lies in; empty at the top.</summary>
     public static string FolderOf(string path) => path[..Math.Max(0, path.LastIndexOf('/'))];
+
+    /// <summary>Whether a path is only names, so that it cannot be absolute or climb out of its folder.</summary>
+    public static bool IsPlainPath(string path) =>
+        !path.Contains('\0') && path.Split('/').All(name => name is not ("" or "." or ".."));
 
     public static string NameOf(string path) => path[(path.LastIndexOf('/') + 1)..];
 

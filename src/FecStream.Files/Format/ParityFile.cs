@@ -21,6 +21,8 @@ internal sealed class ParityFile : IDisposable
 
     public SetIndex Index { get; }
 
+    public FileTime Modified => FileTime.From(File.GetLastWriteTimeUtc(_file));
+
     /// <summary>Whether the file has a fault other than in its parity cells.</summary>
     public bool IsIndexDamaged { get; }
 
@@ -32,7 +34,8 @@ internal sealed class ParityFile : IDisposable
         {
             PageFinder finder = new(file, disk, cancellationToken);
             HashSet<SetLabel> tried = [];
-            for (long from = 0; tried.Count < MostLabels && finder.Search(from) is FoundPage found; from = found.Position + 1)
+            for (long from = 0; tried.Count < MostLabels && finder.Search(from) is FoundPage found;
+                from = found.Position + 1)
             {
                 // A header can claim any size, so nothing is done for one whose index could not fit into the file.
                 if (tried.Add(found.Header.Label) && found.Header.Label.Layout.IndexBytes <= finder.Length
@@ -62,13 +65,16 @@ internal sealed class ParityFile : IDisposable
     public void ReadParity(long firstCell, Span<byte> cells, Action<int, int, Exception?>? onHole = null)
     {
         SetLayout layout = Index.Layout;
-        foreach ((int skipped, int count, long offset, long page) in layout.ParityRuns(firstCell, cells.Length / Cell.Size))
+        foreach ((int skipped, int count, long offset, long page) in layout.ParityRuns(
+            firstCell, cells.Length / Cell.Size))
         {
             // Between two pages that are out of line, each cell is in line with one or the other.
-            long shift = _places[page].Shift, nextShift = page + 1 < layout.IndexPages ? _places[page + 1].Shift : shift;
+            long shift = _places[page].Shift,
+                nextShift = page + 1 < layout.IndexPages ? _places[page + 1].Shift : shift;
             Span<byte> run = cells.Slice(skipped * Cell.Size, count * Cell.Size);
             _disk.ReadAround(
-                _file, run, offset + shift, (at, length, error) => onHole?.Invoke((skipped * Cell.Size) + at, length, error));
+                _file, run, offset + shift, (at, length, error) =>
+                    onHole?.Invoke((skipped * Cell.Size) + at, length, error));
             for (int i = 0; i < count && nextShift != shift; i++)
             {
                 Span<byte> cell = run.Slice(i * Cell.Size, Cell.Size);

@@ -6,9 +6,10 @@ namespace FecStream.Files;
 /// Makes writing into a file safe to kill. Each batch of writes is on the disk here before the file is touched.
 /// </summary>
 /// <remarks>
-/// After each batch the file gets its recorded time back, so between batches it is a file with less damage than before and
-/// needs no journal. A batch that was cut short is finished by the next run, unless someone else has written to the file since.
-/// A batch that cannot be finished is parked under another name, so that other files can be repaired meanwhile.
+/// After each batch the file gets its recorded time back, so between batches it is a file with less damage than before
+/// and needs no journal. A batch that was cut short is finished by the next run, unless someone else has written to the
+/// file since. A batch that cannot be finished is parked under another name, so that other files can be repaired
+/// meanwhile.
 /// </remarks>
 internal sealed class Journal(SetState state, string setPath) : IDisposable
 {
@@ -36,11 +37,15 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
     /// <summary>The pieces that a batch should have at most: fewer, if the disk is nearly full.</summary>
     public long BatchSize { get; private set; } = state.Work.PiecesInABatch;
 
-    /// <summary>Whether a name is that of a journal of a set. A part keeps its journals when it is renamed to be held.</summary>
+    /// <summary>
+    /// Whether a name is that of a journal of a set. A part keeps its journals when it is renamed to be held.
+    /// </summary>
     public static bool BelongsTo(string name, string setName) =>
         OwnFiles.IsJournalOf(name, setName) || OwnFiles.IsJournalOf(name, setName.Replace(".held.", "."));
 
-    /// <summary>The numbers of the files that a killed run was writing, and that nobody else has changed since.</summary>
+    /// <summary>
+    /// The numbers of the files that a killed run was writing, and that nobody else has changed since.
+    /// </summary>
     public HashSet<int> Interrupted()
     {
         HashSet<int> numbers = [];
@@ -105,16 +110,20 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
             });
         }
 
-        JournalFile journal = error is null ? _own!.Value.File : throw new IOException($"no journal can be written: {error}");
+        JournalFile journal =
+            error is null ? _own!.Value.File : throw new IOException($"no journal can be written: {error}");
         journal.Clear();
         return journal;
     }
 
-    /// <summary>Seals the records that were added, and writes them into the file unless the caller throws first.</summary>
+    /// <summary>
+    /// Seals the records that were added, and writes them into the file unless the caller throws first.
+    /// </summary>
     public void Commit(Entry entry, SafeFileHandle file, ContentHash rest, bool isLast, Action beforeWriting)
     {
         (string path, JournalFile journal) = _own!.Value;
-        JournalBatch batch = new(state.Parity.Label.Digest, entry.Number, RandomAccess.GetLength(file), isLast ? 1 : 0, rest);
+        JournalBatch batch =
+            new(state.Parity.Label.Digest, entry.Number, RandomAccess.GetLength(file), isLast ? 1 : 0, rest);
         journal.Seal(batch);
         beforeWriting();
         _isPending = true;
@@ -158,12 +167,13 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
         try
         {
             journal.ForEach(writer.Write);
+            writer.RequireOwnLength();
             if (batch.IsLast != 0 && RandomAccess.GetLength(file) != entry.Size)
             {
                 _disk.SetLength(file, entry.Size);
             }
         }
-        catch (Exception failure) when (FileErrors.IsFileError(failure))
+        catch (Exception failure) when (FileErrors.IsFileError(failure) && failure is not FileChangedException)
         {
             // Even a write that fails gives the file a new time, with which it would pass for edited.
             FileErrors.Try(SetRecordedTime);
@@ -197,7 +207,8 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
     private Leftover Examine(JournalFile journal, out JournalBatch batch)
     {
         batch = FileErrors.Guard("read", "the journal", journal.ReadBatch) ?? default;
-        bool isOfThisSet = batch.Set == state.Parity.Label.Digest && batch.Entry >= 0 && batch.Entry < state.Index.Entries.Count;
+        bool isOfThisSet =
+            batch.Set == state.Parity.Label.Digest && batch.Entry >= 0 && batch.Entry < state.Index.Entries.Count;
         if (!isOfThisSet || state.Index.Entries[(int)batch.Entry] is not { Kind: EntryKind.File } entry)
         {
             return Leftover.Useless;

@@ -5,7 +5,8 @@ internal sealed class Assignment
 {
     private readonly Listing _listing;
 
-    // The paths of files that have their time in a live part, and another size. A held part may have that size, and is older.
+    // The paths of files that have their time in a live part, and another size. A held part may have that size, and is
+    // older.
     private readonly HashSet<string> _resized = [];
     private HashSet<ulong>? _displaced;
 
@@ -28,7 +29,7 @@ internal sealed class Assignment
         Arrivals = [.. listing.Entries.Where(file => !taken.ContainsKey(file.Path))];
         if (Arrivals.Count > 0 && Claims.Exists(claim => claim.Departed.Count > 0))
         {
-            FindMoves();
+            FindMoves(notes);
         }
     }
 
@@ -38,7 +39,8 @@ internal sealed class Assignment
     public List<Entry> Arrivals { get; }
 
     /// <summary>What the files that have lately left their names held.</summary>
-    public IEnumerable<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => Claims.Where(claim => !claim.Part.IsHeld)
+    public IEnumerable<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => Claims.Where(claim =>
+        !claim.Part.IsHeld)
         .SelectMany(claim => claim.Departed).Where(record => record.Size > 0).Select(record => record.Content);
 
     /// <summary>The files, in whichever part, that have the size and time of one that has left a part.</summary>
@@ -51,7 +53,8 @@ internal sealed class Assignment
     }
 
     private void Assign(
-        Claim claim, PartRecord record, Dictionary<string, PartRecord> taken, ChangeTimes changeTimes, KnownDamage? damage)
+        Claim claim, PartRecord record, Dictionary<string, PartRecord> taken, ChangeTimes changeTimes,
+        KnownDamage? damage)
     {
         Entry? now = _listing[record.Path];
         bool isMember = now is not null && record.HasTimeOf(now) && record.Size == now.Size && !HasUsurped(now, record);
@@ -65,7 +68,8 @@ internal sealed class Assignment
 
             claim.Departed.Add(record);
             Entry? damaged = damage is null ? null : _listing[damage.Path];
-            bool isStillDamaged = damaged?.Kind == record.Kind && damaged.Facts.Modified.TotalNanoseconds == damage!.Modified;
+            bool isStillDamaged =
+                damaged?.Kind == record.Kind && damaged.Facts.Modified.TotalNanoseconds == damage!.Modified;
             if (isStillDamaged && taken.TryAdd(damaged!.Path, record))
             {
                 claim.Moved.Add((record, damaged));
@@ -84,7 +88,8 @@ internal sealed class Assignment
         {
             claim.Members.Add(now);
             claim.MemberBytes += now.Size;
-            if (now.Facts.Mode != record.Mode || (now.Kind == EntryKind.File && changeTimes.HasMoved(record.Facts, now.Facts)))
+            if (now.Facts.Mode != record.Mode
+                || (now.Kind == EntryKind.File && changeTimes.HasMoved(record.Facts, now.Facts)))
             {
                 claim.Touched.Add(now);
             }
@@ -97,13 +102,18 @@ internal sealed class Assignment
             .Where(other => !other.IsSameFileAs(_listing[other.Path])).Select(other => other.Birthmark)])
         .Contains(now.Facts.Birthmark);
 
-    // Files that are only alike are paired by their last names, and then in order, which the renaming of a folder keeps.
-    private void FindMoves()
+    // Files that are only alike are paired by their last names, and then in order, which the renaming of a folder
+    // keeps.
+    private void FindMoves(FolderNotes notes)
     {
+        // A version that a write has replaced is no longer any file's record, whatever names that file gets.
+        HashSet<(int Part, string Path)> replaced =
+            [.. notes.Sets.SelectMany(set => set.Value.HeldFor.Select(file => (set.Key, file.RecordedPath)))];
         List<(Claim Claim, PartRecord Record)> gone = [.. Claims
             .SelectMany(claim => claim.Departed.Except(claim.Moved.Select(move => move.Record))
                 .Select(record => (Claim: claim, Record: record)))
             .Where(left => left.Record.Kind == EntryKind.File)
+            .Where(left => !(left.Claim.Part.IsHeld && replaced.Contains((left.Claim.Part.Number, left.Record.Path))))
             .OrderBy(left => left.Claim.Part.IsHeld).ThenBy(left => left.Record.Path, Entry.PathOrder)];
         Arrivals.Sort((a, b) => Entry.Compare(a.Path, b.Path));
         Pair(claim => claim.Moved, (_, facts) => facts.Birthmark == 0 ? null : facts.Birthmark);
@@ -128,7 +138,8 @@ internal sealed class Assignment
             HashSet<PartRecord> paired = new(ReferenceEqualityComparer.Instance);
             Arrivals.RemoveAll(file =>
             {
-                if (key(file.Path, file.Facts) is not object alike || waiting.GetValueOrDefault(alike) is not { Count: > 0 } queue
+                if (key(file.Path, file.Facts) is not object alike
+                    || waiting.GetValueOrDefault(alike) is not { Count: > 0 } queue
                     || !queue.Peek().Record.HasTimeOf(file))
                 {
                     return false;

@@ -11,6 +11,8 @@ internal static class MovedFiles
     /// </summary>
     public static void Find(SetState state, string setPath)
     {
+        Dictionary<string, string> renamed = KnownRenames(state.Tree, setPath);
+        state.Tree = state.Tree with { Renamed = renamed };
         List<Entry> gone =
             [.. state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsGone(state.Tree, entry))];
         if (gone.Count == 0)
@@ -23,7 +25,6 @@ internal static class MovedFiles
         Dictionary<ulong, Entry> byBirthmark = gone.Where(file =>
             file.Facts.Birthmark != 0 && ParityFolder.IsHeldPart(setPath))
             .DistinctBy(file => file.Facts.Birthmark).ToDictionary(file => file.Facts.Birthmark);
-        Dictionary<string, string> renamed = [];
         foreach (Entry file in new TreeWalker(state.Tree, state.Index.Preface, setPath, _ => { }).Walk(state.Work.Token)
             .Where(entry => entry.Kind == EntryKind.File && !recorded.Contains(entry.Path)))
         {
@@ -36,8 +37,19 @@ internal static class MovedFiles
                 state.Neighbours.Add(file);
             }
         }
+    }
 
-        state.Tree = state.Tree with { Renamed = renamed };
+    // The old name of such a file may be in use again.
+    private static Dictionary<string, string> KnownRenames(Tree tree, string setPath)
+    {
+        PartNotes? notes = ParityFolder.IsHeldPart(setPath)
+            && ParityFolder.NumberOf(Path.GetFileName(setPath)) is int number
+            ? FolderNotes.Read(Path.GetDirectoryName(setPath)!).Sets.GetValueOrDefault(number)
+            : null;
+        return (notes?.HeldFor ?? [])
+            .Where(file => file.Path != file.RecordedPath && Entry.IsPlainPath(file.Path) && Tree.IsUsable(file.Path)
+                && FileSystem.IsFile(tree.PathOf(file.Path)))
+            .DistinctBy(file => file.RecordedPath).ToDictionary(file => file.RecordedPath, file => file.Path);
     }
 
     private static bool IsGone(Tree tree, Entry entry) =>

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace FecStream.Files;
 
-/// <summary>The folder that holds the parts of a tree. What is in memory follows it only on <see cref="Reload"/>.</summary>
+/// <summary>
+/// The folder that holds the parts of a tree. What is in memory follows it only on <see cref="Reload"/>.
+/// </summary>
 internal sealed class ParityFolder(string path, Disk disk)
 {
     public const string UsualName = ".fecstream";
@@ -15,7 +17,9 @@ internal sealed class ParityFolder(string path, Disk disk)
 
     public string Path => path;
 
-    /// <summary>In the order in which they count: the live ones, oldest first, and then the held ones, newest first.</summary>
+    /// <summary>
+    /// In the order in which they count: the live ones, oldest first, and then the held ones, newest first.
+    /// </summary>
     public IReadOnlyList<Part> Parts { get; private set; } = [];
 
     /// <summary>The names of the journals and temporary files that were there.</summary>
@@ -31,12 +35,20 @@ internal sealed class ParityFolder(string path, Disk disk)
             || name.Contains(Tree.SetExtension, StringComparison.Ordinal)
             || OwnFiles.IsOne(name);
 
+    /// <summary>The number that a name begins with, if it begins as that of a part does.</summary>
+    public static int? NumberOf(string name) => name.Length > Digits
+        && int.TryParse(name.AsSpan(0, Digits), NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+            ? number
+            : null;
+
     public static bool IsHeldPart(string path) => path.EndsWith(Held, StringComparison.Ordinal);
 
     public static bool IsLivePart(string name) =>
         name.Length == Digits + Live.Length && name.EndsWith(Live, StringComparison.Ordinal);
 
-    /// <summary>Reads the parts that are new, have changed, or could not be read before. Says whether anything differs.</summary>
+    /// <summary>
+    /// Reads the parts that are new, have changed, or could not be read before. Says whether anything differs.
+    /// </summary>
     public bool Reload(CancellationToken cancellationToken)
     {
         List<string> names =
@@ -46,8 +58,7 @@ internal sealed class ParityFolder(string path, Disk disk)
         bool differs = false;
         foreach (string name in names)
         {
-            if (name.Length <= Digits
-                || !int.TryParse(name.AsSpan(0, Digits), NumberStyles.None, CultureInfo.InvariantCulture, out int number))
+            if (NumberOf(name) is not int number)
             {
                 continue;
             }
@@ -97,7 +108,8 @@ internal sealed class ParityFolder(string path, Disk disk)
         JournalsOf(part).ForEach(journal => disk.Delete(System.IO.Path.Join(path, journal)));
     });
 
-    public UndoStore UndoRecords(Work work, Tree tree) => new(work, tree, [System.IO.Path.Join(path, OwnFiles.SharedUndoFolder)]);
+    public UndoStore UndoRecords(Work work, Tree tree) =>
+        new(work, tree, [System.IO.Path.Join(path, OwnFiles.SharedUndoFolder)]);
 
     public List<string> JournalsOf(Part part) =>
         [.. Leftovers.Where(name => Journal.BelongsTo(name, System.IO.Path.GetFileName(part.Path)))];

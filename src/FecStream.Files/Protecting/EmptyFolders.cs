@@ -7,19 +7,21 @@ internal static class EmptyFolders
 {
     /// <param name="tree">The tree.</param>
     /// <param name="exclude">The patterns for files that do not count.</param>
-    /// <param name="gone">The recorded files whose content is nowhere in the tree now.</param>
-    /// <param name="recorded">How many files, and bytes, were recorded in all.</param>
+    /// <param name="recorded">The recorded files, each with whether its content is nowhere in the tree now.</param>
     /// <param name="mountPoints">The folders that had a file system mounted on them.</param>
     /// <returns>Each outermost such folder that was a mount point or held most of the files or bytes.</returns>
     public static List<FileProblem> Find(
-        Tree tree, IReadOnlyList<string> exclude, IEnumerable<(string Path, long Size)> gone,
-        (long Files, long Bytes) recorded,
+        Tree tree, IReadOnlyList<string> exclude, IEnumerable<(string Path, long Size, bool IsGone)> recorded,
         IEnumerable<string> mountPoints)
     {
         Dictionary<string, (long Files, long Bytes)> lost = [];
-        foreach ((string path, long size) in gone)
+        HashSet<string> withRemainingFiles = [];
+        (long allFiles, long allBytes) = (0, 0);
+        foreach ((string path, long size, bool isGone) in recorded)
         {
-            foreach (string folder in Entry.FoldersOf(path))
+            (allFiles, allBytes) = (allFiles + 1, allBytes + size);
+            withRemainingFiles.UnionWith(isGone ? [] : Entry.FoldersOf(path));
+            foreach (string folder in isGone ? Entry.FoldersOf(path) : [])
             {
                 (long files, long bytes) = lost.GetValueOrDefault(folder);
                 lost[folder] = (files + 1, bytes + size);
@@ -30,7 +32,7 @@ internal static class EmptyFolders
         List<FileProblem> problems = [];
         foreach ((string folder, (long files, long bytes)) in lost.OrderBy(pair => pair.Key, Entry.PathOrder))
         {
-            bool heldMost = 2 * files > recorded.Files || 2 * bytes > recorded.Bytes;
+            bool heldMost = 2 * files > allFiles || 2 * bytes > allBytes;
             bool isInsideTheLast = problems.Count > 0 && Entry.IsInside(folder, problems[^1].Path);
             if (isInsideTheLast || !(heldMost || mounts.Contains(folder)))
             {
@@ -38,7 +40,8 @@ internal static class EmptyFolders
             }
 
             // A program may well have written a few files into a bare mount point.
-            bool isUnmounted = mounts.Contains(folder) && FolderAt(tree, folder) is { IsMountPoint: false };
+            bool isUnmounted = mounts.Contains(folder) && !withRemainingFiles.Contains(folder)
+                && FolderAt(tree, folder) is { IsMountPoint: false };
             if (isUnmounted || (FolderAt(tree, folder) is not null && HasNoFiles(tree, exclude, folder)))
             {
                 string was = mounts.Contains(folder) ? "was a mount point" : "held most of the set";

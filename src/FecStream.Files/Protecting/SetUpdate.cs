@@ -50,12 +50,12 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
                 + "was. If you deleted them, add --accept '**'.");
         }
 
-        EntryTable recorded = old.Index.Entries;
-        IEnumerable<string> mountPoints =
-            recorded.All.Where(entry => entry.Facts.IsMountPoint).Select(entry => entry.Path);
-        return gone.Count == 0 ? [] : EmptyFolders.Find(
-            tree, current.Preface.Exclude, gone.Select(file => (file.Path, file.Size)),
-            (recorded.CountOf(EntryKind.File), recorded.DataBytes), mountPoints);
+        IEnumerable<Entry> all = old.Index.Entries.All;
+        HashSet<int> goneNumbers = [.. gone.Select(file => file.Number)];
+        IEnumerable<(string, long, bool)> files = all.Where(entry => entry.Kind == EntryKind.File)
+            .Select(file => (file.Path, file.Size, goneNumbers.Contains(file.Number)));
+        IEnumerable<string> mountPoints = all.Where(entry => entry.Facts.IsMountPoint).Select(entry => entry.Path);
+        return gone.Count == 0 ? [] : EmptyFolders.Find(tree, current.Preface.Exclude, files, mountPoints);
     }
 
     /// <summary>

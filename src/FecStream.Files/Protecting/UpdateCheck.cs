@@ -62,7 +62,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
 
         HashSet<int> found = [.. Damaged.Select(file => file.Recorded.Number)];
         RenameCandidates candidates = new(Vanished().Where(record => !found.Contains(record.Number)));
-        candidates.Pair(Unmatched, (record, file) => record.Path != file.Path && TryAdd(record, file));
+        candidates.Pair(Unmatched, (record, file) => MayBeRenamed(record, file) && TryAdd(record, file));
         HashSet<int> freeNames = [.. _differences.Where(pair => pair.Now is null).Select(pair => pair.Before!.Number)];
         Deleted.AddRange(candidates.Remaining.Where(record => freeNames.Contains(record.Number)));
         Damaged.Sort((a, b) => a.Now.Number - b.Now.Number);
@@ -76,7 +76,8 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
 
     private void FindDifferences()
     {
-        foreach ((Entry? before, Entry? now) in Pairing.ByPath(old.Entries.All.Where(IsFile), current.Entries.All.Where(IsFile)))
+        foreach ((Entry? before, Entry? now) in Pairing.ByPath(
+            old.Entries.All.Where(IsFile), current.Entries.All.Where(IsFile)))
         {
             bool isIntact = before is not null && now is not null && !Unreadable.Contains(now.Path)
                 && (before.Size, old.HashOf(before)) == (now.Size, current.HashOf(now));
@@ -91,8 +92,8 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
         }
     }
 
-    // Returns the files that are not just another recorded file, moved. An empty file never counts as moved, since damage
-    // may have emptied it.
+    // Returns the files that are not just another recorded file, moved. An empty file never counts as moved, since
+    // damage may have emptied it.
     private List<(Entry? Before, Entry Now)> FindMoves()
     {
         Dictionary<(long, ContentHash), Queue<Entry>> departed = Vanished().Where(record => record.Size > 0)
@@ -121,6 +122,11 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
         static bool HasTimeOf(Entry now, Entry? record) =>
             record is not null && now.Facts.Modified.StandsFor(record.Facts.Modified);
     }
+
+    // If every file was replaced, as when backups are rotated, an equal size alone is no sign of a rename.
+    private bool MayBeRenamed(Entry record, Entry file) => record.Path != file.Path
+        && (!evidence.Intact.IsEmpty || Entry.NameOf(record.Path) == Entry.NameOf(file.Path)
+            || IntactTimes.ZoneShift(record.Facts.Modified, file.Facts.Modified) is not null);
 
     // An exact copy under another name does not excuse damage to the file itself.
     private bool IsDamagedInPlace(Entry? before, Entry now)

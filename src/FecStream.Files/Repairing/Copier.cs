@@ -1,25 +1,33 @@
 namespace FecStream.Files;
 
-/// <summary>Writes every entry that is intact or can be restored into another folder, and leaves the originals alone.</summary>
+/// <summary>
+/// Writes every entry that is intact or can be restored into another folder, and leaves the originals alone.
+/// </summary>
 internal sealed class Copier
 {
     private readonly SetState _state;
     private readonly RepairOptions _options;
     private readonly CopyTarget _target;
 
-    /// <exception cref="ArgumentException">The copy would overlap the originals, or replace files without leave.</exception>
+    /// <exception cref="ArgumentException">
+    /// The copy would overlap the originals, or replace files without leave.
+    /// </exception>
     public Copier(SetState state, RepairOptions options, string setPath)
     {
         (_state, _options) = (state, options);
         bool isDevice = FileFacts.Of(state.Tree.Root)?.IsBlockDevice == true;
         _target = new CopyTarget(
             state.Work, state.Tree, options, isDevice ? DeviceCopyName() : Path.GetFileName(state.Tree.Root));
-        foreach (Entry entry in FileSystem.IsFolder(_target.Tree.Folder) ? state.Index.Entries.All.Where(state.Covers) : [])
+        foreach (Entry entry in FileSystem.IsFolder(_target.Tree.Folder)
+            ? state.Index.Entries.All.Where(state.Covers)
+            : [])
         {
             string path = _target.Tree.PathOf(entry.Path);
-            if (entry.Kind != EntryKind.Folder && FileFacts.Of(path) is not null && (!options.Overwrite || path == setPath))
+            if (entry.Kind != EntryKind.Folder && FileFacts.Of(path) is not null
+                && (!options.Overwrite || path == setPath))
             {
-                throw new ArgumentException($"'{path}' exists. Choose another folder, or allow it to be replaced (--force).");
+                throw new ArgumentException(
+                    $"'{path}' exists. Choose another folder, or allow it to be replaced (--force).");
             }
         }
 
@@ -45,7 +53,8 @@ internal sealed class Copier
         foreach (Finding restored in _state.InScope.Where(finding =>
             finding is { WasRestored: true, Entry.Kind: EntryKind.File }))
         {
-            restored.Error = FileErrors.Try(() => _target.Writer.ReadBack(restored.Entry, _state.Index.HashOf(restored.Entry)));
+            restored.Error =
+                FileErrors.Try(() => _target.Writer.ReadBack(restored.Entry, _state.Index.HashOf(restored.Entry)));
             restored.WasRestored = restored.Error is null;
         }
 
@@ -57,25 +66,35 @@ internal sealed class Copier
         Finding? finding = _state.Findings.GetValueOrDefault(entry.Number);
         bool keepsEdit = finding is { Status: FileStatus.Modified, Present: not null }
             && !(_options.RestoreModified && finding.IsRestorable);
+        bool mayReplace = _target.MayReplace(entry);
+        if (entry.Kind != EntryKind.Folder && !mayReplace && FileFacts.Of(_target.Tree.PathOf(entry.Path)) is not null)
+        {
+            NoteFailure(entry, "another file has its name there, perhaps in another letter case");
+            return;
+        }
+
         try
         {
             if (keepsEdit)
             {
-                _target.Writer.CopyFile(_state.Tree.PathOf(entry.Path), finding!.Present!, _target.MayReplace(entry));
+                _target.Writer.CopyFile(_state.Tree.PathOf(entry.Path), finding!.Present!, mayReplace);
                 finding.Error = null;
             }
             else if (finding?.IsRestorable != false)
             {
-                _target.Writer.Create(entry, _state, _target.MayReplace(entry));
+                _target.Writer.Create(entry, _state, mayReplace);
                 finding?.WasRestored = true;
                 finding?.Error = null;
             }
         }
         catch (UnreadableSourceException failure)
         {
-            // A file that was intact a moment ago has no finding yet.
-            finding ??= _state.Findings[entry.Number] = new Finding(entry, FileStatus.Unreadable) { IsRestorable = true };
-            finding.Error = $"it was not copied: {failure.Message}";
+            NoteFailure(entry, failure.Message);
         }
     }
+
+    // A file that is intact has no finding yet.
+    private void NoteFailure(Entry entry, string reason) => _state.Findings
+        .GetOrAdd(entry.Number, _ => new Finding(entry, FileStatus.Unreadable) { IsRestorable = true })
+        .Error = $"it was not copied: {reason}";
 }

@@ -3,10 +3,13 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Writes the pieces that are wrong into a file that is confirmed, in batches that go through the journal.</summary>
+/// <summary>
+/// Writes the pieces that are wrong into a file that is confirmed, in batches that go through the journal.
+/// </summary>
 /// <remarks>
-/// Data that has shifted is moved within the file, so it needs no room for a copy. What moves towards the start goes first,
-/// front to back, and then all else, back to front. In that order no piece overwrites what a later one is read from.
+/// Data that has shifted is moved within the file, so it needs no room for a copy. What moves towards the start goes
+/// first, front to back, and then all else, back to front. In that order no piece overwrites what a later one is read
+/// from.
 /// </remarks>
 internal sealed class InPlaceWriter(SetState state, Journal journal, Finding finding)
 {
@@ -19,7 +22,7 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
         string path = state.Tree.PathOf(_entry.Path);
         using SafeFileHandle file = FileFacts.Of(path) == finding.Present!.Facts
             ? PieceWriter.OpenToWrite(state.Work.Disk, path)
-            : throw ChangedMeanwhile();
+            : throw new FileChangedException();
         FileFacts? expected = FileFacts.Of(path);
         PieceReader present = PieceReader.Of(state.Work.Reader, file, _entry.Size);
         bool inBatches = finding.Source.Shifts is null || (_entry.IsAligned && !HasConflict());
@@ -66,14 +69,12 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
             {
                 if (FileFacts.Of(path) != expected)
                 {
-                    throw ChangedMeanwhile();
+                    throw new FileChangedException();
                 }
             });
             expected = FileFacts.Of(path);
         }
     }
-
-    public static IOException ChangedMeanwhile() => new("it changed during the repair");
 
     private static IOException ReadsOtherwise() => new("it does not read the same twice");
 
@@ -105,13 +106,15 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
         ? state.SuspectPieces(finding)
         : state.SuspectPieces(finding).Where(piece => ShiftOf(piece) > 0)
             .Concat(
-                Enumerable.Sequence(Cell.CountFor(_entry.Size) - 1, 0, -1).Where(piece => ShiftOf(piece) <= 0 && Changes(piece)));
+                Enumerable.Sequence(Cell.CountFor(_entry.Size) - 1, 0, -1)
+                    .Where(piece => ShiftOf(piece) <= 0 && Changes(piece)));
 
     private long ShiftOf(long piece) => _entry.Cells.First + piece < _entry.WholeCells.End
         ? state.Ledger.Shifts.Get<long>(_entry.Cells.First + piece)
         : finding.Source.TailShift;
 
-    private bool Changes(long piece) => ShiftOf(piece) != 0 || state.Ledger[_entry.Cells.First + piece] != CellLedger.Sound;
+    private bool Changes(long piece) =>
+        ShiftOf(piece) != 0 || state.Ledger[_entry.Cells.First + piece] != CellLedger.Sound;
 
     // Parts that have changed places do overwrite each other. They must then all go into one batch.
     private bool HasConflict()

@@ -52,7 +52,8 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
             return false;
         }
 
-        // Its times show no damage, and it could not be compared: it may not be opened, or lies in a folder that may not.
+        // Its times show no damage, and it could not be compared: it may not be opened, or lies in a folder that may
+        // not.
         bool isUnexamined = finding.Status == FileStatus.Unreadable
             && !(finding.Cause is DifferenceCause cause && RepairPolicy.IsRepairedOnRequest(cause));
         return !isUnexamined;
@@ -87,12 +88,14 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure) && !isResumed)
         {
-            FileErrors.Try(() => SetUndoState(finding, FileFacts.Of(path) == before ? UndoState.Void : UndoState.Started));
+            FileErrors.Try(() =>
+                SetUndoState(finding, FileFacts.Of(path) == before ? UndoState.Void : UndoState.Started));
             throw;
         }
 
         finding.WasRestored = true;
-        FileErrors.Try(() => SetUndoState(finding, finding.Undo?.ReplacesNothing == true ? UndoState.Void : UndoState.Done));
+        FileErrors.Try(() =>
+            SetUndoState(finding, finding.Undo?.ReplacesNothing == true ? UndoState.Void : UndoState.Done));
     }
 
     private void SetUndoState(Finding finding, UndoState undoState)
@@ -116,8 +119,12 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
         if (step.Way == RepairWay.RenameBack)
         {
             string donor = _writer.PathOf(finding.Donor!.Path);
-            _disk.Move(HasChanged(donor, finding.Donor, finding.Entry) ? throw InPlaceWriter.ChangedMeanwhile() : donor,
-                path, overwrite: false);
+            if (HasChanged(donor, finding.Donor, finding.Entry))
+            {
+                throw new FileChangedException();
+            }
+
+            _disk.Move(donor, path, overwrite: false);
             finding.WasRenamedBack = true;
         }
         else
@@ -140,7 +147,7 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
             // It may be another name of a file that has just been repaired.
             if (HasChanged(path, finding.Present, finding.Entry))
             {
-                throw InPlaceWriter.ChangedMeanwhile();
+                throw new FileChangedException();
             }
 
             return;

@@ -37,6 +37,13 @@ internal static unsafe partial class DirectReader
         byte* aligned = (byte*)NativeMemory.AlignedAlloc((nuint)capacity, Alignment);
         try
         {
+            // btrfs answers from the cache, and so hides a bad checksum, if it meets a page of the buffer that is not
+            // yet mapped.
+            for (int at = 0; at < capacity; at += Alignment)
+            {
+                aligned[at] = 0;
+            }
+
             int done = 0;
             for (bool isAtEnd = false; done < buffer.Length && !isAtEnd;)
             {

@@ -31,11 +31,14 @@ internal static class EnclosingFolder
         return null;
     }
 
+    /// <summary>The share of a set's files that a folder has under their names, with their sizes.</summary>
+    public static double ShareInPlace(Tree tree, SetIndex index) => index.Entries.All.Where(IsFile).Take(MaxSample)
+        .Select(file => Tree.IsUsable(file.Path) && FileFacts.Of(tree.PathOf(file.Path))?.Size == file.Size ? 1 : 0)
+        .DefaultIfEmpty().Average();
+
     private static bool Fits(Tree tree, SetIndex index)
     {
-        bool hasAnyInPlace = index.Entries.All.Where(IsFile).Take(MaxSample)
-            .Any(file => Tree.IsUsable(file.Path) && FileFacts.Of(tree.PathOf(file.Path))?.Size == file.Size);
-        if (!hasAnyInPlace)
+        if (ShareInPlace(tree, index) == 0)
         {
             return false;
         }

@@ -29,6 +29,9 @@ internal sealed class UndoBody(Work work, UndoEntry entry)
 
     private long Shortest => Math.Min(entry.Length, entry.OldLength);
 
+    // The sector in which the shorter version ends may hold a part of each.
+    private long MixedSector => Shortest == Longest ? -1 : Shortest;
+
     /// <exception cref="IOException">The record is damaged, or the file cannot be opened.</exception>
     public UndoMatch Match(string path)
     {
@@ -40,14 +43,11 @@ internal sealed class UndoBody(Work work, UndoEntry entry)
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
         ContentHash rest = Chunks.HashOf(work, entry.Length, (at, buffer) => work.Reader.ReadAround(file, buffer, at));
         PieceReader pieces = PieceReader.Of(work.Reader, file, Longest);
-
-        // The sector in which the shorter version ends may hold a part of each.
-        long mixedSector = Shortest == Longest ? -1 : Shortest;
         bool fits = true, isAsBefore = now.Size == entry.OldLength;
         ForEach(record =>
         {
             ReadOnlySpan<byte> present = pieces.Read(record.Piece, out bool isUnreadable);
-            fits &= isUnreadable || record.Explains(present, mixedSector);
+            fits &= isUnreadable || record.Explains(present, MixedSector);
             isAsBefore &= isUnreadable || present.SequenceEqual(record.PaddedContent);
             rest -= ContentHash.Of(present[..record.Content(entry.Length).Length], record.Piece);
         });
@@ -65,8 +65,9 @@ internal sealed class UndoBody(Work work, UndoEntry entry)
             work.Disk.SetLength(file, entry.OldLength);
         }
 
-        PieceWriter writer = new(work, file, entry.OldLength);
+        PieceWriter writer = new(work, file, entry.OldLength) { ChecksWholePieces = true, MixedSector = MixedSector };
         ForEach(writer.Write);
+        writer.RequireOwnLength();
 
         // With a new time the file counts as an edit, and no later run repairs it again.
         work.Disk.SetTime(path, FileTime.Now, file);

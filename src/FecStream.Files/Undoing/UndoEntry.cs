@@ -12,16 +12,17 @@ internal enum UndoKind : byte
 }
 
 /// <summary>How far a repair, or its undoing, has come. The values are part of the format.</summary>
+/// <remarks>No digest covers a state, so any two differ in four bits, and a flipped bit is seen as damage.</remarks>
 internal enum UndoState : byte
 {
-    Planned = (byte)'P',
-    Started = (byte)'S',
-    Done = (byte)'D',
-    Undoing = (byte)'T',
-    Undone = (byte)'U',
+    Planned = 0x0F,
+    Started = 0x33,
+    Done = 0x3C,
+    Undoing = 0x55,
+    Undone = 0x5A,
 
     /// <summary>The repair replaced nothing, so there is nothing to take back.</summary>
-    Void = (byte)'V',
+    Void = 0x66,
 }
 
 /// <summary>One file, folder or link in an undo record.</summary>

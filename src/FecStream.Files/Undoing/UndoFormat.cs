@@ -68,7 +68,10 @@ internal static class UndoFormat
         Require(fields.Kind is >= (int)UndoKind.Overwritten and <= (int)UndoKind.RenamedBack);
         Require(fields.Length >= 0 && fields.OldLength >= 0 && fields.BodyLength >= 0);
         Require(fields.Length <= SetLayout.MostBytes && fields.OldLength <= long.MaxValue / 2);
-        Require(IsPlainPath(path) && (other == "" ? fields.Kind != (int)UndoKind.RenamedBack : IsPlainPath(other)));
+
+        // A record may come with a stranger's parity file.
+        Require(Entry.IsPlainPath(path)
+            && (other == "" ? fields.Kind != (int)UndoKind.RenamedBack : Entry.IsPlainPath(other)));
         UndoEntry entry = new((UndoKind)fields.Kind, path, other, fields.Length, fields.Hash)
         {
             State = (UndoState)bytes[0],
@@ -94,10 +97,6 @@ internal static class UndoFormat
             throw new IOException("the undo record is damaged");
         }
     }
-
-    // A record may come with a stranger's parity file, and must not lead out of the protected folder.
-    private static bool IsPlainPath(string path) =>
-        !path.Contains('\0') && path.Split('/').All(name => name is not ("" or "." or ".."));
 
     private static byte[] Frame<T>(T fields, string first, string second)
         where T : unmanaged

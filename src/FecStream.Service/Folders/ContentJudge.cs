@@ -12,7 +12,7 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
     private const int ManyLookalikes = 8;
 
     private Dictionary<string, (Entry File, ContentHash Hash)> _read = [];
-    private HashSet<(string Path, ContentHash Hash)>? _heldContent;
+    private HashSet<ContentHash>? _heldContent;
 
     /// <summary>Whether a repair of a file was interrupted, so that only a full check can judge it.</summary>
     public Func<PartRecord, bool> NeedsCheck { get; init; } = _ => false;
@@ -27,7 +27,7 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
     /// New names that have the size and time of a file that is gone and other content, with no telling whether they are
     /// that file.
     /// </summary>
-    public List<string> Lookalikes { get; } = [];
+    public List<(PartRecord Record, Entry Now)> Lookalikes { get; } = [];
 
     /// <summary>The parts with a file that differs from its record, as seen through a new hard link to it.</summary>
     public HashSet<Claim> Linked { get; } = [];
@@ -69,20 +69,15 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
             }
         }
 
-        // Where the system cannot vouch for a file, files that have taken each other's names are known by their content.
+        // Where the system cannot vouch for a file, files that have taken each other's names are known by their
+        // content.
         HashSet<(long, FileTime, ContentHash)> displaced =
             [.. view.DepartedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
         List<(PartRecord Record, Entry Now)> guessed = own.Guessed.FindAll(move =>
             _read.ContainsKey(move.Now.Path) && Differs(move.Record, move.Now) && !IsDisplaced(move.Now));
-        if (view.Settings.RefusesLookalikes)
-        {
-            differing.AddRange(guessed);
-        }
-        else
-        {
-            Lookalikes.AddRange(guessed.Where(move => guessed.Count >= ManyLookalikes || MayBeTheSame(move.Record, move.Now))
-                .Select(move => move.Now.Path));
-        }
+        bool areMany = guessed.Count >= ManyLookalikes;
+        guessed.RemoveAll(move => !areMany && !MayBeTheSame(move.Record, move.Now));
+        (view.Settings.RefusesLookalikes ? differing : Lookalikes).AddRange(guessed);
 
         List<FileProblem> problems = [];
         foreach ((PartRecord record, Entry now) in differing.Where(one =>
@@ -92,7 +87,8 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
             Remedy remedy = view.Settings.Rule(cause, now.Path);
             if (remedy is Remedy.Repair or Remedy.Report || NeedsCheck(record))
             {
-                problems.Add(new FileProblem(now.Path, ProblemKind.Damaged, RepairPolicy.Explain(cause)) { Cause = cause });
+                problems.Add(
+                    new FileProblem(now.Path, ProblemKind.Damaged, RepairPolicy.Explain(cause)) { Cause = cause });
             }
             else if (IsRestoredFromAHeldPart(now))
             {
@@ -121,13 +117,15 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
             .Select(one => (one.Record, _read[one.Path].File));
     }
 
-    private bool Differs(PartRecord record, Entry now) => (now.Size, _read[now.Path].Hash) != (record.Size, record.Hash);
+    private bool Differs(PartRecord record, Entry now) =>
+        (now.Size, _read[now.Path].Hash) != (record.Size, record.Hash);
 
+    // The content alone decides, as a restore also reaches the hard links of a file.
     private bool IsRestoredFromAHeldPart(Entry now)
     {
         _heldContent ??= [.. view.Parity.Parts.Where(part => part.IsHeld).SelectMany(part => view.Notes.Of(part).HeldFor
-            .Join(part.Records, file => file.RecordedPath, record => record.Path, (file, record) => (file.Path, record.Hash)))];
-        return _heldContent.Contains((now.Path, _read[now.Path].Hash));
+            .Join(part.Records, file => file.RecordedPath, record => record.Path, (_, record) => record.Hash))];
+        return _heldContent.Contains(_read[now.Path].Hash);
     }
 
     private EvidenceCollector CollectorFor(Claim owner)
@@ -156,8 +154,10 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
             foreach (PartRecord record in other.Part.Records)
             {
                 Entry? name = view.Listing[renamed.GetValueOrDefault(record.Path, record.Path)];
-                IEnumerable<Entry> otherNames = name is not null && theirs.Contains(name.Path) ? links[name.Facts.Identity] : [];
-                foreach (Entry link in otherNames.Where(link => link.Path != name!.Path && IsDamaged(other, record, name, link)))
+                IEnumerable<Entry> otherNames =
+                    name is not null && theirs.Contains(name.Path) ? links[name.Facts.Identity] : [];
+                foreach (Entry link in otherNames.Where(link =>
+                    link.Path != name!.Path && IsDamaged(other, record, name, link)))
                 {
                     Linked.Add(other);
                     problems.Add(new FileProblem(
@@ -172,5 +172,6 @@ internal sealed class ContentJudge(FolderView view, Claim? claim, UndoStore undo
     private bool IsDamaged(Claim owner, PartRecord record, Entry name, Entry link) => record.HasTimeOf(link)
         && Differs(record, link)
         && (view.Notes.Of(owner.Part).Damage.Exists(damage => damage.Path == name.Path)
-            || view.Settings.Rule(CauseOf(CollectorFor(owner), record, link), name.Path) is Remedy.Repair or Remedy.Report);
+            || view.Settings.Rule(
+                CauseOf(CollectorFor(owner), record, link), name.Path) is Remedy.Repair or Remedy.Report);
 }

@@ -41,7 +41,9 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         }
     }
 
-    /// <summary>Makes every update that is due, and no scrub that is not needed for one. What fails is not tried again.</summary>
+    /// <summary>
+    /// Makes every update that is due, and no scrub that is not needed for one. What fails is not tried again.
+    /// </summary>
     /// <param name="mayBeEmpty">Whether a folder with no files left is accepted.</param>
     /// <param name="mayStart">Sees the folder before anything is changed.</param>
     /// <param name="cancellationToken">Stops it at any point, and nothing is lost by that.</param>
@@ -151,7 +153,8 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
 
         if (crew.Planner.Next().Update is Update update)
         {
-            Try(Alarm.Update, () => Update(crew, update, cancellationToken), _ => crew.Planner.PutOff(update, NeverInThisRun));
+            Try(Alarm.Update, () => Update(crew, update, cancellationToken), _ =>
+                crew.Planner.PutOff(update, NeverInThisRun));
             return true;
         }
 
@@ -233,13 +236,15 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         }
     }
 
-    // Its files count as new meanwhile. That accepts nothing for good, since an older part that comes back has the last word.
+    // Its files count as new meanwhile. That accepts nothing for good, since an older part that comes back has the last
+    // word.
     private void LookAfterUnreadableParts(FolderView view, CancellationToken cancellationToken)
     {
         if (view.ForgetMissingParts() is > 0 and int missing)
         {
             reporter.Notice(Alarm.ParityLost,
-                $"{missing} of the parity files in '{view.Parity.Path}' have gone. Their files are protected anew, as they are");
+                $"{missing} of the parity files in '{view.Parity.Path}' have gone. Their files are "
+                    + "protected anew, as they are");
         }
 
         if (view.Parity.Parts.Any(IsLost))
@@ -275,7 +280,11 @@ internal sealed class FolderKeeper(FolderSettings settings, FolderReporter repor
         try
         {
             work();
-            reporter.Clear(alarm);
+            if (alarm != Alarm.Update || _crew?.Planner.HasFailedUpdates() != true)
+            {
+                reporter.Clear(alarm);
+            }
+
             _retry = reporter.IsRaised(Alarm.Update) || reporter.IsRaised(Alarm.Scrub) ? _retry : TimeSpan.Zero;
         }
         catch (Exception failure) when (IsTrouble(failure))

@@ -83,15 +83,20 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         announce(new FolderEvent("alarm", folder, message, []) { Reason = reason });
     }
 
-    public void Lookalikes(Part part, IReadOnlyCollection<string> paths) => Notice(Alarm.Lookalike,
-        $"'{paths.First()}'{(paths.Count > 1 ? $", like {paths.Count - 1} more," : "")} has the size and time of a "
-        + "file that is gone, but not its content. It is protected as it is. In case it is that file with rot, "
-        + $"set {part.Number} is held for {HeldSets.HoldFor.Days} days");
+    public void Lookalikes(List<(PartRecord Record, Entry Now)> files, string heldSet, Tree tree)
+    {
+        string others = files.Count > 1 ? $", like {files.Count - 1} more," : "";
+        Notice(Alarm.Lookalike,
+            $"'{files[0].Now.Path}'{others} has the size and time of a file that is gone, but not its content. It is "
+            + $"protected as it is. In case it is that file with rot, its old set is held for {HeldSets.HoldFor.Days} "
+            + $"days. To bring that back: {RepairCommand(heldSet, tree)} "
+            + $"{CommandText.ForEach("--only", [files[0].Record.Path])}");
+    }
 
     public void MassChange(string subfolder, string heldSet, Tree tree) => Notice(Alarm.MassChange,
         $"most of the files{(subfolder == "" ? "" : $" in '{subfolder}'")} were overwritten or deleted at once. "
-        + $"Their old sets are held for {HeldSets.HoldFor.Days} days. If you did not do this, get what each can restore as with: "
-        + $"{RepairCommand(heldSet, tree)} --restore-modified --to rescued");
+        + $"Their old sets are held for {HeldSets.HoldFor.Days} days. If you did not do this, get what each can "
+        + $"restore as with: {RepairCommand(heldSet, tree)} --restore-modified --to rescued");
 
     /// <summary>Tells of files that were protected as they are, although their change may have been damage.</summary>
     public void KeptWrites(List<HeldFile> files, Part held, Tree tree)
@@ -109,7 +114,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
         List<FileReport> reports =
             files.ConvertAll(file => new FileReport(file.Path, FileStatus.Modified) { Cause = file.Cause });
-        announce(new FolderEvent("written", folder, $"{Subject(reports)} changed with no sign of an edit, and kept", reports)
+        announce(new FolderEvent(
+            "written", folder, $"{Subject(reports)} changed with no sign of an edit, and kept", reports)
         {
             Commands = commands,
         });
@@ -143,7 +149,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public void ParityDamaged(Part part, bool wasRestored)
     {
-        string message = $"the parity file '{part.Path}' {(wasRestored ? "was damaged, and is repaired" : "is damaged")}";
+        string message =
+            $"the parity file '{part.Path}' {(wasRestored ? "was damaged, and is repaired" : "is damaged")}";
         LogParity(folder, message);
         FileReport file = new(part.Path, FileStatus.Damaged) { IsRestorable = wasRestored, WasRestored = wasRestored };
         announce(new FolderEvent("parityDamaged", folder, message, [file]));
@@ -155,7 +162,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         Dictionary<string, string> commands = files.Where(file =>
             file.WasRestored ? file.UndoRecord is not null : file.IsRestorable)
             .ToDictionary(file => file.Path, file =>
-                $"fecstream {(file.WasRestored ? "undo" : "repair")} {target} {CommandText.ForEach("--only", [file.Path])}"
+                $"fecstream {(file.WasRestored ? "undo" : "repair")} {target} "
+                + $"{CommandText.ForEach("--only", [file.Path])}"
                 + (file.Status == FileStatus.Modified ? " --restore-modified" : ""));
         Interlocked.Add(ref _repairedFiles, files.Count(file => file.WasRestored));
         Tell("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored), commands);
@@ -164,12 +172,14 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         Tell("beyondRepair", LogLevel.Error, "beyond repair", files.FindAll(file => !file.IsRestorable), commands);
     }
 
-    private static string Subject(List<FileReport> files) => files.Count == 1 ? "1 file is" : $"{files.Count} files are";
+    private static string Subject(List<FileReport> files) =>
+        files.Count == 1 ? "1 file is" : $"{files.Count} files are";
 
     private static string RepairCommand(string set, Tree tree) =>
         $"fecstream repair {CommandText.Quoted(set)} --base {CommandText.Quoted(tree.Root)}";
 
-    private void Tell(string kind, LogLevel level, string state, List<FileReport> files, Dictionary<string, string> commands)
+    private void Tell(
+        string kind, LogLevel level, string state, List<FileReport> files, Dictionary<string, string> commands)
     {
         foreach (FileReport file in files)
         {
@@ -178,8 +188,9 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
                 { Error: string error, IsRestorable: true } =>
                     $": {error}. To restore it as it was recorded: {commands[file.Path]}",
                 { Error: string error } => $": {error}",
-                { UndoRecord: string record } => $". What it held before is in '{record}', which you may delete once you are "
-                    + $"sure of the file. To take the repair back: {commands[file.Path]}",
+                { UndoRecord: string record } =>
+                    $". What it held before is in '{record}', which you may delete once you are "
+                        + $"sure of the file. To take the repair back: {commands[file.Path]}",
                 { WasRestored: false, IsRestorable: true } => $": {commands[file.Path]}",
                 _ => "",
             };
@@ -194,8 +205,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     [LoggerMessage(
         LogLevel.Warning,
-        "{Folder}: '{Path}' is kept as it is, and protected anew: {Evidence}. In case that was rot, its old set is held for "
-        + "{Days} days. To restore it: {Command}")]
+        "{Folder}: '{Path}' is kept as it is, and protected anew: {Evidence}. In case that was rot, its old set is "
+        + "held for {Days} days. To restore it: {Command}")]
     private partial void LogKept(string folder, string path, string evidence, int days, string command);
 
     [LoggerMessage(LogLevel.Information, "{Folder}: '{Set}' is no longer held, to leave room for newer sets")]
@@ -211,7 +222,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     private partial void LogCleared(string folder, string trouble);
 
     [LoggerMessage(
-        LogLevel.Information, "{Folder}: {Set} now protects {Files} files of {Bytes} bytes, {Changed} of them new or changed")]
+        LogLevel.Information,
+        "{Folder}: {Set} now protects {Files} files of {Bytes} bytes, {Changed} of them new or changed")]
     private partial void LogWritten(string folder, string set, int files, long bytes, int changed);
 
     [LoggerMessage(LogLevel.Warning, "{Folder}: '{Path}' is not protected: {Reason}")]

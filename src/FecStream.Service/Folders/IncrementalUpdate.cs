@@ -35,13 +35,20 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         FolderKeeper keeper = new(settings, reporter, time);
         FolderView view = keeper.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
         ProtectReport report = _isRefused ? new() { Problems = [.. _problems.Values] } : Report(view, settings);
-        IEnumerable<FolderEvent> notices = _events.Where(happening => happening.Kind is "alarm" or "parityDamaged");
-        return new IncrementalReport(
-            report, view.Parity.Parts, [.. notices.Select(happening => happening.Message)], HasFailed);
+        return new IncrementalReport(report, view.Parity.Parts, [.. _events.SelectMany(NoticesOf)], HasFailed);
     }
 
     private bool HasFailed =>
         _events.Exists(happening => happening.Reason is Alarm.Update or Alarm.Scrub or Alarm.Parity or Alarm.Notes);
+
+    private static IEnumerable<string> NoticesOf(FolderEvent happening) => happening.Kind switch
+    {
+        "alarm" or "parityDamaged" => [happening.Message],
+        "written" => happening.Files.Select(file =>
+            $"'{file.Path}' is protected as it is, and may have damage in it. To restore it: "
+            + $"{happening.Commands[file.Path]}"),
+        _ => [],
+    };
 
     // The records that count: one for each path, from the part that covers it.
     private static Dictionary<string, PartRecord> CurrentRecords(FolderView view) => view.Assignment.Claims
@@ -105,13 +112,13 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     {
         _before = CurrentRecords(view);
         ExcludeRules excluded = new(view.Settings.Exclude);
-        IEnumerable<(string, long)> gone = view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
+        HashSet<string> gone = [.. view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
             .SelectMany(claim => claim.Departed.Except(claim.Moved.Concat(claim.Guessed).Select(move => move.Record)))
-            .Where(record => !_accepted.Contains(record.Path) && !excluded.Covers(record.Path))
-            .Select(record => (record.Path, record.Size));
-        List<FileProblem> unmounted = EmptyFolders.Find(
-            view.Tree, view.Settings.Exclude, gone, (_before.Count, _before.Values.Sum(record => record.Size)),
-            _oldNotes.Mounts);
+            .Select(record => record.Path)
+            .Where(name => view.Listing[name] is null && !_accepted.Contains(name) && !excluded.Covers(name))];
+        IEnumerable<(string, long, bool)> files =
+            _before.Values.Select(record => (record.Path, record.Size, gone.Contains(record.Path)));
+        List<FileProblem> unmounted = EmptyFolders.Find(view.Tree, view.Settings.Exclude, files, _oldNotes.Mounts);
         unmounted.ForEach(problem => _problems[problem.Path] = problem);
         _isRefused = unmounted.Count > 0;
         return !_isRefused;

@@ -20,6 +20,8 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     private static readonly TimeSpan AtOnce = TimeSpan.FromMinutes(10);
 
     private readonly Dictionary<string, TimeSpan> _recentlyLost = [];
+    private readonly Dictionary<string, TimeSpan> _recentlyAdded = [];
+    private readonly HashSet<string> _passedThrough = [];
     private readonly ExcludeRules _excluded = new(view.Settings.Exclude);
     private TimeSpan? _alertUntil;
     private string _folder = "";
@@ -66,6 +68,10 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
         List<PartRecord> changed = ChangedRecords(claim), lost = judge.Lost(changed);
         lost.ForEach(record => _recentlyLost[record.Path] = view.Now);
 
+        // Files that come and go, as in an inbox, do not add up to a loss.
+        _passedThrough.UnionWith(lost.Select(record => record.Path)
+            .Where(path => view.Listing[path] is null && _recentlyAdded.ContainsKey(path)));
+
         // A part that is to be held already has had its alarm.
         notes.MassChange &= notes.KeepUntil is null && 2 * lost.Count > changed.Count;
         if (notes.MassChange)
@@ -97,11 +103,7 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
 
     private HashSet<string> MostlyChangedFolders(IEnumerable<string> changed)
     {
-        foreach (string path in _recentlyLost.Where(loss => view.Now - loss.Value > AtOnce).Select(loss => loss.Key))
-        {
-            _recentlyLost.Remove(path);
-        }
-
+        UpdateRecentChanges();
         Dictionary<string, int> counts = changed.Union(_recentlyLost.Keys).SelectMany(FoldersOf)
             .CountBy(folder => folder)
             .Where(count => count.Value >= (count.Key == "" ? MinFilesInAll : MinFilesInASubfolder)).ToDictionary();
@@ -110,6 +112,30 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
             .Concat(_recentlyLost.Keys.Where(path => view.Listing[path] is null));
         return [.. all.SelectMany(FoldersOf).Where(counts.ContainsKey).CountBy(folder => folder)
             .Where(total => 2 * counts[total.Key] > total.Value).Select(total => total.Key)];
+    }
+
+    private void UpdateRecentChanges()
+    {
+        foreach (string path in _passedThrough)
+        {
+            _recentlyLost.Remove(path);
+        }
+
+        _passedThrough.Clear();
+        foreach (Dictionary<string, TimeSpan> recent in (Dictionary<string, TimeSpan>[])[_recentlyLost, _recentlyAdded])
+        {
+            foreach (string path in recent.Where(change => view.Now - change.Value > AtOnce)
+                .Select(change => change.Key))
+            {
+                recent.Remove(path);
+            }
+        }
+
+        // Until there is a part, every file is new.
+        foreach (Entry file in view.Parity.Parts.Count > 0 ? view.Assignment.Arrivals : [])
+        {
+            _recentlyAdded.TryAdd(file.Path, view.Now);
+        }
     }
 
     // A part of one file has no intact neighbours to compare times with, and the other parts will soon record their new

@@ -7,8 +7,8 @@ internal sealed record Update(Claim? Claim, List<Entry> Files);
 
 /// <summary>Decides which part to write next, and when. It reads and writes nothing.</summary>
 /// <remarks>
-/// An edited file stays in its part, and a new one joins the smallest. A file of half a set's size or more gets a part of its
-/// own, so that no small change makes it be read again.
+/// An edited file stays in its part, and a new one joins the smallest. A file of half a set's size or more gets a part
+/// of its own, so that no small change makes it be read again.
 /// </remarks>
 internal sealed class UpdatePlanner(FolderView view)
 {
@@ -18,6 +18,7 @@ internal sealed class UpdatePlanner(FolderView view)
     private static readonly TimeSpan RetryUnreadable = TimeSpan.FromHours(1);
     private static readonly TimeSpan RetryRestless = TimeSpan.FromSeconds(5);
 
+    private readonly List<Update> _failed = [];
     private readonly HashSet<string> _restless = [];
     private readonly FolderSettings _settings = view.Settings;
     private readonly Dictionary<string, (FileFacts Facts, TimeSpan Until)> _refused = [];
@@ -34,7 +35,9 @@ internal sealed class UpdatePlanner(FolderView view)
     /// <summary>Leaves a new file alone until it changes, or for a while.</summary>
     public void Refuse(Entry file) => _refused[file.Path] = (file.Facts, view.Now + RetryUnreadable);
 
-    /// <summary>Leaves a file that changed while it was read out of any update, until it has been still for a while.</summary>
+    /// <summary>
+    /// Leaves a file that changed while it was read out of any update, until it has been still for a while.
+    /// </summary>
     public void Postpone(string path) => _restless.Add(path);
 
     /// <summary>Forgets that some files were postponed, now that they are protected.</summary>
@@ -46,6 +49,9 @@ internal sealed class UpdatePlanner(FolderView view)
     /// <summary>Leaves an update that has failed for a while, in a way that lets the others go on.</summary>
     public void PutOff(Update update, TimeSpan pause)
     {
+        _failed.RemoveAll(earlier =>
+            earlier.Claim?.Part == update.Claim?.Part && earlier.Files.SequenceEqual(update.Files));
+        _failed.Add(update);
         if (update is { Claim: null, Files: [Entry only] } && IsLarge(only.Size))
         {
             _refused[only.Path] = (only.Facts, view.Now + pause);
@@ -54,6 +60,16 @@ internal sealed class UpdatePlanner(FolderView view)
         {
             Pause(update.Claim, pause);
         }
+    }
+
+    /// <summary>Whether the work of an update that was put off is still to be done.</summary>
+    public bool HasFailedUpdates()
+    {
+        HashSet<string> unplaced = [.. _failed.Count > 0 ? view.Assignment.Arrivals.Select(file => file.Path) : []];
+        _failed.RemoveAll(update => update.Claim is Claim claim
+            ? !view.Assignment.Claims.Exists(now => now.Part == claim.Part && PausedUntil(now.Part.Number) > view.Now)
+            : !update.Files.Exists(file => unplaced.Contains(file.Path)));
+        return _failed.Count > 0;
     }
 
     /// <summary>What is due; or else null, and the time at which something will be.</summary>
@@ -118,7 +134,8 @@ internal sealed class UpdatePlanner(FolderView view)
             _departedSince = assignment.Claims.Where(claim => !claim.Part.IsHeld).SelectMany(claim => claim.Departed)
                 .DistinctBy(record => record.Path)
                 .ToDictionary(record => record.Path, record => _departedSince.GetValueOrDefault(record.Path, view.Now));
-            foreach (string path in _refused.Keys.Where(path => view.Listing[path] is not Entry file || !IsRefused(file)))
+            foreach (string path in _refused.Keys.Where(path =>
+                view.Listing[path] is not Entry file || !IsRefused(file)))
             {
                 _refused.Remove(path);
             }

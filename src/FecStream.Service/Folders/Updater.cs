@@ -2,14 +2,17 @@ namespace FecStream.Service;
 
 /// <summary>Carries out an update, so that it accepts what the user did, and never rot.</summary>
 /// <remarks>
-/// An old part that is still needed, for a file that cannot be repaired now or whose change may be damage, is not replaced.
-/// The other files move on to a new part, and it is held. A kill between the two leaves both, which the next run sorts out.
+/// An old part that is still needed, for a file that cannot be repaired now or whose change may be damage, is not
+/// replaced. The other files move on to a new part, and it is held. A kill between the two leaves both, which the next
+/// run sorts out.
 /// </remarks>
 internal sealed class Updater(
     FolderView view, UpdatePlanner planner, Scrubber scrubber, HeldSets heldSets, MassChangeGuard massChanges,
     FolderReporter reporter)
 {
-    /// <summary>Finishes the repairs that a kill has cut short, whose files would pass for edited, and removes litter.</summary>
+    /// <summary>
+    /// Finishes the repairs that a kill has cut short, whose files would pass for edited, and removes litter.
+    /// </summary>
     public void Tidy(CancellationToken cancellationToken)
     {
         bool hasWritten = false;
@@ -65,12 +68,15 @@ internal sealed class Updater(
         ILookup<ulong, PartRecord> gone = part.Records
             .Where(record => record.Birthmark != 0 && !record.IsSameFileAs(view.Listing[record.Path]))
             .ToLookup(record => record.Birthmark);
-        return view.Listing.Entries.SelectMany(file => gone[file.Facts.Birthmark].Select(record => (record.Path, Now: file.Path)))
+        return view.Listing.Entries.SelectMany(file =>
+            gone[file.Facts.Birthmark].Select(record => (record.Path, Now: file.Path)))
             .DistinctBy(move => move.Path).ToDictionary();
     }
 
-    // Deals with files that changed meanwhile and with new ones that cannot be taken, and returns the part's own suspects.
-    private List<FileProblem> Attempt(Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
+    // Deals with files that changed meanwhile and with new ones that cannot be taken, and returns the part's own
+    // suspects.
+    private List<FileProblem> Attempt(
+        Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
     {
         List<FileProblem> problems = TryWrite(claim, files, judge, cancellationToken);
         if (problems.Count == 0)
@@ -103,9 +109,11 @@ internal sealed class Updater(
     }
 
     private bool IsGivenUp(FileProblem problem) =>
-        problem.Kind == ProblemKind.Unreadable && view.Settings.Rule(DifferenceCause.ReadError, problem.Path) == Remedy.Accept;
+        problem.Kind == ProblemKind.Unreadable
+            && view.Settings.Rule(DifferenceCause.ReadError, problem.Path) == Remedy.Accept;
 
-    private List<FileProblem> TryWrite(Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
+    private List<FileProblem> TryWrite(
+        Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
     {
         // This is asked only once the judge has seen the files.
         Lazy<bool> isStillNeeded = new(() => claim is not null && DecideToKeep(claim, files, judge));
@@ -148,7 +156,8 @@ internal sealed class Updater(
     private PartNotes NotesForNewPart(Part? old)
     {
         PartNotes? before = old is null ? null : view.Notes.Of(old);
-        return new PartNotes { Scrubbed = before?.Scrubbed ?? view.Today, Margin = before?.Damage is [] ? before.Margin : 1 };
+        return new PartNotes { Scrubbed = before?.Scrubbed ?? view.Today, Margin =
+            before?.Damage is [] ? before.Margin : 1 };
     }
 
     // Notes why the old part is to be held, and returns whether it is.
@@ -165,11 +174,12 @@ internal sealed class Updater(
         if (judge.Lookalikes.Count > 0)
         {
             heldSets.Hold(claim.Part, []);
-            reporter.Lookalikes(claim.Part, judge.Lookalikes);
+            reporter.Lookalikes(judge.Lookalikes, view.Parity.HeldPathOf(claim.Part), view.Tree);
         }
 
         bool leavesFilesBehind = claim.OutOfReach.Count > 0 || notes.Damage.Count > 0
             || claim.Files.ExceptBy(files.Select(file => file.Path), file => file.Path).Any();
-        return leavesFilesBehind || (notes.KeepUntil > view.Today && (claim.RecordsLostContent || judge.ToHold.Count > 0));
+        return leavesFilesBehind
+            || (notes.KeepUntil > view.Today && (claim.RecordsLostContent || judge.ToHold.Count > 0));
     }
 }

@@ -8,7 +8,8 @@ public sealed class TroubleTests : KeeperTest
     [InlineData("missing", true)]
     [InlineData("empty", true)]
     [InlineData("written to", true)]
-    public void A_folder_that_is_away_raises_an_alarm_and_its_parity_heals_it_when_it_is_back(string how, bool isParityElsewhere)
+    public void A_folder_that_is_away_raises_an_alarm_and_its_parity_heals_it_when_it_is_back(
+        string how, bool isParityElsewhere)
     {
         Restart(settings => isParityElsewhere ? settings with { ParityPath = Beside("parity") } : settings);
         Album();
@@ -158,15 +159,34 @@ public sealed class TroubleTests : KeeperTest
 
             Restart(settings => settings with { Disk = new FaultyDisk(), Repair = true });
             LetScrub();
-            Assert.True(right.SequenceEqual(UserFiles), $"Step {step}: {Told}\n{string.Join('\n', UserFiles.Except(right))}");
+            Assert.True(
+                right.SequenceEqual(UserFiles), $"Step {step}: {Told}\n{string.Join('\n', UserFiles.Except(right))}");
             AssertAllIsWell();
-            Assert.DoesNotContain(Directory.GetFiles(Settings.ParityPath), path => OwnFiles.IsOne(Path.GetFileName(path)));
+            Assert.DoesNotContain(Directory.GetFiles(Settings.ParityPath), path =>
+                OwnFiles.IsOne(Path.GetFileName(path)));
             if (!disk.HasStruck)
             {
                 Assert.InRange(step, 15, 200);
                 return;
             }
         }
+    }
+
+    [Fact]
+    public void The_alarm_for_a_file_whose_parity_does_not_fit_stands_while_the_others_are_protected()
+    {
+        Restart(settings => settings with { Disk = new FaultyDisk { Room = 500 * KiB } });
+        Write("a large one", Random.Bytes(8 * MiB));
+        for (int round = 1; round <= 3; round++)
+        {
+            Write($"small {round}", [1]);
+            LetSettle();
+            Assert.Equal((round, 1, 1), (Reporter.Status.ProtectedFiles, Reporter.Alarms.Count, Events.Count));
+        }
+
+        File.Delete(PathOf("a large one"));
+        LetSettle();
+        AssertAllIsWell();
     }
 
     [Fact]
@@ -223,7 +243,8 @@ public sealed class TroubleTests : KeeperTest
     {
         public bool IsFull { get; set; }
 
-        public override void Write(Microsoft.Win32.SafeHandles.SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset) =>
+        public override void Write(
+            Microsoft.Win32.SafeHandles.SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset) =>
             base.Write(file, IsFull ? throw new IOException("No space left on device") : bytes, offset);
     }
 }

@@ -231,6 +231,46 @@ public sealed class WriteTests : KeeperTest
         Assert.NotEmpty(HeldSets);
     }
 
+    [Fact]
+    public void Files_that_pass_through_an_inbox_raise_no_alarm()
+    {
+        for (int round = 0; round < 5; round++)
+        {
+            Array.ForEach(Directory.GetFiles(Root, "in-*"), File.Delete);
+            Array.ForEach([1, 2, 3], i => Write($"in-{round}-{i}", Random.Bytes(100)));
+            Pass(3 * Settle);
+        }
+
+        Assert.Empty(Events);
+    }
+
+    [LinuxFact]
+    public void The_reported_set_restores_a_renamed_file_whose_old_name_is_in_use_again()
+    {
+        Spoil(Victim);
+        Shell($"mv {Victim} old; echo new > {Victim}");
+        LetSettle();
+        ParitySet.Repair(HeldSets.Single(), new() { Base = Root, Only = [$"./{Victim}"] });
+        Assert.Equal([_right, "new\n"u8.ToArray()], [Read("old"), Read(Victim)]);
+    }
+
+    [LinuxFact]
+    public void Hard_links_to_a_file_that_was_written_or_restored_are_not_reported_again()
+    {
+        Shell($"ln {Victim} b");
+        LetSettle();
+        WriteKeepingTime(Victim, Spoilt);
+        LetSettle();
+        Shell("rm b");
+        LetSettle();
+        Shell($"ln {Victim} c");
+        LetSettle();
+        ParitySet.Repair(HeldSets.Single(), new() { Base = Root, Only = [$"./{Victim}"] });
+        LetSettle();
+        Assert.Equal(_right, Read("c"));
+        Assert.Single(Events);
+    }
+
     [LinuxFact]
     public void A_chmod_of_all_and_an_edit_of_one_large_file_raise_no_alarm()
     {
