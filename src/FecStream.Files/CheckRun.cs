@@ -75,8 +75,12 @@ internal sealed class CheckRun : IDisposable
             new(_state.Tree, _setPath, FileFacts.Of(_setPath) ?? default, _state.Index.Preface.IsPart,
                 history.ConfirmedBy);
         EvidenceCollector evidence =
-            new(changeTimes) { IntactElsewhere = history.IntactElsewhere, AreTimesLostElsewhere =
-                history.AreTimesLostElsewhere };
+            new(changeTimes)
+            {
+                IntactElsewhere = history.IntactElsewhere,
+                AreTimesLostElsewhere =
+                history.AreTimesLostElsewhere
+            };
         if (!new Survey(_state, _setPath, evidence.Intact).Run(
             stopsIfScopeIsIntact: _only is not null && !_options.CheckParity))
         {

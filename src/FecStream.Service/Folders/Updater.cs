@@ -156,8 +156,12 @@ internal sealed class Updater(
     private PartNotes NotesForNewPart(Part? old)
     {
         PartNotes? before = old is null ? null : view.Notes.Of(old);
-        return new PartNotes { Scrubbed = before?.Scrubbed ?? view.Today, Margin =
-            before?.Damage is [] ? before.Margin : 1 };
+        return new PartNotes
+        {
+            Scrubbed = before?.Scrubbed ?? view.Today,
+            Margin =
+            before?.Damage is [] ? before.Margin : 1
+        };
     }
 
     // Notes why the old part is to be held, and returns whether it is.
