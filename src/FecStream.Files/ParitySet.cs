@@ -33,9 +33,9 @@ public static class ParitySet
         options ??= new();
         (string root, string set) = (Tree.Resolve(path), Tree.Resolve(setPath ?? PathFor(path)));
         EntryKind kind =
-            FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(root) ?? throw new FileNotFoundException()).Kind;
+            FileErrors.Guard("read", $"'{path}'", () => FileStat.Of(root) ?? throw new FileNotFoundException()).Kind;
         if (kind is not (EntryKind.File or EntryKind.Folder) || Tree.AreOneFile(root, set)
-            || FileFacts.Of(set) is { Kind: not EntryKind.File })
+            || FileStat.Of(set) is { Kind: not EntryKind.File })
         {
             throw new ArgumentException(kind is EntryKind.File or EntryKind.Folder
                 ? $"'{setPath ?? set}' cannot be the parity file. Name a file of its own."
@@ -44,8 +44,8 @@ public static class ParitySet
 
         string name =
             Path.GetFileName(PathFor(path))[..^Tree.SetExtension.Length] is [_, ..] and string own ? own : "root";
-        Work work = new(options, Path.GetDirectoryName(set), cancellationToken);
-        return new Protector(work, new Tree(root, kind == EntryKind.Folder), name, set, options).Run();
+        OperationContext operation = new(options, Path.GetDirectoryName(set), cancellationToken);
+        return new Protector(operation, new Tree(root, kind == EntryKind.Folder), name, set, options).Run();
     }
 
     /// <summary>Reads everything, and works out all that a repair would write. It changes nothing.</summary>
@@ -54,7 +54,7 @@ public static class ParitySet
     {
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
-        using CheckRun run = new(setPath, options, writes: false, cancellationToken);
+        using VerifyRepairRun run = new(setPath, options, writes: false, cancellationToken);
         return run.Alone().Verify();
     }
 
@@ -67,7 +67,7 @@ public static class ParitySet
     {
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
-        using CheckRun run = new(setPath, options, writes: options.Destination is null, cancellationToken);
+        using VerifyRepairRun run = new(setPath, options, writes: options.Destination is null, cancellationToken);
         return options.Destination is null ? run.Alone().RepairInPlace(options) : run.Alone().Copy(options);
     }
 
@@ -78,7 +78,7 @@ public static class ParitySet
     {
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
-        using CheckRun run =
+        using VerifyRepairRun run =
             new(setPath, options.ForCheck() with { Base = options.Base }, writes: true, cancellationToken);
         return run.Undo(options.Only);
     }
@@ -91,7 +91,7 @@ public static class ParitySet
         bool found = false;
         FileErrors.Try(() =>
         {
-            if (FileFacts.Of(Tree.Resolve(path))?.Kind == EntryKind.File)
+            if (FileStat.Of(Tree.Resolve(path))?.Kind == EntryKind.File)
             {
                 using SafeFileHandle file = Disk.Open(Tree.Resolve(path), FileAccess.Read);
                 PageFinder finder = new(file, DiskReader.Cached, CancellationToken.None);
@@ -107,7 +107,7 @@ public static class ParitySet
     internal static bool Protects(string setPath, string folder)
     {
         using ParityFile parity =
-            ParityFile.Open(setPath, alone: false, DiskReader.Cached, null, CancellationToken.None);
+            ParityFile.Open(setPath, exclusive: false, DiskReader.Cached, null, CancellationToken.None);
         Tree tree = new(Tree.Resolve(folder), IsFolder: true);
         try
         {
@@ -130,7 +130,7 @@ public static class ParitySet
     {
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         using ParityFile parity =
-            ParityFile.Open(setPath, alone: false, DiskReader.Cached, scratchFolder: null, cancellationToken);
+            ParityFile.Open(setPath, exclusive: false, DiskReader.Cached, scratchFolder: null, cancellationToken);
         return parity.Index.Info;
     }
 }

@@ -38,6 +38,6 @@ public class ValuesTests
     public void A_size_is_shown_rounded_down(long bytes, string expected)
     {
         Thread.CurrentThread.CurrentCulture = System.Globalization.CultureInfo.InvariantCulture;
-        Assert.Equal(expected, Words.Size(bytes));
+        Assert.Equal(expected, Humanize.Size(bytes));
     }
 }

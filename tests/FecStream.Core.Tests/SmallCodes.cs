@@ -33,7 +33,7 @@ internal static class SmallCodes
     public static int DistanceTo(this IReadOnlyList<int> a, int[] b, params int[] erasures) =>
         Enumerable.Range(0, b.Length).Count(position => a[position] != b[position] && !erasures.Contains(position));
 
-    public static int LeastWeight(this LinearCode code) => code.Codewords().Skip(1).Select(Weight).Append(code.Length + 1).Min();
+    public static int MinWeight(this LinearCode code) => code.Codewords().Skip(1).Select(Weight).Append(code.Length + 1).Min();
 
     /// <summary>A random codeword, and what arrives when it gets so many errors and erasures.</summary>
     public static (int[] Sent, int[] Received, int[] Erasures) Send(this Random random, LinearCode code, int errors, int erasures)

@@ -36,7 +36,7 @@ public class EvidenceTests : SetTest
         Assert.Equal(RotOrWrite, ParitySet.Verify(Beside("copy.fecp")).Files.Single().Cause);
 
         Rot(Set, bytes => bytes[..^1]);
-        using (var run = new CheckRun(Set, new(), writes: true, default))
+        using (var run = new VerifyRepairRun(Set, new(), writes: true, default))
         {
             run.Check();
             Assert.True(run.RestoreParity().WasParityRestored);
@@ -151,8 +151,8 @@ public class EvidenceTests : SetTest
     [LinuxFact]
     public void Where_no_change_time_can_be_trusted_a_difference_is_only_reported()
     {
-        var unchanged = FileFacts.Of(PathOf(Victim))!.Value;
-        var times = new ChangeTimes(new Tree(Root, true), Set, FileFacts.Of(Set)!.Value, isPart: true);
+        var unchanged = FileStat.Of(PathOf(Victim))!.Value;
+        var times = new ChangeTimes(new Tree(Root, true), Set, FileStat.Of(Set)!.Value, isPart: true);
         Assert.Equal(WriteEvidence.NotWritten, times.Compare(unchanged, unchanged, PathOf(Victim)));
         Assert.Equal(WriteEvidence.Unavailable, times.Compare(unchanged, unchanged, "/dev/shm"));
         Assert.Equal(

@@ -202,10 +202,10 @@ public class FailingDiskTests : SetTest
     [Fact]
     public void A_block_device_is_compared_by_content_and_has_no_time_to_go_by()
     {
-        var recorded = new Entry("image", FileFacts.Of(PathOf("0/a"))!.Value);
-        var device = recorded.Facts with { Modified = FileTime.Now, IsBlockDevice = true };
+        var recorded = new Entry("image", FileStat.Of(PathOf("0/a"))!.Value);
+        var device = recorded.Stat with { Modified = FileTime.Now, IsBlockDevice = true };
         var evidence =
-            new EvidenceCollector(new ChangeTimes(new Tree(Root, true), Set, FileFacts.Of(Set)!.Value, isPart: false));
+            new EvidenceCollector(new ChangeTimes(new Tree(Root, true), Set, FileStat.Of(Set)!.Value, isPart: false));
         Assert.Equal(
             DifferenceCause.RotOrWrite, RepairPolicy.CauseOf(evidence.Collect(recorded, device, PathOf("0/a"))));
     }

@@ -19,7 +19,7 @@ public class GoldenTests : SetTest
         Assert.Equal("photos/large", new FileInfo(PathOf("link")).LinkTarget);
         Assert.Equal(
             (0, new FileTime(-1, 999_999_999), 0b110_000_000),
-            FileFacts.Of(PathOf("empty")) is { } facts ? (facts.Size, facts.Modified, facts.Mode) : default);
+            FileStat.Of(PathOf("empty")) is { } facts ? (facts.Size, facts.Modified, facts.Mode) : default);
         Assert.Equal(golden, File.ReadAllBytes(Set));
         Assert.Equal(["*.tmp"], Update().Set!.Exclude);
         Assert.Equal(golden, File.ReadAllBytes(Set));
@@ -77,7 +77,7 @@ public class GoldenTests : SetTest
     {
         File.WriteAllBytes(Set, Golden("v1-part-with-change-times.fecp"));
         var record = new Part(1, IsHeld: false, Set, default).Load(new Disk(), default).Records.Single();
-        Assert.Equal(("a", 1_798_106_803_702_942_705, true), (record.Path, record.Changed, record.Birthmark != 0));
+        Assert.Equal(("a", 1_798_106_803_702_942_705, true), (record.Path, record.Changed, record.StableFileId != 0));
     }
 
     private static byte[] Golden(string name) => File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Golden", name));

@@ -77,7 +77,7 @@ public class NameTests : SetTest
     public void A_name_in_another_case_is_the_same_file_only_if_the_disk_says_so(bool ignoresCase)
     {
         var respelt =
-            Spellings.Match(["dcim", "dcim/a.jpg", "dcim/gone"], ["DCIM", "DCIM/A.JPG"], (_, _) => ignoresCase);
+            EquivalentNames.Match(["dcim", "dcim/a.jpg", "dcim/gone"], ["DCIM", "DCIM/A.JPG"], (_, _) => ignoresCase);
         Assert.Equal(ignoresCase ? ["DCIM", "DCIM/A.JPG", "DCIM/gone"] : [], respelt.Values);
     }
 

@@ -20,7 +20,7 @@ public class ProtectTests : SetTest
     {
         foreach (var random in Seeded.Randoms(500))
         {
-            long bytes = Math.Min(SetLayout.MostBytes, (long)Math.Pow(2, 47 * random.NextDouble()));
+            long bytes = Math.Min(SetLayout.MaxBytes, (long)Math.Pow(2, 47 * random.NextDouble()));
             int redundancy = random.Next(2) == 0 ? 100 : random.Next(1, 100);
             var layout = SetLayout.Plan(bytes, random.Next(1000), 50, redundancy);
             Assert.True(layout.IsValid && 100 * layout.ParityRows >= redundancy * layout.DataRows, $"{layout}");
@@ -42,7 +42,7 @@ public class ProtectTests : SetTest
     public void A_set_past_its_limits_is_refused_before_anything_is_read()
     {
         using var entries = new EntryTable(null);
-        entries.Add(new Entry("a", new FileFacts(EntryKind.File, SetLayout.MostBytes, default, 0, 0)));
+        entries.Add(new Entry("a", new FileStat(EntryKind.File, SetLayout.MaxBytes, default, 0, 0)));
         Assert.Contains(
             "64 TiB",
             Assert.Throws<ArgumentException>(() => entries.Add(new Entry("b", new(EntryKind.File, 1, default, 0, 0)))).Message);
@@ -135,10 +135,10 @@ public class ProtectTests : SetTest
         Write("a", [1]);
         Shell("chmod 755 .; chmod 644 a");
         Protect();
-        Assert.Equal(0b110_100_100, FileFacts.Of(Set)!.Value.Mode);
+        Assert.Equal(0b110_100_100, FileStat.Of(Set)!.Value.Mode);
         Shell("chmod 640 a");
         Protect();
-        Assert.Equal(0b110_100_000, FileFacts.Of(Set)!.Value.Mode);
+        Assert.Equal(0b110_100_000, FileStat.Of(Set)!.Value.Mode);
     }
 
     [Fact]

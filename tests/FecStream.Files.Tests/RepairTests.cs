@@ -100,7 +100,7 @@ public class RepairTests : SetTest
         var found = AssertRestores(() => Directory.Delete(Root, recursive: true), redundancy: 100);
         Assert.Contains("e/mpty Missing, link Missing", Summary(found));
         Assert.DoesNotContain(found.Files, file => file.Path is "0" or "e");
-        Assert.Equal(new FileTime(1000, 0), FileFacts.Of(PathOf("e/mpty"))!.Value.Modified);
+        Assert.Equal(new FileTime(1000, 0), FileStat.Of(PathOf("e/mpty"))!.Value.Modified);
     }
 
     [LinuxFact]
@@ -116,7 +116,7 @@ public class RepairTests : SetTest
         Assert.All(ParitySet.Repair(Set, new() { Disk = disk }).Files, file => Assert.True(file.WasRestored));
         Assert.Equal([(5000, 2)], disk.DataWrites);
         Assert.Equal(data, File.ReadAllBytes(Beside("outside")));
-        Assert.Equal(0b100_100_000, FileFacts.Of(PathOf("b"))!.Value.Mode);
+        Assert.Equal(0b100_100_000, FileStat.Of(PathOf("b"))!.Value.Mode);
     }
 
     [Fact]

@@ -20,7 +20,7 @@ public abstract class SetTest : IDisposable
     private int _files;
 
     static SetTest() =>
-        FileFacts.ChangeTimeOverride = (identity, changed) => HiddenWrites.GetValueOrDefault((identity, changed), changed);
+        FileStat.ChangeTimeOverride = (identity, changed) => HiddenWrites.GetValueOrDefault((identity, changed), changed);
 
     protected Random Random { get; } = Seeded.Randoms(1).Single();
 
@@ -62,9 +62,9 @@ public abstract class SetTest : IDisposable
     /// <summary>Changes a file as a failing disk would: neither its modification time nor its change time moves.</summary>
     protected void Rot(string name, Func<byte[], byte[]> change)
     {
-        long before = FileFacts.Of(PathOf(name))!.Value.Changed;
+        long before = FileStat.Of(PathOf(name))!.Value.Changed;
         WriteKeepingTime(name, change);
-        var after = FileFacts.Of(PathOf(name))!.Value;
+        var after = FileStat.Of(PathOf(name))!.Value;
         HiddenWrites[(after.Identity, after.Changed)] = before;
         AwaitNextTick();
     }
@@ -72,7 +72,7 @@ public abstract class SetTest : IDisposable
     /// <summary>Changes a file as a tag editor may: it puts the modification time back.</summary>
     protected byte[] WriteKeepingTime(string name, Func<byte[], byte[]> change)
     {
-        (var time, byte[] bytes) = (FileFacts.Of(PathOf(name))!.Value.Modified, change(Read(name)));
+        (var time, byte[] bytes) = (FileStat.Of(PathOf(name))!.Value.Modified, change(Read(name)));
         File.WriteAllBytes(PathOf(name), bytes);
         new Disk().SetTime(PathOf(name), time);
         return bytes;
@@ -117,7 +117,7 @@ public abstract class SetTest : IDisposable
         root ??= Root;
         return [.. Directory.EnumerateFileSystemEntries(root).Order(StringComparer.Ordinal).SelectMany(path =>
         {
-            var facts = FileFacts.Of(path)!.Value;
+            var facts = FileStat.Of(path)!.Value;
             string name = Path.GetFileName(path);
             return facts.Kind switch
             {
@@ -170,7 +170,7 @@ public abstract class SetTest : IDisposable
     // .NET cannot delete names that are not UTF-8.
     private static void DeleteAll(string path)
     {
-        if (FileFacts.Of(path)?.Kind != EntryKind.Folder)
+        if (FileStat.Of(path)?.Kind != EntryKind.Folder)
         {
             FileSystem.Delete(path);
             return;

@@ -35,7 +35,7 @@ public class StrangerTests : SetTest
         Shell("rm -r folder program single; ln -s ../outside folder; ln -s ../outside/file single");
         string[] outside = Snapshot(Beside("outside"));
         Assert.Equal(["program"], ParitySet.Repair(Set).Files.Where(file => file.WasRestored).Select(file => file.Path));
-        Assert.Equal(0b111_101_101, FileFacts.Of(PathOf("program"))!.Value.Mode);
+        Assert.Equal(0b111_101_101, FileStat.Of(PathOf("program"))!.Value.Mode);
 
         Shell("mkdir ../copy; ln -s ../outside ../copy/folder");
         var everything = new RepairOptions { RestoreModified = true, Overwrite = true };
@@ -108,7 +108,7 @@ public class StrangerTests : SetTest
     private void MiscomputeParityCell(int number)
     {
         byte[] whole = File.ReadAllBytes(Set), wrong = Random.Bytes(Sector);
-        using var parity = ParityFile.Open(Set, alone: true, DiskReader.Cached, null, default);
+        using var parity = ParityFile.Open(Set, exclusive: true, DiskReader.Cached, null, default);
         using var output = new PendingSet(Set, new Disk());
         long cell = parity.Index.Layout.DataCells + number;
         output.Write(whole, 0);
@@ -119,7 +119,7 @@ public class StrangerTests : SetTest
     }
 
     private static Entry Made(string path, EntryKind kind, long size = 0) =>
-        new(path, new FileFacts(kind, size, default, 0b111_101_101, 0));
+        new(path, new FileStat(kind, size, default, 0b111_101_101, 0));
 
     private void Forge(Entry[] list, string name = "tree", Action<SetIndex>? change = null)
     {

@@ -141,10 +141,10 @@ public class UpdateTests : SetTest
     [Fact]
     public void A_mount_point_is_recorded_and_is_refused_empty_however_little_it_held()
     {
-        var folder = new FileFacts(EntryKind.Folder, 0, default, 0, 0);
+        var folder = new FileStat(EntryKind.Folder, 0, default, 0, 0);
         Assert.True(EntryExtras.Read(
             EntryExtras.Write(folder with { IsMountPoint = true }, isPart: false), folder).IsMountPoint);
-        Assert.True(!OperatingSystem.IsLinux() || FileFacts.Of("/proc")!.Value.IsMountPoint);
+        Assert.True(!OperatingSystem.IsLinux() || FileStat.Of("/proc")!.Value.IsMountPoint);
 
         Directory.CreateDirectory(PathOf("plain"));
         Write("usb/.DS_Store", [1]);

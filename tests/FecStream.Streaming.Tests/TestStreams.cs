@@ -49,7 +49,7 @@ internal sealed class LambdaStage(Func<StageInput, StageOutput, CancellationToke
             for (long at = chunk.Offset; at < chunk.Range.End; at = output.Position)
             {
                 // Asking for a whole segment ends the one before it, so the next stage cannot get two pieces as one.
-                output.GetSpan(Link.ChunkSize);
+                output.GetSpan(StagePipe.ChunkSize);
                 output.Copy(chunk.Slice(new ByteRange(at, nextSize()).Within(chunk.Range)));
                 await output.FlushAsync(token);
             }

@@ -49,9 +49,9 @@ internal sealed class Choices(byte[] bytes)
     }
 
     /// <summary>Does to some bytes what a disk or a line might.</summary>
-    public byte[] Damage(byte[] whole, int mostTimes = 16)
+    public byte[] Damage(byte[] whole, int maxTimes = 16)
     {
-        for (int times = Below(mostTimes + 1); times > 0; times--)
+        for (int times = Below(maxTimes + 1); times > 0; times--)
         {
             (int kind, int start) = (Below(8), (int)(Number(3) % (whole.Length + 1)));
             int end = Math.Min(whole.Length, start + (int)Number(2));

@@ -8,11 +8,11 @@ namespace FecStream.Fuzz;
 internal sealed class ContainerForge(Choices choices)
 {
     private const int LabelAt = 4;
-    private const int MostCells = 1024;
-    private const int MostBytes = 128 * 1024;
+    private const int MaxCells = 1024;
+    private const int MaxBytes = 128 * 1024;
 
     private readonly List<byte> _bytes = [];
-    private SealedStripe? _last;
+    private PreviousStripe? _last;
 
     [Flags]
     private enum Lies : byte
@@ -54,7 +54,7 @@ internal sealed class ContainerForge(Choices choices)
             choices.Bytes(CellHeader.IndexAt - LabelAt).CopyTo(header, LabelAt);
             StripeLabel label = CellHeader.ReadLabel(header);
             if (!lies.HasFlag(Lies.HeadersOnly) && CellHeader.FindUnsupported(header) is null
-                && label.Layout is { IsValid: true, Cells: <= MostCells, StoredBytes: <= MostBytes })
+                && label.Layout is { IsValid: true, Cells: <= MaxCells, StoredBytes: <= MaxBytes })
             {
                 AddStripe(label, lies);
             }
@@ -133,15 +133,15 @@ internal sealed class ContainerForge(Choices choices)
         return CodeDescription.Read(rows, layout.Shape, known: null);
     }
 
-    private SealedStripe Seal(StripeLabel label, byte[] content, Lies lies)
+    private PreviousStripe Seal(StripeLabel label, byte[] content, Lies lies)
     {
-        SealedStripe? before = _last is { Label.IsLast: false } ? _last : null;
+        PreviousStripe? before = _last is { Label.IsLast: false } ? _last : null;
         label = lies.HasFlag(Lies.KeepOffset) ? label : label with { Offset = before?.Label.Data.End ?? 0 };
         XxHash128 hash = new();
         hash.Append(content);
         Digest previous = lies.HasFlag(Lies.BreakChain) ? new(1, 1) : before?.Seal.Digest ?? default;
-        StripeSeal seal = StripeSeal.Close(hash, previous, label);
+        StripeTrailer seal = StripeTrailer.Close(hash, previous, label);
         uint stream = lies.HasFlag(Lies.KeepStream) ? label.Stream : before?.Label.Stream ?? seal.Tag;
-        return new SealedStripe(label with { Tag = seal.Tag, Stream = stream }, seal);
+        return new PreviousStripe(label with { Tag = seal.Tag, Stream = stream }, seal);
     }
 }

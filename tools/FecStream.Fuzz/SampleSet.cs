@@ -23,7 +23,7 @@ internal sealed class SampleSet
         using Sandbox sandbox = Plant();
         ParitySet.Protect(RootIn(sandbox), options: new() { Redundancy = redundancy, Exclude = isFolder ? ["*.tmp"] : null });
         Parity = File.ReadAllBytes(SetIn(sandbox));
-        using ParityFile parity = ParityFile.Open(SetIn(sandbox), alone: false, DiskReader.Cached, null, default);
+        using ParityFile parity = ParityFile.Open(SetIn(sandbox), exclusive: false, DiskReader.Cached, null, default);
         (Label, Entries) = (parity.Label, [.. parity.Index.Entries.All]);
         (Index, ParityCells) = (new byte[Label.Layout.IndexBytes], new byte[Label.Layout.ParityCells * Cell.Size]);
         parity.Index.Bytes.Read<byte>(0, Index);
@@ -56,9 +56,9 @@ internal sealed class SampleSet
     [
         .. Directory.GetFileSystemEntries(sandbox[folder]).Order(StringComparer.Ordinal)
             .Where(path => !path.StartsWith(RootIn(sandbox), StringComparison.Ordinal) && !OwnFiles.IsOne(Path.GetFileName(path)))
-            .SelectMany(path => FileFacts.Of(path) is { Kind: EntryKind.Folder } facts
+            .SelectMany(path => FileStat.Of(path) is { Kind: EntryKind.Folder } facts
                 ? [$"{path} {facts.Mode}", .. Bystanders(sandbox, Path.GetRelativePath(sandbox.Root, path))]
-                : (string[])[$"{path} {FileFacts.Of(path)}"]),
+                : (string[])[$"{path} {FileStat.Of(path)}"]),
     ];
 
     /// <summary>Changes a file as an editor would, or else as a failing disk would, under which its time stays.</summary>
@@ -92,7 +92,7 @@ internal sealed class SampleSet
 
     /// <summary>What each file holds now; null if it is not a plain file.</summary>
     public byte[]?[] Read(Sandbox sandbox) => [.. Contents.Select(file => PathIn(sandbox, file.Path))
-        .Select(path => FileFacts.Of(path)?.Kind == EntryKind.File ? File.ReadAllBytes(path) : null)];
+        .Select(path => FileStat.Of(path)?.Kind == EntryKind.File ? File.ReadAllBytes(path) : null)];
 
     public void RequireTheTruth(SetReport report, byte[]?[] after)
     {

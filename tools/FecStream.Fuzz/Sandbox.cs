@@ -25,7 +25,7 @@ internal sealed class Sandbox : IDisposable
     private static void Unlock(string folder)
     {
         new Disk().SetMode(folder, 0b111_000_000);
-        foreach (string inner in Directory.GetDirectories(folder).Where(path => FileFacts.Of(path)?.Kind == EntryKind.Folder))
+        foreach (string inner in Directory.GetDirectories(folder).Where(path => FileStat.Of(path)?.Kind == EntryKind.Folder))
         {
             Unlock(inner);
         }

@@ -12,13 +12,13 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
 
     private const long BufferBytes = 256 * 1024;
 
-    private readonly byte[] _next = new byte[Wire.Datagram];
+    private readonly byte[] _next = new byte[WireFormat.Datagram];
     private readonly ProtocolSettings _settings = new(TunnelKey.Generate())
     {
         Random = new Random(0),
         BufferBytes = BufferBytes,
-        MostSessions = 2,
-        MostConnections = 8,
+        MaxSessions = 2,
+        MaxConnections = 8,
         RekeyAfterPackets = 16,
     };
 
@@ -52,11 +52,11 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
 
     public void Send(int length, Route route)
     {
-        Harness.Require(length is > 0 and <= Wire.Datagram, "a datagram fits any path");
+        Harness.Require(length is > 0 and <= WireFormat.Datagram, "a datagram fits any path");
         ReadOnlySpan<byte> datagram = _next.AsSpan(0, length);
-        Span<byte> frames = stackalloc byte[Math.Max(0, length - Wire.Header - Wire.Tag)];
+        Span<byte> frames = stackalloc byte[Math.Max(0, length - WireFormat.Header - WireFormat.Tag)];
         _sent++;
-        if (!Wire.IsTransport(datagram))
+        if (!WireFormat.IsTransport(datagram))
         {
             _lastHandshake = datagram.ToArray();
         }
@@ -96,7 +96,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
 
     public void Say(byte[] frames, int skip, Route from)
     {
-        byte[] packet = [.. new byte[Wire.Header], .. frames, .. new byte[Wire.Tag]];
+        byte[] packet = [.. new byte[WireFormat.Header], .. frames, .. new byte[WireFormat.Tag]];
         _number = Math.Max(0, _number + skip);
         _cipher?.Seal(packet, frames.Length, _number++);
         _protocol.Receive(packet, from, this, _now);
@@ -119,7 +119,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
         TimeSpan end = _now + time;
         for (int polls = 0; polls < 8 && _protocol.Poll(this, _now) is TimeSpan due && due < end; polls++)
         {
-            _now = Moments.Max(_now, due);
+            _now = ProtocolTime.Max(_now, due);
         }
 
         _now = end;

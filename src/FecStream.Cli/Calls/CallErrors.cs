@@ -35,7 +35,7 @@ internal static class CallErrors
     }
 
     private static string Suggest(string typed, IEnumerable<string> known) =>
-        Spelling.Nearest(typed, known) is string meant ? $" Perhaps '{meant}' is meant." : "";
+        SpellingSuggester.Nearest(typed, known) is string meant ? $" Perhaps '{meant}' is meant." : "";
 
     private static string FullName(CommandResult result) =>
         result.Parent is CommandResult parent ? $"{FullName(parent)} {result.Command.Name}" : "fecstream";

@@ -32,7 +32,7 @@ internal abstract class FecCommand : Command
         OperationCanceledException => (ExitCode.Interrupted, "interrupted."),
         UsageException or TooCostlyException => (ExitCode.Usage, failure.Message),
         MemoryLimitException limit => (ExitCode.Usage,
-            $"this needs {Words.Size(limit.Needed)} of memory, and --memory allows {Words.Size(limit.Allowed)}. "
+            $"this needs {Humanize.Size(limit.Needed)} of memory, and --memory allows {Humanize.Size(limit.Allowed)}. "
             + $"Use --memory {(limit.Needed >> 20) + 1}M. A container needs less if it is encoded with a smaller --interleave."),
         SetLostException => (ExitCode.BeyondRepair, failure.Message),
         UnrecognisedFormatException => (ExitCode.Unrecognised, failure.Message),

@@ -9,8 +9,8 @@ namespace FecStream.Cli;
 internal static class CodeInfoText
 {
     private const string Unknown = "too costly to compute";
-    private const int MostWeightsShown = 40;
-    private const int MostRowsShown = 32;
+    private const int MaxWeightsShown = 40;
+    private const int MaxRowsShown = 32;
     private const int WidestMatrixShown = 128;
 
     public static IEnumerable<string> Lines(NamedCode named, double[] probabilities)
@@ -40,9 +40,9 @@ internal static class CodeInfoText
     private static string[][] Facts(LinearCode code, CodeAnalysis analysis)
     {
         int least = analysis.DistanceAtLeast;
-        string power = $"corrects {Words.Count((least - 1) / 2, "error")} or {Words.Count(least - 1, "erasure")}";
+        string power = $"corrects {Humanize.Count((least - 1) / 2, "error")} or {Humanize.Count(least - 1, "erasure")}";
         string dependent = code.GivenRows > code.Dimension
-            ? $" ({Words.Count(code.GivenRows - code.Dimension, "dependent row")} left out)"
+            ? $" ({Humanize.Count(code.GivenRows - code.Dimension, "dependent row")} left out)"
             : "";
         return
         [
@@ -79,14 +79,14 @@ internal static class CodeInfoText
         string[][] rows =
         [
             ["Weight", .. known.Select(kind => kind.Title)],
-            .. weights.Take(MostWeightsShown).Select(weight => (string[])[$"{weight}", .. known.Select(kind =>
+            .. weights.Take(MaxWeightsShown).Select(weight => (string[])[$"{weight}", .. known.Select(kind =>
                 kind.Counts!.ElementAtOrDefault(weight) is { IsZero: false } count ? CodeWords.Count(count) : "")]),
         ];
         return
         [
             .. known.Length > 0 ? TextTable.Of(rows, _ => true) : [],
-            .. weights.Length > MostWeightsShown
-                ? [$"and {weights.Length - MostWeightsShown} more; --json lists them"]
+            .. weights.Length > MaxWeightsShown
+                ? [$"and {weights.Length - MaxWeightsShown} more; --json lists them"]
                 : Array.Empty<string>(),
             .. kinds.Except(known).Select(kind =>
                 $"The weights of the {code.Field.Order}^{kind.Exponent} {kind.Title.ToLowerInvariant()} are {Unknown}."),
@@ -118,7 +118,7 @@ internal static class CodeInfoText
         column => column > 0);
 
     private static IEnumerable<string> Shown(Matrix matrix) =>
-        matrix.Rows <= MostRowsShown && CodeWords.Blank(matrix.Field, matrix.Columns).Length <= WidestMatrixShown
+        matrix.Rows <= MaxRowsShown && CodeWords.Blank(matrix.Field, matrix.Columns).Length <= WidestMatrixShown
             ? CodeWords.Rows(matrix)
             : [$"{matrix.Rows} by {matrix.Columns}; --json has it"];
 }

@@ -6,35 +6,35 @@ namespace FecStream.Cli;
 /// <summary>What a container holds and survives, for people and for programs.</summary>
 internal static class ContainerDescription
 {
-    private const int MostShapesShown = 6;
+    private const int MaxShapesShown = 6;
 
     public static IEnumerable<string> InWords(ContainerInfo info, Input input)
     {
-        yield return $"{input.Name}: {Words.Count(info.Containers, "FecStream container")}, format version {info.FormatVersion}";
-        yield return $"  Data      {Words.Size(info.DataBytes)}"
-            + (info.DataBytes < 1024 ? "" : $" ({Words.Count(info.DataBytes, "byte")})");
-        yield return $"  Stored    {Words.Size(info.StoredBytes)}"
-            + (info.HasAllStripes ? Words.Overhead(info.DataBytes, info.StoredBytes) : "");
-        foreach (StripeShape shape in info.Stripes.Take(MostShapesShown))
+        yield return $"{input.Name}: {Humanize.Count(info.Containers, "FecStream container")}, format version {info.FormatVersion}";
+        yield return $"  Data      {Humanize.Size(info.DataBytes)}"
+            + (info.DataBytes < 1024 ? "" : $" ({Humanize.Count(info.DataBytes, "byte")})");
+        yield return $"  Stored    {Humanize.Size(info.StoredBytes)}"
+            + (info.HasAllStripes ? Humanize.Overhead(info.DataBytes, info.StoredBytes) : "");
+        foreach (StripeShape shape in info.Stripes.Take(MaxShapesShown))
         {
-            yield return $"  Stripes   {shape.Count:N0} of {Words.Size(shape.DataBytes)}, "
+            yield return $"  Stripes   {shape.Count:N0} of {Humanize.Size(shape.DataBytes)}, "
                 + $"{shape.Code ?? $"Reed-Solomon {shape.DataRows}+{shape.ParityRows}"}, "
-                + $"in cells of {Words.Count(shape.CellBytes, "byte")}";
+                + $"in cells of {Humanize.Count(shape.CellBytes, "byte")}";
         }
 
-        if (info.Stripes.Count > MostShapesShown)
+        if (info.Stripes.Count > MaxShapesShown)
         {
-            yield return $"            and {Words.Count(info.Stripes.Count - MostShapesShown, "other shape")}; --json lists them";
+            yield return $"            and {Humanize.Count(info.Stripes.Count - MaxShapesShown, "other shape")}; --json lists them";
         }
 
         yield return "";
         yield return "When whole, each stripe is sure to survive any one of these:";
-        yield return $"  a run of {Words.Size(info.LongestBurst)} that is overwritten, deleted or cut off";
-        yield return $"  the loss of any {Words.Count(info.LostCells, "cell")}";
-        yield return $"  {Words.Count(info.WrongBytes, "wrong byte")} in every codeword";
+        yield return $"  a run of {Humanize.Size(info.LongestBurst)} that is overwritten, deleted or cut off";
+        yield return $"  the loss of any {Humanize.Count(info.LostCells, "cell")}";
+        yield return $"  {Humanize.Count(info.WrongBytes, "wrong byte")} in every codeword";
         yield return $"With a chance of {100 * (1 - ContainerInfo.Risk):0.#}% or better, all the data survives either of these:";
-        yield return $"  the loss of {Words.TwoDigits(100 * info.LikelyCellLoss):G2}% of the cells, at random";
-        yield return $"  a bit error rate of {Words.TwoDigits(info.LikelyBitErrorRate):0.0e-0}";
+        yield return $"  the loss of {Humanize.TwoDigits(100 * info.LikelyCellLoss):G2}% of the cells, at random";
+        yield return $"  a bit error rate of {Humanize.TwoDigits(info.LikelyBitErrorRate):0.0e-0}";
         yield return "";
         yield return !LooksWhole(info, input)
             ? "It looks damaged: parts are missing or out of place. Use 'fecstream verify'."

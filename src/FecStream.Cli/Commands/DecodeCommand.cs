@@ -54,7 +54,7 @@ internal sealed class DecodeCommand() : FileCommand(
         return session.Conclude(
             ExitCode.Success,
             () => ReportJson.From(report),
-            [$"Decoded {Words.Size(report.DataBytes)} to {output.Name}. {outcome}", .. ReportText.Damage(report)]);
+            [$"Decoded {Humanize.Size(report.DataBytes)} to {output.Name}. {outcome}", .. ReportText.Damage(report)]);
     }
 
     private static string OriginalName(Input input) =>
@@ -65,6 +65,6 @@ internal sealed class DecodeCommand() : FileCommand(
     private static string WhatWasWritten(Output output, bool salvage) =>
         salvage ? $"All the rest was salvaged to {output.Name}, at its right offset."
         : output.IsFile || output.Stream.Transferred == 0 ? "Nothing was written. Use --salvage to get all that survived."
-        : $"Only the first {Words.Count(output.Stream.Transferred, "byte")} were written. "
+        : $"Only the first {Humanize.Count(output.Stream.Transferred, "byte")} were written. "
             + "Use --salvage to get all that survived.";
 }

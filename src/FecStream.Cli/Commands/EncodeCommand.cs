@@ -35,10 +35,10 @@ internal sealed class EncodeCommand() : FileCommand(
         }
 
         (long data, long stored) = (input.Stream.Transferred, output.Stream.Transferred);
-        string cost = Words.Overhead(data, stored);
-        string summary = $"Encoded {Words.Size(data)} to {output.Name} ({Words.Size(stored)}{cost}). "
+        string cost = Humanize.Overhead(data, stored);
+        string summary = $"Encoded {Humanize.Size(data)} to {output.Name} ({Humanize.Size(stored)}{cost}). "
             + (encode.LongestBurst > 0
-                ? $"It survives a burst of {Words.Size(encode.LongestBurst)}."
+                ? $"It survives a burst of {Humanize.Size(encode.LongestBurst)}."
                 : "Its code has the distance 1, so a single wrong bit can be beyond repair.");
         return session.Conclude(
             ExitCode.Success,

@@ -13,9 +13,9 @@ internal sealed class InfoCommand() : FileCommand(
     protected override async Task<ExitCode> RunAsync(Session session)
     {
         SetTarget? target = SetTarget.Of(session.Get(Source));
-        if (target?.Divided is DividedTree divided)
+        if (target?.Divided is MultiSetTree divided)
         {
-            DividedInfo sets = new(target.Path, UsageException.Guard(null, () => divided.ReadParts(session.Token)));
+            MultiSetInfo sets = new(target.Path, UsageException.Guard(null, () => divided.ReadParts(session.Token)));
             StandardStreams.Print(session.Get(SharedOptions.Json) ? "" : Messages.Join(sets.InWords()));
             return session.Conclude(ExitCode.Success, sets.AsJson, []);
         }

@@ -115,7 +115,7 @@ internal sealed class ProtectCommand() : FileCommand(
         JsonObject AsJson()
         {
             JsonObject json = SetJson.From(result.Report, folder);
-            json["sets"] = new DividedInfo(folder, result.Parts).AsJson();
+            json["sets"] = new MultiSetInfo(folder, result.Parts).AsJson();
             json["warnings"] = SetJson.Texts(result.Notices);
             return json;
         }

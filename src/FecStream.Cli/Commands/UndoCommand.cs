@@ -61,7 +61,7 @@ internal sealed class UndoCommand() : FileCommand(
         }
 
         int undone = Count(report, UndoStatus.Undone);
-        yield return undone > 0 ? $"Took back the repair of {Words.Count(undone, "file")}."
+        yield return undone > 0 ? $"Took back the repair of {Humanize.Count(undone, "file")}."
             : report.Files.Count > 0 ? "No repair was taken back."
             : $"There is no repair to take back in '{SetCommands.ShortPath(report.Folder)}'.";
         if (report.Files.Where(file => file.IsDamagedAgain).Select(file => file.Path).ToList() is [_, ..] rotten)

@@ -15,20 +15,20 @@ internal static class Verdict
 
     public static ExitCode Of(
         Session session, Input input, DecodeReport report, Func<JsonObject> json) => report.Status switch
-        {
-            ContainerStatus.Intact => session.Conclude(
-                ExitCode.Success, json,
-                [$"Intact: {input.Name} holds {Words.Size(report.DataBytes)} of data, and has no damage."]),
-            ContainerStatus.Repairable => session.Conclude(
-                ExitCode.Repairable,
-                json,
-                [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), UseRepair]),
-            _ when report.Lost.All(range => range.Cause == LossCause.UnknownCode) =>
-                BeyondRepair(session, input, report, json, UseDecode),
-            _ when input.IsReadFromMedium && session.IsCommand("verify") =>
-                BeyondRepair(session, input, report, json, $"{UseSalvage} {TryTheCache}"),
-            _ => BeyondRepair(session, input, report, json, UseSalvage),
-        };
+    {
+        ContainerStatus.Intact => session.Conclude(
+            ExitCode.Success, json,
+            [$"Intact: {input.Name} holds {Humanize.Size(report.DataBytes)} of data, and has no damage."]),
+        ContainerStatus.Repairable => session.Conclude(
+            ExitCode.Repairable,
+            json,
+            [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), UseRepair]),
+        _ when report.Lost.All(range => range.Cause == LossCause.UnknownCode) =>
+            BeyondRepair(session, input, report, json, UseDecode),
+        _ when input.IsReadFromMedium && session.IsCommand("verify") =>
+            BeyondRepair(session, input, report, json, $"{UseSalvage} {TryTheCache}"),
+        _ => BeyondRepair(session, input, report, json, UseSalvage),
+    };
 
     public static ExitCode BeyondRepair(
         Session session, Input input, DecodeReport report, Func<JsonObject> json, string advice) =>

@@ -4,10 +4,10 @@ using FecStream.Streaming;
 namespace FecStream.Cli;
 
 /// <summary>The kinds of damage that were asked for.</summary>
-internal sealed record NoiseRecipe(ByteRange[] Bursts, double? BitErrorRate, double? Slip, double? Erase);
+internal sealed record NoiseSettings(ByteRange[] Bursts, double? BitErrorRate, double? Slip, double? Erase);
 
 /// <summary>The stages that damage one stream, and what they have done to it.</summary>
-internal sealed class Noise(NoiseRecipe recipe, ulong seed)
+internal sealed class Noise(NoiseSettings recipe, ulong seed)
 {
     private readonly BurstStage[] _bursts = [.. recipe.Bursts.Select(range => new BurstStage(range, seed))];
     private readonly BitErrorStage? _flips = recipe.BitErrorRate is double flip ? new(flip, seed) : null;
@@ -34,5 +34,5 @@ internal sealed class Noise(NoiseRecipe recipe, ulong seed)
     public override string ToString() => Stages.Length == 0
         ? "none was asked for"
         : string.Join(", ", Harms.Where(harm => harm.Count is not null)
-            .Select(harm => $"{Words.Count(harm.Count!.Value, harm.Noun)} {harm.Verb}"));
+            .Select(harm => $"{Humanize.Count(harm.Count!.Value, harm.Noun)} {harm.Verb}"));
 }

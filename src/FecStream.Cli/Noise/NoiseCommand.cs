@@ -58,7 +58,7 @@ internal sealed class NoiseCommand() : FileCommand(
     protected override async Task<ExitCode> RunAsync(Session session)
     {
         ulong seed = session.Get(Seed) ?? (ulong)Random.Shared.Next();
-        NoiseRecipe recipe = new(session.Get(Bursts) ?? [], session.Get(BitErrorRate), session.Get(Slip), session.Get(Erase));
+        NoiseSettings recipe = new(session.Get(Bursts) ?? [], session.Get(BitErrorRate), session.Get(Slip), session.Get(Erase));
         if (session.Get(Listen) is not null || session.Get(Connect) is not null)
         {
             return await ProxyAsync(session, recipe, seed);
@@ -78,10 +78,10 @@ internal sealed class NoiseCommand() : FileCommand(
         long inputBytes = input.Stream.Transferred;
         JsonObject json = new() { ["seed"] = seed, ["inputBytes"] = inputBytes };
         noise.AddCountsTo(json);
-        return session.Conclude(ExitCode.Success, () => json, [$"Noise on {Words.Size(inputBytes)}, with seed {seed}: {noise}."]);
+        return session.Conclude(ExitCode.Success, () => json, [$"Noise on {Humanize.Size(inputBytes)}, with seed {seed}: {noise}."]);
     }
 
-    private Task<ExitCode> ProxyAsync(Session session, NoiseRecipe recipe, ulong seed)
+    private Task<ExitCode> ProxyAsync(Session session, NoiseSettings recipe, ulong seed)
     {
         if (session.Get(Listen) is not HostPort listen || session.Get(Connect) is not HostPort connect)
         {

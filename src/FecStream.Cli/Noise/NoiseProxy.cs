@@ -8,13 +8,13 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Cli;
 
 /// <summary>A TCP proxy that damages both directions of each connection. A close or a reset passes through as it is.</summary>
-internal sealed partial class NoiseProxy(HostPort listen, HostPort connect, NoiseRecipe recipe, ulong seed, ILogger logger)
+internal sealed partial class NoiseProxy(HostPort listen, HostPort connect, NoiseSettings recipe, ulong seed, ILogger logger)
     : BackgroundService
 {
-    private const int MostConnections = 2048;
+    private const int MaxConnections = 2048;
 
     private readonly TcpAcceptor _acceptor = listen != connect
-        ? new(listen, MostConnections, logger)
+        ? new(listen, MaxConnections, logger)
         : throw new UsageException($"the proxy would connect to itself at {listen}.");
 
     public override async Task StartAsync(CancellationToken cancellationToken)

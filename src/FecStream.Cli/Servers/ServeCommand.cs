@@ -38,8 +38,8 @@ internal sealed partial class ServeCommand() : FecCommand(
                 },
                 [
                     .. settings.Warnings.Select(warning => $"Warning: {warning}"),
-                    $"'{path}' is valid: {Words.Count(settings.Folders.Count, "folder")}, {Words.Count(tunnels, "tunnel")} and "
-                        + $"{Words.Count(settings.Relays.Count, "relay")}.",
+                    $"'{path}' is valid: {Humanize.Count(settings.Folders.Count, "folder")}, {Humanize.Count(tunnels, "tunnel")} and "
+                        + $"{Humanize.Count(settings.Relays.Count, "relay")}.",
                 ]);
         }
 

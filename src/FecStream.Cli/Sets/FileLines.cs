@@ -35,7 +35,7 @@ internal static class FileLines
 
     private static string Line(RenamedFolder folder) => Line(
         "missing", folder.From + "/",
-        $"{Words.Count(folder.Files.Count, "file")}, found in '{(folder.To == "" ? "." : folder.To)}/'",
+        $"{Humanize.Count(folder.Files.Count, "file")}, found in '{(folder.To == "" ? "." : folder.To)}/'",
         folder.Files.TrueForAll(file => file.WasRestored) ? "repaired" : null);
 
     private static string Line(FileReport file) => Line(

@@ -6,9 +6,9 @@ internal sealed class ProtectText(ProtectReport report, SetCommands commands)
     public IEnumerable<string> OfSet(string path)
     {
         string outcome = report.Set is ParitySetInfo set
-            ? $"Protected {Words.Count(set.FileCount, "file")}, {Words.Size(set.DataBytes)}, with '{path}' "
-                + $"({Words.Size(set.StoredBytes)}{SetText.Share(set)}). "
-                + $"It survives the loss of {Words.Size(Math.Min(set.DataBytes, set.LongestBurst))}."
+            ? $"Protected {Humanize.Count(set.FileCount, "file")}, {Humanize.Size(set.DataBytes)}, with '{path}' "
+                + $"({Humanize.Size(set.StoredBytes)}{SetText.Share(set)}). "
+                + $"It survives the loss of {Humanize.Size(Math.Min(set.DataBytes, set.LongestBurst))}."
             : $"'{path}' was not written{(IsRefused ? ", as that could make damage permanent" : "")}.";
         bool needsGeneralAdvice = report.Set is null && !IsRefused;
         return Lines(needsGeneralAdvice ? $"{outcome} Try again, or leave the files out with --exclude." : outcome);
@@ -20,9 +20,9 @@ internal sealed class ProtectText(ProtectReport report, SetCommands commands)
             [.. parts.Where(part => !part.IsHeld).Select(part => part.Info).OfType<ParitySetInfo>()];
         string outcome = report.Changes is null
             ? $"'{path}' was not changed."
-            : $"Protected {Words.Count(live.Sum(set => set.FileCount), "file")}, "
-                + $"{Words.Size(live.Sum(set => set.DataBytes))}, with {Words.Count(live.Count, "set")} in '{path}' "
-                + $"({Words.Size(live.Sum(set => set.StoredBytes))})."
+            : $"Protected {Humanize.Count(live.Sum(set => set.FileCount), "file")}, "
+                + $"{Humanize.Size(live.Sum(set => set.DataBytes))}, with {Humanize.Count(live.Count, "set")} in '{path}' "
+                + $"({Humanize.Size(live.Sum(set => set.StoredBytes))})."
                 + (IsRefused ? " The damaged files keep their old parity." : "");
         return Lines(outcome);
     }

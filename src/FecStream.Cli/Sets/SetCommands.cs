@@ -36,7 +36,7 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
 
     // A device is never written to.
     private string Copy => Destination is not null ? $" --to {Quoted(Destination)} --force"
-        : FileFacts.Of(Tree.Resolve(path))?.IsBlockDevice == true ? " --to rescued"
+        : FileStat.Of(Tree.Resolve(path))?.IsBlockDevice == true ? " --to rescued"
         : "";
 
     public string Repair(string more = "") => Line($"repair {Target}{Copy}", RepairOptions, more);

@@ -8,8 +8,8 @@ internal sealed record SetTarget(string Path, string? Base)
     private const int MaxSetsTried = 8;
 
     /// <summary>The sets of the service; null for a single parity file.</summary>
-    public DividedTree? Divided => FileSystem.IsFolder(Path)
-        ? new DividedTree(Path, () => Messages.Error("waiting for the service, or another run, to finish with a set."))
+    public MultiSetTree? Divided => FileSystem.IsFolder(Path)
+        ? new MultiSetTree(Path, () => Messages.Error("waiting for the service, or another run, to finish with a set."))
         : null;
 
     /// <summary>Null for a container.</summary>

@@ -7,18 +7,18 @@ internal static class SetText
     [
         $"'{path}': a FecStream parity set, format version {info.FormatVersion}",
         $"  Protects  the {(info.IsFolder ? "folder" : "file")} '{info.Name}'",
-        $"  Data      {Words.Size(info.DataBytes)}" + (info.IsFolder
-            ? $" in {Words.Count(info.FileCount, "file")}, "
-                + $"with {Words.Count(info.FolderCount, "folder")} and {Words.Count(info.LinkCount, "link")}"
+        $"  Data      {Humanize.Size(info.DataBytes)}" + (info.IsFolder
+            ? $" in {Humanize.Count(info.FileCount, "file")}, "
+                + $"with {Humanize.Count(info.FolderCount, "folder")} and {Humanize.Count(info.LinkCount, "link")}"
             : ""),
-        $"  Parity    {Words.Size(info.StoredBytes)}{Share(info)}: "
+        $"  Parity    {Humanize.Size(info.StoredBytes)}{Share(info)}: "
             + $"Reed-Solomon {info.DataRows}+{info.ParityRows}, for -r {info.Redundancy}",
         .. info.Exclude.Select(pattern => $"  Excludes  {pattern}"),
         "",
         "While the parity file is whole, the data is sure to survive any one of these:",
-        $"  the loss of one file, or one run in a file, of {Words.Size(info.LongestBurst)}",
-        $"  the loss of any {Words.Count(info.ParityRows, "cell")} of 4 KiB",
-        $"  {Words.Count(info.ParityRows / 2, "wrong byte")} in every codeword",
+        $"  the loss of one file, or one run in a file, of {Humanize.Size(info.LongestBurst)}",
+        $"  the loss of any {Humanize.Count(info.ParityRows, "cell")} of 4 KiB",
+        $"  {Humanize.Count(info.ParityRows / 2, "wrong byte")} in every codeword",
         "",
         "The files were not checked. Use 'fecstream verify' for that.",
     ];

@@ -37,9 +37,9 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         int restored = _faults.Count(file => file.WasRestored);
         bool isLost = LostFiles(restoreModified) > 0, isCopy = destination is not null;
         bool differs = restored < _faults.Length || (report.IsParityDamaged && !report.WasParityRestored && !isCopy);
-        string done = isCopy ? $"Copied to '{destination}', with {Words.Count(restored, "file")} repaired."
+        string done = isCopy ? $"Copied to '{destination}', with {Humanize.Count(restored, "file")} repaired."
             : restored > 0 || report.WasParityRestored
-                ? $"Repaired {Words.Count(restored, "file")}{(report.WasParityRestored ? " and the parity file" : "")}."
+                ? $"Repaired {Humanize.Count(restored, "file")}{(report.WasParityRestored ? " and the parity file" : "")}."
             : differs ? "Nothing was repaired."
             : "Intact: there is nothing to repair.";
         ExitCode code = isLost ? ExitCode.BeyondRepair
@@ -62,7 +62,7 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         if (report.Status == SetStatus.Intact)
         {
             string parity = session.Patterns(SharedOptions.Only) is null ? ", and the parity file" : "";
-            return $"Intact: {Words.Count(report.FileCount, "file")}, {Words.Size(report.DataBytes)}{parity}.";
+            return $"Intact: {Humanize.Count(report.FileCount, "file")}, {Humanize.Size(report.DataBytes)}{parity}.";
         }
 
         bool isOnlyModified = _faults.Length == Modified.Length && !report.IsParityDamaged;
@@ -75,7 +75,7 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
 
     private int LostFiles(bool withEdits) => _faults.Count(file => file.IsLost || (withEdits && !file.IsRestorable));
 
-    private string Lost(bool withEdits) => $"{Words.Count(LostFiles(withEdits), "file")} cannot be restored";
+    private string Lost(bool withEdits) => $"{Humanize.Count(LostFiles(withEdits), "file")} cannot be restored";
 
     private ExitCode Conclude(Session session, ExitCode code, string[] summary)
     {

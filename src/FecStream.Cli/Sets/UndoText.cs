@@ -10,7 +10,7 @@ internal static class UndoText
         List<FileReport> written = recorded.FindAll(file => file.Cause == DifferenceCause.WriteThatKeptItsTime);
         if (written.Count > 0)
         {
-            yield return $"{Words.Count(written.Count, "file")} had been written to, renamed or copied, so the change "
+            yield return $"{Humanize.Count(written.Count, "file")} had been written to, renamed or copied, so the change "
                 + $"may have been yours. To get it back: {commands.Undo(written.ConvertAll(file => file.Path))}";
         }
         else if (recorded.Count > 0)
@@ -27,7 +27,7 @@ internal static class UndoText
 
         if (restored.Count(file => file is { UndoRecord: null, Status: FileStatus.Damaged }) is > 0 and int unrecorded)
         {
-            yield return $"For {Words.Count(unrecorded, "file")} no undo record could be stored. That "
+            yield return $"For {Humanize.Count(unrecorded, "file")} no undo record could be stored. That "
                 + "damage was sure to be rot.";
         }
     }

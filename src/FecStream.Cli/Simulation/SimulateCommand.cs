@@ -25,7 +25,7 @@ internal sealed class SimulateCommand() : FecCommand(
 
     private static readonly Option<long?> WordCount = Value(
         "--words", "N", "Words to send for each code and probability. Default: 100000.",
-        text => Values.Whole(text, 1, Simulator.MostWords), "a whole number from 1 to 1e12");
+        text => Values.Whole(text, 1, Simulator.MaxWords), "a whole number from 1 to 1e12");
 
     private static readonly Option<double?> BurstLength =
         Value("--burst-length", "N", "The mean length of a burst, in symbols. Default: 8.", Values.Number, "a number");

@@ -28,7 +28,7 @@ internal static class SimulationPlot
         PlotModel plot = new()
         {
             Title = $"Word error rate on the {channel} channel",
-            Subtitle = $"Points: {Words.Count(curves[0].Points[0].Result.Words, "word")} each, with 95% intervals. "
+            Subtitle = $"Points: {Humanize.Count(curves[0].Points[0].Result.Words, "word")} each, with 95% intervals. "
                 + "Hollow: no error seen, at the interval's top. Lines: theory.",
             Background = OxyColors.White,
             DefaultFont = "Arial",

@@ -11,7 +11,7 @@ internal static class SimulationReport
 
     public static IEnumerable<string> Table(List<Curve> curves) =>
     [
-        $"{Words.Count(curves[0].Points[0].Result.Words, "word")} for each line, decoded by the method {curves[0].Method}.",
+        $"{Humanize.Count(curves[0].Points[0].Result.Words, "word")} for each line, decoded by the method {curves[0].Method}.",
         "",
         .. TextTable.Of(
             [Heading, .. curves.SelectMany(curve => curve.Points.Select(point => Cells(curve, point.P, point.Result)))],

@@ -39,7 +39,7 @@ internal static class ProgressBar
             while (!work.IsCompleted && state() is var now && (now.Verb, now.Total) == (verb, total))
             {
                 bar.Value = now.Done;
-                bar.Description = inBytes ? $"{verb} {Words.Size(now.Done)}" : verb;
+                bar.Description = inBytes ? $"{verb} {Humanize.Size(now.Done)}" : verb;
                 await Task.WhenAny(work, Task.Delay(Tick));
             }
         });

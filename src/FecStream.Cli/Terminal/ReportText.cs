@@ -5,25 +5,25 @@ namespace FecStream.Cli;
 /// <summary>A <see cref="DecodeReport"/> in plain words.</summary>
 internal static class ReportText
 {
-    private const int MostRangesShown = 20;
+    private const int MaxRangesShown = 20;
 
     /// <summary>What was wrong, and how close to the limit it came. There are no lines for an intact container.</summary>
     public static IEnumerable<string> Damage(DecodeReport report)
     {
         if (report.DamagedCells > 0)
         {
-            yield return $"  {report.DamagedCells:N0} of {Words.Count(report.Cells, "cell")} damaged or missing"
-                + (report.Lost.Count == 0 ? $", with {Words.Count(report.CorrectedBytes, "byte")} of data to correct" : "");
+            yield return $"  {report.DamagedCells:N0} of {Humanize.Count(report.Cells, "cell")} damaged or missing"
+                + (report.Lost.Count == 0 ? $", with {Humanize.Count(report.CorrectedBytes, "byte")} of data to correct" : "");
         }
 
         (long Count, string Text)[] findings =
         [
-            (report.CorrectedHeaders, $"{Words.Count(report.CorrectedHeaders, "cell header")} to correct"),
-            (report.Shifts, $"{Words.Count(report.Shifts, "place")} where bytes were inserted, deleted or moved"),
-            (report.StrayCells, $"{Words.Count(report.StrayCells, "cell")} repeated, stale or from another container"),
-            (report.StrayContainers, $"{Words.Count(report.StrayContainers, "other container")} among those, not decoded"),
-            (report.OutsideBytes, $"{Words.Size(report.OutsideBytes)} before or after the container, not part of it"),
-            (report.FlaggedBytes, $"{Words.Size(report.FlaggedBytes)} unreadable or flagged as erasures"),
+            (report.CorrectedHeaders, $"{Humanize.Count(report.CorrectedHeaders, "cell header")} to correct"),
+            (report.Shifts, $"{Humanize.Count(report.Shifts, "place")} where bytes were inserted, deleted or moved"),
+            (report.StrayCells, $"{Humanize.Count(report.StrayCells, "cell")} repeated, stale or from another container"),
+            (report.StrayContainers, $"{Humanize.Count(report.StrayContainers, "other container")} among those, not decoded"),
+            (report.OutsideBytes, $"{Humanize.Size(report.OutsideBytes)} before or after the container, not part of it"),
+            (report.FlaggedBytes, $"{Humanize.Size(report.FlaggedBytes)} unreadable or flagged as erasures"),
         ];
         foreach ((long count, string text) in findings)
         {
@@ -43,15 +43,15 @@ internal static class ReportText
     public static IEnumerable<string> Losses(DecodeReport report)
     {
         yield return "These parts of the original are lost:";
-        foreach (LostRange range in report.Lost.Take(MostRangesShown))
+        foreach (LostRange range in report.Lost.Take(MaxRangesShown))
         {
             yield return $"  {range}";
         }
 
-        if (report.Lost.Count > MostRangesShown)
+        if (report.Lost.Count > MaxRangesShown)
         {
             LostRange last = report.Lost[^1];
-            yield return $"  and {Words.Count(report.Lost.Count - MostRangesShown, "more range")}, up to "
+            yield return $"  and {Humanize.Count(report.Lost.Count - MaxRangesShown, "more range")}, up to "
                 + $"{(last.Length is null ? "the end" : $"byte {last.Offset + last.Length - 1}")}; --json lists them";
         }
 

@@ -7,12 +7,12 @@ namespace FecStream.Algebra;
 internal static class Elimination
 {
     // Packing a smaller binary matrix costs more than it saves.
-    private const int FewestPackedColumns = 32;
+    private const int MinPackedColumns = 32;
 
     /// <summary>Brings the entries to reduced row echelon form, and returns the pivot columns.</summary>
     public static int[] Reduce(FiniteField field, Span<int> entries, int rows, int columns)
     {
-        if (field.Order == 2 && columns >= FewestPackedColumns)
+        if (field.Order == 2 && columns >= MinPackedColumns)
         {
             return ReducePacked(entries, rows, columns);
         }

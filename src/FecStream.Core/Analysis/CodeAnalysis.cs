@@ -11,7 +11,7 @@ namespace FecStream.Analysis;
 /// </summary>
 public sealed class CodeAnalysis
 {
-    private const long MostSearchSteps = 1L << 29;
+    private const long MaxSearchSteps = 1L << 29;
 
     private static readonly ConditionalWeakTable<LinearCode, CodeAnalysis> Known = [];
 
@@ -56,7 +56,7 @@ public sealed class CodeAnalysis
 
     /// <summary>How far a word can be from the code. For a Reed-Solomon code it is n - k.</summary>
     public int? CoveringRadius =>
-        _code.Facts.Roots?.Field.Equals(_code.Field) == true ? _code.Redundancy : CosetLeaderWeights?.Count - 1;
+        _code.Known.Roots?.Field.Equals(_code.Field) == true ? _code.Redundancy : CosetLeaderWeights?.Count - 1;
 
     /// <summary>Whether the spheres of radius t around the codewords fill the space.</summary>
     public bool? IsPerfect => PerfectRadius >= 0 ? DistanceReaches(Math.Min(2 * PerfectRadius, _code.Length) + 1) : false;
@@ -89,7 +89,7 @@ public sealed class CodeAnalysis
 
     private (int, int) BoundDistance()
     {
-        (int least, int most) = (_code.Facts.LeastDistance, _code.Redundancy + 1);
+        (int least, int most) = (_code.Known.MinDistance, _code.Redundancy + 1);
         if (_code.Dimension == 0)
         {
             return (most, most);
@@ -100,7 +100,7 @@ public sealed class CodeAnalysis
             most = Math.Min(most, SymbolRows.Weight(_code.SystematicGenerator.Row(row)));
         }
 
-        if (_code.Facts.IsExact || least == most)
+        if (_code.Known.IsExact || least == most)
         {
             return (least, least);
         }
@@ -112,7 +112,7 @@ public sealed class CodeAnalysis
         }
 
         return _code.Field.Order == 2
-            ? new InformationSetSearch(_code).Distance(least, most, MostSearchSteps)
-            : ColumnSearch.Distance(_code, least, most, MostSearchSteps);
+            ? new InformationSetSearch(_code).Distance(least, most, MaxSearchSteps)
+            : ColumnSearch.Distance(_code, least, most, MaxSearchSteps);
     }
 }

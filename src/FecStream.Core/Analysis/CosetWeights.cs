@@ -13,9 +13,9 @@ namespace FecStream.Analysis;
 /// </remarks>
 internal sealed class CosetWeights
 {
-    private const int MostCosets = 1 << 26;
-    private const long MostBinarySteps = 1L << 33;
-    private const long MostOtherSteps = 1L << 28;
+    private const int MaxCosets = 1 << 26;
+    private const long MaxBinarySteps = 1L << 33;
+    private const long MaxOtherSteps = 1L << 28;
 
     private readonly LinearCode _code;
     private readonly FiniteField _field;
@@ -44,7 +44,7 @@ internal sealed class CosetWeights
     public static bool IsAffordable(LinearCode code)
     {
         BigInteger cosets = BigInteger.Pow(code.Field.Order, code.Redundancy);
-        return cosets <= MostCosets && cosets * code.Dimension <= (code.Field.Order == 2 ? MostBinarySteps : MostOtherSteps);
+        return cosets <= MaxCosets && cosets * code.Dimension <= (code.Field.Order == 2 ? MaxBinarySteps : MaxOtherSteps);
     }
 
     /// <summary>How many cosets have a leader of each weight, up to the covering radius.</summary>

@@ -8,8 +8,8 @@ namespace FecStream.Analysis;
 public static class Equivalence
 {
     private const int LongestCode = 128;
-    private const int MostWords = 1 << 16;
-    private const long MostSteps = 1L << 30;
+    private const int MaxWords = 1 << 16;
+    private const long MaxSteps = 1L << 30;
 
     /// <summary>A permutation for which <c>code.Permute(permutation)</c> is the other code; null if there is none.</summary>
     /// <exception cref="TooCostlyException">The codes are too large for the test, or too much alike.</exception>
@@ -24,11 +24,11 @@ public static class Equivalence
 
         // A permutation that maps the duals to each other maps the codes, too.
         BigInteger words = BigInteger.Pow(code.Field.Order, Math.Min(code.Dimension, code.Redundancy));
-        if (code.Length > LongestCode || words > MostWords)
+        if (code.Length > LongestCode || words > MaxWords)
         {
             throw new TooCostlyException(
                 $"The test lists {TooCostlyException.Count(words)} words of {code.Length} symbols, and the limit is "
-                + $"{MostWords:N0} words of {LongestCode}. Compare the weight distributions: equivalent codes share theirs.");
+                + $"{MaxWords:N0} words of {LongestCode}. Compare the weight distributions: equivalent codes share theirs.");
         }
 
         Search search =
@@ -95,10 +95,10 @@ public static class Equivalence
 
         private ulong Refine(ulong[] hashes, int[] column, ulong[] refined)
         {
-            if ((_steps += hashes.Length + 64) > MostSteps)
+            if ((_steps += hashes.Length + 64) > MaxSteps)
             {
                 throw new TooCostlyException(
-                    $"The test found no answer in {MostSteps:N0} steps: the codes have too many symmetries in common.");
+                    $"The test found no answer in {MaxSteps:N0} steps: the codes have too many symmetries in common.");
             }
 
             ulong sum = 0;

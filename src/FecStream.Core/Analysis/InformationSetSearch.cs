@@ -12,7 +12,7 @@ namespace FecStream.Analysis;
 internal sealed class InformationSetSearch
 {
     // A set that shares more positions than this with earlier ones would count only at a depth that is out of reach.
-    private const int MostOverlap = 12;
+    private const int MaxOverlap = 12;
 
     private readonly List<(BitMatrix Rows, int[] Positions, int Overlap)> _sets = [];
     private readonly int _length;
@@ -23,12 +23,12 @@ internal sealed class InformationSetSearch
     {
         (_length, _dimension, _lanes) = (code.Length, code.Dimension, (code.Length + 63) / 64);
         HashSet<int> used = [];
-        while (_length - used.Count >= _dimension - MostOverlap)
+        while (_length - used.Count >= _dimension - MaxOverlap)
         {
             BitMatrix rows = new(code.SystematicGenerator.Entries, _dimension, _length);
             int[] positions = rows.Reduce(Enumerable.Range(0, _length).OrderBy(used.Contains));
             int overlap = positions.Count(used.Contains);
-            if (overlap > MostOverlap || overlap == _dimension)
+            if (overlap > MaxOverlap || overlap == _dimension)
             {
                 break;
             }

@@ -6,14 +6,14 @@ namespace FecStream.Analysis;
 /// <summary>Counts the codewords of each weight, by the cheapest of three ways.</summary>
 internal static class WeightEnumerator
 {
-    private const long MostSteps = (1L << 32) + (1L << 28);
+    private const long MaxSteps = (1L << 32) + (1L << 28);
 
     /// <summary>Walks the code or its dual, whichever is smaller; null if both are too large.</summary>
     public static BigInteger[]? TryCount(LinearCode code)
     {
         bool direct = code.Dimension <= code.Redundancy;
         int rows = direct ? code.Dimension : code.Redundancy;
-        if (CodewordWalk.Cost(code.Field, rows, code.Length) / (code.Field.Order - 1) > MostSteps)
+        if (CodewordWalk.Cost(code.Field, rows, code.Length) / (code.Field.Order - 1) > MaxSteps)
         {
             return null;
         }

@@ -11,7 +11,7 @@ internal sealed class SyndromeCorrector
 
     // A short code takes a word with too many errors for another codeword, nearly always by as heavy a correction as it can
     // make. So the heaviest corrections are named as doubtful too, up to this many columns in all.
-    private const int MostDoubtful = 256;
+    private const int MaxLikelyErased = 256;
 
     private readonly LinearRowCode _code;
     private readonly CancellationToken _cancellation;
@@ -89,7 +89,7 @@ internal sealed class SyndromeCorrector
 
     public void ListDoubtful(ICollection<int>? columns)
     {
-        foreach (int column in IsHopeless ? [] : _failed.Concat(_heaviest.Take(MostDoubtful - _failed.Count)))
+        foreach (int column in IsHopeless ? [] : _failed.Concat(_heaviest.Take(MaxLikelyErased - _failed.Count)))
         {
             columns?.Add(column);
         }
@@ -104,7 +104,7 @@ internal sealed class SyndromeCorrector
             _heaviestWeight = weight;
         }
 
-        if (weight == _heaviestWeight && _heaviest.Count < MostDoubtful)
+        if (weight == _heaviestWeight && _heaviest.Count < MaxLikelyErased)
         {
             _heaviest.Add(column);
         }

@@ -10,14 +10,14 @@ namespace FecStream.Decoding;
 /// This is the form for several sequences of Schmidt and Sidorenko (2006); with one sequence it is the classical
 /// algorithm. An instance holds working memory and serves one thread.
 /// </remarks>
-internal sealed class BerlekampMassey(int length, int mostSequences)
+internal sealed class BerlekampMassey(int length, int maxSequences)
 {
     private readonly byte[] _current = new byte[length + 1];
     private readonly byte[] _before = new byte[length + 1];
 
     // For each sequence, the recurrence that last failed on it and forced a longer one.
-    private readonly byte[] _failed = new byte[mostSequences * (length + 1)];
-    private readonly Failure[] _failures = new Failure[mostSequences];
+    private readonly byte[] _failed = new byte[maxSequences * (length + 1)];
+    private readonly Failure[] _failures = new Failure[maxSequences];
 
     /// <summary>
     /// Returns c, with c[0] = 1, such that the sum of c[i] * s[n - i] is zero for every n it fits, in every sequence s.

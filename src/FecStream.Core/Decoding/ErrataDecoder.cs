@@ -11,7 +11,7 @@ namespace FecStream.Decoding;
 internal sealed class ErrataDecoder
 {
     /// <summary>The most words that <see cref="TryLocateJointly"/> takes.</summary>
-    public const int MostWords = 32;
+    public const int MaxWords = 32;
 
     // Row j holds x^j for every x, so that one matrix product evaluates a polynomial on the whole field.
     private static readonly Lazy<Memory<byte>[]> Powers = new(ListPowers);
@@ -31,7 +31,7 @@ internal sealed class ErrataDecoder
     {
         _checks = checks;
         _kernel = kernel;
-        _solver = new BerlekampMassey(checks.Count, MostWords);
+        _solver = new BerlekampMassey(checks.Count, MaxWords);
         _work = new byte[checks.Count + 1];
         _points = new byte[checks.Count];
         _rows = new int[checks.Count];

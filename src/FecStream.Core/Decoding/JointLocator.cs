@@ -17,11 +17,11 @@ internal static class JointLocator
     public static IReadOnlyList<int> FindDestroyedRows(ErrataDecoder decoder, ColumnSyndromes syndromes)
     {
         ReadOnlySpan<int> columns = syndromes.DamagedColumns;
-        byte[] sample = new byte[ErrataDecoder.MostWords * syndromes.Count];
+        byte[] sample = new byte[ErrataDecoder.MaxWords * syndromes.Count];
         int[] votes = new int[Gf256.Order];
         int voters = 0;
         long drawn = 0;
-        for (int words = 2; words <= Math.Min(ErrataDecoder.MostWords, columns.Length); words *= 2)
+        for (int words = 2; words <= Math.Min(ErrataDecoder.MaxWords, columns.Length); words *= 2)
         {
             for (int attempt = 0; attempt < SamplesOfEachSize; attempt++)
             {

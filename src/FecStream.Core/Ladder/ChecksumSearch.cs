@@ -10,14 +10,14 @@ namespace FecStream.Ladder;
 internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBackup backup)
 {
     // Every try is a chance of 2^-32 that a wrong row passes, and costs a checksum. This keeps both small.
-    private const int MostColumns = 256;
+    private const int MaxColumns = 256;
 
     // So many rows without one success mean that the damage is not single bits.
     private const int Patience = 16;
 
     public void FinishRows(IEnumerable<int> rows, List<int> doubtfulColumns)
     {
-        if (doubtfulColumns.Count is 0 or > MostColumns)
+        if (doubtfulColumns.Count is 0 or > MaxColumns)
         {
             return;
         }

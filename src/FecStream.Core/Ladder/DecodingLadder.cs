@@ -10,7 +10,7 @@ namespace FecStream.Ladder;
 internal sealed class DecodingLadder
 {
     // Each round must confirm a row. This bounds the time that crafted damage can take; real damage needs two or three.
-    private const int MostRounds = 8;
+    private const int MaxRounds = 8;
 
     private readonly RowCode _code;
     private readonly ReceivedRows _received;
@@ -27,7 +27,7 @@ internal sealed class DecodingLadder
 
     public static LadderResult Climb(RowCode code, ReceivedRows received)
     {
-        List<int> bad = received.In(RowState.Absent, RowState.Suspect);
+        List<int> bad = received.In(RowState.Absent, RowState.ChecksumFailed);
         if (bad.Count == 0 || bad[0] >= code.DataRows)
         {
             return new LadderResult(Solved: true, Rung.Copy, WrongBytes: 0, ChecksUsed: bad.Count);
@@ -36,12 +36,12 @@ internal sealed class DecodingLadder
         using RowBackup backup = new(received);
         DecodingLadder ladder = new(code, received, backup);
         bool progress = true;
-        for (int round = 0; round < MostRounds && progress && !ladder._solved; round++)
+        for (int round = 0; round < MaxRounds && progress && !ladder._solved; round++)
         {
             progress = ladder.SolveErasures()
-                || ladder.CorrectErrors(eraseUpTo: RowState.Doubtful)
-                || ladder.EraseDestroyedRows(eraseUpTo: RowState.Doubtful)
-                || ladder.GiveDoubtfulRowsAChance();
+                || ladder.CorrectErrors(eraseUpTo: RowState.LikelyErased)
+                || ladder.EraseDestroyedRows(eraseUpTo: RowState.LikelyErased)
+                || ladder.RetryWithLikelyErasedRows();
         }
 
         (long wrongBytes, int checksUsed) = ladder._solved ? backup.Compare(code.DataRows) : default;
@@ -51,7 +51,7 @@ internal sealed class DecodingLadder
     // Each rung returns whether it got anywhere. The climb then starts again, since fewer suspects can reopen a lower rung.
     private bool SolveErasures()
     {
-        _solved = _code.TrySolveErasures(_received.Rows, _received.In(RowState.Absent, RowState.Suspect));
+        _solved = _code.TrySolveErasures(_received.Rows, _received.In(RowState.Absent, RowState.ChecksumFailed));
         if (_solved)
         {
             Array.Fill(_received.States, RowState.Intact);
@@ -71,8 +71,8 @@ internal sealed class DecodingLadder
     }
 
     // A row whose header was hit may be sound in its body.
-    private bool GiveDoubtfulRowsAChance() =>
-        _received.States.Contains(RowState.Doubtful)
+    private bool RetryWithLikelyErasedRows() =>
+        _received.States.Contains(RowState.LikelyErased)
         && (CorrectErrors(eraseUpTo: RowState.Absent) || EraseDestroyedRows(eraseUpTo: RowState.Absent));
 
     private RowDamage Damage(RowState eraseUpTo) => new()
@@ -93,9 +93,9 @@ internal sealed class DecodingLadder
         List<int> doubtfulColumns = [];
         bool allCodewords = _code.TryCorrect(_received.Rows, damage, doubtfulColumns);
         new ChecksumSearch(_code, _received, _backup)
-            .FinishRows(_received.In(RowState.Doubtful, RowState.Suspect).Except(damage.ErasedRows), doubtfulColumns);
+            .FinishRows(_received.In(RowState.LikelyErased, RowState.ChecksumFailed).Except(damage.ErasedRows), doubtfulColumns);
         bool confirmed = false, refuted = false;
-        foreach (int row in _received.In(RowState.Absent, RowState.Suspect))
+        foreach (int row in _received.In(RowState.Absent, RowState.ChecksumFailed))
         {
             bool? passes = _received.PassesChecksum(row);
             confirmed |= passes == true;
@@ -104,7 +104,7 @@ internal sealed class DecodingLadder
         }
 
         // Rows that have no checksum left stay unconfirmed, unless they are now few enough to follow from the others.
-        List<int> unconfirmed = _received.In(RowState.Absent, RowState.Suspect);
+        List<int> unconfirmed = _received.In(RowState.Absent, RowState.ChecksumFailed);
         _solved = allCodewords && !refuted;
         if (!_solved)
         {

@@ -9,10 +9,10 @@ internal enum RowState : byte
     Absent,
 
     /// <summary>There are bytes, but also a sign that they are mostly wrong, such as a garbage header.</summary>
-    Doubtful,
+    LikelyErased,
 
     /// <summary>It fails its checksum, perhaps by a single bit.</summary>
-    Suspect,
+    ChecksumFailed,
 
     /// <summary>It passes its checksum, or was solved from rows that do.</summary>
     Intact,

@@ -15,7 +15,7 @@ internal sealed class RowBackup : IDisposable
     {
         _received = received;
         _absent = received.In(RowState.Absent, RowState.Absent);
-        _saved = received.In(RowState.Doubtful, RowState.Suspect);
+        _saved = received.In(RowState.LikelyErased, RowState.ChecksumFailed);
         _copies = new RentedRows(_saved.Count, received.Rows[0].Length);
         for (int i = 0; i < _saved.Count; i++)
         {

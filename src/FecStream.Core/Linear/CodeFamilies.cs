@@ -126,10 +126,10 @@ public static class CodeFamilies
         return new(
             CyclicCodes.SystematicGenerator(field, length, polynomial),
             new Matrix(field, roots.Count, length, (check, position) => roots.Entry(check, position, length)),
-            new CodeFacts(name, roots.Count + 1, IsExact: true, roots));
+            new KnownProperties(name, roots.Count + 1, IsExact: true, roots));
     }
 
-    private static CodeFacts Named(string name, FiniteField? field, int distance) =>
+    private static KnownProperties Named(string name, FiniteField? field, int distance) =>
         new(field is null or { Order: 2 } ? name : $"{name},q={field.Order}", distance, IsExact: true);
 
     private static Matrix Ones(int length, FiniteField? field)

@@ -65,7 +65,7 @@ internal static class CyclicCodes
                 int[] polynomial = WithRoots(field, exponents.Select(exponent => field.Power(step, exponent)));
                 return new LinearCode(
                     SystematicGenerator(FiniteField.Binary, length, polynomial), null,
-                    new CodeFacts($"bch:{length},{dimension}", next, isExact, new RootChecks(field, step, 1, next - 1)));
+                    new KnownProperties($"bch:{length},{dimension}", next, isExact, new RootChecks(field, step, 1, next - 1)));
             }
         }
 

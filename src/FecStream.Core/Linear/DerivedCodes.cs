@@ -9,8 +9,8 @@ public static class DerivedCodes
     public static LinearCode Dual(this LinearCode code)
     {
         ArgumentNullException.ThrowIfNull(code);
-        bool isMds = code.Facts.LeastDistance > code.Redundancy;
-        return new(code.Check, code.Generator, isMds ? new CodeFacts(null, code.Dimension + 1, IsExact: true) : new());
+        bool isMds = code.Known.MinDistance > code.Redundancy;
+        return new(code.Check, code.Generator, isMds ? new KnownProperties(null, code.Dimension + 1, IsExact: true) : new());
     }
 
     /// <summary>Appends the symbol that makes each codeword sum to zero.</summary>
@@ -21,17 +21,17 @@ public static class DerivedCodes
         Matrix sums = new(code.Field, rows.Rows, 1, (row, _) => rows.Row(row).ToArray().Aggregate(0, code.Field.Subtract));
 
         // Every weight in an extended binary code is even.
-        int least = code.Facts.LeastDistance;
+        int least = code.Known.MinDistance;
         return new(rows.Beside(sums), null, code.Field.Order == 2
-            ? new CodeFacts(null, least + (least % 2), code.Facts.IsExact)
-            : new CodeFacts(null, least));
+            ? new KnownProperties(null, least + (least % 2), code.Known.IsExact)
+            : new KnownProperties(null, least));
     }
 
     /// <summary>Deletes the symbols at the given positions from every codeword.</summary>
     public static LinearCode Puncture(this LinearCode code, params IReadOnlyList<int> positions)
     {
         int[] kept = Others(code, positions);
-        CodeFacts facts = new(null, Math.Max(1, code.Facts.LeastDistance - positions.Count));
+        KnownProperties facts = new(null, Math.Max(1, code.Known.MinDistance - positions.Count));
         return new(code.Generator.SelectColumns(kept), null, facts);
     }
 
@@ -39,7 +39,7 @@ public static class DerivedCodes
     public static LinearCode Shorten(this LinearCode code, params IReadOnlyList<int> positions)
     {
         int[] kept = Others(code, positions);
-        return new(null, code.Check.SelectColumns(kept), new CodeFacts(null, code.Facts.LeastDistance));
+        return new(null, code.Check.SelectColumns(kept), new KnownProperties(null, code.Known.MinDistance));
     }
 
     /// <summary>The equivalent code whose position i is position permutation[i] of this one.</summary>
@@ -64,7 +64,7 @@ public static class DerivedCodes
             new(code.Field, matrix.Rows, matrix.Columns, (row, column) => apply(matrix[row, column], factors[column]));
     }
 
-    private static CodeFacts Unnamed(LinearCode code) => code.Facts with { Name = null, Roots = null };
+    private static KnownProperties Unnamed(LinearCode code) => code.Known with { Name = null, Roots = null };
 
     private static int[] Others(LinearCode code, IReadOnlyList<int> positions)
     {

@@ -24,7 +24,7 @@ public sealed class LinearCode
     private readonly Lazy<(int[] Positions, Matrix? Inverse)> _recovery;
 
     /// <summary>If both matrices are given, they must belong to one code.</summary>
-    internal LinearCode(Matrix? generator, Matrix? check, CodeFacts facts)
+    internal LinearCode(Matrix? generator, Matrix? check, KnownProperties facts)
     {
         Matrix given = generator ?? check ?? throw new ArgumentNullException(nameof(generator));
         CheckLength(given.Field, given.Columns);
@@ -40,14 +40,14 @@ public sealed class LinearCode
         Generator = independent ? _givenGenerator : given.SelectRows(given.Transpose().ReducedRowEchelonForm().Pivots);
         ReducedCheck = SystematicGenerator.NullSpaceOfReduced(_informationSet);
         Check = check ?? ReducedCheck;
-        Facts = facts;
+        Known = facts;
         _checkColumns = new(Check.Transpose);
         _reducedColumns = check is null ? _checkColumns : new(ReducedCheck.Transpose);
         _recovery = new(PlanRecovery);
     }
 
     /// <summary>The SPEC of a code from <see cref="CodeFamilies"/>; else its shape, such as "[7,4] over GF(2)".</summary>
-    public string Name => Facts.Name ?? $"[{Length},{Dimension}] over {Field}";
+    public string Name => Known.Name ?? $"[{Length},{Dimension}] over {Field}";
 
     /// <summary>The field of the symbols.</summary>
     public FiniteField Field => Generator.Field;
@@ -87,7 +87,7 @@ public sealed class LinearCode
     /// <summary>The rows of the generator as it was given. More than k if some were dependent.</summary>
     internal int GivenRows => _givenGenerator.Rows;
 
-    internal CodeFacts Facts { get; }
+    internal KnownProperties Known { get; }
 
     /// <summary>H with n - k rows and the identity outside the information set. The decoders work with this one.</summary>
     internal Matrix ReducedCheck { get; }
@@ -98,12 +98,12 @@ public sealed class LinearCode
     /// <summary>The code that the rows of a matrix span. They may be dependent.</summary>
     /// <exception cref="ArgumentException">The matrix has no columns, or is too large.</exception>
     public static LinearCode FromGenerator(Matrix generator) =>
-        new(generator ?? throw new ArgumentNullException(nameof(generator)), null, new CodeFacts());
+        new(generator ?? throw new ArgumentNullException(nameof(generator)), null, new KnownProperties());
 
     /// <summary>The code of the words that are orthogonal to the rows of a matrix. They may be dependent.</summary>
     /// <exception cref="ArgumentException">The matrix has no columns, or is too large.</exception>
     public static LinearCode FromCheck(Matrix check) =>
-        new(null, check ?? throw new ArgumentNullException(nameof(check)), new CodeFacts());
+        new(null, check ?? throw new ArgumentNullException(nameof(check)), new KnownProperties());
 
     /// <summary>The codeword mG, for a message of k symbols, or of <see cref="GivenRows"/>.</summary>
     public int[] Encode(ReadOnlySpan<int> message) =>

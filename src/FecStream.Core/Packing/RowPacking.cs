@@ -9,7 +9,7 @@ namespace FecStream.Packing;
 internal sealed class RowPacking
 {
     // With what is lost at the end of a 4 KiB row, this keeps the waste under 3%.
-    private const double LeastEfficiency = 0.976;
+    private const double MinEfficiency = 0.976;
 
     private RowPacking(int q, int dataSymbols, int paritySymbols)
     {
@@ -24,13 +24,13 @@ internal sealed class RowPacking
     /// <summary>The packing with the shortest runs that is efficient enough. One wrong bit can spoil all of its run.</summary>
     public static RowPacking For(int q)
     {
-        int[] counts = [.. Enumerable.Range(1, SymbolRun.MostBits).TakeWhile(count => Fits(q, count))];
+        int[] counts = [.. Enumerable.Range(1, SymbolRun.MaxBits).TakeWhile(count => Fits(q, count))];
         return counts
             .SelectMany(data => counts.Select(parity => (Data: data, Parity: parity)))
             .OrderBy(pair => (Math.Max(pair.Data, pair.Parity), pair.Data + pair.Parity))
             .Select(pair => new RowPacking(q, pair.Data, pair.Parity))
             .First(packing =>
-                packing.Data.Bits * packing.Parity.Symbols >= LeastEfficiency * packing.Data.Symbols * packing.Parity.Bits);
+                packing.Data.Bits * packing.Parity.Symbols >= MinEfficiency * packing.Data.Symbols * packing.Parity.Bits);
     }
 
     /// <summary>The packing with runs of the given lengths; null if they are empty or too long.</summary>
@@ -44,5 +44,5 @@ internal sealed class RowPacking
     public int DataBytes(int width) => (int)((long)Columns(width) / Data.Symbols * Data.Bits / 8);
 
     private static bool Fits(int q, int symbols) =>
-        symbols is >= 1 and <= SymbolRun.MostBits && SymbolRun.BitsNeeded(q, symbols) <= SymbolRun.MostBits;
+        symbols is >= 1 and <= SymbolRun.MaxBits && SymbolRun.BitsNeeded(q, symbols) <= SymbolRun.MaxBits;
 }

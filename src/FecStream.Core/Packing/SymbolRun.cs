@@ -12,7 +12,7 @@ namespace FecStream.Packing;
 internal sealed class SymbolRun
 {
     /// <summary>A run this long can be read with one load, wherever in a byte it begins.</summary>
-    public const int MostBits = 57;
+    public const int MaxBits = 57;
 
     // Up to this many bits, the digits of every number are kept in a table.
     private const int TableBits = 12;

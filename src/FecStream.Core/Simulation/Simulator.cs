@@ -11,21 +11,21 @@ namespace FecStream.Simulation;
 public sealed class Simulator
 {
     /// <summary>The most words in one run.</summary>
-    internal const long MostWords = 1_000_000_000_000;
+    internal const long MaxWords = 1_000_000_000_000;
 
     // Each batch has its own noise, so the counts do not depend on which thread takes it.
     private const int WordsInABatch = 256;
 
     private readonly WordDecoder _decoder;
     private readonly LinearCode _code;
-    private readonly Theory _theory;
+    private readonly TheoreticalErrorRate _theory;
 
     /// <summary>Makes a simulator for a decoder and its code.</summary>
     /// <exception cref="ArgumentException">The code has no message to send.</exception>
     public Simulator(WordDecoder decoder)
     {
         ArgumentNullException.ThrowIfNull(decoder);
-        (_decoder, _code, _theory) = (decoder, decoder.Code, new Theory(decoder));
+        (_decoder, _code, _theory) = (decoder, decoder.Code, new TheoreticalErrorRate(decoder));
         if (_code.Dimension == 0)
         {
             throw new ArgumentException($"{_code} has only the zero word, so there is no message to send.");
@@ -48,7 +48,7 @@ public sealed class Simulator
     {
         ArgumentNullException.ThrowIfNull(channel);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(words);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(words, MostWords);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(words, MaxWords);
         SimulationResult total =
             new() { Theory = _theory.WordError(channel), BitsInAMessage = _code.Dimension * _code.Field.SymbolBits };
         ulong point = SplitMix.Mix(BitConverter.DoubleToUInt64Bits(channel.Probability));

@@ -12,9 +12,9 @@ namespace FecStream.Text;
 public static class SymbolText
 {
     // Enough for the largest matrix that a code may have, when it is written without spaces or has up to 1024 columns.
-    private const int MostTokens = 1 << 22;
-    private const int MostLines = 1 << 17;
-    private const int MostTitleLines = 8;
+    private const int MaxTokens = 1 << 22;
+    private const int MaxLines = 1 << 17;
+    private const int MaxTitleLines = 8;
 
     /// <summary>Reads a matrix of at most the size that a <see cref="LinearCode"/> allows.</summary>
     public static Matrix ParseMatrix(string text, FiniteField field)
@@ -29,7 +29,7 @@ public static class SymbolText
         ArgumentNullException.ThrowIfNull(lines);
         ArgumentNullException.ThrowIfNull(field);
         (List<List<Token>> titles, List<List<Token>> body) = Scan(lines, field);
-        List<List<Token>> rows = RowCutter.Cut(body, field.Order <= 10);
+        List<List<Token>> rows = MatrixRowParser.Cut(body, field.Order <= 10);
         if (rows.Count == 0)
         {
             // A lone row with a slip in it looks like a title.
@@ -94,7 +94,7 @@ public static class SymbolText
         foreach (string line in lines)
         {
             List<Token> tokens = LineScanner.Scan(line, ++number);
-            if ((count += tokens.Count + (line.Length / 8)) > MostTokens || number > MostLines)
+            if ((count += tokens.Count + (line.Length / 8)) > MaxTokens || number > MaxLines)
             {
                 throw new FormatException($"line {number}: it is longer than any matrix that a code may have");
             }
@@ -106,7 +106,7 @@ public static class SymbolText
                     $"line {number}, column {column}: it names GF({order}), but is being read over {field}");
             }
 
-            if (body.Count == 0 && tokens.Exists(token => token.Kind == TokenKind.Other) && titles.Count < MostTitleLines)
+            if (body.Count == 0 && tokens.Exists(token => token.Kind == TokenKind.Other) && titles.Count < MaxTitleLines)
             {
                 List<Token> rest = AfterLabel(tokens, field);
                 titles.Add(tokens[..^rest.Count]);

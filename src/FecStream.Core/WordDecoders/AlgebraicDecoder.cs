@@ -23,7 +23,7 @@ internal sealed class AlgebraicDecoder : WordDecoder
     public AlgebraicDecoder(LinearCode code)
         : base(code, DecodingMethod.Algebraic)
     {
-        _roots = code.Facts.Roots ?? throw new ArgumentException(
+        _roots = code.Known.Roots ?? throw new ArgumentException(
             $"Algebraic decoding needs a code that is named bch or rs, and {code} is not. The method auto suits any.");
         _field = _roots.Field;
         _locators = [.. Enumerable.Range(0, code.Length).Select(position => _roots.Locator(position, code.Length))];
@@ -34,7 +34,7 @@ internal sealed class AlgebraicDecoder : WordDecoder
 
     internal override int? Radius => _roots.Count / 2;
 
-    internal override int? MostErasures => _roots.Count;
+    internal override int? MaxErasures => _roots.Count;
 
     internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {

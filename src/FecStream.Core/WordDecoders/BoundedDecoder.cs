@@ -25,7 +25,7 @@ internal sealed class BoundedDecoder : WordDecoder
     public BoundedDecoder(LinearCode code, DecodingMethod method, int? distance = null, long? stepsForAWord = null)
         : base(code, method)
     {
-        bool hasRoots = code.Facts.Roots is { } roots
+        bool hasRoots = code.Known.Roots is { } roots
             && Binomial.Sphere(code.Length, code.Field.Order, roots.Count / 2) > SmallTable;
         _algebraic = hasRoots ? new AlgebraicDecoder(code) : null;
         _distance = new(() => distance ?? CodeAnalysis.Of(code).DistanceAtLeast);
@@ -37,10 +37,10 @@ internal sealed class BoundedDecoder : WordDecoder
     internal override int? Radius =>
         NeedsSearch ? Math.Max(_search.Value.Radius, _algebraic?.Radius ?? 0) : _algebraic!.Radius;
 
-    internal override int? MostErasures => Method == DecodingMethod.Bounded ? _distance.Value - 1 : null;
+    internal override int? MaxErasures => Method == DecodingMethod.Bounded ? _distance.Value - 1 : null;
 
     // The true distance of a BCH code may be greater than the designed one.
-    private bool NeedsSearch => _algebraic is null || _distance.Value - 1 > _algebraic.MostErasures;
+    private bool NeedsSearch => _algebraic is null || _distance.Value - 1 > _algebraic.MaxErasures;
 
     internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {
@@ -49,7 +49,7 @@ internal sealed class BoundedDecoder : WordDecoder
             return FindAmongCodewords(_fewCodewords, word, erasures, steps);
         }
 
-        if (erasures.Length <= _algebraic?.MostErasures)
+        if (erasures.Length <= _algebraic?.MaxErasures)
         {
             int[]? found = _algebraic.FindError(word, erasures, steps);
             if (found is not null || !NeedsSearch)
@@ -58,9 +58,9 @@ internal sealed class BoundedDecoder : WordDecoder
             }
         }
 
-        if (erasures.Length > Code.Redundancy || erasures.Length > MostErasures)
+        if (erasures.Length > Code.Redundancy || erasures.Length > MaxErasures)
         {
-            steps?.Add($"There are {erasures.Length} erasures, and at most {MostErasures ?? Code.Redundancy} can be solved.");
+            steps?.Add($"There are {erasures.Length} erasures, and at most {MaxErasures ?? Code.Redundancy} can be solved.");
             return null;
         }
 

@@ -7,13 +7,13 @@ namespace FecStream.WordDecoders;
 /// <summary>Compares a word with every codeword, and takes a nearest.</summary>
 internal sealed class DictionaryDecoder : WordDecoder
 {
-    private const long MostSteps = 1L << 28;
+    private const long MaxSteps = 1L << 28;
 
     private readonly CodewordWalk _codewords;
 
     public DictionaryDecoder(LinearCode code)
         : base(code, DecodingMethod.Dictionary) =>
-        _codewords = CodewordWalk.Cost(code.Field, code.Dimension, code.Length) <= MostSteps
+        _codewords = CodewordWalk.Cost(code.Field, code.Dimension, code.Length) <= MaxSteps
             ? new CodewordWalk(code.Generator)
             : throw new TooCostlyException(
                 $"The dictionary of {code} has {code.Field.Order}^{code.Dimension} codewords "

@@ -9,7 +9,7 @@ namespace FecStream.WordDecoders;
 /// <summary>Finds the one error within a radius, beside any erasures, by whichever search is cheapest for the code.</summary>
 internal sealed class ErrorSearch
 {
-    private const long MostSteps = 1L << 32;
+    private const long MaxSteps = 1L << 32;
 
     private readonly LinearCode _code;
     private readonly long? _stepsForAWord;
@@ -54,11 +54,11 @@ internal sealed class ErrorSearch
     {
         radius = Narrowed(radius, !erasures.IsEmpty);
         (Means means, BigInteger cost) = Plan(radius, !erasures.IsEmpty);
-        if (_stepsForAWord is null && cost > MostSteps)
+        if (_stepsForAWord is null && cost > MaxSteps)
         {
             throw new TooCostlyException(
                 $"A search for {radius} errors in a word of {_code} takes {TooCostlyException.Count(cost)} steps, "
-                + $"and the limit is {MostSteps:N0}. A partial syndrome table corrects fewer errors.");
+                + $"and the limit is {MaxSteps:N0}. A partial syndrome table corrects fewer errors.");
         }
 
         int[]? error = means switch

@@ -9,7 +9,7 @@ namespace FecStream.WordDecoders;
 /// Hamming's decoder. The syndrome, scaled to begin with 1, is a number that names the wrong position. If the columns of H
 /// count upwards in binary it is the position itself; otherwise a small table says which column it is.
 /// </summary>
-internal sealed class HammingDecoder : ColumnDecoder
+internal sealed class HammingDecoder : SingleErrorDecoder
 {
     private readonly Dictionary<int, (int Position, int Scale)> _columns = [];
 

@@ -12,7 +12,7 @@ namespace FecStream.WordDecoders;
 public sealed class StandardArray
 {
     /// <summary>The most words that an array holds.</summary>
-    internal const int MostWords = 1 << 24;
+    internal const int MaxWords = 1 << 24;
 
     private readonly SyndromeTable _table;
     private readonly Lazy<int[]> _rowOfWord;
@@ -23,11 +23,11 @@ public sealed class StandardArray
     {
         ArgumentNullException.ThrowIfNull(code);
         BigInteger words = BigInteger.Pow(code.Field.Order, code.Length);
-        if (words > MostWords)
+        if (words > MaxWords)
         {
             throw new TooCostlyException(
                 $"The standard array of {code} has {code.Field.Order}^{code.Length} words "
-                + $"({TooCostlyException.Count(words)}), and the limit is {MostWords:N0}. "
+                + $"({TooCostlyException.Count(words)}), and the limit is {MaxWords:N0}. "
                 + "A syndrome table holds only its first column, and may be partial.");
         }
 

@@ -12,9 +12,9 @@ namespace FecStream.WordDecoders;
 public sealed class SyndromeTable
 {
     /// <summary>The most leaders that a table holds.</summary>
-    internal const int MostLeaders = 1 << 20;
+    internal const int MaxLeaders = 1 << 20;
 
-    private const long MostSteps = 1L << 31;
+    private const long MaxSteps = 1L << 31;
 
     // A leader without its last symbol is a leader too, so each is stored as an earlier one and one more symbol.
     private readonly List<(int Parent, int Position, int Value)> _leaders = [(0, -1, 0)];
@@ -31,14 +31,14 @@ public sealed class SyndromeTable
         Code = code;
         int heaviest = Math.Min(maxWeight ?? code.Redundancy, code.Redundancy);
         BigInteger cosets = CodeAnalysis.Of(code).Cosets;
-        int size = Size(code, heaviest) <= MostLeaders ? (int)Size(code, heaviest) : throw TooLarge(code, heaviest);
+        int size = Size(code, heaviest) <= MaxLeaders ? (int)Size(code, heaviest) : throw TooLarge(code, heaviest);
         _byHash.EnsureCapacity(size);
         _byHash.Add(Hash(new int[code.Redundancy]), 0);
         long steps = 0;
         for (int parent = 0; parent < Count && Count < size && WeightOf(parent) < heaviest; parent++)
         {
             steps += (long)(code.Length - 1 - _leaders[parent].Position) * (code.Field.Order - 1) * (code.Redundancy + 16);
-            Extend(parent, steps <= MostSteps ? size : throw TooLarge(code, heaviest));
+            Extend(parent, steps <= MaxSteps ? size : throw TooLarge(code, heaviest));
         }
 
         IsWhole = Count == cosets;
@@ -66,7 +66,7 @@ public sealed class SyndromeTable
     /// <summary>Whether a table is sure to be built, and soon.</summary>
     internal static bool IsAffordable(LinearCode code, int maxWeight) =>
         Binomial.Sphere(code.Length, code.Field.Order, maxWeight) is BigInteger errors
-        && errors <= MostLeaders && errors * (code.Redundancy + 16) <= MostSteps / 32;
+        && errors <= MaxLeaders && errors * (code.Redundancy + 16) <= MaxSteps / 32;
 
     internal static TooCostlyException TooLarge(LinearCode code, int maxWeight)
     {

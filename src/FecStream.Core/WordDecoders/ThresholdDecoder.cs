@@ -11,14 +11,14 @@ namespace FecStream.WordDecoders;
 /// </summary>
 internal sealed class ThresholdDecoder : WordDecoder
 {
-    private const int MostVotes = 1 << 18;
-    private const long MostSteps = 1L << 30;
+    private const int MaxVotes = 1 << 18;
+    private const long MaxSteps = 1L << 30;
 
     public ThresholdDecoder(LinearCode code)
         : base(code, DecodingMethod.Threshold)
     {
         BigInteger votes = Binomial.Choose(code.Length, code.Dimension);
-        if (votes > MostVotes || votes * BigInteger.Pow(code.Redundancy, 3) > MostSteps)
+        if (votes > MaxVotes || votes * BigInteger.Pow(code.Redundancy, 3) > MaxSteps)
         {
             throw new TooCostlyException(
                 $"Threshold decoding of {code} casts {TooCostlyException.Count(votes)} votes for each word, "
@@ -34,7 +34,7 @@ internal sealed class ThresholdDecoder : WordDecoder
 
     internal override int? Radius => Code.Redundancy / 2;
 
-    internal override int? MostErasures => Code.Redundancy;
+    internal override int? MaxErasures => Code.Redundancy;
 
     internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {

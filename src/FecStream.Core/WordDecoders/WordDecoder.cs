@@ -20,7 +20,7 @@ public abstract class WordDecoder
     internal virtual int? Radius => null;
 
     /// <summary>The same for erasures without errors.</summary>
-    internal virtual int? MostErasures => null;
+    internal virtual int? MaxErasures => null;
 
     /// <summary>Makes a decoder.</summary>
     /// <exception cref="ArgumentException">The method does not apply to the code.</exception>
@@ -31,10 +31,10 @@ public abstract class WordDecoder
         return method switch
         {
             DecodingMethod.Auto or DecodingMethod.Bounded => new BoundedDecoder(code, method),
-            DecodingMethod.Syndrome => LeaderDecoder.ByWholeTable(code),
-            DecodingMethod.StandardArray => LeaderDecoder.ByArray(new StandardArray(code)),
+            DecodingMethod.Syndrome => CosetLeaderDecoder.ByWholeTable(code),
+            DecodingMethod.StandardArray => CosetLeaderDecoder.ByArray(new StandardArray(code)),
             DecodingMethod.Dictionary => new DictionaryDecoder(code),
-            DecodingMethod.Column => new ColumnDecoder(code),
+            DecodingMethod.Column => new SingleErrorDecoder(code),
             DecodingMethod.Hamming => new HammingDecoder(code),
             DecodingMethod.Threshold => new ThresholdDecoder(code),
             DecodingMethod.Algebraic => new AlgebraicDecoder(code),
@@ -44,7 +44,7 @@ public abstract class WordDecoder
 
     /// <summary>Makes a syndrome decoder from a table. With a partial table, a word whose syndrome is not in it fails.</summary>
     public static WordDecoder Create(SyndromeTable table) =>
-        LeaderDecoder.ByTable(table ?? throw new ArgumentNullException(nameof(table)));
+        CosetLeaderDecoder.ByTable(table ?? throw new ArgumentNullException(nameof(table)));
 
     /// <summary>Decodes a word.</summary>
     /// <param name="received">n symbols. Those at the erased positions are ignored.</param>

@@ -8,20 +8,20 @@ internal static class CacheRescue
     /// <summary>Returns whether it found any.</summary>
     public static bool Run(SetState state)
     {
-        DataReader cache = new(state.Work.Reader with { From = ReadFrom.Cache }, state.SourceOf);
+        DataReader cache = new(state.Operation.Reader with { From = ReadFrom.Cache }, state.SourceOf);
         byte[] bytes = new byte[Cell.Size];
         bool hasFound = false;
-        foreach (Finding finding in state.InOrder.Where(finding => finding.IsReadInPlace))
+        foreach (DifferingEntry finding in state.InOrder.Where(finding => finding.IsReadInPlace))
         {
-            foreach ((long cell, _) in state.Ledger.Marked(finding.Entry.Cells)
-                .Where(marked => marked.State == CellLedger.Bad))
+            foreach ((long cell, _) in state.DamageMap.Marked(finding.Entry.Cells)
+                .Where(marked => marked.State == DamageMap.Bad))
             {
-                state.Work.Token.ThrowIfCancellationRequested();
+                state.Operation.Token.ThrowIfCancellationRequested();
                 long start = cell * Cell.Size;
                 cache.Read(start, bytes, state.Index.Entries.Overlapping(start, start + Cell.Size), onHole: null);
                 if (state.Index.SumsOf(cell).Match(bytes))
                 {
-                    state.Ledger.Solve(cell, bytes, asRead: []);
+                    state.DamageMap.Solve(cell, bytes, asRead: []);
                     hasFound = true;
                 }
             }

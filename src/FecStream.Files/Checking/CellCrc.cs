@@ -19,7 +19,7 @@ internal static class CellCrc
         (crc >> 8) ^ Entering[(byte)(crc ^ entering)] ^ Leaving[leaving];
 
     /// <summary>Flips the one bit that makes a cell pass both checksums, if there is one. This takes no parity.</summary>
-    public static bool TryMendOneBit(Span<byte> cell, CellSums sums)
+    public static bool TryCorrectOneBit(Span<byte> cell, CellSums sums)
     {
         if (!Bits.Value.TryGetValue(Crc32.HashToUInt32(cell) ^ sums.Crc, out int bit))
         {

@@ -11,8 +11,8 @@ namespace FecStream.Files;
 internal sealed class CellFinder
 {
     // Past this, only every so many cells are looked for, and the others are found from those.
-    private const int MostCells = 1 << 20;
-    private const int MostFalseAlarms = 4;
+    private const int MaxCells = 1 << 20;
+    private const int MaxFalseAlarms = 4;
     private const int FilterBits = 24;
 
     private readonly SetState _state;
@@ -25,9 +25,9 @@ internal sealed class CellFinder
     public CellFinder(SetState state, IReadOnlyList<Entry> files)
     {
         _state = state;
-        IEnumerable<long> cells = files.SelectMany(file => state.Ledger.Marked(file.WholeCells)).Select(marked => marked.Cell);
+        IEnumerable<long> cells = files.SelectMany(file => state.DamageMap.Marked(file.WholeCells)).Select(marked => marked.Cell);
         long count = cells.LongCount(), seen = 0;
-        Stride = (int)(count / MostCells) + 1;
+        Stride = (int)(count / MaxCells) + 1;
         _filterShift = 32 - (int)Math.Clamp(long.Log2(count + 1) + 8, 10, FilterBits);
         _filter = new ulong[1 << (32 - _filterShift - 6)];
         foreach (long cell in cells.Where(_ => seen++ % Stride == 0).Reverse())
@@ -49,8 +49,8 @@ internal sealed class CellFinder
     {
         for (int places = _buffer.Length - Cell.Size; start < end && !IsEmpty; start += places)
         {
-            _state.Work.Token.ThrowIfCancellationRequested();
-            _state.Work.Reader.ReadAround(file, _buffer, start);
+            _state.Operation.Token.ThrowIfCancellationRequested();
+            _state.Operation.Reader.ReadAround(file, _buffer, start);
             uint crc = Crc32.HashToUInt32(_buffer.AsSpan(0, Cell.Size));
             for (int at = 0, count = (int)Math.Min(places, end - start); at < count; at++)
             {
@@ -72,7 +72,7 @@ internal sealed class CellFinder
         while (_firstWithCrc.TryGetValue(crc, out int i))
         {
             (long cell, int next, int falseAlarms) = _wanted[i];
-            if (falseAlarms < MostFalseAlarms && _state.Ledger[cell] == CellLedger.Bad)
+            if (falseAlarms < MaxFalseAlarms && _state.DamageMap[cell] == DamageMap.Bad)
             {
                 bool isIt = _state.Index.SumsOf(cell).Check == Cell.Check(bytes);
                 _wanted[i] = (cell, next, falseAlarms + (isIt ? 0 : 1));

@@ -3,7 +3,7 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>Compares a file that is there with its recorded content, as far as that has been solved.</summary>
-internal sealed class ContentDifference(SetState state, Finding finding)
+internal sealed class ContentDifference(SetState state, DifferingEntry finding)
 {
     public const string AnotherFile = "it may be another file with the same size and time";
 
@@ -22,13 +22,13 @@ internal sealed class ContentDifference(SetState state, Finding finding)
             return false;
         }
 
-        DataReader inPlace = new(state.Work.Reader, state.InPlace);
-        PieceReader mended = state.MendedPieces(_entry);
+        DataReader inPlace = new(state.Operation.Reader, state.InPlace);
+        PieceReader repaired = state.RepairedPieces(_entry);
         byte[] buffer = new byte[Cell.Size];
         bool hasAnyHole = false;
         foreach (long piece in state.SuspectPieces(finding))
         {
-            state.Work.Token.ThrowIfCancellationRequested();
+            state.Operation.Token.ThrowIfCancellationRequested();
             long offset = piece * Cell.Size;
             Span<byte> present = buffer.AsSpan(0, (int)Math.Min(Cell.Size, _entry.Size - offset));
             List<Hole> holes = [];
@@ -36,7 +36,7 @@ internal sealed class ContentDifference(SetState state, Finding finding)
             holes.RemoveAll(hole => hole.Error is not null && !FileErrors.IsMediaError(hole.Error));
             hasAnyHole |= holes.Count > 0;
             bool isExplained = finding.IsRestorable
-                ? IsEqualOutside(holes, _entry.Offset + offset, present, mended.Read(piece, out _))
+                ? IsEqualOutside(holes, _entry.Offset + offset, present, repaired.Read(piece, out _))
                 : holes.Count > 0 || !IsSurelyWrong(piece);
             if (!isExplained)
             {
@@ -50,8 +50,8 @@ internal sealed class ContentDifference(SetState state, Finding finding)
     /// <summary>Whether a file under a new name is tied to its record too weakly to be overwritten with that.</summary>
     public bool MayBeAnotherFile()
     {
-        FileFacts now = finding.Present!.Facts;
-        bool isSameFile = _entry.Facts.Birthmark != 0 && _entry.Facts.Birthmark == now.Birthmark;
+        FileStat now = finding.Present!.Stat;
+        bool isSameFile = _entry.Stat.StableFileId != 0 && _entry.Stat.StableFileId == now.StableFileId;
         if (state.Tree.Current(_entry.Path) == _entry.Path || isSameFile || finding.Undo is not null)
         {
             return false;
@@ -59,7 +59,7 @@ internal sealed class ContentDifference(SetState state, Finding finding)
 
         // The files of an archive or a package often share a time in whole seconds, and two versions may share a size
         // too. A renamed file differs from those in that it was there before the set.
-        bool hasOwnTime = _entry.Facts.Modified.Nanoseconds != 0;
+        bool hasOwnTime = _entry.Stat.Modified.Nanoseconds != 0;
         bool isOlderThanTheSet = now.Created != 0 && now.Created < state.Parity.Modified.TotalNanoseconds;
         return !(hasOwnTime || isOlderThanTheSet)
             || (finding is { IsRestorable: true, Error: null } && IsMostlyForeign());
@@ -71,7 +71,7 @@ internal sealed class ContentDifference(SetState state, Finding finding)
     public bool IsMostlyForeign()
     {
         long surplus = Math.Max(0, finding.Present!.Size - _entry.Size);
-        long wrong = _entry.IsAligned && !finding.IsDonorExact ? state.Ledger.PatchedBytes(_entry.WholeCells)
+        long wrong = _entry.IsAligned && !finding.IsExactMatch ? state.DamageMap.PatchedBytes(_entry.WholeCells)
             : _entry.IsAligned ? _entry.Size
             : CountWrongBytes();
         return 2 * (surplus + wrong) > finding.Present.Size;
@@ -90,14 +90,14 @@ internal sealed class ContentDifference(SetState state, Finding finding)
 
     // Only a cell that the file has to itself shows that.
     private bool IsSurelyWrong(long piece) => _entry.IsAligned && _entry.Cells.First + piece < _entry.WholeCells.End
-        && state.Ledger[_entry.Cells.First + piece] != CellLedger.Sound;
+        && state.DamageMap[_entry.Cells.First + piece] != DamageMap.Sound;
 
     // A small file shares its cells, so the patches of those do not tell.
     private int CountWrongBytes()
     {
         (byte[] present, byte[] right) = (new byte[_entry.Size], new byte[_entry.Size]);
-        new DataReader(state.Work.Reader, state.InPlace).ReadFile(_entry, 0, present);
-        state.ReadMended(_entry, 0, right);
+        new DataReader(state.Operation.Reader, state.InPlace).ReadFile(_entry, 0, present);
+        state.ReadRepaired(_entry, 0, right);
         return present.Zip(right).Count(pair => pair.First != pair.Second);
     }
 }

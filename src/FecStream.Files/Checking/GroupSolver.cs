@@ -26,7 +26,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
     public double Solve(bool checkParity)
     {
         List<int> bad = [.. Enumerable.Range(0, read.Length)
-            .Where(row => slot < read[row].States.Length && read[row].States[slot] == CellLedger.Bad)];
+            .Where(row => slot < read[row].States.Length && read[row].States[slot] == DamageMap.Bad)];
         Outcome outcome = Attempt(bad, checkParity, distrustParity: null);
         if (!outcome.IsContradicted)
         {
@@ -35,7 +35,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
 
         // The solution fails its checksums, so a parity cell that passes its own was wrong from the start. Look for it among
         // all of them as an error, which costs two checks; or failing that, leave out each in turn, which costs one.
-        outcome = Attempt(bad, checkParity: true, _ => RowState.Suspect);
+        outcome = Attempt(bad, checkParity: true, _ => RowState.ChecksumFailed);
         for (int wrong = _layout.DataRows; wrong < _layout.Rows && !outcome.IsSolved; wrong++)
         {
             outcome = Attempt(bad, checkParity: true, row => row == wrong ? RowState.Absent : RowState.Intact);
@@ -60,7 +60,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
         }
 
         ReceivedRows received = new(rows, _states, _flags, row => isDistrusted[row] ? null : Passes(row, rows[row].Span));
-        LadderResult result = DecodingLadder.Climb(band.Code, received with { Cancellation = state.Work.Token });
+        LadderResult result = DecodingLadder.Climb(band.Code, received with { Cancellation = state.Operation.Token });
         bool isSolved = result.Solved;
         foreach (int row in bad.Where(row => row < _layout.DataRows))
         {
@@ -95,7 +95,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
         }
 
         cell.CopyTo(_cell);
-        if (CellCrc.TryMendOneBit(_cell, read[row].Sums[slot]))
+        if (CellCrc.TryCorrectOneBit(_cell, read[row].Sums[slot]))
         {
             Cell.ToRow(_cell, row, bytes);
             return RowState.Intact;
@@ -103,7 +103,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
 
         if (!cell.ContainsAnyExcept(cell[0]) || Holes(row).Sum(hole => hole.Length) >= Cell.Size)
         {
-            return RowState.Doubtful;
+            return RowState.LikelyErased;
         }
 
         Holes(row).ForEach(hole => Flag(row, (int)(hole.Offset % Cell.Size), (int)hole.Length));
@@ -114,7 +114,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
             Flag(row, start, at + length - start >= BlankRun ? at + length - start : 0);
         }
 
-        return RowState.Suspect;
+        return RowState.ChecksumFailed;
     }
 
     private List<ByteRange> Holes(int row) => new ByteRange((long)slot * Cell.Size, Cell.Size).PartsOf(read[row].Holes);
@@ -147,7 +147,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
 
     // What could not be read this time may read otherwise the next, so such a cell is kept whole.
     private void Enter(int row) =>
-        state.Ledger.Solve(_layout.RowStart(row) + group, _cell, Holes(row).Count > 0 ? [] : band.CellAt(row, slot));
+        state.DamageMap.Solve(_layout.RowStart(row) + group, _cell, Holes(row).Count > 0 ? [] : band.CellAt(row, slot));
 
     private readonly record struct Outcome(bool IsSolved, bool IsContradicted, double CapacityUsed);
 }

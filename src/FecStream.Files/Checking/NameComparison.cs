@@ -3,7 +3,7 @@ namespace FecStream.Files;
 /// <summary>Compares the names in a tree with the list of its set: what is missing, of another kind, or new.</summary>
 /// <param name="state">Gets the findings and the unlisted entries.</param>
 /// <param name="setPath">The parity file.</param>
-/// <param name="present">Gets the <see cref="FileFacts"/> of each recorded file that is there, by its number.</param>
+/// <param name="present">Gets the <see cref="FileStat"/> of each recorded file that is there, by its number.</param>
 internal sealed class NameComparison(SetState state, string setPath, Scratch present)
 {
     private readonly Dictionary<string, FileProblem> _problems = [];
@@ -14,13 +14,13 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
             new(state.Tree with { Renamed = null }, state.Index.Preface, setPath, problem =>
                 _problems[problem.Path] = problem);
         bool looksAtListedOnly = state.Index.Preface.IsPart || state.Tree.Renamed is not null;
-        IEnumerable<Entry> found = looksAtListedOnly ? OnlyTheListed(walker) : walker.Walk(state.Work.Token);
+        IEnumerable<Entry> found = looksAtListedOnly ? OnlyTheListed(walker) : walker.Walk(state.Operation.Token);
         FileProblem? unreadable = null;
-        foreach ((Entry? recorded, Entry? now) in Pairing.ByPath(state.Index.Entries.All, found))
+        foreach ((Entry? recorded, Entry? now) in EntryPairing.ByPath(state.Index.Entries.All, found))
         {
             if (recorded is null)
             {
-                (now!.Kind == EntryKind.Folder ? state.UnlistedFolders : state.Strangers).Add(now);
+                (now!.Kind == EntryKind.Folder ? state.UnlistedFolders : state.UntrackedFiles).Add(now);
                 continue;
             }
 
@@ -32,9 +32,9 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
 
         MatchSpellings();
         MarkImpliedFolders();
-        state.Strangers.AddRange(_problems.Values
+        state.UntrackedFiles.AddRange(_problems.Values
             .Where(problem => problem.Kind != ProblemKind.Special)
-            .Select(problem => new Entry(problem.Path, default(FileFacts) with { Kind = EntryKind.Special })));
+            .Select(problem => new Entry(problem.Path, default(FileStat) with { Kind = EntryKind.Special })));
     }
 
     private void Compare(Entry recorded, Entry? now, string? error, bool isOccupied)
@@ -42,15 +42,15 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
         if (now?.Kind != recorded.Kind || now.Target != recorded.Target)
         {
             state.Findings[recorded.Number] = error is not null
-                ? new Finding(recorded, FileStatus.Unreadable) { Error = error }
-                : new Finding(recorded, isOccupied ? FileStatus.Modified : FileStatus.Missing);
+                ? new DifferingEntry(recorded, FileStatus.Unreadable) { Error = error }
+                : new DifferingEntry(recorded, isOccupied ? FileStatus.Modified : FileStatus.Missing);
         }
         else if (recorded.Kind == EntryKind.File)
         {
             // A device is usually longer than the image that was written to it.
-            long size = now.Facts.IsBlockDevice ? Math.Min(now.Size, recorded.Size) : now.Size;
-            present.Set(recorded.Number, now.Facts with { Size = size });
-            state.Work.Advance(size);
+            long size = now.Stat.IsBlockDevice ? Math.Min(now.Size, recorded.Size) : now.Size;
+            present.Set(recorded.Number, now.Stat with { Size = size });
+            state.Operation.Advance(size);
         }
     }
 
@@ -59,7 +59,7 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
     {
         List<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
         Dictionary<string, Entry> found =
-            walker.Visit(Entry.WithFolders(recorded.Select(state.Tree.Current)), state.Work.Token)
+            walker.Visit(Entry.WithFolders(recorded.Select(state.Tree.Current)), state.Operation.Token)
                 .ToDictionary(entry => entry.Path);
         return recorded.Where(path => found.ContainsKey(state.Tree.Current(path)))
             .Select(path => found[state.Tree.Current(path)] with { Path = path });
@@ -67,15 +67,15 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
 
     private void MatchSpellings()
     {
-        List<Finding> missing = state.InOrder.FindAll(finding => finding.Status == FileStatus.Missing);
-        if (missing.Count == 0 || state.Strangers.Count + state.UnlistedFolders.Count == 0)
+        List<DifferingEntry> missing = state.InOrder.FindAll(finding => finding.Status == FileStatus.Missing);
+        if (missing.Count == 0 || state.UntrackedFiles.Count + state.UnlistedFolders.Count == 0)
         {
             return;
         }
 
-        IEnumerable<Entry> unlisted = state.Strangers.Concat(state.UnlistedFolders);
+        IEnumerable<Entry> unlisted = state.UntrackedFiles.Concat(state.UnlistedFolders);
         Dictionary<string, string> respelt =
-            Spellings.Match(
+            EquivalentNames.Match(
                 missing.Select(finding => finding.Entry.Path), unlisted.Select(entry => entry.Path), AreOneFile);
         if (respelt.Count == 0)
         {
@@ -92,7 +92,7 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
             }
         }
 
-        state.Strangers.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
+        state.UntrackedFiles.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
         state.UnlistedFolders.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
         state.Tree = state.Tree with
         {
@@ -104,7 +104,7 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
     private bool AreOneFile(string listed, string recorded)
     {
         bool areOne = false;
-        FileErrors.Try(() => areOne = FileFacts.Of(state.Tree.PathOf(recorded)) is not null
+        FileErrors.Try(() => areOne = FileStat.Of(state.Tree.PathOf(recorded)) is not null
             && listed.Equals(recorded, StringComparison.OrdinalIgnoreCase));
         return areOne;
     }
@@ -112,7 +112,7 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
     // A missing folder is reported only if it was empty.
     private void MarkImpliedFolders()
     {
-        foreach (Finding finding in state.Findings.Values)
+        foreach (DifferingEntry finding in state.Findings.Values)
         {
             int next = finding.Entry.Number + 1;
             finding.IsImplied = finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.Folder }

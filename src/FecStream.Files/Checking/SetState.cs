@@ -8,14 +8,14 @@ internal sealed class SetState : IDisposable
 {
     private readonly IReadOnlyList<ByteRange> _erasures;
 
-    public SetState(Work work, Tree tree, ParityFile parity, ErasureMap? erasures)
+    public SetState(OperationContext operation, Tree tree, ParityFile parity, ErasureMap? erasures)
     {
-        (Work, Tree, Parity, _erasures) = (work, tree, parity, erasures?.Erasures ?? []);
-        Ledger = new CellLedger(work.ScratchFolder);
-        Reader = new DataReader(work.Reader, SourceOf);
+        (Operation, Tree, Parity, _erasures) = (operation, tree, parity, erasures?.Erasures ?? []);
+        DamageMap = new DamageMap(operation.ScratchFolder);
+        Reader = new DataReader(operation.Reader, SourceOf);
     }
 
-    public Work Work { get; }
+    public OperationContext Operation { get; }
 
     public Tree Tree { get; set; }
 
@@ -25,16 +25,16 @@ internal sealed class SetState : IDisposable
 
     public SetLayout Layout => Index.Layout;
 
-    public CellLedger Ledger { get; }
+    public DamageMap DamageMap { get; }
 
     /// <summary>Reads each file from wherever its bytes have been found.</summary>
     public DataReader Reader { get; }
 
     /// <summary>By the number of the entry.</summary>
-    public ConcurrentDictionary<int, Finding> Findings { get; } = [];
+    public ConcurrentDictionary<int, DifferingEntry> Findings { get; } = [];
 
     /// <summary>Files and links that are not in the set.</summary>
-    public List<Entry> Strangers { get; } = [];
+    public List<Entry> UntrackedFiles { get; } = [];
 
     /// <summary>Folders that are not in the set.</summary>
     public List<Entry> UnlistedFolders { get; } = [];
@@ -45,37 +45,37 @@ internal sealed class SetState : IDisposable
     /// <summary>The paths of the entries to report and repair; null for all. The others only help to solve these.</summary>
     public HashSet<string>? Scope { get; set; }
 
-    public List<Finding> InScope => InOrder.FindAll(finding => Covers(finding.Entry));
+    public List<DifferingEntry> InScope => InOrder.FindAll(finding => Covers(finding.Entry));
 
     /// <summary>The share of its capacity that the worst codeword needed.</summary>
     public double CapacityUsed { get; set; }
 
-    public bool IsParityDamaged => Parity.IsIndexDamaged || Ledger.Marked((Layout.DataCells, Layout.Cells)).Any();
+    public bool IsParityDamaged => Parity.IsIndexDamaged || DamageMap.Marked((Layout.DataCells, Layout.Cells)).Any();
 
-    public List<Finding> InOrder => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];
+    public List<DifferingEntry> InOrder => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];
 
     public bool Covers(Entry entry) => Scope?.Contains(entry.Path) != false;
 
     public FileSource SourceOf(Entry entry) =>
-        Findings.TryGetValue(entry.Number, out Finding? found) ? found.Source : InPlace(entry);
+        Findings.TryGetValue(entry.Number, out DifferingEntry? found) ? found.Source : InPlace(entry);
 
     public FileSource InPlace(Entry entry) => new(Tree.PathOf(entry.Path)) { Erasures = _erasures };
 
     /// <summary>Reads a part of a file as it should be, as far as its cells have been solved.</summary>
-    public void ReadMended(Entry entry, long offset, Span<byte> buffer)
+    public void ReadRepaired(Entry entry, long offset, Span<byte> buffer)
     {
         Reader.ReadFile(entry, offset, buffer);
-        Ledger.Apply(entry.Offset + offset, buffer);
+        DamageMap.Apply(entry.Offset + offset, buffer);
     }
 
     /// <summary>The same, piece by piece.</summary>
-    public PieceReader MendedPieces(Entry entry) => new((offset, buffer, _) => ReadMended(entry, offset, buffer), entry.Size);
+    public PieceReader RepairedPieces(Entry entry) => new((offset, buffer, _) => ReadRepaired(entry, offset, buffer), entry.Size);
 
     /// <summary>The pieces of a file that may differ from those that it has now, in order.</summary>
-    public IEnumerable<long> SuspectPieces(Finding finding) =>
+    public IEnumerable<long> SuspectPieces(DifferingEntry finding) =>
         finding.Entry.IsAligned && finding.IsReadInPlace
-            ? Ledger.Marked(finding.Entry.Cells).Select(marked => marked.Cell - finding.Entry.Cells.First)
+            ? DamageMap.Marked(finding.Entry.Cells).Select(marked => marked.Cell - finding.Entry.Cells.First)
             : Enumerable.Sequence(0, Cell.CountFor(finding.Entry.Size), 1).SkipLast(1);
 
-    public void Dispose() => Ledger.Dispose();
+    public void Dispose() => DamageMap.Dispose();
 }

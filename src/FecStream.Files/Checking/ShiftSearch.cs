@@ -3,7 +3,7 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>Finds the cells of one file again after bytes were inserted into it or deleted from it.</summary>
-internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandle file)
+internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFileHandle file)
 {
     private readonly Entry _entry = finding.Entry;
     private readonly long _length = finding.SourceLength;
@@ -13,17 +13,17 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
     /// </summary>
     public static void Run(SetState state)
     {
-        List<Finding> files = state.InOrder.FindAll(finding => finding.Source.Path is not null && HasBadCells(finding));
-        bool isPlenty = 2 * state.Ledger.Marked((0, state.Layout.Cells)).LongCount() <= state.Layout.ParityCells;
+        List<DifferingEntry> files = state.InOrder.FindAll(finding => finding.Source.Path is not null && HasBadCells(finding));
+        bool isPlenty = 2 * state.DamageMap.Marked((0, state.Layout.Cells)).LongCount() <= state.Layout.ParityCells;
         files.RemoveAll(finding => isPlenty && finding.SourceLength == finding.Entry.Size);
-        state.Work.Begin(SetPhase.Searching, files.Sum(finding => finding.SourceLength));
-        state.Work.For(files.Count, i => FileErrors.Try(() =>
+        state.Operation.Begin(SetPhase.Searching, files.Sum(finding => finding.SourceLength));
+        state.Operation.For(files.Count, i => FileErrors.Try(() =>
         {
             using SafeFileHandle file = Disk.Open(files[(int)i].Source.Path!, FileAccess.Read);
             new ShiftSearch(state, files[(int)i], file).Search();
         }));
 
-        bool HasBadCells(Finding finding) => state.Ledger.Marked(finding.Entry.WholeCells).Any();
+        bool HasBadCells(DifferingEntry finding) => state.DamageMap.Marked(finding.Entry.WholeCells).Any();
     }
 
     private void Search()
@@ -32,12 +32,12 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
         (long Cell, long Shift)? last = null;
 
         // Before the first bad cell, all is in its place.
-        long firstBad = state.Ledger.Marked(_entry.WholeCells).First().Cell, done = 0;
+        long firstBad = state.DamageMap.Marked(_entry.WholeCells).First().Cell, done = 0;
         for (long from = Math.Max(0, PlaceOf(firstBad) - Cell.Size);
             finder.Find(file, from, _length - Cell.Size + 1) is (long cell, long position);)
         {
             long shift = position - PlaceOf(cell), first = cell, end = cell;
-            PieceReader cells = PieceReader.Of(state.Work.Reader, file, _entry.End, shift - _entry.Offset);
+            PieceReader cells = PieceReader.Of(state.Operation.Reader, file, _entry.End, shift - _entry.Offset);
             while (TryTake(cells, end, shift))
             {
                 end++;
@@ -51,7 +51,7 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
             // Bad cells between two runs that are in line with each other are in line too, and only lightly hit.
             Assume(last?.Shift == shift ? last.Value.Cell : first, first, shift);
             (last, from) = ((end, shift), Math.Max(position + 1, PlaceOf(end) + shift));
-            state.Work.Advance(from - done);
+            state.Operation.Advance(from - done);
             done = from;
         }
 
@@ -59,12 +59,12 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
         Assume(tailShift == 0 ? _entry.WholeCells.End : last!.Value.Cell, _entry.WholeCells.End, tailShift);
         if (last is not null)
         {
-            finding.Source = finding.Source with { Shifts = state.Ledger.Shifts, TailShift = tailShift };
+            finding.Source = finding.Source with { Shifts = state.DamageMap.Shifts, TailShift = tailShift };
         }
 
         if (tailShift != 0 && _entry.End % Cell.Size != 0)
         {
-            state.Ledger[_entry.WholeCells.End] = CellLedger.Bad;
+            state.DamageMap[_entry.WholeCells.End] = DamageMap.Bad;
         }
     }
 
@@ -72,27 +72,27 @@ internal sealed class ShiftSearch(SetState state, Finding finding, SafeFileHandl
 
     private bool TryTake(PieceReader cells, long cell, long shift)
     {
-        if (cell < _entry.WholeCells.First || cell >= _entry.WholeCells.End || state.Ledger[cell] != CellLedger.Bad)
+        if (cell < _entry.WholeCells.First || cell >= _entry.WholeCells.End || state.DamageMap[cell] != DamageMap.Bad)
         {
             return false;
         }
 
-        state.Work.Token.ThrowIfCancellationRequested();
+        state.Operation.Token.ThrowIfCancellationRequested();
         if (!state.Index.SumsOf(cell).Match(cells.Read(cell, out _)))
         {
             return false;
         }
 
-        state.Ledger.Shifts.Set(cell, shift);
-        state.Ledger[cell] = CellLedger.Sound;
+        state.DamageMap.Shifts.Set(cell, shift);
+        state.DamageMap[cell] = DamageMap.Sound;
         return true;
     }
 
     private void Assume(long first, long end, long shift)
     {
-        foreach ((long cell, _) in state.Ledger.Marked((first, end)))
+        foreach ((long cell, _) in state.DamageMap.Marked((first, end)))
         {
-            state.Ledger.Shifts.Set(cell, shift);
+            state.DamageMap.Shifts.Set(cell, shift);
         }
     }
 }

@@ -11,7 +11,7 @@ namespace FecStream.Files;
 /// <param name="isPart">Whether it is a part.</param>
 /// <param name="confirmedBy">For a part: a time by which its files had been read, in case it has lost its own.</param>
 internal sealed class ChangeTimes(
-    Tree tree, string setPath, FileFacts setFile, bool isPart, DateTimeOffset? confirmedBy = null)
+    Tree tree, string setPath, FileStat setFile, bool isPart, DateTimeOffset? confirmedBy = null)
 {
     // The magic numbers of statfs.
     private const uint Fat = 0x4D44;
@@ -25,26 +25,26 @@ internal sealed class ChangeTimes(
         FileTime.From((confirmedBy ?? DateTimeOffset.MaxValue).UtcDateTime).TotalNanoseconds);
 
     public static ChangeTimes Of(Tree tree, Part part, PartNotes? notes) =>
-        new(tree, part.Path, part.Facts, isPart: true, notes?.ConfirmedBy(part));
+        new(tree, part.Path, part.Stat, isPart: true, notes?.ConfirmedBy(part));
 
     /// <summary>
     /// Whether a file's change time differs from its record, so that the record no longer vouches for it.
     /// </summary>
-    public bool HasMoved(FileFacts recorded, FileFacts now) =>
+    public bool HasMoved(FileStat recorded, FileStat now) =>
         now.Changed != 0 && (recorded.Changed != 0 ? now.Changed != recorded.Changed : now.Changed >= _readAt);
 
-    public WriteEvidence Compare(FileFacts recorded, FileFacts now, string fullPath)
+    public WriteEvidence Compare(FileStat recorded, FileStat now, string fullPath)
     {
         if (HasMoved(recorded, now))
         {
             return WriteEvidence.MayBeWritten;
         }
 
-        bool hasBirthmarks = recorded.Birthmark != 0 && now.Birthmark != 0;
-        bool isIdentified = recorded.Changed != 0 || hasBirthmarks || IsInItsOldPlace(fullPath);
+        bool hasStableFileIds = recorded.StableFileId != 0 && now.StableFileId != 0;
+        bool isIdentified = recorded.Changed != 0 || hasStableFileIds || IsInItsOldPlace(fullPath);
         bool setHasItsTime = isPart || SetTime.IsOriginal(setFile.Modified);
         return !(IsTrustworthy(now, fullPath) && isIdentified && setHasItsTime) ? WriteEvidence.Unavailable
-            : hasBirthmarks && recorded.Birthmark != now.Birthmark ? WriteEvidence.MayBeWritten
+            : hasStableFileIds && recorded.StableFileId != now.StableFileId ? WriteEvidence.MayBeWritten
             : WriteEvidence.NotWritten;
     }
 
@@ -52,14 +52,14 @@ internal sealed class ChangeTimes(
     /// <remarks>
     /// An edit cannot be older than the set. A part can ask other parts about a new file, so it doubts less.
     /// </remarks>
-    public bool MayBeACopy(FileFacts now)
+    public bool MayBeACopy(FileStat now)
     {
         long setTime = setFile.Modified.TotalNanoseconds;
         return (now.Changed != 0 && now.Changed < setTime) || (!isPart && now.Created >= setTime);
     }
 
     /// <summary>Whether every write to a file moves its change time, in a way that cannot be put back.</summary>
-    public bool IsTrustworthy(FileFacts file, string fullPath) => file.Changed != 0
+    public bool IsTrustworthy(FileStat file, string fullPath) => file.Changed != 0
         && Libc.FileSystemType(fullPath) switch
         {
             // FAT has no change time of its own. In memory, a write through a mapping moves no time.
@@ -70,7 +70,7 @@ internal sealed class ChangeTimes(
             _ => true,
         };
 
-    private static bool HasItsOwnChangeTime(FileFacts file) => file.Changed != file.Modified.TotalNanoseconds;
+    private static bool HasItsOwnChangeTime(FileStat file) => file.Changed != file.Modified.TotalNanoseconds;
 
     // Another file with an old change time can stand in a file's place only if the set is used on another copy of the
     // tree, or if a folder on the way was replaced. That moves two change times: the folder's, and that of the one
@@ -96,6 +96,6 @@ internal sealed class ChangeTimes(
 
         return true;
 
-        bool HasChanged(string folder) => !(FileFacts.Of(folder)?.Changed < _readAt);
+        bool HasChanged(string folder) => !(FileStat.Of(folder)?.Changed < _readAt);
     }
 }

@@ -14,19 +14,19 @@ internal sealed class EvidenceCollector(ChangeTimes changeTimes)
     /// </summary>
     public bool AreTimesLostElsewhere { get; init; }
 
-    public Evidence Collect(Entry recorded, FileFacts now, string fullPath)
+    public Evidence Collect(Entry recorded, FileStat now, string fullPath)
     {
         // A device has no times that belong to its content.
         bool hasRecordedSize = now.Size == recorded.Size;
         return now.IsBlockDevice
             ? new Evidence(TimeEvidence.AsRecorded, WriteEvidence.Unavailable, hasRecordedSize)
             : new Evidence(
-                CompareTime(recorded, now), changeTimes.Compare(recorded.Facts, now, fullPath), hasRecordedSize);
+                CompareTime(recorded, now), changeTimes.Compare(recorded.Stat, now, fullPath), hasRecordedSize);
     }
 
-    private TimeEvidence CompareTime(Entry recorded, FileFacts now)
+    private TimeEvidence CompareTime(Entry recorded, FileStat now)
     {
-        if (now.Modified.StandsFor(recorded.Facts.Modified))
+        if (now.Modified.StandsFor(recorded.Stat.Modified))
         {
             return TimeEvidence.AsRecorded;
         }
@@ -39,9 +39,9 @@ internal sealed class EvidenceCollector(ChangeTimes changeTimes)
 
         // With no file to compare with, a time that a copy explains is not taken for proof of an edit. An edit can well
         // be within 2 seconds of the recorded time, but not if it is also rounded more coarsely than that was.
-        bool isCoarser = now.Modified.Nanoseconds == 0 && recorded.Facts.Modified.Nanoseconds != 0;
+        bool isCoarser = now.Modified.Nanoseconds == 0 && recorded.Stat.Modified.Nanoseconds != 0;
         bool looksShifted =
-            IntactTimes.ZoneShift(recorded.Facts.Modified, now.Modified) is long shift && (shift != 0 || isCoarser);
+            IntactTimes.ZoneShift(recorded.Stat.Modified, now.Modified) is long shift && (shift != 0 || isCoarser);
         return AreTimesLostElsewhere || looksShifted || changeTimes.MayBeACopy(now)
             ? TimeEvidence.NewLikeIntactFiles
             : TimeEvidence.New;

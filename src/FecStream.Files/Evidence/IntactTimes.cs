@@ -31,7 +31,7 @@ internal sealed class IntactTimes
     /// <summary>Adds an intact file. An empty one is no evidence, as any empty file is intact.</summary>
     public void Add(Entry recorded, FileTime now)
     {
-        FileTime before = recorded.Facts.Modified;
+        FileTime before = recorded.Stat.Modified;
         if (recorded.Size == 0)
         {
             return;
@@ -64,7 +64,7 @@ internal sealed class IntactTimes
     /// <summary>Compares the time of a file whose content differs with its record, and with the intact files.</summary>
     public TimeEvidence Compare(Entry recorded, FileTime now)
     {
-        FileTime before = recorded.Facts.Modified;
+        FileTime before = recorded.Stat.Modified;
         bool othersAreNew = _retimed > _kept || Entry.FoldersOf(recorded.Path)
             .Any(folder => _byFolder.GetValueOrDefault(folder) is { Kept: 0, Retimed: >= MinRetimedInAFolder });
         return now.StandsFor(before) ? TimeEvidence.AsRecorded

@@ -2,9 +2,9 @@ namespace FecStream.Files;
 
 /// <summary>A file, folder or link of a set.</summary>
 /// <param name="Path">Its path in the protected folder, with forward slashes.</param>
-/// <param name="Facts">Its kind, size, time and permissions.</param>
+/// <param name="Stat">Its kind, size, time and permissions.</param>
 /// <param name="Target">Where a link leads; otherwise empty.</param>
-internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
+internal sealed record Entry(string Path, FileStat Stat, string Target = "")
 {
     /// <summary>
     /// A file of this size or more begins a cell, so that its sectors are cells. Smaller ones are packed.
@@ -23,9 +23,9 @@ internal sealed record Entry(string Path, FileFacts Facts, string Target = "")
     /// <summary>Where its content begins, with the files laid end to end.</summary>
     public long Offset { get; init; }
 
-    public EntryKind Kind => Facts.Kind;
+    public EntryKind Kind => Stat.Kind;
 
-    public long Size => Facts.Size;
+    public long Size => Stat.Size;
 
     public long End => Offset + Size;
 

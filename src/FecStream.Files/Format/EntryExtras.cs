@@ -9,43 +9,43 @@ internal static class EntryExtras
 
     private enum Tag : byte
     {
-        Birthmark = 1,
+        StableFileId = 1,
         ChangeTime = 2,
         MountPoint = 3,
     }
 
-    /// <param name="facts">The entry's.</param>
+    /// <param name="stat">The entry's.</param>
     /// <param name="isPart">
     /// Only a part records a file's identity and change time. A set of its own has the same bytes for any copy of its
     /// files.
     /// </param>
-    public static byte[] Write(FileFacts facts, bool isPart)
+    public static byte[] Write(FileStat stat, bool isPart)
     {
-        bool isFileOfAPart = isPart && facts.Kind == EntryKind.File;
+        bool isFileOfAPart = isPart && stat.Kind == EntryKind.File;
         return
         [
-            .. Field(Tag.Birthmark, isFileOfAPart ? facts.Birthmark : 0),
-            .. Field(Tag.ChangeTime, isFileOfAPart ? (ulong)facts.Changed : 0),
-            .. Field(Tag.MountPoint, facts.IsMountPoint ? 1UL : 0),
+            .. Field(Tag.StableFileId, isFileOfAPart ? stat.StableFileId : 0),
+            .. Field(Tag.ChangeTime, isFileOfAPart ? (ulong)stat.Changed : 0),
+            .. Field(Tag.MountPoint, stat.IsMountPoint ? 1UL : 0),
         ];
     }
 
     /// <summary>Adds the fields that this version knows to the facts of an entry.</summary>
-    public static FileFacts Read(ReadOnlySpan<byte> extras, FileFacts facts)
+    public static FileStat Read(ReadOnlySpan<byte> extras, FileStat stat)
     {
         for (; extras.Length >= FieldSize; extras = extras[FieldSize..])
         {
             ulong value = BinaryPrimitives.ReadUInt64LittleEndian(extras[1..]);
-            facts = (Tag)extras[0] switch
+            stat = (Tag)extras[0] switch
             {
-                Tag.Birthmark => facts with { Birthmark = value },
-                Tag.ChangeTime => facts with { Changed = (long)value },
-                Tag.MountPoint => facts with { IsMountPoint = value != 0 },
-                _ => facts,
+                Tag.StableFileId => stat with { StableFileId = value },
+                Tag.ChangeTime => stat with { Changed = (long)value },
+                Tag.MountPoint => stat with { IsMountPoint = value != 0 },
+                _ => stat,
             };
         }
 
-        return facts;
+        return stat;
     }
 
     private static byte[] Field(Tag tag, ulong value) => value == 0 ? [] : [(byte)tag, .. BitConverter.GetBytes(value)];

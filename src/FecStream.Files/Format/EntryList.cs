@@ -10,7 +10,7 @@ namespace FecStream.Files;
 /// <param name="Exclude">The patterns for what was left out.</param>
 internal sealed record SetPreface(string Name, bool IsFolder, int Mode, double Redundancy, IReadOnlyList<string> Exclude)
 {
-    public const int MostPatterns = 1024;
+    public const int MaxPatterns = 1024;
 
     /// <summary>Whether the set holds only some of the folder's files, so that the others are not new.</summary>
     public bool IsPart { get; init; }
@@ -23,7 +23,7 @@ internal static class EntryList
 
     // The length of a field that a later version may fill, and that this one passes over.
     private const int NoExtras = 0;
-    private const int MostExtras = 1 << 20;
+    private const int MaxExtras = 1 << 20;
 
     private enum Scope
     {
@@ -52,8 +52,8 @@ internal static class EntryList
             int shared = path.AsSpan().CommonPrefixLength(previous);
             Numbers(shared, path.Length - shared);
             writer.Write(path.AsSpan(shared));
-            (long seconds, int nanoseconds) = entry.Facts.Modified;
-            Numbers((int)entry.Kind | (entry.Facts.Mode << 2), (seconds << 1) ^ (seconds >> 63), nanoseconds);
+            (long seconds, int nanoseconds) = entry.Stat.Modified;
+            Numbers((int)entry.Kind | (entry.Stat.Mode << 2), (seconds << 1) ^ (seconds >> 63), nanoseconds);
             if (entry.Kind == EntryKind.File)
             {
                 Numbers(entry.Size);
@@ -63,7 +63,7 @@ internal static class EntryList
                 Bytes(RawNames.ToBytes(entry.Target));
             }
 
-            Bytes(EntryExtras.Write(entry.Facts, preface.IsPart));
+            Bytes(EntryExtras.Write(entry.Stat, preface.IsPart));
             previous = path;
             if (bytes.Length >= BufferSize)
             {
@@ -89,8 +89,8 @@ internal static class EntryList
         Source source = new(index, layout.ListAt, layout.IndexBytes, layout.Version);
         Scope scope = (Scope)source.Number((int)Scope.Part);
         (int mode, long redundancy) = ((int)source.Number(0xFFF), source.Number(10_000));
-        string[] texts = [.. Enumerable.Range(0, 1 + (int)source.Number(SetPreface.MostPatterns)).Select(_ => source.Text())];
-        source.Bytes(MostExtras);
+        string[] texts = [.. Enumerable.Range(0, 1 + (int)source.Number(SetPreface.MaxPatterns)).Select(_ => source.Text())];
+        source.Bytes(MaxExtras);
         Stack<string> folders = [];
         byte[] bytes = [];
         for (string previous = ""; entries.Count < layout.Entries;)
@@ -120,11 +120,11 @@ internal static class EntryList
         long kindAndMode = source.Number(0x3FFF), seconds = source.Number(long.MaxValue);
         EntryKind kind = (EntryKind)(kindAndMode & 3);
         FileTime time = new((seconds >> 1) ^ -(seconds & 1), (int)source.Number(999_999_999));
-        long size = kind == EntryKind.File ? source.Number(SetLayout.MostBytes) : 0;
+        long size = kind == EntryKind.File ? source.Number(SetLayout.MaxBytes) : 0;
         string target = kind == EntryKind.Link ? source.Text() : "";
-        byte[] extras = source.Bytes(MostExtras);
+        byte[] extras = source.Bytes(MaxExtras);
         Require(kind != EntryKind.Special && (kind != EntryKind.Link || target.Length > 0), "an entry is of no known kind");
-        return new Entry(path, EntryExtras.Read(extras, new FileFacts(kind, size, time, (int)(kindAndMode >> 2), 0)), target);
+        return new Entry(path, EntryExtras.Read(extras, new FileStat(kind, size, time, (int)(kindAndMode >> 2), 0)), target);
     }
 
     // Every entry is one plain name inside a folder of the list. So no path is absolute, climbs out or leads through a link.

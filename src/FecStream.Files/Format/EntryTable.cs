@@ -33,15 +33,15 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
     public void Add(Entry entry)
     {
         long offset = entry.IsAligned ? Cell.CountFor(End) * Cell.Size : End;
-        if (Count == SetLayout.MostEntries || entry.Size > SetLayout.MostBytes - offset)
+        if (Count == SetLayout.MaxEntries || entry.Size > SetLayout.MaxBytes - offset)
         {
             throw new ArgumentException(
-                $"A set holds at most {SetLayout.MostEntries:N0} files, folders and links, and {SetLayout.MostBytes >> 40} TiB. "
+                $"A set holds at most {SetLayout.MaxEntries:N0} files, folders and links, and {SetLayout.MaxBytes >> 40} TiB. "
                 + "Protect the folders inside it one by one.");
         }
 
         byte[] name = RawNames.ToBytes($"{entry.Path}\0{entry.Target}");
-        _records.Set(Count++, new Record(offset, entry.Facts, _names.Append(name), name.Length));
+        _records.Set(Count++, new Record(offset, entry.Stat, _names.Append(name), name.Length));
         (End, DataBytes) = (offset + entry.Size, DataBytes + entry.Size);
         _counts[(int)entry.Kind]++;
         HasRawNames |= RawNames.IsRaw(entry.Path) || RawNames.IsRaw(entry.Target);
@@ -55,7 +55,7 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
         {
             int middle = (low + high) / 2;
             Record record = _records.Get<Record>(middle);
-            (low, high) = record.Offset + record.Facts.Size > start ? (low, middle) : (middle + 1, high);
+            (low, high) = record.Offset + record.Stat.Size > start ? (low, middle) : (middle + 1, high);
         }
 
         return [.. From(low, end).Where(entry => entry.Size > 0)];
@@ -96,7 +96,7 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
             ReadOnlySpan<byte> name = names.AsSpan((int)(records[i].NameAt - records[0].NameAt), records[i].NameLength);
             int cut = name.IndexOf((byte)0);
             entries.Add(
-                new Entry(RawNames.FromBytes(name[..cut]), records[i].Facts, RawNames.FromBytes(name[(cut + 1)..]))
+                new Entry(RawNames.FromBytes(name[..cut]), records[i].Stat, RawNames.FromBytes(name[(cut + 1)..]))
                 {
                     Number = first + i,
                     Offset = records[i].Offset,
@@ -106,5 +106,5 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
         return entries;
     }
 
-    private readonly record struct Record(long Offset, FileFacts Facts, long NameAt, int NameLength);
+    private readonly record struct Record(long Offset, FileStat Stat, long NameAt, int NameLength);
 }

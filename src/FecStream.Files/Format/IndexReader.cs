@@ -55,8 +55,8 @@ internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetLabel
         {
             true => RowState.Intact,
             _ when missing > 0 => RowState.Absent,
-            false => RowState.Suspect,
-            null => RowState.Doubtful,
+            false => RowState.ChecksumFailed,
+            null => RowState.LikelyErased,
         };
     }
 }

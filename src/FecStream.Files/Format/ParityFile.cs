@@ -7,7 +7,7 @@ namespace FecStream.Files;
 internal sealed class ParityFile : IDisposable
 {
     // Stale sectors can bring the headers of other sets, and each costs a pass over the file to rule out.
-    private const int MostLabels = 8;
+    private const int MaxLabels = 8;
 
     private readonly SafeFileHandle _file;
     private readonly DiskReader _disk;
@@ -27,14 +27,14 @@ internal sealed class ParityFile : IDisposable
     public bool IsIndexDamaged { get; }
 
     public static ParityFile Open(
-        string path, bool alone, DiskReader disk, string? scratchFolder, CancellationToken cancellationToken)
+        string path, bool exclusive, DiskReader disk, string? scratchFolder, CancellationToken cancellationToken)
     {
-        SafeFileHandle file = FileErrors.Guard("read", $"'{path}'", () => LockedFile.Open(path, alone));
+        SafeFileHandle file = FileErrors.Guard("read", $"'{path}'", () => LockedFile.Open(path, exclusive));
         try
         {
             PageFinder finder = new(file, disk, cancellationToken);
             HashSet<SetLabel> tried = [];
-            for (long from = 0; tried.Count < MostLabels && finder.Search(from) is FoundPage found;
+            for (long from = 0; tried.Count < MaxLabels && finder.Search(from) is FoundPage found;
                 from = found.Position + 1)
             {
                 // A header can claim any size, so nothing is done for one whose index could not fit into the file.

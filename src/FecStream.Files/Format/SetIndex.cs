@@ -38,7 +38,7 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
     /// <summary>Parity gives away content, so others may read it only if they may read everything in it.</summary>
     public int Permissions => Disk.OwnerReadsAndWrites | entries.All
         .Where(entry => entry.Kind != EntryKind.Link)
-        .Aggregate(OthersRead & (preface.IsFolder ? preface.Mode : ~0), (mode, entry) => mode & entry.Facts.Mode);
+        .Aggregate(OthersRead & (preface.IsFolder ? preface.Mode : ~0), (mode, entry) => mode & entry.Stat.Mode);
 
     /// <summary>An index with its list, in which the checksums and hashes are still to be filled in.</summary>
     public static SetIndex Create(SetPreface preface, EntryTable entries, string? scratchFolder)

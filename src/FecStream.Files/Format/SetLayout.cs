@@ -18,12 +18,12 @@ internal sealed record SetLayout(
     long DataCells, int Groups, int ParityRows, int Entries, long IndexBytes, int IndexParity,
     byte Version = PageHeader.FirstVersion)
 {
-    public const int MostEntries = 1 << 24;
-    public const long MostBytes = 64L << 40;
+    public const int MaxEntries = 1 << 24;
+    public const long MaxBytes = 64L << 40;
 
-    private const int MostIndexRows = 64;
-    private const int FewestParityRows = 4;
-    private const int FewestIndexParity = 6;
+    private const int MaxIndexRows = 64;
+    private const int MinParityRows = 4;
+    private const int MinIndexParity = 6;
 
     public int DataRows => (int)Ceiling(DataCells, Groups);
 
@@ -38,7 +38,7 @@ internal sealed record SetLayout(
     /// <summary>Where the list of entries begins in the index, after the checksums and the hashes.</summary>
     public long ListAt => HashesAt + ((long)ContentHash.Size * Entries);
 
-    public int IndexGroups => (int)Ceiling(Ceiling(IndexBytes, PageHeader.Payload), MostIndexRows);
+    public int IndexGroups => (int)Ceiling(Ceiling(IndexBytes, PageHeader.Payload), MaxIndexRows);
 
     public int IndexRows => (int)Ceiling(Ceiling(IndexBytes, PageHeader.Payload), IndexGroups);
 
@@ -47,8 +47,8 @@ internal sealed record SetLayout(
     public long StoredBytes => (ParityCells + IndexPages) * Cell.Size;
 
     public bool IsValid =>
-        DataCells is >= 1 and <= MostBytes / Cell.Size && Groups >= 1 && Groups <= DataCells && DataCells <= 256L * Groups
-        && ReedSolomonCode.Exists(DataRows, ParityRows) && Entries is >= 0 and <= MostEntries
+        DataCells is >= 1 and <= MaxBytes / Cell.Size && Groups >= 1 && Groups <= DataCells && DataCells <= 256L * Groups
+        && ReedSolomonCode.Exists(DataRows, ParityRows) && Entries is >= 0 and <= MaxEntries
         && IndexBytes > ListAt && ReedSolomonCode.Exists(IndexRows, IndexParity)
         && ParityCells + IndexPages < long.MaxValue / (IndexPages + 1);
 
@@ -62,7 +62,7 @@ internal sealed record SetLayout(
             // With an odd number of groups, a fault in every 2nd, 4th or 8th sector is spread over all of them.
             long groups = Ceiling(cells, rows);
             groups += groups > 4 && groups % 2 == 0 ? 1 : 0;
-            int parity = (int)Math.Max(FewestParityRows, Math.Ceiling((Ceiling(cells, groups) * redundancy / 100) - 1e-9));
+            int parity = (int)Math.Max(MinParityRows, Math.Ceiling((Ceiling(cells, groups) * redundancy / 100) - 1e-9));
             SetLayout layout = new(cells, (int)groups, parity, entries, 0, 0);
             bool isBetter = best is null || layout.ParityCells < best.ParityCells * 0.99;
             best = isBetter && ReedSolomonCode.Exists(layout.DataRows, parity) ? layout : best;
@@ -71,7 +71,7 @@ internal sealed record SetLayout(
 
         best = best! with { IndexBytes = best.ListAt + listBytes };
         int indexParity = (int)Math.Ceiling(best.IndexRows * (1 + (redundancy / 100)));
-        return best with { IndexParity = Math.Max(FewestIndexParity, indexParity) };
+        return best with { IndexParity = Math.Max(MinIndexParity, indexParity) };
     }
 
     /// <summary>The first cell of a row. A data row may end early, or be empty, and is then zeroes.</summary>

@@ -13,7 +13,7 @@ namespace FecStream.Files;
 /// </remarks>
 internal sealed class Journal(SetState state, string setPath) : IDisposable
 {
-    private readonly Disk _disk = state.Work.Disk;
+    private readonly Disk _disk = state.Operation.Disk;
     private readonly string _setName = Path.GetFileName(setPath);
 
     // Beside the parity file; or, if that lies on read-only media, with the files.
@@ -35,7 +35,7 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
     }
 
     /// <summary>The pieces that a batch should have at most: fewer, if the disk is nearly full.</summary>
-    public long BatchSize { get; private set; } = state.Work.PiecesInABatch;
+    public long BatchSize { get; private set; } = state.Operation.PiecesInABatch;
 
     /// <summary>
     /// Whether a name is that of a journal of a set. A part keeps its journals when it is renamed to be held.
@@ -163,7 +163,7 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
 
     private void Apply(JournalFile journal, JournalBatch batch, Entry entry, SafeFileHandle file)
     {
-        PieceWriter writer = new(state.Work, file, entry.Size);
+        PieceWriter writer = new(state.Operation, file, entry.Size);
         try
         {
             journal.ForEach(writer.Write);
@@ -184,7 +184,7 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
         _disk.Flush(file);
         journal.ForEach(writer.ReadBack);
 
-        void SetRecordedTime() => _disk.SetTime(state.Tree.PathOf(entry.Path), entry.Facts.Modified, file);
+        void SetRecordedTime() => _disk.SetTime(state.Tree.PathOf(entry.Path), entry.Stat.Modified, file);
     }
 
     private List<string> Leftovers()
@@ -195,7 +195,7 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
             FileErrors.Try(() => paths.AddRange(FileSystem.NamesIn(folder)
                 .Where(name => OwnFiles.IsOne(name) && BelongsTo(name, _setName))
                 .Select(name => Path.Join(folder, name))
-                .Where(path => FileFacts.Of(path)?.Kind == EntryKind.File)));
+                .Where(path => FileStat.Of(path)?.Kind == EntryKind.File)));
         }
 
         return paths;
@@ -218,7 +218,7 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
         FileErrors.Try(() =>
         {
             if (state.Tree.ObstacleOnTheWayTo(entry.Path) is null
-                && FileFacts.Of(state.Tree.PathOf(entry.Path)) is { Kind: EntryKind.File } now)
+                && FileStat.Of(state.Tree.PathOf(entry.Path)) is { Kind: EntryKind.File } now)
             {
                 kind = Explains(journal, sealedBatch, entry, now) ? Leftover.Unfinished : Leftover.Useless;
             }
@@ -227,7 +227,7 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
     }
 
     // Whether the file is as it was before the batch, but for some sectors that are as the batch makes them.
-    private bool Explains(JournalFile journal, JournalBatch batch, Entry entry, FileFacts now)
+    private bool Explains(JournalFile journal, JournalBatch batch, Entry entry, FileStat now)
     {
         long longest = Cell.CountFor(entry.Size) * Cell.Size;
         if (now.Size < Math.Min(batch.OldLength, entry.Size) || now.Size > Math.Max(batch.OldLength, longest))
@@ -236,9 +236,9 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
         }
 
         string path = state.Tree.PathOf(entry.Path);
-        ContentHash rest = Chunks.HashOf(state.Work, entry, path);
+        ContentHash rest = Chunks.HashOf(state.Operation, entry, path);
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
-        PieceReader pieces = PieceReader.Of(state.Work.Reader, file, entry.Size);
+        PieceReader pieces = PieceReader.Of(state.Operation.Reader, file, entry.Size);
         bool fits = true;
         journal.ForEach(record =>
         {
@@ -255,11 +255,11 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
     }
 
     // The last sector may have been written whole, but only with zeroes.
-    private bool HasAppendedBytes(JournalBatch batch, Entry entry, FileFacts now, SafeFileHandle file)
+    private bool HasAppendedBytes(JournalBatch batch, Entry entry, FileStat now, SafeFileHandle file)
     {
         long end = Math.Max(batch.OldLength, entry.Size);
         byte[] surplus = new byte[Math.Clamp(now.Size - end, 0, Cell.Size)];
-        state.Work.Reader.ReadAround(file, surplus, end);
+        state.Operation.Reader.ReadAround(file, surplus, end);
         return surplus.AsSpan().ContainsAnyExcept((byte)0);
     }
 }

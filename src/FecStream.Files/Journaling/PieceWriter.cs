@@ -6,13 +6,13 @@ namespace FecStream.Files;
 internal sealed class FileChangedException() : IOException("it changed during the repair");
 
 /// <summary>Writes the pieces of some records into a file, and reads them back from the medium.</summary>
-/// <param name="work">The run.</param>
+/// <param name="operation">The run.</param>
 /// <param name="file">The file.</param>
 /// <param name="size">The length that the file is to have, to which the last piece is cut.</param>
-internal sealed class PieceWriter(Work work, SafeFileHandle file, long size)
+internal sealed class PieceWriter(OperationContext operation, SafeFileHandle file, long size)
 {
-    private readonly PieceReader _before = PieceReader.Of(work.Reader, file, size);
-    private readonly PieceReader _after = PieceReader.Of(work.Reader with { From = ReadFrom.Medium }, file, size);
+    private readonly PieceReader _before = PieceReader.Of(operation.Reader, file, size);
+    private readonly PieceReader _after = PieceReader.Of(operation.Reader with { From = ReadFrom.Medium }, file, size);
     private readonly byte[] _fresh = new byte[Cell.Size];
     private long _length = RandomAccess.GetLength(file);
 
@@ -29,7 +29,7 @@ internal sealed class PieceWriter(Work work, SafeFileHandle file, long size)
     /// </summary>
     public static SafeFileHandle OpenToWrite(Disk disk, string path)
     {
-        int mode = FileFacts.Of(path)?.Mode ?? 0, writable = (mode & Disk.SafeModes) | (int)UnixFileMode.UserWrite;
+        int mode = FileStat.Of(path)?.Mode ?? 0, writable = (mode & Disk.SafeModes) | (int)UnixFileMode.UserWrite;
         if (mode == writable)
         {
             return Disk.Open(path, FileAccess.ReadWrite);
@@ -75,7 +75,7 @@ internal sealed class PieceWriter(Work work, SafeFileHandle file, long size)
 
         if (end > start)
         {
-            work.Disk.Write(file, content[start..end], record.Offset + start);
+            operation.Disk.Write(file, content[start..end], record.Offset + start);
             _length = Math.Max(_length, record.Offset + end);
         }
     }
@@ -103,7 +103,7 @@ internal sealed class PieceWriter(Work work, SafeFileHandle file, long size)
     {
         bool isUnreadable = false;
         Span<byte> present = _fresh.AsSpan(0, ChecksWholePieces ? Cell.Size : record.Content(size).Length);
-        work.Disk.ReadAround(file, present, record.Offset, from, (_, _, error) => isUnreadable |= error is not null);
+        operation.Disk.ReadAround(file, present, record.Offset, from, (_, _, error) => isUnreadable |= error is not null);
         return isUnreadable || record.Explains(present, MixedSector);
     }
 
@@ -112,10 +112,10 @@ internal sealed class PieceWriter(Work work, SafeFileHandle file, long size)
     private void WriteWholeSector(JournalRecord record)
     {
         _length = Math.Max(_length, record.Offset + record.Content(size).Length);
-        work.Disk.Write(file, record.PaddedContent, record.Offset);
+        operation.Disk.Write(file, record.PaddedContent, record.Offset);
         if (record.Offset + Cell.Size > _length)
         {
-            work.Disk.SetLength(file, _length);
+            operation.Disk.SetLength(file, _length);
         }
     }
 }

@@ -14,14 +14,14 @@ internal static class FolderLock
 
     /// <summary>Waits for its turn. The result is null where no lock can be made, and so nobody can write.</summary>
     /// <param name="folder">The parity folder.</param>
-    /// <param name="alone">Whether readers are shut out too.</param>
+    /// <param name="exclusive">Whether readers are shut out too.</param>
     /// <param name="onWait">Is called once, if the wait is a long one.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
-    public static IDisposable? Take(string folder, bool alone, Action? onWait, CancellationToken cancellationToken)
+    public static IDisposable? Take(string folder, bool exclusive, Action? onWait, CancellationToken cancellationToken)
     {
         int pauses = 0;
         using SafeFileHandle? queue = Open("queue", isOwn: true);
-        return Open("lock", alone);
+        return Open("lock", exclusive);
 
         SafeFileHandle? Open(string name, bool isOwn)
         {
@@ -31,14 +31,14 @@ internal static class FolderLock
                 cancellationToken.ThrowIfCancellationRequested();
                 try
                 {
-                    if (FileFacts.Of(path) is null)
+                    if (FileStat.Of(path) is null)
                     {
                         // Another run may make it first.
                         FileErrors.Try(() => Disk.OpenPrivate(path, FileMode.CreateNew, FileShare.ReadWrite).Dispose());
-                        Disk.HandOver(path, folder);
+                        Disk.CopyOwner(path, folder);
                     }
 
-                    return FileFacts.Of(path)?.Kind == EntryKind.File ? LockedFile.Lock(path, isOwn) : null;
+                    return FileStat.Of(path)?.Kind == EntryKind.File ? LockedFile.Lock(path, isOwn) : null;
                 }
                 catch (IOException busy) when (busy.HResult == Libc.WouldBlock || busy.HResult == SharingViolation)
                 {

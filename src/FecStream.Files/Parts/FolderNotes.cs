@@ -58,7 +58,7 @@ internal sealed class PartNotes
     public DateTimeOffset ConfirmedBy(Part part)
     {
         bool isUnknown = Damage.Count > 0
-            && FileTime.From(Scrubbed.UtcDateTime).TotalNanoseconds < part.Facts.Modified.TotalNanoseconds;
+            && FileTime.From(Scrubbed.UtcDateTime).TotalNanoseconds < part.Stat.Modified.TotalNanoseconds;
         return FirstScrubbed ?? (isUnknown ? DateTimeOffset.UnixEpoch : Scrubbed);
     }
 
@@ -122,7 +122,7 @@ internal sealed class FolderNotes
     /// <summary>A part without notes was last compared with its files when it was written.</summary>
     public PartNotes Of(Part part) => Sets.TryGetValue(part.Number, out PartNotes? notes)
         ? notes
-        : Sets[part.Number] = new() { Scrubbed = part.Facts.Modified.ToDateTime() };
+        : Sets[part.Number] = new() { Scrubbed = part.Stat.Modified.ToDateTime() };
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, NotesJson.Default.FolderNotes);
 

@@ -22,13 +22,13 @@ internal static class MovedFiles
 
         HashSet<long> sizes = [.. gone.Select(file => file.Size)];
         HashSet<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
-        Dictionary<ulong, Entry> byBirthmark = gone.Where(file =>
-            file.Facts.Birthmark != 0 && ParityFolder.IsHeldPart(setPath))
-            .DistinctBy(file => file.Facts.Birthmark).ToDictionary(file => file.Facts.Birthmark);
-        foreach (Entry file in new TreeWalker(state.Tree, state.Index.Preface, setPath, _ => { }).Walk(state.Work.Token)
+        Dictionary<ulong, Entry> byStableFileId = gone.Where(file =>
+            file.Stat.StableFileId != 0 && ParityFolder.IsHeldPart(setPath))
+            .DistinctBy(file => file.Stat.StableFileId).ToDictionary(file => file.Stat.StableFileId);
+        foreach (Entry file in new TreeWalker(state.Tree, state.Index.Preface, setPath, _ => { }).Walk(state.Operation.Token)
             .Where(entry => entry.Kind == EntryKind.File && !recorded.Contains(entry.Path)))
         {
-            if (byBirthmark.Remove(file.Facts.Birthmark, out Entry? record))
+            if (byStableFileId.Remove(file.Stat.StableFileId, out Entry? record))
             {
                 renamed[record.Path] = file.Path;
             }

@@ -52,7 +52,7 @@ internal sealed class ParityFolder(string path, Disk disk)
     public bool Reload(CancellationToken cancellationToken)
     {
         List<string> names =
-            FileErrors.Guard("read", $"'{path}'", () => FileFacts.Of(path) is null ? [] : FileSystem.NamesIn(path));
+            FileErrors.Guard("read", $"'{path}'", () => FileStat.Of(path) is null ? [] : FileSystem.NamesIn(path));
         Dictionary<string, Part> known = Parts.ToDictionary(part => part.Path);
         List<Part> parts = [];
         bool differs = false;
@@ -65,12 +65,12 @@ internal sealed class ParityFolder(string path, Disk disk)
 
             _highest = Math.Max(_highest, number);
             string file = System.IO.Path.Join(path, name);
-            if (name[Digits..] is Live or Held && FileFacts.Of(file) is { Kind: EntryKind.File } facts)
+            if (name[Digits..] is Live or Held && FileStat.Of(file) is { Kind: EntryKind.File } stat)
             {
                 Part? before = known.GetValueOrDefault(file);
-                parts.Add(before is { Failure: null } && before.Facts == facts
+                parts.Add(before is { Failure: null } && before.Stat == stat
                     ? before
-                    : new Part(number, name[Digits..] == Held, file, facts).Load(disk, cancellationToken));
+                    : new Part(number, name[Digits..] == Held, file, stat).Load(disk, cancellationToken));
                 differs |= !ReferenceEquals(before, parts[^1]);
             }
         }
@@ -108,8 +108,8 @@ internal sealed class ParityFolder(string path, Disk disk)
         JournalsOf(part).ForEach(journal => disk.Delete(System.IO.Path.Join(path, journal)));
     });
 
-    public UndoStore UndoRecords(Work work, Tree tree) =>
-        new(work, tree, [System.IO.Path.Join(path, OwnFiles.SharedUndoFolder)]);
+    public UndoStore UndoRecords(OperationContext operation, Tree tree) =>
+        new(operation, tree, [System.IO.Path.Join(path, OwnFiles.SharedUndoFolder)]);
 
     public List<string> JournalsOf(Part part) =>
         [.. Leftovers.Where(name => Journal.BelongsTo(name, System.IO.Path.GetFileName(part.Path)))];

@@ -28,7 +28,7 @@ internal sealed record RotReport(SetReport Set)
 /// <param name="claim">The part's own.</param>
 /// <param name="options">With the tree as their base.</param>
 /// <param name="rule">What to do about each file that differs.</param>
-internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions options, RemedyRule rule)
+internal sealed class RotCheck(PartAssignment assignment, PartComparison claim, VerifyOptions options, RemedyRule rule)
 {
     /// <summary>What files that have left their names held. Another that holds the same was put there by the user.</summary>
     public required IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> Departed { get; init; }
@@ -41,7 +41,7 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
     /// <param name="cancellationToken">Stops it.</param>
     public RotReport Run(bool writes, bool repairsParity, CancellationToken cancellationToken)
     {
-        using CheckRun run = new(claim.Part.Path, options with { Renamed = claim.Renamed }, writes, cancellationToken);
+        using VerifyRepairRun run = new(claim.Part.Path, options with { Renamed = claim.Renamed }, writes, cancellationToken);
         SetState state = run.State;
         state.Neighbours.AddRange(assignment.Lookalikes(claim));
         state.Scope = [.. claim.RecordedPaths, .. AlsoCheck];
@@ -51,12 +51,12 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
         }
 
         run.Check();
-        List<Finding> differing = state.InScope.FindAll(finding => finding.Present is not null || finding.Error is not null);
-        List<Finding> denied = differing.FindAll(finding => finding.Error is not null && IsDenied(state, finding));
+        List<DifferingEntry> differing = state.InScope.FindAll(finding => finding.Present is not null || finding.Error is not null);
+        List<DifferingEntry> denied = differing.FindAll(finding => finding.Error is not null && IsDenied(state, finding));
         differing = [.. differing.Except(denied)];
         int swaps = RemoveSwaps(state, differing);
-        ILookup<Remedy, Finding> byRemedy = differing.ToLookup(finding => RemedyFor(state, finding));
-        List<Finding> damaged = [.. byRemedy[Remedy.Repair].Concat(byRemedy[Remedy.Report]).OrderBy(one => one.Entry.Number)];
+        ILookup<Remedy, DifferingEntry> byRemedy = differing.ToLookup(finding => RemedyFor(state, finding));
+        List<DifferingEntry> damaged = [.. byRemedy[Remedy.Repair].Concat(byRemedy[Remedy.Report]).OrderBy(one => one.Entry.Number)];
         state.Scope = [.. byRemedy[Remedy.Repair].Where(finding => finding.IsRestorable).Select(finding => finding.Entry.Path)];
         if (writes)
         {
@@ -75,10 +75,10 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
             IsOutdated = swaps > 0 || differing.Except(damaged).Any(finding => finding.Cause != DifferenceCause.Edit),
         };
 
-        string PathOf(Finding finding) => state.Tree.Current(finding.Entry.Path);
+        string PathOf(DifferingEntry finding) => state.Tree.Current(finding.Entry.Path);
     }
 
-    private static bool IsDenied(SetState state, Finding finding)
+    private static bool IsDenied(SetState state, DifferingEntry finding)
     {
         try
         {
@@ -91,7 +91,7 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
         }
     }
 
-    private Remedy RemedyFor(SetState state, Finding finding)
+    private Remedy RemedyFor(SetState state, DifferingEntry finding)
     {
         string path = state.Tree.Current(finding.Entry.Path);
         Remedy remedy = finding.Cause is DifferenceCause cause ? rule(cause, path) : Remedy.Report;
@@ -107,13 +107,13 @@ internal sealed class RotCheck(Assignment assignment, Claim claim, VerifyOptions
     }
 
     // Files of one size and time that have only taken each other's names are not damaged.
-    private int RemoveSwaps(SetState state, List<Finding> differing)
+    private int RemoveSwaps(SetState state, List<DifferingEntry> differing)
     {
         HashSet<(long, FileTime, ContentHash)> displaced =
-            [.. Departed, .. differing.Select(one => (one.Entry.Size, one.Entry.Facts.Modified, state.Index.HashOf(one.Entry)))];
+            [.. Departed, .. differing.Select(one => (one.Entry.Size, one.Entry.Stat.Modified, state.Index.HashOf(one.Entry)))];
         return differing.RemoveAll(finding => finding is { Status: FileStatus.Damaged, Present: Entry now }
             && now.Size == finding.Entry.Size
-            && (now.Facts.Birthmark == 0 || now.Facts.Birthmark != finding.Entry.Facts.Birthmark)
-            && displaced.Contains((now.Size, now.Facts.Modified, finding.HashAsFound)));
+            && (now.Stat.StableFileId == 0 || now.Stat.StableFileId != finding.Entry.Stat.StableFileId)
+            && displaced.Contains((now.Size, now.Stat.Modified, finding.HashAsFound)));
     }
 }

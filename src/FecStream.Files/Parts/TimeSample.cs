@@ -1,7 +1,7 @@
 namespace FecStream.Files;
 
 /// <summary>Finds out whether files have lost their times, for the parts that have no intact file to tell by.</summary>
-internal sealed class TimeSample(Work work, Assignment assignment, Listing listing)
+internal sealed class TimeSample(OperationContext operation, PartAssignment assignment, FileListing listing)
 {
     private const int MaxFilesRead = 4;
     private const int EnoughIntactFiles = 2;
@@ -11,7 +11,7 @@ internal sealed class TimeSample(Work work, Assignment assignment, Listing listi
     private HashSet<string>? _foldersWithOldTimes;
 
     /// <summary>The files of a part that have their name and size, and a new time.</summary>
-    public static IEnumerable<(PartRecord Record, Entry Now)> Retimed(Claim claim, Listing listing) =>
+    public static IEnumerable<(PartRecord Record, Entry Now)> Retimed(PartComparison claim, FileListing listing) =>
         from record in claim.Part.IsHeld ? claim.Moved.Select(move => move.Record) : claim.Departed
         let now = listing[record.Path]
         where record.Size > 0 && now?.Size == record.Size && !record.HasTimeOf(now)
@@ -21,7 +21,7 @@ internal sealed class TimeSample(Work work, Assignment assignment, Listing listi
     /// If most of the tree has new times, or all of a folder around a part's files, it reads the smallest few of those
     /// files, and returns the intact ones.
     /// </summary>
-    public IntactTimes Around(Claim claim)
+    public IntactTimes Around(PartComparison claim)
     {
         _retimed ??= [.. assignment.Claims.SelectMany(other => Retimed(other, listing))];
         _foldersWithOldTimes ??= [.. assignment.Claims.SelectMany(other => other.Members)
@@ -47,7 +47,7 @@ internal sealed class TimeSample(Work work, Assignment assignment, Listing listi
             .Take(files.Count > 1 ? MaxFilesRead : 0)
             .Where(file => IsIntact(file.Record)).Take(EnoughIntactFiles))
         {
-            intact.Add(record.ToEntry(), now.Facts.Modified);
+            intact.Add(record.ToEntry(), now.Stat.Modified);
         }
 
         return intact;
@@ -57,7 +57,7 @@ internal sealed class TimeSample(Work work, Assignment assignment, Listing listi
     {
         bool isIntact = false;
         FileErrors.Try(() =>
-            isIntact = Chunks.Holds(work, work.Reader, listing.Tree.PathOf(record.Path), record.Size, record.Hash));
+            isIntact = Chunks.Holds(operation, operation.Reader, listing.Tree.PathOf(record.Path), record.Size, record.Hash));
         return isIntact;
     }
 }

@@ -54,12 +54,12 @@ internal static class EmptyFolders
         return problems;
     }
 
-    private static FileFacts? FolderAt(Tree tree, string folder)
+    private static FileStat? FolderAt(Tree tree, string folder)
     {
-        FileFacts? facts = null;
+        FileStat? stat = null;
         FileErrors.Try(() =>
-            facts = tree.ObstacleOnTheWayTo(folder + "/") is null ? FileFacts.Of(tree.PathOf(folder)) : null);
-        return facts;
+            stat = tree.ObstacleOnTheWayTo(folder + "/") is null ? FileStat.Of(tree.PathOf(folder)) : null);
+        return stat;
     }
 
     private static bool HasNoFiles(Tree tree, IReadOnlyList<string> exclude, string folder) =>

@@ -5,7 +5,7 @@ using FecStream.Kernels;
 namespace FecStream.Files;
 
 /// <summary>Reads the files once, band by band, writes their parity, and fills in the index.</summary>
-internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, PendingSet output)
+internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIndex index, PendingSet output)
 {
     private readonly SetLayout _layout = index.Layout;
     private readonly ConcurrentDictionary<int, FileProblem> _problems = [];
@@ -15,21 +15,21 @@ internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, Pendin
     /// </summary>
     public List<FileProblem> Build()
     {
-        work.Begin(SetPhase.Protecting, _layout.DataCells * Cell.Size);
-        RecentWrites.Settle(work, tree, index.Entries);
+        operation.Begin(SetPhase.Protecting, _layout.DataCells * Cell.Size);
+        RecentWrites.Settle(operation, tree, index.Entries);
         output.Begin(_layout.StoredBytes);
 
         // The parity file gets a time from before any file was read. A file with an earlier change time was not written since.
         output.Modified = output.BegunAt is FileTime begun ? SetTime.Before(begun) : null;
-        DataReader reader = new(work.Reader, entry => new FileSource(tree.PathOf(entry.Path)));
-        using ContentScanner scanner = new(index.Entries, reader, work.ScratchFolder);
-        Band band = new(_layout, work.Memory, _layout.Groups);
+        DataReader reader = new(operation.Reader, entry => new FileSource(tree.PathOf(entry.Path)));
+        using ContentScanner scanner = new(index.Entries, reader, operation.ScratchFolder);
+        Band band = new(_layout, operation.Memory, _layout.Groups);
 
         // Each turn writes the parity of one band while it reads the data of the next.
         for (int first = 0; first < _layout.Groups + band.Width; first += band.Width)
         {
             int groups = Math.Clamp(_layout.Groups - first, 0, band.Width);
-            work.For(1 + _layout.DataRows, step =>
+            operation.For(1 + _layout.DataRows, step =>
             {
                 if (step > 0)
                 {
@@ -40,12 +40,12 @@ internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, Pendin
                     WriteParity(band, first - band.Width);
                 }
             });
-            work.For(groups, slot => Encode(band, (int)slot));
+            operation.For(groups, slot => Encode(band, (int)slot));
         }
 
         foreach (Entry[] files in index.Entries.All.Where(entry => entry.Kind == EntryKind.File).Chunk(4096))
         {
-            work.For(files.Length, i => Finish(files[i], scanner.HashOf(files[i])));
+            operation.For(files.Length, i => Finish(files[i], scanner.HashOf(files[i])));
         }
 
         return [.. _problems.OrderBy(problem => problem.Key).Select(problem => problem.Value)];
@@ -67,7 +67,7 @@ internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, Pendin
             }
 
             index.SetSums(firstCell, sums);
-            work.Advance(cells.Length);
+            operation.Advance(cells.Length);
         }
     }
 
@@ -99,12 +99,12 @@ internal sealed class ParityBuilder(Work work, Tree tree, SetIndex index, Pendin
     private void Finish(Entry file, ContentHash hash)
     {
         index.SetHash(file, hash);
-        FileFacts? now = null;
-        if (FileErrors.Try(() => now = FileFacts.Of(tree.PathOf(file.Path))) is string error)
+        FileStat? now = null;
+        if (FileErrors.Try(() => now = FileStat.Of(tree.PathOf(file.Path))) is string error)
         {
             _problems[file.Number] = new FileProblem(file.Path, ProblemKind.Unreadable, error);
         }
-        else if (now != file.Facts)
+        else if (now != file.Stat)
         {
             _problems[file.Number] = FileProblem.Changed(file.Path);
         }

@@ -3,16 +3,16 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>Makes a set, or a new version of one, and decides whether it may take the old one's place.</summary>
-internal sealed class Protector(Work work, Tree tree, string name, string setPath, ProtectOptions options)
+internal sealed class Protector(OperationContext operation, Tree tree, string name, string setPath, ProtectOptions options)
 {
     // A file that fails spoils the parity, which is then made again without it.
-    private const int MostAttempts = 3;
+    private const int MaxAttempts = 3;
 
     private readonly List<FileProblem> _leftOut = [];
 
     public ProtectReport Run()
     {
-        using PendingSet output = new(setPath, work.Disk);
+        using PendingSet output = new(setPath, operation.Disk);
         bool exists = FileSystem.Exists(setPath);
         if (exists && options.IfExists == ExistingSet.Refuse)
         {
@@ -23,10 +23,10 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
         using ParityFile? old = exists && options.IfExists == ExistingSet.Update ? OpenOld() : null;
         using IDisposable? replaced =
             exists && old is null
-                ? FileErrors.Guard("replace", $"'{setPath}'", () => LockedFile.Open(setPath, alone: true))
+                ? FileErrors.Guard("replace", $"'{setPath}'", () => LockedFile.Open(setPath, exclusive: true))
                 : null;
         SetPreface preface = Preface(old?.Index.Preface);
-        SetUpdate? update = old is null ? null : new(work, tree, old, setPath, options);
+        SetUpdate? update = old is null ? null : new(operation, tree, old, setPath, options);
         update?.Recover();
         ProtectReport report = Write(output, preface, update, old ?? replaced);
         return report with
@@ -50,7 +50,7 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
                 return new ProtectReport { Problems = problems };
             }
 
-            List<FileProblem> failed = new ParityBuilder(work, tree, index, output).Build();
+            List<FileProblem> failed = new ParityBuilder(operation, tree, index, output).Build();
             UpdateCheck? check = update?.Compare(index, failed);
             if (update is not null && check is not null)
             {
@@ -68,7 +68,7 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
 
             if (failed.Count == 0)
             {
-                SetWriter.WriteIndex(output, index, work.Token);
+                SetWriter.WriteIndex(output, index, operation.Token);
                 output.Commit(index.Permissions, old);
                 return new ProtectReport
                 {
@@ -80,7 +80,7 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
             }
 
             _leftOut.AddRange(failed);
-            if (++failures == MostAttempts || !tree.IsFolder)
+            if (++failures == MaxAttempts || !tree.IsFolder)
             {
                 return new ProtectReport { Problems = [.. problems, .. failed] };
             }
@@ -89,7 +89,7 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
 
     private ParityFile OpenOld()
     {
-        ParityFile old = ParityFile.Open(setPath, alone: true, work.Reader, work.ScratchFolder, work.Token);
+        ParityFile old = ParityFile.Open(setPath, exclusive: true, operation.Reader, operation.ScratchFolder, operation.Token);
         SetPreface preface = old.Index.Preface;
         if (preface.IsFolder == tree.IsFolder && !preface.IsPart)
         {
@@ -104,36 +104,36 @@ internal sealed class Protector(Work work, Tree tree, string name, string setPat
     private SetPreface Preface(SetPreface? old)
     {
         IReadOnlyList<string> exclude = options.Exclude ?? old?.Exclude ?? [];
-        if (exclude.Count > SetPreface.MostPatterns
+        if (exclude.Count > SetPreface.MaxPatterns
             || exclude.Any(pattern => pattern.Contains('\0') || RawNames.ToBytes(pattern).Length > Entry.LongestPath))
         {
-            throw new ArgumentException($"There may be {SetPreface.MostPatterns} patterns, of {Entry.LongestPath} bytes each.");
+            throw new ArgumentException($"There may be {SetPreface.MaxPatterns} patterns, of {Entry.LongestPath} bytes each.");
         }
 
         double redundancy = Math.Round(options.Redundancy ?? old?.Redundancy ?? EncodeOptions.UsualRedundancy, 2);
         return new SetPreface(
-            old is { IsFolder: false } ? old.Name : name, tree.IsFolder, tree.IsFolder ? FileFacts.Of(tree.Root)?.Mode ?? 0 : 0,
+            old is { IsFolder: false } ? old.Name : name, tree.IsFolder, tree.IsFolder ? FileStat.Of(tree.Root)?.Mode ?? 0 : 0,
             redundancy, exclude);
     }
 
     private SetIndex List(SetPreface preface, List<FileProblem> problems)
     {
-        work.Begin(SetPhase.Listing, 0);
+        operation.Begin(SetPhase.Listing, 0);
         HashSet<string> skipped = [.. _leftOut.Select(problem => problem.Path)];
-        EntryTable entries = new(work.ScratchFolder);
+        EntryTable entries = new(operation.ScratchFolder);
         try
         {
-            foreach (Entry entry in new TreeWalker(tree, preface, setPath, problems.Add).Walk(work.Token))
+            foreach (Entry entry in new TreeWalker(tree, preface, setPath, problems.Add).Walk(operation.Token))
             {
                 if (!skipped.Contains(entry.Path))
                 {
                     entries.Add(entry);
-                    work.Advance(entry.Size);
+                    operation.Advance(entry.Size);
                 }
             }
 
             return tree.IsFolder || entries is { Count: 1 } && entries[0].Kind == EntryKind.File
-                ? SetIndex.Create(preface, entries, work.ScratchFolder)
+                ? SetIndex.Create(preface, entries, operation.ScratchFolder)
                 : throw new IOException($"cannot read '{tree.Root}': {problems.FirstOrDefault()?.Reason ?? "it is not a file"}");
         }
         catch

@@ -16,7 +16,7 @@ internal static class RecentWrites
     private const long FineTick = 13_000_000;
     private const long CoarseTick = FileTime.NanosecondsPerSecond + FineTick;
 
-    public static void Settle(Work work, Tree tree, EntryTable entries)
+    public static void Settle(OperationContext operation, Tree tree, EntryTable entries)
     {
         if (!OperatingSystem.IsLinux())
         {
@@ -27,22 +27,22 @@ internal static class RecentWrites
         List<Entry> recent = [];
         Dictionary<uint, Entry> oneOfEachDevice = [];
         foreach (Entry file in entries.All.Where(entry =>
-            entry.Kind == EntryKind.File && entry.Facts.Changed > now - DirtyFor))
+            entry.Kind == EntryKind.File && entry.Stat.Changed > now - DirtyFor))
         {
-            long tick = file.Facts.Changed % FileTime.NanosecondsPerSecond == 0 ? CoarseTick : FineTick;
-            nextTick = Math.Max(nextTick, Math.Min(now, file.Facts.Changed) + tick);
-            oneOfEachDevice.TryAdd(file.Facts.Device, file);
+            long tick = file.Stat.Changed % FileTime.NanosecondsPerSecond == 0 ? CoarseTick : FineTick;
+            nextTick = Math.Max(nextTick, Math.Min(now, file.Stat.Changed) + tick);
+            oneOfEachDevice.TryAdd(file.Stat.Device, file);
             recent.AddRange(recent.Count <= MaxSingleFlushes ? [file] : []);
         }
 
         bool areMany = recent.Count > MaxSingleFlushes;
         foreach (Entry file in areMany ? [.. oneOfEachDevice.Values] : recent)
         {
-            work.Token.ThrowIfCancellationRequested();
-            work.Disk.WriteBack(tree.PathOf(file.Path), wholeFileSystem: areMany);
+            operation.Token.ThrowIfCancellationRequested();
+            operation.Disk.WriteBack(tree.PathOf(file.Path), wholeFileSystem: areMany);
         }
 
         long wait = Math.Clamp(nextTick - FileTime.Now.TotalNanoseconds, 0, CoarseTick);
-        work.Token.WaitHandle.WaitOne(TimeSpan.FromMicroseconds(wait / 1000));
+        operation.Token.WaitHandle.WaitOne(TimeSpan.FromMicroseconds(wait / 1000));
     }
 }

@@ -11,12 +11,12 @@ internal sealed class RenameCandidates
     // From the strongest likeness to the weakest. Null is no key.
     private static readonly Func<Entry, object?>[] Keys =
     [
-        file => Spellings.Normalised(file.Path),
-        file => file.Size == 0 ? null : (file.Size, file.Facts.Modified, Entry.NameOf(file.Path)),
-        file => file.Size == 0 ? null : (file.Size, file.Facts.Modified),
-        file => file.Facts.Modified.Nanoseconds == 0 ? null : (file.Facts.Modified, Entry.NameOf(file.Path)),
-        file => file.Size == 0 ? null : (file.Size, file.Facts.Modified.Seconds, Entry.NameOf(file.Path)),
-        file => file.Size == 0 ? null : (file.Size, file.Facts.Modified.Seconds),
+        file => EquivalentNames.Normalised(file.Path),
+        file => file.Size == 0 ? null : (file.Size, file.Stat.Modified, Entry.NameOf(file.Path)),
+        file => file.Size == 0 ? null : (file.Size, file.Stat.Modified),
+        file => file.Stat.Modified.Nanoseconds == 0 ? null : (file.Stat.Modified, Entry.NameOf(file.Path)),
+        file => file.Size == 0 ? null : (file.Size, file.Stat.Modified.Seconds, Entry.NameOf(file.Path)),
+        file => file.Size == 0 ? null : (file.Size, file.Stat.Modified.Seconds),
         file => file.Size == 0 ? null : (file.Size, Entry.NameOf(file.Path)),
         file => file.Size == 0 ? null : file.Size,
     ];
@@ -49,7 +49,7 @@ internal sealed class RenameCandidates
         bool TryPair(Entry file, LinkedList<Entry> records)
         {
             Entry record = records.Take(MaxTries)
-                .FirstOrDefault(one => IntactTimes.ZoneShift(one.Facts.Modified, file.Facts.Modified) is not null)
+                .FirstOrDefault(one => IntactTimes.ZoneShift(one.Stat.Modified, file.Stat.Modified) is not null)
                     ?? records.First!.Value;
             return take(record, file) && records.Remove(record) && _vanished.Remove(record);
         }

@@ -3,7 +3,7 @@ namespace FecStream.Files;
 /// <summary>
 /// Decides whether a new version of a set may replace the old one, and repairs files with the old one if asked.
 /// </summary>
-internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string setPath, ProtectOptions options)
+internal sealed class SetUpdate(OperationContext operation, Tree tree, ParityFile old, string setPath, ProtectOptions options)
 {
     private readonly PathSelection _accepted = new(options.Accept);
     private readonly Dictionary<string, string> _repairErrors = [];
@@ -14,7 +14,7 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
     /// <summary>Finishes the writes of a repair that was killed, whose file would otherwise pass for edited.</summary>
     public void Recover()
     {
-        using CheckRun run = OpenRun(renamed: null);
+        using VerifyRepairRun run = OpenRun(renamed: null);
         run.Recover();
     }
 
@@ -28,9 +28,9 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
 
     public UpdateCheck Compare(SetIndex current, List<FileProblem> failed)
     {
-        using CheckRun run = OpenRun(renamed: null);
+        using VerifyRepairRun run = OpenRun(renamed: null);
         EvidenceCollector evidence =
-            new(new ChangeTimes(tree, setPath, FileFacts.Of(setPath) ?? default, isPart: false));
+            new(new ChangeTimes(tree, setPath, FileStat.Of(setPath) ?? default, isPart: false));
         return new UpdateCheck(tree, old.Index, current, evidence)
         {
             Unreadable = [.. failed.Select(problem => problem.Path)],
@@ -54,7 +54,7 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
         HashSet<int> goneNumbers = [.. gone.Select(file => file.Number)];
         IEnumerable<(string, long, bool)> files = all.Where(entry => entry.Kind == EntryKind.File)
             .Select(file => (file.Path, file.Size, goneNumbers.Contains(file.Number)));
-        IEnumerable<string> mountPoints = all.Where(entry => entry.Facts.IsMountPoint).Select(entry => entry.Path);
+        IEnumerable<string> mountPoints = all.Where(entry => entry.Stat.IsMountPoint).Select(entry => entry.Path);
         return gone.Count == 0 ? [] : EmptyFolders.Find(tree, current.Preface.Exclude, files, mountPoints);
     }
 
@@ -73,17 +73,17 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
         }
 
         _hasTriedRepair = true;
-        using CheckRun run = OpenRun(check.Renamed.Count > 0 ? check.Renamed : null);
+        using VerifyRepairRun run = OpenRun(check.Renamed.Count > 0 ? check.Renamed : null);
         SetState state = run.State;
         state.Neighbours.AddRange(check.Renamed.Count > 0 ? check.Unmatched : []);
         state.Scope = [.. wanted.Select(file => file.Recorded.Path)];
         bool hasRecovered = run.Recover();
         run.Check();
-        List<Finding> findings = state.InScope.FindAll(finding => finding.Present is not null);
+        List<DifferingEntry> findings = state.InScope.FindAll(finding => finding.Present is not null);
         state.Scope = [.. findings.Where(finding => !new ContentDifference(state, finding).MayBeAnotherFile())
             .Select(finding => finding.Entry.Path)];
         run.RestoreFiles(restoreModified: false);
-        foreach (Finding finding in findings)
+        foreach (DifferingEntry finding in findings)
         {
             string path = state.Tree.Current(finding.Entry.Path);
             if (finding.WasRestored)
@@ -118,12 +118,12 @@ internal sealed class SetUpdate(Work work, Tree tree, ParityFile old, string set
         })];
     }
 
-    private static string WhyNotRepaired(SetState state, Finding finding) =>
+    private static string WhyNotRepaired(SetState state, DifferingEntry finding) =>
         !finding.IsRestorable ? "too much is damaged, edited or deleted for the parity"
         : !state.Covers(finding.Entry) ? ContentDifference.AnotherFile
         : finding.Status == FileStatus.Modified ? "it seems to have been edited too"
         : finding.Error ?? "it could not be written";
 
-    private CheckRun OpenRun(Dictionary<string, string>? renamed) =>
-        new(setPath, options.ForCheck() with { Renamed = renamed }, writes: true, work.Token, (old, tree));
+    private VerifyRepairRun OpenRun(Dictionary<string, string>? renamed) =>
+        new(setPath, options.ForCheck() with { Renamed = renamed }, writes: true, operation.Token, (old, tree));
 }

@@ -15,7 +15,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
     /// <summary>The paths of the files that could not be read in full, so that their hashes mean nothing.</summary>
     public required HashSet<string> Unreadable { get; init; }
 
-    /// <inheritdoc cref="CheckRun.HalfRepairedFiles"/>
+    /// <inheritdoc cref="VerifyRepairRun.HalfRepairedFiles"/>
     public required Dictionary<string, ContentHash> HalfRepaired { get; init; }
 
     public List<DamagedFile> Damaged { get; } = [];
@@ -76,14 +76,14 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
 
     private void FindDifferences()
     {
-        foreach ((Entry? before, Entry? now) in Pairing.ByPath(
+        foreach ((Entry? before, Entry? now) in EntryPairing.ByPath(
             old.Entries.All.Where(IsFile), current.Entries.All.Where(IsFile)))
         {
             bool isIntact = before is not null && now is not null && !Unreadable.Contains(now.Path)
                 && (before.Size, old.HashOf(before)) == (now.Size, current.HashOf(now));
             if (isIntact)
             {
-                evidence.Intact.Add(before!, now!.Facts.Modified);
+                evidence.Intact.Add(before!, now!.Stat.Modified);
             }
             else
             {
@@ -113,20 +113,20 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
             }
             else if (Renamed.TryAdd((sources.Count > 1 ? sources.Dequeue() : source).Path, now.Path))
             {
-                evidence.Intact.Add(source, now.Facts.Modified);
+                evidence.Intact.Add(source, now.Stat.Modified);
             }
         }
 
         return changed;
 
         static bool HasTimeOf(Entry now, Entry? record) =>
-            record is not null && now.Facts.Modified.StandsFor(record.Facts.Modified);
+            record is not null && now.Stat.Modified.StandsFor(record.Stat.Modified);
     }
 
     // If every file was replaced, as when backups are rotated, an equal size alone is no sign of a rename.
     private bool MayBeRenamed(Entry record, Entry file) => record.Path != file.Path
         && (!evidence.Intact.IsEmpty || Entry.NameOf(record.Path) == Entry.NameOf(file.Path)
-            || IntactTimes.ZoneShift(record.Facts.Modified, file.Facts.Modified) is not null);
+            || IntactTimes.ZoneShift(record.Stat.Modified, file.Stat.Modified) is not null);
 
     // An exact copy under another name does not excuse damage to the file itself.
     private bool IsDamagedInPlace(Entry? before, Entry now)
@@ -143,7 +143,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
     // A file that cannot be read is never dropped from its set unasked, even if it was edited.
     private bool TryAdd(Entry recorded, Entry now)
     {
-        DifferenceCause cause = RepairPolicy.CauseOf(evidence.Collect(recorded, now.Facts, tree.PathOf(now.Path)));
+        DifferenceCause cause = RepairPolicy.CauseOf(evidence.Collect(recorded, now.Stat, tree.PathOf(now.Path)));
         bool isUnreadable = Unreadable.Contains(now.Path);
         if (cause == DifferenceCause.Edit && !(isUnreadable && recorded.Path == now.Path))
         {

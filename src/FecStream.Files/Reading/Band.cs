@@ -7,7 +7,7 @@ namespace FecStream.Files;
 /// <summary>Some neighbouring groups of a set, in memory. Each row's cells lie together, as they do on the disk.</summary>
 internal sealed class Band
 {
-    private const long MostBytes = 1L << 30;
+    private const long MaxBytes = 1L << 30;
 
     private readonly SetLayout _layout;
     private readonly Memory<byte> _memory;
@@ -15,13 +15,13 @@ internal sealed class Band
 
     /// <param name="layout">The set.</param>
     /// <param name="memory">The most bytes to hold.</param>
-    /// <param name="mostGroups">The most groups that there is a use for.</param>
-    public Band(SetLayout layout, long memory, int mostGroups)
+    /// <param name="maxGroups">The most groups that there is a use for.</param>
+    public Band(SetLayout layout, long memory, int maxGroups)
     {
         long group = (long)layout.Rows * Cell.Size;
         MemoryLimitException.ThrowIfExceeded(group, memory);
-        long bands = (mostGroups + (Math.Min(memory, MostBytes) / group) - 1) / (Math.Min(memory, MostBytes) / group);
-        (_layout, Width) = (layout, (int)((mostGroups + bands - 1) / bands));
+        long bands = (maxGroups + (Math.Min(memory, MaxBytes) / group) - 1) / (Math.Min(memory, MaxBytes) / group);
+        (_layout, Width) = (layout, (int)((maxGroups + bands - 1) / bands));
         Code = ReedSolomonCode.Of(layout.DataRows, layout.ParityRows);
         _stride = (Width * Cell.Size) + AlignedMemory.CacheLine;
         int length = layout.Rows * _stride, unit = length >= 4 * AlignedMemory.HugePage ? AlignedMemory.HugePage : 1;

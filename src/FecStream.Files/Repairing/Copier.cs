@@ -15,15 +15,15 @@ internal sealed class Copier
     public Copier(SetState state, RepairOptions options, string setPath)
     {
         (_state, _options) = (state, options);
-        bool isDevice = FileFacts.Of(state.Tree.Root)?.IsBlockDevice == true;
+        bool isDevice = FileStat.Of(state.Tree.Root)?.IsBlockDevice == true;
         _target = new CopyTarget(
-            state.Work, state.Tree, options, isDevice ? DeviceCopyName() : Path.GetFileName(state.Tree.Root));
+            state.Operation, state.Tree, options, isDevice ? DeviceCopyName() : Path.GetFileName(state.Tree.Root));
         foreach (Entry entry in FileSystem.IsFolder(_target.Tree.Folder)
             ? state.Index.Entries.All.Where(state.Covers)
             : [])
         {
             string path = _target.Tree.PathOf(entry.Path);
-            if (entry.Kind != EntryKind.Folder && FileFacts.Of(path) is not null
+            if (entry.Kind != EntryKind.Folder && FileStat.Of(path) is not null
                 && (!options.Overwrite || path == setPath))
             {
                 throw new ArgumentException(
@@ -38,7 +38,7 @@ internal sealed class Copier
     /// <returns>Why some of those could not be.</returns>
     public Dictionary<string, string> Run(IEnumerable<Entry> unlisted)
     {
-        _state.Work.Begin(SetPhase.Repairing, _state.Index.Entries.DataBytes);
+        _state.Operation.Begin(SetPhase.Repairing, _state.Index.Entries.DataBytes);
         FileErrors.Guard("create", $"'{_target.Tree.Folder}'", () => _target.Writer.CreateRoot(_state.Index.Preface));
         IEnumerable<Entry> all = _state.Index.Entries.All.Where(_state.Covers);
         IEnumerable<Entry> links = all.Where(entry => entry.Kind == EntryKind.Link);
@@ -50,7 +50,7 @@ internal sealed class Copier
 
         Dictionary<string, string> errors = _target.CopyUnlisted(unlisted);
         _target.Finish();
-        foreach (Finding restored in _state.InScope.Where(finding =>
+        foreach (DifferingEntry restored in _state.InScope.Where(finding =>
             finding is { WasRestored: true, Entry.Kind: EntryKind.File }))
         {
             restored.Error =
@@ -63,11 +63,11 @@ internal sealed class Copier
 
     private void Copy(Entry entry)
     {
-        Finding? finding = _state.Findings.GetValueOrDefault(entry.Number);
+        DifferingEntry? finding = _state.Findings.GetValueOrDefault(entry.Number);
         bool keepsEdit = finding is { Status: FileStatus.Modified, Present: not null }
             && !(_options.RestoreModified && finding.IsRestorable);
         bool mayReplace = _target.MayReplace(entry);
-        if (entry.Kind != EntryKind.Folder && !mayReplace && FileFacts.Of(_target.Tree.PathOf(entry.Path)) is not null)
+        if (entry.Kind != EntryKind.Folder && !mayReplace && FileStat.Of(_target.Tree.PathOf(entry.Path)) is not null)
         {
             NoteFailure(entry, "another file has its name there, perhaps in another letter case");
             return;
@@ -95,6 +95,6 @@ internal sealed class Copier
 
     // A file that is intact has no finding yet.
     private void NoteFailure(Entry entry, string reason) => _state.Findings
-        .GetOrAdd(entry.Number, _ => new Finding(entry, FileStatus.Unreadable) { IsRestorable = true })
+        .GetOrAdd(entry.Number, _ => new DifferingEntry(entry, FileStatus.Unreadable) { IsRestorable = true })
         .Error = $"it was not copied: {reason}";
 }

@@ -7,17 +7,17 @@ internal sealed class CopyTarget
     private readonly bool _overwrite;
     private readonly HashSet<string> _written = new(StringComparer.OrdinalIgnoreCase);
 
-    /// <param name="work">The run.</param>
+    /// <param name="operation">The run.</param>
     /// <param name="source">What is copied.</param>
     /// <param name="options">With the destination.</param>
     /// <param name="fileName">The name of the copy, if the source is a single file.</param>
     /// <exception cref="ArgumentException">The copy would overlap the originals.</exception>
-    public CopyTarget(Work work, Tree source, RepairOptions options, string fileName = "")
+    public CopyTarget(OperationContext operation, Tree source, RepairOptions options, string fileName = "")
     {
         (_source, _overwrite) = (source, options.Overwrite);
         string folder = Tree.Resolve(options.Destination!);
         Tree = new Tree(source.IsFolder ? folder : Path.Join(folder, fileName), source.IsFolder);
-        Writer = new TreeWriter(work, Tree);
+        Writer = new TreeWriter(operation, Tree);
         if (source.Contains(Tree.Root) || Tree.Contains(source.Root))
         {
             throw new ArgumentException($"'{options.Destination}' overlaps what is protected. Choose another folder.");
@@ -35,7 +35,7 @@ internal sealed class CopyTarget
     {
         string path = Writer.PathOf(entry.Path);
         return _overwrite && (_written.Add(entry.Path)
-            ? FileFacts.Of(path) is not null
+            ? FileStat.Of(path) is not null
             : FileSystem.NamesIn(Path.GetDirectoryName(path)!).Contains(Path.GetFileName(path)));
     }
 

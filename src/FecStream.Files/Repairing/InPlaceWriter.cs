@@ -11,20 +11,20 @@ namespace FecStream.Files;
 /// first, front to back, and then all else, back to front. In that order no piece overwrites what a later one is read
 /// from.
 /// </remarks>
-internal sealed class InPlaceWriter(SetState state, Journal journal, Finding finding)
+internal sealed class InPlaceWriter(SetState state, Journal journal, DifferingEntry finding)
 {
     private readonly Entry _entry = finding.Entry;
-    private readonly PieceReader _mended = state.MendedPieces(finding.Entry);
+    private readonly PieceReader _repaired = state.RepairedPieces(finding.Entry);
     private readonly byte[] _new = new byte[Cell.Size];
 
     public void Write()
     {
         string path = state.Tree.PathOf(_entry.Path);
-        using SafeFileHandle file = FileFacts.Of(path) == finding.Present!.Facts
-            ? PieceWriter.OpenToWrite(state.Work.Disk, path)
+        using SafeFileHandle file = FileStat.Of(path) == finding.Present!.Stat
+            ? PieceWriter.OpenToWrite(state.Operation.Disk, path)
             : throw new FileChangedException();
-        FileFacts? expected = FileFacts.Of(path);
-        PieceReader present = PieceReader.Of(state.Work.Reader, file, _entry.Size);
+        FileStat? expected = FileStat.Of(path);
+        PieceReader present = PieceReader.Of(state.Operation.Reader, file, _entry.Size);
         bool inBatches = finding.Source.Shifts is null || (_entry.IsAligned && !HasConflict());
         ContentHash rest = finding.HashAsFound, added = default;
         JournalFile batch = journal.Begin();
@@ -46,7 +46,7 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
                 (rest, added) = (rest - ContentHash.Of(old, piece), added + ContentHash.Of(content, piece));
             }
 
-            state.Work.Advance(length);
+            state.Operation.Advance(length);
             if (batch.Count == journal.BatchSize && inBatches)
             {
                 Commit(isLast: false);
@@ -67,12 +67,12 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
         {
             journal.Commit(_entry, file, rest, isLast, beforeWriting: () =>
             {
-                if (FileFacts.Of(path) != expected)
+                if (FileStat.Of(path) != expected)
                 {
                     throw new FileChangedException();
                 }
             });
-            expected = FileFacts.Of(path);
+            expected = FileStat.Of(path);
         }
     }
 
@@ -86,11 +86,11 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
         if (finding.IsReadInPlace)
         {
             old.CopyTo(content);
-            state.Ledger.Apply(_entry.Offset + (piece * Cell.Size), content);
+            state.DamageMap.Apply(_entry.Offset + (piece * Cell.Size), content);
         }
         else
         {
-            _mended.Read(piece, out _)[..content.Length].CopyTo(content);
+            _repaired.Read(piece, out _)[..content.Length].CopyTo(content);
         }
 
         bool isRight = !_entry.IsAligned || (content.Length == Cell.Size
@@ -110,16 +110,16 @@ internal sealed class InPlaceWriter(SetState state, Journal journal, Finding fin
                     .Where(piece => ShiftOf(piece) <= 0 && Changes(piece)));
 
     private long ShiftOf(long piece) => _entry.Cells.First + piece < _entry.WholeCells.End
-        ? state.Ledger.Shifts.Get<long>(_entry.Cells.First + piece)
+        ? state.DamageMap.Shifts.Get<long>(_entry.Cells.First + piece)
         : finding.Source.TailShift;
 
     private bool Changes(long piece) =>
-        ShiftOf(piece) != 0 || state.Ledger[_entry.Cells.First + piece] != CellLedger.Sound;
+        ShiftOf(piece) != 0 || state.DamageMap[_entry.Cells.First + piece] != DamageMap.Sound;
 
     // Parts that have changed places do overwrite each other. They must then all go into one batch.
     private bool HasConflict()
     {
-        using Scratch written = new(state.Work.ScratchFolder);
+        using Scratch written = new(state.Operation.ScratchFolder);
         foreach (long piece in Order())
         {
             long source = (piece * Cell.Size) + ShiftOf(piece);

@@ -18,7 +18,7 @@ internal enum RepairWay
 /// <param name="Finding">The entry.</param>
 /// <param name="Way">How.</param>
 /// <param name="KeepAs">The name under which to keep what has the entry's name, if that is to be kept whole.</param>
-internal sealed record RepairStep(Finding Finding, RepairWay Way, string? KeepAs);
+internal sealed record RepairStep(DifferingEntry Finding, RepairWay Way, string? KeepAs);
 
 /// <summary>
 /// Decides how, and in what order, to put right the entries whose content is confirmed. It writes nothing.
@@ -26,20 +26,20 @@ internal sealed record RepairStep(Finding Finding, RepairWay Way, string? KeepAs
 internal sealed class RepairPlanner
 {
     private readonly SetState _state;
-    private readonly List<Finding> _all;
-    private readonly HashSet<string?> _donors;
-    private readonly HashSet<string?> _donorsThatMustStay;
-    private readonly HashSet<string> _strangers;
+    private readonly List<DifferingEntry> _all;
+    private readonly HashSet<string?> _matchingFiles;
+    private readonly HashSet<string?> _matchingFilesThatMustStay;
+    private readonly HashSet<string> _untrackedFiles;
     private readonly HashSet<string> _keptNames = [];
     private readonly bool _anyIsLost;
 
     public RepairPlanner(SetState state)
     {
         (_state, _all) = (state, state.InScope);
-        _donors = [.. _all.Select(finding => finding.Donor?.Path)];
-        _donorsThatMustStay =
-            [.. _all.Where(finding => finding.Status != FileStatus.Missing).Select(finding => finding.Donor?.Path)];
-        _strangers = [.. state.Strangers.Select(stranger => stranger.Path)];
+        _matchingFiles = [.. _all.Select(finding => finding.MatchingFile?.Path)];
+        _matchingFilesThatMustStay =
+            [.. _all.Where(finding => finding.Status != FileStatus.Missing).Select(finding => finding.MatchingFile?.Path)];
+        _untrackedFiles = [.. state.UntrackedFiles.Select(untracked => untracked.Path)];
         _anyIsLost = _all.Exists(finding => finding.ToReport().IsLost);
     }
 
@@ -54,7 +54,7 @@ internal sealed class RepairPlanner
             .OrderBy(step => step.Way)];
     }
 
-    private RepairStep StepFor(Finding finding)
+    private RepairStep StepFor(DifferingEntry finding)
     {
         RepairWay way = WayFor(finding);
         bool keepsWhatIsThere =
@@ -62,24 +62,24 @@ internal sealed class RepairPlanner
         return new RepairStep(finding, way, keepsWhatIsThere ? KeptNameFor(finding) : null);
     }
 
-    private RepairWay WayFor(Finding finding) => finding switch
+    private RepairWay WayFor(DifferingEntry finding) => finding switch
     {
         { Entry.Kind: EntryKind.Link } => RepairWay.CreateLink,
-        { Status: FileStatus.Missing, IsDonorExact: true, Donor: Entry donor }
-            when donor.Facts.Modified.StandsFor(finding.Entry.Facts.Modified) && _strangers.Contains(donor.Path)
-                && _donorsThatMustStay.Add(donor.Path) => RepairWay.RenameBack,
+        { Status: FileStatus.Missing, IsExactMatch: true, MatchingFile: Entry matchingFile }
+            when matchingFile.Stat.Modified.StandsFor(finding.Entry.Stat.Modified) && _untrackedFiles.Contains(matchingFile.Path)
+                && _matchingFilesThatMustStay.Add(matchingFile.Path) => RepairWay.RenameBack,
         { Present: null } => RepairWay.Create,
 
         // A write would reach its other names too, or wipe out what may be another file under the wrong name.
-        { Status: FileStatus.Modified, Present.Facts.IsLinked: true } or { IsAnotherFileToo: true } =>
+        { Status: FileStatus.Modified, Present.Stat.IsLinked: true } or { IsAnotherFileToo: true } =>
             RepairWay.Replace,
-        _ when _donors.Contains(finding.Entry.Path) => RepairWay.Replace,
+        _ when _matchingFiles.Contains(finding.Entry.Path) => RepairWay.Replace,
         _ when _anyIsLost && !RepairPolicy.IsSurelyDamage(finding.Cause)
             && new ContentDifference(_state, finding).IsMostlyForeign() => RepairWay.Replace,
         _ => RepairWay.InPlace,
     };
 
-    private string KeptNameFor(Finding finding)
+    private string KeptNameFor(DifferingEntry finding)
     {
         Tree tree = _state.Tree;
         string name = OwnFiles.Shortened(tree.IsFolder ? tree.Current(finding.Entry.Path) : Path.GetFileName(tree.Root))

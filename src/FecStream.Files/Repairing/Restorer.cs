@@ -6,9 +6,9 @@ namespace FecStream.Files;
 /// <remarks>It first stores what it replaces, and reads back what it has written.</remarks>
 internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, bool restoreModified)
 {
-    private readonly TreeWriter _writer = new(state.Work, state.Tree);
-    private readonly TreeWriter _keeper = new(state.Work, new Tree(state.Tree.Folder, IsFolder: true));
-    private readonly Disk _disk = state.Work.Disk;
+    private readonly TreeWriter _writer = new(state.Operation, state.Tree);
+    private readonly TreeWriter _keeper = new(state.Operation, new Tree(state.Tree.Folder, IsFolder: true));
+    private readonly Disk _disk = state.Operation.Disk;
 
     public void Run()
     {
@@ -19,11 +19,11 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
             return;
         }
 
-        state.Work.Begin(SetPhase.Repairing, steps.Sum(BytesToWrite));
+        state.Operation.Begin(SetPhase.Repairing, steps.Sum(BytesToWrite));
         FileErrors.Guard("create", $"'{state.Tree.Folder}'", () => _writer.CreateRoot(state.Index.Preface));
         HashSet<string> earlierRecords = [.. steps.Select(step => step.Finding.Undo?.RecordPath).OfType<string>()];
         UndoRecorder recorder = new(state, undo);
-        Dictionary<Finding, string> unrecorded = recorder.Record(steps);
+        Dictionary<DifferingEntry, string> unrecorded = recorder.Record(steps);
         foreach (RepairStep step in steps)
         {
             step.Finding.Error = step.Finding.Undo is null && !MayGoUnrecorded(step)
@@ -44,9 +44,9 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
         RepairPolicy.IsSurelyDamage(step.Finding.Cause)
         || (step.Finding.Status == FileStatus.Missing && step.Way != RepairWay.RenameBack);
 
-    private static bool CanBeTried(Finding finding)
+    private static bool CanBeTried(DifferingEntry finding)
     {
-        if (finding.Present?.Facts.IsBlockDevice == true)
+        if (finding.Present?.Stat.IsBlockDevice == true)
         {
             finding.Error = "it is a device, and is not written to. Make a repaired copy with --to";
             return false;
@@ -67,20 +67,20 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
     };
 
     // What lies under a folder that the user has replaced is theirs too.
-    private bool IsUnderSomethingElse(Finding finding) =>
+    private bool IsUnderSomethingElse(DifferingEntry finding) =>
         finding.Status == FileStatus.Missing && state.Tree.ObstacleOnTheWayTo(finding.Entry.Path) is string obstacle
-        && FileFacts.Of(state.Tree.PathOf(obstacle)) is not null;
+        && FileStat.Of(state.Tree.PathOf(obstacle)) is not null;
 
     private void Restore(RepairStep step)
     {
-        Finding finding = step.Finding;
+        DifferingEntry finding = step.Finding;
         if (!restoreModified && IsUnderSomethingElse(finding))
         {
             return;
         }
 
         string path = _writer.PathOf(finding.Entry.Path);
-        FileFacts? before = FileFacts.Of(path);
+        FileStat? before = FileStat.Of(path);
         bool isResumed = finding.Undo?.IsUnfinished == true;
         try
         {
@@ -89,7 +89,7 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
         catch (Exception failure) when (FileErrors.IsFileError(failure) && !isResumed)
         {
             FileErrors.Try(() =>
-                SetUndoState(finding, FileFacts.Of(path) == before ? UndoState.Void : UndoState.Started));
+                SetUndoState(finding, FileStat.Of(path) == before ? UndoState.Void : UndoState.Started));
             throw;
         }
 
@@ -98,7 +98,7 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
             SetUndoState(finding, finding.Undo?.ReplacesNothing == true ? UndoState.Void : UndoState.Done));
     }
 
-    private void SetUndoState(Finding finding, UndoState undoState)
+    private void SetUndoState(DifferingEntry finding, UndoState undoState)
     {
         if (finding.Undo is UndoEntry entry && entry.State != undoState)
         {
@@ -108,7 +108,7 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
 
     private void Write(RepairStep step, string path)
     {
-        Finding finding = step.Finding;
+        DifferingEntry finding = step.Finding;
         if (step.Way == RepairWay.InPlace)
         {
             RestoreInPlace(step, path);
@@ -118,13 +118,13 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
         SetUndoState(finding, UndoState.Started);
         if (step.Way == RepairWay.RenameBack)
         {
-            string donor = _writer.PathOf(finding.Donor!.Path);
-            if (HasChanged(donor, finding.Donor, finding.Entry))
+            string matchingFile = _writer.PathOf(finding.MatchingFile!.Path);
+            if (HasChanged(matchingFile, finding.MatchingFile, finding.Entry))
             {
                 throw new FileChangedException();
             }
 
-            _disk.Move(donor, path, overwrite: false);
+            _disk.Move(matchingFile, path, overwrite: false);
             finding.WasRenamedBack = true;
         }
         else
@@ -141,8 +141,8 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
 
     private void RestoreInPlace(RepairStep step, string path)
     {
-        Finding finding = step.Finding;
-        if (FileFacts.Of(path) != finding.Present!.Facts)
+        DifferingEntry finding = step.Finding;
+        if (FileStat.Of(path) != finding.Present!.Stat)
         {
             // It may be another name of a file that has just been repaired.
             if (HasChanged(path, finding.Present, finding.Entry))
@@ -165,18 +165,18 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
 
     private void ReadBackNewFiles(List<RepairStep> steps)
     {
-        List<Finding> files =
+        List<DifferingEntry> files =
             [.. steps.Select(step => step.Finding)
                 .Where(finding => finding is { WasRestored: true, Entry.Kind: EntryKind.File })];
-        state.Work.For(files.Count, i =>
+        state.Operation.For(files.Count, i =>
         {
-            Finding finding = files[(int)i];
+            DifferingEntry finding = files[(int)i];
             finding.Error = FileErrors.Try(() => _writer.ReadBack(finding.Entry, state.Index.HashOf(finding.Entry)));
             finding.WasRestored = finding.Error is null;
         });
     }
 
     // Whether a file is not as it was found, and is not right either.
-    private bool HasChanged(string path, Entry asFound, Entry entry) => FileFacts.Of(path) != asFound.Facts
-        && !Chunks.Holds(state.Work, state.Work.Reader, path, entry.Size, state.Index.HashOf(entry));
+    private bool HasChanged(string path, Entry asFound, Entry entry) => FileStat.Of(path) != asFound.Stat
+        && !Chunks.Holds(state.Operation, state.Operation.Reader, path, entry.Size, state.Index.HashOf(entry));
 }

@@ -8,9 +8,9 @@ internal sealed class UnreadableSourceException(string reason) : IOException(rea
 /// <summary>
 /// Makes files, folders and links in a tree. Each takes its name only when it is whole, and never through a link.
 /// </summary>
-internal sealed class TreeWriter(Work work, Tree tree)
+internal sealed class TreeWriter(OperationContext operation, Tree tree)
 {
-    private readonly Disk _disk = work.Disk;
+    private readonly Disk _disk = operation.Disk;
     private readonly List<Entry> _folders = [];
     private readonly HashSet<string> _reached = [];
 
@@ -50,7 +50,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
                 break;
             default:
                 CreateFile(
-                    entry, (at, buffer) => state.ReadMended(entry, at, buffer), state.Index.HashOf(entry), overwrite, makeRoom);
+                    entry, (at, buffer) => state.ReadRepaired(entry, at, buffer), state.Index.HashOf(entry), overwrite, makeRoom);
                 break;
         }
     }
@@ -58,11 +58,11 @@ internal sealed class TreeWriter(Work work, Tree tree)
     /// <summary>Makes the folders on the way to a path that are not there, with the permissions of the one above.</summary>
     public void CreateFoldersOf(string entry)
     {
-        foreach (string path in Entry.FoldersOf(entry).Select(PathOf).Where(path => FileFacts.Of(path) is null))
+        foreach (string path in Entry.FoldersOf(entry).Select(PathOf).Where(path => FileStat.Of(path) is null))
         {
             _disk.CreateFolder(path);
-            Disk.HandOver(path, Path.GetDirectoryName(path)!);
-            _disk.SetMode(path, FileFacts.Of(Path.GetDirectoryName(path)!)?.Mode ?? Disk.OwnerDoesAll);
+            Disk.CopyOwner(path, Path.GetDirectoryName(path)!);
+            _disk.SetMode(path, FileStat.Of(Path.GetDirectoryName(path)!)?.Mode ?? Disk.OwnerDoesAll);
         }
     }
 
@@ -70,7 +70,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
     /// <exception cref="IOException">It is not what was written.</exception>
     public void ReadBack(Entry entry, ContentHash hash)
     {
-        if (!Chunks.Holds(work, work.Reader with { From = ReadFrom.Medium }, tree.PathOf(entry.Path), entry.Size, hash))
+        if (!Chunks.Holds(operation, operation.Reader with { From = ReadFrom.Medium }, tree.PathOf(entry.Path), entry.Size, hash))
         {
             throw PieceWriter.NotReadBack();
         }
@@ -89,7 +89,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
             int read;
             try
             {
-                read = work.Reader.Read(source, buffer, at);
+                read = operation.Reader.Read(source, buffer, at);
             }
             catch (IOException failure)
             {
@@ -115,8 +115,8 @@ internal sealed class TreeWriter(Work work, Tree tree)
     {
         foreach (Entry folder in Enumerable.Reverse(_folders))
         {
-            _disk.SetTime(PathOf(folder.Path), folder.Facts.Modified);
-            _disk.SetMode(PathOf(folder.Path), folder.Facts.Mode);
+            _disk.SetTime(PathOf(folder.Path), folder.Stat.Modified);
+            _disk.SetMode(PathOf(folder.Path), folder.Stat.Mode);
         }
 
         foreach (string folder in tree.Mounts().Where(_reached.Contains).Select(tree.PathOf).Prepend(tree.Folder))
@@ -129,14 +129,14 @@ internal sealed class TreeWriter(Work work, Tree tree)
     public void CreateFolder(Entry entry)
     {
         string path = PathOf(entry.Path);
-        if (FileFacts.Of(path) is { Kind: not EntryKind.Folder })
+        if (FileStat.Of(path) is { Kind: not EntryKind.Folder })
         {
             throw new IOException("something else has its name");
         }
 
         _disk.CreateFolder(path);
-        Disk.HandOver(path, Path.GetDirectoryName(path)!);
-        _disk.SetMode(path, entry.Facts.Mode | Disk.OwnerDoesAll);
+        Disk.CopyOwner(path, Path.GetDirectoryName(path)!);
+        _disk.SetMode(path, entry.Stat.Mode | Disk.OwnerDoesAll);
         _folders.Add(entry);
     }
 
@@ -149,7 +149,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
         }
 
         _disk.CreateLink(path, entry.Target);
-        _disk.SetTime(path, entry.Facts.Modified);
+        _disk.SetTime(path, entry.Stat.Modified);
     }
 
     // A file that has a hash can be restored again if a power cut spoils it, so it is flushed with the others at the end.
@@ -167,9 +167,9 @@ internal sealed class TreeWriter(Work work, Tree tree)
                     throw new UnreadableSourceException("its source does not read the same twice");
                 }
 
-                Disk.HandOver(temporary, Path.GetDirectoryName(path)!);
-                _disk.SetMode(temporary, entry.Facts.Mode);
-                _disk.SetTime(temporary, entry.Facts.Modified, file);
+                Disk.CopyOwner(temporary, Path.GetDirectoryName(path)!);
+                _disk.SetMode(temporary, entry.Stat.Mode);
+                _disk.SetTime(temporary, entry.Stat.Modified, file);
                 if (hash is null || overwrite || !OperatingSystem.IsLinux())
                 {
                     _disk.Flush(file);
@@ -190,7 +190,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
     private ContentHash Copy(SafeFileHandle file, long size, Action<long, Span<byte>> read)
     {
         ContentHash hash = default;
-        Chunks.InOrder(work, 0, size, (at, buffer) =>
+        Chunks.InOrder(operation, 0, size, (at, buffer) =>
         {
             read(at, buffer);
             hash += ContentHash.Of(buffer, at / Cell.Size);
@@ -199,7 +199,7 @@ internal sealed class TreeWriter(Work work, Tree tree)
                 _disk.Write(file, buffer, at);
             }
 
-            work.Advance(buffer.Length);
+            operation.Advance(buffer.Length);
         });
         return hash;
     }

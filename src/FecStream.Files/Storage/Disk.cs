@@ -34,7 +34,7 @@ internal class Disk
             path, FileMode.Open, access, FileShare.Delete | (access == FileAccess.Read ? FileShare.ReadWrite : FileShare.Read));
 
     /// <summary>What root makes for someone else would be out of their reach, so it gets the owner of a model.</summary>
-    public static void HandOver(string path, string model)
+    public static void CopyOwner(string path, string model)
     {
         if (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess)
         {
@@ -166,12 +166,12 @@ internal class Disk
     /// <summary>Makes a folder that only its owner can open, unless it exists. A link is not taken for one.</summary>
     public void CreatePrivateFolder(string path, string ownerFrom)
     {
-        EntryKind? existing = FileFacts.Of(path)?.Kind;
+        EntryKind? existing = FileStat.Of(path)?.Kind;
         if (existing is null)
         {
             CreateFolder(path);
             SetMode(path, OwnerDoesAll);
-            HandOver(path, ownerFrom);
+            CopyOwner(path, ownerFrom);
             FlushFolder(Path.GetDirectoryName(path)!);
         }
         else if (existing != EntryKind.Folder)

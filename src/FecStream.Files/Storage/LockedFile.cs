@@ -8,17 +8,17 @@ namespace FecStream.Files;
 internal static class LockedFile
 {
     /// <summary>Opens a parity file: beside other readers, or alone.</summary>
-    public static SafeFileHandle Open(string path, bool alone) => Checked(path, Lock(path, alone));
+    public static SafeFileHandle Open(string path, bool exclusive) => Checked(path, Lock(path, exclusive));
 
     /// <summary>The same for a file that is never replaced.</summary>
-    public static SafeFileHandle Lock(string path, bool alone)
+    public static SafeFileHandle Lock(string path, bool exclusive)
     {
         try
         {
             // NFS gives a lock of one's own only to a writer, and .NET goes on without it.
-            return alone ? OpenAs(FileAccess.ReadWrite, FileShare.None) : OpenAs(FileAccess.Read, FileShare.Read);
+            return exclusive ? OpenAs(FileAccess.ReadWrite, FileShare.None) : OpenAs(FileAccess.Read, FileShare.Read);
         }
-        catch (Exception failure) when (alone && FileErrors.IsFileError(failure))
+        catch (Exception failure) when (exclusive && FileErrors.IsFileError(failure))
         {
             return OpenAs(FileAccess.Read, FileShare.None);
         }
@@ -28,7 +28,7 @@ internal static class LockedFile
     }
 
     /// <summary>Opens a file to write, alone. It may be the leftover of a run that was killed.</summary>
-    public static SafeFileHandle Claim(string path) => FileFacts.Of(path) is null or { Kind: EntryKind.File }
+    public static SafeFileHandle Claim(string path) => FileStat.Of(path) is null or { Kind: EntryKind.File }
         ? Checked(path, Disk.OpenPrivate(path, FileMode.OpenOrCreate, FileShare.None))
         : throw new IOException($"'{path}' is in the way");
 

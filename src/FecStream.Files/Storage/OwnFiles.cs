@@ -43,7 +43,7 @@ internal static class OwnFiles
     public static string FreeName(string wanted, string folder = "", HashSet<string>? reserved = null) =>
         Enumerable.Range(1, int.MaxValue)
             .Select(number => number == 1 ? wanted : $"{wanted}.{number}")
-            .First(name => FileFacts.Of(Path.Join(folder, name)) is null && reserved?.Add(name) != false);
+            .First(name => FileStat.Of(Path.Join(folder, name)) is null && reserved?.Add(name) != false);
 
     /// <summary>A path whose last name is cut, if need be, so that it has room for an ending and a number.</summary>
     public static string Shortened(string path)

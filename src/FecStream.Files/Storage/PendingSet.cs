@@ -39,7 +39,7 @@ internal sealed class PendingSet : IDisposable
         }
 
         _disk.SetLength(_file, length);
-        BegunAt = FileFacts.Of(_temporary)?.Modified;
+        BegunAt = FileStat.Of(_temporary)?.Modified;
     });
 
     /// <summary>Cuts the file to the length that turned out to be needed.</summary>
@@ -68,7 +68,7 @@ internal sealed class PendingSet : IDisposable
             _disk.SetTime(_temporary, time, _file);
         }
 
-        Disk.HandOver(_temporary, model: owner ?? _path);
+        Disk.CopyOwner(_temporary, model: owner ?? _path);
         _disk.SetMode(_temporary, mode);
         _disk.Flush(_file);
         if (OperatingSystem.IsWindows())

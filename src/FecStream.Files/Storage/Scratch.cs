@@ -11,7 +11,7 @@ namespace FecStream.Files;
 internal sealed class Scratch(string? folder) : IDisposable
 {
     private const int PageSize = 128 * 1024;
-    private const int MostPages = 128;
+    private const int MaxPages = 128;
 
     private readonly Lock _lock = new();
     private readonly Dictionary<long, byte[]> _pages = [];
@@ -99,7 +99,7 @@ internal sealed class Scratch(string? folder) : IDisposable
             return _pages.GetValueOrDefault(position / PageSize);
         }
 
-        if (_pages.Count < MostPages)
+        if (_pages.Count < MaxPages)
         {
             return _pages[position / PageSize] = new byte[PageSize];
         }

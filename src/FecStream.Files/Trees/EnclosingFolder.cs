@@ -33,7 +33,7 @@ internal static class EnclosingFolder
 
     /// <summary>The share of a set's files that a folder has under their names, with their sizes.</summary>
     public static double ShareInPlace(Tree tree, SetIndex index) => index.Entries.All.Where(IsFile).Take(MaxSample)
-        .Select(file => Tree.IsUsable(file.Path) && FileFacts.Of(tree.PathOf(file.Path))?.Size == file.Size ? 1 : 0)
+        .Select(file => Tree.IsUsable(file.Path) && FileStat.Of(tree.PathOf(file.Path))?.Size == file.Size ? 1 : 0)
         .DefaultIfEmpty().Average();
 
     private static bool Fits(Tree tree, SetIndex index)

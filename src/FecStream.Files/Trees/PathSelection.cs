@@ -9,12 +9,12 @@ internal sealed class PathSelection(IReadOnlyList<string> patterns)
     private readonly ExcludeRules _rules = new(patterns.Select(pattern => IsEverything(pattern) ? "**" : pattern));
 
     // What a user types may be spelt either way.
-    private readonly ExcludeRules _normalisedRules = new(patterns.Select(Spellings.Normalised));
+    private readonly ExcludeRules _normalisedRules = new(patterns.Select(EquivalentNames.Normalised));
 
     public bool ContainsEverything => patterns.Any(IsEverything);
 
     public bool Contains(string path, bool isFolder = false) => patterns.Count > 0
-        && (_rules.Covers(path, isFolder) || _normalisedRules.Covers(Spellings.Normalised(path), isFolder));
+        && (_rules.Covers(path, isFolder) || _normalisedRules.Covers(EquivalentNames.Normalised(path), isFolder));
 
     /// <summary>A pattern that names one path.</summary>
     public static string PatternFor(string path) =>

@@ -46,7 +46,7 @@ internal sealed record Tree(string Root, bool IsFolder)
 
     /// <summary>Whether two full paths are surely, or on this system probably, one file. A disk may ignore letter case.</summary>
     public static bool AreOneFile(string a, string b) => a.Equals(b, PathComparison)
-        || (FileFacts.Of(a)?.Identity is > 0 and ulong identity && identity == FileFacts.Of(b)?.Identity);
+        || (FileStat.Of(a)?.Identity is > 0 and ulong identity && identity == FileStat.Of(b)?.Identity);
 
     /// <summary>Finds what a set protects. For a run that writes, a link is followed only if the caller named it.</summary>
     /// <exception cref="ArgumentException">There is no telling, or it is the wrong kind of thing.</exception>
@@ -58,7 +58,7 @@ internal sealed record Tree(string Root, bool IsFolder)
         string? guess = isNamed || preface.IsPart ? null : Guess(FileSystem.FullPath(setPath), index, given);
         string root = (isNamed ? given : guess) ?? throw new ArgumentException(
             $"'{setPath}' protects the {kind} '{preface.Name}', which is not beside it. Say where it is, or is to be (--base).");
-        if (writes && !isNamed && FileFacts.Of(root)?.Kind == EntryKind.Link)
+        if (writes && !isNamed && FileStat.Of(root)?.Kind == EntryKind.Link)
         {
             throw new ArgumentException(
                 $"'{root}' is a link. If it leads to the {kind} to repair, name it as the base (--base).");
@@ -75,7 +75,7 @@ internal sealed record Tree(string Root, bool IsFolder)
     public Tree OrTheFolderInside(SetIndex index)
     {
         if (!IsFolder || index.Preface.IsPart || index.Preface.Name.StartsWith('.') || !IsUsable(index.Preface.Name)
-            || FileFacts.Of(PathOf(index.Preface.Name))?.Kind != EntryKind.Folder)
+            || FileStat.Of(PathOf(index.Preface.Name))?.Kind != EntryKind.Folder)
         {
             return this;
         }
@@ -100,7 +100,7 @@ internal sealed record Tree(string Root, bool IsFolder)
     /// <summary>The first part of an entry's path that is not a plain folder, if there is one.</summary>
     public string? ObstacleOnTheWayTo(string entry) =>
         Entry.FoldersOf(Current(entry))
-            .FirstOrDefault(folder => !IsUsable(folder) || FileFacts.Of(Path.Join(Root, folder))?.Kind != EntryKind.Folder);
+            .FirstOrDefault(folder => !IsUsable(folder) || FileStat.Of(Path.Join(Root, folder))?.Kind != EntryKind.Folder);
 
     public bool Contains(string fullPath) =>
         fullPath.Equals(Root, PathComparison) || (IsFolder && fullPath.StartsWith(Path.Join(Root, " ")[..^1], PathComparison));

@@ -79,18 +79,18 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
             return null;
         }
 
-        FileFacts? facts = FileFacts.Of(full);
-        string target = facts?.Kind == EntryKind.Link ? FileSystem.LinkTarget(full) : "";
-        return facts switch
+        FileStat? stat = FileStat.Of(full);
+        string target = stat?.Kind == EntryKind.Link ? FileSystem.LinkTarget(full) : "";
+        return stat switch
         {
             null => null,
             { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) => null,
             { Kind: EntryKind.Folder } when FileSystem.IsFile(Path.Join(full, OwnFiles.FolderNotes)) =>
                 Refuse(path, ProblemKind.Special, "it holds the service's parity"),
-            { IsBlockDevice: true } when !tree.IsFolder => new Entry(path, AsAFile(facts.Value, full)),
+            { IsBlockDevice: true } when !tree.IsFolder => new Entry(path, AsAFile(stat.Value, full)),
             { Kind: EntryKind.Special } => Refuse(path, ProblemKind.Special, "it is a device, pipe or socket"),
             _ when !Fits(path) || !Fits(target) => Refuse(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),
-            FileFacts known => new Entry(path, known, target),
+            FileStat known => new Entry(path, known, target),
         };
 
         // A lone surrogate in a Windows name has no bytes of its own.
@@ -99,7 +99,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
             && (OperatingSystem.IsLinux() || !RawNames.IsRaw(text));
     }
 
-    private static FileFacts AsAFile(FileFacts device, string path) =>
+    private static FileStat AsAFile(FileStat device, string path) =>
         device with { Kind = EntryKind.File, Size = Libc.DeviceSize(path) };
 
     private Entry? Refuse(string path, ProblemKind kind, string reason)

@@ -23,7 +23,7 @@ internal enum UndoMatch
 /// <remarks>
 /// They are stored as the records of a journal that leads from the repaired file back to the old one.
 /// </remarks>
-internal sealed class UndoBody(Work work, UndoEntry entry)
+internal sealed class UndoBody(OperationContext operation, UndoEntry entry)
 {
     private long Longest => Math.Max(entry.Length, entry.OldLength);
 
@@ -35,14 +35,14 @@ internal sealed class UndoBody(Work work, UndoEntry entry)
     /// <exception cref="IOException">The record is damaged, or the file cannot be opened.</exception>
     public UndoMatch Match(string path)
     {
-        if (FileFacts.Of(path) is not { Kind: EntryKind.File } now || now.Size < Shortest || now.Size > Longest)
+        if (FileStat.Of(path) is not { Kind: EntryKind.File } now || now.Size < Shortest || now.Size > Longest)
         {
             return UndoMatch.None;
         }
 
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
-        ContentHash rest = Chunks.HashOf(work, entry.Length, (at, buffer) => work.Reader.ReadAround(file, buffer, at));
-        PieceReader pieces = PieceReader.Of(work.Reader, file, Longest);
+        ContentHash rest = Chunks.HashOf(operation, entry.Length, (at, buffer) => operation.Reader.ReadAround(file, buffer, at));
+        PieceReader pieces = PieceReader.Of(operation.Reader, file, Longest);
         bool fits = true, isAsBefore = now.Size == entry.OldLength;
         ForEach(record =>
         {
@@ -59,19 +59,19 @@ internal sealed class UndoBody(Work work, UndoEntry entry)
     /// </summary>
     public void WriteBack(string path)
     {
-        using SafeFileHandle file = PieceWriter.OpenToWrite(work.Disk, path);
+        using SafeFileHandle file = PieceWriter.OpenToWrite(operation.Disk, path);
         if (RandomAccess.GetLength(file) != entry.OldLength)
         {
-            work.Disk.SetLength(file, entry.OldLength);
+            operation.Disk.SetLength(file, entry.OldLength);
         }
 
-        PieceWriter writer = new(work, file, entry.OldLength) { ChecksWholePieces = true, MixedSector = MixedSector };
+        PieceWriter writer = new(operation, file, entry.OldLength) { ChecksWholePieces = true, MixedSector = MixedSector };
         ForEach(writer.Write);
         writer.RequireOwnLength();
 
         // With a new time the file counts as an edit, and no later run repairs it again.
-        work.Disk.SetTime(path, FileTime.Now, file);
-        work.Disk.Flush(file);
+        operation.Disk.SetTime(path, FileTime.Now, file);
+        operation.Disk.Flush(file);
         ForEach(writer.ReadBack);
     }
 
@@ -85,8 +85,8 @@ internal sealed class UndoBody(Work work, UndoEntry entry)
         XxHash128 digest = new();
         while (position < end)
         {
-            work.Token.ThrowIfCancellationRequested();
-            int read = work.Disk.Read(file, buffer, position);
+            operation.Token.ThrowIfCancellationRequested();
+            int read = operation.Disk.Read(file, buffer, position);
             JournalRecord record = new(buffer);
             UndoFormat.Require(record.Piece > previous && record.Piece < Cell.CountFor(Longest));
             int length = UndoFormat.PieceLength(record.Piece, entry.OldLength);

@@ -10,7 +10,7 @@ namespace FecStream.Files;
 internal sealed record UndoBase(string FullPath, string RelativePath, ulong Identity)
 {
     public static UndoBase Of(Tree tree, string undoFolder) =>
-        new(tree.Root, Path.GetRelativePath(undoFolder, tree.Root), FileFacts.Of(tree.Root)?.Identity ?? 0);
+        new(tree.Root, Path.GetRelativePath(undoFolder, tree.Root), FileStat.Of(tree.Root)?.Identity ?? 0);
 
     public bool IsSameAs(UndoBase other) =>
         FullPath == other.FullPath || RelativePath == other.RelativePath
@@ -67,7 +67,7 @@ internal static class UndoFormat
         (EntryFields fields, string path, string other, int length) = Unframe<EntryFields>(bytes[1..]);
         Require(fields.Kind is >= (int)UndoKind.Overwritten and <= (int)UndoKind.RenamedBack);
         Require(fields.Length >= 0 && fields.OldLength >= 0 && fields.BodyLength >= 0);
-        Require(fields.Length <= SetLayout.MostBytes && fields.OldLength <= long.MaxValue / 2);
+        Require(fields.Length <= SetLayout.MaxBytes && fields.OldLength <= long.MaxValue / 2);
 
         // A record may come with a stranger's parity file.
         Require(Entry.IsPlainPath(path)

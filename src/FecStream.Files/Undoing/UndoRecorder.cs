@@ -13,20 +13,20 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
     // Left free, so that the journal and the repair itself still fit.
     private const long Reserve = 256 << 10;
 
-    private readonly Disk _disk = state.Work.Disk;
+    private readonly Disk _disk = state.Operation.Disk;
 
     // Another folder is of no use for these.
-    private readonly HashSet<Finding> _unreadable = [];
+    private readonly HashSet<DifferingEntry> _unreadable = [];
 
-    /// <summary>Sets <see cref="Finding.Undo"/> for each step that it could record.</summary>
+    /// <summary>Sets <see cref="DifferingEntry.Undo"/> for each step that it could record.</summary>
     /// <returns>Why the others could not be.</returns>
-    public Dictionary<Finding, string> Record(List<RepairStep> steps)
+    public Dictionary<DifferingEntry, string> Record(List<RepairStep> steps)
     {
         // If there is room for only some, those come first that may not be repaired without it.
         List<RepairStep> wanted =
             [.. steps.Where(step => step.Finding.Undo is null)
                 .OrderBy(step => RepairPolicy.IsSurelyDamage(step.Finding.Cause))];
-        Dictionary<Finding, string> failures = [];
+        Dictionary<DifferingEntry, string> failures = [];
         foreach (string folder in store.Folders.TakeWhile(_ => wanted.Count > 0))
         {
             string? error = FileErrors.Try(() => WriteRecord(folder, wanted, failures));
@@ -57,13 +57,13 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
 
     private void RemoveIfEmpty(string folder)
     {
-        if (FileFacts.Of(folder)?.Kind == EntryKind.Folder && FileSystem.NamesIn(folder).Count == 0)
+        if (FileStat.Of(folder)?.Kind == EntryKind.Folder && FileSystem.NamesIn(folder).Count == 0)
         {
             _disk.DeleteEmptyFolder(folder);
         }
     }
 
-    private void WriteRecord(string folder, List<RepairStep> steps, Dictionary<Finding, string> failures)
+    private void WriteRecord(string folder, List<RepairStep> steps, Dictionary<DifferingEntry, string> failures)
     {
         _disk.CreatePrivateFolder(folder, ownerFrom: Path.GetDirectoryName(folder)!);
         string path = Path.Join(folder, store.NextName());
@@ -71,7 +71,7 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
         using PendingSet output = new(path, _disk);
         output.Begin(0);
         long position = UndoFormat.RecordHeader(tree, 0).Length, limit = _disk.RoomIn(folder) - Reserve;
-        List<(Finding Finding, UndoEntry Entry)> written = [];
+        List<(DifferingEntry Finding, UndoEntry Entry)> written = [];
         foreach (RepairStep step in steps)
         {
             string? error = FileErrors.Try(() =>
@@ -112,7 +112,7 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
         string? other = kind switch
         {
             UndoKind.Overwritten => null,
-            UndoKind.RenamedBack => step.Finding.Donor!.Path,
+            UndoKind.RenamedBack => step.Finding.MatchingFile!.Path,
             _ => step.KeepAs,
         };
         return new UndoEntry(kind, state.Tree.Current(entry.Path), other ?? "", entry.Size, hash)
@@ -121,17 +121,17 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
         };
     }
 
-    private UndoEntry WriteBody(PendingSet output, UndoEntry entry, Finding finding, long start, long limit)
+    private UndoEntry WriteBody(PendingSet output, UndoEntry entry, DifferingEntry finding, long start, long limit)
     {
         long oldLength = finding.Present!.Size, position = start;
         using SafeFileHandle file = Disk.Open(state.Tree.PathOf(finding.Entry.Path), FileAccess.Read);
         (PieceReader before, PieceReader after) =
-            (PieceReader.Of(state.Work.Reader, file, oldLength), state.MendedPieces(finding.Entry));
+            (PieceReader.Of(state.Operation.Reader, file, oldLength), state.RepairedPieces(finding.Entry));
         (ContentHash rest, ContentHash replaced, bool replacesBytes) = (entry.Hash, default, oldLength != entry.Length);
         (ArrayBufferWriter<byte> pending, XxHash128 digest) = (new(), new());
         foreach ((long piece, bool isAlwaysStored) in PiecesToCompare(finding))
         {
-            state.Work.Token.ThrowIfCancellationRequested();
+            state.Operation.Token.ThrowIfCancellationRequested();
             ReadOnlySpan<byte> old = before.Read(piece, out bool isUnreadable), repaired = after.Read(piece, out _);
             if (!isAlwaysStored && !isUnreadable && old.SequenceEqual(repaired))
             {
@@ -183,7 +183,7 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
     }
 
     // If the length changes, every piece is stored from the one in which the shorter version ends.
-    private IEnumerable<(long Piece, bool IsAlwaysStored)> PiecesToCompare(Finding finding)
+    private IEnumerable<(long Piece, bool IsAlwaysStored)> PiecesToCompare(DifferingEntry finding)
     {
         (long old, long repaired) = (finding.Present!.Size, finding.Entry.Size);
         long end = Cell.CountFor(Math.Max(old, repaired)),

@@ -4,10 +4,10 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>The undo records of a tree: one file for each run of a repair, numbered in their order.</summary>
-/// <param name="work">The run.</param>
+/// <param name="operation">The run.</param>
 /// <param name="tree">The tree.</param>
 /// <param name="folders">Where records may lie, in the order of preference.</param>
-internal sealed class UndoStore(Work work, Tree tree, string[] folders)
+internal sealed class UndoStore(OperationContext operation, Tree tree, string[] folders)
 {
     private const string Extension = ".undo";
 
@@ -97,18 +97,18 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
     public void SetState(UndoEntry entry, UndoState state)
     {
         using SafeFileHandle record = Disk.Open(entry.RecordPath, FileAccess.ReadWrite);
-        work.Disk.Write(record, [(byte)state], entry.Position);
+        operation.Disk.Write(record, [(byte)state], entry.Position);
         entry.State = state;
         if (entry.Kind == UndoKind.Overwritten)
         {
-            work.Disk.Flush(record);
+            operation.Disk.Flush(record);
         }
     }
 
     private UndoMatch Match(UndoEntry entry, string fullPath)
     {
         UndoMatch match = UndoMatch.None;
-        FileErrors.Try(() => match = new UndoBody(work, entry).Match(fullPath));
+        FileErrors.Try(() => match = new UndoBody(operation, entry).Match(fullPath));
         return match;
     }
 
@@ -122,7 +122,7 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
         {
             string? error = FileErrors.Try(() =>
             {
-                foreach (string name in FileFacts.Of(folder)?.Kind == EntryKind.Folder
+                foreach (string name in FileStat.Of(folder)?.Kind == EntryKind.Folder
                     ? FileSystem.NamesIn(folder)
                     : [])
                 {
@@ -142,7 +142,7 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
 
     private void ReadRecord(string path, List<UndoEntry> entries)
     {
-        UndoFormat.Require(FileFacts.Of(path)?.Kind == EntryKind.File);
+        UndoFormat.Require(FileStat.Of(path)?.Kind == EntryKind.File);
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
         long fileLength = RandomAccess.GetLength(file);
         byte[] buffer = new byte[UndoFormat.MaxHeader];
@@ -155,13 +155,13 @@ internal sealed class UndoStore(Work work, Tree tree, string[] folders)
 
         for (long position = headerLength; count > 0; count--)
         {
-            work.Token.ThrowIfCancellationRequested();
+            operation.Token.ThrowIfCancellationRequested();
             (UndoEntry entry, int length) = UndoFormat.ReadEntryHeader(HeaderAt(position));
             UndoFormat.Require(entry.BodyLength <= fileLength - position - length);
             entries.Add(entry with { RecordPath = path, Position = position });
             position += length + entry.BodyLength;
         }
 
-        ReadOnlySpan<byte> HeaderAt(long position) => buffer.AsSpan(0, work.Disk.Read(file, buffer, position));
+        ReadOnlySpan<byte> HeaderAt(long position) => buffer.AsSpan(0, operation.Disk.Read(file, buffer, position));
     }
 }

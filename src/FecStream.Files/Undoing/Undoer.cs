@@ -1,11 +1,11 @@
 namespace FecStream.Files;
 
 /// <summary>Takes back the last repair of each file. It destroys nothing, and may be killed and run again.</summary>
-internal sealed class Undoer(Work work, Tree tree, UndoStore store)
+internal sealed class Undoer(OperationContext operation, Tree tree, UndoStore store)
 {
-    private readonly Disk _disk = work.Disk;
-    private readonly TreeWriter _files = new(work, tree);
-    private readonly TreeWriter _neighbours = new(work, new Tree(tree.Folder, IsFolder: true));
+    private readonly Disk _disk = operation.Disk;
+    private readonly TreeWriter _files = new(operation, tree);
+    private readonly TreeWriter _neighbours = new(operation, new Tree(tree.Folder, IsFolder: true));
 
     public UndoReport Run(IReadOnlyList<string>? only)
     {
@@ -24,7 +24,7 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         }
 
         entries.RemoveAll(entry => entry.State == UndoState.Undone);
-        work.Begin(SetPhase.Repairing, entries.Sum(entry => entry.Length));
+        operation.Begin(SetPhase.Repairing, entries.Sum(entry => entry.Length));
         List<UndoneFile> files = [.. entries.Select(Undo).OfType<UndoneFile>().Reverse()];
         if (entries.Exists(entry => entry is { Kind: not UndoKind.Overwritten, State: UndoState.Undone }))
         {
@@ -60,7 +60,7 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
                 store.SetState(entry, UndoState.Undone);
             }
         });
-        work.Advance(entry.Length);
+        operation.Advance(entry.Length);
         bool isPlainFolder = entry is { Kind: UndoKind.CreatedFolder, OtherPath: "" };
         return error is not null ? new UndoneFile(entry.Path, UndoStatus.Failed) { Error = error }
             : isPlainFolder ? null : result;
@@ -71,14 +71,14 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
     private UndoneFile WriteBack(UndoEntry entry)
     {
         string path = _files.PathOf(entry.Path);
-        FileFacts? checkedAs = FileFacts.Of(path);
-        UndoBody body = new(work, entry);
+        FileStat? checkedAs = FileStat.Of(path);
+        UndoBody body = new(operation, entry);
         UndoMatch match = body.Match(path);
 
         // After a finished repair, even a sector that is as it was before the repair was put there by somebody else.
         bool hasChanged = match == UndoMatch.None
             || (match == UndoMatch.Between && entry.State == UndoState.Done && !IsAsRepaired(entry, path));
-        if (hasChanged || FileFacts.Of(path) != checkedAs)
+        if (hasChanged || FileStat.Of(path) != checkedAs)
         {
             return Changed(entry);
         }
@@ -95,7 +95,7 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         UndoneFile undone = new(entry.Path, UndoStatus.Undone) { MovedTo = entry.OtherPath };
         if (!tree.IsFolder || !IsAsRepaired(entry, path))
         {
-            return entry.IsUnfinished && FileFacts.Of(path) is null ? undone : Changed(entry);
+            return entry.IsUnfinished && FileStat.Of(path) is null ? undone : Changed(entry);
         }
 
         store.SetState(entry, UndoState.Undoing);
@@ -109,13 +109,13 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
     {
         string path = _files.PathOf(entry.Path);
         string? kept = entry.OtherPath == "" ? null : KeptPathOf(entry);
-        bool isThere = FileFacts.Of(path) is not null;
+        bool isThere = FileStat.Of(path) is not null;
         if (isThere ? !IsAsRepaired(entry, path) : !entry.IsUnfinished)
         {
             return Changed(entry);
         }
 
-        if (kept is not null && FileFacts.Of(kept) is null)
+        if (kept is not null && FileStat.Of(kept) is null)
         {
             throw new IOException($"what it replaced is no longer in '{entry.OtherPath}'");
         }
@@ -125,7 +125,7 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         if (kept is not null)
         {
             // A new time would reach the other names of a hard link too.
-            if (FileFacts.Of(kept) is { Kind: EntryKind.File, IsLinked: false })
+            if (FileStat.Of(kept) is { Kind: EntryKind.File, IsLinked: false })
             {
                 _disk.SetTime(kept, FileTime.Now);
             }
@@ -153,7 +153,7 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         }
 
         Tree undoFolder = new(Path.GetDirectoryName(entry.RecordPath)!, IsFolder: true);
-        TreeWriter writer = new(work, undoFolder);
+        TreeWriter writer = new(operation, undoFolder);
         string name = $"{Path.GetFileNameWithoutExtension(entry.RecordPath)}.removed/{OwnFiles.Shortened(entry.Path)}";
         writer.CreateFoldersOf(name);
         name = OwnFiles.FreeName(name, undoFolder.Root);
@@ -161,19 +161,19 @@ internal sealed class Undoer(Work work, Tree tree, UndoStore store)
         {
             // The record is on another disk.
             writer.CopyFile(
-                path, new Entry(name, FileFacts.Of(path) ?? throw new FileNotFoundException()), overwrite: false);
+                path, new Entry(name, FileStat.Of(path) ?? throw new FileNotFoundException()), overwrite: false);
             _disk.Delete(path);
         }
 
         return undoFolder.PathOf(name);
     }
 
-    private bool IsAsRepaired(UndoEntry entry, string path) => (entry.Kind, FileFacts.Of(path)?.Kind) switch
+    private bool IsAsRepaired(UndoEntry entry, string path) => (entry.Kind, FileStat.Of(path)?.Kind) switch
     {
         (UndoKind.CreatedFolder, EntryKind.Folder) => FileSystem.NamesIn(path).Count == 0,
         (UndoKind.CreatedLink, EntryKind.Link) =>
             ContentHash.Of(RawNames.ToBytes(FileSystem.LinkTarget(path))) == entry.Hash,
         (UndoKind.CreatedFolder or UndoKind.CreatedLink, _) => false,
-        _ => Chunks.Holds(work, work.Reader, path, entry.Length, entry.Hash),
+        _ => Chunks.Holds(operation, operation.Reader, path, entry.Length, entry.Hash),
     };
 }

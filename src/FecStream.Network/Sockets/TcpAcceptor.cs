@@ -11,7 +11,7 @@ namespace FecStream.Network;
 internal sealed record Accepted(Socket Socket, long Number, string Peer);
 
 /// <summary>Accepts TCP connections up to a limit, and serves each apart from the others.</summary>
-internal sealed partial class TcpAcceptor(HostPort address, int mostConnections, ILogger logger) : IDisposable
+internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, ILogger logger) : IDisposable
 {
     private static readonly TimeSpan PauseAfterAnError = TimeSpan.FromMilliseconds(200);
 
@@ -24,7 +24,7 @@ internal sealed partial class TcpAcceptor(HostPort address, int mostConnections,
 
     public async Task BindAsync(CancellationToken cancellationToken)
     {
-        _listeners = await Binder.BindAsync(address, SocketType.Stream, cancellationToken).ConfigureAwait(false);
+        _listeners = await ListenerFactory.BindAsync(address, SocketType.Stream, cancellationToken).ConfigureAwait(false);
         LocalEndPoints = _listeners.ConvertAll(listener => (IPEndPoint)listener.LocalEndPoint!);
     }
 
@@ -45,7 +45,7 @@ internal sealed partial class TcpAcceptor(HostPort address, int mostConnections,
             try
             {
                 Socket socket = await listener.AcceptAsync(stop).ConfigureAwait(false);
-                bool hasRoom = Interlocked.Increment(ref _open) <= mostConnections;
+                bool hasRoom = Interlocked.Increment(ref _open) <= maxConnections;
                 long number = Interlocked.Increment(ref _accepted);
                 _connections.Start(() => ServeAsync(socket, number, hasRoom ? serve : Refuse, stop));
             }
@@ -86,7 +86,7 @@ internal sealed partial class TcpAcceptor(HostPort address, int mostConnections,
 
     private Task Refuse(Accepted connection, CancellationToken stop)
     {
-        LogRefused(connection.Number, connection.Peer, mostConnections);
+        LogRefused(connection.Number, connection.Peer, maxConnections);
         return Task.CompletedTask;
     }
 

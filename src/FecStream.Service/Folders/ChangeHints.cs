@@ -5,7 +5,7 @@ namespace FecStream.Service;
 /// <summary>Gathers the paths of which the system says that they have changed. It may miss any of them.</summary>
 internal sealed partial class ChangeHints(FolderSettings settings, ILogger logger) : IDisposable
 {
-    private const int MostPaths = 20_000;
+    private const int MaxPaths = 20_000;
 
     private readonly Lock _lock = new();
     private readonly SemaphoreSlim _arrived = new(0);
@@ -37,7 +37,7 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
     private void Watch()
     {
         string root = Tree.Resolve(settings.Path);
-        (string, ulong?) now = (root, FileFacts.Of(root) is { Kind: EntryKind.Folder } facts ? facts.Identity : null);
+        (string, ulong?) now = (root, FileStat.Of(root) is { Kind: EntryKind.Folder } facts ? facts.Identity : null);
         if (now == _watched && !_hasFailed)
         {
             return;
@@ -106,7 +106,7 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
     {
         lock (_lock)
         {
-            _paths = path is null || _paths?.Count == MostPaths ? null : _paths;
+            _paths = path is null || _paths?.Count == MaxPaths ? null : _paths;
             _paths?.Add(path!);
             if (_arrived.CurrentCount == 0)
             {

@@ -20,14 +20,14 @@ internal sealed record FolderStatus
 
     public long HeldSets { get; private init; }
 
-    public double LeastMargin { get; private init; } = 1;
+    public double MinMargin { get; private init; } = 1;
 
     /// <summary>Every protected file has been read and compared since then.</summary>
     public DateTimeOffset? ScrubbedSince { get; private init; }
 
     public static FolderStatus Of(FolderView view, UpdatePlanner planner)
     {
-        List<Claim> claims = view.Assignment.Claims;
+        List<PartComparison> claims = view.Assignment.Claims;
         List<PartNotes> notes = [.. claims.Where(claim => claim.Paths.Any()).Select(claim => view.Notes.Of(claim.Part))];
         int refused = planner.Refused;
         return new FolderStatus
@@ -41,7 +41,7 @@ internal sealed record FolderStatus
             DamagedFiles = notes.Sum(part => part.Damage.Count(damage => damage.Restorable)),
             LostFiles = notes.Sum(part => part.Damage.Count(damage => !damage.Restorable && !damage.Denied)),
             HeldSets = claims.Count(claim => claim.Part.IsHeld),
-            LeastMargin = notes.Min(part => (double?)part.Margin) ?? 1,
+            MinMargin = notes.Min(part => (double?)part.Margin) ?? 1,
             ScrubbedSince = notes.Min(part => (DateTimeOffset?)part.Scrubbed),
         };
     }

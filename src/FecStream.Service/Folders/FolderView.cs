@@ -12,21 +12,21 @@ internal sealed class FolderView
     private readonly TimeProvider _time;
     private readonly long _start;
     private readonly HashSet<(long Size, FileTime Time, ContentHash Hash)> _departed = [];
-    private Assignment? _assignment;
+    private PartAssignment? _assignment;
     private long _assignedChanges;
     private TimeSpan _notesWrittenAt;
     private bool _areNotesDirty;
     private bool _hasScanned;
 
     // The file of the notes, and its content, as this process last read or wrote it.
-    private FileFacts? _notesFile;
+    private FileStat? _notesFile;
     private byte[] _savedNotes;
 
     public FolderView(FolderSettings settings, Tree tree, TimeProvider time)
     {
         (Settings, Tree, _time, _start) = (settings, tree, time, time.GetTimestamp());
         Parity = new ParityFolder(Tree.Resolve(settings.ParityPath), settings.Disk);
-        Listing = new Listing(tree, settings.Exclude, Parity.Path, () => Now);
+        Listing = new FileListing(tree, settings.Exclude, Parity.Path, () => Now);
         (_notesFile, Notes) = (NotesFile(), FolderNotes.Read(Parity.Path));
         _savedNotes = Notes.ToJson();
         string? folder = Parity.Path == Path.Join(tree.Root, ParityFolder.UsualName) ? null : tree.Root;
@@ -40,7 +40,7 @@ internal sealed class FolderView
 
     public ParityFolder Parity { get; }
 
-    public Listing Listing { get; }
+    public FileListing Listing { get; }
 
     public FolderNotes Notes { get; }
 
@@ -56,13 +56,13 @@ internal sealed class FolderView
     public List<string> LostMounts { get; } = [];
 
     /// <summary>The same object for as long as nothing changes.</summary>
-    public Assignment Assignment
+    public PartAssignment Assignment
     {
         get
         {
             if (_assignment is null || _assignedChanges != Listing.Changes)
             {
-                (_assignment, _assignedChanges) = (new Assignment(Parity.Parts, Listing, Notes), Listing.Changes);
+                (_assignment, _assignedChanges) = (new PartAssignment(Parity.Parts, Listing, Notes), Listing.Changes);
                 if (_assignment.Claims.TrueForAll(claim => claim.Guessed.Count == 0))
                 {
                     _departed.Clear();
@@ -82,9 +82,9 @@ internal sealed class FolderView
     public IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => _departed;
 
     /// <summary>Waits for any command that is at work, and reads the parts that have changed.</summary>
-    public IDisposable? TakeTurn(bool alone, CancellationToken cancellationToken)
+    public IDisposable? AcquireLock(bool exclusive, CancellationToken cancellationToken)
     {
-        IDisposable? turn = FolderLock.Take(Parity.Path, alone, onWait: null, cancellationToken);
+        IDisposable? turn = FolderLock.Take(Parity.Path, exclusive, onWait: null, cancellationToken);
         try
         {
             MergeForeignNotes();
@@ -136,7 +136,7 @@ internal sealed class FolderView
     /// <summary>Marks the notes as changed in a way that may give files to other parts.</summary>
     public void TouchDamage() => (_areNotesDirty, _assignment) = (true, null);
 
-    public Work NewWork(CancellationToken cancellationToken) =>
+    public OperationContext NewOperation(CancellationToken cancellationToken) =>
         new(Settings.Resources with { Cached = true }, Parity.Path, cancellationToken);
 
     /// <summary>Drops the notes on a part that is about to go, so that it is not missed.</summary>
@@ -171,17 +171,17 @@ internal sealed class FolderView
         }
     }
 
-    private FileFacts? NotesFile()
+    private FileStat? NotesFile()
     {
-        FileFacts? facts = null;
-        FileErrors.Try(() => facts = FileFacts.Of(Path.Join(Parity.Path, OwnFiles.FolderNotes)));
+        FileStat? facts = null;
+        FileErrors.Try(() => facts = FileStat.Of(Path.Join(Parity.Path, OwnFiles.FolderNotes)));
         return facts;
     }
 
     // "protect --incremental" may run beside the service. Stale notes would let go of the sets that the other has held.
     private void MergeForeignNotes()
     {
-        if (NotesFile() is FileFacts now && now != _notesFile && FolderNotes.Read(Parity.Path) is { Sets.Count: > 0 } theirs)
+        if (NotesFile() is FileStat now && now != _notesFile && FolderNotes.Read(Parity.Path) is { Sets.Count: > 0 } theirs)
         {
             byte[] theirJson = theirs.ToJson();
             Notes.Merge(FolderNotes.Parse(_savedNotes), theirs);

@@ -3,7 +3,7 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Runs a <see cref="FolderKeeper"/>, and wakes it when a file changes or something is due.</summary>
+/// <summary>Runs a <see cref="FolderMaintainer"/>, and wakes it when a file changes or something is due.</summary>
 internal sealed partial class FolderWorker(FolderSettings settings, FolderReporter reporter, TimeProvider time, ILogger logger)
     : BackgroundService
 {
@@ -18,7 +18,7 @@ internal sealed partial class FolderWorker(FolderSettings settings, FolderReport
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         LogStart(settings.Path, settings.ParityPath, settings.Settle, settings.ScrubEvery);
-        FolderKeeper keeper = new(settings, reporter, time);
+        FolderMaintainer keeper = new(settings, reporter, time);
         using ChangeHints hints = new(settings, logger);
         try
         {

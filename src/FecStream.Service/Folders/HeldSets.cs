@@ -77,11 +77,11 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
         int CountWithin(IEnumerable<Part> inOrder)
         {
             long sum = 0;
-            return Math.Max(1, inOrder.TakeWhile(part => (sum += part.Facts.Size) <= room).Count());
+            return Math.Max(1, inOrder.TakeWhile(part => (sum += part.Stat.Size) <= room).Count());
         }
     }
 
-    private long LiveBytes() => view.Parity.Parts.Where(part => !part.IsHeld).Sum(part => part.Facts.Size);
+    private long LiveBytes() => view.Parity.Parts.Where(part => !part.IsHeld).Sum(part => part.Stat.Size);
 
     // In the order in which they were held.
     private List<(Part Part, PartNotes Notes)> Held() => [.. view.Parity.Parts.Where(part => part.IsHeld)

@@ -32,7 +32,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
                 OnNotProtected = problem =>
                 _problems[problem.Path] = problem
             };
-        FolderKeeper keeper = new(settings, reporter, time);
+        FolderMaintainer keeper = new(settings, reporter, time);
         FolderView view = keeper.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
         ProtectReport report = _isRefused ? new() { Problems = [.. _problems.Values] } : Report(view, settings);
         return new IncrementalReport(report, view.Parity.Parts, [.. _events.SelectMany(NoticesOf)], HasFailed);
@@ -62,7 +62,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     {
         (string root, string parity) = (Tree.Resolve(path), Tree.Resolve(parityPath));
         if (FileErrors.Guard("read", $"'{path}'", () =>
-            FileFacts.Of(root) ?? throw new DirectoryNotFoundException()).Kind != EntryKind.Folder)
+            FileStat.Of(root) ?? throw new DirectoryNotFoundException()).Kind != EntryKind.Folder)
         {
             throw new ArgumentException($"--incremental is for a folder, and '{path}' is not one.");
         }

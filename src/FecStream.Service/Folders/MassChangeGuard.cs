@@ -33,14 +33,14 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     /// </summary>
     public void Mark(CancellationToken cancellationToken)
     {
-        List<(Claim Claim, List<PartRecord> Records)> changes =
+        List<(PartComparison Claim, List<PartRecord> Records)> changes =
             [.. view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
                 .Select(claim => (Claim: claim, Records: ChangedRecords(claim)))
                 .Where(change => change.Records.Count > 0)];
         HashSet<string> folders =
             MostlyChangedFolders(changes.SelectMany(change => change.Records).Select(record => record.Path));
         _folder = folders.MinBy(folder => folder.Length) ?? _folder;
-        foreach ((Claim claim, List<PartRecord> records) in changes)
+        foreach ((PartComparison claim, List<PartRecord> records) in changes)
         {
             PartNotes notes = view.Notes.Of(claim.Part);
             if (!notes.MassChange
@@ -57,7 +57,7 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     /// <summary>
     /// Holds a marked part, and raises the alarm, if its update has found most of its changed files lost.
     /// </summary>
-    public void Confirm(Claim claim, ContentJudge judge)
+    public void Confirm(PartComparison claim, UpdateClassifier judge)
     {
         PartNotes notes = view.Notes.Of(claim.Part);
         if (claim.Part.IsHeld)
@@ -90,7 +90,7 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     private static IEnumerable<string> FoldersOf(string path) => Entry.FoldersOf(path).Prepend("");
 
     // Edited, deleted or touched; not renamed, or newly left out.
-    private List<PartRecord> ChangedRecords(Claim claim)
+    private List<PartRecord> ChangedRecords(PartComparison claim)
     {
         HashSet<string> touched = [.. claim.Touched.Select(file => file.Path)];
         IEnumerable<PartRecord> renamed =
@@ -142,8 +142,8 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     // ones.
     private void MarkLostTimes(CancellationToken cancellationToken)
     {
-        TimeSample sample = new(view.NewWork(cancellationToken), view.Assignment, view.Listing);
-        foreach (Claim claim in view.Assignment.Claims.Where(claim => claim.Members.Count == 0))
+        TimeSample sample = new(view.NewOperation(cancellationToken), view.Assignment, view.Listing);
+        foreach (PartComparison claim in view.Assignment.Claims.Where(claim => claim.Members.Count == 0))
         {
             PartNotes notes = view.Notes.Of(claim.Part);
             if (notes.TimesLost is null && TimeSample.Retimed(claim, view.Listing).Any())

@@ -8,7 +8,7 @@ internal sealed class Scrubber(
     private static readonly TimeSpan RetryRepair = TimeSpan.FromHours(1);
 
     // Each damaged file as it was when that was found. If it changes, somebody may have repaired it.
-    private readonly Dictionary<string, FileFacts?> _damaged = [];
+    private readonly Dictionary<string, FileStat?> _damaged = [];
     private readonly Dictionary<int, TimeSpan> _pausedUntil = [];
 
     /// <summary>The parts in which rot has been seen by chance.</summary>
@@ -20,7 +20,7 @@ internal sealed class Scrubber(
     /// <summary>Forgets the damage to files that the user has since replaced or deleted, and follows those renamed.</summary>
     public void Prune()
     {
-        foreach (Claim claim in view.Assignment.Claims.Where(claim => view.Notes.Of(claim.Part).Damage.Count > 0))
+        foreach (PartComparison claim in view.Assignment.Claims.Where(claim => view.Notes.Of(claim.Part).Damage.Count > 0))
         {
             (PartNotes notes, HashSet<string> paths, Dictionary<string, string> renamed) =
                 (view.Notes.Of(claim.Part), [.. claim.Paths], claim.Renamed);
@@ -38,16 +38,16 @@ internal sealed class Scrubber(
     }
 
     /// <summary>A part whose known damage may no longer be so.</summary>
-    public Claim? InDoubt() => view.Assignment.Claims.Find(claim => !IsPaused(claim)
+    public PartComparison? InDoubt() => view.Assignment.Claims.Find(claim => !IsPaused(claim)
         && (Urgent.Contains(claim.Part.Number) || view.Notes.Of(claim.Part).Damage.Exists(damage =>
-            !_damaged.TryGetValue(damage.Path, out FileFacts? facts) || facts != view.Listing[damage.Path]?.Facts)));
+            !_damaged.TryGetValue(damage.Path, out FileStat? facts) || facts != view.Listing[damage.Path]?.Stat)));
 
     /// <summary>The part that is next, and how long it is until then.</summary>
-    public (Claim? Claim, TimeSpan Wait) Next() => view.Assignment.Claims.Where(claim => claim.Paths.Any())
-        .Select(claim => (Claim: (Claim?)claim, Wait: WaitFor(claim)))
+    public (PartComparison? Claim, TimeSpan Wait) Next() => view.Assignment.Claims.Where(claim => claim.Paths.Any())
+        .Select(claim => (Claim: (PartComparison?)claim, Wait: WaitFor(claim)))
         .DefaultIfEmpty((null, TimeSpan.MaxValue)).MinBy(next => next.Item2);
 
-    public void Pause(Claim claim, TimeSpan pause) => _pausedUntil[claim.Part.Number] = view.Now + pause;
+    public void Pause(PartComparison claim, TimeSpan pause) => _pausedUntil[claim.Part.Number] = view.Now + pause;
 
     /// <summary>Commands may verify meanwhile. Only if there is something to mend does it take the folder for itself.</summary>
     public void Scrub(int number, CancellationToken cancellationToken)
@@ -55,9 +55,9 @@ internal sealed class Scrubber(
         ScrubDisk disk = new(view.Settings.Disk, view.Settings.ScrubRate, time, reporter.Scrubbed, cancellationToken);
         foreach (bool repair in (bool[])[false, true])
         {
-            using IDisposable? turn = view.TakeTurn(alone: repair, cancellationToken);
+            using IDisposable? turn = view.AcquireLock(exclusive: repair, cancellationToken);
             view.Refresh(Find()?.Part.Records.Select(record => record.Path) ?? [], cancellationToken);
-            if (Find() is not Claim claim)
+            if (Find() is not PartComparison claim)
             {
                 return;
             }
@@ -70,14 +70,14 @@ internal sealed class Scrubber(
             }
         }
 
-        Claim? Find() => view.Assignment.Claims.Find(claim => claim.Part.Number == number);
+        PartComparison? Find() => view.Assignment.Claims.Find(claim => claim.Part.Number == number);
     }
 
     /// <summary>Checks a part now. The caller has the folder to itself.</summary>
     /// <param name="claim">The part.</param>
     /// <param name="suspects">Paths to check even if their files have new times.</param>
     /// <param name="cancellationToken">Stops it.</param>
-    public List<FileReport> Check(Claim claim, IEnumerable<string> suspects, CancellationToken cancellationToken)
+    public List<FileReport> Check(PartComparison claim, IEnumerable<string> suspects, CancellationToken cancellationToken)
     {
         IEnumerable<string> retimed = suspects.Except(claim.Paths);
         RotReport report = Run(claim, retimed, writes: true, view.Settings.Disk, cancellationToken);
@@ -86,7 +86,7 @@ internal sealed class Scrubber(
     }
 
     /// <summary>Counts as lost the files that cannot be protected anew, although a check finds nothing to mend.</summary>
-    public void AddUnexplained(Claim claim, List<FileProblem> problems)
+    public void AddUnexplained(PartComparison claim, List<FileProblem> problems)
     {
         if (problems.Count == 0)
         {
@@ -99,7 +99,7 @@ internal sealed class Scrubber(
         reporter.Damage(files, view.Parity.Path, view.Tree);
     }
 
-    private RotReport Run(Claim claim, IEnumerable<string> alsoCheck, bool writes, Disk disk, CancellationToken cancellationToken)
+    private RotReport Run(PartComparison claim, IEnumerable<string> alsoCheck, bool writes, Disk disk, CancellationToken cancellationToken)
     {
         VerifyOptions options =
             view.Settings.Resources with
@@ -116,9 +116,9 @@ internal sealed class Scrubber(
         }.Run(writes, repairsParity: view.Settings.Repair, cancellationToken);
     }
 
-    private bool IsPaused(Claim claim) => _pausedUntil.GetValueOrDefault(claim.Part.Number) > view.Now;
+    private bool IsPaused(PartComparison claim) => _pausedUntil.GetValueOrDefault(claim.Part.Number) > view.Now;
 
-    private TimeSpan WaitFor(Claim claim)
+    private TimeSpan WaitFor(PartComparison claim)
     {
         PartNotes notes = view.Notes.Of(claim.Part);
         TimeSpan every = view.Settings.ScrubEvery, age = view.Today - notes.Scrubbed;
@@ -129,7 +129,7 @@ internal sealed class Scrubber(
         return IsPaused(claim) ? _pausedUntil[claim.Part.Number] - view.Now : age < TimeSpan.Zero ? age : every - age;
     }
 
-    private void Record(Claim claim, RotReport report, CancellationToken cancellationToken)
+    private void Record(PartComparison claim, RotReport report, CancellationToken cancellationToken)
     {
         view.Refresh(report.Files.Select(file => file.Path), cancellationToken);
         PartNotes notes = view.Notes.Of(claim.Part);
@@ -166,20 +166,20 @@ internal sealed class Scrubber(
     }
 
     // Whether rewriting a part would record a change time or an identity that it lacks, as one from FecStream 1.0 does.
-    private bool LacksEvidence(Claim claim)
+    private bool LacksEvidence(PartComparison claim)
     {
         ChangeTimes changeTimes = ChangeTimes.Of(view.Tree, claim.Part, notes: null);
         return claim.Part.Records.Any(record => view.Listing[record.Path] is { Kind: EntryKind.File } now && record.HasTimeOf(now)
-            && (record.Changed == 0 || record.Birthmark != now.Facts.Birthmark)
-            && changeTimes.IsTrustworthy(now.Facts, view.Tree.PathOf(now.Path)));
+            && (record.Changed == 0 || record.StableFileId != now.Stat.StableFileId)
+            && changeTimes.IsTrustworthy(now.Stat, view.Tree.PathOf(now.Path)));
     }
 
-    private void Remember(Claim claim, IEnumerable<KnownDamage> damage)
+    private void Remember(PartComparison claim, IEnumerable<KnownDamage> damage)
     {
         Dictionary<string, string> recordedPaths = claim.Moved.ToDictionary(move => move.Now.Path, move => move.Record.Path);
         foreach (KnownDamage file in damage)
         {
-            FileFacts? facts = _damaged[file.Path] = view.Listing[file.Path]?.Facts;
+            FileStat? facts = _damaged[file.Path] = view.Listing[file.Path]?.Stat;
             view.Notes.Of(claim.Part).Damage.Add(file with
             {
                 Modified = facts?.Modified.TotalNanoseconds,

@@ -12,7 +12,7 @@ internal sealed class UnmountGuard(FolderReporter reporter)
     /// <exception cref="IOException">There is nothing left to protect, and no part may be touched.</exception>
     public void Check(FolderView view)
     {
-        List<Claim> live = view.Assignment.Claims.FindAll(claim => !claim.Part.IsHeld);
+        List<PartComparison> live = view.Assignment.Claims.FindAll(claim => !claim.Part.IsHeld);
         bool hadFiles = live.Count > 0 || (_hasHadFiles && view.Parity.Parts.Count == 0);
         if (view.Listing is { Count: 0, Problems.Count: 0 } && hadFiles && !MayBeEmpty)
         {
@@ -30,7 +30,7 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         bool isAllGone = live.TrueForAll(claim => !claim.Paths.Any())
             && live.SelectMany(claim => claim.Departed).Sum(record => view.Listing[record.Path] is null ? 1 : -1) >= 0;
         bool isNews = false;
-        foreach (Claim claim in live)
+        foreach (PartComparison claim in live)
         {
             PartNotes notes = view.Notes.Of(claim.Part);
             if (claim.Departed.Count == 0)

@@ -3,7 +3,7 @@ namespace FecStream.Service;
 /// <summary>A part to write.</summary>
 /// <param name="Claim">The part that it follows from, if any.</param>
 /// <param name="Files">What it is to hold. If that is nothing, the old part only goes.</param>
-internal sealed record Update(Claim? Claim, List<Entry> Files);
+internal sealed record Update(PartComparison? Claim, List<Entry> Files);
 
 /// <summary>Decides which part to write next, and when. It reads and writes nothing.</summary>
 /// <remarks>
@@ -13,7 +13,7 @@ internal sealed record Update(Claim? Claim, List<Entry> Files);
 internal sealed class UpdatePlanner(FolderView view)
 {
     // A file that never settles uses up the parity of its neighbours, so after so many times the wait it is left out.
-    private const int MostSettles = 3;
+    private const int MaxSettles = 3;
 
     private static readonly TimeSpan RetryUnreadable = TimeSpan.FromHours(1);
     private static readonly TimeSpan RetryRestless = TimeSpan.FromSeconds(5);
@@ -21,10 +21,10 @@ internal sealed class UpdatePlanner(FolderView view)
     private readonly List<Update> _failed = [];
     private readonly HashSet<string> _restless = [];
     private readonly FolderSettings _settings = view.Settings;
-    private readonly Dictionary<string, (FileFacts Facts, TimeSpan Until)> _refused = [];
+    private readonly Dictionary<string, (FileStat Facts, TimeSpan Until)> _refused = [];
     private readonly Dictionary<int, TimeSpan> _pausedUntil = [];
     private Dictionary<string, TimeSpan> _departedSince = [];
-    private Assignment? _dated;
+    private PartAssignment? _dated;
 
     /// <summary>The parts that a scrub has found to be out of date.</summary>
     public HashSet<int> Outdated { get; } = [];
@@ -33,7 +33,7 @@ internal sealed class UpdatePlanner(FolderView view)
     public int Refused => view.Assignment.Arrivals.Count(IsRefused);
 
     /// <summary>Leaves a new file alone until it changes, or for a while.</summary>
-    public void Refuse(Entry file) => _refused[file.Path] = (file.Facts, view.Now + RetryUnreadable);
+    public void Refuse(Entry file) => _refused[file.Path] = (file.Stat, view.Now + RetryUnreadable);
 
     /// <summary>
     /// Leaves a file that changed while it was read out of any update, until it has been still for a while.
@@ -44,7 +44,7 @@ internal sealed class UpdatePlanner(FolderView view)
     public void Placed(IEnumerable<Entry> files) => _restless.ExceptWith(files.Select(file => file.Path));
 
     /// <summary>Leaves a part alone for a while; or, without one, all new files.</summary>
-    public void Pause(Claim? claim, TimeSpan pause) => _pausedUntil[claim?.Part.Number ?? 0] = view.Now + pause;
+    public void Pause(PartComparison? claim, TimeSpan pause) => _pausedUntil[claim?.Part.Number ?? 0] = view.Now + pause;
 
     /// <summary>Leaves an update that has failed for a while, in a way that lets the others go on.</summary>
     public void PutOff(Update update, TimeSpan pause)
@@ -54,7 +54,7 @@ internal sealed class UpdatePlanner(FolderView view)
         _failed.Add(update);
         if (update is { Claim: null, Files: [Entry only] } && IsLarge(only.Size))
         {
-            _refused[only.Path] = (only.Facts, view.Now + pause);
+            _refused[only.Path] = (only.Stat, view.Now + pause);
         }
         else
         {
@@ -66,7 +66,7 @@ internal sealed class UpdatePlanner(FolderView view)
     public bool HasFailedUpdates()
     {
         HashSet<string> unplaced = [.. _failed.Count > 0 ? view.Assignment.Arrivals.Select(file => file.Path) : []];
-        _failed.RemoveAll(update => update.Claim is Claim claim
+        _failed.RemoveAll(update => update.Claim is PartComparison claim
             ? !view.Assignment.Claims.Exists(now => now.Part == claim.Part && PausedUntil(now.Part.Number) > view.Now)
             : !update.Files.Exists(file => unplaced.Contains(file.Path)));
         return _failed.Count > 0;
@@ -75,11 +75,11 @@ internal sealed class UpdatePlanner(FolderView view)
     /// <summary>What is due; or else null, and the time at which something will be.</summary>
     public (Update? Update, TimeSpan Due) Next()
     {
-        Assignment assignment = view.Assignment;
+        PartAssignment assignment = view.Assignment;
         NoteDepartures(assignment);
         TimeSpan next = TimeSpan.MaxValue;
-        List<Claim> open = [];
-        foreach (Claim claim in assignment.Claims)
+        List<PartComparison> open = [];
+        foreach (PartComparison claim in assignment.Claims)
         {
             TimeSpan due = Max(claim.Part.IsHeld ? DueIfHeld(claim) : DueIfLive(claim), PausedUntil(claim.Part.Number));
             if (due <= view.Now)
@@ -111,7 +111,7 @@ internal sealed class UpdatePlanner(FolderView view)
     private TimeSpan PausedUntil(int number) => _pausedUntil.GetValueOrDefault(number);
 
     private bool IsRefused(Entry file) =>
-        _refused.TryGetValue(file.Path, out (FileFacts Facts, TimeSpan) was) && was.Facts == file.Facts;
+        _refused.TryGetValue(file.Path, out (FileStat Facts, TimeSpan) was) && was.Facts == file.Stat;
 
     private TimeSpan ReadyAt(Entry file) => IsRefused(file)
         ? _refused[file.Path].Until
@@ -122,11 +122,11 @@ internal sealed class UpdatePlanner(FolderView view)
 
     private bool IsLarge(long bytes) => bytes >= _settings.SetSize.Bytes / 2;
 
-    private bool HasRoom(Claim claim) => !claim.Part.IsHeld && !IsLarge(claim.Part.Info!.DataBytes)
+    private bool HasRoom(PartComparison claim) => !claim.Part.IsHeld && !IsLarge(claim.Part.Info!.DataBytes)
         && claim.Part.Records.Count < _settings.SetSize.Files / 2
         && claim.OutOfReach.Count == 0 && view.Notes.Of(claim.Part).Damage.Count == 0;
 
-    private void NoteDepartures(Assignment assignment)
+    private void NoteDepartures(PartAssignment assignment)
     {
         if (_dated != assignment)
         {
@@ -144,7 +144,7 @@ internal sealed class UpdatePlanner(FolderView view)
         }
     }
 
-    private TimeSpan DueIfLive(Claim claim)
+    private TimeSpan DueIfLive(PartComparison claim)
     {
         if (claim.Ceded.Count > 0 || claim.Part.Records.Count == 0 || Outdated.Contains(claim.Part.Number)
             || claim.Part.Info!.Redundancy != Math.Round(_settings.Redundancy, 2))
@@ -161,20 +161,20 @@ internal sealed class UpdatePlanner(FolderView view)
         ];
         return times.Count == 0
             ? TimeSpan.MaxValue
-            : Min(times.Max() + _settings.Settle, times.Min() + (MostSettles * _settings.Settle));
+            : Min(times.Max() + _settings.Settle, times.Min() + (MaxSettles * _settings.Settle));
     }
 
-    private TimeSpan DueIfHeld(Claim claim)
+    private TimeSpan DueIfHeld(PartComparison claim)
     {
         TimeSpan? kept = claim.RecordsLostContent ? view.Notes.Of(claim.Part).KeepUntil - view.Today : null;
         return Undamaged(claim).Min(file => (TimeSpan?)ReadyAt(file))
             ?? (claim.Paths.Any() ? TimeSpan.MaxValue : kept > TimeSpan.Zero ? view.Now + kept.Value : TimeSpan.Zero);
     }
 
-    private IEnumerable<Entry> Undamaged(Claim claim) =>
+    private IEnumerable<Entry> Undamaged(PartComparison claim) =>
         claim.Files.ExceptBy(view.Notes.Of(claim.Part).Damage.Select(damage => damage.Path), file => file.Path);
 
-    private List<Entry> Successors(Claim claim, Assignment assignment)
+    private List<Entry> Successors(PartComparison claim, PartAssignment assignment)
     {
         List<Entry> files =
             [.. Undamaged(claim).Where(file => !(_restless.Contains(file.Path) || IsRefused(file)) || IsReady(file))];
@@ -183,10 +183,10 @@ internal sealed class UpdatePlanner(FolderView view)
         return files;
     }
 
-    private Update Place(List<Entry> ready, List<Claim> open)
+    private Update Place(List<Entry> ready, List<PartComparison> open)
     {
         ready.Sort((a, b) => Entry.Compare(a.Path, b.Path));
-        Claim? claim = IsLarge(ready[0].Size) ? null : open.MinBy(claim => claim.Part.Info!.DataBytes);
+        PartComparison? claim = IsLarge(ready[0].Size) ? null : open.MinBy(claim => claim.Part.Info!.DataBytes);
         List<Entry> files = [.. claim?.Members ?? []];
         Fill(files, ready);
         return new Update(claim, files);

@@ -21,7 +21,7 @@ internal sealed class Updater(
             if (part.Info is not null && view.Parity.JournalsOf(part).Count > 0)
             {
                 VerifyOptions options = view.Settings.Resources with { Base = view.Tree.Root, Renamed = Renamed(part) };
-                using CheckRun run = new(part.Path, options, writes: true, cancellationToken);
+                using VerifyRepairRun run = new(part.Path, options, writes: true, cancellationToken);
                 hasWritten |= run.Recover();
             }
         }
@@ -39,10 +39,10 @@ internal sealed class Updater(
 
     public void Run(Update update, CancellationToken cancellationToken)
     {
-        (Claim? claim, List<Entry> files) = update;
-        UndoStore undo = view.Parity.UndoRecords(view.NewWork(cancellationToken), view.Tree);
+        (PartComparison? claim, List<Entry> files) = update;
+        UndoStore undo = view.Parity.UndoRecords(view.NewOperation(cancellationToken), view.Tree);
         bool hasJournals = claim is not null && view.Parity.JournalsOf(claim.Part).Count > 0;
-        ContentJudge judge =
+        UpdateClassifier judge =
             new(view, claim, undo) { NeedsCheck = record => hasJournals || undo.HasUnfinishedRepair(record.Hash) };
         List<FileProblem> suspects = Attempt(claim, files, judge, cancellationToken);
         if (claim is null || suspects.Count == 0)
@@ -59,24 +59,24 @@ internal sealed class Updater(
             .. files.Where(file => !left.Contains(file.Path)),
             .. damaged.Where(file => file.WasRestored).Select(file => view.Listing[file.Path]).OfType<Entry>(),
         ];
-        scrubber.AddUnexplained(claim, Attempt(claim, files, new ContentJudge(view, claim, undo), cancellationToken));
+        scrubber.AddUnexplained(claim, Attempt(claim, files, new UpdateClassifier(view, claim, undo), cancellationToken));
     }
 
     // Whatever their times, since a repair that was cut short has changed one.
     private Dictionary<string, string> Renamed(Part part)
     {
         ILookup<ulong, PartRecord> gone = part.Records
-            .Where(record => record.Birthmark != 0 && !record.IsSameFileAs(view.Listing[record.Path]))
-            .ToLookup(record => record.Birthmark);
+            .Where(record => record.StableFileId != 0 && !record.IsSameFileAs(view.Listing[record.Path]))
+            .ToLookup(record => record.StableFileId);
         return view.Listing.Entries.SelectMany(file =>
-            gone[file.Facts.Birthmark].Select(record => (record.Path, Now: file.Path)))
+            gone[file.Stat.StableFileId].Select(record => (record.Path, Now: file.Path)))
             .DistinctBy(move => move.Path).ToDictionary();
     }
 
     // Deals with files that changed meanwhile and with new ones that cannot be taken, and returns the part's own
     // suspects.
     private List<FileProblem> Attempt(
-        Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
+        PartComparison? claim, List<Entry> files, UpdateClassifier judge, CancellationToken cancellationToken)
     {
         List<FileProblem> problems = TryWrite(claim, files, judge, cancellationToken);
         if (problems.Count == 0)
@@ -97,7 +97,7 @@ internal sealed class Updater(
         IEnumerable<PartRecord> departed = claim is { Part.IsHeld: false } ? claim.Departed : [];
         HashSet<string> own = [.. claim?.Paths ?? [], .. departed.Select(record => record.Path)];
         List<FileProblem> refused = problems.FindAll(problem =>
-            !own.Contains(problem.Path) || ContentJudge.IsLinkToRot(problem) || IsGivenUp(problem));
+            !own.Contains(problem.Path) || UpdateClassifier.IsLinkToRot(problem) || IsGivenUp(problem));
         foreach (FileProblem problem in refused)
         {
             planner.Refuse(planned[problem.Path]);
@@ -113,7 +113,7 @@ internal sealed class Updater(
             && view.Settings.Rule(DifferenceCause.ReadError, problem.Path) == Remedy.Accept;
 
     private List<FileProblem> TryWrite(
-        Claim? claim, List<Entry> files, ContentJudge judge, CancellationToken cancellationToken)
+        PartComparison? claim, List<Entry> files, UpdateClassifier judge, CancellationToken cancellationToken)
     {
         // This is asked only once the judge has seen the files.
         Lazy<bool> isStillNeeded = new(() => claim is not null && DecideToKeep(claim, files, judge));
@@ -122,7 +122,7 @@ internal sealed class Updater(
         if (files.Count > 0)
         {
             (int number, string path) = view.Parity.Next();
-            PartWriter writer = new(view.NewWork(cancellationToken), view.Tree, view.Settings.Redundancy);
+            PartWriter writer = new(view.NewOperation(cancellationToken), view.Tree, view.Settings.Redundancy);
             if (writer.TryWrite(path, files, judge.Judge, replaces) is [_, ..] problems)
             {
                 return problems;
@@ -165,7 +165,7 @@ internal sealed class Updater(
     }
 
     // Notes why the old part is to be held, and returns whether it is.
-    private bool DecideToKeep(Claim claim, List<Entry> files, ContentJudge judge)
+    private bool DecideToKeep(PartComparison claim, List<Entry> files, UpdateClassifier judge)
     {
         PartNotes notes = view.Notes.Of(claim.Part);
         massChanges.Confirm(claim, judge);

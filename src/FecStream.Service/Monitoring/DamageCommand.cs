@@ -13,12 +13,12 @@ namespace FecStream.Service;
 internal sealed partial class DamageCommand(IReadOnlyList<string> command, string folder, TimeProvider time, ILogger logger)
     : BackgroundService
 {
-    private const int MostWaiting = 1000;
+    private const int MaxWaiting = 1000;
 
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan TimeToFinish = TimeSpan.FromSeconds(3);
 
-    private readonly Channel<string> _events = Channel.CreateBounded<string>(MostWaiting);
+    private readonly Channel<string> _events = Channel.CreateBounded<string>(MaxWaiting);
 
     public void Announce(FolderEvent happening)
     {
@@ -46,7 +46,7 @@ internal sealed partial class DamageCommand(IReadOnlyList<string> command, strin
         };
         if (!_events.Writer.TryWrite(json.ToJsonString() + "\n"))
         {
-            LogFailed(command[0], $"{MostWaiting} events are waiting for it, so one is dropped");
+            LogFailed(command[0], $"{MaxWaiting} events are waiting for it, so one is dropped");
         }
     }
 

@@ -17,13 +17,13 @@ namespace FecStream.Service;
 internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory meters, Health health, ILogger logger)
     : BackgroundService
 {
-    private const int MostConnections = 64;
+    private const int MaxConnections = 64;
     private const int LongestRequest = 16 * 1024;
     private const string PlainText = "text/plain; charset=utf-8";
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
-    private readonly TcpAcceptor _acceptor = new(address, MostConnections, logger);
+    private readonly TcpAcceptor _acceptor = new(address, MaxConnections, logger);
 
     public IReadOnlyList<IPEndPoint> LocalEndPoints => _acceptor.LocalEndPoints;
 

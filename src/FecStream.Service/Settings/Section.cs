@@ -6,7 +6,7 @@ namespace FecStream.Service;
 /// <summary>A part of the settings, read strictly: every fault, and every key that is not known, is named.</summary>
 internal sealed class Section(IConfiguration content, string folder)
 {
-    private const int MostItems = 1024;
+    private const int MaxItems = 1024;
 
     /// <summary>Such as FecStream:Folders:0.</summary>
     public string Name => (content as IConfigurationSection)?.Path ?? "";
@@ -38,7 +38,7 @@ internal sealed class Section(IConfiguration content, string folder)
         if (Children.FirstOrDefault(child => !keys.Contains(child.Key, StringComparer.OrdinalIgnoreCase))
             is (string key, Section child))
         {
-            string? meant = Spelling.Nearest(key, keys);
+            string? meant = SpellingSuggester.Nearest(key, keys);
             throw child.Wrong(
                 "is not a setting. " + (meant is null ? $"There are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant"));
         }
@@ -49,8 +49,8 @@ internal sealed class Section(IConfiguration content, string folder)
     /// <summary>The items of a list. One value may stand for a list of one.</summary>
     public List<Section> Items()
     {
-        List<(string Key, Section Section)> items = [.. Children.Take(MostItems + 1)];
-        return items.Count > MostItems ? throw Wrong($"has more than {MostItems} items")
+        List<(string Key, Section Section)> items = [.. Children.Take(MaxItems + 1)];
+        return items.Count > MaxItems ? throw Wrong($"has more than {MaxItems} items")
             : !items.TrueForAll(item => item.Key.All(char.IsAsciiDigit)) ? throw Wrong("must be a list in square brackets")
             : Value is null ? items.ConvertAll(item => item.Section)
             : [this];

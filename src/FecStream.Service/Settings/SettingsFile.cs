@@ -12,7 +12,7 @@ internal static class SettingsFile
     public const string UsualName = "appsettings.json";
 
     private const int Longest = 1 << 20;
-    private const int MostValues = 16 * 1024;
+    private const int MaxValues = 16 * 1024;
     private const int LongestKey = 128;
     private const int Deepest = 16;
 
@@ -57,7 +57,7 @@ internal static class SettingsFile
         for (int values = 0; reader.Read();)
         {
             values += reader.TokenType is JsonTokenType.PropertyName or JsonTokenType.EndObject or JsonTokenType.EndArray ? 0 : 1;
-            string? fault = values > MostValues ? $"there are more than {MostValues} values"
+            string? fault = values > MaxValues ? $"there are more than {MaxValues} values"
                 : reader.CurrentDepth > Deepest ? $"groups and lists are nested more than {Deepest} deep"
                 : reader is { TokenType: JsonTokenType.PropertyName, ValueSpan.Length: > LongestKey }
                     ? $"a key is longer than {LongestKey} bytes"

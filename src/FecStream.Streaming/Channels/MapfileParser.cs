@@ -7,7 +7,7 @@ namespace FecStream.Streaming;
 /// </summary>
 internal static class MapfileParser
 {
-    public const int MostBlocks = 10_000_000;
+    public const int MaxBlocks = 10_000_000;
 
     private const string BlockStatuses = "?*/-+";
     private const string RunStatuses = "?*/-+FG";
@@ -29,9 +29,9 @@ internal static class MapfileParser
             first = false;
             if (!isStatusLine)
             {
-                blocks.Add(blocks.Count < MostBlocks
+                blocks.Add(blocks.Count < MaxBlocks
                     ? ParseBlock(fields, line)
-                    : throw new FormatException($"line {line}: a mapfile may have at most {MostBlocks} blocks"));
+                    : throw new FormatException($"line {line}: a mapfile may have at most {MaxBlocks} blocks"));
             }
         }
 

@@ -13,8 +13,8 @@ namespace FecStream.Streaming;
 /// <param name="caller">This end's own stream, if it spoke first. Answers to other callers are then ignored.</param>
 internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : IStripeAssembler
 {
-    private StripeDraft? _current;
-    private StripeDraft? _candidate;
+    private PartialStripe? _current;
+    private PartialStripe? _candidate;
     private int _candidateHeaders;
     private (long Position, string Feature)? _unsupported;
     private long _nextOffset;
@@ -22,7 +22,7 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
 
     public Queue<AssembledStripe> Ready { get; } = new();
 
-    public IEnumerable<StripeDraft> Held => _current is { IsViable: true } ? [_current] : [];
+    public IEnumerable<PartialStripe> Held => _current is { IsViable: true } ? [_current] : [];
 
     public long StrayCells { get; private set; }
 
@@ -47,24 +47,24 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
             return;
         }
 
-        StripeDraft draft = label == _current?.Label ? _current : CandidateFor(label);
-        if (!draft.HasRoomFor(place.Index, hasHeader))
+        PartialStripe partial = label == _current?.Label ? _current : CandidateFor(label);
+        if (!partial.HasRoomFor(place.Index, hasHeader))
         {
-            draft.TakeIfBetter(place.Index, cell);
+            partial.TakeIfBetter(place.Index, cell);
             pool.Return(cell.Payload);
         }
         else if (CellPool.MemoryFor(label.Layout) <= memory)
         {
-            draft.Add(place, cell);
+            partial.Add(place, cell);
         }
         else
         {
             pool.Return(cell.Payload);
         }
 
-        if (draft == _candidate && hasHeader && ++_candidateHeaders == 2)
+        if (partial == _candidate && hasHeader && ++_candidateHeaders == 2)
         {
-            Believe(draft);
+            Believe(partial);
         }
 
         if (_current?.IsComplete == true)
@@ -104,25 +104,25 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
         Loss ??= _hasEnded ? null : LossCause.Truncated;
     }
 
-    private StripeDraft CandidateFor(StripeLabel label)
+    private PartialStripe CandidateFor(StripeLabel label)
     {
         if (label != _candidate?.Label)
         {
             _candidate?.Discard();
-            (_candidate, _candidateHeaders) = (new StripeDraft(label, pool), 0);
+            (_candidate, _candidateHeaders) = (new PartialStripe(label, pool), 0);
         }
 
         return _candidate;
     }
 
-    private void Believe(StripeDraft draft)
+    private void Believe(PartialStripe partial)
     {
         Release();
-        Expect(draft.Label.Stream, draft.Label.Offset);
+        Expect(partial.Label.Stream, partial.Label.Offset);
         if (Loss is null && !_hasEnded)
         {
-            CellPool.EnsureFits(draft.Label.Layout, memory);
-            (_current, _candidate) = (draft, null);
+            CellPool.EnsureFits(partial.Label.Layout, memory);
+            (_current, _candidate) = (partial, null);
         }
     }
 

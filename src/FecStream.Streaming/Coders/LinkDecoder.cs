@@ -61,7 +61,7 @@ internal sealed class LinkDecoder : StreamDecoder
 
         DecodeReady();
         AfterEnd();
-        bool endsInJunk = Scanner.IsAdrift && beacon is null && !IsAtEndMark;
+        bool endsInJunk = Scanner.HasLostSync && beacon is null && !IsAtEndMark;
         if (!endsInJunk)
         {
             _patienceLeft = null;

@@ -18,8 +18,8 @@ internal abstract class StreamDecoder : IDecodedSink
     private readonly IStripeAssembler _assembler;
     private readonly ParallelOptions _parallel;
     private readonly Queue<Stripe> _confirmed = new();
-    private readonly Queue<(StripeDraft Draft, long Corrected)> _early = new();
-    private (StripeDraft? Draft, int Cells) _lastTry;
+    private readonly Queue<(PartialStripe Draft, long Corrected)> _early = new();
+    private (PartialStripe? Draft, int Cells) _lastTry;
     private (StripeLabel Label, Digest Digest)? _latest;
     private long _taken;
     private long _correctedEarly;
@@ -116,9 +116,9 @@ internal abstract class StreamDecoder : IDecodedSink
 
     Task IDecodedSink.WriteAsync(Stripe stripe, CancellationToken cancellationToken)
     {
-        Span<byte> seal = stackalloc byte[StripeSeal.Size];
-        stripe.CopyTo(stripe.Layout.SealOffset, seal);
-        HandOut(stripe, StripeSeal.Read(seal));
+        Span<byte> trailer = stackalloc byte[StripeTrailer.Size];
+        stripe.CopyTo(stripe.Layout.TrailerOffset, trailer);
+        HandOut(stripe, StripeTrailer.Read(trailer));
         return Task.CompletedTask;
     }
 
@@ -139,7 +139,7 @@ internal abstract class StreamDecoder : IDecodedSink
     {
         while (_assembler.Ready.TryDequeue(out AssembledStripe stripe))
         {
-            if (_early.TryDequeue(out (StripeDraft Draft, long Corrected) handedOut) && handedOut.Draft != stripe.Draft)
+            if (_early.TryDequeue(out (PartialStripe Draft, long Corrected) handedOut) && handedOut.Draft != stripe.Partial)
             {
                 GiveUpWith(LossCause.Ambiguous);
             }
@@ -160,33 +160,33 @@ internal abstract class StreamDecoder : IDecodedSink
     private bool TryEarly()
     {
         (StripeLabel Label, Digest Digest)? before = IsAtEndMark ? null : _latest;
-        StripeDraft? draft = _assembler.Held.FirstOrDefault(draft => draft.EarlySeal is null
-            && draft.Label.Offset == (before?.Label.Data.End ?? 0)
-            && draft.Label.Stream == (before?.Label ?? draft.Label).Stream);
-        if (draft is null || _lastTry == (draft, draft.Count) || CellPool.MemoryFor(draft.Label.Layout) > _options.Memory
-            || (draft.Label.Layout.StoredBytes > ShortStripe && draft.Edges.End - InputBytes > NearTheEnd))
+        PartialStripe? partial = _assembler.Held.FirstOrDefault(partial => partial.EarlyTrailer is null
+            && partial.Label.Offset == (before?.Label.Data.End ?? 0)
+            && partial.Label.Stream == (before?.Label ?? partial.Label).Stream);
+        if (partial is null || _lastTry == (partial, partial.Count) || CellPool.MemoryFor(partial.Label.Layout) > _options.Memory
+            || (partial.Label.Layout.StoredBytes > ShortStripe && partial.Edges.End - InputBytes > NearTheEnd))
         {
             return false;
         }
 
-        _lastTry = (draft, draft.Count);
-        using StripeDecoder decoder = new(draft.CopyCells(), Sequencer.Description, _pool, _parallel);
+        _lastTry = (partial, partial.Count);
+        using StripeDecoder decoder = new(partial.CopyCells(), Sequencer.Description, _pool, _parallel);
         decoder.Decode(checkParity: false);
-        if (decoder.Seal is not StripeSeal seal || seal.Previous != (before?.Digest ?? default))
+        if (decoder.Trailer is not StripeTrailer trailer || trailer.Previous != (before?.Digest ?? default))
         {
             return false;
         }
 
-        (draft.EarlySeal, _lastTry) = (seal, default);
-        _early.Enqueue((draft, decoder.WrongBytes));
+        (partial.EarlyTrailer, _lastTry) = (trailer, default);
+        _early.Enqueue((partial, decoder.WrongBytes));
         _correctedEarly += decoder.WrongBytes;
-        HandOut(decoder.Stripe, seal);
+        HandOut(decoder.Stripe, trailer);
         return true;
     }
 
-    private void HandOut(Stripe stripe, StripeSeal seal)
+    private void HandOut(Stripe stripe, StripeTrailer trailer)
     {
-        _latest = (stripe.Label, seal.Digest);
+        _latest = (stripe.Label, trailer.Digest);
         ConfirmedBytes += stripe.Layout.Length;
         if (stripe.Layout.Length > 0)
         {

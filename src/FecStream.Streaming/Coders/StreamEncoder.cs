@@ -4,7 +4,7 @@ namespace FecStream.Streaming;
 /// The steps of <see cref="EncodeStage"/> without tasks or I/O. The caller gives it data, and after each call takes coded
 /// bytes for as long as there are any.
 /// </summary>
-internal sealed class StreamEncoder(EncodeOptions options, StripeRecipe recipe, bool isLink)
+internal sealed class StreamEncoder(EncodeOptions options, StripeSettings recipe, bool isLink)
 {
     private readonly StripeCutter _cutter = new(new CellPool(borrows: true), options.Interleave, recipe, isLink);
     private (Stripe Stripe, CellCodec Codec)? _output;

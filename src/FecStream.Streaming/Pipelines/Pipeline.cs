@@ -29,7 +29,7 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
         IStage[] all = [new StreamSource(input, EraseUnreadableSectors), .. _stages, new StreamSink(output)];
-        Link[] links = [new(), .. all.Select(_ => new Link())];
+        StagePipe[] links = [new(), .. all.Select(_ => new StagePipe())];
 
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         Task[] runs = [.. all.Select((stage, i) => RunStageAsync(stage, links[i], links[i + 1], stop.Token))];
@@ -47,7 +47,7 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         }
     }
 
-    private static async Task RunStageAsync(IStage stage, Link from, Link to, CancellationToken cancellationToken)
+    private static async Task RunStageAsync(IStage stage, StagePipe from, StagePipe to, CancellationToken cancellationToken)
     {
         StageOutput output = new(to);
         try

@@ -7,10 +7,10 @@ namespace FecStream.Streaming;
 /// <summary>The bytes and erasure flags that come into a stage.</summary>
 public sealed class StageInput
 {
-    private readonly Link _link;
+    private readonly StagePipe _link;
     private long _position;
 
-    internal StageInput(Link link) => _link = link;
+    internal StageInput(StagePipe link) => _link = link;
 
     /// <summary>
     /// Yields the input as it arrives, in chunks of any size. If the stage before this one fails, its exception is thrown

@@ -6,11 +6,11 @@ namespace FecStream.Streaming;
 /// <summary>Where a stage writes its bytes and erasure flags. Nothing is passed on until it is flushed.</summary>
 public sealed class StageOutput : IBufferWriter<byte>
 {
-    private readonly Link _link;
+    private readonly StagePipe _link;
     private readonly List<ByteRange> _erasures = [];
     private long _flushed;
 
-    internal StageOutput(Link link) => _link = link;
+    internal StageOutput(StagePipe link) => _link = link;
 
     /// <summary>How many bytes have been written.</summary>
     public long Position { get; private set; }

@@ -8,7 +8,7 @@ public sealed partial class EncodeStage : IStage
 {
     private readonly EncodeOptions _options;
     private readonly ILogger _logger;
-    private readonly StripeRecipe _recipe;
+    private readonly StripeSettings _recipe;
 
     /// <summary>Makes the stage; without options, with 10% parity in stripes of 32 MiB.</summary>
     /// <exception cref="MemoryLimitException">
@@ -19,7 +19,7 @@ public sealed partial class EncodeStage : IStage
     {
         _options = options ?? new EncodeOptions();
         _logger = _options.Logger;
-        _recipe = StripeRecipe.For(_options, StripeCutter.LongestStripe(_options.Interleave));
+        _recipe = StripeSettings.For(_options, StripeCutter.LongestStripe(_options.Interleave));
     }
 
     /// <summary>The longest burst that every stripe written so far survives.</summary>
@@ -31,15 +31,15 @@ public sealed partial class EncodeStage : IStage
     {
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
-        using Backstage backstage = new(cancellationToken);
-        await backstage.RunAsync(CutAsync(input, output, backstage)).ConfigureAwait(false);
+        using SerialJobRunner jobs = new(cancellationToken);
+        await jobs.RunAsync(CutAsync(input, output, jobs)).ConfigureAwait(false);
     }
 
-    private async Task CutAsync(StageInput input, StageOutput output, Backstage backstage)
+    private async Task CutAsync(StageInput input, StageOutput output, SerialJobRunner jobs)
     {
         CellPool pool = new();
         StripeCutter cutter = new(pool, _options.Interleave, _recipe);
-        await foreach (Chunk chunk in input.ReadAllAsync(backstage.Token).ConfigureAwait(false))
+        await foreach (Chunk chunk in input.ReadAllAsync(jobs.Token).ConfigureAwait(false))
         {
             if (chunk.Erasures.Count > 0)
             {
@@ -52,18 +52,18 @@ public sealed partial class EncodeStage : IStage
                 rest = rest[cutter.Take(rest.Span, out Stripe? stripe)..];
                 if (stripe is not null)
                 {
-                    await backstage.StartAsync(() => WriteAsync(stripe, output, backstage.Token)).ConfigureAwait(false);
+                    await jobs.StartAsync(() => WriteAsync(stripe, output, jobs.Token)).ConfigureAwait(false);
                 }
             }
 
             if (pool.BytesInUse > _options.Memory)
             {
-                await backstage.IdleAsync().ConfigureAwait(false);
+                await jobs.IdleAsync().ConfigureAwait(false);
             }
         }
 
         Stripe last = cutter.Finish();
-        await backstage.StartAsync(() => WriteAsync(last, output, backstage.Token)).ConfigureAwait(false);
+        await jobs.StartAsync(() => WriteAsync(last, output, jobs.Token)).ConfigureAwait(false);
     }
 
     private async Task WriteAsync(Stripe stripe, StageOutput output, CancellationToken cancellationToken)

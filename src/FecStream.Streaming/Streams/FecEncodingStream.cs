@@ -22,7 +22,7 @@ public sealed class FecEncodingStream : SequentialStream
         ArgumentNullException.ThrowIfNull(stream);
         BaseStream = stream.CanWrite ? stream : throw new ArgumentException("The stream cannot be written.", nameof(stream));
         options ??= new EncodeOptions();
-        StripeRecipe recipe = StripeRecipe.For(options, StripeCutter.LongestStripe(options.Interleave));
+        StripeSettings recipe = StripeSettings.For(options, StripeCutter.LongestStripe(options.Interleave));
         (_writer, _leaveOpen) = (new CodedWriter(stream, new StreamEncoder(options, recipe, isLink: false)), leaveOpen);
     }
 

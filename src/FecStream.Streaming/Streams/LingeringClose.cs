@@ -10,7 +10,7 @@ namespace FecStream.Streaming;
 internal static class LingeringClose
 {
     // More than this is data that the program has chosen not to read, and then a reset is what TCP would do too.
-    private const int MostToDiscard = 64 * 1024;
+    private const int MaxToDiscard = 64 * 1024;
 
     // On Windows, only the other end's own close tells that all has arrived, and that may never come.
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
@@ -48,7 +48,7 @@ internal static class LingeringClose
     private static async Task DiscardAsync(Socket socket, CancellationToken cancellationToken)
     {
         byte[] buffer = new byte[4096];
-        for (int total = 0, count = 1; count > 0 && total < MostToDiscard; total += count)
+        for (int total = 0, count = 1; count > 0 && total < MaxToDiscard; total += count)
         {
             count = await socket.ReceiveAsync(buffer, cancellationToken).ConfigureAwait(false);
         }

@@ -65,6 +65,6 @@ public sealed record LinkOptions
     internal StreamEncoder NewEncoder()
     {
         EncodeOptions options = Encoding with { Interleave = Interleave };
-        return new StreamEncoder(options, StripeRecipe.For(options, Interleave), isLink: true);
+        return new StreamEncoder(options, StripeSettings.For(options, Interleave), isLink: true);
     }
 }

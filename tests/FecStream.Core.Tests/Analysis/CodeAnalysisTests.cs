@@ -23,7 +23,7 @@ public class CodeAnalysisTests
             Assert.Equal(leaders.Max(), analysis.CoveringRadius);
             if (code.Dimension > 0)
             {
-                int d = code.LeastWeight();
+                int d = code.MinWeight();
                 Assert.Equal(d, analysis.MinimumDistance);
                 Assert.Equal((leaders.Max() == (d - 1) / 2, d == code.Redundancy + 1), (analysis.IsPerfect, analysis.IsMds));
                 var bounds = analysis.Bounds!;

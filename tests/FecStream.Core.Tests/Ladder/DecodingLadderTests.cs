@@ -50,7 +50,7 @@ public class DecodingLadderTests
     public void Destroyed_rows_that_look_like_the_lightly_hit_ones_are_found()
     {
         HitLightly(0..120);
-        Destroy(30..47, RowState.Suspect);
+        Destroy(30..47, RowState.ChecksumFailed);
         var result = Repaired();
         Assert.Equal((Rung.EraseDestroyedRows, 19), (result.Rung, result.ChecksUsed));
     }
@@ -73,7 +73,7 @@ public class DecodingLadderTests
         for (int row = 0; row < 60; row++)
         {
             _received.Rows[row].Span[row % 3] ^= (byte)(1 << _random.Next(8));
-            _received.States[row] = RowState.Suspect;
+            _received.States[row] = RowState.ChecksumFailed;
         }
 
         Assert.Equal(60, Repaired().WrongBytes);
@@ -84,9 +84,9 @@ public class DecodingLadderTests
     {
         HitLightly(0..40);
         _withoutChecksum.UnionWith(Enumerable.Range(0, 40));
-        Array.Fill(_received.States, RowState.Doubtful, 0, 40);
+        Array.Fill(_received.States, RowState.LikelyErased, 0, 40);
         Repaired();
-        Assert.Equal(40, _received.States.Count(state => state == RowState.Doubtful));
+        Assert.Equal(40, _received.States.Count(state => state == RowState.LikelyErased));
     }
 
     [Fact]
@@ -94,7 +94,7 @@ public class DecodingLadderTests
     {
         for (int row = 0; row < 120; row++)
         {
-            _received.States[row] = RowState.Suspect;
+            _received.States[row] = RowState.ChecksumFailed;
             _received.ErasedBytes[row] = new BitArray(Width) { [row % 6] = true };
             _received.Rows[row].Span[row % 6] ^= _random.Nonzero();
         }
@@ -110,7 +110,7 @@ public class DecodingLadderTests
         {
             var block = new DecodingLadderTests();
             block.HitLightly(0.._random.Next(120));
-            block.Destroy(40..(40 + _random.Next(15)), RowState.Suspect);
+            block.Destroy(40..(40 + _random.Next(15)), RowState.ChecksumFailed);
             block.Destroy(70..(70 + _random.Next(15)), RowState.Absent);
             var (arrived, (rows, states, _, _)) = (block._received.Rows.Copy(), block._received);
             failures += DecodingLadder.Climb(Code, block._received).Solved ? 0 : 1;
@@ -150,7 +150,7 @@ public class DecodingLadderTests
         for (int row = rows.Start.Value; row < rows.End.Value; row++)
         {
             _received.Rows[row].Span[1 + (4 * row)] ^= _random.Nonzero();
-            _received.States[row] = RowState.Suspect;
+            _received.States[row] = RowState.ChecksumFailed;
         }
     }
 }

@@ -36,10 +36,10 @@ public class WordDecoderTests
         {
             int errors = distances.Min();
             bool sure =
-                (2 * errors) + erasures.Length < code.LeastWeight(), alone = distances.Count(other => other == errors) == 1;
+                (2 * errors) + erasures.Length < code.MinWeight(), exclusive = distances.Count(other => other == errors) == 1;
             var result = WordDecoder.Create(code, method).Decode(received, erasures, []);
             Assert.Equal(
-                method switch { Bounded => sure, Auto => sure || (alone && errors == 0), _ => alone && errors <= 1 },
+                method switch { Bounded => sure, Auto => sure || (exclusive && errors == 0), _ => exclusive && errors <= 1 },
                 result.Codeword is not null);
             Assert.True(result.Codeword is null
                 || (code.Contains([.. result.Codeword]) && result.Codeword.DistanceTo(received, erasures) == errors));

@@ -161,7 +161,7 @@ public class AdaptationTests
     [Fact]
     public void A_cap_holds_for_all_that_is_sent()
     {
-        var world = new World(_random, new() { Loss = 0.1 }, settings => settings with { MostRate = 2e6 / 8 });
+        var world = new World(_random, new() { Loss = 0.1 }, settings => settings with { MaxRate = 2e6 / 8 });
         Application.Download(world);
         world.Run(10_000);
         Assert.InRange(world.Down.Offered / 10_000.0 / 125, 1.7, 2.01);

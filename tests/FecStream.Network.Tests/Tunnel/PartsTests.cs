@@ -43,7 +43,7 @@ public class PartsTests
                     arrivals.Add(() => decoder.AddSource(number, source));
                 }
 
-                for (encoder.EndRunIfDue(hasPaused: true, now); encoder.RepairDue != Moments.Never;)
+                for (encoder.EndRunIfDue(hasPaused: true, now); encoder.RepairDue != ProtocolTime.Never;)
                 {
                     var repair = encoder.TakeRepair();
                     arrivals.Add(() => decoder.AddRepair(repair));
@@ -74,7 +74,7 @@ public class PartsTests
                 Assert.Equal(number >= 0 && number > received.Largest - 8192 && seen.Add(number), received.IsFresh(number));
                 if (received.IsFresh(number))
                 {
-                    received.Add(number, Urgency.None, TimeSpan.Zero);
+                    received.Add(number, AckUrgency.None, TimeSpan.Zero);
                 }
             }
         }

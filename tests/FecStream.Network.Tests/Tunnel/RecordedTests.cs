@@ -16,7 +16,7 @@ public sealed class RecordedTests : IDatagramSink
         File.ReadLines(Path.Join(AppContext.BaseDirectory, "Golden", "v1-session.txt")).Where(line => !line.StartsWith('#'))
             .Select(line => line.Split(' ')).ToLookup(words => words[0], words => Convert.FromHexString(words[1]));
 
-    private readonly byte[] _next = new byte[Wire.Datagram];
+    private readonly byte[] _next = new byte[WireFormat.Datagram];
     private readonly List<byte[]> _sent = [];
 
     public Span<byte> Next => _next;

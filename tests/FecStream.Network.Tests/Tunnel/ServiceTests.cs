@@ -163,11 +163,11 @@ public class ServiceTests : Loopback
 
     private static UdpPort Port(bool isPortable, IPAddress address)
     {
-        var socket = Binder.BindAsync(new($"{address}", 0), SocketType.Dgram, default).Result.Single();
+        var socket = ListenerFactory.BindAsync(new($"{address}", 0), SocketType.Dgram, default).Result.Single();
         return isPortable ? new UdpPort(socket, 0) : UdpPort.For(socket, 0);
     }
 
-    private static (byte[] Bytes, Arrival Arrival) Receive(UdpPort port)
+    private static (byte[] Bytes, ReceivedDatagrams Arrival) Receive(UdpPort port)
     {
         Assert.True(port.Socket.Poll(Patience, SelectMode.SelectRead));
         byte[] buffer = new byte[64 * KiB];

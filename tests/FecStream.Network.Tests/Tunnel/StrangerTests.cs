@@ -102,7 +102,7 @@ public class StrangerTests
     [Fact]
     public void Sessions_and_connections_past_the_limits_are_refused_in_words()
     {
-        var world = new World(_random, new(), settings => settings with { MostSessions = 1, MostConnections = 2 });
+        var world = new World(_random, new(), settings => settings with { MaxSessions = 1, MaxConnections = 2 });
         Application[] ends = [.. Enumerable.Range(0, 3).Select(_ => Application.Echo(world))];
         var late = world.AddClient();
         world.Run(5000);
@@ -128,7 +128,7 @@ public class StrangerTests
             for (int number = 0; number < 200 && session.Ending is null; number += random.Next(1, 4))
             {
                 byte[] frames = [.. Enumerable.Range(0, random.Next(1, 4)).SelectMany(_ => Frame(random))];
-                byte[] packet = [.. new byte[Wire.Header], .. frames, .. new byte[Wire.Tag]];
+                byte[] packet = [.. new byte[WireFormat.Header], .. frames, .. new byte[WireFormat.Tag]];
                 cipher.Seal(packet, frames.Length, number);
                 session.Poll(sink, now += TimeSpan.FromMilliseconds(random.Next(50)));
                 session.Receive(packet, Elsewhere, now);
@@ -166,10 +166,10 @@ public class StrangerTests
 
     private sealed class Nowhere : IDatagramSink
     {
-        private readonly byte[] _next = new byte[Wire.Datagram];
+        private readonly byte[] _next = new byte[WireFormat.Datagram];
 
         public Span<byte> Next => _next;
 
-        public void Send(int length, Route route) => Assert.InRange(length, Wire.Header + Wire.Tag + 1, Wire.Datagram);
+        public void Send(int length, Route route) => Assert.InRange(length, WireFormat.Header + WireFormat.Tag + 1, WireFormat.Datagram);
     }
 }

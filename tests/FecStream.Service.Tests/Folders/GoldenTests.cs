@@ -25,7 +25,7 @@ public sealed class GoldenTests : KeeperTest
         Assert.Equal(
             ("*.tmp", new KnownDamage("a/rotten", Restorable: true)), (notes.Exclude.Single(), notes.Sets[1].Damage.Single()));
         Assert.Equal("a/rotten Damaged", Summary(Verify()));
-        Assert.All(Divided.ReadParts(default).SelectMany(part => part.Records), record => Assert.NotEqual(0UL, record.Birthmark));
+        Assert.All(Divided.ReadParts(default).SelectMany(part => part.Records), record => Assert.NotEqual(0UL, record.StableFileId));
         LetSettle();
         Assert.Equal(("repaired a/rotten", 100), (Told, Read("a/rotten")[100]));
         Assert.False(File.Exists(PathOf("deleted")));

@@ -16,13 +16,13 @@ public sealed class IncrementalTests : KeeperTest
     [Fact]
     public void It_rewrites_only_the_sets_that_changed_and_keeps_its_options()
     {
-        var before = Sets.Select(FileFacts.Of).ToList();
+        var before = Sets.Select(FileStat.Of).ToList();
         Assert.Equal(new SetChanges(0, 0, 0), Run().Changes);
         Write(Victim, []);
         Write("a.tmp", [1]);
         var report = Run();
         Assert.Equal((new SetChanges(0, 1, 0), Victim), (report.Changes, report.Emptied.Single()));
-        Assert.Single(Sets.Select(FileFacts.Of).Except(before));
+        Assert.Single(Sets.Select(FileStat.Of).Except(before));
         Assert.All(Sets, set => Assert.Equal(25, ParitySet.ReadInfo(set).Redundancy));
         Assert.Equal("", Summary(Verify()));
     }
@@ -109,9 +109,9 @@ public sealed class IncrementalTests : KeeperTest
         Run();
         Directory.Move(PathOf("2"), Beside("away"));
         Directory.CreateDirectory(PathOf("2"));
-        var before = Sets.Select(FileFacts.Of).ToList();
+        var before = Sets.Select(FileStat.Of).ToList();
         Assert.Equal(ProblemKind.EmptyFolder, Run().Problems.Single().Kind);
-        Assert.Equal(before, Sets.Select(FileFacts.Of));
+        Assert.Equal(before, Sets.Select(FileStat.Of));
         Assert.Equal(30, Run(new() { Accept = ["2"] }).Changes!.Deleted);
     }
 

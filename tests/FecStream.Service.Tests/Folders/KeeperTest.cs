@@ -9,7 +9,7 @@ public abstract class KeeperTest : SetTest
     protected static readonly TimeSpan Settle = TimeSpan.FromSeconds(30);
     protected static readonly TimeSpan ScrubEvery = TimeSpan.FromMinutes(10);
 
-    private FolderKeeper _keeper = null!;
+    private FolderMaintainer _keeper = null!;
 
     protected KeeperTest()
     {
@@ -34,15 +34,15 @@ public abstract class KeeperTest : SetTest
     protected string[] UserFiles => [.. Snapshot().Where(line => !line.StartsWith(".fecstream/", StringComparison.Ordinal))];
 
     /// <summary>Whether the file system of the tests can vouch for a file that has been renamed.</summary>
-    protected bool HasBirthmarks => FileFacts.Of(Sets[0])!.Value.Birthmark != 0;
+    protected bool HasBirthmarks => FileStat.Of(Sets[0])!.Value.StableFileId != 0;
 
-    internal DividedTree Divided => new(Settings.ParityPath, () => { });
+    internal MultiSetTree Divided => new(Settings.ParityPath, () => { });
 
     internal void Restart(Func<FolderSettings, FolderSettings>? change = null)
     {
         Settings = change?.Invoke(Settings) ?? Settings;
         Reporter = new FolderReporter(Root, NullLogger.Instance, Events.Add);
-        _keeper = new FolderKeeper(Settings, Reporter, Time);
+        _keeper = new FolderMaintainer(Settings, Reporter, Time);
     }
 
     protected TimeSpan Step(params string[] hints) => _keeper.Step(hints.ToHashSet(), CancellationToken.None);

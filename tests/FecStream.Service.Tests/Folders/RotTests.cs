@@ -98,7 +98,7 @@ public sealed class RotTests : KeeperTest
         Restart();
         LetScrub();
         Assert.Equal("beyondRepair 0/0.jpg, beyondRepair 0/0.jpg", Told);
-        Assert.Equal((1, 0), (Reporter.Status.LostFiles, Reporter.Status.LeastMargin));
+        Assert.Equal((1, 0), (Reporter.Status.LostFiles, Reporter.Status.MinMargin));
         Assert.Equal("0/0.jpg Damaged lost", Summary(Verify()));
         Assert.Equal(spoilt, Read("0/0.jpg"));
 

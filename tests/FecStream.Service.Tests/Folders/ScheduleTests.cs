@@ -31,10 +31,10 @@ public sealed class ScheduleTests : KeeperTest
             () => Write("1/7.jpg", Random.Bytes(100)), () => File.Delete(PathOf("2/8.jpg")),
             () => Write("new", Random.Bytes(100)), () => File.Move(PathOf("film"), PathOf("0/film"))])
         {
-            var before = Sets.Select(FileFacts.Of).ToList();
+            var before = Sets.Select(FileStat.Of).ToList();
             change();
             LetSettle();
-            Assert.Single(Sets.Select(FileFacts.Of).Except(before));
+            Assert.Single(Sets.Select(FileStat.Of).Except(before));
             AssertAllIsWell();
         }
     }
@@ -145,7 +145,7 @@ public sealed class ScheduleTests : KeeperTest
     public void Hints_alone_keep_the_listing_equal_to_a_full_scan()
     {
         var tree = new Tree(Tree.Resolve(Root), IsFolder: true);
-        var listing = new Listing(tree, ["skip/"], Settings.ParityPath, () => default);
+        var listing = new FileListing(tree, ["skip/"], Settings.ParityPath, () => default);
         string[] names = ["a", "b", "skip"];
         for (int i = 0; i < 400; i++)
         {
@@ -159,7 +159,7 @@ public sealed class ScheduleTests : KeeperTest
                 _ => () => Write(path, [1]),
             });
             listing.Scan(hints, CancellationToken.None);
-            var full = new Listing(tree, ["skip/"], Settings.ParityPath, () => default);
+            var full = new FileListing(tree, ["skip/"], Settings.ParityPath, () => default);
             full.Scan(CancellationToken.None);
             Assert.Equal(full.Entries.OrderBy(file => file.Path), listing.Entries.OrderBy(file => file.Path));
         }

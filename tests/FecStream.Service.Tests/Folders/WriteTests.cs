@@ -142,23 +142,23 @@ public sealed class WriteTests : KeeperTest
     {
         var part = Divided.ReadParts(default).Single();
         var times = ChangeTimes.Of(new Tree(Root, IsFolder: true), part, notes: null);
-        var recorded = part.Records.Single(record => record.Path == Victim).Facts with { Changed = 0 };
+        var recorded = part.Records.Single(record => record.Path == Victim).Stat with { Changed = 0 };
         Spoil(Victim);
         Assert.Equal(
-            WriteEvidence.NotWritten, times.Compare(recorded, FileFacts.Of(PathOf(Victim))!.Value, PathOf(Victim)));
+            WriteEvidence.NotWritten, times.Compare(recorded, FileStat.Of(PathOf(Victim))!.Value, PathOf(Victim)));
 
         // With no identity either, a folder that was moved may have brought another file.
         Shell("mv 0 x; mv x 0");
         Assert.Equal(
             WriteEvidence.Unavailable,
-            times.Compare(recorded with { Birthmark = 0 }, FileFacts.Of(PathOf(Victim))!.Value, PathOf(Victim)));
+            times.Compare(recorded with { StableFileId = 0 }, FileStat.Of(PathOf(Victim))!.Value, PathOf(Victim)));
 
         WriteKeepingTime(Victim, Spoilt);
-        var written = FileFacts.Of(PathOf(Victim))!.Value;
+        var written = FileStat.Of(PathOf(Victim))!.Value;
         Assert.Equal(WriteEvidence.MayBeWritten, times.Compare(recorded, written, PathOf(Victim)));
 
         // Nor does a later scrub that found it changed vouch for it, once a copy has given the part a later time still.
-        var copy = part with { Facts = part.Facts with { Modified = FileTime.From(DateTime.UtcNow.AddHours(2)) } };
+        var copy = part with { Stat = part.Stat with { Modified = FileTime.From(DateTime.UtcNow.AddHours(2)) } };
         var notes = new PartNotes { Scrubbed = DateTime.UtcNow.AddHours(1), Damage = [new(Victim, Restorable: true)] };
         Assert.True(ChangeTimes.Of(new Tree(Root, IsFolder: true), copy, notes).HasMoved(recorded, written));
     }

@@ -131,12 +131,12 @@ public class LossTests
     public void The_list_of_losses_is_bounded_and_still_covers_them_all()
     {
         var losses = new LossList();
-        for (int i = 0; i < LossList.MostRanges + 50; i++)
+        for (int i = 0; i < LossList.MaxRanges + 50; i++)
         {
             losses.Add(new LostRange(10 * i, 5, LossCause.Damaged));
         }
 
-        Assert.Equal(LossList.MostRanges, losses.Ranges.Count);
+        Assert.Equal(LossList.MaxRanges, losses.Ranges.Count);
         Assert.Equal(505, losses.Ranges[^1].Length);
     }
 

@@ -32,13 +32,13 @@ internal sealed class JournalHarness : Harness
         string journal = Path.Join(
             Path.GetDirectoryName(ways.HasFlag(Ways.InTheFolder) ? sample.PathIn(sandbox, "z") : set),
             OwnFiles.Journal(Path.GetFileName(set)));
-        byte[] old = choices.Damage(right, mostTimes: 3);
+        byte[] old = choices.Damage(right, maxTimes: 3);
         File.WriteAllBytes(set, sample.Parity);
         SampleSet.Rewrite(path, old, ways.HasFlag(Ways.Edited));
         bool isHonest = WriteJournal(journal, sample, sample.Entries.Single(entry => entry.Path == name), old, ways, choices);
         if (ways.HasFlag(Ways.Torn))
         {
-            File.WriteAllBytes(journal, choices.Damage(File.ReadAllBytes(journal), mostTimes: 3));
+            File.WriteAllBytes(journal, choices.Damage(File.ReadAllBytes(journal), maxTimes: 3));
         }
 
         if (ways.HasFlag(Ways.Gone))

@@ -45,7 +45,7 @@ internal sealed class SetHarness : Harness
 
         if (!choices.AreOver && new FileInfo(set).Length <= 1 << 20)
         {
-            File.WriteAllBytes(set, choices.Damage(File.ReadAllBytes(set), mostTimes: 8));
+            File.WriteAllBytes(set, choices.Damage(File.ReadAllBytes(set), maxTimes: 8));
         }
 
         (string[] bystanders, byte[]?[] before) = (SampleSet.Bystanders(sandbox), sample.Read(sandbox));
@@ -92,7 +92,7 @@ internal sealed class SetHarness : Harness
     // Should a repair ever follow a path or a link, that must not take it out of the sandbox.
     private static SetPreface Inspect(string set, out bool staysInSight)
     {
-        using ParityFile parity = ParityFile.Open(set, alone: false, DiskReader.Cached, null, default);
+        using ParityFile parity = ParityFile.Open(set, exclusive: false, DiskReader.Cached, null, default);
         Entry[] entries = [.. parity.Index.Entries.All];
         Require(parity.Index.Info is { DataBytes: >= 0, LongestBurst: >= 0 }, "figures are sane");
         Require(!entries.SelectMany(entry => entry.Path.Split('/')).Any(name => name is "" or "." or ".."), "names are plain");
@@ -103,10 +103,10 @@ internal sealed class SetHarness : Harness
 
     private static void Harm(string path, Choices choices)
     {
-        switch (FileFacts.Of(path)?.Kind == EntryKind.File ? choices.Below(6) : -1)
+        switch (FileStat.Of(path)?.Kind == EntryKind.File ? choices.Below(6) : -1)
         {
             case (0 or 1) and int kind:
-                SampleSet.Rewrite(path, choices.Damage(File.ReadAllBytes(path), mostTimes: 6), isEdit: kind == 1);
+                SampleSet.Rewrite(path, choices.Damage(File.ReadAllBytes(path), maxTimes: 6), isEdit: kind == 1);
                 break;
             case 2:
                 File.Delete(path);
@@ -118,7 +118,7 @@ internal sealed class SetHarness : Harness
                 File.Delete(path);
                 Directory.CreateDirectory(path);
                 break;
-            case 5 when Path.GetDirectoryName(path) is [.., '/', 'a'] folder && FileFacts.Of(folder)?.Kind == EntryKind.Folder:
+            case 5 when Path.GetDirectoryName(path) is [.., '/', 'a'] folder && FileStat.Of(folder)?.Kind == EntryKind.Folder:
                 Directory.Delete(folder, recursive: true);
                 File.CreateSymbolicLink(folder, "../outside");
                 break;

@@ -5,7 +5,7 @@ namespace FecStream.Fuzz;
 /// <summary>A client or a server, whose peer has the key and sends any handshake payloads and any frames.</summary>
 internal sealed class TunnelHarness : Harness
 {
-    private const int MostSteps = 200;
+    private const int MaxSteps = 200;
 
     private static readonly byte[] Buffer = new byte[256 * 256];
 
@@ -36,7 +36,7 @@ internal sealed class TunnelHarness : Harness
     {
         Choices choices = new(input);
         using TunnelPeer peer = new(facesAServer: choices.Below(2) == 1);
-        for (int steps = 0; steps < MostSteps && !choices.AreOver; steps++)
+        for (int steps = 0; steps < MaxSteps && !choices.AreOver; steps++)
         {
             Take((Step)choices.Below((int)Step.Reset + 1), choices.OneOf(TunnelPeer.Routes), peer, choices);
             peer.Wait(TimeSpan.FromMilliseconds(1));
@@ -96,7 +96,7 @@ internal sealed class TunnelHarness : Harness
 
     private static byte[] Repair(byte[] first, byte[] second)
     {
-        byte[] parity = new byte[first.Length], frame = new byte[Wire.Payload];
+        byte[] parity = new byte[first.Length], frame = new byte[WireFormat.Payload];
         Array.Resize(ref second, first.Length);
         Codes.ReedSolomonCode.Of(2, 1).Encode([first, second, parity]);
         FrameWriter writer = new(frame);

@@ -41,7 +41,7 @@ internal sealed class UndoHarness : Harness
 
         if (ways.HasFlag(Ways.Damage))
         {
-            File.WriteAllBytes(record, choices.Damage(File.ReadAllBytes(record), mostTimes: 4));
+            File.WriteAllBytes(record, choices.Damage(File.ReadAllBytes(record), maxTimes: 4));
         }
 
         string[] bystanders = SampleSet.Bystanders(sandbox);
@@ -74,7 +74,7 @@ internal sealed class UndoHarness : Harness
             OldLength = entry.OldLength ^ choices.Number(8),
         };
         byte[] body =
-            choices.AreOver ? bytes[(entryAt + length)..] : choices.Damage(bytes[(entryAt + length)..], mostTimes: 3);
+            choices.AreOver ? bytes[(entryAt + length)..] : choices.Damage(bytes[(entryAt + length)..], maxTimes: 3);
         entry = entry with { BodyLength = body.Length, BodyDigest = Cell.Hash(body) };
         File.WriteAllBytes(record, [.. bytes.AsSpan(..entryAt), .. UndoFormat.EntryHeader(entry), .. body]);
     }

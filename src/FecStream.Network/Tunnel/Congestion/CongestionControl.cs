@@ -10,11 +10,11 @@ namespace FecStream.Network;
 /// </remarks>
 internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLoss, Random random)
 {
-    private const int Packet = Wire.Datagram + Wire.Envelope;
-    private const int LeastWindow = 8 * Packet;
-    private const int MostWindow = 32 << 20;
-    private const double LeastRate = 8_000;
-    private const double MostLossMadeUpFor = 0.35;
+    private const int Packet = WireFormat.Datagram + WireFormat.Envelope;
+    private const int MinWindow = 8 * Packet;
+    private const int MaxWindow = 32 << 20;
+    private const double MinRate = 8_000;
+    private const double MaxLossMadeUpFor = 0.35;
 
     // 2 / ln 2, the least that doubles the delivered rate in each round.
     private const double StartupGain = 2.89;
@@ -27,11 +27,11 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     // A probe also adds a fixed amount, which is more to a small sender than to a large one, and so evens out their shares.
     private const int ProbeExtra = 6 * Packet;
 
-    private static readonly TimeSpan LeastTimeEmptying = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan MinTimeEmptying = TimeSpan.FromMilliseconds(200);
 
     private readonly DeliveryMeter _meter = new();
     private readonly PathModel _model = new(roundTrip.Smoothed);
-    private readonly SaturationWatch _saturation = new();
+    private readonly SaturationDetector _saturation = new();
     private Phase _phase = Phase.Startup;
     private TimeSpan _phaseStart;
     private long _deliveredBefore;
@@ -60,7 +60,7 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     }
 
     /// <summary>The pace, in bytes a second.</summary>
-    public double Rate => Math.Max(LeastRate, _phase switch
+    public double Rate => Math.Max(MinRate, _phase switch
     {
         Phase.Startup => Math.Max(StartupGain * _model.Bandwidth, 2 * InitialWindow / _model.RoundTrip.TotalSeconds),
         Phase.Drain => 0.5 * _model.Bandwidth,
@@ -73,22 +73,22 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     /// <summary>Whether the sender is well below what the path can carry, so that a loss now is not of its making.</summary>
     public bool IsGentle =>
         _phase is Phase.Drain or Phase.ProbeDown or Phase.MeasureRoundTrip
-        || (_meter.IsAppLimited && _meter.InFlight < Math.Max(0.75 * _model.Volume, LeastWindow));
+        || (_meter.IsAppLimited && _meter.InFlight < Math.Max(0.75 * _model.Volume, MinWindow));
 
     // 2 Mbit/s for one round trip, within bounds: a long path has few round trips to spend on doubling.
     private double InitialWindow => Math.Clamp(250_000 * _model.RoundTrip.TotalSeconds, 32 * Packet, 128 * Packet);
 
     private double VolumeWithJitter =>
-        _model.Volume + (_model.Bandwidth * Moments.Min(5 * _jitter ?? TimeSpan.Zero, _model.RoundTrip).TotalSeconds);
+        _model.Volume + (_model.Bandwidth * ProtocolTime.Min(5 * _jitter ?? TimeSpan.Zero, _model.RoundTrip).TotalSeconds);
 
     private bool HasAQueue => _meter.InFlight > VolumeWithJitter;
 
-    private double Window => Math.Min(MostWindow, _phase switch
+    private double Window => Math.Min(MaxWindow, _phase switch
     {
         Phase.Startup => InitialWindow + (StartupGain * _model.Volume),
-        Phase.MeasureRoundTrip => Math.Max(LeastWindow, 0.5 * _model.Volume),
-        Phase.ProbeUp => LeastWindow + ((WindowGain + _probeGain - 1) * VolumeWithJitter),
-        _ => LeastWindow + (WindowGain * VolumeWithJitter),
+        Phase.MeasureRoundTrip => Math.Max(MinWindow, 0.5 * _model.Volume),
+        Phase.ProbeUp => MinWindow + ((WindowGain + _probeGain - 1) * VolumeWithJitter),
+        _ => MinWindow + (WindowGain * VolumeWithJitter),
     });
 
     /// <summary>Whether the latest round trip shows a long queue, whoever has filled it.</summary>
@@ -113,12 +113,12 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
 
         IsQueueLong = roundTripSample is null
             ? IsQueueLong
-            : _model.ShowsALongQueue(roundTripSample.Value, 4 * Moments.Min(roundTrip.Variation, _jitter ?? Moments.Never));
+            : _model.ShowsALongQueue(roundTripSample.Value, 4 * ProtocolTime.Min(roundTrip.Variation, _jitter ?? ProtocolTime.Never));
         long front = _meter.Front;
         if (_meter.Advance(stamp, sentAt, now) is RateSample sample)
         {
             // The first is exact until a queue overflows, and the second is right on average even then.
-            double rate = Math.Min(sample.Passed, sample.Delivered / (1 - Math.Min(randomLoss.Rate, MostLossMadeUpFor)));
+            double rate = Math.Min(sample.Passed, sample.Delivered / (1 - Math.Min(randomLoss.Rate, MaxLossMadeUpFor)));
             _model.AddRate(rate, sample.IsAppLimited || _phase == Phase.MeasureRoundTrip);
             if (_phase == Phase.Startup && roundTripSample is not null && _meter.Front - front >= Packet)
             {
@@ -153,7 +153,7 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     {
         // A queue that fills or drains varies the round trip for a moment, and jitter does so all the time.
         TimeSpan variation = roundTrip.Variation, before = _jitter ?? variation;
-        _jitter = _phase == Phase.Startup ? variation : Moments.Min(variation, before + ((variation - before) / 8));
+        _jitter = _phase == Phase.Startup ? variation : ProtocolTime.Min(variation, before + ((variation - before) / 8));
         if (_phase == Phase.Startup)
         {
             bool hasGrown = _model.Bandwidth >= 1.25 * _bandwidthBefore;
@@ -176,7 +176,7 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
             Phase.Cruise when rounds >= _cruiseRounds || ProbeFoundMore() => Phase.ProbeUp,
             Phase.ProbeUp when rounds >= 1 => Phase.ProbeDown,
             Phase.ProbeDown when (isDrained && rounds >= 0.5) || rounds >= 3 => Phase.Cruise,
-            Phase.MeasureRoundTrip when rounds >= 2 && now - _phaseStart >= LeastTimeEmptying => Phase.Cruise,
+            Phase.MeasureRoundTrip when rounds >= 2 && now - _phaseStart >= MinTimeEmptying => Phase.Cruise,
             _ => null,
         };
     }

@@ -1,10 +1,10 @@
-using static FecStream.Network.Moments;
+using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
 /// <summary>Spreads packets out in time.</summary>
-/// <param name="mostRate">A cap in bytes a second, if there is one.</param>
-internal sealed class Pacer(double? mostRate)
+/// <param name="maxRate">A cap in bytes a second, if there is one.</param>
+internal sealed class Pacer(double? maxRate)
 {
     // Timers fire late. This much of the time that was missed is made up for, in one burst.
     private static readonly TimeSpan CatchUp = Milliseconds(4);
@@ -17,8 +17,8 @@ internal sealed class Pacer(double? mostRate)
 
     public void Sent(int size, double rate, TimeSpan now)
     {
-        rate = Math.Min(rate, mostRate ?? rate);
-        _packetTime = TimeSpan.FromSeconds(Wire.Datagram / rate);
+        rate = Math.Min(rate, maxRate ?? rate);
+        _packetTime = TimeSpan.FromSeconds(WireFormat.Datagram / rate);
         _next = Max(_next, now - CatchUp) + TimeSpan.FromSeconds(size / rate);
     }
 }

@@ -1,4 +1,4 @@
-using static FecStream.Network.Moments;
+using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
@@ -7,7 +7,7 @@ internal sealed class PathModel(TimeSpan guess)
 {
     private const int RoundsRemembered = 12;
 
-    private static readonly TimeSpan LeastRoundTripLasts = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan MinRoundTripLasts = TimeSpan.FromSeconds(10);
 
     // On a short path, timers and waiting for a core take longer than the path does.
     private static readonly TimeSpan Slack = Milliseconds(2);
@@ -35,7 +35,7 @@ internal sealed class PathModel(TimeSpan guess)
     /// <summary>Returns whether the least round trip had grown too old, so that it must be measured afresh.</summary>
     public bool AddRoundTrip(TimeSpan sample, TimeSpan now)
     {
-        bool isStale = _least is not null && now - _leastSeenAt > LeastRoundTripLasts;
+        bool isStale = _least is not null && now - _leastSeenAt > MinRoundTripLasts;
         if (isStale || !(sample > _least))
         {
             (_least, _leastSeenAt) = (sample, now);

@@ -8,15 +8,15 @@ internal sealed class RandomLoss
 {
     // A new path is taken for a bad one, with the weight of a few packets, so that the first messages are safe.
     private const double Presumed = 0.1;
-    private const double LeastWeight = 30;
-    private const double MostWeight = 400;
+    private const double MinWeight = 30;
+    private const double MaxWeight = 400;
 
     // A longer run is an outage, which no parity would bridge.
     private const int LongestRun = 12;
 
     private static readonly TimeSpan Memory = TimeSpan.FromSeconds(20);
 
-    private double _weight = LeastWeight;
+    private double _weight = MinWeight;
     private TimeSpan _lastSample;
     private int _run;
 
@@ -28,7 +28,7 @@ internal sealed class RandomLoss
         if ((_run = isLost ? _run + 1 : 0) <= LongestRun)
         {
             double kept = Math.Max(0, 1 - ((now - _lastSample) / Memory));
-            (_weight, _lastSample) = (Math.Clamp((_weight * kept) + 1, LeastWeight, MostWeight), now);
+            (_weight, _lastSample) = (Math.Clamp((_weight * kept) + 1, MinWeight, MaxWeight), now);
             Rate += ((isLost ? 1 : 0) - Rate) / _weight;
         }
     }

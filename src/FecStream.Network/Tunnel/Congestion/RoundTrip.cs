@@ -1,4 +1,4 @@
-using static FecStream.Network.Moments;
+using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 

@@ -10,18 +10,18 @@ internal sealed class CipherKey(ReadOnlySpan<byte> key) : IDisposable
 
     private const int NonceSize = 12;
 
-    private readonly AesGcm _cipher = new(key, Wire.Tag);
+    private readonly AesGcm _cipher = new(key, WireFormat.Tag);
 
     /// <summary>Encrypts in place, and fills in the tag, which is the last bytes of the message.</summary>
     public void Seal(ulong number, ReadOnlySpan<byte> associated, Span<byte> message) => _cipher.Encrypt(
-        Nonce(number, stackalloc byte[NonceSize]), message[..^Wire.Tag], message[..^Wire.Tag], message[^Wire.Tag..], associated);
+        Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.Tag], message[..^WireFormat.Tag], message[^WireFormat.Tag..], associated);
 
     public bool TryOpen(ulong number, ReadOnlySpan<byte> associated, ReadOnlySpan<byte> message, Span<byte> plain)
     {
         try
         {
             _cipher.Decrypt(
-                Nonce(number, stackalloc byte[NonceSize]), message[..^Wire.Tag], message[^Wire.Tag..], plain, associated);
+                Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.Tag], message[^WireFormat.Tag..], plain, associated);
             return true;
         }
         catch (AuthenticationTagMismatchException)
@@ -33,7 +33,7 @@ internal sealed class CipherKey(ReadOnlySpan<byte> key) : IDisposable
     /// <summary>The key that follows this one, and from which this one cannot be worked out.</summary>
     public CipherKey Rekey()
     {
-        Span<byte> next = stackalloc byte[Size + Wire.Tag];
+        Span<byte> next = stackalloc byte[Size + WireFormat.Tag];
         Seal(ulong.MaxValue, [], next);
         CipherKey result = new(next[..Size]);
         CryptographicOperations.ZeroMemory(next);

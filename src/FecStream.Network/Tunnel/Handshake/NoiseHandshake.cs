@@ -10,7 +10,7 @@ namespace FecStream.Network;
 internal sealed class NoiseHandshake : IDisposable
 {
     /// <summary>What a message adds to its payload.</summary>
-    public const int Overhead = X25519.PointSize + Wire.Tag;
+    public const int Overhead = X25519.PointSize + WireFormat.Tag;
 
     private readonly byte[] _secret;
     private byte[]? _theirs;

@@ -28,7 +28,7 @@ public sealed partial class TunnelClientService : BackgroundService
     {
         ArgumentNullException.ThrowIfNull(options);
         (_options, _logger) = (options, logger ?? NullLogger.Instance);
-        _acceptor = new TcpAcceptor(options.Listen, StreamTable.MostStreams, _logger);
+        _acceptor = new TcpAcceptor(options.Listen, StreamTable.MaxStreams, _logger);
         _protocol = new ClientProtocol(options.Settings, _logger)
         {
             BecameReady = () =>
@@ -48,7 +48,7 @@ public sealed partial class TunnelClientService : BackgroundService
         // It is bound to no one address, so it goes on working when this machine's own changes.
         HostPort anywhere = new(Socket.OSSupportsIPv6 ? "::" : "0.0.0.0", 0);
         _loop = new ProtocolLoop(
-            _protocol, await Binder.BindAsync(anywhere, SocketType.Dgram, cancellationToken).ConfigureAwait(false));
+            _protocol, await ListenerFactory.BindAsync(anywhere, SocketType.Dgram, cancellationToken).ConfigureAwait(false));
         _metrics = new TunnelMetrics(_options.MeterFactory, "client", LocalEndPoints[0].ToString(), _protocol, _loop.Gate);
         foreach (IPEndPoint address in LocalEndPoints)
         {

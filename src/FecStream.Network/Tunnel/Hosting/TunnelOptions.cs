@@ -30,7 +30,7 @@ public abstract record TunnelOptions
     /// <summary>Makes the meter "FecStream.Tunnel". Without one, the service makes its own.</summary>
     public IMeterFactory? MeterFactory { get; init; }
 
-    internal ProtocolSettings Settings => new(Key) { MostRate = MaxBitsPerSecond / 8.0 };
+    internal ProtocolSettings Settings => new(Key) { MaxRate = MaxBitsPerSecond / 8.0 };
 }
 
 /// <summary>What a <see cref="TunnelServerService"/> joins.</summary>

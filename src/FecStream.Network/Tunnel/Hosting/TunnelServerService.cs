@@ -25,11 +25,11 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
     /// <exception cref="IOException">It cannot be.</exception>
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
-        List<Socket> sockets = await Binder.BindAsync(_options.Listen, SocketType.Dgram, cancellationToken).ConfigureAwait(false);
+        List<Socket> sockets = await ListenerFactory.BindAsync(_options.Listen, SocketType.Dgram, cancellationToken).ConfigureAwait(false);
         LocalEndPoints = sockets.ConvertAll(socket => (IPEndPoint)socket.LocalEndPoint!);
         if (!LinuxUdpPort.IsSupported)
         {
-            sockets.AddRange([.. LocalEndPoints.SelectMany(Binder.BindBesideWildcard)]);
+            sockets.AddRange([.. LocalEndPoints.SelectMany(ListenerFactory.BindBesideWildcard)]);
         }
 
         ServerProtocol protocol = new(_options.Settings, Accept, _logger);

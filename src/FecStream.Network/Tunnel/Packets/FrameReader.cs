@@ -16,7 +16,7 @@ internal ref struct FrameReader(ReadOnlySpan<byte> bytes)
     public long Number()
     {
         long value = 0;
-        for (int i = 0; i < Wire.LongestNumber; i++)
+        for (int i = 0; i < WireFormat.LongestNumber; i++)
         {
             byte part = Byte();
             value |= (long)(part & 0x7F) << (7 * i);

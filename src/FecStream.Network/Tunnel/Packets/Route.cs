@@ -14,7 +14,7 @@ internal sealed record Route(IPEndPoint Remote, IPAddress? Local = null, int Soc
 /// <summary>Where the protocol puts what it sends.</summary>
 internal interface IDatagramSink
 {
-    /// <summary>Room for one datagram of <see cref="Wire.Datagram"/> bytes.</summary>
+    /// <summary>Room for one datagram of <see cref="WireFormat.Datagram"/> bytes.</summary>
     Span<byte> Next { get; }
 
     /// <summary>Sends the start of <see cref="Next"/>.</summary>

@@ -3,7 +3,7 @@ namespace FecStream.Network;
 /// <summary>Which packets have arrived: the largest number, and a bit for each of the numbers just below it.</summary>
 internal readonly ref struct AckFrame
 {
-    public const int MostBitmapBytes = 256;
+    public const int MaxBitmapBytes = 256;
 
     public static readonly TimeSpan DelayUnit = TimeSpan.FromMicroseconds(100);
 

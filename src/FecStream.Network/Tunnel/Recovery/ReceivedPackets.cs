@@ -1,10 +1,10 @@
 using System.Collections;
-using static FecStream.Network.Moments;
+using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
 /// <summary>How soon a packet needs an answer.</summary>
-internal enum Urgency
+internal enum AckUrgency
 {
     /// <summary>It is reported with the next acknowledgement that goes anyway.</summary>
     None,
@@ -19,7 +19,7 @@ internal sealed class ReceivedPackets(RoundTrip roundTrip)
     public static readonly TimeSpan LongestAckDelay = Milliseconds(25);
 
     private const int Window = 8192;
-    private const int MostUnanswered = 64;
+    private const int MaxUnanswered = 64;
 
     // Acknowledgements get lost too, so each packet is reported in this many.
     private const int Repeats = 12;
@@ -41,14 +41,14 @@ internal sealed class ReceivedPackets(RoundTrip roundTrip)
     public bool HasNews => _lowestNews[_acks] != long.MaxValue;
 
     /// <summary>The most room that an acknowledgement would take now.</summary>
-    public int AckSize => 1 + (3 * Wire.LongestNumber) + BitmapBytes;
+    public int AckSize => 1 + (3 * WireFormat.LongestNumber) + BitmapBytes;
 
     private int BitmapBytes =>
-        (int)Math.Min((Largest - Math.Min(Largest, _lowestNews.Min()) + 7) / 8, AckFrame.MostBitmapBytes);
+        (int)Math.Min((Largest - Math.Min(Largest, _lowestNews.Min()) + 7) / 8, AckFrame.MaxBitmapBytes);
 
     public bool IsFresh(long number) => number > Largest || (number >= 0 && number > Largest - Window && !Has(number));
 
-    public void Add(long number, Urgency urgency, TimeSpan now)
+    public void Add(long number, AckUrgency urgency, TimeSpan now)
     {
         for (long skipped = Math.Max(Largest + 1, number - Window); skipped < number; skipped++)
         {
@@ -58,10 +58,10 @@ internal sealed class ReceivedPackets(RoundTrip roundTrip)
         _seen[(int)(number % Window)] = true;
         (Largest, _largestAt) = number > Largest ? (number, now) : (Largest, _largestAt);
         _lowestNews[_acks] = Math.Min(_lowestNews[_acks], number);
-        if (urgency != Urgency.None)
+        if (urgency != AckUrgency.None)
         {
             // A lone packet waits for a reply to ride on. A transfer is answered some twenty times in each round trip.
-            TimeSpan wait = ++_unanswered >= MostUnanswered || urgency == Urgency.Now ? TimeSpan.Zero
+            TimeSpan wait = ++_unanswered >= MaxUnanswered || urgency == AckUrgency.Now ? TimeSpan.Zero
                 : _unanswered == 1 ? Min(Max(roundTrip.Smoothed / 4, Milliseconds(1)), LongestAckDelay)
                 : Min(roundTrip.Smoothed / 20, LongestAckDelay / 2);
             AckDue = Min(AckDue, now + wait);

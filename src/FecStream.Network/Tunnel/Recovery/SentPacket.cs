@@ -1,6 +1,6 @@
 namespace FecStream.Network;
 
-internal enum Fate
+internal enum PacketOutcome
 {
     InFlight,
     Acknowledged,
@@ -12,7 +12,7 @@ internal sealed class SentPacket
 {
     public TimeSpan SentAt { get; set; }
 
-    public Fate Fate { get; set; }
+    public PacketOutcome Fate { get; set; }
 
     /// <summary>Whether the peer must answer it.</summary>
     public bool NeedsAck { get; set; }

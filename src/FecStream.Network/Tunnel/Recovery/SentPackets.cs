@@ -1,9 +1,9 @@
-using static FecStream.Network.Moments;
+using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
 /// <summary>Is told the fate of each packet. One that was given up as lost may still be acknowledged.</summary>
-internal interface IPacketFates
+internal interface IPacketOutcomeListener
 {
     void Acknowledged(SentPacket packet);
 
@@ -17,12 +17,12 @@ internal interface IPacketFates
 /// Numbers the packets that are sent, and finds their fates as RFC 9002 does: a packet is lost once a later one is acknowledged
 /// and it is overdue, and silence is answered with probes. Only time counts, since a path with jitter reorders many packets.
 /// </summary>
-internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
+internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fates)
 {
     public const int ProbesWithData = 2;
 
     private const int QuickProbes = 24;
-    private const int MostTracked = 1 << 16;
+    private const int MaxTracked = 1 << 16;
 
     // Over a longer wait, the two clocks' difference in pace would show in the sample.
     private static readonly TimeSpan LongestUsefulDelay = Milliseconds(100);
@@ -73,7 +73,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
     {
         MakeRoom();
         SentPacket packet = _ring[NextNumber & (_ring.Length - 1)] ??= new SentPacket();
-        (packet.SentAt, packet.Fate, packet.Source, packet.Stamp) = (now, Fate.InFlight, -1, default);
+        (packet.SentAt, packet.Fate, packet.Source, packet.Stamp) = (now, PacketOutcome.InFlight, -1, default);
         packet.NeedsAck = packet.IsLossSample = packet.WasRecovered = false;
         packet.Frames.Clear();
         return packet;
@@ -100,7 +100,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
         for (long number = Math.Max(ack.Smallest, _first); number <= ack.Largest; number++)
         {
             SentPacket packet = At(number);
-            if (packet.Fate != Fate.Acknowledged && ack.Has(number))
+            if (packet.Fate != PacketOutcome.Acknowledged && ack.Has(number))
             {
                 // It was overtaken, and was still missing at the last acknowledgement. The time since may be lost ones.
                 if (number < before && packet.NeedsAck)
@@ -109,7 +109,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
                 }
 
                 fates.Acknowledged(packet);
-                Settle(packet, Fate.Acknowledged);
+                Settle(packet, PacketOutcome.Acknowledged);
                 Probes = 0;
             }
         }
@@ -120,14 +120,14 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
 
     public void DetectLosses(TimeSpan now)
     {
-        for (; _unsettled < NextNumber && (At(_unsettled).Fate != Fate.InFlight || now >= LossDue); _unsettled++)
+        for (; _unsettled < NextNumber && (At(_unsettled).Fate != PacketOutcome.InFlight || now >= LossDue); _unsettled++)
         {
             GiveUp(At(_unsettled));
             fates.Settled(At(_unsettled), now);
         }
 
         // A packet that is lost is remembered for a while, to learn from it if it was only late.
-        while (_first < _unsettled && (At(_first).Fate == Fate.Acknowledged || now - At(_first).SentAt > 2 * ProbeTimeout))
+        while (_first < _unsettled && (At(_first).Fate == PacketOutcome.Acknowledged || now - At(_first).SentAt > 2 * ProbeTimeout))
         {
             At(_first++).Frames.Clear();
         }
@@ -144,7 +144,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
         Probes++;
         for (long number = _unsettled; number < NextNumber && Probes <= ProbesWithData; number++)
         {
-            if (At(number) is { Fate: Fate.InFlight, WasRecovered: false, Frames.Count: > 0 } packet)
+            if (At(number) is { Fate: PacketOutcome.InFlight, WasRecovered: false, Frames.Count: > 0 } packet)
             {
                 return packet;
             }
@@ -175,22 +175,22 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketFates fates)
 
     private void GiveUp(SentPacket packet)
     {
-        if (packet.Fate == Fate.InFlight)
+        if (packet.Fate == PacketOutcome.InFlight)
         {
             fates.Lost(packet);
-            Settle(packet, Fate.Lost);
+            Settle(packet, PacketOutcome.Lost);
         }
     }
 
-    private void Settle(SentPacket packet, Fate fate)
+    private void Settle(SentPacket packet, PacketOutcome fate)
     {
-        _awaited -= packet is { Fate: Fate.InFlight, NeedsAck: true } ? 1 : 0;
+        _awaited -= packet is { Fate: PacketOutcome.InFlight, NeedsAck: true } ? 1 : 0;
         packet.Fate = fate;
     }
 
     private void MakeRoom()
     {
-        if (NextNumber - _first == MostTracked)
+        if (NextNumber - _first == MaxTracked)
         {
             GiveUp(At(_first++));
             _unsettled = Math.Max(_unsettled, _first);

@@ -8,7 +8,7 @@ namespace FecStream.Network;
 internal sealed class RepairDecoder
 {
     private const int Remembered = 512;
-    private const int MostOpenRuns = 32;
+    private const int MaxOpenRuns = 32;
 
     private readonly (long Number, byte[]? Bytes)[] _sources = new (long, byte[]?)[Remembered];
     private readonly List<(Run Run, int Width, byte[]?[] Parity)> _open = [];
@@ -30,7 +30,7 @@ internal sealed class RepairDecoder
         int index = _open.FindIndex(open => open.Run == frame.Run && open.Width == frame.Parity.Length);
         if (index < 0)
         {
-            _open.RemoveRange(0, _open.Count == MostOpenRuns ? 1 : 0);
+            _open.RemoveRange(0, _open.Count == MaxOpenRuns ? 1 : 0);
             _open.Add((frame.Run, frame.Parity.Length, new byte[]?[frame.Run.Repairs]));
         }
 

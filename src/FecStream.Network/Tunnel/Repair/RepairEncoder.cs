@@ -1,5 +1,5 @@
 using FecStream.Codes;
-using static FecStream.Network.Moments;
+using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
@@ -9,8 +9,8 @@ namespace FecStream.Network;
 /// </summary>
 internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roundTrip)
 {
-    private const int MostNewSources = 24;
-    private const int MostOverlap = 8;
+    private const int MaxNewSources = 24;
+    private const int MaxOverlap = 8;
     private const int Remembered = 1024;
 
     private readonly List<byte[]> _recent = [];
@@ -36,7 +36,7 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
     {
         _packets[NextSource++ % Remembered] = packet;
         _recent.Add(source.ToArray());
-        _recent.RemoveRange(0, Math.Max(0, _recent.Count - MostNewSources - MostOverlap));
+        _recent.RemoveRange(0, Math.Max(0, _recent.Count - MaxNewSources - MaxOverlap));
         _uncovered++;
     }
 
@@ -61,10 +61,10 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
             _queue.Dequeue();
         }
 
-        if (_uncovered >= MostNewSources || (hasPaused && now >= RunDue))
+        if (_uncovered >= MaxNewSources || (hasPaused && now >= RunDue))
         {
             int repairs = redundancy.RepairsFor(_uncovered, isInCompany: now - _lastRunAt < roundTrip.Smoothed / 3);
-            int sources = Math.Min(_recent.Count, _uncovered + MostOverlap);
+            int sources = Math.Min(_recent.Count, _uncovered + MaxOverlap);
             while (sources > 0 && _packets[(NextSource - sources) % Remembered] < 0)
             {
                 sources--;

@@ -9,8 +9,8 @@ namespace FecStream.Network;
 /// <param name="Repairs">The parity rows.</param>
 internal readonly record struct Run(long First, int Sources, int Repairs)
 {
-    public const int MostSources = 64;
-    public const int MostRepairs = 32;
+    public const int MaxSources = 64;
+    public const int MaxRepairs = 32;
 
     public long End => First + Sources;
 }
@@ -18,18 +18,18 @@ internal readonly record struct Run(long First, int Sources, int Repairs)
 /// <summary>One parity row of a run. It takes the rest of its packet.</summary>
 internal readonly record struct RepairFrame(Run Run, int Row, byte[] Parity)
 {
-    private const int LongestHeader = 1 + Wire.LongestNumber + 3;
+    private const int LongestHeader = 1 + WireFormat.LongestNumber + 3;
 
     /// <summary>The most bytes in a source, so that its repair still fits a packet.</summary>
-    public const int LongestSource = Wire.Payload - LongestHeader;
+    public const int LongestSource = WireFormat.Payload - LongestHeader;
 
-    public int MostSize => LongestHeader + Parity.Length;
+    public int MaxSize => LongestHeader + Parity.Length;
 
     public static RepairFrame Read(ref FrameReader reader)
     {
         RepairFrame frame = new(
             new Run(reader.Number(), reader.Byte(), reader.Byte()), reader.Byte(), reader.Bytes(reader.Rest.Length).ToArray());
-        return frame is { Run: { Sources: >= 1 and <= Run.MostSources, Repairs: <= Run.MostRepairs }, Parity.Length: > 0 }
+        return frame is { Run: { Sources: >= 1 and <= Run.MaxSources, Repairs: <= Run.MaxRepairs }, Parity.Length: > 0 }
             && frame.Row < frame.Run.Repairs
             ? frame
             : throw new ProtocolViolation("a repair frame has an impossible shape");

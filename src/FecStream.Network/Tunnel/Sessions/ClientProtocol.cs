@@ -1,5 +1,5 @@
 using Microsoft.Extensions.Logging;
-using static FecStream.Network.Moments;
+using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
@@ -11,8 +11,8 @@ namespace FecStream.Network;
 internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger logger) : Protocol(settings, logger)
 {
     private const int QuickTries = 12;
-    private const int MostAttemptsAtOnce = 4;
-    private const int MostAttempts = 64;
+    private const int MaxAttemptsAtOnce = 4;
+    private const int MaxAttempts = 64;
 
     private static readonly TimeSpan QuickRetry = Milliseconds(200);
     private static readonly TimeSpan SlowRetry = TimeSpan.FromSeconds(1);
@@ -44,12 +44,12 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
 
     public override void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now)
     {
-        if (Wire.IsTransport(datagram) && _current is (Session session, uint id) && Wire.SessionOf(datagram) == id)
+        if (WireFormat.IsTransport(datagram) && _current is (Session session, uint id) && WireFormat.SessionOf(datagram) == id)
         {
             session.Receive(datagram, from, now);
         }
         else if (datagram is [(byte)PacketType.Response, ..]
-            && datagram.Length is > Response.MessageAt and <= Wire.LargestDatagram)
+            && datagram.Length is > Response.MessageAt and <= WireFormat.LargestDatagram)
         {
             ReceiveResponse(datagram, sink, now);
         }
@@ -89,7 +89,7 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
 
         // Silence may be a burst of losses, which single packets would take seconds to outlast.
         Route route = Servers[_tries % Servers.Count];
-        for (int i = _tries < QuickTries ? Math.Min(1 << _tries, MostAttemptsAtOnce) : 1; i > 0; i--)
+        for (int i = _tries < QuickTries ? Math.Min(1 << _tries, MaxAttemptsAtOnce) : 1; i > 0; i--)
         {
             Attempt(route, sink, now);
         }
@@ -108,21 +108,21 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
 
     private void Attempt(Route route, IDatagramSink sink, TimeSpan now)
     {
-        if (_attempts.Count == MostAttempts)
+        if (_attempts.Count == MaxAttempts)
         {
             _attempts[0].Handshake.Dispose();
             _attempts.RemoveAt(0);
         }
 
         (uint id, NoiseHandshake handshake) = (NewSessionId(), new(Initiation.Prologue, Settings.Key.Bytes));
-        Initiation greeting = new(Wire.Version, Wire.Version, id, _current?.Session.RemoteId ?? 0);
+        Initiation greeting = new(WireFormat.Version, WireFormat.Version, id, _current?.Session.RemoteId ?? 0);
         Send([(byte)PacketType.Initiation, .. handshake.Write(greeting.ToBytes())!], route, sink);
         _attempts.Add((id, handshake, route, now));
     }
 
     private void ReceiveResponse(ReadOnlySpan<byte> datagram, IDatagramSink sink, TimeSpan now)
     {
-        uint id = Wire.SessionOf(datagram);
+        uint id = WireFormat.SessionOf(datagram);
         int index = _attempts.FindIndex(attempt => attempt.Id == id);
         if (index < 0 || Response.Read(_attempts[index].Handshake.Read(datagram[Response.MessageAt..])) is not Response response)
         {
@@ -140,7 +140,7 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
             }
 
             EndSession("the server no longer has it, and has probably restarted", sink, now);
-            if (response is { Verdict: Verdict.Accepted, Version: Wire.Version })
+            if (response is { Verdict: Verdict.Accepted, Version: WireFormat.Version })
             {
                 PacketCipher cipher = new(handshake.Split(), response.Session);
                 _current = (new Session(Settings, cipher, route, now - sentAt, Budget, accept: null, now), id);
@@ -151,7 +151,7 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
             {
                 LogRefused(route, response.Verdict == Verdict.Full
                     ? "It has as many clients as it allows"
-                    : $"It speaks version {response.Version} of the protocol, and this client speaks version {Wire.Version}");
+                    : $"It speaks version {response.Version} of the protocol, and this client speaks version {WireFormat.Version}");
                 (_nextComplaint, _tries) = (now + ComplainEvery, Math.Max(_tries, QuickTries));
             }
         }

@@ -21,7 +21,7 @@ internal sealed class PathValidator(Route route)
         if (from != Route && from != _candidate)
         {
             (_candidate, _token, _challengedAt) =
-                (from, BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(8)), -Moments.Never);
+                (from, BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(8)), -ProtocolTime.Never);
         }
 
         _wantsChallenge |= from == _candidate && now - _challengedAt >= roundTrip / 4;

@@ -45,7 +45,7 @@ internal abstract partial class Protocol(ProtocolSettings settings, ILogger logg
             Report(session, now);
         }
 
-        return Moments.Min(session.Poll(sink, now), session.Reports.At + settings.ReportEvery);
+        return ProtocolTime.Min(session.Poll(sink, now), session.Reports.At + settings.ReportEvery);
     }
 
     protected void End(Session session, string reason, IDatagramSink sink, TimeSpan now)

@@ -4,12 +4,12 @@ namespace FecStream.Network;
 internal sealed record ProtocolSettings(TunnelKey Key)
 {
     /// <summary>The most bytes a second that a session sends.</summary>
-    public double? MostRate { get; init; }
+    public double? MaxRate { get; init; }
 
-    public int MostSessions { get; init; } = 256;
+    public int MaxSessions { get; init; } = 256;
 
     /// <summary>In all the sessions of a server.</summary>
-    public int MostConnections { get; init; } = 4096;
+    public int MaxConnections { get; init; } = 4096;
 
     public long BufferBytes { get; init; } = 256 << 20;
 

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 using Microsoft.Extensions.Logging;
-using static FecStream.Network.Moments;
+using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
@@ -15,7 +15,7 @@ namespace FecStream.Network;
 internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<TunnelStream, Route> accept, ILogger logger)
     : Protocol(settings, logger)
 {
-    private const int MostOffers = 1024;
+    private const int MaxOffers = 1024;
     private const int MessagesRemembered = 1 << 16;
 
     private static readonly TimeSpan OfferLasts = TimeSpan.FromSeconds(10);
@@ -35,12 +35,12 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
 
     public override void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now)
     {
-        if (Wire.IsTransport(datagram))
+        if (WireFormat.IsTransport(datagram))
         {
-            (_sessions.GetValueOrDefault(Wire.SessionOf(datagram)) ?? TakeUpOffer(datagram, now))?.Receive(datagram, from, now);
+            (_sessions.GetValueOrDefault(WireFormat.SessionOf(datagram)) ?? TakeUpOffer(datagram, now))?.Receive(datagram, from, now);
         }
         else if (datagram is [(byte)PacketType.Initiation, .. var message]
-            && message.Length is >= NoiseHandshake.Overhead + Initiation.Size and < Wire.LargestDatagram)
+            && message.Length is >= NoiseHandshake.Overhead + Initiation.Size and < WireFormat.LargestDatagram)
         {
             Answer(message, from, sink, now);
         }
@@ -97,14 +97,14 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
         Remember(name);
         Verdict verdict = Judge(greeting, from, now);
         uint id = verdict == Verdict.Accepted ? UnusedSessionId() : 0;
-        if (handshake.Write(new Response(Wire.Version, verdict, id).ToBytes()) is byte[] answer)
+        if (handshake.Write(new Response(WireFormat.Version, verdict, id).ToBytes()) is byte[] answer)
         {
             byte[] datagram = [(byte)PacketType.Response, 0, 0, 0, 0, .. answer];
             BinaryPrimitives.WriteUInt32LittleEndian(datagram.AsSpan(1), greeting.Session);
             Send(datagram, from, sink);
             if (verdict == Verdict.Accepted)
             {
-                DropOffersMadeBy(_offers.Count == MostOffers ? _offers.GetAt(0).Value.MadeAt : -Never);
+                DropOffersMadeBy(_offers.Count == MaxOffers ? _offers.GetAt(0).Value.MadeAt : -Never);
                 _offers.Add(id, (new PacketCipher(handshake.Split(), greeting.Session), from, now));
             }
         }
@@ -113,9 +113,9 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
     private Verdict Judge(Initiation greeting, Route from, TimeSpan now)
     {
         Verdict verdict =
-            greeting.LowestVersion > Wire.Version || greeting.HighestVersion < Wire.Version ? Verdict.NoCommonVersion
+            greeting.LowestVersion > WireFormat.Version || greeting.HighestVersion < WireFormat.Version ? Verdict.NoCommonVersion
             : _sessions.ContainsKey(greeting.Previous) || _offers.ContainsKey(greeting.Previous) ? Verdict.StillAlive
-            : _sessions.Count >= Settings.MostSessions ? Verdict.Full
+            : _sessions.Count >= Settings.MaxSessions ? Verdict.Full
             : Verdict.Accepted;
         if (verdict is Verdict.Full or Verdict.NoCommonVersion)
         {
@@ -127,11 +127,11 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
 
     private Session? TakeUpOffer(ReadOnlySpan<byte> packet, TimeSpan now)
     {
-        uint id = Wire.SessionOf(packet);
-        if (_sessions.Count >= Settings.MostSessions
+        uint id = WireFormat.SessionOf(packet);
+        if (_sessions.Count >= Settings.MaxSessions
             || !_offers.TryGetValue(id, out (PacketCipher Cipher, Route Route, TimeSpan MadeAt) offer)
             || !offer.Cipher.TryOpen(
-            packet, PacketCipher.NumberOf(packet, 0), stackalloc byte[packet.Length - Wire.Header - Wire.Tag]))
+            packet, PacketCipher.NumberOf(packet, 0), stackalloc byte[packet.Length - WireFormat.Header - WireFormat.Tag]))
         {
             return null;
         }
@@ -142,7 +142,7 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
 
         bool Admit(TunnelStream stream)
         {
-            bool hasRoom = _sessions.Values.Sum(session => session.Streams.Count) <= Settings.MostConnections;
+            bool hasRoom = _sessions.Values.Sum(session => session.Streams.Count) <= Settings.MaxConnections;
             if (hasRoom)
             {
                 accept(stream, _sessions[id].Route);

@@ -1,4 +1,4 @@
-using static FecStream.Network.Moments;
+using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
@@ -14,7 +14,7 @@ internal sealed class Session
     private readonly ProtocolSettings _settings;
     private readonly PacketCipher _cipher;
     private readonly ReceivedPackets _received;
-    private readonly Feedback _feedback;
+    private readonly PendingFeedback _feedback;
     private readonly RepairDecoder _repair = new();
     private readonly Transmitter _transmitter;
     private readonly PathValidator _path;
@@ -40,7 +40,7 @@ internal sealed class Session
         RoundTrip = new RoundTrip(roundTrip);
         Streams = new StreamTable(budget, RoundTrip, accept);
         _received = new ReceivedPackets(RoundTrip);
-        _feedback = new Feedback(_received);
+        _feedback = new PendingFeedback(_received);
         _transmitter = new Transmitter(settings, cipher, RoundTrip, Streams, _feedback, now);
         _transmitter.Ping();
         Reports = (default, default, now);
@@ -79,7 +79,7 @@ internal sealed class Session
     public void Receive(ReadOnlySpan<byte> packet, Route from, TimeSpan now)
     {
         long number = PacketCipher.NumberOf(packet, _received.Largest);
-        Span<byte> payload = stackalloc byte[packet.Length - Wire.Header - Wire.Tag];
+        Span<byte> payload = stackalloc byte[packet.Length - WireFormat.Header - WireFormat.Tag];
         if (Ending is not null || !_received.IsFresh(number) || !_cipher.TryOpen(packet, number, payload))
         {
             return;
@@ -93,8 +93,8 @@ internal sealed class Session
 
         try
         {
-            Urgency urgency = ReadFrames(payload, from, now);
-            urgency = TakeRecovered(now) && urgency == Urgency.None ? Urgency.Soon : urgency;
+            AckUrgency urgency = ReadFrames(payload, from, now);
+            urgency = TakeRecovered(now) && urgency == AckUrgency.None ? AckUrgency.Soon : urgency;
             _received.Add(number, urgency, now);
         }
         catch (ProtocolViolation violation)
@@ -159,10 +159,10 @@ internal sealed class Session
         _cipher.Dispose();
     }
 
-    private Urgency ReadFrames(ReadOnlySpan<byte> payload, Route from, TimeSpan now)
+    private AckUrgency ReadFrames(ReadOnlySpan<byte> payload, Route from, TimeSpan now)
     {
         FrameReader reader = new(payload);
-        Urgency urgency = Urgency.None;
+        AckUrgency urgency = AckUrgency.None;
         while (true)
         {
             ReadOnlySpan<byte> rest = reader.Rest;
@@ -171,7 +171,7 @@ internal sealed class Session
                 case FrameType.Padding:
                     return urgency;
                 case FrameType.Ping:
-                    urgency = Urgency.Now;
+                    urgency = AckUrgency.Now;
                     break;
                 case FrameType.Ack:
                     _transmitter.Receive(new AckFrame(ref reader), now);
@@ -190,14 +190,14 @@ internal sealed class Session
                     break;
                 case FrameType.Close:
                     Ending = "the other end has closed it";
-                    return Urgency.None;
+                    return AckUrgency.None;
                 case FrameType.Source:
                     _repair.AddSource(reader.Number(), reader.Rest);
                     rest = reader.Rest;
                     goto default;
                 default:
                     Streams.Receive(rest, _lastData = now);
-                    return urgency == Urgency.Now ? urgency : Urgency.Soon;
+                    return urgency == AckUrgency.Now ? urgency : AckUrgency.Soon;
             }
         }
     }

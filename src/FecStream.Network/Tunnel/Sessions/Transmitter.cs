@@ -1,11 +1,11 @@
-using static FecStream.Network.Moments;
+using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
 /// <summary>
 /// The sending half of a session: what goes into the next packet and when, and what follows from each packet's fate.
 /// </summary>
-internal sealed class Transmitter : IPacketFates
+internal sealed class Transmitter : IPacketOutcomeListener
 {
     private const double HeavyLoss = 0.03;
 
@@ -15,9 +15,9 @@ internal sealed class Transmitter : IPacketFates
     private readonly PacketCipher _cipher;
     private readonly RoundTrip _roundTrip;
     private readonly StreamTable _streams;
-    private readonly Feedback _feedback;
+    private readonly PendingFeedback _feedback;
     private readonly RandomLoss _randomLoss = new();
-    private readonly BlackHoleWatch _blackHole = new();
+    private readonly MtuBlackHoleDetector _blackHole = new();
     private readonly SentPackets _sent;
     private readonly RepairEncoder _repair;
     private readonly Pacer _pacer;
@@ -27,13 +27,13 @@ internal sealed class Transmitter : IPacketFates
     private bool _needsPing;
 
     public Transmitter(
-        ProtocolSettings settings, PacketCipher cipher, RoundTrip roundTrip, StreamTable streams, Feedback feedback, TimeSpan now)
+        ProtocolSettings settings, PacketCipher cipher, RoundTrip roundTrip, StreamTable streams, PendingFeedback feedback, TimeSpan now)
     {
         (_settings, _cipher, _roundTrip, _streams, _feedback, _keySince) =
             (settings, cipher, roundTrip, streams, feedback, (0, now));
         _sent = new SentPackets(roundTrip, this);
         _repair = new RepairEncoder(new RedundancyControl(_randomLoss), roundTrip);
-        _pacer = new Pacer(settings.MostRate);
+        _pacer = new Pacer(settings.MaxRate);
         _congestion = new CongestionControl(roundTrip, _randomLoss, settings.Random);
     }
 
@@ -52,9 +52,9 @@ internal sealed class Transmitter : IPacketFates
     {
         get
         {
-            bool hasUrgent = _streams.Queue.HasWork(Lane.Urgent);
-            TimeSpan urgent = Max(MaySendAt(Lane.Urgent), hasUrgent ? TimeSpan.Zero : Min(_repair.RepairDue, _repair.RunDue));
-            TimeSpan bulk = _streams.Queue.HasWork(Lane.Bulk) ? MaySendAt(Lane.Bulk) : Never;
+            bool hasUrgent = _streams.Queue.HasWork(StreamPriority.Urgent);
+            TimeSpan urgent = Max(MaySendAt(StreamPriority.Urgent), hasUrgent ? TimeSpan.Zero : Min(_repair.RepairDue, _repair.RunDue));
+            TimeSpan bulk = _streams.Queue.HasWork(StreamPriority.Bulk) ? MaySendAt(StreamPriority.Bulk) : Never;
             return Min(Min(Min(urgent, bulk), _feedback.Due), Min(_sent.LossDue, _sent.ProbeDue));
         }
     }
@@ -110,11 +110,11 @@ internal sealed class Transmitter : IPacketFates
     /// <summary>Sends one packet, if there is anything that may go now.</summary>
     public bool TrySend(IDatagramSink sink, Route route, TimeSpan now)
     {
-        _repair.EndRunIfDue(hasPaused: !_streams.Queue.HasWork(Lane.Urgent), now);
-        (bool mayUrgent, bool mayBulk) = (now >= MaySendAt(Lane.Urgent), now >= MaySendAt(Lane.Bulk));
+        _repair.EndRunIfDue(hasPaused: !_streams.Queue.HasWork(StreamPriority.Urgent), now);
+        (bool mayUrgent, bool mayBulk) = (now >= MaySendAt(StreamPriority.Urgent), now >= MaySendAt(StreamPriority.Bulk));
         bool sendsRepair = mayUrgent && now >= _repair.RepairDue && !_needsPing && !_streams.Queue.IsBulksTurn;
         bool isProbe = _needsPing && _sent.Probes is > 0 and <= SentPackets.ProbesWithData;
-        Lane? lane = sendsRepair ? null : _streams.Queue.Choose(mayUrgent || isProbe, mayBulk || isProbe);
+        StreamPriority? lane = sendsRepair ? null : _streams.Queue.Choose(mayUrgent || isProbe, mayBulk || isProbe);
         if (!sendsRepair && lane is null && mayBulk)
         {
             _congestion.RanOutOfData();
@@ -126,7 +126,7 @@ internal sealed class Transmitter : IPacketFates
         }
 
         SentPacket packet = _sent.Prepare(now);
-        FrameWriter writer = new(sink.Next.Slice(Wire.Header, Wire.Payload));
+        FrameWriter writer = new(sink.Next.Slice(WireFormat.Header, WireFormat.Payload));
         if (sendsRepair)
         {
             WriteRepair(ref writer, now);
@@ -138,7 +138,7 @@ internal sealed class Transmitter : IPacketFates
 
         int length = Seal(sink, writer.Length, route);
         _counters.RepairBytes += sendsRepair ? length : 0;
-        Account(packet, sendsRepair || packet.NeedsAck ? length + Wire.Envelope : 0, now);
+        Account(packet, sendsRepair || packet.NeedsAck ? length + WireFormat.Envelope : 0, now);
         return true;
     }
 
@@ -146,13 +146,13 @@ internal sealed class Transmitter : IPacketFates
     public void SendAside(ReadOnlySpan<byte> frame, IDatagramSink sink, Route route, TimeSpan now)
     {
         SentPacket packet = _sent.Prepare(now);
-        frame.CopyTo(sink.Next[Wire.Header..]);
+        frame.CopyTo(sink.Next[WireFormat.Header..]);
         Seal(sink, frame.Length, route);
         packet.Stamp = _congestion.Sent(0, wasIdle: false, now);
         _sent.Add(packet);
     }
 
-    void IPacketFates.Acknowledged(SentPacket packet)
+    void IPacketOutcomeListener.Acknowledged(SentPacket packet)
     {
         _congestion.Delivered(packet.Stamp);
         _repair.Settle(packet.Source);
@@ -161,7 +161,7 @@ internal sealed class Transmitter : IPacketFates
             _streams.Acknowledged(frame);
         }
 
-        bool wasLate = packet.Fate == Fate.Lost;
+        bool wasLate = packet.Fate == PacketOutcome.Lost;
         Count(packet, settled: wasLate ? 0 : 1, lost: wasLate ? -1 : 0);
         if (packet.IsLossSample && wasLate)
         {
@@ -169,7 +169,7 @@ internal sealed class Transmitter : IPacketFates
         }
     }
 
-    void IPacketFates.Lost(SentPacket packet)
+    void IPacketOutcomeListener.Lost(SentPacket packet)
     {
         Count(packet, settled: 1, lost: 1);
         if (!packet.WasRecovered)
@@ -180,21 +180,21 @@ internal sealed class Transmitter : IPacketFates
         }
     }
 
-    void IPacketFates.Settled(SentPacket packet, TimeSpan now)
+    void IPacketOutcomeListener.Settled(SentPacket packet, TimeSpan now)
     {
         _blackHole.Add(packet);
         packet.IsLossSample &= !_congestion.IsQueueLong;
         if (packet.IsLossSample)
         {
-            _randomLoss.Add(packet.Fate == Fate.Lost, now);
+            _randomLoss.Add(packet.Fate == PacketOutcome.Lost, now);
         }
     }
 
     // In its turn a transfer may go as early as an urgent packet, or a flood of those would starve it. And with no answer to
     // wait for, nothing would ever open a full window.
-    private TimeSpan MaySendAt(Lane lane)
+    private TimeSpan MaySendAt(StreamPriority lane)
     {
-        bool isUrgent = lane == Lane.Urgent || _streams.Queue.IsBulksTurn;
+        bool isUrgent = lane == StreamPriority.Urgent || _streams.Queue.IsBulksTurn;
         return _sent.IsIdle || _congestion.HasRoom(isUrgent) ? _pacer.NextSend(isUrgent) : Never;
     }
 
@@ -203,7 +203,7 @@ internal sealed class Transmitter : IPacketFates
     {
         RepairFrame repair = _repair.TakeRepair();
         _streams.Queue.NoteRepair();
-        if ((repair.Row == 0 || now >= _feedback.Due) && _feedback.MostSize + repair.MostSize <= writer.Room)
+        if ((repair.Row == 0 || now >= _feedback.Due) && _feedback.MaxSize + repair.MaxSize <= writer.Room)
         {
             _feedback.Write(ref writer, now);
         }
@@ -211,9 +211,9 @@ internal sealed class Transmitter : IPacketFates
         repair.Write(ref writer);
     }
 
-    private void WriteFrames(ref FrameWriter writer, Lane? lane, SentPacket packet, TimeSpan now)
+    private void WriteFrames(ref FrameWriter writer, StreamPriority? lane, SentPacket packet, TimeSpan now)
     {
-        if (_feedback.WantsARide(isCheap: lane != Lane.Bulk, now))
+        if (_feedback.ShouldPiggyback(isCheap: lane != StreamPriority.Bulk, now))
         {
             _feedback.Write(ref writer, now);
         }
@@ -225,12 +225,12 @@ internal sealed class Transmitter : IPacketFates
             _needsPing = false;
         }
 
-        if (lane == Lane.Urgent && _repair.IsWanted)
+        if (lane == StreamPriority.Urgent && _repair.IsWanted)
         {
             writer.Type(FrameType.Source);
             writer.Number(packet.Source = _repair.NextSource);
             FrameWriter source = writer.Within(RepairFrame.LongestSource);
-            _streams.Queue.Fill(Lane.Urgent, ref source, packet.Frames);
+            _streams.Queue.Fill(StreamPriority.Urgent, ref source, packet.Frames);
             _repair.Add(writer.Bytes(source.Length), _sent.NextNumber);
         }
         else if (lane is not null)

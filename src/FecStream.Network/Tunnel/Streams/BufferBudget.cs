@@ -12,7 +12,7 @@ internal sealed class BufferBudget(long limit)
     /// <summary>What a sender may always hold, so that no connection can starve another.</summary>
     public const int Allowance = 4 * Chunk;
 
-    private const int MostSpare = 512;
+    private const int MaxSpare = 512;
 
     private readonly Stack<byte[]> _spare = new();
 
@@ -46,7 +46,7 @@ internal sealed class BufferBudget(long limit)
     public void Return(byte[] chunk)
     {
         InUse -= Chunk;
-        if (_spare.Count < MostSpare)
+        if (_spare.Count < MaxSpare)
         {
             _spare.Push(chunk);
         }

@@ -1,6 +1,6 @@
 namespace FecStream.Network;
 
-internal enum Lane
+internal enum StreamPriority
 {
     /// <summary>
     /// Messages, the tails of transfers, and control frames: a retransmission would be waited for, so they get parity.
@@ -17,19 +17,19 @@ internal sealed class SendQueue
     private const int Backlog = 32 * 1024;
 
     // The longest frame that has no data, and a few bytes for one that has.
-    private const int LeastRoom = 1 + (2 * Wire.LongestNumber) + 16;
+    private const int MinRoom = 1 + (2 * WireFormat.LongestNumber) + 16;
 
     private readonly Queue<SentFrame> _control = new();
     private readonly Queue<TunnelStream>[] _lanes = [new(), new()];
-    private Lane _lastLane;
+    private StreamPriority _lastLane;
 
     public int ControlFrames => _control.Count;
 
     /// <summary>Whether a transfer has waited while an urgent packet went. The next packet is then its own.</summary>
-    public bool IsBulksTurn => _lastLane == Lane.Urgent && HasWork(Lane.Bulk);
+    public bool IsBulksTurn => _lastLane == StreamPriority.Urgent && HasWork(StreamPriority.Bulk);
 
     /// <summary>A repair packet takes a turn of the urgent lane.</summary>
-    public void NoteRepair() => _lastLane = Lane.Urgent;
+    public void NoteRepair() => _lastLane = StreamPriority.Urgent;
 
     public void Add(SentFrame control) => _control.Enqueue(control);
 
@@ -42,25 +42,25 @@ internal sealed class SendQueue
         }
     }
 
-    public bool HasWork(Lane lane)
+    public bool HasWork(StreamPriority lane)
     {
-        Tidy(Lane.Urgent);
-        Tidy(Lane.Bulk);
-        return _lanes[(int)lane].Count > 0 || (lane == Lane.Urgent && _control.Count > 0);
+        Tidy(StreamPriority.Urgent);
+        Tidy(StreamPriority.Bulk);
+        return _lanes[(int)lane].Count > 0 || (lane == StreamPriority.Urgent && _control.Count > 0);
     }
 
     /// <summary>The lane whose turn it is, of those that may send.</summary>
-    public Lane? Choose(bool urgentMaySend, bool bulkMaySend)
+    public StreamPriority? Choose(bool urgentMaySend, bool bulkMaySend)
     {
-        (bool urgent, bool bulk) = (urgentMaySend && HasWork(Lane.Urgent), bulkMaySend && HasWork(Lane.Bulk));
-        return urgent && !(bulk && _lastLane == Lane.Urgent) ? Lane.Urgent : bulk ? Lane.Bulk : null;
+        (bool urgent, bool bulk) = (urgentMaySend && HasWork(StreamPriority.Urgent), bulkMaySend && HasWork(StreamPriority.Bulk));
+        return urgent && !(bulk && _lastLane == StreamPriority.Urgent) ? StreamPriority.Urgent : bulk ? StreamPriority.Bulk : null;
     }
 
     /// <summary>Fills a packet from one lane, and lists what went into it.</summary>
-    public void Fill(Lane lane, ref FrameWriter writer, List<SentFrame> frames)
+    public void Fill(StreamPriority lane, ref FrameWriter writer, List<SentFrame> frames)
     {
         _lastLane = lane;
-        while (lane == Lane.Urgent && writer.Room >= LeastRoom && _control.TryDequeue(out SentFrame control))
+        while (lane == StreamPriority.Urgent && writer.Room >= MinRoom && _control.TryDequeue(out SentFrame control))
         {
             writer.Type(control.Type);
             writer.Number(control.Stream);
@@ -68,7 +68,7 @@ internal sealed class SendQueue
             frames.Add(control);
         }
 
-        while (writer.Room >= LeastRoom && Tidy(lane) && _lanes[(int)lane].Dequeue() is TunnelStream stream)
+        while (writer.Room >= MinRoom && Tidy(lane) && _lanes[(int)lane].Dequeue() is TunnelStream stream)
         {
             frames.Add(stream.Out.WriteFrame(ref writer, stream.Id));
             stream.IsQueued = stream.NeedsOpening = false;
@@ -77,10 +77,10 @@ internal sealed class SendQueue
         }
     }
 
-    private static Lane LaneOf(TunnelStream stream) => stream.Out.Unsent > Backlog ? Lane.Bulk : Lane.Urgent;
+    private static StreamPriority LaneOf(TunnelStream stream) => stream.Out.Unsent > Backlog ? StreamPriority.Bulk : StreamPriority.Urgent;
 
     // A connection may have changed while it waited. This says whether the lane now begins with one that belongs there.
-    private bool Tidy(Lane lane)
+    private bool Tidy(StreamPriority lane)
     {
         Queue<TunnelStream> queue = _lanes[(int)lane];
         while (queue.TryPeek(out TunnelStream? stream) && !(stream.HasSomethingToSend && LaneOf(stream) == lane))

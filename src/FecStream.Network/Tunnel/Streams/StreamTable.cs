@@ -6,11 +6,11 @@ namespace FecStream.Network;
 /// <param name="accept">On a server: is offered each new connection, and says whether there is room for it.</param>
 internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func<TunnelStream, bool>? accept)
 {
-    public const int MostStreams = 2048;
+    public const int MaxStreams = 2048;
 
     // These bound what a peer can make this end remember.
-    private const int MostGapsInIds = 4 * MostStreams;
-    private const int MostControlFrames = 16 * MostStreams;
+    private const int MaxGapsInIds = 4 * MaxStreams;
+    private const int MaxControlFrames = 16 * MaxStreams;
 
     private readonly Dictionary<long, TunnelStream> _streams = [];
 
@@ -35,7 +35,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
     /// <summary>On a client: a new connection, if there is room for one.</summary>
     public TunnelStream? Open()
     {
-        if (Count == MostStreams)
+        if (Count == MaxStreams)
         {
             return null;
         }
@@ -183,13 +183,13 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
             return null;
         }
 
-        if (accept is null || _used.Count >= MostGapsInIds || Queue.ControlFrames >= MostControlFrames)
+        if (accept is null || _used.Count >= MaxGapsInIds || Queue.ControlFrames >= MaxControlFrames)
         {
             throw new ProtocolViolation("it opened a connection that it may not");
         }
 
         TunnelStream stream = Create(id);
-        if (type != FrameType.Reset && (Count > MostStreams || !accept(stream)))
+        if (type != FrameType.Reset && (Count > MaxStreams || !accept(stream)))
         {
             Reset(stream, ResetCause.TooManyConnections);
         }

@@ -19,9 +19,9 @@ internal sealed class TunnelStream(long id, StreamTable table, BufferBudget budg
 {
     public long Id => id;
 
-    public Outbound Out { get; } = new(budget);
+    public SendStream Out { get; } = new(budget);
 
-    public Inbound In { get; } = new(budget);
+    public ReceiveStream In { get; } = new(budget);
 
     /// <summary>Set once the connection has failed, at either end. Nothing more passes then.</summary>
     public ResetCause? Failure { get; set; }
@@ -37,7 +37,7 @@ internal sealed class TunnelStream(long id, StreamTable table, BufferBudget budg
 
     public bool HasSomethingToSend => Failure is null && (NeedsOpening || Out.HasSomethingToSend);
 
-    /// <summary>Takes all the bytes. The caller keeps within <see cref="Outbound.Room"/>.</summary>
+    /// <summary>Takes all the bytes. The caller keeps within <see cref="SendStream.Room"/>.</summary>
     public void Write(ReadOnlySpan<byte> bytes)
     {
         if (Failure is null)

@@ -4,18 +4,18 @@ namespace FecStream.Network;
 internal sealed class DatagramBatch(IReadOnlyList<UdpPort> ports) : IDatagramSink
 {
     // The kernel takes up to 64 segments and 64 KiB in a call.
-    private const int MostInARun = 54;
+    private const int MaxInARun = 54;
 
-    private readonly byte[] _buffer = new byte[4 * MostInARun * Wire.Datagram];
+    private readonly byte[] _buffer = new byte[4 * MaxInARun * WireFormat.Datagram];
     private readonly List<(int Start, int Length, int Size, Route Route)> _runs = [];
     private int _used;
 
-    public Span<byte> Next => _buffer.AsSpan(_used, Wire.Datagram);
+    public Span<byte> Next => _buffer.AsSpan(_used, WireFormat.Datagram);
 
     public void Send(int length, Route route)
     {
         if (_runs is [.., var last] && last.Route == route && length <= last.Size && last.Length % last.Size == 0
-            && last.Length / last.Size < MostInARun)
+            && last.Length / last.Size < MaxInARun)
         {
             _runs[^1] = last with { Length = last.Length + length };
         }
@@ -25,7 +25,7 @@ internal sealed class DatagramBatch(IReadOnlyList<UdpPort> ports) : IDatagramSin
         }
 
         _used += length;
-        if (_used + Wire.Datagram > _buffer.Length)
+        if (_used + WireFormat.Datagram > _buffer.Length)
         {
             Flush();
         }

@@ -46,7 +46,7 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
     /// <summary>The structures here have the layout of 64-bit little-endian Linux.</summary>
     public static bool IsSupported => OperatingSystem.IsLinux() && Environment.Is64BitProcess && BitConverter.IsLittleEndian;
 
-    public override Arrival? Receive(Span<byte> buffer)
+    public override ReceivedDatagrams? Receive(Span<byte> buffer)
     {
         byte* address = stackalloc byte[AddressBytes];
         byte* control = stackalloc byte[ControlBytes];
@@ -71,7 +71,7 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
                     : local;
             }
 
-            return new Arrival(length, size, RouteOf(new ReadOnlySpan<byte>(address, message.AddressLength), local));
+            return new ReceivedDatagrams(length, size, RouteOf(new ReadOnlySpan<byte>(address, message.AddressLength), local));
         }
     }
 

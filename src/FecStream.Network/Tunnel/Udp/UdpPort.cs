@@ -6,7 +6,7 @@ namespace FecStream.Network;
 /// <summary>
 /// What one call has received: one datagram, or several of one size end to end, of which the last may be shorter.
 /// </summary>
-internal readonly record struct Arrival(int Length, int DatagramSize, Route From);
+internal readonly record struct ReceivedDatagrams(int Length, int DatagramSize, Route From);
 
 /// <summary>
 /// A UDP socket that never waits. A datagram that cannot be sent is dropped, as the network might have dropped it.
@@ -39,13 +39,13 @@ internal class UdpPort : IDisposable
         LinuxUdpPort.IsSupported ? new LinuxUdpPort(socket, index) : new UdpPort(socket, index);
 
     /// <summary>Null if nothing is waiting. The buffer holds 64 KiB.</summary>
-    public virtual Arrival? Receive(Span<byte> buffer)
+    public virtual ReceivedDatagrams? Receive(Span<byte> buffer)
     {
         try
         {
             EndPoint from = _anyone;
             return Socket.Poll(0, SelectMode.SelectRead) && Socket.ReceiveFrom(buffer, ref from) is int length
-                ? new Arrival(length, length, new Route((IPEndPoint)from, Socket: Index))
+                ? new ReceivedDatagrams(length, length, new Route((IPEndPoint)from, Socket: Index))
                 : null;
         }
         catch (SocketException)
@@ -54,7 +54,7 @@ internal class UdpPort : IDisposable
         }
     }
 
-    /// <summary>Sends datagrams that lie end to end, as in an <see cref="Arrival"/>.</summary>
+    /// <summary>Sends datagrams that lie end to end, as in an <see cref="ReceivedDatagrams"/>.</summary>
     public virtual void Send(ReadOnlySpan<byte> datagrams, int size, Route route)
     {
         try

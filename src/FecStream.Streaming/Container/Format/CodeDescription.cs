@@ -14,7 +14,7 @@ namespace FecStream.Streaming;
 internal sealed class CodeDescription
 {
     /// <summary>With more, too few cells of the default code would be left for its parity.</summary>
-    public const int MostCells = 64;
+    public const int MaxCells = 64;
 
     private const int PolynomialAt = 2;
     private const int DistanceAt = 6;
@@ -60,12 +60,12 @@ internal sealed class CodeDescription
                 : $"{code} has no {(code.Dimension == 0 ? "message symbols" : "check symbols")}, so it cannot protect data.");
         }
 
-        byte[] name = Encoding.ASCII.GetBytes(code.Facts.Name ?? "");
+        byte[] name = Encoding.ASCII.GetBytes(code.Known.Name ?? "");
         byte[] bytes = new byte[SizeOf(code.Field.Order, name.Length, code.Dimension * code.Redundancy)];
-        if (bytes.Length > MostCells * StripeLayout.WidestPayload)
+        if (bytes.Length > MaxCells * StripeLayout.WidestPayload)
         {
             throw new ArgumentException($"The matrix of {code} takes {bytes.Length:N0} bytes, and a container has room for "
-                + $"{MostCells * StripeLayout.WidestPayload:N0}.");
+                + $"{MaxCells * StripeLayout.WidestPayload:N0}.");
         }
 
         LinearRowCode rows = new(code);

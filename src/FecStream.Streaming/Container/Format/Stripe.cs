@@ -77,18 +77,18 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
     }
 
     /// <summary>The stored seal, if the data agrees with it and it agrees with the label. All data cells must be there.</summary>
-    public StripeSeal? ConfirmedSeal()
+    public StripeTrailer? ConfirmedTrailer()
     {
         XxHash128 hash = new();
-        for (long cell = 0, left = Layout.SealOffset, width = Layout.DataWidth; left > 0; cell++, left -= width)
+        for (long cell = 0, left = Layout.TrailerOffset, width = Layout.DataWidth; left > 0; cell++, left -= width)
         {
             hash.Append(payloads[cell].Span[..(int)Math.Min(left, width)]);
         }
 
-        Span<byte> bytes = stackalloc byte[StripeSeal.Size];
-        CopyTo(Layout.SealOffset, bytes);
-        StripeSeal stored = StripeSeal.Read(bytes);
-        return stored == StripeSeal.Close(hash, stored.Previous, label) && stored.Tag == label.Tag ? stored : null;
+        Span<byte> bytes = stackalloc byte[StripeTrailer.Size];
+        CopyTo(Layout.TrailerOffset, bytes);
+        StripeTrailer stored = StripeTrailer.Read(bytes);
+        return stored == StripeTrailer.Close(hash, stored.Previous, label) && stored.Tag == label.Tag ? stored : null;
     }
 
     /// <summary>Whether the data cells, once confirmed, name <see cref="Description"/> as their code.</summary>

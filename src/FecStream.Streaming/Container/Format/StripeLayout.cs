@@ -22,7 +22,7 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
     public const int WidestPayload = LargestCell - CellHeader.Size;
 
     /// <summary>A cell's index has three bytes.</summary>
-    public const int MostCells = (1 << 24) - 1;
+    public const int MaxCells = (1 << 24) - 1;
 
     public bool IsDescribed => Shape.DataRows > 0;
 
@@ -30,10 +30,10 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
     public int DataWidth => Width - Shape.Padding;
 
     /// <summary>Where the seal begins: after the user's data, and after the digest of the description if there is one.</summary>
-    public long SealOffset => Length + (IsDescribed ? Digest.Size : 0);
+    public long TrailerOffset => Length + (IsDescribed ? Digest.Size : 0);
 
     /// <summary>The cells that hold the user's data and the seal.</summary>
-    public int DataCells => (int)((SealOffset + StripeSeal.Size + DataWidth - 1) / DataWidth);
+    public int DataCells => (int)((TrailerOffset + StripeTrailer.Size + DataWidth - 1) / DataWidth);
 
     public int ParityCells => CodedCells - DataCells;
 
@@ -56,7 +56,7 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
 
     public bool IsValid =>
         Width <= WidestPayload && DataWidth >= 1
-        && SealOffset + StripeSeal.Size <= (long)Cells * DataWidth && Cells <= MostCells
+        && TrailerOffset + StripeTrailer.Size <= (long)Cells * DataWidth && Cells <= MaxCells
         && Groups >= 1 && Groups <= DataCells
         && ParityCells % Groups == 0
         && (IsDescribed ? Shape.IsValid : ReedSolomonCode.Exists(DataRows, ParityRows));
@@ -74,7 +74,7 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
             return layout;
         }
 
-        long dataCells = (layout.SealOffset + StripeSeal.Size + layout.DataWidth - 1) / layout.DataWidth;
+        long dataCells = (layout.TrailerOffset + StripeTrailer.Size + layout.DataWidth - 1) / layout.DataWidth;
         long groups = (dataCells + shape.DataRows - 1) / shape.DataRows;
         long cells = dataCells + (groups * shape.ParityRows) + shape.DescriptionCells;
         return layout with { Groups = int.CreateSaturating(groups), Cells = int.CreateSaturating(cells) };

@@ -31,7 +31,7 @@ internal sealed class CellReader(InputWindow window, CellPool pool)
         {
             Payload = payload,
             Checksum = checksum,
-            State = checksum is null ? RowState.Doubtful : RowState.Suspect,
+            State = checksum is null ? RowState.LikelyErased : RowState.ChecksumFailed,
             ErasedBytes = flags.Contains((byte)1) ? InPayloadOrder(place, flags) : null,
         };
     }

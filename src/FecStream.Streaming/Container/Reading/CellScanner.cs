@@ -30,7 +30,7 @@ internal sealed class CellScanner
     }
 
     /// <summary>Whether the input ends in bytes that belong to no cell, and not just in the middle of one.</summary>
-    public bool IsAdrift => _searching && !_inCell;
+    public bool HasLostSync => _searching && !_inCell;
 
     // A deletion can pull the start of the next cell back into the last one, and a header may lie at the end of its cell.
     private long KeepFrom => Math.Min(_searchFrom, Math.Max(_lastEnd, _searchFrom - Lookbehind)) - StripeLayout.LargestCell;

@@ -4,30 +4,30 @@ namespace FecStream.Streaming;
 internal sealed class ContainerReader
 {
     private readonly DecodeOptions _options;
-    private readonly Backstage _backstage;
+    private readonly SerialJobRunner _jobs;
     private readonly CellPool _pool = new();
     private readonly StripeAssembler _assembler;
     private readonly StripeSequencer _sequencer;
     private long _inputBytes;
     private long _flaggedBytes;
 
-    private ContainerReader(DecodeOptions options, IDecodedSink sink, Backstage backstage)
+    private ContainerReader(DecodeOptions options, IDecodedSink sink, SerialJobRunner jobs)
     {
         _options = options;
-        _backstage = backstage;
+        _jobs = jobs;
         _assembler = new StripeAssembler(_pool, options.Memory);
-        _sequencer = new StripeSequencer(options, _pool, sink, options.Parallelism(backstage.Token));
+        _sequencer = new StripeSequencer(options, _pool, sink, options.Parallelism(jobs.Token));
     }
 
     /// <summary>Reads the input to its end, or to the first loss if the options say so.</summary>
     public static async Task<DecodeReport> ReadAsync(
         StageInput input, IDecodedSink sink, DecodeOptions options, CancellationToken cancellationToken)
     {
-        using Backstage backstage = new(cancellationToken);
-        ContainerReader reader = new(options, sink, backstage);
+        using SerialJobRunner jobs = new(cancellationToken);
+        ContainerReader reader = new(options, sink, jobs);
         try
         {
-            await backstage.RunAsync(reader.GatherAsync(input)).ConfigureAwait(false);
+            await jobs.RunAsync(reader.GatherAsync(input)).ConfigureAwait(false);
         }
         catch (StoppedAtLossException)
         {
@@ -51,7 +51,7 @@ internal sealed class ContainerReader
     private async Task GatherAsync(StageInput input)
     {
         CellScanner scanner = new(_pool, _assembler);
-        await foreach (Chunk chunk in input.ReadAllAsync(_backstage.Token).ConfigureAwait(false))
+        await foreach (Chunk chunk in input.ReadAllAsync(_jobs.Token).ConfigureAwait(false))
         {
             _inputBytes = chunk.Range.End;
             _flaggedBytes += chunk.Erasures.Sum(erasure => erasure.Length);
@@ -59,7 +59,7 @@ internal sealed class ContainerReader
             await HandOverAsync(inputHasEnded: false).ConfigureAwait(false);
             if (_pool.BytesInUse > _options.Memory)
             {
-                await _backstage.IdleAsync().ConfigureAwait(false);
+                await _jobs.IdleAsync().ConfigureAwait(false);
             }
         }
 
@@ -71,7 +71,7 @@ internal sealed class ContainerReader
     {
         while (_assembler.Ready.TryDequeue(out AssembledStripe stripe))
         {
-            await _backstage.StartAsync(Job(stripe, inputHasEnded)).ConfigureAwait(false);
+            await _jobs.StartAsync(Job(stripe, inputHasEnded)).ConfigureAwait(false);
         }
     }
 

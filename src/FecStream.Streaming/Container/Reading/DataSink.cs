@@ -4,7 +4,7 @@ namespace FecStream.Streaming;
 internal sealed class DataSink(StageOutput output) : IDecodedSink
 {
     /// <summary>Offsets come from headers, so one forged header could otherwise ask for petabytes of zeroes.</summary>
-    public const long MostZeroesBeyondData = 64L << 30;
+    public const long MaxZeroesBeyondData = 64L << 30;
 
     private long _zeroes;
 
@@ -27,7 +27,7 @@ internal sealed class DataSink(StageOutput output) : IDecodedSink
     /// <summary>Stands in for bytes that are lost.</summary>
     public async Task WriteZeroesAsync(long count, CancellationToken cancellationToken)
     {
-        if (_zeroes + count > output.Position - _zeroes + MostZeroesBeyondData)
+        if (_zeroes + count > output.Position - _zeroes + MaxZeroesBeyondData)
         {
             throw new IOException(
                 $"Salvage stopped at byte {output.Position}: the next {count} bytes are lost, and at most 64 GiB more "

@@ -5,7 +5,7 @@ namespace FecStream.Streaming;
 /// </summary>
 internal sealed class LossList
 {
-    public const int MostRanges = 10_000;
+    public const int MaxRanges = 10_000;
 
     private readonly List<LostRange> _ranges = [];
 
@@ -21,7 +21,7 @@ internal sealed class LossList
     public void Add(LostRange range)
     {
         if (_ranges is [.., LostRange last]
-            && (_ranges.Count == MostRanges || (last.Cause == range.Cause && last.Offset + last.Length == range.Offset)))
+            && (_ranges.Count == MaxRanges || (last.Cause == range.Cause && last.Offset + last.Length == range.Offset)))
         {
             _ranges[^1] = last with { Length = range.Offset + range.Length - last.Offset };
         }

@@ -10,18 +10,18 @@ namespace FecStream.Streaming;
 /// </remarks>
 internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssembler
 {
-    private const int MostDrafts = 256;
-    private const long LeastPatience = 1 << 20;
+    private const int MaxPartialStripes = 256;
+    private const long MinPatience = 1 << 20;
     private const long ReviewEvery = 64 * 1024;
 
     // A stale sector from a container with huge stripes is only damage, so it takes this many cells to be refused.
     private const int CellsBeforeRefusal = 1024;
 
-    private readonly List<StripeDraft> _drafts = [];
-    private readonly ContainerTrack _track = new();
+    private readonly List<PartialStripe> _partials = [];
+    private readonly StripeClassifier _track = new();
     private readonly UnsupportedCells _unsupported = new();
-    private readonly OverlapWatch _overlaps = new();
-    private StripeDraft? _growing;
+    private readonly OverlapDetector _overlaps = new();
+    private PartialStripe? _growing;
     private long _clock;
     private long _nextReview;
     private long _heldCells;
@@ -36,38 +36,38 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
 
     public long StrayContainerBytes { get; private set; }
 
-    public IEnumerable<StripeDraft> Held => _drafts.Where(draft => draft.IsViable && !_track.IsStray(draft, _drafts));
+    public IEnumerable<PartialStripe> Held => _partials.Where(partial => partial.IsViable && !_track.IsStray(partial, _partials));
 
     /// <summary>Whether the last stripes turned out to lie in the tail of an earlier one.</summary>
     public bool EndsInAnOverlap => _track.InputLength is long length && _overlaps.EndsAnOverlap(length);
 
     private bool Ended => _track.InputLength is not null;
 
-    private bool Crowded => _drafts.Count > MostDrafts || _heldCells * CellPool.SlotSize > memory;
+    private bool Crowded => _partials.Count > MaxPartialStripes || _heldCells * CellPool.SlotSize > memory;
 
     public void NoteUnsupported(long position, string feature) => _unsupported.Note(position, feature);
 
     public void Add(in CellPlace place, in ReceivedCell cell)
     {
         _unsupported.EndRun();
-        if (DraftFor(place, cell) is not StripeDraft draft)
+        if (PartialFor(place, cell) is not PartialStripe partial)
         {
             StrayCells += cell.Checksum is null ? 0 : 1;
             pool.Return(cell.Payload);
             return;
         }
 
-        _heldCells -= draft.Count;
-        draft.Add(place, cell);
-        _heldCells += draft.Count;
-        draft.LastSeen = _clock += place.Size;
-        _growing = draft;
-        if (draft.Count == CellsBeforeRefusal)
+        _heldCells -= partial.Count;
+        partial.Add(place, cell);
+        _heldCells += partial.Count;
+        partial.LastSeen = _clock += place.Size;
+        _growing = partial;
+        if (partial.Count == CellsBeforeRefusal)
         {
-            CellPool.EnsureFits(draft.Label.Layout, memory);
+            CellPool.EnsureFits(partial.Label.Layout, memory);
         }
 
-        if (draft.IsComplete || _clock >= _nextReview || Crowded)
+        if (partial.IsComplete || _clock >= _nextReview || Crowded)
         {
             Review();
         }
@@ -85,28 +85,28 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
     }
 
     // A cell whose place is taken starts a second draft, which grows into a stripe if it is a second copy of the container.
-    private StripeDraft? DraftFor(in CellPlace place, in ReceivedCell cell)
+    private PartialStripe? PartialFor(in CellPlace place, in ReceivedCell cell)
     {
-        StripeDraft? oldest = null;
+        PartialStripe? oldest = null;
         int copies = 0;
         bool latestIsViable = true;
-        foreach (StripeDraft draft in _drafts)
+        foreach (PartialStripe partial in _partials)
         {
-            if (draft.Label == place.Label)
+            if (partial.Label == place.Label)
             {
-                bool hasRoom = draft.HasRoomFor(place.Index, hasHeader: cell.Checksum is not null);
-                if (hasRoom && draft.IsContinuedBy(place, olderCopyInNeed: oldest is { IsViable: false }))
+                bool hasRoom = partial.HasRoomFor(place.Index, hasHeader: cell.Checksum is not null);
+                if (hasRoom && partial.IsContinuedBy(place, olderCopyInNeed: oldest is { IsViable: false }))
                 {
-                    return draft;
+                    return partial;
                 }
 
-                if (!hasRoom && !draft.IsPast(place))
+                if (!hasRoom && !partial.IsPast(place))
                 {
-                    draft.TakeIfBetter(place.Index, cell);
+                    partial.TakeIfBetter(place.Index, cell);
                 }
 
-                oldest ??= hasRoom && !draft.IsPast(place) ? draft : null;
-                (copies, latestIsViable) = (copies + 1, draft.IsViable);
+                oldest ??= hasRoom && !partial.IsPast(place) ? partial : null;
+                (copies, latestIsViable) = (copies + 1, partial.IsViable);
             }
         }
 
@@ -115,14 +115,14 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
             return oldest;
         }
 
-        _drafts.Add(new StripeDraft(place.Label, pool));
-        return _drafts[^1];
+        _partials.Add(new PartialStripe(place.Label, pool));
+        return _partials[^1];
     }
 
     private void Review()
     {
         _nextReview = _clock + ReviewEvery;
-        while (_drafts.Count > 0 && (TryReleaseNext() || TryDropStray() || TryFollowLeader() || TryClearLeftover()))
+        while (_partials.Count > 0 && (TryReleaseNext() || TryDropStray() || TryFollowLeader() || TryClearLeftover()))
         {
         }
     }
@@ -130,9 +130,9 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
     // A container of one stripe gets no such haste: it may turn out to be a stale sector at the start of a larger one.
     private bool TryReleaseNext()
     {
-        StripeDraft? next = _track.IsOpen ? FirstAwaited() : Earliest(_ => true);
+        PartialStripe? next = _track.IsOpen ? FirstAwaited() : Earliest(_ => true);
         bool fits = next is not null && (_track.IsOpen ? _track.IsNext(next) : next.Label is { Offset: 0, IsLast: false });
-        if (!fits || !next!.IsViable || !(next.IsComplete || IsIdle(next)) || _track.IsStray(next, _drafts))
+        if (!fits || !next!.IsViable || !(next.IsComplete || IsIdle(next)) || _track.IsStray(next, _partials))
         {
             return false;
         }
@@ -144,23 +144,23 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
     private bool TryDropStray()
     {
         // A whole stripe is judged only when its turn comes, or a long queue of tiny containers would take cubic time.
-        StripeDraft? leader = Leader();
-        StripeDraft? stray = _drafts.Find(draft =>
-                (!draft.IsViable || draft == leader || _track.IsBehind(draft)) && IsIdle(draft) && _track.IsStray(draft, _drafts))
-            ?? (Crowded ? _drafts.Find(draft => draft != _growing && !_track.Matters(draft)) : null);
+        PartialStripe? leader = Leader();
+        PartialStripe? stray = _partials.Find(partial =>
+                (!partial.IsViable || partial == leader || _track.IsBehind(partial)) && IsIdle(partial) && _track.IsStray(partial, _partials))
+            ?? (Crowded ? _partials.Find(partial => partial != _growing && !_track.HasEnoughCells(partial)) : null);
         return stray is not null && Drop(stray);
     }
 
     // If the leader does not come next, something is missing.
     private bool TryFollowLeader()
     {
-        StripeDraft? leader = Leader();
+        PartialStripe? leader = Leader();
         if (leader is null || !IsIdle(leader))
         {
             return false;
         }
 
-        if (FirstAwaited() is not StripeDraft awaited)
+        if (FirstAwaited() is not PartialStripe awaited)
         {
             // A first stripe goes at once, or a later and better copy of the container would take its place.
             Begin(leader);
@@ -183,7 +183,7 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
 
     private bool TryClearLeftover()
     {
-        if (Ended && FirstAwaited() is StripeDraft awaited)
+        if (Ended && FirstAwaited() is PartialStripe awaited)
         {
             Release(awaited);
             return true;
@@ -192,87 +192,87 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
         if (Ended && _track.Previous is null)
         {
             // A few odd cells are all there is: a container beyond repair, and not some other kind of file.
-            Begin(_drafts[0]);
+            Begin(_partials[0]);
             return true;
         }
 
-        return (Ended || Crowded) && _drafts.Find(draft => Ended || draft != _growing) is StripeDraft leftover && Drop(leftover);
+        return (Ended || Crowded) && _partials.Find(partial => Ended || partial != _growing) is PartialStripe leftover && Drop(leftover);
     }
 
-    private bool IsIdle(StripeDraft draft)
+    private bool IsIdle(PartialStripe partial)
     {
-        if (Ended || (Crowded && draft != _growing))
+        if (Ended || (Crowded && partial != _growing))
         {
             return true;
         }
 
-        long idle = _clock - draft.LastSeen;
-        return idle > LeastPatience
-            && (draft.IsViable || idle > draft.Label.Layout.StoredBytes)
-            && _drafts.TrueForAll(other => idle > other.Label.Layout.ParityBytes);
+        long idle = _clock - partial.LastSeen;
+        return idle > MinPatience
+            && (partial.IsViable || idle > partial.Label.Layout.StoredBytes)
+            && _partials.TrueForAll(other => idle > other.Label.Layout.ParityBytes);
     }
 
     // The first stripe in the input that is not released.
-    private StripeDraft? Leader() => Earliest(draft => _track.Matters(draft) && !_track.IsBehind(draft));
+    private PartialStripe? Leader() => Earliest(partial => _track.HasEnoughCells(partial) && !_track.IsBehind(partial));
 
-    private StripeDraft? Earliest(Predicate<StripeDraft> among) => First(among, (a, b) => a.Middle < b.Middle);
+    private PartialStripe? Earliest(Predicate<PartialStripe> among) => First(among, (a, b) => a.Middle < b.Middle);
 
     // Of two whole copies of a stripe, the later may be the next container's. Of two versions, the larger is the true one.
-    private StripeDraft? FirstAwaited() => First(_track.Awaits, (a, b) =>
+    private PartialStripe? FirstAwaited() => First(_track.Awaits, (a, b) =>
         a.Label.Offset != b.Label.Offset ? a.Label.Offset < b.Label.Offset
         : a.IsViable && b.IsViable ? a.Middle < b.Middle
         : a.Bytes > b.Bytes);
 
-    private StripeDraft? First(Predicate<StripeDraft> among, Func<StripeDraft, StripeDraft, bool> precedes)
+    private PartialStripe? First(Predicate<PartialStripe> among, Func<PartialStripe, PartialStripe, bool> precedes)
     {
-        StripeDraft? first = null;
-        foreach (StripeDraft draft in _drafts)
+        PartialStripe? first = null;
+        foreach (PartialStripe partial in _partials)
         {
-            first = among(draft) && (first is null || precedes(draft, first)) ? draft : first;
+            first = among(partial) && (first is null || precedes(partial, first)) ? partial : first;
         }
 
         return first;
     }
 
-    private void Begin(StripeDraft draft)
+    private void Begin(PartialStripe partial)
     {
-        _track.Begin(draft);
+        _track.Begin(partial);
         _begins = true;
     }
 
-    private void Release(StripeDraft draft)
+    private void Release(PartialStripe partial)
     {
-        CellPool.EnsureFits(draft.Label.Layout, memory);
+        CellPool.EnsureFits(partial.Label.Layout, memory);
         if (!_track.IsOpen)
         {
-            Begin(draft);
+            Begin(partial);
         }
 
-        _unsupported.Settle(draft.Extent, followsDirectly: !_begins && _track.IsNext(draft));
-        bool contested = _overlaps.Passes(draft, _begins) || (_begins && _track.MayBeAnEcho(draft, _drafts))
-            || _drafts.Exists(other => ContainerTrack.AreRivals(draft, other));
-        Ready.Enqueue(new AssembledStripe(draft, _begins, contested));
+        _unsupported.Settle(partial.Extent, followsDirectly: !_begins && _track.IsNext(partial));
+        bool contested = _overlaps.Passes(partial, _begins) || (_begins && _track.MayBeDuplicate(partial, _partials))
+            || _partials.Exists(other => StripeClassifier.AreConflicting(partial, other));
+        Ready.Enqueue(new AssembledStripe(partial, _begins, contested));
         _begins = false;
-        _track.Pass(draft);
-        Remove(draft);
+        _track.Pass(partial);
+        Remove(partial);
     }
 
-    private bool Drop(StripeDraft draft)
+    private bool Drop(PartialStripe partial)
     {
-        StrayCells += draft.Bytes / draft.Label.Layout.CellSize;
-        if (_track.IsAnotherContainer(draft, _drafts))
+        StrayCells += partial.Bytes / partial.Label.Layout.CellSize;
+        if (_track.IsAnotherContainer(partial, _partials))
         {
             StrayContainers++;
-            StrayContainerBytes += draft.Bytes;
+            StrayContainerBytes += partial.Bytes;
         }
 
-        draft.Discard();
-        return Remove(draft);
+        partial.Discard();
+        return Remove(partial);
     }
 
-    private bool Remove(StripeDraft draft)
+    private bool Remove(PartialStripe partial)
     {
-        _heldCells -= draft.Count;
-        return _drafts.Remove(draft);
+        _heldCells -= partial.Count;
+        return _partials.Remove(partial);
     }
 }

@@ -20,16 +20,16 @@ internal sealed class StripeDecoder : IDisposable
     private bool _allSolved = true;
 
     /// <summary>The known description is that of an earlier stripe. It stands in if this stripe's own is lost.</summary>
-    public StripeDecoder(StripeDraft draft, CodeDescription? known, CellPool pool, ParallelOptions parallel)
+    public StripeDecoder(PartialStripe partial, CodeDescription? known, CellPool pool, ParallelOptions parallel)
     {
-        int count = draft.Label.Layout.Cells;
-        (_cells, _states, _known, _parallel) = (draft.Cells, new RowState[count], known, parallel);
-        Stripe = new Stripe(draft.Label, new Memory<byte>[count], pool);
+        int count = partial.Label.Layout.Cells;
+        (_cells, _states, _known, _parallel) = (partial.Cells, new RowState[count], known, parallel);
+        Stripe = new Stripe(partial.Label, new Memory<byte>[count], pool);
         for (int index = 0; index < count; index++)
         {
             ref readonly ReceivedCell cell = ref Received(index);
             Stripe.Payloads[index] = cell.Payload;
-            _hasGaps |= cell.State != RowState.Suspect;
+            _hasGaps |= cell.State != RowState.ChecksumFailed;
             CorrectedHeaders += cell.HeaderWasCorrected ? 1 : 0;
         }
     }
@@ -37,7 +37,7 @@ internal sealed class StripeDecoder : IDisposable
     public Stripe Stripe { get; }
 
     /// <summary>The seal, once it has confirmed the data.</summary>
-    public StripeSeal? Seal { get; private set; }
+    public StripeTrailer? Trailer { get; private set; }
 
     public int DamagedCells { get; private set; }
 
@@ -51,7 +51,7 @@ internal sealed class StripeDecoder : IDisposable
     public Rung HighestRung { get; private set; } = Rung.Copy;
 
     /// <summary>Whether the data is confirmed but its code is not known, so that the stripe cannot be written anew.</summary>
-    public bool HasLostItsCode => Seal is not null && Layout.IsDescribed && !Stripe.NamesItsDescription();
+    public bool HasLostItsCode => Trailer is not null && Layout.IsDescribed && !Stripe.NamesItsDescription();
 
     private StripeLayout Layout => Stripe.Layout;
 
@@ -59,21 +59,21 @@ internal sealed class StripeDecoder : IDisposable
     public void Decode(bool checkParity)
     {
         // The digest vouches for the data far better than the checksums do, so if all else looks sound it goes first.
-        int sealCell = (int)(Layout.Length / Layout.DataWidth);
-        TestCells(sealCell, Layout.Cells);
+        int trailerCell = (int)(Layout.Length / Layout.DataWidth);
+        TestCells(trailerCell, Layout.Cells);
         if (Layout.IsDescribed)
         {
             FindDescription();
         }
 
-        if (!_hasGaps && DamagedCells == 0 && !checkParity && (Seal = Stripe.ConfirmedSeal()) is not null)
+        if (!_hasGaps && DamagedCells == 0 && !checkParity && (Trailer = Stripe.ConfirmedTrailer()) is not null)
         {
             return;
         }
 
-        TestCells(0, sealCell);
+        TestCells(0, trailerCell);
         Repair();
-        if (Seal is not null && checkParity && !HasLostItsCode)
+        if (Trailer is not null && checkParity && !HasLostItsCode)
         {
             Parallel.For(0, Layout.Groups + (Layout.IsDescribed ? 1 : 0), _parallel, RebuildParity);
         }
@@ -86,7 +86,7 @@ internal sealed class StripeDecoder : IDisposable
 
     /// <summary>Whether a cell that did not survive is likely to be right in most bytes: it is not the edge of a burst.</summary>
     public bool IsLightlyHit(int cell) =>
-        _states[cell] == RowState.Suspect && Layout.StoredIndex(cell) is int index
+        _states[cell] == RowState.ChecksumFailed && Layout.StoredIndex(cell) is int index
             && (index == 0 || _cells[index - 1].Checksum is not null) && _cells[index + 1].Checksum is not null;
 
     public void Dispose() => Stripe.Dispose();
@@ -145,13 +145,13 @@ internal sealed class StripeDecoder : IDisposable
             });
         }
 
-        Seal = _allSolved ? Stripe.ConfirmedSeal() : null;
-        if (_allSolved && Seal is null)
+        Trailer = _allSolved ? Stripe.ConfirmedTrailer() : null;
+        if (_allSolved && Trailer is null)
         {
             // Some cell passed its checksum and is wrong all the same, so no checksum here proves anything.
             Parallel.For(0, Layout.Groups, _parallel, CorrectWithoutChecksums);
-            Seal = Stripe.ConfirmedSeal();
-            _states.AsSpan().Replace(RowState.Intact, RowState.Suspect);
+            Trailer = Stripe.ConfirmedTrailer();
+            _states.AsSpan().Replace(RowState.Intact, RowState.ChecksumFailed);
             (DamagedCells, CapacityUsed, HighestRung) = (DamagedCells + 1, 1, Rung.CorrectErrors);
         }
     }

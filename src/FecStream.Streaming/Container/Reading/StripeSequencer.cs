@@ -10,7 +10,7 @@ internal sealed partial class StripeSequencer(
     DecodeOptions options, CellPool pool, IDecodedSink sink, ParallelOptions parallel, bool isLink = false)
 {
     private readonly LossList _losses = new();
-    private readonly DamageTally _tally = new(isLink);
+    private readonly DamageCounter _tally = new(isLink);
     private readonly ILogger _logger = options.Logger;
 
     // Positions in the output, where containers follow each other.
@@ -43,29 +43,29 @@ internal sealed partial class StripeSequencer(
             _tally.AddContainer();
         }
 
-        if (assembled.Draft is StripeDraft draft)
+        if (assembled.Partial is PartialStripe partial)
         {
-            await SkipToAsync(_containerStart + draft.Label.Offset).ConfigureAwait(false);
+            await SkipToAsync(_containerStart + partial.Label.Offset).ConfigureAwait(false);
             if (assembled.IsContested)
             {
                 _losses.Add(new LostRange(_position, 0, LossCause.Ambiguous));
             }
 
-            using StripeDecoder decoder = new(draft, Description, pool, parallel);
+            using StripeDecoder decoder = new(partial, Description, pool, parallel);
             decoder.Decode(options.CheckParity);
-            _tally.AddStripe(draft, decoder);
+            _tally.AddStripe(partial, decoder);
             Description = decoder.Stripe.Description ?? Description;
             if (decoder.HasLostItsCode && sink is not DataSink)
             {
                 _losses.Add(new LostRange(_position, 0, LossCause.UnknownCode));
             }
 
-            StripeLayout layout = draft.Label.Layout;
-            StripeSeal? seal = draft.EarlySeal ?? decoder.Seal;
-            LogStripe(_position, layout.Length, decoder.DamagedCells, layout.Cells, decoder.HighestRung, seal.HasValue);
-            await (seal is null ? SalvageAsync(decoder) : ReleaseAsync(decoder.Stripe, seal.Value, draft.EarlySeal is not null))
+            StripeLayout layout = partial.Label.Layout;
+            StripeTrailer? trailer = partial.EarlyTrailer ?? decoder.Trailer;
+            LogStripe(_position, layout.Length, decoder.DamagedCells, layout.Cells, decoder.HighestRung, trailer.HasValue);
+            await (trailer is null ? SalvageAsync(decoder) : ReleaseAsync(decoder.Stripe, trailer.Value, partial.EarlyTrailer is not null))
                 .ConfigureAwait(false);
-            (_position, _open, _previousDigest) = (_position + layout.Length, !draft.Label.IsLast, seal?.Digest);
+            (_position, _open, _previousDigest) = (_position + layout.Length, !partial.Label.IsLast, trailer?.Digest);
         }
     }
 
@@ -106,11 +106,11 @@ internal sealed partial class StripeSequencer(
         }
     }
 
-    private Task ReleaseAsync(Stripe stripe, StripeSeal seal, bool isOutAlready)
+    private Task ReleaseAsync(Stripe stripe, StripeTrailer trailer, bool isOutAlready)
     {
         // Versions that share a stream share their first stripe. After that, either side of the break may be the stale one.
         _firstStripeLength = stripe.Label.Offset == 0 ? stripe.Layout.Length : _firstStripeLength;
-        _mixed |= _previousDigest is Digest previous && previous != seal.Previous;
+        _mixed |= _previousDigest is Digest previous && previous != trailer.Previous;
         if (_mixed)
         {
             long start = _containerStart + _firstStripeLength;

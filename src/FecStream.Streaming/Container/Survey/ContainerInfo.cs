@@ -59,7 +59,7 @@ public sealed class ContainerInfo
         ContainerInfo info = new();
         Dictionary<(StripeLayout Layout, CodeSummary Code), long> counts = [];
         StripeLabel? previous = null;
-        StripeHopper hopper = new(container);
+        StripeHeaderSampler hopper = new(container);
         while (await hopper.NextAsync(cancellationToken).ConfigureAwait(false) is StripeLabel label)
         {
             bool continues = previous is { IsLast: false } && label.Stream == previous.Stream && label.Offset > 0;

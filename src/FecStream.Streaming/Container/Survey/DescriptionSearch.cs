@@ -23,7 +23,7 @@ internal sealed class DescriptionSearch(StripeLabel label)
         {
             (_rows[row], _checksums[row]) = (new byte[label.Layout.Width], header.Checksum);
             place.Codec.ReadPayload(place.Index, window[place.Start, place.Size], _rows[row].Span);
-            _states[row] = PassesChecksum(row) == true ? RowState.Intact : RowState.Suspect;
+            _states[row] = PassesChecksum(row) == true ? RowState.Intact : RowState.ChecksumFailed;
         }
     }
 

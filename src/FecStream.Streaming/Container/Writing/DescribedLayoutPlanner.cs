@@ -10,8 +10,8 @@ internal static class DescribedLayoutPlanner
     // Cells that are whole sectors are worth this much more room.
     private const double Tolerance = 0.015;
 
-    private const int FewestParityCells = 8;
-    private const int MostParityCells = 128;
+    private const int MinParityCells = 8;
+    private const int MaxParityCells = 128;
     private const int CellsForEachParityCell = 256;
 
     /// <summary>The code fixes the rows of a group, so the width is what is left to choose: the one that stores least.</summary>
@@ -19,7 +19,7 @@ internal static class DescribedLayoutPlanner
     {
         StripeLayout widest = Layout(length, description, StripeLayout.WidestPayload), best = widest;
         LinearRowCode code = description.Code!;
-        long payload = length + Digest.Size + StripeSeal.Size;
+        long payload = length + Digest.Size + StripeTrailer.Size;
         for (int width = StripeLayout.WidestPayload; width >= NarrowestPayload; width = width * 7 / 8)
         {
             StripeLayout loose = Layout(length, description, width);
@@ -33,7 +33,7 @@ internal static class DescribedLayoutPlanner
 
             foreach (StripeLayout layout in (StripeLayout[])[loose, Layout(length, description, snug)])
             {
-                bool isUsable = layout.IsValid && layout.Shape.DescriptionRows <= CodeDescription.MostCells;
+                bool isUsable = layout.IsValid && layout.Shape.DescriptionRows <= CodeDescription.MaxCells;
                 best = isUsable && layout.StoredBytes < best.StoredBytes ? layout : best;
             }
         }
@@ -50,12 +50,12 @@ internal static class DescribedLayoutPlanner
         // more often than a small symbol of the data.
         double burst = (distance - 1.0) / code.Rows;
         double parity = ((double[])[
-            FewestParityCells,
+            MinParityCells,
             rows,
             code.Code.Field.Order >= 256 ? distance - 1 : 2 * distance,
             ((rows * burst) + 2) / (1 - burst),
             (double)length / width * code.Rows / code.DataRows / CellsForEachParityCell]).Max();
-        int parityCells = (int)Math.Min(Math.Ceiling(parity), MostParityCells), padding = width - code.DataBytes(width);
+        int parityCells = (int)Math.Min(Math.Ceiling(parity), MaxParityCells), padding = width - code.DataBytes(width);
         return StripeLayout.Described(length, width, new CodeShape(code.DataRows, code.ParityRows, rows, parityCells, padding));
     }
 }

@@ -12,17 +12,17 @@ internal static class LayoutPlanner
     private const int SmallestAlignedCell = 1024;
 
     // The least protection, however little data there is: three errors in a codeword, or six cells lost.
-    private const int FewestParityCells = 6;
+    private const int MinParityCells = 6;
 
     // How far the parity may be from the share that was asked for, relative to that share.
     private const double Tolerance = 0.015;
 
     public static StripeLayout Plan(long length, double redundancy)
     {
-        long payload = length + StripeSeal.Size;
+        long payload = length + StripeTrailer.Size;
         int width = ChooseWidth(payload);
         int dataCells = (int)((payload + width - 1) / width);
-        double wanted = Math.Max(dataCells * redundancy / 100, FewestParityCells);
+        double wanted = Math.Max(dataCells * redundancy / 100, MinParityCells);
 
         int fewest = Math.Max(1, dataCells / 256);
         while (!Suits(fewest, Math.Ceiling(wanted / fewest)))
@@ -60,7 +60,7 @@ internal static class LayoutPlanner
         }
 
         // With d data cells, the headers cost 48 * d bytes and the least parity 6 * payload / d. This d balances the two.
-        long dataCells = (long)Math.Sqrt((double)payload * FewestParityCells / CellHeader.Size);
+        long dataCells = (long)Math.Sqrt((double)payload * MinParityCells / CellHeader.Size);
         return (int)((payload + dataCells - 1) / dataCells);
     }
 }

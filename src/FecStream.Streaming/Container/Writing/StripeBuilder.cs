@@ -3,7 +3,7 @@ using System.IO.Hashing;
 namespace FecStream.Streaming;
 
 /// <summary>Gathers the data of one stripe into cells, hashing it while it is still in the cache.</summary>
-internal sealed class StripeBuilder(CellPool pool, StripeRecipe recipe, int width)
+internal sealed class StripeBuilder(CellPool pool, StripeSettings recipe, int width)
 {
     private readonly List<Memory<byte>> _cells = [];
     private readonly XxHash128 _hash = new();
@@ -35,7 +35,7 @@ internal sealed class StripeBuilder(CellPool pool, StripeRecipe recipe, int widt
     /// <param name="isLast">Whether to set the end mark.</param>
     /// <param name="layout">For the length that it has.</param>
     /// <param name="stream">The name of the container; null for the tag of its first stripe.</param>
-    public (Stripe Stripe, SealedStripe Link) Seal(SealedStripe? before, bool isLast, StripeLayout layout, uint? stream)
+    public (Stripe Stripe, PreviousStripe Link) Seal(PreviousStripe? before, bool isLast, StripeLayout layout, uint? stream)
     {
         if (layout.Width != _width)
         {
@@ -57,16 +57,16 @@ internal sealed class StripeBuilder(CellPool pool, StripeRecipe recipe, int widt
             Append(digest);
         }
 
-        StripeSeal seal = StripeSeal.Close(_hash, before?.Seal.Digest ?? default, label);
-        Store(seal.ToBytes());
+        StripeTrailer trailer = StripeTrailer.Close(_hash, before?.Seal.Digest ?? default, label);
+        Store(trailer.ToBytes());
         Store(new byte[((long)layout.DataCells * _dataWidth) - Length]);
 
         Memory<byte>[] payloads = new Memory<byte>[layout.Cells];
         _cells.CopyTo(payloads);
-        label = label with { Tag = seal.Tag, Stream = before?.Label.Stream ?? stream ?? seal.Tag };
+        label = label with { Tag = trailer.Tag, Stream = before?.Label.Stream ?? stream ?? trailer.Tag };
         Stripe stripe = new(label, payloads, pool) { Description = recipe.Description };
         recipe.Description?.Write(stripe.RowsOf(layout.DescriptionGroup).AsSpan(0, layout.Shape.DescriptionRows));
-        return (stripe, new SealedStripe(label, seal));
+        return (stripe, new PreviousStripe(label, trailer));
     }
 
     private void Store(ReadOnlySpan<byte> data)
@@ -88,4 +88,4 @@ internal sealed class StripeBuilder(CellPool pool, StripeRecipe recipe, int widt
 }
 
 /// <summary>What the next stripe needs to know of this one.</summary>
-internal sealed record SealedStripe(StripeLabel Label, StripeSeal Seal);
+internal sealed record PreviousStripe(StripeLabel Label, StripeTrailer Seal);

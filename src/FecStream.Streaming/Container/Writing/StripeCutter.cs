@@ -4,16 +4,16 @@ namespace FecStream.Streaming;
 internal sealed class StripeCutter
 {
     // An end mark that stands alone has no data to take a share of. This much survives the loss of the last sectors of a file.
-    private const int MostParityForAnEndMark = 16;
+    private const int MaxParityForAnEndMark = 16;
 
     private readonly CellPool _pool;
     private readonly long _interleave;
-    private readonly StripeRecipe _recipe;
+    private readonly StripeSettings _recipe;
     private readonly bool _isLink;
     private readonly int _width;
     private StripeBuilder? _filling;
     private StripeBuilder? _waiting;
-    private SealedStripe? _last;
+    private PreviousStripe? _last;
 
     /// <param name="pool">Memory for the cells.</param>
     /// <param name="interleave">The data in a full stripe.</param>
@@ -22,7 +22,7 @@ internal sealed class StripeCutter
     /// On a link, a stripe goes as soon as it is full. Otherwise it goes only once a whole further one has arrived: a shorter
     /// tail is merged into it, so that the end of a container survives as long a burst as the middle.
     /// </param>
-    public StripeCutter(CellPool pool, long interleave, StripeRecipe recipe, bool isLink = false) =>
+    public StripeCutter(CellPool pool, long interleave, StripeSettings recipe, bool isLink = false) =>
         (_pool, _interleave, _recipe, _isLink, _width) = (pool, interleave, recipe, isLink, recipe.Plan(interleave).Width);
 
     /// <summary>The name of the container, if it is set before the first stripe is cut.</summary>
@@ -59,7 +59,7 @@ internal sealed class StripeCutter
         if (pending.Length == 0 && !_isLink && !layout.IsDescribed && _last?.Label.Layout is StripeLayout before)
         {
             layout = new StripeLayout(Length: 0, before.Width, Groups: 1, Cells: 0);
-            layout = layout with { Cells = layout.DataCells + Math.Min(before.ParityCells, MostParityForAnEndMark) };
+            layout = layout with { Cells = layout.DataCells + Math.Min(before.ParityCells, MaxParityForAnEndMark) };
         }
 
         return Seal(pending, isLast: true, layout);

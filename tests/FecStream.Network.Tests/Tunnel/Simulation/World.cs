@@ -120,7 +120,7 @@ internal sealed class World : ILogger
 /// <summary>One end in a <see cref="World"/>. Like a real host, it wakes only on whole milliseconds from when it slept.</summary>
 internal sealed class Node(World world, Protocol protocol, Route address) : IDatagramSink
 {
-    private readonly byte[] _next = new byte[Wire.Datagram];
+    private readonly byte[] _next = new byte[WireFormat.Datagram];
     private double _wakeAt = double.MaxValue;
     private bool _isDead;
 

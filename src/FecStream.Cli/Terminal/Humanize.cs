@@ -1,0 +1,35 @@
+namespace FecStream.Cli;
+
+/// <summary>Numbers as people read them.</summary>
+internal static class Humanize
+{
+    private static readonly string[] Units = ["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
+
+    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+
+    /// <summary>A size, rounded down, so that it never promises more than is so.</summary>
+    public static string Size(long bytes)
+    {
+        if (bytes < 1024)
+        {
+            return Count(bytes, "byte");
+        }
+
+        int power = (int)(long.Log2(bytes) / 10);
+        long tenths = (bytes >> (10 * (power - 1))) * 10 / 1024;
+        return $"{tenths / 10}{(tenths % 10 == 0 ? "" : $".{tenths % 10}")} {Units[power - 1]}";
+    }
+
+    /// <summary>
+    /// What storing some data costs, as a phrase to append; nothing if the data is too short for that to mean much.
+    /// </summary>
+    public static string Overhead(long data, long stored) =>
+        data > 0 && stored / 3 < data ? $", {100.0 * (stored - data) / data:0.0}% more" : "";
+
+    /// <summary>Rounds a positive number down to two significant digits.</summary>
+    public static double TwoDigits(double value)
+    {
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(value)) - 1);
+        return Math.Floor(value / unit) * unit;
+    }
+}

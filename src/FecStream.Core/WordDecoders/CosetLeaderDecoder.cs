@@ -1,0 +1,90 @@
+using System.Numerics;
+using FecStream.Algebra;
+using FecStream.Analysis;
+using FecStream.Kernels;
+using FecStream.Linear;
+
+namespace FecStream.WordDecoders;
+
+/// <summary>Subtracts the leader of a word's coset. With erasures, it takes the filling whose leader is lightest.</summary>
+internal sealed class CosetLeaderDecoder : WordDecoder
+{
+    private const int MaxFillings = 1 << 20;
+
+    private readonly Func<int[], int[]?> _leaderOf;
+    private readonly SyndromeTable? _table;
+    private readonly StandardArray? _array;
+
+    private CosetLeaderDecoder(LinearCode code, Func<int[], int[]?> leaderOf, SyndromeTable? table = null, StandardArray? array = null)
+        : base(code, array is null ? DecodingMethod.Syndrome : DecodingMethod.StandardArray) =>
+            (_leaderOf, _table, _array) = (leaderOf, table, array);
+
+    /// <summary>How many errors of each weight are corrected.</summary>
+    public IReadOnlyList<BigInteger>? LeaderWeights => field ??= _table is null
+        ? CodeAnalysis.Of(Code).CosetLeaderWeights
+        : [.. _table.Leaders.CountBy(leader => SymbolRows.Weight(leader)).Select(count => new BigInteger(count.Value))];
+
+    public static CosetLeaderDecoder ByTable(SyndromeTable table) => new(table.Code, word => table.FindLeader(word), table);
+
+    public static CosetLeaderDecoder ByArray(StandardArray array) => new(array.Code, word => array.LeaderOf(word), array: array);
+
+    // A table of weights is larger than one of leaders may be, but slower to read when there are many single errors to try.
+    public static CosetLeaderDecoder ByWholeTable(LinearCode code) =>
+        CodeAnalysis.Of(code) is { Cosets: BigInteger cosets } analysis && cosets > 1 << 16 && analysis.CosetTable is { } weights
+            ? new(code, word => weights.Leader(word))
+            : ByTable(new SyndromeTable(code));
+
+    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    {
+        int[] filled = word.ToArray();
+        if (!erasures.IsEmpty)
+        {
+            filled = BestFilling(word, erasures);
+            steps?.Add($"The erasures are filled so that the coset leader is lightest: {Vectors.Text(filled)}.");
+        }
+
+        if (_leaderOf(filled) is not int[] leader)
+        {
+            steps?.Add("The syndrome is not in the partial table.");
+            return null;
+        }
+
+        steps?.Add(_array?.Find(filled) is (int row, int column)
+            ? $"The word stands in row {row + 1} and column {column + 1} of the array, after the leader {Vectors.Text(leader)}."
+            : $"The leader of the coset with this syndrome is {Vectors.Text(leader)}.");
+        return Code.Field.Difference(word, Code.Field.Difference(filled, leader));
+    }
+
+    // Erasures whose columns depend on the others reach no coset that the others do not.
+    private int[] BestFilling(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures)
+    {
+        (int[]? solution, int[] independent) = ErasureSolver.Solve(Code, Code.ReducedSyndrome(word), erasures);
+        if (solution is not null)
+        {
+            return Code.Field.Difference(word, solution);
+        }
+
+        if (BigInteger.Pow(Code.Field.Order, independent.Length) > MaxFillings)
+        {
+            throw new TooCostlyException(
+                $"The erasures can be filled in {Code.Field.Order}^{independent.Length} ways, "
+                + $"and the limit is {MaxFillings:N0}. The method auto solves them as equations.");
+        }
+
+        int[] received = word.ToArray();
+        return Vectors.All(Code.Field, independent.Length)
+            .Select(Filled)
+            .MinBy(filled => _leaderOf(filled) is int[] leader ? SymbolRows.Weight(leader) : int.MaxValue)!;
+
+        int[] Filled(int[] values)
+        {
+            int[] filled = [.. received];
+            for (int i = 0; i < values.Length; i++)
+            {
+                filled[independent[i]] = values[i];
+            }
+
+            return filled;
+        }
+    }
+}

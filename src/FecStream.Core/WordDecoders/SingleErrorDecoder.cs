@@ -1,0 +1,38 @@
+using FecStream.Analysis;
+using FecStream.Linear;
+
+namespace FecStream.WordDecoders;
+
+/// <summary>Corrects one error: its syndrome is its value times the column of H at its position.</summary>
+internal class SingleErrorDecoder(LinearCode code, DecodingMethod method = DecodingMethod.Column) : WordDecoder(code, method)
+{
+    internal override int? Radius => CodeAnalysis.Of(Code).DistanceAtLeast >= 3 ? 1 : null;
+
+    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    {
+        int[] syndrome = Code.ReducedSyndrome(word);
+        ErasureSolver.Explain(Code, word, erasures, steps);
+        (int[]? error, int[] independent) = ErasureSolver.Solve(Code, syndrome, erasures);
+        if (independent.Length < erasures.Length || error is not null)
+        {
+            steps?.Add(independent.Length < erasures.Length ? "They have no single solution." : "There is one solution.");
+            return independent.Length < erasures.Length ? null : error;
+        }
+
+        string beside = erasures.IsEmpty ? "" : ", apart from the columns of the erasures";
+        List<int> matches = [];
+        for (int position = 0; position < Code.Length; position++)
+        {
+            if (ErasureSolver.Solve(Code, syndrome, [.. erasures, position]).Error is int[] found)
+            {
+                matches.Add(position);
+                error = found;
+            }
+        }
+
+        steps?.Add(matches.Count == 1
+            ? $"The syndrome is {error![matches[0]]} times column {matches[0] + 1} of H{beside}."
+            : $"The syndrome is a multiple of {(matches.Count == 0 ? "no column" : $"{matches.Count} columns")} of H{beside}.");
+        return matches.Count == 1 ? error : null;
+    }
+}

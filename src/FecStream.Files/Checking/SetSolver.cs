@@ -1,0 +1,130 @@
+using System.Collections;
+using FecStream.Streaming;
+
+namespace FecStream.Files;
+
+/// <summary>Works out what the bad cells held, band by band, and then which files that restores. It writes to no file.</summary>
+internal sealed class SetSolver(SetState state, bool checkParity)
+{
+    // What is known of many files takes memory too, and the band makes room for it.
+    private const long BytesForAFinding = 600;
+    private const long MinBand = 8 << 20;
+
+    private readonly SetLayout _layout = state.Layout;
+    private readonly Lock _lock = new();
+
+    public void Run()
+    {
+        SolveGroups(checkParity ? new BitArray(_layout.Groups, true) : state.DamageMap.DamagedGroups(_layout));
+        if (state.Operation.Reader.From == ReadFrom.Medium && CacheRescue.Run(state))
+        {
+            SolveGroups(state.DamageMap.DamagedGroups(_layout));
+        }
+
+        List<DifferingEntry> findings = state.InOrder;
+        state.Operation.For(findings.Count, i => findings[(int)i].IsRestorable = IsConfirmed(findings[(int)i]));
+    }
+
+    private void SolveGroups(BitArray damaged)
+    {
+        int[] groups = [.. Enumerable.Range(0, _layout.Groups).Where(group => damaged[group])];
+        state.Operation.Begin(SetPhase.Solving, (long)groups.Length * _layout.Rows * Cell.Size);
+        long memory = state.Operation.Memory;
+        memory =
+            Math.Max(memory - (BytesForAFinding * (state.Findings.Count + state.UntrackedFiles.Count)), Math.Min(memory, MinBand));
+        Band? band = groups.Length == 0 ? null : new(_layout, memory, groups[^1] - groups[0] + 1);
+        for (int next = 0, end; next < groups.Length; next = end)
+        {
+            for (end = next; end < groups.Length && groups[end] - groups[next] < band!.Width;)
+            {
+                end++;
+            }
+
+            SolveBand(band!, groups[next..end]);
+        }
+    }
+
+    private void SolveBand(Band band, int[] groups)
+    {
+        BandRow[] rows = new BandRow[_layout.Rows];
+        state.Operation.For(rows.Length, row => rows[row] = ReadRow(band, (int)row, groups[0], groups[^1] - groups[0] + 1));
+        state.Operation.For(groups.Length, i =>
+        {
+            double used = new GroupSolver(state, band, rows, groups[i], groups[i] - groups[0]).Solve(checkParity);
+            lock (_lock)
+            {
+                state.CapacityUsed = Math.Max(state.CapacityUsed, used);
+            }
+
+            state.Operation.Advance(_layout.Rows * Cell.Size);
+        });
+    }
+
+    private BandRow ReadRow(Band band, int row, int firstGroup, int groups)
+    {
+        state.Operation.Token.ThrowIfCancellationRequested();
+        int count = _layout.CellsIn(row, firstGroup, groups);
+        long first = _layout.RowStart(row) + firstGroup, start = first * Cell.Size;
+        Span<byte> cells = band.Row(row, count);
+        band.Row(row, groups)[cells.Length..].Clear();
+        List<ByteRange> holes = [];
+        if (row >= _layout.DataRows)
+        {
+            state.Parity.ReadParity(first, cells, (at, length, _) => holes.Add(new ByteRange(at, length)));
+        }
+        else if (count > 0)
+        {
+            state.Reader.Read(
+                start, cells, state.Index.Entries.Overlapping(start, start + cells.Length),
+                hole => holes.Add(hole.Range with { Offset = hole.Range.Offset - start }));
+            state.DamageMap.Apply(start, cells);
+        }
+
+        return new BandRow(state.Index.SumsOf(first, count), state.DamageMap.States(first, count), new ErasureMap(holes).Erasures);
+    }
+
+    // Only the file's own hash counts. For a large file it follows from the hash as found, and the pieces that change.
+    private bool IsConfirmed(DifferingEntry finding)
+    {
+        Entry entry = finding.Entry;
+        if (state.DamageMap.Marked(entry.WholeCells).Any(marked => marked.State == DamageMap.Bad))
+        {
+            return false;
+        }
+
+        long whole = entry.IsAligned ? entry.Size / Cell.Size * Cell.Size : entry.Size;
+        (ContentHash tailAsFound, finding.TailTerm) = Terms(entry, whole, new byte[entry.Size - whole]);
+        ContentHash wanted = state.Index.HashOf(entry) - finding.TailTerm;
+        bool isInPlace = entry.IsAligned && finding is { IsReadInPlace: true, Error: null };
+        return (isInPlace && finding.HashAsFound - tailAsFound + ChangeByPatches(finding, whole) == wanted)
+            || Chunks.HashOf(state.Operation, whole, (at, buffer) => state.ReadRepaired(entry, at, buffer)) == wanted;
+    }
+
+    private ContentHash ChangeByPatches(DifferingEntry finding, long end)
+    {
+        ContentHash change = default;
+        byte[] buffer = new byte[Math.Min(Chunks.Bytes, end)];
+        foreach (long at in state.SuspectPieces(finding).Select(piece => piece / Chunks.Cells * Chunks.Bytes).Distinct())
+        {
+            (ContentHash before, ContentHash after) =
+                Terms(finding.Entry, at, buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - at)));
+            change += after - before;
+        }
+
+        return change;
+    }
+
+    private (ContentHash AsRead, ContentHash Patched) Terms(Entry entry, long offset, Span<byte> buffer)
+    {
+        state.Operation.Token.ThrowIfCancellationRequested();
+        if (buffer.IsEmpty)
+        {
+            return default;
+        }
+
+        state.Reader.ReadFile(entry, offset, buffer);
+        ContentHash asRead = ContentHash.Of(buffer, offset / Cell.Size);
+        state.DamageMap.Apply(entry.Offset + offset, buffer);
+        return (asRead, ContentHash.Of(buffer, offset / Cell.Size));
+    }
+}

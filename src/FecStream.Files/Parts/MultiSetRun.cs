@@ -1,0 +1,149 @@
+namespace FecStream.Files;
+
+/// <summary>
+/// One verification or repair of all the parts of a tree. The caller holds the lock of the parity folder.
+/// </summary>
+internal sealed class MultiSetRun
+{
+    private readonly Tree _tree;
+    private readonly IReadOnlyList<Part> _parts;
+    private readonly FileListing _listing;
+    private readonly FolderNotes _notes;
+    private readonly VerifyOptions _options;
+    private readonly bool _writes;
+    private readonly OperationContext _operation;
+    private readonly PartAssignment _assignment;
+    private readonly PathSelection? _only;
+    private readonly HashSet<string> _listed;
+    private readonly Dictionary<string, Entry> _untrackedFiles;
+    private readonly TimeSample _timeSample;
+
+    public MultiSetRun(
+        Tree tree, IReadOnlyList<Part> parts, FileListing listing, FolderNotes notes, VerifyOptions options, bool writes,
+        CancellationToken cancellationToken)
+    {
+        (_tree, _parts, _listing, _notes, _options, _writes) = (tree, parts, listing, notes, options, writes);
+        _operation = new OperationContext(options, scratchFolder: null, cancellationToken);
+        _assignment = new PartAssignment(parts, listing, notes);
+        _only = options.Only is null ? null : new PathSelection(options.Only);
+        _listed = [.. _assignment.Claims.SelectMany(claim =>
+            ScopeOf(claim).Concat(RenamedIn(claim)?.Values.AsEnumerable() ?? []))];
+        _untrackedFiles = listing.Entries.Where(file => !_listed.Contains(file.Path)).ToDictionary(file => file.Path);
+        _timeSample = new TimeSample(_operation, _assignment, listing);
+        _only?.RequireAMatchAmong(_listed.Select(path => (path, false)));
+    }
+
+    public List<SetReport> ForEachPart(Func<VerifyRepairRun, SetReport> operation)
+    {
+        List<SetReport> reports = [];
+        foreach (PartComparison claim in _assignment.Claims)
+        {
+            Dictionary<string, string>? renamed = RenamedIn(claim);
+            HashSet<string> scope =
+                [.. ScopeOf(claim)
+                    .Where(path => IsSelected(path) || IsSelected(renamed?.GetValueOrDefault(path) ?? path))];
+            if (scope.Count > 0)
+            {
+                reports.Add(RunPart(claim, scope, operation));
+            }
+        }
+
+        // One part that cannot be read does not keep the others from being checked, and does not pass for intact.
+        reports.AddRange(_parts.Where(part => part.Failure is not null).Select(part =>
+            new SetReport
+            {
+                Base = _tree.Root,
+                IsParityDamaged = true,
+                ParityError =
+                part.Failure!.Message,
+                Margin = 1
+            }));
+        return reports;
+    }
+
+    /// <summary>Copies all the parts, and then the files that none of them lists.</summary>
+    public SetReport Copy(RepairOptions options)
+    {
+        CopyTarget target = new(_operation, _tree, options);
+        HashSet<string> renamed = [];
+        List<SetReport> reports = ForEachPart(part =>
+        {
+            SetReport report = part.Copy(options);
+            renamed.UnionWith(part.RenamedFiles());
+            return report;
+        });
+        Dictionary<string, string> errors =
+            target.CopyUnlisted(Unlisted().Where(entry => !renamed.Contains(entry.Path)));
+        target.Finish();
+        return Report(reports, errors);
+    }
+
+    public SetReport Report(List<SetReport> reports, Dictionary<string, string>? newFileErrors = null) => new()
+    {
+        Base = _tree.Root,
+        FileCount = reports.Sum(report => report.FileCount),
+        DataBytes = reports.Sum(report => report.DataBytes),
+        Files =
+        [
+            .. reports.SelectMany(report => report.Files)
+                .DistinctBy(file => file.Path).OrderBy(file => file.Path, Entry.PathOrder),
+            .. Unlisted().Select(entry => entry.Path).Order(Entry.PathOrder)
+                .Select(path =>
+                    new FileReport(path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(path) }),
+        ],
+        IsParityDamaged = reports.Exists(report => report.IsParityDamaged),
+        WasParityRestored = reports.Exists(report => report.WasParityRestored)
+            && reports.TrueForAll(report => report.IsParityDamaged == report.WasParityRestored),
+        ParityError = reports.Select(report => report.ParityError).FirstOrDefault(error => error is not null),
+        Margin = reports.Min(report => (double?)report.Margin) ?? 1,
+    };
+
+    // What has left a part that is held was the user's doing, and has long been accepted.
+    private static IEnumerable<string> ScopeOf(PartComparison claim) => claim.Part.IsHeld
+        ? claim.RecordedPaths
+        : claim.Part.Records.Except(claim.Ceded).Select(record => record.Path);
+
+    private static Dictionary<string, string>? RenamedIn(PartComparison claim) => claim.Part.IsHeld ? claim.Renamed : null;
+
+    private static Entry Placeholder(string path, EntryKind kind) => new(path, default(FileStat) with { Kind = kind });
+
+    private bool IsSelected(string path) => _only?.Contains(path) != false;
+
+    private IEnumerable<Entry> Unlisted() => _untrackedFiles.Values
+        .Concat(_listing.Problems.Select(problem => problem.Path).Except(_listed)
+            .Select(path => Placeholder(path, EntryKind.Special)))
+        .Where(entry => IsSelected(entry.Path));
+
+    private SetReport RunPart(PartComparison claim, HashSet<string> scope, Func<VerifyRepairRun, SetReport> operation)
+    {
+        PartHistory history =
+            _notes.Of(claim.Part).ToHistory(claim.Part) with { IntactElsewhere = new(() => _timeSample.Around(claim)) };
+        using VerifyRepairRun run =
+            new(claim.Part.Path, _options with { Renamed = RenamedIn(claim), History = history }, _writes, _operation.Token);
+        SetState state = run.State;
+
+        // The old folders of a file that is repaired under its new name must not come back.
+        state.Scope =
+            [.. scope, .. Entry.WithFolders(scope.Where(path => !_writes || state.Tree.Current(path) == path))];
+        state.UntrackedFiles.AddRange(claim.Departed.Count > 0 ? _untrackedFiles.Values : []);
+        state.UnlistedFolders.AddRange(state.UntrackedFiles.SelectMany(file => Entry.FoldersOf(file.Path)).Distinct()
+            .Select(path => Placeholder(path, EntryKind.Folder)));
+        state.Neighbours.AddRange(_assignment.Lookalikes(claim).Where(file => !_untrackedFiles.ContainsKey(file.Path)));
+        SetReport report = operation(run);
+        foreach (string path in state.InScope.Where(finding => finding.WasRenamedBack)
+            .Select(finding => finding.MatchingFile!.Path)
+            .Concat(state.Tree.Renamed?.Values ?? []))
+        {
+            _untrackedFiles.Remove(path);
+        }
+
+        List<PartRecord> files =
+            [.. claim.Part.Records.Where(file => file.Kind == EntryKind.File && scope.Contains(file.Path))];
+        return report with
+        {
+            Files = [.. report.Files.Where(file => file.Status != FileStatus.New)],
+            FileCount = files.Count,
+            DataBytes = files.Sum(file => file.Size),
+        };
+    }
+}

@@ -1,0 +1,83 @@
+namespace FecStream.Files;
+
+/// <summary>Verifies and repairs all the parts of a tree as if they were one set, in turn with the service.</summary>
+/// <param name="parityFolder">The folder that holds the parts.</param>
+/// <param name="onWait">Is called if the service keeps it waiting for long.</param>
+internal sealed class MultiSetTree(string parityFolder, Action onWait)
+{
+    private readonly string _parityFolder = Tree.Resolve(parityFolder);
+
+    /// <summary>The parts, with their indexes read.</summary>
+    public IReadOnlyList<Part> ReadParts(CancellationToken cancellationToken)
+    {
+        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: false, onWait, cancellationToken);
+        return Load(new Disk(), cancellationToken);
+    }
+
+    public SetReport Verify(VerifyOptions options, CancellationToken cancellationToken)
+    {
+        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: false, onWait, cancellationToken);
+        MultiSetRun run = Begin(options, writes: false, cancellationToken);
+        return run.Report(run.ForEachPart(part => part.Verify()));
+    }
+
+    public SetReport Repair(RepairOptions options, CancellationToken cancellationToken)
+    {
+        bool isInPlace = options.Destination is null;
+        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: isInPlace, onWait, cancellationToken);
+        MultiSetRun run = Begin(options, writes: isInPlace, cancellationToken);
+        return isInPlace ? run.Report(run.ForEachPart(part => part.RepairInPlace(options))) : run.Copy(options);
+    }
+
+    public UndoReport Undo(UndoOptions options, CancellationToken cancellationToken)
+    {
+        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: true, onWait, cancellationToken);
+        Tree tree = TreeOf(options.Base, FolderNotes.Read(_parityFolder), writes: true);
+        VerifyOptions check = options.ForCheck() with { Base = tree.Root };
+        ParityFolder folder = new(_parityFolder, options.Disk);
+        folder.Reload(cancellationToken);
+        foreach (Part part in folder.Parts.Where(part => part.Info is not null && folder.JournalsOf(part).Count > 0))
+        {
+            using VerifyRepairRun run = new(part.Path, check, writes: true, cancellationToken);
+            run.Recover();
+        }
+
+        OperationContext operation = new(check, _parityFolder, cancellationToken);
+        return new Undoer(operation, tree, folder.UndoRecords(operation, tree)).Run(options.Only);
+    }
+
+    private IReadOnlyList<Part> Load(Disk disk, CancellationToken cancellationToken)
+    {
+        ParityFolder folder = new(_parityFolder, disk);
+        folder.Reload(cancellationToken);
+        return folder.Parts.Count == 0
+            ? throw new ArgumentException($"'{parityFolder}' has no sets yet. The service makes them once files have settled.")
+            : folder.Parts.Any(part => part.Info is not null) ? folder.Parts : throw folder.Parts[0].Failure!;
+    }
+
+    private MultiSetRun Begin(VerifyOptions options, bool writes, CancellationToken cancellationToken)
+    {
+        if (options.Erasures is not null)
+        {
+            throw new ArgumentException($"A map of erasures is for a set of one file, and '{parityFolder}' protects a folder.");
+        }
+
+        FolderNotes notes = FolderNotes.Read(_parityFolder);
+        Tree tree = TreeOf(options.Base, notes, writes);
+        IReadOnlyList<Part> parts = Load(options.Disk, cancellationToken);
+        FileListing listing = new(tree, notes.Exclude, _parityFolder, () => default);
+        listing.Scan(cancellationToken);
+        return new MultiSetRun(tree, parts, listing, notes, options with { Base = tree.Root }, writes, cancellationToken);
+    }
+
+    private Tree TreeOf(string? given, FolderNotes notes, bool writes) =>
+        new(Tree.Resolve(given ?? Base(notes, writes)), IsFolder: true);
+
+    // The notes may be a stranger's, so they alone never decide where to write.
+    private string Base(FolderNotes notes, bool writes) =>
+        notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.UsualName ? Path.GetDirectoryName(_parityFolder)!
+        : notes.Folder is [_, ..] && !writes ? notes.Folder
+        : throw new ArgumentException(
+            $"'{parityFolder}' protects a folder elsewhere{(notes.Folder is null ? "" : $", which was '{notes.Folder}'")}. "
+            + "Say where it is (--base).");
+}

@@ -1,0 +1,156 @@
+namespace FecStream.Files;
+
+/// <summary>Gives each file of a tree to the one part that answers for it, by names, sizes and times alone.</summary>
+internal sealed class PartAssignment
+{
+    private readonly FileListing _listing;
+
+    // The paths of files that have their time in a live part, and another size. A held part may have that size, and is
+    // older.
+    private readonly HashSet<string> _resized = [];
+    private HashSet<ulong>? _displaced;
+
+    public PartAssignment(IEnumerable<Part> parts, FileListing listing, FolderNotes notes)
+    {
+        (_listing, Claims) = (listing, [.. parts.Where(part => part.Info is not null).Select(part => new PartComparison(part))]);
+        Dictionary<string, PartRecord> taken = new(listing.Count);
+        foreach (PartComparison claim in Claims)
+        {
+            PartNotes? partNotes = notes.Sets.GetValueOrDefault(claim.Part.Number);
+            ChangeTimes changeTimes = ChangeTimes.Of(listing.Tree, claim.Part, partNotes);
+            ILookup<string, KnownDamage> damaged =
+                (partNotes?.Damage ?? []).ToLookup(damage => damage.RecordedPath ?? damage.Path);
+            foreach (PartRecord record in claim.Part.Records)
+            {
+                Assign(claim, record, taken, changeTimes, damaged[record.Path].FirstOrDefault());
+            }
+        }
+
+        Arrivals = [.. listing.Entries.Where(file => !taken.ContainsKey(file.Path))];
+        if (Arrivals.Count > 0 && Claims.Exists(claim => claim.Departed.Count > 0))
+        {
+            FindMoves(notes);
+        }
+    }
+
+    public List<PartComparison> Claims { get; }
+
+    /// <summary>The files that no part answers for: new or edited.</summary>
+    public List<Entry> Arrivals { get; }
+
+    /// <summary>What the files that have lately left their names held.</summary>
+    public IEnumerable<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => Claims.Where(claim =>
+        !claim.Part.IsHeld)
+        .SelectMany(claim => claim.Departed).Where(record => record.Size > 0).Select(record => record.Content);
+
+    /// <summary>The files, in whichever part, that have the size and time of one that has left a part.</summary>
+    public List<Entry> Lookalikes(PartComparison claim)
+    {
+        HashSet<(long, FileTime)> keys = [.. claim.Departed.Select(record => (record.Size, record.Modified))];
+        return keys.Count == 0 ? [] : [.. _listing.Entries
+            .Where(file => file.Size > 0 && keys.Contains((file.Size, file.Stat.Modified)))
+            .Except(claim.Members)];
+    }
+
+    private void Assign(
+        PartComparison claim, PartRecord record, Dictionary<string, PartRecord> taken, ChangeTimes changeTimes,
+        KnownDamage? damage)
+    {
+        Entry? now = _listing[record.Path];
+        bool isMember = now is not null && record.HasTimeOf(now) && record.Size == now.Size && !HasUsurped(now, record);
+        bool isOutOfReach = now is null && _listing.IsOutOfReach(record.Path);
+        if ((!isMember && !isOutOfReach) || (claim.Part.IsHeld && _resized.Contains(record.Path)))
+        {
+            if (!claim.Part.IsHeld && now is not null && record.HasTimeOf(now))
+            {
+                _resized.Add(record.Path);
+            }
+
+            claim.Departed.Add(record);
+            Entry? damaged = damage is null ? null : _listing[damage.Path];
+            bool isStillDamaged =
+                damaged?.Kind == record.Kind && damaged.Stat.Modified.TotalNanoseconds == damage!.Modified;
+            if (isStillDamaged && taken.TryAdd(damaged!.Path, record))
+            {
+                claim.Moved.Add((record, damaged));
+            }
+        }
+        else if (!taken.TryAdd(record.Path, record))
+        {
+            claim.Ceded.Add(record);
+            claim.HasOlderContent |= taken[record.Path].Hash != record.Hash;
+        }
+        else if (now is null)
+        {
+            claim.OutOfReach.Add(record);
+        }
+        else
+        {
+            claim.Members.Add(now);
+            claim.MemberBytes += now.Size;
+            if (now.Stat.Mode != record.Mode
+                || (now.Kind == EntryKind.File && changeTimes.HasMoved(record.Stat, now.Stat)))
+            {
+                claim.Touched.Add(now);
+            }
+        }
+    }
+
+    // One file that is moved over another of the same size and time would otherwise look like rot in that.
+    private bool HasUsurped(Entry now, PartRecord record) => now.Stat.StableFileId != 0 && !record.IsSameFileAs(now)
+        && (_displaced ??= [.. Claims.SelectMany(claim => claim.Part.Records)
+            .Where(other => !other.IsSameFileAs(_listing[other.Path])).Select(other => other.StableFileId)])
+        .Contains(now.Stat.StableFileId);
+
+    // Files that are only alike are paired by their last names, and then in order, which the renaming of a folder
+    // keeps.
+    private void FindMoves(FolderNotes notes)
+    {
+        // A version that a write has replaced is no longer any file's record, whatever names that file gets.
+        HashSet<(int Part, string Path)> replaced =
+            [.. notes.Sets.SelectMany(set => set.Value.HeldFor.Select(file => (set.Key, file.RecordedPath)))];
+        List<(PartComparison Claim, PartRecord Record)> gone = [.. Claims
+            .SelectMany(claim => claim.Departed.Except(claim.Moved.Select(move => move.Record))
+                .Select(record => (Claim: claim, Record: record)))
+            .Where(left => left.Record.Kind == EntryKind.File)
+            .Where(left => !(left.Claim.Part.IsHeld && replaced.Contains((left.Claim.Part.Number, left.Record.Path))))
+            .OrderBy(left => left.Claim.Part.IsHeld).ThenBy(left => left.Record.Path, Entry.PathOrder)];
+        Arrivals.Sort((a, b) => Entry.Compare(a.Path, b.Path));
+        Pair(claim => claim.Moved, (_, stat) => stat.StableFileId == 0 ? null : stat.StableFileId);
+        Pair(claim => claim.Guessed, (path, stat) =>
+            stat.Size == 0 ? null : (stat.Size, stat.Modified, Path.GetFileName(path)));
+        Pair(claim => claim.Guessed, (_, stat) => stat.Size == 0 ? null : (stat.Size, stat.Modified));
+        Pair(claim => claim.Guessed, (_, stat) => stat.Size == 0 ? null : (stat.Size, stat.Modified.Seconds));
+        Pair(claim => claim.Moved, (path, _) => path);
+
+        void Pair(Func<PartComparison, List<(PartRecord, Entry)>> moves, Func<string, FileStat, object?> key)
+        {
+            Dictionary<object, Queue<(PartComparison Claim, PartRecord Record)>> waiting = [];
+            foreach ((PartComparison claim, PartRecord record) in gone)
+            {
+                if (key(record.Path, record.Stat) is object alike)
+                {
+                    waiting.TryAdd(alike, new(1));
+                    waiting[alike].Enqueue((claim, record));
+                }
+            }
+
+            HashSet<PartRecord> paired = new(ReferenceEqualityComparer.Instance);
+            Arrivals.RemoveAll(file =>
+            {
+                if (key(file.Path, file.Stat) is not object alike
+                    || waiting.GetValueOrDefault(alike) is not { Count: > 0 } queue
+                    || !queue.Peek().Record.HasTimeOf(file))
+                {
+                    return false;
+                }
+
+                (PartComparison claim, PartRecord record) = queue.Dequeue();
+                moves(claim).Add((record, file));
+                paired.Add(record);
+                return true;
+            });
+            gone.RemoveAll(left => paired.Contains(left.Record));
+        }
+    }
+}

@@ -1,0 +1,63 @@
+using System.Runtime.ExceptionServices;
+using Microsoft.Extensions.Logging;
+
+namespace FecStream.Files;
+
+/// <summary>What every part of one run shares: its threads, its progress, its disk, and the way to stop it.</summary>
+internal sealed partial class OperationContext(SetOptions options, string? scratchFolder, CancellationToken token)
+{
+    private SetProgress _phase;
+    private long _done;
+
+    public Disk Disk => options.Disk;
+
+    /// <summary>How this run reads the files and their parity.</summary>
+    public DiskReader Reader { get; } =
+        new(options.Disk, options is VerifyOptions { Cached: false } ? ReadFrom.Medium : ReadFrom.Cache);
+
+    public long Memory => options.Memory;
+
+    public int PiecesInABatch => options.PiecesInABatch;
+
+    public string? ScratchFolder => scratchFolder;
+
+    public CancellationToken Token => token;
+
+    public void Begin(SetPhase phase, long total)
+    {
+        (_phase, _done) = (new SetProgress(phase, 0, total), 0);
+        LogPhase(options.Logger, phase, total);
+        Advance(0);
+    }
+
+    public void Advance(long bytes)
+    {
+        token.ThrowIfCancellationRequested();
+        options.Progress?.Report(_phase with { Done = Interlocked.Add(ref _done, bytes) });
+    }
+
+    /// <summary>Runs a loop on all threads. They take the steps in order, so that a disk is read front to back.</summary>
+    public void For(long count, Action<long> step)
+    {
+        long next = 0;
+        try
+        {
+            Parallel.For(0, Math.Min(count, options.Threads), options.Parallelism(token), (_, loop) =>
+            {
+                for (long i; !loop.ShouldExitCurrentIteration && (i = Interlocked.Increment(ref next) - 1) < count;)
+                {
+                    step(i);
+                }
+            });
+        }
+        catch (AggregateException failure)
+        {
+            ExceptionDispatchInfo.Throw(failure.InnerExceptions[0]);
+        }
+
+        token.ThrowIfCancellationRequested();
+    }
+
+    [LoggerMessage(LogLevel.Debug, "{Phase}: {Bytes} bytes are known to lie ahead")]
+    private static partial void LogPhase(ILogger logger, SetPhase phase, long bytes);
+}

@@ -1,0 +1,152 @@
+using System.Runtime.InteropServices;
+using FecStream.Analysis;
+
+namespace FecStream.Files;
+
+/// <summary>The values of the first three are part of the format.</summary>
+internal enum EntryKind : byte
+{
+    File,
+    Folder,
+    Link,
+    Special,
+}
+
+/// <summary>A time since 1970, to the nanosecond.</summary>
+internal readonly record struct FileTime(long Seconds, int Nanoseconds)
+{
+    public const long NanosecondsPerSecond = 1_000_000_000;
+
+    private const long MaxSeconds = (long.MaxValue / NanosecondsPerSecond) - 1;
+
+    public static FileTime Now => From(DateTime.UtcNow);
+
+    public static FileTime From(DateTime time)
+    {
+        long ticks = time.Ticks % TimeSpan.TicksPerSecond;
+        return new((time.Ticks - ticks - DateTime.UnixEpoch.Ticks) / TimeSpan.TicksPerSecond, (int)ticks * 100);
+    }
+
+    /// <summary>Nanoseconds since 1970, held within the years that a long can count.</summary>
+    public long TotalNanoseconds => (Math.Clamp(Seconds, -MaxSeconds, MaxSeconds) * NanosecondsPerSecond) + Nanoseconds;
+
+    public static FileTime FromNanoseconds(long total)
+    {
+        (long seconds, long rest) = Math.DivRem(total, NanosecondsPerSecond);
+        return rest < 0 ? new(seconds - 1, (int)(rest + NanosecondsPerSecond)) : new(seconds, (int)rest);
+    }
+
+    public DateTime ToDateTime() => DateTime.UnixEpoch.AddTicks((Seconds * TimeSpan.TicksPerSecond) + (Nanoseconds / 100));
+
+    /// <summary>
+    /// Whether this is a recorded time, or that time cut short by a coarser file system or copying tool. Any other may be
+    /// an edit's.
+    /// </summary>
+    public bool StandsFor(FileTime recorded)
+    {
+        int step = Nanoseconds == 0 ? 1_000_000_000
+            : Nanoseconds % 10_000_000 == 0 ? 10_000_000
+            : Nanoseconds % 1_000_000 == 0 ? 1_000_000
+            : 1;
+
+        // A time that has been through a floating-point number is off by less than a microsecond, either way.
+        return Seconds == recorded.Seconds
+            && (Nanoseconds == recorded.Nanoseconds / step * step || Math.Abs(Nanoseconds - recorded.Nanoseconds) < 1000);
+    }
+}
+
+/// <summary>What the file system says of a name. A link is not followed.</summary>
+/// <param name="Kind">What it is.</param>
+/// <param name="Size">The bytes in a file, and 0 for anything else.</param>
+/// <param name="Modified">Its modification time.</param>
+/// <param name="Mode">Its Unix permissions.</param>
+/// <param name="Changed">
+/// Its change time (ctime) in nanoseconds since 1970, or 0 if that is not known. Any write through the file system moves it,
+/// and no program can put it back.
+/// </param>
+internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Modified, int Mode, long Changed)
+{
+    /// <summary>Whether it is a file with other names too. Only Linux tells.</summary>
+    public bool IsLinked { get; init; }
+
+    /// <summary>What those names share.</summary>
+    public ulong Identity { get; init; }
+
+    /// <summary>
+    /// A number that it keeps through renames and restarts, and that no file made later has; 0 where the system has none.
+    /// </summary>
+    public ulong StableFileId { get; init; }
+
+    /// <summary>The same for all files of one mounted file system.</summary>
+    public uint Device { get; init; }
+
+    /// <summary>Its time of creation in nanoseconds since 1970; 0 where the system has none.</summary>
+    public long Created { get; init; }
+
+    /// <summary>Whether it is a folder on which a file system is mounted. Only Linux tells.</summary>
+    public bool IsMountPoint { get; init; }
+
+    /// <summary>Whether it is a block device, such as an optical disc.</summary>
+    public bool IsBlockDevice { get; init; }
+
+    /// <summary>
+    /// Lets tests make rot without root, by hiding the change time of their own writes. It takes an identity and its true
+    /// change time.
+    /// </summary>
+    public static Func<ulong, long, long>? ChangeTimeOverride { get; set; }
+
+    /// <summary>Null if nothing has that name.</summary>
+    /// <exception cref="IOException">There is no telling.</exception>
+    public static FileStat? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : Elsewhere(path);
+
+    private static FileStat? OnLinux(string path)
+    {
+        const uint Wanted = Libc.BasicStatus | Libc.BirthTime;
+        if (Libc.Status(Libc.CurrentDirectory, path, Libc.DoNotFollow, Wanted, out Libc.FileStatus status) != 0)
+        {
+            return Marshal.GetLastPInvokeError() is Libc.NoSuchFile or Libc.NotAFolder ? null : throw Libc.LastError();
+        }
+
+        EntryKind kind = status.Type switch
+        {
+            Libc.NodeType.File => EntryKind.File,
+            Libc.NodeType.Folder => EntryKind.Folder,
+            Libc.NodeType.Link => EntryKind.Link,
+            _ => EntryKind.Special,
+        };
+        ulong identity = SplitMix.Mix(status.Device) + status.Inode;
+        long changed = new FileTime(status.ChangedSeconds, status.ChangedNanoseconds).TotalNanoseconds;
+        bool hasBirthTime = kind == EntryKind.File && (status.Known & Libc.BirthTime) != 0 && status.BornSeconds != 0;
+        long created = hasBirthTime ? new FileTime(status.BornSeconds, status.BornNanoseconds).TotalNanoseconds : 0;
+        return new FileStat(
+            kind, kind == EntryKind.File ? status.Size : 0, new FileTime(status.ModifiedSeconds, status.ModifiedNanoseconds),
+            status.Mode & 0xFFF, ChangeTimeOverride?.Invoke(identity, changed) ?? changed)
+        {
+            IsLinked = kind == EntryKind.File && status.Links > 1,
+            IsMountPoint = kind == EntryKind.Folder && (status.Attributes & Libc.MountRoot) != 0,
+            IsBlockDevice = status.Type == Libc.NodeType.Disk,
+            Identity = identity,
+            Created = created,
+            Device = (uint)SplitMix.Mix(status.Device),
+            StableFileId = hasBirthTime ? SplitMix.Mix(SplitMix.Mix(status.Inode) + (ulong)created) : 0,
+        };
+    }
+
+    private static FileStat? Elsewhere(string path)
+    {
+        FileInfo file = new(path);
+        if ((int)file.Attributes == -1)
+        {
+            return null;
+        }
+
+        EntryKind kind = file.LinkTarget is not null ? EntryKind.Link
+            : file.Attributes.HasFlag(FileAttributes.Directory) ? EntryKind.Folder
+            : EntryKind.File;
+        int mode = !OperatingSystem.IsWindows() ? (int)file.UnixFileMode
+            : kind == EntryKind.Folder ? 0b111_101_101
+            : file.IsReadOnly ? 0b100_100_100
+            : 0b110_100_100;
+        return new FileStat(kind, kind == EntryKind.File ? file.Length : 0, FileTime.From(file.LastWriteTimeUtc), mode, 0);
+    }
+}

@@ -1,0 +1,50 @@
+namespace FecStream.Network;
+
+/// <summary>
+/// What the receiving half of a session owes the peer: acknowledgements, news of repairs, and the echo of a challenge.
+/// </summary>
+internal sealed class PendingFeedback(ReceivedPackets received)
+{
+    private const int MaxNotices = 16;
+    private const int Repeats = 3;
+
+    private readonly List<(long Source, int Told)> _recovered = [];
+    private ulong? _echo;
+
+    public TimeSpan Due => _echo is null ? received.AckDue : TimeSpan.Zero;
+
+    public int MaxSize => received.AckSize + ((1 + Math.Min(MaxNotices, _recovered.Count)) * (1 + WireFormat.LongestNumber));
+
+    public void Recovered(long source) => _recovered.Add((source, 0));
+
+    public void Echo(ulong token) => _echo = token;
+
+    /// <summary>Whether it should go with a packet that is being sent. In a full one it takes the place of data.</summary>
+    public bool ShouldPiggyback(bool isCheap, TimeSpan now) =>
+        now >= Due || (received.HasNews && (isCheap || now - received.LastAck >= ReceivedPackets.LongestAckDelay));
+
+    public void Write(ref FrameWriter writer, TimeSpan now)
+    {
+        if (_echo is ulong token)
+        {
+            writer.Type(FrameType.Echo);
+            writer.Token(token);
+            _echo = null;
+        }
+
+        // A notice that is dropped or lost costs only a needless retransmission.
+        _recovered.RemoveRange(0, Math.Max(0, _recovered.Count - MaxNotices));
+        for (int i = 0; i < _recovered.Count; i++)
+        {
+            writer.Type(FrameType.Recovered);
+            writer.Number(_recovered[i].Source);
+            _recovered[i] = (_recovered[i].Source, _recovered[i].Told + 1);
+        }
+
+        _recovered.RemoveAll(notice => notice.Told == Repeats);
+        if (received.Largest >= 0)
+        {
+            received.WriteAck(ref writer, now);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+namespace FecStream.Network;
+
+/// <summary>The direction of a connection that this end receives: putting bytes in order, and giving the sender credit.</summary>
+internal sealed class ReceiveStream(BufferBudget budget)
+{
+    public const int InitialWindow = 256 * 1024;
+    public const int LargestWindow = 16 << 20;
+
+    // A byte that is lost again and again holds up the reader for several round trips, and the sender must not stall meanwhile.
+    private const int RoundTripsInAWindow = 8;
+    private const int MaxPieces = 32 * 1024;
+
+    private static readonly TimeSpan ShortestRound = TimeSpan.FromMilliseconds(2);
+
+    private readonly ChunkBuffer _buffer = new(budget);
+    private readonly RangeSet _received = new();
+    private long _highest;
+    private long? _length;
+    private long _window = InitialWindow;
+    private (TimeSpan Start, long Highest) _round;
+
+    /// <summary>How much has been read.</summary>
+    public long Position { get; private set; }
+
+    public long Available => _received.FirstGap - Position;
+
+    public bool IsAtEnd => Position == _length;
+
+    /// <summary>The offset up to which the sender may send.</summary>
+    public long Credit { get; private set; } = InitialWindow;
+
+    /// <summary>Whether the sender is using old credit beyond the window, and there is no memory for that.</summary>
+    public bool IsOverdrawn => _highest - Position > _window && budget.IsExhausted;
+
+    public void Add(long offset, ReadOnlySpan<byte> bytes, bool isLast)
+    {
+        long end = offset + bytes.Length;
+        if (end > Credit || end > _length || (isLast && (end < _highest || end < _length)))
+        {
+            throw new ProtocolViolation("it sent data past its credit, or past its own end");
+        }
+
+        if (_received.Count > MaxPieces)
+        {
+            throw new ProtocolViolation("it sent data in too many pieces");
+        }
+
+        long start = Math.Max(offset, _received.FirstGap);
+        if (start < end)
+        {
+            _buffer.Write(start, bytes[(int)(start - offset)..]);
+            _received.Add(start, end);
+        }
+
+        (_highest, _length) = (Math.Max(_highest, end), isLast ? end : _length);
+    }
+
+    /// <summary>Widens the window to suit the rate of arrival, as long as the reader keeps up.</summary>
+    public void Tune(TimeSpan roundTrip, TimeSpan now)
+    {
+        if (Available < InitialWindow / 4 && _length is null)
+        {
+            long wish = Math.Clamp(RoundTripsInAWindow * (_highest - _round.Highest), _window, LargestWindow);
+            _window += budget.Promise(wish - _window, _window - InitialWindow);
+        }
+
+        _round = now - _round.Start > ProtocolTime.Max(roundTrip, ShortestRound) ? (now, _highest) : _round;
+    }
+
+    /// <summary>
+    /// Gives an idle connection's share of the budget to others. Its credit cannot be taken back, so that is now a risk.
+    /// </summary>
+    public void ShrinkIfIdleSince(TimeSpan time)
+    {
+        if (_highest == Position && _round.Start < time)
+        {
+            Discard();
+        }
+    }
+
+    public int Read(Span<byte> target)
+    {
+        int count = (int)Math.Min(target.Length, Available);
+        _buffer.Read(Position, target[..count]);
+        _buffer.DropBefore(Position += count);
+        return count;
+    }
+
+    /// <summary>Gives more credit, if enough has come free to be worth a frame.</summary>
+    public bool TryRaiseCredit()
+    {
+        bool isWorthIt = _length is null && Position + _window - Credit >= _window / 8;
+        Credit = isWorthIt ? Position + _window : Credit;
+        return isWorthIt;
+    }
+
+    /// <summary>Drops what is held, and goes back to the first window.</summary>
+    public void Discard()
+    {
+        _buffer.Clear();
+        budget.Release(_window - InitialWindow);
+        _window = InitialWindow;
+    }
+}

@@ -1,0 +1,95 @@
+namespace FecStream.Network;
+
+/// <summary>The direction of a connection that this end sends: what is written, what is in flight, and what was lost.</summary>
+/// <remarks>The end is tracked as if it were one more byte, so that it is acknowledged and sent again like the others.</remarks>
+internal sealed class SendStream(BufferBudget budget)
+{
+    private const int MaxUnsent = 512 * 1024;
+
+    private readonly ChunkBuffer _buffer = new(budget);
+    private readonly RangeSet _acknowledged = new();
+    private readonly RangeSet _lost = new();
+    private readonly RangeSet _secondCopies = new();
+    private long _written;
+    private long _sent;
+    private long _credit = ReceiveStream.InitialWindow;
+    private bool _hasEnded;
+
+    public long Written => _written;
+
+    /// <summary>Whether neither a byte nor the end has been sent.</summary>
+    public bool IsUntouched => _sent == 0;
+
+    /// <summary>The bytes that wait for their first turn.</summary>
+    public long Unsent => Math.Max(0, _written - _sent);
+
+    public bool HasSomethingToSend => _lost.Count + _secondCopies.Count > 0 || _sent < SendableEnd;
+
+    public bool IsDelivered => _hasEnded && _acknowledged.FirstGap > _written;
+
+    /// <summary>How much may be written now. It is 0 until there is room for a good deal, so that writes are few.</summary>
+    public int Room => (int)(budget.HasRoom && Held < ReceiveStream.LargestWindow
+        ? Unsent <= MaxUnsent / 2 ? MaxUnsent - Unsent : 0
+        : Held <= BufferBudget.Allowance / 2 ? BufferBudget.Allowance - Held : 0);
+
+    /// <summary>The bytes that have not yet arrived in order.</summary>
+    public long Held => _written - _acknowledged.FirstGap;
+
+    private long SendableEnd => _written > _credit ? _credit : _written + (_hasEnded ? 1 : 0);
+
+    public void Write(ReadOnlySpan<byte> bytes)
+    {
+        _buffer.Write(_written, bytes);
+        _written += bytes.Length;
+    }
+
+    public void End() => _hasEnded = true;
+
+    public void Allow(long credit) => _credit = Math.Max(_credit, credit);
+
+    /// <summary>
+    /// Writes a frame with as much as fits, what was lost first. If there is nothing to send, the frame is empty.
+    /// </summary>
+    public SentFrame WriteFrame(ref FrameWriter writer, long id)
+    {
+        RangeSet? retries = _lost.Count > 0 ? _lost : _secondCopies.Count > 0 ? _secondCopies : null;
+        (long start, long end) = retries?.First ?? (_sent, SendableEnd);
+        int typeAt = writer.Length;
+        writer.Type(FrameType.Data);
+        writer.Number(id);
+        writer.Number(start);
+        int count = (int)Math.Min(Math.Min(end, _written) - start, writer.Room - sizeof(ushort));
+        _buffer.Read(start, writer.Counted(count));
+        end = start + count == _written ? end : start + count;
+        writer.Written[typeAt] = (byte)(end > _written ? FrameType.LastData : FrameType.Data);
+        retries?.Remove(start, end);
+        _sent = Math.Max(_sent, end);
+        return new SentFrame(FrameType.Data, id, start, end, IsRetry: retries == _lost);
+    }
+
+    /// <summary>Returns how many more bytes have now arrived in order.</summary>
+    public long Acknowledge(long start, long end)
+    {
+        long before = Math.Min(_acknowledged.FirstGap, _written);
+        _acknowledged.Add(start, end);
+        _lost.Remove(start, end);
+        _secondCopies.Remove(start, end);
+        long after = Math.Min(_acknowledged.FirstGap, _written);
+        _lost.Remove(0, after);
+        _secondCopies.Remove(0, after);
+        _buffer.DropBefore(after);
+        return after - before;
+    }
+
+    public void Lose(long start, long end, bool sendsTwice)
+    {
+        if (!_acknowledged.Covers(start, end))
+        {
+            start = Math.Max(start, _acknowledged.FirstGap);
+            _lost.Add(start, end);
+            _secondCopies.Add(start, sendsTwice ? end : start);
+        }
+    }
+
+    public void Discard() => _buffer.Clear();
+}

@@ -1,0 +1,177 @@
+namespace FecStream.Service;
+
+/// <summary>
+/// Compares the files that an update has read with their records, and applies the folder's rule to each that differs.
+/// </summary>
+/// <param name="view">The folder.</param>
+/// <param name="claim">The part that the update follows from, if any.</param>
+/// <param name="undo">The records of the folder's repairs.</param>
+internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, UndoStore undo)
+{
+    // So many files with the sizes and times of deleted ones are no coincidence.
+    private const int ManyLookalikes = 8;
+
+    private Dictionary<string, (Entry File, ContentHash Hash)> _read = [];
+    private HashSet<ContentHash>? _heldContent;
+
+    /// <summary>Whether a repair of a file was interrupted, so that only a full check can judge it.</summary>
+    public Func<PartRecord, bool> NeedsCheck { get; init; } = _ => false;
+
+    /// <summary>The files that have been given the content again that a part is held for.</summary>
+    public List<string> Restored { get; } = [];
+
+    /// <summary>The files that are accepted only if the old part is held.</summary>
+    public List<HeldFile> ToHold { get; } = [];
+
+    /// <summary>
+    /// New names that have the size and time of a file that is gone and other content, with no telling whether they are
+    /// that file.
+    /// </summary>
+    public List<(PartRecord Record, Entry Now)> Lookalikes { get; } = [];
+
+    /// <summary>The parts with a file that differs from its record, as seen through a new hard link to it.</summary>
+    public HashSet<PartComparison> Linked { get; } = [];
+
+    /// <summary>Whether a problem is that of another part's file, which a new name links to.</summary>
+    public static bool IsLinkToRot(FileProblem problem) => problem is { Kind: ProblemKind.Damaged, Cause: null };
+
+    /// <summary>Those of some records whose content none of the files that were read has.</summary>
+    public List<PartRecord> Lost(List<PartRecord> records)
+    {
+        HashSet<(long, ContentHash)> present = [.. _read.Values.Select(one => (one.File.Size, one.Hash))];
+        return records.FindAll(record => !present.Contains((record.Size, record.Hash)));
+    }
+
+    /// <summary>Returns the files that must not be accepted before their part has been checked.</summary>
+    public List<FileProblem> Judge(List<(Entry File, ContentHash Hash)> read)
+    {
+        _read = read.ToDictionary(one => one.File.Path);
+        return [.. claim is null ? [] : JudgeOwnFiles(claim), .. LinksToRot()];
+    }
+
+    // Unrelated files share a size and a time when both come from an archive, which gives whole seconds.
+    private static bool MayBeTheSame(PartRecord record, Entry now) => record.StableFileId == 0 || now.Stat.StableFileId == 0
+        || record.Modified.Nanoseconds != 0 || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
+
+    private List<FileProblem> JudgeOwnFiles(PartComparison own)
+    {
+        EvidenceCollector evidence = CollectorFor(own);
+        List<(PartRecord Record, Entry Now)> differing = [];
+        foreach ((PartRecord record, Entry now) in RecordedFiles(own))
+        {
+            if (Differs(record, now))
+            {
+                differing.Add((record, now));
+            }
+            else
+            {
+                evidence.Intact.Add(record.ToEntry(), now.Stat.Modified);
+            }
+        }
+
+        // Where the system cannot vouch for a file, files that have taken each other's names are known by their
+        // content.
+        HashSet<(long, FileTime, ContentHash)> displaced =
+            [.. view.DepartedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
+        List<(PartRecord Record, Entry Now)> guessed = own.Guessed.FindAll(move =>
+            _read.ContainsKey(move.Now.Path) && Differs(move.Record, move.Now) && !IsDisplaced(move.Now));
+        bool areMany = guessed.Count >= ManyLookalikes;
+        guessed.RemoveAll(move => !areMany && !MayBeTheSame(move.Record, move.Now));
+        (view.Settings.RefusesLookalikes ? differing : Lookalikes).AddRange(guessed);
+
+        List<FileProblem> problems = [];
+        foreach ((PartRecord record, Entry now) in differing.Where(one =>
+            one.Record.IsSameFileAs(one.Now) || !IsDisplaced(one.Now)))
+        {
+            DifferenceCause cause = CauseOf(evidence, record, now);
+            Remedy remedy = view.Settings.Rule(cause, now.Path);
+            if (remedy is Remedy.Repair or Remedy.Report || NeedsCheck(record))
+            {
+                problems.Add(
+                    new FileProblem(now.Path, ProblemKind.Damaged, RepairPolicy.Explain(cause)) { Cause = cause });
+            }
+            else if (IsRestoredFromAHeldPart(now))
+            {
+                Restored.Add(now.Path);
+            }
+            else if (remedy == Remedy.AcceptAndHold || undo.HasUnfinishedRepair(record.Hash))
+            {
+                ToHold.Add(new HeldFile(now.Path, record.Path, cause));
+            }
+        }
+
+        return problems;
+
+        bool IsDisplaced(Entry now) => displaced.Contains((now.Size, now.Stat.Modified, _read[now.Path].Hash));
+    }
+
+    // Each file that was read and has a record: under its old name whatever its time, or under a new one that is sure.
+    private IEnumerable<(PartRecord Record, Entry Now)> RecordedFiles(PartComparison own)
+    {
+        Dictionary<string, string> renamed = own.Renamed;
+        HashSet<string> newNames = [.. own.Moved.Concat(own.Guessed).Select(move => move.Now.Path)];
+        return own.Part.Records.Where(record => record.Kind == EntryKind.File)
+            .Where(record => renamed.ContainsKey(record.Path) || !newNames.Contains(record.Path))
+            .Select(record => (Record: record, Path: renamed.GetValueOrDefault(record.Path, record.Path)))
+            .Where(one => _read.ContainsKey(one.Path))
+            .Select(one => (one.Record, _read[one.Path].File));
+    }
+
+    private bool Differs(PartRecord record, Entry now) =>
+        (now.Size, _read[now.Path].Hash) != (record.Size, record.Hash);
+
+    // The content alone decides, as a restore also reaches the hard links of a file.
+    private bool IsRestoredFromAHeldPart(Entry now)
+    {
+        _heldContent ??= [.. view.Parity.Parts.Where(part => part.IsHeld).SelectMany(part => view.Notes.Of(part).HeldFor
+            .Join(part.Records, file => file.RecordedPath, record => record.Path, (_, record) => record.Hash))];
+        return _heldContent.Contains(_read[now.Path].Hash);
+    }
+
+    private EvidenceCollector CollectorFor(PartComparison owner)
+    {
+        PartNotes notes = view.Notes.Of(owner.Part);
+        return new EvidenceCollector(ChangeTimes.Of(view.Tree, owner.Part, notes))
+        {
+            AreTimesLostElsewhere = notes.TimesLost == true,
+        };
+    }
+
+    private DifferenceCause CauseOf(EvidenceCollector evidence, PartRecord record, Entry now) =>
+        RepairPolicy.CauseOf(evidence.Collect(record.ToEntry(), now.Stat, view.Tree.PathOf(now.Path)));
+
+    // Two parts that disagreed about one file would repair it back and forth.
+    private List<FileProblem> LinksToRot()
+    {
+        HashSet<string> own = [.. claim?.Files.Select(file => file.Path) ?? []];
+        ILookup<ulong, Entry> links = _read.Values.Select(one => one.File)
+            .Where(file => file.Stat.IsLinked && !own.Contains(file.Path)).ToLookup(file => file.Stat.Identity);
+        List<FileProblem> problems = [];
+        foreach (PartComparison other in links.Count > 0 ? view.Assignment.Claims : [])
+        {
+            HashSet<string> theirs = [.. other.Files.Select(file => file.Path)];
+            Dictionary<string, string> renamed = other.Renamed;
+            foreach (PartRecord record in other.Part.Records)
+            {
+                Entry? name = view.Listing[renamed.GetValueOrDefault(record.Path, record.Path)];
+                IEnumerable<Entry> otherNames =
+                    name is not null && theirs.Contains(name.Path) ? links[name.Stat.Identity] : [];
+                foreach (Entry link in otherNames.Where(link =>
+                    link.Path != name!.Path && IsDamaged(other, record, name, link)))
+                {
+                    Linked.Add(other);
+                    problems.Add(new FileProblem(
+                        link.Path, ProblemKind.Damaged, $"it is a link to '{name!.Path}', which has rot"));
+                }
+            }
+        }
+
+        return [.. problems.DistinctBy(problem => problem.Path)];
+    }
+
+    private bool IsDamaged(PartComparison owner, PartRecord record, Entry name, Entry link) => record.HasTimeOf(link)
+        && Differs(record, link)
+        && (view.Notes.Of(owner.Part).Damage.Exists(damage => damage.Path == name.Path)
+            || view.Settings.Rule(
+                CauseOf(CollectorFor(owner), record, link), name.Path) is Remedy.Repair or Remedy.Report);
+}

@@ -1,0 +1,127 @@
+namespace FecStream.Streaming;
+
+/// <summary>Walks through a container reading a few headers of each stripe, and jumping over the rest.</summary>
+internal sealed class StripeHeaderSampler
+{
+    // A stripe is believed when this many of its headers follow each other, so that a stale sector does not mislead.
+    private const int Witnesses = 4;
+    private const int ReadSize = 32 * 1024;
+
+    private readonly Stream _stream;
+    private readonly long _start;
+    private readonly InputWindow _window = new();
+    private readonly HeaderFinder _finder;
+    private readonly UnsupportedCells _unsupported = new();
+    private readonly byte[] _buffer = new byte[ReadSize];
+    private CellPlace? _previous;
+    private long _searchFrom;
+    private DescriptionSearch? _search;
+    private (uint Stream, int DataRows, int ParityRows)? _described;
+
+    public StripeHeaderSampler(Stream stream)
+    {
+        _stream = stream;
+        _start = stream.CanSeek ? stream.Position : 0;
+        _finder = new HeaderFinder(_window, _unsupported.Note);
+    }
+
+    /// <summary>How far the input has been read or skipped.</summary>
+    public long Position => _window.End;
+
+    /// <summary>The code of the latest stripe that has one described; null if that could not be read.</summary>
+    public CodeDescription? Description { get; private set; }
+
+    public async Task<StripeLabel?> NextAsync(CancellationToken cancellationToken)
+    {
+        if (await FindStripeAsync(cancellationToken).ConfigureAwait(false) is not CellPlace cell)
+        {
+            _unsupported.ThrowIfAny();
+            return null;
+        }
+
+        ByteRange footprint = new(cell.Origin, cell.Label.Layout.StoredBytes);
+        _unsupported.Settle(footprint, followsDirectly: false);
+        CodeShape shape = cell.Label.Layout.Shape;
+        bool isKnown = Description is not null && cell.Label.Offset > 0
+            && _described == (cell.Label.Stream, shape.DataRows, shape.ParityRows);
+        if (_search is not null && !isKnown)
+        {
+            await ReadOnAsync(_search, footprint.End, cancellationToken).ConfigureAwait(false);
+            (Description, _described) = (_search.Finish(), (cell.Label.Stream, shape.DataRows, shape.ParityRows));
+        }
+
+        (_previous, _searchFrom) = (cell, Math.Max(footprint.End, _window.Start));
+        return cell.Label;
+    }
+
+    private async Task<CellPlace?> FindStripeAsync(CancellationToken cancellationToken)
+    {
+        CellPlace? candidate = null;
+        int witnesses = 0;
+        do
+        {
+            while (_finder.Search(ref _searchFrom) is { Place: CellPlace cell } header)
+            {
+                _searchFrom = cell.HeaderStart + CellHeader.Size;
+                _unsupported.EndRun();
+                if (IsInPrevious(cell))
+                {
+                    continue;
+                }
+
+                witnesses = cell.Label == candidate?.Label ? witnesses + 1 : 1;
+                _search = witnesses > 1 ? _search : cell.Label.Layout.IsDescribed ? new DescriptionSearch(cell.Label) : null;
+                _search?.Offer(header, _window);
+                candidate = cell;
+                if (witnesses == Math.Min(Witnesses, cell.Label.Layout.Cells))
+                {
+                    return cell;
+                }
+            }
+        }
+        while (await ReadAsync(cancellationToken).ConfigureAwait(false));
+
+        return _previous is null ? candidate : null;
+    }
+
+    private async Task ReadOnAsync(DescriptionSearch search, long end, CancellationToken cancellationToken)
+    {
+        do
+        {
+            while (!search.HasEnough && _finder.Search(ref _searchFrom) is FoundHeader header && _searchFrom < end)
+            {
+                _searchFrom += CellHeader.Size;
+                search.Offer(header, _window);
+            }
+        }
+        while (!search.HasEnough && _searchFrom < end && await ReadAsync(cancellationToken).ConfigureAwait(false));
+    }
+
+    // Inserted bytes leave the jump short of the stripe's end.
+    private bool IsInPrevious(CellPlace cell) =>
+        _previous is CellPlace previous && cell.Label == previous.Label && cell.Index > previous.Index;
+
+    private async Task<bool> ReadAsync(CancellationToken cancellationToken)
+    {
+        long position = _stream.CanSeek ? Math.Max(_searchFrom, _window.End) : _window.End;
+        if (_stream.CanSeek)
+        {
+            _stream.Position = _start + position;
+        }
+
+        int count;
+        try
+        {
+            count = await _stream.ReadAsync(_buffer, cancellationToken).ConfigureAwait(false);
+        }
+        catch (IOException) when (_stream.CanSeek && (_previous is not null || _start + position + ReadSize < _stream.Length))
+        {
+            // The headers after a bad sector serve as well as those in it.
+            count = (int)Math.Clamp(_stream.Length - _start - position, 0, ReadSize);
+            Array.Clear(_buffer);
+        }
+
+        _window.Slide(_searchFrom, new Chunk(position, _buffer.AsMemory(0, count), []));
+        return count > 0;
+    }
+}
