@@ -22,7 +22,7 @@ internal abstract class FecCommand : Command
     /// <summary>Command lines for the help, each with what it does.</summary>
     public abstract (string Line, string Meaning)[] Examples { get; }
 
-    protected abstract Task<ExitCode> RunAsync(Session session);
+    protected abstract Task<ExitCode> RunAsync(CommandContext context);
 
     /// <summary>What to add when the input is not what the command reads.</summary>
     protected virtual string AdviceOnAStranger(ParseResult call) => "";
@@ -46,7 +46,7 @@ internal abstract class FecCommand : Command
         CancellationToken interrupt = Signals.Watch();
         try
         {
-            return await RunAsync(new Session(call, interrupt));
+            return await RunAsync(new CommandContext(call, interrupt));
         }
         catch (Exception failure)
         {

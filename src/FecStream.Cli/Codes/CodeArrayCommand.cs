@@ -9,12 +9,12 @@ internal sealed class CodeArrayCommand() : CodeCommand(
     public override (string Line, string Meaning)[] Examples =>
         [("fecstream code array --code hamming:2,q=3", "Print all 81 words, each under its nearest codeword.")];
 
-    protected override ExitCode Run(Session session, Printer printer)
+    protected override ExitCode Run(CommandContext context, Printer printer)
     {
-        LinearCode code = OneCode(session).Code;
+        LinearCode code = OneCode(context).Code;
         StandardArray array = new(code);
         IEnumerable<int> rows = Enumerable.Range(0, array.Rows);
-        if (session.Get(SharedOptions.Json))
+        if (context.Get(SharedOptions.Json))
         {
             printer.Json(json => printer.JsonArray(json, "rows", rows, row =>
             {

@@ -21,8 +21,8 @@ internal abstract class CodeCommand(string name, string description, params Opti
         new CodeEquivalentCommand(),
     };
 
-    protected static NamedCode OneCode(Session session, bool inputIsTaken = false) =>
-        CodeOptions.Read(session, 1, 1, inputIsTaken)[0];
+    protected static NamedCode OneCode(CommandContext context, bool inputIsTaken = false) =>
+        CodeOptions.Read(context, 1, 1, inputIsTaken)[0];
 
     /// <summary>The words on standard input. Each answer is written before the next word is waited for.</summary>
     protected static IEnumerable<(int Line, int[] Symbols, int[] Erasures)> ReadWords(
@@ -51,11 +51,11 @@ internal abstract class CodeCommand(string name, string description, params Opti
         }
     }
 
-    protected sealed override Task<ExitCode> RunAsync(Session session) => Task.Run(() =>
+    protected sealed override Task<ExitCode> RunAsync(CommandContext context) => Task.Run(() =>
     {
         using Printer printer = new();
-        return Run(session, printer);
-    }).WaitAsync(session.Token);
+        return Run(context, printer);
+    }).WaitAsync(context.Token);
 
-    protected abstract ExitCode Run(Session session, Printer printer);
+    protected abstract ExitCode Run(CommandContext context, Printer printer);
 }

@@ -19,14 +19,14 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
         ("echo '1 ? ? 1' | fecstream code decode --check h.txt --field 3", "Solve two erasures."),
     ];
 
-    protected override ExitCode Run(Session session, Printer printer)
+    protected override ExitCode Run(CommandContext context, Printer printer)
     {
-        NamedCode named = OneCode(session, inputIsTaken: true);
+        NamedCode named = OneCode(context, inputIsTaken: true);
         LinearCode code = named.Code;
-        WordDecoder decoder = DecoderOptions.Read(session, code);
+        WordDecoder decoder = DecoderOptions.Read(context, code);
         TextTable table = new(
             [Heading, ["corrected", CodeWords.Blank(code.Field, code.Length), CodeWords.Blank(code.Field, code.Dimension), ""]]);
-        (bool asJson, bool explain) = (session.Get(SharedOptions.Json), session.Get(Explain));
+        (bool asJson, bool explain) = (context.Get(SharedOptions.Json), context.Get(Explain));
         long words = 0, failures = 0;
         foreach ((_, int[] received, int[] erasures) in ReadWords(named, [code.Length], printer))
         {

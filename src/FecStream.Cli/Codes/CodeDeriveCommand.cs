@@ -23,10 +23,10 @@ internal sealed class CodeDeriveCommand() : DerivedCodeCommand(
         ("fecstream code derive --code hamming:4 --shorten 13-15 --extend > g.txt", "Make a [13,8,4] code for bytes."),
     ];
 
-    protected override LinearCode Derive(Session session, LinearCode code)
+    protected override LinearCode Derive(CommandContext context, LinearCode code)
     {
         Option[] changes = [Extend, Puncture, Shorten, Permute, Scale, Systematic, Standard];
-        foreach ((Option option, string value) in session.InOrder(changes))
+        foreach ((Option option, string value) in context.InOrder(changes))
         {
             code = UsageException.Guard($"{option.Name} {value}".TrimEnd(), () =>
                 option == Extend ? code.Extend()

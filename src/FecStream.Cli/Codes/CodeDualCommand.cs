@@ -7,5 +7,5 @@ internal sealed class CodeDualCommand() : DerivedCodeCommand("dual", "Print a ge
     public override (string Line, string Meaning)[] Examples =>
         [("fecstream code dual --code hamming:3 | fecstream code info --generator -", "Analyse the dual of a code.")];
 
-    protected override LinearCode Derive(Session session, LinearCode code) => code.Dual();
+    protected override LinearCode Derive(CommandContext context, LinearCode code) => code.Dual();
 }

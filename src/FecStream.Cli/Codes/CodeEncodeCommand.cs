@@ -5,9 +5,9 @@ internal sealed class CodeEncodeCommand() : CodeCommand("encode", "Encode messag
     public override (string Line, string Meaning)[] Examples =>
         [("echo 1011 | fecstream code encode --code hamming:3", "Print the codeword of a message.")];
 
-    protected override ExitCode Run(Session session, Printer printer)
+    protected override ExitCode Run(CommandContext context, Printer printer)
     {
-        NamedCode named = OneCode(session, inputIsTaken: true);
+        NamedCode named = OneCode(context, inputIsTaken: true);
         int[] lengths = [named.Code.Dimension, named.Code.GivenRows];
         foreach ((int line, int[] message, int[] erasures) in ReadWords(named, lengths, printer))
         {
@@ -15,7 +15,7 @@ internal sealed class CodeEncodeCommand() : CodeCommand("encode", "Encode messag
                 ? named.Code.Encode(message)
                 : throw new UsageException(
                     $"standard input: line {line}: a message has no erasures. Use 'code decode' for a received word.");
-            if (session.Get(SharedOptions.Json))
+            if (context.Get(SharedOptions.Json))
             {
                 printer.Json(json =>
                 {

@@ -8,11 +8,11 @@ internal sealed class CodeEquivalentCommand() : CodeCommand(
     public override (string Line, string Meaning)[] Examples =>
         [("fecstream code equivalent --code hamming:3 --code bch:7,4", "Find the permutation that turns one into the other.")];
 
-    protected override ExitCode Run(Session session, Printer printer)
+    protected override ExitCode Run(CommandContext context, Printer printer)
     {
-        List<NamedCode> codes = CodeOptions.Read(session, 2, 2);
+        List<NamedCode> codes = CodeOptions.Read(context, 2, 2);
         int[]? permutation = Equivalence.FindPermutation(codes[0].Code, codes[1].Code);
-        if (session.Get(SharedOptions.Json))
+        if (context.Get(SharedOptions.Json))
         {
             printer.Json(json =>
             {

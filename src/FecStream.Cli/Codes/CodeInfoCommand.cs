@@ -16,11 +16,11 @@ internal sealed class CodeInfoCommand() : CodeCommand(
             "Analyse a ternary check matrix, and its use on a noisy channel."),
     ];
 
-    protected override ExitCode Run(Session session, Printer printer)
+    protected override ExitCode Run(CommandContext context, Printer printer)
     {
-        NamedCode code = OneCode(session);
-        double[] probabilities = session.Get(Probabilities) ?? [];
-        if (session.Get(SharedOptions.Json))
+        NamedCode code = OneCode(context);
+        double[] probabilities = context.Get(Probabilities) ?? [];
+        if (context.Get(SharedOptions.Json))
         {
             printer.Json(json => CodeInfoJson.Write(json, code, probabilities));
         }

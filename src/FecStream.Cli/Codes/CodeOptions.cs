@@ -41,13 +41,13 @@ internal static class CodeOptions
     public static Option[] All { get; } = [Spec, Generator, Check, Field];
 
     /// <summary>The codes in the order in which they were named.</summary>
-    /// <param name="session">The call.</param>
+    /// <param name="context">The call.</param>
     /// <param name="least">How many there must be.</param>
     /// <param name="most">How many there may be.</param>
     /// <param name="inputIsTaken">Whether the command reads something else from standard input.</param>
-    public static List<NamedCode> Read(Session session, int least, int most, bool inputIsTaken = false)
+    public static List<NamedCode> Read(CommandContext context, int least, int most, bool inputIsTaken = false)
     {
-        List<(Option Option, string Value)> given = session.InOrder(Spec, Generator, Check);
+        List<(Option Option, string Value)> given = context.InOrder(Spec, Generator, Check);
         if (given.Count < least || given.Count > most)
         {
             throw new UsageException(
@@ -55,7 +55,7 @@ internal static class CodeOptions
                 : $"name {(least == 1 ? "a code" : $"{least} codes, each")} with {Ways}.");
         }
 
-        string[] orders = session.Get(Field) ?? [];
+        string[] orders = context.Get(Field) ?? [];
         int matrices = given.Count(code => code.Option != Spec), read = 0;
         if (orders.Length > 0 && (matrices == 0 || (orders.Length > 1 && orders.Length != matrices)))
         {
@@ -66,15 +66,15 @@ internal static class CodeOptions
 
         return given.ConvertAll(code => code.Option == Spec
             ? FromSpec(code.Value)
-            : FromFile(session, code.Value, code.Option, NextField(), inputIsTaken));
+            : FromFile(context, code.Value, code.Option, NextField(), inputIsTaken));
 
         FiniteField NextField() => FieldOf(orders.ElementAtOrDefault(read++) ?? orders.FirstOrDefault());
     }
 
     /// <summary>The code of a command that takes either one or -r; null if there is none.</summary>
-    public static LinearCode? InPlaceOfRedundancy(Session session, bool inputIsTaken) =>
-        Read(session, 0, 1, inputIsTaken) is not [NamedCode named] ? null
-        : session.Get(SharedOptions.Redundancy) is null ? named.Code
+    public static LinearCode? InPlaceOfRedundancy(CommandContext context, bool inputIsTaken) =>
+        Read(context, 0, 1, inputIsTaken) is not [NamedCode named] ? null
+        : context.Get(SharedOptions.Redundancy) is null ? named.Code
         : throw new UsageException("a code decides its own redundancy. Give -r or a code, and not both.");
 
     private static NamedCode FromSpec(string spec)
@@ -88,9 +88,9 @@ internal static class CodeOptions
         : Values.Whole(order, 0, int.MaxValue) is long q ? UsageException.Guard($"--field {order}", () => FiniteField.Of((int)q))
         : throw new UsageException($"--field takes the number of elements, such as 3, 16 or 257, not '{order}'.");
 
-    private static NamedCode FromFile(Session session, string path, Option option, FiniteField field, bool inputIsTaken)
+    private static NamedCode FromFile(CommandContext context, string path, Option option, FiniteField field, bool inputIsTaken)
     {
-        using Input file = session.OpenSideFile(path, option, inputIsTaken);
+        using Input file = context.OpenSideFile(path, option, inputIsTaken);
         IEnumerable<string> lines = TypedText.ReadLines(file.Stream, LongestMatrixLine).Select(line => line.Text);
         Matrix matrix = UsageException.Guard(file.Name, () => SymbolText.ParseMatrix(lines, field));
         LinearCode code = option == Generator ? LinearCode.FromGenerator(matrix) : LinearCode.FromCheck(matrix);

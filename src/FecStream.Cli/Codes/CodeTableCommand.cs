@@ -14,11 +14,11 @@ internal sealed class CodeTableCommand() : CodeCommand(
         ("fecstream code table --code bch:63,36 --max-weight 2", "List the part with up to two errors."),
     ];
 
-    protected override ExitCode Run(Session session, Printer printer)
+    protected override ExitCode Run(CommandContext context, Printer printer)
     {
-        LinearCode code = OneCode(session).Code;
-        SyndromeTable table = new(code, (int?)session.Get(DecoderOptions.MaxWeight));
-        if (session.Get(SharedOptions.Json))
+        LinearCode code = OneCode(context).Code;
+        SyndromeTable table = new(code, (int?)context.Get(DecoderOptions.MaxWeight));
+        if (context.Get(SharedOptions.Json))
         {
             printer.Json(json =>
             {

@@ -25,10 +25,10 @@ internal static class DecoderOptions
 
     public static string NameOf(DecodingMethod method) => Array.Find(Methods, known => known.Method == method).Name;
 
-    public static WordDecoder Read(Session session, LinearCode code)
+    public static WordDecoder Read(CommandContext context, LinearCode code)
     {
-        DecodingMethod? method = session.Get(Method);
-        return session.Get(MaxWeight) is not long weight
+        DecodingMethod? method = context.Get(Method);
+        return context.Get(MaxWeight) is not long weight
             ? UsageException.Guard(null, () => WordDecoder.Create(code, method ?? DecodingMethod.Auto))
             : method is null or DecodingMethod.Syndrome ? WordDecoder.Create(new SyndromeTable(code, (int)weight))
             : throw new UsageException("--max-weight goes with --method syndrome.");

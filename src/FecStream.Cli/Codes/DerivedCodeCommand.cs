@@ -9,10 +9,10 @@ namespace FecStream.Cli;
 internal abstract class DerivedCodeCommand(string name, string description, params Option[] options)
     : CodeCommand(name, description, options)
 {
-    protected sealed override ExitCode Run(Session session, Printer printer)
+    protected sealed override ExitCode Run(CommandContext context, Printer printer)
     {
-        LinearCode code = Derive(session, OneCode(session).Code);
-        if (session.Get(SharedOptions.Json))
+        LinearCode code = Derive(context, OneCode(context).Code);
+        if (context.Get(SharedOptions.Json))
         {
             printer.Json(json => CodeInfoJson.Write(json, new NamedCode(code.Name, code), []));
             return ExitCode.Success;
@@ -23,5 +23,5 @@ internal abstract class DerivedCodeCommand(string name, string description, para
         return ExitCode.Success;
     }
 
-    protected abstract LinearCode Derive(Session session, LinearCode code);
+    protected abstract LinearCode Derive(CommandContext context, LinearCode code);
 }

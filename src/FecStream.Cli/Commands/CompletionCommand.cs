@@ -80,9 +80,9 @@ internal sealed class CompletionCommand : FecCommand
             symbol.GetCompletions(CompletionContext.Empty).Select(item => item.Label);
     }
 
-    protected override Task<ExitCode> RunAsync(Session session)
+    protected override Task<ExitCode> RunAsync(CommandContext context)
     {
-        StandardStreams.Print(Scripts[session.Get(_shell)!] + "\n");
+        StandardStreams.Print(Scripts[context.Get(_shell)!] + "\n");
         return Task.FromResult(ExitCode.Success);
     }
 }

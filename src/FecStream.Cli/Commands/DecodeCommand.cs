@@ -23,19 +23,19 @@ internal sealed class DecodeCommand() : FileCommand(
             "Get the most out of what ddrescue read from a failing disk."),
     ];
 
-    protected override async Task<ExitCode> RunAsync(Session session)
+    protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
-        using Input input = Input.OpenEncoded(session.Get(Source));
-        bool salvage = session.Get(Salvage);
-        DecodeStage decode = new(session.WithResources(new DecodeOptions
+        using Input input = Input.OpenEncoded(context.Get(Source));
+        bool salvage = context.Get(Salvage);
+        DecodeStage decode = new(context.WithResources(new DecodeOptions
         {
             OnLoss = salvage ? LossHandling.Salvage : input.Stream.CanSeek ? LossHandling.Survey : LossHandling.Stop,
         }));
-        Pipeline pipeline = session.Reading(decode);
-        using Output output = session.OpenOutput(input, () => OriginalName(input), encoded: false);
+        Pipeline pipeline = context.Reading(decode);
+        using Output output = context.OpenOutput(input, () => OriginalName(input), encoded: false);
         try
         {
-            await session.RunAsync("Decoding", pipeline, input, output);
+            await context.RunAsync("Decoding", pipeline, input, output);
         }
         catch (DataLostException lost)
         {
@@ -45,13 +45,13 @@ internal sealed class DecodeCommand() : FileCommand(
             }
 
             return Verdict.BeyondRepair(
-                session, input, lost.Report, () => ReportJson.From(lost.Report), WhatWasWritten(output, salvage));
+                context, input, lost.Report, () => ReportJson.From(lost.Report), WhatWasWritten(output, salvage));
         }
 
         output.Commit();
         DecodeReport report = decode.Report;
         string outcome = report.Status == ContainerStatus.Intact ? "There was no damage." : "All damage was corrected:";
-        return session.Conclude(
+        return context.Conclude(
             ExitCode.Success,
             () => ReportJson.From(report),
             [$"Decoded {Humanize.Size(report.DataBytes)} to {output.Name}. {outcome}", .. ReportText.Damage(report)]);

@@ -22,12 +22,12 @@ internal sealed class EncodeCommand() : FileCommand(
         ("fecstream encode notes.txt --code golay:24", "Use another code. It travels in the container."),
     ];
 
-    protected override async Task<ExitCode> RunAsync(Session session)
+    protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
-        EncodeStage encode = await Task.Run(() => Prepare(session)).WaitAsync(session.Token);
-        using Input input = Input.OpenTyped(session.Get(Source));
-        using Output output = session.OpenOutput(input, () => input.Path + ".fec", encoded: true);
-        await session.RunAsync("Encoding", new Pipeline(encode), input, output);
+        EncodeStage encode = await Task.Run(() => Prepare(context)).WaitAsync(context.Token);
+        using Input input = Input.OpenTyped(context.Get(Source));
+        using Output output = context.OpenOutput(input, () => input.Path + ".fec", encoded: true);
+        await context.RunAsync("Encoding", new Pipeline(encode), input, output);
         output.Commit();
         if (input.HasChanged)
         {
@@ -40,7 +40,7 @@ internal sealed class EncodeCommand() : FileCommand(
             + (encode.LongestBurst > 0
                 ? $"It survives a burst of {Humanize.Size(encode.LongestBurst)}."
                 : "Its code has the distance 1, so a single wrong bit can be beyond repair.");
-        return session.Conclude(
+        return context.Conclude(
             ExitCode.Success,
             () => new()
             {
@@ -51,13 +51,13 @@ internal sealed class EncodeCommand() : FileCommand(
             [summary]);
     }
 
-    private EncodeStage Prepare(Session session)
+    private EncodeStage Prepare(CommandContext context)
     {
-        EncodeOptions options = new() { Code = CodeOptions.InPlaceOfRedundancy(session, session.Get(Source) is null or "-") };
-        options = session.WithResources(options with
+        EncodeOptions options = new() { Code = CodeOptions.InPlaceOfRedundancy(context, context.Get(Source) is null or "-") };
+        options = context.WithResources(options with
         {
-            Redundancy = session.Get(Redundancy) ?? options.Redundancy,
-            Interleave = session.Get(Interleave) ?? options.Interleave,
+            Redundancy = context.Get(Redundancy) ?? options.Redundancy,
+            Interleave = context.Get(Interleave) ?? options.Interleave,
         });
         return UsageException.Guard(null, () => new EncodeStage(options));
     }

@@ -10,30 +10,30 @@ internal sealed class InfoCommand() : FileCommand(
     public override (string Line, string Meaning)[] Examples =>
         [("fecstream info photos.tar.fec", "Show its size, its code and the damage that it survives.")];
 
-    protected override async Task<ExitCode> RunAsync(Session session)
+    protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
-        SetTarget? target = SetTarget.Of(session.Get(Source));
+        SetTarget? target = SetTarget.Of(context.Get(Source));
         if (target?.Divided is MultiSetTree divided)
         {
-            MultiSetInfo sets = new(target.Path, UsageException.Guard(null, () => divided.ReadParts(session.Token)));
-            StandardStreams.Print(session.Get(SharedOptions.Json) ? "" : Messages.Join(sets.InWords()));
-            return session.Conclude(ExitCode.Success, sets.AsJson, []);
+            MultiSetInfo sets = new(target.Path, UsageException.Guard(null, () => divided.ReadParts(context.Token)));
+            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : Messages.Join(sets.InWords()));
+            return context.Conclude(ExitCode.Success, sets.AsJson, []);
         }
 
         if (target is (string path, _))
         {
-            ParitySetInfo set = ParitySet.ReadInfo(path, session.Token);
-            StandardStreams.Print(session.Get(SharedOptions.Json) ? "" : Messages.Join(SetText.Of(set, path)));
-            return session.Conclude(ExitCode.Success, () => SetJson.From(set), []);
+            ParitySetInfo set = ParitySet.ReadInfo(path, context.Token);
+            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : Messages.Join(SetText.Of(set, path)));
+            return context.Conclude(ExitCode.Success, () => SetJson.From(set), []);
         }
 
-        using Input input = Input.OpenEncoded(session.Get(Source));
-        ContainerInfo info = await Task.Run(() => ContainerInfo.ReadAsync(input.Stream, session.Token)).WaitAsync(session.Token);
-        if (!session.Get(SharedOptions.Json))
+        using Input input = Input.OpenEncoded(context.Get(Source));
+        ContainerInfo info = await Task.Run(() => ContainerInfo.ReadAsync(input.Stream, context.Token)).WaitAsync(context.Token);
+        if (!context.Get(SharedOptions.Json))
         {
             StandardStreams.Print(Messages.Join(ContainerDescription.InWords(info, input)));
         }
 
-        return session.Conclude(ExitCode.Success, () => ContainerDescription.AsJson(info, input), []);
+        return context.Conclude(ExitCode.Success, () => ContainerDescription.AsJson(info, input), []);
     }
 }

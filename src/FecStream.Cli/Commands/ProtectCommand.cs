@@ -39,77 +39,77 @@ internal sealed class ProtectCommand() : FileCommand(
         ("fecstream protect photos -r 25 -o /mnt/other/photos.fecp", "Keep more parity, on another disk."),
     ];
 
-    protected override Task<ExitCode> RunAsync(Session session)
+    protected override Task<ExitCode> RunAsync(CommandContext context)
     {
-        string path = session.Get(Source)!;
-        RefuseWrongCall(session, path);
+        string path = context.Get(Source)!;
+        RefuseWrongCall(context, path);
         ProtectOptions options = new()
         {
-            Redundancy = session.Get(Redundancy),
-            Exclude = session.Patterns(Exclude),
-            IfExists = session.Get(Update) ? ExistingSet.Update
-                : session.Get(Force) ? ExistingSet.Replace : ExistingSet.Refuse,
-            Repair = session.Get(Repair),
-            Accept = session.Patterns(Accept) ?? [],
+            Redundancy = context.Get(Redundancy),
+            Exclude = context.Patterns(Exclude),
+            IfExists = context.Get(Update) ? ExistingSet.Update
+                : context.Get(Force) ? ExistingSet.Replace : ExistingSet.Refuse,
+            Repair = context.Get(Repair),
+            Accept = context.Patterns(Accept) ?? [],
         };
-        return session.Get(Incremental)
-            ? KeepFolderAsync(session, path, options)
-            : WriteSetAsync(session, path, options);
+        return context.Get(Incremental)
+            ? KeepFolderAsync(context, path, options)
+            : WriteSetAsync(context, path, options);
     }
 
-    private static void RefuseWrongCall(Session session, string path)
+    private static void RefuseWrongCall(CommandContext context, string path)
     {
-        if (path == "-" || session.Get(Set) == "-")
+        if (path == "-" || context.Get(Set) == "-")
         {
             throw new UsageException(
                 "protect works on files that stay where they are. For a stream, use 'fecstream encode'.");
         }
 
-        bool isUpdate = session.Get(Update) || session.Get(Incremental);
-        if (!isUpdate && session.InOrder(Repair, Accept) is [(Option option, _), ..])
+        bool isUpdate = context.Get(Update) || context.Get(Incremental);
+        if (!isUpdate && context.InOrder(Repair, Accept) is [(Option option, _), ..])
         {
             throw new UsageException($"{option.Name} goes with --update or --incremental.");
         }
 
-        if (session.Get(Incremental) && (session.Get(Update) || session.Get(Force)))
+        if (context.Get(Incremental) && (context.Get(Update) || context.Get(Force)))
         {
             throw new UsageException(
                 "--incremental keeps a parity folder, and --update and --force are for a parity file.");
         }
     }
 
-    private static async Task<ExitCode> WriteSetAsync(Session session, string path, ProtectOptions options)
+    private static async Task<ExitCode> WriteSetAsync(CommandContext context, string path, ProtectOptions options)
     {
-        string set = session.Get(Set) ?? ParitySet.PathFor(path);
+        string set = context.Get(Set) ?? ParitySet.PathFor(path);
 
         // A second set would be made from any rot, and verify would then prefer it to the first.
-        if (session.Get(Set) is null && options.IfExists == ExistingSet.Update && !FileSystem.Exists(set))
+        if (context.Get(Set) is null && options.IfExists == ExistingSet.Update && !FileSystem.Exists(set))
         {
             set = SetTarget.SetInside(path) ?? set;
         }
 
         if (options.IfExists == ExistingSet.Replace && FileSystem.IsFile(set))
         {
-            session.Tell(
+            context.Tell(
                 ["With --force, the files are taken as they are, rot and all. --update would look for rot first."],
                 false);
         }
 
         ProtectReport report =
-            await session.RunOnSetAsync(options, (given, token) => ParitySet.Protect(path, set, given, token));
-        ProtectText text = new(report, CommandsFor(session, path, set, options));
-        return Conclude(session, report, () => SetJson.From(report, set), text.OfSet(set));
+            await context.RunOnSetAsync(options, (given, token) => ParitySet.Protect(path, set, given, token));
+        ProtectText text = new(report, CommandsFor(context, path, set, options));
+        return Conclude(context, report, () => SetJson.From(report, set), text.OfSet(set));
     }
 
-    private static async Task<ExitCode> KeepFolderAsync(Session session, string path, ProtectOptions options)
+    private static async Task<ExitCode> KeepFolderAsync(CommandContext context, string path, ProtectOptions options)
     {
-        string folder = session.Get(Set) ?? Path.Join(path, ParityFolder.UsualName);
+        string folder = context.Get(Set) ?? Path.Join(path, ParityFolder.UsualName);
         IncrementalReport result =
-            await session.RunOnSetAsync(
+            await context.RunOnSetAsync(
                 options, (given, token) => new IncrementalUpdate(path, folder, given, TimeProvider.System).Run(token));
-        ProtectText text = new(result.Report, CommandsFor(session, path, folder, options));
-        session.Tell(result.Notices.Select(notice => $"Warning: {notice}"), insist: true);
-        ExitCode code = Conclude(session, result.Report, AsJson, text.OfFolder(folder, result.Parts));
+        ProtectText text = new(result.Report, CommandsFor(context, path, folder, options));
+        context.Tell(result.Notices.Select(notice => $"Warning: {notice}"), insist: true);
+        ExitCode code = Conclude(context, result.Report, AsJson, text.OfFolder(folder, result.Parts));
         return code == ExitCode.Success && result.HasFailed ? ExitCode.InputOutput : code;
 
         JsonObject AsJson()
@@ -122,9 +122,9 @@ internal sealed class ProtectCommand() : FileCommand(
     }
 
     // A command that is suggested must keep the options of this one, or it would refuse for another reason.
-    private static SetCommands CommandsFor(Session session, string path, string set, ProtectOptions options) =>
-        new(set, set == ParitySet.PathFor(path) || (session.Get(Incremental) && session.Get(Set) is null) ? null : path,
-            path, session.Get(Incremental))
+    private static SetCommands CommandsFor(CommandContext context, string path, string set, ProtectOptions options) =>
+        new(set, set == ParitySet.PathFor(path) || (context.Get(Incremental) && context.Get(Set) is null) ? null : path,
+            path, context.Get(Incremental))
         {
             UpdateOptions =
             [
@@ -135,7 +135,7 @@ internal sealed class ProtectCommand() : FileCommand(
         };
 
     private static ExitCode Conclude(
-        Session session, ProtectReport report, Func<JsonObject> json, IEnumerable<string> words)
+        CommandContext context, ProtectReport report, Func<JsonObject> json, IEnumerable<string> words)
     {
         ExitCode code = report.Problems.Any(problem => problem.Kind is ProblemKind.Damaged or ProblemKind.EmptyFolder)
             ? ExitCode.Repairable
@@ -145,7 +145,7 @@ internal sealed class ProtectCommand() : FileCommand(
 
         // A quiet run from cron must still tell of these.
         bool isNotable =
-            report.Emptied.Count + report.DroppedPatterns.Count + report.Repaired.Count > 0 && !session.Get(Json);
-        return session.Conclude(code, json, words, insist: code != ExitCode.Success || isNotable);
+            report.Emptied.Count + report.DroppedPatterns.Count + report.Repaired.Count > 0 && !context.Get(Json);
+        return context.Conclude(code, json, words, insist: code != ExitCode.Success || isNotable);
     }
 }

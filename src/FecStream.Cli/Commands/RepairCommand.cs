@@ -29,39 +29,39 @@ internal sealed class RepairCommand() : FileCommand(
             + "container on read-only media."),
     ];
 
-    protected override Task<ExitCode> RunAsync(Session session) =>
-        SetTarget.Of(session.Get(Source)) is SetTarget target
-            ? RepairSetAsync(session, target)
-            : RepairContainerAsync(session);
+    protected override Task<ExitCode> RunAsync(CommandContext context) =>
+        SetTarget.Of(context.Get(Source)) is SetTarget target
+            ? RepairSetAsync(context, target)
+            : RepairContainerAsync(context);
 
-    private static async Task<ExitCode> RepairSetAsync(Session session, SetTarget target)
+    private static async Task<ExitCode> RepairSetAsync(CommandContext context, SetTarget target)
     {
         RepairOptions options = new()
         {
-            Base = session.Get(Base) ?? target.Base,
-            Erasures = session.Map,
-            Destination = session.Get(To),
-            Overwrite = session.Get(Force),
-            RestoreModified = session.Get(RestoreModified),
-            CheckParity = session.Get(Deep),
-            Only = session.Patterns(Only),
-            Cached = session.Get(Cached),
+            Base = context.Get(Base) ?? target.Base,
+            Erasures = context.Map,
+            Destination = context.Get(To),
+            Overwrite = context.Get(Force),
+            RestoreModified = context.Get(RestoreModified),
+            CheckParity = context.Get(Deep),
+            Only = context.Patterns(Only),
+            Cached = context.Get(Cached),
         };
-        bool dryRun = session.Get(DryRun);
-        SetReport report = await session.RunOnSetAsync(
+        bool dryRun = context.Get(DryRun);
+        SetReport report = await context.RunOnSetAsync(
             options, (given, token) => dryRun ? target.Verify(given, token) : target.Repair(given, token));
         SetVerdict verdict =
-            new(report, new SetCommands(session, target, report.Base) { Destination = options.Destination });
+            new(report, new SetCommands(context, target, report.Base) { Destination = options.Destination });
         return dryRun
-            ? verdict.Verified(session, options.RestoreModified)
-            : verdict.Repaired(session, options.RestoreModified, options.Destination);
+            ? verdict.Verified(context, options.RestoreModified)
+            : verdict.Repaired(context, options.RestoreModified, options.Destination);
     }
 
-    private async Task<ExitCode> RepairContainerAsync(Session session)
+    private async Task<ExitCode> RepairContainerAsync(CommandContext context)
     {
-        session.RefuseForContainer(Base, RestoreModified, Only);
-        using Input input = Input.Open(session.Get(Source), session.CheckSource);
-        string? folder = session.Get(To);
+        context.RefuseForContainer(Base, RestoreModified, Only);
+        using Input input = Input.Open(context.Get(Source), context.CheckSource);
+        string? folder = context.Get(To);
         if (input.Path is null || !input.Stream.CanSeek || (folder is null && input.Identity?.Kind != FileKind.Regular))
         {
             throw new UsageException($"{input.Name} is not a file. Repair takes a file, or with --to a disk.");
@@ -69,26 +69,26 @@ internal sealed class RepairCommand() : FileCommand(
 
         // A first pass writes nothing, so an intact or hopeless container needs neither room nor permission.
         DecodeOptions options =
-            session.WithResources(new DecodeOptions { CheckParity = true, OnLoss = LossHandling.Survey });
+            context.WithResources(new DecodeOptions { CheckParity = true, OnLoss = LossHandling.Survey });
         DecodeReport report;
-        if (folder is null || session.Get(DryRun))
+        if (folder is null || context.Get(DryRun))
         {
             VerifyStage verify = new(options);
-            await session.RunAsync("Verifying", session.Reading(verify), input, output: null);
+            await context.RunAsync("Verifying", context.Reading(verify), input, output: null);
             report = verify.Report;
             bool mayBeInTheCache =
-                report.Status == ContainerStatus.Unrepairable && session.CheckSource == ReadFrom.Medium;
-            if (mayBeInTheCache && !session.Get(DryRun) && await TryRewriteFromCacheAsync(session, input, options))
+                report.Status == ContainerStatus.Unrepairable && context.CheckSource == ReadFrom.Medium;
+            if (mayBeInTheCache && !context.Get(DryRun) && await TryRewriteFromCacheAsync(context, input, options))
             {
-                return session.Conclude(
+                return context.Conclude(
                     ExitCode.Success,
                     () => Describe(report, repaired: true),
                     [$"Repaired {input.Name} from the system's cache. What the disk held was beyond repair."]);
             }
 
-            if (report.Status != ContainerStatus.Repairable || session.Get(DryRun))
+            if (report.Status != ContainerStatus.Repairable || context.Get(DryRun))
             {
-                return Verdict.Of(session, input, report, () => Describe(report, repaired: false));
+                return Verdict.Of(context, input, report, () => Describe(report, repaired: false));
             }
 
             input.Stream.Position = 0;
@@ -96,21 +96,21 @@ internal sealed class RepairCommand() : FileCommand(
 
         try
         {
-            return await RewriteAsync(session, input, folder, new RepairStage(options));
+            return await RewriteAsync(context, input, folder, new RepairStage(options));
         }
         catch (DataLostException lost)
         {
-            return Verdict.Of(session, input, lost.Report, () => Describe(lost.Report, repaired: false));
+            return Verdict.Of(context, input, lost.Report, () => Describe(lost.Report, repaired: false));
         }
     }
 
     // The cache may still have what the disk has lost. A file that holds other bytes too is left, as they would be
     // dropped.
-    private static async Task<bool> TryRewriteFromCacheAsync(Session session, Input damaged, DecodeOptions options)
+    private static async Task<bool> TryRewriteFromCacheAsync(CommandContext context, Input damaged, DecodeOptions options)
     {
         using Input cached = Input.Open(damaged.Path);
         VerifyStage verify = new(options);
-        await session.RunAsync("Verifying", session.Reading(verify), cached, output: null);
+        await context.RunAsync("Verifying", context.Reading(verify), cached, output: null);
         if (verify.Report.Status == ContainerStatus.Unrepairable
             || verify.Report.OutsideBytes + verify.Report.StrayContainers > 0)
         {
@@ -119,7 +119,7 @@ internal sealed class RepairCommand() : FileCommand(
 
         cached.Stream.Position = 0;
         using Output output = Output.Replacing(cached);
-        await session.RunAsync("Repairing", session.Reading(new RepairStage(options)), cached, output);
+        await context.RunAsync("Repairing", context.Reading(new RepairStage(options)), cached, output);
         RequireUnchanged(damaged);
         damaged.Dispose();
         output.Commit(imitate: cached);
@@ -134,11 +134,11 @@ internal sealed class RepairCommand() : FileCommand(
         }
     }
 
-    private static async Task<ExitCode> RewriteAsync(Session session, Input input, string? folder, RepairStage repair)
+    private static async Task<ExitCode> RewriteAsync(CommandContext context, Input input, string? folder, RepairStage repair)
     {
-        Pipeline pipeline = session.Reading(repair);
-        using Output output = folder is null ? Output.Replacing(input) : OpenCopy(session, input, folder);
-        await session.RunAsync("Repairing", pipeline, input, output);
+        Pipeline pipeline = context.Reading(repair);
+        using Output output = folder is null ? Output.Replacing(input) : OpenCopy(context, input, folder);
+        await context.RunAsync("Repairing", pipeline, input, output);
         RequireUnchanged(input);
 
         // What is not the container's may be of value: the rest of an archive that holds it, or another container.
@@ -151,16 +151,16 @@ internal sealed class RepairCommand() : FileCommand(
             ? $"Copied {input.Name} to {output.Name}. There was no damage."
             : $"Repaired {input.Name}{(folder is null ? "" : $" as {output.Name}")}. All damage was corrected:";
         string[] note = kept is null ? [] : [$"The old file is kept as '{kept}', since it holds other bytes too."];
-        return session.Conclude(
+        return context.Conclude(
             ExitCode.Success,
             () => Describe(report, repaired: report.Status == ContainerStatus.Repairable, kept),
             [headline, .. ReportText.Damage(report), .. note]);
     }
 
-    private static Output OpenCopy(Session session, Input input, string folder)
+    private static Output OpenCopy(CommandContext context, Input input, string folder)
     {
         FileErrors.Guard("create", $"'{folder}'", () => Directory.CreateDirectory(folder));
-        return session.OpenFile(Path.Combine(folder, Path.GetFileName(input.Path!)), input);
+        return context.OpenFile(Path.Combine(folder, Path.GetFileName(input.Path!)), input);
     }
 
     private static JsonObject Describe(DecodeReport report, bool repaired, string? kept = null)

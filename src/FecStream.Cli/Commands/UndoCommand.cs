@@ -15,18 +15,18 @@ internal sealed class UndoCommand() : FileCommand(
         ("fecstream undo music", "Take back the last repair of every file that has had one."),
     ];
 
-    protected override async Task<ExitCode> RunAsync(Session session)
+    protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
-        SetTarget target = SetTarget.Of(session.Get(Source)) ?? throw new UsageException(
-            $"undo is for files that have a parity set, and '{session.Get(Source)}' has none. Name the protected "
+        SetTarget target = SetTarget.Of(context.Get(Source)) ?? throw new UsageException(
+            $"undo is for files that have a parity set, and '{context.Get(Source)}' has none. Name the protected "
             + "folder, and choose files in it with --only.");
-        UndoOptions options = new() { Base = session.Get(Base) ?? target.Base, Only = session.Patterns(Only) };
-        UndoReport report = await session.RunOnSetAsync(options, target.Undo);
+        UndoOptions options = new() { Base = context.Get(Base) ?? target.Base, Only = context.Patterns(Only) };
+        UndoReport report = await context.RunOnSetAsync(options, target.Undo);
         ExitCode code = report.RecordErrors.Count > 0 || Count(report, UndoStatus.Failed) > 0 ? ExitCode.InputOutput
             : Count(report, UndoStatus.Changed) > 0 ? ExitCode.Repairable
             : ExitCode.Success;
-        SetCommands commands = new(session, target, report.Base);
-        return session.Conclude(
+        SetCommands commands = new(context, target, report.Base);
+        return context.Conclude(
             code, () => AsJson(report), InWords(report, commands), insist: code == ExitCode.InputOutput);
     }
 

@@ -14,25 +14,25 @@ internal static class Verdict
         "If the file was used lately, first try 'fecstream repair': the system's cache may still have it.";
 
     public static ExitCode Of(
-        Session session, Input input, DecodeReport report, Func<JsonObject> json) => report.Status switch
+        CommandContext context, Input input, DecodeReport report, Func<JsonObject> json) => report.Status switch
     {
-        ContainerStatus.Intact => session.Conclude(
+        ContainerStatus.Intact => context.Conclude(
             ExitCode.Success, json,
             [$"Intact: {input.Name} holds {Humanize.Size(report.DataBytes)} of data, and has no damage."]),
-        ContainerStatus.Repairable => session.Conclude(
+        ContainerStatus.Repairable => context.Conclude(
             ExitCode.Repairable,
             json,
             [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), UseRepair]),
         _ when report.Lost.All(range => range.Cause == LossCause.UnknownCode) =>
-            BeyondRepair(session, input, report, json, UseDecode),
-        _ when input.IsReadFromMedium && session.IsCommand("verify") =>
-            BeyondRepair(session, input, report, json, $"{UseSalvage} {TryTheCache}"),
-        _ => BeyondRepair(session, input, report, json, UseSalvage),
+            BeyondRepair(context, input, report, json, UseDecode),
+        _ when input.IsReadFromMedium && context.IsCommand("verify") =>
+            BeyondRepair(context, input, report, json, $"{UseSalvage} {TryTheCache}"),
+        _ => BeyondRepair(context, input, report, json, UseSalvage),
     };
 
     public static ExitCode BeyondRepair(
-        Session session, Input input, DecodeReport report, Func<JsonObject> json, string advice) =>
-        session.Conclude(
+        CommandContext context, Input input, DecodeReport report, Func<JsonObject> json, string advice) =>
+        context.Conclude(
             ExitCode.BeyondRepair,
             json,
             [$"Beyond repair: {input.Name}.", .. ReportText.Damage(report), .. ReportText.Losses(report), advice,

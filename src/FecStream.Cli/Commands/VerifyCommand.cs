@@ -16,26 +16,26 @@ internal sealed class VerifyCommand() : FileCommand(
         ("fecstream verify photos.tar.fec --json", "The same, with the details for a script."),
     ];
 
-    protected override async Task<ExitCode> RunAsync(Session session)
+    protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
-        if (SetTarget.Of(session.Get(Source)) is SetTarget target)
+        if (SetTarget.Of(context.Get(Source)) is SetTarget target)
         {
             VerifyOptions options = new()
             {
-                Base = session.Get(Base) ?? target.Base,
-                CheckParity = session.Get(Deep),
-                Erasures = session.Map,
-                Only = session.Patterns(Only),
-                Cached = session.Get(Cached),
+                Base = context.Get(Base) ?? target.Base,
+                CheckParity = context.Get(Deep),
+                Erasures = context.Map,
+                Only = context.Patterns(Only),
+                Cached = context.Get(Cached),
             };
-            SetReport report = await session.RunOnSetAsync(options, target.Verify);
-            return new SetVerdict(report, new SetCommands(session, target, report.Base)).Verified(session);
+            SetReport report = await context.RunOnSetAsync(options, target.Verify);
+            return new SetVerdict(report, new SetCommands(context, target, report.Base)).Verified(context);
         }
 
-        session.RefuseForContainer(Base, Only);
-        using Input input = Input.OpenEncoded(session.Get(Source), session.CheckSource);
-        VerifyStage verify = new(session.WithResources(new DecodeOptions { CheckParity = session.Get(Deep) }));
-        await session.RunAsync("Verifying", session.Reading(verify), input, output: null);
-        return Verdict.Of(session, input, verify.Report, () => ReportJson.From(verify.Report));
+        context.RefuseForContainer(Base, Only);
+        using Input input = Input.OpenEncoded(context.Get(Source), context.CheckSource);
+        VerifyStage verify = new(context.WithResources(new DecodeOptions { CheckParity = context.Get(Deep) }));
+        await context.RunAsync("Verifying", context.Reading(verify), input, output: null);
+        return Verdict.Of(context, input, verify.Report, () => ReportJson.From(verify.Report));
     }
 }

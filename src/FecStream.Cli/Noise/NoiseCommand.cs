@@ -55,59 +55,59 @@ internal sealed class NoiseCommand() : FileCommand(
             "Stand between two relays as a bad line."),
     ];
 
-    protected override async Task<ExitCode> RunAsync(Session session)
+    protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
-        ulong seed = session.Get(Seed) ?? (ulong)Random.Shared.Next();
-        NoiseSettings recipe = new(session.Get(Bursts) ?? [], session.Get(BitErrorRate), session.Get(Slip), session.Get(Erase));
-        if (session.Get(Listen) is not null || session.Get(Connect) is not null)
+        ulong seed = context.Get(Seed) ?? (ulong)Random.Shared.Next();
+        NoiseSettings recipe = new(context.Get(Bursts) ?? [], context.Get(BitErrorRate), context.Get(Slip), context.Get(Erase));
+        if (context.Get(Listen) is not null || context.Get(Connect) is not null)
         {
-            return await ProxyAsync(session, recipe, seed);
+            return await ProxyAsync(context, recipe, seed);
         }
 
-        using Input input = Input.Open(session.Get(Source));
-        using Output output = session.OpenOutput(input, () => "-", encoded: true);
-        using Output? map = OpenMap(session, input);
+        using Input input = Input.Open(context.Get(Source));
+        using Output output = context.OpenOutput(input, () => "-", encoded: true);
+        using Output? map = OpenMap(context, input);
 
         // It is not disposed: that would write again after a failure. The stage flushes it.
         RecordErasuresStage? record = map is null ? null : new(new StreamWriter(map.Stream, bufferSize: 1 << 16));
         Noise noise = new(recipe, seed);
-        await session.RunAsync(
+        await context.RunAsync(
             "Damaging", new Pipeline(record is null ? noise.Stages : [.. noise.Stages, record]), input, output);
         map?.Commit();
         output.Commit();
         long inputBytes = input.Stream.Transferred;
         JsonObject json = new() { ["seed"] = seed, ["inputBytes"] = inputBytes };
         noise.AddCountsTo(json);
-        return session.Conclude(ExitCode.Success, () => json, [$"Noise on {Humanize.Size(inputBytes)}, with seed {seed}: {noise}."]);
+        return context.Conclude(ExitCode.Success, () => json, [$"Noise on {Humanize.Size(inputBytes)}, with seed {seed}: {noise}."]);
     }
 
-    private Task<ExitCode> ProxyAsync(Session session, NoiseSettings recipe, ulong seed)
+    private Task<ExitCode> ProxyAsync(CommandContext context, NoiseSettings recipe, ulong seed)
     {
-        if (session.Get(Listen) is not HostPort listen || session.Get(Connect) is not HostPort connect)
+        if (context.Get(Listen) is not HostPort listen || context.Get(Connect) is not HostPort connect)
         {
             throw new UsageException("a proxy needs both --listen and --connect.");
         }
 
-        return (session.Get(Source) ?? session.Get(Destination) ?? session.Get(ErasuresOut)) is null
-            ? ServerRun.UntilStoppedAsync(session, logger => new NoiseProxy(listen, connect, recipe, seed, logger))
+        return (context.Get(Source) ?? context.Get(Destination) ?? context.Get(ErasuresOut)) is null
+            ? ServerRun.UntilStoppedAsync(context, logger => new NoiseProxy(listen, connect, recipe, seed, logger))
             : throw new UsageException("a proxy reads and writes no files. Leave out IN, -o and --erasures-out.");
     }
 
-    private static Output? OpenMap(Session session, Input input)
+    private static Output? OpenMap(CommandContext context, Input input)
     {
-        if (session.Get(ErasuresOut) is not string path)
+        if (context.Get(ErasuresOut) is not string path)
         {
             return null;
         }
 
-        if (session.Get(Erase) is null)
+        if (context.Get(Erase) is null)
         {
             throw new UsageException("--erasures-out records what --erase does, so it needs --erase.");
         }
 
         return path == "-"
-            || (session.Get(Destination) is string data && FileIdentity.FollowLinks(data) == FileIdentity.FollowLinks(path))
+            || (context.Get(Destination) is string data && FileIdentity.FollowLinks(data) == FileIdentity.FollowLinks(path))
             ? throw new UsageException("--erasures-out needs a file of its own.")
-            : Output.Open(path, input, session.Get(Force));
+            : Output.Open(path, input, context.Get(Force));
     }
 }

@@ -13,15 +13,15 @@ internal sealed class KeygenCommand() : FecCommand("keygen", "Make the key that 
     public override (string Line, string Meaning)[] Examples =>
         [("fecstream tunnel keygen -o key", "Make a key, to be copied to the other end by a safe way such as scp.")];
 
-    protected override Task<ExitCode> RunAsync(Session session)
+    protected override Task<ExitCode> RunAsync(CommandContext context)
     {
-        string path = session.Get(KeyFile)!;
-        using Output output = path == "-" && session.Get(Json)
+        string path = context.Get(KeyFile)!;
+        using Output output = path == "-" && context.Get(Json)
             ? throw new UsageException("the key and --json cannot both go to standard output. Name a file with -o.")
-            : Output.Open(path, input: null, session.Get(Force), isSecret: true);
+            : Output.Open(path, input: null, context.Get(Force), isSecret: true);
         output.Stream.Write(Encoding.ASCII.GetBytes(TunnelKey.Generate().Export()));
         output.Commit();
-        return Task.FromResult(session.Conclude(
+        return Task.FromResult(context.Conclude(
             ExitCode.Success, () =>
                 new() { ["path"] = path }, [$"Wrote a new key to {output.Name}. Both ends need it; keep it secret."]));
     }

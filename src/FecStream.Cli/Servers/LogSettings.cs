@@ -67,13 +67,13 @@ internal sealed record LogSettings
     }
 
     /// <summary>As --verbose, --quiet and --json change them.</summary>
-    public LogSettings With(Session session) => this with
+    public LogSettings With(CommandContext context) => this with
     {
-        Level = session.Get(SharedOptions.Verbose) ? LogEventLevel.Debug
-            : session.Get(SharedOptions.Quiet) ? LogEventLevel.Warning
+        Level = context.Get(SharedOptions.Verbose) ? LogEventLevel.Debug
+            : context.Get(SharedOptions.Quiet) ? LogEventLevel.Warning
             : Level,
         Sinks = [.. Sinks.Select(sink =>
-            sink with { IsJson = sink.IsJson || (sink.Path is null && session.Get(SharedOptions.Json)) })],
+            sink with { IsJson = sink.IsJson || (sink.Path is null && context.Get(SharedOptions.Json)) })],
     };
 
     private static bool? NamesJson(string formatter) =>

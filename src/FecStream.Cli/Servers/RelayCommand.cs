@@ -40,25 +40,25 @@ internal sealed class RelayCommand() : FecCommand(
         ("fecstream relay --listen [::]:9000 --connect localhost:22 --coded listen", "Near the server: decode it for port 22."),
     ];
 
-    protected override Task<ExitCode> RunAsync(Session session) =>
-        ServerRun.UntilStoppedAsync(session, logger => new RelayService(ReadOptions(session), logger));
+    protected override Task<ExitCode> RunAsync(CommandContext context) =>
+        ServerRun.UntilStoppedAsync(context, logger => new RelayService(ReadOptions(context), logger));
 
-    private static RelayOptions ReadOptions(Session session)
+    private static RelayOptions ReadOptions(CommandContext context)
     {
-        LinkOptions link = new() { Code = CodeOptions.InPlaceOfRedundancy(session, inputIsTaken: false) };
+        LinkOptions link = new() { Code = CodeOptions.InPlaceOfRedundancy(context, inputIsTaken: false) };
         RelayOptions options =
-            new() { Listen = session.Get(Listen)!, Connect = session.Get(Connect)!, Coded = session.Get(Coded)!.Value };
+            new() { Listen = context.Get(Listen)!, Connect = context.Get(Connect)!, Coded = context.Get(Coded)!.Value };
         return options with
         {
             Link = link with
             {
-                Redundancy = session.Get(Redundancy) ?? link.Redundancy,
-                Interleave = session.Get(Interleave) ?? link.Interleave,
-                Memory = session.Get(StripeMemory) ?? link.Memory,
+                Redundancy = context.Get(Redundancy) ?? link.Redundancy,
+                Interleave = context.Get(Interleave) ?? link.Interleave,
+                Memory = context.Get(StripeMemory) ?? link.Memory,
             },
-            MaxConnections = (int?)session.Get(MaxConnections) ?? options.MaxConnections,
+            MaxConnections = (int?)context.Get(MaxConnections) ?? options.MaxConnections,
             FirstFrameTimeout =
-                session.Get(FirstFrameTimeout) is long seconds ? TimeSpan.FromSeconds(seconds) : options.FirstFrameTimeout,
+                context.Get(FirstFrameTimeout) is long seconds ? TimeSpan.FromSeconds(seconds) : options.FirstFrameTimeout,
         };
     }
 }

@@ -20,16 +20,16 @@ internal sealed partial class ServeCommand() : FecCommand(
         ("fecstream serve --validate", "Exit 0 if ./appsettings.json is right, and 3 with the key's name if it is not."),
     ];
 
-    protected override async Task<ExitCode> RunAsync(Session session)
+    protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
-        string path = session.Get(Config) ?? new[] { Environment.CurrentDirectory, AppContext.BaseDirectory }
+        string path = context.Get(Config) ?? new[] { Environment.CurrentDirectory, AppContext.BaseDirectory }
             .Select(folder => Path.Join(folder, SettingsFile.UsualName)).FirstOrDefault(File.Exists)
             ?? throw new UsageException($"there is no {SettingsFile.UsualName} here. Name the settings with --config.");
-        (ServiceSettings settings, LogSettings logSettings) = await Task.Run(() => Read(session, path)).WaitAsync(session.Token);
-        if (session.Get(Validate))
+        (ServiceSettings settings, LogSettings logSettings) = await Task.Run(() => Read(context, path)).WaitAsync(context.Token);
+        if (context.Get(Validate))
         {
             int tunnels = settings.TunnelServers.Count + settings.TunnelClients.Count;
-            return session.Conclude(
+            return context.Conclude(
                 ExitCode.Success,
                 () => new()
                 {
@@ -43,7 +43,7 @@ internal sealed partial class ServeCommand() : FecCommand(
                 ]);
         }
 
-        await using ServerLog log = new(logSettings.With(session));
+        await using ServerLog log = new(logSettings.With(context));
         ILogger logger = log.Provider.CreateLogger("FecStream");
         foreach (string warning in settings.Warnings)
         {
@@ -53,7 +53,7 @@ internal sealed partial class ServeCommand() : FecCommand(
         try
         {
             await ServiceHost.RunAsync(
-                (meters, logs) => Workers.For(settings, meters, logs, TimeProvider.System), log.Provider, session.Token);
+                (meters, logs) => Workers.For(settings, meters, logs, TimeProvider.System), log.Provider, context.Token);
             return ExitCode.Success;
         }
         catch (IOException failure) when (logSettings.Sinks.Any(sink => sink.Path is not null))
@@ -64,11 +64,11 @@ internal sealed partial class ServeCommand() : FecCommand(
         }
     }
 
-    private static (ServiceSettings, LogSettings) Read(Session session, string path)
+    private static (ServiceSettings, LogSettings) Read(CommandContext context, string path)
     {
         try
         {
-            using Input file = session.OpenSideFile(path, Config, inputIsTaken: false);
+            using Input file = context.OpenSideFile(path, Config, inputIsTaken: false);
             string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
             Section root = SettingsFile.Read(file.Stream, folder, Environment.GetEnvironmentVariables())
                 .Allow("FecStream", "Serilog", "$schema");

@@ -8,14 +8,14 @@ internal static class ServerRun
 {
     private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(5);
 
-    public static async Task<ExitCode> UntilStoppedAsync(Session session, Func<ILogger, BackgroundService> create)
+    public static async Task<ExitCode> UntilStoppedAsync(CommandContext context, Func<ILogger, BackgroundService> create)
     {
-        await using ServerLog log = new(new LogSettings().With(session));
+        await using ServerLog log = new(new LogSettings().With(context));
         ILogger logger = log.Provider.CreateLogger("fecstream");
         using BackgroundService service =
-            await Task.Run(() => UsageException.Guard(null, () => create(logger))).WaitAsync(session.Token);
-        await service.StartAsync(session.Token);
-        await Task.WhenAny(service.ExecuteTask!, Task.Delay(Timeout.Infinite, session.Token));
+            await Task.Run(() => UsageException.Guard(null, () => create(logger))).WaitAsync(context.Token);
+        await service.StartAsync(context.Token);
+        await Task.WhenAny(service.ExecuteTask!, Task.Delay(Timeout.Infinite, context.Token));
         using CancellationTokenSource deadline = new(TimeToStop);
         await service.StopAsync(deadline.Token);
         await (service.ExecuteTask!.IsFaulted ? service.ExecuteTask : Task.CompletedTask);

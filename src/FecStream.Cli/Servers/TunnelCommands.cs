@@ -23,9 +23,9 @@ internal abstract class TunnelCommand(string name, string description, params Op
         new TunnelClientCommand(),
     };
 
-    protected static TunnelKey ReadKey(Session session)
+    protected static TunnelKey ReadKey(CommandContext context)
     {
-        using Input file = session.OpenSideFile(session.Get(KeyFile)!, KeyFile, inputIsTaken: false);
+        using Input file = context.OpenSideFile(context.Get(KeyFile)!, KeyFile, inputIsTaken: false);
         TunnelKey key =
             UsageException.Guard($"{file.Name} is not a key from 'fecstream tunnel keygen'", () => TunnelKey.Read(file.Stream));
         if (TunnelKey.IsExposedBy(file.Mode))
@@ -47,15 +47,15 @@ internal sealed class TunnelServerCommand() : TunnelCommand(
     public override (string Line, string Meaning)[] Examples =>
         [("fecstream tunnel server --listen [::]:4000 --target localhost:22 --key-file key", "Offer SSH on UDP port 4000.")];
 
-    protected override Task<ExitCode> RunAsync(Session session) => ServerRun.UntilStoppedAsync(
-        session,
+    protected override Task<ExitCode> RunAsync(CommandContext context) => ServerRun.UntilStoppedAsync(
+        context,
         logger => new TunnelServerService(
             new()
             {
-                Listen = session.Get(Listen)!,
-                Target = session.Get(Target)!,
-                Key = ReadKey(session),
-                MaxBitsPerSecond = session.Get(Rate),
+                Listen = context.Get(Listen)!,
+                Target = context.Get(Target)!,
+                Key = ReadKey(context),
+                MaxBitsPerSecond = context.Get(Rate),
             },
             logger));
 }
@@ -73,15 +73,15 @@ internal sealed class TunnelClientCommand() : TunnelCommand(
             "Then 'ssh -p 2222 localhost' goes through the tunnel."),
     ];
 
-    protected override Task<ExitCode> RunAsync(Session session) => ServerRun.UntilStoppedAsync(
-        session,
+    protected override Task<ExitCode> RunAsync(CommandContext context) => ServerRun.UntilStoppedAsync(
+        context,
         logger => new TunnelClientService(
             new()
             {
-                Listen = session.Get(Listen)!,
-                Server = session.Get(Server)!,
-                Key = ReadKey(session),
-                MaxBitsPerSecond = session.Get(Rate),
+                Listen = context.Get(Listen)!,
+                Server = context.Get(Server)!,
+                Key = ReadKey(context),
+                MaxBitsPerSecond = context.Get(Rate),
             },
             logger));
 }

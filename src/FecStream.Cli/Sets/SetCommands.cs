@@ -9,13 +9,13 @@ namespace FecStream.Cli;
 /// <param name="isDivided">Whether it is a parity folder.</param>
 internal sealed class SetCommands(string set, string? givenBase, string path, bool isDivided)
 {
-    public SetCommands(Session session, SetTarget target, string root)
-        : this(target.Path, BaseFor(session, target), ShortPath(root), FileSystem.IsFolder(target.Path)) =>
+    public SetCommands(CommandContext context, SetTarget target, string root)
+        : this(target.Path, BaseFor(context, target), ShortPath(root), FileSystem.IsFolder(target.Path)) =>
         RepairOptions =
         [
-            .. session.Get(SharedOptions.Erasures) is string map ? (string[])["--erasures", map] : [],
-            .. session.Get(SharedOptions.Deep) ? (string[])["--deep"] : [],
-            .. (session.Patterns(SharedOptions.Only) ?? []).SelectMany(pattern => (string[])["--only", pattern]),
+            .. context.Get(SharedOptions.Erasures) is string map ? (string[])["--erasures", map] : [],
+            .. context.Get(SharedOptions.Deep) ? (string[])["--deep"] : [],
+            .. (context.Patterns(SharedOptions.Only) ?? []).SelectMany(pattern => (string[])["--only", pattern]),
         ];
 
     /// <summary>Whether the set is one of a parity folder, which is never updated by itself.</summary>
@@ -73,11 +73,11 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
     }
 
     // A parity file inside its folder may not lead to that by itself.
-    private static string? BaseFor(Session session, SetTarget target)
+    private static string? BaseFor(CommandContext context, SetTarget target)
     {
         bool isInside =
             target.Base is not null && FileSystem.IsFile(target.Path) && target.Path != ParitySet.PathFor(target.Base);
-        return session.Get(SharedOptions.Base) ?? (isInside ? target.Base : null);
+        return context.Get(SharedOptions.Base) ?? (isInside ? target.Base : null);
     }
 
     private static string Line(string command, IEnumerable<string> options, string more) =>

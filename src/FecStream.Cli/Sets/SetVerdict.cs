@@ -16,23 +16,23 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
     private bool HasDamageLeft =>
         _faults.Any(file => file is { Status: FileStatus.Damaged or FileStatus.Unreadable, WasRestored: false });
 
-    public ExitCode Verified(Session session, bool restoreModified = false)
+    public ExitCode Verified(CommandContext context, bool restoreModified = false)
     {
         bool isLost = LostFiles(restoreModified) > 0;
         bool canRepair = _faults.Any(file => file.IsRestorable && file.Status != FileStatus.Modified)
             || (report.IsParityDamaged && !isLost);
-        string headline = isLost ? $"Beyond repair: {Lost(restoreModified)}. Nothing was changed." : Headline(session);
+        string headline = isLost ? $"Beyond repair: {Lost(restoreModified)}. Nothing was changed." : Headline(context);
         ExitCode code =
             isLost ? ExitCode.BeyondRepair : report.Status == SetStatus.Intact ? ExitCode.Success : ExitCode.Repairable;
         bool undoesMoves = _faults.Any(file => file is { Status: FileStatus.Missing, IsRestorable: true });
         string purpose =
             $"To repair{(isLost ? " the others" : "")}{(undoesMoves ? ", and bring back what is missing" : "")}";
-        return Conclude(session, code, canRepair
+        return Conclude(context, code, canRepair
             ? [headline, $"{purpose}: {commands.Repair()}", .. Advice()]
             : [headline, .. Advice()]);
     }
 
-    public ExitCode Repaired(Session session, bool restoreModified, string? destination)
+    public ExitCode Repaired(CommandContext context, bool restoreModified, string? destination)
     {
         int restored = _faults.Count(file => file.WasRestored);
         bool isLost = LostFiles(restoreModified) > 0, isCopy = destination is not null;
@@ -51,17 +51,17 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
             ? [$"To write the repaired files to another disk instead: {commands.RepairToACopy()}"]
             : [];
         return Conclude(
-            session, code, [headline, .. isCopy ? [] : UndoText.Of(_faults, commands), .. copyAdvice, .. Advice()]);
+            context, code, [headline, .. isCopy ? [] : UndoText.Of(_faults, commands), .. copyAdvice, .. Advice()]);
 
         bool HasFailed(FileReport file) => file is { WasRestored: false, Error: not null }
             && (isCopy || (file.IsRestorable && (restoreModified || file.Status != FileStatus.Modified)));
     }
 
-    private string Headline(Session session)
+    private string Headline(CommandContext context)
     {
         if (report.Status == SetStatus.Intact)
         {
-            string parity = session.Patterns(SharedOptions.Only) is null ? ", and the parity file" : "";
+            string parity = context.Patterns(SharedOptions.Only) is null ? ", and the parity file" : "";
             return $"Intact: {Humanize.Count(report.FileCount, "file")}, {Humanize.Size(report.DataBytes)}{parity}.";
         }
 
@@ -77,15 +77,15 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
 
     private string Lost(bool withEdits) => $"{Humanize.Count(LostFiles(withEdits), "file")} cannot be restored";
 
-    private ExitCode Conclude(Session session, ExitCode code, string[] summary)
+    private ExitCode Conclude(CommandContext context, ExitCode code, string[] summary)
     {
-        if (session.Get(SharedOptions.Json))
+        if (context.Get(SharedOptions.Json))
         {
             using Printer printer = new();
             SetJson.Write(printer, report);
         }
 
-        session.Tell(
+        context.Tell(
             FileLines.Of(report).Concat(summary), insist: code is ExitCode.BeyondRepair or ExitCode.InputOutput);
         return code;
     }

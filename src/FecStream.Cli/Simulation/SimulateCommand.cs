@@ -48,30 +48,30 @@ internal sealed class SimulateCommand() : FecCommand(
         ("fecstream simulate --code rs:255,223 --channel burst --p 0.02 --words 1e4", "Try a code on bursts."),
     ];
 
-    protected override async Task<ExitCode> RunAsync(Session session)
+    protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
-        ChannelKind kind = session.Get(Channel) ?? ChannelKind.Symmetric;
+        ChannelKind kind = context.Get(Channel) ?? ChannelKind.Symmetric;
         string channelName = Array.Find(Channels, known => known.Kind == kind).Name;
-        Func<double, SymbolChannel> channelAt = ReadChannel(session, kind);
-        SymbolChannel[] channels = session.Get(Rates) is [_, ..] rates
+        Func<double, SymbolChannel> channelAt = ReadChannel(context, kind);
+        SymbolChannel[] channels = context.Get(Rates) is [_, ..] rates
             ? Array.ConvertAll(rates, p => UsageException.Guard(null, () => channelAt(p)))
             : throw new UsageException("give the chances that a symbol is harmed, as in --p 0.01,0.05.");
         List<Curve> curves = await Task
-            .Run(() => CodeOptions.Read(session, 1, int.MaxValue).ConvertAll(code => Prepare(session, code)))
-            .WaitAsync(session.Token);
-        string? plotPath = session.Get(Plot);
+            .Run(() => CodeOptions.Read(context, 1, int.MaxValue).ConvertAll(code => Prepare(context, code)))
+            .WaitAsync(context.Token);
+        string? plotPath = context.Get(Plot);
         using Output? plot = plotPath is null ? null
             : plotPath == "-" ? throw new UsageException("--plot takes a file, as standard output has the results.")
             : Path.GetExtension(plotPath).ToUpperInvariant() is ".PNG" or ".JPG" or ".JPEG" or ".PDF"
                 ? throw new UsageException("--plot writes SVG, so give the file a name that ends in .svg.")
-            : session.OpenFile(plotPath, input: null);
+            : context.OpenFile(plotPath, input: null);
 
-        await MeasureAsync(session, curves, channels);
+        await MeasureAsync(context, curves, channels);
         using (Printer printer = new())
         {
-            if (session.Get(Json))
+            if (context.Get(Json))
             {
-                printer.Json(json => SimulationReport.WriteJson(json, curves, channelName, session.Get(Seed) ?? 0));
+                printer.Json(json => SimulationReport.WriteJson(json, curves, channelName, context.Get(Seed) ?? 0));
             }
             else
             {
@@ -84,9 +84,9 @@ internal sealed class SimulateCommand() : FecCommand(
         return ExitCode.Success;
     }
 
-    private static Func<double, SymbolChannel> ReadChannel(Session session, ChannelKind kind)
+    private static Func<double, SymbolChannel> ReadChannel(CommandContext context, ChannelKind kind)
     {
-        (double? length, double? density) = (session.Get(BurstLength), session.Get(BurstDensity));
+        (double? length, double? density) = (context.Get(BurstLength), context.Get(BurstDensity));
         return kind == ChannelKind.Burst
             ? p => SymbolChannel.Burst(p, length ?? SymbolChannel.UsualBurstLength, density ?? SymbolChannel.UsualBurstDensity)
             : (length ?? density) is not null
@@ -95,25 +95,25 @@ internal sealed class SimulateCommand() : FecCommand(
             : SymbolChannel.Symmetric;
     }
 
-    private static Curve Prepare(Session session, NamedCode code)
+    private static Curve Prepare(CommandContext context, NamedCode code)
     {
-        WordDecoder decoder = DecoderOptions.Read(session, code.Code);
+        WordDecoder decoder = DecoderOptions.Read(context, code.Code);
         return new Curve(code, DecoderOptions.NameOf(decoder.Method), UsageException.Guard(null, () => new Simulator(decoder)));
     }
 
-    private static async Task MeasureAsync(Session session, List<Curve> curves, SymbolChannel[] channels)
+    private static async Task MeasureAsync(CommandContext context, List<Curve> curves, SymbolChannel[] channels)
     {
-        long words = session.Get(WordCount) ?? UsualWords, done = 0;
-        int threads = session.Get(Threads) ?? Environment.ProcessorCount;
-        ParallelOptions parallel = new() { MaxDegreeOfParallelism = threads, CancellationToken = session.Token };
+        long words = context.Get(WordCount) ?? UsualWords, done = 0;
+        int threads = context.Get(Threads) ?? Environment.ProcessorCount;
+        ParallelOptions parallel = new() { MaxDegreeOfParallelism = threads, CancellationToken = context.Token };
 
         // The progress bar needs a thread of the pool while the simulation has all the others.
         ThreadPool.SetMinThreads(Environment.ProcessorCount + 1, 1);
         Task work = Task.Run(() => curves.ForEach(curve => curve.Points.AddRange(channels.Select(channel => (
             channel.Probability,
-            curve.Simulator.Run(channel, words, session.Get(Seed) ?? 0, parallel, count => Interlocked.Add(ref done, count)))))))
-            .WaitAsync(session.Token);
-        if (session.ShowsProgress)
+            curve.Simulator.Run(channel, words, context.Get(Seed) ?? 0, parallel, count => Interlocked.Add(ref done, count)))))))
+            .WaitAsync(context.Token);
+        if (context.ShowsProgress)
         {
             await ProgressBar.ShowWhileAsync(
                 work, () => new("Simulating", done, words * channels.Length * curves.Count), inBytes: false);

@@ -100,7 +100,7 @@ internal sealed class TunnelHarness : Harness
         Array.Resize(ref second, first.Length);
         Codes.ReedSolomonCode.Of(2, 1).Encode([first, second, parity]);
         FrameWriter writer = new(frame);
-        new RepairFrame(new Run(0, 2, 1), 0, parity).Write(ref writer);
+        new RepairFrame(new RepairGroup(0, 2, 1), 0, parity).Write(ref writer);
         return writer.Written.ToArray();
     }
 }

@@ -27,7 +27,7 @@ internal sealed class RedundancyControl(RandomLoss loss)
         double each = (isInCompany ? BudgetInCompany : BudgetAlone) + (BudgetForFurtherLoss * Math.Max(0, rate - HeavyLoss));
         double budget = _unspent + (sources * each);
         int repairs = 0;
-        while (repairs < Run.MaxRepairs && repairs + 1 <= budget && ChanceOfLosingMore(repairs, sources + repairs, rate) > Risk)
+        while (repairs < RepairGroup.MaxRepairs && repairs + 1 <= budget && ChanceOfLosingMore(repairs, sources + repairs, rate) > Risk)
         {
             repairs++;
         }

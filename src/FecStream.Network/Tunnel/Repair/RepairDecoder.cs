@@ -11,7 +11,7 @@ internal sealed class RepairDecoder
     private const int MaxOpenRuns = 32;
 
     private readonly (long Number, byte[]? Bytes)[] _sources = new (long, byte[]?)[Remembered];
-    private readonly List<(Run Run, int Width, byte[]?[] Parity)> _open = [];
+    private readonly List<(RepairGroup Run, int Width, byte[]?[] Parity)> _open = [];
 
     /// <summary>The sources that have been rebuilt, for the caller to take.</summary>
     public Queue<(long Number, byte[] Bytes)> Recovered { get; } = new();
@@ -55,7 +55,7 @@ internal sealed class RepairDecoder
         }
     }
 
-    private bool TrySolve(Run run, int width, byte[]?[] parity)
+    private bool TrySolve(RepairGroup run, int width, byte[]?[] parity)
     {
         int missing = 0;
         for (long number = run.First; number < run.End; number++)

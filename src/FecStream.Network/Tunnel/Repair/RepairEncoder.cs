@@ -72,7 +72,7 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
 
             if (sources > 0 && repairs > 0)
             {
-                Encode(new Run(NextSource - sources, sources, repairs), now);
+                Encode(new RepairGroup(NextSource - sources, sources, repairs), now);
             }
 
             (_uncovered, _lastRunAt) = (0, now);
@@ -81,7 +81,7 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
 
     public RepairFrame TakeRepair() => _queue.Dequeue().Frame;
 
-    private void Encode(Run run, TimeSpan now)
+    private void Encode(RepairGroup run, TimeSpan now)
     {
         List<byte[]> sources = _recent[^run.Sources..];
         int width = sources.Max(source => source.Length);

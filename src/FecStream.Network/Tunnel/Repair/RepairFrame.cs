@@ -7,7 +7,7 @@ namespace FecStream.Network;
 /// <param name="First">The number of its first source.</param>
 /// <param name="Sources">The data rows.</param>
 /// <param name="Repairs">The parity rows.</param>
-internal readonly record struct Run(long First, int Sources, int Repairs)
+internal readonly record struct RepairGroup(long First, int Sources, int Repairs)
 {
     public const int MaxSources = 64;
     public const int MaxRepairs = 32;
@@ -16,7 +16,7 @@ internal readonly record struct Run(long First, int Sources, int Repairs)
 }
 
 /// <summary>One parity row of a run. It takes the rest of its packet.</summary>
-internal readonly record struct RepairFrame(Run Run, int Row, byte[] Parity)
+internal readonly record struct RepairFrame(RepairGroup Run, int Row, byte[] Parity)
 {
     private const int LongestHeader = 1 + WireFormat.LongestNumber + 3;
 
@@ -28,8 +28,8 @@ internal readonly record struct RepairFrame(Run Run, int Row, byte[] Parity)
     public static RepairFrame Read(ref FrameReader reader)
     {
         RepairFrame frame = new(
-            new Run(reader.Number(), reader.Byte(), reader.Byte()), reader.Byte(), reader.Bytes(reader.Rest.Length).ToArray());
-        return frame is { Run: { Sources: >= 1 and <= Run.MaxSources, Repairs: <= Run.MaxRepairs }, Parity.Length: > 0 }
+            new RepairGroup(reader.Number(), reader.Byte(), reader.Byte()), reader.Byte(), reader.Bytes(reader.Rest.Length).ToArray());
+        return frame is { Run: { Sources: >= 1 and <= RepairGroup.MaxSources, Repairs: <= RepairGroup.MaxRepairs }, Parity.Length: > 0 }
             && frame.Row < frame.Run.Repairs
             ? frame
             : throw new ProtocolViolation("a repair frame has an impossible shape");

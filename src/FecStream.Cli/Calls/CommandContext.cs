@@ -10,7 +10,7 @@ namespace FecStream.Cli;
 /// <summary>
 /// One run of a command: its options, its files, and the one way in which it shows progress and results.
 /// </summary>
-internal sealed partial class Session(ParseResult call, CancellationToken token)
+internal sealed partial class CommandContext(ParseResult call, CancellationToken token)
 {
     private readonly List<(FileIdentity? Identity, Option Option)> _sideFiles = [];
 
