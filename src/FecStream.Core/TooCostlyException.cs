@@ -4,7 +4,8 @@ using System.Numerics;
 namespace FecStream;
 
 /// <summary>
-/// What was asked for is well defined, but past a limit on time or memory. The message gives its size and an alternative.
+/// What was asked for is well defined, but past a limit on time or memory. The message gives its size and an
+/// alternative.
 /// </summary>
 public sealed class TooCostlyException : Exception
 {

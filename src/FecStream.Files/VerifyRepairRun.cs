@@ -25,7 +25,8 @@ internal sealed class VerifyRepairRun : IDisposable
         OperationContext operation = new(options, writes ? Path.GetDirectoryName(_setPath) : null, cancellationToken);
         ParityFile parity = open?.Parity
             ?? (_ownParity =
-                ParityFile.Open(setPath, exclusive: writes, operation.Reader, operation.ScratchFolder, cancellationToken));
+                ParityFile.Open(
+                    setPath, exclusive: writes, operation.Reader, operation.ScratchFolder, cancellationToken));
         try
         {
             Tree tree = open?.Tree ?? FindTree(setPath, parity.Index, writes);
@@ -75,8 +76,12 @@ internal sealed class VerifyRepairRun : IDisposable
             new(_state.Tree, _setPath, FileStat.Of(_setPath) ?? default, _state.Index.Preface.IsPart,
                 history.ConfirmedBy);
         EvidenceCollector evidence =
-            new(changeTimes) { IntactElsewhere = history.IntactElsewhere, AreTimesLostElsewhere =
-                history.AreTimesLostElsewhere };
+            new(changeTimes)
+            {
+                IntactElsewhere = history.IntactElsewhere,
+                AreTimesLostElsewhere =
+                history.AreTimesLostElsewhere
+            };
         if (!new TreeScan(_state, _setPath, evidence.Intact).Run(
             stopsIfScopeIsIntact: _only is not null && !_options.CheckParity))
         {

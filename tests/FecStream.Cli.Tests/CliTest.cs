@@ -26,7 +26,8 @@ public abstract class CliTest : IDisposable
 
     protected Random Random { get; } = Seeded.Randoms(1).Single();
 
-    protected string[] Files => [.. _folder.EnumerateFileSystemInfos().Select(file => file.Name).Order(StringComparer.Ordinal)];
+    protected string[] Files =>
+        [.. _folder.EnumerateFileSystemInfos().Select(file => file.Name).Order(StringComparer.Ordinal)];
 
     public void Dispose()
     {
@@ -42,7 +43,8 @@ public abstract class CliTest : IDisposable
             {
                 using var output = new MemoryStream();
                 var errors = process.StandardError.ReadToEndAsync();
-                await Task.WhenAll(process.StandardOutput.BaseStream.CopyToAsync(output), errors, process.WaitForExitAsync())
+                await Task.WhenAll(
+                    process.StandardOutput.BaseStream.CopyToAsync(output), errors, process.WaitForExitAsync())
                     .WaitAsync(Patience);
                 var outcome = new Outcome(process.ExitCode, output.ToArray(), await errors);
                 Assert.True(outcome.Code == expected, $"Exit {outcome.Code}, not {expected}: {outcome.Errors}");

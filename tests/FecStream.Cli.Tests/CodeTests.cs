@@ -9,17 +9,22 @@ public class CodeTests : CliTest
     [Fact]
     public async Task Info_reads_a_matrix_as_Windows_saves_it_and_tells_all_in_words_and_in_json()
     {
-        Write("g.txt", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes("My code\r\nG = [1 0 1 -1; 0 1 1 1]\r\n")]);
+        Write("g.txt",
+            [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes("My code\r\nG = [1 0 1 -1; 0 1 1 1]\r\n")]);
         var json = (await Run("code info --generator g.txt --field 3 --p 0.1 --json")).Json;
         Assert.Equal(
             ["3", "4", "2", "3", "1", "[1,0,0,8,0]", "[1,8]", "1", "true", "true", "true", "[[1,0,1,2],[0,1,1,1]]",
                 "[[2,2,1,0],[1,2,0,1]]"],
-            Raw(json, "q n k d t weightDistribution cosetLeaderWeights coveringRadius perfect mds selfDual generator check"));
-        Assert.Equal(["9", "9", "9", "9"], Raw(json.GetProperty("bounds"), "singleton hamming plotkin gilbertVarshamov"));
-        Assert.Equal(0.0523, json.GetProperty("symmetricChannel")[0].GetProperty("wordError").GetDouble(), 10);
-        Assert.StartsWith("g.txt: a linear [4,2,3] code over GF(3)", (await Run("code info --generator g.txt --field 3")).Text);
+            Raw(json, "q n k d t weightDistribution cosetLeaderWeights coveringRadius perfect mds "
+                + "selfDual generator check"));
         Assert.Equal(
-            ["null", "32"], Raw((await Run("code info --code rs:255,223 --json")).Json, "cosetLeaderWeights coveringRadius"));
+            ["9", "9", "9", "9"], Raw(json.GetProperty("bounds"), "singleton hamming plotkin gilbertVarshamov"));
+        Assert.Equal(0.0523, json.GetProperty("symmetricChannel")[0].GetProperty("wordError").GetDouble(), 10);
+        Assert.StartsWith(
+            "g.txt: a linear [4,2,3] code over GF(3)", (await Run("code info --generator g.txt --field 3")).Text);
+        Assert.Equal(
+            ["null", "32"],
+            Raw((await Run("code info --code rs:255,223 --json")).Json, "cosetLeaderWeights coveringRadius"));
     }
 
     [Fact]
@@ -35,7 +40,8 @@ public class CodeTests : CliTest
         })
         {
             await process.StandardInput.WriteLineAsync(word);
-            var json = JsonDocument.Parse((await process.StandardOutput.ReadLineAsync().WaitAsync(Patience))!).RootElement;
+            var json =
+                JsonDocument.Parse((await process.StandardOutput.ReadLineAsync().WaitAsync(Patience))!).RootElement;
             Assert.Equal(answer, string.Join(' ', Raw(json, "status codeword message syndrome corrections")));
         }
 
@@ -50,7 +56,8 @@ public class CodeTests : CliTest
     {
         Assert.Contains(
             "clean       0 1 1 0 0 1 1   1 0 1 1",
-            (await Shell("echo 1011 | fecstream code encode --code hamming:3 | fecstream code decode --code hamming:3")).Text);
+            (await Shell(
+                "echo 1011 | fecstream code encode --code hamming:3 | fecstream code decode --code hamming:3")).Text);
         string working = (await Shell("echo '? ? 1 2' | fecstream code decode --code hamming:2,q=3 --explain")).Text;
         Assert.Contains("x2 = 0", working);
         Assert.Contains("1: ? to 1, 2: ? to 0", working);
@@ -114,7 +121,8 @@ public class CodeTests : CliTest
     {
         const string Name = "<a>&\u001b_{x.txt";
         Write(Name, "111"u8.ToArray());
-        string[] call = ["simulate", "--generator", Name, "--code", "golay:11", "--p", "0,0.01,10%", "--words", "2e3", "--json"];
+        string[] call =
+            ["simulate", "--generator", Name, "--code", "golay:11", "--p", "0,0.01,10%", "--words", "2e3", "--json"];
         var one = await Run([.. call, "--threads", "1", "--plot", "rates.svg"]);
         Assert.Equal(one.Text, (await Run([.. call, "--threads", "5"])).Text);
         var points = one.Json.GetProperty("points").EnumerateArray().ToList();
@@ -122,7 +130,8 @@ public class CodeTests : CliTest
             [Name, Name, Name, "golay:11", "golay:11", "golay:11"],
             points.Select(point => point.GetProperty("code").GetString()));
         Assert.Equal(0.028, points[2].GetProperty("theory").GetDouble(), 12);
-        Assert.Contains(XDocument.Load(PathOf("rates.svg")).Descendants(), element => element.Value == "<a>&\\u001B_ {x.txt");
+        Assert.Contains(XDocument.Load(PathOf("rates.svg")).Descendants(), element =>
+            element.Value == "<a>&\\u001B_ {x.txt");
         await Run([.. call, "--plot", "rates.svg"], expected: 3);
     }
 

@@ -11,7 +11,8 @@ public class EncodeDecodeTests : CliTest
         Directory.CreateDirectory(PathOf("photos"));
         byte[] photo = Write("photos/a.jpg", Random.Bytes(14 * MiB));
         var outcome = await Shell(
-            "mkdir out; tar c photos | fecstream encode | fecstream noise --ber 1e-4 --burst 5M:1M --seed 1 | fecstream decode | tar x -C out");
+            "mkdir out; tar c photos | fecstream encode | fecstream noise --ber 1e-4 --burst 5M:1M --seed 1 | "
+                + "fecstream decode | tar x -C out");
         Assert.Equal(photo, Read("out/photos/a.jpg"));
         Assert.Contains("All damage was corrected", outcome.Errors);
         Assert.Matches(@"took \d+% of what the parity can correct", outcome.Errors);
@@ -34,13 +35,15 @@ public class EncodeDecodeTests : CliTest
     public async Task Beyond_repair_names_the_ranges_and_leaves_no_file_unless_salvage_is_asked_for()
     {
         var (data, box) = await Encoded(MiB, "--interleave 512K");
-        Write("data.fec", box.Overwrite(10 * Sector, new byte[50 * Sector]).Overwrite(200 * Sector, new byte[50 * Sector]));
+        Write("data.fec", box.Overwrite(10 * Sector, new byte[50 * Sector])
+            .Overwrite(200 * Sector, new byte[50 * Sector]));
         var outcome = await Run("decode data.fec -o out -q", 2);
         Assert.Contains("bytes 40480-242879", outcome.Errors);
         Assert.Equal(2, outcome.Errors.Split("too much damage").Length - 1);
         Assert.Equal(["data", "data.fec"], Files);
 
-        foreach (var lost in (await Run("decode data.fec -o out --salvage --json", 2)).Json.GetProperty("lost").EnumerateArray())
+        foreach (var lost in (await Run("decode data.fec -o out --salvage --json", 2)).Json.GetProperty("lost")
+            .EnumerateArray())
         {
             data.AsSpan(lost.GetProperty("offset").GetInt32(), lost.GetProperty("length").GetInt32()).Clear();
         }
@@ -83,7 +86,8 @@ public class EncodeDecodeTests : CliTest
     public async Task Runs_that_share_one_redirected_output_follow_each_other()
     {
         var outcome =
-            await Shell("echo a > a; (fecstream encode a -o -; fecstream encode < a) > both && fecstream decode < both");
+            await Shell(
+                "echo a > a; (fecstream encode a -o -; fecstream encode < a) > both && fecstream decode < both");
         Assert.Equal("a\na\n", outcome.Text);
     }
 

@@ -99,7 +99,8 @@ public class FailureTests : CliTest
     [LinuxFact]
     public async Task A_closed_pipe_ends_an_endless_run()
     {
-        Assert.Contains("Broken pipe", (await Shell("fecstream encode --interleave 1M < /dev/zero | head -c 10", 6)).Errors);
+        Assert.Contains(
+            "Broken pipe", (await Shell("fecstream encode --interleave 1M < /dev/zero | head -c 10", 6)).Errors);
     }
 
     [LinuxFact]

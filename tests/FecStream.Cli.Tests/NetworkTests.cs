@@ -98,7 +98,8 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
     [InlineData("tunnel client --listen localhost:0 --server localhost:1 --key-file -", "it is empty")]
     [InlineData("noise --listen localhost:0", "both")]
     [InlineData("noise data --listen localhost:0 --connect localhost:1", "no files")]
-    public async Task A_wrong_call_is_named(string line, string words) => Assert.Contains(words, (await Run(line, 3)).Errors);
+    public async Task A_wrong_call_is_named(string line, string words) =>
+        Assert.Contains(words, (await Run(line, 3)).Errors);
 
     private static async Task<JsonElement> NextEvent(Process server) =>
         JsonDocument.Parse((await server.StandardOutput.ReadLineAsync().WaitAsync(Patience))!)
@@ -107,7 +108,8 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
     private async Task Pass(TcpClient from, TcpClient to)
     {
         byte[] data = Random.Bytes(Harm.MiB), received = new byte[data.Length];
-        await Task.WhenAll(from.GetStream().WriteAsync(data).AsTask(), to.GetStream().ReadExactlyAsync(received).AsTask())
+        await Task.WhenAll(
+            from.GetStream().WriteAsync(data).AsTask(), to.GetStream().ReadExactlyAsync(received).AsTask())
             .WaitAsync(Patience);
         Assert.Equal(data, received);
     }

@@ -23,7 +23,8 @@ public class PromiseTests
         }));
 
     [Fact]
-    public void The_service_has_no_public_types() => Assert.Empty(Assembly.Load("FecStream.Service").GetExportedTypes());
+    public void The_service_has_no_public_types() =>
+        Assert.Empty(Assembly.Load("FecStream.Service").GetExportedTypes());
 
     [Fact]
     public void The_commands_and_their_options_are_the_approved_ones()
@@ -41,9 +42,11 @@ public class PromiseTests
 
     private static void Approve(string name, string text)
     {
-        string approved = Path.Join(AppContext.BaseDirectory, "Promised", $"{name}.txt"), received = approved + ".received";
+        string approved = Path.Join(AppContext.BaseDirectory, "Promised", $"{name}.txt"),
+            received = approved + ".received";
         File.WriteAllText(received, text = text.ReplaceLineEndings("\n").TrimEnd() + "\n");
         Assert.True(
-            File.ReadAllText(approved) == text, $"It differs from Promised/{name}.txt. If that is meant, copy {received}.");
+            File.ReadAllText(approved) == text,
+            $"It differs from Promised/{name}.txt. If that is meant, copy {received}.");
     }
 }

@@ -13,7 +13,8 @@ public class ProtectTests : CliTest
         Assert.Equal(500_000, (await Run("info photo --json")).Json.GetProperty("dataBytes").GetInt32());
 
         byte[] damaged = Write("photo", data.Overwrite(9, new byte[9000]));
-        Assert.Contains("fecstream repair photo.fecp --restore-modified", (await Run("verify photo", expected: 1)).Errors);
+        Assert.Contains(
+            "fecstream repair photo.fecp --restore-modified", (await Run("verify photo", expected: 1)).Errors);
         await Run("repair photo.fecp", expected: 1);
         await Run("repair photo.fecp --restore-modified --dry-run", expected: 1);
         Assert.Equal(damaged, Read("photo"));
@@ -45,7 +46,8 @@ public class ProtectTests : CliTest
 
         await Run("protect tree -q");
         await Shell(
-            "touch -r tree/added t; echo x > tree/added; touch -r t tree/added; fecstream protect tree --update", expected: 1);
+            "touch -r tree/added t; echo x > tree/added; touch -r t tree/added; fecstream protect tree --update",
+            expected: 1);
     }
 
     [Theory]

@@ -27,7 +27,8 @@ public class ValuesTests
     [InlineData("0.1", null)]
     [InlineData("101", null)]
     [InlineData("Infinity", null)]
-    public void A_redundancy_is_a_percentage(string text, double? expected) => Assert.Equal(expected, Values.Redundancy(text));
+    public void A_redundancy_is_a_percentage(string text, double? expected) =>
+        Assert.Equal(expected, Values.Redundancy(text));
 
     [Theory]
     [InlineData(1, "1 byte")]

@@ -66,7 +66,8 @@ public class VerifyRepairInfoTests : CliTest
     {
         var (data, box) = await Encoded(MiB, "-r 20");
         var info = (await Run("info data.fec --json")).Json;
-        Assert.Equal((MiB, box.Length), (info.GetProperty("dataBytes").GetInt32(), info.GetProperty("storedBytes").GetInt32()));
+        Assert.Equal(
+            (MiB, box.Length), (info.GetProperty("dataBytes").GetInt32(), info.GetProperty("storedBytes").GetInt32()));
         Assert.Contains("a run of 204 KiB", (await Run("info data.fec")).Text);
 
         int burst = info.GetProperty("survives").GetProperty("longestBurst").GetInt32();

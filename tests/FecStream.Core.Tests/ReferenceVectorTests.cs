@@ -42,7 +42,8 @@ public class ReferenceVectorTests
                 _ => throw new KeyNotFoundException(expected.Name),
             };
             Assert.Equal(
-                (expected.Name, JsonSerializer.Serialize(expected.Value)), (expected.Name, JsonSerializer.Serialize(actual)));
+                (expected.Name, JsonSerializer.Serialize(expected.Value)),
+                (expected.Name, JsonSerializer.Serialize(actual)));
         }
 
         foreach (var pair in List(entry, "encode"))
@@ -66,28 +67,36 @@ public class ReferenceVectorTests
 
     private static void AssertDecodes(LinearCode code, JsonElement word)
     {
-        var method = Enum.Parse<DecodingMethod>(word.GetProperty("method").GetString()!.Replace("-", ""), ignoreCase: true);
+        var method =
+            Enum.Parse<DecodingMethod>(word.GetProperty("method").GetString()!.Replace("-", ""), ignoreCase: true);
         int[] received = Word(word.GetProperty("received"));
         var result =
-            WordDecoder.Create(code, method).Decode(received, [.. Enumerable.Range(0, code.Length).Where(i => received[i] < 0)]);
+            WordDecoder.Create(code, method)
+                .Decode(received, [.. Enumerable.Range(0, code.Length).Where(i => received[i] < 0)]);
         int[][] right = [.. List(word, "anyOf").Select(Word)];
         Assert.True(result.Codeword is null ? right.Length == 0 : right.Any(result.Codeword.SequenceEqual), $"{word}");
         Assert.True(
-            !word.TryGetProperty("syndrome", out var syndrome) || Word(syndrome).SequenceEqual(result.Syndrome), $"{word}");
+            !word.TryGetProperty("syndrome", out var syndrome)
+                || Word(syndrome).SequenceEqual(result.Syndrome), $"{word}");
     }
 
     private static LinearCode Build(JsonElement entry)
     {
         if (entry.TryGetProperty("code", out var spec))
         {
-            // These two were computed with GUAVA's ReedSolomonCode, whose first root is a^1. Only self-orthogonality shows it.
-            return CodeFamilies.Parse(spec.GetString() + (spec.GetString() is "rs:7,3,q=8" or "rs:6,2,q=7" ? ",fcr=1" : ""));
+            // These two were computed with GUAVA's ReedSolomonCode, whose first root is a^1. Only self-orthogonality
+            // shows it.
+            return CodeFamilies.Parse(
+                spec.GetString() + (spec.GetString() is "rs:7,3,q=8" or "rs:6,2,q=7" ? ",fcr=1" : ""));
         }
 
         var matrix = Matrix.FromRows(
             FiniteField.Of(
-                entry.GetProperty("field").GetInt32()), [.. List(entry, "generator").Concat(List(entry, "check")).Select(Word)]);
-        return entry.TryGetProperty("generator", out _) ? LinearCode.FromGenerator(matrix) : LinearCode.FromCheck(matrix);
+                entry.GetProperty("field").GetInt32()),
+                [.. List(entry, "generator").Concat(List(entry, "check")).Select(Word)]);
+        return entry.TryGetProperty("generator", out _)
+            ? LinearCode.FromGenerator(matrix)
+            : LinearCode.FromCheck(matrix);
     }
 
     private static JsonElement[] List(JsonElement entry, string name) =>

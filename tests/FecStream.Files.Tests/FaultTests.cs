@@ -26,9 +26,11 @@ public class FaultTests : SetTest
     public void Protect_leaves_no_set_or_a_true_one(Fault fault)
     {
         Album(files: 3);
-        AtEveryStep(fault, 15, () => File.Delete(Set), disk => ParitySet.Protect(Root, options: new() { Disk = disk }), () =>
+        AtEveryStep(fault, 15, () => File.Delete(Set),
+            disk => ParitySet.Protect(Root, options: new() { Disk = disk }), () =>
         {
-            Assert.True(!File.Exists(Set) || ParitySet.Verify(Set, new() { CheckParity = true }).Status == SetStatus.Intact);
+            Assert.True(
+                !File.Exists(Set) || ParitySet.Verify(Set, new() { CheckParity = true }).Status == SetStatus.Intact);
             Assert.Equal(
                 3, ParitySet.Protect(
                     Root, options: new() { IfExists = ExistingSet.Update, Disk = new FaultyDisk() }).Set!.FileCount);
@@ -63,7 +65,8 @@ public class FaultTests : SetTest
     [MemberData(nameof(Faults))]
     public void A_repair_is_finished_by_the_next(Fault fault)
     {
-        // The parity is nearly used up, and the shifted files are many times its size: a step that lost anything would show.
+        // The parity is nearly used up, and the shifted files are many times its size: a step that lost anything would
+        // show.
         Dictionary<string, byte[]> files = new()
         {
             ["burst"] = Random.Bytes(30 * KiB),
@@ -86,7 +89,8 @@ public class FaultTests : SetTest
             string[] kept = Directory.GetFiles(Root, "edited.modified*");
             Assert.Contains(kept, path => File.ReadAllBytes(path).SequenceEqual(edit));
             Array.ForEach(kept, File.Delete);
-            Assert.True(before.SequenceEqual(Snapshot()), $"{Summary(report)}: {string.Join(", ", Snapshot().Except(before))}");
+            Assert.True(
+                before.SequenceEqual(Snapshot()), $"{Summary(report)}: {string.Join(", ", Snapshot().Except(before))}");
             Assert.Equal(parity, File.ReadAllBytes(Set));
         });
 
@@ -116,7 +120,8 @@ public class FaultTests : SetTest
         byte[] parity = File.ReadAllBytes(Set), damaged = data.Overwrite(5000, new byte[30_000]);
         foreach (int editAt in new[] { -1, 20_000, 100_000 })
         {
-            AtEveryStep(Fault.Crash, 12, Damage, disk => ParitySet.Repair(Set, new() { Disk = disk, PiecesInABatch = 4 }), () =>
+            AtEveryStep(Fault.Crash, 12, Damage,
+                disk => ParitySet.Repair(Set, new() { Disk = disk, PiecesInABatch = 4 }), () =>
             {
                 byte[] expected = editAt < 0 ? data : Write("a", Read("a").Overwrite(editAt, "my edit"u8));
                 if (editAt < 0)
@@ -143,7 +148,8 @@ public class FaultTests : SetTest
         // Halves that have changed places overwrite each other, and in between only the journal has them all.
         byte[] data = Write("a", Random.Bytes(128 * KiB));
         Protect();
-        AtEveryStep(Fault.Crash, 30, Swap, disk => ParitySet.Repair(Set, new() { Disk = disk, PiecesInABatch = 4 }), () =>
+        AtEveryStep(Fault.Crash, 30, Swap,
+            disk => ParitySet.Repair(Set, new() { Disk = disk, PiecesInABatch = 4 }), () =>
         {
             Directory.Move(Root, Beside("away"));
             ParitySet.Repair(Set, new() { Disk = new FaultyDisk() });
@@ -202,7 +208,8 @@ public class FaultTests : SetTest
             File.Delete(PathOf("gone"));
             File.Move(PathOf("renamed"), PathOf("other"));
             mine = Contents();
-            Assert.Equal(4, ParitySet.Repair(Set, new() { Disk = new FaultyDisk() }).Files.Count(file => file.WasRestored));
+            Assert.Equal(
+                4, ParitySet.Repair(Set, new() { Disk = new FaultyDisk() }).Files.Count(file => file.WasRestored));
         }
 
         string[] Contents() =>
@@ -216,7 +223,8 @@ public class FaultTests : SetTest
             prepare();
             var disk = new FaultyDisk(fault, step);
             var failure = Record.Exception(() => run(disk));
-            Assert.True(failure is null or CrashException or IOException or SetLostException, $"Step {step}: {failure}");
+            Assert.True(
+                failure is null or CrashException or IOException or SetLostException, $"Step {step}: {failure}");
             failure = Record.Exception(recover);
             Assert.True(failure is null, $"After a fault at step {step}: {failure}");
             Assert.Equal(["tree", "tree.fecp"], HomeFiles);

@@ -25,7 +25,9 @@ internal sealed class FaultyDisk(Fault fault = default, int step = int.MaxValue)
 
     public List<(long Offset, int Length)> DataWrites { get; } = [];
 
-    /// <summary>The length that tells the one file in which <see cref="BadSectors"/> lie, and whose writes are listed.</summary>
+    /// <summary>
+    /// The length that tells the one file in which <see cref="BadSectors"/> lie, and whose writes are listed.
+    /// </summary>
     public long FileLength { get; init; } = -1;
 
     /// <summary>Sectors that cannot be read until they are written whole.</summary>
@@ -63,7 +65,9 @@ internal sealed class FaultyDisk(Fault fault = default, int step = int.MaxValue)
         int read = isBad || (fault == Fault.ReadError && _steps == step + 1)
             ? throw new IOException("", 5)
             : base.Read(file, buffer, offset);
-        foreach (long sector in from == ReadFrom.Medium && RandomAccess.GetLength(file) == FileLength ? WipedOnTheMedium : [])
+        foreach (long sector in from == ReadFrom.Medium && RandomAccess.GetLength(file) == FileLength
+            ? WipedOnTheMedium
+            : [])
         {
             buffer[(int)Math.Clamp((sector * Sector) - offset, 0, read)..(int)Math.Clamp(
                 ((sector + 1) * Sector) - offset, 0, read)].Clear();
@@ -78,7 +82,8 @@ internal sealed class FaultyDisk(Fault fault = default, int step = int.MaxValue)
         if (number >= step && fault != Fault.ReadError)
         {
             base.Write(
-                file, bytes[..(number == step ? (int)Math.Max(0, ((offset + (bytes.Length / 2)) & ~511) - offset) : 0)], offset);
+                file, bytes[..(number == step ? (int)Math.Max(0, ((offset + (bytes.Length / 2)) & ~511) - offset) : 0)],
+                offset);
             throw Failure();
         }
 

@@ -3,8 +3,8 @@ using System.Security.Cryptography;
 namespace FecStream.Tests;
 
 /// <summary>
-/// Parity files as a release wrote them. If one of these fails, users' sets no longer open: mend the code, and never regenerate
-/// the file.
+/// Parity files as a release wrote them. If one of these fails, users' sets no longer open: mend the code, and never
+/// regenerate the file.
 /// </summary>
 public class GoldenTests : SetTest
 {
@@ -80,9 +80,11 @@ public class GoldenTests : SetTest
         Assert.Equal(("a", 1_798_106_803_702_942_705, true), (record.Path, record.Changed, record.StableFileId != 0));
     }
 
-    private static byte[] Golden(string name) => File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Golden", name));
+    private static byte[] Golden(string name) =>
+        File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Golden", name));
 
     // The SHA-256 hashes of 0, 1, 2 and so on as 32-bit little-endian numbers, end to end.
     private static byte[] Data(int length) =>
-        [.. Enumerable.Range(0, (length / 32) + 1).SelectMany(i => SHA256.HashData(BitConverter.GetBytes(i))).Take(length)];
+        [.. Enumerable.Range(0, (length / 32) + 1).SelectMany(i => SHA256.HashData(BitConverter.GetBytes(i)))
+            .Take(length)];
 }

@@ -45,7 +45,8 @@ public class ProtectTests : SetTest
         entries.Add(new Entry("a", new FileStat(EntryKind.File, SetLayout.MaxBytes, default, 0, 0)));
         Assert.Contains(
             "64 TiB",
-            Assert.Throws<ArgumentException>(() => entries.Add(new Entry("b", new(EntryKind.File, 1, default, 0, 0)))).Message);
+            Assert.Throws<ArgumentException>(() =>
+                entries.Add(new Entry("b", new(EntryKind.File, 1, default, 0, 0)))).Message);
     }
 
     [Theory]
@@ -151,7 +152,9 @@ public class ProtectTests : SetTest
             var disk = new FaultyDisk
             {
                 OnRead = () => others.AddRange(
-                    others.Count > 0 ? [] : [Record.Exception(() => Protect()), Record.Exception(() => ParitySet.Repair(Set))]),
+                    others.Count > 0
+                        ? []
+                        : [Record.Exception(() => Protect()), Record.Exception(() => ParitySet.Repair(Set))]),
             };
             Assert.NotNull(ParitySet.Protect(Root, options: new() { IfExists = how, Disk = disk, Threads = 1 }).Set);
             Assert.All(others, failure => Assert.IsType<IOException>(failure));
@@ -185,6 +188,7 @@ public class ProtectTests : SetTest
     [InlineData(101, 123_456_955, true)]
     [InlineData(101, 127_456_789, false)]
     [InlineData(long.MinValue, 0, false)]
-    public void A_time_is_the_same_only_if_a_coarser_clock_explains_the_difference(long seconds, int nanoseconds, bool same) =>
+    public void A_time_is_the_same_only_if_a_coarser_clock_explains_the_difference(
+        long seconds, int nanoseconds, bool same) =>
         Assert.Equal(same, new FileTime(seconds, nanoseconds).StandsFor(new FileTime(101, 123_456_789)));
 }

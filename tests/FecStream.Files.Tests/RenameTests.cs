@@ -63,7 +63,8 @@ public class RenameTests : SetTest
         File.Move(PathOf("log"), PathOf("log.1"));
         Write("log", [1]);
         Rot("photo", bytes => bytes.Overwrite(9, new byte[9000]));
-        Assert.Equal("log Modified, photo Damaged, log.1 New", Summary(ParitySet.Repair(Set, new() { RestoreModified = true })));
+        Assert.Equal(
+            "log Modified, photo Damaged, log.1 New", Summary(ParitySet.Repair(Set, new() { RestoreModified = true })));
         Assert.Equal([log, log, [1], photo], [Read("log"), Read("log.1"), Read("log.modified"), Read("photo")]);
     }
 
@@ -82,7 +83,8 @@ public class RenameTests : SetTest
     [LinuxFact]
     public void A_repair_does_not_reach_other_content_through_a_hard_link()
     {
-        byte[][] files = [Write("a", Random.Bytes(MiB)), Write("b", Random.Bytes(9000)), Write("c", Random.Bytes(9000))];
+        byte[][] files =
+            [Write("a", Random.Bytes(MiB)), Write("b", Random.Bytes(9000)), Write("c", Random.Bytes(9000))];
         Shell("touch -r a b; echo mine > ../outside");
         Protect();
         Shell("ln -f a b; ln -f ../outside c");
@@ -102,7 +104,8 @@ public class RenameTests : SetTest
 
         ParitySet.Protect(PathOf("a"));
         Shell("ln -sf other a");
-        Assert.Contains("is a link", Assert.Throws<ArgumentException>(() => ParitySet.Repair(PathOf("a.fecp"))).Message);
+        Assert.Contains(
+            "is a link", Assert.Throws<ArgumentException>(() => ParitySet.Repair(PathOf("a.fecp"))).Message);
     }
 
     [Fact]

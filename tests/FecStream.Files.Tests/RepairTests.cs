@@ -13,7 +13,8 @@ public class RepairTests : SetTest
             Write("a", random.Bytes(random.Next(9000)));
             int size = Write("b", random.Bytes((int)Math.Pow(2, 15 + (7.5 * random.NextDouble())))).Length;
             double redundancy = random.Next(1, 101);
-            int length = (int)Math.Min(size, Protect(redundancy).Set!.LongestBurst), at = random.Next(size - length + 1);
+            int length = (int)Math.Min(size, Protect(redundancy).Set!.LongestBurst),
+                at = random.Next(size - length + 1);
             AssertRestores(() => Rot("b", bytes => bytes.Overwrite(at, random.Bytes(length))), redundancy);
         }
     }
@@ -42,9 +43,10 @@ public class RepairTests : SetTest
             Write("a", random.Bytes(random.Next(9000)));
             Write("b", random.Bytes(size + random.Next(5000)));
             Write("c", random.Bytes(random.Next(9000)));
-            AssertRestores(() => Rot("b", bytes => Enumerable.Range(0, slips).Aggregate(bytes, (slipped, _) => random.Next(2) == 0
-                ? slipped.Delete(random.Next(slipped.Length - 3000), random.Next(1, 3000))
-                : slipped.Insert(random.Next(slipped.Length), random.Bytes(random.Next(1, 100_000))))));
+            AssertRestores(() =>
+                Rot("b", bytes => Enumerable.Range(0, slips).Aggregate(bytes, (slipped, _) => random.Next(2) == 0
+                    ? slipped.Delete(random.Next(slipped.Length - 3000), random.Next(1, 3000))
+                    : slipped.Insert(random.Next(slipped.Length), random.Bytes(random.Next(1, 100_000))))));
         }
     }
 
@@ -53,9 +55,11 @@ public class RepairTests : SetTest
     {
         byte[] cell = Random.Bytes(Sector);
         Write(
-            "periodic", [.. Random.Bytes(MiB), .. Enumerable.Repeat(cell, 300).SelectMany(bytes => bytes), .. new byte[MiB], 1]);
+            "periodic",
+            [.. Random.Bytes(MiB), .. Enumerable.Repeat(cell, 300).SelectMany(bytes => bytes), .. new byte[MiB], 1]);
         Write("plain", Random.Bytes(2 * MiB));
-        AssertRestores(() => Rot("periodic", bytes => bytes.Delete(5, 1).Delete(MiB + 500_000, 77).Insert(3 * MiB, [9])));
+        AssertRestores(() =>
+            Rot("periodic", bytes => bytes.Delete(5, 1).Delete(MiB + 500_000, 77).Insert(3 * MiB, [9])));
         AssertRestores(() => Rot("plain", bytes => bytes.Insert(70_000, [1, 2, 3]).FlipBits(Random, 3e-5)));
         AssertRestores(() => Rot("plain", bytes => [.. bytes[(MiB + 7)..], .. bytes[..(MiB + 7)]]));
     }
@@ -135,7 +139,8 @@ public class RepairTests : SetTest
         var restored = ParitySet.Repair(Set, new() { RestoreModified = true }).Files[0];
         Assert.Equal("0/0.jpg.modified.2", restored.KeptAs);
         Assert.Equal(edited, Read(restored.KeptAs!));
-        Assert.Equal(before.Where(line => !line.StartsWith("1/1.", StringComparison.Ordinal)), Snapshot().Intersect(before));
+        Assert.Equal(
+            before.Where(line => !line.StartsWith("1/1.", StringComparison.Ordinal)), Snapshot().Intersect(before));
     }
 
     [Fact]
@@ -150,7 +155,8 @@ public class RepairTests : SetTest
         byte[] ruin = Read("film");
         var report = ParitySet.Repair(Set);
         Assert.Equal(
-            (SetStatus.Unrepairable, 0, "0/0.jpg Damaged, film Damaged lost"), (report.Status, report.Margin, Summary(report)));
+            (SetStatus.Unrepairable, 0, "0/0.jpg Damaged, film Damaged lost"),
+            (report.Status, report.Margin, Summary(report)));
         Assert.Equal(photo, Read("0/0.jpg"));
         Assert.Equal(ruin, Read("film"));
 
@@ -165,7 +171,8 @@ public class RepairTests : SetTest
         Album(files: 30);
         foreach (var harm in (Func<byte[], byte[]>[])[
             bytes => bytes[(bytes.Length / 4)..], bytes => bytes[..(bytes.Length * 3 / 4)], bytes => [.. bytes, 0],
-            bytes => bytes.Overwrite(0, Random.Bytes(bytes.Length / 3)), bytes => bytes.Insert(50_000, [1]).Delete(200_000, 999),
+            bytes => bytes.Overwrite(0, Random.Bytes(bytes.Length / 3)), bytes =>
+                bytes.Insert(50_000, [1]).Delete(200_000, 999),
             bytes => bytes.Overwrite(0, bytes.AsSpan(bytes.Length / Sector / 2 * Sector, 25 * Sector))])
         {
             AssertRestores(() =>
@@ -214,7 +221,8 @@ public class RepairTests : SetTest
             return bytes;
         });
         Assert.Equal(SetStatus.Unrepairable, ParitySet.Verify(Set, new() { Base = Root }).Status);
-        Assert.True(ParitySet.Repair(Set, new() { Base = PathOf("a"), Erasures = new(bad) }).Files.Single().WasRestored);
+        Assert.True(
+            ParitySet.Repair(Set, new() { Base = PathOf("a"), Erasures = new(bad) }).Files.Single().WasRestored);
         Assert.Equal(data, Read("a"));
     }
 
@@ -234,7 +242,8 @@ public class RepairTests : SetTest
         Assert.Throws<ArgumentException>(() => ParitySet.Repair(Set, toCopy));
         ParitySet.Repair(Set, toCopy with { Overwrite = true });
         Assert.All([Root, PathOf("0/new"), Beside(".")], folder =>
-            Assert.Throws<ArgumentException>(() => ParitySet.Repair(Set, new() { Destination = folder, Overwrite = true })));
+            Assert.Throws<ArgumentException>(() =>
+                ParitySet.Repair(Set, new() { Destination = folder, Overwrite = true })));
         Assert.Equal(before, Snapshot(Beside("copy")));
         Assert.Equal(damaged, Snapshot());
         Assert.Equal(parity, File.ReadAllBytes(Set));
@@ -247,11 +256,13 @@ public class RepairTests : SetTest
         {
             Clear();
             var files = Enumerable.Range(0, random.Next(2, 9))
-                .ToDictionary(i => $"{i}", i => Write($"{i}", random.Bytes((int)Math.Pow(2, 19 * random.NextDouble()))));
+                .ToDictionary(i => $"{i}", i =>
+                    Write($"{i}", random.Bytes((int)Math.Pow(2, 19 * random.NextDouble()))));
             ParitySet.Protect(Root, options: new() { Redundancy = random.Next(1, 60), Disk = new FaultyDisk() });
             foreach (string name in files.Keys.Where(_ => random.Next(3) > 0))
             {
-                int at = random.Next(files[name].Length), length = random.Next(files[name].Length - at) / random.Next(1, 9);
+                int at = random.Next(files[name].Length),
+                    length = random.Next(files[name].Length - at) / random.Next(1, 9);
                 Rot(name, bytes => random.Next(5) switch
                 {
                     0 => bytes.Delete(at, length),
@@ -267,7 +278,8 @@ public class RepairTests : SetTest
             ParitySet.Repair(Set, new() { Disk = new FaultyDisk(), PiecesInABatch = 5, Memory = 2 * MiB });
             Assert.All(
                 files,
-                file => Assert.True(Read(file.Key).SequenceEqual(lost.Contains(file.Key) ? damaged[file.Key] : file.Value)));
+                file => Assert.True(
+                    Read(file.Key).SequenceEqual(lost.Contains(file.Key) ? damaged[file.Key] : file.Value)));
         }
     }
 }

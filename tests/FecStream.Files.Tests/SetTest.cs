@@ -20,7 +20,8 @@ public abstract class SetTest : IDisposable
     private int _files;
 
     static SetTest() =>
-        FileStat.ChangeTimeOverride = (identity, changed) => HiddenWrites.GetValueOrDefault((identity, changed), changed);
+        FileStat.ChangeTimeOverride = (identity, changed) =>
+            HiddenWrites.GetValueOrDefault((identity, changed), changed);
 
     protected Random Random { get; } = Seeded.Randoms(1).Single();
 
@@ -49,7 +50,9 @@ public abstract class SetTest : IDisposable
 
     protected byte[] Read(string name) => File.ReadAllBytes(PathOf(name));
 
-    /// <summary>Writes a file as a user would. Each write has a later time than the last, however coarse the clock.</summary>
+    /// <summary>
+    /// Writes a file as a user would. Each write has a later time than the last, however coarse the clock.
+    /// </summary>
     protected byte[] Write(string name, byte[] bytes)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(PathOf(name))!);
@@ -59,7 +62,9 @@ public abstract class SetTest : IDisposable
         return bytes;
     }
 
-    /// <summary>Changes a file as a failing disk would: neither its modification time nor its change time moves.</summary>
+    /// <summary>
+    /// Changes a file as a failing disk would: neither its modification time nor its change time moves.
+    /// </summary>
     protected void Rot(string name, Func<byte[], byte[]> change)
     {
         long before = FileStat.Of(PathOf(name))!.Value.Changed;

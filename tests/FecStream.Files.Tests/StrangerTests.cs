@@ -18,7 +18,8 @@ public class StrangerTests : SetTest
     public void A_path_that_is_not_one_plain_name_in_a_listed_folder_is_refused(string path)
     {
         Entry[] entries =
-            [Made("folder", EntryKind.Folder), Made("link", EntryKind.Link) with { Target = ".." }, Made(path, EntryKind.File)];
+            [Made("folder", EntryKind.Folder), Made("link", EntryKind.Link) with { Target = ".." },
+                Made(path, EntryKind.File)];
         Forge([.. entries.Order(Comparer<Entry>.Create((a, b) => Entry.Compare(a.Path, b.Path)))]);
         Assert.Contains("not allowed", Assert.Throws<UnrecognisedFormatException>(() => ParitySet.Repair(Set)).Message);
         Assert.Equal(["tree.fecp"], HomeFiles);
@@ -34,7 +35,8 @@ public class StrangerTests : SetTest
         Protect();
         Shell("rm -r folder program single; ln -s ../outside folder; ln -s ../outside/file single");
         string[] outside = Snapshot(Beside("outside"));
-        Assert.Equal(["program"], ParitySet.Repair(Set).Files.Where(file => file.WasRestored).Select(file => file.Path));
+        Assert.Equal(
+            ["program"], ParitySet.Repair(Set).Files.Where(file => file.WasRestored).Select(file => file.Path));
         Assert.Equal(0b111_101_101, FileStat.Of(PathOf("program"))!.Value.Mode);
 
         Shell("mkdir ../copy; ln -s ../outside ../copy/folder");
@@ -63,11 +65,13 @@ public class StrangerTests : SetTest
             Forge(
                 [Made("a", EntryKind.Folder), Made("a/b", EntryKind.File), Made("c", EntryKind.File, size: 70_000)],
                 change: index =>
-                index.Bytes.Set(random.NextInt64(index.Layout.HashesAt, index.Layout.IndexBytes), (byte)random.Next(256)));
+                index.Bytes.Set(
+                    random.NextInt64(index.Layout.HashesAt, index.Layout.IndexBytes), (byte)random.Next(256)));
             if (random.Next(3) == 0)
             {
                 byte[] page = File.ReadAllBytes(Set)[..Sector].Overwrite(random.Next(4, 46), [(byte)random.Next(256)]);
-                File.WriteAllBytes(Set, page.Overwrite(50, BitConverter.GetBytes(PageHeader.Code.Parity(page.AsSpan(0, 50)))));
+                File.WriteAllBytes(
+                    Set, page.Overwrite(50, BitConverter.GetBytes(PageHeader.Code.Parity(page.AsSpan(0, 50)))));
             }
 
             var failure = Record.Exception(() => ParitySet.Repair(Set, new() { Base = Root, Disk = new FaultyDisk() }));
@@ -93,7 +97,8 @@ public class StrangerTests : SetTest
     [InlineData(3, 1)]
     [InlineData(0, 6)]
     [InlineData(5, 12)]
-    public void A_parity_cell_that_was_wrong_from_the_start_costs_no_more_than_a_lost_one(int wrongCell, int rottedCells)
+    public void A_parity_cell_that_was_wrong_from_the_start_costs_no_more_than_a_lost_one(
+        int wrongCell, int rottedCells)
     {
         byte[] data = Write("a", Random.Bytes(130 * Sector));
         Assert.Equal(13, Protect().Set!.ParityRows);

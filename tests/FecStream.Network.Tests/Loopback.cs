@@ -41,7 +41,8 @@ public abstract class Loopback : IAsyncLifetime, ILogger
     public bool IsEnabled(LogLevel logLevel) => true;
 
     public void Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception,
+        Func<TState, Exception?, string> formatter) =>
         Lines.Enqueue($"{logLevel} {formatter(state, exception)} {exception}");
 
     protected static HostPort AddressOf(EndPoint? point) => HostPort.Parse($"{point}");
@@ -90,7 +91,8 @@ public abstract class Loopback : IAsyncLifetime, ILogger
     protected static async Task<byte[]> ExpectReset(Socket socket)
     {
         using var received = new MemoryStream();
-        await Assert.ThrowsAsync<IOException>(() => new NetworkStream(socket).CopyToAsync(received).WaitAsync(Patience));
+        await Assert.ThrowsAsync<IOException>(() =>
+            new NetworkStream(socket).CopyToAsync(received).WaitAsync(Patience));
         return received.ToArray();
     }
 
@@ -119,7 +121,8 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         return sent;
     }
 
-    protected Task Logged(string words) => Eventually(() => Lines.Any(line => line.Contains(words, StringComparison.Ordinal)));
+    protected Task Logged(string words) =>
+        Eventually(() => Lines.Any(line => line.Contains(words, StringComparison.Ordinal)));
 
     protected async Task<T> Start<T>(T service)
         where T : BackgroundService

@@ -17,7 +17,8 @@ internal static class Run
         return output.ToArray();
     }
 
-    public static Task<byte[]> Through(byte[] input, params IStage[] stages) => Through(new MemoryStream(input), stages);
+    public static Task<byte[]> Through(byte[] input, params IStage[] stages) =>
+        Through(new MemoryStream(input), stages);
 
     public static Task<byte[]> Encode(byte[] data, long interleave = 32 << 20, double redundancy = 10) =>
         Through(data, new EncodeStage(new EncodeOptions { Interleave = interleave, Redundancy = redundancy }));
@@ -26,7 +27,8 @@ internal static class Run
         Through(data, new EncodeStage(new EncodeOptions { Code = code, Interleave = interleave }));
 
     /// <summary>Decodes to the end, and checks that a loss is thrown exactly when it is reported.</summary>
-    public static async Task<Decoded> Decode(byte[] container, LossHandling onLoss = LossHandling.Survey, params IStage[] before)
+    public static async Task<Decoded> Decode(
+        byte[] container, LossHandling onLoss = LossHandling.Survey, params IStage[] before)
     {
         var decode = new DecodeStage(new DecodeOptions { OnLoss = onLoss });
         using var output = new MemoryStream();
@@ -60,7 +62,8 @@ internal static class Run
 
     public static void AssertSame(byte[] expected, byte[] actual) => Assert.True(
         expected.AsSpan().SequenceEqual(actual),
-        $"Expected {expected.Length} bytes and got {actual.Length}; the first {expected.AsSpan().CommonPrefixLength(actual)} agree.");
+        $"Expected {expected.Length} bytes and got {actual.Length}; the first "
+            + $"{expected.AsSpan().CommonPrefixLength(actual)} agree.");
 
     public static int LongestBurst(long length)
     {

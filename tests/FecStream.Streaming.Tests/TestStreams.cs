@@ -29,7 +29,9 @@ internal sealed class LiveStream(
     {
         var source = new MemoryStream(bytes);
         return new LiveStream(buffer =>
-            source.Read(buffer.Span) is > 0 and int count ? Task.FromResult(count) : new TaskCompletionSource<int>().Task);
+            source.Read(buffer.Span) is > 0 and int count
+                ? Task.FromResult(count)
+                : new TaskCompletionSource<int>().Task);
     }
 
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
@@ -62,7 +64,8 @@ internal sealed class LambdaStage(Func<StageInput, StageOutput, CancellationToke
         await foreach (var chunk in input.ReadAllAsync(token))
         {
             flagged.AddRange(
-                chunk.Erasures.SelectMany(range => Enumerable.Range(0, (int)range.Length).Select(i => range.Offset + i)));
+                chunk.Erasures.SelectMany(range =>
+                    Enumerable.Range(0, (int)range.Length).Select(i => range.Offset + i)));
             output.Copy(chunk);
             await output.FlushAsync(token);
         }

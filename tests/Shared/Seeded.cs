@@ -5,9 +5,10 @@ namespace FecStream.Tests;
 /// <summary>Random cases that are the same on every run. Set FECSTREAM_TEST_SEED to a number to try others.</summary>
 internal static class Seeded
 {
-    private static readonly ulong Seed = ulong.TryParse(Environment.GetEnvironmentVariable("FECSTREAM_TEST_SEED"), out var seed)
-        ? seed
-        : 1;
+    private static readonly ulong Seed =
+        ulong.TryParse(Environment.GetEnvironmentVariable("FECSTREAM_TEST_SEED"), out var seed)
+            ? seed
+            : 1;
 
     public static IEnumerable<T> Cases<T>(Gen<T> generator, int count)
     {
@@ -15,7 +16,8 @@ internal static class Seeded
         return Enumerable.Range(0, count).Select(_ => generator.Generate(source, null, out var _));
     }
 
-    public static IEnumerable<Random> Randoms(int count) => Cases(Gen.Int.Uniform, count).Select(seed => new Random(seed));
+    public static IEnumerable<Random> Randoms(int count) =>
+        Cases(Gen.Int.Uniform, count).Select(seed => new Random(seed));
 
     public static byte[] Bytes(this Random random, int count)
     {

@@ -20,7 +20,9 @@ internal sealed class Chain : IDisposable
     /// <summary>From the target's end to the client's.</summary>
     public List<Process> Processes { get; } = [];
 
-    /// <summary>Puts a proxy in front. Its arguments are made from the port to listen on and the port to connect to.</summary>
+    /// <summary>
+    /// Puts a proxy in front. Its arguments are made from the port to listen on and the port to connect to.
+    /// </summary>
     public Chain Behind(string program, Func<int, int, string> arguments)
     {
         using Socket probe = new(SocketType.Stream, ProtocolType.Tcp);
@@ -66,7 +68,9 @@ internal sealed class Chain : IDisposable
         });
         for (long left = bytes; left > 0;)
         {
-            left -= to.Receive(buffer) is > 0 and int count ? count : throw new IOException("The connection ended early.");
+            left -= to.Receive(buffer) is > 0 and int count
+                ? count
+                : throw new IOException("The connection ended early.");
         }
 
         await sending;

@@ -11,7 +11,8 @@ public class Encoding
     private byte[] _tables = [];
     private Dictionary<string, ReedSolomonCode> _codes = [];
 
-    public static IEnumerable<Shape> Shapes => [new(10, 4, 4048), new(10, 4, 65536), new(223, 32, 4048), new(223, 32, 65536)];
+    public static IEnumerable<Shape> Shapes =>
+        [new(10, 4, 4048), new(10, 4, 65536), new(223, 32, 4048), new(223, 32, 65536)];
 
     public static IEnumerable<string> Kernels => Workload.KernelNames;
 
@@ -34,7 +35,8 @@ public class Encoding
 
     [Benchmark(Baseline = true, Description = "ISA-L")]
     public void Peer() =>
-        IsaL.Encode(Shape.Length, Shape.DataRows, Shape.ParityRows, _tables, _addresses, _addresses.AsSpan(Shape.DataRows));
+        IsaL.Encode(
+            Shape.Length, Shape.DataRows, Shape.ParityRows, _tables, _addresses, _addresses.AsSpan(Shape.DataRows));
 
     [Benchmark]
     [ArgumentsSource(nameof(Kernels))]

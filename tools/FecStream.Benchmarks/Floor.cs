@@ -4,7 +4,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Benchmarks;
 
-/// <summary>What no program can do without: reading 1 GiB from the cache, hashing it, and writing and flushing a tenth.</summary>
+/// <summary>
+/// What no program can do without: reading 1 GiB from the cache, hashing it, and writing and flushing a tenth.
+/// </summary>
 internal static class Floor
 {
     private const long Bytes = 1L << 30;

@@ -8,8 +8,8 @@ using FecStream.Linear;
 namespace FecStream.Benchmarks;
 
 /// <summary>
-/// All of `code info` beside GUAVA's weight distribution alone, from the same generator matrix: as whole programs, and in
-/// programs that are already running.
+/// All of `code info` beside GUAVA's weight distribution alone, from the same generator matrix: as whole programs, and
+/// in programs that are already running.
 /// </summary>
 public class Invariants
 {
@@ -34,7 +34,8 @@ public class Invariants
         string rows = string.Join(
             "],[", Enumerable.Range(0, _generator.Rows).Select(row => string.Join(',', _generator.Row(row).ToArray())));
         _question =
-            $"Print(JoinStringsWithSeparator(WeightDistribution(GeneratorMatCode([[{rows}]] * Z(2), GF(2)))), \"\\n\");\n";
+            $"Print(JoinStringsWithSeparator(WeightDistribution(GeneratorMatCode([[{rows}]] * "
+            + "Z(2), GF(2)))), \"\\n\");\n";
         _gap = Programs.Start("gap", GapOptions);
         _gap.StandardInput.Write(LoadGuava);
         string weights = Library();

@@ -15,10 +15,13 @@ internal static unsafe partial class IsaL
 
     [LibraryImport(Library, EntryPoint = "ec_encode_data")]
     public static partial void Encode(
-        int length, int dataRows, int parityRows, ReadOnlySpan<byte> tables, ReadOnlySpan<nint> data, ReadOnlySpan<nint> parity);
+        int length, int dataRows, int parityRows, ReadOnlySpan<byte> tables, ReadOnlySpan<nint> data,
+        ReadOnlySpan<nint> parity);
 }
 
-/// <summary>Phil Karn's libfec, from Debian's libfec0: its RS(255,223) codec, which is compiled for that one code.</summary>
+/// <summary>
+/// Phil Karn's libfec, from Debian's libfec0: its RS(255,223) codec, which is compiled for that one code.
+/// </summary>
 internal static partial class LibFec
 {
     public const string Library = "libfec.so.0";

@@ -8,7 +8,8 @@ internal static class Programs
     public static string FecStream => Environment.GetEnvironmentVariable("FECSTREAM") ?? "artifacts/cli/fecstream";
 
     public static Process Start(string program, string[] arguments) =>
-        Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
+        Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
 
     public static string Run(string program, string[] arguments, string input = "")
     {
@@ -17,6 +18,8 @@ internal static class Programs
         process.StandardInput.Close();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} exited with {process.ExitCode}.");
+        return process.ExitCode == 0
+            ? output
+            : throw new InvalidOperationException($"{program} exited with {process.ExitCode}.");
     }
 }

@@ -5,7 +5,9 @@ using static FecStream.Benchmarks.Figures;
 
 namespace FecStream.Benchmarks;
 
-/// <summary>The published relay beside socat: its speed, its cost on the wire, and the memory of idle connections.</summary>
+/// <summary>
+/// The published relay beside socat: its speed, its cost on the wire, and the memory of idle connections.
+/// </summary>
 internal static class RelayBenchmark
 {
     private const long Bytes = 2L << 30;
@@ -28,7 +30,8 @@ internal static class RelayBenchmark
         (double relay, double socat) = (ours.Order().ElementAt(Rounds / 2), theirs.Order().ElementAt(Rounds / 2));
         (double fresh, double used) = (await IdleMemoryAsync(1), await IdleMemoryAsync(1 << 20));
         return Report(
-            $"two relays {relay / 1e6:F0} MB/s, two socats {socat / 1e6:F0} MB/s: {relay / socat:F2}x", relay >= socat / 4)
+            $"two relays {relay / 1e6:F0} MB/s, two socats {socat / 1e6:F0} MB/s: {relay / socat:F2}x",
+            relay >= socat / 4)
             & Report($"cost on the wire {costs.Min():P1} to {costs.Max():P1}", costs.Max() <= 0.15)
             & Report($"{IdleConnections} idle connections, the larger relay: {fresh:F0} MiB", fresh <= 200)
             & Report($"the same after 1 MiB each way on each: {used:F0} MiB", used <= 200);
@@ -38,7 +41,8 @@ internal static class RelayBenchmark
         $"TCP4-LISTEN:{listen},bind=127.0.0.1,reuseaddr,fork TCP4:127.0.0.1:{connect}";
 
     private static Chain Relays(string log) => new Chain()
-        .Behind(Programs.FecStream, (from, to) => $"relay --listen 127.0.0.1:{from} --connect 127.0.0.1:{to} --coded listen -q")
+        .Behind(Programs.FecStream, (from, to) =>
+            $"relay --listen 127.0.0.1:{from} --connect 127.0.0.1:{to} --coded listen -q")
         .Behind(Programs.FecStream, (from, to) =>
         $"relay --listen 127.0.0.1:{from} --connect 127.0.0.1:{to} --coded connect {log}");
 

@@ -5,7 +5,9 @@ using static FecStream.Benchmarks.Figures;
 
 namespace FecStream.Benchmarks;
 
-/// <summary>The published service on a large tree: what a new file, a restart and doing nothing cost. Linux only.</summary>
+/// <summary>
+/// The published service on a large tree: what a new file, a restart and doing nothing cost. Linux only.
+/// </summary>
 internal static class ServiceBenchmark
 {
     private const int Files = 100_000;
@@ -22,7 +24,8 @@ internal static class ServiceBenchmark
         {
             string tree = Path.Join(home.FullName, "tree"), settings = Path.Join(home.FullName, "settings.json");
             Plant(tree);
-            File.WriteAllText(settings, """{ "FecStream": { "Folders": [ { "Path": "tree", "Settle": "00:00:02" } ] } }""");
+            File.WriteAllText(
+                settings, """{ "FecStream": { "Folders": [ { "Path": "tree", "Settle": "00:00:02" } ] } }""");
             return await FirstRunAsync(tree, settings) & await RestartAsync(tree, settings);
         }
         finally
@@ -79,7 +82,8 @@ internal static class ServiceBenchmark
         long memory = service.Now.WorkingSet64 >> 20;
         return Report(
             $"a restart: {reads.Count} reads of files; {service.BytesRead / 1e6:F0} MB of indexes and of the program, "
-            + $"{service.Now.TotalProcessorTime.TotalSeconds:F1} s of a core, {memory} MiB", reads.Count == 0 && memory < 200);
+            + $"{service.Now.TotalProcessorTime.TotalSeconds:F1} s of a core, {memory} MiB",
+            reads.Count == 0 && memory < 200);
     }
 
     /// <summary>Counts what the system reports of reads of the tree's files.</summary>
@@ -103,7 +107,8 @@ internal static class ServiceBenchmark
 
     private sealed class Served(string settings) : IDisposable
     {
-        private readonly Process _process = Programs.Start(Programs.FecStream, ["serve", "--config", settings, "--json"]);
+        private readonly Process _process =
+            Programs.Start(Programs.FecStream, ["serve", "--config", settings, "--json"]);
 
         public Process Now
         {
@@ -122,7 +127,8 @@ internal static class ServiceBenchmark
             using CancellationTokenSource deadline = new(TimeSpan.FromMinutes(10));
             while (files > 0)
             {
-                using JsonDocument line = JsonDocument.Parse((await _process.StandardOutput.ReadLineAsync(deadline.Token))!);
+                using JsonDocument line =
+                    JsonDocument.Parse((await _process.StandardOutput.ReadLineAsync(deadline.Token))!);
                 files -= line.RootElement.GetProperty("Properties").TryGetProperty("Changed", out JsonElement changed)
                     ? changed.GetInt32()
                     : 0;

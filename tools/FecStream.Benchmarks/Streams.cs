@@ -4,7 +4,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Benchmarks;
 
-/// <summary>A code, the noise that it is decoded under, and the least share of md5sum's speed that it must reach.</summary>
+/// <summary>
+/// A code, the noise that it is decoded under, and the least share of md5sum's speed that it must reach.
+/// </summary>
 public sealed record StreamCase(string Code, double BitErrorRate, double? EncodeTarget, double DecodeTarget)
 {
     public override string ToString() => BitErrorRate == 0 ? Code : $"{Code} at {BitErrorRate:0e0}";

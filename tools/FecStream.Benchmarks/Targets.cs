@@ -20,11 +20,13 @@ internal static class Targets
                 Type job = report.BenchmarkCase.Descriptor.Type;
                 string name = report.BenchmarkCase.Parameters["kernel"] as string
                     ?? report.BenchmarkCase.Descriptor.WorkloadMethodDisplayInfo.Trim('\'');
-                double time = report.ResultStatistics!.Median, ratio = (peer?.ResultStatistics!.Median ?? double.NaN) / time;
+                double time = report.ResultStatistics!.Median,
+                    ratio = (peer?.ResultStatistics!.Median ?? double.NaN) / time;
                 double? target = peer is null ? null : Target(job, group.Key, name);
                 met &= !(ratio < target);
                 string verdict = target is null ? "" : $"  target {target}x: {(ratio >= target ? "met" : "SHORT")}";
-                Console.WriteLine($"{job.Name,-11}{group.Key,-18}{name,-15}{Speed(group.Key, time),14}{ratio,9:F2}x{verdict}");
+                Console.WriteLine(
+                    $"{job.Name,-11}{group.Key,-18}{name,-15}{Speed(group.Key, time),14}{ratio,9:F2}x{verdict}");
             }
         }
 
@@ -33,7 +35,8 @@ internal static class Targets
 
     private static double? Target(Type job, object subject, string name) => subject switch
     {
-        Shape shape when name == ReedSolomonCode.KernelName => job == typeof(Decoding) ? 20 : shape.ParityRows == 4 ? 1.2 : 4,
+        Shape shape when name == ReedSolomonCode.KernelName =>
+            job == typeof(Decoding) ? 20 : shape.ParityRows == 4 ? 1.2 : 4,
         StreamCase stream when name == nameof(Streams.Encode) => stream.EncodeTarget,
         StreamCase stream when name == nameof(Streams.Decode) => stream.DecodeTarget,
         _ => name == "code info" ? 1 : null,

@@ -33,10 +33,12 @@ internal sealed class ContainerForge(Choices choices)
     public static byte[] ChoicesFor(byte[] container, CodeDescription? description, bool beacons)
     {
         List<byte> choices = [0];
-        for (int at = 0; at < container.Length; at += (int)CellHeader.ReadLabel(container.AsSpan(at)).Layout.StoredBytes)
+        for (int at = 0; at < container.Length;
+            at += (int)CellHeader.ReadLabel(container.AsSpan(at)).Layout.StoredBytes)
         {
             choices[0]++;
-            choices.AddRange([beacons ? (byte)Lies.Beacon : default, .. container[(at + LabelAt)..(at + CellHeader.IndexAt)]]);
+            choices.AddRange(
+                [beacons ? (byte)Lies.Beacon : default, .. container[(at + LabelAt)..(at + CellHeader.IndexAt)]]);
             choices.AddRange(description is null ? [] : Choices.Count(description.Bytes));
             choices.AddRange(beacons ? [0, 0, 0] : []);
         }
@@ -67,7 +69,8 @@ internal sealed class ContainerForge(Choices choices)
             {
                 (uint stream, long offset) = (last.Stream ^ (uint)choices.Byte(), last.Data.End ^ (uint)choices.Byte());
                 int flags = choices.Byte();
-                _bytes.AddRange(new Beacon(stream, offset, last.IsLast ^ ((flags & 1) != 0), (flags & 2) != 0).ToBytes());
+                _bytes.AddRange(
+                    new Beacon(stream, offset, last.IsLast ^ ((flags & 1) != 0), (flags & 2) != 0).ToBytes());
             }
         }
 
@@ -91,7 +94,8 @@ internal sealed class ContainerForge(Choices choices)
         Memory<byte>[] payloads = [.. Enumerable.Range(0, layout.Cells).Select(_ => new byte[layout.Width].AsMemory())];
         Stripe stripe = new(label, payloads, new CellPool());
         CodeDescription? description = layout.IsDescribed ? Describe(stripe) : null;
-        byte[] data = Harness.Noise((int)layout.Length, Data.Count), codeDigest = new byte[layout.IsDescribed ? Digest.Size : 0];
+        byte[] data = Harness.Noise((int)layout.Length, Data.Count),
+            codeDigest = new byte[layout.IsDescribed ? Digest.Size : 0];
         data.AsSpan(0, Math.Min(1, data.Length)).Fill((byte)Data.Count);
         Data.Add(data);
         if (!lies.HasFlag(Lies.WrongCodeDigest))
@@ -125,7 +129,8 @@ internal sealed class ContainerForge(Choices choices)
     private CodeDescription? Describe(Stripe stripe)
     {
         (StripeLayout layout, Memory<byte>[] rows) = (stripe.Layout, stripe.RowsOf(stripe.Layout.DescriptionGroup));
-        foreach ((int row, byte[] part) in choices.Counted().Chunk(layout.Width).Take(layout.Shape.DescriptionRows).Index())
+        foreach ((int row, byte[] part) in choices.Counted().Chunk(layout.Width)
+            .Take(layout.Shape.DescriptionRows).Index())
         {
             part.CopyTo(rows[row]);
         }

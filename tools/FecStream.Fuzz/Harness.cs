@@ -3,7 +3,9 @@ namespace FecStream.Fuzz;
 /// <summary>Hands a fuzzer's bytes to one parser. Any exception that leaves <see cref="Run"/> is a finding.</summary>
 internal abstract class Harness
 {
-    /// <summary>Pieces of input that a fuzzer would not guess, since .NET compares strings where it cannot watch.</summary>
+    /// <summary>
+    /// Pieces of input that a fuzzer would not guess, since .NET compares strings where it cannot watch.
+    /// </summary>
     public virtual IEnumerable<string> Words => [];
 
     public abstract IEnumerable<byte[]> Seeds();

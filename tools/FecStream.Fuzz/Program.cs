@@ -27,7 +27,8 @@ internal static class Program
         // Instrumented code counts its edges wherever this points, also when no fuzzer is there.
         Span<byte> map = new(SharpFuzz.Common.Trace.SharedMem = (byte*)NativeMemory.AllocZeroed(MapSize), MapSize);
 
-        // An edge is a pair of blocks that ran in turn, so stages that ran side by side would fill the map with false ones.
+        // An edge is a pair of blocks that ran in turn, so stages that ran side by side would fill the map with false
+        // ones.
         Harness.Require(ThreadPool.SetMinThreads(1, 1) && ThreadPool.SetMaxThreads(1, 1), "the pool has one thread");
         switch (args)
         {
@@ -44,7 +45,8 @@ internal static class Program
             case ["replay", string name, .. string[] paths] when Harnesses.ContainsKey(name):
                 return Replay(Harnesses[name](), paths, map);
             default:
-                Console.Error.WriteLine($"Run this through tools/fuzz. The harnesses are {string.Join(", ", Harnesses.Keys)}.");
+                Console.Error.WriteLine(
+                    $"Run this through tools/fuzz. The harnesses are {string.Join(", ", Harnesses.Keys)}.");
                 return 3;
         }
     }
@@ -70,7 +72,8 @@ internal static class Program
 
     private static int Replay(Harness harness, string[] paths, Span<byte> map)
     {
-        string[] files = [.. paths.SelectMany(path => Directory.Exists(path) ? Directory.GetFiles(path) : [path]).Order()];
+        string[] files =
+            [.. paths.SelectMany(path => Directory.Exists(path) ? Directory.GetFiles(path) : [path]).Order()];
         bool[] reached = new bool[MapSize];
         (TimeSpan Time, string File) slowest = default;
         int failures = 0;

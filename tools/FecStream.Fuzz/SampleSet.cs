@@ -18,10 +18,12 @@ internal sealed class SampleSet
     {
         _isFolder = isFolder;
         Contents = isFolder
-            ? [("a/big", Harness.Noise(70_000, 1)), ("a/small", Harness.Noise(5000, 2)), ("empty", []), ("z", [1, 2, 3])]
+            ? [("a/big", Harness.Noise(70_000, 1)), ("a/small", Harness.Noise(5000, 2)), ("empty", []),
+                ("z", [1, 2, 3])]
             : [("tree", Harness.Noise(70_000, 3))];
         using Sandbox sandbox = Plant();
-        ParitySet.Protect(RootIn(sandbox), options: new() { Redundancy = redundancy, Exclude = isFolder ? ["*.tmp"] : null });
+        ParitySet.Protect(
+            RootIn(sandbox), options: new() { Redundancy = redundancy, Exclude = isFolder ? ["*.tmp"] : null });
         Parity = File.ReadAllBytes(SetIn(sandbox));
         using ParityFile parity = ParityFile.Open(SetIn(sandbox), exclusive: false, DiskReader.Cached, null, default);
         (Label, Entries) = (parity.Label, [.. parity.Index.Entries.All]);
@@ -55,20 +57,24 @@ internal sealed class SampleSet
     public static string[] Bystanders(Sandbox sandbox, string folder = "") =>
     [
         .. Directory.GetFileSystemEntries(sandbox[folder]).Order(StringComparer.Ordinal)
-            .Where(path => !path.StartsWith(RootIn(sandbox), StringComparison.Ordinal) && !OwnFiles.IsOne(Path.GetFileName(path)))
+            .Where(path =>
+                !path.StartsWith(RootIn(sandbox), StringComparison.Ordinal) && !OwnFiles.IsOne(Path.GetFileName(path)))
             .SelectMany(path => FileStat.Of(path) is { Kind: EntryKind.Folder } facts
                 ? [$"{path} {facts.Mode}", .. Bystanders(sandbox, Path.GetRelativePath(sandbox.Root, path))]
                 : (string[])[$"{path} {FileStat.Of(path)}"]),
     ];
 
-    /// <summary>Changes a file as an editor would, or else as a failing disk would, under which its time stays.</summary>
+    /// <summary>
+    /// Changes a file as an editor would, or else as a failing disk would, under which its time stays.
+    /// </summary>
     public static void Rewrite(string path, byte[] bytes, bool isEdit)
     {
         File.WriteAllBytes(path, bytes);
         File.SetLastWriteTimeUtc(path, isEdit ? Time.AddDays(1) : Time);
     }
 
-    public string PathIn(Sandbox sandbox, string entry) => _isFolder ? Path.Join(RootIn(sandbox), entry) : RootIn(sandbox);
+    public string PathIn(Sandbox sandbox, string entry) =>
+        _isFolder ? Path.Join(RootIn(sandbox), entry) : RootIn(sandbox);
 
     public Sandbox Plant()
     {

@@ -2,7 +2,9 @@ using FecStream.Files;
 
 namespace FecStream.Fuzz;
 
-/// <summary>A folder for one input. It lies in TMPDIR, which tools/fuzz removes even if this process was killed.</summary>
+/// <summary>
+/// A folder for one input. It lies in TMPDIR, which tools/fuzz removes even if this process was killed.
+/// </summary>
 internal sealed class Sandbox : IDisposable
 {
     public string Root { get; } = Tree.Resolve(Directory.CreateTempSubdirectory("fecstream-fuzz-").FullName);
@@ -25,7 +27,8 @@ internal sealed class Sandbox : IDisposable
     private static void Unlock(string folder)
     {
         new Disk().SetMode(folder, 0b111_000_000);
-        foreach (string inner in Directory.GetDirectories(folder).Where(path => FileStat.Of(path)?.Kind == EntryKind.Folder))
+        foreach (string inner in Directory.GetDirectories(folder)
+            .Where(path => FileStat.Of(path)?.Kind == EntryKind.Folder))
         {
             Unlock(inner);
         }

@@ -3,7 +3,9 @@ using FecStream.Files;
 
 namespace FecStream.Fuzz;
 
-/// <summary>Writes parity files with any layout and any index, whose header parity, checksums and digest are right.</summary>
+/// <summary>
+/// Writes parity files with any layout and any index, whose header parity, checksums and digest are right.
+/// </summary>
 internal static class SetForge
 {
     private const int LongestIndex = 32 * 1024;
@@ -42,7 +44,8 @@ internal static class SetForge
 
     private static void Write(string path, SetLayout layout, byte[] bytes, byte[] cells, Choices choices)
     {
-        using SetIndex index = new(layout, new Scratch(null), new SetPreface("", false, 0, 0, []), new EntryTable(null));
+        using SetIndex index =
+            new(layout, new Scratch(null), new SetPreface("", false, 0, 0, []), new EntryTable(null));
         using PendingSet file = new(path, new Disk());
         choices.Flip(bytes.AsSpan(0, (int)layout.ListAt));
         index.Bytes.Write<byte>(0, bytes);
@@ -62,7 +65,8 @@ internal static class SetForge
         for (int count = choices.Below(10); count > 0; count--)
         {
             choices.Flip(header);
-            BinaryPrimitives.WriteUInt64LittleEndian(header.AsSpan(ParityAt), PageHeader.Code.Parity(header.AsSpan(0, ParityAt)));
+            BinaryPrimitives.WriteUInt64LittleEndian(
+                header.AsSpan(ParityAt), PageHeader.Code.Parity(header.AsSpan(0, ParityAt)));
             file.Position = choices.Below(32) * Cell.Size;
             file.Write(header);
         }

@@ -4,11 +4,14 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace FecStream.Fuzz;
 
-/// <summary>The other end for a client or a server, in virtual time. It has the key, and seals whatever it is given.</summary>
+/// <summary>
+/// The other end for a client or a server, in virtual time. It has the key, and seals whatever it is given.
+/// </summary>
 internal sealed class TunnelPeer : IDatagramSink, IDisposable
 {
     public static readonly Route[] Routes =
-        [.. ((string[])["192.0.2.1:1", "192.0.2.1:2", "192.0.2.2:1"]).Select(address => new Route(IPEndPoint.Parse(address)))];
+        [.. ((string[])["192.0.2.1:1", "192.0.2.1:2", "192.0.2.2:1"]).Select(address =>
+            new Route(IPEndPoint.Parse(address)))];
 
     private const long BufferBytes = 256 * 1024;
 
@@ -78,7 +81,8 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
             _protocol.Receive(initiation, from, this, _now);
             Harness.Require(_lastHandshake.Length <= initiation.Length, "an answer is no longer than its question");
             if (_lastHandshake is not []
-                && Response.Read(handshake.Read(_lastHandshake.AsSpan(Response.MessageAt))) is { Verdict: Verdict.Accepted } yes)
+                && Response.Read(
+                    handshake.Read(_lastHandshake.AsSpan(Response.MessageAt))) is { Verdict: Verdict.Accepted } yes)
             {
                 Begin(handshake, yes.Session);
             }
@@ -111,7 +115,8 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
 
     public void Rekey() => _cipher?.Rekey();
 
-    public void Open() => Streams.AddRange((_protocol as ClientProtocol)?.Open() is TunnelStream stream ? [stream] : []);
+    public void Open() =>
+        Streams.AddRange((_protocol as ClientProtocol)?.Open() is TunnelStream stream ? [stream] : []);
 
     /// <summary>Polls whenever the protocol asks for it, but only so often.</summary>
     public void Wait(TimeSpan time)

@@ -8,7 +8,8 @@ namespace FecStream.Cli;
 /// </summary>
 internal static class CallErrors
 {
-    public static IEnumerable<string> Of(ParseResult call) => [.. Causes(call), $"See '{FullName(call.CommandResult)} --help'."];
+    public static IEnumerable<string> Of(ParseResult call) =>
+        [.. Causes(call), $"See '{FullName(call.CommandResult)} --help'."];
 
     private static IEnumerable<string> Causes(ParseResult call)
     {
@@ -31,7 +32,9 @@ internal static class CallErrors
         IEnumerable<string> errors =
             call.Errors.Select(error => string.Join(' ', error.Message.Split('\n', StringSplitOptions.TrimEntries)));
         bool mayBeAnOutput = call.UnmatchedTokens.Count == 1 && command.Options.Contains(SharedOptions.Destination);
-        return mayBeAnOutput ? [.. errors.Distinct(), "It takes one input. To name the output, use -o."] : errors.Distinct();
+        return mayBeAnOutput
+            ? [.. errors.Distinct(), "It takes one input. To name the output, use -o."]
+            : errors.Distinct();
     }
 
     private static string Suggest(string typed, IEnumerable<string> known) =>

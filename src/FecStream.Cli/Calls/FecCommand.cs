@@ -11,7 +11,8 @@ internal abstract class FecCommand : Command
     protected FecCommand(string name, string description, params Option[] options)
         : base(name, description)
     {
-        foreach (Option option in (Option[])[.. options, SharedOptions.Json, SharedOptions.Quiet, SharedOptions.Verbose])
+        foreach (Option option in
+            (Option[])[.. options, SharedOptions.Json, SharedOptions.Quiet, SharedOptions.Verbose])
         {
             Add(option);
         }
@@ -33,12 +34,14 @@ internal abstract class FecCommand : Command
         UsageException or TooCostlyException => (ExitCode.Usage, failure.Message),
         MemoryLimitException limit => (ExitCode.Usage,
             $"this needs {Humanize.Size(limit.Needed)} of memory, and --memory allows {Humanize.Size(limit.Allowed)}. "
-            + $"Use --memory {(limit.Needed >> 20) + 1}M. A container needs less if it is encoded with a smaller --interleave."),
+            + $"Use --memory {(limit.Needed >> 20) + 1}M. A container needs less if it is encoded with "
+            + "a smaller --interleave."),
         SetLostException => (ExitCode.BeyondRepair, failure.Message),
         UnrecognisedFormatException => (ExitCode.Unrecognised, failure.Message),
         IOException or UnauthorizedAccessException => (ExitCode.InputOutput, failure.Message),
         OutOfMemoryException => (ExitCode.Internal, "out of memory."),
-        _ => (ExitCode.Internal, $"internal error: {failure.Message} Please report this, with the output of --verbose."),
+        _ => (ExitCode.Internal, $"internal error: {failure.Message} Please report this, with "
+            + "the output of --verbose."),
     };
 
     private async Task<ExitCode> RunToTheEndAsync(ParseResult call)

@@ -7,7 +7,8 @@ namespace FecStream.Cli;
 /// <summary>The options that several commands share, and the way to make one that checks its value.</summary>
 internal static class SharedOptions
 {
-    public static Option<bool> Json { get; } = Flag("--json", "Print the result, or the log, as JSON on standard output.");
+    public static Option<bool> Json { get; } =
+        Flag("--json", "Print the result, or the log, as JSON on standard output.");
 
     public static Option<bool> Force { get; } = Flag("--force", "Replace the output if it exists.", "-f");
 
@@ -15,7 +16,8 @@ internal static class SharedOptions
 
     public static Option<bool> Verbose { get; } = Flag("--verbose", "Log in detail, and show stack traces.", "-v");
 
-    public static Option<bool> Deep { get; } = Flag("--deep", "Recompute all the parity as well as testing its checksums.");
+    public static Option<bool> Deep { get; } =
+        Flag("--deep", "Recompute all the parity as well as testing its checksums.");
 
     public static Option<string> Destination { get; } =
         FileName("--output", "OUT", "Where to write; - is standard output.", "-o");
@@ -80,7 +82,8 @@ internal static class SharedOptions
         };
 
     /// <summary>An option whose value is one of some names, in any letter case.</summary>
-    public static Option<T?> Choice<T>(string name, string helpName, string description, (string Name, T Value)[] choices)
+    public static Option<T?> Choice<T>(
+        string name, string helpName, string description, (string Name, T Value)[] choices)
         where T : struct => Suggesting(choices.Select(choice => choice.Name), Value(
             name, helpName, description,
             text => choices.Where(choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase))
@@ -100,8 +103,10 @@ internal static class SharedOptions
     {
         HelpName = "P[,P...]",
         Description = description,
-        CustomParser = result => [.. result.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))
-            .Select(text => Parse(result, text, "--p", Values.Probability, "probabilities from 0 to 1, as in 0.01,0.05") ?? 0)],
+        CustomParser = result =>
+            [.. result.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))
+                .Select(text =>
+                    Parse(result, text, "--p", Values.Probability, "probabilities from 0 to 1, as in 0.01,0.05") ?? 0)],
     };
 
     public static T? Parse<T>(ArgumentResult result, string text, string name, Func<string, T?> parse, string form)
@@ -119,7 +124,12 @@ internal static class SharedOptions
     public static Argument<string> Operand(string name, string description, bool required)
     {
         Argument<string> argument =
-            new(name) { Description = description, Arity = required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne };
+            new(name)
+            {
+                Description = description,
+                Arity =
+                required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne
+            };
         argument.Validators.Add(result => RejectNonNames(result, "There is no such option."));
         return argument;
     }

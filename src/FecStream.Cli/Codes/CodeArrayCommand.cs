@@ -29,13 +29,15 @@ internal sealed class CodeArrayCommand() : CodeCommand(
         foreach (int row in rows)
         {
             string[] words = [.. array.Row(row).Select(Compact)];
-            string line = $"{words[0]} | {string.Join("  ", words.Skip(1))} | {Compact(code.Syndrome(array.Row(row).First()))}";
+            string line =
+                $"{words[0]} | {string.Join("  ", words.Skip(1))} | {Compact(code.Syndrome(array.Row(row).First()))}";
             printer.Line(line);
             printer.Lines(row == 0 ? [string.Concat(line.Select(character => character == '|' ? '+' : '-'))] : []);
         }
 
         return ExitCode.Success;
 
-        string Compact(int[] word) => code.Field.Order <= 10 ? string.Concat(word) : $"({CodeWords.Vector(code.Field, word)})";
+        string Compact(int[] word) =>
+            code.Field.Order <= 10 ? string.Concat(word) : $"({CodeWords.Vector(code.Field, word)})";
     }
 }

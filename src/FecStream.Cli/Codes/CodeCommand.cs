@@ -4,7 +4,9 @@ using FecStream.Text;
 
 namespace FecStream.Cli;
 
-/// <summary>A command that computes with codes and prints text. Its work cannot be cancelled, so Ctrl+C abandons it.</summary>
+/// <summary>
+/// A command that computes with codes and prints text. Its work cannot be cancelled, so Ctrl+C abandons it.
+/// </summary>
 internal abstract class CodeCommand(string name, string description, params Option[] options)
     : FecCommand(name, description, [.. CodeOptions.All, .. options])
 {
@@ -32,14 +34,16 @@ internal abstract class CodeCommand(string name, string description, params Opti
         if (!Console.IsInputRedirected)
         {
             Messages.Write(
-                [$"Type {lengths[0]} symbols on each line. End with {(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}."]);
+                [$"Type {lengths[0]} symbols on each line. End with "
+                    + $"{(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}."]);
         }
 
         using IEnumerator<(int Number, string Text)> lines = TypedText.ReadLines(input.Stream).GetEnumerator();
         while (UsageException.Guard(input.Name, lines.MoveNext))
         {
             (int number, string text) = lines.Current;
-            if (UsageException.Guard(input.Name, () => SymbolText.ParseWord(text, code.Code.Field, lengths, number)) is { } word)
+            if (UsageException.Guard(input.Name, () =>
+                SymbolText.ParseWord(text, code.Code.Field, lengths, number)) is { } word)
             {
                 yield return (number, word.Symbols, word.Erasures);
             }

@@ -25,7 +25,8 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
         LinearCode code = named.Code;
         WordDecoder decoder = DecoderOptions.Read(context, code);
         TextTable table = new(
-            [Heading, ["corrected", CodeWords.Blank(code.Field, code.Length), CodeWords.Blank(code.Field, code.Dimension), ""]]);
+            [Heading, ["corrected", CodeWords.Blank(code.Field, code.Length),
+                CodeWords.Blank(code.Field, code.Dimension), ""]]);
         (bool asJson, bool explain) = (context.Get(SharedOptions.Json), context.Get(Explain));
         long words = 0, failures = 0;
         foreach ((_, int[] received, int[] erasures) in ReadWords(named, [code.Length], printer))
@@ -39,7 +40,9 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
             else
             {
                 printer.Lines(steps is null
-                    ? [.. words == 0 ? [table.Line(Heading)] : Array.Empty<string>(), table.Line(Cells(code.Field, word))]
+                    ? [.. words == 0
+                        ? [table.Line(Heading)]
+                        : Array.Empty<string>(), table.Line(Cells(code.Field, word))]
                     : Working(code.Field, CodeWords.Vector(code.Field, received, erasures), word, steps)
                         .Skip(words == 0 ? 1 : 0));
             }
@@ -61,7 +64,8 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
         string.Join(", ", word.Corrections.Select(correction =>
         {
             int right = word.Codeword![correction.Position];
-            return $"{correction.Position + 1}: {(correction.WasErased ? "?" : field.Add(right, correction.Error))} to {right}";
+            return $"{correction.Position + 1}: "
+                + $"{(correction.WasErased ? "?" : field.Add(right, correction.Error))} to {right}";
         })),
     ];
 
@@ -72,7 +76,8 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
         [
             ["", ""],
             ["Received", received],
-            ["Syndrome", CodeWords.Vector(field, word.Syndrome) + (received.Contains('?') ? "   (with 0 for each ?)" : "")],
+            ["Syndrome", CodeWords.Vector(field, word.Syndrome)
+                + (received.Contains('?') ? "   (with 0 for each ?)" : "")],
             .. steps.Select(step => (string[])["", step]),
             ["Status", cells[0]],
             ["Corrections", cells[3]],

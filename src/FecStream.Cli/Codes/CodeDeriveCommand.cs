@@ -4,16 +4,20 @@ using FecStream.Linear;
 namespace FecStream.Cli;
 
 internal sealed class CodeDeriveCommand() : DerivedCodeCommand(
-    "derive", "Change a code by each option in turn, and print a generator matrix of the result. Positions count from 1.",
+    "derive",
+    "Change a code by each option in turn, and print a generator matrix of the result. Positions count from 1.",
     Extend, Puncture, Shorten, Permute, Scale, Systematic, Standard)
 {
-    private static readonly Option<bool> Extend = SharedOptions.Flag("--extend", "Append the symbol that makes the sum zero.");
+    private static readonly Option<bool> Extend =
+        SharedOptions.Flag("--extend", "Append the symbol that makes the sum zero.");
     private static readonly Option<string[]> Puncture = List("--puncture", "Delete these positions, such as 1,5-7.");
     private static readonly Option<string[]> Shorten =
         List("--shorten", "Keep the codewords that are zero here, and delete the positions.");
     private static readonly Option<string[]> Permute = List("--permute", "Put the positions in this order.");
-    private static readonly Option<string[]> Scale = List("--scale", "Multiply the positions by these nonzero factors.");
-    private static readonly Option<bool> Systematic = SharedOptions.Flag("--systematic", "Bring G to reduced row echelon form.");
+    private static readonly Option<string[]> Scale =
+        List("--scale", "Multiply the positions by these nonzero factors.");
+    private static readonly Option<bool> Systematic =
+        SharedOptions.Flag("--systematic", "Bring G to reduced row echelon form.");
     private static readonly Option<bool> Standard =
         SharedOptions.Flag("--standard", "Also reorder the positions, so that G is [I | A].");
 
@@ -34,7 +38,8 @@ internal sealed class CodeDeriveCommand() : DerivedCodeCommand(
                 : option == Shorten ? code.Shorten(Positions(value))
                 : option == Permute ? code.Permute(Positions(value))
                 : option == Scale ? code.Scale(Numbers(value))
-                : LinearCode.FromGenerator(option == Systematic ? code.SystematicGenerator : code.StandardForm().Generator));
+                : LinearCode.FromGenerator(
+                    option == Systematic ? code.SystematicGenerator : code.StandardForm().Generator));
         }
 
         return code;

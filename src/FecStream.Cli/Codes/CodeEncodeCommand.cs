@@ -1,6 +1,7 @@
 namespace FecStream.Cli;
 
-internal sealed class CodeEncodeCommand() : CodeCommand("encode", "Encode messages from standard input as mG, one on each line.")
+internal sealed class CodeEncodeCommand()
+    : CodeCommand("encode", "Encode messages from standard input as mG, one on each line.")
 {
     public override (string Line, string Meaning)[] Examples =>
         [("echo 1011 | fecstream code encode --code hamming:3", "Print the codeword of a message.")];

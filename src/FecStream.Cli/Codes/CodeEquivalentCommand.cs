@@ -3,10 +3,12 @@ using FecStream.Analysis;
 namespace FecStream.Cli;
 
 internal sealed class CodeEquivalentCommand() : CodeCommand(
-    "equivalent", "Say whether two short codes differ only in the order of their positions. Exits 1 if they differ in more.")
+    "equivalent",
+    "Say whether two short codes differ only in the order of their positions. Exits 1 if they differ in more.")
 {
     public override (string Line, string Meaning)[] Examples =>
-        [("fecstream code equivalent --code hamming:3 --code bch:7,4", "Find the permutation that turns one into the other.")];
+        [("fecstream code equivalent --code hamming:3 --code bch:7,4", "Find the permutation that "
+            + "turns one into the other.")];
 
     protected override ExitCode Run(CommandContext context, Printer printer)
     {
@@ -24,7 +26,8 @@ internal sealed class CodeEquivalentCommand() : CodeCommand(
         {
             printer.Line(permutation is null
                 ? $"No order of the positions turns {codes[0].Name} into {codes[1].Name}."
-                : $"{codes[1].Name} is {codes[0].Name} with its positions in the order {CodeWords.Positions(permutation)}.");
+                : $"{codes[1].Name} is {codes[0].Name} with its positions in the order "
+                    + $"{CodeWords.Positions(permutation)}.");
         }
 
         return permutation is null ? ExitCode.Repairable : ExitCode.Success;

@@ -35,7 +35,9 @@ internal static class CodeInfoText
     }
 
     private static IEnumerable<string> Section(string? title, IEnumerable<string> lines) =>
-        lines.Select(line => "  " + line).ToList() is [_, ..] body ? ["", .. title is null ? [] : new[] { title }, .. body] : [];
+        lines.Select(line => "  " + line).ToList() is [_, ..] body
+            ? ["", .. title is null ? [] : new[] { title }, .. body]
+            : [];
 
     private static string[][] Facts(LinearCode code, CodeAnalysis analysis)
     {
@@ -89,7 +91,8 @@ internal static class CodeInfoText
                 ? [$"and {weights.Length - MaxWeightsShown} more; --json lists them"]
                 : Array.Empty<string>(),
             .. kinds.Except(known).Select(kind =>
-                $"The weights of the {code.Field.Order}^{kind.Exponent} {kind.Title.ToLowerInvariant()} are {Unknown}."),
+                $"The weights of the {code.Field.Order}^{kind.Exponent} "
+                + $"{kind.Title.ToLowerInvariant()} are {Unknown}."),
         ];
     }
 

@@ -14,7 +14,8 @@ internal sealed record NamedCode(string Name, LinearCode Code);
 internal static class CodeOptions
 {
     private const int LongestMatrixLine = 1 << 22;
-    private const string Ways = "--code SPEC, such as --code hamming:3, or a matrix with --generator FILE or --check FILE";
+    private const string Ways =
+        "--code SPEC, such as --code hamming:3, or a matrix with --generator FILE or --check FILE";
 
     private static readonly string[] Families =
     [
@@ -26,11 +27,17 @@ internal static class CodeOptions
     {
         HelpName = "SPEC",
         Description = "A code by name: repetition:N, parity:N, hamming:R or simplex:R, each with an optional ,q=Q; "
-            + "extended-hamming:R; secded:72,64; golay:23, 24, 11 or 12; bch:N,K; rs:N,K[,q=256][,poly=0x11d][,fcr=0][,prim=1].",
+            + "extended-hamming:R; secded:72,64; golay:23, 24, 11 or 12; bch:N,K; "
+            + "rs:N,K[,q=256][,poly=0x11d][,fcr=0][,prim=1].",
     });
 
     private static readonly Option<string[]> Generator =
-        new("--generator") { HelpName = "FILE", Description = "A code by its generator matrix G, one row on each line." };
+        new("--generator")
+        {
+            HelpName = "FILE",
+            Description =
+            "A code by its generator matrix G, one row on each line."
+        };
 
     private static readonly Option<string[]> Check =
         new("--check") { HelpName = "FILE", Description = "A code by its check matrix H." };
@@ -85,10 +92,12 @@ internal static class CodeOptions
 
     private static FiniteField FieldOf(string? order) =>
         order is null ? FiniteField.Binary
-        : Values.Whole(order, 0, int.MaxValue) is long q ? UsageException.Guard($"--field {order}", () => FiniteField.Of((int)q))
+        : Values.Whole(order, 0, int.MaxValue) is long q
+            ? UsageException.Guard($"--field {order}", () => FiniteField.Of((int)q))
         : throw new UsageException($"--field takes the number of elements, such as 3, 16 or 257, not '{order}'.");
 
-    private static NamedCode FromFile(CommandContext context, string path, Option option, FiniteField field, bool inputIsTaken)
+    private static NamedCode FromFile(
+        CommandContext context, string path, Option option, FiniteField field, bool inputIsTaken)
     {
         using Input file = context.OpenSideFile(path, option, inputIsTaken);
         IEnumerable<string> lines = TypedText.ReadLines(file.Stream, LongestMatrixLine).Select(line => line.Text);

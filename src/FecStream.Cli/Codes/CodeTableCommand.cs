@@ -36,11 +36,13 @@ internal sealed class CodeTableCommand() : CodeCommand(
         }
 
         TextTable text =
-            new([Heading, [CodeWords.Blank(code.Field, code.Check.Rows), CodeWords.Blank(code.Field, code.Length), ""]]);
+            new([Heading,
+                [CodeWords.Blank(code.Field, code.Check.Rows), CodeWords.Blank(code.Field, code.Length), ""]]);
         printer.Line(text.Line(Heading));
         printer.Lines(table.Leaders.Select(leader =>
             text.Line(
-                CodeWords.Vector(code.Field, code.Syndrome(leader)), CodeWords.Vector(code.Field, leader), $"{Weight(leader)}")));
+                CodeWords.Vector(code.Field, code.Syndrome(leader)), CodeWords.Vector(code.Field, leader),
+                $"{Weight(leader)}")));
         return ExitCode.Success;
     }
 

@@ -9,9 +9,12 @@ internal static class DecoderOptions
 {
     private static readonly (string Name, DecodingMethod Method)[] Methods =
     [
-        ("auto", DecodingMethod.Auto), ("syndrome", DecodingMethod.Syndrome), ("standard-array", DecodingMethod.StandardArray),
-        ("dictionary", DecodingMethod.Dictionary), ("bounded", DecodingMethod.Bounded), ("column", DecodingMethod.Column),
-        ("hamming", DecodingMethod.Hamming), ("threshold", DecodingMethod.Threshold), ("algebraic", DecodingMethod.Algebraic),
+        ("auto", DecodingMethod.Auto), ("syndrome", DecodingMethod.Syndrome),
+        ("standard-array", DecodingMethod.StandardArray),
+        ("dictionary", DecodingMethod.Dictionary), ("bounded", DecodingMethod.Bounded),
+        ("column", DecodingMethod.Column),
+        ("hamming", DecodingMethod.Hamming), ("threshold", DecodingMethod.Threshold),
+        ("algebraic", DecodingMethod.Algebraic),
     ];
 
     private static readonly string Names = string.Join(", ", Methods.Select(known => known.Name));

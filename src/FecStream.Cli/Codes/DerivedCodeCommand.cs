@@ -4,7 +4,8 @@ using FecStream.Linear;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Makes one code from another. It prints a generator matrix that --generator reads, or with --json the new code's info.
+/// Makes one code from another. It prints a generator matrix that --generator reads, or with --json the new code's
+/// info.
 /// </summary>
 internal abstract class DerivedCodeCommand(string name, string description, params Option[] options)
     : CodeCommand(name, description, options)

@@ -3,7 +3,9 @@ using System.CommandLine.Completions;
 
 namespace FecStream.Cli;
 
-/// <summary>Prints a script that asks the program itself what may come next, so the two never fall out of step.</summary>
+/// <summary>
+/// Prints a script that asks the program itself what may come next, so the two never fall out of step.
+/// </summary>
 internal sealed class CompletionCommand : FecCommand
 {
     private const string Bash = """
@@ -55,12 +57,15 @@ internal sealed class CompletionCommand : FecCommand
 
     public override (string Line, string Meaning)[] Examples =>
     [
-        ("source <(fecstream completion bash)", "Complete with the Tab key. Put it in ~/.bashrc, or with zsh in ~/.zshrc."),
+        ("source <(fecstream completion bash)", "Complete with the Tab key. Put it in ~/.bashrc, "
+            + "or with zsh in ~/.zshrc."),
         ("fecstream completion fish | source", "The same for fish."),
         ("fecstream completion powershell | Out-String | Invoke-Expression", "The same for PowerShell."),
     ];
 
-    /// <summary>The words that may come next. None means that it is a file's name, which the shell knows better.</summary>
+    /// <summary>
+    /// The words that may come next. None means that it is a file's name, which the shell knows better.
+    /// </summary>
     public static IEnumerable<string> Answer(RootCommand root, string line, ParserConfiguration parsing)
     {
         string[] words = line.TrimStart().Split(' ');
@@ -70,7 +75,8 @@ internal sealed class CompletionCommand : FecCommand
         before = prefix.Length > 0 ? [.. before, prefix[..^1]] : before;
         Command command = root.Parse(before, parsing).CommandResult.Command;
         Option? waiting = command.Options.FirstOrDefault(option =>
-            option.Arity.MaximumNumberOfValues > 0 && option.Aliases.Append(option.Name).Contains(before.LastOrDefault()));
+            option.Arity.MaximumNumberOfValues > 0
+                && option.Aliases.Append(option.Name).Contains(before.LastOrDefault()));
         IEnumerable<string> candidates = waiting is not null ? Choices(waiting).Select(value => prefix + value)
             : typed.StartsWith('-') ? command.Options.Select(option => option.Name).Append("--help")
             : command.Subcommands.Select(subcommand => subcommand.Name).Concat(command.Arguments.SelectMany(Choices));

@@ -10,7 +10,8 @@ internal static class ContainerDescription
 
     public static IEnumerable<string> InWords(ContainerInfo info, Input input)
     {
-        yield return $"{input.Name}: {Humanize.Count(info.Containers, "FecStream container")}, format version {info.FormatVersion}";
+        yield return $"{input.Name}: {Humanize.Count(info.Containers, "FecStream container")}, format "
+            + $"version {info.FormatVersion}";
         yield return $"  Data      {Humanize.Size(info.DataBytes)}"
             + (info.DataBytes < 1024 ? "" : $" ({Humanize.Count(info.DataBytes, "byte")})");
         yield return $"  Stored    {Humanize.Size(info.StoredBytes)}"
@@ -32,7 +33,8 @@ internal static class ContainerDescription
         yield return $"  a run of {Humanize.Size(info.LongestBurst)} that is overwritten, deleted or cut off";
         yield return $"  the loss of any {Humanize.Count(info.LostCells, "cell")}";
         yield return $"  {Humanize.Count(info.WrongBytes, "wrong byte")} in every codeword";
-        yield return $"With a chance of {100 * (1 - ContainerInfo.Risk):0.#}% or better, all the data survives either of these:";
+        yield return $"With a chance of {100 * (1 - ContainerInfo.Risk):0.#}% or better, all the data "
+            + "survives either of these:";
         yield return $"  the loss of {Humanize.TwoDigits(100 * info.LikelyCellLoss):G2}% of the cells, at random";
         yield return $"  a bit error rate of {Humanize.TwoDigits(info.LikelyBitErrorRate):0.0e-0}";
         yield return "";

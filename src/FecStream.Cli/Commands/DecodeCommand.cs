@@ -58,13 +58,15 @@ internal sealed class DecodeCommand() : FileCommand(
     }
 
     private static string OriginalName(Input input) =>
-        Path.GetFileName(input.Path) is { Length: > 4 } name && name.EndsWith(Extension, StringComparison.OrdinalIgnoreCase)
+        Path.GetFileName(input.Path) is { Length: > 4 } name
+            && name.EndsWith(Extension, StringComparison.OrdinalIgnoreCase)
             ? input.Path![..^Extension.Length] is var path and not "-" ? path : "./-"
             : throw new UsageException($"{input.Name} does not end in {Extension}, so name the output with -o.");
 
     private static string WhatWasWritten(Output output, bool salvage) =>
         salvage ? $"All the rest was salvaged to {output.Name}, at its right offset."
-        : output.IsFile || output.Stream.Transferred == 0 ? "Nothing was written. Use --salvage to get all that survived."
+        : output.IsFile || output.Stream.Transferred == 0
+            ? "Nothing was written. Use --salvage to get all that survived."
         : $"Only the first {Humanize.Count(output.Stream.Transferred, "byte")} were written. "
             + "Use --salvage to get all that survived.";
 }

@@ -31,7 +31,8 @@ internal sealed class EncodeCommand() : FileCommand(
         output.Commit();
         if (input.HasChanged)
         {
-            Messages.Error($"warning: {input.Name} changed while it was read. The container holds the bytes that were read.");
+            Messages.Error(
+                $"warning: {input.Name} changed while it was read. The container holds the bytes that were read.");
         }
 
         (long data, long stored) = (input.Stream.Transferred, output.Stream.Transferred);
@@ -53,7 +54,8 @@ internal sealed class EncodeCommand() : FileCommand(
 
     private EncodeStage Prepare(CommandContext context)
     {
-        EncodeOptions options = new() { Code = CodeOptions.InPlaceOfRedundancy(context, context.Get(Source) is null or "-") };
+        EncodeOptions options =
+            new() { Code = CodeOptions.InPlaceOfRedundancy(context, context.Get(Source) is null or "-") };
         options = context.WithResources(options with
         {
             Redundancy = context.Get(Redundancy) ?? options.Redundancy,

@@ -28,7 +28,8 @@ internal sealed class InfoCommand() : FileCommand(
         }
 
         using Input input = Input.OpenEncoded(context.Get(Source));
-        ContainerInfo info = await Task.Run(() => ContainerInfo.ReadAsync(input.Stream, context.Token)).WaitAsync(context.Token);
+        ContainerInfo info =
+            await Task.Run(() => ContainerInfo.ReadAsync(input.Stream, context.Token)).WaitAsync(context.Token);
         if (!context.Get(SharedOptions.Json))
         {
             StandardStreams.Print(Messages.Join(ContainerDescription.InWords(info, input)));

@@ -106,7 +106,8 @@ internal sealed class RepairCommand() : FileCommand(
 
     // The cache may still have what the disk has lost. A file that holds other bytes too is left, as they would be
     // dropped.
-    private static async Task<bool> TryRewriteFromCacheAsync(CommandContext context, Input damaged, DecodeOptions options)
+    private static async Task<bool> TryRewriteFromCacheAsync(
+        CommandContext context, Input damaged, DecodeOptions options)
     {
         using Input cached = Input.Open(damaged.Path);
         VerifyStage verify = new(options);
@@ -134,7 +135,8 @@ internal sealed class RepairCommand() : FileCommand(
         }
     }
 
-    private static async Task<ExitCode> RewriteAsync(CommandContext context, Input input, string? folder, RepairStage repair)
+    private static async Task<ExitCode> RewriteAsync(
+        CommandContext context, Input input, string? folder, RepairStage repair)
     {
         Pipeline pipeline = context.Reading(repair);
         using Output output = folder is null ? Output.Replacing(input) : OpenCopy(context, input, folder);

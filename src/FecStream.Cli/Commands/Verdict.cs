@@ -15,20 +15,20 @@ internal static class Verdict
 
     public static ExitCode Of(
         CommandContext context, Input input, DecodeReport report, Func<JsonObject> json) => report.Status switch
-    {
-        ContainerStatus.Intact => context.Conclude(
-            ExitCode.Success, json,
-            [$"Intact: {input.Name} holds {Humanize.Size(report.DataBytes)} of data, and has no damage."]),
-        ContainerStatus.Repairable => context.Conclude(
-            ExitCode.Repairable,
-            json,
-            [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), UseRepair]),
-        _ when report.Lost.All(range => range.Cause == LossCause.UnknownCode) =>
-            BeyondRepair(context, input, report, json, UseDecode),
-        _ when input.IsReadFromMedium && context.IsCommand("verify") =>
-            BeyondRepair(context, input, report, json, $"{UseSalvage} {TryTheCache}"),
-        _ => BeyondRepair(context, input, report, json, UseSalvage),
-    };
+        {
+            ContainerStatus.Intact => context.Conclude(
+                ExitCode.Success, json,
+                [$"Intact: {input.Name} holds {Humanize.Size(report.DataBytes)} of data, and has no damage."]),
+            ContainerStatus.Repairable => context.Conclude(
+                ExitCode.Repairable,
+                json,
+                [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), UseRepair]),
+            _ when report.Lost.All(range => range.Cause == LossCause.UnknownCode) =>
+                BeyondRepair(context, input, report, json, UseDecode),
+            _ when input.IsReadFromMedium && context.IsCommand("verify") =>
+                BeyondRepair(context, input, report, json, $"{UseSalvage} {TryTheCache}"),
+            _ => BeyondRepair(context, input, report, json, UseSalvage),
+        };
 
     public static ExitCode BeyondRepair(
         CommandContext context, Input input, DecodeReport report, Func<JsonObject> json, string advice) =>

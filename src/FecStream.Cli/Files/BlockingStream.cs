@@ -1,8 +1,8 @@
 namespace FecStream.Cli;
 
 /// <summary>
-/// A stream whose asynchronous calls simply block. Files and descriptors have no true asynchronous I/O, and each end of a
-/// pipeline has a task of its own, so handing every call to another thread would only add a hand-over.
+/// A stream whose asynchronous calls simply block. Files and descriptors have no true asynchronous I/O, and each end of
+/// a pipeline has a task of its own, so handing every call to another thread would only add a hand-over.
 /// </summary>
 internal abstract class BlockingStream : Stream
 {
@@ -34,7 +34,8 @@ internal abstract class BlockingStream : Stream
         return ValueTask.FromResult(Read(buffer.Span));
     }
 
-    public sealed override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
+    public sealed override ValueTask WriteAsync(
+        ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
     {
         cancellationToken.ThrowIfCancellationRequested();
         Write(buffer.Span);

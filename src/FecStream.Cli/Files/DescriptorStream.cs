@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Standard input or output on Unix, through plain reads and writes. The console's own stream hides a broken pipe, and a
-/// FileStream does not move the file position that it shares with the shell's other commands.
+/// Standard input or output on Unix, through plain reads and writes. The console's own stream hides a broken pipe, and
+/// a FileStream does not move the file position that it shares with the shell's other commands.
 /// </summary>
 internal sealed class DescriptorStream : BlockingStream
 {

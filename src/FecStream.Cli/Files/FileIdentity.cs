@@ -24,12 +24,14 @@ internal sealed record FileIdentity(FileKind Kind, string Key, (uint User, uint 
         }
 
         string full = Path.GetFullPath(path);
-        if (full is "/dev/null" or "/dev/stdout" or "/dev/stderr" || full.Equals(@"\\.\NUL", StringComparison.OrdinalIgnoreCase))
+        if (full is "/dev/null" or "/dev/stdout" or "/dev/stderr"
+            || full.Equals(@"\\.\NUL", StringComparison.OrdinalIgnoreCase))
         {
             return new FileIdentity(FileKind.Channel, full, null);
         }
 
-        FileKind kind = full.StartsWith("/dev/", StringComparison.Ordinal) || full.StartsWith(@"\\.\", StringComparison.Ordinal)
+        FileKind kind = full.StartsWith("/dev/", StringComparison.Ordinal)
+            || full.StartsWith(@"\\.\", StringComparison.Ordinal)
             ? FileKind.Disk
             : FileKind.Regular;
         return File.Exists(FollowLinks(full)) || (kind == FileKind.Disk && OperatingSystem.IsWindows())
@@ -52,7 +54,8 @@ internal sealed record FileIdentity(FileKind Kind, string Key, (uint User, uint 
 
     private static FileIdentity? Ask(int directory, string path, int flags)
     {
-        if (!OperatingSystem.IsLinux() || Libc.Status(directory, path, flags, Libc.BasicStatus, out Libc.FileStatus status) != 0)
+        if (!OperatingSystem.IsLinux()
+            || Libc.Status(directory, path, flags, Libc.BasicStatus, out Libc.FileStatus status) != 0)
         {
             return null;
         }

@@ -1,6 +1,8 @@
 namespace FecStream.Cli;
 
-/// <summary>Wraps an unbuffered stream: it counts the bytes, and its errors name the file as the user knows it.</summary>
+/// <summary>
+/// Wraps an unbuffered stream: it counts the bytes, and its errors name the file as the user knows it.
+/// </summary>
 internal sealed class NamedStream(Stream inner, string name) : BlockingStream
 {
     private long _transferred;

@@ -1,6 +1,8 @@
 namespace FecStream.Cli;
 
-/// <summary>What a command writes: a file that appears only on <see cref="Commit"/>, a device, or standard output.</summary>
+/// <summary>
+/// What a command writes: a file that appears only on <see cref="Commit"/>, a device, or standard output.
+/// </summary>
 internal sealed class Output : IDisposable
 {
     private const UnixFileMode ReadAndWrite = (UnixFileMode)0b110_110_110;
@@ -29,7 +31,9 @@ internal sealed class Output : IDisposable
 
     /// <summary>Opens a file; or standard output, for "-".</summary>
     /// <param name="path">The name.</param>
-    /// <param name="input">The command's input, which is never overwritten. A private input gives a private output.</param>
+    /// <param name="input">
+    /// The command's input, which is never overwritten. A private input gives a private output.
+    /// </param>
     /// <param name="force">Whether an existing file may be replaced.</param>
     /// <param name="isSecret">Whether only its owner may read a file.</param>
     public static Output Open(string path, Input? input, bool force, bool isSecret = false)

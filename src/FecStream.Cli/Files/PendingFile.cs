@@ -4,7 +4,9 @@ using System.Security.Principal;
 
 namespace FecStream.Cli;
 
-/// <summary>A file that is written under a temporary name, and takes its own only once it is whole and on the disk.</summary>
+/// <summary>
+/// A file that is written under a temporary name, and takes its own only once it is whole and on the disk.
+/// </summary>
 internal sealed class PendingFile : IDisposable
 {
     /// <summary>The one mode that also has a meaning on Windows.</summary>
@@ -39,7 +41,8 @@ internal sealed class PendingFile : IDisposable
     /// </summary>
     public void Imitate(Input original)
     {
-        if (original.Identity?.Owner is (uint user, uint group) && Libc.SetOwner(Stream.SafeFileHandle, user, group) != 0)
+        if (original.Identity?.Owner is (uint user, uint group)
+            && Libc.SetOwner(Stream.SafeFileHandle, user, group) != 0)
         {
             _ = Libc.SetOwner(Stream.SafeFileHandle, uint.MaxValue, group);
         }
@@ -89,7 +92,8 @@ internal sealed class PendingFile : IDisposable
         using WindowsIdentity owner = WindowsIdentity.GetCurrent();
         FileSecurity security = new();
         security.SetAccessRuleProtection(isProtected: true, preserveInheritance: false);
-        security.AddAccessRule(new FileSystemAccessRule(owner.User!, FileSystemRights.FullControl, AccessControlType.Allow));
+        security.AddAccessRule(
+            new FileSystemAccessRule(owner.User!, FileSystemRights.FullControl, AccessControlType.Allow));
         return new FileInfo(path)
             .Create(FileMode.CreateNew, FileSystemRights.Write, FileShare.None, 1, FileOptions.None, security);
     }

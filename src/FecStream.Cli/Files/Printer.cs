@@ -4,13 +4,16 @@ using System.Text.Json;
 
 namespace FecStream.Cli;
 
-/// <summary>Results of any length on standard output, as lines of text or of JSON. Disposing it writes what is left.</summary>
+/// <summary>
+/// Results of any length on standard output, as lines of text or of JSON. Disposing it writes what is left.
+/// </summary>
 internal sealed class Printer : IDisposable
 {
     private const int BufferSize = 64 * 1024;
 
     private readonly NamedStream _output =
-        new(FileErrors.Guard("write", StandardStreams.OutputName, StandardStreams.OpenOutput), StandardStreams.OutputName);
+        new(FileErrors.Guard("write", StandardStreams.OutputName, StandardStreams.OpenOutput),
+            StandardStreams.OutputName);
 
     private readonly ArrayBufferWriter<byte> _pending = new();
 

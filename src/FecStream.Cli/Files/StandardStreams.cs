@@ -13,7 +13,9 @@ internal static partial class StandardStreams
 
     public static bool OutputCanSeek => new FileStream(Handle(1), FileAccess.Write, bufferSize: 0).CanSeek;
 
-    /// <summary>A file that is redirected in can seek, so its size is known and its bad sectors can be stepped over.</summary>
+    /// <summary>
+    /// A file that is redirected in can seek, so its size is known and its bad sectors can be stepped over.
+    /// </summary>
     public static Stream OpenInput()
     {
         FileStream file = new(Handle(0), FileAccess.Read, bufferSize: 0);
@@ -34,8 +36,8 @@ internal static partial class StandardStreams
     private static SafeFileHandle Handle(int descriptor) =>
         new(OperatingSystem.IsWindows() ? GetStdHandle(-10 - descriptor) : Inherited(descriptor), ownsHandle: false);
 
-    // If the caller closed a standard stream, the runtime has since used its number for something of its own, which shows
-    // in a flag that no inherited descriptor can have: close on exec.
+    // If the caller closed a standard stream, the runtime has since used its number for something of its own, which
+    // shows in a flag that no inherited descriptor can have: close on exec.
     private static int Inherited(int descriptor) => Libc.Control(descriptor, GetDescriptorFlags, 0) == 0
         ? descriptor
         : throw new IOException("it is closed");

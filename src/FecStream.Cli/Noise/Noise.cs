@@ -22,7 +22,9 @@ internal sealed class Noise(NoiseSettings recipe, ulong seed)
     // The count is null for a kind of noise that was not asked for.
     private (string Key, string Noun, string Verb, long? Count)[] Harms =>
     [
-        ("overwrittenBytes", "byte", "overwritten", _bursts.Length > 0 ? _bursts.Sum(run => run.OverwrittenBytes) : null),
+        ("overwrittenBytes", "byte", "overwritten", _bursts.Length > 0
+            ? _bursts.Sum(run => run.OverwrittenBytes)
+            : null),
         ("flippedBits", "bit", "flipped", _flips?.FlippedBits),
         ("insertedBytes", "byte", "inserted", _slips?.InsertedBytes),
         ("deletedBytes", "byte", "deleted", _slips?.DeletedBytes),

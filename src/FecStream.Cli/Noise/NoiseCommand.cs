@@ -22,10 +22,12 @@ internal sealed class NoiseCommand() : FileCommand(
         Value("--ber", "P", "Flip each bit with this probability.", Values.Probability, Probability);
 
     private static readonly Option<double?> Slip = Value(
-        "--slip", "P", "Delete each byte, or insert one before it, with this probability.", Values.Probability, Probability);
+        "--slip", "P", "Delete each byte, or insert one before it, with this probability.",
+        Values.Probability, Probability);
 
     private static readonly Option<double?> Erase =
-        Value("--erase", "P", "Replace each byte by a random one with this probability.", Values.Probability, Probability);
+        Value("--erase", "P", "Replace each byte by a random one with this probability.",
+            Values.Probability, Probability);
 
     private static readonly Option<string> ErasuresOut =
         FileName("--erasures-out", "MAP", "Record what --erase hit, as a GNU ddrescue mapfile.");
@@ -42,7 +44,8 @@ internal sealed class NoiseCommand() : FileCommand(
         Description = "Overwrite this run with garbage. May be given several times.",
         CustomParser = result =>
             [.. result.Tokens.Select(token =>
-                SharedOptions.Parse(result, token.Value, "--burst", Values.Burst, "OFFSET:LENGTH, such as 5M:64K") ?? default)],
+                SharedOptions.Parse(
+                    result, token.Value, "--burst", Values.Burst, "OFFSET:LENGTH, such as 5M:64K") ?? default)],
     };
 
     public override (string Line, string Meaning)[] Examples =>
@@ -58,7 +61,8 @@ internal sealed class NoiseCommand() : FileCommand(
     protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
         ulong seed = context.Get(Seed) ?? (ulong)Random.Shared.Next();
-        NoiseSettings recipe = new(context.Get(Bursts) ?? [], context.Get(BitErrorRate), context.Get(Slip), context.Get(Erase));
+        NoiseSettings recipe =
+            new(context.Get(Bursts) ?? [], context.Get(BitErrorRate), context.Get(Slip), context.Get(Erase));
         if (context.Get(Listen) is not null || context.Get(Connect) is not null)
         {
             return await ProxyAsync(context, recipe, seed);
@@ -78,7 +82,8 @@ internal sealed class NoiseCommand() : FileCommand(
         long inputBytes = input.Stream.Transferred;
         JsonObject json = new() { ["seed"] = seed, ["inputBytes"] = inputBytes };
         noise.AddCountsTo(json);
-        return context.Conclude(ExitCode.Success, () => json, [$"Noise on {Humanize.Size(inputBytes)}, with seed {seed}: {noise}."]);
+        return context.Conclude(
+            ExitCode.Success, () => json, [$"Noise on {Humanize.Size(inputBytes)}, with seed {seed}: {noise}."]);
     }
 
     private Task<ExitCode> ProxyAsync(CommandContext context, NoiseSettings recipe, ulong seed)
@@ -106,7 +111,8 @@ internal sealed class NoiseCommand() : FileCommand(
         }
 
         return path == "-"
-            || (context.Get(Destination) is string data && FileIdentity.FollowLinks(data) == FileIdentity.FollowLinks(path))
+            || (context.Get(Destination) is string data
+                && FileIdentity.FollowLinks(data) == FileIdentity.FollowLinks(path))
             ? throw new UsageException("--erasures-out needs a file of its own.")
             : Output.Open(path, input, context.Get(Force));
     }

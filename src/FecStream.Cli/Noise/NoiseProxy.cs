@@ -7,8 +7,11 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Cli;
 
-/// <summary>A TCP proxy that damages both directions of each connection. A close or a reset passes through as it is.</summary>
-internal sealed partial class NoiseProxy(HostPort listen, HostPort connect, NoiseSettings recipe, ulong seed, ILogger logger)
+/// <summary>
+/// A TCP proxy that damages both directions of each connection. A close or a reset passes through as it is.
+/// </summary>
+internal sealed partial class NoiseProxy(
+    HostPort listen, HostPort connect, NoiseSettings recipe, ulong seed, ILogger logger)
     : BackgroundService
 {
     private const int MaxConnections = 2048;
@@ -34,7 +37,8 @@ internal sealed partial class NoiseProxy(HostPort listen, HostPort connect, Nois
         _acceptor.Dispose();
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => _acceptor.RunAsync(ServeAsync, stoppingToken);
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        _acceptor.RunAsync(ServeAsync, stoppingToken);
 
     private static async Task PassAsync(PlainConnection from, Noise noise, PlainConnection to, CancellationToken token)
     {
@@ -72,6 +76,7 @@ internal sealed partial class NoiseProxy(HostPort listen, HostPort connect, Nois
     [LoggerMessage(LogLevel.Information, "Damaging connections on {Listen} to {Connect}, with seed {Seed}")]
     private partial void LogListening(IPEndPoint listen, HostPort connect, ulong seed);
 
-    [LoggerMessage(LogLevel.Information, "Connection {Connection} from {Peer} {Outcome}. Noise there: {There}; and back: {Back}")]
+    [LoggerMessage(LogLevel.Information, "Connection {Connection} from {Peer} {Outcome}. Noise there: "
+        + "{There}; and back: {Back}")]
     private partial void LogSummary(long connection, string peer, string outcome, Noise there, Noise back);
 }

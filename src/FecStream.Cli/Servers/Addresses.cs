@@ -12,23 +12,26 @@ internal static class Addresses
     public static Option<HostPort> Remote(string name, string description, bool required = true) =>
         Address(name, description, required, allowsAnyPort: false);
 
-    private static Option<HostPort> Address(string name, string description, bool required, bool allowsAnyPort) => new(name)
-    {
-        HelpName = "HOST:PORT",
-        Description = description,
-        Required = required,
-        CustomParser = result =>
+    private static Option<HostPort> Address(
+        string name, string description, bool required, bool allowsAnyPort) => new(name)
         {
-            try
+            HelpName = "HOST:PORT",
+            Description = description,
+            Required = required,
+            CustomParser = result =>
             {
-                HostPort address = HostPort.Parse(result.Tokens[^1].Value);
-                return address.Port > 0 || allowsAnyPort ? address : throw new FormatException("port 0 cannot be connected to.");
-            }
-            catch (FormatException fault)
-            {
-                result.AddError($"{name}: {fault.Message}");
-                return null;
-            }
-        },
-    };
+                try
+                {
+                    HostPort address = HostPort.Parse(result.Tokens[^1].Value);
+                    return address.Port > 0 || allowsAnyPort
+                        ? address
+                        : throw new FormatException("port 0 cannot be connected to.");
+                }
+                catch (FormatException fault)
+                {
+                    result.AddError($"{name}: {fault.Message}");
+                    return null;
+                }
+            },
+        };
 }

@@ -5,7 +5,8 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
-internal sealed class KeygenCommand() : FecCommand("keygen", "Make the key that both ends of a tunnel share.", KeyFile, Force)
+internal sealed class KeygenCommand()
+    : FecCommand("keygen", "Make the key that both ends of a tunnel share.", KeyFile, Force)
 {
     private static readonly Option<string> KeyFile =
         Required(FileName("--output", "FILE", "Where to write it, for its owner only; - is standard output.", "-o"));

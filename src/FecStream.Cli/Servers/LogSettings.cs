@@ -83,7 +83,8 @@ internal sealed record LogSettings
     {
         Section name = item.Value is null ? item.Allow("Name", "Args")["Name"] : item, args = item["Args"];
         bool isFile = (name.OneOf<SinkName>() ?? throw name.Wrong("is missing")) == SinkName.File;
-        string[] ofAFile = ["path", "rollingInterval", "fileSizeLimitBytes", "rollOnFileSizeLimit", "retainedFileCountLimit"];
+        string[] ofAFile =
+            ["path", "rollingInterval", "fileSizeLimitBytes", "rollOnFileSizeLimit", "retainedFileCountLimit"];
         args.Allow(["formatter", "outputTemplate", "restrictedToMinimumLevel", .. isFile ? ofAFile : []]);
         LogSink sink = new(isFile ? args["path"].RequiredPath() : null);
         return sink with

@@ -8,7 +8,8 @@ namespace FecStream.Cli;
 internal sealed class RelayCommand() : FecCommand(
     "relay",
     "Carry TCP connections across a path that corrupts bytes, with a relay at each end of it.",
-    [Listen, Connect, Coded, Redundancy, .. CodeOptions.All, Interleave, StripeMemory, MaxConnections, FirstFrameTimeout])
+    [Listen, Connect, Coded, Redundancy, .. CodeOptions.All, Interleave, StripeMemory, MaxConnections,
+        FirstFrameTimeout])
 {
     private static readonly Option<HostPort> Listen = Addresses.Listen("Accept connections here.");
 
@@ -19,7 +20,8 @@ internal sealed class RelayCommand() : FecCommand(
         [("listen", CodedSide.Listen), ("connect", CodedSide.Connect)]));
 
     private static readonly Option<long?> Interleave =
-        StripeSize("The most data in a stripe. A smaller one arrives sooner on a slow line, and costs more. Default: 312K.");
+        StripeSize(
+            "The most data in a stripe. A smaller one arrives sooner on a slow line, and costs more. Default: 312K.");
 
     private static readonly Option<long?> StripeMemory = Value(
         "--memory", "SIZE", "The most memory for one stripe, of ours or of the other relay's. Default: 4M.",
@@ -37,7 +39,8 @@ internal sealed class RelayCommand() : FecCommand(
     [
         ("fecstream relay --listen localhost:2222 --connect bridge:9000 --coded connect",
             "Near the client: code what comes to port 2222."),
-        ("fecstream relay --listen [::]:9000 --connect localhost:22 --coded listen", "Near the server: decode it for port 22."),
+        ("fecstream relay --listen [::]:9000 --connect localhost:22 --coded listen",
+            "Near the server: decode it for port 22."),
     ];
 
     protected override Task<ExitCode> RunAsync(CommandContext context) =>
@@ -58,7 +61,9 @@ internal sealed class RelayCommand() : FecCommand(
             },
             MaxConnections = (int?)context.Get(MaxConnections) ?? options.MaxConnections,
             FirstFrameTimeout =
-                context.Get(FirstFrameTimeout) is long seconds ? TimeSpan.FromSeconds(seconds) : options.FirstFrameTimeout,
+                context.Get(FirstFrameTimeout) is long seconds
+                    ? TimeSpan.FromSeconds(seconds)
+                    : options.FirstFrameTimeout,
         };
     }
 }

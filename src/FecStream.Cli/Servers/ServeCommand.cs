@@ -17,7 +17,8 @@ internal sealed partial class ServeCommand() : FecCommand(
     public override (string Line, string Meaning)[] Examples =>
     [
         ("fecstream serve --config /etc/fecstream/appsettings.json", "Run until stopped."),
-        ("fecstream serve --validate", "Exit 0 if ./appsettings.json is right, and 3 with the key's name if it is not."),
+        ("fecstream serve --validate", "Exit 0 if ./appsettings.json is right, and 3 with the "
+            + "key's name if it is not."),
     ];
 
     protected override async Task<ExitCode> RunAsync(CommandContext context)
@@ -25,7 +26,8 @@ internal sealed partial class ServeCommand() : FecCommand(
         string path = context.Get(Config) ?? new[] { Environment.CurrentDirectory, AppContext.BaseDirectory }
             .Select(folder => Path.Join(folder, SettingsFile.UsualName)).FirstOrDefault(File.Exists)
             ?? throw new UsageException($"there is no {SettingsFile.UsualName} here. Name the settings with --config.");
-        (ServiceSettings settings, LogSettings logSettings) = await Task.Run(() => Read(context, path)).WaitAsync(context.Token);
+        (ServiceSettings settings, LogSettings logSettings) =
+            await Task.Run(() => Read(context, path)).WaitAsync(context.Token);
         if (context.Get(Validate))
         {
             int tunnels = settings.TunnelServers.Count + settings.TunnelClients.Count;
@@ -38,8 +40,8 @@ internal sealed partial class ServeCommand() : FecCommand(
                 },
                 [
                     .. settings.Warnings.Select(warning => $"Warning: {warning}"),
-                    $"'{path}' is valid: {Humanize.Count(settings.Folders.Count, "folder")}, {Humanize.Count(tunnels, "tunnel")} and "
-                        + $"{Humanize.Count(settings.Relays.Count, "relay")}.",
+                    $"'{path}' is valid: {Humanize.Count(settings.Folders.Count, "folder")}, "
+                        + $"{Humanize.Count(tunnels, "tunnel")} and {Humanize.Count(settings.Relays.Count, "relay")}.",
                 ]);
         }
 
@@ -53,7 +55,8 @@ internal sealed partial class ServeCommand() : FecCommand(
         try
         {
             await ServiceHost.RunAsync(
-                (meters, logs) => Workers.For(settings, meters, logs, TimeProvider.System), log.Provider, context.Token);
+                (meters, logs) =>
+                    Workers.For(settings, meters, logs, TimeProvider.System), log.Provider, context.Token);
             return ExitCode.Success;
         }
         catch (IOException failure) when (logSettings.Sinks.Any(sink => sink.Path is not null))

@@ -38,7 +38,8 @@ internal sealed class ServerLog : IAsyncDisposable
         settings.Properties.ToList().ForEach(property => log.Enrich.WithProperty(property.Name, property.Value));
         foreach (LogSink sink in settings.Sinks)
         {
-            string template = sink.Template ?? UsualTemplate + (settings.Level <= LogEventLevel.Debug ? "{Exception}" : "");
+            string template =
+                sink.Template ?? UsualTemplate + (settings.Level <= LogEventLevel.Debug ? "{Exception}" : "");
             ITextFormatter format = sink.IsJson
                 ? new JsonFormatter(renderMessage: true, formatProvider: CultureInfo.InvariantCulture)
                 : new PrintableFormatter(new MessageTemplateTextFormatter(template, CultureInfo.InvariantCulture));

@@ -3,12 +3,15 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Cli;
 
-/// <summary>Runs one hosted service, with a log and without a host, until a signal stops it. That is its normal end.</summary>
+/// <summary>
+/// Runs one hosted service, with a log and without a host, until a signal stops it. That is its normal end.
+/// </summary>
 internal static class ServerRun
 {
     private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(5);
 
-    public static async Task<ExitCode> UntilStoppedAsync(CommandContext context, Func<ILogger, BackgroundService> create)
+    public static async Task<ExitCode> UntilStoppedAsync(
+        CommandContext context, Func<ILogger, BackgroundService> create)
     {
         await using ServerLog log = new(new LogSettings().With(context));
         ILogger logger = log.Provider.CreateLogger("fecstream");

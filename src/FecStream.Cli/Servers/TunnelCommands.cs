@@ -12,7 +12,8 @@ internal abstract class TunnelCommand(string name, string description, params Op
         Required(FileName("--key-file", "FILE", "The key from 'tunnel keygen'. Both ends need the same one."));
 
     protected static Option<long?> Rate { get; } = Value(
-        "--rate", "BITS", "The most bits a second that this end sends in a session, such as 500k or 20M. Default: no cap.",
+        "--rate", "BITS",
+        "The most bits a second that this end sends in a session, such as 500k or 20M. Default: no cap.",
         Values.TunnelRate, Values.TunnelRateForm);
 
     /// <summary>The command `tunnel`.</summary>
@@ -27,7 +28,8 @@ internal abstract class TunnelCommand(string name, string description, params Op
     {
         using Input file = context.OpenSideFile(context.Get(KeyFile)!, KeyFile, inputIsTaken: false);
         TunnelKey key =
-            UsageException.Guard($"{file.Name} is not a key from 'fecstream tunnel keygen'", () => TunnelKey.Read(file.Stream));
+            UsageException.Guard($"{file.Name} is not a key from 'fecstream tunnel keygen'", () =>
+                TunnelKey.Read(file.Stream));
         if (TunnelKey.IsExposedBy(file.Mode))
         {
             Messages.Error($"warning: every user of this machine has access to {file.Name}. Use chmod 600 on it.");
@@ -45,7 +47,8 @@ internal sealed class TunnelServerCommand() : TunnelCommand(
     private static readonly Option<HostPort> Target = Addresses.Remote("--target", "The TCP port that they reach.");
 
     public override (string Line, string Meaning)[] Examples =>
-        [("fecstream tunnel server --listen [::]:4000 --target localhost:22 --key-file key", "Offer SSH on UDP port 4000.")];
+        [("fecstream tunnel server --listen [::]:4000 --target localhost:22 --key-file key",
+            "Offer SSH on UDP port 4000.")];
 
     protected override Task<ExitCode> RunAsync(CommandContext context) => ServerRun.UntilStoppedAsync(
         context,

@@ -21,8 +21,8 @@ internal sealed class ProtectText(ProtectReport report, SetCommands commands)
         string outcome = report.Changes is null
             ? $"'{path}' was not changed."
             : $"Protected {Humanize.Count(live.Sum(set => set.FileCount), "file")}, "
-                + $"{Humanize.Size(live.Sum(set => set.DataBytes))}, with {Humanize.Count(live.Count, "set")} in '{path}' "
-                + $"({Humanize.Size(live.Sum(set => set.StoredBytes))})."
+                + $"{Humanize.Size(live.Sum(set => set.DataBytes))}, with {Humanize.Count(live.Count, "set")} in "
+                + $"'{path}' ({Humanize.Size(live.Sum(set => set.StoredBytes))})."
                 + (IsRefused ? " The damaged files keep their old parity." : "");
         return Lines(outcome);
     }

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace FecStream.Cli;
 
-/// <summary>Reports on parity sets, for programs. The names are a promise, so they are spelt out and not derived.</summary>
+/// <summary>
+/// Reports on parity sets, for programs. The names are a promise, so they are spelt out and not derived.
+/// </summary>
 internal static class SetJson
 {
     public static JsonObject From(ParitySetInfo info) => new()
@@ -68,7 +70,9 @@ internal static class SetJson
         return file;
     }
 
-    /// <summary>The properties of a report on a set. There may be millions of files, so they are written as they come.</summary>
+    /// <summary>
+    /// The properties of a report on a set. There may be millions of files, so they are written as they come.
+    /// </summary>
     public static void Write(Printer printer, SetReport report) => printer.Json(json =>
     {
         json.WriteString("type", "set");

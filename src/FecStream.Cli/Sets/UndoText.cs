@@ -10,8 +10,8 @@ internal static class UndoText
         List<FileReport> written = recorded.FindAll(file => file.Cause == DifferenceCause.WriteThatKeptItsTime);
         if (written.Count > 0)
         {
-            yield return $"{Humanize.Count(written.Count, "file")} had been written to, renamed or copied, so the change "
-                + $"may have been yours. To get it back: {commands.Undo(written.ConvertAll(file => file.Path))}";
+            yield return $"{Humanize.Count(written.Count, "file")} had been written to, renamed or copied, so the "
+                + $"change may have been yours. To get it back: {commands.Undo(written.ConvertAll(file => file.Path))}";
         }
         else if (recorded.Count > 0)
         {

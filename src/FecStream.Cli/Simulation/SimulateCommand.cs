@@ -9,7 +9,8 @@ internal sealed class SimulateCommand() : FecCommand(
     "simulate",
     "Measure the error rates of codes on a noisy channel, beside the theory.",
     [
-        .. CodeOptions.All, Channel, Rates, WordCount, DecoderOptions.Method, DecoderOptions.MaxWeight, BurstLength, BurstDensity,
+        .. CodeOptions.All, Channel, Rates, WordCount, DecoderOptions.Method, DecoderOptions.MaxWeight,
+        BurstLength, BurstDensity,
         Seed, Plot, Force, Threads,
     ])
 {
@@ -88,7 +89,8 @@ internal sealed class SimulateCommand() : FecCommand(
     {
         (double? length, double? density) = (context.Get(BurstLength), context.Get(BurstDensity));
         return kind == ChannelKind.Burst
-            ? p => SymbolChannel.Burst(p, length ?? SymbolChannel.UsualBurstLength, density ?? SymbolChannel.UsualBurstDensity)
+            ? p => SymbolChannel.Burst(
+                p, length ?? SymbolChannel.UsualBurstLength, density ?? SymbolChannel.UsualBurstDensity)
             : (length ?? density) is not null
                 ? throw new UsageException("--burst-length and --burst-density go with --channel burst.")
             : kind == ChannelKind.Erasure ? SymbolChannel.Erasure
@@ -98,7 +100,8 @@ internal sealed class SimulateCommand() : FecCommand(
     private static Curve Prepare(CommandContext context, NamedCode code)
     {
         WordDecoder decoder = DecoderOptions.Read(context, code.Code);
-        return new Curve(code, DecoderOptions.NameOf(decoder.Method), UsageException.Guard(null, () => new Simulator(decoder)));
+        return new Curve(
+            code, DecoderOptions.NameOf(decoder.Method), UsageException.Guard(null, () => new Simulator(decoder)));
     }
 
     private static async Task MeasureAsync(CommandContext context, List<Curve> curves, SymbolChannel[] channels)
@@ -111,7 +114,8 @@ internal sealed class SimulateCommand() : FecCommand(
         ThreadPool.SetMinThreads(Environment.ProcessorCount + 1, 1);
         Task work = Task.Run(() => curves.ForEach(curve => curve.Points.AddRange(channels.Select(channel => (
             channel.Probability,
-            curve.Simulator.Run(channel, words, context.Get(Seed) ?? 0, parallel, count => Interlocked.Add(ref done, count)))))))
+            curve.Simulator.Run(channel, words, context.Get(Seed) ?? 0, parallel, count =>
+                Interlocked.Add(ref done, count)))))))
             .WaitAsync(context.Token);
         if (context.ShowsProgress)
         {

@@ -7,22 +7,28 @@ using OxyPlot.Series;
 
 namespace FecStream.Cli;
 
-/// <summary>Draws word error rates as SVG: points with their intervals for what was measured, and lines for the theory.</summary>
+/// <summary>
+/// Draws word error rates as SVG: points with their intervals for what was measured, and lines for the theory.
+/// </summary>
 internal static class SimulationPlot
 {
     private const int TheorySteps = 48;
 
     // Okabe and Ito's colours, which people with any common colour blindness can tell apart.
-    private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
+    private static readonly string[] Colours =
+        ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
     private static readonly MarkerType[] Markers =
         [MarkerType.Circle, MarkerType.Square, MarkerType.Diamond, MarkerType.Triangle];
 
     public static byte[] Draw(List<Curve> curves, string channel, Func<double, SymbolChannel> channelAt)
     {
         // A logarithmic axis has no place for zero.
-        (double P, SimulationResult Result)[] all = [.. curves.SelectMany(curve => curve.Points).Where(point => point.P > 0)];
-        (double least, double most) = all.Length > 0 ? (all.Min(point => point.P), all.Max(point => point.P)) : (0.01, 0.1);
-        double lowest = all.Select(point => point.Result.WordErrorRate).Select(rate => rate.Low > 0 ? rate.Low : rate.High)
+        (double P, SimulationResult Result)[] all =
+            [.. curves.SelectMany(curve => curve.Points).Where(point => point.P > 0)];
+        (double least, double most) =
+            all.Length > 0 ? (all.Min(point => point.P), all.Max(point => point.P)) : (0.01, 0.1);
+        double lowest = all.Select(point => point.Result.WordErrorRate)
+            .Select(rate => rate.Low > 0 ? rate.Low : rate.High)
             .DefaultIfEmpty(1).Min();
         double margin = most / least < 2 ? 2 : 1.2;
         PlotModel plot = new()
@@ -63,7 +69,8 @@ internal static class SimulationPlot
         }
 
         using MemoryStream svg = new();
-        SvgExporter.Export(plot, svg, 860, 540, isDocument: true, new RoomyText(), useVerticalTextAlignmentWorkaround: true);
+        SvgExporter.Export(
+            plot, svg, 860, 540, isDocument: true, new RoomyText(), useVerticalTextAlignmentWorkaround: true);
         return svg.ToArray();
     }
 
@@ -108,7 +115,8 @@ internal static class SimulationPlot
         // The plot would read "_{" and "^{" as the start of a subscript or a superscript.
         string title = Messages.Printable(curve.Code.Name).Replace("_{", "_ {").Replace("^{", "^ {");
         ScatterSeries seen = new() { Title = title, MarkerType = marker, MarkerSize = 4, MarkerFill = colour };
-        ScatterSeries unseen = new() { MarkerType = marker, MarkerSize = 4, MarkerFill = OxyColors.White, MarkerStroke = colour };
+        ScatterSeries unseen =
+            new() { MarkerType = marker, MarkerSize = 4, MarkerFill = OxyColors.White, MarkerStroke = colour };
         LineSeries bars = new() { Color = colour, StrokeThickness = 1 };
         foreach ((double p, Estimate rate) in curve.Points
             .Where(point => point.P > 0)
@@ -123,7 +131,8 @@ internal static class SimulationPlot
         plot.Series.Add(unseen);
     }
 
-    // OxyPlot's own measure is too tight for the fonts that viewers put in the place of Arial, and names would be cut off.
+    // OxyPlot's own measure is too tight for the fonts that viewers put in the place of Arial, and names would be cut
+    // off.
     private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>

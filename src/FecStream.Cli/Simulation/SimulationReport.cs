@@ -11,7 +11,8 @@ internal static class SimulationReport
 
     public static IEnumerable<string> Table(List<Curve> curves) =>
     [
-        $"{Humanize.Count(curves[0].Points[0].Result.Words, "word")} for each line, decoded by the method {curves[0].Method}.",
+        $"{Humanize.Count(curves[0].Points[0].Result.Words, "word")} for each line, decoded by the "
+        + $"method {curves[0].Method}.",
         "",
         .. TextTable.Of(
             [Heading, .. curves.SelectMany(curve => curve.Points.Select(point => Cells(curve, point.P, point.Result)))],
@@ -50,7 +51,8 @@ internal static class SimulationReport
     private static string[] Cells(Curve curve, double p, SimulationResult result) =>
     [
         Messages.Printable(curve.Code.Name), $"{p}", $"{result.Failures:N0}", $"{result.Miscorrections:N0}",
-        Rate(result.WordErrorRate.Value), Interval(result.WordErrorRate), result.Theory is double theory ? Rate(theory) : "-",
+        Rate(result.WordErrorRate.Value), Interval(result.WordErrorRate),
+        result.Theory is double theory ? Rate(theory) : "-",
         Rate(result.BitErrorRate.Value), Interval(result.BitErrorRate),
     ];
 

@@ -27,15 +27,16 @@ internal static class Messages
         string.Concat(lines.Select(line => Printable(line) + Environment.NewLine));
 
     /// <summary>
-    /// Spells out the characters with which a file name could move the cursor, start a line or reverse the text, and any
-    /// bytes that are not UTF-8.
+    /// Spells out the characters with which a file name could move the cursor, start a line or reverse the text, and
+    /// any bytes that are not UTF-8.
     /// </summary>
     public static string Printable(string text)
     {
         StringBuilder printable = new();
         foreach (char character in RawNames.Display(text))
         {
-            if (char.IsControl(character) || character is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069'))
+            if (char.IsControl(character)
+                || character is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069'))
             {
                 printable.Append(CultureInfo.InvariantCulture, $"\\u{(int)character:X4}");
             }

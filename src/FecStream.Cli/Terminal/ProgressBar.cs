@@ -11,7 +11,9 @@ internal static class ProgressBar
     private static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(400);
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
 
-    /// <summary>Draws a bar for each verb until the work ends, however it ends. Work that is over at once gets no bar.</summary>
+    /// <summary>
+    /// Draws a bar for each verb until the work ends, however it ends. Work that is over at once gets no bar.
+    /// </summary>
     public static async Task ShowWhileAsync(Task work, Func<ProgressState> state, bool inBytes = true)
     {
         await Task.WhenAny(work, Task.Delay(Delay));

@@ -3,7 +3,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
-/// <summary>A <see cref="DecodeReport"/> for programs. The names are a promise, so they are spelt out and not derived.</summary>
+/// <summary>
+/// A <see cref="DecodeReport"/> for programs. The names are a promise, so they are spelt out and not derived.
+/// </summary>
 internal static class ReportJson
 {
     public static JsonObject From(DecodeReport report) => new()

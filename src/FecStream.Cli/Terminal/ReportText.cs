@@ -7,22 +7,29 @@ internal static class ReportText
 {
     private const int MaxRangesShown = 20;
 
-    /// <summary>What was wrong, and how close to the limit it came. There are no lines for an intact container.</summary>
+    /// <summary>
+    /// What was wrong, and how close to the limit it came. There are no lines for an intact container.
+    /// </summary>
     public static IEnumerable<string> Damage(DecodeReport report)
     {
         if (report.DamagedCells > 0)
         {
             yield return $"  {report.DamagedCells:N0} of {Humanize.Count(report.Cells, "cell")} damaged or missing"
-                + (report.Lost.Count == 0 ? $", with {Humanize.Count(report.CorrectedBytes, "byte")} of data to correct" : "");
+                + (report.Lost.Count == 0
+                    ? $", with {Humanize.Count(report.CorrectedBytes, "byte")} of data to correct"
+                    : "");
         }
 
         (long Count, string Text)[] findings =
         [
             (report.CorrectedHeaders, $"{Humanize.Count(report.CorrectedHeaders, "cell header")} to correct"),
             (report.Shifts, $"{Humanize.Count(report.Shifts, "place")} where bytes were inserted, deleted or moved"),
-            (report.StrayCells, $"{Humanize.Count(report.StrayCells, "cell")} repeated, stale or from another container"),
-            (report.StrayContainers, $"{Humanize.Count(report.StrayContainers, "other container")} among those, not decoded"),
-            (report.OutsideBytes, $"{Humanize.Size(report.OutsideBytes)} before or after the container, not part of it"),
+            (report.StrayCells, $"{Humanize.Count(report.StrayCells, "cell")} repeated, stale "
+                + "or from another container"),
+            (report.StrayContainers, $"{Humanize.Count(report.StrayContainers, "other container")} "
+                + "among those, not decoded"),
+            (report.OutsideBytes, $"{Humanize.Size(report.OutsideBytes)} before or after the "
+                + "container, not part of it"),
             (report.FlaggedBytes, $"{Humanize.Size(report.FlaggedBytes)} unreadable or flagged as erasures"),
         ];
         foreach ((long count, string text) in findings)

@@ -2,10 +2,13 @@ using System.Runtime.InteropServices;
 
 namespace FecStream.Cli;
 
-/// <summary>Turns a request to stop into a cancellation, so that temporary files are removed. A second request kills.</summary>
+/// <summary>
+/// Turns a request to stop into a cancellation, so that temporary files are removed. A second request kills.
+/// </summary>
 internal static class Signals
 {
-    // SIGXFSZ. Left alone it kills the process at a file size limit; ignored, it makes the write fail as on a full disk.
+    // SIGXFSZ. Left alone it kills the process at a file size limit; ignored, it makes the write fail as on a full
+    // disk.
     private const PosixSignal FileTooLarge = (PosixSignal)25;
 
     private static readonly CancellationTokenSource Interrupt = new();

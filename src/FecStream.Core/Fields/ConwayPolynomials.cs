@@ -1,8 +1,8 @@
 namespace FecStream.Fields;
 
 /// <summary>
-/// The standard choice of polynomial for each extension field, which GAP, Sage and Magma share. A polynomial over GF(p) is
-/// written as the integer whose base-p digits are its coefficients.
+/// The standard choice of polynomial for each extension field, which GAP, Sage and Magma share. A polynomial over GF(p)
+/// is written as the integer whose base-p digits are its coefficients.
 /// </summary>
 internal static class ConwayPolynomials
 {

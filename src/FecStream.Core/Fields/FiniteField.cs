@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace FecStream.Fields;
 
 /// <summary>
-/// A finite field GF(q), q = p^m. Its elements are the integers 0 to q - 1: the base-p digits of one are its coefficients
-/// modulo the field's polynomial. Instances are immutable.
+/// A finite field GF(q), q = p^m. Its elements are the integers 0 to q - 1: the base-p digits of one are its
+/// coefficients modulo the field's polynomial. Instances are immutable.
 /// </summary>
 public sealed class FiniteField : IEquatable<FiniteField>
 {
@@ -124,7 +124,8 @@ public sealed class FiniteField : IEquatable<FiniteField>
     /// <summary>The quotient a / b.</summary>
     /// <exception cref="DivideByZeroException">b is zero.</exception>
     public int Divide(int a, int b) =>
-        b == 0 ? throw new DivideByZeroException() : _powers[_logarithms[Checked(a)] + Order - 1 - _logarithms[Checked(b)]];
+        b == 0 ? throw new DivideByZeroException() : _powers[_logarithms[Checked(a)]
+            + Order - 1 - _logarithms[Checked(b)]];
 
     /// <summary>Raises to any power, with 0^0 = 1.</summary>
     /// <exception cref="DivideByZeroException">Zero is raised to a negative power.</exception>

@@ -48,7 +48,8 @@ internal static class Gf256
 
     /// <summary>The derivative of that polynomial at one of its roots: the product with that root left out.</summary>
     public static byte ProductOfDifferencesFromOthers(ReadOnlySpan<byte> roots, int index) =>
-        Multiply(ProductOfDifferences(roots[index], roots[..index]), ProductOfDifferences(roots[index], roots[(index + 1)..]));
+        Multiply(ProductOfDifferences(roots[index], roots[..index]),
+            ProductOfDifferences(roots[index], roots[(index + 1)..]));
 
     private static byte[] ListElements()
     {

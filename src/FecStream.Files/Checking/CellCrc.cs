@@ -18,7 +18,9 @@ internal static class CellCrc
     public static uint Roll(uint crc, byte leaving, byte entering) =>
         (crc >> 8) ^ Entering[(byte)(crc ^ entering)] ^ Leaving[leaving];
 
-    /// <summary>Flips the one bit that makes a cell pass both checksums, if there is one. This takes no parity.</summary>
+    /// <summary>
+    /// Flips the one bit that makes a cell pass both checksums, if there is one. This takes no parity.
+    /// </summary>
     public static bool TryCorrectOneBit(Span<byte> cell, CellSums sums)
     {
         if (!Bits.Value.TryGetValue(Crc32.HashToUInt32(cell) ^ sums.Crc, out int bit))

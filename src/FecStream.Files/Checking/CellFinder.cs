@@ -5,8 +5,8 @@ namespace FecStream.Files;
 
 /// <summary>Slides a CRC along a file, looking for any of some bad cells at any offset.</summary>
 /// <remarks>
-/// Cells with one CRC are tried in order, and each is given up after a few false alarms. So the time is linear in the length
-/// of the file, even where all of it is the same.
+/// Cells with one CRC are tried in order, and each is given up after a few false alarms. So the time is linear in the
+/// length of the file, even where all of it is the same.
 /// </remarks>
 internal sealed class CellFinder
 {
@@ -25,7 +25,8 @@ internal sealed class CellFinder
     public CellFinder(SetState state, IReadOnlyList<Entry> files)
     {
         _state = state;
-        IEnumerable<long> cells = files.SelectMany(file => state.DamageMap.Marked(file.WholeCells)).Select(marked => marked.Cell);
+        IEnumerable<long> cells =
+            files.SelectMany(file => state.DamageMap.Marked(file.WholeCells)).Select(marked => marked.Cell);
         long count = cells.LongCount(), seen = 0;
         Stride = (int)(count / MaxCells) + 1;
         _filterShift = 32 - (int)Math.Clamp(long.Log2(count + 1) + 8, 10, FilterBits);
@@ -55,7 +56,8 @@ internal sealed class CellFinder
             for (int at = 0, count = (int)Math.Min(places, end - start); at < count; at++)
             {
                 uint slot = crc >> _filterShift;
-                if ((_filter[slot >> 6] >> (int)slot & 1) != 0 && Confirm(crc, _buffer.AsSpan(at, Cell.Size)) is long cell)
+                if ((_filter[slot >> 6] >> (int)slot & 1) != 0
+                    && Confirm(crc, _buffer.AsSpan(at, Cell.Size)) is long cell)
                 {
                     return (cell, start + at);
                 }

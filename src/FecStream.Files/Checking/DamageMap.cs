@@ -69,7 +69,9 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
         return groups;
     }
 
-    /// <summary>Records a cell's true content, as far as it differs from what was read; all of it, if nothing is given.</summary>
+    /// <summary>
+    /// Records a cell's true content, as far as it differs from what was read; all of it, if nothing is given.
+    /// </summary>
     public void Solve(long cell, ReadOnlySpan<byte> right, ReadOnlySpan<byte> asRead)
     {
         Span<byte> patch = stackalloc byte[Cell.Size + (2 * RunHeader)];
@@ -101,7 +103,8 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
             {
                 int header = BinaryPrimitives.ReadInt32LittleEndian(patch), count = header & 0xFFFF;
                 long start = (cell * Cell.Size) + (header >> 16) - position;
-                (int from, int to) = ((int)Math.Clamp(-start, 0, count), (int)Math.Clamp(buffer.Length - start, 0, count));
+                (int from, int to) =
+                    ((int)Math.Clamp(-start, 0, count), (int)Math.Clamp(buffer.Length - start, 0, count));
                 if (from < to)
                 {
                     patch[(RunHeader + from)..(RunHeader + to)].CopyTo(buffer[(int)(start + from)..]);
@@ -125,7 +128,8 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     {
         const int Step = 2 * RunHeader;
         while (at + Step <= Cell.Size
-            && BinaryPrimitives.ReadUInt64LittleEndian(right[at..]) != BinaryPrimitives.ReadUInt64LittleEndian(asRead[at..]))
+            && BinaryPrimitives.ReadUInt64LittleEndian(right[at..]) != BinaryPrimitives.ReadUInt64LittleEndian(
+                asRead[at..]))
         {
             at += Step;
         }

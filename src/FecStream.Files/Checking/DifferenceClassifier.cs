@@ -1,7 +1,8 @@
 namespace FecStream.Files;
 
 /// <summary>Completes the evidence on each file that differs, and gives it the cause and status that follow.</summary>
-internal sealed class DifferenceClassifier(SetState state, EvidenceCollector collector, PartHistory history, UndoStore undo)
+internal sealed class DifferenceClassifier(
+    SetState state, EvidenceCollector collector, PartHistory history, UndoStore undo)
 {
     /// <param name="inJournal">The numbers of the files that a repair was writing when it was killed.</param>
     public void Run(HashSet<int> inJournal)

@@ -37,7 +37,9 @@ internal sealed class DifferingEntry(Entry entry, FileStatus status)
     /// <summary>Whether each byte is read from where it belongs, in the entry's own file.</summary>
     public bool IsReadInPlace => this is { Present: not null, MatchingFile: null, Source.Shifts: null };
 
-    /// <summary>For a large file, the term of its last piece as confirmed, if that is short and so has no checksum.</summary>
+    /// <summary>
+    /// For a large file, the term of its last piece as confirmed, if that is short and so has no checksum.
+    /// </summary>
     public ContentHash TailTerm { get; set; }
 
     public bool IsRestorable { get; set; }

@@ -11,7 +11,9 @@ namespace FecStream.Files;
 /// <param name="Holes">The bytes that could not be read or are flagged, as offsets in the row.</param>
 internal sealed record BandRow(CellSums[] Sums, long[] States, IReadOnlyList<ByteRange> Holes);
 
-/// <summary>Solves one group of a band with the decoding ladder, and enters what its checksums confirm in the ledger.</summary>
+/// <summary>
+/// Solves one group of a band with the decoding ladder, and enters what its checksums confirm in the ledger.
+/// </summary>
 internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int group, int slot)
 {
     // A run of one value this long, in a cell that fails, is taken for a sector that was wiped.
@@ -33,8 +35,9 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
             return outcome.CapacityUsed;
         }
 
-        // The solution fails its checksums, so a parity cell that passes its own was wrong from the start. Look for it among
-        // all of them as an error, which costs two checks; or failing that, leave out each in turn, which costs one.
+        // The solution fails its checksums, so a parity cell that passes its own was wrong from the start. Look for it
+        // among all of them as an error, which costs two checks; or failing that, leave out each in turn, which costs
+        // one.
         outcome = Attempt(bad, checkParity: true, _ => RowState.ChecksumFailed);
         for (int wrong = _layout.DataRows; wrong < _layout.Rows && !outcome.IsSolved; wrong++)
         {
@@ -59,7 +62,8 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
             }
         }
 
-        ReceivedRows received = new(rows, _states, _flags, row => isDistrusted[row] ? null : Passes(row, rows[row].Span));
+        ReceivedRows received =
+            new(rows, _states, _flags, row => isDistrusted[row] ? null : Passes(row, rows[row].Span));
         LadderResult result = DecodingLadder.Climb(band.Code, received with { Cancellation = state.Operation.Token });
         bool isSolved = result.Solved;
         foreach (int row in bad.Where(row => row < _layout.DataRows))

@@ -4,14 +4,15 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Looks for the content of files under other names: any file's by its hash, and then a missing one's by size and time, or by
-/// any of its cells.
+/// Looks for the content of files under other names: any file's by its hash, and then a missing one's by size and time,
+/// or by any of its cells.
 /// </summary>
 internal sealed class RenameSearch(SetState state)
 {
     private const int Probes = 16;
 
-    private readonly List<DifferingEntry> _wanted = state.InOrder.FindAll(finding => finding.Entry.Kind == EntryKind.File);
+    private readonly List<DifferingEntry> _wanted =
+        state.InOrder.FindAll(finding => finding.Entry.Kind == EntryKind.File);
     private readonly List<Entry> _unused =
         [.. state.UntrackedFiles.Concat(state.Neighbours).Where(file => file.Kind == EntryKind.File)];
 
@@ -31,7 +32,8 @@ internal sealed class RenameSearch(SetState state)
     private static ulong[] Keys(Entry file, ContentHash hash)
     {
         (long seconds, int nanoseconds) = file.Stat.Modified;
-        ulong withSeconds = SplitMix.Mix(hash.First + (ulong)seconds), withTime = SplitMix.Mix(withSeconds + (ulong)nanoseconds);
+        ulong withSeconds = SplitMix.Mix(hash.First + (ulong)seconds),
+            withTime = SplitMix.Mix(withSeconds + (ulong)nanoseconds);
         ulong withName = SplitMix.Mix(withTime + (ulong)string.GetHashCode(Path.GetFileName(file.Path.AsSpan())));
         return [withName, withTime, withSeconds, hash.First];
     }
@@ -59,7 +61,8 @@ internal sealed class RenameSearch(SetState state)
             foreach (ulong key in KeysThatSuffice(finding, hash))
             {
                 // A file of the set that is not intact may be rewritten, and only a missing one is made before that.
-                if (found.TryGetValue(key, out int i) && (candidates[i].File.Size, candidates[i].Hash) == (entry.Size, hash)
+                if (found.TryGetValue(key, out int i)
+                    && (candidates[i].File.Size, candidates[i].Hash) == (entry.Size, hash)
                     && (finding.Status == FileStatus.Missing || !IsToBeRewritten(candidates[i].File)))
                 {
                     finding.IsExactMatch = true;
@@ -83,11 +86,13 @@ internal sealed class RenameSearch(SetState state)
             .Where(finding => finding.Status == FileStatus.Missing)
             .Select(finding => finding.Entry.Size)];
         (Entry File, ContentHash Hash)[] candidates = [.. _unused.Where(file => sizes.Contains(file.Size))
-            .Concat(_wanted.Select(finding => finding.Present).OfType<Entry>().Where(file => missingSizes.Contains(file.Size)))
+            .Concat(_wanted.Select(finding => finding.Present).OfType<Entry>()
+                .Where(file => missingSizes.Contains(file.Size)))
             .Select(file => (file, default(ContentHash)))];
         state.Operation.For(candidates.Length, i =>
         {
-            candidates[i].Hash = Chunks.HashOf(state.Operation, candidates[i].File, state.Tree.PathOf(candidates[i].File.Path));
+            candidates[i].Hash =
+                Chunks.HashOf(state.Operation, candidates[i].File, state.Tree.PathOf(candidates[i].File.Path));
             state.Operation.Advance(candidates[i].File.Size);
         });
         HashSet<ulong> wanted = [.. _wanted.Select(finding => state.Index.HashOf(finding.Entry).First)];
@@ -100,7 +105,8 @@ internal sealed class RenameSearch(SetState state)
     private void MatchSizeAndTime()
     {
         foreach (Func<Entry, object> key in (Func<Entry, object>[])[
-            file => (file.Size, file.Stat.Modified, Path.GetFileName(file.Path)), file => (file.Size, file.Stat.Modified),
+            file => (file.Size, file.Stat.Modified, Path.GetFileName(file.Path)), file =>
+                (file.Size, file.Stat.Modified),
             file => (file.Size, file.Stat.Modified.Seconds)])
         {
             ILookup<object, Entry> alike = _unused.ToLookup(key);

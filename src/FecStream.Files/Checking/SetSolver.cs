@@ -3,7 +3,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Files;
 
-/// <summary>Works out what the bad cells held, band by band, and then which files that restores. It writes to no file.</summary>
+/// <summary>
+/// Works out what the bad cells held, band by band, and then which files that restores. It writes to no file.
+/// </summary>
 internal sealed class SetSolver(SetState state, bool checkParity)
 {
     // What is known of many files takes memory too, and the band makes room for it.
@@ -31,7 +33,8 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         state.Operation.Begin(SetPhase.Solving, (long)groups.Length * _layout.Rows * Cell.Size);
         long memory = state.Operation.Memory;
         memory =
-            Math.Max(memory - (BytesForAFinding * (state.Findings.Count + state.UntrackedFiles.Count)), Math.Min(memory, MinBand));
+            Math.Max(memory - (BytesForAFinding * (state.Findings.Count + state.UntrackedFiles.Count)),
+                Math.Min(memory, MinBand));
         Band? band = groups.Length == 0 ? null : new(_layout, memory, groups[^1] - groups[0] + 1);
         for (int next = 0, end; next < groups.Length; next = end)
         {
@@ -47,7 +50,8 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     private void SolveBand(Band band, int[] groups)
     {
         BandRow[] rows = new BandRow[_layout.Rows];
-        state.Operation.For(rows.Length, row => rows[row] = ReadRow(band, (int)row, groups[0], groups[^1] - groups[0] + 1));
+        state.Operation.For(rows.Length, row =>
+            rows[row] = ReadRow(band, (int)row, groups[0], groups[^1] - groups[0] + 1));
         state.Operation.For(groups.Length, i =>
         {
             double used = new GroupSolver(state, band, rows, groups[i], groups[i] - groups[0]).Solve(checkParity);
@@ -80,7 +84,8 @@ internal sealed class SetSolver(SetState state, bool checkParity)
             state.DamageMap.Apply(start, cells);
         }
 
-        return new BandRow(state.Index.SumsOf(first, count), state.DamageMap.States(first, count), new ErasureMap(holes).Erasures);
+        return new BandRow(
+            state.Index.SumsOf(first, count), state.DamageMap.States(first, count), new ErasureMap(holes).Erasures);
     }
 
     // Only the file's own hash counts. For a large file it follows from the hash as found, and the pieces that change.
@@ -104,7 +109,8 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     {
         ContentHash change = default;
         byte[] buffer = new byte[Math.Min(Chunks.Bytes, end)];
-        foreach (long at in state.SuspectPieces(finding).Select(piece => piece / Chunks.Cells * Chunks.Bytes).Distinct())
+        foreach (long at in state.SuspectPieces(finding)
+            .Select(piece => piece / Chunks.Cells * Chunks.Bytes).Distinct())
         {
             (ContentHash before, ContentHash after) =
                 Terms(finding.Entry, at, buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - at)));

@@ -42,7 +42,9 @@ internal sealed class SetState : IDisposable
     /// <summary>Files of other sets, which may be read in place of missing ones, and are never moved.</summary>
     public List<Entry> Neighbours { get; } = [];
 
-    /// <summary>The paths of the entries to report and repair; null for all. The others only help to solve these.</summary>
+    /// <summary>
+    /// The paths of the entries to report and repair; null for all. The others only help to solve these.
+    /// </summary>
     public HashSet<string>? Scope { get; set; }
 
     public List<DifferingEntry> InScope => InOrder.FindAll(finding => Covers(finding.Entry));
@@ -69,7 +71,8 @@ internal sealed class SetState : IDisposable
     }
 
     /// <summary>The same, piece by piece.</summary>
-    public PieceReader RepairedPieces(Entry entry) => new((offset, buffer, _) => ReadRepaired(entry, offset, buffer), entry.Size);
+    public PieceReader RepairedPieces(Entry entry) =>
+        new((offset, buffer, _) => ReadRepaired(entry, offset, buffer), entry.Size);
 
     /// <summary>The pieces of a file that may differ from those that it has now, in order.</summary>
     public IEnumerable<long> SuspectPieces(DifferingEntry finding) =>

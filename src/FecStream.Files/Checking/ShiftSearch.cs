@@ -13,7 +13,8 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
     /// </summary>
     public static void Run(SetState state)
     {
-        List<DifferingEntry> files = state.InOrder.FindAll(finding => finding.Source.Path is not null && HasBadCells(finding));
+        List<DifferingEntry> files =
+            state.InOrder.FindAll(finding => finding.Source.Path is not null && HasBadCells(finding));
         bool isPlenty = 2 * state.DamageMap.Marked((0, state.Layout.Cells)).LongCount() <= state.Layout.ParityCells;
         files.RemoveAll(finding => isPlenty && finding.SourceLength == finding.Entry.Size);
         state.Operation.Begin(SetPhase.Searching, files.Sum(finding => finding.SourceLength));

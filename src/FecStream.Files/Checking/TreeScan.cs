@@ -9,7 +9,9 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
 {
     private readonly ConcurrentDictionary<int, Exception> _readErrors = [];
 
-    /// <param name="stopsIfScopeIsIntact">Whether to read the files in scope first, and nothing else if they are intact.</param>
+    /// <param name="stopsIfScopeIsIntact">
+    /// Whether to read the files in scope first, and nothing else if they are intact.
+    /// </param>
     /// <returns>False if it stopped there.</returns>
     public bool Run(bool stopsIfScopeIsIntact)
     {
@@ -40,13 +42,15 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
 
     private bool IsScopeIntact()
     {
-        List<Entry> files = [.. state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && state.Covers(entry))];
+        List<Entry> files =
+            [.. state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && state.Covers(entry))];
         state.Operation.Begin(SetPhase.Verifying, files.Sum(file => file.Size));
         bool isIntact = false;
         FileErrors.Try(() => isIntact = state.InScope.Count == 0 && files.TrueForAll(file =>
         {
             bool holds = Chunks.Holds(
-                state.Operation, state.Operation.Reader, state.Tree.PathOf(file.Path), file.Size, state.Index.HashOf(file));
+                state.Operation, state.Operation.Reader, state.Tree.PathOf(file.Path), file.Size,
+                state.Index.HashOf(file));
             state.Operation.Advance(file.Size);
             return holds;
         }));

@@ -4,7 +4,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Files;
 
-/// <summary>The two checksums of a cell. The first is a by-product of hashing a file, and the second can be rolled.</summary>
+/// <summary>
+/// The two checksums of a cell. The first is a by-product of hashing a file, and the second can be rolled.
+/// </summary>
 internal readonly record struct CellSums(uint Check, uint Crc)
 {
     public const int Size = 8;
@@ -15,8 +17,8 @@ internal readonly record struct CellSums(uint Check, uint Crc)
 }
 
 /// <summary>
-/// The 128-bit hash of a file: a sum with one term for each piece of 4 KiB. So pieces can be hashed in any order, and the
-/// hash after a change follows from the pieces that change.
+/// The 128-bit hash of a file: a sum with one term for each piece of 4 KiB. So pieces can be hashed in any order, and
+/// the hash after a change follows from the pieces that change.
 /// </summary>
 internal readonly record struct ContentHash(ulong First, ulong Second)
 {
@@ -64,7 +66,9 @@ internal static class Cell
 
     public static uint Check(ReadOnlySpan<byte> cell) => (uint)Hash(cell).First;
 
-    /// <summary>Copies a cell into its row, rotated so that a fault at one place in every sector meets many codewords.</summary>
+    /// <summary>
+    /// Copies a cell into its row, rotated so that a fault at one place in every sector meets many codewords.
+    /// </summary>
     public static void ToRow(ReadOnlySpan<byte> cell, int row, Span<byte> target) =>
         Rotate(cell, StripeLayout.RotationOf(row, Size), target);
 

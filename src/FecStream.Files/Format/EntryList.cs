@@ -8,7 +8,8 @@ namespace FecStream.Files;
 /// <param name="Mode">The permissions of that folder.</param>
 /// <param name="Redundancy">The percentage that was asked for, in steps of a hundredth.</param>
 /// <param name="Exclude">The patterns for what was left out.</param>
-internal sealed record SetPreface(string Name, bool IsFolder, int Mode, double Redundancy, IReadOnlyList<string> Exclude)
+internal sealed record SetPreface(
+    string Name, bool IsFolder, int Mode, double Redundancy, IReadOnlyList<string> Exclude)
 {
     public const int MaxPatterns = 1024;
 
@@ -16,7 +17,9 @@ internal sealed record SetPreface(string Name, bool IsFolder, int Mode, double R
     public bool IsPart { get; init; }
 }
 
-/// <summary>Writes and reads the list in an index. What is read is checked in full, as it may come from a stranger.</summary>
+/// <summary>
+/// Writes and reads the list in an index. What is read is checked in full, as it may come from a stranger.
+/// </summary>
 internal static class EntryList
 {
     private const int BufferSize = 64 * 1024;
@@ -89,7 +92,8 @@ internal static class EntryList
         Source source = new(index, layout.ListAt, layout.IndexBytes, layout.Version);
         Scope scope = (Scope)source.Number((int)Scope.Part);
         (int mode, long redundancy) = ((int)source.Number(0xFFF), source.Number(10_000));
-        string[] texts = [.. Enumerable.Range(0, 1 + (int)source.Number(SetPreface.MaxPatterns)).Select(_ => source.Text())];
+        string[] texts =
+            [.. Enumerable.Range(0, 1 + (int)source.Number(SetPreface.MaxPatterns)).Select(_ => source.Text())];
         source.Bytes(MaxExtras);
         Stack<string> folders = [];
         byte[] bytes = [];
@@ -104,10 +108,12 @@ internal static class EntryList
             previous = entry.Path;
         }
 
-        Require(source.IsAtEnd && Math.Max(1, Cell.CountFor(entries.End)) == layout.DataCells, "the sizes do not add up");
+        Require(
+            source.IsAtEnd && Math.Max(1, Cell.CountFor(entries.End)) == layout.DataCells, "the sizes do not add up");
         Require(redundancy >= 100 && IsName(texts[0]), "its name or redundancy is impossible");
         Require(
-            scope != Scope.File || (layout.Entries == 1 && entries[0] is { Kind: EntryKind.File } only && only.Path == texts[0]),
+            scope != Scope.File
+                || (layout.Entries == 1 && entries[0] is { Kind: EntryKind.File } only && only.Path == texts[0]),
             "a set of one file lists something else");
         return new SetPreface(texts[0], scope != Scope.File, mode, redundancy / 100.0, texts[1..])
         {
@@ -123,11 +129,14 @@ internal static class EntryList
         long size = kind == EntryKind.File ? source.Number(SetLayout.MaxBytes) : 0;
         string target = kind == EntryKind.Link ? source.Text() : "";
         byte[] extras = source.Bytes(MaxExtras);
-        Require(kind != EntryKind.Special && (kind != EntryKind.Link || target.Length > 0), "an entry is of no known kind");
-        return new Entry(path, EntryExtras.Read(extras, new FileStat(kind, size, time, (int)(kindAndMode >> 2), 0)), target);
+        Require(
+            kind != EntryKind.Special && (kind != EntryKind.Link || target.Length > 0), "an entry is of no known kind");
+        return new Entry(
+            path, EntryExtras.Read(extras, new FileStat(kind, size, time, (int)(kindAndMode >> 2), 0)), target);
     }
 
-    // Every entry is one plain name inside a folder of the list. So no path is absolute, climbs out or leads through a link.
+    // Every entry is one plain name inside a folder of the list. So no path is absolute, climbs out or leads through a
+    // link.
     private static void CheckPlace(Entry entry, string previous, Stack<string> folders)
     {
         while (folders.TryPeek(out string? folder) && !Entry.IsInside(entry.Path, folder))

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace FecStream.Files;
 
-/// <summary>The entries of a set, by number and by offset. They are kept in scratch storage, as there may be millions.</summary>
+/// <summary>
+/// The entries of a set, by number and by offset. They are kept in scratch storage, as there may be millions.
+/// </summary>
 internal sealed class EntryTable(string? scratchFolder) : IDisposable
 {
     private const int Batch = 128;
@@ -36,8 +38,8 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
         if (Count == SetLayout.MaxEntries || entry.Size > SetLayout.MaxBytes - offset)
         {
             throw new ArgumentException(
-                $"A set holds at most {SetLayout.MaxEntries:N0} files, folders and links, and {SetLayout.MaxBytes >> 40} TiB. "
-                + "Protect the folders inside it one by one.");
+                $"A set holds at most {SetLayout.MaxEntries:N0} files, folders and links, and "
+                + $"{SetLayout.MaxBytes >> 40} TiB. Protect the folders inside it one by one.");
         }
 
         byte[] name = RawNames.ToBytes($"{entry.Path}\0{entry.Target}");

@@ -48,7 +48,8 @@ internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetLabel
     private RowState Read(long page, Span<byte> payload)
     {
         int missing = 0, rotation = PageHeader.RotationOf(_layout, page);
-        disk.ReadAround(file, _page, _layout.IndexPageAt(page) + places[page].Shift, (_, length, _) => missing += length);
+        disk.ReadAround(file, _page, _layout.IndexPageAt(page) + places[page].Shift, (_, length, _) =>
+            missing += length);
         _page.AsSpan(rotation + PageHeader.Size).CopyTo(payload);
         _page.AsSpan(0, rotation).CopyTo(payload[^rotation..]);
         return Passes(page, payload) switch

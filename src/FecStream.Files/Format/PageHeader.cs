@@ -7,14 +7,18 @@ namespace FecStream.Files;
 /// <summary>What every page of the index says about its set. The digest of the index names the set.</summary>
 internal sealed record SetLabel(Digest Digest, SetLayout Layout);
 
-/// <summary>The header that makes a page of the index placeable wherever it turns up. docs/set-format.md has the table.</summary>
+/// <summary>
+/// The header that makes a page of the index placeable wherever it turns up. docs/set-format.md has the table.
+/// </summary>
 internal readonly record struct PageHeader(SetLabel Label, long Page, uint Checksum)
 {
     public const int Size = 58;
     public const int Payload = Cell.Size - Size;
     public const byte FirstVersion = 1;
 
-    /// <summary>It differs from the first only in that names may be any bytes. Only sets that need that have it.</summary>
+    /// <summary>
+    /// It differs from the first only in that names may be any bytes. Only sets that need that have it.
+    /// </summary>
     public const byte VersionWithRawNames = 2;
 
     /// <summary>The bytes from here to <see cref="PageAt"/> are the layout.</summary>
@@ -36,7 +40,9 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
 
     public static ReadOnlySpan<byte> Mark => [0xB7, 0x5E, 0xC9, 0xF1];
 
-    /// <summary>Where in its page the header lies. The end of the payload comes before it, and the start after it.</summary>
+    /// <summary>
+    /// Where in its page the header lies. The end of the payload comes before it, and the start after it.
+    /// </summary>
     public int Rotation => RotationOf(Label.Layout, Page);
 
     public static int RotationOf(SetLayout layout, long page) =>
@@ -62,7 +68,8 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
         long page = LittleEndian.Read(header[PageAt..ChecksumAt]);
         return layout.IsValid && page < layout.IndexPages
             ? new PageHeader(
-                new(Digest.Read(header[DigestAt..]), layout), page, (uint)LittleEndian.Read(header[ChecksumAt..ParityAt]))
+                new(Digest.Read(header[DigestAt..]), layout), page,
+                (uint)LittleEndian.Read(header[ChecksumAt..ParityAt]))
             : null;
     }
 

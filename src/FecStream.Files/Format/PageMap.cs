@@ -4,8 +4,8 @@ namespace FecStream.Files;
 internal readonly record struct PagePlace(long Shift, uint Checksum, bool HasHeader);
 
 /// <summary>
-/// The places of the pages of one set. They also place the parity cells, which have no headers, after bytes were inserted
-/// into the parity file or deleted from it.
+/// The places of the pages of one set. They also place the parity cells, which have no headers, after bytes were
+/// inserted into the parity file or deleted from it.
 /// </summary>
 internal sealed class PageMap : IDisposable
 {

@@ -4,7 +4,9 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>The index of a set: the checksums of the cells, the hashes of the files, and the list of entries.</summary>
-/// <remarks>Checksums and hashes are stored as they lie in memory, which is right on every processor that .NET runs on.</remarks>
+/// <remarks>
+/// Checksums and hashes are stored as they lie in memory, which is right on every processor that .NET runs on.
+/// </remarks>
 internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface preface, EntryTable entries) : IDisposable
 {
     private const int HashSize = ContentHash.Size;
@@ -32,7 +34,8 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
         Exclude = preface.Exclude,
         DataRows = layout.DataRows,
         ParityRows = layout.ParityRows,
-        LongestBurst = layout.ParityRows >= layout.DataRows ? entries.DataBytes : ((layout.ParityCells - 1) * Cell.Size) + 1,
+        LongestBurst =
+            layout.ParityRows >= layout.DataRows ? entries.DataBytes : ((layout.ParityCells - 1) * Cell.Size) + 1,
     };
 
     /// <summary>Parity gives away content, so others may read it only if they may read everything in it.</summary>
@@ -86,7 +89,8 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
         return sums;
     }
 
-    public void SetSums(long firstCell, params ReadOnlySpan<CellSums> sums) => bytes.Write(firstCell * CellSums.Size, sums);
+    public void SetSums(long firstCell, params ReadOnlySpan<CellSums> sums) =>
+        bytes.Write(firstCell * CellSums.Size, sums);
 
     public ContentHash HashOf(Entry entry)
     {

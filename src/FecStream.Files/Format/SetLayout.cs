@@ -4,8 +4,9 @@ namespace FecStream.Files;
 
 /// <summary>The shape of a set, and where its pages lie in the parity file.</summary>
 /// <remarks>
-/// Data cell c is in row c / G of group c mod G. The parity cells are numbered on from the data cells, row by row. The index is
-/// cut into pages that have groups and parity of their own, and those are spread evenly among the parity cells.
+/// Data cell c is in row c / G of group c mod G. The parity cells are numbered on from the data cells, row by row. The
+/// index is cut into pages that have groups and parity of their own, and those are spread evenly among the parity
+/// cells.
 /// </remarks>
 /// <param name="DataCells">The cells of the files laid end to end; at least one.</param>
 /// <param name="Groups">G.</param>
@@ -47,12 +48,15 @@ internal sealed record SetLayout(
     public long StoredBytes => (ParityCells + IndexPages) * Cell.Size;
 
     public bool IsValid =>
-        DataCells is >= 1 and <= MaxBytes / Cell.Size && Groups >= 1 && Groups <= DataCells && DataCells <= 256L * Groups
+        DataCells is >= 1 and <= MaxBytes / Cell.Size && Groups >= 1 && Groups <= DataCells
+            && DataCells <= 256L * Groups
         && ReedSolomonCode.Exists(DataRows, ParityRows) && Entries is >= 0 and <= MaxEntries
         && IndexBytes > ListAt && ReedSolomonCode.Exists(IndexRows, IndexParity)
         && ParityCells + IndexPages < long.MaxValue / (IndexPages + 1);
 
-    /// <summary>What a writer chooses: the longest codewords, or up to 30% more groups if that saves 1% of the parity.</summary>
+    /// <summary>
+    /// What a writer chooses: the longest codewords, or up to 30% more groups if that saves 1% of the parity.
+    /// </summary>
     public static SetLayout Plan(long bytes, int entries, long listBytes, double redundancy)
     {
         long cells = Math.Max(1, Cell.CountFor(bytes));
@@ -75,7 +79,8 @@ internal sealed record SetLayout(
     }
 
     /// <summary>The first cell of a row. A data row may end early, or be empty, and is then zeroes.</summary>
-    public long RowStart(int row) => row < DataRows ? (long)row * Groups : DataCells + ((long)(row - DataRows) * Groups);
+    public long RowStart(int row) =>
+        row < DataRows ? (long)row * Groups : DataCells + ((long)(row - DataRows) * Groups);
 
     /// <summary>How many cells a row has in a run of groups.</summary>
     public int CellsIn(int row, int firstGroup, int groups) =>
@@ -86,7 +91,9 @@ internal sealed record SetLayout(
     /// <summary>Where a page of the index lies in the parity file.</summary>
     public long IndexPageAt(long page) => page * (ParityCells + IndexPages) / IndexPages * Cell.Size;
 
-    /// <summary>Cuts some parity cells into runs that lie together in the file, each after the given page of the index.</summary>
+    /// <summary>
+    /// Cuts some parity cells into runs that lie together in the file, each after the given page of the index.
+    /// </summary>
     public IEnumerable<(int Skipped, int Count, long Offset, long IndexPage)> ParityRuns(long firstCell, int count)
     {
         for (int skipped = 0, length; skipped < count; skipped += length)

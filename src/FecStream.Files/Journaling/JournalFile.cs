@@ -67,7 +67,9 @@ internal sealed class JournalFile(SafeFileHandle file, Disk disk) : IDisposable
         ForEachBuffer(length => _hash.Append(_buffer.AsSpan(0, length)));
         disk.Read(file, end, Count * JournalRecord.Size);
         _hash.Append(end.AsSpan(0, BatchSize));
-        return end.AsSpan(BatchSize).SequenceEqual(_hash.GetCurrentHash()) ? MemoryMarshal.Read<JournalBatch>(end) : null;
+        return end.AsSpan(BatchSize).SequenceEqual(_hash.GetCurrentHash())
+            ? MemoryMarshal.Read<JournalBatch>(end)
+            : null;
     }
 
     public void ForEach(RecordAction action) => ForEachBuffer(length =>

@@ -26,7 +26,8 @@ internal readonly ref struct JournalRecord(Span<byte> bytes)
     public ReadOnlySpan<byte> PaddedContent => _bytes.Slice(ContentAt, Cell.Size);
 
     /// <summary>The new bytes, for a file of the given size.</summary>
-    public ReadOnlySpan<byte> Content(long size) => _bytes.Slice(ContentAt, (int)Math.Clamp(size - Offset, 0, Cell.Size));
+    public ReadOnlySpan<byte> Content(long size) =>
+        _bytes.Slice(ContentAt, (int)Math.Clamp(size - Offset, 0, Cell.Size));
 
     public void Fill(long piece, ReadOnlySpan<byte> old, ReadOnlySpan<byte> content)
     {
@@ -34,7 +35,8 @@ internal readonly ref struct JournalRecord(Span<byte> bytes)
         BinaryPrimitives.WriteInt64LittleEndian(_bytes, piece);
         for (int at = 0; at < old.Length; at += Sector)
         {
-            BinaryPrimitives.WriteUInt32LittleEndian(CheckOf(at), Cell.Check(old[at..Math.Min(old.Length, at + Sector)]));
+            BinaryPrimitives.WriteUInt32LittleEndian(
+                CheckOf(at), Cell.Check(old[at..Math.Min(old.Length, at + Sector)]));
         }
 
         content.CopyTo(_bytes[ContentAt..]);

@@ -103,7 +103,8 @@ internal sealed class PieceWriter(OperationContext operation, SafeFileHandle fil
     {
         bool isUnreadable = false;
         Span<byte> present = _fresh.AsSpan(0, ChecksWholePieces ? Cell.Size : record.Content(size).Length);
-        operation.Disk.ReadAround(file, present, record.Offset, from, (_, _, error) => isUnreadable |= error is not null);
+        operation.Disk.ReadAround(file, present, record.Offset, from, (_, _, error) =>
+            isUnreadable |= error is not null);
         return isUnreadable || record.Explains(present, MixedSector);
     }
 

@@ -49,7 +49,9 @@ public sealed record SetChanges(long Added, long Edited, long Deleted);
 /// <summary>What protecting did.</summary>
 public sealed record ProtectReport
 {
-    /// <summary>The new set; null if the problems were such that nothing was written, and any old set is as it was.</summary>
+    /// <summary>
+    /// The new set; null if the problems were such that nothing was written, and any old set is as it was.
+    /// </summary>
     public ParitySetInfo? Set { get; internal init; }
 
     /// <summary>What was left out of the new set, or prevented it.</summary>
@@ -68,7 +70,9 @@ public sealed record ProtectReport
     public IReadOnlyList<string> DroppedPatterns { get; internal init; } = [];
 }
 
-/// <summary>What a parity set holds, and the damage that it is sure to survive while its parity file is whole.</summary>
+/// <summary>
+/// What a parity set holds, and the damage that it is sure to survive while its parity file is whole.
+/// </summary>
 public sealed record ParitySetInfo
 {
     /// <summary>The version of the format.</summary>

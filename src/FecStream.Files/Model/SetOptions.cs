@@ -30,10 +30,12 @@ public enum SetPhase
 /// <param name="Total">Bytes in all; 0 if that is not known.</param>
 public readonly record struct SetProgress(SetPhase Phase, long Done, long Total);
 
-/// <summary>The resources that work on a parity set may use. None of these changes the bytes that are written.</summary>
+/// <summary>
+/// The resources that work on a parity set may use. None of these changes the bytes that are written.
+/// </summary>
 /// <remarks>
-/// <see cref="CodingOptions.Memory"/> is the size of the band of data that is held at once, 128 MiB by default. A wider band
-/// means longer reads, which suits a spinning disk.
+/// <see cref="CodingOptions.Memory"/> is the size of the band of data that is held at once, 128 MiB by default. A wider
+/// band means longer reads, which suits a spinning disk.
 /// </remarks>
 public abstract record SetOptions : CodingOptions
 {
@@ -62,18 +64,21 @@ public abstract record SetOptions : CodingOptions
 /// <summary>How a set is made.</summary>
 public sealed record ProtectOptions : SetOptions
 {
-    /// <summary>Parity as a percentage of the data, from 1 to 100. The default is 10, or in an update what it was.</summary>
+    /// <summary>
+    /// Parity as a percentage of the data, from 1 to 100. The default is 10, or in an update what it was.
+    /// </summary>
     public double? Redundancy
     {
         get;
         init => field = value is null or (>= 1 and <= 100)
             ? value
-            : throw new ArgumentOutOfRangeException(nameof(Redundancy), value, "The redundancy is from 1 to 100 percent.");
+            : throw new ArgumentOutOfRangeException(
+                nameof(Redundancy), value, "The redundancy is from 1 to 100 percent.");
     }
 
     /// <summary>
-    /// Patterns with *, ? and ** for what to leave out. One without a slash matches a name at any depth, and one that ends in a
-    /// slash only folders. The default is none, or in an update what they were.
+    /// Patterns with *, ? and ** for what to leave out. One without a slash matches a name at any depth, and one that
+    /// ends in a slash only folders. The default is none, or in an update what they were.
     /// </summary>
     public IReadOnlyList<string>? Exclude { get; init; }
 
@@ -83,7 +88,9 @@ public sealed record ProtectOptions : SetOptions
     /// <summary>In an update: whether to repair damage first, under the names that the files have now.</summary>
     public bool Repair { get; init; }
 
-    /// <summary>In an update: patterns for the files and folders to take as they are, whatever speaks against that.</summary>
+    /// <summary>
+    /// In an update: patterns for the files and folders to take as they are, whatever speaks against that.
+    /// </summary>
     public IReadOnlyList<string> Accept { get; init; } = [];
 }
 
@@ -93,7 +100,9 @@ public enum ExistingSet
     /// <summary>Leave it, and throw an <see cref="ArgumentException"/>.</summary>
     Refuse,
 
-    /// <summary>Accept edits, additions and deletions, unless a file seems damaged or a disk seems not to be mounted.</summary>
+    /// <summary>
+    /// Accept edits, additions and deletions, unless a file seems damaged or a disk seems not to be mounted.
+    /// </summary>
     Update,
 
     /// <summary>Start afresh from the files as they are, rot and all.</summary>
@@ -104,7 +113,8 @@ public enum ExistingSet
 public record VerifyOptions : SetOptions
 {
     /// <summary>
-    /// The protected folder; or for a set of one file, that file or its folder. By default it lies beside the parity file.
+    /// The protected folder; or for a set of one file, that file or its folder. By default it lies beside the parity
+    /// file.
     /// </summary>
     public string? Base { get; init; }
 
@@ -114,10 +124,14 @@ public record VerifyOptions : SetOptions
     /// <summary>For a set of one file: the bytes of it that are known to be bad.</summary>
     public ErasureMap? Erasures { get; init; }
 
-    /// <summary>Patterns for the files to check or repair. The report then speaks of those alone. The default is all.</summary>
+    /// <summary>
+    /// Patterns for the files to check or repair. The report then speaks of those alone. The default is all.
+    /// </summary>
     public IReadOnlyList<string>? Only { get; init; }
 
-    /// <summary>Whether the system's cache may answer reads. That is faster, and misses rot on the disk beneath it.</summary>
+    /// <summary>
+    /// Whether the system's cache may answer reads. That is faster, and misses rot on the disk beneath it.
+    /// </summary>
     public bool Cached { get; init; }
 
     /// <summary>The files that are known to have been renamed, and are to be taken under their new names.</summary>
@@ -156,7 +170,9 @@ public sealed record UndoOptions : SetOptions
 /// <summary>How a set is repaired.</summary>
 public sealed record RepairOptions : VerifyOptions
 {
-    /// <summary>A folder to write all the files into. Neither the originals nor the parity file are then changed.</summary>
+    /// <summary>
+    /// A folder to write all the files into. Neither the originals nor the parity file are then changed.
+    /// </summary>
     public string? Destination { get; init; }
 
     /// <summary>Whether files that exist in <see cref="Destination"/> may be replaced.</summary>

@@ -30,7 +30,9 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
 
     public TimeSpan StillSince(string path) => _files[path].Since;
 
-    /// <summary>Whether there is no telling what has become of a path, since it or one of its folders cannot be read.</summary>
+    /// <summary>
+    /// Whether there is no telling what has become of a path, since it or one of its folders cannot be read.
+    /// </summary>
     public bool IsOutOfReach(string path) => _problems.Count > 0 && Entry.FoldersOf(path).Append(path)
         .Any(part => _problems.GetValueOrDefault(part)?.Kind == ProblemKind.Unreadable);
 

@@ -4,7 +4,8 @@ namespace FecStream.Files;
 
 /// <summary>Lets the service and the commands take turns on the parts of a tree.</summary>
 /// <remarks>
-/// Whoever waits for the lock holds the queue meanwhile. So a service that takes the lock again and again lets a command in.
+/// Whoever waits for the lock holds the queue meanwhile. So a service that takes the lock again and again lets a
+/// command in.
 /// </remarks>
 internal static class FolderLock
 {

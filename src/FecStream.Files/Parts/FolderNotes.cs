@@ -5,12 +5,18 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>A file that cannot move on to a new part: it is damaged and was not repaired, or it may not be opened.</summary>
+/// <summary>
+/// A file that cannot move on to a new part: it is damaged and was not repaired, or it may not be opened.
+/// </summary>
 /// <param name="Path">Its present path.</param>
 /// <param name="Restorable">Whether the part can restore it.</param>
 /// <param name="Denied">Whether it may not be opened.</param>
-/// <param name="Modified">Its modification time when that was found, in nanoseconds. With a newer one it is an edit.</param>
-/// <param name="RotHash">Its hash then, if it was sure to be rot. With that content it is still rot after a chmod.</param>
+/// <param name="Modified">
+/// Its modification time when that was found, in nanoseconds. With a newer one it is an edit.
+/// </param>
+/// <param name="RotHash">
+/// Its hash then, if it was sure to be rot. With that content it is still rot after a chmod.
+/// </param>
 /// <param name="RecordedPath">Its path in the part.</param>
 internal sealed record KnownDamage(
     string Path, bool Restorable, bool Denied = false, long? Modified = null, ContentHash? RotHash = null,
@@ -31,7 +37,9 @@ internal sealed class PartNotes
     /// <summary>The share of its capacity that the worst codeword had left then.</summary>
     public double Margin { get; set; } = 1;
 
-    /// <summary>Set if its files have vanished or changed in a way that may be an accident. It is held until then.</summary>
+    /// <summary>
+    /// Set if its files have vanished or changed in a way that may be an accident. It is held until then.
+    /// </summary>
     public DateTimeOffset? KeepUntil { get; set; }
 
     public List<KnownDamage> Damage { get; set; } = [];
@@ -45,7 +53,9 @@ internal sealed class PartNotes
     /// <summary>Whether its files have changed along with most others of a folder.</summary>
     public bool MassChange { get; set; }
 
-    /// <summary>Whether intact files of the tree got new times when its own did; null if that has not been looked into.</summary>
+    /// <summary>
+    /// Whether intact files of the tree got new times when its own did; null if that has not been looked into.
+    /// </summary>
     public bool? TimesLost { get; set; }
 
     /// <summary>The size of all the live parts when it was held, which bounds the room for held ones.</summary>
@@ -53,7 +63,8 @@ internal sealed class PartNotes
 
     /// <summary>A time by which the files of a part had been read for it.</summary>
     /// <remarks>
-    /// A scrub that found damage confirmed nothing. If the part is newer than such a scrub, it is a copy, and no time is known.
+    /// A scrub that found damage confirmed nothing. If the part is newer than such a scrub, it is a copy, and no time
+    /// is known.
     /// </remarks>
     public DateTimeOffset ConfirmedBy(Part part)
     {
@@ -71,7 +82,9 @@ internal sealed class PartNotes
     };
 }
 
-/// <summary>What is remembered about a tree, beside its parts. No repair depends on it: to lose it costs a scrub.</summary>
+/// <summary>
+/// What is remembered about a tree, beside its parts. No repair depends on it: to lose it costs a scrub.
+/// </summary>
 internal sealed class FolderNotes
 {
     private const int LongestFile = 256 << 20;
@@ -109,7 +122,8 @@ internal sealed class FolderNotes
     {
         try
         {
-            return JsonSerializer.Deserialize(json, NotesJson.Default.FolderNotes) is { Version: 1, IsSound: true } notes
+            return JsonSerializer.Deserialize(
+                json, NotesJson.Default.FolderNotes) is { Version: 1, IsSound: true } notes
                 ? notes
                 : new();
         }
@@ -126,7 +140,9 @@ internal sealed class FolderNotes
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, NotesJson.Default.FolderNotes);
 
-    /// <summary>Takes over what another process has changed since both had the notes <paramref name="common"/>.</summary>
+    /// <summary>
+    /// Takes over what another process has changed since both had the notes <paramref name="common"/>.
+    /// </summary>
     public void Merge(FolderNotes common, FolderNotes theirs)
     {
         foreach (int number in common.Sets.Keys.Except(theirs.Sets.Keys))

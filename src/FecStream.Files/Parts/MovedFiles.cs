@@ -25,7 +25,8 @@ internal static class MovedFiles
         Dictionary<ulong, Entry> byStableFileId = gone.Where(file =>
             file.Stat.StableFileId != 0 && ParityFolder.IsHeldPart(setPath))
             .DistinctBy(file => file.Stat.StableFileId).ToDictionary(file => file.Stat.StableFileId);
-        foreach (Entry file in new TreeWalker(state.Tree, state.Index.Preface, setPath, _ => { }).Walk(state.Operation.Token)
+        foreach (Entry file in new TreeWalker(state.Tree, state.Index.Preface, setPath, _ =>
+            { }).Walk(state.Operation.Token)
             .Where(entry => entry.Kind == EntryKind.File && !recorded.Contains(entry.Path)))
         {
             if (byStableFileId.Remove(file.Stat.StableFileId, out Entry? record))

@@ -19,7 +19,8 @@ internal sealed class MultiSetRun
     private readonly TimeSample _timeSample;
 
     public MultiSetRun(
-        Tree tree, IReadOnlyList<Part> parts, FileListing listing, FolderNotes notes, VerifyOptions options, bool writes,
+        Tree tree, IReadOnlyList<Part> parts, FileListing listing, FolderNotes notes,
+        VerifyOptions options, bool writes,
         CancellationToken cancellationToken)
     {
         (_tree, _parts, _listing, _notes, _options, _writes) = (tree, parts, listing, notes, options, writes);
@@ -103,7 +104,8 @@ internal sealed class MultiSetRun
         ? claim.RecordedPaths
         : claim.Part.Records.Except(claim.Ceded).Select(record => record.Path);
 
-    private static Dictionary<string, string>? RenamedIn(PartComparison claim) => claim.Part.IsHeld ? claim.Renamed : null;
+    private static Dictionary<string, string>? RenamedIn(PartComparison claim) =>
+        claim.Part.IsHeld ? claim.Renamed : null;
 
     private static Entry Placeholder(string path, EntryKind kind) => new(path, default(FileStat) with { Kind = kind });
 
@@ -119,7 +121,8 @@ internal sealed class MultiSetRun
         PartHistory history =
             _notes.Of(claim.Part).ToHistory(claim.Part) with { IntactElsewhere = new(() => _timeSample.Around(claim)) };
         using VerifyRepairRun run =
-            new(claim.Part.Path, _options with { Renamed = RenamedIn(claim), History = history }, _writes, _operation.Token);
+            new(claim.Part.Path, _options with { Renamed = RenamedIn(claim), History = history }, _writes,
+                _operation.Token);
         SetState state = run.State;
 
         // The old folders of a file that is repaired under its new name must not come back.

@@ -51,7 +51,8 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
         ParityFolder folder = new(_parityFolder, disk);
         folder.Reload(cancellationToken);
         return folder.Parts.Count == 0
-            ? throw new ArgumentException($"'{parityFolder}' has no sets yet. The service makes them once files have settled.")
+            ? throw new ArgumentException(
+                $"'{parityFolder}' has no sets yet. The service makes them once files have settled.")
             : folder.Parts.Any(part => part.Info is not null) ? folder.Parts : throw folder.Parts[0].Failure!;
     }
 
@@ -59,7 +60,8 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     {
         if (options.Erasures is not null)
         {
-            throw new ArgumentException($"A map of erasures is for a set of one file, and '{parityFolder}' protects a folder.");
+            throw new ArgumentException(
+                $"A map of erasures is for a set of one file, and '{parityFolder}' protects a folder.");
         }
 
         FolderNotes notes = FolderNotes.Read(_parityFolder);
@@ -67,7 +69,8 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
         IReadOnlyList<Part> parts = Load(options.Disk, cancellationToken);
         FileListing listing = new(tree, notes.Exclude, _parityFolder, () => default);
         listing.Scan(cancellationToken);
-        return new MultiSetRun(tree, parts, listing, notes, options with { Base = tree.Root }, writes, cancellationToken);
+        return new MultiSetRun(
+            tree, parts, listing, notes, options with { Base = tree.Root }, writes, cancellationToken);
     }
 
     private Tree TreeOf(string? given, FolderNotes notes, bool writes) =>
@@ -75,9 +78,10 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
 
     // The notes may be a stranger's, so they alone never decide where to write.
     private string Base(FolderNotes notes, bool writes) =>
-        notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.UsualName ? Path.GetDirectoryName(_parityFolder)!
+        notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.UsualName
+            ? Path.GetDirectoryName(_parityFolder)!
         : notes.Folder is [_, ..] && !writes ? notes.Folder
         : throw new ArgumentException(
-            $"'{parityFolder}' protects a folder elsewhere{(notes.Folder is null ? "" : $", which was '{notes.Folder}'")}. "
-            + "Say where it is (--base).");
+            $"'{parityFolder}' protects a folder "
+            + $"elsewhere{(notes.Folder is null ? "" : $", which was '{notes.Folder}'")}. Say where it is (--base).");
 }

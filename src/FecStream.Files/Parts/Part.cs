@@ -2,7 +2,8 @@ namespace FecStream.Files;
 
 /// <summary>What a part says of a file or link.</summary>
 internal sealed record PartRecord(
-    string Path, EntryKind Kind, long Size, FileTime Modified, int Mode, string Target, ContentHash Hash, ulong StableFileId,
+    string Path, EntryKind Kind, long Size, FileTime Modified, int Mode, string Target, ContentHash Hash,
+    ulong StableFileId,
     long Changed)
 {
     public FileStat Stat => new(Kind, Size, Modified, Mode, Changed) { StableFileId = StableFileId };
@@ -21,9 +22,12 @@ internal sealed record PartRecord(
 }
 
 /// <summary>One of the sets into which a tree is divided, as its index describes it.</summary>
-/// <param name="Number">Its name. Of two parts that list a file, the one with the lower number is older, and counts.</param>
+/// <param name="Number">
+/// Its name. Of two parts that list a file, the one with the lower number is older, and counts.
+/// </param>
 /// <param name="IsHeld">
-/// Whether it is out of date, and kept only for files that are damaged, out of reach, or changed in a way that may be damage.
+/// Whether it is out of date, and kept only for files that are damaged, out of reach, or changed in a way that may be
+/// damage.
 /// </param>
 /// <param name="Path">Its parity file.</param>
 /// <param name="Stat">What that file was like when it was read.</param>
@@ -48,10 +52,13 @@ internal sealed record Part(int Number, bool IsHeld, string Path, FileStat Stat)
             SetIndex index = parity.Index;
             return this with
             {
-                Info = index.Preface.IsPart ? index.Info : throw new IOException($"'{Path}' is a set of its own, and no part."),
-                Records = [.. index.Entries.All.Where(entry => entry.Kind != EntryKind.Folder).Select(entry => new PartRecord(
-                    entry.Path, entry.Kind, entry.Size, entry.Stat.Modified, entry.Stat.Mode, entry.Target,
-                    index.HashOf(entry), entry.Stat.StableFileId, entry.Stat.Changed))],
+                Info = index.Preface.IsPart
+                    ? index.Info
+                    : throw new IOException($"'{Path}' is a set of its own, and no part."),
+                Records =
+                    [.. index.Entries.All.Where(entry => entry.Kind != EntryKind.Folder).Select(entry => new PartRecord(
+                        entry.Path, entry.Kind, entry.Size, entry.Stat.Modified, entry.Stat.Mode, entry.Target,
+                        index.HashOf(entry), entry.Stat.StableFileId, entry.Stat.Changed))],
             };
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure))

@@ -12,7 +12,8 @@ internal sealed class PartAssignment
 
     public PartAssignment(IEnumerable<Part> parts, FileListing listing, FolderNotes notes)
     {
-        (_listing, Claims) = (listing, [.. parts.Where(part => part.Info is not null).Select(part => new PartComparison(part))]);
+        (_listing, Claims) =
+            (listing, [.. parts.Where(part => part.Info is not null).Select(part => new PartComparison(part))]);
         Dictionary<string, PartRecord> taken = new(listing.Count);
         foreach (PartComparison claim in Claims)
         {

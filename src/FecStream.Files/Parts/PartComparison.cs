@@ -10,12 +10,14 @@ internal sealed class PartComparison(Part part)
 
     public long MemberBytes { get; set; }
 
-    /// <summary>Those of the members whose change time or permissions have changed. They may have been written to.</summary>
+    /// <summary>
+    /// Those of the members whose change time or permissions have changed. They may have been written to.
+    /// </summary>
     public List<Entry> Touched { get; } = [];
 
     /// <summary>
-    /// Files that are surely recorded ones and have their time, with another name or size; and files that are known to be
-    /// damaged. They must not be protected anywhere else before they have been compared with this part.
+    /// Files that are surely recorded ones and have their time, with another name or size; and files that are known to
+    /// be damaged. They must not be protected anywhere else before they have been compared with this part.
     /// </summary>
     public List<(PartRecord Record, Entry Now)> Moved { get; } = [];
 
@@ -31,7 +33,9 @@ internal sealed class PartComparison(Part part)
     /// <summary>Whether that other part has different content for any of them.</summary>
     public bool HasOlderContent { get; set; }
 
-    /// <summary>Whether it records anything that the tree may no longer have, so that there is a reason to hold it.</summary>
+    /// <summary>
+    /// Whether it records anything that the tree may no longer have, so that there is a reason to hold it.
+    /// </summary>
     public bool RecordsLostContent => Departed.Count > 0 || HasOlderContent;
 
     /// <summary>The records in folders that cannot be read.</summary>
@@ -41,7 +45,8 @@ internal sealed class PartComparison(Part part)
     public IEnumerable<Entry> Files => Members.Concat(Moved.Concat(Guessed).Select(move => move.Now));
 
     /// <summary>Their paths, and those that are out of reach.</summary>
-    public IEnumerable<string> Paths => Files.Select(file => file.Path).Concat(OutOfReach.Select(record => record.Path));
+    public IEnumerable<string> Paths =>
+        Files.Select(file => file.Path).Concat(OutOfReach.Select(record => record.Path));
 
     /// <summary>The recorded paths of all that it may repair.</summary>
     public IEnumerable<string> RecordedPaths => Members.Select(file => file.Path)

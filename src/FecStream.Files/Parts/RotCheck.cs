@@ -19,18 +19,24 @@ internal sealed record RotReport(SetReport Set)
     /// <summary>Whether any of <see cref="Files"/> may be repaired, and can be.</summary>
     public required bool CanRepair { get; init; }
 
-    /// <summary>Whether some files differ and are to be taken as they are, although their times do not show it.</summary>
+    /// <summary>
+    /// Whether some files differ and are to be taken as they are, although their times do not show it.
+    /// </summary>
     public required bool IsOutdated { get; init; }
 }
 
-/// <summary>Checks a part for damage, and repairs what a rule allows. Deleted and renamed files stay as they are.</summary>
+/// <summary>
+/// Checks a part for damage, and repairs what a rule allows. Deleted and renamed files stay as they are.
+/// </summary>
 /// <param name="assignment">All the claims.</param>
 /// <param name="claim">The part's own.</param>
 /// <param name="options">With the tree as their base.</param>
 /// <param name="rule">What to do about each file that differs.</param>
 internal sealed class RotCheck(PartAssignment assignment, PartComparison claim, VerifyOptions options, RemedyRule rule)
 {
-    /// <summary>What files that have left their names held. Another that holds the same was put there by the user.</summary>
+    /// <summary>
+    /// What files that have left their names held. Another that holds the same was put there by the user.
+    /// </summary>
     public required IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> Departed { get; init; }
 
     /// <summary>The recorded paths of files with new times that are to be checked too.</summary>
@@ -41,7 +47,8 @@ internal sealed class RotCheck(PartAssignment assignment, PartComparison claim, 
     /// <param name="cancellationToken">Stops it.</param>
     public RotReport Run(bool writes, bool repairsParity, CancellationToken cancellationToken)
     {
-        using VerifyRepairRun run = new(claim.Part.Path, options with { Renamed = claim.Renamed }, writes, cancellationToken);
+        using VerifyRepairRun run =
+            new(claim.Part.Path, options with { Renamed = claim.Renamed }, writes, cancellationToken);
         SetState state = run.State;
         state.Neighbours.AddRange(assignment.Lookalikes(claim));
         state.Scope = [.. claim.RecordedPaths, .. AlsoCheck];
@@ -51,13 +58,17 @@ internal sealed class RotCheck(PartAssignment assignment, PartComparison claim, 
         }
 
         run.Check();
-        List<DifferingEntry> differing = state.InScope.FindAll(finding => finding.Present is not null || finding.Error is not null);
-        List<DifferingEntry> denied = differing.FindAll(finding => finding.Error is not null && IsDenied(state, finding));
+        List<DifferingEntry> differing =
+            state.InScope.FindAll(finding => finding.Present is not null || finding.Error is not null);
+        List<DifferingEntry> denied =
+            differing.FindAll(finding => finding.Error is not null && IsDenied(state, finding));
         differing = [.. differing.Except(denied)];
         int swaps = RemoveSwaps(state, differing);
         ILookup<Remedy, DifferingEntry> byRemedy = differing.ToLookup(finding => RemedyFor(state, finding));
-        List<DifferingEntry> damaged = [.. byRemedy[Remedy.Repair].Concat(byRemedy[Remedy.Report]).OrderBy(one => one.Entry.Number)];
-        state.Scope = [.. byRemedy[Remedy.Repair].Where(finding => finding.IsRestorable).Select(finding => finding.Entry.Path)];
+        List<DifferingEntry> damaged =
+            [.. byRemedy[Remedy.Repair].Concat(byRemedy[Remedy.Report]).OrderBy(one => one.Entry.Number)];
+        state.Scope =
+            [.. byRemedy[Remedy.Repair].Where(finding => finding.IsRestorable).Select(finding => finding.Entry.Path)];
         if (writes)
         {
             run.RestoreFiles(restoreModified: false);
@@ -68,7 +79,8 @@ internal sealed class RotCheck(PartAssignment assignment, PartComparison claim, 
             Files = damaged.ConvertAll(finding => finding.ToReport() with { Path = PathOf(finding) }),
             RotHashes = damaged.Where(finding => finding is { Cause: DifferenceCause.Rot, Undo: null })
                 .ToDictionary(PathOf, finding => finding.HashAsFound),
-            Denied = denied.ConvertAll(finding => new FileProblem(PathOf(finding), ProblemKind.Unreadable, finding.Error!)),
+            Denied =
+                denied.ConvertAll(finding => new FileProblem(PathOf(finding), ProblemKind.Unreadable, finding.Error!)),
             ToHold = [.. byRemedy[Remedy.AcceptAndHold].Select(one =>
                 new HeldFile(PathOf(one), one.Entry.Path, one.Cause!.Value))],
             CanRepair = state.Scope.Count > 0,
@@ -101,7 +113,8 @@ internal sealed class RotCheck(PartAssignment assignment, PartComparison claim, 
             return Remedy.Report;
         }
 
-        // A file that cannot be read cannot be protected anew, so it keeps its old parity unless the user gives that up.
+        // A file that cannot be read cannot be protected anew, so it keeps its old parity unless the user gives that
+        // up.
         bool keepsItsParity = finding.Error is not null && rule(DifferenceCause.ReadError, path) != Remedy.Accept;
         return keepsItsParity && remedy != Remedy.Repair ? Remedy.Report : remedy;
     }
@@ -110,7 +123,8 @@ internal sealed class RotCheck(PartAssignment assignment, PartComparison claim, 
     private int RemoveSwaps(SetState state, List<DifferingEntry> differing)
     {
         HashSet<(long, FileTime, ContentHash)> displaced =
-            [.. Departed, .. differing.Select(one => (one.Entry.Size, one.Entry.Stat.Modified, state.Index.HashOf(one.Entry)))];
+            [.. Departed,
+                .. differing.Select(one => (one.Entry.Size, one.Entry.Stat.Modified, state.Index.HashOf(one.Entry)))];
         return differing.RemoveAll(finding => finding is { Status: FileStatus.Damaged, Present: Entry now }
             && now.Size == finding.Entry.Size
             && (now.Stat.StableFileId == 0 || now.Stat.StableFileId != finding.Entry.Stat.StableFileId)

@@ -57,7 +57,8 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
     {
         bool isIntact = false;
         FileErrors.Try(() =>
-            isIntact = Chunks.Holds(operation, operation.Reader, listing.Tree.PathOf(record.Path), record.Size, record.Hash));
+            isIntact =
+                Chunks.Holds(operation, operation.Reader, listing.Tree.PathOf(record.Path), record.Size, record.Hash));
         return isIntact;
     }
 }

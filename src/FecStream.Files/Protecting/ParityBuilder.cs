@@ -19,7 +19,8 @@ internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIn
         RecentWrites.Settle(operation, tree, index.Entries);
         output.Begin(_layout.StoredBytes);
 
-        // The parity file gets a time from before any file was read. A file with an earlier change time was not written since.
+        // The parity file gets a time from before any file was read. A file with an earlier change time was not written
+        // since.
         output.Modified = output.BegunAt is FileTime begun ? SetTime.Before(begun) : null;
         DataReader reader = new(operation.Reader, entry => new FileSource(tree.PathOf(entry.Path)));
         using ContentScanner scanner = new(index.Entries, reader, operation.ScratchFolder);

@@ -3,7 +3,8 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>Makes a set, or a new version of one, and decides whether it may take the old one's place.</summary>
-internal sealed class Protector(OperationContext operation, Tree tree, string name, string setPath, ProtectOptions options)
+internal sealed class Protector(
+    OperationContext operation, Tree tree, string name, string setPath, ProtectOptions options)
 {
     // A file that fails spoils the parity, which is then made again without it.
     private const int MaxAttempts = 3;
@@ -17,7 +18,8 @@ internal sealed class Protector(OperationContext operation, Tree tree, string na
         if (exists && options.IfExists == ExistingSet.Refuse)
         {
             throw new ArgumentException(
-                $"'{setPath}' exists. Update it to accept changes (--update), or replace it to start afresh (--force).");
+                $"'{setPath}' exists. Update it to accept changes (--update), or replace it to "
+                    + "start afresh (--force).");
         }
 
         using ParityFile? old = exists && options.IfExists == ExistingSet.Update ? OpenOld() : null;
@@ -44,7 +46,8 @@ internal sealed class Protector(OperationContext operation, Tree tree, string na
             using SetIndex index = List(preface, problems);
 
             // The old parity may be all that can repair a file that has become unreadable.
-            bool hasFileErrors = problems.Exists(problem => problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed);
+            bool hasFileErrors =
+                problems.Exists(problem => problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed);
             if (update?.WouldLoseProtection(problems) ?? (old is not null && hasFileErrors))
             {
                 return new ProtectReport { Problems = problems };
@@ -62,7 +65,11 @@ internal sealed class Protector(OperationContext operation, Tree tree, string na
 
                 if ((List<FileProblem>)[.. unmounted, .. update.Refusals(check, failed)] is [_, ..] refusals)
                 {
-                    return new ProtectReport { Problems = [.. problems, .. refusals.UnionBy(failed, problem => problem.Path)] };
+                    return new ProtectReport
+                    {
+                        Problems =
+                        [.. problems, .. refusals.UnionBy(failed, problem => problem.Path)]
+                    };
                 }
             }
 
@@ -89,7 +96,8 @@ internal sealed class Protector(OperationContext operation, Tree tree, string na
 
     private ParityFile OpenOld()
     {
-        ParityFile old = ParityFile.Open(setPath, exclusive: true, operation.Reader, operation.ScratchFolder, operation.Token);
+        ParityFile old =
+            ParityFile.Open(setPath, exclusive: true, operation.Reader, operation.ScratchFolder, operation.Token);
         SetPreface preface = old.Index.Preface;
         if (preface.IsFolder == tree.IsFolder && !preface.IsPart)
         {
@@ -107,12 +115,14 @@ internal sealed class Protector(OperationContext operation, Tree tree, string na
         if (exclude.Count > SetPreface.MaxPatterns
             || exclude.Any(pattern => pattern.Contains('\0') || RawNames.ToBytes(pattern).Length > Entry.LongestPath))
         {
-            throw new ArgumentException($"There may be {SetPreface.MaxPatterns} patterns, of {Entry.LongestPath} bytes each.");
+            throw new ArgumentException(
+                $"There may be {SetPreface.MaxPatterns} patterns, of {Entry.LongestPath} bytes each.");
         }
 
         double redundancy = Math.Round(options.Redundancy ?? old?.Redundancy ?? EncodeOptions.UsualRedundancy, 2);
         return new SetPreface(
-            old is { IsFolder: false } ? old.Name : name, tree.IsFolder, tree.IsFolder ? FileStat.Of(tree.Root)?.Mode ?? 0 : 0,
+            old is { IsFolder: false } ? old.Name : name, tree.IsFolder,
+            tree.IsFolder ? FileStat.Of(tree.Root)?.Mode ?? 0 : 0,
             redundancy, exclude);
     }
 
@@ -134,7 +144,8 @@ internal sealed class Protector(OperationContext operation, Tree tree, string na
 
             return tree.IsFolder || entries is { Count: 1 } && entries[0].Kind == EntryKind.File
                 ? SetIndex.Create(preface, entries, operation.ScratchFolder)
-                : throw new IOException($"cannot read '{tree.Root}': {problems.FirstOrDefault()?.Reason ?? "it is not a file"}");
+                : throw new IOException(
+                    $"cannot read '{tree.Root}': {problems.FirstOrDefault()?.Reason ?? "it is not a file"}");
         }
         catch
         {

@@ -3,7 +3,8 @@ namespace FecStream.Files;
 /// <summary>
 /// Decides whether a new version of a set may replace the old one, and repairs files with the old one if asked.
 /// </summary>
-internal sealed class SetUpdate(OperationContext operation, Tree tree, ParityFile old, string setPath, ProtectOptions options)
+internal sealed class SetUpdate(
+    OperationContext operation, Tree tree, ParityFile old, string setPath, ProtectOptions options)
 {
     private readonly PathSelection _accepted = new(options.Accept);
     private readonly Dictionary<string, string> _repairErrors = [];

@@ -4,7 +4,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Files;
 
-/// <summary>Some neighbouring groups of a set, in memory. Each row's cells lie together, as they do on the disk.</summary>
+/// <summary>
+/// Some neighbouring groups of a set, in memory. Each row's cells lie together, as they do on the disk.
+/// </summary>
 internal sealed class Band
 {
     private const long MaxBytes = 1L << 30;
@@ -37,7 +39,9 @@ internal sealed class Band
 
     public Span<byte> CellAt(int row, int slot) => _memory.Span.Slice((row * _stride) + (slot * Cell.Size), Cell.Size);
 
-    /// <summary>Working rows for the code, with the first so many copied from one group. The caller disposes of them.</summary>
+    /// <summary>
+    /// Working rows for the code, with the first so many copied from one group. The caller disposes of them.
+    /// </summary>
     public RentedRows Gather(int slot, int rows)
     {
         RentedRows gathered = new(_layout.Rows, Cell.Size, padded: true);

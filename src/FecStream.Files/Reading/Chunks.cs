@@ -9,7 +9,9 @@ internal static class Chunks
     public const int Cells = 64;
     public const int Bytes = Cells * Cell.Size;
 
-    /// <summary>Calls a step with the offset of each part, and a buffer of its length. The steps run on all threads.</summary>
+    /// <summary>
+    /// Calls a step with the offset of each part, and a buffer of its length. The steps run on all threads.
+    /// </summary>
     public static void InParallel(OperationContext operation, long length, Action<long, Span<byte>> step)
     {
         // A thread takes many parts in a row, which suits a disk's read-ahead.
@@ -20,7 +22,8 @@ internal static class Chunks
             return;
         }
 
-        operation.For((length + Stretch - 1) / Stretch, i => InOrder(operation, i * Stretch, Math.Min(length, (i + 1) * Stretch), step));
+        operation.For((length + Stretch - 1) / Stretch, i =>
+            InOrder(operation, i * Stretch, Math.Min(length, (i + 1) * Stretch), step));
     }
 
     public static void InOrder(OperationContext operation, long start, long end, Action<long, Span<byte>> step)
@@ -35,9 +38,13 @@ internal static class Chunks
         ArrayPool<byte>.Shared.Return(buffer);
     }
 
-    /// <summary>The hash of the first bytes of a file, as many as an entry has, with zeroes for any that it lacks.</summary>
-    public static ContentHash HashOf(OperationContext operation, Entry entry, string path, Action<Hole>? onHole = null) =>
-        HashOf(operation, entry.Size, (at, buffer) => new DataReader(operation.Reader, _ => new(path)).ReadFile(entry, at, buffer, onHole));
+    /// <summary>
+    /// The hash of the first bytes of a file, as many as an entry has, with zeroes for any that it lacks.
+    /// </summary>
+    public static ContentHash HashOf(
+        OperationContext operation, Entry entry, string path, Action<Hole>? onHole = null) =>
+        HashOf(operation, entry.Size, (at, buffer) =>
+            new DataReader(operation.Reader, _ => new(path)).ReadFile(entry, at, buffer, onHole));
 
     /// <summary>Whether a file can be read in full, and has a size and a hash.</summary>
     public static bool Holds(OperationContext operation, DiskReader reader, string path, long size, ContentHash hash)
@@ -49,7 +56,8 @@ internal static class Chunks
 
         bool hasHole = false;
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
-        return HashOf(operation, size, (at, buffer) => reader.ReadAround(file, buffer, at, (_, _, _) => hasHole = true)) == hash
+        return HashOf(operation, size, (at, buffer) =>
+            reader.ReadAround(file, buffer, at, (_, _, _) => hasHole = true)) == hash
             && !hasHole;
     }
 

@@ -3,7 +3,8 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>
-/// Reads runs of cells, in any order and on any thread, and gets the cells' checksums and the files' hashes from one pass.
+/// Reads runs of cells, in any order and on any thread, and gets the cells' checksums and the files' hashes from one
+/// pass.
 /// </summary>
 internal sealed class ContentScanner(EntryTable entries, DataReader reader, string? scratchFolder) : IDisposable
 {

@@ -3,7 +3,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Bytes of a file that could not be read, or are known to be bad. The range is in the files laid end to end.</summary>
+/// <summary>
+/// Bytes of a file that could not be read, or are known to be bad. The range is in the files laid end to end.
+/// </summary>
 /// <param name="Entry">The file.</param>
 /// <param name="Range">The bytes.</param>
 /// <param name="Error">Why, if it is not just that the file is short, missing or flagged.</param>
@@ -58,8 +60,10 @@ internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> source
             foreach ((ByteRange run, long shift) in source!.Runs(entry, part))
             {
                 disk.ReadAround(
-                    file, buffer.Slice((int)(run.Offset - part.Offset), (int)run.Length), run.Offset - entry.Offset + shift,
-                    onHole is null ? null : (at, length, cause) => onHole(new Hole(entry, new(run.Offset + at, length), cause)));
+                    file, buffer.Slice((int)(run.Offset - part.Offset), (int)run.Length),
+                    run.Offset - entry.Offset + shift,
+                    onHole is null ? null : (at, length, cause) =>
+                        onHole(new Hole(entry, new(run.Offset + at, length), cause)));
             }
         }
 

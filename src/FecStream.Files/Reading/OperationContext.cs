@@ -36,7 +36,9 @@ internal sealed partial class OperationContext(SetOptions options, string? scrat
         options.Progress?.Report(_phase with { Done = Interlocked.Add(ref _done, bytes) });
     }
 
-    /// <summary>Runs a loop on all threads. They take the steps in order, so that a disk is read front to back.</summary>
+    /// <summary>
+    /// Runs a loop on all threads. They take the steps in order, so that a disk is read front to back.
+    /// </summary>
     public void For(long count, Action<long> step)
     {
         long next = 0;

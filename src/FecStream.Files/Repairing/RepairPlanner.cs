@@ -38,7 +38,8 @@ internal sealed class RepairPlanner
         (_state, _all) = (state, state.InScope);
         _matchingFiles = [.. _all.Select(finding => finding.MatchingFile?.Path)];
         _matchingFilesThatMustStay =
-            [.. _all.Where(finding => finding.Status != FileStatus.Missing).Select(finding => finding.MatchingFile?.Path)];
+            [.. _all.Where(finding => finding.Status != FileStatus.Missing)
+                .Select(finding => finding.MatchingFile?.Path)];
         _untrackedFiles = [.. state.UntrackedFiles.Select(untracked => untracked.Path)];
         _anyIsLost = _all.Exists(finding => finding.ToReport().IsLost);
     }
@@ -66,7 +67,8 @@ internal sealed class RepairPlanner
     {
         { Entry.Kind: EntryKind.Link } => RepairWay.CreateLink,
         { Status: FileStatus.Missing, IsExactMatch: true, MatchingFile: Entry matchingFile }
-            when matchingFile.Stat.Modified.StandsFor(finding.Entry.Stat.Modified) && _untrackedFiles.Contains(matchingFile.Path)
+            when matchingFile.Stat.Modified.StandsFor(finding.Entry.Stat.Modified)
+                && _untrackedFiles.Contains(matchingFile.Path)
                 && _matchingFilesThatMustStay.Add(matchingFile.Path) => RepairWay.RenameBack,
         { Present: null } => RepairWay.Create,
 

@@ -50,12 +50,15 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree)
                 break;
             default:
                 CreateFile(
-                    entry, (at, buffer) => state.ReadRepaired(entry, at, buffer), state.Index.HashOf(entry), overwrite, makeRoom);
+                    entry, (at, buffer) => state.ReadRepaired(entry, at, buffer), state.Index.HashOf(entry),
+                    overwrite, makeRoom);
                 break;
         }
     }
 
-    /// <summary>Makes the folders on the way to a path that are not there, with the permissions of the one above.</summary>
+    /// <summary>
+    /// Makes the folders on the way to a path that are not there, with the permissions of the one above.
+    /// </summary>
     public void CreateFoldersOf(string entry)
     {
         foreach (string path in Entry.FoldersOf(entry).Select(PathOf).Where(path => FileStat.Of(path) is null))
@@ -70,7 +73,8 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree)
     /// <exception cref="IOException">It is not what was written.</exception>
     public void ReadBack(Entry entry, ContentHash hash)
     {
-        if (!Chunks.Holds(operation, operation.Reader with { From = ReadFrom.Medium }, tree.PathOf(entry.Path), entry.Size, hash))
+        if (!Chunks.Holds(
+            operation, operation.Reader with { From = ReadFrom.Medium }, tree.PathOf(entry.Path), entry.Size, hash))
         {
             throw PieceWriter.NotReadBack();
         }
@@ -152,11 +156,13 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree)
         _disk.SetTime(path, entry.Stat.Modified);
     }
 
-    // A file that has a hash can be restored again if a power cut spoils it, so it is flushed with the others at the end.
+    // A file that has a hash can be restored again if a power cut spoils it, so it is flushed with the others at the
+    // end.
     private void CreateFile(
         Entry entry, Action<long, Span<byte>> read, ContentHash? hash, bool overwrite, Action? makeRoom = null)
     {
-        string path = PathOf(entry.Path), temporary = Path.Join(Path.GetDirectoryName(path), OwnFiles.Temporary(entry.Path));
+        string path = PathOf(entry.Path),
+            temporary = Path.Join(Path.GetDirectoryName(path), OwnFiles.Temporary(entry.Path));
         try
         {
             using (SafeFileHandle file = _disk.Create(temporary))

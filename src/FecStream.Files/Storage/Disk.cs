@@ -13,27 +13,36 @@ internal enum ReadFrom
 }
 
 /// <summary>
-/// Every read of content, and every change to a user's files or to their parity. Tests derive from it, to make any one of
-/// them fail.
+/// Every read of content, and every change to a user's files or to their parity. Tests derive from it, to make any one
+/// of them fail.
 /// </summary>
 internal class Disk
 {
     public const int Sector = 4096;
 
-    /// <summary>The permissions that are restored. A parity file may come from a stranger, so set-id bits are not.</summary>
+    /// <summary>
+    /// The permissions that are restored. A parity file may come from a stranger, so set-id bits are not.
+    /// </summary>
     public const int SafeModes = 0b001_111_111_111;
 
     public const int OwnerReadsAndWrites = 0b110_000_000;
     public const int OwnerDoesAll = 0b111_000_000;
 
-    /// <summary>Opens a file that exists. On Linux it follows no link, waits for no pipe and heeds no advisory lock.</summary>
-    /// <remarks>On Windows a file's time lags while a program writes to it, so none may be doing that beside us.</remarks>
+    /// <summary>
+    /// Opens a file that exists. On Linux it follows no link, waits for no pipe and heeds no advisory lock.
+    /// </summary>
+    /// <remarks>
+    /// On Windows a file's time lags while a program writes to it, so none may be doing that beside us.
+    /// </remarks>
     public static SafeFileHandle Open(string path, FileAccess access) => OperatingSystem.IsLinux()
         ? Libc.OpenPlainFile(path, write: access != FileAccess.Read)
         : File.OpenHandle(
-            path, FileMode.Open, access, FileShare.Delete | (access == FileAccess.Read ? FileShare.ReadWrite : FileShare.Read));
+            path, FileMode.Open, access,
+            FileShare.Delete | (access == FileAccess.Read ? FileShare.ReadWrite : FileShare.Read));
 
-    /// <summary>What root makes for someone else would be out of their reach, so it gets the owner of a model.</summary>
+    /// <summary>
+    /// What root makes for someone else would be out of their reach, so it gets the owner of a model.
+    /// </summary>
     public static void CopyOwner(string path, string model)
     {
         if (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess)
@@ -42,7 +51,9 @@ internal class Disk
         }
     }
 
-    /// <summary>The bytes that are free in a folder; more than any file needs, if its file system does not say.</summary>
+    /// <summary>
+    /// The bytes that are free in a folder; more than any file needs, if its file system does not say.
+    /// </summary>
     public virtual long RoomIn(string folder)
     {
         // .NET cannot name such a folder. The one above it is almost always on the same file system.
@@ -78,12 +89,16 @@ internal class Disk
         return done;
     }
 
-    /// <summary>Fills all of a buffer. What lies outside the file, or in a sector that cannot be read, is zeroes.</summary>
+    /// <summary>
+    /// Fills all of a buffer. What lies outside the file, or in a sector that cannot be read, is zeroes.
+    /// </summary>
     /// <param name="file">The file.</param>
     /// <param name="buffer">The buffer.</param>
     /// <param name="offset">Where to read; it may be negative.</param>
     /// <param name="from">Whether the system's cache may answer.</param>
-    /// <param name="onHole">Is told the start and length of each such part of the buffer, and the error if there was one.</param>
+    /// <param name="onHole">
+    /// Is told the start and length of each such part of the buffer, and the error if there was one.
+    /// </param>
     public void ReadAround(
         SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from, Action<int, int, Exception?>? onHole = null)
     {
@@ -122,7 +137,9 @@ internal class Disk
     public virtual void Write(SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset) =>
         RandomAccess.Write(file, bytes, offset);
 
-    /// <summary>Makes a file that only its owner can read. A leftover of the same name, or a link, is removed first.</summary>
+    /// <summary>
+    /// Makes a file that only its owner can read. A leftover of the same name, or a link, is removed first.
+    /// </summary>
     public SafeFileHandle Create(string path)
     {
         Delete(path);
@@ -217,7 +234,8 @@ internal class Disk
     });
 
     /// <summary>Opens a file to read and write. If it is made by that, only its owner can read it.</summary>
-    public static SafeFileHandle OpenPrivate(string path, FileMode mode, FileShare share, FileOptions options = default) =>
+    public static SafeFileHandle OpenPrivate(
+        string path, FileMode mode, FileShare share, FileOptions options = default) =>
         FileSystem.Open(path, mode, FileAccess.ReadWrite, share, options);
 
     /// <summary>Comes before each change other than <see cref="Write"/>.</summary>

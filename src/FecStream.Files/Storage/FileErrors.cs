@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace FecStream.Files;
 
-/// <summary>Restates the ways in which .NET reports a failed file operation as one kind of exception, in plain words.</summary>
+/// <summary>
+/// Restates the ways in which .NET reports a failed file operation as one kind of exception, in plain words.
+/// </summary>
 internal static class FileErrors
 {
     // .NET reports a file that has outgrown the file system, or the process's limit, as an argument out of range.
@@ -10,8 +12,8 @@ internal static class FileErrors
         failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
 
     /// <summary>
-    /// Whether the medium has failed: EIO; ENODATA, EILSEQ, EBADMSG or EUCLEAN, with which direct reads and checksumming
-    /// file systems report bad blocks; or on Windows a CRC or device error.
+    /// Whether the medium has failed: EIO; ENODATA, EILSEQ, EBADMSG or EUCLEAN, with which direct reads and
+    /// checksumming file systems report bad blocks; or on Windows a CRC or device error.
     /// </summary>
     public static bool IsMediaError(Exception failure) =>
         (uint)failure.HResult is 5 or 61 or 84 or 74 or 117 or 0x80070017 or 0x8007045D;

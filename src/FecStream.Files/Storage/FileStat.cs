@@ -36,11 +36,12 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
         return rest < 0 ? new(seconds - 1, (int)(rest + NanosecondsPerSecond)) : new(seconds, (int)rest);
     }
 
-    public DateTime ToDateTime() => DateTime.UnixEpoch.AddTicks((Seconds * TimeSpan.TicksPerSecond) + (Nanoseconds / 100));
+    public DateTime ToDateTime() =>
+        DateTime.UnixEpoch.AddTicks((Seconds * TimeSpan.TicksPerSecond) + (Nanoseconds / 100));
 
     /// <summary>
-    /// Whether this is a recorded time, or that time cut short by a coarser file system or copying tool. Any other may be
-    /// an edit's.
+    /// Whether this is a recorded time, or that time cut short by a coarser file system or copying tool. Any other may
+    /// be an edit's.
     /// </summary>
     public bool StandsFor(FileTime recorded)
     {
@@ -51,7 +52,8 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
 
         // A time that has been through a floating-point number is off by less than a microsecond, either way.
         return Seconds == recorded.Seconds
-            && (Nanoseconds == recorded.Nanoseconds / step * step || Math.Abs(Nanoseconds - recorded.Nanoseconds) < 1000);
+            && (Nanoseconds == recorded.Nanoseconds / step * step
+                || Math.Abs(Nanoseconds - recorded.Nanoseconds) < 1000);
     }
 }
 
@@ -61,8 +63,8 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
 /// <param name="Modified">Its modification time.</param>
 /// <param name="Mode">Its Unix permissions.</param>
 /// <param name="Changed">
-/// Its change time (ctime) in nanoseconds since 1970, or 0 if that is not known. Any write through the file system moves it,
-/// and no program can put it back.
+/// Its change time (ctime) in nanoseconds since 1970, or 0 if that is not known. Any write through the file system
+/// moves it, and no program can put it back.
 /// </param>
 internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Modified, int Mode, long Changed)
 {
@@ -73,7 +75,8 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
     public ulong Identity { get; init; }
 
     /// <summary>
-    /// A number that it keeps through renames and restarts, and that no file made later has; 0 where the system has none.
+    /// A number that it keeps through renames and restarts, and that no file made later has; 0 where the system has
+    /// none.
     /// </summary>
     public ulong StableFileId { get; init; }
 
@@ -90,8 +93,8 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
     public bool IsBlockDevice { get; init; }
 
     /// <summary>
-    /// Lets tests make rot without root, by hiding the change time of their own writes. It takes an identity and its true
-    /// change time.
+    /// Lets tests make rot without root, by hiding the change time of their own writes. It takes an identity and its
+    /// true change time.
     /// </summary>
     public static Func<ulong, long, long>? ChangeTimeOverride { get; set; }
 
@@ -119,7 +122,8 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
         bool hasBirthTime = kind == EntryKind.File && (status.Known & Libc.BirthTime) != 0 && status.BornSeconds != 0;
         long created = hasBirthTime ? new FileTime(status.BornSeconds, status.BornNanoseconds).TotalNanoseconds : 0;
         return new FileStat(
-            kind, kind == EntryKind.File ? status.Size : 0, new FileTime(status.ModifiedSeconds, status.ModifiedNanoseconds),
+            kind, kind == EntryKind.File ? status.Size : 0,
+            new FileTime(status.ModifiedSeconds, status.ModifiedNanoseconds),
             status.Mode & 0xFFF, ChangeTimeOverride?.Invoke(identity, changed) ?? changed)
         {
             IsLinked = kind == EntryKind.File && status.Links > 1,
@@ -147,6 +151,7 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
             : kind == EntryKind.Folder ? 0b111_101_101
             : file.IsReadOnly ? 0b100_100_100
             : 0b110_100_100;
-        return new FileStat(kind, kind == EntryKind.File ? file.Length : 0, FileTime.From(file.LastWriteTimeUtc), mode, 0);
+        return new FileStat(
+            kind, kind == EntryKind.File ? file.Length : 0, FileTime.From(file.LastWriteTimeUtc), mode, 0);
     }
 }

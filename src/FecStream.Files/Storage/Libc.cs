@@ -44,7 +44,8 @@ internal static unsafe partial class Libc
     /// <summary>Linux only. Unlike stat, it has one layout on every processor.</summary>
     [LibraryImport("libc", EntryPoint = "statx", SetLastError = true)]
     public static partial int Status(
-        int directory, [MarshalUsing(typeof(RawNames.Marshaller))] string path, int flags, uint mask, out FileStatus status);
+        int directory, [MarshalUsing(typeof(RawNames.Marshaller))] string path, int flags, uint mask,
+        out FileStatus status);
 
     /// <summary>The path with every link followed; null if it leads nowhere, and on Windows.</summary>
     /// <remarks>
@@ -64,16 +65,21 @@ internal static unsafe partial class Libc
     public static SafeFileHandle OpenPlainFile(string path, bool write)
     {
         const int DoNotWait = 0x800;
-        int noLink = RuntimeInformation.ProcessArchitecture is Architecture.Arm or Architecture.Arm64 or Architecture.Ppc64le
-            ? 0x8000
-            : 0x20000;
+        int noLink =
+            RuntimeInformation.ProcessArchitecture is Architecture.Arm or Architecture.Arm64 or Architecture.Ppc64le
+                ? 0x8000
+                : 0x20000;
         return OpenHandle(path, (write ? ReadAndWrite : 0) | DoNotWait | CloseOnExec | noLink);
     }
 
     public static SafeFileHandle OpenHandle(string path, int flags, int mode = 0) =>
-        Open(path, flags, mode) is >= 0 and int descriptor ? new SafeFileHandle(descriptor, ownsHandle: true) : throw LastError();
+        Open(path, flags, mode) is >= 0 and int descriptor
+            ? new SafeFileHandle(descriptor, ownsHandle: true)
+            : throw LastError();
 
-    /// <summary>Linux only. Opens an open file again with O_DIRECT; null if its file system does not allow that.</summary>
+    /// <summary>
+    /// Linux only. Opens an open file again with O_DIRECT; null if its file system does not allow that.
+    /// </summary>
     public static SafeFileHandle? ReopenDirect(SafeFileHandle file)
     {
         int direct = RuntimeInformation.ProcessArchitecture switch
@@ -107,7 +113,9 @@ internal static unsafe partial class Libc
         && Status((int)file.DangerousGetHandle(), "", EmptyPath, BasicStatus, out FileStatus open) == 0
         && (named.Device, named.Inode) == (open.Device, open.Inode);
 
-    /// <summary>Linux only. A link is not followed. Only its owner may set a file's time; for others this does nothing.</summary>
+    /// <summary>
+    /// Linux only. A link is not followed. Only its owner may set a file's time; for others this does nothing.
+    /// </summary>
     public static void SetModified(string path, long seconds, int nanoseconds)
     {
         const int LeaveAsItIs = (1 << 30) - 2;
@@ -118,7 +126,9 @@ internal static unsafe partial class Libc
         }
     }
 
-    /// <summary>Linux only. Gives a name the owner and group of another, if that is allowed. Links are not followed.</summary>
+    /// <summary>
+    /// Linux only. Gives a name the owner and group of another, if that is allowed. Links are not followed.
+    /// </summary>
     public static void CopyOwner(string from, string to)
     {
         if (Status(CurrentDirectory, from, DoNotFollow, BasicStatus, out FileStatus status) == 0)
@@ -143,13 +153,16 @@ internal static unsafe partial class Libc
         }
     }
 
-    /// <summary>A new name survives a power cut only once its folder is flushed too. Not every system can do that.</summary>
+    /// <summary>
+    /// A new name survives a power cut only once its folder is flushed too. Not every system can do that.
+    /// </summary>
     public static void FlushFolder(string path, bool wholeFileSystem = false)
     {
         if (!OperatingSystem.IsWindows() && Open(path, 0) is >= 0 and int descriptor)
         {
             using SafeFileHandle folder = new(descriptor, ownsHandle: true);
-            ThrowUnlessFlushed(() => wholeFileSystem && OperatingSystem.IsLinux() ? SyncFileSystem(folder) : Sync(folder));
+            ThrowUnlessFlushed(() =>
+                wholeFileSystem && OperatingSystem.IsLinux() ? SyncFileSystem(folder) : Sync(folder));
         }
     }
 
@@ -173,7 +186,8 @@ internal static unsafe partial class Libc
     private static partial int Open([MarshalUsing(typeof(RawNames.Marshaller))] string path, int flags, int mode = 0);
 
     [LibraryImport("libc", EntryPoint = "lchown")]
-    private static partial int SetOwnerOfName([MarshalUsing(typeof(RawNames.Marshaller))] string path, uint user, uint group);
+    private static partial int SetOwnerOfName(
+        [MarshalUsing(typeof(RawNames.Marshaller))] string path, uint user, uint group);
 
     [LibraryImport("libc", EntryPoint = "fsync", SetLastError = true)]
     private static partial int Sync(SafeFileHandle file);
@@ -189,7 +203,8 @@ internal static unsafe partial class Libc
     private static partial byte* RealPath([MarshalUsing(typeof(RawNames.Marshaller))] string path, byte* buffer);
 
     [LibraryImport("libc", EntryPoint = "statfs")]
-    private static partial int FileSystemStatus([MarshalUsing(typeof(RawNames.Marshaller))] string path, Span<uint> status);
+    private static partial int FileSystemStatus(
+        [MarshalUsing(typeof(RawNames.Marshaller))] string path, Span<uint> status);
 
     [LibraryImport("libc", EntryPoint = "lseek", SetLastError = true)]
     private static partial nint Seek(SafeFileHandle file, nint offset, int origin);

@@ -3,8 +3,8 @@ using System.IO.Hashing;
 namespace FecStream.Files;
 
 /// <summary>
-/// The names of the files that a run makes for itself. They follow from what they are for, so the next run finds what a killed
-/// one left. They are never protected.
+/// The names of the files that a run makes for itself. They follow from what they are for, so the next run finds what a
+/// killed one left. They are never protected.
 /// </summary>
 internal static class OwnFiles
 {

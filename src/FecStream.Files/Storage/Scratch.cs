@@ -4,8 +4,8 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Working storage of any size, which reads as zeroes where nothing was written. It stays in memory while it is small, and then
-/// moves to a file that has no name. It is safe for several threads.
+/// Working storage of any size, which reads as zeroes where nothing was written. It stays in memory while it is small,
+/// and then moves to a file that has no name. It is safe for several threads.
 /// </summary>
 /// <param name="folder">Where that file goes. If it cannot, it goes to the system's folder for temporary files.</param>
 internal sealed class Scratch(string? folder) : IDisposable
@@ -47,7 +47,8 @@ internal sealed class Scratch(string? folder) : IDisposable
         ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(items);
         lock (_lock)
         {
-            for (int count; !bytes.IsEmpty && PageAt(position) is byte[] page; position += count, bytes = bytes[count..])
+            for (int count; !bytes.IsEmpty && PageAt(position) is byte[] page;
+                position += count, bytes = bytes[count..])
             {
                 count = (int)Math.Min(bytes.Length, PageSize - (position % PageSize));
                 bytes[..count].CopyTo(page.AsSpan((int)(position % PageSize)));

@@ -13,7 +13,8 @@ internal sealed class ExcludeRules(IEnumerable<string> patterns)
 
     /// <summary>Whether a pattern matches a path, or any folder that it lies in.</summary>
     public bool Covers(string path, bool isFolder = false) =>
-        Excludes(path, isFolder) || (_rules.Length > 0 && Entry.FoldersOf(path).Any(folder => Excludes(folder, isFolder: true)));
+        Excludes(path, isFolder)
+            || (_rules.Length > 0 && Entry.FoldersOf(path).Any(folder => Excludes(folder, isFolder: true)));
 
     private static (string[], bool) Parse(string pattern)
     {
@@ -34,7 +35,8 @@ internal sealed class ExcludeRules(IEnumerable<string> patterns)
             {
                 reached[i] = part == "**"
                     ? first >= 0 && i >= first
-                    : i > 0 && reached[i - 1] && FileSystemName.MatchesSimpleExpression(part, names[i - 1], ignoreCase: false);
+                    : i > 0 && reached[i - 1]
+                        && FileSystemName.MatchesSimpleExpression(part, names[i - 1], ignoreCase: false);
             }
         }
 

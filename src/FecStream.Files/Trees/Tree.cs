@@ -32,7 +32,8 @@ internal sealed record Tree(string Root, bool IsFolder)
         int start = real.Length;
         while (start < full.Length)
         {
-            int end = full.IndexOf(Path.DirectorySeparatorChar, start) is >= 0 and int separator ? separator : full.Length;
+            int end =
+                full.IndexOf(Path.DirectorySeparatorChar, start) is >= 0 and int separator ? separator : full.Length;
             if (FollowLastName(Path.Join(real, full.AsSpan(start..end))) is not string next)
             {
                 break;
@@ -44,11 +45,15 @@ internal sealed record Tree(string Root, bool IsFolder)
         return Path.Join(real, full.AsSpan(start));
     }
 
-    /// <summary>Whether two full paths are surely, or on this system probably, one file. A disk may ignore letter case.</summary>
+    /// <summary>
+    /// Whether two full paths are surely, or on this system probably, one file. A disk may ignore letter case.
+    /// </summary>
     public static bool AreOneFile(string a, string b) => a.Equals(b, PathComparison)
         || (FileStat.Of(a)?.Identity is > 0 and ulong identity && identity == FileStat.Of(b)?.Identity);
 
-    /// <summary>Finds what a set protects. For a run that writes, a link is followed only if the caller named it.</summary>
+    /// <summary>
+    /// Finds what a set protects. For a run that writes, a link is followed only if the caller named it.
+    /// </summary>
     /// <exception cref="ArgumentException">There is no telling, or it is the wrong kind of thing.</exception>
     public static Tree Of(string setPath, SetIndex index, string? given, bool writes)
     {
@@ -57,7 +62,8 @@ internal sealed record Tree(string Root, bool IsFolder)
         bool isNamed = given is not null && (preface.IsFolder || !FileSystem.IsFolder(given));
         string? guess = isNamed || preface.IsPart ? null : Guess(FileSystem.FullPath(setPath), index, given);
         string root = (isNamed ? given : guess) ?? throw new ArgumentException(
-            $"'{setPath}' protects the {kind} '{preface.Name}', which is not beside it. Say where it is, or is to be (--base).");
+            $"'{setPath}' protects the {kind} '{preface.Name}', which is not beside it. Say where it "
+                + "is, or is to be (--base).");
         if (writes && !isNamed && FileStat.Of(root)?.Kind == EntryKind.Link)
         {
             throw new ArgumentException(
@@ -83,7 +89,8 @@ internal sealed record Tree(string Root, bool IsFolder)
         Tree inner = this with { Root = PathOf(index.Preface.Name) };
         List<string> sample = [.. index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsUsable(entry.Path))
             .Take(1000).Select(entry => entry.Path)];
-        return sample.Count(path => FileSystem.IsFile(inner.PathOf(path))) > sample.Count(path => FileSystem.IsFile(PathOf(path)))
+        return sample.Count(path => FileSystem.IsFile(inner.PathOf(path))) > sample.Count(path =>
+            FileSystem.IsFile(PathOf(path)))
             ? inner
             : this;
     }
@@ -100,10 +107,12 @@ internal sealed record Tree(string Root, bool IsFolder)
     /// <summary>The first part of an entry's path that is not a plain folder, if there is one.</summary>
     public string? ObstacleOnTheWayTo(string entry) =>
         Entry.FoldersOf(Current(entry))
-            .FirstOrDefault(folder => !IsUsable(folder) || FileStat.Of(Path.Join(Root, folder))?.Kind != EntryKind.Folder);
+            .FirstOrDefault(folder =>
+                !IsUsable(folder) || FileStat.Of(Path.Join(Root, folder))?.Kind != EntryKind.Folder);
 
     public bool Contains(string fullPath) =>
-        fullPath.Equals(Root, PathComparison) || (IsFolder && fullPath.StartsWith(Path.Join(Root, " ")[..^1], PathComparison));
+        fullPath.Equals(Root, PathComparison)
+            || (IsFolder && fullPath.StartsWith(Path.Join(Root, " ")[..^1], PathComparison));
 
     /// <summary>The paths of the folders inside it on which a file system is mounted.</summary>
     public List<string> Mounts() => [.. DriveInfo.GetDrives().Select(drive => drive.Name)
@@ -119,7 +128,8 @@ internal sealed record Tree(string Root, bool IsFolder)
         }
 
         FileSystemInfo item = Directory.Exists(path) ? new DirectoryInfo(path) : new FileInfo(path);
-        return !item.Exists ? null : item.LinkTarget is null ? path : item.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        return !item.Exists ? null
+            : item.LinkTarget is null ? path : item.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
     }
 
     private static string? Guess(string setPath, SetIndex index, string? givenFolder)
@@ -147,10 +157,12 @@ internal sealed record Tree(string Root, bool IsFolder)
 
     // Only Linux can have names that are not UTF-8.
     public static bool IsUsable(string entry) =>
-        OperatingSystem.IsLinux() || (!RawNames.IsRaw(entry) && (!OperatingSystem.IsWindows() || IsUsableOnWindows(entry)));
+        OperatingSystem.IsLinux()
+            || (!RawNames.IsRaw(entry) && (!OperatingSystem.IsWindows() || IsUsableOnWindows(entry)));
 
     // A backslash or a colon would lead somewhere else, and so would a dot or space at the end of a name.
-    private static bool IsUsableOnWindows(string entry) => entry.Split('/', StringSplitOptions.RemoveEmptyEntries).All(name =>
-        name.IndexOfAny(Path.GetInvalidFileNameChars()) < 0 && name[^1] is not ('.' or ' ')
-        && !Path.GetFullPath(name).StartsWith(@"\\.\", StringComparison.Ordinal));
+    private static bool IsUsableOnWindows(string entry) =>
+        entry.Split('/', StringSplitOptions.RemoveEmptyEntries).All(name =>
+            name.IndexOfAny(Path.GetInvalidFileNameChars()) < 0 && name[^1] is not ('.' or ' ')
+            && !Path.GetFullPath(name).StartsWith(@"\\.\", StringComparison.Ordinal));
 }

@@ -89,7 +89,8 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
                 Refuse(path, ProblemKind.Special, "it holds the service's parity"),
             { IsBlockDevice: true } when !tree.IsFolder => new Entry(path, AsAFile(stat.Value, full)),
             { Kind: EntryKind.Special } => Refuse(path, ProblemKind.Special, "it is a device, pipe or socket"),
-            _ when !Fits(path) || !Fits(target) => Refuse(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),
+            _ when !Fits(path) || !Fits(target) =>
+                Refuse(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),
             FileStat known => new Entry(path, known, target),
         };
 

@@ -41,7 +41,8 @@ internal sealed class UndoBody(OperationContext operation, UndoEntry entry)
         }
 
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
-        ContentHash rest = Chunks.HashOf(operation, entry.Length, (at, buffer) => operation.Reader.ReadAround(file, buffer, at));
+        ContentHash rest =
+            Chunks.HashOf(operation, entry.Length, (at, buffer) => operation.Reader.ReadAround(file, buffer, at));
         PieceReader pieces = PieceReader.Of(operation.Reader, file, Longest);
         bool fits = true, isAsBefore = now.Size == entry.OldLength;
         ForEach(record =>
@@ -65,7 +66,8 @@ internal sealed class UndoBody(OperationContext operation, UndoEntry entry)
             operation.Disk.SetLength(file, entry.OldLength);
         }
 
-        PieceWriter writer = new(operation, file, entry.OldLength) { ChecksWholePieces = true, MixedSector = MixedSector };
+        PieceWriter writer =
+            new(operation, file, entry.OldLength) { ChecksWholePieces = true, MixedSector = MixedSector };
         ForEach(writer.Write);
         writer.RequireOwnLength();
 

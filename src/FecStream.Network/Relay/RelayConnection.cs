@@ -20,7 +20,8 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         FecDuplexStream? coded = null;
         try
         {
-            Socket wire = options.Coded == CodedSide.Listen ? accepted.Socket : await DialAsync(stop).ConfigureAwait(false);
+            Socket wire =
+                options.Coded == CodedSide.Listen ? accepted.Socket : await DialAsync(stop).ConfigureAwait(false);
             coded = new FecDuplexStream(new NetworkStream(wire), options.Link);
             await RelayAsync(wire, coded, stop).ConfigureAwait(false);
             Summarise(LogLevel.Information, "ended", coded);
@@ -29,7 +30,8 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         {
             Summarise(level, $"was reset: {reason.TrimEnd('.')}", coded);
             using CancellationTokenSource haste = new(TimeToSayGoodbye);
-            await (coded?.AbortAsync(haste.Token) ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await (coded?.AbortAsync(haste.Token) ?? Task.CompletedTask).ConfigureAwait(
+                ConfigureAwaitOptions.SuppressThrowing);
         }
         finally
         {
@@ -44,11 +46,14 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         _ when stop.IsCancellationRequested => (LogLevel.Information, "The relay is stopping"),
         DataLostException { Report.Lost: [{ Cause: LossCause.Truncated }, ..] } =>
             (LogLevel.Warning, "The coded side gave up, or ended without its end mark"),
-        DataLostException lost => (LogLevel.Warning, $"The damage is beyond repair, from byte {lost.Report.Lost[0].Offset} on"),
+        DataLostException lost =>
+            (LogLevel.Warning, $"The damage is beyond repair, from byte {lost.Report.Lost[0].Offset} on"),
         MemoryLimitException limit => (LogLevel.Warning,
-            $"The other end sends stripes that take {limit.Needed} bytes of memory, and the limit here is {limit.Allowed}"),
+            $"The other end sends stripes that take {limit.Needed} bytes of memory, and the limit "
+                + $"here is {limit.Allowed}"),
         SocketException => (LogLevel.Information, $"{failure.Message}, on the plain side"),
-        IOException { InnerException: SocketException inner } => (LogLevel.Information, $"{inner.Message}, on the coded side"),
+        IOException { InnerException: SocketException inner } =>
+            (LogLevel.Information, $"{inner.Message}, on the coded side"),
         IOException => (LogLevel.Warning, failure.Message),
         _ => null,
     };
@@ -56,8 +61,9 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
     private async Task<Socket> DialAsync(CancellationToken stop) =>
         _dialled = await Tcp.ConnectAsync(options.Connect, stop).ConfigureAwait(false);
 
-    // The wire stays open both ways until both end marks have passed, because many bridges take half a close for a whole one.
-    // It is read to its end: that is how a reset is noticed after the end mark, and to close it unread would cause one.
+    // The wire stays open both ways until both end marks have passed, because many bridges take half a close for a
+    // whole one. It is read to its end: that is how a reset is noticed after the end mark, and to close it unread would
+    // cause one.
     private async Task RelayAsync(Socket wire, FecDuplexStream coded, CancellationToken stop)
     {
         // A stranger gets no answer, and never reaches the target.
@@ -66,7 +72,8 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
             await WaitForPeerAsync(coded, stop).ConfigureAwait(false);
         }
 
-        PlainConnection plain = new(wire == accepted.Socket ? await DialAsync(stop).ConfigureAwait(false) : accepted.Socket);
+        PlainConnection plain =
+            new(wire == accepted.Socket ? await DialAsync(stop).ConfigureAwait(false) : accepted.Socket);
         int open = 2;
         await Directions.RunAsync(
             stop,
@@ -77,7 +84,9 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
             },
             async token =>
             {
-                await (wire == accepted.Socket ? Task.CompletedTask : WaitForPeerAsync(coded, token)).ConfigureAwait(false);
+                await (wire == accepted.Socket
+                    ? Task.CompletedTask
+                    : WaitForPeerAsync(coded, token)).ConfigureAwait(false);
                 await RelayPumps.DecodeAsync(coded, plain, token).ConfigureAwait(false);
                 EndDirection();
                 await coded.WatchUntilClosedAsync(token).ConfigureAwait(false);
@@ -98,7 +107,8 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
     private async Task WaitForPeerAsync(FecDuplexStream coded, CancellationToken cancellationToken)
     {
         using CancellationTokenSource timeout = new(options.FirstFrameTimeout, options.Link.TimeProvider);
-        using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancellationToken);
+        using CancellationTokenSource either =
+            CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, cancellationToken);
         try
         {
             await coded.WaitForPeerAsync(either.Token).ConfigureAwait(false);
@@ -116,18 +126,21 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         double seconds = Math.Round(Stopwatch.GetElapsedTime(_start).TotalSeconds, 1);
         int capacityUsed = (int)Math.Ceiling(100 * report.CapacityUsed);
         LogSummary(
-            level, accepted.Number, accepted.Peer, outcome, seconds, coded?.DataBytesWritten ?? 0, coded?.CodedBytesWritten ?? 0,
-            report.DataBytes, report.InputBytes, report.CorrectedBytes, report.DamagedCells, report.Shifts, capacityUsed);
+            level, accepted.Number, accepted.Peer, outcome, seconds, coded?.DataBytesWritten ?? 0,
+            coded?.CodedBytesWritten ?? 0,
+            report.DataBytes, report.InputBytes, report.CorrectedBytes, report.DamagedCells, report.Shifts,
+            capacityUsed);
     }
 
     [LoggerMessage(LogLevel.Debug, "Connection {Connection} from {Peer} is open")]
     private partial void LogOpened(long connection, string peer);
 
-    [LoggerMessage("Connection {Connection} from {Peer} {Outcome}. In {Seconds} s it sent {SentBytes} bytes as {SentCodedBytes} "
-        + "and received {ReceivedBytes} as {ReceivedCodedBytes}; {CorrectedBytes} bytes corrected, {DamagedCells} cells damaged, "
-        + "{Shifts} shifts, at worst {CapacityUsedPercent}% of the capacity used")]
+    [LoggerMessage("Connection {Connection} from {Peer} {Outcome}. In {Seconds} s it sent {SentBytes} bytes as "
+        + "{SentCodedBytes} and received {ReceivedBytes} as {ReceivedCodedBytes}; {CorrectedBytes} bytes corrected, "
+        + "{DamagedCells} cells damaged, {Shifts} shifts, at worst {CapacityUsedPercent}% of the capacity used")]
     private partial void LogSummary(
-        LogLevel level, long connection, string peer, string outcome, double seconds, long sentBytes, long sentCodedBytes,
+        LogLevel level, long connection, string peer, string outcome, double seconds, long sentBytes,
+        long sentCodedBytes,
         long receivedBytes, long receivedCodedBytes, long correctedBytes, long damagedCells, long shifts,
             int capacityUsedPercent);
 }

@@ -38,12 +38,15 @@ public sealed record RelayOptions
             : throw new ArgumentOutOfRangeException(nameof(MaxConnections), value, "The limit is from 1 to 1,000,000.");
     } = 2048;
 
-    /// <summary>How long the other relay may take to send its first frame, up to 30 days. The default is 10 seconds.</summary>
+    /// <summary>
+    /// How long the other relay may take to send its first frame, up to 30 days. The default is 10 seconds.
+    /// </summary>
     public TimeSpan FirstFrameTimeout
     {
         get;
         init => field = value > TimeSpan.Zero && value <= TimeSpan.FromDays(30)
             ? value
-            : throw new ArgumentOutOfRangeException(nameof(FirstFrameTimeout), value, "The wait is above 0 and up to 30 days.");
+            : throw new ArgumentOutOfRangeException(
+                nameof(FirstFrameTimeout), value, "The wait is above 0 and up to 30 days.");
     } = TimeSpan.FromSeconds(10);
 }

@@ -10,14 +10,15 @@ internal static class RelayPumps
 {
     private const int BufferSize = 256 * 1024;
 
-    // Once this much has come without a pause, it is a transfer, and a gap is likelier the sender catching its breath. Waiting
-    // a moment then fills the stripe, which is what keeps the cost on the wire down.
+    // Once this much has come without a pause, it is a transfer, and a gap is likelier the sender catching its breath.
+    // Waiting a moment then fills the stripe, which is what keeps the cost on the wire down.
     private const int Transfer = 16 * 1024;
     private static readonly TimeSpan LongestGap = TimeSpan.FromMilliseconds(2);
     private static readonly TimeSpan LongestHold = TimeSpan.FromMilliseconds(25);
 
     /// <summary>Codes what the application sends, flushing whenever it pauses, and ends with the end mark.</summary>
-    public static async Task EncodeAsync(PlainConnection plain, FecDuplexStream coded, CancellationToken cancellationToken)
+    public static async Task EncodeAsync(
+        PlainConnection plain, FecDuplexStream coded, CancellationToken cancellationToken)
     {
         for (bool hasEnded = false; !hasEnded;)
         {
@@ -31,7 +32,8 @@ internal static class RelayPumps
     }
 
     /// <summary>Passes on what is confirmed, and ends the application's input at the end mark.</summary>
-    public static async Task DecodeAsync(FecDuplexStream coded, PlainConnection plain, CancellationToken cancellationToken)
+    public static async Task DecodeAsync(
+        FecDuplexStream coded, PlainConnection plain, CancellationToken cancellationToken)
     {
         for (int count = 1; count > 0;)
         {

@@ -17,13 +17,19 @@ public sealed partial class RelayService : BackgroundService
     private readonly TcpAcceptor _acceptor;
 
     /// <summary>Checks the options, and prepares the code.</summary>
-    /// <exception cref="ArgumentException">It would connect to itself, or a container cannot carry the code.</exception>
+    /// <exception cref="ArgumentException">
+    /// It would connect to itself, or a container cannot carry the code.
+    /// </exception>
     /// <exception cref="MemoryLimitException">A full stripe does not fit the memory limit.</exception>
     public RelayService(RelayOptions options, ILogger? logger = null)
     {
         ArgumentNullException.ThrowIfNull(options);
         _options = options.Listen != options.Connect
-            ? options with { Link = options.Link with { AutoFlush = false, Answers = options.Coded == CodedSide.Listen } }
+            ? options with
+            {
+                Link =
+                options.Link with { AutoFlush = false, Answers = options.Coded == CodedSide.Listen }
+            }
             : throw new ArgumentException($"The relay would connect to itself at {options.Listen}.");
         _ = options.Link.NewEncoder();
         _logger = logger ?? NullLogger.Instance;
@@ -56,8 +62,10 @@ public sealed partial class RelayService : BackgroundService
 
     /// <inheritdoc/>
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        _acceptor.RunAsync((accepted, stop) => new RelayConnection(accepted, _options, _logger).RunAsync(stop), stoppingToken);
+        _acceptor.RunAsync(
+            (accepted, stop) => new RelayConnection(accepted, _options, _logger).RunAsync(stop), stoppingToken);
 
-    [LoggerMessage(LogLevel.Information, "Relaying {ListenSide} connections on {Listen} to {ConnectSide} ones at {Connect}")]
+    [LoggerMessage(LogLevel.Information, "Relaying {ListenSide} connections on {Listen} to "
+        + "{ConnectSide} ones at {Connect}")]
     private partial void LogListening(string listenSide, IPEndPoint listen, string connectSide, HostPort connect);
 }

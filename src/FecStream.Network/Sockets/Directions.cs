@@ -4,7 +4,8 @@ namespace FecStream.Network;
 internal static class Directions
 {
     /// <summary>Waits for all. The first to fail stops the others, and its failure is the one that is thrown.</summary>
-    public static async Task RunAsync(CancellationToken cancellationToken, params Func<CancellationToken, Task>[] directions)
+    public static async Task RunAsync(
+        CancellationToken cancellationToken, params Func<CancellationToken, Task>[] directions)
     {
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         Task? failed = null;

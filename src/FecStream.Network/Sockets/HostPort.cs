@@ -8,12 +8,16 @@ namespace FecStream.Network;
 public sealed record HostPort
 {
     /// <summary>Makes one from its parts. To listen on port 0 is to take any free port.</summary>
-    /// <exception cref="ArgumentException">The host is no name and no address, or the port is not from 0 to 65535.</exception>
+    /// <exception cref="ArgumentException">
+    /// The host is no name and no address, or the port is not from 0 to 65535.
+    /// </exception>
     public HostPort(string host, int port)
     {
         ArgumentNullException.ThrowIfNull(host);
         Host = IsHost(host) ? host : throw new ArgumentException($"'{host}' is not a host name or an IP address.");
-        Port = port is >= 0 and <= IPEndPoint.MaxPort ? port : throw new ArgumentException("A port is from 0 to 65535.");
+        Port = port is >= 0 and <= IPEndPoint.MaxPort
+            ? port
+            : throw new ArgumentException("A port is from 0 to 65535.");
     }
 
     /// <summary>The name or the address, without brackets.</summary>
@@ -29,14 +33,16 @@ public sealed record HostPort
         ArgumentNullException.ThrowIfNull(text);
         text = text.Trim();
         int colon = text.LastIndexOf(':');
-        (string host, string port) = colon < 0 || text.EndsWith(']') ? (text, "") : (text[..colon], text[(colon + 1)..]);
+        (string host, string port) =
+            colon < 0 || text.EndsWith(']') ? (text, "") : (text[..colon], text[(colon + 1)..]);
         bool isBracketed = host is ['[', .., ']'];
         string? fault = text.Contains("://", StringComparison.Ordinal) ? "it is a URL. Give only the host and the port"
             : host is "" or "*" || (colon < 0 && text.All(char.IsAsciiDigit))
                 ? "it has no host. Write localhost:PORT for this machine, or [::]:PORT to listen on every address"
             : !isBracketed && host.Contains(':') ? "an IPv6 address goes in brackets, as in [::1]:80"
             : port.Length == 0 ? "it has no port"
-            : !ushort.TryParse(port, NumberStyles.None, CultureInfo.InvariantCulture, out _) ? "a port is from 0 to 65535"
+            : !ushort.TryParse(port, NumberStyles.None, CultureInfo.InvariantCulture, out _)
+                ? "a port is from 0 to 65535"
             : !IsHost(isBracketed ? host[1..^1] : host) ? "the host is not a name or an IP address"
             : null;
         return fault is null
@@ -47,7 +53,9 @@ public sealed record HostPort
     /// <summary>The form that <see cref="Parse"/> reads.</summary>
     public override string ToString() => Host.Contains(':') ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
 
-    /// <summary>A peer's address as people write it, also where a socket for IPv6 has taken a connection over IPv4.</summary>
+    /// <summary>
+    /// A peer's address as people write it, also where a socket for IPv6 has taken a connection over IPv4.
+    /// </summary>
     internal static string Describe(EndPoint? peer) => peer is IPEndPoint { Address.IsIPv4MappedToIPv6: true } mapped
         ? $"{mapped.Address.MapToIPv4()}:{mapped.Port}"
         : peer?.ToString() ?? "an unknown address";
@@ -58,7 +66,8 @@ public sealed record HostPort
     {
         IPAddress[] addresses = IPAddress.TryParse(Host, out IPAddress? address)
             ? [address]
-            : await Dns.GetHostAddressesAsync(Host, cancellationToken).WaitAsync(cancellationToken).ConfigureAwait(false);
+            : await Dns.GetHostAddressesAsync(Host, cancellationToken).WaitAsync(cancellationToken)
+                .ConfigureAwait(false);
         return addresses.Length > 0
             ? [.. addresses.Distinct().Select(found => new IPEndPoint(found, Port))]
             : throw new SocketException((int)SocketError.HostNotFound);
@@ -67,5 +76,6 @@ public sealed record HostPort
     // The parser of addresses would take 010.0.0.1 for 8.0.0.1, and 10.1 for 10.0.0.1.
     private static bool IsHost(string host) => IPAddress.TryParse(host, out IPAddress? address)
         ? address.AddressFamily == AddressFamily.InterNetworkV6 ? !host.Contains('[') : address.ToString() == host
-        : Uri.CheckHostName(host) == UriHostNameType.Dns && !host.All(character => character is '.' or (>= '0' and <= '9'));
+        : Uri.CheckHostName(host) == UriHostNameType.Dns
+            && !host.All(character => character is '.' or (>= '0' and <= '9'));
 }

@@ -7,9 +7,14 @@ namespace FecStream.Network;
 /// <summary>Opens the sockets on which a service listens.</summary>
 internal static class ListenerFactory
 {
-    /// <summary>A socket for each address of the host that this machine has, all on one port. [::] takes IPv4 too.</summary>
-    /// <exception cref="IOException">The port is taken or forbidden, or none of the addresses is this machine's.</exception>
-    public static async Task<List<Socket>> BindAsync(HostPort address, SocketType type, CancellationToken cancellationToken)
+    /// <summary>
+    /// A socket for each address of the host that this machine has, all on one port. [::] takes IPv4 too.
+    /// </summary>
+    /// <exception cref="IOException">
+    /// The port is taken or forbidden, or none of the addresses is this machine's.
+    /// </exception>
+    public static async Task<List<Socket>> BindAsync(
+        HostPort address, SocketType type, CancellationToken cancellationToken)
     {
         List<Socket> sockets = [];
         try
@@ -39,8 +44,8 @@ internal static class ListenerFactory
     }
 
     /// <summary>
-    /// For a UDP socket that is bound to every address: a further one for each address, where the system allows that. An answer
-    /// from such a socket comes from the address that was dialled.
+    /// For a UDP socket that is bound to every address: a further one for each address, where the system allows that.
+    /// An answer from such a socket comes from the address that was dialled.
     /// </summary>
     public static List<Socket> BindBesideWildcard(IPEndPoint bound)
     {

@@ -4,8 +4,8 @@ using System.Net.Sockets;
 namespace FecStream.Network;
 
 /// <summary>
-/// The TCP connections that are carried. Each is set to reset when it is closed, unless <see cref="CloseCleanly"/> closes it. So
-/// no failure can pass for the end of the data, not even the death of this process.
+/// The TCP connections that are carried. Each is set to reset when it is closed, unless <see cref="CloseCleanly"/>
+/// closes it. So no failure can pass for the end of the data, not even the death of this process.
 /// </summary>
 internal static class Tcp
 {
@@ -17,11 +17,13 @@ internal static class Tcp
         socket.NoDelay = true;
         if (OperatingSystem.IsMacOS())
         {
-            // SO_NP_EXTENSIONS with SONPX_SETOPTSHUT. Without it, that could not be undone once both directions have ended.
+            // SO_NP_EXTENSIONS with SONPX_SETOPTSHUT. Without it, that could not be undone once both directions have
+            // ended.
             socket.SetRawSocketOption(0xFFFF, 0x1083, [1, 0, 0, 0, 1, 0, 0, 0]);
         }
 
-        // A peer that vanishes would otherwise keep its place among the connections for ever. This finds it in two minutes.
+        // A peer that vanishes would otherwise keep its place among the connections for ever. This finds it in two
+        // minutes.
         socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
         try
         {
@@ -58,21 +60,24 @@ internal static class Tcp
                     return await ConnectAsync(points[i], ConnectTimeout / Math.Min(points.Length, 4), deadline.Token)
                         .ConfigureAwait(false);
                 }
-                catch (Exception failure) when (failure is SocketException or OperationCanceledException && i + 1 < points.Length)
+                catch (Exception failure)
+                    when (failure is SocketException or OperationCanceledException && i + 1 < points.Length)
                 {
                     deadline.Token.ThrowIfCancellationRequested();
                 }
             }
         }
         catch (Exception failure)
-            when (failure is SocketException or OperationCanceledException && !cancellationToken.IsCancellationRequested)
+            when (failure is SocketException or OperationCanceledException
+                && !cancellationToken.IsCancellationRequested)
         {
             string reason = failure is SocketException ? failure.Message : "No answer in time";
             throw new IOException($"Cannot connect to {target}: {reason}.");
         }
     }
 
-    private static async Task<Socket> ConnectAsync(IPEndPoint point, TimeSpan timeout, CancellationToken cancellationToken)
+    private static async Task<Socket> ConnectAsync(
+        IPEndPoint point, TimeSpan timeout, CancellationToken cancellationToken)
     {
         using CancellationTokenSource deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         deadline.CancelAfter(timeout);

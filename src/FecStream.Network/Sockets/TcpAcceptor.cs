@@ -24,7 +24,8 @@ internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, 
 
     public async Task BindAsync(CancellationToken cancellationToken)
     {
-        _listeners = await ListenerFactory.BindAsync(address, SocketType.Stream, cancellationToken).ConfigureAwait(false);
+        _listeners =
+            await ListenerFactory.BindAsync(address, SocketType.Stream, cancellationToken).ConfigureAwait(false);
         LocalEndPoints = _listeners.ConvertAll(listener => (IPEndPoint)listener.LocalEndPoint!);
     }
 
@@ -38,7 +39,8 @@ internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, 
 
     public void Dispose() => _listeners.ForEach(listener => listener.Dispose());
 
-    private async Task AcceptAsync(Socket listener, Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
+    private async Task AcceptAsync(
+        Socket listener, Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
     {
         while (!stop.IsCancellationRequested)
         {
@@ -71,7 +73,8 @@ internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, 
         try
         {
             Tcp.Prepare(socket);
-            await serve(new Accepted(socket, number, HostPort.Describe(socket.RemoteEndPoint)), stop).ConfigureAwait(false);
+            await serve(new Accepted(socket, number, HostPort.Describe(socket.RemoteEndPoint)), stop)
+                .ConfigureAwait(false);
         }
         catch (Exception failure)
         {
@@ -93,7 +96,8 @@ internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, 
     [LoggerMessage(LogLevel.Warning, "Cannot accept a connection: {Reason}")]
     private partial void LogAcceptFailed(string reason);
 
-    [LoggerMessage(LogLevel.Warning, "Connection {Connection} from {Peer} is refused: {Limit} are open, which is the limit")]
+    [LoggerMessage(LogLevel.Warning, "Connection {Connection} from {Peer} is refused: {Limit} are "
+        + "open, which is the limit")]
     private partial void LogRefused(long connection, string peer, int limit);
 
     [LoggerMessage("Connection {Connection} failed: {Reason}")]

@@ -16,7 +16,9 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
     private bool _hasComplained;
     private volatile bool _hasFailed;
 
-    /// <summary>The paths since the last call; null if there were too many, or it has only now begun to watch.</summary>
+    /// <summary>
+    /// The paths since the last call; null if there were too many, or it has only now begun to watch.
+    /// </summary>
     public IReadOnlySet<string>? Take()
     {
         FileErrors.Try(Watch);
@@ -65,7 +67,8 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         {
             IncludeSubdirectories = true,
             InternalBufferSize = 64 * 1024,
-            NotifyFilter = NotifyFilters.FileName | NotifyFilters.DirectoryName | NotifyFilters.LastWrite | NotifyFilters.Size
+            NotifyFilter = NotifyFilters.FileName | NotifyFilters.DirectoryName | NotifyFilters.LastWrite
+                | NotifyFilters.Size
                 | NotifyFilters.Attributes,
         };
         _watcher.Created += (_, change) => Note(change.FullPath);
@@ -97,7 +100,8 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
             {
                 // .NET has replaced any bytes that are not UTF-8, so the last folder before them is looked at instead.
                 int replaced = path.IndexOf('\uFFFD');
-                Add(replaced < 0 ? path : Entry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
+                Add(replaced < 0 ? path
+                    : Entry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
             }
         }
     }
@@ -125,6 +129,7 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
     }
 
     [LoggerMessage(
-        LogLevel.Warning, "{Folder}: some changes will be found only by a rescan, as they cannot be watched for: {Reason}")]
+        LogLevel.Warning,
+        "{Folder}: some changes will be found only by a rescan, as they cannot be watched for: {Reason}")]
     private partial void LogNoEvents(string folder, string reason);
 }

@@ -117,7 +117,9 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             throw new IOException("the folder is missing, as if its disk were not mounted. Its parity is kept");
         }
 
-        _context = _context?.View.Tree == tree ? _context : new FolderContext(new FolderView(settings, tree, time), reporter, time);
+        _context = _context?.View.Tree == tree
+            ? _context
+            : new FolderContext(new FolderView(settings, tree, time), reporter, time);
         FolderView view = _context.View;
         if (hints is null || view.Now >= view.NextRescan)
         {
@@ -170,10 +172,12 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         (PartComparison? next, TimeSpan wait) = scrubber.Next();
 
         // Updates come first, as edits use up parity. But a folder that is never still must be scrubbed too.
-        context.WasUpdate = doubted is null && update is not null && !(context.WasUpdate && wait < -settings.ScrubEvery);
+        context.WasUpdate =
+            doubted is null && update is not null && !(context.WasUpdate && wait < -settings.ScrubEvery);
         if (context.WasUpdate)
         {
-            Try(Alarm.Update, () => Update(context, update!, cancellationToken), pause => planner.PutOff(update!, pause));
+            Try(Alarm.Update, () => Update(context, update!, cancellationToken), pause =>
+                planner.PutOff(update!, pause));
         }
         else if ((doubted ?? (wait <= TimeSpan.Zero ? next : null)) is PartComparison claim)
         {

@@ -28,7 +28,8 @@ internal sealed record FolderStatus
     public static FolderStatus Of(FolderView view, UpdatePlanner planner)
     {
         List<PartComparison> claims = view.Assignment.Claims;
-        List<PartNotes> notes = [.. claims.Where(claim => claim.Paths.Any()).Select(claim => view.Notes.Of(claim.Part))];
+        List<PartNotes> notes =
+            [.. claims.Where(claim => claim.Paths.Any()).Select(claim => view.Notes.Of(claim.Part))];
         int refused = planner.Refused;
         return new FolderStatus
         {

@@ -30,7 +30,8 @@ internal sealed class FolderView
         (_notesFile, Notes) = (NotesFile(), FolderNotes.Read(Parity.Path));
         _savedNotes = Notes.ToJson();
         string? folder = Parity.Path == Path.Join(tree.Root, ParityFolder.UsualName) ? null : tree.Root;
-        _areNotesDirty = Notes.Sets.Count == 0 || Notes.Folder != folder || !Notes.Exclude.SequenceEqual(settings.Exclude);
+        _areNotesDirty =
+            Notes.Sets.Count == 0 || Notes.Folder != folder || !Notes.Exclude.SequenceEqual(settings.Exclude);
         (Notes.Folder, Notes.Exclude) = (folder, settings.Exclude);
     }
 
@@ -76,8 +77,8 @@ internal sealed class FolderView
     }
 
     /// <summary>
-    /// What the files held that have left their names. Files that are alike may be paired with the wrong part, so this outlasts
-    /// their own part until all are placed.
+    /// What the files held that have left their names. Files that are alike may be paired with the wrong part, so this
+    /// outlasts their own part until all are placed.
     /// </summary>
     public IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => _departed;
 
@@ -112,14 +113,18 @@ internal sealed class FolderView
         Listing.Scan(cancellationToken);
         NoteMounts();
 
-        // A file that is renamed during a scan may be seen under neither name, so a loss is looked at twice before it counts.
+        // A file that is renamed during a scan may be seen under neither name, so a loss is looked at twice before it
+        // counts.
         TimeSpan pause = TimeSpan.FromTicks(
-            Math.Clamp((RescanPauseForAFile * Listing.Count).Ticks, ShortestRescanPause.Ticks, LongestRescanPause.Ticks));
+            Math.Clamp(
+                (RescanPauseForAFile * Listing.Count).Ticks, ShortestRescanPause.Ticks, LongestRescanPause.Ticks));
         bool isInDoubt = Listing.Removals != removals || (!_hasScanned && Parity.Parts.Count > 0);
         (NextRescan, _hasScanned) = (Now + (isInDoubt && Settings.Settle < pause ? Settings.Settle : pause), true);
     }
 
-    /// <summary>Looks again at some paths that are about to be relied on, and at everything if one of them has gone.</summary>
+    /// <summary>
+    /// Looks again at some paths that are about to be relied on, and at everything if one of them has gone.
+    /// </summary>
     public void Refresh(IEnumerable<string> paths, CancellationToken cancellationToken)
     {
         long removals = Listing.Removals;
@@ -149,7 +154,8 @@ internal sealed class FolderView
     /// <summary>Drops the notes on parts that somebody else has removed, and returns how many those are.</summary>
     public int ForgetMissingParts()
     {
-        int missing = Notes.Sets.Keys.Except(Parity.Parts.Select(part => part.Number)).ToList().Count(Notes.Sets.Remove);
+        int missing =
+            Notes.Sets.Keys.Except(Parity.Parts.Select(part => part.Number)).ToList().Count(Notes.Sets.Remove);
         _areNotesDirty |= missing > 0;
         return missing;
     }
@@ -181,7 +187,8 @@ internal sealed class FolderView
     // "protect --incremental" may run beside the service. Stale notes would let go of the sets that the other has held.
     private void MergeForeignNotes()
     {
-        if (NotesFile() is FileStat now && now != _notesFile && FolderNotes.Read(Parity.Path) is { Sets.Count: > 0 } theirs)
+        if (NotesFile() is FileStat now && now != _notesFile
+            && FolderNotes.Read(Parity.Path) is { Sets.Count: > 0 } theirs)
         {
             byte[] theirJson = theirs.ToJson();
             Notes.Merge(FolderNotes.Parse(_savedNotes), theirs);

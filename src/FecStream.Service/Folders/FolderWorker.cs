@@ -4,7 +4,8 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Service;
 
 /// <summary>Runs a <see cref="FolderMaintainer"/>, and wakes it when a file changes or something is due.</summary>
-internal sealed partial class FolderWorker(FolderSettings settings, FolderReporter reporter, TimeProvider time, ILogger logger)
+internal sealed partial class FolderWorker(
+    FolderSettings settings, FolderReporter reporter, TimeProvider time, ILogger logger)
     : BackgroundService
 {
     // To take in a change costs some time for each file of the tree, so changes are gathered for a multiple of that.
@@ -28,7 +29,8 @@ internal sealed partial class FolderWorker(FolderSettings settings, FolderReport
                 TimeSpan wait = await Task.Factory.StartNew(
                     Work, stoppingToken, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
                 using CancellationTokenSource due = new(wait + TimeSpan.FromMilliseconds(1), time);
-                using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(due.Token, stoppingToken);
+                using CancellationTokenSource either =
+                    CancellationTokenSource.CreateLinkedTokenSource(due.Token, stoppingToken);
                 await hints.WaitAsync(either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 await Task.Delay(GatherAtLeast + (keeper.Files * GatherForAFile), time, either.Token)
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -64,6 +66,7 @@ internal sealed partial class FolderWorker(FolderSettings settings, FolderReport
 
     [LoggerMessage(
         LogLevel.Information,
-        "{Folder}: parity goes to {Parity}. A file is protected once still for {Settle}, and read again every {ScrubEvery}")]
+        "{Folder}: parity goes to {Parity}. A file is protected once still for {Settle}, and read "
+            + "again every {ScrubEvery}")]
     private partial void LogStart(string folder, string parity, TimeSpan settle, TimeSpan scrubEvery);
 }

@@ -18,7 +18,8 @@ internal sealed class ScrubDisk(
         int read = inner.Read(file, buffer, offset, from);
         count(read);
         _bytes += read;
-        if (rate is long limit && TimeSpan.FromSeconds((double)_bytes / limit) - time.GetElapsedTime(_start) is TimeSpan ahead
+        if (rate is long limit
+            && TimeSpan.FromSeconds((double)_bytes / limit) - time.GetElapsedTime(_start) is TimeSpan ahead
             && ahead.Duration() >= ShortestWait)
         {
             // Time that was lost is not made up for with a burst.

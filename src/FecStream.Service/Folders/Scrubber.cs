@@ -1,7 +1,9 @@
 namespace FecStream.Service;
 
 /// <summary>Reads each part and its files on schedule, mends rot, and remembers what it could not mend.</summary>
-/// <remarks>Each part has a schedule of its own, so a scrub that is stopped goes on with the part that it was in.</remarks>
+/// <remarks>
+/// Each part has a schedule of its own, so a scrub that is stopped goes on with the part that it was in.
+/// </remarks>
 internal sealed class Scrubber(
     FolderView view, UpdatePlanner planner, HeldSets heldSets, FolderReporter reporter, TimeProvider time)
 {
@@ -17,10 +19,13 @@ internal sealed class Scrubber(
     /// <summary>Whether a part that is still there is waiting to be tried again.</summary>
     public bool HasPaused => view.Assignment.Claims.Exists(IsPaused);
 
-    /// <summary>Forgets the damage to files that the user has since replaced or deleted, and follows those renamed.</summary>
+    /// <summary>
+    /// Forgets the damage to files that the user has since replaced or deleted, and follows those renamed.
+    /// </summary>
     public void Prune()
     {
-        foreach (PartComparison claim in view.Assignment.Claims.Where(claim => view.Notes.Of(claim.Part).Damage.Count > 0))
+        foreach (PartComparison claim in view.Assignment.Claims.Where(claim =>
+            view.Notes.Of(claim.Part).Damage.Count > 0))
         {
             (PartNotes notes, HashSet<string> paths, Dictionary<string, string> renamed) =
                 (view.Notes.Of(claim.Part), [.. claim.Paths], claim.Renamed);
@@ -49,7 +54,9 @@ internal sealed class Scrubber(
 
     public void Pause(PartComparison claim, TimeSpan pause) => _pausedUntil[claim.Part.Number] = view.Now + pause;
 
-    /// <summary>Commands may verify meanwhile. Only if there is something to mend does it take the folder for itself.</summary>
+    /// <summary>
+    /// Commands may verify meanwhile. Only if there is something to mend does it take the folder for itself.
+    /// </summary>
     public void Scrub(int number, CancellationToken cancellationToken)
     {
         ScrubDisk disk = new(view.Settings.Disk, view.Settings.ScrubRate, time, reporter.Scrubbed, cancellationToken);
@@ -77,7 +84,8 @@ internal sealed class Scrubber(
     /// <param name="claim">The part.</param>
     /// <param name="suspects">Paths to check even if their files have new times.</param>
     /// <param name="cancellationToken">Stops it.</param>
-    public List<FileReport> Check(PartComparison claim, IEnumerable<string> suspects, CancellationToken cancellationToken)
+    public List<FileReport> Check(
+        PartComparison claim, IEnumerable<string> suspects, CancellationToken cancellationToken)
     {
         IEnumerable<string> retimed = suspects.Except(claim.Paths);
         RotReport report = Run(claim, retimed, writes: true, view.Settings.Disk, cancellationToken);
@@ -85,7 +93,9 @@ internal sealed class Scrubber(
         return report.Files;
     }
 
-    /// <summary>Counts as lost the files that cannot be protected anew, although a check finds nothing to mend.</summary>
+    /// <summary>
+    /// Counts as lost the files that cannot be protected anew, although a check finds nothing to mend.
+    /// </summary>
     public void AddUnexplained(PartComparison claim, List<FileProblem> problems)
     {
         if (problems.Count == 0)
@@ -94,12 +104,14 @@ internal sealed class Scrubber(
         }
 
         List<FileReport> files =
-            problems.ConvertAll(problem => new FileReport(problem.Path, FileStatus.Unreadable) { Error = problem.Reason });
+            problems.ConvertAll(problem =>
+                new FileReport(problem.Path, FileStatus.Unreadable) { Error = problem.Reason });
         Remember(claim, files.Select(file => new KnownDamage(file.Path, Restorable: false)));
         reporter.Damage(files, view.Parity.Path, view.Tree);
     }
 
-    private RotReport Run(PartComparison claim, IEnumerable<string> alsoCheck, bool writes, Disk disk, CancellationToken cancellationToken)
+    private RotReport Run(PartComparison claim, IEnumerable<string> alsoCheck, bool writes, Disk disk,
+        CancellationToken cancellationToken)
     {
         VerifyOptions options =
             view.Settings.Resources with
@@ -140,12 +152,14 @@ internal sealed class Scrubber(
         (notes.Scrubbed, notes.Margin, notes.Damage) = (view.Today, hasRot ? report.Set.Margin : 1, []);
         Urgent.Remove(claim.Part.Number);
         Remember(claim, report.Files.Where(file => !file.WasRestored).Select(file => new KnownDamage(
-            file.Path, file.IsRestorable, RotHash: report.RotHashes.TryGetValue(file.Path, out ContentHash hash) ? hash : null)));
+            file.Path, file.IsRestorable,
+            RotHash: report.RotHashes.TryGetValue(file.Path, out ContentHash hash) ? hash : null)));
         Remember(claim, report.Denied.Select(file => new KnownDamage(file.Path, Restorable: false, Denied: true)));
         List<FileReport> news =
             report.Files.FindAll(file => file.WasRestored || !told.Contains(new(file.Path, file.IsRestorable)));
         reporter.Damage(news, view.Parity.Path, view.Tree);
-        report.Denied.FindAll(file => !told.Contains(new(file.Path, false, Denied: true))).ForEach(reporter.NotProtected);
+        report.Denied.FindAll(file => !told.Contains(new(file.Path, false, Denied: true)))
+            .ForEach(reporter.NotProtected);
         if (report.Set.IsParityDamaged)
         {
             reporter.ParityDamaged(claim.Part, report.Set.WasParityRestored);
@@ -169,14 +183,16 @@ internal sealed class Scrubber(
     private bool LacksEvidence(PartComparison claim)
     {
         ChangeTimes changeTimes = ChangeTimes.Of(view.Tree, claim.Part, notes: null);
-        return claim.Part.Records.Any(record => view.Listing[record.Path] is { Kind: EntryKind.File } now && record.HasTimeOf(now)
+        return claim.Part.Records.Any(record => view.Listing[record.Path] is { Kind: EntryKind.File } now
+            && record.HasTimeOf(now)
             && (record.Changed == 0 || record.StableFileId != now.Stat.StableFileId)
             && changeTimes.IsTrustworthy(now.Stat, view.Tree.PathOf(now.Path)));
     }
 
     private void Remember(PartComparison claim, IEnumerable<KnownDamage> damage)
     {
-        Dictionary<string, string> recordedPaths = claim.Moved.ToDictionary(move => move.Now.Path, move => move.Record.Path);
+        Dictionary<string, string> recordedPaths =
+            claim.Moved.ToDictionary(move => move.Now.Path, move => move.Record.Path);
         foreach (KnownDamage file in damage)
         {
             FileStat? facts = _damaged[file.Path] = view.Listing[file.Path]?.Stat;

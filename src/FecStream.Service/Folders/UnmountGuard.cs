@@ -1,6 +1,8 @@
 namespace FecStream.Service;
 
-/// <summary>An unmounted disk looks like the deletion of all that is on it. If it comes back, its parity must be there.</summary>
+/// <summary>
+/// An unmounted disk looks like the deletion of all that is on it. If it comes back, its parity must be there.
+/// </summary>
 internal sealed class UnmountGuard(FolderReporter reporter)
 {
     private bool _hasHadFiles;
@@ -47,8 +49,8 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         {
             view.Touch();
             string where = isAllGone ? "" : $" in '{string.Join("', '", view.LostMounts)}'";
-            reporter.Notice(Alarm.Vanished, $"all the protected files{where} have gone, as if their disk were not mounted. "
-                + $"Their parity is kept for {HeldSets.HoldFor.Days} days");
+            reporter.Notice(Alarm.Vanished, $"all the protected files{where} have gone, as if their disk were not "
+                + $"mounted. Their parity is kept for {HeldSets.HoldFor.Days} days");
         }
 
         view.LostMounts.Clear();

@@ -50,7 +50,8 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
     }
 
     // Unrelated files share a size and a time when both come from an archive, which gives whole seconds.
-    private static bool MayBeTheSame(PartRecord record, Entry now) => record.StableFileId == 0 || now.Stat.StableFileId == 0
+    private static bool MayBeTheSame(PartRecord record, Entry now) => record.StableFileId == 0
+        || now.Stat.StableFileId == 0
         || record.Modified.Nanoseconds != 0 || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
 
     private List<FileProblem> JudgeOwnFiles(PartComparison own)

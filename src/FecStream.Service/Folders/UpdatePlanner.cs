@@ -44,7 +44,8 @@ internal sealed class UpdatePlanner(FolderView view)
     public void Placed(IEnumerable<Entry> files) => _restless.ExceptWith(files.Select(file => file.Path));
 
     /// <summary>Leaves a part alone for a while; or, without one, all new files.</summary>
-    public void Pause(PartComparison? claim, TimeSpan pause) => _pausedUntil[claim?.Part.Number ?? 0] = view.Now + pause;
+    public void Pause(PartComparison? claim, TimeSpan pause) => _pausedUntil[claim?.Part.Number ?? 0] =
+        view.Now + pause;
 
     /// <summary>Leaves an update that has failed for a while, in a way that lets the others go on.</summary>
     public void PutOff(Update update, TimeSpan pause)

@@ -59,7 +59,8 @@ internal sealed class Updater(
             .. files.Where(file => !left.Contains(file.Path)),
             .. damaged.Where(file => file.WasRestored).Select(file => view.Listing[file.Path]).OfType<Entry>(),
         ];
-        scrubber.AddUnexplained(claim, Attempt(claim, files, new UpdateClassifier(view, claim, undo), cancellationToken));
+        scrubber.AddUnexplained(
+            claim, Attempt(claim, files, new UpdateClassifier(view, claim, undo), cancellationToken));
     }
 
     // Whatever their times, since a repair that was cut short has changed one.

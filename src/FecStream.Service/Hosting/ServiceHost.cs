@@ -20,7 +20,8 @@ internal static partial class ServiceHost
     /// <exception cref="IOException">A port cannot be bound.</exception>
     /// <exception cref="InvalidOperationException">A worker has died.</exception>
     public static async Task RunAsync(
-        Func<IMeterFactory, ILoggerFactory, List<(string Name, BackgroundService Service)>> createWorkers, ILoggerProvider log,
+        Func<IMeterFactory, ILoggerFactory, List<(string Name, BackgroundService Service)>> createWorkers,
+        ILoggerProvider log,
         CancellationToken stop)
     {
         // An empty builder reads no settings of its own, and watches no content root.
@@ -77,7 +78,8 @@ internal static partial class ServiceHost
 
     private static void MarkAsFailed(IServiceProvider services)
     {
-        if (OperatingSystem.IsWindows() && services.GetRequiredService<IHostLifetime>() is WindowsServiceLifetime service)
+        if (OperatingSystem.IsWindows()
+            && services.GetRequiredService<IHostLifetime>() is WindowsServiceLifetime service)
         {
             service.ExitCode = WindowsFailure;
         }

@@ -4,13 +4,16 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Service;
 
 /// <summary>Starts the workers in their order, and stops the whole service if one of them ends by itself.</summary>
-/// <remarks>A host would do most of that, but then exits as if nothing were wrong, and would not be restarted.</remarks>
+/// <remarks>
+/// A host would do most of that, but then exits as if nothing were wrong, and would not be restarted.
+/// </remarks>
 /// <param name="workers">The workers, each with a name for the log.</param>
 /// <param name="lifetime">The host's.</param>
 /// <param name="onFailure">Is told before the host is stopped.</param>
 /// <param name="logger">The log.</param>
 internal sealed partial class Supervisor(
-    IReadOnlyList<(string Name, BackgroundService Service)> workers, IHostApplicationLifetime lifetime, Action onFailure,
+    IReadOnlyList<(string Name, BackgroundService Service)> workers, IHostApplicationLifetime lifetime,
+    Action onFailure,
     ILogger logger)
     : IHostedService, IDisposable
 {
@@ -33,7 +36,8 @@ internal sealed partial class Supervisor(
                 throw new IOException($"{name}: {failure.Message}", failure);
             }
 
-            _ = worker.ExecuteTask!.ContinueWith(ended => Ended(name, ended.Exception?.InnerException), TaskScheduler.Default);
+            _ = worker.ExecuteTask!.ContinueWith(
+                ended => Ended(name, ended.Exception?.InnerException), TaskScheduler.Default);
         }
     }
 

@@ -11,7 +11,8 @@ internal sealed class SystemdWatchdog(ISystemdNotifier notifier, TimeSpan limit,
     public static TimeSpan? Limit =>
         long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), CultureInfo.InvariantCulture, out long limit)
             && limit > 0
-        && (Environment.GetEnvironmentVariable("WATCHDOG_PID") ?? $"{Environment.ProcessId}") == $"{Environment.ProcessId}"
+        && (Environment.GetEnvironmentVariable("WATCHDOG_PID")
+            ?? $"{Environment.ProcessId}") == $"{Environment.ProcessId}"
             ? TimeSpan.FromMilliseconds(Math.Clamp(limit / 1000, 3, int.MaxValue))
             : null;
 

@@ -12,8 +12,10 @@ internal static class Workers
     public static List<(string Name, BackgroundService Service)> For(
         ServiceSettings settings, IMeterFactory meters, ILoggerFactory logs, TimeProvider time)
     {
-        (ILogger folderLog, ILogger tunnelLog) = (logs.CreateLogger("FecStream.Folders"), logs.CreateLogger("FecStream.Tunnel"));
-        DamageCommand? command = settings.OnDamage.Count == 0 ? null : new(settings.OnDamage, settings.Home, time, folderLog);
+        (ILogger folderLog, ILogger tunnelLog) =
+            (logs.CreateLogger("FecStream.Folders"), logs.CreateLogger("FecStream.Tunnel"));
+        DamageCommand? command =
+            settings.OnDamage.Count == 0 ? null : new(settings.OnDamage, settings.Home, time, folderLog);
         List<FolderReporter> folders =
             [.. settings.Folders.Select(folder =>
                 new FolderReporter(folder.Path, folderLog, happening => command?.Announce(happening)))];
@@ -27,7 +29,8 @@ internal static class Workers
         Add("Relays", settings.Relays.Select(relay => new RelayService(relay, logs.CreateLogger("FecStream.Relay"))));
         if (settings.Metrics is HostPort address)
         {
-            MetricsEndpoint endpoint = new(address, meters, new Health(folders, workers), logs.CreateLogger("FecStream.Metrics"));
+            MetricsEndpoint endpoint =
+                new(address, meters, new Health(folders, workers), logs.CreateLogger("FecStream.Metrics"));
             workers.Add(("FecStream:Metrics", endpoint));
         }
 
@@ -36,7 +39,8 @@ internal static class Workers
             workers.Add(("FecStream:OnDamage", command));
         }
 
-        Add("Folders", settings.Folders.Zip(folders, (folder, reporter) => new FolderWorker(folder, reporter, time, folderLog)));
+        Add("Folders", settings.Folders.Zip(folders, (folder, reporter) =>
+            new FolderWorker(folder, reporter, time, folderLog)));
         return workers;
 
         void Add(string key, IEnumerable<BackgroundService> services) =>

@@ -9,8 +9,11 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Runs the user's program once for each event, one at a time, with the event as JSON on its standard input.</summary>
-internal sealed partial class DamageCommand(IReadOnlyList<string> command, string folder, TimeProvider time, ILogger logger)
+/// <summary>
+/// Runs the user's program once for each event, one at a time, with the event as JSON on its standard input.
+/// </summary>
+internal sealed partial class DamageCommand(
+    IReadOnlyList<string> command, string folder, TimeProvider time, ILogger logger)
     : BackgroundService
 {
     private const int MaxWaiting = 1000;
@@ -87,7 +90,8 @@ internal sealed partial class DamageCommand(IReadOnlyList<string> command, strin
 
     private async Task<string?> RunAsync(string json, CancellationToken end)
     {
-        ProcessStartInfo start = new(command[0], command.Skip(1)) { RedirectStandardInput = true, WorkingDirectory = folder };
+        ProcessStartInfo start =
+            new(command[0], command.Skip(1)) { RedirectStandardInput = true, WorkingDirectory = folder };
         using CancellationTokenSource timeout = new(Patience, time);
         using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, end);
         try

@@ -11,12 +11,16 @@ internal static class FolderMetrics
         Counter("files.repaired", null, "Files whose rot was repaired", folder => folder.RepairedFiles);
         Counter("scrubbed", "By", "Data and parity read by scrubs", folder => folder.ScrubbedBytes);
         Gauge("files.beyond_repair", null, "Damaged files that cannot be repaired", folder => folder.Status.LostFiles);
-        Gauge("files.damaged", null, "Damaged files that can be repaired, and were not", folder => folder.Status.DamagedFiles);
+        Gauge("files.damaged", null, "Damaged files that can be repaired, and were not", folder =>
+            folder.Status.DamagedFiles);
         Gauge("files.protected", null, "Files and links that have parity", folder => folder.Status.ProtectedFiles);
-        Gauge("files.waiting", null, "New or changed files that are still to get it", folder => folder.Status.WaitingFiles);
-        Gauge("files.unprotected", null, "Files and folders that cannot be read", folder => folder.Status.UnprotectedFiles);
+        Gauge("files.waiting", null, "New or changed files that are still to get it", folder =>
+            folder.Status.WaitingFiles);
+        Gauge("files.unprotected", null, "Files and folders that cannot be read", folder =>
+            folder.Status.UnprotectedFiles);
         Gauge("protected", "By", "The size of the protected files", folder => folder.Status.ProtectedBytes);
-        Gauge("least_margin", "1", "Share of its parity that the worst codeword had left", folder => folder.Status.MinMargin);
+        Gauge("least_margin", "1", "Share of its parity that the worst codeword had left", folder =>
+            folder.Status.MinMargin);
         Gauge("last_scrub_age", "s", "The longest time for which any protected file has not been read",
             folder => (time.GetUtcNow() - folder.Status.ScrubbedSince)?.TotalSeconds ?? 0);
         Gauge("held_sets", null, "Old sets that are kept for files that are, or may be, damaged or away", folder =>

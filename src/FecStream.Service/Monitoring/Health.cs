@@ -9,7 +9,8 @@ internal sealed class Health(
     /// <summary>Empty if all is well.</summary>
     public List<string> Problems() =>
     [
-        .. workers.Where(worker => worker.Service.ExecuteTask?.IsCompleted == true).Select(worker => $"{worker.Name} is down"),
+        .. workers.Where(worker => worker.Service.ExecuteTask?.IsCompleted == true)
+            .Select(worker => $"{worker.Name} is down"),
         .. folders.SelectMany(folder => folder.Alarms.Select(alarm => $"{folder.Folder}: {alarm}")),
         .. folders.Where(folder => folder.Status.LostFiles > 0)
             .Select(folder => $"{folder.Folder}: files beyond repair: {folder.Status.LostFiles}"),

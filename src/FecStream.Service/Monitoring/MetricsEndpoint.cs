@@ -11,8 +11,8 @@ namespace FecStream.Service;
 
 /// <summary>Answers GET and HEAD for /metrics and /health, one request to a connection.</summary>
 /// <remarks>
-/// HttpListener binds by the Host header, so 127.0.0.1 would refuse localhost, and it needs a reservation on Windows. Kestrel
-/// would bring a second framework for two routes.
+/// HttpListener binds by the Host header, so 127.0.0.1 would refuse localhost, and it needs a reservation on Windows.
+/// Kestrel would bring a second framework for two routes.
 /// </remarks>
 internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory meters, Health health, ILogger logger)
     : BackgroundService
@@ -44,7 +44,8 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
         _acceptor.Dispose();
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => _acceptor.RunAsync(ServeAsync, stoppingToken);
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        _acceptor.RunAsync(ServeAsync, stoppingToken);
 
     // The words of its first line; none if it is too long, or is cut short.
     private static async Task<string[]> ReadRequestAsync(Socket socket, CancellationToken cancellationToken)
@@ -52,7 +53,8 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
         byte[] head = new byte[LongestRequest];
         for (int length = 0, count; length < head.Length; length += count)
         {
-            if ((count = await socket.ReceiveAsync(head.AsMemory(length), cancellationToken).ConfigureAwait(false)) == 0)
+            if ((count =
+                await socket.ReceiveAsync(head.AsMemory(length), cancellationToken).ConfigureAwait(false)) == 0)
             {
                 break;
             }
@@ -73,7 +75,8 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
         try
         {
             string[] request = await ReadRequestAsync(connection.Socket, deadline.Token).ConfigureAwait(false);
-            (string status, string type, byte[] body) = await AnswerAsync(request, deadline.Token).ConfigureAwait(false);
+            (string status, string type, byte[] body) =
+                await AnswerAsync(request, deadline.Token).ConfigureAwait(false);
             byte[] head = Encoding.ASCII.GetBytes(
                 $"HTTP/1.1 {status}\r\nContent-Type: {type}\r\nContent-Length: {body.Length}\r\n"
                 + "Allow: GET, HEAD\r\nConnection: close\r\n\r\n");

@@ -3,7 +3,9 @@ using Prometheus;
 
 namespace FecStream.Service;
 
-/// <summary>Turns the instruments of a factory's meters into Prometheus's text, with the names that are usual there.</summary>
+/// <summary>
+/// Turns the instruments of a factory's meters into Prometheus's text, with the names that are usual there.
+/// </summary>
 /// <remarks>The library's own adapter would put the meter's name in front, and make every counter a gauge.</remarks>
 internal static class PrometheusText
 {
@@ -32,11 +34,13 @@ internal static class PrometheusText
         return text.ToArray();
     }
 
-    private static void Add(MetricFactory factory, Instrument instrument, double value, KeyValuePair<string, object?>[] tags)
+    private static void Add(
+        MetricFactory factory, Instrument instrument, double value, KeyValuePair<string, object?>[] tags)
     {
         string name = instrument.Name.Replace('.', '_')
             + instrument.Unit switch { "By" => "_bytes", "s" => "_seconds", "1" => "_ratio", _ => "" };
-        string[] keys = Array.ConvertAll(tags, tag => tag.Key), values = Array.ConvertAll(tags, tag => Escaped($"{tag.Value}"));
+        string[] keys = Array.ConvertAll(tags, tag => tag.Key),
+            values = Array.ConvertAll(tags, tag => Escaped($"{tag.Value}"));
         if (instrument is ObservableCounter<long> or ObservableCounter<double>)
         {
             factory.CreateCounter($"{name}_total", instrument.Description ?? "", keys).WithLabels(values).IncTo(value);
@@ -48,5 +52,6 @@ internal static class PrometheusText
     }
 
     // The library escapes quotes, backslashes and line feeds. The format has no escape for other control characters.
-    private static string Escaped(string label) => string.Concat(label.Select(unit => char.IsControl(unit) ? '?' : unit));
+    private static string Escaped(string label) =>
+        string.Concat(label.Select(unit => char.IsControl(unit) ? '?' : unit));
 }

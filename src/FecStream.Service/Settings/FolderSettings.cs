@@ -32,8 +32,8 @@ internal sealed record FolderSettings(string Path)
     }
 
     /// <summary>
-    /// Whether the rule applies to a new file that has the size and time of a deleted one, but other content. Otherwise that
-    /// is kept, and the old part is held.
+    /// Whether the rule applies to a new file that has the size and time of a deleted one, but other content. Otherwise
+    /// that is kept, and the old part is held.
     /// </summary>
     public bool RefusesLookalikes { get; init; }
 

@@ -24,14 +24,16 @@ internal static class FolderSettingsReader
 
                 if (otherParity == parity || otherTree == parity || otherParity == tree)
                 {
-                    throw item["ParityPath"].Wrong($"clashes with {other.Name}. Each folder needs a parity folder of its own");
+                    throw item["ParityPath"].Wrong(
+                        $"clashes with {other.Name}. Each folder needs a parity folder of its own");
                 }
             }
 
             if (NamesIn(tree).Count == 0)
             {
                 string state = Directory.Exists(tree.Root) ? "has nothing to read in it" : "is missing";
-                warnings.Add($"{item["Path"].Name}: the folder '{folder.Path}' {state}. If it is on a disk, is that mounted?");
+                warnings.Add(
+                    $"{item["Path"].Name}: the folder '{folder.Path}' {state}. If it is on a disk, is that mounted?");
             }
 
             folders.Add((folder, item, tree, parity));
@@ -43,7 +45,8 @@ internal static class FolderSettingsReader
             if (folders.Exists(other => other.Tree.Contains(parity.Root)) && !ParityFolder.IsOne(parity.Root)
                 && NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name)))
             {
-                throw item["ParityPath"].Wrong("has other files in it, which would not be protected. Name a new folder");
+                throw item["ParityPath"].Wrong(
+                    "has other files in it, which would not be protected. Name a new folder");
             }
         }
 
@@ -53,7 +56,8 @@ internal static class FolderSettingsReader
     private static FolderSettings ReadOne(Section item)
     {
         item.Allow(
-            "Path", "Redundancy", "ParityPath", "Exclude", "Settle", "ScrubEvery", "ScrubRate", "Repair", "RepairWrittenFiles");
+            "Path", "Redundancy", "ParityPath", "Exclude", "Settle", "ScrubEvery", "ScrubRate", "Repair",
+            "RepairWrittenFiles");
         FolderSettings folder = new(item["Path"].RequiredPath());
         return folder with
         {
@@ -72,12 +76,15 @@ internal static class FolderSettingsReader
     {
         List<string> names = [];
         FileErrors.Try(() =>
-            names.AddRange(new DirectoryInfo(folder.Root).EnumerateFileSystemInfos().Take(100).Select(file => file.Name)));
+            names.AddRange(
+                new DirectoryInfo(folder.Root).EnumerateFileSystemInfos().Take(100).Select(file => file.Name)));
         return names;
     }
 
     private static Tree Place(Section value, string path) =>
-        File.Exists(path) ? throw value.Wrong("is a file, and must be a folder") : new(Tree.Resolve(path), IsFolder: true);
+        File.Exists(path)
+            ? throw value.Wrong("is a file, and must be a folder")
+            : new(Tree.Resolve(path), IsFolder: true);
 
     private static long? ByteRate(string text) =>
         Values.Size(text.EndsWith("/s", StringComparison.Ordinal) ? text[..^2] : text, 64 << 10, long.MaxValue);

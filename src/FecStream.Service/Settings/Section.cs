@@ -40,7 +40,8 @@ internal sealed class Section(IConfiguration content, string folder)
         {
             string? meant = SpellingSuggester.Nearest(key, keys);
             throw child.Wrong(
-                "is not a setting. " + (meant is null ? $"There are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant"));
+                "is not a setting. "
+                    + (meant is null ? $"There are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant"));
         }
 
         return this;
@@ -51,7 +52,8 @@ internal sealed class Section(IConfiguration content, string folder)
     {
         List<(string Key, Section Section)> items = [.. Children.Take(MaxItems + 1)];
         return items.Count > MaxItems ? throw Wrong($"has more than {MaxItems} items")
-            : !items.TrueForAll(item => item.Key.All(char.IsAsciiDigit)) ? throw Wrong("must be a list in square brackets")
+            : !items.TrueForAll(item => item.Key.All(char.IsAsciiDigit))
+                ? throw Wrong("must be a list in square brackets")
             : Value is null ? items.ConvertAll(item => item.Section)
             : [this];
     }
@@ -69,7 +71,8 @@ internal sealed class Section(IConfiguration content, string folder)
     {
         null => null,
         string text when text.Any(char.IsControl) => throw Wrong(@"has a control character. Write / or \\ for each \"),
-        "~" or ['~', '/' or '\\', ..] => throw Wrong("begins with ~, which only a shell understands. Give the full path"),
+        "~" or ['~', '/' or '\\', ..] =>
+            throw Wrong("begins with ~, which only a shell understands. Give the full path"),
         string text => System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(text, folder)),
     };
 
@@ -78,7 +81,8 @@ internal sealed class Section(IConfiguration content, string folder)
     /// <param name="parse">Returns null for text that is not such a value.</param>
     /// <param name="form">What it must be, for the message.</param>
     public T? As<T>(Func<string, T?> parse, string form)
-        where T : struct => Text() is string text ? parse(text.Trim()) ?? throw Wrong($"is '{text}', and must be {form}") : null;
+        where T : struct =>
+            Text() is string text ? parse(text.Trim()) ?? throw Wrong($"is '{text}', and must be {form}") : null;
 
     public bool? Flag() => As(text => bool.TryParse(text, out bool value) ? value : (bool?)null, "true or false");
 

@@ -36,13 +36,16 @@ internal static class SettingsFile
             CheckSize(utf8);
             using MemoryStream json = new(utf8);
             return new Section(
-                new ConfigurationBuilder().AddJsonStream(json).AddInMemoryCollection(Overrides(environment)).Build(), folder);
+                new ConfigurationBuilder().AddJsonStream(json).AddInMemoryCollection(Overrides(environment))
+                    .Build(), folder);
         }
         catch (JsonException fault)
         {
             string reason = fault.Message.Split(" LineNumber:")[0];
             throw new SettingsException($"line {fault.LineNumber + 1} is not JSON: {reason}"
-                + (reason.Contains("escapable", StringComparison.Ordinal) ? @" In a path, write / or \\ for each \." : ""));
+                + (reason.Contains("escapable", StringComparison.Ordinal)
+                    ? @" In a path, write / or \\ for each \."
+                    : ""));
         }
         catch (Exception fault) when (fault is FormatException or InvalidOperationException)
         {
@@ -50,10 +53,12 @@ internal static class SettingsFile
         }
     }
 
-    // A configuration keeps each value under all the keys that lead to it, and goes through all values to list any group.
+    // A configuration keeps each value under all the keys that lead to it, and goes through all values to list any
+    // group.
     private static void CheckSize(ReadOnlySpan<byte> json)
     {
-        Utf8JsonReader reader = new(json, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
+        Utf8JsonReader reader =
+            new(json, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
         for (int values = 0; reader.Read();)
         {
             values += reader.TokenType is JsonTokenType.PropertyName or JsonTokenType.EndObject or JsonTokenType.EndArray ? 0 : 1;
@@ -64,7 +69,8 @@ internal static class SettingsFile
                 : null;
             if (fault is not null)
             {
-                throw new SettingsException($"line {1 + json[..(int)reader.TokenStartIndex].Count((byte)'\n')}: {fault}.");
+                throw new SettingsException(
+                    $"line {1 + json[..(int)reader.TokenStartIndex].Count((byte)'\n')}: {fault}.");
             }
         }
     }
@@ -74,5 +80,6 @@ internal static class SettingsFile
         environment.Keys.Cast<string>()
         .Where(name => Array.Exists(Prefixes, prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)))
         .Order(StringComparer.Ordinal).DistinctBy(name => name.ToUpperInvariant())
-        .Select(name => KeyValuePair.Create(name.Replace("__", ":", StringComparison.Ordinal), (string?)environment[name]));
+        .Select(name =>
+            KeyValuePair.Create(name.Replace("__", ":", StringComparison.Ordinal), (string?)environment[name]));
 }

@@ -44,7 +44,9 @@ internal sealed class SettingsReader
     }
 
     private static HostPort Remote(Section value) =>
-        Address(value) is { Port: > 0 } address ? address : throw value.Wrong("has port 0, which cannot be connected to");
+        Address(value) is { Port: > 0 } address
+            ? address
+            : throw value.Wrong("has port 0, which cannot be connected to");
 
     private static List<string> Command(Section value)
     {
@@ -57,7 +59,8 @@ internal sealed class SettingsReader
         // The program is found here and now, so that a wrong name does not come to light only with the first damage.
         string name = words[0].RequiredText();
         IEnumerable<string> folders = Path.GetFileName(name) == name
-            ? (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Where(Path.IsPathFullyQualified)
+            ? (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+                .Where(Path.IsPathFullyQualified)
             : [];
         string program = folders.Select(folder => Path.Join(folder, name)).Prepend(words[0].RequiredPath())
             .SelectMany(path => OperatingSystem.IsWindows() ? [path, path + ".exe"] : (string[])[path])

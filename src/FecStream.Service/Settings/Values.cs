@@ -4,13 +4,17 @@ using FecStream.Streaming;
 
 namespace FecStream.Service;
 
-/// <summary>Reads the values of options and settings. Each method returns null for text that is not such a value.</summary>
+/// <summary>
+/// Reads the values of options and settings. Each method returns null for text that is not such a value.
+/// </summary>
 internal static class Values
 {
     public const string SizeForm = "a size such as 4096, 64K, 1.5M or 2G";
     public const string TunnelRateForm = "bits a second from 64k up, such as 500k, 20M or 1Gbit/s";
 
-    /// <summary>A number with an optional K, M, G or T, which are powers of 1024 and may be followed by B or iB.</summary>
+    /// <summary>
+    /// A number with an optional K, M, G or T, which are powers of 1024 and may be followed by B or iB.
+    /// </summary>
     public static long? Size(string text)
     {
         text = text.Trim();
@@ -23,7 +27,8 @@ internal static class Values
             _ => -1,
         };
         return power >= 0
-            && decimal.TryParse(text[..digits], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal number)
+            && decimal.TryParse(
+                text[..digits], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal number)
             && number <= long.MaxValue >> (10 * power)
             && (power > 0 || decimal.IsInteger(number))
                 ? (long)(number * (1L << (10 * power)))
@@ -34,7 +39,8 @@ internal static class Values
         Size(text) is long size && size >= least && size <= most ? size : null;
 
     /// <summary>
-    /// Bits a second, with an optional k, M or G, which are powers of 1000. A unit that may mean bytes, such as MB, is refused.
+    /// Bits a second, with an optional k, M or G, which are powers of 1000. A unit that may mean bytes, such as MB, is
+    /// refused.
     /// </summary>
     public static long? BitRate(string text)
     {
@@ -48,10 +54,12 @@ internal static class Values
             : null;
     }
 
-    public static long? TunnelRate(string text) => BitRate(text) is >= TunnelOptions.MinBitsPerSecond and long rate ? rate : null;
+    public static long? TunnelRate(string text) =>
+        BitRate(text) is >= TunnelOptions.MinBitsPerSecond and long rate ? rate : null;
 
     /// <summary>
-    /// A time as [DAYS.]HOURS:MINUTES:SECONDS. TimeSpan's own parser would take 30 for 30 days, and 24:00:00 for 24 days.
+    /// A time as [DAYS.]HOURS:MINUTES:SECONDS. TimeSpan's own parser would take 30 for 30 days, and 24:00:00 for 24
+    /// days.
     /// </summary>
     public static TimeSpan? Time(string text) =>
         text.Split(':') is [string first, string minutes, string seconds]
@@ -67,12 +75,15 @@ internal static class Values
     /// <summary>"01" is refused: in a list, it is what a decimal comma leaves of 0,01.</summary>
     public static double? Probability(string text) =>
         text is not ['0', >= '0' and <= '9', ..]
-        && (text.EndsWith('%') ? Number(text[..^1]) / 100 : Number(text)) is >= 0 and <= 1 and double value ? value : null;
+        && (text.EndsWith('%') ? Number(text[..^1]) / 100 : Number(text)) is >= 0 and <= 1 and double value
+            ? value
+            : null;
 
     public static int? Threads(string text) =>
         int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= 1 ? value : null;
 
-    public static ulong? Seed(string text) => ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong value) ? value : null;
+    public static ulong? Seed(string text) =>
+        ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong value) ? value : null;
 
     public static ByteRange? Burst(string text) =>
         text.Split(':') is [string first, string second] && Size(first) is long offset && Size(second) is long length
@@ -91,7 +102,8 @@ internal static class Values
         foreach (string[] ends in text.Split(',').Select(part => part.Split('-')))
         {
             if (ends.Length > 2 || Whole(ends[0], 0, int.MaxValue - 1) is not long first
-                || Whole(ends[^1], first, Math.Min(int.MaxValue - 1, first + most - numbers.Count - 1)) is not long last)
+                || Whole(
+                    ends[^1], first, Math.Min(int.MaxValue - 1, first + most - numbers.Count - 1)) is not long last)
             {
                 return null;
             }

@@ -8,7 +8,9 @@ public sealed class BurstStage : ChannelStage
     private readonly ByteRange _burst;
     private readonly NoiseSource _noise;
 
-    /// <summary>Overwrites as much of <paramref name="burst"/> as the stream has, with bytes that the seed decides.</summary>
+    /// <summary>
+    /// Overwrites as much of <paramref name="burst"/> as the stream has, with bytes that the seed decides.
+    /// </summary>
     public BurstStage(ByteRange burst, ulong seed)
     {
         if (burst.Offset < 0 || burst.Length < 0 || burst.End < 0)

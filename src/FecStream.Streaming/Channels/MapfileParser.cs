@@ -3,7 +3,8 @@ using System.Globalization;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Reads the mapfiles of GNU ddrescue: comments, one status line, then a line of position, size and status for each block.
+/// Reads the mapfiles of GNU ddrescue: comments, one status line, then a line of position, size and status for each
+/// block.
 /// </summary>
 internal static class MapfileParser
 {
@@ -82,10 +83,13 @@ internal static class MapfileParser
             ['0', 'x' or 'X', ..] =>
                 long.TryParse(text.AsSpan(2), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out value),
             ['0', _, ..] => throw new FormatException(
-                $"line {line}: \"{text}\" could be octal or decimal; drop the leading zero, or write 0x and hexadecimal"),
+                $"line {line}: \"{text}\" could be octal or decimal; drop the leading zero, or "
+                    + "write 0x and hexadecimal"),
             _ => long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out value),
         };
-        return parsed && value >= 0 ? value : throw new FormatException($"line {line}: \"{text}\" is not a position or a size");
+        return parsed && value >= 0
+            ? value
+            : throw new FormatException($"line {line}: \"{text}\" is not a position or a size");
     }
 
     private readonly record struct Block(ByteRange Range, bool Finished, int Line);

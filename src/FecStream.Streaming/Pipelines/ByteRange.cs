@@ -10,7 +10,9 @@ public readonly record struct ByteRange(long Offset, long Length)
 
     internal static ByteRange Between(long start, long end) => new(start, Math.Max(0, end - start));
 
-    /// <summary>Joins the ranges that touch or overlap, and drops the empty ones. They must be sorted by offset.</summary>
+    /// <summary>
+    /// Joins the ranges that touch or overlap, and drops the empty ones. They must be sorted by offset.
+    /// </summary>
     internal static IEnumerable<ByteRange> Merge(IEnumerable<ByteRange> sorted)
     {
         ByteRange run = default;

@@ -13,16 +13,16 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
     private readonly IStage[] _stages = [.. stages];
 
     /// <summary>
-    /// Whether a sector that cannot be read from a seekable input becomes zeroes, flagged as an erasure, and reading goes
-    /// on after it. This is for pipelines that decode. Otherwise a read error ends the run.
+    /// Whether a sector that cannot be read from a seekable input becomes zeroes, flagged as an erasure, and reading
+    /// goes on after it. This is for pipelines that decode. Otherwise a read error ends the run.
     /// </summary>
     public bool EraseUnreadableSectors { get; init; }
 
     /// <summary>Sends the input through the stages to the output. Neither stream is closed.</summary>
     /// <remarks>
     /// When a stage fails, those after it get what it had written and then its exception, those before it are stopped,
-    /// and that exception is thrown here. A read or write that is blocked on a stream that cannot seek, and that ignores
-    /// cancellation as a console does, is left behind and not waited for.
+    /// and that exception is thrown here. A read or write that is blocked on a stream that cannot seek, and that
+    /// ignores cancellation as a console does, is left behind and not waited for.
     /// </remarks>
     public async Task RunAsync(Stream input, Stream output, CancellationToken cancellationToken = default)
     {
@@ -34,7 +34,8 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         Task[] runs = [.. all.Select((stage, i) => RunStageAsync(stage, links[i], links[i + 1], stop.Token))];
 
-        // Every failure travels downstream to the sink, so its outcome is the run's, and whatever still runs is stopped.
+        // Every failure travels downstream to the sink, so its outcome is the run's, and whatever still runs is
+        // stopped.
         await runs[^1].WaitAsync(output.CanSeek ? default : cancellationToken)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         bool finished = runs[^1].IsCompleted;
@@ -47,12 +48,14 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         }
     }
 
-    private static async Task RunStageAsync(IStage stage, StagePipe from, StagePipe to, CancellationToken cancellationToken)
+    private static async Task RunStageAsync(
+        IStage stage, StagePipe from, StagePipe to, CancellationToken cancellationToken)
     {
         StageOutput output = new(to);
         try
         {
-            await Task.Run(() => stage.RunAsync(new StageInput(from), output, cancellationToken), CancellationToken.None)
+            await Task.Run(
+                () => stage.RunAsync(new StageInput(from), output, cancellationToken), CancellationToken.None)
                 .ConfigureAwait(false);
         }
         catch (Exception failure)

@@ -13,10 +13,11 @@ public sealed class StageInput
     internal StageInput(StagePipe link) => _link = link;
 
     /// <summary>
-    /// Yields the input as it arrives, in chunks of any size. If the stage before this one fails, its exception is thrown
-    /// after the last chunk that it flushed.
+    /// Yields the input as it arrives, in chunks of any size. If the stage before this one fails, its exception is
+    /// thrown after the last chunk that it flushed.
     /// </summary>
-    public async IAsyncEnumerable<Chunk> ReadAllAsync([EnumeratorCancellation] CancellationToken cancellationToken = default)
+    public async IAsyncEnumerable<Chunk> ReadAllAsync(
+        [EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
         while (true)
         {

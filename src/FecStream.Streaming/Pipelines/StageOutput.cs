@@ -43,7 +43,9 @@ public sealed class StageOutput : IBufferWriter<byte>
         return copy;
     }
 
-    /// <summary>Marks bytes that are written but not yet flushed as erasures. Flags may overlap and come in any order.</summary>
+    /// <summary>
+    /// Marks bytes that are written but not yet flushed as erasures. Flags may overlap and come in any order.
+    /// </summary>
     public void Flag(ByteRange erasure)
     {
         if (erasure.Length == 0)

@@ -5,12 +5,14 @@ using System.Runtime.ExceptionServices;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// What joins two stages: a bounded pipe, and the erasure flags of the bytes that are in it. A flag is queued before its
-/// bytes are flushed, so a reader that has the bytes has the flags.
+/// What joins two stages: a bounded pipe, and the erasure flags of the bytes that are in it. A flag is queued before
+/// its bytes are flushed, so a reader that has the bytes has the flags.
 /// </summary>
 internal sealed class StagePipe
 {
-    /// <summary>Large enough to make system calls and hand-overs rare; small enough to stay in the processor's cache.</summary>
+    /// <summary>
+    /// Large enough to make system calls and hand-overs rare; small enough to stay in the processor's cache.
+    /// </summary>
     public const int ChunkSize = 256 * 1024;
 
     public Pipe Pipe { get; } = new(new PipeOptions(

@@ -8,7 +8,8 @@ internal sealed class StreamSource(Stream stream, bool eraseUnreadableSectors) :
     // The page cache fails a whole page for one bad sector, so nothing is gained by trying smaller pieces.
     private const int Sector = 4096;
 
-    // A device may not tell its length. This much in a row without one good sector then counts as the device being gone.
+    // A device may not tell its length. This much in a row without one good sector then counts as the device being
+    // gone.
     private const long LongestBlindRun = 256L << 20;
 
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
@@ -41,7 +42,8 @@ internal sealed class StreamSource(Stream stream, bool eraseUnreadableSectors) :
             }
             catch (IOException) when (tolerant && MayGoOn(position + buffer.Length, lastGood, start))
             {
-                int count = (int)(stream.Length == 0 ? buffer.Length : Math.Clamp(stream.Length - position, 0, buffer.Length));
+                int count =
+                    (int)(stream.Length == 0 ? buffer.Length : Math.Clamp(stream.Length - position, 0, buffer.Length));
                 if (count == 0)
                 {
                     return;

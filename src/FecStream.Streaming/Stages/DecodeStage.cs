@@ -10,8 +10,12 @@ public sealed class DecodeStage(DecodeOptions? options = null) : IStage
     public DecodeReport Report { get; private set; } = new();
 
     /// <inheritdoc/>
-    /// <exception cref="DataLostException">Data is beyond repair. When salvaging, this is thrown after the last byte.</exception>
-    /// <exception cref="UnrecognisedFormatException">The input is not a container, or is one of a newer format.</exception>
+    /// <exception cref="DataLostException">
+    /// Data is beyond repair. When salvaging, this is thrown after the last byte.
+    /// </exception>
+    /// <exception cref="UnrecognisedFormatException">
+    /// The input is not a container, or is one of a newer format.
+    /// </exception>
     /// <exception cref="MemoryLimitException">A stripe needs more memory than the options allow.</exception>
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
     {

@@ -3,7 +3,9 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Streaming;
 
-/// <summary>Turns any bytes into a container. The output depends only on the input, the code and the interleave.</summary>
+/// <summary>
+/// Turns any bytes into a container. The output depends only on the input, the code and the interleave.
+/// </summary>
 public sealed partial class EncodeStage : IStage
 {
     private readonly EncodeOptions _options;
@@ -26,7 +28,9 @@ public sealed partial class EncodeStage : IStage
     public long LongestBurst { get; private set; }
 
     /// <inheritdoc/>
-    /// <exception cref="IOException">The input has erasure flags. Bytes known to be wrong are never sealed as right.</exception>
+    /// <exception cref="IOException">
+    /// The input has erasure flags. Bytes known to be wrong are never sealed as right.
+    /// </exception>
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(input);
@@ -75,7 +79,8 @@ public sealed partial class EncodeStage : IStage
             await StripeWriter.WriteAsync(stripe, output, cancellationToken).ConfigureAwait(false);
             long burst = layout.LongestBurst(code.MinimumDistance);
             LongestBurst = stripe.Label.Offset == 0 ? burst : Math.Min(LongestBurst, burst);
-            LogStripe(stripe.Label.Offset, layout.Length, layout.Groups, code.DataRows, code.ParityRows, layout.CellSize);
+            LogStripe(
+                stripe.Label.Offset, layout.Length, layout.Groups, code.DataRows, code.ParityRows, layout.CellSize);
         }
     }
 

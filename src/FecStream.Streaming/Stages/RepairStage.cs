@@ -1,6 +1,8 @@
 namespace FecStream.Streaming;
 
-/// <summary>Turns a damaged container back into the very bytes that were first written, with its full protection.</summary>
+/// <summary>
+/// Turns a damaged container back into the very bytes that were first written, with its full protection.
+/// </summary>
 public sealed class RepairStage(DecodeOptions? options = null) : IStage
 {
     /// <summary>What the last run found.</summary>
@@ -10,7 +12,9 @@ public sealed class RepairStage(DecodeOptions? options = null) : IStage
     /// <exception cref="DataLostException">
     /// Data is beyond repair. The output stops before the loss, whatever the options.
     /// </exception>
-    /// <exception cref="UnrecognisedFormatException">The input is not a container, or is one of a newer format.</exception>
+    /// <exception cref="UnrecognisedFormatException">
+    /// The input is not a container, or is one of a newer format.
+    /// </exception>
     /// <exception cref="MemoryLimitException">A stripe needs more memory than the options allow.</exception>
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
     {

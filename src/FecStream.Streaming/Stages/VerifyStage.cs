@@ -9,13 +9,16 @@ public sealed class VerifyStage(DecodeOptions? options = null) : IStage
     public DecodeReport Report { get; private set; } = new();
 
     /// <inheritdoc/>
-    /// <exception cref="UnrecognisedFormatException">The input is not a container, or is one of a newer format.</exception>
+    /// <exception cref="UnrecognisedFormatException">
+    /// The input is not a container, or is one of a newer format.
+    /// </exception>
     /// <exception cref="MemoryLimitException">A stripe needs more memory than the options allow.</exception>
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(input);
         DecodeOptions surveying = (options ?? new()) with { OnLoss = LossHandling.Survey };
-        Report = await ContainerReader.ReadAsync(input, new NoSink(), surveying, cancellationToken).ConfigureAwait(false);
+        Report =
+            await ContainerReader.ReadAsync(input, new NoSink(), surveying, cancellationToken).ConfigureAwait(false);
     }
 
     private sealed class NoSink : IDecodedSink

@@ -19,7 +19,8 @@ internal sealed class BeaconSender : IDisposable
         (_writer, _hasGreeted) = (writer, onlyAnswers);
         _timer = time.CreateTimer(
             state => _ =
-                SendAsync(LaterPauses), null, onlyAnswers ? Timeout.InfiniteTimeSpan : FirstPause, Timeout.InfiniteTimeSpan);
+                SendAsync(LaterPauses), null, onlyAnswers ? Timeout.InfiniteTimeSpan : FirstPause,
+                Timeout.InfiniteTimeSpan);
     }
 
     /// <summary>Waits until no beacon is being sent. <see cref="Resume"/> must follow.</summary>

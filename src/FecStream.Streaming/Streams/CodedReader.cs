@@ -49,7 +49,8 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
     /// <param name="buffer">Gets the data. If it is empty, this only waits for data.</param>
     /// <param name="isEnough">A reason to stop waiting before there is any.</param>
     /// <param name="cancellationToken">Ends the wait, and leaves the reader usable.</param>
-    public async ValueTask<int> ReadAsync(Memory<byte> buffer, Func<bool>? isEnough, CancellationToken cancellationToken)
+    public async ValueTask<int> ReadAsync(
+        Memory<byte> buffer, Func<bool>? isEnough, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
         Enter();

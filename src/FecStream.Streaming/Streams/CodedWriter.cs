@@ -4,8 +4,8 @@ namespace FecStream.Streaming;
 
 /// <summary>Empties an encoder into a stream, for callers that block and callers that await.</summary>
 /// <remarks>
-/// After a write that failed or was cancelled, nobody knows what has reached the stream. Nothing more is written then, least of
-/// all the end mark, which would vouch for the whole.
+/// After a write that failed or was cancelled, nobody knows what has reached the stream. Nothing more is written then,
+/// least of all the end mark, which would vouch for the whole.
 /// </remarks>
 internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
 {
@@ -58,7 +58,9 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
         turn.End(State.Open);
     }
 
-    /// <summary>Sends what is pending, with the end mark if it is the last. Once that is sent, this does nothing.</summary>
+    /// <summary>
+    /// Sends what is pending, with the end mark if it is the last. Once that is sent, this does nothing.
+    /// </summary>
     public void Flush(bool isLast)
     {
         if (_state != State.Complete)
@@ -87,7 +89,9 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
         }
     }
 
-    /// <summary>The caller sees to it that nothing else writes. A beacon that is cut short is junk, and breaks nothing.</summary>
+    /// <summary>
+    /// The caller sees to it that nothing else writes. A beacon that is cut short is junk, and breaks nothing.
+    /// </summary>
     public async Task SendBeaconAsync(CancellationToken cancellationToken)
     {
         Beacon beacon = encoder.Beacon with { HasGivenUp = _state == State.Broken };
@@ -153,8 +157,10 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
             {
                 State.Open => writer,
                 State.Writing => throw new InvalidOperationException("Another write to this stream has not finished."),
-                State.Complete => throw new InvalidOperationException("The end mark has been written, so nothing more can be."),
-                _ => throw new IOException("An earlier write failed or was cancelled, so the data cannot be continued."),
+                State.Complete =>
+                    throw new InvalidOperationException("The end mark has been written, so nothing more can be."),
+                _ => throw new IOException(
+                    "An earlier write failed or was cancelled, so the data cannot be continued."),
             };
         }
 

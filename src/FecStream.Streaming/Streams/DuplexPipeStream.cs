@@ -16,15 +16,19 @@ internal sealed class DuplexPipeStream(IDuplexPipe pipe) : SequentialStream
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
         _input.ReadAsync(buffer, cancellationToken);
 
-    public override void Write(ReadOnlySpan<byte> buffer) => WriteAsync(buffer.ToArray()).AsTask().GetAwaiter().GetResult();
+    public override void Write(ReadOnlySpan<byte> buffer) =>
+        WriteAsync(buffer.ToArray()).AsTask().GetAwaiter().GetResult();
 
     // The pipe's own stream would drop the bytes in silence once its reader has gone.
-    public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
+    public override async ValueTask WriteAsync(
+        ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
     {
         FlushResult result = await pipe.Output.WriteAsync(buffer, cancellationToken).ConfigureAwait(false);
         if (result.IsCompleted || result.IsCanceled)
         {
-            throw result.IsCanceled ? new OperationCanceledException() : new IOException("The other end of the pipe has closed.");
+            throw result.IsCanceled
+                ? new OperationCanceledException()
+                : new IOException("The other end of the pipe has closed.");
         }
     }
 

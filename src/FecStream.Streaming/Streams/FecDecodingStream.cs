@@ -1,12 +1,13 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Reads the data in a container, or in several end to end, and repairs it on the way, much as a GZipStream decompresses.
+/// Reads the data in a container, or in several end to end, and repairs it on the way, much as a GZipStream
+/// decompresses.
 /// </summary>
 /// <remarks>
-/// A read returns only bytes that a 128-bit digest has confirmed, and returns 0 only if all the data was whole. Otherwise it
-/// throws <see cref="DataLostException"/>, once the data before the loss has been read. A read that is cancelled may be
-/// tried again.
+/// A read returns only bytes that a 128-bit digest has confirmed, and returns 0 only if all the data was whole.
+/// Otherwise it throws <see cref="DataLostException"/>, once the data before the loss has been read. A read that is
+/// cancelled may be tried again.
 /// </remarks>
 public sealed class FecDecodingStream : SequentialStream
 {
@@ -23,9 +24,11 @@ public sealed class FecDecodingStream : SequentialStream
     public FecDecodingStream(Stream stream, DecodeOptions? options = null, bool leaveOpen = false)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        BaseStream = stream.CanRead ? stream : throw new ArgumentException("The stream cannot be read.", nameof(stream));
+        BaseStream =
+            stream.CanRead ? stream : throw new ArgumentException("The stream cannot be read.", nameof(stream));
         _decoder = options?.OnLoss == LossHandling.Salvage
-            ? throw new ArgumentException("A stream returns only confirmed data. To salvage, use DecodeStage.", nameof(options))
+            ? throw new ArgumentException(
+                "A stream returns only confirmed data. To salvage, use DecodeStage.", nameof(options))
             : ContainerDecoder.Create(options ?? new DecodeOptions(), _disposal.Token);
         (_reader, _leaveOpen) = (new CodedReader(stream, _decoder, TimeProvider.System), leaveOpen);
     }
@@ -46,7 +49,9 @@ public sealed class FecDecodingStream : SequentialStream
 
     /// <inheritdoc/>
     /// <exception cref="DataLostException">The next bytes are beyond repair, or the container is cut short.</exception>
-    /// <exception cref="UnrecognisedFormatException">The input is not a container, or is one of a newer format.</exception>
+    /// <exception cref="UnrecognisedFormatException">
+    /// The input is not a container, or is one of a newer format.
+    /// </exception>
     /// <exception cref="MemoryLimitException">A stripe needs more memory than the options allow.</exception>
     public override int Read(Span<byte> buffer) => Reader.Read(buffer);
 

@@ -4,12 +4,14 @@ using System.Net.Sockets;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Protects both directions of a connection, much as an SslStream encrypts them. The other end is another of these, or a relay.
+/// Protects both directions of a connection, much as an SslStream encrypts them. The other end is another of these, or
+/// a relay.
 /// </summary>
 /// <remarks>
-/// One read and one write may be in progress at a time. A read returns only bytes that a 128-bit digest has confirmed, and
-/// returns 0 only at the other end's end mark. Disposing writes this end's mark, which says that the data is whole; if it is
-/// not, call <see cref="Abort"/> first. While there is nothing to send, short beacons are written in the background.
+/// One read and one write may be in progress at a time. A read returns only bytes that a 128-bit digest has confirmed,
+/// and returns 0 only at the other end's end mark. Disposing writes this end's mark, which says that the data is whole;
+/// if it is not, call <see cref="Abort"/> first. While there is nothing to send, short beacons are written in the
+/// background.
 /// </remarks>
 public sealed class FecDuplexStream : SequentialStream
 {
@@ -24,11 +26,15 @@ public sealed class FecDuplexStream : SequentialStream
     private readonly LinkOptions _options;
     private readonly bool _leaveOpen;
 
-    /// <summary>Wraps a stream that can be read and written at once, such as a NetworkStream or a serial port's.</summary>
+    /// <summary>
+    /// Wraps a stream that can be read and written at once, such as a NetworkStream or a serial port's.
+    /// </summary>
     /// <param name="stream">The connection.</param>
     /// <param name="options">The protection of what this end sends.</param>
     /// <param name="leaveOpen">Whether <paramref name="stream"/> stays open when this one is disposed.</param>
-    /// <exception cref="ArgumentException">The stream goes only one way, or a container cannot carry the code.</exception>
+    /// <exception cref="ArgumentException">
+    /// The stream goes only one way, or a container cannot carry the code.
+    /// </exception>
     /// <exception cref="MemoryLimitException">A full stripe does not fit the memory limit.</exception>
     public FecDuplexStream(Stream stream, LinkOptions? options = null, bool leaveOpen = false)
     {
@@ -91,8 +97,12 @@ public sealed class FecDuplexStream : SequentialStream
         set => BaseStream.WriteTimeout = value;
     }
 
-    /// <summary>Waits until the other end has shown that it speaks the format. Reading and writing do not need this.</summary>
-    /// <exception cref="UnrecognisedFormatException">It has sent something else, or has closed the connection.</exception>
+    /// <summary>
+    /// Waits until the other end has shown that it speaks the format. Reading and writing do not need this.
+    /// </summary>
+    /// <exception cref="UnrecognisedFormatException">
+    /// It has sent something else, or has closed the connection.
+    /// </exception>
     public async Task WaitForPeerAsync(CancellationToken cancellationToken = default)
     {
         await Reader().ReadAsync(Memory<byte>.Empty, () => _decoder.HasPeer, cancellationToken).ConfigureAwait(false);
@@ -114,7 +124,9 @@ public sealed class FecDuplexStream : SequentialStream
     /// <exception cref="DataLostException">
     /// The next bytes are beyond repair, or the connection ended without its end mark.
     /// </exception>
-    /// <exception cref="UnrecognisedFormatException">The other end does not speak the format, or speaks a newer one.</exception>
+    /// <exception cref="UnrecognisedFormatException">
+    /// The other end does not speak the format, or speaks a newer one.
+    /// </exception>
     /// <exception cref="MemoryLimitException">A stripe needs more memory than the options allow.</exception>
     public override int Read(Span<byte> buffer) => Reader().Read(buffer);
 
@@ -145,14 +157,18 @@ public sealed class FecDuplexStream : SequentialStream
     public Task CompleteWritesAsync(CancellationToken cancellationToken = default) =>
         SendAsync(default, flush: true, isLast: true, cancellationToken).AsTask();
 
-    /// <summary>Sends nothing more, so that the other end finds the data cut short when the connection closes.</summary>
+    /// <summary>
+    /// Sends nothing more, so that the other end finds the data cut short when the connection closes.
+    /// </summary>
     public void Abort()
     {
         _writer.Break();
         _beacons.Dispose();
     }
 
-    /// <summary>Aborts, and tells the other end so. That matters on a serial line, where it would never see a close.</summary>
+    /// <summary>
+    /// Aborts, and tells the other end so. That matters on a serial line, where it would never see a close.
+    /// </summary>
     public async Task AbortAsync(CancellationToken cancellationToken = default)
     {
         ObjectDisposedException.ThrowIf(!CanWrite, this);
@@ -172,8 +188,8 @@ public sealed class FecDuplexStream : SequentialStream
     }
 
     /// <summary>
-    /// Sends the end mark, unless a read or a write has failed, and closes the connection. That may wait 30 seconds for the
-    /// other end to make room, and on TCP as long again for all that was sent to arrive.
+    /// Sends the end mark, unless a read or a write has failed, and closes the connection. That may wait 30 seconds for
+    /// the other end to make room, and on TCP as long again for all that was sent to arrive.
     /// </summary>
     public override async ValueTask DisposeAsync()
     {
@@ -277,7 +293,8 @@ public sealed class FecDuplexStream : SequentialStream
         }
     }
 
-    private async ValueTask SendAsync(ReadOnlyMemory<byte> data, bool flush, bool isLast, CancellationToken cancellationToken)
+    private async ValueTask SendAsync(
+        ReadOnlyMemory<byte> data, bool flush, bool isLast, CancellationToken cancellationToken)
     {
         ObjectDisposedException.ThrowIf(!CanWrite, this);
         try

@@ -2,8 +2,8 @@ namespace FecStream.Streaming;
 
 /// <summary>Writes a container to another stream, much as a GZipStream compresses into one.</summary>
 /// <remarks>
-/// Without flushes, the bytes are those of <see cref="EncodeStage"/>. Disposing writes the end mark, which tells the reader
-/// that the data is whole. If it is not, call <see cref="Abort"/> first.
+/// Without flushes, the bytes are those of <see cref="EncodeStage"/>. Disposing writes the end mark, which tells the
+/// reader that the data is whole. If it is not, call <see cref="Abort"/> first.
 /// </remarks>
 public sealed class FecEncodingStream : SequentialStream
 {
@@ -15,12 +15,15 @@ public sealed class FecEncodingStream : SequentialStream
     /// <param name="stream">Gets the container.</param>
     /// <param name="options">The protection.</param>
     /// <param name="leaveOpen">Whether <paramref name="stream"/> stays open when this one is disposed.</param>
-    /// <exception cref="ArgumentException">The stream cannot be written, or a container cannot carry the code.</exception>
+    /// <exception cref="ArgumentException">
+    /// The stream cannot be written, or a container cannot carry the code.
+    /// </exception>
     /// <exception cref="MemoryLimitException">The largest stripe does not fit the memory limit.</exception>
     public FecEncodingStream(Stream stream, EncodeOptions? options = null, bool leaveOpen = false)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        BaseStream = stream.CanWrite ? stream : throw new ArgumentException("The stream cannot be written.", nameof(stream));
+        BaseStream =
+            stream.CanWrite ? stream : throw new ArgumentException("The stream cannot be written.", nameof(stream));
         options ??= new EncodeOptions();
         StripeSettings recipe = StripeSettings.For(options, StripeCutter.LongestStripe(options.Interleave));
         (_writer, _leaveOpen) = (new CodedWriter(stream, new StreamEncoder(options, recipe, isLink: false)), leaveOpen);
@@ -51,8 +54,8 @@ public sealed class FecEncodingStream : SequentialStream
         Writer.WriteAsync(buffer, cancellationToken);
 
     /// <summary>
-    /// Writes what is pending as a short stripe, so that a reader can have it now. A short stripe costs more, and survives only
-    /// a short burst.
+    /// Writes what is pending as a short stripe, so that a reader can have it now. A short stripe costs more, and
+    /// survives only a short burst.
     /// </summary>
     public override void Flush() => Writer.Flush(isLast: false);
 

@@ -5,7 +5,9 @@ namespace FecStream.Streaming;
 /// <summary>Waits for input without a buffer, so that an idle connection holds none.</summary>
 internal static class InputWaiter
 {
-    /// <summary>Returns once a read would not wait. An empty read alone can return when there is nothing to read.</summary>
+    /// <summary>
+    /// Returns once a read would not wait. An empty read alone can return when there is nothing to read.
+    /// </summary>
     public static async ValueTask WaitToReadAsync(this Socket socket, CancellationToken cancellationToken)
     {
         while (!socket.Poll(0, SelectMode.SelectRead))
@@ -21,6 +23,7 @@ internal static class InputWaiter
         {
             _ = await stream.ReadAsync(Memory<byte>.Empty, cancellationToken).ConfigureAwait(false);
         }
-        while (stream.GetType() == typeof(NetworkStream) && !((NetworkStream)stream).Socket.Poll(0, SelectMode.SelectRead));
+        while (stream.GetType() == typeof(NetworkStream)
+            && !((NetworkStream)stream).Socket.Poll(0, SelectMode.SelectRead));
     }
 }

@@ -4,8 +4,8 @@ using System.Net.Sockets;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Gets a TCP socket ready to be closed. A socket that is closed with bytes unread, or gets some afterwards, is reset, and drops
-/// what it has not yet sent. The other end's beacons would do that to a program that only writes.
+/// Gets a TCP socket ready to be closed. A socket that is closed with bytes unread, or gets some afterwards, is reset,
+/// and drops what it has not yet sent. The other end's beacons would do that to a program that only writes.
 /// </summary>
 internal static class LingeringClose
 {
@@ -36,7 +36,8 @@ internal static class LingeringClose
         using CancellationTokenSource stop = new();
         Task discarding = DiscardAsync(socket, stop.Token);
         long start = Stopwatch.GetTimestamp();
-        while (!discarding.IsCompleted && !TcpState.HasNothingInFlight(socket) && Stopwatch.GetElapsedTime(start) < Patience)
+        while (!discarding.IsCompleted && !TcpState.HasNothingInFlight(socket)
+            && Stopwatch.GetElapsedTime(start) < Patience)
         {
             await Task.WhenAny(discarding, Task.Delay(5)).ConfigureAwait(false);
         }

@@ -8,7 +8,8 @@ public sealed record LinkOptions
     /// <summary>The default for <see cref="Memory"/>: 4 MiB.</summary>
     internal const long DefaultMemory = 4L << 20;
 
-    // At 10% this is 160 + 16 cells of 2 KiB. Larger cells would cost less, but every slip on the line would destroy more.
+    // At 10% this is 160 + 16 cells of 2 KiB. Larger cells would cost less, but every slip on the line would destroy
+    // more.
     private const long UsualInterleave = 312L << 10;
 
     private EncodeOptions Encoding { get; init; } = new() { Threads = 1, Memory = DefaultMemory };
@@ -28,8 +29,8 @@ public sealed record LinkOptions
     }
 
     /// <summary>
-    /// The most data in a stripe, from 1 KiB up. The default is 312 KiB, or less for a code of a rate below 1/2. A longer
-    /// stripe costs less and survives a longer burst, but none of it is delivered before most of it has arrived.
+    /// The most data in a stripe, from 1 KiB up. The default is 312 KiB, or less for a code of a rate below 1/2. A
+    /// longer stripe costs less and survives a longer burst, but none of it is delivered before most of it has arrived.
     /// </summary>
     public long Interleave
     {
@@ -47,8 +48,8 @@ public sealed record LinkOptions
     }
 
     /// <summary>
-    /// Whether every write is sent at once, as on a socket. This is the default. Otherwise data waits for a full stripe or a
-    /// flush, which costs less on the wire.
+    /// Whether every write is sent at once, as on a socket. This is the default. Otherwise data waits for a full stripe
+    /// or a flush, which costs less on the wire.
     /// </summary>
     public bool AutoFlush { get; init; } = true;
 

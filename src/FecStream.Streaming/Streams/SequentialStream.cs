@@ -1,6 +1,8 @@
 namespace FecStream.Streaming;
 
-/// <summary>What the coding streams share: they cannot seek, and every way to read or write leads to the same two.</summary>
+/// <summary>
+/// What the coding streams share: they cannot seek, and every way to read or write leads to the same two.
+/// </summary>
 public abstract class SequentialStream : Stream
 {
     private protected SequentialStream()
@@ -34,7 +36,8 @@ public abstract class SequentialStream : Stream
         throw new NotSupportedException("This stream cannot be read.");
 
     /// <inheritdoc/>
-    public override void Write(ReadOnlySpan<byte> buffer) => throw new NotSupportedException("This stream cannot be written.");
+    public override void Write(ReadOnlySpan<byte> buffer) =>
+        throw new NotSupportedException("This stream cannot be written.");
 
     /// <inheritdoc/>
     public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
@@ -51,11 +54,13 @@ public abstract class SequentialStream : Stream
     }
 
     /// <inheritdoc/>
-    public sealed override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
+    public sealed override Task<int> ReadAsync(
+        byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
         ReadAsync(Part(buffer, offset, count), cancellationToken).AsTask();
 
     /// <inheritdoc/>
-    public sealed override IAsyncResult BeginRead(byte[] buffer, int offset, int count, AsyncCallback? callback, object? state) =>
+    public sealed override IAsyncResult BeginRead(
+        byte[] buffer, int offset, int count, AsyncCallback? callback, object? state) =>
         TaskToAsyncResult.Begin(ReadAsync(buffer, offset, count), callback, state);
 
     /// <inheritdoc/>

@@ -9,7 +9,9 @@ internal static class TcpState
     private static readonly (int Option, int FinWait2, int TimeWait, int Closed) Numbers =
         OperatingSystem.IsMacOS() ? (0x106, 9, 10, 0) : (11, 5, 6, 7);
 
-    /// <summary>Whether all that was sent, and the end of it, has been acknowledged; or the connection is gone.</summary>
+    /// <summary>
+    /// Whether all that was sent, and the end of it, has been acknowledged; or the connection is gone.
+    /// </summary>
     public static bool HasNothingInFlight(Socket socket) =>
         Of(socket) is int state && (state == Numbers.FinWait2 || state == Numbers.TimeWait || state == Numbers.Closed);
 

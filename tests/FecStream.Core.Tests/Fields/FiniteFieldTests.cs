@@ -13,7 +13,8 @@ public class FiniteFieldTests
     {
         var field = FiniteField.Of(order);
         Assert.Equal(
-            order - 1, Enumerable.Range(0, order - 1).Select(i => field.Power(field.PrimitiveElement, i)).Distinct().Count());
+            order - 1,
+            Enumerable.Range(0, order - 1).Select(i => field.Power(field.PrimitiveElement, i)).Distinct().Count());
         var random = Seeded.Randoms(1).Single();
         for (int trial = 0; trial < 3000; trial++)
         {
@@ -27,7 +28,8 @@ public class FiniteFieldTests
         }
     }
 
-    // This is what singles out Conway's polynomials from most other primitive ones, and so catches a slip in their table.
+    // This is what singles out Conway's polynomials from most other primitive ones, and so catches a slip in their
+    // table.
     [Theory]
     [MemberData(nameof(Orders))]
     [InlineData(512)]
@@ -38,8 +40,10 @@ public class FiniteFieldTests
     [InlineData(65536)]
     public void The_primitive_element_of_each_subfield_is_a_power_of_the_field_s_own(int order)
     {
-        var field = order > 256 && int.IsPow2(order) ? FiniteField.BinaryExtension(int.Log2(order)) : FiniteField.Of(order);
-        foreach (int degree in Enumerable.Range(1, Math.Min(field.Degree, 8)).Where(degree => field.Degree % degree == 0))
+        var field =
+            order > 256 && int.IsPow2(order) ? FiniteField.BinaryExtension(int.Log2(order)) : FiniteField.Of(order);
+        foreach (int degree in Enumerable.Range(1, Math.Min(field.Degree, 8))
+            .Where(degree => field.Degree % degree == 0))
         {
             var subfield = FiniteField.Of((int)Math.Pow(field.Characteristic, degree));
             int root = field.Power(field.PrimitiveElement, (order - 1) / (subfield.Order - 1)), value = 0;
@@ -68,7 +72,8 @@ public class FiniteFieldTests
     {
         Assert.NotEqual(FiniteField.Of(256), FiniteField.Of(256, 0x187));
         Assert.All(
-            [0x11B, 0x100, 0x13, 0, -1], polynomial => Assert.Throws<ArgumentException>(() => FiniteField.Of(256, polynomial)));
+            [0x11B, 0x100, 0x13, 0, -1], polynomial =>
+                Assert.Throws<ArgumentException>(() => FiniteField.Of(256, polynomial)));
         Assert.Throws<ArgumentException>(() => FiniteField.Of(4).Add(4, 0));
         Assert.Throws<DivideByZeroException>(() => FiniteField.Of(4).Divide(1, 0));
     }

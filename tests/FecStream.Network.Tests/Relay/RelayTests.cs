@@ -116,7 +116,8 @@ public class RelayTests : Loopback
     {
         var target = Listener();
         var far = await Relay(AddressOf(target.LocalEndPoint), CodedSide.Listen);
-        var near = await Start(new RelayService(new() { Listen = AnyPort, Connect = AddressOf(far), Coded = CodedSide.Connect }));
+        var near = await Start(
+            new RelayService(new() { Listen = AnyPort, Connect = AddressOf(far), Coded = CodedSide.Connect }));
         var (client, server) = (await Connect(near.LocalEndPoints[0]), await Accept(target));
         await near.StopAsync(default).WaitAsync(Patience);
         Assert.Empty(await ExpectReset(client));
@@ -128,7 +129,8 @@ public class RelayTests : Loopback
     {
         var target = Listener();
         bool hasIPv6 = System.Net.NetworkInformation.NetworkInterface.GetAllNetworkInterfaces()
-            .Any(card => card.GetIPProperties().UnicastAddresses.Any(found => found.Address.Equals(IPAddress.IPv6Loopback)));
+            .Any(card =>
+                card.GetIPProperties().UnicastAddresses.Any(found => found.Address.Equals(IPAddress.IPv6Loopback)));
         var relay = await Relay(
             new HostPort("localhost", ((IPEndPoint)target.LocalEndPoint!).Port), CodedSide.Listen,
             options => options with { Listen = HostPort.Parse(hasIPv6 ? "[::1]:0" : "localhost:0") });
@@ -170,11 +172,13 @@ public class RelayTests : Loopback
     public async Task A_port_that_is_taken_fails_the_start()
     {
         var taken = AddressOf(Listener().LocalEndPoint);
-        using var relay = new RelayService(new() { Listen = taken, Connect = new("localhost", 1), Coded = CodedSide.Listen });
+        using var relay =
+            new RelayService(new() { Listen = taken, Connect = new("localhost", 1), Coded = CodedSide.Listen });
         Assert.Contains($"{taken}", (await Assert.ThrowsAsync<IOException>(() => relay.StartAsync(default))).Message);
     }
 
-    private async Task<IPEndPoint> Relay(HostPort connect, CodedSide coded, Func<RelayOptions, RelayOptions>? change = null)
+    private async Task<IPEndPoint> Relay(
+        HostPort connect, CodedSide coded, Func<RelayOptions, RelayOptions>? change = null)
     {
         var options = new RelayOptions { Listen = AnyPort, Connect = connect, Coded = coded };
         return (await Start(new RelayService(change?.Invoke(options) ?? options, this))).LocalEndPoints[0];

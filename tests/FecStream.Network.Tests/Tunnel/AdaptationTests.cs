@@ -13,8 +13,10 @@ public class AdaptationTests
         var world = new World(_random, new());
         var near = Application.Echo(world);
         world.Run(500);
-        var (link, lossy, clean) = upwards ? (world.Up, world.Client, world.Server) : (world.Down, world.Server, world.Client);
-        foreach (var (loss, least, most) in ((double, double, double)[])[(0, 0, 0), (0.05, 1.5, 2.2), (0.2, 2.5, 4.5), (0, 0, 0)])
+        var (link, lossy, clean) =
+            upwards ? (world.Up, world.Client, world.Server) : (world.Down, world.Server, world.Client);
+        foreach (var (loss, least, most) in
+            ((double, double, double)[])[(0, 0, 0), (0.05, 1.5, 2.2), (0.2, 2.5, 4.5), (0, 0, 0)])
         {
             link.Loss = loss;
             Chat(loss == 0 ? 60 : 10);
@@ -68,7 +70,8 @@ public class AdaptationTests
     public void A_transfer_fills_the_path_and_seldom_overflows_it(
         double delay, double jitter, double loss, double mbit, double queue)
     {
-        var world = new World(_random, new() { Delay = delay, Jitter = jitter, Loss = loss, Mbit = mbit, Queue = queue });
+        var world =
+            new World(_random, new() { Delay = delay, Jitter = jitter, Loss = loss, Mbit = mbit, Queue = queue });
         var near = Application.Download(world);
         world.Run(6000);
         (long offered, long overflowed) = (world.Down.Offered, world.Down.Overflowed);

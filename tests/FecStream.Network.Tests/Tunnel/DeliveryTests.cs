@@ -4,7 +4,9 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests;
 
-/// <summary>Every byte arrives once and in order, or its connection fails. <see cref="Application"/> checks each byte.</summary>
+/// <summary>
+/// Every byte arrives once and in order, or its connection fails. <see cref="Application"/> checks each byte.
+/// </summary>
 public class DeliveryTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();
@@ -76,7 +78,8 @@ public class DeliveryTests
     [Fact]
     public void Keys_change_under_load_and_with_time()
     {
-        var world = new World(_random, new() { Loss = 0.1, Jitter = 20 }, settings => settings with { RekeyAfterPackets = 100 });
+        var world = new World(_random, new() { Loss = 0.1, Jitter = 20 }, settings =>
+            settings with { RekeyAfterPackets = 100 });
         var near = Application.Echo(world);
         near.Send(8 * MiB);
         world.RunUntil(() => near.Received == 8 * MiB);
@@ -117,7 +120,8 @@ public class DeliveryTests
     [Fact]
     public void Idle_connections_give_back_their_share_of_memory_and_cannot_overrun_it_with_old_credit()
     {
-        var world = new World(_random, new() { Delay = 20, Mbit = 100 }, settings => settings with { BufferBytes = 8 * MiB });
+        var world =
+            new World(_random, new() { Delay = 20, Mbit = 100 }, settings => settings with { BufferBytes = 8 * MiB });
         List<(Application Near, Application Far)> idle = [];
         while (idle.Count < 24)
         {
@@ -154,7 +158,8 @@ public class DeliveryTests
         {
             var world = new World(random, new() { Loss = 0.2, Jitter = 30 });
             Application? far = null;
-            var (near, other) = (Application.Connect(world, end => (far = end).Send(long.MaxValue)), Application.Echo(world));
+            var (near, other) =
+                (Application.Connect(world, end => (far = end).Send(long.MaxValue)), Application.Echo(world));
             world.RunUntil(() => far is not null);
             world.Run(random.Next(500));
             var (first, second) = random.Next(2) == 0 ? (near, far!) : (far!, near);
@@ -177,7 +182,8 @@ public class DeliveryTests
         world.Run(24_000);
         Assert.All([near, far!], end => Assert.Null(end.Stream.Failure));
         world.Run(6_100);
-        Assert.All([near, far!], end => Assert.Equal((ResetCause.SessionEnded, false), (end.Stream.Failure, end.HasEnded)));
+        Assert.All([near, far!], end =>
+            Assert.Equal((ResetCause.SessionEnded, false), (end.Stream.Failure, end.HasEnded)));
         world.Up.IsDark = world.Down.IsDark = false;
         Assert.InRange(Application.Ping(world, 1, 0)[0], 100, 110);
     }

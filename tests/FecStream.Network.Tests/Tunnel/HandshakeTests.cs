@@ -27,7 +27,8 @@ public class HandshakeTests
         Assert.All(sides, side => Assert.Equal(Hex(vector.GetProperty("handshake_hash")), side.Hash.ToArray()));
         for (int i = 2; i < messages.Length; i++)
         {
-            byte[] message = [.. messages[i].Payload, .. new byte[WireFormat.Tag]], opened = new byte[messages[i].Payload.Length];
+            byte[] message = [.. messages[i].Payload, .. new byte[WireFormat.Tag]],
+                opened = new byte[messages[i].Payload.Length];
             sides[i % 2].Split().Sending.Seal((ulong)(i - 2) / 2, [], message);
             Assert.Equal(messages[i].Sealed, message);
             Assert.True(sides[1 - (i % 2)].Split().Receiving.TryOpen((ulong)(i - 2) / 2, [], message, opened));
@@ -43,7 +44,8 @@ public class HandshakeTests
         using NoiseHandshake client = new([], key), server = new([], key);
         Assert.Equal([1], server.Read(client.Write([1])));
         byte[] answer = server.Write([2])!;
-        Assert.All(Enumerable.Range(0, answer.Length), at => Assert.Null(client.Read(answer.Overwrite(at, [(byte)~answer[at]]))));
+        Assert.All(Enumerable.Range(0, answer.Length), at =>
+            Assert.Null(client.Read(answer.Overwrite(at, [(byte)~answer[at]]))));
         Assert.Null(client.Read(answer.Overwrite(0, new byte[32])));
         Assert.Equal([2], client.Read(answer));
     }
@@ -73,7 +75,8 @@ public class HandshakeTests
             {
                 foreach (byte[] mark in (byte[][])[[], encoding.GetPreamble()])
                 {
-                    Assert.Equal(Digits + "\n", TunnelKey.Read(new MemoryStream([.. mark, .. encoding.GetBytes(text)])).Export());
+                    Assert.Equal(Digits + "\n",
+                        TunnelKey.Read(new MemoryStream([.. mark, .. encoding.GetBytes(text)])).Export());
                 }
             }
         }
@@ -88,7 +91,8 @@ public class HandshakeTests
     public void What_is_not_a_key_is_refused_without_being_quoted(string text, string fault)
     {
         string message =
-            Assert.Throws<FormatException>(() => TunnelKey.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)))).Message;
+            Assert.Throws<FormatException>(() =>
+                TunnelKey.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)))).Message;
         Assert.Contains(fault, message);
         Assert.DoesNotContain(text.PadRight(7, '?')[..7], message);
     }
@@ -103,7 +107,8 @@ public class HandshakeTests
         public static string? Path { get; } = Find(new DirectoryInfo(AppContext.BaseDirectory));
 
         private static string? Find(DirectoryInfo? folder) => folder is null ? null
-            : System.IO.Path.Combine(folder.FullName, "shared", "vectors", "noise.json") is var path && File.Exists(path) ? path
+            : System.IO.Path.Combine(folder.FullName, "shared", "vectors", "noise.json") is var path
+                && File.Exists(path) ? path
             : Find(folder.Parent);
     }
 }

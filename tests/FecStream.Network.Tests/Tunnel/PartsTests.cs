@@ -15,7 +15,8 @@ public class PartsTests
                 (int start, int length, bool adds) = (random.Next(50), random.Next(10), random.Next(3) > 0);
                 (adds ? ranges.Add : (Action<long, long>)ranges.Remove)(start, start + length);
                 numbers.AsSpan(start, length).Fill(adds);
-                Assert.Equal(numbers, Enumerable.Range(0, numbers.Length).Select(number => ranges.Covers(number, number + 1)));
+                Assert.Equal(
+                    numbers, Enumerable.Range(0, numbers.Length).Select(number => ranges.Covers(number, number + 1)));
                 Assert.Equal(Array.IndexOf(numbers, false), ranges.FirstGap);
                 Assert.Equal(numbers.Where((has, number) => has && !numbers[number + 1]).Count(), ranges.Count);
             }
@@ -28,7 +29,8 @@ public class PartsTests
         int rebuilt = 0;
         foreach (var random in Seeded.Randoms(200))
         {
-            var encoder = new RepairEncoder(new RedundancyControl(new RandomLoss()), new RoundTrip(TimeSpan.FromSeconds(1)));
+            var encoder =
+                new RepairEncoder(new RedundancyControl(new RandomLoss()), new RoundTrip(TimeSpan.FromSeconds(1)));
             var decoder = new RepairDecoder();
             List<byte[]> sources = [];
             List<Action> arrivals = [];
@@ -71,7 +73,8 @@ public class PartsTests
             {
                 long number = received.Largest + (random.Next(3) == 0 ? random.Next(-9000, 30) : random.Next(-20, 20))
                     + (random.Next(5000) == 0 ? 20_000 : 0);
-                Assert.Equal(number >= 0 && number > received.Largest - 8192 && seen.Add(number), received.IsFresh(number));
+                Assert.Equal(
+                    number >= 0 && number > received.Largest - 8192 && seen.Add(number), received.IsFresh(number));
                 if (received.IsFresh(number))
                 {
                     received.Add(number, AckUrgency.None, TimeSpan.Zero);

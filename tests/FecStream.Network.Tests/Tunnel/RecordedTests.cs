@@ -6,14 +6,16 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Tests;
 
 /// <summary>
-/// Packets as a release sent them. If one of these fails, old peers no longer work: mend the code, and never record them again.
+/// Packets as a release sent them. If one of these fails, old peers no longer work: mend the code, and never record
+/// them again.
 /// </summary>
 public sealed class RecordedTests : IDatagramSink
 {
     private static readonly Route Peer = new(IPEndPoint.Parse("192.0.2.1:1"));
 
     private static readonly ILookup<string, byte[]> Recorded =
-        File.ReadLines(Path.Join(AppContext.BaseDirectory, "Golden", "v1-session.txt")).Where(line => !line.StartsWith('#'))
+        File.ReadLines(Path.Join(AppContext.BaseDirectory, "Golden", "v1-session.txt"))
+            .Where(line => !line.StartsWith('#'))
             .Select(line => line.Split(' ')).ToLookup(words => words[0], words => Convert.FromHexString(words[1]));
 
     private readonly byte[] _next = new byte[WireFormat.Datagram];
@@ -31,7 +33,8 @@ public sealed class RecordedTests : IDatagramSink
     {
         using var client = Handshake("client-secret");
         Assert.Equal(One("initiation")[1..], client.Write(new Initiation(1, 1, 0x11223344, 0).ToBytes()));
-        new ServerProtocol(Settings, (_, _) => { }, NullLogger.Instance).Receive(One("initiation"), Peer, this, default);
+        new ServerProtocol(Settings, (_, _) => { }, NullLogger.Instance).Receive(
+            One("initiation"), Peer, this, default);
         Assert.Equal(One("response")[..5], Assert.Single(_sent)[..5]);
         Assert.Equal([1, 0], client.Read(_sent[0].AsSpan(5))![..2]);
     }
@@ -41,7 +44,8 @@ public sealed class RecordedTests : IDatagramSink
     {
         using var client = Handshake("client-secret");
         client.Write(new Initiation(1, 1, 0x11223344, 0).ToBytes());
-        Assert.Equal(new Response(1, Verdict.Accepted, 0x55667788), Response.Read(client.Read(One("response").AsSpan(5))));
+        Assert.Equal(
+            new Response(1, Verdict.Accepted, 0x55667788), Response.Read(client.Read(One("response").AsSpan(5))));
         var session = Begin(client, 0x55667788, accept: null);
         var stream = session.Streams.Open()!;
         session.Receive(One("to-client"), Peer, default);

@@ -51,7 +51,8 @@ public class ServiceTests : Loopback
         var entry = await Client(await Server(target));
         var (near, far) = (await Connect(entry), await Accept(target));
 
-        // A reset that comes before the server has seen its dialling succeed reads as a refusal, as it would to any client.
+        // A reset that comes before the server has seen its dialling succeed reads as a refusal, as it would to any
+        // client.
         await Pass(near, far, [1]);
         await Send(far, [4, 1, 3]);
         Reset(far);
@@ -106,7 +107,8 @@ public class ServiceTests : Loopback
         listener.SetMeasurementEventCallback<double>((instrument, value, tags, _) => Note(instrument, value, tags));
         listener.Start();
         listener.RecordObservableInstruments();
-        Assert.Equal((5000, 70, 1, 1), (values["delivered"], values["received"], values["sessions"], values["connections"]));
+        Assert.Equal(
+            (5000, 70, 1, 1), (values["delivered"], values["received"], values["sessions"], values["connections"]));
         Assert.InRange(values["round_trip"], 1e-6, 30);
         Assert.Subset(values.Keys.ToHashSet(), new HashSet<string> { "loss", "loss_after_repair", "redundancy" });
 
@@ -129,7 +131,8 @@ public class ServiceTests : Loopback
         using UdpPort sender = Port(senderIsPortable, IPAddress.Loopback), receiver =
             Port(receiverIsPortable, IPAddress.Loopback);
         var batch = new DatagramBatch([sender]);
-        byte[][] sent = [.. Enumerable.Range(0, 70).Select(_ => Random.Bytes(Random.Next(4) > 0 ? 1200 : Random.Next(1, 1200)))];
+        byte[][] sent =
+            [.. Enumerable.Range(0, 70).Select(_ => Random.Bytes(Random.Next(4) > 0 ? 1200 : Random.Next(1, 1200)))];
         foreach (byte[] datagram in sent)
         {
             datagram.CopyTo(batch.Next);
@@ -157,7 +160,8 @@ public class ServiceTests : Loopback
             var dialled = new IPEndPoint(IPAddress.Parse("127.0.0.9"), ((IPEndPoint)server.Socket.LocalEndPoint!).Port);
             client.Send([1], 1, new Route(dialled));
             server.Send([2, 3], 1, Receive(server).Arrival.From);
-            Assert.Equal([dialled, dialled], [Receive(client).Arrival.From.Remote, Receive(client).Arrival.From.Remote]);
+            Assert.Equal(
+                [dialled, dialled], [Receive(client).Arrival.From.Remote, Receive(client).Arrival.From.Remote]);
         }
     }
 
@@ -181,5 +185,6 @@ public class ServiceTests : Loopback
 
     private async Task<IPEndPoint> Client(TunnelServerService server, string host = "127.0.0.1") =>
         (await Start(new TunnelClientService(
-        new() { Listen = AnyPort, Server = new(host, server.LocalEndPoints[0].Port), Key = _key }, this))).LocalEndPoints[0];
+        new() { Listen = AnyPort, Server = new(host, server.LocalEndPoints[0].Port), Key = _key },
+        this))).LocalEndPoints[0];
 }

@@ -75,7 +75,8 @@ public class StrangerTests
         world.Run(11_000);
         Assert.InRange(Assert.Single(answers).Length, 1, recorded[0].Length);
         Assert.Equal(
-            (1, 0, 0), (world.Accepted, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Protocol.Sessions.Count));
+            (1, 0, 0),
+            (world.Accepted, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Protocol.Sessions.Count));
     }
 
     [Fact]
@@ -147,17 +148,20 @@ public class StrangerTests
             return true;
         }
 
-        // Mostly well formed, with small numbers that hit real streams and packets, and now and then the largest there is.
+        // Mostly well formed, with small numbers that hit real streams and packets, and now and then the largest there
+        // is.
         static byte[] Frame(Random random) => random.Next(100) switch
         {
             0 => random.Bytes(random.Next(1, 30)),
-            < 40 => [(byte)(random.Next(40) == 0 ? FrameType.LastData : FrameType.Data), .. Number(random), .. Number(random), 2,
+            < 40 => [(byte)(random.Next(40) == 0 ? FrameType.LastData : FrameType.Data), .. Number(random),
+                .. Number(random), 2,
             0, 1, 1],
             < 55 => [(byte)FrameType.Ack, .. Number(random), .. Number(random), 1, random.Nonzero()],
             < 65 => [(byte)FrameType.Recovered, .. Number(random)],
             < 70 => [(byte)FrameType.Source, .. Number(random)],
             < 78 => [(byte)FrameType.Repair, .. Number(random), (byte)random.Next(1, 4), 2, (byte)random.Next(2), 0],
-            _ => [(byte)random.GetItems([FrameType.Credit, FrameType.Reset], 1)[0], .. Number(random), .. Number(random)],
+            _ => [(byte)random.GetItems([FrameType.Credit, FrameType.Reset], 1)[0], .. Number(random),
+                .. Number(random)],
         };
 
         static byte[] Number(Random random) =>
@@ -170,6 +174,7 @@ public class StrangerTests
 
         public Span<byte> Next => _next;
 
-        public void Send(int length, Route route) => Assert.InRange(length, WireFormat.Header + WireFormat.Tag + 1, WireFormat.Datagram);
+        public void Send(int length, Route route) =>
+            Assert.InRange(length, WireFormat.Header + WireFormat.Tag + 1, WireFormat.Datagram);
     }
 }

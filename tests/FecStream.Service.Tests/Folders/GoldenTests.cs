@@ -23,9 +23,11 @@ public sealed class GoldenTests : KeeperTest
         Rot("a/rotten", old => old.Overwrite(100, [0]));
         var notes = FolderNotes.Read(Settings.ParityPath);
         Assert.Equal(
-            ("*.tmp", new KnownDamage("a/rotten", Restorable: true)), (notes.Exclude.Single(), notes.Sets[1].Damage.Single()));
+            ("*.tmp", new KnownDamage("a/rotten", Restorable: true)),
+            (notes.Exclude.Single(), notes.Sets[1].Damage.Single()));
         Assert.Equal("a/rotten Damaged", Summary(Verify()));
-        Assert.All(Divided.ReadParts(default).SelectMany(part => part.Records), record => Assert.NotEqual(0UL, record.StableFileId));
+        Assert.All(Divided.ReadParts(default).SelectMany(part => part.Records), record =>
+            Assert.NotEqual(0UL, record.StableFileId));
         LetSettle();
         Assert.Equal(("repaired a/rotten", 100), (Told, Read("a/rotten")[100]));
         Assert.False(File.Exists(PathOf("deleted")));

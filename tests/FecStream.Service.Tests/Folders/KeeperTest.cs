@@ -27,11 +27,13 @@ public abstract class KeeperTest : SetTest
     internal List<FolderEvent> Events { get; } = [];
 
     protected string Told =>
-        string.Join(", ", Events.Select(told => string.Join(' ', [told.Kind, .. told.Files.Select(file => file.Path)])));
+        string.Join(
+            ", ", Events.Select(told => string.Join(' ', [told.Kind, .. told.Files.Select(file => file.Path)])));
 
     protected string[] Sets => [.. Directory.GetFiles(Settings.ParityPath, "*.fecp").Order(StringComparer.Ordinal)];
 
-    protected string[] UserFiles => [.. Snapshot().Where(line => !line.StartsWith(".fecstream/", StringComparison.Ordinal))];
+    protected string[] UserFiles =>
+        [.. Snapshot().Where(line => !line.StartsWith(".fecstream/", StringComparison.Ordinal))];
 
     /// <summary>Whether the file system of the tests can vouch for a file that has been renamed.</summary>
     protected bool HasBirthmarks => FileStat.Of(Sets[0])!.Value.StableFileId != 0;
@@ -62,7 +64,8 @@ public abstract class KeeperTest : SetTest
 
     protected void LetScrub() => Pass(ScrubEvery + (2 * Settle));
 
-    protected void Spoil(string name, int bytes = 5000) => Rot(name, old => old.Overwrite(old.Length / 3, Random.Bytes(bytes)));
+    protected void Spoil(string name, int bytes = 5000) =>
+        Rot(name, old => old.Overwrite(old.Length / 3, Random.Bytes(bytes)));
 
     protected string[] HeldSets => Array.FindAll(Sets, set => set.Contains(".held."));
 
@@ -74,6 +77,7 @@ public abstract class KeeperTest : SetTest
         Assert.Equal("", Summary(report));
         Assert.Equal(SetStatus.Intact, report.Status);
         Assert.Empty(Reporter.Alarms);
-        Assert.Equal((0, 0, 0), (Reporter.Status.LostFiles, Reporter.Status.DamagedFiles, Reporter.Status.WaitingFiles));
+        Assert.Equal(
+            (0, 0, 0), (Reporter.Status.LostFiles, Reporter.Status.DamagedFiles, Reporter.Status.WaitingFiles));
     }
 }

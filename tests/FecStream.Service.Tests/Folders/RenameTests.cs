@@ -15,7 +15,8 @@ public sealed class RenameTests : KeeperTest
         Alike("0/a", 1);
         Alike("0/b", 2);
         LetSettle();
-        string[] right = [.. UserFiles.Select(line => line.StartsWith("0/", StringComparison.Ordinal) ? "0" + line : line)];
+        string[] right =
+            [.. UserFiles.Select(line => line.StartsWith("0/", StringComparison.Ordinal) ? "0" + line : line)];
         Rot("0/a", old => new byte[old.Length]);
         Spoil("0/b", bytes: 1000);
         Rot("0/0.jpg", old => old[..^100]);
@@ -28,8 +29,10 @@ public sealed class RenameTests : KeeperTest
             return;
         }
 
-        Assert.Equal(["00/0.jpg", "00/a", "00/b"], Events.SelectMany(told => told.Files).Select(file => file.Path).Order());
-        Assert.Equal(repair ? 0 : 3, Divided.Repair(new(), CancellationToken.None).Files.Count(file => file.WasRestored));
+        Assert.Equal(
+            ["00/0.jpg", "00/a", "00/b"], Events.SelectMany(told => told.Files).Select(file => file.Path).Order());
+        Assert.Equal(
+            repair ? 0 : 3, Divided.Repair(new(), CancellationToken.None).Files.Count(file => file.WasRestored));
         LetSettle();
         Assert.Equal(right, UserFiles);
         AssertAllIsWell();

@@ -135,7 +135,8 @@ public sealed class RotTests : KeeperTest
     [Fact]
     public void Whatever_the_user_does_amid_light_rot_the_files_end_as_the_user_left_them()
     {
-        var model = Directory.GetFiles(Root, "*", SearchOption.AllDirectories).Select(path => Path.GetRelativePath(Root, path))
+        var model = Directory.GetFiles(Root, "*", SearchOption.AllDirectories)
+            .Select(path => Path.GetRelativePath(Root, path))
             .Where(name => !name.StartsWith('.')).ToDictionary(name => name, Read);
         Restart(settings => settings with { Redundancy = 100 });
         for (int round = 0; round < 60; round++)

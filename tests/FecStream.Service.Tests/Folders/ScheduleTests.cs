@@ -26,7 +26,8 @@ public sealed class ScheduleTests : KeeperTest
         Album(files: 50);
         Write("film", Random.Bytes(3 * MiB));
         LetSettle();
-        Assert.All(Sets.Select(set => ParitySet.ReadInfo(set)), set => Assert.True(set.DataBytes <= MiB || set.FileCount == 1));
+        Assert.All(Sets.Select(set => ParitySet.ReadInfo(set)), set =>
+            Assert.True(set.DataBytes <= MiB || set.FileCount == 1));
         foreach (var change in (Action[])[
             () => Write("1/7.jpg", Random.Bytes(100)), () => File.Delete(PathOf("2/8.jpg")),
             () => Write("new", Random.Bytes(100)), () => File.Move(PathOf("film"), PathOf("0/film"))])

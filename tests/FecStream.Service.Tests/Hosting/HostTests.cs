@@ -18,9 +18,11 @@ public sealed class HostTests : SetTest
     public async Task A_worker_that_throws_or_just_ends_stops_the_service_with_a_failure(bool throws)
     {
         var run =
-            ServiceHost.RunAsync((_, _) => [("Mine", new Mortal(throws))], NullLoggerProvider.Instance, CancellationToken.None);
+            ServiceHost.RunAsync(
+                (_, _) => [("Mine", new Mortal(throws))], NullLoggerProvider.Instance, CancellationToken.None);
         Assert.StartsWith(
-            "Mine has died", (await Assert.ThrowsAsync<InvalidOperationException>(() => run.WaitAsync(Patience))).Message);
+            "Mine has died",
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => run.WaitAsync(Patience))).Message);
     }
 
     [LinuxFact]
@@ -36,7 +38,8 @@ public sealed class HostTests : SetTest
             Folders =
                 [new(folder) { Settle = TimeSpan.FromSeconds(1), ScrubEvery =
                     TimeSpan.FromSeconds(2), RepairWrittenFiles = true }],
-            TunnelServers = [new() { Listen = new("127.0.0.1", 0), Target = new("127.0.0.1", 1), Key = TunnelKey.Generate() }],
+            TunnelServers =
+                [new() { Listen = new("127.0.0.1", 0), Target = new("127.0.0.1", 1), Key = TunnelKey.Generate() }],
             Metrics = new("127.0.0.1", 0),
             OnDamage = ["/usr/bin/dd", "of=event", "status=none"],
             Home = Beside(""),
@@ -56,7 +59,8 @@ public sealed class HostTests : SetTest
         http.BaseAddress = new($"http://{endpoint!.LocalEndPoints[0]}");
         string label = $"{{folder=\"{Beside("q")}\\\"\\\\?\"}}";
 
-        await Until(async () => (await http.GetStringAsync("/metrics")).Contains($"\nfecstream_files_protected{label} 1\n"));
+        await Until(async () =>
+            (await http.GetStringAsync("/metrics")).Contains($"\nfecstream_files_protected{label} 1\n"));
         Assert.Contains("healthy", await http.GetStringAsync("/health"));
         Assert.Contains("# TYPE fecstream_tunnel_sent_bytes_total counter", await http.GetStringAsync("/metrics"));
         Assert.Equal(HttpStatusCode.NotFound, (await http.GetAsync("/other")).StatusCode);

@@ -19,8 +19,10 @@ public sealed class SettingsTests : SetTest
         {
             foreach (byte[] mark in (byte[][])[[], encoding.GetPreamble()])
             {
-                var folder = Assert.Single(Read([.. mark, .. encoding.GetBytes(Typed.ReplaceLineEndings("\r\n"))]).Folders);
-                Assert.Equal((Beside("fötos"), Beside(Path.Join("fötos", ".fecstream"))), (folder.Path, folder.ParityPath));
+                var folder =
+                    Assert.Single(Read([.. mark, .. encoding.GetBytes(Typed.ReplaceLineEndings("\r\n"))]).Folders);
+                Assert.Equal(
+                    (Beside("fötos"), Beside(Path.Join("fötos", ".fecstream"))), (folder.Path, folder.ParityPath));
                 Assert.Equal((12.5, "*.tmp", false, 20 * MiB),
                     (folder.Redundancy, folder.Exclude.Single(), folder.Repair, folder.ScrubRate));
                 Assert.Equal((90, 36), (folder.Settle.TotalSeconds, folder.ScrubEvery.TotalHours));
@@ -38,8 +40,10 @@ public sealed class SettingsTests : SetTest
             ["FECSTREAM__FOLDERS__0__REDUNDANCY"] = "30",
             ["FecStream__Folders__1__Path"] = "b",
         };
-        var settings = Read("""{"FecStream": {"Folders": [{"Path": "a", "Redundancy": 5}]}}"""u8.ToArray(), environment);
-        Assert.Equal([(Beside("a"), 30), (Beside("b"), 10)], settings.Folders.Select(folder => (folder.Path, folder.Redundancy)));
+        var settings =
+            Read("""{"FecStream": {"Folders": [{"Path": "a", "Redundancy": 5}]}}"""u8.ToArray(), environment);
+        Assert.Equal([(Beside("a"), 30), (Beside("b"), 10)],
+            settings.Folders.Select(folder => (folder.Path, folder.Redundancy)));
     }
 
     [Theory]
@@ -63,7 +67,8 @@ public sealed class SettingsTests : SetTest
     [InlineData("'Folders': [{'Path': 'a', 'Repair': 'perhaps'}]", "Repair is 'perhaps'")]
     [InlineData("'Folders': [{'Path': 'a', 'ParityPath': 'a/'}]", "ParityPath is the protected folder itself")]
     [InlineData("'Folders': [{'Path': 'a'}, {'Path': 'a/b'}]", "Folders:1:Path overlaps FecStream:Folders:0:Path")]
-    [InlineData("'Folders': [{'Path': 'a', 'ParityPath': 'p'}, {'Path': 'b', 'ParityPath': 'p'}]", "1:ParityPath clashes")]
+    [InlineData("'Folders': [{'Path': 'a', 'ParityPath': 'p'}, {'Path': 'b', 'ParityPath': 'p'}]",
+        "1:ParityPath clashes")]
     [InlineData("'Folders': [{'Path': 'a'}], 'Metrics': 9464", "FecStream:Metrics is wrong")]
     [InlineData("'Folders': [{'Path': 'a'}], 'OnDamage': 'mail -s rot me'", "OnDamage names 'mail -s rot me'")]
     [InlineData("'TunnelServers': [{'Listen': 'a:1', 'Target': 'a:0', 'KeyFile': 'key'}]", "0:Target has port 0")]
@@ -71,7 +76,8 @@ public sealed class SettingsTests : SetTest
     [InlineData("'TunnelClients': [{'Listen': 'a:1', 'Server': 'a:2', 'KeyFile': '.'}]", "0:KeyFile names")]
     [InlineData("'Relays': [{'Listen': 'a:1', 'Connect': 'a:2', 'Coded': 0}]", "0:Coded is '0'")]
     [InlineData(
-        "'Relays': [{'Listen': 'a:1', 'Connect': 'a:2', 'Coded': 'listen'}], 'Metrics': 'a:1'", "and so is FecStream:Relays")]
+        "'Relays': [{'Listen': 'a:1', 'Connect': 'a:2', 'Coded': 'listen'}], 'Metrics': 'a:1'",
+        "and so is FecStream:Relays")]
     public void What_is_wrong_is_named(string content, string message)
     {
         File.WriteAllText(Beside("key"), TunnelKey.Generate().Export());
@@ -83,7 +89,8 @@ public sealed class SettingsTests : SetTest
     public void A_path_in_a_legacy_code_page_and_a_huge_file_are_refused()
     {
         byte[] latin = Encoding.Latin1.GetBytes("""{"FecStream": {"Folders": [{"Path": "fötos"}]}}""");
-        Assert.Contains("Path has a character that is not UTF-8", Assert.Throws<SettingsException>(() => Read(latin)).Message);
+        Assert.Contains(
+            "Path has a character that is not UTF-8", Assert.Throws<SettingsException>(() => Read(latin)).Message);
         Assert.Contains("1 MiB", Assert.Throws<SettingsException>(() => Read(new byte[2 * MiB])).Message);
     }
 
@@ -94,7 +101,8 @@ public sealed class SettingsTests : SetTest
     public void A_file_that_would_swell_in_memory_is_refused(int keyLength, int depth, int items, string message)
     {
         string opening = string.Concat(Enumerable.Repeat($"{{\"{new string('k', keyLength)}\":", depth));
-        byte[] file = Encoding.UTF8.GetBytes($"\n{opening}[{string.Join(',', new int[items])}]{new string('}', depth)}");
+        byte[] file =
+            Encoding.UTF8.GetBytes($"\n{opening}[{string.Join(',', new int[items])}]{new string('}', depth)}");
         Assert.Contains(message, Assert.Throws<SettingsException>(() => Read(file)).Message);
     }
 

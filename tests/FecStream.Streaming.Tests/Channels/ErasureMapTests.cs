@@ -66,8 +66,10 @@ public class ErasureMapTests
     [Fact]
     public void Ranges_in_any_order_are_joined()
     {
-        Assert.Equal([new(0, 7), new(9, 1)], new ErasureMap([new(9, 1), new(5, 2), new(20, 0), new(0, 5), new(1, 1)]).Erasures);
+        Assert.Equal(
+            [new(0, 7), new(9, 1)], new ErasureMap([new(9, 1), new(5, 2), new(20, 0), new(0, 5), new(1, 1)]).Erasures);
     }
 
-    private static IReadOnlyList<ByteRange> Read(byte[] bytes) => ErasureMap.ReadMapfile(new MemoryStream(bytes)).Erasures;
+    private static IReadOnlyList<ByteRange> Read(byte[] bytes) =>
+        ErasureMap.ReadMapfile(new MemoryStream(bytes)).Erasures;
 }

@@ -57,7 +57,8 @@ public class NoiseTests
     [Fact]
     public async Task Flags_move_with_their_bytes_through_slips()
     {
-        // The flagged bytes are the only ones of their value, but for the one inserted byte in 256 that happens to match.
+        // The flagged bytes are the only ones of their value, but for the one inserted byte in 256 that happens to
+        // match.
         byte[] data = [.. Enumerable.Range(0, 600 * KiB).Select(at => (byte)(at % 100 < 7 ? 1 : 0))];
         var map = new ErasureMap(Enumerable.Range(0, data.Length / 100).Select(i => new ByteRange(100 * i, 7)));
         var slips = new SlipStage(0.002, 1);
@@ -76,7 +77,8 @@ public class NoiseTests
         using var text = new StringWriter();
         List<long> recorded = [], replayed = [];
         byte[] bytes = await Run.Through(
-            new byte[600 * KiB], new RandomErasureStage(0.05, 3), new RecordErasuresStage(text), LambdaStage.FlagSpy(recorded));
+            new byte[600 * KiB], new RandomErasureStage(0.05, 3), new RecordErasuresStage(text),
+            LambdaStage.FlagSpy(recorded));
         var map = ErasureMap.ReadMapfile(new MemoryStream(Encoding.UTF8.GetBytes(text.ToString())));
         await Run.Through(bytes, new FlagErasuresStage(map), LambdaStage.FlagSpy(replayed));
 

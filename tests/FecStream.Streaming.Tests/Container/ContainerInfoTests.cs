@@ -19,8 +19,10 @@ public class ContainerInfoTests
         {
             var info = await ContainerInfo.ReadAsync(stream);
             Assert.Equal(
-                (2, (3 * MiB) + 6, box.Length, true), (info.Containers, info.DataBytes, info.StoredBytes, info.HasAllStripes));
-            Assert.Equal([(2, MiB), (1, MiB + 5), (1, 1)], info.Stripes.Select(shape => (shape.Count, shape.DataBytes)));
+                (2, (3 * MiB) + 6, box.Length, true),
+                (info.Containers, info.DataBytes, info.StoredBytes, info.HasAllStripes));
+            Assert.Equal(
+                [(2, MiB), (1, MiB + 5), (1, 1)], info.Stripes.Select(shape => (shape.Count, shape.DataBytes)));
         }
 
         Assert.InRange(reads, 4, 6);

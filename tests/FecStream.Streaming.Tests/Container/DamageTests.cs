@@ -31,7 +31,8 @@ public class DamageTests
         {
             byte[] data = random.Bytes((int)Math.Pow(2, 21 * random.NextDouble()));
             byte[] box =
-                await Run.Encode(data, interleave: random.Next(2) == 0 ? 500 * KiB : 32 * MiB, redundancy: random.Next(1, 60));
+                await Run.Encode(
+                    data, interleave: random.Next(2) == 0 ? 500 * KiB : 32 * MiB, redundancy: random.Next(1, 60));
             var info = await ContainerInfo.ReadAsync(new MemoryStream(box));
             int burst = (int)info.LongestBurst, cell = info.Stripes[0].CellBytes;
             foreach (int at in (int[])[0, box.Length - burst, random.Next(box.Length - burst)])
@@ -118,7 +119,8 @@ public class DamageTests
         box[4] ^= 1;
         var report = await Run.AssertRepairs(box.Delete(10 * Sector, 5 * Sector), data);
         Assert.Equal(
-            (6, 1 + (5 * 4048), 1, 1), (report.DamagedCells, report.CorrectedBytes, report.CorrectedHeaders, report.Shifts));
+            (6, 1 + (5 * 4048), 1, 1),
+            (report.DamagedCells, report.CorrectedBytes, report.CorrectedHeaders, report.Shifts));
         Assert.Equal(6.0 / parity, report.CapacityUsed, 1e-9);
     }
 
@@ -137,7 +139,8 @@ public class DamageTests
 
             var (bytes, report) = await Run.Decode(box, LossHandling.Salvage);
             losses += report.Lost.Count > 0 ? 1 : 0;
-            long end = report.Lost.Where(range => range.Length is null).Select(range => range.Offset).Append(data.Length).Min();
+            long end = report.Lost.Where(range => range.Length is null).Select(range => range.Offset)
+                .Append(data.Length).Min();
             Assert.True(report.Lost.Count > 0 ? bytes.Length >= end : bytes.Length == data.Length);
             byte[] patched = bytes[..(int)end];
             foreach (var range in report.Lost.Where(range => range.Offset + range.Length <= end))

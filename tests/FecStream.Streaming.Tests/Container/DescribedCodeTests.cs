@@ -12,7 +12,8 @@ public class DescribedCodeTests
     private readonly Random _random = Seeded.Randoms(1).Single();
 
     public static TheoryData<string> Specs =>
-        ["repetition:5", "parity:9", "hamming:3", "golay:24", "golay:11", "hamming:2,q=4", "rs:7,3,q=8", "rs:60,50,q=257",
+        ["repetition:5", "parity:9", "hamming:3", "golay:24", "golay:11", "hamming:2,q=4", "rs:7,3,q=8",
+            "rs:60,50,q=257",
             "bch:63,45"];
 
     [Theory]
@@ -29,8 +30,10 @@ public class DescribedCodeTests
 
             var info = await ContainerInfo.ReadAsync(new MemoryStream(box));
             Assert.Equal((data.Length, box.Length, spec), (info.DataBytes, info.StoredBytes, info.Stripes[^1].Code));
-            int burst = (int)info.LongestBurst, at = random.Next(3) * random.Next(box.Length - burst) % (box.Length - burst + 1);
-            byte[] damaged = box.Overwrite(at, [.. box.Skip(at).Take(burst).Select(value => (byte)(value ^ random.Nonzero()))]);
+            int burst = (int)info.LongestBurst,
+                at = random.Next(3) * random.Next(box.Length - burst) % (box.Length - burst + 1);
+            byte[] damaged =
+                box.Overwrite(at, [.. box.Skip(at).Take(burst).Select(value => (byte)(value ^ random.Nonzero()))]);
             await Run.AssertRepairs(damaged, data);
             Run.AssertSame(box, await Run.Through(damaged, new RepairStage()));
         }
@@ -42,7 +45,8 @@ public class DescribedCodeTests
         foreach (var random in Seeded.Randoms(30))
         {
             var field = FiniteField.Of(random.GetItems([2, 3, 5, 16, 25, 64, 256, 65521], 1)[0]);
-            var code = LinearCode.FromCheck(new Matrix(field, random.Next(6, 12), 16, (_, _) => random.Next(field.Order)));
+            var code =
+                LinearCode.FromCheck(new Matrix(field, random.Next(6, 12), 16, (_, _) => random.Next(field.Order)));
             byte[] data = random.Bytes(random.Next(50 * KiB)), box = await Run.Encode(data, code);
             var info = await ContainerInfo.ReadAsync(new MemoryStream(box));
             Assert.Equal(code.Name, info.Stripes[0].Code);
@@ -90,7 +94,8 @@ public class DescribedCodeTests
     public async Task Whole_data_needs_no_description_but_a_repair_does()
     {
         byte[] data =
-            _random.Bytes(40 * KiB), box = await Run.Encode(data, CodeFamilies.Golay(11)), bare = WithoutDescription(box, 0);
+            _random.Bytes(40 * KiB), box = await Run.Encode(data, CodeFamilies.Golay(11)),
+                bare = WithoutDescription(box, 0);
         await Run.AssertRepairs(bare, data);
         await Run.AssertRefuses(bare.Overwrite(CellHeader.ReadLabel(box).Layout.CellSize + 60, [1, 2, 3]), data);
         Assert.Equal("unknown", (await ContainerInfo.ReadAsync(new MemoryStream(bare))).Stripes[0].Code);
@@ -101,8 +106,10 @@ public class DescribedCodeTests
     [Fact]
     public async Task A_stripe_that_lost_its_description_borrows_that_of_the_one_before()
     {
-        byte[] data = _random.Bytes(60 * KiB), box = await Run.Encode(data, CodeFamilies.Golay(24), interleave: 25 * KiB);
-        byte[] damaged = WithoutDescription(box, (int)CellHeader.ReadLabel(box).Layout.StoredBytes).FlipBits(_random, 1e-4);
+        byte[] data = _random.Bytes(60 * KiB),
+            box = await Run.Encode(data, CodeFamilies.Golay(24), interleave: 25 * KiB);
+        byte[] damaged =
+            WithoutDescription(box, (int)CellHeader.ReadLabel(box).Layout.StoredBytes).FlipBits(_random, 1e-4);
         await Run.AssertRepairs(damaged, data);
         Run.AssertSame(box, await Run.Through(damaged, new RepairStage()));
     }
@@ -126,10 +133,12 @@ public class DescribedCodeTests
             var code = CodeFamilies.Parse(random.GetItems(["repetition:9", "golay:24", "hamming:3"], 1)[0]);
             byte[] data = random.Bytes(20 * KiB), box = await Run.Encode(data, code);
             int length = random.Next(
-                box.Length * 9 / 10), start = random.GetItems([0, box.Length - length, random.Next(box.Length - length)], 1)[0];
+                box.Length * 9 / 10),
+                    start = random.GetItems([0, box.Length - length, random.Next(box.Length - length)], 1)[0];
             var (bytes, report) = await Run.Decode(box.Insert(start, box.AsSpan(start, length)));
             Assert.True(
-                report.Status == ContainerStatus.Unrepairable || bytes.SequenceEqual(data), $"{code}: {length} at {start}");
+                report.Status == ContainerStatus.Unrepairable || bytes.SequenceEqual(data),
+                $"{code}: {length} at {start}");
             Run.AssertSame([.. data, .. data], (await Run.Decode([.. box, .. box])).Bytes);
         }
     }
@@ -162,7 +171,8 @@ public class DescribedCodeTests
                 Run.AssertSame(box, await Run.Through(forged, new RepairStage()));
             });
             Assert.True(
-                failure is null or DataLostException or UnrecognisedFormatException or MemoryLimitException, $"{failure}");
+                failure is null or DataLostException or UnrecognisedFormatException or MemoryLimitException,
+                $"{failure}");
         }
     }
 
@@ -172,9 +182,11 @@ public class DescribedCodeTests
         foreach (var random in Seeded.Randoms(200))
         {
             var shape =
-                new CodeShape(random.Next(1, 30), random.Next(1, 30), random.Next(1, 60), random.Next(1, 129), random.Next(3));
+                new CodeShape(
+                    random.Next(1, 30), random.Next(1, 30), random.Next(1, 60), random.Next(1, 129), random.Next(3));
             var layout = StripeLayout.Described(random.Next(5000), 20, shape);
-            int[] cells = [.. Enumerable.Range(0, layout.Groups + 1).SelectMany(layout.CellsOf).Where(cell => cell >= 0)];
+            int[] cells =
+                [.. Enumerable.Range(0, layout.Groups + 1).SelectMany(layout.CellsOf).Where(cell => cell >= 0)];
             Assert.Equal(Enumerable.Range(0, layout.Cells), cells.Select(layout.StoredIndex).Order());
             Assert.Equal(cells, cells.Select(cell => layout.CellStoredAt(layout.StoredIndex(cell))));
             int[] places = [.. layout.CellsOf(layout.DescriptionGroup).Select(layout.StoredIndex), layout.Cells];

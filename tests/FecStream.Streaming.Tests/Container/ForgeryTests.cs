@@ -21,8 +21,10 @@ public class ForgeryTests
             CellHeader.ParityAt, BitConverter.GetBytes(CellHeader.Code.Parity(newer.AsSpan(0, CellHeader.ParityAt))));
         foreach (byte[] input in (byte[][])[newer, [.. newer, .. box], [.. box, .. newer], [.. box, .. newer, .. box]])
         {
-            Assert.Contains(feature, (await Assert.ThrowsAsync<UnrecognisedFormatException>(() => Run.Decode(input))).Message);
-            await Assert.ThrowsAsync<UnrecognisedFormatException>(() => ContainerInfo.ReadAsync(new MemoryStream(input)));
+            Assert.Contains(
+                feature, (await Assert.ThrowsAsync<UnrecognisedFormatException>(() => Run.Decode(input))).Message);
+            await Assert.ThrowsAsync<UnrecognisedFormatException>(() =>
+                ContainerInfo.ReadAsync(new MemoryStream(input)));
         }
 
         await Assert.ThrowsAsync<UnrecognisedFormatException>(() => Run.Decode([.. box[..^9000], .. newer]));
@@ -47,7 +49,8 @@ public class ForgeryTests
         Assert.InRange(refusal.Needed, 4000L * MiB, 4200L * MiB);
 
         var endless =
-            LiveStream.ThatStallsAfter([.. Enumerable.Range(0, 1100).SelectMany(index => Cell(huge, index, new byte[4048]))]);
+            LiveStream.ThatStallsAfter(
+                [.. Enumerable.Range(0, 1100).SelectMany(index => Cell(huge, index, new byte[4048]))]);
         await Assert.ThrowsAsync<MemoryLimitException>(() => Run.Through(endless, new DecodeStage()));
 
         byte[] data = _random.Bytes(MiB), box = await Run.Encode(data);
@@ -95,7 +98,8 @@ public class ForgeryTests
 
             var failure = await Record.ExceptionAsync(
                 () => Run.Through([.. input], new DecodeStage(new DecodeOptions { OnLoss = LossHandling.Salvage })));
-            Assert.True(failure is DataLostException or UnrecognisedFormatException or MemoryLimitException, $"{failure}");
+            Assert.True(
+                failure is DataLostException or UnrecognisedFormatException or MemoryLimitException, $"{failure}");
         }
     }
 
@@ -109,7 +113,8 @@ public class ForgeryTests
 
         await Run.AssertRepairs(Forge(3), data);
         Run.AssertSame(box, await Run.Through(Forge(3), new RepairStage()));
-        Assert.Equal([new LostRange(0, data.Length, LossCause.Damaged)], (await Run.AssertRefuses(Forge(10), data)).Lost);
+        Assert.Equal(
+            [new LostRange(0, data.Length, LossCause.Damaged)], (await Run.AssertRefuses(Forge(10), data)).Lost);
     }
 
     [Fact]

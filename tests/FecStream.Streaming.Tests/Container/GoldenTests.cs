@@ -6,8 +6,8 @@ using static FecStream.Tests.Harm;
 namespace FecStream.Tests.Container;
 
 /// <summary>
-/// Containers as a release wrote them. If one of these fails to decode, users' files no longer open: mend the code, and never
-/// regenerate the file.
+/// Containers as a release wrote them. If one of these fails to decode, users' files no longer open: mend the code, and
+/// never regenerate the file.
 /// </summary>
 public class GoldenTests
 {
@@ -58,5 +58,6 @@ public class GoldenTests
 
     // The SHA-256 hashes of 0, 1, 2 and so on as 32-bit little-endian numbers, end to end.
     private static byte[] Data(int length) =>
-        [.. Enumerable.Range(0, (length / 32) + 1).SelectMany(i => SHA256.HashData(BitConverter.GetBytes(i))).Take(length)];
+        [.. Enumerable.Range(0, (length / 32) + 1).SelectMany(i => SHA256.HashData(BitConverter.GetBytes(i)))
+            .Take(length)];
 }

@@ -44,7 +44,8 @@ public class LayoutTests
             var layout = LayoutPlanner.Plan(length, redundancy);
             var places = (from g in Enumerable.Range(0, layout.Groups)
                           from row in Enumerable.Range(0, layout.DataRows + layout.ParityRows)
-                          select (Group: g, Row: row, Cell: layout.CellAt(g, row))).Where(place => place.Cell >= 0).ToList();
+                          select (Group: g, Row: row, Cell: layout.CellAt(g, row))).Where(place =>
+                              place.Cell >= 0).ToList();
             Assert.Equal(Enumerable.Range(0, layout.Cells), places.Select(place => place.Cell).Order());
             Assert.DoesNotContain(places, place => place.Cell % layout.Groups != place.Group
                 || place.Cell < layout.DataCells != place.Row < layout.DataRows);

@@ -23,7 +23,8 @@ public class LossTests
                 byte[] whole = [.. beforeData, .. data];
                 Assert.True(whole.AsSpan().StartsWith(bytes));
                 Assert.Equal(
-                    bytes.Length == whole.Length ? ContainerStatus.Repairable : ContainerStatus.Unrepairable, report.Status);
+                    bytes.Length == whole.Length ? ContainerStatus.Repairable : ContainerStatus.Unrepairable,
+                    report.Status);
                 Assert.True(box.Length - keep > spare || bytes.Length == whole.Length);
             }
         }
@@ -53,7 +54,8 @@ public class LossTests
         byte[] next = await Run.Encode(_random.Bytes(2 * MiB));
         foreach (byte[] cut in (byte[][])[stripes[0], stripes[0][..(300 * KiB)], stripes[0][..(2 * Sector)]])
         {
-            Assert.Contains((await Run.AssertRefuses([.. cut, .. next], data)).Lost, range => range.Cause == LossCause.Truncated);
+            Assert.Contains((await Run.AssertRefuses([.. cut, .. next], data)).Lost, range =>
+                range.Cause == LossCause.Truncated);
         }
     }
 
@@ -75,7 +77,8 @@ public class LossTests
         {
             var (bytes, report) = await Run.Decode([.. random.Distinct(8, 8).SelectMany(i => stripes[i])]);
             Assert.True(data.AsSpan().StartsWith(bytes));
-            Assert.Equal(bytes.Length == data.Length ? ContainerStatus.Repairable : ContainerStatus.Unrepairable, report.Status);
+            Assert.Equal(
+                bytes.Length == data.Length ? ContainerStatus.Repairable : ContainerStatus.Unrepairable, report.Status);
         }
     }
 
@@ -84,7 +87,8 @@ public class LossTests
     {
         var (data, stripes) = await Stripes(3);
         byte[][] old =
-            Run.Stripes(await Run.Encode(data.Overwrite(Interleave, [(byte)~data[Interleave]]), Interleave), 3, Interleave);
+            Run.Stripes(
+                await Run.Encode(data.Overwrite(Interleave, [(byte)~data[Interleave]]), Interleave), 3, Interleave);
         var report = (await Run.Decode([.. stripes[0], .. old[1], .. stripes[2]])).Report;
         Assert.Equal([new LostRange(Interleave, 2 * Interleave, LossCause.MixedVersions)], report.Lost);
     }
@@ -93,7 +97,8 @@ public class LossTests
     public async Task Salvage_keeps_every_cell_outside_a_hopeless_burst_and_zeroes_the_rest()
     {
         var (data, stripes) = await Stripes(3);
-        byte[] box = [.. stripes[0], .. stripes[1].Overwrite((10 * Sector) + 2000, _random.Bytes(50 * Sector)), .. stripes[2]];
+        byte[] box =
+            [.. stripes[0], .. stripes[1].Overwrite((10 * Sector) + 2000, _random.Bytes(50 * Sector)), .. stripes[2]];
         var (bytes, report) = await Run.Decode(box, LossHandling.Salvage);
         Assert.Equal([new LostRange(Interleave + (10 * 4048), 51 * 4048, LossCause.Damaged)], report.Lost);
         Run.AssertSame(data.Overwrite(Interleave + (10 * 4048), new byte[51 * 4048]), bytes);
@@ -114,7 +119,8 @@ public class LossTests
     {
         byte[] data = _random.Bytes(128 * 4048), box = await Run.Encode(data);
         Assert.Equal(
-            [new LostRange(0, data.Length, LossCause.Unconfirmed)], (await Run.AssertRefuses(box[..(128 * Sector)], data)).Lost);
+            [new LostRange(0, data.Length, LossCause.Unconfirmed)],
+            (await Run.AssertRefuses(box[..(128 * Sector)], data)).Lost);
     }
 
     [Fact]

@@ -16,7 +16,8 @@ public class StrayTests
         byte[] data = _random.Bytes(stripes * 512 * KiB), box = await Run.Encode(data, 512 * KiB);
         int count = box.Length / Sector, each = count / stripes;
         int[] sectors = [.. new[] { 0, 1, each / 2, each - 1, each % count, count - 2, count - 1 }.Distinct()];
-        foreach (var (from, to) in sectors.SelectMany(a => sectors.Where(b => b != a).Select(b => (a * Sector, b * Sector))))
+        foreach (var (from, to) in sectors.SelectMany(a =>
+            sectors.Where(b => b != a).Select(b => (a * Sector, b * Sector))))
         {
             byte[] copied = box.Overwrite(to, box.AsSpan(from, Sector));
             await Run.AssertRepairs(copied, data);
@@ -32,7 +33,8 @@ public class StrayTests
     public async Task Long_repeats_and_long_junk_cost_nothing()
     {
         byte[] data = _random.Bytes(3 * MiB), box = await Run.Encode(data);
-        await Run.AssertRepairs(box.Insert(MiB, [.. Enumerable.Repeat(box[..Sector], 1000).SelectMany(sector => sector)]), data);
+        await Run.AssertRepairs(
+            box.Insert(MiB, [.. Enumerable.Repeat(box[..Sector], 1000).SelectMany(sector => sector)]), data);
         await Run.AssertRepairs(box.Insert(2 * MiB, box.AsSpan(Sector, (2 * MiB) - Sector)), data);
         await Run.AssertRepairs(box.Insert(MiB, _random.Bytes(10 * MiB)), data);
     }
@@ -46,7 +48,8 @@ public class StrayTests
     {
         byte[] data = _random.Bytes(1536 * KiB), box = await Run.Encode(data, 512 * KiB);
         byte[] old = await Run.Encode(
-            [.. data[..(sameKiB * KiB)], .. _random.Bytes(data.Length + (50 * KiB) - (sameKiB * KiB))], oldInterleaveKiB * KiB);
+            [.. data[..(sameKiB * KiB)], .. _random.Bytes(data.Length + (50 * KiB) - (sameKiB * KiB))],
+            oldInterleaveKiB * KiB);
         int count = box.Length / Sector;
         foreach (int sectors in (int[])[1, 10])
         {
@@ -58,7 +61,8 @@ public class StrayTests
         }
 
         await Run.AssertRepairs(_random.Distinct(12, count).Append(
-            count - 1).Aggregate(box, (bytes, at) => bytes.Overwrite(at * Sector, old.AsSpan(at * Sector, Sector))), data);
+            count - 1)
+                .Aggregate(box, (bytes, at) => bytes.Overwrite(at * Sector, old.AsSpan(at * Sector, Sector))), data);
     }
 
     [Theory]
@@ -101,7 +105,8 @@ public class StrayTests
     [InlineData(MiB)]
     public async Task A_container_inside_a_container_is_just_data(int innerLength)
     {
-        byte[] inner = [.. await Run.Encode(_random.Bytes(innerLength)), .. new byte[500 * KiB]], box = await Run.Encode(inner);
+        byte[] inner = [.. await Run.Encode(_random.Bytes(innerLength)), .. new byte[500 * KiB]],
+            box = await Run.Encode(inner);
         await Run.AssertRepairs(box[48..], inner);
         await Run.AssertRepairs(box[5000..], inner);
         Assert.Equal(-1, box.AsSpan().IndexOf(inner.AsSpan(0, 16)));
@@ -146,7 +151,8 @@ public class StrayTests
         int burst = Run.LongestBurst(data.Length);
         foreach (var random in Seeded.Randoms(8))
         {
-            await Run.AssertRepairs(box.Overwrite(random.Next(MiB), box.AsSpan((2 * MiB) + random.Next(MiB), burst)), data);
+            await Run.AssertRepairs(
+                box.Overwrite(random.Next(MiB), box.AsSpan((2 * MiB) + random.Next(MiB), burst)), data);
         }
     }
 
@@ -156,8 +162,9 @@ public class StrayTests
         byte[] large =
             await Run.Encode(_random.Bytes(4 * MiB), redundancy: 50), small = await Run.Encode(_random.Bytes(50 * KiB));
         byte[] striped = await Run.Encode(_random.Bytes(50 * KiB), 16 * KiB), tiny = await Run.Encode([1, 2, 3]);
-        byte[] crowd = [.. (await Task.WhenAll(Enumerable.Range(0, 300).Select(i => Run.Encode(BitConverter.GetBytes(i)))))
-            .SelectMany(box => new byte[Sector].Overwrite(0, box))];
+        byte[] crowd =
+            [.. (await Task.WhenAll(Enumerable.Range(0, 300).Select(i => Run.Encode(BitConverter.GetBytes(i)))))
+                .SelectMany(box => new byte[Sector].Overwrite(0, box))];
         byte[][] inputs =
         [
             large.Overwrite(0, striped),

@@ -37,7 +37,8 @@ public class PipelineTests
             return new TaskCompletionSource().Task;
         });
         using var cancel = new CancellationTokenSource();
-        var run = new Pipeline(new EncodeStage(new EncodeOptions { Interleave = MiB })).RunAsync(input, output, cancel.Token);
+        var run =
+            new Pipeline(new EncodeStage(new EncodeOptions { Interleave = MiB })).RunAsync(input, output, cancel.Token);
 
         await stalled.Task.WaitAsync(Run.Patience);
         await Task.Delay(300);
@@ -51,7 +52,8 @@ public class PipelineTests
     {
         var full = new IOException("full");
         var pipeline = new Pipeline(new EncodeStage(new EncodeOptions { Interleave = KiB }));
-        var run = pipeline.RunAsync(LiveStream.ThatStallsAfter(new byte[4 * KiB]), new LiveStream(write: _ => throw full));
+        var run =
+            pipeline.RunAsync(LiveStream.ThatStallsAfter(new byte[4 * KiB]), new LiveStream(write: _ => throw full));
         Assert.Same(full, await Assert.ThrowsAsync<IOException>(() => run.WaitAsync(Run.Patience)));
     }
 
@@ -90,7 +92,8 @@ public class PipelineTests
         byte[] data = _random.Bytes(2 * MiB);
         using var output = new MemoryStream();
         var encode = new Pipeline(new EncodeStage(new EncodeOptions { Interleave = 64 * KiB }));
-        await Assert.ThrowsAsync<IOException>(() => encode.RunAsync(new FailingDisk(data, new ByteRange(MiB, 1)), output));
+        await Assert.ThrowsAsync<IOException>(() =>
+            encode.RunAsync(new FailingDisk(data, new ByteRange(MiB, 1)), output));
         Assert.Equal(LossCause.Truncated, (await Run.AssertRefuses(output.ToArray(), data)).Lost.Single().Cause);
     }
 
@@ -105,7 +108,8 @@ public class PipelineTests
 
         int[] badSectors = [0, 73, 74, 256];
         Assert.Equal(
-            Enumerable.Range(0, data.Length).Where(at => badSectors.Contains(at / Sector)).Select(at => (long)at), flagged);
+            Enumerable.Range(0, data.Length).Where(at => badSectors.Contains(at / Sector))
+                .Select(at => (long)at), flagged);
         flagged.ForEach(at => data[at] = 0);
         Run.AssertSame(data, output.ToArray());
     }

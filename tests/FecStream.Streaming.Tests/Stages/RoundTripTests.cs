@@ -10,7 +10,8 @@ public class RoundTripTests
     [Fact]
     public async Task Any_length_redundancy_and_interleave_comes_back_intact()
     {
-        int[] edges = [0, 1, 4015, 4016, 4017, 4048, (100 * 4048) - 33, (100 * 4048) - 32, (100 * 4048) - 31, (101 * 4048) - 16];
+        int[] edges =
+            [0, 1, 4015, 4016, 4017, 4048, (100 * 4048) - 33, (100 * 4048) - 32, (100 * 4048) - 31, (101 * 4048) - 16];
         foreach (var (i, random) in Seeded.Randoms(80).Index())
         {
             int interleave = i < edges.Length ? MiB : (int)Math.Pow(2, 10 + (10 * random.NextDouble()));
@@ -18,7 +19,8 @@ public class RoundTripTests
                 -1, 2) + (i % 2 * random.Next(interleave)));
             var (bytes, report) = await Run.Decode(await Run.Encode(data, interleave, random.Next(1, 101)));
             Run.AssertSame(data, bytes);
-            Assert.Equal((ContainerStatus.Intact, Math.Max(1, data.Length / interleave)), (report.Status, report.Stripes));
+            Assert.Equal(
+                (ContainerStatus.Intact, Math.Max(1, data.Length / interleave)), (report.Status, report.Stripes));
         }
     }
 
@@ -26,11 +28,13 @@ public class RoundTripTests
     public async Task Input_split_at_any_point_gives_the_same_result()
     {
         byte[] data =
-            _random.Bytes(2100), box = await Run.Encode(data, KiB), damaged = box.Delete(500, 3).FlipBits(_random, 2e-4);
+            _random.Bytes(2100), box = await Run.Encode(data, KiB),
+                damaged = box.Delete(500, 3).FlipBits(_random, 2e-4);
         LambdaStage SplitAt(int point) => LambdaStage.Chopper(() => Interlocked.Exchange(ref point, MiB));
         for (int point = 1; point < data.Length; point++)
         {
-            Run.AssertSame(box, await Run.Through(data, SplitAt(point), new EncodeStage(new EncodeOptions { Interleave = KiB })));
+            Run.AssertSame(
+                box, await Run.Through(data, SplitAt(point), new EncodeStage(new EncodeOptions { Interleave = KiB })));
         }
 
         for (int point = 1; point < damaged.Length; point++)
@@ -66,7 +70,8 @@ public class RoundTripTests
     {
         byte[] box = [.. await Run.Encode(_random.Bytes(3 * MiB), MiB, 25), .. await Run.Encode([1, 2, 3])];
         byte[] damaged =
-            [.. _random.Bytes(999), .. box.Overwrite(MiB + 5, new byte[100 * KiB]).Delete(3 * MiB, 17).FlipBits(_random, 1e-5)];
+            [.. _random.Bytes(999), .. box.Overwrite(MiB + 5, new byte[100 * KiB]).Delete(3 * MiB, 17)
+                .FlipBits(_random, 1e-5)];
         Run.AssertSame(box, await Run.Through(damaged, new RepairStage()));
     }
 

@@ -104,11 +104,13 @@ public class DuplexStreamTests
         foreach (var random in Seeded.Randoms(150))
         {
             using var line = new Line();
-            byte[][] messages = [.. Enumerable.Range(0, 5).Select(_ => random.Bytes((int)Math.Pow(30_000, random.NextDouble())))];
+            byte[][] messages =
+                [.. Enumerable.Range(0, 5).Select(_ => random.Bytes((int)Math.Pow(30_000, random.NextDouble())))];
             byte[] wire = [.. messages.SelectMany(line.Frame)], data = [.. messages.SelectMany(message => message)];
             line.Sender.CompleteWrites();
             wire = [.. wire, .. line.TakeSent()];
-            int at = random.Next(wire.Length), length = Math.Min(wire.Length - at, (int)Math.Pow(20_000, random.NextDouble()));
+            int at = random.Next(wire.Length),
+                length = Math.Min(wire.Length - at, (int)Math.Pow(20_000, random.NextDouble()));
             using var received = new MemoryStream();
             var copy = line.Receiver.CopyToAsync(received);
             wire = random.Next(4) switch
@@ -195,7 +197,8 @@ public class DuplexStreamTests
         await line.Sender.AbortAsync();
         line.Deliver(line.TakeSent());
         await line.Expect([1]);
-        Assert.Equal(LossCause.Truncated, (await Assert.ThrowsAsync<DataLostException>(line.ReadOne)).Report.Lost[0].Cause);
+        Assert.Equal(
+            LossCause.Truncated, (await Assert.ThrowsAsync<DataLostException>(line.ReadOne)).Report.Lost[0].Cause);
     }
 
     [Fact]
@@ -268,7 +271,8 @@ public class DuplexStreamTests
     {
         var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
         var link = new FecDuplexStream(
-            new Line.Ends(new Pipe().Reader, new Pipe().Writer), new LinkOptions { AutoFlush = false, TimeProvider = time });
+            new Line.Ends(new Pipe().Reader, new Pipe().Writer),
+            new LinkOptions { AutoFlush = false, TimeProvider = time });
         link.Write(new byte[200 * KiB]);
         var disposal = link.DisposeAsync().AsTask();
         time.Advance(TimeSpan.FromSeconds(30));
@@ -290,7 +294,8 @@ public class DuplexStreamTests
     {
         using var line = new Line();
         byte[] wire = [.. line.Frame([1]), .. line.Beacon(), .. line.Frame([2])], beacon = line.Beacon();
-        Assert.All(Enumerable.Range(0, beacon.Length), at => Assert.Equal(2, Beacon.FindIn(beacon.Delete(at, 1))?.Offset));
+        Assert.All(Enumerable.Range(0, beacon.Length), at =>
+            Assert.Equal(2, Beacon.FindIn(beacon.Delete(at, 1))?.Offset));
         Assert.Null(Beacon.FindIn(beacon.AsSpan(0, 95)));
         line.Sender.CompleteWrites();
         Assert.Equal([1, 2], (await Run.Decode([.. wire, .. beacon, .. line.TakeSent(), .. line.Beacon()])).Bytes);
@@ -343,7 +348,8 @@ public class DuplexStreamTests
             using var client = new FecDuplexStream(tcp.GetStream());
             client.Write(data);
         });
-        await using var server = new FecDuplexStream(new NetworkStream(await listener.AcceptSocketAsync(), ownsSocket: true));
+        await using var server =
+            new FecDuplexStream(new NetworkStream(await listener.AcceptSocketAsync(), ownsSocket: true));
         using var received = new MemoryStream();
         byte[] buffer = new byte[100 * KiB];
         for (int count; (count = await server.ReadAsync(buffer)) > 0; await Task.Delay(2))

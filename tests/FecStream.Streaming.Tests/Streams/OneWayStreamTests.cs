@@ -25,7 +25,9 @@ public class OneWayStreamTests
             {
                 foreach (byte[] part in data.Chunk(random.Next(1, 100_000)))
                 {
-                    await (random.Next(2) == 0 ? encoder.WriteAsync(part).AsTask() : Task.Run(() => encoder.Write(part)));
+                    await (random.Next(2) == 0
+                        ? encoder.WriteAsync(part).AsTask()
+                        : Task.Run(() => encoder.Write(part)));
                 }
             }
 
@@ -40,8 +42,10 @@ public class OneWayStreamTests
         foreach (var random in Seeded.Randoms(120))
         {
             byte[] first = await Run.Encode(random.Bytes((int)Math.Pow(300_000, random.NextDouble())), 64 * KiB);
-            byte[] box = [.. first, .. random.Next(3) switch { 0 => first, 1 => await Run.Encode(random.Bytes(99)), _ => [] }];
-            int at = random.Next(box.Length), length = (int)Math.Pow(Math.Min(box.Length - at, 20_000), random.NextDouble());
+            byte[] box =
+                [.. first, .. random.Next(3) switch { 0 => first, 1 => await Run.Encode(random.Bytes(99)), _ => [] }];
+            int at = random.Next(box.Length),
+                length = (int)Math.Pow(Math.Min(box.Length - at, 20_000), random.NextDouble());
             box = random.Next(3) switch
             {
                 0 => box.Delete(at, length),
@@ -50,7 +54,8 @@ public class OneWayStreamTests
             };
             var expected = await Run.Decode(box, LossHandling.Stop);
             var source = new MemoryStream(box);
-            var pipe = new LiveStream(buffer => Task.FromResult(source.Read(buffer.Span[..Math.Min(buffer.Length, 333)])));
+            var pipe =
+                new LiveStream(buffer => Task.FromResult(source.Read(buffer.Span[..Math.Min(buffer.Length, 333)])));
             foreach (var input in (Stream[])[new MemoryStream(box), pipe])
             {
                 using var decoder = new FecDecodingStream(input);
@@ -115,7 +120,8 @@ public class OneWayStreamTests
     {
         using var stored = new MemoryStream();
         bool fails = false;
-        var output = new LiveStream(write: bytes => fails ? throw new IOException("full") : stored.WriteAsync(bytes).AsTask());
+        var output =
+            new LiveStream(write: bytes => fails ? throw new IOException("full") : stored.WriteAsync(bytes).AsTask());
         await using (var encoder = new FecEncodingStream(output))
         {
             await encoder.WriteAsync(new byte[] { 1 });
@@ -133,7 +139,8 @@ public class OneWayStreamTests
 
         using var decoder = new FecDecodingStream(new MemoryStream(stored.ToArray()));
         Assert.Equal(1, decoder.ReadByte());
-        Assert.Equal(LossCause.Truncated, Assert.Throws<DataLostException>(() => decoder.ReadByte()).Report.Lost.Single().Cause);
+        Assert.Equal(
+            LossCause.Truncated, Assert.Throws<DataLostException>(() => decoder.ReadByte()).Report.Lost.Single().Cause);
     }
 
     [Fact]
@@ -182,6 +189,7 @@ public class OneWayStreamTests
         Assert.Throws<UnrecognisedFormatException>(() => decoder.ReadByte());
         Assert.Throws<UnrecognisedFormatException>(() => decoder.ReadByte());
         Assert.Throws<ArgumentException>(() => new FecEncodingStream(new MemoryStream([], writable: false)));
-        Assert.Throws<ArgumentException>(() => new FecDecodingStream(Stream.Null, new() { OnLoss = LossHandling.Salvage }));
+        Assert.Throws<ArgumentException>(() =>
+            new FecDecodingStream(Stream.Null, new() { OnLoss = LossHandling.Salvage }));
     }
 }

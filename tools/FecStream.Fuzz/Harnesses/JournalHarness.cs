@@ -3,7 +3,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Fuzz;
 
-/// <summary>Repairs a set beside which a killed run seems to have left a journal, sealed but with anything in it.</summary>
+/// <summary>
+/// Repairs a set beside which a killed run seems to have left a journal, sealed but with anything in it.
+/// </summary>
 internal sealed class JournalHarness : Harness
 {
     [Flags]
@@ -19,7 +21,8 @@ internal sealed class JournalHarness : Harness
 
     public override IEnumerable<byte[]> Seeds() =>
         from sample in (byte[])[1, 2]
-        from ways in (Ways[])[0, Ways.Edited, Ways.Edited | Ways.VerifyFirst | Ways.InTheFolder, Ways.WrongContent, Ways.Torn]
+        from ways in (Ways[])[0, Ways.Edited, Ways.Edited | Ways.VerifyFirst
+            | Ways.InTheFolder, Ways.WrongContent, Ways.Torn]
         select (byte[])[sample, (byte)ways, 0, 1, 1, 0, 16, 0, 0, 4, 1, 1, .. new byte[7 + 1 + 16], 1];
 
     public override void Run(byte[] input)
@@ -35,7 +38,8 @@ internal sealed class JournalHarness : Harness
         byte[] old = choices.Damage(right, maxTimes: 3);
         File.WriteAllBytes(set, sample.Parity);
         SampleSet.Rewrite(path, old, ways.HasFlag(Ways.Edited));
-        bool isHonest = WriteJournal(journal, sample, sample.Entries.Single(entry => entry.Path == name), old, ways, choices);
+        bool isHonest =
+            WriteJournal(journal, sample, sample.Entries.Single(entry => entry.Path == name), old, ways, choices);
         if (ways.HasFlag(Ways.Torn))
         {
             File.WriteAllBytes(journal, choices.Damage(File.ReadAllBytes(journal), maxTimes: 3));
@@ -50,7 +54,8 @@ internal sealed class JournalHarness : Harness
         if (ways.HasFlag(Ways.VerifyFirst))
         {
             ParitySet.Verify(set, new() { Threads = 1 });
-            Require(sample.Read(sandbox).Zip(before).All(pair => pair.First.SequenceEqual(pair.Second)), "verify writes nothing");
+            Require(sample.Read(sandbox).Zip(before).All(pair => pair.First.SequenceEqual(pair.Second)),
+                "verify writes nothing");
         }
 
         SetReport report = ParitySet.Repair(set, new() { Threads = 1 });
@@ -58,7 +63,8 @@ internal sealed class JournalHarness : Harness
         Require(SampleSet.Bystanders(sandbox).SequenceEqual(bystanders), "nothing is written outside the folder");
         sample.RequireTheTruth(report, after);
         Require(
-            !isHonest || sample.Contents.Index().All(file => IsNoWorse(file.Item.Bytes, before[file.Index], after[file.Index])),
+            !isHonest || sample.Contents.Index()
+                .All(file => IsNoWorse(file.Item.Bytes, before[file.Index], after[file.Index])),
             "a journal of right pieces makes no byte wrong");
     }
 
@@ -83,7 +89,8 @@ internal sealed class JournalHarness : Harness
         }
 
         JournalBatch batch = new(
-            sample.Label.Digest, entry.Number ^ choices.Number(8), old.Length ^ choices.Number(8), choices.Number(8), rest);
+            sample.Label.Digest, entry.Number ^ choices.Number(8), old.Length ^ choices.Number(8),
+            choices.Number(8), rest);
         journal.Seal(batch);
         return !ways.HasFlag(Ways.WrongContent) && batch.Entry == entry.Number;
     }

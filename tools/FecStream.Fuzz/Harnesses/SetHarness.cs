@@ -17,7 +17,8 @@ internal sealed class SetHarness : Harness
         NameTheBase = 32,
     }
 
-    public override IEnumerable<string> Words => ["..", "../", "link/", "\u0002..", "\u00e9", "\U0001F600", "**", ".fecstream-"];
+    public override IEnumerable<string> Words =>
+        ["..", "../", "link/", "\u0002..", "\u00e9", "\U0001F600", "**", ".fecstream-"];
 
     public override IEnumerable<byte[]> Seeds() => SampleSet.All.SelectMany((sample, number) =>
         ((Ways[])[0, Ways.Copy, Ways.RestoreModified | Ways.CheckParity]).SelectMany((ways, harm) => (byte[][])
@@ -53,7 +54,8 @@ internal sealed class SetHarness : Harness
         Require(SampleSet.Bystanders(sandbox).SequenceEqual(bystanders), "nothing is written outside the folder");
         if (report is null || (ways & (Ways.Verify | Ways.Copy)) != 0)
         {
-            Require(sample.Read(sandbox).Zip(before).All(pair => pair.First.SequenceEqual(pair.Second)), "the files stay");
+            Require(
+                sample.Read(sandbox).Zip(before).All(pair => pair.First.SequenceEqual(pair.Second)), "the files stay");
         }
         else if (!ways.HasFlag(Ways.Forge))
         {
@@ -95,7 +97,8 @@ internal sealed class SetHarness : Harness
         using ParityFile parity = ParityFile.Open(set, exclusive: false, DiskReader.Cached, null, default);
         Entry[] entries = [.. parity.Index.Entries.All];
         Require(parity.Index.Info is { DataBytes: >= 0, LongestBurst: >= 0 }, "figures are sane");
-        Require(!entries.SelectMany(entry => entry.Path.Split('/')).Any(name => name is "" or "." or ".."), "names are plain");
+        Require(!entries.SelectMany(entry => entry.Path.Split('/')).Any(name => name is "" or "." or ".."),
+            "names are plain");
         staysInSight = !entries.Any(entry => Path.IsPathRooted(entry.Target))
             && entries.Sum(entry => entry.Target.AsSpan().Count("..")) <= SampleSet.Depth;
         return parity.Index.Preface;
@@ -118,7 +121,8 @@ internal sealed class SetHarness : Harness
                 File.Delete(path);
                 Directory.CreateDirectory(path);
                 break;
-            case 5 when Path.GetDirectoryName(path) is [.., '/', 'a'] folder && FileStat.Of(folder)?.Kind == EntryKind.Folder:
+            case 5 when Path.GetDirectoryName(path) is [.., '/', 'a'] folder
+                && FileStat.Of(folder)?.Kind == EntryKind.Folder:
                 Directory.Delete(folder, recursive: true);
                 File.CreateSymbolicLink(folder, "../outside");
                 break;

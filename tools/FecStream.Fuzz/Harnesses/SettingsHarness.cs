@@ -26,7 +26,8 @@ internal sealed class SettingsHarness : Harness
 
     public override IEnumerable<string> Words =>
     [
-        "null", "true", "[]", "{}", "\"\"", "\\u0000", "\\ud800", "NaN", "Infinity", "1e308", "9223372036854775807", "//", "/*",
+        "null", "true", "[]", "{}", "\"\"", "\\u0000", "\\ud800", "NaN", "Infinity", "1e308",
+        "9223372036854775807", "//", "/*",
         "::ffff:", "%1", "xn--", "\u00e9", "KiB", "9999-12-31T23:59:59Z", "0001-01-01T00:00:00+14:00", ":0",
     ];
 
@@ -56,9 +57,11 @@ internal sealed class SettingsHarness : Harness
             Section root = SettingsFile.Read(new MemoryStream(text), home.Root, new Dictionary<string, string>());
             if (StaysAtHome(root["FecStream"], depth: 3))
             {
-                ServiceSettings settings = new SettingsReader().Read(root.Allow("FecStream", "Serilog", "$schema")["FecStream"]);
+                ServiceSettings settings =
+                    new SettingsReader().Read(root.Allow("FecStream", "Serilog", "$schema")["FecStream"]);
                 Require(
-                    settings.Folders.All(folder => folder.Redundancy is >= 1 and <= 100 && folder.Path != folder.ParityPath),
+                    settings.Folders.All(folder =>
+                        folder.Redundancy is >= 1 and <= 100 && folder.Path != folder.ParityPath),
                     "a folder's settings can be used");
             }
         }
@@ -69,17 +72,20 @@ internal sealed class SettingsHarness : Harness
 
     // The reader opens the files that the settings name, and those of this machine are none of a fuzzer's business.
     private static bool StaysAtHome(Section section, int depth) =>
-        (section.Value is not string value || !(Path.IsPathRooted(value) || value.Contains("..", StringComparison.Ordinal)))
+        (section.Value is not string value
+            || !(Path.IsPathRooted(value) || value.Contains("..", StringComparison.Ordinal)))
         && (depth == 0 || section.Children.All(child => StaysAtHome(child.Section, depth - 1)));
 
     private static void ReadNotes(byte[] text)
     {
         FolderNotes notes = FolderNotes.Parse(text);
         _ = new ExcludeRules(notes.Exclude).Excludes("a/b/c.tmp", isFolder: false);
-        Require(notes.Sets.Values.SelectMany(part => part.Damage).All(damage => damage.Path is not null), "damage has a path");
+        Require(notes.Sets.Values.SelectMany(part => part.Damage).All(damage => damage.Path is not null),
+            "damage has a path");
         Require(Written(FolderNotes.Parse(Written(notes))).SequenceEqual(Written(notes)), "notes read back");
 
-        static byte[] Written(FolderNotes notes) => JsonSerializer.SerializeToUtf8Bytes(notes, NotesJson.Default.FolderNotes);
+        static byte[] Written(FolderNotes notes) =>
+            JsonSerializer.SerializeToUtf8Bytes(notes, NotesJson.Default.FolderNotes);
     }
 
     private static void ReadAddress(byte[] text)
@@ -94,7 +100,8 @@ internal sealed class SettingsHarness : Harness
     {
         if (UnlessRefused(() => TunnelKey.Read(new MemoryStream(text))) is TunnelKey key)
         {
-            Require(TunnelKey.Read(new MemoryStream(Utf8(key.Export()))).Bytes.SequenceEqual(key.Bytes), "a key reads back");
+            Require(TunnelKey.Read(new MemoryStream(Utf8(key.Export()))).Bytes.SequenceEqual(key.Bytes),
+                "a key reads back");
         }
     }
 }

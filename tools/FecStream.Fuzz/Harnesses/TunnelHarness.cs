@@ -9,24 +9,30 @@ internal sealed class TunnelHarness : Harness
 
     private static readonly byte[] Buffer = new byte[256 * 256];
 
-    private enum Step : byte { Frames, Greet, AskAfterSession, Unsealed, Wait, Rekey, Echo, Open, Write, Read, End, Reset }
+    private enum Step
+        : byte
+    { Frames, Greet, AskAfterSession, Unsealed, Wait, Rekey, Echo, Open, Write, Read, End, Reset }
 
     public override IEnumerable<string> Words => ["\u007f\u007f", "\u0006\0\0\u0001\0x", "\u0002\u0005\0\u0001\u007f"];
 
     public override IEnumerable<byte[]> Seeds()
     {
-        byte[] initiation = new Initiation(1, 1, 7, 0).ToBytes(), response = new Response(1, Verdict.Accepted, 7).ToBytes();
+        byte[] initiation = new Initiation(1, 1, 7, 0).ToBytes(),
+            response = new Response(1, Verdict.Accepted, 7).ToBytes();
         foreach ((byte role, byte[] greeting) in ((byte, byte[])[])[(0, response), (1, initiation)])
         {
             byte[] start = [role, (byte)Step.Greet, 0, .. Choices.Count(greeting), (byte)Step.Open, 0];
             byte[] data = [(byte)FrameType.Data, 0, 0, 2, 0, 1, 2], more = [(byte)FrameType.LastData, 0, 2, 1, 0, 3];
             byte[] write = [(byte)Step.Write, 0, 0, 120, (byte)Step.Wait, 0, 9];
-            yield return [.. start, .. Packet(data), .. write, .. Packet([(byte)FrameType.Ack, 5, 0, 1, 0xF7]), .. write,
-                .. Packet(more), (byte)Step.Read, 0, 0, 9, (byte)Step.End, 0, 0, .. Packet([(byte)FrameType.Recovered, 1])];
+            yield return [.. start, .. Packet(data), .. write,
+                .. Packet([(byte)FrameType.Ack, 5, 0, 1, 0xF7]), .. write,
+                .. Packet(more), (byte)Step.Read, 0, 0, 9, (byte)Step.End, 0, 0,
+                .. Packet([(byte)FrameType.Recovered, 1])];
             yield return [.. start, .. Packet([(byte)FrameType.Source, 0, .. data]), .. Packet(Repair(data, more)),
                 .. Packet([(byte)FrameType.Credit, 0, 0xFF, 0xFF, 0x7F, (byte)FrameType.Reset, 0, 1])];
             yield return [.. start, .. Packet([(byte)FrameType.Ping]), (byte)Step.Rekey, 0,
-                .. Packet([(byte)FrameType.Challenge, .. new byte[8]], route: 2), (byte)Step.Echo, 2, (byte)Step.Wait, 0, 150,
+                .. Packet([(byte)FrameType.Challenge, .. new byte[8]], route: 2), (byte)Step.Echo, 2,
+                (byte)Step.Wait, 0, 150,
                 (byte)Step.AskAfterSession, 0, (byte)Step.Unsealed, 0, 2, 0, 4, 0, .. Packet([(byte)FrameType.Close])];
             yield return [.. start, .. Packet([(byte)FrameType.Credit, 0, .. Enumerable.Repeat<byte>(0xFF, 7), 0x7F])];
         }
@@ -92,7 +98,8 @@ internal sealed class TunnelHarness : Harness
 
     private static int Square(int number) => number * number;
 
-    private static byte[] Packet(byte[] frames, byte route = 0) => [(byte)Step.Frames, route, 0, .. Choices.Count(frames)];
+    private static byte[] Packet(byte[] frames, byte route = 0) =>
+        [(byte)Step.Frames, route, 0, .. Choices.Count(frames)];
 
     private static byte[] Repair(byte[] first, byte[] second)
     {

@@ -51,7 +51,9 @@ internal sealed class BitMatrix
 
     public Span<ulong> Row(int row) => _words.AsSpan(row * Lanes, Lanes);
 
-    /// <summary>Gauss-Jordan elimination in place, taking pivots from the columns in the given order. Returns them.</summary>
+    /// <summary>
+    /// Gauss-Jordan elimination in place, taking pivots from the columns in the given order. Returns them.
+    /// </summary>
     public int[] Reduce(IEnumerable<int> columns)
     {
         List<int> pivots = [];

@@ -3,7 +3,9 @@ using FecStream.Kernels;
 
 namespace FecStream.Algebra;
 
-/// <summary>An immutable matrix over a finite field. Rows and columns are counted from 0, and there may be none.</summary>
+/// <summary>
+/// An immutable matrix over a finite field. Rows and columns are counted from 0, and there may be none.
+/// </summary>
 public sealed class Matrix : IEquatable<Matrix>
 {
     private readonly int[] _entries;
@@ -24,7 +26,8 @@ public sealed class Matrix : IEquatable<Matrix>
                 int value = _entries[at++] = entry(row, column);
                 if (!field.Contains(value))
                 {
-                    throw new ArgumentException($"{value}, in row {row} and column {column}, is not an element of {field}.");
+                    throw new ArgumentException(
+                        $"{value}, in row {row} and column {column}, is not an element of {field}.");
                 }
             }
         }
@@ -51,7 +54,9 @@ public sealed class Matrix : IEquatable<Matrix>
     public int this[int row, int column] => Row(row)[column];
 
     /// <summary>Makes a matrix from one or more rows of equal length.</summary>
-    /// <exception cref="ArgumentException">The rows differ in length, or a value is not an element of the field.</exception>
+    /// <exception cref="ArgumentException">
+    /// The rows differ in length, or a value is not an element of the field.
+    /// </exception>
     public static Matrix FromRows(FiniteField field, params IReadOnlyList<int[]> rows)
     {
         ArgumentNullException.ThrowIfNull(rows);
@@ -61,11 +66,14 @@ public sealed class Matrix : IEquatable<Matrix>
     }
 
     /// <summary>The identity matrix.</summary>
-    public static Matrix Identity(FiniteField field, int size) => new(field, size, size, (row, column) => row == column ? 1 : 0);
+    public static Matrix Identity(FiniteField field, int size) =>
+        new(field, size, size, (row, column) => row == column ? 1 : 0);
 
     /// <summary>The entries of a row.</summary>
     public ReadOnlySpan<int> Row(int row) =>
-        (uint)row < (uint)Rows ? _entries.AsSpan(row * Columns, Columns) : throw new ArgumentOutOfRangeException(nameof(row));
+        (uint)row < (uint)Rows
+            ? _entries.AsSpan(row * Columns, Columns)
+            : throw new ArgumentOutOfRangeException(nameof(row));
 
     /// <summary>The transpose.</summary>
     public Matrix Transpose() => new(Field, Columns, Rows, (row, column) => _entries[(column * Columns) + row]);
@@ -102,7 +110,9 @@ public sealed class Matrix : IEquatable<Matrix>
         return new Matrix(Field, Rows, right.Columns, product);
     }
 
-    /// <summary>The product vM of a row vector and this matrix: the sum of the rows, each times its coefficient.</summary>
+    /// <summary>
+    /// The product vM of a row vector and this matrix: the sum of the rows, each times its coefficient.
+    /// </summary>
     public int[] CombineRows(ReadOnlySpan<int> coefficients)
     {
         CheckVector(coefficients, Rows);
@@ -111,7 +121,9 @@ public sealed class Matrix : IEquatable<Matrix>
         return sum;
     }
 
-    /// <summary>The reduced row echelon form, of the same shape, and the column of the leading 1 in each nonzero row.</summary>
+    /// <summary>
+    /// The reduced row echelon form, of the same shape, and the column of the leading 1 in each nonzero row.
+    /// </summary>
     public (Matrix Form, int[] Pivots) ReducedRowEchelonForm()
     {
         int[] entries = [.. _entries];
@@ -122,7 +134,9 @@ public sealed class Matrix : IEquatable<Matrix>
     /// <summary>The greatest number of independent rows, or columns.</summary>
     public int Rank() => ReducedRowEchelonForm().Pivots.Length;
 
-    /// <summary>A basis, as rows, of the vectors x with Mx = 0. It has the identity in the columns without a pivot.</summary>
+    /// <summary>
+    /// A basis, as rows, of the vectors x with Mx = 0. It has the identity in the columns without a pivot.
+    /// </summary>
     public Matrix NullSpace()
     {
         (Matrix form, int[] pivots) = ReducedRowEchelonForm();

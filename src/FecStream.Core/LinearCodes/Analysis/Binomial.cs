@@ -24,7 +24,8 @@ internal static class Binomial
     public static BigInteger Choose(int from, int count) => count < 0 || count > from ? 0 : Shells(from, 2, count)[^1];
 
     /// <summary>
-    /// The chance of more than <paramref name="most"/> successes. The tail is summed itself, so a tiny one keeps its digits.
+    /// The chance of more than <paramref name="most"/> successes. The tail is summed itself, so a tiny one keeps its
+    /// digits.
     /// </summary>
     public static double Tail(int trials, double probability, int most) =>
         Expectation(trials, probability, successes => successes > most ? 1 : 0);
@@ -40,7 +41,8 @@ internal static class Binomial
         double sum = 0, logOfWays = 0, logOfHit = Math.Log(probability), logOfMiss = Math.Log(1 - probability);
         for (int successes = 0; successes <= trials; successes++)
         {
-            sum += chanceGiven(successes) * Math.Exp(logOfWays + (successes * logOfHit) + ((trials - successes) * logOfMiss));
+            sum += chanceGiven(successes) * Math.Exp(
+                logOfWays + (successes * logOfHit) + ((trials - successes) * logOfMiss));
             logOfWays += Math.Log((double)(trials - successes) / (successes + 1));
         }
 

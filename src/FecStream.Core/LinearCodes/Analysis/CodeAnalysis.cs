@@ -31,7 +31,9 @@ public sealed class CodeAnalysis
     /// <summary>The least weight d of a nonzero codeword. It is also null for the code that has none.</summary>
     public int? MinimumDistance => DistanceAtLeast == DistanceAtMost && _code.Dimension > 0 ? DistanceAtLeast : null;
 
-    /// <summary>A proven lower bound on d, which is d if that is known. It is n + 1 if there is no nonzero codeword.</summary>
+    /// <summary>
+    /// A proven lower bound on d, which is d if that is known. It is n + 1 if there is no nonzero codeword.
+    /// </summary>
     public int DistanceAtLeast => _distance.Value.Least;
 
     /// <summary>A proven upper bound on d.</summary>
@@ -59,7 +61,8 @@ public sealed class CodeAnalysis
         _code.Known.Roots?.Field.Equals(_code.Field) == true ? _code.Redundancy : CosetLeaderWeights?.Count - 1;
 
     /// <summary>Whether the spheres of radius t around the codewords fill the space.</summary>
-    public bool? IsPerfect => PerfectRadius >= 0 ? DistanceReaches(Math.Min(2 * PerfectRadius, _code.Length) + 1) : false;
+    public bool? IsPerfect =>
+        PerfectRadius >= 0 ? DistanceReaches(Math.Min(2 * PerfectRadius, _code.Length) + 1) : false;
 
     /// <summary>Whether the code is maximum distance separable: d = n - k + 1.</summary>
     public bool? IsMds => DistanceReaches(_code.Redundancy + 1);
@@ -85,7 +88,8 @@ public sealed class CodeAnalysis
 
     private BigInteger[] Shells(int radius) => Binomial.Shells(_code.Length, _code.Field.Order, radius);
 
-    private bool? DistanceReaches(int distance) => DistanceAtLeast >= distance ? true : DistanceAtMost < distance ? false : null;
+    private bool? DistanceReaches(int distance) =>
+        DistanceAtLeast >= distance ? true : DistanceAtMost < distance ? false : null;
 
     private (int, int) BoundDistance()
     {

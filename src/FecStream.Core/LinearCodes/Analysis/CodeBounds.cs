@@ -5,9 +5,12 @@ namespace FecStream.Analysis;
 /// <summary>Bounds on the number of codewords of a code with a given length and minimum distance.</summary>
 /// <param name="Singleton">No code has more than q^(n - d + 1).</param>
 /// <param name="Hamming">No code has more than there is room for spheres of radius t.</param>
-/// <param name="Plotkin">No code has more than its mean distance allows, after shortening until that says something.</param>
+/// <param name="Plotkin">
+/// No code has more than its mean distance allows, after shortening until that says something.
+/// </param>
 /// <param name="GilbertVarshamov">Some linear code has this many.</param>
-public sealed record CodeBounds(BigInteger Singleton, BigInteger Hamming, BigInteger Plotkin, BigInteger GilbertVarshamov)
+public sealed record CodeBounds(
+    BigInteger Singleton, BigInteger Hamming, BigInteger Plotkin, BigInteger GilbertVarshamov)
 {
     /// <summary>The bounds for q symbols, the length n and a distance from 1 to n.</summary>
     public static CodeBounds For(int q, int length, int distance)

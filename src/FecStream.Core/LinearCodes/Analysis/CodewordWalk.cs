@@ -6,7 +6,9 @@ using FecStream.Kernels;
 
 namespace FecStream.Analysis;
 
-/// <summary>Measures the distance from a word to every word that some rows span, at about a nanosecond for each.</summary>
+/// <summary>
+/// Measures the distance from a word to every word that some rows span, at about a nanosecond for each.
+/// </summary>
 /// <remarks>
 /// The words of the last few rows are kept in a table, as bit planes: one bit of every symbol in each. Two words differ
 /// where any of their planes do, in any field. Only the other rows are walked with field arithmetic.
@@ -37,7 +39,9 @@ internal sealed class CodewordWalk
 
     private int Size => _planes * _lanes;
 
-    /// <summary>The steps that <see cref="Nearest"/> takes. <see cref="CountWeights"/> takes 1 / (q - 1) of them.</summary>
+    /// <summary>
+    /// The steps that <see cref="Nearest"/> takes. <see cref="CountWeights"/> takes 1 / (q - 1) of them.
+    /// </summary>
     public static BigInteger Cost(FiniteField field, int rows, int length)
     {
         BigInteger outer = BigInteger.Pow(field.Order, rows - TableRows(field, rows, length));
@@ -73,7 +77,9 @@ internal sealed class CodewordWalk
         return total;
     }
 
-    /// <summary>A nearest codeword, not counting the erased positions; how far it is; and how many are as near.</summary>
+    /// <summary>
+    /// A nearest codeword, not counting the erased positions; how far it is; and how many are as near.
+    /// </summary>
     public (int[] Codeword, int Distance, long Ties) Nearest(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures)
     {
         ulong[] packed = new ulong[Size], counted = [.. Enumerable.Repeat(ulong.MaxValue, _lanes)];
@@ -119,7 +125,8 @@ internal sealed class CodewordWalk
 
     private long Combinations(int firstRow, int endRow) => (long)BigInteger.Pow(_field.Order, endRow - firstRow);
 
-    // Adds to a word each combination of some rows, numbered by their coefficients as digits, and leaves the last in it.
+    // Adds to a word each combination of some rows, numbered by their coefficients as digits, and leaves the last in
+    // it.
     private void Walk(int[] word, int firstRow, int endRow, long from, long to, Action<int[]> visit)
     {
         int[] digits = new int[endRow];

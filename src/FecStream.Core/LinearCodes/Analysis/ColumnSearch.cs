@@ -6,12 +6,12 @@ using FecStream.Linear;
 namespace FecStream.Analysis;
 
 /// <summary>
-/// Searches the sets of columns of H. It chooses positions and never values, so a large field costs no more than a small one.
-/// An instance serves one search.
+/// Searches the sets of columns of H. It chooses positions and never values, so a large field costs no more than a
+/// small one. An instance serves one search.
 /// </summary>
 /// <remarks>
-/// Choosing a column eliminates it from all later ones, and from a syndrome that is kept behind the last. One that becomes
-/// zero depends on those chosen.
+/// Choosing a column eliminates it from all later ones, and from a syndrome that is kept behind the last. One that
+/// becomes zero depends on those chosen.
 /// </remarks>
 internal sealed class ColumnSearch
 {
@@ -28,7 +28,8 @@ internal sealed class ColumnSearch
     }
 
     /// <summary>The steps that a search of the sets of up to this size takes.</summary>
-    public static BigInteger Cost(LinearCode code, int size) => Binomial.Sphere(code.Length, 2, size) * (code.Redundancy + 8);
+    public static BigInteger Cost(LinearCode code, int size) =>
+        Binomial.Sphere(code.Length, 2, size) * (code.Redundancy + 8);
 
     /// <summary>Narrows the bounds on the minimum distance, which is the size of the smallest dependent set.</summary>
     public static (int Least, int Most) Distance(LinearCode code, int least, int most, long steps)
@@ -42,7 +43,9 @@ internal sealed class ColumnSearch
         return (least, most);
     }
 
-    /// <summary>How many independent sets there are of each size: the patterns of erasures that can be solved.</summary>
+    /// <summary>
+    /// How many independent sets there are of each size: the patterns of erasures that can be solved.
+    /// </summary>
     public static long[] CountIndependentSets(LinearCode code)
     {
         long[] counts = new long[code.Length + 1];
@@ -51,8 +54,8 @@ internal sealed class ColumnSearch
     }
 
     /// <summary>
-    /// The fewest positions, at most <paramref name="most"/>, whose columns span the syndrome together with those of the
-    /// erasures, which must be independent and must not span it alone. Null if there are none.
+    /// The fewest positions, at most <paramref name="most"/>, whose columns span the syndrome together with those of
+    /// the erasures, which must be independent and must not span it alone. Null if there are none.
     /// </summary>
     public static int[]? Explain(LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> erasures, int most)
     {
@@ -115,7 +118,8 @@ internal sealed class ColumnSearch
         return false;
     }
 
-    private bool IsZero(int level, int column) => !_levels[level].AsSpan(column * _height, _height).ContainsAnyExcept(0);
+    private bool IsZero(int level, int column) =>
+        !_levels[level].AsSpan(column * _height, _height).ContainsAnyExcept(0);
 
     // Fills the next level, from a given column on. Returns false if the chosen column is zero.
     private bool Choose(int level, int column, int from)

@@ -6,7 +6,9 @@ using FecStream.Linear;
 
 namespace FecStream.Analysis;
 
-/// <summary>The weight of the leader of every coset, one byte for each syndrome. The leaders themselves follow from it.</summary>
+/// <summary>
+/// The weight of the leader of every coset, one byte for each syndrome. The leaders themselves follow from it.
+/// </summary>
 /// <remarks>
 /// The identity in H explains a syndrome with as many errors as it has nonzero symbols. Each other column then gets one
 /// pass, in which a syndrome takes the weight of any that differs from it by a multiple of that column, plus one.
@@ -44,7 +46,8 @@ internal sealed class CosetWeights
     public static bool IsAffordable(LinearCode code)
     {
         BigInteger cosets = BigInteger.Pow(code.Field.Order, code.Redundancy);
-        return cosets <= MaxCosets && cosets * code.Dimension <= (code.Field.Order == 2 ? MaxBinarySteps : MaxOtherSteps);
+        return cosets <= MaxCosets
+            && cosets * code.Dimension <= (code.Field.Order == 2 ? MaxBinarySteps : MaxOtherSteps);
     }
 
     /// <summary>How many cosets have a leader of each weight, up to the covering radius.</summary>

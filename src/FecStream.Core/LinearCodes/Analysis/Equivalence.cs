@@ -11,7 +11,9 @@ public static class Equivalence
     private const int MaxWords = 1 << 16;
     private const long MaxSteps = 1L << 30;
 
-    /// <summary>A permutation for which <c>code.Permute(permutation)</c> is the other code; null if there is none.</summary>
+    /// <summary>
+    /// A permutation for which <c>code.Permute(permutation)</c> is the other code; null if there is none.
+    /// </summary>
     /// <exception cref="TooCostlyException">The codes are too large for the test, or too much alike.</exception>
     public static int[]? FindPermutation(LinearCode code, LinearCode other)
     {
@@ -28,11 +30,13 @@ public static class Equivalence
         {
             throw new TooCostlyException(
                 $"The test lists {TooCostlyException.Count(words)} words of {code.Length} symbols, and the limit is "
-                + $"{MaxWords:N0} words of {LongestCode}. Compare the weight distributions: equivalent codes share theirs.");
+                + $"{MaxWords:N0} words of {LongestCode}. Compare the weight distributions: "
+                + "equivalent codes share theirs.");
         }
 
         Search search =
-            new(Columns(code, (int)words), Columns(other, (int)words), order => code.Permute(order).IsSameCodeAs(other));
+            new(Columns(code, (int)words), Columns(other, (int)words), order =>
+                code.Permute(order).IsSameCodeAs(other));
         return search.Run();
     }
 
@@ -45,8 +49,9 @@ public static class Equivalence
             Enumerable.Range(0, count).Select(word => words[word][position]).ToArray())];
     }
 
-    // Positions are matched one at a time. Each word carries a hash of its weight and of its symbols at the matched positions,
-    // and a match can be right only if both codes then have the same hashes. A full match is checked exactly.
+    // Positions are matched one at a time. Each word carries a hash of its weight and of its symbols at the matched
+    // positions, and a match can be right only if both codes then have the same hashes. A full match is checked
+    // exactly.
     private sealed class Search(int[][] source, int[][] target, Func<int[], bool> isRight)
     {
         private readonly int[] _order = new int[source.Length];
@@ -60,7 +65,8 @@ public static class Equivalence
         }
 
         private static ulong[] Weights(int[][] columns) =>
-            [.. Enumerable.Range(0, columns[0].Length).Select(word => (ulong)columns.Count(column => column[word] != 0) << 32)];
+            [.. Enumerable.Range(0, columns[0].Length)
+                .Select(word => (ulong)columns.Count(column => column[word] != 0) << 32)];
 
         private IEnumerable<ulong> Signatures(int[][] columns, ulong[] hashes) =>
             columns.Select(column => Refine(hashes, column, new ulong[hashes.Length])).Order();

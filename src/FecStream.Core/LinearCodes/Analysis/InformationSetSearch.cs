@@ -6,8 +6,8 @@ namespace FecStream.Analysis;
 
 /// <summary>Finds light words in a binary code or one of its cosets, by the method of Brouwer and Zimmermann.</summary>
 /// <remarks>
-/// A word is fixed by its bits on an information set. Once all patterns of up to w bits have been tried on several sets,
-/// a word that was not met has more than w bits in each, and is therefore heavy.
+/// A word is fixed by its bits on an information set. Once all patterns of up to w bits have been tried on several
+/// sets, a word that was not met has more than w bits in each, and is therefore heavy.
 /// </remarks>
 internal sealed class InformationSetSearch
 {
@@ -104,12 +104,15 @@ internal sealed class InformationSetSearch
     private int WeightOfUnseen(int depth) =>
         depth >= _dimension ? _length + 1 : _sets.Sum(set => Math.Max(0, depth + 1 - set.Overlap));
 
-    private int DepthFor(int radius) => Enumerable.Range(0, _dimension + 1).First(depth => WeightOfUnseen(depth) > radius);
+    private int DepthFor(int radius) =>
+        Enumerable.Range(0, _dimension + 1).First(depth => WeightOfUnseen(depth) > radius);
 
     private BigInteger CostOfDepth(int depth) =>
-        (Binomial.Sphere(_dimension, 2, depth) + (depth * _dimension)) * _lanes * _sets.Count(set => set.Overlap <= depth);
+        (Binomial.Sphere(_dimension, 2, depth) + (depth * _dimension)) * _lanes * _sets.Count(set =>
+            set.Overlap <= depth);
 
-    // Adds each choice of more rows to the first word of the sums. It stops at a word that is light enough, and leaves it there.
+    // Adds each choice of more rows to the first word of the sums. It stops at a word that is light enough, and leaves
+    // it there.
     private bool Descend(BitMatrix rows, Span<ulong> sums, int first, int more, ref int lightest, int enough)
     {
         int lanes = _lanes;

@@ -8,7 +8,9 @@ namespace FecStream.Analysis;
 /// </summary>
 public static class SymmetricChannel
 {
-    /// <summary>The greatest rate, in symbols for each symbol sent, at which errors can be made as rare as one likes.</summary>
+    /// <summary>
+    /// The greatest rate, in symbols for each symbol sent, at which errors can be made as rare as one likes.
+    /// </summary>
     public static double Capacity(int q, double p)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(q, 2);
@@ -19,8 +21,8 @@ public static class SymmetricChannel
     }
 
     /// <summary>
-    /// The exact chance that decoding to a nearest codeword goes wrong: that the error is not a coset leader. It is null if
-    /// the leaders' weights are.
+    /// The exact chance that decoding to a nearest codeword goes wrong: that the error is not a coset leader. It is
+    /// null if the leaders' weights are.
     /// </summary>
     public static double? WordError(LinearCode code, double p) =>
         CodeAnalysis.Of(code).CosetLeaderWeights is { } leaders ? ChanceOfOtherErrors(code, leaders, p) : null;
@@ -29,7 +31,9 @@ public static class SymmetricChannel
     public static double? BoundedWordError(LinearCode code, double p) =>
         CodeAnalysis.Of(code).CorrectableErrors is int radius ? BoundedWordError(code.Length, radius, p) : null;
 
-    /// <summary>The chance that a word has more errors than a bounded-distance decoder of the given radius corrects.</summary>
+    /// <summary>
+    /// The chance that a word has more errors than a bounded-distance decoder of the given radius corrects.
+    /// </summary>
     public static double BoundedWordError(int length, int radius, double p)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(length);
@@ -41,7 +45,8 @@ public static class SymmetricChannel
     {
         BigInteger[] all = Binomial.Shells(code.Length, code.Field.Order, corrected.Count - 1);
         return Binomial.Expectation(
-            code.Length, Checked(p), weight => weight < all.Length ? Binomial.ShareLeft(all[weight], corrected[weight]) : 1);
+            code.Length, Checked(p), weight =>
+                weight < all.Length ? Binomial.ShareLeft(all[weight], corrected[weight]) : 1);
     }
 
     internal static double Checked(double probability) => probability is >= 0 and <= 1

@@ -43,7 +43,8 @@ internal static class WeightEnumerator
         return counts;
     }
 
-    // A(w) is the mean, over the dual's words, of the Krawtchouk polynomial K(w) at their weight. K has a three-term recurrence.
+    // A(w) is the mean, over the dual's words, of the Krawtchouk polynomial K(w) at their weight. K has a three-term
+    // recurrence.
     private static BigInteger[] MacWilliams(long[] dual, int q)
     {
         int length = dual.Length - 1;

@@ -5,14 +5,15 @@ using FecStream.Fields;
 namespace FecStream.Linear;
 
 /// <summary>
-/// The classical codes. A field that is left out is GF(2), and for Reed-Solomon GF(256). Parameters for which there is no
-/// code, or too long a one, give an <see cref="ArgumentException"/>.
+/// The classical codes. A field that is left out is GF(2), and for Reed-Solomon GF(256). Parameters for which there is
+/// no code, or too long a one, give an <see cref="ArgumentException"/>.
 /// </summary>
 public static class CodeFamilies
 {
     /// <summary>Reads a SPEC, such as "hamming:3,q=4" or "rs:255,223,poly=0x187,fcr=112,prim=11".</summary>
     /// <exception cref="FormatException">The text names no code.</exception>
-    public static LinearCode Parse(string spec) => CodeSpec.Parse(spec ?? throw new ArgumentNullException(nameof(spec)));
+    public static LinearCode Parse(string spec) =>
+        CodeSpec.Parse(spec ?? throw new ArgumentNullException(nameof(spec)));
 
     /// <summary>The [n, 1, n] code that says one symbol n times.</summary>
     public static LinearCode Repetition(int length, FiniteField? field = null) =>
@@ -48,7 +49,8 @@ public static class CodeFamilies
     {
         Matrix generator = ProjectivePoints(dimension, field ?? FiniteField.Binary);
         return new(
-            generator, null, Named($"simplex:{dimension}", field, (int)BigInteger.Pow(generator.Field.Order, dimension - 1)));
+            generator, null,
+            Named($"simplex:{dimension}", field, (int)BigInteger.Pow(generator.Field.Order, dimension - 1)));
     }
 
     /// <summary>
@@ -61,7 +63,8 @@ public static class CodeFamilies
         int checks = length - dimension;
         if (dimension < 1 || checks is < 3 or > 16 || length > 1 << (checks - 1))
         {
-            throw new ArgumentException("A SECDED code has r = N - K checks, from 3 to 16, and N is at most 2^(r - 1).");
+            throw new ArgumentException(
+                "A SECDED code has r = N - K checks, from 3 to 16, and N is at most 2^(r - 1).");
         }
 
         // Taking the rotations of a column together gives the rows equal weights.
@@ -69,11 +72,13 @@ public static class CodeFamilies
         int[] columns = [.. Enumerable.Range(1, all)
             .Where(column => int.PopCount(column) is > 1 and int weight && weight % 2 == 1)
             .OrderBy(int.PopCount)
-            .SelectMany(column => Enumerable.Range(0, checks).Select(by => ((column << by) | (column >> (checks - by))) & all))
+            .SelectMany(column =>
+                Enumerable.Range(0, checks).Select(by => ((column << by) | (column >> (checks - by))) & all))
             .Distinct()
             .Take(dimension)];
         Matrix left = new(FiniteField.Binary, checks, dimension, (row, column) => (columns[column] >> row) & 1);
-        return new(null, left.Beside(Matrix.Identity(left.Field, checks)), Named($"secded:{length},{dimension}", null, 4));
+        return new(
+            null, left.Beside(Matrix.Identity(left.Field, checks)), Named($"secded:{length},{dimension}", null, 4));
     }
 
     /// <summary>The binary Golay codes of length 23 and 24, and the ternary ones of length 11 and 12.</summary>
@@ -85,17 +90,21 @@ public static class CodeFamilies
             11 => (CyclicCodes.SystematicGenerator(FiniteField.Of(3), 11, [1, 1, 2, 1, 0, 2]), 5),
             24 => (Golay(23).Extend().Generator, 8),
             12 => (Golay(11).Extend().Generator, 6),
-            _ => throw new ArgumentException("The Golay codes have the lengths 23 and 24 (binary), and 11 and 12 (ternary)."),
+            _ => throw new ArgumentException(
+                "The Golay codes have the lengths 23 and 24 (binary), and 11 and 12 (ternary)."),
         };
         return new(generator, null, Named($"golay:{length}", null, distance));
     }
 
-    /// <summary>The narrow-sense binary BCH code. A word is the message, then the parity, highest degree first.</summary>
+    /// <summary>
+    /// The narrow-sense binary BCH code. A word is the message, then the parity, highest degree first.
+    /// </summary>
     public static LinearCode Bch(int length, int dimension) => CyclicCodes.Bch(length, dimension);
 
     /// <summary>
-    /// The Reed-Solomon code, shortened if n is less than q - 1, as libfec has it: a word is the message, then the parity,
-    /// highest degree first, and its roots are a^(prim * (fcr + i)) for i below n - k, with a the primitive element.
+    /// The Reed-Solomon code, shortened if n is less than q - 1, as libfec has it: a word is the message, then the
+    /// parity, highest degree first, and its roots are a^(prim * (fcr + i)) for i below n - k, with a the primitive
+    /// element.
     /// </summary>
     /// <param name="length">n, at most q - 1.</param>
     /// <param name="dimension">k, from 1 to n - 1.</param>
@@ -114,7 +123,8 @@ public static class CodeFamilies
 
         if (firstRoot < 0 || rootStep < 1 || !BigInteger.GreatestCommonDivisor(rootStep, field.Order - 1).IsOne)
         {
-            throw new ArgumentException($"fcr must not be negative, and prim must have no factor of {field.Order - 1}.");
+            throw new ArgumentException(
+                $"fcr must not be negative, and prim must have no factor of {field.Order - 1}.");
         }
 
         RootChecks roots = new(field, field.Power(field.PrimitiveElement, rootStep), firstRoot, length - dimension);
@@ -151,6 +161,7 @@ public static class CodeFamilies
 
         int[] places = [.. Enumerable.Range(0, digits).Select(digit => (int)BigInteger.Pow(q, digit))];
         int[] columns = [.. places.SelectMany(place => Enumerable.Range(place, place))];
-        return new Matrix(field, digits, columns.Length, (row, column) => columns[column] / places[digits - 1 - row] % q);
+        return new Matrix(field, digits, columns.Length, (row, column) =>
+            columns[column] / places[digits - 1 - row] % q);
     }
 }

@@ -67,7 +67,9 @@ internal static class CodeSpec
     private static FiniteField Field(Dictionary<string, int> settings, int usualOrder)
     {
         int order = settings.GetValueOrDefault("q", usualOrder);
-        return settings.TryGetValue("poly", out int polynomial) ? FiniteField.Of(order, polynomial) : FiniteField.Of(order);
+        return settings.TryGetValue("poly", out int polynomial)
+            ? FiniteField.Of(order, polynomial)
+            : FiniteField.Of(order);
     }
 
     private sealed record Family(

@@ -4,7 +4,9 @@ using FecStream.Kernels;
 
 namespace FecStream.Linear;
 
-/// <summary>Codes whose words are the multiples of a polynomial. Words and polynomials have the highest degree first.</summary>
+/// <summary>
+/// Codes whose words are the multiples of a polynomial. Words and polynomials have the highest degree first.
+/// </summary>
 internal static class CyclicCodes
 {
     /// <summary>The generator that puts the message first, and then minus the remainder of its division.</summary>
@@ -65,7 +67,8 @@ internal static class CyclicCodes
                 int[] polynomial = WithRoots(field, exponents.Select(exponent => field.Power(step, exponent)));
                 return new LinearCode(
                     SystematicGenerator(FiniteField.Binary, length, polynomial), null,
-                    new KnownProperties($"bch:{length},{dimension}", next, isExact, new RootChecks(field, step, 1, next - 1)));
+                    new KnownProperties(
+                        $"bch:{length},{dimension}", next, isExact, new RootChecks(field, step, 1, next - 1)));
             }
         }
 
@@ -86,6 +89,7 @@ internal static class CyclicCodes
         }
 
         throw new ArgumentException(
-            $"The length of a BCH code divides 2^m - 1 for some m from 2 to 16, as 15, 23 and 255 do. {length} does not.");
+            $"The length of a BCH code divides 2^m - 1 for some m from 2 to 16, as 15, 23 and "
+                + $"255 do. {length} does not.");
     }
 }

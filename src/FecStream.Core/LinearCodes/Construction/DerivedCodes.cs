@@ -10,7 +10,8 @@ public static class DerivedCodes
     {
         ArgumentNullException.ThrowIfNull(code);
         bool isMds = code.Known.MinDistance > code.Redundancy;
-        return new(code.Check, code.Generator, isMds ? new KnownProperties(null, code.Dimension + 1, IsExact: true) : new());
+        return new(
+            code.Check, code.Generator, isMds ? new KnownProperties(null, code.Dimension + 1, IsExact: true) : new());
     }
 
     /// <summary>Appends the symbol that makes each codeword sum to zero.</summary>
@@ -18,7 +19,8 @@ public static class DerivedCodes
     {
         ArgumentNullException.ThrowIfNull(code);
         Matrix rows = code.Generator;
-        Matrix sums = new(code.Field, rows.Rows, 1, (row, _) => rows.Row(row).ToArray().Aggregate(0, code.Field.Subtract));
+        Matrix sums =
+            new(code.Field, rows.Rows, 1, (row, _) => rows.Row(row).ToArray().Aggregate(0, code.Field.Subtract));
 
         // Every weight in an extended binary code is even.
         int least = code.Known.MinDistance;
@@ -55,7 +57,8 @@ public static class DerivedCodes
         ArgumentNullException.ThrowIfNull(factors);
         if (factors.Count != code.Length || factors.Any(factor => factor == 0 || !code.Field.Contains(factor)))
         {
-            throw new ArgumentException($"Scaling needs {code.Length} factors, each a nonzero element of {code.Field}.");
+            throw new ArgumentException(
+                $"Scaling needs {code.Length} factors, each a nonzero element of {code.Field}.");
         }
 
         return new(Scaled(code.Generator, code.Field.Multiply), Scaled(code.Check, code.Field.Divide), Unnamed(code));

@@ -2,12 +2,15 @@ using FecStream.Fields;
 
 namespace FecStream.Linear;
 
-/// <summary>What is known of a code from the way it was made, and could not be read off its matrices at a fair price.</summary>
+/// <summary>
+/// What is known of a code from the way it was made, and could not be read off its matrices at a fair price.
+/// </summary>
 /// <param name="Name">Its SPEC; null if it has none.</param>
 /// <param name="MinDistance">The minimum distance is at least this.</param>
 /// <param name="IsExact">Whether it is no more, either.</param>
 /// <param name="Roots">The checks of a BCH or Reed-Solomon code.</param>
-internal sealed record KnownProperties(string? Name = null, int MinDistance = 1, bool IsExact = false, RootChecks? Roots = null);
+internal sealed record KnownProperties(
+    string? Name = null, int MinDistance = 1, bool IsExact = false, RootChecks? Roots = null);
 
 /// <summary>
 /// Checks that say that a word, read as a polynomial with the highest degree first, has the roots
@@ -23,5 +26,6 @@ internal sealed record RootChecks(FiniteField Field, int Step, int First, int Co
     public int Locator(int position, int length) => Field.Power(Step, length - 1 - position);
 
     /// <summary>What a symbol at a position is multiplied by in a check.</summary>
-    public int Entry(int check, int position, int length) => Field.Power(Locator(position, length), (long)First + check);
+    public int Entry(int check, int position, int length) =>
+        Field.Power(Locator(position, length), (long)First + check);
 }

@@ -6,8 +6,8 @@ using FecStream.Kernels;
 namespace FecStream.Linear;
 
 /// <summary>
-/// A linear [n, k] code: the words mG, which are also the words c with Hc = 0. Positions are counted from 0. Instances are
-/// immutable and may be shared between threads.
+/// A linear [n, k] code: the words mG, which are also the words c with Hc = 0. Positions are counted from 0. Instances
+/// are immutable and may be shared between threads.
 /// </summary>
 public sealed class LinearCode
 {
@@ -30,7 +30,8 @@ public sealed class LinearCode
         CheckLength(given.Field, given.Columns);
         if (given.Rows > Longest(given.Field))
         {
-            throw new ArgumentException($"A matrix over {given.Field} may have {Longest(given.Field)} rows, not {given.Rows}.");
+            throw new ArgumentException(
+                $"A matrix over {given.Field} may have {Longest(given.Field)} rows, not {given.Rows}.");
         }
 
         (Matrix form, _informationSet) = (generator ?? given.NullSpace()).ReducedRowEchelonForm();
@@ -46,7 +47,9 @@ public sealed class LinearCode
         _recovery = new(PlanRecovery);
     }
 
-    /// <summary>The SPEC of a code from <see cref="CodeFamilies"/>; else its shape, such as "[7,4] over GF(2)".</summary>
+    /// <summary>
+    /// The SPEC of a code from <see cref="CodeFamilies"/>; else its shape, such as "[7,4] over GF(2)".
+    /// </summary>
     public string Name => Known.Name ?? $"[{Length},{Dimension}] over {Field}";
 
     /// <summary>The field of the symbols.</summary>
@@ -65,14 +68,19 @@ public sealed class LinearCode
     public double Rate => (double)Dimension / Length;
 
     /// <summary>
-    /// G, with k rows: the given generator without the rows that depend on those above them, or else the systematic one.
+    /// G, with k rows: the given generator without the rows that depend on those above them, or else the systematic
+    /// one.
     /// </summary>
     public Matrix Generator { get; }
 
-    /// <summary>H: the given check matrix, dependent rows and all, or else the one that goes with the systematic G.</summary>
+    /// <summary>
+    /// H: the given check matrix, dependent rows and all, or else the one that goes with the systematic G.
+    /// </summary>
     public Matrix Check { get; }
 
-    /// <summary>G in reduced row echelon form, which has the identity in the columns of <see cref="InformationSet"/>.</summary>
+    /// <summary>
+    /// G in reduced row echelon form, which has the identity in the columns of <see cref="InformationSet"/>.
+    /// </summary>
     public Matrix SystematicGenerator { get; }
 
     /// <summary>The leftmost k positions whose symbols determine a codeword.</summary>
@@ -89,7 +97,9 @@ public sealed class LinearCode
 
     internal KnownProperties Known { get; }
 
-    /// <summary>H with n - k rows and the identity outside the information set. The decoders work with this one.</summary>
+    /// <summary>
+    /// H with n - k rows and the identity outside the information set. The decoders work with this one.
+    /// </summary>
     internal Matrix ReducedCheck { get; }
 
     /// <summary>The columns of <see cref="ReducedCheck"/>, as rows.</summary>
@@ -112,7 +122,9 @@ public sealed class LinearCode
     /// <summary>The k symbols m for which mG is the given codeword.</summary>
     /// <exception cref="ArgumentException">It is not a codeword.</exception>
     public int[] Message(ReadOnlySpan<int> codeword) =>
-        Contains(codeword) ? ReadMessage(codeword) : throw new ArgumentException("The word is not a codeword. Decode it first.");
+        Contains(codeword)
+            ? ReadMessage(codeword)
+            : throw new ArgumentException("The word is not a codeword. Decode it first.");
 
     /// <summary>The syndrome Hr of a word.</summary>
     public int[] Syndrome(ReadOnlySpan<int> word) => _checkColumns.Value.CombineRows(word);
@@ -150,14 +162,16 @@ public sealed class LinearCode
         if (length < 1 || length > Longest(field))
         {
             throw new ArgumentException(
-                $"A code over {field} has a length from 1 to {Longest(field)}, not {TooCostlyException.Count(length)}.");
+                $"A code over {field} has a length from 1 to {Longest(field)}, not "
+                    + $"{TooCostlyException.Count(length)}.");
         }
     }
 
     internal void CheckPositions(IReadOnlyList<int> positions)
     {
         ArgumentNullException.ThrowIfNull(positions);
-        if (positions.Any(position => position < 0 || position >= Length) || positions.Distinct().Count() < positions.Count)
+        if (positions.Any(position => position < 0 || position >= Length)
+            || positions.Distinct().Count() < positions.Count)
         {
             throw new ArgumentException($"A position is named twice, or is not one of the code's {Length}.");
         }
@@ -196,6 +210,8 @@ public sealed class LinearCode
             }
         }
 
-        return positions.Contains(-1) ? (_informationSet, Generator.SelectColumns(_informationSet).Inverse()) : (positions, null);
+        return positions.Contains(-1)
+            ? (_informationSet, Generator.SelectColumns(_informationSet).Inverse())
+            : (positions, null);
     }
 }

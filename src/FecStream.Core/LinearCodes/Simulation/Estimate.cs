@@ -17,14 +17,16 @@ public readonly record struct Estimate(double Value, double Low, double High)
     }
 
     /// <summary>
-    /// The same for events that come in clusters, as wrong bits do in a word. The trials count for as many independent ones
-    /// as would give the variance that was seen, and for no fewer than there were clusters.
+    /// The same for events that come in clusters, as wrong bits do in a word. The trials count for as many independent
+    /// ones as would give the variance that was seen, and for no fewer than there were clusters.
     /// </summary>
     internal static Estimate Clustered(long events, double sumOfSquares, long clusters, int clusterSize)
     {
         double mean = (double)events / clusters, rate = mean / clusterSize;
         double variance = ((sumOfSquares / clusters) - (mean * mean)) / clusters / clusterSize / clusterSize;
         return Wilson(
-            rate, variance > 0 ? Math.Clamp(rate * (1 - rate) / variance, clusters, (double)clusters * clusterSize) : clusters);
+            rate, variance > 0
+                ? Math.Clamp(rate * (1 - rate) / variance, clusters, (double)clusters * clusterSize)
+                : clusters);
     }
 }

@@ -3,11 +3,13 @@ using FecStream.Analysis;
 namespace FecStream.Simulation;
 
 /// <summary>
-/// Seeded random numbers (SplitMix64). The noise stages draw them only when an event happens, so the noise depends on the
-/// seed and not on how the input is cut into chunks.
+/// Seeded random numbers (SplitMix64). The noise stages draw them only when an event happens, so the noise depends on
+/// the seed and not on how the input is cut into chunks.
 /// </summary>
 /// <param name="seed">The user's seed.</param>
-/// <param name="kind">Differs between stages, so that one seed does not put all kinds of noise in the same places.</param>
+/// <param name="kind">
+/// Differs between stages, so that one seed does not put all kinds of noise in the same places.
+/// </param>
 internal sealed class NoiseSource(ulong seed, ulong kind)
 {
     private ulong _state = SplitMix.Mix(SplitMix.Mix(seed) + kind);

@@ -22,7 +22,9 @@ public sealed record SimulationResult
     /// <summary>The bits of all messages. A symbol counts as the bits of its number.</summary>
     public long Bits => Words * BitsInAMessage;
 
-    /// <summary>The message bits that came out wrong. A word that failed is read as it arrived, with 0 for an erasure.</summary>
+    /// <summary>
+    /// The message bits that came out wrong. A word that failed is read as it arrived, with 0 for an erasure.
+    /// </summary>
     public long BitErrors { get; internal init; }
 
     /// <summary>The share of the words that are word errors.</summary>

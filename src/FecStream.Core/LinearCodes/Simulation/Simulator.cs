@@ -44,7 +44,8 @@ public sealed class Simulator
     /// <param name="progress">Is told, on any thread, each number of further words that are done.</param>
     /// <exception cref="TooCostlyException">A word would need too long a search.</exception>
     public SimulationResult Run(
-        SymbolChannel channel, long words, ulong seed = 0, ParallelOptions? parallel = null, Action<int>? progress = null)
+        SymbolChannel channel, long words, ulong seed = 0, ParallelOptions? parallel = null,
+        Action<int>? progress = null)
     {
         ArgumentNullException.ThrowIfNull(channel);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(words);

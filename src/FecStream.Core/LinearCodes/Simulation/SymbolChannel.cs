@@ -50,14 +50,15 @@ public sealed class SymbolChannel
     public static SymbolChannel Erasure(double p) => new(ChannelKind.Erasure, p);
 
     /// <summary>
-    /// A channel that is either good, and makes no errors, or in a burst. Each word meets it at a random moment, so words are
-    /// independent of each other.
+    /// A channel that is either good, and makes no errors, or in a burst. Each word meets it at a random moment, so
+    /// words are independent of each other.
     /// </summary>
     /// <param name="p">The chance that a symbol is wrong, over all. It decides how often bursts begin.</param>
     /// <param name="meanLength">The mean length of a burst, in symbols.</param>
     /// <param name="density">The chance that a symbol in a burst is wrong.</param>
     /// <exception cref="ArgumentException">Such bursts cannot make so many errors.</exception>
-    public static SymbolChannel Burst(double p, double meanLength = UsualBurstLength, double density = UsualBurstDensity)
+    public static SymbolChannel Burst(
+        double p, double meanLength = UsualBurstLength, double density = UsualBurstDensity)
     {
         if (meanLength is not (>= 1 and <= 1e9) || density is not (> 0 and <= 1))
         {
@@ -67,7 +68,8 @@ public sealed class SymbolChannel
         double most = density * meanLength / (meanLength + 1);
         return p > most
             ? throw new ArgumentException(
-                $"Bursts of length {meanLength} and density {density} make at most {most:G3} of the symbols wrong, not {p}.")
+                $"Bursts of length {meanLength} and density {density} make at most {most:G3} of the "
+                    + $"symbols wrong, not {p}.")
             : new SymbolChannel(ChannelKind.Burst, p, meanLength, density);
     }
 
@@ -85,7 +87,8 @@ public sealed class SymbolChannel
             return;
         }
 
-        for (long at = noise.NextChance(_inBurst) ? 0 : 1 + noise.NextGap(_enter); at < length; at += 1 + noise.NextGap(_enter))
+        for (long at = noise.NextChance(_inBurst) ? 0 : 1 + noise.NextGap(_enter); at < length;
+            at += 1 + noise.NextGap(_enter))
         {
             for (long end = Math.Min(length, at + 1 + noise.NextGap(_leave)); at < end; at++)
             {

@@ -31,11 +31,13 @@ internal sealed class TheoreticalErrorRate(WordDecoder decoder)
             return decoder.Radius is int radius ? channel.ChanceOfMoreThan(radius, _code.Length) : null;
         }
 
-        // In a burst, errors of one weight are not equally likely, so it matters which are leaders unless all or none are.
+        // In a burst, errors of one weight are not equally likely, so it matters which are leaders unless all or none
+        // are.
         IReadOnlyList<BigInteger>? leaders =
             (decoder as CosetLeaderDecoder)?.LeaderWeights ?? CodeAnalysis.Of(_code).CosetLeaderWeights;
         return leaders is null ? null
-            : channel.Kind == ChannelKind.Symmetric ? SymmetricChannel.ChanceOfOtherErrors(_code, leaders, channel.Probability)
+            : channel.Kind == ChannelKind.Symmetric
+                ? SymmetricChannel.ChanceOfOtherErrors(_code, leaders, channel.Probability)
             : leaders.SequenceEqual(Binomial.Shells(_code.Length, _code.Field.Order, leaders.Count - 1))
                 ? channel.ChanceOfMoreThan(leaders.Count - 1, _code.Length)
             : null;
@@ -50,7 +52,8 @@ internal sealed class TheoreticalErrorRate(WordDecoder decoder)
 
         BigInteger[] all = Binomial.Shells(_code.Length, 2, _code.Length);
         return _solvable.Value is long[] solvable
-            ? Binomial.Expectation(_code.Length, channel.Probability, size => Binomial.ShareLeft(all[size], solvable[size]))
+            ? Binomial.Expectation(_code.Length, channel.Probability, size =>
+                Binomial.ShareLeft(all[size], solvable[size]))
             : null;
     }
 }

@@ -45,7 +45,9 @@ internal static partial class LineScanner
         return tokens;
     }
 
-    /// <summary>The order of the field that a line names, as in "over GF(3)" or "matrix(GF(3), ...", and its column.</summary>
+    /// <summary>
+    /// The order of the field that a line names, as in "over GF(3)" or "matrix(GF(3), ...", and its column.
+    /// </summary>
     public static (int Order, int Column)? NamedField(string line) =>
         Field().Match(line) is { Success: true } match && int.TryParse(match.Groups[1].ValueSpan, out int order)
             ? (order, match.Groups[1].Index + 1)
@@ -69,8 +71,8 @@ internal static partial class LineScanner
     [GeneratedRegex(@"(?:over |\()GF\(([0-9]+)\)")]
     private static partial Regex Field();
 
-    // Comments, which a spreadsheet's #N/A is not; rules and fences; LaTeX's environments; NumPy's types; GAP's unit; and the
-    // colours of a terminal.
+    // Comments, which a spreadsheet's #N/A is not; rules and fences; LaTeX's environments; NumPy's types; GAP's unit;
+    // and the colours of a terminal.
     [GeneratedRegex(
         """
         (\#(?!N/A|[A-Z/0]+[!?])|%|//).* | ^[-=+|:_\s]+$ | ^\s*```.*

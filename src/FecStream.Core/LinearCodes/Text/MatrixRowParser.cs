@@ -7,7 +7,8 @@ internal static class MatrixRowParser
     /// <param name="smallField">Whether every symbol has one digit, so that a run of digits must be several.</param>
     public static List<List<Token>> Cut(List<List<Token>> lines, bool smallField)
     {
-        bool semicolonsEndRows = SemicolonsEndRows(lines, smallField), commasEndRows = smallField && IsListOfRuns(lines);
+        bool semicolonsEndRows = SemicolonsEndRows(lines, smallField),
+            commasEndRows = smallField && IsListOfRuns(lines);
         List<List<Token>> rows = [[]];
         Stack<Token> open = [];
         foreach (List<Token> line in lines)
@@ -20,8 +21,10 @@ internal static class MatrixRowParser
                 }
                 else if (token.Kind == TokenKind.Open)
                 {
-                    bool isBesideARow = open.Count == 0 && at > 0 && line[at - 1].Kind == TokenKind.Close && lines.Count > 1;
-                    open.Push(isBesideARow ? throw token.Fault("matrices stand side by side; join them with spaces") : token);
+                    bool isBesideARow =
+                        open.Count == 0 && at > 0 && line[at - 1].Kind == TokenKind.Close && lines.Count > 1;
+                    open.Push(
+                        isBesideARow ? throw token.Fault("matrices stand side by side; join them with spaces") : token);
                 }
                 else if (token.Kind == TokenKind.Close)
                 {
@@ -42,7 +45,9 @@ internal static class MatrixRowParser
             EndRowIf(open.Count < 2 && line is not [.., { Kind: TokenKind.Continuation }]);
         }
 
-        return open.Count == 0 ? rows.FindAll(row => row.Count > 0) : throw open.Last().Fault("this bracket is never closed");
+        return open.Count == 0
+            ? rows.FindAll(row => row.Count > 0)
+            : throw open.Last().Fault("this bracket is never closed");
 
         void EndRowIf(bool condition)
         {
@@ -58,7 +63,8 @@ internal static class MatrixRowParser
         lines.Exists(line => line.Exists(token => token.Kind == TokenKind.Open)
             || line.Zip(line.Skip(1))
                 .Any(pair => pair.First.Kind == TokenKind.Symbols && pair.Second.Kind != TokenKind.Semicolon))
-        || (smallField && lines.TrueForAll(line => line.TrueForAll(token => token.Kind != TokenKind.Symbols || token.IsRun)));
+        || (smallField
+            && lines.TrueForAll(line => line.TrueForAll(token => token.Kind != TokenKind.Symbols || token.IsRun)));
 
     // "10101, 01110", as a basis is often written.
     private static bool IsListOfRuns(List<List<Token>> lines) =>

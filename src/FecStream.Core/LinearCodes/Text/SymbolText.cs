@@ -33,7 +33,8 @@ public static class SymbolText
         if (rows.Count == 0)
         {
             // A lone row with a slip in it looks like a title.
-            titles.LastOrDefault(title => IsMostlySymbols(title, field))?.ForEach(token => CheckIsElement(token, field));
+            titles.LastOrDefault(title => IsMostlySymbols(title, field))?.ForEach(token =>
+                CheckIsElement(token, field));
             throw new FormatException("there is no row of numbers in it");
         }
 
@@ -42,13 +43,15 @@ public static class SymbolText
         List<int[]> entries = [];
         foreach (List<Token> row in rows)
         {
-            Token[] symbols = [.. row.SelectMany(token => splitRuns && token.IsRun ? token.Digits() : [token]).Take(most + 1)];
+            Token[] symbols =
+                [.. row.SelectMany(token => splitRuns && token.IsRun ? token.Digits() : [token]).Take(most + 1)];
             entries.Add([.. symbols.Select(symbol => symbol.Element(field))]);
             CheckShape(symbols, entries, field);
         }
 
         // Sage also takes a shape, and then all the entries in one list.
-        if (rows.Count == 1 && titles is [.., [.., { Kind: TokenKind.Symbols, Text: not "1" } size, { Kind: TokenKind.Comma }]])
+        if (rows.Count == 1
+            && titles is [.., [.., { Kind: TokenKind.Symbols, Text: not "1" } size, { Kind: TokenKind.Comma }]])
         {
             throw size.Fault("the entries are in one list; put each row in brackets of its own");
         }
@@ -62,8 +65,11 @@ public static class SymbolText
     /// <param name="field">The field of the symbols.</param>
     /// <param name="lengths">How many symbols there may be.</param>
     /// <param name="lineNumber">What a message calls the line.</param>
-    /// <returns>The symbols, with 0 for an erasure, and the erased positions; null if the line is blank or a comment.</returns>
-    internal static (int[] Symbols, int[] Erasures)? ParseWord(string line, FiniteField field, int[] lengths, int lineNumber = 1)
+    /// <returns>
+    /// The symbols, with 0 for an erasure, and the erased positions; null if the line is blank or a comment.
+    /// </returns>
+    internal static (int[] Symbols, int[] Erasures)? ParseWord(
+        string line, FiniteField field, int[] lengths, int lineNumber = 1)
     {
         ArgumentNullException.ThrowIfNull(line);
         ArgumentNullException.ThrowIfNull(field);
@@ -106,7 +112,8 @@ public static class SymbolText
                     $"line {number}, column {column}: it names GF({order}), but is being read over {field}");
             }
 
-            if (body.Count == 0 && tokens.Exists(token => token.Kind == TokenKind.Other) && titles.Count < MaxTitleLines)
+            if (body.Count == 0 && tokens.Exists(token => token.Kind == TokenKind.Other)
+                && titles.Count < MaxTitleLines)
             {
                 List<Token> rest = AfterLabel(tokens, field);
                 titles.Add(tokens[..^rest.Count]);
@@ -122,7 +129,8 @@ public static class SymbolText
         return (titles, body);
     }
 
-    // What follows "G =", "H:" or "np.array(" is the start of the matrix, unless it is only a remark such as "q = 2" or "[7,4]".
+    // What follows "G =", "H:" or "np.array(" is the start of the matrix, unless it is only a remark such as "q = 2" or
+    // "[7,4]".
     private static List<Token> AfterLabel(List<Token> line, FiniteField field)
     {
         int label = line.FindLastIndex(token => token.Kind == TokenKind.Other && token.Text is not ("'" or ".T"));
@@ -172,7 +180,8 @@ public static class SymbolText
         int elements = cells.Count(cell => cell.TryElement(field) is not null);
         if (elements >= Math.Max(width, 2) || (Math.Abs(cells.Count - width) <= 1 && IsMostlySymbols(title, field)))
         {
-            cells.ForEach(cell => CheckIsElement(cell.Kind == TokenKind.Other ? cell : cell with { Text = "0" }, field));
+            cells.ForEach(cell =>
+                CheckIsElement(cell.Kind == TokenKind.Other ? cell : cell with { Text = "0" }, field));
         }
     }
 
@@ -184,9 +193,11 @@ public static class SymbolText
     {
         List<Token> pieces = line.FindAll(token => token.Kind is TokenKind.Symbols or TokenKind.Other);
         return pieces.Count <= 2
-            ? [.. pieces.SelectMany(piece => piece.Text.Length > 2 && 2 * piece.Text.Count(char.IsAsciiDigit) > piece.Text.Length
+            ? [.. pieces.SelectMany(piece => piece.Text.Length > 2
+                && 2 * piece.Text.Count(char.IsAsciiDigit) > piece.Text.Length
                 ? piece.Digits()
-                    .Select(cell => cell with { Kind = char.IsAsciiDigit(cell.Text[^1]) ? TokenKind.Symbols : TokenKind.Other })
+                    .Select(cell =>
+                        cell with { Kind = char.IsAsciiDigit(cell.Text[^1]) ? TokenKind.Symbols : TokenKind.Other })
                 : [piece])]
             : pieces;
     }

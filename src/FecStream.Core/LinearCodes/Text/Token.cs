@@ -50,7 +50,8 @@ internal readonly record struct Token(TokenKind Kind, string Text, int Line, int
 
     public int Element(FiniteField field) => TryElement(field) ?? throw Fault(
         Number() is null ? $"{Quoted} is not a number"
-        : $"{Quoted} is not an element of {field}, whose symbols are 0 {(field.Order == 2 ? "and" : "to")} {field.Order - 1}");
+        : $"{Quoted} is not an element of {field}, whose symbols are 0 "
+            + $"{(field.Order == 2 ? "and" : "to")} {field.Order - 1}");
 
     public FormatException Fault(string problem) => new($"line {Line}, column {Column}: {problem}");
 
@@ -61,6 +62,7 @@ internal readonly record struct Token(TokenKind Kind, string Text, int Line, int
         Kind != TokenKind.Symbols ? null
         : Text == "." ? 0
         : Text is ['0', 'x' or 'X', .. string hex]
-            ? uint.TryParse(hex, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out uint value) ? value : null
+            ? uint.TryParse(
+                hex, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out uint value) ? value : null
         : double.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
 }

@@ -6,7 +6,8 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Decodes errors and erasures of BCH and Reed-Solomon codes over any field. Polynomials here have the lowest degree first.
+/// Decodes errors and erasures of BCH and Reed-Solomon codes over any field. Polynomials here have the lowest degree
+/// first.
 /// </summary>
 internal sealed class AlgebraicDecoder : WordDecoder
 {
@@ -27,7 +28,8 @@ internal sealed class AlgebraicDecoder : WordDecoder
             $"Algebraic decoding needs a code that is named bch or rs, and {code} is not. The method auto suits any.");
         _field = _roots.Field;
         _locators = [.. Enumerable.Range(0, code.Length).Select(position => _roots.Locator(position, code.Length))];
-        _terms = new(_field, code.Length, _roots.Count, (position, check) => _roots.Entry(check, position, code.Length));
+        _terms =
+            new(_field, code.Length, _roots.Count, (position, check) => _roots.Entry(check, position, code.Length));
         _inversePowers =
             new(_field, _roots.Count + 1, code.Length, (power, position) => _field.Power(_locators[position], -power));
     }
@@ -36,7 +38,8 @@ internal sealed class AlgebraicDecoder : WordDecoder
 
     internal override int? MaxErasures => _roots.Count;
 
-    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    internal override int[]? FindError(
+        ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {
         if (erasures.Length > _roots.Count)
         {
@@ -53,14 +56,15 @@ internal sealed class AlgebraicDecoder : WordDecoder
         if ((2 * (locator.Length - 1)) - erasures.Length > _roots.Count || positions.Count < locator.Length - 1)
         {
             steps?.Add(
-                $"Its degree is {locator.Length - 1}, and {positions.Count} of its roots are positions: too much is wrong.");
+                $"Its degree is {locator.Length - 1}, and {positions.Count} of its roots are "
+                    + "positions: too much is wrong.");
             return null;
         }
 
         int[] error = Forney(sums, locator, positions);
         steps?.Add(
-            $"Its roots are at the positions {Vectors.Text([.. positions.Select(position => position + 1)])}, and Forney's "
-            + $"formula gives the values {Vectors.Text([.. positions.Select(position => error[position])])}.");
+            $"Its roots are at the positions {Vectors.Text([.. positions.Select(position => position + 1)])}, and "
+            + $"Forney's formula gives the values {Vectors.Text([.. positions.Select(position => error[position])])}.");
 
         // The decoder of a BCH code works in a larger field, and must come back with bits.
         return error.AsSpan().ContainsAnyExceptInRange(0, Code.Field.Order - 1) ? null : error;
@@ -68,7 +72,9 @@ internal sealed class AlgebraicDecoder : WordDecoder
 
     // The product of 1 - Xx over the erasures.
     private int[] ErasureLocator(ReadOnlySpan<int> erasures) =>
-        erasures.IsEmpty ? [1] : CyclicCodes.WithRoots(_field, erasures.ToArray().Select(position => _locators[position]));
+        erasures.IsEmpty
+            ? [1]
+            : CyclicCodes.WithRoots(_field, erasures.ToArray().Select(position => _locators[position]));
 
     // The shortest recurrence for the sums that is a multiple of the erasures' own.
     private int[] BerlekampMassey(int[] sums, int[] erasureLocator)
@@ -111,7 +117,8 @@ internal sealed class AlgebraicDecoder : WordDecoder
         return positions;
     }
 
-    // With the evaluator W = sums * locator, cut to the locator's degree, an error is -X^(1 - first) W(1/X) / locator'(1/X).
+    // With the evaluator W = sums * locator, cut to the locator's degree, an error is -X^(1 - first) W(1/X) /
+    // locator'(1/X).
     private int[] Forney(int[] sums, int[] locator, List<int> positions)
     {
         int[] evaluator = new int[positions.Count], derivative = new int[positions.Count], error = new int[Code.Length];

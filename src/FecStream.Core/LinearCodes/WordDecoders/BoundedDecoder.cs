@@ -5,8 +5,8 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Corrects e errors and f erasures whenever 2e + f &lt; d, for any code. It climbs from the cheapest means to the dearest,
-/// and works out d only when a word needs it.
+/// Corrects e errors and f erasures whenever 2e + f &lt; d, for any code. It climbs from the cheapest means to the
+/// dearest, and works out d only when a word needs it.
 /// </summary>
 internal sealed class BoundedDecoder : WordDecoder
 {
@@ -30,7 +30,8 @@ internal sealed class BoundedDecoder : WordDecoder
         _algebraic = hasRoots ? new AlgebraicDecoder(code) : null;
         _distance = new(() => distance ?? CodeAnalysis.Of(code).DistanceAtLeast);
         _search = new(() => new ErrorSearch(code, (_distance.Value - 1) / 2, stepsForAWord));
-        bool hasFewCodewords = CodewordWalk.Cost(code.Field, code.Dimension, code.Length) < code.Redundancy * code.Redundancy / 8;
+        bool hasFewCodewords =
+            CodewordWalk.Cost(code.Field, code.Dimension, code.Length) < code.Redundancy * code.Redundancy / 8;
         _fewCodewords = hasFewCodewords ? new CodewordWalk(code.Generator) : null;
     }
 
@@ -42,7 +43,8 @@ internal sealed class BoundedDecoder : WordDecoder
     // The true distance of a BCH code may be greater than the designed one.
     private bool NeedsSearch => _algebraic is null || _distance.Value - 1 > _algebraic.MaxErasures;
 
-    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    internal override int[]? FindError(
+        ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {
         if (_fewCodewords is not null)
         {
@@ -60,7 +62,8 @@ internal sealed class BoundedDecoder : WordDecoder
 
         if (erasures.Length > Code.Redundancy || erasures.Length > MaxErasures)
         {
-            steps?.Add($"There are {erasures.Length} erasures, and at most {MaxErasures ?? Code.Redundancy} can be solved.");
+            steps?.Add(
+                $"There are {erasures.Length} erasures, and at most {MaxErasures ?? Code.Redundancy} can be solved.");
             return null;
         }
 
@@ -74,7 +77,8 @@ internal sealed class BoundedDecoder : WordDecoder
         (int[] codeword, int errors, long ties) = codewords.Nearest(word, erasures);
         bool isSure = (2 * errors) + erasures.Length < _distance.Value
             || (Method == DecodingMethod.Auto && errors == 0 && ties == 1);
-        steps?.Add($"The nearest codeword is at distance {errors}, which is {(isSure ? "near enough" : "too far")} to be sure.");
+        steps?.Add($"The nearest codeword is at distance {errors}, which is "
+            + $"{(isSure ? "near enough" : "too far")} to be sure.");
         return isSure ? Code.Field.Difference(word, codeword) : null;
     }
 
@@ -91,7 +95,8 @@ internal sealed class BoundedDecoder : WordDecoder
                 return null;
             }
 
-            steps?.Add(solution is null ? "There is no solution, so another symbol is wrong." : "There is one solution.");
+            steps?.Add(
+                solution is null ? "There is no solution, so another symbol is wrong." : "There is one solution.");
             if (solution is not null)
             {
                 return solution;
@@ -102,7 +107,8 @@ internal sealed class BoundedDecoder : WordDecoder
         int[]? error = radius > 0 && NeedsSearch ? _search.Value.Find(word, syndrome, erasures, radius, steps) : null;
         if (error is null)
         {
-            steps?.Add($"No codeword is within {Math.Max(radius, 0)} of the word, as far as 2e + f < {_distance.Value} allows.");
+            steps?.Add($"No codeword is within {Math.Max(radius, 0)} of the word, as far as 2e + f < "
+                + $"{_distance.Value} allows.");
         }
 
         return error;

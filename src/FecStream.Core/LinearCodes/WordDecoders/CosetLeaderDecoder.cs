@@ -6,7 +6,9 @@ using FecStream.Linear;
 
 namespace FecStream.WordDecoders;
 
-/// <summary>Subtracts the leader of a word's coset. With erasures, it takes the filling whose leader is lightest.</summary>
+/// <summary>
+/// Subtracts the leader of a word's coset. With erasures, it takes the filling whose leader is lightest.
+/// </summary>
 internal sealed class CosetLeaderDecoder : WordDecoder
 {
     private const int MaxFillings = 1 << 20;
@@ -15,7 +17,8 @@ internal sealed class CosetLeaderDecoder : WordDecoder
     private readonly SyndromeTable? _table;
     private readonly StandardArray? _array;
 
-    private CosetLeaderDecoder(LinearCode code, Func<int[], int[]?> leaderOf, SyndromeTable? table = null, StandardArray? array = null)
+    private CosetLeaderDecoder(
+        LinearCode code, Func<int[], int[]?> leaderOf, SyndromeTable? table = null, StandardArray? array = null)
         : base(code, array is null ? DecodingMethod.Syndrome : DecodingMethod.StandardArray) =>
             (_leaderOf, _table, _array) = (leaderOf, table, array);
 
@@ -24,17 +27,22 @@ internal sealed class CosetLeaderDecoder : WordDecoder
         ? CodeAnalysis.Of(Code).CosetLeaderWeights
         : [.. _table.Leaders.CountBy(leader => SymbolRows.Weight(leader)).Select(count => new BigInteger(count.Value))];
 
-    public static CosetLeaderDecoder ByTable(SyndromeTable table) => new(table.Code, word => table.FindLeader(word), table);
+    public static CosetLeaderDecoder ByTable(SyndromeTable table) =>
+        new(table.Code, word => table.FindLeader(word), table);
 
-    public static CosetLeaderDecoder ByArray(StandardArray array) => new(array.Code, word => array.LeaderOf(word), array: array);
+    public static CosetLeaderDecoder ByArray(StandardArray array) =>
+        new(array.Code, word => array.LeaderOf(word), array: array);
 
-    // A table of weights is larger than one of leaders may be, but slower to read when there are many single errors to try.
+    // A table of weights is larger than one of leaders may be, but slower to read when there are many single errors to
+    // try.
     public static CosetLeaderDecoder ByWholeTable(LinearCode code) =>
-        CodeAnalysis.Of(code) is { Cosets: BigInteger cosets } analysis && cosets > 1 << 16 && analysis.CosetTable is { } weights
+        CodeAnalysis.Of(code) is { Cosets: BigInteger cosets } analysis && cosets > 1 << 16
+            && analysis.CosetTable is { } weights
             ? new(code, word => weights.Leader(word))
             : ByTable(new SyndromeTable(code));
 
-    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    internal override int[]? FindError(
+        ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {
         int[] filled = word.ToArray();
         if (!erasures.IsEmpty)
@@ -50,7 +58,8 @@ internal sealed class CosetLeaderDecoder : WordDecoder
         }
 
         steps?.Add(_array?.Find(filled) is (int row, int column)
-            ? $"The word stands in row {row + 1} and column {column + 1} of the array, after the leader {Vectors.Text(leader)}."
+            ? $"The word stands in row {row + 1} and column {column + 1} of the array, after the leader "
+                + $"{Vectors.Text(leader)}."
             : $"The leader of the coset with this syndrome is {Vectors.Text(leader)}.");
         return Code.Field.Difference(word, Code.Field.Difference(filled, leader));
     }

@@ -4,12 +4,14 @@ namespace FecStream.WordDecoders;
 public enum DecodingMethod
 {
     /// <summary>
-    /// <see cref="Bounded"/>, and also any larger set of erasures whose columns of H are independent, if there is no error
-    /// beside them. It never guesses.
+    /// <see cref="Bounded"/>, and also any larger set of erasures whose columns of H are independent, if there is no
+    /// error beside them. It never guesses.
     /// </summary>
     Auto,
 
-    /// <summary>Subtracts the leader of the coset that the syndrome names. It always gives a nearest codeword.</summary>
+    /// <summary>
+    /// Subtracts the leader of the coset that the syndrome names. It always gives a nearest codeword.
+    /// </summary>
     Syndrome,
 
     /// <summary>Finds the word in Slepian's array, under its codeword. It always gives a nearest codeword.</summary>
@@ -30,6 +32,8 @@ public enum DecodingMethod
     /// <summary>For MDS codes: every k symbols vote for a codeword, and one with enough votes wins.</summary>
     Threshold,
 
-    /// <summary>For BCH and Reed-Solomon codes: Berlekamp-Massey, Chien and Forney, up to the designed distance.</summary>
+    /// <summary>
+    /// For BCH and Reed-Solomon codes: Berlekamp-Massey, Chien and Forney, up to the designed distance.
+    /// </summary>
     Algebraic,
 }

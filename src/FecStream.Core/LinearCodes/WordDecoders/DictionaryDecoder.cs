@@ -17,14 +17,17 @@ internal sealed class DictionaryDecoder : WordDecoder
             ? new CodewordWalk(code.Generator)
             : throw new TooCostlyException(
                 $"The dictionary of {code} has {code.Field.Order}^{code.Dimension} codewords "
-                + $"({TooCostlyException.Count(CodeAnalysis.Of(code).Codewords)}), which is too many to compare a word with. "
-                + "The methods syndrome and auto do not list them.");
+                + $"({TooCostlyException.Count(CodeAnalysis.Of(code).Codewords)}), which is too many to compare a word "
+                + "with. The methods syndrome and auto do not list them.");
 
-    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    internal override int[]? FindError(
+        ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {
         (int[] codeword, int distance, long ties) = _codewords.Nearest(word, erasures);
         steps?.Add($"Of {CodeAnalysis.Of(Code).Codewords:N0} codewords, "
-            + (ties == 1 ? $"the nearest is at distance {distance}." : $"{ties:N0} are at distance {distance}. One is picked."));
+            + (ties == 1
+                ? $"the nearest is at distance {distance}."
+                : $"{ties:N0} are at distance {distance}. One is picked."));
         return Code.Field.Difference(word, codeword);
     }
 }

@@ -8,8 +8,8 @@ internal static class ErasureSolver
 {
     /// <summary>Solves He = s for an e that is zero outside the given positions.</summary>
     /// <returns>
-    /// One solution, or null if there is none; and the positions whose columns are independent of those before them. The
-    /// solution is the only one if that is all of them.
+    /// One solution, or null if there is none; and the positions whose columns are independent of those before them.
+    /// The solution is the only one if that is all of them.
     /// </returns>
     public static (int[]? Error, int[] Independent) Solve(
         LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> positions)
@@ -18,7 +18,8 @@ internal static class ErasureSolver
         int[] system = new int[syndrome.Length * width];
         for (int unknown = 0; unknown < width; unknown++)
         {
-            ReadOnlySpan<int> column = unknown < positions.Length ? code.ReducedColumns.Row(positions[unknown]) : syndrome;
+            ReadOnlySpan<int> column =
+                unknown < positions.Length ? code.ReducedColumns.Row(positions[unknown]) : syndrome;
             for (int check = 0; check < column.Length; check++)
             {
                 system[(check * width) + unknown] = column[check];
@@ -39,7 +40,8 @@ internal static class ErasureSolver
     }
 
     /// <summary>Writes out Hr = 0, for the code's own H, as equations in the erased symbols.</summary>
-    public static void Explain(LinearCode code, ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
+    public static void Explain(
+        LinearCode code, ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
     {
         if (steps is null || erasures.IsEmpty)
         {
@@ -53,7 +55,8 @@ internal static class ErasureSolver
             IEnumerable<string> terms = unknowns
                 .Where(position => code.Check[check, position] != 0)
                 .Select(
-                    position => $"{(code.Check[check, position] == 1 ? "" : $"{code.Check[check, position]} ")}x{position + 1}");
+                    position =>
+                        $"{(code.Check[check, position] == 1 ? "" : $"{code.Check[check, position]} ")}x{position + 1}");
             steps.Add($"  {string.Join(" + ", terms.DefaultIfEmpty("0"))} = {code.Field.Negate(syndrome[check])}");
         }
     }

@@ -6,7 +6,9 @@ using FecStream.Linear;
 
 namespace FecStream.WordDecoders;
 
-/// <summary>Finds the one error within a radius, beside any erasures, by whichever search is cheapest for the code.</summary>
+/// <summary>
+/// Finds the one error within a radius, beside any erasures, by whichever search is cheapest for the code.
+/// </summary>
 internal sealed class ErrorSearch
 {
     private const long MaxSteps = 1L << 32;
@@ -50,7 +52,8 @@ internal sealed class ErrorSearch
     public int Radius { get; }
 
     /// <summary>The erasures must be independent, and must not explain the syndrome alone.</summary>
-    public int[]? Find(ReadOnlySpan<int> word, int[] syndrome, ReadOnlySpan<int> erasures, int radius, ICollection<string>? steps)
+    public int[]? Find(
+        ReadOnlySpan<int> word, int[] syndrome, ReadOnlySpan<int> erasures, int radius, ICollection<string>? steps)
     {
         radius = Narrowed(radius, !erasures.IsEmpty);
         (Means means, BigInteger cost) = Plan(radius, !erasures.IsEmpty);
@@ -69,7 +72,8 @@ internal sealed class ErrorSearch
             Means.Codewords => _walk.Value.Nearest(word, erasures) is var nearest && nearest.Distance <= radius
                 ? _code.Field.Difference(word, nearest.Codeword)
                 : null,
-            _ when erasures.IsEmpty => _table is null ? _sets!.FindWithin(word, radius) : _table.Value.LeaderOf(syndrome),
+            _ when erasures.IsEmpty =>
+                _table is null ? _sets!.FindWithin(word, radius) : _table.Value.LeaderOf(syndrome),
             _ => FillTwice(word, erasures, radius),
         };
         if (error is not null)
@@ -109,7 +113,9 @@ internal sealed class ErrorSearch
 
         if (_sets is not null)
         {
-            yield return (Means.InformationSets, hasErasures ? 2 * _sets.Cost(_plans.GetLength(1) - 1) : _sets.Cost(radius));
+            yield return (Means.InformationSets, hasErasures
+                ? 2 * _sets.Cost(_plans.GetLength(1) - 1)
+                : _sets.Cost(radius));
         }
 
         yield return (Means.Codewords, _walkCost);

@@ -6,8 +6,8 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Hamming's decoder. The syndrome, scaled to begin with 1, is a number that names the wrong position. If the columns of H
-/// count upwards in binary it is the position itself; otherwise a small table says which column it is.
+/// Hamming's decoder. The syndrome, scaled to begin with 1, is a number that names the wrong position. If the columns
+/// of H count upwards in binary it is the position itself; otherwise a small table says which column it is.
 /// </summary>
 internal sealed class HammingDecoder : SingleErrorDecoder
 {
@@ -18,19 +18,23 @@ internal sealed class HammingDecoder : SingleErrorDecoder
     {
         BigInteger cosets = CodeAnalysis.Of(code).Cosets;
         bool isPlain = cosets - 1 == code.Length * (code.Field.Order - 1);
-        bool isExtended = code.Field.Order == 2 && cosets == 2 * code.Length && CodeAnalysis.Of(code).DistanceAtLeast >= 4;
+        bool isExtended =
+            code.Field.Order == 2 && cosets == 2 * code.Length && CodeAnalysis.Of(code).DistanceAtLeast >= 4;
         for (int position = 0; position < code.Length; position++)
         {
-            if (!(isPlain || isExtended) || Normalise(code.ReducedColumns.Row(position)) is not ( > 0 and int number, int scale)
+            if (!(isPlain || isExtended)
+                || Normalise(code.ReducedColumns.Row(position)) is not ( > 0 and int number, int scale)
                 || !_columns.TryAdd(number, (position, scale)))
             {
                 throw new ArgumentException(
-                    $"{code} is not a Hamming code, or an extended one. The method column corrects one error in any code.");
+                    $"{code} is not a Hamming code, or an extended one. The method column "
+                        + "corrects one error in any code.");
             }
         }
     }
 
-    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    internal override int[]? FindError(
+        ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {
         (int number, int scale) = Normalise(Code.ReducedSyndrome(word));
         if (!erasures.IsEmpty || number == 0)

@@ -4,18 +4,21 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>Corrects one error: its syndrome is its value times the column of H at its position.</summary>
-internal class SingleErrorDecoder(LinearCode code, DecodingMethod method = DecodingMethod.Column) : WordDecoder(code, method)
+internal class SingleErrorDecoder(LinearCode code, DecodingMethod method = DecodingMethod.Column)
+    : WordDecoder(code, method)
 {
     internal override int? Radius => CodeAnalysis.Of(Code).DistanceAtLeast >= 3 ? 1 : null;
 
-    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    internal override int[]? FindError(
+        ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {
         int[] syndrome = Code.ReducedSyndrome(word);
         ErasureSolver.Explain(Code, word, erasures, steps);
         (int[]? error, int[] independent) = ErasureSolver.Solve(Code, syndrome, erasures);
         if (independent.Length < erasures.Length || error is not null)
         {
-            steps?.Add(independent.Length < erasures.Length ? "They have no single solution." : "There is one solution.");
+            steps?.Add(
+                independent.Length < erasures.Length ? "They have no single solution." : "There is one solution.");
             return independent.Length < erasures.Length ? null : error;
         }
 
@@ -32,7 +35,8 @@ internal class SingleErrorDecoder(LinearCode code, DecodingMethod method = Decod
 
         steps?.Add(matches.Count == 1
             ? $"The syndrome is {error![matches[0]]} times column {matches[0] + 1} of H{beside}."
-            : $"The syndrome is a multiple of {(matches.Count == 0 ? "no column" : $"{matches.Count} columns")} of H{beside}.");
+            : $"The syndrome is a multiple of "
+                + $"{(matches.Count == 0 ? "no column" : $"{matches.Count} columns")} of H{beside}.");
         return matches.Count == 1 ? error : null;
     }
 }

@@ -6,8 +6,8 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Slepian's array of all q^n words. The top row is the codewords, in the order of their messages; the left column is the
-/// coset leaders; and every entry is the sum of the two. Instances are immutable.
+/// Slepian's array of all q^n words. The top row is the codewords, in the order of their messages; the left column is
+/// the coset leaders; and every entry is the sum of the two. Instances are immutable.
 /// </summary>
 public sealed class StandardArray
 {

@@ -6,8 +6,8 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// A leader for each coset, or for each coset that has one up to a weight. Of equally light errors, the leader is the one
-/// that lies furthest left. Instances are immutable.
+/// A leader for each coset, or for each coset that has one up to a weight. Of equally light errors, the leader is the
+/// one that lies furthest left. Instances are immutable.
 /// </summary>
 public sealed class SyndromeTable
 {
@@ -37,7 +37,8 @@ public sealed class SyndromeTable
         long steps = 0;
         for (int parent = 0; parent < Count && Count < size && WeightOf(parent) < heaviest; parent++)
         {
-            steps += (long)(code.Length - 1 - _leaders[parent].Position) * (code.Field.Order - 1) * (code.Redundancy + 16);
+            steps += (long)(code.Length - 1 - _leaders[parent].Position) * (code.Field.Order - 1) * (code.Redundancy
+                + 16);
             Extend(parent, steps <= MaxSteps ? size : throw TooLarge(code, heaviest));
         }
 
@@ -76,8 +77,8 @@ public sealed class SyndromeTable
             ? $"{code.Field.Order}^{code.Redundancy} cosets ({TooCostlyException.Count(size)})"
             : $"up to {TooCostlyException.Count(size)} leaders of weight {maxWeight} or less";
         return new TooCostlyException(
-            $"The syndrome table of {code} has {count}, which is too many to work out. A partial table with a maximum weight "
-            + $"of {fits} would do, and the method auto needs none.");
+            $"The syndrome table of {code} has {count}, which is too many to work out. A partial table with a maximum "
+            + $"weight of {fits} would do, and the method auto needs none.");
     }
 
     internal int[] Leader(int index)
@@ -99,7 +100,8 @@ public sealed class SyndromeTable
     private static BigInteger Size(LinearCode code, int maxWeight) =>
         BigInteger.Min(CodeAnalysis.Of(code).Cosets, Binomial.Sphere(code.Length, code.Field.Order, maxWeight));
 
-    // The syndrome as a number. That is exact while it fits, as it does in every whole table; what overflows is mixed back in.
+    // The syndrome as a number. That is exact while it fits, as it does in every whole table; what overflows is mixed
+    // back in.
     private ulong Hash(ReadOnlySpan<int> syndrome)
     {
         ulong hash = 0, q = (ulong)Code.Field.Order;

@@ -6,8 +6,9 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Reed and Solomon's own decoder, for any MDS code. Each choice of k symbols determines a codeword, and votes for it. A
-/// codeword that agrees with the word in a places gets C(a, k) votes, so only one within the radius can pass the threshold.
+/// Reed and Solomon's own decoder, for any MDS code. Each choice of k symbols determines a codeword, and votes for it.
+/// A codeword that agrees with the word in a places gets C(a, k) votes, so only one within the radius can pass the
+/// threshold.
 /// </summary>
 internal sealed class ThresholdDecoder : WordDecoder
 {
@@ -36,7 +37,8 @@ internal sealed class ThresholdDecoder : WordDecoder
 
     internal override int? MaxErasures => Code.Redundancy;
 
-    internal override int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
+    internal override int[]? FindError(
+        ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null)
     {
         int spare = Code.Redundancy - erasures.Length;
         if (spare < 0)
@@ -45,11 +47,12 @@ internal sealed class ThresholdDecoder : WordDecoder
             return null;
         }
 
-        int[] syndrome = Code.ReducedSyndrome(word), known = [.. Enumerable.Range(0, Code.Length).Except(erasures.ToArray())];
+        int[] syndrome = Code.ReducedSyndrome(word),
+            known = [.. Enumerable.Range(0, Code.Length).Except(erasures.ToArray())];
         BigInteger threshold = Binomial.Choose(known.Length - (spare / 2) - 1, Code.Dimension);
         steps?.Add(
-            $"Each of the {Binomial.Choose(known.Length, spare):N0} choices of {Code.Dimension} symbols votes for a codeword. "
-            + $"One with more than {threshold:N0} votes wins.");
+            $"Each of the {Binomial.Choose(known.Length, spare):N0} choices of {Code.Dimension} symbols votes for a "
+            + $"codeword. One with more than {threshold:N0} votes wins.");
         Dictionary<string, int> votes = [];
         foreach (int[] ignored in Vectors.Subsets(known, spare))
         {

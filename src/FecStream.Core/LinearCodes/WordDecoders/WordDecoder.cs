@@ -15,7 +15,8 @@ public abstract class WordDecoder
     public DecodingMethod Method { get; }
 
     /// <summary>
-    /// The t for which the decoder corrects every pattern of up to t errors and no other; null if it has no such radius.
+    /// The t for which the decoder corrects every pattern of up to t errors and no other; null if it has no such
+    /// radius.
     /// </summary>
     internal virtual int? Radius => null;
 
@@ -42,17 +43,22 @@ public abstract class WordDecoder
         };
     }
 
-    /// <summary>Makes a syndrome decoder from a table. With a partial table, a word whose syndrome is not in it fails.</summary>
+    /// <summary>
+    /// Makes a syndrome decoder from a table. With a partial table, a word whose syndrome is not in it fails.
+    /// </summary>
     public static WordDecoder Create(SyndromeTable table) =>
         CosetLeaderDecoder.ByTable(table ?? throw new ArgumentNullException(nameof(table)));
 
     /// <summary>Decodes a word.</summary>
     /// <param name="received">n symbols. Those at the erased positions are ignored.</param>
     /// <param name="erasures">The positions whose symbols are unknown.</param>
-    /// <param name="steps">Gets the working, in lines for people, who count positions from 1. The wording may change.</param>
+    /// <param name="steps">
+    /// Gets the working, in lines for people, who count positions from 1. The wording may change.
+    /// </param>
     /// <exception cref="ArgumentException">The length, a symbol or a position is wrong.</exception>
     /// <exception cref="TooCostlyException">This word would need too long a search.</exception>
-    public DecodedWord Decode(ReadOnlySpan<int> received, ReadOnlySpan<int> erasures = default, ICollection<string>? steps = null)
+    public DecodedWord Decode(
+        ReadOnlySpan<int> received, ReadOnlySpan<int> erasures = default, ICollection<string>? steps = null)
     {
         int[] word = received.ToArray(), erased = [.. erasures.ToArray().Order()];
         Code.CheckPositions(erased);
@@ -74,9 +80,12 @@ public abstract class WordDecoder
             .Where(correction => correction.Error != 0 || correction.WasErased)]);
     }
 
-    /// <summary>What to subtract from a word to get a codeword; null for a failure. The arguments are not checked.</summary>
+    /// <summary>
+    /// What to subtract from a word to get a codeword; null for a failure. The arguments are not checked.
+    /// </summary>
     /// <param name="word">Any element may stand at an erased position.</param>
     /// <param name="erasures">Distinct positions.</param>
     /// <param name="steps">Gets the working.</param>
-    internal abstract int[]? FindError(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null);
+    internal abstract int[]? FindError(
+        ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null);
 }

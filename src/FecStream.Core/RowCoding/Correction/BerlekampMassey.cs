@@ -59,7 +59,8 @@ internal sealed class BerlekampMassey(int length, int maxSequences)
         return current[..(order + 1)];
     }
 
-    // Adds the multiple of the earlier failure, shifted to this term, that cancels the discrepancy. Returns the new order.
+    // Adds the multiple of the earlier failure, shifted to this term, that cancels the discrepancy. Returns the new
+    // order.
     private int Mend(int order, int sequence, int term, byte discrepancy)
     {
         Failure failure = _failures[sequence];

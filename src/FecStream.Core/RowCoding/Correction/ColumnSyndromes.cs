@@ -4,7 +4,9 @@ using FecStream.Kernels;
 
 namespace FecStream.Decoding;
 
-/// <summary>The syndromes of every column, one row for each check, and the list of the columns that are not codewords.</summary>
+/// <summary>
+/// The syndromes of every column, one row for each check, and the list of the columns that are not codewords.
+/// </summary>
 internal sealed class ColumnSyndromes : IDisposable
 {
     private readonly RentedRows _rows;

@@ -5,8 +5,8 @@ using FecStream.Kernels;
 namespace FecStream.Decoding;
 
 /// <summary>
-/// From the syndromes of one word to its errata (its errors and erasures): where they are, and by how much they are off.
-/// An instance holds working memory and its last result, and serves one thread.
+/// From the syndromes of one word to its errata (its errors and erasures): where they are, and by how much they are
+/// off. An instance holds working memory and its last result, and serves one thread.
 /// </summary>
 internal sealed class ErrataDecoder
 {
@@ -52,13 +52,17 @@ internal sealed class ErrataDecoder
     /// <summary>The rows of the errata last found.</summary>
     public ReadOnlySpan<int> Rows => _rows.AsSpan(0, _count);
 
-    /// <summary>What to add to each of <see cref="Rows"/>. It is zero for an erasure that was right after all.</summary>
+    /// <summary>
+    /// What to add to each of <see cref="Rows"/>. It is zero for an erasure that was right after all.
+    /// </summary>
     public ReadOnlySpan<byte> Values => _values.AsSpan(0, _count);
 
     /// <summary>Whether an error may lie in this row: it is neither erased as a whole nor known to be intact.</summary>
     public bool IsSuspect(int row) => _rowAtPoint[_checks.Points[row]] >= 0;
 
-    /// <summary>Finds e errors beside the f given erasures, if 2e + f + spare is at most the number of syndromes.</summary>
+    /// <summary>
+    /// Finds e errors beside the f given erasures, if 2e + f + spare is at most the number of syndromes.
+    /// </summary>
     /// <param name="syndromes">One for each check.</param>
     /// <param name="erasedRows">Distinct suspect rows.</param>
     /// <param name="spare">Checks that must be left over to confirm the result.</param>
@@ -168,8 +172,8 @@ internal sealed class ErrataDecoder
         return true;
     }
 
-    // Forney's formula. The series s[0]/x + s[1]/x^2 + ... is the sum of Y/(x - X) over the errata. Times their locator it
-    // is a polynomial, the evaluator, and each Y is a residue: the evaluator over the locator's derivative, at X.
+    // Forney's formula. The series s[0]/x + s[1]/x^2 + ... is the sum of Y/(x - X) over the errata. Times their locator
+    // it is a polynomial, the evaluator, and each Y is a residue: the evaluator over the locator's derivative, at X.
     private void SolveValues(ReadOnlySpan<byte> syndromes)
     {
         ReadOnlySpan<byte> points = _points.AsSpan(0, _count);

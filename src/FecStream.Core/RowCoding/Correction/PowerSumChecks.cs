@@ -75,7 +75,8 @@ internal sealed class PowerSumChecks
         Span<byte> locator = stackalloc byte[rows];
         for (int i = 0; i < rows; i++)
         {
-            locator[i] = Gf256.Multiply(_weights[firstRow + i], Gf256.ProductOfDifferences(_points[firstRow + i], erased));
+            locator[i] =
+                Gf256.Multiply(_weights[firstRow + i], Gf256.ProductOfDifferences(_points[firstRow + i], erased));
         }
 
         for (int e = 0; e < erased.Length; e++)
@@ -84,7 +85,8 @@ internal sealed class PowerSumChecks
             for (int i = 0; i < rows; i++)
             {
                 byte distance = (byte)(_points[firstRow + i] ^ erased[e]);
-                matrix[(e * rows) + i] = distance == 0 ? (byte)1 : Gf256.Divide(locator[i], Gf256.Multiply(distance, scale));
+                matrix[(e * rows) + i] =
+                    distance == 0 ? (byte)1 : Gf256.Divide(locator[i], Gf256.Multiply(distance, scale));
             }
         }
 

@@ -11,7 +11,9 @@ public sealed record RowDamage
     /// <summary>Rows whose contents are to be ignored and rebuilt.</summary>
     public IReadOnlyList<int> ErasedRows { get; init; } = [];
 
-    /// <summary>Rows known to be right. They are never changed, and a correction that would need to is rejected.</summary>
+    /// <summary>
+    /// Rows known to be right. They are never changed, and a correction that would need to is rejected.
+    /// </summary>
     internal IReadOnlyList<int> IntactRows { get; init; } = [];
 
     /// <summary>

@@ -9,8 +9,8 @@ internal sealed class SyndromeCorrector
     // When this many columns have failed, and they are most of those tried, the rest are not worth their time.
     private const int Patience = 256;
 
-    // A short code takes a word with too many errors for another codeword, nearly always by as heavy a correction as it can
-    // make. So the heaviest corrections are named as doubtful too, up to this many columns in all.
+    // A short code takes a word with too many errors for another codeword, nearly always by as heavy a correction as it
+    // can make. So the heaviest corrections are named as doubtful too, up to this many columns in all.
     private const int MaxLikelyErased = 256;
 
     private readonly LinearRowCode _code;
@@ -75,7 +75,8 @@ internal sealed class SyndromeCorrector
         }
 
         // Flags can be false alarms, and then there may be more of them than there are checks.
-        if ((TryDecode(_erasures.AsSpan(0, count)) ?? (count > _erased.Length ? TryDecode(_erased) : null)) is int weight)
+        if ((TryDecode(_erasures.AsSpan(0, count))
+            ?? (count > _erased.Length ? TryDecode(_erased) : null)) is int weight)
         {
             NoteCorrection(column, weight);
             error = _error;

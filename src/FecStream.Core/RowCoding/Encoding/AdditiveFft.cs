@@ -34,8 +34,8 @@ internal sealed class AdditiveFft
     }
 
     /// <summary>
-    /// The network from the data rows to the parity rows. With <paramref name="subtractParity"/>, the stored parity follows
-    /// the data among the inputs and is subtracted, which leaves the syndromes.
+    /// The network from the data rows to the parity rows. With <paramref name="subtractParity"/>, the stored parity
+    /// follows the data among the inputs and is subtracted, which leaves the syndromes.
     /// </summary>
     public static ButterflyNetwork Build(int size, int dataRows, int parityRows, bool subtractParity)
     {
@@ -58,7 +58,8 @@ internal sealed class AdditiveFft
     {
         ReadOnlySpan<byte> subspace = Gf256.Elements[..(1 << layer)];
         return Gf256.Divide(
-            Gf256.ProductOfDifferences((byte)firstPoint, subspace), Gf256.ProductOfDifferences((byte)(1 << layer), subspace));
+            Gf256.ProductOfDifferences((byte)firstPoint, subspace),
+            Gf256.ProductOfDifferences((byte)(1 << layer), subspace));
     }
 
     private static RowAddress Sum(int position) => new(RowBank.Scratch, position);
@@ -121,7 +122,8 @@ internal sealed class AdditiveFft
             }
 
             _steps.Add(
-                new ButterflyStep(inverse, [.. factors], Rows(source), addend is null ? null : Rows(addend), Rows(target)));
+                new ButterflyStep(
+                    inverse, [.. factors], Rows(source), addend is null ? null : Rows(addend), Rows(target)));
 
             RowAddress[] Rows(Func<int, RowAddress> address)
             {

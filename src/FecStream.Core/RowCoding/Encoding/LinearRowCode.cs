@@ -7,9 +7,12 @@ using FecStream.WordDecoders;
 
 namespace FecStream.Codes;
 
-/// <summary>Any linear code, on rows of bytes. Each column of symbols is a word of the code in its standard form.</summary>
+/// <summary>
+/// Any linear code, on rows of bytes. Each column of symbols is a word of the code in its standard form.
+/// </summary>
 /// <remarks>
-/// In a field whose symbols do not divide a byte, a data row holds <see cref="DataBytes"/> bytes and must end in zeroes.
+/// In a field whose symbols do not divide a byte, a data row holds <see cref="DataBytes"/> bytes and must end in
+/// zeroes.
 /// </remarks>
 public sealed class LinearRowCode : RowCode
 {
@@ -66,7 +69,8 @@ public sealed class LinearRowCode : RowCode
     /// <summary>The bytes of data that a row of the given length holds.</summary>
     public int DataBytes(int rowLength) => Packing.DataBytes(rowLength);
 
-    internal override Range BytesOf(int row, int column) => (row < DataRows ? Packing.Data : Packing.Parity).BytesOf(column);
+    internal override Range BytesOf(int row, int column) =>
+        (row < DataRows ? Packing.Data : Packing.Parity).BytesOf(column);
 
     /// <inheritdoc/>
     private protected override void EncodeRows(ReadOnlySpan<Memory<byte>> rows) =>
@@ -90,7 +94,8 @@ public sealed class LinearRowCode : RowCode
     }
 
     /// <inheritdoc/>
-    private protected override bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
+    private protected override bool Correct(
+        ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
     {
         // Once the erased rows follow from the others, only the columns that have another fault are not codewords.
         if (!TrySolveErasures(rows, damage.ErasedRows))

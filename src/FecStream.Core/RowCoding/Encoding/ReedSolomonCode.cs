@@ -8,8 +8,8 @@ namespace FecStream.Codes;
 /// <summary>The default code: Reed-Solomon over GF(256), on points that suit the additive FFT.</summary>
 /// <remarks>
 /// With m the power of two at or above the number of parity rows, parity row i has the point i and data row i the point
-/// m + i, and a word c is a codeword when the sum of c[point] * point^j is zero for every j below m. The parity positions
-/// from n - k up to m are not stored: they are erasures that every word has, and the distance is n - k + 1.
+/// m + i, and a word c is a codeword when the sum of c[point] * point^j is zero for every j below m. The parity
+/// positions from n - k up to m are not stored: they are erasures that every word has, and the distance is n - k + 1.
 /// </remarks>
 public sealed class ReedSolomonCode : RowCode
 {
@@ -50,7 +50,9 @@ public sealed class ReedSolomonCode : RowCode
     /// <inheritdoc/>
     public override int MinimumDistance => ParityRows + 1;
 
-    /// <summary>Whether the field has enough points: the data rows, and the parity rows rounded up to a power of two.</summary>
+    /// <summary>
+    /// Whether the field has enough points: the data rows, and the parity rows rounded up to a power of two.
+    /// </summary>
     public static bool Exists(int dataRows, int parityRows) =>
         dataRows > 0 && parityRows is > 0 and < Gf256.Order
         && dataRows <= Gf256.Order - BitOperations.RoundUpToPowerOf2((uint)parityRows);
@@ -98,7 +100,8 @@ public sealed class ReedSolomonCode : RowCode
     }
 
     /// <inheritdoc/>
-    private protected override bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
+    private protected override bool Correct(
+        ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
     {
         PowerSumChecks checks = _checks.Without(damage.ErasedRows);
         using ColumnSyndromes syndromes = Syndromes(rows, checks);

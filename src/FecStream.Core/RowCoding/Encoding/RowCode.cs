@@ -3,8 +3,8 @@ using FecStream.Decoding;
 namespace FecStream.Codes;
 
 /// <summary>
-/// A systematic linear code that works on many codewords at once. It takes n rows of equal length, the data rows and then
-/// the parity rows, and each column is a codeword. Instances are immutable and may be shared between threads.
+/// A systematic linear code that works on many codewords at once. It takes n rows of equal length, the data rows and
+/// then the parity rows, and each column is a codeword. Instances are immutable and may be shared between threads.
 /// </summary>
 /// <remarks>
 /// A decoder past its capacity can arrive at a wrong codeword and cannot know. Confirm results with a hash.
@@ -29,7 +29,9 @@ public abstract class RowCode
     /// <summary>The length of a codeword, n.</summary>
     public int Rows => DataRows + ParityRows;
 
-    /// <summary>The minimum distance d. Any e errors and f erasures in a column are corrected if 2e + f &lt; d.</summary>
+    /// <summary>
+    /// The minimum distance d. Any e errors and f erasures in a column are corrected if 2e + f &lt; d.
+    /// </summary>
     public abstract int MinimumDistance { get; }
 
     /// <summary>Overwrites the parity rows with the parity of the data rows.</summary>
@@ -52,14 +54,14 @@ public abstract class RowCode
     /// <param name="rows">The rows as they were received.</param>
     /// <param name="damage">What is known of the damage.</param>
     /// <returns>
-    /// Whether every column is now a codeword. If not, some columns may have been corrected all the same, and the erased
-    /// rows hold nothing of value.
+    /// Whether every column is now a codeword. If not, some columns may have been corrected all the same, and the
+    /// erased rows hold nothing of value.
     /// </returns>
     public bool TryCorrect(ReadOnlySpan<Memory<byte>> rows, RowDamage damage) => TryCorrect(rows, damage, null);
 
     /// <summary>
-    /// The same, and lists the columns that could not be corrected, and perhaps some whose correction is least sure, unless the
-    /// decoder gave up on all of them.
+    /// The same, and lists the columns that could not be corrected, and perhaps some whose correction is least sure,
+    /// unless the decoder gave up on all of them.
     /// </summary>
     internal bool TryCorrect(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
     {
@@ -89,10 +91,12 @@ public abstract class RowCode
     private protected abstract bool SolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows);
 
     /// <summary>Does the work of TryCorrect for at most n - k erased rows.</summary>
-    private protected abstract bool Correct(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns);
+    private protected abstract bool Correct(
+        ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns);
 
     /// <summary>Does the work of <see cref="FindDestroyedRows"/> for fewer than n - k erased rows.</summary>
-    private protected virtual IReadOnlyList<int> LocateDestroyedRows(ReadOnlySpan<Memory<byte>> rows, RowDamage damage) => [];
+    private protected virtual IReadOnlyList<int> LocateDestroyedRows(
+        ReadOnlySpan<Memory<byte>> rows, RowDamage damage) => [];
 
     private void Validate(ReadOnlySpan<Memory<byte>> rows, RowDamage damage)
     {

@@ -6,8 +6,8 @@ using FecStream.Kernels;
 namespace FecStream.Codes;
 
 /// <summary>
-/// The default code with eight parity bytes, for one word at a time: headers, which must be read before there are any rows.
-/// The parity fits a 64-bit number, so encoding is two table look-ups for each byte.
+/// The default code with eight parity bytes, for one word at a time: headers, which must be read before there are any
+/// rows. The parity fits a 64-bit number, so encoding is two table look-ups for each byte.
 /// </summary>
 internal sealed class ShortWordCode
 {
@@ -38,8 +38,8 @@ internal sealed class ShortWordCode
     }
 
     /// <summary>
-    /// The parity, as a little-endian number, of a word that has these bytes from <paramref name="position"/> on and zeroes
-    /// elsewhere. The code is linear, so the parities of the parts of a word XOR to the parity of the whole.
+    /// The parity, as a little-endian number, of a word that has these bytes from <paramref name="position"/> on and
+    /// zeroes elsewhere. The code is linear, so the parities of the parts of a word XOR to the parity of the whole.
     /// </summary>
     public ulong Parity(ReadOnlySpan<byte> bytes, int position = 0)
     {

@@ -12,8 +12,8 @@ internal static unsafe partial class AlignedMemory
 
     /// <summary>Allocates memory with arbitrary contents, which the garbage collector frees as usual.</summary>
     /// <remarks>
-    /// On Linux, a whole number of huge pages is asked for as such. In a virtual machine, the first touch of as many small
-    /// pages takes longer than decoding what they hold.
+    /// On Linux, a whole number of huge pages is asked for as such. In a virtual machine, the first touch of as many
+    /// small pages takes longer than decoding what they hold.
     /// </remarks>
     public static Memory<byte> Allocate(int length)
     {

@@ -22,7 +22,9 @@ internal static unsafe class Butterflies<TVector, TOperations>
             (false, false) => For<No, No>(step),
         };
 
-    /// <summary>All the steps of a <see cref="ButterflyNetwork.IsSumOfFours"/> network, with the sum kept in registers.</summary>
+    /// <summary>
+    /// All the steps of a <see cref="ButterflyNetwork.IsSumOfFours"/> network, with the sum kept in registers.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void SumOfFours(PlacedStep* steps, int stepCount, nint length)
     {
@@ -62,7 +64,8 @@ internal static unsafe class Butterflies<TVector, TOperations>
         nint from = column & step->Sources.ColumnMask;
         nint add = column & step->Addends.ColumnMask;
         nint to = column & step->Targets.ColumnMask;
-        for (nint end = from + width; from < end; from += sizeof(TVector), add += sizeof(TVector), to += sizeof(TVector))
+        for (nint end = from + width; from < end;
+            from += sizeof(TVector), add += sizeof(TVector), to += sizeof(TVector))
         {
             TVector a = Load(step, 0, from), b = Load(step, 1, from), c = Load(step, 2, from), d = Load(step, 3, from);
             TwoLayers<TInverse>(ref a, ref b, ref c, ref d, tables, 0, 2);
@@ -82,7 +85,8 @@ internal static unsafe class Butterflies<TVector, TOperations>
         nint from = column & step->Sources.ColumnMask;
         nint add = column & step->Addends.ColumnMask;
         nint to = column & step->Targets.ColumnMask;
-        for (nint end = from + width; from < end; from += sizeof(TVector), add += sizeof(TVector), to += sizeof(TVector))
+        for (nint end = from + width; from < end;
+            from += sizeof(TVector), add += sizeof(TVector), to += sizeof(TVector))
         {
             TVector a = Load(step, 0, from), b = Load(step, 1, from), c = Load(step, 2, from), d = Load(step, 3, from);
             TVector e = Load(step, 4, from), f = Load(step, 5, from), g = Load(step, 6, from), h = Load(step, 7, from);

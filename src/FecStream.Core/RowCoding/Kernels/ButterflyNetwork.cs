@@ -15,7 +15,8 @@ internal enum RowBank
 internal readonly record struct RowAddress(RowBank Bank, int Index);
 
 /// <summary>
-/// Two or three layers of an FFT on 4 or 8 rows, few enough to stay in registers: load, run the butterflies, add, store.
+/// Two or three layers of an FFT on 4 or 8 rows, few enough to stay in registers: load, run the butterflies, add,
+/// store.
 /// </summary>
 /// <remarks>
 /// Layer j pairs rows that are 2^j apart. A forward butterfly is <c>a += factor * b; b += a</c>, and runs from the top
@@ -24,7 +25,9 @@ internal readonly record struct RowAddress(RowBank Bank, int Index);
 /// <param name="Inverse">Whether this is a step of the inverse transform.</param>
 /// <param name="Factors">One for each block of 2^(j+1) rows of each layer j, layer 0 first.</param>
 /// <param name="Sources">The rows to load.</param>
-/// <param name="Addends">Rows to add to the results, or null. Like the targets, they are all scratch or none is.</param>
+/// <param name="Addends">
+/// Rows to add to the results, or null. Like the targets, they are all scratch or none is.
+/// </param>
 /// <param name="Targets">The rows to store.</param>
 internal sealed record ButterflyStep(
     bool Inverse, byte[] Factors, RowAddress[] Sources, RowAddress[]? Addends, RowAddress[] Targets);

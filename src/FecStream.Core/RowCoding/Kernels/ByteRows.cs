@@ -65,7 +65,9 @@ internal static class ByteRows
         }
     }
 
-    /// <summary>Finds the first place where at least two of four bytes match <paramref name="mark"/>; -1 if none does.</summary>
+    /// <summary>
+    /// Finds the first place where at least two of four bytes match <paramref name="mark"/>; -1 if none does.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int IndexOfTwoInFour(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> mark)
     {

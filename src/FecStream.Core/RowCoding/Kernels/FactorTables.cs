@@ -16,7 +16,9 @@ internal static class FactorTables
     /// <summary>One entry for each of the 256 factors of the default field.</summary>
     public static byte[] All { get; } = Build(Gf256.Order, Gf256.Multiply);
 
-    /// <summary>The same for GF(2), GF(4), GF(16) or any GF(256). A factor multiplies each of the symbols in a byte.</summary>
+    /// <summary>
+    /// The same for GF(2), GF(4), GF(16) or any GF(256). A factor multiplies each of the symbols in a byte.
+    /// </summary>
     public static byte[] For(FiniteField field) => Build(field.Order, (factor, symbols) =>
     {
         int products = 0;

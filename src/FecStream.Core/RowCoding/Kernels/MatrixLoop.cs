@@ -8,7 +8,8 @@ internal static unsafe class MatrixLoop<TVector, TOperations>
     where TOperations : struct, IVectorOperations<TVector>
 {
     public static void Run(
-        ReadOnlySpan<byte> matrix, byte[] entries, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+        ReadOnlySpan<byte> matrix, byte[] entries, ReadOnlySpan<Memory<byte>> inputs,
+        ReadOnlySpan<Memory<byte>> outputs,
         int length)
     {
         using PinnedRows pinnedInputs = new(inputs);
@@ -41,7 +42,8 @@ internal static unsafe class MatrixLoop<TVector, TOperations>
     // Four sums share each load of the input, and its splitting into nibbles.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Four(
-        byte* factors, byte* tables, byte** sources, nint count, nint length, byte* out0, byte* out1, byte* out2, byte* out3)
+        byte* factors, byte* tables, byte** sources, nint count, nint length, byte* out0, byte* out1,
+        byte* out2, byte* out3)
     {
         for (nint next = 0; next < length; next += sizeof(TVector))
         {

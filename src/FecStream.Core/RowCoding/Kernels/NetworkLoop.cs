@@ -30,7 +30,8 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
         fixed (byte* start = work, tables = network.Tables)
         {
             byte* scratch = start + (-(nint)start & (AlignedMemory.CacheLine - 1));
-            Banks banks = new(pinnedInputs, pinnedOutputs, scratch, tile, scratch + scratchBytes, scratch + scratchBytes + Band);
+            Banks banks =
+                new(pinnedInputs, pinnedOutputs, scratch, tile, scratch + scratchBytes, scratch + scratchBytes + Band);
             PlacedStep* steps = (PlacedStep*)(scratch + scratchBytes + (2 * Band));
             new Span<byte>(banks.Zeroes, Math.Min(length, Band)).Clear();
             for (int done = 0; done < length; done += Band)
@@ -81,7 +82,8 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
         }
     }
 
-    private readonly ref struct Banks(PinnedRows inputs, PinnedRows outputs, byte* scratch, int tile, byte* zeroes, byte* discard)
+    private readonly ref struct Banks(
+        PinnedRows inputs, PinnedRows outputs, byte* scratch, int tile, byte* zeroes, byte* discard)
     {
         private readonly PinnedRows _inputs = inputs;
         private readonly PinnedRows _outputs = outputs;

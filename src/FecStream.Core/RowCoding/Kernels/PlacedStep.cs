@@ -3,7 +3,9 @@ namespace FecStream.Kernels;
 /// <summary>A <see cref="ButterflyStep"/> whose rows have been given addresses.</summary>
 internal unsafe struct PlacedStep
 {
-    /// <summary>Runs the step on a tile, given its first column and a width that is a whole number of vectors.</summary>
+    /// <summary>
+    /// Runs the step on a tile, given its first column and a width that is a whole number of vectors.
+    /// </summary>
     public delegate*<PlacedStep*, nint, nint, void> Run;
     public byte* Tables;
     public PlacedRows Sources;
@@ -15,6 +17,8 @@ internal unsafe struct PlacedRows
 {
     public fixed long Starts[8];
 
-    /// <summary>All ones for rows that hold every column; zero for scratch rows, which hold only the current tile.</summary>
+    /// <summary>
+    /// All ones for rows that hold every column; zero for scratch rows, which hold only the current tile.
+    /// </summary>
     public nint ColumnMask;
 }

@@ -15,7 +15,8 @@ internal abstract class RowKernel
     /// <summary>Sets output i to the sum over j of matrix[i * inputs.Length + j] times input j.</summary>
     /// <remarks>The tables are the <see cref="FactorTables"/> of another field whose symbols divide a byte.</remarks>
     public void Multiply(
-        ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, byte[]? tables = null)
+        ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+        byte[]? tables = null)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(matrix.Length, inputs.Length * outputs.Length);
         if (!outputs.IsEmpty)
@@ -25,7 +26,8 @@ internal abstract class RowKernel
     }
 
     /// <summary>Sends every column through a network.</summary>
-    public void Transform(ButterflyNetwork network, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs)
+    public void Transform(
+        ButterflyNetwork network, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(inputs.Length, network.Inputs);
         ArgumentOutOfRangeException.ThrowIfNotEqual(outputs.Length, network.Outputs);
@@ -35,7 +37,8 @@ internal abstract class RowKernel
     public override string ToString() => Name;
 
     protected abstract void MultiplyRows(
-        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs,
+        ReadOnlySpan<Memory<byte>> outputs,
         int length);
 
     protected abstract void TransformRows(

@@ -10,7 +10,8 @@ internal sealed class ScalarKernel : RowKernel
     public override string Name => "scalar";
 
     protected override void MultiplyRows(
-        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs,
+        ReadOnlySpan<Memory<byte>> outputs,
         int length)
     {
         for (int i = 0; i < outputs.Length; i++)
@@ -107,12 +108,14 @@ internal sealed class ScalarKernel : RowKernel
         for (int column = 0; column < row.Length; column++)
         {
             sum[column] ^= (byte)(
-                entry[FactorTables.LowNibbles + (row[column] & 15)] ^ entry[FactorTables.HighNibbles + (row[column] >> 4)]);
+                entry[FactorTables.LowNibbles + (row[column] & 15)] ^ entry[FactorTables.HighNibbles
+                    + (row[column] >> 4)]);
         }
     }
 
     private static Span<byte> Find(
-        RowAddress address, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, Memory<byte>[] scratch) =>
+        RowAddress address, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+        Memory<byte>[] scratch) =>
         address.Bank switch
         {
             RowBank.Input => inputs[address.Index].Span,

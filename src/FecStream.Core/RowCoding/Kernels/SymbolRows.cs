@@ -5,13 +5,17 @@ using FecStream.Fields;
 
 namespace FecStream.Kernels;
 
-/// <summary>Arithmetic on rows that hold one symbol of any field in each integer. The symbols are not checked.</summary>
+/// <summary>
+/// Arithmetic on rows that hold one symbol of any field in each integer. The symbols are not checked.
+/// </summary>
 internal static class SymbolRows
 {
     // Below this, setting up the vectors costs more than they save.
     private const int ShortestVectorRow = 16;
 
-    /// <summary>Adds <paramref name="factor"/> times a row to another. All of linear algebra here comes down to this.</summary>
+    /// <summary>
+    /// Adds <paramref name="factor"/> times a row to another. All of linear algebra here comes down to this.
+    /// </summary>
     public static void AddMultiple(this FiniteField field, Span<int> target, int factor, ReadOnlySpan<int> row)
     {
         if (factor == 0)
@@ -42,7 +46,8 @@ internal static class SymbolRows
         this FiniteField field, ReadOnlySpan<int> factors, ReadOnlySpan<int> rows, int stride, Span<int> sum)
     {
         long greatest = field.Order - 1;
-        int done = field.Degree == 1 && greatest * greatest * factors.Length <= ushort.MaxValue && Vector.IsHardwareAccelerated
+        int done = field.Degree == 1 && greatest * greatest * factors.Length <= ushort.MaxValue
+            && Vector.IsHardwareAccelerated
             ? CombineVectors(factors, rows, stride, sum, (uint)field.Order)
             : 0;
         sum[done..].Clear();
@@ -64,8 +69,9 @@ internal static class SymbolRows
 
     public static int Weight(ReadOnlySpan<int> word) => word.Length - word.Count(0);
 
-    // Shoup's multiplication: with factor / p known to 16 bits, the quotient is at most one too small, and no lane divides.
-    // Subtracting p from less than p wraps round to a large number, so the smaller of the two is the reduced one.
+    // Shoup's multiplication: with factor / p known to 16 bits, the quotient is at most one too small, and no lane
+    // divides. Subtracting p from less than p wraps round to a large number, so the smaller of the two is the reduced
+    // one.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int AddVectors(Span<int> target, uint factor, ReadOnlySpan<int> row, uint prime)
     {
@@ -84,13 +90,15 @@ internal static class SymbolRows
 
     // In a small prime field a whole sum fits 16 bits, and is reduced once.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int CombineVectors(ReadOnlySpan<int> factors, ReadOnlySpan<int> rows, int stride, Span<int> sum, uint prime)
+    private static int CombineVectors(
+        ReadOnlySpan<int> factors, ReadOnlySpan<int> rows, int stride, Span<int> sum, uint prime)
     {
         Span<Vector<uint>> targets = MemoryMarshal.Cast<int, Vector<uint>>(sum);
         targets.Clear();
         for (int row = 0; row < factors.Length; row++)
         {
-            ReadOnlySpan<Vector<uint>> sources = MemoryMarshal.Cast<int, Vector<uint>>(rows.Slice(row * stride, sum.Length));
+            ReadOnlySpan<Vector<uint>> sources =
+                MemoryMarshal.Cast<int, Vector<uint>>(rows.Slice(row * stride, sum.Length));
             Vector<uint> factor = new((uint)factors[row]);
             for (int i = factors[row] == 0 ? sources.Length : 0; i < sources.Length; i++)
             {

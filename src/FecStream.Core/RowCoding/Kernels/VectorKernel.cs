@@ -10,7 +10,8 @@ internal sealed class VectorKernel<TVector, TOperations>(string name) : RowKerne
     public override string Name => name;
 
     protected override void MultiplyRows(
-        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+        ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs,
+        ReadOnlySpan<Memory<byte>> outputs,
         int length)
     {
         if (length < Unsafe.SizeOf<TVector>())

@@ -38,7 +38,8 @@ internal readonly unsafe struct Shuffle256 : IVectorOperations<Vector256<byte>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<byte> Multiply(Vector256<byte> value, byte* entry) =>
-        Avx2.Shuffle(Avx2.BroadcastVector128ToVector256(entry + FactorTables.LowNibbles), value & Vector256.Create((byte)15))
+        Avx2.Shuffle(
+            Avx2.BroadcastVector128ToVector256(entry + FactorTables.LowNibbles), value & Vector256.Create((byte)15))
         ^ Avx2.Shuffle(
             Avx2.BroadcastVector128ToVector256(entry + FactorTables.HighNibbles),
             (value.AsUInt16() >>> 4).AsByte() & Vector256.Create((byte)15));
@@ -69,7 +70,8 @@ internal readonly unsafe struct Affine256 : IVectorOperations<Vector256<byte>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<byte> Multiply(Vector256<byte> value, byte* entry) =>
-        Gfni.V256.GaloisFieldAffineTransform(value, Vector256.Create(*(ulong*)(entry + FactorTables.BitMatrix)).AsByte(), 0);
+        Gfni.V256.GaloisFieldAffineTransform(
+            value, Vector256.Create(*(ulong*)(entry + FactorTables.BitMatrix)).AsByte(), 0);
 }
 
 internal readonly unsafe struct Affine512 : IVectorOperations<Vector512<byte>>
@@ -80,5 +82,6 @@ internal readonly unsafe struct Affine512 : IVectorOperations<Vector512<byte>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<byte> Multiply(Vector512<byte> value, byte* entry) =>
-        Gfni.V512.GaloisFieldAffineTransform(value, Vector512.Create(*(ulong*)(entry + FactorTables.BitMatrix)).AsByte(), 0);
+        Gfni.V512.GaloisFieldAffineTransform(
+            value, Vector512.Create(*(ulong*)(entry + FactorTables.BitMatrix)).AsByte(), 0);
 }

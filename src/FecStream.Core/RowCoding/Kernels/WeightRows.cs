@@ -6,7 +6,9 @@ namespace FecStream.Kernels;
 /// <summary>Work on a table that has a small weight for each binary syndrome.</summary>
 internal static class WeightRows
 {
-    /// <summary>Lowers each weight to one more than that of the entry whose index differs by <paramref name="column"/>.</summary>
+    /// <summary>
+    /// Lowers each weight to one more than that of the entry whose index differs by <paramref name="column"/>.
+    /// </summary>
     public static void Relax(Span<byte> weights, int column)
     {
         if (!Vector128.IsHardwareAccelerated || weights.Length < Vector128<byte>.Count)

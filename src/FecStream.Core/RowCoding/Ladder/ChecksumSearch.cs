@@ -3,10 +3,12 @@ using FecStream.Codes;
 namespace FecStream.Ladder;
 
 /// <summary>
-/// Uses the checksums as a code across the rows. When only a few columns have defeated the decoder, a row that still fails
-/// usually arrived right in one of them, or wrong by one bit, and there are few enough such bits to try them all.
+/// Uses the checksums as a code across the rows. When only a few columns have defeated the decoder, a row that still
+/// fails usually arrived right in one of them, or wrong by one bit, and there are few enough such bits to try them all.
 /// </summary>
-/// <remarks>Each row that is finished takes an error out of its column, which may bring that column within reach.</remarks>
+/// <remarks>
+/// Each row that is finished takes an error out of its column, which may bring that column within reach.
+/// </remarks>
 internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBackup backup)
 {
     // Every try is a chance of 2^-32 that a wrong row passes, and costs a checksum. This keeps both small.
@@ -25,7 +27,8 @@ internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBac
         int misses = 0;
         foreach (int row in rows.Where(row => received.PassesChecksum(row) == false))
         {
-            misses = doubtfulColumns.Select(column => code.BytesOf(row, column)).Distinct().Any(place => TryEachBit(row, place))
+            misses = doubtfulColumns.Select(column => code.BytesOf(row, column)).Distinct()
+                .Any(place => TryEachBit(row, place))
                 ? 0
                 : misses + 1;
             if (misses == Patience)

@@ -48,7 +48,8 @@ internal sealed class DecodingLadder
         return new LadderResult(ladder._solved, ladder._rung, wrongBytes, checksUsed);
     }
 
-    // Each rung returns whether it got anywhere. The climb then starts again, since fewer suspects can reopen a lower rung.
+    // Each rung returns whether it got anywhere. The climb then starts again, since fewer suspects can reopen a lower
+    // rung.
     private bool SolveErasures()
     {
         _solved = _code.TrySolveErasures(_received.Rows, _received.In(RowState.Absent, RowState.ChecksumFailed));
@@ -93,7 +94,8 @@ internal sealed class DecodingLadder
         List<int> doubtfulColumns = [];
         bool allCodewords = _code.TryCorrect(_received.Rows, damage, doubtfulColumns);
         new ChecksumSearch(_code, _received, _backup)
-            .FinishRows(_received.In(RowState.LikelyErased, RowState.ChecksumFailed).Except(damage.ErasedRows), doubtfulColumns);
+            .FinishRows(_received.In(RowState.LikelyErased, RowState.ChecksumFailed).Except(damage.ErasedRows),
+                doubtfulColumns);
         bool confirmed = false, refuted = false;
         foreach (int row in _received.In(RowState.Absent, RowState.ChecksumFailed))
         {

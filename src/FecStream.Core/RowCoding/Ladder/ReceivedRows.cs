@@ -18,7 +18,9 @@ internal enum RowState : byte
     Intact,
 }
 
-/// <summary>The rows of one block of codewords as they arrived. The ladder changes the rows and their states in place.</summary>
+/// <summary>
+/// The rows of one block of codewords as they arrived. The ladder changes the rows and their states in place.
+/// </summary>
 /// <param name="Rows">Data rows, then parity rows. An absent row has memory too, with any contents.</param>
 /// <param name="States">The state of each row.</param>
 /// <param name="ErasedBytes">For each row, null or the bytes that are flagged as erasures.</param>

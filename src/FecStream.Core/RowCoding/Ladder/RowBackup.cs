@@ -3,7 +3,9 @@ using FecStream.Kernels;
 
 namespace FecStream.Ladder;
 
-/// <summary>The bad rows as they arrived: to undo a failed attempt, and to measure the damage after a successful one.</summary>
+/// <summary>
+/// The bad rows as they arrived: to undo a failed attempt, and to measure the damage after a successful one.
+/// </summary>
 internal sealed class RowBackup : IDisposable
 {
     private readonly ReceivedRows _received;

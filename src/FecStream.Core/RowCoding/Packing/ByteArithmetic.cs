@@ -6,8 +6,8 @@ using FecStream.Kernels;
 namespace FecStream.Packing;
 
 /// <summary>
-/// GF(2), GF(4), GF(16) and GF(256). Multiplying all symbols of a byte by a constant is linear over GF(2), so the kernels of
-/// the default code do it, with other tables.
+/// GF(2), GF(4), GF(16) and GF(256). Multiplying all symbols of a byte by a constant is linear over GF(2), so the
+/// kernels of the default code do it, with other tables.
 /// </summary>
 internal sealed class ByteArithmetic(FiniteField field) : RowArithmetic
 {
@@ -16,7 +16,8 @@ internal sealed class ByteArithmetic(FiniteField field) : RowArithmetic
     public override void Multiply(Matrix matrix, ReadOnlySpan<Memory<byte>> rows, int[] from, int[] to) =>
         Multiply(matrix, Select(rows, from), Select(rows, to));
 
-    public override void RepairColumns(Matrix check, ReadOnlySpan<Memory<byte>> rows, int[] suspects, ColumnRepair repair)
+    public override void RepairColumns(
+        Matrix check, ReadOnlySpan<Memory<byte>> rows, int[] suspects, ColumnRepair repair)
     {
         RentedRows products = new(check.Rows, rows[0].Length);
         Multiply(check, rows, products.Rows);

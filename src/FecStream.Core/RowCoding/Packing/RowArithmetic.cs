@@ -17,10 +17,12 @@ internal abstract class RowArithmetic
             : new UnpackedArithmetic(field, packing, dataRows);
 
     /// <summary>
-    /// Overwrites the rows that <paramref name="to"/> names with a matrix times those that <paramref name="from"/> names.
+    /// Overwrites the rows that <paramref name="to"/> names with a matrix times those that <paramref name="from"/>
+    /// names.
     /// </summary>
     public abstract void Multiply(Matrix matrix, ReadOnlySpan<Memory<byte>> rows, int[] from, int[] to);
 
     /// <summary>Offers each column whose syndrome is not zero for repair. Only the suspect rows are written.</summary>
-    public abstract void RepairColumns(Matrix check, ReadOnlySpan<Memory<byte>> rows, int[] suspects, ColumnRepair repair);
+    public abstract void RepairColumns(
+        Matrix check, ReadOnlySpan<Memory<byte>> rows, int[] suspects, ColumnRepair repair);
 }

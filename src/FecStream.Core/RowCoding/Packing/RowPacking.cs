@@ -2,9 +2,10 @@ namespace FecStream.Packing;
 
 /// <summary>How the rows of a block hold symbols of GF(q).</summary>
 /// <remarks>
-/// A data row holds the user's bytes as they are, so its runs have enough symbols for any bits. A parity row may hold any
-/// symbols, so its runs have enough bits for those. Unless q is a power of two, a data row therefore fills fewer bytes than a
-/// parity row, and ends in zeroes. In GF(3), 11 bits of data are 7 symbols, and 5 symbols of parity are one byte.
+/// A data row holds the user's bytes as they are, so its runs have enough symbols for any bits. A parity row may hold
+/// any symbols, so its runs have enough bits for those. Unless q is a power of two, a data row therefore fills fewer
+/// bytes than a parity row, and ends in zeroes. In GF(3), 11 bits of data are 7 symbols, and 5 symbols of parity are
+/// one byte.
 /// </remarks>
 internal sealed class RowPacking
 {
@@ -21,7 +22,9 @@ internal sealed class RowPacking
 
     public SymbolRun Parity { get; }
 
-    /// <summary>The packing with the shortest runs that is efficient enough. One wrong bit can spoil all of its run.</summary>
+    /// <summary>
+    /// The packing with the shortest runs that is efficient enough. One wrong bit can spoil all of its run.
+    /// </summary>
     public static RowPacking For(int q)
     {
         int[] counts = [.. Enumerable.Range(1, SymbolRun.MaxBits).TakeWhile(count => Fits(q, count))];

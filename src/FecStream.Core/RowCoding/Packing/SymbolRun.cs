@@ -6,8 +6,8 @@ using System.Runtime.InteropServices;
 namespace FecStream.Packing;
 
 /// <summary>
-/// A way to store symbols in bits: each run of so many symbols is one number in base q, lowest digit first, and takes so many
-/// bits. Bits fill a byte from its lowest.
+/// A way to store symbols in bits: each run of so many symbols is one number in base q, lowest digit first, and takes
+/// so many bits. Bits fill a byte from its lowest.
 /// </summary>
 internal sealed class SymbolRun
 {
@@ -41,7 +41,9 @@ internal sealed class SymbolRun
     public Range BytesOf(int column) => (column / Symbols * Bits / 8)..(((((column / Symbols) + 1) * Bits) + 7) / 8);
 
     /// <summary>Reads whole runs.</summary>
-    /// <returns>False if a number is too large for its run. That is damage like any other, and it loses its top digit.</returns>
+    /// <returns>
+    /// False if a number is too large for its run. That is damage like any other, and it loses its top digit.
+    /// </returns>
     public bool Unpack(ReadOnlySpan<byte> bytes, Span<int> symbols)
     {
         ReadOnlySpan<Digits> table = _digits?.Value;

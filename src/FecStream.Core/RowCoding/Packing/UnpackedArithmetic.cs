@@ -5,7 +5,9 @@ using FecStream.Kernels;
 
 namespace FecStream.Packing;
 
-/// <summary>Any field. It unpacks a band of columns that fits the cache, works on that, and packs the rows that change.</summary>
+/// <summary>
+/// Any field. It unpacks a band of columns that fits the cache, works on that, and packs the rows that change.
+/// </summary>
 internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, int dataRows) : RowArithmetic
 {
     private const int ColumnsInABand = 1024;
@@ -31,13 +33,15 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
         }
     }
 
-    public override void RepairColumns(Matrix check, ReadOnlySpan<Memory<byte>> rows, int[] suspects, ColumnRepair repair)
+    public override void RepairColumns(
+        Matrix check, ReadOnlySpan<Memory<byte>> rows, int[] suspects, ColumnRepair repair)
     {
         using Band band = new(rows.Length + check.Rows, _stride, packing.Columns(rows[0].Length));
         bool[] needsPacking = new bool[rows.Length];
         while (band.MoveNext())
         {
-            // Packing also mends what no syndrome shows: a number that is too large, and the zeroes at the end of a row.
+            // Packing also mends what no syndrome shows: a number that is too large, and the zeroes at the end of a
+            // row.
             for (int row = 0; row < rows.Length; row++)
             {
                 needsPacking[row] = !Unpack(rows, row, band, row) || band.IsLast;
@@ -109,7 +113,8 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
     private bool Unpack(ReadOnlySpan<Memory<byte>> rows, int row, Band band, int slot)
     {
         SymbolRun run = row < dataRows ? packing.Data : packing.Parity;
-        return run.Unpack(rows[row].Span[run.BytesOf(band.First).Start..], band[slot][..RoundUp(band.Count, run.Symbols)]);
+        return run.Unpack(
+            rows[row].Span[run.BytesOf(band.First).Start..], band[slot][..RoundUp(band.Count, run.Symbols)]);
     }
 
     private void Pack(Band band, int slot, ReadOnlySpan<Memory<byte>> rows, int row)
@@ -117,7 +122,8 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
         SymbolRun run = row < dataRows ? packing.Data : packing.Parity;
         Span<byte> bytes = rows[row].Span[run.BytesOf(band.First).Start..];
         band[slot][band.Count..].Clear();
-        run.Pack(band[slot][..RoundUp(band.Count, run.Symbols)], band.IsLast ? bytes : bytes[..run.BytesOf(_stride).Start]);
+        run.Pack(
+            band[slot][..RoundUp(band.Count, run.Symbols)], band.IsLast ? bytes : bytes[..run.BytesOf(_stride).Start]);
     }
 
     private sealed class Band(int rows, int stride, int columns) : IDisposable

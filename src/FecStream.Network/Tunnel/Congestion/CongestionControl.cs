@@ -1,12 +1,12 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// Sets the pace and the bytes in flight from a model of the path, in the manner of BBR: find the rate, hold it, and now and then
-/// try a higher one and drain what that queued.
+/// Sets the pace and the bytes in flight from a model of the path, in the manner of BBR: find the rate, hold it, and
+/// now and then try a higher one and drain what that queued.
 /// </summary>
 /// <remarks>
-/// Packets that are lost at random have still used the path. So the rate of delivery is scaled up by the random loss, or each
-/// round would send only what the last one delivered, and the rate would wither.
+/// Packets that are lost at random have still used the path. So the rate of delivery is scaled up by the random loss,
+/// or each round would send only what the last one delivered, and the rate would wither.
 /// </remarks>
 internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLoss, Random random)
 {
@@ -24,7 +24,8 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     private const double WindowGain = 1.5;
     private const double FirstProbeGain = 1.25;
 
-    // A probe also adds a fixed amount, which is more to a small sender than to a large one, and so evens out their shares.
+    // A probe also adds a fixed amount, which is more to a small sender than to a large one, and so evens out their
+    // shares.
     private const int ProbeExtra = 6 * Packet;
 
     private static readonly TimeSpan MinTimeEmptying = TimeSpan.FromMilliseconds(200);
@@ -70,7 +71,9 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
         _ => (HasAQueue ? YieldGain : 1) * _model.Bandwidth,
     });
 
-    /// <summary>Whether the sender is well below what the path can carry, so that a loss now is not of its making.</summary>
+    /// <summary>
+    /// Whether the sender is well below what the path can carry, so that a loss now is not of its making.
+    /// </summary>
     public bool IsGentle =>
         _phase is Phase.Drain or Phase.ProbeDown or Phase.MeasureRoundTrip
         || (_meter.IsAppLimited && _meter.InFlight < Math.Max(0.75 * _model.Volume, MinWindow));
@@ -79,7 +82,8 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     private double InitialWindow => Math.Clamp(250_000 * _model.RoundTrip.TotalSeconds, 32 * Packet, 128 * Packet);
 
     private double VolumeWithJitter =>
-        _model.Volume + (_model.Bandwidth * ProtocolTime.Min(5 * _jitter ?? TimeSpan.Zero, _model.RoundTrip).TotalSeconds);
+        _model.Volume
+            + (_model.Bandwidth * ProtocolTime.Min(5 * _jitter ?? TimeSpan.Zero, _model.RoundTrip).TotalSeconds);
 
     private bool HasAQueue => _meter.InFlight > VolumeWithJitter;
 
@@ -113,7 +117,8 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
 
         IsQueueLong = roundTripSample is null
             ? IsQueueLong
-            : _model.ShowsALongQueue(roundTripSample.Value, 4 * ProtocolTime.Min(roundTrip.Variation, _jitter ?? ProtocolTime.Never));
+            : _model.ShowsALongQueue(
+                roundTripSample.Value, 4 * ProtocolTime.Min(roundTrip.Variation, _jitter ?? ProtocolTime.Never));
         long front = _meter.Front;
         if (_meter.Advance(stamp, sentAt, now) is RateSample sample)
         {
@@ -123,13 +128,15 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
             if (_phase == Phase.Startup && roundTripSample is not null && _meter.Front - front >= Packet)
             {
                 _isSaturated = _saturation.Add(
-                    _meter.Front - front, _meter.DeliveredBytes - _deliveredBefore, roundTripSample.Value, randomLoss.Rate, now)
+                    _meter.Front - front, _meter.DeliveredBytes - _deliveredBefore, roundTripSample.Value,
+                    randomLoss.Rate, now)
                     && !sample.IsAppLimited;
             }
 
             _deliveredBefore = _meter.DeliveredBytes;
 
-            // While a queue stands, the rate of the moment is this sender's share, and a better one in the past is no guide.
+            // While a queue stands, the rate of the moment is this sender's share, and a better one in the past is no
+            // guide.
             if (_phase == Phase.Cruise && !_hasGivenWay && !sample.IsAppLimited && HasAQueue
                 && now - _phaseStart >= 2 * _model.RoundTrip)
             {
@@ -153,7 +160,8 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     {
         // A queue that fills or drains varies the round trip for a moment, and jitter does so all the time.
         TimeSpan variation = roundTrip.Variation, before = _jitter ?? variation;
-        _jitter = _phase == Phase.Startup ? variation : ProtocolTime.Min(variation, before + ((variation - before) / 8));
+        _jitter =
+            _phase == Phase.Startup ? variation : ProtocolTime.Min(variation, before + ((variation - before) / 8));
         if (_phase == Phase.Startup)
         {
             bool hasGrown = _model.Bandwidth >= 1.25 * _bandwidthBefore;

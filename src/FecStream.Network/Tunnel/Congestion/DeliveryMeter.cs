@@ -9,7 +9,8 @@ namespace FecStream.Network;
 /// <param name="Delivered">The bytes acknowledged in all.</param>
 /// <param name="IsAppLimited">Whether the sender had lately run out of things to send.</param>
 internal readonly record struct SendStamp(
-    long Position, int Size, long Front, TimeSpan FrontSentAt, TimeSpan FrontAckedAt, long Delivered, bool IsAppLimited);
+    long Position, int Size, long Front, TimeSpan FrontSentAt, TimeSpan FrontAckedAt, long Delivered,
+    bool IsAppLimited);
 
 /// <summary>What the path did with about one round trip of packets, in bytes a second.</summary>
 /// <param name="Passed">The rate at which they passed, counting those that were lost.</param>
@@ -31,8 +32,8 @@ internal sealed class DeliveryMeter
     public long DeliveredBytes { get; private set; }
 
     /// <summary>
-    /// The bytes sent since the largest packet that is acknowledged. Unlike a count of the unacknowledged, it does not wait for
-    /// losses to be found, and reordering does not inflate it.
+    /// The bytes sent since the largest packet that is acknowledged. Unlike a count of the unacknowledged, it does not
+    /// wait for losses to be found, and reordering does not inflate it.
     /// </summary>
     public long InFlight => Position - Front;
 

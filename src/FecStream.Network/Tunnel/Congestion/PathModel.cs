@@ -2,7 +2,9 @@ using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
-/// <summary>The two numbers that describe a path: the best rate of the last rounds, and the least round trip of late.</summary>
+/// <summary>
+/// The two numbers that describe a path: the best rate of the last rounds, and the least round trip of late.
+/// </summary>
 internal sealed class PathModel(TimeSpan guess)
 {
     private const int RoundsRemembered = 12;
@@ -52,7 +54,9 @@ internal sealed class PathModel(TimeSpan guess)
         Bandwidth = Math.Max(Bandwidth, rate);
     }
 
-    /// <summary>Says whether a round has ended in which the sender had enough to send, and if so begins the next.</summary>
+    /// <summary>
+    /// Says whether a round has ended in which the sender had enough to send, and if so begins the next.
+    /// </summary>
     public bool TryEndRound(DeliveryMeter meter, TimeSpan now)
     {
         if (!_roundTestedThePath || meter.Front <= _roundStart.Position || now - _roundStart.At < RoundTrip)

@@ -1,8 +1,8 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// The share of packets that the path loses however gently it is used. Only packets sent well below its capacity are samples,
-/// so loss that this sender causes never counts, and congestion is never answered with more parity (RFC 9265).
+/// The share of packets that the path loses however gently it is used. Only packets sent well below its capacity are
+/// samples, so loss that this sender causes never counts, and congestion is never answered with more parity (RFC 9265).
 /// </summary>
 internal sealed class RandomLoss
 {

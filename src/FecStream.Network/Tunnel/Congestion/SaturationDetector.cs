@@ -3,11 +3,12 @@ using static FecStream.Network.ProtocolTime;
 namespace FecStream.Network;
 
 /// <summary>
-/// Tells when a sender that keeps doubling has passed the capacity of the path: either a queue grows, or most of the excess is
-/// dropped. A false alarm costs many round trips, so jitter and random loss must not pass for either.
+/// Tells when a sender that keeps doubling has passed the capacity of the path: either a queue grows, or most of the
+/// excess is dropped. A false alarm costs many round trips, so jitter and random loss must not pass for either.
 /// </summary>
 /// <remarks>
-/// It looks at a quarter of a round trip at a time. On a long path, to wait for a whole one would mean twice the overshoot.
+/// It looks at a quarter of a round trip at a time. On a long path, to wait for a whole one would mean twice the
+/// overshoot.
 /// </remarks>
 internal sealed class SaturationDetector
 {

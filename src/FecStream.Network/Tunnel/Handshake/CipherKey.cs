@@ -3,7 +3,9 @@ using System.Security.Cryptography;
 
 namespace FecStream.Network;
 
-/// <summary>One AES-256-GCM key, with nonces and rekeying as the Noise specification has them. It serves one thread.</summary>
+/// <summary>
+/// One AES-256-GCM key, with nonces and rekeying as the Noise specification has them. It serves one thread.
+/// </summary>
 internal sealed class CipherKey(ReadOnlySpan<byte> key) : IDisposable
 {
     public const int Size = 32;
@@ -14,14 +16,16 @@ internal sealed class CipherKey(ReadOnlySpan<byte> key) : IDisposable
 
     /// <summary>Encrypts in place, and fills in the tag, which is the last bytes of the message.</summary>
     public void Seal(ulong number, ReadOnlySpan<byte> associated, Span<byte> message) => _cipher.Encrypt(
-        Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.Tag], message[..^WireFormat.Tag], message[^WireFormat.Tag..], associated);
+        Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.Tag], message[..^WireFormat.Tag],
+        message[^WireFormat.Tag..], associated);
 
     public bool TryOpen(ulong number, ReadOnlySpan<byte> associated, ReadOnlySpan<byte> message, Span<byte> plain)
     {
         try
         {
             _cipher.Decrypt(
-                Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.Tag], message[^WireFormat.Tag..], plain, associated);
+                Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.Tag], message[^WireFormat.Tag..],
+                plain, associated);
             return true;
         }
         catch (AuthenticationTagMismatchException)

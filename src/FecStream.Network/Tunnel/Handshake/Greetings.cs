@@ -19,7 +19,9 @@ internal enum Verdict : byte
 /// <param name="Previous">The server's name for a session that has fallen silent; 0 if there is none.</param>
 internal readonly record struct Initiation(byte LowestVersion, byte HighestVersion, uint Session, uint Previous)
 {
-    /// <summary>It makes the message longer than its answer, so that a replay under another's address gains nothing.</summary>
+    /// <summary>
+    /// It makes the message longer than its answer, so that a replay under another's address gains nothing.
+    /// </summary>
     public const int Size = 16;
 
     public static ReadOnlySpan<byte> Prologue => "FecStream tunnel"u8;

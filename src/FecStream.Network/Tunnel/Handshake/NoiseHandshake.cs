@@ -4,8 +4,8 @@ using Org.BouncyCastle.Math.EC.Rfc7748;
 namespace FecStream.Network;
 
 /// <summary>
-/// One side of Noise_NNpsk0_25519_AESGCM_SHA256, whose messages are "psk, e" and "e, ee". A message that cannot be read changes
-/// nothing, so a forged one does not spoil the handshake.
+/// One side of Noise_NNpsk0_25519_AESGCM_SHA256, whose messages are "psk, e" and "e, ee". A message that cannot be read
+/// changes nothing, so a forged one does not spoil the handshake.
 /// </summary>
 internal sealed class NoiseHandshake : IDisposable
 {
@@ -50,7 +50,9 @@ internal sealed class NoiseHandshake : IDisposable
         return message;
     }
 
-    /// <summary>The payload of the other side's message; null if that was not made with the key, for this handshake.</summary>
+    /// <summary>
+    /// The payload of the other side's message; null if that was not made with the key, for this handshake.
+    /// </summary>
     public byte[]? Read(ReadOnlySpan<byte> message)
     {
         byte[]? theirs = message.Length >= Overhead ? message[..X25519.PointSize].ToArray() : null;
@@ -114,7 +116,8 @@ internal sealed class NoiseHandshake : IDisposable
 
         // HKDF, with the chaining key as its salt.
         public byte[][] Derive(ReadOnlySpan<byte> material, int count) =>
-            [.. HKDF.Expand(HashAlgorithmName.SHA256, HMACSHA256.HashData(ChainingKey, material), count * CipherKey.Size)
+            [.. HKDF.Expand(
+                HashAlgorithmName.SHA256, HMACSHA256.HashData(ChainingKey, material), count * CipherKey.Size)
                 .Chunk(CipherKey.Size)];
     }
 }

@@ -4,8 +4,8 @@ namespace FecStream.Network;
 
 /// <summary>Seals and opens the transport packets of one session, and moves each direction on to new keys.</summary>
 /// <remarks>
-/// A packet's number is its nonce, and is never used twice. The sender rekeys only once a packet under the present key is
-/// acknowledged, so the receiver needs no more than the key before and the key after.
+/// A packet's number is its nonce, and is never used twice. The sender rekeys only once a packet under the present key
+/// is acknowledged, so the receiver needs no more than the key before and the key after.
 /// </remarks>
 internal sealed class PacketCipher((CipherKey Sending, CipherKey Receiving) keys, uint remoteSession) : IDisposable
 {
@@ -27,19 +27,23 @@ internal sealed class PacketCipher((CipherKey Sending, CipherKey Receiving) keys
     public static long NumberOf(ReadOnlySpan<byte> packet, long largest) =>
         largest + (int)(BinaryPrimitives.ReadUInt32LittleEndian(packet[NumberAt..]) - (uint)largest);
 
-    /// <summary>Fills in the header and the tag around a payload that is in its place, and returns the whole length.</summary>
+    /// <summary>
+    /// Fills in the header and the tag around a payload that is in its place, and returns the whole length.
+    /// </summary>
     public int Seal(Span<byte> packet, int payloadLength, long number)
     {
         packet[0] = (byte)((int)PacketType.Transport | (Epoch & 3));
         BinaryPrimitives.WriteUInt32LittleEndian(packet[1..], remoteSession);
         BinaryPrimitives.WriteUInt32LittleEndian(packet[NumberAt..], (uint)number);
-        _sending.Seal((ulong)number, packet[..WireFormat.Header], packet.Slice(WireFormat.Header, payloadLength + WireFormat.Tag));
+        _sending.Seal((ulong)number, packet[..WireFormat.Header],
+            packet.Slice(WireFormat.Header, payloadLength + WireFormat.Tag));
         return WireFormat.Header + payloadLength + WireFormat.Tag;
     }
 
     public bool TryOpen(ReadOnlySpan<byte> packet, long number, Span<byte> payload)
     {
-        CipherKey? key = ((packet[0] - _receivingEpoch) & 3) switch { 0 => _current, 1 => _next, 3 => _previous, _ => null };
+        CipherKey? key =
+            ((packet[0] - _receivingEpoch) & 3) switch { 0 => _current, 1 => _next, 3 => _previous, _ => null };
         if (key?.TryOpen((ulong)number, packet[..WireFormat.Header], packet[WireFormat.Header..], payload) != true)
         {
             return false;

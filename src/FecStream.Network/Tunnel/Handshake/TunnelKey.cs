@@ -3,7 +3,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Network;
 
-/// <summary>The secret that both ends of a tunnel share: 32 random bytes, kept in a file as 64 hexadecimal digits.</summary>
+/// <summary>
+/// The secret that both ends of a tunnel share: 32 random bytes, kept in a file as 64 hexadecimal digits.
+/// </summary>
 public sealed class TunnelKey
 {
     private const int LongestFile = 16 * 1024;
@@ -42,5 +44,6 @@ public sealed class TunnelKey
     public string Export() => Convert.ToHexStringLower(_bytes) + "\n";
 
     /// <summary>Whether the permissions of a key file let every user of the machine at it.</summary>
-    internal static bool IsExposedBy(UnixFileMode? mode) => (mode & (UnixFileMode.OtherRead | UnixFileMode.OtherWrite)) > 0;
+    internal static bool IsExposedBy(UnixFileMode? mode) =>
+        (mode & (UnixFileMode.OtherRead | UnixFileMode.OtherWrite)) > 0;
 }

@@ -111,7 +111,8 @@ internal sealed partial class ProtocolLoop : IDisposable
         _readable.Clear();
         _readable.Add(_alarm);
         _readable.AddRange(_ports.Select(port => port.Socket));
-        Socket.Select(_readable, null, null, 1000 * (int)Math.Ceiling(Math.Clamp((due - Now).TotalMilliseconds, 0, 60_000)));
+        Socket.Select(
+            _readable, null, null, 1000 * (int)Math.Ceiling(Math.Clamp((due - Now).TotalMilliseconds, 0, 60_000)));
         Volatile.Write(ref _mayBeAsleep, false);
         if (_readable.Contains(_alarm))
         {

@@ -4,12 +4,15 @@ using FecStream.Streaming;
 
 namespace FecStream.Network;
 
-/// <summary>Joins a connection in the tunnel to its TCP socket. It holds a buffer only while it has bytes to move.</summary>
+/// <summary>
+/// Joins a connection in the tunnel to its TCP socket. It holds a buffer only while it has bytes to move.
+/// </summary>
 internal sealed class StreamPump : IDisposable
 {
     private const int BufferSize = 256 * 1024;
 
-    // An application may say a last word and then reset, as a web server does that refuses an upload. The reset waits for that.
+    // An application may say a last word and then reset, as a web server does that refuses an upload. The reset waits
+    // for that.
     private const int LongestLastWord = 64 * 1024;
     private const int GlancesForALastWord = 150;
     private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(20);
@@ -33,7 +36,8 @@ internal sealed class StreamPump : IDisposable
     public CancellationToken Failed => _failed.Token;
 
     /// <summary>
-    /// Carries both directions to their ends, and closes the socket cleanly. After any failure, the socket is left to be reset.
+    /// Carries both directions to their ends, and closes the socket cleanly. After any failure, the socket is left to
+    /// be reset.
     /// </summary>
     /// <returns>What became of it, for the log.</returns>
     public async Task<string> RunAsync(Socket socket)
@@ -158,7 +162,8 @@ internal sealed class StreamPump : IDisposable
                 wait = Wait(ref _writable);
             }
 
-            await wait.WaitAsync(LookForAResetEvery, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await wait.WaitAsync(LookForAResetEvery, cancellationToken)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             cancellationToken.ThrowIfCancellationRequested();
             if (!wait.IsCompleted)
             {

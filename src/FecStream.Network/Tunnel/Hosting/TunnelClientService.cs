@@ -7,8 +7,8 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Network;
 
 /// <summary>
-/// The end of a tunnel that is near the applications. It accepts TCP connections, and carries them to the server in one session,
-/// which it keeps up for as long as it runs. Stopping it resets the connections that are open.
+/// The end of a tunnel that is near the applications. It accepts TCP connections, and carries them to the server in one
+/// session, which it keeps up for as long as it runs. Stopping it resets the connections that are open.
 /// </summary>
 public sealed partial class TunnelClientService : BackgroundService
 {
@@ -48,8 +48,10 @@ public sealed partial class TunnelClientService : BackgroundService
         // It is bound to no one address, so it goes on working when this machine's own changes.
         HostPort anywhere = new(Socket.OSSupportsIPv6 ? "::" : "0.0.0.0", 0);
         _loop = new ProtocolLoop(
-            _protocol, await ListenerFactory.BindAsync(anywhere, SocketType.Dgram, cancellationToken).ConfigureAwait(false));
-        _metrics = new TunnelMetrics(_options.MeterFactory, "client", LocalEndPoints[0].ToString(), _protocol, _loop.Gate);
+            _protocol,
+            await ListenerFactory.BindAsync(anywhere, SocketType.Dgram, cancellationToken).ConfigureAwait(false));
+        _metrics =
+            new TunnelMetrics(_options.MeterFactory, "client", LocalEndPoints[0].ToString(), _protocol, _loop.Gate);
         foreach (IPEndPoint address in LocalEndPoints)
         {
             LogListening(address, _options.Server);
@@ -72,7 +74,8 @@ public sealed partial class TunnelClientService : BackgroundService
     {
         using (_loop)
         {
-            await Directions.RunAsync(stoppingToken, _loop!.RunAsync, ResolveAsync, stop => _acceptor.RunAsync(ServeAsync, stop))
+            await Directions.RunAsync(stoppingToken, _loop!.RunAsync, ResolveAsync, stop =>
+                _acceptor.RunAsync(ServeAsync, stop))
                 .ConfigureAwait(false);
         }
     }

@@ -40,10 +40,12 @@ internal sealed class TunnelMetrics : IDisposable
     }
 
     private static TunnelCounters Lately(Protocol end) =>
-        end.Sessions.Aggregate(default(TunnelCounters), (sum, session) => sum + session.Counters - session.Reports.Before);
+        end.Sessions.Aggregate(default(TunnelCounters), (sum, session) =>
+            sum + session.Counters - session.Reports.Before);
 
     private void Counter(string name, string unit, string description, Func<TunnelCounters, long> read) =>
-        _meter.CreateObservableCounter($"fecstream.tunnel.{name}", () => Observe(end => read(end.Counters)), unit, description);
+        _meter.CreateObservableCounter(
+            $"fecstream.tunnel.{name}", () => Observe(end => read(end.Counters)), unit, description);
 
     private void Gauge(string name, string unit, string description, Func<Protocol, double> read) =>
         _meter.CreateObservableGauge($"fecstream.tunnel.{name}", () => Observe(read), unit, description);

@@ -7,8 +7,8 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Network;
 
 /// <summary>
-/// The end of a tunnel that is near the target. It takes clients that have the key, and passes their connections on to that one
-/// target. Stopping it resets the connections that are open.
+/// The end of a tunnel that is near the target. It takes clients that have the key, and passes their connections on to
+/// that one target. Stopping it resets the connections that are open.
 /// </summary>
 public sealed partial class TunnelServerService(TunnelServerOptions options, ILogger? logger = null) : BackgroundService
 {
@@ -25,7 +25,8 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
     /// <exception cref="IOException">It cannot be.</exception>
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
-        List<Socket> sockets = await ListenerFactory.BindAsync(_options.Listen, SocketType.Dgram, cancellationToken).ConfigureAwait(false);
+        List<Socket> sockets =
+            await ListenerFactory.BindAsync(_options.Listen, SocketType.Dgram, cancellationToken).ConfigureAwait(false);
         LocalEndPoints = sockets.ConvertAll(socket => (IPEndPoint)socket.LocalEndPoint!);
         if (!LinuxUdpPort.IsSupported)
         {
@@ -34,7 +35,8 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
 
         ServerProtocol protocol = new(_options.Settings, Accept, _logger);
         _loop = new ProtocolLoop(protocol, sockets);
-        _metrics = new TunnelMetrics(_options.MeterFactory, "server", LocalEndPoints[0].ToString(), protocol, _loop.Gate);
+        _metrics =
+            new TunnelMetrics(_options.MeterFactory, "server", LocalEndPoints[0].ToString(), protocol, _loop.Gate);
         foreach (IPEndPoint address in LocalEndPoints)
         {
             LogListening(address, _options.Target);
@@ -98,6 +100,7 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
     private partial void LogUnreachable(long connection, Route peer, string reason);
 
     [LoggerMessage(
-        LogLevel.Debug, "Connection {Connection} of {Peer} {Outcome}, after {ReceivedBytes} bytes in and {SentBytes} out")]
+        LogLevel.Debug,
+        "Connection {Connection} of {Peer} {Outcome}, after {ReceivedBytes} bytes in and {SentBytes} out")]
     private partial void LogConnection(long connection, Route peer, string outcome, long receivedBytes, long sentBytes);
 }

@@ -43,6 +43,8 @@ internal ref struct FrameWriter(Span<byte> buffer)
         return _buffer.Slice(Length - count, count);
     }
 
-    /// <summary>A writer for the room that is left, up to a limit. <see cref="Bytes"/> then keeps what it has written.</summary>
+    /// <summary>
+    /// A writer for the room that is left, up to a limit. <see cref="Bytes"/> then keeps what it has written.
+    /// </summary>
     public readonly FrameWriter Within(int most) => new(_buffer.Slice(Length, Math.Min(most, Room)));
 }

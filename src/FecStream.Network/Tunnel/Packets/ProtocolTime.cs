@@ -1,6 +1,8 @@
 namespace FecStream.Network;
 
-/// <summary>The protocol has no clock. Its caller tells it the time, as a span since any moment that it likes.</summary>
+/// <summary>
+/// The protocol has no clock. Its caller tells it the time, as a span since any moment that it likes.
+/// </summary>
 internal static class ProtocolTime
 {
     /// <summary>Later than any time, and still safe to add to.</summary>

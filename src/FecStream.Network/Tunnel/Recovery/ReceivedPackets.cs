@@ -12,7 +12,9 @@ internal enum AckUrgency
     Now,
 }
 
-/// <summary>The numbers of the packets that have arrived: the window against replays, and the acknowledgements to send.</summary>
+/// <summary>
+/// The numbers of the packets that have arrived: the window against replays, and the acknowledgements to send.
+/// </summary>
 internal sealed class ReceivedPackets(RoundTrip roundTrip)
 {
     /// <summary>The longest that a packet which needs an answer waits for one.</summary>

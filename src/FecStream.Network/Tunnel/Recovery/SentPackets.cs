@@ -14,8 +14,9 @@ internal interface IPacketOutcomeListener
 }
 
 /// <summary>
-/// Numbers the packets that are sent, and finds their fates as RFC 9002 does: a packet is lost once a later one is acknowledged
-/// and it is overdue, and silence is answered with probes. Only time counts, since a path with jitter reorders many packets.
+/// Numbers the packets that are sent, and finds their fates as RFC 9002 does: a packet is lost once a later one is
+/// acknowledged and it is overdue, and silence is answered with probes. Only time counts, since a path with jitter
+/// reorders many packets.
 /// </summary>
 internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fates)
 {
@@ -53,8 +54,8 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
         roundTrip.Smoothed + Max(4 * roundTrip.Variation, Reordering) + ReceivedPackets.LongestAckDelay;
 
     /// <summary>
-    /// Two probes may carry data. If neither is answered, losses are coming in a burst, and a quick series of bare pings finds
-    /// its end. After that it is an outage, and they slow down.
+    /// Two probes may carry data. If neither is answered, losses are coming in a burst, and a quick series of bare
+    /// pings finds its end. After that it is an outage, and they slow down.
     /// </summary>
     public TimeSpan ProbeDue => IsIdle ? Never : _lastAwaitedAt + Probes switch
     {
@@ -64,7 +65,9 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
     };
 
     public TimeSpan LossDue =>
-        _unsettled < LargestAcked ? At(_unsettled).SentAt + Max(roundTrip.Smoothed, roundTrip.Latest) + Reordering : Never;
+        _unsettled < LargestAcked
+            ? At(_unsettled).SentAt + Max(roundTrip.Smoothed, roundTrip.Latest) + Reordering
+            : Never;
 
     private TimeSpan Reordering => Max(Max(roundTrip.Smoothed / 8, Milliseconds(1)), _reordering.Lateness);
 
@@ -89,9 +92,12 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
     public (SentPacket Packet, TimeSpan? RoundTrip)? Acknowledge(AckFrame ack, TimeSpan now)
     {
         long before =
-            ack.Largest < NextNumber ? LargestAcked : throw new ProtocolViolation("it acknowledged what was never sent");
+            ack.Largest < NextNumber
+                ? LargestAcked
+                : throw new ProtocolViolation("it acknowledged what was never sent");
         SentPacket? newest = ack.Largest > before && ack.Largest >= _first ? At(ack.Largest) : null;
-        TimeSpan? sample = newest is not null && ack.Delay <= LongestUsefulDelay ? now - newest.SentAt - ack.Delay : null;
+        TimeSpan? sample =
+            newest is not null && ack.Delay <= LongestUsefulDelay ? now - newest.SentAt - ack.Delay : null;
         if (sample is not null)
         {
             roundTrip.Add(sample.Value);
@@ -120,14 +126,16 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
 
     public void DetectLosses(TimeSpan now)
     {
-        for (; _unsettled < NextNumber && (At(_unsettled).Fate != PacketOutcome.InFlight || now >= LossDue); _unsettled++)
+        for (; _unsettled < NextNumber && (At(_unsettled).Fate != PacketOutcome.InFlight || now >= LossDue);
+            _unsettled++)
         {
             GiveUp(At(_unsettled));
             fates.Settled(At(_unsettled), now);
         }
 
         // A packet that is lost is remembered for a while, to learn from it if it was only late.
-        while (_first < _unsettled && (At(_first).Fate == PacketOutcome.Acknowledged || now - At(_first).SentAt > 2 * ProbeTimeout))
+        while (_first < _unsettled
+            && (At(_first).Fate == PacketOutcome.Acknowledged || now - At(_first).SentAt > 2 * ProbeTimeout))
         {
             At(_first++).Frames.Clear();
         }
@@ -138,7 +146,9 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
         }
     }
 
-    /// <summary>Notes that a probe goes, and returns the oldest packet whose frames have not been answered for.</summary>
+    /// <summary>
+    /// Notes that a probe goes, and returns the oldest packet whose frames have not been answered for.
+    /// </summary>
     public SentPacket? Probe()
     {
         Probes++;

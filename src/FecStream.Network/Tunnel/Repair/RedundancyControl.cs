@@ -6,8 +6,8 @@ internal sealed class RedundancyControl(RandomLoss loss)
     // The chance that a run is left unrepaired.
     private const double Risk = 2e-4;
 
-    // The most repairs for each source, up to a heavy loss. That keeps a message of 200 bytes under five times its size. When
-    // another run follows soon and overlaps this one, that is a second chance, and less will do.
+    // The most repairs for each source, up to a heavy loss. That keeps a message of 200 bytes under five times its
+    // size. When another run follows soon and overlaps this one, that is a second chance, and less will do.
     private const double BudgetAlone = 2.35;
     private const double BudgetInCompany = 2;
     private const double HeavyLoss = 0.145;
@@ -24,10 +24,12 @@ internal sealed class RedundancyControl(RandomLoss loss)
     public int RepairsFor(int sources, bool isInCompany)
     {
         double rate = Math.Min(loss.Rate, WorstLoss);
-        double each = (isInCompany ? BudgetInCompany : BudgetAlone) + (BudgetForFurtherLoss * Math.Max(0, rate - HeavyLoss));
+        double each =
+            (isInCompany ? BudgetInCompany : BudgetAlone) + (BudgetForFurtherLoss * Math.Max(0, rate - HeavyLoss));
         double budget = _unspent + (sources * each);
         int repairs = 0;
-        while (repairs < RepairGroup.MaxRepairs && repairs + 1 <= budget && ChanceOfLosingMore(repairs, sources + repairs, rate) > Risk)
+        while (repairs < RepairGroup.MaxRepairs && repairs + 1 <= budget
+            && ChanceOfLosingMore(repairs, sources + repairs, rate) > Risk)
         {
             repairs++;
         }

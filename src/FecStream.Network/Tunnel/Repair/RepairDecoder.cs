@@ -3,7 +3,8 @@ using FecStream.Codes;
 namespace FecStream.Network;
 
 /// <summary>
-/// Rebuilds protected packets that did not arrive, as the erasures of a run. What one run rebuilds may complete another.
+/// Rebuilds protected packets that did not arrive, as the erasures of a run. What one run rebuilds may complete
+/// another.
 /// </summary>
 internal sealed class RepairDecoder
 {
@@ -38,7 +39,8 @@ internal sealed class RepairDecoder
         SolveAll();
     }
 
-    private byte[]? Find(long number) => _sources[number % Remembered] is var (kept, bytes) && kept == number ? bytes : null;
+    private byte[]? Find(long number) =>
+        _sources[number % Remembered] is var (kept, bytes) && kept == number ? bytes : null;
 
     private void Keep(long number, byte[] bytes)
     {

@@ -4,8 +4,8 @@ using static FecStream.Network.ProtocolTime;
 namespace FecStream.Network;
 
 /// <summary>
-/// Follows protected packets with repair packets. A run never waits to be filled: it ends when the sender pauses. It also reaches
-/// back over packets that are not yet acknowledged, which costs nothing and gives them a second chance.
+/// Follows protected packets with repair packets. A run never waits to be filled: it ends when the sender pauses. It
+/// also reaches back over packets that are not yet acknowledged, which costs nothing and gives them a second chance.
 /// </summary>
 internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roundTrip)
 {
@@ -40,7 +40,9 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
         _uncovered++;
     }
 
-    /// <summary>Notes that a source needs no more repair. Returns the number of its packet; -1 if that is not known.</summary>
+    /// <summary>
+    /// Notes that a source needs no more repair. Returns the number of its packet; -1 if that is not known.
+    /// </summary>
     public long Settle(long source)
     {
         if (source < 0 || source >= NextSource || NextSource - source > Remembered)

@@ -1,8 +1,8 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// Some protected packets in a row, which are the data rows of one block of the default Reed-Solomon code. The shorter ones
-/// are filled up with zeroes, which read as padding.
+/// Some protected packets in a row, which are the data rows of one block of the default Reed-Solomon code. The shorter
+/// ones are filled up with zeroes, which read as padding.
 /// </summary>
 /// <param name="First">The number of its first source.</param>
 /// <param name="Sources">The data rows.</param>
@@ -28,7 +28,8 @@ internal readonly record struct RepairFrame(RepairGroup Run, int Row, byte[] Par
     public static RepairFrame Read(ref FrameReader reader)
     {
         RepairFrame frame = new(
-            new RepairGroup(reader.Number(), reader.Byte(), reader.Byte()), reader.Byte(), reader.Bytes(reader.Rest.Length).ToArray());
+            new RepairGroup(reader.Number(), reader.Byte(), reader.Byte()), reader.Byte(),
+            reader.Bytes(reader.Rest.Length).ToArray());
         return frame is { Run: { Sources: >= 1 and <= RepairGroup.MaxSources, Repairs: <= RepairGroup.MaxRepairs }, Parity.Length: > 0 }
             && frame.Row < frame.Run.Repairs
             ? frame

@@ -5,8 +5,8 @@ namespace FecStream.Network;
 
 /// <summary>Keeps one session with the server, and opens connections in it.</summary>
 /// <remarks>
-/// A server that has restarted cannot answer the old session's packets, and so looks just like a blackout. So the client keeps
-/// the silent session, and meanwhile asks in a new handshake whether the server still has it.
+/// A server that has restarted cannot answer the old session's packets, and so looks just like a blackout. So the
+/// client keeps the silent session, and meanwhile asks in a new handshake whether the server still has it.
 /// </remarks>
 internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger logger) : Protocol(settings, logger)
 {
@@ -44,7 +44,8 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
 
     public override void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now)
     {
-        if (WireFormat.IsTransport(datagram) && _current is (Session session, uint id) && WireFormat.SessionOf(datagram) == id)
+        if (WireFormat.IsTransport(datagram) && _current is (Session session, uint id)
+            && WireFormat.SessionOf(datagram) == id)
         {
             session.Receive(datagram, from, now);
         }
@@ -124,7 +125,8 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
     {
         uint id = WireFormat.SessionOf(datagram);
         int index = _attempts.FindIndex(attempt => attempt.Id == id);
-        if (index < 0 || Response.Read(_attempts[index].Handshake.Read(datagram[Response.MessageAt..])) is not Response response)
+        if (index < 0
+            || Response.Read(_attempts[index].Handshake.Read(datagram[Response.MessageAt..])) is not Response response)
         {
             return;
         }
@@ -151,7 +153,8 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
             {
                 LogRefused(route, response.Verdict == Verdict.Full
                     ? "It has as many clients as it allows"
-                    : $"It speaks version {response.Version} of the protocol, and this client speaks version {WireFormat.Version}");
+                    : $"It speaks version {response.Version} of the protocol, and this client speaks "
+                        + $"version {WireFormat.Version}");
                 (_nextComplaint, _tries) = (now + ComplainEvery, Math.Max(_tries, QuickTries));
             }
         }

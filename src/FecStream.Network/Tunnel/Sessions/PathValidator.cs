@@ -3,8 +3,8 @@ using System.Security.Cryptography;
 namespace FecStream.Network;
 
 /// <summary>
-/// Where a session's packets go. Anyone on the path can pass a packet on under another address, so a new one gets nothing but
-/// challenges until the peer has echoed one from there.
+/// Where a session's packets go. Anyone on the path can pass a packet on under another address, so a new one gets
+/// nothing but challenges until the peer has echoed one from there.
 /// </summary>
 internal sealed class PathValidator(Route route)
 {
@@ -15,7 +15,9 @@ internal sealed class PathValidator(Route route)
 
     public Route Route { get; set; } = route;
 
-    /// <summary>Notes where the newest packet came from. Each challenge needs a packet of its own to provoke it.</summary>
+    /// <summary>
+    /// Notes where the newest packet came from. Each challenge needs a packet of its own to provoke it.
+    /// </summary>
     public void Heard(Route from, TimeSpan roundTrip, TimeSpan now)
     {
         if (from != Route && from != _candidate)

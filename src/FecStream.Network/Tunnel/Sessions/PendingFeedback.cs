@@ -13,13 +13,16 @@ internal sealed class PendingFeedback(ReceivedPackets received)
 
     public TimeSpan Due => _echo is null ? received.AckDue : TimeSpan.Zero;
 
-    public int MaxSize => received.AckSize + ((1 + Math.Min(MaxNotices, _recovered.Count)) * (1 + WireFormat.LongestNumber));
+    public int MaxSize =>
+        received.AckSize + ((1 + Math.Min(MaxNotices, _recovered.Count)) * (1 + WireFormat.LongestNumber));
 
     public void Recovered(long source) => _recovered.Add((source, 0));
 
     public void Echo(ulong token) => _echo = token;
 
-    /// <summary>Whether it should go with a packet that is being sent. In a full one it takes the place of data.</summary>
+    /// <summary>
+    /// Whether it should go with a packet that is being sent. In a full one it takes the place of data.
+    /// </summary>
     public bool ShouldPiggyback(bool isCheap, TimeSpan now) =>
         now >= Due || (received.HasNews && (isCheap || now - received.LastAck >= ReceivedPackets.LongestAckDelay));
 

@@ -4,8 +4,8 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Network;
 
 /// <summary>
-/// One end of a tunnel, without sockets or a clock. Its host gives it each datagram, polls it after anything has happened and
-/// when it asks to be, and lets only one thread in at a time.
+/// One end of a tunnel, without sockets or a clock. Its host gives it each datagram, polls it after anything has
+/// happened and when it asks to be, and lets only one thread in at a time.
 /// </summary>
 internal abstract partial class Protocol(ProtocolSettings settings, ILogger logger)
 {
@@ -54,7 +54,8 @@ internal abstract partial class Protocol(ProtocolSettings settings, ILogger logg
         Report(session, now);
         session.Close(reason, sink, now);
         _ofEndedSessions += session.Counters;
-        LogEnded(connections > 0 ? LogLevel.Warning : LogLevel.Information, session.Route, session.Ending!, connections);
+        LogEnded(
+            connections > 0 ? LogLevel.Warning : LogLevel.Information, session.Route, session.Ending!, connections);
     }
 
     [LoggerMessage(LogLevel.Information, "A session with {Peer} has begun")]
@@ -68,20 +69,22 @@ internal abstract partial class Protocol(ProtocolSettings settings, ILogger logg
         if (lately.DeliveredBytes + lately.ReceivedBytes > 0 && seconds > 0)
         {
             double[] figures = [.. ((double[])[
-                session.RoundTrip.Smoothed.TotalMilliseconds, 100 * lately.LossBeforeRepair, 100 * lately.LossAfterRepair,
+                session.RoundTrip.Smoothed.TotalMilliseconds, 100 * lately.LossBeforeRepair,
+                100 * lately.LossAfterRepair,
                 100 * lately.Redundancy, lately.DeliveredBytes * 8e-6 / seconds, lately.ReceivedBytes * 8e-6 / seconds])
                 .Select(figure => Math.Round(figure, 2))];
             LogFigures(
-                session.Route, figures[0], figures[1], figures[2], figures[3], figures[4], figures[5], session.Streams.Count);
+                session.Route, figures[0], figures[1], figures[2], figures[3], figures[4], figures[5],
+                session.Streams.Count);
         }
     }
 
     [LoggerMessage("The session with {Peer} has ended: {Reason}. Connections reset: {Connections}")]
     private partial void LogEnded(LogLevel level, Route peer, string reason, int connections);
 
-    [LoggerMessage(LogLevel.Information, "{Peer}: round trip {RoundTripMs} ms, loss {LossPercent}% and {LossAfterRepairPercent}% "
-        + "after repair, redundancy {RedundancyPercent}%, goodput {SentMbps} Mbit/s out and {ReceivedMbps} in, "
-        + "connections {Connections}")]
+    [LoggerMessage(LogLevel.Information, "{Peer}: round trip {RoundTripMs} ms, loss {LossPercent}% and "
+        + "{LossAfterRepairPercent}% after repair, redundancy {RedundancyPercent}%, goodput {SentMbps} Mbit/s out and "
+        + "{ReceivedMbps} in, connections {Connections}")]
     private partial void LogFigures(
         Route peer, double roundTripMs, double lossPercent, double lossAfterRepairPercent, double redundancyPercent,
         double sentMbps, double receivedMbps, int connections);

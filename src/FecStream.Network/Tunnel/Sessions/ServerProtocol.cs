@@ -6,13 +6,14 @@ namespace FecStream.Network;
 
 /// <summary>Answers handshakes, and keeps a session for each client.</summary>
 /// <remarks>
-/// Anyone can replay a first message, so an answer to one is only an offer. It becomes a session when a packet comes under its
-/// keys, which only a live client can have.
+/// Anyone can replay a first message, so an answer to one is only an offer. It becomes a session when a packet comes
+/// under its keys, which only a live client can have.
 /// </remarks>
 /// <param name="settings">The key and the limits.</param>
 /// <param name="accept">Is given each new connection, with its client.</param>
 /// <param name="logger">Gets sessions and their figures.</param>
-internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<TunnelStream, Route> accept, ILogger logger)
+internal sealed partial class ServerProtocol(
+    ProtocolSettings settings, Action<TunnelStream, Route> accept, ILogger logger)
     : Protocol(settings, logger)
 {
     private const int MaxOffers = 1024;
@@ -37,7 +38,8 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
     {
         if (WireFormat.IsTransport(datagram))
         {
-            (_sessions.GetValueOrDefault(WireFormat.SessionOf(datagram)) ?? TakeUpOffer(datagram, now))?.Receive(datagram, from, now);
+            (_sessions.GetValueOrDefault(WireFormat.SessionOf(datagram)) ?? TakeUpOffer(datagram, now))?.Receive(
+                datagram, from, now);
         }
         else if (datagram is [(byte)PacketType.Initiation, .. var message]
             && message.Length is >= NoiseHandshake.Overhead + Initiation.Size and < WireFormat.LargestDatagram)
@@ -113,13 +115,15 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
     private Verdict Judge(Initiation greeting, Route from, TimeSpan now)
     {
         Verdict verdict =
-            greeting.LowestVersion > WireFormat.Version || greeting.HighestVersion < WireFormat.Version ? Verdict.NoCommonVersion
+            greeting.LowestVersion > WireFormat.Version || greeting.HighestVersion < WireFormat.Version
+                ? Verdict.NoCommonVersion
             : _sessions.ContainsKey(greeting.Previous) || _offers.ContainsKey(greeting.Previous) ? Verdict.StillAlive
             : _sessions.Count >= Settings.MaxSessions ? Verdict.Full
             : Verdict.Accepted;
         if (verdict is Verdict.Full or Verdict.NoCommonVersion)
         {
-            Complain(from, verdict == Verdict.Full ? "the limit of sessions is reached" : "it speaks another version", now);
+            Complain(
+                from, verdict == Verdict.Full ? "the limit of sessions is reached" : "it speaks another version", now);
         }
 
         return verdict;
@@ -131,7 +135,8 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
         if (_sessions.Count >= Settings.MaxSessions
             || !_offers.TryGetValue(id, out (PacketCipher Cipher, Route Route, TimeSpan MadeAt) offer)
             || !offer.Cipher.TryOpen(
-            packet, PacketCipher.NumberOf(packet, 0), stackalloc byte[packet.Length - WireFormat.Header - WireFormat.Tag]))
+            packet, PacketCipher.NumberOf(packet, 0),
+            stackalloc byte[packet.Length - WireFormat.Header - WireFormat.Tag]))
         {
             return null;
         }
@@ -152,7 +157,8 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
         }
     }
 
-    private uint UnusedSessionId() => NewSessionId() is uint id && !_sessions.ContainsKey(id) && !_offers.ContainsKey(id)
+    private uint UnusedSessionId() => NewSessionId() is uint id && !_sessions.ContainsKey(id)
+        && !_offers.ContainsKey(id)
         ? id
         : UnusedSessionId();
 
@@ -185,6 +191,7 @@ internal sealed partial class ServerProtocol(ProtocolSettings settings, Action<T
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "A handshake from {Peer} got no session: {Reason}. This is logged at most once a minute")]
+    [LoggerMessage(LogLevel.Warning, "A handshake from {Peer} got no session: {Reason}. This is "
+        + "logged at most once a minute")]
     private partial void LogTurnedAway(Route peer, string reason);
 }

@@ -3,8 +3,8 @@ using static FecStream.Network.ProtocolTime;
 namespace FecStream.Network;
 
 /// <summary>
-/// One client and one server that have shaken hands. It is given packets and the time, and has no socket or clock of its own.
-/// It serves one thread at a time.
+/// One client and one server that have shaken hands. It is given packets and the time, and has no socket or clock of
+/// its own. It serves one thread at a time.
 /// </summary>
 internal sealed class Session
 {

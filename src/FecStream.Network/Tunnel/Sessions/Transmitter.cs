@@ -27,7 +27,8 @@ internal sealed class Transmitter : IPacketOutcomeListener
     private bool _needsPing;
 
     public Transmitter(
-        ProtocolSettings settings, PacketCipher cipher, RoundTrip roundTrip, StreamTable streams, PendingFeedback feedback, TimeSpan now)
+        ProtocolSettings settings, PacketCipher cipher, RoundTrip roundTrip, StreamTable streams,
+        PendingFeedback feedback, TimeSpan now)
     {
         (_settings, _cipher, _roundTrip, _streams, _feedback, _keySince) =
             (settings, cipher, roundTrip, streams, feedback, (0, now));
@@ -53,7 +54,8 @@ internal sealed class Transmitter : IPacketOutcomeListener
         get
         {
             bool hasUrgent = _streams.Queue.HasWork(StreamPriority.Urgent);
-            TimeSpan urgent = Max(MaySendAt(StreamPriority.Urgent), hasUrgent ? TimeSpan.Zero : Min(_repair.RepairDue, _repair.RunDue));
+            TimeSpan urgent = Max(
+                MaySendAt(StreamPriority.Urgent), hasUrgent ? TimeSpan.Zero : Min(_repair.RepairDue, _repair.RunDue));
             TimeSpan bulk = _streams.Queue.HasWork(StreamPriority.Bulk) ? MaySendAt(StreamPriority.Bulk) : Never;
             return Min(Min(Min(urgent, bulk), _feedback.Due), Min(_sent.LossDue, _sent.ProbeDue));
         }
@@ -100,7 +102,8 @@ internal sealed class Transmitter : IPacketOutcomeListener
         }
 
         if (_sent.LargestAcked >= _keySince.Number
-            && (_sent.NextNumber - _keySince.Number >= _settings.RekeyAfterPackets || now - _keySince.At >= _settings.RekeyAfter))
+            && (_sent.NextNumber - _keySince.Number >= _settings.RekeyAfterPackets
+                || now - _keySince.At >= _settings.RekeyAfter))
         {
             _cipher.Rekey();
             _keySince = (_sent.NextNumber, now);
@@ -111,7 +114,8 @@ internal sealed class Transmitter : IPacketOutcomeListener
     public bool TrySend(IDatagramSink sink, Route route, TimeSpan now)
     {
         _repair.EndRunIfDue(hasPaused: !_streams.Queue.HasWork(StreamPriority.Urgent), now);
-        (bool mayUrgent, bool mayBulk) = (now >= MaySendAt(StreamPriority.Urgent), now >= MaySendAt(StreamPriority.Bulk));
+        (bool mayUrgent, bool mayBulk) =
+            (now >= MaySendAt(StreamPriority.Urgent), now >= MaySendAt(StreamPriority.Bulk));
         bool sendsRepair = mayUrgent && now >= _repair.RepairDue && !_needsPing && !_streams.Queue.IsBulksTurn;
         bool isProbe = _needsPing && _sent.Probes is > 0 and <= SentPackets.ProbesWithData;
         StreamPriority? lane = sendsRepair ? null : _streams.Queue.Choose(mayUrgent || isProbe, mayBulk || isProbe);
@@ -190,8 +194,8 @@ internal sealed class Transmitter : IPacketOutcomeListener
         }
     }
 
-    // In its turn a transfer may go as early as an urgent packet, or a flood of those would starve it. And with no answer to
-    // wait for, nothing would ever open a full window.
+    // In its turn a transfer may go as early as an urgent packet, or a flood of those would starve it. And with no
+    // answer to wait for, nothing would ever open a full window.
     private TimeSpan MaySendAt(StreamPriority lane)
     {
         bool isUrgent = lane == StreamPriority.Urgent || _streams.Queue.IsBulksTurn;

@@ -2,8 +2,8 @@ namespace FecStream.Network;
 
 /// <summary>The memory that all the connections of one end share.</summary>
 /// <param name="limit">
-/// Once this much is in use, each sender gets no more than its <see cref="Allowance"/>. As much again may be promised to peers as
-/// credit, beyond each connection's first.
+/// Once this much is in use, each sender gets no more than its <see cref="Allowance"/>. As much again may be promised
+/// to peers as credit, beyond each connection's first.
 /// </param>
 internal sealed class BufferBudget(long limit)
 {

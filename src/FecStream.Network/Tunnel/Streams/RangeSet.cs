@@ -13,7 +13,8 @@ internal sealed class RangeSet
     public long FirstGap => _ranges is [(0, long end), ..] ? end : 0;
 
     public bool Covers(long start, long end) =>
-        FirstEndingAfter(start) is int index && index < Count && _ranges[index].Start <= start && _ranges[index].End >= end;
+        FirstEndingAfter(start) is int index && index < Count && _ranges[index].Start <= start
+            && _ranges[index].End >= end;
 
     public void Add(long start, long end)
     {

@@ -1,12 +1,15 @@
 namespace FecStream.Network;
 
-/// <summary>The direction of a connection that this end receives: putting bytes in order, and giving the sender credit.</summary>
+/// <summary>
+/// The direction of a connection that this end receives: putting bytes in order, and giving the sender credit.
+/// </summary>
 internal sealed class ReceiveStream(BufferBudget budget)
 {
     public const int InitialWindow = 256 * 1024;
     public const int LargestWindow = 16 << 20;
 
-    // A byte that is lost again and again holds up the reader for several round trips, and the sender must not stall meanwhile.
+    // A byte that is lost again and again holds up the reader for several round trips, and the sender must not stall
+    // meanwhile.
     private const int RoundTripsInAWindow = 8;
     private const int MaxPieces = 32 * 1024;
 
@@ -68,7 +71,8 @@ internal sealed class ReceiveStream(BufferBudget budget)
     }
 
     /// <summary>
-    /// Gives an idle connection's share of the budget to others. Its credit cannot be taken back, so that is now a risk.
+    /// Gives an idle connection's share of the budget to others. Its credit cannot be taken back, so that is now a
+    /// risk.
     /// </summary>
     public void ShrinkIfIdleSince(TimeSpan time)
     {

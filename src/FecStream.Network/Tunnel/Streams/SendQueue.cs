@@ -7,7 +7,9 @@ internal enum StreamPriority
     /// </summary>
     Urgent,
 
-    /// <summary>Transfers with a backlog. They have other bytes to send while a loss is made good, so that is cheaper.</summary>
+    /// <summary>
+    /// Transfers with a backlog. They have other bytes to send while a loss is made good, so that is cheaper.
+    /// </summary>
     Bulk,
 }
 
@@ -52,8 +54,10 @@ internal sealed class SendQueue
     /// <summary>The lane whose turn it is, of those that may send.</summary>
     public StreamPriority? Choose(bool urgentMaySend, bool bulkMaySend)
     {
-        (bool urgent, bool bulk) = (urgentMaySend && HasWork(StreamPriority.Urgent), bulkMaySend && HasWork(StreamPriority.Bulk));
-        return urgent && !(bulk && _lastLane == StreamPriority.Urgent) ? StreamPriority.Urgent : bulk ? StreamPriority.Bulk : null;
+        (bool urgent, bool bulk) =
+            (urgentMaySend && HasWork(StreamPriority.Urgent), bulkMaySend && HasWork(StreamPriority.Bulk));
+        return urgent && !(bulk && _lastLane == StreamPriority.Urgent) ? StreamPriority.Urgent
+            : bulk ? StreamPriority.Bulk : null;
     }
 
     /// <summary>Fills a packet from one lane, and lists what went into it.</summary>
@@ -77,7 +81,8 @@ internal sealed class SendQueue
         }
     }
 
-    private static StreamPriority LaneOf(TunnelStream stream) => stream.Out.Unsent > Backlog ? StreamPriority.Bulk : StreamPriority.Urgent;
+    private static StreamPriority LaneOf(TunnelStream stream) =>
+        stream.Out.Unsent > Backlog ? StreamPriority.Bulk : StreamPriority.Urgent;
 
     // A connection may have changed while it waited. This says whether the lane now begins with one that belongs there.
     private bool Tidy(StreamPriority lane)

@@ -1,7 +1,11 @@
 namespace FecStream.Network;
 
-/// <summary>The direction of a connection that this end sends: what is written, what is in flight, and what was lost.</summary>
-/// <remarks>The end is tracked as if it were one more byte, so that it is acknowledged and sent again like the others.</remarks>
+/// <summary>
+/// The direction of a connection that this end sends: what is written, what is in flight, and what was lost.
+/// </summary>
+/// <remarks>
+/// The end is tracked as if it were one more byte, so that it is acknowledged and sent again like the others.
+/// </remarks>
 internal sealed class SendStream(BufferBudget budget)
 {
     private const int MaxUnsent = 512 * 1024;
@@ -27,7 +31,9 @@ internal sealed class SendStream(BufferBudget budget)
 
     public bool IsDelivered => _hasEnded && _acknowledged.FirstGap > _written;
 
-    /// <summary>How much may be written now. It is 0 until there is room for a good deal, so that writes are few.</summary>
+    /// <summary>
+    /// How much may be written now. It is 0 until there is room for a good deal, so that writes are few.
+    /// </summary>
     public int Room => (int)(budget.HasRoom && Held < ReceiveStream.LargestWindow
         ? Unsent <= MaxUnsent / 2 ? MaxUnsent - Unsent : 0
         : Held <= BufferBudget.Allowance / 2 ? BufferBudget.Allowance - Held : 0);

@@ -11,8 +11,11 @@ internal enum ResetCause : byte
     SessionEnded = byte.MaxValue,
 }
 
-/// <summary>A frame that must arrive. Data has a range; the start is also a credit's offset, or a reset's cause.</summary>
-internal readonly record struct SentFrame(FrameType Type, long Stream, long Start = 0, long End = 0, bool IsRetry = false);
+/// <summary>
+/// A frame that must arrive. Data has a range; the start is also a credit's offset, or a reset's cause.
+/// </summary>
+internal readonly record struct SentFrame(
+    FrameType Type, long Stream, long Start = 0, long End = 0, bool IsRetry = false);
 
 /// <summary>One TCP connection within a session, as its application uses it. No call waits.</summary>
 internal sealed class TunnelStream(long id, StreamTable table, BufferBudget budget)

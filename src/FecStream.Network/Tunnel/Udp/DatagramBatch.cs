@@ -1,6 +1,8 @@
 namespace FecStream.Network;
 
-/// <summary>Gathers datagrams, so that they can be sent outside the protocol's lock, and those of one size in one call.</summary>
+/// <summary>
+/// Gathers datagrams, so that they can be sent outside the protocol's lock, and those of one size in one call.
+/// </summary>
 internal sealed class DatagramBatch(IReadOnlyList<UdpPort> ports) : IDatagramSink
 {
     // The kernel takes up to 64 segments and 64 KiB in a call.

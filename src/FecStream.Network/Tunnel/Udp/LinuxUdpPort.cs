@@ -5,8 +5,8 @@ using System.Runtime.InteropServices;
 namespace FecStream.Network;
 
 /// <summary>
-/// Two things that only sendmsg and recvmsg can do: pass dozens of datagrams in one call (UDP_SEGMENT and UDP_GRO), and answer
-/// from the address that was dialled (IP_PKTINFO).
+/// Two things that only sendmsg and recvmsg can do: pass dozens of datagrams in one call (UDP_SEGMENT and UDP_GRO), and
+/// answer from the address that was dialled (IP_PKTINFO).
 /// </summary>
 internal sealed unsafe partial class LinuxUdpPort : UdpPort
 {
@@ -44,7 +44,8 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
     }
 
     /// <summary>The structures here have the layout of 64-bit little-endian Linux.</summary>
-    public static bool IsSupported => OperatingSystem.IsLinux() && Environment.Is64BitProcess && BitConverter.IsLittleEndian;
+    public static bool IsSupported =>
+        OperatingSystem.IsLinux() && Environment.Is64BitProcess && BitConverter.IsLittleEndian;
 
     public override ReceivedDatagrams? Receive(Span<byte> buffer)
     {
@@ -71,7 +72,8 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
                     : local;
             }
 
-            return new ReceivedDatagrams(length, size, RouteOf(new ReadOnlySpan<byte>(address, message.AddressLength), local));
+            return new ReceivedDatagrams(
+                length, size, RouteOf(new ReadOnlySpan<byte>(address, message.AddressLength), local));
         }
     }
 
@@ -140,7 +142,8 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
             address.CopyTo(raw.Buffer.Span);
             IPEndPoint remote = (IPEndPoint)Socket.LocalEndPoint!.Create(raw);
             _lastFrom =
-                (address.ToArray(), local.ToArray(), new Route(remote, local.IsEmpty ? null : new IPAddress(local), Index));
+                (address.ToArray(), local.ToArray(),
+                    new Route(remote, local.IsEmpty ? null : new IPAddress(local), Index));
         }
 
         return _lastFrom.Value.Route;

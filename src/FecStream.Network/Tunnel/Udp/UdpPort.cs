@@ -23,7 +23,8 @@ internal class UdpPort : IDisposable
     public UdpPort(Socket socket, int index)
     {
         (Socket, Index, socket.Blocking) = (socket, index, false);
-        _anyone = new IPEndPoint(socket.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0);
+        _anyone =
+            new IPEndPoint(socket.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0);
         (socket.ReceiveBufferSize, socket.SendBufferSize) = (BufferBytes, BufferBytes);
         if (OperatingSystem.IsWindows())
         {

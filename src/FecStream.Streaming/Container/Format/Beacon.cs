@@ -5,8 +5,8 @@ using FecStream.Kernels;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// What a writer on a link sends when it has no data: how much it has sent so far. It lets the reader tell a pause from a
-/// loss. It is a cell header with no layout, several times over, and so is junk to a reader of containers.
+/// What a writer on a link sends when it has no data: how much it has sent so far. It lets the reader tell a pause from
+/// a loss. It is a cell header with no layout, several times over, and so is junk to a reader of containers.
 /// </summary>
 /// <param name="Stream">As in the stripes.</param>
 /// <param name="Offset">Where the next stripe will begin.</param>
@@ -25,7 +25,8 @@ internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded, 
         for (int at = 0; at < Size; at += CellHeader.Size)
         {
             Span<byte> header = bytes.AsSpan(at, CellHeader.Size);
-            CellHeader.WriteLabel(header, new StripeLabel(Tag: HasGivenUp ? 1u : 0, Stream, Offset, HasEnded, Layout: default));
+            CellHeader.WriteLabel(
+                header, new StripeLabel(Tag: HasGivenUp ? 1u : 0, Stream, Offset, HasEnded, Layout: default));
             BinaryPrimitives.WriteUInt64LittleEndian(
                 header[CellHeader.ParityAt..], CellHeader.Code.Parity(header[..CellHeader.ParityAt]));
         }
@@ -39,7 +40,8 @@ internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded, 
         Span<byte> header = stackalloc byte[CellHeader.Size];
         ErrataDecoder? decoder = null;
         Beacon? found = null, previous = null;
-        while (ByteRows.IndexOfTwoInFour(bytes, CellHeader.Mark) is >= 0 and int at && at + header.Length <= bytes.Length)
+        while (ByteRows.IndexOfTwoInFour(bytes, CellHeader.Mark) is >= 0 and int at
+            && at + header.Length <= bytes.Length)
         {
             bytes.Slice(at, header.Length).CopyTo(header);
             if ((CellHeader.Code.IsCodeword(header)

@@ -7,8 +7,8 @@ namespace FecStream.Streaming;
 /// <summary>Turns the payloads of one stripe into stored cells and back. An instance serves one thread.</summary>
 /// <remarks>
 /// A stored cell is the header and the payload, rotated: the end of the payload, the header, the start of the payload.
-/// The payload is also masked. That is not encryption. It keeps the headers of a container that is stored inside this one
-/// from showing, and it makes a run of equal bytes, such as a zeroed sector, recognisable as damage.
+/// The payload is also masked. That is not encryption. It keeps the headers of a container that is stored inside this
+/// one from showing, and it makes a run of equal bytes, such as a zeroed sector, recognisable as damage.
 /// </remarks>
 internal sealed class CellCodec
 {
@@ -63,7 +63,8 @@ internal sealed class CellCodec
         _parityOfLabel ^ CellHeader.Code.Parity(header[CellHeader.IndexAt..CellHeader.ParityAt], CellHeader.IndexAt);
 
     // Masking is its own inverse. This also leaves the index in the header.
-    private void Mask(int index, ReadOnlySpan<byte> start, Span<byte> startTarget, ReadOnlySpan<byte> end, Span<byte> endTarget)
+    private void Mask(
+        int index, ReadOnlySpan<byte> start, Span<byte> startTarget, ReadOnlySpan<byte> end, Span<byte> endTarget)
     {
         CellHeader.WriteIndex(_header, index);
         ulong key = XxHash3.HashToUInt64(_header.AsSpan(0, CellHeader.ChecksumAt));

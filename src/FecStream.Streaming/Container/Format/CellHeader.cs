@@ -13,7 +13,9 @@ internal static class CellHeader
     /// <summary>The bytes before this are the same in every cell of a stripe.</summary>
     public const int IndexAt = 33;
 
-    /// <summary>The bytes before this follow from a cell's place, and so are known even when its header is lost.</summary>
+    /// <summary>
+    /// The bytes before this follow from a cell's place, and so are known even when its header is lost.
+    /// </summary>
     public const int ChecksumAt = 36;
 
     public const int ParityAt = Size - ShortWordCode.ParityBytes;
@@ -33,7 +35,9 @@ internal static class CellHeader
     private const int DescribedCode = 1;
     private const int RowBits = 12;
 
-    /// <summary>The code of the header itself. With the mark and the version, it is the same in every format version.</summary>
+    /// <summary>
+    /// The code of the header itself. With the mark and the version, it is the same in every format version.
+    /// </summary>
     public static ShortWordCode Code { get; } = new(ParityAt);
 
     public static ReadOnlySpan<byte> Mark => [0xFE, 0xC5, 0x7E, 0xA3];
@@ -43,7 +47,8 @@ internal static class CellHeader
     {
         Mark.CopyTo(header);
         header[VersionAt] = Version;
-        header[FlagsAt] = (byte)((label.IsLast ? LastStripeFlag : 0) | (label.Layout.IsDescribed ? DescribedCode << 4 : 0));
+        header[FlagsAt] =
+            (byte)((label.IsLast ? LastStripeFlag : 0) | (label.Layout.IsDescribed ? DescribedCode << 4 : 0));
         Write(header[StreamAt..TagAt], label.Stream);
         Write(header[TagAt..OffsetAt], label.Tag);
         Write(header[OffsetAt..LengthAt], label.Offset);
@@ -79,7 +84,8 @@ internal static class CellHeader
 
     public static int ReadIndex(ReadOnlySpan<byte> header) => (int)Read(header[IndexAt..ChecksumAt]);
 
-    public static uint ReadChecksum(ReadOnlySpan<byte> header) => BinaryPrimitives.ReadUInt32LittleEndian(header[ChecksumAt..]);
+    public static uint ReadChecksum(ReadOnlySpan<byte> header) =>
+        BinaryPrimitives.ReadUInt32LittleEndian(header[ChecksumAt..]);
 
     private static StripeLayout ReadLayout(ReadOnlySpan<byte> header)
     {
@@ -87,7 +93,8 @@ internal static class CellHeader
         int cells = (int)Read(header[CellsAt..GroupsAt]);
         return header[FlagsAt] >> 4 == DescribedCode
             ? StripeLayout.Described(length, width, new CodeShape(
-                cells & ((1 << RowBits) - 1), cells >> RowBits, header[GroupsAt], header[GroupsAt + 1], header[GroupsAt + 2]))
+                cells & ((1 << RowBits) - 1), cells >> RowBits, header[GroupsAt], header[GroupsAt + 1],
+                header[GroupsAt + 2]))
             : new StripeLayout(length, width, (int)Read(header[GroupsAt..WidthAt]), cells);
     }
 }

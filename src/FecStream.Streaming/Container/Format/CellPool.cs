@@ -9,12 +9,14 @@ namespace FecStream.Streaming;
 /// header claims. It is safe for several threads.
 /// </summary>
 /// <param name="borrows">
-/// Whether to take small slabs from the shared array pool, and give them back whenever no cell is in use. That suits a stream,
-/// of which there may be thousands, most of them idle. A stage keeps large slabs, which is faster.
+/// Whether to take small slabs from the shared array pool, and give them back whenever no cell is in use. That suits a
+/// stream, of which there may be thousands, most of them idle. A stage keeps large slabs, which is faster.
 /// </param>
 internal sealed class CellPool(bool borrows = false)
 {
-    /// <summary>An odd number of cache lines, so that the same column of different rows does not share a cache set.</summary>
+    /// <summary>
+    /// An odd number of cache lines, so that the same column of different rows does not share a cache set.
+    /// </summary>
     public const int SlotSize = StripeLayout.LargestCell + AlignedMemory.CacheLine;
 
     // Slabs double while the pool is small, so that a short stream costs little. After that they are whole huge pages.
@@ -119,8 +121,8 @@ internal sealed class CellPool(bool borrows = false)
         return _borrowed[^1];
     }
 
-    // The first touch of memory is slow, and while a pool grows the other cores have little to do. So one of them gets the
-    // next slab ready.
+    // The first touch of memory is slow, and while a pool grows the other cores have little to do. So one of them gets
+    // the next slab ready.
     private Memory<byte> TakeLargeSlab()
     {
         Memory<byte> slab = _nextSlab?.Value ?? AlignedMemory.Allocate(LargeSlab);

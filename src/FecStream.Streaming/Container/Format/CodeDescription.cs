@@ -10,7 +10,9 @@ using FecStream.Packing;
 
 namespace FecStream.Streaming;
 
-/// <summary>A code as it travels in a stripe: its field, its packing and its matrix. docs/format.md has the table.</summary>
+/// <summary>
+/// A code as it travels in a stripe: its field, its packing and its matrix. docs/format.md has the table.
+/// </summary>
 internal sealed class CodeDescription
 {
     /// <summary>With more, too few cells of the default code would be left for its parity.</summary>
@@ -46,7 +48,8 @@ internal sealed class CodeDescription
 
     /// <summary>The SPEC that the writer gave the code, if any. Nothing depends on its being true.</summary>
     public string? Name => Encoding.Latin1.GetString(_bytes, NameAt, _bytes[NameLengthAt]) is { Length: > 0 } name
-        && name.All(character => char.IsAsciiLetterOrDigit(character) || character is ':' or ',' or '=' or '-') ? name : null;
+        && name.All(character =>
+            char.IsAsciiLetterOrDigit(character) || character is ':' or ',' or '=' or '-') ? name : null;
 
     /// <exception cref="ArgumentException">A container cannot carry the code.</exception>
     public static CodeDescription Of(LinearCode code) => Written.GetValue(code, Describe);
@@ -57,15 +60,16 @@ internal sealed class CodeDescription
         {
             throw new ArgumentException(code.Length > CodeShape.LongestCode
                 ? $"A container takes codes of up to {CodeShape.LongestCode} symbols, and {code} has {code.Length}."
-                : $"{code} has no {(code.Dimension == 0 ? "message symbols" : "check symbols")}, so it cannot protect data.");
+                : $"{code} has no {(code.Dimension == 0 ? "message symbols" : "check symbols")}, so "
+                    + "it cannot protect data.");
         }
 
         byte[] name = Encoding.ASCII.GetBytes(code.Known.Name ?? "");
         byte[] bytes = new byte[SizeOf(code.Field.Order, name.Length, code.Dimension * code.Redundancy)];
         if (bytes.Length > MaxCells * StripeLayout.WidestPayload)
         {
-            throw new ArgumentException($"The matrix of {code} takes {bytes.Length:N0} bytes, and a container has room for "
-                + $"{MaxCells * StripeLayout.WidestPayload:N0}.");
+            throw new ArgumentException($"The matrix of {code} takes {bytes.Length:N0} bytes, and a container has room "
+                + $"for {MaxCells * StripeLayout.WidestPayload:N0}.");
         }
 
         LinearRowCode rows = new(code);
@@ -79,7 +83,9 @@ internal sealed class CodeDescription
         return new CodeDescription(bytes, code.Dimension, code.Redundancy, rows);
     }
 
-    /// <summary>Reads the data rows of a stripe's description; null if they are too short for what they claim.</summary>
+    /// <summary>
+    /// Reads the data rows of a stripe's description; null if they are too short for what they claim.
+    /// </summary>
     /// <param name="rows">The rows.</param>
     /// <param name="shape">From the stripe's label.</param>
     /// <param name="known">Is returned if it is the same, since a code takes a while to prepare.</param>
@@ -91,7 +97,8 @@ internal sealed class CodeDescription
             rows[row].CopyTo(bytes.AsMemory(row * rows[0].Length));
         }
 
-        int size = SizeOf(BinaryPrimitives.ReadUInt16LittleEndian(bytes), bytes[NameLengthAt], shape.DataRows * shape.ParityRows);
+        int size = SizeOf(
+            BinaryPrimitives.ReadUInt16LittleEndian(bytes), bytes[NameLengthAt], shape.DataRows * shape.ParityRows);
         known ??= LastRead;
         return size > bytes.Length ? null
             : known?.HasRowsOf(shape) == true && known.Bytes.SequenceEqual(bytes.AsSpan(0, size)) ? known
@@ -130,7 +137,8 @@ internal sealed class CodeDescription
         try
         {
             field = FiniteField.Of(
-                BinaryPrimitives.ReadUInt16LittleEndian(Bytes), BinaryPrimitives.ReadInt32LittleEndian(Bytes[PolynomialAt..]));
+                BinaryPrimitives.ReadUInt16LittleEndian(Bytes),
+                BinaryPrimitives.ReadInt32LittleEndian(Bytes[PolynomialAt..]));
         }
         catch (ArgumentException)
         {
@@ -150,7 +158,8 @@ internal sealed class CodeDescription
         }
 
         Matrix generator = Matrix.Identity(field, _rows.Data)
-            .Beside(new Matrix(field, _rows.Data, _rows.Parity, (row, column) => entries[(row * _rows.Parity) + column]));
+            .Beside(
+                new Matrix(field, _rows.Data, _rows.Parity, (row, column) => entries[(row * _rows.Parity) + column]));
         LinearCode code = TryNamed() is { } named && named.Generator.Equals(generator)
             ? named
             : LinearCode.FromGenerator(generator);
@@ -162,7 +171,8 @@ internal sealed class CodeDescription
     {
         try
         {
-            return Name?.Split(':', ',') is ["rs" or "bch", string length, ..] && length == $"{_rows.Data + _rows.Parity}"
+            return Name?.Split(':', ',') is ["rs" or "bch", string length, ..]
+                && length == $"{_rows.Data + _rows.Parity}"
                 ? CodeFamilies.Parse(Name)
                 : null;
         }

@@ -11,7 +11,8 @@ namespace FecStream.Streaming;
 /// <param name="DescriptionRows">The cells that the description fills.</param>
 /// <param name="DescriptionParity">The cells of parity, in the default code, that protect those.</param>
 /// <param name="Padding">The bytes at the end of each data cell that packing leaves unused.</param>
-internal readonly record struct CodeShape(int DataRows, int ParityRows, int DescriptionRows, int DescriptionParity, int Padding)
+internal readonly record struct CodeShape(
+    int DataRows, int ParityRows, int DescriptionRows, int DescriptionParity, int Padding)
 {
     public const int LongestCode = 1024;
 

@@ -1,8 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The stream field on a link. A serial line has no connections, so the reply to a caller that has given up may still be on it
-/// when the next one calls. A reply therefore bears the name of its caller.
+/// The stream field on a link. A serial line has no connections, so the reply to a caller that has given up may still
+/// be on it when the next one calls. A reply therefore bears the name of its caller.
 /// </summary>
 internal static class StreamNames
 {
@@ -10,7 +10,9 @@ internal static class StreamNames
 
     public static uint AnswerTo(uint caller) => caller | 1;
 
-    /// <summary>Whether a stream is an answer, and not to this end. An end that is itself answering takes any stream.</summary>
+    /// <summary>
+    /// Whether a stream is an answer, and not to this end. An end that is itself answering takes any stream.
+    /// </summary>
     public static bool AnswersAnother(uint stream, uint? caller) =>
         caller is uint own && stream % 2 == 1 && stream != AnswerTo(own);
 }

@@ -32,7 +32,8 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
 
     /// <summary>Fills the parity cells of every group.</summary>
     public void ComputeParity(ParallelOptions parallel) =>
-        Parallel.For(0, Layout.Groups + (Layout.IsDescribed ? 1 : 0), parallel, group => CodeOf(group)!.Encode(RowsOf(group)));
+        Parallel.For(0, Layout.Groups + (Layout.IsDescribed ? 1 : 0), parallel, group =>
+            CodeOf(group)!.Encode(RowsOf(group)));
 
     /// <summary>Hands the payloads over to a new stripe, which outlives this one.</summary>
     public Stripe Detach()
@@ -76,7 +77,9 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
         }
     }
 
-    /// <summary>The stored seal, if the data agrees with it and it agrees with the label. All data cells must be there.</summary>
+    /// <summary>
+    /// The stored seal, if the data agrees with it and it agrees with the label. All data cells must be there.
+    /// </summary>
     public StripeTrailer? ConfirmedTrailer()
     {
         XxHash128 hash = new();

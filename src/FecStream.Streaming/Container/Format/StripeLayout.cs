@@ -5,9 +5,9 @@ namespace FecStream.Streaming;
 /// <summary>How a stripe is cut into cells, and the cells dealt into groups.</summary>
 /// <remarks>
 /// The data cells come first, in order, and then the parity cells. Cell i belongs to group i mod <see cref="Groups"/>,
-/// and the cells of a group are the rows of one block of codewords. Any run of cells is therefore shared out evenly among
-/// the groups, wherever it starts. The cells that describe a code are one more group. In memory they come last, and
-/// in the container they are spread evenly among the others.
+/// and the cells of a group are the rows of one block of codewords. Any run of cells is therefore shared out evenly
+/// among the groups, wherever it starts. The cells that describe a code are one more group. In memory they come last,
+/// and in the container they are spread evenly among the others.
 /// </remarks>
 /// <param name="Length">Bytes of the user's data.</param>
 /// <param name="Width">Payload bytes in each cell.</param>
@@ -29,7 +29,9 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
     /// <summary>The bytes of a data cell that are used.</summary>
     public int DataWidth => Width - Shape.Padding;
 
-    /// <summary>Where the seal begins: after the user's data, and after the digest of the description if there is one.</summary>
+    /// <summary>
+    /// Where the seal begins: after the user's data, and after the digest of the description if there is one.
+    /// </summary>
     public long TrailerOffset => Length + (IsDescribed ? Digest.Size : 0);
 
     /// <summary>The cells that hold the user's data and the seal.</summary>
@@ -80,7 +82,9 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
         return layout with { Groups = int.CreateSaturating(groups), Cells = int.CreateSaturating(cells) };
     }
 
-    /// <summary>The longest run of stored bytes that costs no group more cells than its code is sure to solve.</summary>
+    /// <summary>
+    /// The longest run of stored bytes that costs no group more cells than its code is sure to solve.
+    /// </summary>
     /// <param name="distance">The minimum distance of the stripe's code.</param>
     public long LongestBurst(int distance)
     {
@@ -135,7 +139,8 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
 
     /// <summary>
     /// How far a cell is rotated, which is also where in the cell its header lies. Steps of the golden ratio keep the
-    /// rows of a group evenly apart, so a fault that repeats in every sector hits neither one codeword nor every header.
+    /// rows of a group evenly apart, so a fault that repeats in every sector hits neither one codeword nor every
+    /// header.
     /// </summary>
     public int Rotation(int index) => RotationOf(index / Groups, Width);
 

@@ -19,8 +19,8 @@ internal readonly record struct Digest(ulong First, ulong Second)
 }
 
 /// <summary>
-/// What follows a stripe's data, under the same code: the digest of the stripe before, and its own. The chain of digests
-/// is what proves that no stripe is missing, moved or taken from another version of the container.
+/// What follows a stripe's data, under the same code: the digest of the stripe before, and its own. The chain of
+/// digests is what proves that no stripe is missing, moved or taken from another version of the container.
 /// </summary>
 internal readonly record struct StripeTrailer(Digest Previous, Digest Digest)
 {
@@ -41,7 +41,8 @@ internal readonly record struct StripeTrailer(Digest Previous, Digest Digest)
         return new StripeTrailer(previous, Digest.Read(hashOfData.GetCurrentHash()));
     }
 
-    public static StripeTrailer Read(ReadOnlySpan<byte> bytes) => new(Digest.Read(bytes), Digest.Read(bytes[Digest.Size..]));
+    public static StripeTrailer Read(ReadOnlySpan<byte> bytes) =>
+        new(Digest.Read(bytes), Digest.Read(bytes[Digest.Size..]));
 
     public byte[] ToBytes()
     {

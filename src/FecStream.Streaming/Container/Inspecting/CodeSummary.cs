@@ -11,7 +11,8 @@ internal readonly record struct CodeSummary(string? Name, int Distance, int Erro
     public static CodeSummary Of(StripeLayout layout, CodeDescription? description) =>
         !layout.IsDescribed ? new(null, layout.ParityRows + 1, layout.ParityRows / 2, layout.Width, 8)
         : description?.Code is { } code ? new(
-            description.Name ?? code.Code.Name, code.MinimumDistance, code.CorrectableErrors, code.Packing.Columns(layout.Width),
+            description.Name ?? code.Code.Name, code.MinimumDistance, code.CorrectableErrors,
+            code.Packing.Columns(layout.Width),
             Math.Max(code.Packing.Data.Bits, code.Packing.Parity.Bits))
         : new("unknown", 1, 0, layout.Width, 8);
 }

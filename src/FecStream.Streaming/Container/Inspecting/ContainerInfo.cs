@@ -26,7 +26,9 @@ public sealed class ContainerInfo
     /// <summary>Whether every stripe was found, in order and up to the end mark.</summary>
     public bool HasAllStripes { get; private set; } = true;
 
-    /// <summary>The shapes of the stripes. A container has one for its last stripe and one for all the others.</summary>
+    /// <summary>
+    /// The shapes of the stripes. A container has one for its last stripe and one for all the others.
+    /// </summary>
     public IReadOnlyList<StripeShape> Stripes { get; private set; } = [];
 
     /// <summary>The bytes that those stripes take when they are whole.</summary>
@@ -50,7 +52,8 @@ public sealed class ContainerInfo
     public double LikelyBitErrorRate => GreatestSafeRate((shape, rate) => shape.RiskOfBitErrors(rate));
 
     /// <summary>
-    /// Reads the headers. If the stream can seek, only the start of each stripe is read, and enough of one to learn its code.
+    /// Reads the headers. If the stream can seek, only the start of each stripe is read, and enough of one to learn its
+    /// code.
     /// </summary>
     /// <exception cref="UnrecognisedFormatException">It is not a container, or is one of a newer format.</exception>
     public static async Task<ContainerInfo> ReadAsync(Stream container, CancellationToken cancellationToken = default)

@@ -18,7 +18,8 @@ internal sealed class DescriptionSearch(StripeLabel label)
     public void Offer(FoundHeader header, InputWindow window)
     {
         CellPlace place = header.Place;
-        if (place.Label == label && label.Layout.DescriptionRowAt(place.Index) is int row && _states[row] != RowState.Intact
+        if (place.Label == label && label.Layout.DescriptionRowAt(place.Index) is int row
+            && _states[row] != RowState.Intact
             && place.Start >= window.Start && place.End <= window.End)
         {
             (_rows[row], _checksums[row]) = (new byte[label.Layout.Width], header.Checksum);
@@ -36,11 +37,13 @@ internal sealed class DescriptionSearch(StripeLabel label)
         }
 
         ReceivedRows received = new(_rows, _states, new BitArray?[_rows.Length], PassesChecksum);
-        return DecodingLadder.Climb(ReedSolomonCode.Of(_shape.DescriptionRows, _shape.DescriptionParity), received).Solved
+        return DecodingLadder.Climb(
+            ReedSolomonCode.Of(_shape.DescriptionRows, _shape.DescriptionParity), received).Solved
             && CodeDescription.Read(_rows, _shape, known: null) is { } description && description.Fits(label.Layout)
             ? description
             : null;
     }
 
-    private bool? PassesChecksum(int row) => _checksums[row] is uint sum ? sum == CellCodec.Checksum(_rows[row].Span) : null;
+    private bool? PassesChecksum(int row) =>
+        _checksums[row] is uint sum ? sum == CellCodec.Checksum(_rows[row].Span) : null;
 }

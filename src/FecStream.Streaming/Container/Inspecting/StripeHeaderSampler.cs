@@ -70,7 +70,8 @@ internal sealed class StripeHeaderSampler
                 }
 
                 witnesses = cell.Label == candidate?.Label ? witnesses + 1 : 1;
-                _search = witnesses > 1 ? _search : cell.Label.Layout.IsDescribed ? new DescriptionSearch(cell.Label) : null;
+                _search =
+                    witnesses > 1 ? _search : cell.Label.Layout.IsDescribed ? new DescriptionSearch(cell.Label) : null;
                 _search?.Offer(header, _window);
                 candidate = cell;
                 if (witnesses == Math.Min(Witnesses, cell.Label.Layout.Cells))
@@ -114,7 +115,8 @@ internal sealed class StripeHeaderSampler
         {
             count = await _stream.ReadAsync(_buffer, cancellationToken).ConfigureAwait(false);
         }
-        catch (IOException) when (_stream.CanSeek && (_previous is not null || _start + position + ReadSize < _stream.Length))
+        catch (IOException)
+            when (_stream.CanSeek && (_previous is not null || _start + position + ReadSize < _stream.Length))
         {
             // The headers after a bad sector serve as well as those in it.
             count = (int)Math.Clamp(_stream.Length - _start - position, 0, ReadSize);

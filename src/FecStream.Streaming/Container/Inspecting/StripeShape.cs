@@ -3,16 +3,20 @@ using FecStream.Codes;
 
 namespace FecStream.Streaming;
 
-/// <summary>The code and size that some stripes of a container share, and the damage that each of them survives.</summary>
+/// <summary>
+/// The code and size that some stripes of a container share, and the damage that each of them survives.
+/// </summary>
 public sealed class StripeShape
 {
     private readonly StripeLayout _layout;
     private readonly CodeSummary _code;
 
-    internal StripeShape(StripeLayout layout, CodeSummary code, long count) => (_layout, _code, Count) = (layout, code, count);
+    internal StripeShape(StripeLayout layout, CodeSummary code, long count) => (_layout, _code, Count) =
+        (layout, code, count);
 
     /// <summary>
-    /// Null for the default code. Else its SPEC, or its shape and field, or "unknown" if its description is beyond repair.
+    /// Null for the default code. Else its SPEC, or its shape and field, or "unknown" if its description is beyond
+    /// repair.
     /// </summary>
     public string? Code => _code.Name;
 
@@ -51,16 +55,18 @@ public sealed class StripeShape
         + Binomial.Tail(_layout.Shape.DescriptionCells, probability, DescriptionParity));
 
     /// <summary>
-    /// The chance that one of their codewords has too many errors when each bit flips with the given probability, or that so
-    /// many headers in a row are unreadable that cells cannot be placed.
+    /// The chance that one of their codewords has too many errors when each bit flips with the given probability, or
+    /// that so many headers in a row are unreadable that cells cannot be placed.
     /// </summary>
     internal double RiskOfBitErrors(double probability)
     {
-        double wrongByte = 1 - Math.Pow(1 - probability, 8), wrongSymbol = 1 - Math.Pow(1 - probability, _code.BitsOfASymbol);
+        double wrongByte = 1 - Math.Pow(1 - probability, 8),
+            wrongSymbol = 1 - Math.Pow(1 - probability, _code.BitsOfASymbol);
         double lostHeader = Binomial.Tail(CellHeader.Size, wrongByte, ShortWordCode.ParityBytes / 2);
         return Count * (
             ((double)_layout.Groups * _code.Columns * Binomial.Tail(DataRows + ParityRows, wrongSymbol, _code.Errors))
             + (_layout.Width * Binomial.Tail(_layout.Shape.DescriptionCells, wrongByte, DescriptionParity / 2))
-            + (_layout.Cells * Math.Pow(lostHeader, Math.Min(_layout.Cells, CellScanner.Lookbehind / _layout.CellSize))));
+            + (_layout.Cells * Math.Pow(
+                lostHeader, Math.Min(_layout.Cells, CellScanner.Lookbehind / _layout.CellSize))));
     }
 }

@@ -10,8 +10,8 @@ public enum LossHandling
     Survey,
 
     /// <summary>
-    /// Write everything that survived, at its right offset. A lost range holds zeroes, or the bytes as they were read where
-    /// they were only lightly hit. What survives of a stripe beyond repair is confirmed only by 32-bit checksums.
+    /// Write everything that survived, at its right offset. A lost range holds zeroes, or the bytes as they were read
+    /// where they were only lightly hit. What survives of a stripe beyond repair is confirmed only by 32-bit checksums.
     /// </summary>
     Salvage,
 }

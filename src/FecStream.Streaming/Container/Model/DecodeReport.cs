@@ -19,7 +19,8 @@ public sealed record DecodeReport
     /// <summary>The verdict.</summary>
     public ContainerStatus Status =>
         Lost.Count > 0 ? ContainerStatus.Unrepairable
-        : DamagedCells + CorrectedBytes + CorrectedHeaders + Shifts + StrayCells + OutsideBytes > 0 ? ContainerStatus.Repairable
+        : DamagedCells + CorrectedBytes + CorrectedHeaders + Shifts + StrayCells + OutsideBytes > 0
+            ? ContainerStatus.Repairable
         : ContainerStatus.Intact;
 
     /// <summary>Bytes read.</summary>
@@ -61,10 +62,14 @@ public sealed record DecodeReport
     /// <summary>Bytes of the input that came flagged as erasures.</summary>
     public long FlaggedBytes { get; internal init; }
 
-    /// <summary>How close to the limit it came: the share of its capacity, from 0 to 1, that the worst codeword needed.</summary>
+    /// <summary>
+    /// How close to the limit it came: the share of its capacity, from 0 to 1, that the worst codeword needed.
+    /// </summary>
     public double CapacityUsed { get; internal init; }
 
-    /// <summary>What could not be recovered, in order. At most 10,000 ranges; the last then spans all further losses.</summary>
+    /// <summary>
+    /// What could not be recovered, in order. At most 10,000 ranges; the last then spans all further losses.
+    /// </summary>
     public IReadOnlyList<LostRange> Lost { get; internal init; } = [];
 
     /// <summary>Whether reading stopped at the first loss, so that nothing is known about the rest.</summary>

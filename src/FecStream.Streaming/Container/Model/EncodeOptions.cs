@@ -16,8 +16,8 @@ public sealed record EncodeOptions : CodingOptions
     private const long UsualInterleave = 32L << 20;
 
     /// <summary>
-    /// A code of up to 1024 symbols to use in the place of the default one, and then <see cref="Redundancy"/> has no effect.
-    /// It travels in the container.
+    /// A code of up to 1024 symbols to use in the place of the default one, and then <see cref="Redundancy"/> has no
+    /// effect. It travels in the container.
     /// </summary>
     public LinearCode? Code { get; init; }
 
@@ -27,20 +27,22 @@ public sealed record EncodeOptions : CodingOptions
         get;
         init => field = value is >= 1 and <= 100
             ? value
-            : throw new ArgumentOutOfRangeException(nameof(Redundancy), value, "The redundancy is from 1 to 100 percent.");
+            : throw new ArgumentOutOfRangeException(
+                nameof(Redundancy), value, "The redundancy is from 1 to 100 percent.");
     } = UsualRedundancy;
 
     /// <summary>
-    /// Bytes of data in a stripe; the default is 32 MiB. A stripe survives a burst of about <see cref="Redundancy"/> percent
-    /// of this. The last stripe takes in the tail, so it holds up to twice as much. For a code of a rate below 1/2,
-    /// the default is what makes a stored stripe 64 MiB.
+    /// Bytes of data in a stripe; the default is 32 MiB. A stripe survives a burst of about <see cref="Redundancy"/>
+    /// percent of this. The last stripe takes in the tail, so it holds up to twice as much. For a code of a rate below
+    /// 1/2, the default is what makes a stored stripe 64 MiB.
     /// </summary>
     public long Interleave
     {
         get => field > 0 ? field : InterleaveUpTo(UsualInterleave);
         init => field = value is >= MinInterleave and <= MaxInterleave
             ? value
-            : throw new ArgumentOutOfRangeException(nameof(Interleave), value, "The interleave is from 1 KiB to 1 GiB.");
+            : throw new ArgumentOutOfRangeException(
+                nameof(Interleave), value, "The interleave is from 1 KiB to 1 GiB.");
     }
 
     /// <summary>So much data, or less for a code that would make a stripe of it more than twice as large.</summary>

@@ -15,18 +15,20 @@ public enum LossCause
     /// <summary>Its cells pass their checksums, but the digest that would confirm them is lost.</summary>
     Unconfirmed,
 
-    /// <summary>Its stripes are sound, but are from two versions of the data, and there is no telling which are stale.</summary>
+    /// <summary>
+    /// Its stripes are sound, but are from two versions of the data, and there is no telling which are stale.
+    /// </summary>
     MixedVersions,
 
     /// <summary>
-    /// Another container overlaps this one or lies inside it, so the output may have too much or too little. The range has no
-    /// length, and marks where that was noticed.
+    /// Another container overlaps this one or lies inside it, so the output may have too much or too little. The range
+    /// has no length, and marks where that was noticed.
     /// </summary>
     Ambiguous,
 
     /// <summary>
-    /// The data is whole, but the description of its code is beyond repair, so the container cannot be restored. Decoding does
-    /// not report this. The range has no length.
+    /// The data is whole, but the description of its code is beyond repair, so the container cannot be restored.
+    /// Decoding does not report this. The range has no length.
     /// </summary>
     UnknownCode,
 }
@@ -39,7 +41,8 @@ public readonly record struct LostRange(long Offset, long? Length, LossCause Cau
 {
     /// <summary>The range, with both ends included, and its cause in plain words.</summary>
     public override string ToString() =>
-        (Length is > 0 ? $"bytes {Offset}-{Offset + Length - 1}" : Length == 0 ? $"at byte {Offset}" : $"bytes from {Offset} on")
+        (Length is > 0 ? $"bytes {Offset}-{Offset + Length - 1}"
+            : Length == 0 ? $"at byte {Offset}" : $"bytes from {Offset} on")
         + Cause switch
         {
             LossCause.Damaged => ": too much damage",

@@ -1,7 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The least that must be held at once, such as one stripe, needs more memory than <see cref="CodingOptions.Memory"/> allows.
+/// The least that must be held at once, such as one stripe, needs more memory than <see cref="CodingOptions.Memory"/>
+/// allows.
 /// </summary>
 public sealed class MemoryLimitException : IOException
 {

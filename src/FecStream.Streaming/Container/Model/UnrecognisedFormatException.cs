@@ -1,6 +1,8 @@
 namespace FecStream.Streaming;
 
-/// <summary>The input is not a FecStream container or parity file, or is one that needs a newer version of FecStream.</summary>
+/// <summary>
+/// The input is not a FecStream container or parity file, or is one that needs a newer version of FecStream.
+/// </summary>
 public sealed class UnrecognisedFormatException : IOException
 {
     internal UnrecognisedFormatException(string message)
@@ -11,7 +13,9 @@ public sealed class UnrecognisedFormatException : IOException
     internal bool IsNewer { get; private init; }
 
     internal static UnrecognisedFormatException NotOurs(long bytes) =>
-        new(bytes == 0 ? "The input is empty, so it is not a FecStream container." : "The input is not a FecStream container.");
+        new(bytes == 0
+            ? "The input is empty, so it is not a FecStream container."
+            : "The input is not a FecStream container.");
 
     internal static UnrecognisedFormatException NoPeer(long bytes) => new(bytes == 0
         ? "The other end closed the connection without sending a frame."

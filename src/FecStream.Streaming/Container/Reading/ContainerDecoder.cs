@@ -5,7 +5,8 @@ internal sealed class ContainerDecoder : StreamDecoder
 {
     private readonly StripeAssembler _assembler;
 
-    private ContainerDecoder(DecodeOptions options, CellPool pool, StripeAssembler assembler, CancellationToken disposal)
+    private ContainerDecoder(
+        DecodeOptions options, CellPool pool, StripeAssembler assembler, CancellationToken disposal)
         : base(options, pool, assembler, disposal) => _assembler = assembler;
 
     public override DecodeReport Report => base.Report with { StrayContainers = _assembler.StrayContainers };

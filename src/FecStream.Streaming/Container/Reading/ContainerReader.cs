@@ -1,6 +1,8 @@
 namespace FecStream.Streaming;
 
-/// <summary>The way back, from bytes to confirmed stripes: find cells, assemble stripes, decode them in order.</summary>
+/// <summary>
+/// The way back, from bytes to confirmed stripes: find cells, assemble stripes, decode them in order.
+/// </summary>
 internal sealed class ContainerReader
 {
     private readonly DecodeOptions _options;

@@ -7,8 +7,8 @@ internal sealed class LinkDecoder : StreamDecoder
 
     private static readonly TimeSpan PatienceWithAStranger = TimeSpan.FromSeconds(2);
 
-    // Long enough for two more beacons. Junk buys some of it back, as a burst on a slow line must be sat out; but beacons that
-    // are all garbled buy too little.
+    // Long enough for two more beacons. Junk buys some of it back, as a burst on a slow line must be sat out; but
+    // beacons that are all garbled buy too little.
     private static readonly TimeSpan PatienceWithJunk = TimeSpan.FromSeconds(7);
     private static readonly TimeSpan PatienceForEachByte = TimeSpan.FromMilliseconds(4);
 
@@ -25,7 +25,9 @@ internal sealed class LinkDecoder : StreamDecoder
 
     public bool HasPeer => Peer is not null;
 
-    /// <summary>Whether to read on after the end mark, for a sign that the other end has given up or started afresh.</summary>
+    /// <summary>
+    /// Whether to read on after the end mark, for a sign that the other end has given up or started afresh.
+    /// </summary>
     public bool ReadsPastTheEnd { get; set; }
 
     public override bool IsDone => base.IsDone || (IsAtEndMark && !ReadsPastTheEnd);
@@ -36,7 +38,8 @@ internal sealed class LinkDecoder : StreamDecoder
     {
         CellPool pool = new(borrows: true);
         return new LinkDecoder(
-            new DecodeOptions { Threads = 1, Memory = memory }, pool, new LinkAssembler(pool, memory, caller), disposal);
+            new DecodeOptions { Threads = 1, Memory = memory }, pool,
+            new LinkAssembler(pool, memory, caller), disposal);
     }
 
     public override void Waited(TimeSpan time) => _patienceLeft -= time;

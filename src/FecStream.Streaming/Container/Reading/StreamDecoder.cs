@@ -1,15 +1,18 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The steps of <see cref="DecodeStage"/> without tasks or I/O. The caller gives it coded bytes whenever it has no data.
+/// The steps of <see cref="DecodeStage"/> without tasks or I/O. The caller gives it coded bytes whenever it has no
+/// data.
 /// </summary>
 /// <remarks>
-/// An input that cannot seek may pause for good, so a stripe must not wait for cells that it can do without. A copy of it is
-/// decoded early, and handed out if its digest confirms it. The stripe itself takes the usual course, which counts its damage.
+/// An input that cannot seek may pause for good, so a stripe must not wait for cells that it can do without. A copy of
+/// it is decoded early, and handed out if its digest confirms it. The stripe itself takes the usual course, which
+/// counts its damage.
 /// </remarks>
 internal abstract class StreamDecoder : IDecodedSink
 {
-    // Every try costs a whole decoding. So a long stripe is tried only when no more than a few cells can be on their way.
+    // Every try costs a whole decoding. So a long stripe is tried only when no more than a few cells can be on their
+    // way.
     private const long ShortStripe = 1 << 20;
     private const long NearTheEnd = 4 * StripeLayout.LargestCell;
 
@@ -24,7 +27,8 @@ internal abstract class StreamDecoder : IDecodedSink
     private long _taken;
     private long _correctedEarly;
 
-    protected StreamDecoder(DecodeOptions options, CellPool pool, IStripeAssembler assembler, CancellationToken disposal)
+    protected StreamDecoder(
+        DecodeOptions options, CellPool pool, IStripeAssembler assembler, CancellationToken disposal)
     {
         (_options, _pool, _assembler, _parallel) = (options, pool, assembler, options.Parallelism(disposal));
         Scanner = new CellScanner(pool, assembler);
@@ -139,7 +143,8 @@ internal abstract class StreamDecoder : IDecodedSink
     {
         while (_assembler.Ready.TryDequeue(out AssembledStripe stripe))
         {
-            if (_early.TryDequeue(out (PartialStripe Draft, long Corrected) handedOut) && handedOut.Draft != stripe.Partial)
+            if (_early.TryDequeue(out (PartialStripe Draft, long Corrected) handedOut)
+                && handedOut.Draft != stripe.Partial)
             {
                 GiveUpWith(LossCause.Ambiguous);
             }
@@ -163,7 +168,8 @@ internal abstract class StreamDecoder : IDecodedSink
         PartialStripe? partial = _assembler.Held.FirstOrDefault(partial => partial.EarlyTrailer is null
             && partial.Label.Offset == (before?.Label.Data.End ?? 0)
             && partial.Label.Stream == (before?.Label ?? partial.Label).Stream);
-        if (partial is null || _lastTry == (partial, partial.Count) || CellPool.MemoryFor(partial.Label.Layout) > _options.Memory
+        if (partial is null || _lastTry == (partial, partial.Count)
+            || CellPool.MemoryFor(partial.Label.Layout) > _options.Memory
             || (partial.Label.Layout.StoredBytes > ShortStripe && partial.Edges.End - InputBytes > NearTheEnd))
         {
             return false;

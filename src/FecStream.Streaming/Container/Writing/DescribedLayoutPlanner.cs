@@ -2,7 +2,9 @@ using FecStream.Codes;
 
 namespace FecStream.Streaming;
 
-/// <summary>Chooses the layout of a stripe for a code that it describes. These rules are not part of the format.</summary>
+/// <summary>
+/// Chooses the layout of a stripe for a code that it describes. These rules are not part of the format.
+/// </summary>
 internal static class DescribedLayoutPlanner
 {
     private const int NarrowestPayload = 16;
@@ -14,7 +16,9 @@ internal static class DescribedLayoutPlanner
     private const int MaxParityCells = 128;
     private const int CellsForEachParityCell = 256;
 
-    /// <summary>The code fixes the rows of a group, so the width is what is left to choose: the one that stores least.</summary>
+    /// <summary>
+    /// The code fixes the rows of a group, so the width is what is left to choose: the one that stores least.
+    /// </summary>
     public static StripeLayout Plan(long length, CodeDescription description)
     {
         StripeLayout widest = Layout(length, description, StripeLayout.WidestPayload), best = widest;
@@ -46,8 +50,8 @@ internal static class DescribedLayoutPlanner
         LinearRowCode code = description.Code!;
         int rows = (description.Bytes.Length + width - 1) / width, distance = code.MinimumDistance;
 
-        // The description must outlast the data: as many lost cells, as long a burst, and noise, which spoils a byte of it far
-        // more often than a small symbol of the data.
+        // The description must outlast the data: as many lost cells, as long a burst, and noise, which spoils a byte of
+        // it far more often than a small symbol of the data.
         double burst = (distance - 1.0) / code.Rows;
         double parity = ((double[])[
             MinParityCells,
@@ -56,6 +60,7 @@ internal static class DescribedLayoutPlanner
             ((rows * burst) + 2) / (1 - burst),
             (double)length / width * code.Rows / code.DataRows / CellsForEachParityCell]).Max();
         int parityCells = (int)Math.Min(Math.Ceiling(parity), MaxParityCells), padding = width - code.DataBytes(width);
-        return StripeLayout.Described(length, width, new CodeShape(code.DataRows, code.ParityRows, rows, parityCells, padding));
+        return StripeLayout.Described(
+            length, width, new CodeShape(code.DataRows, code.ParityRows, rows, parityCells, padding));
     }
 }

@@ -7,7 +7,8 @@ namespace FecStream.Streaming;
 /// </summary>
 internal static class LayoutPlanner
 {
-    // Longer codewords survive more at the same redundancy, so a short stripe gets smaller cells until it has this many.
+    // Longer codewords survive more at the same redundancy, so a short stripe gets smaller cells until it has this
+    // many.
     private const int EnoughDataCells = 100;
     private const int SmallestAlignedCell = 1024;
 
@@ -44,9 +45,11 @@ internal static class LayoutPlanner
 
         // With an odd number of groups, a fault in every 2nd, 4th or 8th sector is spread over all of them.
         bool Suits(int groups, double parityRows) =>
-            (groups <= 4 || groups % 2 == 1) && ReedSolomonCode.Exists((dataCells + groups - 1) / groups, (int)parityRows);
+            (groups <= 4 || groups % 2 == 1)
+                && ReedSolomonCode.Exists((dataCells + groups - 1) / groups, (int)parityRows);
 
-        StripeLayout Layout(int groups, double parityRows) => new(length, width, groups, dataCells + (groups * (int)parityRows));
+        StripeLayout Layout(int groups, double parityRows) =>
+            new(length, width, groups, dataCells + (groups * (int)parityRows));
     }
 
     private static int ChooseWidth(long payload)
@@ -59,7 +62,8 @@ internal static class LayoutPlanner
             }
         }
 
-        // With d data cells, the headers cost 48 * d bytes and the least parity 6 * payload / d. This d balances the two.
+        // With d data cells, the headers cost 48 * d bytes and the least parity 6 * payload / d. This d balances the
+        // two.
         long dataCells = (long)Math.Sqrt((double)payload * MinParityCells / CellHeader.Size);
         return (int)((payload + dataCells - 1) / dataCells);
     }

@@ -1,8 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The steps of <see cref="EncodeStage"/> without tasks or I/O. The caller gives it data, and after each call takes coded
-/// bytes for as long as there are any.
+/// The steps of <see cref="EncodeStage"/> without tasks or I/O. The caller gives it data, and after each call takes
+/// coded bytes for as long as there are any.
 /// </summary>
 internal sealed class StreamEncoder(EncodeOptions options, StripeSettings recipe, bool isLink)
 {
@@ -16,7 +16,8 @@ internal sealed class StreamEncoder(EncodeOptions options, StripeSettings recipe
     public Beacon Beacon { get; private set; }
 
     /// <summary>Names the container. Nothing may have been sent yet.</summary>
-    public void Name(uint stream) => (_cutter.Stream, Beacon) = (stream, new Beacon(stream, Offset: 0, HasEnded: false));
+    public void Name(uint stream) => (_cutter.Stream, Beacon) =
+        (stream, new Beacon(stream, Offset: 0, HasEnded: false));
 
     /// <summary>Takes some bytes from the front of the data, and returns how many.</summary>
     public int Take(ReadOnlySpan<byte> data)

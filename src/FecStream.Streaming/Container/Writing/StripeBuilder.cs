@@ -35,7 +35,8 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings recipe, int wi
     /// <param name="isLast">Whether to set the end mark.</param>
     /// <param name="layout">For the length that it has.</param>
     /// <param name="stream">The name of the container; null for the tag of its first stripe.</param>
-    public (Stripe Stripe, PreviousStripe Link) Seal(PreviousStripe? before, bool isLast, StripeLayout layout, uint? stream)
+    public (Stripe Stripe, PreviousStripe Link) Seal(
+        PreviousStripe? before, bool isLast, StripeLayout layout, uint? stream)
     {
         if (layout.Width != _width)
         {

@@ -3,7 +3,8 @@ namespace FecStream.Streaming;
 /// <summary>Cuts a stream into sealed stripes.</summary>
 internal sealed class StripeCutter
 {
-    // An end mark that stands alone has no data to take a share of. This much survives the loss of the last sectors of a file.
+    // An end mark that stands alone has no data to take a share of. This much survives the loss of the last sectors of
+    // a file.
     private const int MaxParityForAnEndMark = 16;
 
     private readonly CellPool _pool;
@@ -19,11 +20,12 @@ internal sealed class StripeCutter
     /// <param name="interleave">The data in a full stripe.</param>
     /// <param name="recipe">Its protection.</param>
     /// <param name="isLink">
-    /// On a link, a stripe goes as soon as it is full. Otherwise it goes only once a whole further one has arrived: a shorter
-    /// tail is merged into it, so that the end of a container survives as long a burst as the middle.
+    /// On a link, a stripe goes as soon as it is full. Otherwise it goes only once a whole further one has arrived: a
+    /// shorter tail is merged into it, so that the end of a container survives as long a burst as the middle.
     /// </param>
     public StripeCutter(CellPool pool, long interleave, StripeSettings recipe, bool isLink = false) =>
-        (_pool, _interleave, _recipe, _isLink, _width) = (pool, interleave, recipe, isLink, recipe.Plan(interleave).Width);
+        (_pool, _interleave, _recipe, _isLink, _width) =
+            (pool, interleave, recipe, isLink, recipe.Plan(interleave).Width);
 
     /// <summary>The name of the container, if it is set before the first stripe is cut.</summary>
     public uint? Stream { get; set; }

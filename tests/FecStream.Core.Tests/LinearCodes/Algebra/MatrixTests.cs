@@ -23,21 +23,27 @@ public class MatrixTests
             var matrix = random.Matrix(field, rows, inner).Multiply(random.Matrix(field, inner, columns));
             var (form, pivots) = matrix.ReducedRowEchelonForm();
             int rank = pivots.Length;
-            Assert.Equal(new Matrix(field, rows, rank, (row, column) => row == column ? 1 : 0), form.SelectColumns(pivots));
+            Assert.Equal(
+                new Matrix(field, rows, rank, (row, column) => row == column ? 1 : 0), form.SelectColumns(pivots));
             Assert.All(
-                Enumerable.Range(0, rows), row => Assert.Equal(row < rank ? pivots[row] : -1, form.Row(row).IndexOfAnyExcept(0)));
-            Assert.Equal(matrix, matrix.SelectColumns(pivots).Multiply(form.SelectRows([.. Enumerable.Range(0, rank)])));
+                Enumerable.Range(0, rows), row =>
+                    Assert.Equal(row < rank ? pivots[row] : -1, form.Row(row).IndexOfAnyExcept(0)));
+            Assert.Equal(
+                matrix, matrix.SelectColumns(pivots).Multiply(form.SelectRows([.. Enumerable.Range(0, rank)])));
             Assert.Equal(rank, matrix.Transpose().Rank());
 
             var nullSpace = matrix.NullSpace();
             Assert.True(matrix.Multiply(nullSpace.Transpose()).IsZero);
             Assert.Equal(columns - rank, nullSpace.Rank());
             Assert.Equal(
-                rank == rows && rank == columns ? Matrix.Identity(field, rows) : null, matrix.Inverse()?.Multiply(matrix));
+                rank == rows && rank == columns ? Matrix.Identity(field, rows) : null,
+                matrix.Inverse()?.Multiply(matrix));
 
-            int[] reachable = matrix.Transpose().CombineRows(random.Word(field, columns)), any = random.Word(field, rows);
+            int[] reachable = matrix.Transpose().CombineRows(random.Word(field, columns)),
+                any = random.Word(field, rows);
             Assert.Equal(reachable, matrix.Transpose().CombineRows(matrix.Solve(reachable)));
-            Assert.Equal(matrix.Beside(Matrix.FromRows(field, any).Transpose()).Rank() == rank, matrix.Solve(any) is not null);
+            Assert.Equal(
+                matrix.Beside(Matrix.FromRows(field, any).Transpose()).Rank() == rank, matrix.Solve(any) is not null);
         }
     }
 

@@ -25,7 +25,8 @@ public class CodeAnalysisTests
             {
                 int d = code.MinWeight();
                 Assert.Equal(d, analysis.MinimumDistance);
-                Assert.Equal((leaders.Max() == (d - 1) / 2, d == code.Redundancy + 1), (analysis.IsPerfect, analysis.IsMds));
+                Assert.Equal(
+                    (leaders.Max() == (d - 1) / 2, d == code.Redundancy + 1), (analysis.IsPerfect, analysis.IsMds));
                 var bounds = analysis.Bounds!;
                 BigInteger least = BigInteger.Min(bounds.Singleton, BigInteger.Min(bounds.Hamming, bounds.Plotkin));
                 Assert.True(weights.Length <= least && bounds.GilbertVarshamov <= least, $"{code}: {bounds}");
@@ -38,7 +39,8 @@ public class CodeAnalysisTests
     [InlineData(3, 70, 9)]
     [InlineData(16, 9, 4)]
     [InlineData(101, 6, 2)]
-    public void Codes_that_outgrow_the_table_of_words_are_counted_and_searched_right(int order, int length, int dimension)
+    public void Codes_that_outgrow_the_table_of_words_are_counted_and_searched_right(
+        int order, int length, int dimension)
     {
         var random = Seeded.Randoms(1).Single();
         var code = LinearCode.FromGenerator(random.Matrix(FiniteField.Of(order), dimension, length));
@@ -46,7 +48,8 @@ public class CodeAnalysisTests
         Assert.Equal(Histogram([.. words.Select(SmallCodes.Weight)], length), WeightEnumerator.TryCount(code));
 
         int[] received =
-            random.Word(code.Field, length), distances = [.. words.Select(word => word.DistanceTo(received, 0, length - 1))];
+            random.Word(code.Field, length),
+                distances = [.. words.Select(word => word.DistanceTo(received, 0, length - 1))];
         var (nearest, distance, ties) = new CodewordWalk(code.Generator).Nearest(received, [0, length - 1]);
         Assert.True(code.Contains(nearest));
         Assert.Equal((distances.Min(), distances.Min()), (distance, nearest.DistanceTo(received, 0, length - 1)));
@@ -80,7 +83,8 @@ public class CodeAnalysisTests
         var analysis = CodeAnalysis.Of(LinearCode.FromGenerator(new Random(1).Matrix(FiniteField.Binary, 100, 200)));
         Assert.Equal(
             new object?[6],
-            [analysis.MinimumDistance, analysis.WeightDistribution, analysis.CosetLeaderWeights, analysis.CoveringRadius,
+            [analysis.MinimumDistance, analysis.WeightDistribution, analysis.CosetLeaderWeights,
+                analysis.CoveringRadius,
                 analysis.Bounds,
                 analysis.CorrectableErrors]);
         Assert.InRange(analysis.DistanceAtLeast, 7, analysis.DistanceAtMost - 1);
@@ -127,12 +131,15 @@ public class CodeAnalysisTests
 
         // The two doubly even self-dual codes of length 16.
         var e8 = CodeFamilies.ExtendedHamming(3).Generator;
-        var twice = LinearCode.FromGenerator(new(FiniteField.Binary, 8, 16, (i, j) => i / 4 == j / 8 ? e8[i % 4, j % 8] : 0));
+        var twice =
+            LinearCode.FromGenerator(new(FiniteField.Binary, 8, 16, (i, j) => i / 4 == j / 8 ? e8[i % 4, j % 8] : 0));
         var d16 =
-            LinearCode.FromGenerator(new(FiniteField.Binary, 8, 16, (i, j) => i == 7 ? j % 2 : (j / 2) - i is 0 or 1 ? 1 : 0));
+            LinearCode.FromGenerator(
+                new(FiniteField.Binary, 8, 16, (i, j) => i == 7 ? j % 2 : (j / 2) - i is 0 or 1 ? 1 : 0));
         Assert.Equal(CodeAnalysis.Of(twice).WeightDistribution, CodeAnalysis.Of(d16).WeightDistribution);
         Assert.Null(Equivalence.FindPermutation(twice, d16));
-        Assert.Throws<TooCostlyException>(() => Equivalence.FindPermutation(CodeFamilies.Bch(63, 36), CodeFamilies.Bch(63, 36)));
+        Assert.Throws<TooCostlyException>(() =>
+            Equivalence.FindPermutation(CodeFamilies.Bch(63, 36), CodeFamilies.Bch(63, 36)));
     }
 
     private static BigInteger[] Histogram(int[] values, int most) =>

@@ -37,12 +37,14 @@ public class LinearCodeTests
             int k = code.Dimension;
             Assert.Equal(Matrix.Identity(code.Field, k), generator.SelectColumns([.. Enumerable.Range(0, k)]));
             Assert.Equal(
-                Matrix.Identity(code.Field, code.Redundancy), check.SelectColumns([.. Enumerable.Range(k, code.Redundancy)]));
+                Matrix.Identity(code.Field, code.Redundancy),
+                check.SelectColumns([.. Enumerable.Range(k, code.Redundancy)]));
             Assert.True(code.Permute(permutation).IsSameCodeAs(LinearCode.FromGenerator(generator)));
             Assert.True(generator.Multiply(check.Transpose()).IsZero);
 
             int[] positions = random.Distinct(k, code.Length);
-            int patterns = code.Codewords().Select(word => string.Join(' ', positions.Select(i => word[i]))).Distinct().Count();
+            int patterns =
+                code.Codewords().Select(word => string.Join(' ', positions.Select(i => word[i]))).Distinct().Count();
             Assert.Equal(patterns == code.Codewords().Length, code.IsInformationSet(positions));
         }
     }
@@ -55,12 +57,15 @@ public class LinearCodeTests
             var code = random.Code();
             int[][] words = code.Codewords();
             int[] gone =
-                random.Distinct(random.Next(code.Length), code.Length), order = random.Distinct(code.Length, code.Length);
+                random.Distinct(random.Next(code.Length), code.Length),
+                    order = random.Distinct(code.Length, code.Length);
             int[] factors = [.. order.Select(_ => random.Next(1, code.Field.Order))];
             int[] Rest(int[] word) => [.. word.Where((_, position) => !gone.Contains(position))];
-            AssertWords(code.Extend(), words.Select(word => (int[])[.. word, code.Field.Negate(word.Aggregate(code.Field.Add))]));
+            AssertWords(code.Extend(),
+                words.Select(word => (int[])[.. word, code.Field.Negate(word.Aggregate(code.Field.Add))]));
             AssertWords(code.Puncture(gone), words.Select(Rest));
-            AssertWords(code.Shorten(gone), words.Where(word => gone.All(position => word[position] == 0)).Select(Rest));
+            AssertWords(
+                code.Shorten(gone), words.Where(word => gone.All(position => word[position] == 0)).Select(Rest));
             AssertWords(code.Permute(order), words.Select(word => order.Select(position => word[position]).ToArray()));
             AssertWords(code.Scale(factors), words.Select(word => word.Zip(factors, code.Field.Multiply).ToArray()));
         }
@@ -69,7 +74,8 @@ public class LinearCodeTests
     [Fact]
     public void A_generator_with_a_dependent_row_encodes_as_given_and_by_its_basis()
     {
-        var code = LinearCode.FromGenerator(Matrix.FromRows(FiniteField.Of(3), [1, 1, 0, 2], [2, 2, 0, 1], [0, 1, 1, 1]));
+        var code =
+            LinearCode.FromGenerator(Matrix.FromRows(FiniteField.Of(3), [1, 1, 0, 2], [2, 2, 0, 1], [0, 1, 1, 1]));
         Assert.Equal([2, 0, 1, 2], code.Encode([0, 1, 1]));
         Assert.Equal([2, 0, 1, 2], code.Encode([2, 1]));
         Assert.Equal([2, 1], code.Message([2, 0, 1, 2]));

@@ -41,7 +41,8 @@ public class SimulatorTests
     {
         SimulationResult Run(ulong seed, int threads) =>
             Simulate("golay:24")
-                .Run(SymbolChannel.Symmetric(0.1), 10_001, seed, new ParallelOptions { MaxDegreeOfParallelism = threads });
+                .Run(SymbolChannel.Symmetric(0.1), 10_001, seed,
+                    new ParallelOptions { MaxDegreeOfParallelism = threads });
         Assert.Equal(Run(1, 1), Run(1, 7));
         Assert.NotEqual(Run(1, 1), Run(2, 1));
         Assert.Equal(10_001, Run(1, 2).Words);
@@ -64,9 +65,11 @@ public class SimulatorTests
         // A code that corrects nothing passes the channel's errors on, and in bursts they come in clusters.
         var simulator = Simulate("parity:40");
         var runs =
-            Enumerable.Range(0, 400).Select(run => simulator.Run(SymbolChannel.Burst(0.05), 500, Seed + (ulong)run)).ToList();
+            Enumerable.Range(0, 400)
+                .Select(run => simulator.Run(SymbolChannel.Burst(0.05), 500, Seed + (ulong)run)).ToList();
         Assert.InRange(runs.Count(run => run.BitErrorRate is { Low: <= 0.05, High: >= 0.05 }), 360, 397);
-        Assert.InRange(runs.Count(run => run.WordErrorRate.Low <= run.Theory && run.Theory <= run.WordErrorRate.High), 360, 397);
+        Assert.InRange(
+            runs.Count(run => run.WordErrorRate.Low <= run.Theory && run.Theory <= run.WordErrorRate.High), 360, 397);
     }
 
     [Fact]

@@ -63,7 +63,8 @@ public class SymbolTextTests
     [InlineData("# A code over GF(3)\n1 1 1", 2, "line 1, column 18: it names GF(3)")]
     [InlineData("", 2, "no row")]
     public void A_fault_is_named_with_its_line_and_column(string text, int order, string fault) =>
-        Assert.Contains(fault, Assert.Throws<FormatException>(() => SymbolText.ParseMatrix(text, FiniteField.Of(order))).Message);
+        Assert.Contains(
+            fault, Assert.Throws<FormatException>(() => SymbolText.ParseMatrix(text, FiniteField.Of(order))).Message);
 
     [Fact]
     public void What_a_matrix_prints_is_read_back_and_any_other_text_ends_in_a_clear_fault()
@@ -77,7 +78,8 @@ public class SymbolTextTests
 
             string noise = new(random.GetItems(Pieces.AsSpan(), random.Next(20)));
             Assert.True(Record.Exception(() => SymbolText.ParseMatrix(noise, field)) is null or FormatException, noise);
-            Assert.True(Record.Exception(() => SymbolText.ParseWord(noise, field, [3])) is null or FormatException, noise);
+            Assert.True(
+                Record.Exception(() => SymbolText.ParseWord(noise, field, [3])) is null or FormatException, noise);
         }
     }
 
@@ -88,7 +90,8 @@ public class SymbolTextTests
     public void Text_without_end_is_refused(string line)
     {
         var lines = Enumerable.Repeat(line, int.MaxValue);
-        Assert.Contains("longer than", Assert.Throws<FormatException>(() => SymbolText.ParseMatrix(lines, Ternary)).Message);
+        Assert.Contains(
+            "longer than", Assert.Throws<FormatException>(() => SymbolText.ParseMatrix(lines, Ternary)).Message);
     }
 
     [Theory]
@@ -101,6 +104,7 @@ public class SymbolTextTests
         var (symbols, erasures) = SymbolText.ParseWord(line, Ternary, [4])!.Value;
         Assert.Equal([1, 0, 2, 0], symbols);
         Assert.Equal([1, 3], erasures);
-        Assert.Contains("line 7", Assert.Throws<FormatException>(() => SymbolText.ParseWord(line, Ternary, [5], 7)).Message);
+        Assert.Contains(
+            "line 7", Assert.Throws<FormatException>(() => SymbolText.ParseWord(line, Ternary, [5], 7)).Message);
     }
 }

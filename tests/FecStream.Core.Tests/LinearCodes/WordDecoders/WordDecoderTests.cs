@@ -36,10 +36,17 @@ public class WordDecoderTests
         {
             int errors = distances.Min();
             bool sure =
-                (2 * errors) + erasures.Length < code.MinWeight(), exclusive = distances.Count(other => other == errors) == 1;
+                (2 * errors) + erasures.Length < code.MinWeight(),
+                    exclusive = distances.Count(other => other == errors) == 1;
             var result = WordDecoder.Create(code, method).Decode(received, erasures, []);
             Assert.Equal(
-                method switch { Bounded => sure, Auto => sure || (exclusive && errors == 0), _ => exclusive && errors <= 1 },
+                method switch
+                {
+                    Bounded => sure,
+                    Auto => sure || (exclusive && errors == 0),
+                    _ =>
+                    exclusive && errors <= 1
+                },
                 result.Codeword is not null);
             Assert.True(result.Codeword is null
                 || (code.Contains([.. result.Codeword]) && result.Codeword.DistanceTo(received, erasures) == errors));
@@ -83,14 +90,16 @@ public class WordDecoderTests
     [InlineData("bch:15,5", Algebraic)]
     [InlineData("rs:7,2,q=8", Threshold)]
     [InlineData("rs:8,4,q=9", Threshold)]
-    public void On_any_word_at_all_a_decoder_for_a_family_agrees_with_the_bounded_one(string spec, DecodingMethod method)
+    public void On_any_word_at_all_a_decoder_for_a_family_agrees_with_the_bounded_one(
+        string spec, DecodingMethod method)
     {
         var code = CodeFamilies.Parse(spec);
         WordDecoder special =
             WordDecoder.Create(code, method), general = WordDecoder.Create(LinearCode.FromCheck(code.Check), Bounded);
         foreach (var random in Seeded.Randoms(1000))
         {
-            int[] word = random.Word(code.Field, code.Length), erasures = random.Distinct(random.Next(code.Length), code.Length);
+            int[] word = random.Word(code.Field, code.Length),
+                erasures = random.Distinct(random.Next(code.Length), code.Length);
             Assert.Equal(general.Decode(word, erasures).Codeword, special.Decode(word, erasures, []).Codeword);
         }
     }
@@ -136,7 +145,8 @@ public class WordDecoderTests
         Assert.All([Syndrome, DecodingMethod.StandardArray, Dictionary, Threshold], method =>
             Assert.Contains(
                 "about 10^",
-                Assert.Throws<TooCostlyException>(() => WordDecoder.Create(CodeFamilies.ReedSolomon(255, 223), method)).Message));
+                Assert.Throws<TooCostlyException>(() =>
+                    WordDecoder.Create(CodeFamilies.ReedSolomon(255, 223), method)).Message));
         var decoder = WordDecoder.Create(LinearCode.FromGenerator(Matrix.FromRows(FiniteField.Binary, [1, 1, 1])));
         Assert.Throws<ArgumentException>(() => decoder.Decode([1, 1]));
         Assert.Throws<ArgumentException>(() => decoder.Decode([1, 1, 2]));

@@ -25,7 +25,8 @@ public class BerlekampMasseyTests
             {
                 Assert.Equal(
                     0,
-                    recurrence.Select((factor, i) => (int)Gf256.Multiply(factor, sequences[end - i])).Aggregate((a, b) => a ^ b));
+                    recurrence.Select((factor, i) => (int)Gf256.Multiply(factor, sequences[end - i]))
+                        .Aggregate((a, b) => a ^ b));
             }
         }
     }

@@ -9,7 +9,8 @@ public class LinearRowCodeTests
 {
     public static TheoryData<string> Specs =>
     [
-        "repetition:5", "hamming:3", "golay:24", "golay:11", "hamming:2,q=4", "hamming:2,q=5", "rs:7,3,q=8", "rs:8,4,q=9",
+        "repetition:5", "hamming:3", "golay:24", "golay:11", "hamming:2,q=4", "hamming:2,q=5",
+        "rs:7,3,q=8", "rs:8,4,q=9",
             "rs:15,9,q=16",
         "rs:20,12,poly=0x187", "rs:9,4,q=257", "rs:6,2,q=65521", "bch:31,16",
     ];
@@ -29,7 +30,8 @@ public class LinearRowCodeTests
             return unpacked;
         })];
         Assert.All(
-            Enumerable.Range(0, columns), column => Assert.True(standard.Contains([.. symbols.Select(row => row[column])])));
+            Enumerable.Range(0, columns), column =>
+                Assert.True(standard.Contains([.. symbols.Select(row => row[column])])));
     }
 
     [Theory]

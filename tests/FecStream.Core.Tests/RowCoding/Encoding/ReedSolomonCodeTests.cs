@@ -36,7 +36,8 @@ public class ReedSolomonCodeTests
     {
         foreach (var ((data, parity), random) in Cases(100))
         {
-            var rows = random.Codewords(new ReedSolomonCode(data, (int)BitOperations.RoundUpToPowerOf2((uint)parity)), 33);
+            var rows =
+                random.Codewords(new ReedSolomonCode(data, (int)BitOperations.RoundUpToPowerOf2((uint)parity)), 33);
             Memory<byte>[] punctured = [.. rows[..data], .. random.Rows(parity, 33)];
             new ReedSolomonCode(data, parity).Encode(punctured);
             Assert.True(punctured.SameAs(rows[..(data + parity)]), $"{data}+{parity}");
@@ -87,7 +88,8 @@ public class ReedSolomonCodeTests
                 }
             }
 
-            Assert.True(code.TryCorrect(rows, new RowDamage { ErasedRows = erased, ErasedBytes = flags }), $"{data}+{parity}");
+            Assert.True(
+                code.TryCorrect(rows, new RowDamage { ErasedRows = erased, ErasedBytes = flags }), $"{data}+{parity}");
             Assert.True(rows.SameAs(sent), $"{data}+{parity}");
         }
     }
@@ -168,7 +170,8 @@ public class ReedSolomonCodeTests
         Assert.Throws<ArgumentException>(() => code.Encode([.. rows[1..], new byte[9]]));
         Assert.Throws<ArgumentException>(() => code.TrySolveErasures(rows, [1, 1]));
         Assert.Throws<ArgumentException>(() => code.TrySolveErasures(rows, [4]));
-        Assert.Throws<ArgumentException>(() => code.TryCorrect(rows, new RowDamage { ErasedBytes = [new BitArray(8)] }));
+        Assert.Throws<ArgumentException>(() =>
+            code.TryCorrect(rows, new RowDamage { ErasedBytes = [new BitArray(8)] }));
     }
 
     private static IEnumerable<((int Data, int Parity), Random)> Cases(int count) =>

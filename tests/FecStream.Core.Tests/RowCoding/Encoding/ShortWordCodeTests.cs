@@ -14,7 +14,8 @@ public class ShortWordCodeTests
             byte[] word = [.. random.Codewords(new ReedSolomonCode(40, 8), 1).Select(row => row.Span[0])];
             int cut = random.Next(41);
             Assert.Equal(
-                BitConverter.ToUInt64(word, 40), _code.Parity(word.AsSpan(0, cut)) ^ _code.Parity(word.AsSpan(cut..40), cut));
+                BitConverter.ToUInt64(word, 40),
+                _code.Parity(word.AsSpan(0, cut)) ^ _code.Parity(word.AsSpan(cut..40), cut));
             Assert.True(_code.IsCodeword(word));
         }
     }

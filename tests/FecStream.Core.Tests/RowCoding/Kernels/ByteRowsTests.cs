@@ -26,7 +26,8 @@ public class ByteRowsTests
             var rows = random.Rows(2, length);
             ulong first = BitConverter.ToUInt64(random.Bytes(8)), step = BitConverter.ToUInt64(random.Bytes(8));
             var expected =
-                rows[0].ToArray().Select((value, at) => (byte)(value ^ ((first + ((ulong)(at / 8) * step)) >> (8 * (at % 8)))));
+                rows[0].ToArray()
+                    .Select((value, at) => (byte)(value ^ ((first + ((ulong)(at / 8) * step)) >> (8 * (at % 8)))));
             ByteRows.XorWithCounter(rows[0].Span, rows[1].Span, first, step);
             Assert.Equal(expected, rows[1].ToArray());
         }
@@ -41,7 +42,8 @@ public class ByteRowsTests
             int count = random.Next(200), alphabet = random.Next(5, 60);
             byte[] bytes = [.. Enumerable.Range(0, count + 3).Select(_ => (byte)random.Next(alphabet))];
             int expected =
-                Enumerable.Range(0, count).FirstOrDefault(at => mark.Index().Count(p => bytes[at + p.Index] == p.Item) >= 2, -1);
+                Enumerable.Range(0, count)
+                    .FirstOrDefault(at => mark.Index().Count(p => bytes[at + p.Index] == p.Item) >= 2, -1);
             Assert.Equal(expected, ByteRows.IndexOfTwoInFour(bytes, mark));
         }
     }

@@ -28,16 +28,19 @@ public class RowKernelTests
     [MemberData(nameof(Kernels))]
     public void With_the_tables_of_another_field_every_factor_multiplies_each_symbol_of_a_byte(string name)
     {
-        foreach (var field in new[] { FiniteField.Binary, FiniteField.Of(4), FiniteField.Of(16), FiniteField.Of(256, 0x187) })
+        foreach (var field in
+            new[] { FiniteField.Binary, FiniteField.Of(4), FiniteField.Of(16), FiniteField.Of(256, 0x187) })
         {
             var products = new Random(1).Rows(field.Order, 256);
-            Named(name).Multiply(Gf256.Elements[..field.Order], [Gf256.Elements.ToArray()], products, FactorTables.For(field));
+            Named(name)
+                .Multiply(Gf256.Elements[..field.Order], [Gf256.Elements.ToArray()], products, FactorTables.For(field));
             for (int entry = 0; entry < field.Order * 256; entry++)
             {
                 for (int shift = 0, mask = field.Order - 1; shift < 8; shift += field.Degree)
                 {
                     int product = products[entry / 256].Span[entry % 256];
-                    Assert.Equal(field.Multiply(entry / 256, ((entry % 256) >> shift) & mask), (product >> shift) & mask);
+                    Assert.Equal(
+                        field.Multiply(entry / 256, ((entry % 256) >> shift) & mask), (product >> shift) & mask);
                 }
             }
         }
@@ -51,7 +54,8 @@ public class RowKernelTests
         Named(name).Multiply(Gf256.Elements, [Gf256.Elements.ToArray()], products);
         for (int factor = 0; factor < 256; factor++)
         {
-            Assert.Equal(Gf256.Elements.ToArray().Select(x => Gf256.Multiply((byte)factor, x)), products[factor].ToArray());
+            Assert.Equal(
+                Gf256.Elements.ToArray().Select(x => Gf256.Multiply((byte)factor, x)), products[factor].ToArray());
         }
     }
 
@@ -77,7 +81,8 @@ public class RowKernelTests
             for (int size = 4; size <= 128; size *= 2)
             {
                 int parity = random.Next((size / 2) + 1, size + 1);
-                var network = AdditiveFft.Build(size, random.Next(1, 257 - size), parity, subtractParity: random.Next(2) == 0);
+                var network =
+                    AdditiveFft.Build(size, random.Next(1, 257 - size), parity, subtractParity: random.Next(2) == 0);
                 var inputs = random.Rows(network.Inputs, length);
                 AssertAgrees(name, random, inputs, parity, (kernel, rows) => kernel.Transform(network, inputs, rows));
             }
@@ -89,7 +94,8 @@ public class RowKernelTests
     public void Rows_of_unequal_length_are_refused_before_any_memory_is_touched(string name)
     {
         Assert.Throws<ArgumentException>(() => Named(name).Multiply([1], [new byte[64]], [new byte[128]]));
-        Assert.Throws<ArgumentOutOfRangeException>(() => Named(name).Multiply([1], [new byte[64], new byte[64]], [new byte[64]]));
+        Assert.Throws<ArgumentOutOfRangeException>(() =>
+            Named(name).Multiply([1], [new byte[64], new byte[64]], [new byte[64]]));
     }
 
     [Theory]
@@ -122,7 +128,8 @@ public class RowKernelTests
         public override string Name => "faulty";
 
         protected override void MultiplyRows(
-            ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
+            ReadOnlySpan<byte> matrix, byte[]? tables, ReadOnlySpan<Memory<byte>> inputs,
+            ReadOnlySpan<Memory<byte>> outputs,
             int length)
         {
             ScalarKernel.Instance.Multiply(matrix, inputs, outputs);

@@ -20,8 +20,10 @@ public class SymbolRowsTests
         {
             // The greatest element makes the greatest sums.
             int length = random.Next(100), count = random.Next(2) == 0 ? random.Next(1, 5) : random.Next(440, 470);
-            int[] Symbols(int many) => random.Next(3) == 0 ? [.. Enumerable.Repeat(order - 1, many)] : random.Word(field, many);
-            int[] factors = Symbols(count), rows = Symbols(count * length), sum = Symbols(length), added = new int[length];
+            int[] Symbols(int many) =>
+                random.Next(3) == 0 ? [.. Enumerable.Repeat(order - 1, many)] : random.Word(field, many);
+            int[] factors = Symbols(count), rows = Symbols(count * length), sum = Symbols(length),
+                added = new int[length];
             field.CombineRows(factors, rows, length, sum);
             for (int row = 0; row < count; row++)
             {
@@ -29,7 +31,8 @@ public class SymbolRowsTests
             }
 
             int[] expected = [.. Enumerable.Range(0, length).Select(column =>
-                factors.Select((factor, row) => field.Multiply(factor, rows[(row * length) + column])).Aggregate(field.Add))];
+                factors.Select((factor, row) => field.Multiply(factor, rows[(row * length) + column]))
+                    .Aggregate(field.Add))];
             Assert.Equal(expected, sum);
             Assert.Equal(expected, added);
         }
@@ -40,7 +43,8 @@ public class SymbolRowsTests
     {
         foreach (var random in Seeded.Randoms(200))
         {
-            byte[] weights = [.. random.Bytes(1 << random.Next(10)).Select(value => (byte)(value % 30))], expected = [.. weights];
+            byte[] weights = [.. random.Bytes(1 << random.Next(10)).Select(value => (byte)(value % 30))],
+                expected = [.. weights];
             byte[] raised = new byte[weights.Length];
             WeightRows.CopyPlusOne(weights, raised);
             Assert.Equal(weights.Select(weight => (byte)(weight + 1)), raised);

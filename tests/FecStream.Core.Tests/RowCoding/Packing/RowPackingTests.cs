@@ -7,7 +7,8 @@ public class RowPackingTests
     private static readonly int[] Orders =
     [
         4, 8, 9, 16, 25, 27, 32, 49, 64, 81, 121, 125, 128, 169, 243, 256,
-        .. Enumerable.Range(2, 65520).Where(q => Enumerable.Range(2, (int)Math.Sqrt(q) - 1).All(factor => q % factor != 0)),
+        .. Enumerable.Range(2, 65520)
+            .Where(q => Enumerable.Range(2, (int)Math.Sqrt(q) - 1).All(factor => q % factor != 0)),
     ];
 
     [Fact]
@@ -22,7 +23,8 @@ public class RowPackingTests
     {
         foreach (var random in Seeded.Randoms(500))
         {
-            int q = Orders[random.Next(2) == 0 ? random.Next(30) : random.Next(Orders.Length)], width = random.Next(16, 300);
+            int q = Orders[random.Next(2) == 0 ? random.Next(30) : random.Next(Orders.Length)],
+                width = random.Next(16, 300);
             var packing = RowPacking.For(q);
             byte[] data = [.. random.Bytes(
                 packing.DataBytes(width)), .. new byte[width - packing.DataBytes(width)]], row = random.Bytes(width);
@@ -32,7 +34,8 @@ public class RowPackingTests
             Assert.Equal(data, row);
 
             int[] parity = [.. symbols.Chunk(
-                packing.Parity.Symbols).SelectMany(_ => Enumerable.Range(0, packing.Parity.Symbols)).Select(_ => random.Next(q))];
+                packing.Parity.Symbols).SelectMany(_ => Enumerable.Range(0, packing.Parity.Symbols))
+                    .Select(_ => random.Next(q))];
             int[] back = new int[parity.Length];
             packing.Parity.Pack(parity, row);
             Assert.True(packing.Parity.Unpack(row, back));

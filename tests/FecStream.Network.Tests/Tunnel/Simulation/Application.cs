@@ -3,7 +3,8 @@ using FecStream.Network;
 namespace FecStream.Tests;
 
 /// <summary>
-/// One end of a connection. It sends a pattern that depends on the connection and the offset, and checks that the same arrives.
+/// One end of a connection. It sends a pattern that depends on the connection and the offset, and checks that the same
+/// arrives.
 /// </summary>
 internal sealed class Application
 {
@@ -36,7 +37,8 @@ internal sealed class Application
 
     /// <summary>Opens a connection. The server's application is set up when the server learns of it.</summary>
     public static Application Connect(World world, Action<Application> server, Node? client = null) => new(
-        world, client ?? world.Client, world.Open(stream => server(new Application(world, world.Server, stream)), client));
+        world, client ?? world.Client,
+        world.Open(stream => server(new Application(world, world.Server, stream)), client));
 
     public static Application Download(World world, Node? client = null) =>
         Connect(world, far => far.Send(long.MaxValue), client);
@@ -88,13 +90,15 @@ internal sealed class Application
         }
     }
 
-    private ReadOnlySpan<byte> PatternAt(long offset) => Pattern.AsSpan((int)((offset + (7919 * Stream.Id)) % Pattern.Length));
+    private ReadOnlySpan<byte> PatternAt(long offset) =>
+        Pattern.AsSpan((int)((offset + (7919 * Stream.Id)) % Pattern.Length));
 
     private void Work()
     {
         _isScheduled = false;
         while (!IsStalled
-            && Stream.Read(_buffer.AsSpan(0, Math.Min(_buffer.Length, PatternAt(Received).Length))) is > 0 and int count)
+            && Stream.Read(
+                _buffer.AsSpan(0, Math.Min(_buffer.Length, PatternAt(Received).Length))) is > 0 and int count)
         {
             Assert.True(PatternAt(Received).StartsWith(_buffer.AsSpan(0, count)), $"Wrong bytes from {Received} on.");
             Received += count;

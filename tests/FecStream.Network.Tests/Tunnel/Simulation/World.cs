@@ -4,7 +4,9 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Tests;
 
-/// <summary>A server and its clients in virtual time, joined by one link in each direction. Times are in milliseconds.</summary>
+/// <summary>
+/// A server and its clients in virtual time, joined by one link in each direction. Times are in milliseconds.
+/// </summary>
 internal sealed class World : ILogger
 {
     public static readonly Route ServerAddress = new(IPEndPoint.Parse("192.0.2.1:4000"));
@@ -53,8 +55,10 @@ internal sealed class World : ILogger
 
     public Node AddClient(TunnelKey? key = null)
     {
-        var protocol = new ClientProtocol(Settings with { Key = key ?? Settings.Key }, this) { Servers = [ServerAddress] };
-        Clients.Add(new Node(this, protocol, new Route(new IPEndPoint(IPAddress.Parse("198.51.100.1"), 1000 + Clients.Count))));
+        var protocol =
+            new ClientProtocol(Settings with { Key = key ?? Settings.Key }, this) { Servers = [ServerAddress] };
+        Clients.Add(
+            new Node(this, protocol, new Route(new IPEndPoint(IPAddress.Parse("198.51.100.1"), 1000 + Clients.Count))));
         Clients[^1].Wake();
         return Clients[^1];
     }
@@ -107,7 +111,8 @@ internal sealed class World : ILogger
     public bool IsEnabled(LogLevel logLevel) => true;
 
     public void Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception,
+        Func<TState, Exception?, string> formatter) =>
         Lines.Add(formatter(state, exception));
 
     private void Accept(TunnelStream stream, Route client)
@@ -117,7 +122,9 @@ internal sealed class World : ILogger
     }
 }
 
-/// <summary>One end in a <see cref="World"/>. Like a real host, it wakes only on whole milliseconds from when it slept.</summary>
+/// <summary>
+/// One end in a <see cref="World"/>. Like a real host, it wakes only on whole milliseconds from when it slept.
+/// </summary>
 internal sealed class Node(World world, Protocol protocol, Route address) : IDatagramSink
 {
     private readonly byte[] _next = new byte[WireFormat.Datagram];

@@ -6,7 +6,9 @@ namespace FecStream.Streaming;
 /// <param name="IsContested">Whether it shares its place with another container, so that either may be stale.</param>
 internal readonly record struct AssembledStripe(PartialStripe? Partial, bool BeginsContainer, bool IsContested = false);
 
-/// <summary>Takes the cells that a scanner finds, and makes stripes of them: one way for a disk, and one for a link.</summary>
+/// <summary>
+/// Takes the cells that a scanner finds, and makes stripes of them: one way for a disk, and one for a link.
+/// </summary>
 internal interface IStripeAssembler
 {
     /// <summary>The stripes that are released, in the order of the data.</summary>

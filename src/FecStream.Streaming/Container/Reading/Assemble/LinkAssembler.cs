@@ -1,12 +1,12 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Makes stripes of the cells of a link. A link keeps bytes in order, so a stripe is over as soon as anything later is seen,
-/// and a loss is known at once.
+/// Makes stripes of the cells of a link. A link keeps bytes in order, so a stripe is over as soon as anything later is
+/// seen, and a loss is known at once.
 /// </summary>
 /// <remarks>
-/// A header that is hit hard enough is now and then corrected to a wrong one. So a label is believed only once two headers
-/// have it, and until then its cells wait as a candidate.
+/// A header that is hit hard enough is now and then corrected to a wrong one. So a label is believed only once two
+/// headers have it, and until then its cells wait as a candidate.
 /// </remarks>
 /// <param name="pool">The memory of the cells.</param>
 /// <param name="memory">The most that a stripe may take.</param>
@@ -135,7 +135,8 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
         }
 
         Stream ??= stream;
-        Loss ??= stream != Stream ? LossCause.Truncated : offset != _nextOffset && !_hasEnded ? LossCause.Missing : null;
+        Loss ??= stream != Stream ? LossCause.Truncated
+            : offset != _nextOffset && !_hasEnded ? LossCause.Missing : null;
     }
 
     private void Release()

@@ -1,8 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Notices, after the fact, that stripes which were released lay exactly in the place of another's missing cells. They were
-/// then probably stale sectors and not data, but they cannot be taken back, so the run must not end as a success.
+/// Notices, after the fact, that stripes which were released lay exactly in the place of another's missing cells. They
+/// were then probably stale sectors and not data, but they cannot be taken back, so the run must not end as a success.
 /// </summary>
 internal sealed class OverlapDetector
 {
@@ -17,7 +17,8 @@ internal sealed class OverlapDetector
     public bool Passes(PartialStripe partial, bool beginsContainer)
     {
         bool overlaps = beginsContainer && partial.Label.Offset == 0
-            && ((partial.Origin < _latest.End && _boundaries.Contains(partial.Origin)) || EndsAnOverlap(partial.Origin));
+            && ((partial.Origin < _latest.End && _boundaries.Contains(partial.Origin))
+                || EndsAnOverlap(partial.Origin));
         _latest = partial.Footprint;
         _farthest = _latest.End > _farthest.End ? _latest : _farthest;
         if (_boundaries.Count > MaxBoundaries)

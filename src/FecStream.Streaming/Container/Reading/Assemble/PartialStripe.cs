@@ -34,7 +34,9 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
     /// <summary>Where the stripe begins by its first cell, and where it ends by its latest.</summary>
     public (long Start, long End) Edges { get; private set; }
 
-    /// <summary>The middle of the longest run. It places the draft in a way that a few misplaced cells cannot upset.</summary>
+    /// <summary>
+    /// The middle of the longest run. It places the draft in a way that a few misplaced cells cannot upset.
+    /// </summary>
     public long Middle { get; private set; }
 
     /// <summary>From the first header that was read to the latest.</summary>
@@ -62,8 +64,8 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
         hasHeader ? Cells[index].Checksum is null : Cells[index].State == RowState.Absent;
 
     /// <summary>
-    /// Whether a cell lies in line with the latest one, in a draft that has the better claim to it: one that began a container
-    /// afresh, or one that is half done while no older copy is in need.
+    /// Whether a cell lies in line with the latest one, in a draft that has the better claim to it: one that began a
+    /// container afresh, or one that is half done while no older copy is in need.
     /// </summary>
     public bool IsContinuedBy(in CellPlace place, bool olderCopyInNeed) =>
         place.Origin == _latestOrigin
@@ -89,7 +91,8 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
         slot = cell;
         if (cell.Checksum is not null)
         {
-            Headers = ByteRange.Between(Bytes == 0 ? place.HeaderStart : Headers.Offset, place.HeaderStart + CellHeader.Size);
+            Headers =
+                ByteRange.Between(Bytes == 0 ? place.HeaderStart : Headers.Offset, place.HeaderStart + CellHeader.Size);
             Bytes += place.Size;
         }
 
@@ -114,11 +117,14 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
         (_latest, _latestOrigin) = (place.Index, origin);
     }
 
-    /// <summary>Of two cells with one index, the first to arrive may be a torn copy and the second the original.</summary>
+    /// <summary>
+    /// Of two cells with one index, the first to arrive may be a torn copy and the second the original.
+    /// </summary>
     public void TakeIfBetter(int index, in ReceivedCell other)
     {
         ref ReceivedCell held = ref Cells.Slot(index);
-        if (other.Checksum == CellCodec.Checksum(other.Payload.Span) && held.Checksum != CellCodec.Checksum(held.Payload.Span))
+        if (other.Checksum == CellCodec.Checksum(other.Payload.Span)
+            && held.Checksum != CellCodec.Checksum(held.Payload.Span))
         {
             other.Payload.CopyTo(held.Payload);
             held.Checksum = other.Checksum;
@@ -136,7 +142,8 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
             {
                 Memory<byte> payload = pool.Rent(cell.Payload.Length);
                 cell.Payload.CopyTo(payload);
-                copy.Cells.Slot(index) = cell with { Payload = payload, ErasedBytes = (BitArray?)cell.ErasedBytes?.Clone() };
+                copy.Cells.Slot(index) =
+                    cell with { Payload = payload, ErasedBytes = (BitArray?)cell.ErasedBytes?.Clone() };
             }
         }
 

@@ -4,9 +4,9 @@ namespace FecStream.Streaming;
 /// Sorts cells into drafts, and releases the drafts in the order of the data once no more cells are to be expected.
 /// </summary>
 /// <remarks>
-/// Time is measured in bytes of cells that arrive, so junk of any length costs no patience. A complete stripe that continues
-/// the container is released at once. Anything else waits until it has been idle for longer than a stripe could survive
-/// being overwritten; by then it is known what lies on both sides of it.
+/// Time is measured in bytes of cells that arrive, so junk of any length costs no patience. A complete stripe that
+/// continues the container is released at once. Anything else waits until it has been idle for longer than a stripe
+/// could survive being overwritten; by then it is known what lies on both sides of it.
 /// </remarks>
 internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssembler
 {
@@ -36,7 +36,8 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
 
     public long StrayContainerBytes { get; private set; }
 
-    public IEnumerable<PartialStripe> Held => _partials.Where(partial => partial.IsViable && !_track.IsStray(partial, _partials));
+    public IEnumerable<PartialStripe> Held =>
+        _partials.Where(partial => partial.IsViable && !_track.IsStray(partial, _partials));
 
     /// <summary>Whether the last stripes turned out to lie in the tail of an earlier one.</summary>
     public bool EndsInAnOverlap => _track.InputLength is long length && _overlaps.EndsAnOverlap(length);
@@ -84,7 +85,8 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
         }
     }
 
-    // A cell whose place is taken starts a second draft, which grows into a stripe if it is a second copy of the container.
+    // A cell whose place is taken starts a second draft, which grows into a stripe if it is a second copy of the
+    // container.
     private PartialStripe? PartialFor(in CellPlace place, in ReceivedCell cell)
     {
         PartialStripe? oldest = null;
@@ -131,7 +133,8 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
     private bool TryReleaseNext()
     {
         PartialStripe? next = _track.IsOpen ? FirstAwaited() : Earliest(_ => true);
-        bool fits = next is not null && (_track.IsOpen ? _track.IsNext(next) : next.Label is { Offset: 0, IsLast: false });
+        bool fits =
+            next is not null && (_track.IsOpen ? _track.IsNext(next) : next.Label is { Offset: 0, IsLast: false });
         if (!fits || !next!.IsViable || !(next.IsComplete || IsIdle(next)) || _track.IsStray(next, _partials))
         {
             return false;
@@ -146,7 +149,8 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
         // A whole stripe is judged only when its turn comes, or a long queue of tiny containers would take cubic time.
         PartialStripe? leader = Leader();
         PartialStripe? stray = _partials.Find(partial =>
-                (!partial.IsViable || partial == leader || _track.IsBehind(partial)) && IsIdle(partial) && _track.IsStray(partial, _partials))
+                (!partial.IsViable || partial == leader || _track.IsBehind(partial)) && IsIdle(partial)
+                    && _track.IsStray(partial, _partials))
             ?? (Crowded ? _partials.Find(partial => partial != _growing && !_track.HasEnoughCells(partial)) : null);
         return stray is not null && Drop(stray);
     }
@@ -196,7 +200,8 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
             return true;
         }
 
-        return (Ended || Crowded) && _partials.Find(partial => Ended || partial != _growing) is PartialStripe leftover && Drop(leftover);
+        return (Ended || Crowded) && _partials.Find(partial => Ended || partial != _growing) is PartialStripe leftover
+            && Drop(leftover);
     }
 
     private bool IsIdle(PartialStripe partial)
@@ -217,7 +222,8 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
 
     private PartialStripe? Earliest(Predicate<PartialStripe> among) => First(among, (a, b) => a.Middle < b.Middle);
 
-    // Of two whole copies of a stripe, the later may be the next container's. Of two versions, the larger is the true one.
+    // Of two whole copies of a stripe, the later may be the next container's. Of two versions, the larger is the true
+    // one.
     private PartialStripe? FirstAwaited() => First(_track.Awaits, (a, b) =>
         a.Label.Offset != b.Label.Offset ? a.Label.Offset < b.Label.Offset
         : a.IsViable && b.IsViable ? a.Middle < b.Middle

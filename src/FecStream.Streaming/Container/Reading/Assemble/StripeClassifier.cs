@@ -1,16 +1,17 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Where the reader stands: which container is open and what it needs next. From that, and from where a draft lay in the
-/// input, it tells the stripes of the data from strays: sectors that are repeated, misplaced or stale.
+/// Where the reader stands: which container is open and what it needs next. From that, and from where a draft lay in
+/// the input, it tells the stripes of the data from strays: sectors that are repeated, misplaced or stale.
 /// </summary>
 /// <remarks>
-/// To call a stray a stripe ends in a reported loss. To call a stripe a stray would lose data in silence. So a draft is a
-/// stray only on positive evidence, and in doubt it counts as a stripe.
+/// To call a stray a stripe ends in a reported loss. To call a stripe a stray would lose data in silence. So a draft is
+/// a stray only on positive evidence, and in doubt it counts as a stripe.
 /// </remarks>
 internal sealed class StripeClassifier
 {
-    // Fewer bytes than this, far from the start of their stripe, are a few odd sectors and not the remains of a container.
+    // Fewer bytes than this, far from the start of their stripe, are a few odd sectors and not the remains of a
+    // container.
     private const long OddSectors = 64 * 1024;
 
     private uint _stream;
@@ -28,7 +29,8 @@ internal sealed class StripeClassifier
 
     private long PreviousEnd => Previous?.Footprint.End ?? 0;
 
-    public void Begin(PartialStripe partial) => (IsOpen, _stream, _nextOffset, _hasGap) = (true, partial.Label.Stream, 0, false);
+    public void Begin(PartialStripe partial) => (IsOpen, _stream, _nextOffset, _hasGap) =
+        (true, partial.Label.Stream, 0, false);
 
     public void Pass(PartialStripe partial)
     {
@@ -37,7 +39,8 @@ internal sealed class StripeClassifier
     }
 
     /// <summary>Whether the open container still lacks this part.</summary>
-    public bool Awaits(PartialStripe partial) => IsOpen && partial.Label.Stream == _stream && partial.Label.Offset >= _nextOffset;
+    public bool Awaits(PartialStripe partial) =>
+        IsOpen && partial.Label.Stream == _stream && partial.Label.Offset >= _nextOffset;
 
     public bool IsNext(PartialStripe partial) => Awaits(partial) && partial.Label.Offset == _nextOffset;
 
@@ -55,26 +58,28 @@ internal sealed class StripeClassifier
         !Awaits(partial)
         && (IsBehind(partial) || IsRepeat(partial) || all.Exists(other => IsDuplicateOf(partial, other))
             || (Previous is not null && Covers(Previous, partial, all))
-            || all.Any(other => HasEnoughCells(other) && (Covers(other, partial, all) || (Awaits(other) && other.Middle > partial.Middle))));
+            || all.Any(other => HasEnoughCells(other)
+                && (Covers(other, partial, all) || (Awaits(other) && other.Middle > partial.Middle))));
 
     /// <summary>
-    /// Whether two stripes begin in the same place, and there is no telling which is the stale one. A short container at the
-    /// start of a longer one is the usual case: it may well have been written over it on purpose.
+    /// Whether two stripes begin in the same place, and there is no telling which is the stale one. A short container
+    /// at the start of a longer one is the usual case: it may well have been written over it on purpose.
     /// </summary>
     public static bool AreConflicting(PartialStripe a, PartialStripe b) =>
         a.Origin == b.Origin && a.Label.Offset == b.Label.Offset && a.Label != b.Label
         && (a.Bytes < b.Bytes ? a : b).IsViable;
 
     /// <summary>
-    /// Whether a draft has a twin, and there is not room for both. With much parity a repeated run can be decoded by itself,
-    /// and there is no telling it from a second copy that lost the rest. The default code needs half of its cells, unless it is
-    /// tiny, and so long a repeat is taken for a copy.
+    /// Whether a draft has a twin, and there is not room for both. With much parity a repeated run can be decoded by
+    /// itself, and there is no telling it from a second copy that lost the rest. The default code needs half of its
+    /// cells, unless it is tiny, and so long a repeat is taken for a copy.
     /// </summary>
     public bool MayBeDuplicate(PartialStripe partial, List<PartialStripe> all)
     {
         long size = partial.Label.Layout.StoredBytes, room = partial.Label.Layout.IsDescribed ? size : size / 2;
         return partial.IsViable && all.Append(Previous).Any(twin =>
-            twin != partial && twin?.Label == partial.Label && twin.IsViable && Math.Abs(twin.Origin - partial.Origin) < room);
+            twin != partial && twin?.Label == partial.Label && twin.IsViable
+                && Math.Abs(twin.Origin - partial.Origin) < room);
     }
 
     /// <summary>Whether a draft could be decoded as the start of a container that is not otherwise in sight.</summary>
@@ -82,7 +87,8 @@ internal sealed class StripeClassifier
         partial.IsViable && partial.Label.Offset == 0 && partial.Label.Stream != Previous?.Label.Stream
         && !all.Exists(other => other.Label == partial.Label && other.Bytes > partial.Bytes);
 
-    // Cells twice over, among the others or just before them. A longer false start is rather a first copy that was cut short.
+    // Cells twice over, among the others or just before them. A longer false start is rather a first copy that was cut
+    // short.
     private static bool IsDuplicateOf(PartialStripe partial, PartialStripe whole) =>
         !partial.IsViable && whole.Label == partial.Label && whole.Bytes > partial.Bytes
         && (whole.Headers.Contains(partial.Middle)
@@ -93,7 +99,8 @@ internal sealed class StripeClassifier
     private bool IsRepeat(PartialStripe partial) =>
         Previous is not null && partial.Label.Stream == _stream
         && (((IsOpen || _hasGap) && partial.Label.Offset > 0)
-            || (!partial.IsViable && partial.Origin < PreviousEnd && (IsOpen || partial.Bytes <= partial.Label.Layout.ParityBytes)));
+            || (!partial.IsViable && partial.Origin < PreviousEnd
+                && (IsOpen || partial.Bytes <= partial.Label.Layout.ParityBytes)));
 
     // A stripe with its head or tail missing claims that room only if the room is exactly its size. Otherwise the bytes
     // were cut and not overwritten, and what lies there is a neighbour.

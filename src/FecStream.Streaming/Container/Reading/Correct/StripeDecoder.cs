@@ -6,7 +6,9 @@ using FecStream.Ladder;
 
 namespace FecStream.Streaming;
 
-/// <summary>Repairs one stripe: the ladder on each damaged group, side by side, and then the digest over all of it.</summary>
+/// <summary>
+/// Repairs one stripe: the ladder on each damaged group, side by side, and then the digest over all of it.
+/// </summary>
 internal sealed class StripeDecoder : IDisposable
 {
     private const int TestBatch = 1024;
@@ -19,7 +21,9 @@ internal sealed class StripeDecoder : IDisposable
     private readonly CodeDescription? _known;
     private bool _allSolved = true;
 
-    /// <summary>The known description is that of an earlier stripe. It stands in if this stripe's own is lost.</summary>
+    /// <summary>
+    /// The known description is that of an earlier stripe. It stands in if this stripe's own is lost.
+    /// </summary>
     public StripeDecoder(PartialStripe partial, CodeDescription? known, CellPool pool, ParallelOptions parallel)
     {
         int count = partial.Label.Layout.Cells;
@@ -50,12 +54,16 @@ internal sealed class StripeDecoder : IDisposable
 
     public Rung HighestRung { get; private set; } = Rung.Copy;
 
-    /// <summary>Whether the data is confirmed but its code is not known, so that the stripe cannot be written anew.</summary>
+    /// <summary>
+    /// Whether the data is confirmed but its code is not known, so that the stripe cannot be written anew.
+    /// </summary>
     public bool HasLostItsCode => Trailer is not null && Layout.IsDescribed && !Stripe.NamesItsDescription();
 
     private StripeLayout Layout => Stripe.Layout;
 
-    /// <param name="checkParity">Whether to test every checksum, and to recompute the parity once the data is confirmed.</param>
+    /// <param name="checkParity">
+    /// Whether to test every checksum, and to recompute the parity once the data is confirmed.
+    /// </param>
     public void Decode(bool checkParity)
     {
         // The digest vouches for the data far better than the checksums do, so if all else looks sound it goes first.
@@ -84,7 +92,9 @@ internal sealed class StripeDecoder : IDisposable
     /// </summary>
     public bool Survived(int cell) => _states[cell] == RowState.Intact;
 
-    /// <summary>Whether a cell that did not survive is likely to be right in most bytes: it is not the edge of a burst.</summary>
+    /// <summary>
+    /// Whether a cell that did not survive is likely to be right in most bytes: it is not the edge of a burst.
+    /// </summary>
     public bool IsLightlyHit(int cell) =>
         _states[cell] == RowState.ChecksumFailed && Layout.StoredIndex(cell) is int index
             && (index == 0 || _cells[index - 1].Checksum is not null) && _cells[index + 1].Checksum is not null;
@@ -93,7 +103,8 @@ internal sealed class StripeDecoder : IDisposable
 
     private ref readonly ReceivedCell Received(int cell) => ref _cells[Layout.StoredIndex(cell)];
 
-    private void TestCells(int from, int to) => Parallel.For(0, (to - from + TestBatch - 1) / TestBatch, _parallel, batch =>
+    private void TestCells(
+        int from, int to) => Parallel.For(0, (to - from + TestBatch - 1) / TestBatch, _parallel, batch =>
     {
         CellCodec codec = new(Stripe.Label);
         int damaged = 0;
@@ -209,7 +220,9 @@ internal sealed class StripeDecoder : IDisposable
         {
             Memory<byte>[] rows = Stripe.RowsOf(group);
             result = DecodingLadder.Climb(
-                code, new ReceivedRows(rows, states, erasedBytes, PassesChecksum) { Cancellation = _parallel.CancellationToken });
+                code, new ReceivedRows(
+                    rows, states, erasedBytes, PassesChecksum)
+                { Cancellation = _parallel.CancellationToken });
             bool? PassesChecksum(int row) =>
                 Received(cells[row]).Checksum is uint sum ? sum == CellCodec.Checksum(rows[row].Span) : null;
         }

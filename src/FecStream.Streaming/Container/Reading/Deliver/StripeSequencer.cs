@@ -62,8 +62,11 @@ internal sealed partial class StripeSequencer(
 
             StripeLayout layout = partial.Label.Layout;
             StripeTrailer? trailer = partial.EarlyTrailer ?? decoder.Trailer;
-            LogStripe(_position, layout.Length, decoder.DamagedCells, layout.Cells, decoder.HighestRung, trailer.HasValue);
-            await (trailer is null ? SalvageAsync(decoder) : ReleaseAsync(decoder.Stripe, trailer.Value, partial.EarlyTrailer is not null))
+            LogStripe(
+                _position, layout.Length, decoder.DamagedCells, layout.Cells, decoder.HighestRung, trailer.HasValue);
+            await (trailer is null
+                ? SalvageAsync(decoder)
+                : ReleaseAsync(decoder.Stripe, trailer.Value, partial.EarlyTrailer is not null))
                 .ConfigureAwait(false);
             (_position, _open, _previousDigest) = (_position + layout.Length, !partial.Label.IsLast, trailer?.Digest);
         }
@@ -108,7 +111,8 @@ internal sealed partial class StripeSequencer(
 
     private Task ReleaseAsync(Stripe stripe, StripeTrailer trailer, bool isOutAlready)
     {
-        // Versions that share a stream share their first stripe. After that, either side of the break may be the stale one.
+        // Versions that share a stream share their first stripe. After that, either side of the break may be the stale
+        // one.
         _firstStripeLength = stripe.Label.Offset == 0 ? stripe.Layout.Length : _firstStripeLength;
         _mixed |= _previousDigest is Digest previous && previous != trailer.Previous;
         if (_mixed)

@@ -3,7 +3,9 @@ namespace FecStream.Streaming;
 /// <summary>Which cell lies where in the input.</summary>
 /// <param name="Codec">Its stripe.</param>
 /// <param name="Index">Its number in the stripe.</param>
-/// <param name="Start">Where the stored cell begins. It is negative if the input begins in the middle of the cell.</param>
+/// <param name="Start">
+/// Where the stored cell begins. It is negative if the input begins in the middle of the cell.
+/// </param>
 internal readonly record struct CellPlace(CellCodec Codec, int Index, long Start)
 {
     public StripeLabel Label => Codec.Label;

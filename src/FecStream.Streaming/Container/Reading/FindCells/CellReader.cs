@@ -3,7 +3,9 @@ using FecStream.Ladder;
 
 namespace FecStream.Streaming;
 
-/// <summary>Takes a cell out of the window, with its erasure flags. Testing it is left to the decoder, on another core.</summary>
+/// <summary>
+/// Takes a cell out of the window, with its erasure flags. Testing it is left to the decoder, on another core.
+/// </summary>
 internal sealed class CellReader(InputWindow window, CellPool pool)
 {
     /// <param name="place">Where the cell lies. What reaches past either end of the input becomes erasures.</param>

@@ -7,7 +7,8 @@ namespace FecStream.Streaming;
 internal sealed class CellScanner
 {
     /// <summary>
-    /// Cells with unreadable headers are recovered from this far back. A longer gap is a burst, with nothing in it to save.
+    /// Cells with unreadable headers are recovered from this far back. A longer gap is a burst, with nothing in it to
+    /// save.
     /// </summary>
     public const int Lookbehind = 128 * 1024;
 
@@ -32,8 +33,10 @@ internal sealed class CellScanner
     /// <summary>Whether the input ends in bytes that belong to no cell, and not just in the middle of one.</summary>
     public bool HasLostSync => _searching && !_inCell;
 
-    // A deletion can pull the start of the next cell back into the last one, and a header may lie at the end of its cell.
-    private long KeepFrom => Math.Min(_searchFrom, Math.Max(_lastEnd, _searchFrom - Lookbehind)) - StripeLayout.LargestCell;
+    // A deletion can pull the start of the next cell back into the last one, and a header may lie at the end of its
+    // cell.
+    private long KeepFrom =>
+        Math.Min(_searchFrom, Math.Max(_lastEnd, _searchFrom - Lookbehind)) - StripeLayout.LargestCell;
 
     public void Scan(Chunk chunk)
     {
@@ -49,8 +52,8 @@ internal sealed class CellScanner
     }
 
     /// <summary>
-    /// For an input that may pause for good. After a deletion the bytes that a cell still lacks may never come, while the cells
-    /// after it are here already, so this looks past it.
+    /// For an input that may pause for good. After a deletion the bytes that a cell still lacks may never come, while
+    /// the cells after it are here already, so this looks past it.
     /// </summary>
     public void LookAhead() => TakeCells(Wait.UnlessOvertaken);
 

@@ -8,7 +8,9 @@ internal readonly record struct FoundHeader(CellPlace Place, uint Checksum, bool
 
 /// <summary>Finds and reads cell headers in a window.</summary>
 /// <param name="window">The input.</param>
-/// <param name="onUnsupported">Told the position of each sound header from a newer format, and what is new in it.</param>
+/// <param name="onUnsupported">
+/// Told the position of each sound header from a newer format, and what is new in it.
+/// </param>
 internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUnsupported)
 {
     private readonly byte[] _header = new byte[CellHeader.Size];
@@ -16,8 +18,8 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
     private CellCodec? _codec;
 
     /// <summary>
-    /// Moves <paramref name="position"/> to the next header, or as far as the window allows. Two bytes of the mark are enough
-    /// for a try, as the header's own code then decides.
+    /// Moves <paramref name="position"/> to the next header, or as far as the window allows. Two bytes of the mark are
+    /// enough for a try, as the header's own code then decides.
     /// </summary>
     public FoundHeader? Search(ref long position)
     {
@@ -58,7 +60,9 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
         bool clean = CellHeader.Code.IsCodeword(_header);
         bool sound = (clean || TryCorrect(window.Flags(position, CellHeader.Size)))
             && _header.AsSpan().StartsWith(CellHeader.Mark);
-        return sound && (_codec?.Owns(_header) == true || TryAdoptLabel(position)) ? Found(_header, position, !clean) : null;
+        return sound && (_codec?.Owns(_header) == true || TryAdoptLabel(position))
+            ? Found(_header, position, !clean)
+            : null;
     }
 
     private FoundHeader? Found(ReadOnlySpan<byte> header, long position, bool wasCorrected)
@@ -67,7 +71,8 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
         StripeLayout layout = _codec!.Label.Layout;
         return index < layout.Cells
             ? new FoundHeader(
-                new CellPlace(_codec, index, position - layout.Rotation(index)), CellHeader.ReadChecksum(header), wasCorrected)
+                new CellPlace(_codec, index, position - layout.Rotation(index)),
+                CellHeader.ReadChecksum(header), wasCorrected)
             : null;
     }
 

@@ -1,6 +1,8 @@
 namespace FecStream.Streaming;
 
-/// <summary>The most recent bytes of the input, in one piece, with their erasure flags. All positions are in the input.</summary>
+/// <summary>
+/// The most recent bytes of the input, in one piece, with their erasure flags. All positions are in the input.
+/// </summary>
 internal sealed class InputWindow
 {
     private ReadOnlyMemory<byte> _view;
@@ -19,7 +21,9 @@ internal sealed class InputWindow
     public ReadOnlySpan<byte> Flags(long position, int length) =>
         _flags is null ? [] : _flags.AsSpan((int)(position - Start), length);
 
-    /// <summary>Drops the bytes before <paramref name="keepFrom"/>, and adds a chunk. The chunk may lie past a gap.</summary>
+    /// <summary>
+    /// Drops the bytes before <paramref name="keepFrom"/>, and adds a chunk. The chunk may lie past a gap.
+    /// </summary>
     public void Slide(long keepFrom, Chunk chunk)
     {
         keepFrom = chunk.Offset > End ? chunk.Offset : Math.Clamp(keepFrom, Start, End);
@@ -40,8 +44,8 @@ internal sealed class InputWindow
     }
 
     /// <summary>
-    /// Looks at a chunk where it lies, without copying it, if nothing before it is needed and there are no flags. The window
-    /// must slide again before the chunk's memory is reused.
+    /// Looks at a chunk where it lies, without copying it, if nothing before it is needed and there are no flags. The
+    /// window must slide again before the chunk's memory is reused.
     /// </summary>
     public bool TryBorrow(long keepFrom, Chunk chunk)
     {

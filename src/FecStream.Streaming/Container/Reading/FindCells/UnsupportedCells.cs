@@ -25,7 +25,9 @@ internal sealed class UnsupportedCells
 
     /// <summary>Accounts for a stripe that is released.</summary>
     /// <param name="extent">The part of the input that is known to be its own.</param>
-    /// <param name="followsDirectly">Whether it continues the stripe before it, so that no data can lie between them.</param>
+    /// <param name="followsDirectly">
+    /// Whether it continues the stripe before it, so that no data can lie between them.
+    /// </param>
     public void Settle(ByteRange extent, bool followsDirectly)
     {
         if (_seen is not (long first, long last, string feature) || first >= extent.End)
