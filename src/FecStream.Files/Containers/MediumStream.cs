@@ -1,4 +1,4 @@
-namespace FecStream.Cli;
+namespace FecStream.Files;
 
 /// <summary>Reads a file from its disk and not from the page cache, which would hide rot.</summary>
 internal sealed class MediumStream(FileStream file) : BlockingStream

@@ -1,4 +1,4 @@
-namespace FecStream.Cli;
+namespace FecStream.Files;
 
 /// <summary>
 /// A stream whose asynchronous calls simply block. Files and descriptors have no true asynchronous I/O, and each end of
