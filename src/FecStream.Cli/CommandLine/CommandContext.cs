@@ -12,7 +12,7 @@ namespace FecStream.Cli;
 /// </summary>
 internal sealed partial class CommandContext(ParseResult call, CancellationToken token)
 {
-    private readonly List<(FileIdentity? Identity, Option Option)> _sideFiles = [];
+    private readonly List<(FileStat? Stat, Option Option)> _sideFiles = [];
 
     public CancellationToken Token => token;
 
@@ -62,7 +62,7 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
             : Directory.Exists(path)
                 ? throw new UsageException($"{option.Name} takes a file, and '{path}' is a folder.")
             : Input.OpenTyped(path);
-        _sideFiles.Add((file.Identity, option));
+        _sideFiles.Add((file.Source.Stat, option));
         return file;
     }
 
@@ -71,8 +71,8 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
     {
         // Reading the mapfile puts it among the files that no output may replace.
         _ = Map;
-        FileIdentity? existing = path == "-" || _sideFiles.Count == 0 ? null : FileIdentity.Of(path);
-        return _sideFiles.Find(file => file.Identity?.IsSameFileAs(existing) == true).Option is Option option
+        FileStat? existing = path == "-" || _sideFiles.Count == 0 ? null : FileStat.OfTarget(path);
+        return _sideFiles.Find(file => file.Stat?.IsSameFileAs(existing) == true).Option is Option option
             ? throw new UsageException($"'{path}' is what {option.Name} reads. Choose another output.")
             : Output.Open(path, input, Get(SharedOptions.Force));
     }

@@ -8,13 +8,14 @@ internal sealed class Output : IDisposable
     private const UnixFileMode ReadAndWrite = (UnixFileMode)0b110_110_110;
 
     private readonly Stream _target;
-    private readonly PendingFile? _pending;
+    private readonly PendingSet? _pending;
     private readonly bool _overwrite;
 
-    private Output(string name, Stream target, PendingFile? pending = null, bool overwrite = false)
+    private Output(string name, Stream target, PendingSet? pending = null, bool overwrite = false)
     {
         (_target, _pending, _overwrite) = (target, pending, overwrite);
         Name = name;
+        IsFile = pending is not null;
         Stream = new NamedStream(target, name);
     }
 
@@ -24,7 +25,7 @@ internal sealed class Output : IDisposable
     public NamedStream Stream { get; }
 
     /// <summary>Whether nothing is left behind unless it is committed.</summary>
-    public bool IsFile => _pending is not null;
+    public bool IsFile { get; private init; }
 
     /// <summary>Whether a write may wait for another program: a pipe, a socket or a terminal.</summary>
     public bool MayBlock => _target is DescriptorStream ? !StandardStreams.OutputCanSeek : !_target.CanSeek;
@@ -39,10 +40,10 @@ internal sealed class Output : IDisposable
     public static Output Open(string path, Input? input, bool force, bool isSecret = false)
     {
         string name = path == "-" ? StandardStreams.OutputName : $"'{path}'";
-        FileIdentity? existing = path == "-"
-            ? FileIdentity.OfDescriptor(1)
-            : FileErrors.Guard("write", name, () => FileIdentity.Of(path));
-        if (existing?.IsSameFileAs(input?.Identity) == true)
+        FileStat? existing = path == "-"
+            ? FileStat.OfDescriptor(1)
+            : FileErrors.Guard("write", name, () => FileStat.OfTarget(path));
+        if (existing?.IsSameFileAs(input?.Source.Stat) == true)
         {
             throw new UsageException($"{name} is the input. Choose another output with -o.");
         }
@@ -57,32 +58,41 @@ internal sealed class Output : IDisposable
             throw new UsageException($"{name} is a folder. Give the name of a file.");
         }
 
-        if (!force && existing is { Kind: not FileKind.Channel })
+        if (!force && existing is { StoresData: true })
         {
             throw new UsageException($"{name} exists. Use --force to replace it.");
         }
 
-        return existing is { Kind: not FileKind.Regular }
-            ? new Output(name, FileErrors.Guard(
-                "write", name, () => new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0)))
-            : Pending(path, (isSecret ? UnixFileMode.None : input?.Mode & ReadAndWrite) | PendingFile.OwnerOnly, force);
+        // A device or a pipe cannot be replaced by renaming, so it is written to directly.
+        if (existing is { IsFileOrFolder: false })
+        {
+            return new Output(name, FileErrors.Guard(
+                "write", name, () => new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0)));
+        }
+
+        UnixFileMode? inherited = isSecret ? UnixFileMode.None : input?.Source.Mode & ReadAndWrite;
+        PendingSet pending = PendingSet.CreateForStreaming(path, inherited | PendingSet.OwnerOnly);
+        return new Output(name, pending.Stream, pending, force);
     }
 
-    /// <summary>Opens a file that takes the input's place when it is committed.</summary>
-    public static Output Replacing(Input input) => Pending(input.Path!, input.Mode, overwrite: true);
+    /// <summary>
+    /// Wraps the stream of a container replacement. The caller commits the replacement, and not the returned output.
+    /// </summary>
+    public static Output For(ContainerReplacement replacement, string name) =>
+        new(name, replacement.Stream) { IsFile = true };
 
-    /// <summary>Flushes the output to its disk, and gives a file its name.</summary>
-    /// <param name="imitate">A file whose owner, permissions and time the output takes on. It is closed.</param>
-    /// <param name="keepOldAs">A name under which to keep the file that is replaced.</param>
-    public void Commit(Input? imitate = null, string? keepOldAs = null)
+    /// <summary>Flushes the output to disk. An output file then gets its final name.</summary>
+    /// <param name="metadataFrom">
+    /// A file whose owner, permissions and modification time are copied to the output. This method closes that file.
+    /// </param>
+    public void Commit(SourceFile? metadataFrom = null)
     {
         try
         {
-            if (imitate is not null)
+            if (metadataFrom is not null)
             {
-                // Windows replaces no file that is open.
-                _pending?.Imitate(imitate);
-                imitate.Dispose();
+                _pending?.CopyMetadataFrom(metadataFrom);
+                metadataFrom.Dispose();
             }
 
             if (_pending is null && _target is FileStream { CanSeek: true } device)
@@ -90,7 +100,7 @@ internal sealed class Output : IDisposable
                 Libc.Flush(device.SafeFileHandle);
             }
 
-            _pending?.Commit(_overwrite, keepOldAs);
+            _pending?.CommitStream(_overwrite);
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure))
         {
@@ -102,11 +112,5 @@ internal sealed class Output : IDisposable
     {
         _target.Dispose();
         _pending?.Dispose();
-    }
-
-    private static Output Pending(string path, UnixFileMode? mode, bool overwrite)
-    {
-        PendingFile pending = FileErrors.Guard("write", $"'{path}'", () => new PendingFile(path, mode));
-        return new Output($"'{path}'", pending.Stream, pending, overwrite);
     }
 }

@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using FecStream.Analysis;
 
@@ -68,6 +69,8 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
 /// </param>
 internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Modified, int Mode, long Changed)
 {
+    private const uint StatxFields = Libc.BasicStatus | Libc.BirthTime;
+
     /// <summary>Whether it is a file with other names too. Only Linux tells.</summary>
     public bool IsLinked { get; init; }
 
@@ -92,6 +95,15 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
     /// <summary>Whether it is a block device, such as an optical disc.</summary>
     public bool IsBlockDevice { get; init; }
 
+    /// <summary>Whether this is a regular file or a folder, and not a symlink, device, pipe or socket.</summary>
+    public bool IsFileOrFolder => Kind is EntryKind.File or EntryKind.Folder;
+
+    /// <summary>
+    /// Whether writing to this item could destroy stored data. True for a file, folder or block device; false for a
+    /// pipe, socket or terminal.
+    /// </summary>
+    public bool StoresData => IsFileOrFolder || IsBlockDevice;
+
     /// <summary>
     /// Lets tests make rot without root, by hiding the change time of their own writes. It takes an identity and its
     /// true change time.
@@ -102,14 +114,59 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
     /// <exception cref="IOException">There is no telling.</exception>
     public static FileStat? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : Elsewhere(path);
 
+    /// <summary>Reads the metadata of what a path leads to, following symlinks. Null if nothing is there.</summary>
+    /// <remarks>On systems other than Linux, the result has only the kind and the identity.</remarks>
+    public static FileStat? OfTarget(string path) => TryStatx(Libc.CurrentDirectory, path, 0) ?? InferFromPath(path);
+
+    /// <summary>Reads the metadata of an open file descriptor. Null on failure, and on systems other than Linux.</summary>
+    public static FileStat? OfDescriptor(int descriptor) => TryStatx(descriptor, "", Libc.EmptyPath);
+
+    /// <summary>
+    /// Whether both describe the same stored file or block device, under whatever names. Always false for a pipe,
+    /// socket or terminal, and when the identity is unknown.
+    /// </summary>
+    public bool IsSameFileAs(FileStat? other) => StoresData && Identity != 0 && Identity == other?.Identity;
+
     private static FileStat? OnLinux(string path)
     {
-        const uint Wanted = Libc.BasicStatus | Libc.BirthTime;
-        if (Libc.Status(Libc.CurrentDirectory, path, Libc.DoNotFollow, Wanted, out Libc.FileStatus status) != 0)
+        if (Libc.Status(Libc.CurrentDirectory, path, Libc.DoNotFollow, StatxFields, out Libc.FileStatus status) != 0)
         {
             return Marshal.GetLastPInvokeError() is Libc.NoSuchFile or Libc.NotAFolder ? null : throw Libc.LastError();
         }
 
+        return FromStatx(status);
+    }
+
+    private static FileStat? TryStatx(int directory, string path, int flags) =>
+        OperatingSystem.IsLinux() && Libc.Status(directory, path, flags, StatxFields, out Libc.FileStatus status) == 0
+            ? FromStatx(status)
+            : null;
+
+    // Without statx, a device is recognised by its path, and a file is identified by its path with symlinks followed.
+    private static FileStat? InferFromPath(string path)
+    {
+        string full = Path.GetFullPath(path);
+        bool isCharacterDevice = full is "/dev/null" or "/dev/stdout" or "/dev/stderr"
+            || full.Equals(@"\\.\NUL", StringComparison.OrdinalIgnoreCase);
+        if (isCharacterDevice)
+        {
+            return new FileStat { Kind = EntryKind.Special };
+        }
+
+        bool isDisk =
+            full.StartsWith("/dev/", StringComparison.Ordinal) || full.StartsWith(@"\\.\", StringComparison.Ordinal);
+        string target = FileSystem.FollowSymlinks(full);
+        bool exists = File.Exists(target) || (isDisk && OperatingSystem.IsWindows());
+        return !exists ? null : new FileStat
+        {
+            Kind = isDisk ? EntryKind.Special : EntryKind.File,
+            IsBlockDevice = isDisk,
+            Identity = XxHash3.HashToUInt64(MemoryMarshal.AsBytes(target.ToUpperInvariant().AsSpan())),
+        };
+    }
+
+    private static FileStat FromStatx(in Libc.FileStatus status)
+    {
         EntryKind kind = status.Type switch
         {
             Libc.NodeType.File => EntryKind.File,

@@ -35,6 +35,15 @@ internal static unsafe partial class FileSystem
             : full;
     }
 
+    /// <summary>Returns the full path of a symlink's final target, or of the path itself if it is no symlink.</summary>
+    public static string FollowSymlinks(string path)
+    {
+        FileInfo file = new(path);
+        return file.LinkTarget is null
+            ? file.FullName
+            : Libc.RealPath(path) ?? file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+    }
+
     /// <summary>The names in a folder, in no order.</summary>
     public static List<string> NamesIn(string folder)
     {

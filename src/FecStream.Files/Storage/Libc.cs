@@ -137,6 +137,12 @@ internal static unsafe partial class Libc
         }
     }
 
+    /// <summary>Linux only. Returns the user and group that own an open file; null if statx fails.</summary>
+    public static (uint User, uint Group)? OwnerOf(SafeFileHandle file) =>
+        Status((int)file.DangerousGetHandle(), "", EmptyPath, BasicStatus, out FileStatus status) == 0
+            ? (status.User, status.Group)
+            : null;
+
     /// <summary>Returns once a file is on its disk.</summary>
     /// <remarks>.NET's own call returns as if all were well when fsync fails on Unix.</remarks>
     /// <exception cref="IOException">It may not be.</exception>

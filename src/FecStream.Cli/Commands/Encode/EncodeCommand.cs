@@ -29,7 +29,7 @@ internal sealed class EncodeCommand() : FileCommand(
         using Output output = context.OpenOutput(input, () => input.Path + ".fec", encoded: true);
         await context.RunAsync("Encoding", new Pipeline(encode), input, output);
         output.Commit();
-        if (input.HasChanged)
+        if (input.Source.HasChanged)
         {
             Messages.Error(
                 $"warning: {input.Name} changed while it was read. The container holds the bytes that were read.");

@@ -110,9 +110,10 @@ internal sealed class NoiseCommand() : FileCommand(
             throw new UsageException("--erasures-out records what --erase does, so it needs --erase.");
         }
 
-        return path == "-"
+        bool isStandardOutputOrData = path == "-"
             || (context.Get(Destination) is string data
-                && FileIdentity.FollowLinks(data) == FileIdentity.FollowLinks(path))
+                && FileSystem.FollowSymlinks(data) == FileSystem.FollowSymlinks(path));
+        return isStandardOutputOrData
             ? throw new UsageException("--erasures-out needs a file of its own.")
             : Output.Open(path, input, context.Get(Force));
     }

@@ -30,7 +30,7 @@ internal abstract class TunnelCommand(string name, string description, params Op
         TunnelKey key =
             UsageException.Guard($"{file.Name} is not a key from 'fecstream tunnel keygen'", () =>
                 TunnelKey.Read(file.Stream));
-        if (TunnelKey.IsExposedBy(file.Mode))
+        if (TunnelKey.IsExposedBy(file.Source.Mode))
         {
             Messages.Error($"warning: every user of this machine has access to {file.Name}. Use chmod 600 on it.");
         }

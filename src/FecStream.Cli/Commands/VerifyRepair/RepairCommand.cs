@@ -62,7 +62,7 @@ internal sealed class RepairCommand() : FileCommand(
         context.RefuseForContainer(Base, RestoreModified, Only);
         using Input input = Input.Open(context.Get(Source), context.CheckSource);
         string? folder = context.Get(To);
-        if (input.Path is null || !input.Stream.CanSeek || (folder is null && input.Identity?.Kind != FileKind.Regular))
+        if (input.Path is null || !input.Stream.CanSeek || (folder is null && !input.Source.IsRegularFile))
         {
             throw new UsageException($"{input.Name} is not a file. Repair takes a file, or with --to a disk.");
         }
@@ -96,7 +96,10 @@ internal sealed class RepairCommand() : FileCommand(
 
         try
         {
-            return await RewriteAsync(context, input, folder, new RepairStage(options));
+            RepairStage repair = new(options);
+            return folder is null
+                ? await ReplaceAsync(context, input, repair)
+                : await CopyAsync(context, input, folder, repair);
         }
         catch (DataLostException lost)
         {
@@ -104,54 +107,53 @@ internal sealed class RepairCommand() : FileCommand(
         }
     }
 
-    // The cache may still have what the disk has lost. A file that holds other bytes too is left, as they would be
-    // dropped.
+    // The page cache may still hold a repairable copy of a container that is beyond repair on the disk.
     private static async Task<bool> TryRewriteFromCacheAsync(
         CommandContext context, Input damaged, DecodeOptions options)
     {
         using Input cached = Input.Open(damaged.Path);
         VerifyStage verify = new(options);
         await context.RunAsync("Verifying", context.Reading(verify), cached, output: null);
-        if (verify.Report.Status == ContainerStatus.Unrepairable
-            || verify.Report.OutsideBytes + verify.Report.StrayContainers > 0)
+        if (!ContainerReplacement.CanRestoreFromCache(verify.Report))
         {
             return false;
         }
 
         cached.Stream.Position = 0;
-        using Output output = Output.Replacing(cached);
+        using ContainerReplacement replacement = new(cached.Source);
+        using Output output = Output.For(replacement, cached.Name);
         await context.RunAsync("Repairing", context.Reading(new RepairStage(options)), cached, output);
-        RequireUnchanged(damaged);
-        damaged.Dispose();
-        output.Commit(imitate: cached);
+        replacement.CommitFromCache(damaged.Source);
         return true;
     }
 
-    private static void RequireUnchanged(Input input)
-    {
-        if (input.HasChanged || input.Identity?.IsSameFileAs(FileIdentity.Of(input.Path!)) == false)
-        {
-            throw new IOException($"{input.Name} changed during the repair, so it was left as it is.");
-        }
-    }
-
-    private static async Task<ExitCode> RewriteAsync(
-        CommandContext context, Input input, string? folder, RepairStage repair)
+    private static async Task<ExitCode> ReplaceAsync(CommandContext context, Input input, RepairStage repair)
     {
         Pipeline pipeline = context.Reading(repair);
-        using Output output = folder is null ? Output.Replacing(input) : OpenCopy(context, input, folder);
+        using ContainerReplacement replacement = new(input.Source);
+        using Output output = Output.For(replacement, input.Name);
         await context.RunAsync("Repairing", pipeline, input, output);
-        RequireUnchanged(input);
+        string? kept = replacement.Commit(repair.Report);
+        return ReportSuccess(context, repair.Report, input, output, isCopy: false, kept);
+    }
 
-        // What is not the container's may be of value: the rest of an archive that holds it, or another container.
-        DecodeReport report = repair.Report;
-        string? kept = folder is null && report.OutsideBytes + report.StrayContainers > 0
-            ? OwnFiles.FreeName(FileIdentity.FollowLinks(input.Path!) + ".damaged")
-            : null;
-        output.Commit(imitate: input.Identity?.Kind == FileKind.Regular ? input : null, keepOldAs: kept);
+    private static async Task<ExitCode> CopyAsync(
+        CommandContext context, Input input, string folder, RepairStage repair)
+    {
+        Pipeline pipeline = context.Reading(repair);
+        using Output output = OpenCopy(context, input, folder);
+        await context.RunAsync("Repairing", pipeline, input, output);
+        ContainerReplacement.ThrowIfChanged(input.Source);
+        output.Commit(metadataFrom: input.Source.IsRegularFile ? input.Source : null);
+        return ReportSuccess(context, repair.Report, input, output, isCopy: true, kept: null);
+    }
+
+    private static ExitCode ReportSuccess(
+        CommandContext context, DecodeReport report, Input input, Output output, bool isCopy, string? kept)
+    {
         string headline = report.Status == ContainerStatus.Intact
             ? $"Copied {input.Name} to {output.Name}. There was no damage."
-            : $"Repaired {input.Name}{(folder is null ? "" : $" as {output.Name}")}. All damage was corrected:";
+            : $"Repaired {input.Name}{(isCopy ? $" as {output.Name}" : "")}. All damage was corrected:";
         string[] note = kept is null ? [] : [$"The old file is kept as '{kept}', since it holds other bytes too."];
         return context.Conclude(
             ExitCode.Success,
