@@ -3,7 +3,7 @@ using FecStream.Cli;
 
 RootCommand root = CommandTree.Create();
 
-// Without response files, a name that starts with @ is just a name.
+// Response files are turned off, so that a file name may start with @.
 ParserConfiguration parsing = new() { ResponseFileTokenReplacer = null };
 if (args.Length == 0 && CompletionCommand.Question is [_, ..] and string line)
 {

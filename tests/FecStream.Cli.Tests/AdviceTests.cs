@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace FecStream.Tests;
 
 /// <summary>
-/// What the commands say about a set, and that each command that they suggest works when it is pasted.
+/// Checks the advice in reports on parity sets, and that each suggested command works when pasted into a shell.
 /// </summary>
 public sealed partial class AdviceTests : CliTest
 {
@@ -95,7 +95,7 @@ public sealed partial class AdviceTests : CliTest
         await Encoded(3_000_000);
         foreach (string option in (string[])["", "--cached"])
         {
-            // The shell's count takes in that of each child that has ended.
+            // The shell's I/O counters include those of its finished child processes.
             string counts = (await Shell($"sync data.fec; fecstream verify data.fec {option}; cat /proc/$$/io")).Text;
             long fromTheDisk = long.Parse(ReadBytes().Match(counts).Groups[1].Value, null);
             bool isOnADisk = (await Shell("stat -f -c %T .")).Text.Trim() is "ext2/ext3" or "xfs" or "btrfs";

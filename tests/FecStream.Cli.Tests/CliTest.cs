@@ -4,6 +4,7 @@ using System.Text.Json;
 
 namespace FecStream.Tests;
 
+/// <summary>The exit code, standard output and standard error of a finished process.</summary>
 public sealed record Outcome(int Code, byte[] Output, string Errors)
 {
     public string Text => Encoding.UTF8.GetString(Output);
@@ -11,7 +12,7 @@ public sealed record Outcome(int Code, byte[] Output, string Errors)
     public JsonElement Json => JsonDocument.Parse(Output).RootElement;
 }
 
-/// <summary>Runs the real program in a folder of the test's own.</summary>
+/// <summary>The base class of tests that run the real fecstream program in their own temporary folder.</summary>
 public abstract class CliTest : IDisposable
 {
     protected static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
@@ -21,7 +22,10 @@ public abstract class CliTest : IDisposable
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("fecstream-test-");
 
-    /// <summary>The program, as a script must call it to have its process id.</summary>
+    /// <summary>
+    /// The command that starts fecstream directly. A script needs it, and not the shell function, to get the process
+    /// id.
+    /// </summary>
     protected static string Executable => $"'{Dotnet}' '{Program}'";
 
     protected Random Random { get; } = Seeded.Randoms(1).Single();
@@ -86,7 +90,7 @@ public abstract class CliTest : IDisposable
         return Finish(process, expected);
     }
 
-    /// <summary>Runs a script in which "fecstream" is the program.</summary>
+    /// <summary>Runs a bash script in which "fecstream" is a function that starts the program under test.</summary>
     protected Task<Outcome> Shell(string script, int expected = 0) =>
         Finish(Launch("bash", ["-c", $"set -o pipefail; fecstream() {{ {Executable} \"$@\"; }}; {script}"]), expected);
 

@@ -4,6 +4,7 @@ using System.Xml.Linq;
 
 namespace FecStream.Tests;
 
+/// <summary>Tests of `code` and `simulate`, and of encoding a file with a user-supplied code.</summary>
 public class CodeTests : CliTest
 {
     [Fact]

@@ -3,6 +3,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests;
 
+/// <summary>Tests of `encode` and `decode` on files and in shell pipelines.</summary>
 public class EncodeDecodeTests : CliTest
 {
     [LinuxFact]

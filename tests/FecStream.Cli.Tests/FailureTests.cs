@@ -2,6 +2,9 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests;
 
+/// <summary>
+/// Checks that usage errors, I/O errors and signals give the right exit code and leave files unharmed.
+/// </summary>
 public class FailureTests : CliTest
 {
     [Theory]

@@ -5,6 +5,7 @@ using System.Text.Json;
 
 namespace FecStream.Tests;
 
+/// <summary>Tests of `relay`, `tunnel` and the noise proxy, on the loopback interface.</summary>
 public sealed class NetworkTests : CliTest, IAsyncLifetime
 {
     private readonly List<Process> _servers = [];

@@ -6,7 +6,8 @@ using PublicApiGenerator;
 namespace FecStream.Tests;
 
 /// <summary>
-/// What programs may rely on. After a release, the files in Promised may gain lines, and must never lose or change one.
+/// Compares the public API and the command-line options with the approved files in Promised. After a release those
+/// files may gain lines, but must never lose or change one.
 /// </summary>
 public class PromiseTests
 {

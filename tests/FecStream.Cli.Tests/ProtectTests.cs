@@ -1,5 +1,6 @@
 namespace FecStream.Tests;
 
+/// <summary>Tests of `protect`, and of verifying and repairing parity sets.</summary>
 public class ProtectTests : CliTest
 {
     [Fact]

@@ -4,6 +4,7 @@ using System.Text.Json;
 
 namespace FecStream.Tests;
 
+/// <summary>Tests of `serve`: validating settings, running under systemd, and stopping.</summary>
 public sealed class ServeTests : CliTest
 {
     [Fact]

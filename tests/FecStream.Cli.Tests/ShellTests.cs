@@ -1,5 +1,6 @@
 namespace FecStream.Tests;
 
+/// <summary>Tests of hints for mistyped commands, --version and shell completion.</summary>
 public sealed class ShellTests : CliTest
 {
     [Theory]

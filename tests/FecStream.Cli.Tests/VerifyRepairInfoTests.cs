@@ -2,6 +2,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests;
 
+/// <summary>Tests of `verify`, `repair` and `info` on containers.</summary>
 public class VerifyRepairInfoTests : CliTest
 {
     [Fact]
@@ -68,7 +69,7 @@ public class VerifyRepairInfoTests : CliTest
         var info = (await Run("info data.fec --json")).Json;
         Assert.Equal(
             (MiB, box.Length), (info.GetProperty("dataBytes").GetInt32(), info.GetProperty("storedBytes").GetInt32()));
-        Assert.Contains("a run of 204 KiB", (await Run("info data.fec")).Text);
+        Assert.Contains("a burst of 204 KiB", (await Run("info data.fec")).Text);
 
         int burst = info.GetProperty("survives").GetProperty("longestBurst").GetInt32();
         await Run($"noise data.fec -o noisy --burst 777:{burst}");

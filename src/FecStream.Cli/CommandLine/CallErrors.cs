@@ -4,7 +4,8 @@ using System.CommandLine.Parsing;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Says what is wrong with a command line. One mistake gives the parser several errors, so the cause is looked for.
+/// Explains an invalid command line. One mistake often causes several parser errors, so this class looks for the
+/// underlying mistake.
 /// </summary>
 internal static class CallErrors
 {

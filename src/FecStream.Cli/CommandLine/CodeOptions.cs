@@ -7,10 +7,12 @@ using FecStream.Text;
 
 namespace FecStream.Cli;
 
-/// <summary>A code from the command line, and what to call it: its SPEC, or the name of its file.</summary>
+/// <summary>
+/// A code given on the command line, with its display name: the SPEC, or the path of its matrix file.
+/// </summary>
 internal sealed record NamedCode(string Name, LinearCode Code);
 
-/// <summary>The options that name a code.</summary>
+/// <summary>The options that select a linear code: --code, --generator, --check and --field.</summary>
 internal static class CodeOptions
 {
     private const int LongestMatrixLine = 1 << 22;
@@ -31,13 +33,11 @@ internal static class CodeOptions
             + "rs:N,K[,q=256][,poly=0x11d][,fcr=0][,prim=1].",
     });
 
-    private static readonly Option<string[]> Generator =
-        new("--generator")
-        {
-            HelpName = "FILE",
-            Description =
-            "A code by its generator matrix G, one row on each line."
-        };
+    private static readonly Option<string[]> Generator = new("--generator")
+    {
+        HelpName = "FILE",
+        Description = "A code by its generator matrix G, one row on each line.",
+    };
 
     private static readonly Option<string[]> Check =
         new("--check") { HelpName = "FILE", Description = "A code by its check matrix H." };
@@ -47,10 +47,10 @@ internal static class CodeOptions
 
     public static Option[] All { get; } = [Spec, Generator, Check, Field];
 
-    /// <summary>The codes in the order in which they were named.</summary>
-    /// <param name="context">The call.</param>
-    /// <param name="least">How many there must be.</param>
-    /// <param name="most">How many there may be.</param>
+    /// <summary>Builds the codes given on the command line, in command-line order.</summary>
+    /// <param name="context">The current run of the command.</param>
+    /// <param name="least">The minimum number of codes.</param>
+    /// <param name="most">The maximum number of codes.</param>
     /// <param name="inputIsTaken">Whether the command reads something else from standard input.</param>
     public static List<NamedCode> Read(CommandContext context, int least, int most, bool inputIsTaken = false)
     {
@@ -64,7 +64,8 @@ internal static class CodeOptions
 
         string[] orders = context.Get(Field) ?? [];
         int matrices = given.Count(code => code.Option != Spec), read = 0;
-        if (orders.Length > 0 && (matrices == 0 || (orders.Length > 1 && orders.Length != matrices)))
+        bool matchesMatrices = matrices > 0 && (orders.Length == 1 || orders.Length == matrices);
+        if (orders.Length > 0 && !matchesMatrices)
         {
             throw new UsageException(matrices == 0
                 ? "--field goes with --generator or --check. In a SPEC, write the field as in hamming:3,q=4."
@@ -78,7 +79,9 @@ internal static class CodeOptions
         FiniteField NextField() => FieldOf(orders.ElementAtOrDefault(read++) ?? orders.FirstOrDefault());
     }
 
-    /// <summary>The code of a command that takes either one or -r; null if there is none.</summary>
+    /// <summary>
+    /// Reads the code for a command that accepts either a code or -r, but not both. Null if no code was given.
+    /// </summary>
     public static LinearCode? InPlaceOfRedundancy(CommandContext context, bool inputIsTaken) =>
         Read(context, 0, 1, inputIsTaken) is not [NamedCode named] ? null
         : context.Get(SharedOptions.Redundancy) is null ? named.Code

@@ -8,7 +8,8 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Cli;
 
 /// <summary>
-/// One run of a command: its options, its files, and the one way in which it shows progress and results.
+/// The state of one run of a command. It gives access to the parsed options, opens files, and shows progress and
+/// results in the same way for every command.
 /// </summary>
 internal sealed partial class CommandContext(ParseResult call, CancellationToken token)
 {
@@ -16,15 +17,17 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
 
     public CancellationToken Token => token;
 
-    /// <summary>What --erasures names, if it is given.</summary>
+    /// <summary>The known-bad ranges from the mapfile given with --erasures; null without that option.</summary>
     public ErasureMap? Map => field ??= Get(SharedOptions.Erasures) is string path ? ReadMap(path) : null;
 
     public bool ShowsProgress => !Console.IsErrorRedirected && !Get(SharedOptions.Quiet) && !Get(SharedOptions.Verbose);
 
-    /// <summary>Where a check reads a container from.</summary>
+    /// <summary>
+    /// Whether verify and repair read a container from the disk or, with --cached, from the page cache.
+    /// </summary>
     public ReadFrom CheckSource => Get(SharedOptions.Cached) ? ReadFrom.Cache : ReadFrom.Medium;
 
-    /// <summary>The patterns that an option gives; null if it gives none.</summary>
+    /// <summary>Returns the glob patterns given with an option; null if there are none.</summary>
     public string[]? Patterns(Option<string[]> option) => Get(option) is [_, ..] patterns ? patterns : null;
 
     public bool IsCommand(string name) => call.CommandResult.Command.Name == name;
@@ -33,7 +36,7 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
 
     public T? Get<T>(Argument<T> argument) => call.GetValue(argument);
 
-    /// <summary>Each use of some options, with its value, in the order of the command line.</summary>
+    /// <summary>Lists every occurrence of the given options with its value, in command-line order.</summary>
     public List<(Option Option, string Value)> InOrder(params Option[] options)
     {
         List<(Option, string)> uses = [];
@@ -42,34 +45,43 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
             if (call.Tokens[i].Type == TokenType.Option
                 && Array.Find(options, known => known.Name == call.Tokens[i].Value) is { } option)
             {
-                uses.Add((option, option is Option<bool> ? ""
-                    : call.Tokens.ElementAtOrDefault(
-                        i + 1) is { Type: TokenType.Argument, Value: [_, ..] value } ? value
-                    : throw new UsageException($"{option.Name} needs a value.")));
+                uses.Add((option, option is Option<bool> ? "" : ValueAfter(i, option)));
             }
         }
 
         return uses;
+
+        string ValueAfter(int index, Option option) =>
+            call.Tokens.ElementAtOrDefault(index + 1) is { Type: TokenType.Argument, Value: [_, ..] value }
+                ? value
+                : throw new UsageException($"{option.Name} needs a value.");
     }
 
     /// <summary>
-    /// Opens a file that an option names, such as a matrix or a mapfile. No output may then replace it.
+    /// Opens an auxiliary input that an option names, such as a matrix or a mapfile. <see cref="OpenFile"/> then
+    /// refuses to overwrite that file.
     /// </summary>
     public Input OpenSideFile(string path, Option option, bool inputIsTaken)
     {
-        Input file = path == "-" && inputIsTaken
-            ? throw new UsageException($"{option.Name} takes a file here, not standard input.")
-            : Directory.Exists(path)
-                ? throw new UsageException($"{option.Name} takes a file, and '{path}' is a folder.")
-            : Input.OpenTyped(path);
+        if (path == "-" && inputIsTaken)
+        {
+            throw new UsageException($"{option.Name} takes a file here, not standard input.");
+        }
+
+        if (Directory.Exists(path))
+        {
+            throw new UsageException($"{option.Name} takes a file, and '{path}' is a folder.");
+        }
+
+        Input file = Input.OpenTyped(path);
         _sideFiles.Add((file.Source.Stat, option));
         return file;
     }
 
-    /// <summary>Opens an output by its name.</summary>
+    /// <summary>Opens an output. Refuses a path that is the main input or an auxiliary input.</summary>
     public Output OpenFile(string path, Input? input)
     {
-        // Reading the mapfile puts it among the files that no output may replace.
+        // Read the mapfile now, so that it is registered as a file that must not be overwritten.
         _ = Map;
         FileStat? existing = path == "-" || _sideFiles.Count == 0 ? null : FileStat.OfTarget(path);
         return _sideFiles.Find(file => file.Stat?.IsSameFileAs(existing) == true).Option is Option option
@@ -77,7 +89,7 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
             : Output.Open(path, input, Get(SharedOptions.Force));
     }
 
-    /// <summary>Adds --threads, --memory and the log to a stage's options.</summary>
+    /// <summary>Applies --threads, --memory and --verbose to a library options record.</summary>
     public T WithResources<T>(T options)
         where T : CodingOptions => (T)((CodingOptions)options with
         {
@@ -102,21 +114,27 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
     }
 
     /// <summary>
-    /// A pipeline that reads a container into <paramref name="stage"/>, with what --erasures and read errors flag.
+    /// Builds a pipeline that feeds a container to <paramref name="stage"/>. Unreadable sectors and the ranges from
+    /// --erasures are flagged as erasures.
     /// </summary>
     public Pipeline Reading(IStage stage) =>
         new(Map is null ? [stage] : [new FlagErasuresStage(Map), stage]) { EraseUnreadableSectors = true };
 
+    /// <summary>
+    /// Runs a pipeline from an input to an output, with a progress bar labelled <paramref name="verb"/>.
+    /// </summary>
     public async Task RunAsync(string verb, Pipeline pipeline, Input input, Output? output)
     {
-        // The pool has one thread for each core, which is fastest. A pipe at either end may hold one of them for ever.
+        // One pool thread per core is fastest. A pipe at either end can block a thread indefinitely, so add a thread
+        // for each.
         int mayBlock = (input.Stream.CanSeek ? 0 : 1) + (output?.MayBlock == true ? 1 : 0);
         ThreadPool.SetMinThreads(Environment.ProcessorCount + mayBlock, 1);
 
         long before = input.Stream.Transferred;
         Task work = pipeline.RunAsync(input.Stream, output?.Stream ?? Stream.Null, token);
 
-        // In a shell pipeline only an end that has a file draws the bar, or several would fight over one line.
+        // In a shell pipeline, only a process that reads or writes a file draws a progress bar. Otherwise several bars
+        // would overwrite each other.
         bool hasAFile = input.Length is not null || output?.IsFile != false;
         bool dataOnTerminal = output is { IsFile: false } && !Console.IsOutputRedirected;
         if (hasAFile && !dataOnTerminal && ShowsProgress)
@@ -126,7 +144,8 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
 
         await work;
 
-        // Ctrl+C also ends the program that feeds us, and its end must not pass for the end of the data.
+        // Ctrl+C also stops the program that writes to our input. The resulting end of input must not be mistaken for
+        // the end of the data.
         token.ThrowIfCancellationRequested();
     }
 
@@ -142,14 +161,17 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
             return UsageException.Guard(null, () => run(options, token));
         }
 
-        // The bar needs a thread of the pool while the work has all the others.
+        // The progress bar needs one extra pool thread, because the operation uses all the others.
         ThreadPool.SetMinThreads(Environment.ProcessorCount + 1, 1);
         Task<TReport> work = Task.Run(() => UsageException.Guard(null, () => run(options, token)));
         await ProgressBar.ShowWhileAsync(work, () => progress.State);
         return await work;
     }
 
-    /// <summary>Tells the result, as JSON or in words. A loss is told in words whatever the options.</summary>
+    /// <summary>
+    /// Prints the result as JSON or as text, and returns the exit code. If data was lost, the text is printed even with
+    /// --json or --quiet.
+    /// </summary>
     public ExitCode Conclude(ExitCode code, Func<JsonObject> json, IEnumerable<string> words, bool insist = false)
     {
         if (Get(SharedOptions.Json))
@@ -161,22 +183,30 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
         return code;
     }
 
+    /// <summary>
+    /// Prints lines on standard error. With --json or --quiet they are suppressed, unless <paramref name="insist"/> is
+    /// set.
+    /// </summary>
     public void Tell(IEnumerable<string> words, bool insist)
     {
-        foreach (string[] lines in insist || !(Get(SharedOptions.Json) || Get(SharedOptions.Quiet))
-            ? words.Chunk(1000)
-            : [])
+        bool isSuppressed = !insist && (Get(SharedOptions.Json) || Get(SharedOptions.Quiet));
+        if (isSuppressed)
+        {
+            return;
+        }
+
+        foreach (string[] lines in words.Chunk(1000))
         {
             Messages.Write(lines);
         }
     }
 
-    /// <summary>Refuses options that mean nothing for a container.</summary>
+    /// <summary>Throws a usage error if any of the given options, which apply only to parity sets, was used.</summary>
     public void RefuseForContainer(params Option[] options)
     {
         if (InOrder(options) is [(Option option, _), ..])
         {
-            throw new UsageException($"{option.Name} is for a parity set (.fecp), and this is taken for a container.");
+            throw new UsageException($"{option.Name} is for a parity set (.fecp), but the target is read as a container.");
         }
     }
 

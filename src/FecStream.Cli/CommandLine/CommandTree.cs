@@ -3,7 +3,7 @@ using System.CommandLine.Help;
 
 namespace FecStream.Cli;
 
-/// <summary>All the commands, in the order of the help.</summary>
+/// <summary>Builds the root command with all its subcommands, in the order in which the help lists them.</summary>
 internal static class CommandTree
 {
     public static RootCommand Create()

@@ -31,9 +31,13 @@ internal static class DecoderOptions
     public static WordDecoder Read(CommandContext context, LinearCode code)
     {
         DecodingMethod? method = context.Get(Method);
-        return context.Get(MaxWeight) is not long weight
-            ? UsageException.Guard(null, () => WordDecoder.Create(code, method ?? DecodingMethod.Auto))
-            : method is null or DecodingMethod.Syndrome ? WordDecoder.Create(new SyndromeTable(code, (int)weight))
+        if (context.Get(MaxWeight) is not long weight)
+        {
+            return UsageException.Guard(null, () => WordDecoder.Create(code, method ?? DecodingMethod.Auto));
+        }
+
+        return method is null or DecodingMethod.Syndrome
+            ? WordDecoder.Create(new SyndromeTable(code, (int)weight))
             : throw new UsageException("--max-weight goes with --method syndrome.");
     }
 }

@@ -4,7 +4,8 @@ using FecStream.Streaming;
 namespace FecStream.Cli;
 
 /// <summary>
-/// What all commands share: examples in the help, a clean stop on a signal, and an exit code for every failure.
+/// The base class of all commands. It provides examples in the help, a clean stop on a signal, and the mapping from
+/// exceptions to exit codes.
 /// </summary>
 internal abstract class FecCommand : Command
 {
@@ -20,12 +21,14 @@ internal abstract class FecCommand : Command
         SetAction(async (call, _) => (int)await RunToTheEndAsync(call));
     }
 
-    /// <summary>Command lines for the help, each with what it does.</summary>
+    /// <summary>Example command lines for the help, each with a description.</summary>
     public abstract (string Line, string Meaning)[] Examples { get; }
 
     protected abstract Task<ExitCode> RunAsync(CommandContext context);
 
-    /// <summary>What to add when the input is not what the command reads.</summary>
+    /// <summary>
+    /// Returns a hint to append to the error message when the input is not in a format that the command reads.
+    /// </summary>
     protected virtual string AdviceOnAStranger(ParseResult call) => "";
 
     private static (ExitCode Code, string Message) Explain(Exception failure) => failure switch

@@ -13,16 +13,28 @@ internal abstract class FileCommand : FecCommand
     protected override string AdviceOnAStranger(ParseResult call)
     {
         string path = call.GetValue(Source) ?? "-";
-        string? folder = Entry.FoldersOf(Path.GetFullPath(path).Replace(Path.DirectorySeparatorChar, '/'))
-            .LastOrDefault(folder =>
-            folder.Length > 0
-                && (File.Exists(ParitySet.PathFor(folder))
-                    || Directory.Exists(Path.Join(folder, ParityFolder.UsualName))));
-        return path == "-" ? ""
-            : File.Exists(path + ".fec") ? $" Perhaps '{path}.fec' is meant."
-            : Name == "decode" && ParitySet.IsParityFile(path)
-                ? " It is a parity file, which 'verify' and 'repair' take."
-            : folder is not null ? $" It lies in '{folder}', which is protected: name that folder."
+        if (path == "-")
+        {
+            return "";
+        }
+
+        if (File.Exists(path + ".fec"))
+        {
+            return $" Perhaps '{path}.fec' is meant.";
+        }
+
+        if (Name == "decode" && ParitySet.IsParityFile(path))
+        {
+            return " It is a parity file. Use 'verify' or 'repair' on it.";
+        }
+
+        string fullPath = Path.GetFullPath(path).Replace(Path.DirectorySeparatorChar, '/');
+        return Entry.FoldersOf(fullPath).LastOrDefault(IsProtected) is string folder
+            ? $" It is inside '{folder}', which is protected: name that folder."
             : "";
     }
+
+    private static bool IsProtected(string folder) =>
+        folder.Length > 0
+        && (File.Exists(ParitySet.PathFor(folder)) || Directory.Exists(Path.Join(folder, ParityFolder.UsualName)));
 }

@@ -4,7 +4,9 @@ using System.CommandLine.Invocation;
 
 namespace FecStream.Cli;
 
-/// <summary>The usual help, followed by examples and, for the program as a whole, the exit codes.</summary>
+/// <summary>
+/// Prints the standard help followed by examples. The help of the root command also lists the exit codes.
+/// </summary>
 internal sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLineAction
 {
     private const string ExitCodes = """
@@ -12,7 +14,7 @@ internal sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLine
           0 intact, or fully decoded or repaired    4 not FecStream data, or a newer format
           1 damaged, and can be repaired            6 input or output error
           2 beyond repair                           7 internal error
-          3 wrong call                              130 interrupted
+          3 usage error                             130 interrupted
         """;
 
     public override bool ClearsParseErrors => true;

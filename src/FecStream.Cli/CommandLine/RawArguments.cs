@@ -10,7 +10,8 @@ internal static class RawArguments
             return arguments;
         }
 
-        // The line also has the program, and perhaps the host that runs it, before the arguments. Each ends in a zero.
+        // /proc/self/cmdline starts with the program, and perhaps the dotnet host, before the arguments. Each entry
+        // ends with a zero byte.
         string[] line = [];
         FileErrors.Try(() => line = RawNames.FromBytes(File.ReadAllBytes("/proc/self/cmdline")).Split('\0')[..^1]);
         return line.Length > arguments.Length ? line[^arguments.Length..] : arguments;

@@ -1,18 +1,22 @@
 namespace FecStream.Cli;
 
-/// <summary>What verify, repair and info work on, if it is not a container.</summary>
-/// <param name="Path">A parity file; or the folder of the sets that the service keeps for a tree.</param>
-/// <param name="Base">What it protects, if that was the target.</param>
+/// <summary>
+/// The parity file or parity folder that the TARGET argument of verify, repair, undo or info refers to.
+/// </summary>
+/// <param name="Path">The path of the parity file or parity folder.</param>
+/// <param name="Base">The protected file or folder, if the user named that as the target; otherwise null.</param>
 internal sealed record SetTarget(string Path, string? Base)
 {
     private const int MaxSetsTried = 8;
 
-    /// <summary>The sets of the service; null for a single parity file.</summary>
+    /// <summary>The sets in the parity folder; null if the target is a single parity file.</summary>
     public MultiSetTree? Divided => FileSystem.IsFolder(Path)
         ? new MultiSetTree(Path, () => Messages.Error("waiting for the service, or another run, to finish with a set."))
         : null;
 
-    /// <summary>Null for a container.</summary>
+    /// <summary>
+    /// Finds the parity that a TARGET argument refers to. Returns null if the target is to be read as a container.
+    /// </summary>
     public static SetTarget? Of(string? target)
     {
         if (target is null or "-")
@@ -21,19 +25,28 @@ internal sealed record SetTarget(string Path, string? Base)
         }
 
         bool isFolder = FileSystem.IsFolder(target);
-        string beside = ParitySet.PathFor(target), inside = System.IO.Path.Join(target, ParityFolder.UsualName);
-        return !isFolder && HasExtension(".fecp") ? new(target, null)
-            : !isFolder && HasExtension(".fec") ? null
-            : isFolder && ParityFolder.IsOne(Tree.Resolve(target)) ? new(target, null)
-            : isFolder && FileSystem.IsFolder(inside)
-                ? new(inside, FolderNotes.Read(inside).Folder is null ? target : null)
-            : FileSystem.IsFile(beside) ? new(beside, target)
-            : isFolder && SetInside(target) is string own ? new(own, target)
-            : isFolder ? throw new UsageException(
-                $"there is no '{beside}'. Make it with 'fecstream protect', "
-                + "or name a parity file or the service's ParityPath that lies elsewhere, and give --base.")
-            : ParitySet.IsParityFile(target) ? new(target, null)
-            : null;
+        string beside = ParitySet.PathFor(target);
+        if (isFolder)
+        {
+            return OfFolder(target, beside);
+        }
+
+        if (HasExtension(".fecp"))
+        {
+            return new(target, null);
+        }
+
+        if (HasExtension(".fec"))
+        {
+            return null;
+        }
+
+        if (FileSystem.IsFile(beside))
+        {
+            return new(beside, target);
+        }
+
+        return ParitySet.IsParityFile(target) ? new(target, null) : null;
 
         bool HasExtension(string extension) => target.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
     }
@@ -47,9 +60,12 @@ internal sealed record SetTarget(string Path, string? Base)
     public SetReport Repair(RepairOptions options, CancellationToken cancellationToken) =>
         Divided?.Repair(options, cancellationToken) ?? ParitySet.Repair(Path, options, cancellationToken);
 
-    /// <summary>The parity file of a folder, if it lies directly inside it.</summary>
+    /// <summary>
+    /// Finds a parity file that is directly inside a folder and protects that folder; null if there is none.
+    /// </summary>
     /// <remarks>
-    /// A folder may hold the parity files of the things inside it, so it must be seen to protect the folder itself.
+    /// A folder may also hold parity files for individual items in it, so each candidate is checked to see what it
+    /// protects.
     /// </remarks>
     public static string? SetInside(string folder)
     {
@@ -63,5 +79,24 @@ internal sealed record SetTarget(string Path, string? Base)
                 .FirstOrDefault(set => ParitySet.Protects(set, folder));
         });
         return found;
+    }
+
+    private static SetTarget OfFolder(string folder, string beside)
+    {
+        if (ParityFolder.IsOne(Tree.Resolve(folder)))
+        {
+            return new(folder, null);
+        }
+
+        string inside = System.IO.Path.Join(folder, ParityFolder.UsualName);
+        if (FileSystem.IsFolder(inside))
+        {
+            return new(inside, FolderNotes.Read(inside).Folder is null ? folder : null);
+        }
+
+        string? set = FileSystem.IsFile(beside) ? beside : SetInside(folder);
+        return set is not null ? new(set, folder) : throw new UsageException(
+            $"there is no '{beside}'. Make it with 'fecstream protect'. If the parity is elsewhere, "
+            + "name the parity file or the service's ParityPath, and give --base.");
     }
 }

@@ -4,7 +4,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
-/// <summary>The options that several commands share, and the way to make one that checks its value.</summary>
+/// <summary>
+/// The options that several commands share, and factory methods for options that validate their values.
+/// </summary>
 internal static class SharedOptions
 {
     public static Option<bool> Json { get; } =
@@ -23,13 +25,13 @@ internal static class SharedOptions
         FileName("--output", "OUT", "Where to write; - is standard output.", "-o");
 
     public static Option<string> Erasures { get; } =
-        FileName("--erasures", "MAP", "A GNU ddrescue mapfile. What it does not mark as finished is known to be bad.");
+        FileName("--erasures", "MAP", "A GNU ddrescue mapfile. Ranges that it does not mark as finished count as bad.");
 
     public static Option<string> Base { get; } =
-        FileName("--base", "DIR", "For a parity set: where the protected folder or file is, if not beside it.");
+        FileName("--base", "DIR", "For a parity set: the protected folder or file, if it is not beside the set.");
 
     public static Option<bool> Cached { get; } =
-        Flag("--cached", "Let the system's cache answer reads. That is faster, and can miss rot on the disk.");
+        Flag("--cached", "Allow reads from the page cache. This is faster, but can miss damage on the disk.");
 
     public static Option<string[]> Only { get; } =
         Patterns("--only", "For a parity set: only the files that match, such as 'a.jpg', '2020/' or '*.flac'.");
@@ -70,7 +72,8 @@ internal static class SharedOptions
     }
 
     /// <summary>
-    /// An option with one value, which <paramref name="parse"/> reads; <paramref name="form"/> says what it must be.
+    /// Creates an option with one value, which <paramref name="parse"/> converts. If that returns null, the error
+    /// message uses <paramref name="form"/> to describe a valid value.
     /// </summary>
     public static Option<T?> Value<T>(
         string name, string helpName, string description, Func<string, T?> parse, string form, params string[] aliases)
@@ -81,7 +84,7 @@ internal static class SharedOptions
             CustomParser = result => Parse(result, result.Tokens[^1].Value, name, parse, form),
         };
 
-    /// <summary>An option whose value is one of some names, in any letter case.</summary>
+    /// <summary>Creates an option whose value is one of a list of names, ignoring case.</summary>
     public static Option<T?> Choice<T>(
         string name, string helpName, string description, (string Name, T Value)[] choices)
         where T : struct => Suggesting(choices.Select(choice => choice.Name), Value(
@@ -90,7 +93,7 @@ internal static class SharedOptions
                 .Select(choice => (T?)choice.Value).FirstOrDefault(),
             "one of " + string.Join(", ", choices.Select(choice => choice.Name))));
 
-    /// <summary>Gives a shell some values to offer for an option.</summary>
+    /// <summary>Sets the values that shell completion offers for an option.</summary>
     public static Option<T> Suggesting<T>(IEnumerable<string> values, Option<T> option)
     {
         option.CompletionSources.Clear();
@@ -98,7 +101,9 @@ internal static class SharedOptions
         return option;
     }
 
-    /// <summary>The option --p, which takes a list and may be given again.</summary>
+    /// <summary>
+    /// Creates the option --p, which takes a comma-separated list of probabilities and may be repeated.
+    /// </summary>
     public static Option<double[]> Probabilities(string description) => new("--p")
     {
         HelpName = "P[,P...]",
@@ -123,18 +128,16 @@ internal static class SharedOptions
 
     public static Argument<string> Operand(string name, string description, bool required)
     {
-        Argument<string> argument =
-            new(name)
-            {
-                Description = description,
-                Arity =
-                required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne
-            };
+        Argument<string> argument = new(name)
+        {
+            Description = description,
+            Arity = required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne,
+        };
         argument.Validators.Add(result => RejectNonNames(result, "There is no such option."));
         return argument;
     }
 
-    // The parser would take a misspelt option for a file name.
+    // Without this validation, the parser would accept a misspelt option as a file name.
     private static void RejectNonNames(SymbolResult result, string complaint)
     {
         foreach (Token token in result.Tokens)

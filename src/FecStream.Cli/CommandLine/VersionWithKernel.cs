@@ -7,7 +7,9 @@ using FecStream.Codes;
 
 namespace FecStream.Cli;
 
-/// <summary>What --version prints: enough to know which code ran, and how fast it should be.</summary>
+/// <summary>
+/// Implements --version. It also prints the arithmetic kernel and the runtime in use, which determine the speed.
+/// </summary>
 internal sealed class VersionWithKernel : SynchronousCommandLineAction
 {
     public override int Invoke(ParseResult parseResult)

@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Standard input or output on Unix, through plain reads and writes. The console's own stream hides a broken pipe, and
-/// a FileStream does not move the file position that it shares with the shell's other commands.
+/// Standard input or output on Unix, using the read and write system calls directly. .NET's console stream would hide a
+/// broken pipe, and a FileStream would not advance the file position that is shared with the shell's other commands.
 /// </summary>
 internal sealed class DescriptorStream : BlockingStream
 {
@@ -17,7 +17,8 @@ internal sealed class DescriptorStream : BlockingStream
         _descriptor = descriptor;
         if (OperatingSystem.IsLinux())
         {
-            // A pipe holds 64 KiB unless asked, which makes both ends wait for each other. A refusal costs only speed.
+            // Enlarge the pipe: with the default of 64 KiB, both ends often wait for each other. A failure only costs
+            // speed.
             _ = Libc.Control(descriptor, SetPipeSize, 1 << 20);
         }
     }

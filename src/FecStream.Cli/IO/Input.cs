@@ -1,6 +1,6 @@
 namespace FecStream.Cli;
 
-/// <summary>What a command reads: a file, or standard input.</summary>
+/// <summary>The input of a command: a file or standard input.</summary>
 internal sealed class Input : IDisposable
 {
     private Input(Stream stream, string? path, ReadFrom from)
@@ -28,7 +28,7 @@ internal sealed class Input : IDisposable
     /// <summary>The number of bytes to read; null if that is unknown, as for a pipe or a device.</summary>
     public long? Length { get; }
 
-    /// <summary>Opens a file; or standard input, for null or "-".</summary>
+    /// <summary>Opens a file, or standard input if the path is null or "-".</summary>
     public static Input Open(string? path, ReadFrom from = ReadFrom.Cache)
     {
         if (path is null or "-")
@@ -49,7 +49,7 @@ internal sealed class Input : IDisposable
         return new Input(FileErrors.Guard("read", $"'{path}'", Read), path, from);
     }
 
-    /// <summary>Opens what somebody may type, and says so if it is waiting for that.</summary>
+    /// <summary>Opens an input that may be typed by hand. If it is a terminal, prints how to end the input.</summary>
     public static Input OpenTyped(string? path)
     {
         if (path is null or "-" && !Console.IsInputRedirected)
@@ -61,7 +61,7 @@ internal sealed class Input : IDisposable
         return Open(path);
     }
 
-    /// <summary>Opens a container, which nobody types at a terminal.</summary>
+    /// <summary>Opens an input that must be a container. A terminal or a folder is refused.</summary>
     public static Input OpenEncoded(string? path, ReadFrom from = ReadFrom.Cache)
     {
         if (path is null or "-" && !Console.IsInputRedirected)

@@ -1,13 +1,13 @@
 namespace FecStream.Cli;
 
 /// <summary>
-/// Wraps an unbuffered stream: it counts the bytes, and its errors name the file as the user knows it.
+/// Wraps an unbuffered stream to count the bytes transferred, and to put the file's display name in error messages.
 /// </summary>
 internal sealed class NamedStream(Stream inner, string name) : BlockingStream
 {
     private long _transferred;
 
-    /// <summary>Bytes read or written so far. Any thread may ask.</summary>
+    /// <summary>The number of bytes read or written so far. Safe to read from any thread.</summary>
     public long Transferred => Volatile.Read(ref _transferred);
 
     public override bool CanSeek => inner.CanSeek;

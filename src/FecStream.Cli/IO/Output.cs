@@ -1,7 +1,7 @@
 namespace FecStream.Cli;
 
 /// <summary>
-/// What a command writes: a file that appears only on <see cref="Commit"/>, a device, or standard output.
+/// The output of a command: a device, standard output, or a file that appears only on <see cref="Commit"/>.
 /// </summary>
 internal sealed class Output : IDisposable
 {
@@ -19,24 +19,25 @@ internal sealed class Output : IDisposable
         Stream = new NamedStream(target, name);
     }
 
-    /// <summary>What messages call it.</summary>
+    /// <summary>The name for messages: the path in quotes, or "standard output".</summary>
     public string Name { get; }
 
     public NamedStream Stream { get; }
 
-    /// <summary>Whether nothing is left behind unless it is committed.</summary>
+    /// <summary>Whether the output is a temporary file, which is deleted unless it is committed.</summary>
     public bool IsFile { get; private init; }
 
-    /// <summary>Whether a write may wait for another program: a pipe, a socket or a terminal.</summary>
+    /// <summary>Whether a write may block on another program, as with a pipe, a socket or a terminal.</summary>
     public bool MayBlock => _target is DescriptorStream ? !StandardStreams.OutputCanSeek : !_target.CanSeek;
 
-    /// <summary>Opens a file; or standard output, for "-".</summary>
-    /// <param name="path">The name.</param>
+    /// <summary>Opens a file, or standard output if the path is "-".</summary>
+    /// <param name="path">The path that the user gave.</param>
     /// <param name="input">
-    /// The command's input, which is never overwritten. A private input gives a private output.
+    /// The command's input, which is never overwritten. Other users get no more access to the output than to this
+    /// input.
     /// </param>
     /// <param name="force">Whether an existing file may be replaced.</param>
-    /// <param name="isSecret">Whether only its owner may read a file.</param>
+    /// <param name="isSecret">Whether the output file must be readable by its owner only.</param>
     public static Output Open(string path, Input? input, bool force, bool isSecret = false)
     {
         string name = path == "-" ? StandardStreams.OutputName : $"'{path}'";

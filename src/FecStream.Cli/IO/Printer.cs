@@ -5,7 +5,7 @@ using System.Text.Json;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Results of any length on standard output, as lines of text or of JSON. Disposing it writes what is left.
+/// A buffered writer of text or JSON lines to standard output, for results of any length. Disposing flushes it.
 /// </summary>
 internal sealed class Printer : IDisposable
 {
@@ -31,7 +31,7 @@ internal sealed class Printer : IDisposable
         }
     }
 
-    /// <summary>Writes one object, on one line.</summary>
+    /// <summary>Writes one JSON object on one line.</summary>
     public void Json(Action<Utf8JsonWriter> writeProperties)
     {
         using (Utf8JsonWriter json = new(_pending))
@@ -44,7 +44,7 @@ internal sealed class Printer : IDisposable
         Line();
     }
 
-    /// <summary>Writes a long array of an object piece by piece.</summary>
+    /// <summary>Writes an array property item by item, so that a long array is never held in memory.</summary>
     public void JsonArray<T>(Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> writeItem)
     {
         json.WriteStartArray(name);

@@ -4,7 +4,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Cli;
 
-/// <summary>Standard input and output as streams of bytes that report every error.</summary>
+/// <summary>Opens standard input and output as byte streams that report every error, including a broken pipe.</summary>
 internal static partial class StandardStreams
 {
     public const string OutputName = "standard output";
@@ -14,7 +14,8 @@ internal static partial class StandardStreams
     public static bool OutputCanSeek => new FileStream(Handle(1), FileAccess.Write, bufferSize: 0).CanSeek;
 
     /// <summary>
-    /// A file that is redirected in can seek, so its size is known and its bad sectors can be stepped over.
+    /// Opens standard input. If it is redirected from a file, the stream can seek, so the size is known and bad sectors
+    /// can be skipped.
     /// </summary>
     public static Stream OpenInput()
     {
@@ -36,8 +37,8 @@ internal static partial class StandardStreams
     private static SafeFileHandle Handle(int descriptor) =>
         new(OperatingSystem.IsWindows() ? GetStdHandle(-10 - descriptor) : Inherited(descriptor), ownsHandle: false);
 
-    // If the caller closed a standard stream, the runtime has since used its number for something of its own, which
-    // shows in a flag that no inherited descriptor can have: close on exec.
+    // If the parent process closed a standard stream, the .NET runtime has since reused that descriptor number. The
+    // close-on-exec flag reveals this, because an inherited descriptor never has that flag.
     private static int Inherited(int descriptor) => Libc.Control(descriptor, GetDescriptorFlags, 0) == 0
         ? descriptor
         : throw new IOException("it is closed");

@@ -4,7 +4,8 @@ using FecStream.Streaming;
 namespace FecStream.Cli;
 
 /// <summary>
-/// A <see cref="DecodeReport"/> for programs. The names are a promise, so they are spelt out and not derived.
+/// Converts a <see cref="DecodeReport"/> to JSON. Scripts rely on the property names, so the names are written out here
+/// and not derived from C# names.
 /// </summary>
 internal static class ReportJson
 {

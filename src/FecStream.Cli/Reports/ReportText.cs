@@ -2,13 +2,14 @@ using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
-/// <summary>A <see cref="DecodeReport"/> in plain words.</summary>
+/// <summary>Formats a <see cref="DecodeReport"/> as lines of text.</summary>
 internal static class ReportText
 {
     private const int MaxRangesShown = 20;
 
     /// <summary>
-    /// What was wrong, and how close to the limit it came. There are no lines for an intact container.
+    /// Describes the damage found, and how much of the correction capacity it used. Yields nothing for an intact
+    /// container.
     /// </summary>
     public static IEnumerable<string> Damage(DecodeReport report)
     {

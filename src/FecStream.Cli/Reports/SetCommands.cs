@@ -2,11 +2,11 @@ using static FecStream.Files.CommandText;
 
 namespace FecStream.Cli;
 
-/// <summary>The command lines that a report suggests for one set.</summary>
+/// <summary>Builds the command lines that a report suggests as next steps for a parity file or parity folder.</summary>
 /// <param name="set">The parity file or parity folder.</param>
-/// <param name="givenBase">What --base must say, if the set does not lead to it by itself.</param>
+/// <param name="givenBase">The value for --base; null if the protected path can be found from the set alone.</param>
 /// <param name="path">The protected folder or file.</param>
-/// <param name="isDivided">Whether it is a parity folder.</param>
+/// <param name="isDivided">Whether <paramref name="set"/> is a parity folder.</param>
 internal sealed class SetCommands(string set, string? givenBase, string path, bool isDivided)
 {
     public SetCommands(CommandContext context, SetTarget target, string root)
@@ -18,12 +18,16 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
             .. (context.Patterns(SharedOptions.Only) ?? []).SelectMany(pattern => (string[])["--only", pattern]),
         ];
 
-    /// <summary>Whether the set is one of a parity folder, which is never updated by itself.</summary>
+    /// <summary>
+    /// Whether the set is one part of a parity folder. A part is only ever updated through its folder.
+    /// </summary>
     public bool IsPart => !isDivided && ParityFolder.IsOne(ParityFolderOfPart);
 
     public bool IsDivided => isDivided;
 
-    /// <summary>The folder that the run has copied to, if it was to leave the originals alone.</summary>
+    /// <summary>
+    /// The folder given with --to, if the run wrote repaired copies and left the originals unchanged.
+    /// </summary>
     public string? Destination { get; init; }
 
     public IReadOnlyList<string> UpdateOptions { get; init; } = [];
@@ -34,7 +38,7 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
 
     private string Target => Quoted(set) + (givenBase is null ? "" : $" --base {Quoted(givenBase)}");
 
-    // A device is never written to.
+    // A block device is never repaired in place, so the suggested command writes a copy.
     private string Copy => Destination is not null ? $" --to {Quoted(Destination)} --force"
         : FileStat.Of(Tree.Resolve(path))?.IsBlockDevice == true ? " --to rescued"
         : "";
@@ -47,7 +51,8 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
         $"fecstream repair {Target}{Copy} --restore-modified {ForEach("--only", paths)}";
 
     /// <summary>
-    /// A part may be deleted soon after a repair, and its undo records are those of its parity folder.
+    /// Builds an undo command. For a part it names the parity folder, because the folder holds the undo records and the
+    /// part may be deleted soon after a repair.
     /// </summary>
     public string Undo(IReadOnlyCollection<string> paths) =>
         $"fecstream undo {(IsPart ? $"{Quoted(ParityFolderOfPart)} --base {Quoted(path)}" : Target)} "
@@ -64,7 +69,9 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
 
     public string Accept(IReadOnlyCollection<string> paths) => Update(ForEach("--accept", paths));
 
-    /// <summary>A full path from the current folder, if it lies inside that.</summary>
+    /// <summary>
+    /// Makes a path relative to the current folder if it is inside that folder; otherwise returns it unchanged.
+    /// </summary>
     public static string ShortPath(string full)
     {
         string relative = Path.GetRelativePath(Tree.Resolve("."), full);
@@ -72,7 +79,7 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
             : relative.StartsWith('-') ? $"./{relative}" : relative;
     }
 
-    // A parity file inside its folder may not lead to that by itself.
+    // A parity file that is stored inside the protected folder may need --base to locate that folder.
     private static string? BaseFor(CommandContext context, SetTarget target)
     {
         bool isInside =

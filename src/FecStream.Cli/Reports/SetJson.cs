@@ -3,7 +3,8 @@ using System.Text.Json.Nodes;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Reports on parity sets, for programs. The names are a promise, so they are spelt out and not derived.
+/// Converts reports on parity sets to JSON. Scripts rely on the property names, so the names are written out here and
+/// not derived from C# names.
 /// </summary>
 internal static class SetJson
 {
@@ -62,7 +63,7 @@ internal static class SetJson
 
     public static JsonArray Texts(IEnumerable<string> texts) => new([.. texts.Select(text => JsonValue.Create(text))]);
 
-    /// <summary>Puts a file's path first in the object about it.</summary>
+    /// <summary>Adds "path" as the first property of a file's JSON object, and "pathBytes" as the last.</summary>
     public static JsonObject WithPath(string path, JsonObject file)
     {
         file.Insert(0, "path", path);
@@ -71,7 +72,7 @@ internal static class SetJson
     }
 
     /// <summary>
-    /// The properties of a report on a set. There may be millions of files, so they are written as they come.
+    /// Prints a verify or repair report. The file list is streamed, because it may have millions of entries.
     /// </summary>
     public static void Write(Printer printer, SetReport report) => printer.Json(json =>
     {

@@ -1,6 +1,6 @@
 namespace FecStream.Cli;
 
-/// <summary>Tells where a repair has stored what it replaced.</summary>
+/// <summary>Formats the lines that say where a repair saved the replaced content, and how to undo the repair.</summary>
 internal static class UndoText
 {
     public static IEnumerable<string> Of(IEnumerable<FileReport> files, SetCommands commands)
@@ -27,8 +27,8 @@ internal static class UndoText
 
         if (restored.Count(file => file is { UndoRecord: null, Status: FileStatus.Damaged }) is > 0 and int unrecorded)
         {
-            yield return $"For {Humanize.Count(unrecorded, "file")} no undo record could be stored. That "
-                + "damage was sure to be rot.";
+            yield return $"For {Humanize.Count(unrecorded, "file")} no undo record could be stored. The "
+                + "replaced bytes were known to be damage, not an edit.";
         }
     }
 }

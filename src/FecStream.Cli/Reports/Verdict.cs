@@ -3,43 +3,58 @@ using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
-/// <summary>How decode, verify and repair tell what state a container is in.</summary>
+/// <summary>
+/// Prints a container's status and what to do next, and chooses the exit code, for decode, verify and repair.
+/// </summary>
 internal static class Verdict
 {
     private const string UseRepair = "Use 'fecstream repair' to restore its full protection.";
-    private const string UseDecode = "All the data is whole. Use 'fecstream decode', and encode it again.";
+    private const string UseDecode = "All the data is intact. Use 'fecstream decode', and encode it again.";
     private const string UseSalvage = "Nothing was changed. Use 'fecstream decode --salvage' to get all that survived.";
 
     private const string TryTheCache =
         "If the file was used lately, first try 'fecstream repair': the system's cache may still have it.";
 
-    public static ExitCode Of(
-        CommandContext context, Input input, DecodeReport report, Func<JsonObject> json) => report.Status switch
+    public static ExitCode Of(CommandContext context, Input input, DecodeReport report, Func<JsonObject> json)
+    {
+        if (report.Status == ContainerStatus.Intact)
         {
-            ContainerStatus.Intact => context.Conclude(
-                ExitCode.Success, json,
-                [$"Intact: {input.Name} holds {Humanize.Size(report.DataBytes)} of data, and has no damage."]),
-            ContainerStatus.Repairable => context.Conclude(
-                ExitCode.Repairable,
-                json,
-                [$"Repairable: {input.Name} is damaged, and no data is lost.", .. ReportText.Damage(report), UseRepair]),
-            _ when report.Lost.All(range => range.Cause == LossCause.UnknownCode) =>
-                BeyondRepair(context, input, report, json, UseDecode),
-            _ when input.IsReadFromMedium && context.IsCommand("verify") =>
-                BeyondRepair(context, input, report, json, $"{UseSalvage} {TryTheCache}"),
-            _ => BeyondRepair(context, input, report, json, UseSalvage),
-        };
+            string size = Humanize.Size(report.DataBytes);
+            return context.Conclude(
+                ExitCode.Success, json, [$"Intact: {input.Name} holds {size} of data, and has no damage."]);
+        }
+
+        if (report.Status == ContainerStatus.Repairable)
+        {
+            string headline = $"Repairable: {input.Name} is damaged, and no data is lost.";
+            return context.Conclude(ExitCode.Repairable, json, [headline, .. ReportText.Damage(report), UseRepair]);
+        }
+
+        if (report.Lost.All(range => range.Cause == LossCause.UnknownCode))
+        {
+            return BeyondRepair(context, input, report, json, UseDecode);
+        }
+
+        bool isCacheUntried = input.IsReadFromMedium && context.IsCommand("verify");
+        return BeyondRepair(context, input, report, json, isCacheUntried ? $"{UseSalvage} {TryTheCache}" : UseSalvage);
+    }
 
     public static ExitCode BeyondRepair(
-        CommandContext context, Input input, DecodeReport report, Func<JsonObject> json, string advice) =>
-        context.Conclude(
-            ExitCode.BeyondRepair,
-            json,
-            [$"Beyond repair: {input.Name}.", .. ReportText.Damage(report), .. ReportText.Losses(report), advice,
-                .. AnotherWay(
-                input)]);
+        CommandContext context, Input input, DecodeReport report, Func<JsonObject> json, string advice)
+    {
+        string[] lines =
+        [
+            $"Beyond repair: {input.Name}.",
+            .. ReportText.Damage(report),
+            .. ReportText.Losses(report),
+            advice,
+            .. ParityFileAdvice(input),
+        ];
+        return context.Conclude(ExitCode.BeyondRepair, json, lines);
+    }
 
-    private static string[] AnotherWay(Input input) => input.Path is string path && File.Exists(ParitySet.PathFor(path))
-        ? [$"It has a parity file too. Try 'fecstream repair' on '{ParitySet.PathFor(path)}' first."]
-        : [];
+    private static string[] ParityFileAdvice(Input input) =>
+        input.Path is string path && File.Exists(ParitySet.PathFor(path))
+            ? [$"It has a parity file too. Try 'fecstream repair' on '{ParitySet.PathFor(path)}' first."]
+            : [];
 }

@@ -1,6 +1,8 @@
 namespace FecStream.Cli;
 
-/// <summary>The exit codes. They are those of par2cmdline, so that scripts written for it keep their logic.</summary>
+/// <summary>
+/// The process exit codes. They match those of par2cmdline, so that scripts written for par2 keep working.
+/// </summary>
 internal enum ExitCode
 {
     Success = 0,

@@ -1,13 +1,15 @@
 namespace FecStream.Cli;
 
-/// <summary>Numbers as people read them.</summary>
+/// <summary>Formats counts, sizes and percentages for messages.</summary>
 internal static class Humanize
 {
     private static readonly string[] Units = ["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
 
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
-    /// <summary>A size, rounded down, so that it never promises more than is so.</summary>
+    /// <summary>
+    /// Formats a size in binary units. It is rounded down, so that a stated guarantee is never too high.
+    /// </summary>
     public static string Size(long bytes)
     {
         if (bytes < 1024)
@@ -21,7 +23,8 @@ internal static class Humanize
     }
 
     /// <summary>
-    /// What storing some data costs, as a phrase to append; nothing if the data is too short for that to mean much.
+    /// Formats the storage overhead as a phrase such as ", 11.2% more". Returns an empty string if the stored size is
+    /// three times the data or more, which happens for very short data.
     /// </summary>
     public static string Overhead(long data, long stored) =>
         data > 0 && stored / 3 < data ? $", {100.0 * (stored - data) / data:0.0}% more" : "";

@@ -1,6 +1,6 @@
 namespace FecStream.Cli;
 
-/// <summary>Keeps the latest progress of a run on a set, for the bar to read.</summary>
+/// <summary>Stores the most recent progress report of a parity set operation, for the progress bar to poll.</summary>
 internal sealed class LatestProgress : IProgress<SetProgress>
 {
     private readonly Lock _lock = new();

@@ -3,13 +3,14 @@ using System.Text;
 
 namespace FecStream.Cli;
 
-/// <summary>Text for people, on standard error.</summary>
+/// <summary>Writes messages for the user to standard error, with unsafe characters escaped.</summary>
 internal static class Messages
 {
     public static void Error(string message) => Write([$"fecstream: {message}"]);
 
     /// <summary>
-    /// Writes the lines in one piece, so that those of the other programs in a pipeline do not come between them.
+    /// Writes all the lines in one call, so that output from other programs in a shell pipeline cannot come between
+    /// them.
     /// </summary>
     public static void Write(IEnumerable<string> lines)
     {
@@ -19,7 +20,8 @@ internal static class Messages
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            // There is nowhere left to say so, and the exit code must still be the command's own.
+            // Standard error itself failed, so the failure cannot be reported. It must not change the command's exit
+            // code.
         }
     }
 
@@ -27,8 +29,8 @@ internal static class Messages
         string.Concat(lines.Select(line => Printable(line) + Environment.NewLine));
 
     /// <summary>
-    /// Spells out the characters with which a file name could move the cursor, start a line or reverse the text, and
-    /// any bytes that are not UTF-8.
+    /// Escapes bytes that are not UTF-8, and the characters with which a file name could move the cursor, start a new
+    /// line or reverse the text direction.
     /// </summary>
     public static string Printable(string text)
     {

@@ -2,17 +2,18 @@ using Spectre.Console;
 
 namespace FecStream.Cli;
 
-/// <summary>What a run is doing, how much of that is done, and how much there is if that is known.</summary>
+/// <summary>A progress snapshot: the current activity, the amount done, and the total amount if it is known.</summary>
 internal readonly record struct ProgressState(string Verb, long Done, long? Total);
 
-/// <summary>Shows how far a run has come, with the rate and the time left.</summary>
+/// <summary>Draws a progress bar on standard error, with the transfer rate and the remaining time.</summary>
 internal static class ProgressBar
 {
     private static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(400);
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
 
     /// <summary>
-    /// Draws a bar for each verb until the work ends, however it ends. Work that is over at once gets no bar.
+    /// Shows progress until the task completes, fails or is cancelled. Each new activity gets a new bar. A task that
+    /// finishes quickly gets no bar.
     /// </summary>
     public static async Task ShowWhileAsync(Task work, Func<ProgressState> state, bool inBytes = true)
     {

@@ -3,17 +3,18 @@ using System.Runtime.InteropServices;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Turns a request to stop into a cancellation, so that temporary files are removed. A second request kills.
+/// Turns SIGINT, SIGTERM and SIGHUP into a cancellation, so that temporary files are removed. A second signal kills the
+/// process.
 /// </summary>
 internal static class Signals
 {
-    // SIGXFSZ. Left alone it kills the process at a file size limit; ignored, it makes the write fail as on a full
-    // disk.
+    // SIGXFSZ. By default it kills a process that exceeds its file size limit. When it is ignored, the write fails
+    // instead, as on a full disk.
     private const PosixSignal FileTooLarge = (PosixSignal)25;
 
     private static readonly CancellationTokenSource Interrupt = new();
 
-    // A registration ends when it is collected, and these are to last as long as the process.
+    // A registration ends when it is garbage collected, so this list keeps them alive until the process exits.
     private static readonly List<PosixSignalRegistration> Registrations = [];
 
     public static CancellationToken Watch()
@@ -25,7 +26,8 @@ internal static class Signals
                 context.Cancel = !Interrupt.IsCancellationRequested;
                 Interrupt.Cancel();
 
-                // When its console is closed, Windows ends the process as soon as this returns.
+                // When the console is closed, Windows ends the process as soon as this handler returns. The wait leaves
+                // time to clean up.
                 if (OperatingSystem.IsWindows() && signal == PosixSignal.SIGHUP)
                 {
                     Thread.Sleep(TimeSpan.FromSeconds(4));

@@ -1,8 +1,8 @@
 namespace FecStream.Cli;
 
 /// <summary>
-/// Aligned columns of plain text. Lines are never wrapped or cut, and can be written one by one: a table may have a
-/// million.
+/// Formats plain text in aligned columns, without wrapping or truncation. The column widths come from sample rows, so a
+/// table with a million lines can be printed one line at a time.
 /// </summary>
 internal sealed class TextTable(IEnumerable<string[]> widest, Func<int, bool>? isNumeric = null)
 {
@@ -10,7 +10,7 @@ internal sealed class TextTable(IEnumerable<string[]> widest, Func<int, bool>? i
         Array.Empty<int>(), (widths, row) =>
             [.. row.Select((cell, i) => Math.Max(cell.Length, widths.ElementAtOrDefault(i)))]);
 
-    /// <summary>The lines of a table whose rows are all at hand.</summary>
+    /// <summary>Formats a table whose rows are all known in advance.</summary>
     public static IEnumerable<string> Of(string[][] rows, Func<int, bool>? isNumeric = null) =>
         rows.Select(new TextTable(rows, isNumeric).Line);
 

@@ -1,11 +1,16 @@
 namespace FecStream.Cli;
 
-/// <summary>The call was wrong. The message says what to do instead.</summary>
+/// <summary>The command line is invalid. The message says what to do instead.</summary>
 internal sealed class UsageException(string message) : Exception(message)
 {
-    /// <summary>Hands the user's input to the library, whose objection to it is then the user's to read.</summary>
-    /// <param name="subject">What the input was, if the objection does not say.</param>
-    /// <param name="use">The call.</param>
+    /// <summary>
+    /// Calls the library with input from the user. If the library rejects the input, its exception becomes a usage
+    /// error.
+    /// </summary>
+    /// <param name="subject">
+    /// A prefix for the message that names the input; null if the library's message already does.
+    /// </param>
+    /// <param name="use">The library call.</param>
     public static T Guard<T>(string? subject, Func<T> use)
     {
         try

@@ -5,7 +5,9 @@ using Serilog.Extensions.Logging;
 
 namespace FecStream.Cli;
 
-/// <summary>The log of --verbose. It stands apart so that other runs never load Serilog.</summary>
+/// <summary>
+/// Creates the logger for --verbose. This is a separate class so that runs without --verbose never load Serilog.
+/// </summary>
 internal static class VerboseLog
 {
     public static Microsoft.Extensions.Logging.ILogger Create() => new SerilogLoggerProvider(

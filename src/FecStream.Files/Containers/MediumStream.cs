@@ -1,6 +1,8 @@
 namespace FecStream.Files;
 
-/// <summary>Reads a file from its disk and not from the page cache, which would hide rot.</summary>
+/// <summary>
+/// A read-only stream that bypasses the page cache, because a cached copy would hide damage on the disk.
+/// </summary>
 internal sealed class MediumStream(FileStream file) : BlockingStream
 {
     private readonly DiskReader _disk = DiskReader.Cached with { From = ReadFrom.Medium };

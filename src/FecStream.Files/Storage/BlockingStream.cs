@@ -1,8 +1,8 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// A stream whose asynchronous calls simply block. Files and descriptors have no true asynchronous I/O, and each end of
-/// a pipeline has a task of its own, so handing every call to another thread would only add a hand-over.
+/// A stream whose asynchronous methods run synchronously. Files and descriptors have no true asynchronous I/O, and each
+/// end of a pipeline already has its own task, so moving each call to another thread would only add overhead.
 /// </summary>
 internal abstract class BlockingStream : Stream
 {

@@ -3,10 +3,10 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Reads a file from its disk and not from the page cache, and leaves the cache as it is.</summary>
+/// <summary>Reads a file directly from the disk, without using or changing the page cache.</summary>
 /// <remarks>
-/// Nothing is evicted, because the cached copy may be the last good one. The file is opened again for each read, since
-/// a FUSE pool passes O_DIRECT on to the disk beneath it only when a file is opened.
+/// Cached pages are not evicted, because they may be the last undamaged copy. The file is reopened for each read,
+/// because a FUSE storage pool passes O_DIRECT on to the underlying disk only when a file is opened.
 /// </remarks>
 internal static unsafe partial class DirectReader
 {
@@ -16,7 +16,8 @@ internal static unsafe partial class DirectReader
     private const int InvalidArgument = 22;
 
     /// <summary>
-    /// Fills a buffer as far as the file goes, and returns how far; null if direct reads are not possible.
+    /// Reads until the buffer is full or the file ends. Returns the number of bytes read, or null if direct reads are
+    /// not possible.
     /// </summary>
     public static int? TryRead(SafeFileHandle file, Span<byte> buffer, long offset)
     {
@@ -37,8 +38,8 @@ internal static unsafe partial class DirectReader
         byte* aligned = (byte*)NativeMemory.AlignedAlloc((nuint)capacity, Alignment);
         try
         {
-            // btrfs answers from the cache, and so hides a bad checksum, if it meets a page of the buffer that is not
-            // yet mapped.
+            // Touch every page of the buffer. If a page is not yet mapped, btrfs falls back to the page cache, which
+            // hides a bad checksum on the disk.
             for (int at = 0; at < capacity; at += Alignment)
             {
                 aligned[at] = 0;

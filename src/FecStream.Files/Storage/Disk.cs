@@ -2,26 +2,27 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Where a read gets its bytes.</summary>
+/// <summary>Whether a read may be served from the operating system's page cache, or must go to the disk.</summary>
 internal enum ReadFrom
 {
-    /// <summary>The page cache, if they are in it. That is fastest, and says nothing of the disk.</summary>
+    /// <summary>Use the page cache. This is fastest, but cannot detect damage on the disk.</summary>
     Cache,
 
-    /// <summary>The disk itself, if the file system allows that.</summary>
+    /// <summary>Bypass the page cache and read the disk, if the file system allows direct reads.</summary>
     Medium,
 }
 
 /// <summary>
-/// Every read of content, and every change to a user's files or to their parity. Tests derive from it, to make any one
-/// of them fail.
+/// Performs every read of file content, and every change to a user's files or to their parity. Tests derive from this
+/// class to make any single operation fail.
 /// </summary>
 internal class Disk
 {
     public const int Sector = 4096;
 
     /// <summary>
-    /// The permissions that are restored. A parity file may come from a stranger, so set-id bits are not.
+    /// The permission bits that a repair may restore. The set-user-id and set-group-id bits are excluded, because a
+    /// parity file may come from an untrusted source.
     /// </summary>
     public const int SafeModes = 0b001_111_111_111;
 
@@ -29,10 +30,11 @@ internal class Disk
     public const int OwnerDoesAll = 0b111_000_000;
 
     /// <summary>
-    /// Opens a file that exists. On Linux it follows no link, waits for no pipe and heeds no advisory lock.
+    /// Opens an existing file. On Linux this fails on a symlink, does not block on a pipe, and ignores advisory locks.
     /// </summary>
     /// <remarks>
-    /// On Windows a file's time lags while a program writes to it, so none may be doing that beside us.
+    /// Windows does not keep a file's modification time current while a program has the file open for writing. So the
+    /// share mode excludes other writers whenever the file is opened here for writing.
     /// </remarks>
     public static SafeFileHandle Open(string path, FileAccess access) => OperatingSystem.IsLinux()
         ? Libc.OpenPlainFile(path, write: access != FileAccess.Read)
@@ -41,7 +43,8 @@ internal class Disk
             FileShare.Delete | (access == FileAccess.Read ? FileShare.ReadWrite : FileShare.Read));
 
     /// <summary>
-    /// What root makes for someone else would be out of their reach, so it gets the owner of a model.
+    /// When running as root, copies the owner of <paramref name="model"/> to <paramref name="path"/>. Otherwise the
+    /// user could not open a file that root created for them.
     /// </summary>
     public static void CopyOwner(string path, string model)
     {
@@ -52,11 +55,12 @@ internal class Disk
     }
 
     /// <summary>
-    /// The bytes that are free in a folder; more than any file needs, if its file system does not say.
+    /// Returns the free space, in bytes, of the file system that holds a folder; <see cref="long.MaxValue"/> if the
+    /// free space is unknown.
     /// </summary>
     public virtual long RoomIn(string folder)
     {
-        // .NET cannot name such a folder. The one above it is almost always on the same file system.
+        // .NET cannot open a path that is not valid UTF-8. The parent folder is almost always on the same file system.
         while (RawNames.IsRaw(folder))
         {
             folder = Path.GetDirectoryName(folder)!;
@@ -72,7 +76,7 @@ internal class Disk
         }
     }
 
-    /// <summary>Fills a buffer as far as the file goes, and returns how far that is.</summary>
+    /// <summary>Reads until the buffer is full or the file ends, and returns the number of bytes read.</summary>
     public virtual int Read(SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from = ReadFrom.Cache)
     {
         if (from == ReadFrom.Medium && DirectReader.TryRead(file, buffer, offset) is int direct)
@@ -90,14 +94,16 @@ internal class Disk
     }
 
     /// <summary>
-    /// Fills all of a buffer. What lies outside the file, or in a sector that cannot be read, is zeroes.
+    /// Fills the whole buffer, with zeroes for any range that is outside the file or in an unreadable sector. After a
+    /// read error, the rest is read one sector at a time.
     /// </summary>
     /// <param name="file">The file.</param>
     /// <param name="buffer">The buffer.</param>
     /// <param name="offset">Where to read; it may be negative.</param>
-    /// <param name="from">Whether the system's cache may answer.</param>
+    /// <param name="from">Whether the page cache may be used.</param>
     /// <param name="onHole">
-    /// Is told the start and length of each such part of the buffer, and the error if there was one.
+    /// Called for each zero-filled range, with its start in the buffer, its length, and the read error if there was
+    /// one.
     /// </param>
     public void ReadAround(
         SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from, Action<int, int, Exception?>? onHole = null)
@@ -138,7 +144,7 @@ internal class Disk
         RandomAccess.Write(file, bytes, offset);
 
     /// <summary>
-    /// Makes a file that only its owner can read. A leftover of the same name, or a link, is removed first.
+    /// Creates a file that only its owner can read. An existing file or symlink with that name is deleted first.
     /// </summary>
     public SafeFileHandle Create(string path)
     {
@@ -150,12 +156,15 @@ internal class Disk
 
     public virtual void Flush(SafeFileHandle file) => Change(() => Libc.Flush(file));
 
-    /// <summary>Makes the names in a folder, or all that was written to its file system, survive a power cut.</summary>
+    /// <summary>
+    /// Flushes a folder's entries to disk, so that they survive a power cut. Can flush the whole file system instead.
+    /// </summary>
     public virtual void FlushFolder(string folder, bool wholeFileSystem = false) =>
         Change(() => Libc.FlushFolder(folder, wholeFileSystem));
 
     /// <summary>
-    /// Writes another program's changes to a file, or to all of its file system, to the disk. It changes nothing.
+    /// Flushes other programs' cached writes to disk, for one file or for its whole file system. No content is changed,
+    /// and errors are ignored.
     /// </summary>
     public virtual void WriteBack(string path, bool wholeFileSystem) => FileErrors.Try(() =>
     {
@@ -171,7 +180,7 @@ internal class Disk
 
     public void Move(string from, string to, bool overwrite) => Change(() => FileSystem.MoveFile(from, to, overwrite));
 
-    /// <summary>Renames a file, a folder or a link of any kind.</summary>
+    /// <summary>Renames a file, a folder or a symlink. Fails if the new name exists.</summary>
     public void MoveAnything(string from, string to) => Change(() => FileSystem.MoveAnything(from, to));
 
     public void Delete(string path) => Change(() => FileSystem.Delete(path));
@@ -180,7 +189,10 @@ internal class Disk
 
     public void CreateFolder(string path) => Change(() => FileSystem.CreateFolder(path));
 
-    /// <summary>Makes a folder that only its owner can open, unless it exists. A link is not taken for one.</summary>
+    /// <summary>
+    /// Creates a folder that only its owner can open, unless the folder exists. Throws if anything else has the name,
+    /// even a symlink to a folder.
+    /// </summary>
     public void CreatePrivateFolder(string path, string ownerFrom)
     {
         EntryKind? existing = FileStat.Of(path)?.Kind;
@@ -211,10 +223,12 @@ internal class Disk
         }
     });
 
-    /// <param name="path">A file, folder or link.</param>
-    /// <param name="time">Its modification time.</param>
+    /// <summary>Sets the modification time of a file, folder or symlink.</summary>
+    /// <param name="path">A file, folder or symlink.</param>
+    /// <param name="time">The modification time to set.</param>
     /// <param name="written">
-    /// A handle that has written to it. Windows would otherwise set the time again when that is closed.
+    /// An open handle through which the file was written, if any. Unless the time is set through that handle, Windows
+    /// overwrites the time when the handle is closed.
     /// </param>
     public void SetTime(string path, FileTime time, SafeFileHandle? written = null) => Change(() =>
     {
@@ -233,12 +247,14 @@ internal class Disk
         }
     });
 
-    /// <summary>Opens a file to read and write. If it is made by that, only its owner can read it.</summary>
+    /// <summary>Opens a file for reading and writing. If this creates the file, only its owner can read it.</summary>
     public static SafeFileHandle OpenPrivate(
         string path, FileMode mode, FileShare share, FileOptions options = default) =>
         FileSystem.Open(path, mode, FileAccess.ReadWrite, share, options);
 
-    /// <summary>Comes before each change other than <see cref="Write"/>.</summary>
+    /// <summary>
+    /// Called before each change other than <see cref="Write"/>. Tests override this method to inject failures.
+    /// </summary>
     protected virtual void BeforeChange()
     {
     }

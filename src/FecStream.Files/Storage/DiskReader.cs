@@ -2,7 +2,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>A disk, and whether its reads may be answered from the cache.</summary>
+/// <summary>
+/// Reads through a <see cref="Files.Disk"/> with a fixed choice of using or bypassing the page cache.
+/// </summary>
 internal sealed record DiskReader(Disk Disk, ReadFrom From)
 {
     public static DiskReader Cached { get; } = new(new Disk(), ReadFrom.Cache);

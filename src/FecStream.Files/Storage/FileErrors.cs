@@ -3,21 +3,24 @@ using System.Runtime.InteropServices;
 namespace FecStream.Files;
 
 /// <summary>
-/// Restates the ways in which .NET reports a failed file operation as one kind of exception, in plain words.
+/// Converts the various exceptions that .NET throws for a failed file operation into an <see cref="IOException"/> with
+/// a plain message.
 /// </summary>
 internal static class FileErrors
 {
-    // .NET reports a file that has outgrown the file system, or the process's limit, as an argument out of range.
+    // .NET throws ArgumentOutOfRangeException when a file exceeds the size limit of the file system or the process.
     public static bool IsFileError(Exception failure) =>
         failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
 
     /// <summary>
-    /// Whether the medium has failed: EIO; ENODATA, EILSEQ, EBADMSG or EUCLEAN, with which direct reads and
-    /// checksumming file systems report bad blocks; or on Windows a CRC or device error.
+    /// Whether an exception means that the storage medium failed. On Unix that is EIO, or one of ENODATA, EILSEQ,
+    /// EBADMSG and EUCLEAN, which direct reads and checksumming file systems return for bad blocks. On Windows it is a
+    /// CRC error or a device error.
     /// </summary>
     public static bool IsMediaError(Exception failure) =>
         (uint)failure.HResult is 5 or 61 or 84 or 74 or 117 or 0x80070017 or 0x8007045D;
 
+    /// <summary>Runs a file operation, and rethrows a file error with the message "cannot VERB NAME: REASON".</summary>
     public static T Guard<T>(string verb, string name, Func<T> operation)
     {
         try
@@ -36,7 +39,9 @@ internal static class FileErrors
         return 0;
     });
 
-    /// <summary>Returns why an operation failed; null if it did not.</summary>
+    /// <summary>
+    /// Runs a file operation. Returns the reason if it failed with a file error, and null if it succeeded.
+    /// </summary>
     public static string? Try(Action operation)
     {
         try
@@ -61,7 +66,8 @@ internal static class FileErrors
         PathTooLongException => "the name is too long",
         ArgumentOutOfRangeException => "the file is too large",
 
-        // On Unix the result of an I/O error is its errno, and the message would name our temporary file.
+        // On Unix, HResult holds the errno. The exception's own message is avoided because it would name the temporary
+        // file.
         { HResult: > 0 and int errno } when errno == Libc.WouldBlock => "another run or program has locked it",
         { HResult: > 0 and int errno } => Marshal.GetPInvokeErrorMessage(errno),
         _ => failure.Message,

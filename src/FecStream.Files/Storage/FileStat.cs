@@ -4,7 +4,10 @@ using FecStream.Analysis;
 
 namespace FecStream.Files;
 
-/// <summary>The values of the first three are part of the format.</summary>
+/// <summary>
+/// The kind of a file system item: regular file, folder, symlink, or special (device, pipe or socket). The numeric
+/// values of the first three are stored in parity files, and must not change.
+/// </summary>
 internal enum EntryKind : byte
 {
     File,
@@ -13,7 +16,7 @@ internal enum EntryKind : byte
     Special,
 }
 
-/// <summary>A time since 1970, to the nanosecond.</summary>
+/// <summary>A file timestamp, as seconds and nanoseconds since 1970 (UTC).</summary>
 internal readonly record struct FileTime(long Seconds, int Nanoseconds)
 {
     public const long NanosecondsPerSecond = 1_000_000_000;
@@ -28,7 +31,7 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
         return new((time.Ticks - ticks - DateTime.UnixEpoch.Ticks) / TimeSpan.TicksPerSecond, (int)ticks * 100);
     }
 
-    /// <summary>Nanoseconds since 1970, held within the years that a long can count.</summary>
+    /// <summary>Nanoseconds since 1970, clamped to the range of a long.</summary>
     public long TotalNanoseconds => (Math.Clamp(Seconds, -MaxSeconds, MaxSeconds) * NanosecondsPerSecond) + Nanoseconds;
 
     public static FileTime FromNanoseconds(long total)
@@ -41,58 +44,67 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
         DateTime.UnixEpoch.AddTicks((Seconds * TimeSpan.TicksPerSecond) + (Nanoseconds / 100));
 
     /// <summary>
-    /// Whether this is a recorded time, or that time cut short by a coarser file system or copying tool. Any other may
-    /// be an edit's.
+    /// Whether this time equals a recorded time, allowing for truncation by a file system or copying tool with coarser
+    /// timestamps. Any other difference may mean that the file was edited.
     /// </summary>
     public bool StandsFor(FileTime recorded)
     {
-        int step = Nanoseconds == 0 ? 1_000_000_000
-            : Nanoseconds % 10_000_000 == 0 ? 10_000_000
-            : Nanoseconds % 1_000_000 == 0 ? 1_000_000
-            : 1;
+        int step = Nanoseconds switch
+        {
+            0 => 1_000_000_000,
+            _ when Nanoseconds % 10_000_000 == 0 => 10_000_000,
+            _ when Nanoseconds % 1_000_000 == 0 => 1_000_000,
+            _ => 1,
+        };
 
-        // A time that has been through a floating-point number is off by less than a microsecond, either way.
+        // A tool that stores times as floating-point numbers changes them by less than a microsecond, in either
+        // direction.
         return Seconds == recorded.Seconds
             && (Nanoseconds == recorded.Nanoseconds / step * step
                 || Math.Abs(Nanoseconds - recorded.Nanoseconds) < 1000);
     }
 }
 
-/// <summary>What the file system says of a name. A link is not followed.</summary>
-/// <param name="Kind">What it is.</param>
-/// <param name="Size">The bytes in a file, and 0 for anything else.</param>
-/// <param name="Modified">Its modification time.</param>
-/// <param name="Mode">Its Unix permissions.</param>
+/// <summary>The metadata of a file, folder, symlink or device, as the Unix call stat reports it.</summary>
+/// <param name="Kind">The kind of item.</param>
+/// <param name="Size">The length of a regular file in bytes; 0 for anything else.</param>
+/// <param name="Modified">The modification time (mtime).</param>
+/// <param name="Mode">The Unix permission bits.</param>
 /// <param name="Changed">
-/// Its change time (ctime) in nanoseconds since 1970, or 0 if that is not known. Any write through the file system
-/// moves it, and no program can put it back.
+/// The change time (ctime) in nanoseconds since 1970; 0 if unknown. Every write through the file system updates the
+/// change time, and no program can set it back.
 /// </param>
 internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Modified, int Mode, long Changed)
 {
     private const uint StatxFields = Libc.BasicStatus | Libc.BirthTime;
 
-    /// <summary>Whether it is a file with other names too. Only Linux tells.</summary>
+    /// <summary>
+    /// Whether this is a file with more than one hard link. Always false on systems other than Linux.
+    /// </summary>
     public bool IsLinked { get; init; }
 
-    /// <summary>What those names share.</summary>
+    /// <summary>
+    /// A hash of the device and inode numbers, which is equal for all hard links to one file. On systems other than
+    /// Linux it is 0, except that <see cref="OfTarget"/> gives a hash of the resolved path.
+    /// </summary>
     public ulong Identity { get; init; }
 
     /// <summary>
-    /// A number that it keeps through renames and restarts, and that no file made later has; 0 where the system has
-    /// none.
+    /// A hash of a file's inode number and creation time. It stays the same across renames and reboots, and differs for
+    /// a later file that reuses the inode. It is 0 if the system records no creation time.
     /// </summary>
     public ulong StableFileId { get; init; }
 
-    /// <summary>The same for all files of one mounted file system.</summary>
+    /// <summary>A hash of the device number, which is equal for all files of one mounted file system.</summary>
     public uint Device { get; init; }
 
-    /// <summary>Its time of creation in nanoseconds since 1970; 0 where the system has none.</summary>
+    /// <summary>A file's creation time in nanoseconds since 1970; 0 if the system records none.</summary>
     public long Created { get; init; }
 
-    /// <summary>Whether it is a folder on which a file system is mounted. Only Linux tells.</summary>
+    /// <summary>Whether a file system is mounted on this folder. Always false on systems other than Linux.</summary>
     public bool IsMountPoint { get; init; }
 
-    /// <summary>Whether it is a block device, such as an optical disc.</summary>
+    /// <summary>Whether this is a block device, such as a disk, a partition or an optical drive.</summary>
     public bool IsBlockDevice { get; init; }
 
     /// <summary>Whether this is a regular file or a folder, and not a symlink, device, pipe or socket.</summary>
@@ -105,13 +117,15 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
     public bool StoresData => IsFileOrFolder || IsBlockDevice;
 
     /// <summary>
-    /// Lets tests make rot without root, by hiding the change time of their own writes. It takes an identity and its
-    /// true change time.
+    /// A hook that lets tests simulate bit rot without root, by hiding the change time of their own writes. It receives
+    /// a file's <see cref="Identity"/> and real change time, and returns the change time to report.
     /// </summary>
     public static Func<ulong, long, long>? ChangeTimeOverride { get; set; }
 
-    /// <summary>Null if nothing has that name.</summary>
-    /// <exception cref="IOException">There is no telling.</exception>
+    /// <summary>
+    /// Reads the metadata of a path without following a final symlink. Null if the path does not exist.
+    /// </summary>
+    /// <exception cref="IOException">The metadata cannot be read, so it is unknown whether the path exists.</exception>
     public static FileStat? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : Elsewhere(path);
 
     /// <summary>Reads the metadata of what a path leads to, following symlinks. Null if nothing is there.</summary>

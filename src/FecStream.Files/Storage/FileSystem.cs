@@ -9,7 +9,8 @@ namespace FecStream.Files;
 /// The operations of <see cref="File"/> and <see cref="Directory"/>, for names that may not be UTF-8.
 /// </summary>
 /// <remarks>
-/// .NET replaces such bytes with U+FFFD, and so names another file. A path that has any goes to the C library instead.
+/// .NET replaces bytes that are not UTF-8 with U+FFFD, and would then access a different file. So a path that contains
+/// such bytes is passed to the C library instead.
 /// </remarks>
 internal static unsafe partial class FileSystem
 {
@@ -17,11 +18,11 @@ internal static unsafe partial class FileSystem
 
     private static readonly EnumerationOptions Everything = new() { AttributesToSkip = 0, IgnoreInaccessible = false };
 
-    /// <summary>Whether a path, with links followed, is a folder.</summary>
+    /// <summary>Whether a path is a folder or a symlink to a folder.</summary>
     public static bool IsFolder(string path) =>
         NeedsLibc(path) ? TypeOf(path) == Libc.NodeType.Folder : Directory.Exists(path);
 
-    /// <summary>Whether a path exists, and is not a folder or a link to one.</summary>
+    /// <summary>Whether a path exists, and is neither a folder nor a symlink to a folder.</summary>
     public static bool IsFile(string path) => NeedsLibc(path) ? Exists(path) && !IsFolder(path) : File.Exists(path);
 
     public static bool Exists(string path) =>
@@ -44,7 +45,7 @@ internal static unsafe partial class FileSystem
             : Libc.RealPath(path) ?? file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
     }
 
-    /// <summary>The names in a folder, in no order.</summary>
+    /// <summary>Lists the names in a folder, in no particular order.</summary>
     public static List<string> NamesIn(string folder)
     {
         if (NeedsLibc(folder))
@@ -87,7 +88,8 @@ internal static unsafe partial class FileSystem
             how.UnixCreateMode = (UnixFileMode)Disk.OwnerReadsAndWrites;
         }
 
-        // Only a stream can be given permissions. It holds nothing but the handle.
+        // Only FileStream can create a file with given permissions. The stream owns nothing but the handle, so it need
+        // not be disposed.
         return new FileStream(path, how).SafeFileHandle;
     }
 
@@ -103,7 +105,7 @@ internal static unsafe partial class FileSystem
         }
     }
 
-    /// <summary>Renames a file, a folder or a link of any kind, and replaces nothing.</summary>
+    /// <summary>Renames a file, a folder or a symlink. Fails if the new name exists.</summary>
     public static void MoveAnything(string from, string to)
     {
         if (NeedsLibc(from) || NeedsLibc(to))
@@ -116,7 +118,7 @@ internal static unsafe partial class FileSystem
         }
     }
 
-    /// <summary>Deletes a file or link, if there is one.</summary>
+    /// <summary>Deletes a file or symlink, if it exists.</summary>
     public static void Delete(string path)
     {
         if (!NeedsLibc(path))
@@ -141,7 +143,7 @@ internal static unsafe partial class FileSystem
         }
     }
 
-    /// <summary>Makes a folder, and any that are missing on the way to it.</summary>
+    /// <summary>Creates a folder and any missing parent folders.</summary>
     public static void CreateFolder(string path)
     {
         if (!NeedsLibc(path))
@@ -163,13 +165,13 @@ internal static unsafe partial class FileSystem
             return;
         }
 
-        // Only Windows has two kinds of link.
+        // Only Windows distinguishes symlinks to folders from symlinks to files.
         bool isToAFolder = Directory.Exists(Path.Combine(Path.GetDirectoryName(path)!, target));
         _ = isToAFolder ? Directory.CreateSymbolicLink(path, target) : File.CreateSymbolicLink(path, target);
     }
 
     /// <exception cref="UnauthorizedAccessException">
-    /// It is another's file, or the file system has no permissions.
+    /// The file belongs to another user, or the file system does not support permissions.
     /// </exception>
     public static void SetMode(string path, UnixFileMode mode)
     {
@@ -190,12 +192,13 @@ internal static unsafe partial class FileSystem
     private static bool NeedsLibc(string path) => OperatingSystem.IsLinux() && RawNames.IsRaw(path);
 
     private static Libc.NodeType? TypeOf(string path, int flags = 0) =>
-        Libc.Status(
-            Libc.CurrentDirectory, path, flags, Libc.BasicStatus, out Libc.FileStatus status) == 0 ? status.Type : null;
+        Libc.Status(Libc.CurrentDirectory, path, flags, Libc.BasicStatus, out Libc.FileStatus status) == 0
+            ? status.Type
+            : null;
 
     private static List<string> RawNamesIn(string folder)
     {
-        // Where d_name lies in a struct dirent64.
+        // The offset of d_name in struct dirent64.
         const int NameOffset = 19;
         nint stream = OpenFolder(folder) is not 0 and nint opened ? opened : throw Libc.LastError();
         try
@@ -217,7 +220,7 @@ internal static unsafe partial class FileSystem
         }
     }
 
-    // It takes the advisory lock that .NET would take for the same sharing.
+    // Opens a file through the C library, and takes the advisory lock that .NET would take for the same FileShare.
     private static SafeFileHandle OpenRaw(string path, FileMode mode, FileAccess access, FileShare share)
     {
         const int Create = 0x40, MustBeNew = 0x80, SharedLock = 1, ExclusiveLock = 2, DoNotWait = 4;

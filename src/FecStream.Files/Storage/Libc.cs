@@ -41,15 +41,19 @@ internal static unsafe partial class Libc
     [LibraryImport("libc", EntryPoint = "fchown")]
     public static partial int SetOwner(SafeFileHandle file, uint user, uint group);
 
-    /// <summary>Linux only. Unlike stat, it has one layout on every processor.</summary>
+    /// <summary>
+    /// Linux only. Calls statx, whose result has the same layout on every processor, unlike that of stat.
+    /// </summary>
     [LibraryImport("libc", EntryPoint = "statx", SetLastError = true)]
     public static partial int Status(
         int directory, [MarshalUsing(typeof(RawNames.Marshaller))] string path, int flags, uint mask,
         out FileStatus status);
 
-    /// <summary>The path with every link followed; null if it leads nowhere, and on Windows.</summary>
+    /// <summary>
+    /// Resolves every symlink in a path. Returns null if the target does not exist, and always on Windows.
+    /// </summary>
     /// <remarks>
-    /// .NET's own way takes ".." in a link's target as text, which goes wrong under a folder that is itself a link.
+    /// .NET resolves ".." in a symlink's target textually, which is wrong inside a folder that is itself a symlink.
     /// </remarks>
     public static string? RealPath(string path)
     {
@@ -61,7 +65,9 @@ internal static unsafe partial class Libc
 
     public static IOException LastError() => new(Marshal.GetLastPInvokeErrorMessage(), Marshal.GetLastPInvokeError());
 
-    /// <summary>Linux only. It fails on a link, and does not wait on a pipe.</summary>
+    /// <summary>
+    /// Linux only. Opens a file with O_NOFOLLOW and O_NONBLOCK, so it fails on a symlink and does not block on a pipe.
+    /// </summary>
     public static SafeFileHandle OpenPlainFile(string path, bool write)
     {
         const int DoNotWait = 0x800;
@@ -78,7 +84,7 @@ internal static unsafe partial class Libc
             : throw LastError();
 
     /// <summary>
-    /// Linux only. Opens an open file again with O_DIRECT; null if its file system does not allow that.
+    /// Linux only. Reopens a file with O_DIRECT. Returns null if the file system does not allow direct reads.
     /// </summary>
     public static SafeFileHandle? ReopenDirect(SafeFileHandle file)
     {
@@ -92,7 +98,7 @@ internal static unsafe partial class Libc
         return descriptor >= 0 ? new SafeFileHandle(descriptor, ownsHandle: true) : null;
     }
 
-    /// <summary>Linux only. The size of a block device, which its status does not give.</summary>
+    /// <summary>Linux only. Returns the size of a block device, which statx does not report.</summary>
     public static long DeviceSize(string path)
     {
         const int FromTheEnd = 2;
@@ -100,21 +106,24 @@ internal static unsafe partial class Libc
         return Seek(device, 0, FromTheEnd) is >= 0 and nint size ? size : throw LastError();
     }
 
-    /// <summary>Linux only. The magic number of the file system that holds a path, as statfs gives it; or 0.</summary>
+    /// <summary>
+    /// Linux only. Returns the statfs magic number of the file system that holds a path, or 0 on failure.
+    /// </summary>
     public static uint FileSystemType(string path)
     {
         Span<uint> status = stackalloc uint[64];
         return FileSystemStatus(path, status) == 0 ? status[0] : 0;
     }
 
-    /// <summary>Linux only. Whether a path leads to an open file.</summary>
+    /// <summary>Linux only. Whether a path and an open handle refer to the same file.</summary>
     public static bool IsNameOf(string path, SafeFileHandle file) =>
         Status(CurrentDirectory, path, 0, BasicStatus, out FileStatus named) == 0
         && Status((int)file.DangerousGetHandle(), "", EmptyPath, BasicStatus, out FileStatus open) == 0
         && (named.Device, named.Inode) == (open.Device, open.Inode);
 
     /// <summary>
-    /// Linux only. A link is not followed. Only its owner may set a file's time; for others this does nothing.
+    /// Linux only. Sets a modification time, without following a symlink. Does nothing if the caller is not permitted
+    /// to, as when another user owns the file.
     /// </summary>
     public static void SetModified(string path, long seconds, int nanoseconds)
     {
@@ -127,7 +136,7 @@ internal static unsafe partial class Libc
     }
 
     /// <summary>
-    /// Linux only. Gives a name the owner and group of another, if that is allowed. Links are not followed.
+    /// Linux only. Copies the owner and group from one path to another, if permitted. Symlinks are not followed.
     /// </summary>
     public static void CopyOwner(string from, string to)
     {
@@ -143,9 +152,9 @@ internal static unsafe partial class Libc
             ? (status.User, status.Group)
             : null;
 
-    /// <summary>Returns once a file is on its disk.</summary>
-    /// <remarks>.NET's own call returns as if all were well when fsync fails on Unix.</remarks>
-    /// <exception cref="IOException">It may not be.</exception>
+    /// <summary>Flushes a file to disk, and waits until that is done.</summary>
+    /// <remarks>This replaces .NET's flush, which ignores a failed fsync on Unix.</remarks>
+    /// <exception cref="IOException">The flush failed, so the data may not be on the disk.</exception>
     public static void Flush(SafeFileHandle file)
     {
         const int FullSync = 51;
@@ -160,7 +169,8 @@ internal static unsafe partial class Libc
     }
 
     /// <summary>
-    /// A new name survives a power cut only once its folder is flushed too. Not every system can do that.
+    /// Flushes a folder, which is needed for a new file name to survive a power cut. Does nothing on Windows, or if the
+    /// folder cannot be opened.
     /// </summary>
     public static void FlushFolder(string path, bool wholeFileSystem = false)
     {
@@ -172,7 +182,8 @@ internal static unsafe partial class Libc
         }
     }
 
-    // What has no such thing as a flush says so in one of several ways.
+    // Retries an interrupted flush. EINVAL, EROFS and ENOTSUP mean that the file does not support flushing, and are
+    // ignored.
     private static void ThrowUnlessFlushed(Func<int> flush)
     {
         const int Invalid = 22, ReadOnly = 30;
@@ -215,6 +226,7 @@ internal static unsafe partial class Libc
     [LibraryImport("libc", EntryPoint = "lseek", SetLastError = true)]
     private static partial nint Seek(SafeFileHandle file, nint offset, int origin);
 
+    /// <summary>The file type bits of st_mode (S_IFMT), shifted down by 12.</summary>
     public enum NodeType
     {
         Folder = 4,
@@ -223,8 +235,10 @@ internal static unsafe partial class Libc
         Link = 10,
     }
 
+    /// <summary>The C library's struct pollfd.</summary>
     public record struct PollRequest(int Descriptor, short Events, short Results);
 
+    /// <summary>The fields of Linux's struct statx that FecStream uses.</summary>
     [StructLayout(LayoutKind.Explicit, Size = 256)]
     public struct FileStatus
     {

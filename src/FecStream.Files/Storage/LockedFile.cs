@@ -3,19 +3,25 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Opens files with the lock that keeps two runs on one set apart. The lock ends with the handle, or the process.
+/// Opens files with an advisory lock, which stops two runs from working on the same parity set at once. The lock is
+/// released when the handle is closed or the process ends.
 /// </summary>
 internal static class LockedFile
 {
-    /// <summary>Opens a parity file: beside other readers, or alone.</summary>
+    /// <summary>
+    /// Opens a parity file with a shared or an exclusive lock. Throws if another run replaced the file meanwhile.
+    /// </summary>
     public static SafeFileHandle Open(string path, bool exclusive) => Checked(path, Lock(path, exclusive));
 
-    /// <summary>The same for a file that is never replaced.</summary>
+    /// <summary>
+    /// Opens a file with a shared or an exclusive lock. Use this only for a file that is never replaced.
+    /// </summary>
     public static SafeFileHandle Lock(string path, bool exclusive)
     {
         try
         {
-            // NFS gives a lock of one's own only to a writer, and .NET goes on without it.
+            // NFS grants an exclusive lock only on a file that is open for writing, and .NET silently continues without
+            // the lock. So write access is tried first.
             return exclusive ? OpenAs(FileAccess.ReadWrite, FileShare.None) : OpenAs(FileAccess.Read, FileShare.Read);
         }
         catch (Exception failure) when (exclusive && FileErrors.IsFileError(failure))
@@ -27,12 +33,14 @@ internal static class LockedFile
             FileSystem.Open(path, FileMode.Open, access, share, FileOptions.None);
     }
 
-    /// <summary>Opens a file to write, alone. It may be the leftover of a run that was killed.</summary>
+    /// <summary>
+    /// Opens or creates a file for writing, with an exclusive lock. A file left behind by a killed run is reused.
+    /// </summary>
     public static SafeFileHandle Claim(string path) => FileStat.Of(path) is null or { Kind: EntryKind.File }
         ? Checked(path, Disk.OpenPrivate(path, FileMode.OpenOrCreate, FileShare.None))
         : throw new IOException($"'{path}' is in the way");
 
-    // Between opening and locking, another run may have renamed the file, or put a new one in its place.
+    // Between opening and locking, another run may have renamed the file or replaced it with a new one.
     private static SafeFileHandle Checked(string path, SafeFileHandle file)
     {
         if (OperatingSystem.IsLinux() && !Libc.IsNameOf(path, file))

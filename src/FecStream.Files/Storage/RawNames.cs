@@ -7,7 +7,7 @@ using System.Text.Unicode;
 
 namespace FecStream.Files;
 
-/// <summary>Carries file names that are not valid UTF-8 in strings, without loss.</summary>
+/// <summary>Converts file names that are not valid UTF-8 to strings and back, without loss.</summary>
 /// <remarks>
 /// A Linux file name is any bytes. Each byte B that is not part of a UTF-8 sequence becomes the lone surrogate
 /// U+DC00 + B, which no valid text contains. Python's "surrogateescape" is the same convention.
@@ -22,7 +22,7 @@ internal static class RawNames
     public static bool IsRaw(string name) =>
         name.AsSpan().ContainsAnyInRange(FirstEscape, LastEscape) && HasEscape(name);
 
-    /// <summary>Whether a character of a name stands for a byte that is not UTF-8.</summary>
+    /// <summary>Whether the character at an index is the escape for a byte that is not UTF-8.</summary>
     public static bool IsEscapeAt(string name, int at) =>
         name[at] is >= FirstEscape and <= LastEscape && (at == 0 || !char.IsHighSurrogate(name[at - 1]));
 
@@ -69,7 +69,7 @@ internal static class RawNames
 
     private static bool HasEscape(string name) => Enumerable.Range(0, name.Length).Any(at => IsEscapeAt(name, at));
 
-    /// <summary>Passes a path to the C library as its own bytes.</summary>
+    /// <summary>Marshals a path to the C library, with escapes converted back to their original bytes.</summary>
     [CustomMarshaller(typeof(string), MarshalMode.ManagedToUnmanagedIn, typeof(Marshaller))]
     public static unsafe class Marshaller
     {

@@ -4,10 +4,12 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Working storage of any size, which reads as zeroes where nothing was written. It stays in memory while it is small,
-/// and then moves to a file that has no name. It is safe for several threads.
+/// Thread-safe temporary storage of any size. Ranges that were never written read as zeroes. The data stays in memory
+/// up to 16 MiB, and then moves to a temporary file that has already been unlinked.
 /// </summary>
-/// <param name="folder">Where that file goes. If it cannot, it goes to the system's folder for temporary files.</param>
+/// <param name="folder">
+/// The folder for the temporary file. If it is null or not writable, the system's temporary folder is used.
+/// </param>
 internal sealed class Scratch(string? folder) : IDisposable
 {
     private const int PageSize = 128 * 1024;
@@ -61,7 +63,7 @@ internal sealed class Scratch(string? folder) : IDisposable
         }
     }
 
-    /// <summary>Writes after all that was appended before, and returns where.</summary>
+    /// <summary>Writes bytes after all previously appended bytes, and returns their position.</summary>
     public long Append(ReadOnlySpan<byte> bytes)
     {
         long position = Interlocked.Add(ref _appended, bytes.Length) - bytes.Length;
@@ -69,7 +71,9 @@ internal sealed class Scratch(string? folder) : IDisposable
         return position;
     }
 
-    /// <summary>Reads an item of an array that begins at the start.</summary>
+    /// <summary>
+    /// Reads one item, treating the storage as an array of <typeparamref name="T"/> that begins at position 0.
+    /// </summary>
     public unsafe T Get<T>(long index)
         where T : unmanaged
     {
@@ -92,7 +96,8 @@ internal sealed class Scratch(string? folder) : IDisposable
         return file;
     }
 
-    // Null once everything is in the file.
+    // Returns the memory page for a position. Returns null once the data has moved to the file, which happens here when
+    // the page limit is reached.
     private byte[]? PageAt(long position)
     {
         if (_file is not null || _pages.TryGetValue(position / PageSize, out _))

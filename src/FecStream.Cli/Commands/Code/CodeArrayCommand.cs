@@ -3,6 +3,7 @@ using FecStream.WordDecoders;
 
 namespace FecStream.Cli;
 
+/// <summary>The `code array` command: prints the standard array of a code.</summary>
 internal sealed class CodeArrayCommand() : CodeCommand(
     "array", "Print the standard array: codewords on top, coset leaders on the left, and each row's syndrome.")
 {

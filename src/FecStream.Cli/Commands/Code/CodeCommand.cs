@@ -5,12 +5,13 @@ using FecStream.Text;
 namespace FecStream.Cli;
 
 /// <summary>
-/// A command that computes with codes and prints text. Its work cannot be cancelled, so Ctrl+C abandons it.
+/// The base class of the `code` subcommands. Their computations cannot be cancelled, so on Ctrl+C the process exits
+/// without waiting for them.
 /// </summary>
 internal abstract class CodeCommand(string name, string description, params Option[] options)
     : FecCommand(name, description, [.. CodeOptions.All, .. options])
 {
-    /// <summary>The command `code`.</summary>
+    /// <summary>Creates the `code` command with its subcommands.</summary>
     public static Command Group() => new("code", "Build, analyse and try out any linear code.")
     {
         new CodeInfoCommand(),
@@ -26,7 +27,10 @@ internal abstract class CodeCommand(string name, string description, params Opti
     protected static NamedCode OneCode(CommandContext context, bool inputIsTaken = false) =>
         CodeOptions.Read(context, 1, 1, inputIsTaken)[0];
 
-    /// <summary>The words on standard input. Each answer is written before the next word is waited for.</summary>
+    /// <summary>
+    /// Reads one word per line from standard input. For a pipe or a terminal, the output is flushed before the next
+    /// line is read.
+    /// </summary>
     protected static IEnumerable<(int Line, int[] Symbols, int[] Erasures)> ReadWords(
         NamedCode code, int[] lengths, Printer printer)
     {

@@ -6,11 +6,12 @@ using FecStream.WordDecoders;
 
 namespace FecStream.Cli;
 
+/// <summary>The `code decode` command: decodes received words from standard input, and can show each step.</summary>
 internal sealed class CodeDecodeCommand() : CodeCommand(
     "decode", "Decode words from standard input, one on each line, with ? for an erasure.",
     DecoderOptions.Method, DecoderOptions.MaxWeight, Explain)
 {
-    private static readonly Option<bool> Explain = SharedOptions.Flag("--explain", "Show the working for each word.");
+    private static readonly Option<bool> Explain = SharedOptions.Flag("--explain", "Show the steps for each word.");
     private static readonly string[] Heading = ["Status", "Codeword", "Message", "Corrections"];
 
     public override (string Line, string Meaning)[] Examples =>
@@ -37,14 +38,16 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
             {
                 printer.Json(json => WriteJson(json, word, steps));
             }
+            else if (steps is null)
+            {
+                printer.Lines(words == 0 ? [table.Line(Heading)] : []);
+                printer.Line(table.Line(Cells(code.Field, word)));
+            }
             else
             {
-                printer.Lines(steps is null
-                    ? [.. words == 0
-                        ? [table.Line(Heading)]
-                        : Array.Empty<string>(), table.Line(Cells(code.Field, word))]
-                    : Working(code.Field, CodeWords.Vector(code.Field, received, erasures), word, steps)
-                        .Skip(words == 0 ? 1 : 0));
+                // Each explanation starts with a blank line, which the first one does not need.
+                string receivedText = CodeWords.Vector(code.Field, received, erasures);
+                printer.Lines(Working(code.Field, receivedText, word, steps).Skip(words == 0 ? 1 : 0));
             }
 
             (words, failures) = (words + 1, failures + (word.Status == WordStatus.Failed ? 1 : 0));

@@ -3,6 +3,7 @@ using FecStream.Linear;
 
 namespace FecStream.Cli;
 
+/// <summary>The `code derive` command: extends, punctures, shortens or otherwise transforms a code.</summary>
 internal sealed class CodeDeriveCommand() : DerivedCodeCommand(
     "derive",
     "Change a code by each option in turn, and print a generator matrix of the result. Positions count from 1.",

@@ -2,6 +2,7 @@ using FecStream.Linear;
 
 namespace FecStream.Cli;
 
+/// <summary>The `code dual` command: prints a generator matrix of the dual code.</summary>
 internal sealed class CodeDualCommand() : DerivedCodeCommand("dual", "Print a generator matrix of the dual code.")
 {
     public override (string Line, string Meaning)[] Examples =>

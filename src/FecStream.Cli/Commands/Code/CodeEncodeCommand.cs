@@ -1,5 +1,6 @@
 namespace FecStream.Cli;
 
+/// <summary>The `code encode` command: encodes messages from standard input as codewords.</summary>
 internal sealed class CodeEncodeCommand()
     : CodeCommand("encode", "Encode messages from standard input as mG, one on each line.")
 {

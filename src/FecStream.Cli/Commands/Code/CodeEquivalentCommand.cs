@@ -2,6 +2,9 @@ using FecStream.Analysis;
 
 namespace FecStream.Cli;
 
+/// <summary>
+/// The `code equivalent` command: searches for a permutation of positions that turns one code into another.
+/// </summary>
 internal sealed class CodeEquivalentCommand() : CodeCommand(
     "equivalent",
     "Say whether two short codes differ only in the order of their positions. Exits 1 if they differ in more.")

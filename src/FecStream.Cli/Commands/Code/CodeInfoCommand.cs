@@ -2,6 +2,7 @@ using System.CommandLine;
 
 namespace FecStream.Cli;
 
+/// <summary>The `code info` command: prints a code's parameters, weights, bounds and matrices.</summary>
 internal sealed class CodeInfoCommand() : CodeCommand(
     "info", "Show a code's distance, weights, cosets, bounds and matrices.", Probabilities)
 {

@@ -5,7 +5,7 @@ using FecStream.Linear;
 
 namespace FecStream.Cli;
 
-/// <summary>All that is known of a code, for programs. What is too costly to compute is null.</summary>
+/// <summary>The JSON output of `code info`. A property that is too expensive to compute is null.</summary>
 internal static class CodeInfoJson
 {
     public static void Write(Utf8JsonWriter json, NamedCode named, double[] probabilities)

@@ -5,7 +5,7 @@ using FecStream.Linear;
 
 namespace FecStream.Cli;
 
-/// <summary>All that is known of a code, for people.</summary>
+/// <summary>The text output of `code info`.</summary>
 internal static class CodeInfoText
 {
     private const string Unknown = "too costly to compute";

@@ -5,7 +5,7 @@ using FecStream.Algebra;
 
 namespace FecStream.Cli;
 
-/// <summary>JSON for vectors, matrices, whole numbers of any size, and values that may be unknown.</summary>
+/// <summary>Extension methods that write vectors, matrices, big integers and nullable values as JSON.</summary>
 internal static class CodeJson
 {
     public static void Vector(this Utf8JsonWriter json, IEnumerable<int> vector) =>
@@ -14,7 +14,7 @@ internal static class CodeJson
     public static void Vector(this Utf8JsonWriter json, string name, IEnumerable<int>? vector) =>
         json.Raw(name, vector is null ? null : $"[{string.Join(',', vector)}]");
 
-    /// <summary>On the command line, positions are counted from 1.</summary>
+    /// <summary>Writes zero-based positions as one-based, which is how the command line counts them.</summary>
     public static void Positions(this Utf8JsonWriter json, string name, IEnumerable<int>? positions) =>
         json.Vector(name, positions?.Select(position => position + 1));
 

@@ -3,6 +3,7 @@ using FecStream.WordDecoders;
 
 namespace FecStream.Cli;
 
+/// <summary>The `code table` command: prints each syndrome with its coset leader.</summary>
 internal sealed class CodeTableCommand() : CodeCommand(
     "table", "List each syndrome with its coset leader, lightest first.", DecoderOptions.MaxWeight)
 {

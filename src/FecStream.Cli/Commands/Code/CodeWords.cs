@@ -4,10 +4,10 @@ using FecStream.Fields;
 
 namespace FecStream.Cli;
 
-/// <summary>Vectors, matrices and large numbers as people read them.</summary>
+/// <summary>Formats vectors, matrices, positions and large numbers as text.</summary>
 internal static class CodeWords
 {
-    /// <summary>Symbols in columns of one width, with a question mark for each erasure.</summary>
+    /// <summary>Formats symbols in columns of equal width, with a question mark for each erasure.</summary>
     public static string Vector(FiniteField field, IEnumerable<int> symbols, int[]? erasures = null)
     {
         int width = $"{field.Order - 1}".Length;
@@ -15,13 +15,18 @@ internal static class CodeWords
             ' ', symbols.Select((symbol, at) => (erasures?.Contains(at) == true ? "?" : $"{symbol}").PadLeft(width)));
     }
 
-    /// <summary>What a vector of a length looks like at its widest, to size a column.</summary>
+    /// <summary>
+    /// Formats the zero vector of a given length. All vectors of that length are equally wide, so this can size a
+    /// column.
+    /// </summary>
     public static string Blank(FiniteField field, int length) => Vector(field, new int[length]);
 
     public static IEnumerable<string> Rows(Matrix matrix) =>
         Enumerable.Range(0, matrix.Rows).Select(row => Vector(matrix.Field, matrix.Row(row).ToArray()));
 
-    /// <summary>Counted from 1, with runs as ranges.</summary>
+    /// <summary>
+    /// Formats zero-based positions as one-based, with consecutive positions as ranges, such as "1,5-7".
+    /// </summary>
     public static string Positions(IReadOnlyList<int> positions)
     {
         List<string> parts = [];
@@ -38,7 +43,9 @@ internal static class CodeWords
         return string.Join(',', parts);
     }
 
-    /// <summary>In full up to fifteen digits, and else to four.</summary>
+    /// <summary>
+    /// Formats a count in full up to 15 digits, and otherwise in scientific notation with four significant digits.
+    /// </summary>
     public static string Count(BigInteger count) =>
         count < 1_000_000_000_000_000 ? $"{count:N0}" : $"{count:e3}".Replace("e+0", "e+");
 

@@ -4,8 +4,8 @@ using FecStream.Linear;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Makes one code from another. It prints a generator matrix that --generator reads, or with --json the new code's
-/// info.
+/// The base class of commands that derive one code from another. They print the new generator matrix in the format that
+/// --generator reads, or with --json the same output as `code info`.
 /// </summary>
 internal abstract class DerivedCodeCommand(string name, string description, params Option[] options)
     : CodeCommand(name, description, options)

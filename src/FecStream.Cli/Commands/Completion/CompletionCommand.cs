@@ -4,7 +4,8 @@ using System.CommandLine.Completions;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Prints a script that asks the program itself what may come next, so the two never fall out of step.
+/// The `completion` command: prints a shell completion script. The script calls fecstream to get the candidates, so it
+/// always matches the installed version.
 /// </summary>
 internal sealed class CompletionCommand : FecCommand
 {
@@ -52,7 +53,9 @@ internal sealed class CompletionCommand : FecCommand
     public CompletionCommand()
         : base("completion", "Print a script that makes a shell complete the commands and options.") => Add(_shell);
 
-    /// <summary>The line up to the cursor, if one of the scripts is asking.</summary>
+    /// <summary>
+    /// The command line up to the cursor, if a completion script started this process; otherwise null.
+    /// </summary>
     public static string? Question => Environment.GetEnvironmentVariable("FECSTREAM_COMPLETE");
 
     public override (string Line, string Meaning)[] Examples =>
@@ -64,7 +67,8 @@ internal sealed class CompletionCommand : FecCommand
     ];
 
     /// <summary>
-    /// The words that may come next. None means that it is a file's name, which the shell knows better.
+    /// Returns the completions for a partial command line. An empty result makes the shell complete a file name
+    /// instead.
     /// </summary>
     public static IEnumerable<string> Answer(RootCommand root, string line, ParserConfiguration parsing)
     {

@@ -4,6 +4,7 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>The `decode` command: extracts the original data from a container, and corrects damage.</summary>
 internal sealed class DecodeCommand() : FileCommand(
     "decode",
     "Get the original data back from a container, correcting any damage.",
@@ -27,10 +28,11 @@ internal sealed class DecodeCommand() : FileCommand(
     {
         using Input input = Input.OpenEncoded(context.Get(Source));
         bool salvage = context.Get(Salvage);
-        DecodeStage decode = new(context.WithResources(new DecodeOptions
-        {
-            OnLoss = salvage ? LossHandling.Salvage : input.Stream.CanSeek ? LossHandling.Survey : LossHandling.Stop,
-        }));
+
+        // Without --salvage, a seekable input is still read to the end, so that every lost range can be reported.
+        LossHandling withoutSalvage = input.Stream.CanSeek ? LossHandling.Survey : LossHandling.Stop;
+        DecodeStage decode =
+            new(context.WithResources(new DecodeOptions { OnLoss = salvage ? LossHandling.Salvage : withoutSalvage }));
         Pipeline pipeline = context.Reading(decode);
         using Output output = context.OpenOutput(input, () => OriginalName(input), encoded: false);
         try
@@ -57,16 +59,31 @@ internal sealed class DecodeCommand() : FileCommand(
             [$"Decoded {Humanize.Size(report.DataBytes)} to {output.Name}. {outcome}", .. ReportText.Damage(report)]);
     }
 
-    private static string OriginalName(Input input) =>
-        Path.GetFileName(input.Path) is { Length: > 4 } name
-            && name.EndsWith(Extension, StringComparison.OrdinalIgnoreCase)
-            ? input.Path![..^Extension.Length] is var path and not "-" ? path : "./-"
-            : throw new UsageException($"{input.Name} does not end in {Extension}, so name the output with -o.");
+    private static string OriginalName(Input input)
+    {
+        bool hasExtension = Path.GetFileName(input.Path) is string name
+            && name.Length > Extension.Length
+            && name.EndsWith(Extension, StringComparison.OrdinalIgnoreCase);
+        if (!hasExtension)
+        {
+            throw new UsageException($"{input.Name} does not end in {Extension}, so name the output with -o.");
+        }
 
-    private static string WhatWasWritten(Output output, bool salvage) =>
-        salvage ? $"All the rest was salvaged to {output.Name}, at its right offset."
-        : output.IsFile || output.Stream.Transferred == 0
-            ? "Nothing was written. Use --salvage to get all that survived."
-        : $"Only the first {Humanize.Count(output.Stream.Transferred, "byte")} were written. "
-            + "Use --salvage to get all that survived.";
+        // A bare "-" would mean standard output.
+        string path = input.Path![..^Extension.Length];
+        return path == "-" ? "./-" : path;
+    }
+
+    private static string WhatWasWritten(Output output, bool salvage)
+    {
+        if (salvage)
+        {
+            return $"All the rest was salvaged to {output.Name}, at its right offset.";
+        }
+
+        string written = output.IsFile || output.Stream.Transferred == 0
+            ? "Nothing was written."
+            : $"Only the first {Humanize.Count(output.Stream.Transferred, "byte")} were written.";
+        return $"{written} Use --salvage to get all that survived.";
+    }
 }

@@ -5,6 +5,7 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>The `encode` command: writes a file or stream, with parity, into a container.</summary>
 internal sealed class EncodeCommand() : FileCommand(
     "encode",
     "Wrap a file or a stream in a container that survives damage.",
@@ -18,8 +19,8 @@ internal sealed class EncodeCommand() : FileCommand(
     [
         ("fecstream encode photos.tar", "Write photos.tar.fec, with 10% parity."),
         ("tar c photos | fecstream encode -r 25 -o photos.tar.fec", "Encode a stream, with 25% parity."),
-        ("fecstream encode disk.img --interleave 256M", "Survive bursts of 25 MiB, and not only 3."),
-        ("fecstream encode notes.txt --code golay:24", "Use another code. It travels in the container."),
+        ("fecstream encode disk.img --interleave 256M", "Survive bursts of 25 MiB instead of 3 MiB."),
+        ("fecstream encode notes.txt --code golay:24", "Use another code. It is stored in the container."),
     ];
 
     protected override async Task<ExitCode> RunAsync(CommandContext context)
@@ -40,7 +41,7 @@ internal sealed class EncodeCommand() : FileCommand(
         string summary = $"Encoded {Humanize.Size(data)} to {output.Name} ({Humanize.Size(stored)}{cost}). "
             + (encode.LongestBurst > 0
                 ? $"It survives a burst of {Humanize.Size(encode.LongestBurst)}."
-                : "Its code has the distance 1, so a single wrong bit can be beyond repair.");
+                : "Its code has minimum distance 1, so a single wrong bit can be beyond repair.");
         return context.Conclude(
             ExitCode.Success,
             () => new()

@@ -3,7 +3,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
-/// <summary>What a container holds and survives, for people and for programs.</summary>
+/// <summary>
+/// The output of `info` for a container, as text or JSON: its contents, and the damage that it survives.
+/// </summary>
 internal static class ContainerDescription
 {
     private const int MaxShapesShown = 6;
@@ -25,12 +27,13 @@ internal static class ContainerDescription
 
         if (info.Stripes.Count > MaxShapesShown)
         {
-            yield return $"            and {Humanize.Count(info.Stripes.Count - MaxShapesShown, "other shape")}; --json lists them";
+            string others = Humanize.Count(info.Stripes.Count - MaxShapesShown, "other shape");
+            yield return $"            and {others}; --json lists them";
         }
 
         yield return "";
-        yield return "When whole, each stripe is sure to survive any one of these:";
-        yield return $"  a run of {Humanize.Size(info.LongestBurst)} that is overwritten, deleted or cut off";
+        yield return "An intact stripe is guaranteed to survive any one of these:";
+        yield return $"  a burst of {Humanize.Size(info.LongestBurst)} that is overwritten, deleted or cut off";
         yield return $"  the loss of any {Humanize.Count(info.LostCells, "cell")}";
         yield return $"  {Humanize.Count(info.WrongBytes, "wrong byte")} in every codeword";
         yield return $"With a chance of {100 * (1 - ContainerInfo.Risk):0.#}% or better, all the data "

@@ -2,6 +2,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
+/// <summary>
+/// The `info` command: describes a container, parity file or parity folder without checking the data.
+/// </summary>
 internal sealed class InfoCommand() : FileCommand(
     "info",
     "Say what a container or a parity set holds and what damage it can survive. The data is not checked.",

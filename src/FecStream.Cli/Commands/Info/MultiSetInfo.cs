@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace FecStream.Cli;
 
-/// <summary>What the sets that the service keeps for a tree hold, for people and for programs.</summary>
+/// <summary>Describes a parity folder and the parity sets in it, as text or JSON.</summary>
 internal sealed class MultiSetInfo(string path, IReadOnlyList<Part> parts)
 {
     private readonly List<ParitySetInfo> _live =
@@ -35,7 +35,7 @@ internal sealed class MultiSetInfo(string path, IReadOnlyList<Part> parts)
 
     private string HeldFor(Part part) => _notes.Of(part).HeldFor switch
     {
-        [] => "files that are, or may be, damaged or away",
+        [] => "files that are, or may be, damaged or missing",
         [HeldFile only] => $"an earlier version of '{only.Path}'",
         List<HeldFile> files => $"earlier versions of '{files[0].Path}' and {files.Count - 1} more",
     };

@@ -1,6 +1,8 @@
 namespace FecStream.Cli;
 
-/// <summary>What a set holds, in plain words.</summary>
+/// <summary>
+/// The text output of `info` for a parity file: what it protects, and the damage that the data survives.
+/// </summary>
 internal static class SetText
 {
     public static IEnumerable<string> Of(ParitySetInfo info, string path) =>
@@ -15,8 +17,8 @@ internal static class SetText
             + $"Reed-Solomon {info.DataRows}+{info.ParityRows}, for -r {info.Redundancy}",
         .. info.Exclude.Select(pattern => $"  Excludes  {pattern}"),
         "",
-        "While the parity file is whole, the data is sure to survive any one of these:",
-        $"  the loss of one file, or one run in a file, of {Humanize.Size(info.LongestBurst)}",
+        "While the parity file is intact, the data is guaranteed to survive any one of these:",
+        $"  the loss of one file, or one range in a file, of {Humanize.Size(info.LongestBurst)}",
         $"  the loss of any {Humanize.Count(info.ParityRows, "cell")} of 4 KiB",
         $"  {Humanize.Count(info.ParityRows / 2, "wrong byte")} in every codeword",
         "",

@@ -3,10 +3,10 @@ using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
-/// <summary>The kinds of damage that were asked for.</summary>
+/// <summary>The kinds and amounts of damage requested on the command line of `noise`.</summary>
 internal sealed record NoiseSettings(ByteRange[] Bursts, double? BitErrorRate, double? Slip, double? Erase);
 
-/// <summary>The stages that damage one stream, and what they have done to it.</summary>
+/// <summary>Creates the pipeline stages that deliberately damage one stream, and totals the damage done.</summary>
 internal sealed class Noise(NoiseSettings recipe, ulong seed)
 {
     private readonly BurstStage[] _bursts = [.. recipe.Bursts.Select(range => new BurstStage(range, seed))];
@@ -15,7 +15,8 @@ internal sealed class Noise(NoiseSettings recipe, ulong seed)
     private readonly RandomErasureStage? _erasures = recipe.Erase is double erase ? new(erase, seed) : null;
 
     /// <summary>
-    /// Bursts come first so that their offsets are the input's; erasures last, so that a map's are the output's.
+    /// The stages in pipeline order. Bursts come first, so that their offsets refer to the input. Erasures come last,
+    /// so that the offsets in the mapfile refer to the output.
     /// </summary>
     public IStage[] Stages => [.. ((IStage?[])[.. _bursts, _flips, _slips, _erasures]).OfType<IStage>()];
 

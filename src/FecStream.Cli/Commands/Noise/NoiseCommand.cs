@@ -6,6 +6,7 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>The `noise` command: deliberately damages a copy of a file, a stream or TCP connections.</summary>
 internal sealed class NoiseCommand() : FileCommand(
     "noise",
     "Damage a copy of a file, a stream or TCP connections on purpose, to try the other commands.",
@@ -36,12 +37,12 @@ internal sealed class NoiseCommand() : FileCommand(
         Addresses.Listen("Be a TCP proxy: accept connections here, and damage both directions.", required: false);
 
     private static readonly Option<HostPort> Connect =
-        Addresses.Remote("--connect", "Where the proxy passes them on to.", required: false);
+        Addresses.Remote("--connect", "The address that the proxy forwards connections to.", required: false);
 
     private static readonly Option<ByteRange[]> Bursts = new("--burst")
     {
         HelpName = "OFFSET:LENGTH",
-        Description = "Overwrite this run with garbage. May be given several times.",
+        Description = "Overwrite this range with random bytes. May be given several times.",
         CustomParser = result =>
             [.. result.Tokens.Select(token =>
                 SharedOptions.Parse(
@@ -50,12 +51,12 @@ internal sealed class NoiseCommand() : FileCommand(
 
     public override (string Line, string Meaning)[] Examples =>
     [
-        ("fecstream noise photos.tar.fec -o hurt.fec --ber 1e-4 --burst 5M:1M",
+        ("fecstream noise photos.tar.fec -o bad.fec --ber 1e-4 --burst 5M:1M",
             "Flip one bit in 10,000, and overwrite 1 MiB at 5 MiB."),
         ("fecstream noise a.fec -o b.fec --erase 0.02 --erasures-out b.map",
             "Erase 2% of the bytes, and record which for 'decode --erasures b.map'."),
         ("fecstream noise --listen localhost:9001 --connect localhost:9002 --ber 1e-4",
-            "Stand between two relays as a bad line."),
+            "Simulate a noisy link between two relays."),
     ];
 
     protected override async Task<ExitCode> RunAsync(CommandContext context)
@@ -72,7 +73,8 @@ internal sealed class NoiseCommand() : FileCommand(
         using Output output = context.OpenOutput(input, () => "-", encoded: true);
         using Output? map = OpenMap(context, input);
 
-        // It is not disposed: that would write again after a failure. The stage flushes it.
+        // The StreamWriter is not disposed, because disposing would write again after a failure. The stage flushes the
+        // writer.
         RecordErasuresStage? record = map is null ? null : new(new StreamWriter(map.Stream, bufferSize: 1 << 16));
         Noise noise = new(recipe, seed);
         await context.RunAsync(

@@ -8,7 +8,7 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Cli;
 
 /// <summary>
-/// A TCP proxy that damages both directions of each connection. A close or a reset passes through as it is.
+/// A TCP proxy that damages both directions of each connection. A close or a reset is forwarded unchanged.
 /// </summary>
 internal sealed partial class NoiseProxy(
     HostPort listen, HostPort connect, NoiseSettings recipe, ulong seed, ILogger logger)
@@ -49,7 +49,8 @@ internal sealed partial class NoiseProxy(
 
     private async Task ServeAsync(Accepted accepted, CancellationToken stop)
     {
-        // The first connection's way out gets the very damage that the seed does to a file.
+        // Each direction of each connection has its own seed. The forward direction of the first connection uses the
+        // given seed itself, so it gets the same damage as a file would.
         ulong first = seed + ((ulong)(accepted.Number - 1) << 33);
         Noise there = new(recipe, first), back = new(recipe, first + (1UL << 32));
         string outcome = "ended";
@@ -64,10 +65,10 @@ internal sealed partial class NoiseProxy(
         }
         catch (Exception failure) when (failure is IOException or SocketException or OperationCanceledException)
         {
-            outcome = "was reset: "
-                + (stop.IsCancellationRequested
+            string reason = stop.IsCancellationRequested
                 ? "The proxy is stopping"
-                : (failure.InnerException ?? failure).Message.TrimEnd('.'));
+                : (failure.InnerException ?? failure).Message.TrimEnd('.');
+            outcome = $"was reset: {reason}";
         }
 
         LogSummary(accepted.Number, accepted.Peer, outcome, there, back);

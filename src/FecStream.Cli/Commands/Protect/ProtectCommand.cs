@@ -4,9 +4,12 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>
+/// The `protect` command: creates or updates the parity file, or the parity folder, for a file or folder.
+/// </summary>
 internal sealed class ProtectCommand() : FileCommand(
     "protect",
-    "Write one parity file for a file or a folder, and leave them as they are.",
+    "Write one parity file for a file or a folder. The protected files are not changed.",
     Operand("PATH", "The file or folder. The parity file is PATH.fecp.", required: true),
     Set, Redundancy, Update, Incremental, Repair, Accept, Exclude, Force, Threads, Memory)
 {
@@ -21,11 +24,11 @@ internal sealed class ProtectCommand() : FileCommand(
         "Make or update the parity folder PATH/.fecstream, and read little more than what has changed.");
 
     private static readonly Option<bool> Repair =
-        Flag("--repair", "With --update or --incremental: repair damage first. Moves and deletions stay.");
+        Flag("--repair", "With --update or --incremental: repair damage first. Moves and deletions are kept.");
 
     private static readonly Option<string[]> Accept =
-        Patterns("--accept", "With --update or --incremental: take what matches as it is, even if it "
-            + "seems damaged or unmounted.");
+        Patterns("--accept", "With --update or --incremental: accept matching files as they are, even if they "
+            + "seem damaged or unmounted.");
 
     private static readonly Option<string[]> Exclude =
         Patterns("--exclude", "Leave out what matches, such as '*.tmp', 'cache/' or 'raw/**/*.xmp'.");
@@ -47,14 +50,23 @@ internal sealed class ProtectCommand() : FileCommand(
         {
             Redundancy = context.Get(Redundancy),
             Exclude = context.Patterns(Exclude),
-            IfExists = context.Get(Update) ? ExistingSet.Update
-                : context.Get(Force) ? ExistingSet.Replace : ExistingSet.Refuse,
+            IfExists = ExistingSetPolicy(context),
             Repair = context.Get(Repair),
             Accept = context.Patterns(Accept) ?? [],
         };
         return context.Get(Incremental)
             ? KeepFolderAsync(context, path, options)
             : WriteSetAsync(context, path, options);
+    }
+
+    private static ExistingSet ExistingSetPolicy(CommandContext context)
+    {
+        if (context.Get(Update))
+        {
+            return ExistingSet.Update;
+        }
+
+        return context.Get(Force) ? ExistingSet.Replace : ExistingSet.Refuse;
     }
 
     private static void RefuseWrongCall(CommandContext context, string path)
@@ -82,7 +94,8 @@ internal sealed class ProtectCommand() : FileCommand(
     {
         string set = context.Get(Set) ?? ParitySet.PathFor(path);
 
-        // A second set would be made from any rot, and verify would then prefer it to the first.
+        // Update a parity file that is inside the folder, if there is one. A new one beside the folder would be
+        // computed from files that may be damaged, and verify would then prefer the new one.
         if (context.Get(Set) is null && options.IfExists == ExistingSet.Update && !FileSystem.Exists(set))
         {
             set = SetTarget.SetInside(path) ?? set;
@@ -91,7 +104,7 @@ internal sealed class ProtectCommand() : FileCommand(
         if (options.IfExists == ExistingSet.Replace && FileSystem.IsFile(set))
         {
             context.Tell(
-                ["With --force, the files are taken as they are, rot and all. --update would look for rot first."],
+                ["With --force, any damage in the files is protected too. --update would check for damage first."],
                 false);
         }
 
@@ -121,10 +134,11 @@ internal sealed class ProtectCommand() : FileCommand(
         }
     }
 
-    // A command that is suggested must keep the options of this one, or it would refuse for another reason.
-    private static SetCommands CommandsFor(CommandContext context, string path, string set, ProtectOptions options) =>
-        new(set, set == ParitySet.PathFor(path) || (context.Get(Incremental) && context.Get(Set) is null) ? null : path,
-            path, context.Get(Incremental))
+    // A suggested command must repeat this run's options. Otherwise it could be refused for a different reason.
+    private static SetCommands CommandsFor(CommandContext context, string path, string set, ProtectOptions options)
+    {
+        bool isAtDefaultPath = set == ParitySet.PathFor(path) || (context.Get(Incremental) && context.Get(Set) is null);
+        return new(set, isAtDefaultPath ? null : path, path, context.Get(Incremental))
         {
             UpdateOptions =
             [
@@ -133,17 +147,26 @@ internal sealed class ProtectCommand() : FileCommand(
                 .. options.Accept.SelectMany(pattern => (string[])["--accept", pattern]),
             ],
         };
+    }
+
+    private static ExitCode ExitCodeFor(ProtectReport report)
+    {
+        if (report.Problems.Any(problem => problem.Kind is ProblemKind.Damaged or ProblemKind.EmptyFolder))
+        {
+            return ExitCode.Repairable;
+        }
+
+        // Skipping a special file, such as a pipe or a device, is not a failure.
+        bool hasFailure = report.Problems.Any(problem => problem.Kind != ProblemKind.Special);
+        return hasFailure ? ExitCode.InputOutput : ExitCode.Success;
+    }
 
     private static ExitCode Conclude(
         CommandContext context, ProtectReport report, Func<JsonObject> json, IEnumerable<string> words)
     {
-        ExitCode code = report.Problems.Any(problem => problem.Kind is ProblemKind.Damaged or ProblemKind.EmptyFolder)
-            ? ExitCode.Repairable
-            : report.Problems.Any(problem => problem.Kind != ProblemKind.Special)
-                ? ExitCode.InputOutput
-                : ExitCode.Success;
+        ExitCode code = ExitCodeFor(report);
 
-        // A quiet run from cron must still tell of these.
+        // Emptied files, dropped exclude patterns and repairs are reported even with --quiet, as in a run from cron.
         bool isNotable =
             report.Emptied.Count + report.DroppedPatterns.Count + report.Repaired.Count > 0 && !context.Get(Json);
         return context.Conclude(code, json, words, insist: code != ExitCode.Success || isNotable);

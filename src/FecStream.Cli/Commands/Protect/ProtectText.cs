@@ -1,6 +1,8 @@
 namespace FecStream.Cli;
 
-/// <summary>What protecting did, and for each refusal the command that resolves it.</summary>
+/// <summary>
+/// Formats the result of `protect` as text. For each refusal it suggests a command that resolves the problem.
+/// </summary>
 internal sealed class ProtectText(ProtectReport report, SetCommands commands)
 {
     public IEnumerable<string> OfSet(string path)

@@ -3,7 +3,7 @@ using FecStream.Network;
 
 namespace FecStream.Cli;
 
-/// <summary>Options whose value is HOST:PORT.</summary>
+/// <summary>Creates command-line options whose value is HOST:PORT.</summary>
 internal static class Addresses
 {
     public static Option<HostPort> Listen(string description, bool required = true) =>

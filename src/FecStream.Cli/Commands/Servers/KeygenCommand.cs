@@ -5,6 +5,7 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>The `tunnel keygen` command: generates the secret key that both ends of a tunnel share.</summary>
 internal sealed class KeygenCommand()
     : FecCommand("keygen", "Make the key that both ends of a tunnel share.", KeyFile, Force)
 {
@@ -23,7 +24,8 @@ internal sealed class KeygenCommand()
         output.Stream.Write(Encoding.ASCII.GetBytes(TunnelKey.Generate().Export()));
         output.Commit();
         return Task.FromResult(context.Conclude(
-            ExitCode.Success, () =>
-                new() { ["path"] = path }, [$"Wrote a new key to {output.Name}. Both ends need it; keep it secret."]));
+            ExitCode.Success,
+            () => new() { ["path"] = path },
+            [$"Wrote a new key to {output.Name}. Both ends need it; keep it secret."]));
     }
 }

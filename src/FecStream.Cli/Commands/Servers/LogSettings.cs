@@ -3,8 +3,8 @@ using Serilog.Events;
 
 namespace FecStream.Cli;
 
-/// <summary>One place that a log goes to.</summary>
-/// <param name="Path">A file; null for the console.</param>
+/// <summary>The settings of one log destination: the console or a file.</summary>
+/// <param name="Path">The path of the log file; null for the console.</param>
 internal sealed record LogSink(string? Path)
 {
     public bool IsJson { get; init; }
@@ -22,9 +22,12 @@ internal sealed record LogSink(string? Path)
     public int Files { get; init; } = 31;
 }
 
-/// <summary>The section Serilog of the settings, in Serilog's usual shape.</summary>
+/// <summary>
+/// The logging settings, read from the "Serilog" section of the settings file in Serilog's standard layout.
+/// </summary>
 /// <remarks>
-/// Serilog's own reader finds sinks by reflection, which a trimmed program lacks, and passes over misspelt keys.
+/// Serilog's own settings reader is not used. It finds sinks by reflection, which fails in a trimmed program, and it
+/// ignores misspelt keys.
 /// </remarks>
 internal sealed record LogSettings
 {
@@ -36,12 +39,14 @@ internal sealed record LogSettings
 
     public IReadOnlyList<LogSink> Sinks { get; private init; } = [new(Path: null)];
 
+    /// <summary>The sinks that "WriteTo" may name.</summary>
     private enum SinkName
     {
         Console,
         File,
     }
 
+    /// <summary>The enrichers that "Enrich" may name.</summary>
     private enum Enricher
     {
         FromLogContext,
@@ -66,7 +71,7 @@ internal sealed record LogSettings
         };
     }
 
-    /// <summary>As --verbose, --quiet and --json change them.</summary>
+    /// <summary>Returns these settings with --verbose, --quiet and --json applied.</summary>
     public LogSettings With(CommandContext context) => this with
     {
         Level = context.Get(SharedOptions.Verbose) ? LogEventLevel.Debug

@@ -5,6 +5,9 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>
+/// The `relay` command: forwards TCP connections, with error correction on the link to another relay.
+/// </summary>
 internal sealed class RelayCommand() : FecCommand(
     "relay",
     "Carry TCP connections across a path that corrupts bytes, with a relay at each end of it.",
@@ -13,7 +16,7 @@ internal sealed class RelayCommand() : FecCommand(
 {
     private static readonly Option<HostPort> Listen = Addresses.Listen("Accept connections here.");
 
-    private static readonly Option<HostPort> Connect = Addresses.Remote("--connect", "Pass each of them on to here.");
+    private static readonly Option<HostPort> Connect = Addresses.Remote("--connect", "Forward each connection to this address.");
 
     private static readonly Option<CodedSide?> Coded = Required(Choice(
         "--coded", "listen|connect", "The side that leads to the other relay.",
@@ -24,7 +27,7 @@ internal sealed class RelayCommand() : FecCommand(
             "The most data in a stripe. A smaller one arrives sooner on a slow line, and costs more. Default: 312K.");
 
     private static readonly Option<long?> StripeMemory = Value(
-        "--memory", "SIZE", "The most memory for one stripe, of ours or of the other relay's. Default: 4M.",
+        "--memory", "SIZE", "The most memory for one stripe, whether sent or received. Default: 4M.",
         text => Values.Size(text, 1, long.MaxValue), Values.SizeForm);
 
     private static readonly Option<long?> MaxConnections = Value(
@@ -38,9 +41,9 @@ internal sealed class RelayCommand() : FecCommand(
     public override (string Line, string Meaning)[] Examples =>
     [
         ("fecstream relay --listen localhost:2222 --connect bridge:9000 --coded connect",
-            "Near the client: code what comes to port 2222."),
+            "Near the client: encode the connections to port 2222."),
         ("fecstream relay --listen [::]:9000 --connect localhost:22 --coded listen",
-            "Near the server: decode it for port 22."),
+            "Near the server: decode them, and forward them to port 22."),
     ];
 
     protected override Task<ExitCode> RunAsync(CommandContext context) =>

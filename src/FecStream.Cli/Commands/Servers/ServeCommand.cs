@@ -5,8 +5,10 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>The `serve` command: runs the folder protection, tunnels and relays that a settings file lists.</summary>
 internal sealed partial class ServeCommand() : FecCommand(
-    "serve", "Keep folders protected and healed, and tunnels and relays up, as a settings file says.", Config, Validate)
+    "serve", "Run as a service: protect and repair folders, and run tunnels and relays, from a settings file.",
+    Config, Validate)
 {
     private static readonly Option<string> Config = FileName(
         "--config", "FILE",
@@ -17,8 +19,8 @@ internal sealed partial class ServeCommand() : FecCommand(
     public override (string Line, string Meaning)[] Examples =>
     [
         ("fecstream serve --config /etc/fecstream/appsettings.json", "Run until stopped."),
-        ("fecstream serve --validate", "Exit 0 if ./appsettings.json is right, and 3 with the "
-            + "key's name if it is not."),
+        ("fecstream serve --validate", "Exit 0 if ./appsettings.json is valid. Otherwise name the "
+            + "wrong key, and exit 3."),
     ];
 
     protected override async Task<ExitCode> RunAsync(CommandContext context)
@@ -61,7 +63,7 @@ internal sealed partial class ServeCommand() : FecCommand(
         }
         catch (IOException failure) when (logSettings.Sinks.Any(sink => sink.Path is not null))
         {
-            // A Windows service has no console.
+            // Write the failure to the log file too, because a Windows service has no console.
             LogCannotStart(logger, failure.Message);
             throw;
         }

@@ -12,7 +12,7 @@ namespace FecStream.Cli;
 
 /// <summary>The log of a command that runs until it is stopped.</summary>
 /// <remarks>
-/// Each sink has its own thread, and drops lines when it is far behind. One that stalls must not stall the work.
+/// Each sink has its own thread, and drops lines when it falls far behind. So a blocked sink cannot block the server.
 /// </remarks>
 internal sealed class ServerLog : IAsyncDisposable
 {
@@ -25,7 +25,7 @@ internal sealed class ServerLog : IAsyncDisposable
 
     public ServerLog(LogSettings settings)
     {
-        // Serilog says nothing of a file that it cannot write, unless it is asked to.
+        // Serilog reports a log file that it cannot write only through SelfLog. The first such failure is printed.
         SelfLog.Enable(complaint =>
         {
             if (Interlocked.Increment(ref _complaints) == 1)
@@ -59,7 +59,9 @@ internal sealed class ServerLog : IAsyncDisposable
 
     public async ValueTask DisposeAsync() => await Task.WhenAny(Task.Run(_log.Dispose), Task.Delay(TimeToFlush));
 
-    /// <summary>Keeps a file's name from starting a line of its own, or moving the cursor.</summary>
+    /// <summary>
+    /// Escapes control characters in logged strings, so that a file name cannot forge a log line or move the cursor.
+    /// </summary>
     private sealed class PrintableFormatter(ITextFormatter inner) : ITextFormatter
     {
         public void Format(LogEvent logEvent, TextWriter output) => inner.Format(

@@ -4,7 +4,8 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Runs one hosted service, with a log and without a host, until a signal stops it. That is its normal end.
+/// Runs one background service with logging, but without the .NET generic host, until a signal stops it. Stopping on a
+/// signal counts as success.
 /// </summary>
 internal static class ServerRun
 {

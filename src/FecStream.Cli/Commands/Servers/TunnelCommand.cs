@@ -4,7 +4,7 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
-/// <summary>What the two ends of a tunnel share.</summary>
+/// <summary>The base class of `tunnel server` and `tunnel client`, with the options that they share.</summary>
 internal abstract class TunnelCommand(string name, string description, params Option[] options)
     : FecCommand(name, description, [.. options, KeyFile, Rate])
 {
@@ -16,7 +16,7 @@ internal abstract class TunnelCommand(string name, string description, params Op
         "The most bits a second that this end sends in a session, such as 500k or 20M. Default: no cap.",
         Values.TunnelRate, Values.TunnelRateForm);
 
-    /// <summary>The command `tunnel`.</summary>
+    /// <summary>Creates the `tunnel` command with its subcommands.</summary>
     public static Command Group() => new("tunnel", "Carry TCP connections across a lossy network, encrypted, over UDP.")
     {
         new KeygenCommand(),
@@ -39,12 +39,15 @@ internal abstract class TunnelCommand(string name, string description, params Op
     }
 }
 
+/// <summary>
+/// The `tunnel server` command: accepts tunnel clients over UDP, and forwards their connections to a TCP target.
+/// </summary>
 internal sealed class TunnelServerCommand() : TunnelCommand(
-    "server", "Take clients on a UDP port, and pass their connections on to one target.", Listen, Target)
+    "server", "Accept clients on a UDP port, and forward their connections to one target.", Listen, Target)
 {
     private static readonly Option<HostPort> Listen = Addresses.Listen("The UDP port for clients.");
 
-    private static readonly Option<HostPort> Target = Addresses.Remote("--target", "The TCP port that they reach.");
+    private static readonly Option<HostPort> Target = Addresses.Remote("--target", "The TCP address to forward to.");
 
     public override (string Line, string Meaning)[] Examples =>
         [("fecstream tunnel server --listen [::]:4000 --target localhost:22 --key-file key",
@@ -63,6 +66,9 @@ internal sealed class TunnelServerCommand() : TunnelCommand(
             logger));
 }
 
+/// <summary>
+/// The `tunnel client` command: accepts TCP connections, and carries them to a tunnel server over UDP.
+/// </summary>
 internal sealed class TunnelClientCommand() : TunnelCommand(
     "client", "Accept TCP connections, and carry them to a server.", Listen, Server)
 {

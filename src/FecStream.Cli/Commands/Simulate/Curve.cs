@@ -2,7 +2,7 @@ using FecStream.Simulation;
 
 namespace FecStream.Cli;
 
-/// <summary>One code's results at each probability.</summary>
+/// <summary>The simulation results of one code, with one point for each channel error probability.</summary>
 internal sealed record Curve(NamedCode Code, string Method, Simulator Simulator)
 {
     public List<(double P, SimulationResult Result)> Points { get; } = [];

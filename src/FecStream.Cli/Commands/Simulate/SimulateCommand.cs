@@ -5,9 +5,10 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>The `simulate` command: measures the error rates of codes on a simulated noisy channel.</summary>
 internal sealed class SimulateCommand() : FecCommand(
     "simulate",
-    "Measure the error rates of codes on a noisy channel, beside the theory.",
+    "Measure the error rates of codes on a noisy channel, and compare them with theory.",
     [
         .. CodeOptions.All, Channel, Rates, WordCount, DecoderOptions.Method, DecoderOptions.MaxWeight,
         BurstLength, BurstDensity,
@@ -56,16 +57,11 @@ internal sealed class SimulateCommand() : FecCommand(
         Func<double, SymbolChannel> channelAt = ReadChannel(context, kind);
         SymbolChannel[] channels = context.Get(Rates) is [_, ..] rates
             ? Array.ConvertAll(rates, p => UsageException.Guard(null, () => channelAt(p)))
-            : throw new UsageException("give the chances that a symbol is harmed, as in --p 0.01,0.05.");
+            : throw new UsageException("give the chances that a symbol is wrong or erased, as in --p 0.01,0.05.");
         List<Curve> curves = await Task
             .Run(() => CodeOptions.Read(context, 1, int.MaxValue).ConvertAll(code => Prepare(context, code)))
             .WaitAsync(context.Token);
-        string? plotPath = context.Get(Plot);
-        using Output? plot = plotPath is null ? null
-            : plotPath == "-" ? throw new UsageException("--plot takes a file, as standard output has the results.")
-            : Path.GetExtension(plotPath).ToUpperInvariant() is ".PNG" or ".JPG" or ".JPEG" or ".PDF"
-                ? throw new UsageException("--plot writes SVG, so give the file a name that ends in .svg.")
-            : context.OpenFile(plotPath, input: null);
+        using Output? plot = context.Get(Plot) is string plotPath ? OpenPlot(context, plotPath) : null;
 
         await MeasureAsync(context, curves, channels);
         using (Printer printer = new())
@@ -85,16 +81,33 @@ internal sealed class SimulateCommand() : FecCommand(
         return ExitCode.Success;
     }
 
+    private static Output OpenPlot(CommandContext context, string path)
+    {
+        if (path == "-")
+        {
+            throw new UsageException("--plot takes a file, as standard output has the results.");
+        }
+
+        return Path.GetExtension(path).ToUpperInvariant() is ".PNG" or ".JPG" or ".JPEG" or ".PDF"
+            ? throw new UsageException("--plot writes SVG, so give the file a name that ends in .svg.")
+            : context.OpenFile(path, input: null);
+    }
+
     private static Func<double, SymbolChannel> ReadChannel(CommandContext context, ChannelKind kind)
     {
         (double? length, double? density) = (context.Get(BurstLength), context.Get(BurstDensity));
-        return kind == ChannelKind.Burst
-            ? p => SymbolChannel.Burst(
-                p, length ?? SymbolChannel.UsualBurstLength, density ?? SymbolChannel.UsualBurstDensity)
-            : (length ?? density) is not null
-                ? throw new UsageException("--burst-length and --burst-density go with --channel burst.")
-            : kind == ChannelKind.Erasure ? SymbolChannel.Erasure
-            : SymbolChannel.Symmetric;
+        if (kind == ChannelKind.Burst)
+        {
+            return p => SymbolChannel.Burst(
+                p, length ?? SymbolChannel.UsualBurstLength, density ?? SymbolChannel.UsualBurstDensity);
+        }
+
+        if (length is not null || density is not null)
+        {
+            throw new UsageException("--burst-length and --burst-density go with --channel burst.");
+        }
+
+        return kind == ChannelKind.Erasure ? SymbolChannel.Erasure : SymbolChannel.Symmetric;
     }
 
     private static Curve Prepare(CommandContext context, NamedCode code)
@@ -110,13 +123,9 @@ internal sealed class SimulateCommand() : FecCommand(
         int threads = context.Get(Threads) ?? Environment.ProcessorCount;
         ParallelOptions parallel = new() { MaxDegreeOfParallelism = threads, CancellationToken = context.Token };
 
-        // The progress bar needs a thread of the pool while the simulation has all the others.
+        // The progress bar needs one extra pool thread, because the simulation uses all the others.
         ThreadPool.SetMinThreads(Environment.ProcessorCount + 1, 1);
-        Task work = Task.Run(() => curves.ForEach(curve => curve.Points.AddRange(channels.Select(channel => (
-            channel.Probability,
-            curve.Simulator.Run(channel, words, context.Get(Seed) ?? 0, parallel, count =>
-                Interlocked.Add(ref done, count)))))))
-            .WaitAsync(context.Token);
+        Task work = Task.Run(MeasureAll).WaitAsync(context.Token);
         if (context.ShowsProgress)
         {
             await ProgressBar.ShowWhileAsync(
@@ -124,5 +133,19 @@ internal sealed class SimulateCommand() : FecCommand(
         }
 
         await work;
+
+        void MeasureAll()
+        {
+            ulong seed = context.Get(Seed) ?? 0;
+            foreach (Curve curve in curves)
+            {
+                foreach (SymbolChannel channel in channels)
+                {
+                    SimulationResult result =
+                        curve.Simulator.Run(channel, words, seed, parallel, count => Interlocked.Add(ref done, count));
+                    curve.Points.Add((channel.Probability, result));
+                }
+            }
+        }
     }
 }

@@ -8,7 +8,7 @@ using OxyPlot.Series;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Draws word error rates as SVG: points with their intervals for what was measured, and lines for the theory.
+/// Plots word error rates as SVG. Measurements are points with confidence intervals, and theoretical rates are lines.
 /// </summary>
 internal static class SimulationPlot
 {
@@ -22,7 +22,7 @@ internal static class SimulationPlot
 
     public static byte[] Draw(List<Curve> curves, string channel, Func<double, SymbolChannel> channelAt)
     {
-        // A logarithmic axis has no place for zero.
+        // Zero cannot be shown on a logarithmic axis.
         (double P, SimulationResult Result)[] all =
             [.. curves.SelectMany(curve => curve.Points).Where(point => point.P > 0)];
         (double least, double most) =
@@ -102,7 +102,7 @@ internal static class SimulationPlot
             }
             catch (ArgumentException)
             {
-                // The margin reaches past what the channel can do.
+                // The plot's margin extends beyond the highest probability that this channel supports.
                 break;
             }
         }
@@ -131,8 +131,8 @@ internal static class SimulationPlot
         plot.Series.Add(unseen);
     }
 
-    // OxyPlot's own measure is too tight for the fonts that viewers put in the place of Arial, and names would be cut
-    // off.
+    // Measures text 30% larger than OxyPlot does. Viewers may replace Arial with a wider font, which would cut off the
+    // names.
     private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>

@@ -3,6 +3,7 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>The `undo` command: reverts the last repair of protected files, using the undo records.</summary>
 internal sealed class UndoCommand() : FileCommand(
     "undo",
     "Take back the last repair of each protected file. A file that has changed since is left as it is.",
@@ -45,7 +46,7 @@ internal sealed class UndoCommand() : FileCommand(
         {
             string? note = file.Status == UndoStatus.Changed ? "it has changed since the repair, and is left as it is"
                 : file.MovedTo is not null ? $"moved to '{file.MovedTo}'"
-                : file.IsDamagedAgain ? "what it has back was sure to be rot"
+                : file.IsDamagedAgain ? "the restored bytes are known to be damaged"
                 : file.Error;
             yield return $"  {NameOf(file.Status),-10}  {file.Path}{(note is null ? "" : $"  ({note})")}";
         }
@@ -66,7 +67,7 @@ internal sealed class UndoCommand() : FileCommand(
             : $"There is no repair to take back in '{SetCommands.ShortPath(report.Folder)}'.";
         if (report.Files.Where(file => file.IsDamagedAgain).Select(file => file.Path).ToList() is [_, ..] rotten)
         {
-            yield return $"The rot now counts as your edit. To repair it again: {commands.RestoreModified(rotten)}";
+            yield return $"The damage now counts as your edit. To repair it again: {commands.RestoreModified(rotten)}";
         }
         else if (undone > 0)
         {

@@ -1,9 +1,9 @@
 namespace FecStream.Cli;
 
-/// <summary>The lines of a report on a set that name its files.</summary>
+/// <summary>Formats the per-file lines of a verify or repair report on a parity set.</summary>
 internal static class FileLines
 {
-    // New files are no fault, and there may be very many.
+    // New files are not errors and can be very numerous, so only the first few are listed.
     private const int MaxNewFilesShown = 20;
 
     public static IEnumerable<string> Of(SetReport report)
@@ -45,8 +45,8 @@ internal static class FileLines
         file.Cause switch
         {
             DifferenceCause.WriteThatKeptItsTime => "it was written to, renamed or copied, and has kept its time",
-            DifferenceCause.TimeShifted => "its time has moved only as those of the intact files have",
-            DifferenceCause.Unknown => "rot or an edit: it may have lost its time in a copy",
+            DifferenceCause.TimeShifted => "its time was rounded or shifted just like the intact files' times",
+            DifferenceCause.Unknown => "damage or an edit: copying may have changed its time",
             _ => null,
         },
         file.Error,

@@ -1,10 +1,13 @@
 namespace FecStream.Cli;
 
-/// <summary>A folder whose files were all found, whole, under another folder.</summary>
+/// <summary>
+/// A folder that was renamed or moved, with those of its missing files that were found intact at the new path.
+/// </summary>
 internal sealed record RenamedFolder(string From, string To, List<FileReport> Files);
 
 /// <summary>
-/// Finds the renamed folders in a report, so that each takes one line and not two for every file in it.
+/// Detects renamed folders in a report. Each is then printed as one line, instead of a "missing" and a "new" line for
+/// every file in it.
 /// </summary>
 internal sealed class RenamedFolders
 {
@@ -29,7 +32,8 @@ internal sealed class RenamedFolders
             foreach (RenamedFolder folder in Entry.FoldersOf(file.Path).Select(folders.GetValueOrDefault)
                 .OfType<RenamedFolder>())
             {
-                // A link has no content to be found by, and one of several equal files may be found as another.
+                // Also accept a new file at the expected path. A symlink has no content to search for, and a file with
+                // duplicates may have been matched to one of the duplicates.
                 string newPath = (folder.To + file.Path[folder.From.Length..]).TrimStart('/');
                 bool isThere = file.FoundAt == newPath || added.Contains(newPath);
                 if (isThere && (file.IsFoundWhole || file.FoundAt is null) && _byFile.TryAdd(file.Path, folder))
@@ -41,15 +45,15 @@ internal sealed class RenamedFolders
         }
     }
 
-    /// <summary>The renamed folder that a missing file is counted in, if any.</summary>
+    /// <summary>Returns the renamed folder that accounts for a missing file; null if there is none.</summary>
     public RenamedFolder? FolderOf(FileReport file) =>
         file.Status == FileStatus.Missing ? _byFile.GetValueOrDefault(file.Path) : null;
 
-    /// <summary>Whether a new file is one of a renamed folder.</summary>
+    /// <summary>Whether a new file is just the new location of a file in a renamed folder.</summary>
     public bool Explains(FileReport file) =>
         file.Status == FileStatus.New && file.Error is null && _newPaths.Contains(file.Path);
 
-    // What is left of two paths without the names that they end with alike.
+    // Removes the trailing components that two paths have in common. For example, a/x/f and b/x/f give a and b.
     private static (string From, string To) FoldersOf(string recorded, string found)
     {
         if (Entry.NameOf(recorded) != Entry.NameOf(found))

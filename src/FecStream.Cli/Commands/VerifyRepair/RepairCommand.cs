@@ -5,10 +5,11 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>The `repair` command: restores a damaged container, or the files of a parity set.</summary>
 internal sealed class RepairCommand() : FileCommand(
     "repair",
-    "Restore protected files, or a container, to the very bytes that were first written.",
-    Operand("TARGET", "A .fec, a .fecp or a protected path. Only what is confirmed is written.", required: true),
+    "Restore protected files, or a container, to exactly their original bytes.",
+    Operand("TARGET", "A .fec, a .fecp or a protected path. Only verified data is written.", required: true),
     Base, To, Erasures, RestoreModified, Deep, DryRun, Only, Cached, Force, Threads, Memory)
 {
     private static readonly Option<string> To =
@@ -20,12 +21,12 @@ internal sealed class RepairCommand() : FileCommand(
 
     public override (string Line, string Meaning)[] Examples =>
     [
-        ("fecstream repair photos", "Mend rot in the folder, and bring back missing files, with photos.fecp."),
+        ("fecstream repair photos", "Repair damage in the folder, and bring back missing files, with photos.fecp."),
         ("fecstream repair photos --only 2020/a.jpg", "Repair or bring back that one file, and "
             + "leave the rest as it is."),
-        ("fecstream repair vault/photos.fecp --base /media/dvd/photos --to rescued", "Make a sound copy of a folder."),
-        ("fecstream repair photos.tar.fec", "Mend the container, so that it has its full protection again."),
-        ("fecstream repair /media/dvd/photos.tar.fec --to ~/rescued", "Make a sound copy of a "
+        ("fecstream repair vault/photos.fecp --base /media/dvd/photos --to rescued", "Make a repaired copy."),
+        ("fecstream repair photos.tar.fec", "Repair the container, so that it has its full protection again."),
+        ("fecstream repair /media/dvd/photos.tar.fec --to ~/rescued", "Make a repaired copy of a "
             + "container on read-only media."),
     ];
 
@@ -62,12 +63,14 @@ internal sealed class RepairCommand() : FileCommand(
         context.RefuseForContainer(Base, RestoreModified, Only);
         using Input input = Input.Open(context.Get(Source), context.CheckSource);
         string? folder = context.Get(To);
-        if (input.Path is null || !input.Stream.CanSeek || (folder is null && !input.Source.IsRegularFile))
+        bool isSeekableFile = input.Path is not null && input.Stream.CanSeek;
+        if (!isSeekableFile || (folder is null && !input.Source.IsRegularFile))
         {
             throw new UsageException($"{input.Name} is not a file. Repair takes a file, or with --to a disk.");
         }
 
-        // A first pass writes nothing, so an intact or hopeless container needs neither room nor permission.
+        // The first pass only verifies. So an intact or unrepairable container needs no free space and no write
+        // permission.
         DecodeOptions options =
             context.WithResources(new DecodeOptions { CheckParity = true, OnLoss = LossHandling.Survey });
         DecodeReport report;

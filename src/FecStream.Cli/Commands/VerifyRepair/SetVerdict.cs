@@ -1,11 +1,14 @@
 namespace FecStream.Cli;
 
-/// <summary>How verify and repair tell what state a set is in, and what to do next.</summary>
+/// <summary>
+/// Prints a parity set's status and what to do next, and chooses the exit code, for verify and repair.
+/// </summary>
 internal sealed class SetVerdict(SetReport report, SetCommands commands)
 {
     private readonly FileReport[] _faults = [.. report.Files.Where(file => file.Status != FileStatus.New)];
 
-    // Files with new times that were left alone: those that are taken for edits, and those that may as well be rot.
+    // Files whose content and modification time both changed, and that were not restored. Each is either an edit
+    // (Edits) or could equally be bit rot (Unknown).
     private FileReport[] Modified =>
         Array.FindAll(_faults, file => file is { Status: FileStatus.Modified, WasRestored: false });
 
@@ -36,14 +39,14 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
     {
         int restored = _faults.Count(file => file.WasRestored);
         bool isLost = LostFiles(restoreModified) > 0, isCopy = destination is not null;
-        bool differs = restored < _faults.Length || (report.IsParityDamaged && !report.WasParityRestored && !isCopy);
-        string done = isCopy ? $"Copied to '{destination}', with {Humanize.Count(restored, "file")} repaired."
-            : restored > 0 || report.WasParityRestored
-                ? $"Repaired {Humanize.Count(restored, "file")}{(report.WasParityRestored ? " and the parity file" : "")}."
-            : differs ? "Nothing was repaired."
-            : "Intact: there is nothing to repair.";
+        bool isParityStillDamaged = report.IsParityDamaged && !report.WasParityRestored && !isCopy;
+        bool differs = restored < _faults.Length || isParityStillDamaged;
+        string done = isCopy
+            ? $"Copied to '{destination}', with {Humanize.Count(restored, "file")} repaired."
+            : InPlaceSummary(restored, differs);
+        bool hasWriteError = report.ParityError is not null || report.Files.Any(HasFailed);
         ExitCode code = isLost ? ExitCode.BeyondRepair
-            : report.ParityError is not null || report.Files.Any(HasFailed) ? ExitCode.InputOutput
+            : hasWriteError ? ExitCode.InputOutput
             : differs ? ExitCode.Repairable
             : ExitCode.Success;
         string headline = isLost ? $"Beyond repair: {Lost(restoreModified)}. {done}" : done;
@@ -57,6 +60,17 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
             && (isCopy || (file.IsRestorable && (restoreModified || file.Status != FileStatus.Modified)));
     }
 
+    private string InPlaceSummary(int restored, bool differs)
+    {
+        if (restored > 0 || report.WasParityRestored)
+        {
+            string parity = report.WasParityRestored ? " and the parity file" : "";
+            return $"Repaired {Humanize.Count(restored, "file")}{parity}.";
+        }
+
+        return differs ? "Nothing was repaired." : "Intact: there is nothing to repair.";
+    }
+
     private string Headline(CommandContext context)
     {
         if (report.Status == SetStatus.Intact)
@@ -68,7 +82,7 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         bool isOnlyModified = _faults.Length == Modified.Length && !report.IsParityDamaged;
         double spare = Math.Floor(Math.Round(100 * report.Margin, 6));
         return !isOnlyModified ? $"Repairable: no data is lost. The worst spot has {spare}% of its parity to spare."
-            : Unknown.Length > 0 ? "Changed: times were lost, as in a copy, so there is no telling rot from an edit."
+            : Unknown.Length > 0 ? "Changed: file times were lost, as in a copy, so these may be damage or edits."
             : Array.Exists(Edits, file => file.Error is not null) ? "Changed: there are edits, and not all can be read."
             : "Changed: there are edits, and no sign of damage.";
     }
@@ -105,13 +119,13 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
 
         if (Edits.Any(file => file.IsRestorable))
         {
-            yield return "A modified file has a new time as well as new content, so it is taken for "
+            yield return "A modified file has a new time as well as new content, so it is treated as "
                 + "your edit and left alone.";
             yield return $"To undo the change, and keep a copy: {commands.Repair("--restore-modified")}";
         }
         else if (Edits.Length > 0)
         {
-            yield return "A modified file is taken for your edit. Too much has changed for --restore-modified to undo.";
+            yield return "A modified file is treated as your edit. Too much has changed for --restore-modified to undo.";
         }
 
         if (AdviceToUpdate() is string advice)
@@ -120,13 +134,13 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         }
     }
 
-    // An update is never suggested where it could be taken for a way to deal with damage.
+    // Never suggest a plain update when there may be damage: the user could mistake it for a way to repair the damage.
     private string? AdviceToUpdate()
     {
         bool hasChanges = Edits.Length > 0 || report.Files.Any(file => file.Status == FileStatus.New)
             || _faults.Any(file => file is { Status: FileStatus.Missing, WasRestored: false });
-        if (!hasChanges || commands.IsPart || commands.Destination is not null
-            || Unknown.Length > 0 || report.Status == SetStatus.Unrepairable)
+        bool wouldLoseData = Unknown.Length > 0 || report.Status == SetStatus.Unrepairable;
+        if (!hasChanges || commands.IsPart || commands.Destination is not null || wouldLoseData)
         {
             return null;
         }

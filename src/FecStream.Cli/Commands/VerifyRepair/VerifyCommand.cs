@@ -3,9 +3,10 @@ using static FecStream.Cli.SharedOptions;
 
 namespace FecStream.Cli;
 
+/// <summary>The `verify` command: checks a container or a parity set for damage, and writes nothing.</summary>
 internal sealed class VerifyCommand() : FileCommand(
     "verify",
-    "Check a container or protected files, and say whether it can be repaired. Nothing is written.",
+    "Check a container or protected files, and say whether damage can be repaired. Nothing is written.",
     Operand("TARGET", "A .fec, a .fecp or a protected path; - is standard input.", required: true),
     Base, Deep, Erasures, Only, Cached, Threads, Memory)
 {
