@@ -5,19 +5,19 @@ RootCommand root = CommandTree.Create();
 
 // Response files are turned off, so that a file name may start with @.
 ParserConfiguration parsing = new() { ResponseFileTokenReplacer = null };
-if (args.Length == 0 && CompletionCommand.Question is [_, ..] and string line)
+if (args.Length == 0 && CompletionCommand.PartialCommandLine is [_, ..] and string line)
 {
-    Console.Write(string.Concat(CompletionCommand.Answer(root, line, parsing).Select(word => word + "\n")));
+    Console.Write(string.Concat(CompletionCommand.Complete(root, line, parsing).Select(word => word + "\n")));
     return 0;
 }
 
 string[] words = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : RawArguments.Recover(args);
-ParseResult call = root.Parse(words, parsing);
-if (call.Errors.Count > 0)
+ParseResult parseResult = root.Parse(words, parsing);
+if (parseResult.Errors.Count > 0)
 {
-    CallErrors.Of(call).ToList().ForEach(Messages.Error);
+    ParseErrors.Of(parseResult).ToList().ForEach(Messages.Error);
     return (int)ExitCode.Usage;
 }
 
-int exitCode = await call.InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = null });
+int exitCode = await parseResult.InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = null });
 return args.Length == 0 ? (int)ExitCode.Usage : exitCode;

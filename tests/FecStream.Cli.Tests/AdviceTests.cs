@@ -13,7 +13,7 @@ public sealed partial class AdviceTests : CliTest
         cp in/it* ../right; cd ..
         """;
 
-    private const string Spoil = """
+    private const string SpoilScript = """
         spoil() { touch -r "$1" time; printf mine | dd of="$1" bs=1 seek=999 conv=notrunc status=none; touch -r time "$1"; }
         """;
 
@@ -23,11 +23,11 @@ public sealed partial class AdviceTests : CliTest
     public async Task A_repaired_write_is_named_with_the_command_that_takes_it_back(string kind)
     {
         await Shell(
-            $"{Album}\n{Spoil}\nfecstream protect my* {kind}; spoil 'my tree'/in/it*; cp 'my tree'/in/it* mine");
-        string said = (await Shell("fecstream repair 'my tree'")).Errors;
-        Assert.Contains("written to", said);
-        Assert.Matches("stored in '.*undo'. Delete that once", said);
-        await Shell($"set -e; cmp right 'my tree'/in/it*; {Suggested(said, "undo")}; cmp mine 'my tree'/in/it*");
+            $"{Album}\n{SpoilScript}\nfecstream protect my* {kind}; spoil 'my tree'/in/it*; cp 'my tree'/in/it* mine");
+        string messages = (await Shell("fecstream repair 'my tree'")).Errors;
+        Assert.Contains("written to", messages);
+        Assert.Matches("stored in '.*undo'. Delete that once", messages);
+        await Shell($"set -e; cmp right 'my tree'/in/it*; {Suggested(messages, "undo")}; cmp mine 'my tree'/in/it*");
         Assert.Empty((await Shell("fecstream undo 'my tree' --json")).Json.GetProperty("files").EnumerateArray());
     }
 
@@ -39,26 +39,26 @@ public sealed partial class AdviceTests : CliTest
     public async Task A_refusal_names_the_commands_that_resolve_it(string kind, string way)
     {
         string update = $"fecstream protect 'my tree' -r 50 -o elsewhere {kind}";
-        await Shell($"{Album}\n{Spoil}\n{update}; cd my*; mv in out; rm out/1; cd ..; spoil 'my tree'/out/it*");
-        string said = (await Shell(update, expected: 1)).Errors;
+        await Shell($"{Album}\n{SpoilScript}\n{update}; cd my*; mv in out; rm out/1; cd ..; spoil 'my tree'/out/it*");
+        string messages = (await Shell(update, expected: 1)).Errors;
         await Shell(
-            $"set -e; {Suggested(said, way)}; fecstream verify elsewhere --base 'my tree'; test ! -e 'my tree/in'");
+            $"set -e; {Suggested(messages, way)}; fecstream verify elsewhere --base 'my tree'; test ! -e 'my tree/in'");
         await Shell("cmp -s right 'my tree'/out/it*", expected: way == "--repair" ? 0 : 1);
     }
 
     [LinuxFact]
     public async Task Where_all_times_were_lost_verify_neither_denies_damage_nor_suggests_an_update()
     {
-        await Shell($"{Album}\n{Spoil}\nfecstream protect my*; touch 'my tree'/in/*; spoil 'my tree'/in/it*");
-        string said = (await Shell("fecstream verify 'my tree'", expected: 1)).Errors;
-        Assert.DoesNotMatch("no damage|--update", said);
-        await Shell($"set -e; {Suggested(said, "--restore-modified")}; cmp right \"my tree/in/it's *\"");
+        await Shell($"{Album}\n{SpoilScript}\nfecstream protect my*; touch 'my tree'/in/*; spoil 'my tree'/in/it*");
+        string messages = (await Shell("fecstream verify 'my tree'", expected: 1)).Errors;
+        Assert.DoesNotMatch("no damage|--update", messages);
+        await Shell($"set -e; {Suggested(messages, "--restore-modified")}; cmp right \"my tree/in/it's *\"");
     }
 
     [LinuxFact]
     public async Task An_update_finds_the_parity_file_inside_its_folder_as_verify_does()
     {
-        await Shell($"{Album}\n{Spoil}\nfecstream protect my* -o 'my tree/set.fecp'; mv my* dvd; spoil "
+        await Shell($"{Album}\n{SpoilScript}\nfecstream protect my* -o 'my tree/set.fecp'; mv my* dvd; spoil "
             + $"dvd/in/2; touch dvd/{1..9}");
         await Run("verify dvd", expected: 1);
         await Run("protect dvd --update", expected: 1);
@@ -68,14 +68,14 @@ public sealed partial class AdviceTests : CliTest
     [LinuxFact]
     public async Task A_renamed_folder_is_one_line_and_a_damaged_file_in_it_keeps_its_own()
     {
-        await Shell($"{Album}\n{Spoil}\nln -s 1 'my tree'/in/link; fecstream protect my*; mv 'my "
+        await Shell($"{Album}\n{SpoilScript}\nln -s 1 'my tree'/in/link; fecstream protect my*; mv 'my "
             + $"tree'/{{in,out}}; spoil 'my tree'/out/2");
-        string said = (await Shell("fecstream verify 'my tree'", expected: 1)).Errors;
+        string messages = (await Shell("fecstream verify 'my tree'", expected: 1)).Errors;
         Assert.Equal(
             ["  missing     in/  (5 files, found in 'out/')", "  missing     in/2  (found in 'out/2')",
                 "  new         out/2"],
-            said.Split('\n').Where(line => line.StartsWith(' ')));
-        Assert.EndsWith("--update --repair", Suggested(said, "--update"));
+            messages.Split('\n').Where(line => line.StartsWith(' ')));
+        Assert.EndsWith("--update --repair", Suggested(messages, "--update"));
     }
 
     [LinuxFact]
@@ -103,8 +103,8 @@ public sealed partial class AdviceTests : CliTest
         }
     }
 
-    private static string Suggested(string said, string word) =>
-        said.Split('\n').Select(line => Command().Match(line).Value).First(command => command.Contains(word));
+    private static string Suggested(string messages, string word) =>
+        messages.Split('\n').Select(line => Command().Match(line).Value).First(command => command.Contains(word));
 
     [GeneratedRegex("(?<=: )fecstream .*")]
     private static partial Regex Command();

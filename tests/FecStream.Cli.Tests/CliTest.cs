@@ -15,7 +15,7 @@ public sealed record Outcome(int Code, byte[] Output, string Errors)
 /// <summary>The base class of tests that run the real fecstream program in their own temporary folder.</summary>
 public abstract class CliTest : IDisposable
 {
-    protected static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    protected static readonly TimeSpan Timeout = TimeSpan.FromMinutes(2);
 
     private static readonly string Dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
     private static readonly string Program = Path.Combine(AppContext.BaseDirectory, "fecstream.dll");
@@ -49,7 +49,7 @@ public abstract class CliTest : IDisposable
                 var errors = process.StandardError.ReadToEndAsync();
                 await Task.WhenAll(
                     process.StandardOutput.BaseStream.CopyToAsync(output), errors, process.WaitForExitAsync())
-                    .WaitAsync(Patience);
+                    .WaitAsync(Timeout);
                 var outcome = new Outcome(process.ExitCode, output.ToArray(), await errors);
                 Assert.True(outcome.Code == expected, $"Exit {outcome.Code}, not {expected}: {outcome.Errors}");
                 Assert.DoesNotContain("   at ", outcome.Errors);
@@ -73,7 +73,7 @@ public abstract class CliTest : IDisposable
     }
 
     /// <summary>Writes a file "data" and its container "data.fec".</summary>
-    protected async Task<(byte[] Data, byte[] Box)> Encoded(int length, string options = "")
+    protected async Task<(byte[] Data, byte[] Container)> Encoded(int length, string options = "")
     {
         byte[] data = Write("data", Random.Bytes(length));
         await Run($"encode data {options}");

@@ -42,13 +42,13 @@ public class CodeTests : CliTest
         {
             await process.StandardInput.WriteLineAsync(word);
             var json =
-                JsonDocument.Parse((await process.StandardOutput.ReadLineAsync().WaitAsync(Patience))!).RootElement;
+                JsonDocument.Parse((await process.StandardOutput.ReadLineAsync().WaitAsync(Timeout))!).RootElement;
             Assert.Equal(answer, string.Join(' ', Raw(json, "status codeword message syndrome corrections")));
         }
 
         process.StandardInput.Close();
-        Assert.Contains("1 of 3 words", await process.StandardError.ReadToEndAsync().WaitAsync(Patience));
-        await process.WaitForExitAsync().WaitAsync(Patience);
+        Assert.Contains("1 of 3 words", await process.StandardError.ReadToEndAsync().WaitAsync(Timeout));
+        await process.WaitForExitAsync().WaitAsync(Timeout);
         Assert.Equal(2, process.ExitCode);
     }
 
@@ -111,8 +111,8 @@ public class CodeTests : CliTest
     public async Task A_file_goes_through_a_typed_code_and_decodes_without_options()
     {
         Write("g.txt", "1 0 1 2\n0 1 1 1\n"u8.ToArray());
-        var (data, box) = await Encoded(30_000, "--generator g.txt --field 3");
-        Write("data.fec", box.Overwrite(5000, new byte[9000]));
+        var (data, container) = await Encoded(30_000, "--generator g.txt --field 3");
+        Write("data.fec", container.Overwrite(5000, new byte[9000]));
         Assert.Equal(data, (await Run("decode data.fec -o -")).Output);
         Assert.Contains("[4,2] over GF(3)", (await Run("info data.fec")).Text);
     }

@@ -22,21 +22,21 @@ public class EncodeDecodeTests : CliTest
     [Fact]
     public async Task Names_follow_from_the_input_and_nothing_is_replaced_without_force()
     {
-        var (data, box) = await Encoded(10 * KiB);
+        var (data, container) = await Encoded(10 * KiB);
         Write("data", [1]);
         Assert.Contains("--force", (await Run("decode data.fec", 3)).Errors);
         Assert.Equal([1], Read("data"));
         Assert.Empty((await Run("decode data.fec -f -q")).Errors);
         Assert.Equal(data, Read("data"));
-        Assert.Equal(box, Read("data.fec"));
+        Assert.Equal(container, Read("data.fec"));
         Assert.Equal(["data", "data.fec"], Files);
     }
 
     [Fact]
     public async Task Beyond_repair_names_the_ranges_and_leaves_no_file_unless_salvage_is_asked_for()
     {
-        var (data, box) = await Encoded(MiB, "--interleave 512K");
-        Write("data.fec", box.Overwrite(10 * Sector, new byte[50 * Sector])
+        var (data, container) = await Encoded(MiB, "--interleave 512K");
+        Write("data.fec", container.Overwrite(10 * Sector, new byte[50 * Sector])
             .Overwrite(200 * Sector, new byte[50 * Sector]));
         var outcome = await Run("decode data.fec -o out -q", 2);
         Assert.Contains("bytes 40480-242879", outcome.Errors);
@@ -95,10 +95,10 @@ public class EncodeDecodeTests : CliTest
     [LinuxFact]
     public async Task A_pipe_or_a_link_that_is_named_as_the_output_stays_what_it_is()
     {
-        var (data, box) = await Encoded(5000);
+        var (data, container) = await Encoded(5000);
         await Shell("mkfifo pipe; cat pipe > got & fecstream decode data.fec -o pipe && wait && test -p pipe");
         Assert.Equal(data, Read("got"));
         await Shell("ln -s got link && fecstream encode data -o link -f && test -L link");
-        Assert.Equal(box, Read("got"));
+        Assert.Equal(container, Read("got"));
     }
 }

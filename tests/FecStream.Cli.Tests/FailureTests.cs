@@ -110,7 +110,7 @@ public class FailureTests : CliTest
     public async Task A_signal_leaves_no_file_even_while_the_input_is_silent()
     {
         var process = Start("encode", "-o", "out");
-        using var deadline = new CancellationTokenSource(Patience);
+        using var deadline = new CancellationTokenSource(Timeout);
         while (Files.Length == 0)
         {
             await Task.Delay(10, deadline.Token);

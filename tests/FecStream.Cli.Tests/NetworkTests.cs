@@ -32,14 +32,14 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
         var (near, entry) = await Serve($"relay --connect {noise} --coded connect -r 20");
         using var client = new TcpClient();
         await client.ConnectAsync(entry);
-        using var server = await target.AcceptTcpClientAsync().WaitAsync(Patience);
+        using var server = await target.AcceptTcpClientAsync().WaitAsync(Timeout);
         await Pass(client, server);
         await Pass(server, client);
 
         far.Kill();
         foreach (var end in (TcpClient[])[server, client])
         {
-            await Assert.ThrowsAsync<IOException>(() => end.GetStream().CopyToAsync(Stream.Null).WaitAsync(Patience));
+            await Assert.ThrowsAsync<IOException>(() => end.GetStream().CopyToAsync(Stream.Null).WaitAsync(Timeout));
         }
 
         var summary = await NextEvent(near);
@@ -61,7 +61,7 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
         var (_, entry) = await Serve($"tunnel client --server {far} --key-file key");
         using var client = new TcpClient();
         await client.ConnectAsync(entry);
-        using var server = await target.AcceptTcpClientAsync().WaitAsync(Patience);
+        using var server = await target.AcceptTcpClientAsync().WaitAsync(Timeout);
         await Pass(client, server);
         await Pass(server, client);
     }
@@ -83,7 +83,7 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
     {
         var (relay, _) = await Serve("relay --connect localhost:1 --coded listen");
         await Shell($"kill -TERM {relay.Id}");
-        await relay.WaitForExitAsync().WaitAsync(Patience);
+        await relay.WaitForExitAsync().WaitAsync(Timeout);
         Assert.Equal(0, relay.ExitCode);
     }
 
@@ -103,7 +103,7 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
         Assert.Contains(words, (await Run(line, 3)).Errors);
 
     private static async Task<JsonElement> NextEvent(Process server) =>
-        JsonDocument.Parse((await server.StandardOutput.ReadLineAsync().WaitAsync(Patience))!)
+        JsonDocument.Parse((await server.StandardOutput.ReadLineAsync().WaitAsync(Timeout))!)
             .RootElement.GetProperty("Properties");
 
     private async Task Pass(TcpClient from, TcpClient to)
@@ -111,7 +111,7 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
         byte[] data = Random.Bytes(Harm.MiB), received = new byte[data.Length];
         await Task.WhenAll(
             from.GetStream().WriteAsync(data).AsTask(), to.GetStream().ReadExactlyAsync(received).AsTask())
-            .WaitAsync(Patience);
+            .WaitAsync(Timeout);
         Assert.Equal(data, received);
     }
 

@@ -42,13 +42,14 @@ public sealed class ServeTests : CliTest
             """);
         using var systemd = new Socket(AddressFamily.Unix, SocketType.Dgram, ProtocolType.Unspecified);
         systemd.Bind(new UnixDomainSocketEndPoint(PathOf("notify")));
-        HashSet<string> told = [];
+        HashSet<string> notifications = [];
         using var stop = new CancellationTokenSource();
         var listening = Task.Run(async () =>
         {
             for (byte[] buffer = new byte[100]; ;)
             {
-                told.Add(Encoding.ASCII.GetString(buffer, 0, await systemd.ReceiveAsync(buffer, stop.Token)).Trim());
+                int length = await systemd.ReceiveAsync(buffer, stop.Token);
+                notifications.Add(Encoding.ASCII.GetString(buffer, 0, length).Trim());
             }
         });
         var outcome = await Shell($"""
@@ -69,6 +70,6 @@ public sealed class ServeTests : CliTest
         Assert.Contains(File.ReadLines(PathOf("log")), line =>
             JsonDocument.Parse(line).RootElement.TryGetProperty("Properties", out var all)
             && all.TryGetProperty("Path", out var path) && path.GetString() == "a\nINF b");
-        Assert.Superset(new HashSet<string> { "READY=1", "WATCHDOG=1" }, told);
+        Assert.Superset(new HashSet<string> { "READY=1", "WATCHDOG=1" }, notifications);
     }
 }

@@ -15,8 +15,8 @@ internal sealed record NamedCode(string Name, LinearCode Code);
 /// <summary>The options that select a linear code: --code, --generator, --check and --field.</summary>
 internal static class CodeOptions
 {
-    private const int LongestMatrixLine = 1 << 22;
-    private const string Ways =
+    private const int MaxMatrixLineLength = 1 << 22;
+    private const string OptionsHint =
         "--code SPEC, such as --code hamming:3, or a matrix with --generator FILE or --check FILE";
 
     private static readonly string[] Families =
@@ -49,17 +49,17 @@ internal static class CodeOptions
 
     /// <summary>Builds the codes given on the command line, in command-line order.</summary>
     /// <param name="context">The current run of the command.</param>
-    /// <param name="least">The minimum number of codes.</param>
-    /// <param name="most">The maximum number of codes.</param>
-    /// <param name="inputIsTaken">Whether the command reads something else from standard input.</param>
-    public static List<NamedCode> Read(CommandContext context, int least, int most, bool inputIsTaken = false)
+    /// <param name="min">The minimum number of codes.</param>
+    /// <param name="max">The maximum number of codes.</param>
+    /// <param name="isStdinInUse">Whether the command reads something else from standard input.</param>
+    public static List<NamedCode> Read(CommandContext context, int min, int max, bool isStdinInUse = false)
     {
-        List<(Option Option, string Value)> given = context.InOrder(Spec, Generator, Check);
-        if (given.Count < least || given.Count > most)
+        List<(Option Option, string Value)> given = context.OccurrencesOf(Spec, Generator, Check);
+        if (given.Count < min || given.Count > max)
         {
             throw new UsageException(
-                given.Count > most ? $"{given.Count} codes are named, and this command takes {most}."
-                : $"name {(least == 1 ? "a code" : $"{least} codes, each")} with {Ways}.");
+                given.Count > max ? $"{given.Count} codes are named, and this command takes {max}."
+                : $"name {(min == 1 ? "a code" : $"{min} codes, each")} with {OptionsHint}.");
         }
 
         string[] orders = context.Get(Field) ?? [];
@@ -74,7 +74,7 @@ internal static class CodeOptions
 
         return given.ConvertAll(code => code.Option == Spec
             ? FromSpec(code.Value)
-            : FromFile(context, code.Value, code.Option, NextField(), inputIsTaken));
+            : FromFile(context, code.Value, code.Option, NextField(), isStdinInUse));
 
         FiniteField NextField() => FieldOf(orders.ElementAtOrDefault(read++) ?? orders.FirstOrDefault());
     }
@@ -82,8 +82,8 @@ internal static class CodeOptions
     /// <summary>
     /// Reads the code for a command that accepts either a code or -r, but not both. Null if no code was given.
     /// </summary>
-    public static LinearCode? InPlaceOfRedundancy(CommandContext context, bool inputIsTaken) =>
-        Read(context, 0, 1, inputIsTaken) is not [NamedCode named] ? null
+    public static LinearCode? InPlaceOfRedundancy(CommandContext context, bool isStdinInUse) =>
+        Read(context, 0, 1, isStdinInUse) is not [NamedCode named] ? null
         : context.Get(SharedOptions.Redundancy) is null ? named.Code
         : throw new UsageException("a code decides its own redundancy. Give -r or a code, and not both.");
 
@@ -100,10 +100,10 @@ internal static class CodeOptions
         : throw new UsageException($"--field takes the number of elements, such as 3, 16 or 257, not '{order}'.");
 
     private static NamedCode FromFile(
-        CommandContext context, string path, Option option, FiniteField field, bool inputIsTaken)
+        CommandContext context, string path, Option option, FiniteField field, bool isStdinInUse)
     {
-        using Input file = context.OpenSideFile(path, option, inputIsTaken);
-        IEnumerable<string> lines = TypedText.ReadLines(file.Stream, LongestMatrixLine).Select(line => line.Text);
+        using Input file = context.OpenAuxiliaryInput(path, option, isStdinInUse);
+        IEnumerable<string> lines = TypedText.ReadLines(file.Stream, MaxMatrixLineLength).Select(line => line.Text);
         Matrix matrix = UsageException.Guard(file.Name, () => SymbolText.ParseMatrix(lines, field));
         LinearCode code = option == Generator ? LinearCode.FromGenerator(matrix) : LinearCode.FromCheck(matrix);
         return new NamedCode(file.Path ?? code.Name, code);

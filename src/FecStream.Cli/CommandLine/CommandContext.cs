@@ -11,39 +11,39 @@ namespace FecStream.Cli;
 /// The state of one run of a command. It gives access to the parsed options, opens files, and shows progress and
 /// results in the same way for every command.
 /// </summary>
-internal sealed partial class CommandContext(ParseResult call, CancellationToken token)
+internal sealed partial class CommandContext(ParseResult parseResult, CancellationToken token)
 {
-    private readonly List<(FileStat? Stat, Option Option)> _sideFiles = [];
+    private readonly List<(FileStat? Stat, Option Option)> _auxiliaryInputs = [];
 
     public CancellationToken Token => token;
 
     /// <summary>The known-bad ranges from the mapfile given with --erasures; null without that option.</summary>
-    public ErasureMap? Map => field ??= Get(SharedOptions.Erasures) is string path ? ReadMap(path) : null;
+    public ErasureMap? Erasures => field ??= Get(SharedOptions.Erasures) is string path ? ReadMap(path) : null;
 
     public bool ShowsProgress => !Console.IsErrorRedirected && !Get(SharedOptions.Quiet) && !Get(SharedOptions.Verbose);
 
     /// <summary>
     /// Whether verify and repair read a container from the disk or, with --cached, from the page cache.
     /// </summary>
-    public ReadFrom CheckSource => Get(SharedOptions.Cached) ? ReadFrom.Cache : ReadFrom.Medium;
+    public ReadFrom ContainerReadSource => Get(SharedOptions.Cached) ? ReadFrom.Cache : ReadFrom.Medium;
 
     /// <summary>Returns the glob patterns given with an option; null if there are none.</summary>
     public string[]? Patterns(Option<string[]> option) => Get(option) is [_, ..] patterns ? patterns : null;
 
-    public bool IsCommand(string name) => call.CommandResult.Command.Name == name;
+    public bool IsCommand(string name) => parseResult.CommandResult.Command.Name == name;
 
-    public T? Get<T>(Option<T> option) => call.GetValue(option);
+    public T? Get<T>(Option<T> option) => parseResult.GetValue(option);
 
-    public T? Get<T>(Argument<T> argument) => call.GetValue(argument);
+    public T? Get<T>(Argument<T> argument) => parseResult.GetValue(argument);
 
     /// <summary>Lists every occurrence of the given options with its value, in command-line order.</summary>
-    public List<(Option Option, string Value)> InOrder(params Option[] options)
+    public List<(Option Option, string Value)> OccurrencesOf(params Option[] options)
     {
         List<(Option, string)> uses = [];
-        for (int i = 0; i < call.Tokens.Count; i++)
+        for (int i = 0; i < parseResult.Tokens.Count; i++)
         {
-            if (call.Tokens[i].Type == TokenType.Option
-                && Array.Find(options, known => known.Name == call.Tokens[i].Value) is { } option)
+            if (parseResult.Tokens[i].Type == TokenType.Option
+                && Array.Find(options, known => known.Name == parseResult.Tokens[i].Value) is { } option)
             {
                 uses.Add((option, option is Option<bool> ? "" : ValueAfter(i, option)));
             }
@@ -52,7 +52,7 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
         return uses;
 
         string ValueAfter(int index, Option option) =>
-            call.Tokens.ElementAtOrDefault(index + 1) is { Type: TokenType.Argument, Value: [_, ..] value }
+            parseResult.Tokens.ElementAtOrDefault(index + 1) is { Type: TokenType.Argument, Value: [_, ..] value }
                 ? value
                 : throw new UsageException($"{option.Name} needs a value.");
     }
@@ -61,9 +61,9 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
     /// Opens an auxiliary input that an option names, such as a matrix or a mapfile. <see cref="OpenFile"/> then
     /// refuses to overwrite that file.
     /// </summary>
-    public Input OpenSideFile(string path, Option option, bool inputIsTaken)
+    public Input OpenAuxiliaryInput(string path, Option option, bool isStdinInUse)
     {
-        if (path == "-" && inputIsTaken)
+        if (path == "-" && isStdinInUse)
         {
             throw new UsageException($"{option.Name} takes a file here, not standard input.");
         }
@@ -73,8 +73,8 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
             throw new UsageException($"{option.Name} takes a file, and '{path}' is a folder.");
         }
 
-        Input file = Input.OpenTyped(path);
-        _sideFiles.Add((file.Source.Stat, option));
+        Input file = Input.OpenInteractive(path);
+        _auxiliaryInputs.Add((file.Source.Stat, option));
         return file;
     }
 
@@ -82,9 +82,9 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
     public Output OpenFile(string path, Input? input)
     {
         // Read the mapfile now, so that it is registered as a file that must not be overwritten.
-        _ = Map;
-        FileStat? existing = path == "-" || _sideFiles.Count == 0 ? null : FileStat.OfTarget(path);
-        return _sideFiles.Find(file => file.Stat?.IsSameFileAs(existing) == true).Option is Option option
+        _ = Erasures;
+        FileStat? existing = path == "-" || _auxiliaryInputs.Count == 0 ? null : FileStat.OfTarget(path);
+        return _auxiliaryInputs.Find(file => file.Stat?.IsSameFileAs(existing) == true).Option is Option option
             ? throw new UsageException($"'{path}' is what {option.Name} reads. Choose another output.")
             : Output.Open(path, input, Get(SharedOptions.Force));
     }
@@ -117,8 +117,8 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
     /// Builds a pipeline that feeds a container to <paramref name="stage"/>. Unreadable sectors and the ranges from
     /// --erasures are flagged as erasures.
     /// </summary>
-    public Pipeline Reading(IStage stage) =>
-        new(Map is null ? [stage] : [new FlagErasuresStage(Map), stage]) { EraseUnreadableSectors = true };
+    public Pipeline CreateReadPipeline(IStage stage) =>
+        new(Erasures is null ? [stage] : [new FlagErasuresStage(Erasures), stage]) { EraseUnreadableSectors = true };
 
     /// <summary>
     /// Runs a pipeline from an input to an output, with a progress bar labelled <paramref name="verb"/>.
@@ -172,24 +172,25 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
     /// Prints the result as JSON or as text, and returns the exit code. If data was lost, the text is printed even with
     /// --json or --quiet.
     /// </summary>
-    public ExitCode Conclude(ExitCode code, Func<JsonObject> json, IEnumerable<string> words, bool insist = false)
+    public ExitCode ReportResult(
+        ExitCode code, Func<JsonObject> json, IEnumerable<string> words, bool evenIfQuiet = false)
     {
         if (Get(SharedOptions.Json))
         {
             PrintJson(json());
         }
 
-        Tell(words, insist || code == ExitCode.BeyondRepair);
+        PrintLines(words, evenIfQuiet || code == ExitCode.BeyondRepair);
         return code;
     }
 
     /// <summary>
-    /// Prints lines on standard error. With --json or --quiet they are suppressed, unless <paramref name="insist"/> is
-    /// set.
+    /// Prints lines on standard error. With --json or --quiet they are suppressed, unless <paramref
+    /// name="evenIfQuiet"/> is set.
     /// </summary>
-    public void Tell(IEnumerable<string> words, bool insist)
+    public void PrintLines(IEnumerable<string> words, bool evenIfQuiet)
     {
-        bool isSuppressed = !insist && (Get(SharedOptions.Json) || Get(SharedOptions.Quiet));
+        bool isSuppressed = !evenIfQuiet && (Get(SharedOptions.Json) || Get(SharedOptions.Quiet));
         if (isSuppressed)
         {
             return;
@@ -204,9 +205,10 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
     /// <summary>Throws a usage error if any of the given options, which apply only to parity sets, was used.</summary>
     public void RefuseForContainer(params Option[] options)
     {
-        if (InOrder(options) is [(Option option, _), ..])
+        if (OccurrencesOf(options) is [(Option option, _), ..])
         {
-            throw new UsageException($"{option.Name} is for a parity set (.fecp), but the target is read as a container.");
+            throw new UsageException(
+                $"{option.Name} is for a parity set (.fecp), but the target is read as a container.");
         }
     }
 
@@ -215,7 +217,7 @@ internal sealed partial class CommandContext(ParseResult call, CancellationToken
 
     private ErasureMap ReadMap(string path)
     {
-        using Input file = OpenSideFile(path, SharedOptions.Erasures, inputIsTaken: true);
+        using Input file = OpenAuxiliaryInput(path, SharedOptions.Erasures, isStdinInUse: true);
         return UsageException.Guard($"{file.Name} is not a ddrescue mapfile", () =>
             ErasureMap.ReadMapfile(file.Stream));
     }

@@ -18,7 +18,7 @@ internal abstract class FecCommand : Command
             Add(option);
         }
 
-        SetAction(async (call, _) => (int)await RunToTheEndAsync(call));
+        SetAction(async (parseResult, _) => (int)await RunAndHandleErrorsAsync(parseResult));
     }
 
     /// <summary>Example command lines for the help, each with a description.</summary>
@@ -29,7 +29,7 @@ internal abstract class FecCommand : Command
     /// <summary>
     /// Returns a hint to append to the error message when the input is not in a format that the command reads.
     /// </summary>
-    protected virtual string AdviceOnAStranger(ParseResult call) => "";
+    protected virtual string HintForUnrecognisedInput(ParseResult parseResult) => "";
 
     private static (ExitCode Code, string Message) Explain(Exception failure) => failure switch
     {
@@ -47,19 +47,20 @@ internal abstract class FecCommand : Command
             + "the output of --verbose."),
     };
 
-    private async Task<ExitCode> RunToTheEndAsync(ParseResult call)
+    private async Task<ExitCode> RunAndHandleErrorsAsync(ParseResult parseResult)
     {
         CancellationToken interrupt = Signals.Watch();
         try
         {
-            return await RunAsync(new CommandContext(call, interrupt));
+            return await RunAsync(new CommandContext(parseResult, interrupt));
         }
         catch (Exception failure)
         {
             (ExitCode code, string message) =
                 Explain(interrupt.IsCancellationRequested ? new OperationCanceledException() : failure);
-            Messages.Error(message + (code == ExitCode.Unrecognised ? AdviceOnAStranger(call) : ""));
-            Messages.Write(call.GetValue(SharedOptions.Verbose) ? failure.ToString().Split(Environment.NewLine) : []);
+            Messages.Error(message + (code == ExitCode.Unrecognised ? HintForUnrecognisedInput(parseResult) : ""));
+            bool isVerbose = parseResult.GetValue(SharedOptions.Verbose);
+            Messages.Write(isVerbose ? failure.ToString().Split(Environment.NewLine) : []);
             return code;
         }
     }

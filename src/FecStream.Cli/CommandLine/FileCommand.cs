@@ -10,9 +10,9 @@ internal abstract class FileCommand : FecCommand
 
     protected Argument<string> Source { get; }
 
-    protected override string AdviceOnAStranger(ParseResult call)
+    protected override string HintForUnrecognisedInput(ParseResult parseResult)
     {
-        string path = call.GetValue(Source) ?? "-";
+        string path = parseResult.GetValue(Source) ?? "-";
         if (path == "-")
         {
             return "";

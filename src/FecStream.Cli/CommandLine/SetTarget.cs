@@ -10,7 +10,7 @@ internal sealed record SetTarget(string Path, string? Base)
     private const int MaxSetsTried = 8;
 
     /// <summary>The sets in the parity folder; null if the target is a single parity file.</summary>
-    public MultiSetTree? Divided => FileSystem.IsFolder(Path)
+    public MultiSetTree? MultiSet => FileSystem.IsFolder(Path)
         ? new MultiSetTree(Path, () => Messages.Error("waiting for the service, or another run, to finish with a set."))
         : null;
 
@@ -52,13 +52,13 @@ internal sealed record SetTarget(string Path, string? Base)
     }
 
     public SetReport Verify(VerifyOptions options, CancellationToken cancellationToken) =>
-        Divided?.Verify(options, cancellationToken) ?? ParitySet.Verify(Path, options, cancellationToken);
+        MultiSet?.Verify(options, cancellationToken) ?? ParitySet.Verify(Path, options, cancellationToken);
 
     public UndoReport Undo(UndoOptions options, CancellationToken cancellationToken) =>
-        Divided?.Undo(options, cancellationToken) ?? ParitySet.Undo(Path, options, cancellationToken);
+        MultiSet?.Undo(options, cancellationToken) ?? ParitySet.Undo(Path, options, cancellationToken);
 
     public SetReport Repair(RepairOptions options, CancellationToken cancellationToken) =>
-        Divided?.Repair(options, cancellationToken) ?? ParitySet.Repair(Path, options, cancellationToken);
+        MultiSet?.Repair(options, cancellationToken) ?? ParitySet.Repair(Path, options, cancellationToken);
 
     /// <summary>
     /// Finds a parity file that is directly inside a folder and protects that folder; null if there is none.

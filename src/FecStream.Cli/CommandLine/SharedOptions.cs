@@ -138,7 +138,7 @@ internal static class SharedOptions
     }
 
     // Without this validation, the parser would accept a misspelt option as a file name.
-    private static void RejectNonNames(SymbolResult result, string complaint)
+    private static void RejectNonNames(SymbolResult result, string message)
     {
         foreach (Token token in result.Tokens)
         {
@@ -148,7 +148,7 @@ internal static class SharedOptions
             }
             else if (token.Value is ['-', _, ..] && !Environment.GetCommandLineArgs().Contains("--"))
             {
-                result.AddError($"'{token.Value}': {complaint} For a file of that name, write './{token.Value}'.");
+                result.AddError($"'{token.Value}': {message} For a file of that name, write './{token.Value}'.");
             }
         }
     }

@@ -6,8 +6,9 @@ internal sealed class Input : IDisposable
     private Input(Stream stream, string? path, ReadFrom from)
     {
         Source = new SourceFile(stream, path);
-        IsReadFromMedium = from == ReadFrom.Medium && stream.CanSeek && Source.Stat?.StoresData == true;
-        Stream = new NamedStream(IsReadFromMedium && stream is FileStream file ? new MediumStream(file) : stream, Name);
+        BypassesCache = from == ReadFrom.Medium && stream.CanSeek && Source.Stat?.StoresData == true;
+        Stream reader = BypassesCache && stream is FileStream file ? new UncachedFileStream(file) : stream;
+        Stream = new NamedStream(reader, Name);
         Length = stream.CanSeek && stream.Length > 0 ? stream.Length - stream.Position : null;
     }
 
@@ -21,7 +22,7 @@ internal sealed class Input : IDisposable
     public string Name => Source.Name;
 
     /// <summary>Whether reads bypass the page cache.</summary>
-    public bool IsReadFromMedium { get; }
+    public bool BypassesCache { get; }
 
     public NamedStream Stream { get; }
 
@@ -50,7 +51,7 @@ internal sealed class Input : IDisposable
     }
 
     /// <summary>Opens an input that may be typed by hand. If it is a terminal, prints how to end the input.</summary>
-    public static Input OpenTyped(string? path)
+    public static Input OpenInteractive(string? path)
     {
         if (path is null or "-" && !Console.IsInputRedirected)
         {
@@ -62,7 +63,7 @@ internal sealed class Input : IDisposable
     }
 
     /// <summary>Opens an input that must be a container. A terminal or a folder is refused.</summary>
-    public static Input OpenEncoded(string? path, ReadFrom from = ReadFrom.Cache)
+    public static Input OpenContainer(string? path, ReadFrom from = ReadFrom.Cache)
     {
         if (path is null or "-" && !Console.IsInputRedirected)
         {

@@ -17,9 +17,9 @@ internal sealed class UsageException(string message) : Exception(message)
         {
             return use();
         }
-        catch (Exception objection) when (objection is FormatException or ArgumentException { ParamName: null })
+        catch (Exception rejection) when (rejection is FormatException or ArgumentException { ParamName: null })
         {
-            throw new UsageException($"{subject}{(subject is null ? "" : ": ")}{objection.Message.TrimEnd('.')}.");
+            throw new UsageException($"{subject}{(subject is null ? "" : ": ")}{rejection.Message.TrimEnd('.')}.");
         }
     }
 }

@@ -126,13 +126,15 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
     /// Reads the metadata of a path without following a final symlink. Null if the path does not exist.
     /// </summary>
     /// <exception cref="IOException">The metadata cannot be read, so it is unknown whether the path exists.</exception>
-    public static FileStat? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : Elsewhere(path);
+    public static FileStat? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : OnOtherSystems(path);
 
     /// <summary>Reads the metadata of what a path leads to, following symlinks. Null if nothing is there.</summary>
     /// <remarks>On systems other than Linux, the result has only the kind and the identity.</remarks>
     public static FileStat? OfTarget(string path) => TryStatx(Libc.CurrentDirectory, path, 0) ?? InferFromPath(path);
 
-    /// <summary>Reads the metadata of an open file descriptor. Null on failure, and on systems other than Linux.</summary>
+    /// <summary>
+    /// Reads the metadata of an open file descriptor. Null on failure, and on systems other than Linux.
+    /// </summary>
     public static FileStat? OfDescriptor(int descriptor) => TryStatx(descriptor, "", Libc.EmptyPath);
 
     /// <summary>
@@ -190,8 +192,8 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
         };
         ulong identity = SplitMix.Mix(status.Device) + status.Inode;
         long changed = new FileTime(status.ChangedSeconds, status.ChangedNanoseconds).TotalNanoseconds;
-        bool hasBirthTime = kind == EntryKind.File && (status.Known & Libc.BirthTime) != 0 && status.BornSeconds != 0;
-        long created = hasBirthTime ? new FileTime(status.BornSeconds, status.BornNanoseconds).TotalNanoseconds : 0;
+        bool hasBirthTime = kind == EntryKind.File && (status.Mask & Libc.BirthTime) != 0 && status.BirthSeconds != 0;
+        long created = hasBirthTime ? new FileTime(status.BirthSeconds, status.BirthNanoseconds).TotalNanoseconds : 0;
         return new FileStat(
             kind, kind == EntryKind.File ? status.Size : 0,
             new FileTime(status.ModifiedSeconds, status.ModifiedNanoseconds),
@@ -207,7 +209,7 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
         };
     }
 
-    private static FileStat? Elsewhere(string path)
+    private static FileStat? OnOtherSystems(string path)
     {
         FileInfo file = new(path);
         if ((int)file.Attributes == -1)

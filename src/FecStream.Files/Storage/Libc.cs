@@ -243,7 +243,7 @@ internal static unsafe partial class Libc
     public struct FileStatus
     {
         [FieldOffset(0)]
-        public uint Known;
+        public uint Mask;
 
         [FieldOffset(8)]
         public ulong Attributes;
@@ -267,10 +267,10 @@ internal static unsafe partial class Libc
         public long Size;
 
         [FieldOffset(80)]
-        public long BornSeconds;
+        public long BirthSeconds;
 
         [FieldOffset(88)]
-        public int BornNanoseconds;
+        public int BirthNanoseconds;
 
         [FieldOffset(96)]
         public long ChangedSeconds;

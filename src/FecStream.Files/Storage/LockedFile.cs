@@ -11,7 +11,7 @@ internal static class LockedFile
     /// <summary>
     /// Opens a parity file with a shared or an exclusive lock. Throws if another run replaced the file meanwhile.
     /// </summary>
-    public static SafeFileHandle Open(string path, bool exclusive) => Checked(path, Lock(path, exclusive));
+    public static SafeFileHandle Open(string path, bool exclusive) => EnsureNotReplaced(path, Lock(path, exclusive));
 
     /// <summary>
     /// Opens a file with a shared or an exclusive lock. Use this only for a file that is never replaced.
@@ -37,11 +37,11 @@ internal static class LockedFile
     /// Opens or creates a file for writing, with an exclusive lock. A file left behind by a killed run is reused.
     /// </summary>
     public static SafeFileHandle Claim(string path) => FileStat.Of(path) is null or { Kind: EntryKind.File }
-        ? Checked(path, Disk.OpenPrivate(path, FileMode.OpenOrCreate, FileShare.None))
+        ? EnsureNotReplaced(path, Disk.OpenPrivate(path, FileMode.OpenOrCreate, FileShare.None))
         : throw new IOException($"'{path}' is in the way");
 
     // Between opening and locking, another run may have renamed the file or replaced it with a new one.
-    private static SafeFileHandle Checked(string path, SafeFileHandle file)
+    private static SafeFileHandle EnsureNotReplaced(string path, SafeFileHandle file)
     {
         if (OperatingSystem.IsLinux() && !Libc.IsNameOf(path, file))
         {

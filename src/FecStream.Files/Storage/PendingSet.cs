@@ -119,7 +119,9 @@ internal sealed class PendingSet : IDisposable
 
     /// <summary>Sets the time, owner and permissions of a file written at offsets, and gives it its name.</summary>
     /// <param name="mode">The Unix permissions for the file.</param>
-    /// <param name="old">The open file that is being replaced, if any. On Windows it is closed before the rename.</param>
+    /// <param name="old">
+    /// The open file that is being replaced, if any. On Windows it is closed before the rename.
+    /// </param>
     /// <param name="owner">The path to copy the owner from when running as root; by default, the replaced file.</param>
     /// <param name="path">A final name in the same folder, to use instead of the one given to the constructor.</param>
     public void Commit(int mode, IDisposable? old, string? owner = null, string? path = null) => Guard(() =>
@@ -170,7 +172,8 @@ internal sealed class PendingSet : IDisposable
             return;
         }
 
-        // Delete the temporary file while it is still locked. Once the lock is released, another run may claim the name.
+        // Delete the temporary file while it is still locked. Once the lock is released, another run may claim the
+        // name.
         using (_file)
         {
             if (OperatingSystem.IsWindows())

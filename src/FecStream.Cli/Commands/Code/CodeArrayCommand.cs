@@ -10,7 +10,7 @@ internal sealed class CodeArrayCommand() : CodeCommand(
     public override (string Line, string Meaning)[] Examples =>
         [("fecstream code array --code hamming:2,q=3", "Print all 81 words, each under its nearest codeword.")];
 
-    protected override ExitCode Run(CommandContext context, Printer printer)
+    protected override ExitCode Run(CommandContext context, OutputWriter printer)
     {
         LinearCode code = OneCode(context).Code;
         StandardArray array = new(code);
@@ -39,6 +39,6 @@ internal sealed class CodeArrayCommand() : CodeCommand(
         return ExitCode.Success;
 
         string Compact(int[] word) =>
-            code.Field.Order <= 10 ? string.Concat(word) : $"({CodeWords.Vector(code.Field, word)})";
+            code.Field.Order <= 10 ? string.Concat(word) : $"({CodeFormatter.Vector(code.Field, word)})";
     }
 }

@@ -24,15 +24,15 @@ internal abstract class CodeCommand(string name, string description, params Opti
         new CodeEquivalentCommand(),
     };
 
-    protected static NamedCode OneCode(CommandContext context, bool inputIsTaken = false) =>
-        CodeOptions.Read(context, 1, 1, inputIsTaken)[0];
+    protected static NamedCode OneCode(CommandContext context, bool isStdinInUse = false) =>
+        CodeOptions.Read(context, 1, 1, isStdinInUse)[0];
 
     /// <summary>
     /// Reads one word per line from standard input. For a pipe or a terminal, the output is flushed before the next
     /// line is read.
     /// </summary>
     protected static IEnumerable<(int Line, int[] Symbols, int[] Erasures)> ReadWords(
-        NamedCode code, int[] lengths, Printer printer)
+        NamedCode code, int[] lengths, OutputWriter printer)
     {
         using Input input = Input.Open(null);
         if (!Console.IsInputRedirected)
@@ -61,9 +61,9 @@ internal abstract class CodeCommand(string name, string description, params Opti
 
     protected sealed override Task<ExitCode> RunAsync(CommandContext context) => Task.Run(() =>
     {
-        using Printer printer = new();
+        using OutputWriter printer = new();
         return Run(context, printer);
     }).WaitAsync(context.Token);
 
-    protected abstract ExitCode Run(CommandContext context, Printer printer);
+    protected abstract ExitCode Run(CommandContext context, OutputWriter printer);
 }

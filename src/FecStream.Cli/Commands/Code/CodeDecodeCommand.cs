@@ -20,14 +20,14 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
         ("echo '1 ? ? 1' | fecstream code decode --check h.txt --field 3", "Solve two erasures."),
     ];
 
-    protected override ExitCode Run(CommandContext context, Printer printer)
+    protected override ExitCode Run(CommandContext context, OutputWriter printer)
     {
-        NamedCode named = OneCode(context, inputIsTaken: true);
+        NamedCode named = OneCode(context, isStdinInUse: true);
         LinearCode code = named.Code;
         WordDecoder decoder = DecoderOptions.Read(context, code);
         TextTable table = new(
-            [Heading, ["corrected", CodeWords.Blank(code.Field, code.Length),
-                CodeWords.Blank(code.Field, code.Dimension), ""]]);
+            [Heading, ["corrected", CodeFormatter.Blank(code.Field, code.Length),
+                CodeFormatter.Blank(code.Field, code.Dimension), ""]]);
         (bool asJson, bool explain) = (context.Get(SharedOptions.Json), context.Get(Explain));
         long words = 0, failures = 0;
         foreach ((_, int[] received, int[] erasures) in ReadWords(named, [code.Length], printer))
@@ -46,8 +46,8 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
             else
             {
                 // Each explanation starts with a blank line, which the first one does not need.
-                string receivedText = CodeWords.Vector(code.Field, received, erasures);
-                printer.Lines(Working(code.Field, receivedText, word, steps).Skip(words == 0 ? 1 : 0));
+                string receivedText = CodeFormatter.Vector(code.Field, received, erasures);
+                printer.Lines(ExplanationLines(code.Field, receivedText, word, steps).Skip(words == 0 ? 1 : 0));
             }
 
             (words, failures) = (words + 1, failures + (word.Status == WordStatus.Failed ? 1 : 0));
@@ -63,7 +63,7 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
 
     private static string[] Cells(FiniteField field, DecodedWord word) =>
     [
-        Status(word), CodeWords.Vector(field, word.Codeword ?? []), CodeWords.Vector(field, word.Message ?? []),
+        Status(word), CodeFormatter.Vector(field, word.Codeword ?? []), CodeFormatter.Vector(field, word.Message ?? []),
         string.Join(", ", word.Corrections.Select(correction =>
         {
             int right = word.Codeword![correction.Position];
@@ -72,14 +72,15 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
         })),
     ];
 
-    private static IEnumerable<string> Working(FiniteField field, string received, DecodedWord word, List<string> steps)
+    private static IEnumerable<string> ExplanationLines(
+        FiniteField field, string received, DecodedWord word, List<string> steps)
     {
         string[] cells = Cells(field, word);
         string[][] rows =
         [
             ["", ""],
             ["Received", received],
-            ["Syndrome", CodeWords.Vector(field, word.Syndrome)
+            ["Syndrome", CodeFormatter.Vector(field, word.Syndrome)
                 + (received.Contains('?') ? "   (with 0 for each ?)" : "")],
             .. steps.Select(step => (string[])["", step]),
             ["Status", cells[0]],

@@ -31,7 +31,7 @@ internal sealed class CodeDeriveCommand() : DerivedCodeCommand(
     protected override LinearCode Derive(CommandContext context, LinearCode code)
     {
         Option[] changes = [Extend, Puncture, Shorten, Permute, Scale, Systematic, Standard];
-        foreach ((Option option, string value) in context.InOrder(changes))
+        foreach ((Option option, string value) in context.OccurrencesOf(changes))
         {
             code = UsageException.Guard($"{option.Name} {value}".TrimEnd(), () =>
                 option == Extend ? code.Extend()

@@ -7,9 +7,9 @@ internal sealed class CodeEncodeCommand()
     public override (string Line, string Meaning)[] Examples =>
         [("echo 1011 | fecstream code encode --code hamming:3", "Print the codeword of a message.")];
 
-    protected override ExitCode Run(CommandContext context, Printer printer)
+    protected override ExitCode Run(CommandContext context, OutputWriter printer)
     {
-        NamedCode named = OneCode(context, inputIsTaken: true);
+        NamedCode named = OneCode(context, isStdinInUse: true);
         int[] lengths = [named.Code.Dimension, named.Code.GivenRows];
         foreach ((int line, int[] message, int[] erasures) in ReadWords(named, lengths, printer))
         {
@@ -27,7 +27,7 @@ internal sealed class CodeEncodeCommand()
             }
             else
             {
-                printer.Line(CodeWords.Vector(named.Code.Field, codeword));
+                printer.Line(CodeFormatter.Vector(named.Code.Field, codeword));
             }
         }
 

@@ -13,7 +13,7 @@ internal sealed class CodeEquivalentCommand() : CodeCommand(
         [("fecstream code equivalent --code hamming:3 --code bch:7,4", "Find the permutation that "
             + "turns one into the other.")];
 
-    protected override ExitCode Run(CommandContext context, Printer printer)
+    protected override ExitCode Run(CommandContext context, OutputWriter printer)
     {
         List<NamedCode> codes = CodeOptions.Read(context, 2, 2);
         int[]? permutation = Equivalence.FindPermutation(codes[0].Code, codes[1].Code);
@@ -30,7 +30,7 @@ internal sealed class CodeEquivalentCommand() : CodeCommand(
             printer.Line(permutation is null
                 ? $"No order of the positions turns {codes[0].Name} into {codes[1].Name}."
                 : $"{codes[1].Name} is {codes[0].Name} with its positions in the order "
-                    + $"{CodeWords.Positions(permutation)}.");
+                    + $"{CodeFormatter.Positions(permutation)}.");
         }
 
         return permutation is null ? ExitCode.Repairable : ExitCode.Success;

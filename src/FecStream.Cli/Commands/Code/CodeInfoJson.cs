@@ -26,10 +26,10 @@ internal static class CodeInfoJson
         json.Counts("weightDistribution", analysis.WeightDistribution);
         json.Counts("cosetLeaderWeights", analysis.CosetLeaderWeights);
         json.Whole("coveringRadius", analysis.CoveringRadius);
-        json.Truth("perfect", analysis.IsPerfect);
-        json.Truth("mds", analysis.IsMds);
-        json.Truth("selfOrthogonal", code.IsSelfOrthogonal);
-        json.Truth("selfDual", code.IsSelfDual);
+        json.Boolean("perfect", analysis.IsPerfect);
+        json.Boolean("mds", analysis.IsMds);
+        json.Boolean("selfOrthogonal", code.IsSelfOrthogonal);
+        json.Boolean("selfDual", code.IsSelfDual);
         json.WriteStartObject("bounds");
         CodeBounds? bounds = analysis.Bounds;
         json.Whole("singleton", bounds?.Singleton);

@@ -11,7 +11,7 @@ internal static class CodeInfoText
     private const string Unknown = "too costly to compute";
     private const int MaxWeightsShown = 40;
     private const int MaxRowsShown = 32;
-    private const int WidestMatrixShown = 128;
+    private const int MaxMatrixWidthShown = 128;
 
     public static IEnumerable<string> Lines(NamedCode named, double[] probabilities)
     {
@@ -29,7 +29,7 @@ internal static class CodeInfoText
             .. Section("Generator matrix G", Shown(code.Generator)),
             .. Section("Check matrix H", Shown(code.Check)),
             .. Section(
-                $"G in standard form, with the positions in the order {CodeWords.Positions(permutation)}",
+                $"G in standard form, with the positions in the order {CodeFormatter.Positions(permutation)}",
                 standard.Equals(code.Generator) ? [] : Shown(standard)),
         ];
     }
@@ -41,8 +41,8 @@ internal static class CodeInfoText
 
     private static string[][] Facts(LinearCode code, CodeAnalysis analysis)
     {
-        int least = analysis.DistanceAtLeast;
-        string power = $"corrects {Humanize.Count((least - 1) / 2, "error")} or {Humanize.Count(least - 1, "erasure")}";
+        int min = analysis.DistanceAtLeast;
+        string power = $"corrects {Humanize.Count((min - 1) / 2, "error")} or {Humanize.Count(min - 1, "erasure")}";
         string dependent = code.GivenRows > code.Dimension
             ? $" ({Humanize.Count(code.GivenRows - code.Dimension, "dependent row")} left out)"
             : "";
@@ -54,14 +54,14 @@ internal static class CodeInfoText
             ["Rate", $"{code.Rate:0.####}"],
             ["Minimum distance d", code.Dimension == 0 ? "none: the only codeword is zero"
                 : analysis.MinimumDistance is null
-                    ? $"{Unknown}; from {least} to {analysis.DistanceAtMost}, so it {power} at least"
-                : $"{least}, so it {power}"],
+                    ? $"{Unknown}; from {min} to {analysis.DistanceAtMost}, so it {power} at least"
+                : $"{min}, so it {power}"],
             ["Covering radius", analysis.CoveringRadius is int radius ? $"{radius}" : Unknown],
             ["Perfect", Answer(analysis.IsPerfect)],
             ["MDS", Answer(analysis.IsMds)],
             ["Self-orthogonal", Answer(code.IsSelfOrthogonal)],
             ["Self-dual", Answer(code.IsSelfDual)],
-            ["Information set", CodeWords.Positions(code.InformationSet)],
+            ["Information set", CodeFormatter.Positions(code.InformationSet)],
         ];
 
         static string Answer(bool? value) => value switch { true => "yes", false => "no", null => Unknown };
@@ -82,7 +82,7 @@ internal static class CodeInfoText
         [
             ["Weight", .. known.Select(kind => kind.Title)],
             .. weights.Take(MaxWeightsShown).Select(weight => (string[])[$"{weight}", .. known.Select(kind =>
-                kind.Counts!.ElementAtOrDefault(weight) is { IsZero: false } count ? CodeWords.Count(count) : "")]),
+                kind.Counts!.ElementAtOrDefault(weight) is { IsZero: false } count ? CodeFormatter.Count(count) : "")]),
         ];
         return
         [
@@ -99,11 +99,11 @@ internal static class CodeInfoText
     private static IEnumerable<string> Bounds(CodeAnalysis analysis) =>
         analysis.Bounds is not CodeBounds bounds ? [] : TextTable.Of(
         [
-            ["This code", "", CodeWords.Count(analysis.Codewords)],
-            ["Singleton", "at most", CodeWords.Count(bounds.Singleton)],
-            ["Hamming", "at most", CodeWords.Count(bounds.Hamming)],
-            ["Plotkin", "at most", CodeWords.Count(bounds.Plotkin)],
-            ["Gilbert-Varshamov", "can be", CodeWords.Count(bounds.GilbertVarshamov)],
+            ["This code", "", CodeFormatter.Count(analysis.Codewords)],
+            ["Singleton", "at most", CodeFormatter.Count(bounds.Singleton)],
+            ["Hamming", "at most", CodeFormatter.Count(bounds.Hamming)],
+            ["Plotkin", "at most", CodeFormatter.Count(bounds.Plotkin)],
+            ["Gilbert-Varshamov", "can be", CodeFormatter.Count(bounds.GilbertVarshamov)],
         ],
         column => column == 2);
 
@@ -114,14 +114,14 @@ internal static class CodeInfoText
             .. probabilities.Select(p => (string[])
             [
                 $"{p}", $"{SymmetricChannel.Capacity(code.Field.Order, p):0.0000}",
-                CodeWords.Chance(SymmetricChannel.WordError(code, p)),
-                CodeWords.Chance(SymmetricChannel.BoundedWordError(code, p)),
+                CodeFormatter.Chance(SymmetricChannel.WordError(code, p)),
+                CodeFormatter.Chance(SymmetricChannel.BoundedWordError(code, p)),
             ]),
         ],
         column => column > 0);
 
     private static IEnumerable<string> Shown(Matrix matrix) =>
-        matrix.Rows <= MaxRowsShown && CodeWords.Blank(matrix.Field, matrix.Columns).Length <= WidestMatrixShown
-            ? CodeWords.Rows(matrix)
+        matrix.Rows <= MaxRowsShown && CodeFormatter.Blank(matrix.Field, matrix.Columns).Length <= MaxMatrixWidthShown
+            ? CodeFormatter.Rows(matrix)
             : [$"{matrix.Rows} by {matrix.Columns}; --json has it"];
 }

@@ -38,7 +38,7 @@ internal static class CodeJson
     public static void Real(this Utf8JsonWriter json, string name, double? value) =>
         json.Raw(name, value?.ToString("R", CultureInfo.InvariantCulture));
 
-    public static void Truth(this Utf8JsonWriter json, string name, bool? value) =>
+    public static void Boolean(this Utf8JsonWriter json, string name, bool? value) =>
         json.Raw(name, value switch { true => "true", false => "false", null => null });
 
     private static void Raw(this Utf8JsonWriter json, string name, string? value)

@@ -15,7 +15,7 @@ internal sealed class CodeTableCommand() : CodeCommand(
         ("fecstream code table --code bch:63,36 --max-weight 2", "List the part with up to two errors."),
     ];
 
-    protected override ExitCode Run(CommandContext context, Printer printer)
+    protected override ExitCode Run(CommandContext context, OutputWriter printer)
     {
         LinearCode code = OneCode(context).Code;
         SyndromeTable table = new(code, (int?)context.Get(DecoderOptions.MaxWeight));
@@ -38,11 +38,11 @@ internal sealed class CodeTableCommand() : CodeCommand(
 
         TextTable text =
             new([Heading,
-                [CodeWords.Blank(code.Field, code.Check.Rows), CodeWords.Blank(code.Field, code.Length), ""]]);
+                [CodeFormatter.Blank(code.Field, code.Check.Rows), CodeFormatter.Blank(code.Field, code.Length), ""]]);
         printer.Line(text.Line(Heading));
         printer.Lines(table.Leaders.Select(leader =>
             text.Line(
-                CodeWords.Vector(code.Field, code.Syndrome(leader)), CodeWords.Vector(code.Field, leader),
+                CodeFormatter.Vector(code.Field, code.Syndrome(leader)), CodeFormatter.Vector(code.Field, leader),
                 $"{Weight(leader)}")));
         return ExitCode.Success;
     }

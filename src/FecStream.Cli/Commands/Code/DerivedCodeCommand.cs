@@ -10,7 +10,7 @@ namespace FecStream.Cli;
 internal abstract class DerivedCodeCommand(string name, string description, params Option[] options)
     : CodeCommand(name, description, options)
 {
-    protected sealed override ExitCode Run(CommandContext context, Printer printer)
+    protected sealed override ExitCode Run(CommandContext context, OutputWriter printer)
     {
         LinearCode code = Derive(context, OneCode(context).Code);
         if (context.Get(SharedOptions.Json))
@@ -20,7 +20,9 @@ internal abstract class DerivedCodeCommand(string name, string description, para
         }
 
         printer.Line($"# Generator matrix of a [{code.Length},{code.Dimension}] code over {code.Field}");
-        printer.Lines(code.Dimension > 0 ? CodeWords.Rows(code.Generator) : [CodeWords.Blank(code.Field, code.Length)]);
+        printer.Lines(code.Dimension > 0
+            ? CodeFormatter.Rows(code.Generator)
+            : [CodeFormatter.Blank(code.Field, code.Length)]);
         return ExitCode.Success;
     }
 

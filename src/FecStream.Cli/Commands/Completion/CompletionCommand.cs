@@ -56,7 +56,7 @@ internal sealed class CompletionCommand : FecCommand
     /// <summary>
     /// The command line up to the cursor, if a completion script started this process; otherwise null.
     /// </summary>
-    public static string? Question => Environment.GetEnvironmentVariable("FECSTREAM_COMPLETE");
+    public static string? PartialCommandLine => Environment.GetEnvironmentVariable("FECSTREAM_COMPLETE");
 
     public override (string Line, string Meaning)[] Examples =>
     [
@@ -70,7 +70,7 @@ internal sealed class CompletionCommand : FecCommand
     /// Returns the completions for a partial command line. An empty result makes the shell complete a file name
     /// instead.
     /// </summary>
-    public static IEnumerable<string> Answer(RootCommand root, string line, ParserConfiguration parsing)
+    public static IEnumerable<string> Complete(RootCommand root, string line, ParserConfiguration parsing)
     {
         string[] words = line.TrimStart().Split(' ');
         string typed = words[^1];

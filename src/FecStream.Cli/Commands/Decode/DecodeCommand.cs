@@ -26,14 +26,14 @@ internal sealed class DecodeCommand() : FileCommand(
 
     protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
-        using Input input = Input.OpenEncoded(context.Get(Source));
+        using Input input = Input.OpenContainer(context.Get(Source));
         bool salvage = context.Get(Salvage);
 
         // Without --salvage, a seekable input is still read to the end, so that every lost range can be reported.
         LossHandling withoutSalvage = input.Stream.CanSeek ? LossHandling.Survey : LossHandling.Stop;
         DecodeStage decode =
             new(context.WithResources(new DecodeOptions { OnLoss = salvage ? LossHandling.Salvage : withoutSalvage }));
-        Pipeline pipeline = context.Reading(decode);
+        Pipeline pipeline = context.CreateReadPipeline(decode);
         using Output output = context.OpenOutput(input, () => OriginalName(input), encoded: false);
         try
         {
@@ -46,17 +46,18 @@ internal sealed class DecodeCommand() : FileCommand(
                 output.Commit();
             }
 
-            return Verdict.BeyondRepair(
-                context, input, lost.Report, () => ReportJson.From(lost.Report), WhatWasWritten(output, salvage));
+            string advice = WhatWasWritten(output, salvage);
+            return ContainerResult.BeyondRepair(
+                context, input, lost.Report, () => ContainerReportJson.From(lost.Report), advice);
         }
 
         output.Commit();
         DecodeReport report = decode.Report;
         string outcome = report.Status == ContainerStatus.Intact ? "There was no damage." : "All damage was corrected:";
-        return context.Conclude(
-            ExitCode.Success,
-            () => ReportJson.From(report),
-            [$"Decoded {Humanize.Size(report.DataBytes)} to {output.Name}. {outcome}", .. ReportText.Damage(report)]);
+        string headline = $"Decoded {Humanize.Size(report.DataBytes)} to {output.Name}. {outcome}";
+        return context.ReportResult(
+            ExitCode.Success, () => ContainerReportJson.From(report),
+            [headline, .. ContainerReportText.Damage(report)]);
     }
 
     private static string OriginalName(Input input)

@@ -26,7 +26,7 @@ internal sealed class EncodeCommand() : FileCommand(
     protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
         EncodeStage encode = await Task.Run(() => Prepare(context)).WaitAsync(context.Token);
-        using Input input = Input.OpenTyped(context.Get(Source));
+        using Input input = Input.OpenInteractive(context.Get(Source));
         using Output output = context.OpenOutput(input, () => input.Path + ".fec", encoded: true);
         await context.RunAsync("Encoding", new Pipeline(encode), input, output);
         output.Commit();
@@ -42,7 +42,7 @@ internal sealed class EncodeCommand() : FileCommand(
             + (encode.LongestBurst > 0
                 ? $"It survives a burst of {Humanize.Size(encode.LongestBurst)}."
                 : "Its code has minimum distance 1, so a single wrong bit can be beyond repair.");
-        return context.Conclude(
+        return context.ReportResult(
             ExitCode.Success,
             () => new()
             {

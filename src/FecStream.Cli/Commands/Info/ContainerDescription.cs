@@ -10,7 +10,7 @@ internal static class ContainerDescription
 {
     private const int MaxShapesShown = 6;
 
-    public static IEnumerable<string> InWords(ContainerInfo info, Input input)
+    public static IEnumerable<string> AsText(ContainerInfo info, Input input)
     {
         yield return $"{input.Name}: {Humanize.Count(info.Containers, "FecStream container")}, format "
             + $"version {info.FormatVersion}";

@@ -16,28 +16,28 @@ internal sealed class InfoCommand() : FileCommand(
     protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
         SetTarget? target = SetTarget.Of(context.Get(Source));
-        if (target?.Divided is MultiSetTree divided)
+        if (target?.MultiSet is MultiSetTree multiSet)
         {
-            MultiSetInfo sets = new(target.Path, UsageException.Guard(null, () => divided.ReadParts(context.Token)));
-            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : Messages.Join(sets.InWords()));
-            return context.Conclude(ExitCode.Success, sets.AsJson, []);
+            MultiSetInfo sets = new(target.Path, UsageException.Guard(null, () => multiSet.ReadParts(context.Token)));
+            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : Messages.Join(sets.AsText()));
+            return context.ReportResult(ExitCode.Success, sets.AsJson, []);
         }
 
         if (target is (string path, _))
         {
             ParitySetInfo set = ParitySet.ReadInfo(path, context.Token);
-            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : Messages.Join(SetText.Of(set, path)));
-            return context.Conclude(ExitCode.Success, () => SetJson.From(set), []);
+            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : Messages.Join(SetInfoText.Of(set, path)));
+            return context.ReportResult(ExitCode.Success, () => SetJson.From(set), []);
         }
 
-        using Input input = Input.OpenEncoded(context.Get(Source));
+        using Input input = Input.OpenContainer(context.Get(Source));
         ContainerInfo info =
             await Task.Run(() => ContainerInfo.ReadAsync(input.Stream, context.Token)).WaitAsync(context.Token);
         if (!context.Get(SharedOptions.Json))
         {
-            StandardStreams.Print(Messages.Join(ContainerDescription.InWords(info, input)));
+            StandardStreams.Print(Messages.Join(ContainerDescription.AsText(info, input)));
         }
 
-        return context.Conclude(ExitCode.Success, () => ContainerDescription.AsJson(info, input), []);
+        return context.ReportResult(ExitCode.Success, () => ContainerDescription.AsJson(info, input), []);
     }
 }

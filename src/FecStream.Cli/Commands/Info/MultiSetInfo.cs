@@ -14,7 +14,7 @@ internal sealed class MultiSetInfo(string path, IReadOnlyList<Part> parts)
     private DateTimeOffset? Scrubbed =>
         parts.Where(part => !part.IsHeld).Min(part => (DateTimeOffset?)_notes.Of(part).Scrubbed);
 
-    public IEnumerable<string> InWords() =>
+    public IEnumerable<string> AsText() =>
     [
         $"'{path}': {Humanize.Count(parts.Count, "FecStream parity set")} in a parity folder",
         $"  Data      {Humanize.Size(_live.Sum(set => set.DataBytes))} in "

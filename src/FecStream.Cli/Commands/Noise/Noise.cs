@@ -7,12 +7,12 @@ namespace FecStream.Cli;
 internal sealed record NoiseSettings(ByteRange[] Bursts, double? BitErrorRate, double? Slip, double? Erase);
 
 /// <summary>Creates the pipeline stages that deliberately damage one stream, and totals the damage done.</summary>
-internal sealed class Noise(NoiseSettings recipe, ulong seed)
+internal sealed class Noise(NoiseSettings settings, ulong seed)
 {
-    private readonly BurstStage[] _bursts = [.. recipe.Bursts.Select(range => new BurstStage(range, seed))];
-    private readonly BitErrorStage? _flips = recipe.BitErrorRate is double flip ? new(flip, seed) : null;
-    private readonly SlipStage? _slips = recipe.Slip is double slip ? new(slip, seed) : null;
-    private readonly RandomErasureStage? _erasures = recipe.Erase is double erase ? new(erase, seed) : null;
+    private readonly BurstStage[] _bursts = [.. settings.Bursts.Select(range => new BurstStage(range, seed))];
+    private readonly BitErrorStage? _flips = settings.BitErrorRate is double flip ? new(flip, seed) : null;
+    private readonly SlipStage? _slips = settings.Slip is double slip ? new(slip, seed) : null;
+    private readonly RandomErasureStage? _erasures = settings.Erase is double erase ? new(erase, seed) : null;
 
     /// <summary>
     /// The stages in pipeline order. Bursts come first, so that their offsets refer to the input. Erasures come last,
@@ -21,7 +21,7 @@ internal sealed class Noise(NoiseSettings recipe, ulong seed)
     public IStage[] Stages => [.. ((IStage?[])[.. _bursts, _flips, _slips, _erasures]).OfType<IStage>()];
 
     // The count is null for a kind of noise that was not asked for.
-    private (string Key, string Noun, string Verb, long? Count)[] Harms =>
+    private (string Key, string Noun, string Verb, long? Count)[] DamageCounts =>
     [
         ("overwrittenBytes", "byte", "overwritten", _bursts.Length > 0
             ? _bursts.Sum(run => run.OverwrittenBytes)
@@ -32,10 +32,11 @@ internal sealed class Noise(NoiseSettings recipe, ulong seed)
         ("erasedBytes", "byte", "erased", _erasures?.ErasedBytes),
     ];
 
-    public void AddCountsTo(JsonObject json) => Array.ForEach(Harms, harm => json[harm.Key] = harm.Count ?? 0);
+    public void AddCountsTo(JsonObject json) =>
+        Array.ForEach(DamageCounts, damage => json[damage.Key] = damage.Count ?? 0);
 
     public override string ToString() => Stages.Length == 0
         ? "none was asked for"
-        : string.Join(", ", Harms.Where(harm => harm.Count is not null)
-            .Select(harm => $"{Humanize.Count(harm.Count!.Value, harm.Noun)} {harm.Verb}"));
+        : string.Join(", ", DamageCounts.Where(damage => damage.Count is not null)
+            .Select(damage => $"{Humanize.Count(damage.Count!.Value, damage.Noun)} {damage.Verb}"));
 }

@@ -34,10 +34,10 @@ internal sealed class NoiseCommand() : FileCommand(
         FileName("--erasures-out", "MAP", "Record what --erase hit, as a GNU ddrescue mapfile.");
 
     private static readonly Option<HostPort> Listen =
-        Addresses.Listen("Be a TCP proxy: accept connections here, and damage both directions.", required: false);
+        AddressOptions.Listen("Be a TCP proxy: accept connections here, and damage both directions.", required: false);
 
     private static readonly Option<HostPort> Connect =
-        Addresses.Remote("--connect", "The address that the proxy forwards connections to.", required: false);
+        AddressOptions.Remote("--connect", "The address that the proxy forwards connections to.", required: false);
 
     private static readonly Option<ByteRange[]> Bursts = new("--burst")
     {
@@ -62,11 +62,11 @@ internal sealed class NoiseCommand() : FileCommand(
     protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
         ulong seed = context.Get(Seed) ?? (ulong)Random.Shared.Next();
-        NoiseSettings recipe =
+        NoiseSettings settings =
             new(context.Get(Bursts) ?? [], context.Get(BitErrorRate), context.Get(Slip), context.Get(Erase));
         if (context.Get(Listen) is not null || context.Get(Connect) is not null)
         {
-            return await ProxyAsync(context, recipe, seed);
+            return await ProxyAsync(context, settings, seed);
         }
 
         using Input input = Input.Open(context.Get(Source));
@@ -76,7 +76,7 @@ internal sealed class NoiseCommand() : FileCommand(
         // The StreamWriter is not disposed, because disposing would write again after a failure. The stage flushes the
         // writer.
         RecordErasuresStage? record = map is null ? null : new(new StreamWriter(map.Stream, bufferSize: 1 << 16));
-        Noise noise = new(recipe, seed);
+        Noise noise = new(settings, seed);
         await context.RunAsync(
             "Damaging", new Pipeline(record is null ? noise.Stages : [.. noise.Stages, record]), input, output);
         map?.Commit();
@@ -84,11 +84,11 @@ internal sealed class NoiseCommand() : FileCommand(
         long inputBytes = input.Stream.Transferred;
         JsonObject json = new() { ["seed"] = seed, ["inputBytes"] = inputBytes };
         noise.AddCountsTo(json);
-        return context.Conclude(
+        return context.ReportResult(
             ExitCode.Success, () => json, [$"Noise on {Humanize.Size(inputBytes)}, with seed {seed}: {noise}."]);
     }
 
-    private Task<ExitCode> ProxyAsync(CommandContext context, NoiseSettings recipe, ulong seed)
+    private Task<ExitCode> ProxyAsync(CommandContext context, NoiseSettings settings, ulong seed)
     {
         if (context.Get(Listen) is not HostPort listen || context.Get(Connect) is not HostPort connect)
         {
@@ -96,7 +96,7 @@ internal sealed class NoiseCommand() : FileCommand(
         }
 
         return (context.Get(Source) ?? context.Get(Destination) ?? context.Get(ErasuresOut)) is null
-            ? ServerRun.UntilStoppedAsync(context, logger => new NoiseProxy(listen, connect, recipe, seed, logger))
+            ? ServerRunner.UntilStoppedAsync(context, logger => new NoiseProxy(listen, connect, settings, seed, logger))
             : throw new UsageException("a proxy reads and writes no files. Leave out IN, -o and --erasures-out.");
     }
 

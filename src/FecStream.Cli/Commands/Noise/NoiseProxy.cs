@@ -11,7 +11,7 @@ namespace FecStream.Cli;
 /// A TCP proxy that damages both directions of each connection. A close or a reset is forwarded unchanged.
 /// </summary>
 internal sealed partial class NoiseProxy(
-    HostPort listen, HostPort connect, NoiseSettings recipe, ulong seed, ILogger logger)
+    HostPort listen, HostPort connect, NoiseSettings settings, ulong seed, ILogger logger)
     : BackgroundService
 {
     private const int MaxConnections = 2048;
@@ -52,14 +52,14 @@ internal sealed partial class NoiseProxy(
         // Each direction of each connection has its own seed. The forward direction of the first connection uses the
         // given seed itself, so it gets the same damage as a file would.
         ulong first = seed + ((ulong)(accepted.Number - 1) << 33);
-        Noise there = new(recipe, first), back = new(recipe, first + (1UL << 32));
+        Noise forward = new(settings, first), back = new(settings, first + (1UL << 32));
         string outcome = "ended";
         try
         {
             using Socket onward = await Tcp.ConnectAsync(connect, stop);
             PlainConnection near = new(accepted.Socket), far = new(onward);
             await Directions.RunAsync(
-                stop, token => PassAsync(near, there, far, token), token => PassAsync(far, back, near, token));
+                stop, token => PassAsync(near, forward, far, token), token => PassAsync(far, back, near, token));
             Tcp.CloseCleanly(onward);
             Tcp.CloseCleanly(accepted.Socket);
         }
@@ -71,7 +71,7 @@ internal sealed partial class NoiseProxy(
             outcome = $"was reset: {reason}";
         }
 
-        LogSummary(accepted.Number, accepted.Peer, outcome, there, back);
+        LogSummary(accepted.Number, accepted.Peer, outcome, forward, back);
     }
 
     [LoggerMessage(LogLevel.Information, "Damaging connections on {Listen} to {Connect}, with seed {Seed}")]

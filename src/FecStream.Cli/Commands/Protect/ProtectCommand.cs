@@ -45,7 +45,7 @@ internal sealed class ProtectCommand() : FileCommand(
     protected override Task<ExitCode> RunAsync(CommandContext context)
     {
         string path = context.Get(Source)!;
-        RefuseWrongCall(context, path);
+        ValidateOptions(context, path);
         ProtectOptions options = new()
         {
             Redundancy = context.Get(Redundancy),
@@ -55,7 +55,7 @@ internal sealed class ProtectCommand() : FileCommand(
             Accept = context.Patterns(Accept) ?? [],
         };
         return context.Get(Incremental)
-            ? KeepFolderAsync(context, path, options)
+            ? UpdateParityFolderAsync(context, path, options)
             : WriteSetAsync(context, path, options);
     }
 
@@ -69,7 +69,7 @@ internal sealed class ProtectCommand() : FileCommand(
         return context.Get(Force) ? ExistingSet.Replace : ExistingSet.Refuse;
     }
 
-    private static void RefuseWrongCall(CommandContext context, string path)
+    private static void ValidateOptions(CommandContext context, string path)
     {
         if (path == "-" || context.Get(Set) == "-")
         {
@@ -78,7 +78,7 @@ internal sealed class ProtectCommand() : FileCommand(
         }
 
         bool isUpdate = context.Get(Update) || context.Get(Incremental);
-        if (!isUpdate && context.InOrder(Repair, Accept) is [(Option option, _), ..])
+        if (!isUpdate && context.OccurrencesOf(Repair, Accept) is [(Option option, _), ..])
         {
             throw new UsageException($"{option.Name} goes with --update or --incremental.");
         }
@@ -103,7 +103,7 @@ internal sealed class ProtectCommand() : FileCommand(
 
         if (options.IfExists == ExistingSet.Replace && FileSystem.IsFile(set))
         {
-            context.Tell(
+            context.PrintLines(
                 ["With --force, any damage in the files is protected too. --update would check for damage first."],
                 false);
         }
@@ -111,18 +111,19 @@ internal sealed class ProtectCommand() : FileCommand(
         ProtectReport report =
             await context.RunOnSetAsync(options, (given, token) => ParitySet.Protect(path, set, given, token));
         ProtectText text = new(report, CommandsFor(context, path, set, options));
-        return Conclude(context, report, () => SetJson.From(report, set), text.OfSet(set));
+        return ReportResult(context, report, () => SetJson.From(report, set), text.OfSet(set));
     }
 
-    private static async Task<ExitCode> KeepFolderAsync(CommandContext context, string path, ProtectOptions options)
+    private static async Task<ExitCode> UpdateParityFolderAsync(
+        CommandContext context, string path, ProtectOptions options)
     {
         string folder = context.Get(Set) ?? Path.Join(path, ParityFolder.UsualName);
         IncrementalReport result =
             await context.RunOnSetAsync(
                 options, (given, token) => new IncrementalUpdate(path, folder, given, TimeProvider.System).Run(token));
         ProtectText text = new(result.Report, CommandsFor(context, path, folder, options));
-        context.Tell(result.Notices.Select(notice => $"Warning: {notice}"), insist: true);
-        ExitCode code = Conclude(context, result.Report, AsJson, text.OfFolder(folder, result.Parts));
+        context.PrintLines(result.Notices.Select(notice => $"Warning: {notice}"), evenIfQuiet: true);
+        ExitCode code = ReportResult(context, result.Report, AsJson, text.OfFolder(folder, result.Parts));
         return code == ExitCode.Success && result.HasFailed ? ExitCode.InputOutput : code;
 
         JsonObject AsJson()
@@ -135,7 +136,8 @@ internal sealed class ProtectCommand() : FileCommand(
     }
 
     // A suggested command must repeat this run's options. Otherwise it could be refused for a different reason.
-    private static SetCommands CommandsFor(CommandContext context, string path, string set, ProtectOptions options)
+    private static SuggestedCommands CommandsFor(
+        CommandContext context, string path, string set, ProtectOptions options)
     {
         bool isAtDefaultPath = set == ParitySet.PathFor(path) || (context.Get(Incremental) && context.Get(Set) is null);
         return new(set, isAtDefaultPath ? null : path, path, context.Get(Incremental))
@@ -161,7 +163,7 @@ internal sealed class ProtectCommand() : FileCommand(
         return hasFailure ? ExitCode.InputOutput : ExitCode.Success;
     }
 
-    private static ExitCode Conclude(
+    private static ExitCode ReportResult(
         CommandContext context, ProtectReport report, Func<JsonObject> json, IEnumerable<string> words)
     {
         ExitCode code = ExitCodeFor(report);
@@ -169,6 +171,6 @@ internal sealed class ProtectCommand() : FileCommand(
         // Emptied files, dropped exclude patterns and repairs are reported even with --quiet, as in a run from cron.
         bool isNotable =
             report.Emptied.Count + report.DroppedPatterns.Count + report.Repaired.Count > 0 && !context.Get(Json);
-        return context.Conclude(code, json, words, insist: code != ExitCode.Success || isNotable);
+        return context.ReportResult(code, json, words, evenIfQuiet: code != ExitCode.Success || isNotable);
     }
 }

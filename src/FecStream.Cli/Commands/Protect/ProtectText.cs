@@ -3,13 +3,13 @@ namespace FecStream.Cli;
 /// <summary>
 /// Formats the result of `protect` as text. For each refusal it suggests a command that resolves the problem.
 /// </summary>
-internal sealed class ProtectText(ProtectReport report, SetCommands commands)
+internal sealed class ProtectText(ProtectReport report, SuggestedCommands commands)
 {
     public IEnumerable<string> OfSet(string path)
     {
         string outcome = report.Set is ParitySetInfo set
             ? $"Protected {Humanize.Count(set.FileCount, "file")}, {Humanize.Size(set.DataBytes)}, with '{path}' "
-                + $"({Humanize.Size(set.StoredBytes)}{SetText.Share(set)}). "
+                + $"({Humanize.Size(set.StoredBytes)}{SetInfoText.Share(set)}). "
                 + $"It survives the loss of {Humanize.Size(Math.Min(set.DataBytes, set.LongestBurst))}."
             : $"'{path}' was not written{(IsRefused ? ", as that could make damage permanent" : "")}.";
         bool needsGeneralAdvice = report.Set is null && !IsRefused;
@@ -52,7 +52,7 @@ internal sealed class ProtectText(ProtectReport report, SetCommands commands)
         .. report.Changes is (long added, long edited, long deleted)
             ? (string[])[$"  {added:N0} added, {edited:N0} edited, {deleted:N0} deleted"]
             : [],
-        .. UndoText.Of(report.Repaired, commands),
+        .. UndoAdvice.Of(report.Repaired, commands),
         .. Advice(),
     ];
 

@@ -23,7 +23,7 @@ internal sealed class KeygenCommand()
             : Output.Open(path, input: null, context.Get(Force), isSecret: true);
         output.Stream.Write(Encoding.ASCII.GetBytes(TunnelKey.Generate().Export()));
         output.Commit();
-        return Task.FromResult(context.Conclude(
+        return Task.FromResult(context.ReportResult(
             ExitCode.Success,
             () => new() { ["path"] = path },
             [$"Wrote a new key to {output.Name}. Both ends need it; keep it secret."]));

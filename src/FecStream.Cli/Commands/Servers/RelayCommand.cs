@@ -14,9 +14,10 @@ internal sealed class RelayCommand() : FecCommand(
     [Listen, Connect, Coded, Redundancy, .. CodeOptions.All, Interleave, StripeMemory, MaxConnections,
         FirstFrameTimeout])
 {
-    private static readonly Option<HostPort> Listen = Addresses.Listen("Accept connections here.");
+    private static readonly Option<HostPort> Listen = AddressOptions.Listen("Accept connections here.");
 
-    private static readonly Option<HostPort> Connect = Addresses.Remote("--connect", "Forward each connection to this address.");
+    private static readonly Option<HostPort> Connect =
+        AddressOptions.Remote("--connect", "Forward each connection to this address.");
 
     private static readonly Option<CodedSide?> Coded = Required(Choice(
         "--coded", "listen|connect", "The side that leads to the other relay.",
@@ -47,11 +48,11 @@ internal sealed class RelayCommand() : FecCommand(
     ];
 
     protected override Task<ExitCode> RunAsync(CommandContext context) =>
-        ServerRun.UntilStoppedAsync(context, logger => new RelayService(ReadOptions(context), logger));
+        ServerRunner.UntilStoppedAsync(context, logger => new RelayService(ReadOptions(context), logger));
 
     private static RelayOptions ReadOptions(CommandContext context)
     {
-        LinkOptions link = new() { Code = CodeOptions.InPlaceOfRedundancy(context, inputIsTaken: false) };
+        LinkOptions link = new() { Code = CodeOptions.InPlaceOfRedundancy(context, isStdinInUse: false) };
         RelayOptions options =
             new() { Listen = context.Get(Listen)!, Connect = context.Get(Connect)!, Coded = context.Get(Coded)!.Value };
         return options with

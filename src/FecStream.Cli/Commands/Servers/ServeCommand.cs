@@ -33,7 +33,7 @@ internal sealed partial class ServeCommand() : FecCommand(
         if (context.Get(Validate))
         {
             int tunnels = settings.TunnelServers.Count + settings.TunnelClients.Count;
-            return context.Conclude(
+            return context.ReportResult(
                 ExitCode.Success,
                 () => new()
                 {
@@ -73,7 +73,7 @@ internal sealed partial class ServeCommand() : FecCommand(
     {
         try
         {
-            using Input file = context.OpenSideFile(path, Config, inputIsTaken: false);
+            using Input file = context.OpenAuxiliaryInput(path, Config, isStdinInUse: false);
             string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
             Section root = SettingsFile.Read(file.Stream, folder, Environment.GetEnvironmentVariables())
                 .Allow("FecStream", "Serilog", "$schema");

@@ -16,21 +16,21 @@ namespace FecStream.Cli;
 /// </remarks>
 internal sealed class ServerLog : IAsyncDisposable
 {
-    private const string UsualTemplate = "{Timestamp:yyyy-MM-dd HH:mm:ss} {Level:u3} {Message:l}{NewLine}";
+    private const string DefaultTemplate = "{Timestamp:yyyy-MM-dd HH:mm:ss} {Level:u3} {Message:l}{NewLine}";
 
-    private static readonly TimeSpan TimeToFlush = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan FlushTimeout = TimeSpan.FromSeconds(2);
 
     private readonly Logger _log;
-    private int _complaints;
+    private int _errorCount;
 
     public ServerLog(LogSettings settings)
     {
         // Serilog reports a log file that it cannot write only through SelfLog. The first such failure is printed.
-        SelfLog.Enable(complaint =>
+        SelfLog.Enable(message =>
         {
-            if (Interlocked.Increment(ref _complaints) == 1)
+            if (Interlocked.Increment(ref _errorCount) == 1)
             {
-                Task.Run(() => Messages.Error($"warning: the log cannot be written: {complaint.Split('\n')[0]}"));
+                Task.Run(() => Messages.Error($"warning: the log cannot be written: {message.Split('\n')[0]}"));
             }
         });
         LoggerConfiguration log = new LoggerConfiguration().MinimumLevel.Is(settings.Level);
@@ -39,7 +39,7 @@ internal sealed class ServerLog : IAsyncDisposable
         foreach (LogSink sink in settings.Sinks)
         {
             string template =
-                sink.Template ?? UsualTemplate + (settings.Level <= LogEventLevel.Debug ? "{Exception}" : "");
+                sink.Template ?? DefaultTemplate + (settings.Level <= LogEventLevel.Debug ? "{Exception}" : "");
             ITextFormatter format = sink.IsJson
                 ? new JsonFormatter(renderMessage: true, formatProvider: CultureInfo.InvariantCulture)
                 : new PrintableFormatter(new MessageTemplateTextFormatter(template, CultureInfo.InvariantCulture));
@@ -57,7 +57,7 @@ internal sealed class ServerLog : IAsyncDisposable
 
     public SerilogLoggerProvider Provider { get; }
 
-    public async ValueTask DisposeAsync() => await Task.WhenAny(Task.Run(_log.Dispose), Task.Delay(TimeToFlush));
+    public async ValueTask DisposeAsync() => await Task.WhenAny(Task.Run(_log.Dispose), Task.Delay(FlushTimeout));
 
     /// <summary>
     /// Escapes control characters in logged strings, so that a file name cannot forge a log line or move the cursor.

@@ -26,7 +26,7 @@ internal abstract class TunnelCommand(string name, string description, params Op
 
     protected static TunnelKey ReadKey(CommandContext context)
     {
-        using Input file = context.OpenSideFile(context.Get(KeyFile)!, KeyFile, inputIsTaken: false);
+        using Input file = context.OpenAuxiliaryInput(context.Get(KeyFile)!, KeyFile, isStdinInUse: false);
         TunnelKey key =
             UsageException.Guard($"{file.Name} is not a key from 'fecstream tunnel keygen'", () =>
                 TunnelKey.Read(file.Stream));
@@ -45,15 +45,16 @@ internal abstract class TunnelCommand(string name, string description, params Op
 internal sealed class TunnelServerCommand() : TunnelCommand(
     "server", "Accept clients on a UDP port, and forward their connections to one target.", Listen, Target)
 {
-    private static readonly Option<HostPort> Listen = Addresses.Listen("The UDP port for clients.");
+    private static readonly Option<HostPort> Listen = AddressOptions.Listen("The UDP port for clients.");
 
-    private static readonly Option<HostPort> Target = Addresses.Remote("--target", "The TCP address to forward to.");
+    private static readonly Option<HostPort> Target =
+        AddressOptions.Remote("--target", "The TCP address to forward to.");
 
     public override (string Line, string Meaning)[] Examples =>
         [("fecstream tunnel server --listen [::]:4000 --target localhost:22 --key-file key",
             "Offer SSH on UDP port 4000.")];
 
-    protected override Task<ExitCode> RunAsync(CommandContext context) => ServerRun.UntilStoppedAsync(
+    protected override Task<ExitCode> RunAsync(CommandContext context) => ServerRunner.UntilStoppedAsync(
         context,
         logger => new TunnelServerService(
             new()
@@ -72,9 +73,9 @@ internal sealed class TunnelServerCommand() : TunnelCommand(
 internal sealed class TunnelClientCommand() : TunnelCommand(
     "client", "Accept TCP connections, and carry them to a server.", Listen, Server)
 {
-    private static readonly Option<HostPort> Listen = Addresses.Listen("The TCP port for applications.");
+    private static readonly Option<HostPort> Listen = AddressOptions.Listen("The TCP port for applications.");
 
-    private static readonly Option<HostPort> Server = Addresses.Remote("--server", "The server's UDP port.");
+    private static readonly Option<HostPort> Server = AddressOptions.Remote("--server", "The server's UDP port.");
 
     public override (string Line, string Meaning)[] Examples =>
     [
@@ -82,7 +83,7 @@ internal sealed class TunnelClientCommand() : TunnelCommand(
             "Then 'ssh -p 2222 localhost' goes through the tunnel."),
     ];
 
-    protected override Task<ExitCode> RunAsync(CommandContext context) => ServerRun.UntilStoppedAsync(
+    protected override Task<ExitCode> RunAsync(CommandContext context) => ServerRunner.UntilStoppedAsync(
         context,
         logger => new TunnelClientService(
             new()

@@ -15,7 +15,7 @@ internal sealed class SimulateCommand() : FecCommand(
         Seed, Plot, Force, Threads,
     ])
 {
-    private const long UsualWords = 100_000;
+    private const long DefaultWordCount = 100_000;
 
     private static readonly (string Name, ChannelKind Kind)[] Channels =
         [("symmetric", ChannelKind.Symmetric), ("erasure", ChannelKind.Erasure), ("burst", ChannelKind.Burst)];
@@ -58,13 +58,13 @@ internal sealed class SimulateCommand() : FecCommand(
         SymbolChannel[] channels = context.Get(Rates) is [_, ..] rates
             ? Array.ConvertAll(rates, p => UsageException.Guard(null, () => channelAt(p)))
             : throw new UsageException("give the chances that a symbol is wrong or erased, as in --p 0.01,0.05.");
-        List<Curve> curves = await Task
+        List<ErrorRateCurve> curves = await Task
             .Run(() => CodeOptions.Read(context, 1, int.MaxValue).ConvertAll(code => Prepare(context, code)))
             .WaitAsync(context.Token);
         using Output? plot = context.Get(Plot) is string plotPath ? OpenPlot(context, plotPath) : null;
 
         await MeasureAsync(context, curves, channels);
-        using (Printer printer = new())
+        using (OutputWriter printer = new())
         {
             if (context.Get(Json))
             {
@@ -110,16 +110,17 @@ internal sealed class SimulateCommand() : FecCommand(
         return kind == ChannelKind.Erasure ? SymbolChannel.Erasure : SymbolChannel.Symmetric;
     }
 
-    private static Curve Prepare(CommandContext context, NamedCode code)
+    private static ErrorRateCurve Prepare(CommandContext context, NamedCode code)
     {
         WordDecoder decoder = DecoderOptions.Read(context, code.Code);
-        return new Curve(
+        return new ErrorRateCurve(
             code, DecoderOptions.NameOf(decoder.Method), UsageException.Guard(null, () => new Simulator(decoder)));
     }
 
-    private static async Task MeasureAsync(CommandContext context, List<Curve> curves, SymbolChannel[] channels)
+    private static async Task MeasureAsync(
+        CommandContext context, List<ErrorRateCurve> curves, SymbolChannel[] channels)
     {
-        long words = context.Get(WordCount) ?? UsualWords, done = 0;
+        long words = context.Get(WordCount) ?? DefaultWordCount, done = 0;
         int threads = context.Get(Threads) ?? Environment.ProcessorCount;
         ParallelOptions parallel = new() { MaxDegreeOfParallelism = threads, CancellationToken = context.Token };
 
@@ -137,7 +138,7 @@ internal sealed class SimulateCommand() : FecCommand(
         void MeasureAll()
         {
             ulong seed = context.Get(Seed) ?? 0;
-            foreach (Curve curve in curves)
+            foreach (ErrorRateCurve curve in curves)
             {
                 foreach (SymbolChannel channel in channels)
                 {

@@ -20,17 +20,17 @@ internal static class SimulationPlot
     private static readonly MarkerType[] Markers =
         [MarkerType.Circle, MarkerType.Square, MarkerType.Diamond, MarkerType.Triangle];
 
-    public static byte[] Draw(List<Curve> curves, string channel, Func<double, SymbolChannel> channelAt)
+    public static byte[] Draw(List<ErrorRateCurve> curves, string channel, Func<double, SymbolChannel> channelAt)
     {
         // Zero cannot be shown on a logarithmic axis.
         (double P, SimulationResult Result)[] all =
             [.. curves.SelectMany(curve => curve.Points).Where(point => point.P > 0)];
-        (double least, double most) =
+        (double min, double max) =
             all.Length > 0 ? (all.Min(point => point.P), all.Max(point => point.P)) : (0.01, 0.1);
         double lowest = all.Select(point => point.Result.WordErrorRate)
             .Select(rate => rate.Low > 0 ? rate.Low : rate.High)
             .DefaultIfEmpty(1).Min();
-        double margin = most / least < 2 ? 2 : 1.2;
+        double margin = max / min < 2 ? 2 : 1.2;
         PlotModel plot = new()
         {
             Title = $"Word error rate on the {channel} channel",
@@ -47,8 +47,8 @@ internal static class SimulationPlot
                 Axis(
                     AxisPosition.Bottom,
                     $"Probability that a symbol is {(channel == "erasure" ? "erased" : "wrong")}",
-                    least / margin,
-                    most * margin),
+                    min / margin,
+                    max * margin),
                 Axis(AxisPosition.Left, "Word error rate", Math.Pow(10, Math.Floor(Math.Log10(lowest / 2))), 1.3),
             },
             Legends =
@@ -64,35 +64,35 @@ internal static class SimulationPlot
         for (int i = 0; i < curves.Count; i++)
         {
             OxyColor colour = OxyColor.Parse(Colours[i % Colours.Length]);
-            plot.Series.Add(Theory(curves[i], colour, least / margin, most * margin, channelAt));
+            plot.Series.Add(Theory(curves[i], colour, min / margin, max * margin, channelAt));
             AddPoints(plot, curves[i], colour, Markers[i % Markers.Length]);
         }
 
         using MemoryStream svg = new();
         SvgExporter.Export(
-            plot, svg, 860, 540, isDocument: true, new RoomyText(), useVerticalTextAlignmentWorkaround: true);
+            plot, svg, 860, 540, isDocument: true, new PaddedTextMeasurer(), useVerticalTextAlignmentWorkaround: true);
         return svg.ToArray();
     }
 
-    private static LogarithmicAxis Axis(AxisPosition position, string title, double least, double most) => new()
+    private static LogarithmicAxis Axis(AxisPosition position, string title, double min, double max) => new()
     {
         Position = position,
         Title = title,
         AxisTitleDistance = 12,
-        Minimum = least,
-        Maximum = most,
+        Minimum = min,
+        Maximum = max,
         MajorGridlineStyle = LineStyle.Solid,
         MajorGridlineColor = OxyColors.Gainsboro,
         LabelFormatter = value => value.ToString(value < 0.00099 ? "0.##e0" : "0.####", CultureInfo.InvariantCulture),
     };
 
     private static LineSeries Theory(
-        Curve curve, OxyColor colour, double least, double most, Func<double, SymbolChannel> channelAt)
+        ErrorRateCurve curve, OxyColor colour, double min, double max, Func<double, SymbolChannel> channelAt)
     {
         LineSeries line = new() { Color = colour, StrokeThickness = 1.5 };
         for (int step = 0; step <= TheorySteps; step++)
         {
-            double p = least * Math.Pow(most / least, (double)step / TheorySteps);
+            double p = min * Math.Pow(max / min, (double)step / TheorySteps);
             try
             {
                 if (curve.Simulator.ExactWordErrorRate(channelAt(p)) is > 0 and double rate)
@@ -110,7 +110,7 @@ internal static class SimulationPlot
         return line;
     }
 
-    private static void AddPoints(PlotModel plot, Curve curve, OxyColor colour, MarkerType marker)
+    private static void AddPoints(PlotModel plot, ErrorRateCurve curve, OxyColor colour, MarkerType marker)
     {
         // The plot would read "_{" and "^{" as the start of a subscript or a superscript.
         string title = Messages.Printable(curve.Code.Name).Replace("_{", "_ {").Replace("^{", "^ {");
@@ -133,7 +133,7 @@ internal static class SimulationPlot
 
     // Measures text 30% larger than OxyPlot does. Viewers may replace Arial with a wider font, which would cut off the
     // names.
-    private sealed class RoomyText() : PdfRenderContext(1, 1, OxyColors.White)
+    private sealed class PaddedTextMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
             base.MeasureText(text, fontFamily, fontSize * 1.3, fontWeight);

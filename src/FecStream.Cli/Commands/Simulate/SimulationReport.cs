@@ -9,7 +9,7 @@ internal static class SimulationReport
     private static readonly string[] Heading =
         ["Code", "p", "Failed", "Miscorrected", "Word errors", "95% interval", "Theory", "Bit errors", "95% interval"];
 
-    public static IEnumerable<string> Table(List<Curve> curves) =>
+    public static IEnumerable<string> Table(List<ErrorRateCurve> curves) =>
     [
         $"{Humanize.Count(curves[0].Points[0].Result.Words, "word")} for each line, decoded by the "
         + $"method {curves[0].Method}.",
@@ -19,12 +19,12 @@ internal static class SimulationReport
             column => column > 1),
     ];
 
-    public static void WriteJson(Utf8JsonWriter json, List<Curve> curves, string channel, ulong seed)
+    public static void WriteJson(Utf8JsonWriter json, List<ErrorRateCurve> curves, string channel, ulong seed)
     {
         json.WriteString("channel", channel);
         json.WriteNumber("seed", seed);
         json.WriteStartArray("points");
-        foreach (Curve curve in curves)
+        foreach (ErrorRateCurve curve in curves)
         {
             foreach ((double p, SimulationResult result) in curve.Points)
             {
@@ -48,7 +48,7 @@ internal static class SimulationReport
         json.WriteEndArray();
     }
 
-    private static string[] Cells(Curve curve, double p, SimulationResult result) =>
+    private static string[] Cells(ErrorRateCurve curve, double p, SimulationResult result) =>
     [
         Messages.Printable(curve.Code.Name), $"{p}", $"{result.Failures:N0}", $"{result.Miscorrections:N0}",
         Rate(result.WordErrorRate.Value), Interval(result.WordErrorRate),

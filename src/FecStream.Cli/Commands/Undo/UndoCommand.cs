@@ -26,9 +26,9 @@ internal sealed class UndoCommand() : FileCommand(
         ExitCode code = report.RecordErrors.Count > 0 || Count(report, UndoStatus.Failed) > 0 ? ExitCode.InputOutput
             : Count(report, UndoStatus.Changed) > 0 ? ExitCode.Repairable
             : ExitCode.Success;
-        SetCommands commands = new(context, target, report.Base);
-        return context.Conclude(
-            code, () => AsJson(report), InWords(report, commands), insist: code == ExitCode.InputOutput);
+        SuggestedCommands commands = new(context, target, report.Base);
+        return context.ReportResult(
+            code, () => AsJson(report), AsText(report, commands), evenIfQuiet: code == ExitCode.InputOutput);
     }
 
     private static int Count(UndoReport report, UndoStatus status) => report.Files.Count(file => file.Status == status);
@@ -40,7 +40,7 @@ internal sealed class UndoCommand() : FileCommand(
         _ => "failed",
     };
 
-    private static IEnumerable<string> InWords(UndoReport report, SetCommands commands)
+    private static IEnumerable<string> AsText(UndoReport report, SuggestedCommands commands)
     {
         foreach (UndoneFile file in report.Files)
         {
@@ -64,10 +64,10 @@ internal sealed class UndoCommand() : FileCommand(
         int undone = Count(report, UndoStatus.Undone);
         yield return undone > 0 ? $"Took back the repair of {Humanize.Count(undone, "file")}."
             : report.Files.Count > 0 ? "No repair was taken back."
-            : $"There is no repair to take back in '{SetCommands.ShortPath(report.Folder)}'.";
-        if (report.Files.Where(file => file.IsDamagedAgain).Select(file => file.Path).ToList() is [_, ..] rotten)
+            : $"There is no repair to take back in '{SuggestedCommands.ShortPath(report.Folder)}'.";
+        if (report.Files.Where(file => file.IsDamagedAgain).Select(file => file.Path).ToList() is [_, ..] damaged)
         {
-            yield return $"The damage now counts as your edit. To repair it again: {commands.RestoreModified(rotten)}";
+            yield return $"The damage now counts as your edit. To repair it again: {commands.RestoreModified(damaged)}";
         }
         else if (undone > 0)
         {

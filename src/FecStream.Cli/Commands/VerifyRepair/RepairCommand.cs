@@ -40,7 +40,7 @@ internal sealed class RepairCommand() : FileCommand(
         RepairOptions options = new()
         {
             Base = context.Get(Base) ?? target.Base,
-            Erasures = context.Map,
+            Erasures = context.Erasures,
             Destination = context.Get(To),
             Overwrite = context.Get(Force),
             RestoreModified = context.Get(RestoreModified),
@@ -51,8 +51,8 @@ internal sealed class RepairCommand() : FileCommand(
         bool dryRun = context.Get(DryRun);
         SetReport report = await context.RunOnSetAsync(
             options, (given, token) => dryRun ? target.Verify(given, token) : target.Repair(given, token));
-        SetVerdict verdict =
-            new(report, new SetCommands(context, target, report.Base) { Destination = options.Destination });
+        SetResult verdict =
+            new(report, new SuggestedCommands(context, target, report.Base) { Destination = options.Destination });
         return dryRun
             ? verdict.Verified(context, options.RestoreModified)
             : verdict.Repaired(context, options.RestoreModified, options.Destination);
@@ -61,7 +61,7 @@ internal sealed class RepairCommand() : FileCommand(
     private async Task<ExitCode> RepairContainerAsync(CommandContext context)
     {
         context.RefuseForContainer(Base, RestoreModified, Only);
-        using Input input = Input.Open(context.Get(Source), context.CheckSource);
+        using Input input = Input.Open(context.Get(Source), context.ContainerReadSource);
         string? folder = context.Get(To);
         bool isSeekableFile = input.Path is not null && input.Stream.CanSeek;
         if (!isSeekableFile || (folder is null && !input.Source.IsRegularFile))
@@ -77,13 +77,13 @@ internal sealed class RepairCommand() : FileCommand(
         if (folder is null || context.Get(DryRun))
         {
             VerifyStage verify = new(options);
-            await context.RunAsync("Verifying", context.Reading(verify), input, output: null);
+            await context.RunAsync("Verifying", context.CreateReadPipeline(verify), input, output: null);
             report = verify.Report;
             bool mayBeInTheCache =
-                report.Status == ContainerStatus.Unrepairable && context.CheckSource == ReadFrom.Medium;
+                report.Status == ContainerStatus.Unrepairable && context.ContainerReadSource == ReadFrom.Medium;
             if (mayBeInTheCache && !context.Get(DryRun) && await TryRewriteFromCacheAsync(context, input, options))
             {
-                return context.Conclude(
+                return context.ReportResult(
                     ExitCode.Success,
                     () => Describe(report, repaired: true),
                     [$"Repaired {input.Name} from the system's cache. What the disk held was beyond repair."]);
@@ -91,7 +91,7 @@ internal sealed class RepairCommand() : FileCommand(
 
             if (report.Status != ContainerStatus.Repairable || context.Get(DryRun))
             {
-                return Verdict.Of(context, input, report, () => Describe(report, repaired: false));
+                return ContainerResult.Of(context, input, report, () => Describe(report, repaired: false));
             }
 
             input.Stream.Position = 0;
@@ -106,7 +106,7 @@ internal sealed class RepairCommand() : FileCommand(
         }
         catch (DataLostException lost)
         {
-            return Verdict.Of(context, input, lost.Report, () => Describe(lost.Report, repaired: false));
+            return ContainerResult.Of(context, input, lost.Report, () => Describe(lost.Report, repaired: false));
         }
     }
 
@@ -116,7 +116,7 @@ internal sealed class RepairCommand() : FileCommand(
     {
         using Input cached = Input.Open(damaged.Path);
         VerifyStage verify = new(options);
-        await context.RunAsync("Verifying", context.Reading(verify), cached, output: null);
+        await context.RunAsync("Verifying", context.CreateReadPipeline(verify), cached, output: null);
         if (!ContainerReplacement.CanRestoreFromCache(verify.Report))
         {
             return false;
@@ -125,14 +125,14 @@ internal sealed class RepairCommand() : FileCommand(
         cached.Stream.Position = 0;
         using ContainerReplacement replacement = new(cached.Source);
         using Output output = Output.For(replacement, cached.Name);
-        await context.RunAsync("Repairing", context.Reading(new RepairStage(options)), cached, output);
+        await context.RunAsync("Repairing", context.CreateReadPipeline(new RepairStage(options)), cached, output);
         replacement.CommitFromCache(damaged.Source);
         return true;
     }
 
     private static async Task<ExitCode> ReplaceAsync(CommandContext context, Input input, RepairStage repair)
     {
-        Pipeline pipeline = context.Reading(repair);
+        Pipeline pipeline = context.CreateReadPipeline(repair);
         using ContainerReplacement replacement = new(input.Source);
         using Output output = Output.For(replacement, input.Name);
         await context.RunAsync("Repairing", pipeline, input, output);
@@ -143,7 +143,7 @@ internal sealed class RepairCommand() : FileCommand(
     private static async Task<ExitCode> CopyAsync(
         CommandContext context, Input input, string folder, RepairStage repair)
     {
-        Pipeline pipeline = context.Reading(repair);
+        Pipeline pipeline = context.CreateReadPipeline(repair);
         using Output output = OpenCopy(context, input, folder);
         await context.RunAsync("Repairing", pipeline, input, output);
         ContainerReplacement.ThrowIfChanged(input.Source);
@@ -158,10 +158,10 @@ internal sealed class RepairCommand() : FileCommand(
             ? $"Copied {input.Name} to {output.Name}. There was no damage."
             : $"Repaired {input.Name}{(isCopy ? $" as {output.Name}" : "")}. All damage was corrected:";
         string[] note = kept is null ? [] : [$"The old file is kept as '{kept}', since it holds other bytes too."];
-        return context.Conclude(
+        return context.ReportResult(
             ExitCode.Success,
             () => Describe(report, repaired: report.Status == ContainerStatus.Repairable, kept),
-            [headline, .. ReportText.Damage(report), .. note]);
+            [headline, .. ContainerReportText.Damage(report), .. note]);
     }
 
     private static Output OpenCopy(CommandContext context, Input input, string folder)
@@ -172,7 +172,7 @@ internal sealed class RepairCommand() : FileCommand(
 
     private static JsonObject Describe(DecodeReport report, bool repaired, string? kept = null)
     {
-        JsonObject json = ReportJson.From(report);
+        JsonObject json = ContainerReportJson.From(report);
         json["repaired"] = repaired;
         json["keptAs"] = kept;
         return json;

@@ -25,18 +25,18 @@ internal sealed class VerifyCommand() : FileCommand(
             {
                 Base = context.Get(Base) ?? target.Base,
                 CheckParity = context.Get(Deep),
-                Erasures = context.Map,
+                Erasures = context.Erasures,
                 Only = context.Patterns(Only),
                 Cached = context.Get(Cached),
             };
             SetReport report = await context.RunOnSetAsync(options, target.Verify);
-            return new SetVerdict(report, new SetCommands(context, target, report.Base)).Verified(context);
+            return new SetResult(report, new SuggestedCommands(context, target, report.Base)).Verified(context);
         }
 
         context.RefuseForContainer(Base, Only);
-        using Input input = Input.OpenEncoded(context.Get(Source), context.CheckSource);
+        using Input input = Input.OpenContainer(context.Get(Source), context.ContainerReadSource);
         VerifyStage verify = new(context.WithResources(new DecodeOptions { CheckParity = context.Get(Deep) }));
-        await context.RunAsync("Verifying", context.Reading(verify), input, output: null);
-        return Verdict.Of(context, input, verify.Report, () => ReportJson.From(verify.Report));
+        await context.RunAsync("Verifying", context.CreateReadPipeline(verify), input, output: null);
+        return ContainerResult.Of(context, input, verify.Report, () => ContainerReportJson.From(verify.Report));
     }
 }

@@ -7,7 +7,7 @@ namespace FecStream.Cli;
 /// Converts a <see cref="DecodeReport"/> to JSON. Scripts rely on the property names, so the names are written out here
 /// and not derived from C# names.
 /// </summary>
-internal static class ReportJson
+internal static class ContainerReportJson
 {
     public static JsonObject From(DecodeReport report) => new()
     {

@@ -3,7 +3,7 @@ namespace FecStream.Cli;
 /// <summary>
 /// The text output of `info` for a parity file: what it protects, and the damage that the data survives.
 /// </summary>
-internal static class SetText
+internal static class SetInfoText
 {
     public static IEnumerable<string> Of(ParitySetInfo info, string path) =>
     [

@@ -1,9 +1,9 @@
 namespace FecStream.Cli;
 
 /// <summary>Formats the lines that say where a repair saved the replaced content, and how to undo the repair.</summary>
-internal static class UndoText
+internal static class UndoAdvice
 {
-    public static IEnumerable<string> Of(IEnumerable<FileReport> files, SetCommands commands)
+    public static IEnumerable<string> Of(IEnumerable<FileReport> files, SuggestedCommands commands)
     {
         List<FileReport> restored = [.. files.Where(file => file.WasRestored)];
         List<FileReport> recorded = restored.FindAll(file => file.UndoRecord is not null);
@@ -21,7 +21,7 @@ internal static class UndoText
 
         foreach (string folder in recorded.Select(file => Path.GetDirectoryName(file.UndoRecord)!).Distinct())
         {
-            yield return $"What was replaced is stored in '{SetCommands.ShortPath(folder)}'. "
+            yield return $"What was replaced is stored in '{SuggestedCommands.ShortPath(folder)}'. "
                 + "Delete that once you are sure of the repaired files.";
         }
 

@@ -4,7 +4,7 @@ using FecStream.Network;
 namespace FecStream.Cli;
 
 /// <summary>Creates command-line options whose value is HOST:PORT.</summary>
-internal static class Addresses
+internal static class AddressOptions
 {
     public static Option<HostPort> Listen(string description, bool required = true) =>
         Address("--listen", description, required, allowsAnyPort: true);

@@ -1,7 +1,7 @@
 namespace FecStream.Cli;
 
 /// <summary>Formats the per-file lines of a verify or repair report on a parity set.</summary>
-internal static class FileLines
+internal static class FileStatusLines
 {
     // New files are not errors and can be very numerous, so only the first few are listed.
     private const int MaxNewFilesShown = 20;

@@ -5,7 +5,7 @@ using FecStream.Fields;
 namespace FecStream.Cli;
 
 /// <summary>Formats vectors, matrices, positions and large numbers as text.</summary>
-internal static class CodeWords
+internal static class CodeFormatter
 {
     /// <summary>Formats symbols in columns of equal width, with a question mark for each erasure.</summary>
     public static string Vector(FiniteField field, IEnumerable<int> symbols, int[]? erasures = null)

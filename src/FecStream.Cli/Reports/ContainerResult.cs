@@ -6,7 +6,7 @@ namespace FecStream.Cli;
 /// <summary>
 /// Prints a container's status and what to do next, and chooses the exit code, for decode, verify and repair.
 /// </summary>
-internal static class Verdict
+internal static class ContainerResult
 {
     private const string UseRepair = "Use 'fecstream repair' to restore its full protection.";
     private const string UseDecode = "All the data is intact. Use 'fecstream decode', and encode it again.";
@@ -20,14 +20,15 @@ internal static class Verdict
         if (report.Status == ContainerStatus.Intact)
         {
             string size = Humanize.Size(report.DataBytes);
-            return context.Conclude(
+            return context.ReportResult(
                 ExitCode.Success, json, [$"Intact: {input.Name} holds {size} of data, and has no damage."]);
         }
 
         if (report.Status == ContainerStatus.Repairable)
         {
             string headline = $"Repairable: {input.Name} is damaged, and no data is lost.";
-            return context.Conclude(ExitCode.Repairable, json, [headline, .. ReportText.Damage(report), UseRepair]);
+            return context.ReportResult(
+                ExitCode.Repairable, json, [headline, .. ContainerReportText.Damage(report), UseRepair]);
         }
 
         if (report.Lost.All(range => range.Cause == LossCause.UnknownCode))
@@ -35,7 +36,7 @@ internal static class Verdict
             return BeyondRepair(context, input, report, json, UseDecode);
         }
 
-        bool isCacheUntried = input.IsReadFromMedium && context.IsCommand("verify");
+        bool isCacheUntried = input.BypassesCache && context.IsCommand("verify");
         return BeyondRepair(context, input, report, json, isCacheUntried ? $"{UseSalvage} {TryTheCache}" : UseSalvage);
     }
 
@@ -45,12 +46,12 @@ internal static class Verdict
         string[] lines =
         [
             $"Beyond repair: {input.Name}.",
-            .. ReportText.Damage(report),
-            .. ReportText.Losses(report),
+            .. ContainerReportText.Damage(report),
+            .. ContainerReportText.Losses(report),
             advice,
             .. ParityFileAdvice(input),
         ];
-        return context.Conclude(ExitCode.BeyondRepair, json, lines);
+        return context.ReportResult(ExitCode.BeyondRepair, json, lines);
     }
 
     private static string[] ParityFileAdvice(Input input) =>

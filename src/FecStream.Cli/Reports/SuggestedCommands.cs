@@ -6,10 +6,10 @@ namespace FecStream.Cli;
 /// <param name="set">The parity file or parity folder.</param>
 /// <param name="givenBase">The value for --base; null if the protected path can be found from the set alone.</param>
 /// <param name="path">The protected folder or file.</param>
-/// <param name="isDivided">Whether <paramref name="set"/> is a parity folder.</param>
-internal sealed class SetCommands(string set, string? givenBase, string path, bool isDivided)
+/// <param name="isParityFolder">Whether <paramref name="set"/> is a parity folder.</param>
+internal sealed class SuggestedCommands(string set, string? givenBase, string path, bool isParityFolder)
 {
-    public SetCommands(CommandContext context, SetTarget target, string root)
+    public SuggestedCommands(CommandContext context, SetTarget target, string root)
         : this(target.Path, BaseFor(context, target), ShortPath(root), FileSystem.IsFolder(target.Path)) =>
         RepairOptions =
         [
@@ -21,9 +21,9 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
     /// <summary>
     /// Whether the set is one part of a parity folder. A part is only ever updated through its folder.
     /// </summary>
-    public bool IsPart => !isDivided && ParityFolder.IsOne(ParityFolderOfPart);
+    public bool IsPart => !isParityFolder && ParityFolder.IsOne(ParityFolderOfPart);
 
-    public bool IsDivided => isDivided;
+    public bool IsParityFolder => isParityFolder;
 
     /// <summary>
     /// The folder given with --to, if the run wrote repaired copies and left the originals unchanged.
@@ -60,11 +60,12 @@ internal sealed class SetCommands(string set, string? givenBase, string path, bo
 
     public string Update(string more = "")
     {
-        string usual = isDivided ? Path.Join(path, ParityFolder.UsualName) : ParitySet.PathFor(path);
+        string usual = isParityFolder ? Path.Join(path, ParityFolder.UsualName) : ParitySet.PathFor(path);
         string output = Tree.Resolve(usual) == Tree.Resolve(set) ? "" : $" -o {Quoted(set)}";
+        string mode = isParityFolder ? "--incremental" : "--update";
         return IsPart
             ? $"fecstream protect {Quoted(path)} -o {Quoted(ParityFolderOfPart)} --incremental"
-            : Line($"protect {Quoted(path)}{output} {(isDivided ? "--incremental" : "--update")}", UpdateOptions, more);
+            : Line($"protect {Quoted(path)}{output} {mode}", UpdateOptions, more);
     }
 
     public string Accept(IReadOnlyCollection<string> paths) => Update(ForEach("--accept", paths));

@@ -3,7 +3,7 @@ namespace FecStream.Files;
 /// <summary>
 /// A read-only stream that bypasses the page cache, because a cached copy would hide damage on the disk.
 /// </summary>
-internal sealed class MediumStream(FileStream file) : BlockingStream
+internal sealed class UncachedFileStream(FileStream file) : BlockingStream
 {
     private readonly DiskReader _disk = DiskReader.Cached with { From = ReadFrom.Medium };
 

@@ -3,7 +3,7 @@ using FecStream.Streaming;
 namespace FecStream.Cli;
 
 /// <summary>Formats a <see cref="DecodeReport"/> as lines of text.</summary>
-internal static class ReportText
+internal static class ContainerReportText
 {
     private const int MaxRangesShown = 20;
 

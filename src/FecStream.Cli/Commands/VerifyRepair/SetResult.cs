@@ -3,7 +3,7 @@ namespace FecStream.Cli;
 /// <summary>
 /// Prints a parity set's status and what to do next, and chooses the exit code, for verify and repair.
 /// </summary>
-internal sealed class SetVerdict(SetReport report, SetCommands commands)
+internal sealed class SetResult(SetReport report, SuggestedCommands commands)
 {
     private readonly FileReport[] _faults = [.. report.Files.Where(file => file.Status != FileStatus.New)];
 
@@ -30,7 +30,7 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         bool undoesMoves = _faults.Any(file => file is { Status: FileStatus.Missing, IsRestorable: true });
         string purpose =
             $"To repair{(isLost ? " the others" : "")}{(undoesMoves ? ", and bring back what is missing" : "")}";
-        return Conclude(context, code, canRepair
+        return ReportResult(context, code, canRepair
             ? [headline, $"{purpose}: {commands.Repair()}", .. Advice()]
             : [headline, .. Advice()]);
     }
@@ -53,8 +53,8 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         string[] copyAdvice = !isCopy && report.Files.Any(HasFailed)
             ? [$"To write the repaired files to another disk instead: {commands.RepairToACopy()}"]
             : [];
-        return Conclude(
-            context, code, [headline, .. isCopy ? [] : UndoText.Of(_faults, commands), .. copyAdvice, .. Advice()]);
+        return ReportResult(
+            context, code, [headline, .. isCopy ? [] : UndoAdvice.Of(_faults, commands), .. copyAdvice, .. Advice()]);
 
         bool HasFailed(FileReport file) => file is { WasRestored: false, Error: not null }
             && (isCopy || (file.IsRestorable && (restoreModified || file.Status != FileStatus.Modified)));
@@ -91,16 +91,17 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
 
     private string Lost(bool withEdits) => $"{Humanize.Count(LostFiles(withEdits), "file")} cannot be restored";
 
-    private ExitCode Conclude(CommandContext context, ExitCode code, string[] summary)
+    private ExitCode ReportResult(CommandContext context, ExitCode code, string[] summary)
     {
         if (context.Get(SharedOptions.Json))
         {
-            using Printer printer = new();
+            using OutputWriter printer = new();
             SetJson.Write(printer, report);
         }
 
-        context.Tell(
-            FileLines.Of(report).Concat(summary), insist: code is ExitCode.BeyondRepair or ExitCode.InputOutput);
+        context.PrintLines(
+            FileStatusLines.Of(report).Concat(summary),
+            evenIfQuiet: code is ExitCode.BeyondRepair or ExitCode.InputOutput);
         return code;
     }
 
@@ -125,7 +126,8 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         }
         else if (Edits.Length > 0)
         {
-            yield return "A modified file is treated as your edit. Too much has changed for --restore-modified to undo.";
+            yield return "A modified file is treated as your edit. "
+                + "Too much has changed for --restore-modified to undo.";
         }
 
         if (AdviceToUpdate() is string advice)
@@ -148,7 +150,7 @@ internal sealed class SetVerdict(SetReport report, SetCommands commands)
         bool mayHaveDamage = HasDamageLeft
             || _faults.Any(file =>
                 file is { Status: FileStatus.Missing, WasRestored: false, FoundAt: not null, IsFoundWhole: false });
-        string service = commands.IsDivided ? " (a running service does that by itself)" : "";
+        string service = commands.IsParityFolder ? " (a running service does that by itself)" : "";
         return mayHaveDamage
             ? $"To repair only the damage, and keep your edits, moves and deletions: {commands.Update("--repair")}"
             : $"To accept the changes{service}: {commands.Update()}";
