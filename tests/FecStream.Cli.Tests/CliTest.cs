@@ -4,6 +4,7 @@ using System.Text.Json;
 
 namespace FecStream.Tests;
 
+/// <summary>The exit code, standard output and standard error of a finished process.</summary>
 public sealed record Outcome(int Code, byte[] Output, string Errors)
 {
     public string Text => Encoding.UTF8.GetString(Output);
@@ -11,17 +12,20 @@ public sealed record Outcome(int Code, byte[] Output, string Errors)
     public JsonElement Json => JsonDocument.Parse(Output).RootElement;
 }
 
-/// <summary>Runs the real program in a folder of the test's own.</summary>
+/// <summary>The base class of tests that run the real fecstream program in their own temporary folder.</summary>
 public abstract class CliTest : IDisposable
 {
-    protected static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    protected static readonly TimeSpan Timeout = TimeSpan.FromMinutes(2);
 
     private static readonly string Dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
     private static readonly string Program = Path.Combine(AppContext.BaseDirectory, "fecstream.dll");
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("fecstream-test-");
 
-    /// <summary>The program, as a script must call it to have its process id.</summary>
+    /// <summary>
+    /// The command that starts fecstream directly. A script needs it, and not the shell function, to get the process
+    /// id.
+    /// </summary>
     protected static string Executable => $"'{Dotnet}' '{Program}'";
 
     protected Random Random { get; } = Seeded.Randoms(1).Single();
@@ -45,7 +49,7 @@ public abstract class CliTest : IDisposable
                 var errors = process.StandardError.ReadToEndAsync();
                 await Task.WhenAll(
                     process.StandardOutput.BaseStream.CopyToAsync(output), errors, process.WaitForExitAsync())
-                    .WaitAsync(Patience);
+                    .WaitAsync(Timeout);
                 var outcome = new Outcome(process.ExitCode, output.ToArray(), await errors);
                 Assert.True(outcome.Code == expected, $"Exit {outcome.Code}, not {expected}: {outcome.Errors}");
                 Assert.DoesNotContain("   at ", outcome.Errors);
@@ -69,7 +73,7 @@ public abstract class CliTest : IDisposable
     }
 
     /// <summary>Writes a file "data" and its container "data.fec".</summary>
-    protected async Task<(byte[] Data, byte[] Box)> Encoded(int length, string options = "")
+    protected async Task<(byte[] Data, byte[] Container)> Encoded(int length, string options = "")
     {
         byte[] data = Write("data", Random.Bytes(length));
         await Run($"encode data {options}");
@@ -86,7 +90,7 @@ public abstract class CliTest : IDisposable
         return Finish(process, expected);
     }
 
-    /// <summary>Runs a script in which "fecstream" is the program.</summary>
+    /// <summary>Runs a bash script in which "fecstream" is a function that starts the program under test.</summary>
     protected Task<Outcome> Shell(string script, int expected = 0) =>
         Finish(Launch("bash", ["-c", $"set -o pipefail; fecstream() {{ {Executable} \"$@\"; }}; {script}"]), expected);
 

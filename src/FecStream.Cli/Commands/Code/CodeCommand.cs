@@ -1,0 +1,69 @@
+using System.CommandLine;
+using FecStream.Streaming;
+using FecStream.Text;
+
+namespace FecStream.Cli;
+
+/// <summary>
+/// The base class of the `code` subcommands. Their computations cannot be cancelled, so on Ctrl+C the process exits
+/// without waiting for them.
+/// </summary>
+internal abstract class CodeCommand(string name, string description, params Option[] options)
+    : FecCommand(name, description, [.. CodeOptions.All, .. options])
+{
+    /// <summary>Creates the `code` command with its subcommands.</summary>
+    public static Command Group() => new("code", "Build, analyse and try out any linear code.")
+    {
+        new CodeInfoCommand(),
+        new CodeEncodeCommand(),
+        new CodeDecodeCommand(),
+        new CodeTableCommand(),
+        new CodeArrayCommand(),
+        new CodeDualCommand(),
+        new CodeDeriveCommand(),
+        new CodeEquivalentCommand(),
+    };
+
+    protected static NamedCode OneCode(CommandContext context, bool isStdinInUse = false) =>
+        CodeOptions.Read(context, 1, 1, isStdinInUse)[0];
+
+    /// <summary>
+    /// Reads one word per line from standard input. For a pipe or a terminal, the output is flushed before the next
+    /// line is read.
+    /// </summary>
+    protected static IEnumerable<(int Line, int[] Symbols, int[] Erasures)> ReadWords(
+        NamedCode code, int[] lengths, OutputWriter printer)
+    {
+        using Input input = Input.Open(null);
+        if (!Console.IsInputRedirected)
+        {
+            Messages.Write(
+                [$"Type {lengths[0]} symbols on each line. End with "
+                    + $"{(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}."]);
+        }
+
+        using IEnumerator<(int Number, string Text)> lines = TypedText.ReadLines(input.Stream).GetEnumerator();
+        while (UsageException.Guard(input.Name, lines.MoveNext))
+        {
+            (int number, string text) = lines.Current;
+            if (UsageException.Guard(input.Name, () =>
+                SymbolText.ParseWord(text, code.Code.Field, lengths, number)) is { } word)
+            {
+                yield return (number, word.Symbols, word.Erasures);
+            }
+
+            if (!input.Stream.CanSeek)
+            {
+                printer.Flush();
+            }
+        }
+    }
+
+    protected sealed override Task<ExitCode> RunAsync(CommandContext context) => Task.Run(() =>
+    {
+        using OutputWriter printer = new();
+        return Run(context, printer);
+    }).WaitAsync(context.Token);
+
+    protected abstract ExitCode Run(CommandContext context, OutputWriter printer);
+}

@@ -1,0 +1,43 @@
+using FecStream.Streaming;
+
+namespace FecStream.Cli;
+
+/// <summary>
+/// The `info` command: describes a container, parity file or parity folder without checking the data.
+/// </summary>
+internal sealed class InfoCommand() : FileCommand(
+    "info",
+    "Say what a container or a parity set holds and what damage it can survive. The data is not checked.",
+    SharedOptions.Operand("TARGET", "A .fec, a .fecp or a protected path; - is standard input.", required: true))
+{
+    public override (string Line, string Meaning)[] Examples =>
+        [("fecstream info photos.tar.fec", "Show its size, its code and the damage that it survives.")];
+
+    protected override async Task<ExitCode> RunAsync(CommandContext context)
+    {
+        SetTarget? target = SetTarget.Of(context.Get(Source));
+        if (target?.MultiSet is MultiSetTree multiSet)
+        {
+            MultiSetInfo sets = new(target.Path, UsageException.Guard(null, () => multiSet.ReadParts(context.Token)));
+            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : Messages.Join(sets.AsText()));
+            return context.ReportResult(ExitCode.Success, sets.AsJson, []);
+        }
+
+        if (target is (string path, _))
+        {
+            ParitySetInfo set = ParitySet.ReadInfo(path, context.Token);
+            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : Messages.Join(SetInfoText.Of(set, path)));
+            return context.ReportResult(ExitCode.Success, () => SetJson.From(set), []);
+        }
+
+        using Input input = Input.OpenContainer(context.Get(Source));
+        ContainerInfo info =
+            await Task.Run(() => ContainerInfo.ReadAsync(input.Stream, context.Token)).WaitAsync(context.Token);
+        if (!context.Get(SharedOptions.Json))
+        {
+            StandardStreams.Print(Messages.Join(ContainerDescription.AsText(info, input)));
+        }
+
+        return context.ReportResult(ExitCode.Success, () => ContainerDescription.AsJson(info, input), []);
+    }
+}
