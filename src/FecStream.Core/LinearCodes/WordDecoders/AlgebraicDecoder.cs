@@ -47,21 +47,23 @@ internal sealed class AlgebraicDecoder : WordDecoder
             return null;
         }
 
-        int[] sums = new int[_roots.Count];
-        _terms.AddCombination(word, sums);
-        steps?.Add($"At the code's roots in {_field}, the word has the values {Vectors.Text(sums)}.");
-        int[] locator = BerlekampMassey(sums, ErasureLocator(erasures));
+        int[] syndromes = new int[_roots.Count];
+        _terms.AddCombination(word, syndromes);
+        steps?.Add($"At the code's roots in {_field}, the word has the values {Vectors.Text(syndromes)}.");
+        int[] locator = TextbookBerlekampMassey.ShortestRecurrence(_field, syndromes, ErasureLocator(erasures));
         steps?.Add($"Berlekamp-Massey gives the locator polynomial {Vectors.Text(locator)}, lowest degree first.");
         List<int> positions = ChienSearch(locator);
-        if ((2 * (locator.Length - 1)) - erasures.Length > _roots.Count || positions.Count < locator.Length - 1)
+        int degree = locator.Length - 1, errors = degree - erasures.Length;
+        bool exceedsCapacity = (2 * errors) + erasures.Length > _roots.Count;
+        if (exceedsCapacity || positions.Count < degree)
         {
             steps?.Add(
-                $"Its degree is {locator.Length - 1}, and {positions.Count} of its roots are "
+                $"Its degree is {degree}, and {positions.Count} of its roots are "
                     + "positions: too much is wrong.");
             return null;
         }
 
-        int[] error = Forney(sums, locator, positions);
+        int[] error = ErrorPattern(syndromes, locator, positions);
         steps?.Add(
             $"Its roots are at the positions {Vectors.Text([.. positions.Select(position => position + 1)])}, and "
             + $"Forney's formula gives the values {Vectors.Text([.. positions.Select(position => error[position])])}.");
@@ -76,31 +78,7 @@ internal sealed class AlgebraicDecoder : WordDecoder
             ? [1]
             : CyclicCodes.WithRoots(_field, erasures.ToArray().Select(position => _locators[position]));
 
-    // The shortest recurrence for the sums that is a multiple of the erasures' own.
-    private int[] BerlekampMassey(int[] sums, int[] erasureLocator)
-    {
-        int erased = erasureLocator.Length - 1, degree = erased, shift = 1, lastDiscrepancy = 1;
-        int[] locator = new int[sums.Length + 1], lastFailed = erasureLocator;
-        erasureLocator.CopyTo(locator, 0);
-        for (int term = erased; term < sums.Length; term++, shift++)
-        {
-            int discrepancy = Coefficient(locator.AsSpan(0, degree + 1), sums, term);
-            if (discrepancy == 0)
-            {
-                continue;
-            }
-
-            int[]? before = 2 * degree <= term + erased ? locator[..(degree + 1)] : null;
-            _field.SubtractMultiple(locator.AsSpan(shift), _field.Divide(discrepancy, lastDiscrepancy), lastFailed);
-            if (before is not null)
-            {
-                (degree, lastFailed, lastDiscrepancy, shift) = (term + 1 + erased - degree, before, discrepancy, 0);
-            }
-        }
-
-        return locator[..(degree + 1)];
-    }
-
+    // Chien's search: evaluates the locator polynomial at 1/X for every position, and lists where it is zero.
     private List<int> ChienSearch(int[] locator)
     {
         int[] values = new int[Code.Length];
@@ -117,46 +95,15 @@ internal sealed class AlgebraicDecoder : WordDecoder
         return positions;
     }
 
-    // With the evaluator W = sums * locator, cut to the locator's degree, an error is -X^(1 - first) W(1/X) /
-    // locator'(1/X).
-    private int[] Forney(int[] sums, int[] locator, List<int> positions)
+    private int[] ErrorPattern(int[] syndromes, int[] locator, List<int> positions)
     {
-        int[] evaluator = new int[positions.Count], derivative = new int[positions.Count], error = new int[Code.Length];
-        for (int power = 0; power < positions.Count; power++)
-        {
-            evaluator[power] = Coefficient(locator, sums, power);
-            derivative[power] = _field.Multiply((power + 1) % _field.Characteristic, locator[power + 1]);
-        }
-
+        ForneyFormula forney = new(_field, syndromes, locator, _roots.First);
+        int[] error = new int[Code.Length];
         foreach (int position in positions)
         {
-            int x = _inversePowers[1, position], scale = _field.Negate(_field.Power(x, _roots.First - 1L));
-            error[position] = _field.Multiply(scale, _field.Divide(Evaluate(evaluator, x), Evaluate(derivative, x)));
+            error[position] = forney.ErrorValue(root: _inversePowers[1, position]);
         }
 
         return error;
-    }
-
-    // One coefficient of the product of two polynomials.
-    private int Coefficient(ReadOnlySpan<int> a, int[] b, int power)
-    {
-        int sum = 0;
-        for (int i = 0; i < a.Length && i <= power; i++)
-        {
-            sum = _field.Add(sum, _field.Multiply(a[i], b[power - i]));
-        }
-
-        return sum;
-    }
-
-    private int Evaluate(int[] polynomial, int x)
-    {
-        int value = 0;
-        for (int power = polynomial.Length - 1; power >= 0; power--)
-        {
-            value = _field.Add(_field.Multiply(value, x), polynomial[power]);
-        }
-
-        return value;
     }
 }

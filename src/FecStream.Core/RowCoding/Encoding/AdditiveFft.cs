@@ -52,16 +52,6 @@ internal sealed class AdditiveFft
         };
     }
 
-    // The butterflies of a layer evaluate the polynomial that vanishes on the subspace below it, scaled to be 1 at the
-    // layer's own bit. That polynomial is linear, so it has one value for the whole lower half of a block.
-    private static byte Factor(int layer, int firstPoint)
-    {
-        ReadOnlySpan<byte> subspace = Gf256.Elements[..(1 << layer)];
-        return Gf256.Divide(
-            Gf256.ProductOfDifferences((byte)firstPoint, subspace),
-            Gf256.ProductOfDifferences((byte)(1 << layer), subspace));
-    }
-
     private static RowAddress Sum(int position) => new(RowBank.Scratch, position);
 
     private RowAddress Work(int position) => new(RowBank.Scratch, _size + position);
@@ -117,7 +107,7 @@ internal sealed class AdditiveFft
             {
                 for (int block = 0; block < count << firstLayer; block += 2 << layer)
                 {
-                    factors.Add(Factor(layer, firstPoint + start + block));
+                    factors.Add(RecursiveAdditiveFft.TwiddleFactor(layer, firstPoint + start + block));
                 }
             }
 
