@@ -6,7 +6,10 @@ namespace FecStream.Fields;
 /// </summary>
 internal static class ConwayPolynomials
 {
-    /// <summary>The binary fields past GF(256) serve only for the roots of long BCH codes.</summary>
+    /// <summary>
+    /// The largest m for which GF(2^m) is listed. Binary fields larger than GF(256) are used only for the roots of long
+    /// BCH codes.
+    /// </summary>
     public const int LargestBinaryDegree = 16;
 
     private static ReadOnlySpan<int> Binary =>

@@ -3,22 +3,23 @@ using System.Runtime.CompilerServices;
 namespace FecStream.Fields;
 
 /// <summary>
-/// A finite field GF(q), q = p^m. Its elements are the integers 0 to q - 1: the base-p digits of one are its
-/// coefficients modulo the field's polynomial. Instances are immutable.
+/// A finite field GF(q), q = p^m. Its elements are the integers 0 to q - 1. Each integer represents a polynomial modulo
+/// the field's polynomial, and its base-p digits are the coefficients. Instances are immutable.
 /// </summary>
 public sealed class FiniteField : IEquatable<FiniteField>
 {
     /// <summary>The largest order of a prime field.</summary>
     internal const int LargestPrime = 65521;
 
-    /// <summary>The largest order of any other field.</summary>
+    /// <summary>The largest order of an extension field, GF(p^m) with m above 1.</summary>
     internal const int LargestExtension = 256;
 
-    // Zero is given a logarithm so large that any sum with it lands in the part of the powers that stays zero.
+    // Multiplication adds logarithms and looks up the power. Zero has no logarithm, so it is given one so large that
+    // any sum with it indexes the zero-filled end of the table of powers.
     private readonly int[] _powers;
     private readonly int[] _logarithms;
 
-    // Only extensions of odd characteristic need a table to add.
+    // The addition table. Only extension fields of odd characteristic need one.
     private readonly byte[] _sums = [];
 
     private FiniteField(int prime, int degree, int polynomial, int[] powers)
@@ -65,10 +66,10 @@ public sealed class FiniteField : IEquatable<FiniteField>
     /// <summary>The root of <see cref="Polynomial"/>, whose powers are all the nonzero elements.</summary>
     public int PrimitiveElement => _powers[1];
 
-    /// <summary>The bits that hold any element.</summary>
+    /// <summary>The number of bits needed to store any element of the field.</summary>
     internal int SymbolBits => int.Log2(Order - 1) + 1;
 
-    /// <summary>The field of the given order, by its Conway polynomial.</summary>
+    /// <summary>Creates the field of the given order, defined by its Conway polynomial.</summary>
     /// <exception cref="ArgumentException">There is no such field, or it is too large.</exception>
     public static FiniteField Of(int order)
     {
@@ -88,7 +89,9 @@ public sealed class FiniteField : IEquatable<FiniteField>
         }
     }
 
-    /// <summary>The field of the given order, by another primitive polynomial, such as 0x187 for CCSDS.</summary>
+    /// <summary>
+    /// Creates the field of the given order from a chosen primitive polynomial, such as 0x187 for CCSDS.
+    /// </summary>
     /// <exception cref="ArgumentException">There is no such field, or the polynomial is not primitive.</exception>
     public static FiniteField Of(int order, int polynomial)
     {
@@ -98,7 +101,7 @@ public sealed class FiniteField : IEquatable<FiniteField>
             + $"over GF({prime}).");
     }
 
-    /// <summary>Whether an integer is an element.</summary>
+    /// <summary>Whether an integer is an element of this field, that is, from 0 to q - 1.</summary>
     public bool Contains(int value) => (uint)value < (uint)Order;
 
     /// <summary>The sum a + b.</summary>
@@ -127,7 +130,7 @@ public sealed class FiniteField : IEquatable<FiniteField>
         b == 0 ? throw new DivideByZeroException() : _powers[_logarithms[Checked(a)]
             + Order - 1 - _logarithms[Checked(b)]];
 
-    /// <summary>Raises to any power, with 0^0 = 1.</summary>
+    /// <summary>Raises an element to any integer power, with 0^0 = 1.</summary>
     /// <exception cref="DivideByZeroException">Zero is raised to a negative power.</exception>
     public int Power(int a, long exponent)
     {
@@ -137,7 +140,7 @@ public sealed class FiniteField : IEquatable<FiniteField>
             : exponent == 0 ? 1 : 0;
     }
 
-    /// <summary>Whether the other has the same order and polynomial.</summary>
+    /// <summary>Whether the other field has the same order and polynomial.</summary>
     public bool Equals(FiniteField? other) => other?.Order == Order && other.Polynomial == Polynomial;
 
     /// <inheritdoc/>
@@ -146,13 +149,15 @@ public sealed class FiniteField : IEquatable<FiniteField>
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Order, Polynomial);
 
-    /// <summary>"GF(q)".</summary>
+    /// <summary>The name of the field, in the form "GF(q)".</summary>
     public override string ToString() => $"GF({Order})";
 
-    /// <summary>GF(2^degree), also past the public limit.</summary>
+    /// <summary>Creates GF(2^degree), which may be larger than the public factory methods allow.</summary>
     internal static FiniteField BinaryExtension(int degree) => TryMake(2, degree, ConwayPolynomials.Of(2, degree))!;
 
-    /// <summary>Adds a multiple of a row, for extension fields, with the tables looked up once.</summary>
+    /// <summary>
+    /// Adds factor * row to the target row in an extension field. The factor's logarithm is looked up only once.
+    /// </summary>
     internal void AddMultipleByTables(Span<int> target, int factor, ReadOnlySpan<int> row)
     {
         ReadOnlySpan<int> products = _powers.AsSpan(_logarithms[factor]), logarithms = _logarithms;
@@ -185,7 +190,8 @@ public sealed class FiniteField : IEquatable<FiniteField>
             $"GF({order}) is too large: q is a prime up to {LargestPrime}, or a prime power up to {LargestExtension}.");
     }
 
-    // The polynomial is primitive if the powers of x come back to 1 only after all q - 1 nonzero elements.
+    // Returns null unless the polynomial is primitive, which means that the powers of x return to 1 only after passing
+    // through all q - 1 nonzero elements.
     private static FiniteField? TryMake(int prime, int degree, int polynomial)
     {
         int order = (int)Math.Round(Math.Pow(prime, degree)), value = 1;
@@ -205,7 +211,7 @@ public sealed class FiniteField : IEquatable<FiniteField>
         return value == 1 ? new FiniteField(prime, degree, polynomial, powers) : null;
     }
 
-    // a + factor * b, digit by digit.
+    // Computes a + factor * b on each base-p digit separately, modulo p.
     private static int CombineDigits(int prime, int a, long factor, int b)
     {
         long sum = 0;

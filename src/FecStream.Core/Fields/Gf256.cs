@@ -12,7 +12,7 @@ internal static class Gf256
     public const int Polynomial = 0x11D;
 
     // x generates every nonzero element, so multiplying is adding exponents. Zero has no logarithm. It is given one so
-    // large that any sum with it lands in the part of Powers that stays zero, which spares Multiply a branch.
+    // large that any sum with it indexes the zero-filled end of Powers, so that Multiply needs no branch.
     private const int Period = Order - 1;
     private const int LogarithmOfZero = 2 * Period;
 
@@ -30,7 +30,7 @@ internal static class Gf256
     public static byte Divide(byte dividend, byte divisor) =>
         divisor == 0 ? throw new DivideByZeroException() : Powers[Logarithms[dividend] + Period - Logarithms[divisor]];
 
-    /// <summary>Raises to a power that is not negative, with 0^0 = 1.</summary>
+    /// <summary>Raises an element to a power that is not negative, with 0^0 = 1.</summary>
     public static byte Power(byte value, int exponent) =>
         exponent == 0 ? (byte)1 : value == 0 ? (byte)0 : Powers[Logarithms[value] * (exponent % Period) % Period];
 
@@ -46,7 +46,10 @@ internal static class Gf256
         return product;
     }
 
-    /// <summary>The derivative of that polynomial at one of its roots: the product with that root left out.</summary>
+    /// <summary>
+    /// The product of (roots[index] - r) over all the other roots r. This is the derivative, at roots[index], of the
+    /// monic polynomial that has the given roots.
+    /// </summary>
     public static byte ProductOfDifferencesFromOthers(ReadOnlySpan<byte> roots, int index) =>
         Multiply(ProductOfDifferences(roots[index], roots[..index]),
             ProductOfDifferences(roots[index], roots[(index + 1)..]));

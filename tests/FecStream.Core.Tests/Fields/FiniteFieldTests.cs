@@ -28,8 +28,8 @@ public class FiniteFieldTests
         }
     }
 
-    // This is what singles out Conway's polynomials from most other primitive ones, and so catches a slip in their
-    // table.
+    // Compatibility with subfields distinguishes Conway polynomials from most other primitive polynomials, so this test
+    // catches a typing mistake in their table.
     [Theory]
     [MemberData(nameof(Orders))]
     [InlineData(512)]

@@ -1,13 +1,13 @@
 using FecStream.Algebra;
 using FecStream.Fields;
-using FecStream.Kernels;
 using FecStream.Linear;
 
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Decodes errors and erasures of BCH and Reed-Solomon codes over any field. Polynomials here have the lowest degree
-/// first.
+/// Decodes errors and erasures of BCH and Reed-Solomon codes over any field, in four steps: compute the syndromes, find
+/// the locator polynomial (Berlekamp-Massey), find its roots (Chien's search), and compute the error values (Forney).
+/// Polynomials here have the lowest degree first.
 /// </summary>
 internal sealed class AlgebraicDecoder : WordDecoder
 {
@@ -15,7 +15,7 @@ internal sealed class AlgebraicDecoder : WordDecoder
     private readonly FiniteField _field;
     private readonly int[] _locators;
 
-    // A row for each position, with its term in each power sum.
+    // Row i holds the factors by which the symbol at position i is multiplied in each syndrome.
     private readonly Matrix _terms;
 
     // Row j holds X^-j for the locator X of each position, so that a sum of rows evaluates a polynomial at all of them.
@@ -68,11 +68,11 @@ internal sealed class AlgebraicDecoder : WordDecoder
             $"Its roots are at the positions {Vectors.Text([.. positions.Select(position => position + 1)])}, and "
             + $"Forney's formula gives the values {Vectors.Text([.. positions.Select(position => error[position])])}.");
 
-        // The decoder of a BCH code works in a larger field, and must come back with bits.
+        // A binary BCH code is decoded in an extension field, so an error value other than 0 or 1 means failure.
         return error.AsSpan().ContainsAnyExceptInRange(0, Code.Field.Order - 1) ? null : error;
     }
 
-    // The product of 1 - Xx over the erasures.
+    // The erasure locator polynomial: the product of (1 - X x) over the locators X of the erased positions.
     private int[] ErasureLocator(ReadOnlySpan<int> erasures) =>
         erasures.IsEmpty
             ? [1]

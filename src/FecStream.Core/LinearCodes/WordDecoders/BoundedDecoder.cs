@@ -5,12 +5,12 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Corrects e errors and f erasures whenever 2e + f &lt; d, for any code. It climbs from the cheapest means to the
-/// dearest, and works out d only when a word needs it.
+/// The bounded-distance decoder: corrects e errors and f erasures whenever 2e + f &lt; d, for any code. It tries the
+/// cheapest method first, and computes d only when a word needs it.
 /// </summary>
 internal sealed class BoundedDecoder : WordDecoder
 {
-    // Up to this many leaders, a table beats algebra.
+    // With up to this many coset leaders, a syndrome table is faster than algebraic decoding.
     private const int SmallTable = 4096;
 
     private readonly AlgebraicDecoder? _algebraic;
@@ -21,7 +21,10 @@ internal sealed class BoundedDecoder : WordDecoder
     /// <param name="code">The code.</param>
     /// <param name="method">Auto or bounded.</param>
     /// <param name="distance">A lower bound on d, to use in the place of an analysis.</param>
-    /// <param name="stepsForAWord">If given, a search that would take longer is narrowed, and not refused.</param>
+    /// <param name="stepsForAWord">
+    /// If given, the most steps that an error search may take. A longer search has its radius reduced, instead of
+    /// throwing an exception.
+    /// </param>
     public BoundedDecoder(LinearCode code, DecodingMethod method, int? distance = null, long? stepsForAWord = null)
         : base(code, method)
     {
@@ -70,7 +73,7 @@ internal sealed class BoundedDecoder : WordDecoder
         return FindBySyndrome(word, erasures, steps);
     }
 
-    // A long code of low rate has fewer codewords to compare than its syndrome has terms.
+    // For a long code of low rate, comparing the word with every codeword is cheaper than computing the syndrome.
     private int[]? FindAmongCodewords(
         CodewordWalk codewords, ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
     {

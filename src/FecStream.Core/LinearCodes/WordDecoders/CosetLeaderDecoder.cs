@@ -7,7 +7,8 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Subtracts the leader of a word's coset. With erasures, it takes the filling whose leader is lightest.
+/// Decodes a word by subtracting the leader of its coset. Erasures are first filled with the values that give the coset
+/// leader of least weight.
 /// </summary>
 internal sealed class CosetLeaderDecoder : WordDecoder
 {
@@ -22,7 +23,7 @@ internal sealed class CosetLeaderDecoder : WordDecoder
         : base(code, array is null ? DecodingMethod.Syndrome : DecodingMethod.StandardArray) =>
             (_leaderOf, _table, _array) = (leaderOf, table, array);
 
-    /// <summary>How many errors of each weight are corrected.</summary>
+    /// <summary>For each weight, the number of error patterns of that weight that this decoder corrects.</summary>
     public IReadOnlyList<BigInteger>? LeaderWeights => field ??= _table is null
         ? CodeAnalysis.Of(Code).CosetLeaderWeights
         : [.. _table.Leaders.CountBy(leader => SymbolRows.Weight(leader)).Select(count => new BigInteger(count.Value))];
@@ -33,8 +34,8 @@ internal sealed class CosetLeaderDecoder : WordDecoder
     public static CosetLeaderDecoder ByArray(StandardArray array) =>
         new(array.Code, word => array.LeaderOf(word), array: array);
 
-    // A table of weights is larger than one of leaders may be, but slower to read when there are many single errors to
-    // try.
+    // For a code with many cosets, use the table of coset weights if there is one. It can hold more cosets than a table
+    // of leaders, but each look-up is slower, because it tries single errors one by one to rebuild the leader.
     public static CosetLeaderDecoder ByWholeTable(LinearCode code) =>
         CodeAnalysis.Of(code) is { Cosets: BigInteger cosets } analysis && cosets > 1 << 16
             && analysis.CosetTable is { } weights
@@ -64,7 +65,7 @@ internal sealed class CosetLeaderDecoder : WordDecoder
         return Code.Field.Difference(word, Code.Field.Difference(filled, leader));
     }
 
-    // Erasures whose columns depend on the others reach no coset that the others do not.
+    // Only the erasures with independent columns of H are varied. Varying the others would reach no further cosets.
     private int[] BestFilling(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures)
     {
         (int[]? solution, int[] independent) = ErasureSolver.Solve(Code, Code.ReducedSyndrome(word), erasures);

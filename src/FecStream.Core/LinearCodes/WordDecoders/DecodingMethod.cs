@@ -4,17 +4,20 @@ namespace FecStream.WordDecoders;
 public enum DecodingMethod
 {
     /// <summary>
-    /// <see cref="Bounded"/>, and also any larger set of erasures whose columns of H are independent, if there is no
-    /// error beside them. It never guesses.
+    /// Decodes like <see cref="Bounded"/>, and also solves any larger set of erasures whose columns of H are
+    /// independent, provided that the word has no errors. This method never guesses.
     /// </summary>
     Auto,
 
     /// <summary>
-    /// Subtracts the leader of the coset that the syndrome names. It always gives a nearest codeword.
+    /// Looks up the syndrome in a table and subtracts the coset leader. Always gives a nearest codeword.
     /// </summary>
     Syndrome,
 
-    /// <summary>Finds the word in Slepian's array, under its codeword. It always gives a nearest codeword.</summary>
+    /// <summary>
+    /// Finds the word in Slepian's standard array, and takes the codeword at the top of its column. Always gives a
+    /// nearest codeword.
+    /// </summary>
     StandardArray,
 
     /// <summary>Compares the word with every codeword. It always gives a nearest one.</summary>
@@ -29,7 +32,10 @@ public enum DecodingMethod
     /// <summary>For Hamming and extended Hamming codes: the syndrome, read as a number, gives the position.</summary>
     Hamming,
 
-    /// <summary>For MDS codes: every k symbols vote for a codeword, and one with enough votes wins.</summary>
+    /// <summary>
+    /// For MDS codes: each choice of k symbols determines a codeword and counts as a vote for it. The codeword whose
+    /// votes exceed a threshold is the result.
+    /// </summary>
     Threshold,
 
     /// <summary>

@@ -4,7 +4,7 @@ using FecStream.Linear;
 
 namespace FecStream.WordDecoders;
 
-/// <summary>Compares a word with every codeword, and takes a nearest.</summary>
+/// <summary>Decodes by brute force: compares the word with every codeword, and picks a nearest one.</summary>
 internal sealed class DictionaryDecoder : WordDecoder
 {
     private const long MaxSteps = 1L << 28;

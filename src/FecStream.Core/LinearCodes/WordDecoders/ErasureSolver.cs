@@ -3,13 +3,16 @@ using FecStream.Linear;
 
 namespace FecStream.WordDecoders;
 
-/// <summary>Finds an error whose positions are known, by Gaussian elimination on those columns of H.</summary>
+/// <summary>
+/// Finds the values of errors whose positions are known, by Gaussian elimination on the columns of H at those
+/// positions.
+/// </summary>
 internal static class ErasureSolver
 {
     /// <summary>Solves He = s for an e that is zero outside the given positions.</summary>
     /// <returns>
-    /// One solution, or null if there is none; and the positions whose columns are independent of those before them.
-    /// The solution is the only one if that is all of them.
+    /// One solution, or null if there is none; and the positions whose columns of H are independent of the earlier
+    /// positions' columns. The solution is unique if all the positions are independent.
     /// </returns>
     public static (int[]? Error, int[] Independent) Solve(
         LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> positions)
@@ -39,7 +42,9 @@ internal static class ErasureSolver
         return (error, independent);
     }
 
-    /// <summary>Writes out Hr = 0, for the code's own H, as equations in the erased symbols.</summary>
+    /// <summary>
+    /// Adds the equations Hr = 0 to the explanation, with the erased symbols as the unknowns and the code's own H.
+    /// </summary>
     public static void Explain(
         LinearCode code, ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
     {

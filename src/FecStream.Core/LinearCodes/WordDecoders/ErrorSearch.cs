@@ -7,7 +7,8 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Finds the one error within a radius, beside any erasures, by whichever search is cheapest for the code.
+/// Finds the unique error pattern whose weight, not counting erasures, is within a given radius. It uses whichever
+/// search method is cheapest for the code.
 /// </summary>
 internal sealed class ErrorSearch
 {
@@ -20,7 +21,7 @@ internal sealed class ErrorSearch
     private readonly Lazy<CodewordWalk> _walk;
     private readonly BigInteger _walkCost;
 
-    // The cheapest means, and its cost, for each radius: without erasures, and with.
+    // A cache of the cheapest search method and its cost, indexed by whether there are erasures and by the radius.
     private readonly (Means Means, BigInteger Cost)?[,] _plans;
 
     public ErrorSearch(LinearCode code, int radius, long? stepsForAWord)
@@ -40,6 +41,10 @@ internal sealed class ErrorSearch
         Radius = Narrowed(radius, hasErasures: false);
     }
 
+    /// <summary>
+    /// The ways to search for an error pattern: in a syndrome table, by information sets, through all codewords, or
+    /// through combinations of columns of H.
+    /// </summary>
     private enum Means
     {
         Table,
@@ -51,7 +56,10 @@ internal sealed class ErrorSearch
     /// <summary>The radius that is searched when there are no erasures.</summary>
     public int Radius { get; }
 
-    /// <summary>The erasures must be independent, and must not explain the syndrome alone.</summary>
+    /// <summary>
+    /// Returns the error pattern, or null if there is none within the radius. The caller must have checked that the
+    /// erased columns of H are independent, and that the erasures alone cannot produce the syndrome.
+    /// </summary>
     public int[]? Find(
         ReadOnlySpan<int> word, int[] syndrome, ReadOnlySpan<int> erasures, int radius, ICollection<string>? steps)
     {
@@ -86,6 +94,7 @@ internal sealed class ErrorSearch
         return error;
     }
 
+    // Reduces the radius until the search fits the step limit, if there is a limit.
     private int Narrowed(int radius, bool hasErasures)
     {
         while (radius > 0 && Plan(radius, hasErasures).Cost > _stepsForAWord)
@@ -122,7 +131,8 @@ internal sealed class ErrorSearch
         yield return (Means.Columns, ColumnSearch.Cost(_code, radius));
     }
 
-    // Erased bits are filled with zeroes, then with ones. One of the two gets at least half of them right.
+    // Decodes a binary word twice, with the erased bits set to zeroes and then to ones. One of the two fillings has at
+    // least half of the erased bits right.
     private int[]? FillTwice(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, int radius)
     {
         int[] filled = word.ToArray();

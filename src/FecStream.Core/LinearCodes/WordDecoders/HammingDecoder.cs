@@ -6,8 +6,9 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Hamming's decoder. The syndrome, scaled to begin with 1, is a number that names the wrong position. If the columns
-/// of H count upwards in binary it is the position itself; otherwise a small table says which column it is.
+/// The decoder for Hamming codes. The syndrome, scaled so that its first nonzero symbol is 1, is read as a number that
+/// identifies the wrong position. If the columns of H count upwards in binary, the number is the position itself; in
+/// general, a small table maps the number to the position.
 /// </summary>
 internal sealed class HammingDecoder : SingleErrorDecoder
 {
@@ -61,6 +62,7 @@ internal sealed class HammingDecoder : SingleErrorDecoder
             ? $"Read in binary from the right, the syndrome is {place}: the position of the error."
         : $"The syndrome is {value} times column {place} of H.";
 
+    // Divides a vector by its first nonzero symbol (the scale), and reads the result as a number in base q.
     private (int Number, int Scale) Normalise(ReadOnlySpan<int> vector)
     {
         int first = vector.IndexOfAnyExcept(0), number = 0;

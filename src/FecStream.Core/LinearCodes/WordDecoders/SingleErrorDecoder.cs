@@ -3,7 +3,10 @@ using FecStream.Linear;
 
 namespace FecStream.WordDecoders;
 
-/// <summary>Corrects one error: its syndrome is its value times the column of H at its position.</summary>
+/// <summary>
+/// Corrects one error in any code. The syndrome of a single error is the error's value times the column of H at the
+/// error's position.
+/// </summary>
 internal class SingleErrorDecoder(LinearCode code, DecodingMethod method = DecodingMethod.Column)
     : WordDecoder(code, method)
 {

@@ -6,8 +6,9 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Slepian's array of all q^n words. The top row is the codewords, in the order of their messages; the left column is
-/// the coset leaders; and every entry is the sum of the two. Instances are immutable.
+/// Slepian's standard array of all q^n words. The top row holds the codewords, in the order of their messages, and the
+/// left column holds the coset leaders. Every entry is the sum of its column's codeword and its row's leader. Instances
+/// are immutable.
 /// </summary>
 public sealed class StandardArray
 {
@@ -18,7 +19,7 @@ public sealed class StandardArray
     private readonly Lazy<int[]> _rowOfWord;
 
     /// <summary>Builds the array.</summary>
-    /// <exception cref="TooCostlyException">It is too large.</exception>
+    /// <exception cref="TooCostlyException">The array is too large.</exception>
     public StandardArray(LinearCode code)
     {
         ArgumentNullException.ThrowIfNull(code);
@@ -36,7 +37,7 @@ public sealed class StandardArray
         _rowOfWord = new(IndexWords);
     }
 
-    /// <summary>The code.</summary>
+    /// <summary>The code whose cosets are the rows of the array.</summary>
     public LinearCode Code => _table.Code;
 
     /// <summary>The number of cosets.</summary>
@@ -57,7 +58,7 @@ public sealed class StandardArray
         });
     }
 
-    /// <summary>Where a word stands.</summary>
+    /// <summary>Finds the row and column of a word in the array.</summary>
     public (int Row, int Column) Find(ReadOnlySpan<int> word)
     {
         Code.Generator.CheckVector(word, Code.Length);

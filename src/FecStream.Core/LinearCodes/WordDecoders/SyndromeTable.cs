@@ -6,9 +6,17 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// A leader for each coset, or for each coset that has one up to a weight. Of equally light errors, the leader is the
-/// one that lies furthest left. Instances are immutable.
+/// Maps each syndrome to its coset leader, which is the error pattern of least weight that has that syndrome. A partial
+/// table holds only the leaders up to a given weight. Among patterns of equal weight, the leader is the one whose
+/// errors lie furthest left. Instances are immutable.
 /// </summary>
+/// <remarks>
+/// Why a look-up decodes: a received word is r = c + e, a codeword plus an error. Every codeword has Hc = 0, so the
+/// syndrome Hr = He depends on the error alone. The words with that syndrome (the coset) are exactly the errors that
+/// could have turned some codeword into r, so subtracting the lightest of them gives a codeword nearest to r. If e has
+/// weight at most (d - 1) / 2, then e is the leader: another pattern as light with the same syndrome would differ from
+/// e by a nonzero codeword of weight below d, and there is no such codeword.
+/// </remarks>
 public sealed class SyndromeTable
 {
     /// <summary>The most leaders that a table holds.</summary>
@@ -16,7 +24,8 @@ public sealed class SyndromeTable
 
     private const long MaxSteps = 1L << 31;
 
-    // A leader without its last symbol is a leader too, so each is stored as an earlier one and one more symbol.
+    // Removing the last nonzero symbol of a leader gives another leader. So each leader is stored as the index of that
+    // parent, and the position and value of one more symbol.
     private readonly List<(int Parent, int Position, int Value)> _leaders = [(0, -1, 0)];
     private readonly Dictionary<ulong, int> _byHash = [];
 
@@ -34,6 +43,9 @@ public sealed class SyndromeTable
         int size = Size(code, heaviest) <= MaxLeaders ? (int)Size(code, heaviest) : throw TooLarge(code, heaviest);
         _byHash.EnsureCapacity(size);
         _byHash.Add(Hash(new int[code.Redundancy]), 0);
+
+        // Breadth-first search: error patterns are generated in order of weight, so the first pattern that has a given
+        // syndrome is a lightest one.
         long steps = 0;
         for (int parent = 0; parent < Count && Count < size && WeightOf(parent) < heaviest; parent++)
         {
@@ -45,26 +57,28 @@ public sealed class SyndromeTable
         IsWhole = Count == cosets;
     }
 
-    /// <summary>The code.</summary>
+    /// <summary>The code that the table decodes.</summary>
     public LinearCode Code { get; }
 
     /// <summary>The number of leaders.</summary>
     public int Count => _leaders.Count;
 
-    /// <summary>Whether every coset has its leader here.</summary>
+    /// <summary>Whether the table has a leader for every coset, that is, whether it is not partial.</summary>
     public bool IsWhole { get; }
 
     /// <summary>The leaders, lightest first.</summary>
     public IEnumerable<int[]> Leaders => Enumerable.Range(0, Count).Select(Leader);
 
-    /// <summary>The leader of a word's coset; null if it is heavier than the table goes.</summary>
+    /// <summary>The leader of a word's coset; null if the table is partial and does not contain that leader.</summary>
     public int[]? FindLeader(ReadOnlySpan<int> word)
     {
         Code.Generator.CheckVector(word, Code.Length);
         return LeaderOf(Code.ReducedSyndrome(word));
     }
 
-    /// <summary>Whether a table is sure to be built, and soon.</summary>
+    /// <summary>
+    /// Whether a table of the leaders up to the given weight is certain to fit the size limit and is quick to build.
+    /// </summary>
     internal static bool IsAffordable(LinearCode code, int maxWeight) =>
         Binomial.Sphere(code.Length, code.Field.Order, maxWeight) is BigInteger errors
         && errors <= MaxLeaders && errors * (code.Redundancy + 16) <= MaxSteps / 32;
@@ -92,7 +106,10 @@ public sealed class SyndromeTable
         return leader;
     }
 
-    /// <summary>Looks up a reduced syndrome. A hash finds the leader, and its own syndrome confirms it.</summary>
+    /// <summary>
+    /// Finds the leader for a syndrome that <see cref="LinearCode.ReducedSyndrome"/> computed. The look-up is by hash,
+    /// so the leader's syndrome is recomputed to rule out a collision.
+    /// </summary>
     internal int[]? LeaderOf(ReadOnlySpan<int> syndrome) =>
         _byHash.TryGetValue(Hash(syndrome), out int index) && Leader(index) is int[] leader
             && syndrome.SequenceEqual(Code.ReducedSyndrome(leader)) ? leader : null;
@@ -100,8 +117,8 @@ public sealed class SyndromeTable
     private static BigInteger Size(LinearCode code, int maxWeight) =>
         BigInteger.Min(CodeAnalysis.Of(code).Cosets, Binomial.Sphere(code.Length, code.Field.Order, maxWeight));
 
-    // The syndrome as a number. That is exact while it fits, as it does in every whole table; what overflows is mixed
-    // back in.
+    // Reads the syndrome as a number in base q. The number is unique if it fits 64 bits, as it does in every complete
+    // table. Otherwise the overflow is mixed back in.
     private ulong Hash(ReadOnlySpan<int> syndrome)
     {
         ulong hash = 0, q = (ulong)Code.Field.Order;
@@ -116,6 +133,7 @@ public sealed class SyndromeTable
 
     private int WeightOf(int index) => index == 0 ? 0 : 1 + WeightOf(_leaders[index].Parent);
 
+    // Tries every pattern that is the parent plus one error further right, and keeps those whose syndromes are new.
     private void Extend(int parent, int size)
     {
         int[] start = Code.ReducedSyndrome(Leader(parent)), syndrome = new int[start.Length];

@@ -6,9 +6,9 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Reed and Solomon's own decoder, for any MDS code. Each choice of k symbols determines a codeword, and votes for it.
-/// A codeword that agrees with the word in a places gets C(a, k) votes, so only one within the radius can pass the
-/// threshold.
+/// Reed and Solomon's original voting decoder, for any MDS code. Each choice of k symbols determines a codeword, and
+/// counts as a vote for it. A codeword that agrees with the received word in j positions gets C(j, k) votes, so only a
+/// codeword within the decoding radius can exceed the threshold.
 /// </summary>
 internal sealed class ThresholdDecoder : WordDecoder
 {

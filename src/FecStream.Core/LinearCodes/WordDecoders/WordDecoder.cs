@@ -8,7 +8,7 @@ public abstract class WordDecoder
 {
     private protected WordDecoder(LinearCode code, DecodingMethod method) => (Code, Method) = (code, method);
 
-    /// <summary>The code.</summary>
+    /// <summary>The code whose words are decoded.</summary>
     public LinearCode Code { get; }
 
     /// <summary>The method that was asked for.</summary>
@@ -20,7 +20,10 @@ public abstract class WordDecoder
     /// </summary>
     internal virtual int? Radius => null;
 
-    /// <summary>The same for erasures without errors.</summary>
+    /// <summary>
+    /// The f for which the decoder solves every pattern of up to f erasures without errors, and no other; null if it
+    /// has no such limit.
+    /// </summary>
     internal virtual int? MaxErasures => null;
 
     /// <summary>Makes a decoder.</summary>
@@ -53,7 +56,7 @@ public abstract class WordDecoder
     /// <param name="received">n symbols. Those at the erased positions are ignored.</param>
     /// <param name="erasures">The positions whose symbols are unknown.</param>
     /// <param name="steps">
-    /// Gets the working, in lines for people, who count positions from 1. The wording may change.
+    /// Receives an explanation of each step, as lines of text with positions counted from 1. The wording may change.
     /// </param>
     /// <exception cref="ArgumentException">The length, a symbol or a position is wrong.</exception>
     /// <exception cref="TooCostlyException">This word would need too long a search.</exception>
@@ -81,11 +84,12 @@ public abstract class WordDecoder
     }
 
     /// <summary>
-    /// What to subtract from a word to get a codeword; null for a failure. The arguments are not checked.
+    /// Returns the error pattern to subtract from a word to get a codeword, or null if decoding fails. The arguments
+    /// are not validated.
     /// </summary>
-    /// <param name="word">Any element may stand at an erased position.</param>
-    /// <param name="erasures">Distinct positions.</param>
-    /// <param name="steps">Gets the working.</param>
+    /// <param name="word">The received word. An erased position may hold any field element.</param>
+    /// <param name="erasures">The erased positions, which are distinct.</param>
+    /// <param name="steps">Receives an explanation of each step.</param>
     internal abstract int[]? FindError(
         ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps = null);
 }

@@ -7,25 +7,27 @@ namespace FecStream.Decoding;
 /// points X are sums of powers of X, so the recurrence's characteristic polynomial has those points as its roots.
 /// </summary>
 /// <remarks>
-/// This is the form for several sequences of Schmidt and Sidorenko (2006); with one sequence it is the classical
-/// algorithm. An instance holds working memory and serves one thread.
+/// This is the multi-sequence algorithm of Schmidt and Sidorenko (2006), over GF(256) and without allocation. With one
+/// sequence it is the classical algorithm, which <see cref="WordDecoders.TextbookBerlekampMassey"/> explains. An
+/// instance holds working memory and is not thread-safe.
 /// </remarks>
 internal sealed class BerlekampMassey(int length, int maxSequences)
 {
     private readonly byte[] _current = new byte[length + 1];
     private readonly byte[] _before = new byte[length + 1];
 
-    // For each sequence, the recurrence that last failed on it and forced a longer one.
+    // For each sequence, the last recurrence that mispredicted a term of it and had to be lengthened: B(x) in
+    // textbooks.
     private readonly byte[] _failed = new byte[maxSequences * (length + 1)];
     private readonly Failure[] _failures = new Failure[maxSequences];
 
     /// <summary>
-    /// Returns c, with c[0] = 1, such that the sum of c[i] * s[n - i] is zero for every n it fits, in every sequence s.
-    /// Read from the highest power down, c is the characteristic polynomial; a last coefficient of zero is the root 0.
-    /// The result is valid until the next call.
+    /// Returns the shortest c, with c[0] = 1, such that the sum of c[i] * s[n - i] is zero in every sequence s, for
+    /// every n from c.Length - 1 on. Read with the highest power first, c is the characteristic polynomial, so a last
+    /// coefficient of zero means a root at 0. The result is valid until the next call.
     /// </summary>
-    /// <param name="sequences">The sequences, end to end.</param>
-    /// <param name="count">How many there are.</param>
+    /// <param name="sequences">The sequences, all of one length, concatenated.</param>
+    /// <param name="count">The number of sequences.</param>
     public ReadOnlySpan<byte> ShortestRecurrence(ReadOnlySpan<byte> sequences, int count)
     {
         int terms = sequences.Length / count;
@@ -59,8 +61,8 @@ internal sealed class BerlekampMassey(int length, int maxSequences)
         return current[..(order + 1)];
     }
 
-    // Adds the multiple of the earlier failure, shifted to this term, that cancels the discrepancy. Returns the new
-    // order.
+    // Cancels the discrepancy by adding a multiple of the recurrence that last failed on this sequence, shifted to this
+    // term. Returns the new order (length) of the current recurrence.
     private int Mend(int order, int sequence, int term, byte discrepancy)
     {
         Failure failure = _failures[sequence];
@@ -88,5 +90,8 @@ internal sealed class BerlekampMassey(int length, int maxSequences)
         return shift + failure.Order;
     }
 
+    /// <summary>
+    /// The term at which a recurrence failed, with that recurrence's order and its discrepancy there.
+    /// </summary>
     private readonly record struct Failure(int Term, int Order, byte Discrepancy);
 }

@@ -2,13 +2,16 @@ using System.Collections;
 
 namespace FecStream.Decoding;
 
-/// <summary>Runs the errata decoder on each column that is not a codeword, and applies what it finds.</summary>
+/// <summary>
+/// Corrects a Reed-Solomon group column by column: runs <see cref="ErrataDecoder"/> on each column that is not a
+/// codeword, and applies the corrections to the rows.
+/// </summary>
 internal sealed class ColumnCorrector
 {
-    // When this many columns, spread over the rows, all fail, the rest are not worth their time.
+    // This many damaged columns, evenly spaced, are tried first. If all of them fail, the others are skipped.
     private const int Probes = 32;
 
-    // A guess at the erasures is believed only if this many checks are left over to confirm it.
+    // A decoding that guesses the erasures is accepted only if this many parity checks remain unused to confirm it.
     private const int SpareChecksForAGuess = 2;
 
     private readonly ErrataDecoder _decoder;
@@ -34,7 +37,7 @@ internal sealed class ColumnCorrector
         }
     }
 
-    /// <summary>Corrects the columns that can be corrected, and says whether that was all of them.</summary>
+    /// <summary>Corrects as many damaged columns as possible, and returns whether all of them were corrected.</summary>
     public bool TryCorrectAll(ReadOnlySpan<Memory<byte>> rows, ICollection<int>? failedColumns)
     {
         if (IsHopeless())
@@ -92,13 +95,15 @@ internal sealed class ColumnCorrector
             }
         }
 
-        // Flags can be false alarms, and then there may be more of them than there are checks.
+        // Bytes that are flagged as erasures may in fact be correct, and the flags may outnumber the parity checks. So
+        // if decoding with the flags fails, try without them.
         return _decoder.TryDecode(_column, _erased.AsSpan(0, flagged), spare: 0)
             || (flagged > 0 && _decoder.TryDecode(_column, [], SpareChecksForAGuess))
             || TryFollowRuns(flagged);
     }
 
-    // Damage comes in runs, so a row that was wrong in the last column is likely to be wrong in this one.
+    // Damage comes in bursts, so a row that was wrong in the last corrected column is likely to be wrong in this column
+    // too. Try again with those rows as erasures.
     private bool TryFollowRuns(int flagged)
     {
         int guessed = flagged;

@@ -5,7 +5,8 @@ using FecStream.Kernels;
 namespace FecStream.Decoding;
 
 /// <summary>
-/// The syndromes of every column, one row for each check, and the list of the columns that are not codewords.
+/// The syndromes of every column of a group, one row for each parity check, and the list of the columns that are not
+/// codewords.
 /// </summary>
 internal sealed class ColumnSyndromes : IDisposable
 {
@@ -13,7 +14,7 @@ internal sealed class ColumnSyndromes : IDisposable
     private readonly int[] _damaged;
     private readonly int _damagedCount;
 
-    /// <summary>Takes over the rows, and returns them to their pool when disposed.</summary>
+    /// <summary>Takes ownership of the syndrome rows. Disposing this object returns them to their pool.</summary>
     public ColumnSyndromes(RentedRows rows)
     {
         _rows = rows;

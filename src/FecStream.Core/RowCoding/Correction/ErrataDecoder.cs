@@ -5,9 +5,14 @@ using FecStream.Kernels;
 namespace FecStream.Decoding;
 
 /// <summary>
-/// From the syndromes of one word to its errata (its errors and erasures): where they are, and by how much they are
-/// off. An instance holds working memory and its last result, and serves one thread.
+/// Finds the positions and values of the errata (the errors and erasures) in one Reed-Solomon word over GF(256), from
+/// the word's syndromes. An instance holds working memory and its last result, and is not thread-safe.
 /// </summary>
+/// <remarks>
+/// The steps are: remove the erasures from the syndromes, find the error locator (Berlekamp-Massey), find its roots
+/// (Chien's search), and compute the values (Forney). <see cref="WordDecoders.AlgebraicDecoder"/> is the textbook form.
+/// This form does not allocate, and also allows a position whose point is 0.
+/// </remarks>
 internal sealed class ErrataDecoder
 {
     /// <summary>The most words that <see cref="TryLocateJointly"/> takes.</summary>
@@ -53,7 +58,8 @@ internal sealed class ErrataDecoder
     public ReadOnlySpan<int> Rows => _rows.AsSpan(0, _count);
 
     /// <summary>
-    /// What to add to each of <see cref="Rows"/>. It is zero for an erasure that was right after all.
+    /// The value to add to the symbol in each of <see cref="Rows"/>. The value is zero for an erased symbol that was in
+    /// fact correct.
     /// </summary>
     public ReadOnlySpan<byte> Values => _values.AsSpan(0, _count);
 
@@ -63,9 +69,11 @@ internal sealed class ErrataDecoder
     /// <summary>
     /// Finds e errors beside the f given erasures, if 2e + f + spare is at most the number of syndromes.
     /// </summary>
-    /// <param name="syndromes">One for each check.</param>
-    /// <param name="erasedRows">Distinct suspect rows.</param>
-    /// <param name="spare">Checks that must be left over to confirm the result.</param>
+    /// <param name="syndromes">One syndrome for each parity check.</param>
+    /// <param name="erasedRows">
+    /// The erased rows: distinct, and each one a row for which <see cref="IsSuspect"/> holds.
+    /// </param>
+    /// <param name="spare">The number of parity checks that must remain unused, to confirm the result.</param>
     public bool TryDecode(ReadOnlySpan<byte> syndromes, ReadOnlySpan<int> erasedRows, int spare)
     {
         _count = 0;
@@ -86,8 +94,9 @@ internal sealed class ErrataDecoder
     }
 
     /// <summary>
-    /// Finds the rows that are wrong in any of several words. The words share the unknowns and pool their equations,
-    /// so w words locate up to w / (w + 1) of as many rows as there are checks, where one word locates half.
+    /// Finds the rows that are wrong in any of several words. Words with errors in the same rows have the same error
+    /// locator, so their equations can be combined. With r parity checks, w words locate up to r * w / (w + 1) rows,
+    /// whereas one word locates r / 2.
     /// </summary>
     public bool TryLocateJointly(ReadOnlySpan<byte> syndromes, int words)
     {
@@ -114,7 +123,8 @@ internal sealed class ErrataDecoder
         return powers;
     }
 
-    // Forney's syndromes: s[j + 1] - X * s[j] has no term for the point X, at the price of one syndrome.
+    // Computes Forney's modified syndromes. The sequence s[j + 1] - X * s[j] has no contribution from the point X, so
+    // each erasure is removed at the cost of one syndrome.
     private ReadOnlySpan<byte> RemoveErasures(ReadOnlySpan<byte> syndromes, ReadOnlySpan<int> erasedRows)
     {
         foreach (int row in erasedRows)
@@ -133,7 +143,7 @@ internal sealed class ErrataDecoder
         return syndromes;
     }
 
-    // Chien's search. A true locator has as many roots as its degree, each at a different suspect row.
+    // Chien's search. A valid error locator has as many roots as its degree, each at a different row that may be wrong.
     private bool TryAddRoots(ReadOnlySpan<byte> locator)
     {
         if (locator.Length <= 2)
@@ -172,8 +182,9 @@ internal sealed class ErrataDecoder
         return true;
     }
 
-    // Forney's formula. The series s[0]/x + s[1]/x^2 + ... is the sum of Y/(x - X) over the errata. Times their locator
-    // it is a polynomial, the evaluator, and each Y is a residue: the evaluator over the locator's derivative, at X.
+    // Forney's formula. The series s[0]/x + s[1]/x^2 + ... is the sum of Y/(x - X) over the errata. Multiplying the
+    // series by the locator polynomial gives the evaluator polynomial, and each Y is the evaluator divided by the
+    // locator's derivative, at X. Dividing Y by the row's weight in the check matrix gives the error value.
     private void SolveValues(ReadOnlySpan<byte> syndromes)
     {
         ReadOnlySpan<byte> points = _points.AsSpan(0, _count);

@@ -2,10 +2,13 @@ using FecStream.Fields;
 
 namespace FecStream.Decoding;
 
-/// <summary>Finds destroyed rows by what gives them away: they are wrong in nearly every column.</summary>
+/// <summary>
+/// Locates destroyed rows, which are wrong in nearly every column, by decoding several columns together.
+/// </summary>
 /// <remarks>
-/// A sample of more columns locates more rows, but each column also brings its own stray errors. So samples of several
-/// sizes are tried, and a row must be named by most of those that succeed.
+/// A sample with more columns can locate more rows, but each column also adds its own unrelated errors. So samples of
+/// several sizes are decoded, and a row is reported only if more than three quarters of the successful samples contain
+/// it.
 /// </remarks>
 internal static class JointLocator
 {

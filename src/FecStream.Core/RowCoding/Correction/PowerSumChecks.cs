@@ -29,13 +29,17 @@ internal sealed class PowerSumChecks
 
     public ReadOnlySpan<byte> Weights => _weights;
 
-    /// <summary>The checks that do not involve the given rows. Each erasure costs one.</summary>
+    /// <summary>
+    /// The parity checks that do not involve the given rows. There is one check fewer for each of those rows.
+    /// </summary>
     public PowerSumChecks Without(IReadOnlyList<int> rows) => WithoutPoints(PointsOf(rows));
 
-    /// <summary>
-    /// Any polynomial of degree below <see cref="Count"/> gives a check. The multiples of one that vanishes on some
-    /// points are the checks that ignore those points, and they have this same form, with other weights.
-    /// </summary>
+    /// <summary>The parity checks that do not involve the given points.</summary>
+    /// <remarks>
+    /// Any polynomial of degree below <see cref="Count"/>, evaluated at the points, gives a parity check. The checks
+    /// that ignore some points come from the multiples of the polynomial with those points as roots. They again form a
+    /// power-sum matrix, with different weights.
+    /// </remarks>
     public PowerSumChecks WithoutPoints(ReadOnlySpan<byte> erased)
     {
         byte[] weights = new byte[_points.Length];
@@ -47,7 +51,7 @@ internal sealed class PowerSumChecks
         return new PowerSumChecks(_points, weights, Count - erased.Length);
     }
 
-    /// <summary>The columns of H for a run of rows.</summary>
+    /// <summary>The columns of H that belong to a range of consecutive rows, as a matrix in row-major order.</summary>
     public byte[] SyndromeMatrix(int firstRow, int rows)
     {
         byte[] matrix = new byte[Count * rows];
@@ -64,9 +68,9 @@ internal sealed class PowerSumChecks
     }
 
     /// <summary>
-    /// The matrix that turns values on a run of rows into the values on <paramref name="erasedRows"/> that have the
-    /// same syndromes. Its row for an erasure is the check that vanishes on all the other erasures (a Lagrange
-    /// polynomial), so no elimination is needed.
+    /// The matrix that maps values on a range of consecutive rows to the values on <paramref name="erasedRows"/> that
+    /// have the same syndromes. The matrix row for one erasure is the parity check that is zero on all the other
+    /// erasures (a Lagrange polynomial), so no Gaussian elimination is needed.
     /// </summary>
     public byte[] ErasureMatrix(IReadOnlyList<int> erasedRows, int firstRow, int rows)
     {
@@ -94,7 +98,8 @@ internal sealed class PowerSumChecks
     }
 
     /// <summary>
-    /// The matrix from the first rows to the parity, which is the last rows. To encode is to solve them as erasures.
+    /// The matrix that computes the parity rows, which come last, from the first <paramref name="rows"/> rows. Encoding
+    /// is the same as solving the parity rows as erasures.
     /// </summary>
     public byte[] ParityMatrix(int rows)
     {

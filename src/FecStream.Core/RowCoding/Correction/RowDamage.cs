@@ -5,23 +5,24 @@ namespace FecStream.Decoding;
 /// <summary>What is known about the damage before decoding. The more is known, the more can be corrected.</summary>
 public sealed record RowDamage
 {
-    /// <summary>Nothing is known: any byte may be wrong.</summary>
+    /// <summary>No information about the damage: any byte may be wrong.</summary>
     public static RowDamage Unknown { get; } = new();
 
     /// <summary>Rows whose contents are to be ignored and rebuilt.</summary>
     public IReadOnlyList<int> ErasedRows { get; init; } = [];
 
     /// <summary>
-    /// Rows known to be right. They are never changed, and a correction that would need to is rejected.
+    /// Rows known to be correct. They are never changed, and a correction that would change one is rejected.
     /// </summary>
     internal IReadOnlyList<int> IntactRows { get; init; } = [];
 
     /// <summary>
-    /// Empty, or an entry for each row: null, or a bit for each of its bytes, set where the byte is an erasure.
+    /// Erasure flags for single bytes. The list is either empty or has an entry for each row. An entry is null, or has
+    /// one bit for each byte of the row, set if that byte is erased.
     /// </summary>
     public IReadOnlyList<BitArray?> ErasedBytes { get; init; } = [];
 
-    /// <summary>Stops a decoder that works word by word, which can take long over one block.</summary>
+    /// <summary>Cancels a decoder that works word by word, which can take a long time for one group.</summary>
     internal CancellationToken Cancellation { get; init; }
 
     internal void Validate(int rows, int rowLength)

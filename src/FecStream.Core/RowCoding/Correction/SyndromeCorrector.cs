@@ -3,14 +3,18 @@ using FecStream.Decoding;
 
 namespace FecStream.Codes;
 
-/// <summary>Turns the syndromes of one block's damaged columns into errors, with a decoder for single words.</summary>
+/// <summary>
+/// Finds the error in each damaged column of a <see cref="LinearRowCode"/> group, by passing the column's syndrome to
+/// the code's word decoder.
+/// </summary>
 internal sealed class SyndromeCorrector
 {
-    // When this many columns have failed, and they are most of those tried, the rest are not worth their time.
+    // Decoding stops once more than this many columns have failed, if the failures also outnumber the successes.
     private const int Patience = 256;
 
-    // A short code takes a word with too many errors for another codeword, nearly always by as heavy a correction as it
-    // can make. So the heaviest corrections are named as doubtful too, up to this many columns in all.
+    // When a word has too many errors, a short code often decodes it to a wrong codeword, and nearly always by a
+    // correction of the greatest weight that it can make. So the columns with the heaviest corrections are reported as
+    // doubtful together with the failed columns, up to this many columns in all.
     private const int MaxLikelyErased = 256;
 
     private readonly LinearRowCode _code;
@@ -53,12 +57,16 @@ internal sealed class SyndromeCorrector
 
     private bool IsHopeless => _failed.Count > Math.Max(Patience, _corrected);
 
-    /// <summary>A <see cref="Packing.ColumnRepair"/>. The error is by rows, and is valid until the next call.</summary>
+    /// <summary>
+    /// Decodes one column, as a <see cref="Packing.ColumnRepair"/> callback. The error is indexed by row, and is valid
+    /// until the next call.
+    /// </summary>
     public bool TryNext(int column, ReadOnlySpan<int> syndrome, out int[]? error)
     {
         _cancellation.ThrowIfCancellationRequested();
 
-        // H ends in the identity, so the word that has the syndrome as its parity and no data has the same error.
+        // H ends in the identity matrix. So a word with zero data and the syndrome as its parity has the same syndrome
+        // as the column, and decodes to the same error.
         for (int check = 0; check < syndrome.Length; check++)
         {
             _word[_code.Positions[_code.DataRows + check]] = syndrome[check];
@@ -74,7 +82,8 @@ internal sealed class SyndromeCorrector
             }
         }
 
-        // Flags can be false alarms, and then there may be more of them than there are checks.
+        // Bytes that are flagged as erasures may in fact be correct, and the flags may outnumber the parity checks. So
+        // if decoding with the flags fails, try without them.
         if ((TryDecode(_erasures.AsSpan(0, count))
             ?? (count > _erased.Length ? TryDecode(_erased) : null)) is int weight)
         {
@@ -123,7 +132,8 @@ internal sealed class SyndromeCorrector
         return at < run.End.Value;
     }
 
-    // Returns the checks that the correction took: one for an erasure and two for an error.
+    // Returns the number of parity checks that the correction used (one for each erasure and two for each error), or
+    // null if decoding failed or would change an intact row.
     private int? TryDecode(ReadOnlySpan<int> erasures)
     {
         if (_code.Decoder.FindError(_word, erasures) is not int[] error)

@@ -1,18 +1,20 @@
-using FecStream.Fields;
 using FecStream.Kernels;
 
 namespace FecStream.Codes;
 
 /// <summary>Builds the Reed-Solomon encoder of Lin, Al-Naffouri and Han (2016) as a network of butterflies.</summary>
 /// <remarks>
-/// The bytes below a power of two m form a subspace of GF(256), and every aligned block of m points is a coset of it.
-/// The inverse FFT of a block gives the polynomial of degree below m through its symbols. A word passes the m checks
-/// exactly when these polynomials add up to zero, so the parity, which is the first block, is the FFT of the sum of all
-/// the others. That takes log2(m) / 2 multiplications for each symbol, where a matrix takes m.
+/// Read <see cref="RecursiveAdditiveFft"/> first: it is the same computation in textbook form. With m parity checks,
+/// the encoder takes the inverse FFT of each block of m data rows, adds the results, and takes the FFT of the sum. That
+/// costs about log2(m) / 2 multiplications for each symbol, whereas a matrix costs m. This class unrolls the recursion
+/// into layers of butterflies, and combines two or three layers into one pass, so that each step of a pass works on 4
+/// or 8 rows that stay in vector registers.
 /// </remarks>
 internal sealed class AdditiveFft
 {
-    /// <summary>The least m for which there is a network; below it a matrix is as good.</summary>
+    /// <summary>
+    /// The smallest FFT size for which a network is built. For smaller sizes a matrix product is as fast.
+    /// </summary>
     public const int SmallestSize = 4;
 
     private readonly int _size;
@@ -34,8 +36,9 @@ internal sealed class AdditiveFft
     }
 
     /// <summary>
-    /// The network from the data rows to the parity rows. With <paramref name="subtractParity"/>, the stored parity
-    /// follows the data among the inputs and is subtracted, which leaves the syndromes.
+    /// Builds the network that computes the parity rows from the data rows. With <paramref name="subtractParity"/>, the
+    /// stored parity rows follow the data rows as inputs and are subtracted from the result, so the outputs are zero in
+    /// every column that is a codeword.
     /// </summary>
     public static ButterflyNetwork Build(int size, int dataRows, int parityRows, bool subtractParity)
     {
@@ -52,10 +55,13 @@ internal sealed class AdditiveFft
         };
     }
 
+    // The first half of the scratch rows holds the sum of the blocks' polynomials. The second half holds the block that
+    // is being transformed.
     private static RowAddress Sum(int position) => new(RowBank.Scratch, position);
 
     private RowAddress Work(int position) => new(RowBank.Scratch, _size + position);
 
+    // Appends the steps that interpolate one block of data rows, padded with zeroes, and add the result to the sum.
     private void AddInverseToSum(int firstRow, int dataRows)
     {
         for (int pass = 0; pass < _passes.Length; pass++)
@@ -71,6 +77,7 @@ internal sealed class AdditiveFft
         }
     }
 
+    // Appends the steps that evaluate the sum at the parity points.
     private void TransformSum(int parityRows, int? firstParityInput)
     {
         for (int pass = _passes.Length - 1; pass >= 0; pass--)
@@ -95,7 +102,7 @@ internal sealed class AdditiveFft
         int count = 1 << layers;
         for (int start = 0; start < _size; start++)
         {
-            // A step takes the positions that differ only in the bits of its layers.
+            // One step processes the positions whose indices differ only in the bits of this pass's layers.
             bool startsAStep = ((start >> firstLayer) & (count - 1)) == 0;
             if (!startsAStep || target(start).Bank == RowBank.None)
             {

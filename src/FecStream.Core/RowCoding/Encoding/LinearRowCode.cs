@@ -8,7 +8,7 @@ using FecStream.WordDecoders;
 namespace FecStream.Codes;
 
 /// <summary>
-/// Any linear code, on rows of bytes. Each column of symbols is a word of the code in its standard form.
+/// Applies any linear code to rows of bytes. Each column of symbols is a codeword of the code in its standard form.
 /// </summary>
 /// <remarks>
 /// In a field whose symbols do not divide a byte, a data row holds <see cref="DataBytes"/> bytes and must end in
@@ -16,7 +16,7 @@ namespace FecStream.Codes;
 /// </remarks>
 public sealed class LinearRowCode : RowCode
 {
-    // What the search for the errors of one codeword may cost. A stripe has millions of them.
+    // The most steps that the error search may take for one codeword. A stripe has millions of codewords.
     private const long StepsForAWord = 1 << 22;
 
     private readonly Matrix _check;
@@ -42,31 +42,32 @@ public sealed class LinearRowCode : RowCode
         _decoder = new(() => new BoundedDecoder(code, DecodingMethod.Auto, distance, StepsForAWord));
     }
 
-    /// <summary>The code.</summary>
+    /// <summary>The linear code that is applied to each column.</summary>
     public LinearCode Code { get; }
 
     /// <summary>
-    /// d, or the best lower bound on it that can be proved. Any d - 1 erasures are solved; errors are corrected up to
-    /// <see cref="CorrectableErrors"/>.
+    /// The minimum distance d, or the best lower bound on d that can be proved. Any d - 1 erasures are solved; errors
+    /// are corrected up to <see cref="CorrectableErrors"/>.
     /// </summary>
     public override int MinimumDistance { get; }
 
     /// <summary>
-    /// The errors that are corrected in each column: (d - 1) / 2, or fewer if to find so many would take too long.
+    /// The number of errors that are corrected in each column: (d - 1) / 2, or fewer if searching for that many would
+    /// take too long.
     /// </summary>
     public int CorrectableErrors => Decoder.Radius ?? 0;
 
     internal RowPacking Packing { get; }
 
-    /// <summary>The A of the generator [I | A].</summary>
+    /// <summary>The matrix A in the standard-form generator matrix [I | A].</summary>
     internal Matrix ParityPart { get; }
 
-    /// <summary>The position in a word of the code that each row stands for.</summary>
+    /// <summary>For each row, its position in a word of the original code.</summary>
     internal int[] Positions { get; }
 
     internal WordDecoder Decoder => _decoder.Value;
 
-    /// <summary>The bytes of data that a row of the given length holds.</summary>
+    /// <summary>The number of data bytes that a row of the given length holds.</summary>
     public int DataBytes(int rowLength) => Packing.DataBytes(rowLength);
 
     internal override Range BytesOf(int row, int column) =>
@@ -79,7 +80,8 @@ public sealed class LinearRowCode : RowCode
     /// <inheritdoc/>
     private protected override bool SolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows)
     {
-        // With the erased columns first, elimination leaves one check for each, which involves no other erasure.
+        // With the erased columns of H placed first, Gaussian elimination gives one parity check for each erasure that
+        // involves no other erasure.
         int[] erased = [.. erasedRows], known = [.. Enumerable.Range(0, Rows).Except(erased)];
         (Matrix form, int[] pivots) = _check.SelectColumns([.. erased, .. known]).ReducedRowEchelonForm();
         if (pivots[erased.Length - 1] != erased.Length - 1)
@@ -97,7 +99,7 @@ public sealed class LinearRowCode : RowCode
     private protected override bool Correct(
         ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
     {
-        // Once the erased rows follow from the others, only the columns that have another fault are not codewords.
+        // Rebuild the erased rows first. After that, a column has a nonzero syndrome only if it has further errors.
         if (!TrySolveErasures(rows, damage.ErasedRows))
         {
             return false;

@@ -7,13 +7,15 @@ namespace FecStream.Codes;
 
 /// <summary>The default code: Reed-Solomon over GF(256), on points that suit the additive FFT.</summary>
 /// <remarks>
-/// With m the power of two at or above the number of parity rows, parity row i has the point i and data row i the point
-/// m + i, and a word c is a codeword when the sum of c[point] * point^j is zero for every j below m. The parity
-/// positions from n - k up to m are not stored: they are erasures that every word has, and the distance is n - k + 1.
+/// Let m be the number of parity rows, rounded up to a power of two. Parity row i has the point i, and data row i has
+/// the point m + i. A word c is a codeword when the sum of c[point] * point^j is zero for every j below m. The parity
+/// symbols at the points n - k to m - 1 are not stored. The decoder treats them as erasures in every word, so the
+/// minimum distance is n - k + 1.
 /// </remarks>
 public sealed class ReedSolomonCode : RowCode
 {
-    // A code takes a while to prepare, and a few shapes make up nearly all of any run. Each shape has one place here.
+    // A direct-mapped cache of codes by their numbers of rows. A code is slow to prepare, and a program uses the same
+    // few codes nearly all the time.
     private static readonly ReedSolomonCode?[] Recent = new ReedSolomonCode?[512];
 
     private readonly RowKernel _kernel;
@@ -22,7 +24,7 @@ public sealed class ReedSolomonCode : RowCode
     private readonly Lazy<ButterflyNetwork> _encoder;
     private readonly Lazy<ButterflyNetwork> _checker;
 
-    /// <summary>Makes the code of a shape for which <see cref="Exists"/> holds.</summary>
+    /// <summary>Creates the code with the given numbers of rows, for which <see cref="Exists"/> must be true.</summary>
     public ReedSolomonCode(int dataRows, int parityRows)
         : this(dataRows, parityRows, RowKernels.Best)
     {
@@ -51,13 +53,14 @@ public sealed class ReedSolomonCode : RowCode
     public override int MinimumDistance => ParityRows + 1;
 
     /// <summary>
-    /// Whether the field has enough points: the data rows, and the parity rows rounded up to a power of two.
+    /// Whether a code with these numbers of rows exists. The data rows, plus the parity rows rounded up to a power of
+    /// two, must not exceed the 256 points of the field.
     /// </summary>
     public static bool Exists(int dataRows, int parityRows) =>
         dataRows > 0 && parityRows is > 0 and < Gf256.Order
         && dataRows <= Gf256.Order - BitOperations.RoundUpToPowerOf2((uint)parityRows);
 
-    /// <summary>A code that may be prepared already.</summary>
+    /// <summary>Returns the code with the given numbers of rows, from the cache if it is there.</summary>
     internal static ReedSolomonCode Of(int dataRows, int parityRows)
     {
         ref ReedSolomonCode? place = ref Recent[(dataRows + (37 * parityRows)) % Recent.Length];
@@ -66,7 +69,9 @@ public sealed class ReedSolomonCode : RowCode
             : place = new ReedSolomonCode(dataRows, parityRows);
     }
 
-    /// <summary>The n - k checks that are left on the stored rows once the unstored parity is eliminated.</summary>
+    /// <summary>
+    /// The n - k parity checks on the stored rows that remain after the unstored parity symbols are eliminated.
+    /// </summary>
     internal static PowerSumChecks ChecksOf(int dataRows, int parityRows)
     {
         int size = (int)BitOperations.RoundUpToPowerOf2((uint)parityRows);
@@ -86,7 +91,7 @@ public sealed class ReedSolomonCode : RowCode
     /// <inheritdoc/>
     private protected override bool SolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows)
     {
-        // Once a row is zeroed, its error is its true value.
+        // After an erased row is set to zero, the error in that row equals the row's correct contents.
         Memory<byte>[] erased = new Memory<byte>[erasedRows.Count];
         for (int i = 0; i < erased.Length; i++)
         {
@@ -117,7 +122,8 @@ public sealed class ReedSolomonCode : RowCode
         return JointLocator.FindDestroyedRows(new ErrataDecoder(checks, damage, _kernel), syndromes);
     }
 
-    // Given all the rows and not just the data, this also subtracts the stored parity.
+    // Computes the parity of the data rows. If the inputs include the parity rows, the stored parity is subtracted from
+    // the result.
     private void ComputeParity(ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs)
     {
         if (_size < AdditiveFft.SmallestSize)
@@ -130,8 +136,8 @@ public sealed class ReedSolomonCode : RowCode
         }
     }
 
-    // The word minus the re-encoded word is zero in the data and these differences in the parity. It has the same
-    // syndromes as the word itself, so from here on the work is on n - k rows and not on n.
+    // Computes the stored parity minus the parity recomputed from the data. A word with zero data and these differences
+    // as its parity has the same syndromes as the received word, so the later steps read only n - k rows instead of n.
     private RentedRows ParityDifferences(ReadOnlySpan<Memory<byte>> rows)
     {
         RentedRows differences = new(ParityRows, rows[0].Length);

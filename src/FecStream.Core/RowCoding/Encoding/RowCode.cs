@@ -7,11 +7,12 @@ namespace FecStream.Codes;
 /// then the parity rows, and each column is a codeword. Instances are immutable and may be shared between threads.
 /// </summary>
 /// <remarks>
-/// A decoder past its capacity can arrive at a wrong codeword and cannot know. Confirm results with a hash.
+/// With more damage than the code can correct, a decoder may return a wrong codeword without detecting it. Confirm
+/// results with a hash.
 /// </remarks>
 public abstract class RowCode
 {
-    /// <summary>Sets the shape of the code.</summary>
+    /// <summary>Sets the numbers of data rows and parity rows.</summary>
     private protected RowCode(int dataRows, int parityRows)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(dataRows);
@@ -42,7 +43,7 @@ public abstract class RowCode
     }
 
     /// <summary>Rebuilds the erased rows from the others, which are taken to be right and are not checked.</summary>
-    /// <returns>False, with nothing changed, if the other rows do not determine them.</returns>
+    /// <returns>False, with nothing changed, if the other rows do not determine the erased rows.</returns>
     public bool TrySolveErasures(ReadOnlySpan<Memory<byte>> rows, IReadOnlyList<int> erasedRows)
     {
         ArgumentNullException.ThrowIfNull(erasedRows);
@@ -54,14 +55,15 @@ public abstract class RowCode
     /// <param name="rows">The rows as they were received.</param>
     /// <param name="damage">What is known of the damage.</param>
     /// <returns>
-    /// Whether every column is now a codeword. If not, some columns may have been corrected all the same, and the
-    /// erased rows hold nothing of value.
+    /// Whether every column is now a codeword. If false, some columns may still have been corrected, and the contents
+    /// of the erased rows are undefined.
     /// </returns>
     public bool TryCorrect(ReadOnlySpan<Memory<byte>> rows, RowDamage damage) => TryCorrect(rows, damage, null);
 
     /// <summary>
-    /// The same, and lists the columns that could not be corrected, and perhaps some whose correction is least sure,
-    /// unless the decoder gave up on all of them.
+    /// Corrects errors and erasures in place, and adds to <paramref name="doubtfulColumns"/> the columns that could not
+    /// be corrected, and possibly those whose corrections are least certain. If the decoder gives up on the whole
+    /// group, it adds no columns.
     /// </summary>
     internal bool TryCorrect(ReadOnlySpan<Memory<byte>> rows, RowDamage damage, ICollection<int>? doubtfulColumns)
     {
@@ -71,8 +73,9 @@ public abstract class RowCode
     }
 
     /// <summary>
-    /// Looks for rows, not yet erased, that are wrong in most columns. Erasing them halves their cost. The answer is a
-    /// guess, which a code that has no way to make leaves empty. No row is changed.
+    /// Looks for rows, not yet erased, that are wrong in most columns. Erasing such a row costs one parity check
+    /// instead of two. The result is a guess, and is empty if the code has no way to locate such rows. No row is
+    /// changed.
     /// </summary>
     internal IReadOnlyList<int> FindDestroyedRows(ReadOnlySpan<Memory<byte>> rows, RowDamage damage)
     {

@@ -6,8 +6,9 @@ using FecStream.Kernels;
 namespace FecStream.Codes;
 
 /// <summary>
-/// The default code with eight parity bytes, for one word at a time: headers, which must be read before there are any
-/// rows. The parity fits a 64-bit number, so encoding is two table look-ups for each byte.
+/// The default Reed-Solomon code with eight parity bytes, for one word at a time. It protects headers, which must be
+/// decoded before any rows can be assembled. The parity fits a 64-bit number, so encoding takes two table look-ups for
+/// each byte.
 /// </summary>
 internal sealed class ShortWordCode
 {
@@ -39,7 +40,8 @@ internal sealed class ShortWordCode
 
     /// <summary>
     /// The parity, as a little-endian number, of a word that has these bytes from <paramref name="position"/> on and
-    /// zeroes elsewhere. The code is linear, so the parities of the parts of a word XOR to the parity of the whole.
+    /// zeroes elsewhere. The code is linear, so XORing the parities of the pieces of a word gives the parity of the
+    /// whole word.
     /// </summary>
     public ulong Parity(ReadOnlySpan<byte> bytes, int position = 0)
     {
@@ -84,6 +86,7 @@ internal sealed class ShortWordCode
         return true;
     }
 
+    // The stored parity XOR the parity recomputed from the data, which is zero exactly for a codeword.
     private ulong Differences(ReadOnlySpan<byte> word) =>
         Parity(word[.._dataBytes]) ^ BinaryPrimitives.ReadUInt64LittleEndian(word[_dataBytes..]);
 }

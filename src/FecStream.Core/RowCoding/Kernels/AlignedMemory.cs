@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace FecStream.Kernels;
 
-/// <summary>Memory in the form that the kernels are fastest on: it never moves, and starts on a cache line.</summary>
+/// <summary>Allocates pinned memory that starts on a cache line, which is where the kernels run fastest.</summary>
 internal static unsafe partial class AlignedMemory
 {
     public const int CacheLine = 64;
@@ -12,8 +12,8 @@ internal static unsafe partial class AlignedMemory
 
     /// <summary>Allocates memory with arbitrary contents, which the garbage collector frees as usual.</summary>
     /// <remarks>
-    /// On Linux, a whole number of huge pages is asked for as such. In a virtual machine, the first touch of as many
-    /// small pages takes longer than decoding what they hold.
+    /// On Linux, if the length is a multiple of the huge page size, the memory is requested as huge pages. In a virtual
+    /// machine, the page faults for the same amount of small pages take longer than decoding their contents.
     /// </remarks>
     public static Memory<byte> Allocate(int length)
     {

@@ -7,7 +7,7 @@ internal static unsafe class Butterflies<TVector, TOperations>
     where TVector : unmanaged
     where TOperations : struct, IVectorOperations<TVector>
 {
-    // Choices are type arguments, so that each combination is compiled into a loop without branches.
+    // A Boolean passed as a type argument, so that the JIT compiles each combination into a loop without branches.
     private interface IChoice
     {
         static abstract bool Value { get; }
@@ -23,7 +23,7 @@ internal static unsafe class Butterflies<TVector, TOperations>
         };
 
     /// <summary>
-    /// All the steps of a <see cref="ButterflyNetwork.IsSumOfFours"/> network, with the sum kept in registers.
+    /// Runs all the steps of a <see cref="ButterflyNetwork.IsSumOfFours"/> network, keeping the sum in registers.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void SumOfFours(PlacedStep* steps, int stepCount, nint length)
@@ -169,11 +169,13 @@ internal static unsafe class Butterflies<TVector, TOperations>
         Unsafe.WriteUnaligned((byte*)step->Targets.Starts[row] + to, value);
     }
 
+    /// <summary>The compile-time constant true.</summary>
     private readonly struct Yes : IChoice
     {
         public static bool Value => true;
     }
 
+    /// <summary>The compile-time constant false.</summary>
     private readonly struct No : IChoice
     {
         public static bool Value => false;

@@ -1,40 +1,46 @@
 namespace FecStream.Kernels;
 
-/// <summary>Where a step of a network reads or writes.</summary>
+/// <summary>The set of rows that a step of a butterfly network reads from or writes to.</summary>
 internal enum RowBank
 {
-    /// <summary>Reads as zeroes; what is written here is dropped.</summary>
+    /// <summary>No row: reading gives zeroes, and writing has no effect.</summary>
     None,
     Input,
     Output,
 
-    /// <summary>Holds values between steps. It must be written before it is read.</summary>
+    /// <summary>
+    /// Temporary rows that hold values between steps. A scratch row must be written before it is read.
+    /// </summary>
     Scratch,
 }
 
+/// <summary>Identifies an input, output or scratch row of a butterfly network.</summary>
 internal readonly record struct RowAddress(RowBank Bank, int Index);
 
 /// <summary>
-/// Two or three layers of an FFT on 4 or 8 rows, few enough to stay in registers: load, run the butterflies, add,
-/// store.
+/// Two or three layers of an FFT on 4 or 8 rows, which are few enough to stay in registers. A step loads its source
+/// rows, runs the butterflies, optionally adds other rows, and stores the results.
 /// </summary>
 /// <remarks>
-/// Layer j pairs rows that are 2^j apart. A forward butterfly is <c>a += factor * b; b += a</c>, and runs from the top
-/// layer down; an inverse step undoes that.
+/// Layer j pairs rows that are 2^j apart. A forward butterfly is <c>a += factor * b; b += a</c>, and a forward step
+/// runs its layers from the highest to the lowest. An inverse step undoes a forward step.
 /// </remarks>
 /// <param name="Inverse">Whether this is a step of the inverse transform.</param>
-/// <param name="Factors">One for each block of 2^(j+1) rows of each layer j, layer 0 first.</param>
+/// <param name="Factors">
+/// The twiddle factors: one for each block of 2^(j+1) rows of each layer j, layer 0 first.
+/// </param>
 /// <param name="Sources">The rows to load.</param>
 /// <param name="Addends">
-/// Rows to add to the results, or null. Like the targets, they are all scratch or none is.
+/// Rows to add to the results, or null. Either all of them are scratch rows or none is, and the same rule applies to
+/// the targets.
 /// </param>
 /// <param name="Targets">The rows to store.</param>
 internal sealed record ButterflyStep(
     bool Inverse, byte[] Factors, RowAddress[] Sources, RowAddress[]? Addends, RowAddress[] Targets);
 
 /// <summary>
-/// An FFT written out as data. The mathematics is then stated once, by whoever builds the network, and each kernel
-/// is free to choose the order in which it walks through memory.
+/// An FFT described as a list of steps. The mathematics is stated once, in the code that builds the network, and each
+/// kernel chooses its own order of memory accesses.
 /// </summary>
 internal sealed class ButterflyNetwork(int inputs, int outputs, int scratchRows, ButterflyStep[] steps)
 {
@@ -50,8 +56,8 @@ internal sealed class ButterflyNetwork(int inputs, int outputs, int scratchRows,
     public byte[] Tables { get; } = FactorTables.Gather(steps);
 
     /// <summary>
-    /// The builder's word that the steps only add up inverse steps on four inputs each, and send that sum through one
-    /// forward step to the outputs. A kernel may then do without the scratch rows.
+    /// Set by the builder if the network only sums inverse steps of four inputs each, and passes the sum through one
+    /// forward step to the outputs. A kernel can then keep the sum in registers instead of scratch rows.
     /// </summary>
     public bool IsSumOfFours { get; init; }
 }

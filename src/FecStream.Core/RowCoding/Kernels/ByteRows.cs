@@ -5,7 +5,10 @@ using System.Runtime.InteropServices;
 
 namespace FecStream.Kernels;
 
-/// <summary>Bitwise work on rows of bytes. Each method ends with a scalar loop that is also its definition.</summary>
+/// <summary>
+/// Vectorised bitwise operations on rows of bytes. Each method ends with a scalar loop that handles the remaining bytes
+/// and shows what the method computes.
+/// </summary>
 internal static class ByteRows
 {
     /// <summary>ORs a row into another, which finds the columns where any of several rows is nonzero.</summary>
@@ -66,7 +69,8 @@ internal static class ByteRows
     }
 
     /// <summary>
-    /// Finds the first place where at least two of four bytes match <paramref name="mark"/>; -1 if none does.
+    /// Finds the first offset at which at least two of the next four bytes equal the corresponding bytes of
+    /// <paramref name="mark"/>. Returns -1 if there is none.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int IndexOfTwoInFour(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> mark)

@@ -3,8 +3,9 @@ using FecStream.Fields;
 namespace FecStream.Kernels;
 
 /// <summary>
-/// Multiplication by a constant, in the forms that vector instructions take. It is linear over GF(2), so it is both the
-/// sum of two 16-entry look-ups, one for each nibble, and an 8 by 8 bit matrix.
+/// Precomputed tables for multiplying bytes by a constant with vector instructions. The multiplication is linear over
+/// GF(2), so each entry stores it in two forms: as two 16-byte look-up tables, one for each nibble, whose results are
+/// XORed; and as an 8 by 8 bit matrix.
 /// </summary>
 internal static class FactorTables
 {
@@ -17,7 +18,8 @@ internal static class FactorTables
     public static byte[] All { get; } = Build(Gf256.Order, Gf256.Multiply);
 
     /// <summary>
-    /// The same for GF(2), GF(4), GF(16) or any GF(256). A factor multiplies each of the symbols in a byte.
+    /// Builds one entry for each factor of GF(2), GF(4), GF(16) or any GF(256). The factor multiplies each of the
+    /// symbols in a byte.
     /// </summary>
     public static byte[] For(FiniteField field) => Build(field.Order, (factor, symbols) =>
     {
@@ -30,6 +32,7 @@ internal static class FactorTables
         return (byte)products;
     });
 
+    /// <summary>Concatenates the entries for the factors of the given steps, in the order of use.</summary>
     public static byte[] Gather(ButterflyStep[] steps)
     {
         byte[] tables = new byte[steps.Sum(step => step.Factors.Length) * EntrySize];

@@ -1,15 +1,15 @@
 namespace FecStream.Kernels;
 
 /// <summary>
-/// Compares a kernel with the reference before it is trusted. Parity made by a faulty compiler, emulator or processor
-/// would otherwise go unnoticed until the day it is needed.
+/// Compares a vector kernel with the scalar kernel before it is used. Otherwise, wrong parity from a faulty compiler,
+/// emulator or processor would go unnoticed until a repair needed it.
 /// </summary>
 internal static class KernelSelfTest
 {
     private const int Inputs = 8;
     private const int Outputs = 9;
 
-    // One whole vector of the widest kind and a ragged end.
+    // The test rows hold one whole vector of the widest kind (64 bytes) and a partial vector.
     private const int Length = 67;
 
     public static bool Passes(RowKernel kernel)

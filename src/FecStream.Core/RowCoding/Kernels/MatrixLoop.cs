@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace FecStream.Kernels;
 
-/// <summary>A matrix times rows, with vectors. Rows are at least one vector long.</summary>
+/// <summary>
+/// Multiplies a matrix by rows of bytes, using vector instructions. The rows must be at least one vector long.
+/// </summary>
 internal static unsafe class MatrixLoop<TVector, TOperations>
     where TVector : unmanaged
     where TOperations : struct, IVectorOperations<TVector>
@@ -39,7 +41,7 @@ internal static unsafe class MatrixLoop<TVector, TOperations>
         }
     }
 
-    // Four sums share each load of the input, and its splitting into nibbles.
+    // Computes four output rows at once, so that each input vector is loaded and split into nibbles only once.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Four(
         byte* factors, byte* tables, byte** sources, nint count, nint length, byte* out0, byte* out1,

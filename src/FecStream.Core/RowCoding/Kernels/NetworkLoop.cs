@@ -14,7 +14,8 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
 {
     private const int ScratchBytes = 32 * 1024;
 
-    // Addresses are worked out once for this many columns, which is also the length of the zero and discard rows.
+    // Row addresses are resolved once for each range of this many columns. The row of zeroes and the row for discarded
+    // output have this length too.
     private const int Band = 8 * 1024;
 
     public static void Run(
@@ -82,6 +83,7 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
         }
     }
 
+    /// <summary>The memory behind each <see cref="RowBank"/>, used to turn row addresses into pointers.</summary>
     private readonly ref struct Banks(
         PinnedRows inputs, PinnedRows outputs, byte* scratch, int tile, byte* zeroes, byte* discard)
     {

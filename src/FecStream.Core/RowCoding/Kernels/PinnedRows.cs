@@ -2,7 +2,7 @@ using System.Buffers;
 
 namespace FecStream.Kernels;
 
-/// <summary>The addresses of some rows, which stay in place until this is disposed.</summary>
+/// <summary>Pins rows in memory until it is disposed, and gives a pointer to each row.</summary>
 internal readonly unsafe ref struct PinnedRows
 {
     private readonly MemoryHandle[] _handles;

@@ -1,6 +1,6 @@
 namespace FecStream.Kernels;
 
-/// <summary>A <see cref="ButterflyStep"/> whose rows have been given addresses.</summary>
+/// <summary>A <see cref="ButterflyStep"/> whose rows have been resolved to memory addresses.</summary>
 internal unsafe struct PlacedStep
 {
     /// <summary>
@@ -13,12 +13,14 @@ internal unsafe struct PlacedStep
     public PlacedRows Targets;
 }
 
+/// <summary>The memory addresses of the source, addend or target rows of one step.</summary>
 internal unsafe struct PlacedRows
 {
     public fixed long Starts[8];
 
     /// <summary>
-    /// All ones for rows that hold every column; zero for scratch rows, which hold only the current tile.
+    /// A mask for the column offset: all ones for rows that hold every column, and zero for scratch rows, which hold
+    /// only the current tile.
     /// </summary>
     public nint ColumnMask;
 }

@@ -7,7 +7,10 @@ internal sealed class RentedRows : IDisposable
 {
     private readonly byte[] _buffer;
 
-    /// <summary>Padding keeps rows of a whole page each from sharing their cache sets.</summary>
+    /// <summary>
+    /// Rents the rows. <paramref name="padded"/> adds a cache line after each row, so that page-sized rows do not all
+    /// map to the same cache sets.
+    /// </summary>
     public RentedRows(int count, int length, bool padded = false)
     {
         int stride = length + (padded ? AlignedMemory.CacheLine : 0);
@@ -24,7 +27,7 @@ internal sealed class RentedRows : IDisposable
 
     public int Length { get; }
 
-    /// <summary>The rows, end to end, if they are not padded.</summary>
+    /// <summary>All the rows as one span. Valid only if the rows are not padded.</summary>
     public Span<byte> All => _buffer.AsSpan(0, Rows.Length * Length);
 
     public void Dispose() => ArrayPool<byte>.Shared.Return(_buffer);

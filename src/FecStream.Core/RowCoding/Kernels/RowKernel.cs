@@ -1,19 +1,22 @@
 namespace FecStream.Kernels;
 
 /// <summary>
-/// The two operations on rows of GF(256) symbols to which all bulk arithmetic is reduced. Every kernel gives the same
-/// bytes as <see cref="ScalarKernel"/>.
+/// An implementation of the two operations that do all bulk arithmetic on rows of GF(256) symbols: a matrix product and
+/// a butterfly network. Every kernel gives the same bytes as <see cref="ScalarKernel"/>.
 /// </summary>
 /// <remarks>
-/// Both operations overwrite their outputs and leave their inputs alone, and no output may overlap another row.
-/// That lets a vector kernel finish a row of any length by doing its last vector again.
+/// Both operations overwrite their outputs and do not change their inputs, and no output may overlap another row. A
+/// vector kernel can therefore handle a row of any length by making its last vector overlap the one before.
 /// </remarks>
 internal abstract class RowKernel
 {
     public abstract string Name { get; }
 
     /// <summary>Sets output i to the sum over j of matrix[i * inputs.Length + j] times input j.</summary>
-    /// <remarks>The tables are the <see cref="FactorTables"/> of another field whose symbols divide a byte.</remarks>
+    /// <remarks>
+    /// To multiply in another field whose symbols divide a byte, pass that field's <see cref="FactorTables"/> as
+    /// <paramref name="tables"/>.
+    /// </remarks>
     public void Multiply(
         ReadOnlySpan<byte> matrix, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs,
         byte[]? tables = null)
@@ -25,7 +28,7 @@ internal abstract class RowKernel
         }
     }
 
-    /// <summary>Sends every column through a network.</summary>
+    /// <summary>Applies a butterfly network to every column of the inputs.</summary>
     public void Transform(
         ButterflyNetwork network, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs)
     {
@@ -44,7 +47,8 @@ internal abstract class RowKernel
     protected abstract void TransformRows(
         ButterflyNetwork network, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length);
 
-    // This is the only bounds check that the vector kernels get.
+    // Checks that all rows have the same length. The vector kernels use pointers and make no bounds checks of their
+    // own.
     private static int CommonLength(ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs)
     {
         int length = outputs[0].Length;

@@ -7,7 +7,7 @@ internal static class RowKernels
 {
     private static readonly Lazy<RowKernel> Chosen = new(() => FirstSound(Supported()));
 
-    /// <summary>The fastest kernel that runs here and agrees with the reference.</summary>
+    /// <summary>The fastest kernel that this processor supports and that passes <see cref="KernelSelfTest"/>.</summary>
     public static RowKernel Best => Chosen.Value;
 
     /// <summary>The vector kernels that this processor can run, fastest first.</summary>

@@ -2,7 +2,10 @@ using FecStream.Fields;
 
 namespace FecStream.Kernels;
 
-/// <summary>The reference: what the two operations mean, a byte at a time.</summary>
+/// <summary>
+/// The reference kernel. It computes the matrix product and the butterfly network one byte at a time, without vector
+/// instructions.
+/// </summary>
 internal sealed class ScalarKernel : RowKernel
 {
     public static ScalarKernel Instance { get; } = new();

@@ -6,15 +6,16 @@ using FecStream.Fields;
 namespace FecStream.Kernels;
 
 /// <summary>
-/// Arithmetic on rows that hold one symbol of any field in each integer. The symbols are not checked.
+/// Arithmetic on rows that hold one symbol of any field in each integer. The symbols are not validated.
 /// </summary>
 internal static class SymbolRows
 {
-    // Below this, setting up the vectors costs more than they save.
+    // For rows shorter than this, setting up the vectors takes more time than it saves.
     private const int ShortestVectorRow = 16;
 
     /// <summary>
-    /// Adds <paramref name="factor"/> times a row to another. All of linear algebra here comes down to this.
+    /// Adds <paramref name="factor"/> times a row to the target row. This is the inner loop of the library's linear
+    /// algebra.
     /// </summary>
     public static void AddMultiple(this FiniteField field, Span<int> target, int factor, ReadOnlySpan<int> row)
     {
@@ -41,7 +42,10 @@ internal static class SymbolRows
         }
     }
 
-    /// <summary>Overwrites a row with the sum of some others, each times its factor. They lie a stride apart.</summary>
+    /// <summary>
+    /// Overwrites <paramref name="sum"/> with a linear combination of rows, which start <paramref name="stride"/>
+    /// symbols apart in <paramref name="rows"/>.
+    /// </summary>
     public static void CombineRows(
         this FiniteField field, ReadOnlySpan<int> factors, ReadOnlySpan<int> rows, int stride, Span<int> sum)
     {
@@ -69,9 +73,9 @@ internal static class SymbolRows
 
     public static int Weight(ReadOnlySpan<int> word) => word.Length - word.Count(0);
 
-    // Shoup's multiplication: with factor / p known to 16 bits, the quotient is at most one too small, and no lane
-    // divides. Subtracting p from less than p wraps round to a large number, so the smaller of the two is the reduced
-    // one.
+    // Shoup's modular multiplication avoids division: with factor / p precomputed to 16 bits, the estimated quotient is
+    // at most one too small. Min(x, x - p) then reduces x, because x - p wraps round to a large unsigned number when x
+    // is less than p.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int AddVectors(Span<int> target, uint factor, ReadOnlySpan<int> row, uint prime)
     {
@@ -88,7 +92,7 @@ internal static class SymbolRows
         return sources.Length * Vector<uint>.Count;
     }
 
-    // In a small prime field a whole sum fits 16 bits, and is reduced once.
+    // In a small prime field the whole sum fits 16 bits, so it is reduced modulo p only once, at the end.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int CombineVectors(
         ReadOnlySpan<int> factors, ReadOnlySpan<int> rows, int stride, Span<int> sum, uint prime)

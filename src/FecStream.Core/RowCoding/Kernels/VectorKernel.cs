@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace FecStream.Kernels;
 
-/// <summary>The kernel for any vector width and instruction set.</summary>
+/// <summary>
+/// The SIMD implementation of <see cref="RowKernel"/>, generic over the vector width and the instruction set.
+/// </summary>
 internal sealed class VectorKernel<TVector, TOperations>(string name) : RowKernel
     where TVector : unmanaged
     where TOperations : struct, IVectorOperations<TVector>

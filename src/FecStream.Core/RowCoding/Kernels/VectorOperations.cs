@@ -5,7 +5,10 @@ using System.Runtime.Intrinsics.X86;
 
 namespace FecStream.Kernels;
 
-/// <summary>All that differs between instruction sets. The loops are written once, against this.</summary>
+/// <summary>
+/// The field operations on one vector, which each instruction set implements differently. The kernel loops are written
+/// once, against this interface.
+/// </summary>
 internal unsafe interface IVectorOperations<TVector>
     where TVector : unmanaged
 {
@@ -17,7 +20,9 @@ internal unsafe interface IVectorOperations<TVector>
     static abstract TVector Multiply(TVector value, byte* entry);
 }
 
-/// <summary>Nibble look-ups with PSHUFB on x86 and TBL on Arm.</summary>
+/// <summary>
+/// Field operations on 128-bit vectors. Multiplication looks up each nibble, with PSHUFB on x86 and TBL on Arm.
+/// </summary>
 internal readonly unsafe struct Shuffle128 : IVectorOperations<Vector128<byte>>
 {
     public static bool IsSupported => Ssse3.IsSupported || AdvSimd.Arm64.IsSupported;
@@ -30,6 +35,7 @@ internal readonly unsafe struct Shuffle128 : IVectorOperations<Vector128<byte>>
         ^ Vector128.ShuffleNative(Vector128.Load(entry + FactorTables.HighNibbles), value >>> 4);
 }
 
+/// <summary>Field operations on 256-bit vectors. Multiplication looks up each nibble with AVX2.</summary>
 internal readonly unsafe struct Shuffle256 : IVectorOperations<Vector256<byte>>
 {
     public static bool IsSupported => Avx2.IsSupported;
@@ -45,6 +51,7 @@ internal readonly unsafe struct Shuffle256 : IVectorOperations<Vector256<byte>>
             (value.AsUInt16() >>> 4).AsByte() & Vector256.Create((byte)15));
 }
 
+/// <summary>Field operations on 512-bit vectors. Multiplication looks up each nibble with AVX-512.</summary>
 internal readonly unsafe struct Shuffle512 : IVectorOperations<Vector512<byte>>
 {
     public static bool IsSupported => Avx512BW.IsSupported;
@@ -61,7 +68,10 @@ internal readonly unsafe struct Shuffle512 : IVectorOperations<Vector512<byte>>
             (value.AsUInt16() >>> 4).AsByte() & Vector512.Create((byte)15));
 }
 
-/// <summary>GFNI's own multiplication is fixed to another polynomial, but its bit-matrix product serves any.</summary>
+/// <summary>
+/// Field operations on 256-bit vectors with GFNI. GFNI's multiply instruction is fixed to a different field polynomial,
+/// so this uses its affine (bit-matrix) instruction, which works for any polynomial.
+/// </summary>
 internal readonly unsafe struct Affine256 : IVectorOperations<Vector256<byte>>
 {
     public static bool IsSupported => Gfni.V256.IsSupported && Avx2.IsSupported;
@@ -74,6 +84,7 @@ internal readonly unsafe struct Affine256 : IVectorOperations<Vector256<byte>>
             value, Vector256.Create(*(ulong*)(entry + FactorTables.BitMatrix)).AsByte(), 0);
 }
 
+/// <summary>Field operations on 512-bit vectors with GFNI's affine (bit-matrix) instruction.</summary>
 internal readonly unsafe struct Affine512 : IVectorOperations<Vector512<byte>>
 {
     public static bool IsSupported => Gfni.V512.IsSupported;

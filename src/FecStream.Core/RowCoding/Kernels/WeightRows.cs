@@ -3,11 +3,15 @@ using System.Runtime.Intrinsics;
 
 namespace FecStream.Kernels;
 
-/// <summary>Work on a table that has a small weight for each binary syndrome.</summary>
+/// <summary>
+/// Vectorised updates of a table that holds one byte for each binary syndrome: the least weight found so far of an
+/// error with that syndrome.
+/// </summary>
 internal static class WeightRows
 {
     /// <summary>
-    /// Lowers each weight to one more than that of the entry whose index differs by <paramref name="column"/>.
+    /// Allows errors to use one more column of H: sets weights[s] to the lesser of itself and weights[s XOR column] +
+    /// 1.
     /// </summary>
     public static void Relax(Span<byte> weights, int column)
     {
@@ -26,7 +30,10 @@ internal static class WeightRows
         }
     }
 
-    /// <summary>The reference. Working in place is safe, as using a column twice never helps.</summary>
+    /// <summary>
+    /// The scalar form of <see cref="Relax"/>. Updating in place is safe, because adding the same column twice cancels
+    /// it and so never lowers a weight.
+    /// </summary>
     public static void RelaxScalar(Span<byte> weights, int column)
     {
         for (int index = 0; index < weights.Length; index++)

@@ -3,18 +3,18 @@ using FecStream.Codes;
 namespace FecStream.Ladder;
 
 /// <summary>
-/// Uses the checksums as a code across the rows. When only a few columns have defeated the decoder, a row that still
-/// fails usually arrived right in one of them, or wrong by one bit, and there are few enough such bits to try them all.
+/// Repairs rows by trying single-bit changes until the row's checksum passes. When the decoder has failed on only a few
+/// columns, a row that still fails its checksum was usually either received correctly in one of those columns or wrong
+/// by one bit there, and there are few enough such bits to try them all.
 /// </summary>
-/// <remarks>
-/// Each row that is finished takes an error out of its column, which may bring that column within reach.
-/// </remarks>
+/// <remarks>Each repaired row removes an error from a column, which may make that column decodable.</remarks>
 internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBackup backup)
 {
-    // Every try is a chance of 2^-32 that a wrong row passes, and costs a checksum. This keeps both small.
+    // Each trial costs one checksum, and has a chance of 2^-32 of accepting a wrong row. Limiting the number of columns
+    // keeps the time and the risk small.
     private const int MaxColumns = 256;
 
-    // So many rows without one success mean that the damage is not single bits.
+    // The search stops after failing on this many consecutive rows, because the damage is then not single bits.
     private const int Patience = 16;
 
     public void FinishRows(IEnumerable<int> rows, List<int> doubtfulColumns)

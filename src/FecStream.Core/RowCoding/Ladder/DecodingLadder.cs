@@ -4,12 +4,16 @@ using FecStream.Decoding;
 namespace FecStream.Ladder;
 
 /// <summary>
-/// Repairs a block of rows by the cheapest means that their checksums confirm. An erasure costs one check and an error
-/// two, so each rung tries to turn errors into erasures. A row that is not confirmed is put back as it arrived.
+/// Repairs the rows of one group by trying decoding methods (rungs) from the cheapest to the most expensive, and
+/// verifying the results with the rows' checksums. An erasure uses up one parity check and an error uses two, so each
+/// rung tries to turn errors into erasures. If an attempt fails, the rows that no checksum confirms are restored to
+/// their received contents.
 /// </summary>
+/// <remarks>docs/how-it-works.md explains each rung.</remarks>
 internal sealed class DecodingLadder
 {
-    // Each round must confirm a row. This bounds the time that crafted damage can take; real damage needs two or three.
+    // Another round starts only if the last one confirmed a row. This limit bounds the time that crafted damage can
+    // take; real damage needs two or three rounds.
     private const int MaxRounds = 8;
 
     private readonly RowCode _code;
@@ -25,6 +29,7 @@ internal sealed class DecodingLadder
         _backup = backup;
     }
 
+    /// <summary>Repairs the received rows in place, and updates their states.</summary>
     public static LadderResult Climb(RowCode code, ReceivedRows received)
     {
         List<int> bad = received.In(RowState.Absent, RowState.ChecksumFailed);
@@ -48,8 +53,8 @@ internal sealed class DecodingLadder
         return new LadderResult(ladder._solved, ladder._rung, wrongBytes, checksUsed);
     }
 
-    // Each rung returns whether it got anywhere. The climb then starts again, since fewer suspects can reopen a lower
-    // rung.
+    // Each rung returns whether it solved the group or confirmed a row. The next round then starts from the cheapest
+    // rung again, because that rung may succeed now that fewer rows are damaged.
     private bool SolveErasures()
     {
         _solved = _code.TrySolveErasures(_received.Rows, _received.In(RowState.Absent, RowState.ChecksumFailed));
@@ -71,11 +76,13 @@ internal sealed class DecodingLadder
             && Attempt(Rung.EraseDestroyedRows, damage with { ErasedRows = [.. damage.ErasedRows, .. destroyed] });
     }
 
-    // A row whose header was hit may be sound in its body.
+    // A row that is marked as likely erased because its header was damaged may still have a correct payload. So decode
+    // again, and erase only the absent rows.
     private bool RetryWithLikelyErasedRows() =>
         _received.States.Contains(RowState.LikelyErased)
         && (CorrectErrors(eraseUpTo: RowState.Absent) || EraseDestroyedRows(eraseUpTo: RowState.Absent));
 
+    // Describes the damage to the decoder. Every row whose state is eraseUpTo or worse is treated as erased.
     private RowDamage Damage(RowState eraseUpTo) => new()
     {
         ErasedRows = _received.In(RowState.Absent, eraseUpTo),
@@ -84,6 +91,8 @@ internal sealed class DecodingLadder
         Cancellation = _received.Cancellation,
     };
 
+    // Decodes once, and keeps the rows that then pass their checksums. Returns whether the group was solved or any row
+    // was confirmed.
     private bool Attempt(Rung rung, RowDamage damage)
     {
         if (damage.ErasedRows.Count > _code.ParityRows)
@@ -105,7 +114,8 @@ internal sealed class DecodingLadder
             _received.States[row] = passes == true ? RowState.Intact : _received.States[row];
         }
 
-        // Rows that have no checksum left stay unconfirmed, unless they are now few enough to follow from the others.
+        // A row whose checksum was lost stays unconfirmed, unless fewer than d rows are unconfirmed. The confirmed rows
+        // then determine all the others.
         List<int> unconfirmed = _received.In(RowState.Absent, RowState.ChecksumFailed);
         _solved = allCodewords && !refuted;
         if (!_solved)

@@ -4,7 +4,8 @@ using FecStream.Kernels;
 namespace FecStream.Ladder;
 
 /// <summary>
-/// The bad rows as they arrived: to undo a failed attempt, and to measure the damage after a successful one.
+/// Copies of the damaged rows as they were received. They are used to undo a failed decoding attempt, and to measure
+/// the damage after a successful one.
 /// </summary>
 internal sealed class RowBackup : IDisposable
 {
@@ -25,7 +26,7 @@ internal sealed class RowBackup : IDisposable
         }
     }
 
-    /// <summary>A row that was doubtful or suspect.</summary>
+    /// <summary>The received contents of a row that was likely erased or failed its checksum.</summary>
     public ReadOnlySpan<byte> AsItArrived(int row) => _copies.Rows[_saved.BinarySearch(row)].Span;
 
     public void Restore(List<int> rows)
@@ -41,8 +42,9 @@ internal sealed class RowBackup : IDisposable
     }
 
     /// <summary>
-    /// Counts the wrong data bytes, and the checks that the worst column needed. That is the cheaper of two ways: erase
-    /// every bad row; or erase those that were mostly wrong, and correct the rest byte by byte.
+    /// Compares the repaired rows with the received ones. Returns the number of wrong data bytes, and the number of
+    /// parity checks that the most damaged column needed. The latter is the lower cost of two strategies: erasing every
+    /// damaged row, or erasing only the mostly wrong rows and correcting the others byte by byte.
     /// </summary>
     public (long WrongBytes, int ChecksUsed) Compare(int dataRows)
     {

@@ -6,8 +6,8 @@ using FecStream.Kernels;
 namespace FecStream.Packing;
 
 /// <summary>
-/// GF(2), GF(4), GF(16) and GF(256). Multiplying all symbols of a byte by a constant is linear over GF(2), so the
-/// kernels of the default code do it, with other tables.
+/// Row arithmetic for GF(2), GF(4), GF(16) and GF(256), in which a byte holds a whole number of symbols. Multiplying
+/// all symbols of a byte by a constant is linear over GF(2), so the GF(256) kernels can do it, given other tables.
 /// </summary>
 internal sealed class ByteArithmetic(FiniteField field) : RowArithmetic
 {
@@ -57,7 +57,7 @@ internal sealed class ByteArithmetic(FiniteField field) : RowArithmetic
         return selected;
     }
 
-    // Says whether any of the symbols is nonzero.
+    // Extracts the symbol at the given bit offset from each byte, and returns whether any of the symbols is nonzero.
     private bool Extract(byte[] packed, int shift, int[] symbols)
     {
         int any = 0, mask = field.Order - 1;

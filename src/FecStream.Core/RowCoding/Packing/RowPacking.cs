@@ -1,15 +1,16 @@
 namespace FecStream.Packing;
 
-/// <summary>How the rows of a block hold symbols of GF(q).</summary>
+/// <summary>Describes how symbols of GF(q) are packed into the bytes of data rows and parity rows.</summary>
 /// <remarks>
-/// A data row holds the user's bytes as they are, so its runs have enough symbols for any bits. A parity row may hold
-/// any symbols, so its runs have enough bits for those. Unless q is a power of two, a data row therefore fills fewer
-/// bytes than a parity row, and ends in zeroes. In GF(3), 11 bits of data are 7 symbols, and 5 symbols of parity are
-/// one byte.
+/// Symbols are packed in chunks of a few symbols each. A data row holds the user's bytes unchanged, so a data chunk has
+/// enough symbols to represent any value of its bits. A parity row may hold any symbols, so a parity chunk has enough
+/// bits to represent any value of its symbols. Unless q is a power of two, a data row therefore fills fewer bytes than
+/// a parity row, and ends in zeroes. In GF(3), 11 bits of data are 7 symbols, and 5 symbols of parity are one byte.
 /// </remarks>
 internal sealed class RowPacking
 {
-    // With what is lost at the end of a 4 KiB row, this keeps the waste under 3%.
+    // The least ratio of data bits per symbol to parity bits per symbol. Including the unused bytes at the end of a 4
+    // KiB row, this ratio keeps the wasted space under 3%.
     private const double MinEfficiency = 0.976;
 
     private RowPacking(int q, int dataSymbols, int paritySymbols)
@@ -23,7 +24,8 @@ internal sealed class RowPacking
     public SymbolRun Parity { get; }
 
     /// <summary>
-    /// The packing with the shortest runs that is efficient enough. One wrong bit can spoil all of its run.
+    /// Chooses the packing with the shortest chunks that is efficient enough. Short chunks are better because one wrong
+    /// bit can corrupt every symbol of its chunk.
     /// </summary>
     public static RowPacking For(int q)
     {
@@ -36,14 +38,20 @@ internal sealed class RowPacking
                 packing.Data.Bits * packing.Parity.Symbols >= MinEfficiency * packing.Data.Symbols * packing.Parity.Bits);
     }
 
-    /// <summary>The packing with runs of the given lengths; null if they are empty or too long.</summary>
+    /// <summary>
+    /// The packing with the given numbers of symbols in a chunk; null if either chunk is empty or too long.
+    /// </summary>
     public static RowPacking? With(int q, int dataSymbols, int paritySymbols) =>
         Fits(q, dataSymbols) && Fits(q, paritySymbols) ? new RowPacking(q, dataSymbols, paritySymbols) : null;
 
-    /// <summary>The symbols in a row of so many bytes, which is the number of codewords in a block.</summary>
+    /// <summary>
+    /// The number of symbols in a row of <paramref name="width"/> bytes, which is the number of codewords in a group.
+    /// </summary>
     public int Columns(int width) => (int)(8L * width / Parity.Bits * Parity.Symbols / Data.Symbols * Data.Symbols);
 
-    /// <summary>The bytes at the start of a data row that may hold anything.</summary>
+    /// <summary>
+    /// The number of bytes at the start of a data row that hold data. The rest of the row must be zero.
+    /// </summary>
     public int DataBytes(int width) => (int)((long)Columns(width) / Data.Symbols * Data.Bits / 8);
 
     private static bool Fits(int q, int symbols) =>

@@ -6,15 +6,18 @@ using System.Runtime.InteropServices;
 namespace FecStream.Packing;
 
 /// <summary>
-/// A way to store symbols in bits: each run of so many symbols is one number in base q, lowest digit first, and takes
-/// so many bits. Bits fill a byte from its lowest.
+/// Packs symbols of GF(q) into bits, and unpacks them. Each chunk of <see cref="Symbols"/> symbols is read as one
+/// number in base q, lowest digit first, and is stored in <see cref="Bits"/> bits. Each byte is filled from its lowest
+/// bit.
 /// </summary>
 internal sealed class SymbolRun
 {
-    /// <summary>A run this long can be read with one load, wherever in a byte it begins.</summary>
+    /// <summary>
+    /// The most bits in a chunk. A chunk of this size can be read with one 64-bit load, wherever in a byte it begins.
+    /// </summary>
     public const int MaxBits = 57;
 
-    // Up to this many bits, the digits of every number are kept in a table.
+    // For chunks of up to this many bits, unpacking looks up the digits in a table and does not divide.
     private const int TableBits = 12;
 
     private readonly uint _q;
@@ -31,18 +34,19 @@ internal sealed class SymbolRun
 
     public int Bits { get; }
 
-    /// <summary>The most bits that so many symbols can hold, whatever the bits are.</summary>
+    /// <summary>The largest number of arbitrary bits that the given number of symbols can represent.</summary>
     public static int BitsHeld(int q, int symbols) => (int)BigInteger.Pow(q, symbols).GetBitLength() - 1;
 
-    /// <summary>The fewest bits that can hold so many symbols, whatever the symbols are.</summary>
+    /// <summary>The smallest number of bits that can represent the given number of arbitrary symbols.</summary>
     public static int BitsNeeded(int q, int symbols) => (int)(BigInteger.Pow(q, symbols) - 1).GetBitLength();
 
-    /// <summary>The bytes that a symbol depends on.</summary>
+    /// <summary>The range of bytes in a row that holds the chunk containing the given column's symbol.</summary>
     public Range BytesOf(int column) => (column / Symbols * Bits / 8)..(((((column / Symbols) + 1) * Bits) + 7) / 8);
 
-    /// <summary>Reads whole runs.</summary>
+    /// <summary>Unpacks a whole number of chunks from bytes into symbols.</summary>
     /// <returns>
-    /// False if a number is too large for its run. That is damage like any other, and it loses its top digit.
+    /// False if the value of a chunk is too large for its number of symbols. Such a chunk is damaged, and is unpacked
+    /// without its highest digit.
     /// </returns>
     public bool Unpack(ReadOnlySpan<byte> bytes, Span<int> symbols)
     {
@@ -55,7 +59,7 @@ internal sealed class SymbolRun
             largest = Math.Max(largest, number);
             if (!table.IsEmpty && at + Digits.Most <= symbols.Length)
             {
-                // A copy of fixed size is one move. The next run overwrites what it writes too much.
+                // A copy of fixed size is a single move instruction. The next chunk overwrites the surplus digits.
                 MemoryMarshal.Cast<int, Digits>(symbols.Slice(at, Digits.Most))[0] = table[(int)number];
             }
             else
@@ -67,7 +71,10 @@ internal sealed class SymbolRun
         return largest < _numbers;
     }
 
-    /// <summary>Writes whole runs, and zeroes after them. A number too large for its bits loses its top.</summary>
+    /// <summary>
+    /// Packs a whole number of chunks, and zeroes the remaining bytes. A chunk whose value does not fit its bits loses
+    /// its highest bits.
+    /// </summary>
     public void Pack(ReadOnlySpan<int> symbols, Span<byte> bytes)
     {
         (int count, int bits, ulong q) = (Symbols, Bits, _q);
@@ -133,6 +140,7 @@ internal sealed class SymbolRun
         return table;
     }
 
+    /// <summary>The base-q digits of one chunk, in a fixed-size array.</summary>
     [InlineArray(Most)]
     private struct Digits
     {

@@ -6,13 +6,15 @@ using FecStream.Kernels;
 namespace FecStream.Packing;
 
 /// <summary>
-/// Any field. It unpacks a band of columns that fits the cache, works on that, and packs the rows that change.
+/// Row arithmetic for any field. It unpacks a tile (a range of columns that fits the cache) to one integer per symbol,
+/// computes on the tile, and packs the rows that changed.
 /// </summary>
 internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, int dataRows) : RowArithmetic
 {
     private const int ColumnsInABand = 1024;
 
-    // A band begins on a byte and on a run, in both kinds of row.
+    // The width of a tile, rounded up so that every tile begins on a byte boundary and a chunk boundary, in both data
+    // rows and parity rows.
     private readonly int _stride = RoundUp(ColumnsInABand, 8 * packing.Data.Symbols * packing.Parity.Symbols);
 
     public override void Multiply(Matrix matrix, ReadOnlySpan<Memory<byte>> rows, int[] from, int[] to)
@@ -40,8 +42,8 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
         bool[] needsPacking = new bool[rows.Length];
         while (band.MoveNext())
         {
-            // Packing also mends what no syndrome shows: a number that is too large, and the zeroes at the end of a
-            // row.
+            // Repacking a row also repairs two kinds of damage that no syndrome shows: a chunk whose value is out of
+            // range, and nonzero bits in the padding at the end of the row.
             for (int row = 0; row < rows.Length; row++)
             {
                 needsPacking[row] = !Unpack(rows, row, band, row) || band.IsLast;
@@ -101,7 +103,7 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
         return next;
     }
 
-    // The inputs are the band's first rows, and the outputs follow them.
+    // The first rows of the tile are the inputs of the product. The outputs are written to the rows after them.
     private void MultiplyBand(Matrix matrix, Band band)
     {
         for (int output = 0; output < matrix.Rows; output++)
@@ -126,6 +128,7 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
             band[slot][..RoundUp(band.Count, run.Symbols)], band.IsLast ? bytes : bytes[..run.BytesOf(_stride).Start]);
     }
 
+    /// <summary>A pooled buffer that holds the unpacked symbols of one range of columns at a time.</summary>
     private sealed class Band(int rows, int stride, int columns) : IDisposable
     {
         private readonly int[] _symbols = ArrayPool<int>.Shared.Rent(rows * stride);
@@ -140,7 +143,7 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
 
         public Span<int> this[int slot] => _symbols.AsSpan(slot * stride, stride);
 
-        // A row that is too short for any symbol still gets one band, which clears it.
+        // A row that is too short to hold any symbol still gets one tile, so that packing the tile zeroes the row.
         public bool MoveNext() => (First += stride) < Math.Max(columns, 1);
 
         public void Dispose() => ArrayPool<int>.Shared.Return(_symbols);

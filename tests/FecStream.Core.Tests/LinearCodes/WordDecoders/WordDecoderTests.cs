@@ -76,7 +76,8 @@ public class WordDecoderTests
     public void A_named_code_is_corrected_at_exactly_its_capacity(string spec, DecodingMethod method) =>
         AssertCapacity(WordDecoder.Create(CodeFamilies.Parse(spec), method));
 
-    // Without their names, these need the search by information sets, by columns, and through all codewords.
+    // A code that is given only as a matrix cannot be decoded algebraically. These codes exercise the searches by
+    // information sets, by columns, and through all codewords.
     [Theory]
     [InlineData("bch:63,24")]
     [InlineData("rs:14,6")]

@@ -77,7 +77,7 @@ public class ReedSolomonCodeTests
             BitArray[] flags = [.. rows.Select(row => new BitArray(row.Length))];
             for (int column = 0; column < rows[0].Length; column++)
             {
-                // Two columns in three are at exactly the capacity.
+                // Two columns in three get exactly as many errors as the code can correct.
                 int budget = column % 3 == 0 ? random.Next(parity - erased.Length + 1) : parity - erased.Length;
                 int errors = random.Next((budget / 2) + 1), flagged = budget - (2 * errors);
                 random.Shuffle(others);

@@ -108,7 +108,7 @@ public class RowKernelTests
 
     private static RowKernel Named(string name) => All.Single(kernel => kernel.Name == name);
 
-    // The outputs are cut from one buffer with gaps between them, so that a write out of bounds shows too.
+    // The outputs are slices of one buffer with gaps between them, so that a write out of bounds is detected too.
     private static void AssertAgrees(
         string name, Random random, Memory<byte>[] inputs, int outputs, Action<RowKernel, Memory<byte>[]> run)
     {

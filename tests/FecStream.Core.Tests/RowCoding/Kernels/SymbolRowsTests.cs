@@ -18,7 +18,7 @@ public class SymbolRowsTests
         var field = FiniteField.Of(order);
         foreach (var random in Seeded.Randoms(150))
         {
-            // The greatest element makes the greatest sums.
+            // The greatest field element gives the greatest sums, which are the most likely to overflow.
             int length = random.Next(100), count = random.Next(2) == 0 ? random.Next(1, 5) : random.Next(440, 470);
             int[] Symbols(int many) =>
                 random.Next(3) == 0 ? [.. Enumerable.Repeat(order - 1, many)] : random.Word(field, many);
