@@ -22,11 +22,11 @@ internal sealed class ErrorSearch
     private readonly BigInteger _walkCost;
 
     // A cache of the cheapest search method and its cost, indexed by whether there are erasures and by the radius.
-    private readonly (Means Means, BigInteger Cost)?[,] _plans;
+    private readonly (SearchMethod Method, BigInteger Cost)?[,] _plans;
 
     public ErrorSearch(LinearCode code, int radius, long? stepsForAWord)
     {
-        (_code, _stepsForAWord, _plans) = (code, stepsForAWord, new (Means, BigInteger)?[2, radius + 1]);
+        (_code, _stepsForAWord, _plans) = (code, stepsForAWord, new (SearchMethod, BigInteger)?[2, radius + 1]);
         if (SyndromeTable.IsAffordable(code, radius))
         {
             _table = new(() => new SyndromeTable(code, radius));
@@ -38,14 +38,14 @@ internal sealed class ErrorSearch
 
         _walk = new(() => new CodewordWalk(code.Generator));
         _walkCost = CodewordWalk.Cost(code.Field, code.Dimension, code.Length);
-        Radius = Narrowed(radius, hasErasures: false);
+        Radius = AffordableRadius(radius, hasErasures: false);
     }
 
     /// <summary>
     /// The ways to search for an error pattern: in a syndrome table, by information sets, through all codewords, or
     /// through combinations of columns of H.
     /// </summary>
-    private enum Means
+    private enum SearchMethod
     {
         Table,
         InformationSets,
@@ -63,8 +63,8 @@ internal sealed class ErrorSearch
     public int[]? Find(
         ReadOnlySpan<int> word, int[] syndrome, ReadOnlySpan<int> erasures, int radius, ICollection<string>? steps)
     {
-        radius = Narrowed(radius, !erasures.IsEmpty);
-        (Means means, BigInteger cost) = Plan(radius, !erasures.IsEmpty);
+        radius = AffordableRadius(radius, !erasures.IsEmpty);
+        (SearchMethod method, BigInteger cost) = Plan(radius, !erasures.IsEmpty);
         if (_stepsForAWord is null && cost > MaxSteps)
         {
             throw new TooCostlyException(
@@ -72,12 +72,12 @@ internal sealed class ErrorSearch
                 + $"and the limit is {MaxSteps:N0}. A partial syndrome table corrects fewer errors.");
         }
 
-        int[]? error = means switch
+        int[]? error = method switch
         {
-            Means.Columns => ColumnSearch.Explain(_code, syndrome, erasures, radius) is int[] positions
+            SearchMethod.Columns => ColumnSearch.Explain(_code, syndrome, erasures, radius) is int[] positions
                 ? ErasureSolver.Solve(_code, syndrome, [.. erasures, .. positions]).Error
                 : null,
-            Means.Codewords => _walk.Value.Nearest(word, erasures) is var nearest && nearest.Distance <= radius
+            SearchMethod.Codewords => _walk.Value.Nearest(word, erasures) is var nearest && nearest.Distance <= radius
                 ? _code.Field.Difference(word, nearest.Codeword)
                 : null,
             _ when erasures.IsEmpty =>
@@ -86,7 +86,7 @@ internal sealed class ErrorSearch
         };
         if (error is not null)
         {
-            steps?.Add(means == Means.Table && erasures.IsEmpty
+            steps?.Add(method == SearchMethod.Table && erasures.IsEmpty
                 ? $"The table of errors of weight up to {radius} gives the coset leader {Vectors.Text(error)}."
                 : $"A search finds the only error of weight up to {radius} that fits: {Vectors.Text(error)}.");
         }
@@ -95,7 +95,7 @@ internal sealed class ErrorSearch
     }
 
     // Reduces the radius until the search fits the step limit, if there is a limit.
-    private int Narrowed(int radius, bool hasErasures)
+    private int AffordableRadius(int radius, bool hasErasures)
     {
         while (radius > 0 && Plan(radius, hasErasures).Cost > _stepsForAWord)
         {
@@ -105,7 +105,7 @@ internal sealed class ErrorSearch
         return radius;
     }
 
-    private (Means Means, BigInteger Cost) Plan(int radius, bool hasErasures)
+    private (SearchMethod Method, BigInteger Cost) Plan(int radius, bool hasErasures)
     {
         lock (_plans)
         {
@@ -113,22 +113,22 @@ internal sealed class ErrorSearch
         }
     }
 
-    private IEnumerable<(Means Means, BigInteger Cost)> Options(int radius, bool hasErasures)
+    private IEnumerable<(SearchMethod Method, BigInteger Cost)> Options(int radius, bool hasErasures)
     {
         if (_table is not null && (!hasErasures || _code.Field.Order == 2))
         {
-            yield return (Means.Table, 0);
+            yield return (SearchMethod.Table, 0);
         }
 
         if (_sets is not null)
         {
-            yield return (Means.InformationSets, hasErasures
+            yield return (SearchMethod.InformationSets, hasErasures
                 ? 2 * _sets.Cost(_plans.GetLength(1) - 1)
                 : _sets.Cost(radius));
         }
 
-        yield return (Means.Codewords, _walkCost);
-        yield return (Means.Columns, ColumnSearch.Cost(_code, radius));
+        yield return (SearchMethod.Codewords, _walkCost);
+        yield return (SearchMethod.Columns, ColumnSearch.Cost(_code, radius));
     }
 
     // Decodes a binary word twice, with the erased bits set to zeroes and then to ones. One of the two fillings has at

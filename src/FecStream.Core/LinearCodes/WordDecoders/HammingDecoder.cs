@@ -51,11 +51,11 @@ internal sealed class HammingDecoder : SingleErrorDecoder
 
         int[] error = new int[Code.Length];
         error[column.Position] = Code.Field.Divide(scale, column.Scale);
-        steps?.Add(Reading(Code.Syndrome(word), column.Position + 1, error[column.Position]));
+        steps?.Add(DescribeSyndrome(Code.Syndrome(word), column.Position + 1, error[column.Position]));
         return error;
     }
 
-    private string Reading(int[] syndrome, int place, int value) =>
+    private string DescribeSyndrome(int[] syndrome, int place, int value) =>
         Code.Field.Order == 2 && syndrome.Length <= 30 && Vectors.Number(Code.Field, syndrome) == place
             ? $"Read in binary, the syndrome is {place}: the position of the error."
         : Code.Field.Order == 2 && syndrome.Length <= 30 && Vectors.Number(Code.Field, [.. syndrome.Reverse()]) == place

@@ -53,7 +53,7 @@ internal sealed class BerlekampMassey(int length, int maxSequences)
 
                 if (discrepancy != 0)
                 {
-                    order = Mend(order, s, n, discrepancy);
+                    order = CancelDiscrepancy(order, s, n, discrepancy);
                 }
             }
         }
@@ -63,7 +63,7 @@ internal sealed class BerlekampMassey(int length, int maxSequences)
 
     // Cancels the discrepancy by adding a multiple of the recurrence that last failed on this sequence, shifted to this
     // term. Returns the new order (length) of the current recurrence.
-    private int Mend(int order, int sequence, int term, byte discrepancy)
+    private int CancelDiscrepancy(int order, int sequence, int term, byte discrepancy)
     {
         Failure failure = _failures[sequence];
         Span<byte> failed = _failed.AsSpan(sequence * _current.Length, _current.Length);

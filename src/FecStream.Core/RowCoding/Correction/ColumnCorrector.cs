@@ -40,7 +40,7 @@ internal sealed class ColumnCorrector
     /// <summary>Corrects as many damaged columns as possible, and returns whether all of them were corrected.</summary>
     public bool TryCorrectAll(ReadOnlySpan<Memory<byte>> rows, ICollection<int>? failedColumns)
     {
-        if (IsHopeless())
+        if (AllProbesFail())
         {
             return false;
         }
@@ -69,7 +69,7 @@ internal sealed class ColumnCorrector
         return all;
     }
 
-    private bool IsHopeless()
+    private bool AllProbesFail()
     {
         ReadOnlySpan<int> columns = _syndromes.DamagedColumns;
         for (int probe = 0; probe < Probes; probe++)
@@ -99,12 +99,12 @@ internal sealed class ColumnCorrector
         // if decoding with the flags fails, try without them.
         return _decoder.TryDecode(_column, _erased.AsSpan(0, flagged), spare: 0)
             || (flagged > 0 && _decoder.TryDecode(_column, [], SpareChecksForAGuess))
-            || TryFollowRuns(flagged);
+            || TryAssumingBurstsContinue(flagged);
     }
 
     // Damage comes in bursts, so a row that was wrong in the last corrected column is likely to be wrong in this column
     // too. Try again with those rows as erasures.
-    private bool TryFollowRuns(int flagged)
+    private bool TryAssumingBurstsContinue(int flagged)
     {
         int guessed = flagged;
         foreach (int row in _lastWrong.AsSpan(0, _lastWrongCount))

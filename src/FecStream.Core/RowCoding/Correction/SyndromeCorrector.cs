@@ -10,12 +10,12 @@ namespace FecStream.Codes;
 internal sealed class SyndromeCorrector
 {
     // Decoding stops once more than this many columns have failed, if the failures also outnumber the successes.
-    private const int Patience = 256;
+    private const int FailuresBeforeGivingUp = 256;
 
     // When a word has too many errors, a short code often decodes it to a wrong codeword, and nearly always by a
     // correction of the greatest weight that it can make. So the columns with the heaviest corrections are reported as
     // doubtful together with the failed columns, up to this many columns in all.
-    private const int MaxLikelyErased = 256;
+    private const int MaxDoubtfulColumns = 256;
 
     private readonly LinearRowCode _code;
     private readonly CancellationToken _cancellation;
@@ -55,13 +55,13 @@ internal sealed class SyndromeCorrector
 
     public bool CorrectedAll => _failed.Count == 0;
 
-    private bool IsHopeless => _failed.Count > Math.Max(Patience, _corrected);
+    private bool HasGivenUp => _failed.Count > Math.Max(FailuresBeforeGivingUp, _corrected);
 
     /// <summary>
     /// Decodes one column, as a <see cref="Packing.ColumnRepair"/> callback. The error is indexed by row, and is valid
     /// until the next call.
     /// </summary>
-    public bool TryNext(int column, ReadOnlySpan<int> syndrome, out int[]? error)
+    public bool DecodeColumn(int column, ReadOnlySpan<int> syndrome, out int[]? error)
     {
         _cancellation.ThrowIfCancellationRequested();
 
@@ -87,25 +87,25 @@ internal sealed class SyndromeCorrector
         if ((TryDecode(_erasures.AsSpan(0, count))
             ?? (count > _erased.Length ? TryDecode(_erased) : null)) is int weight)
         {
-            NoteCorrection(column, weight);
+            RecordCorrection(column, weight);
             error = _error;
             return true;
         }
 
         _failed.Add(column);
         error = null;
-        return !IsHopeless;
+        return !HasGivenUp;
     }
 
     public void ListDoubtful(ICollection<int>? columns)
     {
-        foreach (int column in IsHopeless ? [] : _failed.Concat(_heaviest.Take(MaxLikelyErased - _failed.Count)))
+        foreach (int column in HasGivenUp ? [] : _failed.Concat(_heaviest.Take(MaxDoubtfulColumns - _failed.Count)))
         {
             columns?.Add(column);
         }
     }
 
-    private void NoteCorrection(int column, int weight)
+    private void RecordCorrection(int column, int weight)
     {
         _corrected++;
         if (weight > _heaviestWeight)
@@ -114,7 +114,7 @@ internal sealed class SyndromeCorrector
             _heaviestWeight = weight;
         }
 
-        if (weight == _heaviestWeight && _heaviest.Count < MaxLikelyErased)
+        if (weight == _heaviestWeight && _heaviest.Count < MaxDoubtfulColumns)
         {
             _heaviest.Add(column);
         }
@@ -122,14 +122,14 @@ internal sealed class SyndromeCorrector
 
     private bool IsFlagged(int row, BitArray bytes, int column)
     {
-        Range run = _code.BytesOf(row, column);
-        int at = run.Start.Value;
-        while (at < run.End.Value && !bytes[at])
+        Range range = _code.BytesOf(row, column);
+        int at = range.Start.Value;
+        while (at < range.End.Value && !bytes[at])
         {
             at++;
         }
 
-        return at < run.End.Value;
+        return at < range.End.Value;
     }
 
     // Returns the number of parity checks that the correction used (one for each erasure and two for each error), or

@@ -106,7 +106,7 @@ public sealed class LinearRowCode : RowCode
         }
 
         SyndromeCorrector corrector = new(this, damage);
-        _arithmetic.RepairColumns(_check, rows, corrector.Suspects, corrector.TryNext);
+        _arithmetic.RepairColumns(_check, rows, corrector.Suspects, corrector.DecodeColumn);
         corrector.ListDoubtful(doubtfulColumns);
         return corrector.CorrectedAll;
     }

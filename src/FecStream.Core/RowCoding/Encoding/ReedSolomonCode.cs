@@ -16,10 +16,10 @@ public sealed class ReedSolomonCode : RowCode
 {
     // A direct-mapped cache of codes by their numbers of rows. A code is slow to prepare, and a program uses the same
     // few codes nearly all the time.
-    private static readonly ReedSolomonCode?[] Recent = new ReedSolomonCode?[512];
+    private static readonly ReedSolomonCode?[] Cache = new ReedSolomonCode?[512];
 
     private readonly RowKernel _kernel;
-    private readonly int _size;
+    private readonly int _fftSize;
     private readonly PowerSumChecks _checks;
     private readonly Lazy<ButterflyNetwork> _encoder;
     private readonly Lazy<ButterflyNetwork> _checker;
@@ -40,10 +40,10 @@ public sealed class ReedSolomonCode : RowCode
         }
 
         _kernel = kernel;
-        _size = (int)BitOperations.RoundUpToPowerOf2((uint)parityRows);
+        _fftSize = (int)BitOperations.RoundUpToPowerOf2((uint)parityRows);
         _checks = ChecksOf(dataRows, parityRows);
-        _encoder = new(() => AdditiveFft.Build(_size, dataRows, parityRows, subtractParity: false));
-        _checker = new(() => AdditiveFft.Build(_size, dataRows, parityRows, subtractParity: true));
+        _encoder = new(() => AdditiveFft.Build(_fftSize, dataRows, parityRows, subtractParity: false));
+        _checker = new(() => AdditiveFft.Build(_fftSize, dataRows, parityRows, subtractParity: true));
     }
 
     /// <summary>The name of the vector kernel in use on this processor, or "scalar".</summary>
@@ -63,10 +63,10 @@ public sealed class ReedSolomonCode : RowCode
     /// <summary>Returns the code with the given numbers of rows, from the cache if it is there.</summary>
     internal static ReedSolomonCode Of(int dataRows, int parityRows)
     {
-        ref ReedSolomonCode? place = ref Recent[(dataRows + (37 * parityRows)) % Recent.Length];
-        return place is { } code && code.DataRows == dataRows && code.ParityRows == parityRows
+        ref ReedSolomonCode? cacheSlot = ref Cache[(dataRows + (37 * parityRows)) % Cache.Length];
+        return cacheSlot is { } code && code.DataRows == dataRows && code.ParityRows == parityRows
             ? code
-            : place = new ReedSolomonCode(dataRows, parityRows);
+            : cacheSlot = new ReedSolomonCode(dataRows, parityRows);
     }
 
     /// <summary>
@@ -119,14 +119,14 @@ public sealed class ReedSolomonCode : RowCode
     {
         PowerSumChecks checks = _checks.Without(damage.ErasedRows);
         using ColumnSyndromes syndromes = Syndromes(rows, checks);
-        return JointLocator.FindDestroyedRows(new ErrataDecoder(checks, damage, _kernel), syndromes);
+        return DestroyedRowLocator.FindDestroyedRows(new ErrataDecoder(checks, damage, _kernel), syndromes);
     }
 
     // Computes the parity of the data rows. If the inputs include the parity rows, the stored parity is subtracted from
     // the result.
     private void ComputeParity(ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs)
     {
-        if (_size < AdditiveFft.SmallestSize)
+        if (_fftSize < AdditiveFft.SmallestSize)
         {
             _kernel.Multiply(_checks.ParityMatrix(inputs.Length), inputs, outputs);
         }

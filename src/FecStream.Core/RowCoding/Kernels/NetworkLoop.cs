@@ -16,7 +16,7 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
 
     // Row addresses are resolved once for each range of this many columns. The row of zeroes and the row for discarded
     // output have this length too.
-    private const int Band = 8 * 1024;
+    private const int ColumnsInARange = 8 * 1024;
 
     public static void Run(
         ButterflyNetwork network, ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs, int length)
@@ -27,25 +27,25 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
         int scratchBytes = tile * network.ScratchRows;
         int stepCount = network.Steps.Length;
         byte[] work = ArrayPool<byte>.Shared.Rent(
-            AlignedMemory.CacheLine + scratchBytes + (2 * Band) + (stepCount * sizeof(PlacedStep)));
+            AlignedMemory.CacheLine + scratchBytes + (2 * ColumnsInARange) + (stepCount * sizeof(ResolvedStep)));
         fixed (byte* start = work, tables = network.Tables)
         {
             byte* scratch = start + (-(nint)start & (AlignedMemory.CacheLine - 1));
             Banks banks =
-                new(pinnedInputs, pinnedOutputs, scratch, tile, scratch + scratchBytes, scratch + scratchBytes + Band);
-            PlacedStep* steps = (PlacedStep*)(scratch + scratchBytes + (2 * Band));
-            new Span<byte>(banks.Zeroes, Math.Min(length, Band)).Clear();
-            for (int done = 0; done < length; done += Band)
+                new(pinnedInputs, pinnedOutputs, scratch, tile, scratch + scratchBytes, scratch + scratchBytes + ColumnsInARange);
+            ResolvedStep* steps = (ResolvedStep*)(scratch + scratchBytes + (2 * ColumnsInARange));
+            new Span<byte>(banks.Zeroes, Math.Min(length, ColumnsInARange)).Clear();
+            for (int done = 0; done < length; done += ColumnsInARange)
             {
                 int first = Math.Min(done, length - sizeof(TVector));
-                Place(network.Steps, banks, first, tables, steps);
+                Resolve(network.Steps, banks, first, tables, steps);
                 if (network.IsSumOfFours)
                 {
-                    Butterflies<TVector, TOperations>.SumOfFours(steps, stepCount, Math.Min(Band, length - first));
+                    Butterflies<TVector, TOperations>.SumOfFours(steps, stepCount, Math.Min(ColumnsInARange, length - first));
                 }
                 else
                 {
-                    RunBand(steps, stepCount, Math.Min(Band, length - first), tile);
+                    RunColumnRange(steps, stepCount, Math.Min(ColumnsInARange, length - first), tile);
                 }
             }
         }
@@ -53,28 +53,28 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
         ArrayPool<byte>.Shared.Return(work);
     }
 
-    private static void Place(ButterflyStep[] steps, in Banks banks, int column, byte* tables, PlacedStep* placed)
+    private static void Resolve(ButterflyStep[] steps, in Banks banks, int column, byte* tables, ResolvedStep* resolved)
     {
         foreach (ButterflyStep step in steps)
         {
-            placed->Tables = tables;
-            placed->Run = Butterflies<TVector, TOperations>.For(step);
-            banks.Place(step.Sources, column, banks.Zeroes, &placed->Sources);
-            banks.Place(step.Addends ?? [], column, banks.Zeroes, &placed->Addends);
-            banks.Place(step.Targets, column, banks.Discard, &placed->Targets);
+            resolved->Tables = tables;
+            resolved->Run = Butterflies<TVector, TOperations>.For(step);
+            banks.Resolve(step.Sources, column, banks.Zeroes, &resolved->Sources);
+            banks.Resolve(step.Addends ?? [], column, banks.Zeroes, &resolved->Addends);
+            banks.Resolve(step.Targets, column, banks.Discard, &resolved->Targets);
             tables += step.Factors.Length * FactorTables.EntrySize;
-            placed++;
+            resolved++;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void RunBand(PlacedStep* steps, int stepCount, nint length, nint tile)
+    private static void RunColumnRange(ResolvedStep* steps, int stepCount, nint length, nint tile)
     {
         for (nint done = 0; done < length;)
         {
             nint column = Math.Min(done, length - sizeof(TVector));
             nint width = Math.Min(tile, length - column) & -sizeof(TVector);
-            for (PlacedStep* step = steps; step < steps + stepCount; step++)
+            for (ResolvedStep* step = steps; step < steps + stepCount; step++)
             {
                 step->Run(step, column, width);
             }
@@ -94,13 +94,13 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
 
         public byte* Discard => discard;
 
-        public void Place(RowAddress[] addresses, int column, byte* fallback, PlacedRows* placed)
+        public void Resolve(RowAddress[] addresses, int column, byte* fallback, ResolvedRows* resolved)
         {
-            placed->ColumnMask = addresses is [{ Bank: RowBank.Scratch }, ..] ? 0 : -1;
+            resolved->ColumnMask = addresses is [{ Bank: RowBank.Scratch }, ..] ? 0 : -1;
             for (int i = 0; i < addresses.Length; i++)
             {
                 (RowBank bank, int index) = addresses[i];
-                placed->Starts[i] = (long)(bank switch
+                resolved->Starts[i] = (long)(bank switch
                 {
                     RowBank.Scratch => scratch + (index * tile),
                     RowBank.Input => _inputs[index] + column,

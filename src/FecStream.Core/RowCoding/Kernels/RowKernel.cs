@@ -52,17 +52,17 @@ internal abstract class RowKernel
     private static int CommonLength(ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs)
     {
         int length = outputs[0].Length;
-        bool alike = true;
+        bool sameLength = true;
         foreach (Memory<byte> row in inputs)
         {
-            alike &= row.Length == length;
+            sameLength &= row.Length == length;
         }
 
         foreach (Memory<byte> row in outputs)
         {
-            alike &= row.Length == length;
+            sameLength &= row.Length == length;
         }
 
-        return alike ? length : throw new ArgumentException("The rows differ in length.", nameof(inputs));
+        return sameLength ? length : throw new ArgumentException("The rows differ in length.", nameof(inputs));
     }
 }

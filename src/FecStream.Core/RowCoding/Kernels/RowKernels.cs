@@ -5,7 +5,7 @@ namespace FecStream.Kernels;
 /// <summary>Chooses the kernel for this processor.</summary>
 internal static class RowKernels
 {
-    private static readonly Lazy<RowKernel> Chosen = new(() => FirstSound(Supported()));
+    private static readonly Lazy<RowKernel> Chosen = new(() => FirstPassingSelfTest(Supported()));
 
     /// <summary>The fastest kernel that this processor supports and that passes <see cref="KernelSelfTest"/>.</summary>
     public static RowKernel Best => Chosen.Value;
@@ -39,6 +39,6 @@ internal static class RowKernels
         }
     }
 
-    public static RowKernel FirstSound(IEnumerable<RowKernel> candidates) =>
+    public static RowKernel FirstPassingSelfTest(IEnumerable<RowKernel> candidates) =>
         candidates.FirstOrDefault(KernelSelfTest.Passes) ?? ScalarKernel.Instance;
 }

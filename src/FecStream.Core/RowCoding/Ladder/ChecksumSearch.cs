@@ -15,9 +15,9 @@ internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBac
     private const int MaxColumns = 256;
 
     // The search stops after failing on this many consecutive rows, because the damage is then not single bits.
-    private const int Patience = 16;
+    private const int MaxConsecutiveFailures = 16;
 
-    public void FinishRows(IEnumerable<int> rows, List<int> doubtfulColumns)
+    public void RepairRows(IEnumerable<int> rows, List<int> doubtfulColumns)
     {
         if (doubtfulColumns.Count is 0 or > MaxColumns)
         {
@@ -31,7 +31,7 @@ internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBac
                 .Any(place => TryEachBit(row, place))
                 ? 0
                 : misses + 1;
-            if (misses == Patience)
+            if (misses == MaxConsecutiveFailures)
             {
                 return;
             }
@@ -42,7 +42,7 @@ internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBac
     {
         Span<byte> bytes = received.Rows[row].Span[place];
         byte[] corrected = bytes.ToArray();
-        backup.AsItArrived(row)[place].CopyTo(bytes);
+        backup.ReceivedContents(row)[place].CopyTo(bytes);
         if (!bytes.SequenceEqual(corrected) && received.PassesChecksum(row) == true)
         {
             return true;

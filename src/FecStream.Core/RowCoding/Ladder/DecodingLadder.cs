@@ -103,21 +103,21 @@ internal sealed class DecodingLadder
         List<int> doubtfulColumns = [];
         bool allCodewords = _code.TryCorrect(_received.Rows, damage, doubtfulColumns);
         new ChecksumSearch(_code, _received, _backup)
-            .FinishRows(_received.In(RowState.LikelyErased, RowState.ChecksumFailed).Except(damage.ErasedRows),
+            .RepairRows(_received.In(RowState.LikelyErased, RowState.ChecksumFailed).Except(damage.ErasedRows),
                 doubtfulColumns);
-        bool confirmed = false, refuted = false;
+        bool anyConfirmed = false, anyChecksumFailed = false;
         foreach (int row in _received.In(RowState.Absent, RowState.ChecksumFailed))
         {
             bool? passes = _received.PassesChecksum(row);
-            confirmed |= passes == true;
-            refuted |= passes == false;
+            anyConfirmed |= passes == true;
+            anyChecksumFailed |= passes == false;
             _received.States[row] = passes == true ? RowState.Intact : _received.States[row];
         }
 
         // A row whose checksum was lost stays unconfirmed, unless fewer than d rows are unconfirmed. The confirmed rows
         // then determine all the others.
         List<int> unconfirmed = _received.In(RowState.Absent, RowState.ChecksumFailed);
-        _solved = allCodewords && !refuted;
+        _solved = allCodewords && !anyChecksumFailed;
         if (!_solved)
         {
             _backup.Restore(unconfirmed);
@@ -127,7 +127,7 @@ internal sealed class DecodingLadder
             Array.Fill(_received.States, RowState.Intact);
         }
 
-        bool progress = _solved || confirmed;
+        bool progress = _solved || anyConfirmed;
         _rung = progress && rung > _rung ? rung : _rung;
         return progress;
     }

@@ -27,7 +27,7 @@ internal sealed class RowBackup : IDisposable
     }
 
     /// <summary>The received contents of a row that was likely erased or failed its checksum.</summary>
-    public ReadOnlySpan<byte> AsItArrived(int row) => _copies.Rows[_saved.BinarySearch(row)].Span;
+    public ReadOnlySpan<byte> ReceivedContents(int row) => _copies.Rows[_saved.BinarySearch(row)].Span;
 
     public void Restore(List<int> rows)
     {

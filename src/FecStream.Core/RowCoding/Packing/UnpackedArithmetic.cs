@@ -11,26 +11,26 @@ namespace FecStream.Packing;
 /// </summary>
 internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, int dataRows) : RowArithmetic
 {
-    private const int ColumnsInABand = 1024;
+    private const int ColumnsInATile = 1024;
 
     // The width of a tile, rounded up so that every tile begins on a byte boundary and a chunk boundary, in both data
     // rows and parity rows.
-    private readonly int _stride = RoundUp(ColumnsInABand, 8 * packing.Data.Symbols * packing.Parity.Symbols);
+    private readonly int _stride = RoundUp(ColumnsInATile, 8 * packing.Data.Symbols * packing.Parity.Symbols);
 
     public override void Multiply(Matrix matrix, ReadOnlySpan<Memory<byte>> rows, int[] from, int[] to)
     {
-        using Band band = new(from.Length + to.Length, _stride, packing.Columns(rows[0].Length));
-        while (band.MoveNext())
+        using Band tile = new(from.Length + to.Length, _stride, packing.Columns(rows[0].Length));
+        while (tile.MoveNext())
         {
             for (int i = 0; i < from.Length; i++)
             {
-                Unpack(rows, from[i], band, i);
+                Unpack(rows, from[i], tile, i);
             }
 
-            MultiplyBand(matrix, band);
+            MultiplyTile(matrix, tile);
             for (int i = 0; i < to.Length; i++)
             {
-                Pack(band, from.Length + i, rows, to[i]);
+                Pack(tile, from.Length + i, rows, to[i]);
             }
         }
     }
@@ -38,19 +38,19 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
     public override void RepairColumns(
         Matrix check, ReadOnlySpan<Memory<byte>> rows, int[] suspects, ColumnRepair repair)
     {
-        using Band band = new(rows.Length + check.Rows, _stride, packing.Columns(rows[0].Length));
+        using Band tile = new(rows.Length + check.Rows, _stride, packing.Columns(rows[0].Length));
         bool[] needsPacking = new bool[rows.Length];
-        while (band.MoveNext())
+        while (tile.MoveNext())
         {
             // Repacking a row also repairs two kinds of damage that no syndrome shows: a chunk whose value is out of
             // range, and nonzero bits in the padding at the end of the row.
             for (int row = 0; row < rows.Length; row++)
             {
-                needsPacking[row] = !Unpack(rows, row, band, row) || band.IsLast;
+                needsPacking[row] = !Unpack(rows, row, tile, row) || tile.IsLast;
             }
 
-            MultiplyBand(check, band);
-            if (!RepairBand(band, check, repair, needsPacking))
+            MultiplyTile(check, tile);
+            if (!RepairTile(tile, check, repair, needsPacking))
             {
                 return;
             }
@@ -59,7 +59,7 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
             {
                 if (needsPacking[row])
                 {
-                    Pack(band, row, rows, row);
+                    Pack(tile, row, rows, row);
                 }
             }
         }
@@ -67,24 +67,24 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
 
     private static int RoundUp(int value, int unit) => (value + unit - 1) / unit * unit;
 
-    private bool RepairBand(Band band, Matrix check, ColumnRepair repair, bool[] changed)
+    private bool RepairTile(Band tile, Matrix check, ColumnRepair repair, bool[] changed)
     {
         int[] syndrome = new int[check.Rows];
-        for (int column = 0; (column = NextDamaged(band, check, column)) < band.Count; column++)
+        for (int column = 0; (column = NextDamaged(tile, check, column)) < tile.Count; column++)
         {
             for (int i = 0; i < syndrome.Length; i++)
             {
-                syndrome[i] = band[check.Columns + i][column];
+                syndrome[i] = tile[check.Columns + i][column];
             }
 
-            if (!repair(band.First + column, syndrome, out int[]? error))
+            if (!repair(tile.First + column, syndrome, out int[]? error))
             {
                 return false;
             }
 
             for (int row = 0; row < error?.Length; row++)
             {
-                band[row][column] = field.Subtract(band[row][column], error[row]);
+                tile[row][column] = field.Subtract(tile[row][column], error[row]);
                 changed[row] |= error[row] != 0;
             }
         }
@@ -92,40 +92,40 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
         return true;
     }
 
-    private static int NextDamaged(Band band, Matrix check, int from)
+    private static int NextDamaged(Band tile, Matrix check, int from)
     {
-        int next = band.Count;
+        int next = tile.Count;
         for (int i = 0; i < check.Rows && next > from; i++)
         {
-            next = band[check.Columns + i][from..next].IndexOfAnyExcept(0) is >= 0 and int found ? from + found : next;
+            next = tile[check.Columns + i][from..next].IndexOfAnyExcept(0) is >= 0 and int found ? from + found : next;
         }
 
         return next;
     }
 
     // The first rows of the tile are the inputs of the product. The outputs are written to the rows after them.
-    private void MultiplyBand(Matrix matrix, Band band)
+    private void MultiplyTile(Matrix matrix, Band tile)
     {
         for (int output = 0; output < matrix.Rows; output++)
         {
-            field.CombineRows(matrix.Row(output), band.All, _stride, band[matrix.Columns + output][..band.Count]);
+            field.CombineRows(matrix.Row(output), tile.All, _stride, tile[matrix.Columns + output][..tile.Count]);
         }
     }
 
-    private bool Unpack(ReadOnlySpan<Memory<byte>> rows, int row, Band band, int slot)
+    private bool Unpack(ReadOnlySpan<Memory<byte>> rows, int row, Band tile, int slot)
     {
-        SymbolRun run = row < dataRows ? packing.Data : packing.Parity;
+        SymbolPacker run = row < dataRows ? packing.Data : packing.Parity;
         return run.Unpack(
-            rows[row].Span[run.BytesOf(band.First).Start..], band[slot][..RoundUp(band.Count, run.Symbols)]);
+            rows[row].Span[run.BytesOf(tile.First).Start..], tile[slot][..RoundUp(tile.Count, run.Symbols)]);
     }
 
-    private void Pack(Band band, int slot, ReadOnlySpan<Memory<byte>> rows, int row)
+    private void Pack(Band tile, int slot, ReadOnlySpan<Memory<byte>> rows, int row)
     {
-        SymbolRun run = row < dataRows ? packing.Data : packing.Parity;
-        Span<byte> bytes = rows[row].Span[run.BytesOf(band.First).Start..];
-        band[slot][band.Count..].Clear();
+        SymbolPacker run = row < dataRows ? packing.Data : packing.Parity;
+        Span<byte> bytes = rows[row].Span[run.BytesOf(tile.First).Start..];
+        tile[slot][tile.Count..].Clear();
         run.Pack(
-            band[slot][..RoundUp(band.Count, run.Symbols)], band.IsLast ? bytes : bytes[..run.BytesOf(_stride).Start]);
+            tile[slot][..RoundUp(tile.Count, run.Symbols)], tile.IsLast ? bytes : bytes[..run.BytesOf(_stride).Start]);
     }
 
     /// <summary>A pooled buffer that holds the unpacked symbols of one range of columns at a time.</summary>

@@ -103,7 +103,7 @@ public class RowKernelTests
     [InlineData(false)]
     public void A_kernel_that_gets_one_byte_wrong_is_passed_over(bool inMultiply)
     {
-        Assert.Same(ScalarKernel.Instance, RowKernels.FirstSound([new FaultyKernel(inMultiply)]));
+        Assert.Same(ScalarKernel.Instance, RowKernels.FirstPassingSelfTest([new FaultyKernel(inMultiply)]));
     }
 
     private static RowKernel Named(string name) => All.Single(kernel => kernel.Name == name);

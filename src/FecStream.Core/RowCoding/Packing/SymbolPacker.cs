@@ -10,7 +10,7 @@ namespace FecStream.Packing;
 /// number in base q, lowest digit first, and is stored in <see cref="Bits"/> bits. Each byte is filled from its lowest
 /// bit.
 /// </summary>
-internal sealed class SymbolRun
+internal sealed class SymbolPacker
 {
     /// <summary>
     /// The most bits in a chunk. A chunk of this size can be read with one 64-bit load, wherever in a byte it begins.
@@ -21,13 +21,13 @@ internal sealed class SymbolRun
     private const int TableBits = 12;
 
     private readonly uint _q;
-    private readonly ulong _numbers;
+    private readonly ulong _valueCount;
     private readonly Lazy<Digits[]>? _digits;
 
-    public SymbolRun(int q, int symbols, int bits)
+    public SymbolPacker(int q, int symbols, int bits)
     {
-        (_q, _numbers, Symbols, Bits) = ((uint)q, (ulong)BigInteger.Pow(q, symbols), symbols, bits);
-        _digits = bits <= TableBits && symbols is > 1 and <= Digits.Most ? new(ListDigits) : null;
+        (_q, _valueCount, Symbols, Bits) = ((uint)q, (ulong)BigInteger.Pow(q, symbols), symbols, bits);
+        _digits = bits <= TableBits && symbols is > 1 and <= Digits.Capacity ? new(ListDigits) : null;
     }
 
     public int Symbols { get; }
@@ -57,10 +57,10 @@ internal sealed class SymbolRun
         {
             ulong number = (Load(bytes[(bit >> 3)..]) >> (bit & 7)) & mask;
             largest = Math.Max(largest, number);
-            if (!table.IsEmpty && at + Digits.Most <= symbols.Length)
+            if (!table.IsEmpty && at + Digits.Capacity <= symbols.Length)
             {
                 // A copy of fixed size is a single move instruction. The next chunk overwrites the surplus digits.
-                MemoryMarshal.Cast<int, Digits>(symbols.Slice(at, Digits.Most))[0] = table[(int)number];
+                MemoryMarshal.Cast<int, Digits>(symbols.Slice(at, Digits.Capacity))[0] = table[(int)number];
             }
             else
             {
@@ -68,7 +68,7 @@ internal sealed class SymbolRun
             }
         }
 
-        return largest < _numbers;
+        return largest < _valueCount;
     }
 
     /// <summary>
@@ -141,10 +141,10 @@ internal sealed class SymbolRun
     }
 
     /// <summary>The base-q digits of one chunk, in a fixed-size array.</summary>
-    [InlineArray(Most)]
+    [InlineArray(Capacity)]
     private struct Digits
     {
-        public const int Most = 8;
+        public const int Capacity = 8;
 
         private int _first;
     }

@@ -10,7 +10,7 @@ namespace FecStream.Decoding;
 /// several sizes are decoded, and a row is reported only if more than three quarters of the successful samples contain
 /// it.
 /// </remarks>
-internal static class JointLocator
+internal static class DestroyedRowLocator
 {
     private const int SamplesOfEachSize = 8;
 

@@ -1,20 +1,20 @@
 namespace FecStream.Kernels;
 
 /// <summary>A <see cref="ButterflyStep"/> whose rows have been resolved to memory addresses.</summary>
-internal unsafe struct PlacedStep
+internal unsafe struct ResolvedStep
 {
     /// <summary>
     /// Runs the step on a tile, given its first column and a width that is a whole number of vectors.
     /// </summary>
-    public delegate*<PlacedStep*, nint, nint, void> Run;
+    public delegate*<ResolvedStep*, nint, nint, void> Run;
     public byte* Tables;
-    public PlacedRows Sources;
-    public PlacedRows Addends;
-    public PlacedRows Targets;
+    public ResolvedRows Sources;
+    public ResolvedRows Addends;
+    public ResolvedRows Targets;
 }
 
 /// <summary>The memory addresses of the source, addend or target rows of one step.</summary>
-internal unsafe struct PlacedRows
+internal unsafe struct ResolvedRows
 {
     public fixed long Starts[8];
 
