@@ -96,7 +96,9 @@ public sealed class FiniteField : IEquatable<FiniteField>
     public static FiniteField Of(int order, int polynomial)
     {
         (int prime, int degree) = Factor(order);
-        return (polynomial / order == 1 ? TryMake(prime, degree, polynomial) : null) ?? throw new ArgumentException(
+        bool isMonicOfRightDegree = polynomial / order == 1;
+        FiniteField? field = isMonicOfRightDegree ? TryMake(prime, degree, polynomial) : null;
+        return field ?? throw new ArgumentException(
             $"{(prime == 2 ? $"0x{polynomial:x}" : $"{polynomial}")} is not a primitive polynomial of degree {degree} "
             + $"over GF({prime}).");
     }
@@ -109,7 +111,17 @@ public sealed class FiniteField : IEquatable<FiniteField>
     public int Add(int a, int b)
     {
         int sum = Checked(a) + Checked(b);
-        return Characteristic == 2 ? a ^ b : Degree > 1 ? _sums[(a * Order) + b] : sum >= Order ? sum - Order : sum;
+        if (Characteristic == 2)
+        {
+            return a ^ b;
+        }
+
+        if (Degree > 1)
+        {
+            return _sums[(a * Order) + b];
+        }
+
+        return sum >= Order ? sum - Order : sum;
     }
 
     /// <summary>The difference a - b.</summary>
@@ -126,18 +138,26 @@ public sealed class FiniteField : IEquatable<FiniteField>
 
     /// <summary>The quotient a / b.</summary>
     /// <exception cref="DivideByZeroException">b is zero.</exception>
-    public int Divide(int a, int b) =>
-        b == 0 ? throw new DivideByZeroException() : _powers[_logarithms[Checked(a)]
-            + Order - 1 - _logarithms[Checked(b)]];
+    public int Divide(int a, int b) => b == 0
+        ? throw new DivideByZeroException()
+        : _powers[_logarithms[Checked(a)] + Order - 1 - _logarithms[Checked(b)]];
 
     /// <summary>Raises an element to any integer power, with 0^0 = 1.</summary>
     /// <exception cref="DivideByZeroException">Zero is raised to a negative power.</exception>
     public int Power(int a, long exponent)
     {
+        if (Checked(a) == 0)
+        {
+            return exponent switch
+            {
+                < 0 => throw new DivideByZeroException(),
+                0 => 1,
+                _ => 0,
+            };
+        }
+
         int period = Order - 1;
-        return Checked(a) != 0 ? _powers[_logarithms[a] * ((exponent % period) + period) % period]
-            : exponent < 0 ? throw new DivideByZeroException()
-            : exponent == 0 ? 1 : 0;
+        return _powers[_logarithms[a] * ((exponent % period) + period) % period];
     }
 
     /// <summary>Whether the other field has the same order and polynomial.</summary>
@@ -186,7 +206,8 @@ public sealed class FiniteField : IEquatable<FiniteField>
             throw new ArgumentException($"There is no field of {order} elements: q must be a prime or a power of one.");
         }
 
-        return order <= (degree == 1 ? LargestPrime : LargestExtension) ? (prime, degree) : throw new ArgumentException(
+        int largestOrder = degree == 1 ? LargestPrime : LargestExtension;
+        return order <= largestOrder ? (prime, degree) : throw new ArgumentException(
             $"GF({order}) is too large: q is a prime up to {LargestPrime}, or a prime power up to {LargestExtension}.");
     }
 

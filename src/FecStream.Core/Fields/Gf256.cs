@@ -31,8 +31,12 @@ internal static class Gf256
         divisor == 0 ? throw new DivideByZeroException() : Powers[Logarithms[dividend] + Period - Logarithms[divisor]];
 
     /// <summary>Raises an element to a power that is not negative, with 0^0 = 1.</summary>
-    public static byte Power(byte value, int exponent) =>
-        exponent == 0 ? (byte)1 : value == 0 ? (byte)0 : Powers[Logarithms[value] * (exponent % Period) % Period];
+    public static byte Power(byte value, int exponent) => (value, exponent) switch
+    {
+        (_, 0) => 1,
+        (0, _) => 0,
+        _ => Powers[Logarithms[value] * (exponent % Period) % Period],
+    };
 
     /// <summary>The value at <paramref name="x"/> of the monic polynomial that has the given roots.</summary>
     public static byte ProductOfDifferences(byte x, ReadOnlySpan<byte> roots)

@@ -58,8 +58,8 @@ internal sealed class AlgebraicDecoder : WordDecoder
         if (exceedsCapacity || positions.Count < degree)
         {
             steps?.Add(
-                $"Its degree is {degree}, and {positions.Count} of its roots are "
-                    + "positions: too much is wrong.");
+                $"The locator's degree is {degree}, and {positions.Count} of its roots are "
+                    + "positions: the word has too many errors.");
             return null;
         }
 

@@ -78,8 +78,9 @@ internal sealed class BoundedDecoder : WordDecoder
         CodewordWalk codewords, ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
     {
         (int[] codeword, int errors, long ties) = codewords.Nearest(word, erasures);
-        bool isSure = (2 * errors) + erasures.Length < _distance.Value
-            || (Method == DecodingMethod.Auto && errors == 0 && ties == 1);
+        bool isWithinCapacity = (2 * errors) + erasures.Length < _distance.Value;
+        bool isOnlyExactMatch = errors == 0 && ties == 1;
+        bool isSure = isWithinCapacity || (Method == DecodingMethod.Auto && isOnlyExactMatch);
         steps?.Add($"The nearest codeword is at distance {errors}, which is "
             + $"{(isSure ? "near enough" : "too far")} to be sure.");
         return isSure ? Code.Field.Difference(word, codeword) : null;
@@ -94,7 +95,7 @@ internal sealed class BoundedDecoder : WordDecoder
             (int[]? solution, int[] independent) = ErasureSolver.Solve(Code, syndrome, erasures);
             if (independent.Length < erasures.Length)
             {
-                steps?.Add("Their columns of H are dependent, so the other symbols do not determine them.");
+                steps?.Add("The erased columns of H are dependent, so the erasures have no unique solution.");
                 return null;
             }
 

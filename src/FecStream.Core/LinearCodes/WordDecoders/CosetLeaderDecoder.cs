@@ -59,7 +59,7 @@ internal sealed class CosetLeaderDecoder : WordDecoder
         }
 
         steps?.Add(_array?.Find(filled) is (int row, int column)
-            ? $"The word stands in row {row + 1} and column {column + 1} of the array, after the leader "
+            ? $"The word is in row {row + 1} and column {column + 1} of the array, after the leader "
                 + $"{Vectors.Text(leader)}."
             : $"The leader of the coset with this syndrome is {Vectors.Text(leader)}.");
         return Code.Field.Difference(word, Code.Field.Difference(filled, leader));

@@ -59,10 +59,10 @@ internal static class ErasureSolver
         {
             IEnumerable<string> terms = unknowns
                 .Where(position => code.Check[check, position] != 0)
-                .Select(
-                    position =>
-                        $"{(code.Check[check, position] == 1 ? "" : $"{code.Check[check, position]} ")}x{position + 1}");
+                .Select(position => Term(code.Check[check, position], position));
             steps.Add($"  {string.Join(" + ", terms.DefaultIfEmpty("0"))} = {code.Field.Negate(syndrome[check])}");
         }
+
+        static string Term(int factor, int position) => factor == 1 ? $"x{position + 1}" : $"{factor} x{position + 1}";
     }
 }

@@ -45,7 +45,7 @@ internal sealed class HammingDecoder : SingleErrorDecoder
 
         if (!_columns.TryGetValue(number, out (int Position, int Scale) column))
         {
-            steps?.Add("The syndrome names no position, so at least two symbols are wrong.");
+            steps?.Add("The syndrome matches no position, so at least two symbols are wrong.");
             return null;
         }
 
@@ -55,12 +55,21 @@ internal sealed class HammingDecoder : SingleErrorDecoder
         return error;
     }
 
-    private string DescribeSyndrome(int[] syndrome, int place, int value) =>
-        Code.Field.Order == 2 && syndrome.Length <= 30 && Vectors.Number(Code.Field, syndrome) == place
-            ? $"Read in binary, the syndrome is {place}: the position of the error."
-        : Code.Field.Order == 2 && syndrome.Length <= 30 && Vectors.Number(Code.Field, [.. syndrome.Reverse()]) == place
-            ? $"Read in binary from the right, the syndrome is {place}: the position of the error."
-        : $"The syndrome is {value} times column {place} of H.";
+    private string DescribeSyndrome(int[] syndrome, int place, int value)
+    {
+        bool isBinaryNumber = Code.Field.Order == 2 && syndrome.Length <= 30;
+        if (isBinaryNumber && Vectors.Number(Code.Field, syndrome) == place)
+        {
+            return $"Read in binary, the syndrome is {place}: the position of the error.";
+        }
+
+        if (isBinaryNumber && Vectors.Number(Code.Field, [.. syndrome.Reverse()]) == place)
+        {
+            return $"Read in binary from the right, the syndrome is {place}: the position of the error.";
+        }
+
+        return $"The syndrome is {value} times column {place} of H.";
+    }
 
     // Divides a vector by its first nonzero symbol (the scale), and reads the result as a number in base q.
     private (int Number, int Scale) Normalise(ReadOnlySpan<int> vector)

@@ -2,7 +2,7 @@ using FecStream.Fields;
 
 namespace FecStream.WordDecoders;
 
-/// <summary>Arithmetic on polynomials over a finite field, given as coefficients with the lowest degree first.</summary>
+/// <summary>Arithmetic on polynomials over a finite field. Coefficients are listed lowest degree first.</summary>
 internal static class PolynomialMath
 {
     /// <summary>The coefficient of x^power in a(x) * b(x). The power must be less than the length of b.</summary>

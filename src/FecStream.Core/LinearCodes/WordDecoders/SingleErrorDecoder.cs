@@ -18,11 +18,16 @@ internal class SingleErrorDecoder(LinearCode code, DecodingMethod method = Decod
         int[] syndrome = Code.ReducedSyndrome(word);
         ErasureSolver.Explain(Code, word, erasures, steps);
         (int[]? error, int[] independent) = ErasureSolver.Solve(Code, syndrome, erasures);
-        if (independent.Length < erasures.Length || error is not null)
+        if (independent.Length < erasures.Length)
         {
-            steps?.Add(
-                independent.Length < erasures.Length ? "They have no single solution." : "There is one solution.");
-            return independent.Length < erasures.Length ? null : error;
+            steps?.Add("The equations have no unique solution.");
+            return null;
+        }
+
+        if (error is not null)
+        {
+            steps?.Add("There is one solution.");
+            return error;
         }
 
         string beside = erasures.IsEmpty ? "" : ", apart from the columns of the erasures";

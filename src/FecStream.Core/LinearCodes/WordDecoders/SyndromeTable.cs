@@ -49,9 +49,14 @@ public sealed class SyndromeTable
         long steps = 0;
         for (int parent = 0; parent < Count && Count < size && WeightOf(parent) < heaviest; parent++)
         {
-            steps += (long)(code.Length - 1 - _leaders[parent].Position) * (code.Field.Order - 1) * (code.Redundancy
-                + 16);
-            Extend(parent, steps <= MaxSteps ? size : throw TooLarge(code, heaviest));
+            long children = (long)(code.Length - 1 - _leaders[parent].Position) * (code.Field.Order - 1);
+            steps += children * (code.Redundancy + 16);
+            if (steps > MaxSteps)
+            {
+                throw TooLarge(code, heaviest);
+            }
+
+            Extend(parent, size);
         }
 
         IsWhole = Count == cosets;
@@ -110,9 +115,16 @@ public sealed class SyndromeTable
     /// Finds the leader for a syndrome that <see cref="LinearCode.ReducedSyndrome"/> computed. The look-up is by hash,
     /// so the leader's syndrome is recomputed to rule out a collision.
     /// </summary>
-    internal int[]? LeaderOf(ReadOnlySpan<int> syndrome) =>
-        _byHash.TryGetValue(Hash(syndrome), out int index) && Leader(index) is int[] leader
-            && syndrome.SequenceEqual(Code.ReducedSyndrome(leader)) ? leader : null;
+    internal int[]? LeaderOf(ReadOnlySpan<int> syndrome)
+    {
+        if (!_byHash.TryGetValue(Hash(syndrome), out int index))
+        {
+            return null;
+        }
+
+        int[] leader = Leader(index);
+        return syndrome.SequenceEqual(Code.ReducedSyndrome(leader)) ? leader : null;
+    }
 
     private static BigInteger Size(LinearCode code, int maxWeight) =>
         BigInteger.Min(CodeAnalysis.Of(code).Cosets, Binomial.Sphere(code.Length, code.Field.Order, maxWeight));

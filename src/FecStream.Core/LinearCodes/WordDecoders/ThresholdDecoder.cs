@@ -60,12 +60,12 @@ internal sealed class ThresholdDecoder : WordDecoder
             string candidate = Vectors.Text(error);
             if ((votes[candidate] = votes.GetValueOrDefault(candidate) + 1) > threshold)
             {
-                steps?.Add($"One does after {votes.Values.Sum():N0} votes, among {votes.Count:N0} candidates.");
+                steps?.Add($"A codeword wins after {votes.Values.Sum():N0} votes, among {votes.Count:N0} candidates.");
                 return error;
             }
         }
 
-        steps?.Add($"None does: the best has {votes.Values.Max():N0}.");
+        steps?.Add($"No codeword wins: the best has {votes.Values.Max():N0} votes.");
         return null;
     }
 }

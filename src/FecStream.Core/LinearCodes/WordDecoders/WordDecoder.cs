@@ -72,7 +72,8 @@ public abstract class WordDecoder
 
         int[] syndrome = Code.Syndrome(word);
         bool isClean = erased.Length == 0 && !syndrome.AsSpan().ContainsAnyExcept(0);
-        if ((isClean ? new int[word.Length] : FindError(word, erased, steps)) is not int[] error)
+        int[]? error = isClean ? new int[word.Length] : FindError(word, erased, steps);
+        if (error is null)
         {
             return new DecodedWord(syndrome, null, null, []);
         }

@@ -84,8 +84,13 @@ internal sealed class SyndromeCorrector
 
         // Bytes that are flagged as erasures may in fact be correct, and the flags may outnumber the parity checks. So
         // if decoding with the flags fails, try without them.
-        if ((TryDecode(_erasures.AsSpan(0, count))
-            ?? (count > _erased.Length ? TryDecode(_erased) : null)) is int weight)
+        int? checksUsed = TryDecode(_erasures.AsSpan(0, count));
+        if (checksUsed is null && count > _erased.Length)
+        {
+            checksUsed = TryDecode(_erased);
+        }
+
+        if (checksUsed is int weight)
         {
             RecordCorrection(column, weight);
             error = _error;

@@ -66,15 +66,17 @@ internal sealed class AdditiveFft
     {
         for (int pass = 0; pass < _passes.Length; pass++)
         {
-            bool last = pass == _passes.Length - 1;
+            bool isFirst = pass == 0, isLast = pass == _passes.Length - 1;
             AddPass(
                 pass,
                 inverse: true,
                 firstPoint: _size + firstRow,
-                source: pass > 0 ? Work : at => firstRow + at < dataRows ? new(RowBank.Input, firstRow + at) : default,
-                addend: last && firstRow > 0 ? Sum : null,
-                target: last ? Sum : Work);
+                source: isFirst ? DataRow : Work,
+                addend: isLast && firstRow > 0 ? Sum : null,
+                target: isLast ? Sum : Work);
         }
+
+        RowAddress DataRow(int at) => firstRow + at < dataRows ? new(RowBank.Input, firstRow + at) : default;
     }
 
     // Appends the steps that evaluate the sum at the parity points.
@@ -82,16 +84,20 @@ internal sealed class AdditiveFft
     {
         for (int pass = _passes.Length - 1; pass >= 0; pass--)
         {
+            bool isLast = pass == 0;
             AddPass(
                 pass,
                 inverse: false,
                 firstPoint: 0,
                 source: Sum,
-                addend: pass == 0 && firstParityInput is int first
-                    ? at => at < parityRows ? new(RowBank.Input, first + at) : default
-                    : null,
-                target: pass > 0 ? Sum : at => at < parityRows ? new(RowBank.Output, at) : default);
+                addend: isLast && firstParityInput is not null ? StoredParityRow : null,
+                target: isLast ? OutputRow : Sum);
         }
+
+        RowAddress StoredParityRow(int at) =>
+            at < parityRows ? new(RowBank.Input, firstParityInput.GetValueOrDefault() + at) : default;
+
+        RowAddress OutputRow(int at) => at < parityRows ? new(RowBank.Output, at) : default;
     }
 
     private void AddPass(

@@ -31,21 +31,22 @@ internal static unsafe class NetworkLoop<TVector, TOperations>
         fixed (byte* start = work, tables = network.Tables)
         {
             byte* scratch = start + (-(nint)start & (AlignedMemory.CacheLine - 1));
-            Banks banks =
-                new(pinnedInputs, pinnedOutputs, scratch, tile, scratch + scratchBytes, scratch + scratchBytes + ColumnsInARange);
-            ResolvedStep* steps = (ResolvedStep*)(scratch + scratchBytes + (2 * ColumnsInARange));
+            byte* zeroes = scratch + scratchBytes, discard = zeroes + ColumnsInARange;
+            Banks banks = new(pinnedInputs, pinnedOutputs, scratch, tile, zeroes, discard);
+            ResolvedStep* steps = (ResolvedStep*)(discard + ColumnsInARange);
             new Span<byte>(banks.Zeroes, Math.Min(length, ColumnsInARange)).Clear();
             for (int done = 0; done < length; done += ColumnsInARange)
             {
                 int first = Math.Min(done, length - sizeof(TVector));
+                int width = Math.Min(ColumnsInARange, length - first);
                 Resolve(network.Steps, banks, first, tables, steps);
                 if (network.IsSumOfFours)
                 {
-                    Butterflies<TVector, TOperations>.SumOfFours(steps, stepCount, Math.Min(ColumnsInARange, length - first));
+                    Butterflies<TVector, TOperations>.SumOfFours(steps, stepCount, width);
                 }
                 else
                 {
-                    RunColumnRange(steps, stepCount, Math.Min(ColumnsInARange, length - first), tile);
+                    RunColumnRange(steps, stepCount, width, tile);
                 }
             }
         }

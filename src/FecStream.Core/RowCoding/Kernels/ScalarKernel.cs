@@ -110,9 +110,9 @@ internal sealed class ScalarKernel : RowKernel
     {
         for (int column = 0; column < row.Length; column++)
         {
-            sum[column] ^= (byte)(
-                entry[FactorTables.LowNibbles + (row[column] & 15)] ^ entry[FactorTables.HighNibbles
-                    + (row[column] >> 4)]);
+            byte lowProduct = entry[FactorTables.LowNibbles + (row[column] & 15)];
+            byte highProduct = entry[FactorTables.HighNibbles + (row[column] >> 4)];
+            sum[column] ^= (byte)(lowProduct ^ highProduct);
         }
     }
 

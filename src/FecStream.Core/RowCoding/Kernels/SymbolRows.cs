@@ -50,8 +50,8 @@ internal static class SymbolRows
         this FiniteField field, ReadOnlySpan<int> factors, ReadOnlySpan<int> rows, int stride, Span<int> sum)
     {
         long greatest = field.Order - 1;
-        int done = field.Degree == 1 && greatest * greatest * factors.Length <= ushort.MaxValue
-            && Vector.IsHardwareAccelerated
+        bool sumFits16Bits = field.Degree == 1 && greatest * greatest * factors.Length <= ushort.MaxValue;
+        int done = sumFits16Bits && Vector.IsHardwareAccelerated
             ? CombineVectors(factors, rows, stride, sum, (uint)field.Order)
             : 0;
         sum[done..].Clear();

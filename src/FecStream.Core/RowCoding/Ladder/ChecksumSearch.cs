@@ -27,10 +27,9 @@ internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBac
         int misses = 0;
         foreach (int row in rows.Where(row => received.PassesChecksum(row) == false))
         {
-            misses = doubtfulColumns.Select(column => code.BytesOf(row, column)).Distinct()
-                .Any(place => TryEachBit(row, place))
-                ? 0
-                : misses + 1;
+            bool repaired = doubtfulColumns.Select(column => code.BytesOf(row, column)).Distinct()
+                .Any(place => TryEachBit(row, place));
+            misses = repaired ? 0 : misses + 1;
             if (misses == MaxConsecutiveFailures)
             {
                 return;

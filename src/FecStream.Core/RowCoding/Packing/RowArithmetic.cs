@@ -20,10 +20,13 @@ internal abstract class RowArithmetic
     /// Chooses the implementation: directly on the bytes if each byte holds a whole number of symbols, and otherwise on
     /// unpacked symbols.
     /// </summary>
-    public static RowArithmetic For(FiniteField field, RowPacking packing, int dataRows) =>
-        field.Characteristic == 2 && 8 % field.Degree == 0 && packing is { Data.Symbols: 1, Parity.Symbols: 1 }
+    public static RowArithmetic For(FiniteField field, RowPacking packing, int dataRows)
+    {
+        bool symbolsDivideAByte = field.Characteristic == 2 && 8 % field.Degree == 0;
+        return symbolsDivideAByte && packing is { Data.Symbols: 1, Parity.Symbols: 1 }
             ? new ByteArithmetic(field)
             : new UnpackedArithmetic(field, packing, dataRows);
+    }
 
     /// <summary>
     /// Multiplies a matrix by the rows whose indices are in <paramref name="from"/>, and writes the product to the rows

@@ -23,6 +23,8 @@ internal sealed class RowPacking
 
     public SymbolPacker Parity { get; }
 
+    private bool IsEfficient => Data.Bits * Parity.Symbols >= MinEfficiency * Data.Symbols * Parity.Bits;
+
     /// <summary>
     /// Chooses the packing with the shortest chunks that is efficient enough. Short chunks are better because one wrong
     /// bit can corrupt every symbol of its chunk.
@@ -34,8 +36,7 @@ internal sealed class RowPacking
             .SelectMany(data => counts.Select(parity => (Data: data, Parity: parity)))
             .OrderBy(pair => (Math.Max(pair.Data, pair.Parity), pair.Data + pair.Parity))
             .Select(pair => new RowPacking(q, pair.Data, pair.Parity))
-            .First(packing =>
-                packing.Data.Bits * packing.Parity.Symbols >= MinEfficiency * packing.Data.Symbols * packing.Parity.Bits);
+            .First(packing => packing.IsEfficient);
     }
 
     /// <summary>

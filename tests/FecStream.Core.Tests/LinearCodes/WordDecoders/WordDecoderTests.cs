@@ -82,7 +82,7 @@ public class WordDecoderTests
     [InlineData("bch:63,24")]
     [InlineData("rs:14,6")]
     [InlineData("rs:24,3,q=25")]
-    public void So_is_a_code_that_is_known_only_by_its_matrix(string spec) =>
+    public void A_code_that_is_known_only_by_its_matrix_is_corrected_at_exactly_its_capacity(string spec) =>
         AssertCapacity(WordDecoder.Create(LinearCode.FromCheck(CodeFamilies.Parse(spec).Check)));
 
     [Theory]

@@ -132,7 +132,7 @@ public class ReedSolomonCodeTests
     }
 
     [Fact]
-    public void Overlapping_runs_of_errors_are_followed_past_half_the_distance()
+    public void Overlapping_bursts_of_errors_are_corrected_past_half_the_distance()
     {
         var (code, random) = (new ReedSolomonCode(200, 20), new Random(1));
         var sent = random.Codewords(code, 400);

@@ -7,7 +7,7 @@ public class ShortWordCodeTests
     private readonly ShortWordCode _code = new(40);
 
     [Fact]
-    public void It_is_the_default_code()
+    public void The_parity_equals_that_of_the_default_code()
     {
         foreach (var random in Seeded.Randoms(50))
         {

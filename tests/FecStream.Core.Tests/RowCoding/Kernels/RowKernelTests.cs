@@ -101,7 +101,7 @@ public class RowKernelTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public void A_kernel_that_gets_one_byte_wrong_is_passed_over(bool inMultiply)
+    public void A_kernel_that_gets_one_byte_wrong_is_not_chosen(bool inMultiply)
     {
         Assert.Same(ScalarKernel.Instance, RowKernels.FirstPassingSelfTest([new FaultyKernel(inMultiply)]));
     }

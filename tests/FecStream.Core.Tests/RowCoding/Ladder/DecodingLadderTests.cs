@@ -26,7 +26,7 @@ public class DecodingLadderTests
     }
 
     [Fact]
-    public void Intact_data_is_copied_whatever_the_parity_suffered()
+    public void Intact_data_is_copied_however_damaged_the_parity_is()
     {
         Destroy(100..105, RowState.Absent);
         Assert.Equal(new LadderResult(true, Rung.Copy, 0, 5), DecodingLadder.Climb(Code, _received));

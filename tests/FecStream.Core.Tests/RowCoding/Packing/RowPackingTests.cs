@@ -19,7 +19,7 @@ public class RowPackingTests
     }
 
     [Fact]
-    public void Any_data_and_any_symbols_come_back_from_their_runs()
+    public void Any_data_and_any_symbols_survive_packing_and_unpacking()
     {
         foreach (var random in Seeded.Randoms(500))
         {
