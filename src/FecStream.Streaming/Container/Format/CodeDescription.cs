@@ -124,9 +124,9 @@ internal sealed class CodeDescription
     }
 
     private static int SizeOf(int q, int nameLength, int entries) =>
-        NameAt + nameLength + (((entries * SymbolPacker.BitsNeeded(Math.Max(q, 2), 1)) + 7) / 8);
+        NameAt + nameLength + (((entries * SymbolRun.BitsNeeded(Math.Max(q, 2), 1)) + 7) / 8);
 
-    private static SymbolPacker Entries(FiniteField field) => new(field.Order, 1, field.SymbolBits);
+    private static SymbolRun Entries(FiniteField field) => new(field.Order, 1, field.SymbolBits);
 
     private bool HasRowsOf(CodeShape shape) => _rows == (shape.DataRows, shape.ParityRows);
 
