@@ -1,13 +1,13 @@
 using FecStream.Algebra;
 using FecStream.Fields;
-using FecStream.Kernels;
 using FecStream.Linear;
 
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Decodes errors and erasures of BCH and Reed-Solomon codes over any field. Polynomials here have the lowest degree
-/// first.
+/// Decodes errors and erasures of BCH and Reed-Solomon codes over any field, in four steps: compute the syndromes, find
+/// the locator polynomial (Berlekamp-Massey), find its roots (Chien's search), and compute the error values (Forney).
+/// Polynomials here have the lowest degree first.
 /// </summary>
 internal sealed class AlgebraicDecoder : WordDecoder
 {
@@ -15,7 +15,7 @@ internal sealed class AlgebraicDecoder : WordDecoder
     private readonly FiniteField _field;
     private readonly int[] _locators;
 
-    // A row for each position, with its term in each power sum.
+    // Row i holds the factors by which the symbol at position i is multiplied in each syndrome.
     private readonly Matrix _terms;
 
     // Row j holds X^-j for the locator X of each position, so that a sum of rows evaluates a polynomial at all of them.
@@ -47,60 +47,38 @@ internal sealed class AlgebraicDecoder : WordDecoder
             return null;
         }
 
-        int[] sums = new int[_roots.Count];
-        _terms.AddCombination(word, sums);
-        steps?.Add($"At the code's roots in {_field}, the word has the values {Vectors.Text(sums)}.");
-        int[] locator = BerlekampMassey(sums, ErasureLocator(erasures));
+        int[] syndromes = new int[_roots.Count];
+        _terms.AddCombination(word, syndromes);
+        steps?.Add($"At the code's roots in {_field}, the word has the values {Vectors.Text(syndromes)}.");
+        int[] locator = TextbookBerlekampMassey.ShortestRecurrence(_field, syndromes, ErasureLocator(erasures));
         steps?.Add($"Berlekamp-Massey gives the locator polynomial {Vectors.Text(locator)}, lowest degree first.");
         List<int> positions = ChienSearch(locator);
-        if ((2 * (locator.Length - 1)) - erasures.Length > _roots.Count || positions.Count < locator.Length - 1)
+        int degree = locator.Length - 1, errors = degree - erasures.Length;
+        bool exceedsCapacity = (2 * errors) + erasures.Length > _roots.Count;
+        if (exceedsCapacity || positions.Count < degree)
         {
             steps?.Add(
-                $"Its degree is {locator.Length - 1}, and {positions.Count} of its roots are "
-                    + "positions: too much is wrong.");
+                $"The locator's degree is {degree}, and {positions.Count} of its roots are "
+                    + "positions: the word has too many errors.");
             return null;
         }
 
-        int[] error = Forney(sums, locator, positions);
+        int[] error = ErrorPattern(syndromes, locator, positions);
         steps?.Add(
             $"Its roots are at the positions {Vectors.Text([.. positions.Select(position => position + 1)])}, and "
             + $"Forney's formula gives the values {Vectors.Text([.. positions.Select(position => error[position])])}.");
 
-        // The decoder of a BCH code works in a larger field, and must come back with bits.
+        // A binary BCH code is decoded in an extension field, so an error value other than 0 or 1 means failure.
         return error.AsSpan().ContainsAnyExceptInRange(0, Code.Field.Order - 1) ? null : error;
     }
 
-    // The product of 1 - Xx over the erasures.
+    // The erasure locator polynomial: the product of (1 - X x) over the locators X of the erased positions.
     private int[] ErasureLocator(ReadOnlySpan<int> erasures) =>
         erasures.IsEmpty
             ? [1]
             : CyclicCodes.WithRoots(_field, erasures.ToArray().Select(position => _locators[position]));
 
-    // The shortest recurrence for the sums that is a multiple of the erasures' own.
-    private int[] BerlekampMassey(int[] sums, int[] erasureLocator)
-    {
-        int erased = erasureLocator.Length - 1, degree = erased, shift = 1, lastDiscrepancy = 1;
-        int[] locator = new int[sums.Length + 1], lastFailed = erasureLocator;
-        erasureLocator.CopyTo(locator, 0);
-        for (int term = erased; term < sums.Length; term++, shift++)
-        {
-            int discrepancy = Coefficient(locator.AsSpan(0, degree + 1), sums, term);
-            if (discrepancy == 0)
-            {
-                continue;
-            }
-
-            int[]? before = 2 * degree <= term + erased ? locator[..(degree + 1)] : null;
-            _field.SubtractMultiple(locator.AsSpan(shift), _field.Divide(discrepancy, lastDiscrepancy), lastFailed);
-            if (before is not null)
-            {
-                (degree, lastFailed, lastDiscrepancy, shift) = (term + 1 + erased - degree, before, discrepancy, 0);
-            }
-        }
-
-        return locator[..(degree + 1)];
-    }
-
+    // Chien's search: evaluates the locator polynomial at 1/X for every position, and lists where it is zero.
     private List<int> ChienSearch(int[] locator)
     {
         int[] values = new int[Code.Length];
@@ -117,46 +95,15 @@ internal sealed class AlgebraicDecoder : WordDecoder
         return positions;
     }
 
-    // With the evaluator W = sums * locator, cut to the locator's degree, an error is -X^(1 - first) W(1/X) /
-    // locator'(1/X).
-    private int[] Forney(int[] sums, int[] locator, List<int> positions)
+    private int[] ErrorPattern(int[] syndromes, int[] locator, List<int> positions)
     {
-        int[] evaluator = new int[positions.Count], derivative = new int[positions.Count], error = new int[Code.Length];
-        for (int power = 0; power < positions.Count; power++)
-        {
-            evaluator[power] = Coefficient(locator, sums, power);
-            derivative[power] = _field.Multiply((power + 1) % _field.Characteristic, locator[power + 1]);
-        }
-
+        ForneyFormula forney = new(_field, syndromes, locator, _roots.First);
+        int[] error = new int[Code.Length];
         foreach (int position in positions)
         {
-            int x = _inversePowers[1, position], scale = _field.Negate(_field.Power(x, _roots.First - 1L));
-            error[position] = _field.Multiply(scale, _field.Divide(Evaluate(evaluator, x), Evaluate(derivative, x)));
+            error[position] = forney.ErrorValue(root: _inversePowers[1, position]);
         }
 
         return error;
-    }
-
-    // One coefficient of the product of two polynomials.
-    private int Coefficient(ReadOnlySpan<int> a, int[] b, int power)
-    {
-        int sum = 0;
-        for (int i = 0; i < a.Length && i <= power; i++)
-        {
-            sum = _field.Add(sum, _field.Multiply(a[i], b[power - i]));
-        }
-
-        return sum;
-    }
-
-    private int Evaluate(int[] polynomial, int x)
-    {
-        int value = 0;
-        for (int power = polynomial.Length - 1; power >= 0; power--)
-        {
-            value = _field.Add(_field.Multiply(value, x), polynomial[power]);
-        }
-
-        return value;
     }
 }

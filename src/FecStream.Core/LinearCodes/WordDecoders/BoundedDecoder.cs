@@ -5,12 +5,12 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Corrects e errors and f erasures whenever 2e + f &lt; d, for any code. It climbs from the cheapest means to the
-/// dearest, and works out d only when a word needs it.
+/// The bounded-distance decoder: corrects e errors and f erasures whenever 2e + f &lt; d, for any code. It tries the
+/// cheapest method first, and computes d only when a word needs it.
 /// </summary>
 internal sealed class BoundedDecoder : WordDecoder
 {
-    // Up to this many leaders, a table beats algebra.
+    // With up to this many coset leaders, a syndrome table is faster than algebraic decoding.
     private const int SmallTable = 4096;
 
     private readonly AlgebraicDecoder? _algebraic;
@@ -21,7 +21,10 @@ internal sealed class BoundedDecoder : WordDecoder
     /// <param name="code">The code.</param>
     /// <param name="method">Auto or bounded.</param>
     /// <param name="distance">A lower bound on d, to use in the place of an analysis.</param>
-    /// <param name="stepsForAWord">If given, a search that would take longer is narrowed, and not refused.</param>
+    /// <param name="stepsForAWord">
+    /// If given, the most steps that an error search may take. A longer search has its radius reduced, instead of
+    /// throwing an exception.
+    /// </param>
     public BoundedDecoder(LinearCode code, DecodingMethod method, int? distance = null, long? stepsForAWord = null)
         : base(code, method)
     {
@@ -70,13 +73,14 @@ internal sealed class BoundedDecoder : WordDecoder
         return FindBySyndrome(word, erasures, steps);
     }
 
-    // A long code of low rate has fewer codewords to compare than its syndrome has terms.
+    // For a long code of low rate, comparing the word with every codeword is cheaper than computing the syndrome.
     private int[]? FindAmongCodewords(
         CodewordWalk codewords, ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
     {
         (int[] codeword, int errors, long ties) = codewords.Nearest(word, erasures);
-        bool isSure = (2 * errors) + erasures.Length < _distance.Value
-            || (Method == DecodingMethod.Auto && errors == 0 && ties == 1);
+        bool isWithinCapacity = (2 * errors) + erasures.Length < _distance.Value;
+        bool isOnlyExactMatch = errors == 0 && ties == 1;
+        bool isSure = isWithinCapacity || (Method == DecodingMethod.Auto && isOnlyExactMatch);
         steps?.Add($"The nearest codeword is at distance {errors}, which is "
             + $"{(isSure ? "near enough" : "too far")} to be sure.");
         return isSure ? Code.Field.Difference(word, codeword) : null;
@@ -91,7 +95,7 @@ internal sealed class BoundedDecoder : WordDecoder
             (int[]? solution, int[] independent) = ErasureSolver.Solve(Code, syndrome, erasures);
             if (independent.Length < erasures.Length)
             {
-                steps?.Add("Their columns of H are dependent, so the other symbols do not determine them.");
+                steps?.Add("The erased columns of H are dependent, so the erasures have no unique solution.");
                 return null;
             }
 

@@ -7,7 +7,8 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Finds the one error within a radius, beside any erasures, by whichever search is cheapest for the code.
+/// Finds the unique error pattern whose weight, not counting erasures, is within a given radius. It uses whichever
+/// search method is cheapest for the code.
 /// </summary>
 internal sealed class ErrorSearch
 {
@@ -20,12 +21,12 @@ internal sealed class ErrorSearch
     private readonly Lazy<CodewordWalk> _walk;
     private readonly BigInteger _walkCost;
 
-    // The cheapest means, and its cost, for each radius: without erasures, and with.
-    private readonly (Means Means, BigInteger Cost)?[,] _plans;
+    // A cache of the cheapest search method and its cost, indexed by whether there are erasures and by the radius.
+    private readonly (SearchMethod Method, BigInteger Cost)?[,] _plans;
 
     public ErrorSearch(LinearCode code, int radius, long? stepsForAWord)
     {
-        (_code, _stepsForAWord, _plans) = (code, stepsForAWord, new (Means, BigInteger)?[2, radius + 1]);
+        (_code, _stepsForAWord, _plans) = (code, stepsForAWord, new (SearchMethod, BigInteger)?[2, radius + 1]);
         if (SyndromeTable.IsAffordable(code, radius))
         {
             _table = new(() => new SyndromeTable(code, radius));
@@ -37,10 +38,14 @@ internal sealed class ErrorSearch
 
         _walk = new(() => new CodewordWalk(code.Generator));
         _walkCost = CodewordWalk.Cost(code.Field, code.Dimension, code.Length);
-        Radius = Narrowed(radius, hasErasures: false);
+        Radius = AffordableRadius(radius, hasErasures: false);
     }
 
-    private enum Means
+    /// <summary>
+    /// The ways to search for an error pattern: in a syndrome table, by information sets, through all codewords, or
+    /// through combinations of columns of H.
+    /// </summary>
+    private enum SearchMethod
     {
         Table,
         InformationSets,
@@ -51,12 +56,15 @@ internal sealed class ErrorSearch
     /// <summary>The radius that is searched when there are no erasures.</summary>
     public int Radius { get; }
 
-    /// <summary>The erasures must be independent, and must not explain the syndrome alone.</summary>
+    /// <summary>
+    /// Returns the error pattern, or null if there is none within the radius. The caller must have checked that the
+    /// erased columns of H are independent, and that the erasures alone cannot produce the syndrome.
+    /// </summary>
     public int[]? Find(
         ReadOnlySpan<int> word, int[] syndrome, ReadOnlySpan<int> erasures, int radius, ICollection<string>? steps)
     {
-        radius = Narrowed(radius, !erasures.IsEmpty);
-        (Means means, BigInteger cost) = Plan(radius, !erasures.IsEmpty);
+        radius = AffordableRadius(radius, !erasures.IsEmpty);
+        (SearchMethod method, BigInteger cost) = Plan(radius, !erasures.IsEmpty);
         if (_stepsForAWord is null && cost > MaxSteps)
         {
             throw new TooCostlyException(
@@ -64,12 +72,12 @@ internal sealed class ErrorSearch
                 + $"and the limit is {MaxSteps:N0}. A partial syndrome table corrects fewer errors.");
         }
 
-        int[]? error = means switch
+        int[]? error = method switch
         {
-            Means.Columns => ColumnSearch.Explain(_code, syndrome, erasures, radius) is int[] positions
+            SearchMethod.Columns => ColumnSearch.Explain(_code, syndrome, erasures, radius) is int[] positions
                 ? ErasureSolver.Solve(_code, syndrome, [.. erasures, .. positions]).Error
                 : null,
-            Means.Codewords => _walk.Value.Nearest(word, erasures) is var nearest && nearest.Distance <= radius
+            SearchMethod.Codewords => _walk.Value.Nearest(word, erasures) is var nearest && nearest.Distance <= radius
                 ? _code.Field.Difference(word, nearest.Codeword)
                 : null,
             _ when erasures.IsEmpty =>
@@ -78,7 +86,7 @@ internal sealed class ErrorSearch
         };
         if (error is not null)
         {
-            steps?.Add(means == Means.Table && erasures.IsEmpty
+            steps?.Add(method == SearchMethod.Table && erasures.IsEmpty
                 ? $"The table of errors of weight up to {radius} gives the coset leader {Vectors.Text(error)}."
                 : $"A search finds the only error of weight up to {radius} that fits: {Vectors.Text(error)}.");
         }
@@ -86,7 +94,8 @@ internal sealed class ErrorSearch
         return error;
     }
 
-    private int Narrowed(int radius, bool hasErasures)
+    // Reduces the radius until the search fits the step limit, if there is a limit.
+    private int AffordableRadius(int radius, bool hasErasures)
     {
         while (radius > 0 && Plan(radius, hasErasures).Cost > _stepsForAWord)
         {
@@ -96,7 +105,7 @@ internal sealed class ErrorSearch
         return radius;
     }
 
-    private (Means Means, BigInteger Cost) Plan(int radius, bool hasErasures)
+    private (SearchMethod Method, BigInteger Cost) Plan(int radius, bool hasErasures)
     {
         lock (_plans)
         {
@@ -104,25 +113,26 @@ internal sealed class ErrorSearch
         }
     }
 
-    private IEnumerable<(Means Means, BigInteger Cost)> Options(int radius, bool hasErasures)
+    private IEnumerable<(SearchMethod Method, BigInteger Cost)> Options(int radius, bool hasErasures)
     {
         if (_table is not null && (!hasErasures || _code.Field.Order == 2))
         {
-            yield return (Means.Table, 0);
+            yield return (SearchMethod.Table, 0);
         }
 
         if (_sets is not null)
         {
-            yield return (Means.InformationSets, hasErasures
+            yield return (SearchMethod.InformationSets, hasErasures
                 ? 2 * _sets.Cost(_plans.GetLength(1) - 1)
                 : _sets.Cost(radius));
         }
 
-        yield return (Means.Codewords, _walkCost);
-        yield return (Means.Columns, ColumnSearch.Cost(_code, radius));
+        yield return (SearchMethod.Codewords, _walkCost);
+        yield return (SearchMethod.Columns, ColumnSearch.Cost(_code, radius));
     }
 
-    // Erased bits are filled with zeroes, then with ones. One of the two gets at least half of them right.
+    // Decodes a binary word twice, with the erased bits set to zeroes and then to ones. One of the two fillings has at
+    // least half of the erased bits right.
     private int[]? FillTwice(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, int radius)
     {
         int[] filled = word.ToArray();

@@ -6,8 +6,9 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Hamming's decoder. The syndrome, scaled to begin with 1, is a number that names the wrong position. If the columns
-/// of H count upwards in binary it is the position itself; otherwise a small table says which column it is.
+/// The decoder for Hamming codes. The syndrome, scaled so that its first nonzero symbol is 1, is read as a number that
+/// identifies the wrong position. If the columns of H count upwards in binary, the number is the position itself; in
+/// general, a small table maps the number to the position.
 /// </summary>
 internal sealed class HammingDecoder : SingleErrorDecoder
 {
@@ -44,23 +45,33 @@ internal sealed class HammingDecoder : SingleErrorDecoder
 
         if (!_columns.TryGetValue(number, out (int Position, int Scale) column))
         {
-            steps?.Add("The syndrome names no position, so at least two symbols are wrong.");
+            steps?.Add("The syndrome matches no position, so at least two symbols are wrong.");
             return null;
         }
 
         int[] error = new int[Code.Length];
         error[column.Position] = Code.Field.Divide(scale, column.Scale);
-        steps?.Add(Reading(Code.Syndrome(word), column.Position + 1, error[column.Position]));
+        steps?.Add(DescribeSyndrome(Code.Syndrome(word), column.Position + 1, error[column.Position]));
         return error;
     }
 
-    private string Reading(int[] syndrome, int place, int value) =>
-        Code.Field.Order == 2 && syndrome.Length <= 30 && Vectors.Number(Code.Field, syndrome) == place
-            ? $"Read in binary, the syndrome is {place}: the position of the error."
-        : Code.Field.Order == 2 && syndrome.Length <= 30 && Vectors.Number(Code.Field, [.. syndrome.Reverse()]) == place
-            ? $"Read in binary from the right, the syndrome is {place}: the position of the error."
-        : $"The syndrome is {value} times column {place} of H.";
+    private string DescribeSyndrome(int[] syndrome, int place, int value)
+    {
+        bool isBinaryNumber = Code.Field.Order == 2 && syndrome.Length <= 30;
+        if (isBinaryNumber && Vectors.Number(Code.Field, syndrome) == place)
+        {
+            return $"Read in binary, the syndrome is {place}: the position of the error.";
+        }
 
+        if (isBinaryNumber && Vectors.Number(Code.Field, [.. syndrome.Reverse()]) == place)
+        {
+            return $"Read in binary from the right, the syndrome is {place}: the position of the error.";
+        }
+
+        return $"The syndrome is {value} times column {place} of H.";
+    }
+
+    // Divides a vector by its first nonzero symbol (the scale), and reads the result as a number in base q.
     private (int Number, int Scale) Normalise(ReadOnlySpan<int> vector)
     {
         int first = vector.IndexOfAnyExcept(0), number = 0;

@@ -3,7 +3,10 @@ using FecStream.Linear;
 
 namespace FecStream.WordDecoders;
 
-/// <summary>Corrects one error: its syndrome is its value times the column of H at its position.</summary>
+/// <summary>
+/// Corrects one error in any code. The syndrome of a single error is the error's value times the column of H at the
+/// error's position.
+/// </summary>
 internal class SingleErrorDecoder(LinearCode code, DecodingMethod method = DecodingMethod.Column)
     : WordDecoder(code, method)
 {
@@ -15,11 +18,16 @@ internal class SingleErrorDecoder(LinearCode code, DecodingMethod method = Decod
         int[] syndrome = Code.ReducedSyndrome(word);
         ErasureSolver.Explain(Code, word, erasures, steps);
         (int[]? error, int[] independent) = ErasureSolver.Solve(Code, syndrome, erasures);
-        if (independent.Length < erasures.Length || error is not null)
+        if (independent.Length < erasures.Length)
         {
-            steps?.Add(
-                independent.Length < erasures.Length ? "They have no single solution." : "There is one solution.");
-            return independent.Length < erasures.Length ? null : error;
+            steps?.Add("The equations have no unique solution.");
+            return null;
+        }
+
+        if (error is not null)
+        {
+            steps?.Add("There is one solution.");
+            return error;
         }
 
         string beside = erasures.IsEmpty ? "" : ", apart from the columns of the erasures";

@@ -6,9 +6,9 @@ using FecStream.Linear;
 namespace FecStream.WordDecoders;
 
 /// <summary>
-/// Reed and Solomon's own decoder, for any MDS code. Each choice of k symbols determines a codeword, and votes for it.
-/// A codeword that agrees with the word in a places gets C(a, k) votes, so only one within the radius can pass the
-/// threshold.
+/// Reed and Solomon's original voting decoder, for any MDS code. Each choice of k symbols determines a codeword, and
+/// counts as a vote for it. A codeword that agrees with the received word in j positions gets C(j, k) votes, so only a
+/// codeword within the decoding radius can exceed the threshold.
 /// </summary>
 internal sealed class ThresholdDecoder : WordDecoder
 {
@@ -60,12 +60,12 @@ internal sealed class ThresholdDecoder : WordDecoder
             string candidate = Vectors.Text(error);
             if ((votes[candidate] = votes.GetValueOrDefault(candidate) + 1) > threshold)
             {
-                steps?.Add($"One does after {votes.Values.Sum():N0} votes, among {votes.Count:N0} candidates.");
+                steps?.Add($"A codeword wins after {votes.Values.Sum():N0} votes, among {votes.Count:N0} candidates.");
                 return error;
             }
         }
 
-        steps?.Add($"None does: the best has {votes.Values.Max():N0}.");
+        steps?.Add($"No codeword wins: the best has {votes.Values.Max():N0} votes.");
         return null;
     }
 }

@@ -3,15 +3,19 @@ using FecStream.Decoding;
 
 namespace FecStream.Codes;
 
-/// <summary>Turns the syndromes of one block's damaged columns into errors, with a decoder for single words.</summary>
+/// <summary>
+/// Finds the error in each damaged column of a <see cref="LinearRowCode"/> group, by passing the column's syndrome to
+/// the code's word decoder.
+/// </summary>
 internal sealed class SyndromeCorrector
 {
-    // When this many columns have failed, and they are most of those tried, the rest are not worth their time.
-    private const int Patience = 256;
+    // Decoding stops once more than this many columns have failed, if the failures also outnumber the successes.
+    private const int FailuresBeforeGivingUp = 256;
 
-    // A short code takes a word with too many errors for another codeword, nearly always by as heavy a correction as it
-    // can make. So the heaviest corrections are named as doubtful too, up to this many columns in all.
-    private const int MaxLikelyErased = 256;
+    // When a word has too many errors, a short code often decodes it to a wrong codeword, and nearly always by a
+    // correction of the greatest weight that it can make. So the columns with the heaviest corrections are reported as
+    // doubtful together with the failed columns, up to this many columns in all.
+    private const int MaxDoubtfulColumns = 256;
 
     private readonly LinearRowCode _code;
     private readonly CancellationToken _cancellation;
@@ -51,14 +55,18 @@ internal sealed class SyndromeCorrector
 
     public bool CorrectedAll => _failed.Count == 0;
 
-    private bool IsHopeless => _failed.Count > Math.Max(Patience, _corrected);
+    private bool HasGivenUp => _failed.Count > Math.Max(FailuresBeforeGivingUp, _corrected);
 
-    /// <summary>A <see cref="Packing.ColumnRepair"/>. The error is by rows, and is valid until the next call.</summary>
-    public bool TryNext(int column, ReadOnlySpan<int> syndrome, out int[]? error)
+    /// <summary>
+    /// Decodes one column, as a <see cref="Packing.ColumnRepair"/> callback. The error is indexed by row, and is valid
+    /// until the next call.
+    /// </summary>
+    public bool DecodeColumn(int column, ReadOnlySpan<int> syndrome, out int[]? error)
     {
         _cancellation.ThrowIfCancellationRequested();
 
-        // H ends in the identity, so the word that has the syndrome as its parity and no data has the same error.
+        // H ends in the identity matrix. So a word with zero data and the syndrome as its parity has the same syndrome
+        // as the column, and decodes to the same error.
         for (int check = 0; check < syndrome.Length; check++)
         {
             _word[_code.Positions[_code.DataRows + check]] = syndrome[check];
@@ -74,29 +82,35 @@ internal sealed class SyndromeCorrector
             }
         }
 
-        // Flags can be false alarms, and then there may be more of them than there are checks.
-        if ((TryDecode(_erasures.AsSpan(0, count))
-            ?? (count > _erased.Length ? TryDecode(_erased) : null)) is int weight)
+        // Bytes that are flagged as erasures may in fact be correct, and the flags may outnumber the parity checks. So
+        // if decoding with the flags fails, try without them.
+        int? checksUsed = TryDecode(_erasures.AsSpan(0, count));
+        if (checksUsed is null && count > _erased.Length)
         {
-            NoteCorrection(column, weight);
+            checksUsed = TryDecode(_erased);
+        }
+
+        if (checksUsed is int weight)
+        {
+            RecordCorrection(column, weight);
             error = _error;
             return true;
         }
 
         _failed.Add(column);
         error = null;
-        return !IsHopeless;
+        return !HasGivenUp;
     }
 
     public void ListDoubtful(ICollection<int>? columns)
     {
-        foreach (int column in IsHopeless ? [] : _failed.Concat(_heaviest.Take(MaxLikelyErased - _failed.Count)))
+        foreach (int column in HasGivenUp ? [] : _failed.Concat(_heaviest.Take(MaxDoubtfulColumns - _failed.Count)))
         {
             columns?.Add(column);
         }
     }
 
-    private void NoteCorrection(int column, int weight)
+    private void RecordCorrection(int column, int weight)
     {
         _corrected++;
         if (weight > _heaviestWeight)
@@ -105,7 +119,7 @@ internal sealed class SyndromeCorrector
             _heaviestWeight = weight;
         }
 
-        if (weight == _heaviestWeight && _heaviest.Count < MaxLikelyErased)
+        if (weight == _heaviestWeight && _heaviest.Count < MaxDoubtfulColumns)
         {
             _heaviest.Add(column);
         }
@@ -113,17 +127,18 @@ internal sealed class SyndromeCorrector
 
     private bool IsFlagged(int row, BitArray bytes, int column)
     {
-        Range run = _code.BytesOf(row, column);
-        int at = run.Start.Value;
-        while (at < run.End.Value && !bytes[at])
+        Range range = _code.BytesOf(row, column);
+        int at = range.Start.Value;
+        while (at < range.End.Value && !bytes[at])
         {
             at++;
         }
 
-        return at < run.End.Value;
+        return at < range.End.Value;
     }
 
-    // Returns the checks that the correction took: one for an erasure and two for an error.
+    // Returns the number of parity checks that the correction used (one for each erasure and two for each error), or
+    // null if decoding failed or would change an intact row.
     private int? TryDecode(ReadOnlySpan<int> erasures)
     {
         if (_code.Decoder.FindError(_word, erasures) is not int[] error)

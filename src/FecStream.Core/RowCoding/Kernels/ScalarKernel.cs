@@ -2,7 +2,10 @@ using FecStream.Fields;
 
 namespace FecStream.Kernels;
 
-/// <summary>The reference: what the two operations mean, a byte at a time.</summary>
+/// <summary>
+/// The reference kernel. It computes the matrix product and the butterfly network one byte at a time, without vector
+/// instructions.
+/// </summary>
 internal sealed class ScalarKernel : RowKernel
 {
     public static ScalarKernel Instance { get; } = new();
@@ -107,9 +110,9 @@ internal sealed class ScalarKernel : RowKernel
     {
         for (int column = 0; column < row.Length; column++)
         {
-            sum[column] ^= (byte)(
-                entry[FactorTables.LowNibbles + (row[column] & 15)] ^ entry[FactorTables.HighNibbles
-                    + (row[column] >> 4)]);
+            byte lowProduct = entry[FactorTables.LowNibbles + (row[column] & 15)];
+            byte highProduct = entry[FactorTables.HighNibbles + (row[column] >> 4)];
+            sum[column] ^= (byte)(lowProduct ^ highProduct);
         }
     }
 

@@ -3,21 +3,21 @@ using FecStream.Codes;
 namespace FecStream.Ladder;
 
 /// <summary>
-/// Uses the checksums as a code across the rows. When only a few columns have defeated the decoder, a row that still
-/// fails usually arrived right in one of them, or wrong by one bit, and there are few enough such bits to try them all.
+/// Repairs rows by trying single-bit changes until the row's checksum passes. When the decoder has failed on only a few
+/// columns, a row that still fails its checksum was usually either received correctly in one of those columns or wrong
+/// by one bit there, and there are few enough such bits to try them all.
 /// </summary>
-/// <remarks>
-/// Each row that is finished takes an error out of its column, which may bring that column within reach.
-/// </remarks>
+/// <remarks>Each repaired row removes an error from a column, which may make that column decodable.</remarks>
 internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBackup backup)
 {
-    // Every try is a chance of 2^-32 that a wrong row passes, and costs a checksum. This keeps both small.
+    // Each trial costs one checksum, and has a chance of 2^-32 of accepting a wrong row. Limiting the number of columns
+    // keeps the time and the risk small.
     private const int MaxColumns = 256;
 
-    // So many rows without one success mean that the damage is not single bits.
-    private const int Patience = 16;
+    // The search stops after failing on this many consecutive rows, because the damage is then not single bits.
+    private const int MaxConsecutiveFailures = 16;
 
-    public void FinishRows(IEnumerable<int> rows, List<int> doubtfulColumns)
+    public void RepairRows(IEnumerable<int> rows, List<int> doubtfulColumns)
     {
         if (doubtfulColumns.Count is 0 or > MaxColumns)
         {
@@ -27,11 +27,10 @@ internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBac
         int misses = 0;
         foreach (int row in rows.Where(row => received.PassesChecksum(row) == false))
         {
-            misses = doubtfulColumns.Select(column => code.BytesOf(row, column)).Distinct()
-                .Any(place => TryEachBit(row, place))
-                ? 0
-                : misses + 1;
-            if (misses == Patience)
+            bool repaired = doubtfulColumns.Select(column => code.BytesOf(row, column)).Distinct()
+                .Any(place => TryEachBit(row, place));
+            misses = repaired ? 0 : misses + 1;
+            if (misses == MaxConsecutiveFailures)
             {
                 return;
             }
@@ -42,7 +41,7 @@ internal sealed class ChecksumSearch(RowCode code, ReceivedRows received, RowBac
     {
         Span<byte> bytes = received.Rows[row].Span[place];
         byte[] corrected = bytes.ToArray();
-        backup.AsItArrived(row)[place].CopyTo(bytes);
+        backup.ReceivedContents(row)[place].CopyTo(bytes);
         if (!bytes.SequenceEqual(corrected) && received.PassesChecksum(row) == true)
         {
             return true;

@@ -76,12 +76,13 @@ public class WordDecoderTests
     public void A_named_code_is_corrected_at_exactly_its_capacity(string spec, DecodingMethod method) =>
         AssertCapacity(WordDecoder.Create(CodeFamilies.Parse(spec), method));
 
-    // Without their names, these need the search by information sets, by columns, and through all codewords.
+    // A code that is given only as a matrix cannot be decoded algebraically. These codes exercise the searches by
+    // information sets, by columns, and through all codewords.
     [Theory]
     [InlineData("bch:63,24")]
     [InlineData("rs:14,6")]
     [InlineData("rs:24,3,q=25")]
-    public void So_is_a_code_that_is_known_only_by_its_matrix(string spec) =>
+    public void A_code_that_is_known_only_by_its_matrix_is_corrected_at_exactly_its_capacity(string spec) =>
         AssertCapacity(WordDecoder.Create(LinearCode.FromCheck(CodeFamilies.Parse(spec).Check)));
 
     [Theory]

@@ -101,14 +101,14 @@ public class RowKernelTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public void A_kernel_that_gets_one_byte_wrong_is_passed_over(bool inMultiply)
+    public void A_kernel_that_gets_one_byte_wrong_is_not_chosen(bool inMultiply)
     {
-        Assert.Same(ScalarKernel.Instance, RowKernels.FirstSound([new FaultyKernel(inMultiply)]));
+        Assert.Same(ScalarKernel.Instance, RowKernels.FirstPassingSelfTest([new FaultyKernel(inMultiply)]));
     }
 
     private static RowKernel Named(string name) => All.Single(kernel => kernel.Name == name);
 
-    // The outputs are cut from one buffer with gaps between them, so that a write out of bounds shows too.
+    // The outputs are slices of one buffer with gaps between them, so that a write out of bounds is detected too.
     private static void AssertAgrees(
         string name, Random random, Memory<byte>[] inputs, int outputs, Action<RowKernel, Memory<byte>[]> run)
     {
