@@ -3,16 +3,20 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Protects a file or a folder where it lies, with one parity file, and verifies and repairs it.</summary>
+/// <summary>
+/// Protects a file or folder with one separate parity file, and uses that file to verify and repair it.
+/// </summary>
 /// <remarks>
-/// The methods block, and use several threads. They throw an <see cref="ArgumentException"/> for paths that make no
-/// sense together, an <see cref="IOException"/> if the parity file cannot be read, locked or written, an
-/// <see cref="UnrecognisedFormatException"/> if it is not one, and a <see cref="SetLostException"/> if it is beyond
-/// repair. What goes wrong with single files is in the report.
+/// The methods block, and use several threads. They throw an <see cref="ArgumentException"/> for an invalid combination
+/// of paths, an <see cref="IOException"/> if the parity file cannot be read, locked or written, an
+/// <see cref="UnrecognisedFormatException"/> if the file is not a parity file, and a <see cref="SetLostException"/> if
+/// the parity file is beyond repair. Problems with individual protected files are listed in the report instead.
 /// </remarks>
 public static class ParitySet
 {
-    /// <summary>The usual parity file of a file or folder: beside it, with ".fecp" added.</summary>
+    /// <summary>
+    /// Returns the default path of the parity file for a file or folder: the same path with ".fecp" appended.
+    /// </summary>
     public static string PathFor(string path)
     {
         string trimmed = Path.TrimEndingDirectorySeparator(path);
@@ -20,7 +24,9 @@ public static class ParitySet
             + Tree.SetExtension;
     }
 
-    /// <summary>Writes a parity file, whose bytes depend only on the files, the redundancy and the patterns.</summary>
+    /// <summary>
+    /// Writes a parity file. Its bytes depend only on the files, the redundancy and the exclude patterns.
+    /// </summary>
     /// <param name="path">The file or folder.</param>
     /// <param name="setPath">The parity file; by default, <see cref="PathFor"/>.</param>
     /// <param name="options">The redundancy, and what to do about an old parity file.</param>
@@ -34,21 +40,25 @@ public static class ParitySet
         (string root, string set) = (Tree.Resolve(path), Tree.Resolve(setPath ?? PathFor(path)));
         EntryKind kind =
             FileErrors.Guard("read", $"'{path}'", () => FileStat.Of(root) ?? throw new FileNotFoundException()).Kind;
-        if (kind is not (EntryKind.File or EntryKind.Folder) || Tree.AreOneFile(root, set)
-            || FileStat.Of(set) is { Kind: not EntryKind.File })
+        if (kind is not (EntryKind.File or EntryKind.Folder))
         {
-            throw new ArgumentException(kind is EntryKind.File or EntryKind.Folder
-                ? $"'{setPath ?? set}' cannot be the parity file. Name a file of its own."
-                : $"'{path}' is neither a file nor a folder.");
+            throw new ArgumentException($"'{path}' is neither a file nor a folder.");
         }
 
-        string name =
-            Path.GetFileName(PathFor(path))[..^Tree.SetExtension.Length] is [_, ..] and string own ? own : "root";
+        if (Tree.AreOneFile(root, set) || FileStat.Of(set) is { Kind: not EntryKind.File })
+        {
+            throw new ArgumentException($"'{setPath ?? set}' cannot be the parity file. Name a file of its own.");
+        }
+
+        string stem = Path.GetFileName(PathFor(path))[..^Tree.SetExtension.Length];
+        string name = stem.Length > 0 ? stem : "root";
         OperationContext operation = new(options, Path.GetDirectoryName(set), cancellationToken);
         return new Protector(operation, new Tree(root, kind == EntryKind.Folder), name, set, options).Run();
     }
 
-    /// <summary>Reads everything, and works out all that a repair would write. It changes nothing.</summary>
+    /// <summary>
+    /// Reads the files and their parity, and reports what differs and what a repair could restore. Nothing is modified.
+    /// </summary>
     public static SetReport Verify(
         string setPath, VerifyOptions? options = null, CancellationToken cancellationToken = default)
     {
@@ -59,8 +69,8 @@ public static class ParitySet
     }
 
     /// <summary>
-    /// Restores every file whose content its hash confirms, and the parity file. It first stores what it replaces, for
-    /// <see cref="Undo"/>. It may be stopped or killed at any moment.
+    /// Restores each file whose recovered content matches its recorded hash, and repairs the parity file. The replaced
+    /// bytes are saved first, for <see cref="Undo"/>. The repair can safely be cancelled or killed at any moment.
     /// </summary>
     public static SetReport Repair(
         string setPath, RepairOptions? options = null, CancellationToken cancellationToken = default)
@@ -71,8 +81,10 @@ public static class ParitySet
         return options.Destination is null ? run.Alone().RepairInPlace(options) : run.Alone().Copy(options);
     }
 
-    /// <summary>Takes back the last repair of each file, and leaves any file that has changed since.</summary>
-    /// <remarks>A file that gets its old bytes back also gets a new time, and so counts as an edit.</remarks>
+    /// <summary>Undoes the last repair of each file. A file that has changed since its repair is left alone.</summary>
+    /// <remarks>
+    /// A file whose repair is undone gets a new modification time, so later checks treat it as edited.
+    /// </remarks>
     public static UndoReport Undo(
         string setPath, UndoOptions? options = null, CancellationToken cancellationToken = default)
     {
@@ -84,7 +96,8 @@ public static class ParitySet
     }
 
     /// <summary>
-    /// Whether a file begins as a parity file does. One whose start is damaged may be a parity file all the same.
+    /// Whether a file starts with a parity file's header. The result can be false for a parity file whose start is
+    /// damaged.
     /// </summary>
     internal static bool IsParityFile(string path)
     {
@@ -102,7 +115,8 @@ public static class ParitySet
     }
 
     /// <summary>
-    /// Whether a parity file that lies in a folder protects that folder, and not something beside itself.
+    /// Whether a parity file inside a folder protects that folder, rather than a file or folder next to the parity
+    /// file.
     /// </summary>
     internal static bool Protects(string setPath, string folder)
     {
@@ -119,7 +133,8 @@ public static class ParitySet
         }
         catch (ArgumentException)
         {
-            // It leads nowhere by itself. But the user has named the folder, so less proof is needed.
+            // The parity file alone does not identify its folder. The user has named the folder, so the weaker test
+            // below is enough.
         }
 
         return parity.Index.Preface.IsFolder && EnclosingFolder.ShareInPlace(tree, parity.Index) >= 0.5;

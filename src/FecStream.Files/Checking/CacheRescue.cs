@@ -1,11 +1,12 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Takes cells that parity could not solve from the page cache, which may still hold them as they were.
+/// Recovers cells that the parity could not correct from the operating system's page cache, which may still hold a good
+/// copy of data that is damaged on the disk.
 /// </summary>
 internal static class CacheRescue
 {
-    /// <summary>Returns whether it found any.</summary>
+    /// <summary>Returns whether any cell was recovered.</summary>
     public static bool Run(SetState state)
     {
         DataReader cache = new(state.Operation.Reader with { From = ReadFrom.Cache }, state.SourceOf);

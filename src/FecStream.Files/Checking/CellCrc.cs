@@ -3,7 +3,8 @@ using System.IO.Hashing;
 namespace FecStream.Files;
 
 /// <summary>
-/// Two uses of the fact that a CRC is linear: sliding it along a file, and reading the place of a wrong bit from it.
+/// Rolls a cell's CRC-32 along a file, and locates a single flipped bit from the CRC. Both work because a CRC is
+/// linear.
 /// </summary>
 internal static class CellCrc
 {
@@ -14,12 +15,12 @@ internal static class CellCrc
     private static readonly uint[] Leaving = ListLeaving();
     private static readonly Lazy<Dictionary<uint, int>> Bits = new(ListBits);
 
-    /// <summary>The CRC of the cell one byte further on.</summary>
+    /// <summary>Slides a cell-sized window forward by one byte, and returns the CRC of the new window.</summary>
     public static uint Roll(uint crc, byte leaving, byte entering) =>
         (crc >> 8) ^ Entering[(byte)(crc ^ entering)] ^ Leaving[leaving];
 
     /// <summary>
-    /// Flips the one bit that makes a cell pass both checksums, if there is one. This takes no parity.
+    /// Corrects a single flipped bit, if that makes the cell pass both of its checksums. This uses no parity.
     /// </summary>
     public static bool TryCorrectOneBit(Span<byte> cell, CellSums sums)
     {
@@ -34,6 +35,7 @@ internal static class CellCrc
         return passes;
     }
 
+    // Advances a CRC register over the given number of zero bits.
     private static uint AfterBits(uint register, int bits)
     {
         for (; bits > 0; bits--)
@@ -44,7 +46,8 @@ internal static class CellCrc
         return register;
     }
 
-    // What a byte has become a cell later, and the constant that keeps the CRC of zeroes what it is.
+    // For each byte value, what to XOR into the CRC when that byte leaves the window. This is the byte's contribution
+    // one cell later, plus a constant that keeps the CRC of an all-zero window unchanged.
     private static uint[] ListLeaving()
     {
         uint[] leaving = new uint[256];
@@ -61,6 +64,7 @@ internal static class CellCrc
         return leaving;
     }
 
+    // Maps the change in the CRC that flipping one bit causes to the position of that bit.
     private static Dictionary<uint, int> ListBits()
     {
         Dictionary<uint, int> bits = new(8 * Cell.Size);

@@ -3,21 +3,25 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Slides a CRC along a file, looking for any of some bad cells at any offset.</summary>
+/// <summary>Searches a file for the original content of bad cells at any byte offset, using a rolling CRC.</summary>
 /// <remarks>
-/// Cells with one CRC are tried in order, and each is given up after a few false alarms. So the time is linear in the
-/// length of the file, even where all of it is the same.
+/// Cells that share a CRC are tried in order, and each is dropped after a few false matches. This keeps the time linear
+/// in the length of the file, even if its content is repetitive.
 /// </remarks>
 internal sealed class CellFinder
 {
-    // Past this, only every so many cells are looked for, and the others are found from those.
+    // With more bad cells than this, only every n-th one is searched for. The caller finds the others next to those.
     private const int MaxCells = 1 << 20;
     private const int MaxFalseAlarms = 4;
     private const int FilterBits = 24;
 
     private readonly SetState _state;
+
+    // The wanted cells that share a CRC form a linked list in _wanted. This maps the CRC to the head of the list.
     private readonly Dictionary<uint, int> _firstWithCrc = [];
     private readonly List<(long Cell, int Next, int FalseAlarms)> _wanted = [];
+
+    // A bitmap indexed by the top bits of a CRC. It rejects most offsets without a dictionary lookup.
     private readonly ulong[] _filter;
     private readonly int _filterShift;
     private readonly byte[] _buffer = new byte[16 * Cell.Size];
@@ -40,12 +44,15 @@ internal sealed class CellFinder
         }
     }
 
-    /// <summary>Of so many bad cells in a row, one is looked for.</summary>
+    /// <summary>The sampling interval: one in every <c>Stride</c> bad cells is searched for.</summary>
     public int Stride { get; }
 
     public bool IsEmpty => _firstWithCrc.Count == 0;
 
-    /// <summary>The first cell that is still bad and begins in a range of a file, and where it begins.</summary>
+    /// <summary>
+    /// Finds the first offset in a range of a file at which the content of a cell that is still marked bad begins.
+    /// Returns the cell's number and that offset, or null.
+    /// </summary>
     public (long Cell, long Position)? Find(SafeFileHandle file, long start, long end)
     {
         for (int places = _buffer.Length - Cell.Size; start < end && !IsEmpty; start += places)
@@ -56,8 +63,8 @@ internal sealed class CellFinder
             for (int at = 0, count = (int)Math.Min(places, end - start); at < count; at++)
             {
                 uint slot = crc >> _filterShift;
-                if ((_filter[slot >> 6] >> (int)slot & 1) != 0
-                    && Confirm(crc, _buffer.AsSpan(at, Cell.Size)) is long cell)
+                bool mayBeWanted = (_filter[slot >> 6] >> (int)slot & 1) != 0;
+                if (mayBeWanted && Confirm(crc, _buffer.AsSpan(at, Cell.Size)) is long cell)
                 {
                     return (cell, start + at);
                 }

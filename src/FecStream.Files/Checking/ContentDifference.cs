@@ -2,18 +2,27 @@ using FecStream.Streaming;
 
 namespace FecStream.Files;
 
-/// <summary>Compares a file that is there with its recorded content, as far as that has been solved.</summary>
+/// <summary>
+/// Compares a changed file on disk with its original content, as far as that has been recovered, to decide whether
+/// overwriting the file could destroy a user's data.
+/// </summary>
 internal sealed class ContentDifference(SetState state, DifferingEntry finding)
 {
+    /// <summary>The reason shown to the user when <see cref="MayBeAnotherFile"/> prevents a repair.</summary>
     public const string AnotherFile = "it may be another file with the same size and time";
 
     private readonly Entry _entry = finding.Entry;
 
-    /// <summary>Whether every byte that differs lies in a bad sector, or in a place that a mapfile marks.</summary>
-    /// <remarks>If others differ too, the file may have been edited, and a repair would undo that.</remarks>
+    /// <summary>
+    /// Whether every byte that differs is in a bad sector, or in a range that a mapfile marks as bad.
+    /// </summary>
+    /// <remarks>
+    /// If readable bytes differ too, the file may have been edited, and a repair would undo the edit.
+    /// </remarks>
     public bool IsOnlyWhereUnreadable()
     {
-        // ddrescue leaves a copy short if it could not read the end.
+        // A ddrescue copy is too short if the end could not be read. The mapfile must then mark all of the missing
+        // bytes.
         ByteRange lacking = ByteRange.Between(finding.Present!.Size, _entry.Size);
         bool isLengthExplained = finding.Present.Size <= _entry.Size
             && lacking.PartsOf(state.InPlace(_entry).Erasures).Sum(part => part.Length) == lacking.Length;
@@ -35,6 +44,9 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
             inPlace.ReadFile(_entry, offset, present, holes.Add);
             holes.RemoveAll(hole => hole.Error is not null && !FileErrors.IsMediaError(hole.Error));
             hasAnyHole |= holes.Count > 0;
+
+            // If the original content was recovered, compare with it. Otherwise only the cell checksums can show a
+            // difference in a piece that was read without errors.
             bool isExplained = finding.IsRestorable
                 ? IsEqualOutside(holes, _entry.Offset + offset, present, repaired.Read(piece, out _))
                 : holes.Count > 0 || !IsSurelyWrong(piece);
@@ -47,36 +59,54 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
         return hasAnyHole;
     }
 
-    /// <summary>Whether a file under a new name is tied to its record too weakly to be overwritten with that.</summary>
+    /// <summary>
+    /// Whether a file that was matched to a record under a different name might be an unrelated file. If so, it must
+    /// not be overwritten with the recorded content.
+    /// </summary>
     public bool MayBeAnotherFile()
     {
         FileStat now = finding.Present!.Stat;
         bool isSameFile = _entry.Stat.StableFileId != 0 && _entry.Stat.StableFileId == now.StableFileId;
-        if (state.Tree.Current(_entry.Path) == _entry.Path || isSameFile || finding.Undo is not null)
+        bool hasRecordedPath = state.Tree.Current(_entry.Path) == _entry.Path;
+        bool hasUnfinishedRepair = finding.Undo is not null;
+        if (hasRecordedPath || isSameFile || hasUnfinishedRepair)
         {
             return false;
         }
 
-        // The files of an archive or a package often share a time in whole seconds, and two versions may share a size
-        // too. A renamed file differs from those in that it was there before the set.
-        bool hasOwnTime = _entry.Stat.Modified.Nanoseconds != 0;
+        // Equal size and time are weak evidence if the time is in whole seconds: files from an archive or package often
+        // share such a time, and two versions of a file may share a size too. A file that was really renamed can still
+        // be recognised, because it was created before the parity file.
+        bool hasSubsecondTime = _entry.Stat.Modified.Nanoseconds != 0;
         bool isOlderThanTheSet = now.Created != 0 && now.Created < state.Parity.Modified.TotalNanoseconds;
-        return !(hasOwnTime || isOlderThanTheSet)
-            || (finding is { IsRestorable: true, Error: null } && IsMostlyForeign());
+        if (!hasSubsecondTime && !isOlderThanTheSet)
+        {
+            return true;
+        }
+
+        bool canCompareContent = finding is { IsRestorable: true, Error: null };
+        return canCompareContent && IsMostlyForeign();
     }
 
     /// <summary>
-    /// Whether less than half of the file is its recorded content, so that it may well be another file.
+    /// Whether more than half of the file differs from the recorded content, which suggests that it is a different file
+    /// rather than a damaged one.
     /// </summary>
     public bool IsMostlyForeign()
     {
         long surplus = Math.Max(0, finding.Present!.Size - _entry.Size);
-        long wrong = _entry.IsAligned && !finding.IsExactMatch ? state.DamageMap.PatchedBytes(_entry.WholeCells)
-            : _entry.IsAligned ? _entry.Size
-            : CountWrongBytes();
+        long wrong = (_entry.IsAligned, finding.IsExactMatch) switch
+        {
+            (IsAligned: false, _) => CountWrongBytes(),
+
+            // The content was found whole in another file, so there are no patches to count. Assume that all differs.
+            (_, IsExactMatch: true) => _entry.Size,
+            _ => state.DamageMap.PatchedBytes(_entry.WholeCells),
+        };
         return 2 * (surplus + wrong) > finding.Present.Size;
     }
 
+    // Compares two buffers, ignoring the holes. It overwrites the holes in `present` with the correct bytes.
     private static bool IsEqualOutside(List<Hole> holes, long position, Span<byte> present, ReadOnlySpan<byte> right)
     {
         foreach (Hole hole in holes)
@@ -88,11 +118,12 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
         return right.StartsWith(present);
     }
 
-    // Only a cell that the file has to itself shows that.
+    // A failed checksum proves that a piece of this file is wrong only if no other file shares the piece's cell.
     private bool IsSurelyWrong(long piece) => _entry.IsAligned && _entry.Cells.First + piece < _entry.WholeCells.End
         && state.DamageMap[_entry.Cells.First + piece] != DamageMap.Sound;
 
-    // A small file shares its cells, so the patches of those do not tell.
+    // A small file shares cells with other files, so the size of those cells' patches does not measure its damage. Its
+    // bytes are compared directly instead.
     private int CountWrongBytes()
     {
         (byte[] present, byte[] right) = (new byte[_entry.Size], new byte[_entry.Size]);

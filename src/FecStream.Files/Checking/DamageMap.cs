@@ -3,8 +3,11 @@ using System.Collections;
 
 namespace FecStream.Files;
 
-/// <summary>Which cells are bad, and for those that have been solved, the bytes that put them right.</summary>
-/// <remarks>A patch is the runs of bytes that differ, so a scatter of bit errors takes little room.</remarks>
+/// <summary>
+/// Records which cells of a set are damaged, and holds a patch with the correct bytes for each cell that has been
+/// recovered.
+/// </summary>
+/// <remarks>A patch stores only the byte ranges that differ, so scattered bit errors take little space.</remarks>
 internal sealed class DamageMap(string? scratchFolder) : IDisposable
 {
     public const long Sound = 0;
@@ -12,20 +15,26 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
 
     private const int Batch = 8192;
 
-    // A state is where its patch lies, and in so many low bits how long that is.
+    // The state of a patched cell holds the patch's length in this many low bits, and its offset in the bits above.
     private const int SizeBits = 13;
 
-    // Equal bytes end a run only when there are more of them than a new run costs.
+    // Each range in a patch has a header of this many bytes: its offset in the cell and its length. A few correct bytes
+    // between two wrong ones are stored too, when that is cheaper than starting a new range.
     private const int RunHeader = 4;
 
     private readonly Scratch _states = new(scratchFolder);
     private readonly Scratch _patches = new(scratchFolder);
     private bool _hasMarks;
 
-    /// <summary>How far each cell lies from its place in its file.</summary>
+    /// <summary>
+    /// For each cell, the distance in bytes from its recorded offset to where it was found in its file.
+    /// </summary>
     public Scratch Shifts { get; } = new(scratchFolder);
 
-    /// <summary><see cref="Sound"/>, <see cref="Bad"/>, or a positive number that leads to its patch.</summary>
+    /// <summary>
+    /// The state of a cell: <see cref="Sound"/>, <see cref="Bad"/> (damaged and not yet recovered), or a positive
+    /// number that locates the cell's patch.
+    /// </summary>
     public long this[long cell]
     {
         get => _states.Get<long>(cell);
@@ -43,7 +52,7 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
         return states;
     }
 
-    /// <summary>The cells of a range that are not sound, with their states.</summary>
+    /// <summary>Lists the cells in a range that are bad or patched, with their states.</summary>
     public IEnumerable<(long Cell, long State)> Marked((long First, long End) cells)
     {
         for (long first = cells.First; first < cells.End && _hasMarks; first += Batch)
@@ -57,7 +66,9 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
         }
     }
 
-    /// <summary>The groups that have a cell that is still to be solved.</summary>
+    /// <summary>
+    /// Returns one bit for each group, which is set if the group has a bad cell that is not yet recovered.
+    /// </summary>
     public BitArray DamagedGroups(SetLayout layout)
     {
         BitArray groups = new(layout.Groups);
@@ -70,7 +81,8 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     }
 
     /// <summary>
-    /// Records a cell's true content, as far as it differs from what was read; all of it, if nothing is given.
+    /// Stores a cell's correct content as a patch against the bytes that were read. If <paramref name="asRead"/> is
+    /// empty, the patch holds the whole cell.
     /// </summary>
     public void Solve(long cell, ReadOnlySpan<byte> right, ReadOnlySpan<byte> asRead)
     {
@@ -88,10 +100,13 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
         this[cell] = length == 0 ? Sound : (_patches.Append(patch[..length]) << SizeBits) | (uint)length;
     }
 
-    /// <summary>About how many bytes were wrong in the solved cells of a range.</summary>
+    /// <summary>Estimates how many bytes were wrong in the recovered cells of a range.</summary>
     public long PatchedBytes((long First, long End) cells) => Marked(cells).Sum(marked => (long)SizeOf(marked.State));
 
-    /// <summary>Patches a buffer that holds any part of the cells laid end to end.</summary>
+    /// <summary>
+    /// Applies the patches to a buffer that was read from <paramref name="position"/> in the concatenated cells. The
+    /// buffer need not start or end at a cell boundary.
+    /// </summary>
     public void Apply(long position, Span<byte> buffer)
     {
         Span<byte> bytes = stackalloc byte[Cell.Size + (2 * RunHeader)];
@@ -128,8 +143,8 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     {
         const int Step = 2 * RunHeader;
         while (at + Step <= Cell.Size
-            && BinaryPrimitives.ReadUInt64LittleEndian(right[at..]) != BinaryPrimitives.ReadUInt64LittleEndian(
-                asRead[at..]))
+            && BinaryPrimitives.ReadUInt64LittleEndian(right[at..])
+                != BinaryPrimitives.ReadUInt64LittleEndian(asRead[at..]))
         {
             at += Step;
         }

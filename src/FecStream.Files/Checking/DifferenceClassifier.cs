@@ -1,19 +1,22 @@
 namespace FecStream.Files;
 
-/// <summary>Completes the evidence on each file that differs, and gives it the cause and status that follow.</summary>
+/// <summary>
+/// Gathers the evidence on each changed file, asks <see cref="RepairPolicy"/> for the cause, and sets the file's status
+/// to damaged, unreadable or modified.
+/// </summary>
 internal sealed class DifferenceClassifier(
     SetState state, EvidenceCollector collector, PartHistory history, UndoStore undo)
 {
-    /// <param name="inJournal">The numbers of the files that a repair was writing when it was killed.</param>
+    /// <param name="inJournal">The entry numbers of the files that a repair was writing when it was killed.</param>
     public void Run(HashSet<int> inJournal)
     {
         foreach (DifferingEntry finding in state.InScope.Where(finding => finding.Present is not null))
         {
             DifferenceCause cause = RepairPolicy.CauseOf(EvidenceOn(finding, inJournal.Contains(finding.Entry.Number)));
             finding.Cause = cause;
-            finding.Status = RepairPolicy.IsRepairedOnRequest(cause) || IsClosedToUs(finding)
-                ? finding.Error is null ? FileStatus.Damaged : FileStatus.Unreadable
-                : FileStatus.Modified;
+            bool isDamage = RepairPolicy.IsRepairedOnRequest(cause) || HasRecordedSizeButCannotBeOpened(finding);
+            FileStatus statusOfDamage = finding.Error is null ? FileStatus.Damaged : FileStatus.Unreadable;
+            finding.Status = isDamage ? statusOfDamage : FileStatus.Modified;
         }
     }
 
@@ -33,19 +36,20 @@ internal sealed class DifferenceClassifier(
             IsRescueCopy = isFlagged && finding.Present.Size <= entry.Size,
         };
 
-        // This reads the file again, so it is done only if it can matter.
+        // The last test reads the file again, so it is skipped unless it could change the cause.
         bool hasHoles = finding.HasMediaError || isFlagged;
-        return hasHoles && !RepairPolicy.IsSurelyDamage(RepairPolicy.CauseOf(evidence))
-            ? evidence with
-            {
-                DiffersOnlyWhereUnreadable =
-                new ContentDifference(state, finding).IsOnlyWhereUnreadable()
-            }
-            : evidence;
+        if (!hasHoles || RepairPolicy.IsSurelyDamage(RepairPolicy.CauseOf(evidence)))
+        {
+            return evidence;
+        }
+
+        ContentDifference difference = new(state, finding);
+        return evidence with { DiffersOnlyWhereUnreadable = difference.IsOnlyWhereUnreadable() };
     }
 
-    // Nothing is known of a file that cannot be opened, so it is not called modified unless its size says so.
-    private bool IsClosedToUs(DifferingEntry finding) => finding.Error is not null
+    // The content of a file that cannot be opened is unknown, so the file is reported as modified only if its size has
+    // changed.
+    private bool HasRecordedSizeButCannotBeOpened(DifferingEntry finding) => finding.Error is not null
         && finding.Present!.Size == finding.Entry.Size
         && FileErrors.Try(() =>
             Disk.Open(state.Tree.PathOf(finding.Entry.Path), FileAccess.Read).Dispose()) is not null;

@@ -1,6 +1,9 @@
 namespace FecStream.Files;
 
-/// <summary>An entry that is not intact, and all that has been learnt and done about it.</summary>
+/// <summary>
+/// A recorded file, folder or symlink that is missing or changed on disk, with the results of checking and repairing
+/// it.
+/// </summary>
 internal sealed class DifferingEntry(Entry entry, FileStatus status)
 {
     public Entry Entry => entry;
@@ -10,47 +13,65 @@ internal sealed class DifferingEntry(Entry entry, FileStatus status)
     /// <summary>Why <see cref="Present"/> differs.</summary>
     public DifferenceCause? Cause { get; set; }
 
-    /// <summary>Whether a read of it failed in the way that a bad sector does.</summary>
+    /// <summary>Whether reading the file failed with the kind of error that a bad sector causes.</summary>
     public bool HasMediaError { get; set; }
 
-    /// <summary>Where the bytes that its repair replaces are stored, if they are.</summary>
+    /// <summary>The undo entry that saves the bytes that this file's repair replaces; null if there is none.</summary>
     public UndoEntry? Undo { get; set; }
 
-    /// <summary>The file that has the entry's name now, if one has.</summary>
+    /// <summary>The file that is now at the recorded path; null if there is none.</summary>
     public Entry? Present { get; set; }
 
-    /// <summary>Whether that is a hard link of another entry, whose content is to be different.</summary>
+    /// <summary>
+    /// Whether <see cref="Present"/> is hard-linked to another file of the set whose recorded content is different.
+    /// Repairing it in place would then overwrite that other file.
+    /// </summary>
     public bool IsAnotherFileToo { get; set; }
 
-    /// <summary>The hash of its first bytes, as many as the entry has, with zeroes for any that it lacks.</summary>
+    /// <summary>
+    /// The hash of the file on disk, after truncating it or padding it with zeroes to the recorded size.
+    /// </summary>
     public ContentHash HashAsFound { get; set; }
 
-    /// <summary>Another file that holds all or some of the content, and is the source in its place.</summary>
+    /// <summary>
+    /// Another file that holds all or some of the recorded content, and is read instead of the file at the recorded
+    /// path.
+    /// </summary>
     public Entry? MatchingFile { get; set; }
 
+    /// <summary>Whether <see cref="MatchingFile"/> has exactly the recorded content.</summary>
     public bool IsExactMatch { get; set; }
 
+    /// <summary>Where the entry's bytes are read from.</summary>
     public FileSource Source { get; set; } = FileSource.None;
 
     public long SourceLength => (MatchingFile ?? Present)?.Size ?? 0;
 
-    /// <summary>Whether each byte is read from where it belongs, in the entry's own file.</summary>
+    /// <summary>
+    /// Whether the bytes are read from the recorded path at their recorded offsets, and not from a renamed file or
+    /// shifted positions.
+    /// </summary>
     public bool IsReadInPlace => this is { Present: not null, MatchingFile: null, Source.Shifts: null };
 
     /// <summary>
-    /// For a large file, the term of its last piece as confirmed, if that is short and so has no checksum.
+    /// For a large file whose last piece is shorter than a cell: that piece's term in the confirmed
+    /// <see cref="ContentHash"/>. The term is kept because such a piece has no checksum of its own.
     /// </summary>
     public ContentHash TailTerm { get; set; }
 
+    /// <summary>Whether the original content was recovered and matches the recorded hash.</summary>
     public bool IsRestorable { get; set; }
 
     public bool WasRestored { get; set; }
 
     public bool WasRenamedBack { get; set; }
 
-    /// <summary>Whether it is a folder that only the findings for its contents need to speak for.</summary>
+    /// <summary>
+    /// Whether the entry is a missing folder that need not be reported, because its missing contents are reported.
+    /// </summary>
     public bool IsImplied { get; set; }
 
+    /// <summary>The path under which the repair kept whatever was at the recorded path before.</summary>
     public string? KeptAs { get; set; }
 
     public string? Error { get; set; }

@@ -5,18 +5,22 @@ using FecStream.Streaming;
 
 namespace FecStream.Files;
 
-/// <summary>What was read for one row of a band, apart from its bytes.</summary>
-/// <param name="Sums">The checksums of its cells.</param>
-/// <param name="States">What the ledger says of them.</param>
+/// <summary>
+/// The checksums, damage states and unreadable ranges of the cells in one row of a <see cref="Band"/>.
+/// </summary>
+/// <param name="Sums">The recorded checksums of the row's cells.</param>
+/// <param name="States">The state of each cell in the <see cref="DamageMap"/>.</param>
 /// <param name="Holes">The bytes that could not be read or are flagged, as offsets in the row.</param>
 internal sealed record BandRow(CellSums[] Sums, long[] States, IReadOnlyList<ByteRange> Holes);
 
 /// <summary>
-/// Solves one group of a band with the decoding ladder, and enters what its checksums confirm in the ledger.
+/// Corrects one group of cells with the decoding ladder, and stores each corrected cell that passes its checksums in
+/// the <see cref="DamageMap"/>.
 /// </summary>
 internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int group, int slot)
 {
-    // A run of one value this long, in a cell that fails, is taken for a sector that was wiped.
+    // In a cell that fails its checksum, this many equal bytes in sequence are treated as a wiped sector, and flagged
+    // as erasures.
     private const int BlankRun = 512;
 
     private readonly SetLayout _layout = state.Layout;
@@ -24,7 +28,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
     private readonly BitArray?[] _flags = new BitArray?[read.Length];
     private readonly byte[] _cell = new byte[Cell.Size];
 
-    /// <summary>Returns the share of the group's capacity that it took.</summary>
+    /// <summary>Corrects the group, and returns the fraction of its correction capacity that was used.</summary>
     public double Solve(bool checkParity)
     {
         List<int> bad = [.. Enumerable.Range(0, read.Length)
@@ -35,9 +39,9 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
             return outcome.CapacityUsed;
         }
 
-        // The solution fails its checksums, so a parity cell that passes its own was wrong from the start. Look for it
-        // among all of them as an error, which costs two checks; or failing that, leave out each in turn, which costs
-        // one.
+        // Decoding succeeded but the result fails its checksums. So a parity cell must have been computed wrongly, even
+        // though it passes its own checksum. First let the decoder locate that cell as an error, which costs two parity
+        // checks. If that fails, erase each parity cell in turn, which costs only one.
         outcome = Attempt(bad, checkParity: true, _ => RowState.ChecksumFailed);
         for (int wrong = _layout.DataRows; wrong < _layout.Rows && !outcome.IsSolved; wrong++)
         {
@@ -85,6 +89,8 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
         return new Outcome(isSolved, IsContradicted: result.Solved && !isSolved, used);
     }
 
+    // Classifies a cell for the decoder. It also corrects a single flipped bit, and flags unreadable or wiped bytes as
+    // erasures.
     private RowState Examine(int row, Span<byte> bytes)
     {
         ReadOnlySpan<byte> cell = band.CellAt(row, slot);
@@ -93,7 +99,8 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
             return RowState.Intact;
         }
 
-        if (Holes(row).Sum(hole => hole.Length) >= Cell.Size && !cell.ContainsAnyExcept((byte)0))
+        bool isWhollyUnreadable = Holes(row).Sum(hole => hole.Length) >= Cell.Size;
+        if (isWhollyUnreadable && !cell.ContainsAnyExcept((byte)0))
         {
             return RowState.Absent;
         }
@@ -105,7 +112,8 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
             return RowState.Intact;
         }
 
-        if (!cell.ContainsAnyExcept(cell[0]) || Holes(row).Sum(hole => hole.Length) >= Cell.Size)
+        bool isOneRepeatedByte = !cell.ContainsAnyExcept(cell[0]);
+        if (isOneRepeatedByte || isWhollyUnreadable)
         {
             return RowState.LikelyErased;
         }
@@ -131,7 +139,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
         }
     }
 
-    // This leaves the cell in the buffer.
+    // Tests a decoded row against its checksums. As a side effect, _cell then holds the row converted back to a cell.
     private bool Passes(int row, ReadOnlySpan<byte> bytes)
     {
         Cell.FromRow(bytes, row, _cell);
@@ -149,9 +157,11 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
         return passes;
     }
 
-    // What could not be read this time may read otherwise the next, so such a cell is kept whole.
+    // Stores _cell as the cell's correct content. A cell with read errors may return different bytes next time, so it
+    // is stored whole and not as a patch against what was read.
     private void Enter(int row) =>
         state.DamageMap.Solve(_layout.RowStart(row) + group, _cell, Holes(row).Count > 0 ? [] : band.CellAt(row, slot));
 
+    // The result of one decoding attempt. IsContradicted means that decoding succeeded but a checksum then failed.
     private readonly record struct Outcome(bool IsSolved, bool IsContradicted, double CapacityUsed);
 }

@@ -1,45 +1,72 @@
 namespace FecStream.Files;
 
-/// <summary>Compares the names in a tree with the list of its set: what is missing, of another kind, or new.</summary>
-/// <param name="state">Gets the findings and the unlisted entries.</param>
+/// <summary>
+/// Compares the paths on disk with the paths that a parity set recorded, to find the entries that are missing, new or
+/// of a different kind. No file content is read.
+/// </summary>
+/// <param name="state">Receives the entries that differ, and the files and folders that are not in the set.</param>
 /// <param name="setPath">The parity file.</param>
-/// <param name="present">Gets the <see cref="FileStat"/> of each recorded file that is there, by its number.</param>
+/// <param name="present">
+/// Receives the <see cref="FileStat"/> of each recorded file that still exists, indexed by entry number.
+/// </param>
 internal sealed class NameComparison(SetState state, string setPath, Scratch present)
 {
+    // The paths that the walk skipped, with the reasons. A path is removed when it is matched with a recorded entry.
     private readonly Dictionary<string, FileProblem> _problems = [];
 
     public void Run()
     {
-        TreeWalker walker =
-            new(state.Tree with { Renamed = null }, state.Index.Preface, setPath, problem =>
-                _problems[problem.Path] = problem);
-        bool looksAtListedOnly = state.Index.Preface.IsPart || state.Tree.Renamed is not null;
-        IEnumerable<Entry> found = looksAtListedOnly ? OnlyTheListed(walker) : walker.Walk(state.Operation.Token);
+        CompareAllPaths();
+        MatchEquivalentNames();
+        MarkImpliedFolders();
+        AddSkippedPathsAsUntracked();
+    }
+
+    private void CompareAllPaths()
+    {
+        Tree onDisk = state.Tree with { Renamed = null };
+        TreeWalker walker = new(onDisk, state.Index.Preface, setPath, problem => _problems[problem.Path] = problem);
+
+        // A part covers only some of the folder's files, so the other files are not new. If the caller has supplied
+        // the renames, each recorded entry is looked up directly as well.
+        bool visitsRecordedPathsOnly = state.Index.Preface.IsPart || state.Tree.Renamed is not null;
+        IEnumerable<Entry> found =
+            visitsRecordedPathsOnly ? VisitRecordedPaths(walker) : walker.Walk(state.Operation.Token);
+
+        // The contents of an unreadable folder come straight after it. They are unreadable too, and not missing.
         FileProblem? unreadable = null;
         foreach ((Entry? recorded, Entry? now) in EntryPairing.ByPath(state.Index.Entries.All, found))
         {
             if (recorded is null)
             {
-                (now!.Kind == EntryKind.Folder ? state.UnlistedFolders : state.UntrackedFiles).Add(now);
+                List<Entry> untracked = now!.Kind == EntryKind.Folder ? state.UnlistedFolders : state.UntrackedFiles;
+                untracked.Add(now);
                 continue;
             }
 
-            _problems.Remove(recorded.Path, out FileProblem? own);
-            bool isInsideUnreadable = unreadable is not null && Entry.IsInside(recorded.Path, unreadable.Path);
-            unreadable = own?.Kind == ProblemKind.Unreadable ? own : isInsideUnreadable ? unreadable : null;
-            Compare(recorded, now, unreadable?.Reason, isOccupied: now is not null || own is not null);
-        }
+            _problems.Remove(recorded.Path, out FileProblem? ownProblem);
+            if (ownProblem?.Kind == ProblemKind.Unreadable)
+            {
+                unreadable = ownProblem;
+            }
+            else if (unreadable is not null && !Entry.IsInside(recorded.Path, unreadable.Path))
+            {
+                unreadable = null;
+            }
 
-        MatchSpellings();
-        MarkImpliedFolders();
-        state.UntrackedFiles.AddRange(_problems.Values
-            .Where(problem => problem.Kind != ProblemKind.Special)
-            .Select(problem => new Entry(problem.Path, default(FileStat) with { Kind = EntryKind.Special })));
+            Compare(recorded, now, unreadable?.Reason, isOccupied: now is not null || ownProblem is not null);
+        }
+    }
+
+    // New paths that are unreadable or have invalid names are still reported as new. Devices and pipes are not.
+    private void AddSkippedPathsAsUntracked() => state.UntrackedFiles.AddRange(_problems.Values
+        .Where(problem => problem.Kind != ProblemKind.Special)
+        .Select(problem => new Entry(problem.Path, default(FileStat) with { Kind = EntryKind.Special })));
     }
 
     private void Compare(Entry recorded, Entry? now, string? error, bool isOccupied)
     {
-        if (now?.Kind != recorded.Kind || now.Target != recorded.Target)
+        if (now is null || now.Kind != recorded.Kind || now.Target != recorded.Target)
         {
             state.Findings[recorded.Number] = error is not null
                 ? new DifferingEntry(recorded, FileStatus.Unreadable) { Error = error }
@@ -54,8 +81,8 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
         }
     }
 
-    // The entries have the names that they are recorded with.
-    private IEnumerable<Entry> OnlyTheListed(TreeWalker walker)
+    // Looks up each recorded entry at its current path, and returns those that exist under their recorded paths.
+    private IEnumerable<Entry> VisitRecordedPaths(TreeWalker walker)
     {
         List<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
         Dictionary<string, Entry> found =
@@ -65,7 +92,9 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
             .Select(path => found[state.Tree.Current(path)] with { Path = path });
     }
 
-    private void MatchSpellings()
+    // A missing entry and a new one are the same entry if their names differ only in Unicode normalisation, or in
+    // letter case on a disk that ignores case. Each such pair is compared again, and is noted as a rename.
+    private void MatchEquivalentNames()
     {
         List<DifferingEntry> missing = state.InOrder.FindAll(finding => finding.Status == FileStatus.Missing);
         if (missing.Count == 0 || state.UntrackedFiles.Count + state.UnlistedFolders.Count == 0)
@@ -94,13 +123,12 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
 
         state.UntrackedFiles.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
         state.UnlistedFolders.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
-        state.Tree = state.Tree with
-        {
-            Renamed =
-            respelt.UnionBy(state.Tree.Renamed ?? respelt, pair => pair.Key).ToDictionary()
-        };
+        Dictionary<string, string> renamed =
+            respelt.UnionBy(state.Tree.Renamed ?? respelt, pair => pair.Key).ToDictionary();
+        state.Tree = state.Tree with { Renamed = renamed };
     }
 
+    // The walk did not list the recorded path. If the path exists all the same, the disk ignores letter case.
     private bool AreOneFile(string listed, string recorded)
     {
         bool areOne = false;
@@ -109,13 +137,14 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
         return areOne;
     }
 
-    // A missing folder is reported only if it was empty.
+    // A missing folder is reported only if it was empty. Otherwise the reports on its contents already imply it.
     private void MarkImpliedFolders()
     {
         foreach (DifferingEntry finding in state.Findings.Values)
         {
             int next = finding.Entry.Number + 1;
-            finding.IsImplied = finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.Folder }
+            bool isMissingFolder = finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.Folder };
+            finding.IsImplied = isMissingFolder
                 && next < state.Index.Entries.Count
                 && Entry.IsInside(state.Index.Entries[next].Path, finding.Entry.Path);
         }

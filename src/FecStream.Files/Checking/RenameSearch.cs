@@ -4,13 +4,20 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Looks for the content of files under other names: any file's by its hash, and then a missing one's by size and time,
-/// or by any of its cells.
+/// Searches for the content of missing or changed files under other names, so that renamed files need no parity to be
+/// restored.
 /// </summary>
+/// <remarks>
+/// There are three passes. The first finds exact copies by hash. The other two are only for missing files, and find
+/// copies that are damaged or edited: first by size and modification time, and then by searching the unmatched files
+/// for any cell of a missing file.
+/// </remarks>
 internal sealed class RenameSearch(SetState state)
 {
+    // The number of places, roughly, at which an unmatched file is searched for cells.
     private const int Probes = 16;
 
+    // The recorded files that have no match yet, and the files on disk that have not been matched to a record yet.
     private readonly List<DifferingEntry> _wanted =
         state.InOrder.FindAll(finding => finding.Entry.Kind == EntryKind.File);
     private readonly List<Entry> _unused =
@@ -28,7 +35,9 @@ internal sealed class RenameSearch(SetState state)
         }
     }
 
-    // Of several equal files, the one that was renamed has the same time, and most often the same name.
+    // Returns a file's lookup keys, from the most specific to the least: hash, time and name; hash and time; hash and
+    // whole seconds; hash alone. Among files with equal content, the renamed one has the same time, and usually the
+    // same name.
     private static ulong[] Keys(Entry file, ContentHash hash)
     {
         (long seconds, int nanoseconds) = file.Stat.Modified;
@@ -38,7 +47,8 @@ internal sealed class RenameSearch(SetState state)
         return [withName, withTime, withSeconds, hash.First];
     }
 
-    // Any empty file has the content of any other, so for those the time must be the same.
+    // All empty files have the same content, so an empty file is matched only if it is missing and the time matches
+    // too.
     private static ulong[] KeysThatSuffice(DifferingEntry finding, ContentHash hash) => finding switch
     {
         { Entry.Size: > 0 } => Keys(finding.Entry, hash),
@@ -60,10 +70,7 @@ internal sealed class RenameSearch(SetState state)
             (Entry entry, ContentHash hash) = (finding.Entry, state.Index.HashOf(finding.Entry));
             foreach (ulong key in KeysThatSuffice(finding, hash))
             {
-                // A file of the set that is not intact may be rewritten, and only a missing one is made before that.
-                if (found.TryGetValue(key, out int i)
-                    && (candidates[i].File.Size, candidates[i].Hash) == (entry.Size, hash)
-                    && (finding.Status == FileStatus.Missing || !IsToBeRewritten(candidates[i].File)))
+                if (found.TryGetValue(key, out int i) && CanSupply(candidates[i], finding, hash))
                 {
                     finding.IsExactMatch = true;
                     Adopt(finding, candidates[i].File);
@@ -75,39 +82,56 @@ internal sealed class RenameSearch(SetState state)
         DropMatched();
     }
 
+    // A changed file of the set may itself be rewritten by the repair. It can supply only a missing file, because
+    // missing files are created before any file is rewritten.
+    private bool CanSupply((Entry File, ContentHash Hash) candidate, DifferingEntry finding, ContentHash hash)
+    {
+        bool hasSameContent = candidate.File.Size == finding.Entry.Size && candidate.Hash == hash;
+        return hasSameContent && (finding.Status == FileStatus.Missing || !IsToBeRewritten(candidate.File));
+    }
+
     private bool IsToBeRewritten(Entry file) =>
         state.Findings.TryGetValue(file.Number, out DifferingEntry? finding) && ReferenceEquals(finding.Present, file);
 
-    // New files; files that have taken the name of another; and intact ones, which may be twins.
+    // Lists the files that may hold wanted content, with their hashes. There are three kinds: files that are not in the
+    // set; changed files, because a missing file may have been renamed over one; and intact duplicates.
     private (Entry File, ContentHash Hash)[] Candidates()
     {
         HashSet<long> sizes = [.. _wanted.Select(finding => finding.Entry.Size)];
         HashSet<long> missingSizes = [.. _wanted
             .Where(finding => finding.Status == FileStatus.Missing)
             .Select(finding => finding.Entry.Size)];
-        (Entry File, ContentHash Hash)[] candidates = [.. _unused.Where(file => sizes.Contains(file.Size))
-            .Concat(_wanted.Select(finding => finding.Present).OfType<Entry>()
-                .Where(file => missingSizes.Contains(file.Size)))
-            .Select(file => (file, default(ContentHash)))];
+        IEnumerable<Entry> untracked = _unused.Where(file => sizes.Contains(file.Size));
+        IEnumerable<Entry> changed = _wanted.Select(finding => finding.Present).OfType<Entry>()
+            .Where(file => missingSizes.Contains(file.Size));
+        (Entry File, ContentHash Hash)[] candidates =
+            [.. untracked.Concat(changed).Select(file => (file, default(ContentHash)))];
         state.Operation.For(candidates.Length, i =>
         {
             candidates[i].Hash =
                 Chunks.HashOf(state.Operation, candidates[i].File, state.Tree.PathOf(candidates[i].File.Path));
             state.Operation.Advance(candidates[i].File.Size);
         });
+
+        // The index already has the hashes of intact files. One duplicate for each wanted hash is enough.
         HashSet<ulong> wanted = [.. _wanted.Select(finding => state.Index.HashOf(finding.Entry).First)];
-        return [.. candidates, .. state.Index.Entries.All
+        IEnumerable<(Entry File, ContentHash Hash)> duplicates = state.Index.Entries.All
             .Where(file => file.Size > 0 && sizes.Contains(file.Size) && !state.Findings.ContainsKey(file.Number))
             .Select(file => (File: file, Hash: state.Index.HashOf(file)))
-            .Where(twin => wanted.Remove(twin.Hash.First))];
+            .Where(duplicate => wanted.Remove(duplicate.Hash.First));
+        return [.. candidates, .. duplicates];
     }
 
+    // Pairs a missing file with an unmatched one if they are the only two that share a key. Stricter keys go first.
     private void MatchSizeAndTime()
     {
-        foreach (Func<Entry, object> key in (Func<Entry, object>[])[
-            file => (file.Size, file.Stat.Modified, Path.GetFileName(file.Path)), file =>
-                (file.Size, file.Stat.Modified),
-            file => (file.Size, file.Stat.Modified.Seconds)])
+        Func<Entry, object>[] keys =
+        [
+            file => (file.Size, file.Stat.Modified, Path.GetFileName(file.Path)),
+            file => (file.Size, file.Stat.Modified),
+            file => (file.Size, file.Stat.Modified.Seconds),
+        ];
+        foreach (Func<Entry, object> key in keys)
         {
             ILookup<object, Entry> alike = _unused.ToLookup(key);
             foreach (IGrouping<object, DifferingEntry> group in _wanted.GroupBy(finding => key(finding.Entry)))
@@ -122,6 +146,7 @@ internal sealed class RenameSearch(SetState state)
         }
     }
 
+    // Samples each unmatched file for cells of missing files, and gives it to the missing file with the most hits.
     private void MatchCells()
     {
         CellFinder finder = new(state, _wanted.ConvertAll(finding => finding.Entry));
@@ -156,7 +181,8 @@ internal sealed class RenameSearch(SetState state)
         _wanted.RemoveAll(finding => finding.MatchingFile is not null);
     }
 
-    // Cells that it shares with other files stay marked, and are tested when their group is solved.
+    // Makes a file the source of an entry's bytes, and updates the damage map to match. Cells that the entry shares
+    // with other files are marked bad, and are tested when their group is decoded.
     private void Adopt(DifferingEntry finding, Entry file)
     {
         Entry entry = finding.Entry;
@@ -169,7 +195,7 @@ internal sealed class RenameSearch(SetState state)
 
         if (finding.IsExactMatch)
         {
-            // Its hash has just vouched for every cell, so it need not be read again for their checksums.
+            // The matching hash confirms every whole cell, so the file need not be read again to test the checksums.
             foreach ((long cell, _) in state.DamageMap.Marked((first, end)))
             {
                 state.DamageMap[cell] = DamageMap.Sound;

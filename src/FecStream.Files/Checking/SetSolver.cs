@@ -4,11 +4,13 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>
-/// Works out what the bad cells held, band by band, and then which files that restores. It writes to no file.
+/// Recovers the content of bad cells from the parity, one band at a time, and then decides by their hashes which files
+/// can be restored. It modifies no files.
 /// </summary>
 internal sealed class SetSolver(SetState state, bool checkParity)
 {
-    // What is known of many files takes memory too, and the band makes room for it.
+    // The estimated memory for each differing or untracked file. The band is made smaller by that much, down to
+    // MinBand.
     private const long BytesForAFinding = 600;
     private const long MinBand = 8 << 20;
 
@@ -31,10 +33,9 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     {
         int[] groups = [.. Enumerable.Range(0, _layout.Groups).Where(group => damaged[group])];
         state.Operation.Begin(SetPhase.Solving, (long)groups.Length * _layout.Rows * Cell.Size);
-        long memory = state.Operation.Memory;
-        memory =
-            Math.Max(memory - (BytesForAFinding * (state.Findings.Count + state.UntrackedFiles.Count)),
-                Math.Min(memory, MinBand));
+        long limit = state.Operation.Memory;
+        long usedByFindings = BytesForAFinding * (state.Findings.Count + state.UntrackedFiles.Count);
+        long memory = Math.Max(limit - usedByFindings, Math.Min(limit, MinBand));
         Band? band = groups.Length == 0 ? null : new(_layout, memory, groups[^1] - groups[0] + 1);
         for (int next = 0, end; next < groups.Length; next = end)
         {
@@ -88,7 +89,9 @@ internal sealed class SetSolver(SetState state, bool checkParity)
             state.Index.SumsOf(first, count), state.DamageMap.States(first, count), new ErasureMap(holes).Erasures);
     }
 
-    // Only the file's own hash counts. For a large file it follows from the hash as found, and the pieces that change.
+    // A file is restorable only if its recovered content matches its recorded hash. The hash is a sum over pieces, so
+    // for a large file it is computed from the hash as found by replacing the terms of the patched pieces. If that
+    // shortcut does not apply or does not match, the whole file is hashed again.
     private bool IsConfirmed(DifferingEntry finding)
     {
         Entry entry = finding.Entry;
@@ -120,6 +123,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         return change;
     }
 
+    // Returns what a range of a file adds to the file's hash, before and after the patches are applied.
     private (ContentHash AsRead, ContentHash Patched) Terms(Entry entry, long offset, Span<byte> buffer)
     {
         state.Operation.Token.ThrowIfCancellationRequested();

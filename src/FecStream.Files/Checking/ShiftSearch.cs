@@ -2,14 +2,17 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Finds the cells of one file again after bytes were inserted into it or deleted from it.</summary>
+/// <summary>
+/// Finds the cells of a file that have shifted to other offsets because bytes were inserted or deleted.
+/// </summary>
 internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFileHandle file)
 {
     private readonly Entry _entry = finding.Entry;
     private readonly long _length = finding.SourceLength;
 
     /// <summary>
-    /// Searches the files for which it may pay. Damage in place is far more common, and parity mends it sooner.
+    /// Searches the damaged files whose size has changed. Files with their recorded size are searched only if parity is
+    /// running short, because damage in place is far more common and parity repairs it faster.
     /// </summary>
     public static void Run(SetState state)
     {
@@ -32,7 +35,7 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
         CellFinder finder = new(state, [_entry]);
         (long Cell, long Shift)? last = null;
 
-        // Before the first bad cell, all is in its place.
+        // Nothing has shifted before the first bad cell, so the search starts near that cell.
         long firstBad = state.DamageMap.Marked(_entry.WholeCells).First().Cell, done = 0;
         for (long from = Math.Max(0, PlaceOf(firstBad) - Cell.Size);
             finder.Find(file, from, _length - Cell.Size + 1) is (long cell, long position);)
@@ -49,13 +52,15 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
                 first--;
             }
 
-            // Bad cells between two runs that are in line with each other are in line too, and only lightly hit.
+            // If two sequences of found cells have the same shift, assume that the bad cells between them have that
+            // shift too, and are only lightly damaged.
             Assume(last?.Shift == shift ? last.Value.Cell : first, first, shift);
             (last, from) = ((end, shift), Math.Max(position + 1, PlaceOf(end) + shift));
             state.Operation.Advance(from - done);
             done = from;
         }
 
+        // If the last shift accounts for the change in the file's length, it applies to the rest of the file.
         long tailShift = last?.Shift == _length - _entry.Size ? last.Value.Shift : 0;
         Assume(tailShift == 0 ? _entry.WholeCells.End : last!.Value.Cell, _entry.WholeCells.End, tailShift);
         if (last is not null)
@@ -71,6 +76,7 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
 
     private long PlaceOf(long cell) => (cell * Cell.Size) - _entry.Offset;
 
+    // Marks a bad cell as intact at the given shift, if the bytes there pass its checksums.
     private bool TryTake(PieceReader cells, long cell, long shift)
     {
         if (cell < _entry.WholeCells.First || cell >= _entry.WholeCells.End || state.DamageMap[cell] != DamageMap.Bad)

@@ -3,16 +3,23 @@ using System.Collections.Concurrent;
 namespace FecStream.Files;
 
 /// <summary>
-/// The first step of a check: compares the tree with the list, and reads all the files and all the parity once.
+/// The first step of verifying or repairing: compares the paths on disk with the recorded ones, and then reads all
+/// files and parity once, to find the bad cells and the files whose content differs.
 /// </summary>
+/// <param name="state">Receives the entries that differ, and the bad cells.</param>
+/// <param name="setPath">The parity file.</param>
+/// <param name="intact">Receives the modification times of the intact files.</param>
 internal sealed class TreeScan(SetState state, string setPath, IntactTimes intact)
 {
+    // The first read error of each file, by entry number.
     private readonly ConcurrentDictionary<int, Exception> _readErrors = [];
 
     /// <param name="stopsIfScopeIsIntact">
-    /// Whether to read the files in scope first, and nothing else if they are intact.
+    /// Whether to read the files that the user selected first, and skip the rest of the scan if they are all intact.
     /// </param>
-    /// <returns>False if it stopped there.</returns>
+    /// <returns>
+    /// True if everything was scanned; false if the scan stopped because the selected files are intact.
+    /// </returns>
     public bool Run(bool stopsIfScopeIsIntact)
     {
         state.Operation.Begin(SetPhase.Listing, 0);
@@ -27,10 +34,12 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
         using ContentScanner scanner = new(state.Index.Entries, state.Reader, state.Operation.ScratchFolder);
         Chunks.InParallel(state.Operation, state.Layout.DataCells * Cell.Size, (at, cells) =>
         {
-            uint[] checks = scanner.Scan(at / Cell.Size, cells, NoteHole);
-            MarkWrongCells(at / Cell.Size, checks);
+            uint[] checksums = scanner.Scan(at / Cell.Size, cells, NoteHole);
+            MarkWrongCells(at / Cell.Size, checksums);
         });
         Chunks.InParallel(state.Operation, state.Layout.ParityCells * Cell.Size, TestParity);
+
+        // Scanning the cells has also produced the hash of each file.
         foreach (Entry file in state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File))
         {
             CompareContent(file, present.Get<FileStat>(file.Number), scanner.HashOf(file));
@@ -46,17 +55,19 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
             [.. state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && state.Covers(entry))];
         state.Operation.Begin(SetPhase.Verifying, files.Sum(file => file.Size));
         bool isIntact = false;
-        FileErrors.Try(() => isIntact = state.InScope.Count == 0 && files.TrueForAll(file =>
-        {
-            bool holds = Chunks.Holds(
-                state.Operation, state.Operation.Reader, state.Tree.PathOf(file.Path), file.Size,
-                state.Index.HashOf(file));
-            state.Operation.Advance(file.Size);
-            return holds;
-        }));
+        FileErrors.Try(() => isIntact = state.InScope.Count == 0 && files.TrueForAll(HasRecordedContent));
         return isIntact;
     }
 
+    private bool HasRecordedContent(Entry file)
+    {
+        string path = state.Tree.PathOf(file.Path);
+        bool matches = Chunks.Holds(state.Operation, state.Operation.Reader, path, file.Size, state.Index.HashOf(file));
+        state.Operation.Advance(file.Size);
+        return matches;
+    }
+
+    // A cell with a read error is marked bad, even if the zeroes that replace the unreadable bytes pass its checksum.
     private void NoteHole(Hole hole)
     {
         if (hole.Error is not null)
@@ -96,7 +107,8 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
         state.Operation.Advance(checks.Length * Cell.Size);
     }
 
-    // Content alone decides whether a file differs. DifferenceJudge decides why, and sets the final status.
+    // Only size, content and read errors decide whether a file differs; timestamps do not. The status set here is
+    // provisional: DifferenceClassifier later finds the cause and sets the final status.
     private void CompareContent(Entry file, FileStat now, ContentHash hash)
     {
         Exception? error = _readErrors.GetValueOrDefault(file.Number);
@@ -105,7 +117,8 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
             return;
         }
 
-        if (error is null && now.Size == file.Size && hash == state.Index.HashOf(file))
+        bool isIntact = error is null && now.Size == file.Size && hash == state.Index.HashOf(file);
+        if (isIntact)
         {
             intact.Add(file, now.Modified);
             return;
@@ -121,6 +134,8 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
         };
     }
 
+    // Flags each changed file that is hard-linked to a file of the set with different recorded content. Repairing one
+    // of them in place would overwrite the other.
     private void NoteHardLinks(Scratch present)
     {
         ILookup<ulong, DifferingEntry> linked = state.Findings.Values

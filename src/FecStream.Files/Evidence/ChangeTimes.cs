@@ -1,25 +1,34 @@
 namespace FecStream.Files;
 
-/// <summary>Uses change times to tell whether any program can have written to a file since a set recorded it.</summary>
+/// <summary>
+/// Uses change times (ctime) to decide whether any program can have written to a file since a parity set recorded it.
+/// </summary>
 /// <remarks>
-/// A part records each file's change time. A set of its own does not, nor does a part from FecStream 1.0. For those, a
-/// file whose change time is older than the parity file was not written since.
+/// A part (one of the sets in a parity folder) records each file's change time. A standalone set does not, and nor does
+/// a part written by FecStream 1.0. For those sets, a file counts as not written if its change time is older than the
+/// parity file.
 /// </remarks>
 /// <param name="tree">The protected folder or file.</param>
 /// <param name="setPath">The full path of the parity file.</param>
-/// <param name="setFile">Its status. Its modification time is when the files were read for it.</param>
-/// <param name="isPart">Whether it is a part.</param>
-/// <param name="confirmedBy">For a part: a time by which its files had been read, in case it has lost its own.</param>
+/// <param name="setFile">
+/// The parity file's metadata. Its modification time is when the protected files were read.
+/// </param>
+/// <param name="isPart">Whether the set is one of the sets in a parity folder.</param>
+/// <param name="confirmedBy">
+/// For a part: a time by which its files had been read. It is used if the parity file's modification time is later, for
+/// example after a copy.
+/// </param>
 internal sealed class ChangeTimes(
     Tree tree, string setPath, FileStat setFile, bool isPart, DateTimeOffset? confirmedBy = null)
 {
-    // The magic numbers of statfs.
+    // File system types, as the magic numbers that statfs returns.
     private const uint Fat = 0x4D44;
     private const uint ExFat = 0x2011BAB0;
     private const uint Tmpfs = 0x01021994;
     private const uint Ramfs = 0x858458F6;
     private const uint Fuse = 0x65735546;
 
+    // When the files were read to compute the parity, in nanoseconds since 1970.
     private readonly long _readAt = Math.Min(
         setFile.Modified.TotalNanoseconds,
         FileTime.From((confirmedBy ?? DateTimeOffset.MaxValue).UtcDateTime).TotalNanoseconds);
@@ -28,11 +37,20 @@ internal sealed class ChangeTimes(
         new(tree, part.Path, part.Stat, isPart: true, notes?.ConfirmedBy(part));
 
     /// <summary>
-    /// Whether a file's change time differs from its record, so that the record no longer vouches for it.
+    /// Whether a file's change time differs from the recorded one, so that the file may have been written to. If none
+    /// was recorded, this is whether the change time is no older than the parity.
     /// </summary>
-    public bool HasMoved(FileStat recorded, FileStat now) =>
-        now.Changed != 0 && (recorded.Changed != 0 ? now.Changed != recorded.Changed : now.Changed >= _readAt);
+    public bool HasMoved(FileStat recorded, FileStat now)
+    {
+        if (now.Changed == 0)
+        {
+            return false;
+        }
 
+        return recorded.Changed != 0 ? now.Changed != recorded.Changed : now.Changed >= _readAt;
+    }
+
+    /// <summary>Decides whether a write to the file since it was recorded can be ruled out.</summary>
     public WriteEvidence Compare(FileStat recorded, FileStat now, string fullPath)
     {
         if (HasMoved(recorded, now))
@@ -40,41 +58,55 @@ internal sealed class ChangeTimes(
             return WriteEvidence.MayBeWritten;
         }
 
+        // An old change time proves something only if it is reliable, belongs to the file that was recorded, and is
+        // compared with the true time at which the parity was computed.
         bool hasStableFileIds = recorded.StableFileId != 0 && now.StableFileId != 0;
         bool isIdentified = recorded.Changed != 0 || hasStableFileIds || IsInItsOldPlace(fullPath);
-        bool setHasItsTime = isPart || SetTime.IsOriginal(setFile.Modified);
-        return !(IsTrustworthy(now, fullPath) && isIdentified && setHasItsTime) ? WriteEvidence.Unavailable
-            : hasStableFileIds && recorded.StableFileId != now.StableFileId ? WriteEvidence.MayBeWritten
-            : WriteEvidence.NotWritten;
+        bool isReadTimeKnown = isPart || SetTime.IsOriginal(setFile.Modified);
+        if (!IsTrustworthy(now, fullPath) || !isIdentified || !isReadTimeKnown)
+        {
+            return WriteEvidence.Unavailable;
+        }
+
+        bool wasReplaced = hasStableFileIds && recorded.StableFileId != now.StableFileId;
+        return wasReplaced ? WriteEvidence.MayBeWritten : WriteEvidence.NotWritten;
     }
 
-    /// <summary>Whether a file with a new time may be a copy that has lost its old one.</summary>
+    /// <summary>Whether a file's new modification time may come from copying it rather than from an edit.</summary>
     /// <remarks>
-    /// An edit cannot be older than the set. A part can ask other parts about a new file, so it doubts less.
+    /// A file that last changed before the parity file was written cannot have been edited since. A file created after
+    /// the parity file may be a copy too. That second test is skipped for a part, which can compare with the intact
+    /// files of the other parts instead.
     /// </remarks>
     public bool MayBeACopy(FileStat now)
     {
         long setTime = setFile.Modified.TotalNanoseconds;
-        return (now.Changed != 0 && now.Changed < setTime) || (!isPart && now.Created >= setTime);
+        bool isOlderThanSet = now.Changed != 0 && now.Changed < setTime;
+        bool wasCreatedAfterSet = !isPart && now.Created >= setTime;
+        return isOlderThanSet || wasCreatedAfterSet;
     }
 
-    /// <summary>Whether every write to a file moves its change time, in a way that cannot be put back.</summary>
+    /// <summary>
+    /// Whether every write to the file updates its change time, in a way that no program can reverse.
+    /// </summary>
     public bool IsTrustworthy(FileStat file, string fullPath) => file.Changed != 0
         && Libc.FileSystemType(fullPath) switch
         {
-            // FAT has no change time of its own. In memory, a write through a mapping moves no time.
+            // FAT has no separate change time. On in-memory file systems, a write through a memory mapping updates no
+            // timestamp.
             Fat or ExFat or Tmpfs or Ramfs => false,
 
-            // Many FUSE file systems repeat the modification time. Those that pass on a disk's times show it somewhere.
+            // Many FUSE file systems report the modification time as the change time. One that reports real change
+            // times is recognised by a file, or the parity file, on which the two times differ.
             Fuse => HasItsOwnChangeTime(file) || (setFile.Device == file.Device && HasItsOwnChangeTime(setFile)),
             _ => true,
         };
 
     private static bool HasItsOwnChangeTime(FileStat file) => file.Changed != file.Modified.TotalNanoseconds;
 
-    // Another file with an old change time can stand in a file's place only if the set is used on another copy of the
-    // tree, or if a folder on the way was replaced. That moves two change times: the folder's, and that of the one
-    // above it.
+    // Rules out that a different file with an old change time now has this path. That can happen only if the set is
+    // used on another copy of the tree, or if one of the file's parent folders was replaced. Replacing a folder updates
+    // two change times: the folder's and its parent's.
     private bool IsInItsOldPlace(string fullPath)
     {
         bool isSetInside = tree.Contains(setPath);
@@ -83,12 +115,12 @@ internal sealed class ChangeTimes(
             return false;
         }
 
-        // A folder that holds the parity file would have taken it along.
+        // The root needs no test if it contains the parity file, which would have been replaced together with it.
         for (string? folder = Path.GetDirectoryName(fullPath); folder is not null && tree.Contains(folder);
             folder = Path.GetDirectoryName(folder))
         {
-            if (!(isSetInside && folder == tree.Root) && HasChanged(folder)
-                && HasChanged(Path.GetDirectoryName(folder) ?? folder))
+            bool holdsParityFile = isSetInside && folder == tree.Root;
+            if (!holdsParityFile && HasChanged(folder) && HasChanged(Path.GetDirectoryName(folder) ?? folder))
             {
                 return false;
             }

@@ -1,22 +1,31 @@
 namespace FecStream.Files;
 
-/// <summary>Gathers the evidence that a file's status gives. The caller adds what only reading it can show.</summary>
+/// <summary>
+/// Builds the <see cref="Evidence"/> that a changed file's size and timestamps provide. The caller adds the facts that
+/// require reading the file.
+/// </summary>
 internal sealed class EvidenceCollector(ChangeTimes changeTimes)
 {
-    /// <summary>The caller adds every intact file of the set to this, before it asks for any evidence.</summary>
+    /// <summary>
+    /// The times of the set's intact files. The caller must add all of those files before it calls
+    /// <see cref="Collect"/>.
+    /// </summary>
     public IntactTimes Intact { get; } = new();
 
-    /// <summary>For a part with no intact file: the intact files of the other parts.</summary>
+    /// <summary>
+    /// The times of the intact files in the parity folder's other sets. They are used if this set has no intact file.
+    /// </summary>
     public Lazy<IntactTimes>? IntactElsewhere { get; init; }
 
     /// <summary>
-    /// For a part with no intact file: whether intact files of other parts are known to have new times.
+    /// Whether intact files in the parity folder's other sets are known to have new modification times. This is used if
+    /// there is no intact file to compare with.
     /// </summary>
     public bool AreTimesLostElsewhere { get; init; }
 
     public Evidence Collect(Entry recorded, FileStat now, string fullPath)
     {
-        // A device has no times that belong to its content.
+        // The timestamps of a block device say nothing about its content.
         bool hasRecordedSize = now.Size == recorded.Size;
         return now.IsBlockDevice
             ? new Evidence(TimeEvidence.AsRecorded, WriteEvidence.Unavailable, hasRecordedSize)
@@ -37,8 +46,9 @@ internal sealed class EvidenceCollector(ChangeTimes changeTimes)
             return intact.Compare(recorded, now.Modified);
         }
 
-        // With no file to compare with, a time that a copy explains is not taken for proof of an edit. An edit can well
-        // be within 2 seconds of the recorded time, but not if it is also rounded more coarsely than that was.
+        // There is no intact file to compare with, so a new time that a copy could explain does not prove an edit. A
+        // time within 2 seconds of the recorded one may well come from a quick edit, so it counts as a copy's rounding
+        // only if it has also lost its fraction of a second.
         bool isCoarser = now.Modified.Nanoseconds == 0 && recorded.Stat.Modified.Nanoseconds != 0;
         bool looksShifted =
             IntactTimes.ZoneShift(recorded.Stat.Modified, now.Modified) is long shift && (shift != 0 || isCoarser);

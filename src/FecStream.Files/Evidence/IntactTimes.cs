@@ -1,8 +1,12 @@
 namespace FecStream.Files;
 
-/// <summary>What has happened to the modification times of the files whose content is intact.</summary>
+/// <summary>
+/// Summarises how the modification times of the intact files have changed, as a baseline for the files whose content
+/// differs.
+/// </summary>
 /// <remarks>
-/// A copy may round, shift or lose every time. A new time is a sign of an edit only if the others kept theirs.
+/// Copying a folder may round, shift or reset every modification time. So a file's new time indicates an edit only if
+/// the intact files kept their times. An intact file with a new time is called "retimed".
 /// </remarks>
 internal sealed class IntactTimes
 {
@@ -12,7 +16,8 @@ internal sealed class IntactTimes
     private const double CoarsestStep = 2;
     private const int ExFatStep = 10_000_000;
 
-    // One file that was touched says nothing about its neighbours.
+    // A folder counts as copied only if this many of its intact files have new times. A single file may just have been
+    // touched.
     private const int MinRetimedInAFolder = 2;
 
     private readonly Dictionary<string, (long Kept, long Retimed)> _byFolder = [];
@@ -20,7 +25,8 @@ internal sealed class IntactTimes
     private long _kept;
     private long _retimed;
 
-    // The shift that all the retimed files share, and the range of their recorded times.
+    // The shift in nanoseconds that all retimed files share (null if they differ), and the range of their recorded
+    // times.
     private long? _commonShift;
     private (long First, long Last) _recordedSeconds = (long.MaxValue, long.MinValue);
 
@@ -28,7 +34,7 @@ internal sealed class IntactTimes
 
     public bool HasRetimed => _retimed > 0;
 
-    /// <summary>Adds an intact file. An empty one is no evidence, as any empty file is intact.</summary>
+    /// <summary>Adds an intact file. Empty files are ignored, because a new empty file would look intact too.</summary>
     public void Add(Entry recorded, FileTime now)
     {
         FileTime before = recorded.Stat.Modified;
@@ -55,31 +61,49 @@ internal sealed class IntactTimes
             return;
         }
 
-        _commonShift = _retimed == 0 || _commonShift == Shift(before, now) ? Shift(before, now) : null;
+        long shift = Shift(before, now);
+        _commonShift = _retimed == 0 || _commonShift == shift ? shift : null;
         _recordedSeconds =
             (Math.Min(_recordedSeconds.First, before.Seconds), Math.Max(_recordedSeconds.Last, before.Seconds));
         _retimed++;
     }
 
-    /// <summary>Compares the time of a file whose content differs with its record, and with the intact files.</summary>
+    /// <summary>
+    /// Compares a changed file's modification time with its recorded time and with the times of the intact files.
+    /// </summary>
     public TimeEvidence Compare(Entry recorded, FileTime now)
     {
         FileTime before = recorded.Stat.Modified;
-        bool othersAreNew = _retimed > _kept || Entry.FoldersOf(recorded.Path)
-            .Any(folder => _byFolder.GetValueOrDefault(folder) is { Kept: 0, Retimed: >= MinRetimedInAFolder });
-        return now.StandsFor(before) ? TimeEvidence.AsRecorded
-            : IsShiftedLikeOthers(before, now) ? TimeEvidence.ShiftedLikeIntactFiles
-            : othersAreNew ? TimeEvidence.NewLikeIntactFiles
+        if (now.StandsFor(before))
+        {
+            return TimeEvidence.AsRecorded;
+        }
+
+        if (IsShiftedLikeOthers(before, now))
+        {
+            return TimeEvidence.ShiftedLikeIntactFiles;
+        }
+
+        bool areMostRetimed = _retimed > _kept;
+        return areMostRetimed || Entry.FoldersOf(recorded.Path).Any(IsWhollyRetimed)
+            ? TimeEvidence.NewLikeIntactFiles
             : TimeEvidence.New;
     }
 
-    /// <summary>The quarter hours by which a time has moved, if only a time zone and rounding have moved it.</summary>
+    /// <summary>
+    /// Returns the difference between two times in quarter hours, if a change of time zone and rounding can explain it.
+    /// Otherwise returns null.
+    /// </summary>
     public static long? ZoneShift(FileTime before, FileTime now)
     {
         double seconds = (double)now.Seconds - before.Seconds + ((now.Nanoseconds - before.Nanoseconds) / 1e9);
         double quarterHours = Math.Round(seconds / QuarterHour);
-        double rounding =
-            now.Nanoseconds == 0 ? CoarsestStep : now.Nanoseconds % ExFatStep == 0 ? ExFatStep / 1e9 : 1e-6;
+        double rounding = now.Nanoseconds switch
+        {
+            0 => CoarsestStep,
+            _ when now.Nanoseconds % ExFatStep == 0 => ExFatStep / 1e9,
+            _ => 1e-6,
+        };
         bool fits =
             Math.Abs(quarterHours) <= MaxQuarterHours && Math.Abs(seconds - (quarterHours * QuarterHour)) <= rounding;
         return fits ? (long)quarterHours : null;
@@ -87,9 +111,13 @@ internal sealed class IntactTimes
 
     private static long Shift(FileTime before, FileTime now) => now.TotalNanoseconds - before.TotalNanoseconds;
 
+    private bool IsWhollyRetimed(string folder) =>
+        _byFolder.GetValueOrDefault(folder) is { Kept: 0, Retimed: >= MinRetimedInAFolder };
+
     private bool IsShiftedLikeOthers(FileTime before, FileTime now)
     {
-        // Files that all had one time, and all have another, may be two versions of a package. That is no shift.
+        // If all files shared one time and now share another, they may be a new version of a package with fixed
+        // timestamps. So a common shift counts only if the recorded times varied.
         bool hadDifferentTimes = _retimed > 1 && _recordedSeconds.Last - _recordedSeconds.First > CoarsestStep;
         return (ZoneShift(before, now) is long quarterHours && _zoneShifts.Contains(quarterHours))
             || (hadDifferentTimes && _commonShift == Shift(before, now));

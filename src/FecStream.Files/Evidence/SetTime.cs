@@ -2,11 +2,13 @@ using FecStream.Analysis;
 
 namespace FecStream.Files;
 
-/// <summary>The modification time of a parity file, which says when its files were read.</summary>
+/// <summary>
+/// Creates and recognises the modification time of a parity file, which records when the protected files were read.
+/// </summary>
 /// <remarks>
-/// A copy of the parity file may have any later time, and would then vouch for writes that came before the copy. So the
-/// digits below the millisecond are a checksum of the others, which an ordinary time has only by a chance of 1 in
-/// 10,000.
+/// A copy of the parity file may get a later time. Writes made before the copy would then seem older than the parity,
+/// and be mistaken for rot. To detect this, the digits below the millisecond hold a checksum of the other digits. An
+/// arbitrary time passes that check with a probability of 1 in 10,000.
 /// </remarks>
 internal static class SetTime
 {
@@ -16,7 +18,8 @@ internal static class SetTime
     private const long Step = 100;
 
     /// <summary>
-    /// The time to give a parity file whose files are read after <paramref name="begun"/>. It is a little earlier.
+    /// Returns the modification time for a parity file whose files are read after <paramref name="begun"/>. The result
+    /// is slightly earlier than <paramref name="begun"/>.
     /// </summary>
     public static FileTime Before(FileTime begun) =>
         FileTime.FromNanoseconds(WithChecksum((begun.TotalNanoseconds / Millisecond) - 1));
@@ -25,7 +28,7 @@ internal static class SetTime
     public static bool IsOriginal(FileTime time) =>
         time.TotalNanoseconds == WithChecksum(time.TotalNanoseconds / Millisecond);
 
-    // The checksum is never zero, as the last digits of a rounded time are.
+    // The checksum is never zero, so a time that was rounded to milliseconds or coarser never passes.
     private static long WithChecksum(long milliseconds) =>
         (milliseconds * Millisecond)
             + (Step * (1 + (long)(SplitMix.Mix((ulong)milliseconds) % ((Millisecond / Step) - 1))));

@@ -1,42 +1,58 @@
 namespace FecStream.Files;
 
-/// <summary>A file that is, or may be, a recorded one, and differs from that record with no sign of an edit.</summary>
-/// <param name="Recorded">The record.</param>
-/// <param name="Now">The file.</param>
-/// <param name="Cause">Why it differs; null if it could not be read.</param>
+/// <summary>
+/// A file that differs from its record in the old set and that an update must not simply accept, because it may be
+/// damaged rather than edited. It may also have been renamed.
+/// </summary>
+/// <param name="Recorded">The file's entry in the old set.</param>
+/// <param name="Now">The file as it is on disk now.</param>
+/// <param name="Cause">Why the content differs; null if the file could not be read.</param>
 internal sealed record DamagedFile(Entry Recorded, Entry Now, DifferenceCause? Cause);
 
-/// <summary>Compares a new index with the one that it is to replace, to tell the user's changes from damage.</summary>
-/// <remarks>It goes by the hashes of the very bytes that the new parity was made from.</remarks>
+/// <summary>
+/// Compares a newly computed index with the old one that it will replace, to separate the user's edits, renames and
+/// deletions from damage.
+/// </summary>
+/// <remarks>
+/// The comparison uses the hashes of exactly the bytes from which the new parity was computed. So damage cannot slip in
+/// between the comparison and the computation.
+/// </remarks>
 internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, EvidenceCollector evidence)
 {
+    // The old and new entries for each path whose file was added (no Before), deleted (no Now) or changed.
     private readonly List<(Entry? Before, Entry? Now)> _differences = [];
 
-    /// <summary>The paths of the files that could not be read in full, so that their hashes mean nothing.</summary>
+    /// <summary>
+    /// The paths of the files that could not be read in full. Their hashes in the new index are meaningless.
+    /// </summary>
     public required HashSet<string> Unreadable { get; init; }
 
     /// <inheritdoc cref="VerifyRepairRun.HalfRepairedFiles"/>
     public required Dictionary<string, ContentHash> HalfRepaired { get; init; }
 
+    /// <summary>The files that may be damaged, in the order of the new index.</summary>
     public List<DamagedFile> Damaged { get; } = [];
 
-    /// <summary>The paths that recorded files have moved to, by their recorded paths.</summary>
+    /// <summary>Maps the recorded path of each renamed file to its current path.</summary>
     public Dictionary<string, string> Renamed { get; } = [];
 
-    /// <summary>The recorded files that have left their names, and were not found under another.</summary>
+    /// <summary>The recorded files whose paths no longer exist, and that were not found under another name.</summary>
     public List<Entry> Deleted { get; } = [];
 
-    /// <summary>The files whose content is new.</summary>
+    /// <summary>The added or edited files, whose content matches no record.</summary>
     public List<Entry> Unmatched { get; } = [];
 
     public SetChanges Changes => new(
         _differences.Count(pair => pair.Before is null), _differences.Count(pair => pair is (not null, not null)),
         _differences.Count(pair => pair.Now is null));
 
+    /// <summary>The paths of the files that had content and are now empty.</summary>
     public IEnumerable<string> Emptied =>
         _differences.Where(pair => pair is ({ Size: > 0 }, { Size: 0 })).Select(pair => pair.Now!.Path);
 
-    /// <summary>Whether a path, or anything inside it, is in a set.</summary>
+    /// <summary>
+    /// Whether a set lists any of the paths. A set lists every parent folder, so this also covers anything inside them.
+    /// </summary>
     public static bool AnyIsIn(SetIndex index, IEnumerable<string> paths)
     {
         HashSet<string> wanted = [.. paths];
@@ -47,30 +63,46 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
     {
         FindDifferences();
         List<(Entry? Before, Entry Now)> changed = FindMoves();
-        ILookup<ContentHash, Entry> vanished = Vanished().Where(_ => HalfRepaired.Count > 0).ToLookup(old.HashOf);
-        foreach ((Entry? before, Entry now) in changed)
-        {
-            if (HalfRepaired.TryGetValue(now.Path, out ContentHash hash) && vanished[hash].Any())
-            {
-                Add(vanished[hash].MinBy(record => record.Path != now.Path)!, now, DifferenceCause.Rot);
-            }
-            else if (!IsDamagedInPlace(before, now))
-            {
-                Unmatched.Add(now);
-            }
-        }
-
-        HashSet<int> found = [.. Damaged.Select(file => file.Recorded.Number)];
-        RenameCandidates candidates = new(Vanished().Where(record => !found.Contains(record.Number)));
-        candidates.Pair(Unmatched, (record, file) => MayBeRenamed(record, file) && TryAdd(record, file));
-        HashSet<int> freeNames = [.. _differences.Where(pair => pair.Now is null).Select(pair => pair.Before!.Number)];
-        Deleted.AddRange(candidates.Remaining.Where(record => freeNames.Contains(record.Number)));
+        FindDamagedFiles(changed);
+        FindDamagedRenamesAndDeletions();
         Damaged.Sort((a, b) => a.Now.Number - b.Now.Number);
         return this;
     }
 
     private static bool IsFile(Entry entry) => entry.Kind == EntryKind.File;
 
+    // Sorts the changed files into Damaged and Unmatched.
+    private void FindDamagedFiles(List<(Entry? Before, Entry Now)> changed)
+    {
+        ILookup<ContentHash, Entry> vanished = Vanished().Where(_ => HalfRepaired.Count > 0).ToLookup(old.HashOf);
+        foreach ((Entry? before, Entry now) in changed)
+        {
+            // A file that an interrupted repair left half written is damaged, whatever its timestamps are.
+            if (HalfRepaired.TryGetValue(now.Path, out ContentHash hash) && vanished[hash].Any())
+            {
+                Entry record = vanished[hash].FirstOrDefault(one => one.Path == now.Path) ?? vanished[hash].First();
+                Add(record, now, DifferenceCause.Rot);
+            }
+            else if (!IsDamagedInPlace(before, now))
+            {
+                Unmatched.Add(now);
+            }
+        }
+    }
+
+    // A file that was both renamed and damaged looks like one deletion and one addition, so those are paired by their
+    // metadata. A record that is left over counts as deleted if no file has its path.
+    private void FindDamagedRenamesAndDeletions()
+    {
+        HashSet<int> found = [.. Damaged.Select(file => file.Recorded.Number)];
+        RenameCandidates candidates = new(Vanished().Where(record => !found.Contains(record.Number)));
+        candidates.Pair(Unmatched, (record, file) => MayBeRenamed(record, file) && TryAdd(record, file));
+        HashSet<int> withoutFile =
+            [.. _differences.Where(pair => pair.Now is null).Select(pair => pair.Before!.Number)];
+        Deleted.AddRange(candidates.Remaining.Where(record => withoutFile.Contains(record.Number)));
+    }
+
+    // The records whose content is no longer at the recorded path, and that have not been matched to another path.
     private IEnumerable<Entry> Vanished() =>
         _differences.Select(pair => pair.Before).OfType<Entry>().Where(record => !Renamed.ContainsKey(record.Path));
 
@@ -92,8 +124,8 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
         }
     }
 
-    // Returns the files that are not just another recorded file, moved. An empty file never counts as moved, since
-    // damage may have emptied it.
+    // Notes the files that were renamed with their content intact, and returns the other added or changed files. An
+    // empty file never counts as renamed, because damage may have emptied it.
     private List<(Entry? Before, Entry Now)> FindMoves()
     {
         Dictionary<(long, ContentHash), Queue<Entry>> departed = Vanished().Where(record => record.Size > 0)
@@ -106,12 +138,15 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
             Queue<Entry>? sources =
                 Unreadable.Contains(now.Path) ? null : departed.GetValueOrDefault((now.Size, current.HashOf(now)));
 
-            // A file that keeps its own time and has another's content may have been zeroed like that other.
-            if (sources?.Peek() is not Entry source || (HasTimeOf(now, before) && !HasTimeOf(now, source)))
+            Entry? source = sources?.Peek();
+
+            // A file that has another record's content but still has its own time was not replaced by a rename. Damage
+            // may have made the contents equal, for example by zeroing this file when the other was all zeroes.
+            if (source is null || (HasTimeOf(now, before) && !HasTimeOf(now, source)))
             {
                 changed.Add((before, now));
             }
-            else if (Renamed.TryAdd((sources.Count > 1 ? sources.Dequeue() : source).Path, now.Path))
+            else if (Renamed.TryAdd((sources!.Count > 1 ? sources.Dequeue() : source).Path, now.Path))
             {
                 evidence.Intact.Add(source, now.Stat.Modified);
             }
@@ -123,12 +158,23 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
             record is not null && now.Stat.Modified.StandsFor(record.Stat.Modified);
     }
 
-    // If every file was replaced, as when backups are rotated, an equal size alone is no sign of a rename.
-    private bool MayBeRenamed(Entry record, Entry file) => record.Path != file.Path
-        && (!evidence.Intact.IsEmpty || Entry.NameOf(record.Path) == Entry.NameOf(file.Path)
-            || IntactTimes.ZoneShift(record.Stat.Modified, file.Stat.Modified) is not null);
+    // If no file is intact, as when backups are rotated, an equal size alone does not indicate a rename. The name or
+    // the time must match too.
+    private bool MayBeRenamed(Entry record, Entry file)
+    {
+        if (record.Path == file.Path)
+        {
+            return false;
+        }
 
-    // An exact copy under another name does not excuse damage to the file itself.
+        bool isAnyFileIntact = !evidence.Intact.IsEmpty;
+        return isAnyFileIntact
+            || Entry.NameOf(record.Path) == Entry.NameOf(file.Path)
+            || IntactTimes.ZoneShift(record.Stat.Modified, file.Stat.Modified) is not null;
+    }
+
+    // A file that is damaged at its recorded path is reported even if an intact copy exists under another name. The
+    // copy then no longer counts as a rename.
     private bool IsDamagedInPlace(Entry? before, Entry now)
     {
         bool isDamaged = before is not null && TryAdd(before, now);
@@ -140,12 +186,14 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
         return isDamaged;
     }
 
-    // A file that cannot be read is never dropped from its set unasked, even if it was edited.
+    // Adds a file to Damaged unless it was edited. An unreadable file at its recorded path is added even then, so that
+    // it is never dropped from the set without the user's consent.
     private bool TryAdd(Entry recorded, Entry now)
     {
         DifferenceCause cause = RepairPolicy.CauseOf(evidence.Collect(recorded, now.Stat, tree.PathOf(now.Path)));
         bool isUnreadable = Unreadable.Contains(now.Path);
-        if (cause == DifferenceCause.Edit && !(isUnreadable && recorded.Path == now.Path))
+        bool isUnreadableAtRecordedPath = isUnreadable && recorded.Path == now.Path;
+        if (cause == DifferenceCause.Edit && !isUnreadableAtRecordedPath)
         {
             return false;
         }
