@@ -2,7 +2,7 @@ using static FecStream.Files.DifferenceCause;
 
 namespace FecStream.Tests;
 
-/// <summary>Each row of the table of evidence, as verify, repair and an update see it.</summary>
+/// <summary>Tests each rule of the rot policy (<see cref="RepairPolicy"/>) through verify, repair and update.</summary>
 public class EvidenceTests : SetTest
 {
     private const string Victim = "0/3.jpg";

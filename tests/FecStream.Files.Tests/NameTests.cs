@@ -1,6 +1,9 @@
 namespace FecStream.Tests;
 
-/// <summary>Names that are not UTF-8, or are spelt in two ways, and sets that move with their folder.</summary>
+/// <summary>
+/// Tests names that are not UTF-8 or that differ only in normalisation or case, and parity files that move with their
+/// folder.
+/// </summary>
 public class NameTests : SetTest
 {
     [Fact]

@@ -1,5 +1,6 @@
 namespace FecStream.Tests;
 
+/// <summary>Tests creating parity sets: layouts, limits, exclude patterns, permissions and locking.</summary>
 public class ProtectTests : SetTest
 {
     [Fact]
@@ -112,7 +113,8 @@ public class ProtectTests : SetTest
         Write("restless", Random.Bytes(100));
         Shell("mkfifo pipe");
 
-        // The change keeps the size and the time, and is undone before the end.
+        // Every read rewrites "restless" with the same bytes and modification time, so only its change time shows the
+        // write.
         Lock once = new();
         var disk = new FaultyDisk { FileLength = Read("1/1.jpg").Length, BadSectors = [2], OnRead = Flicker };
         var report = ParitySet.Protect(Root, options: new() { Disk = disk });

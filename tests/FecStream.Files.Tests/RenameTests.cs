@@ -1,6 +1,6 @@
 namespace FecStream.Tests;
 
-/// <summary>Content under other names, and names with other content.</summary>
+/// <summary>Tests repairs and updates after files were renamed, swapped, duplicated or hard-linked.</summary>
 public class RenameTests : SetTest
 {
     [Fact]

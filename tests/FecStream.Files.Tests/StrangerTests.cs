@@ -2,7 +2,7 @@ using FecStream.Streaming;
 
 namespace FecStream.Tests;
 
-/// <summary>Parity files whose digests are right, and which lie all the same.</summary>
+/// <summary>Tests parity files that have valid digests but forged or wrongly computed content.</summary>
 public class StrangerTests : SetTest
 {
     [Theory]

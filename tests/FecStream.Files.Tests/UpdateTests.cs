@@ -1,6 +1,6 @@
 namespace FecStream.Tests;
 
-/// <summary>An archive that is reorganised, and parts of which come and go.</summary>
+/// <summary>Tests updating a set after files were moved, edited or deleted, or a disk was unmounted.</summary>
 public class UpdateTests : SetTest
 {
     [Theory]
@@ -89,8 +89,7 @@ public class UpdateTests : SetTest
                 IfExists = ExistingSet.Update,
                 Repair = true,
                 Redundancy = 50,
-                Disk =
-                new FaultyDisk()
+                Disk = new FaultyDisk(),
             };
             ParitySet.Protect(Root, options: update);
             File.Move(PathOf("a"), PathOf("b"));

@@ -1,26 +1,27 @@
 namespace FecStream.Files;
 
-/// <summary>A file, folder or link of a set.</summary>
-/// <param name="Path">Its path in the protected folder, with forward slashes.</param>
-/// <param name="Stat">Its kind, size, time and permissions.</param>
-/// <param name="Target">Where a link leads; otherwise empty.</param>
+/// <summary>A file, folder or symlink, either as recorded in a parity set or as found on disk.</summary>
+/// <param name="Path">The path relative to the protected folder, with forward slashes.</param>
+/// <param name="Stat">The entry's kind, size, timestamps and permissions.</param>
+/// <param name="Target">The target of a symlink; empty for other kinds.</param>
 internal sealed record Entry(string Path, FileStat Stat, string Target = "")
 {
     /// <summary>
-    /// A file of this size or more begins a cell, so that its sectors are cells. Smaller ones are packed.
+    /// A file of at least this size starts at a cell boundary, so that a bad sector damages only one cell. Smaller
+    /// files are packed together without padding.
     /// </summary>
     public const int AlignedSize = 64 * 1024;
 
-    /// <summary>The most bytes in a path or a target, in UTF-8.</summary>
+    /// <summary>The maximum length of a path or symlink target, in UTF-8 bytes.</summary>
     public const int LongestPath = 4095;
 
     /// <inheritdoc cref="Compare"/>
     public static Comparer<string> PathOrder { get; } = Comparer<string>.Create(Compare);
 
-    /// <summary>Its place in the list.</summary>
+    /// <summary>The entry's zero-based position in the set's list.</summary>
     public int Number { get; init; }
 
-    /// <summary>Where its content begins, with the files laid end to end.</summary>
+    /// <summary>The offset of the entry's content in the concatenation of all the set's files.</summary>
     public long Offset { get; init; }
 
     public EntryKind Kind => Stat.Kind;
@@ -31,14 +32,17 @@ internal sealed record Entry(string Path, FileStat Stat, string Target = "")
 
     public bool IsAligned => Size >= AlignedSize;
 
-    /// <summary>The cells that it touches.</summary>
+    /// <summary>The range of cells that contain any of the file's bytes.</summary>
     public (long First, long End) Cells => Size == 0 ? default : (Offset / Cell.Size, Cell.CountFor(End));
 
-    /// <summary>The cells that hold nothing else.</summary>
+    /// <summary>The range of cells that are completely filled by this file.</summary>
     public (long First, long End) WholeCells =>
         (Cell.CountFor(Offset), Math.Max(Cell.CountFor(Offset), End / Cell.Size));
 
-    /// <summary>The order of a list: by the bytes of the paths, with a folder's contents straight after it.</summary>
+    /// <summary>
+    /// Compares paths in the order in which a set lists them: by their bytes, with a folder's contents directly after
+    /// the folder.
+    /// </summary>
     public static int Compare(string a, string b)
     {
         int same = a.AsSpan().CommonPrefixLength(b);
@@ -55,7 +59,7 @@ internal sealed record Entry(string Path, FileStat Stat, string Target = "")
         static int Rank(char unit) => unit == '/' ? 0 : unit;
     }
 
-    /// <summary>The paths of the folders that a path lies in, outermost first.</summary>
+    /// <summary>The parent folders of a path, outermost first.</summary>
     public static IEnumerable<string> FoldersOf(string path)
     {
         for (int slash = path.IndexOf('/'); slash >= 0; slash = path.IndexOf('/', slash + 1))
@@ -64,14 +68,18 @@ internal sealed record Entry(string Path, FileStat Stat, string Target = "")
         }
     }
 
-    /// <summary>Some paths and their folders, each once, in the order of a list.</summary>
+    /// <summary>
+    /// Returns the given paths and all their parent folders, sorted by <see cref="PathOrder"/> and without duplicates.
+    /// </summary>
     public static List<string> WithFolders(IEnumerable<string> paths) =>
         [.. paths.SelectMany(path => FoldersOf(path).Append(path)).Distinct().Order(PathOrder)];
 
-    /// <summary>The path of the folder that a path lies in; empty at the top.</summary>
+    /// <summary>The parent folder of a path; empty for a top-level path.</summary>
     public static string FolderOf(string path) => path[..Math.Max(0, path.LastIndexOf('/'))];
 
-    /// <summary>Whether a path is only names, so that it cannot be absolute or climb out of its folder.</summary>
+    /// <summary>
+    /// Whether a path is relative and has no empty, "." or ".." names, so that it cannot point outside its folder.
+    /// </summary>
     public static bool IsPlainPath(string path) =>
         !path.Contains('\0') && path.Split('/').All(name => name is not ("" or "." or ".."));
 

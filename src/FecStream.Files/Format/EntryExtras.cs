@@ -2,7 +2,10 @@ using System.Buffers.Binary;
 
 namespace FecStream.Files;
 
-/// <summary>The optional fields of an entry. Each is a tag and eight bytes, in rising order of their tags.</summary>
+/// <summary>
+/// Writes and reads the optional fields of an entry in the index. Each field is a tag byte and an eight-byte value, and
+/// the fields are sorted by tag.
+/// </summary>
 internal static class EntryExtras
 {
     private const int FieldSize = 1 + sizeof(ulong);
@@ -14,10 +17,10 @@ internal static class EntryExtras
         MountPoint = 3,
     }
 
-    /// <param name="stat">The entry's.</param>
+    /// <param name="stat">The entry's metadata.</param>
     /// <param name="isPart">
-    /// Only a part records a file's identity and change time. A set of its own has the same bytes for any copy of its
-    /// files.
+    /// Whether the set is one of the sets in a parity folder. Only those record file IDs and change times. A standalone
+    /// set omits them, so that every copy of the same files gives an identical parity file.
     /// </param>
     public static byte[] Write(FileStat stat, bool isPart)
     {
@@ -30,7 +33,7 @@ internal static class EntryExtras
         ];
     }
 
-    /// <summary>Adds the fields that this version knows to the facts of an entry.</summary>
+    /// <summary>Returns <paramref name="stat"/> with the optional fields applied. Unknown tags are ignored.</summary>
     public static FileStat Read(ReadOnlySpan<byte> extras, FileStat stat)
     {
         for (; extras.Length >= FieldSize; extras = extras[FieldSize..])

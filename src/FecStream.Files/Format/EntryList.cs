@@ -2,32 +2,37 @@ using System.Text.Unicode;
 
 namespace FecStream.Files;
 
-/// <summary>What a set says of itself, at the head of its list.</summary>
+/// <summary>The settings of a parity set, which its index stores before the list of entries.</summary>
 /// <param name="Name">The name of the protected folder or file.</param>
-/// <param name="IsFolder">Which of the two it is.</param>
-/// <param name="Mode">The permissions of that folder.</param>
-/// <param name="Redundancy">The percentage that was asked for, in steps of a hundredth.</param>
-/// <param name="Exclude">The patterns for what was left out.</param>
+/// <param name="IsFolder">True if the set protects a folder, and false for a single file.</param>
+/// <param name="Mode">The Unix permissions of the protected folder.</param>
+/// <param name="Redundancy">The requested redundancy as a percentage, to two decimal places.</param>
+/// <param name="Exclude">The exclude patterns.</param>
 internal sealed record SetPreface(
     string Name, bool IsFolder, int Mode, double Redundancy, IReadOnlyList<string> Exclude)
 {
     public const int MaxPatterns = 1024;
 
-    /// <summary>Whether the set holds only some of the folder's files, so that the others are not new.</summary>
+    /// <summary>
+    /// Whether the set is one of several that share a folder's files. A file that this set does not list is then not
+    /// reported as new.
+    /// </summary>
     public bool IsPart { get; init; }
 }
 
 /// <summary>
-/// Writes and reads the list in an index. What is read is checked in full, as it may come from a stranger.
+/// Serialises and parses the list of entries in a set's index. Parsing validates everything, because a parity file may
+/// come from an untrusted source.
 /// </summary>
 internal static class EntryList
 {
     private const int BufferSize = 64 * 1024;
 
-    // The length of a field that a later version may fill, and that this one passes over.
+    // The length of the extension field after the preface. This version writes it empty and skips it when reading.
     private const int NoExtras = 0;
     private const int MaxExtras = 1 << 20;
 
+    /// <summary>What a set protects: a single file, a whole folder, or some of a folder's files.</summary>
     private enum Scope
     {
         File,
@@ -35,7 +40,7 @@ internal static class EntryList
         Part,
     }
 
-    /// <summary>The list, in parts.</summary>
+    /// <summary>Serialises the preface and the entries, as a sequence of buffers to be concatenated.</summary>
     public static IEnumerable<byte[]> Write(SetPreface preface, EntryTable entries)
     {
         using MemoryStream bytes = new();
@@ -86,7 +91,7 @@ internal static class EntryList
         }
     }
 
-    /// <exception cref="FormatException">The list breaks a rule. The message says which.</exception>
+    /// <exception cref="FormatException">The list is invalid. The message says why.</exception>
     public static SetPreface Read(Scratch index, SetLayout layout, EntryTable entries)
     {
         Source source = new(index, layout.ListAt, layout.IndexBytes, layout.Version);
@@ -135,8 +140,8 @@ internal static class EntryList
             path, EntryExtras.Read(extras, new FileStat(kind, size, time, (int)(kindAndMode >> 2), 0)), target);
     }
 
-    // Every entry is one plain name inside a folder of the list. So no path is absolute, climbs out or leads through a
-    // link.
+    // Each path must be a single plain name, either at the top level or inside a folder that is listed earlier. So no
+    // path can be absolute, point outside the protected folder, or pass through a symlink.
     private static void CheckPlace(Entry entry, string previous, Stack<string> folders)
     {
         while (folders.TryPeek(out string? folder) && !Entry.IsInside(entry.Path, folder))
@@ -162,6 +167,7 @@ internal static class EntryList
         }
     }
 
+    /// <summary>Reads bounded numbers, byte strings and names from the serialised list.</summary>
     private sealed class Source(Scratch index, long position, long end, byte version)
     {
         private readonly byte[] _buffer = new byte[BufferSize];
@@ -169,7 +175,7 @@ internal static class EntryList
 
         public bool IsAtEnd => position == end;
 
-        public long Number(long most)
+        public long Number(long max)
         {
             long value = 0;
             for (int shift = 0, next = 0x80; next >= 0x80; shift += 7)
@@ -178,13 +184,13 @@ internal static class EntryList
                 value |= (long)((next = Byte()) & 0x7F) << shift;
             }
 
-            Require(value <= most, "a number is out of range");
+            Require(value <= max, "a number is out of range");
             return value;
         }
 
-        public byte[] Bytes(int most)
+        public byte[] Bytes(int maxLength)
         {
-            byte[] bytes = new byte[Number(most)];
+            byte[] bytes = new byte[Number(maxLength)];
             for (int i = 0; i < bytes.Length; i++)
             {
                 bytes[i] = Byte();

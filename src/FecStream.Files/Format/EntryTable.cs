@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 namespace FecStream.Files;
 
 /// <summary>
-/// The entries of a set, by number and by offset. They are kept in scratch storage, as there may be millions.
+/// The entries of a set, which can be looked up by number or by offset. There may be millions, so they are kept in
+/// <see cref="Scratch"/> storage.
 /// </summary>
 internal sealed class EntryTable(string? scratchFolder) : IDisposable
 {
@@ -15,13 +16,13 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
 
     public int Count { get; private set; }
 
-    /// <summary>The end of the last file, with the files laid end to end.</summary>
+    /// <summary>The offset at which the last file ends in the concatenation of all files.</summary>
     public long End { get; private set; }
 
     /// <summary>The sum of the files' sizes.</summary>
     public long DataBytes { get; private set; }
 
-    /// <summary>Whether any path, or target of a link, is not UTF-8.</summary>
+    /// <summary>Whether any path or symlink target is not valid UTF-8.</summary>
     public bool HasRawNames { get; private set; }
 
     public IEnumerable<Entry> All => From(0, long.MaxValue);
@@ -31,7 +32,9 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
     public long CountOf(EntryKind kind) => _counts[(int)kind];
 
     /// <summary>Adds the next entry, and gives it its number and offset.</summary>
-    /// <exception cref="ArgumentException">The set is then past its limits.</exception>
+    /// <exception cref="ArgumentException">
+    /// The entry would exceed a set's maximum number of entries or bytes.
+    /// </exception>
     public void Add(Entry entry)
     {
         long offset = entry.IsAligned ? Cell.CountFor(End) * Cell.Size : End;
@@ -49,7 +52,7 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
         HasRawNames |= RawNames.IsRaw(entry.Path) || RawNames.IsRaw(entry.Target);
     }
 
-    /// <summary>The files that have bytes in a range.</summary>
+    /// <summary>Returns the non-empty files that overlap a range of the concatenated files.</summary>
     public List<Entry> Overlapping(long start, long end)
     {
         int low = 0;
@@ -108,5 +111,8 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
         return entries;
     }
 
+    /// <summary>
+    /// The fixed-size fields of an entry. Its path and symlink target are stored separately, at NameAt.
+    /// </summary>
     private readonly record struct Record(long Offset, FileStat Stat, long NameAt, int NameLength);
 }

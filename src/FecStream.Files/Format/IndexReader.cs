@@ -6,7 +6,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Recovers the bytes of an index from its pages, with the decoding ladder.</summary>
+/// <summary>Reads a parity file's index from its pages, and corrects damaged pages with the decoding ladder.</summary>
 internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetLabel label, PageMap places)
 {
     private readonly SetLayout _layout = label.Layout;
@@ -14,7 +14,9 @@ internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetLabel
 
     public bool IsDamaged { get; private set; } = !places.IsRegular;
 
-    /// <summary>Says whether the digest confirms what was written to <paramref name="index"/>.</summary>
+    /// <summary>
+    /// Writes the recovered bytes to <paramref name="index"/>, and returns whether they match the set's digest.
+    /// </summary>
     public bool TryRead(Scratch index, CancellationToken cancellationToken)
     {
         ReedSolomonCode code = ReedSolomonCode.Of(_layout.IndexRows, _layout.IndexParity);

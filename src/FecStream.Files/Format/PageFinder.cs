@@ -4,14 +4,14 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>A header, and where in the parity file it was found.</summary>
+/// <summary>The header of an index page, and the position in the parity file at which it was found.</summary>
 internal readonly record struct FoundPage(PageHeader Header, long Position, bool WasCorrected)
 {
-    /// <summary>How far its page lies from its place.</summary>
+    /// <summary>The distance in bytes from the page's expected position to where it was found.</summary>
     public long Shift => Position - Header.Rotation - Header.Label.Layout.IndexPageAt(Header.Page);
 }
 
-/// <summary>Finds and reads the headers in a damaged parity file.</summary>
+/// <summary>Finds and parses the headers of index pages in a parity file that may be damaged.</summary>
 internal sealed class PageFinder(SafeFileHandle file, DiskReader disk, CancellationToken cancellationToken)
 {
     private readonly byte[] _buffer = new byte[64 * 1024];
@@ -20,7 +20,9 @@ internal sealed class PageFinder(SafeFileHandle file, DiskReader disk, Cancellat
 
     public long Length { get; } = RandomAccess.GetLength(file);
 
-    /// <summary>What a sound header from a newer format used, if one was met.</summary>
+    /// <summary>
+    /// The first unsupported version or flag that was seen in a valid header; null if there was none.
+    /// </summary>
     public string? Unsupported { get; private set; }
 
     public FoundPage? ReadAt(long position)
@@ -29,7 +31,10 @@ internal sealed class PageFinder(SafeFileHandle file, DiskReader disk, Cancellat
         return Parse(position);
     }
 
-    /// <summary>The first header from a position on. Two bytes of the mark are enough for a try.</summary>
+    /// <summary>
+    /// Finds the first header at or after a position. A position is tried if at least two of the four magic bytes
+    /// match.
+    /// </summary>
     public FoundPage? Search(long from)
     {
         for (int places = _buffer.Length - PageHeader.Size; from < Length; from += places)
@@ -54,8 +59,8 @@ internal sealed class PageFinder(SafeFileHandle file, DiskReader disk, Cancellat
     private FoundPage? Parse(long position)
     {
         bool clean = PageHeader.Code.IsCodeword(_header);
-        if (!(clean || PageHeader.Code.TryCorrect(_header, [], _decoder ??= PageHeader.Code.NewDecoder()))
-            || !_header.AsSpan().StartsWith(PageHeader.Mark))
+        bool isValid = clean || PageHeader.Code.TryCorrect(_header, [], _decoder ??= PageHeader.Code.NewDecoder());
+        if (!isValid || !_header.AsSpan().StartsWith(PageHeader.Mark))
         {
             return null;
         }

@@ -4,11 +4,14 @@ using FecStream.Streaming;
 
 namespace FecStream.Files;
 
-/// <summary>What every page of the index says about its set. The digest of the index names the set.</summary>
+/// <summary>
+/// Identifies a parity set by the digest of its index and by its layout. The header of every index page repeats it.
+/// </summary>
 internal sealed record SetLabel(Digest Digest, SetLayout Layout);
 
 /// <summary>
-/// The header that makes a page of the index placeable wherever it turns up. docs/set-format.md has the table.
+/// The header of one page of a parity file's index. It gives the set and the page number, so the page can be used
+/// wherever in the file it is found. docs/set-format.md lists the fields.
 /// </summary>
 internal readonly record struct PageHeader(SetLabel Label, long Page, uint Checksum)
 {
@@ -17,11 +20,12 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
     public const byte FirstVersion = 1;
 
     /// <summary>
-    /// It differs from the first only in that names may be any bytes. Only sets that need that have it.
+    /// Format version 2, which differs from version 1 only in allowing names that are not UTF-8. It is written only for
+    /// sets that have such names.
     /// </summary>
     public const byte VersionWithRawNames = 2;
 
-    /// <summary>The bytes from here to <see cref="PageAt"/> are the layout.</summary>
+    /// <summary>The offset of the layout fields, which end at <see cref="PageAt"/>.</summary>
     public const int LayoutAt = 22;
     public const int PageAt = 42;
 
@@ -41,20 +45,28 @@ internal readonly record struct PageHeader(SetLabel Label, long Page, uint Check
     public static ReadOnlySpan<byte> Mark => [0xB7, 0x5E, 0xC9, 0xF1];
 
     /// <summary>
-    /// Where in its page the header lies. The end of the payload comes before it, and the start after it.
+    /// The header's offset within its page. The payload wraps around: it starts after the header, and ends before it.
     /// </summary>
     public int Rotation => RotationOf(Label.Layout, Page);
 
     public static int RotationOf(SetLayout layout, long page) =>
         StripeLayout.RotationOf((int)(page / layout.IndexGroups), Payload);
 
-    /// <summary>Names what a sound header uses that this version does not know; null if it knows all of it.</summary>
-    public static string? FindUnsupported(ReadOnlySpan<byte> header) =>
-        header[VersionAt] is not (FirstVersion or VersionWithRawNames) ? $"format version {header[VersionAt]}"
-        : header[FlagsAt] != 0 ? $"flags 0x{header[FlagsAt]:X2}"
-        : null;
+    /// <summary>
+    /// Describes the version or flags in a valid header that this program does not support; null if it supports them
+    /// all.
+    /// </summary>
+    public static string? FindUnsupported(ReadOnlySpan<byte> header)
+    {
+        if (header[VersionAt] is not (FirstVersion or VersionWithRawNames))
+        {
+            return $"format version {header[VersionAt]}";
+        }
 
-    /// <summary>Null if its fields break the rules.</summary>
+        return header[FlagsAt] != 0 ? $"flags 0x{header[FlagsAt]:X2}" : null;
+    }
+
+    /// <summary>Parses a header. Returns null if the layout or the page number is invalid.</summary>
     public static PageHeader? Read(ReadOnlySpan<byte> header)
     {
         SetLayout layout = new(

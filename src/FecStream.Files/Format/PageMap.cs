@@ -1,17 +1,22 @@
 namespace FecStream.Files;
 
-/// <summary>Where a page of the index lies, if not in its place, and its checksum, if its header was read.</summary>
+/// <summary>
+/// How far an index page is from its expected position in the parity file, and its checksum if its header was found.
+/// </summary>
 internal readonly record struct PagePlace(long Shift, uint Checksum, bool HasHeader);
 
 /// <summary>
-/// The places of the pages of one set. They also place the parity cells, which have no headers, after bytes were
-/// inserted into the parity file or deleted from it.
+/// Records where each index page of a set was found in the parity file. Parity cells have no headers, so after bytes
+/// were inserted or deleted they are located from the pages next to them.
 /// </summary>
 internal sealed class PageMap : IDisposable
 {
     private readonly Scratch _places;
 
-    /// <summary>It looks where the last page says the next must be, and searches only when that fails.</summary>
+    /// <summary>
+    /// Locates all pages. It first looks for each page where the previous one predicts it, and searches only if that
+    /// fails.
+    /// </summary>
     public PageMap(PageFinder finder, FoundPage first, string? scratchFolder)
     {
         _places = new Scratch(scratchFolder);
@@ -23,7 +28,8 @@ internal sealed class PageMap : IDisposable
             long page = found.Header.Page;
             if (found.Header.Label == label)
             {
-                // Of two pages with one number, the one in line with its neighbour is not the misplaced one.
+                // If two pages have the same number, prefer the one with the same shift as the page before it. The
+                // other is a misplaced copy.
                 if (!this[page].HasHeader || found.Shift == shift)
                 {
                     _places.Set(page, new PagePlace(found.Shift, found.Header.Checksum, HasHeader: true));
@@ -48,7 +54,9 @@ internal sealed class PageMap : IDisposable
         }
     }
 
-    /// <summary>Whether the file has its length, and every header is sound and in its place.</summary>
+    /// <summary>
+    /// Whether the parity file has the expected length, and every header is undamaged and at its expected position.
+    /// </summary>
     public bool IsRegular { get; }
 
     public PagePlace this[long page] => _places.Get<PagePlace>(page);

@@ -6,7 +6,8 @@ namespace FecStream.Files;
 /// <summary>A parity file that is open and locked, with its index recovered and confirmed.</summary>
 internal sealed class ParityFile : IDisposable
 {
-    // Stale sectors can bring the headers of other sets, and each costs a pass over the file to rule out.
+    // The maximum number of different sets to try. Stale sectors can contain the headers of other sets, and ruling out
+    // each one costs a pass over the file.
     private const int MaxLabels = 8;
 
     private readonly SafeFileHandle _file;
@@ -23,7 +24,7 @@ internal sealed class ParityFile : IDisposable
 
     public FileTime Modified => FileTime.From(File.GetLastWriteTimeUtc(_file));
 
-    /// <summary>Whether the file has a fault other than in its parity cells.</summary>
+    /// <summary>Whether the parity file is damaged anywhere other than in its parity cells.</summary>
     public bool IsIndexDamaged { get; }
 
     public static ParityFile Open(
@@ -37,7 +38,7 @@ internal sealed class ParityFile : IDisposable
             for (long from = 0; tried.Count < MaxLabels && finder.Search(from) is FoundPage found;
                 from = found.Position + 1)
             {
-                // A header can claim any size, so nothing is done for one whose index could not fit into the file.
+                // A header can claim any size, so skip one whose index could not fit in the file.
                 if (tried.Add(found.Header.Label) && found.Header.Label.Layout.IndexBytes <= finder.Length
                     && TryOpen(file, disk, finder, found, scratchFolder, cancellationToken) is ParityFile parity)
                 {
@@ -45,8 +46,13 @@ internal sealed class ParityFile : IDisposable
                 }
             }
 
-            throw finder.Unsupported is string feature ? UnrecognisedFormatException.Newer(feature)
-                : tried.Count > 0 ? new SetLostException(path)
+            if (finder.Unsupported is string feature)
+            {
+                throw UnrecognisedFormatException.Newer(feature);
+            }
+
+            throw tried.Count > 0
+                ? new SetLostException(path)
                 : new UnrecognisedFormatException($"'{path}' is not a FecStream parity file.");
         }
         catch (Exception failure)
@@ -61,14 +67,17 @@ internal sealed class ParityFile : IDisposable
         }
     }
 
-    /// <summary>Reads parity cells. What cannot be read is zeroes, and is told to <paramref name="onHole"/>.</summary>
+    /// <summary>
+    /// Reads parity cells. Unreadable bytes are returned as zeroes, and reported to <paramref name="onHole"/>.
+    /// </summary>
     public void ReadParity(long firstCell, Span<byte> cells, Action<int, int, Exception?>? onHole = null)
     {
         SetLayout layout = Index.Layout;
         foreach ((int skipped, int count, long offset, long page) in layout.ParityRuns(
             firstCell, cells.Length / Cell.Size))
         {
-            // Between two pages that are out of line, each cell is in line with one or the other.
+            // If the index pages before and after these cells have different shifts, bytes were inserted or deleted
+            // between them. Read with the first shift, and retry each cell that fails its checksums with the second.
             long shift = _places[page].Shift,
                 nextShift = page + 1 < layout.IndexPages ? _places[page + 1].Shift : shift;
             Span<byte> run = cells.Slice(skipped * Cell.Size, count * Cell.Size);

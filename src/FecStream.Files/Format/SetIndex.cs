@@ -5,7 +5,8 @@ namespace FecStream.Files;
 
 /// <summary>The index of a set: the checksums of the cells, the hashes of the files, and the list of entries.</summary>
 /// <remarks>
-/// Checksums and hashes are stored as they lie in memory, which is right on every processor that .NET runs on.
+/// Checksums and hashes are stored in their in-memory byte order. That is little-endian, as the format requires, on the
+/// processors that FecStream supports.
 /// </remarks>
 internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface preface, EntryTable entries) : IDisposable
 {
@@ -38,12 +39,17 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
             layout.ParityRows >= layout.DataRows ? entries.DataBytes : ((layout.ParityCells - 1) * Cell.Size) + 1,
     };
 
-    /// <summary>Parity gives away content, so others may read it only if they may read everything in it.</summary>
+    /// <summary>
+    /// The Unix permissions for the parity file. Parity reveals file content, so the group and other users may read it
+    /// only if they may read every protected file and folder.
+    /// </summary>
     public int Permissions => Disk.OwnerReadsAndWrites | entries.All
         .Where(entry => entry.Kind != EntryKind.Link)
         .Aggregate(OthersRead & (preface.IsFolder ? preface.Mode : ~0), (mode, entry) => mode & entry.Stat.Mode);
 
-    /// <summary>An index with its list, in which the checksums and hashes are still to be filled in.</summary>
+    /// <summary>
+    /// Creates an index that holds the list of entries. The caller fills in the checksums and hashes.
+    /// </summary>
     public static SetIndex Create(SetPreface preface, EntryTable entries, string? scratchFolder)
     {
         long listBytes = EntryList.Write(preface, entries).Sum(part => (long)part.Length);
@@ -64,7 +70,7 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
         return index;
     }
 
-    /// <summary>The hash of an index and of the layout that it goes with.</summary>
+    /// <summary>Computes the digest that identifies a set: the hash of its index and its layout.</summary>
     public static Digest DigestOf(Scratch bytes, SetLayout layout)
     {
         XxHash128 hash = new();

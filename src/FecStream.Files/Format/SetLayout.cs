@@ -2,16 +2,18 @@ using FecStream.Codes;
 
 namespace FecStream.Files;
 
-/// <summary>The shape of a set, and where its pages lie in the parity file.</summary>
+/// <summary>
+/// The dimensions of a parity set, and the positions of its parity cells and index pages in the parity file.
+/// </summary>
 /// <remarks>
-/// Data cell c is in row c / G of group c mod G. The parity cells are numbered on from the data cells, row by row. The
-/// index is cut into pages that have groups and parity of their own, and those are spread evenly among the parity
-/// cells.
+/// With G groups, data cell c is in row c / G of group c mod G, so neighbouring cells belong to different groups.
+/// Parity cells are numbered after the data cells, row by row. The index is split into pages, which have their own
+/// groups and parity and are spread evenly among the parity cells.
 /// </remarks>
-/// <param name="DataCells">The cells of the files laid end to end; at least one.</param>
-/// <param name="Groups">G.</param>
+/// <param name="DataCells">The number of cells that the concatenated files fill; at least one.</param>
+/// <param name="Groups">The number of groups, G.</param>
 /// <param name="ParityRows">Parity cells in a group.</param>
-/// <param name="Entries">Files, folders and links.</param>
+/// <param name="Entries">The number of files, folders and symlinks.</param>
 /// <param name="IndexBytes">The length of the index.</param>
 /// <param name="IndexParity">Parity pages in a group of the index.</param>
 /// <param name="Version">The version of the format.</param>
@@ -47,15 +49,25 @@ internal sealed record SetLayout(
 
     public long StoredBytes => (ParityCells + IndexPages) * Cell.Size;
 
-    public bool IsValid =>
-        DataCells is >= 1 and <= MaxBytes / Cell.Size && Groups >= 1 && Groups <= DataCells
-            && DataCells <= 256L * Groups
-        && ReedSolomonCode.Exists(DataRows, ParityRows) && Entries is >= 0 and <= MaxEntries
-        && IndexBytes > ListAt && ReedSolomonCode.Exists(IndexRows, IndexParity)
-        && ParityCells + IndexPages < long.MaxValue / (IndexPages + 1);
+    /// <summary>
+    /// Whether the numbers describe a possible set. The order of the tests matters, because the later ones divide by
+    /// or multiply the values that the earlier ones have bounded.
+    /// </summary>
+    public bool IsValid => HasValidDataShape && HasValidIndexShape && PagePositionsFitInALong;
+
+    private bool HasValidDataShape =>
+        DataCells is >= 1 and <= MaxBytes / Cell.Size
+        && Groups >= 1 && Groups <= DataCells && DataCells <= 256L * Groups
+        && ReedSolomonCode.Exists(DataRows, ParityRows);
+
+    private bool HasValidIndexShape =>
+        Entries is >= 0 and <= MaxEntries && IndexBytes > ListAt && ReedSolomonCode.Exists(IndexRows, IndexParity);
+
+    private bool PagePositionsFitInALong => ParityCells + IndexPages < long.MaxValue / (IndexPages + 1);
 
     /// <summary>
-    /// What a writer chooses: the longest codewords, or up to 30% more groups if that saves 1% of the parity.
+    /// Chooses the layout of a new set. It prefers the longest codewords, but accepts up to 30% more groups if that
+    /// saves at least 1% of the parity.
     /// </summary>
     public static SetLayout Plan(long bytes, int entries, long listBytes, double redundancy)
     {
@@ -63,7 +75,7 @@ internal sealed record SetLayout(
         SetLayout? best = null;
         for (int rows = (int)Math.Min(255, cells), longest = 0; rows > 0 && 1.3 * rows >= longest; rows--)
         {
-            // With an odd number of groups, a fault in every 2nd, 4th or 8th sector is spread over all of them.
+            // An odd number of groups spreads a fault in every 2nd, 4th or 8th sector over all the groups.
             long groups = Ceiling(cells, rows);
             groups += groups > 4 && groups % 2 == 0 ? 1 : 0;
             int parity = (int)Math.Max(MinParityRows, Math.Ceiling((Ceiling(cells, groups) * redundancy / 100) - 1e-9));
@@ -78,11 +90,13 @@ internal sealed record SetLayout(
         return best with { IndexParity = Math.Max(MinIndexParity, indexParity) };
     }
 
-    /// <summary>The first cell of a row. A data row may end early, or be empty, and is then zeroes.</summary>
+    /// <summary>
+    /// The number of a row's first cell. A data row may be short or empty; its missing cells count as zeroes.
+    /// </summary>
     public long RowStart(int row) =>
         row < DataRows ? (long)row * Groups : DataCells + ((long)(row - DataRows) * Groups);
 
-    /// <summary>How many cells a row has in a run of groups.</summary>
+    /// <summary>The number of cells that a row has in a range of groups.</summary>
     public int CellsIn(int row, int firstGroup, int groups) =>
         row < DataRows ? (int)Math.Clamp(DataCells - RowStart(row) - firstGroup, 0, groups) : groups;
 
@@ -92,7 +106,8 @@ internal sealed record SetLayout(
     public long IndexPageAt(long page) => page * (ParityCells + IndexPages) / IndexPages * Cell.Size;
 
     /// <summary>
-    /// Cuts some parity cells into runs that lie together in the file, each after the given page of the index.
+    /// Splits a range of parity cells into ranges that are contiguous in the parity file. Each result also gives the
+    /// index page that precedes it.
     /// </summary>
     public IEnumerable<(int Skipped, int Count, long Offset, long IndexPage)> ParityRuns(long firstCell, int count)
     {

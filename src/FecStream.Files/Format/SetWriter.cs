@@ -3,7 +3,7 @@ using FecStream.Kernels;
 
 namespace FecStream.Files;
 
-/// <summary>Puts parity cells and the index in their places in a parity file.</summary>
+/// <summary>Writes parity cells and index pages at their positions in a parity file.</summary>
 internal static class SetWriter
 {
     public static void WriteParity(PendingSet file, SetLayout layout, long firstCell, ReadOnlySpan<byte> cells)

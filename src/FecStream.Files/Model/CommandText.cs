@@ -2,13 +2,16 @@ using System.Globalization;
 
 namespace FecStream.Files;
 
-/// <summary>Command lines for a user to paste into a shell.</summary>
+/// <summary>
+/// Formats arguments for the command lines that messages suggest, so that a user can paste them into a shell.
+/// </summary>
 internal static class CommandText
 {
     private const int MaxPatternsShown = 25;
 
     /// <summary>
-    /// One argument, quoted if it needs that. Control characters and bytes that are not UTF-8 are spelt out.
+    /// Quotes one argument if necessary. Control characters and bytes that are not UTF-8 are written as hexadecimal
+    /// escapes.
     /// </summary>
     public static string Quoted(string word)
     {
@@ -27,7 +30,8 @@ internal static class CommandText
     }
 
     /// <summary>
-    /// An option such as --only for each of some paths; or once with a placeholder, if they are many.
+    /// Repeats an option such as --only for each path. If there are too many paths, it gives the option once with a
+    /// placeholder.
     /// </summary>
     public static string ForEach(string option, IReadOnlyCollection<string> paths) => paths.Count > MaxPatternsShown
         ? $"{option} PATTERN"

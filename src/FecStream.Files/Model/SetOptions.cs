@@ -2,7 +2,7 @@ using FecStream.Streaming;
 
 namespace FecStream.Files;
 
-/// <summary>What a run is doing.</summary>
+/// <summary>The step that protecting, verifying or repairing has reached.</summary>
 public enum SetPhase
 {
     /// <summary>Listing the files. The total is not known yet.</summary>
@@ -17,10 +17,10 @@ public enum SetPhase
     /// <summary>Looking for data that has moved.</summary>
     Searching,
 
-    /// <summary>Working out what the damaged parts held.</summary>
+    /// <summary>Recovering the damaged data from the parity.</summary>
     Solving,
 
-    /// <summary>Writing what was confirmed.</summary>
+    /// <summary>Writing the recovered data that the hashes have confirmed.</summary>
     Repairing,
 }
 
@@ -31,25 +31,26 @@ public enum SetPhase
 public readonly record struct SetProgress(SetPhase Phase, long Done, long Total);
 
 /// <summary>
-/// The resources that work on a parity set may use. None of these changes the bytes that are written.
+/// The resource limits and progress reporting shared by all operations on a parity set. None of these options affects
+/// the bytes that are written.
 /// </summary>
 /// <remarks>
-/// <see cref="CodingOptions.Memory"/> is the size of the band of data that is held at once, 128 MiB by default. A wider
-/// band means longer reads, which suits a spinning disk.
+/// <see cref="CodingOptions.Memory"/> limits how much data is held in memory at once, and is 128 MiB by default. More
+/// memory allows longer sequential reads, which helps on a spinning disk.
 /// </remarks>
 public abstract record SetOptions : CodingOptions
 {
     private protected SetOptions() => Memory = 128L << 20;
 
-    /// <summary>Is told of progress, often and on any thread.</summary>
+    /// <summary>Receives progress reports. It is called often, and from any thread.</summary>
     public IProgress<SetProgress>? Progress { get; init; }
 
     internal Disk Disk { get; init; } = new();
 
-    /// <summary>The pieces of 4 KiB that go through the journal at once.</summary>
+    /// <summary>The number of 4 KiB pieces in one batch of the repair journal.</summary>
     internal int PiecesInABatch { get; init; } = 4096;
 
-    /// <summary>Options for a check with the same resources.</summary>
+    /// <summary>Returns options for verifying that have the same resource limits as these.</summary>
     internal VerifyOptions ForCheck() => new()
     {
         Threads = Threads,
@@ -61,11 +62,11 @@ public abstract record SetOptions : CodingOptions
     };
 }
 
-/// <summary>How a set is made.</summary>
+/// <summary>Options for creating or updating a parity set.</summary>
 public sealed record ProtectOptions : SetOptions
 {
     /// <summary>
-    /// Parity as a percentage of the data, from 1 to 100. The default is 10, or in an update what it was.
+    /// Parity as a percentage of the data, from 1 to 100. The default is 10; an update keeps the old set's value.
     /// </summary>
     public double? Redundancy
     {
@@ -77,8 +78,9 @@ public sealed record ProtectOptions : SetOptions
     }
 
     /// <summary>
-    /// Patterns with *, ? and ** for what to leave out. One without a slash matches a name at any depth, and one that
-    /// ends in a slash only folders. The default is none, or in an update what they were.
+    /// Patterns for the paths to leave out, with the wildcards *, ? and **. A pattern without a slash matches a name at
+    /// any depth, and one that ends in a slash matches only folders. The default is none; an update keeps the old set's
+    /// patterns.
     /// </summary>
     public IReadOnlyList<string>? Exclude { get; init; }
 
@@ -89,7 +91,8 @@ public sealed record ProtectOptions : SetOptions
     public bool Repair { get; init; }
 
     /// <summary>
-    /// In an update: patterns for the files and folders to take as they are, whatever speaks against that.
+    /// In an update: patterns for the files and folders to accept as they are, even if they seem damaged, unreadable or
+    /// unmounted.
     /// </summary>
     public IReadOnlyList<string> Accept { get; init; } = [];
 }
@@ -97,7 +100,7 @@ public sealed record ProtectOptions : SetOptions
 /// <summary>What to do about a parity file that is already there.</summary>
 public enum ExistingSet
 {
-    /// <summary>Leave it, and throw an <see cref="ArgumentException"/>.</summary>
+    /// <summary>Leave the parity file unchanged, and throw an <see cref="ArgumentException"/>.</summary>
     Refuse,
 
     /// <summary>
@@ -105,49 +108,60 @@ public enum ExistingSet
     /// </summary>
     Update,
 
-    /// <summary>Start afresh from the files as they are, rot and all.</summary>
+    /// <summary>Create a new set from the files as they are now. Any damage in them is accepted as correct.</summary>
     Replace,
 }
 
-/// <summary>How a set is checked.</summary>
+/// <summary>Options for verifying a parity set.</summary>
 public record VerifyOptions : SetOptions
 {
     /// <summary>
-    /// The protected folder; or for a set of one file, that file or its folder. By default it lies beside the parity
-    /// file.
+    /// The protected folder; or, for a set of one file, that file or its folder. By default it is looked for next to
+    /// the parity file.
     /// </summary>
     public string? Base { get; init; }
 
-    /// <summary>Whether to recompute all the parity, which finds parity that was wrong from the start.</summary>
+    /// <summary>
+    /// Whether to recompute all the parity. This detects parity that was computed wrongly when the set was made.
+    /// </summary>
     public bool CheckParity { get; init; }
 
-    /// <summary>For a set of one file: the bytes of it that are known to be bad.</summary>
+    /// <summary>For a set of one file: the byte ranges of that file that are known to be bad.</summary>
     public ErasureMap? Erasures { get; init; }
 
     /// <summary>
-    /// Patterns for the files to check or repair. The report then speaks of those alone. The default is all.
+    /// Patterns for the files to check or repair. The report then covers only those files. The default is all files.
     /// </summary>
     public IReadOnlyList<string>? Only { get; init; }
 
     /// <summary>
-    /// Whether the system's cache may answer reads. That is faster, and misses rot on the disk beneath it.
+    /// Whether reads may come from the operating system's cache. That is faster, but misses rot on the disk in any data
+    /// that is cached.
     /// </summary>
     public bool Cached { get; init; }
 
-    /// <summary>The files that are known to have been renamed, and are to be taken under their new names.</summary>
+    /// <summary>
+    /// Maps the recorded paths of files that are known to be renamed to the current paths, under which they are
+    /// checked.
+    /// </summary>
     internal IReadOnlyDictionary<string, string>? Renamed { get; init; }
 
-    /// <summary>For a part: what is known from outside it.</summary>
+    /// <summary>For a set in a parity folder: the evidence on its files that is stored outside the set.</summary>
     internal PartHistory History { get; init; } = new();
 }
 
-/// <summary>Evidence on the files of a part that the part itself does not hold.</summary>
+/// <summary>
+/// For one set (a part) of a parity folder: evidence about rot and edits that comes from the folder's notes and its
+/// other sets.
+/// </summary>
 internal sealed record PartHistory
 {
-    /// <summary>A time by which its files had been read for it.</summary>
+    /// <summary>A time by which the part's files had been read to compute its parity.</summary>
     public DateTimeOffset? ConfirmedBy { get; init; }
 
-    /// <summary>The hashes of files as they were when they were found to have rot, by their present paths.</summary>
+    /// <summary>
+    /// For each file in which an earlier check found rot, by its current path: the hash of the damaged content.
+    /// </summary>
     public IReadOnlyDictionary<string, ContentHash> KnownRot { get; init; } = new Dictionary<string, ContentHash>();
 
     /// <inheritdoc cref="EvidenceCollector.IntactElsewhere"/>
@@ -157,17 +171,17 @@ internal sealed record PartHistory
     public bool AreTimesLostElsewhere { get; init; }
 }
 
-/// <summary>How repairs are taken back.</summary>
+/// <summary>Options for undoing repairs.</summary>
 public sealed record UndoOptions : SetOptions
 {
     /// <inheritdoc cref="VerifyOptions.Base"/>
     public string? Base { get; init; }
 
-    /// <summary>Patterns for the files whose repair to take back. The default is all.</summary>
+    /// <summary>Patterns for the files whose repair is to be undone. The default is all files.</summary>
     public IReadOnlyList<string>? Only { get; init; }
 }
 
-/// <summary>How a set is repaired.</summary>
+/// <summary>Options for repairing the files of a parity set.</summary>
 public sealed record RepairOptions : VerifyOptions
 {
     /// <summary>
@@ -178,6 +192,6 @@ public sealed record RepairOptions : VerifyOptions
     /// <summary>Whether files that exist in <see cref="Destination"/> may be replaced.</summary>
     public bool Overwrite { get; init; }
 
-    /// <summary>Whether to undo edits too. What a modified file holds is first kept beside it.</summary>
+    /// <summary>Whether to restore edited files too. The edited version of each is first saved next to it.</summary>
     public bool RestoreModified { get; init; }
 }

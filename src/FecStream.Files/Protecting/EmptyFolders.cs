@@ -1,15 +1,18 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Finds the folders that are there but empty, in the way that the mount point of an unmounted disk is.
+/// Detects folders whose files have all disappeared while the folder itself remains, which is how the mount point of an
+/// unmounted disk looks. An update must not treat those files as deleted.
 /// </summary>
 internal static class EmptyFolders
 {
-    /// <param name="tree">The tree.</param>
-    /// <param name="exclude">The patterns for files that do not count.</param>
+    /// <param name="tree">The protected folder.</param>
+    /// <param name="exclude">The exclude patterns. A folder that holds only excluded files counts as empty.</param>
     /// <param name="recorded">The recorded files, each with whether its content is nowhere in the tree now.</param>
     /// <param name="mountPoints">The folders that had a file system mounted on them.</param>
-    /// <returns>Each outermost such folder that was a mount point or held most of the files or bytes.</returns>
+    /// <returns>
+    /// One problem for each outermost emptied folder that was a mount point, or held most of the set's files or bytes.
+    /// </returns>
     public static List<FileProblem> Find(
         Tree tree, IReadOnlyList<string> exclude, IEnumerable<(string Path, long Size, bool IsGone)> recorded,
         IEnumerable<string> mountPoints)
@@ -39,7 +42,8 @@ internal static class EmptyFolders
                 continue;
             }
 
-            // A program may well have written a few files into a bare mount point.
+            // A former mount point need not be empty, because programs may have written files into it while the disk
+            // was not mounted.
             bool isUnmounted = mounts.Contains(folder) && !withRemainingFiles.Contains(folder)
                 && FolderAt(tree, folder) is { IsMountPoint: false };
             if (isUnmounted || (FolderAt(tree, folder) is not null && HasNoFiles(tree, exclude, folder)))

@@ -4,14 +4,17 @@ using FecStream.Kernels;
 
 namespace FecStream.Files;
 
-/// <summary>Reads the files once, band by band, writes their parity, and fills in the index.</summary>
+/// <summary>
+/// Reads the files once, one band at a time, writes their parity, and stores their checksums and hashes in the index.
+/// </summary>
 internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIndex index, PendingSet output)
 {
     private readonly SetLayout _layout = index.Layout;
     private readonly ConcurrentDictionary<int, FileProblem> _problems = [];
 
     /// <summary>
-    /// Returns the files that could not be read or did not hold still. If there are any, the result is worthless.
+    /// Returns the files that could not be read, or that changed while they were read. If there are any, the parity
+    /// must be discarded.
     /// </summary>
     public List<FileProblem> Build()
     {
@@ -19,14 +22,14 @@ internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIn
         RecentWrites.Settle(operation, tree, index.Entries);
         output.Begin(_layout.StoredBytes);
 
-        // The parity file gets a time from before any file was read. A file with an earlier change time was not written
-        // since.
+        // Give the parity file a modification time from before any file was read. A later check then knows that a file
+        // with an older change time has not been written since.
         output.Modified = output.BegunAt is FileTime begun ? SetTime.Before(begun) : null;
         DataReader reader = new(operation.Reader, entry => new FileSource(tree.PathOf(entry.Path)));
         using ContentScanner scanner = new(index.Entries, reader, operation.ScratchFolder);
         Band band = new(_layout, operation.Memory, _layout.Groups);
 
-        // Each turn writes the parity of one band while it reads the data of the next.
+        // Each iteration writes the parity of the previous band while it reads the data of the current one.
         for (int first = 0; first < _layout.Groups + band.Width; first += band.Width)
         {
             int groups = Math.Clamp(_layout.Groups - first, 0, band.Width);

@@ -2,11 +2,14 @@ using FecStream.Streaming;
 
 namespace FecStream.Files;
 
-/// <summary>Makes a set, or a new version of one, and decides whether it may take the old one's place.</summary>
+/// <summary>
+/// Creates a parity set or a new version of one, and decides whether the new version may replace the old one.
+/// </summary>
 internal sealed class Protector(
     OperationContext operation, Tree tree, string name, string setPath, ProtectOptions options)
 {
-    // A file that fails spoils the parity, which is then made again without it.
+    // A file that is unreadable or changes while it is read invalidates the parity, which is then computed again
+    // without that file. This limits the number of attempts.
     private const int MaxAttempts = 3;
 
     private readonly List<FileProblem> _leftOut = [];
@@ -48,7 +51,8 @@ internal sealed class Protector(
             // The old parity may be all that can repair a file that has become unreadable.
             bool hasFileErrors =
                 problems.Exists(problem => problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed);
-            if (update?.WouldLoseProtection(problems) ?? (old is not null && hasFileErrors))
+            bool wouldLoseProtection = update?.WouldLoseProtection(problems) ?? (old is not null && hasFileErrors);
+            if (wouldLoseProtection)
             {
                 return new ProtectReport { Problems = problems };
             }
@@ -63,13 +67,11 @@ internal sealed class Protector(
                     continue;
                 }
 
-                if ((List<FileProblem>)[.. unmounted, .. update.Refusals(check, failed)] is [_, ..] refusals)
+                List<FileProblem> refusals = [.. unmounted, .. update.Refusals(check, failed)];
+                if (refusals.Count > 0)
                 {
-                    return new ProtectReport
-                    {
-                        Problems =
-                        [.. problems, .. refusals.UnionBy(failed, problem => problem.Path)]
-                    };
+                    problems.AddRange(refusals.UnionBy(failed, problem => problem.Path));
+                    return new ProtectReport { Problems = problems };
                 }
             }
 
@@ -105,7 +107,8 @@ internal sealed class Protector(
         }
 
         old.Dispose();
-        string what = preface.IsPart ? "part of a folder" : tree.IsFolder ? "file" : "folder";
+        string otherKind = tree.IsFolder ? "file" : "folder";
+        string what = preface.IsPart ? "part of a folder" : otherKind;
         throw new ArgumentException($"'{setPath}' protects a {what}, so it is another set.");
     }
 
@@ -120,10 +123,9 @@ internal sealed class Protector(
         }
 
         double redundancy = Math.Round(options.Redundancy ?? old?.Redundancy ?? EncodeOptions.UsualRedundancy, 2);
-        return new SetPreface(
-            old is { IsFolder: false } ? old.Name : name, tree.IsFolder,
-            tree.IsFolder ? FileStat.Of(tree.Root)?.Mode ?? 0 : 0,
-            redundancy, exclude);
+        string recordedName = old is { IsFolder: false } ? old.Name : name;
+        int folderMode = tree.IsFolder ? FileStat.Of(tree.Root)?.Mode ?? 0 : 0;
+        return new SetPreface(recordedName, tree.IsFolder, folderMode, redundancy, exclude);
     }
 
     private SetIndex List(SetPreface preface, List<FileProblem> problems)

@@ -1,18 +1,22 @@
 namespace FecStream.Files;
 
-/// <summary>Makes sure that any write after a file is read for parity will move its change time.</summary>
+/// <summary>
+/// Prepares recently written files for reading, so that any later write is certain to update their change time.
+/// </summary>
 /// <remarks>
-/// Two kinds of write would not: one through a mapping, to a page that is still dirty; and one in the same tick of the
-/// file system's clock as the last.
+/// Two kinds of write leave the change time as it is: a write through a memory mapping to a page that is already dirty,
+/// and a write in the same tick of the file system's clock as the previous one. So the files are flushed, and then the
+/// next tick is awaited.
 /// </remarks>
 internal static class RecentWrites
 {
     // For more files than this, one flush of their file system is quicker than a flush of each.
     private const int MaxSingleFlushes = 256;
 
-    // The system writes a dirty page back long before this.
+    // A file that last changed longer ago than this is assumed to have no dirty pages.
     private const long DirtyFor = 3600 * FileTime.NanosecondsPerSecond;
 
+    // Upper bounds on a clock tick in nanoseconds, for file systems with and without fractions of a second.
     private const long FineTick = 13_000_000;
     private const long CoarseTick = FileTime.NanosecondsPerSecond + FineTick;
 

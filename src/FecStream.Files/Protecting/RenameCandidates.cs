@@ -1,14 +1,16 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// The recorded files whose content has vanished, indexed by what a damaged file keeps when it is renamed.
+/// Pairs the records of vanished files with new files that may be the same files, renamed and damaged. Hashes cannot
+/// match such files, so size, modification time and name are compared instead.
 /// </summary>
 internal sealed class RenameCandidates
 {
-    // Of very many alike, only so many are tried for a file, to keep the time linear.
+    // When many records share a key, only this many are examined for each file, which keeps the time linear.
     private const int MaxTries = 64;
 
-    // From the strongest likeness to the weakest. Null is no key.
+    // The keys by which records and files are matched, from the strongest evidence to the weakest. A null key matches
+    // nothing.
     private static readonly Func<Entry, object?>[] Keys =
     [
         file => EquivalentNames.Normalised(file.Path),
@@ -23,17 +25,18 @@ internal sealed class RenameCandidates
 
     private readonly HashSet<Entry> _vanished;
 
-    public RenameCandidates(IEnumerable<Entry> vanished) => _vanished =
-        new(vanished, ReferenceEqualityComparer.Instance);
+    public RenameCandidates(IEnumerable<Entry> vanished) =>
+        _vanished = new(vanished, ReferenceEqualityComparer.Instance);
 
-    /// <summary>Those that have not been paired.</summary>
+    /// <summary>The records that have not been paired with a file.</summary>
     public IEnumerable<Entry> Remaining => _vanished;
 
     /// <summary>
-    /// Offers each file the likeliest record. A pair that <paramref name="take"/> accepts is not offered again.
+    /// Proposes the most likely record for each file. When <paramref name="take"/> accepts a pair, the record is
+    /// removed from <see cref="Remaining"/> and the file from <paramref name="files"/>.
     /// </summary>
-    /// <param name="files">Files with content that no record has.</param>
-    /// <param name="take">Takes the record and the file.</param>
+    /// <param name="files">The files whose content matches no record.</param>
+    /// <param name="take">Called with a record and a file. It returns true to accept the pair.</param>
     public void Pair(List<Entry> files, Func<Entry, Entry, bool> take)
     {
         foreach (Func<Entry, object?> key in Keys.TakeWhile(_ => _vanished.Count > 0 && files.Count > 0))

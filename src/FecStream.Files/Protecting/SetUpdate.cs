@@ -1,7 +1,8 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Decides whether a new version of a set may replace the old one, and repairs files with the old one if asked.
+/// Decides whether a new version of a set may replace the old one and, if asked, first repairs damaged files with the
+/// old parity.
 /// </summary>
 internal sealed class SetUpdate(
     OperationContext operation, Tree tree, ParityFile old, string setPath, ProtectOptions options)
@@ -12,7 +13,9 @@ internal sealed class SetUpdate(
 
     public List<FileReport> Repaired { get; } = [];
 
-    /// <summary>Finishes the writes of a repair that was killed, whose file would otherwise pass for edited.</summary>
+    /// <summary>
+    /// Completes the writes of a repair that was killed. The half-written file would otherwise look like an edit.
+    /// </summary>
     public void Recover()
     {
         using VerifyRepairRun run = OpenRun(renamed: null);
@@ -20,7 +23,8 @@ internal sealed class SetUpdate(
     }
 
     /// <summary>
-    /// Whether the old set holds something that cannot be protected now. Its parity may be all that can repair that.
+    /// Whether any file or folder of the old set is now unreadable or changing, and the user has not accepted that. The
+    /// old parity may be the only way to repair it.
     /// </summary>
     public bool WouldLoseProtection(IEnumerable<FileProblem> problems) => UpdateCheck.AnyIsIn(old.Index, problems
         .Where(problem =>
@@ -40,7 +44,7 @@ internal sealed class SetUpdate(
     }
 
     /// <summary>The folders that seem to be on a disk that is not mounted.</summary>
-    /// <exception cref="IOException">The whole tree seems to be.</exception>
+    /// <exception cref="IOException">The whole protected folder seems to be on a disk that is not mounted.</exception>
     public List<FileProblem> UnmountedFolders(UpdateCheck check, SetIndex current)
     {
         ExcludeRules excluded = new(current.Preface.Exclude);
@@ -60,7 +64,8 @@ internal sealed class SetUpdate(
     }
 
     /// <summary>
-    /// Repairs what may be repaired, the first time that it is called. Returns whether the files must be read again.
+    /// Repairs the damaged files that the policy allows. Only one repair is attempted in an update. Returns true if
+    /// files were written, so that they must be read again.
     /// </summary>
     public bool TryRepair(UpdateCheck check)
     {
@@ -100,7 +105,7 @@ internal sealed class SetUpdate(
         return hasRecovered || Repaired.Count > 0;
     }
 
-    /// <summary>The damaged files that stand in the way of the update.</summary>
+    /// <summary>Returns a problem for each damaged file that blocks the update.</summary>
     public List<FileProblem> Refusals(UpdateCheck check, List<FileProblem> failed)
     {
         Dictionary<string, FileProblem> readErrors = failed.ToDictionary(problem => problem.Path);
@@ -119,11 +124,13 @@ internal sealed class SetUpdate(
         })];
     }
 
-    private static string WhyNotRepaired(SetState state, DifferingEntry finding) =>
-        !finding.IsRestorable ? "too much is damaged, edited or deleted for the parity"
-        : !state.Covers(finding.Entry) ? ContentDifference.AnotherFile
-        : finding.Status == FileStatus.Modified ? "it seems to have been edited too"
-        : finding.Error ?? "it could not be written";
+    private static string WhyNotRepaired(SetState state, DifferingEntry finding) => finding switch
+    {
+        { IsRestorable: false } => "too much is damaged, edited or deleted for the parity",
+        _ when !state.Covers(finding.Entry) => ContentDifference.AnotherFile,
+        { Status: FileStatus.Modified } => "it seems to have been edited too",
+        _ => finding.Error ?? "it could not be written",
+    };
 
     private VerifyRepairRun OpenRun(Dictionary<string, string>? renamed) =>
         new(setPath, options.ForCheck() with { Renamed = renamed }, writes: true, operation.Token, (old, tree));

@@ -5,7 +5,8 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>
-/// Some neighbouring groups of a set, in memory. Each row's cells lie together, as they do on the disk.
+/// An in-memory buffer for a range of neighbouring groups of a set. The cells of each row are contiguous, as they are
+/// on disk, so a row can be read sequentially. A "slot" is a group's position within the band.
 /// </summary>
 internal sealed class Band
 {
@@ -15,14 +16,17 @@ internal sealed class Band
     private readonly Memory<byte> _memory;
     private readonly int _stride;
 
-    /// <param name="layout">The set.</param>
-    /// <param name="memory">The most bytes to hold.</param>
-    /// <param name="maxGroups">The most groups that there is a use for.</param>
+    /// <param name="layout">The layout of the set.</param>
+    /// <param name="memory">The maximum size of the buffer, in bytes.</param>
+    /// <param name="maxGroups">
+    /// The number of groups that the caller will process. The band is never wider than this.
+    /// </param>
     public Band(SetLayout layout, long memory, int maxGroups)
     {
         long group = (long)layout.Rows * Cell.Size;
         MemoryLimitException.ThrowIfExceeded(group, memory);
-        long bands = (maxGroups + (Math.Min(memory, MaxBytes) / group) - 1) / (Math.Min(memory, MaxBytes) / group);
+        long groupsThatFit = Math.Min(memory, MaxBytes) / group;
+        long bands = (maxGroups + groupsThatFit - 1) / groupsThatFit;
         (_layout, Width) = (layout, (int)((maxGroups + bands - 1) / bands));
         Code = ReedSolomonCode.Of(layout.DataRows, layout.ParityRows);
         _stride = (Width * Cell.Size) + AlignedMemory.CacheLine;
@@ -30,7 +34,7 @@ internal sealed class Band
         _memory = AlignedMemory.Allocate((length + unit - 1) / unit * unit);
     }
 
-    /// <summary>The most groups that it holds.</summary>
+    /// <summary>The number of groups that fit in the band.</summary>
     public int Width { get; }
 
     public ReedSolomonCode Code { get; }
@@ -40,7 +44,8 @@ internal sealed class Band
     public Span<byte> CellAt(int row, int slot) => _memory.Span.Slice((row * _stride) + (slot * Cell.Size), Cell.Size);
 
     /// <summary>
-    /// Working rows for the code, with the first so many copied from one group. The caller disposes of them.
+    /// Rents one buffer for each row of a group, for encoding or decoding, and fills the first <paramref name="rows"/>
+    /// of them from the group in <paramref name="slot"/>. The caller must dispose of the result.
     /// </summary>
     public RentedRows Gather(int slot, int rows)
     {

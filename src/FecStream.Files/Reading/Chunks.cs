@@ -3,18 +3,19 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Goes through a range in parts that fit the processor's cache.</summary>
+/// <summary>Processes or hashes a long byte range in chunks that fit in the processor's cache.</summary>
 internal static class Chunks
 {
     public const int Cells = 64;
     public const int Bytes = Cells * Cell.Size;
 
     /// <summary>
-    /// Calls a step with the offset of each part, and a buffer of its length. The steps run on all threads.
+    /// Calls <paramref name="step"/> in parallel for each chunk, with the chunk's offset and a buffer of the chunk's
+    /// length.
     /// </summary>
     public static void InParallel(OperationContext operation, long length, Action<long, Span<byte>> step)
     {
-        // A thread takes many parts in a row, which suits a disk's read-ahead.
+        // Each thread takes many consecutive chunks, so that the disk's read-ahead is effective.
         const long Stretch = 32 * Bytes;
         if (length <= Stretch)
         {
@@ -38,15 +39,13 @@ internal static class Chunks
         ArrayPool<byte>.Shared.Return(buffer);
     }
 
-    /// <summary>
-    /// The hash of the first bytes of a file, as many as an entry has, with zeroes for any that it lacks.
-    /// </summary>
+    /// <summary>Hashes a file as if it were truncated, or padded with zeroes, to the entry's size.</summary>
     public static ContentHash HashOf(
         OperationContext operation, Entry entry, string path, Action<Hole>? onHole = null) =>
         HashOf(operation, entry.Size, (at, buffer) =>
             new DataReader(operation.Reader, _ => new(path)).ReadFile(entry, at, buffer, onHole));
 
-    /// <summary>Whether a file can be read in full, and has a size and a hash.</summary>
+    /// <summary>Whether a file can be read without errors, and has the given size and hash.</summary>
     public static bool Holds(OperationContext operation, DiskReader reader, string path, long size, ContentHash hash)
     {
         if (FileStat.Of(path) is not { Kind: EntryKind.File } stat || stat.Size != size)
@@ -56,9 +55,9 @@ internal static class Chunks
 
         bool hasHole = false;
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
-        return HashOf(operation, size, (at, buffer) =>
-            reader.ReadAround(file, buffer, at, (_, _, _) => hasHole = true)) == hash
-            && !hasHole;
+        ContentHash actual =
+            HashOf(operation, size, (at, buffer) => reader.ReadAround(file, buffer, at, (_, _, _) => hasHole = true));
+        return actual == hash && !hasHole;
     }
 
     public static ContentHash HashOf(OperationContext operation, long length, Action<long, Span<byte>> read)

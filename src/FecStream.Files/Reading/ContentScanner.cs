@@ -3,8 +3,8 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>
-/// Reads runs of cells, in any order and on any thread, and gets the cells' checksums and the files' hashes from one
-/// pass.
+/// Reads ranges of cells, in any order and from any thread, and computes both the cells' checksums and the files'
+/// hashes in a single pass.
 /// </summary>
 internal sealed class ContentScanner(EntryTable entries, DataReader reader, string? scratchFolder) : IDisposable
 {
@@ -14,7 +14,9 @@ internal sealed class ContentScanner(EntryTable entries, DataReader reader, stri
     /// <summary>The hash of a file as it was read, once all of its cells have been scanned.</summary>
     public ContentHash HashOf(Entry entry) => _hashes.Get<ContentHash>(entry.Number);
 
-    /// <summary>Fills a buffer with cells, and returns the first checksum of each.</summary>
+    /// <summary>
+    /// Fills a buffer with cells, and returns the hash-based checksum (<see cref="CellSums.Check"/>) of each.
+    /// </summary>
     public uint[] Scan(long firstCell, Span<byte> cells, Action<Hole> onHole)
     {
         long start = firstCell * Cell.Size, end = start + cells.Length;
@@ -34,7 +36,8 @@ internal sealed class ContentScanner(EntryTable entries, DataReader reader, stri
             }
             else if (file.Offset >= start)
             {
-                // Its pieces are not cells, so the run that has its first byte reads the rest too.
+                // This small file continues past the end of the buffer. It is not aligned to cells, so it must be
+                // hashed in one go: the call that has its first byte reads the rest too.
                 byte[] whole = new byte[file.Size];
                 cells[(int)(file.Offset - start)..].CopyTo(whole);
                 reader.ReadFile(file, end - file.Offset, whole.AsSpan((int)(end - file.Offset)), onHole);

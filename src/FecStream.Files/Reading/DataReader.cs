@@ -3,20 +3,22 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>
-/// Bytes of a file that could not be read, or are known to be bad. The range is in the files laid end to end.
-/// </summary>
+/// <summary>A byte range of a file that could not be read, or is known to be bad.</summary>
 /// <param name="Entry">The file.</param>
-/// <param name="Range">The bytes.</param>
-/// <param name="Error">Why, if it is not just that the file is short, missing or flagged.</param>
+/// <param name="Range">The range, as offsets in the concatenation of all the set's files.</param>
+/// <param name="Error">The read error; null if the file is only too short, missing, or flagged as bad there.</param>
 internal readonly record struct Hole(Entry Entry, ByteRange Range, Exception? Error);
 
 /// <summary>
-/// Reads the files of a set as if they were laid end to end. What cannot be read is zeroes, and is told as a hole.
+/// Reads the files of a set as one concatenated sequence of bytes. Bytes that cannot be read are returned as zeroes,
+/// and reported as a <see cref="Hole"/>.
 /// </summary>
 internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> sourceOf)
 {
-    /// <summary>Fills a buffer from the given files, which are all that have bytes in it.</summary>
+    /// <summary>
+    /// Fills a buffer from a position in the concatenated files. <paramref name="files"/> must list every file that
+    /// overlaps the range, in order.
+    /// </summary>
     public void Read(long position, Span<byte> buffer, List<Entry> files, Action<Hole>? onHole)
     {
         int filled = 0;
@@ -31,7 +33,10 @@ internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> source
         buffer[filled..].Clear();
     }
 
-    /// <summary>Fills a buffer from one file, with what should be at an offset in it.</summary>
+    /// <summary>
+    /// Fills a buffer with the bytes that belong at an offset in one file, reading them from wherever its
+    /// <see cref="FileSource"/> says they are now.
+    /// </summary>
     public void ReadFile(Entry entry, long offset, Span<byte> buffer, Action<Hole>? onHole = null)
     {
         ByteRange part = new(entry.Offset + offset, buffer.Length);

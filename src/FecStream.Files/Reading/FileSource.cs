@@ -2,24 +2,28 @@ using FecStream.Streaming;
 
 namespace FecStream.Files;
 
-/// <summary>Where the bytes of an entry are to be had now.</summary>
+/// <summary>Where an entry's bytes can be read now: in which file, and shifted by how much.</summary>
 /// <param name="Path">The full path of a file; null if there is none.</param>
 internal sealed record FileSource(string? Path)
 {
     public static FileSource None { get; } = new(Path: null);
 
     /// <summary>
-    /// For each cell of the set, how far it lies from its place in its file; null if none of this file's has moved.
+    /// For each cell of the set, the distance in bytes from its recorded offset to where it was found. It is null if no
+    /// cell of this file has shifted.
     /// </summary>
     public Scratch? Shifts { get; init; }
 
-    /// <summary>The same for the bytes after the file's last whole cell.</summary>
+    /// <summary>The shift of the bytes after the file's last whole cell.</summary>
     public long TailShift { get; init; }
 
     /// <summary>The bytes of the file that are known to be bad.</summary>
     public IReadOnlyList<ByteRange> Erasures { get; init; } = [];
 
-    /// <summary>Cuts a part of the files laid end to end into runs of this file that have one shift.</summary>
+    /// <summary>
+    /// Splits a range of this file, given as offsets in the concatenated files, into ranges that each have a single
+    /// shift.
+    /// </summary>
     public IEnumerable<(ByteRange Run, long Shift)> Runs(Entry entry, ByteRange part)
     {
         if (Shifts is null)

@@ -3,7 +3,10 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Files;
 
-/// <summary>What every part of one run shares: its threads, its progress, its disk, and the way to stop it.</summary>
+/// <summary>
+/// The resources that all steps of one protect, verify or repair operation share: threads, progress reporting, disk
+/// access and cancellation.
+/// </summary>
 internal sealed partial class OperationContext(SetOptions options, string? scratchFolder, CancellationToken token)
 {
     private SetProgress _phase;
@@ -37,7 +40,7 @@ internal sealed partial class OperationContext(SetOptions options, string? scrat
     }
 
     /// <summary>
-    /// Runs a loop on all threads. They take the steps in order, so that a disk is read front to back.
+    /// Runs a loop in parallel. The iterations start in ascending order, so that the disk is read from front to back.
     /// </summary>
     public void For(long count, Action<long> step)
     {

@@ -3,15 +3,15 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Reads a file 4 KiB at a time, and many pieces at once while the caller goes through them in either direction.
+/// Returns a file's content in pieces of 4 KiB, and reads ahead while the caller moves sequentially forwards or
+/// backwards.
 /// </summary>
 /// <remarks>
-/// Reads that pass the cache get no read-ahead from the system. A piece may be as it was some reads ago.
+/// Reads that bypass the page cache get no read-ahead from the operating system, so this class provides it. A piece may
+/// come from an earlier read, and so may not reflect a later write.
 /// </remarks>
-/// <param name="read">
-/// Fills a buffer from an offset, and reports the start and length of each part that is unreadable.
-/// </param>
-/// <param name="length">The bytes of the file to read. Pieces are filled up with zeroes after them.</param>
+/// <param name="read">Fills a buffer from an offset, and reports the start and length of each unreadable range.</param>
+/// <param name="length">The number of bytes to read. Anything past this length is returned as zeroes.</param>
 internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> read, long length)
 {
     private readonly bool[] _isUnreadable = new bool[Chunks.Cells];
@@ -30,7 +30,7 @@ internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> rea
         }),
         length);
 
-    /// <summary>All 4096 bytes of a piece. They are valid until the next call.</summary>
+    /// <summary>Returns all 4096 bytes of a piece. The span is valid until the next call.</summary>
     public ReadOnlySpan<byte> Read(long piece, out bool isUnreadable)
     {
         if (piece < _first || piece >= _first + _count)
@@ -42,7 +42,8 @@ internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> rea
         return _window.AsSpan((int)(piece - _first) * Cell.Size, Cell.Size);
     }
 
-    // The window doubles while the caller goes on where it ended, so that a scatter of pieces reads little else.
+    // The read-ahead window doubles while access is sequential, and otherwise shrinks to one piece, so that scattered
+    // reads fetch no extra data.
     private void Fill(long piece)
     {
         (bool goesOn, bool goesBack) = (piece == _first + _count, piece == _first - 1);

@@ -1,17 +1,19 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Recognises the protected folder around a parity file that lies inside it, whatever it is called now.
+/// Finds the protected folder when the parity file is stored inside it, even if the folder has been renamed.
 /// </summary>
 /// <remarks>
-/// A parity file may be a stranger's, and must not be able to claim the folder that it was downloaded to. So at least
-/// half of the files in the folder must be in the set, with their sizes.
+/// A parity file may come from an untrusted source, and must not be able to claim the folder that it was downloaded to.
+/// So at least half of the files in the folder must be listed in the set with the right size.
 /// </remarks>
 internal static class EnclosingFolder
 {
     private const int MaxSample = 1000;
 
-    /// <summary>The folder, which is that of the parity file or one above it; null if none fits.</summary>
+    /// <summary>
+    /// Returns the parity file's own folder or the nearest parent folder that matches the set; null if none does.
+    /// </summary>
     public static string? Find(string parityFolder, SetIndex index)
     {
         string wayDown = "";
@@ -31,7 +33,10 @@ internal static class EnclosingFolder
         return null;
     }
 
-    /// <summary>The share of a set's files that a folder has under their names, with their sizes.</summary>
+    /// <summary>
+    /// The fraction of a set's files that exist in a folder with their recorded paths and sizes, estimated from a
+    /// sample.
+    /// </summary>
     public static double ShareInPlace(Tree tree, SetIndex index) => index.Entries.All.Where(IsFile).Take(MaxSample)
         .Select(file => Tree.IsUsable(file.Path) && FileStat.Of(tree.PathOf(file.Path))?.Size == file.Size ? 1 : 0)
         .DefaultIfEmpty().Average();
@@ -43,8 +48,8 @@ internal static class EnclosingFolder
             return false;
         }
 
-        Dictionary<string, long> present = new TreeWalker(tree, index.Preface, "", _ =>
-            { }).Walk(CancellationToken.None)
+        TreeWalker walker = new(tree, index.Preface, setPath: "", onProblem: _ => { });
+        Dictionary<string, long> present = walker.Walk(CancellationToken.None)
             .Where(entry =>
                 IsFile(entry) && !entry.Path.Contains(Tree.SetExtension, StringComparison.OrdinalIgnoreCase))
             .Take(MaxSample).ToDictionary(file => file.Path, file => file.Size);

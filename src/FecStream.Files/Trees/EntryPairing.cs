@@ -1,10 +1,11 @@
 namespace FecStream.Files;
 
-/// <summary>Walks two lists of entries side by side.</summary>
+/// <summary>Merges two sorted lists of entries, pairing the entries that have the same path.</summary>
 internal static class EntryPairing
 {
     /// <summary>
-    /// Each path of either list once, with its entry in each. Both lists must be in the order of a set.
+    /// Returns one pair for each path in either list, with null for a list that lacks the path. Both lists must be
+    /// sorted by <see cref="Entry.PathOrder"/>.
     /// </summary>
     public static IEnumerable<(Entry? Recorded, Entry? Present)> ByPath(
         IEnumerable<Entry> recorded, IEnumerable<Entry> present)
@@ -12,7 +13,12 @@ internal static class EntryPairing
         using IEnumerator<Entry> left = recorded.GetEnumerator(), right = present.GetEnumerator();
         for (bool hasLeft = left.MoveNext(), hasRight = right.MoveNext(); hasLeft || hasRight;)
         {
-            int order = !hasRight ? -1 : !hasLeft ? 1 : Entry.Compare(left.Current.Path, right.Current.Path);
+            int order = (hasLeft, hasRight) switch
+            {
+                (_, false) => -1,
+                (false, _) => 1,
+                _ => Entry.Compare(left.Current.Path, right.Current.Path),
+            };
             yield return (order <= 0 ? left.Current : null, order >= 0 ? right.Current : null);
             hasLeft = order <= 0 ? left.MoveNext() : hasLeft;
             hasRight = order >= 0 ? right.MoveNext() : hasRight;

@@ -3,24 +3,31 @@ using ADRaffy.ENSNormalize;
 
 namespace FecStream.Files;
 
-/// <summary>Finds entries that are still there, under a name that is only spelt differently.</summary>
+/// <summary>
+/// Matches recorded paths with paths on disk that differ only in Unicode normalisation or letter case.
+/// </summary>
 /// <remarks>
 /// A copy through macOS may turn "é" into "e" and an accent. A disk that ignores letter case may list "A.JPG" for
 /// "a.jpg".
 /// </remarks>
 internal static class EquivalentNames
 {
-    /// <summary>The same for all names that differ only by Unicode normalisation.</summary>
-    /// <remarks>.NET's own Normalize does nothing in a program that runs without ICU, as ours does.</remarks>
+    /// <summary>Returns a name in Unicode normalisation form D, so that equivalent names compare equal.</summary>
+    /// <remarks>
+    /// <c>string.Normalize</c> cannot be used: it does nothing in a program that runs without ICU, as FecStream does.
+    /// </remarks>
     public static string Normalised(string name) =>
         Ascii.IsValid(name) || RawNames.IsRaw(name) ? name : ENSNormalize.NF.NFD(name);
 
-    /// <summary>The paths that missing entries have now, by those under which they are recorded.</summary>
-    /// <param name="missing">In the order of a set, with their missing folders.</param>
-    /// <param name="unlisted">The paths of files, links and folders that are not in the set.</param>
-    /// <param name="areOneFile">Whether the disk takes two paths for the same one.</param>
+    /// <summary>Maps the recorded paths of missing entries to the equivalent paths on disk.</summary>
+    /// <param name="missing">
+    /// The missing paths, including missing folders, sorted by <see cref="Entry.PathOrder"/>.
+    /// </param>
+    /// <param name="unlisted">The paths of the files, symlinks and folders that are not in the set.</param>
+    /// <param name="areOneFile">Tests whether the file system treats two paths as the same file.</param>
     /// <returns>
-    /// An entry that is really missing from a respelt folder is in it too, so that it is restored into that.
+    /// The map. It also has each entry that is really missing from a folder whose spelling has changed, so that the
+    /// entry is restored into the existing folder.
     /// </returns>
     public static Dictionary<string, string> Match(
         IEnumerable<string> missing, IEnumerable<string> unlisted, Func<string, string, bool> areOneFile)

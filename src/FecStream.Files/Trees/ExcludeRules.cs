@@ -2,7 +2,7 @@ using System.IO.Enumeration;
 
 namespace FecStream.Files;
 
-/// <summary>Patterns for what to leave out, read much as a .gitignore is.</summary>
+/// <summary>Matches paths against exclude patterns, whose syntax is close to that of .gitignore.</summary>
 internal sealed class ExcludeRules(IEnumerable<string> patterns)
 {
     private readonly (string[] Parts, bool FoldersOnly)[] _rules = [.. patterns.Select(Parse)];
@@ -11,7 +11,7 @@ internal sealed class ExcludeRules(IEnumerable<string> patterns)
         _rules.Length > 0 && path.Split('/') is string[] names
         && Array.Exists(_rules, rule => (isFolder || !rule.FoldersOnly) && Matches(rule.Parts, names));
 
-    /// <summary>Whether a pattern matches a path, or any folder that it lies in.</summary>
+    /// <summary>Whether a pattern matches a path or any of its parent folders.</summary>
     public bool Covers(string path, bool isFolder = false) =>
         Excludes(path, isFolder)
             || (_rules.Length > 0 && Entry.FoldersOf(path).Any(folder => Excludes(folder, isFolder: true)));
@@ -23,7 +23,8 @@ internal sealed class ExcludeRules(IEnumerable<string> patterns)
         return (pattern.TrimEnd('/').Contains('/') ? parts : ["**", .. parts], pattern.EndsWith('/'));
     }
 
-    // After each part, reached[i] says whether the parts so far can match the first i names.
+    // Matches by dynamic programming. After each segment of the pattern, reached[i] says whether the segments so far
+    // can match the first i names of the path.
     private static bool Matches(string[] parts, string[] names)
     {
         bool[] reached = new bool[names.Length + 1];

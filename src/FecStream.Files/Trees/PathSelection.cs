@@ -1,14 +1,16 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// The paths that some patterns name, as for --only and --accept. To name a folder is to name all inside it.
+/// The paths that a list of patterns selects, as for --only and --accept. Selecting a folder selects everything inside
+/// it.
 /// </summary>
 internal sealed class PathSelection(IReadOnlyList<string> patterns)
 {
-    // As a pattern for what to leave out, an anchored ** matches nothing.
+    // In ExcludeRules, an anchored pattern such as "./**" matches nothing. So every way to say "everything" is replaced
+    // by a plain "**".
     private readonly ExcludeRules _rules = new(patterns.Select(pattern => IsEverything(pattern) ? "**" : pattern));
 
-    // What a user types may be spelt either way.
+    // The user may type a name in either Unicode normalisation form, so normalised patterns are tried too.
     private readonly ExcludeRules _normalisedRules = new(patterns.Select(EquivalentNames.Normalised));
 
     public bool ContainsEverything => patterns.Any(IsEverything);
@@ -16,11 +18,13 @@ internal sealed class PathSelection(IReadOnlyList<string> patterns)
     public bool Contains(string path, bool isFolder = false) => patterns.Count > 0
         && (_rules.Covers(path, isFolder) || _normalisedRules.Covers(EquivalentNames.Normalised(path), isFolder));
 
-    /// <summary>A pattern that names one path.</summary>
+    /// <summary>
+    /// Returns a pattern that matches the given path literally, with its wildcard characters escaped.
+    /// </summary>
     public static string PatternFor(string path) =>
         "./" + path.Replace(@"\", @"\\").Replace("*", @"\*").Replace("?", @"\?");
 
-    /// <exception cref="ArgumentException">A pattern names none of the paths, and so is probably mistyped.</exception>
+    /// <exception cref="ArgumentException">A pattern matches none of the paths, so it is probably mistyped.</exception>
     public void RequireAMatchAmong(
         IEnumerable<(string Path, bool IsFolder)> paths, string nothing = "nothing in the set")
     {

@@ -1,10 +1,11 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// A folder, or a single file, as it is on the disk now. Its own path may lead through links; nothing inside it does.
+/// The location on disk of the protected folder or single file. It converts the paths of entries to full paths. The
+/// path to the root may pass through symlinks, but symlinks inside the tree are never followed.
 /// </summary>
-/// <param name="Root">Its full path, with every link followed.</param>
-/// <param name="IsFolder">Which of the two it is.</param>
+/// <param name="Root">The full path of the folder or file, with all symlinks resolved.</param>
+/// <param name="IsFolder">True for a folder, and false for a single file.</param>
 internal sealed record Tree(string Root, bool IsFolder)
 {
     public const string SetExtension = ".fecp";
@@ -12,13 +13,15 @@ internal sealed record Tree(string Root, bool IsFolder)
     private static readonly StringComparison PathComparison =
         OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
 
-    /// <summary>The folder that holds its entries.</summary>
+    /// <summary>The folder that contains the entries: the root, or for a single file its parent folder.</summary>
     public string Folder => IsFolder ? Root : Path.GetDirectoryName(Root)!;
 
-    /// <summary>The paths that some entries have now, by those under which they are recorded.</summary>
+    /// <summary>Maps the recorded paths of renamed entries to their current paths.</summary>
     public IReadOnlyDictionary<string, string>? Renamed { get; init; }
 
-    /// <summary>The full path with every link followed, as far as it exists.</summary>
+    /// <summary>
+    /// Returns a full path with all symlinks resolved. Any trailing names that do not exist are kept as they are.
+    /// </summary>
     public static string Resolve(string path)
     {
         string full = Path.TrimEndingDirectorySeparator(FileSystem.FullPath(path));
@@ -27,7 +30,8 @@ internal sealed record Tree(string Root, bool IsFolder)
             return whole;
         }
 
-        // From the root down, so that the work is bounded by what exists, and not by what a file of settings may name.
+        // Resolve from the root downwards. The work is then limited by the folders that exist, however long a path a
+        // settings file contains.
         string real = Path.GetPathRoot(full)!;
         int start = real.Length;
         while (start < full.Length)
@@ -46,15 +50,19 @@ internal sealed record Tree(string Root, bool IsFolder)
     }
 
     /// <summary>
-    /// Whether two full paths are surely, or on this system probably, one file. A disk may ignore letter case.
+    /// Whether two full paths refer to the same file. Outside Linux, paths that differ only in letter case are assumed
+    /// to do so.
     /// </summary>
     public static bool AreOneFile(string a, string b) => a.Equals(b, PathComparison)
         || (FileStat.Of(a)?.Identity is > 0 and ulong identity && identity == FileStat.Of(b)?.Identity);
 
     /// <summary>
-    /// Finds what a set protects. For a run that writes, a link is followed only if the caller named it.
+    /// Finds the folder or file that a set protects. If the run will write, the root may be a symlink only if the
+    /// caller named it explicitly.
     /// </summary>
-    /// <exception cref="ArgumentException">There is no telling, or it is the wrong kind of thing.</exception>
+    /// <exception cref="ArgumentException">
+    /// The location cannot be determined, or it holds a file where a folder is expected or the reverse.
+    /// </exception>
     public static Tree Of(string setPath, SetIndex index, string? given, bool writes)
     {
         SetPreface preface = index.Preface;
@@ -76,35 +84,49 @@ internal sealed record Tree(string Root, bool IsFolder)
     }
 
     /// <summary>
-    /// This tree; or the recorded folder inside it, if that is plainly meant, as it would be for a single file.
+    /// Returns the subfolder with the set's recorded name if more of the set's files are there than in this folder, and
+    /// otherwise this tree. This lets the user name the parent of the protected folder, as they can for a single file.
     /// </summary>
     public Tree OrTheFolderInside(SetIndex index)
     {
-        if (!IsFolder || index.Preface.IsPart || index.Preface.Name.StartsWith('.') || !IsUsable(index.Preface.Name)
-            || FileStat.Of(PathOf(index.Preface.Name))?.Kind != EntryKind.Folder)
+        string name = index.Preface.Name;
+        bool mayBeInside = IsFolder && !index.Preface.IsPart && IsSafeToFollow(name);
+        if (!mayBeInside || FileStat.Of(PathOf(name))?.Kind != EntryKind.Folder)
         {
             return this;
         }
 
-        Tree inner = this with { Root = PathOf(index.Preface.Name) };
+        Tree inner = this with { Root = PathOf(name) };
         List<string> sample = [.. index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsUsable(entry.Path))
             .Take(1000).Select(entry => entry.Path)];
-        return sample.Count(path => FileSystem.IsFile(inner.PathOf(path))) > sample.Count(path =>
-            FileSystem.IsFile(PathOf(path)))
-            ? inner
-            : this;
+        int foundInside = sample.Count(path => FileSystem.IsFile(inner.PathOf(path)));
+        int foundHere = sample.Count(path => FileSystem.IsFile(PathOf(path)));
+        return foundInside > foundHere ? inner : this;
     }
 
-    /// <summary>The path that an entry has now.</summary>
+    /// <summary>
+    /// Converts an entry's recorded path to its current path, which differs if the entry was renamed.
+    /// </summary>
     public string Current(string entry) => Renamed?.GetValueOrDefault(entry) ?? entry;
 
     /// <summary>The full path of an entry.</summary>
-    public string PathOf(string entry) =>
-        !IsFolder ? Root
-        : IsUsable(Current(entry)) ? Path.Join(Root, Current(entry).Replace('/', Path.DirectorySeparatorChar))
-        : throw new IOException("this system cannot have such a name");
+    public string PathOf(string entry)
+    {
+        if (!IsFolder)
+        {
+            return Root;
+        }
 
-    /// <summary>The first part of an entry's path that is not a plain folder, if there is one.</summary>
+        string current = Current(entry);
+        return IsUsable(current)
+            ? Path.Join(Root, current.Replace('/', Path.DirectorySeparatorChar))
+            : throw new IOException("this system cannot have such a name");
+    }
+
+    /// <summary>
+    /// Returns the outermost parent path of an entry that is not a real folder (it is missing, a file or a symlink, for
+    /// example); null if all are folders.
+    /// </summary>
     public string? ObstacleOnTheWayTo(string entry) =>
         Entry.FoldersOf(Current(entry))
             .FirstOrDefault(folder =>
@@ -114,12 +136,12 @@ internal sealed record Tree(string Root, bool IsFolder)
         fullPath.Equals(Root, PathComparison)
             || (IsFolder && fullPath.StartsWith(Path.Join(Root, " ")[..^1], PathComparison));
 
-    /// <summary>The paths of the folders inside it on which a file system is mounted.</summary>
+    /// <summary>The relative paths of the mount points inside the tree.</summary>
     public List<string> Mounts() => [.. DriveInfo.GetDrives().Select(drive => drive.Name)
         .Where(path => path.Length > Root.Length && Contains(path))
         .Select(path => Path.GetRelativePath(Root, path)).Distinct().Order(StringComparer.Ordinal)];
 
-    // Null if there is no such name.
+    // Resolves the last name of a path if it is a symlink. Returns null if the path does not exist.
     private static string? FollowLastName(string path)
     {
         if (!OperatingSystem.IsWindows())
@@ -128,10 +150,19 @@ internal sealed record Tree(string Root, bool IsFolder)
         }
 
         FileSystemInfo item = Directory.Exists(path) ? new DirectoryInfo(path) : new FileInfo(path);
-        return !item.Exists ? null
-            : item.LinkTarget is null ? path : item.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+        if (!item.Exists)
+        {
+            return null;
+        }
+
+        return item.LinkTarget is null ? path : item.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
     }
 
+    // A recorded name may come from an untrusted parity file, so it must not lead to a hidden file or folder.
+    private static bool IsSafeToFollow(string recordedName) => !recordedName.StartsWith('.') && IsUsable(recordedName);
+
+    // Looks next to the parity file (or in the given folder) for the parity file's name without ".fecp", and then for
+    // the recorded name. Failing that, it looks for a protected folder that contains the parity file.
     private static string? Guess(string setPath, SetIndex index, string? givenFolder)
     {
         SetPreface preface = index.Preface;
@@ -139,28 +170,31 @@ internal sealed record Tree(string Root, bool IsFolder)
         string? stem = name.EndsWith(SetExtension, StringComparison.OrdinalIgnoreCase)
             && name[..^SetExtension.Length] is not ("" or "." or "..") and string rest ? rest : null;
 
-        // The recorded name may be a stranger's choice, so it is not followed to something hidden.
-        string? recorded = preface.Name.StartsWith('.') || !IsUsable(preface.Name) ? null : preface.Name;
+        string? recorded = IsSafeToFollow(preface.Name) ? preface.Name : null;
         string? found = new[] { stem, recorded }.OfType<string>()
             .Select(candidate => Path.Join(folder, candidate))
             .FirstOrDefault(path => IsOfItsKind(path, preface));
         found ??= givenFolder is null && preface.IsFolder ? EnclosingFolder.Find(folder, index) : null;
 
-        // What is not there is missing, unless the parity file seems to lie inside it.
-        bool isMissing = (stem == preface.Name || (givenFolder is not null && recorded is not null))
-            && !(preface.IsFolder && Path.GetFileName(folder) == preface.Name);
-        return found ?? (isMissing ? Path.Join(folder, preface.Name) : null);
+        // If nothing was found, assume that the protected folder or file was deleted and belongs under its recorded
+        // name. Do not assume that if the parity file seems to be inside the protected folder.
+        bool isNameConfirmed = stem == preface.Name || (givenFolder is not null && recorded is not null);
+        bool seemsToBeInside = preface.IsFolder && Path.GetFileName(folder) == preface.Name;
+        return found ?? (isNameConfirmed && !seemsToBeInside ? Path.Join(folder, preface.Name) : null);
     }
 
     private static bool IsOfItsKind(string path, SetPreface preface) =>
         preface.IsFolder ? FileSystem.IsFolder(path) : FileSystem.IsFile(path);
 
-    // Only Linux can have names that are not UTF-8.
+    /// <summary>
+    /// Whether an entry's path is valid on this operating system. Only Linux allows names that are not UTF-8.
+    /// </summary>
     public static bool IsUsable(string entry) =>
         OperatingSystem.IsLinux()
             || (!RawNames.IsRaw(entry) && (!OperatingSystem.IsWindows() || IsUsableOnWindows(entry)));
 
-    // A backslash or a colon would lead somewhere else, and so would a dot or space at the end of a name.
+    // On Windows, a name would refer to a different file or to a device if it had a backslash or colon, ended in a dot
+    // or space, or were a reserved name such as NUL.
     private static bool IsUsableOnWindows(string entry) =>
         entry.Split('/', StringSplitOptions.RemoveEmptyEntries).All(name =>
             name.IndexOfAny(Path.GetInvalidFileNameChars()) < 0 && name[^1] is not ('.' or ' ')

@@ -1,21 +1,26 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Lists a tree in the order of a set. It follows no link, and holds only the names of the folders that it is in.
+/// Lists the files, folders and symlinks of a tree, sorted by <see cref="Entry.PathOrder"/>. It never follows symlinks,
+/// and keeps in memory only the listings of the current folder and its parents.
 /// </summary>
-/// <param name="tree">The tree.</param>
-/// <param name="preface">Its name and what to leave out.</param>
+/// <param name="tree">The folder or file to list.</param>
+/// <param name="preface">Supplies the tree's name and the exclude patterns.</param>
 /// <param name="setPath">The parity file, which is left out too, with its undo records.</param>
-/// <param name="onProblem">Is told of all that cannot be listed.</param>
+/// <param name="onProblem">Called for each path that cannot be read or cannot be stored in a set.</param>
 internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, Action<FileProblem> onProblem)
 {
     private readonly ExcludeRules _rules = new(preface.Exclude);
     private readonly string[] _undoFolders = UndoStore.FoldersFor(setPath, tree, isPart: false);
 
-    /// <summary>Everything; or one path and all inside it, if the caller knows that the way there is open.</summary>
+    /// <summary>
+    /// Lists the whole tree, or only the path <paramref name="from"/> and its contents. In that case the caller must
+    /// already know that every parent of the path is a real folder.
+    /// </summary>
     public IEnumerable<Entry> Walk(CancellationToken cancellationToken, string from = "")
     {
-        Stack<string> waiting = new(!tree.IsFolder ? [preface.Name] : from == "" ? [] : [from]);
+        string[] startOfFolder = from == "" ? [] : [from];
+        Stack<string> waiting = new(tree.IsFolder ? startOfFolder : [preface.Name]);
         if (waiting.Count == 0 && FileSystem.IsFolder(tree.Root))
         {
             FileErrors.Guard("read", $"'{tree.Root}'", () => List("")).ForEach(waiting.Push);
@@ -40,9 +45,13 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
         }
     }
 
-    /// <summary>Those of some paths that exist. They are in the order of a set, each after its folders.</summary>
+    /// <summary>
+    /// Returns the entries for those of the given paths that exist. The paths must be sorted by
+    /// <see cref="Entry.PathOrder"/> and include their parent folders.
+    /// </summary>
     public IEnumerable<Entry> Visit(IEnumerable<string> paths, CancellationToken cancellationToken)
     {
+        // The last path that turned out not to be a folder. Paths below it are skipped, so no symlink is followed.
         string? closed = null;
         foreach (string path in paths.Where(path => closed is null || !Entry.IsInside(path, closed)))
         {
@@ -61,7 +70,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
         }
     }
 
-    // Last first, for a stack.
+    // Lists a folder in reverse order, so that the paths come off a stack in the right order.
     private List<string> List(string prefix)
     {
         List<string> paths = [.. FileSystem.NamesIn(tree.PathOf(prefix))
@@ -74,7 +83,8 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
     private Entry? Examine(string path)
     {
         string full = tree.PathOf(path);
-        if (full == setPath || _undoFolders.Contains(full) || (tree.IsFolder && _rules.Excludes(path, isFolder: false)))
+        bool isParityOrUndo = full == setPath || _undoFolders.Contains(full);
+        if (isParityOrUndo || (tree.IsFolder && _rules.Excludes(path, isFolder: false)))
         {
             return null;
         }
@@ -94,7 +104,8 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
             FileStat known => new Entry(path, known, target),
         };
 
-        // A lone surrogate in a Windows name has no bytes of its own.
+        // A name must be short enough and survive conversion to bytes and back, which a Windows name with an unpaired
+        // surrogate does not.
         static bool Fits(string text) => RawNames.ToBytes(text) is { Length: <= Entry.LongestPath } bytes
             && (bytes.Length == text.Length || RawNames.FromBytes(bytes) == text)
             && (OperatingSystem.IsLinux() || !RawNames.IsRaw(text));
