@@ -7,17 +7,17 @@ public class EvidenceTests : SetTest
 {
     private const string Victim = "0/3.jpg";
 
-    private readonly byte[] _right;
+    private readonly byte[] _original;
 
     public EvidenceTests()
     {
         Album();
         Protect(20);
-        _right = Read(Victim);
+        _original = Read(Victim);
     }
 
     [LinuxFact]
-    public void Rot_is_told_from_a_write_that_kept_its_time_by_the_change_time()
+    public void The_change_time_distinguishes_rot_from_a_write_that_kept_the_modification_time()
     {
         Rot(Victim, Spoilt);
         WriteKeepingTime("1/1.jpg", Spoilt);
@@ -46,7 +46,7 @@ public class EvidenceTests : SetTest
     }
 
     [LinuxFact]
-    public void A_file_in_a_folder_that_was_swapped_in_is_not_sure_to_be_rot()
+    public void A_file_in_a_folder_that_was_swapped_in_is_not_classified_as_certain_rot()
     {
         Shell("cp -a 0 ../other");
         WriteKeepingTime(Beside("other/3.jpg"), Spoilt);
@@ -74,7 +74,7 @@ public class EvidenceTests : SetTest
         byte[] edited = Write("1/1.jpg", [.. Read("1/1.jpg"), 1]);
         Assert.Equal(Victim, Update().Problems.Single().Path);
         Assert.Equal($"{Victim} Damaged, 1/1.jpg Modified", Summary(ParitySet.Repair(Set)));
-        Assert.Equal([_right, edited], [Read(Victim), Read("1/1.jpg")]);
+        Assert.Equal([_original, edited], [Read(Victim), Read("1/1.jpg")]);
 
         static DateTime RoundedUp(DateTime time) =>
             new(((time.Ticks / (2 * TimeSpan.TicksPerSecond)) + 1) * 2 * TimeSpan.TicksPerSecond, DateTimeKind.Utc);
@@ -107,7 +107,7 @@ public class EvidenceTests : SetTest
     }
 
     [Fact]
-    public void A_new_version_of_a_package_with_fixed_times_is_no_shift()
+    public void A_new_version_of_a_package_with_fixed_times_is_not_taken_for_a_time_shift()
     {
         Retime(_ => DateTime.UnixEpoch.AddDays(18_000));
         Update();
@@ -129,12 +129,12 @@ public class EvidenceTests : SetTest
             Assert.Equal(Unknown, ParitySet.Verify(Beside("copy/a.fecp")).Files.Single().Cause);
         }
 
-        File.WriteAllBytes(Beside("a"), Spoilt(_right));
+        File.WriteAllBytes(Beside("a"), Spoilt(_original));
         Assert.Equal(Edit, ParitySet.Verify(Beside("a.fecp")).Files.Single().Cause);
     }
 
     [Fact]
-    public void The_service_writes_only_to_what_is_surely_damage_unless_it_is_told_otherwise()
+    public void The_service_repairs_only_certain_damage_by_default()
     {
         foreach (var cause in Enum.GetValues<DifferenceCause>())
         {

@@ -45,7 +45,7 @@ public class NameTests : SetTest
     [InlineData("new\nline")]
     [InlineData("dir/-x")]
     [InlineData("caf\u00e9")]
-    public void The_pattern_for_a_path_names_it_and_not_its_namesake_elsewhere(string path)
+    public void The_pattern_for_a_path_does_not_match_the_same_name_in_another_folder(string path)
     {
         var selection = new PathSelection([PathSelection.PatternFor(path)]);
         Assert.True(selection.Contains(path) || OperatingSystem.IsWindows());

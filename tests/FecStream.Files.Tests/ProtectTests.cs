@@ -17,7 +17,7 @@ public class ProtectTests : SetTest
     }
 
     [Fact]
-    public void Every_layout_is_valid_has_its_redundancy_and_gives_each_block_one_place()
+    public void Every_layout_is_valid_has_its_redundancy_and_gives_each_cell_and_page_one_position()
     {
         foreach (var random in Seeded.Randoms(500))
         {
@@ -84,7 +84,7 @@ public class ProtectTests : SetTest
     }
 
     [Fact]
-    public void An_update_never_makes_rot_permanent_nor_takes_an_empty_folder_for_the_truth()
+    public void An_update_never_makes_rot_permanent_nor_accepts_a_folder_that_seems_unmounted()
     {
         Album();
         Protect();
@@ -107,7 +107,7 @@ public class ProtectTests : SetTest
     }
 
     [LinuxFact]
-    public void Files_that_cannot_be_recorded_truly_are_named_and_the_rest_is_protected()
+    public void Unreadable_changing_and_special_files_are_reported_and_the_rest_is_protected()
     {
         Album(files: 3);
         Write("restless", Random.Bytes(100));
@@ -145,7 +145,7 @@ public class ProtectTests : SetTest
     }
 
     [Fact]
-    public void While_one_run_writes_a_set_no_other_gets_at_it()
+    public void While_one_run_writes_a_set_other_runs_are_locked_out()
     {
         Album(files: 2);
         foreach (var how in new[] { ExistingSet.Refuse, ExistingSet.Update, ExistingSet.Replace })

@@ -4,7 +4,7 @@ namespace FecStream.Tests;
 public class RenameTests : SetTest
 {
     [Fact]
-    public void A_base_that_is_too_high_moves_no_file()
+    public void Naming_a_parent_folder_as_the_base_moves_no_file()
     {
         Album();
         Protect();
@@ -17,7 +17,7 @@ public class RenameTests : SetTest
     }
 
     [Fact]
-    public void Renamed_files_go_back_and_twins_stand_in_at_no_cost_in_parity()
+    public void Renamed_files_and_duplicates_are_restored_without_using_parity()
     {
         Album();
         Write("twin", Read("2/2.jpg"));
@@ -94,7 +94,7 @@ public class RenameTests : SetTest
     }
 
     [LinuxFact]
-    public void A_base_that_is_in_doubt_is_asked_for()
+    public void An_uncertain_base_folder_must_be_named_explicitly()
     {
         Write("a", [1]);
         Write("other", [2]);

@@ -67,7 +67,7 @@ public class UpdateTests : SetTest
     }
 
     [LinuxFact]
-    public void The_next_version_of_a_file_from_a_package_with_fixed_times_is_not_turned_back()
+    public void The_next_version_of_a_file_from_a_package_with_fixed_times_is_not_reverted()
     {
         Album();
         Shell("mkdir v1; echo 'version 1.0' > v1/about; touch -d @499162500 v1/about");
@@ -118,7 +118,7 @@ public class UpdateTests : SetTest
     }
 
     [Fact]
-    public void Backups_of_one_size_that_replace_each_other_are_no_renames()
+    public void Backups_of_one_size_that_replace_each_other_are_not_taken_for_renames()
     {
         Write("monday", Random.Bytes(9000));
         Protect();
@@ -128,7 +128,7 @@ public class UpdateTests : SetTest
     }
 
     [Fact]
-    public void A_folder_that_was_emptied_by_moving_its_files_is_no_unmounted_disk()
+    public void A_folder_that_was_emptied_by_moving_its_files_is_not_taken_for_an_unmounted_disk()
     {
         Array.ForEach(["inbox/1", "inbox/2"], name => Write(name, Random.Bytes(9000)));
         Protect();

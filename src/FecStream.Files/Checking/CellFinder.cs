@@ -12,14 +12,14 @@ internal sealed class CellFinder
 {
     // With more bad cells than this, only every n-th one is searched for. The caller finds the others next to those.
     private const int MaxCells = 1 << 20;
-    private const int MaxFalseAlarms = 4;
+    private const int MaxFalseMatches = 4;
     private const int FilterBits = 24;
 
     private readonly SetState _state;
 
     // The wanted cells that share a CRC form a linked list in _wanted. This maps the CRC to the head of the list.
     private readonly Dictionary<uint, int> _firstWithCrc = [];
-    private readonly List<(long Cell, int Next, int FalseAlarms)> _wanted = [];
+    private readonly List<(long Cell, int Next, int FalseMatches)> _wanted = [];
 
     // A bitmap indexed by the top bits of a CRC. It rejects most offsets without a dictionary lookup.
     private readonly ulong[] _filter;
@@ -80,12 +80,12 @@ internal sealed class CellFinder
     {
         while (_firstWithCrc.TryGetValue(crc, out int i))
         {
-            (long cell, int next, int falseAlarms) = _wanted[i];
-            if (falseAlarms < MaxFalseAlarms && _state.DamageMap[cell] == DamageMap.Bad)
+            (long cell, int next, int falseMatches) = _wanted[i];
+            if (falseMatches < MaxFalseMatches && _state.DamageMap[cell] == DamageMap.Bad)
             {
-                bool isIt = _state.Index.SumsOf(cell).Check == Cell.Check(bytes);
-                _wanted[i] = (cell, next, falseAlarms + (isIt ? 0 : 1));
-                return isIt ? cell : null;
+                bool isMatch = _state.Index.SumsOf(cell).Check == Cell.Check(bytes);
+                _wanted[i] = (cell, next, falseMatches + (isMatch ? 0 : 1));
+                return isMatch ? cell : null;
             }
 
             if (next < 0)

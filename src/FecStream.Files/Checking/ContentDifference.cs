@@ -25,7 +25,7 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
         // bytes.
         ByteRange lacking = ByteRange.Between(finding.Present!.Size, _entry.Size);
         bool isLengthExplained = finding.Present.Size <= _entry.Size
-            && lacking.PartsOf(state.InPlace(_entry).Erasures).Sum(part => part.Length) == lacking.Length;
+            && lacking.PartsOf(state.InPlace(_entry).Erasures).Sum(range => range.Length) == lacking.Length;
         if (!isLengthExplained)
         {
             return false;

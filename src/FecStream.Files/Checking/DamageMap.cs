@@ -20,7 +20,7 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
 
     // Each range in a patch has a header of this many bytes: its offset in the cell and its length. A few correct bytes
     // between two wrong ones are stored too, when that is cheaper than starting a new range.
-    private const int RunHeader = 4;
+    private const int RangeHeaderSize = 4;
 
     private readonly Scratch _states = new(scratchFolder);
     private readonly Scratch _patches = new(scratchFolder);
@@ -86,14 +86,14 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     /// </summary>
     public void Solve(long cell, ReadOnlySpan<byte> right, ReadOnlySpan<byte> asRead)
     {
-        Span<byte> patch = stackalloc byte[Cell.Size + (2 * RunHeader)];
+        Span<byte> patch = stackalloc byte[Cell.Size + (2 * RangeHeaderSize)];
         int length = 0;
         for (int at = right.CommonPrefixLength(asRead); at < Cell.Size;)
         {
-            int end = asRead.IsEmpty ? Cell.Size : EndOfRun(right, asRead, at);
+            int end = asRead.IsEmpty ? Cell.Size : EndOfDifference(right, asRead, at);
             BinaryPrimitives.WriteInt32LittleEndian(patch[length..], (at << 16) | (end - at));
-            right[at..end].CopyTo(patch[(length + RunHeader)..]);
-            length += RunHeader + end - at;
+            right[at..end].CopyTo(patch[(length + RangeHeaderSize)..]);
+            length += RangeHeaderSize + end - at;
             at = end == Cell.Size ? end : end + right[end..].CommonPrefixLength(asRead[end..]);
         }
 
@@ -109,7 +109,7 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     /// </summary>
     public void Apply(long position, Span<byte> buffer)
     {
-        Span<byte> bytes = stackalloc byte[Cell.Size + (2 * RunHeader)];
+        Span<byte> bytes = stackalloc byte[Cell.Size + (2 * RangeHeaderSize)];
         foreach ((long cell, long state) in Marked((position / Cell.Size, Cell.CountFor(position + buffer.Length))))
         {
             Span<byte> patch = bytes[..SizeOf(state)];
@@ -122,10 +122,10 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
                     ((int)Math.Clamp(-start, 0, count), (int)Math.Clamp(buffer.Length - start, 0, count));
                 if (from < to)
                 {
-                    patch[(RunHeader + from)..(RunHeader + to)].CopyTo(buffer[(int)(start + from)..]);
+                    patch[(RangeHeaderSize + from)..(RangeHeaderSize + to)].CopyTo(buffer[(int)(start + from)..]);
                 }
 
-                patch = patch[(RunHeader + count)..];
+                patch = patch[(RangeHeaderSize + count)..];
             }
         }
     }
@@ -139,9 +139,9 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
 
     private static int SizeOf(long state) => state > 0 ? (int)(state & ((1 << SizeBits) - 1)) : 0;
 
-    private static int EndOfRun(ReadOnlySpan<byte> right, ReadOnlySpan<byte> asRead, int at)
+    private static int EndOfDifference(ReadOnlySpan<byte> right, ReadOnlySpan<byte> asRead, int at)
     {
-        const int Step = 2 * RunHeader;
+        const int Step = 2 * RangeHeaderSize;
         while (at + Step <= Cell.Size
             && BinaryPrimitives.ReadUInt64LittleEndian(right[at..])
                 != BinaryPrimitives.ReadUInt64LittleEndian(asRead[at..]))

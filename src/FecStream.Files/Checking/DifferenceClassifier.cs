@@ -24,11 +24,12 @@ internal sealed class DifferenceClassifier(
     {
         Entry entry = finding.Entry;
         Evidence evidence = collector.Collect(entry, finding.Present!.Stat, state.Tree.PathOf(entry.Path));
-        bool hasItsTime = evidence.Time == TimeEvidence.AsRecorded;
-        bool isKnownRot = hasItsTime && evidence.HasRecordedSize
+        bool hasRecordedTime = evidence.Time == TimeEvidence.AsRecorded;
+        bool isKnownRot = hasRecordedTime && evidence.HasRecordedSize
             && history.KnownRot.TryGetValue(state.Tree.Current(entry.Path), out ContentHash rot)
             && rot == finding.HashAsFound;
-        finding.Undo = undo.UnfinishedRepairOf(state.Index.HashOf(entry), state.Tree.PathOf(entry.Path), hasItsTime);
+        finding.Undo =
+            undo.UnfinishedRepairOf(state.Index.HashOf(entry), state.Tree.PathOf(entry.Path), hasRecordedTime);
         bool isFlagged = state.InPlace(entry).Erasures is [{ Offset: long firstFlag }, ..] && firstFlag < entry.Size;
         evidence = evidence with
         {

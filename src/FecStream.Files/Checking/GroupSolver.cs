@@ -21,7 +21,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
 {
     // In a cell that fails its checksum, this many equal bytes in sequence are treated as a wiped sector, and flagged
     // as erasures.
-    private const int BlankRun = 512;
+    private const int MinWipedLength = 512;
 
     private readonly SetLayout _layout = state.Layout;
     private readonly RowState[] _states = new RowState[read.Length];
@@ -58,7 +58,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
         bool[] isDistrusted = new bool[rows.Length];
         for (int row = 0; row < rows.Length; row++)
         {
-            _states[row] = slot < read[row].Sums.Length ? Examine(row, rows[row].Span) : RowState.Intact;
+            _states[row] = slot < read[row].Sums.Length ? ClassifyCell(row, rows[row].Span) : RowState.Intact;
             if (row >= _layout.DataRows && _states[row] == RowState.Intact && distrustParity is not null)
             {
                 _states[row] = distrustParity(row);
@@ -67,12 +67,12 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
         }
 
         ReceivedRows received =
-            new(rows, _states, _flags, row => isDistrusted[row] ? null : Passes(row, rows[row].Span));
+            new(rows, _states, _flags, row => isDistrusted[row] ? null : PassesChecksums(row, rows[row].Span));
         LadderResult result = DecodingLadder.Climb(band.Code, received with { Cancellation = state.Operation.Token });
         bool isSolved = result.Solved;
         foreach (int row in bad.Where(row => row < _layout.DataRows))
         {
-            isSolved &= TryEnter(row, rows[row].Span);
+            isSolved &= TryStoreCell(row, rows[row].Span);
         }
 
         if (isSolved && (checkParity || bad.Exists(row => row >= _layout.DataRows)))
@@ -81,7 +81,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
             for (int row = _layout.DataRows; row < rows.Length; row++)
             {
                 Cell.FromRow(rows[row].Span, row, _cell);
-                Enter(row);
+                StoreCell(row);
             }
         }
 
@@ -91,7 +91,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
 
     // Classifies a cell for the decoder. It also corrects a single flipped bit, and flags unreadable or wiped bytes as
     // erasures.
-    private RowState Examine(int row, Span<byte> bytes)
+    private RowState ClassifyCell(int row, Span<byte> bytes)
     {
         ReadOnlySpan<byte> cell = band.CellAt(row, slot);
         if (read[row].Sums[slot].Check == Cell.Check(cell))
@@ -118,12 +118,12 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
             return RowState.LikelyErased;
         }
 
-        Holes(row).ForEach(hole => Flag(row, (int)(hole.Offset % Cell.Size), (int)hole.Length));
-        for (int at = 0, length; at < Cell.Size; at += Math.Max(length, BlankRun / 8))
+        Holes(row).ForEach(hole => FlagErasures(row, (int)(hole.Offset % Cell.Size), (int)hole.Length));
+        for (int at = 0, length; at < Cell.Size; at += Math.Max(length, MinWipedLength / 8))
         {
             length = cell[at..].IndexOfAnyExcept(cell[at]) is >= 0 and int other ? other : Cell.Size - at;
-            int start = length < BlankRun / 2 ? at : cell[..at].LastIndexOfAnyExcept(cell[at]) + 1;
-            Flag(row, start, at + length - start >= BlankRun ? at + length - start : 0);
+            int start = length < MinWipedLength / 2 ? at : cell[..at].LastIndexOfAnyExcept(cell[at]) + 1;
+            FlagErasures(row, start, at + length - start >= MinWipedLength ? at + length - start : 0);
         }
 
         return RowState.ChecksumFailed;
@@ -131,7 +131,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
 
     private List<ByteRange> Holes(int row) => new ByteRange((long)slot * Cell.Size, Cell.Size).PartsOf(read[row].Holes);
 
-    private void Flag(int row, int start, int length)
+    private void FlagErasures(int row, int start, int length)
     {
         for (int rotation = StripeLayout.RotationOf(row, Cell.Size); length > 0; length--)
         {
@@ -140,18 +140,18 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
     }
 
     // Tests a decoded row against its checksums. As a side effect, _cell then holds the row converted back to a cell.
-    private bool Passes(int row, ReadOnlySpan<byte> bytes)
+    private bool PassesChecksums(int row, ReadOnlySpan<byte> bytes)
     {
         Cell.FromRow(bytes, row, _cell);
         return read[row].Sums[slot].Match(_cell);
     }
 
-    private bool TryEnter(int row, ReadOnlySpan<byte> bytes)
+    private bool TryStoreCell(int row, ReadOnlySpan<byte> bytes)
     {
-        bool passes = Passes(row, bytes);
+        bool passes = PassesChecksums(row, bytes);
         if (passes)
         {
-            Enter(row);
+            StoreCell(row);
         }
 
         return passes;
@@ -159,7 +159,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
 
     // Stores _cell as the cell's correct content. A cell with read errors may return different bytes next time, so it
     // is stored whole and not as a patch against what was read.
-    private void Enter(int row) =>
+    private void StoreCell(int row) =>
         state.DamageMap.Solve(_layout.RowStart(row) + group, _cell, Holes(row).Count > 0 ? [] : band.CellAt(row, slot));
 
     // The result of one decoding attempt. IsContradicted means that decoding succeeded but a checksum then failed.

@@ -103,10 +103,10 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
         }
 
         IEnumerable<Entry> unlisted = state.UntrackedFiles.Concat(state.UnlistedFolders);
-        Dictionary<string, string> respelt =
+        Dictionary<string, string> equivalentPaths =
             EquivalentNames.Match(
                 missing.Select(finding => finding.Entry.Path), unlisted.Select(entry => entry.Path), AreOneFile);
-        if (respelt.Count == 0)
+        if (equivalentPaths.Count == 0)
         {
             return;
         }
@@ -114,7 +114,7 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
         Dictionary<string, Entry> byPath = unlisted.DistinctBy(entry => entry.Path).ToDictionary(entry => entry.Path);
         foreach (Entry recorded in missing.Select(finding => finding.Entry))
         {
-            if (respelt.TryGetValue(recorded.Path, out string? path) && byPath.Remove(path, out Entry? now))
+            if (equivalentPaths.TryGetValue(recorded.Path, out string? path) && byPath.Remove(path, out Entry? now))
             {
                 state.Findings.TryRemove(recorded.Number, out _);
                 Compare(recorded, now, error: null, isOccupied: true);
@@ -124,7 +124,7 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
         state.UntrackedFiles.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
         state.UnlistedFolders.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
         Dictionary<string, string> renamed =
-            respelt.UnionBy(state.Tree.Renamed ?? respelt, pair => pair.Key).ToDictionary();
+            equivalentPaths.UnionBy(state.Tree.Renamed ?? equivalentPaths, pair => pair.Key).ToDictionary();
         state.Tree = state.Tree with { Renamed = renamed };
     }
 

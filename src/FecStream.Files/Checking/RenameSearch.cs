@@ -20,7 +20,7 @@ internal sealed class RenameSearch(SetState state)
     // The recorded files that have no match yet, and the files on disk that have not been matched to a record yet.
     private readonly List<DifferingEntry> _wanted =
         state.InOrder.FindAll(finding => finding.Entry.Kind == EntryKind.File);
-    private readonly List<Entry> _unused =
+    private readonly List<Entry> _unmatched =
         [.. state.UntrackedFiles.Concat(state.Neighbours).Where(file => file.Kind == EntryKind.File)];
 
     public void Run()
@@ -28,7 +28,7 @@ internal sealed class RenameSearch(SetState state)
         state.Operation.Begin(SetPhase.Searching, 0);
         MatchContent();
         _wanted.RemoveAll(finding => finding.Status != FileStatus.Missing);
-        if (_wanted.Count > 0 && _unused.Count > 0)
+        if (_wanted.Count > 0 && _unmatched.Count > 0)
         {
             MatchSizeAndTime();
             MatchCells();
@@ -49,7 +49,7 @@ internal sealed class RenameSearch(SetState state)
 
     // All empty files have the same content, so an empty file is matched only if it is missing and the time matches
     // too.
-    private static ulong[] KeysThatSuffice(DifferingEntry finding, ContentHash hash) => finding switch
+    private static ulong[] AcceptableKeys(DifferingEntry finding, ContentHash hash) => finding switch
     {
         { Entry.Size: > 0 } => Keys(finding.Entry, hash),
         { Status: FileStatus.Missing } => Keys(finding.Entry, hash)[..^1],
@@ -68,12 +68,12 @@ internal sealed class RenameSearch(SetState state)
         foreach (DifferingEntry finding in _wanted)
         {
             (Entry entry, ContentHash hash) = (finding.Entry, state.Index.HashOf(finding.Entry));
-            foreach (ulong key in KeysThatSuffice(finding, hash))
+            foreach (ulong key in AcceptableKeys(finding, hash))
             {
                 if (found.TryGetValue(key, out int i) && CanSupply(candidates[i], finding, hash))
                 {
                     finding.IsExactMatch = true;
-                    Adopt(finding, candidates[i].File);
+                    UseAsSource(finding, candidates[i].File);
                     break;
                 }
             }
@@ -101,7 +101,7 @@ internal sealed class RenameSearch(SetState state)
         HashSet<long> missingSizes = [.. _wanted
             .Where(finding => finding.Status == FileStatus.Missing)
             .Select(finding => finding.Entry.Size)];
-        IEnumerable<Entry> untracked = _unused.Where(file => sizes.Contains(file.Size));
+        IEnumerable<Entry> untracked = _unmatched.Where(file => sizes.Contains(file.Size));
         IEnumerable<Entry> changed = _wanted.Select(finding => finding.Present).OfType<Entry>()
             .Where(file => missingSizes.Contains(file.Size));
         (Entry File, ContentHash Hash)[] candidates =
@@ -133,12 +133,12 @@ internal sealed class RenameSearch(SetState state)
         ];
         foreach (Func<Entry, object> key in keys)
         {
-            ILookup<object, Entry> alike = _unused.ToLookup(key);
+            ILookup<object, Entry> alike = _unmatched.ToLookup(key);
             foreach (IGrouping<object, DifferingEntry> group in _wanted.GroupBy(finding => key(finding.Entry)))
             {
                 if (group.Count() == 1 && alike[group.Key].Count() == 1)
                 {
-                    Adopt(group.Single(), alike[group.Key].Single());
+                    UseAsSource(group.Single(), alike[group.Key].Single());
                 }
             }
 
@@ -151,7 +151,7 @@ internal sealed class RenameSearch(SetState state)
     {
         CellFinder finder = new(state, _wanted.ConvertAll(finding => finding.Entry));
         long reach = (finder.Stride + 1L) * Cell.Size;
-        foreach (Entry untracked in _unused.Where(file => file.Size >= Cell.Size).TakeWhile(_ => !finder.IsEmpty))
+        foreach (Entry untracked in _unmatched.Where(file => file.Size >= Cell.Size).TakeWhile(_ => !finder.IsEmpty))
         {
             List<DifferingEntry> owners = [];
             FileErrors.Try(() =>
@@ -169,7 +169,7 @@ internal sealed class RenameSearch(SetState state)
             owners.RemoveAll(owner => owner.MatchingFile is not null);
             if (owners.MaxBy(owner => owners.Count(other => other == owner)) is DifferingEntry best)
             {
-                Adopt(best, untracked);
+                UseAsSource(best, untracked);
             }
         }
     }
@@ -177,13 +177,13 @@ internal sealed class RenameSearch(SetState state)
     private void DropMatched()
     {
         HashSet<string> used = [.. _wanted.Select(finding => finding.MatchingFile?.Path).OfType<string>()];
-        _unused.RemoveAll(file => used.Contains(file.Path));
+        _unmatched.RemoveAll(file => used.Contains(file.Path));
         _wanted.RemoveAll(finding => finding.MatchingFile is not null);
     }
 
     // Makes a file the source of an entry's bytes, and updates the damage map to match. Cells that the entry shares
     // with other files are marked bad, and are tested when their group is decoded.
-    private void Adopt(DifferingEntry finding, Entry file)
+    private void UseAsSource(DifferingEntry finding, Entry file)
     {
         Entry entry = finding.Entry;
         (finding.MatchingFile, finding.Source) = (file, new FileSource(state.Tree.PathOf(file.Path)));

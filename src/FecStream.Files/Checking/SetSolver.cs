@@ -11,7 +11,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
 {
     // The estimated memory for each differing or untracked file. The band is made smaller by that much, down to
     // MinBand.
-    private const long BytesForAFinding = 600;
+    private const long BytesPerDifferingEntry = 600;
     private const long MinBand = 8 << 20;
 
     private readonly SetLayout _layout = state.Layout;
@@ -34,7 +34,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         int[] groups = [.. Enumerable.Range(0, _layout.Groups).Where(group => damaged[group])];
         state.Operation.Begin(SetPhase.Solving, (long)groups.Length * _layout.Rows * Cell.Size);
         long limit = state.Operation.Memory;
-        long usedByFindings = BytesForAFinding * (state.Findings.Count + state.UntrackedFiles.Count);
+        long usedByFindings = BytesPerDifferingEntry * (state.Findings.Count + state.UntrackedFiles.Count);
         long memory = Math.Max(limit - usedByFindings, Math.Min(limit, MinBand));
         Band? band = groups.Length == 0 ? null : new(_layout, memory, groups[^1] - groups[0] + 1);
         for (int next = 0, end; next < groups.Length; next = end)
@@ -101,7 +101,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         }
 
         long whole = entry.IsAligned ? entry.Size / Cell.Size * Cell.Size : entry.Size;
-        (ContentHash tailAsFound, finding.TailTerm) = Terms(entry, whole, new byte[entry.Size - whole]);
+        (ContentHash tailAsFound, finding.TailTerm) = HashTerms(entry, whole, new byte[entry.Size - whole]);
         ContentHash wanted = state.Index.HashOf(entry) - finding.TailTerm;
         bool isInPlace = entry.IsAligned && finding is { IsReadInPlace: true, Error: null };
         return (isInPlace && finding.HashAsFound - tailAsFound + ChangeByPatches(finding, whole) == wanted)
@@ -116,7 +116,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
             .Select(piece => piece / Chunks.Cells * Chunks.Bytes).Distinct())
         {
             (ContentHash before, ContentHash after) =
-                Terms(finding.Entry, at, buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - at)));
+                HashTerms(finding.Entry, at, buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - at)));
             change += after - before;
         }
 
@@ -124,7 +124,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     }
 
     // Returns what a range of a file adds to the file's hash, before and after the patches are applied.
-    private (ContentHash AsRead, ContentHash Patched) Terms(Entry entry, long offset, Span<byte> buffer)
+    private (ContentHash AsRead, ContentHash Patched) HashTerms(Entry entry, long offset, Span<byte> buffer)
     {
         state.Operation.Token.ThrowIfCancellationRequested();
         if (buffer.IsEmpty)

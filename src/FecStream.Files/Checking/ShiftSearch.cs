@@ -18,8 +18,9 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
     {
         List<DifferingEntry> files =
             state.InOrder.FindAll(finding => finding.Source.Path is not null && HasBadCells(finding));
-        bool isPlenty = 2 * state.DamageMap.Marked((0, state.Layout.Cells)).LongCount() <= state.Layout.ParityCells;
-        files.RemoveAll(finding => isPlenty && finding.SourceLength == finding.Entry.Size);
+        bool hasAmpleParity =
+            2 * state.DamageMap.Marked((0, state.Layout.Cells)).LongCount() <= state.Layout.ParityCells;
+        files.RemoveAll(finding => hasAmpleParity && finding.SourceLength == finding.Entry.Size);
         state.Operation.Begin(SetPhase.Searching, files.Sum(finding => finding.SourceLength));
         state.Operation.For(files.Count, i => FileErrors.Try(() =>
         {
@@ -37,32 +38,32 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
 
         // Nothing has shifted before the first bad cell, so the search starts near that cell.
         long firstBad = state.DamageMap.Marked(_entry.WholeCells).First().Cell, done = 0;
-        for (long from = Math.Max(0, PlaceOf(firstBad) - Cell.Size);
+        for (long from = Math.Max(0, RecordedOffsetOf(firstBad) - Cell.Size);
             finder.Find(file, from, _length - Cell.Size + 1) is (long cell, long position);)
         {
-            long shift = position - PlaceOf(cell), first = cell, end = cell;
+            long shift = position - RecordedOffsetOf(cell), first = cell, end = cell;
             PieceReader cells = PieceReader.Of(state.Operation.Reader, file, _entry.End, shift - _entry.Offset);
-            while (TryTake(cells, end, shift))
+            while (TryConfirmShift(cells, end, shift))
             {
                 end++;
             }
 
-            while (TryTake(cells, first - 1, shift))
+            while (TryConfirmShift(cells, first - 1, shift))
             {
                 first--;
             }
 
             // If two sequences of found cells have the same shift, assume that the bad cells between them have that
             // shift too, and are only lightly damaged.
-            Assume(last?.Shift == shift ? last.Value.Cell : first, first, shift);
-            (last, from) = ((end, shift), Math.Max(position + 1, PlaceOf(end) + shift));
+            AssumeShift(last?.Shift == shift ? last.Value.Cell : first, first, shift);
+            (last, from) = ((end, shift), Math.Max(position + 1, RecordedOffsetOf(end) + shift));
             state.Operation.Advance(from - done);
             done = from;
         }
 
         // If the last shift accounts for the change in the file's length, it applies to the rest of the file.
         long tailShift = last?.Shift == _length - _entry.Size ? last.Value.Shift : 0;
-        Assume(tailShift == 0 ? _entry.WholeCells.End : last!.Value.Cell, _entry.WholeCells.End, tailShift);
+        AssumeShift(tailShift == 0 ? _entry.WholeCells.End : last!.Value.Cell, _entry.WholeCells.End, tailShift);
         if (last is not null)
         {
             finding.Source = finding.Source with { Shifts = state.DamageMap.Shifts, TailShift = tailShift };
@@ -74,10 +75,10 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
         }
     }
 
-    private long PlaceOf(long cell) => (cell * Cell.Size) - _entry.Offset;
+    private long RecordedOffsetOf(long cell) => (cell * Cell.Size) - _entry.Offset;
 
     // Marks a bad cell as intact at the given shift, if the bytes there pass its checksums.
-    private bool TryTake(PieceReader cells, long cell, long shift)
+    private bool TryConfirmShift(PieceReader cells, long cell, long shift)
     {
         if (cell < _entry.WholeCells.First || cell >= _entry.WholeCells.End || state.DamageMap[cell] != DamageMap.Bad)
         {
@@ -95,7 +96,7 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
         return true;
     }
 
-    private void Assume(long first, long end, long shift)
+    private void AssumeShift(long first, long end, long shift)
     {
         foreach ((long cell, _) in state.DamageMap.Marked((first, end)))
         {

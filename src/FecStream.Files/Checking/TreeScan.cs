@@ -34,10 +34,10 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
         using ContentScanner scanner = new(state.Index.Entries, state.Reader, state.Operation.ScratchFolder);
         Chunks.InParallel(state.Operation, state.Layout.DataCells * Cell.Size, (at, cells) =>
         {
-            uint[] checksums = scanner.Scan(at / Cell.Size, cells, NoteHole);
+            uint[] checksums = scanner.Scan(at / Cell.Size, cells, RecordReadError);
             MarkWrongCells(at / Cell.Size, checksums);
         });
-        Chunks.InParallel(state.Operation, state.Layout.ParityCells * Cell.Size, TestParity);
+        Chunks.InParallel(state.Operation, state.Layout.ParityCells * Cell.Size, CheckParityCells);
 
         // Scanning the cells has also produced the hash of each file.
         foreach (Entry file in state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File))
@@ -45,7 +45,7 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
             CompareContent(file, present.Get<FileStat>(file.Number), scanner.HashOf(file));
         }
 
-        NoteHardLinks(present);
+        FlagConflictingHardLinks(present);
         return true;
     }
 
@@ -68,7 +68,7 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
     }
 
     // A cell with a read error is marked bad, even if the zeroes that replace the unreadable bytes pass its checksum.
-    private void NoteHole(Hole hole)
+    private void RecordReadError(Hole hole)
     {
         if (hole.Error is not null)
         {
@@ -80,7 +80,7 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
         }
     }
 
-    private void TestParity(long at, Span<byte> cells)
+    private void CheckParityCells(long at, Span<byte> cells)
     {
         long first = state.Layout.DataCells + (at / Cell.Size);
         state.Parity.ReadParity(first, cells);
@@ -136,7 +136,7 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
 
     // Flags each changed file that is hard-linked to a file of the set with different recorded content. Repairing one
     // of them in place would overwrite the other.
-    private void NoteHardLinks(Scratch present)
+    private void FlagConflictingHardLinks(Scratch present)
     {
         ILookup<ulong, DifferingEntry> linked = state.Findings.Values
             .Where(finding => finding.Present?.Stat.IsLinked == true)

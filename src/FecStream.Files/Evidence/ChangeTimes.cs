@@ -61,7 +61,7 @@ internal sealed class ChangeTimes(
         // An old change time proves something only if it is reliable, belongs to the file that was recorded, and is
         // compared with the true time at which the parity was computed.
         bool hasStableFileIds = recorded.StableFileId != 0 && now.StableFileId != 0;
-        bool isIdentified = recorded.Changed != 0 || hasStableFileIds || IsInItsOldPlace(fullPath);
+        bool isIdentified = recorded.Changed != 0 || hasStableFileIds || IsInOriginalLocation(fullPath);
         bool isReadTimeKnown = isPart || SetTime.IsOriginal(setFile.Modified);
         if (!IsTrustworthy(now, fullPath) || !isIdentified || !isReadTimeKnown)
         {
@@ -98,16 +98,16 @@ internal sealed class ChangeTimes(
 
             // Many FUSE file systems report the modification time as the change time. One that reports real change
             // times is recognised by a file, or the parity file, on which the two times differ.
-            Fuse => HasItsOwnChangeTime(file) || (setFile.Device == file.Device && HasItsOwnChangeTime(setFile)),
+            Fuse => HasDistinctChangeTime(file) || (setFile.Device == file.Device && HasDistinctChangeTime(setFile)),
             _ => true,
         };
 
-    private static bool HasItsOwnChangeTime(FileStat file) => file.Changed != file.Modified.TotalNanoseconds;
+    private static bool HasDistinctChangeTime(FileStat file) => file.Changed != file.Modified.TotalNanoseconds;
 
     // Rules out that a different file with an old change time now has this path. That can happen only if the set is
     // used on another copy of the tree, or if one of the file's parent folders was replaced. Replacing a folder updates
     // two change times: the folder's and its parent's.
-    private bool IsInItsOldPlace(string fullPath)
+    private bool IsInOriginalLocation(string fullPath)
     {
         bool isSetInside = tree.Contains(setPath);
         if (!isPart && !isSetInside && Path.GetDirectoryName(setPath) != Path.GetDirectoryName(tree.Root))

@@ -48,14 +48,14 @@ internal sealed class IntactTimes
             _zoneShifts.Add(quarterHours);
         }
 
-        bool hasKeptItsTime = now.StandsFor(before);
+        bool hasRecordedTime = now.StandsFor(before);
         foreach (string folder in Entry.FoldersOf(recorded.Path))
         {
             (long kept, long retimed) = _byFolder.GetValueOrDefault(folder);
-            _byFolder[folder] = hasKeptItsTime ? (kept + 1, retimed) : (kept, retimed + 1);
+            _byFolder[folder] = hasRecordedTime ? (kept + 1, retimed) : (kept, retimed + 1);
         }
 
-        if (hasKeptItsTime)
+        if (hasRecordedTime)
         {
             _kept++;
             return;

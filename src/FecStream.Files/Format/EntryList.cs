@@ -94,7 +94,7 @@ internal static class EntryList
     /// <exception cref="FormatException">The list is invalid. The message says why.</exception>
     public static SetPreface Read(Scratch index, SetLayout layout, EntryTable entries)
     {
-        Source source = new(index, layout.ListAt, layout.IndexBytes, layout.Version);
+        ListReader source = new(index, layout.ListAt, layout.IndexBytes, layout.Version);
         Scope scope = (Scope)source.Number((int)Scope.Part);
         (int mode, long redundancy) = ((int)source.Number(0xFFF), source.Number(10_000));
         string[] texts =
@@ -107,7 +107,7 @@ internal static class EntryList
             int shared = (int)source.Number(bytes.Length);
             bytes = [.. bytes.AsSpan(0, shared), .. source.Bytes(Entry.LongestPath - shared)];
             Entry entry = ReadEntry(source, source.Decode(bytes));
-            CheckPlace(entry, previous, folders);
+            ValidatePath(entry, previous, folders);
             Require(entry.Size <= (layout.DataCells * Cell.Size) - entries.End, "the files are larger than the set");
             entries.Add(entry);
             previous = entry.Path;
@@ -126,7 +126,7 @@ internal static class EntryList
         };
     }
 
-    private static Entry ReadEntry(Source source, string path)
+    private static Entry ReadEntry(ListReader source, string path)
     {
         long kindAndMode = source.Number(0x3FFF), seconds = source.Number(long.MaxValue);
         EntryKind kind = (EntryKind)(kindAndMode & 3);
@@ -142,7 +142,7 @@ internal static class EntryList
 
     // Each path must be a single plain name, either at the top level or inside a folder that is listed earlier. So no
     // path can be absolute, point outside the protected folder, or pass through a symlink.
-    private static void CheckPlace(Entry entry, string previous, Stack<string> folders)
+    private static void ValidatePath(Entry entry, string previous, Stack<string> folders)
     {
         while (folders.TryPeek(out string? folder) && !Entry.IsInside(entry.Path, folder))
         {
@@ -168,7 +168,7 @@ internal static class EntryList
     }
 
     /// <summary>Reads bounded numbers, byte strings and names from the serialised list.</summary>
-    private sealed class Source(Scratch index, long position, long end, byte version)
+    private sealed class ListReader(Scratch index, long position, long end, byte version)
     {
         private readonly byte[] _buffer = new byte[BufferSize];
         private int _used = BufferSize;

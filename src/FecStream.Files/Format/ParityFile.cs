@@ -80,13 +80,13 @@ internal sealed class ParityFile : IDisposable
             // between them. Read with the first shift, and retry each cell that fails its checksums with the second.
             long shift = _places[page].Shift,
                 nextShift = page + 1 < layout.IndexPages ? _places[page + 1].Shift : shift;
-            Span<byte> run = cells.Slice(skipped * Cell.Size, count * Cell.Size);
+            Span<byte> contiguous = cells.Slice(skipped * Cell.Size, count * Cell.Size);
             _disk.ReadAround(
-                _file, run, offset + shift, (at, length, error) =>
+                _file, contiguous, offset + shift, (at, length, error) =>
                     onHole?.Invoke((skipped * Cell.Size) + at, length, error));
             for (int i = 0; i < count && nextShift != shift; i++)
             {
-                Span<byte> cell = run.Slice(i * Cell.Size, Cell.Size);
+                Span<byte> cell = contiguous.Slice(i * Cell.Size, Cell.Size);
                 if (!Index.SumsOf(firstCell + skipped + i).Match(cell))
                 {
                     _disk.ReadAround(_file, cell, offset + (i * Cell.Size) + nextShift);
@@ -124,7 +124,7 @@ internal sealed class ParityFile : IDisposable
         {
             if (parity is null)
             {
-                Array.ForEach<IDisposable>([bytes, entries, places], part => part.Dispose());
+                Array.ForEach<IDisposable>([bytes, entries, places], resource => resource.Dispose());
             }
         }
     }

@@ -52,7 +52,7 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
     /// </summary>
     public static SetIndex Create(SetPreface preface, EntryTable entries, string? scratchFolder)
     {
-        long listBytes = EntryList.Write(preface, entries).Sum(part => (long)part.Length);
+        long listBytes = EntryList.Write(preface, entries).Sum(buffer => (long)buffer.Length);
         SetLayout layout = SetLayout.Plan(entries.End, entries.Count, listBytes, preface.Redundancy);
         if (entries.HasRawNames || preface.Exclude.Append(preface.Name).Any(RawNames.IsRaw))
         {
@@ -61,10 +61,10 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
 
         SetIndex index = new(layout, new Scratch(scratchFolder), preface, entries);
         long position = layout.ListAt;
-        foreach (byte[] part in EntryList.Write(preface, entries))
+        foreach (byte[] buffer in EntryList.Write(preface, entries))
         {
-            index.Bytes.Write<byte>(position, part);
-            position += part.Length;
+            index.Bytes.Write<byte>(position, buffer);
+            position += buffer.Length;
         }
 
         return index;

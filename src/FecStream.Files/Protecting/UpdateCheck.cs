@@ -62,7 +62,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
     public UpdateCheck Run()
     {
         FindDifferences();
-        List<(Entry? Before, Entry Now)> changed = FindMoves();
+        List<(Entry? Before, Entry Now)> changed = FindIntactRenames();
         FindDamagedFiles(changed);
         FindDamagedRenamesAndDeletions();
         Damaged.Sort((a, b) => a.Now.Number - b.Now.Number);
@@ -81,7 +81,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
             if (HalfRepaired.TryGetValue(now.Path, out ContentHash hash) && vanished[hash].Any())
             {
                 Entry record = vanished[hash].FirstOrDefault(one => one.Path == now.Path) ?? vanished[hash].First();
-                Add(record, now, DifferenceCause.Rot);
+                AddDamaged(record, now, DifferenceCause.Rot);
             }
             else if (!IsDamagedInPlace(before, now))
             {
@@ -96,7 +96,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
     {
         HashSet<int> found = [.. Damaged.Select(file => file.Recorded.Number)];
         RenameCandidates candidates = new(Vanished().Where(record => !found.Contains(record.Number)));
-        candidates.Pair(Unmatched, (record, file) => MayBeRenamed(record, file) && TryAdd(record, file));
+        candidates.Pair(Unmatched, (record, file) => MayBeRenamed(record, file) && TryAddDamaged(record, file));
         HashSet<int> withoutFile =
             [.. _differences.Where(pair => pair.Now is null).Select(pair => pair.Before!.Number)];
         Deleted.AddRange(candidates.Remaining.Where(record => withoutFile.Contains(record.Number)));
@@ -126,9 +126,9 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
 
     // Notes the files that were renamed with their content intact, and returns the other added or changed files. An
     // empty file never counts as renamed, because damage may have emptied it.
-    private List<(Entry? Before, Entry Now)> FindMoves()
+    private List<(Entry? Before, Entry Now)> FindIntactRenames()
     {
-        Dictionary<(long, ContentHash), Queue<Entry>> departed = Vanished().Where(record => record.Size > 0)
+        Dictionary<(long, ContentHash), Queue<Entry>> vanishedByContent = Vanished().Where(record => record.Size > 0)
             .GroupBy(record => (record.Size, old.HashOf(record)))
             .ToDictionary(group => group.Key, group => new Queue<Entry>(group));
         List<(Entry?, Entry)> changed = [];
@@ -136,7 +136,9 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
             .Select(pair => (pair.Before, pair.Now!)))
         {
             Queue<Entry>? sources =
-                Unreadable.Contains(now.Path) ? null : departed.GetValueOrDefault((now.Size, current.HashOf(now)));
+                Unreadable.Contains(now.Path)
+                    ? null
+                    : vanishedByContent.GetValueOrDefault((now.Size, current.HashOf(now)));
 
             Entry? source = sources?.Peek();
 
@@ -177,7 +179,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
     // copy then no longer counts as a rename.
     private bool IsDamagedInPlace(Entry? before, Entry now)
     {
-        bool isDamaged = before is not null && TryAdd(before, now);
+        bool isDamaged = before is not null && TryAddDamaged(before, now);
         if (isDamaged)
         {
             Renamed.Remove(before!.Path);
@@ -188,7 +190,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
 
     // Adds a file to Damaged unless it was edited. An unreadable file at its recorded path is added even then, so that
     // it is never dropped from the set without the user's consent.
-    private bool TryAdd(Entry recorded, Entry now)
+    private bool TryAddDamaged(Entry recorded, Entry now)
     {
         DifferenceCause cause = RepairPolicy.CauseOf(evidence.Collect(recorded, now.Stat, tree.PathOf(now.Path)));
         bool isUnreadable = Unreadable.Contains(now.Path);
@@ -198,11 +200,11 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
             return false;
         }
 
-        Add(recorded, now, isUnreadable ? null : cause);
+        AddDamaged(recorded, now, isUnreadable ? null : cause);
         return true;
     }
 
-    private void Add(Entry recorded, Entry now, DifferenceCause? cause)
+    private void AddDamaged(Entry recorded, Entry now, DifferenceCause? cause)
     {
         Damaged.Add(new DamagedFile(recorded, now, cause));
         if (recorded.Path != now.Path)

@@ -67,10 +67,10 @@ internal static class Chunks
         InParallel(operation, length, (at, buffer) =>
         {
             read(at, buffer);
-            ContentHash part = ContentHash.Of(buffer, at / Cell.Size);
+            ContentHash chunkHash = ContentHash.Of(buffer, at / Cell.Size);
             lock (adding)
             {
-                sum += part;
+                sum += chunkHash;
             }
         });
         return sum;

@@ -24,10 +24,10 @@ internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> source
         int filled = 0;
         foreach (Entry entry in files)
         {
-            ByteRange part = new ByteRange(entry.Offset, entry.Size).Within(new ByteRange(position, buffer.Length));
-            buffer[filled..(int)(part.Offset - position)].Clear();
-            filled = (int)(part.End - position);
-            ReadFile(entry, part.Offset - entry.Offset, buffer[(int)(part.Offset - position)..filled], onHole);
+            ByteRange range = new ByteRange(entry.Offset, entry.Size).Within(new ByteRange(position, buffer.Length));
+            buffer[filled..(int)(range.Offset - position)].Clear();
+            filled = (int)(range.End - position);
+            ReadFile(entry, range.Offset - entry.Offset, buffer[(int)(range.Offset - position)..filled], onHole);
         }
 
         buffer[filled..].Clear();
@@ -39,7 +39,7 @@ internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> source
     /// </summary>
     public void ReadFile(Entry entry, long offset, Span<byte> buffer, Action<Hole>? onHole = null)
     {
-        ByteRange part = new(entry.Offset + offset, buffer.Length);
+        ByteRange range = new(entry.Offset + offset, buffer.Length);
         Exception? error = null;
         FileSource? source = null;
         SafeFileHandle? file = null;
@@ -56,23 +56,23 @@ internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> source
         if (file is null)
         {
             buffer.Clear();
-            onHole?.Invoke(new Hole(entry, part, error));
+            onHole?.Invoke(new Hole(entry, range, error));
             return;
         }
 
         using (file)
         {
-            foreach ((ByteRange run, long shift) in source!.Runs(entry, part))
+            foreach ((ByteRange section, long shift) in source!.Runs(entry, range))
             {
                 disk.ReadAround(
-                    file, buffer.Slice((int)(run.Offset - part.Offset), (int)run.Length),
-                    run.Offset - entry.Offset + shift,
+                    file, buffer.Slice((int)(section.Offset - range.Offset), (int)section.Length),
+                    section.Offset - entry.Offset + shift,
                     onHole is null ? null : (at, length, cause) =>
-                        onHole(new Hole(entry, new(run.Offset + at, length), cause)));
+                        onHole(new Hole(entry, new(section.Offset + at, length), cause)));
             }
         }
 
-        foreach (ByteRange flagged in onHole is null ? [] : part.PartsOf(source.Erasures))
+        foreach (ByteRange flagged in onHole is null ? [] : range.PartsOf(source.Erasures))
         {
             onHole!(new Hole(entry, flagged, null));
         }

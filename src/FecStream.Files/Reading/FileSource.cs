@@ -24,16 +24,16 @@ internal sealed record FileSource(string? Path)
     /// Splits a range of this file, given as offsets in the concatenated files, into ranges that each have a single
     /// shift.
     /// </summary>
-    public IEnumerable<(ByteRange Run, long Shift)> Runs(Entry entry, ByteRange part)
+    public IEnumerable<(ByteRange Run, long Shift)> Runs(Entry entry, ByteRange range)
     {
         if (Shifts is null)
         {
-            yield return (part, 0);
+            yield return (range, 0);
             yield break;
         }
 
-        long first = part.Offset / Cell.Size, start = part.Offset;
-        long[] shifts = new long[Cell.CountFor(part.End) - first];
+        long first = range.Offset / Cell.Size, start = range.Offset;
+        long[] shifts = new long[Cell.CountFor(range.End) - first];
         Shifts.Read<long>(first * sizeof(long), shifts);
         shifts[0] = first < entry.WholeCells.First ? 0 : shifts[0];
         shifts[^1] = first + shifts.Length > entry.WholeCells.End ? TailShift : shifts[^1];
@@ -41,7 +41,7 @@ internal sealed record FileSource(string? Path)
         {
             if (i + 1 == shifts.Length || shifts[i + 1] != shifts[i])
             {
-                long end = Math.Min(part.End, (first + i + 1) * Cell.Size);
+                long end = Math.Min(range.End, (first + i + 1) * Cell.Size);
                 yield return (ByteRange.Between(start, end), shifts[i]);
                 start = end;
             }

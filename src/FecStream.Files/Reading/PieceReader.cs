@@ -46,10 +46,10 @@ internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> rea
     // reads fetch no extra data.
     private void Fill(long piece)
     {
-        (bool goesOn, bool goesBack) = (piece == _first + _count, piece == _first - 1);
-        _count = goesOn || goesBack ? Math.Min(2 * _count, Chunks.Cells) : 1;
+        (bool isNext, bool isPrevious) = (piece == _first + _count, piece == _first - 1);
+        _count = isNext || isPrevious ? Math.Min(2 * _count, Chunks.Cells) : 1;
         _window = _window.Length < _count * Cell.Size ? new byte[_count * Cell.Size] : _window;
-        _first = goesBack ? Math.Max(0, piece - _count + 1) : piece;
+        _first = isPrevious ? Math.Max(0, piece - _count + 1) : piece;
         Array.Clear(_isUnreadable);
         int filled = (int)Math.Clamp(length - (_first * Cell.Size), 0, _count * Cell.Size);
         _window.AsSpan(filled, (_count * Cell.Size) - filled).Clear();

@@ -16,18 +16,19 @@ internal static class EnclosingFolder
     /// </summary>
     public static string? Find(string parityFolder, SetIndex index)
     {
-        string wayDown = "";
+        string pathToParityFolder = "";
         for (string? folder = parityFolder; folder is not null; folder = Path.GetDirectoryName(folder))
         {
-            bool listsTheWayDown = wayDown == "" || index.Entries.All.Any(entry => entry.Path == wayDown);
+            bool listsParityFolder =
+                pathToParityFolder == "" || index.Entries.All.Any(entry => entry.Path == pathToParityFolder);
             bool fits = false;
-            FileErrors.Try(() => fits = listsTheWayDown && Fits(new Tree(folder, IsFolder: true), index));
+            FileErrors.Try(() => fits = listsParityFolder && Fits(new Tree(folder, IsFolder: true), index));
             if (fits)
             {
                 return folder;
             }
 
-            wayDown = $"{Path.GetFileName(folder)}/{wayDown}".TrimEnd('/');
+            pathToParityFolder = $"{Path.GetFileName(folder)}/{pathToParityFolder}".TrimEnd('/');
         }
 
         return null;

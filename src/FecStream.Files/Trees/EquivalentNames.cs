@@ -33,22 +33,22 @@ internal static class EquivalentNames
         IEnumerable<string> missing, IEnumerable<string> unlisted, Func<string, string, bool> areOneFile)
     {
         ILookup<int, string> candidates = unlisted.ToLookup(KeyOf);
-        Dictionary<string, string> respelt = [];
+        Dictionary<string, string> equivalentPaths = [];
         HashSet<string> taken = [];
         foreach (string recorded in missing)
         {
-            string expected = respelt.TryGetValue(Entry.FolderOf(recorded), out string? folder)
+            string expected = equivalentPaths.TryGetValue(Entry.FolderOf(recorded), out string? folder)
                 ? $"{folder}/{Entry.NameOf(recorded)}"
                 : recorded;
             string now = candidates[KeyOf(expected)].OrderBy(path => path != expected)
                 .FirstOrDefault(path => !taken.Contains(path) && IsSpellingOf(path, expected)) ?? expected;
             if (now != recorded && taken.Add(now))
             {
-                respelt[recorded] = now;
+                equivalentPaths[recorded] = now;
             }
         }
 
-        return respelt;
+        return equivalentPaths;
 
         bool IsSpellingOf(string path, string expected) => Entry.FolderOf(path) == Entry.FolderOf(expected)
             && (Normalised(path) == Normalised(expected) || areOneFile(path, expected));

@@ -5,11 +5,11 @@ namespace FecStream.Files;
 /// <summary>Matches paths against exclude patterns, whose syntax is close to that of .gitignore.</summary>
 internal sealed class ExcludeRules(IEnumerable<string> patterns)
 {
-    private readonly (string[] Parts, bool FoldersOnly)[] _rules = [.. patterns.Select(Parse)];
+    private readonly (string[] Segments, bool FoldersOnly)[] _rules = [.. patterns.Select(Parse)];
 
     public bool Excludes(string path, bool isFolder) =>
         _rules.Length > 0 && path.Split('/') is string[] names
-        && Array.Exists(_rules, rule => (isFolder || !rule.FoldersOnly) && Matches(rule.Parts, names));
+        && Array.Exists(_rules, rule => (isFolder || !rule.FoldersOnly) && Matches(rule.Segments, names));
 
     /// <summary>Whether a pattern matches a path or any of its parent folders.</summary>
     public bool Covers(string path, bool isFolder = false) =>
@@ -19,25 +19,26 @@ internal sealed class ExcludeRules(IEnumerable<string> patterns)
     private static (string[], bool) Parse(string pattern)
     {
         pattern = pattern.Replace(Path.DirectorySeparatorChar, '/');
-        string[] parts = [.. pattern.Split('/', StringSplitOptions.RemoveEmptyEntries).Where(part => part != ".")];
-        return (pattern.TrimEnd('/').Contains('/') ? parts : ["**", .. parts], pattern.EndsWith('/'));
+        string[] segments =
+            [.. pattern.Split('/', StringSplitOptions.RemoveEmptyEntries).Where(segment => segment != ".")];
+        return (pattern.TrimEnd('/').Contains('/') ? segments : ["**", .. segments], pattern.EndsWith('/'));
     }
 
     // Matches by dynamic programming. After each segment of the pattern, reached[i] says whether the segments so far
     // can match the first i names of the path.
-    private static bool Matches(string[] parts, string[] names)
+    private static bool Matches(string[] segments, string[] names)
     {
         bool[] reached = new bool[names.Length + 1];
-        reached[0] = parts is not ["**"];
-        foreach (string part in parts)
+        reached[0] = segments is not ["**"];
+        foreach (string segment in segments)
         {
             int first = Array.IndexOf(reached, true);
             for (int i = names.Length; i >= 0; i--)
             {
-                reached[i] = part == "**"
+                reached[i] = segment == "**"
                     ? first >= 0 && i >= first
                     : i > 0 && reached[i - 1]
-                        && FileSystemName.MatchesSimpleExpression(part, names[i - 1], ignoreCase: false);
+                        && FileSystemName.MatchesSimpleExpression(segment, names[i - 1], ignoreCase: false);
             }
         }
 

@@ -78,7 +78,7 @@ internal sealed record Tree(string Root, bool IsFolder)
                 $"'{root}' is a link. If it leads to the {kind} to repair, name it as the base (--base).");
         }
 
-        return !FileSystem.Exists(root) || IsOfItsKind(root, preface)
+        return !FileSystem.Exists(root) || HasRecordedKind(root, preface)
             ? new Tree(Resolve(root), preface.IsFolder)
             : throw new ArgumentException($"'{setPath}' protects a {kind}, and '{root}' is not one.");
     }
@@ -173,7 +173,7 @@ internal sealed record Tree(string Root, bool IsFolder)
         string? recorded = IsSafeToFollow(preface.Name) ? preface.Name : null;
         string? found = new[] { stem, recorded }.OfType<string>()
             .Select(candidate => Path.Join(folder, candidate))
-            .FirstOrDefault(path => IsOfItsKind(path, preface));
+            .FirstOrDefault(path => HasRecordedKind(path, preface));
         found ??= givenFolder is null && preface.IsFolder ? EnclosingFolder.Find(folder, index) : null;
 
         // If nothing was found, assume that the protected folder or file was deleted and belongs under its recorded
@@ -183,7 +183,7 @@ internal sealed record Tree(string Root, bool IsFolder)
         return found ?? (isNameConfirmed && !seemsToBeInside ? Path.Join(folder, preface.Name) : null);
     }
 
-    private static bool IsOfItsKind(string path, SetPreface preface) =>
+    private static bool HasRecordedKind(string path, SetPreface preface) =>
         preface.IsFolder ? FileSystem.IsFolder(path) : FileSystem.IsFile(path);
 
     /// <summary>

@@ -38,7 +38,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
                     List(path + "/").ForEach(waiting.Push);
                 }
             });
-            if ((error is null ? entry : Refuse(path, ProblemKind.Unreadable, error)) is Entry found)
+            if ((error is null ? entry : ReportProblem(path, ProblemKind.Unreadable, error)) is Entry found)
             {
                 yield return found;
             }
@@ -52,17 +52,17 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
     public IEnumerable<Entry> Visit(IEnumerable<string> paths, CancellationToken cancellationToken)
     {
         // The last path that turned out not to be a folder. Paths below it are skipped, so no symlink is followed.
-        string? closed = null;
-        foreach (string path in paths.Where(path => closed is null || !Entry.IsInside(path, closed)))
+        string? nonFolder = null;
+        foreach (string path in paths.Where(path => nonFolder is null || !Entry.IsInside(path, nonFolder)))
         {
             cancellationToken.ThrowIfCancellationRequested();
             Entry? entry = null;
             if (FileErrors.Try(() => entry = Examine(path)) is string error)
             {
-                Refuse(path, ProblemKind.Unreadable, error);
+                ReportProblem(path, ProblemKind.Unreadable, error);
             }
 
-            closed = entry?.Kind == EntryKind.Folder ? null : path;
+            nonFolder = entry?.Kind == EntryKind.Folder ? null : path;
             if (entry is not null)
             {
                 yield return entry;
@@ -96,11 +96,11 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
             null => null,
             { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) => null,
             { Kind: EntryKind.Folder } when FileSystem.IsFile(Path.Join(full, OwnFiles.FolderNotes)) =>
-                Refuse(path, ProblemKind.Special, "it holds the service's parity"),
+                ReportProblem(path, ProblemKind.Special, "it holds the service's parity"),
             { IsBlockDevice: true } when !tree.IsFolder => new Entry(path, AsAFile(stat.Value, full)),
-            { Kind: EntryKind.Special } => Refuse(path, ProblemKind.Special, "it is a device, pipe or socket"),
+            { Kind: EntryKind.Special } => ReportProblem(path, ProblemKind.Special, "it is a device, pipe or socket"),
             _ when !Fits(path) || !Fits(target) =>
-                Refuse(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),
+                ReportProblem(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),
             FileStat known => new Entry(path, known, target),
         };
 
@@ -114,7 +114,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
     private static FileStat AsAFile(FileStat device, string path) =>
         device with { Kind = EntryKind.File, Size = Libc.DeviceSize(path) };
 
-    private Entry? Refuse(string path, ProblemKind kind, string reason)
+    private Entry? ReportProblem(string path, ProblemKind kind, string reason)
     {
         onProblem(new FileProblem(path, kind, reason));
         return null;

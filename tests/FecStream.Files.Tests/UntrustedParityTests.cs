@@ -3,7 +3,7 @@ using FecStream.Streaming;
 namespace FecStream.Tests;
 
 /// <summary>Tests parity files that have valid digests but forged or wrongly computed content.</summary>
-public class StrangerTests : SetTest
+public class UntrustedParityTests : SetTest
 {
     [Theory]
     [InlineData("/absolute")]
@@ -18,8 +18,8 @@ public class StrangerTests : SetTest
     public void A_path_that_is_not_one_plain_name_in_a_listed_folder_is_refused(string path)
     {
         Entry[] entries =
-            [Made("folder", EntryKind.Folder), Made("link", EntryKind.Link) with { Target = ".." },
-                Made(path, EntryKind.File)];
+            [NewEntry("folder", EntryKind.Folder), NewEntry("link", EntryKind.Link) with { Target = ".." },
+                NewEntry(path, EntryKind.File)];
         Forge([.. entries.Order(Comparer<Entry>.Create((a, b) => Entry.Compare(a.Path, b.Path)))]);
         Assert.Contains("not allowed", Assert.Throws<UnrecognisedFormatException>(() => ParitySet.Repair(Set)).Message);
         Assert.Equal(["tree.fecp"], HomeFiles);
@@ -51,7 +51,7 @@ public class StrangerTests : SetTest
     public void A_recorded_name_does_not_lead_to_a_hidden_folder()
     {
         Directory.CreateDirectory(Beside(".ssh"));
-        Forge([Made("authorized_keys", EntryKind.File)], name: ".ssh");
+        Forge([NewEntry("authorized_keys", EntryKind.File)], name: ".ssh");
         Assert.Throws<ArgumentException>(() => ParitySet.Repair(Set));
         Assert.Empty(Snapshot(Beside(".ssh")));
     }
@@ -63,7 +63,8 @@ public class StrangerTests : SetTest
         {
             Clear();
             Forge(
-                [Made("a", EntryKind.Folder), Made("a/b", EntryKind.File), Made("c", EntryKind.File, size: 70_000)],
+                [NewEntry("a", EntryKind.Folder), NewEntry("a/b", EntryKind.File),
+                    NewEntry("c", EntryKind.File, size: 70_000)],
                 change: index =>
                 index.Bytes.Set(
                     random.NextInt64(index.Layout.HashesAt, index.Layout.IndexBytes), (byte)random.Next(256)));
@@ -123,7 +124,7 @@ public class StrangerTests : SetTest
         output.Commit(0b110_000_000, parity);
     }
 
-    private static Entry Made(string path, EntryKind kind, long size = 0) =>
+    private static Entry NewEntry(string path, EntryKind kind, long size = 0) =>
         new(path, new FileStat(kind, size, default, 0b111_101_101, 0));
 
     private void Forge(Entry[] list, string name = "tree", Action<SetIndex>? change = null)
