@@ -28,7 +28,8 @@ public class NameTests : SetTest
     {
         Write("\uFFFD", [1]);
         Assert.Equal(1, Protect(100).Set!.FormatVersion);
-        Shell(@"mkdir $'M\xfcller'; echo a > $'M\xfcller/caf\xe9'; echo b > $'M\xfcller/caf\xe8'; ln -s $'\xfe' link; cp -a . ../right");
+        Shell(@"mkdir $'M\xfcller'; echo a > $'M\xfcller/caf\xe9'; echo b > $'M\xfcller/caf\xe8'");
+        Shell(@"ln -s $'\xfe' link; cp -a . ../right");
         Assert.Equal(2, Update().Set!.FormatVersion);
         Assert.Equal(
             1, ParitySet.Verify(Set, new() { Only = [PathSelection.PatternFor("M\uDCFCller/caf\uDCE9")] }).FileCount);

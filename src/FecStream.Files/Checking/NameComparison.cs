@@ -62,7 +62,6 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
     private void AddSkippedPathsAsUntracked() => state.UntrackedFiles.AddRange(_problems.Values
         .Where(problem => problem.Kind != ProblemKind.Special)
         .Select(problem => new Entry(problem.Path, default(FileStat) with { Kind = EntryKind.Special })));
-    }
 
     private void Compare(Entry recorded, Entry? now, string? error, bool isOccupied)
     {
