@@ -1,6 +1,9 @@
 namespace FecStream.Tests;
 
-/// <summary>Names that are not UTF-8, or are spelt in two ways, and sets that move with their folder.</summary>
+/// <summary>
+/// Tests names that are not UTF-8 or that differ only in normalisation or case, and parity files that move with their
+/// folder.
+/// </summary>
 public class NameTests : SetTest
 {
     [Fact]
@@ -25,7 +28,8 @@ public class NameTests : SetTest
     {
         Write("\uFFFD", [1]);
         Assert.Equal(1, Protect(100).Set!.FormatVersion);
-        Shell(@"mkdir $'M\xfcller'; echo a > $'M\xfcller/caf\xe9'; echo b > $'M\xfcller/caf\xe8'; ln -s $'\xfe' link; cp -a . ../right");
+        Shell(@"mkdir $'M\xfcller'; echo a > $'M\xfcller/caf\xe9'; echo b > $'M\xfcller/caf\xe8'");
+        Shell(@"ln -s $'\xfe' link; cp -a . ../right");
         Assert.Equal(2, Update().Set!.FormatVersion);
         Assert.Equal(
             1, ParitySet.Verify(Set, new() { Only = [PathSelection.PatternFor("M\uDCFCller/caf\uDCE9")] }).FileCount);
@@ -42,7 +46,7 @@ public class NameTests : SetTest
     [InlineData("new\nline")]
     [InlineData("dir/-x")]
     [InlineData("caf\u00e9")]
-    public void The_pattern_for_a_path_names_it_and_not_its_namesake_elsewhere(string path)
+    public void The_pattern_for_a_path_does_not_match_the_same_name_in_another_folder(string path)
     {
         var selection = new PathSelection([PathSelection.PatternFor(path)]);
         Assert.True(selection.Contains(path) || OperatingSystem.IsWindows());

@@ -1,5 +1,6 @@
 namespace FecStream.Tests;
 
+/// <summary>Tests creating parity sets: layouts, limits, exclude patterns, permissions and locking.</summary>
 public class ProtectTests : SetTest
 {
     [Fact]
@@ -16,7 +17,7 @@ public class ProtectTests : SetTest
     }
 
     [Fact]
-    public void Every_layout_is_valid_has_its_redundancy_and_gives_each_block_one_place()
+    public void Every_layout_is_valid_has_its_redundancy_and_gives_each_cell_and_page_one_position()
     {
         foreach (var random in Seeded.Randoms(500))
         {
@@ -83,7 +84,7 @@ public class ProtectTests : SetTest
     }
 
     [Fact]
-    public void An_update_never_makes_rot_permanent_nor_takes_an_empty_folder_for_the_truth()
+    public void An_update_never_makes_rot_permanent_nor_accepts_a_folder_that_seems_unmounted()
     {
         Album();
         Protect();
@@ -106,13 +107,14 @@ public class ProtectTests : SetTest
     }
 
     [LinuxFact]
-    public void Files_that_cannot_be_recorded_truly_are_named_and_the_rest_is_protected()
+    public void Unreadable_changing_and_special_files_are_reported_and_the_rest_is_protected()
     {
         Album(files: 3);
         Write("restless", Random.Bytes(100));
         Shell("mkfifo pipe");
 
-        // The change keeps the size and the time, and is undone before the end.
+        // Every read rewrites "restless" with the same bytes and modification time, so only its change time shows the
+        // write.
         Lock once = new();
         var disk = new FaultyDisk { FileLength = Read("1/1.jpg").Length, BadSectors = [2], OnRead = Flicker };
         var report = ParitySet.Protect(Root, options: new() { Disk = disk });
@@ -143,7 +145,7 @@ public class ProtectTests : SetTest
     }
 
     [Fact]
-    public void While_one_run_writes_a_set_no_other_gets_at_it()
+    public void While_one_run_writes_a_set_other_runs_are_locked_out()
     {
         Album(files: 2);
         foreach (var how in new[] { ExistingSet.Refuse, ExistingSet.Update, ExistingSet.Replace })

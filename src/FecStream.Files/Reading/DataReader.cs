@@ -3,38 +3,43 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>
-/// Bytes of a file that could not be read, or are known to be bad. The range is in the files laid end to end.
-/// </summary>
+/// <summary>A byte range of a file that could not be read, or is known to be bad.</summary>
 /// <param name="Entry">The file.</param>
-/// <param name="Range">The bytes.</param>
-/// <param name="Error">Why, if it is not just that the file is short, missing or flagged.</param>
+/// <param name="Range">The range, as offsets in the concatenation of all the set's files.</param>
+/// <param name="Error">The read error; null if the file is only too short, missing, or flagged as bad there.</param>
 internal readonly record struct Hole(Entry Entry, ByteRange Range, Exception? Error);
 
 /// <summary>
-/// Reads the files of a set as if they were laid end to end. What cannot be read is zeroes, and is told as a hole.
+/// Reads the files of a set as one concatenated sequence of bytes. Bytes that cannot be read are returned as zeroes,
+/// and reported as a <see cref="Hole"/>.
 /// </summary>
 internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> sourceOf)
 {
-    /// <summary>Fills a buffer from the given files, which are all that have bytes in it.</summary>
+    /// <summary>
+    /// Fills a buffer from a position in the concatenated files. <paramref name="files"/> must list every file that
+    /// overlaps the range, in order.
+    /// </summary>
     public void Read(long position, Span<byte> buffer, List<Entry> files, Action<Hole>? onHole)
     {
         int filled = 0;
         foreach (Entry entry in files)
         {
-            ByteRange part = new ByteRange(entry.Offset, entry.Size).Within(new ByteRange(position, buffer.Length));
-            buffer[filled..(int)(part.Offset - position)].Clear();
-            filled = (int)(part.End - position);
-            ReadFile(entry, part.Offset - entry.Offset, buffer[(int)(part.Offset - position)..filled], onHole);
+            ByteRange range = new ByteRange(entry.Offset, entry.Size).Within(new ByteRange(position, buffer.Length));
+            buffer[filled..(int)(range.Offset - position)].Clear();
+            filled = (int)(range.End - position);
+            ReadFile(entry, range.Offset - entry.Offset, buffer[(int)(range.Offset - position)..filled], onHole);
         }
 
         buffer[filled..].Clear();
     }
 
-    /// <summary>Fills a buffer from one file, with what should be at an offset in it.</summary>
+    /// <summary>
+    /// Fills a buffer with the bytes that belong at an offset in one file, reading them from wherever its
+    /// <see cref="FileSource"/> says they are now.
+    /// </summary>
     public void ReadFile(Entry entry, long offset, Span<byte> buffer, Action<Hole>? onHole = null)
     {
-        ByteRange part = new(entry.Offset + offset, buffer.Length);
+        ByteRange range = new(entry.Offset + offset, buffer.Length);
         Exception? error = null;
         FileSource? source = null;
         SafeFileHandle? file = null;
@@ -51,23 +56,23 @@ internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> source
         if (file is null)
         {
             buffer.Clear();
-            onHole?.Invoke(new Hole(entry, part, error));
+            onHole?.Invoke(new Hole(entry, range, error));
             return;
         }
 
         using (file)
         {
-            foreach ((ByteRange run, long shift) in source!.Runs(entry, part))
+            foreach ((ByteRange section, long shift) in source!.Runs(entry, range))
             {
                 disk.ReadAround(
-                    file, buffer.Slice((int)(run.Offset - part.Offset), (int)run.Length),
-                    run.Offset - entry.Offset + shift,
+                    file, buffer.Slice((int)(section.Offset - range.Offset), (int)section.Length),
+                    section.Offset - entry.Offset + shift,
                     onHole is null ? null : (at, length, cause) =>
-                        onHole(new Hole(entry, new(run.Offset + at, length), cause)));
+                        onHole(new Hole(entry, new(section.Offset + at, length), cause)));
             }
         }
 
-        foreach (ByteRange flagged in onHole is null ? [] : part.PartsOf(source.Erasures))
+        foreach (ByteRange flagged in onHole is null ? [] : range.PartsOf(source.Erasures))
         {
             onHole!(new Hole(entry, flagged, null));
         }

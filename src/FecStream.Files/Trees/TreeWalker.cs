@@ -1,21 +1,26 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Lists a tree in the order of a set. It follows no link, and holds only the names of the folders that it is in.
+/// Lists the files, folders and symlinks of a tree, sorted by <see cref="Entry.PathOrder"/>. It never follows symlinks,
+/// and keeps in memory only the listings of the current folder and its parents.
 /// </summary>
-/// <param name="tree">The tree.</param>
-/// <param name="preface">Its name and what to leave out.</param>
+/// <param name="tree">The folder or file to list.</param>
+/// <param name="preface">Supplies the tree's name and the exclude patterns.</param>
 /// <param name="setPath">The parity file, which is left out too, with its undo records.</param>
-/// <param name="onProblem">Is told of all that cannot be listed.</param>
+/// <param name="onProblem">Called for each path that cannot be read or cannot be stored in a set.</param>
 internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, Action<FileProblem> onProblem)
 {
     private readonly ExcludeRules _rules = new(preface.Exclude);
     private readonly string[] _undoFolders = UndoStore.FoldersFor(setPath, tree, isPart: false);
 
-    /// <summary>Everything; or one path and all inside it, if the caller knows that the way there is open.</summary>
+    /// <summary>
+    /// Lists the whole tree, or only the path <paramref name="from"/> and its contents. In that case the caller must
+    /// already know that every parent of the path is a real folder.
+    /// </summary>
     public IEnumerable<Entry> Walk(CancellationToken cancellationToken, string from = "")
     {
-        Stack<string> waiting = new(!tree.IsFolder ? [preface.Name] : from == "" ? [] : [from]);
+        string[] startOfFolder = from == "" ? [] : [from];
+        Stack<string> waiting = new(tree.IsFolder ? startOfFolder : [preface.Name]);
         if (waiting.Count == 0 && FileSystem.IsFolder(tree.Root))
         {
             FileErrors.Guard("read", $"'{tree.Root}'", () => List("")).ForEach(waiting.Push);
@@ -33,27 +38,31 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
                     List(path + "/").ForEach(waiting.Push);
                 }
             });
-            if ((error is null ? entry : Refuse(path, ProblemKind.Unreadable, error)) is Entry found)
+            if ((error is null ? entry : ReportProblem(path, ProblemKind.Unreadable, error)) is Entry found)
             {
                 yield return found;
             }
         }
     }
 
-    /// <summary>Those of some paths that exist. They are in the order of a set, each after its folders.</summary>
+    /// <summary>
+    /// Returns the entries for those of the given paths that exist. The paths must be sorted by
+    /// <see cref="Entry.PathOrder"/> and include their parent folders.
+    /// </summary>
     public IEnumerable<Entry> Visit(IEnumerable<string> paths, CancellationToken cancellationToken)
     {
-        string? closed = null;
-        foreach (string path in paths.Where(path => closed is null || !Entry.IsInside(path, closed)))
+        // The last path that turned out not to be a folder. Paths below it are skipped, so no symlink is followed.
+        string? nonFolder = null;
+        foreach (string path in paths.Where(path => nonFolder is null || !Entry.IsInside(path, nonFolder)))
         {
             cancellationToken.ThrowIfCancellationRequested();
             Entry? entry = null;
             if (FileErrors.Try(() => entry = Examine(path)) is string error)
             {
-                Refuse(path, ProblemKind.Unreadable, error);
+                ReportProblem(path, ProblemKind.Unreadable, error);
             }
 
-            closed = entry?.Kind == EntryKind.Folder ? null : path;
+            nonFolder = entry?.Kind == EntryKind.Folder ? null : path;
             if (entry is not null)
             {
                 yield return entry;
@@ -61,7 +70,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
         }
     }
 
-    // Last first, for a stack.
+    // Lists a folder in reverse order, so that the paths come off a stack in the right order.
     private List<string> List(string prefix)
     {
         List<string> paths = [.. FileSystem.NamesIn(tree.PathOf(prefix))
@@ -74,7 +83,8 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
     private Entry? Examine(string path)
     {
         string full = tree.PathOf(path);
-        if (full == setPath || _undoFolders.Contains(full) || (tree.IsFolder && _rules.Excludes(path, isFolder: false)))
+        bool isParityOrUndo = full == setPath || _undoFolders.Contains(full);
+        if (isParityOrUndo || (tree.IsFolder && _rules.Excludes(path, isFolder: false)))
         {
             return null;
         }
@@ -86,15 +96,16 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
             null => null,
             { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) => null,
             { Kind: EntryKind.Folder } when FileSystem.IsFile(Path.Join(full, OwnFiles.FolderNotes)) =>
-                Refuse(path, ProblemKind.Special, "it holds the service's parity"),
+                ReportProblem(path, ProblemKind.Special, "it holds the service's parity"),
             { IsBlockDevice: true } when !tree.IsFolder => new Entry(path, AsAFile(stat.Value, full)),
-            { Kind: EntryKind.Special } => Refuse(path, ProblemKind.Special, "it is a device, pipe or socket"),
+            { Kind: EntryKind.Special } => ReportProblem(path, ProblemKind.Special, "it is a device, pipe or socket"),
             _ when !Fits(path) || !Fits(target) =>
-                Refuse(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),
+                ReportProblem(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),
             FileStat known => new Entry(path, known, target),
         };
 
-        // A lone surrogate in a Windows name has no bytes of its own.
+        // A name must be short enough and survive conversion to bytes and back, which a Windows name with an unpaired
+        // surrogate does not.
         static bool Fits(string text) => RawNames.ToBytes(text) is { Length: <= Entry.LongestPath } bytes
             && (bytes.Length == text.Length || RawNames.FromBytes(bytes) == text)
             && (OperatingSystem.IsLinux() || !RawNames.IsRaw(text));
@@ -103,7 +114,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
     private static FileStat AsAFile(FileStat device, string path) =>
         device with { Kind = EntryKind.File, Size = Libc.DeviceSize(path) };
 
-    private Entry? Refuse(string path, ProblemKind kind, string reason)
+    private Entry? ReportProblem(string path, ProblemKind kind, string reason)
     {
         onProblem(new FileProblem(path, kind, reason));
         return null;
