@@ -8,12 +8,12 @@ internal sealed record Decoded(byte[] Bytes, DecodeReport Report);
 
 internal static class Run
 {
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    public static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(2);
 
     public static async Task<byte[]> Through(Stream input, params IStage[] stages)
     {
         using var output = new MemoryStream();
-        await new Pipeline(stages).RunAsync(input, output).WaitAsync(Patience);
+        await new Pipeline(stages).RunAsync(input, output).WaitAsync(MaxWait);
         return output.ToArray();
     }
 
@@ -33,7 +33,7 @@ internal static class Run
         var decode = new DecodeStage(new DecodeOptions { OnLoss = onLoss });
         using var output = new MemoryStream();
         var failure = await Record.ExceptionAsync(
-            () => new Pipeline([.. before, decode]).RunAsync(new MemoryStream(container), output).WaitAsync(Patience));
+            () => new Pipeline([.. before, decode]).RunAsync(new MemoryStream(container), output).WaitAsync(MaxWait));
         if (failure is not (null or DataLostException))
         {
             System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failure);

@@ -11,7 +11,7 @@ internal static class MapfileParser
     public const int MaxBlocks = 10_000_000;
 
     private const string BlockStatuses = "?*/-+";
-    private const string RunStatuses = "?*/-+FG";
+    private const string StatusLineStatuses = "?*/-+FG";
 
     public static List<ByteRange> ReadErasures(Stream mapfile)
     {
@@ -26,7 +26,7 @@ internal static class MapfileParser
             }
 
             bool isStatusLine = first && fields is [_, [char status], ..]
-                && RunStatuses.Contains(status, StringComparison.Ordinal);
+                && StatusLineStatuses.Contains(status, StringComparison.Ordinal);
             first = false;
             if (!isStatusLine)
             {

@@ -8,9 +8,9 @@ namespace FecStream.Streaming;
 /// </summary>
 public sealed class RecordErasuresStage(TextWriter mapfile) : ChannelStage
 {
-    private ByteRange _run;
-    private bool _runIsErased;
-    private bool _begun;
+    private ByteRange _block;
+    private bool _blockIsErased;
+    private bool _hasWrittenHeader;
 
     /// <inheritdoc/>
     protected override void Pass(Chunk chunk, StageOutput output)
@@ -28,37 +28,37 @@ public sealed class RecordErasuresStage(TextWriter mapfile) : ChannelStage
     /// <inheritdoc/>
     protected override void Finish()
     {
-        WriteRun();
+        WriteBlock();
         mapfile.Flush();
     }
 
     private void Extend(long end, bool erased)
     {
-        if (end == _run.End)
+        if (end == _block.End)
         {
             return;
         }
 
-        if (erased != _runIsErased && _run.Length > 0)
+        if (erased != _blockIsErased && _block.Length > 0)
         {
-            WriteRun();
-            _run = new ByteRange(_run.End, 0);
+            WriteBlock();
+            _block = new ByteRange(_block.End, 0);
         }
 
-        _run = ByteRange.Between(_run.Offset, end);
-        _runIsErased = erased;
+        _block = ByteRange.Between(_block.Offset, end);
+        _blockIsErased = erased;
     }
 
-    private void WriteRun()
+    private void WriteBlock()
     {
-        if (!_begun)
+        if (!_hasWrittenHeader)
         {
             mapfile.Write("# Mapfile. Created by fecstream\n# current_pos  current_status  current_pass\n");
             mapfile.Write("0x00000000  +  1\n# pos  size  status\n");
-            _begun = true;
+            _hasWrittenHeader = true;
         }
 
         mapfile.Write(string.Create(
-            CultureInfo.InvariantCulture, $"0x{_run.Offset:X8}  0x{_run.Length:X8}  {(_runIsErased ? '-' : '+')}\n"));
+            CultureInfo.InvariantCulture, $"0x{_block.Offset:X8}  0x{_block.Length:X8}  {(_blockIsErased ? '-' : '+')}\n"));
     }
 }

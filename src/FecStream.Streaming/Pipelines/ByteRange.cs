@@ -15,20 +15,20 @@ public readonly record struct ByteRange(long Offset, long Length)
     /// </summary>
     internal static IEnumerable<ByteRange> Merge(IEnumerable<ByteRange> sorted)
     {
-        ByteRange run = default;
+        ByteRange range = default;
         foreach (ByteRange next in sorted)
         {
-            if (next.Offset > run.End && run.Length > 0)
+            if (next.Offset > range.End && range.Length > 0)
             {
-                yield return run;
+                yield return range;
             }
 
-            run = next.Offset > run.End ? next : Between(run.Offset, Math.Max(run.End, next.End));
+            range = next.Offset > range.End ? next : Between(range.Offset, Math.Max(range.End, next.End));
         }
 
-        if (run.Length > 0)
+        if (range.Length > 0)
         {
-            yield return run;
+            yield return range;
         }
     }
 

@@ -29,22 +29,22 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
         IStage[] all = [new StreamSource(input, EraseUnreadableSectors), .. _stages, new StreamSink(output)];
-        StagePipe[] links = [new(), .. all.Select(_ => new StagePipe())];
+        StagePipe[] pipes = [new(), .. all.Select(_ => new StagePipe())];
 
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
-        Task[] runs = [.. all.Select((stage, i) => RunStageAsync(stage, links[i], links[i + 1], stop.Token))];
+        Task[] tasks = [.. all.Select((stage, i) => RunStageAsync(stage, pipes[i], pipes[i + 1], stop.Token))];
 
         // Every failure travels downstream to the sink, so its outcome is the run's, and whatever still runs is
         // stopped.
-        await runs[^1].WaitAsync(output.CanSeek ? default : cancellationToken)
+        await tasks[^1].WaitAsync(output.CanSeek ? default : cancellationToken)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        bool finished = runs[^1].IsCompleted;
+        bool finished = tasks[^1].IsCompleted;
         await stop.CancelAsync().ConfigureAwait(false);
-        await Task.WhenAll(runs[(input.CanSeek ? 0 : 1)..^1]).ConfigureAwait(false);
-        if (!finished || links[^1].Failure is not null)
+        await Task.WhenAll(tasks[(input.CanSeek ? 0 : 1)..^1]).ConfigureAwait(false);
+        if (!finished || pipes[^1].Failure is not null)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            links[^1].Failure?.Throw();
+            pipes[^1].Failure?.Throw();
         }
     }
 

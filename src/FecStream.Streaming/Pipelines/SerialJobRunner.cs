@@ -14,11 +14,11 @@ internal sealed class SerialJobRunner(CancellationToken cancellationToken) : IDi
     /// <summary>
     /// Waits for the gathering, and then for the last job. A job's failure outranks the cancellation it caused.
     /// </summary>
-    public async Task RunAsync(Task gathering)
+    public async Task RunAsync(Task producer)
     {
         try
         {
-            await gathering.ConfigureAwait(false);
+            await producer.ConfigureAwait(false);
         }
         finally
         {

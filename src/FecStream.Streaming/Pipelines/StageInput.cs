@@ -7,10 +7,10 @@ namespace FecStream.Streaming;
 /// <summary>The bytes and erasure flags that come into a stage.</summary>
 public sealed class StageInput
 {
-    private readonly StagePipe _link;
+    private readonly StagePipe _pipe;
     private long _position;
 
-    internal StageInput(StagePipe link) => _link = link;
+    internal StageInput(StagePipe pipe) => _pipe = pipe;
 
     /// <summary>
     /// Yields the input as it arrives, in chunks of any size. If the stage before this one fails, its exception is
@@ -21,12 +21,12 @@ public sealed class StageInput
     {
         while (true)
         {
-            ReadResult read = await _link.Pipe.Reader.ReadAsync(cancellationToken).ConfigureAwait(false);
+            ReadResult read = await _pipe.Pipe.Reader.ReadAsync(cancellationToken).ConfigureAwait(false);
             ReadOnlySequence<byte> buffer = read.Buffer;
             if (buffer.IsEmpty && read.IsCompleted)
             {
-                _link.Pipe.Reader.AdvanceTo(buffer.End);
-                _link.Failure?.Throw();
+                _pipe.Pipe.Reader.AdvanceTo(buffer.End);
+                _pipe.Failure?.Throw();
                 yield break;
             }
 
@@ -39,7 +39,7 @@ public sealed class StageInput
             }
             finally
             {
-                _link.Pipe.Reader.AdvanceTo(buffer.GetPosition(bytes.Length));
+                _pipe.Pipe.Reader.AdvanceTo(buffer.GetPosition(bytes.Length));
             }
         }
     }
@@ -61,7 +61,7 @@ public sealed class StageInput
     private List<ByteRange> TakeErasures(ByteRange range)
     {
         List<ByteRange> erasures = [];
-        while (_link.Erasures.TryPeek(out ByteRange next) && next.Offset < range.End)
+        while (_pipe.Erasures.TryPeek(out ByteRange next) && next.Offset < range.End)
         {
             erasures.Add(next.Within(range));
             if (next.End > range.End)
@@ -69,7 +69,7 @@ public sealed class StageInput
                 break;
             }
 
-            _link.Erasures.TryDequeue(out _);
+            _pipe.Erasures.TryDequeue(out _);
         }
 
         return erasures;

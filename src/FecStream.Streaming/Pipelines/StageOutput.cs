@@ -6,25 +6,25 @@ namespace FecStream.Streaming;
 /// <summary>Where a stage writes its bytes and erasure flags. Nothing is passed on until it is flushed.</summary>
 public sealed class StageOutput : IBufferWriter<byte>
 {
-    private readonly StagePipe _link;
+    private readonly StagePipe _pipe;
     private readonly List<ByteRange> _erasures = [];
     private long _flushed;
 
-    internal StageOutput(StagePipe link) => _link = link;
+    internal StageOutput(StagePipe pipe) => _pipe = pipe;
 
     /// <summary>How many bytes have been written.</summary>
     public long Position { get; private set; }
 
     /// <inheritdoc/>
-    public Memory<byte> GetMemory(int sizeHint = 0) => _link.Pipe.Writer.GetMemory(sizeHint);
+    public Memory<byte> GetMemory(int sizeHint = 0) => _pipe.Pipe.Writer.GetMemory(sizeHint);
 
     /// <inheritdoc/>
-    public Span<byte> GetSpan(int sizeHint = 0) => _link.Pipe.Writer.GetSpan(sizeHint);
+    public Span<byte> GetSpan(int sizeHint = 0) => _pipe.Pipe.Writer.GetSpan(sizeHint);
 
     /// <inheritdoc/>
     public void Advance(int count)
     {
-        _link.Pipe.Writer.Advance(count);
+        _pipe.Pipe.Writer.Advance(count);
         Position += count;
     }
 
@@ -67,7 +67,7 @@ public sealed class StageOutput : IBufferWriter<byte>
     public async ValueTask FlushAsync(CancellationToken cancellationToken)
     {
         PublishErasures();
-        FlushResult result = await _link.Pipe.Writer.FlushAsync(cancellationToken).ConfigureAwait(false);
+        FlushResult result = await _pipe.Pipe.Writer.FlushAsync(cancellationToken).ConfigureAwait(false);
         if (result.IsCompleted)
         {
             throw new OperationCanceledException("The next stage has stopped.");
@@ -85,7 +85,7 @@ public sealed class StageOutput : IBufferWriter<byte>
         _erasures.Sort((a, b) => a.Offset.CompareTo(b.Offset));
         foreach (ByteRange erasure in ByteRange.Merge(_erasures))
         {
-            _link.Erasures.Enqueue(erasure);
+            _pipe.Erasures.Enqueue(erasure);
         }
 
         _erasures.Clear();

@@ -10,19 +10,19 @@ internal sealed class StreamSource(Stream stream, bool eraseUnreadableSectors) :
 
     // A device may not tell its length. This much in a row without one good sector then counts as the device being
     // gone.
-    private const long LongestBlindRun = 256L << 20;
+    private const long MaxUnreadableBytes = 256L << 20;
 
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
     {
-        bool tolerant = eraseUnreadableSectors && stream.CanSeek;
-        long start = tolerant ? stream.Position : 0;
-        long carefulUntil = 0, lastGood = start;
+        bool skipsBadSectors = eraseUnreadableSectors && stream.CanSeek;
+        long start = skipsBadSectors ? stream.Position : 0;
+        long readBySectorUntil = 0, lastGood = start;
         while (true)
         {
             long position = start + output.Position;
-            bool careful = position < carefulUntil;
+            bool readsBySector = position < readBySectorUntil;
             Memory<byte> buffer = output.GetMemory(Sector);
-            buffer = careful ? buffer[..(Sector - (int)(position % Sector))] : buffer;
+            buffer = readsBySector ? buffer[..(Sector - (int)(position % Sector))] : buffer;
             try
             {
                 int count = await stream.ReadAsync(buffer, cancellationToken).ConfigureAwait(false);
@@ -34,13 +34,13 @@ internal sealed class StreamSource(Stream stream, bool eraseUnreadableSectors) :
                 output.Advance(count);
                 lastGood = position + count;
             }
-            catch (IOException) when (tolerant && !careful)
+            catch (IOException) when (skipsBadSectors && !readsBySector)
             {
                 // One bad sector fails the whole read, so go over the same ground again a sector at a time.
-                carefulUntil = position + buffer.Length;
+                readBySectorUntil = position + buffer.Length;
                 stream.Position = position;
             }
-            catch (IOException) when (tolerant && MayGoOn(position + buffer.Length, lastGood, start))
+            catch (IOException) when (skipsBadSectors && CanSkipError(position + buffer.Length, lastGood, start))
             {
                 int count =
                     (int)(stream.Length == 0 ? buffer.Length : Math.Clamp(stream.Length - position, 0, buffer.Length));
@@ -60,6 +60,6 @@ internal sealed class StreamSource(Stream stream, bool eraseUnreadableSectors) :
     }
 
     // An input of which not one byte can be read has an I/O error, not damage.
-    private bool MayGoOn(long failedUpTo, long lastGood, long start) =>
-        stream.Length == 0 ? failedUpTo - lastGood < LongestBlindRun : lastGood > start || failedUpTo < stream.Length;
+    private bool CanSkipError(long failedUpTo, long lastGood, long start) =>
+        stream.Length == 0 ? failedUpTo - lastGood < MaxUnreadableBytes : lastGood > start || failedUpTo < stream.Length;
 }

@@ -10,7 +10,7 @@ public sealed partial class EncodeStage : IStage
 {
     private readonly EncodeOptions _options;
     private readonly ILogger _logger;
-    private readonly StripeSettings _recipe;
+    private readonly StripeSettings _settings;
 
     /// <summary>Makes the stage; without options, with 10% parity in stripes of 32 MiB.</summary>
     /// <exception cref="MemoryLimitException">
@@ -21,7 +21,7 @@ public sealed partial class EncodeStage : IStage
     {
         _options = options ?? new EncodeOptions();
         _logger = _options.Logger;
-        _recipe = StripeSettings.For(_options, StripeCutter.LongestStripe(_options.Interleave));
+        _settings = StripeSettings.For(_options, StripeCutter.LongestStripe(_options.Interleave));
     }
 
     /// <summary>The longest burst that every stripe written so far survives.</summary>
@@ -42,7 +42,7 @@ public sealed partial class EncodeStage : IStage
     private async Task CutAsync(StageInput input, StageOutput output, SerialJobRunner jobs)
     {
         CellPool pool = new();
-        StripeCutter cutter = new(pool, _options.Interleave, _recipe);
+        StripeCutter cutter = new(pool, _options.Interleave, _settings);
         await foreach (Chunk chunk in input.ReadAllAsync(jobs.Token).ConfigureAwait(false))
         {
             if (chunk.Erasures.Count > 0)

@@ -16,9 +16,9 @@ public sealed class VerifyStage(DecodeOptions? options = null) : IStage
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(input);
-        DecodeOptions surveying = (options ?? new()) with { OnLoss = LossHandling.Survey };
+        DecodeOptions readToEnd = (options ?? new()) with { OnLoss = LossHandling.Survey };
         Report =
-            await ContainerReader.ReadAsync(input, new NoSink(), surveying, cancellationToken).ConfigureAwait(false);
+            await ContainerReader.ReadAsync(input, new NoSink(), readToEnd, cancellationToken).ConfigureAwait(false);
     }
 
     private sealed class NoSink : IDecodedSink

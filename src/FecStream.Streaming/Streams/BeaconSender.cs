@@ -11,12 +11,12 @@ internal sealed class BeaconSender : IDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly CodedWriter _writer;
     private readonly ITimer _timer;
-    private bool _hasGreeted;
+    private bool _hasAnnounced;
 
     /// <summary>An end that only answers is silent until <see cref="Answer"/>.</summary>
     public BeaconSender(CodedWriter writer, TimeProvider time, bool onlyAnswers)
     {
-        (_writer, _hasGreeted) = (writer, onlyAnswers);
+        (_writer, _hasAnnounced) = (writer, onlyAnswers);
         _timer = time.CreateTimer(
             state => _ =
                 SendAsync(LaterPauses), null, onlyAnswers ? Timeout.InfiniteTimeSpan : FirstPause,
@@ -34,14 +34,14 @@ internal sealed class BeaconSender : IDisposable
     /// <summary>Sends a beacon now and starts the pauses over, unless something is being written.</summary>
     public void Answer()
     {
-        _hasGreeted = true;
+        _hasAnnounced = true;
         _ = SendAsync(FirstPause);
     }
 
     /// <summary>Lets the other end know of this one, unless something has been sent already.</summary>
-    public void Greet()
+    public void Announce()
     {
-        if (!Interlocked.Exchange(ref _hasGreeted, true) && _writer.CodedBytes == 0)
+        if (!Interlocked.Exchange(ref _hasAnnounced, true) && _writer.CodedBytes == 0)
         {
             _ = SendAsync(FirstPause);
         }

@@ -10,12 +10,12 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
     private const int BufferSize = 256 * 1024;
 
     // Every cell takes a whole slot, so a buffer full of tiny stripes must not be decoded all at once.
-    private const int Slice = 32 * 1024;
+    private const int SliceSize = 32 * 1024;
 
     private readonly bool _mayPause = !stream.CanSeek;
     private ExceptionDispatchInfo? _failure;
     private (byte[] Buffer, int Start, int End)? _unread;
-    private bool _isBusy;
+    private bool _lastReadFilledBuffer;
     private int _isReading;
 
     /// <summary>Whether a read has thrown, other than by being cancelled.</summary>
@@ -47,16 +47,16 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
     }
 
     /// <param name="buffer">Gets the data. If it is empty, this only waits for data.</param>
-    /// <param name="isEnough">A reason to stop waiting before there is any.</param>
+    /// <param name="shouldStopWaiting">A reason to stop waiting before there is any.</param>
     /// <param name="cancellationToken">Ends the wait, and leaves the reader usable.</param>
     public async ValueTask<int> ReadAsync(
-        Memory<byte> buffer, Func<bool>? isEnough, CancellationToken cancellationToken)
+        Memory<byte> buffer, Func<bool>? shouldStopWaiting, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
         Enter();
         try
         {
-            while (isEnough?.Invoke() != true && NeedsInput())
+            while (shouldStopWaiting?.Invoke() != true && NeedsInput())
             {
                 await StepAsync(blocks: false, cancellationToken).ConfigureAwait(false);
             }
@@ -111,7 +111,7 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
 
         if (_unread is (byte[] buffer, int start, int end))
         {
-            int next = Math.Min(start + Slice, end);
+            int next = Math.Min(start + SliceSize, end);
             _unread = next < end ? (buffer, next, end) : null;
             Decode(buffer.AsMemory(start..next));
             if (_unread is null)
@@ -123,15 +123,15 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
 
     private async ValueTask FillAsync(bool blocks, CancellationToken cancellationToken)
     {
-        TimeSpan? patience = decoder.Patience;
-        if (!blocks && _mayPause && !_isBusy && patience is null)
+        TimeSpan? timeout = decoder.ReadTimeout;
+        if (!blocks && _mayPause && !_lastReadFilledBuffer && timeout is null)
         {
             await stream.WaitToReadAsync(cancellationToken).ConfigureAwait(false);
         }
 
         // The buffer goes back to its pool only after a read that is known to have ended.
         byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
-        int? count = (patience, blocks) switch
+        int? count = (timeout, blocks) switch
         {
             (null, true) => stream.Read(buffer),
             (null, false) => await stream.ReadAsync(buffer, cancellationToken).ConfigureAwait(false),
@@ -144,21 +144,21 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
             return;
         }
 
-        (_isBusy, _unread) = (count == buffer.Length, (buffer, 0, count.Value));
+        (_lastReadFilledBuffer, _unread) = (count == buffer.Length, (buffer, 0, count.Value));
     }
 
     // Some streams ignore cancellation, so a read that takes too long is left behind.
-    private async Task<int?> ReadWithinAsync(byte[] buffer, TimeSpan patience, CancellationToken cancellationToken)
+    private async Task<int?> ReadWithinAsync(byte[] buffer, TimeSpan timeout, CancellationToken cancellationToken)
     {
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         long start = time.GetTimestamp();
         Task<int> read = stream.ReadAsync(buffer, stop.Token).AsTask();
-        await ((Task)read).WaitAsync(patience, time, CancellationToken.None)
+        await ((Task)read).WaitAsync(timeout, time, CancellationToken.None)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (read.IsCompleted)
         {
             int count = await read.ConfigureAwait(false);
-            decoder.Waited(time.GetElapsedTime(start));
+            decoder.RecordWait(time.GetElapsedTime(start));
             return count;
         }
 

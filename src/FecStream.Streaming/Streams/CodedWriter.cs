@@ -35,19 +35,19 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
 
     public void Write(ReadOnlySpan<byte> data)
     {
-        using Turn turn = new(this);
+        using WriteScope scope = new(this);
         while (!data.IsEmpty)
         {
             data = data[Take(data)..];
             Drain();
         }
 
-        turn.End(State.Open);
+        scope.End(State.Open);
     }
 
     public async ValueTask WriteAsync(ReadOnlyMemory<byte> data, CancellationToken cancellationToken)
     {
-        using Turn turn = new(this);
+        using WriteScope scope = new(this);
         cancellationToken.ThrowIfCancellationRequested();
         while (!data.IsEmpty)
         {
@@ -55,7 +55,7 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
             await DrainAsync(cancellationToken).ConfigureAwait(false);
         }
 
-        turn.End(State.Open);
+        scope.End(State.Open);
     }
 
     /// <summary>
@@ -65,12 +65,12 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
     {
         if (_state != State.Complete)
         {
-            using Turn turn = new(this);
+            using WriteScope scope = new(this);
             Cut(isLast);
             Drain();
             stream.Flush();
             _flushedBytes = DataBytes;
-            turn.End(isLast ? State.Complete : State.Open);
+            scope.End(isLast ? State.Complete : State.Open);
         }
     }
 
@@ -80,12 +80,12 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
         cancellationToken.ThrowIfCancellationRequested();
         if (_state != State.Complete)
         {
-            using Turn turn = new(this);
+            using WriteScope scope = new(this);
             Cut(isLast);
             await DrainAsync(cancellationToken).ConfigureAwait(false);
             await stream.FlushAsync(cancellationToken).ConfigureAwait(false);
             _flushedBytes = DataBytes;
-            turn.End(isLast ? State.Complete : State.Open);
+            scope.End(isLast ? State.Complete : State.Open);
         }
     }
 
@@ -147,11 +147,11 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
     }
 
     // One call. If it is left without End, it has failed.
-    private readonly struct Turn : IDisposable
+    private readonly struct WriteScope : IDisposable
     {
         private readonly CodedWriter _writer;
 
-        public Turn(CodedWriter writer)
+        public WriteScope(CodedWriter writer)
         {
             _writer = Interlocked.CompareExchange(ref writer._state, State.Writing, State.Open) switch
             {

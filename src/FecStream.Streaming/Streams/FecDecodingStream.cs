@@ -57,7 +57,7 @@ public sealed class FecDecodingStream : SequentialStream
 
     /// <inheritdoc cref="Read(Span{byte})"/>
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
-        Reader.ReadAsync(buffer, isEnough: null, cancellationToken);
+        Reader.ReadAsync(buffer, shouldStopWaiting: null, cancellationToken);
 
     /// <summary>Does nothing.</summary>
     public override void Flush()

@@ -15,7 +15,7 @@ namespace FecStream.Streaming;
 /// </remarks>
 public sealed class FecDuplexStream : SequentialStream
 {
-    private static readonly TimeSpan TimeForTheEndMark = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan EndMarkTimeout = TimeSpan.FromSeconds(30);
 
     private readonly CancellationTokenSource _disposal = new();
     private readonly LinkDecoder _decoder;
@@ -43,9 +43,9 @@ public sealed class FecDuplexStream : SequentialStream
             ? stream
             : throw new ArgumentException("The stream must be readable and writable.", nameof(stream));
         options ??= new LinkOptions();
-        uint name = StreamNames.NewCaller();
+        uint name = LinkStreamIds.NewCaller();
         _encoder = options.NewEncoder();
-        _encoder.Name(name);
+        _encoder.SetStreamId(name);
         _writer = new CodedWriter(stream, _encoder);
         _decoder = LinkDecoder.Create(options.Memory, options.Answers ? null : name, _disposal.Token);
         _reader = new CodedReader(stream, _decoder, options.TimeProvider);
@@ -108,7 +108,7 @@ public sealed class FecDuplexStream : SequentialStream
         await Reader().ReadAsync(Memory<byte>.Empty, () => _decoder.HasPeer, cancellationToken).ConfigureAwait(false);
         if (_options.Answers)
         {
-            _encoder.Name(StreamNames.AnswerTo(_decoder.Peer!.Value));
+            _encoder.SetStreamId(LinkStreamIds.AnswerTo(_decoder.Peer!.Value));
         }
 
         if (!_decoder.HasData)
@@ -132,7 +132,7 @@ public sealed class FecDuplexStream : SequentialStream
 
     /// <inheritdoc cref="Read(Span{byte})"/>
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
-        Reader().ReadAsync(buffer, isEnough: null, cancellationToken);
+        Reader().ReadAsync(buffer, shouldStopWaiting: null, cancellationToken);
 
     /// <inheritdoc/>
     public override void Write(ReadOnlySpan<byte> buffer) => Send(buffer, _options.AutoFlush, isLast: false);
@@ -214,7 +214,7 @@ public sealed class FecDuplexStream : SequentialStream
     internal async Task WatchUntilClosedAsync(CancellationToken cancellationToken)
     {
         _decoder.ReadsPastTheEnd = true;
-        await Reader().ReadAsync(Memory<byte>.Empty, isEnough: null, cancellationToken).ConfigureAwait(false);
+        await Reader().ReadAsync(Memory<byte>.Empty, shouldStopWaiting: null, cancellationToken).ConfigureAwait(false);
     }
 
     private async Task CloseAsync(bool blocks)
@@ -229,7 +229,7 @@ public sealed class FecDuplexStream : SequentialStream
             // A reply to a request that was cut short is not whole either.
             if (_writer.IsOpen && !_reader.HasFailed)
             {
-                using CancellationTokenSource limit = new(TimeForTheEndMark, _options.TimeProvider);
+                using CancellationTokenSource limit = new(EndMarkTimeout, _options.TimeProvider);
                 await CompleteWritesAsync(limit.Token).WaitAsync(limit.Token).ConfigureAwait(false);
             }
 
@@ -267,7 +267,7 @@ public sealed class FecDuplexStream : SequentialStream
     private CodedReader Reader()
     {
         ObjectDisposedException.ThrowIf(!CanRead, this);
-        _beacons.Greet();
+        _beacons.Announce();
         return _reader;
     }
 

@@ -25,8 +25,8 @@ public sealed class FecEncodingStream : SequentialStream
         BaseStream =
             stream.CanWrite ? stream : throw new ArgumentException("The stream cannot be written.", nameof(stream));
         options ??= new EncodeOptions();
-        StripeSettings recipe = StripeSettings.For(options, StripeCutter.LongestStripe(options.Interleave));
-        (_writer, _leaveOpen) = (new CodedWriter(stream, new StreamEncoder(options, recipe, isLink: false)), leaveOpen);
+        StripeSettings settings = StripeSettings.For(options, StripeCutter.LongestStripe(options.Interleave));
+        (_writer, _leaveOpen) = (new CodedWriter(stream, new StreamEncoder(options, settings, isLink: false)), leaveOpen);
     }
 
     /// <summary>The stream that gets the container.</summary>

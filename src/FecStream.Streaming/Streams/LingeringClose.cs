@@ -13,7 +13,7 @@ internal static class LingeringClose
     private const int MaxToDiscard = 64 * 1024;
 
     // On Windows, only the other end's own close tells that all has arrived, and that may never come.
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromSeconds(30);
 
     public static async Task RunAsync(Socket socket)
     {
@@ -37,7 +37,7 @@ internal static class LingeringClose
         Task discarding = DiscardAsync(socket, stop.Token);
         long start = Stopwatch.GetTimestamp();
         while (!discarding.IsCompleted && !TcpState.HasNothingInFlight(socket)
-            && Stopwatch.GetElapsedTime(start) < Patience)
+            && Stopwatch.GetElapsedTime(start) < MaxWait)
         {
             await Task.WhenAny(discarding, Task.Delay(5)).ConfigureAwait(false);
         }

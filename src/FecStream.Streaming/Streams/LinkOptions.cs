@@ -10,7 +10,7 @@ public sealed record LinkOptions
 
     // At 10% this is 160 + 16 cells of 2 KiB. Larger cells would cost less, but every slip on the line would destroy
     // more.
-    private const long UsualInterleave = 312L << 10;
+    private const long DefaultInterleave = 312L << 10;
 
     private EncodeOptions Encoding { get; init; } = new() { Threads = 1, Memory = DefaultMemory };
 
@@ -34,7 +34,7 @@ public sealed record LinkOptions
     /// </summary>
     public long Interleave
     {
-        get => field > 0 ? field : Encoding.InterleaveUpTo(UsualInterleave);
+        get => field > 0 ? field : Encoding.InterleaveUpTo(DefaultInterleave);
         init => field = (Encoding with { Interleave = value }).Interleave;
     }
 

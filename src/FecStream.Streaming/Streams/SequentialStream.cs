@@ -44,7 +44,7 @@ public abstract class SequentialStream : Stream
         throw new NotSupportedException("This stream cannot be written.");
 
     /// <inheritdoc/>
-    public sealed override int Read(byte[] buffer, int offset, int count) => Read(Part(buffer, offset, count).Span);
+    public sealed override int Read(byte[] buffer, int offset, int count) => Read(ValidatedSlice(buffer, offset, count).Span);
 
     /// <inheritdoc/>
     public sealed override int ReadByte()
@@ -56,7 +56,7 @@ public abstract class SequentialStream : Stream
     /// <inheritdoc/>
     public sealed override Task<int> ReadAsync(
         byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
-        ReadAsync(Part(buffer, offset, count), cancellationToken).AsTask();
+        ReadAsync(ValidatedSlice(buffer, offset, count), cancellationToken).AsTask();
 
     /// <inheritdoc/>
     public sealed override IAsyncResult BeginRead(
@@ -67,14 +67,14 @@ public abstract class SequentialStream : Stream
     public sealed override int EndRead(IAsyncResult asyncResult) => TaskToAsyncResult.End<int>(asyncResult);
 
     /// <inheritdoc/>
-    public sealed override void Write(byte[] buffer, int offset, int count) => Write(Part(buffer, offset, count).Span);
+    public sealed override void Write(byte[] buffer, int offset, int count) => Write(ValidatedSlice(buffer, offset, count).Span);
 
     /// <inheritdoc/>
     public sealed override void WriteByte(byte value) => Write([value]);
 
     /// <inheritdoc/>
     public sealed override Task WriteAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
-        WriteAsync(Part(buffer, offset, count), cancellationToken).AsTask();
+        WriteAsync(ValidatedSlice(buffer, offset, count), cancellationToken).AsTask();
 
     /// <inheritdoc/>
     public sealed override IAsyncResult BeginWrite(
@@ -84,7 +84,7 @@ public abstract class SequentialStream : Stream
     /// <inheritdoc/>
     public sealed override void EndWrite(IAsyncResult asyncResult) => TaskToAsyncResult.End(asyncResult);
 
-    private static Memory<byte> Part(byte[] buffer, int offset, int count)
+    private static Memory<byte> ValidatedSlice(byte[] buffer, int offset, int count)
     {
         ValidateBufferArguments(buffer, offset, count);
         return buffer.AsMemory(offset, count);

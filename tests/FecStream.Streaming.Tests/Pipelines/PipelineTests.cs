@@ -40,11 +40,11 @@ public class PipelineTests
         var run =
             new Pipeline(new EncodeStage(new EncodeOptions { Interleave = MiB })).RunAsync(input, output, cancel.Token);
 
-        await stalled.Task.WaitAsync(Run.Patience);
+        await stalled.Task.WaitAsync(Run.MaxWait);
         await Task.Delay(300);
         Assert.InRange(Interlocked.Read(ref read), 2 * MiB, 8 * MiB);
         await cancel.CancelAsync();
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => run.WaitAsync(Run.Patience));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => run.WaitAsync(Run.MaxWait));
     }
 
     [Fact]
@@ -54,7 +54,7 @@ public class PipelineTests
         var pipeline = new Pipeline(new EncodeStage(new EncodeOptions { Interleave = KiB }));
         var run =
             pipeline.RunAsync(LiveStream.ThatStallsAfter(new byte[4 * KiB]), new LiveStream(write: _ => throw full));
-        Assert.Same(full, await Assert.ThrowsAsync<IOException>(() => run.WaitAsync(Run.Patience)));
+        Assert.Same(full, await Assert.ThrowsAsync<IOException>(() => run.WaitAsync(Run.MaxWait)));
     }
 
     [Fact]
@@ -68,7 +68,7 @@ public class PipelineTests
         });
         using var sink = new MemoryStream();
         var run = new Pipeline(failing, new BitErrorStage(0, 0)).RunAsync(LiveStream.ThatStallsAfter([]), sink);
-        Assert.Same(broken, await Assert.ThrowsAsync<InvalidOperationException>(() => run.WaitAsync(Run.Patience)));
+        Assert.Same(broken, await Assert.ThrowsAsync<InvalidOperationException>(() => run.WaitAsync(Run.MaxWait)));
         Assert.Equal([1, 2, 3], sink.ToArray());
     }
 

@@ -60,7 +60,7 @@ public class RoundTripTests
         var output = new LiveStream(write: bytes => Task.FromResult(released.TrySetResult(bytes.Length)));
         using var cancel = new CancellationTokenSource();
         var run = new Pipeline(new DecodeStage()).RunAsync(LiveStream.ThatStallsAfter(first), output, cancel.Token);
-        Assert.Equal(KiB, await released.Task.WaitAsync(Run.Patience));
+        Assert.Equal(KiB, await released.Task.WaitAsync(Run.MaxWait));
         await cancel.CancelAsync();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => run);
     }

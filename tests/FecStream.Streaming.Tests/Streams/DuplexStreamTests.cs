@@ -18,7 +18,7 @@ public class DuplexStreamTests
     [InlineData("rs:255,223")]
     public async Task A_keystroke_arrives_at_once_whichever_byte_is_flipped_dropped_or_inserted(string? spec)
     {
-        using var line = new Line(new LinkOptions { Code = spec is null ? null : CodeFamilies.Parse(spec) });
+        using var line = new SimulatedLine(new LinkOptions { Code = spec is null ? null : CodeFamilies.Parse(spec) });
         int size = await Send(frame => frame);
         for (int at = 0; at < size; at += 1 + (size / 700))
         {
@@ -41,7 +41,7 @@ public class DuplexStreamTests
     {
         foreach (var random in Seeded.Randoms(6))
         {
-            using var line = new Line();
+            using var line = new SimulatedLine();
             for (int i = 0; i < 40; i++)
             {
                 byte[] data = random.Bytes((int)Math.Pow(600 * KiB, random.NextDouble()));
@@ -65,7 +65,7 @@ public class DuplexStreamTests
     [InlineData(9000)]
     public async Task A_short_frame_is_not_held_up_by_bytes_that_the_one_before_it_lost(int lost)
     {
-        using var line = new Line();
+        using var line = new SimulatedLine();
         byte[] data = _random.Bytes(250 * KiB);
         line.Deliver(line.Frame(data)[..^lost]);
         await line.Expect(data);
@@ -80,7 +80,7 @@ public class DuplexStreamTests
     [Fact]
     public async Task A_clean_line_reports_no_damage_however_slow_it_is()
     {
-        using var line = new Line();
+        using var line = new SimulatedLine();
         foreach (int size in (int[])[1, 5000, 300])
         {
             byte[] data = _random.Bytes(size);
@@ -103,7 +103,7 @@ public class DuplexStreamTests
         int losses = 0;
         foreach (var random in Seeded.Randoms(150))
         {
-            using var line = new Line();
+            using var line = new SimulatedLine();
             byte[][] messages =
                 [.. Enumerable.Range(0, 5).Select(_ => random.Bytes((int)Math.Pow(30_000, random.NextDouble())))];
             byte[] wire = [.. messages.SelectMany(line.Frame)], data = [.. messages.SelectMany(message => message)];
@@ -124,7 +124,7 @@ public class DuplexStreamTests
 
             // The line stays open: the beacon alone must settle it.
             line.Deliver(line.Beacon());
-            var failure = await Record.ExceptionAsync(() => copy.WaitAsync(Run.Patience));
+            var failure = await Record.ExceptionAsync(() => copy.WaitAsync(Run.MaxWait));
             Assert.True(failure is null or DataLostException, $"{failure}");
             Run.AssertSame(failure is null ? data : data[..(int)received.Length], received.ToArray());
             losses += failure is null ? 0 : 1;
@@ -143,7 +143,7 @@ public class DuplexStreamTests
     [InlineData("junk and garbled beacons", LossCause.Damaged)]
     public async Task A_frame_that_is_lost_whole_is_found_out_by(string what, LossCause cause)
     {
-        using Line line = new(), other = new();
+        using SimulatedLine line = new(), other = new();
         line.Deliver(line.Frame([1, 2]));
         await line.Expect([1, 2]);
         line.Frame([3]);
@@ -177,7 +177,7 @@ public class DuplexStreamTests
     [Fact]
     public async Task An_abort_is_noticed_after_the_end_mark_too()
     {
-        using var line = new Line();
+        using var line = new SimulatedLine();
         line.Sender.CompleteWrites();
         line.Deliver(line.TakeSent());
         Assert.Equal(0, await line.ReadOne());
@@ -186,13 +186,13 @@ public class DuplexStreamTests
         Assert.False(watch.IsCompleted);
         await line.Sender.AbortAsync();
         line.Deliver(line.TakeSent());
-        await Assert.ThrowsAsync<DataLostException>(() => watch.WaitAsync(Run.Patience));
+        await Assert.ThrowsAsync<DataLostException>(() => watch.WaitAsync(Run.MaxWait));
     }
 
     [Fact]
     public async Task An_abort_reaches_the_other_end_of_a_line_that_never_closes()
     {
-        using var line = new Line();
+        using var line = new SimulatedLine();
         line.Deliver(line.Frame([1]));
         await line.Sender.AbortAsync();
         line.Deliver(line.TakeSent());
@@ -204,7 +204,7 @@ public class DuplexStreamTests
     [Fact]
     public async Task A_line_may_stall_in_the_middle_of_a_frame_for_any_time()
     {
-        using var line = new Line();
+        using var line = new SimulatedLine();
         byte[] data = _random.Bytes(20_000), frame = line.Frame(data);
         var arrival = line.Expect(data);
         line.Deliver(frame[..9000]);
@@ -216,7 +216,7 @@ public class DuplexStreamTests
     [Fact]
     public async Task Beacons_outlast_an_outage_and_one_that_is_ruined_does_no_harm()
     {
-        using var line = new Line();
+        using var line = new SimulatedLine();
         var read = line.ReadOne();
         line.Deliver(line.Beacon());
         line.Deliver(_random.Bytes(line.Beacon().Length));
@@ -231,7 +231,7 @@ public class DuplexStreamTests
     [Fact]
     public async Task A_long_burst_at_the_start_of_a_stripe_is_repaired_and_counted_on_a_slow_line()
     {
-        using var line = new Line(new LinkOptions { Redundancy = 50, AutoFlush = false });
+        using var line = new SimulatedLine(new LinkOptions { Redundancy = 50, AutoFlush = false });
         byte[] data = _random.Bytes(600 * KiB), first = line.Frame(data);
         line.Sender.CompleteWrites();
         var arrival = line.Expect(data);
@@ -244,7 +244,7 @@ public class DuplexStreamTests
     public async Task A_line_that_echoes_is_no_peer()
     {
         var loop = new Pipe();
-        await using var link = new FecDuplexStream(new Line.Ends(loop.Reader, loop.Writer));
+        await using var link = new FecDuplexStream(new SimulatedLine.Ends(loop.Reader, loop.Writer));
         link.Write([1, 2, 3]);
         Assert.Contains("echoes", Assert.Throws<UnrecognisedFormatException>(() => link.ReadByte()).Message);
     }
@@ -252,11 +252,11 @@ public class DuplexStreamTests
     [Fact]
     public async Task A_reply_to_a_request_that_was_cut_short_gets_no_end_mark()
     {
-        using var line = new Line();
+        using var line = new SimulatedLine();
         Pipe request = new(), reply = new();
         await request.Writer.WriteAsync(line.Frame([1]));
         await request.Writer.CompleteAsync();
-        await using (var server = new FecDuplexStream(new Line.Ends(request.Reader, reply.Writer)))
+        await using (var server = new FecDuplexStream(new SimulatedLine.Ends(request.Reader, reply.Writer)))
         {
             await Assert.ThrowsAsync<DataLostException>(() => server.CopyToAsync(server));
         }
@@ -271,18 +271,18 @@ public class DuplexStreamTests
     {
         var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
         var link = new FecDuplexStream(
-            new Line.Ends(new Pipe().Reader, new Pipe().Writer),
+            new SimulatedLine.Ends(new Pipe().Reader, new Pipe().Writer),
             new LinkOptions { AutoFlush = false, TimeProvider = time });
         link.Write(new byte[200 * KiB]);
         var disposal = link.DisposeAsync().AsTask();
         time.Advance(TimeSpan.FromSeconds(30));
-        await Assert.ThrowsAsync<IOException>(() => disposal.WaitAsync(Run.Patience));
+        await Assert.ThrowsAsync<IOException>(() => disposal.WaitAsync(Run.MaxWait));
     }
 
     [Fact]
     public async Task A_backlog_of_tiny_frames_is_decoded_only_as_it_is_read()
     {
-        using var line = new Line();
+        using var line = new SimulatedLine();
         line.Deliver([.. Enumerable.Range(0, 500).SelectMany(_ => line.Frame([7]))]);
         await line.Expect([7]);
         Assert.InRange(line.Receiver.Report.Stripes, 1, 64);
@@ -292,7 +292,7 @@ public class DuplexStreamTests
     [Fact]
     public async Task A_beacon_survives_any_slip_and_is_junk_to_a_reader_of_containers()
     {
-        using var line = new Line();
+        using var line = new SimulatedLine();
         byte[] wire = [.. line.Frame([1]), .. line.Beacon(), .. line.Frame([2])], beacon = line.Beacon();
         Assert.All(Enumerable.Range(0, beacon.Length), at =>
             Assert.Equal(2, Beacon.FindIn(beacon.Delete(at, 1))?.Offset));
@@ -304,10 +304,10 @@ public class DuplexStreamTests
     [Fact]
     public async Task A_stranger_and_an_oversized_stripe_are_refused()
     {
-        using Line stranger = new(), greedy = new();
+        using SimulatedLine stranger = new(), greedy = new();
         stranger.Deliver(_random.Bytes(70 * KiB));
         await Assert.ThrowsAsync<UnrecognisedFormatException>(() => stranger.Receiver.WaitForPeerAsync());
-        using var sender = new Line(new LinkOptions { Interleave = 5 * MiB, Memory = 8 * MiB });
+        using var sender = new SimulatedLine(new LinkOptions { Interleave = 5 * MiB, Memory = 8 * MiB });
         greedy.Deliver(sender.Frame(new byte[5 * MiB])[..(12 * KiB)]);
         await Assert.ThrowsAsync<MemoryLimitException>(greedy.ReadOne);
     }
@@ -316,8 +316,8 @@ public class DuplexStreamTests
     public async Task Both_directions_work_over_pipes_and_end_apart()
     {
         Pipe there = new(), back = new();
-        await using var client = new FecDuplexStream(new Line.Ends(back.Reader, there.Writer));
-        await using var server = new FecDuplexStream(new Line.Ends(there.Reader, back.Writer));
+        await using var client = new FecDuplexStream(new SimulatedLine.Ends(back.Reader, there.Writer));
+        await using var server = new FecDuplexStream(new SimulatedLine.Ends(there.Reader, back.Writer));
         byte[] data = _random.Bytes(MiB);
         var serving = Task.Run(() =>
         {
@@ -330,7 +330,7 @@ public class DuplexStreamTests
         var reading = client.CopyToAsync(reply);
         await client.WriteAsync(data);
         await client.CompleteWritesAsync();
-        await Task.WhenAll(serving, reading).WaitAsync(Run.Patience);
+        await Task.WhenAll(serving, reading).WaitAsync(Run.MaxWait);
         Run.AssertSame(data, reply.ToArray());
         Assert.Throws<InvalidOperationException>(() => client.WriteByte(1));
     }
@@ -359,6 +359,6 @@ public class DuplexStreamTests
 
         Run.AssertSame(data, received.ToArray());
         await server.DisposeAsync();
-        await sending.WaitAsync(Run.Patience);
+        await sending.WaitAsync(Run.MaxWait);
     }
 }

@@ -88,7 +88,7 @@ public class OneWayStreamTests
             encoder.Flush();
             await wire.Writer.WriteAsync(sent.ToArray().Delete((int)sent.Length - 9, 1));
             sent.SetLength(0);
-            await Task.Run(() => decoder.ReadExactly(received)).WaitAsync(Run.Patience);
+            await Task.Run(() => decoder.ReadExactly(received)).WaitAsync(Run.MaxWait);
             Run.AssertSame(data, received);
         }
 

@@ -90,7 +90,7 @@ internal sealed class CellPool(bool borrows = false)
         }
     }
 
-    private static Memory<byte> TouchedSlab()
+    private static Memory<byte> AllocatePrefaultedSlab()
     {
         Memory<byte> slab = AlignedMemory.Allocate(LargeSlab);
         for (int page = 0; page < LargeSlab; page += Environment.SystemPageSize)
@@ -126,7 +126,7 @@ internal sealed class CellPool(bool borrows = false)
     private Memory<byte> TakeLargeSlab()
     {
         Memory<byte> slab = _nextSlab?.Value ?? AlignedMemory.Allocate(LargeSlab);
-        Lazy<Memory<byte>> next = _nextSlab = new(TouchedSlab);
+        Lazy<Memory<byte>> next = _nextSlab = new(AllocatePrefaultedSlab);
         _ = Task.Run(() => next.Value);
         return slab;
     }

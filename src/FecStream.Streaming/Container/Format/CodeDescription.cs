@@ -26,7 +26,7 @@ internal sealed class CodeDescription
     private const int NameAt = 11;
 
     // A code takes a while to prepare, and all the connections of a relay use the same one or two.
-    private static readonly ConditionalWeakTable<LinearCode, CodeDescription> Written = [];
+    private static readonly ConditionalWeakTable<LinearCode, CodeDescription> Cache = [];
     private static CodeDescription? LastRead;
 
     private readonly byte[] _bytes;
@@ -52,7 +52,7 @@ internal sealed class CodeDescription
             char.IsAsciiLetterOrDigit(character) || character is ':' or ',' or '=' or '-') ? name : null;
 
     /// <exception cref="ArgumentException">A container cannot carry the code.</exception>
-    public static CodeDescription Of(LinearCode code) => Written.GetValue(code, Describe);
+    public static CodeDescription Of(LinearCode code) => Cache.GetValue(code, Describe);
 
     private static CodeDescription Describe(LinearCode code)
     {
@@ -160,14 +160,14 @@ internal sealed class CodeDescription
         Matrix generator = Matrix.Identity(field, _rows.Data)
             .Beside(
                 new Matrix(field, _rows.Data, _rows.Parity, (row, column) => entries[(row * _rows.Parity) + column]));
-        LinearCode code = TryNamed() is { } named && named.Generator.Equals(generator)
+        LinearCode code = TryParseName() is { } named && named.Generator.Equals(generator)
             ? named
             : LinearCode.FromGenerator(generator);
         return new LinearRowCode(code, distance, packing);
     }
 
     // The name is worth following only if it brings an algebraic decoder, and only at the length that the label gives.
-    private LinearCode? TryNamed()
+    private LinearCode? TryParseName()
     {
         try
         {

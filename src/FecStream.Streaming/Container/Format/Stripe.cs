@@ -38,9 +38,9 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
     /// <summary>Hands the payloads over to a new stripe, which outlives this one.</summary>
     public Stripe Detach()
     {
-        Stripe heir = new(label, [.. payloads], pool) { Description = Description };
+        Stripe detached = new(label, [.. payloads], pool) { Description = Description };
         Array.Clear(payloads);
-        return heir;
+        return detached;
     }
 
     /// <summary>The rows of a group. Cells that are not there are given memory, with arbitrary contents.</summary>

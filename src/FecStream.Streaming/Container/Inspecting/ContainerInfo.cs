@@ -62,8 +62,8 @@ public sealed class ContainerInfo
         ContainerInfo info = new();
         Dictionary<(StripeLayout Layout, CodeSummary Code), long> counts = [];
         StripeLabel? previous = null;
-        StripeHeaderSampler hopper = new(container);
-        while (await hopper.NextAsync(cancellationToken).ConfigureAwait(false) is StripeLabel label)
+        StripeHeaderSampler sampler = new(container);
+        while (await sampler.NextAsync(cancellationToken).ConfigureAwait(false) is StripeLabel label)
         {
             bool continues = previous is { IsLast: false } && label.Stream == previous.Stream && label.Offset > 0;
             long expected = continues ? previous!.Data.End : 0;
@@ -72,13 +72,13 @@ public sealed class ContainerInfo
             if (label.Offset >= expected)
             {
                 info.DataBytes = long.CreateSaturating((Int128)info.DataBytes + label.Data.End - expected);
-                (StripeLayout, CodeSummary) shape = (label.Layout, CodeSummary.Of(label.Layout, hopper.Description));
+                (StripeLayout, CodeSummary) shape = (label.Layout, CodeSummary.Of(label.Layout, sampler.Description));
                 counts[shape] = counts.GetValueOrDefault(shape) + 1;
                 previous = label;
             }
         }
 
-        info.HasAllStripes &= previous?.IsLast ?? throw UnrecognisedFormatException.NotOurs(hopper.Position);
+        info.HasAllStripes &= previous?.IsLast ?? throw UnrecognisedFormatException.NotAContainer(sampler.Position);
         info.Stripes = [.. counts.Select(entry => new StripeShape(entry.Key.Layout, entry.Key.Code, entry.Value))];
         return info;
     }

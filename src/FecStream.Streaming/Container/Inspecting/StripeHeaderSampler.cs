@@ -4,18 +4,18 @@ namespace FecStream.Streaming;
 internal sealed class StripeHeaderSampler
 {
     // A stripe is believed when this many of its headers follow each other, so that a stale sector does not mislead.
-    private const int Witnesses = 4;
+    private const int RequiredHeaders = 4;
     private const int ReadSize = 32 * 1024;
 
     private readonly Stream _stream;
     private readonly long _start;
     private readonly InputWindow _window = new();
     private readonly HeaderFinder _finder;
-    private readonly UnsupportedCells _unsupported = new();
+    private readonly UnsupportedHeaderTracker _unsupported = new();
     private readonly byte[] _buffer = new byte[ReadSize];
     private CellPlace? _previous;
     private long _searchFrom;
-    private DescriptionSearch? _search;
+    private CodeDescriptionCollector? _search;
     private (uint Stream, int DataRows, int ParityRows)? _described;
 
     public StripeHeaderSampler(Stream stream)
@@ -39,42 +39,42 @@ internal sealed class StripeHeaderSampler
             return null;
         }
 
-        ByteRange footprint = new(cell.Origin, cell.Label.Layout.StoredBytes);
-        _unsupported.Settle(footprint, followsDirectly: false);
+        ByteRange expectedRange = new(cell.Origin, cell.Label.Layout.StoredBytes);
+        _unsupported.Resolve(expectedRange, followsDirectly: false);
         CodeShape shape = cell.Label.Layout.Shape;
         bool isKnown = Description is not null && cell.Label.Offset > 0
             && _described == (cell.Label.Stream, shape.DataRows, shape.ParityRows);
         if (_search is not null && !isKnown)
         {
-            await ReadOnAsync(_search, footprint.End, cancellationToken).ConfigureAwait(false);
+            await CollectDescriptionAsync(_search, expectedRange.End, cancellationToken).ConfigureAwait(false);
             (Description, _described) = (_search.Finish(), (cell.Label.Stream, shape.DataRows, shape.ParityRows));
         }
 
-        (_previous, _searchFrom) = (cell, Math.Max(footprint.End, _window.Start));
+        (_previous, _searchFrom) = (cell, Math.Max(expectedRange.End, _window.Start));
         return cell.Label;
     }
 
     private async Task<CellPlace?> FindStripeAsync(CancellationToken cancellationToken)
     {
         CellPlace? candidate = null;
-        int witnesses = 0;
+        int matchingHeaders = 0;
         do
         {
             while (_finder.Search(ref _searchFrom) is { Place: CellPlace cell } header)
             {
                 _searchFrom = cell.HeaderStart + CellHeader.Size;
-                _unsupported.EndRun();
+                _unsupported.NoteSupportedCell();
                 if (IsInPrevious(cell))
                 {
                     continue;
                 }
 
-                witnesses = cell.Label == candidate?.Label ? witnesses + 1 : 1;
+                matchingHeaders = cell.Label == candidate?.Label ? matchingHeaders + 1 : 1;
                 _search =
-                    witnesses > 1 ? _search : cell.Label.Layout.IsDescribed ? new DescriptionSearch(cell.Label) : null;
+                    matchingHeaders > 1 ? _search : cell.Label.Layout.IsDescribed ? new CodeDescriptionCollector(cell.Label) : null;
                 _search?.Offer(header, _window);
                 candidate = cell;
-                if (witnesses == Math.Min(Witnesses, cell.Label.Layout.Cells))
+                if (matchingHeaders == Math.Min(RequiredHeaders, cell.Label.Layout.Cells))
                 {
                     return cell;
                 }
@@ -85,7 +85,7 @@ internal sealed class StripeHeaderSampler
         return _previous is null ? candidate : null;
     }
 
-    private async Task ReadOnAsync(DescriptionSearch search, long end, CancellationToken cancellationToken)
+    private async Task CollectDescriptionAsync(CodeDescriptionCollector search, long end, CancellationToken cancellationToken)
     {
         do
         {

@@ -13,7 +13,7 @@ public sealed record EncodeOptions : CodingOptions
 
     internal const double UsualRedundancy = 10;
 
-    private const long UsualInterleave = 32L << 20;
+    private const long DefaultInterleave = 32L << 20;
 
     /// <summary>
     /// A code of up to 1024 symbols to use in the place of the default one, and then <see cref="Redundancy"/> has no
@@ -38,7 +38,7 @@ public sealed record EncodeOptions : CodingOptions
     /// </summary>
     public long Interleave
     {
-        get => field > 0 ? field : InterleaveUpTo(UsualInterleave);
+        get => field > 0 ? field : InterleaveUpTo(DefaultInterleave);
         init => field = value is >= MinInterleave and <= MaxInterleave
             ? value
             : throw new ArgumentOutOfRangeException(
@@ -46,5 +46,5 @@ public sealed record EncodeOptions : CodingOptions
     }
 
     /// <summary>So much data, or less for a code that would make a stripe of it more than twice as large.</summary>
-    internal long InterleaveUpTo(long most) => Math.Clamp((long)(2 * most * (Code?.Rate ?? 1)), MinInterleave, most);
+    internal long InterleaveUpTo(long max) => Math.Clamp((long)(2 * max * (Code?.Rate ?? 1)), MinInterleave, max);
 }

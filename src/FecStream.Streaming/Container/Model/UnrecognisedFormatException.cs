@@ -12,7 +12,7 @@ public sealed class UnrecognisedFormatException : IOException
 
     internal bool IsNewer { get; private init; }
 
-    internal static UnrecognisedFormatException NotOurs(long bytes) =>
+    internal static UnrecognisedFormatException NotAContainer(long bytes) =>
         new(bytes == 0
             ? "The input is empty, so it is not a FecStream container."
             : "The input is not a FecStream container.");

@@ -22,7 +22,7 @@ internal sealed class ContainerDecoder : StreamDecoder
         Sequencer.Finish(InputBytes, _assembler);
         if (Report.Containers == 0)
         {
-            throw UnrecognisedFormatException.NotOurs(InputBytes);
+            throw UnrecognisedFormatException.NotAContainer(InputBytes);
         }
     }
 }

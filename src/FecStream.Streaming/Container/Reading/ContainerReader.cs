@@ -39,7 +39,7 @@ internal sealed class ContainerReader
         reader._sequencer.Finish(reader._inputBytes, reader._assembler);
         return reader.Report() is { Containers: > 0 } report
             ? report
-            : throw UnrecognisedFormatException.NotOurs(reader._inputBytes);
+            : throw UnrecognisedFormatException.NotAContainer(reader._inputBytes);
     }
 
     private DecodeReport Report() => _sequencer.Report with

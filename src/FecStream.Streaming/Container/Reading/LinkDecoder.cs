@@ -3,22 +3,22 @@ namespace FecStream.Streaming;
 /// <summary>Decodes one direction of a link: one container, which ends at its end mark whatever follows.</summary>
 internal sealed class LinkDecoder : StreamDecoder
 {
-    private const int LongestJunkFromAStranger = 64 * 1024;
+    private const int MaxJunkFromUnknownPeer = 64 * 1024;
 
-    private static readonly TimeSpan PatienceWithAStranger = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan UnknownPeerTimeout = TimeSpan.FromSeconds(2);
 
     // Long enough for two more beacons. Junk buys some of it back, as a burst on a slow line must be sat out; but
     // beacons that are all garbled buy too little.
-    private static readonly TimeSpan PatienceWithJunk = TimeSpan.FromSeconds(7);
-    private static readonly TimeSpan PatienceForEachByte = TimeSpan.FromMilliseconds(4);
+    private static readonly TimeSpan JunkTimeout = TimeSpan.FromSeconds(7);
+    private static readonly TimeSpan ExtraTimePerJunkByte = TimeSpan.FromMilliseconds(4);
 
     private readonly LinkAssembler _assembler;
-    private readonly long _longestJunk;
-    private TimeSpan? _patienceLeft;
-    private long _scanned;
+    private readonly long _maxJunkBytes;
+    private TimeSpan? _timeLeft;
+    private long _previousInputBytes;
 
     private LinkDecoder(DecodeOptions options, CellPool pool, LinkAssembler assembler, CancellationToken disposal)
-        : base(options, pool, assembler, disposal) => (_assembler, _longestJunk) = (assembler, options.Memory);
+        : base(options, pool, assembler, disposal) => (_assembler, _maxJunkBytes) = (assembler, options.Memory);
 
     /// <inheritdoc cref="LinkAssembler.Stream"/>
     public uint? Peer => _assembler.Stream;
@@ -32,7 +32,7 @@ internal sealed class LinkDecoder : StreamDecoder
 
     public override bool IsDone => base.IsDone || (IsAtEndMark && !ReadsPastTheEnd);
 
-    public override TimeSpan? Patience => HasPeer ? _patienceLeft : InputBytes > 0 ? PatienceWithAStranger : null;
+    public override TimeSpan? ReadTimeout => HasPeer ? _timeLeft : InputBytes > 0 ? UnknownPeerTimeout : null;
 
     public static LinkDecoder Create(long memory, uint? caller, CancellationToken disposal)
     {
@@ -42,7 +42,7 @@ internal sealed class LinkDecoder : StreamDecoder
             new LinkAssembler(pool, memory, caller), disposal);
     }
 
-    public override void Waited(TimeSpan time) => _patienceLeft -= time;
+    public override void RecordWait(TimeSpan time) => _timeLeft -= time;
 
     public override void ThrowUnlessWhole()
     {
@@ -67,21 +67,21 @@ internal sealed class LinkDecoder : StreamDecoder
         bool endsInJunk = Scanner.HasLostSync && beacon is null && !IsAtEndMark;
         if (!endsInJunk)
         {
-            _patienceLeft = null;
+            _timeLeft = null;
         }
-        else if (_patienceLeft is TimeSpan left && _assembler.LastSense <= _scanned)
+        else if (_timeLeft is TimeSpan left && _assembler.LastValidPosition <= _previousInputBytes)
         {
-            TimeSpan earned = left + (PatienceForEachByte * (InputBytes - _scanned));
-            _patienceLeft = earned < PatienceWithJunk ? earned : PatienceWithJunk;
+            TimeSpan earned = left + (ExtraTimePerJunkByte * (InputBytes - _previousInputBytes));
+            _timeLeft = earned < JunkTimeout ? earned : JunkTimeout;
         }
         else
         {
-            _patienceLeft = PatienceWithJunk;
+            _timeLeft = JunkTimeout;
         }
 
-        _scanned = InputBytes;
-        if (_patienceLeft <= TimeSpan.Zero
-            || (endsInJunk && InputBytes - _assembler.LastSense > (HasPeer ? _longestJunk : LongestJunkFromAStranger)))
+        _previousInputBytes = InputBytes;
+        if (_timeLeft <= TimeSpan.Zero
+            || (endsInJunk && InputBytes - _assembler.LastValidPosition > (HasPeer ? _maxJunkBytes : MaxJunkFromUnknownPeer)))
         {
             GiveUp();
         }

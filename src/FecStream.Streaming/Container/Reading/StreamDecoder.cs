@@ -13,18 +13,18 @@ internal abstract class StreamDecoder : IDecodedSink
 {
     // Every try costs a whole decoding. So a long stripe is tried only when no more than a few cells can be on their
     // way.
-    private const long ShortStripe = 1 << 20;
-    private const long NearTheEnd = 4 * StripeLayout.LargestCell;
+    private const long MaxShortStripeBytes = 1 << 20;
+    private const long NearEndBytes = 4 * StripeLayout.LargestCell;
 
     private readonly DecodeOptions _options;
     private readonly CellPool _pool;
     private readonly IStripeAssembler _assembler;
     private readonly ParallelOptions _parallel;
     private readonly Queue<Stripe> _confirmed = new();
-    private readonly Queue<(PartialStripe Draft, long Corrected)> _early = new();
-    private (PartialStripe? Draft, int Cells) _lastTry;
+    private readonly Queue<(PartialStripe Draft, long Corrected)> _deliveredEarly = new();
+    private (PartialStripe? Draft, int Cells) _lastEarlyAttempt;
     private (StripeLabel Label, Digest Digest)? _latest;
-    private long _taken;
+    private long _copiedFromFirstStripe;
     private long _correctedEarly;
 
     protected StreamDecoder(
@@ -41,7 +41,7 @@ internal abstract class StreamDecoder : IDecodedSink
     public virtual bool IsDone => InputHasEnded || (Sequencer.HasLoss && _options.OnLoss == LossHandling.Stop);
 
     /// <summary>How long the input may be silent before <see cref="GiveUp"/> is called; null for no limit.</summary>
-    public virtual TimeSpan? Patience => null;
+    public virtual TimeSpan? ReadTimeout => null;
 
     public virtual DecodeReport Report => Sequencer.Report with
     {
@@ -71,11 +71,11 @@ internal abstract class StreamDecoder : IDecodedSink
         InputBytes += input.Length;
         if (mayPause)
         {
-            Scanner.LookAhead();
+            Scanner.ScanPastIncompleteCell();
         }
 
         AfterScan();
-        while (mayPause && !Sequencer.HasLoss && TryEarly())
+        while (mayPause && !Sequencer.HasLoss && TryDecodeEarly())
         {
         }
     }
@@ -88,8 +88,8 @@ internal abstract class StreamDecoder : IDecodedSink
         AfterEnd();
     }
 
-    /// <summary>Is told how long a read took while there was a limit to <see cref="Patience"/>.</summary>
-    public virtual void Waited(TimeSpan time)
+    /// <summary>Is told how long a read took while there was a limit to <see cref="ReadTimeout"/>.</summary>
+    public virtual void RecordWait(TimeSpan time)
     {
     }
 
@@ -102,13 +102,13 @@ internal abstract class StreamDecoder : IDecodedSink
         int copied = 0;
         while (copied < buffer.Length && _confirmed.TryPeek(out Stripe? stripe))
         {
-            int count = (int)Math.Min(buffer.Length - copied, stripe.Layout.Length - _taken);
-            stripe.CopyTo(_taken, buffer.Slice(copied, count));
-            (copied, _taken) = (copied + count, _taken + count);
-            if (_taken == stripe.Layout.Length)
+            int count = (int)Math.Min(buffer.Length - copied, stripe.Layout.Length - _copiedFromFirstStripe);
+            stripe.CopyTo(_copiedFromFirstStripe, buffer.Slice(copied, count));
+            (copied, _copiedFromFirstStripe) = (copied + count, _copiedFromFirstStripe + count);
+            if (_copiedFromFirstStripe == stripe.Layout.Length)
             {
                 _confirmed.Dequeue().Dispose();
-                _taken = 0;
+                _copiedFromFirstStripe = 0;
             }
         }
 
@@ -122,7 +122,7 @@ internal abstract class StreamDecoder : IDecodedSink
     {
         Span<byte> trailer = stackalloc byte[StripeTrailer.Size];
         stripe.CopyTo(stripe.Layout.TrailerOffset, trailer);
-        HandOut(stripe, StripeTrailer.Read(trailer));
+        Deliver(stripe, StripeTrailer.Read(trailer));
         return Task.CompletedTask;
     }
 
@@ -135,7 +135,7 @@ internal abstract class StreamDecoder : IDecodedSink
     {
         if (!Sequencer.HasLoss)
         {
-            Sequencer.LoseTheRest(cause);
+            Sequencer.ReportRestAsLost(cause);
         }
     }
 
@@ -143,7 +143,7 @@ internal abstract class StreamDecoder : IDecodedSink
     {
         while (_assembler.Ready.TryDequeue(out AssembledStripe stripe))
         {
-            if (_early.TryDequeue(out (PartialStripe Draft, long Corrected) handedOut)
+            if (_deliveredEarly.TryDequeue(out (PartialStripe Draft, long Corrected) handedOut)
                 && handedOut.Draft != stripe.Partial)
             {
                 GiveUpWith(LossCause.Ambiguous);
@@ -156,26 +156,26 @@ internal abstract class StreamDecoder : IDecodedSink
         }
 
         // What was handed out has turned out to be a stray.
-        if (InputHasEnded && _early.Count > 0)
+        if (InputHasEnded && _deliveredEarly.Count > 0)
         {
             GiveUpWith(LossCause.Ambiguous);
         }
     }
 
-    private bool TryEarly()
+    private bool TryDecodeEarly()
     {
         (StripeLabel Label, Digest Digest)? before = IsAtEndMark ? null : _latest;
-        PartialStripe? partial = _assembler.Held.FirstOrDefault(partial => partial.EarlyTrailer is null
+        PartialStripe? partial = _assembler.Pending.FirstOrDefault(partial => partial.EarlyTrailer is null
             && partial.Label.Offset == (before?.Label.Data.End ?? 0)
             && partial.Label.Stream == (before?.Label ?? partial.Label).Stream);
-        if (partial is null || _lastTry == (partial, partial.Count)
+        if (partial is null || _lastEarlyAttempt == (partial, partial.Count)
             || CellPool.MemoryFor(partial.Label.Layout) > _options.Memory
-            || (partial.Label.Layout.StoredBytes > ShortStripe && partial.Edges.End - InputBytes > NearTheEnd))
+            || (partial.Label.Layout.StoredBytes > MaxShortStripeBytes && partial.Edges.End - InputBytes > NearEndBytes))
         {
             return false;
         }
 
-        _lastTry = (partial, partial.Count);
+        _lastEarlyAttempt = (partial, partial.Count);
         using StripeDecoder decoder = new(partial.CopyCells(), Sequencer.Description, _pool, _parallel);
         decoder.Decode(checkParity: false);
         if (decoder.Trailer is not StripeTrailer trailer || trailer.Previous != (before?.Digest ?? default))
@@ -183,14 +183,14 @@ internal abstract class StreamDecoder : IDecodedSink
             return false;
         }
 
-        (partial.EarlyTrailer, _lastTry) = (trailer, default);
-        _early.Enqueue((partial, decoder.WrongBytes));
+        (partial.EarlyTrailer, _lastEarlyAttempt) = (trailer, default);
+        _deliveredEarly.Enqueue((partial, decoder.WrongBytes));
         _correctedEarly += decoder.WrongBytes;
-        HandOut(decoder.Stripe, trailer);
+        Deliver(decoder.Stripe, trailer);
         return true;
     }
 
-    private void HandOut(Stripe stripe, StripeTrailer trailer)
+    private void Deliver(Stripe stripe, StripeTrailer trailer)
     {
         _latest = (stripe.Label, trailer.Digest);
         ConfirmedBytes += stripe.Layout.Length;

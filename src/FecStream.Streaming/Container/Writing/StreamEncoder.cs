@@ -4,9 +4,9 @@ namespace FecStream.Streaming;
 /// The steps of <see cref="EncodeStage"/> without tasks or I/O. The caller gives it data, and after each call takes
 /// coded bytes for as long as there are any.
 /// </summary>
-internal sealed class StreamEncoder(EncodeOptions options, StripeSettings recipe, bool isLink)
+internal sealed class StreamEncoder(EncodeOptions options, StripeSettings settings, bool isLink)
 {
-    private readonly StripeCutter _cutter = new(new CellPool(borrows: true), options.Interleave, recipe, isLink);
+    private readonly StripeCutter _cutter = new(new CellPool(borrows: true), options.Interleave, settings, isLink);
     private (Stripe Stripe, CellCodec Codec)? _output;
     private int _nextCell;
 
@@ -16,7 +16,7 @@ internal sealed class StreamEncoder(EncodeOptions options, StripeSettings recipe
     public Beacon Beacon { get; private set; }
 
     /// <summary>Names the container. Nothing may have been sent yet.</summary>
-    public void Name(uint stream) => (_cutter.Stream, Beacon) =
+    public void SetStreamId(uint stream) => (_cutter.Stream, Beacon) =
         (stream, new Beacon(stream, Offset: 0, HasEnded: false));
 
     /// <summary>Takes some bytes from the front of the data, and returns how many.</summary>

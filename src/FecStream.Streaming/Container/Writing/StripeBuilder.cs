@@ -3,12 +3,12 @@ using System.IO.Hashing;
 namespace FecStream.Streaming;
 
 /// <summary>Gathers the data of one stripe into cells, hashing it while it is still in the cache.</summary>
-internal sealed class StripeBuilder(CellPool pool, StripeSettings recipe, int width)
+internal sealed class StripeBuilder(CellPool pool, StripeSettings settings, int width)
 {
     private readonly List<Memory<byte>> _cells = [];
     private readonly XxHash128 _hash = new();
     private readonly int _width = width;
-    private readonly int _dataWidth = recipe.DataWidth(width);
+    private readonly int _dataWidth = settings.DataWidth(width);
 
     public long Length { get; private set; }
 
@@ -19,7 +19,7 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings recipe, int wi
     }
 
     /// <summary>Moves another builder's data to the end of this one's. The other must not be used again.</summary>
-    public void Absorb(StripeBuilder other)
+    public void MoveDataFrom(StripeBuilder other)
     {
         long left = other.Length;
         foreach (Memory<byte> cell in other._cells)
@@ -35,14 +35,14 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings recipe, int wi
     /// <param name="isLast">Whether to set the end mark.</param>
     /// <param name="layout">For the length that it has.</param>
     /// <param name="stream">The name of the container; null for the tag of its first stripe.</param>
-    public (Stripe Stripe, PreviousStripe Link) Seal(
+    public (Stripe Stripe, PreviousStripe Link) Finish(
         PreviousStripe? before, bool isLast, StripeLayout layout, uint? stream)
     {
         if (layout.Width != _width)
         {
-            StripeBuilder narrower = new(pool, recipe, layout.Width);
-            narrower.Absorb(this);
-            return narrower.Seal(before, isLast, layout, stream);
+            StripeBuilder narrower = new(pool, settings, layout.Width);
+            narrower.MoveDataFrom(this);
+            return narrower.Finish(before, isLast, layout, stream);
         }
 
         StripeLabel label = new(Tag: 0, Stream: 0, before?.Label.Data.End ?? 0, isLast, layout);
@@ -51,10 +51,10 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings recipe, int wi
             throw new IOException("A container holds less than 64 PiB.");
         }
 
-        if (recipe.Description is not null)
+        if (settings.Description is not null)
         {
             Span<byte> digest = stackalloc byte[Digest.Size];
-            recipe.Description.Digest.Write(digest);
+            settings.Description.Digest.Write(digest);
             Append(digest);
         }
 
@@ -65,8 +65,8 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings recipe, int wi
         Memory<byte>[] payloads = new Memory<byte>[layout.Cells];
         _cells.CopyTo(payloads);
         label = label with { Tag = trailer.Tag, Stream = before?.Label.Stream ?? stream ?? trailer.Tag };
-        Stripe stripe = new(label, payloads, pool) { Description = recipe.Description };
-        recipe.Description?.Write(stripe.RowsOf(layout.DescriptionGroup).AsSpan(0, layout.Shape.DescriptionRows));
+        Stripe stripe = new(label, payloads, pool) { Description = settings.Description };
+        settings.Description?.Write(stripe.RowsOf(layout.DescriptionGroup).AsSpan(0, layout.Shape.DescriptionRows));
         return (stripe, new PreviousStripe(label, trailer));
     }
 

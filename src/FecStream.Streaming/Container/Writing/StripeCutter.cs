@@ -9,7 +9,7 @@ internal sealed class StripeCutter
 
     private readonly CellPool _pool;
     private readonly long _interleave;
-    private readonly StripeSettings _recipe;
+    private readonly StripeSettings _settings;
     private readonly bool _isLink;
     private readonly int _width;
     private StripeBuilder? _filling;
@@ -18,14 +18,14 @@ internal sealed class StripeCutter
 
     /// <param name="pool">Memory for the cells.</param>
     /// <param name="interleave">The data in a full stripe.</param>
-    /// <param name="recipe">Its protection.</param>
+    /// <param name="settings">Its protection.</param>
     /// <param name="isLink">
     /// On a link, a stripe goes as soon as it is full. Otherwise it goes only once a whole further one has arrived: a
     /// shorter tail is merged into it, so that the end of a container survives as long a burst as the middle.
     /// </param>
-    public StripeCutter(CellPool pool, long interleave, StripeSettings recipe, bool isLink = false) =>
-        (_pool, _interleave, _recipe, _isLink, _width) =
-            (pool, interleave, recipe, isLink, recipe.Plan(interleave).Width);
+    public StripeCutter(CellPool pool, long interleave, StripeSettings settings, bool isLink = false) =>
+        (_pool, _interleave, _settings, _isLink, _width) =
+            (pool, interleave, settings, isLink, settings.Plan(interleave).Width);
 
     /// <summary>The name of the container, if it is set before the first stripe is cut.</summary>
     public uint? Stream { get; set; }
@@ -36,7 +36,7 @@ internal sealed class StripeCutter
     /// <summary>Takes some bytes from the front of the data and returns how many. That may complete a stripe.</summary>
     public int Take(ReadOnlySpan<byte> data, out Stripe? stripe)
     {
-        _filling ??= new StripeBuilder(_pool, _recipe, _width);
+        _filling ??= new StripeBuilder(_pool, _settings, _width);
         int count = (int)Math.Min(data.Length, _interleave - _filling.Length);
         _filling.Append(data[..count]);
         StripeBuilder? ready = null;
@@ -45,33 +45,33 @@ internal sealed class StripeCutter
             (ready, _waiting, _filling) = _isLink ? (_filling, null, null) : (_waiting, _filling, (StripeBuilder?)null);
         }
 
-        stripe = ready is null ? null : Seal(ready, isLast: false, _recipe.Plan(ready.Length));
+        stripe = ready is null ? null : FinishStripe(ready, isLast: false, _settings.Plan(ready.Length));
         return count;
     }
 
     /// <summary>All that is pending, as one stripe; null if nothing is.</summary>
     public Stripe? Flush() =>
-        TakePending() is { Length: > 0 } pending ? Seal(pending, isLast: false, _recipe.Plan(pending.Length)) : null;
+        TakePending() is { Length: > 0 } pending ? FinishStripe(pending, isLast: false, _settings.Plan(pending.Length)) : null;
 
     /// <summary>The last stripe, with the end mark.</summary>
     public Stripe Finish()
     {
-        StripeBuilder pending = TakePending() ?? new StripeBuilder(_pool, _recipe, _width);
-        StripeLayout layout = _recipe.Plan(pending.Length);
+        StripeBuilder pending = TakePending() ?? new StripeBuilder(_pool, _settings, _width);
+        StripeLayout layout = _settings.Plan(pending.Length);
         if (pending.Length == 0 && !_isLink && !layout.IsDescribed && _last?.Label.Layout is StripeLayout before)
         {
             layout = new StripeLayout(Length: 0, before.Width, Groups: 1, Cells: 0);
             layout = layout with { Cells = layout.DataCells + Math.Min(before.ParityCells, MaxParityForAnEndMark) };
         }
 
-        return Seal(pending, isLast: true, layout);
+        return FinishStripe(pending, isLast: true, layout);
     }
 
     private StripeBuilder? TakePending()
     {
         if (_filling is not null)
         {
-            _waiting?.Absorb(_filling);
+            _waiting?.MoveDataFrom(_filling);
         }
 
         StripeBuilder? pending = _waiting ?? _filling;
@@ -79,9 +79,9 @@ internal sealed class StripeCutter
         return pending;
     }
 
-    private Stripe Seal(StripeBuilder builder, bool isLast, StripeLayout layout)
+    private Stripe FinishStripe(StripeBuilder builder, bool isLast, StripeLayout layout)
     {
-        (Stripe stripe, _last) = builder.Seal(_last, isLast, layout, Stream);
+        (Stripe stripe, _last) = builder.Finish(_last, isLast, layout, Stream);
         return stripe;
     }
 }

@@ -10,8 +10,8 @@ internal sealed record StripeSettings(double Redundancy, CodeDescription? Descri
     /// <exception cref="ArgumentException">A container cannot carry the code, or not at this interleave.</exception>
     public static StripeSettings For(EncodeOptions options, long longestStripe)
     {
-        StripeSettings recipe = new(options.Redundancy, options.Code is null ? null : CodeDescription.Of(options.Code));
-        StripeLayout largest = recipe.Plan(longestStripe);
+        StripeSettings settings = new(options.Redundancy, options.Code is null ? null : CodeDescription.Of(options.Code));
+        StripeLayout largest = settings.Plan(longestStripe);
         if (!largest.IsValid)
         {
             throw new ArgumentException(
@@ -19,11 +19,11 @@ internal sealed record StripeSettings(double Redundancy, CodeDescription? Descri
         }
 
         CellPool.EnsureFits(largest, options.Memory);
-        return recipe;
+        return settings;
     }
 
     public StripeLayout Plan(long length) =>
-        Description is null ? LayoutPlanner.Plan(length, Redundancy) : DescribedLayoutPlanner.Plan(length, Description);
+        Description is null ? LayoutPlanner.Plan(length, Redundancy) : CustomCodeLayoutPlanner.Plan(length, Description);
 
     /// <summary>The bytes of data in a payload of the given width.</summary>
     public int DataWidth(int width) => Description?.Code?.DataBytes(width) ?? width;

@@ -15,7 +15,7 @@ internal interface IStripeAssembler
     Queue<AssembledStripe> Ready { get; }
 
     /// <summary>The stripes that may be decodable, but are still waiting for cells. The oldest comes first.</summary>
-    IEnumerable<PartialStripe> Held { get; }
+    IEnumerable<PartialStripe> Pending { get; }
 
     /// <summary>How many cells were dropped because they belonged to no stripe of the data.</summary>
     long StrayCells { get; }

@@ -22,7 +22,7 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
 
     public Queue<AssembledStripe> Ready { get; } = new();
 
-    public IEnumerable<PartialStripe> Held => _current is { IsViable: true } ? [_current] : [];
+    public IEnumerable<PartialStripe> Pending => _current is { MayBeDecodable: true } ? [_current] : [];
 
     public long StrayCells { get; private set; }
 
@@ -30,7 +30,7 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
     public uint? Stream { get; private set; }
 
     /// <summary>Where in the input the latest cell or beacon ended.</summary>
-    public long LastSense { get; private set; }
+    public long LastValidPosition { get; private set; }
 
     /// <summary>Why nothing can follow the stripes that are ready; null while all is well.</summary>
     public LossCause? Loss { get; private set; }
@@ -38,8 +38,8 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
     public void Add(in CellPlace place, in ReceivedCell cell)
     {
         (StripeLabel label, bool hasHeader) = (place.Label, cell.Checksum is not null);
-        (_unsupported, LastSense) = (null, place.End);
-        if (_hasEnded || Loss is not null || StreamNames.AnswersAnother(label.Stream, caller)
+        (_unsupported, LastValidPosition) = (null, place.End);
+        if (_hasEnded || Loss is not null || LinkStreamIds.AnswersAnother(label.Stream, caller)
             || (label.Stream == Stream && label.Offset < _nextOffset))
         {
             StrayCells += hasHeader ? 1 : 0;
@@ -50,7 +50,7 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
         PartialStripe partial = label == _current?.Label ? _current : CandidateFor(label);
         if (!partial.HasRoomFor(place.Index, hasHeader))
         {
-            partial.TakeIfBetter(place.Index, cell);
+            partial.ReplaceIfBetter(place.Index, cell);
             pool.Return(cell.Payload);
         }
         else if (CellPool.MemoryFor(label.Layout) <= memory)
@@ -64,26 +64,26 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
 
         if (partial == _candidate && hasHeader && ++_candidateHeaders == 2)
         {
-            Believe(partial);
+            AcceptCandidate(partial);
         }
 
         if (_current?.IsComplete == true)
         {
-            Release();
+            ReleaseCurrent();
         }
     }
 
     /// <summary>Takes a beacon that lies at the end of the input.</summary>
     public void Add(Beacon beacon, long inputLength)
     {
-        LastSense = inputLength;
+        LastValidPosition = inputLength;
 
         // A beacon may still be in sight when the first cells after it have come.
-        if (!StreamNames.AnswersAnother(beacon.Stream, caller)
+        if (!LinkStreamIds.AnswersAnother(beacon.Stream, caller)
             && (beacon.Stream != Stream || beacon.Offset > _nextOffset || beacon.HasEnded || beacon.HasGivenUp))
         {
-            Release();
-            Expect(beacon.Stream, beacon.Offset);
+            ReleaseCurrent();
+            CheckContinuity(beacon.Stream, beacon.Offset);
             Loss ??= beacon.HasGivenUp || (beacon.HasEnded && !_hasEnded) ? LossCause.Truncated : null;
         }
     }
@@ -100,7 +100,7 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
 
     public void Finish(long inputLength, bool endsInAHeader)
     {
-        Release();
+        ReleaseCurrent();
         Loss ??= _hasEnded ? null : LossCause.Truncated;
     }
 
@@ -115,10 +115,10 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
         return _candidate;
     }
 
-    private void Believe(PartialStripe partial)
+    private void AcceptCandidate(PartialStripe partial)
     {
-        Release();
-        Expect(partial.Label.Stream, partial.Label.Offset);
+        ReleaseCurrent();
+        CheckContinuity(partial.Label.Stream, partial.Label.Offset);
         if (Loss is null && !_hasEnded)
         {
             CellPool.EnsureFits(partial.Label.Layout, memory);
@@ -127,7 +127,7 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
     }
 
     // Another stream means that the writer has started afresh, as it can on a serial line.
-    private void Expect(uint stream, long offset)
+    private void CheckContinuity(uint stream, long offset)
     {
         if (stream == caller)
         {
@@ -139,7 +139,7 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
             : offset != _nextOffset && !_hasEnded ? LossCause.Missing : null;
     }
 
-    private void Release()
+    private void ReleaseCurrent()
     {
         if (_current is not null)
         {

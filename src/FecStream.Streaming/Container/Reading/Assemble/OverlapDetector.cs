@@ -9,26 +9,26 @@ internal sealed class OverlapDetector
     // Enough for every container that fits into the survivable damage of a large one; it only bounds memory.
     private const int MaxBoundaries = 100_000;
 
-    private readonly HashSet<long> _boundaries = [0];
+    private readonly HashSet<long> _containerBoundaries = [0];
     private ByteRange _farthest;
     private ByteRange _latest;
 
     /// <summary>Takes note of a stripe that is released, and says whether it shows such an overlap.</summary>
-    public bool Passes(PartialStripe partial, bool beginsContainer)
+    public bool RecordAndDetectOverlap(PartialStripe partial, bool beginsContainer)
     {
         bool overlaps = beginsContainer && partial.Label.Offset == 0
-            && ((partial.Origin < _latest.End && _boundaries.Contains(partial.Origin))
+            && ((partial.Origin < _latest.End && _containerBoundaries.Contains(partial.Origin))
                 || EndsAnOverlap(partial.Origin));
-        _latest = partial.Footprint;
+        _latest = partial.ExpectedRange;
         _farthest = _latest.End > _farthest.End ? _latest : _farthest;
-        if (_boundaries.Count > MaxBoundaries)
+        if (_containerBoundaries.Count > MaxBoundaries)
         {
-            _boundaries.Clear();
+            _containerBoundaries.Clear();
         }
 
         if (partial.Label.IsLast)
         {
-            _boundaries.Add(_latest.End);
+            _containerBoundaries.Add(_latest.End);
         }
 
         return overlaps;

@@ -6,12 +6,12 @@ namespace FecStream.Streaming;
 /// <summary>The cells that have been found so far for one stripe, and where in the input they lay.</summary>
 internal sealed class PartialStripe(StripeLabel label, CellPool pool)
 {
-    private int _latest;
+    private int _latestIndex;
     private long _latestOrigin;
-    private long _runStart;
+    private long _sequenceStart;
     private bool _beganContainer;
-    private int _run;
-    private int _longestRun;
+    private int _sequenceLength;
+    private int _longestSequence;
 
     public StripeLabel Label => label;
 
@@ -20,7 +20,7 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
     public int Count { get; private set; }
 
     /// <summary>The stored size of the cells whose header was read.</summary>
-    public long Bytes { get; private set; }
+    public long FoundBytes { get; private set; }
 
     /// <summary>The assembler's clock when the latest cell arrived.</summary>
     public long LastSeen { get; set; }
@@ -40,16 +40,16 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
     public long Middle { get; private set; }
 
     /// <summary>From the first header that was read to the latest.</summary>
-    public ByteRange Headers { get; private set; }
+    public ByteRange HeaderRange { get; private set; }
 
     /// <summary>The part of the input that the whole stripe would fill.</summary>
-    public ByteRange Footprint => new(Origin, label.Layout.StoredBytes);
+    public ByteRange ExpectedRange => new(Origin, label.Layout.StoredBytes);
 
     /// <summary>
     /// The part of the footprint that has headers of this stripe on both sides. Only headers prove that: the rest of an
     /// outermost cell may have been cut off, and a neighbour may lie where it was.
     /// </summary>
-    public ByteRange Extent => Headers.Within(Footprint);
+    public ByteRange ProvenRange => HeaderRange.Within(ExpectedRange);
 
     /// <summary>Set if a copy was confirmed and handed out before the draft had all its cells.</summary>
     public StripeTrailer? EarlyTrailer { get; set; }
@@ -57,7 +57,7 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
     public bool IsComplete => Count == label.Layout.Cells;
 
     /// <summary>Whether there are as many cells as the data alone needs. With fewer, no decoder can succeed.</summary>
-    public bool IsViable => Count >= label.Layout.DataCells;
+    public bool MayBeDecodable => Count >= label.Layout.DataCells;
 
     /// <summary>A cell with a header takes the place of one that was only inferred.</summary>
     public bool HasRoomFor(int index, bool hasHeader) =>
@@ -67,14 +67,14 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
     /// Whether a cell lies in line with the latest one, in a draft that has the better claim to it: one that began a
     /// container afresh, or one that is half done while no older copy is in need.
     /// </summary>
-    public bool IsContinuedBy(in CellPlace place, bool olderCopyInNeed) =>
+    public bool IsContinuedBy(in CellPlace place, bool olderCopyLacksCells) =>
         place.Origin == _latestOrigin
-        && ((_beganContainer && Shifts == 0) || (2 * Count > label.Layout.Cells && !olderCopyInNeed));
+        && ((_beganContainer && Shifts == 0) || (2 * Count > label.Layout.Cells && !olderCopyLacksCells));
 
     /// <summary>
     /// Whether the draft has enough cells and has been left behind, so that this one is likelier a second copy's.
     /// </summary>
-    public bool IsPast(in CellPlace place) => place.Index < _latest && place.Start >= Footprint.End && IsViable;
+    public bool HasEndedBefore(in CellPlace place) => place.Index < _latestIndex && place.Start >= ExpectedRange.End && MayBeDecodable;
 
     public void Add(in CellPlace place, in ReceivedCell cell)
     {
@@ -91,36 +91,36 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
         slot = cell;
         if (cell.Checksum is not null)
         {
-            Headers =
-                ByteRange.Between(Bytes == 0 ? place.HeaderStart : Headers.Offset, place.HeaderStart + CellHeader.Size);
-            Bytes += place.Size;
+            HeaderRange =
+                ByteRange.Between(FoundBytes == 0 ? place.HeaderStart : HeaderRange.Offset, place.HeaderStart + CellHeader.Size);
+            FoundBytes += place.Size;
         }
 
         long origin = place.Origin;
-        bool first = _longestRun == 0;
+        bool first = _longestSequence == 0;
         if (!first && origin != _latestOrigin)
         {
             // If either of these two fails its checksum, the slip lies in it, and all on its far side is out of place.
-            Cells.Slot(_latest).State = slot.State = RowState.LikelyErased;
+            Cells.Slot(_latestIndex).State = slot.State = RowState.LikelyErased;
             Shifts++;
-            _run = 0;
+            _sequenceLength = 0;
         }
 
         _beganContainer |= first && place.Index == 0 && label.Offset == 0;
-        _runStart = _run == 0 ? place.Start : _runStart;
-        if (++_run > _longestRun)
+        _sequenceStart = _sequenceLength == 0 ? place.Start : _sequenceStart;
+        if (++_sequenceLength > _longestSequence)
         {
-            (_longestRun, Origin, Middle) = (_run, origin, (_runStart + place.End) / 2);
+            (_longestSequence, Origin, Middle) = (_sequenceLength, origin, (_sequenceStart + place.End) / 2);
         }
 
         Edges = (first ? origin : Edges.Start, origin + label.Layout.StoredBytes);
-        (_latest, _latestOrigin) = (place.Index, origin);
+        (_latestIndex, _latestOrigin) = (place.Index, origin);
     }
 
     /// <summary>
     /// Of two cells with one index, the first to arrive may be a torn copy and the second the original.
     /// </summary>
-    public void TakeIfBetter(int index, in ReceivedCell other)
+    public void ReplaceIfBetter(int index, in ReceivedCell other)
     {
         ref ReceivedCell held = ref Cells.Slot(index);
         if (other.Checksum == CellCodec.Checksum(other.Payload.Span)

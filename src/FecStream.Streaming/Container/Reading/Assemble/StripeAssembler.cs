@@ -11,21 +11,21 @@ namespace FecStream.Streaming;
 internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssembler
 {
     private const int MaxPartialStripes = 256;
-    private const long MinPatience = 1 << 20;
-    private const long ReviewEvery = 64 * 1024;
+    private const long MinIdleBytes = 1 << 20;
+    private const long ReviewIntervalBytes = 64 * 1024;
 
     // A stale sector from a container with huge stripes is only damage, so it takes this many cells to be refused.
-    private const int CellsBeforeRefusal = 1024;
+    private const int CellsBeforeMemoryCheck = 1024;
 
     private readonly List<PartialStripe> _partials = [];
-    private readonly StripeClassifier _track = new();
-    private readonly UnsupportedCells _unsupported = new();
+    private readonly StripeClassifier _classifier = new();
+    private readonly UnsupportedHeaderTracker _unsupported = new();
     private readonly OverlapDetector _overlaps = new();
-    private PartialStripe? _growing;
+    private PartialStripe? _lastUpdated;
     private long _clock;
     private long _nextReview;
     private long _heldCells;
-    private bool _begins;
+    private bool _nextBeginsContainer;
 
     public Queue<AssembledStripe> Ready { get; } = new();
 
@@ -36,21 +36,21 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
 
     public long StrayContainerBytes { get; private set; }
 
-    public IEnumerable<PartialStripe> Held =>
-        _partials.Where(partial => partial.IsViable && !_track.IsStray(partial, _partials));
+    public IEnumerable<PartialStripe> Pending =>
+        _partials.Where(partial => partial.MayBeDecodable && !_classifier.IsStray(partial, _partials));
 
     /// <summary>Whether the last stripes turned out to lie in the tail of an earlier one.</summary>
-    public bool EndsInAnOverlap => _track.InputLength is long length && _overlaps.EndsAnOverlap(length);
+    public bool EndsInAnOverlap => _classifier.InputLength is long length && _overlaps.EndsAnOverlap(length);
 
-    private bool Ended => _track.InputLength is not null;
+    private bool InputHasEnded => _classifier.InputLength is not null;
 
-    private bool Crowded => _partials.Count > MaxPartialStripes || _heldCells * CellPool.SlotSize > memory;
+    private bool IsOverCapacity => _partials.Count > MaxPartialStripes || _heldCells * CellPool.SlotSize > memory;
 
     public void NoteUnsupported(long position, string feature) => _unsupported.Note(position, feature);
 
     public void Add(in CellPlace place, in ReceivedCell cell)
     {
-        _unsupported.EndRun();
+        _unsupported.NoteSupportedCell();
         if (PartialFor(place, cell) is not PartialStripe partial)
         {
             StrayCells += cell.Checksum is null ? 0 : 1;
@@ -62,13 +62,13 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
         partial.Add(place, cell);
         _heldCells += partial.Count;
         partial.LastSeen = _clock += place.Size;
-        _growing = partial;
-        if (partial.Count == CellsBeforeRefusal)
+        _lastUpdated = partial;
+        if (partial.Count == CellsBeforeMemoryCheck)
         {
             CellPool.EnsureFits(partial.Label.Layout, memory);
         }
 
-        if (partial.IsComplete || _clock >= _nextReview || Crowded)
+        if (partial.IsComplete || _clock >= _nextReview || IsOverCapacity)
         {
             Review();
         }
@@ -76,10 +76,10 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
 
     public void Finish(long inputLength, bool endsInAHeader)
     {
-        _track.InputLength = inputLength;
+        _classifier.InputLength = inputLength;
         Review();
         _unsupported.ThrowIfAny();
-        if (endsInAHeader && !_track.IsOpen)
+        if (endsInAHeader && !_classifier.IsContainerOpen)
         {
             Ready.Enqueue(new AssembledStripe(null, BeginsContainer: true));
         }
@@ -97,18 +97,18 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
             if (partial.Label == place.Label)
             {
                 bool hasRoom = partial.HasRoomFor(place.Index, hasHeader: cell.Checksum is not null);
-                if (hasRoom && partial.IsContinuedBy(place, olderCopyInNeed: oldest is { IsViable: false }))
+                if (hasRoom && partial.IsContinuedBy(place, olderCopyLacksCells: oldest is { MayBeDecodable: false }))
                 {
                     return partial;
                 }
 
-                if (!hasRoom && !partial.IsPast(place))
+                if (!hasRoom && !partial.HasEndedBefore(place))
                 {
-                    partial.TakeIfBetter(place.Index, cell);
+                    partial.ReplaceIfBetter(place.Index, cell);
                 }
 
-                oldest ??= hasRoom && !partial.IsPast(place) ? partial : null;
-                (copies, latestIsViable) = (copies + 1, partial.IsViable);
+                oldest ??= hasRoom && !partial.HasEndedBefore(place) ? partial : null;
+                (copies, latestIsViable) = (copies + 1, partial.MayBeDecodable);
             }
         }
 
@@ -123,8 +123,8 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
 
     private void Review()
     {
-        _nextReview = _clock + ReviewEvery;
-        while (_partials.Count > 0 && (TryReleaseNext() || TryDropStray() || TryFollowLeader() || TryClearLeftover()))
+        _nextReview = _clock + ReviewIntervalBytes;
+        while (_partials.Count > 0 && (TryReleaseNext() || TryDropStray() || TryContinueAfterGap() || TryClearLeftover()))
         {
         }
     }
@@ -132,10 +132,10 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
     // A container of one stripe gets no such haste: it may turn out to be a stale sector at the start of a larger one.
     private bool TryReleaseNext()
     {
-        PartialStripe? next = _track.IsOpen ? FirstAwaited() : Earliest(_ => true);
+        PartialStripe? next = _classifier.IsContainerOpen ? FirstExpected() : EarliestInInput(_ => true);
         bool fits =
-            next is not null && (_track.IsOpen ? _track.IsNext(next) : next.Label is { Offset: 0, IsLast: false });
-        if (!fits || !next!.IsViable || !(next.IsComplete || IsIdle(next)) || _track.IsStray(next, _partials))
+            next is not null && (_classifier.IsContainerOpen ? _classifier.IsNext(next) : next.Label is { Offset: 0, IsLast: false });
+        if (!fits || !next!.MayBeDecodable || !(next.IsComplete || IsIdle(next)) || _classifier.IsStray(next, _partials))
         {
             return false;
         }
@@ -147,38 +147,38 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
     private bool TryDropStray()
     {
         // A whole stripe is judged only when its turn comes, or a long queue of tiny containers would take cubic time.
-        PartialStripe? leader = Leader();
+        PartialStripe? first = FirstUnreleased();
         PartialStripe? stray = _partials.Find(partial =>
-                (!partial.IsViable || partial == leader || _track.IsBehind(partial)) && IsIdle(partial)
-                    && _track.IsStray(partial, _partials))
-            ?? (Crowded ? _partials.Find(partial => partial != _growing && !_track.HasEnoughCells(partial)) : null);
+                (!partial.MayBeDecodable || partial == first || _classifier.LiesAmongReleased(partial)) && IsIdle(partial)
+                    && _classifier.IsStray(partial, _partials))
+            ?? (IsOverCapacity ? _partials.Find(partial => partial != _lastUpdated && !_classifier.HasEnoughCells(partial)) : null);
         return stray is not null && Drop(stray);
     }
 
     // If the leader does not come next, something is missing.
-    private bool TryFollowLeader()
+    private bool TryContinueAfterGap()
     {
-        PartialStripe? leader = Leader();
-        if (leader is null || !IsIdle(leader))
+        PartialStripe? first = FirstUnreleased();
+        if (first is null || !IsIdle(first))
         {
             return false;
         }
 
-        if (FirstAwaited() is not PartialStripe awaited)
+        if (FirstExpected() is not PartialStripe expected)
         {
             // A first stripe goes at once, or a later and better copy of the container would take its place.
-            Begin(leader);
-            if (leader.Label.Offset == 0)
+            BeginContainer(first);
+            if (first.Label.Offset == 0)
             {
-                Release(leader);
+                Release(first);
             }
 
             return true;
         }
 
-        if (IsIdle(awaited))
+        if (IsIdle(expected))
         {
-            Release(awaited);
+            Release(expected);
             return true;
         }
 
@@ -187,47 +187,47 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
 
     private bool TryClearLeftover()
     {
-        if (Ended && FirstAwaited() is PartialStripe awaited)
+        if (InputHasEnded && FirstExpected() is PartialStripe expected)
         {
-            Release(awaited);
+            Release(expected);
             return true;
         }
 
-        if (Ended && _track.Previous is null)
+        if (InputHasEnded && _classifier.Previous is null)
         {
             // A few odd cells are all there is: a container beyond repair, and not some other kind of file.
-            Begin(_partials[0]);
+            BeginContainer(_partials[0]);
             return true;
         }
 
-        return (Ended || Crowded) && _partials.Find(partial => Ended || partial != _growing) is PartialStripe leftover
+        return (InputHasEnded || IsOverCapacity) && _partials.Find(partial => InputHasEnded || partial != _lastUpdated) is PartialStripe leftover
             && Drop(leftover);
     }
 
     private bool IsIdle(PartialStripe partial)
     {
-        if (Ended || (Crowded && partial != _growing))
+        if (InputHasEnded || (IsOverCapacity && partial != _lastUpdated))
         {
             return true;
         }
 
         long idle = _clock - partial.LastSeen;
-        return idle > MinPatience
-            && (partial.IsViable || idle > partial.Label.Layout.StoredBytes)
+        return idle > MinIdleBytes
+            && (partial.MayBeDecodable || idle > partial.Label.Layout.StoredBytes)
             && _partials.TrueForAll(other => idle > other.Label.Layout.ParityBytes);
     }
 
     // The first stripe in the input that is not released.
-    private PartialStripe? Leader() => Earliest(partial => _track.HasEnoughCells(partial) && !_track.IsBehind(partial));
+    private PartialStripe? FirstUnreleased() => EarliestInInput(partial => _classifier.HasEnoughCells(partial) && !_classifier.LiesAmongReleased(partial));
 
-    private PartialStripe? Earliest(Predicate<PartialStripe> among) => First(among, (a, b) => a.Middle < b.Middle);
+    private PartialStripe? EarliestInInput(Predicate<PartialStripe> among) => First(among, (a, b) => a.Middle < b.Middle);
 
     // Of two whole copies of a stripe, the later may be the next container's. Of two versions, the larger is the true
     // one.
-    private PartialStripe? FirstAwaited() => First(_track.Awaits, (a, b) =>
+    private PartialStripe? FirstExpected() => First(_classifier.IsExpected, (a, b) =>
         a.Label.Offset != b.Label.Offset ? a.Label.Offset < b.Label.Offset
-        : a.IsViable && b.IsViable ? a.Middle < b.Middle
-        : a.Bytes > b.Bytes);
+        : a.MayBeDecodable && b.MayBeDecodable ? a.Middle < b.Middle
+        : a.FoundBytes > b.FoundBytes);
 
     private PartialStripe? First(Predicate<PartialStripe> among, Func<PartialStripe, PartialStripe, bool> precedes)
     {
@@ -240,36 +240,36 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
         return first;
     }
 
-    private void Begin(PartialStripe partial)
+    private void BeginContainer(PartialStripe partial)
     {
-        _track.Begin(partial);
-        _begins = true;
+        _classifier.BeginContainer(partial);
+        _nextBeginsContainer = true;
     }
 
     private void Release(PartialStripe partial)
     {
         CellPool.EnsureFits(partial.Label.Layout, memory);
-        if (!_track.IsOpen)
+        if (!_classifier.IsContainerOpen)
         {
-            Begin(partial);
+            BeginContainer(partial);
         }
 
-        _unsupported.Settle(partial.Extent, followsDirectly: !_begins && _track.IsNext(partial));
-        bool contested = _overlaps.Passes(partial, _begins) || (_begins && _track.MayBeDuplicate(partial, _partials))
+        _unsupported.Resolve(partial.ProvenRange, followsDirectly: !_nextBeginsContainer && _classifier.IsNext(partial));
+        bool contested = _overlaps.RecordAndDetectOverlap(partial, _nextBeginsContainer) || (_nextBeginsContainer && _classifier.MayBeDuplicate(partial, _partials))
             || _partials.Exists(other => StripeClassifier.AreConflicting(partial, other));
-        Ready.Enqueue(new AssembledStripe(partial, _begins, contested));
-        _begins = false;
-        _track.Pass(partial);
+        Ready.Enqueue(new AssembledStripe(partial, _nextBeginsContainer, contested));
+        _nextBeginsContainer = false;
+        _classifier.RecordRelease(partial);
         Remove(partial);
     }
 
     private bool Drop(PartialStripe partial)
     {
-        StrayCells += partial.Bytes / partial.Label.Layout.CellSize;
-        if (_track.IsAnotherContainer(partial, _partials))
+        StrayCells += partial.FoundBytes / partial.Label.Layout.CellSize;
+        if (_classifier.IsAnotherContainer(partial, _partials))
         {
             StrayContainers++;
-            StrayContainerBytes += partial.Bytes;
+            StrayContainerBytes += partial.FoundBytes;
         }
 
         partial.Discard();

@@ -12,14 +12,14 @@ internal sealed class StripeClassifier
 {
     // Fewer bytes than this, far from the start of their stripe, are a few odd sectors and not the remains of a
     // container.
-    private const long OddSectors = 64 * 1024;
+    private const long MinBytesForAStripe = 64 * 1024;
 
     private uint _stream;
     private long _nextOffset;
     private bool _hasGap;
 
     /// <summary>Whether a container has begun and its last stripe is still to come.</summary>
-    public bool IsOpen { get; private set; }
+    public bool IsContainerOpen { get; private set; }
 
     /// <summary>The stripe that was released last.</summary>
     public PartialStripe? Previous { get; private set; }
@@ -27,39 +27,39 @@ internal sealed class StripeClassifier
     /// <summary>Known once the input has ended.</summary>
     public long? InputLength { get; set; }
 
-    private long PreviousEnd => Previous?.Footprint.End ?? 0;
+    private long PreviousEnd => Previous?.ExpectedRange.End ?? 0;
 
-    public void Begin(PartialStripe partial) => (IsOpen, _stream, _nextOffset, _hasGap) =
+    public void BeginContainer(PartialStripe partial) => (IsContainerOpen, _stream, _nextOffset, _hasGap) =
         (true, partial.Label.Stream, 0, false);
 
-    public void Pass(PartialStripe partial)
+    public void RecordRelease(PartialStripe partial)
     {
         _hasGap |= !IsNext(partial);
-        (IsOpen, _nextOffset, Previous) = (!partial.Label.IsLast, partial.Label.Data.End, partial);
+        (IsContainerOpen, _nextOffset, Previous) = (!partial.Label.IsLast, partial.Label.Data.End, partial);
     }
 
     /// <summary>Whether the open container still lacks this part.</summary>
-    public bool Awaits(PartialStripe partial) =>
-        IsOpen && partial.Label.Stream == _stream && partial.Label.Offset >= _nextOffset;
+    public bool IsExpected(PartialStripe partial) =>
+        IsContainerOpen && partial.Label.Stream == _stream && partial.Label.Offset >= _nextOffset;
 
-    public bool IsNext(PartialStripe partial) => Awaits(partial) && partial.Label.Offset == _nextOffset;
+    public bool IsNext(PartialStripe partial) => IsExpected(partial) && partial.Label.Offset == _nextOffset;
 
     /// <summary>Whether the draft lay among stripes that are already released.</summary>
-    public bool IsBehind(PartialStripe partial) => Previous is not null && partial.Middle < Previous.Extent.End;
+    public bool LiesAmongReleased(PartialStripe partial) => Previous is not null && partial.Middle < Previous.ProvenRange.End;
 
     /// <summary>
     /// Whether there is enough of a draft to stand for a stripe: much of it, or a container's start in a free place.
     /// </summary>
     public bool HasEnoughCells(PartialStripe partial) =>
-        partial.IsViable || partial.Bytes >= OddSectors || 4 * partial.Bytes >= partial.Label.Layout.StoredBytes
+        partial.MayBeDecodable || partial.FoundBytes >= MinBytesForAStripe || 4 * partial.FoundBytes >= partial.Label.Layout.StoredBytes
         || (partial.Label.Offset == 0 && partial.Origin >= PreviousEnd);
 
     public bool IsStray(PartialStripe partial, List<PartialStripe> all) =>
-        !Awaits(partial)
-        && (IsBehind(partial) || IsRepeat(partial) || all.Exists(other => IsDuplicateOf(partial, other))
+        !IsExpected(partial)
+        && (LiesAmongReleased(partial) || IsRepeat(partial) || all.Exists(other => IsDuplicateOf(partial, other))
             || (Previous is not null && Covers(Previous, partial, all))
             || all.Any(other => HasEnoughCells(other)
-                && (Covers(other, partial, all) || (Awaits(other) && other.Middle > partial.Middle))));
+                && (Covers(other, partial, all) || (IsExpected(other) && other.Middle > partial.Middle))));
 
     /// <summary>
     /// Whether two stripes begin in the same place, and there is no telling which is the stale one. A short container
@@ -67,7 +67,7 @@ internal sealed class StripeClassifier
     /// </summary>
     public static bool AreConflicting(PartialStripe a, PartialStripe b) =>
         a.Origin == b.Origin && a.Label.Offset == b.Label.Offset && a.Label != b.Label
-        && (a.Bytes < b.Bytes ? a : b).IsViable;
+        && (a.FoundBytes < b.FoundBytes ? a : b).MayBeDecodable;
 
     /// <summary>
     /// Whether a draft has a twin, and there is not room for both. With much parity a repeated run can be decoded by
@@ -77,46 +77,46 @@ internal sealed class StripeClassifier
     public bool MayBeDuplicate(PartialStripe partial, List<PartialStripe> all)
     {
         long size = partial.Label.Layout.StoredBytes, room = partial.Label.Layout.IsDescribed ? size : size / 2;
-        return partial.IsViable && all.Append(Previous).Any(twin =>
-            twin != partial && twin?.Label == partial.Label && twin.IsViable
+        return partial.MayBeDecodable && all.Append(Previous).Any(twin =>
+            twin != partial && twin?.Label == partial.Label && twin.MayBeDecodable
                 && Math.Abs(twin.Origin - partial.Origin) < room);
     }
 
     /// <summary>Whether a draft could be decoded as the start of a container that is not otherwise in sight.</summary>
     public bool IsAnotherContainer(PartialStripe partial, List<PartialStripe> all) =>
-        partial.IsViable && partial.Label.Offset == 0 && partial.Label.Stream != Previous?.Label.Stream
-        && !all.Exists(other => other.Label == partial.Label && other.Bytes > partial.Bytes);
+        partial.MayBeDecodable && partial.Label.Offset == 0 && partial.Label.Stream != Previous?.Label.Stream
+        && !all.Exists(other => other.Label == partial.Label && other.FoundBytes > partial.FoundBytes);
 
     // Cells twice over, among the others or just before them. A longer false start is rather a first copy that was cut
     // short.
     private static bool IsDuplicateOf(PartialStripe partial, PartialStripe whole) =>
-        !partial.IsViable && whole.Label == partial.Label && whole.Bytes > partial.Bytes
-        && (whole.Headers.Contains(partial.Middle)
+        !partial.MayBeDecodable && whole.Label == partial.Label && whole.FoundBytes > partial.FoundBytes
+        && (whole.HeaderRange.Contains(partial.Middle)
             || Math.Abs(whole.Origin - partial.Origin)
-                <= Math.Min(partial.Bytes + partial.Label.Layout.CellSize, partial.Label.Layout.ParityBytes));
+                <= Math.Min(partial.FoundBytes + partial.Label.Layout.CellSize, partial.Label.Layout.ParityBytes));
 
     // Once a container has ended, more of it than its parity could as well belong to a second copy.
     private bool IsRepeat(PartialStripe partial) =>
         Previous is not null && partial.Label.Stream == _stream
-        && (((IsOpen || _hasGap) && partial.Label.Offset > 0)
-            || (!partial.IsViable && partial.Origin < PreviousEnd
-                && (IsOpen || partial.Bytes <= partial.Label.Layout.ParityBytes)));
+        && (((IsContainerOpen || _hasGap) && partial.Label.Offset > 0)
+            || (!partial.MayBeDecodable && partial.Origin < PreviousEnd
+                && (IsContainerOpen || partial.FoundBytes <= partial.Label.Layout.ParityBytes)));
 
     // A stripe with its head or tail missing claims that room only if the room is exactly its size. Otherwise the bytes
     // were cut and not overwritten, and what lies there is a neighbour.
     private bool Covers(PartialStripe host, PartialStripe guest, List<PartialStripe> all)
     {
-        if (host.Bytes <= guest.Bytes || AreConflicting(host, guest))
+        if (host.FoundBytes <= guest.FoundBytes || AreConflicting(host, guest))
         {
             return false;
         }
 
-        return host.Origin == guest.Origin || host.Extent.Contains(guest.Middle)
-            || (host.Footprint.Contains(guest.Middle) && (guest.Middle < host.Extent.Offset ? HeadFits() : TailFits()));
+        return host.Origin == guest.Origin || host.ProvenRange.Contains(guest.Middle)
+            || (host.ExpectedRange.Contains(guest.Middle) && (guest.Middle < host.ProvenRange.Offset ? HeadFits() : TailFits()));
 
         bool HeadFits() => host.Origin == PreviousEnd;
 
         bool TailFits() =>
-            host.Footprint.End == InputLength || all.Exists(next => next != guest && next.Origin == host.Footprint.End);
+            host.ExpectedRange.End == InputLength || all.Exists(next => next != guest && next.Origin == host.ExpectedRange.End);
     }
 }

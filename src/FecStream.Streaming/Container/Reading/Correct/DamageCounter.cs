@@ -5,7 +5,7 @@ namespace FecStream.Streaming;
 internal sealed class DamageCounter(bool isLink)
 {
     private long _inputEnd;
-    private long _soundBytes;
+    private long _intactBytes;
 
     /// <summary>The counts so far. Losses and lengths are left for the caller to fill in.</summary>
     public DecodeReport Report { get; private set; } = new();
@@ -22,7 +22,7 @@ internal sealed class DamageCounter(bool isLink)
         _inputEnd = partial.Edges.End;
         long damagedBytes = (long)decoder.DamagedCells * layout.CellSize;
         DamagedBytes += damagedBytes;
-        _soundBytes += layout.StoredBytes - damagedBytes;
+        _intactBytes += layout.StoredBytes - damagedBytes;
         Report = Report with
         {
             Stripes = Report.Stripes + 1,
@@ -40,7 +40,7 @@ internal sealed class DamageCounter(bool isLink)
         AddGapBefore(inputLength, betweenContainers: afterEndMark);
 
         // Stripes that changed places leave gaps which are not junk.
-        Report = Report with { OutsideBytes = Math.Clamp(inputLength - _soundBytes, 0, Report.OutsideBytes) };
+        Report = Report with { OutsideBytes = Math.Clamp(inputLength - _intactBytes, 0, Report.OutsideBytes) };
     }
 
     private void AddGapBefore(long position, bool betweenContainers)

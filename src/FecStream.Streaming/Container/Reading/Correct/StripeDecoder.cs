@@ -11,14 +11,14 @@ namespace FecStream.Streaming;
 /// </summary>
 internal sealed class StripeDecoder : IDisposable
 {
-    private const int TestBatch = 1024;
+    private const int CellsPerBatch = 1024;
 
     private readonly CellTable _cells;
     private readonly RowState[] _states;
     private readonly ParallelOptions _parallel;
     private readonly Lock _lock = new();
     private readonly bool _hasGaps;
-    private readonly CodeDescription? _known;
+    private readonly CodeDescription? _earlierDescription;
     private bool _allSolved = true;
 
     /// <summary>
@@ -27,7 +27,7 @@ internal sealed class StripeDecoder : IDisposable
     public StripeDecoder(PartialStripe partial, CodeDescription? known, CellPool pool, ParallelOptions parallel)
     {
         int count = partial.Label.Layout.Cells;
-        (_cells, _states, _known, _parallel) = (partial.Cells, new RowState[count], known, parallel);
+        (_cells, _states, _earlierDescription, _parallel) = (partial.Cells, new RowState[count], known, parallel);
         Stripe = new Stripe(partial.Label, new Memory<byte>[count], pool);
         for (int index = 0; index < count; index++)
         {
@@ -68,7 +68,7 @@ internal sealed class StripeDecoder : IDisposable
     {
         // The digest vouches for the data far better than the checksums do, so if all else looks sound it goes first.
         int trailerCell = (int)(Layout.Length / Layout.DataWidth);
-        TestCells(trailerCell, Layout.Cells);
+        VerifyChecksums(trailerCell, Layout.Cells);
         if (Layout.IsDescribed)
         {
             FindDescription();
@@ -79,7 +79,7 @@ internal sealed class StripeDecoder : IDisposable
             return;
         }
 
-        TestCells(0, trailerCell);
+        VerifyChecksums(0, trailerCell);
         Repair();
         if (Trailer is not null && checkParity && !HasLostItsCode)
         {
@@ -95,7 +95,7 @@ internal sealed class StripeDecoder : IDisposable
     /// <summary>
     /// Whether a cell that did not survive is likely to be right in most bytes: it is not the edge of a burst.
     /// </summary>
-    public bool IsLightlyHit(int cell) =>
+    public bool IsLightlyDamaged(int cell) =>
         _states[cell] == RowState.ChecksumFailed && Layout.StoredIndex(cell) is int index
             && (index == 0 || _cells[index - 1].Checksum is not null) && _cells[index + 1].Checksum is not null;
 
@@ -103,12 +103,12 @@ internal sealed class StripeDecoder : IDisposable
 
     private ref readonly ReceivedCell Received(int cell) => ref _cells[Layout.StoredIndex(cell)];
 
-    private void TestCells(
-        int from, int to) => Parallel.For(0, (to - from + TestBatch - 1) / TestBatch, _parallel, batch =>
+    private void VerifyChecksums(
+        int from, int to) => Parallel.For(0, (to - from + CellsPerBatch - 1) / CellsPerBatch, _parallel, batch =>
     {
         CellCodec codec = new(Stripe.Label);
         int damaged = 0;
-        for (int cell = from + (batch * TestBatch), end = Math.Min(cell + TestBatch, to); cell < end; cell++)
+        for (int cell = from + (batch * CellsPerBatch), end = Math.Min(cell + CellsPerBatch, to); cell < end; cell++)
         {
             int index = Layout.StoredIndex(cell);
             if (_cells[index].State != RowState.Absent)
@@ -120,7 +120,7 @@ internal sealed class StripeDecoder : IDisposable
                 }
                 else
                 {
-                    BlankRuns.Flag(codec, index, ref received);
+                    BlankRangeDetector.Flag(codec, index, ref received);
                 }
             }
 
@@ -137,9 +137,9 @@ internal sealed class StripeDecoder : IDisposable
     private void FindDescription()
     {
         CodeDescription? own = RepairGroup(Layout.DescriptionGroup)
-            ? CodeDescription.Read(Stripe.RowsOf(Layout.DescriptionGroup), Layout.Shape, _known)
+            ? CodeDescription.Read(Stripe.RowsOf(Layout.DescriptionGroup), Layout.Shape, _earlierDescription)
             : null;
-        Stripe.Description = own?.Fits(Layout) == true ? own : _known?.Fits(Layout) == true ? _known : null;
+        Stripe.Description = own?.Fits(Layout) == true ? own : _earlierDescription?.Fits(Layout) == true ? _earlierDescription : null;
         CapacityUsed = own is null ? 1 : CapacityUsed;
     }
 
@@ -190,11 +190,11 @@ internal sealed class StripeDecoder : IDisposable
         lock (_lock)
         {
             DamagedCells += wrong;
-            CapacityUsed = Math.Max(CapacityUsed, Share(wrong, code));
+            CapacityUsed = Math.Max(CapacityUsed, FractionOfCapacity(wrong, code));
         }
     }
 
-    private static double Share(int checks, RowCode? code) =>
+    private static double FractionOfCapacity(int checks, RowCode? code) =>
         Math.Min(1, (double)checks / Math.Max(1, (code?.MinimumDistance ?? 0) - 1));
 
     // Says whether its data rows are believed right.
@@ -238,7 +238,7 @@ internal sealed class StripeDecoder : IDisposable
             }
 
             WrongBytes += group == Layout.DescriptionGroup ? 0 : result.WrongBytes;
-            CapacityUsed = Math.Max(CapacityUsed, Share(result.ChecksUsed, code));
+            CapacityUsed = Math.Max(CapacityUsed, FractionOfCapacity(result.ChecksUsed, code));
             HighestRung = result.Rung > HighestRung ? result.Rung : HighestRung;
         }
 

@@ -12,11 +12,11 @@ internal sealed class DataSink(StageOutput output) : IDecodedSink
         WriteAsync(stripe, new ByteRange(0, stripe.Layout.Length), cancellationToken);
 
     /// <summary>Writes a part of a stripe's data.</summary>
-    public async Task WriteAsync(Stripe stripe, ByteRange part, CancellationToken cancellationToken)
+    public async Task WriteAsync(Stripe stripe, ByteRange range, CancellationToken cancellationToken)
     {
-        for (long at = part.Offset; at < part.End;)
+        for (long at = range.Offset; at < range.End;)
         {
-            Span<byte> chunk = NextChunk(part.End - at);
+            Span<byte> chunk = NextChunk(range.End - at);
             stripe.CopyTo(at, chunk);
             output.Advance(chunk.Length);
             at += chunk.Length;
@@ -45,9 +45,9 @@ internal sealed class DataSink(StageOutput output) : IDecodedSink
         }
     }
 
-    private Span<byte> NextChunk(long most)
+    private Span<byte> NextChunk(long max)
     {
         Span<byte> room = output.GetSpan();
-        return room[..(int)Math.Min(room.Length, most)];
+        return room[..(int)Math.Min(room.Length, max)];
     }
 }

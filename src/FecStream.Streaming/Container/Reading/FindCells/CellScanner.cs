@@ -18,10 +18,10 @@ internal sealed class CellScanner
     private readonly IStripeAssembler _assembler;
     private CellPlace? _last;
     private long _lastEnd;
-    private long _expected;
+    private long _expectedHeader;
     private long _searchFrom;
     private bool _searching;
-    private bool _inCell;
+    private bool _isWaitingForRestOfCell;
 
     public CellScanner(CellPool pool, IStripeAssembler assembler)
     {
@@ -31,7 +31,7 @@ internal sealed class CellScanner
     }
 
     /// <summary>Whether the input ends in bytes that belong to no cell, and not just in the middle of one.</summary>
-    public bool HasLostSync => _searching && !_inCell;
+    public bool HasLostSync => _searching && !_isWaitingForRestOfCell;
 
     // A deletion can pull the start of the next cell back into the last one, and a header may lie at the end of its
     // cell.
@@ -41,26 +41,26 @@ internal sealed class CellScanner
     public void Scan(Chunk chunk)
     {
         // A few cells are copied to join up with what the last chunk left. The rest can then usually be read in place.
-        long seam = Math.Min(chunk.Offset + (4 * StripeLayout.LargestCell), chunk.Range.End);
-        Take(chunk.Slice(ByteRange.Between(chunk.Offset, seam)));
-        if (seam < chunk.Range.End && _window.TryBorrow(KeepFrom, chunk))
+        long copyUntil = Math.Min(chunk.Offset + (4 * StripeLayout.LargestCell), chunk.Range.End);
+        AppendAndScan(chunk.Slice(ByteRange.Between(chunk.Offset, copyUntil)));
+        if (copyUntil < chunk.Range.End && _window.TryBorrow(KeepFrom, chunk))
         {
             TakeCells(Wait.Always);
         }
 
-        Take(chunk.Slice(ByteRange.Between(_window.End, chunk.Range.End)));
+        AppendAndScan(chunk.Slice(ByteRange.Between(_window.End, chunk.Range.End)));
     }
 
     /// <summary>
     /// For an input that may pause for good. After a deletion the bytes that a cell still lacks may never come, while
     /// the cells after it are here already, so this looks past it.
     /// </summary>
-    public void LookAhead() => TakeCells(Wait.UnlessOvertaken);
+    public void ScanPastIncompleteCell() => TakeCells(Wait.UnlessLaterHeaderFound);
 
     /// <summary>The last bytes of the input.</summary>
-    public ReadOnlySpan<byte> Tail(int most)
+    public ReadOnlySpan<byte> Tail(int max)
     {
-        int length = (int)Math.Min(most, _window.End - _window.Start);
+        int length = (int)Math.Min(max, _window.End - _window.Start);
         return _window[_window.End - length, length];
     }
 
@@ -76,7 +76,7 @@ internal sealed class CellScanner
         _assembler.Finish(_window.End, endsInAHeader);
     }
 
-    private void Take(Chunk chunk)
+    private void AppendAndScan(Chunk chunk)
     {
         _window.Slide(KeepFrom, chunk);
         TakeCells(Wait.Always);
@@ -84,13 +84,13 @@ internal sealed class CellScanner
 
     private void TakeCells(Wait wait)
     {
-        _inCell = false;
+        _isWaitingForRestOfCell = false;
         while (NextHeader(wait) is (CellPlace place, uint checksum, bool wasCorrected))
         {
             long beyond = place.HeaderStart + CellHeader.Size;
-            _inCell = place.End > _window.End
-                && (wait == Wait.Always || (wait == Wait.UnlessOvertaken && _finder.Search(ref beyond) is null));
-            if (_inCell)
+            _isWaitingForRestOfCell = place.End > _window.End
+                && (wait == Wait.Always || (wait == Wait.UnlessLaterHeaderFound && _finder.Search(ref beyond) is null));
+            if (_isWaitingForRestOfCell)
             {
                 return;
             }
@@ -103,7 +103,7 @@ internal sealed class CellScanner
             ReceivedCell cell = _reader.Read(place, checksum);
             cell.HeaderWasCorrected = wasCorrected;
             (_last, _lastEnd, _searching) = (place, place.End, false);
-            _expected = place.IsLastOfStripe ? place.End : place.Plus(1).HeaderStart;
+            _expectedHeader = place.IsLastOfStripe ? place.End : place.Plus(1).HeaderStart;
             _searchFrom = place.HeaderStart + CellHeader.Size;
             _assembler.Add(place, cell);
         }
@@ -113,12 +113,12 @@ internal sealed class CellScanner
     {
         if (!_searching)
         {
-            if (wait != Wait.Never && _expected + CellHeader.Size > _window.End)
+            if (wait != Wait.Never && _expectedHeader + CellHeader.Size > _window.End)
             {
                 return wait == Wait.Always ? null : _finder.Search(ref _searchFrom);
             }
 
-            if (_finder.ReadAt(_expected) is FoundHeader header && header.Place.Start == _lastEnd)
+            if (_finder.ReadAt(_expectedHeader) is FoundHeader header && header.Place.Start == _lastEnd)
             {
                 return header;
             }
@@ -144,7 +144,7 @@ internal sealed class CellScanner
         long room = Math.Min(next.Start - _lastEnd, Lookbehind);
         for (int back = (int)Math.Min(next.Index, room / next.Size); back > 0; back--)
         {
-            AddHeadless(next.Plus(-back));
+            AddCellWithoutHeader(next.Plus(-back));
         }
     }
 
@@ -154,18 +154,18 @@ internal sealed class CellScanner
         {
             while (!place.IsLastOfStripe && place.Plus(1).End <= until)
             {
-                AddHeadless(place = place.Plus(1));
+                AddCellWithoutHeader(place = place.Plus(1));
             }
         }
     }
 
-    private void AddHeadless(CellPlace place) => _assembler.Add(place, _reader.Read(place, checksum: null));
+    private void AddCellWithoutHeader(CellPlace place) => _assembler.Add(place, _reader.Read(place, checksum: null));
 
     // Whether to wait for the rest of a cell, or for the place where the next header should be.
     private enum Wait
     {
         Always,
-        UnlessOvertaken,
+        UnlessLaterHeaderFound,
         Never,
     }
 }

@@ -58,9 +58,9 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
 
         stored.CopyTo(_header);
         bool clean = CellHeader.Code.IsCodeword(_header);
-        bool sound = (clean || TryCorrect(window.Flags(position, CellHeader.Size)))
+        bool isValid = (clean || TryCorrect(window.Flags(position, CellHeader.Size)))
             && _header.AsSpan().StartsWith(CellHeader.Mark);
-        return sound && (_codec?.Owns(_header) == true || TryAdoptLabel(position))
+        return isValid && (_codec?.Owns(_header) == true || TryAdoptLabel(position))
             ? Found(_header, position, !clean)
             : null;
     }

@@ -29,12 +29,12 @@ internal sealed class InputWindow
         keepFrom = chunk.Offset > End ? chunk.Offset : Math.Clamp(keepFrom, Start, End);
         int kept = (int)(chunk.Offset - keepFrom), length = kept + chunk.Bytes.Length;
         Range keep = (_view.Length - kept).._view.Length;
-        _bytes = Holding(_view.Span[keep], _bytes, length);
+        _bytes = CopyToStart(_view.Span[keep], _bytes, length);
         chunk.Bytes.Span.CopyTo(_bytes.AsSpan(kept));
         (Start, _view) = (keepFrom, _bytes.AsMemory(0, length));
         if (_flags is not null || chunk.Erasures.Count > 0)
         {
-            _flags = _flags is null ? new byte[_bytes.Length] : Holding(_flags.AsSpan(keep), _flags, length);
+            _flags = _flags is null ? new byte[_bytes.Length] : CopyToStart(_flags.AsSpan(keep), _flags, length);
             _flags.AsSpan(kept..length).Clear();
             foreach (ByteRange erasure in chunk.Erasures)
             {
@@ -58,7 +58,7 @@ internal sealed class InputWindow
         return possible;
     }
 
-    private static byte[] Holding(ReadOnlySpan<byte> kept, byte[] buffer, int length)
+    private static byte[] CopyToStart(ReadOnlySpan<byte> kept, byte[] buffer, int length)
     {
         byte[] target = length <= buffer.Length ? buffer : new byte[length * 5 / 4];
         kept.CopyTo(target);

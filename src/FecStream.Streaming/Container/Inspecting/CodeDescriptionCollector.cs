@@ -5,7 +5,7 @@ using FecStream.Ladder;
 namespace FecStream.Streaming;
 
 /// <summary>Picks the cells that describe a code out of one stripe as it goes by, and keeps nothing else.</summary>
-internal sealed class DescriptionSearch(StripeLabel label)
+internal sealed class CodeDescriptionCollector(StripeLabel label)
 {
     private readonly CodeShape _shape = label.Layout.Shape;
     private readonly uint?[] _checksums = new uint?[label.Layout.Shape.DescriptionCells];

@@ -4,43 +4,43 @@ namespace FecStream.Streaming;
 /// Keeps track of sound headers from a newer format. Inside a stripe that we can read they are stale sectors. Anywhere
 /// else they are data, and to skip them as junk would lose it in silence.
 /// </summary>
-internal sealed class UnsupportedCells
+internal sealed class UnsupportedHeaderTracker
 {
     // So many in a row are refused at once, without reading on to see what surrounds them.
-    private const int LongestRun = 1024;
+    private const int MaxConsecutiveHeaders = 1024;
 
     private (long First, long Last, string Feature)? _seen;
-    private int _run;
+    private int _consecutive;
 
     public void Note(long position, string feature)
     {
         _seen = (_seen?.First ?? position, position, feature);
-        if (++_run >= LongestRun)
+        if (++_consecutive >= MaxConsecutiveHeaders)
         {
             ThrowIfAny();
         }
     }
 
-    public void EndRun() => _run = 0;
+    public void NoteSupportedCell() => _consecutive = 0;
 
     /// <summary>Accounts for a stripe that is released.</summary>
-    /// <param name="extent">The part of the input that is known to be its own.</param>
+    /// <param name="provenRange">The part of the input that is known to be its own.</param>
     /// <param name="followsDirectly">
     /// Whether it continues the stripe before it, so that no data can lie between them.
     /// </param>
-    public void Settle(ByteRange extent, bool followsDirectly)
+    public void Resolve(ByteRange provenRange, bool followsDirectly)
     {
-        if (_seen is not (long first, long last, string feature) || first >= extent.End)
+        if (_seen is not (long first, long last, string feature) || first >= provenRange.End)
         {
             return;
         }
 
-        if (first < extent.Offset && !followsDirectly)
+        if (first < provenRange.Offset && !followsDirectly)
         {
             ThrowIfAny();
         }
 
-        _seen = last < extent.End ? null : (last, last, feature);
+        _seen = last < provenRange.End ? null : (last, last, feature);
     }
 
     public void ThrowIfAny()

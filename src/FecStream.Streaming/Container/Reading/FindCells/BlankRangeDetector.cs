@@ -7,7 +7,7 @@ namespace FecStream.Streaming;
 /// Finds erasures that nobody flagged. Stored bytes are masked, so sixteen equal ones in a row do not happen by chance,
 /// while a sector that was zeroed, trimmed or never written is nothing else.
 /// </summary>
-internal static class BlankRuns
+internal static class BlankRangeDetector
 {
     /// <summary>Adds the blank runs of a cell to its flags, which are made if need be.</summary>
     public static void Flag(CellCodec codec, int index, ref ReceivedCell cell)

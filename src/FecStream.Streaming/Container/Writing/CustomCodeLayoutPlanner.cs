@@ -5,7 +5,7 @@ namespace FecStream.Streaming;
 /// <summary>
 /// Chooses the layout of a stripe for a code that it describes. These rules are not part of the format.
 /// </summary>
-internal static class DescribedLayoutPlanner
+internal static class CustomCodeLayoutPlanner
 {
     private const int NarrowestPayload = 16;
 
@@ -27,15 +27,15 @@ internal static class DescribedLayoutPlanner
         for (int width = StripeLayout.WidestPayload; width >= NarrowestPayload; width = width * 7 / 8)
         {
             StripeLayout loose = Layout(length, description, width);
-            int snug = width;
+            int tightWidth = width;
             for (int step = StripeLayout.LargestCell / 2; step > 0; step /= 2)
             {
-                bool holdsAll = snug - step >= NarrowestPayload
-                    && (long)loose.Groups * code.DataRows * code.DataBytes(snug - step) >= payload;
-                snug -= holdsAll ? step : 0;
+                bool holdsAll = tightWidth - step >= NarrowestPayload
+                    && (long)loose.Groups * code.DataRows * code.DataBytes(tightWidth - step) >= payload;
+                tightWidth -= holdsAll ? step : 0;
             }
 
-            foreach (StripeLayout layout in (StripeLayout[])[loose, Layout(length, description, snug)])
+            foreach (StripeLayout layout in (StripeLayout[])[loose, Layout(length, description, tightWidth)])
             {
                 bool isUsable = layout.IsValid && layout.Shape.DescriptionRows <= CodeDescription.MaxCells;
                 best = isUsable && layout.StoredBytes < best.StoredBytes ? layout : best;

@@ -5,12 +5,12 @@ using Microsoft.Extensions.Time.Testing;
 namespace FecStream.Tests;
 
 /// <summary>A sender and a receiver, with the test as the line between them, and a clock that stands still.</summary>
-internal sealed class Line : IDisposable
+internal sealed class SimulatedLine : IDisposable
 {
     private readonly Pipe _wire = new(new PipeOptions(pauseWriterThreshold: 0, readerScheduler: PipeScheduler.Inline));
     private readonly MemoryStream _sent = new();
 
-    public Line(LinkOptions? options = null)
+    public SimulatedLine(LinkOptions? options = null)
     {
         Sender = new FecDuplexStream(_sent, (options ?? new()) with { TimeProvider = Time }, leaveOpen: true);
         var back = new Pipe(new PipeOptions(pauseWriterThreshold: 0));

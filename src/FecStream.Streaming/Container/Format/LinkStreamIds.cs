@@ -4,7 +4,7 @@ namespace FecStream.Streaming;
 /// The stream field on a link. A serial line has no connections, so the reply to a caller that has given up may still
 /// be on it when the next one calls. A reply therefore bears the name of its caller.
 /// </summary>
-internal static class StreamNames
+internal static class LinkStreamIds
 {
     public static uint NewCaller() => (uint)Random.Shared.Next() << 1;
 
