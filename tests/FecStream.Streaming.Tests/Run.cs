@@ -6,6 +6,7 @@ namespace FecStream.Tests;
 /// <summary>What a decoder wrote and reported.</summary>
 internal sealed record Decoded(byte[] Bytes, DecodeReport Report);
 
+/// <summary>Helpers that run pipelines on byte arrays and check the results.</summary>
 internal static class Run
 {
     public static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(2);

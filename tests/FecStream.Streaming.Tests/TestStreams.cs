@@ -2,14 +2,14 @@ using FecStream.Streaming;
 
 namespace FecStream.Tests;
 
-/// <summary>Gives its bytes in pieces of the sizes that a function chooses.</summary>
+/// <summary>A stream whose reads return pieces of the sizes that a function chooses.</summary>
 internal sealed class ChoppedStream(byte[] bytes, Func<int> nextSize) : MemoryStream(bytes)
 {
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
         base.ReadAsync(buffer[..Math.Min(buffer.Length, nextSize())], cancellationToken);
 }
 
-/// <summary>Fails every read that touches a bad range, as a disk does.</summary>
+/// <summary>A stream that fails every read that touches a bad range, as a disk does.</summary>
 internal sealed class FailingDisk(byte[] bytes, params ByteRange[] bad) : MemoryStream(bytes)
 {
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
@@ -18,13 +18,13 @@ internal sealed class FailingDisk(byte[] bytes, params ByteRange[] bad) : Memory
             : base.ReadAsync(buffer, cancellationToken);
 }
 
-/// <summary>A stream that cannot seek, made of functions.</summary>
+/// <summary>A stream that cannot seek, whose reads and writes are delegates.</summary>
 internal sealed class LiveStream(
     Func<Memory<byte>, Task<int>>? read = null, Func<ReadOnlyMemory<byte>, Task>? write = null) : MemoryStream
 {
     public override bool CanSeek => false;
 
-    /// <summary>Gives the bytes, and then blocks for ever without heeding cancellation.</summary>
+    /// <summary>Creates a stream that returns the bytes, and then blocks for ever and ignores cancellation.</summary>
     public static LiveStream ThatStallsAfter(byte[] bytes)
     {
         var source = new MemoryStream(bytes);
@@ -41,6 +41,7 @@ internal sealed class LiveStream(
         new(write!(buffer));
 }
 
+/// <summary>A pipeline stage whose work is a delegate.</summary>
 internal sealed class LambdaStage(Func<StageInput, StageOutput, CancellationToken, Task> run) : IStage
 {
     /// <summary>Passes everything on in chunks of the chosen sizes, each flushed alone.</summary>
@@ -50,7 +51,7 @@ internal sealed class LambdaStage(Func<StageInput, StageOutput, CancellationToke
         {
             for (long at = chunk.Offset; at < chunk.Range.End; at = output.Position)
             {
-                // Asking for a whole segment ends the one before it, so the next stage cannot get two pieces as one.
+                // Requesting a whole pipe segment ends the previous one, so two pieces never arrive as one chunk.
                 output.GetSpan(StagePipe.ChunkSize);
                 output.Copy(chunk.Slice(new ByteRange(at, nextSize()).Within(chunk.Range)));
                 await output.FlushAsync(token);

@@ -2,14 +2,14 @@ using FecStream.Simulation;
 
 namespace FecStream.Streaming;
 
-/// <summary>Overwrites one run of bytes with garbage, without flagging it.</summary>
+/// <summary>Overwrites one range of bytes with random bytes, without flagging them as erasures.</summary>
 public sealed class BurstStage : ChannelStage
 {
     private readonly ByteRange _burst;
     private readonly NoiseSource _noise;
 
     /// <summary>
-    /// Overwrites as much of <paramref name="burst"/> as the stream has, with bytes that the seed decides.
+    /// Overwrites the bytes of <paramref name="burst"/> that exist in the stream, with bytes generated from the seed.
     /// </summary>
     public BurstStage(ByteRange burst, ulong seed)
     {

@@ -1,7 +1,7 @@
 namespace FecStream.Streaming;
 
-/// <summary>A stage that stands for an imperfect medium: it passes each chunk on at once, changed or flagged.</summary>
-/// <remarks>It keeps its place in the stream, so an instance serves one run.</remarks>
+/// <summary>A stage that simulates an imperfect medium: it passes each chunk on at once, changed or flagged.</summary>
+/// <remarks>The stage tracks its position in the stream, so an instance can be used for only one run.</remarks>
 public abstract class ChannelStage : IStage
 {
     private int _runs;
@@ -25,7 +25,7 @@ public abstract class ChannelStage : IStage
         Finish();
     }
 
-    /// <summary>Writes what becomes of one chunk.</summary>
+    /// <summary>Writes one chunk to the output, with this stage's changes or flags.</summary>
     protected abstract void Pass(Chunk chunk, StageOutput output);
 
     /// <summary>Called once the whole input has passed.</summary>

@@ -1,6 +1,6 @@
 namespace FecStream.Streaming;
 
-/// <summary>The places in a stream that are known to be bad.</summary>
+/// <summary>The byte ranges of a stream that are known to be bad.</summary>
 public sealed class ErasureMap
 {
     /// <summary>Makes a map of the given ranges, which may overlap and come in any order.</summary>
@@ -15,13 +15,13 @@ public sealed class ErasureMap
         Erasures = [.. ByteRange.Merge(sorted)];
     }
 
-    /// <summary>The bad ranges, in order and apart from each other.</summary>
+    /// <summary>The bad ranges, sorted, with no two touching or overlapping.</summary>
     public IReadOnlyList<ByteRange> Erasures { get; }
 
     /// <summary>
-    /// Reads a GNU ddrescue mapfile, in UTF-8 or UTF-16. Whatever it does not mark as finished is an erasure, which
-    /// includes everything past its last block.
+    /// Reads a GNU ddrescue mapfile, in UTF-8 or UTF-16. Every range that the mapfile does not mark as finished is an
+    /// erasure, including everything after the last block.
     /// </summary>
-    /// <exception cref="FormatException">It is not a mapfile. The message names the line.</exception>
+    /// <exception cref="FormatException">The input is not a mapfile. The message gives the line number.</exception>
     public static ErasureMap ReadMapfile(Stream mapfile) => new(MapfileParser.ReadErasures(mapfile));
 }

@@ -1,6 +1,6 @@
 namespace FecStream.Streaming;
 
-/// <summary>Flags the bytes that a map names as erasures, and leaves their values alone.</summary>
+/// <summary>Flags the bytes in an erasure map as erasures, without changing their values.</summary>
 public sealed class FlagErasuresStage(ErasureMap map) : ChannelStage
 {
     private int _first;

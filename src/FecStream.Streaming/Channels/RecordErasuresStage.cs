@@ -3,8 +3,8 @@ using System.Globalization;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Writes the erasure flags that pass through it as a GNU ddrescue mapfile, so that they can outlive the pipeline.
-/// The writer is flushed at the end, and not closed.
+/// Records the erasure flags of its input as a GNU ddrescue mapfile, for use after the pipeline has ended. The writer
+/// is flushed at the end, but not closed.
 /// </summary>
 public sealed class RecordErasuresStage(TextWriter mapfile) : ChannelStage
 {
@@ -58,7 +58,8 @@ public sealed class RecordErasuresStage(TextWriter mapfile) : ChannelStage
             _hasWrittenHeader = true;
         }
 
+        char status = _blockIsErased ? '-' : '+';
         mapfile.Write(string.Create(
-            CultureInfo.InvariantCulture, $"0x{_block.Offset:X8}  0x{_block.Length:X8}  {(_blockIsErased ? '-' : '+')}\n"));
+            CultureInfo.InvariantCulture, $"0x{_block.Offset:X8}  0x{_block.Length:X8}  {status}\n"));
     }
 }

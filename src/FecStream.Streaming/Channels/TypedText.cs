@@ -14,7 +14,8 @@ internal static class TypedText
         byte[] start = new byte[2];
         int count = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
 
-        // These files start with a mark or an ASCII character, and in UTF-16 half of an ASCII character is zero.
+        // These files start with a byte-order mark or an ASCII character, and in UTF-16 one byte of an ASCII character
+        // is zero.
         Encoding encoding = (count == 2 ? start : []) switch
         {
             [0xFF, 0xFE] or [not 0, 0] => Encoding.Unicode,

@@ -1,6 +1,6 @@
 namespace FecStream.Streaming;
 
-/// <summary>A run of bytes in a stream.</summary>
+/// <summary>A range of consecutive bytes in a stream.</summary>
 /// <param name="Offset">The position of its first byte, counted from zero.</param>
 /// <param name="Length">How many bytes it has.</param>
 public readonly record struct ByteRange(long Offset, long Length)
@@ -11,7 +11,7 @@ public readonly record struct ByteRange(long Offset, long Length)
     internal static ByteRange Between(long start, long end) => new(start, Math.Max(0, end - start));
 
     /// <summary>
-    /// Joins the ranges that touch or overlap, and drops the empty ones. They must be sorted by offset.
+    /// Joins the ranges that touch or overlap, and drops the empty ones. The ranges must be sorted by offset.
     /// </summary>
     internal static IEnumerable<ByteRange> Merge(IEnumerable<ByteRange> sorted)
     {
@@ -32,7 +32,9 @@ public readonly record struct ByteRange(long Offset, long Length)
         }
     }
 
-    /// <summary>The parts of some ranges that lie in this one. The ranges must be in order, and apart.</summary>
+    /// <summary>
+    /// Returns the intersections of this range with the given ranges, which must be sorted and must not overlap.
+    /// </summary>
     internal List<ByteRange> PartsOf(IReadOnlyList<ByteRange> ranges)
     {
         int first = 0;
@@ -53,6 +55,8 @@ public readonly record struct ByteRange(long Offset, long Length)
 
     internal bool Contains(long position) => position >= Offset && position < End;
 
-    /// <summary>The part that also lies in the other range; it has no length if there is none.</summary>
+    /// <summary>
+    /// Returns the intersection of this range with another; its length is zero if they do not overlap.
+    /// </summary>
     internal ByteRange Within(ByteRange other) => Between(Math.Max(Offset, other.Offset), Math.Min(End, other.End));
 }

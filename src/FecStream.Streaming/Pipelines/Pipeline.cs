@@ -2,7 +2,9 @@ using System.Runtime.ExceptionServices;
 
 namespace FecStream.Streaming;
 
-/// <summary>Stages joined by bounded pipes. They run side by side, and a slow one holds back those before it.</summary>
+/// <summary>
+/// Stages joined by bounded pipes. The stages run concurrently, and a slow stage makes the earlier stages wait.
+/// </summary>
 /// <example>
 /// <code>
 /// await new Pipeline(new EncodeStage(), new BitErrorStage(1e-4, seed: 1), new DecodeStage()).RunAsync(input, output);
@@ -20,9 +22,9 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
 
     /// <summary>Sends the input through the stages to the output. Neither stream is closed.</summary>
     /// <remarks>
-    /// When a stage fails, those after it get what it had written and then its exception, those before it are stopped,
-    /// and that exception is thrown here. A read or write that is blocked on a stream that cannot seek, and that
-    /// ignores cancellation as a console does, is left behind and not waited for.
+    /// When a stage fails, the later stages receive what it had written and then its exception, the earlier stages are
+    /// stopped, and the exception is thrown here. If a stream cannot seek and ignores cancellation, as a console does,
+    /// a blocked read or write on it is abandoned and not awaited.
     /// </remarks>
     public async Task RunAsync(Stream input, Stream output, CancellationToken cancellationToken = default)
     {
@@ -34,8 +36,8 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         Task[] tasks = [.. all.Select((stage, i) => RunStageAsync(stage, pipes[i], pipes[i + 1], stop.Token))];
 
-        // Every failure travels downstream to the sink, so its outcome is the run's, and whatever still runs is
-        // stopped.
+        // Every failure is passed downstream to the sink, so the sink's outcome is the outcome of the run. Any stage
+        // that is still running when the sink ends is stopped.
         await tasks[^1].WaitAsync(output.CanSeek ? default : cancellationToken)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         bool finished = tasks[^1].IsCompleted;

@@ -1,8 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Lets a stage work on one stripe while it gathers the next. Jobs run one at a time and in order, and when one fails,
-/// <see cref="Token"/> is cancelled so that the gathering does not sit waiting for input that nobody needs.
+/// Runs background jobs one at a time and in order, so that a stage can process one stripe while it collects the next.
+/// When a job fails, <see cref="Token"/> is cancelled, so that the stage stops waiting for more input.
 /// </summary>
 internal sealed class SerialJobRunner(CancellationToken cancellationToken) : IDisposable
 {
@@ -12,7 +12,8 @@ internal sealed class SerialJobRunner(CancellationToken cancellationToken) : IDi
     public CancellationToken Token => _stop.Token;
 
     /// <summary>
-    /// Waits for the gathering, and then for the last job. A job's failure outranks the cancellation it caused.
+    /// Waits for the task that starts the jobs, and then for the last job. If a job failed, its exception is thrown
+    /// instead of the cancellation that it caused.
     /// </summary>
     public async Task RunAsync(Task producer)
     {
@@ -28,6 +29,7 @@ internal sealed class SerialJobRunner(CancellationToken cancellationToken) : IDi
 
     public void Dispose() => _stop.Dispose();
 
+    /// <summary>Returns a task that completes when the current job has finished.</summary>
     public Task IdleAsync() => _job;
 
     /// <summary>Waits for the running job, then starts this one.</summary>

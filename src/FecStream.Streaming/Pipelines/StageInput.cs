@@ -57,7 +57,7 @@ public sealed class StageInput
         return default;
     }
 
-    // A flag that runs on past the chunk stays in the queue for the next.
+    // An erasure that extends past this chunk stays in the queue for the next chunk.
     private List<ByteRange> TakeErasures(ByteRange range)
     {
         List<ByteRange> erasures = [];

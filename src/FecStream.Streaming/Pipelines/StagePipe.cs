@@ -5,13 +5,14 @@ using System.Runtime.ExceptionServices;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// What joins two stages: a bounded pipe, and the erasure flags of the bytes that are in it. A flag is queued before
-/// its bytes are flushed, so a reader that has the bytes has the flags.
+/// The connection between two stages: a bounded pipe, and a queue of erasure flags for the bytes in the pipe. A flag is
+/// queued before its bytes are flushed, so the reader never sees bytes before their flags.
 /// </summary>
 internal sealed class StagePipe
 {
     /// <summary>
-    /// Large enough to make system calls and hand-overs rare; small enough to stay in the processor's cache.
+    /// The size of a pipe segment: large enough to make system calls and thread switches rare, and small enough to stay
+    /// in the processor's cache.
     /// </summary>
     public const int ChunkSize = 256 * 1024;
 
@@ -24,8 +25,8 @@ internal sealed class StagePipe
     public ConcurrentQueue<ByteRange> Erasures { get; } = new();
 
     /// <summary>
-    /// Why the writer stopped early. It is kept here and not given to the pipe, which would throw it at once and drop
-    /// the good bytes that are still on their way.
+    /// The exception that stopped the writing stage. It is not passed to the pipe, because the pipe would throw it at
+    /// once and drop the good bytes that are still unread.
     /// </summary>
     public ExceptionDispatchInfo? Failure { get; set; }
 }

@@ -1,7 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The last stage of every pipeline. A plain stream has no place for erasure flags, so they end here.
+/// The last stage of every pipeline, which writes to the output stream. A plain stream cannot carry erasure flags, so
+/// they are dropped.
 /// </summary>
 internal sealed class StreamSink(Stream stream) : IStage
 {

@@ -1,15 +1,16 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The first stage of every pipeline. It can step over the sectors of a failing disk, flagging them as erasures.
+/// The first stage of every pipeline, which reads the input stream. It can skip the unreadable sectors of a failing
+/// disk, and flag them as erasures.
 /// </summary>
 internal sealed class StreamSource(Stream stream, bool eraseUnreadableSectors) : IStage
 {
     // The page cache fails a whole page for one bad sector, so nothing is gained by trying smaller pieces.
     private const int Sector = 4096;
 
-    // A device may not tell its length. This much in a row without one good sector then counts as the device being
-    // gone.
+    // A device may not report its length. In that case, the device is considered gone after this many consecutive
+    // unreadable bytes.
     private const long MaxUnreadableBytes = 256L << 20;
 
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
@@ -36,7 +37,7 @@ internal sealed class StreamSource(Stream stream, bool eraseUnreadableSectors) :
             }
             catch (IOException) when (skipsBadSectors && !readsBySector)
             {
-                // One bad sector fails the whole read, so go over the same ground again a sector at a time.
+                // One bad sector fails the whole read, so the same range is read again one sector at a time.
                 readBySectorUntil = position + buffer.Length;
                 stream.Position = position;
             }
@@ -59,7 +60,9 @@ internal sealed class StreamSource(Stream stream, bool eraseUnreadableSectors) :
         }
     }
 
-    // An input of which not one byte can be read has an I/O error, not damage.
+    // If not a single byte of the input can be read, that is reported as an I/O error and not treated as damage.
     private bool CanSkipError(long failedUpTo, long lastGood, long start) =>
-        stream.Length == 0 ? failedUpTo - lastGood < MaxUnreadableBytes : lastGood > start || failedUpTo < stream.Length;
+        stream.Length == 0
+            ? failedUpTo - lastGood < MaxUnreadableBytes
+            : lastGood > start || failedUpTo < stream.Length;
 }

@@ -1,8 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Turns a container, or several end to end, back into the original bytes, repairing what is damaged. Unless it is
-/// salvaging, it writes no byte before a 128-bit digest has confirmed it.
+/// Turns a container, or several concatenated ones, back into the original bytes, repairing any damage. Unless the
+/// stage is salvaging, it writes no byte before a 128-bit digest has confirmed that byte.
 /// </summary>
 public sealed class DecodeStage(DecodeOptions? options = null) : IStage
 {

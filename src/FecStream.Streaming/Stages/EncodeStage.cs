@@ -12,7 +12,7 @@ public sealed partial class EncodeStage : IStage
     private readonly ILogger _logger;
     private readonly StripeSettings _settings;
 
-    /// <summary>Makes the stage; without options, with 10% parity in stripes of 32 MiB.</summary>
+    /// <summary>Creates the stage. The default options give 10% parity in stripes of 32 MiB.</summary>
     /// <exception cref="MemoryLimitException">
     /// The largest stripe that the interleave allows does not fit the memory limit.
     /// </exception>
@@ -29,7 +29,7 @@ public sealed partial class EncodeStage : IStage
 
     /// <inheritdoc/>
     /// <exception cref="IOException">
-    /// The input has erasure flags. Bytes known to be wrong are never sealed as right.
+    /// The input has erasure flags. Bytes that are known to be wrong are never encoded as if they were correct.
     /// </exception>
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
     {

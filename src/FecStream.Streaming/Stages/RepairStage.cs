@@ -1,7 +1,7 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Turns a damaged container back into the very bytes that were first written, with its full protection.
+/// Rebuilds a damaged container, byte for byte as it was first written, which restores its full protection.
 /// </summary>
 public sealed class RepairStage(DecodeOptions? options = null) : IStage
 {
@@ -26,6 +26,7 @@ public sealed class RepairStage(DecodeOptions? options = null) : IStage
         DataLostException.ThrowIfAny(Report);
     }
 
+    /// <summary>Writes each corrected stripe back out in its stored form.</summary>
     private sealed class ContainerSink(StageOutput output) : IDecodedSink
     {
         public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken) =>

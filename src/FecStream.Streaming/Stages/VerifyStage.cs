@@ -1,7 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Decodes a container in full and writes nothing. Damage, even beyond repair, is told in the report and not thrown.
+/// Decodes a container in full and writes nothing. Damage, even beyond repair, appears in the report and does not cause
+/// an exception.
 /// </summary>
 public sealed class VerifyStage(DecodeOptions? options = null) : IStage
 {
@@ -21,6 +22,7 @@ public sealed class VerifyStage(DecodeOptions? options = null) : IStage
             await ContainerReader.ReadAsync(input, new NoSink(), readToEnd, cancellationToken).ConfigureAwait(false);
     }
 
+    /// <summary>Discards the decoded stripes.</summary>
     private sealed class NoSink : IDecodedSink
     {
         public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken) => Task.CompletedTask;

@@ -1,9 +1,12 @@
 namespace FecStream.Streaming;
 
-/// <summary>Sends beacons when a link falls silent, and keeps them from coming between the bytes of a write.</summary>
+/// <summary>
+/// Sends beacons while nothing is being written to a link, and ensures that no beacon interrupts a write.
+/// </summary>
 internal sealed class BeaconSender : IDisposable
 {
-    // They never stop, because an outage of any length may have swallowed the last stripe and the beacons after it.
+    // Beacons repeat indefinitely, because an outage of any length may have destroyed the last stripe and the beacons
+    // after it.
     private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LaterPauses = TimeSpan.FromSeconds(3);
 
@@ -13,17 +16,20 @@ internal sealed class BeaconSender : IDisposable
     private readonly ITimer _timer;
     private bool _hasAnnounced;
 
-    /// <summary>An end that only answers is silent until <see cref="Answer"/>.</summary>
+    /// <summary>
+    /// Starts the beacon timer. If <paramref name="onlyAnswers"/> is set, no beacon is sent before <see cref="Answer"/>
+    /// is called.
+    /// </summary>
     public BeaconSender(CodedWriter writer, TimeProvider time, bool onlyAnswers)
     {
         (_writer, _hasAnnounced) = (writer, onlyAnswers);
-        _timer = time.CreateTimer(
-            state => _ =
-                SendAsync(LaterPauses), null, onlyAnswers ? Timeout.InfiniteTimeSpan : FirstPause,
-                Timeout.InfiniteTimeSpan);
+        TimeSpan firstDelay = onlyAnswers ? Timeout.InfiniteTimeSpan : FirstPause;
+        _timer = time.CreateTimer(state => _ = SendAsync(LaterPauses), null, firstDelay, Timeout.InfiniteTimeSpan);
     }
 
-    /// <summary>Waits until no beacon is being sent. <see cref="Resume"/> must follow.</summary>
+    /// <summary>
+    /// Waits until no beacon is being sent, and blocks further beacons until <see cref="Resume"/> is called.
+    /// </summary>
     public void Suspend() => _gate.Wait();
 
     /// <inheritdoc cref="Suspend"/>
@@ -31,14 +37,16 @@ internal sealed class BeaconSender : IDisposable
 
     public void Resume() => ScheduleAndRelease(FirstPause);
 
-    /// <summary>Sends a beacon now and starts the pauses over, unless something is being written.</summary>
+    /// <summary>Sends a beacon now and restarts the timer, unless a write is in progress.</summary>
     public void Answer()
     {
         _hasAnnounced = true;
         _ = SendAsync(FirstPause);
     }
 
-    /// <summary>Lets the other end know of this one, unless something has been sent already.</summary>
+    /// <summary>
+    /// Sends a first beacon so that the other end detects this one, unless something has already been sent.
+    /// </summary>
     public void Announce()
     {
         if (!Interlocked.Exchange(ref _hasAnnounced, true) && _writer.CodedBytes == 0)
@@ -66,7 +74,8 @@ internal sealed class BeaconSender : IDisposable
         }
         catch (Exception)
         {
-            // Nobody waits for a beacon. What is wrong with the stream is for the next read or write to report.
+            // No caller awaits a beacon, so the exception is dropped. The next read or write reports the stream's
+            // failure.
             pauseAfter = Timeout.InfiniteTimeSpan;
         }
         finally

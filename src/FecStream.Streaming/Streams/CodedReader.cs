@@ -4,12 +4,16 @@ using System.Runtime.ExceptionServices;
 
 namespace FecStream.Streaming;
 
-/// <summary>Feeds a decoder from a stream, for callers that block and callers that await.</summary>
+/// <summary>
+/// Reads coded bytes from a stream into a <see cref="StreamDecoder"/>, and returns the decoded data. It supports both
+/// blocking and asynchronous reads.
+/// </summary>
 internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProvider time)
 {
     private const int BufferSize = 256 * 1024;
 
-    // Every cell takes a whole slot, so a buffer full of tiny stripes must not be decoded all at once.
+    // Even a tiny cell uses a whole slot of the cell pool, so a buffer full of tiny stripes is decoded in slices to
+    // limit memory.
     private const int SliceSize = 32 * 1024;
 
     private readonly bool _mayPause = !stream.CanSeek;
@@ -46,8 +50,10 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
         }
     }
 
-    /// <param name="buffer">Gets the data. If it is empty, this only waits for data.</param>
-    /// <param name="shouldStopWaiting">A reason to stop waiting before there is any.</param>
+    /// <param name="buffer">
+    /// Receives the data. If the buffer is empty, the method only waits until data is available.
+    /// </param>
+    /// <param name="shouldStopWaiting">An optional condition that ends the wait before any data is available.</param>
     /// <param name="cancellationToken">Ends the wait, and leaves the reader usable.</param>
     public async ValueTask<int> ReadAsync(
         Memory<byte> buffer, Func<bool>? shouldStopWaiting, CancellationToken cancellationToken)
@@ -84,7 +90,7 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
 
     private void Leave() => Volatile.Write(ref _isReading, 0);
 
-    // What was confirmed before a failure is handed out before it, and the failure is then thrown for good.
+    // Data that was confirmed before a failure is returned first. After that, every read throws the failure.
     private bool NeedsInput()
     {
         if (decoder.HasData)
@@ -147,7 +153,8 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
         (_lastReadFilledBuffer, _unread) = (count == buffer.Length, (buffer, 0, count.Value));
     }
 
-    // Some streams ignore cancellation, so a read that takes too long is left behind.
+    // Returns null if the read times out. Some streams ignore cancellation, so such a read is abandoned and not
+    // awaited.
     private async Task<int?> ReadWithinAsync(byte[] buffer, TimeSpan timeout, CancellationToken cancellationToken)
     {
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);

@@ -2,10 +2,13 @@ using System.Buffers;
 
 namespace FecStream.Streaming;
 
-/// <summary>Empties an encoder into a stream, for callers that block and callers that await.</summary>
+/// <summary>
+/// Passes data to a <see cref="StreamEncoder"/>, and writes the coded bytes to a stream. It supports both blocking and
+/// asynchronous writes.
+/// </summary>
 /// <remarks>
-/// After a write that failed or was cancelled, nobody knows what has reached the stream. Nothing more is written then,
-/// least of all the end mark, which would vouch for the whole.
+/// After a failed or cancelled write, it is unknown which bytes reached the stream. No more stripes are written after
+/// that. In particular the end mark is not written, because it would declare the data complete.
 /// </remarks>
 internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
 {
@@ -30,7 +33,7 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
 
     public bool IsComplete => _state == State.Complete;
 
-    /// <summary>Whether the end mark is still to be written, and can be.</summary>
+    /// <summary>Whether the end mark has not been written yet, and a write can start now.</summary>
     public bool IsOpen => _state == State.Open;
 
     public void Write(ReadOnlySpan<byte> data)
@@ -59,7 +62,8 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
     }
 
     /// <summary>
-    /// Sends what is pending, with the end mark if it is the last. Once that is sent, this does nothing.
+    /// Sends the pending data, with the end mark if <paramref name="isLast"/> is set. After the end mark has been sent,
+    /// this method does nothing.
     /// </summary>
     public void Flush(bool isLast)
     {
@@ -90,7 +94,8 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
     }
 
     /// <summary>
-    /// The caller sees to it that nothing else writes. A beacon that is cut short is junk, and breaks nothing.
+    /// Sends a beacon. The caller must ensure that no other write is in progress. A partly written beacon is harmless,
+    /// because the reader skips it as junk.
     /// </summary>
     public async Task SendBeaconAsync(CancellationToken cancellationToken)
     {
@@ -146,7 +151,8 @@ internal sealed class CodedWriter(Stream stream, StreamEncoder encoder)
         }
     }
 
-    // One call. If it is left without End, it has failed.
+    // Marks the writer as busy during one write or flush. If the scope is disposed without a call to End, the call has
+    // failed and the writer is marked as broken.
     private readonly struct WriteScope : IDisposable
     {
         private readonly CodedWriter _writer;

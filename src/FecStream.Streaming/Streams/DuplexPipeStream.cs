@@ -2,7 +2,9 @@ using System.IO.Pipelines;
 
 namespace FecStream.Streaming;
 
-/// <summary>Both ends of a pipe as one stream. Disposing completes them.</summary>
+/// <summary>
+/// Adapts an <see cref="IDuplexPipe"/> to a stream. Disposing the stream completes the pipe's reader and writer.
+/// </summary>
 internal sealed class DuplexPipeStream(IDuplexPipe pipe) : SequentialStream
 {
     private readonly Stream _input = pipe.Input.AsStream();
@@ -19,7 +21,7 @@ internal sealed class DuplexPipeStream(IDuplexPipe pipe) : SequentialStream
     public override void Write(ReadOnlySpan<byte> buffer) =>
         WriteAsync(buffer.ToArray()).AsTask().GetAwaiter().GetResult();
 
-    // The pipe's own stream would drop the bytes in silence once its reader has gone.
+    // The stream from PipeWriter.AsStream is not used, because it silently drops bytes once the reader has completed.
     public override async ValueTask WriteAsync(
         ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
     {

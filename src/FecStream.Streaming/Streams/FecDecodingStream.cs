@@ -5,9 +5,9 @@ namespace FecStream.Streaming;
 /// decompresses.
 /// </summary>
 /// <remarks>
-/// A read returns only bytes that a 128-bit digest has confirmed, and returns 0 only if all the data was whole.
-/// Otherwise it throws <see cref="DataLostException"/>, once the data before the loss has been read. A read that is
-/// cancelled may be tried again.
+/// A read returns only bytes that a 128-bit digest has confirmed, and returns 0 only if no data was lost. Otherwise it
+/// throws <see cref="DataLostException"/>, once the data before the loss has been read. A cancelled read may be
+/// retried.
 /// </remarks>
 public sealed class FecDecodingStream : SequentialStream
 {
@@ -16,8 +16,8 @@ public sealed class FecDecodingStream : SequentialStream
     private readonly CodedReader _reader;
     private readonly bool _leaveOpen;
 
-    /// <summary>Makes the stream. What is needed to decode is in the container itself.</summary>
-    /// <param name="stream">Gives the container.</param>
+    /// <summary>Creates the stream. The code and layout are read from the container.</summary>
+    /// <param name="stream">The stream from which the container is read.</param>
     /// <param name="options">The resources to use.</param>
     /// <param name="leaveOpen">Whether <paramref name="stream"/> stays open when this one is disposed.</param>
     /// <exception cref="ArgumentException">The stream cannot be read, or the options ask for salvage.</exception>
@@ -33,7 +33,7 @@ public sealed class FecDecodingStream : SequentialStream
         (_reader, _leaveOpen) = (new CodedReader(stream, _decoder, TimeProvider.System), leaveOpen);
     }
 
-    /// <summary>The stream that gives the container.</summary>
+    /// <summary>The stream from which the container is read.</summary>
     public Stream BaseStream { get; }
 
     /// <summary>What has been found and corrected so far.</summary>
@@ -86,7 +86,7 @@ public sealed class FecDecodingStream : SequentialStream
         base.Dispose(disposing);
     }
 
-    // Says whether the base stream is now to be disposed.
+    // Marks this stream as disposed, and returns whether the caller must now dispose the base stream.
     private bool BeginDisposal()
     {
         bool isFirst = CanRead;

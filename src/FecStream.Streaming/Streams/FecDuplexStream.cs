@@ -4,14 +4,14 @@ using System.Net.Sockets;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Protects both directions of a connection, much as an SslStream encrypts them. The other end is another of these, or
-/// a relay.
+/// Adds error correction to both directions of a connection, much as an SslStream adds encryption. The other end must
+/// be another FecDuplexStream, or a relay.
 /// </summary>
 /// <remarks>
 /// One read and one write may be in progress at a time. A read returns only bytes that a 128-bit digest has confirmed,
-/// and returns 0 only at the other end's end mark. Disposing writes this end's mark, which says that the data is whole;
-/// if it is not, call <see cref="Abort"/> first. While there is nothing to send, short beacons are written in the
-/// background.
+/// and returns 0 only at the other end's end mark. Disposing writes this end's end mark, which declares the data
+/// complete; if the data is incomplete, call <see cref="Abort"/> first. While there is nothing to send, short beacons
+/// are written in the background.
 /// </remarks>
 public sealed class FecDuplexStream : SequentialStream
 {
@@ -98,10 +98,11 @@ public sealed class FecDuplexStream : SequentialStream
     }
 
     /// <summary>
-    /// Waits until the other end has shown that it speaks the format. Reading and writing do not need this.
+    /// Waits until the other end has sent a valid stripe header or beacon. Calling this before reading or writing is
+    /// optional.
     /// </summary>
     /// <exception cref="UnrecognisedFormatException">
-    /// It has sent something else, or has closed the connection.
+    /// The other end has sent something else, or has closed the connection.
     /// </exception>
     public async Task WaitForPeerAsync(CancellationToken cancellationToken = default)
     {
@@ -116,7 +117,8 @@ public sealed class FecDuplexStream : SequentialStream
             _decoder.ThrowUnlessWhole();
         }
 
-        // Even if it has greeted: on a serial line, the other end may not have been listening yet.
+        // A beacon is sent even if one was sent before: on a serial line, the other end may not have been listening
+        // then.
         _beacons.Answer();
     }
 
@@ -149,7 +151,7 @@ public sealed class FecDuplexStream : SequentialStream
         SendAsync(default, flush: true, isLast: false, cancellationToken).AsTask();
 
     /// <summary>
-    /// Sends what is pending and the end mark, at which the other end's reads return 0. This end can still read.
+    /// Sends the pending data and the end mark, after which the other end's reads return 0. This end can still read.
     /// </summary>
     public void CompleteWrites() => Send([], flush: true, isLast: true);
 
@@ -158,7 +160,7 @@ public sealed class FecDuplexStream : SequentialStream
         SendAsync(default, flush: true, isLast: true, cancellationToken).AsTask();
 
     /// <summary>
-    /// Sends nothing more, so that the other end finds the data cut short when the connection closes.
+    /// Stops sending, without an end mark. The other end reports the data as truncated when the connection closes.
     /// </summary>
     public void Abort()
     {
@@ -167,7 +169,8 @@ public sealed class FecDuplexStream : SequentialStream
     }
 
     /// <summary>
-    /// Aborts, and tells the other end so. That matters on a serial line, where it would never see a close.
+    /// Aborts, and sends a beacon that reports the abort to the other end. This matters on a serial line, which has no
+    /// close that the other end could detect.
     /// </summary>
     public async Task AbortAsync(CancellationToken cancellationToken = default)
     {
@@ -188,8 +191,8 @@ public sealed class FecDuplexStream : SequentialStream
     }
 
     /// <summary>
-    /// Sends the end mark, unless a read or a write has failed, and closes the connection. That may wait 30 seconds for
-    /// the other end to make room, and on TCP as long again for all that was sent to arrive.
+    /// Sends the end mark, unless a read or a write has failed, and closes the connection. This may wait up to 30
+    /// seconds for the other end to accept the data, and on TCP up to 30 more for all sent bytes to arrive.
     /// </summary>
     public override async ValueTask DisposeAsync()
     {
@@ -209,7 +212,7 @@ public sealed class FecDuplexStream : SequentialStream
     }
 
     /// <summary>
-    /// After the end mark: reads on until the connection closes, and throws if the other end gives it up first.
+    /// Keeps reading after the end mark until the connection closes, and throws if the other end aborts first.
     /// </summary>
     internal async Task WatchUntilClosedAsync(CancellationToken cancellationToken)
     {
@@ -226,7 +229,7 @@ public sealed class FecDuplexStream : SequentialStream
 
         try
         {
-            // A reply to a request that was cut short is not whole either.
+            // No end mark is sent after a failed read, because the reply to a truncated request is not complete either.
             if (_writer.IsOpen && !_reader.HasFailed)
             {
                 using CancellationTokenSource limit = new(EndMarkTimeout, _options.TimeProvider);
@@ -242,7 +245,8 @@ public sealed class FecDuplexStream : SequentialStream
         }
         catch (Exception failure) when (failure is IOException or ObjectDisposedException or OperationCanceledException)
         {
-            // The end mark alone is of no use to an end that has closed, or does not read.
+            // The other end has closed or is not reading. That is an error only if data, and not just the end mark, is
+            // unsent.
             if (_writer.HasUnsentData)
             {
                 throw new IOException("The last data could not be sent.", failure);
@@ -263,7 +267,7 @@ public sealed class FecDuplexStream : SequentialStream
         }
     }
 
-    // An end that only listens must still make itself known, or a relay would take it for a stranger.
+    // An end that only reads must still send a beacon, or a relay would conclude that it does not speak the format.
     private CodedReader Reader()
     {
         ObjectDisposedException.ThrowIf(!CanRead, this);

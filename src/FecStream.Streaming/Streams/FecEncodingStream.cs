@@ -2,8 +2,8 @@ namespace FecStream.Streaming;
 
 /// <summary>Writes a container to another stream, much as a GZipStream compresses into one.</summary>
 /// <remarks>
-/// Without flushes, the bytes are those of <see cref="EncodeStage"/>. Disposing writes the end mark, which tells the
-/// reader that the data is whole. If it is not, call <see cref="Abort"/> first.
+/// Without flushes, the output is the same as that of <see cref="EncodeStage"/>. Disposing writes the end mark, which
+/// declares the data complete. If the data is incomplete, call <see cref="Abort"/> first.
 /// </remarks>
 public sealed class FecEncodingStream : SequentialStream
 {
@@ -11,9 +11,9 @@ public sealed class FecEncodingStream : SequentialStream
     private readonly bool _leaveOpen;
     private bool _isDisposed;
 
-    /// <summary>Makes the stream; without options, with 10% parity in stripes of 32 MiB.</summary>
-    /// <param name="stream">Gets the container.</param>
-    /// <param name="options">The protection.</param>
+    /// <summary>Creates the stream. The default options give 10% parity in stripes of 32 MiB.</summary>
+    /// <param name="stream">The stream to which the container is written.</param>
+    /// <param name="options">How much protection the container gets.</param>
     /// <param name="leaveOpen">Whether <paramref name="stream"/> stays open when this one is disposed.</param>
     /// <exception cref="ArgumentException">
     /// The stream cannot be written, or a container cannot carry the code.
@@ -26,10 +26,11 @@ public sealed class FecEncodingStream : SequentialStream
             stream.CanWrite ? stream : throw new ArgumentException("The stream cannot be written.", nameof(stream));
         options ??= new EncodeOptions();
         StripeSettings settings = StripeSettings.For(options, StripeCutter.LongestStripe(options.Interleave));
-        (_writer, _leaveOpen) = (new CodedWriter(stream, new StreamEncoder(options, settings, isLink: false)), leaveOpen);
+        _writer = new CodedWriter(stream, new StreamEncoder(options, settings, isLink: false));
+        _leaveOpen = leaveOpen;
     }
 
-    /// <summary>The stream that gets the container.</summary>
+    /// <summary>The stream to which the container is written.</summary>
     public Stream BaseStream { get; }
 
     /// <summary>The bytes that were written to this stream.</summary>
@@ -54,8 +55,8 @@ public sealed class FecEncodingStream : SequentialStream
         Writer.WriteAsync(buffer, cancellationToken);
 
     /// <summary>
-    /// Writes what is pending as a short stripe, so that a reader can have it now. A short stripe costs more, and
-    /// survives only a short burst.
+    /// Writes the pending data as a short stripe, so that a reader can decode it now. A short stripe has more overhead,
+    /// and survives only a short burst.
     /// </summary>
     public override void Flush() => Writer.Flush(isLast: false);
 
@@ -70,7 +71,9 @@ public sealed class FecEncodingStream : SequentialStream
     public Task CompleteWritesAsync(CancellationToken cancellationToken = default) =>
         Writer.FlushAsync(isLast: true, cancellationToken).AsTask();
 
-    /// <summary>Gives up the container. Nothing more is written, and a reader will find it cut short.</summary>
+    /// <summary>
+    /// Abandons the container. Nothing more is written, and a reader will report the container as truncated.
+    /// </summary>
     public void Abort() => _writer.Break();
 
     /// <inheritdoc/>
@@ -115,6 +118,6 @@ public sealed class FecEncodingStream : SequentialStream
         }
     }
 
-    // Says whether the base stream is now to be disposed.
+    // Marks this stream as disposed, and returns whether the caller must now dispose the base stream.
     private bool BeginDisposal() => !Interlocked.Exchange(ref _isDisposed, true) && !_leaveOpen;
 }

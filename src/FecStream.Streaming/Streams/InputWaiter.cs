@@ -2,11 +2,14 @@ using System.Net.Sockets;
 
 namespace FecStream.Streaming;
 
-/// <summary>Waits for input without a buffer, so that an idle connection holds none.</summary>
+/// <summary>
+/// Waits until a socket or stream has input, using zero-byte reads, so that an idle connection holds no buffer.
+/// </summary>
 internal static class InputWaiter
 {
     /// <summary>
-    /// Returns once a read would not wait. An empty read alone can return when there is nothing to read.
+    /// Returns once a read would not block. The socket is polled too, because a zero-byte read can complete when there
+    /// is nothing to read.
     /// </summary>
     public static async ValueTask WaitToReadAsync(this Socket socket, CancellationToken cancellationToken)
     {
@@ -16,7 +19,10 @@ internal static class InputWaiter
         }
     }
 
-    /// <summary>Most live streams answer an empty read once they have bytes. The others answer at once.</summary>
+    /// <summary>
+    /// Waits for input with a zero-byte read. Most live streams complete such a read when bytes are available; other
+    /// streams complete it at once.
+    /// </summary>
     public static async ValueTask WaitToReadAsync(this Stream stream, CancellationToken cancellationToken)
     {
         do

@@ -4,15 +4,18 @@ using System.Net.Sockets;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Gets a TCP socket ready to be closed. A socket that is closed with bytes unread, or gets some afterwards, is reset,
-/// and drops what it has not yet sent. The other end's beacons would do that to a program that only writes.
+/// Waits until a TCP socket can be closed without losing sent data. A socket that is closed with unread bytes, or that
+/// receives bytes after closing, resets the connection and drops its unsent data. Without this wait, the other end's
+/// beacons would cause such a reset in a program that only writes.
 /// </summary>
 internal static class LingeringClose
 {
-    // More than this is data that the program has chosen not to read, and then a reset is what TCP would do too.
+    // More unread bytes than this are not beacons, but data that the program chose not to read. Plain TCP would reset
+    // the connection in that case too.
     private const int MaxToDiscard = 64 * 1024;
 
-    // On Windows, only the other end's own close tells that all has arrived, and that may never come.
+    // The wait needs a limit: on Windows, the only sign that everything has arrived is the other end's close, which may
+    // never come.
     private static readonly TimeSpan MaxWait = TimeSpan.FromSeconds(30);
 
     public static async Task RunAsync(Socket socket)

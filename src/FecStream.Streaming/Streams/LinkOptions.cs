@@ -8,8 +8,8 @@ public sealed record LinkOptions
     /// <summary>The default for <see cref="Memory"/>: 4 MiB.</summary>
     internal const long DefaultMemory = 4L << 20;
 
-    // At 10% this is 160 + 16 cells of 2 KiB. Larger cells would cost less, but every slip on the line would destroy
-    // more.
+    // At 10% redundancy this gives 160 data cells and 16 parity cells of 2 KiB. Larger cells would have less overhead,
+    // but each inserted or deleted byte would destroy more data.
     private const long DefaultInterleave = 312L << 10;
 
     private EncodeOptions Encoding { get; init; } = new() { Threads = 1, Memory = DefaultMemory };
@@ -29,8 +29,9 @@ public sealed record LinkOptions
     }
 
     /// <summary>
-    /// The most data in a stripe, from 1 KiB up. The default is 312 KiB, or less for a code of a rate below 1/2. A
-    /// longer stripe costs less and survives a longer burst, but none of it is delivered before most of it has arrived.
+    /// The maximum data in a stripe, at least 1 KiB. The default is 312 KiB, or less for a code with a rate below 1/2.
+    /// A longer stripe has less overhead and survives a longer burst, but none of its data is delivered until most of
+    /// the stripe has arrived.
     /// </summary>
     public long Interleave
     {
@@ -39,7 +40,7 @@ public sealed record LinkOptions
     }
 
     /// <summary>
-    /// The most memory that one stripe may take, in either direction. A larger one from the other end is refused.
+    /// The maximum memory for one stripe, in either direction. A larger stripe from the other end is refused.
     /// </summary>
     public long Memory
     {
@@ -57,7 +58,8 @@ public sealed record LinkOptions
     public TimeProvider TimeProvider { get; init; } = TimeProvider.System;
 
     /// <summary>
-    /// Whether this end is silent until it has heard the other. It must then wait for its peer before it writes.
+    /// Whether this end sends nothing until the other end has sent something. If so,
+    /// <see cref="FecDuplexStream.WaitForPeerAsync"/> must be called before writing.
     /// </summary>
     internal bool Answers { get; init; }
 

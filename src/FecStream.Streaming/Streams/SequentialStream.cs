@@ -1,7 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// What the coding streams share: they cannot seek, and every way to read or write leads to the same two.
+/// The base class of the coding streams. It disables seeking, and routes every read and write overload to the span and
+/// memory overloads.
 /// </summary>
 public abstract class SequentialStream : Stream
 {
@@ -44,7 +45,8 @@ public abstract class SequentialStream : Stream
         throw new NotSupportedException("This stream cannot be written.");
 
     /// <inheritdoc/>
-    public sealed override int Read(byte[] buffer, int offset, int count) => Read(ValidatedSlice(buffer, offset, count).Span);
+    public sealed override int Read(byte[] buffer, int offset, int count) =>
+        Read(ValidatedSlice(buffer, offset, count).Span);
 
     /// <inheritdoc/>
     public sealed override int ReadByte()
@@ -67,7 +69,8 @@ public abstract class SequentialStream : Stream
     public sealed override int EndRead(IAsyncResult asyncResult) => TaskToAsyncResult.End<int>(asyncResult);
 
     /// <inheritdoc/>
-    public sealed override void Write(byte[] buffer, int offset, int count) => Write(ValidatedSlice(buffer, offset, count).Span);
+    public sealed override void Write(byte[] buffer, int offset, int count) =>
+        Write(ValidatedSlice(buffer, offset, count).Span);
 
     /// <inheritdoc/>
     public sealed override void WriteByte(byte value) => Write([value]);

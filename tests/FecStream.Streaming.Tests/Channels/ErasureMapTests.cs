@@ -3,6 +3,7 @@ using FecStream.Streaming;
 
 namespace FecStream.Tests.Channels;
 
+/// <summary>Tests of erasure maps, and of reading them from ddrescue mapfiles.</summary>
 public class ErasureMapTests
 {
     private const string Mapfile = """

@@ -5,6 +5,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Channels;
 
+/// <summary>Tests of the stages that simulate a noisy channel.</summary>
 public class NoiseTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();

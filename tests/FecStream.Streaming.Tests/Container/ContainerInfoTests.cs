@@ -4,6 +4,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Container;
 
+/// <summary>Tests of the information that is read from a container's headers.</summary>
 public class ContainerInfoTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();

@@ -3,7 +3,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Container;
 
-/// <summary>Damage to the bytes of one container.</summary>
+/// <summary>Tests that damaged bytes in a single container are repaired.</summary>
 public class DamageTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();

@@ -6,7 +6,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Container;
 
-/// <summary>Containers that carry their own code.</summary>
+/// <summary>Tests of containers that store the description of a custom code.</summary>
 public class DescribedCodeTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();

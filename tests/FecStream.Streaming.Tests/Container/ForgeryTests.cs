@@ -3,7 +3,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Container;
 
-/// <summary>Cells whose header and checksum are sound, and which lie all the same.</summary>
+/// <summary>Tests of forged cells, whose header and checksum are valid but whose contents are wrong.</summary>
 public class ForgeryTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();

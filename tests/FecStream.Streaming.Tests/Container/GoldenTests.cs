@@ -6,8 +6,8 @@ using static FecStream.Tests.Harm;
 namespace FecStream.Tests.Container;
 
 /// <summary>
-/// Containers as a release wrote them. If one of these fails to decode, users' files no longer open: mend the code, and
-/// never regenerate the file.
+/// Tests that containers written by earlier releases still decode. If one fails, users' files no longer open: fix the
+/// code, and never regenerate the file.
 /// </summary>
 public class GoldenTests
 {

@@ -4,6 +4,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Container;
 
+/// <summary>Tests of the stripe layouts that the planner chooses.</summary>
 public class LayoutTests
 {
     private static readonly Gen<(long Length, double Redundancy)> Requests =

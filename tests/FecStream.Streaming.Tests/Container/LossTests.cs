@@ -3,7 +3,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Container;
 
-/// <summary>Damage beyond repair is never silent, and what is salvaged is in its place.</summary>
+/// <summary>Tests that damage beyond repair is always reported, and that salvaged data keeps its offset.</summary>
 public class LossTests
 {
     private const int Interleave = 512 * KiB;

@@ -3,7 +3,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Container;
 
-/// <summary>Sound cells in the wrong place: repeated, misplaced, stale, nested, or of the next container.</summary>
+/// <summary>Tests of valid cells that are repeated, misplaced, stale, nested, or of the next container.</summary>
 public class StrayTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();

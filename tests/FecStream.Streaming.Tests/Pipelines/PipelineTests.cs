@@ -4,6 +4,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Pipelines;
 
+/// <summary>Tests of how a pipeline passes on bytes, erasure flags and failures.</summary>
 public class PipelineTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();

@@ -3,6 +3,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Stages;
 
+/// <summary>Tests that encode data with the stages and decode it again.</summary>
 public class RoundTripTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();

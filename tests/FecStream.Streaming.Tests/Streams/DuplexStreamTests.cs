@@ -7,6 +7,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests;
 
+/// <summary>Tests of <see cref="FecDuplexStream"/>, which protects both directions of a link.</summary>
 public class DuplexStreamTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();
@@ -122,7 +123,7 @@ public class DuplexStreamTests
             };
             Array.ForEach([.. wire.Chunk(random.Next(50, 5000))], line.Deliver);
 
-            // The line stays open: the beacon alone must settle it.
+            // The line stays open: the receiver must detect the loss from the beacon alone.
             line.Deliver(line.Beacon());
             var failure = await Record.ExceptionAsync(() => copy.WaitAsync(Run.MaxWait));
             Assert.True(failure is null or DataLostException, $"{failure}");
@@ -302,7 +303,7 @@ public class DuplexStreamTests
     }
 
     [Fact]
-    public async Task A_stranger_and_an_oversized_stripe_are_refused()
+    public async Task A_peer_with_another_protocol_and_an_oversized_stripe_are_refused()
     {
         using SimulatedLine stranger = new(), greedy = new();
         stranger.Deliver(_random.Bytes(70 * KiB));

@@ -5,6 +5,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests;
 
+/// <summary>Tests of the encoding stream and the decoding stream.</summary>
 public class OneWayStreamTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();

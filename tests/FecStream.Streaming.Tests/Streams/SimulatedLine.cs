@@ -4,7 +4,7 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace FecStream.Tests;
 
-/// <summary>A sender and a receiver, with the test as the line between them, and a clock that stands still.</summary>
+/// <summary>A sender and a receiver with a fake clock. The test carries the bytes from one to the other.</summary>
 internal sealed class SimulatedLine : IDisposable
 {
     private readonly Pipe _wire = new(new PipeOptions(pauseWriterThreshold: 0, readerScheduler: PipeScheduler.Inline));
@@ -23,7 +23,7 @@ internal sealed class SimulatedLine : IDisposable
 
     public FecDuplexStream Receiver { get; }
 
-    /// <summary>What the sender has put on the line since the last call.</summary>
+    /// <summary>Returns the bytes that the sender has written since the last call.</summary>
     public byte[] TakeSent()
     {
         byte[] bytes = _sent.ToArray();
@@ -37,7 +37,7 @@ internal sealed class SimulatedLine : IDisposable
         return TakeSent();
     }
 
-    /// <summary>What the sender says after some silence.</summary>
+    /// <summary>Advances the clock, and returns the beacon that the idle sender writes.</summary>
     public byte[] Beacon()
     {
         Time.Advance(TimeSpan.FromSeconds(3));

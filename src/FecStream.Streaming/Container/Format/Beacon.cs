@@ -5,18 +5,19 @@ using FecStream.Kernels;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// What a writer on a link sends when it has no data: how much it has sent so far. It lets the reader tell a pause from
-/// a loss. It is a cell header with no layout, several times over, and so is junk to a reader of containers.
+/// The keep-alive message that a writer sends on an idle link. It states how much data has been sent, so the reader can
+/// distinguish a pause from a loss. It consists of several copies of a cell header with an empty layout, so a reader of
+/// stored containers skips it as junk.
 /// </summary>
-/// <param name="Stream">As in the stripes.</param>
-/// <param name="Offset">Where the next stripe will begin.</param>
+/// <param name="Stream">The stream ID, the same as in the writer's stripes.</param>
+/// <param name="Offset">The data offset at which the next stripe will begin.</param>
 /// <param name="HasEnded">Whether the end mark was sent.</param>
-/// <param name="HasGivenUp">Whether the writer has given up the connection, in both directions.</param>
+/// <param name="HasGivenUp">Whether the writer has aborted the connection, in both directions.</param>
 internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded, bool HasGivenUp = false)
 {
     public const int Size = Copies * CellHeader.Size;
 
-    // A slip destroys one copy, and it takes two to be believed.
+    // An inserted or deleted byte destroys one copy, and a reader needs two matching copies to accept the beacon.
     private const int Copies = 4;
 
     public byte[] ToBytes()
@@ -34,7 +35,7 @@ internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded, 
         return bytes;
     }
 
-    /// <summary>The last beacon of which two copies in a row can be read.</summary>
+    /// <summary>Returns the last beacon in the bytes that has two matching readable copies in a row, or null.</summary>
     public static Beacon? FindIn(ReadOnlySpan<byte> bytes)
     {
         Span<byte> header = stackalloc byte[CellHeader.Size];
@@ -44,10 +45,11 @@ internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded, 
             && at + header.Length <= bytes.Length)
         {
             bytes.Slice(at, header.Length).CopyTo(header);
-            if ((CellHeader.Code.IsCodeword(header)
-                    || CellHeader.Code.TryCorrect(header, [], decoder ??= CellHeader.Code.NewDecoder()))
-                && header.StartsWith(CellHeader.Mark) && CellHeader.FindUnsupported(header) is null
-                && CellHeader.ReadLabel(header) is { Tag: 0 or 1 } label && label.Layout == default)
+            bool isCodeword = CellHeader.Code.IsCodeword(header)
+                || CellHeader.Code.TryCorrect(header, [], decoder ??= CellHeader.Code.NewDecoder());
+            bool isValidHeader =
+                isCodeword && header.StartsWith(CellHeader.Mark) && CellHeader.FindUnsupported(header) is null;
+            if (isValidHeader && CellHeader.ReadLabel(header) is { Tag: 0 or 1 } label && label.Layout == default)
             {
                 Beacon copy = new(label.Stream, label.Offset, label.IsLast, HasGivenUp: label.Tag == 1);
                 (found, previous) = (copy == previous ? copy : found, copy);

@@ -4,11 +4,12 @@ using FecStream.Kernels;
 
 namespace FecStream.Streaming;
 
-/// <summary>Turns the payloads of one stripe into stored cells and back. An instance serves one thread.</summary>
+/// <summary>Converts the payloads of one stripe to stored cells and back. An instance is not thread-safe.</summary>
 /// <remarks>
-/// A stored cell is the header and the payload, rotated: the end of the payload, the header, the start of the payload.
-/// The payload is also masked. That is not encryption. It keeps the headers of a container that is stored inside this
-/// one from showing, and it makes a run of equal bytes, such as a zeroed sector, recognisable as damage.
+/// A stored cell is the header and the payload, rotated: first the end of the payload, then the header, then the start
+/// of the payload. The payload is also XORed with a mask, which is not encryption. The mask hides the headers of any
+/// container that is stored inside this one, and makes a range of equal bytes, such as a zeroed sector, recognisable as
+/// damage.
 /// </remarks>
 internal sealed class CellCodec
 {
@@ -32,7 +33,7 @@ internal sealed class CellCodec
     public bool Owns(ReadOnlySpan<byte> header) => header.StartsWith(_header.AsSpan(0, CellHeader.IndexAt));
 
     /// <summary>
-    /// Whether a header belongs to this stripe and has no error, which is the common case and is quick to test.
+    /// Whether a header belongs to this stripe and has no errors. This is the fast path for the common case.
     /// </summary>
     public bool OwnsClean(ReadOnlySpan<byte> header) =>
         Owns(header) && Parity(header) == BinaryPrimitives.ReadUInt64LittleEndian(header[CellHeader.ParityAt..]);
@@ -52,7 +53,7 @@ internal sealed class CellCodec
         Mask(index, cell[(rotation + CellHeader.Size)..], payload, cell[..rotation], payload[^rotation..]);
     }
 
-    /// <summary>The values that a payload's bytes have when stored, in the payload's order.</summary>
+    /// <summary>Writes the masked form of a payload, without rotating it.</summary>
     public void Mask(int index, ReadOnlySpan<byte> payload, Span<byte> masked)
     {
         int rotation = Label.Layout.Rotation(index);
@@ -62,7 +63,7 @@ internal sealed class CellCodec
     private ulong Parity(ReadOnlySpan<byte> header) =>
         _parityOfLabel ^ CellHeader.Code.Parity(header[CellHeader.IndexAt..CellHeader.ParityAt], CellHeader.IndexAt);
 
-    // Masking is its own inverse. This also leaves the index in the header.
+    // Masking is its own inverse. As a side effect, this writes the index into _header, which Write relies on.
     private void Mask(
         int index, ReadOnlySpan<byte> start, Span<byte> startTarget, ReadOnlySpan<byte> end, Span<byte> endTarget)
     {

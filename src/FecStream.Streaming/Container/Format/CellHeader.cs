@@ -4,17 +4,21 @@ using static FecStream.Streaming.LittleEndian;
 
 namespace FecStream.Streaming;
 
-/// <summary>The 48 bytes that make a cell placeable wherever it turns up. docs/format.md has the table.</summary>
+/// <summary>
+/// Reads and writes the 48-byte header that identifies a cell's stripe and index wherever the cell is found.
+/// docs/format.md lists the fields.
+/// </summary>
 internal static class CellHeader
 {
     public const int Size = 48;
     public const byte Version = 1;
 
-    /// <summary>The bytes before this are the same in every cell of a stripe.</summary>
+    /// <summary>The offset of the cell's index. The bytes before it are the same in every cell of a stripe.</summary>
     public const int IndexAt = 33;
 
     /// <summary>
-    /// The bytes before this follow from a cell's place, and so are known even when its header is lost.
+    /// The offset of the checksum. The bytes before it depend only on the stripe and the index, so they can be
+    /// reconstructed for a cell whose header is lost.
     /// </summary>
     public const int ChecksumAt = 36;
 
@@ -31,15 +35,18 @@ internal static class CellHeader
     private const int WidthAt = 31;
     private const byte LastStripeFlag = 1;
 
-    // With a described code, its shape takes the place of the cells and the groups, which follow from it.
+    // When a stripe describes its own code, the fields for the numbers of cells and groups hold the code's shape
+    // instead. Both numbers can be computed from the shape.
     private const int DescribedCode = 1;
     private const int RowBits = 12;
 
     /// <summary>
-    /// The code of the header itself. With the mark and the version, it is the same in every format version.
+    /// The error-correcting code that protects the header. This code, the mark and the position of the version are the
+    /// same in every format version.
     /// </summary>
     public static ShortWordCode Code { get; } = new(ParityAt);
 
+    /// <summary>The magic number with which every header begins.</summary>
     public static ReadOnlySpan<byte> Mark => [0xFE, 0xC5, 0x7E, 0xA3];
 
     /// <summary>Writes the bytes before <see cref="IndexAt"/>.</summary>
@@ -68,12 +75,25 @@ internal static class CellHeader
     public static void WriteChecksum(Span<byte> header, uint checksum) =>
         BinaryPrimitives.WriteUInt32LittleEndian(header[ChecksumAt..], checksum);
 
-    /// <summary>Names what a sound header uses that this version does not know; null if it knows all of it.</summary>
-    public static string? FindUnsupported(ReadOnlySpan<byte> header) =>
-        header[VersionAt] != Version ? $"format version {header[VersionAt]}"
-        : header[FlagsAt] >> 4 > DescribedCode ? $"code number {header[FlagsAt] >> 4}"
-        : (header[FlagsAt] & 0x0F & ~LastStripeFlag) != 0 ? $"flags 0x{header[FlagsAt]:X2}"
-        : null;
+    /// <summary>
+    /// Returns the name of a feature that a valid header uses and this version does not support; null if there is none.
+    /// </summary>
+    public static string? FindUnsupported(ReadOnlySpan<byte> header)
+    {
+        if (header[VersionAt] != Version)
+        {
+            return $"format version {header[VersionAt]}";
+        }
+
+        int codeNumber = header[FlagsAt] >> 4;
+        if (codeNumber > DescribedCode)
+        {
+            return $"code number {codeNumber}";
+        }
+
+        bool hasUnknownFlags = (header[FlagsAt] & 0x0F & ~LastStripeFlag) != 0;
+        return hasUnknownFlags ? $"flags 0x{header[FlagsAt]:X2}" : null;
+    }
 
     public static StripeLabel ReadLabel(ReadOnlySpan<byte> header) => new(
         (uint)Read(header[TagAt..OffsetAt]),

@@ -5,21 +5,24 @@ using FecStream.Kernels;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Memory for payloads, one cell at a time. A stripe so takes room only for the cells that have arrived, whatever its
-/// header claims. It is safe for several threads.
+/// A thread-safe pool of memory for cell payloads. Memory is rented one cell at a time, so a stripe uses memory only
+/// for the cells that have arrived, whatever size its header claims.
 /// </summary>
 /// <param name="borrows">
-/// Whether to take small slabs from the shared array pool, and give them back whenever no cell is in use. That suits a
-/// stream, of which there may be thousands, most of them idle. A stage keeps large slabs, which is faster.
+/// Whether to rent small slabs from the shared array pool, and return them whenever no cell is in use. This suits
+/// streams, because a process may have thousands of them, mostly idle. A pipeline stage keeps large slabs instead,
+/// which is faster.
 /// </param>
 internal sealed class CellPool(bool borrows = false)
 {
     /// <summary>
-    /// An odd number of cache lines, so that the same column of different rows does not share a cache set.
+    /// The bytes reserved for each cell. This is an odd number of cache lines, so that the same column of different
+    /// rows does not map to the same cache set.
     /// </summary>
     public const int SlotSize = StripeLayout.LargestCell + AlignedMemory.CacheLine;
 
-    // Slabs double while the pool is small, so that a short stream costs little. After that they are whole huge pages.
+    // While the pool is small, each new slab doubles its size, so a short stream uses little memory. Later slabs are
+    // whole huge pages.
     private const int SmallPool = 64;
     private const int LargeSlab = 4 * AlignedMemory.HugePage;
     private const int BorrowedSlab = 128 * 1024;
@@ -44,7 +47,7 @@ internal sealed class CellPool(bool borrows = false)
 
     public static long MemoryFor(StripeLayout layout) => (long)layout.Cells * SlotSize;
 
-    /// <summary>Refuses a stripe whose cells would not all fit in the given memory.</summary>
+    /// <summary>Throws if the cells of a stripe would not all fit in the given memory.</summary>
     public static void EnsureFits(StripeLayout layout, long memory) =>
         MemoryLimitException.ThrowIfExceeded(MemoryFor(layout), memory);
 
@@ -64,12 +67,13 @@ internal sealed class CellPool(bool borrows = false)
         }
     }
 
-    /// <summary>Takes back what <see cref="Rent"/> gave. Empty memory is ignored.</summary>
+    /// <summary>Returns payloads that came from <see cref="Rent"/> to the pool. Empty payloads are ignored.</summary>
     public void Return(params ReadOnlySpan<Memory<byte>> payloads)
     {
         lock (_lock)
         {
-            // Backwards, so that they are rented again in rising order of address, which is how memory is prefetched.
+            // The payloads are returned in reverse, so that they are rented again in order of rising address, which
+            // suits the processor's prefetcher.
             for (int i = payloads.Length - 1; i >= 0; i--)
             {
                 if (!payloads[i].IsEmpty && MemoryMarshal.TryGetArray(payloads[i], out ArraySegment<byte> slot))
@@ -103,9 +107,7 @@ internal sealed class CellPool(bool borrows = false)
 
     private void Grow()
     {
-        Memory<byte> slab = borrows ? Borrow()
-            : _slots <= SmallPool ? AlignedMemory.Allocate(Math.Max(_slots, 16) * SlotSize)
-            : TakeLargeSlab();
+        Memory<byte> slab = borrows ? Borrow() : AllocateSlab();
         int slots = slab.Length / SlotSize;
         for (int slot = slots - 1; slot >= 0; slot--)
         {
@@ -115,14 +117,17 @@ internal sealed class CellPool(bool borrows = false)
         _slots += slots;
     }
 
+    private Memory<byte> AllocateSlab() =>
+        _slots <= SmallPool ? AlignedMemory.Allocate(Math.Max(_slots, 16) * SlotSize) : TakeLargeSlab();
+
     private byte[] Borrow()
     {
         _borrowed.Add(ArrayPool<byte>.Shared.Rent(BorrowedSlab));
         return _borrowed[^1];
     }
 
-    // The first touch of memory is slow, and while a pool grows the other cores have little to do. So one of them gets
-    // the next slab ready.
+    // The first access to new memory causes page faults, which are slow. The other cores have little to do while the
+    // pool grows, so one of them prepares the next slab.
     private Memory<byte> TakeLargeSlab()
     {
         Memory<byte> slab = _nextSlab?.Value ?? AlignedMemory.Allocate(LargeSlab);

@@ -11,11 +11,15 @@ using FecStream.Packing;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// A code as it travels in a stripe: its field, its packing and its matrix. docs/format.md has the table.
+/// The serialised form of a custom code, which each stripe stores so that a reader can decode it: the field, the
+/// packing and the matrix. docs/format.md lists the fields.
 /// </summary>
 internal sealed class CodeDescription
 {
-    /// <summary>With more, too few cells of the default code would be left for its parity.</summary>
+    /// <summary>
+    /// The maximum number of cells in a description. The default code protects the description, and with more data
+    /// cells its codewords would have too little room for parity.
+    /// </summary>
     public const int MaxCells = 64;
 
     private const int PolynomialAt = 2;
@@ -25,7 +29,8 @@ internal sealed class CodeDescription
     private const int NameLengthAt = 10;
     private const int NameAt = 11;
 
-    // A code takes a while to prepare, and all the connections of a relay use the same one or two.
+    // Descriptions are cached because a code is slow to prepare, and all the connections of a relay use the same one or
+    // two codes.
     private static readonly ConditionalWeakTable<LinearCode, CodeDescription> Cache = [];
     private static CodeDescription? LastRead;
 
@@ -43,10 +48,12 @@ internal sealed class CodeDescription
 
     public Digest Digest { get; }
 
-    /// <summary>Null if the bytes describe no code.</summary>
+    /// <summary>The code that is described; null if the bytes are not a valid description.</summary>
     public LinearRowCode? Code => _code.Value;
 
-    /// <summary>The SPEC that the writer gave the code, if any. Nothing depends on its being true.</summary>
+    /// <summary>
+    /// The SPEC that the writer recorded for the code, if any. Correct decoding does not depend on this name.
+    /// </summary>
     public string? Name => Encoding.Latin1.GetString(_bytes, NameAt, _bytes[NameLengthAt]) is { Length: > 0 } name
         && name.All(character =>
             char.IsAsciiLetterOrDigit(character) || character is ':' or ',' or '=' or '-') ? name : null;
@@ -84,11 +91,13 @@ internal sealed class CodeDescription
     }
 
     /// <summary>
-    /// Reads the data rows of a stripe's description; null if they are too short for what they claim.
+    /// Parses the description from its data rows; returns null if the rows are shorter than the description claims.
     /// </summary>
-    /// <param name="rows">The rows.</param>
-    /// <param name="shape">From the stripe's label.</param>
-    /// <param name="known">Is returned if it is the same, since a code takes a while to prepare.</param>
+    /// <param name="rows">The rows of the description's group.</param>
+    /// <param name="shape">The code's shape, from the stripe's label.</param>
+    /// <param name="known">
+    /// An earlier description. It is reused if its bytes are the same, because a code is slow to prepare.
+    /// </param>
     public static CodeDescription? Read(ReadOnlySpan<Memory<byte>> rows, CodeShape shape, CodeDescription? known)
     {
         byte[] bytes = new byte[Math.Max(NameAt, shape.DescriptionRows * rows[0].Length)];
@@ -100,9 +109,13 @@ internal sealed class CodeDescription
         int size = SizeOf(
             BinaryPrimitives.ReadUInt16LittleEndian(bytes), bytes[NameLengthAt], shape.DataRows * shape.ParityRows);
         known ??= LastRead;
-        return size > bytes.Length ? null
-            : known?.HasRowsOf(shape) == true && known.Bytes.SequenceEqual(bytes.AsSpan(0, size)) ? known
-            : LastRead = new CodeDescription(bytes[..size], shape.DataRows, shape.ParityRows);
+        if (size > bytes.Length)
+        {
+            return null;
+        }
+
+        bool isKnown = known?.HasRowsOf(shape) == true && known.Bytes.SequenceEqual(bytes.AsSpan(0, size));
+        return isKnown ? known : LastRead = new CodeDescription(bytes[..size], shape.DataRows, shape.ParityRows);
     }
 
     /// <summary>Whether this can be the code of a stripe with the given layout.</summary>
@@ -166,7 +179,8 @@ internal sealed class CodeDescription
         return new LinearRowCode(code, distance, packing);
     }
 
-    // The name is worth following only if it brings an algebraic decoder, and only at the length that the label gives.
+    // The code is built from its name only for the families that have an algebraic decoder, and only if the name has
+    // the same length n as the stripe's label.
     private LinearCode? TryParseName()
     {
         try

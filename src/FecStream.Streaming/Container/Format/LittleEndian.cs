@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace FecStream.Streaming;
 
-/// <summary>Unsigned fields of up to seven bytes.</summary>
+/// <summary>Reads and writes unsigned little-endian integers of up to seven bytes.</summary>
 internal static class LittleEndian
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -3,7 +3,7 @@ using FecStream.Codes;
 
 namespace FecStream.Streaming;
 
-/// <summary>A stripe in memory: the payload of each cell, from a pool. A cell that is not there is empty.</summary>
+/// <summary>A stripe in memory: the pooled payload of each cell. The payload of a missing cell is empty.</summary>
 internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPool pool) : IDisposable
 {
     private static readonly Memory<byte> Zeroes = new byte[StripeLayout.WidestPayload];
@@ -14,10 +14,14 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
 
     public Memory<byte>[] Payloads => payloads;
 
-    /// <summary>The code, if the layout has a description and one that fits it is known.</summary>
+    /// <summary>
+    /// The description of the stripe's custom code; null for the default code, or if no matching description is known.
+    /// </summary>
     public CodeDescription? Description { get; set; }
 
-    /// <summary>The code of a group; null if that is a described one, and its description is not known.</summary>
+    /// <summary>
+    /// Returns the code of a group; null if the group uses a custom code whose description is unknown.
+    /// </summary>
     public RowCode? CodeOf(int group)
     {
         if (Layout.IsDescribed && group != Layout.DescriptionGroup)
@@ -35,7 +39,7 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
         Parallel.For(0, Layout.Groups + (Layout.IsDescribed ? 1 : 0), parallel, group =>
             CodeOf(group)!.Encode(RowsOf(group)));
 
-    /// <summary>Hands the payloads over to a new stripe, which outlives this one.</summary>
+    /// <summary>Moves the payloads to a new stripe, so that they stay valid after this one is disposed.</summary>
     public Stripe Detach()
     {
         Stripe detached = new(label, [.. payloads], pool) { Description = Description };
@@ -43,7 +47,7 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
         return detached;
     }
 
-    /// <summary>The rows of a group. Cells that are not there are given memory, with arbitrary contents.</summary>
+    /// <summary>Returns the rows of a group. Missing cells are given memory with arbitrary contents.</summary>
     public Memory<byte>[] RowsOf(int group)
     {
         StripeLayout layout = Layout;
@@ -52,19 +56,24 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
         for (int row = 0; row < rows.Length; row++)
         {
             int cell = cells[row];
-            rows[row] = cell < 0 ? Zeroes[..layout.Width]
-                : payloads[cell].IsEmpty ? payloads[cell] = pool.Rent(layout.Width)
-                : payloads[cell];
+            if (cell >= 0 && payloads[cell].IsEmpty)
+            {
+                payloads[cell] = pool.Rent(layout.Width);
+            }
+
+            rows[row] = cell < 0 ? Zeroes[..layout.Width] : payloads[cell];
         }
 
         return rows;
     }
 
-    /// <summary>The part of a data cell that is the user's data, as positions in the stripe.</summary>
+    /// <summary>Returns the range of the user's data that a data cell holds, as positions in the stripe.</summary>
     public ByteRange DataIn(int cell) =>
         new ByteRange((long)cell * Layout.DataWidth, Layout.DataWidth).Within(new ByteRange(0, Layout.Length));
 
-    /// <summary>Copies from the used parts of the data cells, laid end to end.</summary>
+    /// <summary>
+    /// Copies bytes from a position in the data cells, which are treated as one buffer without their padding.
+    /// </summary>
     public void CopyTo(long position, Span<byte> target)
     {
         int width = Layout.DataWidth;
@@ -78,7 +87,8 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
     }
 
     /// <summary>
-    /// The stored seal, if the data agrees with it and it agrees with the label. All data cells must be there.
+    /// Returns the stored trailer if its digest matches the data and the label's tag; otherwise null. All data cells
+    /// must be present.
     /// </summary>
     public StripeTrailer? ConfirmedTrailer()
     {
@@ -94,7 +104,10 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
         return stored == StripeTrailer.Close(hash, stored.Previous, label) && stored.Tag == label.Tag ? stored : null;
     }
 
-    /// <summary>Whether the data cells, once confirmed, name <see cref="Description"/> as their code.</summary>
+    /// <summary>
+    /// Whether the digest stored after the data is the digest of <see cref="Description"/>. The data cells must already
+    /// be confirmed.
+    /// </summary>
     public bool NamesItsDescription()
     {
         Span<byte> bytes = stackalloc byte[Digest.Size];

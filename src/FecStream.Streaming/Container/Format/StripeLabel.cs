@@ -1,14 +1,18 @@
 namespace FecStream.Streaming;
 
-/// <summary>What every cell of a stripe says about that stripe.</summary>
-/// <param name="Tag">Four bytes of the stripe's digest, which tell it from another version of itself.</param>
-/// <param name="Stream">Names the container. The writer here uses the tag of its first stripe.</param>
-/// <param name="Offset">Where the stripe's data lies in the original.</param>
-/// <param name="IsLast">The end mark.</param>
+/// <summary>The header fields that are the same in every cell of a stripe, and that identify the stripe.</summary>
+/// <param name="Tag">
+/// Four bytes of the stripe's digest, which distinguish it from other versions of the same stripe.
+/// </param>
+/// <param name="Stream">
+/// The stream ID, which identifies the container. For stored containers, FecStream uses the first stripe's tag.
+/// </param>
+/// <param name="Offset">The position of the stripe's data in the original data.</param>
+/// <param name="IsLast">The end mark, which is set in the last stripe of a container.</param>
 /// <param name="Layout">The stripe's length and cells.</param>
 internal sealed record StripeLabel(uint Tag, uint Stream, long Offset, bool IsLast, StripeLayout Layout)
 {
-    /// <summary>The offset has seven bytes in a header.</summary>
+    /// <summary>The limit on a container's data length, because a header has seven bytes for the offset.</summary>
     public const long LongestStream = 1L << 56;
 
     public ByteRange Data => new(Offset, Layout.Length);

@@ -19,8 +19,9 @@ internal readonly record struct Digest(ulong First, ulong Second)
 }
 
 /// <summary>
-/// What follows a stripe's data, under the same code: the digest of the stripe before, and its own. The chain of
-/// digests is what proves that no stripe is missing, moved or taken from another version of the container.
+/// The two digests that follow a stripe's data and are protected by the same parity: the previous stripe's digest, and
+/// this stripe's own. This chain of digests proves that no stripe is missing, moved or taken from another version of
+/// the container.
 /// </summary>
 internal readonly record struct StripeTrailer(Digest Previous, Digest Digest)
 {
@@ -30,7 +31,8 @@ internal readonly record struct StripeTrailer(Digest Previous, Digest Digest)
     public uint Tag => (uint)Digest.First;
 
     /// <summary>
-    /// Finishes a hash of the stripe's data. The label's own tag and stream are not used, as they follow from it.
+    /// Completes the hash of a stripe's data with the previous digest and the label, and returns the trailer. The
+    /// label's tag and stream ID are left out, because they are derived from the digest.
     /// </summary>
     public static StripeTrailer Close(XxHash128 hashOfData, Digest previous, StripeLabel label)
     {

@@ -4,7 +4,7 @@ using FecStream.Ladder;
 
 namespace FecStream.Streaming;
 
-/// <summary>Picks the cells that describe a code out of one stripe as it goes by, and keeps nothing else.</summary>
+/// <summary>Collects the cells that hold the code description from one stripe, and ignores all other cells.</summary>
 internal sealed class CodeDescriptionCollector(StripeLabel label)
 {
     private readonly CodeShape _shape = label.Layout.Shape;
@@ -14,13 +14,20 @@ internal sealed class CodeDescriptionCollector(StripeLabel label)
 
     public bool HasEnough => _states.Count(state => state == RowState.Intact) >= _shape.DescriptionRows;
 
-    /// <summary>A cell that reaches out of the window is passed over, as there are plenty to spare.</summary>
+    /// <summary>
+    /// Keeps a cell if it belongs to the description. A cell that is not wholly inside the window is skipped, because
+    /// the description has plenty of parity.
+    /// </summary>
     public void Offer(FoundHeader header, InputWindow window)
     {
         CellPlace place = header.Place;
-        if (place.Label == label && label.Layout.DescriptionRowAt(place.Index) is int row
-            && _states[row] != RowState.Intact
-            && place.Start >= window.Start && place.End <= window.End)
+        if (place.Label != label || label.Layout.DescriptionRowAt(place.Index) is not int row)
+        {
+            return;
+        }
+
+        bool isInWindow = place.Start >= window.Start && place.End <= window.End;
+        if (isInWindow && _states[row] != RowState.Intact)
         {
             (_rows[row], _checksums[row]) = (new byte[label.Layout.Width], header.Checksum);
             place.Codec.ReadPayload(place.Index, window[place.Start, place.Size], _rows[row].Span);
@@ -28,7 +35,7 @@ internal sealed class CodeDescriptionCollector(StripeLabel label)
         }
     }
 
-    /// <summary>The description, as far as checksums confirm it; null if it is beyond repair.</summary>
+    /// <summary>Decodes the description, checked only by cell checksums; returns null if it is beyond repair.</summary>
     public CodeDescription? Finish()
     {
         for (int row = 0; row < _rows.Length; row++)
@@ -37,11 +44,14 @@ internal sealed class CodeDescriptionCollector(StripeLabel label)
         }
 
         ReceivedRows received = new(_rows, _states, new BitArray?[_rows.Length], PassesChecksum);
-        return DecodingLadder.Climb(
-            ReedSolomonCode.Of(_shape.DescriptionRows, _shape.DescriptionParity), received).Solved
-            && CodeDescription.Read(_rows, _shape, known: null) is { } description && description.Fits(label.Layout)
-            ? description
-            : null;
+        ReedSolomonCode code = ReedSolomonCode.Of(_shape.DescriptionRows, _shape.DescriptionParity);
+        if (!DecodingLadder.Climb(code, received).Solved)
+        {
+            return null;
+        }
+
+        CodeDescription? description = CodeDescription.Read(_rows, _shape, known: null);
+        return description?.Fits(label.Layout) == true ? description : null;
     }
 
     private bool? PassesChecksum(int row) =>

@@ -20,18 +20,19 @@ public sealed class ContainerInfo
     /// <summary>How many containers follow each other in the input.</summary>
     public long Containers { get; private set; }
 
-    /// <summary>The length of the original data, as far as the stripes that were found tell.</summary>
+    /// <summary>The length of the original data, according to the stripes that were found.</summary>
     public long DataBytes { get; private set; }
 
     /// <summary>Whether every stripe was found, in order and up to the end mark.</summary>
     public bool HasAllStripes { get; private set; } = true;
 
     /// <summary>
-    /// The shapes of the stripes. A container has one for its last stripe and one for all the others.
+    /// The distinct shapes of the stripes. A container usually has one shape for its last stripe and one for all the
+    /// others.
     /// </summary>
     public IReadOnlyList<StripeShape> Stripes { get; private set; } = [];
 
-    /// <summary>The bytes that those stripes take when they are whole.</summary>
+    /// <summary>The stored size that the stripes found would have if they were undamaged.</summary>
     public long StoredBytes => Stripes.Sum(shape => shape.Count * shape.StoredBytes);
 
     /// <summary>The longest burst that every stripe is sure to survive.</summary>
@@ -52,10 +53,10 @@ public sealed class ContainerInfo
     public double LikelyBitErrorRate => GreatestSafeRate((shape, rate) => shape.RiskOfBitErrors(rate));
 
     /// <summary>
-    /// Reads the headers. If the stream can seek, only the start of each stripe is read, and enough of one to learn its
-    /// code.
+    /// Reads a container's headers. If the stream can seek, only the start of each stripe is read, plus enough of one
+    /// stripe to find the description of a custom code.
     /// </summary>
-    /// <exception cref="UnrecognisedFormatException">It is not a container, or is one of a newer format.</exception>
+    /// <exception cref="UnrecognisedFormatException">The input is not a container, or has a newer format.</exception>
     public static async Task<ContainerInfo> ReadAsync(Stream container, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(container);
@@ -83,7 +84,7 @@ public sealed class ContainerInfo
         return info;
     }
 
-    // The risk grows with the rate, so the rate is found by halving, on a logarithmic scale.
+    // The risk grows with the rate, so the greatest safe rate is found by bisection on a logarithmic scale.
     private double GreatestSafeRate(Func<StripeShape, double, double> riskOf)
     {
         double safe = 1e-18, unsafeRate = 0.5;

@@ -1,9 +1,9 @@
 namespace FecStream.Streaming;
 
-/// <summary>Walks through a container reading a few headers of each stripe, and jumping over the rest.</summary>
+/// <summary>Lists the stripes of a container by reading a few headers of each stripe and skipping the rest.</summary>
 internal sealed class StripeHeaderSampler
 {
-    // A stripe is believed when this many of its headers follow each other, so that a stale sector does not mislead.
+    // A stripe is accepted after this many consecutive headers with its label, so one stale sector cannot mislead.
     private const int RequiredHeaders = 4;
     private const int ReadSize = 32 * 1024;
 
@@ -28,7 +28,7 @@ internal sealed class StripeHeaderSampler
     /// <summary>How far the input has been read or skipped.</summary>
     public long Position => _window.End;
 
-    /// <summary>The code of the latest stripe that has one described; null if that could not be read.</summary>
+    /// <summary>The latest custom code description; null if there was none, or it could not be read.</summary>
     public CodeDescription? Description { get; private set; }
 
     public async Task<StripeLabel?> NextAsync(CancellationToken cancellationToken)
@@ -70,8 +70,11 @@ internal sealed class StripeHeaderSampler
                 }
 
                 matchingHeaders = cell.Label == candidate?.Label ? matchingHeaders + 1 : 1;
-                _search =
-                    matchingHeaders > 1 ? _search : cell.Label.Layout.IsDescribed ? new CodeDescriptionCollector(cell.Label) : null;
+                if (matchingHeaders == 1)
+                {
+                    _search = cell.Label.Layout.IsDescribed ? new CodeDescriptionCollector(cell.Label) : null;
+                }
+
                 _search?.Offer(header, _window);
                 candidate = cell;
                 if (matchingHeaders == Math.Min(RequiredHeaders, cell.Label.Layout.Cells))
@@ -85,7 +88,8 @@ internal sealed class StripeHeaderSampler
         return _previous is null ? candidate : null;
     }
 
-    private async Task CollectDescriptionAsync(CodeDescriptionCollector search, long end, CancellationToken cancellationToken)
+    private async Task CollectDescriptionAsync(
+        CodeDescriptionCollector search, long end, CancellationToken cancellationToken)
     {
         do
         {
@@ -98,7 +102,7 @@ internal sealed class StripeHeaderSampler
         while (!search.HasEnough && _searchFrom < end && await ReadAsync(cancellationToken).ConfigureAwait(false));
     }
 
-    // Inserted bytes leave the jump short of the stripe's end.
+    // If bytes were inserted into the previous stripe, skipping to its expected end lands among its last cells.
     private bool IsInPrevious(CellPlace cell) =>
         _previous is CellPlace previous && cell.Label == previous.Label && cell.Index > previous.Index;
 
@@ -118,7 +122,7 @@ internal sealed class StripeHeaderSampler
         catch (IOException)
             when (_stream.CanSeek && (_previous is not null || _start + position + ReadSize < _stream.Length))
         {
-            // The headers after a bad sector serve as well as those in it.
+            // The unreadable range is treated as zeroes, because the headers after it give the same information.
             count = (int)Math.Clamp(_stream.Length - _start - position, 0, ReadSize);
             Array.Clear(_buffer);
         }

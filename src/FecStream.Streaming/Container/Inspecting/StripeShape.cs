@@ -15,18 +15,18 @@ public sealed class StripeShape
         (layout, code, count);
 
     /// <summary>
-    /// Null for the default code. Else its SPEC, or its shape and field, or "unknown" if its description is beyond
-    /// repair.
+    /// The name of the code: null for the default code; otherwise its SPEC, or its shape and field, or "unknown" if its
+    /// description is beyond repair.
     /// </summary>
     public string? Code => _code.Name;
 
     /// <summary>How many stripes have this shape.</summary>
     public long Count { get; }
 
-    /// <summary>Bytes of data in each.</summary>
+    /// <summary>The bytes of data in each stripe.</summary>
     public long DataBytes => _layout.Length;
 
-    /// <summary>Bytes that each takes in the container.</summary>
+    /// <summary>The stored size of each stripe.</summary>
     public long StoredBytes => _layout.StoredBytes;
 
     /// <summary>The stored size of a cell.</summary>
@@ -44,29 +44,34 @@ public sealed class StripeShape
     /// <summary>How many bytes of each codeword may be wrong.</summary>
     public int WrongBytes => _layout.IsDescribed ? Math.Min(_code.Errors, DescriptionParity / 2) : _code.Errors;
 
-    /// <summary>The longest run of bytes that may be overwritten or deleted, wherever it begins.</summary>
+    /// <summary>The longest range of bytes that may be overwritten or deleted, wherever it begins.</summary>
     public long LongestBurst => _layout.LongestBurst(_code.Distance);
 
     private int DescriptionParity => _layout.Shape.DescriptionParity;
 
-    /// <summary>The chance that one of these stripes fails when each cell is lost with the given probability.</summary>
+    /// <summary>
+    /// The probability that any stripe of this shape fails, when each cell is lost with the given probability.
+    /// </summary>
     internal double RiskOfCellLoss(double probability) => Count * (
         (_layout.Groups * Binomial.Tail(DataRows + ParityRows, probability, _code.Distance - 1))
         + Binomial.Tail(_layout.Shape.DescriptionCells, probability, DescriptionParity));
 
     /// <summary>
-    /// The chance that one of their codewords has too many errors when each bit flips with the given probability, or
-    /// that so many headers in a row are unreadable that cells cannot be placed.
+    /// The probability that any stripe of this shape fails, when each bit flips with the given probability. A stripe
+    /// fails if a codeword has too many errors, or if so many consecutive headers are unreadable that cells cannot be
+    /// placed.
     /// </summary>
     internal double RiskOfBitErrors(double probability)
     {
         double wrongByte = 1 - Math.Pow(1 - probability, 8),
             wrongSymbol = 1 - Math.Pow(1 - probability, _code.BitsOfASymbol);
         double lostHeader = Binomial.Tail(CellHeader.Size, wrongByte, ShortWordCode.ParityBytes / 2);
-        return Count * (
-            ((double)_layout.Groups * _code.Columns * Binomial.Tail(DataRows + ParityRows, wrongSymbol, _code.Errors))
-            + (_layout.Width * Binomial.Tail(_layout.Shape.DescriptionCells, wrongByte, DescriptionParity / 2))
-            + (_layout.Cells * Math.Pow(
-                lostHeader, Math.Min(_layout.Cells, CellScanner.Lookbehind / _layout.CellSize))));
+        double dataFails =
+            (double)_layout.Groups * _code.Columns * Binomial.Tail(DataRows + ParityRows, wrongSymbol, _code.Errors);
+        double descriptionFails =
+            _layout.Width * Binomial.Tail(_layout.Shape.DescriptionCells, wrongByte, DescriptionParity / 2);
+        int maxGapInCells = Math.Min(_layout.Cells, CellScanner.Lookbehind / _layout.CellSize);
+        double placementFails = _layout.Cells * Math.Pow(lostHeader, maxGapInCells);
+        return Count * (dataFails + descriptionFails + placementFails);
     }
 }

@@ -3,7 +3,9 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace FecStream.Streaming;
 
-/// <summary>The resources that a stage may use. None of these changes the bytes that it writes.</summary>
+/// <summary>
+/// The resources that a stage may use. None of these options changes the bytes that the stage writes.
+/// </summary>
 public abstract record CodingOptions
 {
     /// <summary>The default for <see cref="Memory"/>: 1 GiB.</summary>
@@ -23,7 +25,8 @@ public abstract record CodingOptions
     } = Environment.ProcessorCount;
 
     /// <summary>
-    /// The most bytes to hold in stripes. It is a limit, not a size: two or three stripes are all that is used.
+    /// The maximum number of bytes to hold in stripes. This is only a limit: no more than two or three stripes are
+    /// held.
     /// </summary>
     public long Memory
     {
@@ -33,7 +36,9 @@ public abstract record CodingOptions
             : throw new ArgumentOutOfRangeException(nameof(Memory), value, "The limit must be positive.");
     } = DefaultMemory;
 
-    /// <summary>Gets a line for each stripe, or each phase of the work on a set, at the debug level.</summary>
+    /// <summary>
+    /// Receives a debug-level message for each stripe, or for each phase of the work on a parity set.
+    /// </summary>
     public ILogger Logger { get; init; } = NullLogger.Instance;
 
     internal ParallelOptions Parallelism(CancellationToken cancellationToken) =>

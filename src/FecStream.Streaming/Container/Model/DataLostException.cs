@@ -1,13 +1,13 @@
 namespace FecStream.Streaming;
 
-/// <summary>The damage is beyond repair.</summary>
+/// <summary>Thrown when a container has more damage than its parity can repair.</summary>
 public sealed class DataLostException : IOException
 {
     private DataLostException(DecodeReport report)
         : base($"The damage is beyond repair. Ranges lost: {report.Lost.Count}. The first is {report.Lost[0]}.") =>
         Report = report;
 
-    /// <summary>What was found, with the ranges that are lost.</summary>
+    /// <summary>The decode report, which lists the lost ranges.</summary>
     public DecodeReport Report { get; }
 
     internal static void ThrowIfAny(DecodeReport report)

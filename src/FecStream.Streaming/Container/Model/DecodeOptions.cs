@@ -6,17 +6,20 @@ public enum LossHandling
     /// <summary>Stop at once. This suits an input that may never end.</summary>
     Stop,
 
-    /// <summary>Write nothing more, but read on to name every lost range.</summary>
+    /// <summary>Write nothing more, but keep reading to report every lost range.</summary>
     Survey,
 
     /// <summary>
-    /// Write everything that survived, at its right offset. A lost range holds zeroes, or the bytes as they were read
-    /// where they were only lightly hit. What survives of a stripe beyond repair is confirmed only by 32-bit checksums.
+    /// Write everything that survived, at its correct offset. A lost range is filled with zeroes, or with the bytes as
+    /// they were read if they are only lightly damaged. The surviving cells of a stripe that is beyond repair are
+    /// confirmed only by 32-bit checksums.
     /// </summary>
     Salvage,
 }
 
-/// <summary>How a container is read. What is needed to decode it is in the container itself.</summary>
+/// <summary>
+/// Options for reading a container. The code and layout are not options, because the container records them.
+/// </summary>
 public sealed record DecodeOptions : CodingOptions
 {
     /// <summary>What to do about damage beyond repair. The default is to stop.</summary>

@@ -1,6 +1,6 @@
 namespace FecStream.Streaming;
 
-/// <summary>The verdict on a container.</summary>
+/// <summary>Whether a container is intact, repairable or beyond repair.</summary>
 public enum ContainerStatus
 {
     /// <summary>Every byte is as it was written.</summary>
@@ -13,15 +13,23 @@ public enum ContainerStatus
     Unrepairable,
 }
 
-/// <summary>What reading a container found.</summary>
+/// <summary>The damage, corrections and losses that were found while reading a container.</summary>
 public sealed record DecodeReport
 {
-    /// <summary>The verdict.</summary>
-    public ContainerStatus Status =>
-        Lost.Count > 0 ? ContainerStatus.Unrepairable
-        : DamagedCells + CorrectedBytes + CorrectedHeaders + Shifts + StrayCells + OutsideBytes > 0
-            ? ContainerStatus.Repairable
-        : ContainerStatus.Intact;
+    /// <summary>Whether the container is intact, repairable or beyond repair.</summary>
+    public ContainerStatus Status
+    {
+        get
+        {
+            if (Lost.Count > 0)
+            {
+                return ContainerStatus.Unrepairable;
+            }
+
+            bool hasDamage = DamagedCells + CorrectedBytes + CorrectedHeaders + Shifts + StrayCells + OutsideBytes > 0;
+            return hasDamage ? ContainerStatus.Repairable : ContainerStatus.Intact;
+        }
+    }
 
     /// <summary>Bytes read.</summary>
     public long InputBytes { get; internal init; }
@@ -35,7 +43,7 @@ public sealed record DecodeReport
     /// <summary>How many stripes were found.</summary>
     public long Stripes { get; internal init; }
 
-    /// <summary>How many cells those stripes have. A cell is at most one 4 KiB sector.</summary>
+    /// <summary>The total number of cells in the stripes that were found. A cell is at most one 4 KiB sector.</summary>
     public long Cells { get; internal init; }
 
     /// <summary>Cells that were missing or failed their checksum.</summary>
@@ -53,7 +61,9 @@ public sealed record DecodeReport
     /// <summary>Cells that were ignored because they were repeated, stale or from another container.</summary>
     public long StrayCells { get; internal init; }
 
-    /// <summary>Other containers among those cells that could have been decoded, at least at their start.</summary>
+    /// <summary>
+    /// How many other containers were among the stray cells, with at least their first stripe decodable.
+    /// </summary>
     public long StrayContainers { get; internal init; }
 
     /// <summary>Bytes before, between or after the containers, which were ignored.</summary>
@@ -63,7 +73,8 @@ public sealed record DecodeReport
     public long FlaggedBytes { get; internal init; }
 
     /// <summary>
-    /// How close to the limit it came: the share of its capacity, from 0 to 1, that the worst codeword needed.
+    /// How close the damage came to the limit: the fraction of its correction capacity, from 0 to 1, that the worst
+    /// codeword needed.
     /// </summary>
     public double CapacityUsed { get; internal init; }
 

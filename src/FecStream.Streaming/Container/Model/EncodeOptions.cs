@@ -2,7 +2,7 @@ using FecStream.Linear;
 
 namespace FecStream.Streaming;
 
-/// <summary>How much protection a container gets.</summary>
+/// <summary>Options for writing a container, which set how much protection it gets.</summary>
 public sealed record EncodeOptions : CodingOptions
 {
     /// <summary>The least <see cref="Interleave"/>: 1 KiB.</summary>
@@ -16,8 +16,8 @@ public sealed record EncodeOptions : CodingOptions
     private const long DefaultInterleave = 32L << 20;
 
     /// <summary>
-    /// A code of up to 1024 symbols to use in the place of the default one, and then <see cref="Redundancy"/> has no
-    /// effect. It travels in the container.
+    /// A custom code of up to 1024 symbols, to use instead of the default code. <see cref="Redundancy"/> then has no
+    /// effect. The code is stored in the container.
     /// </summary>
     public LinearCode? Code { get; init; }
 
@@ -33,8 +33,8 @@ public sealed record EncodeOptions : CodingOptions
 
     /// <summary>
     /// Bytes of data in a stripe; the default is 32 MiB. A stripe survives a burst of about <see cref="Redundancy"/>
-    /// percent of this. The last stripe takes in the tail, so it holds up to twice as much. For a code of a rate below
-    /// 1/2, the default is what makes a stored stripe 64 MiB.
+    /// percent of this. The last stripe also holds the remainder of the data, so it is up to twice as large. For a code
+    /// with a rate below 1/2, the default is reduced so that a stored stripe is 64 MiB.
     /// </summary>
     public long Interleave
     {
@@ -45,6 +45,8 @@ public sealed record EncodeOptions : CodingOptions
                 nameof(Interleave), value, "The interleave is from 1 KiB to 1 GiB.");
     }
 
-    /// <summary>So much data, or less for a code that would make a stripe of it more than twice as large.</summary>
+    /// <summary>
+    /// Returns <paramref name="max"/>, reduced if the code would make the stored stripe more than twice that size.
+    /// </summary>
     internal long InterleaveUpTo(long max) => Math.Clamp((long)(2 * max * (Code?.Rate ?? 1)), MinInterleave, max);
 }

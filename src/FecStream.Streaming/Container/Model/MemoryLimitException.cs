@@ -1,7 +1,7 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The least that must be held at once, such as one stripe, needs more memory than <see cref="CodingOptions.Memory"/>
+/// Thrown when the smallest unit of work, such as one stripe, needs more memory than <see cref="CodingOptions.Memory"/>
 /// allows.
 /// </summary>
 public sealed class MemoryLimitException : IOException
@@ -10,7 +10,7 @@ public sealed class MemoryLimitException : IOException
         : base($"This needs {needed} bytes of memory, and the Memory option allows {allowed}.") =>
             (Needed, Allowed) = (needed, allowed);
 
-    /// <summary>The least limit that would do.</summary>
+    /// <summary>The smallest memory limit that would be enough.</summary>
     public long Needed { get; }
 
     /// <summary>The limit that was set.</summary>

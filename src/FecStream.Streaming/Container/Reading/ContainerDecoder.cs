@@ -1,15 +1,16 @@
 namespace FecStream.Streaming;
 
-/// <summary>Decodes any containers, to the end of the input, with all the patience that a damaged disk needs.</summary>
+/// <summary>
+/// The <see cref="StreamDecoder"/> for stored data. It decodes any number of containers, to the end of the input, and
+/// tolerates the repeated, misplaced and stale sectors of a damaged disk.
+/// </summary>
 internal sealed class ContainerDecoder : StreamDecoder
 {
-    private readonly StripeAssembler _assembler;
-
     private ContainerDecoder(
         DecodeOptions options, CellPool pool, StripeAssembler assembler, CancellationToken disposal)
-        : base(options, pool, assembler, disposal) => _assembler = assembler;
-
-    public override DecodeReport Report => base.Report with { StrayContainers = _assembler.StrayContainers };
+        : base(options, pool, assembler, disposal)
+    {
+    }
 
     public static ContainerDecoder Create(DecodeOptions options, CancellationToken disposal)
     {
@@ -17,12 +18,5 @@ internal sealed class ContainerDecoder : StreamDecoder
         return new ContainerDecoder(options, pool, new StripeAssembler(pool, options.Memory), disposal);
     }
 
-    protected override void AfterEnd()
-    {
-        Sequencer.Finish(InputBytes, _assembler);
-        if (Report.Containers == 0)
-        {
-            throw UnrecognisedFormatException.NotAContainer(InputBytes);
-        }
-    }
+    protected override void AfterEnd() => Driver.FinishContainers();
 }

@@ -1,27 +1,25 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The way back, from bytes to confirmed stripes: find cells, assemble stripes, decode them in order.
+/// Steps a <see cref="DecodeDriver"/> over the input of a pipeline stage. Each stripe is corrected on another thread
+/// while the cells of the next stripe are being found.
 /// </summary>
 internal sealed class ContainerReader
 {
-    private readonly DecodeOptions _options;
+    private readonly long _memoryLimit;
     private readonly SerialJobRunner _jobs;
     private readonly CellPool _pool = new();
-    private readonly StripeAssembler _assembler;
-    private readonly StripeSequencer _sequencer;
-    private long _inputBytes;
-    private long _flaggedBytes;
+    private readonly DecodeDriver _driver;
 
     private ContainerReader(DecodeOptions options, IDecodedSink sink, SerialJobRunner jobs)
     {
-        _options = options;
+        _memoryLimit = options.Memory;
         _jobs = jobs;
-        _assembler = new StripeAssembler(_pool, options.Memory);
-        _sequencer = new StripeSequencer(options, _pool, sink, options.Parallelism(jobs.Token));
+        StripeAssembler assembler = new(_pool, options.Memory);
+        _driver = new DecodeDriver(options, _pool, assembler, sink, options.Parallelism(jobs.Token));
     }
 
-    /// <summary>Reads the input to its end, or to the first loss if the options say so.</summary>
+    /// <summary>Reads the input to its end, or to the first loss if the options ask for that.</summary>
     public static async Task<DecodeReport> ReadAsync(
         StageInput input, IDecodedSink sink, DecodeOptions options, CancellationToken cancellationToken)
     {
@@ -29,62 +27,50 @@ internal sealed class ContainerReader
         ContainerReader reader = new(options, sink, jobs);
         try
         {
-            await jobs.RunAsync(reader.GatherAsync(input)).ConfigureAwait(false);
+            await jobs.RunAsync(reader.ScanAsync(input)).ConfigureAwait(false);
         }
         catch (StoppedAtLossException)
         {
-            return reader.Report() with { StoppedEarly = true };
+            return reader._driver.Report with { StoppedEarly = true };
         }
 
-        reader._sequencer.Finish(reader._inputBytes, reader._assembler);
-        return reader.Report() is { Containers: > 0 } report
-            ? report
-            : throw UnrecognisedFormatException.NotAContainer(reader._inputBytes);
+        reader._driver.FinishContainers();
+        return reader._driver.Report;
     }
 
-    private DecodeReport Report() => _sequencer.Report with
+    private async Task ScanAsync(StageInput input)
     {
-        InputBytes = _inputBytes,
-        FlaggedBytes = _flaggedBytes,
-        StrayCells = _assembler.StrayCells,
-        StrayContainers = _assembler.StrayContainers,
-    };
-
-    private async Task GatherAsync(StageInput input)
-    {
-        CellScanner scanner = new(_pool, _assembler);
         await foreach (Chunk chunk in input.ReadAllAsync(_jobs.Token).ConfigureAwait(false))
         {
-            _inputBytes = chunk.Range.End;
-            _flaggedBytes += chunk.Erasures.Sum(erasure => erasure.Length);
-            scanner.Scan(chunk);
-            await HandOverAsync(inputHasEnded: false).ConfigureAwait(false);
-            if (_pool.BytesInUse > _options.Memory)
+            _driver.Scan(chunk);
+            await StartReadyStripesAsync(inputHasEnded: false).ConfigureAwait(false);
+            if (_pool.BytesInUse > _memoryLimit)
             {
                 await _jobs.IdleAsync().ConfigureAwait(false);
             }
         }
 
-        scanner.Finish();
-        await HandOverAsync(inputHasEnded: true).ConfigureAwait(false);
+        _driver.FinishInput();
+        await StartReadyStripesAsync(inputHasEnded: true).ConfigureAwait(false);
     }
 
-    private async Task HandOverAsync(bool inputHasEnded)
+    private async Task StartReadyStripesAsync(bool inputHasEnded)
     {
-        while (_assembler.Ready.TryDequeue(out AssembledStripe stripe))
+        while (_driver.TryTakeStripe(out AssembledStripe stripe))
         {
-            await _jobs.StartAsync(Job(stripe, inputHasEnded)).ConfigureAwait(false);
+            await _jobs.StartAsync(DecodeJob(stripe, inputHasEnded)).ConfigureAwait(false);
         }
     }
 
-    private Func<Task> Job(AssembledStripe stripe, bool inputHasEnded) => async () =>
+    private Func<Task> DecodeJob(AssembledStripe stripe, bool inputHasEnded) => async () =>
     {
-        await _sequencer.TakeAsync(stripe).ConfigureAwait(false);
-        if (_sequencer.HasLoss && _options.OnLoss == LossHandling.Stop && !inputHasEnded)
+        await _driver.DecodeAsync(stripe).ConfigureAwait(false);
+        if (_driver.MustStop && !inputHasEnded)
         {
             throw new StoppedAtLossException();
         }
     };
 
+    /// <summary>Thrown by a decoding job to cancel the scanning of the input after a loss.</summary>
     private sealed class StoppedAtLossException : Exception;
 }

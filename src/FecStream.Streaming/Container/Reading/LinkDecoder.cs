@@ -1,14 +1,17 @@
 namespace FecStream.Streaming;
 
-/// <summary>Decodes one direction of a link: one container, which ends at its end mark whatever follows.</summary>
+/// <summary>
+/// The <see cref="StreamDecoder"/> for one direction of a link. It decodes a single container, stops at the end mark,
+/// and times out if the input turns to junk.
+/// </summary>
 internal sealed class LinkDecoder : StreamDecoder
 {
     private const int MaxJunkFromUnknownPeer = 64 * 1024;
 
     private static readonly TimeSpan UnknownPeerTimeout = TimeSpan.FromSeconds(2);
 
-    // Long enough for two more beacons. Junk buys some of it back, as a burst on a slow line must be sat out; but
-    // beacons that are all garbled buy too little.
+    // The timeout is long enough for two more beacons. Each junk byte extends the remaining time, because a long burst
+    // on a slow line must be waited out. The extension is too small for garbled beacons alone to keep the link open.
     private static readonly TimeSpan JunkTimeout = TimeSpan.FromSeconds(7);
     private static readonly TimeSpan ExtraTimePerJunkByte = TimeSpan.FromMilliseconds(4);
 
@@ -26,13 +29,15 @@ internal sealed class LinkDecoder : StreamDecoder
     public bool HasPeer => Peer is not null;
 
     /// <summary>
-    /// Whether to read on after the end mark, for a sign that the other end has given up or started afresh.
+    /// Whether to keep reading after the end mark, to detect that the other end has aborted or restarted.
     /// </summary>
     public bool ReadsPastTheEnd { get; set; }
 
     public override bool IsDone => base.IsDone || (IsAtEndMark && !ReadsPastTheEnd);
 
-    public override TimeSpan? ReadTimeout => HasPeer ? _timeLeft : InputBytes > 0 ? UnknownPeerTimeout : null;
+    public override TimeSpan? ReadTimeout => HasPeer ? _timeLeft : TimeoutWithoutPeer;
+
+    private TimeSpan? TimeoutWithoutPeer => InputBytes > 0 ? UnknownPeerTimeout : null;
 
     public static LinkDecoder Create(long memory, uint? caller, CancellationToken disposal)
     {
@@ -56,7 +61,7 @@ internal sealed class LinkDecoder : StreamDecoder
 
     protected override void AfterScan()
     {
-        Beacon? beacon = Beacon.FindIn(Scanner.Tail(Beacon.Size + CellHeader.Size));
+        Beacon? beacon = Beacon.FindIn(Driver.Scanner.Tail(Beacon.Size + CellHeader.Size));
         if (beacon is not null)
         {
             _assembler.Add(beacon.Value, InputBytes);
@@ -64,7 +69,11 @@ internal sealed class LinkDecoder : StreamDecoder
 
         DecodeReady();
         AfterEnd();
-        bool endsInJunk = Scanner.HasLostSync && beacon is null && !IsAtEndMark;
+        UpdateJunkTimeout(endsInJunk: Driver.Scanner.HasLostSync && beacon is null && !IsAtEndMark);
+    }
+
+    private void UpdateJunkTimeout(bool endsInJunk)
+    {
         if (!endsInJunk)
         {
             _timeLeft = null;
@@ -80,8 +89,9 @@ internal sealed class LinkDecoder : StreamDecoder
         }
 
         _previousInputBytes = InputBytes;
-        if (_timeLeft <= TimeSpan.Zero
-            || (endsInJunk && InputBytes - _assembler.LastValidPosition > (HasPeer ? _maxJunkBytes : MaxJunkFromUnknownPeer)))
+        long maxJunkBytes = HasPeer ? _maxJunkBytes : MaxJunkFromUnknownPeer;
+        bool hasTooMuchJunk = endsInJunk && InputBytes - _assembler.LastValidPosition > maxJunkBytes;
+        if (_timeLeft <= TimeSpan.Zero || hasTooMuchJunk)
         {
             GiveUp();
         }

@@ -1,28 +1,27 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The steps of <see cref="DecodeStage"/> without tasks or I/O. The caller gives it coded bytes whenever it has no
-/// data.
+/// Steps a <see cref="DecodeDriver"/> on the caller's thread, without tasks or I/O, and queues the confirmed data. The
+/// caller supplies coded bytes whenever <see cref="HasData"/> is false.
 /// </summary>
 /// <remarks>
-/// An input that cannot seek may pause for good, so a stripe must not wait for cells that it can do without. A copy of
-/// it is decoded early, and handed out if its digest confirms it. The stripe itself takes the usual course, which
-/// counts its damage.
+/// An input that cannot seek may pause indefinitely, so a stripe must not wait for cells that it does not need. A copy
+/// of the partial stripe is decoded early, and is delivered if its digest confirms it. The original is still assembled
+/// and decoded in the usual way, so that its damage is counted.
 /// </remarks>
 internal abstract class StreamDecoder : IDecodedSink
 {
-    // Every try costs a whole decoding. So a long stripe is tried only when no more than a few cells can be on their
-    // way.
+    // Each early attempt costs a whole decoding. So a long stripe is attempted only when at most a few cells remain to
+    // arrive.
     private const long MaxShortStripeBytes = 1 << 20;
     private const long NearEndBytes = 4 * StripeLayout.LargestCell;
 
     private readonly DecodeOptions _options;
     private readonly CellPool _pool;
-    private readonly IStripeAssembler _assembler;
     private readonly ParallelOptions _parallel;
     private readonly Queue<Stripe> _confirmed = new();
-    private readonly Queue<(PartialStripe Draft, long Corrected)> _deliveredEarly = new();
-    private (PartialStripe? Draft, int Cells) _lastEarlyAttempt;
+    private readonly Queue<(PartialStripe Partial, long Corrected)> _deliveredEarly = new();
+    private (PartialStripe? Partial, int Cells) _lastEarlyAttempt;
     private (StripeLabel Label, Digest Digest)? _latest;
     private long _copiedFromFirstStripe;
     private long _correctedEarly;
@@ -30,48 +29,56 @@ internal abstract class StreamDecoder : IDecodedSink
     protected StreamDecoder(
         DecodeOptions options, CellPool pool, IStripeAssembler assembler, CancellationToken disposal)
     {
-        (_options, _pool, _assembler, _parallel) = (options, pool, assembler, options.Parallelism(disposal));
-        Scanner = new CellScanner(pool, assembler);
-        Sequencer = new StripeSequencer(options, pool, this, _parallel, isLink: assembler is LinkAssembler);
+        (_options, _pool, _parallel) = (options, pool, options.Parallelism(disposal));
+        Driver = new DecodeDriver(options, pool, assembler, sink: this, _parallel);
     }
 
     public bool HasData => _confirmed.Count > 0;
 
     /// <summary>Whether more input would change nothing.</summary>
-    public virtual bool IsDone => InputHasEnded || (Sequencer.HasLoss && _options.OnLoss == LossHandling.Stop);
+    public virtual bool IsDone => InputHasEnded || Driver.MustStop;
 
     /// <summary>How long the input may be silent before <see cref="GiveUp"/> is called; null for no limit.</summary>
     public virtual TimeSpan? ReadTimeout => null;
 
-    public virtual DecodeReport Report => Sequencer.Report with
+    public DecodeReport Report
     {
-        InputBytes = InputBytes,
-        DataBytes = Math.Max(ConfirmedBytes, Sequencer.Report.DataBytes),
-        CorrectedBytes = Sequencer.Report.CorrectedBytes + _correctedEarly,
-        StrayCells = _assembler.StrayCells,
-        StoppedEarly = Sequencer.HasLoss && !InputHasEnded,
-    };
+        get
+        {
+            // The driver has not counted the stripes that were delivered early and are still being assembled.
+            DecodeReport report = Driver.Report;
+            return report with
+            {
+                DataBytes = Math.Max(ConfirmedBytes, report.DataBytes),
+                CorrectedBytes = report.CorrectedBytes + _correctedEarly,
+                StoppedEarly = Sequencer.HasLoss && !InputHasEnded,
+            };
+        }
+    }
 
-    protected CellScanner Scanner { get; }
+    protected DecodeDriver Driver { get; }
 
-    protected StripeSequencer Sequencer { get; }
-
-    protected long InputBytes { get; private set; }
+    protected long InputBytes => Driver.InputBytes;
 
     protected bool InputHasEnded { get; private set; }
 
-    /// <summary>Whether the latest stripe that was confirmed has the end mark.</summary>
+    /// <summary>Whether the latest confirmed stripe has the end mark.</summary>
     protected bool IsAtEndMark => _latest?.Label.IsLast == true;
+
+    private StripeSequencer Sequencer => Driver.Sequencer;
 
     private long ConfirmedBytes { get; set; }
 
+    /// <summary>
+    /// Decodes more input. <paramref name="mayPause"/> means that further input may be slow to come, so stripes are
+    /// decoded early if possible.
+    /// </summary>
     public void Take(ReadOnlyMemory<byte> input, bool mayPause)
     {
-        Scanner.Scan(new Chunk(InputBytes, input, []));
-        InputBytes += input.Length;
+        Driver.Scan(new Chunk(InputBytes, input, []));
         if (mayPause)
         {
-            Scanner.ScanPastIncompleteCell();
+            Driver.Scanner.ScanPastIncompleteCell();
         }
 
         AfterScan();
@@ -80,23 +87,24 @@ internal abstract class StreamDecoder : IDecodedSink
         }
     }
 
+    /// <summary>Decodes what is left when the input has ended.</summary>
     public void Finish()
     {
         InputHasEnded = true;
-        Scanner.Finish();
+        Driver.FinishInput();
         DecodeReady();
         AfterEnd();
     }
 
-    /// <summary>Is told how long a read took while there was a limit to <see cref="ReadTimeout"/>.</summary>
+    /// <summary>Records how long a read took while <see cref="ReadTimeout"/> was set.</summary>
     public virtual void RecordWait(TimeSpan time)
     {
     }
 
-    /// <summary>Stops waiting for an input that has stopped making sense.</summary>
+    /// <summary>Reports the rest of the data as lost, because the input has timed out or consists of junk.</summary>
     public void GiveUp() => GiveUpWith(LossCause.Damaged);
 
-    /// <summary>Moves confirmed data into a buffer, and returns how much.</summary>
+    /// <summary>Moves confirmed data into a buffer, and returns the number of bytes.</summary>
     public int CopyData(Span<byte> buffer)
     {
         int copied = 0;
@@ -115,7 +123,9 @@ internal abstract class StreamDecoder : IDecodedSink
         return copied;
     }
 
-    /// <summary>For when it is done and all data is taken: says why, unless that was the end.</summary>
+    /// <summary>
+    /// Throws if any data was lost. Call this when <see cref="IsDone"/> is true and all data has been copied.
+    /// </summary>
     public virtual void ThrowUnlessWhole() => DataLostException.ThrowIfAny(Report);
 
     Task IDecodedSink.WriteAsync(Stripe stripe, CancellationToken cancellationToken)
@@ -128,7 +138,7 @@ internal abstract class StreamDecoder : IDecodedSink
 
     protected virtual void AfterScan() => DecodeReady();
 
-    /// <summary>Names what the end of the input has cut off.</summary>
+    /// <summary>Records the losses that are found at the end of the input.</summary>
     protected abstract void AfterEnd();
 
     protected void GiveUpWith(LossCause cause)
@@ -141,21 +151,22 @@ internal abstract class StreamDecoder : IDecodedSink
 
     protected void DecodeReady()
     {
-        while (_assembler.Ready.TryDequeue(out AssembledStripe stripe))
+        while (Driver.TryTakeStripe(out AssembledStripe stripe))
         {
-            if (_deliveredEarly.TryDequeue(out (PartialStripe Draft, long Corrected) handedOut)
-                && handedOut.Draft != stripe.Partial)
+            // The assembler must release the same stripes that were delivered early, and in the same order.
+            if (_deliveredEarly.TryDequeue(out (PartialStripe Partial, long Corrected) early)
+                && early.Partial != stripe.Partial)
             {
                 GiveUpWith(LossCause.Ambiguous);
             }
 
-            _correctedEarly -= handedOut.Corrected;
+            _correctedEarly -= early.Corrected;
 
-            // This sink never waits, so neither does the sequencer.
-            Sequencer.TakeAsync(stripe).GetAwaiter().GetResult();
+            // This class is the sequencer's sink and never waits, so the task is already complete.
+            Driver.DecodeAsync(stripe).GetAwaiter().GetResult();
         }
 
-        // What was handed out has turned out to be a stray.
+        // A stripe that was delivered early was never released, so it has turned out to be a stray.
         if (InputHasEnded && _deliveredEarly.Count > 0)
         {
             GiveUpWith(LossCause.Ambiguous);
@@ -165,12 +176,9 @@ internal abstract class StreamDecoder : IDecodedSink
     private bool TryDecodeEarly()
     {
         (StripeLabel Label, Digest Digest)? before = IsAtEndMark ? null : _latest;
-        PartialStripe? partial = _assembler.Pending.FirstOrDefault(partial => partial.EarlyTrailer is null
-            && partial.Label.Offset == (before?.Label.Data.End ?? 0)
-            && partial.Label.Stream == (before?.Label ?? partial.Label).Stream);
-        if (partial is null || _lastEarlyAttempt == (partial, partial.Count)
-            || CellPool.MemoryFor(partial.Label.Layout) > _options.Memory
-            || (partial.Label.Layout.StoredBytes > MaxShortStripeBytes && partial.Edges.End - InputBytes > NearEndBytes))
+        PartialStripe? partial = Driver.Assembler.Pending.FirstOrDefault(
+            partial => partial.EarlyTrailer is null && DirectlyFollows(partial.Label, before?.Label));
+        if (partial is null || !IsWorthDecodingEarly(partial))
         {
             return false;
         }
@@ -190,6 +198,17 @@ internal abstract class StreamDecoder : IDecodedSink
         return true;
     }
 
+    private static bool DirectlyFollows(StripeLabel label, StripeLabel? previous) =>
+        previous is null ? label.Offset == 0 : label.Offset == previous.Data.End && label.Stream == previous.Stream;
+
+    private bool IsWorthDecodingEarly(PartialStripe partial)
+    {
+        bool hasNewCells = _lastEarlyAttempt != (partial, partial.Count);
+        bool fitsInMemory = CellPool.MemoryFor(partial.Label.Layout) <= _options.Memory;
+        bool isShort = partial.Label.Layout.StoredBytes <= MaxShortStripeBytes;
+        bool isNearlyComplete = partial.Edges.End - InputBytes <= NearEndBytes;
+        return hasNewCells && fitsInMemory && (isShort || isNearlyComplete);
+    }
     private void Deliver(Stripe stripe, StripeTrailer trailer)
     {
         _latest = (stripe.Label, trailer.Digest);

@@ -2,14 +2,12 @@ using FecStream.Codes;
 
 namespace FecStream.Streaming;
 
-/// <summary>
-/// Chooses the layout of a stripe for a code that it describes. These rules are not part of the format.
-/// </summary>
+/// <summary>Chooses the layout of a stripe that uses a custom code. These rules are not part of the format.</summary>
 internal static class CustomCodeLayoutPlanner
 {
     private const int NarrowestPayload = 16;
 
-    // Cells that are whole sectors are worth this much more room.
+    // Cells that fill whole sectors are preferred if they make the stripe at most this fraction larger.
     private const double Tolerance = 0.015;
 
     private const int MinParityCells = 8;
@@ -17,7 +15,7 @@ internal static class CustomCodeLayoutPlanner
     private const int CellsForEachParityCell = 256;
 
     /// <summary>
-    /// The code fixes the rows of a group, so the width is what is left to choose: the one that stores least.
+    /// Chooses the cell width that gives the smallest stored stripe. The code already fixes the rows of a group.
     /// </summary>
     public static StripeLayout Plan(long length, CodeDescription description)
     {
@@ -27,6 +25,7 @@ internal static class CustomCodeLayoutPlanner
         for (int width = StripeLayout.WidestPayload; width >= NarrowestPayload; width = width * 7 / 8)
         {
             StripeLayout loose = Layout(length, description, width);
+            // Find, by binary search, the narrowest width that holds the data in the same number of groups.
             int tightWidth = width;
             for (int step = StripeLayout.LargestCell / 2; step > 0; step /= 2)
             {
@@ -50,8 +49,8 @@ internal static class CustomCodeLayoutPlanner
         LinearRowCode code = description.Code!;
         int rows = (description.Bytes.Length + width - 1) / width, distance = code.MinimumDistance;
 
-        // The description must outlast the data: as many lost cells, as long a burst, and noise, which spoils a byte of
-        // it far more often than a small symbol of the data.
+        // The description must survive whatever the data survives: as many lost cells, as long a burst, and as much
+        // noise. Noise damages a byte of the description far more often than a small symbol of the data.
         double burst = (distance - 1.0) / code.Rows;
         double parity = ((double[])[
             MinParityCells,

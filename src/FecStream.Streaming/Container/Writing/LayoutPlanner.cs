@@ -7,15 +7,15 @@ namespace FecStream.Streaming;
 /// </summary>
 internal static class LayoutPlanner
 {
-    // Longer codewords survive more at the same redundancy, so a short stripe gets smaller cells until it has this
-    // many.
+    // Longer codewords survive more damage at the same redundancy, so a short stripe uses smaller cells until it has
+    // this many data cells.
     private const int EnoughDataCells = 100;
     private const int SmallestAlignedCell = 1024;
 
-    // The least protection, however little data there is: three errors in a codeword, or six cells lost.
+    // The minimum protection, however little data there is: three errors in a codeword, or six lost cells.
     private const int MinParityCells = 6;
 
-    // How far the parity may be from the share that was asked for, relative to that share.
+    // The allowed relative difference between the actual parity and the requested parity.
     private const double Tolerance = 0.015;
 
     public static StripeLayout Plan(long length, double redundancy)
@@ -43,7 +43,7 @@ internal static class LayoutPlanner
 
         return Layout(fewest, Math.Ceiling(wanted / fewest));
 
-        // With an odd number of groups, a fault in every 2nd, 4th or 8th sector is spread over all of them.
+        // With an odd number of groups, a fault in every 2nd, 4th or 8th sector is spread over all the groups.
         bool Suits(int groups, double parityRows) =>
             (groups <= 4 || groups % 2 == 1)
                 && ReedSolomonCode.Exists((dataCells + groups - 1) / groups, (int)parityRows);
@@ -62,8 +62,8 @@ internal static class LayoutPlanner
             }
         }
 
-        // With d data cells, the headers cost 48 * d bytes and the least parity 6 * payload / d. This d balances the
-        // two.
+        // With d data cells, the headers cost 48 * d bytes and the minimum parity costs 6 * payload / d bytes. This
+        // value of d makes the two costs equal, which minimises their sum.
         long dataCells = (long)Math.Sqrt((double)payload * MinParityCells / CellHeader.Size);
         return (int)((payload + dataCells - 1) / dataCells);
     }

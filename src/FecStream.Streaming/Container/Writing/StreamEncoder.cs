@@ -1,8 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The steps of <see cref="EncodeStage"/> without tasks or I/O. The caller gives it data, and after each call takes
-/// coded bytes for as long as there are any.
+/// Performs the steps of <see cref="EncodeStage"/> without tasks or I/O. After each call that supplies data, the caller
+/// must call <see cref="CopyOutput"/> until <see cref="HasOutput"/> is false.
 /// </summary>
 internal sealed class StreamEncoder(EncodeOptions options, StripeSettings settings, bool isLink)
 {
@@ -12,14 +12,14 @@ internal sealed class StreamEncoder(EncodeOptions options, StripeSettings settin
 
     public bool HasOutput => _output is not null;
 
-    /// <summary>What to tell the reader about the stripes that have been made.</summary>
+    /// <summary>The beacon that describes the stripes encoded so far.</summary>
     public Beacon Beacon { get; private set; }
 
-    /// <summary>Names the container. Nothing may have been sent yet.</summary>
+    /// <summary>Sets the container's stream ID. This must be done before anything is sent.</summary>
     public void SetStreamId(uint stream) => (_cutter.Stream, Beacon) =
         (stream, new Beacon(stream, Offset: 0, HasEnded: false));
 
-    /// <summary>Takes some bytes from the front of the data, and returns how many.</summary>
+    /// <summary>Consumes bytes from the start of the data, and returns how many.</summary>
     public int Take(ReadOnlySpan<byte> data)
     {
         int count = _cutter.Take(data, out Stripe? stripe);
@@ -31,7 +31,9 @@ internal sealed class StreamEncoder(EncodeOptions options, StripeSettings settin
 
     public void Finish() => Encode(_cutter.Finish());
 
-    /// <summary>Fills a buffer that holds at least one cell, and returns how much of it.</summary>
+    /// <summary>
+    /// Writes coded cells into a buffer with room for at least one cell, and returns the number of bytes written.
+    /// </summary>
     public int CopyOutput(Span<byte> buffer)
     {
         (Stripe stripe, CellCodec codec) = _output!.Value;

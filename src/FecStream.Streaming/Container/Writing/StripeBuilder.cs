@@ -18,7 +18,7 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings settings, int 
         Store(data);
     }
 
-    /// <summary>Moves another builder's data to the end of this one's. The other must not be used again.</summary>
+    /// <summary>Appends the data of another builder to this one. The other builder must not be used again.</summary>
     public void MoveDataFrom(StripeBuilder other)
     {
         long left = other.Length;
@@ -30,12 +30,14 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings settings, int 
         }
     }
 
-    /// <summary>Lays out and seals the stripe. It has no parity yet. The builder must not be used again.</summary>
+    /// <summary>
+    /// Appends the trailer and returns the finished stripe, without parity. The builder must not be used again.
+    /// </summary>
     /// <param name="before">The stripe before this one; null for the first.</param>
     /// <param name="isLast">Whether to set the end mark.</param>
-    /// <param name="layout">For the length that it has.</param>
-    /// <param name="stream">The name of the container; null for the tag of its first stripe.</param>
-    public (Stripe Stripe, PreviousStripe Link) Finish(
+    /// <param name="layout">The layout that was planned for the builder's current length.</param>
+    /// <param name="stream">The container's stream ID; null to use the tag of its first stripe.</param>
+    public (Stripe Stripe, PreviousStripe AsPrevious) Finish(
         PreviousStripe? before, bool isLast, StripeLayout layout, uint? stream)
     {
         if (layout.Width != _width)
@@ -88,5 +90,7 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings settings, int 
     }
 }
 
-/// <summary>What the next stripe needs to know of this one.</summary>
+/// <summary>
+/// The label and trailer of the latest finished stripe, which are needed to chain the next stripe to it.
+/// </summary>
 internal sealed record PreviousStripe(StripeLabel Label, StripeTrailer Seal);

@@ -1,10 +1,10 @@
 namespace FecStream.Streaming;
 
-/// <summary>Cuts a stream into sealed stripes.</summary>
+/// <summary>Splits incoming data into stripes, each with its label and trailer but without parity yet.</summary>
 internal sealed class StripeCutter
 {
-    // An end mark that stands alone has no data to take a share of. This much survives the loss of the last sectors of
-    // a file.
+    // A last stripe that holds only the end mark has no data from which to compute a percentage of parity. This many
+    // parity cells let it survive the loss of the last sectors of a file.
     private const int MaxParityForAnEndMark = 16;
 
     private readonly CellPool _pool;
@@ -18,22 +18,25 @@ internal sealed class StripeCutter
 
     /// <param name="pool">Memory for the cells.</param>
     /// <param name="interleave">The data in a full stripe.</param>
-    /// <param name="settings">Its protection.</param>
+    /// <param name="settings">The redundancy or custom code of the stripes.</param>
     /// <param name="isLink">
-    /// On a link, a stripe goes as soon as it is full. Otherwise it goes only once a whole further one has arrived: a
-    /// shorter tail is merged into it, so that the end of a container survives as long a burst as the middle.
+    /// On a link, a stripe is emitted as soon as it is full. Otherwise it is held until the next stripe is full too. A
+    /// shorter remainder is merged into the held stripe, so that the end of a container survives as long a burst as the
+    /// middle.
     /// </param>
     public StripeCutter(CellPool pool, long interleave, StripeSettings settings, bool isLink = false) =>
         (_pool, _interleave, _settings, _isLink, _width) =
             (pool, interleave, settings, isLink, settings.Plan(interleave).Width);
 
-    /// <summary>The name of the container, if it is set before the first stripe is cut.</summary>
+    /// <summary>
+    /// The container's stream ID. It has an effect only if it is set before the first stripe is finished.
+    /// </summary>
     public uint? Stream { get; set; }
 
-    /// <summary>The most data in a stripe that has taken in a tail.</summary>
+    /// <summary>The maximum data length of a stripe into which the remainder has been merged.</summary>
     public static long LongestStripe(long interleave) => (2 * interleave) - 1;
 
-    /// <summary>Takes some bytes from the front of the data and returns how many. That may complete a stripe.</summary>
+    /// <summary>Consumes bytes from the start of the data, and returns how many. This may finish a stripe.</summary>
     public int Take(ReadOnlySpan<byte> data, out Stripe? stripe)
     {
         _filling ??= new StripeBuilder(_pool, _settings, _width);
@@ -49,16 +52,19 @@ internal sealed class StripeCutter
         return count;
     }
 
-    /// <summary>All that is pending, as one stripe; null if nothing is.</summary>
+    /// <summary>Returns all pending data as one stripe; null if no data is pending.</summary>
     public Stripe? Flush() =>
-        TakePending() is { Length: > 0 } pending ? FinishStripe(pending, isLast: false, _settings.Plan(pending.Length)) : null;
+        TakePending() is { Length: > 0 } pending
+            ? FinishStripe(pending, isLast: false, _settings.Plan(pending.Length))
+            : null;
 
-    /// <summary>The last stripe, with the end mark.</summary>
+    /// <summary>Returns the last stripe, which has the pending data and the end mark.</summary>
     public Stripe Finish()
     {
         StripeBuilder pending = TakePending() ?? new StripeBuilder(_pool, _settings, _width);
         StripeLayout layout = _settings.Plan(pending.Length);
-        if (pending.Length == 0 && !_isLink && !layout.IsDescribed && _last?.Label.Layout is StripeLayout before)
+        bool holdsOnlyTheEndMark = pending.Length == 0;
+        if (holdsOnlyTheEndMark && !_isLink && !layout.IsDescribed && _last?.Label.Layout is StripeLayout before)
         {
             layout = new StripeLayout(Length: 0, before.Width, Groups: 1, Cells: 0);
             layout = layout with { Cells = layout.DataCells + Math.Min(before.ParityCells, MaxParityForAnEndMark) };

@@ -1,6 +1,6 @@
 namespace FecStream.Streaming;
 
-/// <summary>Writes a stripe whose cells are all there.</summary>
+/// <summary>Writes all the cells of a stripe, including its parity, in their stored form.</summary>
 internal static class StripeWriter
 {
     public static async Task WriteAsync(Stripe stripe, StageOutput output, CancellationToken cancellationToken)
@@ -13,7 +13,9 @@ internal static class StripeWriter
         }
     }
 
-    /// <summary>Writes as many cells as fit, and moves the index past them. Returns their size.</summary>
+    /// <summary>
+    /// Writes as many cells as fit, advances the index past them, and returns the number of bytes written.
+    /// </summary>
     public static int WriteCells(Stripe stripe, CellCodec codec, ref int index, Span<byte> chunk)
     {
         int size = stripe.Layout.CellSize, written = 0;

@@ -1,7 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The cells of a stripe by index. It grows in small pages, so its size follows the cells and not what a header claims.
+/// The received cells of one stripe, looked up by index. The table grows in small pages, so its size depends on the
+/// cells that arrived and not on the count that a header claims.
 /// </summary>
 internal sealed class CellTable
 {
@@ -16,7 +17,7 @@ internal sealed class CellTable
     public ref readonly ReceivedCell this[int index] =>
         ref _pages.TryGetValue(index / PageSize, out ReceivedCell[]? page) ? ref page[index % PageSize] : ref Absent;
 
-    /// <summary>The entry of a cell, to be written.</summary>
+    /// <summary>Returns the writable entry for a cell, and allocates its page if needed.</summary>
     public ref ReceivedCell Slot(int index)
     {
         if (!_pages.TryGetValue(index / PageSize, out ReceivedCell[]? page))

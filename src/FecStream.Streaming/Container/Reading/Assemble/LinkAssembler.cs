@@ -1,18 +1,22 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Makes stripes of the cells of a link. A link keeps bytes in order, so a stripe is over as soon as anything later is
-/// seen, and a loss is known at once.
+/// Sorts the cells received on a link into stripes. A link keeps bytes in order, so a stripe can be released as soon as
+/// anything later arrives, and a loss is detected at once.
 /// </summary>
 /// <remarks>
-/// A header that is hit hard enough is now and then corrected to a wrong one. So a label is believed only once two
-/// headers have it, and until then its cells wait as a candidate.
+/// A badly damaged header is occasionally "corrected" to a wrong one. A new stripe label is therefore accepted only
+/// when two headers agree on it. Until then, its cells are collected in a candidate stripe.
 /// </remarks>
 /// <param name="pool">The memory of the cells.</param>
-/// <param name="memory">The most that a stripe may take.</param>
-/// <param name="caller">This end's own stream, if it spoke first. Answers to other callers are then ignored.</param>
+/// <param name="memory">The maximum number of bytes that one stripe may use.</param>
+/// <param name="caller">
+/// This end's own stream ID, if this end opened the conversation. Replies to other callers are then ignored.
+/// </param>
 internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : IStripeAssembler
 {
+    private const int HeadersToAcceptALabel = 2;
+
     private PartialStripe? _current;
     private PartialStripe? _candidate;
     private int _candidateHeaders;
@@ -26,21 +30,29 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
 
     public long StrayCells { get; private set; }
 
-    /// <summary>The other end's stream, once anything has shown that it speaks the format.</summary>
+    // A link carries exactly one container, and a second one counts as a loss. So containers cannot overlap here.
+    public long StrayContainers => 0;
+
+    public long StrayContainerBytes => 0;
+
+    public bool EndsInAnOverlap => false;
+
+    /// <summary>The other end's stream ID; null until a stripe label or a beacon has been accepted.</summary>
     public uint? Stream { get; private set; }
 
-    /// <summary>Where in the input the latest cell or beacon ended.</summary>
+    /// <summary>The input position at which the latest cell or beacon ended.</summary>
     public long LastValidPosition { get; private set; }
 
-    /// <summary>Why nothing can follow the stripes that are ready; null while all is well.</summary>
+    /// <summary>Why all data after the released stripes is lost; null if no loss has been detected.</summary>
     public LossCause? Loss { get; private set; }
 
     public void Add(in CellPlace place, in ReceivedCell cell)
     {
         (StripeLabel label, bool hasHeader) = (place.Label, cell.Checksum is not null);
         (_unsupported, LastValidPosition) = (null, place.End);
-        if (_hasEnded || Loss is not null || LinkStreamIds.AnswersAnother(label.Stream, caller)
-            || (label.Stream == Stream && label.Offset < _nextOffset))
+        bool acceptsCells = !_hasEnded && Loss is null;
+        bool isAlreadyReleased = label.Stream == Stream && label.Offset < _nextOffset;
+        if (!acceptsCells || isAlreadyReleased || LinkStreamIds.AnswersAnother(label.Stream, caller))
         {
             StrayCells += hasHeader ? 1 : 0;
             pool.Return(cell.Payload);
@@ -59,10 +71,11 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
         }
         else
         {
+            // The stripe exceeds the memory limit. It is refused only if a second header confirms its label.
             pool.Return(cell.Payload);
         }
 
-        if (partial == _candidate && hasHeader && ++_candidateHeaders == 2)
+        if (partial == _candidate && hasHeader && ++_candidateHeaders == HeadersToAcceptALabel)
         {
             AcceptCandidate(partial);
         }
@@ -73,23 +86,32 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
         }
     }
 
-    /// <summary>Takes a beacon that lies at the end of the input.</summary>
+    /// <summary>Handles a beacon that was found in the last bytes of the input.</summary>
     public void Add(Beacon beacon, long inputLength)
     {
         LastValidPosition = inputLength;
 
-        // A beacon may still be in sight when the first cells after it have come.
-        if (!LinkStreamIds.AnswersAnother(beacon.Stream, caller)
-            && (beacon.Stream != Stream || beacon.Offset > _nextOffset || beacon.HasEnded || beacon.HasGivenUp))
+        // A beacon can still be among the last bytes of the input when the first cells after it have arrived. Such an
+        // outdated beacon must not end the current stripe.
+        bool mayBeOutdated =
+            beacon.Stream == Stream && beacon.Offset <= _nextOffset && !beacon.HasEnded && !beacon.HasGivenUp;
+        if (mayBeOutdated || LinkStreamIds.AnswersAnother(beacon.Stream, caller))
         {
-            ReleaseCurrent();
-            CheckContinuity(beacon.Stream, beacon.Offset);
-            Loss ??= beacon.HasGivenUp || (beacon.HasEnded && !_hasEnded) ? LossCause.Truncated : null;
+            return;
+        }
+
+        ReleaseCurrent();
+        CheckContinuity(beacon.Stream, beacon.Offset);
+        bool missedTheEndMark = beacon.HasEnded && !_hasEnded;
+        if (beacon.HasGivenUp || missedTheEndMark)
+        {
+            Loss ??= LossCause.Truncated;
         }
     }
 
     public void NoteUnsupported(long position, string feature)
     {
+        // One such header may be a wrong correction, so it takes two different headers to refuse the input.
         if (_unsupported?.Feature == feature && _unsupported.Value.Position != position)
         {
             throw UnrecognisedFormatException.Newer(feature);
@@ -126,7 +148,7 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
         }
     }
 
-    // Another stream means that the writer has started afresh, as it can on a serial line.
+    // Records a loss unless the given stream ID and offset directly follow the released stripes.
     private void CheckContinuity(uint stream, long offset)
     {
         if (stream == caller)
@@ -135,8 +157,15 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
         }
 
         Stream ??= stream;
-        Loss ??= stream != Stream ? LossCause.Truncated
-            : offset != _nextOffset && !_hasEnded ? LossCause.Missing : null;
+        if (stream != Stream)
+        {
+            // A new stream ID means that the writer has restarted, which can happen on a serial line.
+            Loss ??= LossCause.Truncated;
+        }
+        else if (offset != _nextOffset && !_hasEnded)
+        {
+            Loss ??= LossCause.Missing;
+        }
     }
 
     private void ReleaseCurrent()

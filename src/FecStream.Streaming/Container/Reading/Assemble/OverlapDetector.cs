@@ -1,24 +1,28 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Notices, after the fact, that stripes which were released lay exactly in the place of another's missing cells. They
-/// were then probably stale sectors and not data, but they cannot be taken back, so the run must not end as a success.
+/// Detects that stripes which were already released lay exactly where another stripe's missing cells belong. Those
+/// stripes were probably stale sectors and not data. Their output cannot be taken back, so the run must not be reported
+/// as a success.
 /// </summary>
 internal sealed class OverlapDetector
 {
-    // Enough for every container that fits into the survivable damage of a large one; it only bounds memory.
+    // This limit only bounds memory. It is larger than the number of small containers that fit into the damage that a
+    // large container can survive.
     private const int MaxBoundaries = 100_000;
 
+    // The input positions at which a container may begin: 0, and the end of each released container.
     private readonly HashSet<long> _containerBoundaries = [0];
+
+    // The expected ranges of the released stripe that reaches farthest into the input, and of the latest one.
     private ByteRange _farthest;
     private ByteRange _latest;
 
-    /// <summary>Takes note of a stripe that is released, and says whether it shows such an overlap.</summary>
+    /// <summary>Records a released stripe, and returns whether its position reveals an overlap.</summary>
     public bool RecordAndDetectOverlap(PartialStripe partial, bool beginsContainer)
     {
-        bool overlaps = beginsContainer && partial.Label.Offset == 0
-            && ((partial.Origin < _latest.End && _containerBoundaries.Contains(partial.Origin))
-                || EndsAnOverlap(partial.Origin));
+        bool isFirstStripe = beginsContainer && partial.Label.Offset == 0;
+        bool overlaps = isFirstStripe && (BeginsBeneathReleasedStripes(partial) || EndsAnOverlap(partial.Origin));
         _latest = partial.ExpectedRange;
         _farthest = _latest.End > _farthest.End ? _latest : _farthest;
         if (_containerBoundaries.Count > MaxBoundaries)
@@ -34,6 +38,14 @@ internal sealed class OverlapDetector
         return overlaps;
     }
 
-    /// <summary>Whether an earlier stripe would end exactly here, so that the later ones lay in its tail.</summary>
+    /// <summary>
+    /// Whether an earlier stripe would end exactly at this position, which means that the stripes released after it lay
+    /// in the place of its last cells.
+    /// </summary>
     public bool EndsAnOverlap(long position) => position == _farthest.End && _latest.Offset > _farthest.Offset;
+
+    // True if the stripe would begin at an earlier container boundary, which means that the containers released since
+    // that boundary lay in the place of the stripe's first cells.
+    private bool BeginsBeneathReleasedStripes(PartialStripe partial) =>
+        partial.Origin < _latest.End && _containerBoundaries.Contains(partial.Origin);
 }

@@ -3,13 +3,21 @@ using FecStream.Ladder;
 
 namespace FecStream.Streaming;
 
-/// <summary>The cells that have been found so far for one stripe, and where in the input they lay.</summary>
+/// <summary>The cells that have been found so far for one stripe, and their positions in the input.</summary>
+/// <remarks>
+/// Each cell implies an origin: the input position at which the stripe begins if nothing was moved. Inserted or deleted
+/// bytes change that origin. A sequence is a series of cells, in order of arrival, that imply the same origin.
+/// </remarks>
 internal sealed class PartialStripe(StripeLabel label, CellPool pool)
 {
     private int _latestIndex;
     private long _latestOrigin;
-    private long _sequenceStart;
+
+    // Whether the first cell to arrive was the very first cell of a container.
     private bool _beganContainer;
+
+    // The input position of the current sequence, its number of cells, and the number of cells in the longest one.
+    private long _sequenceStart;
     private int _sequenceLength;
     private int _longestSequence;
 
@@ -17,64 +25,87 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
 
     public CellTable Cells { get; } = new();
 
+    /// <summary>The number of cells found, including those whose header was unreadable.</summary>
     public int Count { get; private set; }
 
     /// <summary>The stored size of the cells whose header was read.</summary>
     public long FoundBytes { get; private set; }
 
-    /// <summary>The assembler's clock when the latest cell arrived.</summary>
+    /// <summary>The value of the assembler's byte counter when this stripe's latest cell arrived.</summary>
     public long LastSeen { get; set; }
 
-    /// <summary>How often a cell was not where the one before it implied.</summary>
+    /// <summary>How many times a cell was not at the position that the previous cell implied.</summary>
     public int Shifts { get; private set; }
 
-    /// <summary>Where the stripe begins in the input, by the longest run of cells that agree on it.</summary>
+    /// <summary>The input position at which the stripe begins, according to its longest sequence of cells.</summary>
     public long Origin { get; private set; }
 
-    /// <summary>Where the stripe begins by its first cell, and where it ends by its latest.</summary>
+    /// <summary>
+    /// Where the stripe begins according to the first cell found, and where it ends according to the latest.
+    /// </summary>
     public (long Start, long End) Edges { get; private set; }
 
     /// <summary>
-    /// The middle of the longest run. It places the draft in a way that a few misplaced cells cannot upset.
+    /// The input position of the middle of the longest sequence of cells. Stripes are ordered by this position, because
+    /// a few misplaced cells cannot change it.
     /// </summary>
     public long Middle { get; private set; }
 
-    /// <summary>From the first header that was read to the latest.</summary>
+    /// <summary>The input range from the first header that was read to the end of the latest one.</summary>
     public ByteRange HeaderRange { get; private set; }
 
-    /// <summary>The part of the input that the whole stripe would fill.</summary>
+    /// <summary>The input range that the whole stripe would fill.</summary>
     public ByteRange ExpectedRange => new(Origin, label.Layout.StoredBytes);
 
     /// <summary>
-    /// The part of the footprint that has headers of this stripe on both sides. Only headers prove that: the rest of an
-    /// outermost cell may have been cut off, and a neighbour may lie where it was.
+    /// The section of <see cref="ExpectedRange"/> that lies between headers of this stripe. Only headers prove that a
+    /// range belongs to the stripe: the rest of an outermost cell may have been cut off, and a neighbouring stripe may
+    /// lie in its place.
     /// </summary>
     public ByteRange ProvenRange => HeaderRange.Within(ExpectedRange);
 
-    /// <summary>Set if a copy was confirmed and handed out before the draft had all its cells.</summary>
+    /// <summary>
+    /// The confirmed trailer, if a copy of this stripe was decoded and delivered before all its cells had arrived.
+    /// </summary>
     public StripeTrailer? EarlyTrailer { get; set; }
 
     public bool IsComplete => Count == label.Layout.Cells;
 
-    /// <summary>Whether there are as many cells as the data alone needs. With fewer, no decoder can succeed.</summary>
+    /// <summary>
+    /// Whether there are at least as many cells as the stripe has data cells. With fewer, no decoder can succeed.
+    /// </summary>
     public bool MayBeDecodable => Count >= label.Layout.DataCells;
 
-    /// <summary>A cell with a header takes the place of one that was only inferred.</summary>
+    /// <summary>
+    /// Whether a new cell can be stored at an index. A cell with a readable header may replace a cell whose position
+    /// was only inferred.
+    /// </summary>
     public bool HasRoomFor(int index, bool hasHeader) =>
         hasHeader ? Cells[index].Checksum is null : Cells[index].State == RowState.Absent;
 
     /// <summary>
-    /// Whether a cell lies in line with the latest one, in a draft that has the better claim to it: one that began a
-    /// container afresh, or one that is half done while no older copy is in need.
+    /// Whether a cell should join this stripe in preference to an older copy with the same label. The cell must be in
+    /// line with this stripe's latest cell. Also, this stripe must either be an unbroken start of a container, or have
+    /// more than half its cells while no older copy needs the cell to become decodable.
     /// </summary>
-    public bool IsContinuedBy(in CellPlace place, bool olderCopyLacksCells) =>
-        place.Origin == _latestOrigin
-        && ((_beganContainer && Shifts == 0) || (2 * Count > label.Layout.Cells && !olderCopyLacksCells));
+    public bool IsContinuedBy(in CellPlace place, bool olderCopyLacksCells)
+    {
+        if (place.Origin != _latestOrigin)
+        {
+            return false;
+        }
+
+        bool isUnbrokenStartOfContainer = _beganContainer && Shifts == 0;
+        bool isMoreThanHalfFull = 2 * Count > label.Layout.Cells;
+        return isUnbrokenStartOfContainer || (isMoreThanHalfFull && !olderCopyLacksCells);
+    }
 
     /// <summary>
-    /// Whether the draft has enough cells and has been left behind, so that this one is likelier a second copy's.
+    /// Whether a cell more likely belongs to a second copy of the stripe: its index goes backwards, it lies past the
+    /// end of this stripe, and this stripe already has enough cells to be decoded.
     /// </summary>
-    public bool HasEndedBefore(in CellPlace place) => place.Index < _latestIndex && place.Start >= ExpectedRange.End && MayBeDecodable;
+    public bool HasEndedBefore(in CellPlace place) =>
+        place.Index < _latestIndex && place.Start >= ExpectedRange.End && MayBeDecodable;
 
     public void Add(in CellPlace place, in ReceivedCell cell)
     {
@@ -91,34 +122,17 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
         slot = cell;
         if (cell.Checksum is not null)
         {
-            HeaderRange =
-                ByteRange.Between(FoundBytes == 0 ? place.HeaderStart : HeaderRange.Offset, place.HeaderStart + CellHeader.Size);
+            long firstHeader = FoundBytes == 0 ? place.HeaderStart : HeaderRange.Offset;
+            HeaderRange = ByteRange.Between(firstHeader, place.HeaderStart + CellHeader.Size);
             FoundBytes += place.Size;
         }
 
-        long origin = place.Origin;
-        bool first = _longestSequence == 0;
-        if (!first && origin != _latestOrigin)
-        {
-            // If either of these two fails its checksum, the slip lies in it, and all on its far side is out of place.
-            Cells.Slot(_latestIndex).State = slot.State = RowState.LikelyErased;
-            Shifts++;
-            _sequenceLength = 0;
-        }
-
-        _beganContainer |= first && place.Index == 0 && label.Offset == 0;
-        _sequenceStart = _sequenceLength == 0 ? place.Start : _sequenceStart;
-        if (++_sequenceLength > _longestSequence)
-        {
-            (_longestSequence, Origin, Middle) = (_sequenceLength, origin, (_sequenceStart + place.End) / 2);
-        }
-
-        Edges = (first ? origin : Edges.Start, origin + label.Layout.StoredBytes);
-        (_latestIndex, _latestOrigin) = (place.Index, origin);
+        TrackPosition(place, ref slot);
     }
 
     /// <summary>
-    /// Of two cells with one index, the first to arrive may be a torn copy and the second the original.
+    /// Replaces the stored cell by another cell with the same index, if only the other passes its checksum. The first
+    /// to arrive may be a torn copy, and the second the original.
     /// </summary>
     public void ReplaceIfBetter(int index, in ReceivedCell other)
     {
@@ -132,7 +146,9 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
         }
     }
 
-    /// <summary>The same cells in other memory, since a decoder uses up what it is given.</summary>
+    /// <summary>
+    /// Copies the cells into new memory, because decoding overwrites and frees the cells that it is given.
+    /// </summary>
     public PartialStripe CopyCells()
     {
         PartialStripe copy = new(label, pool);
@@ -150,5 +166,32 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
         return copy;
     }
 
+    /// <summary>Returns the memory of all cells to the pool.</summary>
     public void Discard() => pool.Return([.. Cells.All.Select(cell => cell.Payload)]);
+
+    // Updates the estimates of where the stripe lies, after a cell has been stored in its slot.
+    private void TrackPosition(in CellPlace place, ref ReceivedCell slot)
+    {
+        long origin = place.Origin;
+        bool first = _longestSequence == 0;
+        if (!first && origin != _latestOrigin)
+        {
+            // Bytes were inserted or deleted near these two cells. If either cell fails its checksum, the slip is
+            // inside that cell and every byte on one side of the slip is displaced, so the cell is best treated as an
+            // erasure.
+            Cells.Slot(_latestIndex).State = slot.State = RowState.LikelyErased;
+            Shifts++;
+            _sequenceLength = 0;
+        }
+
+        _beganContainer |= first && place.Index == 0 && label.Offset == 0;
+        _sequenceStart = _sequenceLength == 0 ? place.Start : _sequenceStart;
+        if (++_sequenceLength > _longestSequence)
+        {
+            (_longestSequence, Origin, Middle) = (_sequenceLength, origin, (_sequenceStart + place.End) / 2);
+        }
+
+        Edges = (first ? origin : Edges.Start, origin + label.Layout.StoredBytes);
+        (_latestIndex, _latestOrigin) = (place.Index, origin);
+    }
 }

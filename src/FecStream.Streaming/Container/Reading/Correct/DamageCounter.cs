@@ -1,7 +1,7 @@
 namespace FecStream.Streaming;
 
-/// <summary>Adds up what was found in each stripe, and in the input between stripes.</summary>
-/// <param name="isLink">Whether beacons belong between the stripes.</param>
+/// <summary>Adds up the damage found in each stripe, and in the input between stripes, for the decode report.</summary>
+/// <param name="isLink">Whether the input is a link, where beacons between stripes are normal and not damage.</param>
 internal sealed class DamageCounter(bool isLink)
 {
     private long _inputEnd;
@@ -39,7 +39,7 @@ internal sealed class DamageCounter(bool isLink)
     {
         AddGapBefore(inputLength, betweenContainers: afterEndMark);
 
-        // Stripes that changed places leave gaps which are not junk.
+        // Stripes that are out of order leave gaps that are not junk, so intact cells are excluded from the count.
         Report = Report with { OutsideBytes = Math.Clamp(inputLength - _intactBytes, 0, Report.OutsideBytes) };
     }
 

@@ -7,7 +7,7 @@ using FecStream.Ladder;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Repairs one stripe: the ladder on each damaged group, side by side, and then the digest over all of it.
+/// Corrects one stripe: runs the decoding ladder on the damaged groups in parallel, then checks the stripe's digest.
 /// </summary>
 internal sealed class StripeDecoder : IDisposable
 {
@@ -22,7 +22,8 @@ internal sealed class StripeDecoder : IDisposable
     private bool _allSolved = true;
 
     /// <summary>
-    /// The known description is that of an earlier stripe. It stands in if this stripe's own is lost.
+    /// Prepares to decode a stripe. <paramref name="known"/> is the code description of an earlier stripe, which is
+    /// used if this stripe's own description is lost.
     /// </summary>
     public StripeDecoder(PartialStripe partial, CodeDescription? known, CellPool pool, ParallelOptions parallel)
     {
@@ -40,7 +41,7 @@ internal sealed class StripeDecoder : IDisposable
 
     public Stripe Stripe { get; }
 
-    /// <summary>The seal, once it has confirmed the data.</summary>
+    /// <summary>The stripe's trailer if its digest has confirmed the data; otherwise null.</summary>
     public StripeTrailer? Trailer { get; private set; }
 
     public int DamagedCells { get; private set; }
@@ -49,24 +50,28 @@ internal sealed class StripeDecoder : IDisposable
 
     public long WrongBytes { get; private set; }
 
-    /// <summary>The share of its capacity that the worst codeword needed.</summary>
+    /// <summary>The fraction of its correction capacity that the worst codeword needed.</summary>
     public double CapacityUsed { get; private set; }
 
     public Rung HighestRung { get; private set; } = Rung.Copy;
 
     /// <summary>
-    /// Whether the data is confirmed but its code is not known, so that the stripe cannot be written anew.
+    /// Whether the data is confirmed but its code is unknown, so that the stripe's parity cannot be recomputed.
     /// </summary>
     public bool HasLostItsCode => Trailer is not null && Layout.IsDescribed && !Stripe.NamesItsDescription();
 
     private StripeLayout Layout => Stripe.Layout;
 
+    /// <summary>
+    /// Corrects the stripe in place, and sets <see cref="Trailer"/> if the digest confirms the result.
+    /// </summary>
     /// <param name="checkParity">
     /// Whether to test every checksum, and to recompute the parity once the data is confirmed.
     /// </param>
     public void Decode(bool checkParity)
     {
-        // The digest vouches for the data far better than the checksums do, so if all else looks sound it goes first.
+        // The digest is a far stronger check of the data than the cell checksums. So if nothing else is wrong, the
+        // digest is tried first, and the checksums of the data cells are skipped when it matches.
         int trailerCell = (int)(Layout.Length / Layout.DataWidth);
         VerifyChecksums(trailerCell, Layout.Cells);
         if (Layout.IsDescribed)
@@ -74,9 +79,14 @@ internal sealed class StripeDecoder : IDisposable
             FindDescription();
         }
 
-        if (!_hasGaps && DamagedCells == 0 && !checkParity && (Trailer = Stripe.ConfirmedTrailer()) is not null)
+        bool looksIntact = !_hasGaps && DamagedCells == 0;
+        if (looksIntact && !checkParity)
         {
-            return;
+            Trailer = Stripe.ConfirmedTrailer();
+            if (Trailer is not null)
+            {
+                return;
+            }
         }
 
         VerifyChecksums(0, trailerCell);
@@ -88,27 +98,46 @@ internal sealed class StripeDecoder : IDisposable
     }
 
     /// <summary>
-    /// In a stripe that is not confirmed: whether a cell passes its checksum, or was solved from cells that do.
+    /// Whether a cell passes its checksum, or was solved from cells that do. This is used to salvage a stripe that its
+    /// digest does not confirm.
     /// </summary>
     public bool Survived(int cell) => _states[cell] == RowState.Intact;
 
     /// <summary>
-    /// Whether a cell that did not survive is likely to be right in most bytes: it is not the edge of a burst.
+    /// Whether a cell that failed its checksum probably has mostly correct bytes. That is assumed if both neighbouring
+    /// cells have readable headers, because the cell is then not at the edge of a burst.
     /// </summary>
-    public bool IsLightlyDamaged(int cell) =>
-        _states[cell] == RowState.ChecksumFailed && Layout.StoredIndex(cell) is int index
-            && (index == 0 || _cells[index - 1].Checksum is not null) && _cells[index + 1].Checksum is not null;
+    public bool IsLightlyDamaged(int cell)
+    {
+        if (_states[cell] != RowState.ChecksumFailed)
+        {
+            return false;
+        }
+
+        int index = Layout.StoredIndex(cell);
+        bool previousHasHeader = index == 0 || _cells[index - 1].Checksum is not null;
+        return previousHasHeader && _cells[index + 1].Checksum is not null;
+    }
 
     public void Dispose() => Stripe.Dispose();
 
     private ref readonly ReceivedCell Received(int cell) => ref _cells[Layout.StoredIndex(cell)];
 
-    private void VerifyChecksums(
-        int from, int to) => Parallel.For(0, (to - from + CellsPerBatch - 1) / CellsPerBatch, _parallel, batch =>
+    private void VerifyChecksums(int from, int to)
+    {
+        int batches = (to - from + CellsPerBatch - 1) / CellsPerBatch;
+        Parallel.For(0, batches, _parallel, batch =>
+        {
+            int start = from + (batch * CellsPerBatch);
+            VerifyBatch(start, Math.Min(start + CellsPerBatch, to));
+        });
+    }
+
+    private void VerifyBatch(int start, int end)
     {
         CellCodec codec = new(Stripe.Label);
         int damaged = 0;
-        for (int cell = from + (batch * CellsPerBatch), end = Math.Min(cell + CellsPerBatch, to); cell < end; cell++)
+        for (int cell = start; cell < end; cell++)
         {
             int index = Layout.StoredIndex(cell);
             if (_cells[index].State != RowState.Absent)
@@ -132,14 +161,15 @@ internal sealed class StripeDecoder : IDisposable
         {
             DamagedCells += damaged;
         }
-    });
+    }
 
     private void FindDescription()
     {
         CodeDescription? own = RepairGroup(Layout.DescriptionGroup)
             ? CodeDescription.Read(Stripe.RowsOf(Layout.DescriptionGroup), Layout.Shape, _earlierDescription)
             : null;
-        Stripe.Description = own?.Fits(Layout) == true ? own : _earlierDescription?.Fits(Layout) == true ? _earlierDescription : null;
+        CodeDescription? usable = own?.Fits(Layout) == true ? own : _earlierDescription;
+        Stripe.Description = usable?.Fits(Layout) == true ? usable : null;
         CapacityUsed = own is null ? 1 : CapacityUsed;
     }
 
@@ -159,7 +189,8 @@ internal sealed class StripeDecoder : IDisposable
         Trailer = _allSolved ? Stripe.ConfirmedTrailer() : null;
         if (_allSolved && Trailer is null)
         {
-            // Some cell passed its checksum and is wrong all the same, so no checksum here proves anything.
+            // The digest is wrong although every group was solved. Some cell must be wrong despite passing its
+            // checksum, so the stripe is corrected again without trusting the checksums.
             Parallel.For(0, Layout.Groups, _parallel, CorrectWithoutChecksums);
             Trailer = Stripe.ConfirmedTrailer();
             _states.AsSpan().Replace(RowState.Intact, RowState.ChecksumFailed);
@@ -167,7 +198,7 @@ internal sealed class StripeDecoder : IDisposable
         }
     }
 
-    // This also counts the cells that were wrong under a right checksum.
+    // Recomputes the parity of a group, and counts the stored cells that were wrong despite passing their checksums.
     private void RebuildParity(int group)
     {
         RowCode code = Stripe.CodeOf(group)!;
@@ -197,7 +228,7 @@ internal sealed class StripeDecoder : IDisposable
     private static double FractionOfCapacity(int checks, RowCode? code) =>
         Math.Min(1, (double)checks / Math.Max(1, (code?.MinimumDistance ?? 0) - 1));
 
-    // Says whether its data rows are believed right.
+    // Corrects one group, and returns whether its data rows are now believed to be correct.
     private bool RepairGroup(int group)
     {
         int[] cells = Layout.CellsOf(group);
@@ -212,17 +243,19 @@ internal sealed class StripeDecoder : IDisposable
             bad += states[row] != RowState.Intact ? 1 : 0;
         }
 
-        // A group that lacks more rows than it has parity is not even given memory.
+        // No memory is rented for a group that lacks more rows than it has parity rows, as it cannot be solved.
         RowCode? code = Stripe.CodeOf(group);
         bool hasItsData = !states.AsSpan(0, code?.DataRows ?? Layout.DataRows).ContainsAnyExcept(RowState.Intact);
         LadderResult result = new(Solved: hasItsData, Rung.Copy, 0, ChecksUsed: bad);
         if (!hasItsData && absent <= code?.ParityRows)
         {
             Memory<byte>[] rows = Stripe.RowsOf(group);
-            result = DecodingLadder.Climb(
-                code, new ReceivedRows(
-                    rows, states, erasedBytes, PassesChecksum)
-                { Cancellation = _parallel.CancellationToken });
+            ReceivedRows received = new(rows, states, erasedBytes, PassesChecksum)
+            {
+                Cancellation = _parallel.CancellationToken,
+            };
+            result = DecodingLadder.Climb(code, received);
+
             bool? PassesChecksum(int row) =>
                 Received(cells[row]).Checksum is uint sum ? sum == CellCodec.Checksum(rows[row].Span) : null;
         }

@@ -1,9 +1,12 @@
 namespace FecStream.Streaming;
 
-/// <summary>Writes the original data. It is the one sink that can salvage.</summary>
+/// <summary>Writes decoded data to a stage's output. It is the only sink that supports salvaging.</summary>
 internal sealed class DataSink(StageOutput output) : IDecodedSink
 {
-    /// <summary>Offsets come from headers, so one forged header could otherwise ask for petabytes of zeroes.</summary>
+    /// <summary>
+    /// By how many bytes the zeroes written for lost ranges may exceed the real data. Offsets come from headers, so
+    /// without a limit one forged header could demand petabytes of zeroes.
+    /// </summary>
     public const long MaxZeroesBeyondData = 64L << 30;
 
     private long _zeroes;
@@ -11,7 +14,7 @@ internal sealed class DataSink(StageOutput output) : IDecodedSink
     public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken) =>
         WriteAsync(stripe, new ByteRange(0, stripe.Layout.Length), cancellationToken);
 
-    /// <summary>Writes a part of a stripe's data.</summary>
+    /// <summary>Writes a range of a stripe's data.</summary>
     public async Task WriteAsync(Stripe stripe, ByteRange range, CancellationToken cancellationToken)
     {
         for (long at = range.Offset; at < range.End;)
@@ -24,7 +27,7 @@ internal sealed class DataSink(StageOutput output) : IDecodedSink
         }
     }
 
-    /// <summary>Stands in for bytes that are lost.</summary>
+    /// <summary>Writes zeroes in the place of lost bytes.</summary>
     public async Task WriteZeroesAsync(long count, CancellationToken cancellationToken)
     {
         if (_zeroes + count > output.Position - _zeroes + MaxZeroesBeyondData)

@@ -1,10 +1,10 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// What a reader of containers does with the results: write the data, write the container anew, or nothing.
+/// Receives the decoded stripes. An implementation writes the data, rewrites the container, or discards the stripes.
 /// </summary>
 internal interface IDecodedSink
 {
-    /// <summary>Takes a stripe that its digest confirms.</summary>
+    /// <summary>Receives a stripe whose digest has confirmed its data.</summary>
     Task WriteAsync(Stripe stripe, CancellationToken cancellationToken);
 }

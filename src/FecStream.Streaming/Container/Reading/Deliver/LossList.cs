@@ -1,7 +1,7 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The lost ranges of a run, in order. Its size is bounded: past the bound, the last range grows to take in the rest.
+/// The lost ranges of one run, in order. Once the list is full, the last range grows to include all further losses.
 /// </summary>
 internal sealed class LossList
 {
@@ -11,17 +11,19 @@ internal sealed class LossList
 
     public IReadOnlyList<LostRange> Ranges => _ranges;
 
-    /// <summary>Adds a range that reaches back, in place of those that it takes in.</summary>
+    /// <summary>
+    /// Adds a range that may begin before existing ranges, and removes the ranges that begin at or after it.
+    /// </summary>
     public void Supersede(LostRange range)
     {
         _ranges.RemoveAll(earlier => earlier.Offset >= range.Offset);
         Add(range);
     }
 
+    /// <summary>Adds a range, merging it into the last one if it continues that range or the list is full.</summary>
     public void Add(LostRange range)
     {
-        if (_ranges is [.., LostRange last]
-            && (_ranges.Count == MaxRanges || (last.Cause == range.Cause && last.Offset + last.Length == range.Offset)))
+        if (_ranges is [.., LostRange last] && (_ranges.Count == MaxRanges || Continues(range, last)))
         {
             _ranges[^1] = last with { Length = range.Offset + range.Length - last.Offset };
         }
@@ -30,4 +32,7 @@ internal sealed class LossList
             _ranges.Add(range);
         }
     }
+
+    private static bool Continues(LostRange range, LostRange previous) =>
+        previous.Cause == range.Cause && previous.Offset + previous.Length == range.Offset;
 }

@@ -3,8 +3,8 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Decodes stripes in order. It checks that each continues the one before, names what is lost, and
-/// lets nothing more out after a loss unless it is salvaging.
+/// Decodes assembled stripes in order and passes them to the sink. It checks that each stripe continues the previous
+/// one, and records the lost ranges. After a loss it writes nothing more, unless it is salvaging.
 /// </summary>
 internal sealed partial class StripeSequencer(
     DecodeOptions options, CellPool pool, IDecodedSink sink, ParallelOptions parallel, bool isLink = false)
@@ -13,7 +13,7 @@ internal sealed partial class StripeSequencer(
     private readonly DamageCounter _damage = new(isLink);
     private readonly ILogger _logger = options.Logger;
 
-    // Positions in the output, where containers follow each other.
+    // These two are positions in the output, in which the data of all containers is concatenated.
     private long _containerStart;
     private long _position;
 
@@ -24,7 +24,7 @@ internal sealed partial class StripeSequencer(
 
     public DecodeReport Report => _damage.Report with { DataBytes = _position, Lost = [.. _losses.Ranges] };
 
-    /// <summary>The code of the latest stripe that described one.</summary>
+    /// <summary>The latest code description found in the current container.</summary>
     public CodeDescription? Description { get; private set; }
 
     public bool HasLoss => _losses.Ranges.Count > 0;
@@ -33,6 +33,7 @@ internal sealed partial class StripeSequencer(
 
     private CancellationToken Token => parallel.CancellationToken;
 
+    /// <summary>Decodes the next stripe, and either delivers its data or records its loss.</summary>
     public async Task TakeAsync(AssembledStripe assembled)
     {
         if (assembled.BeginsContainer)
@@ -68,23 +69,27 @@ internal sealed partial class StripeSequencer(
                 ? SalvageAsync(decoder)
                 : DeliverAsync(decoder.Stripe, trailer.Value, partial.EarlyTrailer is not null))
                 .ConfigureAwait(false);
-            (_position, _isContainerOpen, _previousDigest) = (_position + layout.Length, !partial.Label.IsLast, trailer?.Digest);
+            _position += layout.Length;
+            _isContainerOpen = !partial.Label.IsLast;
+            _previousDigest = trailer?.Digest;
         }
     }
 
-    public void Finish(long inputLength, StripeAssembler assembler)
+    /// <summary>Records the losses that can be detected only at the end of a stored input.</summary>
+    public void Finish(long inputLength, IStripeAssembler assembler)
     {
         _damage.Finish(inputLength, afterEndMark: !_isContainerOpen);
         CloseContainer();
 
-        // A stale sector takes the place of a cell. Containers that were dropped and took no place may have been data.
+        // Stale sectors overwrite cells, so they cause as much damage as they take room. If the dropped containers are
+        // larger than the damage, they overwrote nothing and may have been real data.
         if (assembler.EndsInAnOverlap || assembler.StrayContainerBytes > _damage.DamagedBytes)
         {
             _losses.Add(new LostRange(_position, 0, LossCause.Ambiguous));
         }
     }
 
-    /// <summary>Notes a loss that the caller has found, of all that is still to come.</summary>
+    /// <summary>Records that all data from the current position onwards is lost.</summary>
     public void ReportRestAsLost(LossCause cause) => _losses.Add(new LostRange(_position, null, cause));
 
     private void CloseContainer()
@@ -111,8 +116,8 @@ internal sealed partial class StripeSequencer(
 
     private Task DeliverAsync(Stripe stripe, StripeTrailer trailer, bool wasDeliveredEarly)
     {
-        // Versions that share a stream share their first stripe. After that, either side of the break may be the stale
-        // one.
+        // Two versions of a container have the same stream ID only if their first stripes are equal. So when the chain
+        // of digests breaks, the first stripe is still good, but the stripes on either side of the break may be stale.
         _firstStripeLength = stripe.Label.Offset == 0 ? stripe.Layout.Length : _firstStripeLength;
         _hasMixedVersions |= _previousDigest is Digest previous && previous != trailer.Previous;
         if (_hasMixedVersions)
@@ -122,9 +127,11 @@ internal sealed partial class StripeSequencer(
                 new LostRange(start, Math.Max(0, _position + stripe.Layout.Length - start), LossCause.MixedVersions));
         }
 
-        return !wasDeliveredEarly && (!HasLoss || SalvageSink is not null) ? sink.WriteAsync(stripe, Token) : Task.CompletedTask;
+        bool mayWrite = !HasLoss || SalvageSink is not null;
+        return mayWrite && !wasDeliveredEarly ? sink.WriteAsync(stripe, Token) : Task.CompletedTask;
     }
 
+    // Records the lost ranges of a stripe that its digest does not confirm. When salvaging, also writes what survived.
     private async Task SalvageAsync(StripeDecoder decoder)
     {
         Stripe stripe = decoder.Stripe;

@@ -4,12 +4,12 @@ using System.Runtime.InteropServices;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Finds erasures that nobody flagged. Stored bytes are masked, so sixteen equal ones in a row do not happen by chance,
-/// while a sector that was zeroed, trimmed or never written is nothing else.
+/// Finds ranges of one repeated byte in a cell, and flags them as erasures. A zeroed, trimmed or unwritten sector
+/// consists of such a range. Stored bytes are masked, so sixteen equal bytes in a row do not occur by chance.
 /// </summary>
 internal static class BlankRangeDetector
 {
-    /// <summary>Adds the blank runs of a cell to its flags, which are made if need be.</summary>
+    /// <summary>Flags the blank ranges of a cell in its erasure bitmap, and creates the bitmap if needed.</summary>
     public static void Flag(CellCodec codec, int index, ref ReceivedCell cell)
     {
         Span<byte> stored = stackalloc byte[cell.Payload.Length];

@@ -1,8 +1,8 @@
 namespace FecStream.Streaming;
 
-/// <summary>Which cell lies where in the input.</summary>
-/// <param name="Codec">Its stripe.</param>
-/// <param name="Index">Its number in the stripe.</param>
+/// <summary>Identifies a cell by its stripe and index, and gives its position in the input.</summary>
+/// <param name="Codec">The codec of the cell's stripe, which holds the stripe's label.</param>
+/// <param name="Index">The cell's index in the stripe.</param>
 /// <param name="Start">
 /// Where the stored cell begins. It is negative if the input begins in the middle of the cell.
 /// </param>
@@ -18,9 +18,11 @@ internal readonly record struct CellPlace(CellCodec Codec, int Index, long Start
 
     public bool IsLastOfStripe => Index == Label.Layout.Cells - 1;
 
-    /// <summary>Where its stripe would begin in the input, if nothing had been inserted, deleted or moved.</summary>
+    /// <summary>
+    /// Where the cell's stripe would begin in the input, if nothing had been inserted, deleted or moved.
+    /// </summary>
     public long Origin => Start - ((long)Index * Size);
 
-    /// <summary>The place of the cell so many further on in the same stripe, or further back.</summary>
+    /// <summary>The place of the cell that is a given number of cells later (or earlier) in the same stripe.</summary>
     public CellPlace Plus(int cells) => new(Codec, Index + cells, Start + ((long)cells * Size));
 }

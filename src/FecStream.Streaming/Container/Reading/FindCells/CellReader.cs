@@ -4,11 +4,14 @@ using FecStream.Ladder;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Takes a cell out of the window, with its erasure flags. Testing it is left to the decoder, on another core.
+/// Copies a cell's payload and erasure flags out of the input window. The cell's checksum is verified later by
+/// <see cref="StripeDecoder"/>, which can run on another core.
 /// </summary>
 internal sealed class CellReader(InputWindow window, CellPool pool)
 {
-    /// <param name="place">Where the cell lies. What reaches past either end of the input becomes erasures.</param>
+    /// <param name="place">
+    /// Where the cell lies. Any bytes beyond either end of the input are flagged as erasures.
+    /// </param>
     /// <param name="checksum">Null for a cell whose header is unreadable.</param>
     public ReceivedCell Read(in CellPlace place, uint? checksum)
     {

@@ -1,14 +1,15 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Finds the cells in a damaged byte stream. It looks where the last cell says the next must be, and searches only when
-/// that fails. What it finds does not depend on how the input is cut into chunks.
+/// Finds the cells in a damaged byte stream and passes them to an assembler. It first looks for each header at the
+/// position that the previous cell implies, and searches only if that fails. The result does not depend on how the
+/// input is split into chunks.
 /// </summary>
 internal sealed class CellScanner
 {
     /// <summary>
-    /// Cells with unreadable headers are recovered from this far back. A longer gap is a burst, with nothing in it to
-    /// save.
+    /// How many bytes before a readable header the scanner recovers cells whose own headers are unreadable. A longer
+    /// gap without headers is a burst, and holds nothing worth recovering.
     /// </summary>
     public const int Lookbehind = 128 * 1024;
 
@@ -16,8 +17,11 @@ internal sealed class CellScanner
     private readonly HeaderFinder _finder;
     private readonly CellReader _reader;
     private readonly IStripeAssembler _assembler;
+    // The latest cell with a readable header, and the input position at which it ends.
     private CellPlace? _last;
     private long _lastEnd;
+
+    // The position at which the next header should be. It is used while _searching is false.
     private long _expectedHeader;
     private long _searchFrom;
     private bool _searching;
@@ -30,17 +34,21 @@ internal sealed class CellScanner
         _assembler = assembler;
     }
 
-    /// <summary>Whether the input ends in bytes that belong to no cell, and not just in the middle of one.</summary>
+    /// <summary>
+    /// Whether the input so far ends in bytes that belong to no cell, as opposed to ending inside a cell.
+    /// </summary>
     public bool HasLostSync => _searching && !_isWaitingForRestOfCell;
 
-    // A deletion can pull the start of the next cell back into the last one, and a header may lie at the end of its
-    // cell.
+    // The earliest input position that may still be needed. One extra cell is kept, because a deletion can move the
+    // start of the next cell back into the previous one, and because a header may lie at the end of its cell.
     private long KeepFrom =>
         Math.Min(_searchFrom, Math.Max(_lastEnd, _searchFrom - Lookbehind)) - StripeLayout.LargestCell;
 
+    /// <summary>Finds the cells in the next chunk of the input.</summary>
     public void Scan(Chunk chunk)
     {
-        // A few cells are copied to join up with what the last chunk left. The rest can then usually be read in place.
+        // The first few cells of the chunk are copied into the window, to join them to the remainder of the previous
+        // chunk. The rest of the chunk can then usually be read in place.
         long copyUntil = Math.Min(chunk.Offset + (4 * StripeLayout.LargestCell), chunk.Range.End);
         AppendAndScan(chunk.Slice(ByteRange.Between(chunk.Offset, copyUntil)));
         if (copyUntil < chunk.Range.End && _window.TryBorrow(KeepFrom, chunk))
@@ -52,26 +60,30 @@ internal sealed class CellScanner
     }
 
     /// <summary>
-    /// For an input that may pause for good. After a deletion the bytes that a cell still lacks may never come, while
-    /// the cells after it are here already, so this looks past it.
+    /// Looks for later cells without waiting for an incomplete cell to be finished. This is for an input that may pause
+    /// indefinitely: after a deletion, the missing bytes may never come although the later cells have arrived.
     /// </summary>
     public void ScanPastIncompleteCell() => TakeCells(Wait.UnlessLaterHeaderFound);
 
-    /// <summary>The last bytes of the input.</summary>
+    /// <summary>Returns the last bytes of the input, up to the given number.</summary>
     public ReadOnlySpan<byte> Tail(int max)
     {
         int length = (int)Math.Min(max, _window.End - _window.Start);
         return _window[_window.End - length, length];
     }
 
+    /// <summary>Passes the remaining cells to the assembler, and reports the end of the input to it.</summary>
     public void Finish()
     {
         TakeCells(Wait.Never);
         FillForward(until: _window.End);
 
-        // Too little for a header, yet plainly the start of one: a container that was cut off at its very beginning.
+        // The input may end in fewer bytes than a header that still begin with the header's mark. Those bytes are a
+        // container that was cut off at its very beginning.
         long rest = _window.End - _lastEnd;
-        bool endsInAHeader = _last?.IsLastOfStripe != false && rest is > 0 and < CellHeader.Size
+        bool isBetweenStripes = _last?.IsLastOfStripe != false;
+        bool isShorterThanAHeader = rest is > 0 and < CellHeader.Size;
+        bool endsInAHeader = isBetweenStripes && isShorterThanAHeader
             && CellHeader.Mark.StartsWith(_window[_lastEnd, (int)Math.Min(rest, CellHeader.Mark.Length)]);
         _assembler.Finish(_window.End, endsInAHeader);
     }
@@ -87,9 +99,8 @@ internal sealed class CellScanner
         _isWaitingForRestOfCell = false;
         while (NextHeader(wait) is (CellPlace place, uint checksum, bool wasCorrected))
         {
-            long beyond = place.HeaderStart + CellHeader.Size;
-            _isWaitingForRestOfCell = place.End > _window.End
-                && (wait == Wait.Always || (wait == Wait.UnlessLaterHeaderFound && _finder.Search(ref beyond) is null));
+            bool isIncomplete = place.End > _window.End;
+            _isWaitingForRestOfCell = isIncomplete && ShouldWaitForRestOf(place, wait);
             if (_isWaitingForRestOfCell)
             {
                 return;
@@ -109,11 +120,23 @@ internal sealed class CellScanner
         }
     }
 
+    private bool ShouldWaitForRestOf(in CellPlace place, Wait wait)
+    {
+        long afterHeader = place.HeaderStart + CellHeader.Size;
+        return wait switch
+        {
+            Wait.Always => true,
+            Wait.UnlessLaterHeaderFound => _finder.Search(ref afterHeader) is null,
+            _ => false,
+        };
+    }
+
     private FoundHeader? NextHeader(Wait wait)
     {
         if (!_searching)
         {
-            if (wait != Wait.Never && _expectedHeader + CellHeader.Size > _window.End)
+            bool expectedHeaderHasArrived = _expectedHeader + CellHeader.Size <= _window.End;
+            if (!expectedHeaderHasArrived && wait != Wait.Never)
             {
                 return wait == Wait.Always ? null : _finder.Search(ref _searchFrom);
             }
@@ -129,6 +152,7 @@ internal sealed class CellScanner
         return _finder.Search(ref _searchFrom);
     }
 
+    // Recovers the cells with unreadable headers that lie between the latest cell and the next readable one.
     private void FillGapBefore(CellPlace next)
     {
         if (_last?.Label != next.Label)
@@ -137,7 +161,7 @@ internal sealed class CellScanner
         }
         else if (_last?.Origin != next.Origin)
         {
-            // Bytes were inserted or deleted somewhere in the gap, so there is no telling where its cells lie.
+            // Bytes were inserted or deleted somewhere in the gap, so the positions of the cells in it are unknown.
             return;
         }
 
@@ -148,6 +172,7 @@ internal sealed class CellScanner
         }
     }
 
+    // Recovers the cells with unreadable headers that follow the latest cell in the same stripe.
     private void FillForward(long until)
     {
         if (_last is CellPlace place && until - _lastEnd <= Lookbehind)
@@ -161,7 +186,7 @@ internal sealed class CellScanner
 
     private void AddCellWithoutHeader(CellPlace place) => _assembler.Add(place, _reader.Read(place, checksum: null));
 
-    // Whether to wait for the rest of a cell, or for the place where the next header should be.
+    // Whether to wait for more input when the rest of a cell, or the next expected header, has not arrived yet.
     private enum Wait
     {
         Always,

@@ -3,13 +3,13 @@ using FecStream.Kernels;
 
 namespace FecStream.Streaming;
 
-/// <summary>A header that was read, and corrected if need be.</summary>
+/// <summary>A cell header that was found in the input, and corrected if it had errors.</summary>
 internal readonly record struct FoundHeader(CellPlace Place, uint Checksum, bool WasCorrected);
 
 /// <summary>Finds and reads cell headers in a window.</summary>
 /// <param name="window">The input.</param>
 /// <param name="onUnsupported">
-/// Told the position of each sound header from a newer format, and what is new in it.
+/// Is called with the position of each valid header of a newer format, and the name of the unknown feature.
 /// </param>
 internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUnsupported)
 {
@@ -18,8 +18,8 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
     private CellCodec? _codec;
 
     /// <summary>
-    /// Moves <paramref name="position"/> to the next header, or as far as the window allows. Two bytes of the mark are
-    /// enough for a try, as the header's own code then decides.
+    /// Returns the next header and moves <paramref name="position"/> to it, or returns null at the end of the window. A
+    /// position is tried if two of the mark's four bytes match; the header's own code then accepts or rejects it.
     /// </summary>
     public FoundHeader? Search(ref long position)
     {
@@ -43,6 +43,7 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
         return null;
     }
 
+    /// <summary>Reads the header at an exact position; returns null if no usable header is there.</summary>
     public FoundHeader? ReadAt(long position)
     {
         if (position < window.Start || position + CellHeader.Size > window.End)
@@ -105,7 +106,7 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
             count += flags[i];
         }
 
-        // Any word at all fits eight erasures, so two checks are kept back to vouch for the result.
+        // Any 48 bytes can be "corrected" with eight erasures, so two parity checks are reserved to verify the result.
         return count > 0 && CellHeader.Code.TryCorrect(_header, erasures[..count], _decoder, spare: 2);
     }
 }

@@ -1,7 +1,7 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The most recent bytes of the input, in one piece, with their erasure flags. All positions are in the input.
+/// A contiguous buffer of the most recent input bytes, with their erasure flags. All positions are input positions.
 /// </summary>
 internal sealed class InputWindow
 {
@@ -17,12 +17,15 @@ internal sealed class InputWindow
 
     public ReadOnlySpan<byte> this[long position, int length] => _view.Span.Slice((int)(position - Start), length);
 
-    /// <summary>A byte for each position, nonzero where it is flagged; empty if no flag has been seen.</summary>
+    /// <summary>
+    /// Returns one byte per position, nonzero for an erasure. The span is empty if the input has had no flags.
+    /// </summary>
     public ReadOnlySpan<byte> Flags(long position, int length) =>
         _flags is null ? [] : _flags.AsSpan((int)(position - Start), length);
 
     /// <summary>
-    /// Drops the bytes before <paramref name="keepFrom"/>, and adds a chunk. The chunk may lie past a gap.
+    /// Drops the bytes before <paramref name="keepFrom"/>, and appends a chunk. If there is a gap before the chunk, all
+    /// earlier bytes are dropped.
     /// </summary>
     public void Slide(long keepFrom, Chunk chunk)
     {
@@ -44,8 +47,8 @@ internal sealed class InputWindow
     }
 
     /// <summary>
-    /// Looks at a chunk where it lies, without copying it, if nothing before it is needed and there are no flags. The
-    /// window must slide again before the chunk's memory is reused.
+    /// Uses a chunk's own memory as the window, without copying, if no earlier bytes are needed and there are no flags.
+    /// <see cref="Slide"/> must be called before the chunk's memory is reused.
     /// </summary>
     public bool TryBorrow(long keepFrom, Chunk chunk)
     {

@@ -9,10 +9,14 @@ internal struct ReceivedCell
     public Memory<byte> Payload;
     public BitArray? ErasedBytes;
 
-    /// <summary>Null if the header was unreadable, so that the cell is known only by its place.</summary>
+    /// <summary>
+    /// The checksum from the header; null if the header was unreadable and the cell was inferred from its position.
+    /// </summary>
     public uint? Checksum;
 
-    /// <summary>A cell is at best a suspect until the decoder has tested it.</summary>
+    /// <summary>
+    /// The cell's row state. A received cell counts as having failed its checksum until the decoder has verified it.
+    /// </summary>
     public RowState State;
 
     public bool HeaderWasCorrected;

@@ -1,12 +1,12 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Keeps track of sound headers from a newer format. Inside a stripe that we can read they are stale sectors. Anywhere
-/// else they are data, and to skip them as junk would lose it in silence.
+/// Tracks valid cell headers of a newer format, and decides whether to refuse the input. Inside a readable stripe, such
+/// headers are stale sectors. Anywhere else they are data, and skipping them as junk would lose the data silently.
 /// </summary>
 internal sealed class UnsupportedHeaderTracker
 {
-    // So many in a row are refused at once, without reading on to see what surrounds them.
+    // After this many newer headers in a row, the input is refused at once, without reading what follows them.
     private const int MaxConsecutiveHeaders = 1024;
 
     private (long First, long Last, string Feature)? _seen;
@@ -23,10 +23,13 @@ internal sealed class UnsupportedHeaderTracker
 
     public void NoteSupportedCell() => _consecutive = 0;
 
-    /// <summary>Accounts for a stripe that is released.</summary>
-    /// <param name="provenRange">The part of the input that is known to be its own.</param>
+    /// <summary>
+    /// Forgets the newer headers that lie inside a released stripe, and throws if some lie before the stripe and may be
+    /// data.
+    /// </summary>
+    /// <param name="provenRange">The input range that is known to belong to the stripe.</param>
     /// <param name="followsDirectly">
-    /// Whether it continues the stripe before it, so that no data can lie between them.
+    /// Whether the stripe continues the previous stripe, so that no data can lie between the two.
     /// </param>
     public void Resolve(ByteRange provenRange, bool followsDirectly)
     {
