@@ -3,14 +3,14 @@ using System.Globalization;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Writes the erasure flags that pass through it as a GNU ddrescue mapfile, so that they can outlive the pipeline.
-/// The writer is flushed at the end, and not closed.
+/// Records the erasure flags of its input as a GNU ddrescue mapfile, for use after the pipeline has ended. The writer
+/// is flushed at the end, but not closed.
 /// </summary>
 public sealed class RecordErasuresStage(TextWriter mapfile) : ChannelStage
 {
-    private ByteRange _run;
-    private bool _runIsErased;
-    private bool _begun;
+    private ByteRange _block;
+    private bool _blockIsErased;
+    private bool _hasWrittenHeader;
 
     /// <inheritdoc/>
     protected override void Pass(Chunk chunk, StageOutput output)
@@ -28,37 +28,38 @@ public sealed class RecordErasuresStage(TextWriter mapfile) : ChannelStage
     /// <inheritdoc/>
     protected override void Finish()
     {
-        WriteRun();
+        WriteBlock();
         mapfile.Flush();
     }
 
     private void Extend(long end, bool erased)
     {
-        if (end == _run.End)
+        if (end == _block.End)
         {
             return;
         }
 
-        if (erased != _runIsErased && _run.Length > 0)
+        if (erased != _blockIsErased && _block.Length > 0)
         {
-            WriteRun();
-            _run = new ByteRange(_run.End, 0);
+            WriteBlock();
+            _block = new ByteRange(_block.End, 0);
         }
 
-        _run = ByteRange.Between(_run.Offset, end);
-        _runIsErased = erased;
+        _block = ByteRange.Between(_block.Offset, end);
+        _blockIsErased = erased;
     }
 
-    private void WriteRun()
+    private void WriteBlock()
     {
-        if (!_begun)
+        if (!_hasWrittenHeader)
         {
             mapfile.Write("# Mapfile. Created by fecstream\n# current_pos  current_status  current_pass\n");
             mapfile.Write("0x00000000  +  1\n# pos  size  status\n");
-            _begun = true;
+            _hasWrittenHeader = true;
         }
 
+        char status = _blockIsErased ? '-' : '+';
         mapfile.Write(string.Create(
-            CultureInfo.InvariantCulture, $"0x{_run.Offset:X8}  0x{_run.Length:X8}  {(_runIsErased ? '-' : '+')}\n"));
+            CultureInfo.InvariantCulture, $"0x{_block.Offset:X8}  0x{_block.Length:X8}  {status}\n"));
     }
 }

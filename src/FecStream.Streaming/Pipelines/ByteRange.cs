@@ -1,6 +1,6 @@
 namespace FecStream.Streaming;
 
-/// <summary>A run of bytes in a stream.</summary>
+/// <summary>A range of consecutive bytes in a stream.</summary>
 /// <param name="Offset">The position of its first byte, counted from zero.</param>
 /// <param name="Length">How many bytes it has.</param>
 public readonly record struct ByteRange(long Offset, long Length)
@@ -11,28 +11,30 @@ public readonly record struct ByteRange(long Offset, long Length)
     internal static ByteRange Between(long start, long end) => new(start, Math.Max(0, end - start));
 
     /// <summary>
-    /// Joins the ranges that touch or overlap, and drops the empty ones. They must be sorted by offset.
+    /// Joins the ranges that touch or overlap, and drops the empty ones. The ranges must be sorted by offset.
     /// </summary>
     internal static IEnumerable<ByteRange> Merge(IEnumerable<ByteRange> sorted)
     {
-        ByteRange run = default;
+        ByteRange range = default;
         foreach (ByteRange next in sorted)
         {
-            if (next.Offset > run.End && run.Length > 0)
+            if (next.Offset > range.End && range.Length > 0)
             {
-                yield return run;
+                yield return range;
             }
 
-            run = next.Offset > run.End ? next : Between(run.Offset, Math.Max(run.End, next.End));
+            range = next.Offset > range.End ? next : Between(range.Offset, Math.Max(range.End, next.End));
         }
 
-        if (run.Length > 0)
+        if (range.Length > 0)
         {
-            yield return run;
+            yield return range;
         }
     }
 
-    /// <summary>The parts of some ranges that lie in this one. The ranges must be in order, and apart.</summary>
+    /// <summary>
+    /// Returns the intersections of this range with the given ranges, which must be sorted and must not overlap.
+    /// </summary>
     internal List<ByteRange> PartsOf(IReadOnlyList<ByteRange> ranges)
     {
         int first = 0;
@@ -53,6 +55,8 @@ public readonly record struct ByteRange(long Offset, long Length)
 
     internal bool Contains(long position) => position >= Offset && position < End;
 
-    /// <summary>The part that also lies in the other range; it has no length if there is none.</summary>
+    /// <summary>
+    /// Returns the intersection of this range with another; its length is zero if they do not overlap.
+    /// </summary>
     internal ByteRange Within(ByteRange other) => Between(Math.Max(Offset, other.Offset), Math.Min(End, other.End));
 }

@@ -1,7 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Decodes a container in full and writes nothing. Damage, even beyond repair, is told in the report and not thrown.
+/// Decodes a container in full and writes nothing. Damage, even beyond repair, appears in the report and does not cause
+/// an exception.
 /// </summary>
 public sealed class VerifyStage(DecodeOptions? options = null) : IStage
 {
@@ -16,11 +17,12 @@ public sealed class VerifyStage(DecodeOptions? options = null) : IStage
     public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(input);
-        DecodeOptions surveying = (options ?? new()) with { OnLoss = LossHandling.Survey };
+        DecodeOptions readToEnd = (options ?? new()) with { OnLoss = LossHandling.Survey };
         Report =
-            await ContainerReader.ReadAsync(input, new NoSink(), surveying, cancellationToken).ConfigureAwait(false);
+            await ContainerReader.ReadAsync(input, new NoSink(), readToEnd, cancellationToken).ConfigureAwait(false);
     }
 
+    /// <summary>Discards the decoded stripes.</summary>
     private sealed class NoSink : IDecodedSink
     {
         public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken) => Task.CompletedTask;

@@ -4,18 +4,22 @@ using System.Runtime.ExceptionServices;
 
 namespace FecStream.Streaming;
 
-/// <summary>Feeds a decoder from a stream, for callers that block and callers that await.</summary>
+/// <summary>
+/// Reads coded bytes from a stream into a <see cref="StreamDecoder"/>, and returns the decoded data. It supports both
+/// blocking and asynchronous reads.
+/// </summary>
 internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProvider time)
 {
     private const int BufferSize = 256 * 1024;
 
-    // Every cell takes a whole slot, so a buffer full of tiny stripes must not be decoded all at once.
-    private const int Slice = 32 * 1024;
+    // Even a tiny cell uses a whole slot of the cell pool, so a buffer full of tiny stripes is decoded in slices to
+    // limit memory.
+    private const int SliceSize = 32 * 1024;
 
     private readonly bool _mayPause = !stream.CanSeek;
     private ExceptionDispatchInfo? _failure;
     private (byte[] Buffer, int Start, int End)? _unread;
-    private bool _isBusy;
+    private bool _lastReadFilledBuffer;
     private int _isReading;
 
     /// <summary>Whether a read has thrown, other than by being cancelled.</summary>
@@ -46,17 +50,19 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
         }
     }
 
-    /// <param name="buffer">Gets the data. If it is empty, this only waits for data.</param>
-    /// <param name="isEnough">A reason to stop waiting before there is any.</param>
+    /// <param name="buffer">
+    /// Receives the data. If the buffer is empty, the method only waits until data is available.
+    /// </param>
+    /// <param name="shouldStopWaiting">An optional condition that ends the wait before any data is available.</param>
     /// <param name="cancellationToken">Ends the wait, and leaves the reader usable.</param>
     public async ValueTask<int> ReadAsync(
-        Memory<byte> buffer, Func<bool>? isEnough, CancellationToken cancellationToken)
+        Memory<byte> buffer, Func<bool>? shouldStopWaiting, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
         Enter();
         try
         {
-            while (isEnough?.Invoke() != true && NeedsInput())
+            while (shouldStopWaiting?.Invoke() != true && NeedsInput())
             {
                 await StepAsync(blocks: false, cancellationToken).ConfigureAwait(false);
             }
@@ -84,7 +90,7 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
 
     private void Leave() => Volatile.Write(ref _isReading, 0);
 
-    // What was confirmed before a failure is handed out before it, and the failure is then thrown for good.
+    // Data that was confirmed before a failure is returned first. After that, every read throws the failure.
     private bool NeedsInput()
     {
         if (decoder.HasData)
@@ -111,7 +117,7 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
 
         if (_unread is (byte[] buffer, int start, int end))
         {
-            int next = Math.Min(start + Slice, end);
+            int next = Math.Min(start + SliceSize, end);
             _unread = next < end ? (buffer, next, end) : null;
             Decode(buffer.AsMemory(start..next));
             if (_unread is null)
@@ -123,15 +129,15 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
 
     private async ValueTask FillAsync(bool blocks, CancellationToken cancellationToken)
     {
-        TimeSpan? patience = decoder.Patience;
-        if (!blocks && _mayPause && !_isBusy && patience is null)
+        TimeSpan? timeout = decoder.ReadTimeout;
+        if (!blocks && _mayPause && !_lastReadFilledBuffer && timeout is null)
         {
             await stream.WaitToReadAsync(cancellationToken).ConfigureAwait(false);
         }
 
         // The buffer goes back to its pool only after a read that is known to have ended.
         byte[] buffer = ArrayPool<byte>.Shared.Rent(BufferSize);
-        int? count = (patience, blocks) switch
+        int? count = (timeout, blocks) switch
         {
             (null, true) => stream.Read(buffer),
             (null, false) => await stream.ReadAsync(buffer, cancellationToken).ConfigureAwait(false),
@@ -144,21 +150,22 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
             return;
         }
 
-        (_isBusy, _unread) = (count == buffer.Length, (buffer, 0, count.Value));
+        (_lastReadFilledBuffer, _unread) = (count == buffer.Length, (buffer, 0, count.Value));
     }
 
-    // Some streams ignore cancellation, so a read that takes too long is left behind.
-    private async Task<int?> ReadWithinAsync(byte[] buffer, TimeSpan patience, CancellationToken cancellationToken)
+    // Returns null if the read times out. Some streams ignore cancellation, so such a read is abandoned and not
+    // awaited.
+    private async Task<int?> ReadWithinAsync(byte[] buffer, TimeSpan timeout, CancellationToken cancellationToken)
     {
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         long start = time.GetTimestamp();
         Task<int> read = stream.ReadAsync(buffer, stop.Token).AsTask();
-        await ((Task)read).WaitAsync(patience, time, CancellationToken.None)
+        await ((Task)read).WaitAsync(timeout, time, CancellationToken.None)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (read.IsCompleted)
         {
             int count = await read.ConfigureAwait(false);
-            decoder.Waited(time.GetElapsedTime(start));
+            decoder.RecordWait(time.GetElapsedTime(start));
             return count;
         }
 

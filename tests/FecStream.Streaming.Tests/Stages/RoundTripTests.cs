@@ -3,6 +3,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests.Stages;
 
+/// <summary>Tests that encode data with the stages and decode it again.</summary>
 public class RoundTripTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();
@@ -60,7 +61,7 @@ public class RoundTripTests
         var output = new LiveStream(write: bytes => Task.FromResult(released.TrySetResult(bytes.Length)));
         using var cancel = new CancellationTokenSource();
         var run = new Pipeline(new DecodeStage()).RunAsync(LiveStream.ThatStallsAfter(first), output, cancel.Token);
-        Assert.Equal(KiB, await released.Task.WaitAsync(Run.Patience));
+        Assert.Equal(KiB, await released.Task.WaitAsync(Run.MaxWait));
         await cancel.CancelAsync();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => run);
     }

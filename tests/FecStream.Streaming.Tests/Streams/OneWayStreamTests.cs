@@ -5,6 +5,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests;
 
+/// <summary>Tests of the encoding stream and the decoding stream.</summary>
 public class OneWayStreamTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();
@@ -88,7 +89,7 @@ public class OneWayStreamTests
             encoder.Flush();
             await wire.Writer.WriteAsync(sent.ToArray().Delete((int)sent.Length - 9, 1));
             sent.SetLength(0);
-            await Task.Run(() => decoder.ReadExactly(received)).WaitAsync(Run.Patience);
+            await Task.Run(() => decoder.ReadExactly(received)).WaitAsync(Run.MaxWait);
             Run.AssertSame(data, received);
         }
 

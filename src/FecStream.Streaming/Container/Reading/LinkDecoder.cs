@@ -1,24 +1,27 @@
 namespace FecStream.Streaming;
 
-/// <summary>Decodes one direction of a link: one container, which ends at its end mark whatever follows.</summary>
+/// <summary>
+/// The <see cref="StreamDecoder"/> for one direction of a link. It decodes a single container, stops at the end mark,
+/// and times out if the input turns to junk.
+/// </summary>
 internal sealed class LinkDecoder : StreamDecoder
 {
-    private const int LongestJunkFromAStranger = 64 * 1024;
+    private const int MaxJunkFromUnknownPeer = 64 * 1024;
 
-    private static readonly TimeSpan PatienceWithAStranger = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan UnknownPeerTimeout = TimeSpan.FromSeconds(2);
 
-    // Long enough for two more beacons. Junk buys some of it back, as a burst on a slow line must be sat out; but
-    // beacons that are all garbled buy too little.
-    private static readonly TimeSpan PatienceWithJunk = TimeSpan.FromSeconds(7);
-    private static readonly TimeSpan PatienceForEachByte = TimeSpan.FromMilliseconds(4);
+    // The timeout is long enough for two more beacons. Each junk byte extends the remaining time, because a long burst
+    // on a slow line must be waited out. The extension is too small for garbled beacons alone to keep the link open.
+    private static readonly TimeSpan JunkTimeout = TimeSpan.FromSeconds(7);
+    private static readonly TimeSpan ExtraTimePerJunkByte = TimeSpan.FromMilliseconds(4);
 
     private readonly LinkAssembler _assembler;
-    private readonly long _longestJunk;
-    private TimeSpan? _patienceLeft;
-    private long _scanned;
+    private readonly long _maxJunkBytes;
+    private TimeSpan? _timeLeft;
+    private long _previousInputBytes;
 
     private LinkDecoder(DecodeOptions options, CellPool pool, LinkAssembler assembler, CancellationToken disposal)
-        : base(options, pool, assembler, disposal) => (_assembler, _longestJunk) = (assembler, options.Memory);
+        : base(options, pool, assembler, disposal) => (_assembler, _maxJunkBytes) = (assembler, options.Memory);
 
     /// <inheritdoc cref="LinkAssembler.Stream"/>
     public uint? Peer => _assembler.Stream;
@@ -26,13 +29,15 @@ internal sealed class LinkDecoder : StreamDecoder
     public bool HasPeer => Peer is not null;
 
     /// <summary>
-    /// Whether to read on after the end mark, for a sign that the other end has given up or started afresh.
+    /// Whether to keep reading after the end mark, to detect that the other end has aborted or restarted.
     /// </summary>
     public bool ReadsPastTheEnd { get; set; }
 
     public override bool IsDone => base.IsDone || (IsAtEndMark && !ReadsPastTheEnd);
 
-    public override TimeSpan? Patience => HasPeer ? _patienceLeft : InputBytes > 0 ? PatienceWithAStranger : null;
+    public override TimeSpan? ReadTimeout => HasPeer ? _timeLeft : TimeoutWithoutPeer;
+
+    private TimeSpan? TimeoutWithoutPeer => InputBytes > 0 ? UnknownPeerTimeout : null;
 
     public static LinkDecoder Create(long memory, uint? caller, CancellationToken disposal)
     {
@@ -42,7 +47,7 @@ internal sealed class LinkDecoder : StreamDecoder
             new LinkAssembler(pool, memory, caller), disposal);
     }
 
-    public override void Waited(TimeSpan time) => _patienceLeft -= time;
+    public override void RecordWait(TimeSpan time) => _timeLeft -= time;
 
     public override void ThrowUnlessWhole()
     {
@@ -56,7 +61,7 @@ internal sealed class LinkDecoder : StreamDecoder
 
     protected override void AfterScan()
     {
-        Beacon? beacon = Beacon.FindIn(Scanner.Tail(Beacon.Size + CellHeader.Size));
+        Beacon? beacon = Beacon.FindIn(Driver.Scanner.Tail(Beacon.Size + CellHeader.Size));
         if (beacon is not null)
         {
             _assembler.Add(beacon.Value, InputBytes);
@@ -64,24 +69,29 @@ internal sealed class LinkDecoder : StreamDecoder
 
         DecodeReady();
         AfterEnd();
-        bool endsInJunk = Scanner.HasLostSync && beacon is null && !IsAtEndMark;
+        UpdateJunkTimeout(endsInJunk: Driver.Scanner.HasLostSync && beacon is null && !IsAtEndMark);
+    }
+
+    private void UpdateJunkTimeout(bool endsInJunk)
+    {
         if (!endsInJunk)
         {
-            _patienceLeft = null;
+            _timeLeft = null;
         }
-        else if (_patienceLeft is TimeSpan left && _assembler.LastSense <= _scanned)
+        else if (_timeLeft is TimeSpan left && _assembler.LastValidPosition <= _previousInputBytes)
         {
-            TimeSpan earned = left + (PatienceForEachByte * (InputBytes - _scanned));
-            _patienceLeft = earned < PatienceWithJunk ? earned : PatienceWithJunk;
+            TimeSpan earned = left + (ExtraTimePerJunkByte * (InputBytes - _previousInputBytes));
+            _timeLeft = earned < JunkTimeout ? earned : JunkTimeout;
         }
         else
         {
-            _patienceLeft = PatienceWithJunk;
+            _timeLeft = JunkTimeout;
         }
 
-        _scanned = InputBytes;
-        if (_patienceLeft <= TimeSpan.Zero
-            || (endsInJunk && InputBytes - _assembler.LastSense > (HasPeer ? _longestJunk : LongestJunkFromAStranger)))
+        _previousInputBytes = InputBytes;
+        long maxJunkBytes = HasPeer ? _maxJunkBytes : MaxJunkFromUnknownPeer;
+        bool hasTooMuchJunk = endsInJunk && InputBytes - _assembler.LastValidPosition > maxJunkBytes;
+        if (_timeLeft <= TimeSpan.Zero || hasTooMuchJunk)
         {
             GiveUp();
         }

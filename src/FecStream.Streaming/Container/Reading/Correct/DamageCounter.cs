@@ -1,11 +1,11 @@
 namespace FecStream.Streaming;
 
-/// <summary>Adds up what was found in each stripe, and in the input between stripes.</summary>
-/// <param name="isLink">Whether beacons belong between the stripes.</param>
+/// <summary>Adds up the damage found in each stripe, and in the input between stripes, for the decode report.</summary>
+/// <param name="isLink">Whether the input is a link, where beacons between stripes are normal and not damage.</param>
 internal sealed class DamageCounter(bool isLink)
 {
     private long _inputEnd;
-    private long _soundBytes;
+    private long _intactBytes;
 
     /// <summary>The counts so far. Losses and lengths are left for the caller to fill in.</summary>
     public DecodeReport Report { get; private set; } = new();
@@ -22,7 +22,7 @@ internal sealed class DamageCounter(bool isLink)
         _inputEnd = partial.Edges.End;
         long damagedBytes = (long)decoder.DamagedCells * layout.CellSize;
         DamagedBytes += damagedBytes;
-        _soundBytes += layout.StoredBytes - damagedBytes;
+        _intactBytes += layout.StoredBytes - damagedBytes;
         Report = Report with
         {
             Stripes = Report.Stripes + 1,
@@ -39,8 +39,8 @@ internal sealed class DamageCounter(bool isLink)
     {
         AddGapBefore(inputLength, betweenContainers: afterEndMark);
 
-        // Stripes that changed places leave gaps which are not junk.
-        Report = Report with { OutsideBytes = Math.Clamp(inputLength - _soundBytes, 0, Report.OutsideBytes) };
+        // Stripes that are out of order leave gaps that are not junk, so intact cells are excluded from the count.
+        Report = Report with { OutsideBytes = Math.Clamp(inputLength - _intactBytes, 0, Report.OutsideBytes) };
     }
 
     private void AddGapBefore(long position, bool betweenContainers)

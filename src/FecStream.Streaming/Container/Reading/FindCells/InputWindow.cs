@@ -1,7 +1,7 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// The most recent bytes of the input, in one piece, with their erasure flags. All positions are in the input.
+/// A contiguous buffer of the most recent input bytes, with their erasure flags. All positions are input positions.
 /// </summary>
 internal sealed class InputWindow
 {
@@ -17,24 +17,27 @@ internal sealed class InputWindow
 
     public ReadOnlySpan<byte> this[long position, int length] => _view.Span.Slice((int)(position - Start), length);
 
-    /// <summary>A byte for each position, nonzero where it is flagged; empty if no flag has been seen.</summary>
+    /// <summary>
+    /// Returns one byte per position, nonzero for an erasure. The span is empty if the input has had no flags.
+    /// </summary>
     public ReadOnlySpan<byte> Flags(long position, int length) =>
         _flags is null ? [] : _flags.AsSpan((int)(position - Start), length);
 
     /// <summary>
-    /// Drops the bytes before <paramref name="keepFrom"/>, and adds a chunk. The chunk may lie past a gap.
+    /// Drops the bytes before <paramref name="keepFrom"/>, and appends a chunk. If there is a gap before the chunk, all
+    /// earlier bytes are dropped.
     /// </summary>
     public void Slide(long keepFrom, Chunk chunk)
     {
         keepFrom = chunk.Offset > End ? chunk.Offset : Math.Clamp(keepFrom, Start, End);
         int kept = (int)(chunk.Offset - keepFrom), length = kept + chunk.Bytes.Length;
         Range keep = (_view.Length - kept).._view.Length;
-        _bytes = Holding(_view.Span[keep], _bytes, length);
+        _bytes = CopyToStart(_view.Span[keep], _bytes, length);
         chunk.Bytes.Span.CopyTo(_bytes.AsSpan(kept));
         (Start, _view) = (keepFrom, _bytes.AsMemory(0, length));
         if (_flags is not null || chunk.Erasures.Count > 0)
         {
-            _flags = _flags is null ? new byte[_bytes.Length] : Holding(_flags.AsSpan(keep), _flags, length);
+            _flags = _flags is null ? new byte[_bytes.Length] : CopyToStart(_flags.AsSpan(keep), _flags, length);
             _flags.AsSpan(kept..length).Clear();
             foreach (ByteRange erasure in chunk.Erasures)
             {
@@ -44,8 +47,8 @@ internal sealed class InputWindow
     }
 
     /// <summary>
-    /// Looks at a chunk where it lies, without copying it, if nothing before it is needed and there are no flags. The
-    /// window must slide again before the chunk's memory is reused.
+    /// Uses a chunk's own memory as the window, without copying, if no earlier bytes are needed and there are no flags.
+    /// <see cref="Slide"/> must be called before the chunk's memory is reused.
     /// </summary>
     public bool TryBorrow(long keepFrom, Chunk chunk)
     {
@@ -58,7 +61,7 @@ internal sealed class InputWindow
         return possible;
     }
 
-    private static byte[] Holding(ReadOnlySpan<byte> kept, byte[] buffer, int length)
+    private static byte[] CopyToStart(ReadOnlySpan<byte> kept, byte[] buffer, int length)
     {
         byte[] target = length <= buffer.Length ? buffer : new byte[length * 5 / 4];
         kept.CopyTo(target);

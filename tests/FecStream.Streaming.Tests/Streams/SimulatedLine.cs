@@ -4,13 +4,13 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace FecStream.Tests;
 
-/// <summary>A sender and a receiver, with the test as the line between them, and a clock that stands still.</summary>
-internal sealed class Line : IDisposable
+/// <summary>A sender and a receiver with a fake clock. The test carries the bytes from one to the other.</summary>
+internal sealed class SimulatedLine : IDisposable
 {
     private readonly Pipe _wire = new(new PipeOptions(pauseWriterThreshold: 0, readerScheduler: PipeScheduler.Inline));
     private readonly MemoryStream _sent = new();
 
-    public Line(LinkOptions? options = null)
+    public SimulatedLine(LinkOptions? options = null)
     {
         Sender = new FecDuplexStream(_sent, (options ?? new()) with { TimeProvider = Time }, leaveOpen: true);
         var back = new Pipe(new PipeOptions(pauseWriterThreshold: 0));
@@ -23,7 +23,7 @@ internal sealed class Line : IDisposable
 
     public FecDuplexStream Receiver { get; }
 
-    /// <summary>What the sender has put on the line since the last call.</summary>
+    /// <summary>Returns the bytes that the sender has written since the last call.</summary>
     public byte[] TakeSent()
     {
         byte[] bytes = _sent.ToArray();
@@ -37,7 +37,7 @@ internal sealed class Line : IDisposable
         return TakeSent();
     }
 
-    /// <summary>What the sender says after some silence.</summary>
+    /// <summary>Advances the clock, and returns the beacon that the idle sender writes.</summary>
     public byte[] Beacon()
     {
         Time.Advance(TimeSpan.FromSeconds(3));
