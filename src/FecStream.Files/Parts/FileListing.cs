@@ -1,10 +1,14 @@
 namespace FecStream.Files;
 
-/// <summary>The files and links of a tree, as they were last seen, and since when each has been so.</summary>
-/// <param name="tree">The tree.</param>
-/// <param name="exclude">The patterns for what to leave out. Every parity folder is left out too.</param>
-/// <param name="parityFolder">The tree's own parity folder, which may not have its notes yet.</param>
-/// <param name="clock">A time that never jumps.</param>
+/// <summary>
+/// A cached listing of the files and symlinks of a tree, with the time at which each was last seen to change.
+/// </summary>
+/// <param name="tree">The tree to list.</param>
+/// <param name="exclude">The patterns of paths to exclude. Parity folders are always excluded.</param>
+/// <param name="parityFolder">
+/// The tree's own parity folder, which is named here because it may not yet have the notes file that identifies it.
+/// </param>
+/// <param name="clock">A monotonic clock.</param>
 internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, string parityFolder, Func<TimeSpan> clock)
 {
     private readonly Dictionary<string, Sighting> _files = [];
@@ -20,24 +24,25 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
     /// <summary>The files and folders that cannot be listed.</summary>
     public IReadOnlyCollection<FileProblem> Problems => _problems.Values;
 
-    /// <summary>Rises whenever something is seen to differ.</summary>
+    /// <summary>A counter that increases whenever a scan finds any difference.</summary>
     public long Changes { get; private set; }
 
-    /// <summary>Rises whenever something is seen to be gone.</summary>
+    /// <summary>A counter that increases whenever a scan finds that a file is gone.</summary>
     public long Removals { get; private set; }
 
     public Entry? this[string path] => _files.GetValueOrDefault(path)?.Entry;
 
+    /// <summary>The clock time at which a scan first saw the file with its current metadata.</summary>
     public TimeSpan StillSince(string path) => _files[path].Since;
 
     /// <summary>
-    /// Whether there is no telling what has become of a path, since it or one of its folders cannot be read.
+    /// Whether the state of a path is unknown, because the path or one of its parent folders cannot be read.
     /// </summary>
     public bool IsOutOfReach(string path) => _problems.Count > 0 && Entry.FoldersOf(path).Append(path)
         .Any(part => _problems.GetValueOrDefault(part)?.Kind == ProblemKind.Unreadable);
 
-    /// <summary>Looks at everything.</summary>
-    /// <exception cref="IOException">The tree's own folder cannot be read.</exception>
+    /// <summary>Scans the whole tree.</summary>
+    /// <exception cref="IOException">The tree's root folder cannot be read.</exception>
     public void Scan(CancellationToken cancellationToken)
     {
         _round++;
@@ -50,18 +55,19 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
         Sweep(_files.Keys, _problems.Keys, problems);
     }
 
-    /// <summary>Looks at some paths, and at all that is or was inside them.</summary>
+    /// <summary>Scans the given paths, and everything that is or was inside them.</summary>
     public void Scan(IReadOnlySet<string> paths, CancellationToken cancellationToken)
     {
         _round++;
         List<FileProblem> problems = [];
         TreeWalker walker = Walker(problems);
 
-        // Only a path that was not a file can have had anything inside it.
+        // Only a path that was not listed as a file can have had entries inside it.
         HashSet<string> folders = [.. paths.Where(path => !_files.ContainsKey(path))];
         HashSet<string>.AlternateLookup<ReadOnlySpan<char>> lookup = folders.GetAlternateLookup<ReadOnlySpan<char>>();
 
-        // The way to each is looked at first, as a walk must not begin behind a link, or in a folder that is left out.
+        // Visit the parent folders of each path first, because a walk must not start behind a symlink or inside an
+        // excluded folder.
         foreach (Entry found in walker.Visit(Entry.WithFolders(paths), cancellationToken))
         {
             bool isWalked = found.Kind == EntryKind.Folder && paths.Contains(found.Path)
@@ -106,6 +112,7 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
         }
     }
 
+    // Removes the files and problems that the current scan covered but did not find, and adds the new problems.
     private void Sweep(IEnumerable<string> files, IEnumerable<string> oldProblems, List<FileProblem> problems)
     {
         foreach (string path in files.Where(path => _files[path].Round != _round).ToList())
@@ -124,13 +131,14 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
         Changes += problems.Count(problem => _problems.TryAdd(problem.Path, problem));
     }
 
+    /// <summary>A listed file, and the clock time since which its metadata has been unchanged.</summary>
     private sealed class Sighting(Entry entry, TimeSpan since)
     {
         public Entry Entry => entry;
 
         public TimeSpan Since => since;
 
-        /// <summary>The last scan that saw it.</summary>
+        /// <summary>The number of the last scan that found the file.</summary>
         public int Round { get; set; }
     }
 }

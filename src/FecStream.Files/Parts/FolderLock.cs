@@ -2,10 +2,10 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Lets the service and the commands take turns on the parts of a tree.</summary>
+/// <summary>A reader-writer lock on a parity folder, shared between processes: the service and the commands.</summary>
 /// <remarks>
-/// Whoever waits for the lock holds the queue meanwhile. So a service that takes the lock again and again lets a
-/// command in.
+/// A process holds a second lock file, "queue", while it waits for the lock. So a service that takes the lock
+/// repeatedly cannot starve a waiting command.
 /// </remarks>
 internal static class FolderLock
 {
@@ -13,11 +13,14 @@ internal static class FolderLock
 
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(20);
 
-    /// <summary>Waits for its turn. The result is null where no lock can be made, and so nobody can write.</summary>
+    /// <summary>
+    /// Waits for the lock and takes it. Returns null if no lock file can be made, in which case no process can write to
+    /// the folder.
+    /// </summary>
     /// <param name="folder">The parity folder.</param>
-    /// <param name="exclusive">Whether readers are shut out too.</param>
-    /// <param name="onWait">Is called once, if the wait is a long one.</param>
-    /// <param name="cancellationToken">Ends the wait.</param>
+    /// <param name="exclusive">Whether to exclude readers as well as writers.</param>
+    /// <param name="onWait">Called once if the wait is long.</param>
+    /// <param name="cancellationToken">Cancels the wait.</param>
     public static IDisposable? Take(string folder, bool exclusive, Action? onWait, CancellationToken cancellationToken)
     {
         int pauses = 0;
@@ -34,7 +37,7 @@ internal static class FolderLock
                 {
                     if (FileStat.Of(path) is null)
                     {
-                        // Another run may make it first.
+                        // Another process may create the file first.
                         FileErrors.Try(() => Disk.OpenPrivate(path, FileMode.CreateNew, FileShare.ReadWrite).Dispose());
                         Disk.CopyOwner(path, folder);
                     }

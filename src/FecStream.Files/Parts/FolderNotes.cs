@@ -6,65 +6,78 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// A file that cannot move on to a new part: it is damaged and was not repaired, or it may not be opened.
+/// A file that must stay in its old part, because it is damaged and was not repaired, or because access to it is
+/// denied.
 /// </summary>
-/// <param name="Path">Its present path.</param>
-/// <param name="Restorable">Whether the part can restore it.</param>
-/// <param name="Denied">Whether it may not be opened.</param>
+/// <param name="Path">The file's current path.</param>
+/// <param name="Restorable">Whether the part has enough parity to restore the file.</param>
+/// <param name="Denied">Whether access to the file is denied.</param>
 /// <param name="Modified">
-/// Its modification time when that was found, in nanoseconds. With a newer one it is an edit.
+/// The file's modification time, in nanoseconds, when the damage was found. A newer time means that the file has since
+/// been edited.
 /// </param>
 /// <param name="RotHash">
-/// Its hash then, if it was sure to be rot. With that content it is still rot after a chmod.
+/// The hash of the damaged content, if the damage was certainly rot. While the file has this hash, it still counts as
+/// rot even after a chmod has updated its change time.
 /// </param>
-/// <param name="RecordedPath">Its path in the part.</param>
+/// <param name="RecordedPath">The path under which the part lists the file.</param>
 internal sealed record KnownDamage(
     string Path, bool Restorable, bool Denied = false, long? Modified = null, ContentHash? RotHash = null,
     string? RecordedPath = null);
 
-/// <summary>A file that was protected anew, although its change may have been damage.</summary>
+/// <summary>
+/// A changed file that got new parity although the change may have been damage, so that its old part is held.
+/// </summary>
 internal sealed record HeldFile(string Path, string RecordedPath, DifferenceCause Cause);
 
-/// <summary>A file whose writes have been reported, and when it last had such a write.</summary>
+/// <summary>
+/// A file already reported for a write that showed no sign of an edit, and the time of its latest such write.
+/// </summary>
 internal sealed record ReportedWrite(string Path, DateTimeOffset Time);
 
-/// <summary>What is remembered about a part.</summary>
+/// <summary>The scrub results, known damage and reasons for holding of one part, as stored in the notes file.</summary>
 internal sealed class PartNotes
 {
-    /// <summary>When all its files were last read from the disk and compared.</summary>
+    /// <summary>When all the part's files were last read from the disk and compared with their hashes.</summary>
     public DateTimeOffset Scrubbed { get; set; }
 
-    /// <summary>The share of its capacity that the worst codeword had left then.</summary>
+    /// <summary>The fraction of its correction capacity that the worst codeword had left at the last scrub.</summary>
     public double Margin { get; set; } = 1;
 
     /// <summary>
-    /// Set if its files have vanished or changed in a way that may be an accident. It is held until then.
+    /// The time until which the part is held, if its files have vanished or changed in a way that may be an accident.
     /// </summary>
     public DateTimeOffset? KeepUntil { get; set; }
 
+    /// <summary>The part's files that are damaged and unrepaired, or to which access is denied.</summary>
     public List<KnownDamage> Damage { get; set; } = [];
 
-    /// <summary>What <see cref="ConfirmedBy"/> was before <see cref="Scrubbed"/> moved on.</summary>
+    /// <summary>The value of <see cref="ConfirmedBy"/> before a scrub first updated <see cref="Scrubbed"/>.</summary>
     public DateTimeOffset? FirstScrubbed { get; set; }
 
-    /// <summary>The files that it is held for.</summary>
+    /// <summary>The changed files for which the part is held.</summary>
     public List<HeldFile> HeldFor { get; set; } = [];
 
-    /// <summary>Whether its files have changed along with most others of a folder.</summary>
+    /// <summary>Whether the part's files changed at the same time as most other files of a folder.</summary>
     public bool MassChange { get; set; }
 
     /// <summary>
-    /// Whether intact files of the tree got new times when its own did; null if that has not been looked into.
+    /// Whether intact files elsewhere in the tree got new modification times when this part's files did, as after a
+    /// copy that does not preserve times. Null if this has not been checked.
     /// </summary>
     public bool? TimesLost { get; set; }
 
-    /// <summary>The size of all the live parts when it was held, which bounds the room for held ones.</summary>
+    /// <summary>
+    /// The total size of the live parts when this part was held. That size limits the disk space for held parts.
+    /// </summary>
     public long LiveBytes { get; set; }
 
-    /// <summary>A time by which the files of a part had been read for it.</summary>
+    /// <summary>
+    /// A time by which the part's files are known to have been read and to have had their recorded content.
+    /// </summary>
     /// <remarks>
-    /// A scrub that found damage confirmed nothing. If the part is newer than such a scrub, it is a copy, and no time
-    /// is known.
+    /// A scrub that found damage confirmed nothing. If the parity file is newer than such a scrub, the parity file is a
+    /// copy. No time is known then, and the result is the Unix epoch.
     /// </remarks>
     public DateTimeOffset ConfirmedBy(Part part)
     {
@@ -83,7 +96,8 @@ internal sealed class PartNotes
 }
 
 /// <summary>
-/// What is remembered about a tree, beside its parts. No repair depends on it: to lose it costs a scrub.
+/// The service's persistent state for one tree, stored as JSON in the parity folder. No repair depends on these notes:
+/// losing them costs only a scrub. The property names are part of the stored format.
 /// </summary>
 internal sealed class FolderNotes
 {
@@ -91,7 +105,7 @@ internal sealed class FolderNotes
 
     public int Version { get; set; } = 1;
 
-    /// <summary>The protected folder; null if it is the one that the parity folder lies in.</summary>
+    /// <summary>The path of the protected folder, or null if it is the parent of the parity folder.</summary>
     public string? Folder { get; set; }
 
     public IReadOnlyList<string> Exclude { get; set; } = [];
@@ -99,11 +113,12 @@ internal sealed class FolderNotes
     /// <summary>The folders inside the tree on which a file system was mounted.</summary>
     public IReadOnlyList<string> Mounts { get; set; } = [];
 
+    /// <summary>The notes on each part, by part number.</summary>
     public Dictionary<int, PartNotes> Sets { get; set; } = [];
 
     public List<ReportedWrite> ReportedWrites { get; set; } = [];
 
-    /// <summary>Blank notes, if there are none that make sense.</summary>
+    /// <summary>Reads the notes file. Returns empty notes if the file is missing, unreadable or invalid.</summary>
     public static FolderNotes Read(string parityFolder)
     {
         try
@@ -133,7 +148,9 @@ internal sealed class FolderNotes
         }
     }
 
-    /// <summary>A part without notes was last compared with its files when it was written.</summary>
+    /// <summary>
+    /// Gets or creates the notes on a part. New notes take the parity file's modification time as the last scrub.
+    /// </summary>
     public PartNotes Of(Part part) => Sets.TryGetValue(part.Number, out PartNotes? notes)
         ? notes
         : Sets[part.Number] = new() { Scrubbed = part.Stat.Modified.ToDateTime() };
@@ -141,7 +158,8 @@ internal sealed class FolderNotes
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, NotesJson.Default.FolderNotes);
 
     /// <summary>
-    /// Takes over what another process has changed since both had the notes <paramref name="common"/>.
+    /// Does a three-way merge: applies the changes that another process made between <paramref name="common"/> and
+    /// <paramref name="theirs"/>.
     /// </summary>
     public void Merge(FolderNotes common, FolderNotes theirs)
     {
@@ -173,13 +191,16 @@ internal sealed class FolderNotes
         output.Commit(Disk.OwnerReadsAndWrites, old: null, owner: parityFolder);
     }
 
-    // The reader enforces the types of properties, but not those of the items of collections.
+    // The JSON deserializer rejects null in properties, but not in the items of collections.
     private bool IsSound => Folder?.Contains('\0') != true && !Exclude.Concat(Mounts).Contains(null)
         && !ReportedWrites.Contains(null!) && Sets.Values.All(notes =>
             notes is { Margin: >= 0 and <= 1 } && !notes.Damage.Contains(null!) && !notes.HeldFor.Contains(null!));
 }
 
-/// <summary>JSON holds only Unicode, so a name that is not UTF-8 is stored as U+0000 and its bytes in Base64.</summary>
+/// <summary>
+/// Stores a file name that is not valid UTF-8 as U+0000 followed by its bytes in Base64, because a JSON string can hold
+/// only Unicode.
+/// </summary>
 internal sealed class RawNameConverter : JsonConverter<string>
 {
     public override string Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
@@ -193,6 +214,7 @@ internal sealed class RawNameConverter : JsonConverter<string>
         writer.WriteStringValue(RawNames.IsRaw(value) ? "\0" + Convert.ToBase64String(RawNames.ToBytes(value)) : value);
 }
 
+/// <summary>The source-generated JSON serializer for the notes file.</summary>
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true,
     RespectRequiredConstructorParameters = true, Converters = [typeof(RawNameConverter)])]

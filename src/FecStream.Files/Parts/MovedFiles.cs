@@ -1,13 +1,13 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Looks through a tree for the files that have left a part, when that part is used without the others.
+/// Searches a tree for a part's renamed files, when a command uses that part alone, without its parity folder.
 /// </summary>
 internal static class MovedFiles
 {
     /// <summary>
-    /// A held part takes a renamed file under its new name, since that rename has been accepted. Any other file with
-    /// the size of a missing one may be read in its place.
+    /// For a held part, maps each renamed file to its new name, because the service has already accepted the rename.
+    /// Any other unlisted file with the size of a missing file becomes a candidate to read in its place.
     /// </summary>
     public static void Find(SetState state, string setPath)
     {
@@ -40,7 +40,8 @@ internal static class MovedFiles
         }
     }
 
-    // The old name of such a file may be in use again.
+    // Reads the renames from the notes on a held part. A search for missing files would miss a renamed file whose old
+    // name is in use again.
     private static Dictionary<string, string> KnownRenames(Tree tree, string setPath)
     {
         PartNotes? notes = ParityFolder.IsHeldPart(setPath)

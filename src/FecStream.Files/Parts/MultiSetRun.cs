@@ -49,7 +49,7 @@ internal sealed class MultiSetRun
             }
         }
 
-        // One part that cannot be read does not keep the others from being checked, and does not pass for intact.
+        // An unreadable part does not stop the check of the others, and is reported as damaged parity.
         reports.AddRange(_parts.Where(part => part.Failure is not null).Select(part =>
             new SetReport
             {
@@ -62,7 +62,9 @@ internal sealed class MultiSetRun
         return reports;
     }
 
-    /// <summary>Copies all the parts, and then the files that none of them lists.</summary>
+    /// <summary>
+    /// Writes a repaired copy of the files of every part, and then copies the files that no part lists.
+    /// </summary>
     public SetReport Copy(RepairOptions options)
     {
         CopyTarget target = new(_operation, _tree, options);
@@ -99,7 +101,8 @@ internal sealed class MultiSetRun
         Margin = reports.Min(report => (double?)report.Margin) ?? 1,
     };
 
-    // What has left a part that is held was the user's doing, and has long been accepted.
+    // Edits and deletions of a held part's files were made by the user and are already accepted, so only the files that
+    // the held part still covers are checked.
     private static IEnumerable<string> ScopeOf(PartComparison claim) => claim.Part.IsHeld
         ? claim.RecordedPaths
         : claim.Part.Records.Except(claim.Ceded).Select(record => record.Path);
@@ -125,7 +128,7 @@ internal sealed class MultiSetRun
                 _operation.Token);
         SetState state = run.State;
 
-        // The old folders of a file that is repaired under its new name must not come back.
+        // When a file is repaired under its new name, the folders of its old path must not be recreated.
         state.Scope =
             [.. scope, .. Entry.WithFolders(scope.Where(path => !_writes || state.Tree.Current(path) == path))];
         state.UntrackedFiles.AddRange(claim.Departed.Count > 0 ? _untrackedFiles.Values : []);

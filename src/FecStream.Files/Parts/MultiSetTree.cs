@@ -1,13 +1,16 @@
 namespace FecStream.Files;
 
-/// <summary>Verifies and repairs all the parts of a tree as if they were one set, in turn with the service.</summary>
+/// <summary>
+/// Verifies and repairs all the parts of a tree as if they were one set. Each operation locks the parity folder, so it
+/// is safe while the service runs.
+/// </summary>
 /// <param name="parityFolder">The folder that holds the parts.</param>
-/// <param name="onWait">Is called if the service keeps it waiting for long.</param>
+/// <param name="onWait">Called once if the wait for the lock is long.</param>
 internal sealed class MultiSetTree(string parityFolder, Action onWait)
 {
     private readonly string _parityFolder = Tree.Resolve(parityFolder);
 
-    /// <summary>The parts, with their indexes read.</summary>
+    /// <summary>Returns the parts with their indexes loaded.</summary>
     public IReadOnlyList<Part> ReadParts(CancellationToken cancellationToken)
     {
         using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: false, onWait, cancellationToken);
@@ -76,7 +79,7 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     private Tree TreeOf(string? given, FolderNotes notes, bool writes) =>
         new(Tree.Resolve(given ?? Base(notes, writes)), IsFolder: true);
 
-    // The notes may be a stranger's, so they alone never decide where to write.
+    // The notes file may come from an untrusted source, so the path in it is used only for reading, never for writing.
     private string Base(FolderNotes notes, bool writes) =>
         notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.UsualName
             ? Path.GetDirectoryName(_parityFolder)!

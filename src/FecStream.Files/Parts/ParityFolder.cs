@@ -3,7 +3,8 @@ using System.Globalization;
 namespace FecStream.Files;
 
 /// <summary>
-/// The folder that holds the parts of a tree. What is in memory follows it only on <see cref="Reload"/>.
+/// The folder (normally ".fecstream") that holds the parity files of a tree. This object is a snapshot, which only
+/// <see cref="Reload"/> refreshes.
 /// </summary>
 internal sealed class ParityFolder(string path, Disk disk)
 {
@@ -18,24 +19,25 @@ internal sealed class ParityFolder(string path, Disk disk)
     public string Path => path;
 
     /// <summary>
-    /// In the order in which they count: the live ones, oldest first, and then the held ones, newest first.
+    /// The parts in order of precedence: live parts, oldest first, and then held parts, newest first.
     /// </summary>
     public IReadOnlyList<Part> Parts { get; private set; } = [];
 
-    /// <summary>The names of the journals and temporary files that were there.</summary>
+    /// <summary>The names of the journals and temporary files that the last reload found.</summary>
     public IReadOnlyList<string> Leftovers { get; private set; } = [];
 
+    /// <summary>Whether a folder is a parity folder: it contains a notes file, or has the default name.</summary>
     public static bool IsOne(string folder) =>
         FileSystem.IsFile(System.IO.Path.Join(folder, OwnFiles.FolderNotes))
         || (System.IO.Path.GetFileName(folder) == UsualName && FileSystem.IsFolder(folder));
 
-    /// <summary>Whether a name is one of those that such a folder holds.</summary>
+    /// <summary>Whether a file name is one that FecStream itself creates in a parity folder.</summary>
     public static bool IsOwnName(string name) =>
         name is "lock" or "queue" or "replaced" or OwnFiles.SharedUndoFolder
             || name.Contains(Tree.SetExtension, StringComparison.Ordinal)
             || OwnFiles.IsOne(name);
 
-    /// <summary>The number that a name begins with, if it begins as that of a part does.</summary>
+    /// <summary>The part number at the start of a file name, or null if the name does not start with one.</summary>
     public static int? NumberOf(string name) => name.Length > Digits
         && int.TryParse(name.AsSpan(0, Digits), NumberStyles.None, CultureInfo.InvariantCulture, out int number)
             ? number
@@ -47,7 +49,8 @@ internal sealed class ParityFolder(string path, Disk disk)
         name.Length == Digits + Live.Length && name.EndsWith(Live, StringComparison.Ordinal);
 
     /// <summary>
-    /// Reads the parts that are new, have changed, or could not be read before. Says whether anything differs.
+    /// Loads the parts that are new, have changed, or could not be read before. Returns whether the list of parts
+    /// changed.
     /// </summary>
     public bool Reload(CancellationToken cancellationToken)
     {
@@ -81,20 +84,25 @@ internal sealed class ParityFolder(string path, Disk disk)
         return differs;
     }
 
-    /// <summary>Makes the folder, for its owner alone, as it gives away names and content.</summary>
+    /// <summary>
+    /// Creates the folder with access for its owner only, because parity reveals file names and content.
+    /// </summary>
     public void Create(string modelForOwner) =>
         FileErrors.Guard("create", $"'{path}'", () => disk.CreatePrivateFolder(path, modelForOwner));
 
-    /// <summary>A number that no part has, and the path that goes with it.</summary>
+    /// <summary>An unused part number, and the path for a live part with that number.</summary>
     public (int Number, string Path) Next() => _highest < 99_999_999
         ? (_highest + 1, PathOf(_highest + 1, Live))
         : throw new IOException($"'{path}' has run out of numbers for its sets.");
 
     public string HeldPathOf(Part part) => PathOf(part.Number, Held);
 
+    /// <summary>Turns a live part into a held part by renaming its parity file.</summary>
     public void Hold(Part part) => Change(part, () => disk.Move(part.Path, HeldPathOf(part), overwrite: false));
 
-    /// <summary>Takes a part that is beyond repair out of use, and keeps its bytes.</summary>
+    /// <summary>
+    /// Takes a part that is beyond repair out of use by renaming its parity file, and returns the new path.
+    /// </summary>
     public string SetAside(Part part)
     {
         string name = OwnFiles.FreeName(part.Path + ".lost");

@@ -1,6 +1,6 @@
 namespace FecStream.Files;
 
-/// <summary>What a part says of a file or link.</summary>
+/// <summary>The metadata and content hash that a part's index stores for one file or symlink.</summary>
 internal sealed record PartRecord(
     string Path, EntryKind Kind, long Size, FileTime Modified, int Mode, string Target, ContentHash Hash,
     ulong StableFileId,
@@ -10,39 +10,52 @@ internal sealed record PartRecord(
 
     public Entry ToEntry() => new(Path, Stat, Target);
 
-    /// <summary>What a file keeps when it is renamed or copied with its time.</summary>
+    /// <summary>
+    /// The size, modification time and hash, all of which survive a rename or a time-preserving copy.
+    /// </summary>
     public (long Size, FileTime Time, ContentHash Hash) Content => (Size, Modified, Hash);
 
-    /// <summary>Whether the system vouches that an entry is this very file, whatever its name.</summary>
+    /// <summary>
+    /// Whether the file system's stable file ID proves that an entry is the recorded file, under any name.
+    /// </summary>
     public bool IsSameFileAs(Entry? now) => StableFileId != 0 && StableFileId == now?.Stat.StableFileId;
 
-    /// <summary>Whether an entry shows no sign of an edit. Its content may differ all the same.</summary>
+    /// <summary>
+    /// Whether an entry has the recorded kind and modification time (for a symlink, the recorded target), and so shows
+    /// no sign of an edit. The entry's content may still differ.
+    /// </summary>
     public bool HasTimeOf(Entry now) =>
         Kind == now.Kind && Target == now.Target && (Kind == EntryKind.Link || now.Stat.Modified.StandsFor(Modified));
 }
 
-/// <summary>One of the sets into which a tree is divided, as its index describes it.</summary>
+/// <summary>
+/// One of the parity sets in a parity folder, as described by its index. A large tree is divided among many parts, so
+/// that a change to one file rewrites only one parity file.
+/// </summary>
 /// <param name="Number">
-/// Its name. Of two parts that list a file, the one with the lower number is older, and counts.
+/// The number in the parity file's name. If two live parts list the same file, the one with the lower number is older
+/// and takes precedence.
 /// </param>
 /// <param name="IsHeld">
-/// Whether it is out of date, and kept only for files that are damaged, out of reach, or changed in a way that may be
-/// damage.
+/// False for a live part. True for a held part: one that is out of date, and is kept only for files that are damaged,
+/// inaccessible, or changed in a way that may be damage.
 /// </param>
-/// <param name="Path">Its parity file.</param>
-/// <param name="Stat">What that file was like when it was read.</param>
+/// <param name="Path">The path of the parity file.</param>
+/// <param name="Stat">The metadata of the parity file when it was read.</param>
 internal sealed record Part(int Number, bool IsHeld, string Path, FileStat Stat)
 {
-    /// <summary>Null if it could not be read.</summary>
+    /// <summary>The parity set's properties, or null if its index could not be read.</summary>
     public ParitySetInfo? Info { get; private init; }
 
-    /// <summary>Why it could not.</summary>
+    /// <summary>The error that prevented reading the index, if any.</summary>
     public Exception? Failure { get; private init; }
 
-    /// <summary>Its files and links. Folders are in it only as the way to them.</summary>
+    /// <summary>
+    /// The part's files and symlinks. Folders are omitted: the index has them only as parents of these entries.
+    /// </summary>
     public IReadOnlyList<PartRecord> Records { get; private init; } = [];
 
-    /// <summary>Reads the index.</summary>
+    /// <summary>Returns a copy of this part with its index loaded, or with <see cref="Failure"/> set.</summary>
     public Part Load(Disk disk, CancellationToken cancellationToken)
     {
         try

@@ -1,13 +1,18 @@
 namespace FecStream.Files;
 
-/// <summary>Gives each file of a tree to the one part that answers for it, by names, sizes and times alone.</summary>
+/// <summary>
+/// Assigns each file of a tree to the one part that covers it, and detects renames. Only metadata is compared (names,
+/// sizes, times and file IDs); no file content is read.
+/// </summary>
 internal sealed class PartAssignment
 {
     private readonly FileListing _listing;
 
-    // The paths of files that have their time in a live part, and another size. A held part may have that size, and is
-    // older.
+    // The files that have the modification time recorded in a live part, but a different size. A held part that happens
+    // to record the new size must not take such a file, because its record is of an older version.
     private readonly HashSet<string> _resized = [];
+
+    // The stable IDs of the recorded files that are no longer at their recorded paths. Computed on first use.
     private HashSet<ulong>? _displaced;
 
     public PartAssignment(IEnumerable<Part> parts, FileListing listing, FolderNotes notes)
@@ -34,17 +39,22 @@ internal sealed class PartAssignment
         }
     }
 
+    /// <summary>One comparison for each readable part, in the parts' order of precedence.</summary>
     public List<PartComparison> Claims { get; }
 
-    /// <summary>The files that no part answers for: new or edited.</summary>
+    /// <summary>The new or edited files, which no part covers.</summary>
     public List<Entry> Arrivals { get; }
 
-    /// <summary>What the files that have lately left their names held.</summary>
+    /// <summary>
+    /// The size, time and hash of each non-empty file of a live part that was edited, renamed or deleted.
+    /// </summary>
     public IEnumerable<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => Claims.Where(claim =>
         !claim.Part.IsHeld)
         .SelectMany(claim => claim.Departed).Where(record => record.Size > 0).Select(record => record.Content);
 
-    /// <summary>The files, in whichever part, that have the size and time of one that has left a part.</summary>
+    /// <summary>
+    /// The files outside a part that have the same size and modification time as a file that has left the part.
+    /// </summary>
     public List<Entry> Lookalikes(PartComparison claim)
     {
         HashSet<(long, FileTime)> keys = [.. claim.Departed.Select(record => (record.Size, record.Modified))];
@@ -97,17 +107,19 @@ internal sealed class PartAssignment
         }
     }
 
-    // One file that is moved over another of the same size and time would otherwise look like rot in that.
+    // True if another recorded file was moved onto this record's path. If the two files have the same size and time,
+    // the move would otherwise look like rot in the overwritten file.
     private bool HasUsurped(Entry now, PartRecord record) => now.Stat.StableFileId != 0 && !record.IsSameFileAs(now)
         && (_displaced ??= [.. Claims.SelectMany(claim => claim.Part.Records)
             .Where(other => !other.IsSameFileAs(_listing[other.Path])).Select(other => other.StableFileId)])
         .Contains(now.Stat.StableFileId);
 
-    // Files that are only alike are paired by their last names, and then in order, which the renaming of a folder
-    // keeps.
+    // Pairs the outdated records with unassigned files, using the strongest evidence first. Files that match only in
+    // size and time are paired by file name, and then in path order, which renaming a folder preserves.
     private void FindMoves(FolderNotes notes)
     {
-        // A version that a write has replaced is no longer any file's record, whatever names that file gets.
+        // A held record of an overwritten file describes an old version, so it must not be paired with any current
+        // file.
         HashSet<(int Part, string Path)> replaced =
             [.. notes.Sets.SelectMany(set => set.Value.HeldFor.Select(file => (set.Key, file.RecordedPath)))];
         List<(PartComparison Claim, PartRecord Record)> gone = [.. Claims
@@ -122,8 +134,12 @@ internal sealed class PartAssignment
             stat.Size == 0 ? null : (stat.Size, stat.Modified, Path.GetFileName(path)));
         Pair(claim => claim.Guessed, (_, stat) => stat.Size == 0 ? null : (stat.Size, stat.Modified));
         Pair(claim => claim.Guessed, (_, stat) => stat.Size == 0 ? null : (stat.Size, stat.Modified.Seconds));
+
+        // What is left at its recorded path with its recorded time is the same file with a different size.
         Pair(claim => claim.Moved, (path, _) => path);
 
+        // Pairs records and files that have equal keys, and adds the pairs to the chosen list. A null key matches
+        // nothing.
         void Pair(Func<PartComparison, List<(PartRecord, Entry)>> moves, Func<string, FileStat, object?> key)
         {
             Dictionary<object, Queue<(PartComparison Claim, PartRecord Record)>> waiting = [];

@@ -1,58 +1,71 @@
 namespace FecStream.Files;
 
-/// <summary>How a part stands to the files that are there now.</summary>
+/// <summary>
+/// Which of a part's files are unchanged, renamed, edited or deleted on disk, going by metadata alone.
+/// </summary>
 internal sealed class PartComparison(Part part)
 {
     public Part Part => part;
 
-    /// <summary>The files that have their recorded name, size and modification time.</summary>
+    /// <summary>
+    /// The files that this part covers and that still have their recorded name, size and modification time.
+    /// </summary>
     public List<Entry> Members { get; } = [];
 
     public long MemberBytes { get; set; }
 
     /// <summary>
-    /// Those of the members whose change time or permissions have changed. They may have been written to.
+    /// The matching files whose change time or permissions have changed. A program may have written to them.
     /// </summary>
     public List<Entry> Touched { get; } = [];
 
     /// <summary>
-    /// Files that are surely recorded ones and have their time, with another name or size; and files that are known to
-    /// be damaged. They must not be protected anywhere else before they have been compared with this part.
+    /// Files that are certainly the recorded ones and have the recorded time, but a different name or size; and files
+    /// that are known to be damaged. These files must be compared with this part before another part protects them.
     /// </summary>
     public List<(PartRecord Record, Entry Now)> Moved { get; } = [];
 
-    /// <summary>Files that only have the size and time of one that has gone. The service never repairs them.</summary>
+    /// <summary>
+    /// Possible renames: files that match a vanished file only in size and time. The service never repairs them.
+    /// </summary>
     public List<(PartRecord Record, Entry Now)> Guessed { get; } = [];
 
-    /// <summary>The records that no member answers to: edited, renamed or deleted.</summary>
+    /// <summary>The records whose files were edited, renamed or deleted.</summary>
     public List<PartRecord> Departed { get; } = [];
 
-    /// <summary>The records whose files are members of another part.</summary>
+    /// <summary>The records whose files are covered by another part that takes precedence.</summary>
     public List<PartRecord> Ceded { get; } = [];
 
-    /// <summary>Whether that other part has different content for any of them.</summary>
+    /// <summary>
+    /// Whether any record in <see cref="Ceded"/> has a different hash in the part that now covers the file.
+    /// </summary>
     public bool HasOlderContent { get; set; }
 
     /// <summary>
-    /// Whether it records anything that the tree may no longer have, so that there is a reason to hold it.
+    /// Whether the part records content that the tree may no longer have, which is a reason to hold the part.
     /// </summary>
     public bool RecordsLostContent => Departed.Count > 0 || HasOlderContent;
 
-    /// <summary>The records in folders that cannot be read.</summary>
+    /// <summary>
+    /// The records whose files cannot be inspected, because the file or a parent folder is unreadable.
+    /// </summary>
     public List<PartRecord> OutOfReach { get; } = [];
 
-    /// <summary>The files that it answers for.</summary>
+    /// <summary>All the files on disk that this part covers: matching, moved and possibly moved.</summary>
     public IEnumerable<Entry> Files => Members.Concat(Moved.Concat(Guessed).Select(move => move.Now));
 
-    /// <summary>Their paths, and those that are out of reach.</summary>
+    /// <summary>The paths of <see cref="Files"/> and of the inaccessible records.</summary>
     public IEnumerable<string> Paths =>
         Files.Select(file => file.Path).Concat(OutOfReach.Select(record => record.Path));
 
-    /// <summary>The recorded paths of all that it may repair.</summary>
+    /// <summary>The recorded paths of all the files that this part may repair.</summary>
     public IEnumerable<string> RecordedPaths => Members.Select(file => file.Path)
         .Concat(Moved.Select(move => move.Record).Concat(OutOfReach).Select(record => record.Path));
 
-    /// <summary>Takes some guesses for moves, so that a check compares those files with their records.</summary>
+    /// <summary>
+    /// Treats the possible renames to the given paths as certain, so that a check compares those files with their
+    /// records.
+    /// </summary>
     public void TrustGuesses(IEnumerable<string> paths)
     {
         HashSet<string> trusted = [.. paths];
@@ -60,6 +73,6 @@ internal sealed class PartComparison(Part part)
         Guessed.RemoveAll(move => trusted.Contains(move.Now.Path));
     }
 
-    /// <summary>The paths that some of those have now.</summary>
+    /// <summary>Maps the recorded path of each file in <see cref="Moved"/> to its current path.</summary>
     public Dictionary<string, string> Renamed => Moved.ToDictionary(move => move.Record.Path, move => move.Now.Path);
 }

@@ -1,16 +1,20 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Writes a part from a list of files, if a judge accepts the very bytes that its parity was made from.
+/// Writes a part for a list of files. The part is committed only if the caller approves the hashes of the exact bytes
+/// from which the parity was computed.
 /// </summary>
 internal sealed class PartWriter(OperationContext operation, Tree tree, double redundancy)
 {
-    /// <summary>Returns what stood in the way. If that is nothing, the part is on the disk.</summary>
-    /// <param name="path">A name that no part has.</param>
-    /// <param name="files">What it is to hold.</param>
-    /// <param name="judge">Is given the hashes of the files as they were read.</param>
+    /// <summary>Returns the problems that prevented the write. If there are none, the part is on the disk.</summary>
+    /// <param name="path">An unused path for the parity file.</param>
+    /// <param name="files">The files to protect.</param>
+    /// <param name="judge">
+    /// Receives the hashes of the files as they were read, and returns the problems that forbid the commit.
+    /// </param>
     /// <param name="replaces">
-    /// Is asked after the judge for a part whose name and place it is to take instead, if any.
+    /// Called after the hashes are approved. Returns the part whose parity file the new one replaces, or null to use
+    /// <paramref name="path"/>.
     /// </param>
     public List<FileProblem> TryWrite(
         string path, IEnumerable<Entry> files, Func<List<(Entry File, ContentHash Hash)>, List<FileProblem>> judge,

@@ -1,6 +1,9 @@
 namespace FecStream.Files;
 
-/// <summary>Finds out whether files have lost their times, for the parts that have no intact file to tell by.</summary>
+/// <summary>
+/// Samples files across a tree to find out whether intact files got new modification times, as after a copy that does
+/// not preserve times. This is the evidence for a part that has no intact file of its own.
+/// </summary>
 internal sealed class TimeSample(OperationContext operation, PartAssignment assignment, FileListing listing)
 {
     private const int MaxFilesRead = 4;
@@ -10,7 +13,7 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
     private List<(PartRecord Record, Entry Now)>? _retimed;
     private HashSet<string>? _foldersWithOldTimes;
 
-    /// <summary>The files of a part that have their name and size, and a new time.</summary>
+    /// <summary>The files of a part that have their recorded name and size, but a new modification time.</summary>
     public static IEnumerable<(PartRecord Record, Entry Now)> Retimed(PartComparison claim, FileListing listing) =>
         from record in claim.Part.IsHeld ? claim.Moved.Select(move => move.Record) : claim.Departed
         let now = listing[record.Path]
@@ -18,8 +21,8 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
         select (record, now);
 
     /// <summary>
-    /// If most of the tree has new times, or all of a folder around a part's files, it reads the smallest few of those
-    /// files, and returns the intact ones.
+    /// Reads the smallest few files with new times, and returns the times of the intact ones. Reads nothing unless most
+    /// of the tree has new times, or a whole folder that contains files of this part does.
     /// </summary>
     public IntactTimes Around(PartComparison claim)
     {

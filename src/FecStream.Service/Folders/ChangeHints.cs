@@ -2,7 +2,10 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Gathers the paths of which the system says that they have changed. It may miss any of them.</summary>
+/// <summary>
+/// Collects the changed paths that a <see cref="FileSystemWatcher"/> reports. The paths are only hints, because the
+/// watcher can miss any change.
+/// </summary>
 internal sealed partial class ChangeHints(FolderSettings settings, ILogger logger) : IDisposable
 {
     private const int MaxPaths = 20_000;
@@ -17,7 +20,8 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
     private volatile bool _hasFailed;
 
     /// <summary>
-    /// The paths since the last call; null if there were too many, or it has only now begun to watch.
+    /// Returns the paths reported since the last call, or null if a full rescan is needed: there were too many paths,
+    /// or watching has only just started.
     /// </summary>
     public IReadOnlySet<string>? Take()
     {
@@ -30,12 +34,13 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         }
     }
 
-    /// <summary>Ends when there is something to take.</summary>
+    /// <summary>Completes when a change has been reported.</summary>
     public Task WaitAsync(CancellationToken cancellationToken) => _arrived.WaitAsync(cancellationToken);
 
     public void Dispose() => _watcher?.Dispose();
 
-    // A folder that has been mounted or made anew is another folder to the system.
+    // Starts the watcher, or restarts it if it failed or the folder's identity changed. A watch does not carry over to
+    // a folder that was recreated or mounted over.
     private void Watch()
     {
         string root = Tree.Resolve(settings.Path);
@@ -74,13 +79,14 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         _watcher.Created += (_, change) => Note(change.FullPath);
         _watcher.Deleted += (_, change) => Note(change.FullPath);
 
-        // Windows says that a folder has changed whenever a name in it has, which is no reason to walk all of it.
+        // Windows reports a folder as changed whenever an entry in it changes. Ignore that, to avoid rescanning the
+        // whole folder.
         _watcher.Changed += (_, change) =>
             Note(OperatingSystem.IsWindows() && Directory.Exists(change.FullPath) ? "" : change.FullPath);
         _watcher.Renamed += (_, change) => Array.ForEach([change.OldFullPath, change.FullPath], Note);
         _watcher.Error += (_, error) =>
         {
-            // On Windows, the watch on a share ends with its connection.
+            // On Windows, a watch on a network share ends when the connection drops.
             _hasFailed |= OperatingSystem.IsWindows() && error.GetException() is not InternalBufferOverflowException
                 && !_hasComplained;
             Complain(error.GetException());
@@ -98,7 +104,8 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
             string path = Path.GetRelativePath(tree.Root, full).Replace(Path.DirectorySeparatorChar, '/').TrimEnd('/');
             if (path != "." && !_rules.Covers(path))
             {
-                // .NET has replaced any bytes that are not UTF-8, so the last folder before them is looked at instead.
+                // .NET replaces bytes that are not UTF-8 with U+FFFD, so such a path cannot be opened. Rescan the
+                // deepest parent folder with an intact name instead.
                 int replaced = path.IndexOf('\uFFFD');
                 Add(replaced < 0 ? path
                     : Entry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
@@ -106,6 +113,7 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         }
     }
 
+    // A null path requests a full rescan.
     private void Add(string? path)
     {
         lock (_lock)

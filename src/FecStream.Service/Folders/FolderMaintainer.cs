@@ -1,6 +1,9 @@
 namespace FecStream.Service;
 
-/// <summary>Keeps one folder protected and healed, a step at a time. It never sleeps: its caller does.</summary>
+/// <summary>
+/// Keeps one folder protected and repaired, one update or scrub at a time. It never sleeps: <see cref="Step"/> returns
+/// how long the caller should wait, so tests can run it in virtual time.
+/// </summary>
 internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter reporter, TimeProvider time)
 {
     private static readonly TimeSpan LookAgain = TimeSpan.FromSeconds(5);
@@ -12,12 +15,14 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     private FolderContext? _context;
     private TimeSpan _retry;
 
-    /// <summary>The files that it has in view.</summary>
+    /// <summary>The number of files in the current listing.</summary>
     public int Files => _context?.View.Listing.Count ?? 0;
 
-    /// <summary>Does the one thing that is most due, and returns how long it is until the next.</summary>
-    /// <param name="hints">Paths that may have changed; null if any may have.</param>
-    /// <param name="cancellationToken">Stops it at any point, and nothing is lost by that.</param>
+    /// <summary>
+    /// Runs the most urgent update or scrub, if one is due, and returns the time until the next step.
+    /// </summary>
+    /// <param name="hints">The paths that may have changed, or null to rescan the whole folder.</param>
+    /// <param name="cancellationToken">Cancels the work. Cancelling is safe at any point.</param>
     public TimeSpan Step(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
     {
         try
@@ -28,13 +33,14 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             Save(now: wait > TimeSpan.Zero, cancellationToken);
             reporter.Status = FolderStatus.Of(context.View, context.Planner);
 
-            // A disk may yet be mounted on an empty folder, and brings its own notes.
+            // Keep no state for an empty folder: a disk may still be mounted there, with its own notes file.
             _context = context.View is { Listing.Count: 0, Parity.Parts: [] } ? null : context;
             return wait;
         }
         catch (Exception failure) when (IsTrouble(failure))
         {
-            // What is in memory may be of a disk that has gone, and must not be written to the one beneath it.
+            // Drop the cached state: it may describe a disk that was unmounted, and must not be written to the file
+            // system under the mount point. The exception is an empty folder whose parts are still there.
             _context = _context?.View is { Listing.Count: 0, Parity.Parts: [_, ..] } ? _context : null;
             reporter.Raise(Alarm.Folder, failure.Message);
             return LookAgain;
@@ -42,12 +48,12 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     }
 
     /// <summary>
-    /// Makes every update that is due, and no scrub that is not needed for one. What fails is not tried again.
+    /// Runs every update that is due, and only the scrubs that those updates need. Failed work is not retried.
     /// </summary>
-    /// <param name="mayBeEmpty">Whether a folder with no files left is accepted.</param>
-    /// <param name="mayStart">Sees the folder before anything is changed.</param>
-    /// <param name="cancellationToken">Stops it at any point, and nothing is lost by that.</param>
-    /// <returns>The folder as it is afterwards.</returns>
+    /// <param name="mayBeEmpty">Whether to accept that the folder has no files left.</param>
+    /// <param name="mayStart">Inspects the folder before anything is changed, and returns false to stop.</param>
+    /// <param name="cancellationToken">Cancels the work. Cancelling is safe at any point.</param>
+    /// <returns>The state of the folder afterwards.</returns>
     public FolderView CatchUp(bool mayBeEmpty, Func<FolderView, bool> mayStart, CancellationToken cancellationToken)
     {
         _unmounts.MayBeEmpty = mayBeEmpty;
@@ -72,7 +78,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         return context.View;
     }
 
-    /// <summary>Writes the notes if they have changed, unless another run keeps the parity folder busy.</summary>
+    /// <summary>Writes the notes if they have changed, unless another process keeps the parity folder locked.</summary>
     public void SaveBeforeStopping()
     {
         using CancellationTokenSource timeout = new(LastSaveTimeout);
@@ -82,7 +88,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         }
         catch (OperationCanceledException)
         {
-            // The notes that matter were written under the lock, as they changed.
+            // Giving up is safe: the essential changes to the notes were already written under the lock.
         }
     }
 
@@ -106,9 +112,11 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         }
     }
 
+    // True for errors of the environment or the user's input. An ArgumentException that names a parameter is a bug.
     private static bool IsTrouble(Exception failure) =>
         failure is ArgumentException { ParamName: null } || FileErrors.IsFileError(failure);
 
+    // Brings the listing up to date, and throws if the folder seems to be unmounted.
     private FolderContext Observe(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
     {
         Tree tree = new(Tree.Resolve(settings.Path), IsFolder: true);
@@ -171,7 +179,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         (Update? update, TimeSpan due) = planner.Next();
         (PartComparison? next, TimeSpan wait) = scrubber.Next();
 
-        // Updates come first, as edits use up parity. But a folder that is never still must be scrubbed too.
+        // Updates come first, because edited files use up the old parity. But a folder that changes constantly must be
+        // scrubbed too, so scrubs alternate with updates once a scrub is overdue by a whole interval.
         context.WasUpdate =
             doubted is null && update is not null && !(context.WasUpdate && wait < -settings.ScrubEvery);
         if (context.WasUpdate)
@@ -205,6 +214,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         return TimeSpan.Zero;
     }
 
+    // Rescans the files of a planned update, plans again under the exclusive lock, and runs the update if the new plan
+    // is still for the same part.
     private void Update(FolderContext context, Update planned, CancellationToken cancellationToken)
     {
         FolderView view = context.View;
@@ -232,7 +243,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             context.Updater.Run(update, cancellationToken);
             view.ReloadParts(cancellationToken);
 
-            // While files trickle in, the part that takes them is written once in each wait, and not for each.
+            // When new files arrive one by one, rewrite the part that takes them once per settle time, not once per
+            // file.
             if (update.Files.Count > (update.Claim?.Part.Records.Count ?? 0) && !context.Planner.HasMoreToPlace())
             {
                 context.Planner.Pause(null, settings.Settle);
@@ -240,8 +252,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         }
     }
 
-    // Its files count as new meanwhile. That accepts nothing for good, since an older part that comes back has the last
-    // word.
+    // The files of an unreadable or missing part are treated as new. That accepts no damage permanently: if the older
+    // part comes back, it takes precedence.
     private void LookAfterUnreadableParts(FolderView view, CancellationToken cancellationToken)
     {
         if (view.ForgetMissingParts() is > 0 and int missing)
@@ -278,7 +290,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             part.Failure is SetLostException or Streaming.UnrecognisedFormatException { IsNewer: false };
     }
 
-    // One part that fails, on a full disk say, is left alone for ever longer, and the others go on.
+    // Runs an update or a scrub. On failure (a full disk, for example) it raises the alarm and pauses only the failed
+    // work, with exponential backoff, so that the other parts are still maintained.
     private void Try(Alarm alarm, Action work, Action<TimeSpan> pause)
     {
         try
@@ -299,7 +312,9 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         }
     }
 
-    /// <summary>All that is made afresh when a folder comes back.</summary>
+    /// <summary>
+    /// The state and helper objects for one folder. All are recreated when the folder reappears after a failure.
+    /// </summary>
     private sealed class FolderContext
     {
         public FolderContext(FolderView view, FolderReporter reporter, TimeProvider time)
@@ -323,6 +338,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
         public Updater Updater { get; }
 
+        /// <summary>Whether the previous step ran an update.</summary>
         public bool WasUpdate { get; set; }
     }
 }

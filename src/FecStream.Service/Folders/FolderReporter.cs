@@ -3,7 +3,9 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>The kinds of trouble. Their names are the reasons in events, and so are promised.</summary>
+/// <summary>
+/// The kinds of alarm. The member names are published as the "reason" of JSON events, so they must not change.
+/// </summary>
 internal enum Alarm
 {
     /// <summary>The folder is missing, suddenly empty or unreadable.</summary>
@@ -11,30 +13,48 @@ internal enum Alarm
 
     /// <summary>A parity file cannot be read.</summary>
     Parity,
+
+    /// <summary>Writing a part failed.</summary>
     Update,
+
+    /// <summary>Scrubbing a part failed.</summary>
     Scrub,
+
+    /// <summary>The notes file cannot be written.</summary>
     Notes,
+
+    /// <summary>A parity file was deleted, or is beyond repair.</summary>
     ParityLost,
+
+    /// <summary>All protected files, or those on one mounted disk, have disappeared.</summary>
     Vanished,
+
+    /// <summary>A new file has the size and time of a vanished file, but different content.</summary>
     Lookalike,
+
+    /// <summary>Most files of a folder were overwritten or deleted at once.</summary>
     MassChange,
 }
 
-/// <summary>Something that a person should hear about.</summary>
-/// <param name="Kind">Its name in JSON: repaired, damaged, beyondRepair, written, parityDamaged or alarm.</param>
+/// <summary>A notification for the user about damage, a repair or an alarm in a protected folder.</summary>
+/// <param name="Kind">
+/// The event's name in JSON: repaired, damaged, beyondRepair, written, parityDamaged or alarm.
+/// </param>
 /// <param name="Folder">The protected folder.</param>
-/// <param name="Message">The same in words.</param>
-/// <param name="Files">The files that it is about.</param>
+/// <param name="Message">A description of the event for people.</param>
+/// <param name="Files">The affected files.</param>
 internal sealed record FolderEvent(string Kind, string Folder, string Message, IReadOnlyList<FileReport> Files)
 {
-    /// <summary>For an alarm, its kind.</summary>
+    /// <summary>The kind of alarm, or null if the event is not an alarm.</summary>
     public Alarm? Reason { get; init; }
 
-    /// <summary>For each of the files, by its path: the command that restores it, or takes its repair back.</summary>
+    /// <summary>For each affected path, the command line that restores the file or undoes its repair.</summary>
     public IReadOnlyDictionary<string, string> Commands { get; init; } = new Dictionary<string, string>();
 }
 
-/// <summary>Tells what happens to a folder: to the log, as events, and as figures that any thread may read.</summary>
+/// <summary>
+/// Reports what happens in a protected folder: in the log, as events, and as counters that any thread may read.
+/// </summary>
 internal sealed partial class FolderReporter(string folder, ILogger logger, Action<FolderEvent> announce)
 {
     private readonly ConcurrentDictionary<Alarm, string> _alarms = [];
@@ -44,7 +64,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public string Folder => folder;
 
-    /// <summary>Is told of each file that cannot be protected.</summary>
+    /// <summary>Called for each file that cannot be protected.</summary>
     public Action<FileProblem>? OnNotProtected { get; init; }
 
     public FolderStatus Status { get; set; } = new();
@@ -57,7 +77,9 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public bool IsRaised(Alarm alarm) => _alarms.ContainsKey(alarm);
 
-    /// <summary>An alarm that stands fails the health check, and is not told again.</summary>
+    /// <summary>
+    /// Activates an alarm. An active alarm fails the health check, and is reported only once until it is cleared.
+    /// </summary>
     public void Raise(Alarm alarm, string message)
     {
         bool isNew = !IsRaised(alarm);
@@ -76,7 +98,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         }
     }
 
-    /// <summary>Tells of trouble that does not stand.</summary>
+    /// <summary>Logs an alarm and sends its event, without making the alarm active.</summary>
     public void Notice(Alarm reason, string message)
     {
         LogAlarm(folder, message);
@@ -98,7 +120,9 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         + $"Their old sets are held for {HeldSets.HoldFor.Days} days. If you did not do this, get what each can "
         + $"restore as with: {RepairCommand(heldSet, tree)} --restore-modified --to rescued");
 
-    /// <summary>Tells of files that were protected as they are, although their change may have been damage.</summary>
+    /// <summary>
+    /// Reports files that got new parity for their current content, although their change may have been damage.
+    /// </summary>
     public void KeptWrites(List<HeldFile> files, Part held, Tree tree)
     {
         Dictionary<string, string> commands = files.ToDictionary(file => file.Path, file =>
@@ -137,7 +161,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         OnNotProtected?.Invoke(problem);
     }
 
-    /// <summary>Tells once of each thing that cannot be listed.</summary>
+    /// <summary>Reports each file or folder that cannot be listed, once.</summary>
     public void Unlisted(IReadOnlyCollection<FileProblem> problems)
     {
         if (!_unlisted.SetEquals(problems))

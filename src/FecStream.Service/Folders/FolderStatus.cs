@@ -7,22 +7,25 @@ internal sealed record FolderStatus
 
     public long ProtectedBytes { get; private init; }
 
-    /// <summary>New or edited, and still to be protected.</summary>
+    /// <summary>The number of new, edited or renamed files that are waiting to be protected.</summary>
     public long WaitingFiles { get; private init; }
 
-    /// <summary>Files and folders that cannot be protected, since they cannot be read or named.</summary>
+    /// <summary>
+    /// The number of files and folders that cannot be protected, because they are unreadable or have unusable names.
+    /// </summary>
     public long UnprotectedFiles { get; private init; }
 
-    /// <summary>Damaged, repairable, and not repaired.</summary>
+    /// <summary>The number of damaged files that can be repaired, but have not been.</summary>
     public long DamagedFiles { get; private init; }
 
+    /// <summary>The number of damaged files that are beyond repair.</summary>
     public long LostFiles { get; private init; }
 
     public long HeldSets { get; private init; }
 
     public double MinMargin { get; private init; } = 1;
 
-    /// <summary>Every protected file has been read and compared since then.</summary>
+    /// <summary>The time of the oldest scrub: every protected file has been read and compared since then.</summary>
     public DateTimeOffset? ScrubbedSince { get; private init; }
 
     public static FolderStatus Of(FolderView view, UpdatePlanner planner)

@@ -1,9 +1,9 @@
 namespace FecStream.Service;
 
-/// <summary>What is known of a folder that is there: its files, its parts and its notes.</summary>
+/// <summary>The in-memory state of one protected folder: its file listing, its parts and its notes.</summary>
 internal sealed class FolderView
 {
-    // A rescan takes some 10 microseconds for a file, so this keeps it to a few thousandths of a core.
+    // A rescan takes about 10 microseconds per file, so this interval limits rescans to about 0.2% of a core.
     private static readonly TimeSpan RescanPauseForAFile = TimeSpan.FromMilliseconds(5);
     private static readonly TimeSpan ShortestRescanPause = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan LongestRescanPause = TimeSpan.FromHours(1);
@@ -18,7 +18,7 @@ internal sealed class FolderView
     private bool _areNotesDirty;
     private bool _hasScanned;
 
-    // The file of the notes, and its content, as this process last read or wrote it.
+    // The metadata and content of the notes file when this process last read or wrote it.
     private FileStat? _notesFile;
     private byte[] _savedNotes;
 
@@ -45,18 +45,21 @@ internal sealed class FolderView
 
     public FolderNotes Notes { get; }
 
-    /// <summary>A time that never jumps, for waits.</summary>
+    /// <summary>Monotonic time, for delays within this process.</summary>
     public TimeSpan Now => _time.GetElapsedTime(_start);
 
-    /// <summary>The time of day, for what outlasts the process.</summary>
+    /// <summary>Wall-clock time, for timestamps that are stored in the notes.</summary>
     public DateTimeOffset Today => _time.GetUtcNow();
 
     public TimeSpan NextRescan { get; private set; }
 
-    /// <summary>The folders inside the tree that had a file system on them, and have none now.</summary>
+    /// <summary>The folders inside the tree that were mount points and no longer are.</summary>
     public List<string> LostMounts { get; } = [];
 
-    /// <summary>The same object for as long as nothing changes.</summary>
+    /// <summary>
+    /// Which part covers each file. The same instance is returned until the listing, the parts or the known damage
+    /// change.
+    /// </summary>
     public PartAssignment Assignment
     {
         get
@@ -77,12 +80,14 @@ internal sealed class FolderView
     }
 
     /// <summary>
-    /// What the files held that have left their names. Files that are alike may be paired with the wrong part, so this
-    /// outlasts their own part until all are placed.
+    /// The size, time and hash of the files that were edited, renamed or deleted. A possible rename may be paired with
+    /// the wrong part, so entries are kept, even after their part is rewritten, until no possible renames remain.
     /// </summary>
     public IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => _departed;
 
-    /// <summary>Waits for any command that is at work, and reads the parts that have changed.</summary>
+    /// <summary>
+    /// Locks the parity folder, waiting for any running command, and then reloads the notes and parts that changed.
+    /// </summary>
     public IDisposable? AcquireLock(bool exclusive, CancellationToken cancellationToken)
     {
         IDisposable? turn = FolderLock.Take(Parity.Path, exclusive, onWait: null, cancellationToken);
@@ -113,8 +118,8 @@ internal sealed class FolderView
         Listing.Scan(cancellationToken);
         NoteMounts();
 
-        // A file that is renamed during a scan may be seen under neither name, so a loss is looked at twice before it
-        // counts.
+        // A file that is renamed during a scan may be found under neither name. So after a removal, scan again within
+        // the settle time, before the removal is accepted.
         TimeSpan pause = TimeSpan.FromTicks(
             Math.Clamp(
                 (RescanPauseForAFile * Listing.Count).Ticks, ShortestRescanPause.Ticks, LongestRescanPause.Ticks));
@@ -123,7 +128,7 @@ internal sealed class FolderView
     }
 
     /// <summary>
-    /// Looks again at some paths that are about to be relied on, and at everything if one of them has gone.
+    /// Rescans the given paths before they are relied on, and rescans the whole tree if any of them is gone.
     /// </summary>
     public void Refresh(IEnumerable<string> paths, CancellationToken cancellationToken)
     {
@@ -138,20 +143,24 @@ internal sealed class FolderView
     /// <summary>Marks the notes as changed.</summary>
     public void Touch() => _areNotesDirty = true;
 
-    /// <summary>Marks the notes as changed in a way that may give files to other parts.</summary>
+    /// <summary>Marks the known damage in the notes as changed, which may assign files to different parts.</summary>
     public void TouchDamage() => (_areNotesDirty, _assignment) = (true, null);
 
     public OperationContext NewOperation(CancellationToken cancellationToken) =>
         new(Settings.Resources with { Cached = true }, Parity.Path, cancellationToken);
 
-    /// <summary>Drops the notes on a part that is about to go, so that it is not missed.</summary>
+    /// <summary>
+    /// Removes the notes on a part that is about to be deleted, so that the part is not reported as missing.
+    /// </summary>
     public void Forget(Part part)
     {
         _areNotesDirty |= Notes.Sets.Remove(part.Number);
         FileErrors.Try(SaveNotes);
     }
 
-    /// <summary>Drops the notes on parts that somebody else has removed, and returns how many those are.</summary>
+    /// <summary>
+    /// Removes the notes on parts whose parity files someone else has deleted, and returns the number of such parts.
+    /// </summary>
     public int ForgetMissingParts()
     {
         int missing =
@@ -161,7 +170,7 @@ internal sealed class FolderView
     }
 
     /// <summary>
-    /// Whether the notes have changed, and are to be written: at once, or if they have lagged for some seconds.
+    /// Whether there are changed notes to write. Unless <paramref name="now"/> is true, writes are some seconds apart.
     /// </summary>
     public bool AreNotesDue(bool now) =>
         _areNotesDirty && (now || Now - _notesWrittenAt >= NotesMayLag) && FileSystem.IsFolder(Parity.Path);
@@ -184,7 +193,8 @@ internal sealed class FolderView
         return facts;
     }
 
-    // "protect --incremental" may run beside the service. Stale notes would let go of the sets that the other has held.
+    // "protect --incremental" may run at the same time as the service. Without its changes to the notes, the service
+    // would delete the parts that the command has held.
     private void MergeForeignNotes()
     {
         if (NotesFile() is FileStat now && now != _notesFile

@@ -3,12 +3,15 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Runs a <see cref="FolderMaintainer"/>, and wakes it when a file changes or something is due.</summary>
+/// <summary>
+/// The background service that steps a <see cref="FolderMaintainer"/> whenever a file changes or work is due.
+/// </summary>
 internal sealed partial class FolderWorker(
     FolderSettings settings, FolderReporter reporter, TimeProvider time, ILogger logger)
     : BackgroundService
 {
-    // To take in a change costs some time for each file of the tree, so changes are gathered for a multiple of that.
+    // Processing a change takes time in proportion to the number of files in the tree. So changes are batched, with a
+    // delay that also grows with the number of files.
     private static readonly TimeSpan GatherAtLeast = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan GatherForAFile = TimeSpan.FromMicroseconds(30);
 
@@ -25,7 +28,7 @@ internal sealed partial class FolderWorker(
         {
             while (true)
             {
-                // The steps block, and the tunnels need the threads of the pool.
+                // The steps block, so they get a dedicated thread. The tunnels need the thread pool.
                 TimeSpan wait = await Task.Factory.StartNew(
                     Work, stoppingToken, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
                 using CancellationTokenSource due = new(wait + TimeSpan.FromMilliseconds(1), time);
@@ -54,7 +57,8 @@ internal sealed partial class FolderWorker(
         }
     }
 
-    // An idle process makes no garbage, so nothing else would make the collector return what the last work took.
+    // An idle process allocates nothing, so without a forced collection the GC would never release the memory that the
+    // last update or scrub used.
     private void GiveBackMemory(TimeSpan wait)
     {
         if (wait > TimeSpan.FromSeconds(3) && GC.GetTotalAllocatedBytes() - _allocatedBefore > GarbageWorthACollection)

@@ -1,18 +1,22 @@
 namespace FecStream.Service;
 
 /// <summary>
-/// Looks after the old parts that are held in case a change was damage: reports them, and bounds their room.
+/// Manages the held parts, which are old parts kept in case a change was damage: reports them to the user, and limits
+/// the disk space that they use.
 /// </summary>
 internal sealed class HeldSets(FolderView view, FolderReporter reporter)
 {
     public static readonly TimeSpan HoldFor = TimeSpan.FromDays(30);
 
-    // A file that has had no such write for this long is reported again.
+    // A suspicious write to a file is reported again if the file has had no such write for this long.
     private static readonly TimeSpan RememberReportFor = TimeSpan.FromDays(90);
 
     private const long MinRoom = 128 << 20;
 
-    /// <summary>Notes that a part is to be held, for some files or for a change to most of a folder.</summary>
+    /// <summary>
+    /// Records in the notes that a part must be held, either for the given files or, with none, for the part as a
+    /// whole.
+    /// </summary>
     public void Hold(Part part, IReadOnlyCollection<HeldFile> files)
     {
         PartNotes notes = view.Notes.Of(part);
@@ -26,7 +30,10 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
         view.Touch();
     }
 
-    /// <summary>A file that was restored did have rot, so the next such change to it is news again.</summary>
+    /// <summary>
+    /// Forgets the reports about files that the user has restored. Their change was really rot, so the next such change
+    /// must be reported again.
+    /// </summary>
     public void ForgetReports(List<string> restored)
     {
         HashSet<string> paths = [.. restored];
@@ -38,7 +45,8 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
     }
 
     /// <summary>
-    /// Reports the files that parts are newly held for, and lets go of the parts that there is no room for.
+    /// Reports the files for which parts are newly held, and releases the parts that are redundant or exceed the space
+    /// limit.
     /// </summary>
     public void Tend()
     {
@@ -46,14 +54,15 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
         Report(held);
         Release(Repeats(held.FindAll(one => one.Notes is { HeldFor.Count: > 0, MassChange: false })));
 
-        // The parts of a disk that has vanished were not held by this class, have no LiveBytes, and all stay.
+        // The parts of a vanished disk are held by UnmountGuard, which does not set LiveBytes, so the space limit never
+        // releases them.
         Release(
             PastTheRoom(held.FindAll(one => one.Notes is { LiveBytes: > 0, MassChange: false, KeepUntil: not null })));
         Release(PastTheRoom(held.FindAll(one => one.Notes.MassChange)));
     }
 
-    // A program that always puts the time back would leave a part at each use. For each file, the first and the latest
-    // stay.
+    // A program that always restores the modification time would leave a held part after every write. Only the first
+    // and the latest part for each file are needed; this returns the others.
     private static List<Part> Repeats(List<(Part Part, PartNotes Notes)> held)
     {
         HashSet<Part> needed = new(ReferenceEqualityComparer.Instance);
@@ -67,7 +76,8 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
         return [.. held.Select(one => one.Part).Where(part => !needed.Contains(part))];
     }
 
-    // The oldest and the newest stay, each up to the size of the live parity. The oldest are from before any damage.
+    // Returns the parts that exceed the space limit. The oldest parts and the newest parts are kept, each up to the
+    // total size of the live parts. The oldest matter because they predate any damage.
     private List<Part> PastTheRoom(List<(Part Part, PartNotes Notes)> held)
     {
         long room = Math.Max(MinRoom, held.Select(one => one.Notes.LiveBytes).Append(LiveBytes()).Max());
@@ -83,7 +93,7 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
 
     private long LiveBytes() => view.Parity.Parts.Where(part => !part.IsHeld).Sum(part => part.Stat.Size);
 
-    // In the order in which they were held.
+    // The parts whose holding time has not ended, in the order in which they were held.
     private List<(Part Part, PartNotes Notes)> Held() => [.. view.Parity.Parts.Where(part => part.IsHeld)
         .Select(part => (Part: part, Notes: view.Notes.Of(part))).Where(one => one.Notes.KeepUntil > view.Today)
         .OrderBy(one => (one.Notes.KeepUntil, one.Part.Number))];

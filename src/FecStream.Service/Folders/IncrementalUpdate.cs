@@ -2,15 +2,20 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace FecStream.Service;
 
-/// <summary>What <see cref="IncrementalUpdate"/> did.</summary>
-/// <param name="Report">As for the update of a set, but with no <see cref="ProtectReport.Set"/>.</param>
-/// <param name="Parts">The parts as they are afterwards.</param>
+/// <summary>The result of an <see cref="IncrementalUpdate"/>.</summary>
+/// <param name="Report">
+/// The same report as for the update of a single set, but without <see cref="ProtectReport.Set"/>.
+/// </param>
+/// <param name="Parts">The parts after the update.</param>
 /// <param name="Notices">The alarms that the service would have raised.</param>
 /// <param name="HasFailed">Whether a set could not be read or written.</param>
 internal sealed record IncrementalReport(
     ProtectReport Report, IReadOnlyList<Part> Parts, List<string> Notices, bool HasFailed);
 
-/// <summary>Brings a parity folder up to date once, with the service's own steps and the rule of an update.</summary>
+/// <summary>
+/// Implements "protect --incremental": brings a parity folder up to date once, using the service's steps with the
+/// repair policy of the protect command.
+/// </summary>
 internal sealed class IncrementalUpdate(string path, string parityPath, ProtectOptions options, TimeProvider time)
 {
     private readonly PathSelection _accepted = new(options.Accept);
@@ -50,7 +55,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         _ => [],
     };
 
-    // The records that count: one for each path, from the part that covers it.
+    // The record of each file, taken from the part that covers the file.
     private static Dictionary<string, PartRecord> CurrentRecords(FolderView view) => view.Assignment.Claims
         .SelectMany(claim => claim.Part.IsHeld
             ? claim.Part.Records.IntersectBy(claim.RecordedPaths, record => record.Path)
@@ -108,6 +113,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         return redundancy;
     }
 
+    // Remembers the records before the update, and refuses the update if a folder seems to be unmounted.
     private bool MayStart(FolderView view)
     {
         _before = CurrentRecords(view);

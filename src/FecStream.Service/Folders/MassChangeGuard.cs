@@ -1,22 +1,25 @@
 namespace FecStream.Service;
 
 /// <summary>
-/// Notices when most files of a folder change at once, as under ransomware or after a mistaken command.
+/// Detects that most files of a folder have changed at once, as after ransomware or a mistaken command, and holds their
+/// old parts.
 /// </summary>
 /// <remarks>
-/// Times alone only mark the parts. Each is held if its update then finds that most of the changed files have lost
-/// their content, and have not just been copied or touched.
+/// There are two steps. <see cref="Mark"/> flags parts by file metadata alone. <see cref="Confirm"/> then holds a
+/// flagged part if its update finds that most of the changed files lost their content, and were not just copied or
+/// touched.
 /// </remarks>
 internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, FolderReporter reporter)
 {
-    // Fewer changes than this are everyday work: in the protected folder itself, and in any folder inside it.
+    // The fewest changed files that count as a mass change: in the whole protected folder, and in one subfolder.
     private const int MinFilesInAll = 8;
     private const int MinFilesInASubfolder = 100;
 
-    // Ransomware goes on to the next folder, so for this long after an alarm every part with losses is held.
+    // Ransomware moves on from folder to folder, so for this long after an alarm every part with losses is held.
     private static readonly TimeSpan AlertFor = TimeSpan.FromHours(1);
 
-    // Updates go on while files are being overwritten, so the losses that they have accepted count for this long.
+    // Updates keep running while files are being overwritten, so losses that an update has already accepted still count
+    // towards a mass change for this long.
     private static readonly TimeSpan AtOnce = TimeSpan.FromMinutes(10);
 
     private readonly Dictionary<string, TimeSpan> _recentlyLost = [];
@@ -29,7 +32,7 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     private bool IsAlert => view.Now < _alertUntil;
 
     /// <summary>
-    /// Marks the parts whose files have changed along with most others, before any of those parts is replaced.
+    /// Flags the parts whose files changed together with most others. Must run before any of those parts is replaced.
     /// </summary>
     public void Mark(CancellationToken cancellationToken)
     {
@@ -55,7 +58,8 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     }
 
     /// <summary>
-    /// Holds a marked part, and raises the alarm, if its update has found most of its changed files lost.
+    /// Holds a flagged part, and raises the alarm, if its update found that most of its changed files lost their
+    /// content.
     /// </summary>
     public void Confirm(PartComparison claim, UpdateClassifier judge)
     {
@@ -68,18 +72,19 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
         List<PartRecord> changed = ChangedRecords(claim), lost = judge.Lost(changed);
         lost.ForEach(record => _recentlyLost[record.Path] = view.Now);
 
-        // Files that come and go, as in an inbox, do not add up to a loss.
+        // Files that are added and soon deleted, as in an inbox, do not count as losses.
         _passedThrough.UnionWith(lost.Select(record => record.Path)
             .Where(path => view.Listing[path] is null && _recentlyAdded.ContainsKey(path)));
 
-        // A part that is to be held already has had its alarm.
+        // A part that is already due to be held has been reported before, and needs no second alarm.
         notes.MassChange &= notes.KeepUntil is null && 2 * lost.Count > changed.Count;
         if (notes.MassChange)
         {
             heldSets.Hold(claim.Part, []);
         }
 
-        // One large file is all of its part, and may have been edited while the others were only touched.
+        // The alarm needs several lost files. A large file is alone in its part, and may have been edited while the
+        // other files were only touched.
         if (notes.MassChange && !IsAlert && _recentlyLost.Count >= MinFilesInAll)
         {
             _alertUntil = view.Now + AlertFor;
@@ -89,7 +94,8 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
 
     private static IEnumerable<string> FoldersOf(string path) => Entry.FoldersOf(path).Prepend("");
 
-    // Edited, deleted or touched; not renamed, or newly left out.
+    // The records of the files that were edited, deleted or touched. Renamed, empty and newly excluded files do not
+    // count.
     private List<PartRecord> ChangedRecords(PartComparison claim)
     {
         HashSet<string> touched = [.. claim.Touched.Select(file => file.Path)];
@@ -138,8 +144,8 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
         }
     }
 
-    // A part of one file has no intact neighbours to compare times with, and the other parts will soon record their new
-    // ones.
+    // Records whether the tree has lost its modification times, for parts with no unchanged file to compare with. This
+    // must happen now, because the other parts will soon be rewritten with the new times.
     private void MarkLostTimes(CancellationToken cancellationToken)
     {
         TimeSample sample = new(view.NewOperation(cancellationToken), view.Assignment, view.Listing);

@@ -2,7 +2,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Service;
 
-/// <summary>Reads for a scrub: counted, and at a limited rate.</summary>
+/// <summary>A <see cref="Disk"/> for scrubs, which counts the bytes that it reads and limits the read rate.</summary>
 internal sealed class ScrubDisk(
     Disk inner, long? rate, TimeProvider time, Action<long> count, CancellationToken cancellationToken)
     : Disk
@@ -22,7 +22,7 @@ internal sealed class ScrubDisk(
             && TimeSpan.FromSeconds((double)_bytes / limit) - time.GetElapsedTime(_start) is TimeSpan ahead
             && ahead.Duration() >= ShortestWait)
         {
-            // Time that was lost is not made up for with a burst.
+            // Restart the measurement even when behind schedule, so that a slow period is not followed by a burst.
             Task.Delay(ahead > TimeSpan.Zero ? ahead : TimeSpan.Zero, time, cancellationToken).GetAwaiter().GetResult();
             (_start, _bytes) = (time.GetTimestamp(), 0);
         }

@@ -1,26 +1,31 @@
 namespace FecStream.Service;
 
-/// <summary>Reads each part and its files on schedule, mends rot, and remembers what it could not mend.</summary>
+/// <summary>
+/// Scrubs each part on schedule: reads its parity and files, repairs rot, and records the damage that remains.
+/// </summary>
 /// <remarks>
-/// Each part has a schedule of its own, so a scrub that is stopped goes on with the part that it was in.
+/// Each part has its own schedule, so an interrupted scrub of a folder resumes at the part that it was reading.
 /// </remarks>
 internal sealed class Scrubber(
     FolderView view, UpdatePlanner planner, HeldSets heldSets, FolderReporter reporter, TimeProvider time)
 {
     private static readonly TimeSpan RetryRepair = TimeSpan.FromHours(1);
 
-    // Each damaged file as it was when that was found. If it changes, somebody may have repaired it.
+    // The metadata of each damaged file when the damage was found. If the metadata changes, someone may have repaired
+    // the file.
     private readonly Dictionary<string, FileStat?> _damaged = [];
     private readonly Dictionary<int, TimeSpan> _pausedUntil = [];
 
-    /// <summary>The parts in which rot has been seen by chance.</summary>
+    /// <summary>
+    /// The numbers of the parts to scrub at once, because an update has come across rot in their files.
+    /// </summary>
     public HashSet<int> Urgent { get; } = [];
 
-    /// <summary>Whether a part that is still there is waiting to be tried again.</summary>
+    /// <summary>Whether any existing part is waiting for the retry of a failed scrub.</summary>
     public bool HasPaused => view.Assignment.Claims.Exists(IsPaused);
 
     /// <summary>
-    /// Forgets the damage to files that the user has since replaced or deleted, and follows those renamed.
+    /// Removes the known damage of files that the user has replaced or deleted, and updates the paths of renamed files.
     /// </summary>
     public void Prune()
     {
@@ -42,12 +47,17 @@ internal sealed class Scrubber(
         }
     }
 
-    /// <summary>A part whose known damage may no longer be so.</summary>
+    /// <summary>
+    /// Finds a part to scrub now: one that is urgent, or whose known damage has not been confirmed since the damaged
+    /// file last changed or the process started.
+    /// </summary>
     public PartComparison? InDoubt() => view.Assignment.Claims.Find(claim => !IsPaused(claim)
         && (Urgent.Contains(claim.Part.Number) || view.Notes.Of(claim.Part).Damage.Exists(damage =>
             !_damaged.TryGetValue(damage.Path, out FileStat? facts) || facts != view.Listing[damage.Path]?.Stat)));
 
-    /// <summary>The part that is next, and how long it is until then.</summary>
+    /// <summary>
+    /// Returns the part whose scheduled scrub is next, and the time until then, which is negative if it is overdue.
+    /// </summary>
     public (PartComparison? Claim, TimeSpan Wait) Next() => view.Assignment.Claims.Where(claim => claim.Paths.Any())
         .Select(claim => (Claim: (PartComparison?)claim, Wait: WaitFor(claim)))
         .DefaultIfEmpty((null, TimeSpan.MaxValue)).MinBy(next => next.Item2);
@@ -55,7 +65,8 @@ internal sealed class Scrubber(
     public void Pause(PartComparison claim, TimeSpan pause) => _pausedUntil[claim.Part.Number] = view.Now + pause;
 
     /// <summary>
-    /// Commands may verify meanwhile. Only if there is something to mend does it take the folder for itself.
+    /// Scrubs a part under a shared lock, so that commands can verify at the same time. Only if there is something to
+    /// repair is the part read again under an exclusive lock.
     /// </summary>
     public void Scrub(int number, CancellationToken cancellationToken)
     {
@@ -80,10 +91,10 @@ internal sealed class Scrubber(
         PartComparison? Find() => view.Assignment.Claims.Find(claim => claim.Part.Number == number);
     }
 
-    /// <summary>Checks a part now. The caller has the folder to itself.</summary>
-    /// <param name="claim">The part.</param>
+    /// <summary>Checks a part now, and repairs what the policy allows. The caller holds the exclusive lock.</summary>
+    /// <param name="claim">The part to check.</param>
     /// <param name="suspects">Paths to check even if their files have new times.</param>
-    /// <param name="cancellationToken">Stops it.</param>
+    /// <param name="cancellationToken">Cancels the check.</param>
     public List<FileReport> Check(
         PartComparison claim, IEnumerable<string> suspects, CancellationToken cancellationToken)
     {
@@ -94,7 +105,7 @@ internal sealed class Scrubber(
     }
 
     /// <summary>
-    /// Counts as lost the files that cannot be protected anew, although a check finds nothing to mend.
+    /// Records as beyond repair the files that an update still cannot protect after a check found nothing to repair.
     /// </summary>
     public void AddUnexplained(PartComparison claim, List<FileProblem> problems)
     {
@@ -137,7 +148,7 @@ internal sealed class Scrubber(
         bool mayPass = notes.Damage.Exists(damage => damage.Denied || (damage.Restorable && view.Settings.Repair));
         every = mayPass && every > RetryRepair ? RetryRepair : every;
 
-        // A scrub in the future was made by a clock that was wrong.
+        // A scrub time in the future came from a wrong clock, so the part is due now.
         return IsPaused(claim) ? _pausedUntil[claim.Part.Number] - view.Now : age < TimeSpan.Zero ? age : every - age;
     }
 
@@ -165,13 +176,14 @@ internal sealed class Scrubber(
             reporter.ParityDamaged(claim.Part, report.Set.WasParityRestored);
         }
 
-        // For a live part, the update that follows finds these files itself.
+        // For a live part, the update that follows finds these files again and holds the part.
         if (claim.Part.IsHeld && report.ToHold.Count > 0)
         {
             heldSets.Hold(claim.Part, report.ToHold);
         }
 
-        // Parity is the service's own, so it is made anew from sound files even where they may not be repaired.
+        // The parity belongs to the service, so damaged parity is rebuilt from intact files even if repair is turned
+        // off.
         bool needsNewParity = report.Set is { IsParityDamaged: true, WasParityRestored: false };
         if (report.IsOutdated || (notes.Damage.Count == 0 && (needsNewParity || LacksEvidence(claim))))
         {
@@ -179,7 +191,8 @@ internal sealed class Scrubber(
         }
     }
 
-    // Whether rewriting a part would record a change time or an identity that it lacks, as one from FecStream 1.0 does.
+    // Whether rewriting a part would record change times or file IDs that it lacks. Parts written by FecStream 1.0 lack
+    // them.
     private bool LacksEvidence(PartComparison claim)
     {
         ChangeTimes changeTimes = ChangeTimes.Of(view.Tree, claim.Part, notes: null);

@@ -1,17 +1,21 @@
 namespace FecStream.Service;
 
 /// <summary>
-/// An unmounted disk looks like the deletion of all that is on it. If it comes back, its parity must be there.
+/// Keeps the parity of files that vanish all at once. An unmounted disk looks like the deletion of all its files, and
+/// their parity must still exist when the disk is mounted again.
 /// </summary>
 internal sealed class UnmountGuard(FolderReporter reporter)
 {
     private bool _hasHadFiles;
 
-    /// <summary>Whether the user has said that the folder is meant to be empty.</summary>
+    /// <summary>Whether the user has confirmed that the folder is meant to be empty.</summary>
     public bool MayBeEmpty { get; set; }
 
-    /// <summary>Marks the parts that are to be held, and not replaced, when they are brought up to date.</summary>
-    /// <exception cref="IOException">There is nothing left to protect, and no part may be touched.</exception>
+    /// <summary>
+    /// Marks the parts whose files seem to be on an unmounted disk, so that an update holds them instead of replacing
+    /// them.
+    /// </summary>
+    /// <exception cref="IOException">The folder is suddenly empty, so no part may be changed.</exception>
     public void Check(FolderView view)
     {
         List<PartComparison> live = view.Assignment.Claims.FindAll(claim => !claim.Part.IsHeld);
@@ -28,7 +32,8 @@ internal sealed class UnmountGuard(FolderReporter reporter)
             view.Notes.Of(part).KeepUntil = view.Today + HeldSets.HoldFor;
         }
 
-        // Another disk in the same place may well have a few of the same names.
+        // A different disk at the same mount point may have a few of the same paths, so it is enough that at least half
+        // of the outdated records have no file.
         bool isAllGone = live.TrueForAll(claim => !claim.Paths.Any())
             && live.SelectMany(claim => claim.Departed).Sum(record => view.Listing[record.Path] is null ? 1 : -1) >= 0;
         bool isNews = false;

@@ -1,41 +1,44 @@
 namespace FecStream.Service;
 
 /// <summary>
-/// Compares the files that an update has read with their records, and applies the folder's rule to each that differs.
+/// Compares the hashes of the files that an update has read with their old records. For each file that differs, applies
+/// the folder's repair policy to decide whether the change is an edit or may be damage.
 /// </summary>
-/// <param name="view">The folder.</param>
-/// <param name="claim">The part that the update follows from, if any.</param>
-/// <param name="undo">The records of the folder's repairs.</param>
+/// <param name="view">The state of the protected folder.</param>
+/// <param name="claim">The old part that the update succeeds, if any.</param>
+/// <param name="undo">The undo records of the folder's repairs.</param>
 internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, UndoStore undo)
 {
-    // So many files with the sizes and times of deleted ones are no coincidence.
+    // If at least this many new files have the sizes and times of deleted files, the matches are not a coincidence.
     private const int ManyLookalikes = 8;
 
     private Dictionary<string, (Entry File, ContentHash Hash)> _read = [];
     private HashSet<ContentHash>? _heldContent;
 
-    /// <summary>Whether a repair of a file was interrupted, so that only a full check can judge it.</summary>
+    /// <summary>
+    /// Returns whether a repair of a file was interrupted, so that only a full check can classify the file.
+    /// </summary>
     public Func<PartRecord, bool> NeedsCheck { get; init; } = _ => false;
 
-    /// <summary>The files that have been given the content again that a part is held for.</summary>
+    /// <summary>The files whose content again equals an old version for which a part is held.</summary>
     public List<string> Restored { get; } = [];
 
-    /// <summary>The files that are accepted only if the old part is held.</summary>
+    /// <summary>The changed files that may get new parity only if the old part is held.</summary>
     public List<HeldFile> ToHold { get; } = [];
 
     /// <summary>
-    /// New names that have the size and time of a file that is gone and other content, with no telling whether they are
-    /// that file.
+    /// New files that have the size and time of a vanished file but different content. Each may be an unrelated file,
+    /// or the vanished file renamed and damaged.
     /// </summary>
     public List<(PartRecord Record, Entry Now)> Lookalikes { get; } = [];
 
-    /// <summary>The parts with a file that differs from its record, as seen through a new hard link to it.</summary>
+    /// <summary>The parts in which a damaged file was discovered by reading a new hard link to that file.</summary>
     public HashSet<PartComparison> Linked { get; } = [];
 
-    /// <summary>Whether a problem is that of another part's file, which a new name links to.</summary>
+    /// <summary>Whether a problem is about a new hard link to a damaged file that a part already covers.</summary>
     public static bool IsLinkToRot(FileProblem problem) => problem is { Kind: ProblemKind.Damaged, Cause: null };
 
-    /// <summary>Those of some records whose content none of the files that were read has.</summary>
+    /// <summary>Returns the given records whose content is in none of the files that the update has read.</summary>
     public List<PartRecord> Lost(List<PartRecord> records)
     {
         HashSet<(long, ContentHash)> present = [.. _read.Values.Select(one => (one.File.Size, one.Hash))];
@@ -49,7 +52,8 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
         return [.. claim is null ? [] : JudgeOwnFiles(claim), .. LinksToRot()];
     }
 
-    // Unrelated files share a size and a time when both come from an archive, which gives whole seconds.
+    // Whether a file that matches a record in size and time is plausibly the same file. A time in whole seconds is weak
+    // evidence, because unrelated files extracted from one archive often share such a time.
     private static bool MayBeTheSame(PartRecord record, Entry now) => record.StableFileId == 0
         || now.Stat.StableFileId == 0
         || record.Modified.Nanoseconds != 0 || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
@@ -70,8 +74,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
             }
         }
 
-        // Where the system cannot vouch for a file, files that have taken each other's names are known by their
-        // content.
+        // Where the file system has no stable file IDs, files that have swapped names are recognised by their content.
         HashSet<(long, FileTime, ContentHash)> displaced =
             [.. view.DepartedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
         List<(PartRecord Record, Entry Now)> guessed = own.Guessed.FindAll(move =>
@@ -106,7 +109,8 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
         bool IsDisplaced(Entry now) => displaced.Contains((now.Size, now.Stat.Modified, _read[now.Path].Hash));
     }
 
-    // Each file that was read and has a record: under its old name whatever its time, or under a new one that is sure.
+    // Pairs each file that was read with its record, if the file has its recorded name (with any modification time) or
+    // was certainly renamed.
     private IEnumerable<(PartRecord Record, Entry Now)> RecordedFiles(PartComparison own)
     {
         Dictionary<string, string> renamed = own.Renamed;
@@ -121,7 +125,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
     private bool Differs(PartRecord record, Entry now) =>
         (now.Size, _read[now.Path].Hash) != (record.Size, record.Hash);
 
-    // The content alone decides, as a restore also reaches the hard links of a file.
+    // Compares only the content, not the path, because restoring a file also restores its other hard links.
     private bool IsRestoredFromAHeldPart(Entry now)
     {
         _heldContent ??= [.. view.Parity.Parts.Where(part => part.IsHeld).SelectMany(part => view.Notes.Of(part).HeldFor
@@ -141,7 +145,8 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
     private DifferenceCause CauseOf(EvidenceCollector evidence, PartRecord record, Entry now) =>
         RepairPolicy.CauseOf(evidence.Collect(record.ToEntry(), now.Stat, view.Tree.PathOf(now.Path)));
 
-    // Two parts that disagreed about one file would repair it back and forth.
+    // Finds new hard links to damaged files. Protecting such a hard link would give two parts different content for one
+    // file, and they would repair it back and forth.
     private List<FileProblem> LinksToRot()
     {
         HashSet<string> own = [.. claim?.Files.Select(file => file.Path) ?? []];

@@ -1,18 +1,21 @@
 namespace FecStream.Service;
 
-/// <summary>A part to write.</summary>
-/// <param name="Claim">The part that it follows from, if any.</param>
-/// <param name="Files">What it is to hold. If that is nothing, the old part only goes.</param>
+/// <summary>The plan for writing one part.</summary>
+/// <param name="Claim">The old part that the new one succeeds, or null if all the files are new.</param>
+/// <param name="Files">
+/// The files that the new part protects. If there are none, the old part is only deleted or held.
+/// </param>
 internal sealed record Update(PartComparison? Claim, List<Entry> Files);
 
-/// <summary>Decides which part to write next, and when. It reads and writes nothing.</summary>
+/// <summary>Decides which part to write next, and when. The planner does no I/O.</summary>
 /// <remarks>
-/// An edited file stays in its part, and a new one joins the smallest. A file of half a set's size or more gets a part
-/// of its own, so that no small change makes it be read again.
+/// An edited file stays in its part, and a new file joins the smallest part. A file of at least half the maximum part
+/// size gets a part of its own, so that a change to a small file never causes the large one to be read again.
 /// </remarks>
 internal sealed class UpdatePlanner(FolderView view)
 {
-    // A file that never settles uses up the parity of its neighbours, so after so many times the wait it is left out.
+    // A file that keeps changing uses up the parity of the other files in its part. So after this many settle times,
+    // the part is rewritten without that file.
     private const int MaxSettles = 3;
 
     private static readonly TimeSpan RetryUnreadable = TimeSpan.FromHours(1);
@@ -22,32 +25,36 @@ internal sealed class UpdatePlanner(FolderView view)
     private readonly HashSet<string> _restless = [];
     private readonly FolderSettings _settings = view.Settings;
     private readonly Dictionary<string, (FileStat Facts, TimeSpan Until)> _refused = [];
+
+    // The end of each pause, by part number. The key 0 pauses the placing of new files.
     private readonly Dictionary<int, TimeSpan> _pausedUntil = [];
+
+    // For each outdated record of a live part, the time at which the planner first saw that it was outdated.
     private Dictionary<string, TimeSpan> _departedSince = [];
     private PartAssignment? _dated;
 
-    /// <summary>The parts that a scrub has found to be out of date.</summary>
+    /// <summary>The numbers of the parts that a scrub has found to be out of date.</summary>
     public HashSet<int> Outdated { get; } = [];
 
     /// <summary>The number of new files that could not be read.</summary>
     public int Refused => view.Assignment.Arrivals.Count(IsRefused);
 
-    /// <summary>Leaves a new file alone until it changes, or for a while.</summary>
+    /// <summary>Skips a new file until it changes or the retry delay has passed.</summary>
     public void Refuse(Entry file) => _refused[file.Path] = (file.Stat, view.Now + RetryUnreadable);
 
     /// <summary>
-    /// Leaves a file that changed while it was read out of any update, until it has been still for a while.
+    /// Excludes a file that changed while it was read from all updates, until it has stopped changing for a while.
     /// </summary>
     public void Postpone(string path) => _restless.Add(path);
 
-    /// <summary>Forgets that some files were postponed, now that they are protected.</summary>
+    /// <summary>Clears the postponement of files that are now protected.</summary>
     public void Placed(IEnumerable<Entry> files) => _restless.ExceptWith(files.Select(file => file.Path));
 
-    /// <summary>Leaves a part alone for a while; or, without one, all new files.</summary>
+    /// <summary>Pauses the updates of a part or, if the part is null, the placing of all new files.</summary>
     public void Pause(PartComparison? claim, TimeSpan pause) => _pausedUntil[claim?.Part.Number ?? 0] =
         view.Now + pause;
 
-    /// <summary>Leaves an update that has failed for a while, in a way that lets the others go on.</summary>
+    /// <summary>Delays the retry of a failed update, without blocking other updates.</summary>
     public void PutOff(Update update, TimeSpan pause)
     {
         _failed.RemoveAll(earlier =>
@@ -63,7 +70,7 @@ internal sealed class UpdatePlanner(FolderView view)
         }
     }
 
-    /// <summary>Whether the work of an update that was put off is still to be done.</summary>
+    /// <summary>Whether any failed update is still waiting to be retried.</summary>
     public bool HasFailedUpdates()
     {
         HashSet<string> unplaced = [.. _failed.Count > 0 ? view.Assignment.Arrivals.Select(file => file.Path) : []];
@@ -73,7 +80,9 @@ internal sealed class UpdatePlanner(FolderView view)
         return _failed.Count > 0;
     }
 
-    /// <summary>What is due; or else null, and the time at which something will be.</summary>
+    /// <summary>
+    /// Returns the update that is due now, or else null and the time at which the next one will be due.
+    /// </summary>
     public (Update? Update, TimeSpan Due) Next()
     {
         PartAssignment assignment = view.Assignment;
@@ -95,13 +104,13 @@ internal sealed class UpdatePlanner(FolderView view)
             }
         }
 
-        // An edited file waits for its own part, whose record of it must go first.
+        // An edited file is not placed like a new one. Its old part must be updated first, to remove the old record.
         List<Entry> free = assignment.Arrivals.FindAll(file => !_departedSince.ContainsKey(file.Path));
         TimeSpan first = Max(free.Min(file => (TimeSpan?)ReadyAt(file)) ?? TimeSpan.MaxValue, PausedUntil(0));
         return first <= view.Now ? (Place(free.FindAll(IsReady), open), first) : (null, Min(next, first));
     }
 
-    /// <summary>Whether any file is new and ready.</summary>
+    /// <summary>Whether any new file has settled and is waiting for a part.</summary>
     public bool HasMoreToPlace() =>
         view.Assignment.Arrivals.Exists(file => !_departedSince.ContainsKey(file.Path) && IsReady(file));
 
@@ -127,6 +136,8 @@ internal sealed class UpdatePlanner(FolderView view)
         && claim.Part.Records.Count < _settings.SetSize.Files / 2
         && claim.OutOfReach.Count == 0 && view.Notes.Of(claim.Part).Damage.Count == 0;
 
+    // When the assignment has changed, timestamps the newly outdated records and forgets obsolete refusals and
+    // postponements.
     private void NoteDepartures(PartAssignment assignment)
     {
         if (_dated != assignment)
@@ -165,6 +176,8 @@ internal sealed class UpdatePlanner(FolderView view)
             : Min(times.Max() + _settings.Settle, times.Min() + (MaxSettles * _settings.Settle));
     }
 
+    // A held part is due when one of its files can move to a live part, or when it covers no files and its holding time
+    // has ended.
     private TimeSpan DueIfHeld(PartComparison claim)
     {
         TimeSpan? kept = claim.RecordsLostContent ? view.Notes.Of(claim.Part).KeepUntil - view.Today : null;
@@ -175,6 +188,7 @@ internal sealed class UpdatePlanner(FolderView view)
     private IEnumerable<Entry> Undamaged(PartComparison claim) =>
         claim.Files.ExceptBy(view.Notes.Of(claim.Part).Damage.Select(damage => damage.Path), file => file.Path);
 
+    // The files for the part that succeeds an old one: its undamaged files, and its edited files that have settled.
     private List<Entry> Successors(PartComparison claim, PartAssignment assignment)
     {
         List<Entry> files =
@@ -184,6 +198,7 @@ internal sealed class UpdatePlanner(FolderView view)
         return files;
     }
 
+    // Adds new files to the smallest part that has room, or else to a new part.
     private Update Place(List<Entry> ready, List<PartComparison> open)
     {
         ready.Sort((a, b) => Entry.Compare(a.Path, b.Path));
@@ -193,6 +208,7 @@ internal sealed class UpdatePlanner(FolderView view)
         return new Update(claim, files);
     }
 
+    // Adds candidates up to the limits of a part. A large file never shares a part.
     private void Fill(List<Entry> files, IEnumerable<Entry> candidates)
     {
         long bytes = files.Sum(file => file.Size);

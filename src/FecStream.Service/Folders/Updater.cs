@@ -1,17 +1,20 @@
 namespace FecStream.Service;
 
-/// <summary>Carries out an update, so that it accepts what the user did, and never rot.</summary>
+/// <summary>
+/// Rewrites a part after its files have changed, so that the new parity covers the user's edits but never rot.
+/// </summary>
 /// <remarks>
-/// An old part that is still needed, for a file that cannot be repaired now or whose change may be damage, is not
-/// replaced. The other files move on to a new part, and it is held. A kill between the two leaves both, which the next
-/// run sorts out.
+/// The old part is not replaced if it is still needed for a file that cannot be repaired now, or whose change may be
+/// damage. In that case the other files go into a new part, and then the old part is held. If the process is killed
+/// between those two steps, both parts are live, and the next run resolves the overlap.
 /// </remarks>
 internal sealed class Updater(
     FolderView view, UpdatePlanner planner, Scrubber scrubber, HeldSets heldSets, MassChangeGuard massChanges,
     FolderReporter reporter)
 {
     /// <summary>
-    /// Finishes the repairs that a kill has cut short, whose files would pass for edited, and removes litter.
+    /// Finishes the repairs that a crash interrupted, because half-repaired files would look edited. Also deletes
+    /// leftover temporary files.
     /// </summary>
     public void Tidy(CancellationToken cancellationToken)
     {
@@ -37,6 +40,10 @@ internal sealed class Updater(
         }
     }
 
+    /// <summary>
+    /// Tries to write the part. If some files may be damaged, checks the old part, repairs what the policy allows, and
+    /// tries once more without the files that are still damaged.
+    /// </summary>
     public void Run(Update update, CancellationToken cancellationToken)
     {
         (PartComparison? claim, List<Entry> files) = update;
@@ -63,7 +70,8 @@ internal sealed class Updater(
             claim, Attempt(claim, files, new UpdateClassifier(view, claim, undo), cancellationToken));
     }
 
-    // Whatever their times, since a repair that was cut short has changed one.
+    // Maps recorded paths to current paths by file ID alone. Modification times are ignored, because an interrupted
+    // repair has changed the time of the file that it was writing.
     private Dictionary<string, string> Renamed(Part part)
     {
         ILookup<ulong, PartRecord> gone = part.Records
@@ -74,8 +82,8 @@ internal sealed class Updater(
             .DistinctBy(move => move.Path).ToDictionary();
     }
 
-    // Deals with files that changed meanwhile and with new ones that cannot be taken, and returns the part's own
-    // suspects.
+    // Tries to write the part. Postpones files that changed while they were read, and refuses new files that cannot be
+    // protected. If there were neither, returns the problems of the old part's own files, which need a check.
     private List<FileProblem> Attempt(
         PartComparison? claim, List<Entry> files, UpdateClassifier judge, CancellationToken cancellationToken)
     {
@@ -94,7 +102,8 @@ internal sealed class Updater(
             return [];
         }
 
-        // A file with a new time is still the part's own, as its old parity may be all that can repair it.
+        // A file with a new modification time still belongs to the old part, whose parity may be the only way to repair
+        // it.
         IEnumerable<PartRecord> departed = claim is { Part.IsHeld: false } ? claim.Departed : [];
         HashSet<string> own = [.. claim?.Paths ?? [], .. departed.Select(record => record.Path)];
         List<FileProblem> refused = problems.FindAll(problem =>
@@ -109,6 +118,7 @@ internal sealed class Updater(
         return refused.Count > 0 ? [] : problems;
     }
 
+    // True if the file is unreadable and the user has chosen to accept its loss.
     private bool IsGivenUp(FileProblem problem) =>
         problem.Kind == ProblemKind.Unreadable
             && view.Settings.Rule(DifferenceCause.ReadError, problem.Path) == Remedy.Accept;
@@ -116,7 +126,7 @@ internal sealed class Updater(
     private List<FileProblem> TryWrite(
         PartComparison? claim, List<Entry> files, UpdateClassifier judge, CancellationToken cancellationToken)
     {
-        // This is asked only once the judge has seen the files.
+        // Lazy, because the decision needs the classifier's results, which exist only after the files have been read.
         Lazy<bool> isStillNeeded = new(() => claim is not null && DecideToKeep(claim, files, judge));
         Part? old = claim?.Part;
         Func<Part?> replaces = () => old is { IsHeld: false } && !isStillNeeded.Value ? old : null;
@@ -153,7 +163,8 @@ internal sealed class Updater(
         return [];
     }
 
-    // An update reads through the cache, so it is no scrub of the files that it carries over.
+    // The new part inherits the old part's scrub time. An update reads through the page cache, so it does not count as
+    // a scrub.
     private PartNotes NotesForNewPart(Part? old)
     {
         PartNotes? before = old is null ? null : view.Notes.Of(old);
@@ -165,7 +176,7 @@ internal sealed class Updater(
         };
     }
 
-    // Notes why the old part is to be held, and returns whether it is.
+    // Returns whether the old part must be held, and records the reasons in its notes.
     private bool DecideToKeep(PartComparison claim, List<Entry> files, UpdateClassifier judge)
     {
         PartNotes notes = view.Notes.Of(claim.Part);

@@ -7,18 +7,18 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Runs workers in a host: at a console, under systemd or as a Windows service.</summary>
+/// <summary>Runs the workers in a .NET generic host: at a console, under systemd or as a Windows service.</summary>
 internal static partial class ServiceHost
 {
-    // ERROR_EXCEPTION_IN_SERVICE. Any code but 0 makes Windows apply the service's actions on failure.
+    // ERROR_EXCEPTION_IN_SERVICE. Any exit code but 0 makes Windows apply the service's recovery actions.
     private const int WindowsFailure = 1064;
     private const string NotifySocket = "NOTIFY_SOCKET";
 
     private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(6);
 
-    /// <summary>Returns when it has been told to stop, by the token, a signal or the service manager.</summary>
+    /// <summary>Runs the service until the token, a signal or the service manager stops it.</summary>
     /// <exception cref="IOException">A port cannot be bound.</exception>
-    /// <exception cref="InvalidOperationException">A worker has died.</exception>
+    /// <exception cref="InvalidOperationException">A worker failed or ended unexpectedly.</exception>
     public static async Task RunAsync(
         Func<IMeterFactory, ILoggerFactory, List<(string Name, BackgroundService Service)>> createWorkers,
         ILoggerProvider log,
@@ -45,7 +45,8 @@ internal static partial class ServiceHost
         }
         catch (OperationCanceledException)
         {
-            // It was stopped while it started, or a worker hangs in a read. To end now loses no more than a kill does.
+            // The service was stopped during startup, or a worker is stuck in a read. Exiting now is as safe as being
+            // killed.
         }
 
         LogStopped(logger);
@@ -55,7 +56,8 @@ internal static partial class ServiceHost
         }
     }
 
-    // AddSystemd would do nothing unless it recognised its parent, and a wrapper or a container hides that.
+    // AddSystemd() is not used: it does nothing unless it detects systemd as the parent process, and a wrapper script
+    // or a container hides the parent.
     private static void AddLifetime(IServiceCollection services)
     {
         if (OperatingSystem.IsWindows() && WindowsServiceHelpers.IsWindowsService())
@@ -65,7 +67,7 @@ internal static partial class ServiceHost
         }
         else if (OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable(NotifySocket) is [_, ..])
         {
-            // The programs that the service runs must not speak for it.
+            // Clear the variable, so that child processes cannot send notifications to systemd on the service's behalf.
             SystemdNotifier notifier = new();
             Environment.SetEnvironmentVariable(NotifySocket, null);
             services.AddSingleton<ISystemdNotifier>(notifier).AddSingleton<IHostLifetime, SystemdLifetime>();

@@ -3,13 +3,16 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Starts the workers in their order, and stops the whole service if one of them ends by itself.</summary>
+/// <summary>
+/// Starts the workers in order, and stops the whole service with a failure if any worker ends unexpectedly.
+/// </summary>
 /// <remarks>
-/// A host would do most of that, but then exits as if nothing were wrong, and would not be restarted.
+/// The generic host would also stop when a worker fails, but with a success code, so the service manager would not
+/// restart the service.
 /// </remarks>
 /// <param name="workers">The workers, each with a name for the log.</param>
-/// <param name="lifetime">The host's.</param>
-/// <param name="onFailure">Is told before the host is stopped.</param>
+/// <param name="lifetime">The host's lifetime, which is used to stop the service.</param>
+/// <param name="onFailure">Called on a failure, before the host is stopped.</param>
 /// <param name="logger">The log.</param>
 internal sealed partial class Supervisor(
     IReadOnlyList<(string Name, BackgroundService Service)> workers, IHostApplicationLifetime lifetime,
@@ -19,7 +22,7 @@ internal sealed partial class Supervisor(
 {
     private volatile bool _isStopping;
 
-    /// <summary>Why it has stopped the service, if it has.</summary>
+    /// <summary>The worker failure that stopped the service, if any.</summary>
     public Exception? Failure { get; private set; }
 
     public async Task StartAsync(CancellationToken cancellationToken)

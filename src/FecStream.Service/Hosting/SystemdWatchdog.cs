@@ -4,10 +4,12 @@ using Microsoft.Extensions.Hosting.Systemd;
 
 namespace FecStream.Service;
 
-/// <summary>Tells systemd that the process is alive, if the unit has WatchdogSec.</summary>
+/// <summary>Sends keep-alive notifications to systemd, if the unit sets WatchdogSec.</summary>
 internal sealed class SystemdWatchdog(ISystemdNotifier notifier, TimeSpan limit, TimeProvider time) : BackgroundService
 {
-    /// <summary>The longest silence that systemd allows this process; null if it sets no limit.</summary>
+    /// <summary>
+    /// The longest time that systemd allows between notifications, or null if this process has no watchdog.
+    /// </summary>
     public static TimeSpan? Limit =>
         long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), CultureInfo.InvariantCulture, out long limit)
             && limit > 0
@@ -27,7 +29,8 @@ internal sealed class SystemdWatchdog(ISystemdNotifier notifier, TimeSpan limit,
             }
             catch (System.Net.Sockets.SocketException)
             {
-                // The socket is away while systemd replaces itself. If it stays away, there is nobody to tell.
+                // The socket is unavailable while systemd re-executes itself. If it never returns, no watchdog needs
+                // notifying.
             }
         }
     }

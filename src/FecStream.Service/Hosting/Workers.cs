@@ -5,10 +5,15 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Makes the workers that the settings ask for.</summary>
+/// <summary>
+/// Creates the background services that the settings ask for: tunnels, relays, monitoring and folder workers.
+/// </summary>
 internal static class Workers
 {
-    /// <summary>Those that bind a port come first, so that no file is touched by a service that cannot start.</summary>
+    /// <summary>
+    /// Returns the workers in starting order. Workers that bind a port come first, so that a service that cannot start
+    /// changes no file.
+    /// </summary>
     public static List<(string Name, BackgroundService Service)> For(
         ServiceSettings settings, IMeterFactory meters, ILoggerFactory logs, TimeProvider time)
     {

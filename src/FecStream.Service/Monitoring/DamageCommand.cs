@@ -10,7 +10,8 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Service;
 
 /// <summary>
-/// Runs the user's program once for each event, one at a time, with the event as JSON on its standard input.
+/// Runs the user's OnDamage program once for each folder event, one at a time, with the event as JSON on its standard
+/// input.
 /// </summary>
 internal sealed partial class DamageCommand(
     IReadOnlyList<string> command, string folder, TimeProvider time, ILogger logger)
@@ -73,7 +74,7 @@ internal sealed partial class DamageCommand(
         }
     }
 
-    // A program may well end without reading its input.
+    // Write errors are ignored, because the program may exit without reading its input.
     private static async Task FeedAsync(Stream input, string json)
     {
         try
@@ -88,6 +89,7 @@ internal sealed partial class DamageCommand(
         }
     }
 
+    // Returns the reason why the program failed, or null if it succeeded.
     private async Task<string?> RunAsync(string json, CancellationToken end)
     {
         ProcessStartInfo start =

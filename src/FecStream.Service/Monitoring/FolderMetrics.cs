@@ -2,7 +2,9 @@ using System.Diagnostics.Metrics;
 
 namespace FecStream.Service;
 
-/// <summary>Publishes the figures of the folders. They are read only when somebody asks.</summary>
+/// <summary>
+/// Publishes the metrics of the protected folders as observable instruments, which are read only on collection.
+/// </summary>
 internal static class FolderMetrics
 {
     public static void Publish(IMeterFactory factory, IReadOnlyList<FolderReporter> folders, TimeProvider time)

@@ -2,11 +2,13 @@ using Microsoft.Extensions.Hosting;
 
 namespace FecStream.Service;
 
-/// <summary>Says what is wrong with the service as a whole.</summary>
+/// <summary>
+/// The service's health check: lists stopped workers, active alarms and folders with files beyond repair.
+/// </summary>
 internal sealed class Health(
     IReadOnlyList<FolderReporter> folders, IReadOnlyList<(string Name, BackgroundService Service)> workers)
 {
-    /// <summary>Empty if all is well.</summary>
+    /// <summary>Returns one message for each problem. The list is empty if the service is healthy.</summary>
     public List<string> Problems() =>
     [
         .. workers.Where(worker => worker.Service.ExecuteTask?.IsCompleted == true)

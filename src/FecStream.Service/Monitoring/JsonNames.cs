@@ -1,6 +1,9 @@
 namespace FecStream.Service;
 
-/// <summary>Values that the events and the commands' JSON share. They are a promise, so they are spelt out.</summary>
+/// <summary>
+/// The JSON strings shared by the service's events and the commands' output. Scripts depend on these strings, so they
+/// are written out and not derived from enum names.
+/// </summary>
 internal static class JsonNames
 {
     public static string? Of(DifferenceCause? cause) => cause switch
@@ -16,7 +19,7 @@ internal static class JsonNames
     };
 
     /// <summary>
-    /// The bytes of a path in Base64, if it is not UTF-8 and so cannot be a JSON string without loss.
+    /// The bytes of a path in Base64 if the path is not valid UTF-8, which a JSON string cannot hold. Otherwise null.
     /// </summary>
     public static string? BytesOf(string path) =>
         RawNames.IsRaw(path) ? Convert.ToBase64String(RawNames.ToBytes(path)) : null;

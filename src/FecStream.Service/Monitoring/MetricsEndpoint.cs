@@ -9,10 +9,12 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Answers GET and HEAD for /metrics and /health, one request to a connection.</summary>
+/// <summary>
+/// A minimal HTTP server that answers GET and HEAD for /metrics and /health, one request per connection.
+/// </summary>
 /// <remarks>
-/// HttpListener binds by the Host header, so 127.0.0.1 would refuse localhost, and it needs a reservation on Windows.
-/// Kestrel would bring a second framework for two routes.
+/// HttpListener is not used because it matches on the Host header, so a listener on 127.0.0.1 would refuse requests for
+/// localhost, and because it needs a URL reservation on Windows. Kestrel would add ASP.NET Core for two routes.
 /// </remarks>
 internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory meters, Health health, ILogger logger)
     : BackgroundService
@@ -47,7 +49,7 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
         _acceptor.RunAsync(ServeAsync, stoppingToken);
 
-    // The words of its first line; none if it is too long, or is cut short.
+    // Returns the words of the HTTP request line, or none if the request's header is too long or incomplete.
     private static async Task<string[]> ReadRequestAsync(Socket socket, CancellationToken cancellationToken)
     {
         byte[] head = new byte[LongestRequest];
@@ -86,7 +88,7 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
         }
         catch (OperationCanceledException)
         {
-            // It is reset, which is all that a client so slow needs to be told.
+            // The client was too slow or the service is stopping. The connection is reset without a response.
         }
     }
 

@@ -4,9 +4,12 @@ using Prometheus;
 namespace FecStream.Service;
 
 /// <summary>
-/// Turns the instruments of a factory's meters into Prometheus's text, with the names that are usual there.
+/// Exports the metrics of an <see cref="IMeterFactory"/> in the Prometheus text format, with conventional Prometheus
+/// names.
 /// </summary>
-/// <remarks>The library's own adapter would put the meter's name in front, and make every counter a gauge.</remarks>
+/// <remarks>
+/// The adapter in prometheus-net is not used, because it prefixes the meter's name and exports counters as gauges.
+/// </remarks>
 internal static class PrometheusText
 {
     public static async Task<byte[]> CollectAsync(IMeterFactory meters, CancellationToken cancellationToken)
@@ -51,7 +54,7 @@ internal static class PrometheusText
         }
     }
 
-    // The library escapes quotes, backslashes and line feeds. The format has no escape for other control characters.
+    // prometheus-net escapes quotes, backslashes and line feeds. The format has no escape for other control characters.
     private static string Escaped(string label) =>
         string.Concat(label.Select(unit => char.IsControl(unit) ? '?' : unit));
 }

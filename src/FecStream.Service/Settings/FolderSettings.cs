@@ -2,7 +2,7 @@ using FecStream.Streaming;
 
 namespace FecStream.Service;
 
-/// <summary>A folder to keep healed. Paths are full.</summary>
+/// <summary>The settings of one folder that the service protects and repairs. All paths are absolute.</summary>
 internal sealed record FolderSettings(string Path)
 {
     public string ParityPath { get; init; } = System.IO.Path.Join(Path, ParityFolder.UsualName);
@@ -11,20 +11,24 @@ internal sealed record FolderSettings(string Path)
 
     public IReadOnlyList<string> Exclude { get; init; } = [];
 
-    /// <summary>How long a file must be still before it is protected.</summary>
+    /// <summary>How long a file must stay unchanged before it is protected.</summary>
     public TimeSpan Settle { get; init; } = TimeSpan.FromSeconds(30);
 
     public TimeSpan ScrubEvery { get; init; } = TimeSpan.FromDays(7);
 
-    /// <summary>The most bytes a second that a scrub reads.</summary>
+    /// <summary>The maximum read rate of a scrub in bytes per second, or null for no limit.</summary>
     public long? ScrubRate { get; init; }
 
     public bool Repair { get; init; } = true;
 
-    /// <summary>Whether to repair a file that has its time, although a program may have written to it.</summary>
+    /// <summary>
+    /// Whether to repair a changed file that kept its modification time, even if a program may have written to it.
+    /// </summary>
     public bool RepairWrittenFiles { get; init; }
 
-    /// <summary>What to do about a file that differs from its record.</summary>
+    /// <summary>
+    /// The policy that decides whether a file that differs from its record is repaired, reported or accepted.
+    /// </summary>
     public RemedyRule Rule
     {
         get => field ?? RepairPolicy.ForService(Repair, RepairWrittenFiles);
@@ -32,17 +36,21 @@ internal sealed record FolderSettings(string Path)
     }
 
     /// <summary>
-    /// Whether the rule applies to a new file that has the size and time of a deleted one, but other content. Otherwise
-    /// that is kept, and the old part is held.
+    /// Whether <see cref="Rule"/> applies to a new file that has the size and time of a deleted file but different
+    /// content. If false, the new file is accepted and the old part is held.
     /// </summary>
     public bool RefusesLookalikes { get; init; }
 
-    /// <summary>The most that a set is filled with, and so about the most that a change makes it read.</summary>
+    /// <summary>
+    /// The maximum data size and file count of a part, and so roughly the most that one change causes to be read again.
+    /// </summary>
     public (long Bytes, int Files) SetSize { get; init; } = (128 << 20, 8192);
 
     public Disk Disk { get; init; } = new();
 
-    /// <summary>By default one thread and a narrow band, since the machine has other work.</summary>
+    /// <summary>
+    /// The threads and memory to use. The defaults are small, because the machine has other work to do.
+    /// </summary>
     public VerifyOptions Resources
     {
         get => field ?? new() { Threads = 1, Memory = 32 << 20, Disk = Disk };

@@ -1,6 +1,8 @@
 namespace FecStream.Service;
 
-/// <summary>Reads the list of folders, and makes sure that they keep out of each other's way.</summary>
+/// <summary>
+/// Reads the "Folders" setting, and checks that the protected folders and their parity folders do not conflict.
+/// </summary>
 internal static class FolderSettingsReader
 {
     public static List<FolderSettings> Read(Section list, List<string> warnings)
@@ -39,7 +41,7 @@ internal static class FolderSettingsReader
             folders.Add((folder, item, tree, parity));
         }
 
-        // A parity folder is never protected, so it must not be one of the user's.
+        // The contents of a parity folder are never protected, so it must not contain any of the user's files.
         foreach ((_, Section item, _, Tree parity) in folders)
         {
             if (folders.Exists(other => other.Tree.Contains(parity.Root)) && !ParityFolder.IsOne(parity.Root)

@@ -3,18 +3,21 @@ using Microsoft.Extensions.Configuration;
 
 namespace FecStream.Service;
 
-/// <summary>A part of the settings, read strictly: every fault, and every key that is not known, is named.</summary>
+/// <summary>
+/// A strict reader for one section of the configuration. An invalid value or an unknown key throws a
+/// <see cref="SettingsException"/> that names the key.
+/// </summary>
 internal sealed class Section(IConfiguration content, string folder)
 {
     private const int MaxItems = 1024;
 
-    /// <summary>Such as FecStream:Folders:0.</summary>
+    /// <summary>The section's full key, such as FecStream:Folders:0.</summary>
     public string Name => (content as IConfigurationSection)?.Path ?? "";
 
-    /// <summary>What relative paths are relative to.</summary>
+    /// <summary>The folder against which relative paths are resolved.</summary>
     public string Folder => folder;
 
-    /// <summary>The value, if this is one and no group. An empty value is as good as none.</summary>
+    /// <summary>The section's text, or null if the section is blank, missing, a list or a JSON object.</summary>
     public string? Value =>
         (content as IConfigurationSection)?.Value is string text && !string.IsNullOrWhiteSpace(text) ? text : null;
 
@@ -25,9 +28,10 @@ internal sealed class Section(IConfiguration content, string folder)
 
     public Section this[string key] => new(content.GetSection(key), folder);
 
+    /// <summary>Creates an exception whose message is the section's key followed by the given text.</summary>
     public SettingsException Wrong(string fault) => new($"{Name} {fault.TrimEnd('.')}.");
 
-    /// <summary>Makes sure that this is a group, with no keys but these.</summary>
+    /// <summary>Throws unless the section is missing or is a JSON object with only the given keys.</summary>
     public Section Allow(params string[] keys)
     {
         if (Value is not null)
@@ -47,7 +51,7 @@ internal sealed class Section(IConfiguration content, string folder)
         return this;
     }
 
-    /// <summary>The items of a list. One value may stand for a list of one.</summary>
+    /// <summary>The items of a list. A single value is treated as a list of one item.</summary>
     public List<Section> Items()
     {
         List<(string Key, Section Section)> items = [.. Children.Take(MaxItems + 1)];
@@ -66,7 +70,7 @@ internal sealed class Section(IConfiguration content, string folder)
 
     public string RequiredText() => Text() ?? throw Wrong("is missing");
 
-    /// <summary>A full path.</summary>
+    /// <summary>The value as an absolute path, or null if the value is missing.</summary>
     public string? Path() => Text() switch
     {
         null => null,
@@ -78,8 +82,8 @@ internal sealed class Section(IConfiguration content, string folder)
 
     public string RequiredPath() => Path() ?? throw Wrong("is missing");
 
-    /// <param name="parse">Returns null for text that is not such a value.</param>
-    /// <param name="form">What it must be, for the message.</param>
+    /// <param name="parse">Returns the parsed value, or null if the text is invalid.</param>
+    /// <param name="form">A description of the valid values, for the error message.</param>
     public T? As<T>(Func<string, T?> parse, string form)
         where T : struct =>
             Text() is string text ? parse(text.Trim()) ?? throw Wrong($"is '{text}', and must be {form}") : null;

@@ -2,7 +2,7 @@ using FecStream.Network;
 
 namespace FecStream.Service;
 
-/// <summary>All that the section FecStream of the settings says, checked.</summary>
+/// <summary>The validated contents of the "FecStream" section of the settings file.</summary>
 internal sealed record ServiceSettings
 {
     public IReadOnlyList<FolderSettings> Folders { get; init; } = [];
@@ -15,12 +15,16 @@ internal sealed record ServiceSettings
 
     public HostPort? Metrics { get; init; }
 
-    /// <summary>A program and its arguments; empty for none.</summary>
+    /// <summary>
+    /// The program to run for each damage event, followed by its arguments. Empty if there is no such program.
+    /// </summary>
     public IReadOnlyList<string> OnDamage { get; init; } = [];
 
-    /// <summary>The folder of the settings file, in which that program runs.</summary>
+    /// <summary>
+    /// The folder of the settings file, which is the working directory of the <see cref="OnDamage"/> program.
+    /// </summary>
     public string Home { get; init; } = "";
 
-    /// <summary>What is no fault, but may not be meant.</summary>
+    /// <summary>Messages about settings that are valid but may be unintended.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 }

@@ -1,4 +1,4 @@
 namespace FecStream.Service;
 
-/// <summary>The settings are wrong. The message names the key, or the line.</summary>
+/// <summary>Thrown when the settings are invalid. The message names the key or the line.</summary>
 internal sealed class SettingsException(string message) : Exception(message);

@@ -6,7 +6,9 @@ using Microsoft.Extensions.Configuration;
 
 namespace FecStream.Service;
 
-/// <summary>Reads the settings file, however an editor saved it, and lays the environment over it.</summary>
+/// <summary>
+/// Reads the JSON settings file in UTF-8 or UTF-16, and applies the overrides from environment variables.
+/// </summary>
 internal static class SettingsFile
 {
     public const string UsualName = "appsettings.json";
@@ -18,10 +20,10 @@ internal static class SettingsFile
 
     private static readonly string[] Prefixes = ["FecStream__", "Serilog__"];
 
-    /// <param name="file">Its content.</param>
-    /// <param name="folder">What relative paths are relative to.</param>
-    /// <param name="environment">The variables of the environment.</param>
-    /// <exception cref="SettingsException">It is not JSON, or is past a limit.</exception>
+    /// <param name="file">The content of the settings file.</param>
+    /// <param name="folder">The folder against which relative paths are resolved.</param>
+    /// <param name="environment">The environment variables.</param>
+    /// <exception cref="SettingsException">The file is not valid JSON, or exceeds a size limit.</exception>
     public static Section Read(Stream file, string folder, IDictionary environment)
     {
         byte[] bytes = new byte[Longest + 1];
@@ -53,8 +55,8 @@ internal static class SettingsFile
         }
     }
 
-    // A configuration keeps each value under all the keys that lead to it, and goes through all values to list any
-    // group.
+    // IConfiguration stores each value under its full key path, and scans all values to list the children of any
+    // section. Without these limits, a small file could use a great deal of memory and time.
     private static void CheckSize(ReadOnlySpan<byte> json)
     {
         Utf8JsonReader reader =
@@ -75,7 +77,7 @@ internal static class SettingsFile
         }
     }
 
-    // Only these, since any other variable would be taken for a misspelt key.
+    // Only variables with a known prefix are used, because any other variable would be rejected as a misspelt key.
     private static IEnumerable<KeyValuePair<string, string?>> Overrides(IDictionary environment) =>
         environment.Keys.Cast<string>()
         .Where(name => Array.Exists(Prefixes, prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)))

@@ -3,13 +3,15 @@ using FecStream.Streaming;
 
 namespace FecStream.Service;
 
-/// <summary>Reads the section FecStream, and checks all that can be checked without starting anything.</summary>
+/// <summary>
+/// Reads the "FecStream" section of the settings, and validates all that it can without starting a worker.
+/// </summary>
 internal sealed class SettingsReader
 {
     private readonly List<string> _warnings = [];
     private readonly Dictionary<(HostPort, bool IsUdp), string> _ports = [];
 
-    /// <exception cref="SettingsException">Something is wrong.</exception>
+    /// <exception cref="SettingsException">A setting is invalid.</exception>
     public ServiceSettings Read(Section section)
     {
         section.Allow("Folders", "TunnelServers", "TunnelClients", "Relays", "Metrics", "OnDamage");
@@ -56,7 +58,7 @@ internal sealed class SettingsReader
             return [];
         }
 
-        // The program is found here and now, so that a wrong name does not come to light only with the first damage.
+        // Locate the program now, so that a wrong name is reported at startup and not when damage first occurs.
         string name = words[0].RequiredText();
         IEnumerable<string> folders = Path.GetFileName(name) == name
             ? (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)

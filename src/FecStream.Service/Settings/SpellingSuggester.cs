@@ -3,11 +3,11 @@ namespace FecStream.Service;
 /// <summary>Guesses what a misspelt key, command or option was meant to be.</summary>
 internal static class SpellingSuggester
 {
-    /// <summary>Null if none is near.</summary>
+    /// <summary>Returns the known name that is closest to the typed one, or null if none is within two edits.</summary>
     public static string? Nearest(string typed, IEnumerable<string> known) =>
         known.Where(name => Distance(typed, name) <= 2).MinBy(name => Distance(typed, name));
 
-    // The fewest letters to add, drop or change.
+    // The Levenshtein distance, ignoring case: the fewest letters to insert, delete or replace.
     private static int Distance(string a, string b)
     {
         int[] row = [.. Enumerable.Range(0, b.Length + 1)];

@@ -1,12 +1,12 @@
 namespace FecStream.Tests;
 
-/// <summary>A parity folder as a release wrote it. Never regenerate it.</summary>
+/// <summary>Reads a parity folder that a released version wrote. Never regenerate that folder.</summary>
 public sealed class GoldenTests : KeeperTest
 {
     [Fact]
     public void Its_parts_and_notes_are_read_and_its_held_set_heals_the_file_that_it_was_held_for()
     {
-        // The files are made anew here, so to the service they are copies that a program has written.
+        // The test recreates the files, so the service sees them as copies that a program has written.
         Restart(settings => settings with { RepairWrittenFiles = true });
         Directory.CreateDirectory(Settings.ParityPath);
         foreach (string file in Directory.GetFiles(Path.Join(AppContext.BaseDirectory, "Golden", "v1-parity-folder")))

@@ -1,5 +1,6 @@
 namespace FecStream.Tests;
 
+/// <summary>Tests of "protect --incremental", alone and together with a running service.</summary>
 public sealed class IncrementalTests : KeeperTest
 {
     private const string Victim = "0/0.jpg";

@@ -3,7 +3,9 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace FecStream.Tests;
 
-/// <summary>A keeper of the folder "tree", in virtual time, with small sets.</summary>
+/// <summary>
+/// The base of tests that run a <see cref="FolderMaintainer"/> on the folder "tree", in virtual time, with small parts.
+/// </summary>
 public abstract class KeeperTest : SetTest
 {
     protected static readonly TimeSpan Settle = TimeSpan.FromSeconds(30);
@@ -26,6 +28,7 @@ public abstract class KeeperTest : SetTest
 
     internal List<FolderEvent> Events { get; } = [];
 
+    /// <summary>The events so far as text: the kind and the file paths of each.</summary>
     protected string Told =>
         string.Join(
             ", ", Events.Select(told => string.Join(' ', [told.Kind, .. told.Files.Select(file => file.Path)])));
@@ -35,7 +38,7 @@ public abstract class KeeperTest : SetTest
     protected string[] UserFiles =>
         [.. Snapshot().Where(line => !line.StartsWith(".fecstream/", StringComparison.Ordinal))];
 
-    /// <summary>Whether the file system of the tests can vouch for a file that has been renamed.</summary>
+    /// <summary>Whether the test file system has stable file IDs, which identify a file after a rename.</summary>
     protected bool HasBirthmarks => FileStat.Of(Sets[0])!.Value.StableFileId != 0;
 
     internal MultiSetTree Divided => new(Settings.ParityPath, () => { });
@@ -49,7 +52,10 @@ public abstract class KeeperTest : SetTest
 
     protected TimeSpan Step(params string[] hints) => _keeper.Step(hints.ToHashSet(), CancellationToken.None);
 
-    /// <summary>Lets time pass. No file events are given, so all that it notices is by its own rescans.</summary>
+    /// <summary>
+    /// Advances virtual time, running every step that is due. No change hints are given, so the maintainer finds
+    /// changes only by rescanning.
+    /// </summary>
     protected void Pass(TimeSpan duration)
     {
         var end = Time.GetUtcNow() + duration;

@@ -1,6 +1,6 @@
 namespace FecStream.Tests;
 
-/// <summary>Files that are alike are never taken for each other, and a new name hides no rot.</summary>
+/// <summary>Files with the same size and time are never confused, and renaming a file does not hide its rot.</summary>
 public sealed class RenameTests : KeeperTest
 {
     private static readonly DateTime Shared = new(2001, 1, 1, 0, 0, 0, DateTimeKind.Utc);
@@ -103,7 +103,7 @@ public sealed class RenameTests : KeeperTest
         Assert.Equal(right, Read("a"));
     }
 
-    // As from one archive: one size, one time, and one byte of difference.
+    // Writes files as if extracted from one archive: the same size and time, and content that differs in one byte.
     private byte[] Alike(string name, byte mark)
     {
         byte[] bytes = Write(name, new Random(0).Bytes(3000).Overwrite(7, [mark]));

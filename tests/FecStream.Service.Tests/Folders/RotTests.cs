@@ -141,7 +141,7 @@ public sealed class RotTests : KeeperTest
         Restart(settings => settings with { Redundancy = 100 });
         for (int round = 0; round < 60; round++)
         {
-            // Small changes, or they would use up the parity that the rot needs.
+            // Keep the changes small, or they would use up the parity that is needed to repair the rot.
             string[] names = [.. model.Keys.Order(StringComparer.Ordinal)];
             Random.Shuffle(names);
             string fresh = $"{Random.Next(3)}/{round}";

@@ -2,6 +2,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Tests;
 
+/// <summary>When updates and scrubs run, and how much they read and rewrite.</summary>
 public sealed class ScheduleTests : KeeperTest
 {
     [Fact]
@@ -168,6 +169,7 @@ public sealed class ScheduleTests : KeeperTest
         string Pick() => string.Join('/', Random.GetItems(names, Random.Next(1, 4)));
     }
 
+    /// <summary>Counts the bytes read from files of a given length.</summary>
     private sealed class CountingDisk(long length) : Disk
     {
         public long Bytes { get; private set; }

@@ -1,5 +1,8 @@
 namespace FecStream.Tests;
 
+/// <summary>
+/// Unmounted folders, bad sectors, full disks, crashes and invalid notes lose no data and block no other file.
+/// </summary>
 public sealed class TroubleTests : KeeperTest
 {
     [Theory]
@@ -152,7 +155,8 @@ public sealed class TroubleTests : KeeperTest
             Assert.True(Record.Exception(LetSettle) is null or CrashException);
             if (HasBirthmarks)
             {
-                // The service must know the file that it was writing, whatever it is called by then.
+                // The service must recognise the file that it was repairing, even if the file has been renamed since
+                // the crash.
                 Directory.Move(PathOf("0"), PathOf("00"));
                 right = [.. right.Select(line => line.StartsWith("0/", StringComparison.Ordinal) ? "0" + line : line)];
             }
@@ -239,6 +243,7 @@ public sealed class TroubleTests : KeeperTest
         Assert.Equal(right, UserFiles);
     }
 
+    /// <summary>A disk on which every write fails while <see cref="IsFull"/> is set.</summary>
     private sealed class FillingDisk : Disk
     {
         public bool IsFull { get; set; }

@@ -1,7 +1,7 @@
 namespace FecStream.Tests;
 
 /// <summary>
-/// A change that a program may have made is never undone, and its old parity is held in case it was rot.
+/// A change that a program may have made is never undone, and the old parity is held in case the change was rot.
 /// </summary>
 public sealed class WriteTests : KeeperTest
 {
@@ -56,7 +56,7 @@ public sealed class WriteTests : KeeperTest
         Assert.Single(Events);
         AssertAllIsWell();
 
-        // It was rot after all, so the next such change is reported too.
+        // The restore shows that the change was rot, so the next such change is reported too.
         WriteKeepingTime(name, Spoilt);
         LetSettle();
         Assert.Equal($"written {name}, written {name}", Told);
@@ -147,7 +147,7 @@ public sealed class WriteTests : KeeperTest
         Assert.Equal(
             WriteEvidence.NotWritten, times.Compare(recorded, FileStat.Of(PathOf(Victim))!.Value, PathOf(Victim)));
 
-        // With no identity either, a folder that was moved may have brought another file.
+        // Without a recorded file ID either, moving a folder may have put a different file at the path.
         Shell("mv 0 x; mv x 0");
         Assert.Equal(
             WriteEvidence.Unavailable,
@@ -157,7 +157,8 @@ public sealed class WriteTests : KeeperTest
         var written = FileStat.Of(PathOf(Victim))!.Value;
         Assert.Equal(WriteEvidence.MayBeWritten, times.Compare(recorded, written, PathOf(Victim)));
 
-        // Nor does a later scrub that found it changed vouch for it, once a copy has given the part a later time still.
+        // A later scrub that found the file damaged does not confirm the file, even after copying has given the parity
+        // file a still later time.
         var copy = part with { Stat = part.Stat with { Modified = FileTime.From(DateTime.UtcNow.AddHours(2)) } };
         var notes = new PartNotes { Scrubbed = DateTime.UtcNow.AddHours(1), Damage = [new(Victim, Restorable: true)] };
         Assert.True(ChangeTimes.Of(new Tree(Root, IsFolder: true), copy, notes).HasMoved(recorded, written));

@@ -8,6 +8,7 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace FecStream.Tests;
 
+/// <summary>Runs the whole service host: worker failures, metrics, the health check and the OnDamage program.</summary>
 public sealed class HostTests : SetTest
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
@@ -66,7 +67,7 @@ public sealed class HostTests : SetTest
         Assert.Equal(HttpStatusCode.NotFound, (await http.GetAsync("/other")).StatusCode);
         Assert.Equal(HttpStatusCode.MethodNotAllowed, (await http.DeleteAsync("/health")).StatusCode);
 
-        // The whole of it is put in place at once, or a scan could take the half for an edit.
+        // Replace the file atomically, or a scan could mistake the half-written file for an edit.
         File.WriteAllBytes(Beside("rot"), Random.Bytes(MiB));
         File.SetLastWriteTimeUtc(Beside("rot"), File.GetLastWriteTimeUtc(PathOf(Name)));
         File.Move(Beside("rot"), PathOf(Name), overwrite: true);
@@ -107,6 +108,7 @@ public sealed class HostTests : SetTest
         Assert.Single(Snapshot());
     }
 
+    /// <summary>A worker that ends at once, by throwing or by returning.</summary>
     private sealed class Mortal(bool throws) : BackgroundService
     {
         protected override Task ExecuteAsync(CancellationToken stoppingToken) =>

@@ -4,6 +4,7 @@ using FecStream.Network;
 
 namespace FecStream.Tests;
 
+/// <summary>Reading the settings file, and the messages for invalid settings.</summary>
 public sealed class SettingsTests : SetTest
 {
     [Fact]
