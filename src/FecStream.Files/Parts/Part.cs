@@ -67,7 +67,7 @@ internal sealed record Part(int Number, bool IsHeld, string Path, FileStat Stat)
             {
                 Info = index.Preface.IsPart
                     ? index.Info
-                    : throw new IOException($"'{Path}' is a set of its own, and no part."),
+                    : throw new IOException($"'{Path}' is a standalone set, not part of a parity folder."),
                 Records =
                     [.. index.Entries.All.Where(entry => entry.Kind != EntryKind.Folder).Select(entry => new PartRecord(
                         entry.Path, entry.Kind, entry.Size, entry.Stat.Modified, entry.Stat.Mode, entry.Target,

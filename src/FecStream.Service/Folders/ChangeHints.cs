@@ -138,6 +138,6 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
 
     [LoggerMessage(
         LogLevel.Warning,
-        "{Folder}: some changes will be found only by a rescan, as they cannot be watched for: {Reason}")]
+        "{Folder}: watching for changes failed, so only a rescan will find some of them: {Reason}")]
     private partial void LogNoEvents(string folder, string reason);
 }

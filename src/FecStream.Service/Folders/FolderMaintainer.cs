@@ -259,8 +259,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         if (view.ForgetMissingParts() is > 0 and int missing)
         {
             reporter.Notice(Alarm.ParityLost,
-                $"{missing} of the parity files in '{view.Parity.Path}' have gone. Their files are "
-                    + "protected anew, as they are");
+                $"{missing} of the parity files in '{view.Parity.Path}' are missing. Their files get "
+                    + "new parity for their current content");
         }
 
         if (view.Parity.Parts.Any(IsLost))
@@ -271,7 +271,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
                 view.Forget(part);
                 FileErrors.Try(() => reporter.Notice(Alarm.ParityLost,
                     $"a parity file is beyond repair, and is kept as '{view.Parity.SetAside(part)}'. "
-                    + "Its files are protected anew, as they are"));
+                    + "Its files get new parity for their current content"));
             }
 
             view.ReloadParts(cancellationToken);

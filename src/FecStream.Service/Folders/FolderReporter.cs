@@ -110,15 +110,15 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         string others = files.Count > 1 ? $", like {files.Count - 1} more," : "";
         Notice(Alarm.Lookalike,
             $"'{files[0].Now.Path}'{others} has the size and time of a file that is gone, but not its content. It is "
-            + $"protected as it is. In case it is that file with rot, its old set is held for {HeldSets.HoldFor.Days} "
-            + $"days. To bring that back: {RepairCommand(heldSet, tree)} "
+            + $"protected as it is. It may be the old file with rot, so the old set is held for {HeldSets.HoldFor.Days} "
+            + $"days. To restore the old file: {RepairCommand(heldSet, tree)} "
             + $"{CommandText.ForEach("--only", [files[0].Record.Path])}");
     }
 
     public void MassChange(string subfolder, string heldSet, Tree tree) => Notice(Alarm.MassChange,
         $"most of the files{(subfolder == "" ? "" : $" in '{subfolder}'")} were overwritten or deleted at once. "
-        + $"Their old sets are held for {HeldSets.HoldFor.Days} days. If you did not do this, get what each can "
-        + $"restore as with: {RepairCommand(heldSet, tree)} --restore-modified --to rescued");
+        + $"Their old sets are held for {HeldSets.HoldFor.Days} days. If you did not do this, recover files from "
+        + $"each held set with a command like: {RepairCommand(heldSet, tree)} --restore-modified --to rescued");
 
     /// <summary>
     /// Reports files that got new parity for their current content, although their change may have been damage.
@@ -213,8 +213,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
                     $": {error}. To restore it as it was recorded: {commands[file.Path]}",
                 { Error: string error } => $": {error}",
                 { UndoRecord: string record } =>
-                    $". What it held before is in '{record}', which you may delete once you are "
-                        + $"sure of the file. To take the repair back: {commands[file.Path]}",
+                    $". Its previous content is in '{record}', which you may delete once you are "
+                        + $"sure of the file. To undo the repair: {commands[file.Path]}",
                 { WasRestored: false, IsRestorable: true } => $": {commands[file.Path]}",
                 _ => "",
             };
@@ -229,7 +229,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     [LoggerMessage(
         LogLevel.Warning,
-        "{Folder}: '{Path}' is kept as it is, and protected anew: {Evidence}. In case that was rot, its old set is "
+        "{Folder}: '{Path}' is kept as it is, with new parity: {Evidence}. In case that was rot, its old set is "
         + "held for {Days} days. To restore it: {Command}")]
     private partial void LogKept(string folder, string path, string evidence, int days, string command);
 
@@ -242,7 +242,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     [LoggerMessage(LogLevel.Warning, "{Folder}: {Damage}")]
     private partial void LogParity(string folder, string damage);
 
-    [LoggerMessage(LogLevel.Information, "{Folder}: this is over: {Trouble}")]
+    [LoggerMessage(LogLevel.Information, "{Folder}: alarm cleared: {Trouble}")]
     private partial void LogCleared(string folder, string trouble);
 
     [LoggerMessage(

@@ -70,7 +70,7 @@ internal sealed partial class FolderWorker(
 
     [LoggerMessage(
         LogLevel.Information,
-        "{Folder}: parity goes to {Parity}. A file is protected once still for {Settle}, and read "
-            + "again every {ScrubEvery}")]
+        "{Folder}: parity goes to {Parity}. A file is protected once unchanged for {Settle}, and scrubbed "
+            + "every {ScrubEvery}")]
     private partial void LogStart(string folder, string parity, TimeSpan settle, TimeSpan scrubEvery);
 }

@@ -167,7 +167,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
                 {
                     Linked.Add(other);
                     problems.Add(new FileProblem(
-                        link.Path, ProblemKind.Damaged, $"it is a link to '{name!.Path}', which has rot"));
+                        link.Path, ProblemKind.Damaged, $"it is a hard link to '{name!.Path}', which has rot"));
                 }
             }
         }

@@ -63,7 +63,7 @@ internal sealed partial class Supervisor(
     {
         if (!_isStopping)
         {
-            string reason = cause?.Message ?? "It ended by itself.";
+            string reason = cause?.Message ?? "It ended unexpectedly.";
             Failure ??= new InvalidOperationException($"{name} has died. {reason}", cause);
             LogDied(cause, name, reason);
             onFailure();

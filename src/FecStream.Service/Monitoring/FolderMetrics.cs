@@ -15,8 +15,8 @@ internal static class FolderMetrics
         Gauge("files.beyond_repair", null, "Damaged files that cannot be repaired", folder => folder.Status.LostFiles);
         Gauge("files.damaged", null, "Damaged files that can be repaired, and were not", folder =>
             folder.Status.DamagedFiles);
-        Gauge("files.protected", null, "Files and links that have parity", folder => folder.Status.ProtectedFiles);
-        Gauge("files.waiting", null, "New or changed files that are still to get it", folder =>
+        Gauge("files.protected", null, "Files and symlinks that have parity", folder => folder.Status.ProtectedFiles);
+        Gauge("files.waiting", null, "New or changed files waiting for parity", folder =>
             folder.Status.WaitingFiles);
         Gauge("files.unprotected", null, "Files and folders that cannot be read", folder =>
             folder.Status.UnprotectedFiles);
@@ -25,9 +25,9 @@ internal static class FolderMetrics
             folder.Status.MinMargin);
         Gauge("last_scrub_age", "s", "The longest time for which any protected file has not been read",
             folder => (time.GetUtcNow() - folder.Status.ScrubbedSince)?.TotalSeconds ?? 0);
-        Gauge("held_sets", null, "Old sets that are kept for files that are, or may be, damaged or away", folder =>
+        Gauge("held_sets", null, "Old sets kept for files that may be damaged or on an unmounted disk", folder =>
             folder.Status.HeldSets);
-        Gauge("alarms", null, "Alarms that stand", folder => folder.Alarms.Count);
+        Gauge("alarms", null, "Active alarms", folder => folder.Alarms.Count);
 
         void Counter(string name, string? unit, string description, Func<FolderReporter, double> read) =>
             meter.CreateObservableCounter($"fecstream.{name}", () => Observe(read), unit, description);

@@ -33,7 +33,7 @@ internal static class FolderSettingsReader
 
             if (NamesIn(tree).Count == 0)
             {
-                string state = Directory.Exists(tree.Root) ? "has nothing to read in it" : "is missing";
+                string state = Directory.Exists(tree.Root) ? "is empty or unreadable" : "is missing";
                 warnings.Add(
                     $"{item["Path"].Name}: the folder '{folder.Path}' {state}. If it is on a disk, is that mounted?");
             }

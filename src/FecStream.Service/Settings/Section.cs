@@ -45,7 +45,7 @@ internal sealed class Section(IConfiguration content, string folder)
             string? meant = SpellingSuggester.Nearest(key, keys);
             throw child.Wrong(
                 "is not a setting. "
-                    + (meant is null ? $"There are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant"));
+                    + (meant is null ? $"The settings here are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant"));
         }
 
         return this;
@@ -65,7 +65,7 @@ internal sealed class Section(IConfiguration content, string folder)
     public string? Text() =>
         Value is null && Exists ? throw Wrong("must be a single value, and not a list or a group")
         : Value?.Contains('\uFFFD') == true ? throw Wrong("has a character that is not UTF-8. Save the file as UTF-8")
-        : Value?.Contains('\0') == true ? throw Wrong("has a character 0")
+        : Value?.Contains('\0') == true ? throw Wrong("has a NUL character")
         : Value;
 
     public string RequiredText() => Text() ?? throw Wrong("is missing");
@@ -82,6 +82,7 @@ internal sealed class Section(IConfiguration content, string folder)
 
     public string RequiredPath() => Path() ?? throw Wrong("is missing");
 
+    /// <summary>Parses the value. Returns null if the value is missing, and throws if it is invalid.</summary>
     /// <param name="parse">Returns the parsed value, or null if the text is invalid.</param>
     /// <param name="form">A description of the valid values, for the error message.</param>
     public T? As<T>(Func<string, T?> parse, string form)

@@ -68,7 +68,7 @@ internal sealed class SettingsReader
             .SelectMany(path => OperatingSystem.IsWindows() ? [path, path + ".exe"] : (string[])[path])
             .FirstOrDefault(path => File.Exists(path)
                 && (OperatingSystem.IsWindows() || (File.GetUnixFileMode(path) & (UnixFileMode)0b001_001_001) != 0))
-            ?? throw value.Wrong($"names '{name}', which is no program that can be run. No shell is used: "
+            ?? throw value.Wrong($"names '{name}', which is not an executable program. No shell is used: "
                 + """write a list such as ["/usr/bin/logger", "-t", "fecstream"]""");
         return OperatingSystem.IsWindows() && Path.GetExtension(program).ToUpperInvariant() is ".BAT" or ".CMD"
             ? throw value.Wrong($"names '{name}', which only a shell can run. Name the shell itself, if you want one")

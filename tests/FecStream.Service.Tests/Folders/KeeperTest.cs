@@ -61,7 +61,7 @@ public abstract class KeeperTest : SetTest
         var end = Time.GetUtcNow() + duration;
         for (int busy = 0; Step() is var wait && (wait <= TimeSpan.Zero || Time.GetUtcNow() < end);)
         {
-            Assert.True((busy = wait <= TimeSpan.Zero ? busy + 1 : 0) < 200, "It never comes to rest.");
+            Assert.True((busy = wait <= TimeSpan.Zero ? busy + 1 : 0) < 200, "The maintainer never becomes idle.");
             Time.Advance(TimeSpan.FromTicks(Math.Clamp(wait.Ticks, 0, (end - Time.GetUtcNow()).Ticks)));
         }
     }
