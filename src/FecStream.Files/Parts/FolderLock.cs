@@ -10,6 +10,7 @@ namespace FecStream.Files;
 internal static class FolderLock
 {
     private const int SharingViolation = unchecked((int)0x80070020);
+    private const int RetriesBeforeNotice = 100;
 
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(20);
 
@@ -46,7 +47,11 @@ internal static class FolderLock
                 }
                 catch (IOException busy) when (busy.HResult == Libc.WouldBlock || busy.HResult == SharingViolation)
                 {
-                    (++pauses == 100 ? onWait : null)?.Invoke();
+                    if (++pauses == RetriesBeforeNotice)
+                    {
+                        onWait?.Invoke();
+                    }
+
                     cancellationToken.WaitHandle.WaitOne(Pause);
                 }
                 catch (Exception failure) when (FileErrors.IsFileError(failure))

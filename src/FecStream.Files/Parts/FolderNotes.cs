@@ -137,10 +137,8 @@ internal sealed class FolderNotes
     {
         try
         {
-            return JsonSerializer.Deserialize(
-                json, NotesJson.Default.FolderNotes) is { Version: 1, IsSound: true } notes
-                ? notes
-                : new();
+            FolderNotes? notes = JsonSerializer.Deserialize(json, NotesJson.Default.FolderNotes);
+            return notes is { Version: 1, IsSound: true } ? notes : new();
         }
         catch (JsonException)
         {
@@ -192,9 +190,14 @@ internal sealed class FolderNotes
     }
 
     // The JSON deserializer rejects null in properties, but not in the items of collections.
-    private bool IsSound => Folder?.Contains('\0') != true && !Exclude.Concat(Mounts).Contains(null)
-        && !ReportedWrites.Contains(null!) && Sets.Values.All(notes =>
-            notes is { Margin: >= 0 and <= 1 } && !notes.Damage.Contains(null!) && !notes.HeldFor.Contains(null!));
+    private bool IsSound =>
+        Folder?.Contains('\0') != true
+        && !Exclude.Concat(Mounts).Contains(null)
+        && !ReportedWrites.Contains(null!)
+        && Sets.Values.All(ArePartNotesValid);
+
+    private static bool ArePartNotesValid(PartNotes notes) =>
+        notes is { Margin: >= 0 and <= 1 } && !notes.Damage.Contains(null!) && !notes.HeldFor.Contains(null!);
 }
 
 /// <summary>

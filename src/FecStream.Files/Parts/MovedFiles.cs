@@ -22,11 +22,12 @@ internal static class MovedFiles
 
         HashSet<long> sizes = [.. gone.Select(file => file.Size)];
         HashSet<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
-        Dictionary<ulong, Entry> byStableFileId = gone.Where(file =>
-            file.Stat.StableFileId != 0 && ParityFolder.IsHeldPart(setPath))
-            .DistinctBy(file => file.Stat.StableFileId).ToDictionary(file => file.Stat.StableFileId);
-        foreach (Entry file in new TreeWalker(state.Tree, state.Index.Preface, setPath, _ =>
-            { }).Walk(state.Operation.Token)
+        Dictionary<ulong, Entry> byStableFileId = gone
+            .Where(file => file.Stat.StableFileId != 0 && ParityFolder.IsHeldPart(setPath))
+            .DistinctBy(file => file.Stat.StableFileId)
+            .ToDictionary(file => file.Stat.StableFileId);
+        TreeWalker walker = new(state.Tree, state.Index.Preface, setPath, _ => { });
+        foreach (Entry file in walker.Walk(state.Operation.Token)
             .Where(entry => entry.Kind == EntryKind.File && !recorded.Contains(entry.Path)))
         {
             if (byStableFileId.Remove(file.Stat.StableFileId, out Entry? record))

@@ -50,15 +50,13 @@ internal sealed class MultiSetRun
         }
 
         // An unreadable part does not stop the check of the others, and is reported as damaged parity.
-        reports.AddRange(_parts.Where(part => part.Failure is not null).Select(part =>
-            new SetReport
-            {
-                Base = _tree.Root,
-                IsParityDamaged = true,
-                ParityError =
-                part.Failure!.Message,
-                Margin = 1
-            }));
+        reports.AddRange(_parts.Where(part => part.Failure is not null).Select(part => new SetReport
+        {
+            Base = _tree.Root,
+            IsParityDamaged = true,
+            ParityError = part.Failure!.Message,
+            Margin = 1,
+        }));
         return reports;
     }
 

@@ -53,10 +53,13 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     {
         ParityFolder folder = new(_parityFolder, disk);
         folder.Reload(cancellationToken);
-        return folder.Parts.Count == 0
-            ? throw new ArgumentException(
-                $"'{parityFolder}' has no sets yet. The service makes them once files have settled.")
-            : folder.Parts.Any(part => part.Info is not null) ? folder.Parts : throw folder.Parts[0].Failure!;
+        if (folder.Parts.Count == 0)
+        {
+            throw new ArgumentException(
+                $"'{parityFolder}' has no sets yet. The service makes them once files have settled.");
+        }
+
+        return folder.Parts.Any(part => part.Info is not null) ? folder.Parts : throw folder.Parts[0].Failure!;
     }
 
     private MultiSetRun Begin(VerifyOptions options, bool writes, CancellationToken cancellationToken)
@@ -80,11 +83,16 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
         new(Tree.Resolve(given ?? Base(notes, writes)), IsFolder: true);
 
     // The notes file may come from an untrusted source, so the path in it is used only for reading, never for writing.
-    private string Base(FolderNotes notes, bool writes) =>
-        notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.UsualName
-            ? Path.GetDirectoryName(_parityFolder)!
-        : notes.Folder is [_, ..] && !writes ? notes.Folder
-        : throw new ArgumentException(
+    private string Base(FolderNotes notes, bool writes)
+    {
+        bool isInsideTree = notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.UsualName;
+        if (isInsideTree)
+        {
+            return Path.GetDirectoryName(_parityFolder)!;
+        }
+
+        return notes.Folder is [_, ..] && !writes ? notes.Folder : throw new ArgumentException(
             $"'{parityFolder}' protects a folder "
             + $"elsewhere{(notes.Folder is null ? "" : $", which was '{notes.Folder}'")}. Say where it is (--base).");
+    }
 }

@@ -17,8 +17,8 @@ internal sealed class PartAssignment
 
     public PartAssignment(IEnumerable<Part> parts, FileListing listing, FolderNotes notes)
     {
-        (_listing, Claims) =
-            (listing, [.. parts.Where(part => part.Info is not null).Select(part => new PartComparison(part))]);
+        _listing = listing;
+        Claims = [.. parts.Where(part => part.Info is not null).Select(part => new PartComparison(part))];
         Dictionary<string, PartRecord> taken = new(listing.Count);
         foreach (PartComparison claim in Claims)
         {
@@ -48,9 +48,11 @@ internal sealed class PartAssignment
     /// <summary>
     /// The size, time and hash of each non-empty file of a live part that was edited, renamed or deleted.
     /// </summary>
-    public IEnumerable<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => Claims.Where(claim =>
-        !claim.Part.IsHeld)
-        .SelectMany(claim => claim.Departed).Where(record => record.Size > 0).Select(record => record.Content);
+    public IEnumerable<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => Claims
+        .Where(claim => !claim.Part.IsHeld)
+        .SelectMany(claim => claim.Departed)
+        .Where(record => record.Size > 0)
+        .Select(record => record.Content);
 
     /// <summary>
     /// The files outside a part that have the same size and modification time as a file that has left the part.
@@ -70,7 +72,8 @@ internal sealed class PartAssignment
         Entry? now = _listing[record.Path];
         bool isMember = now is not null && record.HasTimeOf(now) && record.Size == now.Size && !HasUsurped(now, record);
         bool isOutOfReach = now is null && _listing.IsOutOfReach(record.Path);
-        if ((!isMember && !isOutOfReach) || (claim.Part.IsHeld && _resized.Contains(record.Path)))
+        bool isOlderVersion = claim.Part.IsHeld && _resized.Contains(record.Path);
+        if ((!isMember && !isOutOfReach) || isOlderVersion)
         {
             if (!claim.Part.IsHeld && now is not null && record.HasTimeOf(now))
             {
@@ -99,8 +102,9 @@ internal sealed class PartAssignment
         {
             claim.Members.Add(now);
             claim.MemberBytes += now.Size;
-            if (now.Stat.Mode != record.Mode
-                || (now.Kind == EntryKind.File && changeTimes.HasMoved(record.Stat, now.Stat)))
+            bool isTouched = now.Stat.Mode != record.Mode
+                || (now.Kind == EntryKind.File && changeTimes.HasMoved(record.Stat, now.Stat));
+            if (isTouched)
             {
                 claim.Touched.Add(now);
             }
@@ -109,10 +113,18 @@ internal sealed class PartAssignment
 
     // True if another recorded file was moved onto this record's path. If the two files have the same size and time,
     // the move would otherwise look like rot in the overwritten file.
-    private bool HasUsurped(Entry now, PartRecord record) => now.Stat.StableFileId != 0 && !record.IsSameFileAs(now)
-        && (_displaced ??= [.. Claims.SelectMany(claim => claim.Part.Records)
-            .Where(other => !other.IsSameFileAs(_listing[other.Path])).Select(other => other.StableFileId)])
-        .Contains(now.Stat.StableFileId);
+    private bool HasUsurped(Entry now, PartRecord record)
+    {
+        if (now.Stat.StableFileId == 0 || record.IsSameFileAs(now))
+        {
+            return false;
+        }
+
+        _displaced ??= [.. Claims.SelectMany(claim => claim.Part.Records)
+            .Where(other => !other.IsSameFileAs(_listing[other.Path]))
+            .Select(other => other.StableFileId)];
+        return _displaced.Contains(now.Stat.StableFileId);
+    }
 
     // Pairs the outdated records with unassigned files, using the strongest evidence first. Files that match only in
     // size and time are paired by file name, and then in path order, which renaming a folder preserves.

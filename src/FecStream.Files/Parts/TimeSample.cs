@@ -32,8 +32,9 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
         bool isMostOfTheTree = _retimed.Count > assignment.Claims.Sum(other => other.Members.Count);
         string? folder = isMostOfTheTree
             ? ""
-            : Retimed(claim, listing).SelectMany(file => Entry.FoldersOf(file.Record.Path))
-            .FirstOrDefault(path => !_foldersWithOldTimes.Contains(path));
+            : Retimed(claim, listing)
+                .SelectMany(file => Entry.FoldersOf(file.Record.Path))
+                .FirstOrDefault(path => !_foldersWithOldTimes.Contains(path));
         if (folder is not null && !_byFolder.ContainsKey(folder))
         {
             _byFolder[folder] =
@@ -59,9 +60,8 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
     private bool IsIntact(PartRecord record)
     {
         bool isIntact = false;
-        FileErrors.Try(() =>
-            isIntact =
-                Chunks.Holds(operation, operation.Reader, listing.Tree.PathOf(record.Path), record.Size, record.Hash));
+        FileErrors.Try(() => isIntact = Chunks.Holds(
+            operation, operation.Reader, listing.Tree.PathOf(record.Path), record.Size, record.Hash));
         return isIntact;
     }
 }

@@ -87,8 +87,8 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         _watcher.Error += (_, error) =>
         {
             // On Windows, a watch on a network share ends when the connection drops.
-            _hasFailed |= OperatingSystem.IsWindows() && error.GetException() is not InternalBufferOverflowException
-                && !_hasComplained;
+            bool isOverflow = error.GetException() is InternalBufferOverflowException;
+            _hasFailed |= OperatingSystem.IsWindows() && !isOverflow && !_hasComplained;
             Complain(error.GetException());
             Add(null);
         };
@@ -107,8 +107,14 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
                 // .NET replaces bytes that are not UTF-8 with U+FFFD, so such a path cannot be opened. Rescan the
                 // deepest parent folder with an intact name instead.
                 int replaced = path.IndexOf('\uFFFD');
-                Add(replaced < 0 ? path
-                    : Entry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
+                if (replaced < 0)
+                {
+                    Add(path);
+                }
+                else
+                {
+                    Add(Entry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
+                }
             }
         }
     }

@@ -34,14 +34,16 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             reporter.Status = FolderStatus.Of(context.View, context.Planner);
 
             // Keep no state for an empty folder: a disk may still be mounted there, with its own notes file.
-            _context = context.View is { Listing.Count: 0, Parity.Parts: [] } ? null : context;
+            bool isEmptyWithoutParts = context.View is { Listing.Count: 0, Parity.Parts: [] };
+            _context = isEmptyWithoutParts ? null : context;
             return wait;
         }
         catch (Exception failure) when (IsTrouble(failure))
         {
             // Drop the cached state: it may describe a disk that was unmounted, and must not be written to the file
             // system under the mount point. The exception is an empty folder whose parts are still there.
-            _context = _context?.View is { Listing.Count: 0, Parity.Parts: [_, ..] } ? _context : null;
+            bool isEmptyWithParts = _context?.View is { Listing.Count: 0, Parity.Parts: [_, ..] };
+            _context = isEmptyWithParts ? _context : null;
             reporter.Raise(Alarm.Folder, failure.Message);
             return LookAgain;
         }
@@ -181,14 +183,15 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
         // Updates come first, because edited files use up the old parity. But a folder that changes constantly must be
         // scrubbed too, so scrubs alternate with updates once a scrub is overdue by a whole interval.
-        context.WasUpdate =
-            doubted is null && update is not null && !(context.WasUpdate && wait < -settings.ScrubEvery);
+        bool isScrubsTurn = context.WasUpdate && wait < -settings.ScrubEvery;
+        PartComparison? dueForScrub = doubted ?? (wait <= TimeSpan.Zero ? next : null);
+        context.WasUpdate = doubted is null && update is not null && !isScrubsTurn;
         if (context.WasUpdate)
         {
             Try(Alarm.Update, () => Update(context, update!, cancellationToken), pause =>
                 planner.PutOff(update!, pause));
         }
-        else if ((doubted ?? (wait <= TimeSpan.Zero ? next : null)) is PartComparison claim)
+        else if (dueForScrub is PartComparison claim)
         {
             Try(Alarm.Scrub, () => scrubber.Scrub(claim.Part.Number, cancellationToken), pause =>
             {
@@ -245,7 +248,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
             // When new files arrive one by one, rewrite the part that takes them once per settle time, not once per
             // file.
-            if (update.Files.Count > (update.Claim?.Part.Records.Count ?? 0) && !context.Planner.HasMoreToPlace())
+            bool hasAddedFiles = update.Files.Count > (update.Claim?.Part.Records.Count ?? 0);
+            if (hasAddedFiles && !context.Planner.HasMoreToPlace())
             {
                 context.Planner.Pause(null, settings.Settle);
             }
@@ -297,17 +301,22 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         try
         {
             work();
-            if (alarm != Alarm.Update || _context?.Planner.HasFailedUpdates() != true)
+            bool areOtherUpdatesFailing = alarm == Alarm.Update && _context?.Planner.HasFailedUpdates() == true;
+            if (!areOtherUpdatesFailing)
             {
                 reporter.Clear(alarm);
             }
 
-            _retry = reporter.IsRaised(Alarm.Update) || reporter.IsRaised(Alarm.Scrub) ? _retry : TimeSpan.Zero;
+            if (!reporter.IsRaised(Alarm.Update) && !reporter.IsRaised(Alarm.Scrub))
+            {
+                _retry = TimeSpan.Zero;
+            }
         }
         catch (Exception failure) when (IsTrouble(failure))
         {
             reporter.Raise(alarm, failure.Message);
-            _retry = _retry == TimeSpan.Zero ? LookAgain : _retry * 2 < LongestRetry ? _retry * 2 : LongestRetry;
+            TimeSpan backoff = _retry == TimeSpan.Zero ? LookAgain : _retry * 2;
+            _retry = backoff < LongestRetry ? backoff : LongestRetry;
             pause(_retry);
         }
     }

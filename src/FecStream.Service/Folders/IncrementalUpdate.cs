@@ -31,12 +31,10 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     public IncrementalReport Run(CancellationToken cancellationToken)
     {
         FolderSettings settings = Settings(cancellationToken);
-        FolderReporter reporter =
-            new(path, NullLogger.Instance, _events.Add)
-            {
-                OnNotProtected = problem =>
-                _problems[problem.Path] = problem
-            };
+        FolderReporter reporter = new(path, NullLogger.Instance, _events.Add)
+        {
+            OnNotProtected = problem => _problems[problem.Path] = problem,
+        };
         FolderMaintainer keeper = new(settings, reporter, time);
         FolderView view = keeper.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
         ProtectReport report = _isRefused ? new() { Problems = [.. _problems.Values] } : Report(view, settings);
@@ -66,8 +64,9 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     private FolderSettings Settings(CancellationToken cancellationToken)
     {
         (string root, string parity) = (Tree.Resolve(path), Tree.Resolve(parityPath));
-        if (FileErrors.Guard("read", $"'{path}'", () =>
-            FileStat.Of(root) ?? throw new DirectoryNotFoundException()).Kind != EntryKind.Folder)
+        FileStat stat =
+            FileErrors.Guard("read", $"'{path}'", () => FileStat.Of(root) ?? throw new DirectoryNotFoundException());
+        if (stat.Kind != EntryKind.Folder)
         {
             throw new ArgumentException($"--incremental is for a folder, and '{path}' is not one.");
         }

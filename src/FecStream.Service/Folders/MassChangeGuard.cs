@@ -46,8 +46,7 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
         foreach ((PartComparison claim, List<PartRecord> records) in changes)
         {
             PartNotes notes = view.Notes.Of(claim.Part);
-            if (!notes.MassChange
-                && (IsAlert || records.Exists(record => FoldersOf(record.Path).Any(folders.Contains))))
+            if (!notes.MassChange && (IsAlert || records.Exists(IsInChangedFolder)))
             {
                 notes.MassChange = true;
                 view.Touch();
@@ -55,6 +54,8 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
         }
 
         MarkLostTimes(cancellationToken);
+
+        bool IsInChangedFolder(PartRecord record) => FoldersOf(record.Path).Any(folders.Contains);
     }
 
     /// <summary>
@@ -77,7 +78,8 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
             .Where(path => view.Listing[path] is null && _recentlyAdded.ContainsKey(path)));
 
         // A part that is already due to be held has been reported before, and needs no second alarm.
-        notes.MassChange &= notes.KeepUntil is null && 2 * lost.Count > changed.Count;
+        bool areMostLost = 2 * lost.Count > changed.Count;
+        notes.MassChange &= notes.KeepUntil is null && areMostLost;
         if (notes.MassChange)
         {
             heldSets.Hold(claim.Part, []);

@@ -51,9 +51,9 @@ internal sealed class Scrubber(
     /// Finds a part to scrub now: one that is urgent, or whose known damage has not been confirmed since the damaged
     /// file last changed or the process started.
     /// </summary>
-    public PartComparison? InDoubt() => view.Assignment.Claims.Find(claim => !IsPaused(claim)
-        && (Urgent.Contains(claim.Part.Number) || view.Notes.Of(claim.Part).Damage.Exists(damage =>
-            !_damaged.TryGetValue(damage.Path, out FileStat? facts) || facts != view.Listing[damage.Path]?.Stat)));
+    public PartComparison? InDoubt() => view.Assignment.Claims.Find(claim =>
+        !IsPaused(claim)
+        && (Urgent.Contains(claim.Part.Number) || view.Notes.Of(claim.Part).Damage.Exists(IsUnconfirmed)));
 
     /// <summary>
     /// Returns the part whose scheduled scrub is next, and the time until then, which is negative if it is overdue.
@@ -81,7 +81,8 @@ internal sealed class Scrubber(
             }
 
             RotReport report = Run(claim, [], repair, repair ? view.Settings.Disk : disk, cancellationToken);
-            if (repair || !(report.CanRepair || (report.Set.IsParityDamaged && view.Settings.Repair)))
+            bool hasRepairWork = report.CanRepair || (report.Set.IsParityDamaged && view.Settings.Repair);
+            if (repair || !hasRepairWork)
             {
                 Record(claim, report, cancellationToken);
                 return;
@@ -124,20 +125,21 @@ internal sealed class Scrubber(
     private RotReport Run(PartComparison claim, IEnumerable<string> alsoCheck, bool writes, Disk disk,
         CancellationToken cancellationToken)
     {
-        VerifyOptions options =
-            view.Settings.Resources with
-            {
-                Base = view.Tree.Root,
-                Disk = disk,
-                History =
-                view.Notes.Of(claim.Part).ToHistory(claim.Part)
-            };
+        VerifyOptions options = view.Settings.Resources with
+        {
+            Base = view.Tree.Root,
+            Disk = disk,
+            History = view.Notes.Of(claim.Part).ToHistory(claim.Part),
+        };
         return new RotCheck(view.Assignment, claim, options, view.Settings.Rule)
         {
             Departed = view.DepartedContent,
             AlsoCheck = alsoCheck,
         }.Run(writes, repairsParity: view.Settings.Repair, cancellationToken);
     }
+
+    private bool IsUnconfirmed(KnownDamage damage) =>
+        !_damaged.TryGetValue(damage.Path, out FileStat? stat) || stat != view.Listing[damage.Path]?.Stat;
 
     private bool IsPaused(PartComparison claim) => _pausedUntil.GetValueOrDefault(claim.Part.Number) > view.Now;
 
@@ -147,9 +149,13 @@ internal sealed class Scrubber(
         TimeSpan every = view.Settings.ScrubEvery, age = view.Today - notes.Scrubbed;
         bool mayPass = notes.Damage.Exists(damage => damage.Denied || (damage.Restorable && view.Settings.Repair));
         every = mayPass && every > RetryRepair ? RetryRepair : every;
+        if (IsPaused(claim))
+        {
+            return _pausedUntil[claim.Part.Number] - view.Now;
+        }
 
         // A scrub time in the future came from a wrong clock, so the part is due now.
-        return IsPaused(claim) ? _pausedUntil[claim.Part.Number] - view.Now : age < TimeSpan.Zero ? age : every - age;
+        return age < TimeSpan.Zero ? age : every - age;
     }
 
     private void Record(PartComparison claim, RotReport report, CancellationToken cancellationToken)

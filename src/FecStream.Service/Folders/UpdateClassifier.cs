@@ -54,9 +54,12 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
 
     // Whether a file that matches a record in size and time is plausibly the same file. A time in whole seconds is weak
     // evidence, because unrelated files extracted from one archive often share such a time.
-    private static bool MayBeTheSame(PartRecord record, Entry now) => record.StableFileId == 0
-        || now.Stat.StableFileId == 0
-        || record.Modified.Nanoseconds != 0 || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
+    private static bool MayBeTheSame(PartRecord record, Entry now)
+    {
+        bool lacksFileId = record.StableFileId == 0 || now.Stat.StableFileId == 0;
+        bool hasPreciseTime = record.Modified.Nanoseconds != 0;
+        return lacksFileId || hasPreciseTime || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
+    }
 
     private List<FileProblem> JudgeOwnFiles(PartComparison own)
     {
@@ -175,9 +178,16 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
         return [.. problems.DistinctBy(problem => problem.Path)];
     }
 
-    private bool IsDamaged(PartComparison owner, PartRecord record, Entry name, Entry link) => record.HasTimeOf(link)
-        && Differs(record, link)
-        && (view.Notes.Of(owner.Part).Damage.Exists(damage => damage.Path == name.Path)
-            || view.Settings.Rule(
-                CauseOf(CollectorFor(owner), record, link), name.Path) is Remedy.Repair or Remedy.Report);
+    private bool IsDamaged(PartComparison owner, PartRecord record, Entry name, Entry link)
+    {
+        if (!record.HasTimeOf(link) || !Differs(record, link))
+        {
+            return false;
+        }
+
+        bool isKnownDamage = view.Notes.Of(owner.Part).Damage.Exists(damage => damage.Path == name.Path);
+        return isKnownDamage
+            || view.Settings.Rule(CauseOf(CollectorFor(owner), record, link), name.Path)
+                is Remedy.Repair or Remedy.Report;
+    }
 }

@@ -51,8 +51,8 @@ internal sealed class UpdatePlanner(FolderView view)
     public void Placed(IEnumerable<Entry> files) => _restless.ExceptWith(files.Select(file => file.Path));
 
     /// <summary>Pauses the updates of a part or, if the part is null, the placing of all new files.</summary>
-    public void Pause(PartComparison? claim, TimeSpan pause) => _pausedUntil[claim?.Part.Number ?? 0] =
-        view.Now + pause;
+    public void Pause(PartComparison? claim, TimeSpan pause) =>
+        _pausedUntil[claim?.Part.Number ?? 0] = view.Now + pause;
 
     /// <summary>Delays the retry of a failed update, without blocking other updates.</summary>
     public void PutOff(Update update, TimeSpan pause)
@@ -130,11 +130,18 @@ internal sealed class UpdatePlanner(FolderView view)
 
     private bool IsReady(Entry file) => ReadyAt(file) <= view.Now;
 
+    private bool IsDeferred(Entry file) => _restless.Contains(file.Path) || IsRefused(file);
+
     private bool IsLarge(long bytes) => bytes >= _settings.SetSize.Bytes / 2;
 
-    private bool HasRoom(PartComparison claim) => !claim.Part.IsHeld && !IsLarge(claim.Part.Info!.DataBytes)
-        && claim.Part.Records.Count < _settings.SetSize.Files / 2
-        && claim.OutOfReach.Count == 0 && view.Notes.Of(claim.Part).Damage.Count == 0;
+    private bool HasRoom(PartComparison claim) =>
+        !claim.Part.IsHeld && IsLessThanHalfFull(claim.Part) && !HasProblemFiles(claim);
+
+    private bool IsLessThanHalfFull(Part part) =>
+        !IsLarge(part.Info!.DataBytes) && part.Records.Count < _settings.SetSize.Files / 2;
+
+    private bool HasProblemFiles(PartComparison claim) =>
+        claim.OutOfReach.Count > 0 || view.Notes.Of(claim.Part).Damage.Count > 0;
 
     // When the assignment has changed, timestamps the newly outdated records and forgets obsolete refusals and
     // postponements.
@@ -158,8 +165,9 @@ internal sealed class UpdatePlanner(FolderView view)
 
     private TimeSpan DueIfLive(PartComparison claim)
     {
-        if (claim.Ceded.Count > 0 || claim.Part.Records.Count == 0 || Outdated.Contains(claim.Part.Number)
-            || claim.Part.Info!.Redundancy != Math.Round(_settings.Redundancy, 2))
+        bool isObsolete = claim.Ceded.Count > 0 || claim.Part.Records.Count == 0;
+        bool hasOtherRedundancy = claim.Part.Info!.Redundancy != Math.Round(_settings.Redundancy, 2);
+        if (isObsolete || hasOtherRedundancy || Outdated.Contains(claim.Part.Number))
         {
             return TimeSpan.Zero;
         }
@@ -181,8 +189,17 @@ internal sealed class UpdatePlanner(FolderView view)
     private TimeSpan DueIfHeld(PartComparison claim)
     {
         TimeSpan? kept = claim.RecordsLostContent ? view.Notes.Of(claim.Part).KeepUntil - view.Today : null;
-        return Undamaged(claim).Min(file => (TimeSpan?)ReadyAt(file))
-            ?? (claim.Paths.Any() ? TimeSpan.MaxValue : kept > TimeSpan.Zero ? view.Now + kept.Value : TimeSpan.Zero);
+        if (Undamaged(claim).Min(file => (TimeSpan?)ReadyAt(file)) is TimeSpan firstReady)
+        {
+            return firstReady;
+        }
+
+        if (claim.Paths.Any())
+        {
+            return TimeSpan.MaxValue;
+        }
+
+        return kept > TimeSpan.Zero ? view.Now + kept.Value : TimeSpan.Zero;
     }
 
     private IEnumerable<Entry> Undamaged(PartComparison claim) =>
@@ -192,7 +209,7 @@ internal sealed class UpdatePlanner(FolderView view)
     private List<Entry> Successors(PartComparison claim, PartAssignment assignment)
     {
         List<Entry> files =
-            [.. Undamaged(claim).Where(file => !(_restless.Contains(file.Path) || IsRefused(file)) || IsReady(file))];
+            [.. Undamaged(claim).Where(file => !IsDeferred(file) || IsReady(file))];
         HashSet<string> departed = [.. claim.Part.IsHeld ? [] : claim.Departed.Select(record => record.Path)];
         Fill(files, assignment.Arrivals.Where(file => departed.Contains(file.Path) && IsReady(file)));
         return files;
@@ -214,12 +231,14 @@ internal sealed class UpdatePlanner(FolderView view)
         long bytes = files.Sum(file => file.Size);
         foreach (Entry file in candidates)
         {
-            if (files.Count >= _settings.SetSize.Files || (files is [Entry only] && IsLarge(only.Size)))
+            bool isFull = files.Count >= _settings.SetSize.Files || (files is [Entry only] && IsLarge(only.Size));
+            if (isFull)
             {
                 return;
             }
 
-            if (files.Count == 0 || (!IsLarge(file.Size) && bytes + file.Size <= _settings.SetSize.Bytes))
+            bool fits = !IsLarge(file.Size) && bytes + file.Size <= _settings.SetSize.Bytes;
+            if (files.Count == 0 || fits)
             {
                 files.Add(file);
                 bytes += file.Size;

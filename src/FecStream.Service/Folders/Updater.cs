@@ -77,9 +77,10 @@ internal sealed class Updater(
         ILookup<ulong, PartRecord> gone = part.Records
             .Where(record => record.StableFileId != 0 && !record.IsSameFileAs(view.Listing[record.Path]))
             .ToLookup(record => record.StableFileId);
-        return view.Listing.Entries.SelectMany(file =>
-            gone[file.Stat.StableFileId].Select(record => (record.Path, Now: file.Path)))
-            .DistinctBy(move => move.Path).ToDictionary();
+        return view.Listing.Entries
+            .SelectMany(file => gone[file.Stat.StableFileId].Select(record => (record.Path, Now: file.Path)))
+            .DistinctBy(move => move.Path)
+            .ToDictionary();
     }
 
     // Tries to write the part. Postpones files that changed while they were read, and refuses new files that cannot be
@@ -171,8 +172,7 @@ internal sealed class Updater(
         return new PartNotes
         {
             Scrubbed = before?.Scrubbed ?? view.Today,
-            Margin =
-            before?.Damage is [] ? before.Margin : 1
+            Margin = before?.Damage is [] ? before.Margin : 1,
         };
     }
 
@@ -195,7 +195,7 @@ internal sealed class Updater(
 
         bool leavesFilesBehind = claim.OutOfReach.Count > 0 || notes.Damage.Count > 0
             || claim.Files.ExceptBy(files.Select(file => file.Path), file => file.Path).Any();
-        return leavesFilesBehind
-            || (notes.KeepUntil > view.Today && (claim.RecordsLostContent || judge.ToHold.Count > 0));
+        bool hasOldVersions = claim.RecordsLostContent || judge.ToHold.Count > 0;
+        return leavesFilesBehind || (notes.KeepUntil > view.Today && hasOldVersions);
     }
 }

@@ -10,13 +10,20 @@ internal sealed class SystemdWatchdog(ISystemdNotifier notifier, TimeSpan limit,
     /// <summary>
     /// The longest time that systemd allows between notifications, or null if this process has no watchdog.
     /// </summary>
-    public static TimeSpan? Limit =>
-        long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), CultureInfo.InvariantCulture, out long limit)
-            && limit > 0
-        && (Environment.GetEnvironmentVariable("WATCHDOG_PID")
-            ?? $"{Environment.ProcessId}") == $"{Environment.ProcessId}"
-            ? TimeSpan.FromMilliseconds(Math.Clamp(limit / 1000, 3, int.MaxValue))
-            : null;
+    public static TimeSpan? Limit
+    {
+        get
+        {
+            string? timeout = Environment.GetEnvironmentVariable("WATCHDOG_USEC");
+            string? watchedProcess = Environment.GetEnvironmentVariable("WATCHDOG_PID");
+            bool isSet = long.TryParse(timeout, CultureInfo.InvariantCulture, out long microseconds)
+                && microseconds > 0;
+            bool isForThisProcess = watchedProcess is null || watchedProcess == $"{Environment.ProcessId}";
+            return isSet && isForThisProcess
+                ? TimeSpan.FromMilliseconds(Math.Clamp(microseconds / 1000, 3, int.MaxValue))
+                : null;
+        }
+    }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {

@@ -36,8 +36,7 @@ internal sealed partial class DamageCommand(
             ["files"] = new JsonArray([.. happening.Files.Select(file => new JsonObject
             {
                 ["path"] = file.Path,
-                ["status"] = happening.Kind == "written" ? "modified"
-                    : file.Status == FileStatus.Unreadable ? "unreadable" : "damaged",
+                ["status"] = StatusOf(file, happening),
                 ["cause"] = JsonNames.Of(file.Cause),
                 ["restorable"] = file.IsRestorable,
                 ["restored"] = file.WasRestored,
@@ -73,6 +72,13 @@ internal sealed partial class DamageCommand(
             }
         }
     }
+
+    private static string StatusOf(FileReport file, FolderEvent happening) => (happening.Kind, file.Status) switch
+    {
+        ("written", _) => "modified",
+        (_, FileStatus.Unreadable) => "unreadable",
+        _ => "damaged",
+    };
 
     // Write errors are ignored, because the program may exit without reading its input.
     private static async Task FeedAsync(Stream input, string json)

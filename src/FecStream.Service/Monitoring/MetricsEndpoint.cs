@@ -55,8 +55,8 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
         byte[] head = new byte[LongestRequest];
         for (int length = 0, count; length < head.Length; length += count)
         {
-            if ((count =
-                await socket.ReceiveAsync(head.AsMemory(length), cancellationToken).ConfigureAwait(false)) == 0)
+            count = await socket.ReceiveAsync(head.AsMemory(length), cancellationToken).ConfigureAwait(false);
+            if (count == 0)
             {
                 break;
             }

@@ -44,8 +44,8 @@ internal static class FolderSettingsReader
         // The contents of a parity folder are never protected, so it must not contain any of the user's files.
         foreach ((_, Section item, _, Tree parity) in folders)
         {
-            if (folders.Exists(other => other.Tree.Contains(parity.Root)) && !ParityFolder.IsOne(parity.Root)
-                && NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name)))
+            bool isInsideProtectedFolder = folders.Exists(other => other.Tree.Contains(parity.Root));
+            if (isInsideProtectedFolder && !ParityFolder.IsOne(parity.Root) && HasUserFiles(parity))
             {
                 throw item["ParityPath"].Wrong(
                     "has other files in it, which would not be protected. Name a new folder");
@@ -82,6 +82,8 @@ internal static class FolderSettingsReader
                 new DirectoryInfo(folder.Root).EnumerateFileSystemInfos().Take(100).Select(file => file.Name)));
         return names;
     }
+
+    private static bool HasUserFiles(Tree parity) => NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name));
 
     private static Tree Place(Section value, string path) =>
         File.Exists(path)

@@ -55,18 +55,28 @@ internal sealed class Section(IConfiguration content, string folder)
     public List<Section> Items()
     {
         List<(string Key, Section Section)> items = [.. Children.Take(MaxItems + 1)];
-        return items.Count > MaxItems ? throw Wrong($"has more than {MaxItems} items")
-            : !items.TrueForAll(item => item.Key.All(char.IsAsciiDigit))
-                ? throw Wrong("must be a list in square brackets")
-            : Value is null ? items.ConvertAll(item => item.Section)
-            : [this];
+        if (items.Count > MaxItems)
+        {
+            throw Wrong($"has more than {MaxItems} items");
+        }
+
+        bool areKeysIndexes = items.TrueForAll(item => item.Key.All(char.IsAsciiDigit));
+        if (!areKeysIndexes)
+        {
+            throw Wrong("must be a list in square brackets");
+        }
+
+        return Value is null ? items.ConvertAll(item => item.Section) : [this];
     }
 
-    public string? Text() =>
-        Value is null && Exists ? throw Wrong("must be a single value, and not a list or a group")
-        : Value?.Contains('\uFFFD') == true ? throw Wrong("has a character that is not UTF-8. Save the file as UTF-8")
-        : Value?.Contains('\0') == true ? throw Wrong("has a NUL character")
-        : Value;
+    public string? Text() => Value switch
+    {
+        null when Exists => throw Wrong("must be a single value, and not a list or a group"),
+        string text when text.Contains('\uFFFD') =>
+            throw Wrong("has a character that is not UTF-8. Save the file as UTF-8"),
+        string text when text.Contains('\0') => throw Wrong("has a NUL character"),
+        _ => Value,
+    };
 
     public string RequiredText() => Text() ?? throw Wrong("is missing");
 

@@ -63,12 +63,17 @@ internal static class SettingsFile
             new(json, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
         for (int values = 0; reader.Read();)
         {
-            values += reader.TokenType is JsonTokenType.PropertyName or JsonTokenType.EndObject or JsonTokenType.EndArray ? 0 : 1;
-            string? fault = values > MaxValues ? $"there are more than {MaxValues} values"
-                : reader.CurrentDepth > Deepest ? $"groups and lists are nested more than {Deepest} deep"
-                : reader is { TokenType: JsonTokenType.PropertyName, ValueSpan.Length: > LongestKey }
-                    ? $"a key is longer than {LongestKey} bytes"
-                : null;
+            bool isValue = reader.TokenType
+                is not (JsonTokenType.PropertyName or JsonTokenType.EndObject or JsonTokenType.EndArray);
+            values += isValue ? 1 : 0;
+            string? fault = reader switch
+            {
+                _ when values > MaxValues => $"there are more than {MaxValues} values",
+                { CurrentDepth: > Deepest } => $"groups and lists are nested more than {Deepest} deep",
+                { TokenType: JsonTokenType.PropertyName, ValueSpan.Length: > LongestKey } =>
+                    $"a key is longer than {LongestKey} bytes",
+                _ => null,
+            };
             if (fault is not null)
             {
                 throw new SettingsException(

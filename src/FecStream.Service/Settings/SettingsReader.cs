@@ -66,8 +66,7 @@ internal sealed class SettingsReader
             : [];
         string program = folders.Select(folder => Path.Join(folder, name)).Prepend(words[0].RequiredPath())
             .SelectMany(path => OperatingSystem.IsWindows() ? [path, path + ".exe"] : (string[])[path])
-            .FirstOrDefault(path => File.Exists(path)
-                && (OperatingSystem.IsWindows() || (File.GetUnixFileMode(path) & (UnixFileMode)0b001_001_001) != 0))
+            .FirstOrDefault(IsExecutable)
             ?? throw value.Wrong($"names '{name}', which is not an executable program. No shell is used: "
                 + """write a list such as ["/usr/bin/logger", "-t", "fecstream"]""");
         return OperatingSystem.IsWindows() && Path.GetExtension(program).ToUpperInvariant() is ".BAT" or ".CMD"
@@ -75,6 +74,14 @@ internal sealed class SettingsReader
             : [program, .. words.Skip(1).Select(word => word.Text() ?? "")];
     }
 
+    private static bool IsExecutable(string path)
+    {
+        const UnixFileMode AnyExecute =
+            UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
+        return File.Exists(path) && (OperatingSystem.IsWindows() || (File.GetUnixFileMode(path) & AnyExecute) != 0);
+    }
+
+    // Reads an address to listen on, and rejects one that an earlier setting already uses.
     private HostPort Listen(Section value, bool isUdp = false) =>
         Address(value) is var address && (address.Port == 0 || _ports.TryAdd((address, isUdp), value.Name))
             ? address

@@ -37,8 +37,14 @@ public sealed class HostTests : SetTest
         var settings = new ServiceSettings
         {
             Folders =
-                [new(folder) { Settle = TimeSpan.FromSeconds(1), ScrubEvery =
-                    TimeSpan.FromSeconds(2), RepairWrittenFiles = true }],
+            [
+                new(folder)
+                {
+                    Settle = TimeSpan.FromSeconds(1),
+                    ScrubEvery = TimeSpan.FromSeconds(2),
+                    RepairWrittenFiles = true,
+                },
+            ],
             TunnelServers =
                 [new() { Listen = new("127.0.0.1", 0), Target = new("127.0.0.1", 1), Key = TunnelKey.Generate() }],
             Metrics = new("127.0.0.1", 0),
