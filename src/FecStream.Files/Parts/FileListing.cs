@@ -11,15 +11,15 @@ namespace FecStream.Files;
 /// <param name="clock">A monotonic clock.</param>
 internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, string parityFolder, Func<TimeSpan> clock)
 {
-    private readonly Dictionary<string, Sighting> _files = [];
+    private readonly Dictionary<string, ListedFile> _files = [];
     private readonly Dictionary<string, FileProblem> _problems = [];
-    private int _round;
+    private int _scanNumber;
 
     public Tree Tree => tree;
 
     public int Count => _files.Count;
 
-    public IEnumerable<Entry> Entries => _files.Values.Select(sighting => sighting.Entry);
+    public IEnumerable<Entry> Entries => _files.Values.Select(listed => listed.Entry);
 
     /// <summary>The files and folders that cannot be listed.</summary>
     public IReadOnlyCollection<FileProblem> Problems => _problems.Values;
@@ -33,32 +33,32 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
     public Entry? this[string path] => _files.GetValueOrDefault(path)?.Entry;
 
     /// <summary>The clock time at which a scan first saw the file with its current metadata.</summary>
-    public TimeSpan StillSince(string path) => _files[path].Since;
+    public TimeSpan UnchangedSince(string path) => _files[path].Since;
 
     /// <summary>
     /// Whether the state of a path is unknown, because the path or one of its parent folders cannot be read.
     /// </summary>
-    public bool IsOutOfReach(string path) => _problems.Count > 0 && Entry.FoldersOf(path).Append(path)
+    public bool IsInaccessible(string path) => _problems.Count > 0 && Entry.FoldersOf(path).Append(path)
         .Any(part => _problems.GetValueOrDefault(part)?.Kind == ProblemKind.Unreadable);
 
     /// <summary>Scans the whole tree.</summary>
     /// <exception cref="IOException">The tree's root folder cannot be read.</exception>
     public void Scan(CancellationToken cancellationToken)
     {
-        _round++;
+        _scanNumber++;
         List<FileProblem> problems = [];
         foreach (Entry entry in Walker(problems).Walk(cancellationToken))
         {
-            See(entry);
+            AddOrUpdate(entry);
         }
 
-        Sweep(_files.Keys, _problems.Keys, problems);
+        FinishScan(_files.Keys, _problems.Keys, problems);
     }
 
     /// <summary>Scans the given paths, and everything that is or was inside them.</summary>
     public void Scan(IReadOnlySet<string> paths, CancellationToken cancellationToken)
     {
-        _round++;
+        _scanNumber++;
         List<FileProblem> problems = [];
         TreeWalker walker = Walker(problems);
 
@@ -74,11 +74,11 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
                 && !Entry.FoldersOf(found.Path).Any(paths.Contains);
             foreach (Entry entry in isWalked ? walker.Walk(cancellationToken, from: found.Path) : [found])
             {
-                See(entry);
+                AddOrUpdate(entry);
             }
         }
 
-        Sweep(folders.Count > 0 ? _files.Keys.Where(IsCovered) : paths, _problems.Keys.Where(IsCovered), problems);
+        FinishScan(folders.Count > 0 ? _files.Keys.Where(IsCovered) : paths, _problems.Keys.Where(IsCovered), problems);
 
         bool IsCovered(string path)
         {
@@ -98,24 +98,24 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
     private TreeWalker Walker(List<FileProblem> problems) =>
         new(tree, new SetPreface("", IsFolder: true, 0, 0, exclude), parityFolder, problems.Add);
 
-    private void See(Entry entry)
+    private void AddOrUpdate(Entry entry)
     {
         if (entry.Kind != EntryKind.Folder && !OwnFiles.IsOne(Path.GetFileName(entry.Path)))
         {
-            if (!_files.TryGetValue(entry.Path, out Sighting? sighting) || sighting.Entry.Stat != entry.Stat)
+            if (!_files.TryGetValue(entry.Path, out ListedFile? listed) || listed.Entry.Stat != entry.Stat)
             {
-                _files[entry.Path] = sighting = new Sighting(entry, clock());
+                _files[entry.Path] = listed = new ListedFile(entry, clock());
                 Changes++;
             }
 
-            sighting.Round = _round;
+            listed.LastScan = _scanNumber;
         }
     }
 
     // Removes the files and problems that the current scan covered but did not find, and adds the new problems.
-    private void Sweep(IEnumerable<string> files, IEnumerable<string> oldProblems, List<FileProblem> problems)
+    private void FinishScan(IEnumerable<string> files, IEnumerable<string> oldProblems, List<FileProblem> problems)
     {
-        foreach (string path in files.Where(path => _files[path].Round != _round).ToList())
+        foreach (string path in files.Where(path => _files[path].LastScan != _scanNumber).ToList())
         {
             _files.Remove(path);
             (Changes, Removals) = (Changes + 1, Removals + 1);
@@ -132,13 +132,13 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
     }
 
     /// <summary>A listed file, and the clock time since which its metadata has been unchanged.</summary>
-    private sealed class Sighting(Entry entry, TimeSpan since)
+    private sealed class ListedFile(Entry entry, TimeSpan since)
     {
         public Entry Entry => entry;
 
         public TimeSpan Since => since;
 
         /// <summary>The number of the last scan that found the file.</summary>
-        public int Round { get; set; }
+        public int LastScan { get; set; }
     }
 }

@@ -12,7 +12,7 @@ internal static class FolderLock
     private const int SharingViolation = unchecked((int)0x80070020);
     private const int RetriesBeforeNotice = 100;
 
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(20);
 
     /// <summary>
     /// Waits for the lock and takes it. Returns null if no lock file can be made, in which case no process can write to
@@ -22,13 +22,13 @@ internal static class FolderLock
     /// <param name="exclusive">Whether to exclude readers as well as writers.</param>
     /// <param name="onWait">Called once if the wait is long.</param>
     /// <param name="cancellationToken">Cancels the wait.</param>
-    public static IDisposable? Take(string folder, bool exclusive, Action? onWait, CancellationToken cancellationToken)
+    public static IDisposable? Acquire(string folder, bool exclusive, Action? onWait, CancellationToken cancellationToken)
     {
-        int pauses = 0;
-        using SafeFileHandle? queue = Open("queue", isOwn: true);
+        int retries = 0;
+        using SafeFileHandle? queue = Open("queue", isExclusive: true);
         return Open("lock", exclusive);
 
-        SafeFileHandle? Open(string name, bool isOwn)
+        SafeFileHandle? Open(string name, bool isExclusive)
         {
             string path = Path.Join(folder, name);
             while (true)
@@ -43,16 +43,16 @@ internal static class FolderLock
                         Disk.CopyOwner(path, folder);
                     }
 
-                    return FileStat.Of(path)?.Kind == EntryKind.File ? LockedFile.Lock(path, isOwn) : null;
+                    return FileStat.Of(path)?.Kind == EntryKind.File ? LockedFile.Lock(path, isExclusive) : null;
                 }
                 catch (IOException busy) when (busy.HResult == Libc.WouldBlock || busy.HResult == SharingViolation)
                 {
-                    if (++pauses == RetriesBeforeNotice)
+                    if (++retries == RetriesBeforeNotice)
                     {
                         onWait?.Invoke();
                     }
 
-                    cancellationToken.WaitHandle.WaitOne(Pause);
+                    cancellationToken.WaitHandle.WaitOne(RetryDelay);
                 }
                 catch (Exception failure) when (FileErrors.IsFileError(failure))
                 {

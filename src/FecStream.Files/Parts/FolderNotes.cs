@@ -101,7 +101,7 @@ internal sealed class PartNotes
 /// </summary>
 internal sealed class FolderNotes
 {
-    private const int LongestFile = 256 << 20;
+    private const int MaxFileBytes = 256 << 20;
 
     public int Version { get; set; } = 1;
 
@@ -124,7 +124,7 @@ internal sealed class FolderNotes
         try
         {
             using SafeFileHandle file = Disk.Open(Path.Join(parityFolder, OwnFiles.FolderNotes), FileAccess.Read);
-            byte[] bytes = new byte[RandomAccess.GetLength(file) is <= LongestFile and long length ? length : 0];
+            byte[] bytes = new byte[RandomAccess.GetLength(file) is <= MaxFileBytes and long length ? length : 0];
             return Parse(bytes.AsSpan(0, new Disk().Read(file, bytes, 0)));
         }
         catch (Exception failure) when (failure is NotSupportedException || FileErrors.IsFileError(failure))
@@ -138,7 +138,7 @@ internal sealed class FolderNotes
         try
         {
             FolderNotes? notes = JsonSerializer.Deserialize(json, NotesJson.Default.FolderNotes);
-            return notes is { Version: 1, IsSound: true } ? notes : new();
+            return notes is { Version: 1, IsValid: true } ? notes : new();
         }
         catch (JsonException)
         {
@@ -190,7 +190,7 @@ internal sealed class FolderNotes
     }
 
     // The JSON deserializer rejects null in properties, but not in the items of collections.
-    private bool IsSound =>
+    private bool IsValid =>
         Folder?.Contains('\0') != true
         && !Exclude.Concat(Mounts).Contains(null)
         && !ReportedWrites.Contains(null!)

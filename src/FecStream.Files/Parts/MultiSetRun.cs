@@ -27,8 +27,8 @@ internal sealed class MultiSetRun
         _operation = new OperationContext(options, scratchFolder: null, cancellationToken);
         _assignment = new PartAssignment(parts, listing, notes);
         _only = options.Only is null ? null : new PathSelection(options.Only);
-        _listed = [.. _assignment.Claims.SelectMany(claim =>
-            ScopeOf(claim).Concat(RenamedIn(claim)?.Values.AsEnumerable() ?? []))];
+        _listed = [.. _assignment.Comparisons.SelectMany(comparison =>
+            ScopeOf(comparison).Concat(RenamedIn(comparison)?.Values.AsEnumerable() ?? []))];
         _untrackedFiles = listing.Entries.Where(file => !_listed.Contains(file.Path)).ToDictionary(file => file.Path);
         _timeSample = new TimeSample(_operation, _assignment, listing);
         _only?.RequireAMatchAmong(_listed.Select(path => (path, false)));
@@ -37,15 +37,15 @@ internal sealed class MultiSetRun
     public List<SetReport> ForEachPart(Func<VerifyRepairRun, SetReport> operation)
     {
         List<SetReport> reports = [];
-        foreach (PartComparison claim in _assignment.Claims)
+        foreach (PartComparison comparison in _assignment.Comparisons)
         {
-            Dictionary<string, string>? renamed = RenamedIn(claim);
+            Dictionary<string, string>? renamed = RenamedIn(comparison);
             HashSet<string> scope =
-                [.. ScopeOf(claim)
+                [.. ScopeOf(comparison)
                     .Where(path => IsSelected(path) || IsSelected(renamed?.GetValueOrDefault(path) ?? path))];
             if (scope.Count > 0)
             {
-                reports.Add(RunPart(claim, scope, operation));
+                reports.Add(RunPart(comparison, scope, operation));
             }
         }
 
@@ -74,7 +74,7 @@ internal sealed class MultiSetRun
             return report;
         });
         Dictionary<string, string> errors =
-            target.CopyUnlisted(Unlisted().Where(entry => !renamed.Contains(entry.Path)));
+            target.CopyUnlisted(UntrackedEntries().Where(entry => !renamed.Contains(entry.Path)));
         target.Finish();
         return Report(reports, errors);
     }
@@ -88,7 +88,7 @@ internal sealed class MultiSetRun
         [
             .. reports.SelectMany(report => report.Files)
                 .DistinctBy(file => file.Path).OrderBy(file => file.Path, Entry.PathOrder),
-            .. Unlisted().Select(entry => entry.Path).Order(Entry.PathOrder)
+            .. UntrackedEntries().Select(entry => entry.Path).Order(Entry.PathOrder)
                 .Select(path =>
                     new FileReport(path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(path) }),
         ],
@@ -101,38 +101,38 @@ internal sealed class MultiSetRun
 
     // Edits and deletions of a held part's files were made by the user and are already accepted, so only the files that
     // the held part still covers are checked.
-    private static IEnumerable<string> ScopeOf(PartComparison claim) => claim.Part.IsHeld
-        ? claim.RecordedPaths
-        : claim.Part.Records.Except(claim.Ceded).Select(record => record.Path);
+    private static IEnumerable<string> ScopeOf(PartComparison comparison) => comparison.Part.IsHeld
+        ? comparison.RecordedPaths
+        : comparison.Part.Records.Except(comparison.Superseded).Select(record => record.Path);
 
-    private static Dictionary<string, string>? RenamedIn(PartComparison claim) =>
-        claim.Part.IsHeld ? claim.Renamed : null;
+    private static Dictionary<string, string>? RenamedIn(PartComparison comparison) =>
+        comparison.Part.IsHeld ? comparison.Renamed : null;
 
     private static Entry Placeholder(string path, EntryKind kind) => new(path, default(FileStat) with { Kind = kind });
 
     private bool IsSelected(string path) => _only?.Contains(path) != false;
 
-    private IEnumerable<Entry> Unlisted() => _untrackedFiles.Values
+    private IEnumerable<Entry> UntrackedEntries() => _untrackedFiles.Values
         .Concat(_listing.Problems.Select(problem => problem.Path).Except(_listed)
             .Select(path => Placeholder(path, EntryKind.Special)))
         .Where(entry => IsSelected(entry.Path));
 
-    private SetReport RunPart(PartComparison claim, HashSet<string> scope, Func<VerifyRepairRun, SetReport> operation)
+    private SetReport RunPart(PartComparison comparison, HashSet<string> scope, Func<VerifyRepairRun, SetReport> operation)
     {
         PartHistory history =
-            _notes.Of(claim.Part).ToHistory(claim.Part) with { IntactElsewhere = new(() => _timeSample.Around(claim)) };
+            _notes.Of(comparison.Part).ToHistory(comparison.Part) with { IntactElsewhere = new(() => _timeSample.SampleNear(comparison)) };
         using VerifyRepairRun run =
-            new(claim.Part.Path, _options with { Renamed = RenamedIn(claim), History = history }, _writes,
+            new(comparison.Part.Path, _options with { Renamed = RenamedIn(comparison), History = history }, _writes,
                 _operation.Token);
         SetState state = run.State;
 
         // When a file is repaired under its new name, the folders of its old path must not be recreated.
         state.Scope =
             [.. scope, .. Entry.WithFolders(scope.Where(path => !_writes || state.Tree.Current(path) == path))];
-        state.UntrackedFiles.AddRange(claim.Departed.Count > 0 ? _untrackedFiles.Values : []);
+        state.UntrackedFiles.AddRange(comparison.OutdatedRecords.Count > 0 ? _untrackedFiles.Values : []);
         state.UnlistedFolders.AddRange(state.UntrackedFiles.SelectMany(file => Entry.FoldersOf(file.Path)).Distinct()
             .Select(path => Placeholder(path, EntryKind.Folder)));
-        state.Neighbours.AddRange(_assignment.Lookalikes(claim).Where(file => !_untrackedFiles.ContainsKey(file.Path)));
+        state.Neighbours.AddRange(_assignment.Lookalikes(comparison).Where(file => !_untrackedFiles.ContainsKey(file.Path)));
         SetReport report = operation(run);
         foreach (string path in state.InScope.Where(finding => finding.WasRenamedBack)
             .Select(finding => finding.MatchingFile!.Path)
@@ -142,7 +142,7 @@ internal sealed class MultiSetRun
         }
 
         List<PartRecord> files =
-            [.. claim.Part.Records.Where(file => file.Kind == EntryKind.File && scope.Contains(file.Path))];
+            [.. comparison.Part.Records.Where(file => file.Kind == EntryKind.File && scope.Contains(file.Path))];
         return report with
         {
             Files = [.. report.Files.Where(file => file.Status != FileStatus.New)],

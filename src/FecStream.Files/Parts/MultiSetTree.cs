@@ -13,13 +13,13 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     /// <summary>Returns the parts with their indexes loaded.</summary>
     public IReadOnlyList<Part> ReadParts(CancellationToken cancellationToken)
     {
-        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: false, onWait, cancellationToken);
+        using IDisposable? folderLock = FolderLock.Acquire(_parityFolder, exclusive: false, onWait, cancellationToken);
         return Load(new Disk(), cancellationToken);
     }
 
     public SetReport Verify(VerifyOptions options, CancellationToken cancellationToken)
     {
-        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: false, onWait, cancellationToken);
+        using IDisposable? folderLock = FolderLock.Acquire(_parityFolder, exclusive: false, onWait, cancellationToken);
         MultiSetRun run = Begin(options, writes: false, cancellationToken);
         return run.Report(run.ForEachPart(part => part.Verify()));
     }
@@ -27,14 +27,14 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     public SetReport Repair(RepairOptions options, CancellationToken cancellationToken)
     {
         bool isInPlace = options.Destination is null;
-        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: isInPlace, onWait, cancellationToken);
+        using IDisposable? folderLock = FolderLock.Acquire(_parityFolder, exclusive: isInPlace, onWait, cancellationToken);
         MultiSetRun run = Begin(options, writes: isInPlace, cancellationToken);
         return isInPlace ? run.Report(run.ForEachPart(part => part.RepairInPlace(options))) : run.Copy(options);
     }
 
     public UndoReport Undo(UndoOptions options, CancellationToken cancellationToken)
     {
-        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: true, onWait, cancellationToken);
+        using IDisposable? folderLock = FolderLock.Acquire(_parityFolder, exclusive: true, onWait, cancellationToken);
         Tree tree = TreeOf(options.Base, FolderNotes.Read(_parityFolder), writes: true);
         VerifyOptions check = options.ForCheck() with { Base = tree.Root };
         ParityFolder folder = new(_parityFolder, options.Disk);
@@ -80,10 +80,10 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     }
 
     private Tree TreeOf(string? given, FolderNotes notes, bool writes) =>
-        new(Tree.Resolve(given ?? Base(notes, writes)), IsFolder: true);
+        new(Tree.Resolve(given ?? ResolveBase(notes, writes)), IsFolder: true);
 
     // The notes file may come from an untrusted source, so the path in it is used only for reading, never for writing.
-    private string Base(FolderNotes notes, bool writes)
+    private string ResolveBase(FolderNotes notes, bool writes)
     {
         bool isInsideTree = notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.UsualName;
         if (isInsideTree)

@@ -11,10 +11,10 @@ internal sealed class ParityFolder(string path, Disk disk)
     public const string UsualName = ".fecstream";
 
     private const int Digits = 8;
-    private const string Live = Tree.SetExtension;
-    private const string Held = ".held" + Tree.SetExtension;
+    private const string LiveExtension = Tree.SetExtension;
+    private const string HeldExtension = ".held" + Tree.SetExtension;
 
-    private int _highest;
+    private int _highestNumber;
 
     public string Path => path;
 
@@ -43,10 +43,10 @@ internal sealed class ParityFolder(string path, Disk disk)
             ? number
             : null;
 
-    public static bool IsHeldPart(string path) => path.EndsWith(Held, StringComparison.Ordinal);
+    public static bool IsHeldPart(string path) => path.EndsWith(HeldExtension, StringComparison.Ordinal);
 
     public static bool IsLivePart(string name) =>
-        name.Length == Digits + Live.Length && name.EndsWith(Live, StringComparison.Ordinal);
+        name.Length == Digits + LiveExtension.Length && name.EndsWith(LiveExtension, StringComparison.Ordinal);
 
     /// <summary>
     /// Loads the parts that are new, have changed, or could not be read before. Returns whether the list of parts
@@ -66,14 +66,14 @@ internal sealed class ParityFolder(string path, Disk disk)
                 continue;
             }
 
-            _highest = Math.Max(_highest, number);
+            _highestNumber = Math.Max(_highestNumber, number);
             string file = System.IO.Path.Join(path, name);
-            if (name[Digits..] is Live or Held && FileStat.Of(file) is { Kind: EntryKind.File } stat)
+            if (name[Digits..] is LiveExtension or HeldExtension && FileStat.Of(file) is { Kind: EntryKind.File } stat)
             {
                 Part? before = known.GetValueOrDefault(file);
                 parts.Add(before is { Failure: null } && before.Stat == stat
                     ? before
-                    : new Part(number, name[Digits..] == Held, file, stat).Load(disk, cancellationToken));
+                    : new Part(number, name[Digits..] == HeldExtension, file, stat).Load(disk, cancellationToken));
                 differs |= !ReferenceEquals(before, parts[^1]);
             }
         }
@@ -87,15 +87,15 @@ internal sealed class ParityFolder(string path, Disk disk)
     /// <summary>
     /// Creates the folder with access for its owner only, because parity reveals file names and content.
     /// </summary>
-    public void Create(string modelForOwner) =>
-        FileErrors.Guard("create", $"'{path}'", () => disk.CreatePrivateFolder(path, modelForOwner));
+    public void Create(string ownerTemplate) =>
+        FileErrors.Guard("create", $"'{path}'", () => disk.CreatePrivateFolder(path, ownerTemplate));
 
     /// <summary>An unused part number, and the path for a live part with that number.</summary>
-    public (int Number, string Path) Next() => _highest < 99_999_999
-        ? (_highest + 1, PathOf(_highest + 1, Live))
+    public (int Number, string Path) NextUnused() => _highestNumber < 99_999_999
+        ? (_highestNumber + 1, PathOf(_highestNumber + 1, LiveExtension))
         : throw new IOException($"'{path}' has run out of numbers for its sets.");
 
-    public string HeldPathOf(Part part) => PathOf(part.Number, Held);
+    public string HeldPathOf(Part part) => PathOf(part.Number, HeldExtension);
 
     /// <summary>Turns a live part into a held part by renaming its parity file.</summary>
     public void Hold(Part part) => Change(part, () => disk.Move(part.Path, HeldPathOf(part), overwrite: false));

@@ -24,7 +24,7 @@ internal sealed record PartRecord(
     /// Whether an entry has the recorded kind and modification time (for a symlink, the recorded target), and so shows
     /// no sign of an edit. The entry's content may still differ.
     /// </summary>
-    public bool HasTimeOf(Entry now) =>
+    public bool HasRecordedTime(Entry now) =>
         Kind == now.Kind && Target == now.Target && (Kind == EntryKind.Link || now.Stat.Modified.StandsFor(Modified));
 }
 

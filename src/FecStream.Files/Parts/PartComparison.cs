@@ -15,7 +15,7 @@ internal sealed class PartComparison(Part part)
     public long MemberBytes { get; set; }
 
     /// <summary>
-    /// The matching files whose change time or permissions have changed. A program may have written to them.
+    /// The members whose change time or permissions have changed. A program may have written to them.
     /// </summary>
     public List<Entry> Touched { get; } = [];
 
@@ -28,49 +28,49 @@ internal sealed class PartComparison(Part part)
     /// <summary>
     /// Possible renames: files that match a vanished file only in size and time. The service never repairs them.
     /// </summary>
-    public List<(PartRecord Record, Entry Now)> Guessed { get; } = [];
+    public List<(PartRecord Record, Entry Now)> PossiblyMoved { get; } = [];
 
     /// <summary>The records whose files were edited, renamed or deleted.</summary>
-    public List<PartRecord> Departed { get; } = [];
+    public List<PartRecord> OutdatedRecords { get; } = [];
 
     /// <summary>The records whose files are covered by another part that takes precedence.</summary>
-    public List<PartRecord> Ceded { get; } = [];
+    public List<PartRecord> Superseded { get; } = [];
 
     /// <summary>
-    /// Whether any record in <see cref="Ceded"/> has a different hash in the part that now covers the file.
+    /// Whether any record in <see cref="Superseded"/> has a different hash in the part that now covers the file.
     /// </summary>
     public bool HasOlderContent { get; set; }
 
     /// <summary>
     /// Whether the part records content that the tree may no longer have, which is a reason to hold the part.
     /// </summary>
-    public bool RecordsLostContent => Departed.Count > 0 || HasOlderContent;
+    public bool RecordsLostContent => OutdatedRecords.Count > 0 || HasOlderContent;
 
     /// <summary>
     /// The records whose files cannot be inspected, because the file or a parent folder is unreadable.
     /// </summary>
-    public List<PartRecord> OutOfReach { get; } = [];
+    public List<PartRecord> Inaccessible { get; } = [];
 
-    /// <summary>All the files on disk that this part covers: matching, moved and possibly moved.</summary>
-    public IEnumerable<Entry> Files => Members.Concat(Moved.Concat(Guessed).Select(move => move.Now));
+    /// <summary>All the files on disk that this part covers: its members, and moved or possibly moved files.</summary>
+    public IEnumerable<Entry> Files => Members.Concat(Moved.Concat(PossiblyMoved).Select(move => move.Now));
 
     /// <summary>The paths of <see cref="Files"/> and of the inaccessible records.</summary>
     public IEnumerable<string> Paths =>
-        Files.Select(file => file.Path).Concat(OutOfReach.Select(record => record.Path));
+        Files.Select(file => file.Path).Concat(Inaccessible.Select(record => record.Path));
 
     /// <summary>The recorded paths of all the files that this part may repair.</summary>
     public IEnumerable<string> RecordedPaths => Members.Select(file => file.Path)
-        .Concat(Moved.Select(move => move.Record).Concat(OutOfReach).Select(record => record.Path));
+        .Concat(Moved.Select(move => move.Record).Concat(Inaccessible).Select(record => record.Path));
 
     /// <summary>
     /// Treats the possible renames to the given paths as certain, so that a check compares those files with their
     /// records.
     /// </summary>
-    public void TrustGuesses(IEnumerable<string> paths)
+    public void ConfirmMoves(IEnumerable<string> paths)
     {
         HashSet<string> trusted = [.. paths];
-        Moved.AddRange(Guessed.Where(move => trusted.Contains(move.Now.Path)));
-        Guessed.RemoveAll(move => trusted.Contains(move.Now.Path));
+        Moved.AddRange(PossiblyMoved.Where(move => trusted.Contains(move.Now.Path)));
+        PossiblyMoved.RemoveAll(move => trusted.Contains(move.Now.Path));
     }
 
     /// <summary>Maps the recorded path of each file in <see cref="Moved"/> to its current path.</summary>

@@ -9,7 +9,7 @@ internal sealed class PartWriter(OperationContext operation, Tree tree, double r
     /// <summary>Returns the problems that prevented the write. If there are none, the part is on the disk.</summary>
     /// <param name="path">An unused path for the parity file.</param>
     /// <param name="files">The files to protect.</param>
-    /// <param name="judge">
+    /// <param name="approve">
     /// Receives the hashes of the files as they were read, and returns the problems that forbid the commit.
     /// </param>
     /// <param name="replaces">
@@ -17,7 +17,7 @@ internal sealed class PartWriter(OperationContext operation, Tree tree, double r
     /// <paramref name="path"/>.
     /// </param>
     public List<FileProblem> TryWrite(
-        string path, IEnumerable<Entry> files, Func<List<(Entry File, ContentHash Hash)>, List<FileProblem>> judge,
+        string path, IEnumerable<Entry> files, Func<List<(Entry File, ContentHash Hash)>, List<FileProblem>> approve,
         Func<Part?> replaces)
     {
         Dictionary<string, Entry> wanted = files.ToDictionary(file => file.Path);
@@ -39,7 +39,7 @@ internal sealed class PartWriter(OperationContext operation, Tree tree, double r
         problems = new ParityBuilder(operation, tree, index, output).Build();
         problems = problems.Count > 0
             ? problems
-            : judge([.. entries.All.Where(entry => entry.Kind == EntryKind.File)
+            : approve([.. entries.All.Where(entry => entry.Kind == EntryKind.File)
                 .Select(file => (file, index.HashOf(file)))]);
         if (problems.Count == 0)
         {

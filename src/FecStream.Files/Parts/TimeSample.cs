@@ -14,25 +14,25 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
     private HashSet<string>? _foldersWithOldTimes;
 
     /// <summary>The files of a part that have their recorded name and size, but a new modification time.</summary>
-    public static IEnumerable<(PartRecord Record, Entry Now)> Retimed(PartComparison claim, FileListing listing) =>
-        from record in claim.Part.IsHeld ? claim.Moved.Select(move => move.Record) : claim.Departed
+    public static IEnumerable<(PartRecord Record, Entry Now)> Retimed(PartComparison comparison, FileListing listing) =>
+        from record in comparison.Part.IsHeld ? comparison.Moved.Select(move => move.Record) : comparison.OutdatedRecords
         let now = listing[record.Path]
-        where record.Size > 0 && now?.Size == record.Size && !record.HasTimeOf(now)
+        where record.Size > 0 && now?.Size == record.Size && !record.HasRecordedTime(now)
         select (record, now);
 
     /// <summary>
     /// Reads the smallest few files with new times, and returns the times of the intact ones. Reads nothing unless most
     /// of the tree has new times, or a whole folder that contains files of this part does.
     /// </summary>
-    public IntactTimes Around(PartComparison claim)
+    public IntactTimes SampleNear(PartComparison comparison)
     {
-        _retimed ??= [.. assignment.Claims.SelectMany(other => Retimed(other, listing))];
-        _foldersWithOldTimes ??= [.. assignment.Claims.SelectMany(other => other.Members)
+        _retimed ??= [.. assignment.Comparisons.SelectMany(other => Retimed(other, listing))];
+        _foldersWithOldTimes ??= [.. assignment.Comparisons.SelectMany(other => other.Members)
             .SelectMany(file => Entry.FoldersOf(file.Path))];
-        bool isMostOfTheTree = _retimed.Count > assignment.Claims.Sum(other => other.Members.Count);
+        bool isMostOfTheTree = _retimed.Count > assignment.Comparisons.Sum(other => other.Members.Count);
         string? folder = isMostOfTheTree
             ? ""
-            : Retimed(claim, listing)
+            : Retimed(comparison, listing)
                 .SelectMany(file => Entry.FoldersOf(file.Record.Path))
                 .FirstOrDefault(path => !_foldersWithOldTimes.Contains(path));
         if (folder is not null && !_byFolder.ContainsKey(folder))

@@ -16,7 +16,7 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
     private HashSet<string>? _paths = [];
     private FileSystemWatcher? _watcher;
     private (string Root, ulong? Identity) _watched;
-    private bool _hasComplained;
+    private bool _hasWarned;
     private volatile bool _hasFailed;
 
     /// <summary>
@@ -44,7 +44,7 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
     private void Watch()
     {
         string root = Tree.Resolve(settings.Path);
-        (string, ulong?) now = (root, FileStat.Of(root) is { Kind: EntryKind.Folder } facts ? facts.Identity : null);
+        (string, ulong?) now = (root, FileStat.Of(root) is { Kind: EntryKind.Folder } stat ? stat.Identity : null);
         if (now == _watched && !_hasFailed)
         {
             return;
@@ -62,7 +62,7 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         }
         catch (Exception failure) when (failure is ArgumentException || FileErrors.IsFileError(failure))
         {
-            Complain(failure);
+            WarnOnce(failure);
         }
     }
 
@@ -76,25 +76,25 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
                 | NotifyFilters.Size
                 | NotifyFilters.Attributes,
         };
-        _watcher.Created += (_, change) => Note(change.FullPath);
-        _watcher.Deleted += (_, change) => Note(change.FullPath);
+        _watcher.Created += (_, change) => OnPathChanged(change.FullPath);
+        _watcher.Deleted += (_, change) => OnPathChanged(change.FullPath);
 
         // Windows reports a folder as changed whenever an entry in it changes. Ignore that, to avoid rescanning the
         // whole folder.
         _watcher.Changed += (_, change) =>
-            Note(OperatingSystem.IsWindows() && Directory.Exists(change.FullPath) ? "" : change.FullPath);
-        _watcher.Renamed += (_, change) => Array.ForEach([change.OldFullPath, change.FullPath], Note);
+            OnPathChanged(OperatingSystem.IsWindows() && Directory.Exists(change.FullPath) ? "" : change.FullPath);
+        _watcher.Renamed += (_, change) => Array.ForEach([change.OldFullPath, change.FullPath], OnPathChanged);
         _watcher.Error += (_, error) =>
         {
             // On Windows, a watch on a network share ends when the connection drops.
             bool isOverflow = error.GetException() is InternalBufferOverflowException;
-            _hasFailed |= OperatingSystem.IsWindows() && !isOverflow && !_hasComplained;
-            Complain(error.GetException());
+            _hasFailed |= OperatingSystem.IsWindows() && !isOverflow && !_hasWarned;
+            WarnOnce(error.GetException());
             Add(null);
         };
         _watcher.EnableRaisingEvents = true;
 
-        void Note(string full)
+        void OnPathChanged(string full)
         {
             if (!tree.Contains(full) || (parity.Contains(full) && !parity.Contains(tree.Root)))
             {
@@ -133,11 +133,11 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         }
     }
 
-    private void Complain(Exception failure)
+    private void WarnOnce(Exception failure)
     {
-        if (failure is not InternalBufferOverflowException && !_hasComplained)
+        if (failure is not InternalBufferOverflowException && !_hasWarned)
         {
-            _hasComplained = true;
+            _hasWarned = true;
             LogNoEvents(settings.Path, failure.Message.TrimEnd('.'));
         }
     }

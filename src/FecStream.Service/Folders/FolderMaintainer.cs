@@ -6,17 +6,17 @@ namespace FecStream.Service;
 /// </summary>
 internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter reporter, TimeProvider time)
 {
-    private static readonly TimeSpan LookAgain = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan FirstRetryDelay = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan MaxRetryDelay = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan NeverInThisRun = TimeSpan.FromDays(365);
     private static readonly TimeSpan LastSaveTimeout = TimeSpan.FromSeconds(3);
 
     private readonly UnmountGuard _unmounts = new(reporter);
     private FolderContext? _context;
-    private TimeSpan _retry;
+    private TimeSpan _retryDelay;
 
     /// <summary>The number of files in the current listing.</summary>
-    public int Files => _context?.View.Listing.Count ?? 0;
+    public int FileCount => _context?.View.Listing.Count ?? 0;
 
     /// <summary>
     /// Runs the most urgent update or scrub, if one is due, and returns the time until the next step.
@@ -27,10 +27,10 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     {
         try
         {
-            FolderContext context = Observe(hints, cancellationToken);
+            FolderContext context = RefreshView(hints, cancellationToken);
             reporter.Clear(Alarm.Folder);
-            TimeSpan wait = Act(context, cancellationToken);
-            Save(now: wait > TimeSpan.Zero, cancellationToken);
+            TimeSpan wait = RunDueWork(context, cancellationToken);
+            SaveNotes(now: wait > TimeSpan.Zero, cancellationToken);
             reporter.Status = FolderStatus.Of(context.View, context.Planner);
 
             // Keep no state for an empty folder: a disk may still be mounted there, with its own notes file.
@@ -38,14 +38,14 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             _context = isEmptyWithoutParts ? null : context;
             return wait;
         }
-        catch (Exception failure) when (IsTrouble(failure))
+        catch (Exception failure) when (IsRecoverable(failure))
         {
             // Drop the cached state: it may describe a disk that was unmounted, and must not be written to the file
             // system under the mount point. The exception is an empty folder whose parts are still there.
             bool isEmptyWithParts = _context?.View is { Listing.Count: 0, Parity.Parts: [_, ..] };
             _context = isEmptyWithParts ? _context : null;
             reporter.Raise(Alarm.Folder, failure.Message);
-            return LookAgain;
+            return FirstRetryDelay;
         }
     }
 
@@ -59,7 +59,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     public FolderView CatchUp(bool mayBeEmpty, Func<FolderView, bool> mayStart, CancellationToken cancellationToken)
     {
         _unmounts.MayBeEmpty = mayBeEmpty;
-        FolderContext context = Observe(hints: null, cancellationToken);
+        FolderContext context = RefreshView(hints: null, cancellationToken);
         if (!mayStart(context.View))
         {
             return context.View;
@@ -69,7 +69,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         {
             while (CatchUpOneStep(context, cancellationToken))
             {
-                Save(now: false, cancellationToken);
+                SaveNotes(now: false, cancellationToken);
             }
         }
         finally
@@ -86,7 +86,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         using CancellationTokenSource timeout = new(LastSaveTimeout);
         try
         {
-            Save(now: true, timeout.Token);
+            SaveNotes(now: true, timeout.Token);
         }
         catch (OperationCanceledException)
         {
@@ -94,13 +94,13 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         }
     }
 
-    private void Save(bool now, CancellationToken cancellationToken)
+    private void SaveNotes(bool now, CancellationToken cancellationToken)
     {
         string? error = FileErrors.Try(() =>
         {
             if (_context?.View is FolderView view && view.AreNotesDue(now))
             {
-                using IDisposable? turn = view.AcquireLock(exclusive: false, cancellationToken);
+                using IDisposable? folderLock = view.AcquireLock(exclusive: false, cancellationToken);
                 view.SaveNotes();
             }
         });
@@ -115,11 +115,11 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     }
 
     // True for errors of the environment or the user's input. An ArgumentException that names a parameter is a bug.
-    private static bool IsTrouble(Exception failure) =>
+    private static bool IsRecoverable(Exception failure) =>
         failure is ArgumentException { ParamName: null } || FileErrors.IsFileError(failure);
 
     // Brings the listing up to date, and throws if the folder seems to be unmounted.
-    private FolderContext Observe(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
+    private FolderContext RefreshView(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
     {
         Tree tree = new(Tree.Resolve(settings.Path), IsFolder: true);
         if (!FileSystem.IsFolder(tree.Root))
@@ -145,57 +145,57 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         return _context;
     }
 
-    private void Tend(FolderContext context, CancellationToken cancellationToken)
+    private void DoHousekeeping(FolderContext context, CancellationToken cancellationToken)
     {
-        LookAfterUnreadableParts(context.View, cancellationToken);
-        context.Scrubber.Prune();
-        context.HeldSets.Tend();
-        reporter.Unlisted(context.View.Listing.Problems);
+        HandleUnreadableParts(context.View, cancellationToken);
+        context.Scrubber.PruneKnownDamage();
+        context.HeldParts.ReportAndRelease();
+        reporter.ReportUnlisted(context.View.Listing.Problems);
     }
 
     private bool CatchUpOneStep(FolderContext context, CancellationToken cancellationToken)
     {
-        Tend(context, cancellationToken);
-        if (context.Scrubber.InDoubt() is PartComparison doubted)
+        DoHousekeeping(context, cancellationToken);
+        if (context.Scrubber.FindUrgent() is PartComparison urgent)
         {
-            Try(Alarm.Scrub, () => context.Scrubber.Scrub(doubted.Part.Number, cancellationToken), _ =>
-                context.Scrubber.Pause(doubted, NeverInThisRun));
+            RunWithBackoff(Alarm.Scrub, () => context.Scrubber.Scrub(urgent.Part.Number, cancellationToken), _ =>
+                context.Scrubber.Pause(urgent, NeverInThisRun));
             return true;
         }
 
-        if (context.Planner.Next().Update is Update update)
+        if (context.Planner.Next().Update is PlannedUpdate update)
         {
-            Try(Alarm.Update, () => Update(context, update, cancellationToken), _ =>
-                context.Planner.PutOff(update, NeverInThisRun));
+            RunWithBackoff(Alarm.Update, () => Update(context, update, cancellationToken), _ =>
+                context.Planner.DelayRetry(update, NeverInThisRun));
             return true;
         }
 
         return false;
     }
 
-    private TimeSpan Act(FolderContext context, CancellationToken cancellationToken)
+    private TimeSpan RunDueWork(FolderContext context, CancellationToken cancellationToken)
     {
         (FolderView view, UpdatePlanner planner, Scrubber scrubber) = (context.View, context.Planner, context.Scrubber);
-        Tend(context, cancellationToken);
-        PartComparison? doubted = scrubber.InDoubt();
-        (Update? update, TimeSpan due) = planner.Next();
+        DoHousekeeping(context, cancellationToken);
+        PartComparison? urgent = scrubber.FindUrgent();
+        (PlannedUpdate? update, TimeSpan due) = planner.Next();
         (PartComparison? next, TimeSpan wait) = scrubber.Next();
 
         // Updates come first, because edited files use up the old parity. But a folder that changes constantly must be
         // scrubbed too, so scrubs alternate with updates once a scrub is overdue by a whole interval.
-        bool isScrubsTurn = context.WasUpdate && wait < -settings.ScrubEvery;
-        PartComparison? dueForScrub = doubted ?? (wait <= TimeSpan.Zero ? next : null);
-        context.WasUpdate = doubted is null && update is not null && !isScrubsTurn;
+        bool isScrubStarved = context.WasUpdate && wait < -settings.ScrubEvery;
+        PartComparison? dueForScrub = urgent ?? (wait <= TimeSpan.Zero ? next : null);
+        context.WasUpdate = urgent is null && update is not null && !isScrubStarved;
         if (context.WasUpdate)
         {
-            Try(Alarm.Update, () => Update(context, update!, cancellationToken), pause =>
-                planner.PutOff(update!, pause));
+            RunWithBackoff(Alarm.Update, () => Update(context, update!, cancellationToken), pause =>
+                planner.DelayRetry(update!, pause));
         }
-        else if (dueForScrub is PartComparison claim)
+        else if (dueForScrub is PartComparison comparison)
         {
-            Try(Alarm.Scrub, () => scrubber.Scrub(claim.Part.Number, cancellationToken), pause =>
+            RunWithBackoff(Alarm.Scrub, () => scrubber.Scrub(comparison.Part.Number, cancellationToken), pause =>
             {
-                scrubber.Pause(claim, pause);
+                scrubber.Pause(comparison, pause);
                 view.AcquireLock(exclusive: false, cancellationToken)?.Dispose();
             });
         }
@@ -219,27 +219,27 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
     // Rescans the files of a planned update, plans again under the exclusive lock, and runs the update if the new plan
     // is still for the same part.
-    private void Update(FolderContext context, Update planned, CancellationToken cancellationToken)
+    private void Update(FolderContext context, PlannedUpdate planned, CancellationToken cancellationToken)
     {
         FolderView view = context.View;
-        IEnumerable<string> recorded = planned.Claim?.Part.Records.Select(record => record.Path) ?? [];
+        IEnumerable<string> recorded = planned.Comparison?.Part.Records.Select(record => record.Path) ?? [];
         view.Refresh(planned.Files.Select(file => file.Path).Concat(recorded), cancellationToken);
-        if (view.Listing.Count == 0 && planned.Claim is null)
+        if (view.Listing.Count == 0 && planned.Comparison is null)
         {
             return;
         }
 
-        view.Parity.Create(modelForOwner: view.Tree.Root);
-        using IDisposable? turn = view.AcquireLock(exclusive: true, cancellationToken);
-        context.Updater.Tidy(cancellationToken);
+        view.Parity.Create(ownerTemplate: view.Tree.Root);
+        using IDisposable? folderLock = view.AcquireLock(exclusive: true, cancellationToken);
+        context.Updater.RecoverAndCleanUp(cancellationToken);
         _unmounts.Check(view);
         context.MassChanges.Mark(cancellationToken);
-        context.Scrubber.Prune();
-        if (context.Planner.Next().Update is Update update && update.Claim?.Part.Number == planned.Claim?.Part.Number)
+        context.Scrubber.PruneKnownDamage();
+        if (context.Planner.Next().Update is PlannedUpdate update && update.Comparison?.Part.Number == planned.Comparison?.Part.Number)
         {
             if (!FileSystem.IsFile(Path.Join(view.Parity.Path, OwnFiles.FolderNotes)))
             {
-                view.Touch();
+                view.MarkNotesChanged();
                 view.SaveNotes();
             }
 
@@ -248,7 +248,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
             // When new files arrive one by one, rewrite the part that takes them once per settle time, not once per
             // file.
-            bool hasAddedFiles = update.Files.Count > (update.Claim?.Part.Records.Count ?? 0);
+            bool hasAddedFiles = update.Files.Count > (update.Comparison?.Part.Records.Count ?? 0);
             if (hasAddedFiles && !context.Planner.HasMoreToPlace())
             {
                 context.Planner.Pause(null, settings.Settle);
@@ -258,22 +258,22 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
     // The files of an unreadable or missing part are treated as new. That accepts no damage permanently: if the older
     // part comes back, it takes precedence.
-    private void LookAfterUnreadableParts(FolderView view, CancellationToken cancellationToken)
+    private void HandleUnreadableParts(FolderView view, CancellationToken cancellationToken)
     {
         if (view.ForgetMissingParts() is > 0 and int missing)
         {
-            reporter.Notice(Alarm.ParityLost,
+            reporter.ReportAlarm(Alarm.ParityLost,
                 $"{missing} of the parity files in '{view.Parity.Path}' are missing. Their files get "
                     + "new parity for their current content");
         }
 
         if (view.Parity.Parts.Any(IsLost))
         {
-            using IDisposable? turn = view.AcquireLock(exclusive: true, cancellationToken);
+            using IDisposable? folderLock = view.AcquireLock(exclusive: true, cancellationToken);
             foreach (Part part in view.Parity.Parts.Where(IsLost))
             {
                 view.Forget(part);
-                FileErrors.Try(() => reporter.Notice(Alarm.ParityLost,
+                FileErrors.Try(() => reporter.ReportAlarm(Alarm.ParityLost,
                     $"a parity file is beyond repair, and is kept as '{view.Parity.SetAside(part)}'. "
                     + "Its files get new parity for their current content"));
             }
@@ -296,7 +296,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
     // Runs an update or a scrub. On failure (a full disk, for example) it raises the alarm and pauses only the failed
     // work, with exponential backoff, so that the other parts are still maintained.
-    private void Try(Alarm alarm, Action work, Action<TimeSpan> pause)
+    private void RunWithBackoff(Alarm alarm, Action work, Action<TimeSpan> pause)
     {
         try
         {
@@ -309,15 +309,15 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
             if (!reporter.IsRaised(Alarm.Update) && !reporter.IsRaised(Alarm.Scrub))
             {
-                _retry = TimeSpan.Zero;
+                _retryDelay = TimeSpan.Zero;
             }
         }
-        catch (Exception failure) when (IsTrouble(failure))
+        catch (Exception failure) when (IsRecoverable(failure))
         {
             reporter.Raise(alarm, failure.Message);
-            TimeSpan backoff = _retry == TimeSpan.Zero ? LookAgain : _retry * 2;
-            _retry = backoff < LongestRetry ? backoff : LongestRetry;
-            pause(_retry);
+            TimeSpan backoff = _retryDelay == TimeSpan.Zero ? FirstRetryDelay : _retryDelay * 2;
+            _retryDelay = backoff < MaxRetryDelay ? backoff : MaxRetryDelay;
+            pause(_retryDelay);
         }
     }
 
@@ -329,17 +329,17 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         public FolderContext(FolderView view, FolderReporter reporter, TimeProvider time)
         {
             (View, Planner) = (view, new UpdatePlanner(view));
-            HeldSets = new HeldSets(view, reporter);
-            MassChanges = new MassChangeGuard(view, HeldSets, reporter);
-            Scrubber = new Scrubber(view, Planner, HeldSets, reporter, time);
-            Updater = new Updater(view, Planner, Scrubber, HeldSets, MassChanges, reporter);
+            HeldParts = new HeldParts(view, reporter);
+            MassChanges = new MassChangeGuard(view, HeldParts, reporter);
+            Scrubber = new Scrubber(view, Planner, HeldParts, reporter, time);
+            Updater = new Updater(view, Planner, Scrubber, HeldParts, MassChanges, reporter);
         }
 
         public FolderView View { get; }
 
         public UpdatePlanner Planner { get; }
 
-        public HeldSets HeldSets { get; }
+        public HeldParts HeldParts { get; }
 
         public MassChangeGuard MassChanges { get; }
 

@@ -86,7 +86,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         _alarms[alarm] = message.TrimEnd('.');
         if (isNew)
         {
-            Notice(alarm, _alarms[alarm]);
+            ReportAlarm(alarm, _alarms[alarm]);
         }
     }
 
@@ -99,31 +99,31 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     }
 
     /// <summary>Logs an alarm and sends its event, without making the alarm active.</summary>
-    public void Notice(Alarm reason, string message)
+    public void ReportAlarm(Alarm reason, string message)
     {
         LogAlarm(folder, message);
         announce(new FolderEvent("alarm", folder, message, []) { Reason = reason });
     }
 
-    public void Lookalikes(List<(PartRecord Record, Entry Now)> files, string heldSet, Tree tree)
+    public void ReportLookalikes(List<(PartRecord Record, Entry Now)> files, string heldSet, Tree tree)
     {
         string others = files.Count > 1 ? $", like {files.Count - 1} more," : "";
-        Notice(Alarm.Lookalike,
+        ReportAlarm(Alarm.Lookalike,
             $"'{files[0].Now.Path}'{others} has the size and time of a file that is gone, but not its content. It is "
-            + $"protected as it is. It may be the old file with rot, so the old set is held for {HeldSets.HoldFor.Days} "
+            + $"protected as it is. It may be the old file with rot, so the old set is held for {HeldParts.HoldDuration.Days} "
             + $"days. To restore the old file: {RepairCommand(heldSet, tree)} "
             + $"{CommandText.ForEach("--only", [files[0].Record.Path])}");
     }
 
-    public void MassChange(string subfolder, string heldSet, Tree tree) => Notice(Alarm.MassChange,
+    public void ReportMassChange(string subfolder, string heldSet, Tree tree) => ReportAlarm(Alarm.MassChange,
         $"most of the files{(subfolder == "" ? "" : $" in '{subfolder}'")} were overwritten or deleted at once. "
-        + $"Their old sets are held for {HeldSets.HoldFor.Days} days. If you did not do this, recover files from "
+        + $"Their old sets are held for {HeldParts.HoldDuration.Days} days. If you did not do this, recover files from "
         + $"each held set with a command like: {RepairCommand(heldSet, tree)} --restore-modified --to rescued");
 
     /// <summary>
     /// Reports files that got new parity for their current content, although their change may have been damage.
     /// </summary>
-    public void KeptWrites(List<HeldFile> files, Part held, Tree tree)
+    public void ReportKeptWrites(List<HeldFile> files, Part held, Tree tree)
     {
         Dictionary<string, string> commands = files.ToDictionary(file => file.Path, file =>
             $"{RepairCommand(held.Path, tree)} {CommandText.ForEach("--only", [file.RecordedPath])}"
@@ -133,7 +133,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
             string evidence = file.Cause == DifferenceCause.Edit
                 ? "it was edited while a repair of it was unfinished"
                 : RepairPolicy.Explain(file.Cause);
-            LogKept(folder, file.Path, evidence, HeldSets.HoldFor.Days, commands[file.Path]);
+            LogKept(folder, file.Path, evidence, HeldParts.HoldDuration.Days, commands[file.Path]);
         }
 
         List<FileReport> reports =
@@ -145,33 +145,33 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         });
     }
 
-    public void Released(Part part) => LogReleased(folder, part.Path);
+    public void ReportReleased(Part part) => LogReleased(folder, part.Path);
 
-    public void Scrubbed(long bytes) => Interlocked.Add(ref _scrubbedBytes, bytes);
+    public void AddScrubbedBytes(long bytes) => Interlocked.Add(ref _scrubbedBytes, bytes);
 
-    public void Written(string set, List<Entry> files, int changed)
+    public void ReportPartWritten(string set, List<Entry> files, int changed)
     {
         (string name, long bytes) = (Path.GetFileName(set), files.Sum(file => file.Size));
         LogWritten(folder, name, files.Count, bytes, changed);
     }
 
-    public void NotProtected(FileProblem problem)
+    public void ReportNotProtected(FileProblem problem)
     {
         LogNotProtected(folder, problem.Path, problem.Reason);
         OnNotProtected?.Invoke(problem);
     }
 
     /// <summary>Reports each file or folder that cannot be listed, once.</summary>
-    public void Unlisted(IReadOnlyCollection<FileProblem> problems)
+    public void ReportUnlisted(IReadOnlyCollection<FileProblem> problems)
     {
         if (!_unlisted.SetEquals(problems))
         {
-            problems.Except(_unlisted).ToList().ForEach(NotProtected);
+            problems.Except(_unlisted).ToList().ForEach(ReportNotProtected);
             _unlisted = [.. problems];
         }
     }
 
-    public void ParityDamaged(Part part, bool wasRestored)
+    public void ReportParityDamaged(Part part, bool wasRestored)
     {
         string message =
             $"the parity file '{part.Path}' {(wasRestored ? "was damaged, and is repaired" : "is damaged")}";
@@ -180,7 +180,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         announce(new FolderEvent("parityDamaged", folder, message, [file]));
     }
 
-    public void Damage(List<FileReport> files, string parityFolder, Tree tree)
+    public void ReportDamage(List<FileReport> files, string parityFolder, Tree tree)
     {
         string target = $"{CommandText.Quoted(parityFolder)} --base {CommandText.Quoted(tree.Root)}";
         Dictionary<string, string> commands = files.Where(file =>
@@ -190,10 +190,10 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
                 + $"{CommandText.ForEach("--only", [file.Path])}"
                 + (file.Status == FileStatus.Modified ? " --restore-modified" : ""));
         Interlocked.Add(ref _repairedFiles, files.Count(file => file.WasRestored));
-        Tell("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored), commands);
+        ReportFiles("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored), commands);
         List<FileReport> left = files.FindAll(file => file is { WasRestored: false, IsRestorable: true });
-        Tell("damaged", LogLevel.Error, "damaged, and can be repaired", left, commands);
-        Tell("beyondRepair", LogLevel.Error, "beyond repair", files.FindAll(file => !file.IsRestorable), commands);
+        ReportFiles("damaged", LogLevel.Error, "damaged, and can be repaired", left, commands);
+        ReportFiles("beyondRepair", LogLevel.Error, "beyond repair", files.FindAll(file => !file.IsRestorable), commands);
     }
 
     private static string Subject(List<FileReport> files) =>
@@ -202,7 +202,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     private static string RepairCommand(string set, Tree tree) =>
         $"fecstream repair {CommandText.Quoted(set)} --base {CommandText.Quoted(tree.Root)}";
 
-    private void Tell(
+    private void ReportFiles(
         string kind, LogLevel level, string state, List<FileReport> files, Dictionary<string, string> commands)
     {
         foreach (FileReport file in files)

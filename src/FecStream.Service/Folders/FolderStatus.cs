@@ -30,21 +30,21 @@ internal sealed record FolderStatus
 
     public static FolderStatus Of(FolderView view, UpdatePlanner planner)
     {
-        List<PartComparison> claims = view.Assignment.Claims;
+        List<PartComparison> comparisons = view.Assignment.Comparisons;
         List<PartNotes> notes =
-            [.. claims.Where(claim => claim.Paths.Any()).Select(claim => view.Notes.Of(claim.Part))];
-        int refused = planner.Refused;
+            [.. comparisons.Where(comparison => comparison.Paths.Any()).Select(comparison => view.Notes.Of(comparison.Part))];
+        int refused = planner.RefusedCount;
         return new FolderStatus
         {
-            ProtectedFiles = claims.Sum(claim => claim.Members.Count),
-            ProtectedBytes = claims.Sum(claim => claim.MemberBytes),
+            ProtectedFiles = comparisons.Sum(comparison => comparison.Members.Count),
+            ProtectedBytes = comparisons.Sum(comparison => comparison.MemberBytes),
             WaitingFiles =
-                view.Assignment.Arrivals.Count - refused + claims.Sum(claim => claim.Moved.Count + claim.Guessed.Count),
+                view.Assignment.UnassignedFiles.Count - refused + comparisons.Sum(comparison => comparison.Moved.Count + comparison.PossiblyMoved.Count),
             UnprotectedFiles =
                 refused + view.Listing.Problems.Count + notes.Sum(part => part.Damage.Count(damage => damage.Denied)),
             DamagedFiles = notes.Sum(part => part.Damage.Count(damage => damage.Restorable)),
             LostFiles = notes.Sum(part => part.Damage.Count(damage => !damage.Restorable && !damage.Denied)),
-            HeldSets = claims.Count(claim => claim.Part.IsHeld),
+            HeldSets = comparisons.Count(comparison => comparison.Part.IsHeld),
             MinMargin = notes.Min(part => (double?)part.Margin) ?? 1,
             ScrubbedSince = notes.Min(part => (DateTimeOffset?)part.Scrubbed),
         };

@@ -4,14 +4,14 @@ namespace FecStream.Service;
 internal sealed class FolderView
 {
     // A rescan takes about 10 microseconds per file, so this interval limits rescans to about 0.2% of a core.
-    private static readonly TimeSpan RescanPauseForAFile = TimeSpan.FromMilliseconds(5);
-    private static readonly TimeSpan ShortestRescanPause = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan LongestRescanPause = TimeSpan.FromHours(1);
-    private static readonly TimeSpan NotesMayLag = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan RescanIntervalPerFile = TimeSpan.FromMilliseconds(5);
+    private static readonly TimeSpan MinRescanInterval = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan MaxRescanInterval = TimeSpan.FromHours(1);
+    private static readonly TimeSpan NotesWriteInterval = TimeSpan.FromSeconds(10);
 
     private readonly TimeProvider _time;
     private readonly long _start;
-    private readonly HashSet<(long Size, FileTime Time, ContentHash Hash)> _departed = [];
+    private readonly HashSet<(long Size, FileTime Time, ContentHash Hash)> _outdatedContent = [];
     private PartAssignment? _assignment;
     private long _assignedChanges;
     private TimeSpan _notesWrittenAt;
@@ -49,7 +49,7 @@ internal sealed class FolderView
     public TimeSpan Now => _time.GetElapsedTime(_start);
 
     /// <summary>Wall-clock time, for timestamps that are stored in the notes.</summary>
-    public DateTimeOffset Today => _time.GetUtcNow();
+    public DateTimeOffset UtcNow => _time.GetUtcNow();
 
     public TimeSpan NextRescan { get; private set; }
 
@@ -67,12 +67,12 @@ internal sealed class FolderView
             if (_assignment is null || _assignedChanges != Listing.Changes)
             {
                 (_assignment, _assignedChanges) = (new PartAssignment(Parity.Parts, Listing, Notes), Listing.Changes);
-                if (_assignment.Claims.TrueForAll(claim => claim.Guessed.Count == 0))
+                if (_assignment.Comparisons.TrueForAll(comparison => comparison.PossiblyMoved.Count == 0))
                 {
-                    _departed.Clear();
+                    _outdatedContent.Clear();
                 }
 
-                _departed.UnionWith(_assignment.DepartedContent);
+                _outdatedContent.UnionWith(_assignment.OutdatedContent);
             }
 
             return _assignment;
@@ -83,23 +83,23 @@ internal sealed class FolderView
     /// The size, time and hash of the files that were edited, renamed or deleted. A possible rename may be paired with
     /// the wrong part, so entries are kept, even after their part is rewritten, until no possible renames remain.
     /// </summary>
-    public IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> DepartedContent => _departed;
+    public IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> OutdatedContent => _outdatedContent;
 
     /// <summary>
     /// Locks the parity folder, waiting for any running command, and then reloads the notes and parts that changed.
     /// </summary>
     public IDisposable? AcquireLock(bool exclusive, CancellationToken cancellationToken)
     {
-        IDisposable? turn = FolderLock.Take(Parity.Path, exclusive, onWait: null, cancellationToken);
+        IDisposable? folderLock = FolderLock.Acquire(Parity.Path, exclusive, onWait: null, cancellationToken);
         try
         {
-            MergeForeignNotes();
+            MergeExternalNotes();
             ReloadParts(cancellationToken);
-            return turn;
+            return folderLock;
         }
         catch
         {
-            turn?.Dispose();
+            folderLock?.Dispose();
             throw;
         }
     }
@@ -116,15 +116,15 @@ internal sealed class FolderView
     {
         long removals = Listing.Removals;
         Listing.Scan(cancellationToken);
-        NoteMounts();
+        UpdateMounts();
 
         // A file that is renamed during a scan may be found under neither name. So after a removal, scan again within
         // the settle time, before the removal is accepted.
         TimeSpan pause = TimeSpan.FromTicks(
             Math.Clamp(
-                (RescanPauseForAFile * Listing.Count).Ticks, ShortestRescanPause.Ticks, LongestRescanPause.Ticks));
-        bool isInDoubt = Listing.Removals != removals || (!_hasScanned && Parity.Parts.Count > 0);
-        (NextRescan, _hasScanned) = (Now + (isInDoubt && Settings.Settle < pause ? Settings.Settle : pause), true);
+                (RescanIntervalPerFile * Listing.Count).Ticks, MinRescanInterval.Ticks, MaxRescanInterval.Ticks));
+        bool mayHaveMissedFiles = Listing.Removals != removals || (!_hasScanned && Parity.Parts.Count > 0);
+        (NextRescan, _hasScanned) = (Now + (mayHaveMissedFiles && Settings.Settle < pause ? Settings.Settle : pause), true);
     }
 
     /// <summary>
@@ -141,10 +141,10 @@ internal sealed class FolderView
     }
 
     /// <summary>Marks the notes as changed.</summary>
-    public void Touch() => _areNotesDirty = true;
+    public void MarkNotesChanged() => _areNotesDirty = true;
 
     /// <summary>Marks the known damage in the notes as changed, which may assign files to different parts.</summary>
-    public void TouchDamage() => (_areNotesDirty, _assignment) = (true, null);
+    public void MarkDamageChanged() => (_areNotesDirty, _assignment) = (true, null);
 
     public OperationContext NewOperation(CancellationToken cancellationToken) =>
         new(Settings.Resources with { Cached = true }, Parity.Path, cancellationToken);
@@ -173,7 +173,7 @@ internal sealed class FolderView
     /// Whether there are changed notes to write. Unless <paramref name="now"/> is true, writes are some seconds apart.
     /// </summary>
     public bool AreNotesDue(bool now) =>
-        _areNotesDirty && (now || Now - _notesWrittenAt >= NotesMayLag) && FileSystem.IsFolder(Parity.Path);
+        _areNotesDirty && (now || Now - _notesWrittenAt >= NotesWriteInterval) && FileSystem.IsFolder(Parity.Path);
 
     /// <summary>Writes the notes if they have changed. The caller holds the lock of the parity folder.</summary>
     public void SaveNotes()
@@ -188,14 +188,14 @@ internal sealed class FolderView
 
     private FileStat? NotesFile()
     {
-        FileStat? facts = null;
-        FileErrors.Try(() => facts = FileStat.Of(Path.Join(Parity.Path, OwnFiles.FolderNotes)));
-        return facts;
+        FileStat? stat = null;
+        FileErrors.Try(() => stat = FileStat.Of(Path.Join(Parity.Path, OwnFiles.FolderNotes)));
+        return stat;
     }
 
     // "protect --incremental" may run at the same time as the service. Without its changes to the notes, the service
     // would delete the parts that the command has held.
-    private void MergeForeignNotes()
+    private void MergeExternalNotes()
     {
         if (NotesFile() is FileStat now && now != _notesFile
             && FolderNotes.Read(Parity.Path) is { Sets.Count: > 0 } theirs)
@@ -206,7 +206,7 @@ internal sealed class FolderView
         }
     }
 
-    private void NoteMounts()
+    private void UpdateMounts()
     {
         List<string> mounts = Tree.Mounts();
         if (!mounts.SequenceEqual(Notes.Mounts))

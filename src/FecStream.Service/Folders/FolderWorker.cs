@@ -12,17 +12,17 @@ internal sealed partial class FolderWorker(
 {
     // Processing a change takes time in proportion to the number of files in the tree. So changes are batched, with a
     // delay that also grows with the number of files.
-    private static readonly TimeSpan GatherAtLeast = TimeSpan.FromMilliseconds(200);
-    private static readonly TimeSpan GatherForAFile = TimeSpan.FromMicroseconds(30);
+    private static readonly TimeSpan MinBatchDelay = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan BatchDelayPerFile = TimeSpan.FromMicroseconds(30);
 
-    private const long GarbageWorthACollection = 256 << 20;
+    private const long MinAllocatedBytesToCollect = 256 << 20;
 
     private long _allocatedBefore;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         LogStart(settings.Path, settings.ParityPath, settings.Settle, settings.ScrubEvery);
-        FolderMaintainer keeper = new(settings, reporter, time);
+        FolderMaintainer maintainer = new(settings, reporter, time);
         using ChangeHints hints = new(settings, logger);
         try
         {
@@ -35,33 +35,33 @@ internal sealed partial class FolderWorker(
                 using CancellationTokenSource either =
                     CancellationTokenSource.CreateLinkedTokenSource(due.Token, stoppingToken);
                 await hints.WaitAsync(either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                await Task.Delay(GatherAtLeast + (keeper.Files * GatherForAFile), time, either.Token)
+                await Task.Delay(MinBatchDelay + (maintainer.FileCount * BatchDelayPerFile), time, either.Token)
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
         catch (OperationCanceledException) when (stoppingToken.IsCancellationRequested)
         {
-            keeper.SaveBeforeStopping();
+            maintainer.SaveBeforeStopping();
         }
 
         TimeSpan Work()
         {
             TimeSpan wait;
-            while ((wait = keeper.Step(hints.Take(), stoppingToken)) <= TimeSpan.Zero)
+            while ((wait = maintainer.Step(hints.Take(), stoppingToken)) <= TimeSpan.Zero)
             {
                 stoppingToken.ThrowIfCancellationRequested();
             }
 
-            GiveBackMemory(wait);
+            ReleaseMemory(wait);
             return wait;
         }
     }
 
     // An idle process allocates nothing, so without a forced collection the GC would never release the memory that the
     // last update or scrub used.
-    private void GiveBackMemory(TimeSpan wait)
+    private void ReleaseMemory(TimeSpan wait)
     {
-        if (wait > TimeSpan.FromSeconds(3) && GC.GetTotalAllocatedBytes() - _allocatedBefore > GarbageWorthACollection)
+        if (wait > TimeSpan.FromSeconds(3) && GC.GetTotalAllocatedBytes() - _allocatedBefore > MinAllocatedBytesToCollect)
         {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             _allocatedBefore = GC.GetTotalAllocatedBytes();

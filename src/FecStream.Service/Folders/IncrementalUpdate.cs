@@ -35,29 +35,29 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         {
             OnNotProtected = problem => _problems[problem.Path] = problem,
         };
-        FolderMaintainer keeper = new(settings, reporter, time);
-        FolderView view = keeper.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
+        FolderMaintainer maintainer = new(settings, reporter, time);
+        FolderView view = maintainer.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
         ProtectReport report = _isRefused ? new() { Problems = [.. _problems.Values] } : Report(view, settings);
         return new IncrementalReport(report, view.Parity.Parts, [.. _events.SelectMany(NoticesOf)], HasFailed);
     }
 
     private bool HasFailed =>
-        _events.Exists(happening => happening.Reason is Alarm.Update or Alarm.Scrub or Alarm.Parity or Alarm.Notes);
+        _events.Exists(folderEvent => folderEvent.Reason is Alarm.Update or Alarm.Scrub or Alarm.Parity or Alarm.Notes);
 
-    private static IEnumerable<string> NoticesOf(FolderEvent happening) => happening.Kind switch
+    private static IEnumerable<string> NoticesOf(FolderEvent folderEvent) => folderEvent.Kind switch
     {
-        "alarm" or "parityDamaged" => [happening.Message],
-        "written" => happening.Files.Select(file =>
+        "alarm" or "parityDamaged" => [folderEvent.Message],
+        "written" => folderEvent.Files.Select(file =>
             $"'{file.Path}' is protected as it is, and may have damage in it. To restore it: "
-            + $"{happening.Commands[file.Path]}"),
+            + $"{folderEvent.Commands[file.Path]}"),
         _ => [],
     };
 
     // The record of each file, taken from the part that covers the file.
-    private static Dictionary<string, PartRecord> CurrentRecords(FolderView view) => view.Assignment.Claims
-        .SelectMany(claim => claim.Part.IsHeld
-            ? claim.Part.Records.IntersectBy(claim.RecordedPaths, record => record.Path)
-            : claim.Part.Records)
+    private static Dictionary<string, PartRecord> CurrentRecords(FolderView view) => view.Assignment.Comparisons
+        .SelectMany(comparison => comparison.Part.IsHeld
+            ? comparison.Part.Records.IntersectBy(comparison.RecordedPaths, record => record.Path)
+            : comparison.Part.Records)
         .Where(record => record.Kind == EntryKind.File).DistinctBy(record => record.Path)
         .ToDictionary(record => record.Path);
 
@@ -117,8 +117,8 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     {
         _before = CurrentRecords(view);
         ExcludeRules excluded = new(view.Settings.Exclude);
-        HashSet<string> gone = [.. view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
-            .SelectMany(claim => claim.Departed.Except(claim.Moved.Concat(claim.Guessed).Select(move => move.Record)))
+        HashSet<string> gone = [.. view.Assignment.Comparisons.Where(comparison => !comparison.Part.IsHeld)
+            .SelectMany(comparison => comparison.OutdatedRecords.Except(comparison.Moved.Concat(comparison.PossiblyMoved).Select(move => move.Record)))
             .Select(record => record.Path)
             .Where(name => view.Listing[name] is null && !_accepted.Contains(name) && !excluded.Covers(name))];
         IEnumerable<(string, long, bool)> files =
@@ -132,8 +132,8 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     private ProtectReport Report(FolderView view, FolderSettings settings)
     {
         List<FileReport> found =
-            [.. _events.Where(happening => happening.Kind is "repaired" or "damaged" or "beyondRepair")
-                .SelectMany(happening => happening.Files)];
+            [.. _events.Where(folderEvent => folderEvent.Kind is "repaired" or "damaged" or "beyondRepair")
+                .SelectMany(folderEvent => folderEvent.Files)];
         HashSet<string> damaged =
             [.. view.Notes.Sets.Values.SelectMany(notes => notes.Damage).Select(damage => damage.Path)];
         foreach (FileReport file in found.Where(file => !file.WasRestored && damaged.Contains(file.Path)))
@@ -142,8 +142,8 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         }
 
         IEnumerable<Entry> waiting =
-            view.Assignment.Claims.Where(claim => claim.Part.IsHeld).SelectMany(claim => claim.Files);
-        foreach (Entry file in view.Assignment.Arrivals.Concat(waiting))
+            view.Assignment.Comparisons.Where(comparison => comparison.Part.IsHeld).SelectMany(comparison => comparison.Files);
+        foreach (Entry file in view.Assignment.UnassignedFiles.Concat(waiting))
         {
             _problems.TryAdd(file.Path, HasFailed
                 ? new FileProblem(file.Path, ProblemKind.Unreadable, "its set could not be written")

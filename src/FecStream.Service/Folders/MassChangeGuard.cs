@@ -9,22 +9,22 @@ namespace FecStream.Service;
 /// flagged part if its update finds that most of the changed files lost their content, and were not just copied or
 /// touched.
 /// </remarks>
-internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, FolderReporter reporter)
+internal sealed class MassChangeGuard(FolderView view, HeldParts heldParts, FolderReporter reporter)
 {
     // The fewest changed files that count as a mass change: in the whole protected folder, and in one subfolder.
     private const int MinFilesInAll = 8;
     private const int MinFilesInASubfolder = 100;
 
     // Ransomware moves on from folder to folder, so for this long after an alarm every part with losses is held.
-    private static readonly TimeSpan AlertFor = TimeSpan.FromHours(1);
+    private static readonly TimeSpan AlertDuration = TimeSpan.FromHours(1);
 
     // Updates keep running while files are being overwritten, so losses that an update has already accepted still count
     // towards a mass change for this long.
-    private static readonly TimeSpan AtOnce = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan ChangeWindow = TimeSpan.FromMinutes(10);
 
     private readonly Dictionary<string, TimeSpan> _recentlyLost = [];
     private readonly Dictionary<string, TimeSpan> _recentlyAdded = [];
-    private readonly HashSet<string> _passedThrough = [];
+    private readonly HashSet<string> _shortLived = [];
     private readonly ExcludeRules _excluded = new(view.Settings.Exclude);
     private TimeSpan? _alertUntil;
     private string _folder = "";
@@ -36,20 +36,20 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     /// </summary>
     public void Mark(CancellationToken cancellationToken)
     {
-        List<(PartComparison Claim, List<PartRecord> Records)> changes =
-            [.. view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
-                .Select(claim => (Claim: claim, Records: ChangedRecords(claim)))
+        List<(PartComparison Comparison, List<PartRecord> Records)> changes =
+            [.. view.Assignment.Comparisons.Where(comparison => !comparison.Part.IsHeld)
+                .Select(comparison => (Comparison: comparison, Records: ChangedRecords(comparison)))
                 .Where(change => change.Records.Count > 0)];
         HashSet<string> folders =
             MostlyChangedFolders(changes.SelectMany(change => change.Records).Select(record => record.Path));
         _folder = folders.MinBy(folder => folder.Length) ?? _folder;
-        foreach ((PartComparison claim, List<PartRecord> records) in changes)
+        foreach ((PartComparison comparison, List<PartRecord> records) in changes)
         {
-            PartNotes notes = view.Notes.Of(claim.Part);
+            PartNotes notes = view.Notes.Of(comparison.Part);
             if (!notes.MassChange && (IsAlert || records.Exists(IsInChangedFolder)))
             {
                 notes.MassChange = true;
-                view.Touch();
+                view.MarkNotesChanged();
             }
         }
 
@@ -62,19 +62,19 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     /// Holds a flagged part, and raises the alarm, if its update found that most of its changed files lost their
     /// content.
     /// </summary>
-    public void Confirm(PartComparison claim, UpdateClassifier judge)
+    public void Confirm(PartComparison comparison, UpdateClassifier classifier)
     {
-        PartNotes notes = view.Notes.Of(claim.Part);
-        if (claim.Part.IsHeld)
+        PartNotes notes = view.Notes.Of(comparison.Part);
+        if (comparison.Part.IsHeld)
         {
             return;
         }
 
-        List<PartRecord> changed = ChangedRecords(claim), lost = judge.Lost(changed);
+        List<PartRecord> changed = ChangedRecords(comparison), lost = classifier.FindLost(changed);
         lost.ForEach(record => _recentlyLost[record.Path] = view.Now);
 
         // Files that are added and soon deleted, as in an inbox, do not count as losses.
-        _passedThrough.UnionWith(lost.Select(record => record.Path)
+        _shortLived.UnionWith(lost.Select(record => record.Path)
             .Where(path => view.Listing[path] is null && _recentlyAdded.ContainsKey(path)));
 
         // A part that is already due to be held has been reported before, and needs no second alarm.
@@ -82,15 +82,15 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
         notes.MassChange &= notes.KeepUntil is null && areMostLost;
         if (notes.MassChange)
         {
-            heldSets.Hold(claim.Part, []);
+            heldParts.Hold(comparison.Part, []);
         }
 
         // The alarm needs several lost files. A large file is alone in its part, and may have been edited while the
         // other files were only touched.
         if (notes.MassChange && !IsAlert && _recentlyLost.Count >= MinFilesInAll)
         {
-            _alertUntil = view.Now + AlertFor;
-            reporter.MassChange(_folder, view.Parity.HeldPathOf(claim.Part), view.Tree);
+            _alertUntil = view.Now + AlertDuration;
+            reporter.ReportMassChange(_folder, view.Parity.HeldPathOf(comparison.Part), view.Tree);
         }
     }
 
@@ -98,14 +98,14 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
 
     // The records of the files that were edited, deleted or touched. Renamed, empty and newly excluded files do not
     // count.
-    private List<PartRecord> ChangedRecords(PartComparison claim)
+    private List<PartRecord> ChangedRecords(PartComparison comparison)
     {
-        HashSet<string> touched = [.. claim.Touched.Select(file => file.Path)];
+        HashSet<string> touched = [.. comparison.Touched.Select(file => file.Path)];
         IEnumerable<PartRecord> renamed =
-            claim.Moved.Concat(claim.Guessed).Where(move => move.Record.Path != move.Now.Path)
+            comparison.Moved.Concat(comparison.PossiblyMoved).Where(move => move.Record.Path != move.Now.Path)
                 .Select(move => move.Record);
-        return [.. claim.Departed.Except(renamed)
-            .Concat(touched.Count > 0 ? claim.Part.Records.Where(record => touched.Contains(record.Path)) : [])
+        return [.. comparison.OutdatedRecords.Except(renamed)
+            .Concat(touched.Count > 0 ? comparison.Part.Records.Where(record => touched.Contains(record.Path)) : [])
             .Where(record => record.Size > 0 && !_excluded.Covers(record.Path))];
     }
 
@@ -124,15 +124,15 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
 
     private void UpdateRecentChanges()
     {
-        foreach (string path in _passedThrough)
+        foreach (string path in _shortLived)
         {
             _recentlyLost.Remove(path);
         }
 
-        _passedThrough.Clear();
+        _shortLived.Clear();
         foreach (Dictionary<string, TimeSpan> recent in (Dictionary<string, TimeSpan>[])[_recentlyLost, _recentlyAdded])
         {
-            foreach (string path in recent.Where(change => view.Now - change.Value > AtOnce)
+            foreach (string path in recent.Where(change => view.Now - change.Value > ChangeWindow)
                 .Select(change => change.Key))
             {
                 recent.Remove(path);
@@ -140,7 +140,7 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
         }
 
         // Until there is a part, every file is new.
-        foreach (Entry file in view.Parity.Parts.Count > 0 ? view.Assignment.Arrivals : [])
+        foreach (Entry file in view.Parity.Parts.Count > 0 ? view.Assignment.UnassignedFiles : [])
         {
             _recentlyAdded.TryAdd(file.Path, view.Now);
         }
@@ -151,13 +151,13 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     private void MarkLostTimes(CancellationToken cancellationToken)
     {
         TimeSample sample = new(view.NewOperation(cancellationToken), view.Assignment, view.Listing);
-        foreach (PartComparison claim in view.Assignment.Claims.Where(claim => claim.Members.Count == 0))
+        foreach (PartComparison comparison in view.Assignment.Comparisons.Where(comparison => comparison.Members.Count == 0))
         {
-            PartNotes notes = view.Notes.Of(claim.Part);
-            if (notes.TimesLost is null && TimeSample.Retimed(claim, view.Listing).Any())
+            PartNotes notes = view.Notes.Of(comparison.Part);
+            if (notes.TimesLost is null && TimeSample.Retimed(comparison, view.Listing).Any())
             {
-                notes.TimesLost = sample.Around(claim).HasRetimed;
-                view.Touch();
+                notes.TimesLost = sample.SampleNear(comparison).HasRetimed;
+                view.MarkNotesChanged();
             }
         }
     }

@@ -8,7 +8,7 @@ internal sealed class ScrubDisk(
     : Disk
 {
     // Timers are too coarse to wait after each small file.
-    private static readonly TimeSpan ShortestWait = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan MinWait = TimeSpan.FromMilliseconds(50);
 
     private long _start = time.GetTimestamp();
     private long _bytes;
@@ -20,7 +20,7 @@ internal sealed class ScrubDisk(
         _bytes += read;
         if (rate is long limit
             && TimeSpan.FromSeconds((double)_bytes / limit) - time.GetElapsedTime(_start) is TimeSpan ahead
-            && ahead.Duration() >= ShortestWait)
+            && ahead.Duration() >= MinWait)
         {
             // Restart the measurement even when behind schedule, so that a slow period is not followed by a burst.
             Task.Delay(ahead > TimeSpan.Zero ? ahead : TimeSpan.Zero, time, cancellationToken).GetAwaiter().GetResult();

@@ -18,7 +18,7 @@ internal sealed class UnmountGuard(FolderReporter reporter)
     /// <exception cref="IOException">The folder is suddenly empty, so no part may be changed.</exception>
     public void Check(FolderView view)
     {
-        List<PartComparison> live = view.Assignment.Claims.FindAll(claim => !claim.Part.IsHeld);
+        List<PartComparison> live = view.Assignment.Comparisons.FindAll(comparison => !comparison.Part.IsHeld);
         bool hadFiles = live.Count > 0 || (_hasHadFiles && view.Parity.Parts.Count == 0);
         if (view.Listing is { Count: 0, Problems.Count: 0 } && hadFiles && !MayBeEmpty)
         {
@@ -29,33 +29,33 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         _hasHadFiles |= live.Count > 0;
         foreach (Part part in view.Parity.Parts.Where(part => part.IsHeld && !view.Notes.Sets.ContainsKey(part.Number)))
         {
-            view.Notes.Of(part).KeepUntil = view.Today + HeldSets.HoldFor;
+            view.Notes.Of(part).KeepUntil = view.UtcNow + HeldParts.HoldDuration;
         }
 
         // A different disk at the same mount point may have a few of the same paths, so it is enough that at least half
         // of the outdated records have no file.
-        bool isAllGone = live.TrueForAll(claim => !claim.Paths.Any())
-            && live.SelectMany(claim => claim.Departed).Sum(record => view.Listing[record.Path] is null ? 1 : -1) >= 0;
-        bool isNews = false;
-        foreach (PartComparison claim in live)
+        bool isAllGone = live.TrueForAll(comparison => !comparison.Paths.Any())
+            && live.SelectMany(comparison => comparison.OutdatedRecords).Sum(record => view.Listing[record.Path] is null ? 1 : -1) >= 0;
+        bool isNewlyHeld = false;
+        foreach (PartComparison comparison in live)
         {
-            PartNotes notes = view.Notes.Of(claim.Part);
-            if (claim.Departed.Count == 0)
+            PartNotes notes = view.Notes.Of(comparison.Part);
+            if (comparison.OutdatedRecords.Count == 0)
             {
                 notes.KeepUntil = null;
             }
-            else if (notes.KeepUntil is null && (isAllGone || claim.Departed.Exists(WasOnALostMount)))
+            else if (notes.KeepUntil is null && (isAllGone || comparison.OutdatedRecords.Exists(WasOnALostMount)))
             {
-                (notes.KeepUntil, isNews) = (view.Today + HeldSets.HoldFor, true);
+                (notes.KeepUntil, isNewlyHeld) = (view.UtcNow + HeldParts.HoldDuration, true);
             }
         }
 
-        if (isNews)
+        if (isNewlyHeld)
         {
-            view.Touch();
+            view.MarkNotesChanged();
             string where = isAllGone ? "" : $" in '{string.Join("', '", view.LostMounts)}'";
-            reporter.Notice(Alarm.Vanished, $"all the protected files{where} have gone, as if their disk were not "
-                + $"mounted. Their parity is kept for {HeldSets.HoldFor.Days} days");
+            reporter.ReportAlarm(Alarm.Vanished, $"all the protected files{where} have gone, as if their disk were not "
+                + $"mounted. Their parity is kept for {HeldParts.HoldDuration.Days} days");
         }
 
         view.LostMounts.Clear();

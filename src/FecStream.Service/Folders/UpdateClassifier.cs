@@ -5,9 +5,9 @@ namespace FecStream.Service;
 /// the folder's repair policy to decide whether the change is an edit or may be damage.
 /// </summary>
 /// <param name="view">The state of the protected folder.</param>
-/// <param name="claim">The old part that the update succeeds, if any.</param>
+/// <param name="comparison">The old part that the update succeeds, if any.</param>
 /// <param name="undo">The undo records of the folder's repairs.</param>
-internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, UndoStore undo)
+internal sealed class UpdateClassifier(FolderView view, PartComparison? comparison, UndoStore undo)
 {
     // If at least this many new files have the sizes and times of deleted files, the matches are not a coincidence.
     private const int ManyLookalikes = 8;
@@ -33,23 +33,23 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
     public List<(PartRecord Record, Entry Now)> Lookalikes { get; } = [];
 
     /// <summary>The parts in which a damaged file was discovered by reading a new hard link to that file.</summary>
-    public HashSet<PartComparison> Linked { get; } = [];
+    public HashSet<PartComparison> PartsWithHardLinkedRot { get; } = [];
 
     /// <summary>Whether a problem is about a new hard link to a damaged file that a part already covers.</summary>
-    public static bool IsLinkToRot(FileProblem problem) => problem is { Kind: ProblemKind.Damaged, Cause: null };
+    public static bool IsHardLinkToRot(FileProblem problem) => problem is { Kind: ProblemKind.Damaged, Cause: null };
 
     /// <summary>Returns the given records whose content is in none of the files that the update has read.</summary>
-    public List<PartRecord> Lost(List<PartRecord> records)
+    public List<PartRecord> FindLost(List<PartRecord> records)
     {
         HashSet<(long, ContentHash)> present = [.. _read.Values.Select(one => (one.File.Size, one.Hash))];
         return records.FindAll(record => !present.Contains((record.Size, record.Hash)));
     }
 
     /// <summary>Returns the files that must not be accepted before their part has been checked.</summary>
-    public List<FileProblem> Judge(List<(Entry File, ContentHash Hash)> read)
+    public List<FileProblem> Classify(List<(Entry File, ContentHash Hash)> read)
     {
         _read = read.ToDictionary(one => one.File.Path);
-        return [.. claim is null ? [] : JudgeOwnFiles(claim), .. LinksToRot()];
+        return [.. comparison is null ? [] : ClassifyOwnFiles(comparison), .. FindHardLinksToRot()];
     }
 
     // Whether a file that matches a record in size and time is plausibly the same file. A time in whole seconds is weak
@@ -61,7 +61,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
         return lacksFileId || hasPreciseTime || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
     }
 
-    private List<FileProblem> JudgeOwnFiles(PartComparison own)
+    private List<FileProblem> ClassifyOwnFiles(PartComparison own)
     {
         EvidenceCollector evidence = CollectorFor(own);
         List<(PartRecord Record, Entry Now)> differing = [];
@@ -79,12 +79,12 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
 
         // Where the file system has no stable file IDs, files that have swapped names are recognised by their content.
         HashSet<(long, FileTime, ContentHash)> displaced =
-            [.. view.DepartedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
-        List<(PartRecord Record, Entry Now)> guessed = own.Guessed.FindAll(move =>
+            [.. view.OutdatedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
+        List<(PartRecord Record, Entry Now)> lookalikes = own.PossiblyMoved.FindAll(move =>
             _read.ContainsKey(move.Now.Path) && Differs(move.Record, move.Now) && !IsDisplaced(move.Now));
-        bool areMany = guessed.Count >= ManyLookalikes;
-        guessed.RemoveAll(move => !areMany && !MayBeTheSame(move.Record, move.Now));
-        (view.Settings.RefusesLookalikes ? differing : Lookalikes).AddRange(guessed);
+        bool areMany = lookalikes.Count >= ManyLookalikes;
+        lookalikes.RemoveAll(move => !areMany && !MayBeTheSame(move.Record, move.Now));
+        (view.Settings.RefusesLookalikes ? differing : Lookalikes).AddRange(lookalikes);
 
         List<FileProblem> problems = [];
         foreach ((PartRecord record, Entry now) in differing.Where(one =>
@@ -117,7 +117,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
     private IEnumerable<(PartRecord Record, Entry Now)> RecordedFiles(PartComparison own)
     {
         Dictionary<string, string> renamed = own.Renamed;
-        HashSet<string> newNames = [.. own.Moved.Concat(own.Guessed).Select(move => move.Now.Path)];
+        HashSet<string> newNames = [.. own.Moved.Concat(own.PossiblyMoved).Select(move => move.Now.Path)];
         return own.Part.Records.Where(record => record.Kind == EntryKind.File)
             .Where(record => renamed.ContainsKey(record.Path) || !newNames.Contains(record.Path))
             .Select(record => (Record: record, Path: renamed.GetValueOrDefault(record.Path, record.Path)))
@@ -150,13 +150,13 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
 
     // Finds new hard links to damaged files. Protecting such a hard link would give two parts different content for one
     // file, and they would repair it back and forth.
-    private List<FileProblem> LinksToRot()
+    private List<FileProblem> FindHardLinksToRot()
     {
-        HashSet<string> own = [.. claim?.Files.Select(file => file.Path) ?? []];
-        ILookup<ulong, Entry> links = _read.Values.Select(one => one.File)
+        HashSet<string> own = [.. comparison?.Files.Select(file => file.Path) ?? []];
+        ILookup<ulong, Entry> hardLinks = _read.Values.Select(one => one.File)
             .Where(file => file.Stat.IsLinked && !own.Contains(file.Path)).ToLookup(file => file.Stat.Identity);
         List<FileProblem> problems = [];
-        foreach (PartComparison other in links.Count > 0 ? view.Assignment.Claims : [])
+        foreach (PartComparison other in hardLinks.Count > 0 ? view.Assignment.Comparisons : [])
         {
             HashSet<string> theirs = [.. other.Files.Select(file => file.Path)];
             Dictionary<string, string> renamed = other.Renamed;
@@ -164,13 +164,13 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
             {
                 Entry? name = view.Listing[renamed.GetValueOrDefault(record.Path, record.Path)];
                 IEnumerable<Entry> otherNames =
-                    name is not null && theirs.Contains(name.Path) ? links[name.Stat.Identity] : [];
-                foreach (Entry link in otherNames.Where(link =>
-                    link.Path != name!.Path && IsDamaged(other, record, name, link)))
+                    name is not null && theirs.Contains(name.Path) ? hardLinks[name.Stat.Identity] : [];
+                foreach (Entry hardLink in otherNames.Where(hardLink =>
+                    hardLink.Path != name!.Path && IsDamaged(other, record, name, hardLink)))
                 {
-                    Linked.Add(other);
+                    PartsWithHardLinkedRot.Add(other);
                     problems.Add(new FileProblem(
-                        link.Path, ProblemKind.Damaged, $"it is a hard link to '{name!.Path}', which has rot"));
+                        hardLink.Path, ProblemKind.Damaged, $"it is a hard link to '{name!.Path}', which has rot"));
                 }
             }
         }
@@ -178,16 +178,16 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
         return [.. problems.DistinctBy(problem => problem.Path)];
     }
 
-    private bool IsDamaged(PartComparison owner, PartRecord record, Entry name, Entry link)
+    private bool IsDamaged(PartComparison owner, PartRecord record, Entry name, Entry hardLink)
     {
-        if (!record.HasTimeOf(link) || !Differs(record, link))
+        if (!record.HasRecordedTime(hardLink) || !Differs(record, hardLink))
         {
             return false;
         }
 
         bool isKnownDamage = view.Notes.Of(owner.Part).Damage.Exists(damage => damage.Path == name.Path);
         return isKnownDamage
-            || view.Settings.Rule(CauseOf(CollectorFor(owner), record, link), name.Path)
+            || view.Settings.Rule(CauseOf(CollectorFor(owner), record, hardLink), name.Path)
                 is Remedy.Repair or Remedy.Report;
     }
 }

@@ -1,11 +1,11 @@
 namespace FecStream.Service;
 
 /// <summary>The plan for writing one part.</summary>
-/// <param name="Claim">The old part that the new one succeeds, or null if all the files are new.</param>
+/// <param name="Comparison">The old part that the new one succeeds, or null if all the files are new.</param>
 /// <param name="Files">
 /// The files that the new part protects. If there are none, the old part is only deleted or held.
 /// </param>
-internal sealed record Update(PartComparison? Claim, List<Entry> Files);
+internal sealed record PlannedUpdate(PartComparison? Comparison, List<Entry> Files);
 
 /// <summary>Decides which part to write next, and when. The planner does no I/O.</summary>
 /// <remarks>
@@ -19,25 +19,25 @@ internal sealed class UpdatePlanner(FolderView view)
     private const int MaxSettles = 3;
 
     private static readonly TimeSpan RetryUnreadable = TimeSpan.FromHours(1);
-    private static readonly TimeSpan RetryRestless = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan RetryUnstable = TimeSpan.FromSeconds(5);
 
-    private readonly List<Update> _failed = [];
-    private readonly HashSet<string> _restless = [];
+    private readonly List<PlannedUpdate> _failed = [];
+    private readonly HashSet<string> _unstable = [];
     private readonly FolderSettings _settings = view.Settings;
-    private readonly Dictionary<string, (FileStat Facts, TimeSpan Until)> _refused = [];
+    private readonly Dictionary<string, (FileStat Stat, TimeSpan Until)> _refused = [];
 
     // The end of each pause, by part number. The key 0 pauses the placing of new files.
     private readonly Dictionary<int, TimeSpan> _pausedUntil = [];
 
     // For each outdated record of a live part, the time at which the planner first saw that it was outdated.
-    private Dictionary<string, TimeSpan> _departedSince = [];
-    private PartAssignment? _dated;
+    private Dictionary<string, TimeSpan> _outdatedSince = [];
+    private PartAssignment? _lastAssignment;
 
     /// <summary>The numbers of the parts that a scrub has found to be out of date.</summary>
-    public HashSet<int> Outdated { get; } = [];
+    public HashSet<int> OutdatedParts { get; } = [];
 
     /// <summary>The number of new files that could not be read.</summary>
-    public int Refused => view.Assignment.Arrivals.Count(IsRefused);
+    public int RefusedCount => view.Assignment.UnassignedFiles.Count(IsRefused);
 
     /// <summary>Skips a new file until it changes or the retry delay has passed.</summary>
     public void Refuse(Entry file) => _refused[file.Path] = (file.Stat, view.Now + RetryUnreadable);
@@ -45,37 +45,37 @@ internal sealed class UpdatePlanner(FolderView view)
     /// <summary>
     /// Excludes a file that changed while it was read from all updates, until it has stopped changing for a while.
     /// </summary>
-    public void Postpone(string path) => _restless.Add(path);
+    public void Postpone(string path) => _unstable.Add(path);
 
     /// <summary>Clears the postponement of files that are now protected.</summary>
-    public void Placed(IEnumerable<Entry> files) => _restless.ExceptWith(files.Select(file => file.Path));
+    public void MarkProtected(IEnumerable<Entry> files) => _unstable.ExceptWith(files.Select(file => file.Path));
 
     /// <summary>Pauses the updates of a part or, if the part is null, the placing of all new files.</summary>
-    public void Pause(PartComparison? claim, TimeSpan pause) =>
-        _pausedUntil[claim?.Part.Number ?? 0] = view.Now + pause;
+    public void Pause(PartComparison? comparison, TimeSpan pause) =>
+        _pausedUntil[comparison?.Part.Number ?? 0] = view.Now + pause;
 
     /// <summary>Delays the retry of a failed update, without blocking other updates.</summary>
-    public void PutOff(Update update, TimeSpan pause)
+    public void DelayRetry(PlannedUpdate update, TimeSpan pause)
     {
         _failed.RemoveAll(earlier =>
-            earlier.Claim?.Part == update.Claim?.Part && earlier.Files.SequenceEqual(update.Files));
+            earlier.Comparison?.Part == update.Comparison?.Part && earlier.Files.SequenceEqual(update.Files));
         _failed.Add(update);
-        if (update is { Claim: null, Files: [Entry only] } && IsLarge(only.Size))
+        if (update is { Comparison: null, Files: [Entry only] } && IsLarge(only.Size))
         {
             _refused[only.Path] = (only.Stat, view.Now + pause);
         }
         else
         {
-            Pause(update.Claim, pause);
+            Pause(update.Comparison, pause);
         }
     }
 
     /// <summary>Whether any failed update is still waiting to be retried.</summary>
     public bool HasFailedUpdates()
     {
-        HashSet<string> unplaced = [.. _failed.Count > 0 ? view.Assignment.Arrivals.Select(file => file.Path) : []];
-        _failed.RemoveAll(update => update.Claim is PartComparison claim
-            ? !view.Assignment.Claims.Exists(now => now.Part == claim.Part && PausedUntil(now.Part.Number) > view.Now)
+        HashSet<string> unplaced = [.. _failed.Count > 0 ? view.Assignment.UnassignedFiles.Select(file => file.Path) : []];
+        _failed.RemoveAll(update => update.Comparison is PartComparison comparison
+            ? !view.Assignment.Comparisons.Exists(now => now.Part == comparison.Part && PausedUntil(now.Part.Number) > view.Now)
             : !update.Files.Exists(file => unplaced.Contains(file.Path)));
         return _failed.Count > 0;
     }
@@ -83,36 +83,36 @@ internal sealed class UpdatePlanner(FolderView view)
     /// <summary>
     /// Returns the update that is due now, or else null and the time at which the next one will be due.
     /// </summary>
-    public (Update? Update, TimeSpan Due) Next()
+    public (PlannedUpdate? Update, TimeSpan Due) Next()
     {
         PartAssignment assignment = view.Assignment;
-        NoteDepartures(assignment);
+        TrackOutdatedRecords(assignment);
         TimeSpan next = TimeSpan.MaxValue;
-        List<PartComparison> open = [];
-        foreach (PartComparison claim in assignment.Claims)
+        List<PartComparison> partsWithRoom = [];
+        foreach (PartComparison comparison in assignment.Comparisons)
         {
-            TimeSpan due = Max(claim.Part.IsHeld ? DueIfHeld(claim) : DueIfLive(claim), PausedUntil(claim.Part.Number));
+            TimeSpan due = Max(comparison.Part.IsHeld ? DueIfHeld(comparison) : DueIfLive(comparison), PausedUntil(comparison.Part.Number));
             if (due <= view.Now)
             {
-                return (new Update(claim, Successors(claim, assignment)), due);
+                return (new PlannedUpdate(comparison, FilesForSuccessor(comparison, assignment)), due);
             }
 
             next = Min(next, due);
-            if (due == TimeSpan.MaxValue && HasRoom(claim) && PausedUntil(claim.Part.Number) <= view.Now)
+            if (due == TimeSpan.MaxValue && HasRoom(comparison) && PausedUntil(comparison.Part.Number) <= view.Now)
             {
-                open.Add(claim);
+                partsWithRoom.Add(comparison);
             }
         }
 
         // An edited file is not placed like a new one. Its old part must be updated first, to remove the old record.
-        List<Entry> free = assignment.Arrivals.FindAll(file => !_departedSince.ContainsKey(file.Path));
-        TimeSpan first = Max(free.Min(file => (TimeSpan?)ReadyAt(file)) ?? TimeSpan.MaxValue, PausedUntil(0));
-        return first <= view.Now ? (Place(free.FindAll(IsReady), open), first) : (null, Min(next, first));
+        List<Entry> newFiles = assignment.UnassignedFiles.FindAll(file => !_outdatedSince.ContainsKey(file.Path));
+        TimeSpan first = Max(newFiles.Min(file => (TimeSpan?)ReadyAt(file)) ?? TimeSpan.MaxValue, PausedUntil(0));
+        return first <= view.Now ? (PlaceNewFiles(newFiles.FindAll(IsReady), partsWithRoom), first) : (null, Min(next, first));
     }
 
     /// <summary>Whether any new file has settled and is waiting for a part.</summary>
     public bool HasMoreToPlace() =>
-        view.Assignment.Arrivals.Exists(file => !_departedSince.ContainsKey(file.Path) && IsReady(file));
+        view.Assignment.UnassignedFiles.Exists(file => !_outdatedSince.ContainsKey(file.Path) && IsReady(file));
 
     private static TimeSpan Min(TimeSpan a, TimeSpan b) => a < b ? a : b;
 
@@ -121,63 +121,63 @@ internal sealed class UpdatePlanner(FolderView view)
     private TimeSpan PausedUntil(int number) => _pausedUntil.GetValueOrDefault(number);
 
     private bool IsRefused(Entry file) =>
-        _refused.TryGetValue(file.Path, out (FileStat Facts, TimeSpan) was) && was.Facts == file.Stat;
+        _refused.TryGetValue(file.Path, out (FileStat Stat, TimeSpan) was) && was.Stat == file.Stat;
 
     private TimeSpan ReadyAt(Entry file) => IsRefused(file)
         ? _refused[file.Path].Until
-        : view.Listing.StillSince(file.Path)
-            + Max(_settings.Settle, _restless.Contains(file.Path) ? RetryRestless : TimeSpan.Zero);
+        : view.Listing.UnchangedSince(file.Path)
+            + Max(_settings.Settle, _unstable.Contains(file.Path) ? RetryUnstable : TimeSpan.Zero);
 
     private bool IsReady(Entry file) => ReadyAt(file) <= view.Now;
 
-    private bool IsDeferred(Entry file) => _restless.Contains(file.Path) || IsRefused(file);
+    private bool IsDeferred(Entry file) => _unstable.Contains(file.Path) || IsRefused(file);
 
     private bool IsLarge(long bytes) => bytes >= _settings.SetSize.Bytes / 2;
 
-    private bool HasRoom(PartComparison claim) =>
-        !claim.Part.IsHeld && IsLessThanHalfFull(claim.Part) && !HasProblemFiles(claim);
+    private bool HasRoom(PartComparison comparison) =>
+        !comparison.Part.IsHeld && IsLessThanHalfFull(comparison.Part) && !HasProblemFiles(comparison);
 
     private bool IsLessThanHalfFull(Part part) =>
         !IsLarge(part.Info!.DataBytes) && part.Records.Count < _settings.SetSize.Files / 2;
 
-    private bool HasProblemFiles(PartComparison claim) =>
-        claim.OutOfReach.Count > 0 || view.Notes.Of(claim.Part).Damage.Count > 0;
+    private bool HasProblemFiles(PartComparison comparison) =>
+        comparison.Inaccessible.Count > 0 || view.Notes.Of(comparison.Part).Damage.Count > 0;
 
     // When the assignment has changed, timestamps the newly outdated records and forgets obsolete refusals and
     // postponements.
-    private void NoteDepartures(PartAssignment assignment)
+    private void TrackOutdatedRecords(PartAssignment assignment)
     {
-        if (_dated != assignment)
+        if (_lastAssignment != assignment)
         {
-            _dated = assignment;
-            _departedSince = assignment.Claims.Where(claim => !claim.Part.IsHeld).SelectMany(claim => claim.Departed)
+            _lastAssignment = assignment;
+            _outdatedSince = assignment.Comparisons.Where(comparison => !comparison.Part.IsHeld).SelectMany(comparison => comparison.OutdatedRecords)
                 .DistinctBy(record => record.Path)
-                .ToDictionary(record => record.Path, record => _departedSince.GetValueOrDefault(record.Path, view.Now));
+                .ToDictionary(record => record.Path, record => _outdatedSince.GetValueOrDefault(record.Path, view.Now));
             foreach (string path in _refused.Keys.Where(path =>
                 view.Listing[path] is not Entry file || !IsRefused(file)))
             {
                 _refused.Remove(path);
             }
 
-            _restless.RemoveWhere(path => view.Listing[path] is null);
+            _unstable.RemoveWhere(path => view.Listing[path] is null);
         }
     }
 
-    private TimeSpan DueIfLive(PartComparison claim)
+    private TimeSpan DueIfLive(PartComparison comparison)
     {
-        bool isObsolete = claim.Ceded.Count > 0 || claim.Part.Records.Count == 0;
-        bool hasOtherRedundancy = claim.Part.Info!.Redundancy != Math.Round(_settings.Redundancy, 2);
-        if (isObsolete || hasOtherRedundancy || Outdated.Contains(claim.Part.Number))
+        bool isObsolete = comparison.Superseded.Count > 0 || comparison.Part.Records.Count == 0;
+        bool hasOtherRedundancy = comparison.Part.Info!.Redundancy != Math.Round(_settings.Redundancy, 2);
+        if (isObsolete || hasOtherRedundancy || OutdatedParts.Contains(comparison.Part.Number))
         {
             return TimeSpan.Zero;
         }
 
         List<TimeSpan> times =
         [
-            .. claim.Departed.Select(record => _departedSince[record.Path]),
-            .. claim.Departed.Select(record => view.Listing[record.Path]).OfType<Entry>()
-                .Concat(claim.Moved.Concat(claim.Guessed).Select(move => move.Now)).Concat(claim.Touched)
-                .Select(file => view.Listing.StillSince(file.Path)),
+            .. comparison.OutdatedRecords.Select(record => _outdatedSince[record.Path]),
+            .. comparison.OutdatedRecords.Select(record => view.Listing[record.Path]).OfType<Entry>()
+                .Concat(comparison.Moved.Concat(comparison.PossiblyMoved).Select(move => move.Now)).Concat(comparison.Touched)
+                .Select(file => view.Listing.UnchangedSince(file.Path)),
         ];
         return times.Count == 0
             ? TimeSpan.MaxValue
@@ -186,43 +186,43 @@ internal sealed class UpdatePlanner(FolderView view)
 
     // A held part is due when one of its files can move to a live part, or when it covers no files and its holding time
     // has ended.
-    private TimeSpan DueIfHeld(PartComparison claim)
+    private TimeSpan DueIfHeld(PartComparison comparison)
     {
-        TimeSpan? kept = claim.RecordsLostContent ? view.Notes.Of(claim.Part).KeepUntil - view.Today : null;
-        if (Undamaged(claim).Min(file => (TimeSpan?)ReadyAt(file)) is TimeSpan firstReady)
+        TimeSpan? holdTimeLeft = comparison.RecordsLostContent ? view.Notes.Of(comparison.Part).KeepUntil - view.UtcNow : null;
+        if (Undamaged(comparison).Min(file => (TimeSpan?)ReadyAt(file)) is TimeSpan firstReady)
         {
             return firstReady;
         }
 
-        if (claim.Paths.Any())
+        if (comparison.Paths.Any())
         {
             return TimeSpan.MaxValue;
         }
 
-        return kept > TimeSpan.Zero ? view.Now + kept.Value : TimeSpan.Zero;
+        return holdTimeLeft > TimeSpan.Zero ? view.Now + holdTimeLeft.Value : TimeSpan.Zero;
     }
 
-    private IEnumerable<Entry> Undamaged(PartComparison claim) =>
-        claim.Files.ExceptBy(view.Notes.Of(claim.Part).Damage.Select(damage => damage.Path), file => file.Path);
+    private IEnumerable<Entry> Undamaged(PartComparison comparison) =>
+        comparison.Files.ExceptBy(view.Notes.Of(comparison.Part).Damage.Select(damage => damage.Path), file => file.Path);
 
     // The files for the part that succeeds an old one: its undamaged files, and its edited files that have settled.
-    private List<Entry> Successors(PartComparison claim, PartAssignment assignment)
+    private List<Entry> FilesForSuccessor(PartComparison comparison, PartAssignment assignment)
     {
         List<Entry> files =
-            [.. Undamaged(claim).Where(file => !IsDeferred(file) || IsReady(file))];
-        HashSet<string> departed = [.. claim.Part.IsHeld ? [] : claim.Departed.Select(record => record.Path)];
-        Fill(files, assignment.Arrivals.Where(file => departed.Contains(file.Path) && IsReady(file)));
+            [.. Undamaged(comparison).Where(file => !IsDeferred(file) || IsReady(file))];
+        HashSet<string> outdated = [.. comparison.Part.IsHeld ? [] : comparison.OutdatedRecords.Select(record => record.Path)];
+        Fill(files, assignment.UnassignedFiles.Where(file => outdated.Contains(file.Path) && IsReady(file)));
         return files;
     }
 
     // Adds new files to the smallest part that has room, or else to a new part.
-    private Update Place(List<Entry> ready, List<PartComparison> open)
+    private PlannedUpdate PlaceNewFiles(List<Entry> ready, List<PartComparison> partsWithRoom)
     {
         ready.Sort((a, b) => Entry.Compare(a.Path, b.Path));
-        PartComparison? claim = IsLarge(ready[0].Size) ? null : open.MinBy(claim => claim.Part.Info!.DataBytes);
-        List<Entry> files = [.. claim?.Members ?? []];
+        PartComparison? comparison = IsLarge(ready[0].Size) ? null : partsWithRoom.MinBy(comparison => comparison.Part.Info!.DataBytes);
+        List<Entry> files = [.. comparison?.Members ?? []];
         Fill(files, ready);
-        return new Update(claim, files);
+        return new PlannedUpdate(comparison, files);
     }
 
     // Adds candidates up to the limits of a part. A large file never shares a part.

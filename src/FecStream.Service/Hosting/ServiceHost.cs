@@ -14,7 +14,7 @@ internal static partial class ServiceHost
     private const int WindowsFailure = 1064;
     private const string NotifySocket = "NOTIFY_SOCKET";
 
-    private static readonly TimeSpan TimeToStop = TimeSpan.FromSeconds(6);
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(6);
 
     /// <summary>Runs the service until the token, a signal or the service manager stops it.</summary>
     /// <exception cref="IOException">A port cannot be bound.</exception>
@@ -29,7 +29,7 @@ internal static partial class ServiceHost
             Host.CreateEmptyApplicationBuilder(
                 new() { ApplicationName = "FecStream", ContentRootPath = AppContext.BaseDirectory });
         builder.Logging.SetMinimumLevel(LogLevel.Trace).AddFilter("Microsoft", LogLevel.None).AddProvider(log);
-        builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeToStop);
+        builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = ShutdownTimeout);
         AddLifetime(builder.Services);
         ILogger logger = log.CreateLogger("FecStream");
         builder.Services.AddHostedService(services => new Supervisor(

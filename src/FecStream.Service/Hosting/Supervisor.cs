@@ -40,7 +40,7 @@ internal sealed partial class Supervisor(
             }
 
             _ = worker.ExecuteTask!.ContinueWith(
-                ended => Ended(name, ended.Exception?.InnerException), TaskScheduler.Default);
+                ended => OnWorkerEnded(name, ended.Exception?.InnerException), TaskScheduler.Default);
         }
     }
 
@@ -59,7 +59,7 @@ internal sealed partial class Supervisor(
         }
     }
 
-    private void Ended(string name, Exception? cause)
+    private void OnWorkerEnded(string name, Exception? cause)
     {
         if (!_isStopping)
         {

@@ -23,7 +23,7 @@ internal static class Workers
             settings.OnDamage.Count == 0 ? null : new(settings.OnDamage, settings.Home, time, folderLog);
         List<FolderReporter> folders =
             [.. settings.Folders.Select(folder =>
-                new FolderReporter(folder.Path, folderLog, happening => command?.Announce(happening)))];
+                new FolderReporter(folder.Path, folderLog, folderEvent => command?.Announce(folderEvent)))];
         FolderMetrics.Publish(meters, folders, time);
 
         List<(string Name, BackgroundService Service)> workers = [];
@@ -35,7 +35,7 @@ internal static class Workers
         if (settings.Metrics is HostPort address)
         {
             MetricsEndpoint endpoint =
-                new(address, meters, new Health(folders, workers), logs.CreateLogger("FecStream.Metrics"));
+                new(address, meters, new HealthCheck(folders, workers), logs.CreateLogger("FecStream.Metrics"));
             workers.Add(("FecStream:Metrics", endpoint));
         }
 

@@ -19,31 +19,31 @@ internal sealed partial class DamageCommand(
 {
     private const int MaxWaiting = 1000;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
-    private static readonly TimeSpan TimeToFinish = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan ProgramTimeout = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan ShutdownGracePeriod = TimeSpan.FromSeconds(3);
 
     private readonly Channel<string> _events = Channel.CreateBounded<string>(MaxWaiting);
 
-    public void Announce(FolderEvent happening)
+    public void Announce(FolderEvent folderEvent)
     {
         JsonObject json = new()
         {
-            ["event"] = happening.Kind,
-            ["reason"] = happening.Reason is Alarm reason ? JsonNamingPolicy.CamelCase.ConvertName($"{reason}") : null,
+            ["event"] = folderEvent.Kind,
+            ["reason"] = folderEvent.Reason is Alarm reason ? JsonNamingPolicy.CamelCase.ConvertName($"{reason}") : null,
             ["time"] = time.GetUtcNow(),
-            ["folder"] = happening.Folder,
-            ["message"] = happening.Message,
-            ["files"] = new JsonArray([.. happening.Files.Select(file => new JsonObject
+            ["folder"] = folderEvent.Folder,
+            ["message"] = folderEvent.Message,
+            ["files"] = new JsonArray([.. folderEvent.Files.Select(file => new JsonObject
             {
                 ["path"] = file.Path,
-                ["status"] = StatusOf(file, happening),
+                ["status"] = StatusOf(file, folderEvent),
                 ["cause"] = JsonNames.Of(file.Cause),
                 ["restorable"] = file.IsRestorable,
                 ["restored"] = file.WasRestored,
                 ["keptAs"] = file.KeptAs,
                 ["error"] = file.Error,
                 ["undoRecord"] = file.UndoRecord,
-                ["command"] = happening.Commands.GetValueOrDefault(file.Path),
+                ["command"] = folderEvent.Commands.GetValueOrDefault(file.Path),
                 ["pathBytes"] = JsonNames.BytesOf(file.Path),
             })]),
         };
@@ -59,7 +59,7 @@ internal sealed partial class DamageCommand(
         using CancellationTokenRegistration stop = stoppingToken.Register(() =>
         {
             _events.Writer.TryComplete();
-            end.CancelAfter(TimeToFinish);
+            end.CancelAfter(ShutdownGracePeriod);
         });
         await foreach (string json in _events.Reader.ReadAllAsync(CancellationToken.None).ConfigureAwait(false))
         {
@@ -73,7 +73,7 @@ internal sealed partial class DamageCommand(
         }
     }
 
-    private static string StatusOf(FileReport file, FolderEvent happening) => (happening.Kind, file.Status) switch
+    private static string StatusOf(FileReport file, FolderEvent folderEvent) => (folderEvent.Kind, file.Status) switch
     {
         ("written", _) => "modified",
         (_, FileStatus.Unreadable) => "unreadable",
@@ -81,7 +81,7 @@ internal sealed partial class DamageCommand(
     };
 
     // Write errors are ignored, because the program may exit without reading its input.
-    private static async Task FeedAsync(Stream input, string json)
+    private static async Task WriteInputAsync(Stream input, string json)
     {
         try
         {
@@ -100,13 +100,13 @@ internal sealed partial class DamageCommand(
     {
         ProcessStartInfo start =
             new(command[0], command.Skip(1)) { RedirectStandardInput = true, WorkingDirectory = folder };
-        using CancellationTokenSource timeout = new(Patience, time);
+        using CancellationTokenSource timeout = new(ProgramTimeout, time);
         using CancellationTokenSource either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, end);
         try
         {
             using Process process = Process.Start(start)!;
             Stream input = process.StandardInput.BaseStream;
-            _ = Task.Run(() => FeedAsync(input, json), CancellationToken.None);
+            _ = Task.Run(() => WriteInputAsync(input, json), CancellationToken.None);
             await process.WaitForExitAsync(either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (!process.HasExited)
             {

@@ -16,14 +16,14 @@ namespace FecStream.Service;
 /// HttpListener is not used because it matches on the Host header, so a listener on 127.0.0.1 would refuse requests for
 /// localhost, and because it needs a URL reservation on Windows. Kestrel would add ASP.NET Core for two routes.
 /// </remarks>
-internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory meters, Health health, ILogger logger)
+internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory meters, HealthCheck health, ILogger logger)
     : BackgroundService
 {
     private const int MaxConnections = 64;
-    private const int LongestRequest = 16 * 1024;
+    private const int MaxRequestBytes = 16 * 1024;
     private const string PlainText = "text/plain; charset=utf-8";
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(5);
 
     private readonly TcpAcceptor _acceptor = new(address, MaxConnections, logger);
 
@@ -52,7 +52,7 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
     // Returns the words of the HTTP request line, or none if the request's header is too long or incomplete.
     private static async Task<string[]> ReadRequestAsync(Socket socket, CancellationToken cancellationToken)
     {
-        byte[] head = new byte[LongestRequest];
+        byte[] head = new byte[MaxRequestBytes];
         for (int length = 0, count; length < head.Length; length += count)
         {
             count = await socket.ReceiveAsync(head.AsMemory(length), cancellationToken).ConfigureAwait(false);
@@ -73,7 +73,7 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
     private async Task ServeAsync(Accepted connection, CancellationToken stop)
     {
         using CancellationTokenSource deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        deadline.CancelAfter(Patience);
+        deadline.CancelAfter(RequestTimeout);
         try
         {
             string[] request = await ReadRequestAsync(connection.Socket, deadline.Token).ConfigureAwait(false);

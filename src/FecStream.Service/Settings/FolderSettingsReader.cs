@@ -11,7 +11,7 @@ internal static class FolderSettingsReader
         foreach (Section item in list.Items())
         {
             FolderSettings folder = ReadOne(item);
-            (Tree tree, Tree parity) = (Place(item["Path"], folder.Path), Place(item["ParityPath"], folder.ParityPath));
+            (Tree tree, Tree parity) = (ResolveFolder(item["Path"], folder.Path), ResolveFolder(item["ParityPath"], folder.ParityPath));
             if (parity == tree)
             {
                 throw item["ParityPath"].Wrong("is the protected folder itself. The parity needs a folder of its own");
@@ -85,7 +85,7 @@ internal static class FolderSettingsReader
 
     private static bool HasUserFiles(Tree parity) => NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name));
 
-    private static Tree Place(Section value, string path) =>
+    private static Tree ResolveFolder(Section value, string path) =>
         File.Exists(path)
             ? throw value.Wrong("is a file, and must be a folder")
             : new(Tree.Resolve(path), IsFolder: true);
@@ -93,7 +93,7 @@ internal static class FolderSettingsReader
     private static long? ByteRate(string text) =>
         Values.Size(text.EndsWith("/s", StringComparison.Ordinal) ? text[..^2] : text, 64 << 10, long.MaxValue);
 
-    private static TimeSpan? Time(Section value, TimeSpan least) => value.As(
-        text => Values.Time(text) is TimeSpan time && time >= least && time.Days <= 3650 ? time : (TimeSpan?)null,
-        $"a time from {least} to 3650 days, written as 00:00:30 or, with days, as 7.00:00:00");
+    private static TimeSpan? Time(Section value, TimeSpan min) => value.As(
+        text => Values.Time(text) is TimeSpan time && time >= min && time.Days <= 3650 ? time : (TimeSpan?)null,
+        $"a time from {min} to 3650 days, written as 00:00:30 or, with days, as 7.00:00:00");
 }

@@ -103,11 +103,11 @@ internal sealed class Section(IConfiguration content, string folder)
 
     public double? Percentage() => As(Values.Redundancy, "a percentage from 1 to 100");
 
-    public long? Whole(long least, long most) => As(
-        text => long.TryParse(text, CultureInfo.InvariantCulture, out long value) && value >= least && value <= most
+    public long? Whole(long min, long max) => As(
+        text => long.TryParse(text, CultureInfo.InvariantCulture, out long value) && value >= min && value <= max
             ? value
             : (long?)null,
-        $"a whole number from {least} to {most}");
+        $"a whole number from {min} to {max}");
 
     public T? OneOf<T>()
         where T : struct, Enum => As(

@@ -13,10 +13,10 @@ internal static class SettingsFile
 {
     public const string UsualName = "appsettings.json";
 
-    private const int Longest = 1 << 20;
+    private const int MaxBytes = 1 << 20;
     private const int MaxValues = 16 * 1024;
-    private const int LongestKey = 128;
-    private const int Deepest = 16;
+    private const int MaxKeyBytes = 128;
+    private const int MaxDepth = 16;
 
     private static readonly string[] Prefixes = ["FecStream__", "Serilog__"];
 
@@ -26,10 +26,10 @@ internal static class SettingsFile
     /// <exception cref="SettingsException">The file is not valid JSON, or exceeds a size limit.</exception>
     public static Section Read(Stream file, string folder, IDictionary environment)
     {
-        byte[] bytes = new byte[Longest + 1];
+        byte[] bytes = new byte[MaxBytes + 1];
         int length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-        List<(int Number, string Text)> lines = length <= Longest
-            ? [.. TypedText.ReadLines(new MemoryStream(bytes, 0, length), Longest)]
+        List<(int Number, string Text)> lines = length <= MaxBytes
+            ? [.. TypedText.ReadLines(new MemoryStream(bytes, 0, length), MaxBytes)]
             : throw new SettingsException("it is longer than 1 MiB.");
         string text = string.Join('\n', lines.Select(line => line.Text));
         try
@@ -69,9 +69,9 @@ internal static class SettingsFile
             string? fault = reader switch
             {
                 _ when values > MaxValues => $"there are more than {MaxValues} values",
-                { CurrentDepth: > Deepest } => $"groups and lists are nested more than {Deepest} deep",
-                { TokenType: JsonTokenType.PropertyName, ValueSpan.Length: > LongestKey } =>
-                    $"a key is longer than {LongestKey} bytes",
+                { CurrentDepth: > MaxDepth } => $"groups and lists are nested more than {MaxDepth} deep",
+                { TokenType: JsonTokenType.PropertyName, ValueSpan.Length: > MaxKeyBytes } =>
+                    $"a key is longer than {MaxKeyBytes} bytes",
                 _ => null,
             };
             if (fault is not null)

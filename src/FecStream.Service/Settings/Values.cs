@@ -35,8 +35,8 @@ internal static class Values
                 : null;
     }
 
-    public static long? Size(string text, long least, long most) =>
-        Size(text) is long size && size >= least && size <= most ? size : null;
+    public static long? Size(string text, long min, long max) =>
+        Size(text) is long size && size >= min && size <= max ? size : null;
 
     /// <summary>
     /// Bits a second, with an optional k, M or G, which are powers of 1000. A unit that may mean bytes, such as MB, is
@@ -92,18 +92,18 @@ internal static class Values
             : null;
 
     /// <summary>A whole number in a range, which may be written as 1e6.</summary>
-    public static long? Whole(string text, long least, long most) =>
-        Number(text) is double value && double.IsInteger(value) && value >= least && value <= most ? (long)value : null;
+    public static long? Whole(string text, long min, long max) =>
+        Number(text) is double value && double.IsInteger(value) && value >= min && value <= max ? (long)value : null;
 
     /// <summary>Whole numbers and rising ranges of them, such as 1,5-7, up to a number of them in all.</summary>
-    public static int[]? List(string text, int most)
+    public static int[]? List(string text, int max)
     {
         List<int> numbers = [];
         foreach (string[] ends in text.Split(',').Select(part => part.Split('-')))
         {
             if (ends.Length > 2 || Whole(ends[0], 0, int.MaxValue - 1) is not long first
                 || Whole(
-                    ends[^1], first, Math.Min(int.MaxValue - 1, first + most - numbers.Count - 1)) is not long last)
+                    ends[^1], first, Math.Min(int.MaxValue - 1, first + max - numbers.Count - 1)) is not long last)
             {
                 return null;
             }

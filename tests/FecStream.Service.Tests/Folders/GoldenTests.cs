@@ -1,10 +1,10 @@
 namespace FecStream.Tests;
 
 /// <summary>Reads a parity folder that a released version wrote. Never regenerate that folder.</summary>
-public sealed class GoldenTests : KeeperTest
+public sealed class GoldenTests : FolderMaintainerTest
 {
     [Fact]
-    public void Its_parts_and_notes_are_read_and_its_held_set_heals_the_file_that_it_was_held_for()
+    public void Its_parts_and_notes_are_read_and_its_held_set_repairs_the_file_that_it_was_held_for()
     {
         // The test recreates the files, so the service sees them as copies that a program has written.
         Restart(settings => settings with { RepairWrittenFiles = true });
@@ -26,11 +26,11 @@ public sealed class GoldenTests : KeeperTest
             ("*.tmp", new KnownDamage("a/rotten", Restorable: true)),
             (notes.Exclude.Single(), notes.Sets[1].Damage.Single()));
         Assert.Equal("a/rotten Damaged", Summary(Verify()));
-        Assert.All(Divided.ReadParts(default).SelectMany(part => part.Records), record =>
+        Assert.All(MultiSet.ReadParts(default).SelectMany(part => part.Records), record =>
             Assert.NotEqual(0UL, record.StableFileId));
         LetSettle();
-        Assert.Equal(("repaired a/rotten", 100), (Told, Read("a/rotten")[100]));
+        Assert.Equal(("repaired a/rotten", 100), (EventSummary, Read("a/rotten")[100]));
         Assert.False(File.Exists(PathOf("deleted")));
-        AssertAllIsWell();
+        AssertHealthy();
     }
 }

@@ -1,17 +1,17 @@
 namespace FecStream.Tests;
 
 /// <summary>Tests of "protect --incremental", alone and together with a running service.</summary>
-public sealed class IncrementalTests : KeeperTest
+public sealed class IncrementalTests : FolderMaintainerTest
 {
-    private const string Victim = "0/0.jpg";
+    private const string Target = "0/0.jpg";
 
-    private readonly byte[] _right;
+    private readonly byte[] _original;
 
     public IncrementalTests()
     {
         Album(files: 30);
         Assert.Equal(new SetChanges(30, 0, 0), Run(new() { Redundancy = 25, Exclude = ["*.tmp"] }).Changes);
-        _right = Read(Victim);
+        _original = Read(Target);
     }
 
     [Fact]
@@ -19,10 +19,10 @@ public sealed class IncrementalTests : KeeperTest
     {
         var before = Sets.Select(FileStat.Of).ToList();
         Assert.Equal(new SetChanges(0, 0, 0), Run().Changes);
-        Write(Victim, []);
+        Write(Target, []);
         Write("a.tmp", [1]);
         var report = Run();
-        Assert.Equal((new SetChanges(0, 1, 0), Victim), (report.Changes, report.Emptied.Single()));
+        Assert.Equal((new SetChanges(0, 1, 0), Target), (report.Changes, report.Emptied.Single()));
         Assert.Single(Sets.Select(FileStat.Of).Except(before));
         Assert.All(Sets, set => Assert.Equal(25, ParitySet.ReadInfo(set).Redundancy));
         Assert.Equal("", Summary(Verify()));
@@ -43,46 +43,46 @@ public sealed class IncrementalTests : KeeperTest
             Retime(time => how == "lost" ? DateTime.UtcNow : time.AddHours(1));
         }
 
-        (how == "written" ? () => WriteKeepingTime(Victim, Spoilt) : (Action)(() => Spoil(Victim)))();
-        byte[] changed = Read(Victim);
+        (how == "written" ? () => WriteKeepingTime(Target, Spoilt) : (Action)(() => Corrupt(Target)))();
+        byte[] changed = Read(Target);
         File.Delete(PathOf("0/3.jpg"));
         Write("new", [1]);
         for (int run = 0; run < 2; run++)
         {
             Assert.Equal(
-                (Victim, ProblemKind.Damaged), Run().Problems.Select(problem => (problem.Path, problem.Kind)).Single());
-            Assert.Equal(Victim, Verify().Files.Single().Path);
+                (Target, ProblemKind.Damaged), Run().Problems.Select(problem => (problem.Path, problem.Kind)).Single());
+            Assert.Equal(Target, Verify().Files.Single().Path);
         }
 
-        Assert.Empty(Run(new() { Repair = repair, Accept = repair ? [] : [Victim] }).Problems);
-        Assert.Equal(repair ? _right : changed, Read(Victim));
+        Assert.Empty(Run(new() { Repair = repair, Accept = repair ? [] : [Target] }).Problems);
+        Assert.Equal(repair ? _original : changed, Read(Target));
         Assert.Equal(("", 0), (Summary(Verify()), HeldSets.Length));
     }
 
     [LinuxFact]
     public void It_refuses_rot_in_a_file_that_was_moved_by_copying_and_repairs_it_under_its_new_name()
     {
-        Shell($"cp -p {Victim} moved; rm {Victim}");
-        Spoil("moved");
+        Shell($"cp -p {Target} moved; rm {Target}");
+        Corrupt("moved");
         Assert.Equal("moved", Run().Problems.Single().Path);
         Assert.Equal("moved Damaged", Summary(Verify()));
         Assert.Empty(Run(new() { Repair = true }).Problems);
-        Assert.Equal(_right, Read("moved"));
+        Assert.Equal(_original, Read("moved"));
     }
 
     [Fact]
     public void A_file_that_cannot_be_read_is_given_up_only_when_it_is_accepted()
     {
-        int length = Write(Victim, [.. _right, 1]).Length;
+        int length = Write(Target, [.. _original, 1]).Length;
         var options =
             new ProtectOptions { Repair = true, Disk = new FaultyDisk { FileLength = length, BadSectors = [1] } };
-        Assert.Equal((Victim, 1), (Run(options).Problems.Single().RecordedPath, HeldSets.Length));
+        Assert.Equal((Target, 1), (Run(options).Problems.Single().RecordedPath, HeldSets.Length));
         Assert.Equal(
-            (null, 0), (Run(options with { Accept = [Victim] }).Problems.Single().RecordedPath, HeldSets.Length));
+            (null, 0), (Run(options with { Accept = [Target] }).Problems.Single().RecordedPath, HeldSets.Length));
     }
 
     [Fact]
-    public void A_file_whose_parity_does_not_fit_holds_up_no_other()
+    public void A_file_whose_parity_does_not_fit_blocks_no_other_file()
     {
         Write("a large one", Random.Bytes(8 * MiB));
         Write("small", [1]);
@@ -117,7 +117,7 @@ public sealed class IncrementalTests : KeeperTest
     }
 
     [LinuxFact]
-    public void A_running_service_does_not_let_go_of_a_set_that_it_has_held()
+    public void A_running_service_keeps_a_set_that_an_incremental_update_has_held()
     {
         Restart(settings => settings with { Redundancy = 25, Exclude = ["*.tmp"] });
         LetSettle();

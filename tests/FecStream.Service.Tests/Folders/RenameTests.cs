@@ -1,7 +1,7 @@
 namespace FecStream.Tests;
 
 /// <summary>Files with the same size and time are never confused, and renaming a file does not hide its rot.</summary>
-public sealed class RenameTests : KeeperTest
+public sealed class RenameTests : FolderMaintainerTest
 {
     private static readonly DateTime Shared = new(2001, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
@@ -12,30 +12,30 @@ public sealed class RenameTests : KeeperTest
     {
         Restart(settings => settings with { Repair = repair });
         Album();
-        Alike("0/a", 1);
-        Alike("0/b", 2);
+        WriteLookalike("0/a", 1);
+        WriteLookalike("0/b", 2);
         LetSettle();
-        string[] right =
+        string[] expected =
             [.. UserFiles.Select(line => line.StartsWith("0/", StringComparison.Ordinal) ? "0" + line : line)];
         Rot("0/a", old => new byte[old.Length]);
-        Spoil("0/b", bytes: 1000);
+        Corrupt("0/b", bytes: 1000);
         Rot("0/0.jpg", old => old[..^100]);
         Directory.Move(PathOf("0"), PathOf("00"));
         LetScrub();
-        if (!HasBirthmarks)
+        if (!HasStableFileIds)
         {
-            Assert.Contains(Events, told => told.Reason == Alarm.Lookalike);
+            Assert.Contains(Events, folderEvent => folderEvent.Reason == Alarm.Lookalike);
             Assert.Contains(Sets, set => set.Contains("held"));
             return;
         }
 
         Assert.Equal(
-            ["00/0.jpg", "00/a", "00/b"], Events.SelectMany(told => told.Files).Select(file => file.Path).Order());
+            ["00/0.jpg", "00/a", "00/b"], Events.SelectMany(folderEvent => folderEvent.Files).Select(file => file.Path).Order());
         Assert.Equal(
-            repair ? 0 : 3, Divided.Repair(new(), CancellationToken.None).Files.Count(file => file.WasRestored));
+            repair ? 0 : 3, MultiSet.Repair(new(), CancellationToken.None).Files.Count(file => file.WasRestored));
         LetSettle();
-        Assert.Equal(right, UserFiles);
-        AssertAllIsWell();
+        Assert.Equal(expected, UserFiles);
+        AssertHealthy();
     }
 
     [Theory]
@@ -44,67 +44,67 @@ public sealed class RenameTests : KeeperTest
     public void A_new_file_that_is_much_like_a_deleted_one_is_never_changed(string name)
     {
         Album(files: 3);
-        Alike("a", 1);
+        WriteLookalike("a", 1);
         LetSettle();
-        byte[] right = Alike(name, 2);
+        byte[] expected = WriteLookalike(name, 2);
         File.Delete(PathOf("a"));
         LetScrub();
-        Assert.Equal(right, Read(name));
-        Assert.Equal(name == "other" && HasBirthmarks ? "" : "alarm", Told);
-        Assert.Equal(Told == "" ? 0 : 1, Reporter.Status.HeldSets);
-        AssertAllIsWell();
+        Assert.Equal(expected, Read(name));
+        Assert.Equal(name == "other" && HasStableFileIds ? "" : "alarm", EventSummary);
+        Assert.Equal(EventSummary == "" ? 0 : 1, Reporter.Status.HeldSets);
+        AssertHealthy();
     }
 
     [Theory]
     [InlineData("a")]
     [InlineData("c")]
-    public void A_file_that_takes_the_place_of_its_like_in_another_set_stays(string name)
+    public void A_file_that_replaces_a_lookalike_in_another_set_is_not_changed(string name)
     {
-        Alike("a", 1);
+        WriteLookalike("a", 1);
         Write("a2", Random.Bytes(500 * KiB));
         Write("a3", Random.Bytes(100 * KiB));
         LetSettle();
-        byte[] right = Alike("b", 2);
+        byte[] expected = WriteLookalike("b", 2);
         LetSettle();
         Assert.Equal(2, Sets.Length);
         Time.Advance(ScrubEvery);
         File.Delete(PathOf("a"));
         File.Move(PathOf("b"), PathOf(name));
         LetScrub();
-        Assert.Equal(right, Read(name));
-        Assert.Equal("", Told);
-        AssertAllIsWell();
+        Assert.Equal(expected, Read(name));
+        Assert.Equal("", EventSummary);
+        AssertHealthy();
     }
 
     [LinuxFact]
     public void A_new_hard_link_to_a_file_with_rot_gets_no_parity_for_the_rot()
     {
-        byte[] right = Write("a", Random.Bytes(600 * KiB));
+        byte[] expected = Write("a", Random.Bytes(600 * KiB));
         LetSettle();
         Restart(settings => settings with { RepairWrittenFiles = true });
-        Spoil("a");
+        Corrupt("a");
         Shell("ln a b");
         LetScrub();
         LetScrub();
-        Assert.Equal("repaired a", Told);
-        Assert.Equal(right, Read("b"));
-        AssertAllIsWell();
+        Assert.Equal("repaired a", EventSummary);
+        Assert.Equal(expected, Read("b"));
+        AssertHealthy();
     }
 
     [Fact]
-    public void A_copy_of_a_file_with_rot_does_not_excuse_the_rot()
+    public void A_copy_of_a_file_with_rot_does_not_prevent_its_repair()
     {
-        byte[] right = Write("a", Random.Bytes(600 * KiB));
+        byte[] expected = Write("a", Random.Bytes(600 * KiB));
         LetSettle();
-        Spoil("a");
+        Corrupt("a");
         File.Copy(PathOf("a"), PathOf("b"));
         File.SetLastWriteTimeUtc(PathOf("b"), File.GetLastWriteTimeUtc(PathOf("a")));
         LetScrub();
-        Assert.Equal(right, Read("a"));
+        Assert.Equal(expected, Read("a"));
     }
 
     // Writes files as if extracted from one archive: the same size and time, and content that differs in one byte.
-    private byte[] Alike(string name, byte mark)
+    private byte[] WriteLookalike(string name, byte mark)
     {
         byte[] bytes = Write(name, new Random(0).Bytes(3000).Overwrite(7, [mark]));
         File.SetLastWriteTimeUtc(PathOf(name), Shared);

@@ -1,7 +1,7 @@
 namespace FecStream.Tests;
 
 /// <summary>Rot is never accepted, and what the user does is never undone.</summary>
-public sealed class RotTests : KeeperTest
+public sealed class RotTests : FolderMaintainerTest
 {
     public RotTests()
     {
@@ -13,23 +13,23 @@ public sealed class RotTests : KeeperTest
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void Rot_is_healed_by_a_scrub_or_by_the_update_that_meets_it(bool byUpdate)
+    public void Rot_is_repaired_by_a_scrub_or_by_the_update_that_meets_it(bool byUpdate)
     {
         File.Delete(PathOf("note"));
-        Pass(byUpdate ? TimeSpan.Zero : 4 * Settle);
-        string[] right = UserFiles;
-        Spoil("0/0.jpg");
-        byte[] spoilt = Read("0/0.jpg");
+        AdvanceTime(byUpdate ? TimeSpan.Zero : 4 * Settle);
+        string[] expected = UserFiles;
+        Corrupt("0/0.jpg");
+        byte[] corrupted = Read("0/0.jpg");
         Rot("1/1.jpg", old => old[..^3000]);
         (byUpdate ? (Action)LetSettle : LetScrub)();
-        Assert.Equal(right, UserFiles);
+        Assert.Equal(expected, UserFiles);
         Assert.Equal(2, Reporter.RepairedFiles);
-        AssertAllIsWell();
+        AssertHealthy();
 
-        Divided.Undo(new() { Only = ["0.jpg"] }, default);
+        MultiSet.Undo(new() { Only = ["0.jpg"] }, default);
         LetScrub();
-        Assert.Equal(spoilt, Read("0/0.jpg"));
-        AssertAllIsWell();
+        Assert.Equal(corrupted, Read("0/0.jpg"));
+        AssertHealthy();
     }
 
     [Fact]
@@ -38,11 +38,11 @@ public sealed class RotTests : KeeperTest
         Time.Advance(ScrubEvery);
         Write("note", Random.Bytes(3000));
         File.Move(PathOf("0/0.jpg"), PathOf("renamed"));
-        string[] right = UserFiles;
-        Spoil("1/1.jpg");
-        Pass(TimeSpan.Zero);
-        Assert.Equal("repaired 1/1.jpg", Told);
-        Assert.Equal(right, UserFiles);
+        string[] expected = UserFiles;
+        Corrupt("1/1.jpg");
+        AdvanceTime(TimeSpan.Zero);
+        Assert.Equal("repaired 1/1.jpg", EventSummary);
+        Assert.Equal(expected, UserFiles);
     }
 
     [Fact]
@@ -54,69 +54,69 @@ public sealed class RotTests : KeeperTest
         File.Move(PathOf("twin"), PathOf("x"));
         File.Move(PathOf("note"), PathOf("twin"));
         File.Move(PathOf("x"), PathOf("note"));
-        string[] right = UserFiles;
+        string[] expected = UserFiles;
         LetScrub();
-        Assert.Equal(right, UserFiles);
-        AssertAllIsWell();
+        Assert.Equal(expected, UserFiles);
+        AssertHealthy();
     }
 
     [Fact]
     public void With_repair_off_the_old_parity_is_held_for_a_command_to_use_and_the_rest_moves_on()
     {
         Restart(settings => settings with { Repair = false });
-        byte[] right = Read("0/0.jpg");
-        Spoil("0/0.jpg");
+        byte[] expected = Read("0/0.jpg");
+        Corrupt("0/0.jpg");
         File.Delete(PathOf("note"));
         Directory.Move(PathOf("1"), PathOf("one"));
         Write("new", Random.Bytes(1000));
         LetScrub();
         LetScrub();
-        Assert.Equal("damaged 0/0.jpg", Told);
+        Assert.Equal("damaged 0/0.jpg", EventSummary);
         Assert.Equal((1, 0), (Reporter.Status.DamagedFiles, Reporter.Status.LostFiles));
         Assert.Equal("0/0.jpg Damaged", Summary(Verify()));
 
-        Assert.True(Assert.Single(Divided.Repair(new(), CancellationToken.None).Files).WasRestored);
+        Assert.True(Assert.Single(MultiSet.Repair(new(), CancellationToken.None).Files).WasRestored);
         LetSettle();
-        Assert.Equal(right, Read("0/0.jpg"));
+        Assert.Equal(expected, Read("0/0.jpg"));
         Assert.False(File.Exists(PathOf("note")));
         Assert.DoesNotContain(Sets, set => set.Contains("held"));
-        AssertAllIsWell();
+        AssertHealthy();
     }
 
     [Theory]
     [InlineData("restored")]
     [InlineData("replaced")]
     [InlineData("deleted")]
-    public void A_file_beyond_repair_is_left_as_it_is_and_counts_until_the_user_deals_with_it(string fate)
+    public void A_file_beyond_repair_is_left_as_it_is_and_counts_until_the_user_deals_with_it(string userAction)
     {
-        byte[] right = Read("0/0.jpg");
-        Spoil("0/0.jpg", bytes: 66 * KiB);
-        Spoil("1/1.jpg", bytes: 66 * KiB);
+        byte[] expected = Read("0/0.jpg");
+        Corrupt("0/0.jpg", bytes: 66 * KiB);
+        Corrupt("1/1.jpg", bytes: 66 * KiB);
         File.Delete(PathOf("1/1.jpg"));
-        byte[] spoilt = Read("0/0.jpg");
+        byte[] corrupted = Read("0/0.jpg");
         LetScrub();
         Restart();
         LetScrub();
-        Assert.Equal("beyondRepair 0/0.jpg, beyondRepair 0/0.jpg", Told);
+        Assert.Equal("beyondRepair 0/0.jpg, beyondRepair 0/0.jpg", EventSummary);
         Assert.Equal((1, 0), (Reporter.Status.LostFiles, Reporter.Status.MinMargin));
         Assert.Equal("0/0.jpg Damaged lost", Summary(Verify()));
-        Assert.Equal(spoilt, Read("0/0.jpg"));
+        Assert.Equal(corrupted, Read("0/0.jpg"));
 
-        (fate switch
+        (userAction switch
         {
-            "restored" => () => WriteKeepingTime("0/0.jpg", _ => right),
+            "restored" => () => WriteKeepingTime("0/0.jpg", _ => expected),
             "replaced" => () => Write("0/0.jpg", [1]),
             _ => (Action)(() => File.Delete(PathOf("0/0.jpg"))),
         })();
         LetSettle();
-        AssertAllIsWell();
+        AssertHealthy();
         Assert.DoesNotContain(Sets, set => set.Contains("held"));
     }
 
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public void Parity_that_is_damaged_destroyed_or_deleted_is_made_anew(bool repair)
+    public void Parity_that_is_damaged_destroyed_or_deleted_is_rebuilt(bool repair)
     {
         Restart(settings => settings with { Repair = repair });
         foreach (var harm in (Action<string>[])[
@@ -128,7 +128,7 @@ public sealed class RotTests : KeeperTest
             harm(Sets.Single());
             LetScrub();
             Assert.Single(Events);
-            AssertAllIsWell();
+            AssertHealthy();
         }
     }
 
@@ -146,7 +146,7 @@ public sealed class RotTests : KeeperTest
             Random.Shuffle(names);
             string fresh = $"{Random.Next(3)}/{round}";
             LetSettle();
-            Spoil(names[0], bytes: 20);
+            Corrupt(names[0], bytes: 20);
             switch (Random.Next(names.Length > 5 ? 5 : 2))
             {
                 case 0 or 1:
@@ -174,10 +174,10 @@ public sealed class RotTests : KeeperTest
 
             LetScrub();
             Assert.All(model, file =>
-                Assert.True(file.Value.SequenceEqual(Read(file.Key)), $"Round {round}: {file.Key}; {Told}"));
+                Assert.True(file.Value.SequenceEqual(Read(file.Key)), $"Round {round}: {file.Key}; {EventSummary}"));
             Assert.Equal(model.Count, Reporter.Status.ProtectedFiles);
         }
 
-        AssertAllIsWell();
+        AssertHealthy();
     }
 }

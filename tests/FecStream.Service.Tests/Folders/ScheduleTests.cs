@@ -3,21 +3,21 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Tests;
 
 /// <summary>When updates and scrubs run, and how much they read and rewrite.</summary>
-public sealed class ScheduleTests : KeeperTest
+public sealed class ScheduleTests : FolderMaintainerTest
 {
     [Fact]
-    public void A_file_is_protected_once_it_has_been_still_for_the_wait_and_not_before()
+    public void A_file_is_protected_once_it_has_been_unchanged_for_the_settle_time_and_not_before()
     {
         for (int i = 0; i < 5; i++)
         {
             Write("a", Random.Bytes(1000));
             Step("a");
-            Pass(Settle - TimeSpan.FromSeconds(1));
+            AdvanceTime(Settle - TimeSpan.FromSeconds(1));
             Assert.False(Directory.Exists(Settings.ParityPath));
         }
 
-        Pass(TimeSpan.FromSeconds(1));
-        AssertAllIsWell();
+        AdvanceTime(TimeSpan.FromSeconds(1));
+        AssertHealthy();
         Assert.Equal((1, 1000), (Reporter.Status.ProtectedFiles, Reporter.Status.ProtectedBytes));
     }
 
@@ -37,7 +37,7 @@ public sealed class ScheduleTests : KeeperTest
             change();
             LetSettle();
             Assert.Single(Sets.Select(FileStat.Of).Except(before));
-            AssertAllIsWell();
+            AssertHealthy();
         }
     }
 
@@ -45,18 +45,18 @@ public sealed class ScheduleTests : KeeperTest
     public void A_restart_reads_no_file_and_keeps_the_schedule_of_the_scrub()
     {
         Write("a", Random.Bytes(123_457));
-        Pass(ScrubEvery / 2);
+        AdvanceTime(ScrubEvery / 2);
         var disk = new CountingDisk(123_457);
         Restart(settings => settings with { Disk = disk });
-        Pass(ScrubEvery / 2);
+        AdvanceTime(ScrubEvery / 2);
         Assert.Equal(0, disk.Bytes);
-        Pass(Settle);
+        AdvanceTime(Settle);
         Assert.Equal(123_457, disk.Bytes);
         Assert.Equal(Time.GetUtcNow(), Reporter.Status.ScrubbedSince);
     }
 
     [Fact]
-    public void A_scrub_that_is_stopped_goes_on_where_it_was()
+    public void A_scrub_that_is_stopped_resumes_where_it_was()
     {
         Album(files: 60);
         LetSettle();
@@ -69,7 +69,7 @@ public sealed class ScheduleTests : KeeperTest
 
         long before = Reporter.ScrubbedBytes;
         Restart();
-        Pass(Settle);
+        AdvanceTime(Settle);
         Assert.InRange(Reporter.ScrubbedBytes, 1, before / 3);
     }
 
@@ -95,7 +95,7 @@ public sealed class ScheduleTests : KeeperTest
     }
 
     [Fact]
-    public void A_file_that_never_settles_holds_up_no_other()
+    public void A_file_that_never_settles_blocks_no_other_file()
     {
         Album(files: 4);
         Write("log", Random.Bytes(200 * KiB));
@@ -105,7 +105,7 @@ public sealed class ScheduleTests : KeeperTest
         for (int i = 0; i < 15; i++)
         {
             Write("log", Random.Bytes(200 * KiB));
-            Pass(Settle / 3);
+            AdvanceTime(Settle / 3);
         }
 
         Assert.Equal("log New", Summary(Verify()));
@@ -114,9 +114,9 @@ public sealed class ScheduleTests : KeeperTest
     [Fact]
     public void A_busy_neighbour_does_not_keep_a_file_from_its_scrub_of_the_medium()
     {
-        byte[] right = Write("photo", Random.Bytes(254_321));
+        byte[] expected = Write("photo", Random.Bytes(254_321));
         LetSettle();
-        var disk = new FaultyDisk { FileLength = right.Length, WipedOnTheMedium = [3] };
+        var disk = new FaultyDisk { FileLength = expected.Length, WipedOnTheMedium = [3] };
         Restart(settings => settings with { Disk = disk });
         for (int i = 0; i < 6; i++)
         {
@@ -124,7 +124,7 @@ public sealed class ScheduleTests : KeeperTest
             LetSettle();
         }
 
-        Assert.Equal("repaired photo", Told);
+        Assert.Equal("repaired photo", EventSummary);
         Assert.Empty(disk.WipedOnTheMedium);
     }
 
@@ -138,7 +138,7 @@ public sealed class ScheduleTests : KeeperTest
         Write("0/a.tmp", [1]);
         Step("0/a.tmp", "cache/a");
         LetSettle();
-        AssertAllIsWell();
+        AssertHealthy();
         Assert.Equal(12, Reporter.Status.ProtectedFiles);
         Assert.All(Sets, set => Assert.Equal(30, ParitySet.ReadInfo(set).Redundancy));
     }

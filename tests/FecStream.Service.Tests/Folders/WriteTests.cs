@@ -3,17 +3,17 @@ namespace FecStream.Tests;
 /// <summary>
 /// A change that a program may have made is never undone, and the old parity is held in case the change was rot.
 /// </summary>
-public sealed class WriteTests : KeeperTest
+public sealed class WriteTests : FolderMaintainerTest
 {
-    private const string Victim = "0/0.jpg";
+    private const string Target = "0/0.jpg";
 
-    private readonly byte[] _right;
+    private readonly byte[] _original;
 
     public WriteTests()
     {
         Album(files: 4);
         LetSettle();
-        _right = Read(Victim);
+        _original = Read(Target);
     }
 
     [LinuxTheory]
@@ -24,89 +24,89 @@ public sealed class WriteTests : KeeperTest
     [InlineData("rot and a rename", false)]
     public void A_write_that_keeps_its_time_stays_and_the_reported_set_restores_the_file(string how, bool isScrubDue)
     {
-        string name = how == "rot and a rename" ? "renamed" : Victim;
+        string name = how == "rot and a rename" ? "renamed" : Target;
         if (how == "in place")
         {
-            WriteKeepingTime(Victim, Spoilt);
+            WriteKeepingTime(Target, Spoilt);
         }
         else if (how.StartsWith("rot", StringComparison.Ordinal))
         {
-            Spoil(Victim);
-            Shell(name == Victim ? $"chmod 600 {Victim}" : $"mv {Victim} {name}");
+            Corrupt(Target);
+            Shell(name == Target ? $"chmod 600 {Target}" : $"mv {Target} {name}");
         }
         else
         {
-            Shell($"(echo tag; cat {Victim}) > t; touch -r {Victim} t; mv t {Victim}");
+            Shell($"(echo tag; cat {Target}) > t; touch -r {Target} t; mv t {Target}");
         }
 
-        byte[] mine = Read(name);
+        byte[] written = Read(name);
         Time.Advance(isScrubDue ? ScrubEvery : TimeSpan.Zero);
         Restart();
         LetScrub();
-        Assert.Equal(mine, Read(name));
-        Assert.Equal($"written {name}", Told);
-        AssertAllIsWell();
+        Assert.Equal(written, Read(name));
+        Assert.Equal($"written {name}", EventSummary);
+        AssertHealthy();
         Assert.Equal(
-            $"fecstream repair {HeldSets.Single()} --base {Root} --only ./{Victim}",
+            $"fecstream repair {HeldSets.Single()} --base {Root} --only ./{Target}",
             Events[0].Commands.GetValueOrDefault(name));
 
-        ParitySet.Repair(HeldSets.Single(), new() { Base = Root, Only = [$"./{Victim}"] });
+        ParitySet.Repair(HeldSets.Single(), new() { Base = Root, Only = [$"./{Target}"] });
         LetScrub();
-        Assert.Equal(_right, Read(name));
+        Assert.Equal(_original, Read(name));
         Assert.Single(Events);
-        AssertAllIsWell();
+        AssertHealthy();
 
         // The restore shows that the change was rot, so the next such change is reported too.
         WriteKeepingTime(name, Spoilt);
         LetSettle();
-        Assert.Equal($"written {name}, written {name}", Told);
+        Assert.Equal($"written {name}, written {name}", EventSummary);
     }
 
     [LinuxFact]
-    public void A_program_that_always_does_that_is_reported_once_and_leaves_two_sets_for_thirty_days()
+    public void A_program_that_always_restores_the_time_is_reported_once_and_leaves_two_sets_for_thirty_days()
     {
         for (int use = 0; use < 6; use++)
         {
-            byte[] mine = WriteKeepingTime(Victim, bytes => bytes.Overwrite(use * 100, Random.Bytes(50)));
+            byte[] written = WriteKeepingTime(Target, bytes => bytes.Overwrite(use * 100, Random.Bytes(50)));
             Restart();
             LetSettle();
-            Assert.Equal(mine, Read(Victim));
+            Assert.Equal(written, Read(Target));
         }
 
-        Assert.Equal(($"written {Victim}", 2), (Told, HeldSets.Length));
+        Assert.Equal(($"written {Target}", 2), (EventSummary, HeldSets.Length));
         Assert.EndsWith("01.held.fecp", HeldSets[0]);
         Time.Advance(TimeSpan.FromDays(30));
         LetSettle();
         Assert.Empty(HeldSets);
-        AssertAllIsWell();
+        AssertHealthy();
     }
 
     [LinuxFact]
     public void Rot_after_such_a_write_is_repaired_to_what_was_written_and_not_to_a_held_version()
     {
-        byte[] mine = WriteKeepingTime(Victim, Spoilt);
+        byte[] written = WriteKeepingTime(Target, Spoilt);
         LetSettle();
         Restart(settings => settings with { Repair = false });
-        Spoil(Victim);
+        Corrupt(Target);
         Write("new", [1]);
         LetScrub();
         Assert.Equal(2, HeldSets.Length);
         Restart(settings => settings with { Repair = true });
         LetScrub();
-        Assert.Equal(mine, Read(Victim));
+        Assert.Equal(written, Read(Target));
     }
 
     [Fact]
-    public void With_the_setting_for_it_such_a_write_is_repaired_and_can_be_taken_back()
+    public void With_the_setting_for_it_such_a_write_is_repaired_and_can_be_undone()
     {
         Restart(settings => settings with { RepairWrittenFiles = true });
-        byte[] mine = WriteKeepingTime(Victim, Spoilt);
+        byte[] written = WriteKeepingTime(Target, Spoilt);
         LetScrub();
-        Assert.Equal(_right, Read(Victim));
-        Divided.Undo(new(), default);
+        Assert.Equal(_original, Read(Target));
+        MultiSet.Undo(new(), default);
         LetScrub();
-        Assert.Equal(mine, Read(Victim));
-        Assert.Equal($"repaired {Victim}", Told);
+        Assert.Equal(written, Read(Target));
+        Assert.Equal($"repaired {Target}", EventSummary);
     }
 
     [LinuxTheory]
@@ -117,79 +117,79 @@ public sealed class WriteTests : KeeperTest
     {
         Shell(command);
         LetSettle();
-        Spoil(Victim);
+        Corrupt(Target);
         LetScrub();
-        Assert.Equal($"repaired {Victim}", Told);
+        Assert.Equal($"repaired {Target}", EventSummary);
     }
 
     [LinuxTheory]
-    [InlineData("chmod 600 0/0.jpg", Victim)]
+    [InlineData("chmod 600 0/0.jpg", Target)]
     [InlineData("mv 0/0.jpg renamed", "renamed")]
     public void Rot_that_is_known_is_still_rot_after_its_change_time_moves(string command, string name)
     {
         Restart(settings => settings with { Repair = false });
-        Spoil(Victim);
+        Corrupt(Target);
         LetScrub();
         Shell(command);
         LetScrub();
         Restart(settings => settings with { Repair = true });
         LetScrub();
-        Assert.Equal(_right, Read(name));
+        Assert.Equal(_original, Read(name));
     }
 
     [LinuxFact]
-    public void A_part_with_no_change_times_vouches_for_the_files_that_are_older_than_it()
+    public void A_part_with_no_change_times_confirms_the_files_that_are_older_than_it()
     {
-        var part = Divided.ReadParts(default).Single();
+        var part = MultiSet.ReadParts(default).Single();
         var times = ChangeTimes.Of(new Tree(Root, IsFolder: true), part, notes: null);
-        var recorded = part.Records.Single(record => record.Path == Victim).Stat with { Changed = 0 };
-        Spoil(Victim);
+        var recorded = part.Records.Single(record => record.Path == Target).Stat with { Changed = 0 };
+        Corrupt(Target);
         Assert.Equal(
-            WriteEvidence.NotWritten, times.Compare(recorded, FileStat.Of(PathOf(Victim))!.Value, PathOf(Victim)));
+            WriteEvidence.NotWritten, times.Compare(recorded, FileStat.Of(PathOf(Target))!.Value, PathOf(Target)));
 
         // Without a recorded file ID either, moving a folder may have put a different file at the path.
         Shell("mv 0 x; mv x 0");
         Assert.Equal(
             WriteEvidence.Unavailable,
-            times.Compare(recorded with { StableFileId = 0 }, FileStat.Of(PathOf(Victim))!.Value, PathOf(Victim)));
+            times.Compare(recorded with { StableFileId = 0 }, FileStat.Of(PathOf(Target))!.Value, PathOf(Target)));
 
-        WriteKeepingTime(Victim, Spoilt);
-        var written = FileStat.Of(PathOf(Victim))!.Value;
-        Assert.Equal(WriteEvidence.MayBeWritten, times.Compare(recorded, written, PathOf(Victim)));
+        WriteKeepingTime(Target, Spoilt);
+        var written = FileStat.Of(PathOf(Target))!.Value;
+        Assert.Equal(WriteEvidence.MayBeWritten, times.Compare(recorded, written, PathOf(Target)));
 
         // A later scrub that found the file damaged does not confirm the file, even after copying has given the parity
         // file a still later time.
         var copy = part with { Stat = part.Stat with { Modified = FileTime.From(DateTime.UtcNow.AddHours(2)) } };
-        var notes = new PartNotes { Scrubbed = DateTime.UtcNow.AddHours(1), Damage = [new(Victim, Restorable: true)] };
+        var notes = new PartNotes { Scrubbed = DateTime.UtcNow.AddHours(1), Damage = [new(Target, Restorable: true)] };
         Assert.True(ChangeTimes.Of(new Tree(Root, IsFolder: true), copy, notes).HasMoved(recorded, written));
     }
 
     [LinuxFact]
-    public void A_file_that_is_written_whenever_it_is_read_holds_up_no_other()
+    public void A_file_that_is_written_whenever_it_is_read_blocks_no_other_file()
     {
         Restart(settings =>
-            settings with { Disk = new FaultyDisk { OnRead = () => WriteKeepingTime(Victim, Spoilt) } });
+            settings with { Disk = new FaultyDisk { OnRead = () => WriteKeepingTime(Target, Spoilt) } });
         Write("1/1.jpg", Random.Bytes(1000));
         LetSettle();
         LetSettle();
-        Assert.DoesNotContain(Verify().Files, file => file.Path != Victim);
+        Assert.DoesNotContain(Verify().Files, file => file.Path != Target);
     }
 
     [Theory]
     [InlineData("film", true)]
     [InlineData("film", false)]
-    [InlineData(Victim, true)]
-    [InlineData(Victim, false)]
+    [InlineData(Target, true)]
+    [InlineData(Target, false)]
     public void Rot_in_a_tree_that_has_lost_or_shifted_its_times_leaves_its_old_set_held(string name, bool areLost)
     {
         Album(files: 12);
         Write("film", Random.Bytes(600 * KiB));
         LetSettle();
         Retime(time => areLost ? DateTime.UtcNow : time.AddHours(1));
-        Spoil(name);
+        Corrupt(name);
         Assert.NotEqual(DifferenceCause.Edit, Verify().Files.Single().Cause);
         LetSettle();
-        Assert.Equal($"written {name}", Told);
+        Assert.Equal($"written {name}", EventSummary);
         Assert.Single(HeldSets);
     }
 
@@ -211,9 +211,9 @@ public sealed class WriteTests : KeeperTest
             _ => name => File.Move(PathOf(name), PathOf(name + ".txt")),
         });
         LetScrub();
-        Assert.Equal(isAlarming ? [Alarm.MassChange] : [], Events.Select(told => told.Reason));
+        Assert.Equal(isAlarming ? [Alarm.MassChange] : [], Events.Select(folderEvent => folderEvent.Reason));
         Assert.Equal(isAlarming ? 2 : 0, HeldSets.Length);
-        AssertAllIsWell();
+        AssertHealthy();
     }
 
     [Fact]
@@ -225,7 +225,7 @@ public sealed class WriteTests : KeeperTest
         foreach (string name in names)
         {
             Write(name, Random.Bytes(2000));
-            Pass(Settle / 2);
+            AdvanceTime(Settle / 2);
         }
 
         Assert.Equal(Alarm.MassChange, Events.Single().Reason);
@@ -239,7 +239,7 @@ public sealed class WriteTests : KeeperTest
         {
             Array.ForEach(Directory.GetFiles(Root, "in-*"), File.Delete);
             Array.ForEach([1, 2, 3], i => Write($"in-{round}-{i}", Random.Bytes(100)));
-            Pass(3 * Settle);
+            AdvanceTime(3 * Settle);
         }
 
         Assert.Empty(Events);
@@ -248,27 +248,27 @@ public sealed class WriteTests : KeeperTest
     [LinuxFact]
     public void The_reported_set_restores_a_renamed_file_whose_old_name_is_in_use_again()
     {
-        Spoil(Victim);
-        Shell($"mv {Victim} old; echo new > {Victim}");
+        Corrupt(Target);
+        Shell($"mv {Target} old; echo new > {Target}");
         LetSettle();
-        ParitySet.Repair(HeldSets.Single(), new() { Base = Root, Only = [$"./{Victim}"] });
-        Assert.Equal([_right, "new\n"u8.ToArray()], [Read("old"), Read(Victim)]);
+        ParitySet.Repair(HeldSets.Single(), new() { Base = Root, Only = [$"./{Target}"] });
+        Assert.Equal([_original, "new\n"u8.ToArray()], [Read("old"), Read(Target)]);
     }
 
     [LinuxFact]
     public void Hard_links_to_a_file_that_was_written_or_restored_are_not_reported_again()
     {
-        Shell($"ln {Victim} b");
+        Shell($"ln {Target} b");
         LetSettle();
-        WriteKeepingTime(Victim, Spoilt);
+        WriteKeepingTime(Target, Spoilt);
         LetSettle();
         Shell("rm b");
         LetSettle();
-        Shell($"ln {Victim} c");
+        Shell($"ln {Target} c");
         LetSettle();
-        ParitySet.Repair(HeldSets.Single(), new() { Base = Root, Only = [$"./{Victim}"] });
+        ParitySet.Repair(HeldSets.Single(), new() { Base = Root, Only = [$"./{Target}"] });
         LetSettle();
-        Assert.Equal(_right, Read("c"));
+        Assert.Equal(_original, Read("c"));
         Assert.Single(Events);
     }
 
@@ -290,24 +290,24 @@ public sealed class WriteTests : KeeperTest
         Array.ForEach(films, name => Write(name, Random.Bytes(600 * KiB)));
         LetSettle();
         Array.ForEach(films, name => Write(name, Read(name)));
-        Spoil("films/c");
+        Corrupt("films/c");
         Assert.NotEqual(DifferenceCause.Edit, Verify().Files.Single().Cause);
         LetSettle();
-        Assert.Equal("written films/c", Told);
+        Assert.Equal("written films/c", EventSummary);
     }
 
     [Fact]
     public void An_edit_after_a_repair_that_failed_half_way_stays_and_its_old_set_is_held()
     {
-        Spoil(Victim);
+        Corrupt(Target);
         var disk = new FaultyDisk { OnFlush = () => _ = File.Exists(Journal()) ? throw new CrashException() : 0 };
         Restart(settings => settings with { Disk = disk });
         Assert.Throws<CrashException>(LetScrub);
-        byte[] mine = Write(Victim, Read(Victim).Overwrite(0, "mine"u8));
+        byte[] written = Write(Target, Read(Target).Overwrite(0, "mine"u8));
         Restart(settings => settings with { Disk = new FaultyDisk() });
         LetScrub();
-        Assert.Equal(mine, Read(Victim));
-        Assert.Equal(($"written {Victim}", 1), (Told, HeldSets.Length));
+        Assert.Equal(written, Read(Target));
+        Assert.Equal(($"written {Target}", 1), (EventSummary, HeldSets.Length));
 
         string Journal() => Path.Join(Settings.ParityPath, OwnFiles.Journal("00000001.fecp"));
     }

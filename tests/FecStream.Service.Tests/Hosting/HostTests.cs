@@ -11,7 +11,7 @@ namespace FecStream.Tests;
 /// <summary>Runs the whole service host: worker failures, metrics, the health check and the OnDamage program.</summary>
 public sealed class HostTests : SetTest
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan TestTimeout = TimeSpan.FromMinutes(1);
 
     [Theory]
     [InlineData(true)]
@@ -20,10 +20,10 @@ public sealed class HostTests : SetTest
     {
         var run =
             ServiceHost.RunAsync(
-                (_, _) => [("Mine", new Mortal(throws))], NullLoggerProvider.Instance, CancellationToken.None);
+                (_, _) => [("Mine", new ExitingWorker(throws))], NullLoggerProvider.Instance, CancellationToken.None);
         Assert.StartsWith(
             "Mine has died",
-            (await Assert.ThrowsAsync<InvalidOperationException>(() => run.WaitAsync(Patience))).Message);
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => run.WaitAsync(TestTimeout))).Message);
     }
 
     [LinuxFact]
@@ -80,15 +80,15 @@ public sealed class HostTests : SetTest
         await Until(async () => (await http.GetAsync("/health")).StatusCode == HttpStatusCode.ServiceUnavailable);
         Assert.Contains($"\nfecstream_files_beyond_repair{label} 1\n", await http.GetStringAsync("/metrics"));
         await stop.CancelAsync();
-        await run.WaitAsync(Patience);
-        var told = JsonDocument.Parse(File.ReadAllText(Beside("event"))).RootElement;
+        await run.WaitAsync(TestTimeout);
+        var folderEvent = JsonDocument.Parse(File.ReadAllText(Beside("event"))).RootElement;
         Assert.Equal(("beyondRepair", Name),
-            (told.GetProperty("event").GetString(), told.GetProperty("files")[0].GetProperty("path").GetString()));
+            (folderEvent.GetProperty("event").GetString(), folderEvent.GetProperty("files")[0].GetProperty("path").GetString()));
         Assert.DoesNotContain("x", HomeFiles);
 
         async Task Until(Func<Task<bool>> condition)
         {
-            for (var end = DateTime.UtcNow + Patience; !await condition(); await Task.Delay(10))
+            for (var end = DateTime.UtcNow + TestTimeout; !await condition(); await Task.Delay(10))
             {
                 Assert.True(DateTime.UtcNow < end && !run.IsCompleted);
                 time.Advance(TimeSpan.FromMilliseconds(200));
@@ -115,7 +115,7 @@ public sealed class HostTests : SetTest
     }
 
     /// <summary>A worker that ends at once, by throwing or by returning.</summary>
-    private sealed class Mortal(bool throws) : BackgroundService
+    private sealed class ExitingWorker(bool throws) : BackgroundService
     {
         protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
             throws ? throw new TimeoutException() : Task.CompletedTask;

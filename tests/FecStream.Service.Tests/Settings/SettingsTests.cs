@@ -32,7 +32,7 @@ public sealed class SettingsTests : SetTest
     }
 
     [Fact]
-    public void The_environment_has_the_last_word()
+    public void Environment_variables_override_the_file()
     {
         var environment = new Hashtable
         {
@@ -79,7 +79,7 @@ public sealed class SettingsTests : SetTest
     [InlineData(
         "'Relays': [{'Listen': 'a:1', 'Connect': 'a:2', 'Coded': 'listen'}], 'Metrics': 'a:1'",
         "and so is FecStream:Relays")]
-    public void What_is_wrong_is_named(string content, string message)
+    public void An_invalid_setting_is_named_in_the_message(string content, string message)
     {
         File.WriteAllText(Beside("key"), TunnelKey.Generate().Export());
         byte[] file = Encoding.UTF8.GetBytes($"{{'FecStream': {{{content}}}}}".Replace('\'', '"'));

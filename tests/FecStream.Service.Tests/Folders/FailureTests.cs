@@ -3,7 +3,7 @@ namespace FecStream.Tests;
 /// <summary>
 /// Unmounted folders, bad sectors, full disks, crashes and invalid notes lose no data and block no other file.
 /// </summary>
-public sealed class TroubleTests : KeeperTest
+public sealed class FailureTests : FolderMaintainerTest
 {
     [Theory]
     [InlineData("missing", false)]
@@ -11,19 +11,19 @@ public sealed class TroubleTests : KeeperTest
     [InlineData("missing", true)]
     [InlineData("empty", true)]
     [InlineData("written to", true)]
-    public void A_folder_that_is_away_raises_an_alarm_and_its_parity_heals_it_when_it_is_back(
+    public void An_unmounted_folder_raises_an_alarm_and_its_parity_repairs_it_when_it_is_back(
         string how, bool isParityElsewhere)
     {
         Restart(settings => isParityElsewhere ? settings with { ParityPath = Beside("parity") } : settings);
         Album();
         LetSettle();
-        string[] right = UserFiles;
-        Spoil("0/0.jpg");
+        string[] expected = UserFiles;
+        Corrupt("0/0.jpg");
         Directory.Move(Root, Beside("away"));
         Directory.CreateDirectory(how == "missing" ? Beside("other") : Root);
         _ = how == "written to" ? Write("0/0.jpg", [1]) : null;
         LetScrub();
-        Assert.Equal("alarm", Told);
+        Assert.Equal("alarm", EventSummary);
         Assert.Equal(how == "written to" ? 0 : 1, Reporter.Alarms.Count);
 
         if (how != "missing")
@@ -35,12 +35,12 @@ public sealed class TroubleTests : KeeperTest
         Directory.Move(Beside("away"), Root);
         Restart();
         LetScrub();
-        Assert.Equal(right, UserFiles);
-        AssertAllIsWell();
+        Assert.Equal(expected, UserFiles);
+        AssertHealthy();
     }
 
     [Fact]
-    public void Parity_that_is_held_for_vanished_files_goes_after_thirty_days()
+    public void Parity_that_is_held_for_vanished_files_is_deleted_after_thirty_days()
     {
         Album(files: 3);
         LetSettle();
@@ -53,11 +53,11 @@ public sealed class TroubleTests : KeeperTest
         Time.Advance(TimeSpan.FromDays(1));
         LetSettle();
         Assert.Single(Sets);
-        AssertAllIsWell();
+        AssertHealthy();
     }
 
     [Fact]
-    public void A_set_that_is_deleted_while_the_service_is_stopped_is_missed()
+    public void A_set_that_is_deleted_while_the_service_is_stopped_is_reported()
     {
         Album(files: 20);
         LetSettle();
@@ -65,7 +65,7 @@ public sealed class TroubleTests : KeeperTest
         Restart();
         LetSettle();
         Assert.Equal(Alarm.ParityLost, Assert.Single(Events).Reason);
-        AssertAllIsWell();
+        AssertHealthy();
     }
 
     [Fact]
@@ -80,39 +80,39 @@ public sealed class TroubleTests : KeeperTest
     }
 
     [Fact]
-    public void A_sector_that_cannot_be_read_is_written_anew()
+    public void A_sector_that_cannot_be_read_is_rewritten()
     {
-        byte[] right = Write("a", Random.Bytes(254_321));
+        byte[] expected = Write("a", Random.Bytes(254_321));
         LetSettle();
-        var disk = new FaultyDisk { FileLength = right.Length, BadSectors = [2] };
+        var disk = new FaultyDisk { FileLength = expected.Length, BadSectors = [2] };
         Restart(settings => settings with { Disk = disk });
         LetScrub();
         Assert.Empty(disk.BadSectors);
-        Assert.Equal("repaired a", Told);
-        Assert.Equal(right, Read("a"));
+        Assert.Equal("repaired a", EventSummary);
+        Assert.Equal(expected, Read("a"));
     }
 
     [Fact]
     public void A_file_that_cannot_be_repaired_keeps_its_parity_and_the_folder_goes_on()
     {
-        byte[] right = Write("a", Random.Bytes(254_321));
+        byte[] expected = Write("a", Random.Bytes(254_321));
         Album(files: 3);
         LetSettle();
-        var disk = new FaultyDisk { FileLength = right.Length, BadSectors = [2], FailsWrites = true };
+        var disk = new FaultyDisk { FileLength = expected.Length, BadSectors = [2], FailsWrites = true };
         Restart(settings => settings with { Disk = disk });
-        Spoil("a");
-        Spoil("1/1.jpg");
+        Corrupt("a");
+        Corrupt("1/1.jpg");
         LetScrub();
         Write("new", [1]);
-        Spoil("2/2.jpg");
+        Corrupt("2/2.jpg");
         LetScrub();
-        Assert.Equal("repaired 1/1.jpg, damaged a, repaired 2/2.jpg", Told);
+        Assert.Equal("repaired 1/1.jpg, damaged a, repaired 2/2.jpg", EventSummary);
         Assert.Equal((5, 1), (Reporter.Status.ProtectedFiles, Reporter.Status.DamagedFiles));
 
         disk.FailsWrites = false;
         LetScrub();
-        Assert.Equal(right, Read("a"));
-        AssertAllIsWell();
+        Assert.Equal(expected, Read("a"));
+        AssertHealthy();
     }
 
     [Theory]
@@ -125,7 +125,7 @@ public sealed class TroubleTests : KeeperTest
         byte[] now = Write("a", isEdited ? Spoilt(old) : old);
         Restart(settings => settings with { Disk = new FaultyDisk { FileLength = old.Length, BadSectors = [2] } });
         LetScrub();
-        Assert.Equal((isEdited ? "damaged a" : "repaired a", isEdited ? 1 : 0), (Told, HeldSets.Length));
+        Assert.Equal((isEdited ? "damaged a" : "repaired a", isEdited ? 1 : 0), (EventSummary, HeldSets.Length));
         Assert.Equal(now, Read("a"));
     }
 
@@ -146,26 +146,26 @@ public sealed class TroubleTests : KeeperTest
             Write("note", Random.Bytes(2000));
             Write("new", Random.Bytes(2000));
             Directory.Move(PathOf("1"), PathOf("moved"));
-            string[] right = UserFiles;
-            Spoil("0/0.jpg", bytes: 100);
-            Spoil(HasBirthmarks ? "moved/1.jpg" : "2/2.jpg", bytes: 100);
+            string[] expected = UserFiles;
+            Corrupt("0/0.jpg", bytes: 100);
+            Corrupt(HasStableFileIds ? "moved/1.jpg" : "2/2.jpg", bytes: 100);
 
             var disk = new FaultyDisk(fault, step);
             Restart(settings => settings with { Disk = disk });
             Assert.True(Record.Exception(LetSettle) is null or CrashException);
-            if (HasBirthmarks)
+            if (HasStableFileIds)
             {
                 // The service must recognise the file that it was repairing, even if the file has been renamed since
                 // the crash.
                 Directory.Move(PathOf("0"), PathOf("00"));
-                right = [.. right.Select(line => line.StartsWith("0/", StringComparison.Ordinal) ? "0" + line : line)];
+                expected = [.. expected.Select(line => line.StartsWith("0/", StringComparison.Ordinal) ? "0" + line : line)];
             }
 
             Restart(settings => settings with { Disk = new FaultyDisk(), Repair = true });
             LetScrub();
             Assert.True(
-                right.SequenceEqual(UserFiles), $"Step {step}: {Told}\n{string.Join('\n', UserFiles.Except(right))}");
-            AssertAllIsWell();
+                expected.SequenceEqual(UserFiles), $"Step {step}: {EventSummary}\n{string.Join('\n', UserFiles.Except(expected))}");
+            AssertHealthy();
             Assert.DoesNotContain(Directory.GetFiles(Settings.ParityPath), path =>
                 OwnFiles.IsOne(Path.GetFileName(path)));
             if (!disk.HasStruck)
@@ -177,7 +177,7 @@ public sealed class TroubleTests : KeeperTest
     }
 
     [Fact]
-    public void The_alarm_for_a_file_whose_parity_does_not_fit_stands_while_the_others_are_protected()
+    public void The_alarm_for_a_file_whose_parity_does_not_fit_stays_active_while_the_others_are_protected()
     {
         Restart(settings => settings with { Disk = new FaultyDisk { Room = 500 * KiB } });
         Write("a large one", Random.Bytes(8 * MiB));
@@ -190,7 +190,7 @@ public sealed class TroubleTests : KeeperTest
 
         File.Delete(PathOf("a large one"));
         LetSettle();
-        AssertAllIsWell();
+        AssertHealthy();
     }
 
     [Fact]
@@ -205,24 +205,24 @@ public sealed class TroubleTests : KeeperTest
         Assert.Contains(Reporter.Alarms, alarm => alarm.Contains("No space"));
         disk.IsFull = false;
         LetScrub();
-        AssertAllIsWell();
+        AssertHealthy();
     }
 
     [Theory]
     [InlineData("")]
     [InlineData("{\"version\":1,\"sets\":{\"1\":null}}")]
     [InlineData("{\"version\":1,\"exclude\":[null],\"sets\":{\"1\":{\"damage\":[{}]}}}")]
-    public void Notes_that_make_no_sense_cost_nothing(string notes)
+    public void Invalid_notes_do_not_prevent_a_repair(string notes)
     {
         Album(files: 3);
         LetSettle();
-        string[] right = UserFiles;
-        Spoil("0/0.jpg");
+        string[] expected = UserFiles;
+        Corrupt("0/0.jpg");
         File.WriteAllText(Path.Join(Settings.ParityPath, OwnFiles.FolderNotes), notes);
         Restart();
         LetSettle();
-        Assert.Equal(right, UserFiles);
-        AssertAllIsWell();
+        Assert.Equal(expected, UserFiles);
+        AssertHealthy();
     }
 
     [Fact]
@@ -233,14 +233,14 @@ public sealed class TroubleTests : KeeperTest
         File.SetLastWriteTimeUtc(PathOf("b"), File.GetLastWriteTimeUtc(PathOf("a")));
         Album();
         LetSettle();
-        string[] right = UserFiles;
+        string[] expected = UserFiles;
         File.Delete(PathOf("a"));
         File.Move(PathOf("0/0.jpg"), PathOf("stray"));
         Assert.Equal("0/0.jpg Missing, a Missing, stray New", Summary(Verify()));
-        Divided.Repair(new() { Destination = Beside("copy") }, CancellationToken.None);
-        Assert.Equal(right, Snapshot(Beside("copy")));
-        Assert.Equal("0/0.jpg Missing, a Missing", Summary(Divided.Repair(new(), CancellationToken.None)));
-        Assert.Equal(right, UserFiles);
+        MultiSet.Repair(new() { Destination = Beside("copy") }, CancellationToken.None);
+        Assert.Equal(expected, Snapshot(Beside("copy")));
+        Assert.Equal("0/0.jpg Missing, a Missing", Summary(MultiSet.Repair(new(), CancellationToken.None)));
+        Assert.Equal(expected, UserFiles);
     }
 
     /// <summary>A disk on which every write fails while <see cref="IsFull"/> is set.</summary>

@@ -6,14 +6,14 @@ namespace FecStream.Tests;
 /// <summary>
 /// The base of tests that run a <see cref="FolderMaintainer"/> on the folder "tree", in virtual time, with small parts.
 /// </summary>
-public abstract class KeeperTest : SetTest
+public abstract class FolderMaintainerTest : SetTest
 {
     protected static readonly TimeSpan Settle = TimeSpan.FromSeconds(30);
     protected static readonly TimeSpan ScrubEvery = TimeSpan.FromMinutes(10);
 
-    private FolderMaintainer _keeper = null!;
+    private FolderMaintainer _maintainer = null!;
 
-    protected KeeperTest()
+    protected FolderMaintainerTest()
     {
         Directory.CreateDirectory(Root);
         Settings = new(Root) { Settle = Settle, ScrubEvery = ScrubEvery, SetSize = (MiB, 40), Disk = new FaultyDisk() };
@@ -29,9 +29,9 @@ public abstract class KeeperTest : SetTest
     internal List<FolderEvent> Events { get; } = [];
 
     /// <summary>The events so far as text: the kind and the file paths of each.</summary>
-    protected string Told =>
+    protected string EventSummary =>
         string.Join(
-            ", ", Events.Select(told => string.Join(' ', [told.Kind, .. told.Files.Select(file => file.Path)])));
+            ", ", Events.Select(folderEvent => string.Join(' ', [folderEvent.Kind, .. folderEvent.Files.Select(file => file.Path)])));
 
     protected string[] Sets => [.. Directory.GetFiles(Settings.ParityPath, "*.fecp").Order(StringComparer.Ordinal)];
 
@@ -39,24 +39,24 @@ public abstract class KeeperTest : SetTest
         [.. Snapshot().Where(line => !line.StartsWith(".fecstream/", StringComparison.Ordinal))];
 
     /// <summary>Whether the test file system has stable file IDs, which identify a file after a rename.</summary>
-    protected bool HasBirthmarks => FileStat.Of(Sets[0])!.Value.StableFileId != 0;
+    protected bool HasStableFileIds => FileStat.Of(Sets[0])!.Value.StableFileId != 0;
 
-    internal MultiSetTree Divided => new(Settings.ParityPath, () => { });
+    internal MultiSetTree MultiSet => new(Settings.ParityPath, () => { });
 
     internal void Restart(Func<FolderSettings, FolderSettings>? change = null)
     {
         Settings = change?.Invoke(Settings) ?? Settings;
         Reporter = new FolderReporter(Root, NullLogger.Instance, Events.Add);
-        _keeper = new FolderMaintainer(Settings, Reporter, Time);
+        _maintainer = new FolderMaintainer(Settings, Reporter, Time);
     }
 
-    protected TimeSpan Step(params string[] hints) => _keeper.Step(hints.ToHashSet(), CancellationToken.None);
+    protected TimeSpan Step(params string[] hints) => _maintainer.Step(hints.ToHashSet(), CancellationToken.None);
 
     /// <summary>
     /// Advances virtual time, running every step that is due. No change hints are given, so the maintainer finds
     /// changes only by rescanning.
     /// </summary>
-    protected void Pass(TimeSpan duration)
+    protected void AdvanceTime(TimeSpan duration)
     {
         var end = Time.GetUtcNow() + duration;
         for (int busy = 0; Step() is var wait && (wait <= TimeSpan.Zero || Time.GetUtcNow() < end);)
@@ -66,18 +66,18 @@ public abstract class KeeperTest : SetTest
         }
     }
 
-    protected void LetSettle() => Pass(4 * Settle);
+    protected void LetSettle() => AdvanceTime(4 * Settle);
 
-    protected void LetScrub() => Pass(ScrubEvery + (2 * Settle));
+    protected void LetScrub() => AdvanceTime(ScrubEvery + (2 * Settle));
 
-    protected void Spoil(string name, int bytes = 5000) =>
+    protected void Corrupt(string name, int bytes = 5000) =>
         Rot(name, old => old.Overwrite(old.Length / 3, Random.Bytes(bytes)));
 
     protected string[] HeldSets => Array.FindAll(Sets, set => set.Contains(".held."));
 
-    protected SetReport Verify() => Divided.Verify(new() { Base = Root }, CancellationToken.None);
+    protected SetReport Verify() => MultiSet.Verify(new() { Base = Root }, CancellationToken.None);
 
-    protected void AssertAllIsWell()
+    protected void AssertHealthy()
     {
         var report = Verify();
         Assert.Equal("", Summary(report));

@@ -5,7 +5,7 @@ namespace FecStream.Service;
 /// <summary>
 /// The service's health check: lists stopped workers, active alarms and folders with files beyond repair.
 /// </summary>
-internal sealed class Health(
+internal sealed class HealthCheck(
     IReadOnlyList<FolderReporter> folders, IReadOnlyList<(string Name, BackgroundService Service)> workers)
 {
     /// <summary>Returns one message for each problem. The list is empty if the service is healthy.</summary>

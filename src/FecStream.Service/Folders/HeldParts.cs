@@ -4,14 +4,14 @@ namespace FecStream.Service;
 /// Manages the held parts, which are old parts kept in case a change was damage: reports them to the user, and limits
 /// the disk space that they use.
 /// </summary>
-internal sealed class HeldSets(FolderView view, FolderReporter reporter)
+internal sealed class HeldParts(FolderView view, FolderReporter reporter)
 {
-    public static readonly TimeSpan HoldFor = TimeSpan.FromDays(30);
+    public static readonly TimeSpan HoldDuration = TimeSpan.FromDays(30);
 
     // A suspicious write to a file is reported again if the file has had no such write for this long.
     private static readonly TimeSpan RememberReportFor = TimeSpan.FromDays(90);
 
-    private const long MinRoom = 128 << 20;
+    private const long MinSpaceLimit = 128 << 20;
 
     /// <summary>
     /// Records in the notes that a part must be held, either for the given files or, with none, for the part as a
@@ -20,14 +20,14 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
     public void Hold(Part part, IReadOnlyCollection<HeldFile> files)
     {
         PartNotes notes = view.Notes.Of(part);
-        notes.KeepUntil = view.Today + HoldFor;
+        notes.KeepUntil = view.UtcNow + HoldDuration;
         notes.HeldFor = [.. notes.HeldFor.UnionBy(files, file => file.Path)];
         notes.LiveBytes = Math.Max(notes.LiveBytes, LiveBytes());
         HashSet<string> paths = [.. files.Select(file => file.Path)];
         view.Notes.ReportedWrites =
             view.Notes.ReportedWrites.ConvertAll(write =>
-                paths.Contains(write.Path) ? write with { Time = view.Today } : write);
-        view.Touch();
+                paths.Contains(write.Path) ? write with { Time = view.UtcNow } : write);
+        view.MarkNotesChanged();
     }
 
     /// <summary>
@@ -48,22 +48,22 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
     /// Reports the files for which parts are newly held, and releases the parts that are redundant or exceed the space
     /// limit.
     /// </summary>
-    public void Tend()
+    public void ReportAndRelease()
     {
         List<(Part Part, PartNotes Notes)> held = Held();
         Report(held);
-        Release(Repeats(held.FindAll(one => one.Notes is { HeldFor.Count: > 0, MassChange: false })));
+        Release(RedundantParts(held.FindAll(one => one.Notes is { HeldFor.Count: > 0, MassChange: false })));
 
         // The parts of a vanished disk are held by UnmountGuard, which does not set LiveBytes, so the space limit never
         // releases them.
         Release(
-            PastTheRoom(held.FindAll(one => one.Notes is { LiveBytes: > 0, MassChange: false, KeepUntil: not null })));
-        Release(PastTheRoom(held.FindAll(one => one.Notes.MassChange)));
+            PartsOverSpaceLimit(held.FindAll(one => one.Notes is { LiveBytes: > 0, MassChange: false, KeepUntil: not null })));
+        Release(PartsOverSpaceLimit(held.FindAll(one => one.Notes.MassChange)));
     }
 
     // A program that always restores the modification time would leave a held part after every write. Only the first
     // and the latest part for each file are needed; this returns the others.
-    private static List<Part> Repeats(List<(Part Part, PartNotes Notes)> held)
+    private static List<Part> RedundantParts(List<(Part Part, PartNotes Notes)> held)
     {
         HashSet<Part> needed = new(ReferenceEqualityComparer.Instance);
         foreach (IGrouping<string, Part> parts in held
@@ -78,16 +78,16 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
 
     // Returns the parts that exceed the space limit. The oldest parts and the newest parts are kept, each up to the
     // total size of the live parts. The oldest matter because they predate any damage.
-    private List<Part> PastTheRoom(List<(Part Part, PartNotes Notes)> held)
+    private List<Part> PartsOverSpaceLimit(List<(Part Part, PartNotes Notes)> held)
     {
-        long room = Math.Max(MinRoom, held.Select(one => one.Notes.LiveBytes).Append(LiveBytes()).Max());
+        long spaceLimit = Math.Max(MinSpaceLimit, held.Select(one => one.Notes.LiveBytes).Append(LiveBytes()).Max());
         List<Part> parts = held.ConvertAll(one => one.Part);
         return [.. parts.Skip(CountWithin(parts)).SkipLast(CountWithin(Enumerable.Reverse(parts)))];
 
         int CountWithin(IEnumerable<Part> inOrder)
         {
             long sum = 0;
-            return Math.Max(1, inOrder.TakeWhile(part => (sum += part.Stat.Size) <= room).Count());
+            return Math.Max(1, inOrder.TakeWhile(part => (sum += part.Stat.Size) <= spaceLimit).Count());
         }
     }
 
@@ -95,27 +95,27 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
 
     // The parts whose holding time has not ended, in the order in which they were held.
     private List<(Part Part, PartNotes Notes)> Held() => [.. view.Parity.Parts.Where(part => part.IsHeld)
-        .Select(part => (Part: part, Notes: view.Notes.Of(part))).Where(one => one.Notes.KeepUntil > view.Today)
+        .Select(part => (Part: part, Notes: view.Notes.Of(part))).Where(one => one.Notes.KeepUntil > view.UtcNow)
         .OrderBy(one => (one.Notes.KeepUntil, one.Part.Number))];
 
     private void Report(List<(Part Part, PartNotes Notes)> held)
     {
         List<ReportedWrite> reported = view.Notes.ReportedWrites;
-        bool hasChanged = reported.RemoveAll(write => view.Today - write.Time > RememberReportFor) > 0;
+        bool hasChanged = reported.RemoveAll(write => view.UtcNow - write.Time > RememberReportFor) > 0;
         HashSet<string> known = [.. held.Count > 0 ? reported.Select(write => write.Path) : []];
         foreach ((Part part, PartNotes notes) in held)
         {
-            if (notes.HeldFor.FindAll(file => known.Add(file.Path)) is [_, ..] news)
+            if (notes.HeldFor.FindAll(file => known.Add(file.Path)) is [_, ..] unreported)
             {
-                reporter.KeptWrites(news, part, view.Tree);
-                reported.AddRange(news.Select(file => new ReportedWrite(file.Path, view.Today)));
+                reporter.ReportKeptWrites(unreported, part, view.Tree);
+                reported.AddRange(unreported.Select(file => new ReportedWrite(file.Path, view.UtcNow)));
                 hasChanged = true;
             }
         }
 
         if (hasChanged)
         {
-            view.Touch();
+            view.MarkNotesChanged();
         }
     }
 
@@ -124,8 +124,8 @@ internal sealed class HeldSets(FolderView view, FolderReporter reporter)
         foreach (Part part in parts)
         {
             view.Notes.Of(part).KeepUntil = null;
-            view.Touch();
-            reporter.Released(part);
+            view.MarkNotesChanged();
+            reporter.ReportReleased(part);
         }
     }
 }
