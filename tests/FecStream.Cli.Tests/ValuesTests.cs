@@ -3,6 +3,7 @@ using FecStream.Service;
 
 namespace FecStream.Tests;
 
+/// <summary>Parsing and formatting of sizes and percentages.</summary>
 public class ValuesTests
 {
     [Theory]

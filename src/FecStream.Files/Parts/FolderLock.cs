@@ -22,7 +22,8 @@ internal static class FolderLock
     /// <param name="exclusive">Whether to exclude readers as well as writers.</param>
     /// <param name="onWait">Called once if the wait is long.</param>
     /// <param name="cancellationToken">Cancels the wait.</param>
-    public static IDisposable? Acquire(string folder, bool exclusive, Action? onWait, CancellationToken cancellationToken)
+    public static IDisposable? Acquire(
+        string folder, bool exclusive, Action? onWait, CancellationToken cancellationToken)
     {
         int retries = 0;
         using SafeFileHandle? queue = Open("queue", isExclusive: true);

@@ -117,10 +117,14 @@ internal sealed class MultiSetRun
             .Select(path => Placeholder(path, EntryKind.Special)))
         .Where(entry => IsSelected(entry.Path));
 
-    private SetReport RunPart(PartComparison comparison, HashSet<string> scope, Func<VerifyRepairRun, SetReport> operation)
+    private SetReport RunPart(
+        PartComparison comparison, HashSet<string> scope, Func<VerifyRepairRun, SetReport> operation)
     {
         PartHistory history =
-            _notes.Of(comparison.Part).ToHistory(comparison.Part) with { IntactElsewhere = new(() => _timeSample.SampleNear(comparison)) };
+            _notes.Of(comparison.Part).ToHistory(comparison.Part) with
+            {
+                IntactElsewhere = new(() => _timeSample.SampleNear(comparison)),
+            };
         using VerifyRepairRun run =
             new(comparison.Part.Path, _options with { Renamed = RenamedIn(comparison), History = history }, _writes,
                 _operation.Token);
@@ -132,7 +136,8 @@ internal sealed class MultiSetRun
         state.UntrackedFiles.AddRange(comparison.OutdatedRecords.Count > 0 ? _untrackedFiles.Values : []);
         state.UnlistedFolders.AddRange(state.UntrackedFiles.SelectMany(file => Entry.FoldersOf(file.Path)).Distinct()
             .Select(path => Placeholder(path, EntryKind.Folder)));
-        state.Neighbours.AddRange(_assignment.Lookalikes(comparison).Where(file => !_untrackedFiles.ContainsKey(file.Path)));
+        state.Neighbours.AddRange(
+            _assignment.Lookalikes(comparison).Where(file => !_untrackedFiles.ContainsKey(file.Path)));
         SetReport report = operation(run);
         foreach (string path in state.InScope.Where(finding => finding.WasRenamedBack)
             .Select(finding => finding.MatchingFile!.Path)

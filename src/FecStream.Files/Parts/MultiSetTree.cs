@@ -27,7 +27,8 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     public SetReport Repair(RepairOptions options, CancellationToken cancellationToken)
     {
         bool isInPlace = options.Destination is null;
-        using IDisposable? folderLock = FolderLock.Acquire(_parityFolder, exclusive: isInPlace, onWait, cancellationToken);
+        using IDisposable? folderLock =
+            FolderLock.Acquire(_parityFolder, exclusive: isInPlace, onWait, cancellationToken);
         MultiSetRun run = Begin(options, writes: isInPlace, cancellationToken);
         return isInPlace ? run.Report(run.ForEachPart(part => part.RepairInPlace(options))) : run.Copy(options);
     }

@@ -59,7 +59,8 @@ internal sealed class PartAssignment
     /// </summary>
     public List<Entry> Lookalikes(PartComparison comparison)
     {
-        HashSet<(long, FileTime)> keys = [.. comparison.OutdatedRecords.Select(record => (record.Size, record.Modified))];
+        HashSet<(long, FileTime)> keys =
+            [.. comparison.OutdatedRecords.Select(record => (record.Size, record.Modified))];
         return keys.Count == 0 ? [] : [.. _listing.Entries
             .Where(file => file.Size > 0 && keys.Contains((file.Size, file.Stat.Modified)))
             .Except(comparison.Members)];
@@ -70,7 +71,7 @@ internal sealed class PartAssignment
         KnownDamage? damage)
     {
         Entry? now = _listing[record.Path];
-        bool isMember = now is not null && record.HasRecordedTime(now) && record.Size == now.Size && !WasReplacedByMove(now, record);
+        bool isMember = now is not null && IsMember(now, record);
         bool isInaccessible = now is null && _listing.IsInaccessible(record.Path);
         bool isOlderVersion = comparison.Part.IsHeld && _resized.Contains(record.Path);
         if ((!isMember && !isInaccessible) || isOlderVersion)
@@ -111,6 +112,9 @@ internal sealed class PartAssignment
         }
     }
 
+    private bool IsMember(Entry now, PartRecord record) =>
+        record.HasRecordedTime(now) && record.Size == now.Size && !WasReplacedByMove(now, record);
+
     // True if another recorded file was moved onto this record's path. If the two files have the same size and time,
     // the move would otherwise look like rot in the overwritten file.
     private bool WasReplacedByMove(Entry now, PartRecord record)
@@ -138,17 +142,20 @@ internal sealed class PartAssignment
             .SelectMany(comparison => comparison.OutdatedRecords.Except(comparison.Moved.Select(move => move.Record))
                 .Select(record => (Comparison: comparison, Record: record)))
             .Where(left => left.Record.Kind == EntryKind.File)
-            .Where(left => !(left.Comparison.Part.IsHeld && replaced.Contains((left.Comparison.Part.Number, left.Record.Path))))
+            .Where(left => !IsOldVersion(left.Comparison.Part, left.Record))
             .OrderBy(left => left.Comparison.Part.IsHeld).ThenBy(left => left.Record.Path, Entry.PathOrder)];
         UnassignedFiles.Sort((a, b) => Entry.Compare(a.Path, b.Path));
         Pair(comparison => comparison.Moved, (_, stat) => stat.StableFileId == 0 ? null : stat.StableFileId);
         Pair(comparison => comparison.PossiblyMoved, (path, stat) =>
             stat.Size == 0 ? null : (stat.Size, stat.Modified, Path.GetFileName(path)));
         Pair(comparison => comparison.PossiblyMoved, (_, stat) => stat.Size == 0 ? null : (stat.Size, stat.Modified));
-        Pair(comparison => comparison.PossiblyMoved, (_, stat) => stat.Size == 0 ? null : (stat.Size, stat.Modified.Seconds));
+        Pair(comparison => comparison.PossiblyMoved, (_, stat) =>
+            stat.Size == 0 ? null : (stat.Size, stat.Modified.Seconds));
 
         // What is left at its recorded path with its recorded time is the same file with a different size.
         Pair(comparison => comparison.Moved, (path, _) => path);
+
+        bool IsOldVersion(Part part, PartRecord record) => part.IsHeld && replaced.Contains((part.Number, record.Path));
 
         // Pairs records and files that have equal keys, and adds the pairs to the chosen list. A null key matches
         // nothing.

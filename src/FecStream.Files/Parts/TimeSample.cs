@@ -15,7 +15,9 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
 
     /// <summary>The files of a part that have their recorded name and size, but a new modification time.</summary>
     public static IEnumerable<(PartRecord Record, Entry Now)> Retimed(PartComparison comparison, FileListing listing) =>
-        from record in comparison.Part.IsHeld ? comparison.Moved.Select(move => move.Record) : comparison.OutdatedRecords
+        from record in comparison.Part.IsHeld
+            ? comparison.Moved.Select(move => move.Record)
+            : comparison.OutdatedRecords
         let now = listing[record.Path]
         where record.Size > 0 && now?.Size == record.Size && !record.HasRecordedTime(now)
         select (record, now);

@@ -33,7 +33,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             SaveNotes(now: wait > TimeSpan.Zero, cancellationToken);
             reporter.Status = FolderStatus.Of(context.View, context.Planner);
 
-            // Keep no state for an empty folder: a disk may still be mounted there, with its own notes file.
+            // Keep no state for an empty folder, because a disk with its own notes file may be mounted there later.
             bool isEmptyWithoutParts = context.View is { Listing.Count: 0, Parity.Parts: [] };
             _context = isEmptyWithoutParts ? null : context;
             return wait;
@@ -235,7 +235,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         _unmounts.Check(view);
         context.MassChanges.Mark(cancellationToken);
         context.Scrubber.PruneKnownDamage();
-        if (context.Planner.Next().Update is PlannedUpdate update && update.Comparison?.Part.Number == planned.Comparison?.Part.Number)
+        if (context.Planner.Next().Update is PlannedUpdate update
+            && update.Comparison?.Part.Number == planned.Comparison?.Part.Number)
         {
             if (!FileSystem.IsFile(Path.Join(view.Parity.Path, OwnFiles.FolderNotes)))
             {

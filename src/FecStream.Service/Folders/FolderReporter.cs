@@ -110,8 +110,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         string others = files.Count > 1 ? $", like {files.Count - 1} more," : "";
         ReportAlarm(Alarm.Lookalike,
             $"'{files[0].Now.Path}'{others} has the size and time of a file that is gone, but not its content. It is "
-            + $"protected as it is. It may be the old file with rot, so the old set is held for {HeldParts.HoldDuration.Days} "
-            + $"days. To restore the old file: {RepairCommand(heldSet, tree)} "
+            + "protected as it is. It may be the old file with rot, so the old set is held for "
+            + $"{HeldParts.HoldDuration.Days} days. To restore the old file: {RepairCommand(heldSet, tree)} "
             + $"{CommandText.ForEach("--only", [files[0].Record.Path])}");
     }
 
@@ -193,7 +193,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         ReportFiles("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored), commands);
         List<FileReport> left = files.FindAll(file => file is { WasRestored: false, IsRestorable: true });
         ReportFiles("damaged", LogLevel.Error, "damaged, and can be repaired", left, commands);
-        ReportFiles("beyondRepair", LogLevel.Error, "beyond repair", files.FindAll(file => !file.IsRestorable), commands);
+        List<FileReport> lost = files.FindAll(file => !file.IsRestorable);
+        ReportFiles("beyondRepair", LogLevel.Error, "beyond repair", lost, commands);
     }
 
     private static string Subject(List<FileReport> files) =>

@@ -31,15 +31,16 @@ internal sealed record FolderStatus
     public static FolderStatus Of(FolderView view, UpdatePlanner planner)
     {
         List<PartComparison> comparisons = view.Assignment.Comparisons;
-        List<PartNotes> notes =
-            [.. comparisons.Where(comparison => comparison.Paths.Any()).Select(comparison => view.Notes.Of(comparison.Part))];
+        List<PartNotes> notes = [.. comparisons
+            .Where(comparison => comparison.Paths.Any())
+            .Select(comparison => view.Notes.Of(comparison.Part))];
+        int moved = comparisons.Sum(comparison => comparison.Moved.Count + comparison.PossiblyMoved.Count);
         int refused = planner.RefusedCount;
         return new FolderStatus
         {
             ProtectedFiles = comparisons.Sum(comparison => comparison.Members.Count),
             ProtectedBytes = comparisons.Sum(comparison => comparison.MemberBytes),
-            WaitingFiles =
-                view.Assignment.UnassignedFiles.Count - refused + comparisons.Sum(comparison => comparison.Moved.Count + comparison.PossiblyMoved.Count),
+            WaitingFiles = view.Assignment.UnassignedFiles.Count - refused + moved,
             UnprotectedFiles =
                 refused + view.Listing.Problems.Count + notes.Sum(part => part.Damage.Count(damage => damage.Denied)),
             DamagedFiles = notes.Sum(part => part.Damage.Count(damage => damage.Restorable)),

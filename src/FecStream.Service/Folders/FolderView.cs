@@ -124,7 +124,8 @@ internal sealed class FolderView
             Math.Clamp(
                 (RescanIntervalPerFile * Listing.Count).Ticks, MinRescanInterval.Ticks, MaxRescanInterval.Ticks));
         bool mayHaveMissedFiles = Listing.Removals != removals || (!_hasScanned && Parity.Parts.Count > 0);
-        (NextRescan, _hasScanned) = (Now + (mayHaveMissedFiles && Settings.Settle < pause ? Settings.Settle : pause), true);
+        NextRescan = Now + (mayHaveMissedFiles && Settings.Settle < pause ? Settings.Settle : pause);
+        _hasScanned = true;
     }
 
     /// <summary>

@@ -61,7 +61,8 @@ internal sealed partial class FolderWorker(
     // last update or scrub used.
     private void ReleaseMemory(TimeSpan wait)
     {
-        if (wait > TimeSpan.FromSeconds(3) && GC.GetTotalAllocatedBytes() - _allocatedBefore > MinAllocatedBytesToCollect)
+        bool isGoingIdle = wait > TimeSpan.FromSeconds(3);
+        if (isGoingIdle && GC.GetTotalAllocatedBytes() - _allocatedBefore > MinAllocatedBytesToCollect)
         {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             _allocatedBefore = GC.GetTotalAllocatedBytes();

@@ -57,7 +57,8 @@ internal sealed class HeldParts(FolderView view, FolderReporter reporter)
         // The parts of a vanished disk are held by UnmountGuard, which does not set LiveBytes, so the space limit never
         // releases them.
         Release(
-            PartsOverSpaceLimit(held.FindAll(one => one.Notes is { LiveBytes: > 0, MassChange: false, KeepUntil: not null })));
+            PartsOverSpaceLimit(
+                held.FindAll(one => one.Notes is { LiveBytes: > 0, MassChange: false, KeepUntil: not null })));
         Release(PartsOverSpaceLimit(held.FindAll(one => one.Notes.MassChange)));
     }
 

@@ -118,7 +118,8 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         _before = CurrentRecords(view);
         ExcludeRules excluded = new(view.Settings.Exclude);
         HashSet<string> gone = [.. view.Assignment.Comparisons.Where(comparison => !comparison.Part.IsHeld)
-            .SelectMany(comparison => comparison.OutdatedRecords.Except(comparison.Moved.Concat(comparison.PossiblyMoved).Select(move => move.Record)))
+            .SelectMany(comparison => comparison.OutdatedRecords
+                .Except(comparison.Moved.Concat(comparison.PossiblyMoved).Select(move => move.Record)))
             .Select(record => record.Path)
             .Where(name => view.Listing[name] is null && !_accepted.Contains(name) && !excluded.Covers(name))];
         IEnumerable<(string, long, bool)> files =
@@ -142,7 +143,8 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         }
 
         IEnumerable<Entry> waiting =
-            view.Assignment.Comparisons.Where(comparison => comparison.Part.IsHeld).SelectMany(comparison => comparison.Files);
+            view.Assignment.Comparisons.Where(comparison => comparison.Part.IsHeld)
+                .SelectMany(comparison => comparison.Files);
         foreach (Entry file in view.Assignment.UnassignedFiles.Concat(waiting))
         {
             _problems.TryAdd(file.Path, HasFailed

@@ -151,7 +151,7 @@ internal sealed class MassChangeGuard(FolderView view, HeldParts heldParts, Fold
     private void MarkLostTimes(CancellationToken cancellationToken)
     {
         TimeSample sample = new(view.NewOperation(cancellationToken), view.Assignment, view.Listing);
-        foreach (PartComparison comparison in view.Assignment.Comparisons.Where(comparison => comparison.Members.Count == 0))
+        foreach (PartComparison comparison in view.Assignment.Comparisons.Where(one => one.Members.Count == 0))
         {
             PartNotes notes = view.Notes.Of(comparison.Part);
             if (notes.TimesLost is null && TimeSample.Retimed(comparison, view.Listing).Any())

@@ -51,18 +51,19 @@ internal sealed class Scrubber(
     /// Finds a part to scrub now: one that is urgent, or whose known damage has not been confirmed since the damaged
     /// file last changed or the process started.
     /// </summary>
-    public PartComparison? FindUrgent() => view.Assignment.Comparisons.Find(comparison =>
-        !IsPaused(comparison)
-        && (UrgentParts.Contains(comparison.Part.Number) || view.Notes.Of(comparison.Part).Damage.Exists(IsUnconfirmed)));
+    public PartComparison? FindUrgent() =>
+        view.Assignment.Comparisons.Find(comparison => !IsPaused(comparison) && IsUrgent(comparison.Part));
 
     /// <summary>
     /// Returns the part whose scheduled scrub is next, and the time until then, which is negative if it is overdue.
     /// </summary>
-    public (PartComparison? Comparison, TimeSpan Wait) Next() => view.Assignment.Comparisons.Where(comparison => comparison.Paths.Any())
+    public (PartComparison? Comparison, TimeSpan Wait) Next() => view.Assignment.Comparisons
+        .Where(comparison => comparison.Paths.Any())
         .Select(comparison => (Comparison: (PartComparison?)comparison, Wait: WaitFor(comparison)))
         .DefaultIfEmpty((null, TimeSpan.MaxValue)).MinBy(next => next.Item2);
 
-    public void Pause(PartComparison comparison, TimeSpan pause) => _pausedUntil[comparison.Part.Number] = view.Now + pause;
+    public void Pause(PartComparison comparison, TimeSpan pause) =>
+        _pausedUntil[comparison.Part.Number] = view.Now + pause;
 
     /// <summary>
     /// Scrubs a part under a shared lock, so that commands can verify at the same time. Only if there is something to
@@ -70,7 +71,8 @@ internal sealed class Scrubber(
     /// </summary>
     public void Scrub(int number, CancellationToken cancellationToken)
     {
-        ScrubDisk disk = new(view.Settings.Disk, view.Settings.ScrubRate, time, reporter.AddScrubbedBytes, cancellationToken);
+        ScrubDisk disk =
+            new(view.Settings.Disk, view.Settings.ScrubRate, time, reporter.AddScrubbedBytes, cancellationToken);
         foreach (bool repair in (bool[])[false, true])
         {
             using IDisposable? folderLock = view.AcquireLock(exclusive: repair, cancellationToken);
@@ -138,16 +140,21 @@ internal sealed class Scrubber(
         }.Run(writes, repairsParity: view.Settings.Repair, cancellationToken);
     }
 
+    private bool IsUrgent(Part part) =>
+        UrgentParts.Contains(part.Number) || view.Notes.Of(part).Damage.Exists(IsUnconfirmed);
+
     private bool IsUnconfirmed(KnownDamage damage) =>
         !_damaged.TryGetValue(damage.Path, out FileStat? stat) || stat != view.Listing[damage.Path]?.Stat;
 
-    private bool IsPaused(PartComparison comparison) => _pausedUntil.GetValueOrDefault(comparison.Part.Number) > view.Now;
+    private bool IsPaused(PartComparison comparison) =>
+        _pausedUntil.GetValueOrDefault(comparison.Part.Number) > view.Now;
 
     private TimeSpan WaitFor(PartComparison comparison)
     {
         PartNotes notes = view.Notes.Of(comparison.Part);
         TimeSpan every = view.Settings.ScrubEvery, age = view.UtcNow - notes.Scrubbed;
-        bool mayBeTemporary = notes.Damage.Exists(damage => damage.Denied || (damage.Restorable && view.Settings.Repair));
+        bool mayBeTemporary =
+            notes.Damage.Exists(damage => damage.Denied || (damage.Restorable && view.Settings.Repair));
         every = mayBeTemporary && every > RetryRepair ? RetryRepair : every;
         if (IsPaused(comparison))
         {
@@ -171,7 +178,8 @@ internal sealed class Scrubber(
         RecordDamage(comparison, report.Files.Where(file => !file.WasRestored).Select(file => new KnownDamage(
             file.Path, file.IsRestorable,
             RotHash: report.RotHashes.TryGetValue(file.Path, out ContentHash hash) ? hash : null)));
-        RecordDamage(comparison, report.Denied.Select(file => new KnownDamage(file.Path, Restorable: false, Denied: true)));
+        RecordDamage(
+            comparison, report.Denied.Select(file => new KnownDamage(file.Path, Restorable: false, Denied: true)));
         List<FileReport> unreported =
             report.Files.FindAll(file => file.WasRestored || !told.Contains(new(file.Path, file.IsRestorable)));
         reporter.ReportDamage(unreported, view.Parity.Path, view.Tree);

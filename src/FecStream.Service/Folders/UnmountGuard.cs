@@ -35,7 +35,8 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         // A different disk at the same mount point may have a few of the same paths, so it is enough that at least half
         // of the outdated records have no file.
         bool isAllGone = live.TrueForAll(comparison => !comparison.Paths.Any())
-            && live.SelectMany(comparison => comparison.OutdatedRecords).Sum(record => view.Listing[record.Path] is null ? 1 : -1) >= 0;
+            && live.SelectMany(comparison => comparison.OutdatedRecords)
+                .Sum(record => view.Listing[record.Path] is null ? 1 : -1) >= 0;
         bool isNewlyHeld = false;
         foreach (PartComparison comparison in live)
         {

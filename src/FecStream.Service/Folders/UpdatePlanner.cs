@@ -73,11 +73,14 @@ internal sealed class UpdatePlanner(FolderView view)
     /// <summary>Whether any failed update is still waiting to be retried.</summary>
     public bool HasFailedUpdates()
     {
-        HashSet<string> unplaced = [.. _failed.Count > 0 ? view.Assignment.UnassignedFiles.Select(file => file.Path) : []];
-        _failed.RemoveAll(update => update.Comparison is PartComparison comparison
-            ? !view.Assignment.Comparisons.Exists(now => now.Part == comparison.Part && PausedUntil(now.Part.Number) > view.Now)
-            : !update.Files.Exists(file => unplaced.Contains(file.Path)));
+        HashSet<string> unplaced =
+            [.. _failed.Count > 0 ? view.Assignment.UnassignedFiles.Select(file => file.Path) : []];
+        _failed.RemoveAll(update => !IsPending(update));
         return _failed.Count > 0;
+
+        bool IsPending(PlannedUpdate update) => update.Comparison?.Part is Part part
+            ? view.Assignment.Comparisons.Exists(now => now.Part == part && PausedUntil(part.Number) > view.Now)
+            : update.Files.Exists(file => unplaced.Contains(file.Path));
     }
 
     /// <summary>
@@ -91,14 +94,16 @@ internal sealed class UpdatePlanner(FolderView view)
         List<PartComparison> partsWithRoom = [];
         foreach (PartComparison comparison in assignment.Comparisons)
         {
-            TimeSpan due = Max(comparison.Part.IsHeld ? DueIfHeld(comparison) : DueIfLive(comparison), PausedUntil(comparison.Part.Number));
+            TimeSpan unpausedDue = comparison.Part.IsHeld ? DueIfHeld(comparison) : DueIfLive(comparison);
+            TimeSpan due = Max(unpausedDue, PausedUntil(comparison.Part.Number));
             if (due <= view.Now)
             {
                 return (new PlannedUpdate(comparison, FilesForSuccessor(comparison, assignment)), due);
             }
 
             next = Min(next, due);
-            if (due == TimeSpan.MaxValue && HasRoom(comparison) && PausedUntil(comparison.Part.Number) <= view.Now)
+            bool isUpToDate = due == TimeSpan.MaxValue;
+            if (isUpToDate && HasRoom(comparison) && PausedUntil(comparison.Part.Number) <= view.Now)
             {
                 partsWithRoom.Add(comparison);
             }
@@ -107,7 +112,9 @@ internal sealed class UpdatePlanner(FolderView view)
         // An edited file is not placed like a new one. Its old part must be updated first, to remove the old record.
         List<Entry> newFiles = assignment.UnassignedFiles.FindAll(file => !_outdatedSince.ContainsKey(file.Path));
         TimeSpan first = Max(newFiles.Min(file => (TimeSpan?)ReadyAt(file)) ?? TimeSpan.MaxValue, PausedUntil(0));
-        return first <= view.Now ? (PlaceNewFiles(newFiles.FindAll(IsReady), partsWithRoom), first) : (null, Min(next, first));
+        return first <= view.Now
+            ? (PlaceNewFiles(newFiles.FindAll(IsReady), partsWithRoom), first)
+            : (null, Min(next, first));
     }
 
     /// <summary>Whether any new file has settled and is waiting for a part.</summary>
@@ -150,7 +157,9 @@ internal sealed class UpdatePlanner(FolderView view)
         if (_lastAssignment != assignment)
         {
             _lastAssignment = assignment;
-            _outdatedSince = assignment.Comparisons.Where(comparison => !comparison.Part.IsHeld).SelectMany(comparison => comparison.OutdatedRecords)
+            _outdatedSince = assignment.Comparisons
+                .Where(comparison => !comparison.Part.IsHeld)
+                .SelectMany(comparison => comparison.OutdatedRecords)
                 .DistinctBy(record => record.Path)
                 .ToDictionary(record => record.Path, record => _outdatedSince.GetValueOrDefault(record.Path, view.Now));
             foreach (string path in _refused.Keys.Where(path =>
@@ -176,7 +185,8 @@ internal sealed class UpdatePlanner(FolderView view)
         [
             .. comparison.OutdatedRecords.Select(record => _outdatedSince[record.Path]),
             .. comparison.OutdatedRecords.Select(record => view.Listing[record.Path]).OfType<Entry>()
-                .Concat(comparison.Moved.Concat(comparison.PossiblyMoved).Select(move => move.Now)).Concat(comparison.Touched)
+                .Concat(comparison.Moved.Concat(comparison.PossiblyMoved).Select(move => move.Now))
+                .Concat(comparison.Touched)
                 .Select(file => view.Listing.UnchangedSince(file.Path)),
         ];
         return times.Count == 0
@@ -188,7 +198,8 @@ internal sealed class UpdatePlanner(FolderView view)
     // has ended.
     private TimeSpan DueIfHeld(PartComparison comparison)
     {
-        TimeSpan? holdTimeLeft = comparison.RecordsLostContent ? view.Notes.Of(comparison.Part).KeepUntil - view.UtcNow : null;
+        TimeSpan? holdTimeLeft =
+            comparison.RecordsLostContent ? view.Notes.Of(comparison.Part).KeepUntil - view.UtcNow : null;
         if (Undamaged(comparison).Min(file => (TimeSpan?)ReadyAt(file)) is TimeSpan firstReady)
         {
             return firstReady;
@@ -203,14 +214,16 @@ internal sealed class UpdatePlanner(FolderView view)
     }
 
     private IEnumerable<Entry> Undamaged(PartComparison comparison) =>
-        comparison.Files.ExceptBy(view.Notes.Of(comparison.Part).Damage.Select(damage => damage.Path), file => file.Path);
+        comparison.Files.ExceptBy(
+            view.Notes.Of(comparison.Part).Damage.Select(damage => damage.Path), file => file.Path);
 
     // The files for the part that succeeds an old one: its undamaged files, and its edited files that have settled.
     private List<Entry> FilesForSuccessor(PartComparison comparison, PartAssignment assignment)
     {
         List<Entry> files =
             [.. Undamaged(comparison).Where(file => !IsDeferred(file) || IsReady(file))];
-        HashSet<string> outdated = [.. comparison.Part.IsHeld ? [] : comparison.OutdatedRecords.Select(record => record.Path)];
+        HashSet<string> outdated =
+            [.. comparison.Part.IsHeld ? [] : comparison.OutdatedRecords.Select(record => record.Path)];
         Fill(files, assignment.UnassignedFiles.Where(file => outdated.Contains(file.Path) && IsReady(file)));
         return files;
     }
@@ -219,7 +232,8 @@ internal sealed class UpdatePlanner(FolderView view)
     private PlannedUpdate PlaceNewFiles(List<Entry> ready, List<PartComparison> partsWithRoom)
     {
         ready.Sort((a, b) => Entry.Compare(a.Path, b.Path));
-        PartComparison? comparison = IsLarge(ready[0].Size) ? null : partsWithRoom.MinBy(comparison => comparison.Part.Info!.DataBytes);
+        PartComparison? comparison =
+            IsLarge(ready[0].Size) ? null : partsWithRoom.MinBy(comparison => comparison.Part.Info!.DataBytes);
         List<Entry> files = [.. comparison?.Members ?? []];
         Fill(files, ready);
         return new PlannedUpdate(comparison, files);

@@ -23,7 +23,8 @@ internal sealed class Updater(
         {
             if (part.Info is not null && view.Parity.JournalsOf(part).Count > 0)
             {
-                VerifyOptions options = view.Settings.Resources with { Base = view.Tree.Root, Renamed = FindRenamesByFileId(part) };
+                VerifyOptions options =
+                    view.Settings.Resources with { Base = view.Tree.Root, Renamed = FindRenamesByFileId(part) };
                 using VerifyRepairRun run = new(part.Path, options, writes: true, cancellationToken);
                 hasWritten |= run.Recover();
             }
@@ -58,16 +59,20 @@ internal sealed class Updater(
         }
 
         comparison.ConfirmMoves(suspects.Select(problem => problem.Path));
-        List<FileReport> damaged = scrubber.Check(comparison, suspects.Select(problem => problem.Path), cancellationToken);
+        List<FileReport> damaged =
+            scrubber.Check(comparison, suspects.Select(problem => problem.Path), cancellationToken);
         HashSet<string> excluded =
-            [.. damaged.Select(file => file.Path), .. view.Notes.Of(comparison.Part).Damage.Select(damage => damage.Path)];
+        [
+            .. damaged.Select(file => file.Path),
+            .. view.Notes.Of(comparison.Part).Damage.Select(damage => damage.Path),
+        ];
         files =
         [
             .. files.Where(file => !excluded.Contains(file.Path)),
             .. damaged.Where(file => file.WasRestored).Select(file => view.Listing[file.Path]).OfType<Entry>(),
         ];
-        scrubber.AddUnexplained(
-            comparison, WriteOrGetSuspects(comparison, files, new UpdateClassifier(view, comparison, undo), cancellationToken));
+        UpdateClassifier afterRepair = new(view, comparison, undo);
+        scrubber.AddUnexplained(comparison, WriteOrGetSuspects(comparison, files, afterRepair, cancellationToken));
     }
 
     // Maps recorded paths to current paths by file ID alone. Modification times are ignored, because an interrupted
@@ -142,7 +147,8 @@ internal sealed class Updater(
 
             view.Notes.Sets[replaces()?.Number ?? number] = NotesForNewPart(old);
             planner.MarkProtected(files);
-            reporter.ReportPartWritten(replaces()?.Path ?? path, files, files.Except(comparison?.Members ?? []).Count());
+            int changedCount = files.Except(comparison?.Members ?? []).Count();
+            reporter.ReportPartWritten(replaces()?.Path ?? path, files, changedCount);
         }
 
         view.MarkNotesChanged();

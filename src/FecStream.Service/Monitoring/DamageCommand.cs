@@ -29,7 +29,8 @@ internal sealed partial class DamageCommand(
         JsonObject json = new()
         {
             ["event"] = folderEvent.Kind,
-            ["reason"] = folderEvent.Reason is Alarm reason ? JsonNamingPolicy.CamelCase.ConvertName($"{reason}") : null,
+            ["reason"] =
+                folderEvent.Reason is Alarm reason ? JsonNamingPolicy.CamelCase.ConvertName($"{reason}") : null,
             ["time"] = time.GetUtcNow(),
             ["folder"] = folderEvent.Folder,
             ["message"] = folderEvent.Message,

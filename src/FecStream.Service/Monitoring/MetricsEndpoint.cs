@@ -16,7 +16,8 @@ namespace FecStream.Service;
 /// HttpListener is not used because it matches on the Host header, so a listener on 127.0.0.1 would refuse requests for
 /// localhost, and because it needs a URL reservation on Windows. Kestrel would add ASP.NET Core for two routes.
 /// </remarks>
-internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory meters, HealthCheck health, ILogger logger)
+internal sealed partial class MetricsEndpoint(
+    HostPort address, IMeterFactory meters, HealthCheck health, ILogger logger)
     : BackgroundService
 {
     private const int MaxConnections = 64;

@@ -11,7 +11,8 @@ internal static class FolderSettingsReader
         foreach (Section item in list.Items())
         {
             FolderSettings folder = ReadOne(item);
-            (Tree tree, Tree parity) = (ResolveFolder(item["Path"], folder.Path), ResolveFolder(item["ParityPath"], folder.ParityPath));
+            Tree tree = ResolveFolder(item["Path"], folder.Path);
+            Tree parity = ResolveFolder(item["ParityPath"], folder.ParityPath);
             if (parity == tree)
             {
                 throw item["ParityPath"].Wrong("is the protected folder itself. The parity needs a folder of its own");

@@ -43,9 +43,8 @@ internal sealed class Section(IConfiguration content, string folder)
             is (string key, Section child))
         {
             string? meant = SpellingSuggester.Nearest(key, keys);
-            throw child.Wrong(
-                "is not a setting. "
-                    + (meant is null ? $"The settings here are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant"));
+            string hint = meant is null ? $"The keys here are {string.Join(", ", keys)}" : $"Perhaps {meant} is meant";
+            throw child.Wrong($"is not a setting. {hint}");
         }
 
         return this;

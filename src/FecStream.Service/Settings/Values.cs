@@ -5,7 +5,8 @@ using FecStream.Streaming;
 namespace FecStream.Service;
 
 /// <summary>
-/// Reads the values of options and settings. Each method returns null for text that is not such a value.
+/// Parses the values that settings have, such as sizes, rates and times. Command-line options use the same syntax. Each
+/// method returns null for invalid text.
 /// </summary>
 internal static class Values
 {
@@ -13,7 +14,7 @@ internal static class Values
     public const string TunnelRateForm = "bits a second from 64k up, such as 500k, 20M or 1Gbit/s";
 
     /// <summary>
-    /// A number with an optional K, M, G or T, which are powers of 1024 and may be followed by B or iB.
+    /// Parses a number of bytes with an optional K, M, G or T, which are powers of 1024 and may be followed by B or iB.
     /// </summary>
     public static long? Size(string text)
     {
@@ -26,21 +27,23 @@ internal static class Values
                 "KMGT".IndexOf(prefix, StringComparison.Ordinal) is >= 0 and int at ? at + 1 : -1,
             _ => -1,
         };
-        return power >= 0
-            && decimal.TryParse(
-                text[..digits], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal number)
-            && number <= long.MaxValue >> (10 * power)
-            && (power > 0 || decimal.IsInteger(number))
-                ? (long)(number * (1L << (10 * power)))
-                : null;
+        if (power < 0 || !decimal.TryParse(
+            text[..digits], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal number))
+        {
+            return null;
+        }
+
+        bool fitsInLong = number <= long.MaxValue >> (10 * power);
+        bool isFractionOfByte = power == 0 && !decimal.IsInteger(number);
+        return fitsInLong && !isFractionOfByte ? (long)(number * (1L << (10 * power))) : null;
     }
 
     public static long? Size(string text, long min, long max) =>
         Size(text) is long size && size >= min && size <= max ? size : null;
 
     /// <summary>
-    /// Bits a second, with an optional k, M or G, which are powers of 1000. A unit that may mean bytes, such as MB, is
-    /// refused.
+    /// Parses bits per second with an optional k, M or G, which are powers of 1000. A unit that may mean bytes, such as
+    /// MB, is rejected.
     /// </summary>
     public static long? BitRate(string text)
     {
@@ -58,21 +61,35 @@ internal static class Values
         BitRate(text) is >= TunnelOptions.MinBitsPerSecond and long rate ? rate : null;
 
     /// <summary>
-    /// A time as [DAYS.]HOURS:MINUTES:SECONDS. TimeSpan's own parser would take 30 for 30 days, and 24:00:00 for 24
-    /// days.
+    /// Parses [DAYS.]HOURS:MINUTES:SECONDS. TimeSpan.Parse is not used, because it reads 30 as 30 days, and 24:00:00 as
+    /// 24 days.
     /// </summary>
-    public static TimeSpan? Time(string text) =>
-        text.Split(':') is [string first, string minutes, string seconds]
-        && (first.Split('.') is [string only] ? ["0", only] : first.Split('.')) is [string days, string hours]
-        && (Whole(days, 0, 99_999), Whole(hours, 0, 999_999), Whole(minutes, 0, 59), Number(seconds))
-            is (long d, long h, long m, >= 0 and < 60 and double s) && !text.Contains('-')
+    public static TimeSpan? Time(string text)
+    {
+        if (text.Contains('-') || text.Split(':') is not [string first, string minutes, string seconds])
+        {
+            return null;
+        }
+
+        string withDays = first.Contains('.') ? first : $"0.{first}";
+        if (withDays.Split('.') is not [string days, string hours])
+        {
+            return null;
+        }
+
+        return (Whole(days, 0, 99_999), Whole(hours, 0, 999_999), Whole(minutes, 0, 59), Number(seconds))
+            is (long d, long h, long m, >= 0 and < 60 and double s)
             ? TimeSpan.FromMinutes((((d * 24) + h) * 60) + m) + TimeSpan.FromSeconds(s)
             : null;
+    }
 
     public static double? Redundancy(string text) =>
         Number(text.EndsWith('%') ? text[..^1] : text) is >= 1 and <= 100 and double value ? value : null;
 
-    /// <summary>"01" is refused: in a list, it is what a decimal comma leaves of 0,01.</summary>
+    /// <summary>
+    /// Parses a fraction or a percentage. "01" is rejected, because it appears when a number with a decimal comma, such
+    /// as 0,01, is split as a list.
+    /// </summary>
     public static double? Probability(string text) =>
         text is not ['0', >= '0' and <= '9', ..]
         && (text.EndsWith('%') ? Number(text[..^1]) / 100 : Number(text)) is >= 0 and <= 1 and double value
@@ -85,17 +102,20 @@ internal static class Values
     public static ulong? Seed(string text) =>
         ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong value) ? value : null;
 
+    /// <summary>Parses OFFSET:LENGTH, where both are sizes, such as 5M:64K.</summary>
     public static ByteRange? Burst(string text) =>
         text.Split(':') is [string first, string second] && Size(first) is long offset && Size(second) is long length
             && offset + length >= 0
             ? new ByteRange(offset, length)
             : null;
 
-    /// <summary>A whole number in a range, which may be written as 1e6.</summary>
+    /// <summary>Parses a whole number within a range. The number may have an exponent, as in 1e6.</summary>
     public static long? Whole(string text, long min, long max) =>
         Number(text) is double value && double.IsInteger(value) && value >= min && value <= max ? (long)value : null;
 
-    /// <summary>Whole numbers and rising ranges of them, such as 1,5-7, up to a number of them in all.</summary>
+    /// <summary>
+    /// Parses whole numbers and ascending ranges, such as 1,5-7, with at most <paramref name="max"/> numbers in total.
+    /// </summary>
     public static int[]? List(string text, int max)
     {
         List<int> numbers = [];

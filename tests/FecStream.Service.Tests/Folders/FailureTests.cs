@@ -158,13 +158,15 @@ public sealed class FailureTests : FolderMaintainerTest
                 // The service must recognise the file that it was repairing, even if the file has been renamed since
                 // the crash.
                 Directory.Move(PathOf("0"), PathOf("00"));
-                expected = [.. expected.Select(line => line.StartsWith("0/", StringComparison.Ordinal) ? "0" + line : line)];
+                expected =
+                    [.. expected.Select(line => line.StartsWith("0/", StringComparison.Ordinal) ? "0" + line : line)];
             }
 
             Restart(settings => settings with { Disk = new FaultyDisk(), Repair = true });
             LetScrub();
             Assert.True(
-                expected.SequenceEqual(UserFiles), $"Step {step}: {EventSummary}\n{string.Join('\n', UserFiles.Except(expected))}");
+                expected.SequenceEqual(UserFiles),
+                $"Step {step}: {EventSummary}\n{string.Join('\n', UserFiles.Except(expected))}");
             AssertHealthy();
             Assert.DoesNotContain(Directory.GetFiles(Settings.ParityPath), path =>
                 OwnFiles.IsOne(Path.GetFileName(path)));

@@ -31,7 +31,8 @@ public abstract class FolderMaintainerTest : SetTest
     /// <summary>The events so far as text: the kind and the file paths of each.</summary>
     protected string EventSummary =>
         string.Join(
-            ", ", Events.Select(folderEvent => string.Join(' ', [folderEvent.Kind, .. folderEvent.Files.Select(file => file.Path)])));
+            ", ", Events.Select(folderEvent =>
+                string.Join(' ', [folderEvent.Kind, .. folderEvent.Files.Select(file => file.Path)])));
 
     protected string[] Sets => [.. Directory.GetFiles(Settings.ParityPath, "*.fecp").Order(StringComparer.Ordinal)];
 

@@ -30,7 +30,8 @@ public sealed class RenameTests : FolderMaintainerTest
         }
 
         Assert.Equal(
-            ["00/0.jpg", "00/a", "00/b"], Events.SelectMany(folderEvent => folderEvent.Files).Select(file => file.Path).Order());
+            ["00/0.jpg", "00/a", "00/b"],
+            Events.SelectMany(folderEvent => folderEvent.Files).Select(file => file.Path).Order());
         Assert.Equal(
             repair ? 0 : 3, MultiSet.Repair(new(), CancellationToken.None).Files.Count(file => file.WasRestored));
         LetSettle();

@@ -82,8 +82,8 @@ public sealed class HostTests : SetTest
         await stop.CancelAsync();
         await run.WaitAsync(TestTimeout);
         var folderEvent = JsonDocument.Parse(File.ReadAllText(Beside("event"))).RootElement;
-        Assert.Equal(("beyondRepair", Name),
-            (folderEvent.GetProperty("event").GetString(), folderEvent.GetProperty("files")[0].GetProperty("path").GetString()));
+        Assert.Equal("beyondRepair", folderEvent.GetProperty("event").GetString());
+        Assert.Equal(Name, folderEvent.GetProperty("files")[0].GetProperty("path").GetString());
         Assert.DoesNotContain("x", HomeFiles);
 
         async Task Until(Func<Task<bool>> condition)
