@@ -2,29 +2,34 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>Lets the service and the commands take turns on the parts of a tree.</summary>
+/// <summary>A reader-writer lock on a parity folder, shared between processes: the service and the commands.</summary>
 /// <remarks>
-/// Whoever waits for the lock holds the queue meanwhile. So a service that takes the lock again and again lets a
-/// command in.
+/// A process holds a second lock file, "queue", while it waits for the lock. So a service that takes the lock
+/// repeatedly cannot starve a waiting command.
 /// </remarks>
 internal static class FolderLock
 {
     private const int SharingViolation = unchecked((int)0x80070020);
+    private const int RetriesBeforeNotice = 100;
 
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(20);
 
-    /// <summary>Waits for its turn. The result is null where no lock can be made, and so nobody can write.</summary>
+    /// <summary>
+    /// Waits for the lock and takes it. Returns null if no lock file can be made, in which case no process can write to
+    /// the folder.
+    /// </summary>
     /// <param name="folder">The parity folder.</param>
-    /// <param name="exclusive">Whether readers are shut out too.</param>
-    /// <param name="onWait">Is called once, if the wait is a long one.</param>
-    /// <param name="cancellationToken">Ends the wait.</param>
-    public static IDisposable? Take(string folder, bool exclusive, Action? onWait, CancellationToken cancellationToken)
+    /// <param name="exclusive">Whether to exclude readers as well as writers.</param>
+    /// <param name="onWait">Called once if the wait is long.</param>
+    /// <param name="cancellationToken">Cancels the wait.</param>
+    public static IDisposable? Acquire(
+        string folder, bool exclusive, Action? onWait, CancellationToken cancellationToken)
     {
-        int pauses = 0;
-        using SafeFileHandle? queue = Open("queue", isOwn: true);
+        int retries = 0;
+        using SafeFileHandle? queue = Open("queue", isExclusive: true);
         return Open("lock", exclusive);
 
-        SafeFileHandle? Open(string name, bool isOwn)
+        SafeFileHandle? Open(string name, bool isExclusive)
         {
             string path = Path.Join(folder, name);
             while (true)
@@ -34,17 +39,21 @@ internal static class FolderLock
                 {
                     if (FileStat.Of(path) is null)
                     {
-                        // Another run may make it first.
+                        // Another process may create the file first.
                         FileErrors.Try(() => Disk.OpenPrivate(path, FileMode.CreateNew, FileShare.ReadWrite).Dispose());
                         Disk.CopyOwner(path, folder);
                     }
 
-                    return FileStat.Of(path)?.Kind == EntryKind.File ? LockedFile.Lock(path, isOwn) : null;
+                    return FileStat.Of(path)?.Kind == EntryKind.File ? LockedFile.Lock(path, isExclusive) : null;
                 }
                 catch (IOException busy) when (busy.HResult == Libc.WouldBlock || busy.HResult == SharingViolation)
                 {
-                    (++pauses == 100 ? onWait : null)?.Invoke();
-                    cancellationToken.WaitHandle.WaitOne(Pause);
+                    if (++retries == RetriesBeforeNotice)
+                    {
+                        onWait?.Invoke();
+                    }
+
+                    cancellationToken.WaitHandle.WaitOne(RetryDelay);
                 }
                 catch (Exception failure) when (FileErrors.IsFileError(failure))
                 {

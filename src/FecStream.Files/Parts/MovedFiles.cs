@@ -1,13 +1,13 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Looks through a tree for the files that have left a part, when that part is used without the others.
+/// Searches a tree for a part's renamed files, when a command uses that part alone, without its parity folder.
 /// </summary>
 internal static class MovedFiles
 {
     /// <summary>
-    /// A held part takes a renamed file under its new name, since that rename has been accepted. Any other file with
-    /// the size of a missing one may be read in its place.
+    /// For a held part, maps each renamed file to its new name, because the service has already accepted the rename.
+    /// Any other unlisted file with the size of a missing file becomes a candidate to read in its place.
     /// </summary>
     public static void Find(SetState state, string setPath)
     {
@@ -22,11 +22,12 @@ internal static class MovedFiles
 
         HashSet<long> sizes = [.. gone.Select(file => file.Size)];
         HashSet<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
-        Dictionary<ulong, Entry> byStableFileId = gone.Where(file =>
-            file.Stat.StableFileId != 0 && ParityFolder.IsHeldPart(setPath))
-            .DistinctBy(file => file.Stat.StableFileId).ToDictionary(file => file.Stat.StableFileId);
-        foreach (Entry file in new TreeWalker(state.Tree, state.Index.Preface, setPath, _ =>
-            { }).Walk(state.Operation.Token)
+        Dictionary<ulong, Entry> byStableFileId = gone
+            .Where(file => file.Stat.StableFileId != 0 && ParityFolder.IsHeldPart(setPath))
+            .DistinctBy(file => file.Stat.StableFileId)
+            .ToDictionary(file => file.Stat.StableFileId);
+        TreeWalker walker = new(state.Tree, state.Index.Preface, setPath, _ => { });
+        foreach (Entry file in walker.Walk(state.Operation.Token)
             .Where(entry => entry.Kind == EntryKind.File && !recorded.Contains(entry.Path)))
         {
             if (byStableFileId.Remove(file.Stat.StableFileId, out Entry? record))
@@ -40,7 +41,8 @@ internal static class MovedFiles
         }
     }
 
-    // The old name of such a file may be in use again.
+    // Reads the renames from the notes on a held part. A search for missing files would miss a renamed file whose old
+    // name is in use again.
     private static Dictionary<string, string> KnownRenames(Tree tree, string setPath)
     {
         PartNotes? notes = ParityFolder.IsHeldPart(setPath)

@@ -1,22 +1,25 @@
 namespace FecStream.Files;
 
-/// <summary>Verifies and repairs all the parts of a tree as if they were one set, in turn with the service.</summary>
+/// <summary>
+/// Verifies and repairs all the parts of a tree as if they were one set. Each operation locks the parity folder, so it
+/// is safe while the service runs.
+/// </summary>
 /// <param name="parityFolder">The folder that holds the parts.</param>
-/// <param name="onWait">Is called if the service keeps it waiting for long.</param>
+/// <param name="onWait">Called once if the wait for the lock is long.</param>
 internal sealed class MultiSetTree(string parityFolder, Action onWait)
 {
     private readonly string _parityFolder = Tree.Resolve(parityFolder);
 
-    /// <summary>The parts, with their indexes read.</summary>
+    /// <summary>Returns the parts with their indexes loaded.</summary>
     public IReadOnlyList<Part> ReadParts(CancellationToken cancellationToken)
     {
-        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: false, onWait, cancellationToken);
+        using IDisposable? folderLock = FolderLock.Acquire(_parityFolder, exclusive: false, onWait, cancellationToken);
         return Load(new Disk(), cancellationToken);
     }
 
     public SetReport Verify(VerifyOptions options, CancellationToken cancellationToken)
     {
-        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: false, onWait, cancellationToken);
+        using IDisposable? folderLock = FolderLock.Acquire(_parityFolder, exclusive: false, onWait, cancellationToken);
         MultiSetRun run = Begin(options, writes: false, cancellationToken);
         return run.Report(run.ForEachPart(part => part.Verify()));
     }
@@ -24,14 +27,15 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     public SetReport Repair(RepairOptions options, CancellationToken cancellationToken)
     {
         bool isInPlace = options.Destination is null;
-        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: isInPlace, onWait, cancellationToken);
+        using IDisposable? folderLock =
+            FolderLock.Acquire(_parityFolder, exclusive: isInPlace, onWait, cancellationToken);
         MultiSetRun run = Begin(options, writes: isInPlace, cancellationToken);
         return isInPlace ? run.Report(run.ForEachPart(part => part.RepairInPlace(options))) : run.Copy(options);
     }
 
     public UndoReport Undo(UndoOptions options, CancellationToken cancellationToken)
     {
-        using IDisposable? turn = FolderLock.Take(_parityFolder, exclusive: true, onWait, cancellationToken);
+        using IDisposable? folderLock = FolderLock.Acquire(_parityFolder, exclusive: true, onWait, cancellationToken);
         Tree tree = TreeOf(options.Base, FolderNotes.Read(_parityFolder), writes: true);
         VerifyOptions check = options.ForCheck() with { Base = tree.Root };
         ParityFolder folder = new(_parityFolder, options.Disk);
@@ -50,10 +54,13 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     {
         ParityFolder folder = new(_parityFolder, disk);
         folder.Reload(cancellationToken);
-        return folder.Parts.Count == 0
-            ? throw new ArgumentException(
-                $"'{parityFolder}' has no sets yet. The service makes them once files have settled.")
-            : folder.Parts.Any(part => part.Info is not null) ? folder.Parts : throw folder.Parts[0].Failure!;
+        if (folder.Parts.Count == 0)
+        {
+            throw new ArgumentException(
+                $"'{parityFolder}' has no sets yet. The service makes them once files have settled.");
+        }
+
+        return folder.Parts.Any(part => part.Info is not null) ? folder.Parts : throw folder.Parts[0].Failure!;
     }
 
     private MultiSetRun Begin(VerifyOptions options, bool writes, CancellationToken cancellationToken)
@@ -74,14 +81,19 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     }
 
     private Tree TreeOf(string? given, FolderNotes notes, bool writes) =>
-        new(Tree.Resolve(given ?? Base(notes, writes)), IsFolder: true);
+        new(Tree.Resolve(given ?? ResolveBase(notes, writes)), IsFolder: true);
 
-    // The notes may be a stranger's, so they alone never decide where to write.
-    private string Base(FolderNotes notes, bool writes) =>
-        notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.UsualName
-            ? Path.GetDirectoryName(_parityFolder)!
-        : notes.Folder is [_, ..] && !writes ? notes.Folder
-        : throw new ArgumentException(
+    // The notes file may come from an untrusted source, so the path in it is used only for reading, never for writing.
+    private string ResolveBase(FolderNotes notes, bool writes)
+    {
+        bool isInsideTree = notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.UsualName;
+        if (isInsideTree)
+        {
+            return Path.GetDirectoryName(_parityFolder)!;
+        }
+
+        return notes.Folder is [_, ..] && !writes ? notes.Folder : throw new ArgumentException(
             $"'{parityFolder}' protects a folder "
             + $"elsewhere{(notes.Folder is null ? "" : $", which was '{notes.Folder}'")}. Say where it is (--base).");
+    }
 }

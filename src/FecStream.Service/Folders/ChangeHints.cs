@@ -2,7 +2,10 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Gathers the paths of which the system says that they have changed. It may miss any of them.</summary>
+/// <summary>
+/// Collects the changed paths that a <see cref="FileSystemWatcher"/> reports. The paths are only hints, because the
+/// watcher can miss any change.
+/// </summary>
 internal sealed partial class ChangeHints(FolderSettings settings, ILogger logger) : IDisposable
 {
     private const int MaxPaths = 20_000;
@@ -13,11 +16,12 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
     private HashSet<string>? _paths = [];
     private FileSystemWatcher? _watcher;
     private (string Root, ulong? Identity) _watched;
-    private bool _hasComplained;
+    private bool _hasWarned;
     private volatile bool _hasFailed;
 
     /// <summary>
-    /// The paths since the last call; null if there were too many, or it has only now begun to watch.
+    /// Returns the paths reported since the last call, or null if a full rescan is needed: there were too many paths,
+    /// or watching has only just started.
     /// </summary>
     public IReadOnlySet<string>? Take()
     {
@@ -30,16 +34,17 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         }
     }
 
-    /// <summary>Ends when there is something to take.</summary>
+    /// <summary>Completes when a change has been reported.</summary>
     public Task WaitAsync(CancellationToken cancellationToken) => _arrived.WaitAsync(cancellationToken);
 
     public void Dispose() => _watcher?.Dispose();
 
-    // A folder that has been mounted or made anew is another folder to the system.
+    // Starts the watcher, or restarts it if it failed or the folder's identity changed. A watch does not carry over to
+    // a folder that was recreated or mounted over.
     private void Watch()
     {
         string root = Tree.Resolve(settings.Path);
-        (string, ulong?) now = (root, FileStat.Of(root) is { Kind: EntryKind.Folder } facts ? facts.Identity : null);
+        (string, ulong?) now = (root, FileStat.Of(root) is { Kind: EntryKind.Folder } stat ? stat.Identity : null);
         if (now == _watched && !_hasFailed)
         {
             return;
@@ -57,7 +62,7 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         }
         catch (Exception failure) when (failure is ArgumentException || FileErrors.IsFileError(failure))
         {
-            Complain(failure);
+            WarnOnce(failure);
         }
     }
 
@@ -71,24 +76,25 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
                 | NotifyFilters.Size
                 | NotifyFilters.Attributes,
         };
-        _watcher.Created += (_, change) => Note(change.FullPath);
-        _watcher.Deleted += (_, change) => Note(change.FullPath);
+        _watcher.Created += (_, change) => OnPathChanged(change.FullPath);
+        _watcher.Deleted += (_, change) => OnPathChanged(change.FullPath);
 
-        // Windows says that a folder has changed whenever a name in it has, which is no reason to walk all of it.
+        // Windows reports a folder as changed whenever an entry in it changes. Ignore that, to avoid rescanning the
+        // whole folder.
         _watcher.Changed += (_, change) =>
-            Note(OperatingSystem.IsWindows() && Directory.Exists(change.FullPath) ? "" : change.FullPath);
-        _watcher.Renamed += (_, change) => Array.ForEach([change.OldFullPath, change.FullPath], Note);
+            OnPathChanged(OperatingSystem.IsWindows() && Directory.Exists(change.FullPath) ? "" : change.FullPath);
+        _watcher.Renamed += (_, change) => Array.ForEach([change.OldFullPath, change.FullPath], OnPathChanged);
         _watcher.Error += (_, error) =>
         {
-            // On Windows, the watch on a share ends with its connection.
-            _hasFailed |= OperatingSystem.IsWindows() && error.GetException() is not InternalBufferOverflowException
-                && !_hasComplained;
-            Complain(error.GetException());
+            // On Windows, a watch on a network share ends when the connection drops.
+            bool isOverflow = error.GetException() is InternalBufferOverflowException;
+            _hasFailed |= OperatingSystem.IsWindows() && !isOverflow && !_hasWarned;
+            WarnOnce(error.GetException());
             Add(null);
         };
         _watcher.EnableRaisingEvents = true;
 
-        void Note(string full)
+        void OnPathChanged(string full)
         {
             if (!tree.Contains(full) || (parity.Contains(full) && !parity.Contains(tree.Root)))
             {
@@ -98,14 +104,22 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
             string path = Path.GetRelativePath(tree.Root, full).Replace(Path.DirectorySeparatorChar, '/').TrimEnd('/');
             if (path != "." && !_rules.Covers(path))
             {
-                // .NET has replaced any bytes that are not UTF-8, so the last folder before them is looked at instead.
+                // .NET replaces bytes that are not UTF-8 with U+FFFD, so such a path cannot be opened. Rescan the
+                // deepest parent folder with an intact name instead.
                 int replaced = path.IndexOf('\uFFFD');
-                Add(replaced < 0 ? path
-                    : Entry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
+                if (replaced < 0)
+                {
+                    Add(path);
+                }
+                else
+                {
+                    Add(Entry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
+                }
             }
         }
     }
 
+    // A null path requests a full rescan.
     private void Add(string? path)
     {
         lock (_lock)
@@ -119,17 +133,17 @@ internal sealed partial class ChangeHints(FolderSettings settings, ILogger logge
         }
     }
 
-    private void Complain(Exception failure)
+    private void WarnOnce(Exception failure)
     {
-        if (failure is not InternalBufferOverflowException && !_hasComplained)
+        if (failure is not InternalBufferOverflowException && !_hasWarned)
         {
-            _hasComplained = true;
+            _hasWarned = true;
             LogNoEvents(settings.Path, failure.Message.TrimEnd('.'));
         }
     }
 
     [LoggerMessage(
         LogLevel.Warning,
-        "{Folder}: some changes will be found only by a rescan, as they cannot be watched for: {Reason}")]
+        "{Folder}: watching for changes failed, so only a rescan will find some of them: {Reason}")]
     private partial void LogNoEvents(string folder, string reason);
 }

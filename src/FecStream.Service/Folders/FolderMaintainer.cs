@@ -1,57 +1,65 @@
 namespace FecStream.Service;
 
-/// <summary>Keeps one folder protected and healed, a step at a time. It never sleeps: its caller does.</summary>
+/// <summary>
+/// Keeps one folder protected and repaired, one update or scrub at a time. It never sleeps: <see cref="Step"/> returns
+/// how long the caller should wait, so tests can run it in virtual time.
+/// </summary>
 internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter reporter, TimeProvider time)
 {
-    private static readonly TimeSpan LookAgain = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan LongestRetry = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan FirstRetryDelay = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan MaxRetryDelay = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan NeverInThisRun = TimeSpan.FromDays(365);
     private static readonly TimeSpan LastSaveTimeout = TimeSpan.FromSeconds(3);
 
     private readonly UnmountGuard _unmounts = new(reporter);
     private FolderContext? _context;
-    private TimeSpan _retry;
+    private TimeSpan _retryDelay;
 
-    /// <summary>The files that it has in view.</summary>
-    public int Files => _context?.View.Listing.Count ?? 0;
+    /// <summary>The number of files in the current listing.</summary>
+    public int FileCount => _context?.View.Listing.Count ?? 0;
 
-    /// <summary>Does the one thing that is most due, and returns how long it is until the next.</summary>
-    /// <param name="hints">Paths that may have changed; null if any may have.</param>
-    /// <param name="cancellationToken">Stops it at any point, and nothing is lost by that.</param>
+    /// <summary>
+    /// Runs the most urgent update or scrub, if one is due, and returns the time until the next step.
+    /// </summary>
+    /// <param name="hints">The paths that may have changed, or null to rescan the whole folder.</param>
+    /// <param name="cancellationToken">Cancels the work. Cancelling is safe at any point.</param>
     public TimeSpan Step(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
     {
         try
         {
-            FolderContext context = Observe(hints, cancellationToken);
+            FolderContext context = RefreshView(hints, cancellationToken);
             reporter.Clear(Alarm.Folder);
-            TimeSpan wait = Act(context, cancellationToken);
-            Save(now: wait > TimeSpan.Zero, cancellationToken);
+            TimeSpan wait = RunDueWork(context, cancellationToken);
+            SaveNotes(now: wait > TimeSpan.Zero, cancellationToken);
             reporter.Status = FolderStatus.Of(context.View, context.Planner);
 
-            // A disk may yet be mounted on an empty folder, and brings its own notes.
-            _context = context.View is { Listing.Count: 0, Parity.Parts: [] } ? null : context;
+            // Keep no state for an empty folder, because a disk with its own notes file may be mounted there later.
+            bool isEmptyWithoutParts = context.View is { Listing.Count: 0, Parity.Parts: [] };
+            _context = isEmptyWithoutParts ? null : context;
             return wait;
         }
-        catch (Exception failure) when (IsTrouble(failure))
+        catch (Exception failure) when (IsRecoverable(failure))
         {
-            // What is in memory may be of a disk that has gone, and must not be written to the one beneath it.
-            _context = _context?.View is { Listing.Count: 0, Parity.Parts: [_, ..] } ? _context : null;
+            // Drop the cached state: it may describe a disk that was unmounted, and must not be written to the file
+            // system under the mount point. The exception is an empty folder whose parts are still there.
+            bool isEmptyWithParts = _context?.View is { Listing.Count: 0, Parity.Parts: [_, ..] };
+            _context = isEmptyWithParts ? _context : null;
             reporter.Raise(Alarm.Folder, failure.Message);
-            return LookAgain;
+            return FirstRetryDelay;
         }
     }
 
     /// <summary>
-    /// Makes every update that is due, and no scrub that is not needed for one. What fails is not tried again.
+    /// Runs every update that is due, and only the scrubs that those updates need. Failed work is not retried.
     /// </summary>
-    /// <param name="mayBeEmpty">Whether a folder with no files left is accepted.</param>
-    /// <param name="mayStart">Sees the folder before anything is changed.</param>
-    /// <param name="cancellationToken">Stops it at any point, and nothing is lost by that.</param>
-    /// <returns>The folder as it is afterwards.</returns>
+    /// <param name="mayBeEmpty">Whether to accept that the folder has no files left.</param>
+    /// <param name="mayStart">Inspects the folder before anything is changed, and returns false to stop.</param>
+    /// <param name="cancellationToken">Cancels the work. Cancelling is safe at any point.</param>
+    /// <returns>The state of the folder afterwards.</returns>
     public FolderView CatchUp(bool mayBeEmpty, Func<FolderView, bool> mayStart, CancellationToken cancellationToken)
     {
         _unmounts.MayBeEmpty = mayBeEmpty;
-        FolderContext context = Observe(hints: null, cancellationToken);
+        FolderContext context = RefreshView(hints: null, cancellationToken);
         if (!mayStart(context.View))
         {
             return context.View;
@@ -61,7 +69,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         {
             while (CatchUpOneStep(context, cancellationToken))
             {
-                Save(now: false, cancellationToken);
+                SaveNotes(now: false, cancellationToken);
             }
         }
         finally
@@ -72,27 +80,27 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         return context.View;
     }
 
-    /// <summary>Writes the notes if they have changed, unless another run keeps the parity folder busy.</summary>
+    /// <summary>Writes the notes if they have changed, unless another process keeps the parity folder locked.</summary>
     public void SaveBeforeStopping()
     {
         using CancellationTokenSource timeout = new(LastSaveTimeout);
         try
         {
-            Save(now: true, timeout.Token);
+            SaveNotes(now: true, timeout.Token);
         }
         catch (OperationCanceledException)
         {
-            // The notes that matter were written under the lock, as they changed.
+            // Giving up is safe: the essential changes to the notes were already written under the lock.
         }
     }
 
-    private void Save(bool now, CancellationToken cancellationToken)
+    private void SaveNotes(bool now, CancellationToken cancellationToken)
     {
         string? error = FileErrors.Try(() =>
         {
             if (_context?.View is FolderView view && view.AreNotesDue(now))
             {
-                using IDisposable? turn = view.AcquireLock(exclusive: false, cancellationToken);
+                using IDisposable? folderLock = view.AcquireLock(exclusive: false, cancellationToken);
                 view.SaveNotes();
             }
         });
@@ -106,10 +114,12 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         }
     }
 
-    private static bool IsTrouble(Exception failure) =>
+    // True for errors of the environment or the user's input. An ArgumentException that names a parameter is a bug.
+    private static bool IsRecoverable(Exception failure) =>
         failure is ArgumentException { ParamName: null } || FileErrors.IsFileError(failure);
 
-    private FolderContext Observe(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
+    // Brings the listing up to date, and throws if the folder seems to be unmounted.
+    private FolderContext RefreshView(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
     {
         Tree tree = new(Tree.Resolve(settings.Path), IsFolder: true);
         if (!FileSystem.IsFolder(tree.Root))
@@ -135,55 +145,57 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         return _context;
     }
 
-    private void Tend(FolderContext context, CancellationToken cancellationToken)
+    private void DoHousekeeping(FolderContext context, CancellationToken cancellationToken)
     {
-        LookAfterUnreadableParts(context.View, cancellationToken);
-        context.Scrubber.Prune();
-        context.HeldSets.Tend();
-        reporter.Unlisted(context.View.Listing.Problems);
+        HandleUnreadableParts(context.View, cancellationToken);
+        context.Scrubber.PruneKnownDamage();
+        context.HeldParts.ReportAndRelease();
+        reporter.ReportUnlisted(context.View.Listing.Problems);
     }
 
     private bool CatchUpOneStep(FolderContext context, CancellationToken cancellationToken)
     {
-        Tend(context, cancellationToken);
-        if (context.Scrubber.InDoubt() is PartComparison doubted)
+        DoHousekeeping(context, cancellationToken);
+        if (context.Scrubber.FindUrgent() is PartComparison urgent)
         {
-            Try(Alarm.Scrub, () => context.Scrubber.Scrub(doubted.Part.Number, cancellationToken), _ =>
-                context.Scrubber.Pause(doubted, NeverInThisRun));
+            RunWithBackoff(Alarm.Scrub, () => context.Scrubber.Scrub(urgent.Part.Number, cancellationToken), _ =>
+                context.Scrubber.Pause(urgent, NeverInThisRun));
             return true;
         }
 
-        if (context.Planner.Next().Update is Update update)
+        if (context.Planner.Next().Update is PlannedUpdate update)
         {
-            Try(Alarm.Update, () => Update(context, update, cancellationToken), _ =>
-                context.Planner.PutOff(update, NeverInThisRun));
+            RunWithBackoff(Alarm.Update, () => Update(context, update, cancellationToken), _ =>
+                context.Planner.DelayRetry(update, NeverInThisRun));
             return true;
         }
 
         return false;
     }
 
-    private TimeSpan Act(FolderContext context, CancellationToken cancellationToken)
+    private TimeSpan RunDueWork(FolderContext context, CancellationToken cancellationToken)
     {
         (FolderView view, UpdatePlanner planner, Scrubber scrubber) = (context.View, context.Planner, context.Scrubber);
-        Tend(context, cancellationToken);
-        PartComparison? doubted = scrubber.InDoubt();
-        (Update? update, TimeSpan due) = planner.Next();
+        DoHousekeeping(context, cancellationToken);
+        PartComparison? urgent = scrubber.FindUrgent();
+        (PlannedUpdate? update, TimeSpan due) = planner.Next();
         (PartComparison? next, TimeSpan wait) = scrubber.Next();
 
-        // Updates come first, as edits use up parity. But a folder that is never still must be scrubbed too.
-        context.WasUpdate =
-            doubted is null && update is not null && !(context.WasUpdate && wait < -settings.ScrubEvery);
+        // Updates come first, because edited files use up the old parity. But a folder that changes constantly must be
+        // scrubbed too, so scrubs alternate with updates once a scrub is overdue by a whole interval.
+        bool isScrubStarved = context.WasUpdate && wait < -settings.ScrubEvery;
+        PartComparison? dueForScrub = urgent ?? (wait <= TimeSpan.Zero ? next : null);
+        context.WasUpdate = urgent is null && update is not null && !isScrubStarved;
         if (context.WasUpdate)
         {
-            Try(Alarm.Update, () => Update(context, update!, cancellationToken), pause =>
-                planner.PutOff(update!, pause));
+            RunWithBackoff(Alarm.Update, () => Update(context, update!, cancellationToken), pause =>
+                planner.DelayRetry(update!, pause));
         }
-        else if ((doubted ?? (wait <= TimeSpan.Zero ? next : null)) is PartComparison claim)
+        else if (dueForScrub is PartComparison comparison)
         {
-            Try(Alarm.Scrub, () => scrubber.Scrub(claim.Part.Number, cancellationToken), pause =>
+            RunWithBackoff(Alarm.Scrub, () => scrubber.Scrub(comparison.Part.Number, cancellationToken), pause =>
             {
-                scrubber.Pause(claim, pause);
+                scrubber.Pause(comparison, pause);
                 view.AcquireLock(exclusive: false, cancellationToken)?.Dispose();
             });
         }
@@ -205,61 +217,66 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         return TimeSpan.Zero;
     }
 
-    private void Update(FolderContext context, Update planned, CancellationToken cancellationToken)
+    // Rescans the files of a planned update, plans again under the exclusive lock, and runs the update if the new plan
+    // is still for the same part.
+    private void Update(FolderContext context, PlannedUpdate planned, CancellationToken cancellationToken)
     {
         FolderView view = context.View;
-        IEnumerable<string> recorded = planned.Claim?.Part.Records.Select(record => record.Path) ?? [];
+        IEnumerable<string> recorded = planned.Comparison?.Part.Records.Select(record => record.Path) ?? [];
         view.Refresh(planned.Files.Select(file => file.Path).Concat(recorded), cancellationToken);
-        if (view.Listing.Count == 0 && planned.Claim is null)
+        if (view.Listing.Count == 0 && planned.Comparison is null)
         {
             return;
         }
 
-        view.Parity.Create(modelForOwner: view.Tree.Root);
-        using IDisposable? turn = view.AcquireLock(exclusive: true, cancellationToken);
-        context.Updater.Tidy(cancellationToken);
+        view.Parity.Create(ownerTemplate: view.Tree.Root);
+        using IDisposable? folderLock = view.AcquireLock(exclusive: true, cancellationToken);
+        context.Updater.RecoverAndCleanUp(cancellationToken);
         _unmounts.Check(view);
         context.MassChanges.Mark(cancellationToken);
-        context.Scrubber.Prune();
-        if (context.Planner.Next().Update is Update update && update.Claim?.Part.Number == planned.Claim?.Part.Number)
+        context.Scrubber.PruneKnownDamage();
+        if (context.Planner.Next().Update is PlannedUpdate update
+            && update.Comparison?.Part.Number == planned.Comparison?.Part.Number)
         {
             if (!FileSystem.IsFile(Path.Join(view.Parity.Path, OwnFiles.FolderNotes)))
             {
-                view.Touch();
+                view.MarkNotesChanged();
                 view.SaveNotes();
             }
 
             context.Updater.Run(update, cancellationToken);
             view.ReloadParts(cancellationToken);
 
-            // While files trickle in, the part that takes them is written once in each wait, and not for each.
-            if (update.Files.Count > (update.Claim?.Part.Records.Count ?? 0) && !context.Planner.HasMoreToPlace())
+            // When new files arrive one by one, rewrite the part that takes them once per settle time, not once per
+            // file.
+            bool hasAddedFiles = update.Files.Count > (update.Comparison?.Part.Records.Count ?? 0);
+            if (hasAddedFiles && !context.Planner.HasMoreToPlace())
             {
                 context.Planner.Pause(null, settings.Settle);
             }
         }
     }
 
-    // Its files count as new meanwhile. That accepts nothing for good, since an older part that comes back has the last
-    // word.
-    private void LookAfterUnreadableParts(FolderView view, CancellationToken cancellationToken)
+    // The files of an unreadable or missing part are treated as new. That accepts no damage permanently: if the older
+    // part comes back, it takes precedence.
+    private void HandleUnreadableParts(FolderView view, CancellationToken cancellationToken)
     {
         if (view.ForgetMissingParts() is > 0 and int missing)
         {
-            reporter.Notice(Alarm.ParityLost,
-                $"{missing} of the parity files in '{view.Parity.Path}' have gone. Their files are "
-                    + "protected anew, as they are");
+            reporter.ReportAlarm(Alarm.ParityLost,
+                $"{missing} of the parity files in '{view.Parity.Path}' are missing. Their files get "
+                    + "new parity for their current content");
         }
 
         if (view.Parity.Parts.Any(IsLost))
         {
-            using IDisposable? turn = view.AcquireLock(exclusive: true, cancellationToken);
+            using IDisposable? folderLock = view.AcquireLock(exclusive: true, cancellationToken);
             foreach (Part part in view.Parity.Parts.Where(IsLost))
             {
                 view.Forget(part);
-                FileErrors.Try(() => reporter.Notice(Alarm.ParityLost,
+                FileErrors.Try(() => reporter.ReportAlarm(Alarm.ParityLost,
                     $"a parity file is beyond repair, and is kept as '{view.Parity.SetAside(part)}'. "
-                    + "Its files are protected anew, as they are"));
+                    + "Its files get new parity for their current content"));
             }
 
             view.ReloadParts(cancellationToken);
@@ -278,44 +295,52 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             part.Failure is SetLostException or Streaming.UnrecognisedFormatException { IsNewer: false };
     }
 
-    // One part that fails, on a full disk say, is left alone for ever longer, and the others go on.
-    private void Try(Alarm alarm, Action work, Action<TimeSpan> pause)
+    // Runs an update or a scrub. On failure (a full disk, for example) it raises the alarm and pauses only the failed
+    // work, with exponential backoff, so that the other parts are still maintained.
+    private void RunWithBackoff(Alarm alarm, Action work, Action<TimeSpan> pause)
     {
         try
         {
             work();
-            if (alarm != Alarm.Update || _context?.Planner.HasFailedUpdates() != true)
+            bool areOtherUpdatesFailing = alarm == Alarm.Update && _context?.Planner.HasFailedUpdates() == true;
+            if (!areOtherUpdatesFailing)
             {
                 reporter.Clear(alarm);
             }
 
-            _retry = reporter.IsRaised(Alarm.Update) || reporter.IsRaised(Alarm.Scrub) ? _retry : TimeSpan.Zero;
+            if (!reporter.IsRaised(Alarm.Update) && !reporter.IsRaised(Alarm.Scrub))
+            {
+                _retryDelay = TimeSpan.Zero;
+            }
         }
-        catch (Exception failure) when (IsTrouble(failure))
+        catch (Exception failure) when (IsRecoverable(failure))
         {
             reporter.Raise(alarm, failure.Message);
-            _retry = _retry == TimeSpan.Zero ? LookAgain : _retry * 2 < LongestRetry ? _retry * 2 : LongestRetry;
-            pause(_retry);
+            TimeSpan backoff = _retryDelay == TimeSpan.Zero ? FirstRetryDelay : _retryDelay * 2;
+            _retryDelay = backoff < MaxRetryDelay ? backoff : MaxRetryDelay;
+            pause(_retryDelay);
         }
     }
 
-    /// <summary>All that is made afresh when a folder comes back.</summary>
+    /// <summary>
+    /// The state and helper objects for one folder. All are recreated when the folder reappears after a failure.
+    /// </summary>
     private sealed class FolderContext
     {
         public FolderContext(FolderView view, FolderReporter reporter, TimeProvider time)
         {
             (View, Planner) = (view, new UpdatePlanner(view));
-            HeldSets = new HeldSets(view, reporter);
-            MassChanges = new MassChangeGuard(view, HeldSets, reporter);
-            Scrubber = new Scrubber(view, Planner, HeldSets, reporter, time);
-            Updater = new Updater(view, Planner, Scrubber, HeldSets, MassChanges, reporter);
+            HeldParts = new HeldParts(view, reporter);
+            MassChanges = new MassChangeGuard(view, HeldParts, reporter);
+            Scrubber = new Scrubber(view, Planner, HeldParts, reporter, time);
+            Updater = new Updater(view, Planner, Scrubber, HeldParts, MassChanges, reporter);
         }
 
         public FolderView View { get; }
 
         public UpdatePlanner Planner { get; }
 
-        public HeldSets HeldSets { get; }
+        public HeldParts HeldParts { get; }
 
         public MassChangeGuard MassChanges { get; }
 
@@ -323,6 +348,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
         public Updater Updater { get; }
 
+        /// <summary>Whether the previous step ran an update.</summary>
         public bool WasUpdate { get; set; }
     }
 }

@@ -3,7 +3,9 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>The kinds of trouble. Their names are the reasons in events, and so are promised.</summary>
+/// <summary>
+/// The kinds of alarm. The member names are published as the "reason" of JSON events, so they must not change.
+/// </summary>
 internal enum Alarm
 {
     /// <summary>The folder is missing, suddenly empty or unreadable.</summary>
@@ -11,30 +13,48 @@ internal enum Alarm
 
     /// <summary>A parity file cannot be read.</summary>
     Parity,
+
+    /// <summary>Writing a part failed.</summary>
     Update,
+
+    /// <summary>Scrubbing a part failed.</summary>
     Scrub,
+
+    /// <summary>The notes file cannot be written.</summary>
     Notes,
+
+    /// <summary>A parity file was deleted, or is beyond repair.</summary>
     ParityLost,
+
+    /// <summary>All protected files, or those on one mounted disk, have disappeared.</summary>
     Vanished,
+
+    /// <summary>A new file has the size and time of a vanished file, but different content.</summary>
     Lookalike,
+
+    /// <summary>Most files of a folder were overwritten or deleted at once.</summary>
     MassChange,
 }
 
-/// <summary>Something that a person should hear about.</summary>
-/// <param name="Kind">Its name in JSON: repaired, damaged, beyondRepair, written, parityDamaged or alarm.</param>
+/// <summary>A notification for the user about damage, a repair or an alarm in a protected folder.</summary>
+/// <param name="Kind">
+/// The event's name in JSON: repaired, damaged, beyondRepair, written, parityDamaged or alarm.
+/// </param>
 /// <param name="Folder">The protected folder.</param>
-/// <param name="Message">The same in words.</param>
-/// <param name="Files">The files that it is about.</param>
+/// <param name="Message">A description of the event for people.</param>
+/// <param name="Files">The affected files.</param>
 internal sealed record FolderEvent(string Kind, string Folder, string Message, IReadOnlyList<FileReport> Files)
 {
-    /// <summary>For an alarm, its kind.</summary>
+    /// <summary>The kind of alarm, or null if the event is not an alarm.</summary>
     public Alarm? Reason { get; init; }
 
-    /// <summary>For each of the files, by its path: the command that restores it, or takes its repair back.</summary>
+    /// <summary>For each affected path, the command line that restores the file or undoes its repair.</summary>
     public IReadOnlyDictionary<string, string> Commands { get; init; } = new Dictionary<string, string>();
 }
 
-/// <summary>Tells what happens to a folder: to the log, as events, and as figures that any thread may read.</summary>
+/// <summary>
+/// Reports what happens in a protected folder: in the log, as events, and as counters that any thread may read.
+/// </summary>
 internal sealed partial class FolderReporter(string folder, ILogger logger, Action<FolderEvent> announce)
 {
     private readonly ConcurrentDictionary<Alarm, string> _alarms = [];
@@ -44,7 +64,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public string Folder => folder;
 
-    /// <summary>Is told of each file that cannot be protected.</summary>
+    /// <summary>Called for each file that cannot be protected.</summary>
     public Action<FileProblem>? OnNotProtected { get; init; }
 
     public FolderStatus Status { get; set; } = new();
@@ -57,14 +77,16 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public bool IsRaised(Alarm alarm) => _alarms.ContainsKey(alarm);
 
-    /// <summary>An alarm that stands fails the health check, and is not told again.</summary>
+    /// <summary>
+    /// Activates an alarm. An active alarm fails the health check, and is reported only once until it is cleared.
+    /// </summary>
     public void Raise(Alarm alarm, string message)
     {
         bool isNew = !IsRaised(alarm);
         _alarms[alarm] = message.TrimEnd('.');
         if (isNew)
         {
-            Notice(alarm, _alarms[alarm]);
+            ReportAlarm(alarm, _alarms[alarm]);
         }
     }
 
@@ -76,30 +98,32 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         }
     }
 
-    /// <summary>Tells of trouble that does not stand.</summary>
-    public void Notice(Alarm reason, string message)
+    /// <summary>Logs an alarm and sends its event, without making the alarm active.</summary>
+    public void ReportAlarm(Alarm reason, string message)
     {
         LogAlarm(folder, message);
         announce(new FolderEvent("alarm", folder, message, []) { Reason = reason });
     }
 
-    public void Lookalikes(List<(PartRecord Record, Entry Now)> files, string heldSet, Tree tree)
+    public void ReportLookalikes(List<(PartRecord Record, Entry Now)> files, string heldSet, Tree tree)
     {
         string others = files.Count > 1 ? $", like {files.Count - 1} more," : "";
-        Notice(Alarm.Lookalike,
+        ReportAlarm(Alarm.Lookalike,
             $"'{files[0].Now.Path}'{others} has the size and time of a file that is gone, but not its content. It is "
-            + $"protected as it is. In case it is that file with rot, its old set is held for {HeldSets.HoldFor.Days} "
-            + $"days. To bring that back: {RepairCommand(heldSet, tree)} "
+            + "protected as it is. It may be the old file with rot, so the old set is held for "
+            + $"{HeldParts.HoldDuration.Days} days. To restore the old file: {RepairCommand(heldSet, tree)} "
             + $"{CommandText.ForEach("--only", [files[0].Record.Path])}");
     }
 
-    public void MassChange(string subfolder, string heldSet, Tree tree) => Notice(Alarm.MassChange,
+    public void ReportMassChange(string subfolder, string heldSet, Tree tree) => ReportAlarm(Alarm.MassChange,
         $"most of the files{(subfolder == "" ? "" : $" in '{subfolder}'")} were overwritten or deleted at once. "
-        + $"Their old sets are held for {HeldSets.HoldFor.Days} days. If you did not do this, get what each can "
-        + $"restore as with: {RepairCommand(heldSet, tree)} --restore-modified --to rescued");
+        + $"Their old sets are held for {HeldParts.HoldDuration.Days} days. If you did not do this, recover files from "
+        + $"each held set with a command like: {RepairCommand(heldSet, tree)} --restore-modified --to rescued");
 
-    /// <summary>Tells of files that were protected as they are, although their change may have been damage.</summary>
-    public void KeptWrites(List<HeldFile> files, Part held, Tree tree)
+    /// <summary>
+    /// Reports files that got new parity for their current content, although their change may have been damage.
+    /// </summary>
+    public void ReportKeptWrites(List<HeldFile> files, Part held, Tree tree)
     {
         Dictionary<string, string> commands = files.ToDictionary(file => file.Path, file =>
             $"{RepairCommand(held.Path, tree)} {CommandText.ForEach("--only", [file.RecordedPath])}"
@@ -109,7 +133,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
             string evidence = file.Cause == DifferenceCause.Edit
                 ? "it was edited while a repair of it was unfinished"
                 : RepairPolicy.Explain(file.Cause);
-            LogKept(folder, file.Path, evidence, HeldSets.HoldFor.Days, commands[file.Path]);
+            LogKept(folder, file.Path, evidence, HeldParts.HoldDuration.Days, commands[file.Path]);
         }
 
         List<FileReport> reports =
@@ -121,33 +145,33 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         });
     }
 
-    public void Released(Part part) => LogReleased(folder, part.Path);
+    public void ReportReleased(Part part) => LogReleased(folder, part.Path);
 
-    public void Scrubbed(long bytes) => Interlocked.Add(ref _scrubbedBytes, bytes);
+    public void AddScrubbedBytes(long bytes) => Interlocked.Add(ref _scrubbedBytes, bytes);
 
-    public void Written(string set, List<Entry> files, int changed)
+    public void ReportPartWritten(string set, List<Entry> files, int changed)
     {
         (string name, long bytes) = (Path.GetFileName(set), files.Sum(file => file.Size));
         LogWritten(folder, name, files.Count, bytes, changed);
     }
 
-    public void NotProtected(FileProblem problem)
+    public void ReportNotProtected(FileProblem problem)
     {
         LogNotProtected(folder, problem.Path, problem.Reason);
         OnNotProtected?.Invoke(problem);
     }
 
-    /// <summary>Tells once of each thing that cannot be listed.</summary>
-    public void Unlisted(IReadOnlyCollection<FileProblem> problems)
+    /// <summary>Reports each file or folder that cannot be listed, once.</summary>
+    public void ReportUnlisted(IReadOnlyCollection<FileProblem> problems)
     {
         if (!_unlisted.SetEquals(problems))
         {
-            problems.Except(_unlisted).ToList().ForEach(NotProtected);
+            problems.Except(_unlisted).ToList().ForEach(ReportNotProtected);
             _unlisted = [.. problems];
         }
     }
 
-    public void ParityDamaged(Part part, bool wasRestored)
+    public void ReportParityDamaged(Part part, bool wasRestored)
     {
         string message =
             $"the parity file '{part.Path}' {(wasRestored ? "was damaged, and is repaired" : "is damaged")}";
@@ -156,7 +180,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         announce(new FolderEvent("parityDamaged", folder, message, [file]));
     }
 
-    public void Damage(List<FileReport> files, string parityFolder, Tree tree)
+    public void ReportDamage(List<FileReport> files, string parityFolder, Tree tree)
     {
         string target = $"{CommandText.Quoted(parityFolder)} --base {CommandText.Quoted(tree.Root)}";
         Dictionary<string, string> commands = files.Where(file =>
@@ -166,10 +190,11 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
                 + $"{CommandText.ForEach("--only", [file.Path])}"
                 + (file.Status == FileStatus.Modified ? " --restore-modified" : ""));
         Interlocked.Add(ref _repairedFiles, files.Count(file => file.WasRestored));
-        Tell("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored), commands);
+        ReportFiles("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored), commands);
         List<FileReport> left = files.FindAll(file => file is { WasRestored: false, IsRestorable: true });
-        Tell("damaged", LogLevel.Error, "damaged, and can be repaired", left, commands);
-        Tell("beyondRepair", LogLevel.Error, "beyond repair", files.FindAll(file => !file.IsRestorable), commands);
+        ReportFiles("damaged", LogLevel.Error, "damaged, and can be repaired", left, commands);
+        List<FileReport> lost = files.FindAll(file => !file.IsRestorable);
+        ReportFiles("beyondRepair", LogLevel.Error, "beyond repair", lost, commands);
     }
 
     private static string Subject(List<FileReport> files) =>
@@ -178,7 +203,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     private static string RepairCommand(string set, Tree tree) =>
         $"fecstream repair {CommandText.Quoted(set)} --base {CommandText.Quoted(tree.Root)}";
 
-    private void Tell(
+    private void ReportFiles(
         string kind, LogLevel level, string state, List<FileReport> files, Dictionary<string, string> commands)
     {
         foreach (FileReport file in files)
@@ -189,8 +214,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
                     $": {error}. To restore it as it was recorded: {commands[file.Path]}",
                 { Error: string error } => $": {error}",
                 { UndoRecord: string record } =>
-                    $". What it held before is in '{record}', which you may delete once you are "
-                        + $"sure of the file. To take the repair back: {commands[file.Path]}",
+                    $". Its previous content is in '{record}', which you may delete once you are "
+                        + $"sure of the file. To undo the repair: {commands[file.Path]}",
                 { WasRestored: false, IsRestorable: true } => $": {commands[file.Path]}",
                 _ => "",
             };
@@ -205,7 +230,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     [LoggerMessage(
         LogLevel.Warning,
-        "{Folder}: '{Path}' is kept as it is, and protected anew: {Evidence}. In case that was rot, its old set is "
+        "{Folder}: '{Path}' is kept as it is, with new parity: {Evidence}. In case that was rot, its old set is "
         + "held for {Days} days. To restore it: {Command}")]
     private partial void LogKept(string folder, string path, string evidence, int days, string command);
 
@@ -218,7 +243,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     [LoggerMessage(LogLevel.Warning, "{Folder}: {Damage}")]
     private partial void LogParity(string folder, string damage);
 
-    [LoggerMessage(LogLevel.Information, "{Folder}: this is over: {Trouble}")]
+    [LoggerMessage(LogLevel.Information, "{Folder}: alarm cleared: {Trouble}")]
     private partial void LogCleared(string folder, string trouble);
 
     [LoggerMessage(

@@ -7,41 +7,45 @@ internal sealed record FolderStatus
 
     public long ProtectedBytes { get; private init; }
 
-    /// <summary>New or edited, and still to be protected.</summary>
+    /// <summary>The number of new, edited or renamed files that are waiting to be protected.</summary>
     public long WaitingFiles { get; private init; }
 
-    /// <summary>Files and folders that cannot be protected, since they cannot be read or named.</summary>
+    /// <summary>
+    /// The number of files and folders that cannot be protected, because they are unreadable or have unusable names.
+    /// </summary>
     public long UnprotectedFiles { get; private init; }
 
-    /// <summary>Damaged, repairable, and not repaired.</summary>
+    /// <summary>The number of damaged files that can be repaired, but have not been.</summary>
     public long DamagedFiles { get; private init; }
 
+    /// <summary>The number of damaged files that are beyond repair.</summary>
     public long LostFiles { get; private init; }
 
     public long HeldSets { get; private init; }
 
     public double MinMargin { get; private init; } = 1;
 
-    /// <summary>Every protected file has been read and compared since then.</summary>
+    /// <summary>The time of the oldest scrub: every protected file has been read and compared since then.</summary>
     public DateTimeOffset? ScrubbedSince { get; private init; }
 
     public static FolderStatus Of(FolderView view, UpdatePlanner planner)
     {
-        List<PartComparison> claims = view.Assignment.Claims;
-        List<PartNotes> notes =
-            [.. claims.Where(claim => claim.Paths.Any()).Select(claim => view.Notes.Of(claim.Part))];
-        int refused = planner.Refused;
+        List<PartComparison> comparisons = view.Assignment.Comparisons;
+        List<PartNotes> notes = [.. comparisons
+            .Where(comparison => comparison.Paths.Any())
+            .Select(comparison => view.Notes.Of(comparison.Part))];
+        int moved = comparisons.Sum(comparison => comparison.Moved.Count + comparison.PossiblyMoved.Count);
+        int refused = planner.RefusedCount;
         return new FolderStatus
         {
-            ProtectedFiles = claims.Sum(claim => claim.Members.Count),
-            ProtectedBytes = claims.Sum(claim => claim.MemberBytes),
-            WaitingFiles =
-                view.Assignment.Arrivals.Count - refused + claims.Sum(claim => claim.Moved.Count + claim.Guessed.Count),
+            ProtectedFiles = comparisons.Sum(comparison => comparison.Members.Count),
+            ProtectedBytes = comparisons.Sum(comparison => comparison.MemberBytes),
+            WaitingFiles = view.Assignment.UnassignedFiles.Count - refused + moved,
             UnprotectedFiles =
                 refused + view.Listing.Problems.Count + notes.Sum(part => part.Damage.Count(damage => damage.Denied)),
             DamagedFiles = notes.Sum(part => part.Damage.Count(damage => damage.Restorable)),
             LostFiles = notes.Sum(part => part.Damage.Count(damage => !damage.Restorable && !damage.Denied)),
-            HeldSets = claims.Count(claim => claim.Part.IsHeld),
+            HeldSets = comparisons.Count(comparison => comparison.Part.IsHeld),
             MinMargin = notes.Min(part => (double?)part.Margin) ?? 1,
             ScrubbedSince = notes.Min(part => (DateTimeOffset?)part.Scrubbed),
         };

@@ -3,61 +3,66 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Runs a <see cref="FolderMaintainer"/>, and wakes it when a file changes or something is due.</summary>
+/// <summary>
+/// The background service that steps a <see cref="FolderMaintainer"/> whenever a file changes or work is due.
+/// </summary>
 internal sealed partial class FolderWorker(
     FolderSettings settings, FolderReporter reporter, TimeProvider time, ILogger logger)
     : BackgroundService
 {
-    // To take in a change costs some time for each file of the tree, so changes are gathered for a multiple of that.
-    private static readonly TimeSpan GatherAtLeast = TimeSpan.FromMilliseconds(200);
-    private static readonly TimeSpan GatherForAFile = TimeSpan.FromMicroseconds(30);
+    // Processing a change takes time in proportion to the number of files in the tree. So changes are batched, with a
+    // delay that also grows with the number of files.
+    private static readonly TimeSpan MinBatchDelay = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan BatchDelayPerFile = TimeSpan.FromMicroseconds(30);
 
-    private const long GarbageWorthACollection = 256 << 20;
+    private const long MinAllocatedBytesToCollect = 256 << 20;
 
     private long _allocatedBefore;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         LogStart(settings.Path, settings.ParityPath, settings.Settle, settings.ScrubEvery);
-        FolderMaintainer keeper = new(settings, reporter, time);
+        FolderMaintainer maintainer = new(settings, reporter, time);
         using ChangeHints hints = new(settings, logger);
         try
         {
             while (true)
             {
-                // The steps block, and the tunnels need the threads of the pool.
+                // The steps block, so they get a dedicated thread. The tunnels need the thread pool.
                 TimeSpan wait = await Task.Factory.StartNew(
                     Work, stoppingToken, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
                 using CancellationTokenSource due = new(wait + TimeSpan.FromMilliseconds(1), time);
                 using CancellationTokenSource either =
                     CancellationTokenSource.CreateLinkedTokenSource(due.Token, stoppingToken);
                 await hints.WaitAsync(either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                await Task.Delay(GatherAtLeast + (keeper.Files * GatherForAFile), time, either.Token)
+                await Task.Delay(MinBatchDelay + (maintainer.FileCount * BatchDelayPerFile), time, either.Token)
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
         catch (OperationCanceledException) when (stoppingToken.IsCancellationRequested)
         {
-            keeper.SaveBeforeStopping();
+            maintainer.SaveBeforeStopping();
         }
 
         TimeSpan Work()
         {
             TimeSpan wait;
-            while ((wait = keeper.Step(hints.Take(), stoppingToken)) <= TimeSpan.Zero)
+            while ((wait = maintainer.Step(hints.Take(), stoppingToken)) <= TimeSpan.Zero)
             {
                 stoppingToken.ThrowIfCancellationRequested();
             }
 
-            GiveBackMemory(wait);
+            ReleaseMemory(wait);
             return wait;
         }
     }
 
-    // An idle process makes no garbage, so nothing else would make the collector return what the last work took.
-    private void GiveBackMemory(TimeSpan wait)
+    // An idle process allocates nothing, so without a forced collection the GC would never release the memory that the
+    // last update or scrub used.
+    private void ReleaseMemory(TimeSpan wait)
     {
-        if (wait > TimeSpan.FromSeconds(3) && GC.GetTotalAllocatedBytes() - _allocatedBefore > GarbageWorthACollection)
+        bool isGoingIdle = wait > TimeSpan.FromSeconds(3);
+        if (isGoingIdle && GC.GetTotalAllocatedBytes() - _allocatedBefore > MinAllocatedBytesToCollect)
         {
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             _allocatedBefore = GC.GetTotalAllocatedBytes();
@@ -66,7 +71,7 @@ internal sealed partial class FolderWorker(
 
     [LoggerMessage(
         LogLevel.Information,
-        "{Folder}: parity goes to {Parity}. A file is protected once still for {Settle}, and read "
-            + "again every {ScrubEvery}")]
+        "{Folder}: parity goes to {Parity}. A file is protected once unchanged for {Settle}, and scrubbed "
+            + "every {ScrubEvery}")]
     private partial void LogStart(string folder, string parity, TimeSpan settle, TimeSpan scrubEvery);
 }

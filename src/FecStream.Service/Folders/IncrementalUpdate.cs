@@ -2,15 +2,20 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace FecStream.Service;
 
-/// <summary>What <see cref="IncrementalUpdate"/> did.</summary>
-/// <param name="Report">As for the update of a set, but with no <see cref="ProtectReport.Set"/>.</param>
-/// <param name="Parts">The parts as they are afterwards.</param>
+/// <summary>The result of an <see cref="IncrementalUpdate"/>.</summary>
+/// <param name="Report">
+/// The same report as for the update of a single set, but without <see cref="ProtectReport.Set"/>.
+/// </param>
+/// <param name="Parts">The parts after the update.</param>
 /// <param name="Notices">The alarms that the service would have raised.</param>
 /// <param name="HasFailed">Whether a set could not be read or written.</param>
 internal sealed record IncrementalReport(
     ProtectReport Report, IReadOnlyList<Part> Parts, List<string> Notices, bool HasFailed);
 
-/// <summary>Brings a parity folder up to date once, with the service's own steps and the rule of an update.</summary>
+/// <summary>
+/// Implements "protect --incremental": brings a parity folder up to date once, using the service's steps with the
+/// repair policy of the protect command.
+/// </summary>
 internal sealed class IncrementalUpdate(string path, string parityPath, ProtectOptions options, TimeProvider time)
 {
     private readonly PathSelection _accepted = new(options.Accept);
@@ -26,43 +31,42 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     public IncrementalReport Run(CancellationToken cancellationToken)
     {
         FolderSettings settings = Settings(cancellationToken);
-        FolderReporter reporter =
-            new(path, NullLogger.Instance, _events.Add)
-            {
-                OnNotProtected = problem =>
-                _problems[problem.Path] = problem
-            };
-        FolderMaintainer keeper = new(settings, reporter, time);
-        FolderView view = keeper.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
+        FolderReporter reporter = new(path, NullLogger.Instance, _events.Add)
+        {
+            OnNotProtected = problem => _problems[problem.Path] = problem,
+        };
+        FolderMaintainer maintainer = new(settings, reporter, time);
+        FolderView view = maintainer.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
         ProtectReport report = _isRefused ? new() { Problems = [.. _problems.Values] } : Report(view, settings);
         return new IncrementalReport(report, view.Parity.Parts, [.. _events.SelectMany(NoticesOf)], HasFailed);
     }
 
     private bool HasFailed =>
-        _events.Exists(happening => happening.Reason is Alarm.Update or Alarm.Scrub or Alarm.Parity or Alarm.Notes);
+        _events.Exists(folderEvent => folderEvent.Reason is Alarm.Update or Alarm.Scrub or Alarm.Parity or Alarm.Notes);
 
-    private static IEnumerable<string> NoticesOf(FolderEvent happening) => happening.Kind switch
+    private static IEnumerable<string> NoticesOf(FolderEvent folderEvent) => folderEvent.Kind switch
     {
-        "alarm" or "parityDamaged" => [happening.Message],
-        "written" => happening.Files.Select(file =>
+        "alarm" or "parityDamaged" => [folderEvent.Message],
+        "written" => folderEvent.Files.Select(file =>
             $"'{file.Path}' is protected as it is, and may have damage in it. To restore it: "
-            + $"{happening.Commands[file.Path]}"),
+            + $"{folderEvent.Commands[file.Path]}"),
         _ => [],
     };
 
-    // The records that count: one for each path, from the part that covers it.
-    private static Dictionary<string, PartRecord> CurrentRecords(FolderView view) => view.Assignment.Claims
-        .SelectMany(claim => claim.Part.IsHeld
-            ? claim.Part.Records.IntersectBy(claim.RecordedPaths, record => record.Path)
-            : claim.Part.Records)
+    // The record of each file, taken from the part that covers the file.
+    private static Dictionary<string, PartRecord> CurrentRecords(FolderView view) => view.Assignment.Comparisons
+        .SelectMany(comparison => comparison.Part.IsHeld
+            ? comparison.Part.Records.IntersectBy(comparison.RecordedPaths, record => record.Path)
+            : comparison.Part.Records)
         .Where(record => record.Kind == EntryKind.File).DistinctBy(record => record.Path)
         .ToDictionary(record => record.Path);
 
     private FolderSettings Settings(CancellationToken cancellationToken)
     {
         (string root, string parity) = (Tree.Resolve(path), Tree.Resolve(parityPath));
-        if (FileErrors.Guard("read", $"'{path}'", () =>
-            FileStat.Of(root) ?? throw new DirectoryNotFoundException()).Kind != EntryKind.Folder)
+        FileStat stat =
+            FileErrors.Guard("read", $"'{path}'", () => FileStat.Of(root) ?? throw new DirectoryNotFoundException());
+        if (stat.Kind != EntryKind.Folder)
         {
             throw new ArgumentException($"--incremental is for a folder, and '{path}' is not one.");
         }
@@ -108,12 +112,14 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         return redundancy;
     }
 
+    // Remembers the records before the update, and refuses the update if a folder seems to be unmounted.
     private bool MayStart(FolderView view)
     {
         _before = CurrentRecords(view);
         ExcludeRules excluded = new(view.Settings.Exclude);
-        HashSet<string> gone = [.. view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
-            .SelectMany(claim => claim.Departed.Except(claim.Moved.Concat(claim.Guessed).Select(move => move.Record)))
+        HashSet<string> gone = [.. view.Assignment.Comparisons.Where(comparison => !comparison.Part.IsHeld)
+            .SelectMany(comparison => comparison.OutdatedRecords
+                .Except(comparison.Moved.Concat(comparison.PossiblyMoved).Select(move => move.Record)))
             .Select(record => record.Path)
             .Where(name => view.Listing[name] is null && !_accepted.Contains(name) && !excluded.Covers(name))];
         IEnumerable<(string, long, bool)> files =
@@ -127,8 +133,8 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     private ProtectReport Report(FolderView view, FolderSettings settings)
     {
         List<FileReport> found =
-            [.. _events.Where(happening => happening.Kind is "repaired" or "damaged" or "beyondRepair")
-                .SelectMany(happening => happening.Files)];
+            [.. _events.Where(folderEvent => folderEvent.Kind is "repaired" or "damaged" or "beyondRepair")
+                .SelectMany(folderEvent => folderEvent.Files)];
         HashSet<string> damaged =
             [.. view.Notes.Sets.Values.SelectMany(notes => notes.Damage).Select(damage => damage.Path)];
         foreach (FileReport file in found.Where(file => !file.WasRestored && damaged.Contains(file.Path)))
@@ -137,8 +143,9 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         }
 
         IEnumerable<Entry> waiting =
-            view.Assignment.Claims.Where(claim => claim.Part.IsHeld).SelectMany(claim => claim.Files);
-        foreach (Entry file in view.Assignment.Arrivals.Concat(waiting))
+            view.Assignment.Comparisons.Where(comparison => comparison.Part.IsHeld)
+                .SelectMany(comparison => comparison.Files);
+        foreach (Entry file in view.Assignment.UnassignedFiles.Concat(waiting))
         {
             _problems.TryAdd(file.Path, HasFailed
                 ? new FileProblem(file.Path, ProblemKind.Unreadable, "its set could not be written")

@@ -1,27 +1,30 @@
 namespace FecStream.Service;
 
 /// <summary>
-/// Notices when most files of a folder change at once, as under ransomware or after a mistaken command.
+/// Detects that most files of a folder have changed at once, as after ransomware or a mistaken command, and holds their
+/// old parts.
 /// </summary>
 /// <remarks>
-/// Times alone only mark the parts. Each is held if its update then finds that most of the changed files have lost
-/// their content, and have not just been copied or touched.
+/// There are two steps. <see cref="Mark"/> flags parts by file metadata alone. <see cref="Confirm"/> then holds a
+/// flagged part if its update finds that most of the changed files lost their content, and were not just copied or
+/// touched.
 /// </remarks>
-internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, FolderReporter reporter)
+internal sealed class MassChangeGuard(FolderView view, HeldParts heldParts, FolderReporter reporter)
 {
-    // Fewer changes than this are everyday work: in the protected folder itself, and in any folder inside it.
+    // The fewest changed files that count as a mass change: in the whole protected folder, and in one subfolder.
     private const int MinFilesInAll = 8;
     private const int MinFilesInASubfolder = 100;
 
-    // Ransomware goes on to the next folder, so for this long after an alarm every part with losses is held.
-    private static readonly TimeSpan AlertFor = TimeSpan.FromHours(1);
+    // Ransomware moves on from folder to folder, so for this long after an alarm every part with losses is held.
+    private static readonly TimeSpan AlertDuration = TimeSpan.FromHours(1);
 
-    // Updates go on while files are being overwritten, so the losses that they have accepted count for this long.
-    private static readonly TimeSpan AtOnce = TimeSpan.FromMinutes(10);
+    // Updates keep running while files are being overwritten, so losses that an update has already accepted still count
+    // towards a mass change for this long.
+    private static readonly TimeSpan ChangeWindow = TimeSpan.FromMinutes(10);
 
     private readonly Dictionary<string, TimeSpan> _recentlyLost = [];
     private readonly Dictionary<string, TimeSpan> _recentlyAdded = [];
-    private readonly HashSet<string> _passedThrough = [];
+    private readonly HashSet<string> _shortLived = [];
     private readonly ExcludeRules _excluded = new(view.Settings.Exclude);
     private TimeSpan? _alertUntil;
     private string _folder = "";
@@ -29,75 +32,80 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
     private bool IsAlert => view.Now < _alertUntil;
 
     /// <summary>
-    /// Marks the parts whose files have changed along with most others, before any of those parts is replaced.
+    /// Flags the parts whose files changed together with most others. Must run before any of those parts is replaced.
     /// </summary>
     public void Mark(CancellationToken cancellationToken)
     {
-        List<(PartComparison Claim, List<PartRecord> Records)> changes =
-            [.. view.Assignment.Claims.Where(claim => !claim.Part.IsHeld)
-                .Select(claim => (Claim: claim, Records: ChangedRecords(claim)))
+        List<(PartComparison Comparison, List<PartRecord> Records)> changes =
+            [.. view.Assignment.Comparisons.Where(comparison => !comparison.Part.IsHeld)
+                .Select(comparison => (Comparison: comparison, Records: ChangedRecords(comparison)))
                 .Where(change => change.Records.Count > 0)];
         HashSet<string> folders =
             MostlyChangedFolders(changes.SelectMany(change => change.Records).Select(record => record.Path));
         _folder = folders.MinBy(folder => folder.Length) ?? _folder;
-        foreach ((PartComparison claim, List<PartRecord> records) in changes)
+        foreach ((PartComparison comparison, List<PartRecord> records) in changes)
         {
-            PartNotes notes = view.Notes.Of(claim.Part);
-            if (!notes.MassChange
-                && (IsAlert || records.Exists(record => FoldersOf(record.Path).Any(folders.Contains))))
+            PartNotes notes = view.Notes.Of(comparison.Part);
+            if (!notes.MassChange && (IsAlert || records.Exists(IsInChangedFolder)))
             {
                 notes.MassChange = true;
-                view.Touch();
+                view.MarkNotesChanged();
             }
         }
 
         MarkLostTimes(cancellationToken);
+
+        bool IsInChangedFolder(PartRecord record) => FoldersOf(record.Path).Any(folders.Contains);
     }
 
     /// <summary>
-    /// Holds a marked part, and raises the alarm, if its update has found most of its changed files lost.
+    /// Holds a flagged part, and raises the alarm, if its update found that most of its changed files lost their
+    /// content.
     /// </summary>
-    public void Confirm(PartComparison claim, UpdateClassifier judge)
+    public void Confirm(PartComparison comparison, UpdateClassifier classifier)
     {
-        PartNotes notes = view.Notes.Of(claim.Part);
-        if (claim.Part.IsHeld)
+        PartNotes notes = view.Notes.Of(comparison.Part);
+        if (comparison.Part.IsHeld)
         {
             return;
         }
 
-        List<PartRecord> changed = ChangedRecords(claim), lost = judge.Lost(changed);
+        List<PartRecord> changed = ChangedRecords(comparison), lost = classifier.FindLost(changed);
         lost.ForEach(record => _recentlyLost[record.Path] = view.Now);
 
-        // Files that come and go, as in an inbox, do not add up to a loss.
-        _passedThrough.UnionWith(lost.Select(record => record.Path)
+        // Files that are added and soon deleted, as in an inbox, do not count as losses.
+        _shortLived.UnionWith(lost.Select(record => record.Path)
             .Where(path => view.Listing[path] is null && _recentlyAdded.ContainsKey(path)));
 
-        // A part that is to be held already has had its alarm.
-        notes.MassChange &= notes.KeepUntil is null && 2 * lost.Count > changed.Count;
+        // A part that is already due to be held has been reported before, and needs no second alarm.
+        bool areMostLost = 2 * lost.Count > changed.Count;
+        notes.MassChange &= notes.KeepUntil is null && areMostLost;
         if (notes.MassChange)
         {
-            heldSets.Hold(claim.Part, []);
+            heldParts.Hold(comparison.Part, []);
         }
 
-        // One large file is all of its part, and may have been edited while the others were only touched.
+        // The alarm needs several lost files. A large file is alone in its part, and may have been edited while the
+        // other files were only touched.
         if (notes.MassChange && !IsAlert && _recentlyLost.Count >= MinFilesInAll)
         {
-            _alertUntil = view.Now + AlertFor;
-            reporter.MassChange(_folder, view.Parity.HeldPathOf(claim.Part), view.Tree);
+            _alertUntil = view.Now + AlertDuration;
+            reporter.ReportMassChange(_folder, view.Parity.HeldPathOf(comparison.Part), view.Tree);
         }
     }
 
     private static IEnumerable<string> FoldersOf(string path) => Entry.FoldersOf(path).Prepend("");
 
-    // Edited, deleted or touched; not renamed, or newly left out.
-    private List<PartRecord> ChangedRecords(PartComparison claim)
+    // The records of the files that were edited, deleted or touched. Renamed, empty and newly excluded files do not
+    // count.
+    private List<PartRecord> ChangedRecords(PartComparison comparison)
     {
-        HashSet<string> touched = [.. claim.Touched.Select(file => file.Path)];
+        HashSet<string> touched = [.. comparison.Touched.Select(file => file.Path)];
         IEnumerable<PartRecord> renamed =
-            claim.Moved.Concat(claim.Guessed).Where(move => move.Record.Path != move.Now.Path)
+            comparison.Moved.Concat(comparison.PossiblyMoved).Where(move => move.Record.Path != move.Now.Path)
                 .Select(move => move.Record);
-        return [.. claim.Departed.Except(renamed)
-            .Concat(touched.Count > 0 ? claim.Part.Records.Where(record => touched.Contains(record.Path)) : [])
+        return [.. comparison.OutdatedRecords.Except(renamed)
+            .Concat(touched.Count > 0 ? comparison.Part.Records.Where(record => touched.Contains(record.Path)) : [])
             .Where(record => record.Size > 0 && !_excluded.Covers(record.Path))];
     }
 
@@ -116,15 +124,15 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
 
     private void UpdateRecentChanges()
     {
-        foreach (string path in _passedThrough)
+        foreach (string path in _shortLived)
         {
             _recentlyLost.Remove(path);
         }
 
-        _passedThrough.Clear();
+        _shortLived.Clear();
         foreach (Dictionary<string, TimeSpan> recent in (Dictionary<string, TimeSpan>[])[_recentlyLost, _recentlyAdded])
         {
-            foreach (string path in recent.Where(change => view.Now - change.Value > AtOnce)
+            foreach (string path in recent.Where(change => view.Now - change.Value > ChangeWindow)
                 .Select(change => change.Key))
             {
                 recent.Remove(path);
@@ -132,24 +140,24 @@ internal sealed class MassChangeGuard(FolderView view, HeldSets heldSets, Folder
         }
 
         // Until there is a part, every file is new.
-        foreach (Entry file in view.Parity.Parts.Count > 0 ? view.Assignment.Arrivals : [])
+        foreach (Entry file in view.Parity.Parts.Count > 0 ? view.Assignment.UnassignedFiles : [])
         {
             _recentlyAdded.TryAdd(file.Path, view.Now);
         }
     }
 
-    // A part of one file has no intact neighbours to compare times with, and the other parts will soon record their new
-    // ones.
+    // Records whether the tree has lost its modification times, for parts with no unchanged file to compare with. This
+    // must happen now, because the other parts will soon be rewritten with the new times.
     private void MarkLostTimes(CancellationToken cancellationToken)
     {
         TimeSample sample = new(view.NewOperation(cancellationToken), view.Assignment, view.Listing);
-        foreach (PartComparison claim in view.Assignment.Claims.Where(claim => claim.Members.Count == 0))
+        foreach (PartComparison comparison in view.Assignment.Comparisons.Where(one => one.Members.Count == 0))
         {
-            PartNotes notes = view.Notes.Of(claim.Part);
-            if (notes.TimesLost is null && TimeSample.Retimed(claim, view.Listing).Any())
+            PartNotes notes = view.Notes.Of(comparison.Part);
+            if (notes.TimesLost is null && TimeSample.Retimed(comparison, view.Listing).Any())
             {
-                notes.TimesLost = sample.Around(claim).HasRetimed;
-                view.Touch();
+                notes.TimesLost = sample.SampleNear(comparison).HasRetimed;
+                view.MarkNotesChanged();
             }
         }
     }

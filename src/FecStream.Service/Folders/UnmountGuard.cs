@@ -1,20 +1,24 @@
 namespace FecStream.Service;
 
 /// <summary>
-/// An unmounted disk looks like the deletion of all that is on it. If it comes back, its parity must be there.
+/// Keeps the parity of files that vanish all at once. An unmounted disk looks like the deletion of all its files, and
+/// their parity must still exist when the disk is mounted again.
 /// </summary>
 internal sealed class UnmountGuard(FolderReporter reporter)
 {
     private bool _hasHadFiles;
 
-    /// <summary>Whether the user has said that the folder is meant to be empty.</summary>
+    /// <summary>Whether the user has confirmed that the folder is meant to be empty.</summary>
     public bool MayBeEmpty { get; set; }
 
-    /// <summary>Marks the parts that are to be held, and not replaced, when they are brought up to date.</summary>
-    /// <exception cref="IOException">There is nothing left to protect, and no part may be touched.</exception>
+    /// <summary>
+    /// Marks the parts whose files seem to be on an unmounted disk, so that an update holds them instead of replacing
+    /// them.
+    /// </summary>
+    /// <exception cref="IOException">The folder is suddenly empty, so no part may be changed.</exception>
     public void Check(FolderView view)
     {
-        List<PartComparison> live = view.Assignment.Claims.FindAll(claim => !claim.Part.IsHeld);
+        List<PartComparison> live = view.Assignment.Comparisons.FindAll(comparison => !comparison.Part.IsHeld);
         bool hadFiles = live.Count > 0 || (_hasHadFiles && view.Parity.Parts.Count == 0);
         if (view.Listing is { Count: 0, Problems.Count: 0 } && hadFiles && !MayBeEmpty)
         {
@@ -25,32 +29,34 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         _hasHadFiles |= live.Count > 0;
         foreach (Part part in view.Parity.Parts.Where(part => part.IsHeld && !view.Notes.Sets.ContainsKey(part.Number)))
         {
-            view.Notes.Of(part).KeepUntil = view.Today + HeldSets.HoldFor;
+            view.Notes.Of(part).KeepUntil = view.UtcNow + HeldParts.HoldDuration;
         }
 
-        // Another disk in the same place may well have a few of the same names.
-        bool isAllGone = live.TrueForAll(claim => !claim.Paths.Any())
-            && live.SelectMany(claim => claim.Departed).Sum(record => view.Listing[record.Path] is null ? 1 : -1) >= 0;
-        bool isNews = false;
-        foreach (PartComparison claim in live)
+        // A different disk at the same mount point may have a few of the same paths, so it is enough that at least half
+        // of the outdated records have no file.
+        bool isAllGone = live.TrueForAll(comparison => !comparison.Paths.Any())
+            && live.SelectMany(comparison => comparison.OutdatedRecords)
+                .Sum(record => view.Listing[record.Path] is null ? 1 : -1) >= 0;
+        bool isNewlyHeld = false;
+        foreach (PartComparison comparison in live)
         {
-            PartNotes notes = view.Notes.Of(claim.Part);
-            if (claim.Departed.Count == 0)
+            PartNotes notes = view.Notes.Of(comparison.Part);
+            if (comparison.OutdatedRecords.Count == 0)
             {
                 notes.KeepUntil = null;
             }
-            else if (notes.KeepUntil is null && (isAllGone || claim.Departed.Exists(WasOnALostMount)))
+            else if (notes.KeepUntil is null && (isAllGone || comparison.OutdatedRecords.Exists(WasOnALostMount)))
             {
-                (notes.KeepUntil, isNews) = (view.Today + HeldSets.HoldFor, true);
+                (notes.KeepUntil, isNewlyHeld) = (view.UtcNow + HeldParts.HoldDuration, true);
             }
         }
 
-        if (isNews)
+        if (isNewlyHeld)
         {
-            view.Touch();
+            view.MarkNotesChanged();
             string where = isAllGone ? "" : $" in '{string.Join("', '", view.LostMounts)}'";
-            reporter.Notice(Alarm.Vanished, $"all the protected files{where} have gone, as if their disk were not "
-                + $"mounted. Their parity is kept for {HeldSets.HoldFor.Days} days");
+            reporter.ReportAlarm(Alarm.Vanished, $"all the protected files{where} have gone, as if their disk were not "
+                + $"mounted. Their parity is kept for {HeldParts.HoldDuration.Days} days");
         }
 
         view.LostMounts.Clear();

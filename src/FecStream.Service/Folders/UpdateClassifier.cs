@@ -1,60 +1,67 @@
 namespace FecStream.Service;
 
 /// <summary>
-/// Compares the files that an update has read with their records, and applies the folder's rule to each that differs.
+/// Compares the hashes of the files that an update has read with their old records. For each file that differs, applies
+/// the folder's repair policy to decide whether the change is an edit or may be damage.
 /// </summary>
-/// <param name="view">The folder.</param>
-/// <param name="claim">The part that the update follows from, if any.</param>
-/// <param name="undo">The records of the folder's repairs.</param>
-internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, UndoStore undo)
+/// <param name="view">The state of the protected folder.</param>
+/// <param name="comparison">The old part that the update succeeds, if any.</param>
+/// <param name="undo">The undo records of the folder's repairs.</param>
+internal sealed class UpdateClassifier(FolderView view, PartComparison? comparison, UndoStore undo)
 {
-    // So many files with the sizes and times of deleted ones are no coincidence.
+    // If at least this many new files have the sizes and times of deleted files, the matches are not a coincidence.
     private const int ManyLookalikes = 8;
 
     private Dictionary<string, (Entry File, ContentHash Hash)> _read = [];
     private HashSet<ContentHash>? _heldContent;
 
-    /// <summary>Whether a repair of a file was interrupted, so that only a full check can judge it.</summary>
+    /// <summary>
+    /// Returns whether a repair of a file was interrupted, so that only a full check can classify the file.
+    /// </summary>
     public Func<PartRecord, bool> NeedsCheck { get; init; } = _ => false;
 
-    /// <summary>The files that have been given the content again that a part is held for.</summary>
+    /// <summary>The files whose content again equals an old version for which a part is held.</summary>
     public List<string> Restored { get; } = [];
 
-    /// <summary>The files that are accepted only if the old part is held.</summary>
+    /// <summary>The changed files that may get new parity only if the old part is held.</summary>
     public List<HeldFile> ToHold { get; } = [];
 
     /// <summary>
-    /// New names that have the size and time of a file that is gone and other content, with no telling whether they are
-    /// that file.
+    /// New files that have the size and time of a vanished file but different content. Each may be an unrelated file,
+    /// or the vanished file renamed and damaged.
     /// </summary>
     public List<(PartRecord Record, Entry Now)> Lookalikes { get; } = [];
 
-    /// <summary>The parts with a file that differs from its record, as seen through a new hard link to it.</summary>
-    public HashSet<PartComparison> Linked { get; } = [];
+    /// <summary>The parts in which a damaged file was discovered by reading a new hard link to that file.</summary>
+    public HashSet<PartComparison> PartsWithHardLinkedRot { get; } = [];
 
-    /// <summary>Whether a problem is that of another part's file, which a new name links to.</summary>
-    public static bool IsLinkToRot(FileProblem problem) => problem is { Kind: ProblemKind.Damaged, Cause: null };
+    /// <summary>Whether a problem is about a new hard link to a damaged file that a part already covers.</summary>
+    public static bool IsHardLinkToRot(FileProblem problem) => problem is { Kind: ProblemKind.Damaged, Cause: null };
 
-    /// <summary>Those of some records whose content none of the files that were read has.</summary>
-    public List<PartRecord> Lost(List<PartRecord> records)
+    /// <summary>Returns the given records whose content is in none of the files that the update has read.</summary>
+    public List<PartRecord> FindLost(List<PartRecord> records)
     {
         HashSet<(long, ContentHash)> present = [.. _read.Values.Select(one => (one.File.Size, one.Hash))];
         return records.FindAll(record => !present.Contains((record.Size, record.Hash)));
     }
 
     /// <summary>Returns the files that must not be accepted before their part has been checked.</summary>
-    public List<FileProblem> Judge(List<(Entry File, ContentHash Hash)> read)
+    public List<FileProblem> Classify(List<(Entry File, ContentHash Hash)> read)
     {
         _read = read.ToDictionary(one => one.File.Path);
-        return [.. claim is null ? [] : JudgeOwnFiles(claim), .. LinksToRot()];
+        return [.. comparison is null ? [] : ClassifyOwnFiles(comparison), .. FindHardLinksToRot()];
     }
 
-    // Unrelated files share a size and a time when both come from an archive, which gives whole seconds.
-    private static bool MayBeTheSame(PartRecord record, Entry now) => record.StableFileId == 0
-        || now.Stat.StableFileId == 0
-        || record.Modified.Nanoseconds != 0 || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
+    // Whether a file that matches a record in size and time is plausibly the same file. A time in whole seconds is weak
+    // evidence, because unrelated files extracted from one archive often share such a time.
+    private static bool MayBeTheSame(PartRecord record, Entry now)
+    {
+        bool lacksFileId = record.StableFileId == 0 || now.Stat.StableFileId == 0;
+        bool hasPreciseTime = record.Modified.Nanoseconds != 0;
+        return lacksFileId || hasPreciseTime || Path.GetFileName(record.Path) == Path.GetFileName(now.Path);
+    }
 
-    private List<FileProblem> JudgeOwnFiles(PartComparison own)
+    private List<FileProblem> ClassifyOwnFiles(PartComparison own)
     {
         EvidenceCollector evidence = CollectorFor(own);
         List<(PartRecord Record, Entry Now)> differing = [];
@@ -70,15 +77,14 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
             }
         }
 
-        // Where the system cannot vouch for a file, files that have taken each other's names are known by their
-        // content.
+        // Where the file system has no stable file IDs, files that have swapped names are recognised by their content.
         HashSet<(long, FileTime, ContentHash)> displaced =
-            [.. view.DepartedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
-        List<(PartRecord Record, Entry Now)> guessed = own.Guessed.FindAll(move =>
+            [.. view.OutdatedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
+        List<(PartRecord Record, Entry Now)> lookalikes = own.PossiblyMoved.FindAll(move =>
             _read.ContainsKey(move.Now.Path) && Differs(move.Record, move.Now) && !IsDisplaced(move.Now));
-        bool areMany = guessed.Count >= ManyLookalikes;
-        guessed.RemoveAll(move => !areMany && !MayBeTheSame(move.Record, move.Now));
-        (view.Settings.RefusesLookalikes ? differing : Lookalikes).AddRange(guessed);
+        bool areMany = lookalikes.Count >= ManyLookalikes;
+        lookalikes.RemoveAll(move => !areMany && !MayBeTheSame(move.Record, move.Now));
+        (view.Settings.RefusesLookalikes ? differing : Lookalikes).AddRange(lookalikes);
 
         List<FileProblem> problems = [];
         foreach ((PartRecord record, Entry now) in differing.Where(one =>
@@ -106,11 +112,12 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
         bool IsDisplaced(Entry now) => displaced.Contains((now.Size, now.Stat.Modified, _read[now.Path].Hash));
     }
 
-    // Each file that was read and has a record: under its old name whatever its time, or under a new one that is sure.
+    // Pairs each file that was read with its record, if the file has its recorded name (with any modification time) or
+    // was certainly renamed.
     private IEnumerable<(PartRecord Record, Entry Now)> RecordedFiles(PartComparison own)
     {
         Dictionary<string, string> renamed = own.Renamed;
-        HashSet<string> newNames = [.. own.Moved.Concat(own.Guessed).Select(move => move.Now.Path)];
+        HashSet<string> newNames = [.. own.Moved.Concat(own.PossiblyMoved).Select(move => move.Now.Path)];
         return own.Part.Records.Where(record => record.Kind == EntryKind.File)
             .Where(record => renamed.ContainsKey(record.Path) || !newNames.Contains(record.Path))
             .Select(record => (Record: record, Path: renamed.GetValueOrDefault(record.Path, record.Path)))
@@ -121,7 +128,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
     private bool Differs(PartRecord record, Entry now) =>
         (now.Size, _read[now.Path].Hash) != (record.Size, record.Hash);
 
-    // The content alone decides, as a restore also reaches the hard links of a file.
+    // Compares only the content, not the path, because restoring a file also restores its other hard links.
     private bool IsRestoredFromAHeldPart(Entry now)
     {
         _heldContent ??= [.. view.Parity.Parts.Where(part => part.IsHeld).SelectMany(part => view.Notes.Of(part).HeldFor
@@ -141,14 +148,15 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
     private DifferenceCause CauseOf(EvidenceCollector evidence, PartRecord record, Entry now) =>
         RepairPolicy.CauseOf(evidence.Collect(record.ToEntry(), now.Stat, view.Tree.PathOf(now.Path)));
 
-    // Two parts that disagreed about one file would repair it back and forth.
-    private List<FileProblem> LinksToRot()
+    // Finds new hard links to damaged files. Protecting such a hard link would give two parts different content for one
+    // file, and they would repair it back and forth.
+    private List<FileProblem> FindHardLinksToRot()
     {
-        HashSet<string> own = [.. claim?.Files.Select(file => file.Path) ?? []];
-        ILookup<ulong, Entry> links = _read.Values.Select(one => one.File)
+        HashSet<string> own = [.. comparison?.Files.Select(file => file.Path) ?? []];
+        ILookup<ulong, Entry> hardLinks = _read.Values.Select(one => one.File)
             .Where(file => file.Stat.IsLinked && !own.Contains(file.Path)).ToLookup(file => file.Stat.Identity);
         List<FileProblem> problems = [];
-        foreach (PartComparison other in links.Count > 0 ? view.Assignment.Claims : [])
+        foreach (PartComparison other in hardLinks.Count > 0 ? view.Assignment.Comparisons : [])
         {
             HashSet<string> theirs = [.. other.Files.Select(file => file.Path)];
             Dictionary<string, string> renamed = other.Renamed;
@@ -156,13 +164,13 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
             {
                 Entry? name = view.Listing[renamed.GetValueOrDefault(record.Path, record.Path)];
                 IEnumerable<Entry> otherNames =
-                    name is not null && theirs.Contains(name.Path) ? links[name.Stat.Identity] : [];
-                foreach (Entry link in otherNames.Where(link =>
-                    link.Path != name!.Path && IsDamaged(other, record, name, link)))
+                    name is not null && theirs.Contains(name.Path) ? hardLinks[name.Stat.Identity] : [];
+                foreach (Entry hardLink in otherNames.Where(hardLink =>
+                    hardLink.Path != name!.Path && IsDamaged(other, record, name, hardLink)))
                 {
-                    Linked.Add(other);
+                    PartsWithHardLinkedRot.Add(other);
                     problems.Add(new FileProblem(
-                        link.Path, ProblemKind.Damaged, $"it is a link to '{name!.Path}', which has rot"));
+                        hardLink.Path, ProblemKind.Damaged, $"it is a hard link to '{name!.Path}', which has rot"));
                 }
             }
         }
@@ -170,9 +178,16 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? claim, U
         return [.. problems.DistinctBy(problem => problem.Path)];
     }
 
-    private bool IsDamaged(PartComparison owner, PartRecord record, Entry name, Entry link) => record.HasTimeOf(link)
-        && Differs(record, link)
-        && (view.Notes.Of(owner.Part).Damage.Exists(damage => damage.Path == name.Path)
-            || view.Settings.Rule(
-                CauseOf(CollectorFor(owner), record, link), name.Path) is Remedy.Repair or Remedy.Report);
+    private bool IsDamaged(PartComparison owner, PartRecord record, Entry name, Entry hardLink)
+    {
+        if (!record.HasRecordedTime(hardLink) || !Differs(record, hardLink))
+        {
+            return false;
+        }
+
+        bool isKnownDamage = view.Notes.Of(owner.Part).Damage.Exists(damage => damage.Path == name.Path);
+        return isKnownDamage
+            || view.Settings.Rule(CauseOf(CollectorFor(owner), record, hardLink), name.Path)
+                is Remedy.Repair or Remedy.Report;
+    }
 }

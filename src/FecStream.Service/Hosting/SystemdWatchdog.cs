@@ -4,17 +4,26 @@ using Microsoft.Extensions.Hosting.Systemd;
 
 namespace FecStream.Service;
 
-/// <summary>Tells systemd that the process is alive, if the unit has WatchdogSec.</summary>
+/// <summary>Sends keep-alive notifications to systemd, if the unit sets WatchdogSec.</summary>
 internal sealed class SystemdWatchdog(ISystemdNotifier notifier, TimeSpan limit, TimeProvider time) : BackgroundService
 {
-    /// <summary>The longest silence that systemd allows this process; null if it sets no limit.</summary>
-    public static TimeSpan? Limit =>
-        long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), CultureInfo.InvariantCulture, out long limit)
-            && limit > 0
-        && (Environment.GetEnvironmentVariable("WATCHDOG_PID")
-            ?? $"{Environment.ProcessId}") == $"{Environment.ProcessId}"
-            ? TimeSpan.FromMilliseconds(Math.Clamp(limit / 1000, 3, int.MaxValue))
-            : null;
+    /// <summary>
+    /// The longest time that systemd allows between notifications, or null if this process has no watchdog.
+    /// </summary>
+    public static TimeSpan? Limit
+    {
+        get
+        {
+            string? timeout = Environment.GetEnvironmentVariable("WATCHDOG_USEC");
+            string? watchedProcess = Environment.GetEnvironmentVariable("WATCHDOG_PID");
+            bool isSet = long.TryParse(timeout, CultureInfo.InvariantCulture, out long microseconds)
+                && microseconds > 0;
+            bool isForThisProcess = watchedProcess is null || watchedProcess == $"{Environment.ProcessId}";
+            return isSet && isForThisProcess
+                ? TimeSpan.FromMilliseconds(Math.Clamp(microseconds / 1000, 3, int.MaxValue))
+                : null;
+        }
+    }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -27,7 +36,8 @@ internal sealed class SystemdWatchdog(ISystemdNotifier notifier, TimeSpan limit,
             }
             catch (System.Net.Sockets.SocketException)
             {
-                // The socket is away while systemd replaces itself. If it stays away, there is nobody to tell.
+                // The socket is unavailable while systemd re-executes itself. If it never returns, no watchdog needs
+                // notifying.
             }
         }
     }

@@ -5,10 +5,15 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Makes the workers that the settings ask for.</summary>
+/// <summary>
+/// Creates the background services that the settings ask for: tunnels, relays, monitoring and folder workers.
+/// </summary>
 internal static class Workers
 {
-    /// <summary>Those that bind a port come first, so that no file is touched by a service that cannot start.</summary>
+    /// <summary>
+    /// Returns the workers in starting order. Workers that bind a port come first, so that a service that cannot start
+    /// changes no file.
+    /// </summary>
     public static List<(string Name, BackgroundService Service)> For(
         ServiceSettings settings, IMeterFactory meters, ILoggerFactory logs, TimeProvider time)
     {
@@ -18,7 +23,7 @@ internal static class Workers
             settings.OnDamage.Count == 0 ? null : new(settings.OnDamage, settings.Home, time, folderLog);
         List<FolderReporter> folders =
             [.. settings.Folders.Select(folder =>
-                new FolderReporter(folder.Path, folderLog, happening => command?.Announce(happening)))];
+                new FolderReporter(folder.Path, folderLog, folderEvent => command?.Announce(folderEvent)))];
         FolderMetrics.Publish(meters, folders, time);
 
         List<(string Name, BackgroundService Service)> workers = [];
@@ -30,7 +35,7 @@ internal static class Workers
         if (settings.Metrics is HostPort address)
         {
             MetricsEndpoint endpoint =
-                new(address, meters, new Health(folders, workers), logs.CreateLogger("FecStream.Metrics"));
+                new(address, meters, new HealthCheck(folders, workers), logs.CreateLogger("FecStream.Metrics"));
             workers.Add(("FecStream:Metrics", endpoint));
         }
 

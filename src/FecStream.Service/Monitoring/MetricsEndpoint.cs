@@ -9,19 +9,22 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>Answers GET and HEAD for /metrics and /health, one request to a connection.</summary>
+/// <summary>
+/// A minimal HTTP server that answers GET and HEAD for /metrics and /health, one request per connection.
+/// </summary>
 /// <remarks>
-/// HttpListener binds by the Host header, so 127.0.0.1 would refuse localhost, and it needs a reservation on Windows.
-/// Kestrel would bring a second framework for two routes.
+/// HttpListener is not used because it matches on the Host header, so a listener on 127.0.0.1 would refuse requests for
+/// localhost, and because it needs a URL reservation on Windows. Kestrel would add ASP.NET Core for two routes.
 /// </remarks>
-internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory meters, Health health, ILogger logger)
+internal sealed partial class MetricsEndpoint(
+    HostPort address, IMeterFactory meters, HealthCheck health, ILogger logger)
     : BackgroundService
 {
     private const int MaxConnections = 64;
-    private const int LongestRequest = 16 * 1024;
+    private const int MaxRequestBytes = 16 * 1024;
     private const string PlainText = "text/plain; charset=utf-8";
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(5);
 
     private readonly TcpAcceptor _acceptor = new(address, MaxConnections, logger);
 
@@ -47,14 +50,14 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
         _acceptor.RunAsync(ServeAsync, stoppingToken);
 
-    // The words of its first line; none if it is too long, or is cut short.
+    // Returns the words of the HTTP request line, or none if the request's header is too long or incomplete.
     private static async Task<string[]> ReadRequestAsync(Socket socket, CancellationToken cancellationToken)
     {
-        byte[] head = new byte[LongestRequest];
+        byte[] head = new byte[MaxRequestBytes];
         for (int length = 0, count; length < head.Length; length += count)
         {
-            if ((count =
-                await socket.ReceiveAsync(head.AsMemory(length), cancellationToken).ConfigureAwait(false)) == 0)
+            count = await socket.ReceiveAsync(head.AsMemory(length), cancellationToken).ConfigureAwait(false);
+            if (count == 0)
             {
                 break;
             }
@@ -71,7 +74,7 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
     private async Task ServeAsync(Accepted connection, CancellationToken stop)
     {
         using CancellationTokenSource deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        deadline.CancelAfter(Patience);
+        deadline.CancelAfter(RequestTimeout);
         try
         {
             string[] request = await ReadRequestAsync(connection.Socket, deadline.Token).ConfigureAwait(false);
@@ -86,7 +89,7 @@ internal sealed partial class MetricsEndpoint(HostPort address, IMeterFactory me
         }
         catch (OperationCanceledException)
         {
-            // It is reset, which is all that a client so slow needs to be told.
+            // The client was too slow or the service is stopping. The connection is reset without a response.
         }
     }
 

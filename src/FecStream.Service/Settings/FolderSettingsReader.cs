@@ -1,6 +1,8 @@
 namespace FecStream.Service;
 
-/// <summary>Reads the list of folders, and makes sure that they keep out of each other's way.</summary>
+/// <summary>
+/// Reads the "Folders" setting, and checks that the protected folders and their parity folders do not conflict.
+/// </summary>
 internal static class FolderSettingsReader
 {
     public static List<FolderSettings> Read(Section list, List<string> warnings)
@@ -9,7 +11,8 @@ internal static class FolderSettingsReader
         foreach (Section item in list.Items())
         {
             FolderSettings folder = ReadOne(item);
-            (Tree tree, Tree parity) = (Place(item["Path"], folder.Path), Place(item["ParityPath"], folder.ParityPath));
+            Tree tree = ResolveFolder(item["Path"], folder.Path);
+            Tree parity = ResolveFolder(item["ParityPath"], folder.ParityPath);
             if (parity == tree)
             {
                 throw item["ParityPath"].Wrong("is the protected folder itself. The parity needs a folder of its own");
@@ -31,7 +34,7 @@ internal static class FolderSettingsReader
 
             if (NamesIn(tree).Count == 0)
             {
-                string state = Directory.Exists(tree.Root) ? "has nothing to read in it" : "is missing";
+                string state = Directory.Exists(tree.Root) ? "is empty or unreadable" : "is missing";
                 warnings.Add(
                     $"{item["Path"].Name}: the folder '{folder.Path}' {state}. If it is on a disk, is that mounted?");
             }
@@ -39,11 +42,11 @@ internal static class FolderSettingsReader
             folders.Add((folder, item, tree, parity));
         }
 
-        // A parity folder is never protected, so it must not be one of the user's.
+        // The contents of a parity folder are never protected, so it must not contain any of the user's files.
         foreach ((_, Section item, _, Tree parity) in folders)
         {
-            if (folders.Exists(other => other.Tree.Contains(parity.Root)) && !ParityFolder.IsOne(parity.Root)
-                && NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name)))
+            bool isInsideProtectedFolder = folders.Exists(other => other.Tree.Contains(parity.Root));
+            if (isInsideProtectedFolder && !ParityFolder.IsOne(parity.Root) && HasUserFiles(parity))
             {
                 throw item["ParityPath"].Wrong(
                     "has other files in it, which would not be protected. Name a new folder");
@@ -81,7 +84,9 @@ internal static class FolderSettingsReader
         return names;
     }
 
-    private static Tree Place(Section value, string path) =>
+    private static bool HasUserFiles(Tree parity) => NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name));
+
+    private static Tree ResolveFolder(Section value, string path) =>
         File.Exists(path)
             ? throw value.Wrong("is a file, and must be a folder")
             : new(Tree.Resolve(path), IsFolder: true);
@@ -89,7 +94,7 @@ internal static class FolderSettingsReader
     private static long? ByteRate(string text) =>
         Values.Size(text.EndsWith("/s", StringComparison.Ordinal) ? text[..^2] : text, 64 << 10, long.MaxValue);
 
-    private static TimeSpan? Time(Section value, TimeSpan least) => value.As(
-        text => Values.Time(text) is TimeSpan time && time >= least && time.Days <= 3650 ? time : (TimeSpan?)null,
-        $"a time from {least} to 3650 days, written as 00:00:30 or, with days, as 7.00:00:00");
+    private static TimeSpan? Time(Section value, TimeSpan min) => value.As(
+        text => Values.Time(text) is TimeSpan time && time >= min && time.Days <= 3650 ? time : (TimeSpan?)null,
+        $"a time from {min} to 3650 days, written as 00:00:30 or, with days, as 7.00:00:00");
 }

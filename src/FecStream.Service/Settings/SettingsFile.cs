@@ -6,28 +6,30 @@ using Microsoft.Extensions.Configuration;
 
 namespace FecStream.Service;
 
-/// <summary>Reads the settings file, however an editor saved it, and lays the environment over it.</summary>
+/// <summary>
+/// Reads the JSON settings file in UTF-8 or UTF-16, and applies the overrides from environment variables.
+/// </summary>
 internal static class SettingsFile
 {
     public const string UsualName = "appsettings.json";
 
-    private const int Longest = 1 << 20;
+    private const int MaxBytes = 1 << 20;
     private const int MaxValues = 16 * 1024;
-    private const int LongestKey = 128;
-    private const int Deepest = 16;
+    private const int MaxKeyBytes = 128;
+    private const int MaxDepth = 16;
 
     private static readonly string[] Prefixes = ["FecStream__", "Serilog__"];
 
-    /// <param name="file">Its content.</param>
-    /// <param name="folder">What relative paths are relative to.</param>
-    /// <param name="environment">The variables of the environment.</param>
-    /// <exception cref="SettingsException">It is not JSON, or is past a limit.</exception>
+    /// <param name="file">The content of the settings file.</param>
+    /// <param name="folder">The folder against which relative paths are resolved.</param>
+    /// <param name="environment">The environment variables.</param>
+    /// <exception cref="SettingsException">The file is not valid JSON, or exceeds a size limit.</exception>
     public static Section Read(Stream file, string folder, IDictionary environment)
     {
-        byte[] bytes = new byte[Longest + 1];
+        byte[] bytes = new byte[MaxBytes + 1];
         int length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-        List<(int Number, string Text)> lines = length <= Longest
-            ? [.. TypedText.ReadLines(new MemoryStream(bytes, 0, length), Longest)]
+        List<(int Number, string Text)> lines = length <= MaxBytes
+            ? [.. TypedText.ReadLines(new MemoryStream(bytes, 0, length), MaxBytes)]
             : throw new SettingsException("it is longer than 1 MiB.");
         string text = string.Join('\n', lines.Select(line => line.Text));
         try
@@ -53,20 +55,25 @@ internal static class SettingsFile
         }
     }
 
-    // A configuration keeps each value under all the keys that lead to it, and goes through all values to list any
-    // group.
+    // IConfiguration stores each value under its full key path, and scans all values to list the children of any
+    // section. Without these limits, a small file could use a great deal of memory and time.
     private static void CheckSize(ReadOnlySpan<byte> json)
     {
         Utf8JsonReader reader =
             new(json, new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
         for (int values = 0; reader.Read();)
         {
-            values += reader.TokenType is JsonTokenType.PropertyName or JsonTokenType.EndObject or JsonTokenType.EndArray ? 0 : 1;
-            string? fault = values > MaxValues ? $"there are more than {MaxValues} values"
-                : reader.CurrentDepth > Deepest ? $"groups and lists are nested more than {Deepest} deep"
-                : reader is { TokenType: JsonTokenType.PropertyName, ValueSpan.Length: > LongestKey }
-                    ? $"a key is longer than {LongestKey} bytes"
-                : null;
+            bool isValue = reader.TokenType
+                is not (JsonTokenType.PropertyName or JsonTokenType.EndObject or JsonTokenType.EndArray);
+            values += isValue ? 1 : 0;
+            string? fault = reader switch
+            {
+                _ when values > MaxValues => $"there are more than {MaxValues} values",
+                { CurrentDepth: > MaxDepth } => $"groups and lists are nested more than {MaxDepth} deep",
+                { TokenType: JsonTokenType.PropertyName, ValueSpan.Length: > MaxKeyBytes } =>
+                    $"a key is longer than {MaxKeyBytes} bytes",
+                _ => null,
+            };
             if (fault is not null)
             {
                 throw new SettingsException(
@@ -75,7 +82,7 @@ internal static class SettingsFile
         }
     }
 
-    // Only these, since any other variable would be taken for a misspelt key.
+    // Only variables with a known prefix are used, because any other variable would be rejected as a misspelt key.
     private static IEnumerable<KeyValuePair<string, string?>> Overrides(IDictionary environment) =>
         environment.Keys.Cast<string>()
         .Where(name => Array.Exists(Prefixes, prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)))

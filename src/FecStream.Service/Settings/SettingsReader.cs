@@ -3,13 +3,15 @@ using FecStream.Streaming;
 
 namespace FecStream.Service;
 
-/// <summary>Reads the section FecStream, and checks all that can be checked without starting anything.</summary>
+/// <summary>
+/// Reads the "FecStream" section of the settings, and validates all that it can without starting a worker.
+/// </summary>
 internal sealed class SettingsReader
 {
     private readonly List<string> _warnings = [];
     private readonly Dictionary<(HostPort, bool IsUdp), string> _ports = [];
 
-    /// <exception cref="SettingsException">Something is wrong.</exception>
+    /// <exception cref="SettingsException">A setting is invalid.</exception>
     public ServiceSettings Read(Section section)
     {
         section.Allow("Folders", "TunnelServers", "TunnelClients", "Relays", "Metrics", "OnDamage");
@@ -56,7 +58,7 @@ internal sealed class SettingsReader
             return [];
         }
 
-        // The program is found here and now, so that a wrong name does not come to light only with the first damage.
+        // Locate the program now, so that a wrong name is reported at startup and not when damage first occurs.
         string name = words[0].RequiredText();
         IEnumerable<string> folders = Path.GetFileName(name) == name
             ? (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
@@ -64,15 +66,22 @@ internal sealed class SettingsReader
             : [];
         string program = folders.Select(folder => Path.Join(folder, name)).Prepend(words[0].RequiredPath())
             .SelectMany(path => OperatingSystem.IsWindows() ? [path, path + ".exe"] : (string[])[path])
-            .FirstOrDefault(path => File.Exists(path)
-                && (OperatingSystem.IsWindows() || (File.GetUnixFileMode(path) & (UnixFileMode)0b001_001_001) != 0))
-            ?? throw value.Wrong($"names '{name}', which is no program that can be run. No shell is used: "
+            .FirstOrDefault(IsExecutable)
+            ?? throw value.Wrong($"names '{name}', which is not an executable program. No shell is used: "
                 + """write a list such as ["/usr/bin/logger", "-t", "fecstream"]""");
         return OperatingSystem.IsWindows() && Path.GetExtension(program).ToUpperInvariant() is ".BAT" or ".CMD"
             ? throw value.Wrong($"names '{name}', which only a shell can run. Name the shell itself, if you want one")
             : [program, .. words.Skip(1).Select(word => word.Text() ?? "")];
     }
 
+    private static bool IsExecutable(string path)
+    {
+        const UnixFileMode AnyExecute =
+            UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
+        return File.Exists(path) && (OperatingSystem.IsWindows() || (File.GetUnixFileMode(path) & AnyExecute) != 0);
+    }
+
+    // Reads an address to listen on, and rejects one that an earlier setting already uses.
     private HostPort Listen(Section value, bool isUdp = false) =>
         Address(value) is var address && (address.Port == 0 || _ports.TryAdd((address, isUdp), value.Name))
             ? address

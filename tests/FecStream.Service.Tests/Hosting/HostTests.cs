@@ -8,9 +8,10 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace FecStream.Tests;
 
+/// <summary>Runs the whole service host: worker failures, metrics, the health check and the OnDamage program.</summary>
 public sealed class HostTests : SetTest
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan TestTimeout = TimeSpan.FromMinutes(1);
 
     [Theory]
     [InlineData(true)]
@@ -19,10 +20,10 @@ public sealed class HostTests : SetTest
     {
         var run =
             ServiceHost.RunAsync(
-                (_, _) => [("Mine", new Mortal(throws))], NullLoggerProvider.Instance, CancellationToken.None);
+                (_, _) => [("Mine", new ExitingWorker(throws))], NullLoggerProvider.Instance, CancellationToken.None);
         Assert.StartsWith(
             "Mine has died",
-            (await Assert.ThrowsAsync<InvalidOperationException>(() => run.WaitAsync(Patience))).Message);
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => run.WaitAsync(TestTimeout))).Message);
     }
 
     [LinuxFact]
@@ -36,8 +37,14 @@ public sealed class HostTests : SetTest
         var settings = new ServiceSettings
         {
             Folders =
-                [new(folder) { Settle = TimeSpan.FromSeconds(1), ScrubEvery =
-                    TimeSpan.FromSeconds(2), RepairWrittenFiles = true }],
+            [
+                new(folder)
+                {
+                    Settle = TimeSpan.FromSeconds(1),
+                    ScrubEvery = TimeSpan.FromSeconds(2),
+                    RepairWrittenFiles = true,
+                },
+            ],
             TunnelServers =
                 [new() { Listen = new("127.0.0.1", 0), Target = new("127.0.0.1", 1), Key = TunnelKey.Generate() }],
             Metrics = new("127.0.0.1", 0),
@@ -66,22 +73,22 @@ public sealed class HostTests : SetTest
         Assert.Equal(HttpStatusCode.NotFound, (await http.GetAsync("/other")).StatusCode);
         Assert.Equal(HttpStatusCode.MethodNotAllowed, (await http.DeleteAsync("/health")).StatusCode);
 
-        // The whole of it is put in place at once, or a scan could take the half for an edit.
+        // Replace the file atomically, or a scan could mistake the half-written file for an edit.
         File.WriteAllBytes(Beside("rot"), Random.Bytes(MiB));
         File.SetLastWriteTimeUtc(Beside("rot"), File.GetLastWriteTimeUtc(PathOf(Name)));
         File.Move(Beside("rot"), PathOf(Name), overwrite: true);
         await Until(async () => (await http.GetAsync("/health")).StatusCode == HttpStatusCode.ServiceUnavailable);
         Assert.Contains($"\nfecstream_files_beyond_repair{label} 1\n", await http.GetStringAsync("/metrics"));
         await stop.CancelAsync();
-        await run.WaitAsync(Patience);
-        var told = JsonDocument.Parse(File.ReadAllText(Beside("event"))).RootElement;
-        Assert.Equal(("beyondRepair", Name),
-            (told.GetProperty("event").GetString(), told.GetProperty("files")[0].GetProperty("path").GetString()));
+        await run.WaitAsync(TestTimeout);
+        var folderEvent = JsonDocument.Parse(File.ReadAllText(Beside("event"))).RootElement;
+        Assert.Equal("beyondRepair", folderEvent.GetProperty("event").GetString());
+        Assert.Equal(Name, folderEvent.GetProperty("files")[0].GetProperty("path").GetString());
         Assert.DoesNotContain("x", HomeFiles);
 
         async Task Until(Func<Task<bool>> condition)
         {
-            for (var end = DateTime.UtcNow + Patience; !await condition(); await Task.Delay(10))
+            for (var end = DateTime.UtcNow + TestTimeout; !await condition(); await Task.Delay(10))
             {
                 Assert.True(DateTime.UtcNow < end && !run.IsCompleted);
                 time.Advance(TimeSpan.FromMilliseconds(200));
@@ -107,7 +114,8 @@ public sealed class HostTests : SetTest
         Assert.Single(Snapshot());
     }
 
-    private sealed class Mortal(bool throws) : BackgroundService
+    /// <summary>A worker that ends at once, by throwing or by returning.</summary>
+    private sealed class ExitingWorker(bool throws) : BackgroundService
     {
         protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
             throws ? throw new TimeoutException() : Task.CompletedTask;
