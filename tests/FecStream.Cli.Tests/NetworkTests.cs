@@ -76,7 +76,7 @@ public sealed class NetworkTests : CliTest, IAsyncLifetime
     [InlineData("-1M", null)]
     [InlineData("", null)]
     public void A_rate_is_in_bits_and_never_taken_for_bytes(string text, long? rate) =>
-        Assert.Equal(rate, Service.Values.BitRate(text));
+        Assert.Equal(rate, Service.ValueParser.BitRate(text));
 
     [LinuxFact]
     public async Task A_signal_is_the_normal_end_of_a_server()

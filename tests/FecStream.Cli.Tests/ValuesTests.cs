@@ -20,7 +20,8 @@ public class ValuesTests
     [InlineData("1X", null)]
     [InlineData("99999999999T", null)]
     [InlineData("999999999999999999999999999999999", null)]
-    public void A_size_takes_powers_of_1024(string text, long? expected) => Assert.Equal(expected, Values.Size(text));
+    public void A_size_takes_powers_of_1024(string text, long? expected) =>
+        Assert.Equal(expected, ValueParser.Size(text));
 
     [Theory]
     [InlineData("10%", 10.0)]
@@ -29,7 +30,7 @@ public class ValuesTests
     [InlineData("101", null)]
     [InlineData("Infinity", null)]
     public void A_redundancy_is_a_percentage(string text, double? expected) =>
-        Assert.Equal(expected, Values.Redundancy(text));
+        Assert.Equal(expected, ValueParser.Redundancy(text));
 
     [Theory]
     [InlineData(1, "1 byte")]

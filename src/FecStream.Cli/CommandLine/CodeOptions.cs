@@ -95,7 +95,7 @@ internal static class CodeOptions
 
     private static FiniteField FieldOf(string? order) =>
         order is null ? FiniteField.Binary
-        : Values.Whole(order, 0, int.MaxValue) is long q
+        : ValueParser.Whole(order, 0, int.MaxValue) is long q
             ? UsageException.Guard($"--field {order}", () => FiniteField.Of((int)q))
         : throw new UsageException($"--field takes the number of elements, such as 3, 16 or 257, not '{order}'.");
 

@@ -24,7 +24,7 @@ internal static class DecoderOptions
 
     public static Option<long?> MaxWeight { get; } = SharedOptions.Value(
         "--max-weight", "W", "Use a partial syndrome table, with the coset leaders up to this weight.",
-        text => Values.Whole(text, 0, int.MaxValue), "a whole number");
+        text => ValueParser.Whole(text, 0, int.MaxValue), "a whole number");
 
     public static string NameOf(DecodingMethod method) => Array.Find(Methods, known => known.Method == method).Name;
 

@@ -38,19 +38,19 @@ internal static class SharedOptions
 
     public static Option<double?> Redundancy { get; } = Value(
         "--redundancy", "PERCENT", "Parity as a percentage of the data, 1 to 100. Default: 10.",
-        Values.Redundancy, "a percentage from 1 to 100", "-r");
+        ValueParser.Redundancy, "a percentage from 1 to 100", "-r");
 
     public static Option<int?> Threads { get; } = Value(
         "--threads", "N", "Threads that work on the parity. Default: one for each core.",
-        Values.Threads, "a whole number from 1 up");
+        OptionValues.Threads, "a whole number from 1 up");
 
     public static Option<long?> Memory { get; } = Value(
         "--memory", "SIZE", "The most memory to hold data in. Default: 1G for a container, 128M for a set.",
-        text => Values.Size(text, 1, long.MaxValue), Values.SizeForm);
+        text => ValueParser.Size(text, 1, long.MaxValue), OptionValues.SizeForm);
 
     public static Option<long?> StripeSize(string description) => Value(
         "--interleave", "SIZE", description,
-        text => Values.Size(text, EncodeOptions.MinInterleave, EncodeOptions.MaxInterleave), "a size from 1K to 1G");
+        text => ValueParser.Size(text, EncodeOptions.MinInterleave, EncodeOptions.MaxInterleave), "a size from 1K to 1G");
 
     public static Option<T> Required<T>(Option<T> option)
     {
@@ -111,7 +111,7 @@ internal static class SharedOptions
         CustomParser = result =>
             [.. result.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))
                 .Select(text =>
-                    Parse(result, text, "--p", Values.Probability, "probabilities from 0 to 1, as in 0.01,0.05") ?? 0)],
+                    Parse(result, text, "--p", OptionValues.Probability, "probabilities from 0 to 1, as in 0.01,0.05") ?? 0)],
     };
 
     public static T? Parse<T>(ArgumentResult result, string text, string name, Func<string, T?> parse, string form)

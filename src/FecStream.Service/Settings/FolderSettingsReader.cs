@@ -92,9 +92,9 @@ internal static class FolderSettingsReader
             : new(Tree.Resolve(path), IsFolder: true);
 
     private static long? ByteRate(string text) =>
-        Values.Size(text.EndsWith("/s", StringComparison.Ordinal) ? text[..^2] : text, 64 << 10, long.MaxValue);
+        ValueParser.Size(text.EndsWith("/s", StringComparison.Ordinal) ? text[..^2] : text, 64 << 10, long.MaxValue);
 
     private static TimeSpan? Time(Section value, TimeSpan min) => value.As(
-        text => Values.Time(text) is TimeSpan time && time >= min && time.Days <= 3650 ? time : (TimeSpan?)null,
+        text => ValueParser.Time(text) is TimeSpan time && time >= min && time.Days <= 3650 ? time : (TimeSpan?)null,
         $"a time from {min} to 3650 days, written as 00:00:30 or, with days, as 7.00:00:00");
 }

@@ -100,7 +100,7 @@ internal sealed class Section(IConfiguration content, string folder)
 
     public bool? Flag() => As(text => bool.TryParse(text, out bool value) ? value : (bool?)null, "true or false");
 
-    public double? Percentage() => As(Values.Redundancy, "a percentage from 1 to 100");
+    public double? Percentage() => As(ValueParser.Redundancy, "a percentage from 1 to 100");
 
     public long? Whole(long min, long max) => As(
         text => long.TryParse(text, CultureInfo.InvariantCulture, out long value) && value >= min && value <= max

@@ -31,7 +31,7 @@ internal sealed class SettingsReader
             : settings;
     }
 
-    private static long? Rate(Section value) => value.As(Values.TunnelRate, Values.TunnelRateForm);
+    private static long? Rate(Section value) => value.As(ValueParser.TunnelRate, ValueParser.TunnelRateForm);
 
     private static HostPort Address(Section value)
     {

@@ -17,18 +17,18 @@ internal sealed class NoiseCommand() : FileCommand(
 
     private static readonly Option<ulong?> Seed = Value(
         "--seed", "N", "The same seed gives the same damage. Default: a new one each time.",
-        Values.Seed, "a whole number from 0 up");
+        OptionValues.Seed, "a whole number from 0 up");
 
     private static readonly Option<double?> BitErrorRate =
-        Value("--ber", "P", "Flip each bit with this probability.", Values.Probability, Probability);
+        Value("--ber", "P", "Flip each bit with this probability.", OptionValues.Probability, Probability);
 
     private static readonly Option<double?> Slip = Value(
         "--slip", "P", "Delete each byte, or insert one before it, with this probability.",
-        Values.Probability, Probability);
+        OptionValues.Probability, Probability);
 
     private static readonly Option<double?> Erase =
         Value("--erase", "P", "Replace each byte by a random one with this probability.",
-            Values.Probability, Probability);
+            OptionValues.Probability, Probability);
 
     private static readonly Option<string> ErasuresOut =
         FileName("--erasures-out", "MAP", "Record what --erase hit, as a GNU ddrescue mapfile.");
@@ -46,7 +46,7 @@ internal sealed class NoiseCommand() : FileCommand(
         CustomParser = result =>
             [.. result.Tokens.Select(token =>
                 SharedOptions.Parse(
-                    result, token.Value, "--burst", Values.Burst, "OFFSET:LENGTH, such as 5M:64K") ?? default)],
+                    result, token.Value, "--burst", OptionValues.Burst, "OFFSET:LENGTH, such as 5M:64K") ?? default)],
     };
 
     public override (string Line, string Meaning)[] Examples =>

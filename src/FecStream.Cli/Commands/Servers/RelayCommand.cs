@@ -29,15 +29,15 @@ internal sealed class RelayCommand() : FecCommand(
 
     private static readonly Option<long?> StripeMemory = Value(
         "--memory", "SIZE", "The most memory for one stripe, whether sent or received. Default: 4M.",
-        text => Values.Size(text, 1, long.MaxValue), Values.SizeForm);
+        text => ValueParser.Size(text, 1, long.MaxValue), OptionValues.SizeForm);
 
     private static readonly Option<long?> MaxConnections = Value(
         "--max-connections", "N", "How many connections may be open. Default: 2048.",
-        text => Values.Whole(text, 1, 1_000_000), "a whole number from 1 to 1000000");
+        text => ValueParser.Whole(text, 1, 1_000_000), "a whole number from 1 to 1000000");
 
     private static readonly Option<long?> FirstFrameTimeout = Value(
         "--first-frame-timeout", "SECONDS", "How long to wait for the other relay's first frame. Default: 10.",
-        text => Values.Whole(text, 1, 2_592_000), "a whole number of seconds from 1 to 2592000");
+        text => ValueParser.Whole(text, 1, 2_592_000), "a whole number of seconds from 1 to 2592000");
 
     public override (string Line, string Meaning)[] Examples =>
     [

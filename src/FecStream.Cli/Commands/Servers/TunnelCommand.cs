@@ -14,7 +14,7 @@ internal abstract class TunnelCommand(string name, string description, params Op
     protected static Option<long?> Rate { get; } = Value(
         "--rate", "BITS",
         "The most bits a second that this end sends in a session, such as 500k or 20M. Default: no cap.",
-        Values.TunnelRate, Values.TunnelRateForm);
+        ValueParser.TunnelRate, ValueParser.TunnelRateForm);
 
     /// <summary>Creates the `tunnel` command with its subcommands.</summary>
     public static Command Group() => new("tunnel", "Carry TCP connections across a lossy network, encrypted, over UDP.")

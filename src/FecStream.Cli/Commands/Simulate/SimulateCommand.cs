@@ -27,18 +27,18 @@ internal sealed class SimulateCommand() : FecCommand(
 
     private static readonly Option<long?> WordCount = Value(
         "--words", "N", "Words to send for each code and probability. Default: 100000.",
-        text => Values.Whole(text, 1, Simulator.MaxWords), "a whole number from 1 to 1e12");
+        text => ValueParser.Whole(text, 1, Simulator.MaxWords), "a whole number from 1 to 1e12");
 
     private static readonly Option<double?> BurstLength =
-        Value("--burst-length", "N", "The mean length of a burst, in symbols. Default: 8.", Values.Number, "a number");
+        Value("--burst-length", "N", "The mean length of a burst, in symbols. Default: 8.", ValueParser.Number, "a number");
 
     private static readonly Option<double?> BurstDensity = Value(
         "--burst-density", "P", "The chance that a symbol in a burst is wrong. Default: 0.5.",
-        Values.Probability, "a probability");
+        OptionValues.Probability, "a probability");
 
     private static readonly Option<ulong?> Seed = Value(
         "--seed", "N", "The same seed gives the same counts, on any number of threads. Default: 0.",
-        Values.Seed, "a whole number");
+        OptionValues.Seed, "a whole number");
 
     private static readonly Option<string> Plot =
         FileName("--plot", "FILE.svg", "Draw the word error rates, on logarithmic axes.");

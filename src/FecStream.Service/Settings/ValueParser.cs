@@ -1,6 +1,5 @@
 using System.Globalization;
 using FecStream.Network;
-using FecStream.Streaming;
 
 namespace FecStream.Service;
 
@@ -8,9 +7,8 @@ namespace FecStream.Service;
 /// Parses the values that settings have, such as sizes, rates and times. Command-line options use the same syntax. Each
 /// method returns null for invalid text.
 /// </summary>
-internal static class Values
+internal static class ValueParser
 {
-    public const string SizeForm = "a size such as 4096, 64K, 1.5M or 2G";
     public const string TunnelRateForm = "bits a second from 64k up, such as 500k, 20M or 1Gbit/s";
 
     /// <summary>
@@ -86,53 +84,9 @@ internal static class Values
     public static double? Redundancy(string text) =>
         Number(text.EndsWith('%') ? text[..^1] : text) is >= 1 and <= 100 and double value ? value : null;
 
-    /// <summary>
-    /// Parses a fraction or a percentage. "01" is rejected, because it appears when a number with a decimal comma, such
-    /// as 0,01, is split as a list.
-    /// </summary>
-    public static double? Probability(string text) =>
-        text is not ['0', >= '0' and <= '9', ..]
-        && (text.EndsWith('%') ? Number(text[..^1]) / 100 : Number(text)) is >= 0 and <= 1 and double value
-            ? value
-            : null;
-
-    public static int? Threads(string text) =>
-        int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= 1 ? value : null;
-
-    public static ulong? Seed(string text) =>
-        ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong value) ? value : null;
-
-    /// <summary>Parses OFFSET:LENGTH, where both are sizes, such as 5M:64K.</summary>
-    public static ByteRange? Burst(string text) =>
-        text.Split(':') is [string first, string second] && Size(first) is long offset && Size(second) is long length
-            && offset + length >= 0
-            ? new ByteRange(offset, length)
-            : null;
-
     /// <summary>Parses a whole number within a range. The number may have an exponent, as in 1e6.</summary>
     public static long? Whole(string text, long min, long max) =>
         Number(text) is double value && double.IsInteger(value) && value >= min && value <= max ? (long)value : null;
-
-    /// <summary>
-    /// Parses whole numbers and ascending ranges, such as 1,5-7, with at most <paramref name="max"/> numbers in total.
-    /// </summary>
-    public static int[]? List(string text, int max)
-    {
-        List<int> numbers = [];
-        foreach (string[] ends in text.Split(',').Select(part => part.Split('-')))
-        {
-            if (ends.Length > 2 || Whole(ends[0], 0, int.MaxValue - 1) is not long first
-                || Whole(
-                    ends[^1], first, Math.Min(int.MaxValue - 1, first + max - numbers.Count - 1)) is not long last)
-            {
-                return null;
-            }
-
-            numbers.AddRange(Enumerable.Range((int)first, (int)(last - first + 1)));
-        }
-
-        return [.. numbers];
-    }
 
     public static double? Number(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
