@@ -1,20 +1,20 @@
 namespace FecStream.Files;
 
-/// <summary>One verification or repair: its steps in their order.</summary>
+/// <summary>Runs the steps of verifying, repairing, copying or undoing for one parity set, in their order.</summary>
 internal sealed class VerifyRepairRun : IDisposable
 {
     private readonly string _setPath;
     private readonly VerifyOptions _options;
     private readonly ParityFile? _ownParity;
     private readonly SetState _state;
-    private readonly Journal _journal;
+    private readonly SafeWriter _writer;
     private readonly UndoStore _undo;
     private PathSelection? _only;
 
     /// <param name="setPath">The parity file.</param>
     /// <param name="options">What to check, and how.</param>
     /// <param name="writes">Whether the run may change the files.</param>
-    /// <param name="cancellationToken">Stops it.</param>
+    /// <param name="cancellationToken">Cancels the run.</param>
     /// <param name="open">The parity file and its tree, if the caller has it open and locked already.</param>
     public VerifyRepairRun(
         string setPath, VerifyOptions options, bool writes, CancellationToken cancellationToken,
@@ -31,8 +31,8 @@ internal sealed class VerifyRepairRun : IDisposable
         {
             Tree tree = open?.Tree ?? FindTree(setPath, parity.Index, writes);
             _state = new SetState(operation, tree with { Renamed = options.Renamed }, parity, options.Erasures);
-            _journal = new Journal(_state, _setPath);
             _undo = new UndoStore(operation, tree, UndoStore.FoldersFor(_setPath, tree, parity.Index.Preface.IsPart));
+            _writer = new SafeWriter(operation, new SetRepairSource(_state, _setPath), _undo);
         }
         catch
         {
@@ -44,10 +44,10 @@ internal sealed class VerifyRepairRun : IDisposable
     public SetState State => _state;
 
     /// <summary>
-    /// Prepares a run on one parity file that a user has named. It is narrowed to what <see cref="VerifyOptions.Only"/>
-    /// names, and the folders on the way to that.
+    /// Prepares a run on a single parity file that the user has named. The run is limited to the entries that <see
+    /// cref="VerifyOptions.Only"/> selects, and their parent folders.
     /// </summary>
-    /// <exception cref="ArgumentException">A pattern names nothing.</exception>
+    /// <exception cref="ArgumentException">A pattern matches no entry.</exception>
     public VerifyRepairRun Alone()
     {
         if (_state.Index.Preface.IsPart)
@@ -60,7 +60,7 @@ internal sealed class VerifyRepairRun : IDisposable
         _only?.RequireAMatchAmong(all.Select(entry => (entry.Path, entry.Kind == EntryKind.Folder)));
         if (_only is not null)
         {
-            // The old folders of a file that is repaired under its new name must not come back.
+            // A moved file is repaired under its new path, so its old parent folders must not be recreated.
             List<string> selected = [.. all.Where(IsSelected).Select(entry => entry.Path)];
             _state.Scope =
                 [.. selected, .. Entry.WithFolders(selected.Where(path => _state.Tree.Current(path) == path))];
@@ -69,21 +69,23 @@ internal sealed class VerifyRepairRun : IDisposable
         return this;
     }
 
+    /// <summary>
+    /// Finds the entries that differ, computes their correct content, and classifies each difference as damage or an
+    /// edit. It writes nothing.
+    /// </summary>
     public void Check()
     {
         PartHistory history = _options.History;
         ChangeTimes changeTimes =
             new(_state.Tree, _setPath, FileStat.Of(_setPath) ?? default, _state.Index.Preface.IsPart,
                 history.ConfirmedBy);
-        EvidenceCollector evidence =
-            new(changeTimes)
-            {
-                IntactElsewhere = history.IntactElsewhere,
-                AreTimesLostElsewhere =
-                history.AreTimesLostElsewhere
-            };
-        if (!new TreeScan(_state, _setPath, evidence.Intact).Run(
-            stopsIfScopeIsIntact: _only is not null && !_options.CheckParity))
+        EvidenceCollector evidence = new(changeTimes)
+        {
+            IntactElsewhere = history.IntactElsewhere,
+            AreTimesLostElsewhere = history.AreTimesLostElsewhere,
+        };
+        bool stopsIfScopeIsIntact = _only is not null && !_options.CheckParity;
+        if (!new TreeScan(_state, _setPath, evidence.Intact).Run(stopsIfScopeIsIntact))
         {
             return;
         }
@@ -97,28 +99,18 @@ internal sealed class VerifyRepairRun : IDisposable
         if (!_state.Findings.IsEmpty || _state.IsParityDamaged || _options.CheckParity)
         {
             new SetSolver(_state, _options.CheckParity).Run();
-            new DifferenceClassifier(_state, evidence, history, _undo).Run(_journal.Interrupted());
+            new DifferenceClassifier(_state, evidence, history, _undo).Run(_writer.InterruptedFiles());
         }
     }
 
-    /// <summary>Finishes the writes of runs that were killed. Returns whether it has written to any file.</summary>
-    public bool Recover()
-    {
-        List<(Entry Entry, bool IsComplete)> written = _journal.Recover();
-        foreach ((Entry entry, _) in written.Where(file => file.IsComplete))
-        {
-            _undo.MarkFinished(_state.Index.HashOf(entry), _state.Tree.Current(entry.Path));
-        }
-
-        return written.Count > 0;
-    }
+    /// <summary>Finishes the writes of runs that were killed. Returns whether any file was written to.</summary>
+    public bool Recover() => _writer.Recover();
 
     /// <summary>
-    /// The present paths of the files that an unfinished repair has changed, with the hashes that they are to have.
+    /// The current paths of the files that an unfinished repair has changed, each with its correct hash.
     /// </summary>
-    public Dictionary<string, ContentHash> HalfRepairedFiles() => _journal.Interrupted()
-        .Select(number => _state.Index.Entries[number]).Select(entry => (entry.Path, Hash: _state.Index.HashOf(entry)))
-        .Concat(_undo.HalfRepairedFiles()).DistinctBy(file => file.Path).ToDictionary();
+    public Dictionary<string, ContentHash> HalfRepairedFiles() =>
+        _writer.HalfRepairedFiles().ToDictionary(file => file.Path, file => CellScheme.FromDigest(file.Hash));
 
     public SetReport Verify()
     {
@@ -130,15 +122,15 @@ internal sealed class VerifyRepairRun : IDisposable
     {
         Recover();
         Check();
-        RefuseAStrangeBase();
+        RejectWrongBase();
         RestoreFiles(options.RestoreModified);
         return RestoreParity();
     }
 
     /// <summary>Writes the files that <see cref="Check"/> has confirmed.</summary>
-    public void RestoreFiles(bool restoreModified) => new Restorer(_state, _journal, _undo, restoreModified).Run();
+    public void RestoreFiles(bool restoreModified) => new SetRestorer(_state, _writer, restoreModified).Run();
 
-    /// <summary>Writes the parity file anew if it is damaged, and reports on the whole run.</summary>
+    /// <summary>Rewrites the parity file if it is damaged, and returns the report of the whole run.</summary>
     public SetReport RestoreParity()
     {
         SetReport report = Report();
@@ -149,13 +141,14 @@ internal sealed class VerifyRepairRun : IDisposable
         return report with { WasParityRestored = rewritten, ParityError = error };
     }
 
+    /// <summary>Writes a repaired copy into another folder, and leaves the originals unchanged.</summary>
     public SetReport Copy(RepairOptions options)
     {
         Copier copier = new(_state, options, _setPath);
         Check();
 
-        // A file that was only renamed is copied under its recorded name. What a part does not list is its caller's to
-        // copy.
+        // A file that was only renamed is copied under its recorded name. If the set is a part, the caller copies the
+        // files that the part does not list.
         HashSet<string> renamed = RenamedFiles();
         IEnumerable<Entry> unlisted = _state.Index.Preface.IsPart ? [] : _state.UntrackedFiles
             .Concat(_state.UnlistedFolders.ExceptBy(renamed.SelectMany(Entry.FoldersOf), folder => folder.Path))
@@ -163,13 +156,12 @@ internal sealed class VerifyRepairRun : IDisposable
         return Report(copier.Run(unlisted));
     }
 
-    public UndoReport Undo(IReadOnlyList<string>? only)
-    {
-        Recover();
-        return new Undoer(_state.Operation, _state.Tree, _undo).Run(only);
-    }
+    public UndoReport Undo(IReadOnlyList<string>? only) => _writer.Undo(only);
 
-    /// <summary>The present paths of the missing files that were found whole, and with their times.</summary>
+    /// <summary>
+    /// The current paths of the missing files that were found under another name, with their content and modification
+    /// time unchanged.
+    /// </summary>
     public HashSet<string> RenamedFiles() => [.. _state.InScope
         .Where(finding => finding is { Status: FileStatus.Missing, IsExactMatch: true, IsRestorable: true }
             && finding.MatchingFile!.Stat.Modified.StandsFor(finding.Entry.Stat.Modified))
@@ -206,13 +198,14 @@ internal sealed class VerifyRepairRun : IDisposable
         using (_ownParity)
         using (_state)
         {
-            _journal.Dispose();
+            _writer.Dispose();
         }
     }
 
     private bool IsSelected(Entry entry) => _only?.Contains(entry.Path, entry.Kind == EntryKind.Folder) != false;
 
-    // On a disk that ignores letter case, a report names a file as the disk spells it, and the user repeats that.
+    // Converts a pattern to the letter case that the set recorded. On a disk that ignores case, a report spells a name
+    // as the disk does, and the user may pass that spelling back.
     private string AsRecorded(string pattern)
     {
         string path = pattern.StartsWith("./", StringComparison.Ordinal) ? pattern[2..] : pattern;
@@ -238,8 +231,8 @@ internal sealed class VerifyRepairRun : IDisposable
             : tree;
     }
 
-    // In the wrong folder every file seems to have been renamed, and a repair would move them all out of their places.
-    private void RefuseAStrangeBase()
+    // If the base is the wrong folder, every file seems to have been renamed, and a repair would move all of them.
+    private void RejectWrongBase()
     {
         SetPreface preface = _state.Index.Preface;
         if (_options.Base is null || !preface.IsFolder || preface.IsPart

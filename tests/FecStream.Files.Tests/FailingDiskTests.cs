@@ -2,7 +2,7 @@ using FecStream.Streaming;
 
 namespace FecStream.Tests;
 
-/// <summary>Read errors, failed writes, and a medium that differs from the cache.</summary>
+/// <summary>Repairs on a disk with read errors, failed writes, or content that differs from the page cache.</summary>
 public class FailingDiskTests : SetTest
 {
     private const int Length = 300_001;
@@ -193,7 +193,7 @@ public class FailingDiskTests : SetTest
         Assert.Equal(DifferenceCause.ReadError, ParitySet.Repair(Beside("a.fecp"), options).Files.Single().Cause);
         Assert.Equal(_right, Read("rescued"));
 
-        // A failing disk may also have handed over wrong bytes without an error.
+        // A failing disk may also have returned wrong bytes without an error.
         Write("rescued", Spoilt(copy));
         Assert.NotNull(ParitySet.Repair(Beside("a.fecp"), options).Files.Single().UndoRecord);
         Assert.Equal(_right, Read("rescued"));

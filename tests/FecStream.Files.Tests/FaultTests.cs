@@ -1,6 +1,8 @@
 namespace FecStream.Tests;
 
-/// <summary>A fault at every step that changes the disk, and then a run without one.</summary>
+/// <summary>
+/// Injects a fault at each step that changes the disk, and checks that a later run without faults recovers.
+/// </summary>
 public class FaultTests : SetTest
 {
     public static TheoryData<Fault> Faults => [Fault.Crash, Fault.FullDisk, Fault.ReadError];
@@ -23,7 +25,7 @@ public class FaultTests : SetTest
 
     [Theory]
     [MemberData(nameof(Faults))]
-    public void Protect_leaves_no_set_or_a_true_one(Fault fault)
+    public void Protect_leaves_no_set_or_a_valid_one(Fault fault)
     {
         Album(files: 3);
         AtEveryStep(fault, 15, () => File.Delete(Set),
@@ -65,8 +67,8 @@ public class FaultTests : SetTest
     [MemberData(nameof(Faults))]
     public void A_repair_is_finished_by_the_next(Fault fault)
     {
-        // The parity is nearly used up, and the shifted files are many times its size: a step that lost anything would
-        // show.
+        // The parity is nearly used up, and the shifted files are many times larger than the parity. If any step lost
+        // data, the next repair would fail.
         Dictionary<string, byte[]> files = new()
         {
             ["burst"] = Random.Bytes(30 * KiB),
@@ -145,7 +147,8 @@ public class FaultTests : SetTest
     [Fact]
     public void A_journal_waits_for_a_disk_that_is_not_mounted()
     {
-        // Halves that have changed places overwrite each other, and in between only the journal has them all.
+        // The two halves of the file are swapped, so the repair overwrites its own source. Midway, only the journal has
+        // all the bytes.
         byte[] data = Write("a", Random.Bytes(128 * KiB));
         Protect();
         AtEveryStep(Fault.Crash, 30, Swap,
@@ -190,7 +193,7 @@ public class FaultTests : SetTest
         string[] mine = [];
         AtEveryStep(fault, 25, Repair, disk => ParitySet.Undo(Set, new() { Disk = disk }), () =>
         {
-            // A file that is neither version must not pass for an edit.
+            // A file that is a mixture of both versions must not be classified as an edit.
             Assert.All(
                 ParitySet.Verify(Set).Files.Where(file => file.Status == FileStatus.Modified),
                 file => Assert.Contains(PathOf(file.Path) + Convert.ToHexString(Read(file.Path)), mine));

@@ -3,8 +3,8 @@ using System.Security.Cryptography;
 namespace FecStream.Tests;
 
 /// <summary>
-/// Parity files as a release wrote them. If one of these fails, users' sets no longer open: mend the code, and never
-/// regenerate the file.
+/// Reads parity files, journals and undo records that a release wrote. If one of these tests fails, users' files no
+/// longer open: fix the code, and never regenerate the golden file.
 /// </summary>
 public class GoldenTests : SetTest
 {
@@ -19,7 +19,7 @@ public class GoldenTests : SetTest
         Assert.Equal("photos/large", new FileInfo(PathOf("link")).LinkTarget);
         Assert.Equal(
             (0, new FileTime(-1, 999_999_999), 0b110_000_000),
-            FileStat.Of(PathOf("empty")) is { } facts ? (facts.Size, facts.Modified, facts.Mode) : default);
+            FileStat.Of(PathOf("empty")) is { } stat ? (stat.Size, stat.Modified, stat.Mode) : default);
         Assert.Equal(golden, File.ReadAllBytes(Set));
         Assert.Equal(["*.tmp"], Update().Set!.Exclude);
         Assert.Equal(golden, File.ReadAllBytes(Set));

@@ -2,6 +2,7 @@ using FecStream.Streaming;
 
 namespace FecStream.Tests;
 
+/// <summary>Repairs of each kind of damage to the files and to the parity file.</summary>
 public class RepairTests : SetTest
 {
     [Fact]
@@ -51,7 +52,7 @@ public class RepairTests : SetTest
     }
 
     [Fact]
-    public void A_slip_is_followed_through_bit_errors_through_equal_cells_and_when_parts_change_places()
+    public void A_shift_is_followed_through_bit_errors_through_equal_cells_and_when_sections_swap_places()
     {
         byte[] cell = Random.Bytes(Sector);
         Write(
@@ -199,7 +200,7 @@ public class RepairTests : SetTest
     }
 
     [Fact]
-    public void A_sector_that_cannot_be_read_is_an_erasure_and_is_written_anew()
+    public void A_sector_that_cannot_be_read_is_an_erasure_and_is_rewritten()
     {
         byte[] data = Write("a", [.. Random.Bytes(MiB), .. new byte[MiB]]);
         Protect();
@@ -210,7 +211,7 @@ public class RepairTests : SetTest
     }
 
     [Fact]
-    public void A_map_of_erasures_doubles_what_a_set_of_one_file_bears()
+    public void A_map_of_erasures_doubles_what_a_set_of_one_file_can_correct()
     {
         byte[] data = Write("a", Random.Bytes(800 * KiB));
         ParitySet.Protect(PathOf("a"), Set);
@@ -250,7 +251,7 @@ public class RepairTests : SetTest
     }
 
     [Fact]
-    public void Whatever_happens_each_file_ends_right_or_as_it_was_and_verify_foretells_which()
+    public void Whatever_happens_each_file_ends_right_or_as_it_was_and_verify_predicts_which()
     {
         foreach (var random in Seeded.Randoms(60))
         {

@@ -1,5 +1,8 @@
 namespace FecStream.Tests;
 
+/// <summary>
+/// Undoing repairs: what is restored, what is left alone, and what a damaged or forged record can do.
+/// </summary>
 public class UndoTests : SetTest
 {
     [Fact]
@@ -30,7 +33,7 @@ public class UndoTests : SetTest
     }
 
     [Fact]
-    public void Only_the_last_repair_of_the_chosen_files_is_taken_back()
+    public void Only_the_last_repair_of_the_chosen_files_is_undone()
     {
         Album();
         Protect();
@@ -135,7 +138,7 @@ public class UndoTests : SetTest
     }
 
     [LinuxFact]
-    public void A_record_from_a_stranger_cannot_lead_out_of_the_folder()
+    public void A_record_from_an_untrusted_source_cannot_lead_out_of_the_folder()
     {
         byte[] content = Write("a", [1]);
         Shell("mkdir ../outside; cp a ../outside/a; ln -s ../outside link");
@@ -148,7 +151,8 @@ public class UndoTests : SetTest
             (UndoKind.RenamedBack, "a", "../outside/b"), (UndoKind.RenamedBack, "a", "link/b"),
             (UndoKind.RenamedBack, "a", "link/c/d")])
         {
-            var entry = new UndoEntry(kind, path, other, 1, ContentHash.Of(content)) { State = UndoState.Done };
+            var hash = CellScheme.ToDigest(ContentHash.Of(content));
+            var entry = new UndoEntry(kind, path, other, 1, hash) { State = UndoState.Done };
             File.WriteAllBytes(
                 Path.Join(UndoFolder, "000001.undo"),
                 [.. UndoFormat.RecordHeader(new(Root, "", 0), 1), .. UndoFormat.EntryHeader(entry)]);

@@ -3,7 +3,9 @@ using FecStream.Streaming;
 
 namespace FecStream.Files;
 
-/// <summary>All that one run knows about a set and its files. Each step of a check adds to it.</summary>
+/// <summary>
+/// Everything that one run has learnt about a parity set and its files. Each step of a verification adds to it.
+/// </summary>
 internal sealed class SetState : IDisposable
 {
     private readonly IReadOnlyList<ByteRange> _erasures;
@@ -30,51 +32,59 @@ internal sealed class SetState : IDisposable
     /// <summary>Reads each file from wherever its bytes have been found.</summary>
     public DataReader Reader { get; }
 
-    /// <summary>By the number of the entry.</summary>
+    /// <summary>The entries that differ from the set, by entry number.</summary>
     public ConcurrentDictionary<int, DifferingEntry> Findings { get; } = [];
 
-    /// <summary>Files and links that are not in the set.</summary>
+    /// <summary>Files and symlinks on disk that are not in the set.</summary>
     public List<Entry> UntrackedFiles { get; } = [];
 
     /// <summary>Folders that are not in the set.</summary>
     public List<Entry> UnlistedFolders { get; } = [];
 
-    /// <summary>Files of other sets, which may be read in place of missing ones, and are never moved.</summary>
+    /// <summary>
+    /// Files that belong to other sets. They may be read as a source for missing files, but are never moved.
+    /// </summary>
     public List<Entry> Neighbours { get; } = [];
 
     /// <summary>
-    /// The paths of the entries to report and repair; null for all. The others only help to solve these.
+    /// The paths of the entries to report and repair; null for all. Entries outside the scope are only read, as input
+    /// to the decoder.
     /// </summary>
     public HashSet<string>? Scope { get; set; }
 
+    /// <summary>The differing entries within <see cref="Scope"/>, sorted by entry number.</summary>
     public List<DifferingEntry> InScope => InOrder.FindAll(finding => Covers(finding.Entry));
 
-    /// <summary>The share of its capacity that the worst codeword needed.</summary>
+    /// <summary>The largest fraction of its correction capacity that any codeword needed.</summary>
     public double CapacityUsed { get; set; }
 
     public bool IsParityDamaged => Parity.IsIndexDamaged || DamageMap.Marked((Layout.DataCells, Layout.Cells)).Any();
 
+    /// <summary>All the differing entries, sorted by entry number.</summary>
     public List<DifferingEntry> InOrder => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];
 
+    /// <summary>Whether an entry is within <see cref="Scope"/>.</summary>
     public bool Covers(Entry entry) => Scope?.Contains(entry.Path) != false;
 
+    /// <summary>Where an entry's bytes are read from, which may be another file.</summary>
     public FileSource SourceOf(Entry entry) =>
         Findings.TryGetValue(entry.Number, out DifferingEntry? found) ? found.Source : InPlace(entry);
 
+    /// <summary>The file at an entry's own path, as the source of its bytes.</summary>
     public FileSource InPlace(Entry entry) => new(Tree.PathOf(entry.Path)) { Erasures = _erasures };
 
-    /// <summary>Reads a part of a file as it should be, as far as its cells have been solved.</summary>
+    /// <summary>Reads a range of a file, and applies the corrections that the decoder has found so far.</summary>
     public void ReadRepaired(Entry entry, long offset, Span<byte> buffer)
     {
         Reader.ReadFile(entry, offset, buffer);
         DamageMap.Apply(entry.Offset + offset, buffer);
     }
 
-    /// <summary>The same, piece by piece.</summary>
+    /// <summary>Returns a reader that does <see cref="ReadRepaired"/> one 4 KiB piece at a time.</summary>
     public PieceReader RepairedPieces(Entry entry) =>
         new((offset, buffer, _) => ReadRepaired(entry, offset, buffer), entry.Size);
 
-    /// <summary>The pieces of a file that may differ from those that it has now, in order.</summary>
+    /// <summary>The numbers of a file's pieces whose bytes on disk may be wrong, in ascending order.</summary>
     public IEnumerable<long> SuspectPieces(DifferingEntry finding) =>
         finding.Entry.IsAligned && finding.IsReadInPlace
             ? DamageMap.Marked(finding.Entry.Cells).Select(marked => marked.Cell - finding.Entry.Cells.First)

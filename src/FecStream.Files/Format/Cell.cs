@@ -5,7 +5,8 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>
-/// The two checksums of a cell. The first is a by-product of hashing a file, and the second can be rolled.
+/// The two checksums of a cell. <c>Check</c> comes from the hash that is computed anyway to hash the file. <c>Crc</c>
+/// is a CRC-32, which can be computed over a sliding window to find a cell that has moved.
 /// </summary>
 internal readonly record struct CellSums(uint Check, uint Crc)
 {
@@ -17,8 +18,8 @@ internal readonly record struct CellSums(uint Check, uint Crc)
 }
 
 /// <summary>
-/// The 128-bit hash of a file: a sum with one term for each piece of 4 KiB. So pieces can be hashed in any order, and
-/// the hash after a change follows from the pieces that change.
+/// The 128-bit hash of a file: a sum with one term for each 4 KiB piece. Pieces can therefore be hashed in any order,
+/// and the hash after a change can be computed from the changed pieces alone.
 /// </summary>
 internal readonly record struct ContentHash(ulong First, ulong Second)
 {
@@ -28,7 +29,7 @@ internal readonly record struct ContentHash(ulong First, ulong Second)
 
     public static ContentHash operator -(ContentHash a, ContentHash b) => new(a.First - b.First, a.Second - b.Second);
 
-    /// <summary>The terms for some bytes of a file, which begin with the given piece.</summary>
+    /// <summary>The sum of the terms for a range of a file that starts at the given piece.</summary>
     public static ContentHash Of(ReadOnlySpan<byte> bytes, long piece = 0)
     {
         ContentHash sum = default;
@@ -40,6 +41,7 @@ internal readonly record struct ContentHash(ulong First, ulong Second)
         return sum;
     }
 
+    /// <summary>The term for one piece: a hash of the hash of the piece and its number.</summary>
     public static ContentHash Term(Digest ofPiece, long piece)
     {
         Span<byte> bytes = stackalloc byte[Digest.Size + sizeof(long)];
@@ -50,11 +52,15 @@ internal readonly record struct ContentHash(ulong First, ulong Second)
     }
 }
 
-/// <summary>4 KiB of the files laid end to end, or of parity.</summary>
+/// <summary>
+/// The 4 KiB unit of a parity set, which has its own checksums. A cell holds either parity, or bytes of the protected
+/// files laid end to end.
+/// </summary>
 internal static class Cell
 {
     public const int Size = 4096;
 
+    /// <summary>The number of cells needed to hold some bytes.</summary>
     public static long CountFor(long bytes) => (bytes + Size - 1) / Size;
 
     public static Digest Hash(ReadOnlySpan<byte> bytes)
@@ -67,11 +73,13 @@ internal static class Cell
     public static uint Check(ReadOnlySpan<byte> cell) => (uint)Hash(cell).First;
 
     /// <summary>
-    /// Copies a cell into its row, rotated so that a fault at one place in every sector meets many codewords.
+    /// Copies a cell into its row. Each row is rotated by a different amount, so that a fault at the same offset in
+    /// every sector is spread over many codewords.
     /// </summary>
     public static void ToRow(ReadOnlySpan<byte> cell, int row, Span<byte> target) =>
         Rotate(cell, StripeLayout.RotationOf(row, Size), target);
 
+    /// <summary>Copies a row back into its cell, reversing the rotation of <see cref="ToRow"/>.</summary>
     public static void FromRow(ReadOnlySpan<byte> bytes, int row, Span<byte> cell) =>
         Rotate(bytes, Size - StripeLayout.RotationOf(row, Size), cell);
 

@@ -1,57 +1,66 @@
 namespace FecStream.Files;
 
-/// <summary>What a <see cref="RotCheck"/> found. Files have the names that they have now.</summary>
-/// <param name="Set">The state of the parity file, and the margin.</param>
+/// <summary>The result of a <see cref="RotCheck"/>. Files are listed under their current paths.</summary>
+/// <param name="Set">The state of the parity file, and how much of its correction capacity is unused.</param>
 internal sealed record RotReport(SetReport Set)
 {
-    /// <summary>The files that were repaired, or that stay with this part as damaged.</summary>
+    /// <summary>The files that were repaired, or that are still damaged and remain covered by this part.</summary>
     public required List<FileReport> Files { get; init; }
 
-    /// <summary>The hashes of those that are sure to have rot, as they were found.</summary>
+    /// <summary>The hash of the damaged content of each file that certainly has bit rot, by path.</summary>
     public required Dictionary<string, ContentHash> RotHashes { get; init; }
 
-    /// <summary>The files that may not be opened, and of which nothing is known.</summary>
+    /// <summary>The files that could not be opened, and so were not checked.</summary>
     public required List<FileProblem> Denied { get; init; }
 
-    /// <summary>The files that are to be protected as they are, while this part is held.</summary>
+    /// <summary>
+    /// The files that are to get new parity for their current content, while this part is kept so that their old
+    /// content can still be restored.
+    /// </summary>
     public required List<HeldFile> ToHold { get; init; }
 
-    /// <summary>Whether any of <see cref="Files"/> may be repaired, and can be.</summary>
+    /// <summary>
+    /// Whether the rule allows the repair of any of <see cref="Files"/>, and the parity is enough for it.
+    /// </summary>
     public required bool CanRepair { get; init; }
 
     /// <summary>
-    /// Whether some files differ and are to be taken as they are, although their times do not show it.
+    /// Whether the part needs an update because some files have changes that are accepted, but that their modification
+    /// times do not show.
     /// </summary>
     public required bool IsOutdated { get; init; }
 }
 
 /// <summary>
-/// Checks a part for damage, and repairs what a rule allows. Deleted and renamed files stay as they are.
+/// Checks one part for damage, and repairs the files for which a rule allows it. Deleted and renamed files are left as
+/// they are.
 /// </summary>
-/// <param name="assignment">All the claims.</param>
-/// <param name="claim">The part's own.</param>
-/// <param name="options">With the tree as their base.</param>
+/// <param name="assignment">Which part covers each file of the tree.</param>
+/// <param name="comparison">The part to check, compared with the files on disk.</param>
+/// <param name="options">The options for the check, whose base must be the protected tree.</param>
 /// <param name="rule">What to do about each file that differs.</param>
-internal sealed class RotCheck(PartAssignment assignment, PartComparison claim, VerifyOptions options, RemedyRule rule)
+internal sealed class RotCheck(
+    PartAssignment assignment, PartComparison comparison, VerifyOptions options, RemedyRule rule)
 {
     /// <summary>
-    /// What files that have left their names held. Another that holds the same was put there by the user.
+    /// The size, time and hash of each recorded file that is no longer at its path. If another file now has those
+    /// values, the user moved it there, and it is not damaged.
     /// </summary>
     public required IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> Departed { get; init; }
 
-    /// <summary>The recorded paths of files with new times that are to be checked too.</summary>
+    /// <summary>The recorded paths of files to check although their modification times have changed.</summary>
     public IEnumerable<string> AlsoCheck { get; init; } = [];
 
     /// <param name="writes">Whether to repair, or only to find what would be repaired.</param>
     /// <param name="repairsParity">Whether the parity file may be repaired too.</param>
-    /// <param name="cancellationToken">Stops it.</param>
+    /// <param name="cancellationToken">Cancels the check.</param>
     public RotReport Run(bool writes, bool repairsParity, CancellationToken cancellationToken)
     {
         using VerifyRepairRun run =
-            new(claim.Part.Path, options with { Renamed = claim.Renamed }, writes, cancellationToken);
+            new(comparison.Part.Path, options with { Renamed = comparison.Renamed }, writes, cancellationToken);
         SetState state = run.State;
-        state.Neighbours.AddRange(assignment.Lookalikes(claim));
-        state.Scope = [.. claim.RecordedPaths, .. AlsoCheck];
+        state.Neighbours.AddRange(assignment.Lookalikes(comparison));
+        state.Scope = [.. comparison.RecordedPaths, .. AlsoCheck];
         if (writes)
         {
             run.Recover();
@@ -113,13 +122,14 @@ internal sealed class RotCheck(PartAssignment assignment, PartComparison claim, 
             return Remedy.Report;
         }
 
-        // A file that cannot be read cannot be protected anew, so it keeps its old parity unless the user gives that
-        // up.
+        // New parity cannot be computed for an unreadable file. The file therefore keeps its old parity, unless the
+        // rule says to accept read errors.
         bool keepsItsParity = finding.Error is not null && rule(DifferenceCause.ReadError, path) != Remedy.Accept;
         return keepsItsParity && remedy != Remedy.Repair ? Remedy.Report : remedy;
     }
 
-    // Files of one size and time that have only taken each other's names are not damaged.
+    // Files of equal size and time that have only swapped names are not damaged. Removes them from the list, and
+    // returns how many there were.
     private int RemoveSwaps(SetState state, List<DifferingEntry> differing)
     {
         HashSet<(long, FileTime, ContentHash)> displaced =

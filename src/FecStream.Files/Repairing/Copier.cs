@@ -10,7 +10,7 @@ internal sealed class Copier
     private readonly CopyTarget _target;
 
     /// <exception cref="ArgumentException">
-    /// The copy would overlap the originals, or replace files without leave.
+    /// The copy would overlap the originals, or would replace files although overwriting is not allowed.
     /// </exception>
     public Copier(SetState state, RepairOptions options, string setPath)
     {
@@ -18,9 +18,8 @@ internal sealed class Copier
         bool isDevice = FileStat.Of(state.Tree.Root)?.IsBlockDevice == true;
         _target = new CopyTarget(
             state.Operation, state.Tree, options, isDevice ? DeviceCopyName() : Path.GetFileName(state.Tree.Root));
-        foreach (Entry entry in FileSystem.IsFolder(_target.Tree.Folder)
-            ? state.Index.Entries.All.Where(state.Covers)
-            : [])
+        bool targetExists = FileSystem.IsFolder(_target.Tree.Folder);
+        foreach (Entry entry in targetExists ? state.Index.Entries.All.Where(state.Covers) : [])
         {
             string path = _target.Tree.PathOf(entry.Path);
             if (entry.Kind != EntryKind.Folder && FileStat.Of(path) is not null
@@ -35,16 +34,17 @@ internal sealed class Copier
     }
 
     /// <param name="unlisted">Entries that are not in the set, and are to be copied as they are.</param>
-    /// <returns>Why some of those could not be.</returns>
+    /// <returns>The error for each unlisted path that could not be copied.</returns>
     public Dictionary<string, string> Run(IEnumerable<Entry> unlisted)
     {
         _state.Operation.Begin(SetPhase.Repairing, _state.Index.Entries.DataBytes);
-        FileErrors.Guard("create", $"'{_target.Tree.Folder}'", () => _target.Writer.CreateRoot(_state.Index.Preface));
+        int rootMode = SetRestorer.RootModeFor(_state.Index.Preface);
+        FileErrors.Guard("create", $"'{_target.Tree.Folder}'", () => _target.Writer.CreateRoot(rootMode));
         IEnumerable<Entry> all = _state.Index.Entries.All.Where(_state.Covers);
-        IEnumerable<Entry> links = all.Where(entry => entry.Kind == EntryKind.Link);
-        foreach (Entry entry in all.Where(entry => entry.Kind != EntryKind.Link).Concat(links))
+        IEnumerable<Entry> symlinks = all.Where(entry => entry.Kind == EntryKind.Link);
+        foreach (Entry entry in all.Where(entry => entry.Kind != EntryKind.Link).Concat(symlinks))
         {
-            // A destination that cannot be written ends the copy. A source that cannot be read costs only that file.
+            // A write error ends the whole copy. A read error skips only that file.
             FileErrors.Guard("write", $"'{_target.Tree.PathOf(entry.Path)}'", () => Copy(entry));
         }
 
@@ -54,7 +54,7 @@ internal sealed class Copier
             finding is { WasRestored: true, Entry.Kind: EntryKind.File }))
         {
             restored.Error =
-                FileErrors.Try(() => _target.Writer.ReadBack(restored.Entry, _state.Index.HashOf(restored.Entry)));
+                FileErrors.Try(() => _target.Writer.ReadBack(new ConfirmedSetEntry(_state, restored.Entry)));
             restored.WasRestored = restored.Error is null;
         }
 
@@ -69,7 +69,7 @@ internal sealed class Copier
         bool mayReplace = _target.MayReplace(entry);
         if (entry.Kind != EntryKind.Folder && !mayReplace && FileStat.Of(_target.Tree.PathOf(entry.Path)) is not null)
         {
-            NoteFailure(entry, "another file has its name there, perhaps in another letter case");
+            RecordFailure(entry, "another file has its name there, perhaps in another letter case");
             return;
         }
 
@@ -82,19 +82,19 @@ internal sealed class Copier
             }
             else if (finding?.IsRestorable != false)
             {
-                _target.Writer.Create(entry, _state, mayReplace);
+                _target.Writer.Create(new ConfirmedSetEntry(_state, entry), mayReplace);
                 finding?.WasRestored = true;
                 finding?.Error = null;
             }
         }
         catch (UnreadableSourceException failure)
         {
-            NoteFailure(entry, failure.Message);
+            RecordFailure(entry, failure.Message);
         }
     }
 
-    // A file that is intact has no finding yet.
-    private void NoteFailure(Entry entry, string reason) => _state.Findings
+    // An intact file has no DifferingEntry yet, so one is added to carry the error.
+    private void RecordFailure(Entry entry, string reason) => _state.Findings
         .GetOrAdd(entry.Number, _ => new DifferingEntry(entry, FileStatus.Unreadable) { IsRestorable = true })
         .Error = $"it was not copied: {reason}";
 }

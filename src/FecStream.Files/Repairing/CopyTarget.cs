@@ -1,15 +1,15 @@
 namespace FecStream.Files;
 
-/// <summary>The folder that <c>repair --to</c> writes into.</summary>
+/// <summary>The destination folder of a repair that writes a copy and leaves the originals unchanged.</summary>
 internal sealed class CopyTarget
 {
     private readonly Tree _source;
     private readonly bool _overwrite;
     private readonly HashSet<string> _written = new(StringComparer.OrdinalIgnoreCase);
 
-    /// <param name="operation">The run.</param>
-    /// <param name="source">What is copied.</param>
-    /// <param name="options">With the destination.</param>
+    /// <param name="operation">The context of the run.</param>
+    /// <param name="source">The folder or file that is copied.</param>
+    /// <param name="options">The options that name the destination.</param>
     /// <param name="fileName">The name of the copy, if the source is a single file.</param>
     /// <exception cref="ArgumentException">The copy would overlap the originals.</exception>
     public CopyTarget(OperationContext operation, Tree source, RepairOptions options, string fileName = "")
@@ -17,7 +17,7 @@ internal sealed class CopyTarget
         (_source, _overwrite) = (source, options.Overwrite);
         string folder = Tree.Resolve(options.Destination!);
         Tree = new Tree(source.IsFolder ? folder : Path.Join(folder, fileName), source.IsFolder);
-        Writer = new TreeWriter(operation, Tree);
+        Writer = new TreeWriter(operation, Tree, CellScheme.Instance);
         if (source.Contains(Tree.Root) || Tree.Contains(source.Root))
         {
             throw new ArgumentException($"'{options.Destination}' overlaps what is protected. Choose another folder.");
@@ -29,7 +29,8 @@ internal sealed class CopyTarget
     public TreeWriter Writer { get; }
 
     /// <summary>
-    /// On a disk that ignores letter case, what has an entry's name may be another that has just been written.
+    /// Whether an existing file at an entry's path may be overwritten. On a disk that ignores letter case, that file
+    /// may be another entry that has just been copied, and must then be kept.
     /// </summary>
     public bool MayReplace(Entry entry)
     {
@@ -39,8 +40,8 @@ internal sealed class CopyTarget
             : FileSystem.NamesIn(Path.GetDirectoryName(path)!).Contains(Path.GetFileName(path)));
     }
 
-    /// <summary>Copies files, folders and links that are not in the set, as they are.</summary>
-    /// <returns>Why some could not be, by their paths.</returns>
+    /// <summary>Copies files, folders and symlinks that are not in the set, unchanged.</summary>
+    /// <returns>The error for each path that could not be copied.</returns>
     public Dictionary<string, string> CopyUnlisted(IEnumerable<Entry> entries)
     {
         Dictionary<string, string> errors = [];
@@ -70,7 +71,7 @@ internal sealed class CopyTarget
                 Writer.CreateFolder(entry);
                 break;
             case EntryKind.Link:
-                Writer.CreateLink(entry, MayReplace(entry));
+                Writer.CreateSymlink(entry, MayReplace(entry));
                 break;
             default:
                 throw new IOException("it cannot be read");

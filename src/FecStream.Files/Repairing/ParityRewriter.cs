@@ -1,6 +1,6 @@
 namespace FecStream.Files;
 
-/// <summary>Writes a damaged parity file anew, from its sound cells, its solved cells and its index.</summary>
+/// <summary>Rewrites a damaged parity file from its intact cells, its corrected cells and its index.</summary>
 internal static class ParityRewriter
 {
     /// <summary>Returns false, with nothing written, if some of the parity could not be solved.</summary>
@@ -24,7 +24,8 @@ internal static class ParityRewriter
             CellSums[] sums = state.Index.SumsOf(first, states.Length);
             for (int i = 0; i < sums.Length; i++)
             {
-                // A cell that was wrong from the start has a wrong checksum too.
+                // A cell that was already wrong when it was first written has a wrong checksum too, so a corrected cell
+                // gets a new checksum. An intact cell must still match its stored checksum.
                 CellSums now = CellSums.Of(cells.Slice(i * Cell.Size, Cell.Size));
                 sums[i] = now == sums[i] || states[i] != DamageMap.Sound
                     ? now
@@ -37,7 +38,7 @@ internal static class ParityRewriter
         });
         SetWriter.WriteIndex(output, state.Index, state.Operation.Token);
 
-        // The time of a parity file is evidence of when its files were read.
+        // Keep the modification time of the parity file. It is used as evidence of when the protected files were read.
         output.Modified = FileStat.Of(setPath)?.Modified;
         output.Commit(FileStat.Of(setPath)?.Mode ?? Disk.OwnerReadsAndWrites, state.Parity);
         return true;

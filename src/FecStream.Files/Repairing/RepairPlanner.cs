@@ -1,27 +1,13 @@
 namespace FecStream.Files;
 
-/// <summary>How an entry is put right.</summary>
-/// <remarks>
-/// In this order, a file is renamed or written to only after all copies of it are made, and no link can be written
-/// through.
-/// </remarks>
-internal enum RepairWay
-{
-    Create,
-    RenameBack,
-    Replace,
-    InPlace,
-    CreateLink,
-}
-
-/// <summary>The repair of one entry.</summary>
-/// <param name="Finding">The entry.</param>
-/// <param name="Way">How.</param>
-/// <param name="KeepAs">The name under which to keep what has the entry's name, if that is to be kept whole.</param>
-internal sealed record RepairStep(DifferingEntry Finding, RepairWay Way, string? KeepAs);
+/// <summary>The decision on how to restore one entry of a parity set.</summary>
+/// <param name="Finding">The entry, and how it differs.</param>
+/// <param name="Method">How the entry is restored.</param>
+/// <param name="KeepAs">The name under which to keep whatever now has the entry's name; null to keep no copy.</param>
+internal sealed record PlannedRepair(DifferingEntry Finding, RepairMethod Method, string? KeepAs);
 
 /// <summary>
-/// Decides how, and in what order, to put right the entries whose content is confirmed. It writes nothing.
+/// Decides how, and in what order, to restore the entries whose content is confirmed. It writes nothing.
 /// </summary>
 internal sealed class RepairPlanner
 {
@@ -44,41 +30,45 @@ internal sealed class RepairPlanner
         _anyIsLost = _all.Exists(finding => finding.ToReport().IsLost);
     }
 
-    public List<RepairStep> Plan(bool restoreModified)
+    public List<PlannedRepair> Plan(bool restoreModified)
     {
-        // If every byte is lost, the disk is not mounted or the base is wrong, and empty folders would only mislead.
+        // If every byte is lost, the disk is not mounted or the base is wrong. Creating the empty folders would only
+        // mislead the user.
         long lost = _all.Sum(finding =>
             finding is { IsRestorable: false, Status: FileStatus.Missing } ? finding.Entry.Size : 0);
-        return lost > 0 && lost == _state.Index.Entries.DataBytes ? [] : [.. _all
+        bool isEverythingLost = lost > 0 && lost == _state.Index.Entries.DataBytes;
+        return isEverythingLost ? [] : [.. _all
             .Where(finding => finding.IsRestorable && (restoreModified || finding.Status != FileStatus.Modified))
-            .Select(StepFor)
-            .OrderBy(step => step.Way)];
+            .Select(PlanFor)
+            .OrderBy(repair => repair.Method)];
     }
 
-    private RepairStep StepFor(DifferingEntry finding)
+    private PlannedRepair PlanFor(DifferingEntry finding)
     {
-        RepairWay way = WayFor(finding);
-        bool keepsWhatIsThere =
-            way == RepairWay.InPlace ? finding.Status == FileStatus.Modified : finding.Status != FileStatus.Missing;
-        return new RepairStep(finding, way, keepsWhatIsThere ? KeptNameFor(finding) : null);
+        RepairMethod method = MethodFor(finding);
+        bool keepsOldFile = method == RepairMethod.InPlace
+            ? finding.Status == FileStatus.Modified
+            : finding.Status != FileStatus.Missing;
+        return new PlannedRepair(finding, method, keepsOldFile ? KeptNameFor(finding) : null);
     }
 
-    private RepairWay WayFor(DifferingEntry finding) => finding switch
+    private RepairMethod MethodFor(DifferingEntry finding) => finding switch
     {
-        { Entry.Kind: EntryKind.Link } => RepairWay.CreateLink,
+        { Entry.Kind: EntryKind.Link } => RepairMethod.CreateSymlink,
         { Status: FileStatus.Missing, IsExactMatch: true, MatchingFile: Entry matchingFile }
             when matchingFile.Stat.Modified.StandsFor(finding.Entry.Stat.Modified)
                 && _untrackedFiles.Contains(matchingFile.Path)
-                && _matchingFilesThatMustStay.Add(matchingFile.Path) => RepairWay.RenameBack,
-        { Present: null } => RepairWay.Create,
+                && _matchingFilesThatMustStay.Add(matchingFile.Path) => RepairMethod.RenameBack,
+        { Present: null } => RepairMethod.Create,
 
-        // A write would reach its other names too, or wipe out what may be another file under the wrong name.
+        // Writing in place would also change the other names of a hard-linked file, or destroy what may be a different
+        // file under the wrong name.
         { Status: FileStatus.Modified, Present.Stat.IsLinked: true } or { IsAnotherFileToo: true } =>
-            RepairWay.Replace,
-        _ when _matchingFiles.Contains(finding.Entry.Path) => RepairWay.Replace,
+            RepairMethod.Replace,
+        _ when _matchingFiles.Contains(finding.Entry.Path) => RepairMethod.Replace,
         _ when _anyIsLost && !RepairPolicy.IsSurelyDamage(finding.Cause)
-            && new ContentDifference(_state, finding).IsMostlyForeign() => RepairWay.Replace,
-        _ => RepairWay.InPlace,
+            && new ContentDifference(_state, finding).IsMostlyForeign() => RepairMethod.Replace,
+        _ => RepairMethod.InPlace,
     };
 
     private string KeptNameFor(DifferingEntry finding)
@@ -87,7 +77,7 @@ internal sealed class RepairPlanner
         string name = OwnFiles.Shortened(tree.IsFolder ? tree.Current(finding.Entry.Path) : Path.GetFileName(tree.Root))
             + (finding.Status == FileStatus.Modified ? ".modified" : ".damaged");
 
-        // If the folder cannot be read, the step itself fails, and says so.
+        // An error is ignored here. If the folder cannot be read, the repair itself fails and reports that.
         FileErrors.Try(() => name = OwnFiles.FreeName(name, tree.Folder, _keptNames));
         return name;
     }

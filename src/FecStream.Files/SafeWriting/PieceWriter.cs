@@ -5,31 +5,42 @@ namespace FecStream.Files;
 /// <summary>Another program has written to a file while it was being repaired.</summary>
 internal sealed class FileChangedException() : IOException("it changed during the repair");
 
-/// <summary>Writes the pieces of some records into a file, and reads them back from the medium.</summary>
-/// <param name="operation">The run.</param>
-/// <param name="file">The file.</param>
-/// <param name="size">The length that the file is to have, to which the last piece is cut.</param>
-internal sealed class PieceWriter(OperationContext operation, SafeFileHandle file, long size)
+/// <summary>
+/// Writes the pieces in journal or undo records into a file, and reads them back from the storage medium.
+/// </summary>
+/// <param name="operation">The context of the run.</param>
+/// <param name="file">The file to write to.</param>
+/// <param name="size">The final length of the file. The last piece is cut to that length.</param>
+/// <param name="pieceSize">The bytes in a piece.</param>
+internal sealed class PieceWriter(OperationContext operation, SafeFileHandle file, long size, int pieceSize)
 {
-    private readonly PieceReader _before = PieceReader.Of(operation.Reader, file, size);
-    private readonly PieceReader _after = PieceReader.Of(operation.Reader with { From = ReadFrom.Medium }, file, size);
-    private readonly byte[] _fresh = new byte[Cell.Size];
-    private long _length = RandomAccess.GetLength(file);
+    private readonly SizedPieceReader _before = SizedPieceReader.Of(operation.Reader, file, size, pieceSize);
+    private readonly SizedPieceReader _after =
+        SizedPieceReader.Of(operation.Reader with { From = ReadFrom.Medium }, file, size, pieceSize);
+
+    private readonly byte[] _fresh = new byte[pieceSize];
+
+    // The length that the file should have now, counting this writer's own writes.
+    private long _expectedLength = RandomAccess.GetLength(file);
 
     /// <summary>
-    /// Whether the checksums of a record are of all 4096 bytes of its piece, and not only of those within the size.
+    /// Whether a record's sector checksums cover its whole piece, including the padding after the end of the file.
     /// </summary>
     public bool ChecksWholePieces { get; init; }
 
-    /// <summary>An offset in the file whose sector may hold anything.</summary>
-    public long MixedSector { get; init; } = -1;
+    /// <summary>
+    /// An offset in the file whose sector is exempt from the check for changes by other programs; -1 for none.
+    /// </summary>
+    public long MixedSectorOffset { get; init; } = -1;
 
     /// <summary>
-    /// Opens a file that may be read-only. It loses any set-id bit, which new content must not inherit.
+    /// Opens a file for writing, even if it is read-only. The file loses any setuid or setgid bit, which new content
+    /// must not inherit.
     /// </summary>
     public static SafeFileHandle OpenToWrite(Disk disk, string path)
     {
-        int mode = FileStat.Of(path)?.Mode ?? 0, writable = (mode & Disk.SafeModes) | (int)UnixFileMode.UserWrite;
+        int mode = FileStat.Of(path)?.Mode ?? 0;
+        int writable = (mode & Disk.SafeModes) | (int)UnixFileMode.UserWrite;
         if (mode == writable)
         {
             return Disk.Open(path, FileAccess.ReadWrite);
@@ -46,28 +57,33 @@ internal sealed class PieceWriter(OperationContext operation, SafeFileHandle fil
         }
     }
 
-    public static IOException NotReadBack() => new("what was written does not read back. The disk may be failing");
+    public static IOException ReadBackFailed() => new("what was written does not read back. The disk may be failing");
 
-    /// <summary>Writes only the bytes that differ, unless the piece cannot be read.</summary>
+    /// <summary>
+    /// Writes the bytes of a piece that differ from those on disk, or the whole piece if it is unreadable.
+    /// </summary>
     /// <exception cref="FileChangedException">The piece is neither old nor new, or the length has changed.</exception>
     public void Write(JournalRecord record)
     {
-        // The cache has any write of another program. If it is wrong by itself, the medium has the last word.
-        RequireOwnLength();
+        // Read the page cache first, because it has any write by another program. The cached copy may itself be
+        // corrupt, so report a change only if the storage medium does not match either.
+        RequireExpectedLength();
         if (!IsOldOrNew(record, ReadFrom.Cache) && !IsOldOrNew(record, ReadFrom.Medium))
         {
             throw new FileChangedException();
         }
 
-        ReadOnlySpan<byte> content = record.Content(size), present = _before.Read(record.Piece, out bool isUnreadable);
+        ReadOnlySpan<byte> content = record.Content(size);
+        ReadOnlySpan<byte> present = _before.Read(record.Piece, out bool isUnreadable);
         if (isUnreadable)
         {
-            WriteWholeSector(record);
+            WriteWholePiece(record);
             return;
         }
 
-        bool isPastTheEnd = record.Offset + content.Length > _length;
-        int start = isPastTheEnd ? 0 : content.CommonPrefixLength(present), end = content.Length;
+        bool isPastTheEnd = record.Offset + content.Length > _expectedLength;
+        int start = isPastTheEnd ? 0 : content.CommonPrefixLength(present);
+        int end = content.Length;
         while (!isPastTheEnd && end > start && content[end - 1] == present[end - 1])
         {
             end--;
@@ -76,47 +92,47 @@ internal sealed class PieceWriter(OperationContext operation, SafeFileHandle fil
         if (end > start)
         {
             operation.Disk.Write(file, content[start..end], record.Offset + start);
-            _length = Math.Max(_length, record.Offset + end);
+            _expectedLength = Math.Max(_expectedLength, record.Offset + end);
         }
     }
 
-    /// <exception cref="FileChangedException">Somebody else has changed the length of the file.</exception>
-    public void RequireOwnLength()
+    /// <exception cref="FileChangedException">Another program has changed the length of the file.</exception>
+    public void RequireExpectedLength()
     {
-        if (RandomAccess.GetLength(file) != _length)
+        if (RandomAccess.GetLength(file) != _expectedLength)
         {
             throw new FileChangedException();
         }
     }
 
-    /// <summary>Call it once the file is flushed.</summary>
+    /// <summary>Verifies a piece that was written. Call it after the file has been flushed.</summary>
     /// <exception cref="IOException">The medium does not have what was written.</exception>
     public void ReadBack(JournalRecord record)
     {
         if (!_after.Read(record.Piece, out bool isUnreadable).StartsWith(record.Content(size)) || isUnreadable)
         {
-            throw NotReadBack();
+            throw ReadBackFailed();
         }
     }
 
     private bool IsOldOrNew(JournalRecord record, ReadFrom from)
     {
         bool isUnreadable = false;
-        Span<byte> present = _fresh.AsSpan(0, ChecksWholePieces ? Cell.Size : record.Content(size).Length);
+        Span<byte> present = _fresh.AsSpan(0, ChecksWholePieces ? pieceSize : record.Content(size).Length);
         operation.Disk.ReadAround(file, present, record.Offset, from, (_, _, error) =>
             isUnreadable |= error is not null);
-        return isUnreadable || record.Explains(present, MixedSector);
+        return isUnreadable || record.IsOldOrNew(present, MixedSectorOffset);
     }
 
-    // The kernel reads a block before it writes a part of it, and that read would fail. So even the last piece of a
-    // file is written whole, and the file is then cut back.
-    private void WriteWholeSector(JournalRecord record)
+    // The kernel reads a block before it overwrites only some of that block, and here the read would fail. So even the
+    // last piece of a file is written in full, and the file is then truncated.
+    private void WriteWholePiece(JournalRecord record)
     {
-        _length = Math.Max(_length, record.Offset + record.Content(size).Length);
+        _expectedLength = Math.Max(_expectedLength, record.Offset + record.Content(size).Length);
         operation.Disk.Write(file, record.PaddedContent, record.Offset);
-        if (record.Offset + Cell.Size > _length)
+        if (record.Offset + pieceSize > _expectedLength)
         {
-            operation.Disk.SetLength(file, _length);
+            operation.Disk.SetLength(file, _expectedLength);
         }
     }
 }

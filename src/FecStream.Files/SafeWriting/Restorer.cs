@@ -1,106 +1,91 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Puts right, where they lie, the entries whose content is confirmed. One that fails does not stop the others.
+/// Carries out a list of repair steps: stores what they replace, writes, and reads back. A step that fails does not
+/// stop the others.
 /// </summary>
-/// <remarks>It first stores what it replaces, and reads back what it has written.</remarks>
-internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, bool restoreModified)
+internal sealed class Restorer(
+    OperationContext operation, IRepairSource source, WriteAheadJournal journal, UndoHistory undo)
 {
-    private readonly TreeWriter _writer = new(state.Operation, state.Tree);
-    private readonly TreeWriter _keeper = new(state.Operation, new Tree(state.Tree.Folder, IsFolder: true));
-    private readonly Disk _disk = state.Operation.Disk;
+    private readonly Tree _tree = source.Tree;
+    private readonly TreeWriter _writer = new(operation, source.Tree, source.Scheme);
 
-    public void Run()
+    // Writes the kept copies of replaced files. If the tree is a single file, its copy lies outside the tree.
+    private readonly TreeWriter _backups = new(operation, new Tree(source.Tree.Folder, IsFolder: true), source.Scheme);
+    private readonly Disk _disk = operation.Disk;
+
+    /// <inheritdoc cref="SafeWriter.Repair"/>
+    public void Run(List<RepairStep> steps, int rootMode)
     {
-        List<RepairStep> steps = new RepairPlanner(state).Plan(restoreModified);
-        steps.RemoveAll(step => !CanBeTried(step.Finding));
         if (steps.Count == 0)
         {
             return;
         }
 
-        state.Operation.Begin(SetPhase.Repairing, steps.Sum(BytesToWrite));
-        FileErrors.Guard("create", $"'{state.Tree.Folder}'", () => _writer.CreateRoot(state.Index.Preface));
-        HashSet<string> earlierRecords = [.. steps.Select(step => step.Finding.Undo?.RecordPath).OfType<string>()];
-        UndoRecorder recorder = new(state, undo);
-        Dictionary<DifferingEntry, string> unrecorded = recorder.Record(steps);
+        operation.Begin(SetPhase.Repairing, steps.Sum(BytesToWrite));
+        FileErrors.Guard("create", $"'{_tree.Folder}'", () => _writer.CreateRoot(rootMode));
+        HashSet<string> earlierRecords = [.. steps.Select(step => step.Undo?.RecordPath).OfType<string>()];
+        UndoRecorder recorder = new(operation, _tree, undo);
+        Dictionary<RepairStep, string> unrecorded = recorder.Record(steps);
         foreach (RepairStep step in steps)
         {
-            step.Finding.Error = step.Finding.Undo is null && !MayGoUnrecorded(step)
-                ? $"it is left as it is, since what a repair would replace cannot be stored: {unrecorded[step.Finding]}"
+            step.Error = step.Undo is null && !MayRunWithoutUndo(step)
+                ? $"it is left as it is, since what a repair would replace cannot be stored: {unrecorded[step]}"
                 : FileErrors.Try(() => Restore(step));
         }
 
-        if (steps.Exists(step => step.Way != RepairWay.InPlace))
+        if (steps.Exists(step => step.Method != RepairMethod.InPlace))
         {
-            FileErrors.Guard("write", $"'{state.Tree.Folder}'", _writer.Finish);
-            ReadBackNewFiles(steps.FindAll(step => step.Way is RepairWay.Create or RepairWay.Replace));
+            FileErrors.Guard("write", $"'{_tree.Folder}'", _writer.Finish);
+            ReadBackNewFiles(steps.FindAll(step => step.Method is RepairMethod.Create or RepairMethod.Replace));
         }
 
-        recorder.DropUnused(steps, earlierRecords);
+        recorder.DeleteUnused(steps, earlierRecords);
     }
 
-    private static bool MayGoUnrecorded(RepairStep step) =>
-        RepairPolicy.IsSurelyDamage(step.Finding.Cause)
-        || (step.Finding.Status == FileStatus.Missing && step.Way != RepairWay.RenameBack);
+    private static bool MayRunWithoutUndo(RepairStep step) =>
+        step.IsSurelyDamage || (step.IsMissing && step.Method != RepairMethod.RenameBack);
 
-    private static bool CanBeTried(DifferingEntry finding)
+    private long BytesToWrite(RepairStep step) => step.Method switch
     {
-        if (finding.Present?.Stat.IsBlockDevice == true)
-        {
-            finding.Error = "it is a device, and is not written to. Make a repaired copy with --to";
-            return false;
-        }
-
-        // Its times show no damage, and it could not be compared: it may not be opened, or lies in a folder that may
-        // not.
-        bool isUnexamined = finding.Status == FileStatus.Unreadable
-            && !(finding.Cause is DifferenceCause cause && RepairPolicy.IsRepairedOnRequest(cause));
-        return !isUnexamined;
-    }
-
-    private long BytesToWrite(RepairStep step) => step.Way switch
-    {
-        RepairWay.InPlace => state.SuspectPieces(step.Finding).LongCount() * Cell.Size,
-        RepairWay.RenameBack => 0,
-        _ => step.Finding.Entry.Size,
+        RepairMethod.InPlace => step.InPlace!.SuspectPieces().LongCount() * source.Scheme.PieceSize,
+        RepairMethod.RenameBack => 0,
+        _ => step.Entry.Size,
     };
 
-    // What lies under a folder that the user has replaced is theirs too.
-    private bool IsUnderSomethingElse(DifferingEntry finding) =>
-        finding.Status == FileStatus.Missing && state.Tree.ObstacleOnTheWayTo(finding.Entry.Path) is string obstacle
-        && FileStat.Of(state.Tree.PathOf(obstacle)) is not null;
+    private bool IsParentReplaced(Entry entry) =>
+        _tree.ObstacleOnTheWayTo(entry.Path) is string obstacle && FileStat.Of(_tree.PathOf(obstacle)) is not null;
 
     private void Restore(RepairStep step)
     {
-        DifferingEntry finding = step.Finding;
-        if (!restoreModified && IsUnderSomethingElse(finding))
+        if (step.SkipIfParentReplaced && IsParentReplaced(step.Entry))
         {
             return;
         }
 
-        string path = _writer.PathOf(finding.Entry.Path);
+        string path = _writer.PathOf(step.Entry.Path);
         FileStat? before = FileStat.Of(path);
-        bool isResumed = finding.Undo?.IsUnfinished == true;
+        bool isResumed = step.Undo?.IsUnfinished == true;
         try
         {
             Write(step, path);
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure) && !isResumed)
         {
+            // If the failed step changed nothing, there is nothing to undo or to resume.
             FileErrors.Try(() =>
-                SetUndoState(finding, FileStat.Of(path) == before ? UndoState.Void : UndoState.Started));
+                SetUndoState(step, FileStat.Of(path) == before ? UndoState.Void : UndoState.Started));
             throw;
         }
 
-        finding.WasRestored = true;
+        step.WasRestored = true;
         FileErrors.Try(() =>
-            SetUndoState(finding, finding.Undo?.ReplacesNothing == true ? UndoState.Void : UndoState.Done));
+            SetUndoState(step, step.Undo?.ReplacesNothing == true ? UndoState.Void : UndoState.Done));
     }
 
-    private void SetUndoState(DifferingEntry finding, UndoState undoState)
+    private void SetUndoState(RepairStep step, UndoState undoState)
     {
-        if (finding.Undo is UndoEntry entry && entry.State != undoState)
+        if (step.Undo is UndoEntry entry && entry.State != undoState)
         {
             undo.SetState(entry, undoState);
         }
@@ -108,44 +93,42 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
 
     private void Write(RepairStep step, string path)
     {
-        DifferingEntry finding = step.Finding;
-        if (step.Way == RepairWay.InPlace)
+        if (step.Method == RepairMethod.InPlace)
         {
             RestoreInPlace(step, path);
             return;
         }
 
-        SetUndoState(finding, UndoState.Started);
-        if (step.Way == RepairWay.RenameBack)
+        SetUndoState(step, UndoState.Started);
+        if (step.Method == RepairMethod.RenameBack)
         {
-            string matchingFile = _writer.PathOf(finding.MatchingFile!.Path);
-            if (HasChanged(matchingFile, finding.MatchingFile, finding.Entry))
+            string renameFrom = _writer.PathOf(step.RenameFrom!.Path);
+            if (HasChanged(renameFrom, step.RenameFrom, step.Target))
             {
                 throw new FileChangedException();
             }
 
-            _disk.Move(matchingFile, path, overwrite: false);
-            finding.WasRenamedBack = true;
+            _disk.Move(renameFrom, path, overwrite: false);
+            step.WasRenamedBack = true;
         }
         else
         {
-            _writer.Create(finding.Entry, state, overwrite: false, makeRoom: step.KeepAs is null ? null : MoveAside);
+            _writer.Create(step.Target, overwrite: false, clearName: step.KeepAs is null ? null : MoveAside);
         }
 
         void MoveAside()
         {
-            _disk.MoveAnything(path, _keeper.PathOf(step.KeepAs));
-            finding.KeptAs = step.KeepAs;
+            _disk.MoveAnything(path, _backups.PathOf(step.KeepAs));
+            step.KeptAs = step.KeepAs;
         }
     }
 
     private void RestoreInPlace(RepairStep step, string path)
     {
-        DifferingEntry finding = step.Finding;
-        if (FileStat.Of(path) != finding.Present!.Stat)
+        if (FileStat.Of(path) != step.Present!.Stat)
         {
-            // It may be another name of a file that has just been repaired.
-            if (HasChanged(path, finding.Present, finding.Entry))
+            // The file may be a hard link of a file that an earlier step has just repaired.
+            if (HasChanged(path, step.Present, step.Target))
             {
                 throw new FileChangedException();
             }
@@ -155,28 +138,26 @@ internal sealed class Restorer(SetState state, Journal journal, UndoStore undo, 
 
         if (step.KeepAs is not null)
         {
-            _keeper.CopyFile(path, finding.Present with { Path = step.KeepAs }, overwrite: false);
-            finding.KeptAs = step.KeepAs;
+            _backups.CopyFile(path, step.Present with { Path = step.KeepAs }, overwrite: false);
+            step.KeptAs = step.KeepAs;
         }
 
-        SetUndoState(finding, UndoState.Started);
-        new InPlaceWriter(state, journal, finding).Write();
+        SetUndoState(step, UndoState.Started);
+        new InPlaceWriter(operation, source, journal, step).Write();
     }
 
     private void ReadBackNewFiles(List<RepairStep> steps)
     {
-        List<DifferingEntry> files =
-            [.. steps.Select(step => step.Finding)
-                .Where(finding => finding is { WasRestored: true, Entry.Kind: EntryKind.File })];
-        state.Operation.For(files.Count, i =>
+        List<RepairStep> files = steps.FindAll(step => step is { WasRestored: true, Entry.Kind: EntryKind.File });
+        operation.For(files.Count, i =>
         {
-            DifferingEntry finding = files[(int)i];
-            finding.Error = FileErrors.Try(() => _writer.ReadBack(finding.Entry, state.Index.HashOf(finding.Entry)));
-            finding.WasRestored = finding.Error is null;
+            RepairStep step = files[(int)i];
+            step.Error = FileErrors.Try(() => _writer.ReadBack(step.Target));
+            step.WasRestored = step.Error is null;
         });
     }
 
-    // Whether a file is not as it was found, and is not right either.
-    private bool HasChanged(string path, Entry asFound, Entry entry) => FileStat.Of(path) != asFound.Stat
-        && !Chunks.Holds(state.Operation, state.Operation.Reader, path, entry.Size, state.Index.HashOf(entry));
+    // True if the file has changed since it was inspected, and does not have the correct content either.
+    private bool HasChanged(string path, Entry asFound, IConfirmedEntry target) => FileStat.Of(path) != asFound.Stat
+        && !source.Scheme.FileMatches(operation, operation.Reader, path, target.Entry.Size, target.Hash);
 }

@@ -1,3 +1,4 @@
+using FecStream.Streaming;
 using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
@@ -6,59 +7,64 @@ namespace FecStream.Files;
 internal sealed class UnreadableSourceException(string reason) : IOException(reason);
 
 /// <summary>
-/// Makes files, folders and links in a tree. Each takes its name only when it is whole, and never through a link.
+/// Creates files, folders and symlinks in a tree. A file gets its final name only when it is complete, and nothing is
+/// written through a symlink.
 /// </summary>
-internal sealed class TreeWriter(OperationContext operation, Tree tree)
+internal sealed class TreeWriter(OperationContext operation, Tree tree, ContentScheme scheme)
 {
-    private readonly Disk _disk = operation.Disk;
-    private readonly List<Entry> _folders = [];
-    private readonly HashSet<string> _reached = [];
+    /// <summary>The permissions rwxr-xr-x, for a folder that has none recorded.</summary>
+    public const int DefaultFolderMode = 0b111_101_101;
 
-    /// <summary>The full path of an entry, once it is sure that the way there stays inside the tree.</summary>
+    private readonly Disk _disk = operation.Disk;
+    private readonly List<Entry> _createdFolders = [];
+    private readonly HashSet<string> _visitedFolders = [];
+
+    /// <summary>
+    /// Returns the full path of an entry, after checking that each parent is a real folder, so that the path cannot
+    /// lead out of the tree.
+    /// </summary>
     public string PathOf(string entry)
     {
-        _reached.UnionWith(Entry.FoldersOf(tree.Current(entry)));
+        _visitedFolders.UnionWith(Entry.FoldersOf(tree.Current(entry)));
         return tree.ObstacleOnTheWayTo(entry) is string obstacle
             ? throw new IOException($"'{obstacle}' is not a folder")
             : tree.PathOf(entry);
     }
 
-    /// <summary>Makes the tree's own folder, if it is not there.</summary>
-    public void CreateRoot(SetPreface preface)
+    /// <summary>Creates the tree's own folder with the given permissions, unless the folder exists.</summary>
+    public void CreateRoot(int mode)
     {
         if (!FileSystem.IsFolder(tree.Folder))
         {
             _disk.CreateFolder(tree.Folder);
-            _disk.SetMode(tree.Folder, preface.IsFolder ? preface.Mode | Disk.OwnerDoesAll : 0b111_101_101);
+            _disk.SetMode(tree.Folder, mode);
         }
     }
 
     /// <summary>
-    /// Makes an entry of a set as it was recorded. What has its name is moved away last, as it may be read until then.
+    /// Creates a file, folder or symlink as it was recorded. <paramref name="clearName"/> moves aside whatever has the
+    /// name. It is called as late as possible, because the new content may be read from the old file.
     /// </summary>
-    public void Create(Entry entry, SetState state, bool overwrite, Action? makeRoom = null)
+    public void Create(IConfirmedEntry target, bool overwrite, Action? clearName = null)
     {
+        Entry entry = target.Entry;
         switch (entry.Kind)
         {
             case EntryKind.Folder:
-                makeRoom?.Invoke();
+                clearName?.Invoke();
                 CreateFolder(entry);
                 break;
             case EntryKind.Link:
-                makeRoom?.Invoke();
-                CreateLink(entry, overwrite);
+                clearName?.Invoke();
+                CreateSymlink(entry, overwrite);
                 break;
             default:
-                CreateFile(
-                    entry, (at, buffer) => state.ReadRepaired(entry, at, buffer), state.Index.HashOf(entry),
-                    overwrite, makeRoom);
+                CreateFile(entry, target.Read, target.Hash, overwrite, clearName);
                 break;
         }
     }
 
-    /// <summary>
-    /// Makes the folders on the way to a path that are not there, with the permissions of the one above.
-    /// </summary>
+    /// <summary>Creates the missing parent folders of a path. Each gets the permissions of its own parent.</summary>
     public void CreateFoldersOf(string entry)
     {
         foreach (string path in Entry.FoldersOf(entry).Select(PathOf).Where(path => FileStat.Of(path) is null))
@@ -69,19 +75,19 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree)
         }
     }
 
-    /// <summary>Reads a new file from the medium, after <see cref="Finish"/>.</summary>
-    /// <exception cref="IOException">It is not what was written.</exception>
-    public void ReadBack(Entry entry, ContentHash hash)
+    /// <summary>Reads a new file back from the storage medium. Call it after <see cref="Finish"/>.</summary>
+    /// <exception cref="IOException">The file does not have the content that was written.</exception>
+    public void ReadBack(IConfirmedEntry file)
     {
-        if (!Chunks.Holds(
-            operation, operation.Reader with { From = ReadFrom.Medium }, tree.PathOf(entry.Path), entry.Size, hash))
+        DiskReader medium = operation.Reader with { From = ReadFrom.Medium };
+        if (!scheme.FileMatches(operation, medium, tree.PathOf(file.Entry.Path), file.Entry.Size, file.Hash))
         {
-            throw PieceWriter.NotReadBack();
+            throw PieceWriter.ReadBackFailed();
         }
     }
 
     /// <summary>Copies a file to another path in the tree.</summary>
-    /// <exception cref="UnreadableSourceException">The fault is with the file that is copied.</exception>
+    /// <exception cref="UnreadableSourceException">The source file cannot be read in full.</exception>
     public void CopyFile(string from, Entry to, bool overwrite)
     {
         using SafeFileHandle source = OpenSource(from);
@@ -115,21 +121,28 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree)
         }
     }
 
+    /// <summary>
+    /// Sets the times and permissions of the created folders, and flushes every file system that was written to.
+    /// </summary>
     public void Finish()
     {
-        foreach (Entry folder in Enumerable.Reverse(_folders))
+        foreach (Entry folder in Enumerable.Reverse(_createdFolders))
         {
             _disk.SetTime(PathOf(folder.Path), folder.Stat.Modified);
             _disk.SetMode(PathOf(folder.Path), folder.Stat.Mode);
         }
 
-        foreach (string folder in tree.Mounts().Where(_reached.Contains).Select(tree.PathOf).Prepend(tree.Folder))
+        IEnumerable<string> visitedMounts = tree.Mounts().Where(_visitedFolders.Contains).Select(tree.PathOf);
+        foreach (string folder in visitedMounts.Prepend(tree.Folder))
         {
             _disk.FlushFolder(folder, wholeFileSystem: true);
         }
     }
 
-    /// <summary>Its time and its own permissions are set by <see cref="Finish"/>, after its contents.</summary>
+    /// <summary>
+    /// Creates a folder. <see cref="Finish"/> sets its time and final permissions, after its contents have been
+    /// written.
+    /// </summary>
     public void CreateFolder(Entry entry)
     {
         string path = PathOf(entry.Path);
@@ -141,10 +154,10 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree)
         _disk.CreateFolder(path);
         Disk.CopyOwner(path, Path.GetDirectoryName(path)!);
         _disk.SetMode(path, entry.Stat.Mode | Disk.OwnerDoesAll);
-        _folders.Add(entry);
+        _createdFolders.Add(entry);
     }
 
-    public void CreateLink(Entry entry, bool overwrite)
+    public void CreateSymlink(Entry entry, bool overwrite)
     {
         string path = PathOf(entry.Path);
         if (overwrite)
@@ -156,18 +169,18 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree)
         _disk.SetTime(path, entry.Stat.Modified);
     }
 
-    // A file that has a hash can be restored again if a power cut spoils it, so it is flushed with the others at the
-    // end.
+    // On Linux, a new file with a known hash is not flushed here: if a power cut damages it, it can be restored again.
+    // Finish flushes all such files at once.
     private void CreateFile(
-        Entry entry, Action<long, Span<byte>> read, ContentHash? hash, bool overwrite, Action? makeRoom = null)
+        Entry entry, Action<long, Span<byte>> read, Digest? hash, bool overwrite, Action? clearName = null)
     {
-        string path = PathOf(entry.Path),
-            temporary = Path.Join(Path.GetDirectoryName(path), OwnFiles.Temporary(entry.Path));
+        string path = PathOf(entry.Path);
+        string temporary = Path.Join(Path.GetDirectoryName(path), OwnFiles.Temporary(entry.Path));
         try
         {
             using (SafeFileHandle file = _disk.Create(temporary))
             {
-                ContentHash written = Copy(file, entry.Size, read);
+                Digest written = Copy(file, entry.Size, read);
                 if (hash is not null && hash != written)
                 {
                     throw new UnreadableSourceException("its source does not read the same twice");
@@ -182,7 +195,7 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree)
                 }
             }
 
-            makeRoom?.Invoke();
+            clearName?.Invoke();
             _disk.Move(temporary, path, overwrite);
         }
         catch
@@ -192,14 +205,14 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree)
         }
     }
 
-    // Runs of zeroes are left as holes, so that a sparse file comes back sparse.
-    private ContentHash Copy(SafeFileHandle file, long size, Action<long, Span<byte>> read)
+    // Chunks that are all zeroes are left as holes, so that a sparse file comes back sparse.
+    private Digest Copy(SafeFileHandle file, long size, Action<long, Span<byte>> read)
     {
-        ContentHash hash = default;
+        using IFileHasher hasher = scheme.CreateHasher();
         Chunks.InOrder(operation, 0, size, (at, buffer) =>
         {
             read(at, buffer);
-            hash += ContentHash.Of(buffer, at / Cell.Size);
+            hasher.Append(buffer);
             if (buffer.ContainsAnyExcept((byte)0) || at + buffer.Length == size)
             {
                 _disk.Write(file, buffer, at);
@@ -207,6 +220,6 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree)
 
             operation.Advance(buffer.Length);
         });
-        return hash;
+        return hasher.Finish();
     }
 }

@@ -2,11 +2,12 @@ using FecStream.Files;
 
 namespace FecStream.Fuzz;
 
-/// <summary>Takes back a repair with a record that is damaged, or forged behind digests that are right.</summary>
+/// <summary>Undoes a repair using a record that is damaged, or that is forged with valid digests.</summary>
 internal sealed class UndoHarness : Harness
 {
+    /// <summary>The conditions that one fuzz input turns on.</summary>
     [Flags]
-    private enum Ways : byte
+    private enum Scenario : byte
     {
         Damage = 1,
         Forge = 2,
@@ -18,36 +19,36 @@ internal sealed class UndoHarness : Harness
 
     public override IEnumerable<byte[]> Seeds() =>
         from sample in (byte[])[0, 2]
-        from ways in (Ways[])[0, Ways.Damage, Ways.Forge, Ways.Forge | Ways.RepairAgain]
-        select (byte[])[sample, (byte)ways, 0, 9, 0, 0, 2, 0, .. Choices.Count("a/big"u8), .. Choices.Count([]),
+        from scenario in (Scenario[])[0, Scenario.Damage, Scenario.Forge, Scenario.Forge | Scenario.RepairAgain]
+        select (byte[])[sample, (byte)scenario, 0, 9, 0, 0, 2, 0, .. Choices.Count("a/big"u8), .. Choices.Count([]),
             .. new byte[16]];
 
     public override void Run(byte[] input)
     {
         Choices choices = new(input);
-        (SampleSet sample, Ways ways) = (choices.OneOf(SampleSet.All).Value, choices.Flags<Ways>());
+        (SampleSet sample, Scenario scenario) = (choices.OneOf(SampleSet.All).Value, choices.Flags<Scenario>());
         using Sandbox sandbox = sample.Plant();
         (string name, byte[] right) = sample.Contents[0];
         (string path, string set) = (sample.PathIn(sandbox, name), SampleSet.SetIn(sandbox));
-        byte[] mine = [.. right, (byte)choices.Byte()];
-        mine[choices.Below(right.Length)]++;
+        byte[] edited = [.. right, (byte)choices.Byte()];
+        edited[choices.Below(right.Length)]++;
         File.WriteAllBytes(set, sample.Parity);
-        SampleSet.Rewrite(path, mine, isEdit: false);
+        SampleSet.Rewrite(path, edited, isEdit: false);
         string record = ParitySet.Repair(set, new() { Threads = 1 }).Files.Single().UndoRecord!;
-        if (ways.HasFlag(Ways.Forge))
+        if (scenario.HasFlag(Scenario.Forge))
         {
             Forge(record, choices);
         }
 
-        if (ways.HasFlag(Ways.Damage))
+        if (scenario.HasFlag(Scenario.Damage))
         {
             File.WriteAllBytes(record, choices.Damage(File.ReadAllBytes(record), maxTimes: 4));
         }
 
         string[] bystanders = SampleSet.Bystanders(sandbox);
-        if (ways.HasFlag(Ways.RepairAgain))
+        if (scenario.HasFlag(Scenario.RepairAgain))
         {
-            SampleSet.Rewrite(path, mine, isEdit: false);
+            SampleSet.Rewrite(path, edited, isEdit: false);
             sample.RequireTheTruth(ParitySet.Repair(set, new() { Threads = 1 }), sample.Read(sandbox));
         }
 
@@ -55,7 +56,8 @@ internal sealed class UndoHarness : Harness
         Require(SampleSet.Bystanders(sandbox).SequenceEqual(bystanders), "nothing is written outside the folder");
         bool isUndone = report.Files.Any(file => file.Status == UndoStatus.Undone);
         Require(
-            ways.HasFlag(Ways.Forge) || File.ReadAllBytes(path).AsSpan().SequenceEqual(isUndone ? mine : right),
+            scenario.HasFlag(Scenario.Forge)
+                || File.ReadAllBytes(path).AsSpan().SequenceEqual(isUndone ? edited : right),
             "the file is one version or the other, as reported");
     }
 

@@ -5,26 +5,32 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>What a batch of records is for.</summary>
-/// <param name="Set">The digest of the set.</param>
+/// <summary>The trailer of a journal, which says which file its records belong to.</summary>
+/// <param name="SourceId">The <see cref="IRepairSource.Id"/> of the repair.</param>
 /// <param name="Entry">The number of the file.</param>
-/// <param name="OldLength">Its length before the batch.</param>
-/// <param name="IsLast">1 if the file is right after the batch, once it is cut to its size; else 0.</param>
-/// <param name="Rest">The terms of its hash, before the batch, for the pieces that have no record.</param>
-internal readonly record struct JournalBatch(Digest Set, long Entry, long OldLength, long IsLast, ContentHash Rest);
+/// <param name="OldLength">The length of the file before the batch.</param>
+/// <param name="IsLast">1 if this batch completes the file, which is then set to its correct length; else 0.</param>
+/// <param name="Untouched">The sum over the pieces that have no record in this batch.</param>
+internal readonly record struct JournalBatch(
+    Digest SourceId, long Entry, long OldLength, long IsLast, PieceSum Untouched);
 
-/// <summary>A journal on the disk: records, then the batch that they form, then a digest of both.</summary>
-internal sealed class JournalFile(SafeFileHandle file, Disk disk) : IDisposable
+/// <summary>
+/// Reads and writes a journal on disk: the records of one batch, a <see cref="JournalBatch"/>, and a digest of both.
+/// </summary>
+internal sealed class JournalFile(SafeFileHandle file, Disk disk, int pieceSize) : IDisposable
 {
-    private const int RecordsInABuffer = 64;
-    private const int BatchSize = 56;
+    private const int RecordsPerBuffer = 64;
+    private const int TrailerSize = 56;
 
-    private readonly byte[] _buffer = new byte[RecordsInABuffer * JournalRecord.Size];
+    private readonly int _recordSize = JournalRecord.SizeFor(pieceSize);
+    private readonly byte[] _buffer = new byte[RecordsPerBuffer * JournalRecord.SizeFor(pieceSize)];
     private readonly XxHash128 _hash = new();
     private int _buffered;
 
+    /// <summary>Processes one record, which is valid only during the call.</summary>
     public delegate void RecordAction(JournalRecord record);
 
+    /// <summary>The number of records.</summary>
     public long Count { get; private set; }
 
     public void Clear()
@@ -36,47 +42,50 @@ internal sealed class JournalFile(SafeFileHandle file, Disk disk) : IDisposable
 
     public void Add(long piece, ReadOnlySpan<byte> old, ReadOnlySpan<byte> content)
     {
-        new JournalRecord(_buffer.AsSpan(_buffered++ * JournalRecord.Size)).Fill(piece, old, content);
+        new JournalRecord(_buffer.AsSpan(_buffered++ * _recordSize), pieceSize).Fill(piece, old, content);
         Count++;
-        if (_buffered == RecordsInABuffer)
+        if (_buffered == RecordsPerBuffer)
         {
             WriteBuffered();
         }
     }
 
-    /// <summary>Ends the batch, and returns once it would survive a power cut.</summary>
-    public void Seal(JournalBatch batch)
+    /// <summary>Writes the trailer and flushes, so that the batch survives a power cut.</summary>
+    public void Commit(JournalBatch batch)
     {
         WriteBuffered();
         ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(new ReadOnlySpan<JournalBatch>(ref batch));
         _hash.Append(bytes);
-        disk.Write(file, [.. bytes, .. _hash.GetCurrentHash()], Count * JournalRecord.Size);
+        disk.Write(file, [.. bytes, .. _hash.GetCurrentHash()], Count * _recordSize);
         disk.Flush(file);
     }
 
-    /// <summary>The batch of a journal that was left behind; null unless it was sealed.</summary>
+    /// <summary>
+    /// Reads the trailer of a journal that an earlier run left. Returns null if the batch was never committed, or is
+    /// damaged.
+    /// </summary>
     public JournalBatch? ReadBatch()
     {
-        (Count, long rest) = Math.DivRem(RandomAccess.GetLength(file), JournalRecord.Size);
-        byte[] end = new byte[BatchSize + Digest.Size];
-        if (rest != end.Length)
+        (Count, long remainder) = Math.DivRem(RandomAccess.GetLength(file), _recordSize);
+        byte[] end = new byte[TrailerSize + Digest.Size];
+        if (remainder != end.Length)
         {
             return null;
         }
 
         ForEachBuffer(length => _hash.Append(_buffer.AsSpan(0, length)));
-        disk.Read(file, end, Count * JournalRecord.Size);
-        _hash.Append(end.AsSpan(0, BatchSize));
-        return end.AsSpan(BatchSize).SequenceEqual(_hash.GetCurrentHash())
+        disk.Read(file, end, Count * _recordSize);
+        _hash.Append(end.AsSpan(0, TrailerSize));
+        return end.AsSpan(TrailerSize).SequenceEqual(_hash.GetCurrentHash())
             ? MemoryMarshal.Read<JournalBatch>(end)
             : null;
     }
 
     public void ForEach(RecordAction action) => ForEachBuffer(length =>
     {
-        for (int at = 0; at < length; at += JournalRecord.Size)
+        for (int at = 0; at < length; at += _recordSize)
         {
-            action(new JournalRecord(_buffer.AsSpan(at, JournalRecord.Size)));
+            action(new JournalRecord(_buffer.AsSpan(at, _recordSize), pieceSize));
         }
     });
 
@@ -84,10 +93,10 @@ internal sealed class JournalFile(SafeFileHandle file, Disk disk) : IDisposable
 
     private void ForEachBuffer(Action<int> action)
     {
-        for (long done = 0; done < Count; done += RecordsInABuffer)
+        for (long done = 0; done < Count; done += RecordsPerBuffer)
         {
-            int length = (int)Math.Min(RecordsInABuffer, Count - done) * JournalRecord.Size;
-            action(disk.Read(file, _buffer.AsSpan(0, length), done * JournalRecord.Size) == length
+            int length = (int)Math.Min(RecordsPerBuffer, Count - done) * _recordSize;
+            action(disk.Read(file, _buffer.AsSpan(0, length), done * _recordSize) == length
                 ? length
                 : throw new IOException("the journal has been cut short"));
         }
@@ -95,9 +104,9 @@ internal sealed class JournalFile(SafeFileHandle file, Disk disk) : IDisposable
 
     private void WriteBuffered()
     {
-        ReadOnlySpan<byte> bytes = _buffer.AsSpan(0, _buffered * JournalRecord.Size);
+        ReadOnlySpan<byte> bytes = _buffer.AsSpan(0, _buffered * _recordSize);
         _hash.Append(bytes);
-        disk.Write(file, bytes, (Count - _buffered) * JournalRecord.Size);
+        disk.Write(file, bytes, (Count - _buffered) * _recordSize);
         _buffered = 0;
     }
 }

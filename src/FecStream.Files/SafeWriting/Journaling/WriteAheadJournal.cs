@@ -3,56 +3,59 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Makes writing into a file safe to kill. Each batch of writes is on the disk here before the file is touched.
+/// Makes overwriting a file safe against a crash or power cut. Each batch of writes is flushed to a journal file before
+/// the file itself is changed.
 /// </summary>
 /// <remarks>
-/// After each batch the file gets its recorded time back, so between batches it is a file with less damage than before
-/// and needs no journal. A batch that was cut short is finished by the next run, unless someone else has written to the
-/// file since. A batch that cannot be finished is parked under another name, so that other files can be repaired
-/// meanwhile.
+/// After each batch the file's recorded modification time is restored. Between batches it is therefore just a file with
+/// less damage than before, and needs no journal. The next run finishes an interrupted batch, unless another program
+/// has written to the file since. A batch that cannot be finished is parked: its journal is renamed, so that other
+/// files can be repaired in the meantime.
 /// </remarks>
-internal sealed class Journal(SetState state, string setPath) : IDisposable
+internal sealed class WriteAheadJournal(OperationContext operation, IRepairSource source) : IDisposable
 {
-    private readonly Disk _disk = state.Operation.Disk;
-    private readonly string _setName = Path.GetFileName(setPath);
+    private readonly Disk _disk = operation.Disk;
+    private readonly ContentScheme _scheme = source.Scheme;
+    private readonly string _ownerName = Path.GetFileName(source.RecoveryFilePath);
 
-    // Beside the parity file; or, if that lies on read-only media, with the files.
-    private readonly string[] _folders = [.. new[] { Path.GetDirectoryName(setPath)!, state.Tree.Folder }.Distinct()];
+    // The journal is stored beside the recovery file or, if that is on read-only media, with the repaired files.
+    private readonly string[] _folders =
+        [.. new[] { Path.GetDirectoryName(source.RecoveryFilePath)!, source.Tree.Folder }.Distinct()];
 
-    private (string Path, JournalFile File)? _own;
+    private (string Path, JournalFile File)? _current;
 
-    // Whether the journal under the usual name holds a batch that is not all in its file. It must not be reused then.
+    // True if the journal under the default name holds a batch that has not been completely applied. That journal must
+    // not be reused or deleted.
     private bool _isPending;
 
-    private enum Leftover
+    /// <summary>What can be done with a journal that an earlier run left behind.</summary>
+    private enum LeftoverKind
     {
-        /// <summary>It was never sealed, is another set's, or its file has been changed since.</summary>
-        Useless,
+        /// <summary>
+        /// The batch was never committed, belongs to another source, or is for a file that has been changed since.
+        /// </summary>
+        Obsolete,
 
-        /// <summary>Its file is not there. That disk may not be mounted yet.</summary>
-        Waiting,
+        /// <summary>The file of the batch cannot be found or read. Its disk may not be mounted yet.</summary>
+        FileMissing,
+
+        /// <summary>The batch can be replayed: nothing else has changed its file.</summary>
         Unfinished,
     }
 
-    /// <summary>The pieces that a batch should have at most: fewer, if the disk is nearly full.</summary>
-    public long BatchSize { get; private set; } = state.Operation.PiecesInABatch;
+    /// <summary>The most pieces that a batch should have. It is lowered if the disk is nearly full.</summary>
+    public long MaxBatchPieces { get; private set; } = operation.PiecesInABatch;
 
     /// <summary>
-    /// Whether a name is that of a journal of a set. A part keeps its journals when it is renamed to be held.
+    /// The numbers of the files that a killed run was writing, and that no other program has changed since.
     /// </summary>
-    public static bool BelongsTo(string name, string setName) =>
-        OwnFiles.IsJournalOf(name, setName) || OwnFiles.IsJournalOf(name, setName.Replace(".held.", "."));
-
-    /// <summary>
-    /// The numbers of the files that a killed run was writing, and that nobody else has changed since.
-    /// </summary>
-    public HashSet<int> Interrupted()
+    public HashSet<int> InterruptedFiles()
     {
         HashSet<int> numbers = [];
-        foreach (string path in Leftovers())
+        foreach (string path in LeftoverPaths())
         {
             using JournalFile journal = OpenLeftover(path);
-            if (Examine(journal, out JournalBatch batch) == Leftover.Unfinished)
+            if (Classify(journal, out JournalBatch batch) == LeftoverKind.Unfinished)
             {
                 numbers.Add((int)batch.Entry);
             }
@@ -61,28 +64,30 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
         return numbers;
     }
 
-    /// <summary>Finishes the batches of runs that were killed, and removes what they left.</summary>
-    /// <returns>The files that it has written to, each with whether its repair is now complete.</returns>
-    public List<(Entry Entry, bool IsComplete)> Recover()
+    /// <summary>
+    /// Finishes the batches of runs that were killed, and deletes the journals that are no longer needed.
+    /// </summary>
+    /// <returns>The files that were written to, each with whether its repair is now complete.</returns>
+    public List<(IConfirmedEntry File, bool IsComplete)> Recover()
     {
-        List<(Entry, bool)> written = [];
-        foreach (string path in Leftovers())
+        List<(IConfirmedEntry, bool)> written = [];
+        foreach (string path in LeftoverPaths())
         {
             JournalBatch batch;
-            Leftover kind;
+            LeftoverKind kind;
             using (JournalFile journal = OpenLeftover(path))
             {
-                kind = Examine(journal, out batch);
-                if (kind == Leftover.Unfinished)
+                kind = Classify(journal, out batch);
+                if (kind == LeftoverKind.Unfinished)
                 {
-                    Entry entry = state.Index.Entries[(int)batch.Entry];
-                    bool isApplied = FileErrors.Try(() => Finish(journal, batch, entry)) is null;
-                    written.Add((entry, isApplied && batch.IsLast != 0));
-                    kind = isApplied ? Leftover.Useless : kind;
+                    IConfirmedEntry file = source.Find(batch.Entry)!;
+                    bool isApplied = FileErrors.Try(() => Replay(journal, batch, file.Entry)) is null;
+                    written.Add((file, isApplied && batch.IsLast != 0));
+                    kind = isApplied ? LeftoverKind.Obsolete : kind;
                 }
             }
 
-            if (kind == Leftover.Useless)
+            if (kind == LeftoverKind.Obsolete)
             {
                 FileErrors.Try(() => _disk.Delete(path));
             }
@@ -95,36 +100,38 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
         return written;
     }
 
-    /// <summary>An empty journal, for the records of the next batch.</summary>
-    public JournalFile Begin()
+    /// <summary>Returns an empty journal, to which the caller adds the records of the next batch.</summary>
+    public JournalFile BeginBatch()
     {
         string? error = _isPending ? "the repair of another file must be finished first" : null;
-        foreach (string folder in _folders.TakeWhile(_ => _own is null && !_isPending))
+        foreach (string folder in _folders.TakeWhile(_ => _current is null && !_isPending))
         {
             error = FileErrors.Try(() =>
             {
-                string path = Path.Join(folder, OwnFiles.Journal(_setName));
-                _own = (path, new JournalFile(_disk.Create(path), _disk));
+                string path = Path.Join(folder, OwnFiles.Journal(_ownerName));
+                _current = (path, new JournalFile(_disk.Create(path), _disk, _scheme.PieceSize));
                 _disk.FlushFolder(folder);
-                BatchSize = Math.Clamp(_disk.RoomIn(folder) / 2 / JournalRecord.Size, 1, BatchSize);
+                long recordsThatFit = _disk.RoomIn(folder) / 2 / JournalRecord.SizeFor(_scheme.PieceSize);
+                MaxBatchPieces = Math.Clamp(recordsThatFit, 1, MaxBatchPieces);
             });
         }
 
         JournalFile journal =
-            error is null ? _own!.Value.File : throw new IOException($"no journal can be written: {error}");
+            error is null ? _current!.Value.File : throw new IOException($"no journal can be written: {error}");
         journal.Clear();
         return journal;
     }
 
     /// <summary>
-    /// Seals the records that were added, and writes them into the file unless the caller throws first.
+    /// Commits the records that were added, and writes them into the file. <paramref name="beforeWriting"/> runs
+    /// between those two steps, and may throw to leave the file unchanged.
     /// </summary>
-    public void Commit(Entry entry, SafeFileHandle file, ContentHash rest, bool isLast, Action beforeWriting)
+    public void CommitAndApply(Entry entry, SafeFileHandle file, PieceSum untouched, bool isLast, Action beforeWriting)
     {
-        (string path, JournalFile journal) = _own!.Value;
+        (string path, JournalFile journal) = _current!.Value;
         JournalBatch batch =
-            new(state.Parity.Label.Digest, entry.Number, RandomAccess.GetLength(file), isLast ? 1 : 0, rest);
-        journal.Seal(batch);
+            new(source.Id, entry.Number, RandomAccess.GetLength(file), isLast ? 1 : 0, untouched);
+        journal.Commit(batch);
         beforeWriting();
         _isPending = true;
         try
@@ -135,15 +142,15 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
         catch (Exception failure) when (FileErrors.IsFileError(failure))
         {
             journal.Dispose();
-            (_own, _isPending) = (null, !TryPark(path, entry.Number));
+            (_current, _isPending) = (null, !TryPark(path, entry.Number));
             throw;
         }
     }
 
     public void Dispose()
     {
-        _own?.File.Dispose();
-        if (_own is (string path, _) && !_isPending)
+        _current?.File.Dispose();
+        if (_current is (string path, _) && !_isPending)
         {
             FileErrors.Try(() => _disk.Delete(path));
         }
@@ -151,23 +158,23 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
 
     private bool TryPark(string path, int entry)
     {
-        string parked = Path.Join(Path.GetDirectoryName(path), OwnFiles.ParkedJournal(_setName, entry));
+        string parked = Path.Join(Path.GetDirectoryName(path), OwnFiles.ParkedJournal(_ownerName, entry));
         return path == parked || FileErrors.Try(() => _disk.Move(path, parked, overwrite: true)) is null;
     }
 
-    private void Finish(JournalFile journal, JournalBatch batch, Entry entry)
+    private void Replay(JournalFile journal, JournalBatch batch, Entry entry)
     {
-        using SafeFileHandle file = PieceWriter.OpenToWrite(_disk, state.Tree.PathOf(entry.Path));
+        using SafeFileHandle file = PieceWriter.OpenToWrite(_disk, source.Tree.PathOf(entry.Path));
         Apply(journal, batch, entry, file);
     }
 
     private void Apply(JournalFile journal, JournalBatch batch, Entry entry, SafeFileHandle file)
     {
-        PieceWriter writer = new(state.Operation, file, entry.Size);
+        PieceWriter writer = new(operation, file, entry.Size, _scheme.PieceSize);
         try
         {
             journal.ForEach(writer.Write);
-            writer.RequireOwnLength();
+            writer.RequireExpectedLength();
             if (batch.IsLast != 0 && RandomAccess.GetLength(file) != entry.Size)
             {
                 _disk.SetLength(file, entry.Size);
@@ -175,7 +182,7 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure) && failure is not FileChangedException)
         {
-            // Even a write that fails gives the file a new time, with which it would pass for edited.
+            // Even a failed write updates the modification time, which would make the file look edited.
             FileErrors.Try(SetRecordedTime);
             throw;
         }
@@ -184,16 +191,16 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
         _disk.Flush(file);
         journal.ForEach(writer.ReadBack);
 
-        void SetRecordedTime() => _disk.SetTime(state.Tree.PathOf(entry.Path), entry.Stat.Modified, file);
+        void SetRecordedTime() => _disk.SetTime(source.Tree.PathOf(entry.Path), entry.Stat.Modified, file);
     }
 
-    private List<string> Leftovers()
+    private List<string> LeftoverPaths()
     {
         List<string> paths = [];
         foreach (string folder in _folders)
         {
             FileErrors.Try(() => paths.AddRange(FileSystem.NamesIn(folder)
-                .Where(name => OwnFiles.IsOne(name) && BelongsTo(name, _setName))
+                .Where(name => OwnFiles.IsOne(name) && source.IsOwnJournal(name))
                 .Select(name => Path.Join(folder, name))
                 .Where(path => FileStat.Of(path)?.Kind == EntryKind.File)));
         }
@@ -202,64 +209,65 @@ internal sealed class Journal(SetState state, string setPath) : IDisposable
     }
 
     private JournalFile OpenLeftover(string path) =>
-        new(FileErrors.Guard("read", $"'{path}'", () => Disk.Open(path, FileAccess.Read)), _disk);
+        new(FileErrors.Guard("read", $"'{path}'", () => Disk.Open(path, FileAccess.Read)), _disk, _scheme.PieceSize);
 
-    private Leftover Examine(JournalFile journal, out JournalBatch batch)
+    private LeftoverKind Classify(JournalFile journal, out JournalBatch batch)
     {
         batch = FileErrors.Guard("read", "the journal", journal.ReadBatch) ?? default;
-        bool isOfThisSet =
-            batch.Set == state.Parity.Label.Digest && batch.Entry >= 0 && batch.Entry < state.Index.Entries.Count;
-        if (!isOfThisSet || state.Index.Entries[(int)batch.Entry] is not { Kind: EntryKind.File } entry)
+        if (batch.SourceId != source.Id || source.Find(batch.Entry)?.Entry is not { Kind: EntryKind.File } entry)
         {
-            return Leftover.Useless;
+            return LeftoverKind.Obsolete;
         }
 
-        (JournalBatch sealedBatch, Leftover kind) = (batch, Leftover.Waiting);
+        (JournalBatch committed, LeftoverKind kind) = (batch, LeftoverKind.FileMissing);
         FileErrors.Try(() =>
         {
-            if (state.Tree.ObstacleOnTheWayTo(entry.Path) is null
-                && FileStat.Of(state.Tree.PathOf(entry.Path)) is { Kind: EntryKind.File } now)
+            if (source.Tree.ObstacleOnTheWayTo(entry.Path) is null
+                && FileStat.Of(source.Tree.PathOf(entry.Path)) is { Kind: EntryKind.File } now)
             {
-                kind = Explains(journal, sealedBatch, entry, now) ? Leftover.Unfinished : Leftover.Useless;
+                bool canReplay = IsChangedOnlyByBatch(journal, committed, entry, now);
+                kind = canReplay ? LeftoverKind.Unfinished : LeftoverKind.Obsolete;
             }
         });
         return kind;
     }
 
-    // Whether the file is as it was before the batch, but for some sectors that are as the batch makes them.
-    private bool Explains(JournalFile journal, JournalBatch batch, Entry entry, FileStat now)
+    // True if the file is as it was before the batch, except for sectors that already have the content in the batch.
+    private bool IsChangedOnlyByBatch(JournalFile journal, JournalBatch batch, Entry entry, FileStat now)
     {
-        long longest = Cell.CountFor(entry.Size) * Cell.Size;
+        long longest = _scheme.PieceCount(entry.Size) * _scheme.PieceSize;
         if (now.Size < Math.Min(batch.OldLength, entry.Size) || now.Size > Math.Max(batch.OldLength, longest))
         {
             return false;
         }
 
-        string path = state.Tree.PathOf(entry.Path);
-        ContentHash rest = Chunks.HashOf(state.Operation, entry, path);
+        string path = source.Tree.PathOf(entry.Path);
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
-        PieceReader pieces = PieceReader.Of(state.Operation.Reader, file, entry.Size);
-        bool fits = true;
+        PieceSum untouched =
+            _scheme.SumFile(operation, entry.Size, (at, buffer) => operation.Reader.ReadAround(file, buffer, at));
+        SizedPieceReader pieces = SizedPieceReader.Of(operation.Reader, file, entry.Size, _scheme.PieceSize);
+        bool matches = true;
         journal.ForEach(record =>
         {
-            fits &= record.Piece >= 0 && record.Piece < Cell.CountFor(entry.Size);
-            if (fits)
+            matches &= record.Piece >= 0 && record.Piece < _scheme.PieceCount(entry.Size);
+            if (matches)
             {
                 ReadOnlySpan<byte> present =
                     pieces.Read(record.Piece, out bool isUnreadable)[..record.Content(entry.Size).Length];
-                fits = isUnreadable || record.Explains(present);
-                rest -= ContentHash.Of(present, record.Piece);
+                matches = isUnreadable || record.IsOldOrNew(present);
+                untouched -= _scheme.Sum(present, record.Piece);
             }
         });
-        return fits && rest == batch.Rest && !HasAppendedBytes(batch, entry, now, file);
+        return matches && untouched == batch.Untouched && !HasAppendedBytes(batch, entry, now, file);
     }
 
-    // The last sector may have been written whole, but only with zeroes.
+    // True if another program has appended to the file. The repair itself may have written the last piece in full, but
+    // it pads only with zeroes.
     private bool HasAppendedBytes(JournalBatch batch, Entry entry, FileStat now, SafeFileHandle file)
     {
         long end = Math.Max(batch.OldLength, entry.Size);
-        byte[] surplus = new byte[Math.Clamp(now.Size - end, 0, Cell.Size)];
-        state.Operation.Reader.ReadAround(file, surplus, end);
+        byte[] surplus = new byte[Math.Clamp(now.Size - end, 0, _scheme.PieceSize)];
+        operation.Reader.ReadAround(file, surplus, end);
         return surplus.AsSpan().ContainsAnyExcept((byte)0);
     }
 }

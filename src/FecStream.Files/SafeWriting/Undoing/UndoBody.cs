@@ -4,33 +4,31 @@ using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
-/// <summary>How a file compares with the entry for its repair.</summary>
+/// <summary>How a file's current content compares with its content before and after a recorded repair.</summary>
 internal enum UndoMatch
 {
-    /// <summary>Something else has changed it.</summary>
+    /// <summary>Something other than the repair has changed the file.</summary>
     None,
 
-    /// <summary>It is as it was before the repair.</summary>
-    Before,
+    /// <summary>The file is as it was before the repair.</summary>
+    Unrepaired,
 
     /// <summary>
-    /// Each sector is as it was before the repair or as the repair makes it, and some are the latter.
+    /// Each sector has either its old content or its repaired content, and the file is not entirely the old one.
     /// </summary>
-    Between,
+    PartlyOrFullyRepaired,
 }
 
-/// <summary>The bytes that a repair replaced in a file.</summary>
-/// <remarks>
-/// They are stored as the records of a journal that leads from the repaired file back to the old one.
-/// </remarks>
-internal sealed class UndoBody(OperationContext operation, UndoEntry entry)
+/// <summary>The old bytes of one overwritten file, as stored in an undo record.</summary>
+/// <remarks>The bytes are stored as journal records that turn the repaired file back into the old one.</remarks>
+internal sealed class UndoBody(OperationContext operation, ContentScheme scheme, UndoEntry entry)
 {
     private long Longest => Math.Max(entry.Length, entry.OldLength);
 
     private long Shortest => Math.Min(entry.Length, entry.OldLength);
 
-    // The sector in which the shorter version ends may hold a part of each.
-    private long MixedSector => Shortest == Longest ? -1 : Shortest;
+    // If the repair changed the length, the sector in which the shorter version ends may hold bytes of both versions.
+    private long MixedSectorOffset => Shortest == Longest ? -1 : Shortest;
 
     /// <exception cref="IOException">The record is damaged, or the file cannot be opened.</exception>
     public UndoMatch Match(string path)
@@ -41,22 +39,28 @@ internal sealed class UndoBody(OperationContext operation, UndoEntry entry)
         }
 
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
-        ContentHash rest =
-            Chunks.HashOf(operation, entry.Length, (at, buffer) => operation.Reader.ReadAround(file, buffer, at));
-        PieceReader pieces = PieceReader.Of(operation.Reader, file, Longest);
-        bool fits = true, isAsBefore = now.Size == entry.OldLength;
+        PieceSum untouched =
+            scheme.SumFile(operation, entry.Length, (at, buffer) => operation.Reader.ReadAround(file, buffer, at));
+        SizedPieceReader pieces = SizedPieceReader.Of(operation.Reader, file, Longest, scheme.PieceSize);
+        bool matches = true, isAsBefore = now.Size == entry.OldLength;
         ForEach(record =>
         {
             ReadOnlySpan<byte> present = pieces.Read(record.Piece, out bool isUnreadable);
-            fits &= isUnreadable || record.Explains(present, MixedSector);
+            matches &= isUnreadable || record.IsOldOrNew(present, MixedSectorOffset);
             isAsBefore &= isUnreadable || present.SequenceEqual(record.PaddedContent);
-            rest -= ContentHash.Of(present[..record.Content(entry.Length).Length], record.Piece);
+            untouched -= scheme.Sum(present[..record.Content(entry.Length).Length], record.Piece);
         });
-        return !fits || rest != entry.Rest ? UndoMatch.None : isAsBefore ? UndoMatch.Before : UndoMatch.Between;
+        if (!matches || untouched != entry.Untouched)
+        {
+            return UndoMatch.None;
+        }
+
+        return isAsBefore ? UndoMatch.Unrepaired : UndoMatch.PartlyOrFullyRepaired;
     }
 
     /// <summary>
-    /// Gives a file its old bytes and length. The caller has checked it, and the record, with <see cref="Match"/>.
+    /// Restores a file's old bytes and length. The caller must first check the file and the record with <see
+    /// cref="Match"/>.
     /// </summary>
     public void WriteBack(string path)
     {
@@ -66,32 +70,36 @@ internal sealed class UndoBody(OperationContext operation, UndoEntry entry)
             operation.Disk.SetLength(file, entry.OldLength);
         }
 
-        PieceWriter writer =
-            new(operation, file, entry.OldLength) { ChecksWholePieces = true, MixedSector = MixedSector };
+        PieceWriter writer = new(operation, file, entry.OldLength, scheme.PieceSize)
+        {
+            ChecksWholePieces = true,
+            MixedSectorOffset = MixedSectorOffset,
+        };
         ForEach(writer.Write);
-        writer.RequireOwnLength();
+        writer.RequireExpectedLength();
 
-        // With a new time the file counts as an edit, and no later run repairs it again.
+        // A new modification time makes the file count as edited, so that no later run repairs it again.
         operation.Disk.SetTime(path, FileTime.Now, file);
         operation.Disk.Flush(file);
         ForEach(writer.ReadBack);
     }
 
-    // It throws at the end if the digest is wrong.
+    // Passes each stored piece to the action. The body's digest is checked only after the last piece.
     private void ForEach(JournalFile.RecordAction action)
     {
         using SafeFileHandle file = Disk.Open(entry.RecordPath, FileAccess.Read);
-        long position = entry.Position + UndoFormat.EntryHeader(entry).Length, end = position + entry.BodyLength,
-            previous = -1;
-        byte[] buffer = new byte[JournalRecord.Size];
+        long position = entry.Position + UndoFormat.EntryHeader(entry).Length;
+        long end = position + entry.BodyLength;
+        long previous = -1;
+        byte[] buffer = new byte[JournalRecord.SizeFor(scheme.PieceSize)];
         XxHash128 digest = new();
         while (position < end)
         {
             operation.Token.ThrowIfCancellationRequested();
             int read = operation.Disk.Read(file, buffer, position);
-            JournalRecord record = new(buffer);
-            UndoFormat.Require(record.Piece > previous && record.Piece < Cell.CountFor(Longest));
-            int length = UndoFormat.PieceLength(record.Piece, entry.OldLength);
+            JournalRecord record = new(buffer, scheme.PieceSize);
+            UndoFormat.Require(record.Piece > previous && record.Piece < scheme.PieceCount(Longest));
+            int length = UndoFormat.PieceLength(record.Piece, entry.OldLength, scheme.PieceSize);
             UndoFormat.Require(length <= read && length <= end - position);
             buffer.AsSpan(length).Clear();
             digest.Append(buffer.AsSpan(0, length));

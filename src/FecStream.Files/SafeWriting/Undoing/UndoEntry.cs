@@ -1,9 +1,11 @@
+using FecStream.Streaming;
+
 namespace FecStream.Files;
 
-/// <summary>What a repair did to a name. The values are part of the format.</summary>
+/// <summary>What a repair did at a path. The values are part of the stored format.</summary>
 internal enum UndoKind : byte
 {
-    /// <summary>It wrote into the file. The entry holds the bytes that were there.</summary>
+    /// <summary>The repair wrote into the file. The undo entry holds the old bytes.</summary>
     Overwritten = 1,
     CreatedFile,
     CreatedFolder,
@@ -11,8 +13,11 @@ internal enum UndoKind : byte
     RenamedBack,
 }
 
-/// <summary>How far a repair, or its undoing, has come. The values are part of the format.</summary>
-/// <remarks>No digest covers a state, so any two differ in four bits, and a flipped bit is seen as damage.</remarks>
+/// <summary>The progress of a repair, or of undoing it. The values are part of the stored format.</summary>
+/// <remarks>
+/// No digest covers the state byte. Any two values therefore differ in at least four bits, so that a flipped bit is
+/// detected as damage.
+/// </remarks>
 internal enum UndoState : byte
 {
     Planned = 0x0F,
@@ -21,44 +26,46 @@ internal enum UndoState : byte
     Undoing = 0x55,
     Undone = 0x5A,
 
-    /// <summary>The repair replaced nothing, so there is nothing to take back.</summary>
+    /// <summary>The repair replaced nothing, so there is nothing to undo.</summary>
     Void = 0x66,
 }
 
-/// <summary>One file, folder or link in an undo record.</summary>
+/// <summary>The information needed to undo the repair of one file, folder or symlink.</summary>
 /// <param name="Kind">What the repair does.</param>
-/// <param name="Path">Its path in the protected folder.</param>
+/// <param name="Path">The path of the entry, relative to the repaired folder.</param>
 /// <param name="OtherPath">
-/// The name that it was renamed back from, or that what had its name was moved to; or empty.
+/// For a file that was renamed back, its path before the repair. For a created entry, the path to which the previous
+/// holder of its name was moved. Otherwise empty.
 /// </param>
-/// <param name="Length">Its length after the repair.</param>
-/// <param name="Hash">Its hash after the repair; for a link, that of its target.</param>
-internal sealed record UndoEntry(UndoKind Kind, string Path, string OtherPath, long Length, ContentHash Hash)
+/// <param name="Length">The length of the file after the repair.</param>
+/// <param name="Hash">The hash of the file after the repair; for a symlink, the hash of its target.</param>
+internal sealed record UndoEntry(UndoKind Kind, string Path, string OtherPath, long Length, Digest Hash)
 {
-    /// <summary>For a file that is overwritten: its length before.</summary>
+    /// <summary>For an overwritten file, its length before the repair.</summary>
     public long OldLength { get; init; }
 
-    /// <summary>For a file that is overwritten: the terms of its hash for the pieces that stay as they are.</summary>
-    public ContentHash Rest { get; init; }
+    /// <summary>For an overwritten file, the sum over the pieces that the repair does not change.</summary>
+    public PieceSum Untouched { get; init; }
 
-    /// <summary>The bytes that its pieces take in the record.</summary>
+    /// <summary>The number of bytes that the stored old pieces take in the record.</summary>
     public long BodyLength { get; init; }
 
-    public Streaming.Digest BodyDigest { get; init; }
+    public Digest BodyDigest { get; init; }
 
-    /// <summary>The record, and where in it the entry begins.</summary>
+    /// <summary>The path of the undo record that contains this entry.</summary>
     public string RecordPath { get; init; } = "";
 
+    /// <summary>The offset of this entry in its record.</summary>
     public long Position { get; init; }
 
     public UndoState State { get; set; } = UndoState.Planned;
 
-    /// <summary>Whether the repair, or its undoing, was cut short.</summary>
+    /// <summary>Whether the repair, or undoing it, was interrupted.</summary>
     public bool IsUnfinished => State is UndoState.Started or UndoState.Undoing;
 
-    /// <summary>Whether what the repair replaced was sure to be damage.</summary>
+    /// <summary>Whether the bytes that the repair replaced were certainly damage.</summary>
     public bool WasSurelyDamage { get; init; }
 
-    /// <summary>Whether the repair only writes sectors that could not be read. It is not stored.</summary>
+    /// <summary>Whether the repair writes only sectors that were unreadable. This flag is not stored.</summary>
     public bool ReplacesNothing { get; init; }
 }

@@ -1,19 +1,23 @@
 using System.Globalization;
+using FecStream.Streaming;
 using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
 
 /// <summary>The undo records of a tree: one file for each run of a repair, numbered in their order.</summary>
-/// <param name="operation">The run.</param>
-/// <param name="tree">The tree.</param>
-/// <param name="folders">Where records may lie, in the order of preference.</param>
-internal sealed class UndoStore(OperationContext operation, Tree tree, string[] folders)
+/// <param name="operation">The context of the run.</param>
+/// <param name="tree">The folder or file that was repaired.</param>
+/// <param name="folders">The folders that may hold records, in order of preference.</param>
+/// <param name="scheme">The piece size and hashes that the records use.</param>
+internal class UndoHistory(OperationContext operation, Tree tree, string[] folders, ContentScheme scheme)
 {
     private const string Extension = ".undo";
 
-    private ILookup<ContentHash, UndoEntry>? _started;
+    private ILookup<Digest, UndoEntry>? _unfinished;
 
     public IReadOnlyList<string> Folders => folders;
+
+    public ContentScheme Scheme => scheme;
 
     /// <summary>The records that could not be read by <see cref="Entries"/>, each with the reason.</summary>
     public List<string> Errors { get; } = [];
@@ -21,25 +25,12 @@ internal sealed class UndoStore(OperationContext operation, Tree tree, string[] 
     /// <summary>The other copies of the tree that <see cref="Entries"/> found records for.</summary>
     public HashSet<string> OtherBases { get; } = [];
 
-    /// <summary>
-    /// Beside the parity file; or, if that cannot be written, with the files. All the parts of a tree share one.
-    /// </summary>
-    public static string[] FoldersFor(string setPath, Tree tree, bool isPart)
+    /// <summary>The file name for a new record, numbered after all the existing ones.</summary>
+    public string NextName()
     {
-        string home = Path.GetDirectoryName(setPath) ?? "";
-        if (isPart)
-        {
-            return [Path.Join(home, OwnFiles.SharedUndoFolder)];
-        }
-
-        return setPath == "" ? [] : [.. new[] { home, tree.Folder }.Distinct()
-            .Select(folder => Path.Join(folder, OwnFiles.UndoFolder(Path.GetFileName(setPath))))];
+        long next = Records().Select(record => record.Number).LastOrDefault() + 1;
+        return next.ToString("D6", CultureInfo.InvariantCulture) + Extension;
     }
-
-    /// <summary>A name that comes after those of all the records that there are.</summary>
-    public string NextName() =>
-        (Records().Select(record => record.Number).LastOrDefault() + 1).ToString(
-            "D6", CultureInfo.InvariantCulture) + Extension;
 
     /// <summary>The entries of all the records for this tree, oldest first.</summary>
     public List<UndoEntry> Entries()
@@ -57,42 +48,47 @@ internal sealed class UndoStore(OperationContext operation, Tree tree, string[] 
     }
 
     /// <summary>
-    /// Whether a repair that was to give a file this hash, or its undoing, was begun and not finished.
+    /// Whether a repair towards the given file hash, or the undoing of one, was started and not finished.
     /// </summary>
-    public bool HasUnfinishedRepair(ContentHash hash) => Started()[hash].Any();
+    public bool HasUnfinishedRepair(Digest hash) => UnfinishedByHash()[hash].Any();
 
-    /// <summary>The entry of an unfinished repair, if that repair alone explains what a file holds now.</summary>
+    /// <summary>
+    /// Returns the entry of an unfinished repair, if that repair alone accounts for a file's current content.
+    /// </summary>
     /// <remarks>
-    /// An unfinished undo counts too, since it leaves a file that is neither version.
-    /// The next repair must use this entry again, since it has the bytes from before the first. A file that the repair
-    /// had not yet changed counts only if it has its recorded time, as it may otherwise be an edit that is to stay.
+    /// An unfinished undo counts too, because it leaves a mixture of both versions. The next repair must reuse the
+    /// entry, because the entry holds the bytes from before the first attempt. A file that the repair had not yet
+    /// changed counts only if it has its recorded modification time. Otherwise it may be an edit that must be kept.
     /// </remarks>
-    public UndoEntry? UnfinishedRepairOf(ContentHash hash, string fullPath, bool hasRecordedTime) =>
-        Started()[hash].LastOrDefault(entry => Match(entry, fullPath) switch
+    public UndoEntry? FindUnfinishedRepair(Digest hash, string fullPath, bool hasRecordedTime) =>
+        UnfinishedByHash()[hash].LastOrDefault(entry => Match(entry, fullPath) switch
         {
-            UndoMatch.Between => true,
-            UndoMatch.Before => hasRecordedTime && entry.State == UndoState.Started,
+            UndoMatch.PartlyOrFullyRepaired => true,
+            UndoMatch.Unrepaired => hasRecordedTime && entry.State == UndoState.Started,
             _ => false,
         });
 
-    /// <summary>The files that an unfinished repair has changed, with the hashes that they are to have.</summary>
-    public IEnumerable<(string Path, ContentHash Hash)> HalfRepairedFiles() => Started().SelectMany(entries => entries)
-        .Where(entry => Tree.IsUsable(entry.Path) && Match(entry, tree.PathOf(entry.Path)) == UndoMatch.Between)
+    /// <summary>The files that an unfinished repair has changed, each with its correct hash.</summary>
+    public IEnumerable<(string Path, Digest Hash)> HalfRepairedFiles() => UnfinishedByHash()
+        .SelectMany(entries => entries)
+        .Where(entry => Tree.IsUsable(entry.Path)
+            && Match(entry, tree.PathOf(entry.Path)) == UndoMatch.PartlyOrFullyRepaired)
         .Select(entry => (entry.Path, entry.Hash));
 
-    /// <summary>Notes that a journal has finished the repair of a file.</summary>
-    public void MarkFinished(ContentHash hash, string path)
+    /// <summary>Records that replaying a journal has completed the repair of a file.</summary>
+    public void MarkFinished(Digest hash, string path)
     {
-        foreach (UndoEntry entry in Started()[hash].Where(entry => entry.Path == path))
+        foreach (UndoEntry entry in UnfinishedByHash()[hash].Where(entry => entry.Path == path))
         {
             FileErrors.Try(() => SetState(entry, UndoState.Done));
         }
 
-        _started = null;
+        _unfinished = null;
     }
 
     /// <summary>
-    /// Changes the state of an entry. It is flushed if a file is about to be, or has just been, written to.
+    /// Stores a new state for an entry. For an overwritten file the record is also flushed, because the file is about
+    /// to be written to, or just has been.
     /// </summary>
     public void SetState(UndoEntry entry, UndoState state)
     {
@@ -108,11 +104,11 @@ internal sealed class UndoStore(OperationContext operation, Tree tree, string[] 
     private UndoMatch Match(UndoEntry entry, string fullPath)
     {
         UndoMatch match = UndoMatch.None;
-        FileErrors.Try(() => match = new UndoBody(operation, entry).Match(fullPath));
+        FileErrors.Try(() => match = new UndoBody(operation, scheme, entry).Match(fullPath));
         return match;
     }
 
-    private ILookup<ContentHash, UndoEntry> Started() => _started ??= Entries()
+    private ILookup<Digest, UndoEntry> UnfinishedByHash() => _unfinished ??= Entries()
         .Where(entry => entry is { Kind: UndoKind.Overwritten, IsUnfinished: true }).ToLookup(entry => entry.Hash);
 
     private List<(long Number, string Path)> Records()
@@ -122,9 +118,8 @@ internal sealed class UndoStore(OperationContext operation, Tree tree, string[] 
         {
             string? error = FileErrors.Try(() =>
             {
-                foreach (string name in FileStat.Of(folder)?.Kind == EntryKind.Folder
-                    ? FileSystem.NamesIn(folder)
-                    : [])
+                bool isFolder = FileStat.Of(folder)?.Kind == EntryKind.Folder;
+                foreach (string name in isFolder ? FileSystem.NamesIn(folder) : [])
                 {
                     if (name.EndsWith(Extension, StringComparison.Ordinal)
                         && int.TryParse(
@@ -146,10 +141,10 @@ internal sealed class UndoStore(OperationContext operation, Tree tree, string[] 
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
         long fileLength = RandomAccess.GetLength(file);
         byte[] buffer = new byte[UndoFormat.MaxHeader];
-        (UndoBase recordBase, long count, int headerLength) = UndoFormat.ReadRecordHeader(HeaderAt(0));
-        if (!recordBase.IsSameAs(UndoBase.Of(tree, Path.GetDirectoryName(path)!)))
+        (UndoTreeIdentity recordedTree, long count, int headerLength) = UndoFormat.ReadRecordHeader(HeaderAt(0));
+        if (!recordedTree.IsSameAs(UndoTreeIdentity.Of(tree, Path.GetDirectoryName(path)!)))
         {
-            OtherBases.Add(recordBase.FullPath);
+            OtherBases.Add(recordedTree.FullPath);
             return;
         }
 

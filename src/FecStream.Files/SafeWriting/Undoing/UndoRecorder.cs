@@ -6,42 +6,41 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Stores all that a repair is about to replace, in one record that is on the disk before any file is touched.
+/// Stores everything that a repair is about to replace, in one undo record that is flushed before any file is changed.
 /// </summary>
-internal sealed class UndoRecorder(SetState state, UndoStore store)
+internal sealed class UndoRecorder(OperationContext operation, Tree tree, UndoHistory history)
 {
-    // Left free, so that the journal and the repair itself still fit.
-    private const long Reserve = 256 << 10;
+    // This much disk space is left free, so that the journal and the repair itself still fit.
+    private const long ReservedBytes = 256 << 10;
 
-    private readonly Disk _disk = state.Operation.Disk;
+    private readonly Disk _disk = operation.Disk;
+    private readonly ContentScheme _scheme = history.Scheme;
 
-    // Another folder is of no use for these.
-    private readonly HashSet<DifferingEntry> _unreadable = [];
+    // The steps whose files read differently the second time. Trying another undo folder would not help them.
+    private readonly HashSet<RepairStep> _inconsistent = [];
 
-    /// <summary>Sets <see cref="DifferingEntry.Undo"/> for each step that it could record.</summary>
-    /// <returns>Why the others could not be.</returns>
-    public Dictionary<DifferingEntry, string> Record(List<RepairStep> steps)
+    /// <summary>Sets <see cref="RepairStep.Undo"/> for each step that can be recorded.</summary>
+    /// <returns>The reason for each step that could not be recorded.</returns>
+    public Dictionary<RepairStep, string> Record(List<RepairStep> steps)
     {
-        // If there is room for only some, those come first that may not be repaired without it.
-        List<RepairStep> wanted =
-            [.. steps.Where(step => step.Finding.Undo is null)
-                .OrderBy(step => RepairPolicy.IsSurelyDamage(step.Finding.Cause))];
-        Dictionary<DifferingEntry, string> failures = [];
-        foreach (string folder in store.Folders.TakeWhile(_ => wanted.Count > 0))
+        // Record first the steps that must not run without an undo entry, in case there is room for only some.
+        List<RepairStep> wanted = [.. steps.Where(step => step.Undo is null).OrderBy(step => step.IsSurelyDamage)];
+        Dictionary<RepairStep, string> failures = [];
+        foreach (string folder in history.Folders.TakeWhile(_ => wanted.Count > 0))
         {
             string? error = FileErrors.Try(() => WriteRecord(folder, wanted, failures));
-            wanted.RemoveAll(step => step.Finding.Undo is not null || _unreadable.Contains(step.Finding));
-            wanted.ForEach(step => failures.TryAdd(step.Finding, error ?? ""));
+            wanted.RemoveAll(step => step.Undo is not null || _inconsistent.Contains(step));
+            wanted.ForEach(step => failures.TryAdd(step, error ?? ""));
             FileErrors.Try(() => RemoveIfEmpty(folder));
         }
 
         return failures;
     }
 
-    /// <summary>Deletes the records of this run that turned out to hold nothing to take back.</summary>
-    public void DropUnused(List<RepairStep> steps, HashSet<string> earlierRecords)
+    /// <summary>Deletes the records of this run that turned out to hold nothing to undo.</summary>
+    public void DeleteUnused(List<RepairStep> steps, HashSet<string> earlierRecords)
     {
-        foreach (IGrouping<string, UndoEntry> record in steps.Select(step => step.Finding.Undo).OfType<UndoEntry>()
+        foreach (IGrouping<string, UndoEntry> record in steps.Select(step => step.Undo).OfType<UndoEntry>()
             .GroupBy(entry => entry.RecordPath).ExceptBy(earlierRecords, record => record.Key))
         {
             if (record.All(entry => entry.State is UndoState.Planned or UndoState.Void))
@@ -63,88 +62,97 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
         }
     }
 
-    private void WriteRecord(string folder, List<RepairStep> steps, Dictionary<DifferingEntry, string> failures)
+    private void WriteRecord(string folder, List<RepairStep> steps, Dictionary<RepairStep, string> failures)
     {
         _disk.CreatePrivateFolder(folder, ownerFrom: Path.GetDirectoryName(folder)!);
-        string path = Path.Join(folder, store.NextName());
-        UndoBase tree = UndoBase.Of(state.Tree, folder);
+        string path = Path.Join(folder, history.NextName());
+        UndoTreeIdentity identity = UndoTreeIdentity.Of(tree, folder);
         using PendingSet output = new(path, _disk);
         output.Begin(0);
-        long position = UndoFormat.RecordHeader(tree, 0).Length, limit = _disk.RoomIn(folder) - Reserve;
-        List<(DifferingEntry Finding, UndoEntry Entry)> written = [];
+        long position = UndoFormat.RecordHeader(identity, 0).Length;
+        long limit = _disk.RoomIn(folder) - ReservedBytes;
+        List<(RepairStep Step, UndoEntry Entry)> written = [];
         foreach (RepairStep step in steps)
         {
             string? error = FileErrors.Try(() =>
             {
                 UndoEntry entry = EntryFor(step) with { RecordPath = path, Position = position };
                 long bodyAt = position + UndoFormat.EntryHeader(entry).Length;
-                entry = step.Way == RepairWay.InPlace ? WriteBody(output, entry, step.Finding, bodyAt, limit) : entry;
+                entry = step.Method == RepairMethod.InPlace ? WriteBody(output, entry, step, bodyAt, limit) : entry;
                 output.Write(UndoFormat.EntryHeader(entry), position);
                 position = bodyAt + entry.BodyLength;
-                written.Add((step.Finding, entry));
+                written.Add((step, entry));
             });
             if (error is not null)
             {
-                failures.TryAdd(step.Finding, error);
+                failures.TryAdd(step, error);
                 output.Truncate(position);
             }
         }
 
         if (written.Count > 0)
         {
-            output.Write(UndoFormat.RecordHeader(tree, written.Count), 0);
+            output.Write(UndoFormat.RecordHeader(identity, written.Count), 0);
             output.Commit(Disk.OwnerReadsAndWrites, old: null, owner: folder);
-            written.ForEach(one => one.Finding.Undo = one.Entry);
+            written.ForEach(one => one.Step.Undo = one.Entry);
         }
     }
 
     private UndoEntry EntryFor(RepairStep step)
     {
-        Entry entry = step.Finding.Entry;
-        (UndoKind kind, ContentHash hash) = (step.Way, entry.Kind) switch
+        Entry entry = step.Entry;
+        (UndoKind kind, Digest hash) = (step.Method, entry.Kind) switch
         {
-            (RepairWay.InPlace, _) => (UndoKind.Overwritten, state.Index.HashOf(entry)),
-            (RepairWay.RenameBack, _) => (UndoKind.RenamedBack, state.Index.HashOf(entry)),
+            (RepairMethod.InPlace, _) => (UndoKind.Overwritten, step.Target.Hash),
+            (RepairMethod.RenameBack, _) => (UndoKind.RenamedBack, step.Target.Hash),
             (_, EntryKind.Folder) => (UndoKind.CreatedFolder, default),
-            (_, EntryKind.Link) => (UndoKind.CreatedLink, ContentHash.Of(RawNames.ToBytes(entry.Target))),
-            _ => (UndoKind.CreatedFile, state.Index.HashOf(entry)),
+            (_, EntryKind.Link) => (UndoKind.CreatedLink, _scheme.HashSymlinkTarget(entry.Target)),
+            _ => (UndoKind.CreatedFile, step.Target.Hash),
         };
         string? other = kind switch
         {
             UndoKind.Overwritten => null,
-            UndoKind.RenamedBack => step.Finding.MatchingFile!.Path,
+            UndoKind.RenamedBack => step.RenameFrom!.Path,
             _ => step.KeepAs,
         };
-        return new UndoEntry(kind, state.Tree.Current(entry.Path), other ?? "", entry.Size, hash)
+        return new UndoEntry(kind, tree.Current(entry.Path), other ?? "", entry.Size, hash)
         {
-            WasSurelyDamage = RepairPolicy.IsSurelyDamage(step.Finding.Cause),
+            WasSurelyDamage = step.IsSurelyDamage,
         };
     }
 
-    private UndoEntry WriteBody(PendingSet output, UndoEntry entry, DifferingEntry finding, long start, long limit)
+    // Stores the old content of every piece that a repair in place will change.
+    private UndoEntry WriteBody(PendingSet output, UndoEntry entry, RepairStep step, long start, long limit)
     {
-        long oldLength = finding.Present!.Size, position = start;
-        using SafeFileHandle file = Disk.Open(state.Tree.PathOf(finding.Entry.Path), FileAccess.Read);
-        (PieceReader before, PieceReader after) =
-            (PieceReader.Of(state.Operation.Reader, file, oldLength), state.RepairedPieces(finding.Entry));
-        (ContentHash rest, ContentHash replaced, bool replacesBytes) = (entry.Hash, default, oldLength != entry.Length);
+        IInPlaceRepair repair = step.InPlace!;
+        int pieceSize = _scheme.PieceSize;
+        long oldLength = step.Present!.Size, position = start;
+        using SafeFileHandle file = Disk.Open(tree.PathOf(step.Entry.Path), FileAccess.Read);
+        SizedPieceReader before = SizedPieceReader.Of(operation.Reader, file, oldLength, pieceSize);
+        SizedPieceReader after = SizedPieceReader.Of(step.Target, pieceSize);
+
+        // The sums over the pieces that are not stored, and over the old content of those that are.
+        PieceSum untouched = repair.ConfirmedSum, replaced = default;
+        bool replacesBytes = oldLength != entry.Length;
         (ArrayBufferWriter<byte> pending, XxHash128 digest) = (new(), new());
-        foreach ((long piece, bool isAlwaysStored) in PiecesToCompare(finding))
+        foreach ((long piece, bool isAlwaysStored) in PiecesToCompare(step))
         {
-            state.Operation.Token.ThrowIfCancellationRequested();
-            ReadOnlySpan<byte> old = before.Read(piece, out bool isUnreadable), repaired = after.Read(piece, out _);
+            operation.Token.ThrowIfCancellationRequested();
+            ReadOnlySpan<byte> old = before.Read(piece, out bool isUnreadable);
+            ReadOnlySpan<byte> repaired = after.Read(piece, out _);
             if (!isAlwaysStored && !isUnreadable && old.SequenceEqual(repaired))
             {
                 continue;
             }
 
-            // What cannot be read is not replaced by anything, and an undo leaves it repaired.
-            JournalRecord record = new(pending.GetSpan(JournalRecord.Size));
+            // An unreadable piece has no old bytes to store. Its repaired bytes are stored instead, so an undo leaves
+            // the piece repaired.
+            JournalRecord record = new(pending.GetSpan(JournalRecord.SizeFor(pieceSize)), pieceSize);
             record.Fill(piece, old: repaired, content: isUnreadable ? repaired : old);
             int inRepaired = record.Content(entry.Length).Length;
-            pending.Advance(UndoFormat.PieceLength(piece, oldLength));
-            rest -= ContentHash.Of(repaired[..inRepaired], piece);
-            replaced += ContentHash.Of(old[..inRepaired], piece);
+            pending.Advance(UndoFormat.PieceLength(piece, oldLength, pieceSize));
+            untouched -= _scheme.Sum(repaired[..inRepaired], piece);
+            replaced += _scheme.Sum(old[..inRepaired], piece);
             replacesBytes |= !isUnreadable;
             if (pending.WrittenCount >= Chunks.Bytes)
             {
@@ -153,16 +161,16 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
         }
 
         WritePending();
-        if (finding.Error is null && rest + replaced != finding.HashAsFound)
+        if (repair.WasReadWithoutErrors && untouched + replaced != repair.SumAsFound)
         {
-            _unreadable.Add(finding);
-            throw new IOException("it does not read the same twice");
+            _inconsistent.Add(step);
+            throw InPlaceWriter.InconsistentRead();
         }
 
         return entry with
         {
             OldLength = oldLength,
-            Rest = rest,
+            Untouched = untouched,
             BodyLength = position - start,
             BodyDigest = Digest.Read(digest.GetCurrentHash()),
             ReplacesNothing = !replacesBytes,
@@ -182,13 +190,13 @@ internal sealed class UndoRecorder(SetState state, UndoStore store)
         }
     }
 
-    // If the length changes, every piece is stored from the one in which the shorter version ends.
-    private IEnumerable<(long Piece, bool IsAlwaysStored)> PiecesToCompare(DifferingEntry finding)
+    // If the length changes, every piece is stored, starting with the piece in which the shorter version ends.
+    private IEnumerable<(long Piece, bool IsAlwaysStored)> PiecesToCompare(RepairStep step)
     {
-        (long old, long repaired) = (finding.Present!.Size, finding.Entry.Size);
-        long end = Cell.CountFor(Math.Max(old, repaired)),
-            tail = old == repaired ? end : Math.Min(old, repaired) / Cell.Size;
-        return state.SuspectPieces(finding).TakeWhile(piece => piece < tail).Select(piece => (piece, false))
+        (long old, long repaired) = (step.Present!.Size, step.Entry.Size);
+        long end = _scheme.PieceCount(Math.Max(old, repaired));
+        long tail = old == repaired ? end : Math.Min(old, repaired) / _scheme.PieceSize;
+        return step.InPlace!.SuspectPieces().TakeWhile(piece => piece < tail).Select(piece => (piece, false))
             .Concat(Enumerable.Sequence(tail, end, 1).SkipLast(1).Select(piece => (piece, true)));
     }
 }

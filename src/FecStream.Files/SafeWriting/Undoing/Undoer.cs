@@ -1,16 +1,16 @@
 namespace FecStream.Files;
 
-/// <summary>Takes back the last repair of each file. It destroys nothing, and may be killed and run again.</summary>
-internal sealed class Undoer(OperationContext operation, Tree tree, UndoStore store)
+/// <summary>Reverts the latest repair of each file. It destroys no data, and can be killed and run again.</summary>
+internal sealed class Undoer(OperationContext operation, Tree tree, UndoHistory history)
 {
     private readonly Disk _disk = operation.Disk;
-    private readonly TreeWriter _files = new(operation, tree);
-    private readonly TreeWriter _neighbours = new(operation, new Tree(tree.Folder, IsFolder: true));
+    private readonly TreeWriter _files = new(operation, tree, history.Scheme);
+    private readonly TreeWriter _backups = new(operation, new Tree(tree.Folder, IsFolder: true), history.Scheme);
 
     public UndoReport Run(IReadOnlyList<string>? only)
     {
-        // The contents of a folder go before the folder.
-        List<UndoEntry> entries = [.. store.Entries()
+        // Sort in descending order, so that a folder's contents are undone before the folder itself.
+        List<UndoEntry> entries = [.. history.Entries()
             .Where(entry => entry.State is not (UndoState.Planned or UndoState.Void))
             .Reverse().DistinctBy(entry => entry.Path)
             .OrderByDescending(entry => entry.Path, Entry.PathOrder)];
@@ -34,14 +34,14 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoStore st
         return new UndoReport
         {
             Base = tree.Root,
-            Folder = store.Folders[0],
+            Folder = history.Folders[0],
             Files = files,
-            RecordErrors = store.Errors,
-            OtherBases = [.. store.OtherBases],
+            RecordErrors = history.Errors,
+            OtherBases = [.. history.OtherBases],
         };
     }
 
-    // Null if there is nothing to tell.
+    // Returns null if there is nothing to report.
     private UndoneFile? Undo(UndoEntry entry)
     {
         UndoneFile? result = null;
@@ -57,13 +57,17 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoStore st
                 };
             if (result?.Status == UndoStatus.Undone)
             {
-                store.SetState(entry, UndoState.Undone);
+                history.SetState(entry, UndoState.Undone);
             }
         });
         operation.Advance(entry.Length);
+        if (error is not null)
+        {
+            return new UndoneFile(entry.Path, UndoStatus.Failed) { Error = error };
+        }
+
         bool isPlainFolder = entry is { Kind: UndoKind.CreatedFolder, OtherPath: "" };
-        return error is not null ? new UndoneFile(entry.Path, UndoStatus.Failed) { Error = error }
-            : isPlainFolder ? null : result;
+        return isPlainFolder ? null : result;
     }
 
     private static UndoneFile Changed(UndoEntry entry) => new(entry.Path, UndoStatus.Changed);
@@ -72,18 +76,18 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoStore st
     {
         string path = _files.PathOf(entry.Path);
         FileStat? checkedAs = FileStat.Of(path);
-        UndoBody body = new(operation, entry);
+        UndoBody body = new(operation, history.Scheme, entry);
         UndoMatch match = body.Match(path);
 
-        // After a finished repair, even a sector that is as it was before the repair was put there by somebody else.
-        bool hasChanged = match == UndoMatch.None
-            || (match == UndoMatch.Between && entry.State == UndoState.Done && !IsAsRepaired(entry, path));
+        // A finished repair leaves no old sectors. If the file has any now, another program has put them there.
+        bool mustBeFullyRepaired = match == UndoMatch.PartlyOrFullyRepaired && entry.State == UndoState.Done;
+        bool hasChanged = match == UndoMatch.None || (mustBeFullyRepaired && !IsAsRepaired(entry, path));
         if (hasChanged || FileStat.Of(path) != checkedAs)
         {
             return Changed(entry);
         }
 
-        store.SetState(entry, UndoState.Undoing);
+        history.SetState(entry, UndoState.Undoing);
         return FileErrors.Try(() => body.WriteBack(path)) is string error
             ? throw new IOException($"{error}. The file may be half written: run undo again, or repair it")
             : new UndoneFile(entry.Path, UndoStatus.Undone) { IsDamagedAgain = entry.WasSurelyDamage };
@@ -98,13 +102,13 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoStore st
             return entry.IsUnfinished && FileStat.Of(path) is null ? undone : Changed(entry);
         }
 
-        store.SetState(entry, UndoState.Undoing);
+        history.SetState(entry, UndoState.Undoing);
         _files.CreateFoldersOf(entry.OtherPath);
         _disk.Move(path, _files.PathOf(entry.OtherPath), overwrite: false);
         return undone;
     }
 
-    // It removes what the repair made, and gives the name back to what had it.
+    // Removes the entry that the repair created, and moves back whatever had the name before.
     private UndoneFile Remove(UndoEntry entry)
     {
         string path = _files.PathOf(entry.Path);
@@ -120,11 +124,12 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoStore st
             throw new IOException($"what it replaced is no longer in '{entry.OtherPath}'");
         }
 
-        store.SetState(entry, UndoState.Undoing);
+        history.SetState(entry, UndoState.Undoing);
         string? movedTo = isThere ? MoveAway(entry, path) : null;
         if (kept is not null)
         {
-            // A new time would reach the other names of a hard link too.
+            // A new modification time makes the file count as edited. Hard-linked files are skipped, because their
+            // other names would get the new time too.
             if (FileStat.Of(kept) is { Kind: EntryKind.File, IsLinked: false })
             {
                 _disk.SetTime(kept, FileTime.Now);
@@ -140,26 +145,27 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoStore st
     {
         string own = OwnFiles.Shortened(tree.IsFolder ? entry.Path : Path.GetFileName(tree.Root));
         UndoFormat.Require(entry.OtherPath.StartsWith(own + ".", StringComparison.Ordinal));
-        return _neighbours.PathOf(entry.OtherPath);
+        return _backups.PathOf(entry.OtherPath);
     }
 
-    // A file that was restored may be the only copy by now, so it is kept beside the record.
+    // A restored file may be the only copy by now, so it is moved next to the undo record and not deleted.
     private string? MoveAway(UndoEntry entry, string path)
     {
         if (entry.Kind != UndoKind.CreatedFile)
         {
-            (entry.Kind == UndoKind.CreatedFolder ? (Action<string>)_disk.DeleteEmptyFolder : _disk.Delete)(path);
+            Action<string> delete = entry.Kind == UndoKind.CreatedFolder ? _disk.DeleteEmptyFolder : _disk.Delete;
+            delete(path);
             return null;
         }
 
         Tree undoFolder = new(Path.GetDirectoryName(entry.RecordPath)!, IsFolder: true);
-        TreeWriter writer = new(operation, undoFolder);
+        TreeWriter writer = new(operation, undoFolder, history.Scheme);
         string name = $"{Path.GetFileNameWithoutExtension(entry.RecordPath)}.removed/{OwnFiles.Shortened(entry.Path)}";
         writer.CreateFoldersOf(name);
         name = OwnFiles.FreeName(name, undoFolder.Root);
         if (FileErrors.Try(() => _disk.MoveAnything(path, writer.PathOf(name))) is not null)
         {
-            // The record is on another disk.
+            // The move can fail because the record is on another disk. Copy and delete instead.
             writer.CopyFile(
                 path, new Entry(name, FileStat.Of(path) ?? throw new FileNotFoundException()), overwrite: false);
             _disk.Delete(path);
@@ -172,8 +178,8 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoStore st
     {
         (UndoKind.CreatedFolder, EntryKind.Folder) => FileSystem.NamesIn(path).Count == 0,
         (UndoKind.CreatedLink, EntryKind.Link) =>
-            ContentHash.Of(RawNames.ToBytes(FileSystem.LinkTarget(path))) == entry.Hash,
+            history.Scheme.HashSymlinkTarget(FileSystem.LinkTarget(path)) == entry.Hash,
         (UndoKind.CreatedFolder or UndoKind.CreatedLink, _) => false,
-        _ => Chunks.Holds(operation, operation.Reader, path, entry.Length, entry.Hash),
+        _ => history.Scheme.FileMatches(operation, operation.Reader, path, entry.Length, entry.Hash),
     };
 }
