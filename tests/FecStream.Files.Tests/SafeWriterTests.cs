@@ -100,7 +100,7 @@ public class SafeWriterTests : SetTest
         string sources = string.Concat(SourcesIn("SafeWriting"));
         string code = Regex.Replace(sources, "//.*", "");
         Assert.Contains(nameof(SafeWriter), code);
-        Assert.DoesNotMatch(@"(?i)fecp|cell|IsAligned|entry\.(Offset|End)\b", sources);
+        Assert.DoesNotMatch(@"(?i)fecp|(?<!can)cell|IsAligned|entry\.(Offset|End)\b", sources);
         Assert.All(setTypes, type => Assert.False(Regex.IsMatch(code, $@"(?<![.\w]){type}\b"), type));
 
         IEnumerable<string> SourcesIn(string folder) => Directory

@@ -87,7 +87,7 @@ internal sealed class Restorer(
     {
         if (step.Undo is UndoEntry entry && entry.State != undoState)
         {
-            undo.SetState(entry, undoState);
+            undo.WriteState(entry, undoState);
         }
     }
 

@@ -80,7 +80,7 @@ internal class UndoHistory(OperationContext operation, Tree tree, string[] folde
     {
         foreach (UndoEntry entry in UnfinishedByHash()[hash].Where(entry => entry.Path == path))
         {
-            FileErrors.Try(() => SetState(entry, UndoState.Done));
+            FileErrors.Try(() => WriteState(entry, UndoState.Done));
         }
 
         _unfinished = null;
@@ -90,7 +90,7 @@ internal class UndoHistory(OperationContext operation, Tree tree, string[] folde
     /// Stores a new state for an entry. For an overwritten file the record is also flushed, because the file is about
     /// to be written to, or just has been.
     /// </summary>
-    public void SetState(UndoEntry entry, UndoState state)
+    public void WriteState(UndoEntry entry, UndoState state)
     {
         using SafeFileHandle record = Disk.Open(entry.RecordPath, FileAccess.ReadWrite);
         operation.Disk.Write(record, [(byte)state], entry.Position);

@@ -57,7 +57,7 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoHistory 
                 };
             if (result?.Status == UndoStatus.Undone)
             {
-                history.SetState(entry, UndoState.Undone);
+                history.WriteState(entry, UndoState.Undone);
             }
         });
         operation.Advance(entry.Length);
@@ -87,7 +87,7 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoHistory 
             return Changed(entry);
         }
 
-        history.SetState(entry, UndoState.Undoing);
+        history.WriteState(entry, UndoState.Undoing);
         return FileErrors.Try(() => body.WriteBack(path)) is string error
             ? throw new IOException($"{error}. The file may be half written: run undo again, or repair it")
             : new UndoneFile(entry.Path, UndoStatus.Undone) { IsDamagedAgain = entry.WasSurelyDamage };
@@ -102,7 +102,7 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoHistory 
             return entry.IsUnfinished && FileStat.Of(path) is null ? undone : Changed(entry);
         }
 
-        history.SetState(entry, UndoState.Undoing);
+        history.WriteState(entry, UndoState.Undoing);
         _files.CreateFoldersOf(entry.OtherPath);
         _disk.Move(path, _files.PathOf(entry.OtherPath), overwrite: false);
         return undone;
@@ -124,7 +124,7 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoHistory 
             throw new IOException($"what it replaced is no longer in '{entry.OtherPath}'");
         }
 
-        history.SetState(entry, UndoState.Undoing);
+        history.WriteState(entry, UndoState.Undoing);
         string? movedTo = isThere ? MoveAway(entry, path) : null;
         if (kept is not null)
         {
