@@ -5,10 +5,11 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Network;
 
-/// <summary>One relayed connection, from the accept to its line in the log.</summary>
+/// <summary>Handles one relayed connection, from accepting it to logging its summary.</summary>
 internal sealed partial class RelayConnection(Accepted accepted, RelayOptions options, ILogger logger)
 {
-    // A reset does not cross a serial line, so it is also told in a beacon, unless the wire is too full to take one.
+    // A TCP reset does not cross a serial line, so an abort is also signalled in a beacon frame. If the link is too
+    // congested to take the beacon within this time, the beacon is skipped.
     private static readonly TimeSpan TimeToSayGoodbye = TimeSpan.FromMilliseconds(200);
 
     private readonly long _start = Stopwatch.GetTimestamp();
@@ -61,12 +62,13 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
     private async Task<Socket> DialAsync(CancellationToken stop) =>
         _dialled = await Tcp.ConnectAsync(options.Connect, stop).ConfigureAwait(false);
 
-    // The wire stays open both ways until both end marks have passed, because many bridges take half a close for a
-    // whole one. It is read to its end: that is how a reset is noticed after the end mark, and to close it unread would
-    // cause one.
+    // The coded socket stays open in both directions until both end marks have passed, because many serial bridges
+    // treat a half-close as a full close. The socket is also read to its end. That detects a reset after the end mark,
+    // and closing a socket with unread data would itself cause a reset.
     private async Task RelayAsync(Socket wire, FecDuplexStream coded, CancellationToken stop)
     {
-        // A stranger gets no answer, and never reaches the target.
+        // Wait for a valid frame first, so that a client that is not a relay gets no answer and never reaches the
+        // target.
         if (options.Coded == CodedSide.Listen)
         {
             await WaitForPeerAsync(coded, stop).ConfigureAwait(false);

@@ -2,34 +2,37 @@ using FecStream.Streaming;
 
 namespace FecStream.Network;
 
-/// <summary>The side of a relay that carries coded bytes. The other side carries the application's own.</summary>
+/// <summary>Which side of a relay carries coded bytes. The other side carries the application's plain bytes.</summary>
 public enum CodedSide
 {
-    /// <summary>The connections that it accepts: this is the relay near the server.</summary>
+    /// <summary>The connections that the relay accepts are coded. Use this for the relay near the server.</summary>
     Listen,
 
-    /// <summary>The connections that it makes: this is the relay near the client.</summary>
+    /// <summary>The connections that the relay makes are coded. Use this for the relay near the client.</summary>
     Connect,
 }
 
-/// <summary>What a <see cref="RelayService"/> joins, and its limits.</summary>
+/// <summary>The addresses and limits of a <see cref="RelayService"/>.</summary>
 public sealed record RelayOptions
 {
-    /// <summary>Where it accepts connections.</summary>
+    /// <summary>The address on which the relay accepts connections.</summary>
     public required HostPort Listen { get; init; }
 
-    /// <summary>Where it passes each of them on to.</summary>
+    /// <summary>The address to which the relay forwards each connection.</summary>
     public required HostPort Connect { get; init; }
 
-    /// <summary>Which of the two leads to the other relay.</summary>
+    /// <summary>Which side, listening or connecting, leads to the other relay.</summary>
     public required CodedSide Coded { get; init; }
 
     /// <summary>
-    /// The protection of what it sends, and the memory for a stripe. The relay decides for itself when to flush.
+    /// The error correction for the data that the relay sends, and the memory limit for a stripe. The relay decides
+    /// when to flush, whatever these options say.
     /// </summary>
     public LinkOptions Link { get; init; } = new();
 
-    /// <summary>How many connections may be open. More are reset at once. The default is 2,048.</summary>
+    /// <summary>
+    /// How many connections may be open at once. Further connections are reset immediately. The default is 2,048.
+    /// </summary>
     public int MaxConnections
     {
         get;

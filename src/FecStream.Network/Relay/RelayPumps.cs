@@ -5,18 +5,23 @@ using FecStream.Streaming;
 
 namespace FecStream.Network;
 
-/// <summary>The two directions of a relayed connection. Each holds a buffer only while it has bytes to move.</summary>
+/// <summary>
+/// The copy loops for the two directions of a relayed connection. Each loop rents a buffer only while it has bytes to
+/// copy.
+/// </summary>
 internal static class RelayPumps
 {
     private const int BufferSize = 256 * 1024;
 
-    // Once this much has come without a pause, it is a transfer, and a gap is likelier the sender catching its breath.
-    // Waiting a moment then fills the stripe, which is what keeps the cost on the wire down.
+    // Once this many bytes have arrived without a pause, the data is treated as a bulk transfer, in which a gap is
+    // probably brief. Waiting a moment for more data then fills the stripe, which keeps the coding overhead low.
     private const int Transfer = 16 * 1024;
     private static readonly TimeSpan LongestGap = TimeSpan.FromMilliseconds(2);
     private static readonly TimeSpan LongestHold = TimeSpan.FromMilliseconds(25);
 
-    /// <summary>Codes what the application sends, flushing whenever it pauses, and ends with the end mark.</summary>
+    /// <summary>
+    /// Encodes what the application sends, flushes whenever the application pauses, and finally writes the end mark.
+    /// </summary>
     public static async Task EncodeAsync(
         PlainConnection plain, FecDuplexStream coded, CancellationToken cancellationToken)
     {
@@ -31,7 +36,9 @@ internal static class RelayPumps
         }
     }
 
-    /// <summary>Passes on what is confirmed, and ends the application's input at the end mark.</summary>
+    /// <summary>
+    /// Forwards verified data to the application, and shuts down sending to the application at the end mark.
+    /// </summary>
     public static async Task DecodeAsync(
         FecDuplexStream coded, PlainConnection plain, CancellationToken cancellationToken)
     {
@@ -48,7 +55,7 @@ internal static class RelayPumps
         plain.EndSending();
     }
 
-    // Says whether it was the end of the input, and not a pause.
+    // Encodes input until the application pauses or ends its data. Returns true if the data has ended.
     private static async Task<bool> EncodeUntilPauseAsync(
         PlainConnection plain, FecDuplexStream coded, byte[] buffer, CancellationToken cancellationToken)
     {

@@ -7,8 +7,8 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Network;
 
 /// <summary>
-/// One of a pair of TCP proxies between which bytes travel coded. A connection ends cleanly only if all its bytes were
-/// confirmed, and is reset otherwise. Stopping the service resets those that are open.
+/// One of a pair of TCP proxies that exchange error-corrected data. A connection ends cleanly only if all its bytes
+/// were verified, and is reset otherwise. Stopping the service resets all open connections.
 /// </summary>
 public sealed partial class RelayService : BackgroundService
 {
@@ -18,7 +18,7 @@ public sealed partial class RelayService : BackgroundService
 
     /// <summary>Checks the options, and prepares the code.</summary>
     /// <exception cref="ArgumentException">
-    /// It would connect to itself, or a container cannot carry the code.
+    /// The relay would connect to itself, or the container format does not support the code.
     /// </exception>
     /// <exception cref="MemoryLimitException">A full stripe does not fit the memory limit.</exception>
     public RelayService(RelayOptions options, ILogger? logger = null)
@@ -36,11 +36,11 @@ public sealed partial class RelayService : BackgroundService
         _acceptor = new TcpAcceptor(options.Listen, options.MaxConnections, _logger);
     }
 
-    /// <summary>Where it listens, once it has started.</summary>
+    /// <summary>The addresses on which the relay listens, once it has started.</summary>
     public IReadOnlyList<IPEndPoint> LocalEndPoints => _acceptor.LocalEndPoints;
 
-    /// <summary>Returns once the port is bound.</summary>
-    /// <exception cref="IOException">It cannot be.</exception>
+    /// <summary>Starts the relay, and returns once its port is bound.</summary>
+    /// <exception cref="IOException">The port cannot be bound.</exception>
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
         await _acceptor.BindAsync(cancellationToken).ConfigureAwait(false);

@@ -1,9 +1,14 @@
 namespace FecStream.Network;
 
-/// <summary>Runs the directions of a connection side by side.</summary>
+/// <summary>
+/// Runs related tasks concurrently, such as the two directions of a connection, so that they fail together.
+/// </summary>
 internal static class Directions
 {
-    /// <summary>Waits for all. The first to fail stops the others, and its failure is the one that is thrown.</summary>
+    /// <summary>
+    /// Runs the tasks and waits for all of them. The first task to fail cancels the others, and its exception is
+    /// rethrown.
+    /// </summary>
     public static async Task RunAsync(
         CancellationToken cancellationToken, params Func<CancellationToken, Task>[] directions)
     {
@@ -23,7 +28,8 @@ internal static class Directions
     }
 
     /// <summary>
-    /// A transfer that never has to wait would keep its thread for good, and there is one thread for each core.
+    /// Yields the thread after a large copy. A transfer that never has to wait would otherwise keep its thread
+    /// indefinitely, and the pool has only one thread per core.
     /// </summary>
     public static async ValueTask LetOthersRunAsync(int bytesMoved)
     {

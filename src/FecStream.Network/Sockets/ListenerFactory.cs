@@ -8,10 +8,11 @@ namespace FecStream.Network;
 internal static class ListenerFactory
 {
     /// <summary>
-    /// A socket for each address of the host that this machine has, all on one port. [::] takes IPv4 too.
+    /// Binds a socket to each of the host's addresses that belongs to this machine, all on the same port. [::] also
+    /// accepts IPv4.
     /// </summary>
     /// <exception cref="IOException">
-    /// The port is taken or forbidden, or none of the addresses is this machine's.
+    /// The port is in use or not permitted, or none of the addresses belongs to this machine.
     /// </exception>
     public static async Task<List<Socket>> BindAsync(
         HostPort address, SocketType type, CancellationToken cancellationToken)
@@ -44,8 +45,8 @@ internal static class ListenerFactory
     }
 
     /// <summary>
-    /// For a UDP socket that is bound to every address: a further one for each address, where the system allows that.
-    /// An answer from such a socket comes from the address that was dialled.
+    /// Given a UDP socket bound to the wildcard address, binds one more socket to each local address where the system
+    /// allows it. A reply from such a socket comes from the address that the peer sent to.
     /// </summary>
     public static List<Socket> BindBesideWildcard(IPEndPoint bound)
     {
@@ -61,7 +62,7 @@ internal static class ListenerFactory
             }
             catch (SocketException)
             {
-                // The first socket takes what comes to this address.
+                // The wildcard socket still receives the datagrams for this address.
             }
         }
 

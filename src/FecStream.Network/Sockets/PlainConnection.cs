@@ -4,7 +4,8 @@ using FecStream.Streaming;
 namespace FecStream.Network;
 
 /// <summary>
-/// The connection to an application. One task receives from it and another sends, and a reset never reads as its end.
+/// The TCP connection to an application, which carries uncoded bytes. One task receives while another sends. A reset is
+/// never mistaken for the end of the data.
 /// </summary>
 internal sealed class PlainConnection(Socket socket)
 {
@@ -12,7 +13,7 @@ internal sealed class PlainConnection(Socket socket)
 
     public Socket Socket => socket;
 
-    /// <summary>Returns 0 only if the application has ended its data.</summary>
+    /// <summary>Receives bytes. Returns 0 only if the application has ended its data normally.</summary>
     public async ValueTask<int> ReceiveAsync(Memory<byte> buffer, CancellationToken cancellationToken)
     {
         int count = await socket.ReceiveAsync(buffer, cancellationToken).ConfigureAwait(false);
@@ -25,11 +26,12 @@ internal sealed class PlainConnection(Socket socket)
     }
 
     /// <summary>
-    /// Unix reports a reset only once. If a send has taken that report, a receive finds what looks like the end.
+    /// Throws if the connection has been reset. Unix reports a reset only once, so if a send has already got the error,
+    /// a receive sees what looks like the end of the data.
     /// </summary>
     public void ThrowIfReset()
     {
-        // macOS answers this poll at every end of the data.
+        // On macOS this poll also reports an error at a normal end of the data, so it is skipped there.
         bool hasAnError = !OperatingSystem.IsMacOS() && socket.Poll(0, SelectMode.SelectError);
         if (hasAnError || (TcpState.IsClosed(socket) && !_hasEndedSending))
         {

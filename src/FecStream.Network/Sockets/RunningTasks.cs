@@ -5,7 +5,7 @@ internal sealed class RunningTasks
 {
     private readonly TaskCompletionSource _allEnded = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    // The tasks, and one more until the wait has begun.
+    // The number of running tasks, plus one until WaitAsync is called.
     private int _count = 1;
 
     public void Start(Func<Task> work)
@@ -14,7 +14,7 @@ internal sealed class RunningTasks
         _ = Task.Run(work).ContinueWith(_ => Leave(), TaskScheduler.Default);
     }
 
-    /// <summary>No task may be started after this.</summary>
+    /// <summary>Waits for all tasks to end. No task may be started after this call.</summary>
     public Task WaitAsync()
     {
         Leave();

@@ -4,8 +4,9 @@ using System.Net.Sockets;
 namespace FecStream.Network;
 
 /// <summary>
-/// The TCP connections that are carried. Each is set to reset when it is closed, unless <see cref="CloseCleanly"/>
-/// closes it. So no failure can pass for the end of the data, not even the death of this process.
+/// Opens and configures the TCP sockets of the relay and the tunnel. Closing a socket resets its connection, unless
+/// <see cref="CloseCleanly"/> is used. So no failure looks like a normal end of the data, not even a crash of this
+/// process.
 /// </summary>
 internal static class Tcp
 {
@@ -17,13 +18,13 @@ internal static class Tcp
         socket.NoDelay = true;
         if (OperatingSystem.IsMacOS())
         {
-            // SO_NP_EXTENSIONS with SONPX_SETOPTSHUT. Without it, that could not be undone once both directions have
-            // ended.
+            // SO_NP_EXTENSIONS with SONPX_SETOPTSHUT. Without this option, macOS does not allow the linger setting to
+            // be changed after both directions have ended.
             socket.SetRawSocketOption(0xFFFF, 0x1083, [1, 0, 0, 0, 1, 0, 0, 0]);
         }
 
-        // A peer that vanishes would otherwise keep its place among the connections for ever. This finds it in two
-        // minutes.
+        // Keep-alive detects a vanished peer within two minutes. Otherwise that peer would count against the connection
+        // limit for ever.
         socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
         try
         {
@@ -33,19 +34,23 @@ internal static class Tcp
         }
         catch (SocketException unknown) when (unknown.SocketErrorCode == SocketError.ProtocolOption)
         {
-            // Older Windows, and Wine, have only the system's own times.
+            // Older Windows and Wine lack these options, and use the system's default keep-alive times.
         }
     }
 
-    /// <summary>For when both directions have ended. What is still queued is delivered.</summary>
+    /// <summary>
+    /// Closes a socket without a reset, after both directions have ended. Queued data is still delivered.
+    /// </summary>
     public static void CloseCleanly(Socket socket)
     {
         socket.LingerState = new LingerOption(enable: false, seconds: 0);
         socket.Dispose();
     }
 
-    /// <summary>Tries each address of the host, within <see cref="ConnectTimeout"/> in all.</summary>
-    /// <exception cref="IOException">None answers.</exception>
+    /// <summary>
+    /// Connects by trying each address of the host in turn, within <see cref="ConnectTimeout"/> in total.
+    /// </summary>
+    /// <exception cref="IOException">No address accepts the connection.</exception>
     public static async Task<Socket> ConnectAsync(HostPort target, CancellationToken cancellationToken)
     {
         using CancellationTokenSource deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);

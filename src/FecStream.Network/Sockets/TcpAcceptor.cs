@@ -4,13 +4,16 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Network;
 
-/// <summary>A connection that was accepted.</summary>
-/// <param name="Socket">It is disposed, and so reset unless it was closed cleanly, when it has been served.</param>
-/// <param name="Number">Counts from 1, and names the connection in the log.</param>
-/// <param name="Peer">Where it came from.</param>
+/// <summary>An accepted TCP connection.</summary>
+/// <param name="Socket">
+/// The socket. The acceptor disposes of it when the handler returns, which resets the connection unless it was closed
+/// cleanly.
+/// </param>
+/// <param name="Number">The connection's number in the log, counted from 1.</param>
+/// <param name="Peer">The remote address, as text.</param>
 internal sealed record Accepted(Socket Socket, long Number, string Peer);
 
-/// <summary>Accepts TCP connections up to a limit, and serves each apart from the others.</summary>
+/// <summary>Accepts TCP connections up to a limit, and handles each connection in its own task.</summary>
 internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, ILogger logger) : IDisposable
 {
     private static readonly TimeSpan PauseAfterAnError = TimeSpan.FromMilliseconds(200);
@@ -29,7 +32,9 @@ internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, 
         LocalEndPoints = _listeners.ConvertAll(listener => (IPEndPoint)listener.LocalEndPoint!);
     }
 
-    /// <summary>Serves until it is stopped, and then waits for the connections, which get the same token.</summary>
+    /// <summary>
+    /// Accepts connections until the token is cancelled, and then waits for their handlers, which get the same token.
+    /// </summary>
     public async Task RunAsync(Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
     {
         await Task.WhenAll(_listeners.Select(listener => AcceptAsync(listener, serve, stop))).ConfigureAwait(false);
@@ -57,7 +62,8 @@ internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, 
             }
             catch (SocketException failure) when (failure.SocketErrorCode is not SocketError.OperationAborted)
             {
-                // A client that gave up while it was queued is no reason to pause. A lack of descriptors is.
+                // Pause after errors such as running out of file descriptors, but not when a client merely disconnected
+                // while it was in the accept queue.
                 if (failure.SocketErrorCode is not (SocketError.ConnectionAborted or SocketError.ConnectionReset))
                 {
                     LogAcceptFailed(failure.Message);

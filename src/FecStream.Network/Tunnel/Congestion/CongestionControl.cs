@@ -1,12 +1,14 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// Sets the pace and the bytes in flight from a model of the path, in the manner of BBR: find the rate, hold it, and
-/// now and then try a higher one and drain what that queued.
+/// Sets the sending rate and the limit on bytes in flight from a model of the path, as BBR does. It finds the
+/// bottleneck's rate and cruises at that rate. From time to time it probes a higher rate, and then drains the queue
+/// that the probe built.
 /// </summary>
 /// <remarks>
-/// Packets that are lost at random have still used the path. So the rate of delivery is scaled up by the random loss,
-/// or each round would send only what the last one delivered, and the rate would wither.
+/// A packet that is lost at random has still used the path's capacity, so the measured delivery rate is scaled up by
+/// the random loss rate. Otherwise each round would send only what the previous round delivered, and the rate would
+/// keep falling.
 /// </remarks>
 internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLoss, Random random)
 {
@@ -16,16 +18,17 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     private const double MinRate = 8_000;
     private const double MaxLossMadeUpFor = 0.35;
 
-    // 2 / ln 2, the least that doubles the delivered rate in each round.
+    // 2 / ln 2, the smallest gain that doubles the delivery rate in each round trip.
     private const double StartupGain = 2.89;
 
-    // A queue that stands is drained even in a cruise. A full one would leave no room for a newcomer's probes.
+    // While cruising, the rate is multiplied by this gain if there is a standing queue, in order to drain it. A full
+    // queue would leave no room for the probes of a new sender.
     private const double YieldGain = 0.85;
     private const double WindowGain = 1.5;
     private const double FirstProbeGain = 1.25;
 
-    // A probe also adds a fixed amount, which is more to a small sender than to a large one, and so evens out their
-    // shares.
+    // A bandwidth probe also adds this fixed number of bytes per round trip. That is a larger increase for a slow
+    // sender than for a fast one, so their shares of the bottleneck converge.
     private const int ProbeExtra = 6 * Packet;
 
     private static readonly TimeSpan MinTimeEmptying = TimeSpan.FromMilliseconds(200);
@@ -45,22 +48,29 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     private int _flatRounds;
     private int _overflowingRounds;
 
+    /// <summary>The states of the congestion controller.</summary>
     private enum Phase
     {
-        /// <summary>Doubling, until the path takes no more.</summary>
+        /// <summary>Doubling the rate in each round trip, until the path is saturated.</summary>
         Startup,
 
-        /// <summary>Emptying the queue that the startup left.</summary>
+        /// <summary>Emptying the queue that built up during startup.</summary>
         Drain,
+
+        /// <summary>Sending at the estimated bandwidth.</summary>
         Cruise,
+
+        /// <summary>Sending faster than the estimated bandwidth for one round trip, to look for more.</summary>
         ProbeUp,
+
+        /// <summary>Sending slower than the estimated bandwidth, to drain the queue that the probe built.</summary>
         ProbeDown,
 
-        /// <summary>Keeping the path half empty, to see its round trip without a queue.</summary>
+        /// <summary>Keeping the path half empty, to measure its round-trip time without a queue.</summary>
         MeasureRoundTrip,
     }
 
-    /// <summary>The pace, in bytes a second.</summary>
+    /// <summary>The pacing rate, in bytes per second.</summary>
     public double Rate => Math.Max(MinRate, _phase switch
     {
         Phase.Startup => Math.Max(StartupGain * _model.Bandwidth, 2 * InitialWindow / _model.RoundTrip.TotalSeconds),
@@ -72,13 +82,14 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     });
 
     /// <summary>
-    /// Whether the sender is well below what the path can carry, so that a loss now is not of its making.
+    /// Whether the sender is well below the path's capacity, so that it cannot be the cause of a loss now.
     /// </summary>
     public bool IsGentle =>
         _phase is Phase.Drain or Phase.ProbeDown or Phase.MeasureRoundTrip
         || (_meter.IsAppLimited && _meter.InFlight < Math.Max(0.75 * _model.Volume, MinWindow));
 
-    // 2 Mbit/s for one round trip, within bounds: a long path has few round trips to spend on doubling.
+    // The bytes that 2 Mbit/s sends in one round trip, within bounds. A long path starts with a larger window, because
+    // each doubling takes longer there.
     private double InitialWindow => Math.Clamp(250_000 * _model.RoundTrip.TotalSeconds, 32 * Packet, 128 * Packet);
 
     private double VolumeWithJitter =>
@@ -95,10 +106,13 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
         _ => MinWindow + (WindowGain * VolumeWithJitter),
     });
 
-    /// <summary>Whether the latest round trip shows a long queue, whoever has filled it.</summary>
+    /// <summary>Whether the latest round-trip time shows a long queue, whichever sender has filled it.</summary>
     public bool IsQueueLong { get; private set; }
 
-    /// <summary>Urgent packets have a little room of their own, which a transfer cannot fill.</summary>
+    /// <summary>
+    /// Whether the congestion window allows another packet. Urgent packets get an extra quarter of the window, which a
+    /// bulk transfer cannot fill.
+    /// </summary>
     public bool HasRoom(bool isUrgent) => _meter.InFlight < Window * (isUrgent ? 1.25 : 1);
 
     public void RanOutOfData() => _meter.RanOutOfData();
@@ -107,7 +121,9 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
 
     public void Delivered(in SendStamp stamp) => _meter.Delivered(stamp);
 
-    /// <summary>Takes the new largest packet that is acknowledged.</summary>
+    /// <summary>
+    /// Updates the path model and the phase when the largest acknowledged packet number has increased.
+    /// </summary>
     public void Advance(in SendStamp stamp, TimeSpan sentAt, TimeSpan? roundTripSample, TimeSpan now)
     {
         if (roundTripSample is TimeSpan latest && _model.AddRoundTrip(latest, now) && _phase != Phase.Startup)
@@ -122,7 +138,8 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
         long front = _meter.Front;
         if (_meter.Advance(stamp, sentAt, now) is RateSample sample)
         {
-            // The first is exact until a queue overflows, and the second is right on average even then.
+            // The rate that includes lost packets is exact until a queue overflows. The delivery rate, scaled up by the
+            // random loss, is right on average even then. So use the lower of the two.
             double rate = Math.Min(sample.Passed, sample.Delivered / (1 - Math.Min(randomLoss.Rate, MaxLossMadeUpFor)));
             _model.AddRate(rate, sample.IsAppLimited || _phase == Phase.MeasureRoundTrip);
             if (_phase == Phase.Startup && roundTripSample is not null && _meter.Front - front >= Packet)
@@ -135,10 +152,10 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
 
             _deliveredBefore = _meter.DeliveredBytes;
 
-            // While a queue stands, the rate of the moment is this sender's share, and a better one in the past is no
-            // guide.
-            if (_phase == Phase.Cruise && !_hasGivenWay && !sample.IsAppLimited && HasAQueue
-                && now - _phaseStart >= 2 * _model.RoundTrip)
+            // While there is a standing queue, the current rate is this sender's share of the bottleneck, and a higher
+            // rate measured earlier no longer applies.
+            bool mayYield = _phase == Phase.Cruise && !_hasGivenWay && !sample.IsAppLimited;
+            if (mayYield && HasAQueue && now - _phaseStart >= 2 * _model.RoundTrip)
             {
                 _model.LowerTo(Math.Max(rate, YieldGain * _model.Bandwidth));
                 _hasGivenWay = true;
@@ -158,7 +175,8 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
 
     private void EndRound(double rate, bool overflows)
     {
-        // A queue that fills or drains varies the round trip for a moment, and jitter does so all the time.
+        // A queue that fills or drains varies the round-trip time only briefly, whereas jitter varies it all the time.
+        // So the jitter estimate falls at once, and rises slowly.
         TimeSpan variation = roundTrip.Variation, before = _jitter ?? variation;
         _jitter =
             _phase == Phase.Startup ? variation : ProtocolTime.Min(variation, before + ((variation - before) / 8));
@@ -193,7 +211,8 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
 
     private void Enter(Phase phase, TimeSpan now)
     {
-        // Each probe that pays off is followed by a bolder one, so a path that has widened is filled in a few rounds.
+        // Each probe that finds more bandwidth is followed by a larger probe, so the sender catches up with an increase
+        // in capacity within a few round trips.
         if (phase == Phase.ProbeUp)
         {
             _probeGain = ProbeFoundMore() ? Math.Min(2, (2 * _probeGain) - 1) : FirstProbeGain;

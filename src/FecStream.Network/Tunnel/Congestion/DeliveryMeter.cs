@@ -1,21 +1,24 @@
 namespace FecStream.Network;
 
-/// <summary>How things stood when a packet was sent. Positions count all bytes that were sent before.</summary>
-/// <param name="Position">Where the packet ends.</param>
-/// <param name="Size">Its share of the path; 0 for one that is not counted.</param>
-/// <param name="Front">Where the largest packet that was acknowledged ends.</param>
-/// <param name="FrontSentAt">When that one was sent.</param>
-/// <param name="FrontAckedAt">And when it was acknowledged.</param>
-/// <param name="Delivered">The bytes acknowledged in all.</param>
-/// <param name="IsAppLimited">Whether the sender had lately run out of things to send.</param>
+/// <summary>
+/// The state of the <see cref="DeliveryMeter"/> when a packet was sent. A position is an offset in the sequence of all
+/// bytes sent.
+/// </summary>
+/// <param name="Position">The position at which the packet ends.</param>
+/// <param name="Size">The packet's size on the wire; 0 if congestion control does not count the packet.</param>
+/// <param name="Front">The position at which the largest acknowledged packet ends.</param>
+/// <param name="FrontSentAt">When the largest acknowledged packet was sent.</param>
+/// <param name="FrontAckedAt">When the largest acknowledged packet was acknowledged.</param>
+/// <param name="Delivered">The total number of bytes acknowledged.</param>
+/// <param name="IsAppLimited">Whether the sender had recently run out of data to send.</param>
 internal readonly record struct SendStamp(
     long Position, int Size, long Front, TimeSpan FrontSentAt, TimeSpan FrontAckedAt, long Delivered,
     bool IsAppLimited);
 
-/// <summary>What the path did with about one round trip of packets, in bytes a second.</summary>
-/// <param name="Passed">The rate at which they passed, counting those that were lost.</param>
-/// <param name="Delivered">The rate at which they arrived.</param>
-/// <param name="IsAppLimited">Whether the path could have done more, for all that is known.</param>
+/// <summary>The rates measured over about one round trip of packets, in bytes per second.</summary>
+/// <param name="Passed">The rate at which packets went through the path, including those that were lost.</param>
+/// <param name="Delivered">The rate at which packets arrived.</param>
+/// <param name="IsAppLimited">Whether the sender was short of data, so that the path's capacity may be higher.</param>
 internal readonly record struct RateSample(double Passed, double Delivered, bool IsAppLimited);
 
 /// <summary>Measures the rate of delivery from the acknowledgements.</summary>
@@ -32,8 +35,8 @@ internal sealed class DeliveryMeter
     public long DeliveredBytes { get; private set; }
 
     /// <summary>
-    /// The bytes sent since the largest packet that is acknowledged. Unlike a count of the unacknowledged, it does not
-    /// wait for losses to be found, and reordering does not inflate it.
+    /// The bytes sent after the largest acknowledged packet. Unlike a count of unacknowledged bytes, this figure does
+    /// not have to wait for loss detection, and reordering does not inflate it.
     /// </summary>
     public long InFlight => Position - Front;
 
@@ -54,7 +57,10 @@ internal sealed class DeliveryMeter
 
     public void Delivered(in SendStamp stamp) => DeliveredBytes += stamp.Size;
 
-    /// <summary>Takes the new largest packet, once all those in its acknowledgement are counted as delivered.</summary>
+    /// <summary>
+    /// Records a new largest acknowledged packet, and returns a rate sample if there is one. First call
+    /// <see cref="Delivered"/> for every packet in the same acknowledgement.
+    /// </summary>
     public RateSample? Advance(in SendStamp stamp, TimeSpan sentAt, TimeSpan now)
     {
         if (stamp.Position <= Front)
@@ -64,7 +70,8 @@ internal sealed class DeliveryMeter
 
         (Front, _frontSentAt, _frontAckedAt) = (stamp.Position, sentAt, now);
 
-        // Acknowledgements can come in a rush, but the path cannot have been faster than the sender.
+        // Acknowledgements can arrive in a burst, but the path cannot have been faster than the sender. So use the
+        // longer of the sending interval and the acknowledgement interval.
         double sending = (sentAt - stamp.FrontSentAt).TotalSeconds;
         double interval = Math.Max(sending, (now - stamp.FrontAckedAt).TotalSeconds);
         long bytes = stamp.Position - stamp.Front;

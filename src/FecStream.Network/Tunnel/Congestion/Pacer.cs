@@ -2,17 +2,20 @@ using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
-/// <summary>Spreads packets out in time.</summary>
-/// <param name="maxRate">A cap in bytes a second, if there is one.</param>
+/// <summary>Spaces packets evenly in time, so that they are not sent in bursts.</summary>
+/// <param name="maxRate">The highest rate allowed, in bytes per second; null for no limit.</param>
 internal sealed class Pacer(double? maxRate)
 {
-    // Timers fire late. This much of the time that was missed is made up for, in one burst.
+    // Timers fire late. The pacer makes up for at most this much missed time, in one burst.
     private static readonly TimeSpan CatchUp = Milliseconds(4);
 
     private TimeSpan _next;
     private TimeSpan _packetTime;
 
-    /// <summary>An urgent packet may go two packets early. The others then wait that much longer.</summary>
+    /// <summary>
+    /// When the next packet may be sent. An urgent packet may be sent two packet intervals early, and later packets
+    /// then wait correspondingly longer.
+    /// </summary>
     public TimeSpan NextSend(bool isUrgent) => isUrgent ? _next - (2 * _packetTime) : _next;
 
     public void Sent(int size, double rate, TimeSpan now)

@@ -3,7 +3,8 @@ using static FecStream.Network.ProtocolTime;
 namespace FecStream.Network;
 
 /// <summary>
-/// The two numbers that describe a path: the best rate of the last rounds, and the least round trip of late.
+/// The two estimates that describe a network path: its bandwidth (the highest rate in recent rounds) and its minimum
+/// recent round-trip time.
 /// </summary>
 internal sealed class PathModel(TimeSpan guess)
 {
@@ -11,7 +12,7 @@ internal sealed class PathModel(TimeSpan guess)
 
     private static readonly TimeSpan MinRoundTripLasts = TimeSpan.FromSeconds(10);
 
-    // On a short path, timers and waiting for a core take longer than the path does.
+    // Added to the round-trip time, because on a short path timer and scheduling delays exceed the network delay.
     private static readonly TimeSpan Slack = Milliseconds(2);
 
     private readonly double[] _rates = new double[RoundsRemembered];
@@ -21,20 +22,24 @@ internal sealed class PathModel(TimeSpan guess)
     private TimeSpan? _least;
     private TimeSpan _leastSeenAt;
 
-    /// <summary>What the bottleneck passes, in bytes a second, including what is lost at random.</summary>
+    /// <summary>The bottleneck's rate in bytes per second, including packets that are lost at random.</summary>
     public double Bandwidth { get; private set; }
 
-    /// <summary>The round trip without a queue, with the wait for an acknowledgement.</summary>
+    /// <summary>The round-trip time without queueing, plus an allowance for the acknowledgement delay.</summary>
     public TimeSpan RoundTrip => ((_least ?? guess) * 1.05) + Slack;
 
-    /// <summary>The bytes in flight that just fill the path.</summary>
+    /// <summary>The bandwidth-delay product: the number of bytes in flight that just fills the path.</summary>
     public double Volume => Bandwidth * RoundTrip.TotalSeconds;
 
-    /// <summary>Whether a round trip is so much longer than jitter explains that a queue may be overflowing.</summary>
+    /// <summary>
+    /// Whether a round-trip sample exceeds the minimum by so much more than the jitter that a queue may be overflowing.
+    /// </summary>
     public bool ShowsALongQueue(TimeSpan sample, TimeSpan jitter) =>
         sample - _least > Min(Max(RoundTrip / 6, Milliseconds(10)) + jitter, Milliseconds(80));
 
-    /// <summary>Returns whether the least round trip had grown too old, so that it must be measured afresh.</summary>
+    /// <summary>
+    /// Adds a round-trip sample. Returns true if the minimum round-trip time had expired, and must be measured again.
+    /// </summary>
     public bool AddRoundTrip(TimeSpan sample, TimeSpan now)
     {
         bool isStale = _least is not null && now - _leastSeenAt > MinRoundTripLasts;
@@ -46,7 +51,10 @@ internal sealed class PathModel(TimeSpan guess)
         return isStale;
     }
 
-    /// <summary>A sample that was limited by the application can raise the estimate, and never lets it lapse.</summary>
+    /// <summary>
+    /// Adds a rate sample. An application-limited sample can raise the bandwidth estimate, but never makes older
+    /// samples expire.
+    /// </summary>
     public void AddRate(double rate, bool isAppLimited)
     {
         _roundTestedThePath |= !isAppLimited;
@@ -55,7 +63,8 @@ internal sealed class PathModel(TimeSpan guess)
     }
 
     /// <summary>
-    /// Says whether a round has ended in which the sender had enough to send, and if so begins the next.
+    /// Starts the next round and returns true, if the current round has ended and the sender had enough data to test
+    /// the path during it.
     /// </summary>
     public bool TryEndRound(DeliveryMeter meter, TimeSpan now)
     {
@@ -70,7 +79,7 @@ internal sealed class PathModel(TimeSpan guess)
         return true;
     }
 
-    /// <summary>Forgets any rate above this one.</summary>
+    /// <summary>Caps every remembered rate, and so the bandwidth estimate, at the given rate.</summary>
     public void LowerTo(double rate)
     {
         for (int round = 0; round < RoundsRemembered; round++)

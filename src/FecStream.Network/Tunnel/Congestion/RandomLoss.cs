@@ -1,17 +1,19 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// The share of packets that the path loses however gently it is used. Only packets sent well below its capacity are
-/// samples, so loss that this sender causes never counts, and congestion is never answered with more parity (RFC 9265).
+/// Estimates the fraction of packets that the path loses even without congestion. Only packets sent well below the
+/// path's capacity are samples. So loss that this sender causes is never counted, and congestion never leads to more
+/// parity (RFC 9265).
 /// </summary>
 internal sealed class RandomLoss
 {
-    // A new path is taken for a bad one, with the weight of a few packets, so that the first messages are safe.
+    // A new path is assumed to have this loss rate, so that the first messages get parity. The assumption has the
+    // weight of only a few packets.
     private const double Presumed = 0.1;
     private const double MinWeight = 30;
     private const double MaxWeight = 400;
 
-    // A longer run is an outage, which no parity would bridge.
+    // More consecutive losses than this are an outage. Parity cannot repair an outage, so they are not counted.
     private const int LongestRun = 12;
 
     private static readonly TimeSpan Memory = TimeSpan.FromSeconds(20);
@@ -22,7 +24,7 @@ internal sealed class RandomLoss
 
     public double Rate { get; private set; } = Presumed;
 
-    /// <summary>Takes the samples in the order in which they were sent.</summary>
+    /// <summary>Adds one packet as a sample. Samples must be added in the order in which they were sent.</summary>
     public void Add(bool isLost, TimeSpan now)
     {
         if ((_run = isLost ? _run + 1 : 0) <= LongestRun)
@@ -33,6 +35,6 @@ internal sealed class RandomLoss
         }
     }
 
-    /// <summary>Takes back a loss that turned out to be a delay.</summary>
+    /// <summary>Undoes one counted loss, because the packet turned out to be only delayed.</summary>
     public void WasOnlyLate() => Rate = Math.Max(0, Rate - (1 / _weight));
 }

@@ -2,7 +2,10 @@ using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
-/// <summary>The round trip, smoothed as in RFC 9002. Until it has a sample, it goes by the handshake's.</summary>
+/// <summary>
+/// Estimates the round-trip time, smoothed as in RFC 9002. Until the first sample, the estimate is the round-trip time
+/// of the handshake.
+/// </summary>
 internal sealed class RoundTrip(TimeSpan guess)
 {
     private bool _hasSample;

@@ -4,7 +4,7 @@ using System.Security.Cryptography;
 namespace FecStream.Network;
 
 /// <summary>
-/// One AES-256-GCM key, with nonces and rekeying as the Noise specification has them. It serves one thread.
+/// One AES-256-GCM key, with nonces and rekeying as defined by the Noise specification. It is not thread-safe.
 /// </summary>
 internal sealed class CipherKey(ReadOnlySpan<byte> key) : IDisposable
 {
@@ -14,7 +14,7 @@ internal sealed class CipherKey(ReadOnlySpan<byte> key) : IDisposable
 
     private readonly AesGcm _cipher = new(key, WireFormat.Tag);
 
-    /// <summary>Encrypts in place, and fills in the tag, which is the last bytes of the message.</summary>
+    /// <summary>Encrypts a message in place, and writes the authentication tag into its last bytes.</summary>
     public void Seal(ulong number, ReadOnlySpan<byte> associated, Span<byte> message) => _cipher.Encrypt(
         Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.Tag], message[..^WireFormat.Tag],
         message[^WireFormat.Tag..], associated);
@@ -34,7 +34,7 @@ internal sealed class CipherKey(ReadOnlySpan<byte> key) : IDisposable
         }
     }
 
-    /// <summary>The key that follows this one, and from which this one cannot be worked out.</summary>
+    /// <summary>Derives the next key. The current key cannot be computed from the next one.</summary>
     public CipherKey Rekey()
     {
         Span<byte> next = stackalloc byte[Size + WireFormat.Tag];

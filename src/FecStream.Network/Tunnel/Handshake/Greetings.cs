@@ -2,31 +2,36 @@ using System.Buffers.Binary;
 
 namespace FecStream.Network;
 
+/// <summary>The server's answer to a request for a session.</summary>
 internal enum Verdict : byte
 {
     Accepted,
 
-    /// <summary>The session that the client asked about is alive, so it needs no new one.</summary>
+    /// <summary>The client's previous session still exists on the server, so no new session is needed.</summary>
     StillAlive,
     Full,
     NoCommonVersion,
 }
 
 /// <summary>The payload of the client's handshake message.</summary>
-/// <param name="LowestVersion">The first version that it speaks.</param>
-/// <param name="HighestVersion">And the last.</param>
-/// <param name="Session">The client's name for the new session.</param>
-/// <param name="Previous">The server's name for a session that has fallen silent; 0 if there is none.</param>
+/// <param name="LowestVersion">The lowest protocol version that the client supports.</param>
+/// <param name="HighestVersion">The highest protocol version that the client supports.</param>
+/// <param name="Session">The client's ID for the new session.</param>
+/// <param name="Previous">The server's ID for the client's unresponsive session; 0 if there is none.</param>
 internal readonly record struct Initiation(byte LowestVersion, byte HighestVersion, uint Session, uint Previous)
 {
     /// <summary>
-    /// It makes the message longer than its answer, so that a replay under another's address gains nothing.
+    /// The payload's size. It makes the request longer than the response, so a replay from a spoofed address cannot
+    /// amplify traffic.
     /// </summary>
     public const int Size = 16;
 
     public static ReadOnlySpan<byte> Prologue => "FecStream tunnel"u8;
 
-    /// <summary>Further bytes are for later versions.</summary>
+    /// <summary>
+    /// Parses a payload, or returns null if it is too short. Extra bytes are reserved for later versions, and are
+    /// ignored.
+    /// </summary>
     public static Initiation? Read(byte[]? payload) => payload?.Length >= Size
         ? new(payload[0], payload[1], BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(2)),
             BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(6)))
@@ -43,12 +48,14 @@ internal readonly record struct Initiation(byte LowestVersion, byte HighestVersi
 }
 
 /// <summary>The payload of the server's handshake message.</summary>
-/// <param name="Version">The version that it has chosen, or else its highest.</param>
-/// <param name="Verdict">Whether there is a new session.</param>
-/// <param name="Session">The server's name for it.</param>
+/// <param name="Version">The protocol version that the server chose, or its highest if none is shared.</param>
+/// <param name="Verdict">Whether the server accepts a new session.</param>
+/// <param name="Session">The server's ID for the new session.</param>
 internal readonly record struct Response(byte Version, Verdict Verdict, uint Session)
 {
-    /// <summary>Before the message come the type and the client's name for the session.</summary>
+    /// <summary>
+    /// The offset of the handshake message in the datagram, after the packet type and the client's session ID.
+    /// </summary>
     public const int MessageAt = 5;
 
     private const int Size = 6;

@@ -4,12 +4,12 @@ using Org.BouncyCastle.Math.EC.Rfc7748;
 namespace FecStream.Network;
 
 /// <summary>
-/// One side of Noise_NNpsk0_25519_AESGCM_SHA256, whose messages are "psk, e" and "e, ee". A message that cannot be read
-/// changes nothing, so a forged one does not spoil the handshake.
+/// One side of the Noise_NNpsk0_25519_AESGCM_SHA256 handshake, whose messages are "psk, e" and "e, ee". A message that
+/// fails authentication changes no state, so a forged message cannot disrupt the handshake.
 /// </summary>
 internal sealed class NoiseHandshake : IDisposable
 {
-    /// <summary>What a message adds to its payload.</summary>
+    /// <summary>The bytes that a handshake message adds to its payload: a public key and a tag.</summary>
     public const int Overhead = X25519.PointSize + WireFormat.Tag;
 
     private readonly byte[] _secret;
@@ -17,12 +17,13 @@ internal sealed class NoiseHandshake : IDisposable
     private Transcript _state;
     private bool _isInitiator;
 
-    /// <param name="prologue">What both sides must agree on beforehand.</param>
+    /// <summary>Starts a handshake, as either the initiator or the responder.</summary>
+    /// <param name="prologue">Bytes that must be the same on both sides.</param>
     /// <param name="sharedKey">The pre-shared key.</param>
-    /// <param name="secret">The ephemeral secret. Only a test vector gives one.</param>
+    /// <param name="secret">The ephemeral private key, for test vectors only. The default is a random key.</param>
     public NoiseHandshake(ReadOnlySpan<byte> prologue, ReadOnlySpan<byte> sharedKey, byte[]? secret = null)
     {
-        // The name is just as long as a hash, and so is used as it is.
+        // The protocol name is exactly as long as a hash, so the specification uses it without hashing or padding.
         byte[] name = "Noise_NNpsk0_25519_AESGCM_SHA256"u8.ToArray();
         _state = new Transcript(name, name, []).MixHash(prologue).MixKeyAndHash(sharedKey);
         _secret = secret ?? RandomNumberGenerator.GetBytes(X25519.ScalarSize);
@@ -30,8 +31,10 @@ internal sealed class NoiseHandshake : IDisposable
 
     public ReadOnlySpan<byte> Hash => _state.Hash;
 
-    /// <summary>This side's message: the first, or else the answer to the one that was read.</summary>
-    /// <returns>Null if the other side's ephemeral key is one that gives no secret.</returns>
+    /// <summary>
+    /// Builds this side's message: the response if a message has been read, and otherwise the first message.
+    /// </summary>
+    /// <returns>Null if key agreement fails because the peer's ephemeral key is invalid.</returns>
     public byte[]? Write(ReadOnlySpan<byte> payload)
     {
         byte[] message = new byte[Overhead + payload.Length];
@@ -51,7 +54,8 @@ internal sealed class NoiseHandshake : IDisposable
     }
 
     /// <summary>
-    /// The payload of the other side's message; null if that was not made with the key, for this handshake.
+    /// Decrypts the peer's message and returns its payload. Returns null if the message was not made with the shared
+    /// key for this handshake.
     /// </summary>
     public byte[]? Read(ReadOnlySpan<byte> message)
     {
@@ -72,7 +76,7 @@ internal sealed class NoiseHandshake : IDisposable
         return payload;
     }
 
-    /// <summary>The keys for the rest of the session, once both messages have passed.</summary>
+    /// <summary>Derives the session's transport keys. Call it after both handshake messages.</summary>
     public (CipherKey Sending, CipherKey Receiving) Split()
     {
         byte[][] keys = _state.Derive([], 2);
@@ -87,17 +91,21 @@ internal sealed class NoiseHandshake : IDisposable
         CryptographicOperations.ZeroMemory(_state.ChainingKey);
     }
 
-    // The token "e", and in the second message "ee" as well.
+    // Applies the Noise token "e" (mix in an ephemeral key) and, for the second message, "ee" (mix in the
+    // Diffie-Hellman secret). Returns null if key agreement fails.
     private Transcript? WithKeys(ReadOnlySpan<byte> ephemeral, byte[]? agreeWith)
     {
         Transcript state = _state.MixHash(ephemeral).MixKey(ephemeral);
         byte[] shared = new byte[X25519.PointSize];
-        return agreeWith is null ? state
-            : X25519.CalculateAgreement(_secret, 0, agreeWith, 0, shared, 0) ? state.MixKey(shared)
-            : null;
+        if (agreeWith is null)
+        {
+            return state;
+        }
+
+        return X25519.CalculateAgreement(_secret, 0, agreeWith, 0, shared, 0) ? state.MixKey(shared) : null;
     }
 
-    // The specification's SymmetricState. Each key seals one payload, so its nonce is always 0.
+    // The SymmetricState of the Noise specification. Each key seals only one payload, so the nonce is always 0.
     private sealed record Transcript(byte[] ChainingKey, byte[] Hash, byte[] Key)
     {
         public Transcript MixHash(ReadOnlySpan<byte> data) => this with { Hash = SHA256.HashData([.. Hash, .. data]) };

@@ -2,10 +2,12 @@ using System.Buffers.Binary;
 
 namespace FecStream.Network;
 
-/// <summary>Seals and opens the transport packets of one session, and moves each direction on to new keys.</summary>
+/// <summary>
+/// Encrypts and decrypts the transport packets of one session, and rotates the keys of each direction.
+/// </summary>
 /// <remarks>
-/// A packet's number is its nonce, and is never used twice. The sender rekeys only once a packet under the present key
-/// is acknowledged, so the receiver needs no more than the key before and the key after.
+/// A packet's number is its nonce, and is never reused. The sender rekeys only after a packet under the current key has
+/// been acknowledged, so the receiver needs only the previous, current and next keys.
 /// </remarks>
 internal sealed class PacketCipher((CipherKey Sending, CipherKey Receiving) keys, uint remoteSession) : IDisposable
 {
@@ -17,18 +19,22 @@ internal sealed class PacketCipher((CipherKey Sending, CipherKey Receiving) keys
     private CipherKey _next = keys.Receiving.Rekey();
     private int _receivingEpoch;
 
-    /// <summary>The peer's name for the session.</summary>
+    /// <summary>The peer's ID for the session.</summary>
     public uint RemoteSession => remoteSession;
 
-    /// <summary>How often the sending key has changed.</summary>
+    /// <summary>How many times the sending key has changed.</summary>
     public int Epoch { get; private set; }
 
-    /// <summary>The number whose low 32 bits the packet has, and that is nearest to the largest so far.</summary>
+    /// <summary>
+    /// Reconstructs a full packet number from the low 32 bits in the header, by choosing the candidate nearest to the
+    /// largest number received so far.
+    /// </summary>
     public static long NumberOf(ReadOnlySpan<byte> packet, long largest) =>
         largest + (int)(BinaryPrimitives.ReadUInt32LittleEndian(packet[NumberAt..]) - (uint)largest);
 
     /// <summary>
-    /// Fills in the header and the tag around a payload that is in its place, and returns the whole length.
+    /// Writes the header, encrypts the payload that is already in the packet, and appends the tag. Returns the packet's
+    /// total length.
     /// </summary>
     public int Seal(Span<byte> packet, int payloadLength, long number)
     {

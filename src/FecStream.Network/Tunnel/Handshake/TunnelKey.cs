@@ -20,9 +20,10 @@ public sealed class TunnelKey
     public static TunnelKey Generate() => new(RandomNumberGenerator.GetBytes(CipherKey.Size));
 
     /// <summary>
-    /// Reads a key file, in UTF-8 or UTF-16 and with any line ends. White space, and comments from a # on, are ignored.
+    /// Reads a key file in UTF-8 or UTF-16, with any line endings. White space is ignored, and so are comments, which
+    /// start with #.
     /// </summary>
-    /// <exception cref="FormatException">It is not a key. The message does not quote it.</exception>
+    /// <exception cref="FormatException">The file does not hold a key. The message never quotes the file.</exception>
     public static TunnelKey Read(Stream file)
     {
         ArgumentNullException.ThrowIfNull(file);
@@ -32,18 +33,23 @@ public sealed class TunnelKey
             ? throw new FormatException("it is far too long")
             : string.Concat(TypedText.ReadLines(new MemoryStream(content, 0, length))
                 .SelectMany(line => line.Text.Split('#')[0].Where(character => !char.IsWhiteSpace(character))));
-        string? fault = digits.Length == 0 ? "it is empty"
-            : !digits.All(char.IsAsciiHexDigit) ? "it has characters that are not hexadecimal digits"
-            : digits.Length != 2 * CipherKey.Size ? $"it has {digits.Length} digits, and a key has {2 * CipherKey.Size}"
-            : digits.Distinct().Count() < 4 ? "its digits are plainly not random"
-            : null;
+        string? fault = digits.Length switch
+        {
+            0 => "it is empty",
+            _ when !digits.All(char.IsAsciiHexDigit) => "it has characters that are not hexadecimal digits",
+            not (2 * CipherKey.Size) => $"it has {digits.Length} digits, and a key has {2 * CipherKey.Size}",
+            _ when digits.Distinct().Count() < 4 => "its digits are plainly not random",
+            _ => null,
+        };
         return fault is null ? new TunnelKey(Convert.FromHexString(digits)) : throw new FormatException(fault);
     }
 
-    /// <summary>The secret, as the text of a key file. <see cref="object.ToString"/> does not give it away.</summary>
+    /// <summary>
+    /// Returns the secret as the text of a key file. <see cref="object.ToString"/> does not reveal the secret.
+    /// </summary>
     public string Export() => Convert.ToHexStringLower(_bytes) + "\n";
 
-    /// <summary>Whether the permissions of a key file let every user of the machine at it.</summary>
+    /// <summary>Whether a key file's permissions let every user of the machine read or write it.</summary>
     internal static bool IsExposedBy(UnixFileMode? mode) =>
         (mode & (UnixFileMode.OtherRead | UnixFileMode.OtherWrite)) > 0;
 }

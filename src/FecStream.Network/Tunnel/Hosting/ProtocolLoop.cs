@@ -6,11 +6,13 @@ using System.Runtime.InteropServices;
 namespace FecStream.Network;
 
 /// <summary>
-/// Gives a protocol its sockets and its clock, on a thread of its own. Other threads reach it under <see cref="Gate"/>.
+/// The event loop that connects a <see cref="Protocol"/> to UDP sockets and a clock, on a dedicated thread. Other
+/// threads must lock <see cref="Gate"/> to use the protocol.
 /// </summary>
 internal sealed partial class ProtocolLoop : IDisposable
 {
-    // Then it is time to send, so that a flood from strangers cannot keep the acknowledgements waiting.
+    // After this many receive calls or bytes the loop goes back to sending, so that a flood of unauthenticated
+    // datagrams cannot delay acknowledgements.
     private const int ReceivesInATurn = 64;
     private const int BytesInATurn = 256 * 1024;
 
@@ -20,7 +22,8 @@ internal sealed partial class ProtocolLoop : IDisposable
     private readonly byte[] _buffer = new byte[64 * 1024];
     private readonly long _start = Stopwatch.GetTimestamp();
 
-    // A socket that sends to itself, since sockets are all that can be waited for together on every system.
+    // A socket that sends to itself to wake the loop. Sockets are the only handles that can be waited for together on
+    // every operating system.
     private readonly Socket _alarm = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
     private readonly List<Socket> _readable = [];
     private bool _mayBeAsleep;
@@ -40,7 +43,9 @@ internal sealed partial class ProtocolLoop : IDisposable
     public Task RunAsync(CancellationToken stop) => Task.Factory.StartNew(
         () => Run(stop), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    /// <summary>Has the protocol polled soon. Call it with a change, or after it.</summary>
+    /// <summary>
+    /// Makes the loop poll the protocol soon. Call it while or after changing the protocol's state, not before.
+    /// </summary>
     public void Wake()
     {
         try
@@ -52,7 +57,7 @@ internal sealed partial class ProtocolLoop : IDisposable
         }
         catch (ObjectDisposedException)
         {
-            // The loop has ended.
+            // The loop has already ended, so there is nothing to wake.
         }
     }
 
@@ -62,7 +67,7 @@ internal sealed partial class ProtocolLoop : IDisposable
         _alarm.Dispose();
     }
 
-    // Windows would otherwise wake the loop only every 15.6 ms, and pacing would come in lumps.
+    // Without this call Windows wakes the loop only every 15.6 ms, and packets would be sent in bursts.
     [LibraryImport("winmm.dll", EntryPoint = "timeBeginPeriod")]
     private static partial uint SetTimerResolution(uint milliseconds);
 

@@ -5,14 +5,15 @@ using FecStream.Streaming;
 namespace FecStream.Network;
 
 /// <summary>
-/// Joins a connection in the tunnel to its TCP socket. It holds a buffer only while it has bytes to move.
+/// Copies data in both directions between a tunnel connection and its TCP socket. It rents a buffer only while it has
+/// bytes to copy.
 /// </summary>
 internal sealed class StreamPump : IDisposable
 {
     private const int BufferSize = 256 * 1024;
 
-    // An application may say a last word and then reset, as a web server does that refuses an upload. The reset waits
-    // for that.
+    // An application may send a final message and then reset the connection, as a web server does when it refuses an
+    // upload. The reset is delayed until a final message of up to this size has been delivered.
     private const int LongestLastWord = 64 * 1024;
     private const int GlancesForALastWord = 150;
     private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(20);
@@ -25,21 +26,23 @@ internal sealed class StreamPump : IDisposable
     private TaskCompletionSource? _writable;
     private bool _isWhole;
 
-    /// <summary>Is made under the loop's gate.</summary>
+    /// <summary>Creates the pump. The caller must hold <see cref="ProtocolLoop.Gate"/>.</summary>
     public StreamPump(TunnelStream stream, ProtocolLoop loop)
     {
         (_stream, _loop, _failed) = (stream, loop, new CancellationTokenSource());
         stream.Changed = OnChanged;
     }
 
-    /// <summary>Is cancelled when the connection fails in the tunnel, as all do when the loop stops.</summary>
+    /// <summary>
+    /// A token that is cancelled when the connection fails in the tunnel. All connections fail when the loop stops.
+    /// </summary>
     public CancellationToken Failed => _failed.Token;
 
     /// <summary>
-    /// Carries both directions to their ends, and closes the socket cleanly. After any failure, the socket is left to
-    /// be reset.
+    /// Copies both directions until they end, and then closes the socket cleanly. After a failure the socket is left
+    /// open, and disposing it resets the TCP connection.
     /// </summary>
-    /// <returns>What became of it, for the log.</returns>
+    /// <returns>A description of how the connection ended, for the log.</returns>
     public async Task<string> RunAsync(Socket socket)
     {
         PlainConnection plain = new(socket);
@@ -80,13 +83,13 @@ internal sealed class StreamPump : IDisposable
         _loop.Wake();
     }
 
-    /// <summary>Resets the connection, unless both directions were carried to their ends.</summary>
+    /// <summary>Resets the connection, unless both directions ended normally.</summary>
     public void Dispose() => Reset(ResetCause.Application);
 
     private static Task Wait(ref TaskCompletionSource? signal) =>
         (signal = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
 
-    // This runs under the gate, so nothing that it sets off may run on this thread.
+    // This callback runs while the loop's lock is held, so its continuations must not run on this thread.
     private void OnChanged()
     {
         if (_stream.Failure is not null)
@@ -117,7 +120,7 @@ internal sealed class StreamPump : IDisposable
                 isOnItsWay = _stream.Out.Held is > 0 and <= LongestLastWord && _stream.Failure is null;
             }
 
-            // One more after it has arrived, for the other end to pass it on.
+            // This delay also follows the last check, which gives the peer time to pass the message to its application.
             await Task.Delay(Glance, Failed).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
@@ -146,7 +149,8 @@ internal sealed class StreamPump : IDisposable
         }
     }
 
-    // Nothing reads the socket meanwhile, so a reset would go unnoticed for as long as the other end does not read.
+    // Nothing reads the socket during this wait, so check it for a reset periodically. Otherwise a reset would go
+    // unnoticed for as long as the remote application does not read.
     private async ValueTask<int> WaitForRoomAsync(PlainConnection plain, CancellationToken cancellationToken)
     {
         while (true)
@@ -197,7 +201,7 @@ internal sealed class StreamPump : IDisposable
             }
             catch (SocketException)
             {
-                // The other direction may still have the last word to read.
+                // Give the other direction time to read the application's final message before the connection fails.
                 await Task.Delay(5 * Glance, cancellationToken).ConfigureAwait(false);
                 throw;
             }
@@ -209,7 +213,7 @@ internal sealed class StreamPump : IDisposable
         plain.EndSending();
     }
 
-    // Returns 0 at the end.
+    // Waits for received data, and returns the number of bytes available; 0 at the end of the stream.
     private async ValueTask<long> WaitForDataAsync(CancellationToken cancellationToken)
     {
         while (true)

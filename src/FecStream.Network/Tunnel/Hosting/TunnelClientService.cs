@@ -7,8 +7,8 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Network;
 
 /// <summary>
-/// The end of a tunnel that is near the applications. It accepts TCP connections, and carries them to the server in one
-/// session, which it keeps up for as long as it runs. Stopping it resets the connections that are open.
+/// The end of a tunnel that runs near the applications. It accepts TCP connections and carries them to the server in
+/// one session, which it keeps open while it runs. Stopping the service resets all open connections.
 /// </summary>
 public sealed partial class TunnelClientService : BackgroundService
 {
@@ -23,7 +23,7 @@ public sealed partial class TunnelClientService : BackgroundService
     private TunnelMetrics? _metrics;
     private TaskCompletionSource _ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>Makes the service.</summary>
+    /// <summary>Creates the service.</summary>
     public TunnelClientService(TunnelClientOptions options, ILogger? logger = null)
     {
         ArgumentNullException.ThrowIfNull(options);
@@ -36,16 +36,16 @@ public sealed partial class TunnelClientService : BackgroundService
         };
     }
 
-    /// <summary>Where it listens, once it has started.</summary>
+    /// <summary>The addresses on which the client listens, once it has started.</summary>
     public IReadOnlyList<IPEndPoint> LocalEndPoints => _acceptor.LocalEndPoints;
 
-    /// <summary>Returns once the port is bound. The server need not be there yet.</summary>
+    /// <summary>Starts the client, and returns once its port is bound. The server need not be running yet.</summary>
     /// <exception cref="IOException">The port cannot be bound.</exception>
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
         await _acceptor.BindAsync(cancellationToken).ConfigureAwait(false);
 
-        // It is bound to no one address, so it goes on working when this machine's own changes.
+        // The UDP socket is bound to the wildcard address, so it keeps working when this machine's address changes.
         HostPort anywhere = new(Socket.OSSupportsIPv6 ? "::" : "0.0.0.0", 0);
         _loop = new ProtocolLoop(
             _protocol,
@@ -80,7 +80,7 @@ public sealed partial class TunnelClientService : BackgroundService
         }
     }
 
-    // The name is looked up again whenever there is no session, since the server may have moved.
+    // The server's name is resolved again whenever there is no working session, since its address may have changed.
     private async Task ResolveAsync(CancellationToken stop)
     {
         for (bool hasComplained = false; !stop.IsCancellationRequested;)

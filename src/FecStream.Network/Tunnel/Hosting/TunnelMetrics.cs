@@ -2,7 +2,9 @@ using System.Diagnostics.Metrics;
 
 namespace FecStream.Network;
 
-/// <summary>Publishes one end's counters. They are read only when somebody asks.</summary>
+/// <summary>
+/// Publishes the counters of one tunnel end as .NET metrics. They are read only when a listener collects them.
+/// </summary>
 internal sealed class TunnelMetrics : IDisposable
 {
     private const string MeterName = "FecStream.Tunnel";
@@ -11,7 +13,7 @@ internal sealed class TunnelMetrics : IDisposable
     private readonly KeyValuePair<string, object?>[] _tags;
     private readonly Lock _gate;
 
-    // A factory's meter outlives the service, and its instruments cannot be removed.
+    // Set to null on disposal, because a factory's meter outlives the service and its instruments cannot be removed.
     private Protocol? _protocol;
 
     public TunnelMetrics(IMeterFactory? factory, string role, string listen, Protocol protocol, Lock gate)

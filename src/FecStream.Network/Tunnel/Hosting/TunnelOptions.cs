@@ -2,23 +2,25 @@ using System.Diagnostics.Metrics;
 
 namespace FecStream.Network;
 
-/// <summary>What both ends of a tunnel are told.</summary>
+/// <summary>The options that a tunnel's client and server have in common.</summary>
 public abstract record TunnelOptions
 {
-    /// <summary>The least <see cref="MaxBitsPerSecond"/>.</summary>
+    /// <summary>The lowest value allowed for <see cref="MaxBitsPerSecond"/>.</summary>
     internal const long MinBitsPerSecond = 64_000;
 
     private protected TunnelOptions()
     {
     }
 
-    /// <summary>Where it listens: for UDP on a server, and for TCP on a client.</summary>
+    /// <summary>The address to listen on: for UDP on a server, and for TCP on a client.</summary>
     public required HostPort Listen { get; init; }
 
     /// <summary>The secret that both ends share.</summary>
     public required TunnelKey Key { get; init; }
 
-    /// <summary>A cap on what this end sends in each session, with headers and parity. The default is none.</summary>
+    /// <summary>
+    /// The highest rate at which this end sends in each session, including headers and parity. The default is no limit.
+    /// </summary>
     public long? MaxBitsPerSecond
     {
         get;
@@ -27,22 +29,24 @@ public abstract record TunnelOptions
             : throw new ArgumentOutOfRangeException(nameof(MaxBitsPerSecond), value, "The least rate is 64 kbit/s.");
     }
 
-    /// <summary>Makes the meter "FecStream.Tunnel". Without one, the service makes its own.</summary>
+    /// <summary>
+    /// The factory for the meter "FecStream.Tunnel". If it is null, the service creates its own meter.
+    /// </summary>
     public IMeterFactory? MeterFactory { get; init; }
 
     internal ProtocolSettings Settings => new(Key) { MaxRate = MaxBitsPerSecond / 8.0 };
 }
 
-/// <summary>What a <see cref="TunnelServerService"/> joins.</summary>
+/// <summary>The options of a <see cref="TunnelServerService"/>.</summary>
 public sealed record TunnelServerOptions : TunnelOptions
 {
-    /// <summary>The one place to which it passes connections on.</summary>
+    /// <summary>The address to which the server forwards every connection.</summary>
     public required HostPort Target { get; init; }
 }
 
-/// <summary>What a <see cref="TunnelClientService"/> joins.</summary>
+/// <summary>The options of a <see cref="TunnelClientService"/>.</summary>
 public sealed record TunnelClientOptions : TunnelOptions
 {
-    /// <summary>The server's UDP port.</summary>
+    /// <summary>The server's host and UDP port.</summary>
     public required HostPort Server { get; init; }
 }

@@ -7,8 +7,8 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Network;
 
 /// <summary>
-/// The end of a tunnel that is near the target. It takes clients that have the key, and passes their connections on to
-/// that one target. Stopping it resets the connections that are open.
+/// The end of a tunnel that runs near the target. It accepts clients that have the key, and forwards their connections
+/// to the one configured target. Stopping the service resets all open connections.
 /// </summary>
 public sealed partial class TunnelServerService(TunnelServerOptions options, ILogger? logger = null) : BackgroundService
 {
@@ -18,11 +18,11 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
     private ProtocolLoop? _loop;
     private TunnelMetrics? _metrics;
 
-    /// <summary>Where it listens, once it has started.</summary>
+    /// <summary>The addresses on which the server listens, once it has started.</summary>
     public IReadOnlyList<IPEndPoint> LocalEndPoints { get; private set; } = [];
 
-    /// <summary>Returns once the port is bound.</summary>
-    /// <exception cref="IOException">It cannot be.</exception>
+    /// <summary>Starts the server, and returns once its port is bound.</summary>
+    /// <exception cref="IOException">The port cannot be bound.</exception>
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
         List<Socket> sockets =

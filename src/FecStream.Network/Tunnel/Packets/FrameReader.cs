@@ -2,17 +2,24 @@ using System.Buffers.Binary;
 
 namespace FecStream.Network;
 
-/// <summary>Reads the fields of frames. Whatever does not fit is a <see cref="ProtocolViolation"/>.</summary>
+/// <summary>
+/// Reads the fields of frames from a packet's payload. A truncated or overlong field throws
+/// <see cref="ProtocolViolation"/>.
+/// </summary>
 internal ref struct FrameReader(ReadOnlySpan<byte> bytes)
 {
     public ReadOnlySpan<byte> Rest { get; private set; } = bytes;
 
-    /// <summary>The end of the bytes reads as padding, which ends the frames.</summary>
+    /// <summary>
+    /// Reads a frame type. At the end of the payload it returns Padding, which means that no frames follow.
+    /// </summary>
     public FrameType Type() => Rest.IsEmpty ? FrameType.Padding : (FrameType)Byte();
 
     public byte Byte() => Bytes(1)[0];
 
-    /// <summary>Seven bits in each byte, lowest first; the top bit says that more follow.</summary>
+    /// <summary>
+    /// Reads a variable-length integer: seven bits per byte, lowest first, with the top bit set if more bytes follow.
+    /// </summary>
     public long Number()
     {
         long value = 0;
@@ -31,6 +38,7 @@ internal ref struct FrameReader(ReadOnlySpan<byte> bytes)
 
     public ulong Token() => BinaryPrimitives.ReadUInt64LittleEndian(Bytes(sizeof(ulong)));
 
+    /// <summary>Reads a 16-bit length, and then that many bytes.</summary>
     public ReadOnlySpan<byte> Counted() => Bytes(BinaryPrimitives.ReadUInt16LittleEndian(Bytes(sizeof(ushort))));
 
     public ReadOnlySpan<byte> Bytes(long count)

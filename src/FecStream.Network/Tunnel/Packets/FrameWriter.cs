@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace FecStream.Network;
 
-/// <summary>Writes what <see cref="FrameReader"/> reads. The caller sees to it that there is room.</summary>
+/// <summary>
+/// Writes the fields of frames, as <see cref="FrameReader"/> reads them. The caller must ensure that there is room.
+/// </summary>
 internal ref struct FrameWriter(Span<byte> buffer)
 {
     private readonly Span<byte> _buffer = buffer;
@@ -29,14 +31,14 @@ internal ref struct FrameWriter(Span<byte> buffer)
 
     public void Token(ulong value) => BinaryPrimitives.WriteUInt64LittleEndian(Bytes(sizeof(ulong)), value);
 
-    /// <summary>Writes a length, and returns the place for that many bytes.</summary>
+    /// <summary>Writes a 16-bit length, and returns a span of that many bytes for the caller to fill.</summary>
     public Span<byte> Counted(int count)
     {
         BinaryPrimitives.WriteUInt16LittleEndian(Bytes(sizeof(ushort)), (ushort)count);
         return Bytes(count);
     }
 
-    /// <summary>Returns the place for so many bytes.</summary>
+    /// <summary>Advances by the given number of bytes, and returns their span for the caller to fill.</summary>
     public Span<byte> Bytes(int count)
     {
         Length += count;
@@ -44,7 +46,8 @@ internal ref struct FrameWriter(Span<byte> buffer)
     }
 
     /// <summary>
-    /// A writer for the room that is left, up to a limit. <see cref="Bytes"/> then keeps what it has written.
+    /// Returns a nested writer over the remaining room, up to a limit. To keep what the nested writer wrote, pass its
+    /// length to <see cref="Bytes"/>.
     /// </summary>
     public readonly FrameWriter Within(int most) => new(_buffer.Slice(Length, Math.Min(most, Room)));
 }

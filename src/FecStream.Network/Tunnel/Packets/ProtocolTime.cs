@@ -1,11 +1,12 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// The protocol has no clock. Its caller tells it the time, as a span since any moment that it likes.
+/// Helpers for the protocol's timestamps. The protocol has no clock: its caller passes in the current time, as a
+/// <see cref="TimeSpan"/> since any fixed moment.
 /// </summary>
 internal static class ProtocolTime
 {
-    /// <summary>Later than any time, and still safe to add to.</summary>
+    /// <summary>A time later than any real time, but small enough that adding to it does not overflow.</summary>
     public static readonly TimeSpan Never = TimeSpan.MaxValue / 4;
 
     public static TimeSpan Milliseconds(double count) => TimeSpan.FromMilliseconds(count);

@@ -1,15 +1,18 @@
 namespace FecStream.Network;
 
-/// <summary>The first byte of a datagram. docs/tunnel-protocol.md has the tables.</summary>
+/// <summary>The first byte of a datagram. The layouts are in docs/tunnel-protocol.md.</summary>
 internal enum PacketType : byte
 {
     Initiation = 1,
     Response = 2,
 
-    /// <summary>From here to 7: the low two bits count the rekeyings.</summary>
+    /// <summary>
+    /// An encrypted packet of a session. The values are 4 to 7: the low two bits count the key changes.
+    /// </summary>
     Transport = 4,
 }
 
+/// <summary>The first byte of a frame in a transport packet. The layouts are in docs/tunnel-protocol.md.</summary>
 internal enum FrameType : byte
 {
     Padding,
@@ -27,22 +30,24 @@ internal enum FrameType : byte
     Close,
 }
 
-/// <summary>The protocol's version and sizes.</summary>
+/// <summary>The tunnel protocol's version number, and the sizes of its packets and fields.</summary>
 internal static class WireFormat
 {
     public const byte Version = 1;
 
-    /// <summary>What is sent fits the least MTU of IPv6.</summary>
+    /// <summary>The largest datagram that is sent. It fits the minimum MTU of IPv6.</summary>
     public const int Datagram = 1200;
 
-    /// <summary>What is accepted, so that a later version can send more without asking.</summary>
+    /// <summary>
+    /// The largest datagram that is accepted, so that a later version can send larger ones without negotiation.
+    /// </summary>
     public const int LargestDatagram = 1500;
 
     public const int Header = 9;
     public const int Tag = 16;
     public const int Payload = Datagram - Header - Tag;
 
-    /// <summary>The IPv4 and UDP headers, which take their share of a path too.</summary>
+    /// <summary>The size of the IPv4 and UDP headers, which also use the path's capacity.</summary>
     public const int Envelope = 28;
 
     public const int LongestNumber = 8;
@@ -50,10 +55,10 @@ internal static class WireFormat
     public static bool IsTransport(ReadOnlySpan<byte> datagram) =>
         datagram.Length is > Header + Tag and <= LargestDatagram && (datagram[0] & ~3) == (int)PacketType.Transport;
 
-    /// <summary>The receiver's name for the session, in a transport packet or a response.</summary>
+    /// <summary>Reads the receiver's session ID from a transport packet or a handshake response.</summary>
     public static uint SessionOf(ReadOnlySpan<byte> datagram) =>
         System.Buffers.Binary.BinaryPrimitives.ReadUInt32LittleEndian(datagram[1..]);
 }
 
-/// <summary>A peer that has the key has broken the protocol. That ends its session.</summary>
+/// <summary>Thrown when an authenticated peer violates the protocol. The violation ends the peer's session.</summary>
 internal sealed class ProtocolViolation(string what) : Exception(what);

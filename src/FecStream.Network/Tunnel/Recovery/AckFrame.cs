@@ -1,6 +1,9 @@
 namespace FecStream.Network;
 
-/// <summary>Which packets have arrived: the largest number, and a bit for each of the numbers just below it.</summary>
+/// <summary>
+/// An acknowledgement: the largest packet number received, and a bitmap of which of the preceding packets were
+/// received.
+/// </summary>
 internal readonly ref struct AckFrame
 {
     public const int MaxBitmapBytes = 256;
@@ -18,12 +21,12 @@ internal readonly ref struct AckFrame
 
     public long Largest { get; }
 
-    /// <summary>How long the receiver has had the largest.</summary>
+    /// <summary>The time between receiving the largest packet and sending this acknowledgement.</summary>
     public TimeSpan Delay { get; }
 
     public long Smallest => Largest - (8 * _bitmap.Length);
 
-    /// <summary>For a number from the smallest to the largest.</summary>
+    /// <summary>Whether a packet is acknowledged. The number must be between Smallest and Largest.</summary>
     public bool Has(long number) =>
         (int)(Largest - 1 - number) is int bit && (bit < 0 || (_bitmap[bit >> 3] & (1 << (bit & 7))) != 0);
 }

@@ -1,7 +1,8 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// Notices a path whose MTU is too small. It answers every ping, so it never looks dead, and it carries no data.
+/// Detects a path whose MTU is too small for full-size packets. Such a path delivers every ping, so the session never
+/// times out, but it delivers no bulk data.
 /// </summary>
 internal sealed class MtuBlackHoleDetector
 {
@@ -11,16 +12,17 @@ internal sealed class MtuBlackHoleDetector
 
     private (TimeSpan First, TimeSpan Last)? _losses;
 
+    /// <summary>For how long every full-size packet has been lost.</summary>
     public TimeSpan Duration => _losses?.Last - _losses?.First ?? TimeSpan.Zero;
 
-    /// <summary>Takes packets whose fate is known, in the order in which they were sent.</summary>
+    /// <summary>Records a packet that has been acknowledged or lost. Packets must be added in sending order.</summary>
     public void Add(SentPacket packet)
     {
         if (packet.Stamp.Size >= FullPacket)
         {
-            _losses = packet.Fate != PacketOutcome.Lost ? null
-                : _losses is var (first, last) && packet.SentAt - last < LongestGap ? (first, packet.SentAt)
-                : (packet.SentAt, packet.SentAt);
+            TimeSpan firstLoss =
+                _losses is var (first, last) && packet.SentAt - last < LongestGap ? first : packet.SentAt;
+            _losses = packet.Fate == PacketOutcome.Lost ? (firstLoss, packet.SentAt) : null;
         }
     }
 }

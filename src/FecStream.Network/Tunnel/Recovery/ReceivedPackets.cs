@@ -3,32 +3,30 @@ using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
-/// <summary>How soon a packet needs an answer.</summary>
+/// <summary>How soon a received packet must be acknowledged.</summary>
 internal enum AckUrgency
 {
-    /// <summary>It is reported with the next acknowledgement that goes anyway.</summary>
+    /// <summary>The packet triggers no acknowledgement, and is reported in the next one that is sent anyway.</summary>
     None,
     Soon,
     Now,
 }
 
-/// <summary>
-/// The numbers of the packets that have arrived: the window against replays, and the acknowledgements to send.
-/// </summary>
+/// <summary>Tracks the numbers of received packets, in order to reject replays and to build acknowledgements.</summary>
 internal sealed class ReceivedPackets(RoundTrip roundTrip)
 {
-    /// <summary>The longest that a packet which needs an answer waits for one.</summary>
+    /// <summary>The longest delay before a packet that needs an acknowledgement gets one.</summary>
     public static readonly TimeSpan LongestAckDelay = Milliseconds(25);
 
     private const int Window = 8192;
     private const int MaxUnanswered = 64;
 
-    // Acknowledgements get lost too, so each packet is reported in this many.
+    // Acknowledgements can be lost too, so each packet is reported in this many acknowledgements.
     private const int Repeats = 12;
 
     private readonly BitArray _seen = new(Window);
 
-    // The lowest number that was news in each of the last acknowledgements, and in the next.
+    // The lowest newly reported packet number of each recent acknowledgement, and of the next one.
     private readonly long[] _lowestNews = [.. Enumerable.Repeat(long.MaxValue, Repeats)];
     private int _acks;
     private int _unanswered;
@@ -42,12 +40,13 @@ internal sealed class ReceivedPackets(RoundTrip roundTrip)
 
     public bool HasNews => _lowestNews[_acks] != long.MaxValue;
 
-    /// <summary>The most room that an acknowledgement would take now.</summary>
+    /// <summary>An upper bound on the size of an acknowledgement written now, in bytes.</summary>
     public int AckSize => 1 + (3 * WireFormat.LongestNumber) + BitmapBytes;
 
     private int BitmapBytes =>
         (int)Math.Min((Largest - Math.Min(Largest, _lowestNews.Min()) + 7) / 8, AckFrame.MaxBitmapBytes);
 
+    /// <summary>Whether a packet number has not been seen before, and is not too old for the replay window.</summary>
     public bool IsFresh(long number) => number > Largest || (number >= 0 && number > Largest - Window && !Has(number));
 
     public void Add(long number, AckUrgency urgency, TimeSpan now)
@@ -62,10 +61,15 @@ internal sealed class ReceivedPackets(RoundTrip roundTrip)
         _lowestNews[_acks] = Math.Min(_lowestNews[_acks], number);
         if (urgency != AckUrgency.None)
         {
-            // A lone packet waits for a reply to ride on. A transfer is answered some twenty times in each round trip.
-            TimeSpan wait = ++_unanswered >= MaxUnanswered || urgency == AckUrgency.Now ? TimeSpan.Zero
-                : _unanswered == 1 ? Min(Max(roundTrip.Smoothed / 4, Milliseconds(1)), LongestAckDelay)
-                : Min(roundTrip.Smoothed / 20, LongestAckDelay / 2);
+            // The acknowledgement of a single packet waits, so that it can be piggybacked on a reply. A bulk transfer
+            // is acknowledged about twenty times per round trip.
+            _unanswered++;
+            TimeSpan wait = _unanswered switch
+            {
+                _ when _unanswered >= MaxUnanswered || urgency == AckUrgency.Now => TimeSpan.Zero,
+                1 => Min(Max(roundTrip.Smoothed / 4, Milliseconds(1)), LongestAckDelay),
+                _ => Min(roundTrip.Smoothed / 20, LongestAckDelay / 2),
+            };
             AckDue = Min(AckDue, now + wait);
         }
     }

@@ -1,5 +1,6 @@
 namespace FecStream.Network;
 
+/// <summary>Whether a sent packet is still in flight, has been acknowledged, or has been declared lost.</summary>
 internal enum PacketOutcome
 {
     InFlight,
@@ -7,27 +8,29 @@ internal enum PacketOutcome
     Lost,
 }
 
-/// <summary>What must be known of a packet when its fate is. The objects are used again.</summary>
+/// <summary>
+/// The record of a sent packet, with what is needed when the packet is acknowledged or lost. Instances are reused.
+/// </summary>
 internal sealed class SentPacket
 {
     public TimeSpan SentAt { get; set; }
 
     public PacketOutcome Fate { get; set; }
 
-    /// <summary>Whether the peer must answer it.</summary>
+    /// <summary>Whether the peer must acknowledge the packet.</summary>
     public bool NeedsAck { get; set; }
 
-    /// <summary>Whether its loss would say something about the path's random loss.</summary>
+    /// <summary>Whether the packet counts as a sample of the path's random loss rate.</summary>
     public bool IsLossSample { get; set; }
 
-    /// <summary>Its number as a source of repair; -1 if it is not protected.</summary>
+    /// <summary>The packet's source number in repair groups; -1 if the packet is not protected by parity.</summary>
     public long Source { get; set; }
 
-    /// <summary>Whether the peer has rebuilt it from repair packets.</summary>
+    /// <summary>Whether the peer has rebuilt the packet from repair packets.</summary>
     public bool WasRecovered { get; set; }
 
     public SendStamp Stamp { get; set; }
 
-    /// <summary>What must be sent again if it is lost.</summary>
+    /// <summary>The frames that must be retransmitted if the packet is lost.</summary>
     public List<SentFrame> Frames { get; } = new(1);
 }

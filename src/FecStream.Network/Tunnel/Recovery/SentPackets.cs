@@ -2,21 +2,23 @@ using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
-/// <summary>Is told the fate of each packet. One that was given up as lost may still be acknowledged.</summary>
+/// <summary>
+/// Receives the outcome of each sent packet. A packet that was declared lost may still be acknowledged later.
+/// </summary>
 internal interface IPacketOutcomeListener
 {
     void Acknowledged(SentPacket packet);
 
     void Lost(SentPacket packet);
 
-    /// <summary>Comes once for each packet after its fate, in the order in which they were sent.</summary>
+    /// <summary>Called once for each packet after it was acknowledged or declared lost, in sending order.</summary>
     void Settled(SentPacket packet, TimeSpan now);
 }
 
 /// <summary>
-/// Numbers the packets that are sent, and finds their fates as RFC 9002 does: a packet is lost once a later one is
-/// acknowledged and it is overdue, and silence is answered with probes. Only time counts, since a path with jitter
-/// reorders many packets.
+/// Numbers the sent packets and detects their loss, as in RFC 9002. A packet is lost when it is overdue and a later
+/// packet has been acknowledged. If no acknowledgement arrives, probes are sent. There is only a time threshold and no
+/// packet-count threshold, because a path with jitter reorders many packets.
 /// </summary>
 internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fates)
 {
@@ -25,12 +27,14 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
     private const int QuickProbes = 24;
     private const int MaxTracked = 1 << 16;
 
-    // Over a longer wait, the two clocks' difference in pace would show in the sample.
+    // An acknowledgement that was delayed for longer gives no round-trip sample, because drift between the two clocks
+    // would distort it.
     private static readonly TimeSpan LongestUsefulDelay = Milliseconds(100);
     private static readonly TimeSpan LongestProbeGap = Milliseconds(500);
     private static readonly TimeSpan ReorderingHalfLife = TimeSpan.FromSeconds(10);
 
-    // A ring. Those from _first are remembered, and those before _unsettled have a fate.
+    // A ring buffer indexed by packet number. It holds the packets from _first on. The packets before _unsettled have
+    // been acknowledged or declared lost.
     private SentPacket?[] _ring = new SentPacket?[64];
     private long _first;
     private long _unsettled;
@@ -43,19 +47,20 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
 
     public long LargestAcked { get; private set; } = -1;
 
-    /// <summary>How many probes have gone since the last acknowledgement.</summary>
+    /// <summary>How many probes have been sent since a packet was last acknowledged.</summary>
     public int Probes { get; private set; }
 
-    /// <summary>Whether no packet is waiting for an answer.</summary>
+    /// <summary>Whether no packet is waiting for an acknowledgement.</summary>
     public bool IsIdle => _awaited == 0;
 
-    /// <summary>How long an answer may take.</summary>
+    /// <summary>How long to wait for an acknowledgement before sending a probe.</summary>
     public TimeSpan ProbeTimeout =>
         roundTrip.Smoothed + Max(4 * roundTrip.Variation, Reordering) + ReceivedPackets.LongestAckDelay;
 
     /// <summary>
-    /// Two probes may carry data. If neither is answered, losses are coming in a burst, and a quick series of bare
-    /// pings finds its end. After that it is an outage, and they slow down.
+    /// When to send the next probe. The first two probes may carry data. If neither is acknowledged, the path is in a
+    /// burst of losses, and a quick series of pings without data finds the end of the burst. If those also fail, the
+    /// path has an outage, and the probes slow down.
     /// </summary>
     public TimeSpan ProbeDue => IsIdle ? Never : _lastAwaitedAt + Probes switch
     {
@@ -71,7 +76,9 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
 
     private TimeSpan Reordering => Max(Max(roundTrip.Smoothed / 8, Milliseconds(1)), _reordering.Lateness);
 
-    /// <summary>A blank record for the packet with the next number. <see cref="Add"/> sends it on its way.</summary>
+    /// <summary>
+    /// Returns a blank record for the next packet. Pass it to <see cref="Add"/> once the packet is sent.
+    /// </summary>
     public SentPacket Prepare(TimeSpan now)
     {
         MakeRoom();
@@ -88,7 +95,10 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
         (_awaited, _lastAwaitedAt) = packet.NeedsAck ? (_awaited + 1, packet.SentAt) : (_awaited, _lastAwaitedAt);
     }
 
-    /// <summary>Returns the frame's largest packet, and its round trip, if it is the largest so far.</summary>
+    /// <summary>
+    /// Processes an acknowledgement. If its largest packet is the largest acknowledged so far, returns that packet and
+    /// its round-trip sample.
+    /// </summary>
     public (SentPacket Packet, TimeSpan? RoundTrip)? Acknowledge(AckFrame ack, TimeSpan now)
     {
         long before =
@@ -108,7 +118,9 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
             SentPacket packet = At(number);
             if (packet.Fate != PacketOutcome.Acknowledged && ack.Has(number))
             {
-                // It was overtaken, and was still missing at the last acknowledgement. The time since may be lost ones.
+                // This packet was reordered: it was still missing when a later packet was acknowledged. Its lateness is
+                // measured only up to the previous acknowledgement, because the time since then may be due to lost
+                // acknowledgements.
                 if (number < before && packet.NeedsAck)
                 {
                     WidenFor(_lastAckAt - packet.SentAt - Max(roundTrip.Smoothed, roundTrip.Latest), now);
@@ -133,7 +145,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
             fates.Settled(At(_unsettled), now);
         }
 
-        // A packet that is lost is remembered for a while, to learn from it if it was only late.
+        // A lost packet's record is kept for a while, so that the estimates can be corrected if it was only delayed.
         while (_first < _unsettled
             && (At(_first).Fate == PacketOutcome.Acknowledged || now - At(_first).SentAt > 2 * ProbeTimeout))
         {
@@ -147,7 +159,8 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
     }
 
     /// <summary>
-    /// Notes that a probe goes, and returns the oldest packet whose frames have not been answered for.
+    /// Counts a probe, and returns the oldest packet whose frames have been neither acknowledged nor rebuilt. Returns
+    /// null if there is none, or if this probe should carry no data.
     /// </summary>
     public SentPacket? Probe()
     {
@@ -163,7 +176,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
         return null;
     }
 
-    /// <summary>Keeps the packets in flight out of the measurements of a new path.</summary>
+    /// <summary>Excludes the packets already sent from the rate and loss measurements of a new path.</summary>
     public void ForgetStamps()
     {
         for (long number = _first; number < NextNumber; number++)
@@ -172,7 +185,9 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
         }
     }
 
-    /// <summary>The packet with a number, if it is still remembered.</summary>
+    /// <summary>
+    /// Returns the record of the packet with this number, or null if the record is not in the ring buffer.
+    /// </summary>
     public SentPacket? Find(long number) => number >= _first && number < NextNumber ? At(number) : null;
 
     private SentPacket At(long number) => _ring[number & (_ring.Length - 1)]!;

@@ -1,13 +1,14 @@
 namespace FecStream.Network;
 
-/// <summary>Decides how many repair packets a run gets, from the random loss of the path.</summary>
+/// <summary>Decides how many repair packets a repair group gets, from the path's random loss rate.</summary>
 internal sealed class RedundancyControl(RandomLoss loss)
 {
-    // The chance that a run is left unrepaired.
+    // The accepted probability that a repair group loses more packets than it can repair.
     private const double Risk = 2e-4;
 
-    // The most repairs for each source, up to a heavy loss. That keeps a message of 200 bytes under five times its
-    // size. When another run follows soon and overlaps this one, that is a second chance, and less will do.
+    // The most repair packets per source packet, for loss rates up to HeavyLoss. This keeps a 200-byte message under
+    // five times its size. The budget is lower when repair groups follow each other closely, because they overlap and
+    // each source gets a second chance.
     private const double BudgetAlone = 2.35;
     private const double BudgetInCompany = 2;
     private const double HeavyLoss = 0.145;
@@ -16,11 +17,12 @@ internal sealed class RedundancyControl(RandomLoss loss)
 
     private double _unspent;
 
-    /// <summary>Whether the path loses enough for any run to get a repair.</summary>
+    /// <summary>Whether the loss rate is high enough for any repair group to get a repair packet.</summary>
     public bool IsWanted => loss.Rate > Risk;
 
-    /// <param name="sources">The packets that no earlier run has covered.</param>
-    /// <param name="isInCompany">Whether runs follow each other closely.</param>
+    /// <summary>Returns the number of repair packets for the next repair group.</summary>
+    /// <param name="sources">The number of source packets that no earlier repair group covers.</param>
+    /// <param name="isInCompany">Whether repair groups follow each other closely.</param>
     public int RepairsFor(int sources, bool isInCompany)
     {
         double rate = Math.Min(loss.Rate, WorstLoss);
@@ -38,7 +40,7 @@ internal sealed class RedundancyControl(RandomLoss loss)
         return repairs;
     }
 
-    // The upper tail of the binomial distribution.
+    // The probability of losing more than a given number of the packets: the upper tail of the binomial distribution.
     private static double ChanceOfLosingMore(int than, int packets, double rate)
     {
         double term = Math.Pow(1 - rate, packets), tail = 1 - term;

@@ -3,8 +3,8 @@ using FecStream.Codes;
 namespace FecStream.Network;
 
 /// <summary>
-/// Rebuilds protected packets that did not arrive, as the erasures of a run. What one run rebuilds may complete
-/// another.
+/// Rebuilds lost source packets by decoding them as the erasures of a repair group. Groups overlap, so a packet rebuilt
+/// in one group may make another group decodable.
 /// </summary>
 internal sealed class RepairDecoder
 {
@@ -14,7 +14,7 @@ internal sealed class RepairDecoder
     private readonly (long Number, byte[]? Bytes)[] _sources = new (long, byte[]?)[Remembered];
     private readonly List<(RepairGroup Run, int Width, byte[]?[] Parity)> _open = [];
 
-    /// <summary>The sources that have been rebuilt, for the caller to take.</summary>
+    /// <summary>The source packets that have been rebuilt, for the caller to dequeue.</summary>
     public Queue<(long Number, byte[] Bytes)> Recovered { get; } = new();
 
     public void AddSource(long number, ReadOnlySpan<byte> bytes)
@@ -78,7 +78,7 @@ internal sealed class RepairDecoder
         ReedSolomonCode.Of(run.Sources, run.Repairs).TrySolveErasures([.. rows.Select(row => row.AsMemory())], erased);
         foreach (int row in erased.AsSpan(0, missing))
         {
-            // Without its padding, since another run that it belongs to may be narrower.
+            // Store the source without its padding, because it may also belong to a repair group with shorter rows.
             Keep(run.First + row, rows[row].AsSpan().TrimEnd((byte)0).ToArray());
             Recovered.Enqueue((run.First + row, rows[row]));
         }

@@ -4,8 +4,9 @@ using static FecStream.Network.ProtocolTime;
 namespace FecStream.Network;
 
 /// <summary>
-/// Follows protected packets with repair packets. A run never waits to be filled: it ends when the sender pauses. It
-/// also reaches back over packets that are not yet acknowledged, which costs nothing and gives them a second chance.
+/// Generates the repair packets that follow protected (source) packets. A repair group never waits to be filled: it
+/// ends when the sender pauses. A group also covers earlier packets that are not yet acknowledged, which adds no repair
+/// packets and gives those packets a second chance.
 /// </summary>
 internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roundTrip)
 {
@@ -16,7 +17,7 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
     private readonly List<byte[]> _recent = [];
     private readonly Queue<(RepairFrame Frame, TimeSpan Due)> _queue = new();
 
-    // For each source, the number of its packet; -1 once its fate is known.
+    // The packet number of each source; -1 once the source has been acknowledged or rebuilt.
     private readonly long[] _packets = new long[Remembered];
     private int _uncovered;
     private TimeSpan _lastRunAt = -Never;
@@ -26,7 +27,8 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
     public long NextSource { get; private set; }
 
     /// <summary>
-    /// When the open run is to end if the sender has paused. A steady stream shares one run among several packets.
+    /// When the open repair group should end if the sender has paused. The delay lets a steady stream share one group
+    /// among several packets.
     /// </summary>
     public TimeSpan RunDue => _uncovered > 0 ? _lastRunAt + Min(roundTrip.Smoothed / 8, Milliseconds(15)) : Never;
 
@@ -41,7 +43,7 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
     }
 
     /// <summary>
-    /// Notes that a source needs no more repair. Returns the number of its packet; -1 if that is not known.
+    /// Records that a source needs no more repair. Returns its packet number, or -1 if that is not known.
     /// </summary>
     public long Settle(long source)
     {
@@ -57,7 +59,7 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
 
     public void EndRunIfDue(bool hasPaused, TimeSpan now)
     {
-        // By now a retransmission would be as quick.
+        // Drop repair packets that are more than a round trip overdue, because a retransmission would be as fast.
         while (now - RepairDue > roundTrip.Smoothed + Milliseconds(10))
         {
             _queue.Dequeue();
@@ -95,7 +97,7 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
 
         ReedSolomonCode.Of(run.Sources, run.Repairs).Encode([.. rows.Select(row => row.AsMemory())]);
 
-        // Losses come in bursts, so the repairs are spread over a moment.
+        // Losses come in bursts, so the repair packets are spread over a short interval.
         TimeSpan spread = Min(roundTrip.Smoothed / 16, Milliseconds(10));
         for (int row = 0; row < run.Repairs; row++)
         {

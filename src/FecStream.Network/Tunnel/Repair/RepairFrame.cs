@@ -1,12 +1,12 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// Some protected packets in a row, which are the data rows of one block of the default Reed-Solomon code. The shorter
-/// ones are filled up with zeroes, which read as padding.
+/// Consecutive protected (source) packets that form the data rows of one block of the default Reed-Solomon code.
+/// Shorter packets are extended with zeroes, which the frame reader treats as padding.
 /// </summary>
-/// <param name="First">The number of its first source.</param>
-/// <param name="Sources">The data rows.</param>
-/// <param name="Repairs">The parity rows.</param>
+/// <param name="First">The source number of the group's first packet.</param>
+/// <param name="Sources">The number of data rows.</param>
+/// <param name="Repairs">The number of parity rows.</param>
 internal readonly record struct RepairGroup(long First, int Sources, int Repairs)
 {
     public const int MaxSources = 64;
@@ -15,12 +15,12 @@ internal readonly record struct RepairGroup(long First, int Sources, int Repairs
     public long End => First + Sources;
 }
 
-/// <summary>One parity row of a run. It takes the rest of its packet.</summary>
+/// <summary>A frame that carries one parity row of a repair group. It extends to the end of its packet.</summary>
 internal readonly record struct RepairFrame(RepairGroup Run, int Row, byte[] Parity)
 {
     private const int LongestHeader = 1 + WireFormat.LongestNumber + 3;
 
-    /// <summary>The most bytes in a source, so that its repair still fits a packet.</summary>
+    /// <summary>The largest size of a source, chosen so that its repair frame still fits in a packet.</summary>
     public const int LongestSource = WireFormat.Payload - LongestHeader;
 
     public int MaxSize => LongestHeader + Parity.Length;
@@ -30,8 +30,10 @@ internal readonly record struct RepairFrame(RepairGroup Run, int Row, byte[] Par
         RepairFrame frame = new(
             new RepairGroup(reader.Number(), reader.Byte(), reader.Byte()), reader.Byte(),
             reader.Bytes(reader.Rest.Length).ToArray());
-        return frame is { Run: { Sources: >= 1 and <= RepairGroup.MaxSources, Repairs: <= RepairGroup.MaxRepairs }, Parity.Length: > 0 }
-            && frame.Row < frame.Run.Repairs
+        bool isGroupValid =
+            frame.Run is { Sources: >= 1 and <= RepairGroup.MaxSources, Repairs: <= RepairGroup.MaxRepairs };
+        bool isRowValid = frame.Parity.Length > 0 && frame.Row < frame.Run.Repairs;
+        return isGroupValid && isRowValid
             ? frame
             : throw new ProtocolViolation("a repair frame has an impossible shape");
     }

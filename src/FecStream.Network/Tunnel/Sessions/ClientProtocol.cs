@@ -3,10 +3,14 @@ using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
-/// <summary>Keeps one session with the server, and opens connections in it.</summary>
+/// <summary>
+/// The client's side of the tunnel protocol. It keeps one session with the server, and opens connections in that
+/// session.
+/// </summary>
 /// <remarks>
-/// A server that has restarted cannot answer the old session's packets, and so looks just like a blackout. So the
-/// client keeps the silent session, and meanwhile asks in a new handshake whether the server still has it.
+/// A restarted server cannot answer the old session's packets, so a restart looks the same as a network outage. The
+/// client therefore keeps an unresponsive session, and meanwhile sends new handshakes that ask whether the server still
+/// has that session.
 /// </remarks>
 internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger logger) : Protocol(settings, logger)
 {
@@ -21,7 +25,7 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
 
     private readonly ILogger _logger = logger;
 
-    // Each attempt has a key of its own, since a server answers a message only once.
+    // Each attempt has its own ephemeral key, because the server answers each handshake message only once.
     private readonly List<(uint Id, NoiseHandshake Handshake, Route Route, TimeSpan SentAt)> _attempts = [];
     private (Session Session, uint Id)? _current;
     private int _tries;
@@ -31,15 +35,17 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
     /// <summary>The server's addresses, which are tried in turn.</summary>
     public IReadOnlyList<Route> Servers { get; set; } = [];
 
-    /// <summary>Whether there is a session that is not in doubt.</summary>
+    /// <summary>Whether there is a session and the server is responding in it.</summary>
     public bool IsReady { get; private set; }
 
-    /// <summary>Is called when it becomes so.</summary>
+    /// <summary>Called when <see cref="IsReady"/> becomes true.</summary>
     public Action? BecameReady { get; set; }
 
     public override IReadOnlyCollection<Session> Sessions => _current is (Session session, _) ? [session] : [];
 
-    /// <summary>A new connection; null unless it is ready and has room.</summary>
+    /// <summary>
+    /// Opens a connection. Returns null if the session is not ready or has reached its connection limit.
+    /// </summary>
     public TunnelStream? Open() => IsReady ? _current?.Session.Streams.Open() : null;
 
     public override void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now)
@@ -88,7 +94,8 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
             return Servers.Count == 0 ? Never : _nextAttempt;
         }
 
-        // Silence may be a burst of losses, which single packets would take seconds to outlast.
+        // The cause of no response may be a burst of losses. Single packets would take seconds to get past a burst, so
+        // the early retries send several handshakes at once.
         Route route = Servers[_tries % Servers.Count];
         for (int i = _tries < QuickTries ? Math.Min(1 << _tries, MaxAttemptsAtOnce) : 1; i > 0; i--)
         {

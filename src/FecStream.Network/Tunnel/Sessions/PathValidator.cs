@@ -3,8 +3,8 @@ using System.Security.Cryptography;
 namespace FecStream.Network;
 
 /// <summary>
-/// Where a session's packets go. Anyone on the path can pass a packet on under another address, so a new one gets
-/// nothing but challenges until the peer has echoed one from there.
+/// Decides where a session's packets are sent when the peer's address changes. Anyone on the path can forward a packet
+/// from a different address, so a new address is sent only challenges until the peer echoes one from that address.
 /// </summary>
 internal sealed class PathValidator(Route route)
 {
@@ -16,7 +16,7 @@ internal sealed class PathValidator(Route route)
     public Route Route { get; set; } = route;
 
     /// <summary>
-    /// Notes where the newest packet came from. Each challenge needs a packet of its own to provoke it.
+    /// Records the route of the newest packet. At most one challenge is sent for each packet received.
     /// </summary>
     public void Heard(Route from, TimeSpan roundTrip, TimeSpan now)
     {
@@ -29,7 +29,7 @@ internal sealed class PathValidator(Route route)
         _wantsChallenge |= from == _candidate && now - _challengedAt >= roundTrip / 4;
     }
 
-    /// <summary>Says whether the echo has moved the session to a new route.</summary>
+    /// <summary>Processes the echo of a challenge. Returns true if the echo moved the session to a new route.</summary>
     public bool Echoed(ulong token, Route from)
     {
         bool isProof = from == _candidate && token == _token;

@@ -1,7 +1,8 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// What the receiving half of a session owes the peer: acknowledgements, news of repairs, and the echo of a challenge.
+/// The frames that a session's receiver still has to send to the peer: acknowledgements, notices of rebuilt packets,
+/// and the echo of a path challenge.
 /// </summary>
 internal sealed class PendingFeedback(ReceivedPackets received)
 {
@@ -21,7 +22,7 @@ internal sealed class PendingFeedback(ReceivedPackets received)
     public void Echo(ulong token) => _echo = token;
 
     /// <summary>
-    /// Whether it should go with a packet that is being sent. In a full one it takes the place of data.
+    /// Whether to add the feedback to a packet that is being sent anyway. In a full packet, feedback displaces data.
     /// </summary>
     public bool ShouldPiggyback(bool isCheap, TimeSpan now) =>
         now >= Due || (received.HasNews && (isCheap || now - received.LastAck >= ReceivedPackets.LongestAckDelay));
@@ -35,7 +36,7 @@ internal sealed class PendingFeedback(ReceivedPackets received)
             _echo = null;
         }
 
-        // A notice that is dropped or lost costs only a needless retransmission.
+        // A recovery notice that is dropped here or lost on the way costs only an unnecessary retransmission.
         _recovered.RemoveRange(0, Math.Max(0, _recovered.Count - MaxNotices));
         for (int i = 0; i < _recovered.Count; i++)
         {

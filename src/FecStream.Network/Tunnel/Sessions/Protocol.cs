@@ -4,8 +4,8 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Network;
 
 /// <summary>
-/// One end of a tunnel, without sockets or a clock. Its host gives it each datagram, polls it after anything has
-/// happened and when it asks to be, and lets only one thread in at a time.
+/// The state machine of one tunnel end, without sockets or a clock. The host passes in each datagram, and calls Poll
+/// after every event and at the time that Poll last returned. It is not thread-safe.
 /// </summary>
 internal abstract partial class Protocol(ProtocolSettings settings, ILogger logger)
 {
@@ -16,7 +16,7 @@ internal abstract partial class Protocol(ProtocolSettings settings, ILogger logg
 
     public BufferBudget Budget { get; } = new(settings.BufferBytes);
 
-    /// <summary>The sums over all sessions that there have been.</summary>
+    /// <summary>The counters summed over all sessions, including those that have ended.</summary>
     public TunnelCounters Counters => Sessions.Aggregate(_ofEndedSessions, (sum, session) => sum + session.Counters);
 
     protected ProtocolSettings Settings => settings;
@@ -37,7 +37,7 @@ internal abstract partial class Protocol(ProtocolSettings settings, ILogger logg
         sink.Send(datagram.Length, route);
     }
 
-    /// <summary>Polls a session, and logs its figures now and then if it has carried anything.</summary>
+    /// <summary>Polls a session, and periodically logs its statistics if it has carried any data.</summary>
     protected TimeSpan Poll(Session session, IDatagramSink sink, TimeSpan now)
     {
         if (now - session.Reports.At >= settings.ReportEvery)

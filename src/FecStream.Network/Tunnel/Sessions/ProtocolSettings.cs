@@ -1,31 +1,36 @@
 namespace FecStream.Network;
 
-/// <summary>The limits and times of one end. Users set only the rate; tests shorten the rest.</summary>
+/// <summary>The limits and timeouts of one tunnel end. Users set only the rate; tests change the others.</summary>
 internal sealed record ProtocolSettings(TunnelKey Key)
 {
-    /// <summary>The most bytes a second that a session sends.</summary>
+    /// <summary>The highest rate at which a session sends, in bytes per second.</summary>
     public double? MaxRate { get; init; }
 
     public int MaxSessions { get; init; } = 256;
 
-    /// <summary>In all the sessions of a server.</summary>
+    /// <summary>The limit on connections, over all the sessions of a server.</summary>
     public int MaxConnections { get; init; } = 4096;
 
     public long BufferBytes { get; init; } = 256 << 20;
 
-    /// <summary>Short enough for any NAT, and for the server to learn soon of a client's new address.</summary>
+    /// <summary>
+    /// The interval between keep-alive pings. It is short enough to keep any NAT mapping open, and for the server to
+    /// learn a client's new address quickly.
+    /// </summary>
     public TimeSpan KeepAlive { get; init; } = TimeSpan.FromSeconds(5);
 
-    /// <summary>The silence after which a path is dead.</summary>
+    /// <summary>A session ends when nothing has been received from the peer for this long.</summary>
     public TimeSpan DeadAfter { get; init; } = TimeSpan.FromSeconds(30);
 
-    /// <summary>Half of what RFC 9001 allows AES-GCM under one key.</summary>
+    /// <summary>
+    /// The number of packets after which the key is changed: half of what RFC 9001 allows for one AES-GCM key.
+    /// </summary>
     public long RekeyAfterPackets { get; init; } = 1 << 22;
 
     public TimeSpan RekeyAfter { get; init; } = TimeSpan.FromMinutes(2);
 
     public TimeSpan ReportEvery { get; init; } = TimeSpan.FromSeconds(10);
 
-    /// <summary>For choices that need not be secret.</summary>
+    /// <summary>The random number generator for choices that need not be secret.</summary>
     public Random Random { get; init; } = Random.Shared;
 }

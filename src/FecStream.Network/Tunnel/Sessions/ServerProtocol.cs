@@ -4,14 +4,16 @@ using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
 
-/// <summary>Answers handshakes, and keeps a session for each client.</summary>
+/// <summary>
+/// The server's side of the tunnel protocol. It answers handshakes, and keeps a session for each client.
+/// </summary>
 /// <remarks>
-/// Anyone can replay a first message, so an answer to one is only an offer. It becomes a session when a packet comes
-/// under its keys, which only a live client can have.
+/// Anyone can replay a first handshake message, so answering one creates only an offer (a half-open session). The offer
+/// becomes a session when a packet arrives under its keys, which only the real client can have.
 /// </remarks>
 /// <param name="settings">The key and the limits.</param>
-/// <param name="accept">Is given each new connection, with its client.</param>
-/// <param name="logger">Gets sessions and their figures.</param>
+/// <param name="accept">Called with each new connection and its client's route.</param>
+/// <param name="logger">The logger for session events and statistics.</param>
 internal sealed partial class ServerProtocol(
     ProtocolSettings settings, Action<TunnelStream, Route> accept, ILogger logger)
     : Protocol(settings, logger)
@@ -31,7 +33,7 @@ internal sealed partial class ServerProtocol(
 
     public override IReadOnlyCollection<Session> Sessions => _sessions.Values;
 
-    /// <summary>For tests.</summary>
+    /// <summary>The number of half-open sessions, for tests.</summary>
     public int Offers => _offers.Count;
 
     public override void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now)
@@ -53,7 +55,8 @@ internal sealed partial class ServerProtocol(
         DropOffersMadeBy(now - OfferLasts);
         TimeSpan due = _offers.Count > 0 ? _offers.GetAt(0).Value.MadeAt + OfferLasts : Never;
 
-        // In a fixed order, the first session would take every place that comes free in a full queue.
+        // Poll the sessions in random order. In a fixed order, the first session would take every slot that becomes
+        // free in a full queue on the path.
         KeyValuePair<uint, Session>[] sessions = [.. _sessions];
         Settings.Random.Shuffle(sessions);
         foreach ((uint id, Session session) in sessions)
@@ -82,7 +85,7 @@ internal sealed partial class ServerProtocol(
 
     private void Answer(ReadOnlySpan<byte> message, Route from, IDatagramSink sink, TimeSpan now)
     {
-        // A message begins with its ephemeral key, which no two share.
+        // A handshake message begins with its unique ephemeral key, so its first 16 bytes identify a replay.
         UInt128 name = BinaryPrimitives.ReadUInt128LittleEndian(message);
         if (_answered.Contains(name))
         {
@@ -114,12 +117,15 @@ internal sealed partial class ServerProtocol(
 
     private Verdict Judge(Initiation greeting, Route from, TimeSpan now)
     {
-        Verdict verdict =
-            greeting.LowestVersion > WireFormat.Version || greeting.HighestVersion < WireFormat.Version
-                ? Verdict.NoCommonVersion
-            : _sessions.ContainsKey(greeting.Previous) || _offers.ContainsKey(greeting.Previous) ? Verdict.StillAlive
-            : _sessions.Count >= Settings.MaxSessions ? Verdict.Full
-            : Verdict.Accepted;
+        bool hasCommonVersion =
+            greeting.LowestVersion <= WireFormat.Version && greeting.HighestVersion >= WireFormat.Version;
+        Verdict verdict = greeting.Previous switch
+        {
+            _ when !hasCommonVersion => Verdict.NoCommonVersion,
+            uint previous when IsSessionIdInUse(previous) => Verdict.StillAlive,
+            _ when _sessions.Count >= Settings.MaxSessions => Verdict.Full,
+            _ => Verdict.Accepted,
+        };
         if (verdict is Verdict.Full or Verdict.NoCommonVersion)
         {
             Complain(
@@ -157,10 +163,9 @@ internal sealed partial class ServerProtocol(
         }
     }
 
-    private uint UnusedSessionId() => NewSessionId() is uint id && !_sessions.ContainsKey(id)
-        && !_offers.ContainsKey(id)
-        ? id
-        : UnusedSessionId();
+    private bool IsSessionIdInUse(uint id) => _sessions.ContainsKey(id) || _offers.ContainsKey(id);
+
+    private uint UnusedSessionId() => NewSessionId() is uint id && !IsSessionIdInUse(id) ? id : UnusedSessionId();
 
     private void Remember(UInt128 name)
     {
@@ -181,7 +186,7 @@ internal sealed partial class ServerProtocol(
         }
     }
 
-    // Strangers must not be able to fill the log.
+    // The warning is rate-limited, so that unauthenticated senders cannot fill the log.
     private void Complain(Route from, string reason, TimeSpan now)
     {
         if (now >= _nextComplaint)

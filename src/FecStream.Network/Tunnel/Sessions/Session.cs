@@ -3,12 +3,12 @@ using static FecStream.Network.ProtocolTime;
 namespace FecStream.Network;
 
 /// <summary>
-/// One client and one server that have shaken hands. It is given packets and the time, and has no socket or clock of
-/// its own. It serves one thread at a time.
+/// One end of an encrypted session between a client and a server, after the handshake. The caller passes in packets and
+/// the current time; the session has no socket or clock. It is not thread-safe.
 /// </summary>
 internal sealed class Session
 {
-    // Then it is another session's turn, or time to look for acknowledgements.
+    // After sending this many packets Poll returns, so that other sessions can send and acknowledgements can be read.
     private const int PacketsInATurn = 108;
 
     private readonly ProtocolSettings _settings;
@@ -24,13 +24,14 @@ internal sealed class Session
     private TimeSpan? _askingSince;
     private TimeSpan _due;
 
-    /// <param name="settings">This end's.</param>
-    /// <param name="cipher">The keys, which the session takes over.</param>
-    /// <param name="route">The way of the handshake.</param>
-    /// <param name="roundTrip">The time that it took.</param>
-    /// <param name="budget">The memory for connections.</param>
-    /// <param name="accept">A server's: is offered each new connection. Null on a client.</param>
-    /// <param name="now">The time.</param>
+    /// <summary>Starts a session from a completed handshake.</summary>
+    /// <param name="settings">The settings of this tunnel end.</param>
+    /// <param name="cipher">The session's keys. The session disposes of them.</param>
+    /// <param name="route">The route that the handshake used.</param>
+    /// <param name="roundTrip">The handshake's round-trip time.</param>
+    /// <param name="budget">The memory budget for the connections' buffers.</param>
+    /// <param name="accept">On a server, decides whether to accept each new connection. Null on a client.</param>
+    /// <param name="now">The current time.</param>
     public Session(
         ProtocolSettings settings, PacketCipher cipher, Route route, TimeSpan roundTrip, BufferBudget budget,
         Func<TunnelStream, bool>? accept, TimeSpan now)
@@ -54,28 +55,40 @@ internal sealed class Session
 
     public uint RemoteId => _cipher.RemoteSession;
 
-    /// <summary>For tests.</summary>
+    /// <summary>How many times the sending key has changed, for tests.</summary>
     public int Rekeyings => _cipher.Epoch;
 
-    /// <summary>Why the session is over, once it is. <see cref="Close"/> must then follow.</summary>
+    /// <summary>
+    /// Why the session has ended; null while it is open. Once set, the owner must call <see cref="Close"/>.
+    /// </summary>
     public string? Ending { get; private set; }
 
     public TunnelCounters Counters =>
         _transmitter.Counters with { DeliveredBytes = Streams.BytesDelivered, ReceivedBytes = Streams.BytesReceived };
 
-    /// <summary>The counters at the last two reports, and the time of the last.</summary>
+    /// <summary>The counters at the last two statistics reports, and the time of the last report.</summary>
     public (TunnelCounters Before, TunnelCounters Last, TimeSpan At) Reports { get; set; }
 
-    /// <summary>From when on the peer has been silent for so long that it may have lost the session.</summary>
+    /// <summary>The time from which the peer has not responded for so long that it may have lost the session.</summary>
     public TimeSpan DoubtedFrom => _askingSince + Max(TimeSpan.FromSeconds(1), 3 * _transmitter.ProbeTimeout) ?? Never;
 
-    // Data that stops coming may be going to an address that the client no longer has, so then it speaks up sooner.
-    private TimeSpan KeepAliveDue => _isServer ? Never
-        : _lastData > _transmitter.LastAsked
-        ? Min(_lastData + TimeSpan.FromSeconds(1), _transmitter.LastAsked + _settings.KeepAlive)
-        : _transmitter.LastAsked + _settings.KeepAlive;
+    // When the client must send its next keep-alive ping. If data stops arriving, the server may be sending to an
+    // address that the client no longer has, so the client then pings sooner.
+    private TimeSpan KeepAliveDue
+    {
+        get
+        {
+            if (_isServer)
+            {
+                return Never;
+            }
 
-    /// <summary>Takes a transport packet. One that is altered, or has been seen before, changes nothing.</summary>
+            TimeSpan regular = _transmitter.LastAsked + _settings.KeepAlive;
+            return _lastData > _transmitter.LastAsked ? Min(_lastData + TimeSpan.FromSeconds(1), regular) : regular;
+        }
+    }
+
+    /// <summary>Processes a transport packet. A packet that was altered or replayed is ignored.</summary>
     public void Receive(ReadOnlySpan<byte> packet, Route from, TimeSpan now)
     {
         long number = PacketCipher.NumberOf(packet, _received.Largest);
@@ -138,7 +151,7 @@ internal sealed class Session
         return _due = Min(Min(_transmitter.Due, KeepAliveDue), _lastHeard + _settings.DeadAfter);
     }
 
-    /// <summary>On a client: a handshake has shown that the server can be reached this way.</summary>
+    /// <summary>Switches a client's session to a route over which a handshake has just reached the server.</summary>
     public void Redirect(Route route)
     {
         _path.Route = route;
@@ -146,7 +159,9 @@ internal sealed class Session
         _due = TimeSpan.Zero;
     }
 
-    /// <summary>Fails all connections, tells the peer in case it is listening, and forgets the keys.</summary>
+    /// <summary>
+    /// Fails all connections, sends Close frames in case the peer is reachable, and disposes of the keys.
+    /// </summary>
     public void Close(string reason, IDatagramSink sink, TimeSpan now)
     {
         Ending ??= reason;
@@ -214,7 +229,8 @@ internal sealed class Session
         return any;
     }
 
-    // A new port alone is a NAT's doing, and the path is the same.
+    // If only the port has changed, a NAT has remapped it and the path is the same, so congestion control keeps its
+    // state.
     private void Migrate(ulong token, Route from)
     {
         Route old = Route;

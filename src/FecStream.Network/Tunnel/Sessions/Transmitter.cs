@@ -3,7 +3,8 @@ using static FecStream.Network.ProtocolTime;
 namespace FecStream.Network;
 
 /// <summary>
-/// The sending half of a session: what goes into the next packet and when, and what follows from each packet's fate.
+/// The sending half of a session. It decides what goes into the next packet and when to send it, and handles each
+/// packet's acknowledgement or loss.
 /// </summary>
 internal sealed class Transmitter : IPacketOutcomeListener
 {
@@ -42,13 +43,15 @@ internal sealed class Transmitter : IPacketOutcomeListener
 
     public TimeSpan ProbeTimeout => _sent.ProbeTimeout;
 
-    /// <summary>For how long full packets have been sent, and every one lost.</summary>
+    /// <summary>For how long every full-size packet sent has been lost.</summary>
     public TimeSpan FullPacketsLostFor => _blackHole.Duration;
 
-    /// <summary>When the last packet went that the peer must answer.</summary>
+    /// <summary>When the last packet that needs an acknowledgement was sent.</summary>
     public TimeSpan LastAsked { get; private set; }
 
-    /// <summary>When there will next be something to do, if nothing arrives and the application does nothing.</summary>
+    /// <summary>
+    /// When the transmitter next has work to do, if no packet arrives and the application does nothing.
+    /// </summary>
     public TimeSpan Due
     {
         get
@@ -63,7 +66,7 @@ internal sealed class Transmitter : IPacketOutcomeListener
 
     public void Ping() => _needsPing = true;
 
-    /// <summary>What was learnt of the old path says nothing about a new one.</summary>
+    /// <summary>Resets congestion control, because measurements of the old path do not apply to a new path.</summary>
     public void StartAfresh()
     {
         _congestion = new CongestionControl(_roundTrip, _randomLoss, _settings.Random);
@@ -78,7 +81,10 @@ internal sealed class Transmitter : IPacketOutcomeListener
         }
     }
 
-    /// <summary>The peer has rebuilt a source, so its frames have arrived though its packet has not.</summary>
+    /// <summary>
+    /// Handles the peer's notice that it rebuilt a source packet. The packet's frames count as delivered, although the
+    /// packet itself did not arrive.
+    /// </summary>
     public void ReceiveRecovered(long source)
     {
         if (_sent.Find(_repair.Settle(source)) is SentPacket packet)
@@ -93,7 +99,8 @@ internal sealed class Transmitter : IPacketOutcomeListener
         _sent.DetectLosses(now);
         if (now >= _sent.ProbeDue)
         {
-            // If the packet was protected, it is likelier that the answer was lost, and a ping is enough to find out.
+            // If the oldest packet was protected by parity, its acknowledgement is more likely to be lost than its
+            // data. So the first probe is only a ping.
             _needsPing = true;
             if (_sent.Probe() is SentPacket oldest && (oldest.Source < 0 || _sent.Probes > 1))
             {
@@ -101,16 +108,17 @@ internal sealed class Transmitter : IPacketOutcomeListener
             }
         }
 
-        if (_sent.LargestAcked >= _keySince.Number
-            && (_sent.NextNumber - _keySince.Number >= _settings.RekeyAfterPackets
-                || now - _keySince.At >= _settings.RekeyAfter))
+        bool peerHasCurrentKey = _sent.LargestAcked >= _keySince.Number;
+        bool isKeyExpired = _sent.NextNumber - _keySince.Number >= _settings.RekeyAfterPackets
+            || now - _keySince.At >= _settings.RekeyAfter;
+        if (peerHasCurrentKey && isKeyExpired)
         {
             _cipher.Rekey();
             _keySince = (_sent.NextNumber, now);
         }
     }
 
-    /// <summary>Sends one packet, if there is anything that may go now.</summary>
+    /// <summary>Sends one packet and returns true, if anything is allowed to be sent now.</summary>
     public bool TrySend(IDatagramSink sink, Route route, TimeSpan now)
     {
         _repair.EndRunIfDue(hasPaused: !_streams.Queue.HasWork(StreamPriority.Urgent), now);
@@ -119,12 +127,13 @@ internal sealed class Transmitter : IPacketOutcomeListener
         bool sendsRepair = mayUrgent && now >= _repair.RepairDue && !_needsPing && !_streams.Queue.IsBulksTurn;
         bool isProbe = _needsPing && _sent.Probes is > 0 and <= SentPackets.ProbesWithData;
         StreamPriority? lane = sendsRepair ? null : _streams.Queue.Choose(mayUrgent || isProbe, mayBulk || isProbe);
-        if (!sendsRepair && lane is null && mayBulk)
+        bool hasNoPayload = !sendsRepair && lane is null;
+        if (hasNoPayload && mayBulk)
         {
             _congestion.RanOutOfData();
         }
 
-        if (!sendsRepair && lane is null && !_needsPing && now < _feedback.Due)
+        if (hasNoPayload && !_needsPing && now < _feedback.Due)
         {
             return false;
         }
@@ -146,7 +155,7 @@ internal sealed class Transmitter : IPacketOutcomeListener
         return true;
     }
 
-    /// <summary>Sends a frame by itself, outside all pacing.</summary>
+    /// <summary>Sends a frame in a packet of its own, bypassing pacing and the congestion window.</summary>
     public void SendAside(ReadOnlySpan<byte> frame, IDatagramSink sink, Route route, TimeSpan now)
     {
         SentPacket packet = _sent.Prepare(now);
@@ -178,7 +187,8 @@ internal sealed class Transmitter : IPacketOutcomeListener
         Count(packet, settled: 1, lost: 1);
         if (!packet.WasRecovered)
         {
-            // Bytes that are lost again and again stall their connection, and on a long path each time costs dearly.
+            // Bytes that are lost repeatedly stall their connection for a round trip each time. On a long and lossy
+            // path, a lost retransmission is therefore sent twice.
             bool isCostly = _roundTrip.Smoothed >= LongRoundTrip && _randomLoss.Rate >= HeavyLoss;
             packet.Frames.ForEach(frame => _streams.Lost(frame, sendsTwice: isCostly && frame.IsRetry));
         }
@@ -194,20 +204,23 @@ internal sealed class Transmitter : IPacketOutcomeListener
         }
     }
 
-    // In its turn a transfer may go as early as an urgent packet, or a flood of those would starve it. And with no
-    // answer to wait for, nothing would ever open a full window.
+    // When it is the bulk queue's turn, a bulk packet may be sent as early as an urgent one. Otherwise a flood of
+    // urgent packets would starve bulk transfers. The window is ignored when no acknowledgement is expected, because
+    // nothing would ever reopen it.
     private TimeSpan MaySendAt(StreamPriority lane)
     {
         bool isUrgent = lane == StreamPriority.Urgent || _streams.Queue.IsBulksTurn;
         return _sent.IsIdle || _congestion.HasRoom(isUrgent) ? _pacer.NextSend(isUrgent) : Never;
     }
 
-    // A reply carries the acknowledgement of its request. Its first repair repeats that, in case the reply is lost.
+    // A reply carries the acknowledgement of its request. The reply's first repair packet repeats the acknowledgement,
+    // in case the reply is lost.
     private void WriteRepair(ref FrameWriter writer, TimeSpan now)
     {
         RepairFrame repair = _repair.TakeRepair();
         _streams.Queue.NoteRepair();
-        if ((repair.Row == 0 || now >= _feedback.Due) && _feedback.MaxSize + repair.MaxSize <= writer.Room)
+        bool wantsFeedback = repair.Row == 0 || now >= _feedback.Due;
+        if (wantsFeedback && _feedback.MaxSize + repair.MaxSize <= writer.Room)
         {
             _feedback.Write(ref writer, now);
         }
@@ -251,7 +264,8 @@ internal sealed class Transmitter : IPacketOutcomeListener
         return length;
     }
 
-    // Bare acknowledgements have no size here: they are never held back.
+    // Records a sent packet for congestion control, pacing and loss detection. A packet that has only acknowledgements
+    // is given size 0, because it is never delayed.
     private void Account(SentPacket packet, int size, TimeSpan now)
     {
         packet.IsLossSample = _sent.Probes == 0 && _congestion.IsGentle;

@@ -1,36 +1,36 @@
 namespace FecStream.Network;
 
-/// <summary>What one end has counted. Loss is that of the packets that it sent.</summary>
+/// <summary>The traffic counters of one tunnel end. The loss figures refer to packets that this end sent.</summary>
 internal record struct TunnelCounters
 {
-    /// <summary>Packets whose fate is known.</summary>
+    /// <summary>The number of sent packets that have been acknowledged or declared lost.</summary>
     public long Packets;
 
     public long LostPackets;
 
-    /// <summary>Of the packets, those that carried something that must arrive.</summary>
+    /// <summary>How many of <see cref="Packets"/> carried frames that must be delivered reliably.</summary>
     public long DataPackets;
 
-    /// <summary>Of those, the ones that were lost and not rebuilt, and so were sent again.</summary>
+    /// <summary>How many of <see cref="DataPackets"/> were lost and not rebuilt, and so were retransmitted.</summary>
     public long UnrepairedPackets;
 
-    /// <summary>All datagrams that were sent.</summary>
+    /// <summary>The total bytes of all datagrams sent.</summary>
     public long WireBytes;
 
-    /// <summary>The repair packets among them.</summary>
+    /// <summary>How many of <see cref="WireBytes"/> were in repair packets.</summary>
     public long RepairBytes;
 
     /// <summary>The applications' bytes that arrived in order at the other end.</summary>
     public long DeliveredBytes;
 
-    /// <summary>And at this end.</summary>
+    /// <summary>The applications' bytes that arrived in order at this end.</summary>
     public long ReceivedBytes;
 
     public readonly double LossBeforeRepair => Share(LostPackets, Packets);
 
     public readonly double LossAfterRepair => Share(UnrepairedPackets, DataPackets);
 
-    /// <summary>Repair bytes for each of the others.</summary>
+    /// <summary>The ratio of repair bytes to all other bytes sent.</summary>
     public readonly double Redundancy => Share(RepairBytes, WireBytes - RepairBytes);
 
     public static TunnelCounters operator +(TunnelCounters a, TunnelCounters b) => Combine(a, b, 1);

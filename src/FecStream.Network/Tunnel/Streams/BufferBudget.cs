@@ -1,15 +1,15 @@
 namespace FecStream.Network;
 
-/// <summary>The memory that all the connections of one end share.</summary>
+/// <summary>The pool and the limit for the buffer memory that all connections of one tunnel end share.</summary>
 /// <param name="limit">
-/// Once this much is in use, each sender gets no more than its <see cref="Allowance"/>. As much again may be promised
-/// to peers as credit, beyond each connection's first.
+/// Once this many bytes are in use, each sending stream may hold no more than <see cref="Allowance"/>. The same number
+/// again may be promised to peers as flow-control credit, beyond each connection's initial window.
 /// </param>
 internal sealed class BufferBudget(long limit)
 {
     public const int Chunk = 16 * 1024;
 
-    /// <summary>What a sender may always hold, so that no connection can starve another.</summary>
+    /// <summary>The bytes that a sending stream may always buffer, so that no connection can starve another.</summary>
     public const int Allowance = 4 * Chunk;
 
     private const int MaxSpare = 512;
@@ -22,11 +22,14 @@ internal sealed class BufferBudget(long limit)
 
     public bool HasRoom => InUse < limit;
 
-    /// <summary>Whether there is no memory left for credit that is no longer covered by a promise.</summary>
+    /// <summary>
+    /// Whether there is no memory left for data sent under old credit, whose reservation was released.
+    /// </summary>
     public bool IsExhausted => InUse >= 2 * limit;
 
     /// <summary>
-    /// Returns how much of a wish can be promised. A window gets a share of what is left, so that some always is.
+    /// Reserves memory to grow a receive window, and returns how much of the request was granted. A window gets only a
+    /// fraction of the remaining budget, so the budget never runs out.
     /// </summary>
     public long Promise(long wish, long alreadyHas)
     {

@@ -1,6 +1,8 @@
 namespace FecStream.Network;
 
-/// <summary>The bytes of a stream by their offsets. Only the chunks that have been written take memory.</summary>
+/// <summary>
+/// A sparse buffer for a stream's bytes, addressed by offset. Only chunks that have been written use memory.
+/// </summary>
 internal sealed class ChunkBuffer(BufferBudget budget)
 {
     private readonly Dictionary<long, byte[]> _chunks = [];
@@ -29,7 +31,9 @@ internal sealed class ChunkBuffer(BufferBudget budget)
         }
     }
 
-    /// <summary>Gives up the bytes before an offset. If those are all, nothing is kept.</summary>
+    /// <summary>
+    /// Frees the chunks before an offset. If no bytes follow the offset, the last chunk is freed too.
+    /// </summary>
     public void DropBefore(long offset)
     {
         for (; _firstChunk < offset / BufferBudget.Chunk; _firstChunk++)

@@ -1,6 +1,8 @@
 namespace FecStream.Network;
 
-/// <summary>A set of numbers, as ranges that are in order and apart. Each includes its start and not its end.</summary>
+/// <summary>
+/// A set of numbers, stored as sorted ranges that do not touch. Each range includes its start and excludes its end.
+/// </summary>
 internal sealed class RangeSet
 {
     private readonly List<(long Start, long End)> _ranges = [];
@@ -9,7 +11,7 @@ internal sealed class RangeSet
 
     public (long Start, long End) First => _ranges[0];
 
-    /// <summary>The least number from 0 up that is not in the set.</summary>
+    /// <summary>The smallest non-negative number that is not in the set.</summary>
     public long FirstGap => _ranges is [(0, long end), ..] ? end : 0;
 
     public bool Covers(long start, long end) =>

@@ -1,15 +1,15 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// The direction of a connection that this end receives: putting bytes in order, and giving the sender credit.
+/// The receiving direction of a tunnel connection. It puts bytes in order, and gives the sender flow-control credit.
 /// </summary>
 internal sealed class ReceiveStream(BufferBudget budget)
 {
     public const int InitialWindow = 256 * 1024;
     public const int LargestWindow = 16 << 20;
 
-    // A byte that is lost again and again holds up the reader for several round trips, and the sender must not stall
-    // meanwhile.
+    // The window holds this many round trips of data. A byte that is lost repeatedly blocks the reader for several
+    // round trips, and the sender must not run out of credit meanwhile.
     private const int RoundTripsInAWindow = 8;
     private const int MaxPieces = 32 * 1024;
 
@@ -22,7 +22,7 @@ internal sealed class ReceiveStream(BufferBudget budget)
     private long _window = InitialWindow;
     private (TimeSpan Start, long Highest) _round;
 
-    /// <summary>How much has been read.</summary>
+    /// <summary>The number of bytes that the application has read.</summary>
     public long Position { get; private set; }
 
     public long Available => _received.FirstGap - Position;
@@ -32,13 +32,16 @@ internal sealed class ReceiveStream(BufferBudget budget)
     /// <summary>The offset up to which the sender may send.</summary>
     public long Credit { get; private set; } = InitialWindow;
 
-    /// <summary>Whether the sender is using old credit beyond the window, and there is no memory for that.</summary>
+    /// <summary>
+    /// Whether the sender is using credit from before the window shrank, and there is no memory for that data.
+    /// </summary>
     public bool IsOverdrawn => _highest - Position > _window && budget.IsExhausted;
 
     public void Add(long offset, ReadOnlySpan<byte> bytes, bool isLast)
     {
         long end = offset + bytes.Length;
-        if (end > Credit || end > _length || (isLast && (end < _highest || end < _length)))
+        bool endsTooEarly = isLast && (end < _highest || end < _length);
+        if (end > Credit || end > _length || endsTooEarly)
         {
             throw new ProtocolViolation("it sent data past its credit, or past its own end");
         }
@@ -58,7 +61,7 @@ internal sealed class ReceiveStream(BufferBudget budget)
         (_highest, _length) = (Math.Max(_highest, end), isLast ? end : _length);
     }
 
-    /// <summary>Widens the window to suit the rate of arrival, as long as the reader keeps up.</summary>
+    /// <summary>Grows the receive window to match the arrival rate, as long as the reader keeps up.</summary>
     public void Tune(TimeSpan roundTrip, TimeSpan now)
     {
         if (Available < InitialWindow / 4 && _length is null)
@@ -71,8 +74,8 @@ internal sealed class ReceiveStream(BufferBudget budget)
     }
 
     /// <summary>
-    /// Gives an idle connection's share of the budget to others. Its credit cannot be taken back, so that is now a
-    /// risk.
+    /// Releases an idle connection's share of the memory budget. Credit already given cannot be withdrawn, so the
+    /// connection may later become overdrawn.
     /// </summary>
     public void ShrinkIfIdleSince(TimeSpan time)
     {
@@ -90,7 +93,7 @@ internal sealed class ReceiveStream(BufferBudget budget)
         return count;
     }
 
-    /// <summary>Gives more credit, if enough has come free to be worth a frame.</summary>
+    /// <summary>Raises the credit and returns true, if the increase is large enough to be worth a frame.</summary>
     public bool TryRaiseCredit()
     {
         bool isWorthIt = _length is null && Position + _window - Credit >= _window / 8;
@@ -98,7 +101,7 @@ internal sealed class ReceiveStream(BufferBudget budget)
         return isWorthIt;
     }
 
-    /// <summary>Drops what is held, and goes back to the first window.</summary>
+    /// <summary>Frees the buffered bytes, and shrinks the window to its initial size.</summary>
     public void Discard()
     {
         _buffer.Clear();

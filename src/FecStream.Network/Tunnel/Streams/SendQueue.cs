@@ -1,24 +1,30 @@
 namespace FecStream.Network;
 
+/// <summary>The two classes of traffic, which are queued separately and protected differently.</summary>
 internal enum StreamPriority
 {
     /// <summary>
-    /// Messages, the tails of transfers, and control frames: a retransmission would be waited for, so they get parity.
+    /// Short messages, the tails of transfers, and control frames. The receiver would have to wait for a
+    /// retransmission, so these packets get parity.
     /// </summary>
     Urgent,
 
     /// <summary>
-    /// Transfers with a backlog. They have other bytes to send while a loss is made good, so that is cheaper.
+    /// Transfers with a backlog. They have other bytes to send while a loss is retransmitted, so retransmission is
+    /// cheaper than parity.
     /// </summary>
     Bulk,
 }
 
-/// <summary>Whose turn it is. The two lanes take turns by the packet, and so do the connections in each lane.</summary>
+/// <summary>
+/// Schedules what a session sends next. The urgent and bulk queues alternate packet by packet, and the connections in
+/// each queue are served round-robin.
+/// </summary>
 internal sealed class SendQueue
 {
     private const int Backlog = 32 * 1024;
 
-    // The longest frame that has no data, and a few bytes for one that has.
+    // The room needed to add a frame: the longest frame header, plus a few bytes of data.
     private const int MinRoom = 1 + (2 * WireFormat.LongestNumber) + 16;
 
     private readonly Queue<SentFrame> _control = new();
@@ -27,10 +33,12 @@ internal sealed class SendQueue
 
     public int ControlFrames => _control.Count;
 
-    /// <summary>Whether a transfer has waited while an urgent packet went. The next packet is then its own.</summary>
+    /// <summary>
+    /// Whether a bulk transfer is waiting and the last packet was urgent, so that the next packet should be bulk.
+    /// </summary>
     public bool IsBulksTurn => _lastLane == StreamPriority.Urgent && HasWork(StreamPriority.Bulk);
 
-    /// <summary>A repair packet takes a turn of the urgent lane.</summary>
+    /// <summary>Records that a repair packet was sent, which uses a turn of the urgent queue.</summary>
     public void NoteRepair() => _lastLane = StreamPriority.Urgent;
 
     public void Add(SentFrame control) => _control.Enqueue(control);
@@ -51,16 +59,25 @@ internal sealed class SendQueue
         return _lanes[(int)lane].Count > 0 || (lane == StreamPriority.Urgent && _control.Count > 0);
     }
 
-    /// <summary>The lane whose turn it is, of those that may send.</summary>
+    /// <summary>Chooses the priority to send next, among those that are allowed to send and have work.</summary>
     public StreamPriority? Choose(bool urgentMaySend, bool bulkMaySend)
     {
         (bool urgent, bool bulk) =
             (urgentMaySend && HasWork(StreamPriority.Urgent), bulkMaySend && HasWork(StreamPriority.Bulk));
-        return urgent && !(bulk && _lastLane == StreamPriority.Urgent) ? StreamPriority.Urgent
-            : bulk ? StreamPriority.Bulk : null;
+        if (urgent && bulk)
+        {
+            return _lastLane == StreamPriority.Urgent ? StreamPriority.Bulk : StreamPriority.Urgent;
+        }
+
+        if (urgent)
+        {
+            return StreamPriority.Urgent;
+        }
+
+        return bulk ? StreamPriority.Bulk : null;
     }
 
-    /// <summary>Fills a packet from one lane, and lists what went into it.</summary>
+    /// <summary>Fills a packet from the queue of one priority, and adds the frames written to a list.</summary>
     public void Fill(StreamPriority lane, ref FrameWriter writer, List<SentFrame> frames)
     {
         _lastLane = lane;
@@ -84,7 +101,8 @@ internal sealed class SendQueue
     private static StreamPriority LaneOf(TunnelStream stream) =>
         stream.Out.Unsent > Backlog ? StreamPriority.Bulk : StreamPriority.Urgent;
 
-    // A connection may have changed while it waited. This says whether the lane now begins with one that belongs there.
+    // A connection's priority may have changed while it was queued. This method moves or drops such connections from
+    // the head of the queue, and returns whether any connection remains.
     private bool Tidy(StreamPriority lane)
     {
         Queue<TunnelStream> queue = _lanes[(int)lane];

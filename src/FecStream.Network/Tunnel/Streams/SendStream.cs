@@ -1,10 +1,10 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// The direction of a connection that this end sends: what is written, what is in flight, and what was lost.
+/// The sending direction of a tunnel connection. It tracks which bytes are written, in flight and lost.
 /// </summary>
 /// <remarks>
-/// The end is tracked as if it were one more byte, so that it is acknowledged and sent again like the others.
+/// The end of the stream is tracked as one extra byte, so that it is acknowledged and retransmitted like data.
 /// </remarks>
 internal sealed class SendStream(BufferBudget budget)
 {
@@ -21,10 +21,10 @@ internal sealed class SendStream(BufferBudget budget)
 
     public long Written => _written;
 
-    /// <summary>Whether neither a byte nor the end has been sent.</summary>
+    /// <summary>Whether nothing has been sent yet, not even the end of the stream.</summary>
     public bool IsUntouched => _sent == 0;
 
-    /// <summary>The bytes that wait for their first turn.</summary>
+    /// <summary>The number of written bytes that have never been sent.</summary>
     public long Unsent => Math.Max(0, _written - _sent);
 
     public bool HasSomethingToSend => _lost.Count + _secondCopies.Count > 0 || _sent < SendableEnd;
@@ -32,13 +32,20 @@ internal sealed class SendStream(BufferBudget budget)
     public bool IsDelivered => _hasEnded && _acknowledged.FirstGap > _written;
 
     /// <summary>
-    /// How much may be written now. It is 0 until there is room for a good deal, so that writes are few.
+    /// How many bytes may be written now. The value is 0 until at least half the limit is free, so that writes are few
+    /// and large.
     /// </summary>
-    public int Room => (int)(budget.HasRoom && Held < ReceiveStream.LargestWindow
-        ? Unsent <= MaxUnsent / 2 ? MaxUnsent - Unsent : 0
-        : Held <= BufferBudget.Allowance / 2 ? BufferBudget.Allowance - Held : 0);
+    public int Room
+    {
+        get
+        {
+            bool mayBufferMore = budget.HasRoom && Held < ReceiveStream.LargestWindow;
+            (long used, int limit) = mayBufferMore ? (Unsent, MaxUnsent) : (Held, BufferBudget.Allowance);
+            return used <= limit / 2 ? (int)(limit - used) : 0;
+        }
+    }
 
-    /// <summary>The bytes that have not yet arrived in order.</summary>
+    /// <summary>The number of written bytes that the peer has not yet acknowledged in order.</summary>
     public long Held => _written - _acknowledged.FirstGap;
 
     private long SendableEnd => _written > _credit ? _credit : _written + (_hasEnded ? 1 : 0);
@@ -54,11 +61,13 @@ internal sealed class SendStream(BufferBudget budget)
     public void Allow(long credit) => _credit = Math.Max(_credit, credit);
 
     /// <summary>
-    /// Writes a frame with as much as fits, what was lost first. If there is nothing to send, the frame is empty.
+    /// Writes a data frame with as many bytes as fit, retransmissions first. If there is nothing to send, the frame is
+    /// empty.
     /// </summary>
     public SentFrame WriteFrame(ref FrameWriter writer, long id)
     {
-        RangeSet? retries = _lost.Count > 0 ? _lost : _secondCopies.Count > 0 ? _secondCopies : null;
+        RangeSet? secondCopies = _secondCopies.Count > 0 ? _secondCopies : null;
+        RangeSet? retries = _lost.Count > 0 ? _lost : secondCopies;
         (long start, long end) = retries?.First ?? (_sent, SendableEnd);
         int typeAt = writer.Length;
         writer.Type(FrameType.Data);
@@ -73,7 +82,7 @@ internal sealed class SendStream(BufferBudget budget)
         return new SentFrame(FrameType.Data, id, start, end, IsRetry: retries == _lost);
     }
 
-    /// <summary>Returns how many more bytes have now arrived in order.</summary>
+    /// <summary>Marks a range as acknowledged, and returns how many more bytes have now arrived in order.</summary>
     public long Acknowledge(long start, long end)
     {
         long before = Math.Min(_acknowledged.FirstGap, _written);

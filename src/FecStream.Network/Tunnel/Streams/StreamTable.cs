@@ -1,14 +1,16 @@
 namespace FecStream.Network;
 
-/// <summary>The connections of one session, and the frames that belong to them.</summary>
-/// <param name="budget">The memory for their buffers.</param>
-/// <param name="roundTrip">Sizes their windows.</param>
-/// <param name="accept">On a server: is offered each new connection, and says whether there is room for it.</param>
+/// <summary>
+/// Holds the connections of one session, and dispatches received, acknowledged and lost frames to them.
+/// </summary>
+/// <param name="budget">The memory budget for the connections' buffers.</param>
+/// <param name="roundTrip">The round-trip estimate, used to size the receive windows.</param>
+/// <param name="accept">On a server, decides whether to accept each new connection. Null on a client.</param>
 internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func<TunnelStream, bool>? accept)
 {
     public const int MaxStreams = 2048;
 
-    // These bound what a peer can make this end remember.
+    // These limits bound the state that a peer can make this end keep.
     private const int MaxGapsInIds = 4 * MaxStreams;
     private const int MaxControlFrames = 16 * MaxStreams;
 
@@ -29,10 +31,12 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
     /// <summary>The bytes of data that have arrived in order at the other end.</summary>
     public long BytesDelivered { get; private set; }
 
-    /// <summary>And at this end.</summary>
+    /// <summary>The bytes of data that have arrived in order at this end.</summary>
     public long BytesReceived { get; private set; }
 
-    /// <summary>On a client: a new connection, if there is room for one.</summary>
+    /// <summary>
+    /// Opens a connection from a client. Returns null if the session has reached its connection limit.
+    /// </summary>
     public TunnelStream? Open()
     {
         if (Count == MaxStreams)
@@ -46,7 +50,10 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
         return stream;
     }
 
-    /// <summary>Acts on a change in a connection: gives it a turn, gives its sender credit, or forgets it.</summary>
+    /// <summary>
+    /// Handles a change in a connection: gives the peer more credit, queues the connection for sending, or removes it
+    /// if both directions have ended.
+    /// </summary>
     public void Review(TunnelStream stream)
     {
         if (stream.Failure is null && stream.In.TryRaiseCredit())
@@ -93,7 +100,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
 
     public void FailAll() => Array.ForEach([.. _streams.Values], stream => Fail(stream, ResetCause.SessionEnded));
 
-    /// <summary>Reads frames of connections, up to the end or the padding.</summary>
+    /// <summary>Processes data, credit and reset frames, up to the padding or the end of the payload.</summary>
     public void Receive(ReadOnlySpan<byte> frames, TimeSpan now)
     {
         FrameReader reader = new(frames);
@@ -116,7 +123,8 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
     public void Lost(SentFrame frame, bool sendsTwice)
     {
         TunnelStream? stream = _streams.GetValueOrDefault(frame.Stream);
-        if (frame.Type == FrameType.Reset || (frame.Type == FrameType.Credit && frame.Start == stream?.In.Credit))
+        bool isLatestCredit = frame.Type == FrameType.Credit && frame.Start == stream?.In.Credit;
+        if (frame.Type == FrameType.Reset || isLatestCredit)
         {
             Queue.Add(frame);
         }
@@ -175,7 +183,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
         return _streams[id] = new TunnelStream(id, this, budget);
     }
 
-    // The first frame with a new id opens its connection, whichever of them arrives first.
+    // The first frame to arrive with a new ID opens that connection, even if it was not the first frame sent.
     private TunnelStream? Admit(long id, FrameType type)
     {
         if (_used.Covers(id, id + 1))

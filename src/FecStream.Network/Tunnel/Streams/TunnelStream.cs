@@ -1,5 +1,6 @@
 namespace FecStream.Network;
 
+/// <summary>Why a tunnel connection was reset.</summary>
 internal enum ResetCause : byte
 {
     Application,
@@ -7,17 +8,18 @@ internal enum ResetCause : byte
     TooManyConnections,
     OutOfMemory,
 
-    /// <summary>This one is never sent.</summary>
+    /// <summary>The connection's session has ended. This cause is local, and is never sent to the peer.</summary>
     SessionEnded = byte.MaxValue,
 }
 
 /// <summary>
-/// A frame that must arrive. Data has a range; the start is also a credit's offset, or a reset's cause.
+/// The record of a frame that must be delivered reliably. For a data frame, Start and End are its byte range. For a
+/// credit frame, Start is the new limit; for a reset frame, Start is the cause.
 /// </summary>
 internal readonly record struct SentFrame(
     FrameType Type, long Stream, long Start = 0, long End = 0, bool IsRetry = false);
 
-/// <summary>One TCP connection within a session, as its application uses it. No call waits.</summary>
+/// <summary>One TCP connection carried within a session, as its application uses it. No method blocks.</summary>
 internal sealed class TunnelStream(long id, StreamTable table, BufferBudget budget)
 {
     public long Id => id;
@@ -26,21 +28,25 @@ internal sealed class TunnelStream(long id, StreamTable table, BufferBudget budg
 
     public ReceiveStream In { get; } = new(budget);
 
-    /// <summary>Set once the connection has failed, at either end. Nothing more passes then.</summary>
+    /// <summary>
+    /// Why the connection failed, at either end; null if it has not. A failed connection carries no more data.
+    /// </summary>
     public ResetCause? Failure { get; set; }
 
-    /// <summary>Is called when there may be something to read, room to write, or a failure.</summary>
+    /// <summary>Called when there may be data to read, room to write, or a failure.</summary>
     public Action? Changed { get; set; }
 
-    /// <summary>Whether the server has yet to be told of it, although there may be nothing to send.</summary>
+    /// <summary>
+    /// Whether a frame must be sent to open the connection on the server, even if there is no data yet.
+    /// </summary>
     public bool NeedsOpening { get; set; }
 
-    /// <summary>Whether it is waiting for its turn to send.</summary>
+    /// <summary>Whether the connection is in the <see cref="SendQueue"/>.</summary>
     public bool IsQueued { get; set; }
 
     public bool HasSomethingToSend => Failure is null && (NeedsOpening || Out.HasSomethingToSend);
 
-    /// <summary>Takes all the bytes. The caller keeps within <see cref="SendStream.Room"/>.</summary>
+    /// <summary>Buffers all the bytes for sending. The caller must stay within <see cref="SendStream.Room"/>.</summary>
     public void Write(ReadOnlySpan<byte> bytes)
     {
         if (Failure is null)
@@ -63,6 +69,6 @@ internal sealed class TunnelStream(long id, StreamTable table, BufferBudget budg
         return count;
     }
 
-    /// <summary>Fails the connection at both ends, unless it is over.</summary>
+    /// <summary>Fails the connection at both ends, unless it has already ended.</summary>
     public void Reset(ResetCause cause) => table.Reset(this, cause);
 }

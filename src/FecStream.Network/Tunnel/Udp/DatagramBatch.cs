@@ -1,11 +1,12 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// Gathers datagrams, so that they can be sent outside the protocol's lock, and those of one size in one call.
+/// Collects outgoing datagrams, so that they can be sent outside the protocol's lock. Consecutive datagrams with the
+/// same size and route are sent in one system call.
 /// </summary>
 internal sealed class DatagramBatch(IReadOnlyList<UdpPort> ports) : IDatagramSink
 {
-    // The kernel takes up to 64 segments and 64 KiB in a call.
+    // The kernel accepts up to 64 segments and 64 KiB in one call.
     private const int MaxInARun = 54;
 
     private readonly byte[] _buffer = new byte[4 * MaxInARun * WireFormat.Datagram];
@@ -16,10 +17,12 @@ internal sealed class DatagramBatch(IReadOnlyList<UdpPort> ports) : IDatagramSin
 
     public void Send(int length, Route route)
     {
-        if (_runs is [.., var last] && last.Route == route && length <= last.Size && last.Length % last.Size == 0
-            && last.Length / last.Size < MaxInARun)
+        // Only the last datagram of a call may be shorter than the others.
+        (_, int total, int size, Route? lastRoute) = _runs.Count > 0 ? _runs[^1] : default;
+        bool matchesLastCall = lastRoute == route && length <= size;
+        if (matchesLastCall && total % size == 0 && total / size < MaxInARun)
         {
-            _runs[^1] = last with { Length = last.Length + length };
+            _runs[^1] = _runs[^1] with { Length = total + length };
         }
         else
         {

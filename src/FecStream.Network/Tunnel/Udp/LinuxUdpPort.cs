@@ -5,8 +5,8 @@ using System.Runtime.InteropServices;
 namespace FecStream.Network;
 
 /// <summary>
-/// Two things that only sendmsg and recvmsg can do: pass dozens of datagrams in one call (UDP_SEGMENT and UDP_GRO), and
-/// answer from the address that was dialled (IP_PKTINFO).
+/// A UDP socket that uses Linux's sendmsg and recvmsg for two features that .NET lacks: passing dozens of datagrams in
+/// one call (UDP_SEGMENT and UDP_GRO), and replying from the local address that the peer sent to (IP_PKTINFO).
 /// </summary>
 internal sealed unsafe partial class LinuxUdpPort : UdpPort
 {
@@ -29,7 +29,7 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
     private readonly bool _isIpv4;
     private bool _segments;
 
-    // Datagrams come in runs from one peer, and go in runs to one, so each conversion is kept for the next.
+    // Consecutive datagrams usually have the same peer, so the last address conversion in each direction is cached.
     private (byte[] Address, byte[] Local, Route Route)? _lastFrom;
     private (Route Route, SocketAddress Address)? _lastTo;
 
@@ -43,7 +43,7 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
         _segments = TrySet(LevelUdp, UdpSegment, 0);
     }
 
-    /// <summary>The structures here have the layout of 64-bit little-endian Linux.</summary>
+    /// <summary>Whether this is 64-bit little-endian Linux, whose structure layouts this class assumes.</summary>
     public static bool IsSupported =>
         OperatingSystem.IsLinux() && Environment.Is64BitProcess && BitConverter.IsLittleEndian;
 
@@ -67,9 +67,12 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
                 byte* value = at + sizeof(Control);
                 (int level, int type) = (((Control*)at)->Level, ((Control*)at)->Type);
                 size = (level, type) == (LevelUdp, UdpGro) ? *(int*)value : size;
-                local = (level, type) == (LevelIp, IpPacketInfo) ? new ReadOnlySpan<byte>(value + 4, 4)
-                    : (level, type) == (LevelIpv6, Ipv6PacketInfo) ? new ReadOnlySpan<byte>(value, 16)
-                    : local;
+                local = (level, type) switch
+                {
+                    (LevelIp, IpPacketInfo) => new ReadOnlySpan<byte>(value + 4, 4),
+                    (LevelIpv6, Ipv6PacketInfo) => new ReadOnlySpan<byte>(value, 16),
+                    _ => local,
+                };
             }
 
             return new ReceivedDatagrams(
@@ -85,7 +88,8 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
             return;
         }
 
-        // Some network cards cannot segment. That shows when the same datagrams then go one by one.
+        // Some network cards cannot segment. If the batched send failed but the same datagrams succeed one by one,
+        // segmentation is switched off.
         bool isRetry = _segments && datagrams.Length > size;
         for (; !datagrams.IsEmpty; datagrams = datagrams[Math.Min(size, datagrams.Length)..])
         {
@@ -96,7 +100,7 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
 
     private static nint Aligned(nint length) => (length + 7) & ~7;
 
-    // Returns the place of its value, which is zeroes.
+    // Appends a control message, and returns the zeroed span for its value.
     private static Span<byte> Append(ref Message message, int level, int type, int length)
     {
         byte* at = message.Control + message.ControlLength;
@@ -111,7 +115,7 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
     [LibraryImport("libc", EntryPoint = "sendmsg", SetLastError = true)]
     private static partial nint SendMessage(SafeHandle socket, Message* message, int flags);
 
-    // Returns the error number, or 0.
+    // Calls sendmsg, and returns errno, or 0 on success.
     private int Send(ReadOnlySpan<byte> datagrams, Route route, int segment)
     {
         SocketAddress to = _lastTo is var (last, known) && last == route ? known : Destination(route).Serialize();
@@ -162,17 +166,17 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
         }
     }
 
-    // struct iovec
+    // Linux's struct iovec: one buffer of a message.
     private readonly struct Part(byte* start, nint length)
     {
         public readonly byte* Start = start;
         public readonly nint Length = length;
     }
 
-    // struct cmsghdr
+    // Linux's struct cmsghdr: the header of a control message.
     private readonly record struct Control(nint Length, int Level, int Type);
 
-    // struct msghdr
+    // Linux's struct msghdr: the argument of sendmsg and recvmsg.
     [StructLayout(LayoutKind.Sequential, Size = 56)]
     private struct Message(byte* address, int addressLength, Part* part, byte* control, nint controlLength)
     {

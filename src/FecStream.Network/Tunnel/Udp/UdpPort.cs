@@ -4,18 +4,20 @@ using System.Net.Sockets;
 namespace FecStream.Network;
 
 /// <summary>
-/// What one call has received: one datagram, or several of one size end to end, of which the last may be shorter.
+/// The result of one receive call: one datagram, or several consecutive datagrams of the same size, of which the last
+/// may be shorter.
 /// </summary>
 internal readonly record struct ReceivedDatagrams(int Length, int DatagramSize, Route From);
 
 /// <summary>
-/// A UDP socket that never waits. A datagram that cannot be sent is dropped, as the network might have dropped it.
+/// A non-blocking UDP socket. A datagram that cannot be sent is dropped, just as the network might drop it.
 /// </summary>
 internal class UdpPort : IDisposable
 {
     protected const int BufferBytes = 4 << 20;
 
-    // Windows would otherwise fail a receive whenever an earlier datagram had met a closed port.
+    // SIO_UDP_CONNRESET. Unless it is switched off, Windows fails a receive whenever an earlier datagram reached a
+    // closed port.
     private const int UdpConnectionReset = unchecked((int)0x9800000C);
 
     private readonly IPEndPoint _anyone;
@@ -39,7 +41,7 @@ internal class UdpPort : IDisposable
     public static UdpPort For(Socket socket, int index) =>
         LinuxUdpPort.IsSupported ? new LinuxUdpPort(socket, index) : new UdpPort(socket, index);
 
-    /// <summary>Null if nothing is waiting. The buffer holds 64 KiB.</summary>
+    /// <summary>Receives into a buffer of 64 KiB. Returns null if no datagram is waiting.</summary>
     public virtual ReceivedDatagrams? Receive(Span<byte> buffer)
     {
         try
@@ -55,7 +57,9 @@ internal class UdpPort : IDisposable
         }
     }
 
-    /// <summary>Sends datagrams that lie end to end, as in an <see cref="ReceivedDatagrams"/>.</summary>
+    /// <summary>
+    /// Sends datagrams that are stored consecutively, laid out as in <see cref="ReceivedDatagrams"/>.
+    /// </summary>
     public virtual void Send(ReadOnlySpan<byte> datagrams, int size, Route route)
     {
         try
@@ -67,7 +71,7 @@ internal class UdpPort : IDisposable
         }
         catch (SocketException)
         {
-            // No route, or no room in the buffer.
+            // There is no route, or the send buffer is full. The remaining datagrams are dropped.
         }
     }
 
