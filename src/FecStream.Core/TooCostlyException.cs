@@ -4,8 +4,8 @@ using System.Numerics;
 namespace FecStream;
 
 /// <summary>
-/// What was asked for is well defined, but past a limit on time or memory. The message gives its size and an
-/// alternative.
+/// Thrown when a computation is valid but would exceed a limit on time or memory. The message gives the computation's
+/// size and suggests an alternative.
 /// </summary>
 public sealed class TooCostlyException : Exception
 {
@@ -14,7 +14,7 @@ public sealed class TooCostlyException : Exception
     {
     }
 
-    /// <summary>A count for a message: in full while that is readable, and else by its order of magnitude.</summary>
+    /// <summary>Formats a count for a message: in full below a trillion, and otherwise as a power of ten.</summary>
     internal static string Count(BigInteger count) => count < 1_000_000_000_000
         ? count.ToString("N0", CultureInfo.InvariantCulture)
         : $"about 10^{(int)Math.Round(BigInteger.Log10(count))}";

@@ -1,6 +1,8 @@
 namespace FecStream.Algebra;
 
-/// <summary>A matrix over GF(2) with 64 entries in each word, so that adding rows is a few XORs.</summary>
+/// <summary>
+/// A matrix over GF(2) that packs 64 entries into each ulong, so that adding two rows takes a few XORs.
+/// </summary>
 internal sealed class BitMatrix
 {
     private readonly ulong[] _words;
@@ -17,13 +19,13 @@ internal sealed class BitMatrix
 
     public int Rows { get; }
 
-    /// <summary>Words in a row.</summary>
+    /// <summary>The number of ulongs in a row.</summary>
     public int Lanes { get; }
 
-    /// <summary>The rows, end to end.</summary>
+    /// <summary>All the rows, stored consecutively.</summary>
     public ReadOnlySpan<ulong> Words => _words;
 
-    /// <summary>Gathers one bit of each symbol.</summary>
+    /// <summary>Packs one chosen bit of each symbol into ulongs, 64 symbols to each.</summary>
     public static void Pack(ReadOnlySpan<int> symbols, Span<ulong> words, int bit = 0)
     {
         words.Clear();
@@ -52,7 +54,8 @@ internal sealed class BitMatrix
     public Span<ulong> Row(int row) => _words.AsSpan(row * Lanes, Lanes);
 
     /// <summary>
-    /// Gauss-Jordan elimination in place, taking pivots from the columns in the given order. Returns them.
+    /// Performs Gauss-Jordan elimination in place, trying the columns as pivots in the given order. Returns the pivot
+    /// columns.
     /// </summary>
     public int[] Reduce(IEnumerable<int> columns)
     {

@@ -6,7 +6,8 @@ namespace FecStream.Algebra;
 /// <summary>Gauss-Jordan elimination on entries that are stored row by row.</summary>
 internal static class Elimination
 {
-    // Packing a smaller binary matrix costs more than it saves.
+    // Binary matrices with at least this many columns are packed into bits. For narrower ones, packing costs more than
+    // it saves.
     private const int MinPackedColumns = 32;
 
     /// <summary>Brings the entries to reduced row echelon form, and returns the pivot columns.</summary>
@@ -31,7 +32,7 @@ internal static class Elimination
                 continue;
             }
 
-            // Left of the pivot these two rows are zero.
+            // Both rows are zero to the left of the pivot column, so only the rest is swapped and scaled.
             Span<int> pivot = entries[((top * columns) + column)..((top + 1) * columns)];
             Span<int> source = entries.Slice((found * columns) + column, pivot.Length);
             int scale = field.Divide(1, source[0]);

@@ -4,13 +4,14 @@ using FecStream.Kernels;
 namespace FecStream.Algebra;
 
 /// <summary>
-/// An immutable matrix over a finite field. Rows and columns are counted from 0, and there may be none.
+/// An immutable matrix over a finite field. Rows and columns are counted from 0, and a matrix may have no rows or no
+/// columns.
 /// </summary>
 public sealed class Matrix : IEquatable<Matrix>
 {
     private readonly int[] _entries;
 
-    /// <summary>Makes a matrix from the value at each row and column.</summary>
+    /// <summary>Creates a matrix from a function that gives the entry at each row and column.</summary>
     /// <exception cref="ArgumentException">A value is not an element of the field.</exception>
     public Matrix(FiniteField field, int rows, int columns, Func<int, int, int> entry)
     {
@@ -50,7 +51,7 @@ public sealed class Matrix : IEquatable<Matrix>
 
     internal ReadOnlySpan<int> Entries => _entries;
 
-    /// <summary>An entry.</summary>
+    /// <summary>The entry at the given row and column.</summary>
     public int this[int row, int column] => Row(row)[column];
 
     /// <summary>Makes a matrix from one or more rows of equal length.</summary>
@@ -78,14 +79,14 @@ public sealed class Matrix : IEquatable<Matrix>
     /// <summary>The transpose.</summary>
     public Matrix Transpose() => new(Field, Columns, Rows, (row, column) => _entries[(column * Columns) + row]);
 
-    /// <summary>The given rows, in the given order.</summary>
+    /// <summary>Returns a matrix of the given rows, in the given order.</summary>
     public Matrix SelectRows(IReadOnlyList<int> rows)
     {
         ArgumentNullException.ThrowIfNull(rows);
         return new(Field, rows.Count, Columns, (row, column) => this[rows[row], column]);
     }
 
-    /// <summary>The given columns, in the given order.</summary>
+    /// <summary>Returns a matrix of the given columns, in the given order.</summary>
     public Matrix SelectColumns(IReadOnlyList<int> columns)
     {
         ArgumentNullException.ThrowIfNull(columns);
@@ -131,11 +132,12 @@ public sealed class Matrix : IEquatable<Matrix>
         return (new Matrix(Field, Rows, Columns, entries), pivots);
     }
 
-    /// <summary>The greatest number of independent rows, or columns.</summary>
+    /// <summary>The rank: the greatest number of linearly independent rows, or columns.</summary>
     public int Rank() => ReducedRowEchelonForm().Pivots.Length;
 
     /// <summary>
-    /// A basis, as rows, of the vectors x with Mx = 0. It has the identity in the columns without a pivot.
+    /// Returns a matrix whose rows are a basis of the vectors x with Mx = 0. The basis has the identity in the columns
+    /// where M has no pivot.
     /// </summary>
     public Matrix NullSpace()
     {
@@ -146,14 +148,18 @@ public sealed class Matrix : IEquatable<Matrix>
     /// <summary>The inverse; null if the matrix is not square or is singular.</summary>
     public Matrix? Inverse() => Rows == Columns ? Solve(Identity(Field, Rows)) : null;
 
-    /// <summary>A vector x with Mx = b, whose free unknowns are zero; null if there is none.</summary>
+    /// <summary>
+    /// Solves Mx = b for the vector x, setting free unknowns to zero. Returns null if there is no solution.
+    /// </summary>
     public int[]? Solve(ReadOnlySpan<int> b)
     {
         CheckVector(b, Rows);
         return Solve(new Matrix(Field, Rows, 1, b.ToArray()))?._entries;
     }
 
-    /// <summary>A matrix X with MX = B, whose free unknowns are zero; null if there is none.</summary>
+    /// <summary>
+    /// Solves MX = B for the matrix X, setting free unknowns to zero. Returns null if there is no solution.
+    /// </summary>
     public Matrix? Solve(Matrix b)
     {
         ArgumentNullException.ThrowIfNull(b);
@@ -177,7 +183,7 @@ public sealed class Matrix : IEquatable<Matrix>
         return new Matrix(Field, Columns, b.Columns, solution);
     }
 
-    /// <summary>Whether the other has the same field, shape and entries.</summary>
+    /// <summary>Whether the other matrix has the same field, shape and entries.</summary>
     public bool Equals(Matrix? other) =>
         other is not null && Field.Equals(other.Field) && (Rows, Columns) == (other.Rows, other.Columns)
         && Entries.SequenceEqual(other._entries);
@@ -188,7 +194,7 @@ public sealed class Matrix : IEquatable<Matrix>
     /// <inheritdoc/>
     public override int GetHashCode() => _entries.Aggregate(HashCode.Combine(Field, Rows, Columns), HashCode.Combine);
 
-    /// <summary>One line for each row, with the columns aligned.</summary>
+    /// <summary>Formats the matrix with one line for each row, and the columns aligned.</summary>
     public override string ToString()
     {
         int width = $"{_entries.DefaultIfEmpty().Max()}".Length;
@@ -196,7 +202,7 @@ public sealed class Matrix : IEquatable<Matrix>
             .Select(row => string.Join(' ', row.Select(entry => $"{entry}".PadLeft(width)))));
     }
 
-    /// <summary>This matrix with another of as many rows on its right.</summary>
+    /// <summary>Returns the augmented matrix [this | right]. Both matrices must have the same number of rows.</summary>
     internal Matrix Beside(Matrix right) => new(
         Field, Rows, Columns + right.Columns,
         (row, column) => column < Columns ? _entries[(row * Columns) + column] : right[row, column - Columns]);

@@ -2,10 +2,12 @@ using FecStream.Fields;
 
 namespace FecStream.Algebra;
 
-/// <summary>Listing and writing vectors.</summary>
+/// <summary>Helpers that enumerate, number and format vectors over a finite field.</summary>
 internal static class Vectors
 {
-    /// <summary>Every vector of a length, counting upwards with the last symbol as the lowest digit.</summary>
+    /// <summary>
+    /// Enumerates every vector of a given length in counting order, with the last symbol as the lowest digit.
+    /// </summary>
     public static IEnumerable<int[]> All(FiniteField field, int length)
     {
         int[] digits = new int[length];
@@ -19,7 +21,7 @@ internal static class Vectors
         }
     }
 
-    /// <summary>Every choice of some of the items, each in their order.</summary>
+    /// <summary>Enumerates every subset of a given size. Each subset keeps the items in their original order.</summary>
     public static IEnumerable<int[]> Subsets(int[] items, int size)
     {
         int[] chosen = [.. Enumerable.Range(0, size)];
@@ -39,7 +41,10 @@ internal static class Vectors
         }
     }
 
-    /// <summary>A short vector's place among <see cref="All"/>.</summary>
+    /// <summary>
+    /// The index of a vector in the order of <see cref="All"/>. The vector must be short enough for its index to fit an
+    /// int.
+    /// </summary>
     public static int Number(FiniteField field, ReadOnlySpan<int> vector)
     {
         int number = 0;

@@ -2,10 +2,10 @@ using System.Numerics;
 
 namespace FecStream.Analysis;
 
-/// <summary>Counting patterns, exactly or by their chance.</summary>
+/// <summary>Binomial counts and probabilities: how many error patterns there are, and how likely they are.</summary>
 internal static class Binomial
 {
-    /// <summary>For each weight up to <paramref name="most"/>, the words of that weight over q symbols.</summary>
+    /// <summary>The number of words over q symbols of each weight, from 0 up to <paramref name="most"/>.</summary>
     public static BigInteger[] Shells(int length, int q, int most)
     {
         BigInteger[] shells = new BigInteger[Math.Clamp(most, -1, length) + 1];
@@ -17,20 +17,22 @@ internal static class Binomial
         return shells;
     }
 
-    /// <summary>The words within a radius of a given one.</summary>
+    /// <summary>The volume of a Hamming sphere: the number of words within a given distance of any one word.</summary>
     public static BigInteger Sphere(int length, int q, int radius) =>
         Shells(length, q, radius).Aggregate(BigInteger.Zero, BigInteger.Add);
 
     public static BigInteger Choose(int from, int count) => count < 0 || count > from ? 0 : Shells(from, 2, count)[^1];
 
     /// <summary>
-    /// The chance of more than <paramref name="most"/> successes. The tail is summed itself, so a tiny one keeps its
-    /// digits.
+    /// The probability of more than <paramref name="most"/> successes. The tail is summed directly, not subtracted from
+    /// 1, so a tiny probability keeps its precision.
     /// </summary>
     public static double Tail(int trials, double probability, int most) =>
         Expectation(trials, probability, successes => successes > most ? 1 : 0);
 
-    /// <summary>The chance of an event, given its chance for each number of successes.</summary>
+    /// <summary>
+    /// The total probability of an event, given its conditional probability for each number of successes.
+    /// </summary>
     public static double Expectation(int trials, double probability, Func<int, double> chanceGiven)
     {
         if (probability is 0 or 1)
@@ -49,7 +51,7 @@ internal static class Binomial
         return Math.Min(sum, 1);
     }
 
-    /// <summary>The share of a whole that is left when a part is taken, for counts of any size.</summary>
+    /// <summary>Computes (whole - part) / whole, even for counts that are too large for a double.</summary>
     public static double ShareLeft(BigInteger whole, BigInteger part) =>
         whole == part ? 0 : Math.Exp(BigInteger.Log(whole - part) - BigInteger.Log(whole));
 }

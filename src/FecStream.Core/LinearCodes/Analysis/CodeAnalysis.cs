@@ -6,8 +6,8 @@ using FecStream.Linear;
 namespace FecStream.Analysis;
 
 /// <summary>
-/// The invariants of a code. Each is computed on first use, in a few seconds at most, and is null if that would not do:
-/// nothing here is an estimate. Instances may be shared between threads.
+/// The properties of a linear code, such as its minimum distance and weight distribution. Each is computed exactly on
+/// first use, and is null if that would take more than a few seconds; none is an estimate. Instances are thread-safe.
 /// </summary>
 public sealed class CodeAnalysis
 {
@@ -28,18 +28,22 @@ public sealed class CodeAnalysis
         _cosets = new(() => CosetWeights.IsAffordable(code) ? new CosetWeights(code) : null);
     }
 
-    /// <summary>The least weight d of a nonzero codeword. It is also null for the code that has none.</summary>
+    /// <summary>
+    /// The minimum weight d of a nonzero codeword. It is null if it is too costly to compute, or if the code has no
+    /// nonzero codeword.
+    /// </summary>
     public int? MinimumDistance => DistanceAtLeast == DistanceAtMost && _code.Dimension > 0 ? DistanceAtLeast : null;
 
     /// <summary>
-    /// A proven lower bound on d, which is d if that is known. It is n + 1 if there is no nonzero codeword.
+    /// A proven lower bound on the minimum distance d, equal to d when d is known. It is n + 1 if the code has no
+    /// nonzero codeword.
     /// </summary>
     public int DistanceAtLeast => _distance.Value.Least;
 
-    /// <summary>A proven upper bound on d.</summary>
+    /// <summary>A proven upper bound on the minimum distance d.</summary>
     public int DistanceAtMost => _distance.Value.Most;
 
-    /// <summary>The errors that can always be corrected, t = (d - 1) / 2.</summary>
+    /// <summary>The number of errors that can always be corrected, t = (d - 1) / 2.</summary>
     public int? CorrectableErrors => (MinimumDistance - 1) / 2;
 
     /// <summary>The number of codewords, q^k.</summary>
@@ -56,11 +60,13 @@ public sealed class CodeAnalysis
     public IReadOnlyList<BigInteger>? CosetLeaderWeights =>
         field ??= (IsPerfect == true ? Shells(PerfectRadius) : CosetTable?.Count())?.AsReadOnly();
 
-    /// <summary>How far a word can be from the code. For a Reed-Solomon code it is n - k.</summary>
+    /// <summary>
+    /// The greatest distance from any word to its nearest codeword. For a Reed-Solomon code it is n - k.
+    /// </summary>
     public int? CoveringRadius =>
         _code.Known.Roots?.Field.Equals(_code.Field) == true ? _code.Redundancy : CosetLeaderWeights?.Count - 1;
 
-    /// <summary>Whether the spheres of radius t around the codewords fill the space.</summary>
+    /// <summary>Whether the code is perfect: every word is within distance t of exactly one codeword.</summary>
     public bool? IsPerfect =>
         PerfectRadius >= 0 ? DistanceReaches(Math.Min(2 * PerfectRadius, _code.Length) + 1) : false;
 
@@ -73,7 +79,8 @@ public sealed class CodeAnalysis
 
     internal CosetWeights? CosetTable => _cosets.Value;
 
-    // The radius of a sphere that has as many words as there are cosets; -1 if there is none.
+    // The radius at which a Hamming sphere has exactly as many words as the code has cosets; -1 if there is no such
+    // radius.
     private int PerfectRadius
     {
         get
@@ -83,13 +90,21 @@ public sealed class CodeAnalysis
         }
     }
 
-    /// <summary>The analysis of a code. It is made once, and kept as long as the code is.</summary>
+    /// <summary>Returns the analysis of a code. It is cached for as long as the code object lives.</summary>
     public static CodeAnalysis Of(LinearCode code) => Known.GetValue(code, static code => new CodeAnalysis(code));
 
     private BigInteger[] Shells(int radius) => Binomial.Shells(_code.Length, _code.Field.Order, radius);
 
-    private bool? DistanceReaches(int distance) =>
-        DistanceAtLeast >= distance ? true : DistanceAtMost < distance ? false : null;
+    // Whether the minimum distance is at least the given one; null if the known bounds do not decide that.
+    private bool? DistanceReaches(int distance)
+    {
+        if (DistanceAtLeast >= distance)
+        {
+            return true;
+        }
+
+        return DistanceAtMost < distance ? false : null;
+    }
 
     private (int, int) BoundDistance()
     {

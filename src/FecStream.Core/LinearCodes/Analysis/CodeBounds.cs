@@ -3,16 +3,16 @@ using System.Numerics;
 namespace FecStream.Analysis;
 
 /// <summary>Bounds on the number of codewords of a code with a given length and minimum distance.</summary>
-/// <param name="Singleton">No code has more than q^(n - d + 1).</param>
-/// <param name="Hamming">No code has more than there is room for spheres of radius t.</param>
+/// <param name="Singleton">The upper bound q^(n - d + 1).</param>
+/// <param name="Hamming">An upper bound: how many disjoint spheres of radius t fit among all words.</param>
 /// <param name="Plotkin">
-/// No code has more than its mean distance allows, after shortening until that says something.
+/// An upper bound from the mean distance between codewords. The code is first shortened until the bound applies.
 /// </param>
-/// <param name="GilbertVarshamov">Some linear code has this many.</param>
+/// <param name="GilbertVarshamov">A lower bound: a linear code with this many codewords exists.</param>
 public sealed record CodeBounds(
     BigInteger Singleton, BigInteger Hamming, BigInteger Plotkin, BigInteger GilbertVarshamov)
 {
-    /// <summary>The bounds for q symbols, the length n and a distance from 1 to n.</summary>
+    /// <summary>Computes the bounds for q symbols, a length n, and a minimum distance from 1 to n.</summary>
     public static CodeBounds For(int q, int length, int distance)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(q, 2);
@@ -20,12 +20,13 @@ public sealed record CodeBounds(
         ArgumentOutOfRangeException.ThrowIfGreaterThan(distance, length);
         BigInteger space = BigInteger.Pow(q, length);
 
-        // Plotkin's argument needs d > (1 - 1/q) n. Each position cut off to get there costs a factor of q.
+        // Plotkin's argument needs d > (1 - 1/q) n. Each position removed to satisfy that multiplies the bound by q.
         long scaled = (long)q * distance;
         int shortened = (int)Math.Min(length, (scaled - 1) / (q - 1));
         BigInteger plotkin = scaled / (scaled - ((q - 1L) * shortened)) * BigInteger.Pow(q, length - shortened);
 
-        // A column can be added to H as long as some vector is not a sum of d - 2 of the others.
+        // Gilbert-Varshamov: a column can be added to H as long as some vector is not a linear combination of d - 2 or
+        // fewer of the other columns.
         BigInteger taken = Binomial.Sphere(length - 1, q, distance - 2), syndromes = 1;
         while (syndromes <= taken)
         {

@@ -7,11 +7,13 @@ using FecStream.Kernels;
 namespace FecStream.Analysis;
 
 /// <summary>
-/// Measures the distance from a word to every word that some rows span, at about a nanosecond for each.
+/// Enumerates all the codewords spanned by a basis, to count their weights or to find the one nearest to a word. It
+/// takes about a nanosecond per codeword.
 /// </summary>
 /// <remarks>
-/// The words of the last few rows are kept in a table, as bit planes: one bit of every symbol in each. Two words differ
-/// where any of their planes do, in any field. Only the other rows are walked with field arithmetic.
+/// All combinations of the last few basis rows are precomputed in a table, as bit planes: each plane holds one bit of
+/// every symbol. In any field, two words differ at a position if any of their planes differs there, so a distance takes
+/// only XOR and popcount. Field arithmetic is needed only to combine the remaining (outer) rows.
 /// </remarks>
 internal sealed class CodewordWalk
 {
@@ -40,7 +42,7 @@ internal sealed class CodewordWalk
     private int Size => _planes * _lanes;
 
     /// <summary>
-    /// The steps that <see cref="Nearest"/> takes. <see cref="CountWeights"/> takes 1 / (q - 1) of them.
+    /// The number of steps that <see cref="Nearest"/> takes. <see cref="CountWeights"/> takes 1 / (q - 1) as many.
     /// </summary>
     public static BigInteger Cost(FiniteField field, int rows, int length)
     {
@@ -49,13 +51,14 @@ internal sealed class CodewordWalk
             + (outer * length * (field.SymbolBits + 2));
     }
 
-    /// <summary>How many words there are of each weight.</summary>
+    /// <summary>Counts the codewords of each weight.</summary>
     public long[] CountWeights()
     {
         long[] total = new long[_basis.Columns + 1];
         CountDistances(new ulong[Size], total);
 
-        // Multiples of a word have its weight, so only those whose first outer coefficient is 1 are visited.
+        // All nonzero multiples of a word have the same weight, so only words whose first nonzero outer coefficient is
+        // 1 are visited, and each is counted q - 1 times.
         for (int lead = 0; lead < _outerRows; lead++)
         {
             int first = lead + 1;
@@ -78,7 +81,8 @@ internal sealed class CodewordWalk
     }
 
     /// <summary>
-    /// A nearest codeword, not counting the erased positions; how far it is; and how many are as near.
+    /// Finds a codeword nearest to a word, ignoring the erased positions. Also returns its distance, and how many
+    /// codewords are at that distance.
     /// </summary>
     public (int[] Codeword, int Distance, long Ties) Nearest(ReadOnlySpan<int> word, ReadOnlySpan<int> erasures)
     {
@@ -105,7 +109,8 @@ internal sealed class CodewordWalk
             }
         });
 
-        // The table's word is near the received word plus an outer one, so their difference is the error.
+        // The best table entry is near the received word plus an outer combination. So the codeword is that entry minus
+        // the outer combination.
         int[] codeword = _field.Difference(word, best);
         Walk(codeword, _outerRows, _basis.Rows, entry, entry + 1, _ => { });
         return (codeword, least, ties);
@@ -125,8 +130,8 @@ internal sealed class CodewordWalk
 
     private long Combinations(int firstRow, int endRow) => (long)BigInteger.Pow(_field.Order, endRow - firstRow);
 
-    // Adds to a word each combination of some rows, numbered by their coefficients as digits, and leaves the last in
-    // it.
+    // Visits the word plus each combination of a range of rows. A combination's number has its coefficients as digits.
+    // The word is changed in place, and keeps the last combination.
     private void Walk(int[] word, int firstRow, int endRow, long from, long to, Action<int[]> visit)
     {
         int[] digits = new int[endRow];

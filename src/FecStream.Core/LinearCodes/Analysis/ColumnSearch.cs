@@ -6,12 +6,12 @@ using FecStream.Linear;
 namespace FecStream.Analysis;
 
 /// <summary>
-/// Searches the sets of columns of H. It chooses positions and never values, so a large field costs no more than a
-/// small one. An instance serves one search.
+/// Searches subsets of the columns of the parity-check matrix H for linear dependence. It enumerates positions and
+/// never symbol values, so a large field costs no more than a small one. Each instance is used for one search.
 /// </summary>
 /// <remarks>
-/// Choosing a column eliminates it from all later ones, and from a syndrome that is kept behind the last. One that
-/// becomes zero depends on those chosen.
+/// Choosing a column is one step of Gaussian elimination on all later columns, and on a syndrome stored after the last
+/// column. A column or syndrome that becomes zero is a linear combination of the chosen columns.
 /// </remarks>
 internal sealed class ColumnSearch
 {
@@ -27,11 +27,13 @@ internal sealed class ColumnSearch
         _levels = [[.. code.ReducedColumns.Entries, .. syndrome]];
     }
 
-    /// <summary>The steps that a search of the sets of up to this size takes.</summary>
+    /// <summary>The number of steps needed to search all column sets up to the given size.</summary>
     public static BigInteger Cost(LinearCode code, int size) =>
         Binomial.Sphere(code.Length, 2, size) * (code.Redundancy + 8);
 
-    /// <summary>Narrows the bounds on the minimum distance, which is the size of the smallest dependent set.</summary>
+    /// <summary>
+    /// Narrows the bounds on the minimum distance, which is the size of the smallest dependent set of columns.
+    /// </summary>
     public static (int Least, int Most) Distance(LinearCode code, int least, int most, long steps)
     {
         ColumnSearch search = new(code, []);
@@ -44,7 +46,7 @@ internal sealed class ColumnSearch
     }
 
     /// <summary>
-    /// How many independent sets there are of each size: the patterns of erasures that can be solved.
+    /// Counts the independent column sets of each size. These are the erasure patterns that can be solved.
     /// </summary>
     public static long[] CountIndependentSets(LinearCode code)
     {
@@ -54,8 +56,9 @@ internal sealed class ColumnSearch
     }
 
     /// <summary>
-    /// The fewest positions, at most <paramref name="most"/>, whose columns span the syndrome together with those of
-    /// the erasures, which must be independent and must not span it alone. Null if there are none.
+    /// Finds the fewest error positions, at most <paramref name="most"/>, whose columns span the syndrome together with
+    /// the erased columns. Returns null if there are none. The erased columns must be independent, and must not span
+    /// the syndrome by themselves.
     /// </summary>
     public static int[]? Explain(LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> erasures, int most)
     {
@@ -121,7 +124,8 @@ internal sealed class ColumnSearch
     private bool IsZero(int level, int column) =>
         !_levels[level].AsSpan(column * _height, _height).ContainsAnyExcept(0);
 
-    // Fills the next level, from a given column on. Returns false if the chosen column is zero.
+    // Eliminates the chosen column from the columns starting at 'from', and stores the result as the next level.
+    // Returns false if the chosen column is zero.
     private bool Choose(int level, int column, int from)
     {
         ReadOnlySpan<int> current = _levels[level], chosen = current.Slice(column * _height, _height);

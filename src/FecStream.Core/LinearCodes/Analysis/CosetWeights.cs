@@ -7,11 +7,13 @@ using FecStream.Linear;
 namespace FecStream.Analysis;
 
 /// <summary>
-/// The weight of the leader of every coset, one byte for each syndrome. The leaders themselves follow from it.
+/// A table of the weight of every coset's leader, with one byte for each syndrome. The leaders themselves can be
+/// reconstructed from the table.
 /// </summary>
 /// <remarks>
-/// The identity in H explains a syndrome with as many errors as it has nonzero symbols. Each other column then gets one
-/// pass, in which a syndrome takes the weight of any that differs from it by a multiple of that column, plus one.
+/// The table is built by dynamic programming. Using only the identity columns of H, a syndrome needs as many errors as
+/// it has nonzero symbols. Each remaining column then gets one pass. In that pass a syndrome's weight is lowered to one
+/// more than the weight of any syndrome that differs from it by a multiple of the column.
 /// </remarks>
 internal sealed class CosetWeights
 {
@@ -62,7 +64,10 @@ internal sealed class CosetWeights
         return [.. counts];
     }
 
-    /// <summary>The leader of a word's coset: of the lightest, the one whose errors lie furthest left.</summary>
+    /// <summary>
+    /// Returns the leader of a word's coset. Among error patterns of minimum weight, it chooses the one whose errors
+    /// lie furthest left.
+    /// </summary>
     public int[] Leader(ReadOnlySpan<int> word)
     {
         ReadOnlySpan<byte> weights = _weights.Span;
@@ -104,8 +109,9 @@ internal sealed class CosetWeights
         }
     }
 
-    // The syndromes fall into lines of q that differ by multiples of the column, and on each line one has a zero at the
-    // pivot. This builds their indexes digit by digit; each level of the recursion takes q entries of both spans.
+    // The syndromes form lines: sets of q syndromes that differ by multiples of the column. Exactly one syndrome on
+    // each line is zero at the pivot. This method builds each line's table indexes digit by digit, and each level of
+    // the recursion uses q entries of both spans.
     private void RelaxLines(Span<int> indexes, ReadOnlySpan<int> multiples, int pivot)
     {
         int q = _field.Order;

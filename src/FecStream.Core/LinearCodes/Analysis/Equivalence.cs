@@ -12,9 +12,11 @@ public static class Equivalence
     private const long MaxSteps = 1L << 30;
 
     /// <summary>
-    /// A permutation for which <c>code.Permute(permutation)</c> is the other code; null if there is none.
+    /// Finds a permutation for which <c>code.Permute(permutation)</c> is the other code; null if there is none.
     /// </summary>
-    /// <exception cref="TooCostlyException">The codes are too large for the test, or too much alike.</exception>
+    /// <exception cref="TooCostlyException">
+    /// The codes are too large, or share so many symmetries that the search reaches its step limit.
+    /// </exception>
     public static int[]? FindPermutation(LinearCode code, LinearCode other)
     {
         ArgumentNullException.ThrowIfNull(code);
@@ -24,7 +26,7 @@ public static class Equivalence
             return null;
         }
 
-        // A permutation that maps the duals to each other maps the codes, too.
+        // A permutation that maps one dual code to the other also maps the codes, so list whichever has fewer words.
         BigInteger words = BigInteger.Pow(code.Field.Order, Math.Min(code.Dimension, code.Redundancy));
         if (code.Length > LongestCode || words > MaxWords)
         {
@@ -40,7 +42,7 @@ public static class Equivalence
         return search.Run();
     }
 
-    // For each position, the symbol that every word has there.
+    // Lists the words of the code or its dual, and returns for each position the symbols that the words have there.
     private static int[][] Columns(LinearCode code, int count)
     {
         Matrix basis = code.Dimension <= code.Redundancy ? code.Generator : code.ReducedCheck;
@@ -49,9 +51,9 @@ public static class Equivalence
             Enumerable.Range(0, count).Select(word => words[word][position]).ToArray())];
     }
 
-    // Positions are matched one at a time. Each word carries a hash of its weight and of its symbols at the matched
-    // positions, and a match can be right only if both codes then have the same hashes. A full match is checked
-    // exactly.
+    // A backtracking search that matches positions one at a time. Each word has a hash of its weight and of its symbols
+    // at the matched positions. A partial match can be right only if both codes have the same multiset of hashes. A
+    // complete match is verified exactly.
     private sealed class Search(int[][] source, int[][] target, Func<int[], bool> isRight)
     {
         private readonly int[] _order = new int[source.Length];

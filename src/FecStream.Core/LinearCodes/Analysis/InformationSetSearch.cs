@@ -4,14 +4,18 @@ using FecStream.Linear;
 
 namespace FecStream.Analysis;
 
-/// <summary>Finds light words in a binary code or one of its cosets, by the method of Brouwer and Zimmermann.</summary>
+/// <summary>
+/// Finds low-weight words in a binary code or in one of its cosets, by the Brouwer-Zimmermann method.
+/// </summary>
 /// <remarks>
-/// A word is fixed by its bits on an information set. Once all patterns of up to w bits have been tried on several
-/// sets, a word that was not met has more than w bits in each, and is therefore heavy.
+/// A word is determined by its bits on an information set. After all patterns of up to w ones have been tried on
+/// several sets, any word not yet found has more than w ones in each set. That gives a lower bound on its weight. The
+/// number w is called the depth.
 /// </remarks>
 internal sealed class InformationSetSearch
 {
-    // A set that shares more positions than this with earlier ones would count only at a depth that is out of reach.
+    // An information set that shares more positions than this with earlier sets would raise the lower bound only at a
+    // depth that is too costly to reach.
     private const int MaxOverlap = 12;
 
     private readonly List<(BitMatrix Rows, int[] Positions, int Overlap)> _sets = [];
@@ -38,7 +42,7 @@ internal sealed class InformationSetSearch
         }
     }
 
-    /// <summary>The steps that <see cref="FindWithin"/> takes at most.</summary>
+    /// <summary>An upper bound on the number of steps that <see cref="FindWithin"/> takes.</summary>
     public BigInteger Cost(int radius) => CostOfDepth(DepthFor(radius));
 
     /// <summary>Narrows the bounds on the minimum distance as far as the given number of steps allows.</summary>
@@ -47,7 +51,8 @@ internal sealed class InformationSetSearch
         ulong[] sums = new ulong[(_dimension + 1) * _lanes];
         for (int depth = 1; least < most && CostOfDepth(depth) <= steps; depth++)
         {
-            // A set begins to count at the depth of its overlap, and must then make up for the depths before.
+            // A set raises the lower bound only once the depth reaches its overlap. It was skipped until then, so at
+            // that depth all the smaller depths must be searched too.
             foreach ((BitMatrix rows, _, int overlap) in _sets.Where(set => set.Overlap <= depth))
             {
                 for (int bits = overlap == depth ? 1 : depth; bits <= depth; bits++)
@@ -62,7 +67,9 @@ internal sealed class InformationSetSearch
         return (least, most);
     }
 
-    /// <summary>An error of at most the given weight that makes the word a codeword; null if there is none.</summary>
+    /// <summary>
+    /// Finds an error pattern of at most the given weight whose removal leaves a codeword; null if there is none.
+    /// </summary>
     public int[]? FindWithin(ReadOnlySpan<int> word, int radius)
     {
         int deepest = DepthFor(radius), lightest = radius + 1;
@@ -111,8 +118,8 @@ internal sealed class InformationSetSearch
         (Binomial.Sphere(_dimension, 2, depth) + (depth * _dimension)) * _lanes * _sets.Count(set =>
             set.Overlap <= depth);
 
-    // Adds each choice of more rows to the first word of the sums. It stops at a word that is light enough, and leaves
-    // it there.
+    // Adds each choice of 'more' further rows to the first word in 'sums'. Returns true at the first result whose
+    // weight is at most 'enough', and leaves that result in 'sums'.
     private bool Descend(BitMatrix rows, Span<ulong> sums, int first, int more, ref int lightest, int enough)
     {
         int lanes = _lanes;

@@ -4,12 +4,13 @@ using FecStream.Linear;
 namespace FecStream.Analysis;
 
 /// <summary>
-/// Formulas for the q-ary symmetric channel, which changes each symbol with probability p, to any other alike.
+/// Formulas for the q-ary symmetric channel. That channel changes each symbol with probability p, and all wrong values
+/// are equally likely.
 /// </summary>
 public static class SymmetricChannel
 {
     /// <summary>
-    /// The greatest rate, in symbols for each symbol sent, at which errors can be made as rare as one likes.
+    /// The channel capacity: the highest code rate at which the error probability can be made arbitrarily small.
     /// </summary>
     public static double Capacity(int q, double p)
     {
@@ -21,13 +22,15 @@ public static class SymmetricChannel
     }
 
     /// <summary>
-    /// The exact chance that decoding to a nearest codeword goes wrong: that the error is not a coset leader. It is
-    /// null if the leaders' weights are.
+    /// The exact probability that nearest-codeword decoding fails, which happens when the error is not a coset leader.
+    /// Returns null if the coset leaders' weights are too costly to compute.
     /// </summary>
     public static double? WordError(LinearCode code, double p) =>
         CodeAnalysis.Of(code).CosetLeaderWeights is { } leaders ? ChanceOfOtherErrors(code, leaders, p) : null;
 
-    /// <summary>The chance that a word has more than t errors; null if d is not known.</summary>
+    /// <summary>
+    /// The probability that a word has more than t errors; null if the minimum distance is not known.
+    /// </summary>
     public static double? BoundedWordError(LinearCode code, double p) =>
         CodeAnalysis.Of(code).CorrectableErrors is int radius ? BoundedWordError(code.Length, radius, p) : null;
 
@@ -40,7 +43,9 @@ public static class SymmetricChannel
         return Binomial.Tail(length, Checked(p), radius);
     }
 
-    /// <summary>The chance of an error that is not among those corrected, which are counted by weight.</summary>
+    /// <summary>
+    /// The probability of an error pattern that is not corrected, given how many patterns of each weight are corrected.
+    /// </summary>
     internal static double ChanceOfOtherErrors(LinearCode code, IReadOnlyList<BigInteger> corrected, double p)
     {
         BigInteger[] all = Binomial.Shells(code.Length, code.Field.Order, corrected.Count - 1);

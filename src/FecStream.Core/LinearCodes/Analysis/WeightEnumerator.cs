@@ -3,12 +3,17 @@ using FecStream.Linear;
 
 namespace FecStream.Analysis;
 
-/// <summary>Counts the codewords of each weight, by the cheapest of three ways.</summary>
+/// <summary>
+/// Computes a code's weight distribution: by enumerating the code, by enumerating its dual and applying the MacWilliams
+/// identity, or by the formula for MDS codes.
+/// </summary>
 internal static class WeightEnumerator
 {
     private const long MaxSteps = (1L << 32) + (1L << 28);
 
-    /// <summary>Walks the code or its dual, whichever is smaller; null if both are too large.</summary>
+    /// <summary>
+    /// Counts the weights by enumerating the code or its dual, whichever is smaller; null if both are too large.
+    /// </summary>
     public static BigInteger[]? TryCount(LinearCode code)
     {
         bool direct = code.Dimension <= code.Redundancy;
@@ -23,8 +28,8 @@ internal static class WeightEnumerator
     }
 
     /// <summary>
-    /// The weights of an MDS code follow from its shape. Of the words that are zero outside w given positions there are
-    /// q^(w - d + 1), and inclusion and exclusion leave those that are nonzero in all w.
+    /// The weight distribution of an MDS code, which depends only on n, k and q. There are q^(w - d + 1) codewords that
+    /// are zero outside w given positions, and inclusion-exclusion counts those that are nonzero in all w.
     /// </summary>
     public static BigInteger[] OfMdsCode(LinearCode code)
     {
@@ -36,15 +41,16 @@ internal static class WeightEnumerator
             // With f(w) words on a support of w, f(w) = (q - 1) * (f(w - 1) + (-1)^(w - d) * C(w - 2, d - 2)).
             int excess = weight - redundancy - 1;
             ways = excess > 0 ? ways * (weight - 2) / excess : 1;
-            onSupport = excess < 0 ? 0 : (q - 1) * (onSupport + (excess % 2 == 0 ? ways : -ways));
+            BigInteger signedWays = excess % 2 == 0 ? ways : -ways;
+            onSupport = excess < 0 ? 0 : (q - 1) * (onSupport + signedWays);
             counts[weight] *= onSupport;
         }
 
         return counts;
     }
 
-    // A(w) is the mean, over the dual's words, of the Krawtchouk polynomial K(w) at their weight. K has a three-term
-    // recurrence.
+    // The MacWilliams identity: the number of codewords of weight w is the mean, over the dual's words, of the
+    // Krawtchouk polynomial K_w at the word's weight. K_w is computed by its three-term recurrence.
     private static BigInteger[] MacWilliams(long[] dual, int q)
     {
         int length = dual.Length - 1;

@@ -5,28 +5,31 @@ using FecStream.Fields;
 namespace FecStream.Linear;
 
 /// <summary>
-/// The classical codes. A field that is left out is GF(2), and for Reed-Solomon GF(256). Parameters for which there is
-/// no code, or too long a one, give an <see cref="ArgumentException"/>.
+/// Constructs the classical codes. The default field is GF(2), or GF(256) for Reed-Solomon. The methods throw
+/// <see cref="ArgumentException"/> if no code has the given parameters, or if the code would be too long.
 /// </summary>
 public static class CodeFamilies
 {
-    /// <summary>Reads a SPEC, such as "hamming:3,q=4" or "rs:255,223,poly=0x187,fcr=112,prim=11".</summary>
-    /// <exception cref="FormatException">The text names no code.</exception>
+    /// <summary>
+    /// Creates a code from its SPEC, a name such as "hamming:3,q=4" or "rs:255,223,poly=0x187,fcr=112,prim=11".
+    /// </summary>
+    /// <exception cref="FormatException">The text is not the SPEC of a code.</exception>
     public static LinearCode Parse(string spec) =>
         CodeSpec.Parse(spec ?? throw new ArgumentNullException(nameof(spec)));
 
-    /// <summary>The [n, 1, n] code that says one symbol n times.</summary>
+    /// <summary>The [n, 1, n] code that repeats one symbol n times.</summary>
     public static LinearCode Repetition(int length, FiniteField? field = null) =>
         new(Ones(length, field), null, Named($"repetition:{length}", field, length));
 
-    /// <summary>The [n, n - 1, 2] code of the words that sum to zero.</summary>
+    /// <summary>The [n, n - 1, 2] code of the words whose symbols sum to zero.</summary>
     public static LinearCode Parity(int length, FiniteField? field = null) => length >= 2
         ? new(null, Ones(length, field), Named($"parity:{length}", field, 2))
         : throw new ArgumentException("A parity code has a length of at least 2.");
 
     /// <summary>
-    /// The perfect code of distance 3 with r checks. The columns of H count upwards, highest digit first, through the
-    /// numbers whose first nonzero digit is 1. The message stands in the positions whose column is no unit vector.
+    /// The Hamming code: the perfect code of distance 3 with r parity checks. The columns of H are the r-digit numbers
+    /// whose first nonzero digit is 1, in increasing order, with the highest digit at the top. The message occupies the
+    /// positions whose column is not a unit vector.
     /// </summary>
     public static LinearCode Hamming(int redundancy, FiniteField? field = null)
     {
@@ -40,7 +43,12 @@ public static class CodeFamilies
         LinearCode hamming = Hamming(redundancy);
         Matrix check = new(
             FiniteField.Binary, redundancy + 1, hamming.Length + 1,
-            (row, column) => row == redundancy ? 1 : column < hamming.Length ? hamming.Check[row, column] : 0);
+            (row, column) => row switch
+            {
+                _ when row == redundancy => 1,
+                _ when column < hamming.Length => hamming.Check[row, column],
+                _ => 0,
+            });
         return new(hamming.Extend().Generator, check, Named($"extended-hamming:{redundancy}", null, 4));
     }
 
@@ -54,8 +62,8 @@ public static class CodeFamilies
     }
 
     /// <summary>
-    /// Hsiao's code for memory, which corrects one error and detects two: (72, 64), and likewise (39, 32) or (22, 16).
-    /// The columns of H are the lightest of odd weight, and the message comes first.
+    /// Hsiao's SECDED code for memory, which corrects one error and detects two, such as (72, 64), (39, 32) or (22,
+    /// 16). The columns of H are the lowest-weight vectors of odd weight, and the message comes first in a codeword.
     /// </summary>
     public static LinearCode Secded(int length = 72, int dimension = 64)
     {
@@ -67,7 +75,7 @@ public static class CodeFamilies
                 "A SECDED code has r = N - K checks, from 3 to 16, and N is at most 2^(r - 1).");
         }
 
-        // Taking the rotations of a column together gives the rows equal weights.
+        // Taking all the rotations of a column together gives the rows of H equal weights.
         int all = (1 << checks) - 1;
         int[] columns = [.. Enumerable.Range(1, all)
             .Where(column => int.PopCount(column) is > 1 and int weight && weight % 2 == 1)
@@ -102,15 +110,15 @@ public static class CodeFamilies
     public static LinearCode Bch(int length, int dimension) => CyclicCodes.Bch(length, dimension);
 
     /// <summary>
-    /// The Reed-Solomon code, shortened if n is less than q - 1, as libfec has it: a word is the message, then the
-    /// parity, highest degree first, and its roots are a^(prim * (fcr + i)) for i below n - k, with a the primitive
-    /// element.
+    /// The Reed-Solomon code with libfec's conventions, shortened if n is less than q - 1. A codeword is the message
+    /// followed by the parity, highest degree first. Its roots are a^(prim * (fcr + i)) for i below n - k, where a is
+    /// the field's primitive element.
     /// </summary>
-    /// <param name="length">n, at most q - 1.</param>
-    /// <param name="dimension">k, from 1 to n - 1.</param>
-    /// <param name="field">The field, which also carries the polynomial.</param>
-    /// <param name="firstRoot">fcr.</param>
-    /// <param name="rootStep">prim.</param>
+    /// <param name="length">The codeword length n, at most q - 1.</param>
+    /// <param name="dimension">The message length k, from 1 to n - 1.</param>
+    /// <param name="field">The field of the symbols, which also determines the field polynomial.</param>
+    /// <param name="firstRoot">The index of the first consecutive root, which libfec calls fcr.</param>
+    /// <param name="rootStep">The step between the exponents of the roots, which libfec calls prim.</param>
     public static LinearCode ReedSolomon(
         int length, int dimension, FiniteField? field = null, int firstRoot = 0, int rootStep = 1)
     {

@@ -3,7 +3,9 @@ using FecStream.Fields;
 
 namespace FecStream.Linear;
 
-/// <summary>Reads the name of a code: a family, a colon, its numbers, and then settings such as q=4.</summary>
+/// <summary>
+/// Parses a SPEC, the name of a code: a family, a colon, the family's numbers, and then settings such as q=4.
+/// </summary>
 internal static class CodeSpec
 {
     private static readonly Family[] Families =
@@ -72,6 +74,7 @@ internal static class CodeSpec
             : FiniteField.Of(order);
     }
 
+    /// <summary>A code family's SPEC syntax, and the function that constructs its codes.</summary>
     private sealed record Family(
         string Name, string Numbers, string[] Settings, Func<List<int>, Dictionary<string, int>, LinearCode> Make)
     {

@@ -5,11 +5,15 @@ using FecStream.Kernels;
 namespace FecStream.Linear;
 
 /// <summary>
-/// Codes whose words are the multiples of a polynomial. Words and polynomials have the highest degree first.
+/// Constructs cyclic codes, whose codewords are the multiples of a generator polynomial. Words and polynomials are
+/// stored with the highest degree first.
 /// </summary>
 internal static class CyclicCodes
 {
-    /// <summary>The generator that puts the message first, and then minus the remainder of its division.</summary>
+    /// <summary>
+    /// Builds the systematic generator matrix. A codeword is the message, followed by the negated remainder of dividing
+    /// the shifted message by the generator polynomial.
+    /// </summary>
     public static Matrix SystematicGenerator(FiniteField field, int length, int[] polynomial)
     {
         int redundancy = polynomial.Length - 1, dimension = length - redundancy;
@@ -62,7 +66,8 @@ internal static class CyclicCodes
             dimensions.Add(length - exponents.Count);
             if (dimensions[^1] == dimension)
             {
-                // Peterson: the designed distance is the true one if it divides the length, or both are 2^h - 1.
+                // By Peterson's theorems, the designed distance is the true minimum distance if it divides the length,
+                // or if both it and the length have the form 2^h - 1.
                 bool isExact = length % next == 0 || (int.IsPow2(length + 1) && int.IsPow2(next + 1));
                 int[] polynomial = WithRoots(field, exponents.Select(exponent => field.Power(step, exponent)));
                 return new LinearCode(

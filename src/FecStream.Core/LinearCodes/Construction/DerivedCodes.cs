@@ -2,10 +2,14 @@ using FecStream.Algebra;
 
 namespace FecStream.Linear;
 
-/// <summary>New codes from old.</summary>
+/// <summary>
+/// Operations that derive a new code from an existing one, such as extending, puncturing and shortening.
+/// </summary>
 public static class DerivedCodes
 {
-    /// <summary>The code of the words that are orthogonal to every codeword. G and H change places.</summary>
+    /// <summary>
+    /// The dual code: the words that are orthogonal to every codeword. Its G is this code's H, and vice versa.
+    /// </summary>
     public static LinearCode Dual(this LinearCode code)
     {
         ArgumentNullException.ThrowIfNull(code);

@@ -6,15 +6,16 @@ using FecStream.Kernels;
 namespace FecStream.Linear;
 
 /// <summary>
-/// A linear [n, k] code: the words mG, which are also the words c with Hc = 0. Positions are counted from 0. Instances
-/// are immutable and may be shared between threads.
+/// A linear [n, k] code. Its codewords are the products mG of a message m and the generator matrix G, which are also
+/// the words c with Hc = 0 for the parity-check matrix H. Positions are counted from 0. Instances are immutable and
+/// thread-safe.
 /// </summary>
 public sealed class LinearCode
 {
     /// <summary>The greatest length of a binary code, and the most rows of a matrix that defines one.</summary>
     internal const int LongestBinary = 4096;
 
-    /// <summary>The same limit over any other field.</summary>
+    /// <summary>The greatest length of a non-binary code, and the most rows of a matrix that defines one.</summary>
     internal const int LongestOther = 1024;
 
     private readonly Matrix _givenGenerator;
@@ -23,7 +24,7 @@ public sealed class LinearCode
     private readonly Lazy<Matrix> _reducedColumns;
     private readonly Lazy<(int[] Positions, Matrix? Inverse)> _recovery;
 
-    /// <summary>If both matrices are given, they must belong to one code.</summary>
+    /// <summary>Creates a code from G, H or both. If both are given, they must describe the same code.</summary>
     internal LinearCode(Matrix? generator, Matrix? check, KnownProperties facts)
     {
         Matrix given = generator ?? check ?? throw new ArgumentNullException(nameof(generator));
@@ -48,33 +49,34 @@ public sealed class LinearCode
     }
 
     /// <summary>
-    /// The SPEC of a code from <see cref="CodeFamilies"/>; else its shape, such as "[7,4] over GF(2)".
+    /// The SPEC of a code from <see cref="CodeFamilies"/>; for any other code its shape, such as "[7,4] over GF(2)".
     /// </summary>
     public string Name => Known.Name ?? $"[{Length},{Dimension}] over {Field}";
 
     /// <summary>The field of the symbols.</summary>
     public FiniteField Field => Generator.Field;
 
-    /// <summary>The symbols in a codeword, n.</summary>
+    /// <summary>The number of symbols in a codeword, n.</summary>
     public int Length => Generator.Columns;
 
-    /// <summary>The symbols in a message, k.</summary>
+    /// <summary>The number of symbols in a message, k.</summary>
     public int Dimension => _informationSet.Length;
 
-    /// <summary>n - k.</summary>
+    /// <summary>The number of parity symbols in a codeword, n - k.</summary>
     public int Redundancy => Length - Dimension;
 
-    /// <summary>k / n.</summary>
+    /// <summary>The code rate, k / n.</summary>
     public double Rate => (double)Dimension / Length;
 
     /// <summary>
-    /// G, with k rows: the given generator without the rows that depend on those above them, or else the systematic
-    /// one.
+    /// The generator matrix G, with k rows. It is the generator that was given, without any row that depends on the
+    /// rows above it. If none was given, it is the systematic generator.
     /// </summary>
     public Matrix Generator { get; }
 
     /// <summary>
-    /// H: the given check matrix, dependent rows and all, or else the one that goes with the systematic G.
+    /// The parity-check matrix H. It is the matrix that was given, including any dependent rows. If none was given, it
+    /// is derived from the systematic generator.
     /// </summary>
     public Matrix Check { get; }
 
@@ -86,47 +88,55 @@ public sealed class LinearCode
     /// <summary>The leftmost k positions whose symbols determine a codeword.</summary>
     public IReadOnlyList<int> InformationSet => _informationSet.AsReadOnly();
 
-    /// <summary>Whether the code lies in its dual.</summary>
+    /// <summary>Whether the code is contained in its dual.</summary>
     public bool IsSelfOrthogonal => 2 * Dimension <= Length && Generator.Multiply(Generator.Transpose()).IsZero;
 
     /// <summary>Whether the code is its own dual.</summary>
     public bool IsSelfDual => 2 * Dimension == Length && IsSelfOrthogonal;
 
-    /// <summary>The rows of the generator as it was given. More than k if some were dependent.</summary>
+    /// <summary>
+    /// The number of rows in the generator as it was given. It exceeds k if some rows were dependent.
+    /// </summary>
     internal int GivenRows => _givenGenerator.Rows;
 
     internal KnownProperties Known { get; }
 
     /// <summary>
-    /// H with n - k rows and the identity outside the information set. The decoders work with this one.
+    /// The parity-check matrix that the decoders use. It has n - k rows, and the identity in the columns outside the
+    /// information set.
     /// </summary>
     internal Matrix ReducedCheck { get; }
 
     /// <summary>The columns of <see cref="ReducedCheck"/>, as rows.</summary>
     internal Matrix ReducedColumns => _reducedColumns.Value;
 
-    /// <summary>The code that the rows of a matrix span. They may be dependent.</summary>
+    /// <summary>Creates the code spanned by the rows of a matrix. The rows may be dependent.</summary>
     /// <exception cref="ArgumentException">The matrix has no columns, or is too large.</exception>
     public static LinearCode FromGenerator(Matrix generator) =>
         new(generator ?? throw new ArgumentNullException(nameof(generator)), null, new KnownProperties());
 
-    /// <summary>The code of the words that are orthogonal to the rows of a matrix. They may be dependent.</summary>
+    /// <summary>
+    /// Creates the code of all words that are orthogonal to the rows of a matrix. The rows may be dependent.
+    /// </summary>
     /// <exception cref="ArgumentException">The matrix has no columns, or is too large.</exception>
     public static LinearCode FromCheck(Matrix check) =>
         new(null, check ?? throw new ArgumentNullException(nameof(check)), new KnownProperties());
 
-    /// <summary>The codeword mG, for a message of k symbols, or of <see cref="GivenRows"/>.</summary>
+    /// <summary>
+    /// Computes the codeword mG. The message has k symbols, or one symbol for each row of the generator as it was
+    /// given.
+    /// </summary>
     public int[] Encode(ReadOnlySpan<int> message) =>
         (message.Length == GivenRows ? _givenGenerator : Generator).CombineRows(message);
 
-    /// <summary>The k symbols m for which mG is the given codeword.</summary>
-    /// <exception cref="ArgumentException">It is not a codeword.</exception>
+    /// <summary>Recovers the message m for which mG is the given codeword.</summary>
+    /// <exception cref="ArgumentException">The word is not a codeword.</exception>
     public int[] Message(ReadOnlySpan<int> codeword) =>
         Contains(codeword)
             ? ReadMessage(codeword)
             : throw new ArgumentException("The word is not a codeword. Decode it first.");
 
-    /// <summary>The syndrome Hr of a word.</summary>
+    /// <summary>Computes the syndrome Hr of a word r. It is zero exactly if the word is a codeword.</summary>
     public int[] Syndrome(ReadOnlySpan<int> word) => _checkColumns.Value.CombineRows(word);
 
     /// <summary>Whether a word is a codeword.</summary>
@@ -135,7 +145,7 @@ public sealed class LinearCode
     /// <summary>Whether the other code has the same codewords.</summary>
     public bool IsSameCodeAs(LinearCode other) => SystematicGenerator.Equals(other?.SystematicGenerator);
 
-    /// <summary>Whether there are k positions, and their symbols determine a codeword.</summary>
+    /// <summary>Whether the positions are an information set: k positions whose symbols determine a codeword.</summary>
     public bool IsInformationSet(IReadOnlyList<int> positions)
     {
         CheckPositions(positions);
@@ -184,7 +194,10 @@ public sealed class LinearCode
         return syndrome;
     }
 
-    /// <summary>The message that k of a word's symbols stand for, whatever the others say.</summary>
+    /// <summary>
+    /// Reads the message from k information positions of a word, ignoring the other symbols. The word need not be a
+    /// codeword.
+    /// </summary>
     internal int[] ReadMessage(ReadOnlySpan<int> word)
     {
         (int[] positions, Matrix? inverse) = _recovery.Value;
@@ -197,7 +210,8 @@ public sealed class LinearCode
         return inverse?.CombineRows(symbols) ?? symbols;
     }
 
-    // If G has every unit vector among its columns, the message stands in the codeword as it is.
+    // Chooses the positions from which to read a message, and the matrix to multiply them by. If G has every unit
+    // vector among its columns, the message appears unchanged in the codeword and no matrix is needed.
     private (int[], Matrix?) PlanRecovery()
     {
         Matrix columns = Generator.Transpose();

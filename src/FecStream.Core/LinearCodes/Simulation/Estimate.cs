@@ -1,14 +1,14 @@
 namespace FecStream.Simulation;
 
 /// <summary>A measured rate, with its 95% confidence interval.</summary>
-/// <param name="Value">The rate that was seen.</param>
+/// <param name="Value">The observed rate.</param>
 /// <param name="Low">The lower end of the interval.</param>
-/// <param name="High">The upper end.</param>
+/// <param name="High">The upper end of the interval.</param>
 public readonly record struct Estimate(double Value, double Low, double High)
 {
     private const double Z = 1.959963984540054;
 
-    /// <summary>Wilson's interval, which is also sound when few events or none were seen.</summary>
+    /// <summary>Computes the Wilson score interval, which remains valid when few or no events were observed.</summary>
     internal static Estimate Wilson(double rate, double trials)
     {
         double pull = Z * Z / trials, centre = (rate + (pull / 2)) / (1 + pull);
@@ -17,8 +17,9 @@ public readonly record struct Estimate(double Value, double Low, double High)
     }
 
     /// <summary>
-    /// The same for events that come in clusters, as wrong bits do in a word. The trials count for as many independent
-    /// ones as would give the variance that was seen, and for no fewer than there were clusters.
+    /// Computes the Wilson interval for events that come in clusters, such as the wrong bits of one word. It uses the
+    /// effective sample size: the number of independent trials that would give the observed variance, but at least the
+    /// number of clusters.
     /// </summary>
     internal static Estimate Clustered(long events, double sumOfSquares, long clusters, int clusterSize)
     {

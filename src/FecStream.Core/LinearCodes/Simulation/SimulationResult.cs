@@ -1,40 +1,41 @@
 namespace FecStream.Simulation;
 
-/// <summary>What happened to the words that were sent through one channel.</summary>
+/// <summary>The error counts and rates from simulating one decoder on one channel.</summary>
 public sealed record SimulationResult
 {
     internal SimulationResult()
     {
     }
 
-    /// <summary>The words that were sent.</summary>
+    /// <summary>The number of words sent.</summary>
     public long Words { get; internal init; }
 
-    /// <summary>The words on which the decoder gave up.</summary>
+    /// <summary>The number of words that the decoder reported as uncorrectable.</summary>
     public long Failures { get; internal init; }
 
-    /// <summary>The words that it took for another codeword.</summary>
+    /// <summary>The number of words that were decoded to the wrong codeword.</summary>
     public long Miscorrections { get; internal init; }
 
-    /// <summary>Both together.</summary>
+    /// <summary>The number of failures plus the number of miscorrections.</summary>
     public long WordErrors => Failures + Miscorrections;
 
-    /// <summary>The bits of all messages. A symbol counts as the bits of its number.</summary>
+    /// <summary>The number of message bits sent. Each symbol counts as the bits of its binary representation.</summary>
     public long Bits => Words * BitsInAMessage;
 
     /// <summary>
-    /// The message bits that came out wrong. A word that failed is read as it arrived, with 0 for an erasure.
+    /// The number of wrong message bits. An uncorrectable word is read as it was received, with 0 for each erasure.
     /// </summary>
     public long BitErrors { get; internal init; }
 
-    /// <summary>The share of the words that are word errors.</summary>
+    /// <summary>The fraction of the words that failed or were miscorrected.</summary>
     public Estimate WordErrorRate => Estimate.Wilson((double)WordErrors / Words, Words);
 
-    /// <summary>The share of the bits that are wrong.</summary>
+    /// <summary>The fraction of the message bits that were wrong.</summary>
     public Estimate BitErrorRate => Estimate.Clustered(BitErrors, (double)SquaredBitErrors, Words, BitsInAMessage);
 
     /// <summary>
-    /// The exact word error rate of this decoder on this channel; null if there is no formula, or too costly a one.
+    /// The exact word error rate of this decoder on this channel; null if there is no formula, or the formula is too
+    /// costly to evaluate.
     /// </summary>
     public double? Theory { get; internal init; }
 

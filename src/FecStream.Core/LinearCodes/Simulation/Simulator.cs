@@ -13,7 +13,7 @@ public sealed class Simulator
     /// <summary>The most words in one run.</summary>
     internal const long MaxWords = 1_000_000_000_000;
 
-    // Each batch has its own noise, so the counts do not depend on which thread takes it.
+    // Each batch has its own random number generator, so the counts do not depend on which thread runs the batch.
     private const int WordsInABatch = 256;
 
     private readonly WordDecoder _decoder;
@@ -21,7 +21,7 @@ public sealed class Simulator
     private readonly TheoreticalErrorRate _theory;
 
     /// <summary>Makes a simulator for a decoder and its code.</summary>
-    /// <exception cref="ArgumentException">The code has no message to send.</exception>
+    /// <exception cref="ArgumentException">The code has dimension 0, so there is no message to send.</exception>
     public Simulator(WordDecoder decoder)
     {
         ArgumentNullException.ThrowIfNull(decoder);
@@ -32,17 +32,21 @@ public sealed class Simulator
         }
     }
 
-    /// <summary>The word error rate that theory gives; null if there is no formula, or too costly a one.</summary>
+    /// <summary>
+    /// The theoretical word error rate; null if there is no formula, or the formula is too costly to evaluate.
+    /// </summary>
     public double? ExactWordErrorRate(SymbolChannel channel) =>
         _theory.WordError(channel ?? throw new ArgumentNullException(nameof(channel)));
 
-    /// <summary>Runs one point. The result depends only on the decoder, the channel, the words and the seed.</summary>
+    /// <summary>
+    /// Simulates one channel. The result depends only on the decoder, the channel, the number of words and the seed.
+    /// </summary>
     /// <param name="channel">The channel.</param>
     /// <param name="words">How many words to send.</param>
-    /// <param name="seed">Decides the messages and the noise.</param>
-    /// <param name="parallel">The threads to use, and a way to cancel.</param>
-    /// <param name="progress">Is told, on any thread, each number of further words that are done.</param>
-    /// <exception cref="TooCostlyException">A word would need too long a search.</exception>
+    /// <param name="seed">The seed for the random messages and the noise.</param>
+    /// <param name="parallel">The number of threads to use, and a cancellation token.</param>
+    /// <param name="progress">Called on any thread with the number of words finished since the last call.</param>
+    /// <exception cref="TooCostlyException">Decoding a word would need too long a search.</exception>
     public SimulationResult Run(
         SymbolChannel channel, long words, ulong seed = 0, ParallelOptions? parallel = null,
         Action<int>? progress = null)
@@ -82,7 +86,7 @@ public sealed class Simulator
         List<int> harmed = [];
         for (int i = 0; i < words; i++)
         {
-            // Every decoder leaves a codeword as it is, so a word that the channel spares need not be made.
+            // Every decoder leaves a codeword unchanged, so a word without errors need not be encoded or decoded.
             channel.Strike(_code.Length, noise, harmed);
             if (harmed.Count > 0)
             {

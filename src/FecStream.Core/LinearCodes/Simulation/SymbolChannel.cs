@@ -2,29 +2,30 @@ using FecStream.Analysis;
 
 namespace FecStream.Simulation;
 
-/// <summary>The ways in which a simulated channel does harm.</summary>
+/// <summary>The kinds of noise that a simulated channel can add.</summary>
 public enum ChannelKind
 {
-    /// <summary>Each symbol is changed with the same probability, to any other alike.</summary>
+    /// <summary>Each symbol is changed with the same probability, and all wrong values are equally likely.</summary>
     Symmetric,
 
     /// <summary>Each symbol is erased with the same probability.</summary>
     Erasure,
 
-    /// <summary>Gilbert and Elliott's channel: errors come in bursts.</summary>
+    /// <summary>The Gilbert-Elliott channel, in which errors come in bursts.</summary>
     Burst,
 }
 
-/// <summary>A channel that harms the symbols of one word after another.</summary>
+/// <summary>A simulated noisy channel, which chooses the symbols to corrupt or erase in each word.</summary>
 public sealed class SymbolChannel
 {
-    /// <summary>The mean length of a burst, unless another is given.</summary>
+    /// <summary>The default mean length of a burst, in symbols.</summary>
     internal const double UsualBurstLength = 8;
 
-    /// <summary>The chance that a symbol in a burst is wrong, unless another is given.</summary>
+    /// <summary>The default probability that a symbol in a burst is wrong.</summary>
     internal const double UsualBurstDensity = 0.5;
 
-    // The chances of the Markov chain: to be in a burst, to leave one, to enter one; and of an error in one.
+    // The probabilities of the two-state Markov chain: of being in a burst, of leaving a burst, of entering a burst,
+    // and of an error during a burst.
     private readonly double _inBurst;
     private readonly double _leave;
     private readonly double _enter;
@@ -37,7 +38,7 @@ public sealed class SymbolChannel
         _enter = Math.Min(1, _leave * _inBurst / (1 - _inBurst));
     }
 
-    /// <summary>The kind.</summary>
+    /// <summary>The kind of noise that the channel adds.</summary>
     public ChannelKind Kind { get; }
 
     /// <summary>The chance that a symbol is wrong, or erased.</summary>
@@ -50,13 +51,15 @@ public sealed class SymbolChannel
     public static SymbolChannel Erasure(double p) => new(ChannelKind.Erasure, p);
 
     /// <summary>
-    /// A channel that is either good, and makes no errors, or in a burst. Each word meets it at a random moment, so
-    /// words are independent of each other.
+    /// A Gilbert-Elliott channel, which alternates between an error-free state and bursts. Each word starts in a random
+    /// state, so words are independent of each other.
     /// </summary>
-    /// <param name="p">The chance that a symbol is wrong, over all. It decides how often bursts begin.</param>
+    /// <param name="p">The overall probability that a symbol is wrong. It determines how often bursts begin.</param>
     /// <param name="meanLength">The mean length of a burst, in symbols.</param>
     /// <param name="density">The chance that a symbol in a burst is wrong.</param>
-    /// <exception cref="ArgumentException">Such bursts cannot make so many errors.</exception>
+    /// <exception cref="ArgumentException">
+    /// The length or density is out of range, or such bursts cannot produce the error probability p.
+    /// </exception>
     public static SymbolChannel Burst(
         double p, double meanLength = UsualBurstLength, double density = UsualBurstDensity)
     {
@@ -73,7 +76,7 @@ public sealed class SymbolChannel
             : new SymbolChannel(ChannelKind.Burst, p, meanLength, density);
     }
 
-    /// <summary>Lists the positions that are harmed in the next word.</summary>
+    /// <summary>Chooses the positions to corrupt or erase in the next word.</summary>
     internal void Strike(int length, NoiseSource noise, List<int> positions)
     {
         positions.Clear();
@@ -100,7 +103,9 @@ public sealed class SymbolChannel
         }
     }
 
-    /// <summary>The exact chance that more than so many symbols of a word are harmed.</summary>
+    /// <summary>
+    /// The exact probability that more than a given number of a word's symbols are corrupted or erased.
+    /// </summary>
     internal double ChanceOfMoreThan(int most, int length)
     {
         if (Kind != ChannelKind.Burst)
@@ -108,7 +113,8 @@ public sealed class SymbolChannel
             return Binomial.Tail(length, Probability, most);
         }
 
-        // The chance of each count of errors so far, in each state. What passes the last count is the answer.
+        // For each state of the channel, track the probability of each error count so far. The answer is the total
+        // probability that moves past the highest count.
         double[] good = new double[most + 1], burst = new double[most + 1];
         (good[0], burst[0]) = (1 - _inBurst, _inBurst);
         double beyond = 0;

@@ -5,7 +5,7 @@ using FecStream.WordDecoders;
 
 namespace FecStream.Simulation;
 
-/// <summary>The exact word error rate of a decoder, where one can be had.</summary>
+/// <summary>Computes the exact word error rate of a decoder on a channel, where an affordable formula exists.</summary>
 internal sealed class TheoreticalErrorRate(WordDecoder decoder)
 {
     private const long MaxSteps = 1L << 28;
@@ -31,16 +31,24 @@ internal sealed class TheoreticalErrorRate(WordDecoder decoder)
             return decoder.Radius is int radius ? channel.ChanceOfMoreThan(radius, _code.Length) : null;
         }
 
-        // In a burst, errors of one weight are not equally likely, so it matters which are leaders unless all or none
-        // are.
+        // On a burst channel, error patterns of equal weight are not equally likely. Counting the coset leaders is then
+        // enough only if, for each weight, either all patterns are leaders or none is.
         IReadOnlyList<BigInteger>? leaders =
             (decoder as CosetLeaderDecoder)?.LeaderWeights ?? CodeAnalysis.Of(_code).CosetLeaderWeights;
-        return leaders is null ? null
-            : channel.Kind == ChannelKind.Symmetric
-                ? SymmetricChannel.ChanceOfOtherErrors(_code, leaders, channel.Probability)
-            : leaders.SequenceEqual(Binomial.Shells(_code.Length, _code.Field.Order, leaders.Count - 1))
-                ? channel.ChanceOfMoreThan(leaders.Count - 1, _code.Length)
-            : null;
+        if (leaders is null)
+        {
+            return null;
+        }
+
+        if (channel.Kind == ChannelKind.Symmetric)
+        {
+            return SymmetricChannel.ChanceOfOtherErrors(_code, leaders, channel.Probability);
+        }
+
+        int coveringRadius = leaders.Count - 1;
+        bool leadersFillSphere =
+            leaders.SequenceEqual(Binomial.Shells(_code.Length, _code.Field.Order, coveringRadius));
+        return leadersFillSphere ? channel.ChanceOfMoreThan(coveringRadius, _code.Length) : null;
     }
 
     private double? OfErasures(SymbolChannel channel)

@@ -3,13 +3,14 @@ using System.Text.RegularExpressions;
 namespace FecStream.Text;
 
 /// <summary>
-/// Cuts a line into tokens, leaving out comments and the trimmings of the languages that matrices are copied from.
+/// Splits a line of a matrix into tokens. It skips comments, and the markup of the languages that matrices are pasted
+/// from.
 /// </summary>
 internal static partial class LineScanner
 {
     public static List<Token> Scan(string line, int number)
     {
-        // Trimmings become spaces, so that columns stay where the user sees them.
+        // Ignored text is replaced by spaces, so that column numbers in error messages match the user's text.
         string text = Trimmings().Replace(line, match => new string(' ', match.Length));
         List<Token> tokens = [];
         for (int at = 0; at < text.Length; at++)
@@ -23,7 +24,8 @@ internal static partial class LineScanner
                 ',' => TokenKind.Comma,
                 '\\' when text.AsSpan(at).StartsWith(@"\\") => TokenKind.RowEnd,
 
-                // After a bracket it is MATLAB's transpose, which must not pass unnoticed.
+                // An apostrophe after a bracket is MATLAB's transpose operator. Ignoring it would give the wrong
+                // matrix.
                 '\'' when at > 0 && text[at - 1] is ']' or ')' => TokenKind.Other,
                 _ => null,
             };
@@ -46,7 +48,7 @@ internal static partial class LineScanner
     }
 
     /// <summary>
-    /// The order of the field that a line names, as in "over GF(3)" or "matrix(GF(3), ...", and its column.
+    /// Finds a field named in a line, as in "over GF(3)" or "matrix(GF(3), ...". Returns its order and the text column.
     /// </summary>
     public static (int Order, int Column)? NamedField(string line) =>
         Field().Match(line) is { Success: true } match && int.TryParse(match.Groups[1].ValueSpan, out int order)
@@ -56,14 +58,19 @@ internal static partial class LineScanner
     private static bool EndsBetween(char last, char next) =>
         IsSpace(next) || "[](){};,\\".Contains(next) || (last is '=' or ':' && next != '=');
 
-    // Bars and ampersands divide cells, and the brackets that are drawn from several characters say nothing.
+    // Besides white space, these characters separate tokens: bars and ampersands between table entries, quotes, and the
+    // Unicode pieces from which tall brackets and boxes are drawn.
     private static bool IsSpace(char character) =>
         char.IsWhiteSpace(character)
         || character is '|' or '&' or '"' or '\'' or '`' or '$' or '\uFEFF' or '\u200B' or (>= '\u2018' and <= '\u201D')
             or (>= '\u239B' and <= '\u23A6') or (>= '\u2500' and <= '\u257F');
 
-    private static TokenKind KindOf(string piece) =>
-        piece == "..." ? TokenKind.Continuation : Symbols().IsMatch(piece) ? TokenKind.Symbols : TokenKind.Other;
+    private static TokenKind KindOf(string piece) => piece switch
+    {
+        "..." => TokenKind.Continuation,
+        _ when Symbols().IsMatch(piece) => TokenKind.Symbols,
+        _ => TokenKind.Other,
+    };
 
     [GeneratedRegex(@"^([-0-9?]*[0-9?]|0[xX][0-9a-fA-F]+|[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?|\.)$")]
     private static partial Regex Symbols();
@@ -71,8 +78,8 @@ internal static partial class LineScanner
     [GeneratedRegex(@"(?:over |\()GF\(([0-9]+)\)")]
     private static partial Regex Field();
 
-    // Comments, which a spreadsheet's #N/A is not; rules and fences; LaTeX's environments; NumPy's types; GAP's unit;
-    // and the colours of a terminal.
+    // Matches the text to ignore: comments (but not spreadsheet errors such as #N/A), horizontal rules and code fences,
+    // LaTeX environments, NumPy's dtype, GAP's multiplication by the field's one, and terminal colour codes.
     [GeneratedRegex(
         """
         (\#(?!N/A|[A-Z/0]+[!?])|%|//).* | ^[-=+|:_\s]+$ | ^\s*```.*

@@ -3,8 +3,11 @@ namespace FecStream.Text;
 /// <summary>Groups the tokens of a matrix into rows, by its line ends, brackets and semicolons.</summary>
 internal static class MatrixRowParser
 {
+    /// <summary>Returns the tokens of each non-empty row.</summary>
     /// <param name="lines">The tokens of each line, from the first row on.</param>
-    /// <param name="smallField">Whether every symbol has one digit, so that a run of digits must be several.</param>
+    /// <param name="smallField">
+    /// Whether every symbol has one digit, so that a string of digits must be several symbols.
+    /// </param>
     public static List<List<Token>> Cut(List<List<Token>> lines, bool smallField)
     {
         bool semicolonsEndRows = SemicolonsEndRows(lines, smallField),
@@ -28,7 +31,8 @@ internal static class MatrixRowParser
                 }
                 else if (token.Kind == TokenKind.Close)
                 {
-                    // The last bracket may close a call whose start went with the label.
+                    // The stack may be empty: the last bracket may close a call such as "np.array(", which was removed
+                    // as a label.
                     open.TryPop(out _);
                 }
                 else if (token.Kind == TokenKind.Continuation && token != line[^1])
@@ -36,12 +40,16 @@ internal static class MatrixRowParser
                     throw token.Fault("symbols are left out here");
                 }
 
-                EndRowIf(token.Kind is TokenKind.Close or TokenKind.RowEnd
-                    || (token.Kind == TokenKind.Semicolon && semicolonsEndRows)
-                    || (token.Kind == TokenKind.Comma && commasEndRows));
+                EndRowIf(token.Kind switch
+                {
+                    TokenKind.Close or TokenKind.RowEnd => true,
+                    TokenKind.Semicolon => semicolonsEndRows,
+                    TokenKind.Comma => commasEndRows,
+                    _ => false,
+                });
             }
 
-            // NumPy breaks a long row inside its own brackets.
+            // A line end inside nested brackets does not end the row, because NumPy wraps long rows there.
             EndRowIf(open.Count < 2 && line is not [.., { Kind: TokenKind.Continuation }]);
         }
 
@@ -58,15 +66,22 @@ internal static class MatrixRowParser
         }
     }
 
-    // MATLAB ends rows with them, and spreadsheets in much of the world put one between any two cells.
-    private static bool SemicolonsEndRows(List<List<Token>> lines, bool smallField) =>
-        lines.Exists(line => line.Exists(token => token.Kind == TokenKind.Open)
-            || line.Zip(line.Skip(1))
-                .Any(pair => pair.First.Kind == TokenKind.Symbols && pair.Second.Kind != TokenKind.Semicolon))
-        || (smallField
-            && lines.TrueForAll(line => line.TrueForAll(token => token.Kind != TokenKind.Symbols || token.IsRun)));
+    // MATLAB ends rows with semicolons, but spreadsheets in many locales put a semicolon between any two entries.
+    private static bool SemicolonsEndRows(List<List<Token>> lines, bool smallField)
+    {
+        return lines.Exists(line => HasBracket(line) || HasEntryWithoutSemicolon(line))
+            || (smallField && lines.TrueForAll(HasOnlyDigitStrings));
 
-    // "10101, 01110", as a basis is often written.
+        static bool HasBracket(List<Token> line) => line.Exists(token => token.Kind == TokenKind.Open);
+
+        static bool HasEntryWithoutSemicolon(List<Token> line) => line.Zip(line.Skip(1))
+            .Any(pair => pair.First.Kind == TokenKind.Symbols && pair.Second.Kind != TokenKind.Semicolon);
+
+        static bool HasOnlyDigitStrings(List<Token> line) =>
+            line.TrueForAll(token => token.Kind != TokenKind.Symbols || token.IsRun);
+    }
+
+    // Whether the text is one line of words such as "10101, 01110", which is a common way to write a basis.
     private static bool IsListOfRuns(List<List<Token>> lines) =>
         lines is [List<Token> line]
             && line.TrueForAll(token => token.Kind != TokenKind.Symbols || (token.IsRun && token.Text.Length > 2));

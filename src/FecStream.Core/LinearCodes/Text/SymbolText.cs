@@ -5,9 +5,9 @@ using FecStream.Linear;
 namespace FecStream.Text;
 
 /// <summary>
-/// Reads matrices and words as people type or paste them: with spaces, commas, semicolons, tabs or nothing between the
-/// symbols; with brackets, as in MATLAB, Python, Sage or GAP; with comments, a title and blank lines. A fault gives a
-/// <see cref="FormatException"/> that names its line and column.
+/// Parses matrices and words as people type or paste them. Symbols may be separated by spaces, commas, semicolons, tabs
+/// or nothing. The text may have brackets, as in MATLAB, Python, Sage or GAP, and comments, a title and blank lines.
+/// Invalid text throws a <see cref="FormatException"/> that gives the line and column.
 /// </summary>
 public static class SymbolText
 {
@@ -23,7 +23,7 @@ public static class SymbolText
         return ParseMatrix(text.ReplaceLineEndings("\n").Split('\n'), field);
     }
 
-    /// <summary>Reads a matrix from its lines, and stops reading as soon as they are too many.</summary>
+    /// <summary>Reads a matrix from its lines, and stops reading as soon as the input exceeds the size limit.</summary>
     public static Matrix ParseMatrix(IEnumerable<string> lines, FiniteField field)
     {
         ArgumentNullException.ThrowIfNull(lines);
@@ -32,7 +32,7 @@ public static class SymbolText
         List<List<Token>> rows = MatrixRowParser.Cut(body, field.Order <= 10);
         if (rows.Count == 0)
         {
-            // A lone row with a slip in it looks like a title.
+            // A single row with a typo in it looks like a title, so report the typo if there is one.
             titles.LastOrDefault(title => IsMostlySymbols(title, field))?.ForEach(token =>
                 CheckIsElement(token, field));
             throw new FormatException("there is no row of numbers in it");
@@ -49,7 +49,8 @@ public static class SymbolText
             CheckShape(symbols, entries, field);
         }
 
-        // Sage also takes a shape, and then all the entries in one list.
+        // Sage also accepts the dimensions followed by all the entries in one list. That form would be misread as one
+        // row, so it is rejected.
         if (rows.Count == 1
             && titles is [.., [.., { Kind: TokenKind.Symbols, Text: not "1" } size, { Kind: TokenKind.Comma }]])
         {
@@ -63,8 +64,8 @@ public static class SymbolText
     /// <summary>Reads one word, in which a question mark is an erasure.</summary>
     /// <param name="line">The text.</param>
     /// <param name="field">The field of the symbols.</param>
-    /// <param name="lengths">How many symbols there may be.</param>
-    /// <param name="lineNumber">What a message calls the line.</param>
+    /// <param name="lengths">The word lengths that are allowed.</param>
+    /// <param name="lineNumber">The line number to use in error messages.</param>
     /// <returns>
     /// The symbols, with 0 for an erasure, and the erased positions; null if the line is blank or a comment.
     /// </returns>
@@ -105,7 +106,8 @@ public static class SymbolText
                 throw new FormatException($"line {number}: it is longer than any matrix that a code may have");
             }
 
-            // A binary code may well be said to lie over GF(16), but never over GF(3).
+            // Text about a binary code may mention its extension field GF(16), but never GF(3). So only a field of a
+            // different characteristic is an error.
             if (LineScanner.NamedField(line) is (int order, int column) && order % field.Characteristic != 0)
             {
                 throw new FormatException(
@@ -129,8 +131,8 @@ public static class SymbolText
         return (titles, body);
     }
 
-    // What follows "G =", "H:" or "np.array(" is the start of the matrix, unless it is only a remark such as "q = 2" or
-    // "[7,4]".
+    // Returns the tokens after a label such as "G =", "H:" or "np.array(", which start the matrix. Returns no tokens if
+    // the line is only a remark, such as "q = 2" or "[7,4]".
     private static List<Token> AfterLabel(List<Token> line, FiniteField field)
     {
         int label = line.FindLastIndex(token => token.Kind == TokenKind.Other && token.Text is not ("'" or ".T"));
@@ -141,21 +143,36 @@ public static class SymbolText
         }
 
         bool isAssigned = line[label].Text[^1] is '=' or ':', isCall = line.ElementAtOrDefault(label + 1).Text == "(";
-        List<Token> rest = isAssigned ? line[(label + 1)..] : bracket > 0 && isCall ? line[bracket..] : [];
+        List<Token> arguments = bracket > 0 && isCall ? line[bracket..] : [];
+        List<Token> rest = isAssigned ? line[(label + 1)..] : arguments;
         List<Token> symbols = rest.FindAll(token => token.Kind == TokenKind.Symbols);
-        int depth = rest.Sum(token => token.Kind == TokenKind.Open ? 1 : token.Kind == TokenKind.Close ? -1 : 0);
-        bool isRemark = depth == 0 && !symbols.Exists(token => token.Text.Length > 3)
-            && (symbols.Count == 1 || (symbols.Count <= 3 && symbols.Exists(token => token.TryElement(field) is null)));
+        bool isBalanced = rest.Count(token => token.Kind == TokenKind.Open)
+            == rest.Count(token => token.Kind == TokenKind.Close);
+        bool hasOnlyShortNumbers = !symbols.Exists(token => token.Text.Length > 3);
+        bool looksLikeParameters =
+            symbols.Count == 1 || (symbols.Count <= 3 && symbols.Exists(token => token.TryElement(field) is null));
+        bool isRemark = isBalanced && hasOnlyShortNumbers && looksLikeParameters;
         return isRemark ? [] : rest;
     }
 
-    // With symbols of one digit, "10" among single digits is rather a wrong symbol than two that lost their space.
+    // Whether strings of digits should be split into one-digit symbols. A "10" among single digits is more likely an
+    // invalid symbol than two symbols without a space.
     private static bool RunsAreDigits(List<List<Token>> rows, FiniteField field)
     {
+        if (rows.TrueForAll(row => row is [{ IsRun: true }]))
+        {
+            return true;
+        }
+
+        if (field.Order > 10)
+        {
+            return false;
+        }
+
         IEnumerable<Token> tokens = rows.SelectMany(row => row);
-        return rows.TrueForAll(row => row is [{ IsRun: true }]) || (field.Order <= 10
-            && (tokens.All(token => token.IsRun) || rows.Exists(row => row.Count == 1)
-                || tokens.Any(token => token.IsRun && (token.Text.Length > 2 || token.Text[0] == '0'))));
+        return tokens.All(token => token.IsRun) || rows.Exists(row => row.Count == 1) || tokens.Any(CannotBeOneNumber);
+
+        static bool CannotBeOneNumber(Token token) => token.IsRun && (token.Text.Length > 2 || token.Text[0] == '0');
     }
 
     private static void CheckShape(Token[] symbols, List<int[]> rows, FiniteField field)
@@ -173,12 +190,14 @@ public static class SymbolText
         }
     }
 
-    // To drop a first row with a slip in it as a title would give another code, in silence.
+    // Throws if a supposed title is really a first row with a typo. Dropping that row would silently give a different
+    // code.
     private static void CheckIsNoRow(List<Token> title, int width, FiniteField field)
     {
         List<Token> cells = Cells(title);
         int elements = cells.Count(cell => cell.TryElement(field) is not null);
-        if (elements >= Math.Max(width, 2) || (Math.Abs(cells.Count - width) <= 1 && IsMostlySymbols(title, field)))
+        bool hasAboutRowWidth = Math.Abs(cells.Count - width) <= 1;
+        if (elements >= Math.Max(width, 2) || (hasAboutRowWidth && IsMostlySymbols(title, field)))
         {
             cells.ForEach(cell =>
                 CheckIsElement(cell.Kind == TokenKind.Other ? cell : cell with { Text = "0" }, field));
@@ -188,18 +207,19 @@ public static class SymbolText
     private static bool IsMostlySymbols(List<Token> line, FiniteField field) =>
         Cells(line) is List<Token> cells && 2 * cells.Count(cell => cell.TryElement(field) is not null) > cells.Count;
 
-    // A piece that is mostly digits counts as one cell for each character.
+    // Splits a possible title into the entries that it would have as a row. A token that is mostly digits counts as one
+    // entry for each character.
     private static List<Token> Cells(List<Token> line)
     {
         List<Token> pieces = line.FindAll(token => token.Kind is TokenKind.Symbols or TokenKind.Other);
         return pieces.Count <= 2
-            ? [.. pieces.SelectMany(piece => piece.Text.Length > 2
-                && 2 * piece.Text.Count(char.IsAsciiDigit) > piece.Text.Length
-                ? piece.Digits()
-                    .Select(cell =>
-                        cell with { Kind = char.IsAsciiDigit(cell.Text[^1]) ? TokenKind.Symbols : TokenKind.Other })
-                : [piece])]
+            ? [.. pieces.SelectMany(piece => IsMostlyDigits(piece.Text) ? piece.Digits().Select(Classify) : [piece])]
             : pieces;
+
+        static bool IsMostlyDigits(string text) => text.Length > 2 && 2 * text.Count(char.IsAsciiDigit) > text.Length;
+
+        static Token Classify(Token entry) =>
+            entry with { Kind = char.IsAsciiDigit(entry.Text[^1]) ? TokenKind.Symbols : TokenKind.Other };
     }
 
     private static void CheckIsElement(Token token, FiniteField field)

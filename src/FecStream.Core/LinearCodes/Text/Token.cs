@@ -3,35 +3,36 @@ using FecStream.Fields;
 
 namespace FecStream.Text;
 
+/// <summary>The kinds of token in the text of a matrix or a word.</summary>
 internal enum TokenKind
 {
-    /// <summary>A number, or a run of digits and question marks.</summary>
+    /// <summary>A number, or a string of digits and question marks.</summary>
     Symbols,
 
-    /// <summary>Anything that has no place in a row.</summary>
+    /// <summary>Text that is not valid in a row, such as a label.</summary>
     Other,
     Open,
     Close,
     Semicolon,
     Comma,
 
-    /// <summary>What ends a row in any case: two backslashes, in LaTeX.</summary>
+    /// <summary>LaTeX's two backslashes, which always end a row.</summary>
     RowEnd,
 
-    /// <summary>MATLAB's three dots, which carry a row over to the next line.</summary>
+    /// <summary>MATLAB's three dots, which continue a row on the next line.</summary>
     Continuation,
 }
 
-/// <summary>A piece of a line, and where it stands. Lines and columns are counted from 1.</summary>
+/// <summary>A token from the text of a matrix or a word, with its line and column, both counted from 1.</summary>
 internal readonly record struct Token(TokenKind Kind, string Text, int Line, int Column)
 {
     private const int LongestQuote = 24;
 
-    /// <summary>Whether it could be several one-digit symbols with no spaces between them.</summary>
+    /// <summary>Whether the token could be several one-digit symbols with no spaces between them.</summary>
     public bool IsRun => Kind == TokenKind.Symbols && Digits().Skip(1).Any()
         && Text.All(character => char.IsAsciiDigit(character) || character is '-' or '?');
 
-    /// <summary>Each digit of a run on its own, with its sign.</summary>
+    /// <summary>Splits the token into one token for each digit, keeping a minus sign with its digit.</summary>
     public IEnumerable<Token> Digits()
     {
         for (int at = 0, length; at < Text.Length; at += length)
@@ -41,12 +42,19 @@ internal readonly record struct Token(TokenKind Kind, string Text, int Line, int
         }
     }
 
-    /// <summary>The element that it stands for, if any. A prime field takes negative numbers too.</summary>
-    public int? TryElement(FiniteField field) =>
-        Number() is double number && double.IsInteger(number) && Math.Abs(number) < field.Order
-            && (number >= 0 || field.Degree == 1)
-            ? ((int)number + field.Order) % field.Order
-            : null;
+    /// <summary>
+    /// The field element that the token denotes; null if there is none. Negative numbers are valid in a prime field.
+    /// </summary>
+    public int? TryElement(FiniteField field)
+    {
+        if (Number() is not double number || !double.IsInteger(number))
+        {
+            return null;
+        }
+
+        bool isInRange = Math.Abs(number) < field.Order && (number >= 0 || field.Degree == 1);
+        return isInRange ? ((int)number + field.Order) % field.Order : null;
+    }
 
     public int Element(FiniteField field) => TryElement(field) ?? throw Fault(
         Number() is null ? $"{Quoted} is not a number"
@@ -57,12 +65,15 @@ internal readonly record struct Token(TokenKind Kind, string Text, int Line, int
 
     private string Quoted => $"'{(Text.Length > LongestQuote ? Text[..LongestQuote] + "..." : Text)}'";
 
-    // GAP shows a zero as a dot, and NumPy saves a one as 1.000e+00.
-    private double? Number() =>
-        Kind != TokenKind.Symbols ? null
-        : Text == "." ? 0
-        : Text is ['0', 'x' or 'X', .. string hex]
-            ? uint.TryParse(
-                hex, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out uint value) ? value : null
-        : double.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
+    // The token's numeric value, or null. GAP prints a zero as a dot, and NumPy saves a one as 1.000e+00.
+    private double? Number() => Text switch
+    {
+        _ when Kind != TokenKind.Symbols => null,
+        "." => 0,
+        ['0', 'x' or 'X', .. string hex] =>
+            uint.TryParse(hex, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out uint value)
+                ? value
+                : null,
+        _ => double.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null,
+    };
 }
