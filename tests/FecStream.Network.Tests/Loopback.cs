@@ -7,7 +7,10 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Tests;
 
-/// <summary>Sockets and services on loopback that end with the test, and the log of those services.</summary>
+/// <summary>
+/// A base class for tests that use loopback sockets and services. It disposes of them after each test, and records the
+/// services' log.
+/// </summary>
 public abstract class Loopback : IAsyncLifetime, ILogger
 {
     protected static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
@@ -75,7 +78,10 @@ public abstract class Loopback : IAsyncLifetime, ILogger
     protected static async Task ExpectEnd(Socket socket) =>
         Assert.Equal(0, await socket.ReceiveAsync(new byte[1]).WaitAsync(Patience));
 
-    /// <summary>The server speaks first, and answers after the client has closed its half.</summary>
+    /// <summary>
+    /// Sends data in both directions and closes cleanly. The server sends first, and replies after the client's
+    /// half-close.
+    /// </summary>
     protected static async Task PassBothWaysAndEnd(Socket client, Socket server, byte[] data)
     {
         await Pass(server, client, [1]);
@@ -87,7 +93,9 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         await ExpectEnd(client);
     }
 
-    /// <summary>Reads up to a reset, and returns what came before it. A clean end fails the test.</summary>
+    /// <summary>
+    /// Reads until the connection is reset, and returns the bytes received. A clean end fails the test.
+    /// </summary>
     protected static async Task<byte[]> ExpectReset(Socket socket)
     {
         using var received = new MemoryStream();
@@ -102,7 +110,9 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         socket.Dispose();
     }
 
-    /// <summary>Sends until nothing more is taken for half a second, and returns how much that was.</summary>
+    /// <summary>
+    /// Sends until the socket has accepted nothing for half a second, and returns the number of bytes sent.
+    /// </summary>
     protected static async Task<long> SendUntilBlocked(Socket socket, long most)
     {
         byte[] block = new byte[1 << 16];
@@ -150,7 +160,9 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         return socket;
     }
 
-    /// <summary>A reset may come so soon that it is the connecting that fails.</summary>
+    /// <summary>
+    /// Expects a new connection to be reset. The reset may come so soon that connecting already fails.
+    /// </summary>
     protected async Task ExpectRefusal(EndPoint address)
     {
         var failure = await Record.ExceptionAsync(

@@ -5,7 +5,8 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Fuzz;
 
 /// <summary>
-/// The other end for a client or a server, in virtual time. It has the key, and seals whatever it is given.
+/// The fuzzer's peer for a tunnel client or server under test, in virtual time. It has the key, and seals any frames
+/// that it is given.
 /// </summary>
 internal sealed class TunnelPeer : IDatagramSink, IDisposable
 {
@@ -40,13 +41,13 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
         Wait(TimeSpan.Zero);
     }
 
-    /// <summary>The connections that the application at the far end has.</summary>
+    /// <summary>The connections that are open in the protocol under test.</summary>
     public List<TunnelStream> Streams { get; } = [];
 
-    /// <summary>Those of them into which it writes no more.</summary>
+    /// <summary>The connections whose application has finished writing.</summary>
     public HashSet<TunnelStream> Ended { get; } = [];
 
-    /// <summary>The token of the latest challenge, which no fuzzer could guess.</summary>
+    /// <summary>The token of the latest path challenge, which the fuzzer could not guess.</summary>
     public byte[] Token { get; private set; } = new byte[sizeof(ulong)];
 
     public uint Session => _cipher?.RemoteSession ?? 0;
@@ -70,7 +71,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
         }
     }
 
-    /// <summary>Sends an initiation, or else the response to the latest one.</summary>
+    /// <summary>Sends a handshake initiation to a server, or a response to a client's latest initiation.</summary>
     public void Greet(byte[] payload, Route from)
     {
         using NoiseHandshake handshake = new(Initiation.Prologue, _settings.Key.Bytes);
@@ -118,7 +119,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
     public void Open() =>
         Streams.AddRange((_protocol as ClientProtocol)?.Open() is TunnelStream stream ? [stream] : []);
 
-    /// <summary>Polls whenever the protocol asks for it, but only so often.</summary>
+    /// <summary>Advances virtual time, polling the protocol when it asks to be polled, at most eight times.</summary>
     public void Wait(TimeSpan time)
     {
         TimeSpan end = _now + time;

@@ -1,6 +1,6 @@
 namespace FecStream.Tests;
 
-/// <summary>Redundancy and congestion control, in virtual time.</summary>
+/// <summary>Tests how redundancy and congestion control adapt to the path, in virtual time.</summary>
 public class AdaptationTests
 {
     private readonly Random _random = Seeded.Randoms(1).Single();

@@ -5,7 +5,8 @@ using static FecStream.Tests.Harm;
 namespace FecStream.Tests;
 
 /// <summary>
-/// Every byte arrives once and in order, or its connection fails. <see cref="Application"/> checks each byte.
+/// Tests that every byte arrives once and in order, or else its connection fails. <see cref="Application"/> checks each
+/// byte.
 /// </summary>
 public class DeliveryTests
 {
@@ -63,7 +64,7 @@ public class DeliveryTests
 
             long Size() => (long)Math.Pow(2 * MiB, random.NextDouble()) - 1;
 
-            // In a few writes with pauses between them, and the end by itself or with the last.
+            // Sends the data in three writes with pauses. The end of the stream is sent alone or with the last data.
             void Talk(Application end, long size, long? expects)
             {
                 ends.AddRange(expects is long count ? [(end, count)] : []);

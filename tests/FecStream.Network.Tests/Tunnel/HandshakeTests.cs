@@ -98,7 +98,8 @@ public class HandshakeTests
     }
 
     /// <summary>
-    /// The vector is not ours to keep, so its test runs only where a folder "shared" lies beside the repository.
+    /// Skips a test unless shared/vectors/noise.json exists in a parent folder. That third-party test vector is not
+    /// stored in this repository.
     /// </summary>
     private sealed class NoiseVectorFactAttribute : FactAttribute
     {
@@ -106,9 +107,15 @@ public class HandshakeTests
 
         public static string? Path { get; } = Find(new DirectoryInfo(AppContext.BaseDirectory));
 
-        private static string? Find(DirectoryInfo? folder) => folder is null ? null
-            : System.IO.Path.Combine(folder.FullName, "shared", "vectors", "noise.json") is var path
-                && File.Exists(path) ? path
-            : Find(folder.Parent);
+        private static string? Find(DirectoryInfo? folder)
+        {
+            if (folder is null)
+            {
+                return null;
+            }
+
+            string path = System.IO.Path.Combine(folder.FullName, "shared", "vectors", "noise.json");
+            return File.Exists(path) ? path : Find(folder.Parent);
+        }
     }
 }

@@ -6,8 +6,8 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Tests;
 
 /// <summary>
-/// Packets as a release sent them. If one of these fails, old peers no longer work: mend the code, and never record
-/// them again.
+/// Tests against packets recorded from a released version. If one of these tests fails, old peers no longer work: fix
+/// the code, and never record the packets again.
 /// </summary>
 public sealed class RecordedTests : IDatagramSink
 {
@@ -90,7 +90,7 @@ public sealed class RecordedTests : IDatagramSink
         return bytes;
     }
 
-    // Its first packet goes out, as the recorded ones acknowledge that.
+    // The session is polled once to send its first packet, because the recorded packets acknowledge that packet.
     private Session Begin(NoiseHandshake handshake, uint remote, Func<TunnelStream, bool>? accept)
     {
         var session = new Session(

@@ -6,7 +6,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests;
 
-/// <summary>The hosted services, on real sockets.</summary>
+/// <summary>Tests the tunnel's hosted services on real loopback sockets.</summary>
 public class ServiceTests : Loopback
 {
     private readonly TunnelKey _key = TunnelKey.Generate();
@@ -51,8 +51,8 @@ public class ServiceTests : Loopback
         var entry = await Client(await Server(target));
         var (near, far) = (await Connect(entry), await Accept(target));
 
-        // A reset that comes before the server has seen its dialling succeed reads as a refusal, as it would to any
-        // client.
+        // Pass a byte first. A reset that arrives before the server has finished connecting to the target would look
+        // like a refused connection.
         await Pass(near, far, [1]);
         await Send(far, [4, 1, 3]);
         Reset(far);

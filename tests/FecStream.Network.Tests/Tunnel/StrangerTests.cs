@@ -3,7 +3,7 @@ using FecStream.Network;
 
 namespace FecStream.Tests;
 
-/// <summary>Packets without the key, packets that are copied or changed, and the limits of a server.</summary>
+/// <summary>Tests packets made without the key, replayed and altered packets, and the server's limits.</summary>
 public class StrangerTests
 {
     private static readonly Route Elsewhere = new(IPEndPoint.Parse("203.0.113.66:666"));
@@ -148,8 +148,8 @@ public class StrangerTests
             return true;
         }
 
-        // Mostly well formed, with small numbers that hit real streams and packets, and now and then the largest there
-        // is.
+        // Builds a random frame that is usually well formed. Most numbers are small, so that they match real streams
+        // and packets, and some are the largest possible.
         static byte[] Frame(Random random) => random.Next(100) switch
         {
             0 => random.Bytes(random.Next(1, 30)),

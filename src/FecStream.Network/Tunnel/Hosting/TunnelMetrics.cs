@@ -20,7 +20,7 @@ internal sealed class TunnelMetrics : IDisposable
     {
         (_protocol, _gate, _tags) = (protocol, gate, [new("role", role), new("listen", listen)]);
         _meter = factory?.Create(MeterName) ?? new Meter(MeterName);
-        Counter("packets", "{packet}", "Packets sent whose fate is known", counters => counters.Packets);
+        Counter("packets", "{packet}", "Packets sent that were acknowledged or lost", counters => counters.Packets);
         Counter("sent", "By", "Datagrams sent", counters => counters.WireBytes);
         Counter("repair", "By", "Repair packets sent", counters => counters.RepairBytes);
         Counter("delivered", "By", "Data that arrived at the other end", counters => counters.DeliveredBytes);
@@ -30,9 +30,9 @@ internal sealed class TunnelMetrics : IDisposable
         Gauge("buffered", "By", "Memory of the connections' buffers", end => end.Budget.InUse);
         Gauge("round_trip", "s", "The longest smoothed round trip of any session",
             end => end.Sessions.Max(session => (double?)session.RoundTrip.Smoothed.TotalSeconds) ?? 0);
-        Gauge("loss", "1", "Share of packets lost lately", end => Lately(end).LossBeforeRepair);
-        Gauge("loss_after_repair", "1", "Share of data packets sent again lately", end => Lately(end).LossAfterRepair);
-        Gauge("redundancy", "1", "Repair bytes for each other byte sent lately", end => Lately(end).Redundancy);
+        Gauge("loss", "1", "Share of packets lost recently", end => Lately(end).LossBeforeRepair);
+        Gauge("loss_after_repair", "1", "Share of data packets sent again recently", end => Lately(end).LossAfterRepair);
+        Gauge("redundancy", "1", "Repair bytes for each other byte sent recently", end => Lately(end).Redundancy);
     }
 
     public void Dispose()

@@ -3,8 +3,8 @@ using FecStream.Network;
 namespace FecStream.Tests;
 
 /// <summary>
-/// One end of a connection. It sends a pattern that depends on the connection and the offset, and checks that the same
-/// arrives.
+/// A simulated application at one end of a connection. It sends a byte pattern that depends on the connection and the
+/// offset, and checks that it receives the same pattern.
 /// </summary>
 internal sealed class Application
 {
@@ -32,10 +32,12 @@ internal sealed class Application
 
     public bool IsStalled { get; set; }
 
-    /// <summary>Is told how many bytes have just been read.</summary>
+    /// <summary>Called with the number of bytes that have just been read.</summary>
     public Action<int>? OnData { get; set; }
 
-    /// <summary>Opens a connection. The server's application is set up when the server learns of it.</summary>
+    /// <summary>
+    /// Opens a connection. The server's application is created when the connection reaches the server.
+    /// </summary>
     public static Application Connect(World world, Action<Application> server, Node? client = null) => new(
         world, client ?? world.Client,
         world.Open(stream => server(new Application(world, world.Server, stream)), client));
@@ -45,7 +47,9 @@ internal sealed class Application
 
     public static Application Echo(World world) => Connect(world, far => far.OnData = count => far.Send(count));
 
-    /// <summary>Sends messages to an echo on a schedule, and returns their round trips in rising order.</summary>
+    /// <summary>
+    /// Sends messages to an echo server at a fixed interval, and returns the round-trip times in ascending order.
+    /// </summary>
     public static double[] Ping(World world, int count, double interval, int size = 200)
     {
         var near = Echo(world);
@@ -73,7 +77,7 @@ internal sealed class Application
         Schedule();
     }
 
-    /// <summary>The goodput over the next while, in Mbit/s.</summary>
+    /// <summary>Runs the simulation for the given milliseconds, and returns the goodput in Mbit/s.</summary>
     public double Measure(double duration)
     {
         long before = Received;

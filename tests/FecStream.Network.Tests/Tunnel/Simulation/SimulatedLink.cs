@@ -14,7 +14,7 @@ internal sealed record SimulatedLink
 
     public double Loss { get; set; }
 
-    /// <summary>The mean length of a run of losses; 1 for losses that are independent.</summary>
+    /// <summary>The mean number of consecutive losses; 1 for independent losses.</summary>
     public double Burst { get; set; } = 1;
 
     public double Duplication { get; set; }
@@ -31,7 +31,7 @@ internal sealed record SimulatedLink
 
     public long Overflowed { get; private set; }
 
-    /// <summary>When a packet arrives: never, once, or twice.</summary>
+    /// <summary>Returns a packet's arrival times: none if it is lost, and two if it is duplicated.</summary>
     public double[] Carry(int length, double now, Random random)
     {
         Offered += length += 28;
@@ -43,8 +43,14 @@ internal sealed record SimulatedLink
         }
 
         _busyUntil += length / (Mbit * 125);
-        _isLosing = random.NextDouble() < (Burst <= 1 ? Loss : _isLosing ? 1 - (1 / Burst) : Loss / (1 - Loss) / Burst);
-        return _isLosing ? [] : random.NextDouble() < Duplication ? [Arrival(), Arrival()] : [Arrival()];
+        double lossInBursts = _isLosing ? 1 - (1 / Burst) : Loss / (1 - Loss) / Burst;
+        _isLosing = random.NextDouble() < (Burst <= 1 ? Loss : lossInBursts);
+        if (_isLosing)
+        {
+            return [];
+        }
+
+        return random.NextDouble() < Duplication ? [Arrival(), Arrival()] : [Arrival()];
 
         double Arrival() => _busyUntil + Delay + (Jitter * random.NextDouble());
     }

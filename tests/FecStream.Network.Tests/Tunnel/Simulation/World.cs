@@ -44,7 +44,7 @@ internal sealed class World : ILogger
 
     public List<string> Lines { get; } = [];
 
-    /// <summary>Sees each datagram that is sent, with its sender and where it goes.</summary>
+    /// <summary>Called with each datagram that is sent, its sender and its destination.</summary>
     public Action<Node, byte[], Route>? Tap { get; set; }
 
     public void RestartServer()
@@ -63,7 +63,9 @@ internal sealed class World : ILogger
         return Clients[^1];
     }
 
-    /// <summary>Opens a connection once there is a session, and says what the server is to do with its end.</summary>
+    /// <summary>
+    /// Waits for a session, opens a connection, and registers the handler for the server's end of the connection.
+    /// </summary>
     public TunnelStream Open(Action<TunnelStream> serve, Node? client = null)
     {
         client ??= Client;
@@ -123,7 +125,7 @@ internal sealed class World : ILogger
 }
 
 /// <summary>
-/// One end in a <see cref="World"/>. Like a real host, it wakes only on whole milliseconds from when it slept.
+/// A simulated client or server in a <see cref="World"/>. Like a real host, it sleeps only for whole milliseconds.
 /// </summary>
 internal sealed class Node(World world, Protocol protocol, Route address) : IDatagramSink
 {
