@@ -10,13 +10,13 @@ namespace FecStream.Fuzz;
 /// </summary>
 internal sealed class TunnelPeer : IDatagramSink, IDisposable
 {
-    public static readonly Route[] Routes =
+    public static readonly DatagramRoute[] Routes =
         [.. ((string[])["192.0.2.1:1", "192.0.2.1:2", "192.0.2.2:1"]).Select(address =>
-            new Route(IPEndPoint.Parse(address)))];
+            new DatagramRoute(IPEndPoint.Parse(address)))];
 
     private const long BufferBytes = 256 * 1024;
 
-    private readonly byte[] _next = new byte[WireFormat.Datagram];
+    private readonly byte[] _next = new byte[WireFormat.DatagramBytes];
     private readonly ProtocolSettings _settings = new(TunnelKey.Generate())
     {
         Random = new Random(0),
@@ -26,7 +26,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
         RekeyAfterPackets = 16,
     };
 
-    private readonly Protocol _protocol;
+    private readonly TunnelProtocol _protocol;
     private byte[] _lastHandshake = [];
     private PacketCipher? _cipher;
     private long _number;
@@ -54,11 +54,11 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
 
     public Span<byte> Next => _next;
 
-    public void Send(int length, Route route)
+    public void Send(int length, DatagramRoute route)
     {
-        Harness.Require(length is > 0 and <= WireFormat.Datagram, "a datagram fits any path");
+        Harness.Require(length is > 0 and <= WireFormat.DatagramBytes, "a datagram fits any path");
         ReadOnlySpan<byte> datagram = _next.AsSpan(0, length);
-        Span<byte> frames = stackalloc byte[Math.Max(0, length - WireFormat.Header - WireFormat.Tag)];
+        Span<byte> frames = stackalloc byte[Math.Max(0, length - WireFormat.HeaderBytes - WireFormat.TagBytes)];
         _sent++;
         if (!WireFormat.IsTransport(datagram))
         {
@@ -72,9 +72,9 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
     }
 
     /// <summary>Sends a handshake initiation to a server, or a response to a client's latest initiation.</summary>
-    public void Greet(byte[] payload, Route from)
+    public void Greet(byte[] payload, DatagramRoute from)
     {
-        using NoiseHandshake handshake = new(Initiation.Prologue, _settings.Key.Bytes);
+        using NoiseHandshake handshake = new(HandshakeInitiation.Prologue, _settings.Key.Bytes);
         if (_protocol is ServerProtocol)
         {
             byte[] initiation = [(byte)PacketType.Initiation, .. handshake.Write(payload)!];
@@ -82,32 +82,33 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
             _protocol.Receive(initiation, from, this, _now);
             Harness.Require(_lastHandshake.Length <= initiation.Length, "an answer is no longer than its question");
             if (_lastHandshake is not []
-                && Response.Read(
-                    handshake.Read(_lastHandshake.AsSpan(Response.MessageAt))) is { Verdict: Verdict.Accepted } yes)
+                && HandshakeResponse.Read(
+                    handshake.Read(_lastHandshake.AsSpan(
+                        HandshakeResponse.MessageAt))) is { Status: HandshakeStatus.Accepted } yes)
             {
                 Begin(handshake, yes.Session);
             }
         }
-        else if (Initiation.Read(handshake.Read(_lastHandshake.AsSpan(1))) is Initiation greeting)
+        else if (HandshakeInitiation.Read(handshake.Read(_lastHandshake.AsSpan(1))) is HandshakeInitiation greeting)
         {
             byte[] session = BitConverter.GetBytes(greeting.Session);
             _protocol.Receive([(byte)PacketType.Response, .. session, .. handshake.Write(payload)!], from, this, _now);
-            if (Response.Read(payload) is { Verdict: Verdict.Accepted })
+            if (HandshakeResponse.Read(payload) is { Status: HandshakeStatus.Accepted })
             {
                 Begin(handshake, greeting.Session);
             }
         }
     }
 
-    public void Say(byte[] frames, int skip, Route from)
+    public void Say(byte[] frames, int skip, DatagramRoute from)
     {
-        byte[] packet = [.. new byte[WireFormat.Header], .. frames, .. new byte[WireFormat.Tag]];
+        byte[] packet = [.. new byte[WireFormat.HeaderBytes], .. frames, .. new byte[WireFormat.TagBytes]];
         _number = Math.Max(0, _number + skip);
         _cipher?.Seal(packet, frames.Length, _number++);
         _protocol.Receive(packet, from, this, _now);
     }
 
-    public void SayUnsealed(byte[] datagram, Route from)
+    public void SayUnsealed(byte[] datagram, DatagramRoute from)
     {
         (int, TunnelCounters) before = (_sent, _protocol.Counters);
         _protocol.Receive(datagram, from, this, _now);
@@ -134,7 +135,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
     public void Stop()
     {
         _protocol.Stop(this, _now);
-        Harness.Require(_protocol.Budget is { InUse: 0, Promised: 0 }, "all buffers come back");
+        Harness.Require(_protocol.Budget is { InUse: 0, Reserved: 0 }, "all buffers come back");
     }
 
     public void Dispose() => _cipher?.Dispose();

@@ -10,10 +10,10 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
 {
     // A TCP reset does not cross a serial line, so an abort is also signalled in a beacon frame. If the link is too
     // congested to take the beacon within this time, the beacon is skipped.
-    private static readonly TimeSpan TimeToSayGoodbye = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan AbortTimeout = TimeSpan.FromMilliseconds(200);
 
     private readonly long _start = Stopwatch.GetTimestamp();
-    private Socket? _dialled;
+    private Socket? _outgoing;
 
     public async Task RunAsync(CancellationToken stop)
     {
@@ -21,24 +21,24 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         FecDuplexStream? coded = null;
         try
         {
-            Socket wire =
-                options.Coded == CodedSide.Listen ? accepted.Socket : await DialAsync(stop).ConfigureAwait(false);
-            coded = new FecDuplexStream(new NetworkStream(wire), options.Link);
-            await RelayAsync(wire, coded, stop).ConfigureAwait(false);
+            Socket codedSocket =
+                options.Coded == CodedSide.Listen ? accepted.Socket : await ConnectAsync(stop).ConfigureAwait(false);
+            coded = new FecDuplexStream(new NetworkStream(codedSocket), options.Link);
+            await RelayAsync(codedSocket, coded, stop).ConfigureAwait(false);
             Summarise(LogLevel.Information, "ended", coded);
         }
         catch (Exception failure) when (Explain(failure, stop) is (LogLevel level, string reason))
         {
             Summarise(level, $"was reset: {reason.TrimEnd('.')}", coded);
-            using CancellationTokenSource haste = new(TimeToSayGoodbye);
-            await (coded?.AbortAsync(haste.Token) ?? Task.CompletedTask).ConfigureAwait(
+            using CancellationTokenSource abortTimeout = new(AbortTimeout);
+            await (coded?.AbortAsync(abortTimeout.Token) ?? Task.CompletedTask).ConfigureAwait(
                 ConfigureAwaitOptions.SuppressThrowing);
         }
         finally
         {
             coded?.Abort();
             coded?.Dispose();
-            _dialled?.Dispose();
+            _outgoing?.Dispose();
         }
     }
 
@@ -59,13 +59,13 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         _ => null,
     };
 
-    private async Task<Socket> DialAsync(CancellationToken stop) =>
-        _dialled = await Tcp.ConnectAsync(options.Connect, stop).ConfigureAwait(false);
+    private async Task<Socket> ConnectAsync(CancellationToken stop) =>
+        _outgoing = await Tcp.ConnectAsync(options.Connect, stop).ConfigureAwait(false);
 
     // The coded socket stays open in both directions until both end marks have passed, because many serial bridges
     // treat a half-close as a full close. The socket is also read to its end. That detects a reset after the end mark,
     // and closing a socket with unread data would itself cause a reset.
-    private async Task RelayAsync(Socket wire, FecDuplexStream coded, CancellationToken stop)
+    private async Task RelayAsync(Socket codedSocket, FecDuplexStream coded, CancellationToken stop)
     {
         // Wait for a valid frame first, so that a client that is not a relay gets no answer and never reaches the
         // target.
@@ -75,7 +75,7 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         }
 
         PlainConnection plain =
-            new(wire == accepted.Socket ? await DialAsync(stop).ConfigureAwait(false) : accepted.Socket);
+            new(codedSocket == accepted.Socket ? await ConnectAsync(stop).ConfigureAwait(false) : accepted.Socket);
         int open = 2;
         await Directions.RunAsync(
             stop,
@@ -86,14 +86,14 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
             },
             async token =>
             {
-                await (wire == accepted.Socket
+                await (codedSocket == accepted.Socket
                     ? Task.CompletedTask
                     : WaitForPeerAsync(coded, token)).ConfigureAwait(false);
                 await RelayPumps.DecodeAsync(coded, plain, token).ConfigureAwait(false);
                 EndDirection();
                 await coded.WatchUntilClosedAsync(token).ConfigureAwait(false);
             }).ConfigureAwait(false);
-        Tcp.CloseCleanly(wire);
+        Tcp.CloseCleanly(codedSocket);
 
         void EndDirection()
         {
@@ -101,7 +101,7 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
             {
                 Tcp.CloseCleanly(plain.Socket);
                 coded.Abort();
-                wire.Shutdown(SocketShutdown.Send);
+                codedSocket.Shutdown(SocketShutdown.Send);
             }
         }
     }

@@ -15,9 +15,9 @@ internal static class RelayPumps
 
     // Once this many bytes have arrived without a pause, the data is treated as a bulk transfer, in which a gap is
     // probably brief. Waiting a moment for more data then fills the stripe, which keeps the coding overhead low.
-    private const int Transfer = 16 * 1024;
-    private static readonly TimeSpan LongestGap = TimeSpan.FromMilliseconds(2);
-    private static readonly TimeSpan LongestHold = TimeSpan.FromMilliseconds(25);
+    private const int BulkThresholdBytes = 16 * 1024;
+    private static readonly TimeSpan MaxGap = TimeSpan.FromMilliseconds(2);
+    private static readonly TimeSpan MaxFlushDelay = TimeSpan.FromMilliseconds(25);
 
     /// <summary>
     /// Encodes what the application sends, flushes whenever the application pauses, and finally writes the end mark.
@@ -74,7 +74,7 @@ internal static class RelayPumps
             (total, heldSince) = (total + count, coded.CodedBytesWritten > sent ? Stopwatch.GetTimestamp() : heldSince);
         }
         while (plain.Socket.Poll(0, SelectMode.SelectRead)
-            || (total >= Transfer && Stopwatch.GetElapsedTime(heldSince) < LongestHold
+            || (total >= BulkThresholdBytes && Stopwatch.GetElapsedTime(heldSince) < MaxFlushDelay
                 && await ResumesSoonAsync(plain.Socket, cancellationToken).ConfigureAwait(false)));
         return false;
     }
@@ -82,7 +82,7 @@ internal static class RelayPumps
     private static async Task<bool> ResumesSoonAsync(Socket plain, CancellationToken cancellationToken)
     {
         using CancellationTokenSource gap = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
-        gap.CancelAfter(LongestGap);
+        gap.CancelAfter(MaxGap);
         Task readable = plain.WaitToReadAsync(gap.Token).AsTask();
         await readable.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return readable.IsFaulted ? throw readable.Exception.InnerException! : readable.IsCompletedSuccessfully;

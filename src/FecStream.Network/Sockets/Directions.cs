@@ -14,12 +14,12 @@ internal static class Directions
     {
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         Task? failed = null;
-        await foreach (Task run in Task.WhenEach([.. directions.Select(run => Task.Run(() => run(stop.Token)))])
+        await foreach (Task task in Task.WhenEach([.. directions.Select(task => Task.Run(() => task(stop.Token)))])
             .ConfigureAwait(false))
         {
-            if (!run.IsCompletedSuccessfully && failed is null)
+            if (!task.IsCompletedSuccessfully && failed is null)
             {
-                failed = run;
+                failed = task;
                 await stop.CancelAsync().ConfigureAwait(false);
             }
         }

@@ -6,7 +6,7 @@ using static FecStream.Tests.Harm;
 
 namespace FecStream.Tests;
 
-public class RelayTests : Loopback
+public class RelayTests : LoopbackTestBase
 {
     [Fact]
     public async Task Many_connections_carry_their_own_bytes_both_ways_and_pass_on_half_a_close()
@@ -78,14 +78,15 @@ public class RelayTests : Loopback
     [Theory]
     [InlineData("GET / HTTP/1.1\r\n\r\n", 20, "does not speak the FecStream format")]
     [InlineData("", 0.2, "sent no frame")]
-    public async Task A_stranger_is_dropped_and_never_reaches_the_target(string request, double timeout, string words)
+    public async Task A_client_that_is_not_a_relay_is_dropped_and_never_reaches_the_target(
+        string request, double timeout, string words)
     {
         var target = Listener();
-        var stranger = await Connect(await Relay(
+        var nonRelayClient = await Connect(await Relay(
             AddressOf(target.LocalEndPoint), CodedSide.Listen,
             options => options with { FirstFrameTimeout = TimeSpan.FromSeconds(timeout) }));
-        await Send(stranger, System.Text.Encoding.ASCII.GetBytes(request));
-        Assert.Empty(await ExpectReset(stranger));
+        await Send(nonRelayClient, System.Text.Encoding.ASCII.GetBytes(request));
+        Assert.Empty(await ExpectReset(nonRelayClient));
         await Logged(words);
         Assert.False(target.Poll(0, SelectMode.SelectRead));
     }
@@ -119,7 +120,7 @@ public class RelayTests : Loopback
         var near = await Start(
             new RelayService(new() { Listen = AnyPort, Connect = AddressOf(far), Coded = CodedSide.Connect }));
         var (client, server) = (await Connect(near.LocalEndPoints[0]), await Accept(target));
-        await near.StopAsync(default).WaitAsync(Patience);
+        await near.StopAsync(default).WaitAsync(Timeout);
         Assert.Empty(await ExpectReset(client));
         Assert.Empty(await ExpectReset(server));
     }
@@ -138,7 +139,7 @@ public class RelayTests : Loopback
         var greeting = Task.Run(client.ReadByte);
         var server = await Accept(target);
         await Send(server, [42]);
-        Assert.Equal(42, await greeting.WaitAsync(Patience));
+        Assert.Equal(42, await greeting.WaitAsync(Timeout));
         await client.CompleteWritesAsync();
         await ExpectEnd(server);
     }
@@ -163,7 +164,7 @@ public class RelayTests : Loopback
         static async Task<byte[]> Take(Socket socket, int count)
         {
             byte[] bytes = new byte[count];
-            await new NetworkStream(socket).ReadExactlyAsync(bytes).AsTask().WaitAsync(Patience);
+            await new NetworkStream(socket).ReadExactlyAsync(bytes).AsTask().WaitAsync(Timeout);
             return bytes;
         }
     }

@@ -10,11 +10,11 @@ public class AdaptationTests
     [InlineData(false)]
     public void Redundancy_follows_loss_from_0_to_20_percent_and_back_in_each_direction_separately(bool upwards)
     {
-        var world = new World(_random, new());
-        var near = Application.Echo(world);
-        world.Run(500);
+        var network = new SimulatedNetwork(_random, new());
+        var near = SimulatedApplication.Echo(network);
+        network.Run(500);
         var (link, lossy, clean) =
-            upwards ? (world.Up, world.Client, world.Server) : (world.Down, world.Server, world.Client);
+            upwards ? (network.Up, network.Client, network.Server) : (network.Down, network.Server, network.Client);
         foreach (var (loss, least, most) in
             ((double, double, double)[])[(0, 0, 0), (0.05, 1.5, 2.2), (0.2, 2.5, 4.5), (0, 0, 0)])
         {
@@ -34,7 +34,7 @@ public class AdaptationTests
             for (int i = 0; i < 50 * seconds; i++)
             {
                 near.Send(200);
-                world.Run(20);
+                network.Run(20);
             }
         }
     }
@@ -45,19 +45,20 @@ public class AdaptationTests
     [InlineData(0.2, 20)]
     public void A_lost_message_is_repaired_without_another_round_trip(double loss, double interval)
     {
-        double[] times = Application.Ping(new World(_random, new() { Loss = loss }), 3000, interval);
+        double[] times =
+            SimulatedApplication.Ping(new SimulatedNetwork(_random, new() { Loss = loss }), 3000, interval);
         Assert.InRange(times[2970], 100, 135);
     }
 
     [Fact]
     public void The_tail_of_a_transfer_gets_parity_and_its_body_does_not()
     {
-        var world = new World(_random, new() { Loss = 0.1 });
-        var near = Application.Connect(world, far => far.Send(5_000_000, ends: true));
-        world.RunUntil(() => near.Received > 2_000_000);
-        Assert.InRange(world.Server.Session.Counters.RepairBytes, 0, 1000);
-        world.RunUntil(() => near.HasEnded);
-        Assert.InRange(world.Server.Session.Counters.RepairBytes, 10_000, 250_000);
+        var network = new SimulatedNetwork(_random, new() { Loss = 0.1 });
+        var near = SimulatedApplication.Connect(network, far => far.Send(5_000_000, ends: true));
+        network.RunUntil(() => near.Received > 2_000_000);
+        Assert.InRange(network.Server.Session.Counters.RepairBytes, 0, 1000);
+        network.RunUntil(() => near.HasEnded);
+        Assert.InRange(network.Server.Session.Counters.RepairBytes, 10_000, 250_000);
     }
 
     [Theory]
@@ -70,50 +71,51 @@ public class AdaptationTests
     public void A_transfer_fills_the_path_and_seldom_overflows_it(
         double delay, double jitter, double loss, double mbit, double queue)
     {
-        var world =
-            new World(_random, new() { Delay = delay, Jitter = jitter, Loss = loss, Mbit = mbit, Queue = queue });
-        var near = Application.Download(world);
-        world.Run(6000);
-        (long offered, long overflowed) = (world.Down.Offered, world.Down.Overflowed);
+        var network =
+            new SimulatedNetwork(
+                _random, new() { Delay = delay, Jitter = jitter, Loss = loss, Mbit = mbit, Queue = queue });
+        var near = SimulatedApplication.Download(network);
+        network.Run(6000);
+        (long offered, long overflowed) = (network.Down.Offered, network.Down.Overflowed);
         Assert.InRange(near.Measure(20_000) / (mbit * (1 - loss)), 0.8, 1.05);
-        Assert.InRange(world.Down.Overflowed - overflowed, 0, 0.1 * (world.Down.Offered - offered));
+        Assert.InRange(network.Down.Overflowed - overflowed, 0, 0.1 * (network.Down.Offered - offered));
     }
 
     [Fact]
     public void Transfers_in_both_directions_do_not_hinder_each_other()
     {
-        var world = new World(_random, new() { Loss = 0.05, Mbit = 10 });
-        Application? far = null;
-        var near = Application.Connect(world, end => (far = end).Send(long.MaxValue));
+        var network = new SimulatedNetwork(_random, new() { Loss = 0.05, Mbit = 10 });
+        SimulatedApplication? far = null;
+        var near = SimulatedApplication.Connect(network, end => (far = end).Send(long.MaxValue));
         near.Send(long.MaxValue);
-        world.Run(5000);
+        network.Run(5000);
         Assert.All([near, far!], end => Assert.InRange(end.Measure(15_000), 7.5, 9.5));
     }
 
     [Fact]
     public void The_rate_follows_a_path_that_narrows_and_widens()
     {
-        var world = new World(_random, new() { Loss = 0.02 });
-        var near = Application.Download(world);
+        var network = new SimulatedNetwork(_random, new() { Loss = 0.02 });
+        var near = SimulatedApplication.Download(network);
         foreach (double mbit in (double[])[20, 2, 20])
         {
-            world.Down.Mbit = mbit;
-            world.Run(5000);
-            long offered = world.Down.Offered;
+            network.Down.Mbit = mbit;
+            network.Run(5000);
+            long offered = network.Down.Offered;
             Assert.InRange(near.Measure(4000) / mbit, 0.8, 1.1);
-            Assert.InRange((world.Down.Offered - offered) / 4000 / 125.0 / mbit, 0.85, 1.15);
+            Assert.InRange((network.Down.Offered - offered) / 4000 / 125.0 / mbit, 0.85, 1.15);
         }
     }
 
     [Fact]
     public void Congestion_is_not_answered_with_parity()
     {
-        var world = new World(_random, new() { Queue = 10 });
-        Application.Download(world);
-        world.Run(60_000);
-        var before = world.Server.Session.Counters;
-        Application.Ping(world, 500, 20);
-        var lately = world.Server.Session.Counters - before;
+        var network = new SimulatedNetwork(_random, new() { Queue = 10 });
+        SimulatedApplication.Download(network);
+        network.Run(60_000);
+        var before = network.Server.Session.Counters;
+        SimulatedApplication.Ping(network, 500, 20);
+        var lately = network.Server.Session.Counters - before;
         Assert.InRange(lately.LossBeforeRepair, 0.01, 0.2);
         Assert.InRange(lately.Redundancy, 0, 0.005);
     }
@@ -124,11 +126,11 @@ public class AdaptationTests
     [InlineData(0.05, 25, 0.25)]
     public void Two_tunnels_share_a_bottleneck_fairly(double loss, double queue, double leastShare)
     {
-        var world = new World(_random, new() { Loss = loss, Mbit = 10, Queue = queue });
-        var first = Application.Download(world);
-        world.Run(5000);
-        var second = Application.Download(world, world.AddClient());
-        world.Run(15_000);
+        var network = new SimulatedNetwork(_random, new() { Loss = loss, Mbit = 10, Queue = queue });
+        var first = SimulatedApplication.Download(network);
+        network.Run(5000);
+        var second = SimulatedApplication.Download(network, network.AddClient());
+        network.Run(15_000);
         long before = second.Received;
         double one = first.Measure(40_000), other = (second.Received - before) / 40_000 / 125.0;
         Assert.InRange(one / (one + other), leastShare, 1 - leastShare);
@@ -138,35 +140,37 @@ public class AdaptationTests
     [Fact]
     public void Messages_pass_quickly_beside_many_transfers_which_share_the_rest_evenly()
     {
-        var world = new World(_random, new() { Loss = 0.02 });
-        Application[] transfers = [.. Enumerable.Range(0, 20).Select(_ => Application.Download(world))];
-        world.Run(2000);
-        Assert.InRange(Application.Ping(world, 400, 20)[395], 100, 220);
+        var network = new SimulatedNetwork(_random, new() { Loss = 0.02 });
+        SimulatedApplication[] transfers =
+            [.. Enumerable.Range(0, 20).Select(_ => SimulatedApplication.Download(network))];
+        network.Run(2000);
+        Assert.InRange(SimulatedApplication.Ping(network, 400, 20)[395], 100, 220);
         Assert.InRange(transfers.Min(one => one.Received), 0.8 * transfers.Max(one => one.Received), long.MaxValue);
     }
 
     [Fact]
     public void A_flood_of_short_replies_does_not_starve_a_transfer()
     {
-        var world = new World(_random, new() { Loss = 0.05, Mbit = 5 });
-        var transfer = Application.Download(world);
+        var network = new SimulatedNetwork(_random, new() { Loss = 0.05, Mbit = 5 });
+        var transfer = SimulatedApplication.Download(network);
         for (int i = 0; i < 30; i++)
         {
-            var near = Application.Connect(world, far => far.OnData = count => far.Send(16_000 * count));
+            var near = SimulatedApplication.Connect(network, far => far.OnData = count => far.Send(16_000 * count));
             near.OnData = _ => near.Send(near.Received % 16_000 == 0 ? 1 : 0);
             near.Send(1);
         }
 
-        world.Run(3000);
+        network.Run(3000);
         Assert.InRange(transfer.Measure(10_000), 1.5, 3);
     }
 
     [Fact]
     public void A_cap_holds_for_all_that_is_sent()
     {
-        var world = new World(_random, new() { Loss = 0.1 }, settings => settings with { MaxRate = 2e6 / 8 });
-        Application.Download(world);
-        world.Run(10_000);
-        Assert.InRange(world.Down.Offered / 10_000.0 / 125, 1.7, 2.01);
+        var network =
+            new SimulatedNetwork(_random, new() { Loss = 0.1 }, settings => settings with { MaxRate = 2e6 / 8 });
+        SimulatedApplication.Download(network);
+        network.Run(10_000);
+        Assert.InRange(network.Down.Offered / 10_000.0 / 125, 1.7, 2.01);
     }
 }

@@ -27,7 +27,7 @@ public class HandshakeTests
         Assert.All(sides, side => Assert.Equal(Hex(vector.GetProperty("handshake_hash")), side.Hash.ToArray()));
         for (int i = 2; i < messages.Length; i++)
         {
-            byte[] message = [.. messages[i].Payload, .. new byte[WireFormat.Tag]],
+            byte[] message = [.. messages[i].Payload, .. new byte[WireFormat.TagBytes]],
                 opened = new byte[messages[i].Payload.Length];
             sides[i % 2].Split().Sending.Seal((ulong)(i - 2) / 2, [], message);
             Assert.Equal(messages[i].Sealed, message);

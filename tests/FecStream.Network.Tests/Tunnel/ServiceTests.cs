@@ -7,7 +7,7 @@ using static FecStream.Tests.Harm;
 namespace FecStream.Tests;
 
 /// <summary>Tests the tunnel's hosted services on real loopback sockets.</summary>
-public class ServiceTests : Loopback
+public class ServiceTests : LoopbackTestBase
 {
     private readonly TunnelKey _key = TunnelKey.Generate();
 
@@ -45,7 +45,7 @@ public class ServiceTests : Loopback
     }
 
     [LinuxFact]
-    public async Task A_last_word_arrives_before_its_reset_and_a_blocked_sender_can_still_reset()
+    public async Task A_final_message_arrives_before_its_reset_and_a_blocked_sender_can_still_reset()
     {
         var target = Listener();
         var entry = await Client(await Server(target));
@@ -84,7 +84,7 @@ public class ServiceTests : Loopback
         var entry = await Client(server);
         var (near, far) = (await Connect(entry), await Accept(target));
         await Pass(near, far, [1]);
-        await server.StopAsync(default).WaitAsync(Patience);
+        await server.StopAsync(default).WaitAsync(Timeout);
         Assert.Empty(await ExpectReset(far));
         Assert.Empty(await ExpectReset(near));
         near = await Connect(entry);
@@ -136,7 +136,7 @@ public class ServiceTests : Loopback
         foreach (byte[] datagram in sent)
         {
             datagram.CopyTo(batch.Next);
-            batch.Send(datagram.Length, new Route((IPEndPoint)receiver.Socket.LocalEndPoint!));
+            batch.Send(datagram.Length, new DatagramRoute((IPEndPoint)receiver.Socket.LocalEndPoint!));
         }
 
         batch.Flush();
@@ -158,7 +158,7 @@ public class ServiceTests : Loopback
         {
             using UdpPort server = Port(false, any), client = Port(true, IPAddress.Loopback);
             var dialled = new IPEndPoint(IPAddress.Parse("127.0.0.9"), ((IPEndPoint)server.Socket.LocalEndPoint!).Port);
-            client.Send([1], 1, new Route(dialled));
+            client.Send([1], 1, new DatagramRoute(dialled));
             server.Send([2, 3], 1, Receive(server).Arrival.From);
             Assert.Equal(
                 [dialled, dialled], [Receive(client).Arrival.From.Remote, Receive(client).Arrival.From.Remote]);
@@ -173,7 +173,7 @@ public class ServiceTests : Loopback
 
     private static (byte[] Bytes, ReceivedDatagrams Arrival) Receive(UdpPort port)
     {
-        Assert.True(port.Socket.Poll(Patience, SelectMode.SelectRead));
+        Assert.True(port.Socket.Poll(Timeout, SelectMode.SelectRead));
         byte[] buffer = new byte[64 * KiB];
         var arrival = port.Receive(buffer)!.Value;
         return (buffer[..arrival.Length], arrival);

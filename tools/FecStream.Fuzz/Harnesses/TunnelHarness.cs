@@ -17,8 +17,8 @@ internal sealed class TunnelHarness : Harness
 
     public override IEnumerable<byte[]> Seeds()
     {
-        byte[] initiation = new Initiation(1, 1, 7, 0).ToBytes(),
-            response = new Response(1, Verdict.Accepted, 7).ToBytes();
+        byte[] initiation = new HandshakeInitiation(1, 1, 7, 0).ToBytes(),
+            response = new HandshakeResponse(1, HandshakeStatus.Accepted, 7).ToBytes();
         foreach ((byte role, byte[] greeting) in ((byte, byte[])[])[(0, response), (1, initiation)])
         {
             byte[] start = [role, (byte)Step.Greet, 0, .. Choices.Count(greeting), (byte)Step.Open, 0];
@@ -51,7 +51,7 @@ internal sealed class TunnelHarness : Harness
         peer.Stop();
     }
 
-    private static void Take(Step step, Route from, TunnelPeer peer, Choices choices)
+    private static void Take(Step step, DatagramRoute from, TunnelPeer peer, Choices choices)
     {
         TunnelStream? stream = step >= Step.Write && peer.Streams.Count > 0 ? choices.OneOf(peer.Streams) : null;
         switch (step)
@@ -64,7 +64,7 @@ internal sealed class TunnelHarness : Harness
                 peer.Greet(choices.Counted(), from);
                 break;
             case Step.AskAfterSession:
-                peer.Greet(new Initiation(1, 1, 8, peer.Session).ToBytes(), from);
+                peer.Greet(new HandshakeInitiation(1, 1, 8, peer.Session).ToBytes(), from);
                 break;
             case Step.Unsealed:
                 peer.SayUnsealed(choices.Counted(), from);
@@ -103,7 +103,7 @@ internal sealed class TunnelHarness : Harness
 
     private static byte[] Repair(byte[] first, byte[] second)
     {
-        byte[] parity = new byte[first.Length], frame = new byte[WireFormat.Payload];
+        byte[] parity = new byte[first.Length], frame = new byte[WireFormat.PayloadBytes];
         Array.Resize(ref second, first.Length);
         Codes.ReedSolomonCode.Of(2, 1).Encode([first, second, parity]);
         FrameWriter writer = new(frame);

@@ -5,10 +5,10 @@ namespace FecStream.Analysis;
 /// <summary>Binomial counts and probabilities: how many error patterns there are, and how likely they are.</summary>
 internal static class Binomial
 {
-    /// <summary>The number of words over q symbols of each weight, from 0 up to <paramref name="most"/>.</summary>
-    public static BigInteger[] Shells(int length, int q, int most)
+    /// <summary>The number of words over q symbols of each weight, from 0 up to <paramref name="maxCount"/>.</summary>
+    public static BigInteger[] Shells(int length, int q, int maxCount)
     {
-        BigInteger[] shells = new BigInteger[Math.Clamp(most, -1, length) + 1];
+        BigInteger[] shells = new BigInteger[Math.Clamp(maxCount, -1, length) + 1];
         for (int weight = 0; weight < shells.Length; weight++)
         {
             shells[weight] = weight == 0 ? 1 : shells[weight - 1] * (length - weight + 1) * (q - 1) / weight;
@@ -24,11 +24,11 @@ internal static class Binomial
     public static BigInteger Choose(int from, int count) => count < 0 || count > from ? 0 : Shells(from, 2, count)[^1];
 
     /// <summary>
-    /// The probability of more than <paramref name="most"/> successes. The tail is summed directly, not subtracted from
-    /// 1, so a tiny probability keeps its precision.
+    /// The probability of more than <paramref name="maxCount"/> successes. The tail is summed directly, not subtracted
+    /// from 1, so a tiny probability keeps its precision.
     /// </summary>
-    public static double Tail(int trials, double probability, int most) =>
-        Expectation(trials, probability, successes => successes > most ? 1 : 0);
+    public static double Tail(int trials, double probability, int maxCount) =>
+        Expectation(trials, probability, successes => successes > maxCount ? 1 : 0);
 
     /// <summary>
     /// The total probability of an event, given its conditional probability for each number of successes.
@@ -52,6 +52,6 @@ internal static class Binomial
     }
 
     /// <summary>Computes (whole - part) / whole, even for counts that are too large for a double.</summary>
-    public static double ShareLeft(BigInteger whole, BigInteger part) =>
+    public static double RemainingFraction(BigInteger whole, BigInteger part) =>
         whole == part ? 0 : Math.Exp(BigInteger.Log(whole - part) - BigInteger.Log(whole));
 }

@@ -108,20 +108,20 @@ public sealed class CodeAnalysis
 
     private (int, int) BoundDistance()
     {
-        (int least, int most) = (_code.Known.MinDistance, _code.Redundancy + 1);
+        (int lower, int upper) = (_code.Known.MinDistance, _code.Redundancy + 1);
         if (_code.Dimension == 0)
         {
-            return (most, most);
+            return (upper, upper);
         }
 
         for (int row = 0; row < _code.Dimension; row++)
         {
-            most = Math.Min(most, SymbolRows.Weight(_code.SystematicGenerator.Row(row)));
+            upper = Math.Min(upper, SymbolRows.Weight(_code.SystematicGenerator.Row(row)));
         }
 
-        if (_code.Known.IsExact || least == most)
+        if (_code.Known.IsExact || lower == upper)
         {
-            return (least, least);
+            return (lower, lower);
         }
 
         if (_counted.Value is BigInteger[] counts)
@@ -131,7 +131,7 @@ public sealed class CodeAnalysis
         }
 
         return _code.Field.Order == 2
-            ? new InformationSetSearch(_code).Distance(least, most, MaxSearchSteps)
-            : ColumnSearch.Distance(_code, least, most, MaxSearchSteps);
+            ? new InformationSetSearch(_code).Distance(lower, upper, MaxSearchSteps)
+            : ColumnSearch.Distance(_code, lower, upper, MaxSearchSteps);
     }
 }

@@ -19,7 +19,7 @@ internal sealed class CodewordWalk
 {
     private const int TableEntries = 1 << 13;
     private const int TableWords = 1 << 17;
-    private const int LargestTableOfOneRow = 1 << 20;
+    private const int MaxSingleRowTableWords = 1 << 20;
     private const int StepsInABatch = 64;
 
     private readonly Matrix _basis;
@@ -93,7 +93,7 @@ internal sealed class CodewordWalk
         }
 
         int[] best = [];
-        (int least, long ties) = (int.MaxValue, 0);
+        (int minDistance, long ties) = (int.MaxValue, 0);
         int entry = 0;
         Walk(word.ToArray(), 0, _outerRows, 0, Combinations(0, _outerRows), shifted =>
         {
@@ -101,10 +101,10 @@ internal sealed class CodewordWalk
             for (int at = 0; at < _table.Length; at += Size)
             {
                 int distance = Distance(packed, at, counted);
-                ties += distance == least ? 1 : 0;
-                if (distance < least)
+                ties += distance == minDistance ? 1 : 0;
+                if (distance < minDistance)
                 {
-                    (least, ties, best, entry) = (distance, 1, [.. shifted], at / Size);
+                    (minDistance, ties, best, entry) = (distance, 1, [.. shifted], at / Size);
                 }
             }
         });
@@ -113,13 +113,13 @@ internal sealed class CodewordWalk
         // the outer combination.
         int[] codeword = _field.Difference(word, best);
         Walk(codeword, _outerRows, _basis.Rows, entry, entry + 1, _ => { });
-        return (codeword, least, ties);
+        return (codeword, minDistance, ties);
     }
 
     private static int TableRows(FiniteField field, int rows, int length)
     {
         long size = field.SymbolBits * ((length + 63) / 64), entries = field.Order;
-        int taken = rows > 0 && entries * size <= LargestTableOfOneRow ? 1 : 0;
+        int taken = rows > 0 && entries * size <= MaxSingleRowTableWords ? 1 : 0;
         while (taken < rows && (entries *= field.Order) <= TableEntries && entries * size <= TableWords)
         {
             taken++;

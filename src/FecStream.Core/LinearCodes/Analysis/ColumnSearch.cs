@@ -34,15 +34,15 @@ internal sealed class ColumnSearch
     /// <summary>
     /// Narrows the bounds on the minimum distance, which is the size of the smallest dependent set of columns.
     /// </summary>
-    public static (int Least, int Most) Distance(LinearCode code, int least, int most, long steps)
+    public static (int Least, int Most) Distance(LinearCode code, int lower, int most, long steps)
     {
         ColumnSearch search = new(code, []);
-        while (least < most && Cost(code, least) <= steps)
+        while (lower < most && Cost(code, lower) <= steps)
         {
-            (least, most) = search.HasDependentSet(0, 0, least) ? (least, least) : (least + 1, most);
+            (lower, most) = search.HasDependentSet(0, 0, lower) ? (lower, lower) : (lower + 1, most);
         }
 
-        return (least, most);
+        return (lower, most);
     }
 
     /// <summary>

@@ -119,15 +119,15 @@ internal sealed class CosetWeights
         if (multiples.IsEmpty)
         {
             Span<byte> weights = _weights.Span;
-            int least = byte.MaxValue;
+            int minWeight = byte.MaxValue;
             foreach (int index in line)
             {
-                least = Math.Min(least, weights[index]);
+                minWeight = Math.Min(minWeight, weights[index]);
             }
 
             foreach (int index in line)
             {
-                weights[index] = (byte)Math.Min(weights[index], least + 1);
+                weights[index] = (byte)Math.Min(weights[index], minWeight + 1);
             }
 
             return;

@@ -7,7 +7,7 @@ namespace FecStream.Analysis;
 /// <summary>Decides whether two short codes differ only in the order of their positions.</summary>
 public static class Equivalence
 {
-    private const int LongestCode = 128;
+    private const int MaxLength = 128;
     private const int MaxWords = 1 << 16;
     private const long MaxSteps = 1L << 30;
 
@@ -28,15 +28,15 @@ public static class Equivalence
 
         // A permutation that maps one dual code to the other also maps the codes, so list whichever has fewer words.
         BigInteger words = BigInteger.Pow(code.Field.Order, Math.Min(code.Dimension, code.Redundancy));
-        if (code.Length > LongestCode || words > MaxWords)
+        if (code.Length > MaxLength || words > MaxWords)
         {
             throw new TooCostlyException(
                 $"The test lists {TooCostlyException.Count(words)} words of {code.Length} symbols, and the limit is "
-                + $"{MaxWords:N0} words of {LongestCode}. Compare the weight distributions: "
+                + $"{MaxWords:N0} words of {MaxLength}. Compare the weight distributions: "
                 + "equivalent codes share theirs.");
         }
 
-        Search search =
+        PermutationSearch search =
             new(Columns(code, (int)words), Columns(other, (int)words), order =>
                 code.Permute(order).IsSameCodeAs(other));
         return search.Run();
@@ -54,7 +54,7 @@ public static class Equivalence
     // A backtracking search that matches positions one at a time. Each word has a hash of its weight and of its symbols
     // at the matched positions. A partial match can be right only if both codes have the same multiset of hashes. A
     // complete match is verified exactly.
-    private sealed class Search(int[][] source, int[][] target, Func<int[], bool> isRight)
+    private sealed class PermutationSearch(int[][] source, int[][] target, Func<int[], bool> isRight)
     {
         private readonly int[] _order = new int[source.Length];
         private long _steps;

@@ -46,10 +46,10 @@ internal sealed class InformationSetSearch
     public BigInteger Cost(int radius) => CostOfDepth(DepthFor(radius));
 
     /// <summary>Narrows the bounds on the minimum distance as far as the given number of steps allows.</summary>
-    public (int Least, int Most) Distance(int least, int most, long steps)
+    public (int Least, int Most) Distance(int lower, int upper, long steps)
     {
         ulong[] sums = new ulong[(_dimension + 1) * _lanes];
-        for (int depth = 1; least < most && CostOfDepth(depth) <= steps; depth++)
+        for (int depth = 1; lower < upper && CostOfDepth(depth) <= steps; depth++)
         {
             // A set raises the lower bound only once the depth reaches its overlap. It was skipped until then, so at
             // that depth all the smaller depths must be searched too.
@@ -57,14 +57,14 @@ internal sealed class InformationSetSearch
             {
                 for (int bits = overlap == depth ? 1 : depth; bits <= depth; bits++)
                 {
-                    Descend(rows, sums, 0, bits, ref most, enough: least);
+                    SearchCombinations(rows, sums, 0, bits, ref upper, enough: lower);
                 }
             }
 
-            least = Math.Min(most, Math.Max(least, WeightOfUnseen(depth)));
+            lower = Math.Min(upper, Math.Max(lower, MinWeightOfUnseen(depth)));
         }
 
-        return (least, most);
+        return (lower, upper);
     }
 
     /// <summary>
@@ -85,7 +85,9 @@ internal sealed class InformationSetSearch
                     BitMatrix.Xor(start, word[positions[row]] == 0 ? [] : rows.Row(row));
                 }
 
-                if (depth == 0 ? Weight(start) <= radius : Descend(rows, sums, 0, depth, ref lightest, enough: radius))
+                if (depth == 0
+                    ? Weight(start) <= radius
+                    : SearchCombinations(rows, sums, 0, depth, ref lightest, enough: radius))
                 {
                     int[] error = new int[_length];
                     BitMatrix.Unpack(sums.AsSpan(depth * _lanes), error);
@@ -108,11 +110,11 @@ internal sealed class InformationSetSearch
         return weight;
     }
 
-    private int WeightOfUnseen(int depth) =>
+    private int MinWeightOfUnseen(int depth) =>
         depth >= _dimension ? _length + 1 : _sets.Sum(set => Math.Max(0, depth + 1 - set.Overlap));
 
     private int DepthFor(int radius) =>
-        Enumerable.Range(0, _dimension + 1).First(depth => WeightOfUnseen(depth) > radius);
+        Enumerable.Range(0, _dimension + 1).First(depth => MinWeightOfUnseen(depth) > radius);
 
     private BigInteger CostOfDepth(int depth) =>
         (Binomial.Sphere(_dimension, 2, depth) + (depth * _dimension)) * _lanes * _sets.Count(set =>
@@ -120,7 +122,7 @@ internal sealed class InformationSetSearch
 
     // Adds each choice of 'more' further rows to the first word in 'sums'. Returns true at the first result whose
     // weight is at most 'enough', and leaves that result in 'sums'.
-    private bool Descend(BitMatrix rows, Span<ulong> sums, int first, int more, ref int lightest, int enough)
+    private bool SearchCombinations(BitMatrix rows, Span<ulong> sums, int first, int more, ref int lightest, int enough)
     {
         int lanes = _lanes;
         ReadOnlySpan<ulong> sum = sums[..lanes], words = rows.Words;
@@ -134,7 +136,9 @@ internal sealed class InformationSetSearch
             }
 
             lightest = Math.Min(lightest, more == 1 ? weight : lightest);
-            if (more == 1 ? weight <= enough : Descend(rows, sums[lanes..], row + 1, more - 1, ref lightest, enough))
+            if (more == 1
+                ? weight <= enough
+                : SearchCombinations(rows, sums[lanes..], row + 1, more - 1, ref lightest, enough))
             {
                 return true;
             }

@@ -15,10 +15,10 @@ public static class SymmetricChannel
     public static double Capacity(int q, double p)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(q, 2);
-        double entropy = (Checked(p) * Math.Log(q - 1)) + Surprise(p) + Surprise(1 - p);
+        double entropy = (Checked(p) * Math.Log(q - 1)) + EntropyTerm(p) + EntropyTerm(1 - p);
         return Math.Max(0, 1 - (entropy / Math.Log(q)));
 
-        static double Surprise(double chance) => chance == 0 ? 0 : -chance * Math.Log(chance);
+        static double EntropyTerm(double chance) => chance == 0 ? 0 : -chance * Math.Log(chance);
     }
 
     /// <summary>
@@ -51,7 +51,7 @@ public static class SymmetricChannel
         BigInteger[] all = Binomial.Shells(code.Length, code.Field.Order, corrected.Count - 1);
         return Binomial.Expectation(
             code.Length, Checked(p), weight =>
-                weight < all.Length ? Binomial.ShareLeft(all[weight], corrected[weight]) : 1);
+                weight < all.Length ? Binomial.RemainingFraction(all[weight], corrected[weight]) : 1);
     }
 
     internal static double Checked(double probability) => probability is >= 0 and <= 1

@@ -30,9 +30,9 @@ internal static class CodeSpec
                 $"There is no such family. There are {string.Join(", ", Families.Select(known => known.Form))}.");
         List<int> numbers = [];
         Dictionary<string, int> settings = [];
-        foreach (string part in halves.Length == 2 ? halves[1].ToLowerInvariant().Split(',') : [])
+        foreach (string piece in halves.Length == 2 ? halves[1].ToLowerInvariant().Split(',') : [])
         {
-            switch (part.Split('=', StringSplitOptions.TrimEntries))
+            switch (piece.Split('=', StringSplitOptions.TrimEntries))
             {
                 case [string text] when Number(text) is int number && settings.Count == 0:
                     numbers.Add(number);
@@ -41,7 +41,7 @@ internal static class CodeSpec
                     when family.Settings.Contains(key) && Number(text) is int value && settings.TryAdd(key, value):
                     break;
                 default:
-                    throw new FormatException($"'{part.Trim()}' does not fit the form {family.FullForm}.");
+                    throw new FormatException($"'{piece.Trim()}' does not fit the form {family.FullForm}.");
             }
         }
 

@@ -27,18 +27,18 @@ public static class DerivedCodes
             new(code.Field, rows.Rows, 1, (row, _) => rows.Row(row).ToArray().Aggregate(0, code.Field.Subtract));
 
         // Every weight in an extended binary code is even.
-        int least = code.Known.MinDistance;
+        int minDistance = code.Known.MinDistance;
         return new(rows.Beside(sums), null, code.Field.Order == 2
-            ? new KnownProperties(null, least + (least % 2), code.Known.IsExact)
-            : new KnownProperties(null, least));
+            ? new KnownProperties(null, minDistance + (minDistance % 2), code.Known.IsExact)
+            : new KnownProperties(null, minDistance));
     }
 
     /// <summary>Deletes the symbols at the given positions from every codeword.</summary>
     public static LinearCode Puncture(this LinearCode code, params IReadOnlyList<int> positions)
     {
         int[] kept = Others(code, positions);
-        KnownProperties facts = new(null, Math.Max(1, code.Known.MinDistance - positions.Count));
-        return new(code.Generator.SelectColumns(kept), null, facts);
+        KnownProperties known = new(null, Math.Max(1, code.Known.MinDistance - positions.Count));
+        return new(code.Generator.SelectColumns(kept), null, known);
     }
 
     /// <summary>Keeps the codewords that are zero at the given positions, and deletes those positions.</summary>

@@ -25,7 +25,7 @@ public sealed class LinearCode
     private readonly Lazy<(int[] Positions, Matrix? Inverse)> _recovery;
 
     /// <summary>Creates a code from G, H or both. If both are given, they must describe the same code.</summary>
-    internal LinearCode(Matrix? generator, Matrix? check, KnownProperties facts)
+    internal LinearCode(Matrix? generator, Matrix? check, KnownProperties known)
     {
         Matrix given = generator ?? check ?? throw new ArgumentNullException(nameof(generator));
         CheckLength(given.Field, given.Columns);
@@ -42,7 +42,7 @@ public sealed class LinearCode
         Generator = independent ? _givenGenerator : given.SelectRows(given.Transpose().ReducedRowEchelonForm().Pivots);
         ReducedCheck = SystematicGenerator.NullSpaceOfReduced(_informationSet);
         Check = check ?? ReducedCheck;
-        Known = facts;
+        Known = known;
         _checkColumns = new(Check.Transpose);
         _reducedColumns = check is null ? _checkColumns : new(ReducedCheck.Transpose);
         _recovery = new(PlanRecovery);

@@ -11,9 +11,9 @@ public readonly record struct Estimate(double Value, double Low, double High)
     /// <summary>Computes the Wilson score interval, which remains valid when few or no events were observed.</summary>
     internal static Estimate Wilson(double rate, double trials)
     {
-        double pull = Z * Z / trials, centre = (rate + (pull / 2)) / (1 + pull);
-        double reach = Math.Sqrt((pull * rate * (1 - rate)) + (pull * pull / 4)) / (1 + pull);
-        return new Estimate(rate, rate == 0 ? 0 : centre - reach, rate == 1 ? 1 : centre + reach);
+        double shrinkage = Z * Z / trials, centre = (rate + (shrinkage / 2)) / (1 + shrinkage);
+        double halfWidth = Math.Sqrt((shrinkage * rate * (1 - rate)) + (shrinkage * shrinkage / 4)) / (1 + shrinkage);
+        return new Estimate(rate, rate == 0 ? 0 : centre - halfWidth, rate == 1 ? 1 : centre + halfWidth);
     }
 
     /// <summary>

@@ -63,10 +63,10 @@ public sealed class Simulator
             Parallel.For(0, (words + WordsInABatch - 1) / WordsInABatch, parallel ?? new(), batch =>
             {
                 int count = (int)Math.Min(WordsInABatch, words - (batch * WordsInABatch));
-                SimulationResult part = RunBatch(channel, count, new NoiseSource(seed, point + (ulong)batch));
+                SimulationResult batchResult = RunBatch(channel, count, new NoiseSource(seed, point + (ulong)batch));
                 lock (sum)
                 {
-                    total = total.Plus(part);
+                    total = total.Plus(batchResult);
                 }
 
                 progress?.Invoke(count);
@@ -83,15 +83,15 @@ public sealed class Simulator
     private SimulationResult RunBatch(SymbolChannel channel, int words, NoiseSource noise)
     {
         long failures = 0, miscorrections = 0, bitErrors = 0, squares = 0;
-        List<int> harmed = [];
+        List<int> errorPositions = [];
         for (int i = 0; i < words; i++)
         {
             // Every decoder leaves a codeword unchanged, so a word without errors need not be encoded or decoded.
-            channel.Strike(_code.Length, noise, harmed);
-            if (harmed.Count > 0)
+            channel.ChooseErrorPositions(_code.Length, noise, errorPositions);
+            if (errorPositions.Count > 0)
             {
                 (bool failed, long wrongBits) =
-                    Send(CollectionsMarshal.AsSpan(harmed), channel.Kind == ChannelKind.Erasure, noise);
+                    Send(CollectionsMarshal.AsSpan(errorPositions), channel.Kind == ChannelKind.Erasure, noise);
                 failures += failed ? 1 : 0;
                 miscorrections += !failed && wrongBits > 0 ? 1 : 0;
                 (bitErrors, squares) = (bitErrors + wrongBits, squares + (wrongBits * wrongBits));
@@ -108,7 +108,7 @@ public sealed class Simulator
         };
     }
 
-    private (bool Failed, int WrongBits) Send(ReadOnlySpan<int> harmed, bool erase, NoiseSource noise)
+    private (bool Failed, int WrongBits) Send(ReadOnlySpan<int> errorPositions, bool erase, NoiseSource noise)
     {
         int q = _code.Field.Order;
         int[] message = new int[_code.Dimension];
@@ -118,12 +118,12 @@ public sealed class Simulator
         }
 
         int[] word = _code.Generator.CombineRows(message);
-        foreach (int position in harmed)
+        foreach (int position in errorPositions)
         {
             word[position] = erase ? 0 : _code.Field.Add(word[position], 1 + noise.NextBelow(q - 1));
         }
 
-        int[]? error = _decoder.FindError(word, erase ? harmed : []);
+        int[]? error = _decoder.FindError(word, erase ? errorPositions : []);
         _code.Field.SubtractMultiple(word, 1, error);
         int[] decoded = _code.ReadMessage(word);
         int wrongBits = 0;

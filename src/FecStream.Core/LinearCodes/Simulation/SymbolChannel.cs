@@ -68,16 +68,16 @@ public sealed class SymbolChannel
             throw new ArgumentException("A burst has a mean length from 1 to 1e9, and a density above 0 and up to 1.");
         }
 
-        double most = density * meanLength / (meanLength + 1);
-        return p > most
+        double limit = density * meanLength / (meanLength + 1);
+        return p > limit
             ? throw new ArgumentException(
-                $"Bursts of length {meanLength} and density {density} make at most {most:G3} of the "
+                $"Bursts of length {meanLength} and density {density} make at most {limit:G3} of the "
                     + $"symbols wrong, not {p}.")
             : new SymbolChannel(ChannelKind.Burst, p, meanLength, density);
     }
 
     /// <summary>Chooses the positions to corrupt or erase in the next word.</summary>
-    internal void Strike(int length, NoiseSource noise, List<int> positions)
+    internal void ChooseErrorPositions(int length, NoiseSource noise, List<int> positions)
     {
         positions.Clear();
         if (Kind != ChannelKind.Burst)
@@ -106,22 +106,22 @@ public sealed class SymbolChannel
     /// <summary>
     /// The exact probability that more than a given number of a word's symbols are corrupted or erased.
     /// </summary>
-    internal double ChanceOfMoreThan(int most, int length)
+    internal double ChanceOfMoreThan(int limit, int length)
     {
         if (Kind != ChannelKind.Burst)
         {
-            return Binomial.Tail(length, Probability, most);
+            return Binomial.Tail(length, Probability, limit);
         }
 
         // For each state of the channel, track the probability of each error count so far. The answer is the total
         // probability that moves past the highest count.
-        double[] good = new double[most + 1], burst = new double[most + 1];
+        double[] good = new double[limit + 1], burst = new double[limit + 1];
         (good[0], burst[0]) = (1 - _inBurst, _inBurst);
         double beyond = 0;
         for (int symbol = 0; symbol < length; symbol++)
         {
-            beyond += burst[most] * _density;
-            for (int errors = most; errors >= 0; errors--)
+            beyond += burst[limit] * _density;
+            for (int errors = limit; errors >= 0; errors--)
             {
                 double hit = (burst[errors] * (1 - _density)) + (errors > 0 ? burst[errors - 1] * _density : 0);
                 burst[errors] = (hit * (1 - _leave)) + (good[errors] * _enter);

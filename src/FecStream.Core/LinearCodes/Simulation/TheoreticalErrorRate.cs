@@ -16,17 +16,17 @@ internal sealed class TheoreticalErrorRate(WordDecoder decoder)
             ? ColumnSearch.CountIndependentSets(decoder.Code)
             : null);
 
-    private bool AlwaysAnswers =>
+    private bool IsCompleteDecoder =>
         decoder.Method is DecodingMethod.Syndrome or DecodingMethod.StandardArray or DecodingMethod.Dictionary;
 
     public double? WordError(SymbolChannel channel)
     {
         if (channel.Kind == ChannelKind.Erasure)
         {
-            return AlwaysAnswers ? null : OfErasures(channel);
+            return IsCompleteDecoder ? null : OfErasures(channel);
         }
 
-        if (!AlwaysAnswers)
+        if (!IsCompleteDecoder)
         {
             return decoder.Radius is int radius ? channel.ChanceOfMoreThan(radius, _code.Length) : null;
         }
@@ -53,15 +53,16 @@ internal sealed class TheoreticalErrorRate(WordDecoder decoder)
 
     private double? OfErasures(SymbolChannel channel)
     {
-        if ((decoder.MaxErasures ?? (CodeAnalysis.Of(_code).IsMds == true ? _code.Redundancy : null)) is int most)
+        if ((decoder.MaxErasures
+            ?? (CodeAnalysis.Of(_code).IsMds == true ? _code.Redundancy : null)) is int maxErasures)
         {
-            return channel.ChanceOfMoreThan(most, _code.Length);
+            return channel.ChanceOfMoreThan(maxErasures, _code.Length);
         }
 
         BigInteger[] all = Binomial.Shells(_code.Length, 2, _code.Length);
         return _solvable.Value is long[] solvable
             ? Binomial.Expectation(_code.Length, channel.Probability, size =>
-                Binomial.ShareLeft(all[size], solvable[size]))
+                Binomial.RemainingFraction(all[size], solvable[size]))
             : null;
     }
 }

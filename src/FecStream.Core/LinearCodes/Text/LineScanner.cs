@@ -11,7 +11,7 @@ internal static partial class LineScanner
     public static List<Token> Scan(string line, int number)
     {
         // Ignored text is replaced by spaces, so that column numbers in error messages match the user's text.
-        string text = Trimmings().Replace(line, match => new string(' ', match.Length));
+        string text = IgnoredText().Replace(line, match => new string(' ', match.Length));
         List<Token> tokens = [];
         for (int at = 0; at < text.Length; at++)
         {
@@ -88,5 +88,5 @@ internal static partial class LineScanner
         | \e\[[0-9;]*m
         """,
         RegexOptions.IgnorePatternWhitespace)]
-    private static partial Regex Trimmings();
+    private static partial Regex IgnoredText();
 }

@@ -8,10 +8,10 @@ internal static class MatrixRowParser
     /// <param name="smallField">
     /// Whether every symbol has one digit, so that a string of digits must be several symbols.
     /// </param>
-    public static List<List<Token>> Cut(List<List<Token>> lines, bool smallField)
+    public static List<List<Token>> Parse(List<List<Token>> lines, bool smallField)
     {
         bool semicolonsEndRows = SemicolonsEndRows(lines, smallField),
-            commasEndRows = smallField && IsListOfRuns(lines);
+            commasEndRows = smallField && IsListOfDigitStrings(lines);
         List<List<Token>> rows = [[]];
         Stack<Token> open = [];
         foreach (List<Token> line in lines)
@@ -27,7 +27,9 @@ internal static class MatrixRowParser
                     bool isBesideARow =
                         open.Count == 0 && at > 0 && line[at - 1].Kind == TokenKind.Close && lines.Count > 1;
                     open.Push(
-                        isBesideARow ? throw token.Fault("matrices stand side by side; join them with spaces") : token);
+                        isBesideARow
+                            ? throw token.ParseError("matrices stand side by side; join them with spaces")
+                            : token);
                 }
                 else if (token.Kind == TokenKind.Close)
                 {
@@ -37,7 +39,7 @@ internal static class MatrixRowParser
                 }
                 else if (token.Kind == TokenKind.Continuation && token != line[^1])
                 {
-                    throw token.Fault("symbols are left out here");
+                    throw token.ParseError("symbols are left out here");
                 }
 
                 EndRowIf(token.Kind switch
@@ -55,7 +57,7 @@ internal static class MatrixRowParser
 
         return open.Count == 0
             ? rows.FindAll(row => row.Count > 0)
-            : throw open.Last().Fault("this bracket is never closed");
+            : throw open.Last().ParseError("this bracket is never closed");
 
         void EndRowIf(bool condition)
         {
@@ -78,11 +80,12 @@ internal static class MatrixRowParser
             .Any(pair => pair.First.Kind == TokenKind.Symbols && pair.Second.Kind != TokenKind.Semicolon);
 
         static bool HasOnlyDigitStrings(List<Token> line) =>
-            line.TrueForAll(token => token.Kind != TokenKind.Symbols || token.IsRun);
+            line.TrueForAll(token => token.Kind != TokenKind.Symbols || token.IsDigitString);
     }
 
     // Whether the text is one line of words such as "10101, 01110", which is a common way to write a basis.
-    private static bool IsListOfRuns(List<List<Token>> lines) =>
+    private static bool IsListOfDigitStrings(List<List<Token>> lines) =>
         lines is [List<Token> line]
-            && line.TrueForAll(token => token.Kind != TokenKind.Symbols || (token.IsRun && token.Text.Length > 2));
+            && line.TrueForAll(token =>
+                token.Kind != TokenKind.Symbols || (token.IsDigitString && token.Text.Length > 2));
 }

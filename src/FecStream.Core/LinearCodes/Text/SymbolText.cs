@@ -29,7 +29,7 @@ public static class SymbolText
         ArgumentNullException.ThrowIfNull(lines);
         ArgumentNullException.ThrowIfNull(field);
         (List<List<Token>> titles, List<List<Token>> body) = Scan(lines, field);
-        List<List<Token>> rows = MatrixRowParser.Cut(body, field.Order <= 10);
+        List<List<Token>> rows = MatrixRowParser.Parse(body, field.Order <= 10);
         if (rows.Count == 0)
         {
             // A single row with a typo in it looks like a title, so report the typo if there is one.
@@ -38,13 +38,14 @@ public static class SymbolText
             throw new FormatException("there is no row of numbers in it");
         }
 
-        bool splitRuns = RunsAreDigits(rows, field);
-        int most = LinearCode.Longest(field);
+        bool splitDigitStrings = ShouldSplitDigitStrings(rows, field);
+        int maxSize = LinearCode.Longest(field);
         List<int[]> entries = [];
         foreach (List<Token> row in rows)
         {
             Token[] symbols =
-                [.. row.SelectMany(token => splitRuns && token.IsRun ? token.Digits() : [token]).Take(most + 1)];
+                [.. row.SelectMany(token => splitDigitStrings && token.IsDigitString ? token.Digits() : [token])
+                    .Take(maxSize + 1)];
             entries.Add([.. symbols.Select(symbol => symbol.Element(field))]);
             CheckShape(symbols, entries, field);
         }
@@ -54,10 +55,10 @@ public static class SymbolText
         if (rows.Count == 1
             && titles is [.., [.., { Kind: TokenKind.Symbols, Text: not "1" } size, { Kind: TokenKind.Comma }]])
         {
-            throw size.Fault("the entries are in one list; put each row in brackets of its own");
+            throw size.ParseError("the entries are in one list; put each row in brackets of its own");
         }
 
-        titles.ForEach(title => CheckIsNoRow(title, entries[0].Length, field));
+        titles.ForEach(title => CheckTitleIsNotARow(title, entries[0].Length, field));
         return Matrix.FromRows(field, entries);
     }
 
@@ -84,13 +85,13 @@ public static class SymbolText
 
         if (!lengths.Contains(tokens.Count) && (field.Order <= 10 || tokens.Count == 1))
         {
-            tokens = [.. tokens.SelectMany(token => token.IsRun ? token.Digits() : [token])];
+            tokens = [.. tokens.SelectMany(token => token.IsDigitString ? token.Digits() : [token])];
         }
 
         int[] symbols = [.. tokens.Select(token => token.Text == "?" ? 0 : token.Element(field))];
         return lengths.Contains(symbols.Length)
             ? (symbols, [.. Enumerable.Range(0, symbols.Length).Where(position => tokens[position].Text == "?")])
-            : throw tokens[Math.Min(tokens.Count - 1, lengths.Max())].Fault(
+            : throw tokens[Math.Min(tokens.Count - 1, lengths.Max())].ParseError(
                 $"the word has the length {symbols.Length}, and must have {string.Join(" or ", lengths.Distinct())}");
     }
 
@@ -157,9 +158,9 @@ public static class SymbolText
 
     // Whether strings of digits should be split into one-digit symbols. A "10" among single digits is more likely an
     // invalid symbol than two symbols without a space.
-    private static bool RunsAreDigits(List<List<Token>> rows, FiniteField field)
+    private static bool ShouldSplitDigitStrings(List<List<Token>> rows, FiniteField field)
     {
-        if (rows.TrueForAll(row => row is [{ IsRun: true }]))
+        if (rows.TrueForAll(row => row is [{ IsDigitString: true }]))
         {
             return true;
         }
@@ -170,46 +171,49 @@ public static class SymbolText
         }
 
         IEnumerable<Token> tokens = rows.SelectMany(row => row);
-        return tokens.All(token => token.IsRun) || rows.Exists(row => row.Count == 1) || tokens.Any(CannotBeOneNumber);
+        return tokens.All(token => token.IsDigitString) || rows.Exists(row => row.Count == 1)
+            || tokens.Any(CannotBeOneNumber);
 
-        static bool CannotBeOneNumber(Token token) => token.IsRun && (token.Text.Length > 2 || token.Text[0] == '0');
+        static bool CannotBeOneNumber(Token token) =>
+            token.IsDigitString && (token.Text.Length > 2 || token.Text[0] == '0');
     }
 
     private static void CheckShape(Token[] symbols, List<int[]> rows, FiniteField field)
     {
-        int most = LinearCode.Longest(field), width = rows[0].Length;
-        if (symbols.Length > most || rows.Count > most)
+        int maxSize = LinearCode.Longest(field), width = rows[0].Length;
+        if (symbols.Length > maxSize || rows.Count > maxSize)
         {
-            throw symbols[^1].Fault($"a matrix over {field} has at most {most} rows and {most} columns");
+            throw symbols[^1].ParseError($"a matrix over {field} has at most {maxSize} rows and {maxSize} columns");
         }
 
         if (symbols.Length != width)
         {
-            throw symbols[Math.Min(width, symbols.Length - 1)].Fault(
+            throw symbols[Math.Min(width, symbols.Length - 1)].ParseError(
                 $"row {rows.Count} has the length {symbols.Length}, but the first row has {width}");
         }
     }
 
     // Throws if a supposed title is really a first row with a typo. Dropping that row would silently give a different
     // code.
-    private static void CheckIsNoRow(List<Token> title, int width, FiniteField field)
+    private static void CheckTitleIsNotARow(List<Token> title, int width, FiniteField field)
     {
-        List<Token> cells = Cells(title);
-        int elements = cells.Count(cell => cell.TryElement(field) is not null);
-        bool hasAboutRowWidth = Math.Abs(cells.Count - width) <= 1;
+        List<Token> entries = Entries(title);
+        int elements = entries.Count(entry => entry.TryElement(field) is not null);
+        bool hasAboutRowWidth = Math.Abs(entries.Count - width) <= 1;
         if (elements >= Math.Max(width, 2) || (hasAboutRowWidth && IsMostlySymbols(title, field)))
         {
-            cells.ForEach(cell =>
-                CheckIsElement(cell.Kind == TokenKind.Other ? cell : cell with { Text = "0" }, field));
+            entries.ForEach(entry =>
+                CheckIsElement(entry.Kind == TokenKind.Other ? entry : entry with { Text = "0" }, field));
         }
     }
 
     private static bool IsMostlySymbols(List<Token> line, FiniteField field) =>
-        Cells(line) is List<Token> cells && 2 * cells.Count(cell => cell.TryElement(field) is not null) > cells.Count;
+        Entries(line) is List<Token> entries
+            && 2 * entries.Count(entry => entry.TryElement(field) is not null) > entries.Count;
 
     // Splits a possible title into the entries that it would have as a row. A token that is mostly digits counts as one
     // entry for each character.
-    private static List<Token> Cells(List<Token> line)
+    private static List<Token> Entries(List<Token> line)
     {
         List<Token> pieces = line.FindAll(token => token.Kind is TokenKind.Symbols or TokenKind.Other);
         return pieces.Count <= 2

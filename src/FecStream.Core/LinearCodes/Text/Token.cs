@@ -26,10 +26,10 @@ internal enum TokenKind
 /// <summary>A token from the text of a matrix or a word, with its line and column, both counted from 1.</summary>
 internal readonly record struct Token(TokenKind Kind, string Text, int Line, int Column)
 {
-    private const int LongestQuote = 24;
+    private const int MaxQuotedLength = 24;
 
     /// <summary>Whether the token could be several one-digit symbols with no spaces between them.</summary>
-    public bool IsRun => Kind == TokenKind.Symbols && Digits().Skip(1).Any()
+    public bool IsDigitString => Kind == TokenKind.Symbols && Digits().Skip(1).Any()
         && Text.All(character => char.IsAsciiDigit(character) || character is '-' or '?');
 
     /// <summary>Splits the token into one token for each digit, keeping a minus sign with its digit.</summary>
@@ -56,14 +56,14 @@ internal readonly record struct Token(TokenKind Kind, string Text, int Line, int
         return isInRange ? ((int)number + field.Order) % field.Order : null;
     }
 
-    public int Element(FiniteField field) => TryElement(field) ?? throw Fault(
+    public int Element(FiniteField field) => TryElement(field) ?? throw ParseError(
         Number() is null ? $"{Quoted} is not a number"
         : $"{Quoted} is not an element of {field}, whose symbols are 0 "
             + $"{(field.Order == 2 ? "and" : "to")} {field.Order - 1}");
 
-    public FormatException Fault(string problem) => new($"line {Line}, column {Column}: {problem}");
+    public FormatException ParseError(string problem) => new($"line {Line}, column {Column}: {problem}");
 
-    private string Quoted => $"'{(Text.Length > LongestQuote ? Text[..LongestQuote] + "..." : Text)}'";
+    private string Quoted => $"'{(Text.Length > MaxQuotedLength ? Text[..MaxQuotedLength] + "..." : Text)}'";
 
     // The token's numeric value, or null. GAP prints a zero as a dot, and NumPy saves a one as 1.000e+00.
     private double? Number() => Text switch

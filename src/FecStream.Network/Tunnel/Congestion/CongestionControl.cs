@@ -10,13 +10,13 @@ namespace FecStream.Network;
 /// the random loss rate. Otherwise each round would send only what the previous round delivered, and the rate would
 /// keep falling.
 /// </remarks>
-internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLoss, Random random)
+internal sealed class CongestionControl(RoundTripEstimator roundTrip, RandomLossEstimator randomLoss, Random random)
 {
-    private const int Packet = WireFormat.Datagram + WireFormat.Envelope;
-    private const int MinWindow = 8 * Packet;
+    private const int PacketBytes = WireFormat.DatagramBytes + WireFormat.IpUdpOverhead;
+    private const int MinWindow = 8 * PacketBytes;
     private const int MaxWindow = 32 << 20;
     private const double MinRate = 8_000;
-    private const double MaxLossMadeUpFor = 0.35;
+    private const double MaxCompensatedLoss = 0.35;
 
     // 2 / ln 2, the smallest gain that doubles the delivery rate in each round trip.
     private const double StartupGain = 2.89;
@@ -29,18 +29,18 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
 
     // A bandwidth probe also adds this fixed number of bytes per round trip. That is a larger increase for a slow
     // sender than for a fast one, so their shares of the bottleneck converge.
-    private const int ProbeExtra = 6 * Packet;
+    private const int ProbeExtra = 6 * PacketBytes;
 
-    private static readonly TimeSpan MinTimeEmptying = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan MinMeasureRoundTripTime = TimeSpan.FromMilliseconds(200);
 
     private readonly DeliveryMeter _meter = new();
     private readonly PathModel _model = new(roundTrip.Smoothed);
     private readonly SaturationDetector _saturation = new();
-    private Phase _phase = Phase.Startup;
+    private CongestionPhase _phase = CongestionPhase.Startup;
     private TimeSpan _phaseStart;
     private long _deliveredBefore;
     private bool _isSaturated;
-    private bool _hasGivenWay;
+    private bool _hasYielded;
     private TimeSpan? _jitter;
     private double _cruiseRounds;
     private double _probeGain = FirstProbeGain;
@@ -49,7 +49,7 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     private int _overflowingRounds;
 
     /// <summary>The states of the congestion controller.</summary>
-    private enum Phase
+    private enum CongestionPhase
     {
         /// <summary>Doubling the rate in each round trip, until the path is saturated.</summary>
         Startup,
@@ -73,37 +73,39 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     /// <summary>The pacing rate, in bytes per second.</summary>
     public double Rate => Math.Max(MinRate, _phase switch
     {
-        Phase.Startup => Math.Max(StartupGain * _model.Bandwidth, 2 * InitialWindow / _model.RoundTrip.TotalSeconds),
-        Phase.Drain => 0.5 * _model.Bandwidth,
-        Phase.ProbeUp => (_probeGain * _model.Bandwidth)
+        CongestionPhase.Startup =>
+            Math.Max(StartupGain * _model.Bandwidth, 2 * InitialWindow / _model.RoundTrip.TotalSeconds),
+        CongestionPhase.Drain => 0.5 * _model.Bandwidth,
+        CongestionPhase.ProbeUp => (_probeGain * _model.Bandwidth)
             + Math.Min(_model.Bandwidth / 2, ProbeExtra / _model.RoundTrip.TotalSeconds),
-        Phase.ProbeDown => 0.75 * _model.Bandwidth,
-        _ => (HasAQueue ? YieldGain : 1) * _model.Bandwidth,
+        CongestionPhase.ProbeDown => 0.75 * _model.Bandwidth,
+        _ => (HasStandingQueue ? YieldGain : 1) * _model.Bandwidth,
     });
 
     /// <summary>
     /// Whether the sender is well below the path's capacity, so that it cannot be the cause of a loss now.
     /// </summary>
-    public bool IsGentle =>
-        _phase is Phase.Drain or Phase.ProbeDown or Phase.MeasureRoundTrip
-        || (_meter.IsAppLimited && _meter.InFlight < Math.Max(0.75 * _model.Volume, MinWindow));
+    public bool IsBelowCapacity =>
+        _phase is CongestionPhase.Drain or CongestionPhase.ProbeDown or CongestionPhase.MeasureRoundTrip
+        || (_meter.IsAppLimited && _meter.InFlight < Math.Max(0.75 * _model.BandwidthDelayProduct, MinWindow));
 
     // The bytes that 2 Mbit/s sends in one round trip, within bounds. A long path starts with a larger window, because
     // each doubling takes longer there.
-    private double InitialWindow => Math.Clamp(250_000 * _model.RoundTrip.TotalSeconds, 32 * Packet, 128 * Packet);
+    private double InitialWindow =>
+        Math.Clamp(250_000 * _model.RoundTrip.TotalSeconds, 32 * PacketBytes, 128 * PacketBytes);
 
-    private double VolumeWithJitter =>
-        _model.Volume
+    private double InFlightTarget =>
+        _model.BandwidthDelayProduct
             + (_model.Bandwidth * ProtocolTime.Min(5 * _jitter ?? TimeSpan.Zero, _model.RoundTrip).TotalSeconds);
 
-    private bool HasAQueue => _meter.InFlight > VolumeWithJitter;
+    private bool HasStandingQueue => _meter.InFlight > InFlightTarget;
 
     private double Window => Math.Min(MaxWindow, _phase switch
     {
-        Phase.Startup => InitialWindow + (StartupGain * _model.Volume),
-        Phase.MeasureRoundTrip => Math.Max(MinWindow, 0.5 * _model.Volume),
-        Phase.ProbeUp => MinWindow + ((WindowGain + _probeGain - 1) * VolumeWithJitter),
-        _ => MinWindow + (WindowGain * VolumeWithJitter),
+        CongestionPhase.Startup => InitialWindow + (StartupGain * _model.BandwidthDelayProduct),
+        CongestionPhase.MeasureRoundTrip => Math.Max(MinWindow, 0.5 * _model.BandwidthDelayProduct),
+        CongestionPhase.ProbeUp => MinWindow + ((WindowGain + _probeGain - 1) * InFlightTarget),
+        _ => MinWindow + (WindowGain * InFlightTarget),
     });
 
     /// <summary>Whether the latest round-trip time shows a long queue, whichever sender has filled it.</summary>
@@ -115,37 +117,40 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
     /// </summary>
     public bool HasRoom(bool isUrgent) => _meter.InFlight < Window * (isUrgent ? 1.25 : 1);
 
-    public void RanOutOfData() => _meter.RanOutOfData();
+    public void MarkAppLimited() => _meter.MarkAppLimited();
 
-    public SendStamp Sent(int size, bool wasIdle, TimeSpan now) => _meter.Sent(size, wasIdle, now);
+    public DeliverySnapshot Sent(int size, bool wasIdle, TimeSpan now) => _meter.Sent(size, wasIdle, now);
 
-    public void Delivered(in SendStamp stamp) => _meter.Delivered(stamp);
+    public void Delivered(in DeliverySnapshot snapshot) => _meter.Delivered(snapshot);
 
     /// <summary>
     /// Updates the path model and the phase when the largest acknowledged packet number has increased.
     /// </summary>
-    public void Advance(in SendStamp stamp, TimeSpan sentAt, TimeSpan? roundTripSample, TimeSpan now)
+    public void Advance(in DeliverySnapshot snapshot, TimeSpan sentAt, TimeSpan? roundTripSample, TimeSpan now)
     {
-        if (roundTripSample is TimeSpan latest && _model.AddRoundTrip(latest, now) && _phase != Phase.Startup)
+        if (roundTripSample is TimeSpan latest && _model.AddRoundTrip(latest, now) && _phase != CongestionPhase.Startup)
         {
-            Enter(Phase.MeasureRoundTrip, now);
+            Enter(CongestionPhase.MeasureRoundTrip, now);
         }
 
         IsQueueLong = roundTripSample is null
             ? IsQueueLong
             : _model.ShowsALongQueue(
                 roundTripSample.Value, 4 * ProtocolTime.Min(roundTrip.Variation, _jitter ?? ProtocolTime.Never));
-        long front = _meter.Front;
-        if (_meter.Advance(stamp, sentAt, now) is RateSample sample)
+        long largestAckedBefore = _meter.LargestAckedPosition;
+        if (_meter.Advance(snapshot, sentAt, now) is RateSample sample)
         {
             // The rate that includes lost packets is exact until a queue overflows. The delivery rate, scaled up by the
             // random loss, is right on average even then. So use the lower of the two.
-            double rate = Math.Min(sample.Passed, sample.Delivered / (1 - Math.Min(randomLoss.Rate, MaxLossMadeUpFor)));
-            _model.AddRate(rate, sample.IsAppLimited || _phase == Phase.MeasureRoundTrip);
-            if (_phase == Phase.Startup && roundTripSample is not null && _meter.Front - front >= Packet)
+            double rate =
+                Math.Min(sample.Passed, sample.Delivered / (1 - Math.Min(randomLoss.Rate, MaxCompensatedLoss)));
+            _model.AddRate(rate, sample.IsAppLimited || _phase == CongestionPhase.MeasureRoundTrip);
+            if (_phase == CongestionPhase.Startup && roundTripSample is not null
+                && _meter.LargestAckedPosition - largestAckedBefore >= PacketBytes)
             {
                 _isSaturated = _saturation.Add(
-                    _meter.Front - front, _meter.DeliveredBytes - _deliveredBefore, roundTripSample.Value,
+                    _meter.LargestAckedPosition - largestAckedBefore, _meter.DeliveredBytes - _deliveredBefore,
+                    roundTripSample.Value,
                     randomLoss.Rate, now)
                     && !sample.IsAppLimited;
             }
@@ -154,11 +159,11 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
 
             // While there is a standing queue, the current rate is this sender's share of the bottleneck, and a higher
             // rate measured earlier no longer applies.
-            bool mayYield = _phase == Phase.Cruise && !_hasGivenWay && !sample.IsAppLimited;
-            if (mayYield && HasAQueue && now - _phaseStart >= 2 * _model.RoundTrip)
+            bool mayYield = _phase == CongestionPhase.Cruise && !_hasYielded && !sample.IsAppLimited;
+            if (mayYield && HasStandingQueue && now - _phaseStart >= 2 * _model.RoundTrip)
             {
                 _model.LowerTo(Math.Max(rate, YieldGain * _model.Bandwidth));
-                _hasGivenWay = true;
+                _hasYielded = true;
             }
 
             if (_model.TryEndRound(_meter, now))
@@ -167,7 +172,7 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
             }
         }
 
-        if (NextPhase(now) is Phase next)
+        if (NextPhase(now) is CongestionPhase next)
         {
             Enter(next, now);
         }
@@ -179,8 +184,10 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
         // So the jitter estimate falls at once, and rises slowly.
         TimeSpan variation = roundTrip.Variation, before = _jitter ?? variation;
         _jitter =
-            _phase == Phase.Startup ? variation : ProtocolTime.Min(variation, before + ((variation - before) / 8));
-        if (_phase == Phase.Startup)
+            _phase == CongestionPhase.Startup
+                ? variation
+                : ProtocolTime.Min(variation, before + ((variation - before) / 8));
+        if (_phase == CongestionPhase.Startup)
         {
             bool hasGrown = _model.Bandwidth >= 1.25 * _bandwidthBefore;
             (_bandwidthBefore, _flatRounds) = hasGrown ? (_model.Bandwidth, 0) : (_bandwidthBefore, _flatRounds + 1);
@@ -191,36 +198,38 @@ internal sealed class CongestionControl(RoundTrip roundTrip, RandomLoss randomLo
         }
     }
 
-    private Phase? NextPhase(TimeSpan now)
+    private CongestionPhase? NextPhase(TimeSpan now)
     {
         double rounds = (now - _phaseStart) / _model.RoundTrip;
-        bool isDrained = _meter.InFlight <= _model.Volume;
+        bool isDrained = _meter.InFlight <= _model.BandwidthDelayProduct;
         return _phase switch
         {
-            Phase.Startup when _flatRounds >= 3 || _isSaturated => Phase.Drain,
-            Phase.Drain when isDrained || rounds >= 6 => Phase.Cruise,
-            Phase.Cruise when rounds >= _cruiseRounds || ProbeFoundMore() => Phase.ProbeUp,
-            Phase.ProbeUp when rounds >= 1 => Phase.ProbeDown,
-            Phase.ProbeDown when (isDrained && rounds >= 0.5) || rounds >= 3 => Phase.Cruise,
-            Phase.MeasureRoundTrip when rounds >= 2 && now - _phaseStart >= MinTimeEmptying => Phase.Cruise,
+            CongestionPhase.Startup when _flatRounds >= 3 || _isSaturated => CongestionPhase.Drain,
+            CongestionPhase.Drain when isDrained || rounds >= 6 => CongestionPhase.Cruise,
+            CongestionPhase.Cruise when rounds >= _cruiseRounds || ProbeFoundMore() => CongestionPhase.ProbeUp,
+            CongestionPhase.ProbeUp when rounds >= 1 => CongestionPhase.ProbeDown,
+            CongestionPhase.ProbeDown when (isDrained && rounds >= 0.5) || rounds >= 3 => CongestionPhase.Cruise,
+            CongestionPhase.MeasureRoundTrip when rounds >= 2 && now - _phaseStart >= MinMeasureRoundTripTime =>
+                CongestionPhase.Cruise,
             _ => null,
         };
     }
 
     private bool ProbeFoundMore() => _model.Bandwidth >= _bandwidthBefore * (1 + (0.7 * (_probeGain - 1)));
 
-    private void Enter(Phase phase, TimeSpan now)
+    private void Enter(CongestionPhase phase, TimeSpan now)
     {
         // Each probe that finds more bandwidth is followed by a larger probe, so the sender catches up with an increase
         // in capacity within a few round trips.
-        if (phase == Phase.ProbeUp)
+        if (phase == CongestionPhase.ProbeUp)
         {
             _probeGain = ProbeFoundMore() ? Math.Min(2, (2 * _probeGain) - 1) : FirstProbeGain;
         }
 
         // The length of a cruise is random, so that senders which share a bottleneck do not probe in step.
-        _bandwidthBefore = phase == Phase.ProbeUp || _phase == Phase.Drain ? _model.Bandwidth : _bandwidthBefore;
-        _cruiseRounds = _phase == Phase.Drain ? 1 : 4 + (3 * random.NextDouble());
-        (_phase, _phaseStart, _hasGivenWay) = (phase, now, false);
+        _bandwidthBefore =
+            phase == CongestionPhase.ProbeUp || _phase == CongestionPhase.Drain ? _model.Bandwidth : _bandwidthBefore;
+        _cruiseRounds = _phase == CongestionPhase.Drain ? 1 : 4 + (3 * random.NextDouble());
+        (_phase, _phaseStart, _hasYielded) = (phase, now, false);
     }
 }

@@ -6,13 +6,14 @@ namespace FecStream.Network;
 /// </summary>
 /// <param name="Position">The position at which the packet ends.</param>
 /// <param name="Size">The packet's size on the wire; 0 if congestion control does not count the packet.</param>
-/// <param name="Front">The position at which the largest acknowledged packet ends.</param>
-/// <param name="FrontSentAt">When the largest acknowledged packet was sent.</param>
-/// <param name="FrontAckedAt">When the largest acknowledged packet was acknowledged.</param>
+/// <param name="LargestAckedPosition">The position at which the largest acknowledged packet ends.</param>
+/// <param name="LargestAckedSentAt">When the largest acknowledged packet was sent.</param>
+/// <param name="LargestAckedAt">When the largest acknowledged packet was acknowledged.</param>
 /// <param name="Delivered">The total number of bytes acknowledged.</param>
 /// <param name="IsAppLimited">Whether the sender had recently run out of data to send.</param>
-internal readonly record struct SendStamp(
-    long Position, int Size, long Front, TimeSpan FrontSentAt, TimeSpan FrontAckedAt, long Delivered,
+internal readonly record struct DeliverySnapshot(
+    long Position, int Size, long LargestAckedPosition, TimeSpan LargestAckedSentAt, TimeSpan LargestAckedAt,
+    long Delivered,
     bool IsAppLimited);
 
 /// <summary>The rates measured over about one round trip of packets, in bytes per second.</summary>
@@ -25,12 +26,12 @@ internal readonly record struct RateSample(double Passed, double Delivered, bool
 internal sealed class DeliveryMeter
 {
     private long _appLimitedUntil;
-    private TimeSpan _frontSentAt;
-    private TimeSpan _frontAckedAt;
+    private TimeSpan _largestAckedSentAt;
+    private TimeSpan _largestAckedAt;
 
     public long Position { get; private set; }
 
-    public long Front { get; private set; }
+    public long LargestAckedPosition { get; private set; }
 
     public long DeliveredBytes { get; private set; }
 
@@ -38,45 +39,47 @@ internal sealed class DeliveryMeter
     /// The bytes sent after the largest acknowledged packet. Unlike a count of unacknowledged bytes, this figure does
     /// not have to wait for loss detection, and reordering does not inflate it.
     /// </summary>
-    public long InFlight => Position - Front;
+    public long InFlight => Position - LargestAckedPosition;
 
-    public bool IsAppLimited => Front <= _appLimitedUntil;
+    public bool IsAppLimited => LargestAckedPosition <= _appLimitedUntil;
 
-    public void RanOutOfData() => _appLimitedUntil = Position;
+    public void MarkAppLimited() => _appLimitedUntil = Position;
 
-    public SendStamp Sent(int size, bool wasIdle, TimeSpan now)
+    public DeliverySnapshot Sent(int size, bool wasIdle, TimeSpan now)
     {
         if (wasIdle)
         {
-            (Front, _frontSentAt, _frontAckedAt, _appLimitedUntil) = (Position, now, now, Position);
+            (LargestAckedPosition, _largestAckedSentAt, _largestAckedAt, _appLimitedUntil) =
+                (Position, now, now, Position);
         }
 
         Position += size;
-        return new SendStamp(Position, size, Front, _frontSentAt, _frontAckedAt, DeliveredBytes, IsAppLimited);
+        return new DeliverySnapshot(
+            Position, size, LargestAckedPosition, _largestAckedSentAt, _largestAckedAt, DeliveredBytes, IsAppLimited);
     }
 
-    public void Delivered(in SendStamp stamp) => DeliveredBytes += stamp.Size;
+    public void Delivered(in DeliverySnapshot snapshot) => DeliveredBytes += snapshot.Size;
 
     /// <summary>
     /// Records a new largest acknowledged packet, and returns a rate sample if there is one. First call
     /// <see cref="Delivered"/> for every packet in the same acknowledgement.
     /// </summary>
-    public RateSample? Advance(in SendStamp stamp, TimeSpan sentAt, TimeSpan now)
+    public RateSample? Advance(in DeliverySnapshot snapshot, TimeSpan sentAt, TimeSpan now)
     {
-        if (stamp.Position <= Front)
+        if (snapshot.Position <= LargestAckedPosition)
         {
             return null;
         }
 
-        (Front, _frontSentAt, _frontAckedAt) = (stamp.Position, sentAt, now);
+        (LargestAckedPosition, _largestAckedSentAt, _largestAckedAt) = (snapshot.Position, sentAt, now);
 
         // Acknowledgements can arrive in a burst, but the path cannot have been faster than the sender. So use the
         // longer of the sending interval and the acknowledgement interval.
-        double sending = (sentAt - stamp.FrontSentAt).TotalSeconds;
-        double interval = Math.Max(sending, (now - stamp.FrontAckedAt).TotalSeconds);
-        long bytes = stamp.Position - stamp.Front;
+        double sending = (sentAt - snapshot.LargestAckedSentAt).TotalSeconds;
+        double interval = Math.Max(sending, (now - snapshot.LargestAckedAt).TotalSeconds);
+        long bytes = snapshot.Position - snapshot.LargestAckedPosition;
         return interval > 0
-            ? new RateSample(bytes / interval, (DeliveredBytes - stamp.Delivered) / interval, stamp.IsAppLimited)
+            ? new RateSample(bytes / interval, (DeliveredBytes - snapshot.Delivered) / interval, snapshot.IsAppLimited)
             : null;
     }
 }

@@ -6,11 +6,11 @@ namespace FecStream.Network;
 /// The two estimates that describe a network path: its bandwidth (the highest rate in recent rounds) and its minimum
 /// recent round-trip time.
 /// </summary>
-internal sealed class PathModel(TimeSpan guess)
+internal sealed class PathModel(TimeSpan initialRoundTrip)
 {
     private const int RoundsRemembered = 12;
 
-    private static readonly TimeSpan MinRoundTripLasts = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan MinRoundTripLifetime = TimeSpan.FromSeconds(10);
 
     // Added to the round-trip time, because on a short path timer and scheduling delays exceed the network delay.
     private static readonly TimeSpan Slack = Milliseconds(2);
@@ -19,33 +19,33 @@ internal sealed class PathModel(TimeSpan guess)
     private int _round;
     private bool _roundTestedThePath;
     private (long Position, TimeSpan At) _roundStart;
-    private TimeSpan? _least;
-    private TimeSpan _leastSeenAt;
+    private TimeSpan? _minRoundTrip;
+    private TimeSpan _minRoundTripSeenAt;
 
     /// <summary>The bottleneck's rate in bytes per second, including packets that are lost at random.</summary>
     public double Bandwidth { get; private set; }
 
     /// <summary>The round-trip time without queueing, plus an allowance for the acknowledgement delay.</summary>
-    public TimeSpan RoundTrip => ((_least ?? guess) * 1.05) + Slack;
+    public TimeSpan RoundTrip => ((_minRoundTrip ?? initialRoundTrip) * 1.05) + Slack;
 
     /// <summary>The bandwidth-delay product: the number of bytes in flight that just fills the path.</summary>
-    public double Volume => Bandwidth * RoundTrip.TotalSeconds;
+    public double BandwidthDelayProduct => Bandwidth * RoundTrip.TotalSeconds;
 
     /// <summary>
     /// Whether a round-trip sample exceeds the minimum by so much more than the jitter that a queue may be overflowing.
     /// </summary>
     public bool ShowsALongQueue(TimeSpan sample, TimeSpan jitter) =>
-        sample - _least > Min(Max(RoundTrip / 6, Milliseconds(10)) + jitter, Milliseconds(80));
+        sample - _minRoundTrip > Min(Max(RoundTrip / 6, Milliseconds(10)) + jitter, Milliseconds(80));
 
     /// <summary>
     /// Adds a round-trip sample. Returns true if the minimum round-trip time had expired, and must be measured again.
     /// </summary>
     public bool AddRoundTrip(TimeSpan sample, TimeSpan now)
     {
-        bool isStale = _least is not null && now - _leastSeenAt > MinRoundTripLasts;
-        if (isStale || !(sample > _least))
+        bool isStale = _minRoundTrip is not null && now - _minRoundTripSeenAt > MinRoundTripLifetime;
+        if (isStale || !(sample > _minRoundTrip))
         {
-            (_least, _leastSeenAt) = (sample, now);
+            (_minRoundTrip, _minRoundTripSeenAt) = (sample, now);
         }
 
         return isStale;
@@ -68,7 +68,8 @@ internal sealed class PathModel(TimeSpan guess)
     /// </summary>
     public bool TryEndRound(DeliveryMeter meter, TimeSpan now)
     {
-        if (!_roundTestedThePath || meter.Front <= _roundStart.Position || now - _roundStart.At < RoundTrip)
+        if (!_roundTestedThePath || meter.LargestAckedPosition <= _roundStart.Position
+            || now - _roundStart.At < RoundTrip)
         {
             return false;
         }

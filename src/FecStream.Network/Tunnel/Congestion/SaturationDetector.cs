@@ -12,13 +12,13 @@ namespace FecStream.Network;
 /// </remarks>
 internal sealed class SaturationDetector
 {
-    private const int MinBytes = 16 * WireFormat.Datagram;
-    private const int BytesToJudgeLoss = 64 * WireFormat.Datagram;
+    private const int MinBytes = 16 * WireFormat.DatagramBytes;
+    private const int MinBytesForLossTest = 64 * WireFormat.DatagramBytes;
 
-    private Stretch _current = Stretch.Empty;
-    private Stretch _forLoss = Stretch.Empty;
+    private AckInterval _current = AckInterval.Empty;
+    private AckInterval _forLoss = AckInterval.Empty;
     private TimeSpan? _jitter;
-    private TimeSpan _least = Never;
+    private TimeSpan _minRoundTrip = Never;
 
     /// <summary>Records an acknowledgement, and returns whether the path is saturated.</summary>
     /// <param name="passed">The bytes by which the largest acknowledged packet has advanced.</param>
@@ -28,35 +28,36 @@ internal sealed class SaturationDetector
     /// <param name="now">The current time.</param>
     public bool Add(long passed, long delivered, TimeSpan roundTrip, double randomLoss, TimeSpan now)
     {
-        _least = Min(_least, roundTrip);
+        _minRoundTrip = Min(_minRoundTrip, roundTrip);
         _current = _current.With(passed, delivered, roundTrip, now);
         _forLoss = _forLoss.With(passed, delivered, roundTrip, now);
         bool isSaturated = false;
         bool hasEnoughSamples = _current.Passed >= MinBytes && _current.Samples >= 6;
-        if (hasEnoughSamples && now - _current.Start >= _least / 4)
+        if (hasEnoughSamples && now - _current.Start >= _minRoundTrip / 4)
         {
             // Jitter lengthens only some round trips, but a queue lengthens all of them, including the shortest.
             _jitter ??= _current.Longest - _current.Shortest;
-            isSaturated = _current.Shortest - _least > Max(Max(_least / 10, Milliseconds(8)), _jitter.Value);
-            _current = Stretch.Empty;
+            isSaturated =
+                _current.Shortest - _minRoundTrip > Max(Max(_minRoundTrip / 10, Milliseconds(8)), _jitter.Value);
+            _current = AckInterval.Empty;
         }
 
-        if (_forLoss.Passed >= BytesToJudgeLoss && now - _forLoss.Start >= _least / 4)
+        if (_forLoss.Passed >= MinBytesForLossTest && now - _forLoss.Start >= _minRoundTrip / 4)
         {
             isSaturated |= _forLoss.Delivered < 0.6 * (1 - randomLoss) * _forLoss.Passed;
-            _forLoss = Stretch.Empty;
+            _forLoss = AckInterval.Empty;
         }
 
         return isSaturated;
     }
 
     /// <summary>The totals and the extreme round-trip times of consecutive acknowledgements.</summary>
-    private readonly record struct Stretch(
+    private readonly record struct AckInterval(
         TimeSpan Start, int Samples, long Passed, long Delivered, TimeSpan Shortest, TimeSpan Longest)
     {
-        public static Stretch Empty => new(Never, 0, 0, 0, Never, TimeSpan.Zero);
+        public static AckInterval Empty => new(Never, 0, 0, 0, Never, TimeSpan.Zero);
 
-        public Stretch With(long passed, long delivered, TimeSpan roundTrip, TimeSpan now) => new(
+        public AckInterval With(long passed, long delivered, TimeSpan roundTrip, TimeSpan now) => new(
             Min(Start, now), Samples + 1, Passed + passed, Delivered + delivered,
             Min(Shortest, roundTrip), Max(Longest, roundTrip));
     }

@@ -12,19 +12,20 @@ internal sealed class CipherKey(ReadOnlySpan<byte> key) : IDisposable
 
     private const int NonceSize = 12;
 
-    private readonly AesGcm _cipher = new(key, WireFormat.Tag);
+    private readonly AesGcm _cipher = new(key, WireFormat.TagBytes);
 
     /// <summary>Encrypts a message in place, and writes the authentication tag into its last bytes.</summary>
     public void Seal(ulong number, ReadOnlySpan<byte> associated, Span<byte> message) => _cipher.Encrypt(
-        Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.Tag], message[..^WireFormat.Tag],
-        message[^WireFormat.Tag..], associated);
+        Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.TagBytes], message[..^WireFormat.TagBytes],
+        message[^WireFormat.TagBytes..], associated);
 
     public bool TryOpen(ulong number, ReadOnlySpan<byte> associated, ReadOnlySpan<byte> message, Span<byte> plain)
     {
         try
         {
             _cipher.Decrypt(
-                Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.Tag], message[^WireFormat.Tag..],
+                Nonce(number, stackalloc byte[NonceSize]), message[..^WireFormat.TagBytes],
+                message[^WireFormat.TagBytes..],
                 plain, associated);
             return true;
         }
@@ -37,7 +38,7 @@ internal sealed class CipherKey(ReadOnlySpan<byte> key) : IDisposable
     /// <summary>Derives the next key. The current key cannot be computed from the next one.</summary>
     public CipherKey Rekey()
     {
-        Span<byte> next = stackalloc byte[Size + WireFormat.Tag];
+        Span<byte> next = stackalloc byte[Size + WireFormat.TagBytes];
         Seal(ulong.MaxValue, [], next);
         CipherKey result = new(next[..Size]);
         CryptographicOperations.ZeroMemory(next);

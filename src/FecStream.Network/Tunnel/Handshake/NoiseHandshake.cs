@@ -10,11 +10,11 @@ namespace FecStream.Network;
 internal sealed class NoiseHandshake : IDisposable
 {
     /// <summary>The bytes that a handshake message adds to its payload: a public key and a tag.</summary>
-    public const int Overhead = X25519.PointSize + WireFormat.Tag;
+    public const int Overhead = X25519.PointSize + WireFormat.TagBytes;
 
     private readonly byte[] _secret;
-    private byte[]? _theirs;
-    private Transcript _state;
+    private byte[]? _remoteKey;
+    private SymmetricState _state;
     private bool _isInitiator;
 
     /// <summary>Starts a handshake, as either the initiator or the responder.</summary>
@@ -25,7 +25,7 @@ internal sealed class NoiseHandshake : IDisposable
     {
         // The protocol name is exactly as long as a hash, so the specification uses it without hashing or padding.
         byte[] name = "Noise_NNpsk0_25519_AESGCM_SHA256"u8.ToArray();
-        _state = new Transcript(name, name, []).MixHash(prologue).MixKeyAndHash(sharedKey);
+        _state = new SymmetricState(name, name, []).MixHash(prologue).MixKeyAndHash(sharedKey);
         _secret = secret ?? RandomNumberGenerator.GetBytes(X25519.ScalarSize);
     }
 
@@ -39,8 +39,8 @@ internal sealed class NoiseHandshake : IDisposable
     {
         byte[] message = new byte[Overhead + payload.Length];
         X25519.ScalarMultBase(_secret, 0, message, 0);
-        _isInitiator = _theirs is null;
-        if (WithKeys(message.AsSpan(0, X25519.PointSize), _theirs) is not Transcript state)
+        _isInitiator = _remoteKey is null;
+        if (WithKeys(message.AsSpan(0, X25519.PointSize), _remoteKey) is not SymmetricState state)
         {
             return null;
         }
@@ -59,8 +59,8 @@ internal sealed class NoiseHandshake : IDisposable
     /// </summary>
     public byte[]? Read(ReadOnlySpan<byte> message)
     {
-        byte[]? theirs = message.Length >= Overhead ? message[..X25519.PointSize].ToArray() : null;
-        if (theirs is null || WithKeys(theirs, _isInitiator ? theirs : null) is not Transcript state)
+        byte[]? remoteKey = message.Length >= Overhead ? message[..X25519.PointSize].ToArray() : null;
+        if (remoteKey is null || WithKeys(remoteKey, _isInitiator ? remoteKey : null) is not SymmetricState state)
         {
             return null;
         }
@@ -72,7 +72,7 @@ internal sealed class NoiseHandshake : IDisposable
             return null;
         }
 
-        (_state, _theirs) = (state.MixHash(message[X25519.PointSize..]), theirs);
+        (_state, _remoteKey) = (state.MixHash(message[X25519.PointSize..]), remoteKey);
         return payload;
     }
 
@@ -93,9 +93,9 @@ internal sealed class NoiseHandshake : IDisposable
 
     // Applies the Noise token "e" (mix in an ephemeral key) and, for the second message, "ee" (mix in the
     // Diffie-Hellman secret). Returns null if key agreement fails.
-    private Transcript? WithKeys(ReadOnlySpan<byte> ephemeral, byte[]? agreeWith)
+    private SymmetricState? WithKeys(ReadOnlySpan<byte> ephemeral, byte[]? agreeWith)
     {
-        Transcript state = _state.MixHash(ephemeral).MixKey(ephemeral);
+        SymmetricState state = _state.MixHash(ephemeral).MixKey(ephemeral);
         byte[] shared = new byte[X25519.PointSize];
         if (agreeWith is null)
         {
@@ -106,20 +106,21 @@ internal sealed class NoiseHandshake : IDisposable
     }
 
     // The SymmetricState of the Noise specification. Each key seals only one payload, so the nonce is always 0.
-    private sealed record Transcript(byte[] ChainingKey, byte[] Hash, byte[] Key)
+    private sealed record SymmetricState(byte[] ChainingKey, byte[] Hash, byte[] Key)
     {
-        public Transcript MixHash(ReadOnlySpan<byte> data) => this with { Hash = SHA256.HashData([.. Hash, .. data]) };
+        public SymmetricState MixHash(ReadOnlySpan<byte> data) =>
+            this with { Hash = SHA256.HashData([.. Hash, .. data]) };
 
-        public Transcript MixKey(ReadOnlySpan<byte> material)
+        public SymmetricState MixKey(ReadOnlySpan<byte> material)
         {
-            byte[][] parts = Derive(material, 2);
-            return new Transcript(parts[0], Hash, parts[1]);
+            byte[][] outputs = Derive(material, 2);
+            return new SymmetricState(outputs[0], Hash, outputs[1]);
         }
 
-        public Transcript MixKeyAndHash(ReadOnlySpan<byte> material)
+        public SymmetricState MixKeyAndHash(ReadOnlySpan<byte> material)
         {
-            byte[][] parts = Derive(material, 3);
-            return new Transcript(parts[0], Hash, parts[2]).MixHash(parts[1]);
+            byte[][] outputs = Derive(material, 3);
+            return new SymmetricState(outputs[0], Hash, outputs[2]).MixHash(outputs[1]);
         }
 
         // HKDF, with the chaining key as its salt.

@@ -41,16 +41,17 @@ internal sealed class PacketCipher((CipherKey Sending, CipherKey Receiving) keys
         packet[0] = (byte)((int)PacketType.Transport | (Epoch & 3));
         BinaryPrimitives.WriteUInt32LittleEndian(packet[1..], remoteSession);
         BinaryPrimitives.WriteUInt32LittleEndian(packet[NumberAt..], (uint)number);
-        _sending.Seal((ulong)number, packet[..WireFormat.Header],
-            packet.Slice(WireFormat.Header, payloadLength + WireFormat.Tag));
-        return WireFormat.Header + payloadLength + WireFormat.Tag;
+        _sending.Seal((ulong)number, packet[..WireFormat.HeaderBytes],
+            packet.Slice(WireFormat.HeaderBytes, payloadLength + WireFormat.TagBytes));
+        return WireFormat.HeaderBytes + payloadLength + WireFormat.TagBytes;
     }
 
     public bool TryOpen(ReadOnlySpan<byte> packet, long number, Span<byte> payload)
     {
         CipherKey? key =
             ((packet[0] - _receivingEpoch) & 3) switch { 0 => _current, 1 => _next, 3 => _previous, _ => null };
-        if (key?.TryOpen((ulong)number, packet[..WireFormat.Header], packet[WireFormat.Header..], payload) != true)
+        if (key?.TryOpen(
+            (ulong)number, packet[..WireFormat.HeaderBytes], packet[WireFormat.HeaderBytes..], payload) != true)
         {
             return false;
         }

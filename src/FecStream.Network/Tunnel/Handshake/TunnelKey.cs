@@ -8,7 +8,7 @@ namespace FecStream.Network;
 /// </summary>
 public sealed class TunnelKey
 {
-    private const int LongestFile = 16 * 1024;
+    private const int MaxFileBytes = 16 * 1024;
 
     private readonly byte[] _bytes;
 
@@ -27,9 +27,9 @@ public sealed class TunnelKey
     public static TunnelKey Read(Stream file)
     {
         ArgumentNullException.ThrowIfNull(file);
-        byte[] content = new byte[LongestFile + 1];
+        byte[] content = new byte[MaxFileBytes + 1];
         int length = file.ReadAtLeast(content, content.Length, throwOnEndOfStream: false);
-        string digits = length > LongestFile
+        string digits = length > MaxFileBytes
             ? throw new FormatException("it is far too long")
             : string.Concat(TypedText.ReadLines(new MemoryStream(content, 0, length))
                 .SelectMany(line => line.Text.Split('#')[0].Where(character => !char.IsWhiteSpace(character))));

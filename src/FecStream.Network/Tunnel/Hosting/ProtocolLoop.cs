@@ -6,17 +6,17 @@ using System.Runtime.InteropServices;
 namespace FecStream.Network;
 
 /// <summary>
-/// The event loop that connects a <see cref="Protocol"/> to UDP sockets and a clock, on a dedicated thread. Other
+/// The event loop that connects a <see cref="TunnelProtocol"/> to UDP sockets and a clock, on a dedicated thread. Other
 /// threads must lock <see cref="Gate"/> to use the protocol.
 /// </summary>
 internal sealed partial class ProtocolLoop : IDisposable
 {
     // After this many receive calls or bytes the loop goes back to sending, so that a flood of unauthenticated
     // datagrams cannot delay acknowledgements.
-    private const int ReceivesInATurn = 64;
-    private const int BytesInATurn = 256 * 1024;
+    private const int MaxReceivesPerTurn = 64;
+    private const int MaxBytesPerTurn = 256 * 1024;
 
-    private readonly Protocol _protocol;
+    private readonly TunnelProtocol _protocol;
     private readonly UdpPort[] _ports;
     private readonly DatagramBatch _batch;
     private readonly byte[] _buffer = new byte[64 * 1024];
@@ -24,16 +24,16 @@ internal sealed partial class ProtocolLoop : IDisposable
 
     // A socket that sends to itself to wake the loop. Sockets are the only handles that can be waited for together on
     // every operating system.
-    private readonly Socket _alarm = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
+    private readonly Socket _wakeSocket = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
     private readonly List<Socket> _readable = [];
     private bool _mayBeAsleep;
 
-    public ProtocolLoop(Protocol protocol, IEnumerable<Socket> sockets)
+    public ProtocolLoop(TunnelProtocol protocol, IEnumerable<Socket> sockets)
     {
         (_protocol, _ports) = (protocol, [.. sockets.Select(UdpPort.For)]);
         _batch = new DatagramBatch(_ports);
-        _alarm.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-        _alarm.Connect(_alarm.LocalEndPoint!);
+        _wakeSocket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        _wakeSocket.Connect(_wakeSocket.LocalEndPoint!);
     }
 
     public Lock Gate { get; } = new();
@@ -52,7 +52,7 @@ internal sealed partial class ProtocolLoop : IDisposable
         {
             if (Interlocked.Exchange(ref _mayBeAsleep, false))
             {
-                _alarm.Send([0]);
+                _wakeSocket.Send([0]);
             }
         }
         catch (ObjectDisposedException)
@@ -64,7 +64,7 @@ internal sealed partial class ProtocolLoop : IDisposable
     public void Dispose()
     {
         Array.ForEach(_ports, port => port.Dispose());
-        _alarm.Dispose();
+        _wakeSocket.Dispose();
     }
 
     // Without this call Windows wakes the loop only every 15.6 ms, and packets would be sent in bursts.
@@ -73,7 +73,7 @@ internal sealed partial class ProtocolLoop : IDisposable
 
     private void Run(CancellationToken stop)
     {
-        using CancellationTokenRegistration alarm = stop.Register(Wake);
+        using CancellationTokenRegistration wakeOnStop = stop.Register(Wake);
         if (OperatingSystem.IsWindows())
         {
             _ = SetTimerResolution(1);
@@ -114,22 +114,22 @@ internal sealed partial class ProtocolLoop : IDisposable
     private void WaitUntil(TimeSpan due)
     {
         _readable.Clear();
-        _readable.Add(_alarm);
+        _readable.Add(_wakeSocket);
         _readable.AddRange(_ports.Select(port => port.Socket));
         Socket.Select(
             _readable, null, null, 1000 * (int)Math.Ceiling(Math.Clamp((due - Now).TotalMilliseconds, 0, 60_000)));
         Volatile.Write(ref _mayBeAsleep, false);
-        if (_readable.Contains(_alarm))
+        if (_readable.Contains(_wakeSocket))
         {
-            _alarm.Receive(_buffer);
+            _wakeSocket.Receive(_buffer);
         }
     }
 
     private void Receive(UdpPort port)
     {
-        for (int calls = 0, bytes = 0; calls < ReceivesInATurn && bytes < BytesInATurn; calls++)
+        for (int calls = 0, bytes = 0; calls < MaxReceivesPerTurn && bytes < MaxBytesPerTurn; calls++)
         {
-            if (port.Receive(_buffer) is not (int length, int size, Route from))
+            if (port.Receive(_buffer) is not (int length, int size, DatagramRoute from))
             {
                 return;
             }

@@ -14,17 +14,17 @@ internal sealed class StreamPump : IDisposable
 
     // An application may send a final message and then reset the connection, as a web server does when it refuses an
     // upload. The reset is delayed until a final message of up to this size has been delivered.
-    private const int LongestLastWord = 64 * 1024;
-    private const int GlancesForALastWord = 150;
-    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(20);
-    private static readonly TimeSpan LookForAResetEvery = TimeSpan.FromSeconds(1);
+    private const int MaxFinalMessageBytes = 64 * 1024;
+    private const int MaxFinalMessagePolls = 150;
+    private static readonly TimeSpan FinalMessagePollInterval = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan ResetPollInterval = TimeSpan.FromSeconds(1);
 
     private readonly TunnelStream _stream;
     private readonly ProtocolLoop _loop;
     private readonly CancellationTokenSource _failed;
     private TaskCompletionSource? _readable;
     private TaskCompletionSource? _writable;
-    private bool _isWhole;
+    private bool _endedCleanly;
 
     /// <summary>Creates the pump. The caller must hold <see cref="ProtocolLoop.Gate"/>.</summary>
     public StreamPump(TunnelStream stream, ProtocolLoop loop)
@@ -51,12 +51,12 @@ internal sealed class StreamPump : IDisposable
             await Directions.RunAsync(Failed, token => SendAsync(plain, token), token => DeliverAsync(plain, token))
                 .ConfigureAwait(false);
             Tcp.CloseCleanly(socket);
-            _isWhole = true;
+            _endedCleanly = true;
             return "ended";
         }
         catch (Exception failure) when (failure is SocketException or OperationCanceledException)
         {
-            await DeliverLastWordAsync().ConfigureAwait(false);
+            await WaitForFinalMessageAsync().ConfigureAwait(false);
             return "was reset: " + _stream.Failure switch
             {
                 null => failure.Message,
@@ -74,7 +74,7 @@ internal sealed class StreamPump : IDisposable
         lock (_loop.Gate)
         {
             _stream.Changed = null;
-            if (!_isWhole)
+            if (!_endedCleanly)
             {
                 _stream.Reset(cause);
             }
@@ -110,18 +110,18 @@ internal sealed class StreamPump : IDisposable
         }
     }
 
-    private async Task DeliverLastWordAsync()
+    private async Task WaitForFinalMessageAsync()
     {
-        bool isOnItsWay = true;
-        for (int glance = 0; glance < GlancesForALastWord && isOnItsWay; glance++)
+        bool isPending = true;
+        for (int poll = 0; poll < MaxFinalMessagePolls && isPending; poll++)
         {
             lock (_loop.Gate)
             {
-                isOnItsWay = _stream.Out.Held is > 0 and <= LongestLastWord && _stream.Failure is null;
+                isPending = _stream.Out.Held is > 0 and <= MaxFinalMessageBytes && _stream.Failure is null;
             }
 
             // This delay also follows the last check, which gives the peer time to pass the message to its application.
-            await Task.Delay(Glance, Failed).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(FinalMessagePollInterval, Failed).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -166,7 +166,7 @@ internal sealed class StreamPump : IDisposable
                 wait = Wait(ref _writable);
             }
 
-            await wait.WaitAsync(LookForAResetEvery, cancellationToken)
+            await wait.WaitAsync(ResetPollInterval, cancellationToken)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             cancellationToken.ThrowIfCancellationRequested();
             if (!wait.IsCompleted)
@@ -182,15 +182,15 @@ internal sealed class StreamPump : IDisposable
         {
             byte[] buffer = ArrayPool<byte>.Shared.Rent((int)Math.Min(available, BufferSize));
             int count;
-            bool owesCredit;
+            bool raisedCredit;
             lock (_loop.Gate)
             {
                 long credit = _stream.In.Credit;
                 count = _stream.Read(buffer);
-                owesCredit = _stream.In.Credit != credit;
+                raisedCredit = _stream.In.Credit != credit;
             }
 
-            if (owesCredit)
+            if (raisedCredit)
             {
                 _loop.Wake();
             }
@@ -202,7 +202,7 @@ internal sealed class StreamPump : IDisposable
             catch (SocketException)
             {
                 // Give the other direction time to read the application's final message before the connection fails.
-                await Task.Delay(5 * Glance, cancellationToken).ConfigureAwait(false);
+                await Task.Delay(5 * FinalMessagePollInterval, cancellationToken).ConfigureAwait(false);
                 throw;
             }
 

@@ -12,7 +12,7 @@ namespace FecStream.Network;
 /// </summary>
 public sealed partial class TunnelClientService : BackgroundService
 {
-    private static readonly TimeSpan WaitForASession = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan SessionWaitTimeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan ResolveEvery = TimeSpan.FromSeconds(3);
 
     private readonly TunnelClientOptions _options;
@@ -83,7 +83,7 @@ public sealed partial class TunnelClientService : BackgroundService
     // The server's name is resolved again whenever there is no working session, since its address may have changed.
     private async Task ResolveAsync(CancellationToken stop)
     {
-        for (bool hasComplained = false; !stop.IsCancellationRequested;)
+        for (bool hasWarned = false; !stop.IsCancellationRequested;)
         {
             try
             {
@@ -92,21 +92,21 @@ public sealed partial class TunnelClientService : BackgroundService
                     IPEndPoint[] addresses = await _options.Server.ResolveAsync(stop).ConfigureAwait(false);
                     lock (_loop!.Gate)
                     {
-                        _protocol.Servers = [.. addresses.Select(address => new Route(address))];
+                        _protocol.Servers = [.. addresses.Select(address => new DatagramRoute(address))];
                     }
 
                     _loop.Wake();
-                    hasComplained = false;
+                    hasWarned = false;
                 }
             }
             catch (Exception failure) when (failure is SocketException or OperationCanceledException)
             {
-                if (!hasComplained && !stop.IsCancellationRequested)
+                if (!hasWarned && !stop.IsCancellationRequested)
                 {
                     LogUnresolved(_options.Server.Host, failure.Message);
                 }
 
-                hasComplained = true;
+                hasWarned = true;
             }
 
             await Task.Delay(ResolveEvery, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -149,7 +149,7 @@ public sealed partial class TunnelClientService : BackgroundService
                 }
             }
 
-            deadline = isFirstTry ? Task.Delay(WaitForASession, stop) : deadline;
+            deadline = isFirstTry ? Task.Delay(SessionWaitTimeout, stop) : deadline;
             await Task.WhenAny(ready, deadline).ConfigureAwait(false);
         }
 

@@ -14,9 +14,9 @@ internal sealed class TunnelMetrics : IDisposable
     private readonly Lock _gate;
 
     // Set to null on disposal, because a factory's meter outlives the service and its instruments cannot be removed.
-    private Protocol? _protocol;
+    private TunnelProtocol? _protocol;
 
-    public TunnelMetrics(IMeterFactory? factory, string role, string listen, Protocol protocol, Lock gate)
+    public TunnelMetrics(IMeterFactory? factory, string role, string listen, TunnelProtocol protocol, Lock gate)
     {
         (_protocol, _gate, _tags) = (protocol, gate, [new("role", role), new("listen", listen)]);
         _meter = factory?.Create(MeterName) ?? new Meter(MeterName);
@@ -30,9 +30,11 @@ internal sealed class TunnelMetrics : IDisposable
         Gauge("buffered", "By", "Memory of the connections' buffers", end => end.Budget.InUse);
         Gauge("round_trip", "s", "The longest smoothed round trip of any session",
             end => end.Sessions.Max(session => (double?)session.RoundTrip.Smoothed.TotalSeconds) ?? 0);
-        Gauge("loss", "1", "Share of packets lost recently", end => Lately(end).LossBeforeRepair);
-        Gauge("loss_after_repair", "1", "Share of data packets sent again recently", end => Lately(end).LossAfterRepair);
-        Gauge("redundancy", "1", "Repair bytes for each other byte sent recently", end => Lately(end).Redundancy);
+        Gauge("loss", "1", "Share of packets lost recently", end => RecentCounters(end).LossBeforeRepair);
+        Gauge("loss_after_repair", "1", "Share of data packets sent again recently", end =>
+            RecentCounters(end).LossAfterRepair);
+        Gauge("redundancy", "1", "Repair bytes for each other byte sent recently", end =>
+            RecentCounters(end).Redundancy);
     }
 
     public void Dispose()
@@ -41,7 +43,7 @@ internal sealed class TunnelMetrics : IDisposable
         _meter.Dispose();
     }
 
-    private static TunnelCounters Lately(Protocol end) =>
+    private static TunnelCounters RecentCounters(TunnelProtocol end) =>
         end.Sessions.Aggregate(default(TunnelCounters), (sum, session) =>
             sum + session.Counters - session.Reports.Before);
 
@@ -49,15 +51,15 @@ internal sealed class TunnelMetrics : IDisposable
         _meter.CreateObservableCounter(
             $"fecstream.tunnel.{name}", () => Observe(end => read(end.Counters)), unit, description);
 
-    private void Gauge(string name, string unit, string description, Func<Protocol, double> read) =>
+    private void Gauge(string name, string unit, string description, Func<TunnelProtocol, double> read) =>
         _meter.CreateObservableGauge($"fecstream.tunnel.{name}", () => Observe(read), unit, description);
 
-    private Measurement<T>[] Observe<T>(Func<Protocol, T> read)
+    private Measurement<T>[] Observe<T>(Func<TunnelProtocol, T> read)
         where T : struct
     {
         lock (_gate)
         {
-            return _protocol is Protocol end ? [new Measurement<T>(read(end), _tags)] : [];
+            return _protocol is TunnelProtocol end ? [new Measurement<T>(read(end), _tags)] : [];
         }
     }
 }

@@ -64,13 +64,13 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
         await _connections.WaitAsync().ConfigureAwait(false);
     }
 
-    private void Accept(TunnelStream stream, Route client)
+    private void Accept(TunnelStream stream, DatagramRoute client)
     {
         StreamPump pump = new(stream, _loop!);
         _connections.Start(() => ServeAsync(pump, stream, client));
     }
 
-    private async Task ServeAsync(StreamPump pump, TunnelStream stream, Route client)
+    private async Task ServeAsync(StreamPump pump, TunnelStream stream, DatagramRoute client)
     {
         try
         {
@@ -97,10 +97,11 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
     private partial void LogListening(IPEndPoint listen, HostPort target);
 
     [LoggerMessage(LogLevel.Warning, "Connection {Connection} of {Peer} was reset: {Reason}")]
-    private partial void LogUnreachable(long connection, Route peer, string reason);
+    private partial void LogUnreachable(long connection, DatagramRoute peer, string reason);
 
     [LoggerMessage(
         LogLevel.Debug,
         "Connection {Connection} of {Peer} {Outcome}, after {ReceivedBytes} bytes in and {SentBytes} out")]
-    private partial void LogConnection(long connection, Route peer, string outcome, long receivedBytes, long sentBytes);
+    private partial void LogConnection(
+        long connection, DatagramRoute peer, string outcome, long receivedBytes, long sentBytes);
 }

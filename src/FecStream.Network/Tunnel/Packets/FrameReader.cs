@@ -4,7 +4,7 @@ namespace FecStream.Network;
 
 /// <summary>
 /// Reads the fields of frames from a packet's payload. A truncated or overlong field throws
-/// <see cref="ProtocolViolation"/>.
+/// <see cref="ProtocolViolationException"/>.
 /// </summary>
 internal ref struct FrameReader(ReadOnlySpan<byte> bytes)
 {
@@ -20,31 +20,31 @@ internal ref struct FrameReader(ReadOnlySpan<byte> bytes)
     /// <summary>
     /// Reads a variable-length integer: seven bits per byte, lowest first, with the top bit set if more bytes follow.
     /// </summary>
-    public long Number()
+    public long VarInt()
     {
         long value = 0;
-        for (int i = 0; i < WireFormat.LongestNumber; i++)
+        for (int i = 0; i < WireFormat.MaxVarIntBytes; i++)
         {
-            byte part = Byte();
-            value |= (long)(part & 0x7F) << (7 * i);
-            if (part < 0x80)
+            byte next = Byte();
+            value |= (long)(next & 0x7F) << (7 * i);
+            if (next < 0x80)
             {
                 return value;
             }
         }
 
-        throw new ProtocolViolation("a number is too long");
+        throw new ProtocolViolationException("a number is too long");
     }
 
     public ulong Token() => BinaryPrimitives.ReadUInt64LittleEndian(Bytes(sizeof(ulong)));
 
     /// <summary>Reads a 16-bit length, and then that many bytes.</summary>
-    public ReadOnlySpan<byte> Counted() => Bytes(BinaryPrimitives.ReadUInt16LittleEndian(Bytes(sizeof(ushort))));
+    public ReadOnlySpan<byte> LengthPrefixed() => Bytes(BinaryPrimitives.ReadUInt16LittleEndian(Bytes(sizeof(ushort))));
 
     public ReadOnlySpan<byte> Bytes(long count)
     {
         ReadOnlySpan<byte> taken =
-            count <= Rest.Length ? Rest[..(int)count] : throw new ProtocolViolation("a frame is cut short");
+            count <= Rest.Length ? Rest[..(int)count] : throw new ProtocolViolationException("a frame is cut short");
         Rest = Rest[taken.Length..];
         return taken;
     }

@@ -19,7 +19,7 @@ internal ref struct FrameWriter(Span<byte> buffer)
 
     public void Byte(int value) => _buffer[Length++] = (byte)value;
 
-    public void Number(long value)
+    public void VarInt(long value)
     {
         for (; value >= 0x80; value >>= 7)
         {
@@ -32,7 +32,7 @@ internal ref struct FrameWriter(Span<byte> buffer)
     public void Token(ulong value) => BinaryPrimitives.WriteUInt64LittleEndian(Bytes(sizeof(ulong)), value);
 
     /// <summary>Writes a 16-bit length, and returns a span of that many bytes for the caller to fill.</summary>
-    public Span<byte> Counted(int count)
+    public Span<byte> LengthPrefixed(int count)
     {
         BinaryPrimitives.WriteUInt16LittleEndian(Bytes(sizeof(ushort)), (ushort)count);
         return Bytes(count);
@@ -49,5 +49,5 @@ internal ref struct FrameWriter(Span<byte> buffer)
     /// Returns a nested writer over the remaining room, up to a limit. To keep what the nested writer wrote, pass its
     /// length to <see cref="Bytes"/>.
     /// </summary>
-    public readonly FrameWriter Within(int most) => new(_buffer.Slice(Length, Math.Min(most, Room)));
+    public readonly FrameWriter Within(int maxLength) => new(_buffer.Slice(Length, Math.Min(maxLength, Room)));
 }

@@ -36,24 +36,25 @@ internal static class WireFormat
     public const byte Version = 1;
 
     /// <summary>The largest datagram that is sent. It fits the minimum MTU of IPv6.</summary>
-    public const int Datagram = 1200;
+    public const int DatagramBytes = 1200;
 
     /// <summary>
     /// The largest datagram that is accepted, so that a later version can send larger ones without negotiation.
     /// </summary>
-    public const int LargestDatagram = 1500;
+    public const int MaxDatagramBytes = 1500;
 
-    public const int Header = 9;
-    public const int Tag = 16;
-    public const int Payload = Datagram - Header - Tag;
+    public const int HeaderBytes = 9;
+    public const int TagBytes = 16;
+    public const int PayloadBytes = DatagramBytes - HeaderBytes - TagBytes;
 
     /// <summary>The size of the IPv4 and UDP headers, which also use the path's capacity.</summary>
-    public const int Envelope = 28;
+    public const int IpUdpOverhead = 28;
 
-    public const int LongestNumber = 8;
+    public const int MaxVarIntBytes = 8;
 
     public static bool IsTransport(ReadOnlySpan<byte> datagram) =>
-        datagram.Length is > Header + Tag and <= LargestDatagram && (datagram[0] & ~3) == (int)PacketType.Transport;
+        datagram.Length is > HeaderBytes + TagBytes and <= MaxDatagramBytes
+            && (datagram[0] & ~3) == (int)PacketType.Transport;
 
     /// <summary>Reads the receiver's session ID from a transport packet or a handshake response.</summary>
     public static uint SessionOf(ReadOnlySpan<byte> datagram) =>
@@ -61,4 +62,4 @@ internal static class WireFormat
 }
 
 /// <summary>Thrown when an authenticated peer violates the protocol. The violation ends the peer's session.</summary>
-internal sealed class ProtocolViolation(string what) : Exception(what);
+internal sealed class ProtocolViolationException(string what) : Exception(what);

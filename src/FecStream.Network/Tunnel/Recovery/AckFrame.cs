@@ -14,9 +14,9 @@ internal readonly ref struct AckFrame
 
     public AckFrame(scoped ref FrameReader reader)
     {
-        Largest = reader.Number();
-        Delay = DelayUnit * Math.Min(reader.Number(), int.MaxValue);
-        _bitmap = reader.Bytes(reader.Number());
+        Largest = reader.VarInt();
+        Delay = DelayUnit * Math.Min(reader.VarInt(), int.MaxValue);
+        _bitmap = reader.Bytes(reader.VarInt());
     }
 
     public long Largest { get; }

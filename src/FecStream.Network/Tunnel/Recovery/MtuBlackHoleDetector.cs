@@ -6,9 +6,9 @@ namespace FecStream.Network;
 /// </summary>
 internal sealed class MtuBlackHoleDetector
 {
-    private const int FullPacket = WireFormat.Datagram - 100;
+    private const int FullPacket = WireFormat.DatagramBytes - 100;
 
-    private static readonly TimeSpan LongestGap = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan MaxGap = TimeSpan.FromSeconds(5);
 
     private (TimeSpan First, TimeSpan Last)? _losses;
 
@@ -18,11 +18,11 @@ internal sealed class MtuBlackHoleDetector
     /// <summary>Records a packet that has been acknowledged or lost. Packets must be added in sending order.</summary>
     public void Add(SentPacket packet)
     {
-        if (packet.Stamp.Size >= FullPacket)
+        if (packet.Snapshot.Size >= FullPacket)
         {
             TimeSpan firstLoss =
-                _losses is var (first, last) && packet.SentAt - last < LongestGap ? first : packet.SentAt;
-            _losses = packet.Fate == PacketOutcome.Lost ? (firstLoss, packet.SentAt) : null;
+                _losses is var (first, last) && packet.SentAt - last < MaxGap ? first : packet.SentAt;
+            _losses = packet.Outcome == PacketOutcome.Lost ? (firstLoss, packet.SentAt) : null;
         }
     }
 }

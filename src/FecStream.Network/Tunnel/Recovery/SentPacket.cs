@@ -15,7 +15,7 @@ internal sealed class SentPacket
 {
     public TimeSpan SentAt { get; set; }
 
-    public PacketOutcome Fate { get; set; }
+    public PacketOutcome Outcome { get; set; }
 
     /// <summary>Whether the peer must acknowledge the packet.</summary>
     public bool NeedsAck { get; set; }
@@ -29,7 +29,7 @@ internal sealed class SentPacket
     /// <summary>Whether the peer has rebuilt the packet from repair packets.</summary>
     public bool WasRecovered { get; set; }
 
-    public SendStamp Stamp { get; set; }
+    public DeliverySnapshot Snapshot { get; set; }
 
     /// <summary>The frames that must be retransmitted if the packet is lost.</summary>
     public List<SentFrame> Frames { get; } = new(1);

@@ -1,16 +1,16 @@
 namespace FecStream.Network;
 
 /// <summary>Decides how many repair packets a repair group gets, from the path's random loss rate.</summary>
-internal sealed class RedundancyControl(RandomLoss loss)
+internal sealed class RedundancyControl(RandomLossEstimator loss)
 {
     // The accepted probability that a repair group loses more packets than it can repair.
-    private const double Risk = 2e-4;
+    private const double TargetFailureRate = 2e-4;
 
     // The most repair packets per source packet, for loss rates up to HeavyLoss. This keeps a 200-byte message under
     // five times its size. The budget is lower when repair groups follow each other closely, because they overlap and
     // each source gets a second chance.
-    private const double BudgetAlone = 2.35;
-    private const double BudgetInCompany = 2;
+    private const double IsolatedGroupBudget = 2.35;
+    private const double OverlappingGroupBudget = 2;
     private const double HeavyLoss = 0.145;
     private const double BudgetForFurtherLoss = 25;
     private const double WorstLoss = 0.35;
@@ -18,20 +18,21 @@ internal sealed class RedundancyControl(RandomLoss loss)
     private double _unspent;
 
     /// <summary>Whether the loss rate is high enough for any repair group to get a repair packet.</summary>
-    public bool IsWanted => loss.Rate > Risk;
+    public bool IsWanted => loss.Rate > TargetFailureRate;
 
     /// <summary>Returns the number of repair packets for the next repair group.</summary>
     /// <param name="sources">The number of source packets that no earlier repair group covers.</param>
-    /// <param name="isInCompany">Whether repair groups follow each other closely.</param>
-    public int RepairsFor(int sources, bool isInCompany)
+    /// <param name="groupsOverlap">Whether repair groups follow each other closely.</param>
+    public int RepairsFor(int sources, bool groupsOverlap)
     {
         double rate = Math.Min(loss.Rate, WorstLoss);
         double each =
-            (isInCompany ? BudgetInCompany : BudgetAlone) + (BudgetForFurtherLoss * Math.Max(0, rate - HeavyLoss));
+            (groupsOverlap ? OverlappingGroupBudget : IsolatedGroupBudget)
+                + (BudgetForFurtherLoss * Math.Max(0, rate - HeavyLoss));
         double budget = _unspent + (sources * each);
         int repairs = 0;
         while (repairs < RepairGroup.MaxRepairs && repairs + 1 <= budget
-            && ChanceOfLosingMore(repairs, sources + repairs, rate) > Risk)
+            && ChanceOfLosingMore(repairs, sources + repairs, rate) > TargetFailureRate)
         {
             repairs++;
         }
@@ -41,10 +42,10 @@ internal sealed class RedundancyControl(RandomLoss loss)
     }
 
     // The probability of losing more than a given number of the packets: the upper tail of the binomial distribution.
-    private static double ChanceOfLosingMore(int than, int packets, double rate)
+    private static double ChanceOfLosingMore(int tolerated, int packets, double rate)
     {
         double term = Math.Pow(1 - rate, packets), tail = 1 - term;
-        for (int lost = 1; lost <= than; lost++)
+        for (int lost = 1; lost <= tolerated; lost++)
         {
             term *= (packets - lost + 1) * rate / (lost * (1 - rate));
             tail -= term;

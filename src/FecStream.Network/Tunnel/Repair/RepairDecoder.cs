@@ -8,10 +8,10 @@ namespace FecStream.Network;
 /// </summary>
 internal sealed class RepairDecoder
 {
-    private const int Remembered = 512;
-    private const int MaxOpenRuns = 32;
+    private const int HistoryLength = 512;
+    private const int MaxOpenGroups = 32;
 
-    private readonly (long Number, byte[]? Bytes)[] _sources = new (long, byte[]?)[Remembered];
+    private readonly (long Number, byte[]? Bytes)[] _sources = new (long, byte[]?)[HistoryLength];
     private readonly List<(RepairGroup Run, int Width, byte[]?[] Parity)> _open = [];
 
     /// <summary>The source packets that have been rebuilt, for the caller to dequeue.</summary>
@@ -28,11 +28,11 @@ internal sealed class RepairDecoder
 
     public void AddRepair(RepairFrame frame)
     {
-        int index = _open.FindIndex(open => open.Run == frame.Run && open.Width == frame.Parity.Length);
+        int index = _open.FindIndex(open => open.Run == frame.Group && open.Width == frame.Parity.Length);
         if (index < 0)
         {
-            _open.RemoveRange(0, _open.Count == MaxOpenRuns ? 1 : 0);
-            _open.Add((frame.Run, frame.Parity.Length, new byte[]?[frame.Run.Repairs]));
+            _open.RemoveRange(0, _open.Count == MaxOpenGroups ? 1 : 0);
+            _open.Add((frame.Group, frame.Parity.Length, new byte[]?[frame.Group.Repairs]));
         }
 
         _open[index < 0 ? ^1 : index].Parity[frame.Row] = frame.Parity;
@@ -40,13 +40,13 @@ internal sealed class RepairDecoder
     }
 
     private byte[]? Find(long number) =>
-        _sources[number % Remembered] is var (kept, bytes) && kept == number ? bytes : null;
+        _sources[number % HistoryLength] is var (kept, bytes) && kept == number ? bytes : null;
 
     private void Keep(long number, byte[] bytes)
     {
-        if (number >= _sources[number % Remembered].Number)
+        if (number >= _sources[number % HistoryLength].Number)
         {
-            _sources[number % Remembered] = (number, bytes);
+            _sources[number % HistoryLength] = (number, bytes);
         }
     }
 
@@ -57,10 +57,10 @@ internal sealed class RepairDecoder
         }
     }
 
-    private bool TrySolve(RepairGroup run, int width, byte[]?[] parity)
+    private bool TrySolve(RepairGroup group, int width, byte[]?[] parity)
     {
         int missing = 0;
-        for (long number = run.First; number < run.End; number++)
+        for (long number = group.First; number < group.End; number++)
         {
             missing += Find(number) is null ? 1 : 0;
         }
@@ -70,17 +70,18 @@ internal sealed class RepairDecoder
             return missing == 0;
         }
 
-        byte[]?[] known = [.. Enumerable.Range(0, run.Sources).Select(row => Find(run.First + row)), .. parity];
+        byte[]?[] known = [.. Enumerable.Range(0, group.Sources).Select(row => Find(group.First + row)), .. parity];
         byte[][] rows = [.. known.Select(row => row?.Length > width
-            ? throw new ProtocolViolation("a repair is shorter than its sources")
+            ? throw new ProtocolViolationException("a repair is shorter than its sources")
             : (byte[])[.. row ?? [], .. new byte[width - (row?.Length ?? 0)]])];
         int[] erased = [.. Enumerable.Range(0, known.Length).Where(row => known[row] is null)];
-        ReedSolomonCode.Of(run.Sources, run.Repairs).TrySolveErasures([.. rows.Select(row => row.AsMemory())], erased);
+        ReedSolomonCode.Of(group.Sources, group.Repairs)
+            .TrySolveErasures([.. rows.Select(row => row.AsMemory())], erased);
         foreach (int row in erased.AsSpan(0, missing))
         {
             // Store the source without its padding, because it may also belong to a repair group with shorter rows.
-            Keep(run.First + row, rows[row].AsSpan().TrimEnd((byte)0).ToArray());
-            Recovered.Enqueue((run.First + row, rows[row]));
+            Keep(group.First + row, rows[row].AsSpan().TrimEnd((byte)0).ToArray());
+            Recovered.Enqueue((group.First + row, rows[row]));
         }
 
         return true;

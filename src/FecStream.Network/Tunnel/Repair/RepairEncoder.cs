@@ -8,19 +8,19 @@ namespace FecStream.Network;
 /// ends when the sender pauses. A group also covers earlier packets that are not yet acknowledged, which adds no repair
 /// packets and gives those packets a second chance.
 /// </summary>
-internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roundTrip)
+internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTripEstimator roundTrip)
 {
     private const int MaxNewSources = 24;
     private const int MaxOverlap = 8;
-    private const int Remembered = 1024;
+    private const int HistoryLength = 1024;
 
     private readonly List<byte[]> _recent = [];
     private readonly Queue<(RepairFrame Frame, TimeSpan Due)> _queue = new();
 
     // The packet number of each source; -1 once the source has been acknowledged or rebuilt.
-    private readonly long[] _packets = new long[Remembered];
+    private readonly long[] _packets = new long[HistoryLength];
     private int _uncovered;
-    private TimeSpan _lastRunAt = -Never;
+    private TimeSpan _lastGroupAt = -Never;
 
     public bool IsWanted => redundancy.IsWanted;
 
@@ -30,13 +30,13 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
     /// When the open repair group should end if the sender has paused. The delay lets a steady stream share one group
     /// among several packets.
     /// </summary>
-    public TimeSpan RunDue => _uncovered > 0 ? _lastRunAt + Min(roundTrip.Smoothed / 8, Milliseconds(15)) : Never;
+    public TimeSpan GroupDue => _uncovered > 0 ? _lastGroupAt + Min(roundTrip.Smoothed / 8, Milliseconds(15)) : Never;
 
     public TimeSpan RepairDue => _queue.TryPeek(out (RepairFrame, TimeSpan Due) next) ? next.Due : Never;
 
     public void Add(ReadOnlySpan<byte> source, long packet)
     {
-        _packets[NextSource++ % Remembered] = packet;
+        _packets[NextSource++ % HistoryLength] = packet;
         _recent.Add(source.ToArray());
         _recent.RemoveRange(0, Math.Max(0, _recent.Count - MaxNewSources - MaxOverlap));
         _uncovered++;
@@ -47,17 +47,17 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
     /// </summary>
     public long Settle(long source)
     {
-        if (source < 0 || source >= NextSource || NextSource - source > Remembered)
+        if (source < 0 || source >= NextSource || NextSource - source > HistoryLength)
         {
             return -1;
         }
 
-        long packet = _packets[source % Remembered];
-        _packets[source % Remembered] = -1;
+        long packet = _packets[source % HistoryLength];
+        _packets[source % HistoryLength] = -1;
         return packet;
     }
 
-    public void EndRunIfDue(bool hasPaused, TimeSpan now)
+    public void EndGroupIfDue(bool hasPaused, TimeSpan now)
     {
         // Drop repair packets that are more than a round trip overdue, because a retransmission would be as fast.
         while (now - RepairDue > roundTrip.Smoothed + Milliseconds(10))
@@ -65,11 +65,11 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
             _queue.Dequeue();
         }
 
-        if (_uncovered >= MaxNewSources || (hasPaused && now >= RunDue))
+        if (_uncovered >= MaxNewSources || (hasPaused && now >= GroupDue))
         {
-            int repairs = redundancy.RepairsFor(_uncovered, isInCompany: now - _lastRunAt < roundTrip.Smoothed / 3);
+            int repairs = redundancy.RepairsFor(_uncovered, groupsOverlap: now - _lastGroupAt < roundTrip.Smoothed / 3);
             int sources = Math.Min(_recent.Count, _uncovered + MaxOverlap);
-            while (sources > 0 && _packets[(NextSource - sources) % Remembered] < 0)
+            while (sources > 0 && _packets[(NextSource - sources) % HistoryLength] < 0)
             {
                 sources--;
             }
@@ -79,29 +79,30 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTrip roun
                 Encode(new RepairGroup(NextSource - sources, sources, repairs), now);
             }
 
-            (_uncovered, _lastRunAt) = (0, now);
+            (_uncovered, _lastGroupAt) = (0, now);
         }
     }
 
     public RepairFrame TakeRepair() => _queue.Dequeue().Frame;
 
-    private void Encode(RepairGroup run, TimeSpan now)
+    private void Encode(RepairGroup group, TimeSpan now)
     {
-        List<byte[]> sources = _recent[^run.Sources..];
+        List<byte[]> sources = _recent[^group.Sources..];
         int width = sources.Max(source => source.Length);
-        byte[][] rows = [.. Enumerable.Range(0, run.Sources + run.Repairs).Select(_ => new byte[width])];
+        byte[][] rows = [.. Enumerable.Range(0, group.Sources + group.Repairs).Select(_ => new byte[width])];
         for (int row = 0; row < sources.Count; row++)
         {
             sources[row].CopyTo(rows[row], 0);
         }
 
-        ReedSolomonCode.Of(run.Sources, run.Repairs).Encode([.. rows.Select(row => row.AsMemory())]);
+        ReedSolomonCode.Of(group.Sources, group.Repairs).Encode([.. rows.Select(row => row.AsMemory())]);
 
         // Losses come in bursts, so the repair packets are spread over a short interval.
         TimeSpan spread = Min(roundTrip.Smoothed / 16, Milliseconds(10));
-        for (int row = 0; row < run.Repairs; row++)
+        for (int row = 0; row < group.Repairs; row++)
         {
-            _queue.Enqueue((new RepairFrame(run, row, rows[run.Sources + row]), now + (spread * row / run.Repairs)));
+            _queue.Enqueue(
+                (new RepairFrame(group, row, rows[group.Sources + row]), now + (spread * row / group.Repairs)));
         }
     }
 }

@@ -16,34 +16,34 @@ internal readonly record struct RepairGroup(long First, int Sources, int Repairs
 }
 
 /// <summary>A frame that carries one parity row of a repair group. It extends to the end of its packet.</summary>
-internal readonly record struct RepairFrame(RepairGroup Run, int Row, byte[] Parity)
+internal readonly record struct RepairFrame(RepairGroup Group, int Row, byte[] Parity)
 {
-    private const int LongestHeader = 1 + WireFormat.LongestNumber + 3;
+    private const int MaxHeaderBytes = 1 + WireFormat.MaxVarIntBytes + 3;
 
     /// <summary>The largest size of a source, chosen so that its repair frame still fits in a packet.</summary>
-    public const int LongestSource = WireFormat.Payload - LongestHeader;
+    public const int MaxSourceBytes = WireFormat.PayloadBytes - MaxHeaderBytes;
 
-    public int MaxSize => LongestHeader + Parity.Length;
+    public int MaxSize => MaxHeaderBytes + Parity.Length;
 
     public static RepairFrame Read(ref FrameReader reader)
     {
         RepairFrame frame = new(
-            new RepairGroup(reader.Number(), reader.Byte(), reader.Byte()), reader.Byte(),
+            new RepairGroup(reader.VarInt(), reader.Byte(), reader.Byte()), reader.Byte(),
             reader.Bytes(reader.Rest.Length).ToArray());
         bool isGroupValid =
-            frame.Run is { Sources: >= 1 and <= RepairGroup.MaxSources, Repairs: <= RepairGroup.MaxRepairs };
-        bool isRowValid = frame.Parity.Length > 0 && frame.Row < frame.Run.Repairs;
+            frame.Group is { Sources: >= 1 and <= RepairGroup.MaxSources, Repairs: <= RepairGroup.MaxRepairs };
+        bool isRowValid = frame.Parity.Length > 0 && frame.Row < frame.Group.Repairs;
         return isGroupValid && isRowValid
             ? frame
-            : throw new ProtocolViolation("a repair frame has an impossible shape");
+            : throw new ProtocolViolationException("a repair frame has an impossible shape");
     }
 
     public void Write(ref FrameWriter writer)
     {
         writer.Type(FrameType.Repair);
-        writer.Number(Run.First);
-        writer.Byte(Run.Sources);
-        writer.Byte(Run.Repairs);
+        writer.VarInt(Group.First);
+        writer.Byte(Group.Sources);
+        writer.Byte(Group.Repairs);
         writer.Byte(Row);
         Parity.CopyTo(writer.Bytes(Parity.Length));
     }

@@ -12,7 +12,8 @@ namespace FecStream.Network;
 /// client therefore keeps an unresponsive session, and meanwhile sends new handshakes that ask whether the server still
 /// has that session.
 /// </remarks>
-internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger logger) : Protocol(settings, logger)
+internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger logger)
+    : TunnelProtocol(settings, logger)
 {
     private const int QuickTries = 12;
     private const int MaxAttemptsAtOnce = 4;
@@ -20,20 +21,20 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
 
     private static readonly TimeSpan QuickRetry = Milliseconds(200);
     private static readonly TimeSpan SlowRetry = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan ComplainAfter = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan ComplainEvery = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan FirstWarningDelay = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan WarningInterval = TimeSpan.FromMinutes(1);
 
     private readonly ILogger _logger = logger;
 
     // Each attempt has its own ephemeral key, because the server answers each handshake message only once.
-    private readonly List<(uint Id, NoiseHandshake Handshake, Route Route, TimeSpan SentAt)> _attempts = [];
-    private (Session Session, uint Id)? _current;
+    private readonly List<(uint Id, NoiseHandshake Handshake, DatagramRoute Route, TimeSpan SentAt)> _attempts = [];
+    private (TunnelSession Session, uint Id)? _current;
     private int _tries;
     private TimeSpan _nextAttempt;
-    private TimeSpan _nextComplaint = Never;
+    private TimeSpan _nextWarning = Never;
 
     /// <summary>The server's addresses, which are tried in turn.</summary>
-    public IReadOnlyList<Route> Servers { get; set; } = [];
+    public IReadOnlyList<DatagramRoute> Servers { get; set; } = [];
 
     /// <summary>Whether there is a session and the server is responding in it.</summary>
     public bool IsReady { get; private set; }
@@ -41,22 +42,23 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
     /// <summary>Called when <see cref="IsReady"/> becomes true.</summary>
     public Action? BecameReady { get; set; }
 
-    public override IReadOnlyCollection<Session> Sessions => _current is (Session session, _) ? [session] : [];
+    public override IReadOnlyCollection<TunnelSession> Sessions =>
+        _current is (TunnelSession session, _) ? [session] : [];
 
     /// <summary>
     /// Opens a connection. Returns null if the session is not ready or has reached its connection limit.
     /// </summary>
     public TunnelStream? Open() => IsReady ? _current?.Session.Streams.Open() : null;
 
-    public override void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now)
+    public override void Receive(ReadOnlySpan<byte> datagram, DatagramRoute from, IDatagramSink sink, TimeSpan now)
     {
-        if (WireFormat.IsTransport(datagram) && _current is (Session session, uint id)
+        if (WireFormat.IsTransport(datagram) && _current is (TunnelSession session, uint id)
             && WireFormat.SessionOf(datagram) == id)
         {
             session.Receive(datagram, from, now);
         }
         else if (datagram is [(byte)PacketType.Response, ..]
-            && datagram.Length is > Response.MessageAt and <= WireFormat.LargestDatagram)
+            && datagram.Length is > HandshakeResponse.MessageAt and <= WireFormat.MaxDatagramBytes)
         {
             ReceiveResponse(datagram, sink, now);
         }
@@ -64,21 +66,21 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
 
     public override TimeSpan Poll(IDatagramSink sink, TimeSpan now)
     {
-        TimeSpan due = _current is (Session polled, _) ? Poll(polled, sink, now) : Never;
-        if (_current?.Session.Ending is string ending)
+        TimeSpan due = _current is (TunnelSession polled, _) ? Poll(polled, sink, now) : Never;
+        if (_current?.Session.EndReason is string endReason)
         {
-            EndSession(ending, sink, now);
+            EndSession(endReason, sink, now);
         }
 
         bool wasReady = IsReady;
-        IsReady = now < _current?.Session.DoubtedFrom;
+        IsReady = now < _current?.Session.UnresponsiveFrom;
         if (IsReady && !wasReady)
         {
             ForgetAttempts();
             BecameReady?.Invoke();
         }
 
-        return Min(due, IsReady ? _current!.Value.Session.DoubtedFrom : AttemptIfDue(sink, now));
+        return Min(due, IsReady ? _current!.Value.Session.UnresponsiveFrom : AttemptIfDue(sink, now));
     }
 
     public override void Stop(IDatagramSink sink, TimeSpan now)
@@ -96,25 +98,25 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
 
         // The cause of no response may be a burst of losses. Single packets would take seconds to get past a burst, so
         // the early retries send several handshakes at once.
-        Route route = Servers[_tries % Servers.Count];
+        DatagramRoute route = Servers[_tries % Servers.Count];
         for (int i = _tries < QuickTries ? Math.Min(1 << _tries, MaxAttemptsAtOnce) : 1; i > 0; i--)
         {
             Attempt(route, sink, now);
         }
 
-        _nextComplaint = _tries == 0 ? now + ComplainAfter : _nextComplaint;
-        if (now >= _nextComplaint)
+        _nextWarning = _tries == 0 ? now + FirstWarningDelay : _nextWarning;
+        if (now >= _nextWarning)
         {
             LogNoAnswer(route, _current is null
                 ? "Probably its key file differs from this one, or it is not running, or a firewall drops UDP"
                 : "The path is down, or it has stopped");
-            _nextComplaint = now + ComplainEvery;
+            _nextWarning = now + WarningInterval;
         }
 
         return _nextAttempt = now + (++_tries < QuickTries ? QuickRetry : SlowRetry);
     }
 
-    private void Attempt(Route route, IDatagramSink sink, TimeSpan now)
+    private void Attempt(DatagramRoute route, IDatagramSink sink, TimeSpan now)
     {
         if (_attempts.Count == MaxAttempts)
         {
@@ -122,9 +124,10 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
             _attempts.RemoveAt(0);
         }
 
-        (uint id, NoiseHandshake handshake) = (NewSessionId(), new(Initiation.Prologue, Settings.Key.Bytes));
-        Initiation greeting = new(WireFormat.Version, WireFormat.Version, id, _current?.Session.RemoteId ?? 0);
-        Send([(byte)PacketType.Initiation, .. handshake.Write(greeting.ToBytes())!], route, sink);
+        (uint id, NoiseHandshake handshake) = (NewSessionId(), new(HandshakeInitiation.Prologue, Settings.Key.Bytes));
+        HandshakeInitiation initiation =
+            new(WireFormat.Version, WireFormat.Version, id, _current?.Session.RemoteId ?? 0);
+        Send([(byte)PacketType.Initiation, .. handshake.Write(initiation.ToBytes())!], route, sink);
         _attempts.Add((id, handshake, route, now));
     }
 
@@ -133,43 +136,44 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
         uint id = WireFormat.SessionOf(datagram);
         int index = _attempts.FindIndex(attempt => attempt.Id == id);
         if (index < 0
-            || Response.Read(_attempts[index].Handshake.Read(datagram[Response.MessageAt..])) is not Response response)
+            || HandshakeResponse.Read(_attempts[index].Handshake.Read(
+                datagram[HandshakeResponse.MessageAt..])) is not HandshakeResponse response)
         {
             return;
         }
 
-        (_, NoiseHandshake handshake, Route route, TimeSpan sentAt) = _attempts[index];
+        (_, NoiseHandshake handshake, DatagramRoute route, TimeSpan sentAt) = _attempts[index];
         _attempts.RemoveAt(index);
         using (handshake)
         {
-            if (response.Verdict == Verdict.StillAlive)
+            if (response.Status == HandshakeStatus.StillAlive)
             {
                 _current?.Session.Redirect(route);
                 return;
             }
 
             EndSession("the server no longer has it, and has probably restarted", sink, now);
-            if (response is { Verdict: Verdict.Accepted, Version: WireFormat.Version })
+            if (response is { Status: HandshakeStatus.Accepted, Version: WireFormat.Version })
             {
                 PacketCipher cipher = new(handshake.Split(), response.Session);
-                _current = (new Session(Settings, cipher, route, now - sentAt, Budget, accept: null, now), id);
+                _current = (new TunnelSession(Settings, cipher, route, now - sentAt, Budget, accept: null, now), id);
                 ForgetAttempts();
                 LogBegun(route);
             }
-            else if (_nextComplaint - now < ComplainEvery / 2)
+            else if (_nextWarning - now < WarningInterval / 2)
             {
-                LogRefused(route, response.Verdict == Verdict.Full
+                LogRefused(route, response.Status == HandshakeStatus.Full
                     ? "It has as many clients as it allows"
                     : $"It speaks version {response.Version} of the protocol, and this client speaks "
                         + $"version {WireFormat.Version}");
-                (_nextComplaint, _tries) = (now + ComplainEvery, Math.Max(_tries, QuickTries));
+                (_nextWarning, _tries) = (now + WarningInterval, Math.Max(_tries, QuickTries));
             }
         }
     }
 
     private void EndSession(string reason, IDatagramSink sink, TimeSpan now)
     {
-        if (_current is (Session session, _))
+        if (_current is (TunnelSession session, _))
         {
             End(session, reason, sink, now);
             (_current, IsReady) = (null, false);
@@ -184,8 +188,8 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
     }
 
     [LoggerMessage(LogLevel.Warning, "No answer from the server at {Server}. {Guess}. Still trying")]
-    private partial void LogNoAnswer(Route server, string guess);
+    private partial void LogNoAnswer(DatagramRoute server, string guess);
 
     [LoggerMessage(LogLevel.Warning, "The server at {Server} refuses a session. {Reason}. Still trying")]
-    private partial void LogRefused(Route server, string reason);
+    private partial void LogRefused(DatagramRoute server, string reason);
 }

@@ -6,19 +6,19 @@ namespace FecStream.Network;
 /// Decides where a session's packets are sent when the peer's address changes. Anyone on the path can forward a packet
 /// from a different address, so a new address is sent only challenges until the peer echoes one from that address.
 /// </summary>
-internal sealed class PathValidator(Route route)
+internal sealed class PathValidator(DatagramRoute route)
 {
-    private Route? _candidate;
+    private DatagramRoute? _candidate;
     private ulong _token;
     private TimeSpan _challengedAt;
     private bool _wantsChallenge;
 
-    public Route Route { get; set; } = route;
+    public DatagramRoute Route { get; set; } = route;
 
     /// <summary>
     /// Records the route of the newest packet. At most one challenge is sent for each packet received.
     /// </summary>
-    public void Heard(Route from, TimeSpan roundTrip, TimeSpan now)
+    public void NotePacketFrom(DatagramRoute from, TimeSpan roundTrip, TimeSpan now)
     {
         if (from != Route && from != _candidate)
         {
@@ -30,21 +30,21 @@ internal sealed class PathValidator(Route route)
     }
 
     /// <summary>Processes the echo of a challenge. Returns true if the echo moved the session to a new route.</summary>
-    public bool Echoed(ulong token, Route from)
+    public bool TryAcceptEcho(ulong token, DatagramRoute from)
     {
-        bool isProof = from == _candidate && token == _token;
-        (Route, _candidate) = isProof ? (from, null) : (Route, _candidate);
-        return isProof;
+        bool isValidated = from == _candidate && token == _token;
+        (Route, _candidate) = isValidated ? (from, null) : (Route, _candidate);
+        return isValidated;
     }
 
-    public void ChallengeIfDue(Transmitter transmitter, IDatagramSink sink, TimeSpan now)
+    public void ChallengeIfDue(PacketSender sender, IDatagramSink sink, TimeSpan now)
     {
         if (_wantsChallenge && _candidate is not null)
         {
             FrameWriter frame = new(stackalloc byte[1 + sizeof(ulong)]);
             frame.Type(FrameType.Challenge);
             frame.Token(_token);
-            transmitter.SendAside(frame.Written, sink, _candidate, now);
+            sender.SendUnpaced(frame.Written, sink, _candidate, now);
             _challengedAt = now;
         }
 

@@ -4,7 +4,7 @@ namespace FecStream.Network;
 /// The frames that a session's receiver still has to send to the peer: acknowledgements, notices of rebuilt packets,
 /// and the echo of a path challenge.
 /// </summary>
-internal sealed class PendingFeedback(ReceivedPackets received)
+internal sealed class PendingFeedback(ReceivedPacketTracker received)
 {
     private const int MaxNotices = 16;
     private const int Repeats = 3;
@@ -15,7 +15,7 @@ internal sealed class PendingFeedback(ReceivedPackets received)
     public TimeSpan Due => _echo is null ? received.AckDue : TimeSpan.Zero;
 
     public int MaxSize =>
-        received.AckSize + ((1 + Math.Min(MaxNotices, _recovered.Count)) * (1 + WireFormat.LongestNumber));
+        received.AckSize + ((1 + Math.Min(MaxNotices, _recovered.Count)) * (1 + WireFormat.MaxVarIntBytes));
 
     public void Recovered(long source) => _recovered.Add((source, 0));
 
@@ -25,7 +25,8 @@ internal sealed class PendingFeedback(ReceivedPackets received)
     /// Whether to add the feedback to a packet that is being sent anyway. In a full packet, feedback displaces data.
     /// </summary>
     public bool ShouldPiggyback(bool isCheap, TimeSpan now) =>
-        now >= Due || (received.HasNews && (isCheap || now - received.LastAck >= ReceivedPackets.LongestAckDelay));
+        now >= Due
+            || (received.HasUnreported && (isCheap || now - received.LastAck >= ReceivedPacketTracker.MaxAckDelay));
 
     public void Write(ref FrameWriter writer, TimeSpan now)
     {
@@ -41,7 +42,7 @@ internal sealed class PendingFeedback(ReceivedPackets received)
         for (int i = 0; i < _recovered.Count; i++)
         {
             writer.Type(FrameType.Recovered);
-            writer.Number(_recovered[i].Source);
+            writer.VarInt(_recovered[i].Source);
             _recovered[i] = (_recovered[i].Source, _recovered[i].Told + 1);
         }
 

@@ -20,7 +20,7 @@ internal sealed record ProtocolSettings(TunnelKey Key)
     public TimeSpan KeepAlive { get; init; } = TimeSpan.FromSeconds(5);
 
     /// <summary>A session ends when nothing has been received from the peer for this long.</summary>
-    public TimeSpan DeadAfter { get; init; } = TimeSpan.FromSeconds(30);
+    public TimeSpan IdleTimeout { get; init; } = TimeSpan.FromSeconds(30);
 
     /// <summary>
     /// The number of packets after which the key is changed: half of what RFC 9001 allows for one AES-GCM key.

@@ -15,36 +15,37 @@ namespace FecStream.Network;
 /// <param name="accept">Called with each new connection and its client's route.</param>
 /// <param name="logger">The logger for session events and statistics.</param>
 internal sealed partial class ServerProtocol(
-    ProtocolSettings settings, Action<TunnelStream, Route> accept, ILogger logger)
-    : Protocol(settings, logger)
+    ProtocolSettings settings, Action<TunnelStream, DatagramRoute> accept, ILogger logger)
+    : TunnelProtocol(settings, logger)
 {
     private const int MaxOffers = 1024;
     private const int MessagesRemembered = 1 << 16;
 
-    private static readonly TimeSpan OfferLasts = TimeSpan.FromSeconds(10);
-    private static readonly TimeSpan ComplainEvery = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan OfferLifetime = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan WarningInterval = TimeSpan.FromMinutes(1);
 
     private readonly ILogger _logger = logger;
-    private readonly Dictionary<uint, Session> _sessions = [];
-    private readonly OrderedDictionary<uint, (PacketCipher Cipher, Route Route, TimeSpan MadeAt)> _offers = [];
+    private readonly Dictionary<uint, TunnelSession> _sessions = [];
+    private readonly OrderedDictionary<uint, (PacketCipher Cipher, DatagramRoute Route, TimeSpan MadeAt)> _offers = [];
     private readonly HashSet<UInt128> _answered = [];
     private readonly Queue<UInt128> _answeredInOrder = new();
-    private TimeSpan _nextComplaint;
+    private TimeSpan _nextWarning;
 
-    public override IReadOnlyCollection<Session> Sessions => _sessions.Values;
+    public override IReadOnlyCollection<TunnelSession> Sessions => _sessions.Values;
 
     /// <summary>The number of half-open sessions, for tests.</summary>
     public int Offers => _offers.Count;
 
-    public override void Receive(ReadOnlySpan<byte> datagram, Route from, IDatagramSink sink, TimeSpan now)
+    public override void Receive(ReadOnlySpan<byte> datagram, DatagramRoute from, IDatagramSink sink, TimeSpan now)
     {
         if (WireFormat.IsTransport(datagram))
         {
-            (_sessions.GetValueOrDefault(WireFormat.SessionOf(datagram)) ?? TakeUpOffer(datagram, now))?.Receive(
+            (_sessions.GetValueOrDefault(WireFormat.SessionOf(datagram)) ?? TryPromoteOffer(datagram, now))?.Receive(
                 datagram, from, now);
         }
         else if (datagram is [(byte)PacketType.Initiation, .. var message]
-            && message.Length is >= NoiseHandshake.Overhead + Initiation.Size and < WireFormat.LargestDatagram)
+            && message.Length is >= NoiseHandshake.Overhead
+                + HandshakeInitiation.Size and < WireFormat.MaxDatagramBytes)
         {
             Answer(message, from, sink, now);
         }
@@ -52,19 +53,19 @@ internal sealed partial class ServerProtocol(
 
     public override TimeSpan Poll(IDatagramSink sink, TimeSpan now)
     {
-        DropOffersMadeBy(now - OfferLasts);
-        TimeSpan due = _offers.Count > 0 ? _offers.GetAt(0).Value.MadeAt + OfferLasts : Never;
+        DropOffersMadeBy(now - OfferLifetime);
+        TimeSpan due = _offers.Count > 0 ? _offers.GetAt(0).Value.MadeAt + OfferLifetime : Never;
 
         // Poll the sessions in random order. In a fixed order, the first session would take every slot that becomes
         // free in a full queue on the path.
-        KeyValuePair<uint, Session>[] sessions = [.. _sessions];
+        KeyValuePair<uint, TunnelSession>[] sessions = [.. _sessions];
         Settings.Random.Shuffle(sessions);
-        foreach ((uint id, Session session) in sessions)
+        foreach ((uint id, TunnelSession session) in sessions)
         {
             due = Min(due, Poll(session, sink, now));
-            if (session.Ending is string ending)
+            if (session.EndReason is string endReason)
             {
-                End(session, ending, sink, now);
+                End(session, endReason, sink, now);
                 _sessions.Remove(id);
             }
         }
@@ -74,7 +75,7 @@ internal sealed partial class ServerProtocol(
 
     public override void Stop(IDatagramSink sink, TimeSpan now)
     {
-        foreach (Session session in _sessions.Values)
+        foreach (TunnelSession session in _sessions.Values)
         {
             End(session, "the server is stopping", sink, now);
         }
@@ -83,73 +84,75 @@ internal sealed partial class ServerProtocol(
         DropOffersMadeBy(Never);
     }
 
-    private void Answer(ReadOnlySpan<byte> message, Route from, IDatagramSink sink, TimeSpan now)
+    private void Answer(ReadOnlySpan<byte> message, DatagramRoute from, IDatagramSink sink, TimeSpan now)
     {
         // A handshake message begins with its unique ephemeral key, so its first 16 bytes identify a replay.
-        UInt128 name = BinaryPrimitives.ReadUInt128LittleEndian(message);
-        if (_answered.Contains(name))
+        UInt128 messageId = BinaryPrimitives.ReadUInt128LittleEndian(message);
+        if (_answered.Contains(messageId))
         {
             return;
         }
 
-        using NoiseHandshake handshake = new(Initiation.Prologue, Settings.Key.Bytes);
-        if (Initiation.Read(handshake.Read(message)) is not Initiation greeting)
+        using NoiseHandshake handshake = new(HandshakeInitiation.Prologue, Settings.Key.Bytes);
+        if (HandshakeInitiation.Read(handshake.Read(message)) is not HandshakeInitiation initiation)
         {
-            Complain(from, "it was not made with this server's key", now);
+            WarnRateLimited(from, "it was not made with this server's key", now);
             return;
         }
 
-        Remember(name);
-        Verdict verdict = Judge(greeting, from, now);
-        uint id = verdict == Verdict.Accepted ? UnusedSessionId() : 0;
-        if (handshake.Write(new Response(WireFormat.Version, verdict, id).ToBytes()) is byte[] answer)
+        Remember(messageId);
+        HandshakeStatus status = DecideStatus(initiation, from, now);
+        uint id = status == HandshakeStatus.Accepted ? UnusedSessionId() : 0;
+        if (handshake.Write(new HandshakeResponse(WireFormat.Version, status, id).ToBytes()) is byte[] answer)
         {
             byte[] datagram = [(byte)PacketType.Response, 0, 0, 0, 0, .. answer];
-            BinaryPrimitives.WriteUInt32LittleEndian(datagram.AsSpan(1), greeting.Session);
+            BinaryPrimitives.WriteUInt32LittleEndian(datagram.AsSpan(1), initiation.Session);
             Send(datagram, from, sink);
-            if (verdict == Verdict.Accepted)
+            if (status == HandshakeStatus.Accepted)
             {
                 DropOffersMadeBy(_offers.Count == MaxOffers ? _offers.GetAt(0).Value.MadeAt : -Never);
-                _offers.Add(id, (new PacketCipher(handshake.Split(), greeting.Session), from, now));
+                _offers.Add(id, (new PacketCipher(handshake.Split(), initiation.Session), from, now));
             }
         }
     }
 
-    private Verdict Judge(Initiation greeting, Route from, TimeSpan now)
+    private HandshakeStatus DecideStatus(HandshakeInitiation initiation, DatagramRoute from, TimeSpan now)
     {
         bool hasCommonVersion =
-            greeting.LowestVersion <= WireFormat.Version && greeting.HighestVersion >= WireFormat.Version;
-        Verdict verdict = greeting.Previous switch
+            initiation.LowestVersion <= WireFormat.Version && initiation.HighestVersion >= WireFormat.Version;
+        HandshakeStatus status = initiation.Previous switch
         {
-            _ when !hasCommonVersion => Verdict.NoCommonVersion,
-            uint previous when IsSessionIdInUse(previous) => Verdict.StillAlive,
-            _ when _sessions.Count >= Settings.MaxSessions => Verdict.Full,
-            _ => Verdict.Accepted,
+            _ when !hasCommonVersion => HandshakeStatus.NoCommonVersion,
+            uint previous when IsSessionIdInUse(previous) => HandshakeStatus.StillAlive,
+            _ when _sessions.Count >= Settings.MaxSessions => HandshakeStatus.Full,
+            _ => HandshakeStatus.Accepted,
         };
-        if (verdict is Verdict.Full or Verdict.NoCommonVersion)
+        if (status is HandshakeStatus.Full or HandshakeStatus.NoCommonVersion)
         {
-            Complain(
-                from, verdict == Verdict.Full ? "the limit of sessions is reached" : "it speaks another version", now);
+            WarnRateLimited(
+                from,
+                status == HandshakeStatus.Full ? "the limit of sessions is reached" : "it speaks another version", now);
         }
 
-        return verdict;
+        return status;
     }
 
-    private Session? TakeUpOffer(ReadOnlySpan<byte> packet, TimeSpan now)
+    private TunnelSession? TryPromoteOffer(ReadOnlySpan<byte> packet, TimeSpan now)
     {
         uint id = WireFormat.SessionOf(packet);
         if (_sessions.Count >= Settings.MaxSessions
-            || !_offers.TryGetValue(id, out (PacketCipher Cipher, Route Route, TimeSpan MadeAt) offer)
+            || !_offers.TryGetValue(id, out (PacketCipher Cipher, DatagramRoute Route, TimeSpan MadeAt) offer)
             || !offer.Cipher.TryOpen(
             packet, PacketCipher.NumberOf(packet, 0),
-            stackalloc byte[packet.Length - WireFormat.Header - WireFormat.Tag]))
+            stackalloc byte[packet.Length - WireFormat.HeaderBytes - WireFormat.TagBytes]))
         {
             return null;
         }
 
         _offers.Remove(id);
         LogBegun(offer.Route);
-        return _sessions[id] = new Session(Settings, offer.Cipher, offer.Route, now - offer.MadeAt, Budget, Admit, now);
+        return _sessions[id] =
+            new TunnelSession(Settings, offer.Cipher, offer.Route, now - offer.MadeAt, Budget, Admit, now);
 
         bool Admit(TunnelStream stream)
         {
@@ -167,10 +170,10 @@ internal sealed partial class ServerProtocol(
 
     private uint UnusedSessionId() => NewSessionId() is uint id && !IsSessionIdInUse(id) ? id : UnusedSessionId();
 
-    private void Remember(UInt128 name)
+    private void Remember(UInt128 messageId)
     {
-        _answered.Add(name);
-        _answeredInOrder.Enqueue(name);
+        _answered.Add(messageId);
+        _answeredInOrder.Enqueue(messageId);
         if (_answered.Count > MessagesRemembered)
         {
             _answered.Remove(_answeredInOrder.Dequeue());
@@ -187,16 +190,16 @@ internal sealed partial class ServerProtocol(
     }
 
     // The warning is rate-limited, so that unauthenticated senders cannot fill the log.
-    private void Complain(Route from, string reason, TimeSpan now)
+    private void WarnRateLimited(DatagramRoute from, string reason, TimeSpan now)
     {
-        if (now >= _nextComplaint)
+        if (now >= _nextWarning)
         {
             LogTurnedAway(from, reason);
-            _nextComplaint = now + ComplainEvery;
+            _nextWarning = now + WarningInterval;
         }
     }
 
     [LoggerMessage(LogLevel.Warning, "A handshake from {Peer} got no session: {Reason}. This is "
         + "logged at most once a minute")]
-    private partial void LogTurnedAway(Route peer, string reason);
+    private partial void LogTurnedAway(DatagramRoute peer, string reason);
 }

@@ -18,7 +18,7 @@ internal sealed class BufferBudget(long limit)
 
     public long InUse { get; private set; }
 
-    public long Promised { get; private set; }
+    public long Reserved { get; private set; }
 
     public bool HasRoom => InUse < limit;
 
@@ -31,14 +31,14 @@ internal sealed class BufferBudget(long limit)
     /// Reserves memory to grow a receive window, and returns how much of the request was granted. A window gets only a
     /// fraction of the remaining budget, so the budget never runs out.
     /// </summary>
-    public long Promise(long wish, long alreadyHas)
+    public long Reserve(long requested, long alreadyReserved)
     {
-        long granted = Math.Clamp(((limit - Promised) / 8) - alreadyHas, 0, wish);
-        Promised += granted;
+        long granted = Math.Clamp(((limit - Reserved) / 8) - alreadyReserved, 0, requested);
+        Reserved += granted;
         return granted;
     }
 
-    public void Release(long promised) => Promised -= promised;
+    public void Release(long reserved) => Reserved -= reserved;
 
     public byte[] Rent()
     {

@@ -6,14 +6,14 @@ namespace FecStream.Network;
 internal sealed class ReceiveStream(BufferBudget budget)
 {
     public const int InitialWindow = 256 * 1024;
-    public const int LargestWindow = 16 << 20;
+    public const int MaxWindow = 16 << 20;
 
     // The window holds this many round trips of data. A byte that is lost repeatedly blocks the reader for several
     // round trips, and the sender must not run out of credit meanwhile.
     private const int RoundTripsInAWindow = 8;
     private const int MaxPieces = 32 * 1024;
 
-    private static readonly TimeSpan ShortestRound = TimeSpan.FromMilliseconds(2);
+    private static readonly TimeSpan MinRound = TimeSpan.FromMilliseconds(2);
 
     private readonly ChunkBuffer _buffer = new(budget);
     private readonly RangeSet _received = new();
@@ -43,12 +43,12 @@ internal sealed class ReceiveStream(BufferBudget budget)
         bool endsTooEarly = isLast && (end < _highest || end < _length);
         if (end > Credit || end > _length || endsTooEarly)
         {
-            throw new ProtocolViolation("it sent data past its credit, or past its own end");
+            throw new ProtocolViolationException("it sent data past its credit, or past its own end");
         }
 
         if (_received.Count > MaxPieces)
         {
-            throw new ProtocolViolation("it sent data in too many pieces");
+            throw new ProtocolViolationException("it sent data in too many pieces");
         }
 
         long start = Math.Max(offset, _received.FirstGap);
@@ -62,15 +62,15 @@ internal sealed class ReceiveStream(BufferBudget budget)
     }
 
     /// <summary>Grows the receive window to match the arrival rate, as long as the reader keeps up.</summary>
-    public void Tune(TimeSpan roundTrip, TimeSpan now)
+    public void GrowWindow(TimeSpan roundTrip, TimeSpan now)
     {
         if (Available < InitialWindow / 4 && _length is null)
         {
-            long wish = Math.Clamp(RoundTripsInAWindow * (_highest - _round.Highest), _window, LargestWindow);
-            _window += budget.Promise(wish - _window, _window - InitialWindow);
+            long requested = Math.Clamp(RoundTripsInAWindow * (_highest - _round.Highest), _window, MaxWindow);
+            _window += budget.Reserve(requested - _window, _window - InitialWindow);
         }
 
-        _round = now - _round.Start > ProtocolTime.Max(roundTrip, ShortestRound) ? (now, _highest) : _round;
+        _round = now - _round.Start > ProtocolTime.Max(roundTrip, MinRound) ? (now, _highest) : _round;
     }
 
     /// <summary>

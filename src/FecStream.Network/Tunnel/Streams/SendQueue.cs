@@ -25,21 +25,21 @@ internal sealed class SendQueue
     private const int Backlog = 32 * 1024;
 
     // The room needed to add a frame: the longest frame header, plus a few bytes of data.
-    private const int MinRoom = 1 + (2 * WireFormat.LongestNumber) + 16;
+    private const int MinRoom = 1 + (2 * WireFormat.MaxVarIntBytes) + 16;
 
     private readonly Queue<SentFrame> _control = new();
-    private readonly Queue<TunnelStream>[] _lanes = [new(), new()];
-    private StreamPriority _lastLane;
+    private readonly Queue<TunnelStream>[] _queues = [new(), new()];
+    private StreamPriority _lastPriority;
 
     public int ControlFrames => _control.Count;
 
     /// <summary>
     /// Whether a bulk transfer is waiting and the last packet was urgent, so that the next packet should be bulk.
     /// </summary>
-    public bool IsBulksTurn => _lastLane == StreamPriority.Urgent && HasWork(StreamPriority.Bulk);
+    public bool IsBulkTurn => _lastPriority == StreamPriority.Urgent && HasWork(StreamPriority.Bulk);
 
     /// <summary>Records that a repair packet was sent, which uses a turn of the urgent queue.</summary>
-    public void NoteRepair() => _lastLane = StreamPriority.Urgent;
+    public void NoteRepair() => _lastPriority = StreamPriority.Urgent;
 
     public void Add(SentFrame control) => _control.Enqueue(control);
 
@@ -48,15 +48,15 @@ internal sealed class SendQueue
         if (!stream.IsQueued && stream.HasSomethingToSend)
         {
             stream.IsQueued = true;
-            _lanes[(int)LaneOf(stream)].Enqueue(stream);
+            _queues[(int)PriorityOf(stream)].Enqueue(stream);
         }
     }
 
-    public bool HasWork(StreamPriority lane)
+    public bool HasWork(StreamPriority priority)
     {
-        Tidy(StreamPriority.Urgent);
-        Tidy(StreamPriority.Bulk);
-        return _lanes[(int)lane].Count > 0 || (lane == StreamPriority.Urgent && _control.Count > 0);
+        PruneHead(StreamPriority.Urgent);
+        PruneHead(StreamPriority.Bulk);
+        return _queues[(int)priority].Count > 0 || (priority == StreamPriority.Urgent && _control.Count > 0);
     }
 
     /// <summary>Chooses the priority to send next, among those that are allowed to send and have work.</summary>
@@ -66,7 +66,7 @@ internal sealed class SendQueue
             (urgentMaySend && HasWork(StreamPriority.Urgent), bulkMaySend && HasWork(StreamPriority.Bulk));
         if (urgent && bulk)
         {
-            return _lastLane == StreamPriority.Urgent ? StreamPriority.Bulk : StreamPriority.Urgent;
+            return _lastPriority == StreamPriority.Urgent ? StreamPriority.Bulk : StreamPriority.Urgent;
         }
 
         if (urgent)
@@ -78,18 +78,19 @@ internal sealed class SendQueue
     }
 
     /// <summary>Fills a packet from the queue of one priority, and adds the frames written to a list.</summary>
-    public void Fill(StreamPriority lane, ref FrameWriter writer, List<SentFrame> frames)
+    public void Fill(StreamPriority priority, ref FrameWriter writer, List<SentFrame> frames)
     {
-        _lastLane = lane;
-        while (lane == StreamPriority.Urgent && writer.Room >= MinRoom && _control.TryDequeue(out SentFrame control))
+        _lastPriority = priority;
+        while (priority == StreamPriority.Urgent && writer.Room >= MinRoom
+            && _control.TryDequeue(out SentFrame control))
         {
             writer.Type(control.Type);
-            writer.Number(control.Stream);
-            writer.Number(control.Start);
+            writer.VarInt(control.Stream);
+            writer.VarInt(control.Start);
             frames.Add(control);
         }
 
-        while (writer.Room >= MinRoom && Tidy(lane) && _lanes[(int)lane].Dequeue() is TunnelStream stream)
+        while (writer.Room >= MinRoom && PruneHead(priority) && _queues[(int)priority].Dequeue() is TunnelStream stream)
         {
             frames.Add(stream.Out.WriteFrame(ref writer, stream.Id));
             stream.IsQueued = stream.NeedsOpening = false;
@@ -98,15 +99,16 @@ internal sealed class SendQueue
         }
     }
 
-    private static StreamPriority LaneOf(TunnelStream stream) =>
+    private static StreamPriority PriorityOf(TunnelStream stream) =>
         stream.Out.Unsent > Backlog ? StreamPriority.Bulk : StreamPriority.Urgent;
 
     // A connection's priority may have changed while it was queued. This method moves or drops such connections from
     // the head of the queue, and returns whether any connection remains.
-    private bool Tidy(StreamPriority lane)
+    private bool PruneHead(StreamPriority priority)
     {
-        Queue<TunnelStream> queue = _lanes[(int)lane];
-        while (queue.TryPeek(out TunnelStream? stream) && !(stream.HasSomethingToSend && LaneOf(stream) == lane))
+        Queue<TunnelStream> queue = _queues[(int)priority];
+        while (queue.TryPeek(out TunnelStream? stream)
+            && !(stream.HasSomethingToSend && PriorityOf(stream) == priority))
         {
             queue.Dequeue().IsQueued = false;
             Add(stream);

@@ -22,7 +22,7 @@ internal sealed class SendStream(BufferBudget budget)
     public long Written => _written;
 
     /// <summary>Whether nothing has been sent yet, not even the end of the stream.</summary>
-    public bool IsUntouched => _sent == 0;
+    public bool HasSentNothing => _sent == 0;
 
     /// <summary>The number of written bytes that have never been sent.</summary>
     public long Unsent => Math.Max(0, _written - _sent);
@@ -39,7 +39,7 @@ internal sealed class SendStream(BufferBudget budget)
     {
         get
         {
-            bool mayBufferMore = budget.HasRoom && Held < ReceiveStream.LargestWindow;
+            bool mayBufferMore = budget.HasRoom && Held < ReceiveStream.MaxWindow;
             (long used, int limit) = mayBufferMore ? (Unsent, MaxUnsent) : (Held, BufferBudget.Allowance);
             return used <= limit / 2 ? (int)(limit - used) : 0;
         }
@@ -71,10 +71,10 @@ internal sealed class SendStream(BufferBudget budget)
         (long start, long end) = retries?.First ?? (_sent, SendableEnd);
         int typeAt = writer.Length;
         writer.Type(FrameType.Data);
-        writer.Number(id);
-        writer.Number(start);
+        writer.VarInt(id);
+        writer.VarInt(start);
         int count = (int)Math.Min(Math.Min(end, _written) - start, writer.Room - sizeof(ushort));
-        _buffer.Read(start, writer.Counted(count));
+        _buffer.Read(start, writer.LengthPrefixed(count));
         end = start + count == _written ? end : start + count;
         writer.Written[typeAt] = (byte)(end > _written ? FrameType.LastData : FrameType.Data);
         retries?.Remove(start, end);

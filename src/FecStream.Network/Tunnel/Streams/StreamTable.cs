@@ -6,7 +6,7 @@ namespace FecStream.Network;
 /// <param name="budget">The memory budget for the connections' buffers.</param>
 /// <param name="roundTrip">The round-trip estimate, used to size the receive windows.</param>
 /// <param name="accept">On a server, decides whether to accept each new connection. Null on a client.</param>
-internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func<TunnelStream, bool>? accept)
+internal sealed class StreamTable(BufferBudget budget, RoundTripEstimator roundTrip, Func<TunnelStream, bool>? accept)
 {
     public const int MaxStreams = 2048;
 
@@ -46,7 +46,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
 
         TunnelStream stream = Create(_used.FirstGap);
         stream.NeedsOpening = true;
-        Review(stream);
+        HandleChange(stream);
         return stream;
     }
 
@@ -54,7 +54,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
     /// Handles a change in a connection: gives the peer more credit, queues the connection for sending, or removes it
     /// if both directions have ended.
     /// </summary>
-    public void Review(TunnelStream stream)
+    public void HandleChange(TunnelStream stream)
     {
         if (stream.Failure is null && stream.In.TryRaiseCredit())
         {
@@ -115,7 +115,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
         if (frame.Type == FrameType.Data && _streams.TryGetValue(frame.Stream, out TunnelStream? stream))
         {
             BytesDelivered += stream.Out.Acknowledge(frame.Start, frame.End);
-            Review(stream);
+            HandleChange(stream);
             stream.Changed?.Invoke();
         }
     }
@@ -130,7 +130,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
         }
         else if (frame.Type == FrameType.Data && stream is not null)
         {
-            stream.NeedsOpening |= frame.End == 0 && stream.Out.IsUntouched;
+            stream.NeedsOpening |= frame.End == 0 && stream.Out.HasSentNothing;
             stream.Out.Lose(frame.Start, frame.End, sendsTwice);
             Queue.Add(stream);
         }
@@ -140,11 +140,11 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
     {
         if (type is not (FrameType.Data or FrameType.LastData or FrameType.Credit or FrameType.Reset))
         {
-            throw new ProtocolViolation($"a frame of type {(int)type} is unknown, or out of place");
+            throw new ProtocolViolationException($"a frame of type {(int)type} is unknown, or out of place");
         }
 
-        (long id, long value) = (reader.Number(), reader.Number());
-        ReadOnlySpan<byte> bytes = type is FrameType.Data or FrameType.LastData ? reader.Counted() : [];
+        (long id, long value) = (reader.VarInt(), reader.VarInt());
+        ReadOnlySpan<byte> bytes = type is FrameType.Data or FrameType.LastData ? reader.LengthPrefixed() : [];
         if ((_streams.GetValueOrDefault(id) ?? Admit(id, type)) is not TunnelStream stream)
         {
             return;
@@ -164,7 +164,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
         else
         {
             stream.In.Add(value, bytes, isLast: type == FrameType.LastData);
-            stream.In.Tune(roundTrip.Smoothed, now);
+            stream.In.GrowWindow(roundTrip.Smoothed, now);
         }
 
         BytesReceived += stream.In.Available - available;
@@ -173,7 +173,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
             Reset(stream, ResetCause.OutOfMemory);
         }
 
-        Review(stream);
+        HandleChange(stream);
         stream.Changed?.Invoke();
     }
 
@@ -193,7 +193,7 @@ internal sealed class StreamTable(BufferBudget budget, RoundTrip roundTrip, Func
 
         if (accept is null || _used.Count >= MaxGapsInIds || Queue.ControlFrames >= MaxControlFrames)
         {
-            throw new ProtocolViolation("it opened a connection that it may not");
+            throw new ProtocolViolationException("it opened a connection that it may not");
         }
 
         TunnelStream stream = Create(id);

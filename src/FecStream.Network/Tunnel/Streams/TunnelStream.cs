@@ -52,20 +52,20 @@ internal sealed class TunnelStream(long id, StreamTable table, BufferBudget budg
         if (Failure is null)
         {
             Out.Write(bytes);
-            table.Review(this);
+            table.HandleChange(this);
         }
     }
 
     public void EndWriting()
     {
         Out.End();
-        table.Review(this);
+        table.HandleChange(this);
     }
 
     public int Read(Span<byte> target)
     {
         int count = Failure is null ? In.Read(target) : 0;
-        table.Review(this);
+        table.HandleChange(this);
         return count;
     }
 

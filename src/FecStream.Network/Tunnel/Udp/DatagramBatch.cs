@@ -7,30 +7,30 @@ namespace FecStream.Network;
 internal sealed class DatagramBatch(IReadOnlyList<UdpPort> ports) : IDatagramSink
 {
     // The kernel accepts up to 64 segments and 64 KiB in one call.
-    private const int MaxInARun = 54;
+    private const int MaxDatagramsPerCall = 54;
 
-    private readonly byte[] _buffer = new byte[4 * MaxInARun * WireFormat.Datagram];
-    private readonly List<(int Start, int Length, int Size, Route Route)> _runs = [];
+    private readonly byte[] _buffer = new byte[4 * MaxDatagramsPerCall * WireFormat.DatagramBytes];
+    private readonly List<(int Start, int Length, int Size, DatagramRoute Route)> _calls = [];
     private int _used;
 
-    public Span<byte> Next => _buffer.AsSpan(_used, WireFormat.Datagram);
+    public Span<byte> Next => _buffer.AsSpan(_used, WireFormat.DatagramBytes);
 
-    public void Send(int length, Route route)
+    public void Send(int length, DatagramRoute route)
     {
         // Only the last datagram of a call may be shorter than the others.
-        (_, int total, int size, Route? lastRoute) = _runs.Count > 0 ? _runs[^1] : default;
+        (_, int total, int size, DatagramRoute? lastRoute) = _calls.Count > 0 ? _calls[^1] : default;
         bool matchesLastCall = lastRoute == route && length <= size;
-        if (matchesLastCall && total % size == 0 && total / size < MaxInARun)
+        if (matchesLastCall && total % size == 0 && total / size < MaxDatagramsPerCall)
         {
-            _runs[^1] = _runs[^1] with { Length = total + length };
+            _calls[^1] = _calls[^1] with { Length = total + length };
         }
         else
         {
-            _runs.Add((_used, length, length, route));
+            _calls.Add((_used, length, length, route));
         }
 
         _used += length;
-        if (_used + WireFormat.Datagram > _buffer.Length)
+        if (_used + WireFormat.DatagramBytes > _buffer.Length)
         {
             Flush();
         }
@@ -38,12 +38,12 @@ internal sealed class DatagramBatch(IReadOnlyList<UdpPort> ports) : IDatagramSin
 
     public void Flush()
     {
-        foreach ((int start, int length, int size, Route route) in _runs)
+        foreach ((int start, int length, int size, DatagramRoute route) in _calls)
         {
             ports[route.Socket].Send(_buffer.AsSpan(start, length), size, route);
         }
 
-        _runs.Clear();
+        _calls.Clear();
         _used = 0;
     }
 }

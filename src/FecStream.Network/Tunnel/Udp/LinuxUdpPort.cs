@@ -27,11 +27,11 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
     private const int ControlBytes = 128;
 
     private readonly bool _isIpv4;
-    private bool _segments;
+    private bool _canSegment;
 
     // Consecutive datagrams usually have the same peer, so the last address conversion in each direction is cached.
-    private (byte[] Address, byte[] Local, Route Route)? _lastFrom;
-    private (Route Route, SocketAddress Address)? _lastTo;
+    private (byte[] Address, byte[] Local, DatagramRoute Route)? _lastFrom;
+    private (DatagramRoute Route, SocketAddress Address)? _lastTo;
 
     public LinuxUdpPort(Socket socket, int index)
         : base(socket, index)
@@ -40,7 +40,7 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
         TrySet(_isIpv4 ? LevelIp : LevelIpv6, _isIpv4 ? IpPacketInfo : Ipv6ReceivePacketInfo, 1);
         TrySet(LevelSocket, ForceReceiveBuffer, BufferBytes);
         TrySet(LevelUdp, UdpGro, 1);
-        _segments = TrySet(LevelUdp, UdpSegment, 0);
+        _canSegment = TrySet(LevelUdp, UdpSegment, 0);
     }
 
     /// <summary>Whether this is 64-bit little-endian Linux, whose structure layouts this class assumes.</summary>
@@ -53,8 +53,8 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
         byte* control = stackalloc byte[ControlBytes];
         fixed (byte* bytes = buffer)
         {
-            Part part = new(bytes, buffer.Length);
-            Message message = new(address, AddressBytes, &part, control, ControlBytes);
+            IoVector vector = new(bytes, buffer.Length);
+            MessageHeader message = new(address, AddressBytes, &vector, control, ControlBytes);
             int length = (int)ReceiveMessage(Socket.SafeHandle, &message, 0), size = length;
             if (length < 0)
             {
@@ -62,10 +62,10 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
             }
 
             ReadOnlySpan<byte> local = [];
-            for (byte* at = control; at < control + message.ControlLength; at += Aligned(((Control*)at)->Length))
+            for (byte* at = control; at < control + message.ControlLength; at += Aligned(((ControlHeader*)at)->Length))
             {
-                byte* value = at + sizeof(Control);
-                (int level, int type) = (((Control*)at)->Level, ((Control*)at)->Type);
+                byte* value = at + sizeof(ControlHeader);
+                (int level, int type) = (((ControlHeader*)at)->Level, ((ControlHeader*)at)->Type);
                 size = (level, type) == (LevelUdp, UdpGro) ? *(int*)value : size;
                 local = (level, type) switch
                 {
@@ -80,9 +80,9 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
         }
     }
 
-    public override void Send(ReadOnlySpan<byte> datagrams, int size, Route route)
+    public override void Send(ReadOnlySpan<byte> datagrams, int size, DatagramRoute route)
     {
-        if (_segments && datagrams.Length > size
+        if (_canSegment && datagrams.Length > size
             && Send(datagrams, route, size) is not (InputOutputError or InvalidArgument or MessageTooLong))
         {
             return;
@@ -90,41 +90,41 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
 
         // Some network cards cannot segment. If the batched send failed but the same datagrams succeed one by one,
         // segmentation is switched off.
-        bool isRetry = _segments && datagrams.Length > size;
+        bool isRetry = _canSegment && datagrams.Length > size;
         for (; !datagrams.IsEmpty; datagrams = datagrams[Math.Min(size, datagrams.Length)..])
         {
             bool wentAlone = Send(datagrams[..Math.Min(size, datagrams.Length)], route, segment: 0) == 0;
-            _segments &= !(isRetry && wentAlone);
+            _canSegment &= !(isRetry && wentAlone);
         }
     }
 
     private static nint Aligned(nint length) => (length + 7) & ~7;
 
     // Appends a control message, and returns the zeroed span for its value.
-    private static Span<byte> Append(ref Message message, int level, int type, int length)
+    private static Span<byte> Append(ref MessageHeader message, int level, int type, int length)
     {
         byte* at = message.Control + message.ControlLength;
-        *(Control*)at = new Control(sizeof(Control) + length, level, type);
-        message.ControlLength += Aligned(sizeof(Control) + length);
-        return new Span<byte>(at + sizeof(Control), length);
+        *(ControlHeader*)at = new ControlHeader(sizeof(ControlHeader) + length, level, type);
+        message.ControlLength += Aligned(sizeof(ControlHeader) + length);
+        return new Span<byte>(at + sizeof(ControlHeader), length);
     }
 
     [LibraryImport("libc", EntryPoint = "recvmsg")]
-    private static partial nint ReceiveMessage(SafeHandle socket, Message* message, int flags);
+    private static partial nint ReceiveMessage(SafeHandle socket, MessageHeader* message, int flags);
 
     [LibraryImport("libc", EntryPoint = "sendmsg", SetLastError = true)]
-    private static partial nint SendMessage(SafeHandle socket, Message* message, int flags);
+    private static partial nint SendMessage(SafeHandle socket, MessageHeader* message, int flags);
 
     // Calls sendmsg, and returns errno, or 0 on success.
-    private int Send(ReadOnlySpan<byte> datagrams, Route route, int segment)
+    private int Send(ReadOnlySpan<byte> datagrams, DatagramRoute route, int segment)
     {
         SocketAddress to = _lastTo is var (last, known) && last == route ? known : Destination(route).Serialize();
         _lastTo = (route, to);
         byte* control = stackalloc byte[ControlBytes];
         fixed (byte* bytes = datagrams, address = to.Buffer.Span)
         {
-            Part part = new(bytes, datagrams.Length);
-            Message message = new(address, to.Size, &part, control, 0);
+            IoVector vector = new(bytes, datagrams.Length);
+            MessageHeader message = new(address, to.Size, &vector, control, 0);
             if (segment > 0)
             {
                 MemoryMarshal.Write(Append(ref message, LevelUdp, UdpSegment, sizeof(ushort)), (ushort)segment);
@@ -138,7 +138,7 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
         }
     }
 
-    private Route RouteOf(ReadOnlySpan<byte> address, ReadOnlySpan<byte> local)
+    private DatagramRoute RouteOf(ReadOnlySpan<byte> address, ReadOnlySpan<byte> local)
     {
         if (_lastFrom is not { } last || !address.SequenceEqual(last.Address) || !local.SequenceEqual(last.Local))
         {
@@ -147,7 +147,7 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
             IPEndPoint remote = (IPEndPoint)Socket.LocalEndPoint!.Create(raw);
             _lastFrom =
                 (address.ToArray(), local.ToArray(),
-                    new Route(remote, local.IsEmpty ? null : new IPAddress(local), Index));
+                    new DatagramRoute(remote, local.IsEmpty ? null : new IPAddress(local), Index));
         }
 
         return _lastFrom.Value.Route;
@@ -167,23 +167,23 @@ internal sealed unsafe partial class LinuxUdpPort : UdpPort
     }
 
     // Linux's struct iovec: one buffer of a message.
-    private readonly struct Part(byte* start, nint length)
+    private readonly struct IoVector(byte* start, nint length)
     {
         public readonly byte* Start = start;
         public readonly nint Length = length;
     }
 
     // Linux's struct cmsghdr: the header of a control message.
-    private readonly record struct Control(nint Length, int Level, int Type);
+    private readonly record struct ControlHeader(nint Length, int Level, int Type);
 
     // Linux's struct msghdr: the argument of sendmsg and recvmsg.
     [StructLayout(LayoutKind.Sequential, Size = 56)]
-    private struct Message(byte* address, int addressLength, Part* part, byte* control, nint controlLength)
+    private struct MessageHeader(byte* address, int addressLength, IoVector* vector, byte* control, nint controlLength)
     {
         public byte* Address = address;
         public int AddressLength = addressLength;
-        public Part* Parts = part;
-        public nint PartCount = 1;
+        public IoVector* Vectors = vector;
+        public nint VectorCount = 1;
         public byte* Control = control;
         public nint ControlLength = controlLength;
     }

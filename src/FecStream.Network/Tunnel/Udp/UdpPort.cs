@@ -7,7 +7,7 @@ namespace FecStream.Network;
 /// The result of one receive call: one datagram, or several consecutive datagrams of the same size, of which the last
 /// may be shorter.
 /// </summary>
-internal readonly record struct ReceivedDatagrams(int Length, int DatagramSize, Route From);
+internal readonly record struct ReceivedDatagrams(int Length, int DatagramSize, DatagramRoute From);
 
 /// <summary>
 /// A non-blocking UDP socket. A datagram that cannot be sent is dropped, just as the network might drop it.
@@ -20,12 +20,12 @@ internal class UdpPort : IDisposable
     // closed port.
     private const int UdpConnectionReset = unchecked((int)0x9800000C);
 
-    private readonly IPEndPoint _anyone;
+    private readonly IPEndPoint _anyEndPoint;
 
     public UdpPort(Socket socket, int index)
     {
         (Socket, Index, socket.Blocking) = (socket, index, false);
-        _anyone =
+        _anyEndPoint =
             new IPEndPoint(socket.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0);
         (socket.ReceiveBufferSize, socket.SendBufferSize) = (BufferBytes, BufferBytes);
         if (OperatingSystem.IsWindows())
@@ -46,9 +46,9 @@ internal class UdpPort : IDisposable
     {
         try
         {
-            EndPoint from = _anyone;
+            EndPoint from = _anyEndPoint;
             return Socket.Poll(0, SelectMode.SelectRead) && Socket.ReceiveFrom(buffer, ref from) is int length
-                ? new ReceivedDatagrams(length, length, new Route((IPEndPoint)from, Socket: Index))
+                ? new ReceivedDatagrams(length, length, new DatagramRoute((IPEndPoint)from, Socket: Index))
                 : null;
         }
         catch (SocketException)
@@ -60,7 +60,7 @@ internal class UdpPort : IDisposable
     /// <summary>
     /// Sends datagrams that are stored consecutively, laid out as in <see cref="ReceivedDatagrams"/>.
     /// </summary>
-    public virtual void Send(ReadOnlySpan<byte> datagrams, int size, Route route)
+    public virtual void Send(ReadOnlySpan<byte> datagrams, int size, DatagramRoute route)
     {
         try
         {
@@ -77,7 +77,7 @@ internal class UdpPort : IDisposable
 
     public void Dispose() => Socket.Dispose();
 
-    protected IPEndPoint Destination(Route route) =>
+    protected IPEndPoint Destination(DatagramRoute route) =>
         Socket.AddressFamily == AddressFamily.InterNetworkV6 && route.Remote.AddressFamily == AddressFamily.InterNetwork
             ? new IPEndPoint(route.Remote.Address.MapToIPv6(), route.Remote.Port)
             : route.Remote;

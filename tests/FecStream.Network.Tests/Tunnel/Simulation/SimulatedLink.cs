@@ -25,7 +25,7 @@ internal sealed record SimulatedLink
 
     public int Mtu { get; set; } = 1500;
 
-    public bool IsDark { get; set; }
+    public bool IsDown { get; set; }
 
     public long Offered { get; private set; }
 
@@ -36,9 +36,9 @@ internal sealed record SimulatedLink
     {
         Offered += length += 28;
         _busyUntil = Math.Max(_busyUntil, now);
-        if (IsDark || length > Mtu || _busyUntil - now > Queue)
+        if (IsDown || length > Mtu || _busyUntil - now > Queue)
         {
-            Overflowed += IsDark || length > Mtu ? 0 : length;
+            Overflowed += IsDown || length > Mtu ? 0 : length;
             return [];
         }
 

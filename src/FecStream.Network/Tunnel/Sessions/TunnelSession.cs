@@ -6,22 +6,22 @@ namespace FecStream.Network;
 /// One end of an encrypted session between a client and a server, after the handshake. The caller passes in packets and
 /// the current time; the session has no socket or clock. It is not thread-safe.
 /// </summary>
-internal sealed class Session
+internal sealed class TunnelSession
 {
     // After sending this many packets Poll returns, so that other sessions can send and acknowledgements can be read.
-    private const int PacketsInATurn = 108;
+    private const int MaxPacketsPerPoll = 108;
 
     private readonly ProtocolSettings _settings;
     private readonly PacketCipher _cipher;
-    private readonly ReceivedPackets _received;
+    private readonly ReceivedPacketTracker _received;
     private readonly PendingFeedback _feedback;
     private readonly RepairDecoder _repair = new();
-    private readonly Transmitter _transmitter;
+    private readonly PacketSender _sender;
     private readonly PathValidator _path;
     private readonly bool _isServer;
-    private TimeSpan _lastHeard;
+    private TimeSpan _lastReceivedAt;
     private TimeSpan _lastData;
-    private TimeSpan? _askingSince;
+    private TimeSpan? _awaitingAckSince;
     private TimeSpan _due;
 
     /// <summary>Starts a session from a completed handshake.</summary>
@@ -32,26 +32,26 @@ internal sealed class Session
     /// <param name="budget">The memory budget for the connections' buffers.</param>
     /// <param name="accept">On a server, decides whether to accept each new connection. Null on a client.</param>
     /// <param name="now">The current time.</param>
-    public Session(
-        ProtocolSettings settings, PacketCipher cipher, Route route, TimeSpan roundTrip, BufferBudget budget,
+    public TunnelSession(
+        ProtocolSettings settings, PacketCipher cipher, DatagramRoute route, TimeSpan roundTrip, BufferBudget budget,
         Func<TunnelStream, bool>? accept, TimeSpan now)
     {
-        (_settings, _cipher, _path, _isServer, _lastHeard) =
+        (_settings, _cipher, _path, _isServer, _lastReceivedAt) =
             (settings, cipher, new PathValidator(route), accept is not null, now);
-        RoundTrip = new RoundTrip(roundTrip);
+        RoundTrip = new RoundTripEstimator(roundTrip);
         Streams = new StreamTable(budget, RoundTrip, accept);
-        _received = new ReceivedPackets(RoundTrip);
+        _received = new ReceivedPacketTracker(RoundTrip);
         _feedback = new PendingFeedback(_received);
-        _transmitter = new Transmitter(settings, cipher, RoundTrip, Streams, _feedback, now);
-        _transmitter.Ping();
+        _sender = new PacketSender(settings, cipher, RoundTrip, Streams, _feedback, now);
+        _sender.Ping();
         Reports = (default, default, now);
     }
 
     public StreamTable Streams { get; }
 
-    public RoundTrip RoundTrip { get; }
+    public RoundTripEstimator RoundTrip { get; }
 
-    public Route Route => _path.Route;
+    public DatagramRoute Route => _path.Route;
 
     public uint RemoteId => _cipher.RemoteSession;
 
@@ -61,16 +61,17 @@ internal sealed class Session
     /// <summary>
     /// Why the session has ended; null while it is open. Once set, the owner must call <see cref="Close"/>.
     /// </summary>
-    public string? Ending { get; private set; }
+    public string? EndReason { get; private set; }
 
     public TunnelCounters Counters =>
-        _transmitter.Counters with { DeliveredBytes = Streams.BytesDelivered, ReceivedBytes = Streams.BytesReceived };
+        _sender.Counters with { DeliveredBytes = Streams.BytesDelivered, ReceivedBytes = Streams.BytesReceived };
 
     /// <summary>The counters at the last two statistics reports, and the time of the last report.</summary>
     public (TunnelCounters Before, TunnelCounters Last, TimeSpan At) Reports { get; set; }
 
     /// <summary>The time from which the peer has not responded for so long that it may have lost the session.</summary>
-    public TimeSpan DoubtedFrom => _askingSince + Max(TimeSpan.FromSeconds(1), 3 * _transmitter.ProbeTimeout) ?? Never;
+    public TimeSpan UnresponsiveFrom =>
+        _awaitingAckSince + Max(TimeSpan.FromSeconds(1), 3 * _sender.ProbeTimeout) ?? Never;
 
     // When the client must send its next keep-alive ping. If data stops arriving, the server may be sending to an
     // address that the client no longer has, so the client then pings sooner.
@@ -83,25 +84,25 @@ internal sealed class Session
                 return Never;
             }
 
-            TimeSpan regular = _transmitter.LastAsked + _settings.KeepAlive;
-            return _lastData > _transmitter.LastAsked ? Min(_lastData + TimeSpan.FromSeconds(1), regular) : regular;
+            TimeSpan regular = _sender.LastAckElicitingAt + _settings.KeepAlive;
+            return _lastData > _sender.LastAckElicitingAt ? Min(_lastData + TimeSpan.FromSeconds(1), regular) : regular;
         }
     }
 
     /// <summary>Processes a transport packet. A packet that was altered or replayed is ignored.</summary>
-    public void Receive(ReadOnlySpan<byte> packet, Route from, TimeSpan now)
+    public void Receive(ReadOnlySpan<byte> packet, DatagramRoute from, TimeSpan now)
     {
         long number = PacketCipher.NumberOf(packet, _received.Largest);
-        Span<byte> payload = stackalloc byte[packet.Length - WireFormat.Header - WireFormat.Tag];
-        if (Ending is not null || !_received.IsFresh(number) || !_cipher.TryOpen(packet, number, payload))
+        Span<byte> payload = stackalloc byte[packet.Length - WireFormat.HeaderBytes - WireFormat.TagBytes];
+        if (EndReason is not null || !_received.IsFresh(number) || !_cipher.TryOpen(packet, number, payload))
         {
             return;
         }
 
-        (_lastHeard, _askingSince, _due) = (now, null, now);
+        (_lastReceivedAt, _awaitingAckSince, _due) = (now, null, now);
         if (_isServer && number > _received.Largest)
         {
-            _path.Heard(from, RoundTrip.Smoothed, now);
+            _path.NotePacketFrom(from, RoundTrip.Smoothed, now);
         }
 
         try
@@ -110,24 +111,24 @@ internal sealed class Session
             urgency = TakeRecovered(now) && urgency == AckUrgency.None ? AckUrgency.Soon : urgency;
             _received.Add(number, urgency, now);
         }
-        catch (ProtocolViolation violation)
+        catch (ProtocolViolationException violation)
         {
-            Ending = $"the other end broke the protocol: {violation.Message}";
+            EndReason = $"the other end broke the protocol: {violation.Message}";
         }
     }
 
     /// <summary>Sends what is due, and returns when to call again if nothing else happens.</summary>
     public TimeSpan Poll(IDatagramSink sink, TimeSpan now)
     {
-        if (Ending is not null || (now < _due && !Streams.HasChanged))
+        if (EndReason is not null || (now < _due && !Streams.HasChanged))
         {
             return _due;
         }
 
-        if (Max(now - _lastHeard, _transmitter.FullPacketsLostFor) >= _settings.DeadAfter)
+        if (Max(now - _lastReceivedAt, _sender.FullPacketsLostFor) >= _settings.IdleTimeout)
         {
-            Ending = now - _lastHeard >= _settings.DeadAfter
-                ? $"nothing has come from the other end for {_settings.DeadAfter.TotalSeconds} s"
+            EndReason = now - _lastReceivedAt >= _settings.IdleTimeout
+                ? $"nothing has come from the other end for {_settings.IdleTimeout.TotalSeconds} s"
                 : "the path passes small packets and drops all full ones, so its MTU is probably below 1248";
             return now;
         }
@@ -136,26 +137,26 @@ internal sealed class Session
 
         if (now >= KeepAliveDue)
         {
-            _transmitter.Ping();
+            _sender.Ping();
         }
 
-        _transmitter.RunTimers(now);
-        _path.ChallengeIfDue(_transmitter, sink, now);
-        TimeSpan askedBefore = _transmitter.LastAsked;
-        for (int sent = 0; sent < PacketsInATurn && _transmitter.TrySend(sink, Route, now); sent++)
+        _sender.RunTimers(now);
+        _path.ChallengeIfDue(_sender, sink, now);
+        TimeSpan previousAckElicitingAt = _sender.LastAckElicitingAt;
+        for (int sent = 0; sent < MaxPacketsPerPoll && _sender.TrySend(sink, Route, now); sent++)
         {
         }
 
-        _askingSince ??= _transmitter.LastAsked != askedBefore ? now : null;
+        _awaitingAckSince ??= _sender.LastAckElicitingAt != previousAckElicitingAt ? now : null;
         Streams.HasChanged = false;
-        return _due = Min(Min(_transmitter.Due, KeepAliveDue), _lastHeard + _settings.DeadAfter);
+        return _due = Min(Min(_sender.Due, KeepAliveDue), _lastReceivedAt + _settings.IdleTimeout);
     }
 
     /// <summary>Switches a client's session to a route over which a handshake has just reached the server.</summary>
-    public void Redirect(Route route)
+    public void Redirect(DatagramRoute route)
     {
         _path.Route = route;
-        _transmitter.Ping();
+        _sender.Ping();
         _due = TimeSpan.Zero;
     }
 
@@ -164,17 +165,17 @@ internal sealed class Session
     /// </summary>
     public void Close(string reason, IDatagramSink sink, TimeSpan now)
     {
-        Ending ??= reason;
+        EndReason ??= reason;
         Streams.FailAll();
         for (int copy = 0; copy < 3; copy++)
         {
-            _transmitter.SendAside([(byte)FrameType.Close], sink, Route, now);
+            _sender.SendUnpaced([(byte)FrameType.Close], sink, Route, now);
         }
 
         _cipher.Dispose();
     }
 
-    private AckUrgency ReadFrames(ReadOnlySpan<byte> payload, Route from, TimeSpan now)
+    private AckUrgency ReadFrames(ReadOnlySpan<byte> payload, DatagramRoute from, TimeSpan now)
     {
         FrameReader reader = new(payload);
         AckUrgency urgency = AckUrgency.None;
@@ -189,10 +190,10 @@ internal sealed class Session
                     urgency = AckUrgency.Now;
                     break;
                 case FrameType.Ack:
-                    _transmitter.Receive(new AckFrame(ref reader), now);
+                    _sender.Receive(new AckFrame(ref reader), now);
                     break;
                 case FrameType.Recovered:
-                    _transmitter.ReceiveRecovered(reader.Number());
+                    _sender.ReceiveRecovered(reader.VarInt());
                     break;
                 case FrameType.Repair:
                     _repair.AddRepair(RepairFrame.Read(ref reader));
@@ -204,10 +205,10 @@ internal sealed class Session
                     Migrate(reader.Token(), from);
                     break;
                 case FrameType.Close:
-                    Ending = "the other end has closed it";
+                    EndReason = "the other end has closed it";
                     return AckUrgency.None;
                 case FrameType.Source:
-                    _repair.AddSource(reader.Number(), reader.Rest);
+                    _repair.AddSource(reader.VarInt(), reader.Rest);
                     rest = reader.Rest;
                     goto default;
                 default:
@@ -231,12 +232,12 @@ internal sealed class Session
 
     // If only the port has changed, a NAT has remapped it and the path is the same, so congestion control keeps its
     // state.
-    private void Migrate(ulong token, Route from)
+    private void Migrate(ulong token, DatagramRoute from)
     {
-        Route old = Route;
-        if (_path.Echoed(token, from) && !from.Remote.Address.Equals(old.Remote.Address))
+        DatagramRoute old = Route;
+        if (_path.TryAcceptEcho(token, from) && !from.Remote.Address.Equals(old.Remote.Address))
         {
-            _transmitter.StartAfresh();
+            _sender.ResetCongestionControl();
         }
     }
 }

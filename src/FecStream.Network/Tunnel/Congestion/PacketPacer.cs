@@ -4,10 +4,10 @@ namespace FecStream.Network;
 
 /// <summary>Spaces packets evenly in time, so that they are not sent in bursts.</summary>
 /// <param name="maxRate">The highest rate allowed, in bytes per second; null for no limit.</param>
-internal sealed class Pacer(double? maxRate)
+internal sealed class PacketPacer(double? maxRate)
 {
     // Timers fire late. The pacer makes up for at most this much missed time, in one burst.
-    private static readonly TimeSpan CatchUp = Milliseconds(4);
+    private static readonly TimeSpan MaxCatchUp = Milliseconds(4);
 
     private TimeSpan _next;
     private TimeSpan _packetTime;
@@ -21,7 +21,7 @@ internal sealed class Pacer(double? maxRate)
     public void Sent(int size, double rate, TimeSpan now)
     {
         rate = Math.Min(rate, maxRate ?? rate);
-        _packetTime = TimeSpan.FromSeconds(WireFormat.Datagram / rate);
-        _next = Max(_next, now - CatchUp) + TimeSpan.FromSeconds(size / rate);
+        _packetTime = TimeSpan.FromSeconds(WireFormat.DatagramBytes / rate);
+        _next = Max(_next, now - MaxCatchUp) + TimeSpan.FromSeconds(size / rate);
     }
 }

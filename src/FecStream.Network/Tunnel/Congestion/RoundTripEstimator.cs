@@ -6,15 +6,15 @@ namespace FecStream.Network;
 /// Estimates the round-trip time, smoothed as in RFC 9002. Until the first sample, the estimate is the round-trip time
 /// of the handshake.
 /// </summary>
-internal sealed class RoundTrip(TimeSpan guess)
+internal sealed class RoundTripEstimator(TimeSpan initialRoundTrip)
 {
     private bool _hasSample;
 
-    public TimeSpan Latest { get; private set; } = guess;
+    public TimeSpan Latest { get; private set; } = initialRoundTrip;
 
-    public TimeSpan Smoothed { get; private set; } = guess;
+    public TimeSpan Smoothed { get; private set; } = initialRoundTrip;
 
-    public TimeSpan Variation { get; private set; } = guess / 4;
+    public TimeSpan Variation { get; private set; } = initialRoundTrip / 4;
 
     public void Add(TimeSpan sample)
     {

@@ -11,9 +11,9 @@ namespace FecStream.Tests;
 /// A base class for tests that use loopback sockets and services. It disposes of them after each test, and records the
 /// services' log.
 /// </summary>
-public abstract class Loopback : IAsyncLifetime, ILogger
+public abstract class LoopbackTestBase : IAsyncLifetime, ILogger
 {
-    protected static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    protected static readonly TimeSpan Timeout = TimeSpan.FromSeconds(30);
     protected static readonly HostPort AnyPort = new("127.0.0.1", 0);
 
     private readonly ConcurrentBag<Socket> _sockets = [];
@@ -29,7 +29,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
     {
         foreach (var service in _services)
         {
-            await service.StopAsync(default).WaitAsync(Patience);
+            await service.StopAsync(default).WaitAsync(Timeout);
             Assert.False(service.ExecuteTask!.IsFaulted, $"{service.ExecuteTask.Exception}");
             service.Dispose();
         }
@@ -52,7 +52,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
 
     protected static async Task Eventually(Func<bool> condition)
     {
-        using var deadline = new CancellationTokenSource(Patience);
+        using var deadline = new CancellationTokenSource(Timeout);
         while (!condition())
         {
             await Task.Delay(10, deadline.Token);
@@ -64,7 +64,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         byte[] received = new byte[data.Length];
         for (int at = 0, count; at < data.Length; at += count)
         {
-            count = await socket.ReceiveAsync(received.AsMemory(at)).AsTask().WaitAsync(Patience);
+            count = await socket.ReceiveAsync(received.AsMemory(at)).AsTask().WaitAsync(Timeout);
             Assert.True(count > 0, $"The connection ended after {at} of {data.Length} bytes.");
         }
 
@@ -76,7 +76,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
     protected static Task Pass(Socket from, Socket to, byte[] data) => Task.WhenAll(Send(from, data), Expect(to, data));
 
     protected static async Task ExpectEnd(Socket socket) =>
-        Assert.Equal(0, await socket.ReceiveAsync(new byte[1]).WaitAsync(Patience));
+        Assert.Equal(0, await socket.ReceiveAsync(new byte[1]).WaitAsync(Timeout));
 
     /// <summary>
     /// Sends data in both directions and closes cleanly. The server sends first, and replies after the client's
@@ -100,7 +100,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
     {
         using var received = new MemoryStream();
         await Assert.ThrowsAsync<IOException>(() =>
-            new NetworkStream(socket).CopyToAsync(received).WaitAsync(Patience));
+            new NetworkStream(socket).CopyToAsync(received).WaitAsync(Timeout));
         return received.ToArray();
     }
 
@@ -151,7 +151,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         return socket;
     }
 
-    protected async Task<Socket> Accept(Socket listener) => Keep(await listener.AcceptAsync().WaitAsync(Patience));
+    protected async Task<Socket> Accept(Socket listener) => Keep(await listener.AcceptAsync().WaitAsync(Timeout));
 
     protected async Task<Socket> Connect(EndPoint address)
     {
@@ -166,7 +166,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
     protected async Task ExpectRefusal(EndPoint address)
     {
         var failure = await Record.ExceptionAsync(
-            async () => await (await Connect(address)).ReceiveAsync(new byte[1]).WaitAsync(Patience));
+            async () => await (await Connect(address)).ReceiveAsync(new byte[1]).WaitAsync(Timeout));
         Assert.Equal(SocketError.ConnectionReset, Assert.IsType<SocketException>(failure).SocketErrorCode);
     }
 

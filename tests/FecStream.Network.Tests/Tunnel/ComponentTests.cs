@@ -2,7 +2,7 @@ using FecStream.Network;
 
 namespace FecStream.Tests;
 
-public class PartsTests
+public class ComponentTests
 {
     [Fact]
     public void A_range_set_agrees_with_a_set_of_numbers()
@@ -24,13 +24,14 @@ public class PartsTests
     }
 
     [Fact]
-    public void Overlapping_runs_rebuild_exactly_what_was_sent_in_any_order_of_arrival()
+    public void Overlapping_repair_groups_rebuild_exactly_what_was_sent_in_any_order_of_arrival()
     {
         int rebuilt = 0;
         foreach (var random in Seeded.Randoms(200))
         {
             var encoder =
-                new RepairEncoder(new RedundancyControl(new RandomLoss()), new RoundTrip(TimeSpan.FromSeconds(1)));
+                new RepairEncoder(
+                    new RedundancyControl(new RandomLossEstimator()), new RoundTripEstimator(TimeSpan.FromSeconds(1)));
             var decoder = new RepairDecoder();
             List<byte[]> sources = [];
             List<Action> arrivals = [];
@@ -45,7 +46,7 @@ public class PartsTests
                     arrivals.Add(() => decoder.AddSource(number, source));
                 }
 
-                for (encoder.EndRunIfDue(hasPaused: true, now); encoder.RepairDue != ProtocolTime.Never;)
+                for (encoder.EndGroupIfDue(hasPaused: true, now); encoder.RepairDue != ProtocolTime.Never;)
                 {
                     var repair = encoder.TakeRepair();
                     arrivals.Add(() => decoder.AddRepair(repair));
@@ -67,7 +68,7 @@ public class PartsTests
     {
         foreach (var random in Seeded.Randoms(10))
         {
-            var received = new ReceivedPackets(new RoundTrip(TimeSpan.Zero));
+            var received = new ReceivedPacketTracker(new RoundTripEstimator(TimeSpan.Zero));
             HashSet<long> seen = [];
             for (int i = 0; i < 20_000; i++)
             {

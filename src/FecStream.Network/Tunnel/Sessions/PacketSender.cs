@@ -6,7 +6,7 @@ namespace FecStream.Network;
 /// The sending half of a session. It decides what goes into the next packet and when to send it, and handles each
 /// packet's acknowledgement or loss.
 /// </summary>
-internal sealed class Transmitter : IPacketOutcomeListener
+internal sealed class PacketSender : IPacketOutcomeListener
 {
     private const double HeavyLoss = 0.03;
 
@@ -14,28 +14,28 @@ internal sealed class Transmitter : IPacketOutcomeListener
 
     private readonly ProtocolSettings _settings;
     private readonly PacketCipher _cipher;
-    private readonly RoundTrip _roundTrip;
+    private readonly RoundTripEstimator _roundTrip;
     private readonly StreamTable _streams;
     private readonly PendingFeedback _feedback;
-    private readonly RandomLoss _randomLoss = new();
+    private readonly RandomLossEstimator _randomLoss = new();
     private readonly MtuBlackHoleDetector _blackHole = new();
-    private readonly SentPackets _sent;
+    private readonly SentPacketTracker _sent;
     private readonly RepairEncoder _repair;
-    private readonly Pacer _pacer;
+    private readonly PacketPacer _pacer;
     private CongestionControl _congestion;
     private TunnelCounters _counters;
     private (long Number, TimeSpan At) _keySince;
     private bool _needsPing;
 
-    public Transmitter(
-        ProtocolSettings settings, PacketCipher cipher, RoundTrip roundTrip, StreamTable streams,
+    public PacketSender(
+        ProtocolSettings settings, PacketCipher cipher, RoundTripEstimator roundTrip, StreamTable streams,
         PendingFeedback feedback, TimeSpan now)
     {
         (_settings, _cipher, _roundTrip, _streams, _feedback, _keySince) =
             (settings, cipher, roundTrip, streams, feedback, (0, now));
-        _sent = new SentPackets(roundTrip, this);
+        _sent = new SentPacketTracker(roundTrip, this);
         _repair = new RepairEncoder(new RedundancyControl(_randomLoss), roundTrip);
-        _pacer = new Pacer(settings.MaxRate);
+        _pacer = new PacketPacer(settings.MaxRate);
         _congestion = new CongestionControl(roundTrip, _randomLoss, settings.Random);
     }
 
@@ -47,7 +47,7 @@ internal sealed class Transmitter : IPacketOutcomeListener
     public TimeSpan FullPacketsLostFor => _blackHole.Duration;
 
     /// <summary>When the last packet that needs an acknowledgement was sent.</summary>
-    public TimeSpan LastAsked { get; private set; }
+    public TimeSpan LastAckElicitingAt { get; private set; }
 
     /// <summary>
     /// When the transmitter next has work to do, if no packet arrives and the application does nothing.
@@ -58,7 +58,7 @@ internal sealed class Transmitter : IPacketOutcomeListener
         {
             bool hasUrgent = _streams.Queue.HasWork(StreamPriority.Urgent);
             TimeSpan urgent = Max(
-                MaySendAt(StreamPriority.Urgent), hasUrgent ? TimeSpan.Zero : Min(_repair.RepairDue, _repair.RunDue));
+                MaySendAt(StreamPriority.Urgent), hasUrgent ? TimeSpan.Zero : Min(_repair.RepairDue, _repair.GroupDue));
             TimeSpan bulk = _streams.Queue.HasWork(StreamPriority.Bulk) ? MaySendAt(StreamPriority.Bulk) : Never;
             return Min(Min(Min(urgent, bulk), _feedback.Due), Min(_sent.LossDue, _sent.ProbeDue));
         }
@@ -67,17 +67,17 @@ internal sealed class Transmitter : IPacketOutcomeListener
     public void Ping() => _needsPing = true;
 
     /// <summary>Resets congestion control, because measurements of the old path do not apply to a new path.</summary>
-    public void StartAfresh()
+    public void ResetCongestionControl()
     {
         _congestion = new CongestionControl(_roundTrip, _randomLoss, _settings.Random);
-        _sent.ForgetStamps();
+        _sent.ClearSnapshots();
     }
 
     public void Receive(AckFrame ack, TimeSpan now)
     {
         if (_sent.Acknowledge(ack, now) is (SentPacket newest, var roundTrip))
         {
-            _congestion.Advance(newest.Stamp, newest.SentAt, roundTrip, now);
+            _congestion.Advance(newest.Snapshot, newest.SentAt, roundTrip, now);
         }
     }
 
@@ -119,18 +119,18 @@ internal sealed class Transmitter : IPacketOutcomeListener
     }
 
     /// <summary>Sends one packet and returns true, if anything is allowed to be sent now.</summary>
-    public bool TrySend(IDatagramSink sink, Route route, TimeSpan now)
+    public bool TrySend(IDatagramSink sink, DatagramRoute route, TimeSpan now)
     {
-        _repair.EndRunIfDue(hasPaused: !_streams.Queue.HasWork(StreamPriority.Urgent), now);
+        _repair.EndGroupIfDue(hasPaused: !_streams.Queue.HasWork(StreamPriority.Urgent), now);
         (bool mayUrgent, bool mayBulk) =
             (now >= MaySendAt(StreamPriority.Urgent), now >= MaySendAt(StreamPriority.Bulk));
-        bool sendsRepair = mayUrgent && now >= _repair.RepairDue && !_needsPing && !_streams.Queue.IsBulksTurn;
-        bool isProbe = _needsPing && _sent.Probes is > 0 and <= SentPackets.ProbesWithData;
-        StreamPriority? lane = sendsRepair ? null : _streams.Queue.Choose(mayUrgent || isProbe, mayBulk || isProbe);
-        bool hasNoPayload = !sendsRepair && lane is null;
+        bool sendsRepair = mayUrgent && now >= _repair.RepairDue && !_needsPing && !_streams.Queue.IsBulkTurn;
+        bool isProbe = _needsPing && _sent.Probes is > 0 and <= SentPacketTracker.ProbesWithData;
+        StreamPriority? priority = sendsRepair ? null : _streams.Queue.Choose(mayUrgent || isProbe, mayBulk || isProbe);
+        bool hasNoPayload = !sendsRepair && priority is null;
         if (hasNoPayload && mayBulk)
         {
-            _congestion.RanOutOfData();
+            _congestion.MarkAppLimited();
         }
 
         if (hasNoPayload && !_needsPing && now < _feedback.Due)
@@ -139,46 +139,46 @@ internal sealed class Transmitter : IPacketOutcomeListener
         }
 
         SentPacket packet = _sent.Prepare(now);
-        FrameWriter writer = new(sink.Next.Slice(WireFormat.Header, WireFormat.Payload));
+        FrameWriter writer = new(sink.Next.Slice(WireFormat.HeaderBytes, WireFormat.PayloadBytes));
         if (sendsRepair)
         {
             WriteRepair(ref writer, now);
         }
         else
         {
-            WriteFrames(ref writer, lane, packet, now);
+            WriteFrames(ref writer, priority, packet, now);
         }
 
         int length = Seal(sink, writer.Length, route);
         _counters.RepairBytes += sendsRepair ? length : 0;
-        Account(packet, sendsRepair || packet.NeedsAck ? length + WireFormat.Envelope : 0, now);
+        RecordSent(packet, sendsRepair || packet.NeedsAck ? length + WireFormat.IpUdpOverhead : 0, now);
         return true;
     }
 
     /// <summary>Sends a frame in a packet of its own, bypassing pacing and the congestion window.</summary>
-    public void SendAside(ReadOnlySpan<byte> frame, IDatagramSink sink, Route route, TimeSpan now)
+    public void SendUnpaced(ReadOnlySpan<byte> frame, IDatagramSink sink, DatagramRoute route, TimeSpan now)
     {
         SentPacket packet = _sent.Prepare(now);
-        frame.CopyTo(sink.Next[WireFormat.Header..]);
+        frame.CopyTo(sink.Next[WireFormat.HeaderBytes..]);
         Seal(sink, frame.Length, route);
-        packet.Stamp = _congestion.Sent(0, wasIdle: false, now);
+        packet.Snapshot = _congestion.Sent(0, wasIdle: false, now);
         _sent.Add(packet);
     }
 
     void IPacketOutcomeListener.Acknowledged(SentPacket packet)
     {
-        _congestion.Delivered(packet.Stamp);
+        _congestion.Delivered(packet.Snapshot);
         _repair.Settle(packet.Source);
         foreach (SentFrame frame in packet.Frames)
         {
             _streams.Acknowledged(frame);
         }
 
-        bool wasLate = packet.Fate == PacketOutcome.Lost;
+        bool wasLate = packet.Outcome == PacketOutcome.Lost;
         Count(packet, settled: wasLate ? 0 : 1, lost: wasLate ? -1 : 0);
         if (packet.IsLossSample && wasLate)
         {
-            _randomLoss.WasOnlyLate();
+            _randomLoss.UndoLoss();
         }
     }
 
@@ -200,16 +200,16 @@ internal sealed class Transmitter : IPacketOutcomeListener
         packet.IsLossSample &= !_congestion.IsQueueLong;
         if (packet.IsLossSample)
         {
-            _randomLoss.Add(packet.Fate == PacketOutcome.Lost, now);
+            _randomLoss.Add(packet.Outcome == PacketOutcome.Lost, now);
         }
     }
 
     // When it is the bulk queue's turn, a bulk packet may be sent as early as an urgent one. Otherwise a flood of
     // urgent packets would starve bulk transfers. The window is ignored when no acknowledgement is expected, because
     // nothing would ever reopen it.
-    private TimeSpan MaySendAt(StreamPriority lane)
+    private TimeSpan MaySendAt(StreamPriority priority)
     {
-        bool isUrgent = lane == StreamPriority.Urgent || _streams.Queue.IsBulksTurn;
+        bool isUrgent = priority == StreamPriority.Urgent || _streams.Queue.IsBulkTurn;
         return _sent.IsIdle || _congestion.HasRoom(isUrgent) ? _pacer.NextSend(isUrgent) : Never;
     }
 
@@ -228,35 +228,36 @@ internal sealed class Transmitter : IPacketOutcomeListener
         repair.Write(ref writer);
     }
 
-    private void WriteFrames(ref FrameWriter writer, StreamPriority? lane, SentPacket packet, TimeSpan now)
+    private void WriteFrames(ref FrameWriter writer, StreamPriority? priority, SentPacket packet, TimeSpan now)
     {
-        if (_feedback.ShouldPiggyback(isCheap: lane != StreamPriority.Bulk, now))
+        if (_feedback.ShouldPiggyback(isCheap: priority != StreamPriority.Bulk, now))
         {
             _feedback.Write(ref writer, now);
         }
 
-        (packet.NeedsAck, LastAsked) = lane is not null || _needsPing ? (true, now) : (false, LastAsked);
+        (packet.NeedsAck, LastAckElicitingAt) =
+            priority is not null || _needsPing ? (true, now) : (false, LastAckElicitingAt);
         if (_needsPing)
         {
             writer.Type(FrameType.Ping);
             _needsPing = false;
         }
 
-        if (lane == StreamPriority.Urgent && _repair.IsWanted)
+        if (priority == StreamPriority.Urgent && _repair.IsWanted)
         {
             writer.Type(FrameType.Source);
-            writer.Number(packet.Source = _repair.NextSource);
-            FrameWriter source = writer.Within(RepairFrame.LongestSource);
+            writer.VarInt(packet.Source = _repair.NextSource);
+            FrameWriter source = writer.Within(RepairFrame.MaxSourceBytes);
             _streams.Queue.Fill(StreamPriority.Urgent, ref source, packet.Frames);
             _repair.Add(writer.Bytes(source.Length), _sent.NextNumber);
         }
-        else if (lane is not null)
+        else if (priority is not null)
         {
-            _streams.Queue.Fill(lane.Value, ref writer, packet.Frames);
+            _streams.Queue.Fill(priority.Value, ref writer, packet.Frames);
         }
     }
 
-    private int Seal(IDatagramSink sink, int payloadLength, Route route)
+    private int Seal(IDatagramSink sink, int payloadLength, DatagramRoute route)
     {
         int length = _cipher.Seal(sink.Next, payloadLength, _sent.NextNumber);
         sink.Send(length, route);
@@ -266,10 +267,10 @@ internal sealed class Transmitter : IPacketOutcomeListener
 
     // Records a sent packet for congestion control, pacing and loss detection. A packet that has only acknowledgements
     // is given size 0, because it is never delayed.
-    private void Account(SentPacket packet, int size, TimeSpan now)
+    private void RecordSent(SentPacket packet, int size, TimeSpan now)
     {
-        packet.IsLossSample = _sent.Probes == 0 && _congestion.IsGentle;
-        packet.Stamp = _congestion.Sent(size, wasIdle: _sent.IsIdle && packet.NeedsAck, now);
+        packet.IsLossSample = _sent.Probes == 0 && _congestion.IsBelowCapacity;
+        packet.Snapshot = _congestion.Sent(size, wasIdle: _sent.IsIdle && packet.NeedsAck, now);
         _pacer.Sent(size, _congestion.Rate, now);
         _sent.Add(packet);
     }

@@ -9,16 +9,16 @@ namespace FecStream.Tests;
 /// Tests against packets recorded from a released version. If one of these tests fails, old peers no longer work: fix
 /// the code, and never record the packets again.
 /// </summary>
-public sealed class RecordedTests : IDatagramSink
+public sealed class RecordedSessionTests : IDatagramSink
 {
-    private static readonly Route Peer = new(IPEndPoint.Parse("192.0.2.1:1"));
+    private static readonly DatagramRoute Peer = new(IPEndPoint.Parse("192.0.2.1:1"));
 
     private static readonly ILookup<string, byte[]> Recorded =
         File.ReadLines(Path.Join(AppContext.BaseDirectory, "Golden", "v1-session.txt"))
             .Where(line => !line.StartsWith('#'))
             .Select(line => line.Split(' ')).ToLookup(words => words[0], words => Convert.FromHexString(words[1]));
 
-    private readonly byte[] _next = new byte[WireFormat.Datagram];
+    private readonly byte[] _next = new byte[WireFormat.DatagramBytes];
     private readonly List<byte[]> _sent = [];
 
     public Span<byte> Next => _next;
@@ -26,13 +26,13 @@ public sealed class RecordedTests : IDatagramSink
     private static ProtocolSettings Settings =>
         new(TunnelKey.Read(new MemoryStream(Encoding.ASCII.GetBytes(Convert.ToHexString(One("key"))))));
 
-    void IDatagramSink.Send(int length, Route route) => _sent.Add(_next[..length]);
+    void IDatagramSink.Send(int length, DatagramRoute route) => _sent.Add(_next[..length]);
 
     [Fact]
     public void A_server_answers_the_recorded_initiation_so_that_its_client_understands()
     {
         using var client = Handshake("client-secret");
-        Assert.Equal(One("initiation")[1..], client.Write(new Initiation(1, 1, 0x11223344, 0).ToBytes()));
+        Assert.Equal(One("initiation")[1..], client.Write(new HandshakeInitiation(1, 1, 0x11223344, 0).ToBytes()));
         new ServerProtocol(Settings, (_, _) => { }, NullLogger.Instance).Receive(
             One("initiation"), Peer, this, default);
         Assert.Equal(One("response")[..5], Assert.Single(_sent)[..5]);
@@ -43,9 +43,10 @@ public sealed class RecordedTests : IDatagramSink
     public void A_client_reads_the_recorded_response_and_the_answer_of_the_target()
     {
         using var client = Handshake("client-secret");
-        client.Write(new Initiation(1, 1, 0x11223344, 0).ToBytes());
+        client.Write(new HandshakeInitiation(1, 1, 0x11223344, 0).ToBytes());
         Assert.Equal(
-            new Response(1, Verdict.Accepted, 0x55667788), Response.Read(client.Read(One("response").AsSpan(5))));
+            new HandshakeResponse(1, HandshakeStatus.Accepted, 0x55667788),
+            HandshakeResponse.Read(client.Read(One("response").AsSpan(5))));
         var session = Begin(client, 0x55667788, accept: null);
         var stream = session.Streams.Open()!;
         session.Receive(One("to-client"), Peer, default);
@@ -61,7 +62,8 @@ public sealed class RecordedTests : IDatagramSink
         {
             using var server = Handshake("server-secret");
             server.Read(One("initiation").AsSpan(1));
-            Assert.Equal(One("response")[5..], server.Write(new Response(1, Verdict.Accepted, 0x55667788).ToBytes()));
+            Assert.Equal(One("response")[5..],
+                server.Write(new HandshakeResponse(1, HandshakeStatus.Accepted, 0x55667788).ToBytes()));
             List<TunnelStream> streams = [];
             var session = Begin(server, 0x11223344, stream =>
             {
@@ -74,13 +76,14 @@ public sealed class RecordedTests : IDatagramSink
             }
 
             Assert.Equal(Enumerable.Range(0, 2000).Select(i => (byte)(i % 251)), ReadAll(streams[0]));
-            Assert.Equal("the other end has closed it", session.Ending);
+            Assert.Equal("the other end has closed it", session.EndReason);
         }
     }
 
     private static byte[] One(string name) => Recorded[name].Single();
 
-    private static NoiseHandshake Handshake(string secret) => new(Initiation.Prologue, One("key"), [.. One(secret)]);
+    private static NoiseHandshake Handshake(string secret) =>
+        new(HandshakeInitiation.Prologue, One("key"), [.. One(secret)]);
 
     private static byte[] ReadAll(TunnelStream stream)
     {
@@ -91,9 +94,9 @@ public sealed class RecordedTests : IDatagramSink
     }
 
     // The session is polled once to send its first packet, because the recorded packets acknowledge that packet.
-    private Session Begin(NoiseHandshake handshake, uint remote, Func<TunnelStream, bool>? accept)
+    private TunnelSession Begin(NoiseHandshake handshake, uint remote, Func<TunnelStream, bool>? accept)
     {
-        var session = new Session(
+        var session = new TunnelSession(
             Settings, new PacketCipher(handshake.Split(), remote), Peer, TimeSpan.FromMilliseconds(100), new(
                 1 << 20), accept, default);
         session.Poll(this, default);

@@ -20,7 +20,7 @@ internal interface IPacketOutcomeListener
 /// packet has been acknowledged. If no acknowledgement arrives, probes are sent. There is only a time threshold and no
 /// packet-count threshold, because a path with jitter reorders many packets.
 /// </summary>
-internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fates)
+internal sealed class SentPacketTracker(RoundTripEstimator roundTrip, IPacketOutcomeListener listener)
 {
     public const int ProbesWithData = 2;
 
@@ -29,8 +29,8 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
 
     // An acknowledgement that was delayed for longer gives no round-trip sample, because drift between the two clocks
     // would distort it.
-    private static readonly TimeSpan LongestUsefulDelay = Milliseconds(100);
-    private static readonly TimeSpan LongestProbeGap = Milliseconds(500);
+    private static readonly TimeSpan MaxSampledAckDelay = Milliseconds(100);
+    private static readonly TimeSpan OutageProbeInterval = Milliseconds(500);
     private static readonly TimeSpan ReorderingHalfLife = TimeSpan.FromSeconds(10);
 
     // A ring buffer indexed by packet number. It holds the packets from _first on. The packets before _unsettled have
@@ -55,7 +55,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
 
     /// <summary>How long to wait for an acknowledgement before sending a probe.</summary>
     public TimeSpan ProbeTimeout =>
-        roundTrip.Smoothed + Max(4 * roundTrip.Variation, Reordering) + ReceivedPackets.LongestAckDelay;
+        roundTrip.Smoothed + Max(4 * roundTrip.Variation, Reordering) + ReceivedPacketTracker.MaxAckDelay;
 
     /// <summary>
     /// When to send the next probe. The first two probes may carry data. If neither is acknowledged, the path is in a
@@ -66,7 +66,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
     {
         < ProbesWithData => ProbeTimeout,
         < QuickProbes => Max(ProbeTimeout / 8, Milliseconds(20)),
-        _ => Max(ProbeTimeout, LongestProbeGap),
+        _ => Max(ProbeTimeout, OutageProbeInterval),
     };
 
     public TimeSpan LossDue =>
@@ -83,7 +83,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
     {
         MakeRoom();
         SentPacket packet = _ring[NextNumber & (_ring.Length - 1)] ??= new SentPacket();
-        (packet.SentAt, packet.Fate, packet.Source, packet.Stamp) = (now, PacketOutcome.InFlight, -1, default);
+        (packet.SentAt, packet.Outcome, packet.Source, packet.Snapshot) = (now, PacketOutcome.InFlight, -1, default);
         packet.NeedsAck = packet.IsLossSample = packet.WasRecovered = false;
         packet.Frames.Clear();
         return packet;
@@ -104,10 +104,10 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
         long before =
             ack.Largest < NextNumber
                 ? LargestAcked
-                : throw new ProtocolViolation("it acknowledged what was never sent");
+                : throw new ProtocolViolationException("it acknowledged what was never sent");
         SentPacket? newest = ack.Largest > before && ack.Largest >= _first ? At(ack.Largest) : null;
         TimeSpan? sample =
-            newest is not null && ack.Delay <= LongestUsefulDelay ? now - newest.SentAt - ack.Delay : null;
+            newest is not null && ack.Delay <= MaxSampledAckDelay ? now - newest.SentAt - ack.Delay : null;
         if (sample is not null)
         {
             roundTrip.Add(sample.Value);
@@ -116,17 +116,17 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
         for (long number = Math.Max(ack.Smallest, _first); number <= ack.Largest; number++)
         {
             SentPacket packet = At(number);
-            if (packet.Fate != PacketOutcome.Acknowledged && ack.Has(number))
+            if (packet.Outcome != PacketOutcome.Acknowledged && ack.Has(number))
             {
                 // This packet was reordered: it was still missing when a later packet was acknowledged. Its lateness is
                 // measured only up to the previous acknowledgement, because the time since then may be due to lost
                 // acknowledgements.
                 if (number < before && packet.NeedsAck)
                 {
-                    WidenFor(_lastAckAt - packet.SentAt - Max(roundTrip.Smoothed, roundTrip.Latest), now);
+                    WidenReorderingWindow(_lastAckAt - packet.SentAt - Max(roundTrip.Smoothed, roundTrip.Latest), now);
                 }
 
-                fates.Acknowledged(packet);
+                listener.Acknowledged(packet);
                 Settle(packet, PacketOutcome.Acknowledged);
                 Probes = 0;
             }
@@ -138,16 +138,16 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
 
     public void DetectLosses(TimeSpan now)
     {
-        for (; _unsettled < NextNumber && (At(_unsettled).Fate != PacketOutcome.InFlight || now >= LossDue);
+        for (; _unsettled < NextNumber && (At(_unsettled).Outcome != PacketOutcome.InFlight || now >= LossDue);
             _unsettled++)
         {
-            GiveUp(At(_unsettled));
-            fates.Settled(At(_unsettled), now);
+            DeclareLost(At(_unsettled));
+            listener.Settled(At(_unsettled), now);
         }
 
         // A lost packet's record is kept for a while, so that the estimates can be corrected if it was only delayed.
         while (_first < _unsettled
-            && (At(_first).Fate == PacketOutcome.Acknowledged || now - At(_first).SentAt > 2 * ProbeTimeout))
+            && (At(_first).Outcome == PacketOutcome.Acknowledged || now - At(_first).SentAt > 2 * ProbeTimeout))
         {
             At(_first++).Frames.Clear();
         }
@@ -167,7 +167,7 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
         Probes++;
         for (long number = _unsettled; number < NextNumber && Probes <= ProbesWithData; number++)
         {
-            if (At(number) is { Fate: PacketOutcome.InFlight, WasRecovered: false, Frames.Count: > 0 } packet)
+            if (At(number) is { Outcome: PacketOutcome.InFlight, WasRecovered: false, Frames.Count: > 0 } packet)
             {
                 return packet;
             }
@@ -177,11 +177,11 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
     }
 
     /// <summary>Excludes the packets already sent from the rate and loss measurements of a new path.</summary>
-    public void ForgetStamps()
+    public void ClearSnapshots()
     {
         for (long number = _first; number < NextNumber; number++)
         {
-            (At(number).Stamp, At(number).IsLossSample) = (default, false);
+            (At(number).Snapshot, At(number).IsLossSample) = (default, false);
         }
     }
 
@@ -192,32 +192,32 @@ internal sealed class SentPackets(RoundTrip roundTrip, IPacketOutcomeListener fa
 
     private SentPacket At(long number) => _ring[number & (_ring.Length - 1)]!;
 
-    private void WidenFor(TimeSpan lateness, TimeSpan now)
+    private void WidenReorderingWindow(TimeSpan lateness, TimeSpan now)
     {
         lateness = Min((lateness * 1.25) + (roundTrip.Smoothed / 12), roundTrip.Smoothed + Milliseconds(100));
         _reordering = lateness > _reordering.Lateness ? (lateness, now) : _reordering;
     }
 
-    private void GiveUp(SentPacket packet)
+    private void DeclareLost(SentPacket packet)
     {
-        if (packet.Fate == PacketOutcome.InFlight)
+        if (packet.Outcome == PacketOutcome.InFlight)
         {
-            fates.Lost(packet);
+            listener.Lost(packet);
             Settle(packet, PacketOutcome.Lost);
         }
     }
 
-    private void Settle(SentPacket packet, PacketOutcome fate)
+    private void Settle(SentPacket packet, PacketOutcome outcome)
     {
-        _awaited -= packet is { Fate: PacketOutcome.InFlight, NeedsAck: true } ? 1 : 0;
-        packet.Fate = fate;
+        _awaited -= packet is { Outcome: PacketOutcome.InFlight, NeedsAck: true } ? 1 : 0;
+        packet.Outcome = outcome;
     }
 
     private void MakeRoom()
     {
         if (NextNumber - _first == MaxTracked)
         {
-            GiveUp(At(_first++));
+            DeclareLost(At(_first++));
             _unsettled = Math.Max(_unsettled, _first);
         }
         else if (NextNumber - _first == _ring.Length)

@@ -7,15 +7,15 @@ namespace FecStream.Tests;
 /// <summary>
 /// A server and its clients in virtual time, joined by one link in each direction. Times are in milliseconds.
 /// </summary>
-internal sealed class World : ILogger
+internal sealed class SimulatedNetwork : ILogger
 {
-    public static readonly Route ServerAddress = new(IPEndPoint.Parse("192.0.2.1:4000"));
+    public static readonly DatagramRoute ServerAddress = new(IPEndPoint.Parse("192.0.2.1:4000"));
 
     private readonly PriorityQueue<Action, (double, long)> _events = new();
-    private readonly Dictionary<(Node, long), Action<TunnelStream>> _services = [];
+    private readonly Dictionary<(SimulatedHost, long), Action<TunnelStream>> _services = [];
     private long _order;
 
-    public World(Random random, SimulatedLink path, Func<ProtocolSettings, ProtocolSettings>? change = null)
+    public SimulatedNetwork(Random random, SimulatedLink path, Func<ProtocolSettings, ProtocolSettings>? change = null)
     {
         (Random, Up, Down) = (random, path with { }, path with { });
         Settings = new ProtocolSettings(TunnelKey.Generate()) { Random = random };
@@ -32,11 +32,11 @@ internal sealed class World : ILogger
 
     public SimulatedLink Down { get; }
 
-    public Node Server { get; private set; } = null!;
+    public SimulatedHost Server { get; private set; } = null!;
 
-    public List<Node> Clients { get; } = [];
+    public List<SimulatedHost> Clients { get; } = [];
 
-    public Node Client => Clients[0];
+    public SimulatedHost Client => Clients[0];
 
     public double Now { get; private set; }
 
@@ -45,20 +45,21 @@ internal sealed class World : ILogger
     public List<string> Lines { get; } = [];
 
     /// <summary>Called with each datagram that is sent, its sender and its destination.</summary>
-    public Action<Node, byte[], Route>? Tap { get; set; }
+    public Action<SimulatedHost, byte[], DatagramRoute>? Tap { get; set; }
 
     public void RestartServer()
     {
         Server?.Kill();
-        Server = new Node(this, new ServerProtocol(Settings, Accept, this), ServerAddress);
+        Server = new SimulatedHost(this, new ServerProtocol(Settings, Accept, this), ServerAddress);
     }
 
-    public Node AddClient(TunnelKey? key = null)
+    public SimulatedHost AddClient(TunnelKey? key = null)
     {
         var protocol =
             new ClientProtocol(Settings with { Key = key ?? Settings.Key }, this) { Servers = [ServerAddress] };
         Clients.Add(
-            new Node(this, protocol, new Route(new IPEndPoint(IPAddress.Parse("198.51.100.1"), 1000 + Clients.Count))));
+            new SimulatedHost(this, protocol,
+                new DatagramRoute(new IPEndPoint(IPAddress.Parse("198.51.100.1"), 1000 + Clients.Count))));
         Clients[^1].Wake();
         return Clients[^1];
     }
@@ -66,7 +67,7 @@ internal sealed class World : ILogger
     /// <summary>
     /// Waits for a session, opens a connection, and registers the handler for the server's end of the connection.
     /// </summary>
-    public TunnelStream Open(Action<TunnelStream> serve, Node? client = null)
+    public TunnelStream Open(Action<TunnelStream> serve, SimulatedHost? client = null)
     {
         client ??= Client;
         RunUntil(() => ((ClientProtocol)client.Protocol).IsReady);
@@ -85,9 +86,9 @@ internal sealed class World : ILogger
         RunUntil(() => isOver, duration + 1);
     }
 
-    public void RunUntil(Func<bool> condition, double patience = 300_000)
+    public void RunUntil(Func<bool> condition, double timeout = 300_000)
     {
-        for (double end = Now + patience; !condition();)
+        for (double end = Now + timeout; !condition();)
         {
             Assert.True(_events.TryDequeue(out var action, out var when) && when.Item1 <= end,
                 $"Stuck. {string.Join('\n', Lines.TakeLast(4))}");
@@ -96,7 +97,7 @@ internal sealed class World : ILogger
         }
     }
 
-    public void Carry(Node sender, byte[] datagram, Route to)
+    public void Carry(SimulatedHost sender, byte[] datagram, DatagramRoute to)
     {
         Tap?.Invoke(sender, datagram, to);
         var from = sender.Address;
@@ -117,7 +118,7 @@ internal sealed class World : ILogger
         Func<TState, Exception?, string> formatter) =>
         Lines.Add(formatter(state, exception));
 
-    private void Accept(TunnelStream stream, Route client)
+    private void Accept(TunnelStream stream, DatagramRoute client)
     {
         Accepted++;
         _services[(Clients.Find(node => node.Address == client) ?? Client, stream.Id)](stream);
@@ -125,29 +126,31 @@ internal sealed class World : ILogger
 }
 
 /// <summary>
-/// A simulated client or server in a <see cref="World"/>. Like a real host, it sleeps only for whole milliseconds.
+/// A simulated client or server in a <see cref="SimulatedNetwork"/>. Like a real host, it sleeps only for whole
+/// milliseconds.
 /// </summary>
-internal sealed class Node(World world, Protocol protocol, Route address) : IDatagramSink
+internal sealed class SimulatedHost(SimulatedNetwork network, TunnelProtocol protocol, DatagramRoute address)
+    : IDatagramSink
 {
-    private readonly byte[] _next = new byte[WireFormat.Datagram];
+    private readonly byte[] _next = new byte[WireFormat.DatagramBytes];
     private double _wakeAt = double.MaxValue;
     private bool _isDead;
 
-    public Protocol Protocol => protocol;
+    public TunnelProtocol Protocol => protocol;
 
-    public Session Session => protocol.Sessions.Single();
+    public TunnelSession Session => protocol.Sessions.Single();
 
-    public Route Address { get; set; } = address;
+    public DatagramRoute Address { get; set; } = address;
 
     public long Polls { get; private set; }
 
     public Span<byte> Next => _next;
 
-    private TimeSpan Now => TimeSpan.FromMilliseconds(world.Now);
+    private TimeSpan Now => TimeSpan.FromMilliseconds(network.Now);
 
-    public void Send(int length, Route route) => world.Carry(this, _next[..length], route);
+    public void Send(int length, DatagramRoute route) => network.Carry(this, _next[..length], route);
 
-    public void Take(byte[] datagram, Route from)
+    public void Take(byte[] datagram, DatagramRoute from)
     {
         protocol.Receive(datagram, from, this, Now);
         Wake();
@@ -163,11 +166,11 @@ internal sealed class Node(World world, Protocol protocol, Route address) : IDat
 
     public void Wake(double delay = 0)
     {
-        double at = world.Now + delay;
+        double at = network.Now + delay;
         if (at < _wakeAt)
         {
             _wakeAt = at;
-            world.After(delay, () =>
+            network.After(delay, () =>
             {
                 if (at == _wakeAt && !_isDead)
                 {

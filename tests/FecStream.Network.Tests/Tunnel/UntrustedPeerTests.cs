@@ -4,34 +4,35 @@ using FecStream.Network;
 namespace FecStream.Tests;
 
 /// <summary>Tests packets made without the key, replayed and altered packets, and the server's limits.</summary>
-public class StrangerTests
+public class UntrustedPeerTests
 {
-    private static readonly Route Elsewhere = new(IPEndPoint.Parse("203.0.113.66:666"));
+    private static readonly DatagramRoute Elsewhere = new(IPEndPoint.Parse("203.0.113.66:666"));
 
     private readonly Random _random = Seeded.Randoms(1).Single();
 
     [Fact]
     public void A_client_with_the_wrong_key_gets_no_answer_and_is_told_what_is_probably_wrong()
     {
-        var world = new World(_random, new());
-        world.Client.Kill();
-        world.AddClient(TunnelKey.Generate());
-        world.Run(50_000);
+        var network = new SimulatedNetwork(_random, new());
+        network.Client.Kill();
+        network.AddClient(TunnelKey.Generate());
+        network.Run(50_000);
         Assert.Equal((0, 0, 0),
-            (world.Down.Offered, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Protocol.Sessions.Count));
-        Assert.Single(world.Lines, line => line.Contains("key file differs"));
-        Assert.Single(world.Lines, line => line.Contains("not made with this server's key"));
+            (network.Down.Offered, ((ServerProtocol)network.Server.Protocol).Offers,
+                network.Server.Protocol.Sessions.Count));
+        Assert.Single(network.Lines, line => line.Contains("key file differs"));
+        Assert.Single(network.Lines, line => line.Contains("not made with this server's key"));
     }
 
     [Fact]
     public void Replayed_truncated_altered_and_random_packets_change_nothing()
     {
-        var world = new World(_random, new());
-        List<(Node Sender, byte[] Datagram)> recorded = [];
-        world.Tap = (sender, datagram, _) => recorded.Add((sender, datagram));
-        Application.Ping(world, 5, 20);
-        world.Run(2000);
-        world.Tap = (_, _, _) => Assert.Fail("Something was answered.");
+        var network = new SimulatedNetwork(_random, new());
+        List<(SimulatedHost Sender, byte[] Datagram)> recorded = [];
+        network.Tap = (sender, datagram, _) => recorded.Add((sender, datagram));
+        SimulatedApplication.Ping(network, 5, 20);
+        network.Run(2000);
+        network.Tap = (_, _, _) => Assert.Fail("Something was answered.");
         var before = State();
         foreach (var (sender, datagram) in recorded)
         {
@@ -44,73 +45,76 @@ public class StrangerTests
                 .Select(place => datagram.Overwrite(place, [(byte)(datagram[place] ^ _random.Nonzero())])),
             ];
             foreach (var (variant, from) in variants.SelectMany(
-                one => (Route[])[sender.Address, Elsewhere], (one, from) => (one, from)))
+                one => (DatagramRoute[])[sender.Address, Elsewhere], (one, from) => (one, from)))
             {
-                world.Server.Take(variant, from);
-                world.Client.Take(variant, from);
+                network.Server.Take(variant, from);
+                network.Client.Take(variant, from);
             }
         }
 
-        world.Run(500);
+        network.Run(500);
         Assert.Equal(before, State());
-        world.Tap = null;
-        Assert.InRange(Application.Ping(world, 1, 0)[0], 100, 110);
+        network.Tap = null;
+        Assert.InRange(SimulatedApplication.Ping(network, 1, 0)[0], 100, 110);
 
-        object State() => (world.Accepted, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Session.Route,
-            world.Server.Session.Counters, world.Client.Session.Counters);
+        object State() =>
+            (network.Accepted, ((ServerProtocol)network.Server.Protocol).Offers, network.Server.Session.Route,
+                network.Server.Session.Counters, network.Client.Session.Counters);
     }
 
     [Fact]
     public void A_whole_session_replayed_to_a_restarted_server_reaches_no_target()
     {
-        var world = new World(_random, new());
+        var network = new SimulatedNetwork(_random, new());
         List<byte[]> recorded = [];
-        world.Tap = (sender, datagram, _) => recorded.AddRange(sender == world.Client ? [datagram] : []);
-        Application.Ping(world, 5, 20);
-        world.Client.Kill();
-        world.RestartServer();
+        network.Tap = (sender, datagram, _) => recorded.AddRange(sender == network.Client ? [datagram] : []);
+        SimulatedApplication.Ping(network, 5, 20);
+        network.Client.Kill();
+        network.RestartServer();
         List<byte[]> answers = [];
-        world.Tap = (_, datagram, _) => answers.Add(datagram);
-        recorded.ForEach(datagram => world.Server.Take(datagram, Elsewhere));
-        world.Run(11_000);
+        network.Tap = (_, datagram, _) => answers.Add(datagram);
+        recorded.ForEach(datagram => network.Server.Take(datagram, Elsewhere));
+        network.Run(11_000);
         Assert.InRange(Assert.Single(answers).Length, 1, recorded[0].Length);
         Assert.Equal(
             (1, 0, 0),
-            (world.Accepted, ((ServerProtocol)world.Server.Protocol).Offers, world.Server.Protocol.Sessions.Count));
+            (network.Accepted, ((ServerProtocol)network.Server.Protocol).Offers,
+                network.Server.Protocol.Sessions.Count));
     }
 
     [Fact]
     public void Copies_that_arrive_first_from_another_address_draw_only_challenges_there()
     {
-        var world = new World(_random, new());
-        var near = Application.Download(world);
-        world.Run(1000);
+        var network = new SimulatedNetwork(_random, new());
+        var near = SimulatedApplication.Download(network);
+        network.Run(1000);
         (long copied, long drawn) = (0, 0);
-        world.Tap = (sender, datagram, to) =>
+        network.Tap = (sender, datagram, to) =>
         {
             drawn += to == Elsewhere ? datagram.Length : 0;
-            if (sender == world.Client)
+            if (sender == network.Client)
             {
                 copied += datagram.Length;
-                world.After(49, () => world.Server.Take(datagram, Elsewhere));
+                network.After(49, () => network.Server.Take(datagram, Elsewhere));
             }
         };
         Assert.InRange(near.Measure(3000), 16, 20);
-        Assert.Equal(world.Client.Address, world.Server.Session.Route);
+        Assert.Equal(network.Client.Address, network.Server.Session.Route);
         Assert.InRange(drawn, 1, copied);
     }
 
     [Fact]
     public void Sessions_and_connections_past_the_limits_are_refused_in_words()
     {
-        var world = new World(_random, new(), settings => settings with { MaxSessions = 1, MaxConnections = 2 });
-        Application[] ends = [.. Enumerable.Range(0, 3).Select(_ => Application.Echo(world))];
-        var late = world.AddClient();
-        world.Run(5000);
+        var network =
+            new SimulatedNetwork(_random, new(), settings => settings with { MaxSessions = 1, MaxConnections = 2 });
+        SimulatedApplication[] ends = [.. Enumerable.Range(0, 3).Select(_ => SimulatedApplication.Echo(network))];
+        var late = network.AddClient();
+        network.Run(5000);
         Assert.Equal([null, null, ResetCause.TooManyConnections], ends.Select(end => end.Stream.Failure));
-        Assert.Single(world.Lines, line => line.Contains("as many clients as it allows"));
-        world.Client.Stop();
-        world.RunUntil(() => ((ClientProtocol)late.Protocol).IsReady, 2000);
+        Assert.Single(network.Lines, line => line.Contains("as many clients as it allows"));
+        network.Client.Stop();
+        network.RunUntil(() => ((ClientProtocol)late.Protocol).IsReady, 2000);
     }
 
     [Fact]
@@ -121,21 +125,21 @@ public class StrangerTests
         {
             var budget = new BufferBudget(1 << 20);
             using var cipher = new PacketCipher((new(new byte[32]), new(new byte[32])), 1);
-            var session = new Session(
+            var session = new TunnelSession(
                 new(TunnelKey.Generate()), new PacketCipher((new(new byte[32]), new(new byte[32])), 1), Elsewhere,
                 TimeSpan.FromMilliseconds(10), budget, Answer, TimeSpan.Zero);
-            var sink = new Nowhere();
+            var sink = new DiscardingSink();
             var now = TimeSpan.Zero;
-            for (int number = 0; number < 200 && session.Ending is null; number += random.Next(1, 4))
+            for (int number = 0; number < 200 && session.EndReason is null; number += random.Next(1, 4))
             {
                 byte[] frames = [.. Enumerable.Range(0, random.Next(1, 4)).SelectMany(_ => Frame(random))];
-                byte[] packet = [.. new byte[WireFormat.Header], .. frames, .. new byte[WireFormat.Tag]];
+                byte[] packet = [.. new byte[WireFormat.HeaderBytes], .. frames, .. new byte[WireFormat.TagBytes]];
                 cipher.Seal(packet, frames.Length, number);
                 session.Poll(sink, now += TimeSpan.FromMilliseconds(random.Next(50)));
                 session.Receive(packet, Elsewhere, now);
             }
 
-            ended += session.Ending is null ? 0 : 1;
+            ended += session.EndReason is null ? 0 : 1;
             session.Close("over", sink, now);
             Assert.Equal(0, budget.InUse);
         }
@@ -168,13 +172,13 @@ public class StrangerTests
             random.Next(30) == 0 ? [255, 255, 255, 255, 255, 255, 255, 127] : [(byte)random.Next(5)];
     }
 
-    private sealed class Nowhere : IDatagramSink
+    private sealed class DiscardingSink : IDatagramSink
     {
-        private readonly byte[] _next = new byte[WireFormat.Datagram];
+        private readonly byte[] _next = new byte[WireFormat.DatagramBytes];
 
         public Span<byte> Next => _next;
 
-        public void Send(int length, Route route) =>
-            Assert.InRange(length, WireFormat.Header + WireFormat.Tag + 1, WireFormat.Datagram);
+        public void Send(int length, DatagramRoute route) =>
+            Assert.InRange(length, WireFormat.HeaderBytes + WireFormat.TagBytes + 1, WireFormat.DatagramBytes);
     }
 }

@@ -3,7 +3,7 @@ using System.Buffers.Binary;
 namespace FecStream.Network;
 
 /// <summary>The server's answer to a request for a session.</summary>
-internal enum Verdict : byte
+internal enum HandshakeStatus : byte
 {
     Accepted,
 
@@ -18,7 +18,8 @@ internal enum Verdict : byte
 /// <param name="HighestVersion">The highest protocol version that the client supports.</param>
 /// <param name="Session">The client's ID for the new session.</param>
 /// <param name="Previous">The server's ID for the client's unresponsive session; 0 if there is none.</param>
-internal readonly record struct Initiation(byte LowestVersion, byte HighestVersion, uint Session, uint Previous)
+internal readonly record struct HandshakeInitiation(
+    byte LowestVersion, byte HighestVersion, uint Session, uint Previous)
 {
     /// <summary>
     /// The payload's size. It makes the request longer than the response, so a replay from a spoofed address cannot
@@ -32,7 +33,7 @@ internal readonly record struct Initiation(byte LowestVersion, byte HighestVersi
     /// Parses a payload, or returns null if it is too short. Extra bytes are reserved for later versions, and are
     /// ignored.
     /// </summary>
-    public static Initiation? Read(byte[]? payload) => payload?.Length >= Size
+    public static HandshakeInitiation? Read(byte[]? payload) => payload?.Length >= Size
         ? new(payload[0], payload[1], BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(2)),
             BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(6)))
         : null;
@@ -49,9 +50,9 @@ internal readonly record struct Initiation(byte LowestVersion, byte HighestVersi
 
 /// <summary>The payload of the server's handshake message.</summary>
 /// <param name="Version">The protocol version that the server chose, or its highest if none is shared.</param>
-/// <param name="Verdict">Whether the server accepts a new session.</param>
+/// <param name="Status">Whether the server accepts a new session.</param>
 /// <param name="Session">The server's ID for the new session.</param>
-internal readonly record struct Response(byte Version, Verdict Verdict, uint Session)
+internal readonly record struct HandshakeResponse(byte Version, HandshakeStatus Status, uint Session)
 {
     /// <summary>
     /// The offset of the handshake message in the datagram, after the packet type and the client's session ID.
@@ -60,13 +61,13 @@ internal readonly record struct Response(byte Version, Verdict Verdict, uint Ses
 
     private const int Size = 6;
 
-    public static Response? Read(byte[]? payload) => payload?.Length >= Size
-        ? new(payload[0], (Verdict)payload[1], BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(2)))
+    public static HandshakeResponse? Read(byte[]? payload) => payload?.Length >= Size
+        ? new(payload[0], (HandshakeStatus)payload[1], BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(2)))
         : null;
 
     public byte[] ToBytes()
     {
-        byte[] payload = [Version, (byte)Verdict, 0, 0, 0, 0];
+        byte[] payload = [Version, (byte)Status, 0, 0, 0, 0];
         BinaryPrimitives.WriteUInt32LittleEndian(payload.AsSpan(2), Session);
         return payload;
     }

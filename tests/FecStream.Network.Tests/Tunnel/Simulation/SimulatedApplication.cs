@@ -6,21 +6,21 @@ namespace FecStream.Tests;
 /// A simulated application at one end of a connection. It sends a byte pattern that depends on the connection and the
 /// offset, and checks that it receives the same pattern.
 /// </summary>
-internal sealed class Application
+internal sealed class SimulatedApplication
 {
     private static readonly byte[] Pattern = new Random(0).Bytes(1_000_003);
 
     private readonly byte[] _buffer = new byte[64 * 1024];
-    private readonly World _world;
-    private readonly Node _node;
+    private readonly SimulatedNetwork _network;
+    private readonly SimulatedHost _node;
     private long _toSend;
     private long _sent;
     private bool _ends;
     private bool _isScheduled;
 
-    public Application(World world, Node node, TunnelStream stream)
+    public SimulatedApplication(SimulatedNetwork network, SimulatedHost node, TunnelStream stream)
     {
-        (_world, _node, Stream) = (world, node, stream);
+        (_network, _node, Stream) = (network, node, stream);
         stream.Changed = Schedule;
     }
 
@@ -38,36 +38,38 @@ internal sealed class Application
     /// <summary>
     /// Opens a connection. The server's application is created when the connection reaches the server.
     /// </summary>
-    public static Application Connect(World world, Action<Application> server, Node? client = null) => new(
-        world, client ?? world.Client,
-        world.Open(stream => server(new Application(world, world.Server, stream)), client));
+    public static SimulatedApplication Connect(
+        SimulatedNetwork network, Action<SimulatedApplication> server, SimulatedHost? client = null) => new(
+        network, client ?? network.Client,
+        network.Open(stream => server(new SimulatedApplication(network, network.Server, stream)), client));
 
-    public static Application Download(World world, Node? client = null) =>
-        Connect(world, far => far.Send(long.MaxValue), client);
+    public static SimulatedApplication Download(SimulatedNetwork network, SimulatedHost? client = null) =>
+        Connect(network, far => far.Send(long.MaxValue), client);
 
-    public static Application Echo(World world) => Connect(world, far => far.OnData = count => far.Send(count));
+    public static SimulatedApplication Echo(SimulatedNetwork network) =>
+        Connect(network, far => far.OnData = count => far.Send(count));
 
     /// <summary>
     /// Sends messages to an echo server at a fixed interval, and returns the round-trip times in ascending order.
     /// </summary>
-    public static double[] Ping(World world, int count, double interval, int size = 200)
+    public static double[] Ping(SimulatedNetwork network, int count, double interval, int size = 200)
     {
-        var near = Echo(world);
+        var near = Echo(network);
         List<double> times = [];
-        double start = world.Now + 500;
+        double start = network.Now + 500;
         near.OnData = _ =>
         {
             while (times.Count < near.Received / size)
             {
-                times.Add(world.Now - start - (times.Count * interval));
+                times.Add(network.Now - start - (times.Count * interval));
             }
         };
         for (int i = 0; i < count; i++)
         {
-            world.After(500 + (i * interval), () => near.Send(size));
+            network.After(500 + (i * interval), () => near.Send(size));
         }
 
-        world.RunUntil(() => times.Count == count, (count * interval) + 60_000);
+        network.RunUntil(() => times.Count == count, (count * interval) + 60_000);
         return [.. times.Order()];
     }
 
@@ -81,7 +83,7 @@ internal sealed class Application
     public double Measure(double duration)
     {
         long before = Received;
-        _world.Run(duration);
+        _network.Run(duration);
         return (Received - before) / duration / 125;
     }
 
@@ -90,7 +92,7 @@ internal sealed class Application
         if (!_isScheduled)
         {
             _isScheduled = true;
-            _world.After(0, Work);
+            _network.After(0, Work);
         }
     }
 
