@@ -72,7 +72,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
     }
 
     /// <summary>Sends a handshake initiation to a server, or a response to a client's latest initiation.</summary>
-    public void Greet(byte[] payload, DatagramRoute from)
+    public void SendHandshake(byte[] payload, DatagramRoute from)
     {
         using NoiseHandshake handshake = new(HandshakeInitiation.Prologue, _settings.Key.Bytes);
         if (_protocol is ServerProtocol)
@@ -81,12 +81,11 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
             _lastHandshake = [];
             _protocol.Receive(initiation, from, this, _now);
             Harness.Require(_lastHandshake.Length <= initiation.Length, "an answer is no longer than its question");
-            if (_lastHandshake is not []
-                && HandshakeResponse.Read(
-                    handshake.Read(_lastHandshake.AsSpan(
-                        HandshakeResponse.MessageAt))) is { Status: HandshakeStatus.Accepted } yes)
+            byte[]? answer =
+                _lastHandshake is [] ? null : handshake.Read(_lastHandshake.AsSpan(HandshakeResponse.MessageAt));
+            if (HandshakeResponse.Read(answer) is { Status: HandshakeStatus.Accepted } response)
             {
-                Begin(handshake, yes.Session);
+                Begin(handshake, response.Session);
             }
         }
         else if (HandshakeInitiation.Read(handshake.Read(_lastHandshake.AsSpan(1))) is HandshakeInitiation greeting)
@@ -100,7 +99,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
         }
     }
 
-    public void Say(byte[] frames, int skip, DatagramRoute from)
+    public void SendFrames(byte[] frames, int skip, DatagramRoute from)
     {
         byte[] packet = [.. new byte[WireFormat.HeaderBytes], .. frames, .. new byte[WireFormat.TagBytes]];
         _number = Math.Max(0, _number + skip);
@@ -108,7 +107,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
         _protocol.Receive(packet, from, this, _now);
     }
 
-    public void SayUnsealed(byte[] datagram, DatagramRoute from)
+    public void SendUnsealed(byte[] datagram, DatagramRoute from)
     {
         (int, TunnelCounters) before = (_sent, _protocol.Counters);
         _protocol.Receive(datagram, from, this, _now);

@@ -74,9 +74,13 @@ internal static class RelayPumps
             (total, heldSince) = (total + count, coded.CodedBytesWritten > sent ? Stopwatch.GetTimestamp() : heldSince);
         }
         while (plain.Socket.Poll(0, SelectMode.SelectRead)
-            || (total >= BulkThresholdBytes && Stopwatch.GetElapsedTime(heldSince) < MaxFlushDelay
+            || (MayDelayFlush(total, heldSince)
                 && await ResumesSoonAsync(plain.Socket, cancellationToken).ConfigureAwait(false)));
+
         return false;
+
+        static bool MayDelayFlush(long total, long heldSince) =>
+            total >= BulkThresholdBytes && Stopwatch.GetElapsedTime(heldSince) < MaxFlushDelay;
     }
 
     private static async Task<bool> ResumesSoonAsync(Socket plain, CancellationToken cancellationToken)

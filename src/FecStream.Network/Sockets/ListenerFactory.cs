@@ -28,8 +28,7 @@ internal static class ListenerFactory
                     point.Port = sockets is [{ LocalEndPoint: IPEndPoint first }, ..] ? first.Port : point.Port;
                     sockets.Add(Bind(point, type));
                 }
-                catch (SocketException failure)
-                    when (failure.SocketErrorCode is SocketError.AddressNotAvailable or SocketError.AddressFamilyNotSupported)
+                catch (SocketException failure) when (IsNotLocalAddress(failure))
                 {
                     missing = failure;
                 }
@@ -68,6 +67,9 @@ internal static class ListenerFactory
 
         return sockets;
     }
+
+    private static bool IsNotLocalAddress(SocketException failure) =>
+        failure.SocketErrorCode is SocketError.AddressNotAvailable or SocketError.AddressFamilyNotSupported;
 
     private static Socket Bind(IPEndPoint point, SocketType type)
     {

@@ -2,13 +2,16 @@ using FecStream.Network;
 
 namespace FecStream.Fuzz;
 
-/// <summary>A client or a server, whose peer has the key and sends any handshake payloads and any frames.</summary>
+/// <summary>
+/// Fuzzes a tunnel client or server with a peer that has the key, and sends arbitrary handshake payloads and frames.
+/// </summary>
 internal sealed class TunnelHarness : Harness
 {
     private const int MaxSteps = 200;
 
     private static readonly byte[] Buffer = new byte[256 * 256];
 
+    /// <summary>The actions that a fuzz input can choose for the tunnel's peer.</summary>
     private enum Step
         : byte
     { Frames, Greet, AskAfterSession, Unsealed, Wait, Rekey, Echo, Open, Write, Read, End, Reset }
@@ -58,16 +61,16 @@ internal sealed class TunnelHarness : Harness
         {
             case Step.Frames:
                 (int skip, byte[] frames) = ((sbyte)choices.Byte(), choices.Counted());
-                peer.Say(frames, skip * skip * skip, from);
+                peer.SendFrames(frames, skip * skip * skip, from);
                 break;
             case Step.Greet:
-                peer.Greet(choices.Counted(), from);
+                peer.SendHandshake(choices.Counted(), from);
                 break;
             case Step.AskAfterSession:
-                peer.Greet(new HandshakeInitiation(1, 1, 8, peer.Session).ToBytes(), from);
+                peer.SendHandshake(new HandshakeInitiation(1, 1, 8, peer.Session).ToBytes(), from);
                 break;
             case Step.Unsealed:
-                peer.SayUnsealed(choices.Counted(), from);
+                peer.SendUnsealed(choices.Counted(), from);
                 break;
             case Step.Wait:
                 peer.Wait(TimeSpan.FromMilliseconds(Math.Pow(1.05, choices.Byte())));
@@ -76,7 +79,7 @@ internal sealed class TunnelHarness : Harness
                 peer.Rekey();
                 break;
             case Step.Echo:
-                peer.Say([(byte)FrameType.Echo, .. peer.Token], skip: 0, from);
+                peer.SendFrames([(byte)FrameType.Echo, .. peer.Token], skip: 0, from);
                 break;
             case Step.Open:
                 peer.Open();

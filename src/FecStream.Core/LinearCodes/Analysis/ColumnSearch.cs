@@ -34,15 +34,15 @@ internal sealed class ColumnSearch
     /// <summary>
     /// Narrows the bounds on the minimum distance, which is the size of the smallest dependent set of columns.
     /// </summary>
-    public static (int Least, int Most) Distance(LinearCode code, int lower, int most, long steps)
+    public static (int Least, int Most) Distance(LinearCode code, int lower, int upper, long steps)
     {
         ColumnSearch search = new(code, []);
-        while (lower < most && Cost(code, lower) <= steps)
+        while (lower < upper && Cost(code, lower) <= steps)
         {
-            (lower, most) = search.HasDependentSet(0, 0, lower) ? (lower, lower) : (lower + 1, most);
+            (lower, upper) = search.HasDependentSet(0, 0, lower) ? (lower, lower) : (lower + 1, upper);
         }
 
-        return (lower, most);
+        return (lower, upper);
     }
 
     /// <summary>
@@ -56,11 +56,11 @@ internal sealed class ColumnSearch
     }
 
     /// <summary>
-    /// Finds the fewest error positions, at most <paramref name="most"/>, whose columns span the syndrome together with
-    /// the erased columns. Returns null if there are none. The erased columns must be independent, and must not span
-    /// the syndrome by themselves.
+    /// Finds the fewest error positions, at most <paramref name="maxErrors"/>, whose columns span the syndrome together
+    /// with the erased columns. Returns null if there are none. The erased columns must be independent, and must not
+    /// span the syndrome by themselves.
     /// </summary>
-    public static int[]? Explain(LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> erasures, int most)
+    public static int[]? Explain(LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> erasures, int maxErrors)
     {
         ColumnSearch search = new(code, syndrome);
         foreach (int position in erasures)
@@ -69,7 +69,7 @@ internal sealed class ColumnSearch
             search._levels.Reverse();
         }
 
-        for (int size = 1; size <= most; size++)
+        for (int size = 1; size <= maxErrors; size++)
         {
             if (search.SpansSyndrome(0, 0, size))
             {

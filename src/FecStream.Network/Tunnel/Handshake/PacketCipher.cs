@@ -50,8 +50,8 @@ internal sealed class PacketCipher((CipherKey Sending, CipherKey Receiving) keys
     {
         CipherKey? key =
             ((packet[0] - _receivingEpoch) & 3) switch { 0 => _current, 1 => _next, 3 => _previous, _ => null };
-        if (key?.TryOpen(
-            (ulong)number, packet[..WireFormat.HeaderBytes], packet[WireFormat.HeaderBytes..], payload) != true)
+        ReadOnlySpan<byte> header = packet[..WireFormat.HeaderBytes];
+        if (key is null || !key.TryOpen((ulong)number, header, packet[WireFormat.HeaderBytes..], payload))
         {
             return false;
         }

@@ -125,10 +125,9 @@ public sealed partial class TunnelClientService : BackgroundService
         using (pump)
         {
             string outcome = await pump.RunAsync(accepted.Socket).ConfigureAwait(false);
-            LogLevel level =
-                stream.Failure is ResetCause.TargetUnreachable or ResetCause.TooManyConnections or ResetCause.OutOfMemory
-                    ? LogLevel.Warning
-                    : LogLevel.Debug;
+            bool needsAttention = stream.Failure
+                is ResetCause.TargetUnreachable or ResetCause.TooManyConnections or ResetCause.OutOfMemory;
+            LogLevel level = needsAttention ? LogLevel.Warning : LogLevel.Debug;
             LogConnection(level, accepted.Number, accepted.Peer, outcome, stream.Out.Written, stream.In.Position);
         }
     }

@@ -135,9 +135,8 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
     {
         uint id = WireFormat.SessionOf(datagram);
         int index = _attempts.FindIndex(attempt => attempt.Id == id);
-        if (index < 0
-            || HandshakeResponse.Read(_attempts[index].Handshake.Read(
-                datagram[HandshakeResponse.MessageAt..])) is not HandshakeResponse response)
+        byte[]? payload = index < 0 ? null : _attempts[index].Handshake.Read(datagram[HandshakeResponse.MessageAt..]);
+        if (HandshakeResponse.Read(payload) is not HandshakeResponse response)
         {
             return;
         }

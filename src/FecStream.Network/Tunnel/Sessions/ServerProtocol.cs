@@ -18,6 +18,7 @@ internal sealed partial class ServerProtocol(
     ProtocolSettings settings, Action<TunnelStream, DatagramRoute> accept, ILogger logger)
     : TunnelProtocol(settings, logger)
 {
+    private const int MinInitiationBytes = NoiseHandshake.Overhead + HandshakeInitiation.Size;
     private const int MaxOffers = 1024;
     private const int MessagesRemembered = 1 << 16;
 
@@ -40,12 +41,12 @@ internal sealed partial class ServerProtocol(
     {
         if (WireFormat.IsTransport(datagram))
         {
-            (_sessions.GetValueOrDefault(WireFormat.SessionOf(datagram)) ?? TryPromoteOffer(datagram, now))?.Receive(
-                datagram, from, now);
+            uint id = WireFormat.SessionOf(datagram);
+            TunnelSession? session = _sessions.GetValueOrDefault(id) ?? TryPromoteOffer(datagram, now);
+            session?.Receive(datagram, from, now);
         }
         else if (datagram is [(byte)PacketType.Initiation, .. var message]
-            && message.Length is >= NoiseHandshake.Overhead
-                + HandshakeInitiation.Size and < WireFormat.MaxDatagramBytes)
+            && message.Length is >= MinInitiationBytes and < WireFormat.MaxDatagramBytes)
         {
             Answer(message, from, sink, now);
         }
