@@ -5,17 +5,18 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Fuzz;
 
 /// <summary>
-/// The other end for a client or a server, in virtual time. It has the key, and seals whatever it is given.
+/// The fuzzer's peer for a tunnel client or server under test, in virtual time. It has the key, and seals any frames
+/// that it is given.
 /// </summary>
 internal sealed class TunnelPeer : IDatagramSink, IDisposable
 {
-    public static readonly Route[] Routes =
+    public static readonly DatagramRoute[] Routes =
         [.. ((string[])["192.0.2.1:1", "192.0.2.1:2", "192.0.2.2:1"]).Select(address =>
-            new Route(IPEndPoint.Parse(address)))];
+            new DatagramRoute(IPEndPoint.Parse(address)))];
 
     private const long BufferBytes = 256 * 1024;
 
-    private readonly byte[] _next = new byte[WireFormat.Datagram];
+    private readonly byte[] _next = new byte[WireFormat.DatagramBytes];
     private readonly ProtocolSettings _settings = new(TunnelKey.Generate())
     {
         Random = new Random(0),
@@ -25,7 +26,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
         RekeyAfterPackets = 16,
     };
 
-    private readonly Protocol _protocol;
+    private readonly TunnelProtocol _protocol;
     private byte[] _lastHandshake = [];
     private PacketCipher? _cipher;
     private long _number;
@@ -40,24 +41,24 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
         Wait(TimeSpan.Zero);
     }
 
-    /// <summary>The connections that the application at the far end has.</summary>
+    /// <summary>The connections that are open in the protocol under test.</summary>
     public List<TunnelStream> Streams { get; } = [];
 
-    /// <summary>Those of them into which it writes no more.</summary>
+    /// <summary>The connections whose application has finished writing.</summary>
     public HashSet<TunnelStream> Ended { get; } = [];
 
-    /// <summary>The token of the latest challenge, which no fuzzer could guess.</summary>
+    /// <summary>The token of the latest path challenge, which the fuzzer could not guess.</summary>
     public byte[] Token { get; private set; } = new byte[sizeof(ulong)];
 
     public uint Session => _cipher?.RemoteSession ?? 0;
 
     public Span<byte> Next => _next;
 
-    public void Send(int length, Route route)
+    public void Send(int length, DatagramRoute route)
     {
-        Harness.Require(length is > 0 and <= WireFormat.Datagram, "a datagram fits any path");
+        Harness.Require(length is > 0 and <= WireFormat.DatagramBytes, "a datagram fits any path");
         ReadOnlySpan<byte> datagram = _next.AsSpan(0, length);
-        Span<byte> frames = stackalloc byte[Math.Max(0, length - WireFormat.Header - WireFormat.Tag)];
+        Span<byte> frames = stackalloc byte[Math.Max(0, length - WireFormat.HeaderBytes - WireFormat.TagBytes)];
         _sent++;
         if (!WireFormat.IsTransport(datagram))
         {
@@ -70,43 +71,43 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
         }
     }
 
-    /// <summary>Sends an initiation, or else the response to the latest one.</summary>
-    public void Greet(byte[] payload, Route from)
+    /// <summary>Sends a handshake initiation to a server, or a response to a client's latest initiation.</summary>
+    public void SendHandshake(byte[] payload, DatagramRoute from)
     {
-        using NoiseHandshake handshake = new(Initiation.Prologue, _settings.Key.Bytes);
+        using NoiseHandshake handshake = new(HandshakeInitiation.Prologue, _settings.Key.Bytes);
         if (_protocol is ServerProtocol)
         {
             byte[] initiation = [(byte)PacketType.Initiation, .. handshake.Write(payload)!];
             _lastHandshake = [];
             _protocol.Receive(initiation, from, this, _now);
             Harness.Require(_lastHandshake.Length <= initiation.Length, "an answer is no longer than its question");
-            if (_lastHandshake is not []
-                && Response.Read(
-                    handshake.Read(_lastHandshake.AsSpan(Response.MessageAt))) is { Verdict: Verdict.Accepted } yes)
+            byte[]? answer =
+                _lastHandshake is [] ? null : handshake.Read(_lastHandshake.AsSpan(HandshakeResponse.MessageAt));
+            if (HandshakeResponse.Read(answer) is { Status: HandshakeStatus.Accepted } response)
             {
-                Begin(handshake, yes.Session);
+                Begin(handshake, response.Session);
             }
         }
-        else if (Initiation.Read(handshake.Read(_lastHandshake.AsSpan(1))) is Initiation greeting)
+        else if (HandshakeInitiation.Read(handshake.Read(_lastHandshake.AsSpan(1))) is HandshakeInitiation greeting)
         {
             byte[] session = BitConverter.GetBytes(greeting.Session);
             _protocol.Receive([(byte)PacketType.Response, .. session, .. handshake.Write(payload)!], from, this, _now);
-            if (Response.Read(payload) is { Verdict: Verdict.Accepted })
+            if (HandshakeResponse.Read(payload) is { Status: HandshakeStatus.Accepted })
             {
                 Begin(handshake, greeting.Session);
             }
         }
     }
 
-    public void Say(byte[] frames, int skip, Route from)
+    public void SendFrames(byte[] frames, int skip, DatagramRoute from)
     {
-        byte[] packet = [.. new byte[WireFormat.Header], .. frames, .. new byte[WireFormat.Tag]];
+        byte[] packet = [.. new byte[WireFormat.HeaderBytes], .. frames, .. new byte[WireFormat.TagBytes]];
         _number = Math.Max(0, _number + skip);
         _cipher?.Seal(packet, frames.Length, _number++);
         _protocol.Receive(packet, from, this, _now);
     }
 
-    public void SayUnsealed(byte[] datagram, Route from)
+    public void SendUnsealed(byte[] datagram, DatagramRoute from)
     {
         (int, TunnelCounters) before = (_sent, _protocol.Counters);
         _protocol.Receive(datagram, from, this, _now);
@@ -118,7 +119,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
     public void Open() =>
         Streams.AddRange((_protocol as ClientProtocol)?.Open() is TunnelStream stream ? [stream] : []);
 
-    /// <summary>Polls whenever the protocol asks for it, but only so often.</summary>
+    /// <summary>Advances virtual time, polling the protocol when it asks to be polled, at most eight times.</summary>
     public void Wait(TimeSpan time)
     {
         TimeSpan end = _now + time;
@@ -133,7 +134,7 @@ internal sealed class TunnelPeer : IDatagramSink, IDisposable
     public void Stop()
     {
         _protocol.Stop(this, _now);
-        Harness.Require(_protocol.Budget is { InUse: 0, Promised: 0 }, "all buffers come back");
+        Harness.Require(_protocol.Budget is { InUse: 0, Reserved: 0 }, "all buffers come back");
     }
 
     public void Dispose() => _cipher?.Dispose();

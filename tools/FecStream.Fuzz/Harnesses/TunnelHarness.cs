@@ -2,13 +2,16 @@ using FecStream.Network;
 
 namespace FecStream.Fuzz;
 
-/// <summary>A client or a server, whose peer has the key and sends any handshake payloads and any frames.</summary>
+/// <summary>
+/// Fuzzes a tunnel client or server with a peer that has the key, and sends arbitrary handshake payloads and frames.
+/// </summary>
 internal sealed class TunnelHarness : Harness
 {
     private const int MaxSteps = 200;
 
     private static readonly byte[] Buffer = new byte[256 * 256];
 
+    /// <summary>The actions that a fuzz input can choose for the tunnel's peer.</summary>
     private enum Step
         : byte
     { Frames, Greet, AskAfterSession, Unsealed, Wait, Rekey, Echo, Open, Write, Read, End, Reset }
@@ -17,8 +20,8 @@ internal sealed class TunnelHarness : Harness
 
     public override IEnumerable<byte[]> Seeds()
     {
-        byte[] initiation = new Initiation(1, 1, 7, 0).ToBytes(),
-            response = new Response(1, Verdict.Accepted, 7).ToBytes();
+        byte[] initiation = new HandshakeInitiation(1, 1, 7, 0).ToBytes(),
+            response = new HandshakeResponse(1, HandshakeStatus.Accepted, 7).ToBytes();
         foreach ((byte role, byte[] greeting) in ((byte, byte[])[])[(0, response), (1, initiation)])
         {
             byte[] start = [role, (byte)Step.Greet, 0, .. Choices.Count(greeting), (byte)Step.Open, 0];
@@ -51,23 +54,23 @@ internal sealed class TunnelHarness : Harness
         peer.Stop();
     }
 
-    private static void Take(Step step, Route from, TunnelPeer peer, Choices choices)
+    private static void Take(Step step, DatagramRoute from, TunnelPeer peer, Choices choices)
     {
         TunnelStream? stream = step >= Step.Write && peer.Streams.Count > 0 ? choices.OneOf(peer.Streams) : null;
         switch (step)
         {
             case Step.Frames:
                 (int skip, byte[] frames) = ((sbyte)choices.Byte(), choices.Counted());
-                peer.Say(frames, skip * skip * skip, from);
+                peer.SendFrames(frames, skip * skip * skip, from);
                 break;
             case Step.Greet:
-                peer.Greet(choices.Counted(), from);
+                peer.SendHandshake(choices.Counted(), from);
                 break;
             case Step.AskAfterSession:
-                peer.Greet(new Initiation(1, 1, 8, peer.Session).ToBytes(), from);
+                peer.SendHandshake(new HandshakeInitiation(1, 1, 8, peer.Session).ToBytes(), from);
                 break;
             case Step.Unsealed:
-                peer.SayUnsealed(choices.Counted(), from);
+                peer.SendUnsealed(choices.Counted(), from);
                 break;
             case Step.Wait:
                 peer.Wait(TimeSpan.FromMilliseconds(Math.Pow(1.05, choices.Byte())));
@@ -76,7 +79,7 @@ internal sealed class TunnelHarness : Harness
                 peer.Rekey();
                 break;
             case Step.Echo:
-                peer.Say([(byte)FrameType.Echo, .. peer.Token], skip: 0, from);
+                peer.SendFrames([(byte)FrameType.Echo, .. peer.Token], skip: 0, from);
                 break;
             case Step.Open:
                 peer.Open();
@@ -103,7 +106,7 @@ internal sealed class TunnelHarness : Harness
 
     private static byte[] Repair(byte[] first, byte[] second)
     {
-        byte[] parity = new byte[first.Length], frame = new byte[WireFormat.Payload];
+        byte[] parity = new byte[first.Length], frame = new byte[WireFormat.PayloadBytes];
         Array.Resize(ref second, first.Length);
         Codes.ReedSolomonCode.Of(2, 1).Encode([first, second, parity]);
         FrameWriter writer = new(frame);

@@ -3,7 +3,9 @@ using FecStream.Fields;
 
 namespace FecStream.Linear;
 
-/// <summary>Reads the name of a code: a family, a colon, its numbers, and then settings such as q=4.</summary>
+/// <summary>
+/// Parses a SPEC, the name of a code: a family, a colon, the family's numbers, and then settings such as q=4.
+/// </summary>
 internal static class CodeSpec
 {
     private static readonly Family[] Families =
@@ -28,9 +30,9 @@ internal static class CodeSpec
                 $"There is no such family. There are {string.Join(", ", Families.Select(known => known.Form))}.");
         List<int> numbers = [];
         Dictionary<string, int> settings = [];
-        foreach (string part in halves.Length == 2 ? halves[1].ToLowerInvariant().Split(',') : [])
+        foreach (string piece in halves.Length == 2 ? halves[1].ToLowerInvariant().Split(',') : [])
         {
-            switch (part.Split('=', StringSplitOptions.TrimEntries))
+            switch (piece.Split('=', StringSplitOptions.TrimEntries))
             {
                 case [string text] when Number(text) is int number && settings.Count == 0:
                     numbers.Add(number);
@@ -39,7 +41,7 @@ internal static class CodeSpec
                     when family.Settings.Contains(key) && Number(text) is int value && settings.TryAdd(key, value):
                     break;
                 default:
-                    throw new FormatException($"'{part.Trim()}' does not fit the form {family.FullForm}.");
+                    throw new FormatException($"'{piece.Trim()}' does not fit the form {family.FullForm}.");
             }
         }
 
@@ -72,6 +74,7 @@ internal static class CodeSpec
             : FiniteField.Of(order);
     }
 
+    /// <summary>A code family's SPEC syntax, and the function that constructs its codes.</summary>
     private sealed record Family(
         string Name, string Numbers, string[] Settings, Func<List<int>, Dictionary<string, int>, LinearCode> Make)
     {

@@ -13,7 +13,7 @@ public sealed class Simulator
     /// <summary>The most words in one run.</summary>
     internal const long MaxWords = 1_000_000_000_000;
 
-    // Each batch has its own noise, so the counts do not depend on which thread takes it.
+    // Each batch has its own random number generator, so the counts do not depend on which thread runs the batch.
     private const int WordsInABatch = 256;
 
     private readonly WordDecoder _decoder;
@@ -21,7 +21,7 @@ public sealed class Simulator
     private readonly TheoreticalErrorRate _theory;
 
     /// <summary>Makes a simulator for a decoder and its code.</summary>
-    /// <exception cref="ArgumentException">The code has no message to send.</exception>
+    /// <exception cref="ArgumentException">The code has dimension 0, so there is no message to send.</exception>
     public Simulator(WordDecoder decoder)
     {
         ArgumentNullException.ThrowIfNull(decoder);
@@ -32,17 +32,21 @@ public sealed class Simulator
         }
     }
 
-    /// <summary>The word error rate that theory gives; null if there is no formula, or too costly a one.</summary>
+    /// <summary>
+    /// The theoretical word error rate; null if there is no formula, or the formula is too costly to evaluate.
+    /// </summary>
     public double? ExactWordErrorRate(SymbolChannel channel) =>
         _theory.WordError(channel ?? throw new ArgumentNullException(nameof(channel)));
 
-    /// <summary>Runs one point. The result depends only on the decoder, the channel, the words and the seed.</summary>
+    /// <summary>
+    /// Simulates one channel. The result depends only on the decoder, the channel, the number of words and the seed.
+    /// </summary>
     /// <param name="channel">The channel.</param>
     /// <param name="words">How many words to send.</param>
-    /// <param name="seed">Decides the messages and the noise.</param>
-    /// <param name="parallel">The threads to use, and a way to cancel.</param>
-    /// <param name="progress">Is told, on any thread, each number of further words that are done.</param>
-    /// <exception cref="TooCostlyException">A word would need too long a search.</exception>
+    /// <param name="seed">The seed for the random messages and the noise.</param>
+    /// <param name="parallel">The number of threads to use, and a cancellation token.</param>
+    /// <param name="progress">Called on any thread with the number of words finished since the last call.</param>
+    /// <exception cref="TooCostlyException">Decoding a word would need too long a search.</exception>
     public SimulationResult Run(
         SymbolChannel channel, long words, ulong seed = 0, ParallelOptions? parallel = null,
         Action<int>? progress = null)
@@ -59,10 +63,10 @@ public sealed class Simulator
             Parallel.For(0, (words + WordsInABatch - 1) / WordsInABatch, parallel ?? new(), batch =>
             {
                 int count = (int)Math.Min(WordsInABatch, words - (batch * WordsInABatch));
-                SimulationResult part = RunBatch(channel, count, new NoiseSource(seed, point + (ulong)batch));
+                SimulationResult batchResult = RunBatch(channel, count, new NoiseSource(seed, point + (ulong)batch));
                 lock (sum)
                 {
-                    total = total.Plus(part);
+                    total = total.Plus(batchResult);
                 }
 
                 progress?.Invoke(count);
@@ -79,15 +83,15 @@ public sealed class Simulator
     private SimulationResult RunBatch(SymbolChannel channel, int words, NoiseSource noise)
     {
         long failures = 0, miscorrections = 0, bitErrors = 0, squares = 0;
-        List<int> harmed = [];
+        List<int> errorPositions = [];
         for (int i = 0; i < words; i++)
         {
-            // Every decoder leaves a codeword as it is, so a word that the channel spares need not be made.
-            channel.Strike(_code.Length, noise, harmed);
-            if (harmed.Count > 0)
+            // Every decoder leaves a codeword unchanged, so a word without errors need not be encoded or decoded.
+            channel.ChooseErrorPositions(_code.Length, noise, errorPositions);
+            if (errorPositions.Count > 0)
             {
                 (bool failed, long wrongBits) =
-                    Send(CollectionsMarshal.AsSpan(harmed), channel.Kind == ChannelKind.Erasure, noise);
+                    Send(CollectionsMarshal.AsSpan(errorPositions), channel.Kind == ChannelKind.Erasure, noise);
                 failures += failed ? 1 : 0;
                 miscorrections += !failed && wrongBits > 0 ? 1 : 0;
                 (bitErrors, squares) = (bitErrors + wrongBits, squares + (wrongBits * wrongBits));
@@ -104,7 +108,7 @@ public sealed class Simulator
         };
     }
 
-    private (bool Failed, int WrongBits) Send(ReadOnlySpan<int> harmed, bool erase, NoiseSource noise)
+    private (bool Failed, int WrongBits) Send(ReadOnlySpan<int> errorPositions, bool erase, NoiseSource noise)
     {
         int q = _code.Field.Order;
         int[] message = new int[_code.Dimension];
@@ -114,12 +118,12 @@ public sealed class Simulator
         }
 
         int[] word = _code.Generator.CombineRows(message);
-        foreach (int position in harmed)
+        foreach (int position in errorPositions)
         {
             word[position] = erase ? 0 : _code.Field.Add(word[position], 1 + noise.NextBelow(q - 1));
         }
 
-        int[]? error = _decoder.FindError(word, erase ? harmed : []);
+        int[]? error = _decoder.FindError(word, erase ? errorPositions : []);
         _code.Field.SubtractMultiple(word, 1, error);
         int[] decoded = _code.ReadMessage(word);
         int wrongBits = 0;

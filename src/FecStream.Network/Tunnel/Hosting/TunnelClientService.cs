@@ -7,12 +7,12 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Network;
 
 /// <summary>
-/// The end of a tunnel that is near the applications. It accepts TCP connections, and carries them to the server in one
-/// session, which it keeps up for as long as it runs. Stopping it resets the connections that are open.
+/// The end of a tunnel that runs near the applications. It accepts TCP connections and carries them to the server in
+/// one session, which it keeps open while it runs. Stopping the service resets all open connections.
 /// </summary>
 public sealed partial class TunnelClientService : BackgroundService
 {
-    private static readonly TimeSpan WaitForASession = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan SessionWaitTimeout = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan ResolveEvery = TimeSpan.FromSeconds(3);
 
     private readonly TunnelClientOptions _options;
@@ -23,7 +23,7 @@ public sealed partial class TunnelClientService : BackgroundService
     private TunnelMetrics? _metrics;
     private TaskCompletionSource _ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>Makes the service.</summary>
+    /// <summary>Creates the service.</summary>
     public TunnelClientService(TunnelClientOptions options, ILogger? logger = null)
     {
         ArgumentNullException.ThrowIfNull(options);
@@ -36,16 +36,16 @@ public sealed partial class TunnelClientService : BackgroundService
         };
     }
 
-    /// <summary>Where it listens, once it has started.</summary>
+    /// <summary>The addresses on which the client listens, once it has started.</summary>
     public IReadOnlyList<IPEndPoint> LocalEndPoints => _acceptor.LocalEndPoints;
 
-    /// <summary>Returns once the port is bound. The server need not be there yet.</summary>
+    /// <summary>Starts the client, and returns once its port is bound. The server need not be running yet.</summary>
     /// <exception cref="IOException">The port cannot be bound.</exception>
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
         await _acceptor.BindAsync(cancellationToken).ConfigureAwait(false);
 
-        // It is bound to no one address, so it goes on working when this machine's own changes.
+        // The UDP socket is bound to the wildcard address, so it keeps working when this machine's address changes.
         HostPort anywhere = new(Socket.OSSupportsIPv6 ? "::" : "0.0.0.0", 0);
         _loop = new ProtocolLoop(
             _protocol,
@@ -80,10 +80,10 @@ public sealed partial class TunnelClientService : BackgroundService
         }
     }
 
-    // The name is looked up again whenever there is no session, since the server may have moved.
+    // The server's name is resolved again whenever there is no working session, since its address may have changed.
     private async Task ResolveAsync(CancellationToken stop)
     {
-        for (bool hasComplained = false; !stop.IsCancellationRequested;)
+        for (bool hasWarned = false; !stop.IsCancellationRequested;)
         {
             try
             {
@@ -92,21 +92,21 @@ public sealed partial class TunnelClientService : BackgroundService
                     IPEndPoint[] addresses = await _options.Server.ResolveAsync(stop).ConfigureAwait(false);
                     lock (_loop!.Gate)
                     {
-                        _protocol.Servers = [.. addresses.Select(address => new Route(address))];
+                        _protocol.Servers = [.. addresses.Select(address => new DatagramRoute(address))];
                     }
 
                     _loop.Wake();
-                    hasComplained = false;
+                    hasWarned = false;
                 }
             }
             catch (Exception failure) when (failure is SocketException or OperationCanceledException)
             {
-                if (!hasComplained && !stop.IsCancellationRequested)
+                if (!hasWarned && !stop.IsCancellationRequested)
                 {
                     LogUnresolved(_options.Server.Host, failure.Message);
                 }
 
-                hasComplained = true;
+                hasWarned = true;
             }
 
             await Task.Delay(ResolveEvery, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -125,10 +125,9 @@ public sealed partial class TunnelClientService : BackgroundService
         using (pump)
         {
             string outcome = await pump.RunAsync(accepted.Socket).ConfigureAwait(false);
-            LogLevel level =
-                stream.Failure is ResetCause.TargetUnreachable or ResetCause.TooManyConnections or ResetCause.OutOfMemory
-                    ? LogLevel.Warning
-                    : LogLevel.Debug;
+            bool needsAttention = stream.Failure
+                is ResetCause.TargetUnreachable or ResetCause.TooManyConnections or ResetCause.OutOfMemory;
+            LogLevel level = needsAttention ? LogLevel.Warning : LogLevel.Debug;
             LogConnection(level, accepted.Number, accepted.Peer, outcome, stream.Out.Written, stream.In.Position);
         }
     }
@@ -149,7 +148,7 @@ public sealed partial class TunnelClientService : BackgroundService
                 }
             }
 
-            deadline = isFirstTry ? Task.Delay(WaitForASession, stop) : deadline;
+            deadline = isFirstTry ? Task.Delay(SessionWaitTimeout, stop) : deadline;
             await Task.WhenAny(ready, deadline).ConfigureAwait(false);
         }
 

@@ -2,7 +2,9 @@ using System.Diagnostics.Metrics;
 
 namespace FecStream.Network;
 
-/// <summary>Publishes one end's counters. They are read only when somebody asks.</summary>
+/// <summary>
+/// Publishes the counters of one tunnel end as .NET metrics. They are read only when a listener collects them.
+/// </summary>
 internal sealed class TunnelMetrics : IDisposable
 {
     private const string MeterName = "FecStream.Tunnel";
@@ -11,14 +13,14 @@ internal sealed class TunnelMetrics : IDisposable
     private readonly KeyValuePair<string, object?>[] _tags;
     private readonly Lock _gate;
 
-    // A factory's meter outlives the service, and its instruments cannot be removed.
-    private Protocol? _protocol;
+    // Set to null on disposal, because a factory's meter outlives the service and its instruments cannot be removed.
+    private TunnelProtocol? _protocol;
 
-    public TunnelMetrics(IMeterFactory? factory, string role, string listen, Protocol protocol, Lock gate)
+    public TunnelMetrics(IMeterFactory? factory, string role, string listen, TunnelProtocol protocol, Lock gate)
     {
         (_protocol, _gate, _tags) = (protocol, gate, [new("role", role), new("listen", listen)]);
         _meter = factory?.Create(MeterName) ?? new Meter(MeterName);
-        Counter("packets", "{packet}", "Packets sent whose fate is known", counters => counters.Packets);
+        Counter("packets", "{packet}", "Packets sent that were acknowledged or lost", counters => counters.Packets);
         Counter("sent", "By", "Datagrams sent", counters => counters.WireBytes);
         Counter("repair", "By", "Repair packets sent", counters => counters.RepairBytes);
         Counter("delivered", "By", "Data that arrived at the other end", counters => counters.DeliveredBytes);
@@ -28,9 +30,11 @@ internal sealed class TunnelMetrics : IDisposable
         Gauge("buffered", "By", "Memory of the connections' buffers", end => end.Budget.InUse);
         Gauge("round_trip", "s", "The longest smoothed round trip of any session",
             end => end.Sessions.Max(session => (double?)session.RoundTrip.Smoothed.TotalSeconds) ?? 0);
-        Gauge("loss", "1", "Share of packets lost lately", end => Lately(end).LossBeforeRepair);
-        Gauge("loss_after_repair", "1", "Share of data packets sent again lately", end => Lately(end).LossAfterRepair);
-        Gauge("redundancy", "1", "Repair bytes for each other byte sent lately", end => Lately(end).Redundancy);
+        Gauge("loss", "1", "Share of packets lost recently", end => RecentCounters(end).LossBeforeRepair);
+        Gauge("loss_after_repair", "1", "Share of data packets sent again recently", end =>
+            RecentCounters(end).LossAfterRepair);
+        Gauge("redundancy", "1", "Repair bytes for each other byte sent recently", end =>
+            RecentCounters(end).Redundancy);
     }
 
     public void Dispose()
@@ -39,7 +43,7 @@ internal sealed class TunnelMetrics : IDisposable
         _meter.Dispose();
     }
 
-    private static TunnelCounters Lately(Protocol end) =>
+    private static TunnelCounters RecentCounters(TunnelProtocol end) =>
         end.Sessions.Aggregate(default(TunnelCounters), (sum, session) =>
             sum + session.Counters - session.Reports.Before);
 
@@ -47,15 +51,15 @@ internal sealed class TunnelMetrics : IDisposable
         _meter.CreateObservableCounter(
             $"fecstream.tunnel.{name}", () => Observe(end => read(end.Counters)), unit, description);
 
-    private void Gauge(string name, string unit, string description, Func<Protocol, double> read) =>
+    private void Gauge(string name, string unit, string description, Func<TunnelProtocol, double> read) =>
         _meter.CreateObservableGauge($"fecstream.tunnel.{name}", () => Observe(read), unit, description);
 
-    private Measurement<T>[] Observe<T>(Func<Protocol, T> read)
+    private Measurement<T>[] Observe<T>(Func<TunnelProtocol, T> read)
         where T : struct
     {
         lock (_gate)
         {
-            return _protocol is Protocol end ? [new Measurement<T>(read(end), _tags)] : [];
+            return _protocol is TunnelProtocol end ? [new Measurement<T>(read(end), _tags)] : [];
         }
     }
 }

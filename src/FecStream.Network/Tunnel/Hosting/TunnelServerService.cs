@@ -7,8 +7,8 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FecStream.Network;
 
 /// <summary>
-/// The end of a tunnel that is near the target. It takes clients that have the key, and passes their connections on to
-/// that one target. Stopping it resets the connections that are open.
+/// The end of a tunnel that runs near the target. It accepts clients that have the key, and forwards their connections
+/// to the one configured target. Stopping the service resets all open connections.
 /// </summary>
 public sealed partial class TunnelServerService(TunnelServerOptions options, ILogger? logger = null) : BackgroundService
 {
@@ -18,11 +18,11 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
     private ProtocolLoop? _loop;
     private TunnelMetrics? _metrics;
 
-    /// <summary>Where it listens, once it has started.</summary>
+    /// <summary>The addresses on which the server listens, once it has started.</summary>
     public IReadOnlyList<IPEndPoint> LocalEndPoints { get; private set; } = [];
 
-    /// <summary>Returns once the port is bound.</summary>
-    /// <exception cref="IOException">It cannot be.</exception>
+    /// <summary>Starts the server, and returns once its port is bound.</summary>
+    /// <exception cref="IOException">The port cannot be bound.</exception>
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
         List<Socket> sockets =
@@ -64,13 +64,13 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
         await _connections.WaitAsync().ConfigureAwait(false);
     }
 
-    private void Accept(TunnelStream stream, Route client)
+    private void Accept(TunnelStream stream, DatagramRoute client)
     {
         StreamPump pump = new(stream, _loop!);
         _connections.Start(() => ServeAsync(pump, stream, client));
     }
 
-    private async Task ServeAsync(StreamPump pump, TunnelStream stream, Route client)
+    private async Task ServeAsync(StreamPump pump, TunnelStream stream, DatagramRoute client)
     {
         try
         {
@@ -97,10 +97,11 @@ public sealed partial class TunnelServerService(TunnelServerOptions options, ILo
     private partial void LogListening(IPEndPoint listen, HostPort target);
 
     [LoggerMessage(LogLevel.Warning, "Connection {Connection} of {Peer} was reset: {Reason}")]
-    private partial void LogUnreachable(long connection, Route peer, string reason);
+    private partial void LogUnreachable(long connection, DatagramRoute peer, string reason);
 
     [LoggerMessage(
         LogLevel.Debug,
         "Connection {Connection} of {Peer} {Outcome}, after {ReceivedBytes} bytes in and {SentBytes} out")]
-    private partial void LogConnection(long connection, Route peer, string outcome, long receivedBytes, long sentBytes);
+    private partial void LogConnection(
+        long connection, DatagramRoute peer, string outcome, long receivedBytes, long sentBytes);
 }

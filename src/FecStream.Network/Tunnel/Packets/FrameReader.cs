@@ -2,41 +2,49 @@ using System.Buffers.Binary;
 
 namespace FecStream.Network;
 
-/// <summary>Reads the fields of frames. Whatever does not fit is a <see cref="ProtocolViolation"/>.</summary>
+/// <summary>
+/// Reads the fields of frames from a packet's payload. A truncated or overlong field throws
+/// <see cref="ProtocolViolationException"/>.
+/// </summary>
 internal ref struct FrameReader(ReadOnlySpan<byte> bytes)
 {
     public ReadOnlySpan<byte> Rest { get; private set; } = bytes;
 
-    /// <summary>The end of the bytes reads as padding, which ends the frames.</summary>
+    /// <summary>
+    /// Reads a frame type. At the end of the payload it returns Padding, which means that no frames follow.
+    /// </summary>
     public FrameType Type() => Rest.IsEmpty ? FrameType.Padding : (FrameType)Byte();
 
     public byte Byte() => Bytes(1)[0];
 
-    /// <summary>Seven bits in each byte, lowest first; the top bit says that more follow.</summary>
-    public long Number()
+    /// <summary>
+    /// Reads a variable-length integer: seven bits per byte, lowest first, with the top bit set if more bytes follow.
+    /// </summary>
+    public long VarInt()
     {
         long value = 0;
-        for (int i = 0; i < WireFormat.LongestNumber; i++)
+        for (int i = 0; i < WireFormat.MaxVarIntBytes; i++)
         {
-            byte part = Byte();
-            value |= (long)(part & 0x7F) << (7 * i);
-            if (part < 0x80)
+            byte next = Byte();
+            value |= (long)(next & 0x7F) << (7 * i);
+            if (next < 0x80)
             {
                 return value;
             }
         }
 
-        throw new ProtocolViolation("a number is too long");
+        throw new ProtocolViolationException("a number is too long");
     }
 
     public ulong Token() => BinaryPrimitives.ReadUInt64LittleEndian(Bytes(sizeof(ulong)));
 
-    public ReadOnlySpan<byte> Counted() => Bytes(BinaryPrimitives.ReadUInt16LittleEndian(Bytes(sizeof(ushort))));
+    /// <summary>Reads a 16-bit length, and then that many bytes.</summary>
+    public ReadOnlySpan<byte> LengthPrefixed() => Bytes(BinaryPrimitives.ReadUInt16LittleEndian(Bytes(sizeof(ushort))));
 
     public ReadOnlySpan<byte> Bytes(long count)
     {
         ReadOnlySpan<byte> taken =
-            count <= Rest.Length ? Rest[..(int)count] : throw new ProtocolViolation("a frame is cut short");
+            count <= Rest.Length ? Rest[..(int)count] : throw new ProtocolViolationException("a frame is cut short");
         Rest = Rest[taken.Length..];
         return taken;
     }

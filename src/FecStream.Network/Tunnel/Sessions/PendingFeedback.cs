@@ -1,9 +1,10 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// What the receiving half of a session owes the peer: acknowledgements, news of repairs, and the echo of a challenge.
+/// The frames that a session's receiver still has to send to the peer: acknowledgements, notices of rebuilt packets,
+/// and the echo of a path challenge.
 /// </summary>
-internal sealed class PendingFeedback(ReceivedPackets received)
+internal sealed class PendingFeedback(ReceivedPacketTracker received)
 {
     private const int MaxNotices = 16;
     private const int Repeats = 3;
@@ -14,17 +15,18 @@ internal sealed class PendingFeedback(ReceivedPackets received)
     public TimeSpan Due => _echo is null ? received.AckDue : TimeSpan.Zero;
 
     public int MaxSize =>
-        received.AckSize + ((1 + Math.Min(MaxNotices, _recovered.Count)) * (1 + WireFormat.LongestNumber));
+        received.AckSize + ((1 + Math.Min(MaxNotices, _recovered.Count)) * (1 + WireFormat.MaxVarIntBytes));
 
     public void Recovered(long source) => _recovered.Add((source, 0));
 
     public void Echo(ulong token) => _echo = token;
 
     /// <summary>
-    /// Whether it should go with a packet that is being sent. In a full one it takes the place of data.
+    /// Whether to add the feedback to a packet that is being sent anyway. In a full packet, feedback displaces data.
     /// </summary>
     public bool ShouldPiggyback(bool isCheap, TimeSpan now) =>
-        now >= Due || (received.HasNews && (isCheap || now - received.LastAck >= ReceivedPackets.LongestAckDelay));
+        now >= Due
+            || (received.HasUnreported && (isCheap || now - received.LastAck >= ReceivedPacketTracker.MaxAckDelay));
 
     public void Write(ref FrameWriter writer, TimeSpan now)
     {
@@ -35,12 +37,12 @@ internal sealed class PendingFeedback(ReceivedPackets received)
             _echo = null;
         }
 
-        // A notice that is dropped or lost costs only a needless retransmission.
+        // A recovery notice that is dropped here or lost on the way costs only an unnecessary retransmission.
         _recovered.RemoveRange(0, Math.Max(0, _recovered.Count - MaxNotices));
         for (int i = 0; i < _recovered.Count; i++)
         {
             writer.Type(FrameType.Recovered);
-            writer.Number(_recovered[i].Source);
+            writer.VarInt(_recovered[i].Source);
             _recovered[i] = (_recovered[i].Source, _recovered[i].Told + 1);
         }
 

@@ -1,19 +1,19 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// The direction of a connection that this end receives: putting bytes in order, and giving the sender credit.
+/// The receiving direction of a tunnel connection. It puts bytes in order, and gives the sender flow-control credit.
 /// </summary>
 internal sealed class ReceiveStream(BufferBudget budget)
 {
     public const int InitialWindow = 256 * 1024;
-    public const int LargestWindow = 16 << 20;
+    public const int MaxWindow = 16 << 20;
 
-    // A byte that is lost again and again holds up the reader for several round trips, and the sender must not stall
-    // meanwhile.
+    // The window holds this many round trips of data. A byte that is lost repeatedly blocks the reader for several
+    // round trips, and the sender must not run out of credit meanwhile.
     private const int RoundTripsInAWindow = 8;
     private const int MaxPieces = 32 * 1024;
 
-    private static readonly TimeSpan ShortestRound = TimeSpan.FromMilliseconds(2);
+    private static readonly TimeSpan MinRound = TimeSpan.FromMilliseconds(2);
 
     private readonly ChunkBuffer _buffer = new(budget);
     private readonly RangeSet _received = new();
@@ -22,7 +22,7 @@ internal sealed class ReceiveStream(BufferBudget budget)
     private long _window = InitialWindow;
     private (TimeSpan Start, long Highest) _round;
 
-    /// <summary>How much has been read.</summary>
+    /// <summary>The number of bytes that the application has read.</summary>
     public long Position { get; private set; }
 
     public long Available => _received.FirstGap - Position;
@@ -32,20 +32,23 @@ internal sealed class ReceiveStream(BufferBudget budget)
     /// <summary>The offset up to which the sender may send.</summary>
     public long Credit { get; private set; } = InitialWindow;
 
-    /// <summary>Whether the sender is using old credit beyond the window, and there is no memory for that.</summary>
+    /// <summary>
+    /// Whether the sender is using credit from before the window shrank, and there is no memory for that data.
+    /// </summary>
     public bool IsOverdrawn => _highest - Position > _window && budget.IsExhausted;
 
     public void Add(long offset, ReadOnlySpan<byte> bytes, bool isLast)
     {
         long end = offset + bytes.Length;
-        if (end > Credit || end > _length || (isLast && (end < _highest || end < _length)))
+        bool endsTooEarly = isLast && (end < _highest || end < _length);
+        if (end > Credit || end > _length || endsTooEarly)
         {
-            throw new ProtocolViolation("it sent data past its credit, or past its own end");
+            throw new ProtocolViolationException("it sent data past its credit, or past its own end");
         }
 
         if (_received.Count > MaxPieces)
         {
-            throw new ProtocolViolation("it sent data in too many pieces");
+            throw new ProtocolViolationException("it sent data in too many pieces");
         }
 
         long start = Math.Max(offset, _received.FirstGap);
@@ -58,21 +61,21 @@ internal sealed class ReceiveStream(BufferBudget budget)
         (_highest, _length) = (Math.Max(_highest, end), isLast ? end : _length);
     }
 
-    /// <summary>Widens the window to suit the rate of arrival, as long as the reader keeps up.</summary>
-    public void Tune(TimeSpan roundTrip, TimeSpan now)
+    /// <summary>Grows the receive window to match the arrival rate, as long as the reader keeps up.</summary>
+    public void GrowWindow(TimeSpan roundTrip, TimeSpan now)
     {
         if (Available < InitialWindow / 4 && _length is null)
         {
-            long wish = Math.Clamp(RoundTripsInAWindow * (_highest - _round.Highest), _window, LargestWindow);
-            _window += budget.Promise(wish - _window, _window - InitialWindow);
+            long requested = Math.Clamp(RoundTripsInAWindow * (_highest - _round.Highest), _window, MaxWindow);
+            _window += budget.Reserve(requested - _window, _window - InitialWindow);
         }
 
-        _round = now - _round.Start > ProtocolTime.Max(roundTrip, ShortestRound) ? (now, _highest) : _round;
+        _round = now - _round.Start > ProtocolTime.Max(roundTrip, MinRound) ? (now, _highest) : _round;
     }
 
     /// <summary>
-    /// Gives an idle connection's share of the budget to others. Its credit cannot be taken back, so that is now a
-    /// risk.
+    /// Releases an idle connection's share of the memory budget. Credit already given cannot be withdrawn, so the
+    /// connection may later become overdrawn.
     /// </summary>
     public void ShrinkIfIdleSince(TimeSpan time)
     {
@@ -90,7 +93,7 @@ internal sealed class ReceiveStream(BufferBudget budget)
         return count;
     }
 
-    /// <summary>Gives more credit, if enough has come free to be worth a frame.</summary>
+    /// <summary>Raises the credit and returns true, if the increase is large enough to be worth a frame.</summary>
     public bool TryRaiseCredit()
     {
         bool isWorthIt = _length is null && Position + _window - Credit >= _window / 8;
@@ -98,7 +101,7 @@ internal sealed class ReceiveStream(BufferBudget budget)
         return isWorthIt;
     }
 
-    /// <summary>Drops what is held, and goes back to the first window.</summary>
+    /// <summary>Frees the buffered bytes, and shrinks the window to its initial size.</summary>
     public void Discard()
     {
         _buffer.Clear();

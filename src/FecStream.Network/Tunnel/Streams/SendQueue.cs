@@ -1,37 +1,45 @@
 namespace FecStream.Network;
 
+/// <summary>The two classes of traffic, which are queued separately and protected differently.</summary>
 internal enum StreamPriority
 {
     /// <summary>
-    /// Messages, the tails of transfers, and control frames: a retransmission would be waited for, so they get parity.
+    /// Short messages, the tails of transfers, and control frames. The receiver would have to wait for a
+    /// retransmission, so these packets get parity.
     /// </summary>
     Urgent,
 
     /// <summary>
-    /// Transfers with a backlog. They have other bytes to send while a loss is made good, so that is cheaper.
+    /// Transfers with a backlog. They have other bytes to send while a loss is retransmitted, so retransmission is
+    /// cheaper than parity.
     /// </summary>
     Bulk,
 }
 
-/// <summary>Whose turn it is. The two lanes take turns by the packet, and so do the connections in each lane.</summary>
+/// <summary>
+/// Schedules what a session sends next. The urgent and bulk queues alternate packet by packet, and the connections in
+/// each queue are served round-robin.
+/// </summary>
 internal sealed class SendQueue
 {
     private const int Backlog = 32 * 1024;
 
-    // The longest frame that has no data, and a few bytes for one that has.
-    private const int MinRoom = 1 + (2 * WireFormat.LongestNumber) + 16;
+    // The room needed to add a frame: the longest frame header, plus a few bytes of data.
+    private const int MinRoom = 1 + (2 * WireFormat.MaxVarIntBytes) + 16;
 
     private readonly Queue<SentFrame> _control = new();
-    private readonly Queue<TunnelStream>[] _lanes = [new(), new()];
-    private StreamPriority _lastLane;
+    private readonly Queue<TunnelStream>[] _queues = [new(), new()];
+    private StreamPriority _lastPriority;
 
     public int ControlFrames => _control.Count;
 
-    /// <summary>Whether a transfer has waited while an urgent packet went. The next packet is then its own.</summary>
-    public bool IsBulksTurn => _lastLane == StreamPriority.Urgent && HasWork(StreamPriority.Bulk);
+    /// <summary>
+    /// Whether a bulk transfer is waiting and the last packet was urgent, so that the next packet should be bulk.
+    /// </summary>
+    public bool IsBulkTurn => _lastPriority == StreamPriority.Urgent && HasWork(StreamPriority.Bulk);
 
-    /// <summary>A repair packet takes a turn of the urgent lane.</summary>
-    public void NoteRepair() => _lastLane = StreamPriority.Urgent;
+    /// <summary>Records that a repair packet was sent, which uses a turn of the urgent queue.</summary>
+    public void NoteRepair() => _lastPriority = StreamPriority.Urgent;
 
     public void Add(SentFrame control) => _control.Enqueue(control);
 
@@ -40,39 +48,49 @@ internal sealed class SendQueue
         if (!stream.IsQueued && stream.HasSomethingToSend)
         {
             stream.IsQueued = true;
-            _lanes[(int)LaneOf(stream)].Enqueue(stream);
+            _queues[(int)PriorityOf(stream)].Enqueue(stream);
         }
     }
 
-    public bool HasWork(StreamPriority lane)
+    public bool HasWork(StreamPriority priority)
     {
-        Tidy(StreamPriority.Urgent);
-        Tidy(StreamPriority.Bulk);
-        return _lanes[(int)lane].Count > 0 || (lane == StreamPriority.Urgent && _control.Count > 0);
+        PruneHead(StreamPriority.Urgent);
+        PruneHead(StreamPriority.Bulk);
+        return _queues[(int)priority].Count > 0 || (priority == StreamPriority.Urgent && _control.Count > 0);
     }
 
-    /// <summary>The lane whose turn it is, of those that may send.</summary>
+    /// <summary>Chooses the priority to send next, among those that are allowed to send and have work.</summary>
     public StreamPriority? Choose(bool urgentMaySend, bool bulkMaySend)
     {
         (bool urgent, bool bulk) =
             (urgentMaySend && HasWork(StreamPriority.Urgent), bulkMaySend && HasWork(StreamPriority.Bulk));
-        return urgent && !(bulk && _lastLane == StreamPriority.Urgent) ? StreamPriority.Urgent
-            : bulk ? StreamPriority.Bulk : null;
+        if (urgent && bulk)
+        {
+            return _lastPriority == StreamPriority.Urgent ? StreamPriority.Bulk : StreamPriority.Urgent;
+        }
+
+        if (urgent)
+        {
+            return StreamPriority.Urgent;
+        }
+
+        return bulk ? StreamPriority.Bulk : null;
     }
 
-    /// <summary>Fills a packet from one lane, and lists what went into it.</summary>
-    public void Fill(StreamPriority lane, ref FrameWriter writer, List<SentFrame> frames)
+    /// <summary>Fills a packet from the queue of one priority, and adds the frames written to a list.</summary>
+    public void Fill(StreamPriority priority, ref FrameWriter writer, List<SentFrame> frames)
     {
-        _lastLane = lane;
-        while (lane == StreamPriority.Urgent && writer.Room >= MinRoom && _control.TryDequeue(out SentFrame control))
+        _lastPriority = priority;
+        while (priority == StreamPriority.Urgent && writer.Room >= MinRoom
+            && _control.TryDequeue(out SentFrame control))
         {
             writer.Type(control.Type);
-            writer.Number(control.Stream);
-            writer.Number(control.Start);
+            writer.VarInt(control.Stream);
+            writer.VarInt(control.Start);
             frames.Add(control);
         }
 
-        while (writer.Room >= MinRoom && Tidy(lane) && _lanes[(int)lane].Dequeue() is TunnelStream stream)
+        while (writer.Room >= MinRoom && PruneHead(priority) && _queues[(int)priority].Dequeue() is TunnelStream stream)
         {
             frames.Add(stream.Out.WriteFrame(ref writer, stream.Id));
             stream.IsQueued = stream.NeedsOpening = false;
@@ -81,14 +99,16 @@ internal sealed class SendQueue
         }
     }
 
-    private static StreamPriority LaneOf(TunnelStream stream) =>
+    private static StreamPriority PriorityOf(TunnelStream stream) =>
         stream.Out.Unsent > Backlog ? StreamPriority.Bulk : StreamPriority.Urgent;
 
-    // A connection may have changed while it waited. This says whether the lane now begins with one that belongs there.
-    private bool Tidy(StreamPriority lane)
+    // A connection's priority may have changed while it was queued. This method moves or drops such connections from
+    // the head of the queue, and returns whether any connection remains.
+    private bool PruneHead(StreamPriority priority)
     {
-        Queue<TunnelStream> queue = _lanes[(int)lane];
-        while (queue.TryPeek(out TunnelStream? stream) && !(stream.HasSomethingToSend && LaneOf(stream) == lane))
+        Queue<TunnelStream> queue = _queues[(int)priority];
+        while (queue.TryPeek(out TunnelStream? stream)
+            && !(stream.HasSomethingToSend && PriorityOf(stream) == priority))
         {
             queue.Dequeue().IsQueued = false;
             Add(stream);

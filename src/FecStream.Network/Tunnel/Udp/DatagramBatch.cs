@@ -1,33 +1,36 @@
 namespace FecStream.Network;
 
 /// <summary>
-/// Gathers datagrams, so that they can be sent outside the protocol's lock, and those of one size in one call.
+/// Collects outgoing datagrams, so that they can be sent outside the protocol's lock. Consecutive datagrams with the
+/// same size and route are sent in one system call.
 /// </summary>
 internal sealed class DatagramBatch(IReadOnlyList<UdpPort> ports) : IDatagramSink
 {
-    // The kernel takes up to 64 segments and 64 KiB in a call.
-    private const int MaxInARun = 54;
+    // The kernel accepts up to 64 segments and 64 KiB in one call.
+    private const int MaxDatagramsPerCall = 54;
 
-    private readonly byte[] _buffer = new byte[4 * MaxInARun * WireFormat.Datagram];
-    private readonly List<(int Start, int Length, int Size, Route Route)> _runs = [];
+    private readonly byte[] _buffer = new byte[4 * MaxDatagramsPerCall * WireFormat.DatagramBytes];
+    private readonly List<(int Start, int Length, int Size, DatagramRoute Route)> _calls = [];
     private int _used;
 
-    public Span<byte> Next => _buffer.AsSpan(_used, WireFormat.Datagram);
+    public Span<byte> Next => _buffer.AsSpan(_used, WireFormat.DatagramBytes);
 
-    public void Send(int length, Route route)
+    public void Send(int length, DatagramRoute route)
     {
-        if (_runs is [.., var last] && last.Route == route && length <= last.Size && last.Length % last.Size == 0
-            && last.Length / last.Size < MaxInARun)
+        // Only the last datagram of a call may be shorter than the others.
+        (_, int total, int size, DatagramRoute? lastRoute) = _calls.Count > 0 ? _calls[^1] : default;
+        bool matchesLastCall = lastRoute == route && length <= size;
+        if (matchesLastCall && total % size == 0 && total / size < MaxDatagramsPerCall)
         {
-            _runs[^1] = last with { Length = last.Length + length };
+            _calls[^1] = _calls[^1] with { Length = total + length };
         }
         else
         {
-            _runs.Add((_used, length, length, route));
+            _calls.Add((_used, length, length, route));
         }
 
         _used += length;
-        if (_used + WireFormat.Datagram > _buffer.Length)
+        if (_used + WireFormat.DatagramBytes > _buffer.Length)
         {
             Flush();
         }
@@ -35,12 +38,12 @@ internal sealed class DatagramBatch(IReadOnlyList<UdpPort> ports) : IDatagramSin
 
     public void Flush()
     {
-        foreach ((int start, int length, int size, Route route) in _runs)
+        foreach ((int start, int length, int size, DatagramRoute route) in _calls)
         {
             ports[route.Socket].Send(_buffer.AsSpan(start, length), size, route);
         }
 
-        _runs.Clear();
+        _calls.Clear();
         _used = 0;
     }
 }

@@ -7,10 +7,13 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Tests;
 
-/// <summary>Sockets and services on loopback that end with the test, and the log of those services.</summary>
-public abstract class Loopback : IAsyncLifetime, ILogger
+/// <summary>
+/// A base class for tests that use loopback sockets and services. It disposes of them after each test, and records the
+/// services' log.
+/// </summary>
+public abstract class LoopbackTestBase : IAsyncLifetime, ILogger
 {
-    protected static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    protected static readonly TimeSpan Timeout = TimeSpan.FromSeconds(30);
     protected static readonly HostPort AnyPort = new("127.0.0.1", 0);
 
     private readonly ConcurrentBag<Socket> _sockets = [];
@@ -26,7 +29,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
     {
         foreach (var service in _services)
         {
-            await service.StopAsync(default).WaitAsync(Patience);
+            await service.StopAsync(default).WaitAsync(Timeout);
             Assert.False(service.ExecuteTask!.IsFaulted, $"{service.ExecuteTask.Exception}");
             service.Dispose();
         }
@@ -49,7 +52,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
 
     protected static async Task Eventually(Func<bool> condition)
     {
-        using var deadline = new CancellationTokenSource(Patience);
+        using var deadline = new CancellationTokenSource(Timeout);
         while (!condition())
         {
             await Task.Delay(10, deadline.Token);
@@ -61,7 +64,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         byte[] received = new byte[data.Length];
         for (int at = 0, count; at < data.Length; at += count)
         {
-            count = await socket.ReceiveAsync(received.AsMemory(at)).AsTask().WaitAsync(Patience);
+            count = await socket.ReceiveAsync(received.AsMemory(at)).AsTask().WaitAsync(Timeout);
             Assert.True(count > 0, $"The connection ended after {at} of {data.Length} bytes.");
         }
 
@@ -73,9 +76,12 @@ public abstract class Loopback : IAsyncLifetime, ILogger
     protected static Task Pass(Socket from, Socket to, byte[] data) => Task.WhenAll(Send(from, data), Expect(to, data));
 
     protected static async Task ExpectEnd(Socket socket) =>
-        Assert.Equal(0, await socket.ReceiveAsync(new byte[1]).WaitAsync(Patience));
+        Assert.Equal(0, await socket.ReceiveAsync(new byte[1]).WaitAsync(Timeout));
 
-    /// <summary>The server speaks first, and answers after the client has closed its half.</summary>
+    /// <summary>
+    /// Sends data in both directions and closes cleanly. The server sends first, and replies after the client's
+    /// half-close.
+    /// </summary>
     protected static async Task PassBothWaysAndEnd(Socket client, Socket server, byte[] data)
     {
         await Pass(server, client, [1]);
@@ -87,12 +93,14 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         await ExpectEnd(client);
     }
 
-    /// <summary>Reads up to a reset, and returns what came before it. A clean end fails the test.</summary>
+    /// <summary>
+    /// Reads until the connection is reset, and returns the bytes received. A clean end fails the test.
+    /// </summary>
     protected static async Task<byte[]> ExpectReset(Socket socket)
     {
         using var received = new MemoryStream();
         await Assert.ThrowsAsync<IOException>(() =>
-            new NetworkStream(socket).CopyToAsync(received).WaitAsync(Patience));
+            new NetworkStream(socket).CopyToAsync(received).WaitAsync(Timeout));
         return received.ToArray();
     }
 
@@ -102,7 +110,9 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         socket.Dispose();
     }
 
-    /// <summary>Sends until nothing more is taken for half a second, and returns how much that was.</summary>
+    /// <summary>
+    /// Sends until the socket has accepted nothing for half a second, and returns the number of bytes sent.
+    /// </summary>
     protected static async Task<long> SendUntilBlocked(Socket socket, long most)
     {
         byte[] block = new byte[1 << 16];
@@ -141,7 +151,7 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         return socket;
     }
 
-    protected async Task<Socket> Accept(Socket listener) => Keep(await listener.AcceptAsync().WaitAsync(Patience));
+    protected async Task<Socket> Accept(Socket listener) => Keep(await listener.AcceptAsync().WaitAsync(Timeout));
 
     protected async Task<Socket> Connect(EndPoint address)
     {
@@ -150,11 +160,13 @@ public abstract class Loopback : IAsyncLifetime, ILogger
         return socket;
     }
 
-    /// <summary>A reset may come so soon that it is the connecting that fails.</summary>
+    /// <summary>
+    /// Expects a new connection to be reset. The reset may come so soon that connecting already fails.
+    /// </summary>
     protected async Task ExpectRefusal(EndPoint address)
     {
         var failure = await Record.ExceptionAsync(
-            async () => await (await Connect(address)).ReceiveAsync(new byte[1]).WaitAsync(Patience));
+            async () => await (await Connect(address)).ReceiveAsync(new byte[1]).WaitAsync(Timeout));
         Assert.Equal(SocketError.ConnectionReset, Assert.IsType<SocketException>(failure).SocketErrorCode);
     }
 

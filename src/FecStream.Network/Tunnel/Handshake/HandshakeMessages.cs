@@ -1,0 +1,74 @@
+using System.Buffers.Binary;
+
+namespace FecStream.Network;
+
+/// <summary>The server's answer to a request for a session.</summary>
+internal enum HandshakeStatus : byte
+{
+    Accepted,
+
+    /// <summary>The client's previous session still exists on the server, so no new session is needed.</summary>
+    StillAlive,
+    Full,
+    NoCommonVersion,
+}
+
+/// <summary>The payload of the client's handshake message.</summary>
+/// <param name="LowestVersion">The lowest protocol version that the client supports.</param>
+/// <param name="HighestVersion">The highest protocol version that the client supports.</param>
+/// <param name="Session">The client's ID for the new session.</param>
+/// <param name="Previous">The server's ID for the client's unresponsive session; 0 if there is none.</param>
+internal readonly record struct HandshakeInitiation(
+    byte LowestVersion, byte HighestVersion, uint Session, uint Previous)
+{
+    /// <summary>
+    /// The payload's size. It makes the request longer than the response, so a replay from a spoofed address cannot
+    /// amplify traffic.
+    /// </summary>
+    public const int Size = 16;
+
+    public static ReadOnlySpan<byte> Prologue => "FecStream tunnel"u8;
+
+    /// <summary>
+    /// Parses a payload, or returns null if it is too short. Extra bytes are reserved for later versions, and are
+    /// ignored.
+    /// </summary>
+    public static HandshakeInitiation? Read(byte[]? payload) => payload?.Length >= Size
+        ? new(payload[0], payload[1], BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(2)),
+            BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(6)))
+        : null;
+
+    public byte[] ToBytes()
+    {
+        byte[] payload = new byte[Size];
+        (payload[0], payload[1]) = (LowestVersion, HighestVersion);
+        BinaryPrimitives.WriteUInt32LittleEndian(payload.AsSpan(2), Session);
+        BinaryPrimitives.WriteUInt32LittleEndian(payload.AsSpan(6), Previous);
+        return payload;
+    }
+}
+
+/// <summary>The payload of the server's handshake message.</summary>
+/// <param name="Version">The protocol version that the server chose, or its highest if none is shared.</param>
+/// <param name="Status">Whether the server accepts a new session.</param>
+/// <param name="Session">The server's ID for the new session.</param>
+internal readonly record struct HandshakeResponse(byte Version, HandshakeStatus Status, uint Session)
+{
+    /// <summary>
+    /// The offset of the handshake message in the datagram, after the packet type and the client's session ID.
+    /// </summary>
+    public const int MessageAt = 5;
+
+    private const int Size = 6;
+
+    public static HandshakeResponse? Read(byte[]? payload) => payload?.Length >= Size
+        ? new(payload[0], (HandshakeStatus)payload[1], BinaryPrimitives.ReadUInt32LittleEndian(payload.AsSpan(2)))
+        : null;
+
+    public byte[] ToBytes()
+    {
+        byte[] payload = [Version, (byte)Status, 0, 0, 0, 0];
+        BinaryPrimitives.WriteUInt32LittleEndian(payload.AsSpan(2), Session);
+        return payload;
+    }
+}
