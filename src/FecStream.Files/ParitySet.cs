@@ -45,7 +45,7 @@ public static class ParitySet
             throw new ArgumentException($"'{path}' is neither a file nor a folder.");
         }
 
-        if (Tree.AreOneFile(root, set) || FileStat.Of(set) is { Kind: not EntryKind.File })
+        if (Tree.AreSameFile(root, set) || FileStat.Of(set) is { Kind: not EntryKind.File })
         {
             throw new ArgumentException($"'{setPath ?? set}' cannot be the parity file. Name a file of its own.");
         }
@@ -65,7 +65,7 @@ public static class ParitySet
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
         using VerifyRepairRun run = new(setPath, options, writes: false, cancellationToken);
-        return run.Alone().Verify();
+        return run.ForSingleSet().Verify();
     }
 
     /// <summary>
@@ -78,7 +78,7 @@ public static class ParitySet
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
         using VerifyRepairRun run = new(setPath, options, writes: options.Destination is null, cancellationToken);
-        return options.Destination is null ? run.Alone().RepairInPlace(options) : run.Alone().Copy(options);
+        return options.Destination is null ? run.ForSingleSet().RepairInPlace(options) : run.ForSingleSet().Copy(options);
     }
 
     /// <summary>Undoes the last repair of each file. A file that has changed since its repair is left alone.</summary>
@@ -137,7 +137,7 @@ public static class ParitySet
             // below is enough.
         }
 
-        return parity.Index.Preface.IsFolder && EnclosingFolder.ShareInPlace(tree, parity.Index) >= 0.5;
+        return parity.Index.Preface.IsFolder && EnclosingFolder.FractionOfFilesPresent(tree, parity.Index) >= 0.5;
     }
 
     /// <summary>Reads only the index of a parity file.</summary>

@@ -8,7 +8,7 @@ internal sealed class VerifyRepairRun : IDisposable
     private readonly ParityFile? _ownParity;
     private readonly SetState _state;
     private readonly SafeWriter _writer;
-    private readonly UndoStore _undo;
+    private readonly SetUndoHistory _undo;
     private PathSelection? _only;
 
     /// <param name="setPath">The parity file.</param>
@@ -31,7 +31,7 @@ internal sealed class VerifyRepairRun : IDisposable
         {
             Tree tree = open?.Tree ?? FindTree(setPath, parity.Index, writes);
             _state = new SetState(operation, tree with { Renamed = options.Renamed }, parity, options.Erasures);
-            _undo = new UndoStore(operation, tree, UndoStore.FoldersFor(_setPath, tree, parity.Index.Preface.IsPart));
+            _undo = new SetUndoHistory(operation, tree, SetUndoHistory.FoldersFor(_setPath, tree, parity.Index.Preface.IsPart));
             _writer = new SafeWriter(operation, new SetRepairSource(_state, _setPath), _undo);
         }
         catch
@@ -48,7 +48,7 @@ internal sealed class VerifyRepairRun : IDisposable
     /// cref="VerifyOptions.Only"/> selects, and their parent folders.
     /// </summary>
     /// <exception cref="ArgumentException">A pattern matches no entry.</exception>
-    public VerifyRepairRun Alone()
+    public VerifyRepairRun ForSingleSet()
     {
         if (_state.Index.Preface.IsPart)
         {
@@ -63,7 +63,7 @@ internal sealed class VerifyRepairRun : IDisposable
             // A moved file is repaired under its new path, so its old parent folders must not be recreated.
             List<string> selected = [.. all.Where(IsSelected).Select(entry => entry.Path)];
             _state.Scope =
-                [.. selected, .. Entry.WithFolders(selected.Where(path => _state.Tree.Current(path) == path))];
+                [.. selected, .. Entry.WithFolders(selected.Where(path => _state.Tree.CurrentPathOf(path) == path))];
         }
 
         return this;
@@ -76,7 +76,7 @@ internal sealed class VerifyRepairRun : IDisposable
     public void Check()
     {
         PartHistory history = _options.History;
-        ChangeTimes changeTimes =
+        WriteDetector changeTimes =
             new(_state.Tree, _setPath, FileStat.Of(_setPath) ?? default, _state.Index.Preface.IsPart,
                 history.ConfirmedBy);
         EvidenceCollector evidence = new(changeTimes)
@@ -164,7 +164,7 @@ internal sealed class VerifyRepairRun : IDisposable
     /// </summary>
     public HashSet<string> RenamedFiles() => [.. _state.InScope
         .Where(finding => finding is { Status: FileStatus.Missing, IsExactMatch: true, IsRestorable: true }
-            && finding.MatchingFile!.Stat.Modified.StandsFor(finding.Entry.Stat.Modified))
+            && finding.MatchingFile!.Stat.Modified.MatchesRecorded(finding.Entry.Stat.Modified))
         .Select(finding => finding.MatchingFile!.Path)];
 
     public SetReport Report(Dictionary<string, string>? newFileErrors = null)
@@ -183,7 +183,7 @@ internal sealed class VerifyRepairRun : IDisposable
             Files =
             [
                 .. findings.Where(finding => !finding.IsImplied || finding.Error is not null)
-                    .Select(finding => finding.ToReport() with { Path = _state.Tree.Current(finding.Entry.Path) }),
+                    .Select(finding => finding.ToReport() with { Path = _state.Tree.CurrentPathOf(finding.Entry.Path) }),
                 .. _state.UntrackedFiles.Where(file => !gone.Contains(file.Path) && IsSelected(file))
                     .Select(file => new FileReport(
                         file.Path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(file.Path) }),
@@ -211,8 +211,8 @@ internal sealed class VerifyRepairRun : IDisposable
         string path = pattern.StartsWith("./", StringComparison.Ordinal) ? pattern[2..] : pattern;
         Entry? recorded = _state.Index.Entries.All.FirstOrDefault(entry =>
             entry.Path != path && entry.Path.Equals(path, StringComparison.OrdinalIgnoreCase)
-                && Tree.IsUsable(entry.Path)
-            && Tree.AreOneFile(_state.Tree.PathOf(entry.Path), _state.Tree.PathOf(path)));
+                && Tree.IsValidOnThisSystem(entry.Path)
+            && Tree.AreSameFile(_state.Tree.PathOf(entry.Path), _state.Tree.PathOf(path)));
         return recorded is null ? pattern : PathSelection.PatternFor(recorded.Path);
     }
 
@@ -225,8 +225,8 @@ internal sealed class VerifyRepairRun : IDisposable
         }
 
         Tree tree = Tree.Of(setPath, index, _options.Base, writes);
-        tree = _options.Base is null ? tree : tree.OrTheFolderInside(index);
-        return Tree.AreOneFile(tree.Root, _setPath)
+        tree = _options.Base is null ? tree : tree.PreferRecordedSubfolder(index);
+        return Tree.AreSameFile(tree.Root, _setPath)
             ? throw new ArgumentException($"'{setPath}' is the parity file, and not what it protects.")
             : tree;
     }
@@ -242,7 +242,7 @@ internal sealed class VerifyRepairRun : IDisposable
         }
 
         List<DifferingEntry> missing =
-            _state.InOrder.FindAll(finding => finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.File });
+            _state.SortedFindings.FindAll(finding => finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.File });
         if (missing.Count == _state.Index.Entries.CountOf(EntryKind.File)
             && missing.Find(finding => finding.MatchingFile is not null) is DifferingEntry found)
         {

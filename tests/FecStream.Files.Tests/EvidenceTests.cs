@@ -152,7 +152,7 @@ public class EvidenceTests : SetTest
     public void Where_no_change_time_can_be_trusted_a_difference_is_only_reported()
     {
         var unchanged = FileStat.Of(PathOf(Victim))!.Value;
-        var times = new ChangeTimes(new Tree(Root, true), Set, FileStat.Of(Set)!.Value, isPart: true);
+        var times = new WriteDetector(new Tree(Root, true), Set, FileStat.Of(Set)!.Value, isPart: true);
         Assert.Equal(WriteEvidence.NotWritten, times.Compare(unchanged, unchanged, PathOf(Victim)));
         Assert.Equal(WriteEvidence.Unavailable, times.Compare(unchanged, unchanged, "/dev/shm"));
         Assert.Equal(

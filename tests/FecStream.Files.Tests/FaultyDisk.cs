@@ -52,7 +52,7 @@ internal sealed class FaultyDisk(Fault fault = default, int step = int.MaxValue)
 
     public List<string> WrittenBack { get; } = [];
 
-    public override long RoomIn(string folder) => Room;
+    public override long FreeSpaceIn(string folder) => Room;
 
     public override void WriteBack(string path, bool wholeFileSystem) => WrittenBack.Add(path);
 

@@ -29,7 +29,7 @@ public class ProtectTests : SetTest
             Assert.InRange(SetLayout.Plan((10 * MiB) + (bytes / 2), 1, 50, 10).ParityRows, 14, 23);
             if (bytes < 100 * MiB)
             {
-                var parity = layout.ParityRuns(layout.DataCells, (int)layout.ParityCells)
+                var parity = layout.ParityRanges(layout.DataCells, (int)layout.ParityCells)
                     .SelectMany(run => Enumerable.Range(0, run.Count).Select(i => run.Offset + (i * Sector)));
                 var pages = Enumerable.Range(0, (int)layout.IndexPages).Select(page => layout.IndexPageAt(page));
                 Assert.Equal(
@@ -167,7 +167,7 @@ public class ProtectTests : SetTest
     [Fact]
     public void Scratch_storage_reads_the_same_before_and_after_it_moves_to_a_file()
     {
-        using var scratch = new Scratch(Beside("no such folder"));
+        using var scratch = new ScratchStorage(Beside("no such folder"));
         Dictionary<long, byte[]> written = [];
         for (int i = 0; i < 300; i++)
         {
@@ -192,5 +192,5 @@ public class ProtectTests : SetTest
     [InlineData(long.MinValue, 0, false)]
     public void A_time_is_the_same_only_if_a_coarser_clock_explains_the_difference(
         long seconds, int nanoseconds, bool same) =>
-        Assert.Equal(same, new FileTime(seconds, nanoseconds).StandsFor(new FileTime(101, 123_456_789)));
+        Assert.Equal(same, new FileTime(seconds, nanoseconds).MatchesRecorded(new FileTime(101, 123_456_789)));
 }

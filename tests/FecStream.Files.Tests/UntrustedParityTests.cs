@@ -115,7 +115,7 @@ public class UntrustedParityTests : SetTest
     {
         byte[] whole = File.ReadAllBytes(Set), wrong = Random.Bytes(Sector);
         using var parity = ParityFile.Open(Set, exclusive: true, DiskReader.Cached, null, default);
-        using var output = new PendingSet(Set, new Disk());
+        using var output = new PendingFile(Set, new Disk());
         long cell = parity.Index.Layout.DataCells + number;
         output.Write(whole, 0);
         SetWriter.WriteParity(output, parity.Index.Layout, cell, wrong);
@@ -132,7 +132,7 @@ public class UntrustedParityTests : SetTest
         var entries = new EntryTable(null);
         Array.ForEach(list, entries.Add);
         using var index = SetIndex.Create(new SetPreface(name, IsFolder: true, 0b111_101_101, 10, []), entries, null);
-        using var output = new PendingSet(Set, new FaultyDisk());
+        using var output = new PendingFile(Set, new FaultyDisk());
         change?.Invoke(index);
         output.Begin(index.Layout.StoredBytes);
         SetWriter.WriteIndex(output, index, default);

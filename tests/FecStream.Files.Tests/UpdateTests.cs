@@ -152,7 +152,7 @@ public class UpdateTests : SetTest
             [("usb/a", 1, true), ("plain/b", 1, true), ("moved/gone", 1, true), ("moved/stays", 1, false),
                 ("large", 100, false)];
         var problems =
-            EmptyFolders.Find(new Tree(Root, IsFolder: true), [], recorded, ["usb", "moved"]);
+            UnmountedFolderDetector.Find(new Tree(Root, IsFolder: true), [], recorded, ["usb", "moved"]);
         Assert.Equal("usb", problems.Single().Path);
     }
 

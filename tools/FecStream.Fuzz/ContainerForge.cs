@@ -104,7 +104,7 @@ internal sealed class ContainerForge(Choices choices)
         }
 
         _last = Seal(label, [.. data, .. codeDigest], lies);
-        byte[] content = [.. data, .. codeDigest, .. _last.Seal.ToBytes()];
+        byte[] content = [.. data, .. codeDigest, .. _last.Trailer.ToBytes()];
         foreach ((int cell, byte[] part) in content.Chunk(layout.DataWidth).Index())
         {
             part.CopyTo(payloads[cell]);
@@ -144,7 +144,7 @@ internal sealed class ContainerForge(Choices choices)
         label = lies.HasFlag(Lies.KeepOffset) ? label : label with { Offset = before?.Label.Data.End ?? 0 };
         XxHash128 hash = new();
         hash.Append(content);
-        Digest previous = lies.HasFlag(Lies.BreakChain) ? new(1, 1) : before?.Seal.Digest ?? default;
+        Digest previous = lies.HasFlag(Lies.BreakChain) ? new(1, 1) : before?.Trailer.Digest ?? default;
         StripeTrailer seal = StripeTrailer.Close(hash, previous, label);
         uint stream = lies.HasFlag(Lies.KeepStream) ? label.Stream : before?.Label.Stream ?? seal.Tag;
         return new PreviousStripe(label with { Tag = seal.Tag, Stream = stream }, seal);

@@ -36,5 +36,5 @@ internal abstract class FileCommand : FecCommand
 
     private static bool IsProtected(string folder) =>
         folder.Length > 0
-        && (File.Exists(ParitySet.PathFor(folder)) || Directory.Exists(Path.Join(folder, ParityFolder.UsualName)));
+        && (File.Exists(ParitySet.PathFor(folder)) || Directory.Exists(Path.Join(folder, ParityFolder.DefaultName)));
 }

@@ -83,12 +83,12 @@ internal sealed record SetTarget(string Path, string? Base)
 
     private static SetTarget OfFolder(string folder, string beside)
     {
-        if (ParityFolder.IsOne(Tree.Resolve(folder)))
+        if (ParityFolder.IsParityFolder(Tree.Resolve(folder)))
         {
             return new(folder, null);
         }
 
-        string inside = System.IO.Path.Join(folder, ParityFolder.UsualName);
+        string inside = System.IO.Path.Join(folder, ParityFolder.DefaultName);
         if (FileSystem.IsFolder(inside))
         {
             return new(inside, FolderNotes.Read(inside).Folder is null ? folder : null);

@@ -8,10 +8,10 @@ internal sealed class Output : IDisposable
     private const UnixFileMode ReadAndWrite = (UnixFileMode)0b110_110_110;
 
     private readonly Stream _target;
-    private readonly PendingSet? _pending;
+    private readonly PendingFile? _pending;
     private readonly bool _overwrite;
 
-    private Output(string name, Stream target, PendingSet? pending = null, bool overwrite = false)
+    private Output(string name, Stream target, PendingFile? pending = null, bool overwrite = false)
     {
         (_target, _pending, _overwrite) = (target, pending, overwrite);
         Name = name;
@@ -72,7 +72,7 @@ internal sealed class Output : IDisposable
         }
 
         UnixFileMode? inherited = isSecret ? UnixFileMode.None : input?.Source.Mode & ReadAndWrite;
-        PendingSet pending = PendingSet.CreateForStreaming(path, inherited | PendingSet.OwnerOnly);
+        PendingFile pending = PendingFile.CreateForStreaming(path, inherited | PendingFile.OwnerOnly);
         return new Output(name, pending.Stream, pending, force);
     }
 

@@ -21,7 +21,7 @@ internal sealed class SuggestedCommands(string set, string? givenBase, string pa
     /// <summary>
     /// Whether the set is one part of a parity folder. A part is only ever updated through its folder.
     /// </summary>
-    public bool IsPart => !isParityFolder && ParityFolder.IsOne(ParityFolderOfPart);
+    public bool IsPart => !isParityFolder && ParityFolder.IsParityFolder(ParityFolderOfPart);
 
     public bool IsParityFolder => isParityFolder;
 
@@ -60,7 +60,7 @@ internal sealed class SuggestedCommands(string set, string? givenBase, string pa
 
     public string Update(string more = "")
     {
-        string usual = isParityFolder ? Path.Join(path, ParityFolder.UsualName) : ParitySet.PathFor(path);
+        string usual = isParityFolder ? Path.Join(path, ParityFolder.DefaultName) : ParitySet.PathFor(path);
         string output = Tree.Resolve(usual) == Tree.Resolve(set) ? "" : $" -o {Quoted(set)}";
         string mode = isParityFolder ? "--incremental" : "--update";
         return IsPart

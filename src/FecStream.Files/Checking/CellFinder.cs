@@ -30,7 +30,7 @@ internal sealed class CellFinder
     {
         _state = state;
         IEnumerable<long> cells =
-            files.SelectMany(file => state.DamageMap.Marked(file.WholeCells)).Select(marked => marked.Cell);
+            files.SelectMany(file => state.DamageMap.BadOrPatchedCells(file.WholeCells)).Select(marked => marked.Cell);
         long count = cells.LongCount(), seen = 0;
         Stride = (int)(count / MaxCells) + 1;
         _filterShift = 32 - (int)Math.Clamp(long.Log2(count + 1) + 8, 10, FilterBits);
@@ -58,7 +58,7 @@ internal sealed class CellFinder
         for (int places = _buffer.Length - Cell.Size; start < end && !IsEmpty; start += places)
         {
             _state.Operation.Token.ThrowIfCancellationRequested();
-            _state.Operation.Reader.ReadAround(file, _buffer, start);
+            _state.Operation.Reader.ReadZeroFilled(file, _buffer, start);
             uint crc = Crc32.HashToUInt32(_buffer.AsSpan(0, Cell.Size));
             for (int at = 0, count = (int)Math.Min(places, end - start); at < count; at++)
             {

@@ -9,7 +9,7 @@ namespace FecStream.Files;
 internal sealed class ContentDifference(SetState state, DifferingEntry finding)
 {
     /// <summary>The reason shown to the user when <see cref="MayBeAnotherFile"/> prevents a repair.</summary>
-    public const string AnotherFile = "it may be another file with the same size and time";
+    public const string MayBeAnotherFileReason = "it may be another file with the same size and time";
 
     private readonly Entry _entry = finding.Entry;
 
@@ -25,7 +25,7 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
         // bytes.
         ByteRange lacking = ByteRange.Between(finding.Present!.Size, _entry.Size);
         bool isLengthExplained = finding.Present.Size <= _entry.Size
-            && lacking.PartsOf(state.InPlace(_entry).Erasures).Sum(range => range.Length) == lacking.Length;
+            && lacking.Intersections(state.InPlace(_entry).Erasures).Sum(range => range.Length) == lacking.Length;
         if (!isLengthExplained)
         {
             return false;
@@ -67,7 +67,7 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
     {
         FileStat now = finding.Present!.Stat;
         bool isSameFile = _entry.Stat.StableFileId != 0 && _entry.Stat.StableFileId == now.StableFileId;
-        bool hasRecordedPath = state.Tree.Current(_entry.Path) == _entry.Path;
+        bool hasRecordedPath = state.Tree.CurrentPathOf(_entry.Path) == _entry.Path;
         bool hasUnfinishedRepair = finding.Undo is not null;
         if (hasRecordedPath || isSameFile || hasUnfinishedRepair)
         {
@@ -85,14 +85,14 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
         }
 
         bool canCompareContent = finding is { IsRestorable: true, Error: null };
-        return canCompareContent && IsMostlyForeign();
+        return canCompareContent && IsMostlyDifferent();
     }
 
     /// <summary>
     /// Whether more than half of the file differs from the recorded content, which suggests that it is a different file
     /// rather than a damaged one.
     /// </summary>
-    public bool IsMostlyForeign()
+    public bool IsMostlyDifferent()
     {
         long surplus = Math.Max(0, finding.Present!.Size - _entry.Size);
         long wrong = (_entry.IsAligned, finding.IsExactMatch) switch
@@ -120,7 +120,7 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
 
     // A failed checksum proves that a piece of this file is wrong only if no other file shares the piece's cell.
     private bool IsSurelyWrong(long piece) => _entry.IsAligned && _entry.Cells.First + piece < _entry.WholeCells.End
-        && state.DamageMap[_entry.Cells.First + piece] != DamageMap.Sound;
+        && state.DamageMap[_entry.Cells.First + piece] != DamageMap.Intact;
 
     // A small file shares cells with other files, so the size of those cells' patches does not measure its damage. Its
     // bytes are compared directly instead.

@@ -10,7 +10,7 @@ namespace FecStream.Files;
 /// <remarks>A patch stores only the byte ranges that differ, so scattered bit errors take little space.</remarks>
 internal sealed class DamageMap(string? scratchFolder) : IDisposable
 {
-    public const long Sound = 0;
+    public const long Intact = 0;
     public const long Bad = -1;
 
     private const int Batch = 8192;
@@ -22,17 +22,17 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     // between two wrong ones are stored too, when that is cheaper than starting a new range.
     private const int RangeHeaderSize = 4;
 
-    private readonly Scratch _states = new(scratchFolder);
-    private readonly Scratch _patches = new(scratchFolder);
+    private readonly ScratchStorage _states = new(scratchFolder);
+    private readonly ScratchStorage _patches = new(scratchFolder);
     private bool _hasMarks;
 
     /// <summary>
     /// For each cell, the distance in bytes from its recorded offset to where it was found in its file.
     /// </summary>
-    public Scratch Shifts { get; } = new(scratchFolder);
+    public ScratchStorage Shifts { get; } = new(scratchFolder);
 
     /// <summary>
-    /// The state of a cell: <see cref="Sound"/>, <see cref="Bad"/> (damaged and not yet recovered), or a positive
+    /// The state of a cell: <see cref="Intact"/>, <see cref="Bad"/> (damaged and not yet recovered), or a positive
     /// number that locates the cell's patch.
     /// </summary>
     public long this[long cell]
@@ -53,12 +53,12 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     }
 
     /// <summary>Lists the cells in a range that are bad or patched, with their states.</summary>
-    public IEnumerable<(long Cell, long State)> Marked((long First, long End) cells)
+    public IEnumerable<(long Cell, long State)> BadOrPatchedCells((long First, long End) cells)
     {
         for (long first = cells.First; first < cells.End && _hasMarks; first += Batch)
         {
             long[] states = States(first, (int)Math.Min(Batch, cells.End - first));
-            for (int at = 0; states.AsSpan(at).IndexOfAnyExcept(Sound) is >= 0 and int skipped; at++)
+            for (int at = 0; states.AsSpan(at).IndexOfAnyExcept(Intact) is >= 0 and int skipped; at++)
             {
                 at += skipped;
                 yield return (first + at, states[at]);
@@ -72,7 +72,7 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     public BitArray DamagedGroups(SetLayout layout)
     {
         BitArray groups = new(layout.Groups);
-        foreach ((long cell, _) in Marked((0, layout.Cells)).Where(marked => marked.State == Bad))
+        foreach ((long cell, _) in BadOrPatchedCells((0, layout.Cells)).Where(marked => marked.State == Bad))
         {
             groups[layout.GroupOf(cell)] = true;
         }
@@ -84,7 +84,7 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     /// Stores a cell's correct content as a patch against the bytes that were read. If <paramref name="asRead"/> is
     /// empty, the patch holds the whole cell.
     /// </summary>
-    public void Solve(long cell, ReadOnlySpan<byte> right, ReadOnlySpan<byte> asRead)
+    public void SetRecoveredContent(long cell, ReadOnlySpan<byte> right, ReadOnlySpan<byte> asRead)
     {
         Span<byte> patch = stackalloc byte[Cell.Size + (2 * RangeHeaderSize)];
         int length = 0;
@@ -97,11 +97,11 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
             at = end == Cell.Size ? end : end + right[end..].CommonPrefixLength(asRead[end..]);
         }
 
-        this[cell] = length == 0 ? Sound : (_patches.Append(patch[..length]) << SizeBits) | (uint)length;
+        this[cell] = length == 0 ? Intact : (_patches.Append(patch[..length]) << SizeBits) | (uint)length;
     }
 
     /// <summary>Estimates how many bytes were wrong in the recovered cells of a range.</summary>
-    public long PatchedBytes((long First, long End) cells) => Marked(cells).Sum(marked => (long)SizeOf(marked.State));
+    public long PatchedBytes((long First, long End) cells) => BadOrPatchedCells(cells).Sum(marked => (long)SizeOf(marked.State));
 
     /// <summary>
     /// Applies the patches to a buffer that was read from <paramref name="position"/> in the concatenated cells. The
@@ -110,7 +110,7 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     public void Apply(long position, Span<byte> buffer)
     {
         Span<byte> bytes = stackalloc byte[Cell.Size + (2 * RangeHeaderSize)];
-        foreach ((long cell, long state) in Marked((position / Cell.Size, Cell.CountFor(position + buffer.Length))))
+        foreach ((long cell, long state) in BadOrPatchedCells((position / Cell.Size, Cell.CountFor(position + buffer.Length))))
         {
             Span<byte> patch = bytes[..SizeOf(state)];
             _patches.Read(state >> SizeBits, patch);

@@ -5,7 +5,7 @@ namespace FecStream.Files;
 /// to damaged, unreadable or modified.
 /// </summary>
 internal sealed class DifferenceClassifier(
-    SetState state, EvidenceCollector collector, PartHistory history, UndoStore undo)
+    SetState state, EvidenceCollector collector, PartHistory history, SetUndoHistory undo)
 {
     /// <param name="inJournal">The entry numbers of the files that a repair was writing when it was killed.</param>
     public void Run(HashSet<int> inJournal)
@@ -26,7 +26,7 @@ internal sealed class DifferenceClassifier(
         Evidence evidence = collector.Collect(entry, finding.Present!.Stat, state.Tree.PathOf(entry.Path));
         bool hasRecordedTime = evidence.Time == TimeEvidence.AsRecorded;
         bool isKnownRot = hasRecordedTime && evidence.HasRecordedSize
-            && history.KnownRot.TryGetValue(state.Tree.Current(entry.Path), out ContentHash rot)
+            && history.KnownRot.TryGetValue(state.Tree.CurrentPathOf(entry.Path), out ContentHash rot)
             && rot == finding.HashAsFound;
         finding.Undo =
             undo.UnfinishedRepairOf(state.Index.HashOf(entry), state.Tree.PathOf(entry.Path), hasRecordedTime);
@@ -39,7 +39,7 @@ internal sealed class DifferenceClassifier(
 
         // The last test reads the file again, so it is skipped unless it could change the cause.
         bool hasHoles = finding.HasMediaError || isFlagged;
-        if (!hasHoles || RepairPolicy.IsSurelyDamage(RepairPolicy.CauseOf(evidence)))
+        if (!hasHoles || RepairPolicy.IsCertainDamage(RepairPolicy.CauseOf(evidence)))
         {
             return evidence;
         }

@@ -26,7 +26,7 @@ internal sealed class DifferingEntry(Entry entry, FileStatus status)
     /// Whether <see cref="Present"/> is hard-linked to another file of the set whose recorded content is different.
     /// Repairing it in place would then overwrite that other file.
     /// </summary>
-    public bool IsAnotherFileToo { get; set; }
+    public bool HasConflictingHardLink { get; set; }
 
     /// <summary>
     /// The hash of the file on disk, after truncating it or padding it with zeroes to the recorded size.

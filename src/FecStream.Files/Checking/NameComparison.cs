@@ -9,7 +9,7 @@ namespace FecStream.Files;
 /// <param name="present">
 /// Receives the <see cref="FileStat"/> of each recorded file that still exists, indexed by entry number.
 /// </param>
-internal sealed class NameComparison(SetState state, string setPath, Scratch present)
+internal sealed class NameComparison(SetState state, string setPath, ScratchStorage present)
 {
     // The paths that the walk skipped, with the reasons. A path is removed when it is matched with a recorded entry.
     private readonly Dictionary<string, FileProblem> _problems = [];
@@ -85,17 +85,17 @@ internal sealed class NameComparison(SetState state, string setPath, Scratch pre
     {
         List<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
         Dictionary<string, Entry> found =
-            walker.Visit(Entry.WithFolders(recorded.Select(state.Tree.Current)), state.Operation.Token)
+            walker.Visit(Entry.WithFolders(recorded.Select(state.Tree.CurrentPathOf)), state.Operation.Token)
                 .ToDictionary(entry => entry.Path);
-        return recorded.Where(path => found.ContainsKey(state.Tree.Current(path)))
-            .Select(path => found[state.Tree.Current(path)] with { Path = path });
+        return recorded.Where(path => found.ContainsKey(state.Tree.CurrentPathOf(path)))
+            .Select(path => found[state.Tree.CurrentPathOf(path)] with { Path = path });
     }
 
     // A missing entry and a new one are the same entry if their names differ only in Unicode normalisation, or in
     // letter case on a disk that ignores case. Each such pair is compared again, and is noted as a rename.
     private void MatchEquivalentNames()
     {
-        List<DifferingEntry> missing = state.InOrder.FindAll(finding => finding.Status == FileStatus.Missing);
+        List<DifferingEntry> missing = state.SortedFindings.FindAll(finding => finding.Status == FileStatus.Missing);
         if (missing.Count == 0 || state.UntrackedFiles.Count + state.UnlistedFolders.Count == 0)
         {
             return;

@@ -19,9 +19,9 @@ internal sealed class RenameSearch(SetState state)
 
     // The recorded files that have no match yet, and the files on disk that have not been matched to a record yet.
     private readonly List<DifferingEntry> _wanted =
-        state.InOrder.FindAll(finding => finding.Entry.Kind == EntryKind.File);
+        state.SortedFindings.FindAll(finding => finding.Entry.Kind == EntryKind.File);
     private readonly List<Entry> _unmatched =
-        [.. state.UntrackedFiles.Concat(state.Neighbours).Where(file => file.Kind == EntryKind.File)];
+        [.. state.UntrackedFiles.Concat(state.FilesOfOtherSets).Where(file => file.Kind == EntryKind.File)];
 
     public void Run()
     {
@@ -196,9 +196,9 @@ internal sealed class RenameSearch(SetState state)
         if (finding.IsExactMatch)
         {
             // The matching hash confirms every whole cell, so the file need not be read again to test the checksums.
-            foreach ((long cell, _) in state.DamageMap.Marked((first, end)))
+            foreach ((long cell, _) in state.DamageMap.BadOrPatchedCells((first, end)))
             {
-                state.DamageMap[cell] = DamageMap.Sound;
+                state.DamageMap[cell] = DamageMap.Intact;
             }
 
             return;
@@ -211,7 +211,7 @@ internal sealed class RenameSearch(SetState state)
             for (int i = 0; i < sums.Length; i++)
             {
                 bool passes = sums[i].Match(cells.Slice(i * Cell.Size, Cell.Size));
-                state.DamageMap[first + (at / Cell.Size) + i] = passes ? DamageMap.Sound : DamageMap.Bad;
+                state.DamageMap[first + (at / Cell.Size) + i] = passes ? DamageMap.Intact : DamageMap.Bad;
             }
         });
     }

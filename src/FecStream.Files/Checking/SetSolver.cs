@@ -20,12 +20,12 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     public void Run()
     {
         SolveGroups(checkParity ? new BitArray(_layout.Groups, true) : state.DamageMap.DamagedGroups(_layout));
-        if (state.Operation.Reader.From == ReadFrom.Medium && CacheRescue.Run(state))
+        if (state.Operation.Reader.From == ReadFrom.Medium && PageCacheRecovery.Run(state))
         {
             SolveGroups(state.DamageMap.DamagedGroups(_layout));
         }
 
-        List<DifferingEntry> findings = state.InOrder;
+        List<DifferingEntry> findings = state.SortedFindings;
         state.Operation.For(findings.Count, i => findings[(int)i].IsRestorable = IsConfirmed(findings[(int)i]));
     }
 
@@ -95,7 +95,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     private bool IsConfirmed(DifferingEntry finding)
     {
         Entry entry = finding.Entry;
-        if (state.DamageMap.Marked(entry.WholeCells).Any(marked => marked.State == DamageMap.Bad))
+        if (state.DamageMap.BadOrPatchedCells(entry.WholeCells).Any(marked => marked.State == DamageMap.Bad))
         {
             return false;
         }

@@ -44,7 +44,7 @@ internal sealed class SetState : IDisposable
     /// <summary>
     /// Files that belong to other sets. They may be read as a source for missing files, but are never moved.
     /// </summary>
-    public List<Entry> Neighbours { get; } = [];
+    public List<Entry> FilesOfOtherSets { get; } = [];
 
     /// <summary>
     /// The paths of the entries to report and repair; null for all. Entries outside the scope are only read, as input
@@ -53,15 +53,15 @@ internal sealed class SetState : IDisposable
     public HashSet<string>? Scope { get; set; }
 
     /// <summary>The differing entries within <see cref="Scope"/>, sorted by entry number.</summary>
-    public List<DifferingEntry> InScope => InOrder.FindAll(finding => Covers(finding.Entry));
+    public List<DifferingEntry> InScope => SortedFindings.FindAll(finding => Covers(finding.Entry));
 
     /// <summary>The largest fraction of its correction capacity that any codeword needed.</summary>
     public double CapacityUsed { get; set; }
 
-    public bool IsParityDamaged => Parity.IsIndexDamaged || DamageMap.Marked((Layout.DataCells, Layout.Cells)).Any();
+    public bool IsParityDamaged => Parity.IsIndexDamaged || DamageMap.BadOrPatchedCells((Layout.DataCells, Layout.Cells)).Any();
 
     /// <summary>All the differing entries, sorted by entry number.</summary>
-    public List<DifferingEntry> InOrder => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];
+    public List<DifferingEntry> SortedFindings => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];
 
     /// <summary>Whether an entry is within <see cref="Scope"/>.</summary>
     public bool Covers(Entry entry) => Scope?.Contains(entry.Path) != false;
@@ -87,7 +87,7 @@ internal sealed class SetState : IDisposable
     /// <summary>The numbers of a file's pieces whose bytes on disk may be wrong, in ascending order.</summary>
     public IEnumerable<long> SuspectPieces(DifferingEntry finding) =>
         finding.Entry.IsAligned && finding.IsReadInPlace
-            ? DamageMap.Marked(finding.Entry.Cells).Select(marked => marked.Cell - finding.Entry.Cells.First)
+            ? DamageMap.BadOrPatchedCells(finding.Entry.Cells).Select(marked => marked.Cell - finding.Entry.Cells.First)
             : Enumerable.Sequence(0, Cell.CountFor(finding.Entry.Size), 1).SkipLast(1);
 
     public void Dispose() => DamageMap.Dispose();

@@ -17,9 +17,9 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
     public static void Run(SetState state)
     {
         List<DifferingEntry> files =
-            state.InOrder.FindAll(finding => finding.Source.Path is not null && HasBadCells(finding));
+            state.SortedFindings.FindAll(finding => finding.Source.Path is not null && HasBadCells(finding));
         bool hasAmpleParity =
-            2 * state.DamageMap.Marked((0, state.Layout.Cells)).LongCount() <= state.Layout.ParityCells;
+            2 * state.DamageMap.BadOrPatchedCells((0, state.Layout.Cells)).LongCount() <= state.Layout.ParityCells;
         files.RemoveAll(finding => hasAmpleParity && finding.SourceLength == finding.Entry.Size);
         state.Operation.Begin(SetPhase.Searching, files.Sum(finding => finding.SourceLength));
         state.Operation.For(files.Count, i => FileErrors.Try(() =>
@@ -28,7 +28,7 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
             new ShiftSearch(state, files[(int)i], file).Search();
         }));
 
-        bool HasBadCells(DifferingEntry finding) => state.DamageMap.Marked(finding.Entry.WholeCells).Any();
+        bool HasBadCells(DifferingEntry finding) => state.DamageMap.BadOrPatchedCells(finding.Entry.WholeCells).Any();
     }
 
     private void Search()
@@ -37,7 +37,7 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
         (long Cell, long Shift)? last = null;
 
         // Nothing has shifted before the first bad cell, so the search starts near that cell.
-        long firstBad = state.DamageMap.Marked(_entry.WholeCells).First().Cell, done = 0;
+        long firstBad = state.DamageMap.BadOrPatchedCells(_entry.WholeCells).First().Cell, done = 0;
         for (long from = Math.Max(0, RecordedOffsetOf(firstBad) - Cell.Size);
             finder.Find(file, from, _length - Cell.Size + 1) is (long cell, long position);)
         {
@@ -92,13 +92,13 @@ internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFi
         }
 
         state.DamageMap.Shifts.Set(cell, shift);
-        state.DamageMap[cell] = DamageMap.Sound;
+        state.DamageMap[cell] = DamageMap.Intact;
         return true;
     }
 
     private void AssumeShift(long first, long end, long shift)
     {
-        foreach ((long cell, _) in state.DamageMap.Marked((first, end)))
+        foreach ((long cell, _) in state.DamageMap.BadOrPatchedCells((first, end)))
         {
             state.DamageMap.Shifts.Set(cell, shift);
         }

@@ -9,7 +9,7 @@ namespace FecStream.Files;
 /// <param name="state">Receives the entries that differ, and the bad cells.</param>
 /// <param name="setPath">The parity file.</param>
 /// <param name="intact">Receives the modification times of the intact files.</param>
-internal sealed class TreeScan(SetState state, string setPath, IntactTimes intact)
+internal sealed class TreeScan(SetState state, string setPath, IntactFileTimes intact)
 {
     // The first read error of each file, by entry number.
     private readonly ConcurrentDictionary<int, Exception> _readErrors = [];
@@ -23,7 +23,7 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
     public bool Run(bool stopsIfScopeIsIntact)
     {
         state.Operation.Begin(SetPhase.Listing, 0);
-        using Scratch present = new(state.Operation.ScratchFolder);
+        using ScratchStorage present = new(state.Operation.ScratchFolder);
         new NameComparison(state, setPath, present).Run();
         if (stopsIfScopeIsIntact && IsScopeIntact())
         {
@@ -62,7 +62,7 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
     private bool HasRecordedContent(Entry file)
     {
         string path = state.Tree.PathOf(file.Path);
-        bool matches = Chunks.Holds(state.Operation, state.Operation.Reader, path, file.Size, state.Index.HashOf(file));
+        bool matches = Chunks.FileMatches(state.Operation, state.Operation.Reader, path, file.Size, state.Index.HashOf(file));
         state.Operation.Advance(file.Size);
         return matches;
     }
@@ -136,16 +136,16 @@ internal sealed class TreeScan(SetState state, string setPath, IntactTimes intac
 
     // Flags each changed file that is hard-linked to a file of the set with different recorded content. Repairing one
     // of them in place would overwrite the other.
-    private void FlagConflictingHardLinks(Scratch present)
+    private void FlagConflictingHardLinks(ScratchStorage present)
     {
         ILookup<ulong, DifferingEntry> linked = state.Findings.Values
-            .Where(finding => finding.Present?.Stat.IsLinked == true)
+            .Where(finding => finding.Present?.Stat.HasHardLinks == true)
             .ToLookup(finding => finding.Present!.Stat.Identity);
         foreach (Entry other in linked.Count > 0 ? state.Index.Entries.All : [])
         {
             foreach (DifferingEntry finding in linked[present.Get<FileStat>(other.Number).Identity])
             {
-                finding.IsAnotherFileToo |= state.Index.HashOf(other) != state.Index.HashOf(finding.Entry);
+                finding.HasConflictingHardLink |= state.Index.HashOf(other) != state.Index.HashOf(finding.Entry);
             }
         }
     }

@@ -15,7 +15,7 @@ internal sealed class ContainerReplacement(SourceFile original) : IDisposable
 {
     private const string BackupSuffix = ".damaged";
 
-    private readonly PendingSet _copy = PendingSet.CreateForStreaming(original.Path!, original.Mode);
+    private readonly PendingFile _copy = PendingFile.CreateForStreaming(original.Path!, original.Mode);
 
     /// <summary>The stream to write the repaired container to.</summary>
     public Stream Stream => _copy.Stream;
@@ -44,7 +44,7 @@ internal sealed class ContainerReplacement(SourceFile original) : IDisposable
     {
         ThrowIfChanged(original);
         string? backupPath = HasOtherContent(report)
-            ? OwnFiles.FreeName(FileSystem.FollowSymlinks(original.Path!) + BackupSuffix)
+            ? OwnFiles.UnusedName(FileSystem.FollowSymlinks(original.Path!) + BackupSuffix)
             : null;
         Replace(backupPath);
         return backupPath;

@@ -4,18 +4,18 @@ namespace FecStream.Files;
 /// Builds the <see cref="Evidence"/> that a changed file's size and timestamps provide. The caller adds the facts that
 /// require reading the file.
 /// </summary>
-internal sealed class EvidenceCollector(ChangeTimes changeTimes)
+internal sealed class EvidenceCollector(WriteDetector changeTimes)
 {
     /// <summary>
     /// The times of the set's intact files. The caller must add all of those files before it calls
     /// <see cref="Collect"/>.
     /// </summary>
-    public IntactTimes Intact { get; } = new();
+    public IntactFileTimes Intact { get; } = new();
 
     /// <summary>
     /// The times of the intact files in the parity folder's other sets. They are used if this set has no intact file.
     /// </summary>
-    public Lazy<IntactTimes>? IntactElsewhere { get; init; }
+    public Lazy<IntactFileTimes>? IntactElsewhere { get; init; }
 
     /// <summary>
     /// Whether intact files in the parity folder's other sets are known to have new modification times. This is used if
@@ -35,12 +35,12 @@ internal sealed class EvidenceCollector(ChangeTimes changeTimes)
 
     private TimeEvidence CompareTime(Entry recorded, FileStat now)
     {
-        if (now.Modified.StandsFor(recorded.Stat.Modified))
+        if (now.Modified.MatchesRecorded(recorded.Stat.Modified))
         {
             return TimeEvidence.AsRecorded;
         }
 
-        IntactTimes intact = Intact.IsEmpty ? IntactElsewhere?.Value ?? Intact : Intact;
+        IntactFileTimes intact = Intact.IsEmpty ? IntactElsewhere?.Value ?? Intact : Intact;
         if (!intact.IsEmpty)
         {
             return intact.Compare(recorded, now.Modified);
@@ -51,7 +51,7 @@ internal sealed class EvidenceCollector(ChangeTimes changeTimes)
         // only if it has also lost its fraction of a second.
         bool isCoarser = now.Modified.Nanoseconds == 0 && recorded.Stat.Modified.Nanoseconds != 0;
         bool looksShifted =
-            IntactTimes.ZoneShift(recorded.Stat.Modified, now.Modified) is long shift && (shift != 0 || isCoarser);
+            IntactFileTimes.ZoneShift(recorded.Stat.Modified, now.Modified) is long shift && (shift != 0 || isCoarser);
         return AreTimesLostElsewhere || looksShifted || changeTimes.MayBeACopy(now)
             ? TimeEvidence.NewLikeIntactFiles
             : TimeEvidence.New;

@@ -37,12 +37,12 @@ internal delegate Remedy RemedyRule(DifferenceCause cause, string path);
 /// <item>
 /// An ordinary edit updates the modification time (mtime). But a program can set the mtime back, as tag editors do,
 /// and copying a folder can round, shift or reset the mtime of every file. So a new mtime proves an edit only if the
-/// intact files kept theirs. See <see cref="IntactTimes"/>.
+/// intact files kept theirs. See <see cref="IntactFileTimes"/>.
 /// </item>
 /// <item>
 /// Every write through the file system updates the change time (ctime), which no program can set back. So an unchanged
 /// ctime proves that nothing wrote to the file. A new ctime proves little, because a rename, a chmod, a new hard link
-/// or a copy also causes one, and some systems have no reliable ctime. See <see cref="ChangeTimes"/>.
+/// or a copy also causes one, and some systems have no reliable ctime. See <see cref="WriteDetector"/>.
 /// </item>
 /// </list>
 /// <para>
@@ -101,7 +101,7 @@ internal static class RepairPolicy
     /// Whether the difference is certainly damage, so that a repair cannot destroy anything that a user wrote. Only
     /// such damage may be repaired without an undo record.
     /// </summary>
-    public static bool IsSurelyDamage(DifferenceCause? cause) =>
+    public static bool IsCertainDamage(DifferenceCause? cause) =>
         cause is DifferenceCause.ReadError or DifferenceCause.Rot;
 
     /// <summary>Whether the <c>repair</c> command overwrites the file even without <c>--restore-modified</c>.</summary>

@@ -13,7 +13,7 @@ internal sealed record Entry(string Path, FileStat Stat, string Target = "")
     public const int AlignedSize = 64 * 1024;
 
     /// <summary>The maximum length of a path or symlink target, in UTF-8 bytes.</summary>
-    public const int LongestPath = 4095;
+    public const int MaxPathBytes = 4095;
 
     /// <inheritdoc cref="Compare"/>
     public static Comparer<string> PathOrder { get; } = Comparer<string>.Create(Compare);

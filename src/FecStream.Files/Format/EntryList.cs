@@ -92,7 +92,7 @@ internal static class EntryList
     }
 
     /// <exception cref="FormatException">The list is invalid. The message says why.</exception>
-    public static SetPreface Read(Scratch index, SetLayout layout, EntryTable entries)
+    public static SetPreface Read(ScratchStorage index, SetLayout layout, EntryTable entries)
     {
         ListReader source = new(index, layout.ListAt, layout.IndexBytes, layout.Version);
         Scope scope = (Scope)source.Number((int)Scope.Part);
@@ -105,7 +105,7 @@ internal static class EntryList
         for (string previous = ""; entries.Count < layout.Entries;)
         {
             int shared = (int)source.Number(bytes.Length);
-            bytes = [.. bytes.AsSpan(0, shared), .. source.Bytes(Entry.LongestPath - shared)];
+            bytes = [.. bytes.AsSpan(0, shared), .. source.Bytes(Entry.MaxPathBytes - shared)];
             Entry entry = ReadEntry(source, source.Decode(bytes));
             ValidatePath(entry, previous, folders);
             Require(entry.Size <= (layout.DataCells * Cell.Size) - entries.End, "the files are larger than the set");
@@ -168,7 +168,7 @@ internal static class EntryList
     }
 
     /// <summary>Reads bounded numbers, byte strings and names from the serialised list.</summary>
-    private sealed class ListReader(Scratch index, long position, long end, byte version)
+    private sealed class ListReader(ScratchStorage index, long position, long end, byte version)
     {
         private readonly byte[] _buffer = new byte[BufferSize];
         private int _used = BufferSize;
@@ -199,7 +199,7 @@ internal static class EntryList
             return bytes;
         }
 
-        public string Text() => Decode(Bytes(Entry.LongestPath));
+        public string Text() => Decode(Bytes(Entry.MaxPathBytes));
 
         public string Decode(byte[] bytes)
         {

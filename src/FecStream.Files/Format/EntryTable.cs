@@ -4,14 +4,14 @@ namespace FecStream.Files;
 
 /// <summary>
 /// The entries of a set, which can be looked up by number or by offset. There may be millions, so they are kept in
-/// <see cref="Scratch"/> storage.
+/// <see cref="ScratchStorage"/> storage.
 /// </summary>
 internal sealed class EntryTable(string? scratchFolder) : IDisposable
 {
     private const int Batch = 128;
 
-    private readonly Scratch _records = new(scratchFolder);
-    private readonly Scratch _names = new(scratchFolder);
+    private readonly ScratchStorage _records = new(scratchFolder);
+    private readonly ScratchStorage _names = new(scratchFolder);
     private readonly long[] _counts = new long[3];
 
     public int Count { get; private set; }

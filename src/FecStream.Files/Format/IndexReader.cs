@@ -7,17 +7,17 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>Reads a parity file's index from its pages, and corrects damaged pages with the decoding ladder.</summary>
-internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetLabel label, PageMap places)
+internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetIdentity label, IndexPageMap places)
 {
     private readonly SetLayout _layout = label.Layout;
     private readonly byte[] _page = new byte[Cell.Size];
 
-    public bool IsDamaged { get; private set; } = !places.IsRegular;
+    public bool IsDamaged { get; private set; } = !places.IsUndamaged;
 
     /// <summary>
     /// Writes the recovered bytes to <paramref name="index"/>, and returns whether they match the set's digest.
     /// </summary>
-    public bool TryRead(Scratch index, CancellationToken cancellationToken)
+    public bool TryRead(ScratchStorage index, CancellationToken cancellationToken)
     {
         ReedSolomonCode code = ReedSolomonCode.Of(_layout.IndexRows, _layout.IndexParity);
         using RentedRows rows = new(code.Rows, PageHeader.Payload);
@@ -50,7 +50,7 @@ internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetLabel
     private RowState Read(long page, Span<byte> payload)
     {
         int missing = 0, rotation = PageHeader.RotationOf(_layout, page);
-        disk.ReadAround(file, _page, _layout.IndexPageAt(page) + places[page].Shift, (_, length, _) =>
+        disk.ReadZeroFilled(file, _page, _layout.IndexPageAt(page) + places[page].Shift, (_, length, _) =>
             missing += length);
         _page.AsSpan(rotation + PageHeader.Size).CopyTo(payload);
         _page.AsSpan(0, rotation).CopyTo(payload[^rotation..]);

@@ -27,7 +27,7 @@ internal sealed class PageFinder(SafeFileHandle file, DiskReader disk, Cancellat
 
     public FoundPage? ReadAt(long position)
     {
-        disk.ReadAround(file, _header, position);
+        disk.ReadZeroFilled(file, _header, position);
         return Parse(position);
     }
 
@@ -40,7 +40,7 @@ internal sealed class PageFinder(SafeFileHandle file, DiskReader disk, Cancellat
         for (int places = _buffer.Length - PageHeader.Size; from < Length; from += places)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            disk.ReadAround(file, _buffer, from);
+            disk.ReadZeroFilled(file, _buffer, from);
             ReadOnlySpan<byte> starts = _buffer.AsSpan(0, places + 3);
             for (int at = 0; ByteRows.IndexOfTwoInFour(starts[at..], PageHeader.Mark) is >= 0 and int skipped; at++)
             {

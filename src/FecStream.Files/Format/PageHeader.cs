@@ -7,13 +7,13 @@ namespace FecStream.Files;
 /// <summary>
 /// Identifies a parity set by the digest of its index and by its layout. The header of every index page repeats it.
 /// </summary>
-internal sealed record SetLabel(Digest Digest, SetLayout Layout);
+internal sealed record SetIdentity(Digest Digest, SetLayout Layout);
 
 /// <summary>
 /// The header of one page of a parity file's index. It gives the set and the page number, so the page can be used
 /// wherever in the file it is found. docs/set-format.md lists the fields.
 /// </summary>
-internal readonly record struct PageHeader(SetLabel Label, long Page, uint Checksum)
+internal readonly record struct PageHeader(SetIdentity Label, long Page, uint Checksum)
 {
     public const int Size = 58;
     public const int Payload = Cell.Size - Size;

@@ -12,13 +12,13 @@ internal sealed class ParityFile : IDisposable
 
     private readonly SafeFileHandle _file;
     private readonly DiskReader _disk;
-    private readonly PageMap _places;
+    private readonly IndexPageMap _places;
 
     private ParityFile(
-        SafeFileHandle file, DiskReader disk, PageMap places, SetLabel label, SetIndex index, bool isIndexDamaged) =>
+        SafeFileHandle file, DiskReader disk, IndexPageMap places, SetIdentity label, SetIndex index, bool isIndexDamaged) =>
         (_file, _disk, _places, Label, Index, IsIndexDamaged) = (file, disk, places, label, index, isIndexDamaged);
 
-    public SetLabel Label { get; }
+    public SetIdentity Label { get; }
 
     public SetIndex Index { get; }
 
@@ -34,7 +34,7 @@ internal sealed class ParityFile : IDisposable
         try
         {
             PageFinder finder = new(file, disk, cancellationToken);
-            HashSet<SetLabel> tried = [];
+            HashSet<SetIdentity> tried = [];
             for (long from = 0; tried.Count < MaxLabels && finder.Search(from) is FoundPage found;
                 from = found.Position + 1)
             {
@@ -73,7 +73,7 @@ internal sealed class ParityFile : IDisposable
     public void ReadParity(long firstCell, Span<byte> cells, Action<int, int, Exception?>? onHole = null)
     {
         SetLayout layout = Index.Layout;
-        foreach ((int skipped, int count, long offset, long page) in layout.ParityRuns(
+        foreach ((int skipped, int count, long offset, long page) in layout.ParityRanges(
             firstCell, cells.Length / Cell.Size))
         {
             // If the index pages before and after these cells have different shifts, bytes were inserted or deleted
@@ -81,7 +81,7 @@ internal sealed class ParityFile : IDisposable
             long shift = _places[page].Shift,
                 nextShift = page + 1 < layout.IndexPages ? _places[page + 1].Shift : shift;
             Span<byte> contiguous = cells.Slice(skipped * Cell.Size, count * Cell.Size);
-            _disk.ReadAround(
+            _disk.ReadZeroFilled(
                 _file, contiguous, offset + shift, (at, length, error) =>
                     onHole?.Invoke((skipped * Cell.Size) + at, length, error));
             for (int i = 0; i < count && nextShift != shift; i++)
@@ -89,7 +89,7 @@ internal sealed class ParityFile : IDisposable
                 Span<byte> cell = contiguous.Slice(i * Cell.Size, Cell.Size);
                 if (!Index.SumsOf(firstCell + skipped + i).Match(cell))
                 {
-                    _disk.ReadAround(_file, cell, offset + (i * Cell.Size) + nextShift);
+                    _disk.ReadZeroFilled(_file, cell, offset + (i * Cell.Size) + nextShift);
                 }
             }
         }
@@ -106,8 +106,8 @@ internal sealed class ParityFile : IDisposable
         SafeFileHandle file, DiskReader disk, PageFinder finder, FoundPage first, string? scratchFolder,
         CancellationToken cancellationToken)
     {
-        (SetLabel label, PageMap places) = (first.Header.Label, new(finder, first, scratchFolder));
-        (Scratch bytes, EntryTable entries) = (new(scratchFolder), new(scratchFolder));
+        (SetIdentity label, IndexPageMap places) = (first.Header.Label, new(finder, first, scratchFolder));
+        (ScratchStorage bytes, EntryTable entries) = (new(scratchFolder), new(scratchFolder));
         ParityFile? parity = null;
         try
         {

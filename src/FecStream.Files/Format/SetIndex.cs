@@ -8,14 +8,14 @@ namespace FecStream.Files;
 /// Checksums and hashes are stored in their in-memory byte order. That is little-endian, as the format requires, on the
 /// processors that FecStream supports.
 /// </remarks>
-internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface preface, EntryTable entries) : IDisposable
+internal sealed class SetIndex(SetLayout layout, ScratchStorage bytes, SetPreface preface, EntryTable entries) : IDisposable
 {
     private const int HashSize = ContentHash.Size;
     private const int OthersRead = (int)(UnixFileMode.GroupRead | UnixFileMode.OtherRead);
 
     public SetLayout Layout => layout;
 
-    public Scratch Bytes => bytes;
+    public ScratchStorage Bytes => bytes;
 
     public SetPreface Preface => preface;
 
@@ -59,7 +59,7 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
             layout = layout with { Version = PageHeader.VersionWithRawNames };
         }
 
-        SetIndex index = new(layout, new Scratch(scratchFolder), preface, entries);
+        SetIndex index = new(layout, new ScratchStorage(scratchFolder), preface, entries);
         long position = layout.ListAt;
         foreach (byte[] buffer in EntryList.Write(preface, entries))
         {
@@ -71,7 +71,7 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
     }
 
     /// <summary>Computes the digest that identifies a set: the hash of its index and its layout.</summary>
-    public static Digest DigestOf(Scratch bytes, SetLayout layout)
+    public static Digest DigestOf(ScratchStorage bytes, SetLayout layout)
     {
         XxHash128 hash = new();
         byte[] buffer = new byte[64 * 1024];
@@ -81,7 +81,7 @@ internal sealed class SetIndex(SetLayout layout, Scratch bytes, SetPreface prefa
             hash.Append(buffer.AsSpan(0, (int)Math.Min(buffer.Length, layout.IndexBytes - position)));
         }
 
-        new PageHeader(new SetLabel(default, layout), 0, 0).Write(buffer);
+        new PageHeader(new SetIdentity(default, layout), 0, 0).Write(buffer);
         hash.Append(buffer.AsSpan(PageHeader.LayoutAt..PageHeader.PageAt));
         return Digest.Read(hash.GetCurrentHash());
     }

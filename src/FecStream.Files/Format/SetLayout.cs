@@ -109,7 +109,7 @@ internal sealed record SetLayout(
     /// Splits a range of parity cells into ranges that are contiguous in the parity file. Each result also gives the
     /// index page that precedes it.
     /// </summary>
-    public IEnumerable<(int Skipped, int Count, long Offset, long IndexPage)> ParityRuns(long firstCell, int count)
+    public IEnumerable<(int Skipped, int Count, long Offset, long IndexPage)> ParityRanges(long firstCell, int count)
     {
         for (int skipped = 0, length; skipped < count; skipped += length)
         {

@@ -6,18 +6,18 @@ namespace FecStream.Files;
 /// <summary>Writes parity cells and index pages at their positions in a parity file.</summary>
 internal static class SetWriter
 {
-    public static void WriteParity(PendingSet file, SetLayout layout, long firstCell, ReadOnlySpan<byte> cells)
+    public static void WriteParity(PendingFile file, SetLayout layout, long firstCell, ReadOnlySpan<byte> cells)
     {
-        foreach ((int skipped, int count, long offset, _) in layout.ParityRuns(firstCell, cells.Length / Cell.Size))
+        foreach ((int skipped, int count, long offset, _) in layout.ParityRanges(firstCell, cells.Length / Cell.Size))
         {
             file.Write(cells.Slice(skipped * Cell.Size, count * Cell.Size), offset);
         }
     }
 
-    public static void WriteIndex(PendingSet file, SetIndex index, CancellationToken cancellationToken)
+    public static void WriteIndex(PendingFile file, SetIndex index, CancellationToken cancellationToken)
     {
         SetLayout layout = index.Layout;
-        SetLabel label = new(SetIndex.DigestOf(index.Bytes, layout), layout);
+        SetIdentity label = new(SetIndex.DigestOf(index.Bytes, layout), layout);
         ReedSolomonCode code = ReedSolomonCode.Of(layout.IndexRows, layout.IndexParity);
         using RentedRows rows = new(code.Rows, PageHeader.Payload);
         byte[] page = new byte[Cell.Size];

@@ -165,7 +165,7 @@ internal sealed record PartHistory
     public IReadOnlyDictionary<string, ContentHash> KnownRot { get; init; } = new Dictionary<string, ContentHash>();
 
     /// <inheritdoc cref="EvidenceCollector.IntactElsewhere"/>
-    public Lazy<IntactTimes>? IntactElsewhere { get; init; }
+    public Lazy<IntactFileTimes>? IntactElsewhere { get; init; }
 
     /// <inheritdoc cref="EvidenceCollector.AreTimesLostElsewhere"/>
     public bool AreTimesLostElsewhere { get; init; }

@@ -100,7 +100,7 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
 
     private void AddOrUpdate(Entry entry)
     {
-        if (entry.Kind != EntryKind.Folder && !OwnFiles.IsOne(Path.GetFileName(entry.Path)))
+        if (entry.Kind != EntryKind.Folder && !OwnFiles.IsTemporaryOrJournal(Path.GetFileName(entry.Path)))
         {
             if (!_files.TryGetValue(entry.Path, out ListedFile? listed) || listed.Entry.Stat != entry.Stat)
             {

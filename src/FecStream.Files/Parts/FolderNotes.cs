@@ -183,7 +183,7 @@ internal sealed class FolderNotes
     public void Write(string parityFolder, Disk disk)
     {
         byte[] json = ToJson();
-        using PendingSet output = new(Path.Join(parityFolder, OwnFiles.FolderNotes), disk);
+        using PendingFile output = new(Path.Join(parityFolder, OwnFiles.FolderNotes), disk);
         output.Begin(json.Length);
         output.Write(json, 0);
         output.Commit(Disk.OwnerReadsAndWrites, old: null, owner: parityFolder);

@@ -36,7 +36,7 @@ internal static class MovedFiles
             }
             else if (sizes.Contains(file.Size))
             {
-                state.Neighbours.Add(file);
+                state.FilesOfOtherSets.Add(file);
             }
         }
     }
@@ -50,11 +50,11 @@ internal static class MovedFiles
             ? FolderNotes.Read(Path.GetDirectoryName(setPath)!).Sets.GetValueOrDefault(number)
             : null;
         return (notes?.HeldFor ?? [])
-            .Where(file => file.Path != file.RecordedPath && Entry.IsPlainPath(file.Path) && Tree.IsUsable(file.Path)
+            .Where(file => file.Path != file.RecordedPath && Entry.IsPlainPath(file.Path) && Tree.IsValidOnThisSystem(file.Path)
                 && FileSystem.IsFile(tree.PathOf(file.Path)))
             .DistinctBy(file => file.RecordedPath).ToDictionary(file => file.RecordedPath, file => file.Path);
     }
 
     private static bool IsGone(Tree tree, Entry entry) =>
-        !Tree.IsUsable(entry.Path) || !FileSystem.Exists(tree.PathOf(entry.Path));
+        !Tree.IsValidOnThisSystem(entry.Path) || !FileSystem.Exists(tree.PathOf(entry.Path));
 }

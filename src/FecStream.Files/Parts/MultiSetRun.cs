@@ -132,11 +132,11 @@ internal sealed class MultiSetRun
 
         // When a file is repaired under its new name, the folders of its old path must not be recreated.
         state.Scope =
-            [.. scope, .. Entry.WithFolders(scope.Where(path => !_writes || state.Tree.Current(path) == path))];
+            [.. scope, .. Entry.WithFolders(scope.Where(path => !_writes || state.Tree.CurrentPathOf(path) == path))];
         state.UntrackedFiles.AddRange(comparison.OutdatedRecords.Count > 0 ? _untrackedFiles.Values : []);
         state.UnlistedFolders.AddRange(state.UntrackedFiles.SelectMany(file => Entry.FoldersOf(file.Path)).Distinct()
             .Select(path => Placeholder(path, EntryKind.Folder)));
-        state.Neighbours.AddRange(
+        state.FilesOfOtherSets.AddRange(
             _assignment.Lookalikes(comparison).Where(file => !_untrackedFiles.ContainsKey(file.Path)));
         SetReport report = operation(run);
         foreach (string path in state.InScope.Where(finding => finding.WasRenamedBack)

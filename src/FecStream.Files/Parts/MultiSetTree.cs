@@ -86,7 +86,7 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     // The notes file may come from an untrusted source, so the path in it is used only for reading, never for writing.
     private string ResolveBase(FolderNotes notes, bool writes)
     {
-        bool isInsideTree = notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.UsualName;
+        bool isInsideTree = notes.Folder is null && Path.GetFileName(_parityFolder) == ParityFolder.DefaultName;
         if (isInsideTree)
         {
             return Path.GetDirectoryName(_parityFolder)!;

@@ -8,7 +8,7 @@ namespace FecStream.Files;
 /// </summary>
 internal sealed class ParityFolder(string path, Disk disk)
 {
-    public const string UsualName = ".fecstream";
+    public const string DefaultName = ".fecstream";
 
     private const int Digits = 8;
     private const string LiveExtension = Tree.SetExtension;
@@ -27,15 +27,15 @@ internal sealed class ParityFolder(string path, Disk disk)
     public IReadOnlyList<string> Leftovers { get; private set; } = [];
 
     /// <summary>Whether a folder is a parity folder: it contains a notes file, or has the default name.</summary>
-    public static bool IsOne(string folder) =>
+    public static bool IsParityFolder(string folder) =>
         FileSystem.IsFile(System.IO.Path.Join(folder, OwnFiles.FolderNotes))
-        || (System.IO.Path.GetFileName(folder) == UsualName && FileSystem.IsFolder(folder));
+        || (System.IO.Path.GetFileName(folder) == DefaultName && FileSystem.IsFolder(folder));
 
     /// <summary>Whether a file name is one that FecStream itself creates in a parity folder.</summary>
     public static bool IsOwnName(string name) =>
         name is "lock" or "queue" or "replaced" or OwnFiles.SharedUndoFolder
             || name.Contains(Tree.SetExtension, StringComparison.Ordinal)
-            || OwnFiles.IsOne(name);
+            || OwnFiles.IsTemporaryOrJournal(name);
 
     /// <summary>The part number at the start of a file name, or null if the name does not start with one.</summary>
     public static int? NumberOf(string name) => name.Length > Digits
@@ -80,7 +80,7 @@ internal sealed class ParityFolder(string path, Disk disk)
 
         differs |= parts.Count != Parts.Count;
         Parts = [.. parts.OrderBy(part => (part.IsHeld, part.IsHeld ? -part.Number : part.Number))];
-        Leftovers = names.FindAll(OwnFiles.IsOne);
+        Leftovers = names.FindAll(OwnFiles.IsTemporaryOrJournal);
         return differs;
     }
 
@@ -105,7 +105,7 @@ internal sealed class ParityFolder(string path, Disk disk)
     /// </summary>
     public string SetAside(Part part)
     {
-        string name = OwnFiles.FreeName(part.Path + ".lost");
+        string name = OwnFiles.UnusedName(part.Path + ".lost");
         Change(part, () => disk.Move(part.Path, name, overwrite: false));
         return name;
     }
@@ -116,11 +116,11 @@ internal sealed class ParityFolder(string path, Disk disk)
         JournalsOf(part).ForEach(journal => disk.Delete(System.IO.Path.Join(path, journal)));
     });
 
-    public UndoStore UndoRecords(OperationContext operation, Tree tree) =>
+    public SetUndoHistory UndoRecords(OperationContext operation, Tree tree) =>
         new(operation, tree, [System.IO.Path.Join(path, OwnFiles.SharedUndoFolder)]);
 
     public List<string> JournalsOf(Part part) =>
-        [.. Leftovers.Where(name => Journal.BelongsTo(name, System.IO.Path.GetFileName(part.Path)))];
+        [.. Leftovers.Where(name => SetJournalNames.BelongsTo(name, System.IO.Path.GetFileName(part.Path)))];
 
     private string PathOf(int number, string ending) =>
         System.IO.Path.Join(path, number.ToString("D8", CultureInfo.InvariantCulture) + ending);

@@ -23,7 +23,7 @@ internal sealed class PartAssignment
         foreach (PartComparison comparison in Comparisons)
         {
             PartNotes? partNotes = notes.Sets.GetValueOrDefault(comparison.Part.Number);
-            ChangeTimes changeTimes = ChangeTimes.Of(listing.Tree, comparison.Part, partNotes);
+            WriteDetector changeTimes = WriteDetector.Of(listing.Tree, comparison.Part, partNotes);
             ILookup<string, KnownDamage> damaged =
                 (partNotes?.Damage ?? []).ToLookup(damage => damage.RecordedPath ?? damage.Path);
             foreach (PartRecord record in comparison.Part.Records)
@@ -67,7 +67,7 @@ internal sealed class PartAssignment
     }
 
     private void Assign(
-        PartComparison comparison, PartRecord record, Dictionary<string, PartRecord> assigned, ChangeTimes changeTimes,
+        PartComparison comparison, PartRecord record, Dictionary<string, PartRecord> assigned, WriteDetector changeTimes,
         KnownDamage? damage)
     {
         Entry? now = _listing[record.Path];
@@ -104,7 +104,7 @@ internal sealed class PartAssignment
             comparison.Members.Add(now);
             comparison.MemberBytes += now.Size;
             bool isTouched = now.Stat.Mode != record.Mode
-                || (now.Kind == EntryKind.File && changeTimes.HasMoved(record.Stat, now.Stat));
+                || (now.Kind == EntryKind.File && changeTimes.HasChangeTimeChanged(record.Stat, now.Stat));
             if (isTouched)
             {
                 comparison.Touched.Add(now);

@@ -32,7 +32,7 @@ internal sealed class PartWriter(OperationContext operation, Tree tree, double r
             return problems;
         }
 
-        using PendingSet output = new(path, operation.Disk);
+        using PendingFile output = new(path, operation.Disk);
         using EntryTable entries = new(operation.ScratchFolder);
         present.ForEach(entries.Add);
         using SetIndex index = SetIndex.Create(preface, entries, operation.ScratchFolder);

@@ -46,7 +46,7 @@ internal sealed class RotCheck(
     /// The size, time and hash of each recorded file that is no longer at its path. If another file now has those
     /// values, the user moved it there, and it is not damaged.
     /// </summary>
-    public required IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> Departed { get; init; }
+    public required IReadOnlySet<(long Size, FileTime Time, ContentHash Hash)> VanishedFiles { get; init; }
 
     /// <summary>The recorded paths of files to check although their modification times have changed.</summary>
     public IEnumerable<string> AlsoCheck { get; init; } = [];
@@ -59,7 +59,7 @@ internal sealed class RotCheck(
         using VerifyRepairRun run =
             new(comparison.Part.Path, options with { Renamed = comparison.Renamed }, writes, cancellationToken);
         SetState state = run.State;
-        state.Neighbours.AddRange(assignment.Lookalikes(comparison));
+        state.FilesOfOtherSets.AddRange(assignment.Lookalikes(comparison));
         state.Scope = [.. comparison.RecordedPaths, .. AlsoCheck];
         if (writes)
         {
@@ -96,7 +96,7 @@ internal sealed class RotCheck(
             IsOutdated = swaps > 0 || differing.Except(damaged).Any(finding => finding.Cause != DifferenceCause.Edit),
         };
 
-        string PathOf(DifferingEntry finding) => state.Tree.Current(finding.Entry.Path);
+        string PathOf(DifferingEntry finding) => state.Tree.CurrentPathOf(finding.Entry.Path);
     }
 
     private static bool IsDenied(SetState state, DifferingEntry finding)
@@ -114,11 +114,11 @@ internal sealed class RotCheck(
 
     private Remedy RemedyFor(SetState state, DifferingEntry finding)
     {
-        string path = state.Tree.Current(finding.Entry.Path);
+        string path = state.Tree.CurrentPathOf(finding.Entry.Path);
         Remedy remedy = finding.Cause is DifferenceCause cause ? rule(cause, path) : Remedy.Report;
         if (remedy == Remedy.Repair && new ContentDifference(state, finding).MayBeAnotherFile())
         {
-            finding.Error = ContentDifference.AnotherFile;
+            finding.Error = ContentDifference.MayBeAnotherFileReason;
             return Remedy.Report;
         }
 
@@ -133,7 +133,7 @@ internal sealed class RotCheck(
     private int RemoveSwaps(SetState state, List<DifferingEntry> differing)
     {
         HashSet<(long, FileTime, ContentHash)> displaced =
-            [.. Departed,
+            [.. VanishedFiles,
                 .. differing.Select(one => (one.Entry.Size, one.Entry.Stat.Modified, state.Index.HashOf(one.Entry)))];
         return differing.RemoveAll(finding => finding is { Status: FileStatus.Damaged, Present: Entry now }
             && now.Size == finding.Entry.Size

@@ -9,7 +9,7 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
     private const int MaxFilesRead = 4;
     private const int EnoughIntactFiles = 2;
 
-    private readonly Dictionary<string, IntactTimes> _byFolder = [];
+    private readonly Dictionary<string, IntactFileTimes> _byFolder = [];
     private List<(PartRecord Record, Entry Now)>? _retimed;
     private HashSet<string>? _foldersWithOldTimes;
 
@@ -26,7 +26,7 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
     /// Reads the smallest few files with new times, and returns the times of the intact ones. Reads nothing unless most
     /// of the tree has new times, or a whole folder that contains files of this part does.
     /// </summary>
-    public IntactTimes SampleNear(PartComparison comparison)
+    public IntactFileTimes SampleNear(PartComparison comparison)
     {
         _retimed ??= [.. assignment.Comparisons.SelectMany(other => Retimed(other, listing))];
         _foldersWithOldTimes ??= [.. assignment.Comparisons.SelectMany(other => other.Members)
@@ -46,9 +46,9 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
         return folder is null ? new() : _byFolder[folder];
     }
 
-    private IntactTimes Sample(List<(PartRecord Record, Entry Now)> files)
+    private IntactFileTimes Sample(List<(PartRecord Record, Entry Now)> files)
     {
-        IntactTimes intact = new();
+        IntactFileTimes intact = new();
         foreach ((PartRecord record, Entry now) in files.OrderBy(file => file.Record.Size)
             .Take(files.Count > 1 ? MaxFilesRead : 0)
             .Where(file => IsIntact(file.Record)).Take(EnoughIntactFiles))
@@ -62,7 +62,7 @@ internal sealed class TimeSample(OperationContext operation, PartAssignment assi
     private bool IsIntact(PartRecord record)
     {
         bool isIntact = false;
-        FileErrors.Try(() => isIntact = Chunks.Holds(
+        FileErrors.Try(() => isIntact = Chunks.FileMatches(
             operation, operation.Reader, listing.Tree.PathOf(record.Path), record.Size, record.Hash));
         return isIntact;
     }

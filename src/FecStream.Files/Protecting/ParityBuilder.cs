@@ -7,7 +7,7 @@ namespace FecStream.Files;
 /// <summary>
 /// Reads the files once, one band at a time, writes their parity, and stores their checksums and hashes in the index.
 /// </summary>
-internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIndex index, PendingSet output)
+internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIndex index, PendingFile output)
 {
     private readonly SetLayout _layout = index.Layout;
     private readonly ConcurrentDictionary<int, FileProblem> _problems = [];
@@ -19,12 +19,12 @@ internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIn
     public List<FileProblem> Build()
     {
         operation.Begin(SetPhase.Protecting, _layout.DataCells * Cell.Size);
-        RecentWrites.Settle(operation, tree, index.Entries);
+        RecentWriteFlusher.FlushAndAwaitClockTick(operation, tree, index.Entries);
         output.Begin(_layout.StoredBytes);
 
         // Give the parity file a modification time from before any file was read. A later check then knows that a file
         // with an older change time has not been written since.
-        output.Modified = output.BegunAt is FileTime begun ? SetTime.Before(begun) : null;
+        output.Modified = output.BegunAt is FileTime begun ? ParityFileTimestamp.Before(begun) : null;
         DataReader reader = new(operation.Reader, entry => new FileSource(tree.PathOf(entry.Path)));
         using ContentScanner scanner = new(index.Entries, reader, operation.ScratchFolder);
         Band band = new(_layout, operation.Memory, _layout.Groups);

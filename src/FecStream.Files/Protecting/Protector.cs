@@ -16,7 +16,7 @@ internal sealed class Protector(
 
     public ProtectReport Run()
     {
-        using PendingSet output = new(setPath, operation.Disk);
+        using PendingFile output = new(setPath, operation.Disk);
         bool exists = FileSystem.Exists(setPath);
         if (exists && options.IfExists == ExistingSet.Refuse)
         {
@@ -41,7 +41,7 @@ internal sealed class Protector(
         };
     }
 
-    private ProtectReport Write(PendingSet output, SetPreface preface, SetUpdate? update, IDisposable? old)
+    private ProtectReport Write(PendingFile output, SetPreface preface, SetUpdate? update, IDisposable? old)
     {
         for (int failures = 0; ;)
         {
@@ -116,13 +116,13 @@ internal sealed class Protector(
     {
         IReadOnlyList<string> exclude = options.Exclude ?? old?.Exclude ?? [];
         if (exclude.Count > SetPreface.MaxPatterns
-            || exclude.Any(pattern => pattern.Contains('\0') || RawNames.ToBytes(pattern).Length > Entry.LongestPath))
+            || exclude.Any(pattern => pattern.Contains('\0') || RawNames.ToBytes(pattern).Length > Entry.MaxPathBytes))
         {
             throw new ArgumentException(
-                $"There may be {SetPreface.MaxPatterns} patterns, of {Entry.LongestPath} bytes each.");
+                $"There may be {SetPreface.MaxPatterns} patterns, of {Entry.MaxPathBytes} bytes each.");
         }
 
-        double redundancy = Math.Round(options.Redundancy ?? old?.Redundancy ?? EncodeOptions.UsualRedundancy, 2);
+        double redundancy = Math.Round(options.Redundancy ?? old?.Redundancy ?? EncodeOptions.DefaultRedundancy, 2);
         string recordedName = old is { IsFolder: false } ? old.Name : name;
         int folderMode = tree.IsFolder ? FileStat.Of(tree.Root)?.Mode ?? 0 : 0;
         return new SetPreface(recordedName, tree.IsFolder, folderMode, redundancy, exclude);

@@ -52,7 +52,7 @@ internal sealed class RenameCandidates
         bool TryPair(Entry file, LinkedList<Entry> records)
         {
             Entry record = records.Take(MaxTries)
-                .FirstOrDefault(one => IntactTimes.ZoneShift(one.Stat.Modified, file.Stat.Modified) is not null)
+                .FirstOrDefault(one => IntactFileTimes.ZoneShift(one.Stat.Modified, file.Stat.Modified) is not null)
                     ?? records.First!.Value;
             return take(record, file) && records.Remove(record) && _vanished.Remove(record);
         }

@@ -26,7 +26,7 @@ internal sealed class SetUpdate(
     /// Whether any file or folder of the old set is now unreadable or changing, and the user has not accepted that. The
     /// old parity may be the only way to repair it.
     /// </summary>
-    public bool WouldLoseProtection(IEnumerable<FileProblem> problems) => UpdateCheck.AnyIsIn(old.Index, problems
+    public bool WouldLoseProtection(IEnumerable<FileProblem> problems) => UpdateCheck.ListsAnyOf(old.Index, problems
         .Where(problem =>
             problem.Kind is ProblemKind.Unreadable or ProblemKind.Changed && !_accepted.Contains(problem.Path, true))
         .Select(problem => problem.Path));
@@ -35,7 +35,7 @@ internal sealed class SetUpdate(
     {
         using VerifyRepairRun run = OpenRun(renamed: null);
         EvidenceCollector evidence =
-            new(new ChangeTimes(tree, setPath, FileStat.Of(setPath) ?? default, isPart: false));
+            new(new WriteDetector(tree, setPath, FileStat.Of(setPath) ?? default, isPart: false));
         return new UpdateCheck(tree, old.Index, current, evidence)
         {
             Unreadable = [.. failed.Select(problem => problem.Path)],
@@ -60,7 +60,7 @@ internal sealed class SetUpdate(
         IEnumerable<(string, long, bool)> files = all.Where(entry => entry.Kind == EntryKind.File)
             .Select(file => (file.Path, file.Size, goneNumbers.Contains(file.Number)));
         IEnumerable<string> mountPoints = all.Where(entry => entry.Stat.IsMountPoint).Select(entry => entry.Path);
-        return gone.Count == 0 ? [] : EmptyFolders.Find(tree, current.Preface.Exclude, files, mountPoints);
+        return gone.Count == 0 ? [] : UnmountedFolderDetector.Find(tree, current.Preface.Exclude, files, mountPoints);
     }
 
     /// <summary>
@@ -81,7 +81,7 @@ internal sealed class SetUpdate(
         _hasTriedRepair = true;
         using VerifyRepairRun run = OpenRun(check.Renamed.Count > 0 ? check.Renamed : null);
         SetState state = run.State;
-        state.Neighbours.AddRange(check.Renamed.Count > 0 ? check.Unmatched : []);
+        state.FilesOfOtherSets.AddRange(check.Renamed.Count > 0 ? check.Unmatched : []);
         state.Scope = [.. wanted.Select(file => file.Recorded.Path)];
         bool hasRecovered = run.Recover();
         run.Check();
@@ -91,7 +91,7 @@ internal sealed class SetUpdate(
         run.RestoreFiles(restoreModified: false);
         foreach (DifferingEntry finding in findings)
         {
-            string path = state.Tree.Current(finding.Entry.Path);
+            string path = state.Tree.CurrentPathOf(finding.Entry.Path);
             if (finding.WasRestored)
             {
                 Repaired.Add(finding.ToReport() with { Path = path });
@@ -127,7 +127,7 @@ internal sealed class SetUpdate(
     private static string WhyNotRepaired(SetState state, DifferingEntry finding) => finding switch
     {
         { IsRestorable: false } => "too much is damaged, edited or deleted for the parity",
-        _ when !state.Covers(finding.Entry) => ContentDifference.AnotherFile,
+        _ when !state.Covers(finding.Entry) => ContentDifference.MayBeAnotherFileReason,
         { Status: FileStatus.Modified } => "it seems to have been edited too",
         _ => finding.Error ?? "it could not be written",
     };

@@ -53,7 +53,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
     /// <summary>
     /// Whether a set lists any of the paths. A set lists every parent folder, so this also covers anything inside them.
     /// </summary>
-    public static bool AnyIsIn(SetIndex index, IEnumerable<string> paths)
+    public static bool ListsAnyOf(SetIndex index, IEnumerable<string> paths)
     {
         HashSet<string> wanted = [.. paths];
         return wanted.Count > 0 && index.Entries.All.Any(entry => wanted.Contains(entry.Path));
@@ -157,7 +157,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
         return changed;
 
         static bool HasTimeOf(Entry now, Entry? record) =>
-            record is not null && now.Stat.Modified.StandsFor(record.Stat.Modified);
+            record is not null && now.Stat.Modified.MatchesRecorded(record.Stat.Modified);
     }
 
     // If no file is intact, as when backups are rotated, an equal size alone does not indicate a rename. The name or
@@ -172,7 +172,7 @@ internal sealed class UpdateCheck(Tree tree, SetIndex old, SetIndex current, Evi
         bool isAnyFileIntact = !evidence.Intact.IsEmpty;
         return isAnyFileIntact
             || Entry.NameOf(record.Path) == Entry.NameOf(file.Path)
-            || IntactTimes.ZoneShift(record.Stat.Modified, file.Stat.Modified) is not null;
+            || IntactFileTimes.ZoneShift(record.Stat.Modified, file.Stat.Modified) is not null;
     }
 
     // A file that is damaged at its recorded path is reported even if an intact copy exists under another name. The

@@ -8,7 +8,7 @@ namespace FecStream.Files;
 /// </summary>
 internal sealed class ContentScanner(EntryTable entries, DataReader reader, string? scratchFolder) : IDisposable
 {
-    private readonly Scratch _hashes = new(scratchFolder);
+    private readonly ScratchStorage _hashes = new(scratchFolder);
     private readonly Lock _lock = new();
 
     /// <summary>The hash of a file as it was read, once all of its cells have been scanned.</summary>

@@ -62,9 +62,9 @@ internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> source
 
         using (file)
         {
-            foreach ((ByteRange section, long shift) in source!.Runs(entry, range))
+            foreach ((ByteRange section, long shift) in source!.SplitByShift(entry, range))
             {
-                disk.ReadAround(
+                disk.ReadZeroFilled(
                     file, buffer.Slice((int)(section.Offset - range.Offset), (int)section.Length),
                     section.Offset - entry.Offset + shift,
                     onHole is null ? null : (at, length, cause) =>
@@ -72,7 +72,7 @@ internal sealed class DataReader(DiskReader disk, Func<Entry, FileSource> source
             }
         }
 
-        foreach (ByteRange flagged in onHole is null ? [] : range.PartsOf(source.Erasures))
+        foreach (ByteRange flagged in onHole is null ? [] : range.Intersections(source.Erasures))
         {
             onHole!(new Hole(entry, flagged, null));
         }

@@ -12,7 +12,7 @@ internal sealed record FileSource(string? Path)
     /// For each cell of the set, the distance in bytes from its recorded offset to where it was found. It is null if no
     /// cell of this file has shifted.
     /// </summary>
-    public Scratch? Shifts { get; init; }
+    public ScratchStorage? Shifts { get; init; }
 
     /// <summary>The shift of the bytes after the file's last whole cell.</summary>
     public long TailShift { get; init; }
@@ -24,7 +24,7 @@ internal sealed record FileSource(string? Path)
     /// Splits a range of this file, given as offsets in the concatenated files, into ranges that each have a single
     /// shift.
     /// </summary>
-    public IEnumerable<(ByteRange Run, long Shift)> Runs(Entry entry, ByteRange range)
+    public IEnumerable<(ByteRange Run, long Shift)> SplitByShift(Entry entry, ByteRange range)
     {
         if (Shifts is null)
         {

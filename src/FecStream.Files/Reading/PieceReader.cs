@@ -21,7 +21,7 @@ internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> rea
 
     /// <summary>Reads an open file, each piece from its offset plus <paramref name="shift"/>.</summary>
     public static PieceReader Of(DiskReader disk, SafeFileHandle file, long length, long shift = 0) => new(
-        (offset, buffer, onUnreadable) => disk.ReadAround(file, buffer, offset + shift, (at, count, error) =>
+        (offset, buffer, onUnreadable) => disk.ReadZeroFilled(file, buffer, offset + shift, (at, count, error) =>
         {
             if (error is not null)
             {

@@ -7,13 +7,13 @@ internal static class ParityRewriter
     public static bool TryRewrite(SetState state, string setPath)
     {
         SetLayout layout = state.Layout;
-        if (state.DamageMap.Marked((layout.DataCells, layout.Cells)).Any(marked => marked.State == DamageMap.Bad))
+        if (state.DamageMap.BadOrPatchedCells((layout.DataCells, layout.Cells)).Any(marked => marked.State == DamageMap.Bad))
         {
             return false;
         }
 
         state.Operation.Begin(SetPhase.Repairing, layout.ParityCells * Cell.Size);
-        using PendingSet output = new(setPath, state.Operation.Disk);
+        using PendingFile output = new(setPath, state.Operation.Disk);
         output.Begin(layout.StoredBytes);
         Chunks.InOrder(state.Operation, layout.DataCells * Cell.Size, layout.Cells * Cell.Size, (at, cells) =>
         {
@@ -27,7 +27,7 @@ internal static class ParityRewriter
                 // A cell that was already wrong when it was first written has a wrong checksum too, so a corrected cell
                 // gets a new checksum. An intact cell must still match its stored checksum.
                 CellSums now = CellSums.Of(cells.Slice(i * Cell.Size, Cell.Size));
-                sums[i] = now == sums[i] || states[i] != DamageMap.Sound
+                sums[i] = now == sums[i] || states[i] != DamageMap.Intact
                     ? now
                     : throw new IOException($"'{setPath}' does not read the same twice");
             }

@@ -56,29 +56,29 @@ internal sealed class RepairPlanner
     {
         { Entry.Kind: EntryKind.Link } => RepairMethod.CreateSymlink,
         { Status: FileStatus.Missing, IsExactMatch: true, MatchingFile: Entry matchingFile }
-            when matchingFile.Stat.Modified.StandsFor(finding.Entry.Stat.Modified)
+            when matchingFile.Stat.Modified.MatchesRecorded(finding.Entry.Stat.Modified)
                 && _untrackedFiles.Contains(matchingFile.Path)
                 && _matchingFilesThatMustStay.Add(matchingFile.Path) => RepairMethod.RenameBack,
         { Present: null } => RepairMethod.Create,
 
         // Writing in place would also change the other names of a hard-linked file, or destroy what may be a different
         // file under the wrong name.
-        { Status: FileStatus.Modified, Present.Stat.IsLinked: true } or { IsAnotherFileToo: true } =>
+        { Status: FileStatus.Modified, Present.Stat.HasHardLinks: true } or { HasConflictingHardLink: true } =>
             RepairMethod.Replace,
         _ when _matchingFiles.Contains(finding.Entry.Path) => RepairMethod.Replace,
-        _ when _anyIsLost && !RepairPolicy.IsSurelyDamage(finding.Cause)
-            && new ContentDifference(_state, finding).IsMostlyForeign() => RepairMethod.Replace,
+        _ when _anyIsLost && !RepairPolicy.IsCertainDamage(finding.Cause)
+            && new ContentDifference(_state, finding).IsMostlyDifferent() => RepairMethod.Replace,
         _ => RepairMethod.InPlace,
     };
 
     private string KeptNameFor(DifferingEntry finding)
     {
         Tree tree = _state.Tree;
-        string name = OwnFiles.Shortened(tree.IsFolder ? tree.Current(finding.Entry.Path) : Path.GetFileName(tree.Root))
+        string name = OwnFiles.Shortened(tree.IsFolder ? tree.CurrentPathOf(finding.Entry.Path) : Path.GetFileName(tree.Root))
             + (finding.Status == FileStatus.Modified ? ".modified" : ".damaged");
 
         // An error is ignored here. If the folder cannot be read, the repair itself fails and reports that.
-        FileErrors.Try(() => name = OwnFiles.FreeName(name, tree.Folder, _keptNames));
+        FileErrors.Try(() => name = OwnFiles.UnusedName(name, tree.Folder, _keptNames));
         return name;
     }
 }

@@ -68,20 +68,20 @@ internal sealed class SetInPlaceRepair(SetState state, DifferingEntry finding) :
         : ContentHash.Of(content, piece) == finding.TailTerm;
 
     private bool IsInErasureMap(long piece) =>
-        new ByteRange(piece * Cell.Size, Cell.Size).PartsOf(state.InPlace(_entry).Erasures).Count > 0;
+        new ByteRange(piece * Cell.Size, Cell.Size).Intersections(state.InPlace(_entry).Erasures).Count > 0;
 
     private long ShiftOf(long piece) => _entry.Cells.First + piece < _entry.WholeCells.End
         ? state.DamageMap.Shifts.Get<long>(_entry.Cells.First + piece)
         : finding.Source.TailShift;
 
     private bool NeedsWriting(long piece) =>
-        ShiftOf(piece) != 0 || state.DamageMap[_entry.Cells.First + piece] != DamageMap.Sound;
+        ShiftOf(piece) != 0 || state.DamageMap[_entry.Cells.First + piece] != DamageMap.Intact;
 
     // True if some piece would be read from bytes that an earlier piece has overwritten. That happens in any order
     // when sections of the file have swapped places.
     private bool OverwritesASource()
     {
-        using Scratch written = new(state.Operation.ScratchFolder);
+        using ScratchStorage written = new(state.Operation.ScratchFolder);
         foreach (long piece in WriteOrder())
         {
             long source = (piece * Cell.Size) + ShiftOf(piece);

@@ -13,7 +13,7 @@ internal sealed class SetRepairSource(SetState state, string setPath) : IRepairS
 
     public string RecoveryFilePath => setPath;
 
-    public bool IsOwnJournal(string name) => Journal.BelongsTo(name, Path.GetFileName(setPath));
+    public bool IsOwnJournal(string name) => SetJournalNames.BelongsTo(name, Path.GetFileName(setPath));
 
     public IConfirmedEntry? Find(long number) => number >= 0 && number < state.Index.Entries.Count
         ? new ConfirmedSetEntry(state, state.Index.Entries[(int)number])

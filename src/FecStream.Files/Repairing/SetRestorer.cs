@@ -8,7 +8,7 @@ internal sealed class SetRestorer(SetState state, SafeWriter writer, bool restor
 {
     /// <summary>The permissions for the folder that holds a set's entries, if that folder has to be created.</summary>
     public static int RootModeFor(SetPreface preface) =>
-        preface.IsFolder ? preface.Mode | Disk.OwnerDoesAll : TreeWriter.DefaultFolderMode;
+        preface.IsFolder ? preface.Mode | Disk.OwnerFullAccess : TreeWriter.DefaultFolderMode;
 
     public void Run()
     {
@@ -63,7 +63,7 @@ internal sealed class SetRestorer(SetState state, SafeWriter writer, bool restor
             RenameFrom = repair.Method == RepairMethod.RenameBack ? finding.MatchingFile : null,
             KeepAs = repair.KeepAs,
             IsMissing = isMissing,
-            IsSurelyDamage = RepairPolicy.IsSurelyDamage(finding.Cause),
+            IsSurelyDamage = RepairPolicy.IsCertainDamage(finding.Cause),
 
             // A user who replaced a folder with something else also meant to remove the folder's contents.
             SkipIfParentReplaced = isMissing && !restoreModified,

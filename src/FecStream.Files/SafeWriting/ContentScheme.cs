@@ -70,7 +70,7 @@ internal abstract class ContentScheme
         bool hasGap = false;
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
         Digest actual = HashFile(operation, size, (at, buffer) =>
-            reader.ReadAround(file, buffer, at, (_, _, _) => hasGap = true));
+            reader.ReadZeroFilled(file, buffer, at, (_, _, _) => hasGap = true));
         return actual == hash && !hasGap;
     }
 

@@ -119,7 +119,7 @@ internal sealed class PieceWriter(OperationContext operation, SafeFileHandle fil
     {
         bool isUnreadable = false;
         Span<byte> present = _fresh.AsSpan(0, ChecksWholePieces ? pieceSize : record.Content(size).Length);
-        operation.Disk.ReadAround(file, present, record.Offset, from, (_, _, error) =>
+        operation.Disk.ReadZeroFilled(file, present, record.Offset, from, (_, _, error) =>
             isUnreadable |= error is not null);
         return isUnreadable || record.IsOldOrNew(present, MixedSectorOffset);
     }

@@ -38,7 +38,7 @@ internal sealed class SafeWriter(OperationContext operation, IRepairSource sourc
         List<(IConfirmedEntry File, bool IsComplete)> written = _journal.Recover();
         foreach ((IConfirmedEntry file, _) in written.Where(one => one.IsComplete))
         {
-            undo.MarkFinished(file.Hash, source.Tree.Current(file.Entry.Path));
+            undo.MarkFinished(file.Hash, source.Tree.CurrentPathOf(file.Entry.Path));
         }
 
         return written.Count > 0;

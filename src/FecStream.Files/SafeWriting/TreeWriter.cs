@@ -25,8 +25,8 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree, ContentS
     /// </summary>
     public string PathOf(string entry)
     {
-        _visitedFolders.UnionWith(Entry.FoldersOf(tree.Current(entry)));
-        return tree.ObstacleOnTheWayTo(entry) is string obstacle
+        _visitedFolders.UnionWith(Entry.FoldersOf(tree.CurrentPathOf(entry)));
+        return tree.FirstParentThatIsNotAFolder(entry) is string obstacle
             ? throw new IOException($"'{obstacle}' is not a folder")
             : tree.PathOf(entry);
     }
@@ -71,7 +71,7 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree, ContentS
         {
             _disk.CreateFolder(path);
             Disk.CopyOwner(path, Path.GetDirectoryName(path)!);
-            _disk.SetMode(path, FileStat.Of(Path.GetDirectoryName(path)!)?.Mode ?? Disk.OwnerDoesAll);
+            _disk.SetMode(path, FileStat.Of(Path.GetDirectoryName(path)!)?.Mode ?? Disk.OwnerFullAccess);
         }
     }
 
@@ -153,7 +153,7 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree, ContentS
 
         _disk.CreateFolder(path);
         Disk.CopyOwner(path, Path.GetDirectoryName(path)!);
-        _disk.SetMode(path, entry.Stat.Mode | Disk.OwnerDoesAll);
+        _disk.SetMode(path, entry.Stat.Mode | Disk.OwnerFullAccess);
         _createdFolders.Add(entry);
     }
 
@@ -165,7 +165,7 @@ internal sealed class TreeWriter(OperationContext operation, Tree tree, ContentS
             _disk.Delete(path);
         }
 
-        _disk.CreateLink(path, entry.Target);
+        _disk.CreateSymlink(path, entry.Target);
         _disk.SetTime(path, entry.Stat.Modified);
     }
 

@@ -27,7 +27,7 @@ internal class Disk
     public const int SafeModes = 0b001_111_111_111;
 
     public const int OwnerReadsAndWrites = 0b110_000_000;
-    public const int OwnerDoesAll = 0b111_000_000;
+    public const int OwnerFullAccess = 0b111_000_000;
 
     /// <summary>
     /// Opens an existing file. On Linux this fails on a symlink, does not block on a pipe, and ignores advisory locks.
@@ -43,14 +43,14 @@ internal class Disk
             FileShare.Delete | (access == FileAccess.Read ? FileShare.ReadWrite : FileShare.Read));
 
     /// <summary>
-    /// When running as root, copies the owner of <paramref name="model"/> to <paramref name="path"/>. Otherwise the
+    /// When running as root, copies the owner of <paramref name="template"/> to <paramref name="path"/>. Otherwise the
     /// user could not open a file that root created for them.
     /// </summary>
-    public static void CopyOwner(string path, string model)
+    public static void CopyOwner(string path, string template)
     {
         if (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess)
         {
-            Libc.CopyOwner(model, path);
+            Libc.CopyOwner(template, path);
         }
     }
 
@@ -58,7 +58,7 @@ internal class Disk
     /// Returns the free space, in bytes, of the file system that holds a folder; <see cref="long.MaxValue"/> if the
     /// free space is unknown.
     /// </summary>
-    public virtual long RoomIn(string folder)
+    public virtual long FreeSpaceIn(string folder)
     {
         // .NET cannot open a path that is not valid UTF-8. The parent folder is almost always on the same file system.
         while (RawNames.IsRaw(folder))
@@ -105,7 +105,7 @@ internal class Disk
     /// Called for each zero-filled range, with its start in the buffer, its length, and the read error if there was
     /// one.
     /// </param>
-    public void ReadAround(
+    public void ReadZeroFilled(
         SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from, Action<int, int, Exception?>? onHole = null)
     {
         int at = (int)Math.Clamp(-offset, 0, buffer.Length);
@@ -199,7 +199,7 @@ internal class Disk
         if (existing is null)
         {
             CreateFolder(path);
-            SetMode(path, OwnerDoesAll);
+            SetMode(path, OwnerFullAccess);
             CopyOwner(path, ownerFrom);
             FlushFolder(Path.GetDirectoryName(path)!);
         }
@@ -209,7 +209,7 @@ internal class Disk
         }
     }
 
-    public void CreateLink(string path, string target) => Change(() => FileSystem.CreateLink(path, target));
+    public void CreateSymlink(string path, string target) => Change(() => FileSystem.CreateSymlink(path, target));
 
     public void SetMode(string path, int mode) => Change(() =>
     {

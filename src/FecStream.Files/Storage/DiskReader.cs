@@ -12,8 +12,8 @@ internal sealed record DiskReader(Disk Disk, ReadFrom From)
     /// <inheritdoc cref="Disk.Read"/>
     public int Read(SafeFileHandle file, Span<byte> buffer, long offset) => Disk.Read(file, buffer, offset, From);
 
-    /// <inheritdoc cref="Disk.ReadAround"/>
-    public void ReadAround(
+    /// <inheritdoc cref="Disk.ReadZeroFilled"/>
+    public void ReadZeroFilled(
         SafeFileHandle file, Span<byte> buffer, long offset, Action<int, int, Exception?>? onHole = null) =>
-        Disk.ReadAround(file, buffer, offset, From, onHole);
+        Disk.ReadZeroFilled(file, buffer, offset, From, onHole);
 }

@@ -47,7 +47,7 @@ internal readonly record struct FileTime(long Seconds, int Nanoseconds)
     /// Whether this time equals a recorded time, allowing for truncation by a file system or copying tool with coarser
     /// timestamps. Any other difference may mean that the file was edited.
     /// </summary>
-    public bool StandsFor(FileTime recorded)
+    public bool MatchesRecorded(FileTime recorded)
     {
         int step = Nanoseconds switch
         {
@@ -81,7 +81,7 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
     /// <summary>
     /// Whether this is a file with more than one hard link. Always false on systems other than Linux.
     /// </summary>
-    public bool IsLinked { get; init; }
+    public bool HasHardLinks { get; init; }
 
     /// <summary>
     /// A hash of the device and inode numbers, which is equal for all hard links to one file. On systems other than
@@ -199,7 +199,7 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
             new FileTime(status.ModifiedSeconds, status.ModifiedNanoseconds),
             status.Mode & 0xFFF, ChangeTimeOverride?.Invoke(identity, changed) ?? changed)
         {
-            IsLinked = kind == EntryKind.File && status.Links > 1,
+            HasHardLinks = kind == EntryKind.File && status.Links > 1,
             IsMountPoint = kind == EntryKind.Folder && (status.Attributes & Libc.MountRoot) != 0,
             IsBlockDevice = status.Type == Libc.NodeType.Disk,
             Identity = identity,

@@ -61,7 +61,7 @@ internal static unsafe partial class FileSystem
         static string NameOf(ref FileSystemEntry entry) => entry.FileName.ToString();
     }
 
-    public static string LinkTarget(string link)
+    public static string SymlinkTarget(string link)
     {
         if (!OperatingSystem.IsLinux())
         {
@@ -157,7 +157,7 @@ internal static unsafe partial class FileSystem
         }
     }
 
-    public static void CreateLink(string path, string target)
+    public static void CreateSymlink(string path, string target)
     {
         if (NeedsLibc(path) || NeedsLibc(target))
         {

@@ -30,23 +30,23 @@ internal static class OwnFiles
 
     /// <summary>Whether a file name is a journal of the given set, including a parked journal.</summary>
     public static bool IsJournalOf(string name, string setName) =>
-        IsOne(name) && !IsTemporary(name) && name.StartsWith(Prefix + Key(setName), StringComparison.Ordinal);
+        IsTemporaryOrJournal(name) && !IsTemporary(name) && name.StartsWith(Prefix + Key(setName), StringComparison.Ordinal);
 
     /// <summary>The folder for the undo records of a set that has a parity file of its own.</summary>
     public static string UndoFolder(string setName) => Shortened(setName) + ".undo";
 
     /// <summary>Whether a file name is one of FecStream's temporary files or journals.</summary>
-    public static bool IsOne(string name) =>
+    public static bool IsTemporaryOrJournal(string name) =>
         name.Length - Prefix.Length is 24 or 32 && name.StartsWith(Prefix, StringComparison.Ordinal)
             && name[^8..] is ".partial" or ".journal";
 
-    public static bool IsTemporary(string name) => IsOne(name) && name[^8..] == ".partial";
+    public static bool IsTemporary(string name) => IsTemporaryOrJournal(name) && name[^8..] == ".partial";
 
     /// <summary>Returns the first of NAME, NAME.2, NAME.3 and so on that does not exist in a folder.</summary>
     /// <param name="wanted">The preferred name, NAME.</param>
     /// <param name="folder">The folder.</param>
     /// <param name="reserved">Names that are reserved for other files. The result is added to this set.</param>
-    public static string FreeName(string wanted, string folder = "", HashSet<string>? reserved = null) =>
+    public static string UnusedName(string wanted, string folder = "", HashSet<string>? reserved = null) =>
         Enumerable.Range(1, int.MaxValue)
             .Select(number => number == 1 ? wanted : $"{wanted}.{number}")
             .First(name => FileStat.Of(Path.Join(folder, name)) is null && reserved?.Add(name) != false);

@@ -53,7 +53,7 @@ internal sealed record Tree(string Root, bool IsFolder)
     /// Whether two full paths refer to the same file. Outside Linux, paths that differ only in letter case are assumed
     /// to do so.
     /// </summary>
-    public static bool AreOneFile(string a, string b) => a.Equals(b, PathComparison)
+    public static bool AreSameFile(string a, string b) => a.Equals(b, PathComparison)
         || (FileStat.Of(a)?.Identity is > 0 and ulong identity && identity == FileStat.Of(b)?.Identity);
 
     /// <summary>
@@ -87,7 +87,7 @@ internal sealed record Tree(string Root, bool IsFolder)
     /// Returns the subfolder with the set's recorded name if more of the set's files are there than in this folder, and
     /// otherwise this tree. This lets the user name the parent of the protected folder, as they can for a single file.
     /// </summary>
-    public Tree OrTheFolderInside(SetIndex index)
+    public Tree PreferRecordedSubfolder(SetIndex index)
     {
         string name = index.Preface.Name;
         bool mayBeInside = IsFolder && !index.Preface.IsPart && IsSafeToFollow(name);
@@ -97,7 +97,7 @@ internal sealed record Tree(string Root, bool IsFolder)
         }
 
         Tree inner = this with { Root = PathOf(name) };
-        List<string> sample = [.. index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsUsable(entry.Path))
+        List<string> sample = [.. index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsValidOnThisSystem(entry.Path))
             .Take(1000).Select(entry => entry.Path)];
         int foundInside = sample.Count(path => FileSystem.IsFile(inner.PathOf(path)));
         int foundHere = sample.Count(path => FileSystem.IsFile(PathOf(path)));
@@ -107,7 +107,7 @@ internal sealed record Tree(string Root, bool IsFolder)
     /// <summary>
     /// Converts an entry's recorded path to its current path, which differs if the entry was renamed.
     /// </summary>
-    public string Current(string entry) => Renamed?.GetValueOrDefault(entry) ?? entry;
+    public string CurrentPathOf(string entry) => Renamed?.GetValueOrDefault(entry) ?? entry;
 
     /// <summary>The full path of an entry.</summary>
     public string PathOf(string entry)
@@ -117,8 +117,8 @@ internal sealed record Tree(string Root, bool IsFolder)
             return Root;
         }
 
-        string current = Current(entry);
-        return IsUsable(current)
+        string current = CurrentPathOf(entry);
+        return IsValidOnThisSystem(current)
             ? Path.Join(Root, current.Replace('/', Path.DirectorySeparatorChar))
             : throw new IOException("this system cannot have such a name");
     }
@@ -127,10 +127,10 @@ internal sealed record Tree(string Root, bool IsFolder)
     /// Returns the outermost parent path of an entry that is not a real folder (it is missing, a file or a symlink, for
     /// example); null if all are folders.
     /// </summary>
-    public string? ObstacleOnTheWayTo(string entry) =>
-        Entry.FoldersOf(Current(entry))
+    public string? FirstParentThatIsNotAFolder(string entry) =>
+        Entry.FoldersOf(CurrentPathOf(entry))
             .FirstOrDefault(folder =>
-                !IsUsable(folder) || FileStat.Of(Path.Join(Root, folder))?.Kind != EntryKind.Folder);
+                !IsValidOnThisSystem(folder) || FileStat.Of(Path.Join(Root, folder))?.Kind != EntryKind.Folder);
 
     public bool Contains(string fullPath) =>
         fullPath.Equals(Root, PathComparison)
@@ -159,7 +159,7 @@ internal sealed record Tree(string Root, bool IsFolder)
     }
 
     // A recorded name may come from an untrusted parity file, so it must not lead to a hidden file or folder.
-    private static bool IsSafeToFollow(string recordedName) => !recordedName.StartsWith('.') && IsUsable(recordedName);
+    private static bool IsSafeToFollow(string recordedName) => !recordedName.StartsWith('.') && IsValidOnThisSystem(recordedName);
 
     // Looks next to the parity file (or in the given folder) for the parity file's name without ".fecp", and then for
     // the recorded name. Failing that, it looks for a protected folder that contains the parity file.
@@ -189,7 +189,7 @@ internal sealed record Tree(string Root, bool IsFolder)
     /// <summary>
     /// Whether an entry's path is valid on this operating system. Only Linux allows names that are not UTF-8.
     /// </summary>
-    public static bool IsUsable(string entry) =>
+    public static bool IsValidOnThisSystem(string entry) =>
         OperatingSystem.IsLinux()
             || (!RawNames.IsRaw(entry) && (!OperatingSystem.IsWindows() || IsUsableOnWindows(entry)));
 

@@ -11,7 +11,7 @@ namespace FecStream.Files;
 internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, Action<FileProblem> onProblem)
 {
     private readonly ExcludeRules _rules = new(preface.Exclude);
-    private readonly string[] _undoFolders = UndoStore.FoldersFor(setPath, tree, isPart: false);
+    private readonly string[] _undoFolders = SetUndoHistory.FoldersFor(setPath, tree, isPart: false);
 
     /// <summary>
     /// Lists the whole tree, or only the path <paramref name="from"/> and its contents. In that case the caller must
@@ -74,7 +74,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
     private List<string> List(string prefix)
     {
         List<string> paths = [.. FileSystem.NamesIn(tree.PathOf(prefix))
-            .Where(name => !OwnFiles.IsOne(name))
+            .Where(name => !OwnFiles.IsTemporaryOrJournal(name))
             .Select(name => prefix + name)];
         paths.Sort((a, b) => Entry.Compare(b, a));
         return paths;
@@ -90,7 +90,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
         }
 
         FileStat? stat = FileStat.Of(full);
-        string target = stat?.Kind == EntryKind.Link ? FileSystem.LinkTarget(full) : "";
+        string target = stat?.Kind == EntryKind.Link ? FileSystem.SymlinkTarget(full) : "";
         return stat switch
         {
             null => null,
@@ -106,7 +106,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
 
         // A name must be short enough and survive conversion to bytes and back, which a Windows name with an unpaired
         // surrogate does not.
-        static bool Fits(string text) => RawNames.ToBytes(text) is { Length: <= Entry.LongestPath } bytes
+        static bool Fits(string text) => RawNames.ToBytes(text) is { Length: <= Entry.MaxPathBytes } bytes
             && (bytes.Length == text.Length || RawNames.FromBytes(bytes) == text)
             && (OperatingSystem.IsLinux() || !RawNames.IsRaw(text));
     }

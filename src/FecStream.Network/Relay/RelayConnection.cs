@@ -6,7 +6,7 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Network;
 
 /// <summary>Handles one relayed connection, from accepting it to logging its summary.</summary>
-internal sealed partial class RelayConnection(Accepted accepted, RelayOptions options, ILogger logger)
+internal sealed partial class RelayConnection(AcceptedConnection accepted, RelayOptions options, ILogger logger)
 {
     // A TCP reset does not cross a serial line, so an abort is also signalled in a beacon frame. If the link is too
     // congested to take the beacon within this time, the beacon is skipped.
@@ -77,7 +77,7 @@ internal sealed partial class RelayConnection(Accepted accepted, RelayOptions op
         PlainConnection plain =
             new(codedSocket == accepted.Socket ? await ConnectAsync(stop).ConfigureAwait(false) : accepted.Socket);
         int open = 2;
-        await Directions.RunAsync(
+        await TaskGroup.RunAsync(
             stop,
             async token =>
             {

@@ -49,7 +49,7 @@ internal static class RelayPumps
             count = await coded.ReadAsync(buffer, cancellationToken).ConfigureAwait(false);
             await plain.SendAsync(buffer.AsMemory(0, count), cancellationToken).ConfigureAwait(false);
             ArrayPool<byte>.Shared.Return(buffer);
-            await Directions.LetOthersRunAsync(count).ConfigureAwait(false);
+            await TaskGroup.LetOthersRunAsync(count).ConfigureAwait(false);
         }
 
         plain.EndSending();
@@ -70,7 +70,7 @@ internal static class RelayPumps
 
             long sent = coded.CodedBytesWritten;
             await coded.WriteAsync(buffer.AsMemory(0, count), cancellationToken).ConfigureAwait(false);
-            await Directions.LetOthersRunAsync(count).ConfigureAwait(false);
+            await TaskGroup.LetOthersRunAsync(count).ConfigureAwait(false);
             (total, heldSince) = (total + count, coded.CodedBytesWritten > sent ? Stopwatch.GetTimestamp() : heldSince);
         }
         while (plain.Socket.Poll(0, SelectMode.SelectRead)

@@ -28,7 +28,7 @@ public sealed partial class RelayService : BackgroundService
             ? options with
             {
                 Link =
-                options.Link with { AutoFlush = false, Answers = options.Coded == CodedSide.Listen }
+                options.Link with { AutoFlush = false, WaitsForPeer = options.Coded == CodedSide.Listen }
             }
             : throw new ArgumentException($"The relay would connect to itself at {options.Listen}.");
         _ = options.Link.NewEncoder();

@@ -11,7 +11,7 @@ namespace FecStream.Network;
 /// </param>
 /// <param name="Number">The connection's number in the log, counted from 1.</param>
 /// <param name="Peer">The remote address, as text.</param>
-internal sealed record Accepted(Socket Socket, long Number, string Peer);
+internal sealed record AcceptedConnection(Socket Socket, long Number, string Peer);
 
 /// <summary>Accepts TCP connections up to a limit, and handles each connection in its own task.</summary>
 internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, ILogger logger) : IDisposable
@@ -35,7 +35,7 @@ internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, 
     /// <summary>
     /// Accepts connections until the token is cancelled, and then waits for their handlers, which get the same token.
     /// </summary>
-    public async Task RunAsync(Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
+    public async Task RunAsync(Func<AcceptedConnection, CancellationToken, Task> serve, CancellationToken stop)
     {
         await Task.WhenAll(_listeners.Select(listener => AcceptAsync(listener, serve, stop))).ConfigureAwait(false);
         Dispose();
@@ -45,7 +45,7 @@ internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, 
     public void Dispose() => _listeners.ForEach(listener => listener.Dispose());
 
     private async Task AcceptAsync(
-        Socket listener, Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
+        Socket listener, Func<AcceptedConnection, CancellationToken, Task> serve, CancellationToken stop)
     {
         while (!stop.IsCancellationRequested)
         {
@@ -74,12 +74,12 @@ internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, 
     }
 
     private async Task ServeAsync(
-        Socket socket, long number, Func<Accepted, CancellationToken, Task> serve, CancellationToken stop)
+        Socket socket, long number, Func<AcceptedConnection, CancellationToken, Task> serve, CancellationToken stop)
     {
         try
         {
             Tcp.Prepare(socket);
-            await serve(new Accepted(socket, number, HostPort.Describe(socket.RemoteEndPoint)), stop)
+            await serve(new AcceptedConnection(socket, number, HostPort.Describe(socket.RemoteEndPoint)), stop)
                 .ConfigureAwait(false);
         }
         catch (Exception failure)
@@ -93,7 +93,7 @@ internal sealed partial class TcpAcceptor(HostPort address, int maxConnections, 
         }
     }
 
-    private Task Refuse(Accepted connection, CancellationToken stop)
+    private Task Refuse(AcceptedConnection connection, CancellationToken stop)
     {
         LogRefused(connection.Number, connection.Peer, maxConnections);
         return Task.CompletedTask;

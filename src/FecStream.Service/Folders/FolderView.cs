@@ -29,7 +29,7 @@ internal sealed class FolderView
         Listing = new FileListing(tree, settings.Exclude, Parity.Path, () => Now);
         (_notesFile, Notes) = (NotesFile(), FolderNotes.Read(Parity.Path));
         _savedNotes = Notes.ToJson();
-        string? folder = Parity.Path == Path.Join(tree.Root, ParityFolder.UsualName) ? null : tree.Root;
+        string? folder = Parity.Path == Path.Join(tree.Root, ParityFolder.DefaultName) ? null : tree.Root;
         _areNotesDirty =
             Notes.Sets.Count == 0 || Notes.Folder != folder || !Notes.Exclude.SequenceEqual(settings.Exclude);
         (Notes.Folder, Notes.Exclude) = (folder, settings.Exclude);

@@ -92,7 +92,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     {
         bool isFree = !FileSystem.Exists(parity)
             || (FileSystem.IsFolder(parity) && FileSystem.NamesIn(parity).TrueForAll(ParityFolder.IsOwnName));
-        if (parity == root || !(isFree || ParityFolder.IsOne(parity)))
+        if (parity == root || !(isFree || ParityFolder.IsParityFolder(parity)))
         {
             throw new ArgumentException($"'{parityPath}' cannot be the parity folder. Name a new folder of its own.");
         }
@@ -124,7 +124,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
             .Where(name => view.Listing[name] is null && !_accepted.Contains(name) && !excluded.Covers(name))];
         IEnumerable<(string, long, bool)> files =
             _before.Values.Select(record => (record.Path, record.Size, gone.Contains(record.Path)));
-        List<FileProblem> unmounted = EmptyFolders.Find(view.Tree, view.Settings.Exclude, files, _oldNotes.Mounts);
+        List<FileProblem> unmounted = UnmountedFolderDetector.Find(view.Tree, view.Settings.Exclude, files, _oldNotes.Mounts);
         unmounted.ForEach(problem => _problems[problem.Path] = problem);
         _isRefused = unmounted.Count > 0;
         return !_isRefused;

@@ -135,7 +135,7 @@ internal sealed class Scrubber(
         };
         return new RotCheck(view.Assignment, comparison, options, view.Settings.Rule)
         {
-            Departed = view.OutdatedContent,
+            VanishedFiles = view.OutdatedContent,
             AlsoCheck = alsoCheck,
         }.Run(writes, repairsParity: view.Settings.Repair, cancellationToken);
     }
@@ -209,7 +209,7 @@ internal sealed class Scrubber(
     // them.
     private bool LacksEvidence(PartComparison comparison)
     {
-        ChangeTimes changeTimes = ChangeTimes.Of(view.Tree, comparison.Part, notes: null);
+        WriteDetector changeTimes = WriteDetector.Of(view.Tree, comparison.Part, notes: null);
         return comparison.Part.Records.Any(record => view.Listing[record.Path] is { Kind: EntryKind.File } now
             && record.HasRecordedTime(now)
             && (record.Changed == 0 || record.StableFileId != now.Stat.StableFileId)

@@ -7,7 +7,7 @@ namespace FecStream.Service;
 /// <param name="view">The state of the protected folder.</param>
 /// <param name="comparison">The old part that the update succeeds, if any.</param>
 /// <param name="undo">The undo records of the folder's repairs.</param>
-internal sealed class UpdateClassifier(FolderView view, PartComparison? comparison, UndoStore undo)
+internal sealed class UpdateClassifier(FolderView view, PartComparison? comparison, SetUndoHistory undo)
 {
     // If at least this many new files have the sizes and times of deleted files, the matches are not a coincidence.
     private const int ManyLookalikes = 8;
@@ -139,7 +139,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
     private EvidenceCollector CollectorFor(PartComparison owner)
     {
         PartNotes notes = view.Notes.Of(owner.Part);
-        return new EvidenceCollector(ChangeTimes.Of(view.Tree, owner.Part, notes))
+        return new EvidenceCollector(WriteDetector.Of(view.Tree, owner.Part, notes))
         {
             AreTimesLostElsewhere = notes.TimesLost == true,
         };
@@ -154,7 +154,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
     {
         HashSet<string> own = [.. comparison?.Files.Select(file => file.Path) ?? []];
         ILookup<ulong, Entry> hardLinks = _read.Values.Select(one => one.File)
-            .Where(file => file.Stat.IsLinked && !own.Contains(file.Path)).ToLookup(file => file.Stat.Identity);
+            .Where(file => file.Stat.HasHardLinks && !own.Contains(file.Path)).ToLookup(file => file.Stat.Identity);
         List<FileProblem> problems = [];
         foreach (PartComparison other in hardLinks.Count > 0 ? view.Assignment.Comparisons : [])
         {

@@ -48,7 +48,7 @@ internal sealed class Updater(
     public void Run(PlannedUpdate update, CancellationToken cancellationToken)
     {
         (PartComparison? comparison, List<Entry> files) = update;
-        UndoStore undo = view.Parity.UndoRecords(view.NewOperation(cancellationToken), view.Tree);
+        SetUndoHistory undo = view.Parity.UndoRecords(view.NewOperation(cancellationToken), view.Tree);
         bool hasJournals = comparison is not null && view.Parity.JournalsOf(comparison.Part).Count > 0;
         UpdateClassifier classifier =
             new(view, comparison, undo) { NeedsCheck = record => hasJournals || undo.HasUnfinishedRepair(record.Hash) };

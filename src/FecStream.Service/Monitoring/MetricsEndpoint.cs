@@ -71,7 +71,7 @@ internal sealed partial class MetricsEndpoint(
         return [];
     }
 
-    private async Task ServeAsync(Accepted connection, CancellationToken stop)
+    private async Task ServeAsync(AcceptedConnection connection, CancellationToken stop)
     {
         using CancellationTokenSource deadline = CancellationTokenSource.CreateLinkedTokenSource(stop);
         deadline.CancelAfter(RequestTimeout);

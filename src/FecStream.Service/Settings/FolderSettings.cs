@@ -5,9 +5,9 @@ namespace FecStream.Service;
 /// <summary>The settings of one folder that the service protects and repairs. All paths are absolute.</summary>
 internal sealed record FolderSettings(string Path)
 {
-    public string ParityPath { get; init; } = System.IO.Path.Join(Path, ParityFolder.UsualName);
+    public string ParityPath { get; init; } = System.IO.Path.Join(Path, ParityFolder.DefaultName);
 
-    public double Redundancy { get; init; } = EncodeOptions.UsualRedundancy;
+    public double Redundancy { get; init; } = EncodeOptions.DefaultRedundancy;
 
     public IReadOnlyList<string> Exclude { get; init; } = [];
 

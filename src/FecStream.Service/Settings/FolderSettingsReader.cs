@@ -5,29 +5,29 @@ namespace FecStream.Service;
 /// </summary>
 internal static class FolderSettingsReader
 {
-    public static List<FolderSettings> Read(Section list, List<string> warnings)
+    public static List<FolderSettings> Read(SettingsSection list, List<string> warnings)
     {
-        List<(FolderSettings Folder, Section Item, Tree Tree, Tree Parity)> folders = [];
-        foreach (Section item in list.Items())
+        List<(FolderSettings Folder, SettingsSection Item, Tree Tree, Tree Parity)> folders = [];
+        foreach (SettingsSection item in list.Items())
         {
             FolderSettings folder = ReadOne(item);
             Tree tree = ResolveFolder(item["Path"], folder.Path);
             Tree parity = ResolveFolder(item["ParityPath"], folder.ParityPath);
             if (parity == tree)
             {
-                throw item["ParityPath"].Wrong("is the protected folder itself. The parity needs a folder of its own");
+                throw item["ParityPath"].Invalid("is the protected folder itself. The parity needs a folder of its own");
             }
 
-            foreach ((_, Section other, Tree otherTree, Tree otherParity) in folders)
+            foreach ((_, SettingsSection other, Tree otherTree, Tree otherParity) in folders)
             {
                 if (otherTree.Contains(tree.Root) || tree.Contains(otherTree.Root))
                 {
-                    throw item["Path"].Wrong($"overlaps {other["Path"].Name}");
+                    throw item["Path"].Invalid($"overlaps {other["Path"].Name}");
                 }
 
                 if (otherParity == parity || otherTree == parity || otherParity == tree)
                 {
-                    throw item["ParityPath"].Wrong(
+                    throw item["ParityPath"].Invalid(
                         $"clashes with {other.Name}. Each folder needs a parity folder of its own");
                 }
             }
@@ -43,12 +43,12 @@ internal static class FolderSettingsReader
         }
 
         // The contents of a parity folder are never protected, so it must not contain any of the user's files.
-        foreach ((_, Section item, _, Tree parity) in folders)
+        foreach ((_, SettingsSection item, _, Tree parity) in folders)
         {
             bool isInsideProtectedFolder = folders.Exists(other => other.Tree.Contains(parity.Root));
-            if (isInsideProtectedFolder && !ParityFolder.IsOne(parity.Root) && HasUserFiles(parity))
+            if (isInsideProtectedFolder && !ParityFolder.IsParityFolder(parity.Root) && HasUserFiles(parity))
             {
-                throw item["ParityPath"].Wrong(
+                throw item["ParityPath"].Invalid(
                     "has other files in it, which would not be protected. Name a new folder");
             }
         }
@@ -56,9 +56,9 @@ internal static class FolderSettingsReader
         return folders.ConvertAll(read => read.Folder);
     }
 
-    private static FolderSettings ReadOne(Section item)
+    private static FolderSettings ReadOne(SettingsSection item)
     {
-        item.Allow(
+        item.AllowOnlyKeys(
             "Path", "Redundancy", "ParityPath", "Exclude", "Settle", "ScrubEvery", "ScrubRate", "Repair",
             "RepairWrittenFiles");
         FolderSettings folder = new(item["Path"].RequiredPath());
@@ -86,15 +86,15 @@ internal static class FolderSettingsReader
 
     private static bool HasUserFiles(Tree parity) => NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name));
 
-    private static Tree ResolveFolder(Section value, string path) =>
+    private static Tree ResolveFolder(SettingsSection value, string path) =>
         File.Exists(path)
-            ? throw value.Wrong("is a file, and must be a folder")
+            ? throw value.Invalid("is a file, and must be a folder")
             : new(Tree.Resolve(path), IsFolder: true);
 
     private static long? ByteRate(string text) =>
         ValueParser.Size(text.EndsWith("/s", StringComparison.Ordinal) ? text[..^2] : text, 64 << 10, long.MaxValue);
 
-    private static TimeSpan? Time(Section value, TimeSpan min) => value.As(
+    private static TimeSpan? Time(SettingsSection value, TimeSpan min) => value.As(
         text => ValueParser.Time(text) is TimeSpan time && time >= min && time.Days <= 3650 ? time : (TimeSpan?)null,
         $"a time from {min} to 3650 days, written as 00:00:30 or, with days, as 7.00:00:00");
 }

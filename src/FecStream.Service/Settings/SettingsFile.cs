@@ -11,7 +11,7 @@ namespace FecStream.Service;
 /// </summary>
 internal static class SettingsFile
 {
-    public const string UsualName = "appsettings.json";
+    public const string DefaultName = "appsettings.json";
 
     private const int MaxBytes = 1 << 20;
     private const int MaxValues = 16 * 1024;
@@ -24,12 +24,12 @@ internal static class SettingsFile
     /// <param name="folder">The folder against which relative paths are resolved.</param>
     /// <param name="environment">The environment variables.</param>
     /// <exception cref="SettingsException">The file is not valid JSON, or exceeds a size limit.</exception>
-    public static Section Read(Stream file, string folder, IDictionary environment)
+    public static SettingsSection Read(Stream file, string folder, IDictionary environment)
     {
         byte[] bytes = new byte[MaxBytes + 1];
         int length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
         List<(int Number, string Text)> lines = length <= MaxBytes
-            ? [.. TypedText.ReadLines(new MemoryStream(bytes, 0, length), MaxBytes)]
+            ? [.. TextLineReader.ReadLines(new MemoryStream(bytes, 0, length), MaxBytes)]
             : throw new SettingsException("it is longer than 1 MiB.");
         string text = string.Join('\n', lines.Select(line => line.Text));
         try
@@ -37,7 +37,7 @@ internal static class SettingsFile
             byte[] utf8 = Encoding.UTF8.GetBytes(string.IsNullOrWhiteSpace(text) ? "{}" : text);
             CheckSize(utf8);
             using MemoryStream json = new(utf8);
-            return new Section(
+            return new SettingsSection(
                 new ConfigurationBuilder().AddJsonStream(json).AddInMemoryCollection(Overrides(environment))
                     .Build(), folder);
         }

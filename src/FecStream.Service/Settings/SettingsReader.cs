@@ -12,9 +12,9 @@ internal sealed class SettingsReader
     private readonly Dictionary<(HostPort, bool IsUdp), string> _ports = [];
 
     /// <exception cref="SettingsException">A setting is invalid.</exception>
-    public ServiceSettings Read(Section section)
+    public ServiceSettings Read(SettingsSection section)
     {
-        section.Allow("Folders", "TunnelServers", "TunnelClients", "Relays", "Metrics", "OnDamage");
+        section.AllowOnlyKeys("Folders", "TunnelServers", "TunnelClients", "Relays", "Metrics", "OnDamage");
         ServiceSettings settings = new()
         {
             Folders = FolderSettingsReader.Read(section["Folders"], _warnings),
@@ -27,13 +27,13 @@ internal sealed class SettingsReader
             Warnings = _warnings,
         };
         return settings is { Folders: [], TunnelServers: [], TunnelClients: [], Relays: [] }
-            ? throw section.Wrong("has nothing to run. It needs Folders, TunnelServers, TunnelClients or Relays")
+            ? throw section.Invalid("has nothing to run. It needs Folders, TunnelServers, TunnelClients or Relays")
             : settings;
     }
 
-    private static long? Rate(Section value) => value.As(ValueParser.TunnelRate, ValueParser.TunnelRateForm);
+    private static long? Rate(SettingsSection value) => value.As(ValueParser.TunnelRate, ValueParser.TunnelRateForm);
 
-    private static HostPort Address(Section value)
+    private static HostPort Address(SettingsSection value)
     {
         try
         {
@@ -41,18 +41,18 @@ internal sealed class SettingsReader
         }
         catch (FormatException fault)
         {
-            throw value.Wrong($"is wrong: {fault.Message}");
+            throw value.Invalid($"is wrong: {fault.Message}");
         }
     }
 
-    private static HostPort Remote(Section value) =>
+    private static HostPort Remote(SettingsSection value) =>
         Address(value) is { Port: > 0 } address
             ? address
-            : throw value.Wrong("has port 0, which cannot be connected to");
+            : throw value.Invalid("has port 0, which cannot be connected to");
 
-    private static List<string> Command(Section value)
+    private static List<string> Command(SettingsSection value)
     {
-        List<Section> words = value.Items();
+        List<SettingsSection> words = value.Items();
         if (words.Count == 0)
         {
             return [];
@@ -67,10 +67,10 @@ internal sealed class SettingsReader
         string program = folders.Select(folder => Path.Join(folder, name)).Prepend(words[0].RequiredPath())
             .SelectMany(path => OperatingSystem.IsWindows() ? [path, path + ".exe"] : (string[])[path])
             .FirstOrDefault(IsExecutable)
-            ?? throw value.Wrong($"names '{name}', which is not an executable program. No shell is used: "
+            ?? throw value.Invalid($"names '{name}', which is not an executable program. No shell is used: "
                 + """write a list such as ["/usr/bin/logger", "-t", "fecstream"]""");
         return OperatingSystem.IsWindows() && Path.GetExtension(program).ToUpperInvariant() is ".BAT" or ".CMD"
-            ? throw value.Wrong($"names '{name}', which only a shell can run. Name the shell itself, if you want one")
+            ? throw value.Invalid($"names '{name}', which only a shell can run. Name the shell itself, if you want one")
             : [program, .. words.Skip(1).Select(word => word.Text() ?? "")];
     }
 
@@ -82,41 +82,41 @@ internal sealed class SettingsReader
     }
 
     // Reads an address to listen on, and rejects one that an earlier setting already uses.
-    private HostPort Listen(Section value, bool isUdp = false) =>
+    private HostPort Listen(SettingsSection value, bool isUdp = false) =>
         Address(value) is var address && (address.Port == 0 || _ports.TryAdd((address, isUdp), value.Name))
             ? address
-            : throw value.Wrong($"is {address}, and so is {_ports[(address, isUdp)]}");
+            : throw value.Invalid($"is {address}, and so is {_ports[(address, isUdp)]}");
 
-    private TunnelServerOptions TunnelServer(Section item) => new()
+    private TunnelServerOptions TunnelServer(SettingsSection item) => new()
     {
-        Listen = Listen(item.Allow("Listen", "Target", "KeyFile", "Rate")["Listen"], isUdp: true),
+        Listen = Listen(item.AllowOnlyKeys("Listen", "Target", "KeyFile", "Rate")["Listen"], isUdp: true),
         Target = Remote(item["Target"]),
         Key = Key(item["KeyFile"]),
         MaxBitsPerSecond = Rate(item["Rate"]),
     };
 
-    private TunnelClientOptions TunnelClient(Section item) => new()
+    private TunnelClientOptions TunnelClient(SettingsSection item) => new()
     {
-        Listen = Listen(item.Allow("Listen", "Server", "KeyFile", "Rate")["Listen"]),
+        Listen = Listen(item.AllowOnlyKeys("Listen", "Server", "KeyFile", "Rate")["Listen"]),
         Server = Remote(item["Server"]),
         Key = Key(item["KeyFile"]),
         MaxBitsPerSecond = Rate(item["Rate"]),
     };
 
-    private RelayOptions Relay(Section item)
+    private RelayOptions Relay(SettingsSection item)
     {
-        item.Allow("Listen", "Connect", "Coded", "Redundancy");
+        item.AllowOnlyKeys("Listen", "Connect", "Coded", "Redundancy");
         RelayOptions relay = new()
         {
             Listen = Listen(item["Listen"]),
             Connect = Remote(item["Connect"]),
-            Coded = item["Coded"].OneOf<CodedSide>() ?? throw item["Coded"].Wrong("is missing"),
+            Coded = item["Coded"].OneOf<CodedSide>() ?? throw item["Coded"].Invalid("is missing"),
             Link = item["Redundancy"].Percentage() is double percent ? new LinkOptions { Redundancy = percent } : new(),
         };
-        return relay.Listen != relay.Connect ? relay : throw item["Connect"].Wrong("is where the relay itself listens");
+        return relay.Listen != relay.Connect ? relay : throw item["Connect"].Invalid("is where the relay itself listens");
     }
 
-    private TunnelKey Key(Section value)
+    private TunnelKey Key(SettingsSection value)
     {
         string path = value.RequiredPath();
         try
@@ -131,7 +131,7 @@ internal sealed class SettingsReader
         }
         catch (Exception fault) when (fault is FormatException || FileErrors.IsFileError(fault))
         {
-            throw value.Wrong(fault is FormatException
+            throw value.Invalid(fault is FormatException
                 ? $"names '{path}', which is not a key from 'fecstream tunnel keygen': {fault.Message}"
                 : $"names '{path}', which cannot be read: {FileErrors.Reason(fault)}");
         }

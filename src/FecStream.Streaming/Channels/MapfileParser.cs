@@ -17,7 +17,7 @@ internal static class MapfileParser
     {
         List<Block> blocks = [];
         bool first = true;
-        foreach ((int line, string text) in TypedText.ReadLines(mapfile))
+        foreach ((int line, string text) in TextLineReader.ReadLines(mapfile))
         {
             string[] fields = text.Split('#')[0].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
             if (fields.Length == 0)

@@ -35,7 +35,7 @@ public readonly record struct ByteRange(long Offset, long Length)
     /// <summary>
     /// Returns the intersections of this range with the given ranges, which must be sorted and must not overlap.
     /// </summary>
-    internal List<ByteRange> PartsOf(IReadOnlyList<ByteRange> ranges)
+    internal List<ByteRange> Intersections(IReadOnlyList<ByteRange> ranges)
     {
         int first = 0;
         for (int last = ranges.Count; first < last;)

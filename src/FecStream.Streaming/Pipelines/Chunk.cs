@@ -18,5 +18,5 @@ public readonly record struct Chunk(long Offset, ReadOnlyMemory<byte> Bytes, IRe
     /// </summary>
     public Chunk Slice(ByteRange part) => new(
         part.Offset, Bytes.Slice(checked((int)(part.Offset - Offset)), checked((int)part.Length)),
-        part.PartsOf(Erasures));
+        part.Intersections(Erasures));
 }

@@ -101,7 +101,7 @@ internal sealed class CodedReader(Stream stream, StreamDecoder decoder, TimeProv
         _failure?.Throw();
         if (decoder.IsDone)
         {
-            decoder.ThrowUnlessWhole();
+            decoder.ThrowIfDataIsLost();
             return false;
         }
 

@@ -47,9 +47,9 @@ public sealed class FecDuplexStream : SequentialStream
         _encoder = options.NewEncoder();
         _encoder.SetStreamId(name);
         _writer = new CodedWriter(stream, _encoder);
-        _decoder = LinkDecoder.Create(options.Memory, options.Answers ? null : name, _disposal.Token);
+        _decoder = LinkDecoder.Create(options.Memory, options.WaitsForPeer ? null : name, _disposal.Token);
         _reader = new CodedReader(stream, _decoder, options.TimeProvider);
-        _beacons = new BeaconSender(_writer, options.TimeProvider, options.Answers);
+        _beacons = new BeaconSender(_writer, options.TimeProvider, options.WaitsForPeer);
         (_options, _leaveOpen) = (options, leaveOpen);
     }
 
@@ -107,14 +107,14 @@ public sealed class FecDuplexStream : SequentialStream
     public async Task WaitForPeerAsync(CancellationToken cancellationToken = default)
     {
         await Reader().ReadAsync(Memory<byte>.Empty, () => _decoder.HasPeer, cancellationToken).ConfigureAwait(false);
-        if (_options.Answers)
+        if (_options.WaitsForPeer)
         {
             _encoder.SetStreamId(LinkStreamIds.AnswerTo(_decoder.Peer!.Value));
         }
 
         if (!_decoder.HasData)
         {
-            _decoder.ThrowUnlessWhole();
+            _decoder.ThrowIfDataIsLost();
         }
 
         // A beacon is sent even if one was sent before: on a serial line, the other end may not have been listening
@@ -179,7 +179,7 @@ public sealed class FecDuplexStream : SequentialStream
         await _beacons.SuspendAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            if (_decoder.HasPeer || !_options.Answers)
+            if (_decoder.HasPeer || !_options.WaitsForPeer)
             {
                 await _writer.SendBeaconAsync(cancellationToken).ConfigureAwait(false);
             }

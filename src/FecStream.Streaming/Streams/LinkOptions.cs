@@ -61,7 +61,7 @@ public sealed record LinkOptions
     /// Whether this end sends nothing until the other end has sent something. If so,
     /// <see cref="FecDuplexStream.WaitForPeerAsync"/> must be called before writing.
     /// </summary>
-    internal bool Answers { get; init; }
+    internal bool WaitsForPeer { get; init; }
 
     /// <exception cref="ArgumentException">A container cannot carry the code.</exception>
     /// <exception cref="MemoryLimitException">A full stripe does not fit the memory limit.</exception>

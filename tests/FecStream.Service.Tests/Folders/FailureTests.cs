@@ -169,7 +169,7 @@ public sealed class FailureTests : FolderMaintainerTest
                 $"Step {step}: {EventSummary}\n{string.Join('\n', UserFiles.Except(expected))}");
             AssertHealthy();
             Assert.DoesNotContain(Directory.GetFiles(Settings.ParityPath), path =>
-                OwnFiles.IsOne(Path.GetFileName(path)));
+                OwnFiles.IsTemporaryOrJournal(Path.GetFileName(path)));
             if (!disk.HasStruck)
             {
                 Assert.InRange(step, 15, 200);

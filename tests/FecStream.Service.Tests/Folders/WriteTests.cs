@@ -141,7 +141,7 @@ public sealed class WriteTests : FolderMaintainerTest
     public void A_part_with_no_change_times_confirms_the_files_that_are_older_than_it()
     {
         var part = MultiSet.ReadParts(default).Single();
-        var times = ChangeTimes.Of(new Tree(Root, IsFolder: true), part, notes: null);
+        var times = WriteDetector.Of(new Tree(Root, IsFolder: true), part, notes: null);
         var recorded = part.Records.Single(record => record.Path == Target).Stat with { Changed = 0 };
         Corrupt(Target);
         Assert.Equal(
@@ -161,7 +161,7 @@ public sealed class WriteTests : FolderMaintainerTest
         // file a still later time.
         var copy = part with { Stat = part.Stat with { Modified = FileTime.From(DateTime.UtcNow.AddHours(2)) } };
         var notes = new PartNotes { Scrubbed = DateTime.UtcNow.AddHours(1), Damage = [new(Target, Restorable: true)] };
-        Assert.True(ChangeTimes.Of(new Tree(Root, IsFolder: true), copy, notes).HasMoved(recorded, written));
+        Assert.True(WriteDetector.Of(new Tree(Root, IsFolder: true), copy, notes).HasChangeTimeChanged(recorded, written));
     }
 
     [LinuxFact]

@@ -56,7 +56,7 @@ public sealed class HostTests : SetTest
         var run = ServiceHost.RunAsync(
             (meters, logs) =>
             {
-                var workers = Workers.For(settings, meters, logs, time);
+                var workers = WorkerFactory.Create(settings, meters, logs, time);
                 endpoint = workers.Select(worker => worker.Service).OfType<MetricsEndpoint>().Single();
                 return workers;
             },
@@ -108,7 +108,7 @@ public sealed class HostTests : SetTest
             Metrics = HostPort.Parse($"{taken.LocalEndpoint}"),
         };
         var failure = await Assert.ThrowsAsync<IOException>(() => ServiceHost.RunAsync(
-            (meters, logs) => Workers.For(settings, meters, logs, TimeProvider.System),
+            (meters, logs) => WorkerFactory.Create(settings, meters, logs, TimeProvider.System),
             NullLoggerProvider.Instance, CancellationToken.None));
         Assert.StartsWith("FecStream:Metrics: Cannot listen", failure.Message);
         Assert.Single(Snapshot());

@@ -133,7 +133,7 @@ internal sealed class ContainerHarness : Harness
             }
         }
 
-        decoder.ThrowUnlessWhole();
+        decoder.ThrowIfDataIsLost();
     }
 
     private static void Through(byte[] input, Stream output, params IStage[] stages) =>

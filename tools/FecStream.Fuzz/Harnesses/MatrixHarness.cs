@@ -33,7 +33,7 @@ internal sealed class MatrixHarness : Harness
     public override void Run(byte[] input)
     {
         if (input is not [byte choice, .. byte[] text]
-            || UnlessRefused(() => TypedText.ReadLines(new MemoryStream(text)).Select(line => line.Text).ToArray())
+            || UnlessRefused(() => TextLineReader.ReadLines(new MemoryStream(text)).Select(line => line.Text).ToArray())
                 is not string[] lines)
         {
             return;

@@ -54,11 +54,11 @@ internal sealed class SettingsHarness : Harness
         home.Write("a/file", []);
         try
         {
-            Section root = SettingsFile.Read(new MemoryStream(text), home.Root, new Dictionary<string, string>());
+            SettingsSection root = SettingsFile.Read(new MemoryStream(text), home.Root, new Dictionary<string, string>());
             if (StaysAtHome(root["FecStream"], depth: 3))
             {
                 ServiceSettings settings =
-                    new SettingsReader().Read(root.Allow("FecStream", "Serilog", "$schema")["FecStream"]);
+                    new SettingsReader().Read(root.AllowOnlyKeys("FecStream", "Serilog", "$schema")["FecStream"]);
                 Require(
                     settings.Folders.All(folder =>
                         folder.Redundancy is >= 1 and <= 100 && folder.Path != folder.ParityPath),
@@ -71,7 +71,7 @@ internal sealed class SettingsHarness : Harness
     }
 
     // The reader opens the files that the settings name, and those of this machine are none of a fuzzer's business.
-    private static bool StaysAtHome(Section section, int depth) =>
+    private static bool StaysAtHome(SettingsSection section, int depth) =>
         (section.Value is not string value
             || !(Path.IsPathRooted(value) || value.Contains("..", StringComparison.Ordinal)))
         && (depth == 0 || section.Children.All(child => StaysAtHome(child.Section, depth - 1)));

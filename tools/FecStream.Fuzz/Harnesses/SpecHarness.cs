@@ -23,7 +23,7 @@ internal sealed class SpecHarness : Harness
             return;
         }
 
-        Require(code.Dimension >= 1 && code.Length <= LinearCode.Longest(code.Field), "a code is within the limits");
+        Require(code.Dimension >= 1 && code.Length <= LinearCode.MaxLength(code.Field), "a code is within the limits");
         if (code.Length <= 128)
         {
             int[] message = [.. Enumerable.Range(1, code.Dimension).Select(i => i % code.Field.Order)];

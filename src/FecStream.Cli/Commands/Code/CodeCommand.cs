@@ -42,7 +42,7 @@ internal abstract class CodeCommand(string name, string description, params Opti
                     + $"{(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}."]);
         }
 
-        using IEnumerator<(int Number, string Text)> lines = TypedText.ReadLines(input.Stream).GetEnumerator();
+        using IEnumerator<(int Number, string Text)> lines = TextLineReader.ReadLines(input.Stream).GetEnumerator();
         while (UsageException.Guard(input.Name, lines.MoveNext))
         {
             (int number, string text) = lines.Current;

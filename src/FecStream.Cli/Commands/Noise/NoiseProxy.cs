@@ -47,7 +47,7 @@ internal sealed partial class NoiseProxy(
         to.EndSending();
     }
 
-    private async Task ServeAsync(Accepted accepted, CancellationToken stop)
+    private async Task ServeAsync(AcceptedConnection accepted, CancellationToken stop)
     {
         // Each direction of each connection has its own seed. The forward direction of the first connection uses the
         // given seed itself, so it gets the same damage as a file would.
@@ -58,7 +58,7 @@ internal sealed partial class NoiseProxy(
         {
             using Socket onward = await Tcp.ConnectAsync(connect, stop);
             PlainConnection near = new(accepted.Socket), far = new(onward);
-            await Directions.RunAsync(
+            await TaskGroup.RunAsync(
                 stop, token => PassAsync(near, forward, far, token), token => PassAsync(far, back, near, token));
             Tcp.CloseCleanly(onward);
             Tcp.CloseCleanly(accepted.Socket);

@@ -117,7 +117,7 @@ internal sealed class ProtectCommand() : FileCommand(
     private static async Task<ExitCode> UpdateParityFolderAsync(
         CommandContext context, string path, ProtectOptions options)
     {
-        string folder = context.Get(Set) ?? Path.Join(path, ParityFolder.UsualName);
+        string folder = context.Get(Set) ?? Path.Join(path, ParityFolder.DefaultName);
         IncrementalReport result =
             await context.RunOnSetAsync(
                 options, (given, token) => new IncrementalUpdate(path, folder, given, TimeProvider.System).Run(token));

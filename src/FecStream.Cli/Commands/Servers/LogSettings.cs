@@ -52,20 +52,20 @@ internal sealed record LogSettings
         FromLogContext,
     }
 
-    public static LogSettings Read(Section section)
+    public static LogSettings Read(SettingsSection section)
     {
-        section.Allow("MinimumLevel", "WriteTo", "Properties", "Enrich", "Using");
+        section.AllowOnlyKeys("MinimumLevel", "WriteTo", "Properties", "Enrich", "Using");
         section["Enrich"].Items().ForEach(name => name.OneOf<Enricher>());
-        Section level = section["MinimumLevel"];
+        SettingsSection level = section["MinimumLevel"];
         LogSettings log = new();
         return log with
         {
-            Level = (level.Value is null ? level.Allow("Default", "Override")["Default"] : level).OneOf<LogEventLevel>()
+            Level = (level.Value is null ? level.AllowOnlyKeys("Default", "Override")["Default"] : level).OneOf<LogEventLevel>()
                 ?? log.Level,
             Overrides = [.. level["Override"].Children.Select(source =>
                 (source.Key, source.Section.OneOf<LogEventLevel>() ?? log.Level))],
             Properties = [.. section["Properties"].Children.Select(property => string.IsNullOrWhiteSpace(property.Key)
-                ? throw section["Properties"].Wrong("has a property without a name")
+                ? throw section["Properties"].Invalid("has a property without a name")
                 : (property.Key, property.Section.RequiredText()))],
             Sinks = section["WriteTo"].Items() is [_, ..] sinks ? sinks.ConvertAll(Sink) : log.Sinks,
         };
@@ -84,13 +84,13 @@ internal sealed record LogSettings
     private static bool? NamesJson(string formatter) =>
         formatter.Split(',')[0].ToUpperInvariant() is "JSON" or "SERILOG.FORMATTING.JSON.JSONFORMATTER" ? true : null;
 
-    private static LogSink Sink(Section item)
+    private static LogSink Sink(SettingsSection item)
     {
-        Section name = item.Value is null ? item.Allow("Name", "Args")["Name"] : item, args = item["Args"];
-        bool isFile = (name.OneOf<SinkName>() ?? throw name.Wrong("is missing")) == SinkName.File;
+        SettingsSection name = item.Value is null ? item.AllowOnlyKeys("Name", "Args")["Name"] : item, args = item["Args"];
+        bool isFile = (name.OneOf<SinkName>() ?? throw name.Invalid("is missing")) == SinkName.File;
         string[] ofAFile =
             ["path", "rollingInterval", "fileSizeLimitBytes", "rollOnFileSizeLimit", "retainedFileCountLimit"];
-        args.Allow(["formatter", "outputTemplate", "restrictedToMinimumLevel", .. isFile ? ofAFile : []]);
+        args.AllowOnlyKeys(["formatter", "outputTemplate", "restrictedToMinimumLevel", .. isFile ? ofAFile : []]);
         LogSink sink = new(isFile ? args["path"].RequiredPath() : null);
         return sink with
         {
@@ -98,9 +98,9 @@ internal sealed record LogSettings
             Template = args["outputTemplate"].Text(),
             Level = args["restrictedToMinimumLevel"].OneOf<LogEventLevel>() ?? sink.Level,
             Interval = args["rollingInterval"].OneOf<RollingInterval>() ?? sink.Interval,
-            FileBytes = args["fileSizeLimitBytes"].Whole(1, long.MaxValue) ?? sink.FileBytes,
+            FileBytes = args["fileSizeLimitBytes"].WholeNumber(1, long.MaxValue) ?? sink.FileBytes,
             RollsWhenFull = args["rollOnFileSizeLimit"].Flag() ?? sink.RollsWhenFull,
-            Files = (int?)args["retainedFileCountLimit"].Whole(1, int.MaxValue) ?? sink.Files,
+            Files = (int?)args["retainedFileCountLimit"].WholeNumber(1, int.MaxValue) ?? sink.Files,
         };
     }
 }

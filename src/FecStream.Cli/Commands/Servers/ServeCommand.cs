@@ -12,7 +12,7 @@ internal sealed partial class ServeCommand() : FecCommand(
 {
     private static readonly Option<string> Config = FileName(
         "--config", "FILE",
-        $"The settings. Default: {SettingsFile.UsualName} in the current folder, or else beside the program.");
+        $"The settings. Default: {SettingsFile.DefaultName} in the current folder, or else beside the program.");
 
     private static readonly Option<bool> Validate = Flag("--validate", "Check the settings, and start nothing.");
 
@@ -26,8 +26,8 @@ internal sealed partial class ServeCommand() : FecCommand(
     protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
         string path = context.Get(Config) ?? new[] { Environment.CurrentDirectory, AppContext.BaseDirectory }
-            .Select(folder => Path.Join(folder, SettingsFile.UsualName)).FirstOrDefault(File.Exists)
-            ?? throw new UsageException($"there is no {SettingsFile.UsualName} here. Name the settings with --config.");
+            .Select(folder => Path.Join(folder, SettingsFile.DefaultName)).FirstOrDefault(File.Exists)
+            ?? throw new UsageException($"there is no {SettingsFile.DefaultName} here. Name the settings with --config.");
         (ServiceSettings settings, LogSettings logSettings) =
             await Task.Run(() => Read(context, path)).WaitAsync(context.Token);
         if (context.Get(Validate))
@@ -58,7 +58,7 @@ internal sealed partial class ServeCommand() : FecCommand(
         {
             await ServiceHost.RunAsync(
                 (meters, logs) =>
-                    Workers.For(settings, meters, logs, TimeProvider.System), log.Provider, context.Token);
+                    WorkerFactory.Create(settings, meters, logs, TimeProvider.System), log.Provider, context.Token);
             return ExitCode.Success;
         }
         catch (IOException failure) when (logSettings.Sinks.Any(sink => sink.Path is not null))
@@ -75,8 +75,8 @@ internal sealed partial class ServeCommand() : FecCommand(
         {
             using Input file = context.OpenAuxiliaryInput(path, Config, isStdinInUse: false);
             string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-            Section root = SettingsFile.Read(file.Stream, folder, Environment.GetEnvironmentVariables())
-                .Allow("FecStream", "Serilog", "$schema");
+            SettingsSection root = SettingsFile.Read(file.Stream, folder, Environment.GetEnvironmentVariables())
+                .AllowOnlyKeys("FecStream", "Serilog", "$schema");
             return (new SettingsReader().Read(root["FecStream"]), LogSettings.Read(root["Serilog"]));
         }
         catch (Exception fault) when (fault is SettingsException or IOException)

@@ -99,7 +99,7 @@ internal sealed class SimulateCommand() : FecCommand(
         if (kind == ChannelKind.Burst)
         {
             return p => SymbolChannel.Burst(
-                p, length ?? SymbolChannel.UsualBurstLength, density ?? SymbolChannel.UsualBurstDensity);
+                p, length ?? SymbolChannel.DefaultBurstLength, density ?? SymbolChannel.DefaultBurstDensity);
         }
 
         if (length is not null || density is not null)

@@ -168,7 +168,7 @@ public sealed class Matrix : IEquatable<Matrix>
             throw new ArgumentException($"A matrix of {Shape} cannot be solved for one of {b.Shape}.");
         }
 
-        (Matrix form, int[] pivots) = Beside(b).ReducedRowEchelonForm();
+        (Matrix form, int[] pivots) = Augment(b).ReducedRowEchelonForm();
         if (pivots.Length > 0 && pivots[^1] >= Columns)
         {
             return null;
@@ -203,7 +203,7 @@ public sealed class Matrix : IEquatable<Matrix>
     }
 
     /// <summary>Returns the augmented matrix [this | right]. Both matrices must have the same number of rows.</summary>
-    internal Matrix Beside(Matrix right) => new(
+    internal Matrix Augment(Matrix right) => new(
         Field, Rows, Columns + right.Columns,
         (row, column) => column < Columns ? _entries[(row * Columns) + column] : right[row, column - Columns]);
 

@@ -6,7 +6,7 @@ namespace FecStream.Analysis;
 internal static class Binomial
 {
     /// <summary>The number of words over q symbols of each weight, from 0 up to <paramref name="maxCount"/>.</summary>
-    public static BigInteger[] Shells(int length, int q, int maxCount)
+    public static BigInteger[] CountByWeight(int length, int q, int maxCount)
     {
         BigInteger[] shells = new BigInteger[Math.Clamp(maxCount, -1, length) + 1];
         for (int weight = 0; weight < shells.Length; weight++)
@@ -18,10 +18,10 @@ internal static class Binomial
     }
 
     /// <summary>The volume of a Hamming sphere: the number of words within a given distance of any one word.</summary>
-    public static BigInteger Sphere(int length, int q, int radius) =>
-        Shells(length, q, radius).Aggregate(BigInteger.Zero, BigInteger.Add);
+    public static BigInteger SphereVolume(int length, int q, int radius) =>
+        CountByWeight(length, q, radius).Aggregate(BigInteger.Zero, BigInteger.Add);
 
-    public static BigInteger Choose(int from, int count) => count < 0 || count > from ? 0 : Shells(from, 2, count)[^1];
+    public static BigInteger Choose(int from, int count) => count < 0 || count > from ? 0 : CountByWeight(from, 2, count)[^1];
 
     /// <summary>
     /// The probability of more than <paramref name="maxCount"/> successes. The tail is summed directly, not subtracted

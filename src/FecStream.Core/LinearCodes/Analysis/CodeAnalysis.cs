@@ -93,7 +93,7 @@ public sealed class CodeAnalysis
     /// <summary>Returns the analysis of a code. It is cached for as long as the code object lives.</summary>
     public static CodeAnalysis Of(LinearCode code) => Known.GetValue(code, static code => new CodeAnalysis(code));
 
-    private BigInteger[] Shells(int radius) => Binomial.Shells(_code.Length, _code.Field.Order, radius);
+    private BigInteger[] Shells(int radius) => Binomial.CountByWeight(_code.Length, _code.Field.Order, radius);
 
     // Whether the minimum distance is at least the given one; null if the known bounds do not decide that.
     private bool? DistanceReaches(int distance)

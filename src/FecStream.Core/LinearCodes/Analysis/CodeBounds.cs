@@ -27,14 +27,14 @@ public sealed record CodeBounds(
 
         // Gilbert-Varshamov: a column can be added to H as long as some vector is not a linear combination of d - 2 or
         // fewer of the other columns.
-        BigInteger taken = Binomial.Sphere(length - 1, q, distance - 2), syndromes = 1;
+        BigInteger taken = Binomial.SphereVolume(length - 1, q, distance - 2), syndromes = 1;
         while (syndromes <= taken)
         {
             syndromes *= q;
         }
 
         return new CodeBounds(
-            BigInteger.Pow(q, length - distance + 1), space / Binomial.Sphere(length, q, (distance - 1) / 2), plotkin,
+            BigInteger.Pow(q, length - distance + 1), space / Binomial.SphereVolume(length, q, (distance - 1) / 2), plotkin,
             space / syndromes);
     }
 }

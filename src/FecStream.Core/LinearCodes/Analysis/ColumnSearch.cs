@@ -29,7 +29,7 @@ internal sealed class ColumnSearch
 
     /// <summary>The number of steps needed to search all column sets up to the given size.</summary>
     public static BigInteger Cost(LinearCode code, int size) =>
-        Binomial.Sphere(code.Length, 2, size) * (code.Redundancy + 8);
+        Binomial.SphereVolume(code.Length, 2, size) * (code.Redundancy + 8);
 
     /// <summary>
     /// Narrows the bounds on the minimum distance, which is the size of the smallest dependent set of columns.
@@ -60,7 +60,7 @@ internal sealed class ColumnSearch
     /// with the erased columns. Returns null if there are none. The erased columns must be independent, and must not
     /// span the syndrome by themselves.
     /// </summary>
-    public static int[]? Explain(LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> erasures, int maxErrors)
+    public static int[]? FindErrorPositions(LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> erasures, int maxErrors)
     {
         ColumnSearch search = new(code, syndrome);
         foreach (int position in erasures)

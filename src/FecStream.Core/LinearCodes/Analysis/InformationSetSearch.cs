@@ -117,7 +117,7 @@ internal sealed class InformationSetSearch
         Enumerable.Range(0, _dimension + 1).First(depth => MinWeightOfUnseen(depth) > radius);
 
     private BigInteger CostOfDepth(int depth) =>
-        (Binomial.Sphere(_dimension, 2, depth) + (depth * _dimension)) * _lanes
+        (Binomial.SphereVolume(_dimension, 2, depth) + (depth * _dimension)) * _lanes
             * _sets.Count(set => set.Overlap <= depth);
 
     // Adds each choice of 'more' further rows to the first word in 'sums'. Returns true at the first result whose

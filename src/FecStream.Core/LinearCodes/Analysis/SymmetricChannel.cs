@@ -48,7 +48,7 @@ public static class SymmetricChannel
     /// </summary>
     internal static double ChanceOfOtherErrors(LinearCode code, IReadOnlyList<BigInteger> corrected, double p)
     {
-        BigInteger[] all = Binomial.Shells(code.Length, code.Field.Order, corrected.Count - 1);
+        BigInteger[] all = Binomial.CountByWeight(code.Length, code.Field.Order, corrected.Count - 1);
         return Binomial.Expectation(
             code.Length, Checked(p), weight =>
                 weight < all.Length ? Binomial.RemainingFraction(all[weight], corrected[weight]) : 1);

@@ -18,12 +18,12 @@ internal static class WeightEnumerator
     {
         bool direct = code.Dimension <= code.Redundancy;
         int rows = direct ? code.Dimension : code.Redundancy;
-        if (CodewordWalk.Cost(code.Field, rows, code.Length) / (code.Field.Order - 1) > MaxSteps)
+        if (CodewordEnumerator.Cost(code.Field, rows, code.Length) / (code.Field.Order - 1) > MaxSteps)
         {
             return null;
         }
 
-        long[] counts = new CodewordWalk(direct ? code.Generator : code.ReducedCheck).CountWeights();
+        long[] counts = new CodewordEnumerator(direct ? code.Generator : code.ReducedCheck).CountWeights();
         return direct ? [.. counts.Select(count => new BigInteger(count))] : MacWilliams(counts, code.Field.Order);
     }
 
@@ -34,7 +34,7 @@ internal static class WeightEnumerator
     public static BigInteger[] OfMdsCode(LinearCode code)
     {
         int q = code.Field.Order, redundancy = code.Redundancy;
-        BigInteger[] counts = Binomial.Shells(code.Length, 2, code.Length);
+        BigInteger[] counts = Binomial.CountByWeight(code.Length, 2, code.Length);
         BigInteger onSupport = 0, ways = 1;
         for (int weight = 1; weight < counts.Length; weight++)
         {

@@ -86,7 +86,7 @@ public static class CodeFamilies
             .Take(dimension)];
         Matrix left = new(FiniteField.Binary, checks, dimension, (row, column) => (columns[column] >> row) & 1);
         return new(
-            null, left.Beside(Matrix.Identity(left.Field, checks)), Named($"secded:{length},{dimension}", null, 4));
+            null, left.Augment(Matrix.Identity(left.Field, checks)), Named($"secded:{length},{dimension}", null, 4));
     }
 
     /// <summary>The binary Golay codes of length 23 and 24, and the ternary ones of length 11 and 12.</summary>
@@ -158,7 +158,7 @@ public static class CodeFamilies
 
     private static Matrix ProjectivePoints(int digits, FiniteField field)
     {
-        int q = field.Order, longest = LinearCode.Longest(field);
+        int q = field.Order, longest = LinearCode.MaxLength(field);
         if (digits < 2 || digits > 16 || (BigInteger.Pow(q, digits) - 1) / (q - 1) > longest)
         {
             throw new ArgumentException(digits < 2

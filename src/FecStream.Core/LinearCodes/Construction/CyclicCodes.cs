@@ -25,7 +25,7 @@ internal static class CyclicCodes
             field.SubtractMultiple(parities[row], parities[row + 1][0], polynomial.AsSpan(1));
         }
 
-        return Matrix.Identity(field, dimension).Beside(Matrix.FromRows(field, parities));
+        return Matrix.Identity(field, dimension).Augment(Matrix.FromRows(field, parities));
     }
 
     /// <summary>The monic polynomial that has the given roots.</summary>

@@ -28,7 +28,7 @@ public static class DerivedCodes
 
         // Every weight in an extended binary code is even.
         int minDistance = code.Known.MinDistance;
-        return new(rows.Beside(sums), null, code.Field.Order == 2
+        return new(rows.Augment(sums), null, code.Field.Order == 2
             ? new KnownProperties(null, minDistance + (minDistance % 2), code.Known.IsExact)
             : new KnownProperties(null, minDistance));
     }

@@ -13,10 +13,10 @@ namespace FecStream.Linear;
 public sealed class LinearCode
 {
     /// <summary>The greatest length of a binary code, and the most rows of a matrix that defines one.</summary>
-    internal const int LongestBinary = 4096;
+    internal const int MaxBinaryLength = 4096;
 
     /// <summary>The greatest length of a non-binary code, and the most rows of a matrix that defines one.</summary>
-    internal const int LongestOther = 1024;
+    internal const int MaxNonBinaryLength = 1024;
 
     private readonly Matrix _givenGenerator;
     private readonly int[] _informationSet;
@@ -29,10 +29,10 @@ public sealed class LinearCode
     {
         Matrix given = generator ?? check ?? throw new ArgumentNullException(nameof(generator));
         CheckLength(given.Field, given.Columns);
-        if (given.Rows > Longest(given.Field))
+        if (given.Rows > MaxLength(given.Field))
         {
             throw new ArgumentException(
-                $"A matrix over {given.Field} may have {Longest(given.Field)} rows, not {given.Rows}.");
+                $"A matrix over {given.Field} may have {MaxLength(given.Field)} rows, not {given.Rows}.");
         }
 
         (Matrix form, _informationSet) = (generator ?? given.NullSpace()).ReducedRowEchelonForm();
@@ -165,14 +165,14 @@ public sealed class LinearCode
     /// <summary>The <see cref="Name"/>.</summary>
     public override string ToString() => Name;
 
-    internal static int Longest(FiniteField field) => field.Order == 2 ? LongestBinary : LongestOther;
+    internal static int MaxLength(FiniteField field) => field.Order == 2 ? MaxBinaryLength : MaxNonBinaryLength;
 
     internal static void CheckLength(FiniteField field, BigInteger length)
     {
-        if (length < 1 || length > Longest(field))
+        if (length < 1 || length > MaxLength(field))
         {
             throw new ArgumentException(
-                $"A code over {field} has a length from 1 to {Longest(field)}, not "
+                $"A code over {field} has a length from 1 to {MaxLength(field)}, not "
                     + $"{TooCostlyException.Count(length)}.");
         }
     }

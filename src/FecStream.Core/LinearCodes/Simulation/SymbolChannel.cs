@@ -19,10 +19,10 @@ public enum ChannelKind
 public sealed class SymbolChannel
 {
     /// <summary>The default mean length of a burst, in symbols.</summary>
-    internal const double UsualBurstLength = 8;
+    internal const double DefaultBurstLength = 8;
 
     /// <summary>The default probability that a symbol in a burst is wrong.</summary>
-    internal const double UsualBurstDensity = 0.5;
+    internal const double DefaultBurstDensity = 0.5;
 
     // The probabilities of the two-state Markov chain: of being in a burst, of leaving a burst, of entering a burst,
     // and of an error during a burst.
@@ -61,7 +61,7 @@ public sealed class SymbolChannel
     /// The length or density is out of range, or such bursts cannot produce the error probability p.
     /// </exception>
     public static SymbolChannel Burst(
-        double p, double meanLength = UsualBurstLength, double density = UsualBurstDensity)
+        double p, double meanLength = DefaultBurstLength, double density = DefaultBurstDensity)
     {
         if (meanLength is not (>= 1 and <= 1e9) || density is not (> 0 and <= 1))
         {

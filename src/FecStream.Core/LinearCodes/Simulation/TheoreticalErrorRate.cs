@@ -47,7 +47,7 @@ internal sealed class TheoreticalErrorRate(WordDecoder decoder)
 
         int coveringRadius = leaders.Count - 1;
         bool leadersFillSphere =
-            leaders.SequenceEqual(Binomial.Shells(_code.Length, _code.Field.Order, coveringRadius));
+            leaders.SequenceEqual(Binomial.CountByWeight(_code.Length, _code.Field.Order, coveringRadius));
         return leadersFillSphere ? channel.ChanceOfMoreThan(coveringRadius, _code.Length) : null;
     }
 
@@ -59,7 +59,7 @@ internal sealed class TheoreticalErrorRate(WordDecoder decoder)
             return channel.ChanceOfMoreThan(maxErasures, _code.Length);
         }
 
-        BigInteger[] all = Binomial.Shells(_code.Length, 2, _code.Length);
+        BigInteger[] all = Binomial.CountByWeight(_code.Length, 2, _code.Length);
         return _solvable.Value is long[] solvable
             ? Binomial.Expectation(_code.Length, channel.Probability, size =>
                 Binomial.RemainingFraction(all[size], solvable[size]))

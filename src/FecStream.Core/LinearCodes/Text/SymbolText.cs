@@ -39,7 +39,7 @@ public static class SymbolText
         }
 
         bool splitDigitStrings = ShouldSplitDigitStrings(rows, field);
-        int maxSize = LinearCode.Longest(field);
+        int maxSize = LinearCode.MaxLength(field);
         List<int[]> entries = [];
         foreach (List<Token> row in rows)
         {
@@ -180,7 +180,7 @@ public static class SymbolText
 
     private static void CheckShape(Token[] symbols, List<int[]> rows, FiniteField field)
     {
-        int maxSize = LinearCode.Longest(field), width = rows[0].Length;
+        int maxSize = LinearCode.MaxLength(field), width = rows[0].Length;
         if (symbols.Length > maxSize || rows.Count > maxSize)
         {
             throw symbols[^1].ParseError($"a matrix over {field} has at most {maxSize} rows and {maxSize} columns");

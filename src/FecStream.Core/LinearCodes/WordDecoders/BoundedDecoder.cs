@@ -16,7 +16,7 @@ internal sealed class BoundedDecoder : WordDecoder
     private readonly AlgebraicDecoder? _algebraic;
     private readonly Lazy<int> _distance;
     private readonly Lazy<ErrorSearch> _search;
-    private readonly CodewordWalk? _fewCodewords;
+    private readonly CodewordEnumerator? _fewCodewords;
 
     /// <param name="code">The code.</param>
     /// <param name="method">Auto or bounded.</param>
@@ -29,13 +29,13 @@ internal sealed class BoundedDecoder : WordDecoder
         : base(code, method)
     {
         bool hasRoots = code.Known.Roots is { } roots
-            && Binomial.Sphere(code.Length, code.Field.Order, roots.Count / 2) > SmallTable;
+            && Binomial.SphereVolume(code.Length, code.Field.Order, roots.Count / 2) > SmallTable;
         _algebraic = hasRoots ? new AlgebraicDecoder(code) : null;
         _distance = new(() => distance ?? CodeAnalysis.Of(code).DistanceAtLeast);
         _search = new(() => new ErrorSearch(code, (_distance.Value - 1) / 2, stepsForAWord));
         bool hasFewCodewords =
-            CodewordWalk.Cost(code.Field, code.Dimension, code.Length) < code.Redundancy * code.Redundancy / 8;
-        _fewCodewords = hasFewCodewords ? new CodewordWalk(code.Generator) : null;
+            CodewordEnumerator.Cost(code.Field, code.Dimension, code.Length) < code.Redundancy * code.Redundancy / 8;
+        _fewCodewords = hasFewCodewords ? new CodewordEnumerator(code.Generator) : null;
     }
 
     internal override int? Radius =>
@@ -75,7 +75,7 @@ internal sealed class BoundedDecoder : WordDecoder
 
     // For a long code of low rate, comparing the word with every codeword is cheaper than computing the syndrome.
     private int[]? FindAmongCodewords(
-        CodewordWalk codewords, ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
+        CodewordEnumerator codewords, ReadOnlySpan<int> word, ReadOnlySpan<int> erasures, ICollection<string>? steps)
     {
         (int[] codeword, int errors, long ties) = codewords.Nearest(word, erasures);
         bool isWithinCapacity = (2 * errors) + erasures.Length < _distance.Value;

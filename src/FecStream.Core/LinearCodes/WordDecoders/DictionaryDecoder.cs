@@ -9,12 +9,12 @@ internal sealed class DictionaryDecoder : WordDecoder
 {
     private const long MaxSteps = 1L << 28;
 
-    private readonly CodewordWalk _codewords;
+    private readonly CodewordEnumerator _codewords;
 
     public DictionaryDecoder(LinearCode code)
         : base(code, DecodingMethod.Dictionary) =>
-        _codewords = CodewordWalk.Cost(code.Field, code.Dimension, code.Length) <= MaxSteps
-            ? new CodewordWalk(code.Generator)
+        _codewords = CodewordEnumerator.Cost(code.Field, code.Dimension, code.Length) <= MaxSteps
+            ? new CodewordEnumerator(code.Generator)
             : throw new TooCostlyException(
                 $"The dictionary of {code} has {code.Field.Order}^{code.Dimension} codewords "
                 + $"({TooCostlyException.Count(CodeAnalysis.Of(code).Codewords)}), which is too many to compare a word "

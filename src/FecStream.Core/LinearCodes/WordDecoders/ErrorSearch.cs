@@ -18,7 +18,7 @@ internal sealed class ErrorSearch
     private readonly long? _stepsForAWord;
     private readonly Lazy<SyndromeTable>? _table;
     private readonly InformationSetSearch? _sets;
-    private readonly Lazy<CodewordWalk> _walk;
+    private readonly Lazy<CodewordEnumerator> _walk;
     private readonly BigInteger _walkCost;
 
     // A cache of the cheapest search method and its cost, indexed by whether there are erasures and by the radius.
@@ -36,8 +36,8 @@ internal sealed class ErrorSearch
             _sets = new InformationSetSearch(code);
         }
 
-        _walk = new(() => new CodewordWalk(code.Generator));
-        _walkCost = CodewordWalk.Cost(code.Field, code.Dimension, code.Length);
+        _walk = new(() => new CodewordEnumerator(code.Generator));
+        _walkCost = CodewordEnumerator.Cost(code.Field, code.Dimension, code.Length);
         Radius = AffordableRadius(radius, hasErasures: false);
     }
 
@@ -74,7 +74,7 @@ internal sealed class ErrorSearch
 
         int[]? error = method switch
         {
-            SearchMethod.Columns => ColumnSearch.Explain(_code, syndrome, erasures, radius) is int[] positions
+            SearchMethod.Columns => ColumnSearch.FindErrorPositions(_code, syndrome, erasures, radius) is int[] positions
                 ? ErasureSolver.Solve(_code, syndrome, [.. erasures, .. positions]).Error
                 : null,
             SearchMethod.Codewords => _walk.Value.Nearest(word, erasures) is var nearest && nearest.Distance <= radius

@@ -85,7 +85,7 @@ public sealed class SyndromeTable
     /// Whether a table of the leaders up to the given weight is certain to fit the size limit and is quick to build.
     /// </summary>
     internal static bool IsAffordable(LinearCode code, int maxWeight) =>
-        Binomial.Sphere(code.Length, code.Field.Order, maxWeight) is BigInteger errors
+        Binomial.SphereVolume(code.Length, code.Field.Order, maxWeight) is BigInteger errors
         && errors <= MaxLeaders && errors * (code.Redundancy + 16) <= MaxSteps / 32;
 
     internal static TooCostlyException TooLarge(LinearCode code, int maxWeight)
@@ -127,7 +127,7 @@ public sealed class SyndromeTable
     }
 
     private static BigInteger Size(LinearCode code, int maxWeight) =>
-        BigInteger.Min(CodeAnalysis.Of(code).Cosets, Binomial.Sphere(code.Length, code.Field.Order, maxWeight));
+        BigInteger.Min(CodeAnalysis.Of(code).Cosets, Binomial.SphereVolume(code.Length, code.Field.Order, maxWeight));
 
     // Reads the syndrome as a number in base q. The number is unique if it fits 64 bits, as it does in every complete
     // table. Otherwise the overflow is mixed back in.

@@ -15,13 +15,13 @@ internal sealed class RowPacking
 
     private RowPacking(int q, int dataSymbols, int paritySymbols)
     {
-        Data = new SymbolRun(q, dataSymbols, SymbolRun.BitsHeld(q, dataSymbols));
-        Parity = new SymbolRun(q, paritySymbols, SymbolRun.BitsNeeded(q, paritySymbols));
+        Data = new SymbolPacker(q, dataSymbols, SymbolPacker.BitsHeld(q, dataSymbols));
+        Parity = new SymbolPacker(q, paritySymbols, SymbolPacker.BitsNeeded(q, paritySymbols));
     }
 
-    public SymbolRun Data { get; }
+    public SymbolPacker Data { get; }
 
-    public SymbolRun Parity { get; }
+    public SymbolPacker Parity { get; }
 
     private bool IsEfficient => Data.Bits * Parity.Symbols >= MinEfficiency * Data.Symbols * Parity.Bits;
 
@@ -31,7 +31,7 @@ internal sealed class RowPacking
     /// </summary>
     public static RowPacking For(int q)
     {
-        int[] counts = [.. Enumerable.Range(1, SymbolRun.MaxBits).TakeWhile(count => Fits(q, count))];
+        int[] counts = [.. Enumerable.Range(1, SymbolPacker.MaxBits).TakeWhile(count => Fits(q, count))];
         return counts
             .SelectMany(data => counts.Select(parity => (Data: data, Parity: parity)))
             .OrderBy(pair => (Math.Max(pair.Data, pair.Parity), pair.Data + pair.Parity))
@@ -56,5 +56,5 @@ internal sealed class RowPacking
     public int DataBytes(int width) => (int)((long)Columns(width) / Data.Symbols * Data.Bits / 8);
 
     private static bool Fits(int q, int symbols) =>
-        symbols is >= 1 and <= SymbolRun.MaxBits && SymbolRun.BitsNeeded(q, symbols) <= SymbolRun.MaxBits;
+        symbols is >= 1 and <= SymbolPacker.MaxBits && SymbolPacker.BitsNeeded(q, symbols) <= SymbolPacker.MaxBits;
 }

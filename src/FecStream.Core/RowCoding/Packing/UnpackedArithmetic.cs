@@ -114,14 +114,14 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
 
     private bool Unpack(ReadOnlySpan<Memory<byte>> rows, int row, Band tile, int slot)
     {
-        SymbolRun run = row < dataRows ? packing.Data : packing.Parity;
+        SymbolPacker run = row < dataRows ? packing.Data : packing.Parity;
         return run.Unpack(
             rows[row].Span[run.BytesOf(tile.First).Start..], tile[slot][..RoundUp(tile.Count, run.Symbols)]);
     }
 
     private void Pack(Band tile, int slot, ReadOnlySpan<Memory<byte>> rows, int row)
     {
-        SymbolRun run = row < dataRows ? packing.Data : packing.Parity;
+        SymbolPacker run = row < dataRows ? packing.Data : packing.Parity;
         Span<byte> bytes = rows[row].Span[run.BytesOf(tile.First).Start..];
         tile[slot][tile.Count..].Clear();
         run.Pack(

@@ -111,7 +111,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
                 string path = Path.Join(folder, OwnFiles.Journal(_ownerName));
                 _current = (path, new JournalFile(_disk.Create(path), _disk, _scheme.PieceSize));
                 _disk.FlushFolder(folder);
-                long recordsThatFit = _disk.RoomIn(folder) / 2 / JournalRecord.SizeFor(_scheme.PieceSize);
+                long recordsThatFit = _disk.FreeSpaceIn(folder) / 2 / JournalRecord.SizeFor(_scheme.PieceSize);
                 MaxBatchPieces = Math.Clamp(recordsThatFit, 1, MaxBatchPieces);
             });
         }
@@ -200,7 +200,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
         foreach (string folder in _folders)
         {
             FileErrors.Try(() => paths.AddRange(FileSystem.NamesIn(folder)
-                .Where(name => OwnFiles.IsOne(name) && source.IsOwnJournal(name))
+                .Where(name => OwnFiles.IsTemporaryOrJournal(name) && source.IsOwnJournal(name))
                 .Select(name => Path.Join(folder, name))
                 .Where(path => FileStat.Of(path)?.Kind == EntryKind.File)));
         }
@@ -222,7 +222,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
         (JournalBatch committed, LeftoverKind kind) = (batch, LeftoverKind.FileMissing);
         FileErrors.Try(() =>
         {
-            if (source.Tree.ObstacleOnTheWayTo(entry.Path) is null
+            if (source.Tree.FirstParentThatIsNotAFolder(entry.Path) is null
                 && FileStat.Of(source.Tree.PathOf(entry.Path)) is { Kind: EntryKind.File } now)
             {
                 bool canReplay = IsChangedOnlyByBatch(journal, committed, entry, now);
@@ -244,7 +244,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
         string path = source.Tree.PathOf(entry.Path);
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
         PieceSum untouched =
-            _scheme.SumFile(operation, entry.Size, (at, buffer) => operation.Reader.ReadAround(file, buffer, at));
+            _scheme.SumFile(operation, entry.Size, (at, buffer) => operation.Reader.ReadZeroFilled(file, buffer, at));
         SizedPieceReader pieces = SizedPieceReader.Of(operation.Reader, file, entry.Size, _scheme.PieceSize);
         bool matches = true;
         journal.ForEach(record =>
@@ -267,7 +267,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
     {
         long end = Math.Max(batch.OldLength, entry.Size);
         byte[] surplus = new byte[Math.Clamp(now.Size - end, 0, _scheme.PieceSize)];
-        operation.Reader.ReadAround(file, surplus, end);
+        operation.Reader.ReadZeroFilled(file, surplus, end);
         return surplus.AsSpan().ContainsAnyExcept((byte)0);
     }
 }

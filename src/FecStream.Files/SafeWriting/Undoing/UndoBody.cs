@@ -40,7 +40,7 @@ internal sealed class UndoBody(OperationContext operation, ContentScheme scheme,
 
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
         PieceSum untouched =
-            scheme.SumFile(operation, entry.Length, (at, buffer) => operation.Reader.ReadAround(file, buffer, at));
+            scheme.SumFile(operation, entry.Length, (at, buffer) => operation.Reader.ReadZeroFilled(file, buffer, at));
         SizedPieceReader pieces = SizedPieceReader.Of(operation.Reader, file, Longest, scheme.PieceSize);
         bool matches = true, isAsBefore = now.Size == entry.OldLength;
         ForEach(record =>

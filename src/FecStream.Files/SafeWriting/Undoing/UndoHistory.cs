@@ -71,7 +71,7 @@ internal class UndoHistory(OperationContext operation, Tree tree, string[] folde
     /// <summary>The files that an unfinished repair has changed, each with its correct hash.</summary>
     public IEnumerable<(string Path, Digest Hash)> HalfRepairedFiles() => UnfinishedByHash()
         .SelectMany(entries => entries)
-        .Where(entry => Tree.IsUsable(entry.Path)
+        .Where(entry => Tree.IsValidOnThisSystem(entry.Path)
             && Match(entry, tree.PathOf(entry.Path)) == UndoMatch.PartlyOrFullyRepaired)
         .Select(entry => (entry.Path, entry.Hash));
 

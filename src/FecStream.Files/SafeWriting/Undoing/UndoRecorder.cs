@@ -67,10 +67,10 @@ internal sealed class UndoRecorder(OperationContext operation, Tree tree, UndoHi
         _disk.CreatePrivateFolder(folder, ownerFrom: Path.GetDirectoryName(folder)!);
         string path = Path.Join(folder, history.NextName());
         UndoTreeIdentity identity = UndoTreeIdentity.Of(tree, folder);
-        using PendingSet output = new(path, _disk);
+        using PendingFile output = new(path, _disk);
         output.Begin(0);
         long position = UndoFormat.RecordHeader(identity, 0).Length;
-        long limit = _disk.RoomIn(folder) - ReservedBytes;
+        long limit = _disk.FreeSpaceIn(folder) - ReservedBytes;
         List<(RepairStep Step, UndoEntry Entry)> written = [];
         foreach (RepairStep step in steps)
         {
@@ -115,14 +115,14 @@ internal sealed class UndoRecorder(OperationContext operation, Tree tree, UndoHi
             UndoKind.RenamedBack => step.RenameFrom!.Path,
             _ => step.KeepAs,
         };
-        return new UndoEntry(kind, tree.Current(entry.Path), other ?? "", entry.Size, hash)
+        return new UndoEntry(kind, tree.CurrentPathOf(entry.Path), other ?? "", entry.Size, hash)
         {
             WasSurelyDamage = step.IsSurelyDamage,
         };
     }
 
     // Stores the old content of every piece that a repair in place will change.
-    private UndoEntry WriteBody(PendingSet output, UndoEntry entry, RepairStep step, long start, long limit)
+    private UndoEntry WriteBody(PendingFile output, UndoEntry entry, RepairStep step, long start, long limit)
     {
         IInPlaceRepair repair = step.InPlace!;
         int pieceSize = _scheme.PieceSize;

@@ -47,7 +47,7 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoHistory 
         UndoneFile? result = null;
         string? error = FileErrors.Try(() =>
         {
-            result = tree.ObstacleOnTheWayTo(entry.Path) is not null && tree.IsFolder
+            result = tree.FirstParentThatIsNotAFolder(entry.Path) is not null && tree.IsFolder
                 ? Changed(entry)
                 : entry.Kind switch
                 {
@@ -130,7 +130,7 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoHistory 
         {
             // A new modification time makes the file count as edited. Hard-linked files are skipped, because their
             // other names would get the new time too.
-            if (FileStat.Of(kept) is { Kind: EntryKind.File, IsLinked: false })
+            if (FileStat.Of(kept) is { Kind: EntryKind.File, HasHardLinks: false })
             {
                 _disk.SetTime(kept, FileTime.Now);
             }
@@ -162,7 +162,7 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoHistory 
         TreeWriter writer = new(operation, undoFolder, history.Scheme);
         string name = $"{Path.GetFileNameWithoutExtension(entry.RecordPath)}.removed/{OwnFiles.Shortened(entry.Path)}";
         writer.CreateFoldersOf(name);
-        name = OwnFiles.FreeName(name, undoFolder.Root);
+        name = OwnFiles.UnusedName(name, undoFolder.Root);
         if (FileErrors.Try(() => _disk.MoveAnything(path, writer.PathOf(name))) is not null)
         {
             // The move can fail because the record is on another disk. Copy and delete instead.
@@ -178,7 +178,7 @@ internal sealed class Undoer(OperationContext operation, Tree tree, UndoHistory 
     {
         (UndoKind.CreatedFolder, EntryKind.Folder) => FileSystem.NamesIn(path).Count == 0,
         (UndoKind.CreatedLink, EntryKind.Link) =>
-            history.Scheme.HashSymlinkTarget(FileSystem.LinkTarget(path)) == entry.Hash,
+            history.Scheme.HashSymlinkTarget(FileSystem.SymlinkTarget(path)) == entry.Hash,
         (UndoKind.CreatedFolder or UndoKind.CreatedLink, _) => false,
         _ => history.Scheme.FileMatches(operation, operation.Reader, path, entry.Length, entry.Hash),
     };

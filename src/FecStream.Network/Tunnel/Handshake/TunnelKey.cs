@@ -31,7 +31,7 @@ public sealed class TunnelKey
         int length = file.ReadAtLeast(content, content.Length, throwOnEndOfStream: false);
         string digits = length > MaxFileBytes
             ? throw new FormatException("it is far too long")
-            : string.Concat(TypedText.ReadLines(new MemoryStream(content, 0, length))
+            : string.Concat(TextLineReader.ReadLines(new MemoryStream(content, 0, length))
                 .SelectMany(line => line.Text.Split('#')[0].Where(character => !char.IsWhiteSpace(character))));
         string? fault = digits.Length switch
         {

@@ -48,7 +48,7 @@ internal sealed class StreamPump : IDisposable
         PlainConnection plain = new(socket);
         try
         {
-            await Directions.RunAsync(Failed, token => SendAsync(plain, token), token => DeliverAsync(plain, token))
+            await TaskGroup.RunAsync(Failed, token => SendAsync(plain, token), token => DeliverAsync(plain, token))
                 .ConfigureAwait(false);
             Tcp.CloseCleanly(socket);
             _endedCleanly = true;
@@ -145,7 +145,7 @@ internal sealed class StreamPump : IDisposable
 
             _loop.Wake();
             ArrayPool<byte>.Shared.Return(buffer);
-            await Directions.LetOthersRunAsync(count).ConfigureAwait(false);
+            await TaskGroup.LetOthersRunAsync(count).ConfigureAwait(false);
         }
     }
 
@@ -207,7 +207,7 @@ internal sealed class StreamPump : IDisposable
             }
 
             ArrayPool<byte>.Shared.Return(buffer);
-            await Directions.LetOthersRunAsync(count).ConfigureAwait(false);
+            await TaskGroup.LetOthersRunAsync(count).ConfigureAwait(false);
         }
 
         plain.EndSending();

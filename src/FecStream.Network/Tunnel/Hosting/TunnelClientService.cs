@@ -74,7 +74,7 @@ public sealed partial class TunnelClientService : BackgroundService
     {
         using (_loop)
         {
-            await Directions.RunAsync(stoppingToken, _loop!.RunAsync, ResolveAsync, stop =>
+            await TaskGroup.RunAsync(stoppingToken, _loop!.RunAsync, ResolveAsync, stop =>
                 _acceptor.RunAsync(ServeAsync, stop))
                 .ConfigureAwait(false);
         }
@@ -113,7 +113,7 @@ public sealed partial class TunnelClientService : BackgroundService
         }
     }
 
-    private async Task ServeAsync(Accepted accepted, CancellationToken stop)
+    private async Task ServeAsync(AcceptedConnection accepted, CancellationToken stop)
     {
         if (await OpenAsync(stop).ConfigureAwait(false) is not (TunnelStream stream, StreamPump pump))
         {

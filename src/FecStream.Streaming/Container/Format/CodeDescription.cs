@@ -137,9 +137,9 @@ internal sealed class CodeDescription
     }
 
     private static int SizeOf(int q, int nameLength, int entries) =>
-        NameAt + nameLength + (((entries * SymbolRun.BitsNeeded(Math.Max(q, 2), 1)) + 7) / 8);
+        NameAt + nameLength + (((entries * SymbolPacker.BitsNeeded(Math.Max(q, 2), 1)) + 7) / 8);
 
-    private static SymbolRun Entries(FiniteField field) => new(field.Order, 1, field.SymbolBits);
+    private static SymbolPacker Entries(FiniteField field) => new(field.Order, 1, field.SymbolBits);
 
     private bool HasRowsOf(CodeShape shape) => _rows == (shape.DataRows, shape.ParityRows);
 
@@ -171,7 +171,7 @@ internal sealed class CodeDescription
         }
 
         Matrix generator = Matrix.Identity(field, _rows.Data)
-            .Beside(
+            .Augment(
                 new Matrix(field, _rows.Data, _rows.Parity, (row, column) => entries[(row * _rows.Parity) + column]));
         LinearCode code = TryParseName() is { } named && named.Generator.Equals(generator)
             ? named

@@ -11,7 +11,7 @@ public sealed record EncodeOptions : CodingOptions
     /// <summary>The greatest <see cref="Interleave"/>: 1 GiB.</summary>
     internal const long MaxInterleave = 1L << 30;
 
-    internal const double UsualRedundancy = 10;
+    internal const double DefaultRedundancy = 10;
 
     private const long DefaultInterleave = 32L << 20;
 
@@ -29,7 +29,7 @@ public sealed record EncodeOptions : CodingOptions
             ? value
             : throw new ArgumentOutOfRangeException(
                 nameof(Redundancy), value, "The redundancy is from 1 to 100 percent.");
-    } = UsualRedundancy;
+    } = DefaultRedundancy;
 
     /// <summary>
     /// Bytes of data in a stripe; the default is 32 MiB. A stripe survives a burst of about <see cref="Redundancy"/>

@@ -49,14 +49,14 @@ internal sealed class LinkDecoder : StreamDecoder
 
     public override void RecordWait(TimeSpan time) => _timeLeft -= time;
 
-    public override void ThrowUnlessWhole()
+    public override void ThrowIfDataIsLost()
     {
         if (!HasPeer)
         {
             throw UnrecognisedFormatException.NoPeer(InputBytes);
         }
 
-        base.ThrowUnlessWhole();
+        base.ThrowIfDataIsLost();
     }
 
     protected override void AfterScan()

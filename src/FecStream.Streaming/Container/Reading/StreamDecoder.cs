@@ -126,7 +126,7 @@ internal abstract class StreamDecoder : IDecodedSink
     /// <summary>
     /// Throws if any data was lost. Call this when <see cref="IsDone"/> is true and all data has been copied.
     /// </summary>
-    public virtual void ThrowUnlessWhole() => DataLostException.ThrowIfAny(Report);
+    public virtual void ThrowIfDataIsLost() => DataLostException.ThrowIfAny(Report);
 
     Task IDecodedSink.WriteAsync(Stripe stripe, CancellationToken cancellationToken)
     {

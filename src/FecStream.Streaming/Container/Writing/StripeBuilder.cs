@@ -60,7 +60,7 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings settings, int 
             Append(digest);
         }
 
-        StripeTrailer trailer = StripeTrailer.Close(_hash, before?.Seal.Digest ?? default, label);
+        StripeTrailer trailer = StripeTrailer.Close(_hash, before?.Trailer.Digest ?? default, label);
         Store(trailer.ToBytes());
         Store(new byte[((long)layout.DataCells * _dataWidth) - Length]);
 
@@ -93,4 +93,4 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings settings, int 
 /// <summary>
 /// The label and trailer of the latest finished stripe, which are needed to chain the next stripe to it.
 /// </summary>
-internal sealed record PreviousStripe(StripeLabel Label, StripeTrailer Seal);
+internal sealed record PreviousStripe(StripeLabel Label, StripeTrailer Trailer);

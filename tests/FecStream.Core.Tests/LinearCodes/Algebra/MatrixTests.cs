@@ -43,7 +43,7 @@ public class MatrixTests
                 any = random.Word(field, rows);
             Assert.Equal(reachable, matrix.Transpose().CombineRows(matrix.Solve(reachable)));
             Assert.Equal(
-                matrix.Beside(Matrix.FromRows(field, any).Transpose()).Rank() == rank, matrix.Solve(any) is not null);
+                matrix.Augment(Matrix.FromRows(field, any).Transpose()).Rank() == rank, matrix.Solve(any) is not null);
         }
     }
 

@@ -50,7 +50,7 @@ public class CodeAnalysisTests
         int[] received =
             random.Word(code.Field, length),
                 distances = [.. words.Select(word => word.DistanceTo(received, 0, length - 1))];
-        var (nearest, distance, ties) = new CodewordWalk(code.Generator).Nearest(received, [0, length - 1]);
+        var (nearest, distance, ties) = new CodewordEnumerator(code.Generator).Nearest(received, [0, length - 1]);
         Assert.True(code.Contains(nearest));
         Assert.Equal((distances.Min(), distances.Min()), (distance, nearest.DistanceTo(received, 0, length - 1)));
         Assert.Equal(distances.Count(other => other == distance), ties);

@@ -3,25 +3,25 @@ namespace FecStream.Files;
 /// <summary>
 /// How far an index page is from its expected position in the parity file, and its checksum if its header was found.
 /// </summary>
-internal readonly record struct PagePlace(long Shift, uint Checksum, bool HasHeader);
+internal readonly record struct IndexPageLocation(long Shift, uint Checksum, bool HasHeader);
 
 /// <summary>
 /// Records where each index page of a set was found in the parity file. Parity cells have no headers, so after bytes
 /// were inserted or deleted they are located from the pages next to them.
 /// </summary>
-internal sealed class PageMap : IDisposable
+internal sealed class IndexPageMap : IDisposable
 {
-    private readonly Scratch _places;
+    private readonly ScratchStorage _places;
 
     /// <summary>
     /// Locates all pages. It first looks for each page where the previous one predicts it, and searches only if that
     /// fails.
     /// </summary>
-    public PageMap(PageFinder finder, FoundPage first, string? scratchFolder)
+    public IndexPageMap(PageFinder finder, FoundPage first, string? scratchFolder)
     {
-        _places = new Scratch(scratchFolder);
-        (SetLabel label, SetLayout layout) = (first.Header.Label, first.Header.Label.Layout);
-        IsRegular = finder.Length == layout.StoredBytes;
+        _places = new ScratchStorage(scratchFolder);
+        (SetIdentity label, SetLayout layout) = (first.Header.Label, first.Header.Label.Layout);
+        IsUndamaged = finder.Length == layout.StoredBytes;
         long shift = first.Shift, pages = 0;
         for (FoundPage? next = first; next is FoundPage found;)
         {
@@ -32,22 +32,22 @@ internal sealed class PageMap : IDisposable
                 // other is a misplaced copy.
                 if (!this[page].HasHeader || found.Shift == shift)
                 {
-                    _places.Set(page, new PagePlace(found.Shift, found.Header.Checksum, HasHeader: true));
+                    _places.Set(page, new IndexPageLocation(found.Shift, found.Header.Checksum, HasHeader: true));
                 }
 
-                IsRegular &= found is { Shift: 0, WasCorrected: false } && page == pages++;
+                IsUndamaged &= found is { Shift: 0, WasCorrected: false } && page == pages++;
                 shift = found.Shift;
             }
 
             next = found.Header.Label == label && page + 1 < layout.IndexPages
                 ? finder.ReadAt(layout.IndexPageAt(page + 1) + shift + PageHeader.RotationOf(layout, page + 1))
                 : null;
-            next ??= IsRegular && pages == layout.IndexPages ? null : finder.Search(found.Position + PageHeader.Size);
+            next ??= IsUndamaged && pages == layout.IndexPages ? null : finder.Search(found.Position + PageHeader.Size);
         }
 
-        IsRegular &= pages == layout.IndexPages;
+        IsUndamaged &= pages == layout.IndexPages;
         shift = first.Shift;
-        for (long page = 0; page < layout.IndexPages && !IsRegular; page++)
+        for (long page = 0; page < layout.IndexPages && !IsUndamaged; page++)
         {
             shift = this[page].HasHeader ? this[page].Shift : shift;
             _places.Set(page, this[page] with { Shift = shift });
@@ -57,9 +57,9 @@ internal sealed class PageMap : IDisposable
     /// <summary>
     /// Whether the parity file has the expected length, and every header is undamaged and at its expected position.
     /// </summary>
-    public bool IsRegular { get; }
+    public bool IsUndamaged { get; }
 
-    public PagePlace this[long page] => _places.Get<PagePlace>(page);
+    public IndexPageLocation this[long page] => _places.Get<IndexPageLocation>(page);
 
     public void Dispose() => _places.Dispose();
 }

@@ -8,13 +8,13 @@ namespace FecStream.Service;
 /// <summary>
 /// Creates the background services that the settings ask for: tunnels, relays, monitoring and folder workers.
 /// </summary>
-internal static class Workers
+internal static class WorkerFactory
 {
     /// <summary>
     /// Returns the workers in starting order. Workers that bind a port come first, so that a service that cannot start
     /// changes no file.
     /// </summary>
-    public static List<(string Name, BackgroundService Service)> For(
+    public static List<(string Name, BackgroundService Service)> Create(
         ServiceSettings settings, IMeterFactory meters, ILoggerFactory logs, TimeProvider time)
     {
         (ILogger folderLog, ILogger tunnelLog) =

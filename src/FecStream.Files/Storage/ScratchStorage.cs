@@ -10,7 +10,7 @@ namespace FecStream.Files;
 /// <param name="folder">
 /// The folder for the temporary file. If it is null or not writable, the system's temporary folder is used.
 /// </param>
-internal sealed class Scratch(string? folder) : IDisposable
+internal sealed class ScratchStorage(string? folder) : IDisposable
 {
     private const int PageSize = 128 * 1024;
     private const int MaxPages = 128;

@@ -10,7 +10,7 @@ namespace FecStream.Files;
 /// and be mistaken for rot. To detect this, the digits below the millisecond hold a checksum of the other digits. An
 /// arbitrary time passes that check with a probability of 1 in 10,000.
 /// </remarks>
-internal static class SetTime
+internal static class ParityFileTimestamp
 {
     private const long Millisecond = 1_000_000;
 

@@ -8,7 +8,7 @@ namespace FecStream.Files;
 /// and a write in the same tick of the file system's clock as the previous one. So the files are flushed, and then the
 /// next tick is awaited.
 /// </remarks>
-internal static class RecentWrites
+internal static class RecentWriteFlusher
 {
     // For more files than this, one flush of their file system is quicker than a flush of each.
     private const int MaxSingleFlushes = 256;
@@ -20,7 +20,7 @@ internal static class RecentWrites
     private const long FineTick = 13_000_000;
     private const long CoarseTick = FileTime.NanosecondsPerSecond + FineTick;
 
-    public static void Settle(OperationContext operation, Tree tree, EntryTable entries)
+    public static void FlushAndAwaitClockTick(OperationContext operation, Tree tree, EntryTable entries)
     {
         if (!OperatingSystem.IsLinux())
         {

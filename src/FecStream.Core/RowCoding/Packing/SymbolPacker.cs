@@ -10,7 +10,7 @@ namespace FecStream.Packing;
 /// number in base q, lowest digit first, and is stored in <see cref="Bits"/> bits. Each byte is filled from its lowest
 /// bit.
 /// </summary>
-internal sealed class SymbolRun
+internal sealed class SymbolPacker
 {
     /// <summary>
     /// The most bits in a chunk. A chunk of this size can be read with one 64-bit load, wherever in a byte it begins.
@@ -24,7 +24,7 @@ internal sealed class SymbolRun
     private readonly ulong _valueCount;
     private readonly Lazy<Digits[]>? _digits;
 
-    public SymbolRun(int q, int symbols, int bits)
+    public SymbolPacker(int q, int symbols, int bits)
     {
         (_q, _valueCount, Symbols, Bits) = ((uint)q, (ulong)BigInteger.Pow(q, symbols), symbols, bits);
         _digits = bits <= TableBits && symbols is > 1 and <= Digits.Capacity ? new(ListDigits) : null;

@@ -1,7 +1,7 @@
 namespace FecStream.Files;
 
 /// <summary>The undo records of a folder or file that is protected by parity sets.</summary>
-internal sealed class UndoStore(OperationContext operation, Tree tree, string[] folders)
+internal sealed class SetUndoHistory(OperationContext operation, Tree tree, string[] folders)
     : UndoHistory(operation, tree, folders, CellScheme.Instance)
 {
     /// <summary>

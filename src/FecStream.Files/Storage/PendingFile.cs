@@ -15,7 +15,7 @@ namespace FecStream.Files;
 /// records), which are written at offsets and finished with <see cref="Commit"/>. <see cref="CreateForStreaming"/> is
 /// for containers and other outputs, which are written in order and finished with <see cref="CommitStream"/>.
 /// </remarks>
-internal sealed class PendingSet : IDisposable
+internal sealed class PendingFile : IDisposable
 {
     /// <summary>Read and write access for the owner only. This is the only mode that also applies on Windows.</summary>
     public const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
@@ -31,14 +31,14 @@ internal sealed class PendingSet : IDisposable
     /// Opens and locks a temporary file whose name is derived from <paramref name="path"/>. So two runs cannot write
     /// the same file at once, and a temporary file that a killed run left behind is reused.
     /// </summary>
-    public PendingSet(string path, Disk disk)
+    public PendingFile(string path, Disk disk)
     {
         (_disk, _path) = (disk, path);
         _temporary = Path.Combine(Folder, OwnFiles.Temporary("set " + Path.GetFileName(path)));
         _file = FileErrors.Guard("write", $"'{path}'", () => LockedFile.Claim(_temporary));
     }
 
-    private PendingSet(string path, UnixFileMode? mode)
+    private PendingFile(string path, UnixFileMode? mode)
     {
         (_disk, _path) = (new Disk(), path);
         _temporary = Path.Combine(Folder, OwnFiles.Temporary($"{Random.Shared.NextInt64()}"));
@@ -60,14 +60,14 @@ internal sealed class PendingSet : IDisposable
     /// <summary>Creates a temporary file with a random name, to be written through <see cref="Stream"/>.</summary>
     /// <param name="path">The final name. If it is a symlink, the symlink's target is replaced.</param>
     /// <param name="mode">The permissions, before the umask is applied; null for the system's default.</param>
-    public static PendingSet CreateForStreaming(string path, UnixFileMode? mode) =>
-        FileErrors.Guard("write", $"'{path}'", () => new PendingSet(FileSystem.FollowSymlinks(path), mode));
+    public static PendingFile CreateForStreaming(string path, UnixFileMode? mode) =>
+        FileErrors.Guard("write", $"'{path}'", () => new PendingFile(FileSystem.FollowSymlinks(path), mode));
 
     /// <summary>Empties the file and sets its length. Fails at once if the disk has too little free space.</summary>
     public void Begin(long length) => Guard(() =>
     {
         _disk.SetLength(_file, 0);
-        if (_disk.RoomIn(Folder) is long free && free < length)
+        if (_disk.FreeSpaceIn(Folder) is long free && free < length)
         {
             throw new IOException($"it needs {length:N0} bytes, and there is room for {free:N0}");
         }

@@ -4,7 +4,7 @@ namespace FecStream.Files;
 /// Detects folders whose files have all disappeared while the folder itself remains, which is how the mount point of an
 /// unmounted disk looks. An update must not treat those files as deleted.
 /// </summary>
-internal static class EmptyFolders
+internal static class UnmountedFolderDetector
 {
     /// <param name="tree">The protected folder.</param>
     /// <param name="exclude">The exclude patterns. A folder that holds only excluded files counts as empty.</param>
@@ -62,7 +62,7 @@ internal static class EmptyFolders
     {
         FileStat? stat = null;
         FileErrors.Try(() =>
-            stat = tree.ObstacleOnTheWayTo(folder + "/") is null ? FileStat.Of(tree.PathOf(folder)) : null);
+            stat = tree.FirstParentThatIsNotAFolder(folder + "/") is null ? FileStat.Of(tree.PathOf(folder)) : null);
         return stat;
     }
 

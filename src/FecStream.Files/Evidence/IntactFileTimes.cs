@@ -8,7 +8,7 @@ namespace FecStream.Files;
 /// Copying a folder may round, shift or reset every modification time. So a file's new time indicates an edit only if
 /// the intact files kept their times. An intact file with a new time is called "retimed".
 /// </remarks>
-internal sealed class IntactTimes
+internal sealed class IntactFileTimes
 {
     // Time zones differ by quarters of an hour, up to 26 hours. FAT rounds a time to 2 seconds, and exFAT to 10 ms.
     private const long QuarterHour = 15 * 60;
@@ -48,7 +48,7 @@ internal sealed class IntactTimes
             _zoneShifts.Add(quarterHours);
         }
 
-        bool hasRecordedTime = now.StandsFor(before);
+        bool hasRecordedTime = now.MatchesRecorded(before);
         foreach (string folder in Entry.FoldersOf(recorded.Path))
         {
             (long kept, long retimed) = _byFolder.GetValueOrDefault(folder);
@@ -74,7 +74,7 @@ internal sealed class IntactTimes
     public TimeEvidence Compare(Entry recorded, FileTime now)
     {
         FileTime before = recorded.Stat.Modified;
-        if (now.StandsFor(before))
+        if (now.MatchesRecorded(before))
         {
             return TimeEvidence.AsRecorded;
         }

@@ -5,11 +5,11 @@ namespace FecStream.Streaming;
 /// <summary>
 /// Reads text files however an editor saved them: UTF-8 or UTF-16, with or without a byte-order mark, any line ends.
 /// </summary>
-internal static class TypedText
+internal static class TextLineReader
 {
-    public const int LongestLine = 65536;
+    public const int MaxLineLength = 65536;
 
-    public static IEnumerable<(int Number, string Text)> ReadLines(Stream stream, int longestLine = LongestLine)
+    public static IEnumerable<(int Number, string Text)> ReadLines(Stream stream, int longestLine = MaxLineLength)
     {
         byte[] start = new byte[2];
         int count = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);

@@ -3,7 +3,7 @@ namespace FecStream.Network;
 /// <summary>
 /// Runs related tasks concurrently, such as the two directions of a connection, so that they fail together.
 /// </summary>
-internal static class Directions
+internal static class TaskGroup
 {
     /// <summary>
     /// Runs the tasks and waits for all of them. The first task to fail cancels the others, and its exception is

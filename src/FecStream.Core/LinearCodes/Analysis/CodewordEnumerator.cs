@@ -15,7 +15,7 @@ namespace FecStream.Analysis;
 /// every symbol. In any field, two words differ at a position if any of their planes differs there, so a distance takes
 /// only XOR and popcount. Field arithmetic is needed only to combine the remaining (outer) rows.
 /// </remarks>
-internal sealed class CodewordWalk
+internal sealed class CodewordEnumerator
 {
     private const int TableEntries = 1 << 13;
     private const int TableWords = 1 << 17;
@@ -29,7 +29,7 @@ internal sealed class CodewordWalk
     private readonly int _lanes;
     private readonly ulong[] _table;
 
-    public CodewordWalk(Matrix basis)
+    public CodewordEnumerator(Matrix basis)
     {
         (_basis, _field, _planes, _lanes) = (basis, basis.Field, basis.Field.SymbolBits, (basis.Columns + 63) / 64);
         _outerRows = basis.Rows - TableRows(_field, basis.Rows, basis.Columns);

@@ -4,7 +4,7 @@ namespace FecStream.Files;
 /// Recovers cells that the parity could not correct from the operating system's page cache, which may still hold a good
 /// copy of data that is damaged on the disk.
 /// </summary>
-internal static class CacheRescue
+internal static class PageCacheRecovery
 {
     /// <summary>Returns whether any cell was recovered.</summary>
     public static bool Run(SetState state)
@@ -12,9 +12,9 @@ internal static class CacheRescue
         DataReader cache = new(state.Operation.Reader with { From = ReadFrom.Cache }, state.SourceOf);
         byte[] bytes = new byte[Cell.Size];
         bool hasFound = false;
-        foreach (DifferingEntry finding in state.InOrder.Where(finding => finding.IsReadInPlace))
+        foreach (DifferingEntry finding in state.SortedFindings.Where(finding => finding.IsReadInPlace))
         {
-            foreach ((long cell, _) in state.DamageMap.Marked(finding.Entry.Cells)
+            foreach ((long cell, _) in state.DamageMap.BadOrPatchedCells(finding.Entry.Cells)
                 .Where(marked => marked.State == DamageMap.Bad))
             {
                 state.Operation.Token.ThrowIfCancellationRequested();
@@ -22,7 +22,7 @@ internal static class CacheRescue
                 cache.Read(start, bytes, state.Index.Entries.Overlapping(start, start + Cell.Size), onHole: null);
                 if (state.Index.SumsOf(cell).Match(bytes))
                 {
-                    state.DamageMap.Solve(cell, bytes, asRead: []);
+                    state.DamageMap.SetRecoveredContent(cell, bytes, asRead: []);
                     hasFound = true;
                 }
             }

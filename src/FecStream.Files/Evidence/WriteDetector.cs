@@ -18,7 +18,7 @@ namespace FecStream.Files;
 /// For a part: a time by which its files had been read. It is used if the parity file's modification time is later, for
 /// example after a copy.
 /// </param>
-internal sealed class ChangeTimes(
+internal sealed class WriteDetector(
     Tree tree, string setPath, FileStat setFile, bool isPart, DateTimeOffset? confirmedBy = null)
 {
     // File system types, as the magic numbers that statfs returns.
@@ -33,14 +33,14 @@ internal sealed class ChangeTimes(
         setFile.Modified.TotalNanoseconds,
         FileTime.From((confirmedBy ?? DateTimeOffset.MaxValue).UtcDateTime).TotalNanoseconds);
 
-    public static ChangeTimes Of(Tree tree, Part part, PartNotes? notes) =>
+    public static WriteDetector Of(Tree tree, Part part, PartNotes? notes) =>
         new(tree, part.Path, part.Stat, isPart: true, notes?.ConfirmedBy(part));
 
     /// <summary>
     /// Whether a file's change time differs from the recorded one, so that the file may have been written to. If none
     /// was recorded, this is whether the change time is no older than the parity.
     /// </summary>
-    public bool HasMoved(FileStat recorded, FileStat now)
+    public bool HasChangeTimeChanged(FileStat recorded, FileStat now)
     {
         if (now.Changed == 0)
         {
@@ -53,7 +53,7 @@ internal sealed class ChangeTimes(
     /// <summary>Decides whether a write to the file since it was recorded can be ruled out.</summary>
     public WriteEvidence Compare(FileStat recorded, FileStat now, string fullPath)
     {
-        if (HasMoved(recorded, now))
+        if (HasChangeTimeChanged(recorded, now))
         {
             return WriteEvidence.MayBeWritten;
         }
@@ -62,7 +62,7 @@ internal sealed class ChangeTimes(
         // compared with the true time at which the parity was computed.
         bool hasStableFileIds = recorded.StableFileId != 0 && now.StableFileId != 0;
         bool isIdentified = recorded.Changed != 0 || hasStableFileIds || IsInOriginalLocation(fullPath);
-        bool isReadTimeKnown = isPart || SetTime.IsOriginal(setFile.Modified);
+        bool isReadTimeKnown = isPart || ParityFileTimestamp.IsOriginal(setFile.Modified);
         if (!IsTrustworthy(now, fullPath) || !isIdentified || !isReadTimeKnown)
         {
             return WriteEvidence.Unavailable;
