@@ -248,7 +248,7 @@ internal sealed class VerifyRepairRun : IDisposable
         {
             throw new ArgumentException($"No file is in its place in '{_options.Base}', and '{found.Entry.Path}' was "
                 + $"found as '{found.MatchingFile!.Path}'. Give the protected folder itself as the "
-                + "base, or make a copy (--to).");
+                + "base, or make a repaired copy.").WithNextStep(NextStep.NameBaseOrCopy);
         }
     }
 }

@@ -41,7 +41,7 @@ internal abstract class FecCommand : Command
             + "a smaller --interleave."),
         SetLostException => (ExitCode.BeyondRepair, failure.Message),
         UnrecognisedFormatException => (ExitCode.Unrecognised, failure.Message),
-        IOException or UnauthorizedAccessException => (ExitCode.InputOutput, failure.Message),
+        IOException or UnauthorizedAccessException => (ExitCode.InputOutput, CommandText.Explain(failure)),
         OutOfMemoryException => (ExitCode.Internal, "out of memory."),
         _ => (ExitCode.Internal, $"internal error: {failure.Message} Please report this, with "
             + "the output of --verbose."),

@@ -19,7 +19,8 @@ internal sealed class UsageException(string message) : Exception(message)
         }
         catch (Exception rejection) when (rejection is FormatException or ArgumentException { ParamName: null })
         {
-            throw new UsageException($"{subject}{(subject is null ? "" : ": ")}{rejection.Message.TrimEnd('.')}.");
+            string reason = CommandText.Explain(rejection).TrimEnd('.');
+            throw new UsageException(subject is null ? $"{reason}." : $"{subject}: {reason}.");
         }
     }
 }

@@ -9,6 +9,19 @@ internal static class CommandText
 {
     private const int MaxPatternsShown = 25;
 
+    /// <summary>Returns an exception's message, followed by the options for its <see cref="NextStep"/>.</summary>
+    public static string Explain(Exception failure) => failure.Message + failure.GetNextStep() switch
+    {
+        NextStep.NameBase => " Use --base.",
+        NextStep.UpdateOrReplaceSet => " Use --update or --force.",
+        NextStep.AcceptEmptyFolder => " If you deleted the files, add --accept '**'.",
+        NextStep.AcceptEmptyFolderIncrementally =>
+            " If you deleted the files, run 'fecstream protect --incremental' on it with --accept '**'",
+        NextStep.AllowOverwrite => " To replace it, use --force.",
+        NextStep.NameBaseOrCopy => " Use --base or --to.",
+        _ => "",
+    };
+
     /// <summary>
     /// Quotes one argument if necessary. Control characters and bytes that are not UTF-8 are written as hexadecimal
     /// escapes.

@@ -94,6 +94,7 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
 
         return notes.Folder is [_, ..] && !writes ? notes.Folder : throw new ArgumentException(
             $"'{parityFolder}' protects a folder "
-            + $"elsewhere{(notes.Folder is null ? "" : $", which was '{notes.Folder}'")}. Say where it is (--base).");
+            + $"elsewhere{(notes.Folder is null ? "" : $", which was '{notes.Folder}'")}. Say where it is.")
+            .WithNextStep(NextStep.NameBase);
     }
 }

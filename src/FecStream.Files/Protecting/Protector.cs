@@ -21,8 +21,8 @@ internal sealed class Protector(
         if (exists && options.IfExists == ExistingSet.Refuse)
         {
             throw new ArgumentException(
-                $"'{setPath}' exists. Update it to accept changes (--update), or replace it to "
-                    + "start afresh (--force).");
+                $"'{setPath}' exists. Update it to accept changes, or replace it to start afresh.")
+                .WithNextStep(NextStep.UpdateOrReplaceSet);
         }
 
         using ParityFile? old = exists && options.IfExists == ExistingSet.Update ? OpenOld() : null;

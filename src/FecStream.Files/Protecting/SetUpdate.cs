@@ -51,8 +51,9 @@ internal sealed class SetUpdate(
         List<Entry> gone = check.Deleted.FindAll(file => !_accepted.Contains(file.Path) && !excluded.Covers(file.Path));
         if (gone.Count > 0 && current.Entries.CountOf(EntryKind.File) == 0)
         {
-            throw new IOException($"'{tree.Root}' has no files left, as if its disk were not mounted. The set is as it "
-                + "was. If you deleted them, add --accept '**'.");
+            throw new IOException(
+                $"'{tree.Root}' has no files left, as if its disk were not mounted. The set was not changed.")
+                .WithNextStep(NextStep.AcceptEmptyFolder);
         }
 
         IEnumerable<Entry> all = old.Index.Entries.All;

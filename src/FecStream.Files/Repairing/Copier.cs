@@ -25,8 +25,8 @@ internal sealed class Copier
             if (entry.Kind != EntryKind.Folder && FileStat.Of(path) is not null
                 && (!options.Overwrite || path == setPath))
             {
-                throw new ArgumentException(
-                    $"'{path}' exists. Choose another folder, or allow it to be replaced (--force).");
+                throw new ArgumentException($"'{path}' exists. Choose another folder, or allow it to be replaced.")
+                    .WithNextStep(NextStep.AllowOverwrite);
             }
         }
 

@@ -71,11 +71,12 @@ internal sealed record Tree(string Root, bool IsFolder)
         string? guess = isNamed || preface.IsPart ? null : Guess(FileSystem.FullPath(setPath), index, given);
         string root = (isNamed ? given : guess) ?? throw new ArgumentException(
             $"'{setPath}' protects the {kind} '{preface.Name}', which is not beside it. Say where it "
-                + "is, or is to be (--base).");
+                + "is, or where to restore it.").WithNextStep(NextStep.NameBase);
         if (writes && !isNamed && FileStat.Of(root)?.Kind == EntryKind.Link)
         {
             throw new ArgumentException(
-                $"'{root}' is a link. If it leads to the {kind} to repair, name it as the base (--base).");
+                $"'{root}' is a link. If it leads to the {kind} to repair, name it as the base.")
+                .WithNextStep(NextStep.NameBase);
         }
 
         return !FileSystem.Exists(root) || HasRecordedKind(root, preface)

@@ -44,7 +44,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             // system under the mount point. The exception is an empty folder whose parts are still there.
             bool isEmptyWithParts = _context?.View is { Listing.Count: 0, Parity.Parts: [_, ..] };
             _context = isEmptyWithParts ? _context : null;
-            reporter.Raise(Alarm.Folder, failure.Message);
+            reporter.Raise(Alarm.Folder, CommandText.Explain(failure));
             return FirstRetryDelay;
         }
     }
@@ -315,7 +315,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         }
         catch (Exception failure) when (IsRecoverable(failure))
         {
-            reporter.Raise(alarm, failure.Message);
+            reporter.Raise(alarm, CommandText.Explain(failure));
             TimeSpan backoff = _retryDelay == TimeSpan.Zero ? FirstRetryDelay : _retryDelay * 2;
             _retryDelay = backoff < MaxRetryDelay ? backoff : MaxRetryDelay;
             pause(_retryDelay);

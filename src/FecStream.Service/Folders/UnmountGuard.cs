@@ -22,8 +22,8 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         bool hadFiles = live.Count > 0 || (_hasHadFiles && view.Parity.Parts.Count == 0);
         if (view.Listing is { Count: 0, Problems.Count: 0 } && hadFiles && !MayBeEmpty)
         {
-            throw new IOException("the folder is suddenly empty, as if its disk were not mounted. Its parity is kept. "
-                + "If you deleted the files, run 'fecstream protect --incremental' on it with --accept '**'");
+            throw new IOException("the folder is suddenly empty, as if its disk were not mounted. Its parity is kept.")
+                .WithNextStep(NextStep.AcceptEmptyFolderIncrementally);
         }
 
         _hasHadFiles |= live.Count > 0;
