@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using FecStream.Streaming;
 
 namespace FecStream.Cli;
 
@@ -50,7 +49,7 @@ internal static class SharedOptions
 
     public static Option<long?> StripeSize(string description) => Value(
         "--interleave", "SIZE", description,
-        text => ValueParser.Size(text, EncodeOptions.MinInterleave, EncodeOptions.MaxInterleave), "a size from 1K to 1G");
+        text => ValueParser.Size(text, 1L << 10, 1L << 30), "a size from 1K to 1G");
 
     public static Option<T> Required<T>(Option<T> option)
     {

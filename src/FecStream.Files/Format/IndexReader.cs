@@ -2,6 +2,7 @@ using System.Collections;
 using FecStream.Codes;
 using FecStream.Kernels;
 using FecStream.Ladder;
+using FecStream.Streaming;
 using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
@@ -19,7 +20,7 @@ internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetIdent
     /// </summary>
     public bool TryRead(ScratchStorage index, CancellationToken cancellationToken)
     {
-        ReedSolomonCode code = ReedSolomonCode.Of(_layout.IndexRows, _layout.IndexParity);
+        ReedSolomonCode code = ReedSolomonCache.Get(_layout.IndexRows, _layout.IndexParity);
         using RentedRows rows = new(code.Rows, PageHeader.Payload);
         for (int group = 0; group < _layout.IndexGroups; group++)
         {

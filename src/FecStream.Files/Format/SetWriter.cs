@@ -1,5 +1,6 @@
 using FecStream.Codes;
 using FecStream.Kernels;
+using FecStream.Streaming;
 
 namespace FecStream.Files;
 
@@ -18,7 +19,7 @@ internal static class SetWriter
     {
         SetLayout layout = index.Layout;
         SetIdentity label = new(SetIndex.DigestOf(index.Bytes, layout), layout);
-        ReedSolomonCode code = ReedSolomonCode.Of(layout.IndexRows, layout.IndexParity);
+        ReedSolomonCode code = ReedSolomonCache.Get(layout.IndexRows, layout.IndexParity);
         using RentedRows rows = new(code.Rows, PageHeader.Payload);
         byte[] page = new byte[Cell.Size];
         for (int group = 0; group < layout.IndexGroups; group++)

@@ -65,6 +65,8 @@ public abstract record SetOptions : CodingOptions
 /// <summary>Options for creating or updating a parity set.</summary>
 public sealed record ProtectOptions : SetOptions
 {
+    internal const double DefaultRedundancy = EncodeOptions.DefaultRedundancy;
+
     /// <summary>
     /// Parity as a percentage of the data, from 1 to 100. The default is 10; an update keeps the old set's value.
     /// </summary>

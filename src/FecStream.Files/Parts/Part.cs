@@ -1,3 +1,5 @@
+using FecStream.Streaming;
+
 namespace FecStream.Files;
 
 /// <summary>The metadata and content hash that a part's index stores for one file or symlink.</summary>
@@ -49,6 +51,9 @@ internal sealed record Part(int Number, bool IsHeld, string Path, FileStat Stat)
 
     /// <summary>The error that prevented reading the index, if any.</summary>
     public Exception? Failure { get; private init; }
+
+    /// <summary>Whether the parity file is destroyed, as opposed to unreadable for now or of a newer format.</summary>
+    public bool IsLost => Failure is SetLostException or UnrecognisedFormatException { IsNewer: false };
 
     /// <summary>
     /// The part's files and symlinks. Folders are omitted: the index has them only as parents of these entries.

@@ -1,5 +1,3 @@
-using FecStream.Streaming;
-
 namespace FecStream.Files;
 
 /// <summary>
@@ -122,7 +120,7 @@ internal sealed class Protector(
                 $"There may be {SetPreface.MaxPatterns} patterns, of {Entry.MaxPathBytes} bytes each.");
         }
 
-        double redundancy = Math.Round(options.Redundancy ?? old?.Redundancy ?? EncodeOptions.DefaultRedundancy, 2);
+        double redundancy = Math.Round(options.Redundancy ?? old?.Redundancy ?? ProtectOptions.DefaultRedundancy, 2);
         string recordedName = old is { IsFolder: false } ? old.Name : name;
         int folderMode = tree.IsFolder ? FileStat.Of(tree.Root)?.Mode ?? 0 : 0;
         return new SetPreface(recordedName, tree.IsFolder, folderMode, redundancy, exclude);

@@ -28,7 +28,7 @@ internal sealed class Band
         long groupsThatFit = Math.Min(memory, MaxBytes) / group;
         long bands = (maxGroups + groupsThatFit - 1) / groupsThatFit;
         (_layout, Width) = (layout, (int)((maxGroups + bands - 1) / bands));
-        Code = ReedSolomonCode.Of(layout.DataRows, layout.ParityRows);
+        Code = ReedSolomonCache.Get(layout.DataRows, layout.ParityRows);
         _stride = (Width * Cell.Size) + AlignedMemory.CacheLine;
         int length = layout.Rows * _stride, unit = length >= 4 * AlignedMemory.HugePage ? AlignedMemory.HugePage : 1;
         _memory = AlignedMemory.Allocate((length + unit - 1) / unit * unit);

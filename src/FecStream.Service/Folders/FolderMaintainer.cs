@@ -268,10 +268,10 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
                     + "new parity for their current content");
         }
 
-        if (view.Parity.Parts.Any(IsLost))
+        if (view.Parity.Parts.Any(part => part.IsLost))
         {
             using IDisposable? folderLock = view.AcquireLock(exclusive: true, cancellationToken);
-            foreach (Part part in view.Parity.Parts.Where(IsLost))
+            foreach (Part part in view.Parity.Parts.Where(part => part.IsLost))
             {
                 view.Forget(part);
                 FileErrors.Try(() => reporter.ReportAlarm(Alarm.ParityLost,
@@ -290,9 +290,6 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         {
             reporter.Clear(Alarm.Parity);
         }
-
-        static bool IsLost(Part part) =>
-            part.Failure is SetLostException or Streaming.UnrecognisedFormatException { IsNewer: false };
     }
 
     // Runs an update or a scrub. On failure (a full disk, for example) it raises the alarm and pauses only the failed

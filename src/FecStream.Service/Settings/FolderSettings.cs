@@ -1,5 +1,3 @@
-using FecStream.Streaming;
-
 namespace FecStream.Service;
 
 /// <summary>The settings of one folder that the service protects and repairs. All paths are absolute.</summary>
@@ -7,7 +5,7 @@ internal sealed record FolderSettings(string Path)
 {
     public string ParityPath { get; init; } = System.IO.Path.Join(Path, ParityFolder.DefaultName);
 
-    public double Redundancy { get; init; } = EncodeOptions.DefaultRedundancy;
+    public double Redundancy { get; init; } = ProtectOptions.DefaultRedundancy;
 
     public IReadOnlyList<string> Exclude { get; init; } = [];
 

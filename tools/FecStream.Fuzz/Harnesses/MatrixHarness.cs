@@ -1,7 +1,6 @@
 using FecStream.Algebra;
 using FecStream.Fields;
 using FecStream.Linear;
-using FecStream.Streaming;
 using FecStream.Text;
 
 namespace FecStream.Fuzz;
@@ -32,13 +31,12 @@ internal sealed class MatrixHarness : Harness
 
     public override void Run(byte[] input)
     {
-        if (input is not [byte choice, .. byte[] text]
-            || UnlessRefused(() => TextLineReader.ReadLines(new MemoryStream(text)).Select(line => line.Text).ToArray())
-                is not string[] lines)
+        if (input is not [byte choice, .. byte[] text])
         {
             return;
         }
 
+        string[] lines = new StreamReader(new MemoryStream(text)).ReadToEnd().Split(['\r', '\n']);
         FiniteField field = FiniteField.Of(Orders[choice % Orders.Length]);
         if (UnlessRefused(() => SymbolText.ParseWord(lines[0], field, [4, 7])?.Symbols!) is int[] word)
         {

@@ -108,7 +108,7 @@ internal sealed class TunnelHarness : Harness
     {
         byte[] parity = new byte[first.Length], frame = new byte[WireFormat.PayloadBytes];
         Array.Resize(ref second, first.Length);
-        Codes.ReedSolomonCode.Of(2, 1).Encode([first, second, parity]);
+        Streaming.ReedSolomonCache.Get(2, 1).Encode([first, second, parity]);
         FrameWriter writer = new(frame);
         new RepairFrame(new RepairGroup(0, 2, 1), 0, parity).Write(ref writer);
         return writer.Written.ToArray();

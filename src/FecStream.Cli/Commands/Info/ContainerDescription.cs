@@ -36,7 +36,7 @@ internal static class ContainerDescription
         yield return $"  a burst of {Humanize.Size(info.LongestBurst)} that is overwritten, deleted or cut off";
         yield return $"  the loss of any {Humanize.Count(info.LostCells, "cell")}";
         yield return $"  {Humanize.Count(info.WrongBytes, "wrong byte")} in every codeword";
-        yield return $"With a chance of {100 * (1 - ContainerInfo.Risk):0.#}% or better, all the data "
+        yield return "With a chance of 99.9% or better, all the data "
             + "survives either of these:";
         yield return $"  the loss of {Humanize.TwoDigits(100 * info.LikelyCellLoss):G2}% of the cells, at random";
         yield return $"  a bit error rate of {Humanize.TwoDigits(info.LikelyBitErrorRate):0.0e-0}";

@@ -14,10 +14,6 @@ namespace FecStream.Codes;
 /// </remarks>
 public sealed class ReedSolomonCode : RowCode
 {
-    // A direct-mapped cache of codes by their numbers of rows. A code is slow to prepare, and a program uses the same
-    // few codes nearly all the time.
-    private static readonly ReedSolomonCode?[] Cache = new ReedSolomonCode?[512];
-
     private readonly RowKernel _kernel;
     private readonly int _fftSize;
     private readonly PowerSumChecks _checks;
@@ -59,15 +55,6 @@ public sealed class ReedSolomonCode : RowCode
     public static bool Exists(int dataRows, int parityRows) =>
         dataRows > 0 && parityRows is > 0 and < Gf256.Order
         && dataRows <= Gf256.Order - BitOperations.RoundUpToPowerOf2((uint)parityRows);
-
-    /// <summary>Returns the code with the given numbers of rows, from the cache if it is there.</summary>
-    internal static ReedSolomonCode Of(int dataRows, int parityRows)
-    {
-        ref ReedSolomonCode? cacheSlot = ref Cache[(dataRows + (37 * parityRows)) % Cache.Length];
-        return cacheSlot is { } code && code.DataRows == dataRows && code.ParityRows == parityRows
-            ? code
-            : cacheSlot = new ReedSolomonCode(dataRows, parityRows);
-    }
 
     /// <summary>
     /// The n - k parity checks on the stored rows that remain after the unstored parity symbols are eliminated.

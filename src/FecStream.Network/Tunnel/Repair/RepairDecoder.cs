@@ -1,4 +1,4 @@
-using FecStream.Codes;
+using FecStream.Streaming;
 
 namespace FecStream.Network;
 
@@ -75,7 +75,7 @@ internal sealed class RepairDecoder
             ? throw new ProtocolViolationException("a repair is shorter than its sources")
             : (byte[])[.. row ?? [], .. new byte[width - (row?.Length ?? 0)]])];
         int[] erased = [.. Enumerable.Range(0, known.Length).Where(row => known[row] is null)];
-        ReedSolomonCode.Of(group.Sources, group.Repairs)
+        ReedSolomonCache.Get(group.Sources, group.Repairs)
             .TrySolveErasures([.. rows.Select(row => row.AsMemory())], erased);
         foreach (int row in erased.AsSpan(0, missing))
         {

@@ -1,4 +1,4 @@
-using FecStream.Codes;
+using FecStream.Streaming;
 using static FecStream.Network.ProtocolTime;
 
 namespace FecStream.Network;
@@ -95,7 +95,7 @@ internal sealed class RepairEncoder(RedundancyControl redundancy, RoundTripEstim
             sources[row].CopyTo(rows[row], 0);
         }
 
-        ReedSolomonCode.Of(group.Sources, group.Repairs).Encode([.. rows.Select(row => row.AsMemory())]);
+        ReedSolomonCache.Get(group.Sources, group.Repairs).Encode([.. rows.Select(row => row.AsMemory())]);
 
         // Losses come in bursts, so the repair packets are spread over a short interval.
         TimeSpan spread = Min(roundTrip.Smoothed / 16, Milliseconds(10));

@@ -30,8 +30,8 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
         }
 
         return Layout.IsDescribed
-            ? ReedSolomonCode.Of(Layout.Shape.DescriptionRows, Layout.Shape.DescriptionParity)
-            : ReedSolomonCode.Of(Layout.DataRows, Layout.ParityRows);
+            ? ReedSolomonCache.Get(Layout.Shape.DescriptionRows, Layout.Shape.DescriptionParity)
+            : ReedSolomonCache.Get(Layout.DataRows, Layout.ParityRows);
     }
 
     /// <summary>Fills the parity cells of every group.</summary>

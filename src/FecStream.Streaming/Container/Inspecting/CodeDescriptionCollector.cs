@@ -44,7 +44,7 @@ internal sealed class CodeDescriptionCollector(StripeLabel label)
         }
 
         ReceivedRows received = new(_rows, _states, new BitArray?[_rows.Length], PassesChecksum);
-        ReedSolomonCode code = ReedSolomonCode.Of(_shape.DescriptionRows, _shape.DescriptionParity);
+        ReedSolomonCode code = ReedSolomonCache.Get(_shape.DescriptionRows, _shape.DescriptionParity);
         if (!DecodingLadder.Climb(code, received).Solved)
         {
             return null;

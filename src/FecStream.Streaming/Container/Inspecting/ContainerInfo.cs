@@ -8,7 +8,7 @@ public sealed class ContainerInfo
     /// <summary>
     /// The chance of any loss at which <see cref="LikelyCellLoss"/> and <see cref="LikelyBitErrorRate"/> are stated.
     /// </summary>
-    internal const double Risk = 0.001;
+    private const double Risk = 0.001;
 
     private ContainerInfo()
     {
