@@ -78,7 +78,9 @@ public static class ParitySet
         ArgumentException.ThrowIfNullOrEmpty(setPath);
         options ??= new();
         using VerifyRepairRun run = new(setPath, options, writes: options.Destination is null, cancellationToken);
-        return options.Destination is null ? run.ForSingleSet().RepairInPlace(options) : run.ForSingleSet().Copy(options);
+        return options.Destination is null
+            ? run.ForSingleSet().RepairInPlace(options)
+            : run.ForSingleSet().Copy(options);
     }
 
     /// <summary>Undoes the last repair of each file. A file that has changed since its repair is left alone.</summary>

@@ -31,7 +31,8 @@ internal sealed class VerifyRepairRun : IDisposable
         {
             Tree tree = open?.Tree ?? FindTree(setPath, parity.Index, writes);
             _state = new SetState(operation, tree with { Renamed = options.Renamed }, parity, options.Erasures);
-            _undo = new SetUndoHistory(operation, tree, SetUndoHistory.FoldersFor(_setPath, tree, parity.Index.Preface.IsPart));
+            _undo = new SetUndoHistory(
+                operation, tree, SetUndoHistory.FoldersFor(_setPath, tree, parity.Index.Preface.IsPart));
             _writer = new SafeWriter(operation, new SetRepairSource(_state, _setPath), _undo);
         }
         catch
@@ -183,7 +184,8 @@ internal sealed class VerifyRepairRun : IDisposable
             Files =
             [
                 .. findings.Where(finding => !finding.IsImplied || finding.Error is not null)
-                    .Select(finding => finding.ToReport() with { Path = _state.Tree.CurrentPathOf(finding.Entry.Path) }),
+                    .Select(finding =>
+                        finding.ToReport() with { Path = _state.Tree.CurrentPathOf(finding.Entry.Path) }),
                 .. _state.UntrackedFiles.Where(file => !gone.Contains(file.Path) && IsSelected(file))
                     .Select(file => new FileReport(
                         file.Path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(file.Path) }),
@@ -242,7 +244,8 @@ internal sealed class VerifyRepairRun : IDisposable
         }
 
         List<DifferingEntry> missing =
-            _state.SortedFindings.FindAll(finding => finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.File });
+            _state.SortedFindings.FindAll(finding =>
+                finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.File });
         if (missing.Count == _state.Index.Entries.CountOf(EntryKind.File)
             && missing.Find(finding => finding.MatchingFile is not null) is DifferingEntry found)
         {

@@ -58,7 +58,8 @@ internal sealed class SampleSet
     [
         .. Directory.GetFileSystemEntries(sandbox[folder]).Order(StringComparer.Ordinal)
             .Where(path =>
-                !path.StartsWith(RootIn(sandbox), StringComparison.Ordinal) && !OwnFiles.IsTemporaryOrJournal(Path.GetFileName(path)))
+                !path.StartsWith(RootIn(sandbox), StringComparison.Ordinal)
+                    && !OwnFiles.IsTemporaryOrJournal(Path.GetFileName(path)))
             .SelectMany(path => FileStat.Of(path) is { Kind: EntryKind.Folder } facts
                 ? [$"{path} {facts.Mode}", .. Bystanders(sandbox, Path.GetRelativePath(sandbox.Root, path))]
                 : (string[])[$"{path} {FileStat.Of(path)}"]),

@@ -103,7 +103,8 @@ internal static class CodeOptions
         CommandContext context, string path, Option option, FiniteField field, bool isStdinInUse)
     {
         using Input file = context.OpenAuxiliaryInput(path, option, isStdinInUse);
-        IEnumerable<string> lines = TextLineReader.ReadLines(file.Stream, MaxMatrixLineLength).Select(line => line.Text);
+        IEnumerable<string> lines =
+            TextLineReader.ReadLines(file.Stream, MaxMatrixLineLength).Select(line => line.Text);
         Matrix matrix = UsageException.Guard(file.Name, () => SymbolText.ParseMatrix(lines, field));
         LinearCode code = option == Generator ? LinearCode.FromGenerator(matrix) : LinearCode.FromCheck(matrix);
         return new NamedCode(file.Path ?? code.Name, code);

@@ -110,7 +110,8 @@ internal static class SharedOptions
         CustomParser = result =>
             [.. result.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))
                 .Select(text =>
-                    Parse(result, text, "--p", OptionValues.Probability, "probabilities from 0 to 1, as in 0.01,0.05") ?? 0)],
+                    Parse(result, text, "--p", OptionValues.Probability, "probabilities from 0 to 1, as in 0.01,0.05")
+                        ?? 0)],
     };
 
     public static T? Parse<T>(ArgumentResult result, string text, string name, Func<string, T?> parse, string form)

@@ -101,7 +101,8 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     }
 
     /// <summary>Estimates how many bytes were wrong in the recovered cells of a range.</summary>
-    public long PatchedBytes((long First, long End) cells) => BadOrPatchedCells(cells).Sum(marked => (long)SizeOf(marked.State));
+    public long PatchedBytes((long First, long End) cells) =>
+        BadOrPatchedCells(cells).Sum(marked => (long)SizeOf(marked.State));
 
     /// <summary>
     /// Applies the patches to a buffer that was read from <paramref name="position"/> in the concatenated cells. The
@@ -110,7 +111,8 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     public void Apply(long position, Span<byte> buffer)
     {
         Span<byte> bytes = stackalloc byte[Cell.Size + (2 * RangeHeaderSize)];
-        foreach ((long cell, long state) in BadOrPatchedCells((position / Cell.Size, Cell.CountFor(position + buffer.Length))))
+        foreach ((long cell, long state) in BadOrPatchedCells(
+            (position / Cell.Size, Cell.CountFor(position + buffer.Length))))
         {
             Span<byte> patch = bytes[..SizeOf(state)];
             _patches.Read(state >> SizeBits, patch);

@@ -129,7 +129,8 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
         return RowState.ChecksumFailed;
     }
 
-    private List<ByteRange> Holes(int row) => new ByteRange((long)slot * Cell.Size, Cell.Size).Intersections(read[row].Holes);
+    private List<ByteRange> Holes(int row) =>
+        new ByteRange((long)slot * Cell.Size, Cell.Size).Intersections(read[row].Holes);
 
     private void FlagErasures(int row, int start, int length)
     {
@@ -160,7 +161,8 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
     // Stores _cell as the cell's correct content. A cell with read errors may return different bytes next time, so it
     // is stored whole and not as a patch against what was read.
     private void StoreCell(int row) =>
-        state.DamageMap.SetRecoveredContent(_layout.RowStart(row) + group, _cell, Holes(row).Count > 0 ? [] : band.CellAt(row, slot));
+        state.DamageMap.SetRecoveredContent(
+            _layout.RowStart(row) + group, _cell, Holes(row).Count > 0 ? [] : band.CellAt(row, slot));
 
     // The result of one decoding attempt. IsContradicted means that decoding succeeded but a checksum then failed.
     private readonly record struct Outcome(bool IsSolved, bool IsContradicted, double CapacityUsed);

@@ -58,7 +58,8 @@ internal sealed class SetState : IDisposable
     /// <summary>The largest fraction of its correction capacity that any codeword needed.</summary>
     public double CapacityUsed { get; set; }
 
-    public bool IsParityDamaged => Parity.IsIndexDamaged || DamageMap.BadOrPatchedCells((Layout.DataCells, Layout.Cells)).Any();
+    public bool IsParityDamaged =>
+        Parity.IsIndexDamaged || DamageMap.BadOrPatchedCells((Layout.DataCells, Layout.Cells)).Any();
 
     /// <summary>All the differing entries, sorted by entry number.</summary>
     public List<DifferingEntry> SortedFindings => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];

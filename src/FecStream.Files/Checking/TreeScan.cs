@@ -62,7 +62,8 @@ internal sealed class TreeScan(SetState state, string setPath, IntactFileTimes i
     private bool HasRecordedContent(Entry file)
     {
         string path = state.Tree.PathOf(file.Path);
-        bool matches = Chunks.FileMatches(state.Operation, state.Operation.Reader, path, file.Size, state.Index.HashOf(file));
+        bool matches =
+            Chunks.FileMatches(state.Operation, state.Operation.Reader, path, file.Size, state.Index.HashOf(file));
         state.Operation.Advance(file.Size);
         return matches;
     }

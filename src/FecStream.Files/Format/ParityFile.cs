@@ -15,7 +15,8 @@ internal sealed class ParityFile : IDisposable
     private readonly IndexPageMap _places;
 
     private ParityFile(
-        SafeFileHandle file, DiskReader disk, IndexPageMap places, SetIdentity label, SetIndex index, bool isIndexDamaged) =>
+        SafeFileHandle file, DiskReader disk, IndexPageMap places, SetIdentity label, SetIndex index,
+        bool isIndexDamaged) =>
         (_file, _disk, _places, Label, Index, IsIndexDamaged) = (file, disk, places, label, index, isIndexDamaged);
 
     public SetIdentity Label { get; }

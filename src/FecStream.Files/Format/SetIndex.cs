@@ -8,7 +8,8 @@ namespace FecStream.Files;
 /// Checksums and hashes are stored in their in-memory byte order. That is little-endian, as the format requires, on the
 /// processors that FecStream supports.
 /// </remarks>
-internal sealed class SetIndex(SetLayout layout, ScratchStorage bytes, SetPreface preface, EntryTable entries) : IDisposable
+internal sealed class SetIndex(SetLayout layout, ScratchStorage bytes, SetPreface preface, EntryTable entries)
+    : IDisposable
 {
     private const int HashSize = ContentHash.Size;
     private const int OthersRead = (int)(UnixFileMode.GroupRead | UnixFileMode.OtherRead);

@@ -50,7 +50,8 @@ internal static class MovedFiles
             ? FolderNotes.Read(Path.GetDirectoryName(setPath)!).Sets.GetValueOrDefault(number)
             : null;
         return (notes?.HeldFor ?? [])
-            .Where(file => file.Path != file.RecordedPath && Entry.IsPlainPath(file.Path) && Tree.IsValidOnThisSystem(file.Path)
+            .Where(file => file.Path != file.RecordedPath && Entry.IsPlainPath(file.Path)
+                && Tree.IsValidOnThisSystem(file.Path)
                 && FileSystem.IsFile(tree.PathOf(file.Path)))
             .DistinctBy(file => file.RecordedPath).ToDictionary(file => file.RecordedPath, file => file.Path);
     }

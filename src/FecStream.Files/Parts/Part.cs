@@ -27,7 +27,8 @@ internal sealed record PartRecord(
     /// no sign of an edit. The entry's content may still differ.
     /// </summary>
     public bool HasRecordedTime(Entry now) =>
-        Kind == now.Kind && Target == now.Target && (Kind == EntryKind.Link || now.Stat.Modified.MatchesRecorded(Modified));
+        Kind == now.Kind && Target == now.Target
+            && (Kind == EntryKind.Link || now.Stat.Modified.MatchesRecorded(Modified));
 }
 
 /// <summary>

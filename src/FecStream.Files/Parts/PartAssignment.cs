@@ -67,7 +67,8 @@ internal sealed class PartAssignment
     }
 
     private void Assign(
-        PartComparison comparison, PartRecord record, Dictionary<string, PartRecord> assigned, WriteDetector changeTimes,
+        PartComparison comparison, PartRecord record, Dictionary<string, PartRecord> assigned,
+        WriteDetector changeTimes,
         KnownDamage? damage)
     {
         Entry? now = _listing[record.Path];

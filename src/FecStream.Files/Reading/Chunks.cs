@@ -46,7 +46,8 @@ internal static class Chunks
             new DataReader(operation.Reader, _ => new(path)).ReadFile(entry, at, buffer, onHole));
 
     /// <summary>Whether a file can be read without errors, and has the given size and hash.</summary>
-    public static bool FileMatches(OperationContext operation, DiskReader reader, string path, long size, ContentHash hash)
+    public static bool FileMatches(
+        OperationContext operation, DiskReader reader, string path, long size, ContentHash hash)
     {
         if (FileStat.Of(path) is not { Kind: EntryKind.File } stat || stat.Size != size)
         {
@@ -56,7 +57,8 @@ internal static class Chunks
         bool hasHole = false;
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
         ContentHash actual =
-            HashOf(operation, size, (at, buffer) => reader.ReadZeroFilled(file, buffer, at, (_, _, _) => hasHole = true));
+            HashOf(operation, size, (at, buffer) =>
+                reader.ReadZeroFilled(file, buffer, at, (_, _, _) => hasHole = true));
         return actual == hash && !hasHole;
     }
 

@@ -30,7 +30,8 @@ internal sealed class Copier
             }
         }
 
-        string DeviceCopyName() => Tree.IsValidOnThisSystem(state.Index.Preface.Name) ? state.Index.Preface.Name : "image";
+        string DeviceCopyName() =>
+            Tree.IsValidOnThisSystem(state.Index.Preface.Name) ? state.Index.Preface.Name : "image";
     }
 
     /// <param name="unlisted">Entries that are not in the set, and are to be copied as they are.</param>

@@ -7,7 +7,8 @@ internal static class ParityRewriter
     public static bool TryRewrite(SetState state, string setPath)
     {
         SetLayout layout = state.Layout;
-        if (state.DamageMap.BadOrPatchedCells((layout.DataCells, layout.Cells)).Any(marked => marked.State == DamageMap.Bad))
+        if (state.DamageMap.BadOrPatchedCells((layout.DataCells, layout.Cells))
+            .Any(marked => marked.State == DamageMap.Bad))
         {
             return false;
         }

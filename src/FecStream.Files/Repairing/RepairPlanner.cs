@@ -74,8 +74,9 @@ internal sealed class RepairPlanner
     private string KeptNameFor(DifferingEntry finding)
     {
         Tree tree = _state.Tree;
-        string name = OwnFiles.Shortened(tree.IsFolder ? tree.CurrentPathOf(finding.Entry.Path) : Path.GetFileName(tree.Root))
-            + (finding.Status == FileStatus.Modified ? ".modified" : ".damaged");
+        string name =
+            OwnFiles.Shortened(tree.IsFolder ? tree.CurrentPathOf(finding.Entry.Path) : Path.GetFileName(tree.Root))
+                + (finding.Status == FileStatus.Modified ? ".modified" : ".damaged");
 
         // An error is ignored here. If the folder cannot be read, the repair itself fails and reports that.
         FileErrors.Try(() => name = OwnFiles.UnusedName(name, tree.Folder, _keptNames));

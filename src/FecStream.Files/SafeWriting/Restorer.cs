@@ -54,7 +54,8 @@ internal sealed class Restorer(
     };
 
     private bool IsParentReplaced(Entry entry) =>
-        _tree.FirstParentThatIsNotAFolder(entry.Path) is string obstacle && FileStat.Of(_tree.PathOf(obstacle)) is not null;
+        _tree.FirstParentThatIsNotAFolder(entry.Path) is string obstacle
+            && FileStat.Of(_tree.PathOf(obstacle)) is not null;
 
     private void Restore(RepairStep step)
     {

@@ -30,7 +30,8 @@ internal static class OwnFiles
 
     /// <summary>Whether a file name is a journal of the given set, including a parked journal.</summary>
     public static bool IsJournalOf(string name, string setName) =>
-        IsTemporaryOrJournal(name) && !IsTemporary(name) && name.StartsWith(Prefix + Key(setName), StringComparison.Ordinal);
+        IsTemporaryOrJournal(name) && !IsTemporary(name)
+            && name.StartsWith(Prefix + Key(setName), StringComparison.Ordinal);
 
     /// <summary>The folder for the undo records of a set that has a parity file of its own.</summary>
     public static string UndoFolder(string setName) => Shortened(setName) + ".undo";

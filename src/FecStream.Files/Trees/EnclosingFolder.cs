@@ -38,8 +38,10 @@ internal static class EnclosingFolder
     /// The fraction of a set's files that exist in a folder with their recorded paths and sizes, estimated from a
     /// sample.
     /// </summary>
-    public static double FractionOfFilesPresent(Tree tree, SetIndex index) => index.Entries.All.Where(IsFile).Take(MaxSample)
-        .Select(file => Tree.IsValidOnThisSystem(file.Path) && FileStat.Of(tree.PathOf(file.Path))?.Size == file.Size ? 1 : 0)
+    public static double FractionOfFilesPresent(Tree tree, SetIndex index) => index.Entries.All.Where(IsFile)
+        .Take(MaxSample)
+        .Select(file =>
+            Tree.IsValidOnThisSystem(file.Path) && FileStat.Of(tree.PathOf(file.Path))?.Size == file.Size ? 1 : 0)
         .DefaultIfEmpty().Average();
 
     private static bool Fits(Tree tree, SetIndex index)

@@ -98,8 +98,9 @@ internal sealed record Tree(string Root, bool IsFolder)
         }
 
         Tree inner = this with { Root = PathOf(name) };
-        List<string> sample = [.. index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsValidOnThisSystem(entry.Path))
-            .Take(1000).Select(entry => entry.Path)];
+        List<string> sample =
+            [.. index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsValidOnThisSystem(entry.Path))
+                .Take(1000).Select(entry => entry.Path)];
         int foundInside = sample.Count(path => FileSystem.IsFile(inner.PathOf(path)));
         int foundHere = sample.Count(path => FileSystem.IsFile(PathOf(path)));
         return foundInside > foundHere ? inner : this;
@@ -160,7 +161,8 @@ internal sealed record Tree(string Root, bool IsFolder)
     }
 
     // A recorded name may come from an untrusted parity file, so it must not lead to a hidden file or folder.
-    private static bool IsSafeToFollow(string recordedName) => !recordedName.StartsWith('.') && IsValidOnThisSystem(recordedName);
+    private static bool IsSafeToFollow(string recordedName) =>
+        !recordedName.StartsWith('.') && IsValidOnThisSystem(recordedName);
 
     // Looks next to the parity file (or in the given folder) for the parity file's name without ".fecp", and then for
     // the recorded name. Failing that, it looks for a protected folder that contains the parity file.

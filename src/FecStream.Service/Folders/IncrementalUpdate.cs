@@ -124,7 +124,8 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
             .Where(name => view.Listing[name] is null && !_accepted.Contains(name) && !excluded.Covers(name))];
         IEnumerable<(string, long, bool)> files =
             _before.Values.Select(record => (record.Path, record.Size, gone.Contains(record.Path)));
-        List<FileProblem> unmounted = UnmountedFolderDetector.Find(view.Tree, view.Settings.Exclude, files, _oldNotes.Mounts);
+        List<FileProblem> unmounted =
+            UnmountedFolderDetector.Find(view.Tree, view.Settings.Exclude, files, _oldNotes.Mounts);
         unmounted.ForEach(problem => _problems[problem.Path] = problem);
         _isRefused = unmounted.Count > 0;
         return !_isRefused;

@@ -15,7 +15,8 @@ internal static class FolderSettingsReader
             Tree parity = ResolveFolder(item["ParityPath"], folder.ParityPath);
             if (parity == tree)
             {
-                throw item["ParityPath"].Invalid("is the protected folder itself. The parity needs a folder of its own");
+                throw item["ParityPath"].Invalid(
+                    "is the protected folder itself. The parity needs a folder of its own");
             }
 
             foreach ((_, SettingsSection other, Tree otherTree, Tree otherParity) in folders)

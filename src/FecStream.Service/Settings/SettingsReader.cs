@@ -113,7 +113,9 @@ internal sealed class SettingsReader
             Coded = item["Coded"].OneOf<CodedSide>() ?? throw item["Coded"].Invalid("is missing"),
             Link = item["Redundancy"].Percentage() is double percent ? new LinkOptions { Redundancy = percent } : new(),
         };
-        return relay.Listen != relay.Connect ? relay : throw item["Connect"].Invalid("is where the relay itself listens");
+        return relay.Listen != relay.Connect
+            ? relay
+            : throw item["Connect"].Invalid("is where the relay itself listens");
     }
 
     private TunnelKey Key(SettingsSection value)

@@ -83,7 +83,8 @@ internal sealed class SettingsSection(IConfiguration content, string folder)
     public string? Path() => Text() switch
     {
         null => null,
-        string text when text.Any(char.IsControl) => throw Invalid(@"has a control character. Write / or \\ for each \"),
+        string text when text.Any(char.IsControl) =>
+            throw Invalid(@"has a control character. Write / or \\ for each \"),
         "~" or ['~', '/' or '\\', ..] =>
             throw Invalid("begins with ~, which only a shell understands. Give the full path"),
         string text => System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(text, folder)),

@@ -161,7 +161,8 @@ public sealed class WriteTests : FolderMaintainerTest
         // file a still later time.
         var copy = part with { Stat = part.Stat with { Modified = FileTime.From(DateTime.UtcNow.AddHours(2)) } };
         var notes = new PartNotes { Scrubbed = DateTime.UtcNow.AddHours(1), Damage = [new(Target, Restorable: true)] };
-        Assert.True(WriteDetector.Of(new Tree(Root, IsFolder: true), copy, notes).HasChangeTimeChanged(recorded, written));
+        Assert.True(
+            WriteDetector.Of(new Tree(Root, IsFolder: true), copy, notes).HasChangeTimeChanged(recorded, written));
     }
 
     [LinuxFact]

@@ -54,7 +54,8 @@ internal sealed class SettingsHarness : Harness
         home.Write("a/file", []);
         try
         {
-            SettingsSection root = SettingsFile.Read(new MemoryStream(text), home.Root, new Dictionary<string, string>());
+            SettingsSection root =
+                SettingsFile.Read(new MemoryStream(text), home.Root, new Dictionary<string, string>());
             if (StaysAtHome(root["FecStream"], depth: 3))
             {
                 ServiceSettings settings =

@@ -50,7 +50,8 @@ internal sealed class CodeDeriveCommand() : DerivedCodeCommand(
         new(name) { HelpName = "LIST", Description = description };
 
     private static int[] Numbers(string list) =>
-        OptionValues.List(list, LinearCode.MaxBinaryLength) ?? throw new FormatException("this is not a list such as 1,5-7");
+        OptionValues.List(list, LinearCode.MaxBinaryLength)
+            ?? throw new FormatException("this is not a list such as 1,5-7");
 
     private static int[] Positions(string list) => Array.ConvertAll(Numbers(list), position => position - 1);
 }

@@ -60,7 +60,9 @@ internal sealed record LogSettings
         LogSettings log = new();
         return log with
         {
-            Level = (level.Value is null ? level.AllowOnlyKeys("Default", "Override")["Default"] : level).OneOf<LogEventLevel>()
+            Level = (level.Value is null
+                ? level.AllowOnlyKeys("Default", "Override")["Default"]
+                : level).OneOf<LogEventLevel>()
                 ?? log.Level,
             Overrides = [.. level["Override"].Children.Select(source =>
                 (source.Key, source.Section.OneOf<LogEventLevel>() ?? log.Level))],
@@ -86,7 +88,8 @@ internal sealed record LogSettings
 
     private static LogSink Sink(SettingsSection item)
     {
-        SettingsSection name = item.Value is null ? item.AllowOnlyKeys("Name", "Args")["Name"] : item, args = item["Args"];
+        SettingsSection name = item.Value is null ? item.AllowOnlyKeys("Name", "Args")["Name"] : item,
+            args = item["Args"];
         bool isFile = (name.OneOf<SinkName>() ?? throw name.Invalid("is missing")) == SinkName.File;
         string[] ofAFile =
             ["path", "rollingInterval", "fileSizeLimitBytes", "rollOnFileSizeLimit", "retainedFileCountLimit"];

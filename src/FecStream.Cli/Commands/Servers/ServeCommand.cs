@@ -27,7 +27,8 @@ internal sealed partial class ServeCommand() : FecCommand(
     {
         string path = context.Get(Config) ?? new[] { Environment.CurrentDirectory, AppContext.BaseDirectory }
             .Select(folder => Path.Join(folder, SettingsFile.DefaultName)).FirstOrDefault(File.Exists)
-            ?? throw new UsageException($"there is no {SettingsFile.DefaultName} here. Name the settings with --config.");
+            ?? throw new UsageException(
+                $"there is no {SettingsFile.DefaultName} here. Name the settings with --config.");
         (ServiceSettings settings, LogSettings logSettings) =
             await Task.Run(() => Read(context, path)).WaitAsync(context.Token);
         if (context.Get(Validate))

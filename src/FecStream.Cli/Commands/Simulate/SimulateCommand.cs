@@ -30,7 +30,8 @@ internal sealed class SimulateCommand() : FecCommand(
         text => ValueParser.Whole(text, 1, Simulator.MaxWords), "a whole number from 1 to 1e12");
 
     private static readonly Option<double?> BurstLength =
-        Value("--burst-length", "N", "The mean length of a burst, in symbols. Default: 8.", ValueParser.Number, "a number");
+        Value("--burst-length", "N", "The mean length of a burst, in symbols. Default: 8.",
+            ValueParser.Number, "a number");
 
     private static readonly Option<double?> BurstDensity = Value(
         "--burst-density", "P", "The chance that a symbol in a burst is wrong. Default: 0.5.",

@@ -21,7 +21,8 @@ internal static class Binomial
     public static BigInteger SphereVolume(int length, int q, int radius) =>
         CountByWeight(length, q, radius).Aggregate(BigInteger.Zero, BigInteger.Add);
 
-    public static BigInteger Choose(int from, int count) => count < 0 || count > from ? 0 : CountByWeight(from, 2, count)[^1];
+    public static BigInteger Choose(int from, int count) =>
+        count < 0 || count > from ? 0 : CountByWeight(from, 2, count)[^1];
 
     /// <summary>
     /// The probability of more than <paramref name="maxCount"/> successes. The tail is summed directly, not subtracted

@@ -34,7 +34,8 @@ public sealed record CodeBounds(
         }
 
         return new CodeBounds(
-            BigInteger.Pow(q, length - distance + 1), space / Binomial.SphereVolume(length, q, (distance - 1) / 2), plotkin,
+            BigInteger.Pow(q, length - distance + 1),
+            space / Binomial.SphereVolume(length, q, (distance - 1) / 2), plotkin,
             space / syndromes);
     }
 }

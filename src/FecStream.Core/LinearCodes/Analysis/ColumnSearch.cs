@@ -60,7 +60,8 @@ internal sealed class ColumnSearch
     /// with the erased columns. Returns null if there are none. The erased columns must be independent, and must not
     /// span the syndrome by themselves.
     /// </summary>
-    public static int[]? FindErrorPositions(LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> erasures, int maxErrors)
+    public static int[]? FindErrorPositions(
+        LinearCode code, ReadOnlySpan<int> syndrome, ReadOnlySpan<int> erasures, int maxErrors)
     {
         ColumnSearch search = new(code, syndrome);
         foreach (int position in erasures)

@@ -74,9 +74,10 @@ internal sealed class ErrorSearch
 
         int[]? error = method switch
         {
-            SearchMethod.Columns => ColumnSearch.FindErrorPositions(_code, syndrome, erasures, radius) is int[] positions
-                ? ErasureSolver.Solve(_code, syndrome, [.. erasures, .. positions]).Error
-                : null,
+            SearchMethod.Columns =>
+                ColumnSearch.FindErrorPositions(_code, syndrome, erasures, radius) is int[] positions
+                    ? ErasureSolver.Solve(_code, syndrome, [.. erasures, .. positions]).Error
+                    : null,
             SearchMethod.Codewords => _walk.Value.Nearest(word, erasures) is var nearest && nearest.Distance <= radius
                 ? _code.Field.Difference(word, nearest.Codeword)
                 : null,
