@@ -14,7 +14,7 @@ public class ArchitectureTests
     [InlineData("Service", "Core Streaming Files Network")]
     public void A_project_refers_only_to_the_layers_below_it(string project, string allowed)
     {
-        var referenced = ProductNames(Load(project).GetReferencedAssemblies().Select(assembly => assembly.Name));
+        var referenced = ProductNames(Load(project).GetReferencedAssemblies().Select(assembly => assembly.Name!));
         Assert.Empty(referenced.Except(allowed.Split(' ')));
     }
 
