@@ -102,6 +102,28 @@ public class UndoTests : SetTest
     }
 
     [LinuxFact]
+    public void On_a_nearly_full_disk_a_small_file_is_still_confirmed_whole_before_any_of_it_is_written()
+    {
+        Album();
+        byte[] right = Write("small", Random.Bytes(20 * KiB));
+        Protect();
+        Rot("small", bytes => Random.Bytes(bytes.Length));
+        HashSet<int> writesAtFlushes = [];
+        FaultyDisk disk = null!;
+        disk = new()
+        {
+            Room = 20 * KiB,
+            FileLength = right.Length,
+            OnFlush = () => writesAtFlushes.Add(disk.DataWrites.Count),
+        };
+
+        ParitySet.Repair(Set, new() { Disk = disk });
+
+        Assert.Equal(right, Read("small"));
+        Assert.Equal([0, disk.DataWrites.Count], writesAtFlushes.Order());
+    }
+
+    [LinuxFact]
     public void The_repair_of_one_copy_is_not_undone_in_another()
     {
         byte[] right = Write("a", Random.Bytes(100 * KiB));

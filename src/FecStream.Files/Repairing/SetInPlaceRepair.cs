@@ -36,7 +36,8 @@ internal sealed class SetInPlaceRepair(SetState state, DifferingEntry finding) :
         return movingTowardsStart.Concat(othersBackwards);
     }
 
-    public bool NeedsSingleBatch() => finding.Source.Shifts is not null && (!_entry.IsAligned || OverwritesASource());
+    // A small file is confirmed only as a whole, so none of it may be written before its last piece has been read.
+    public bool NeedsSingleBatch() => !VerifiesEachPiece || (finding.Source.Shifts is not null && OverwritesASource());
 
     // If a read error was the only evidence against an edit, a piece that is readable after all may hold that edit.
     public bool MayOverwriteReadable(long piece) => finding.Cause != DifferenceCause.ReadError || IsInErasureMap(piece);
