@@ -104,6 +104,17 @@ public class DescribedCodeTests
     }
 
     [Fact]
+    public async Task A_decoding_stream_needs_no_description_for_whole_data()
+    {
+        byte[] data = _random.Bytes(40 * KiB);
+        byte[] bare = WithoutDescription(await Run.Encode(data, CodeFamilies.Golay(11)), 0);
+        await using var decoder = new FecDecodingStream(new MemoryStream(bare));
+        using var decoded = new MemoryStream();
+        await decoder.CopyToAsync(decoded);
+        Run.AssertSame(data, decoded.ToArray());
+    }
+
+    [Fact]
     public async Task A_stripe_that_lost_its_description_borrows_that_of_the_one_before()
     {
         byte[] data = _random.Bytes(60 * KiB),

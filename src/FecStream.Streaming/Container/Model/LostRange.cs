@@ -28,7 +28,7 @@ public enum LossCause
 
     /// <summary>
     /// The data is complete, but the description of its code is beyond repair, so the container cannot be rebuilt.
-    /// <see cref="DecodeStage"/> does not report this cause. The range has no length.
+    /// Only verifying and repairing report this cause. The range has no length.
     /// </summary>
     UnknownCode,
 }

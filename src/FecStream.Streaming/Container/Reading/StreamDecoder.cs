@@ -128,6 +128,8 @@ internal abstract class StreamDecoder : IDecodedSink
     /// </summary>
     public virtual void ThrowIfDataIsLost() => DataLostException.ThrowIfAny(Report);
 
+    bool IDecodedSink.NeedsOnlyData => true;
+
     Task IDecodedSink.WriteAsync(Stripe stripe, CancellationToken cancellationToken)
     {
         Span<byte> trailer = stackalloc byte[StripeTrailer.Size];

@@ -11,6 +11,8 @@ internal sealed class DataSink(StageOutput output) : IDecodedSink
 
     private long _zeroes;
 
+    public bool NeedsOnlyData => true;
+
     public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken) =>
         WriteAsync(stripe, new ByteRange(0, stripe.Layout.Length), cancellationToken);
 

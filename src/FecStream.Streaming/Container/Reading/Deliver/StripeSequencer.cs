@@ -56,7 +56,7 @@ internal sealed partial class StripeSequencer(
             decoder.Decode(options.CheckParity);
             _damage.AddStripe(partial, decoder);
             Description = decoder.Stripe.Description ?? Description;
-            if (decoder.HasLostItsCode && sink is not DataSink)
+            if (decoder.HasLostItsCode && !sink.NeedsOnlyData)
             {
                 _losses.Add(new LostRange(_position, 0, LossCause.UnknownCode));
             }
