@@ -11,11 +11,11 @@ if (args.Length == 0 && CompletionCommand.PartialCommandLine is [_, ..] and stri
     return 0;
 }
 
-string[] words = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : RawArguments.Recover(args);
+string[] words = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : NonUtf8Arguments.Recover(args);
 ParseResult parseResult = root.Parse(words, parsing);
 if (parseResult.Errors.Count > 0)
 {
-    ParseErrors.Of(parseResult).ToList().ForEach(Messages.Error);
+    ParseErrors.Of(parseResult).ToList().ForEach(StderrMessages.Error);
     return (int)ExitCode.Usage;
 }
 

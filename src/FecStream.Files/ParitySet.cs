@@ -21,7 +21,7 @@ public static class ParitySet
     {
         string trimmed = Path.TrimEndingDirectorySeparator(path);
         return (Path.GetFileName(trimmed) is "" or "." or ".." ? FileSystem.FullPath(trimmed) : trimmed)
-            + Tree.SetExtension;
+            + ProtectedTree.SetExtension;
     }
 
     /// <summary>
@@ -37,7 +37,7 @@ public static class ParitySet
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         options ??= new();
-        (string root, string set) = (Tree.Resolve(path), Tree.Resolve(setPath ?? PathFor(path)));
+        (string root, string set) = (ProtectedTree.Resolve(path), ProtectedTree.Resolve(setPath ?? PathFor(path)));
         EntryKind kind =
             FileErrors.Guard("read", $"'{path}'", () => FileStat.Of(root) ?? throw new FileNotFoundException()).Kind;
         if (kind is not (EntryKind.File or EntryKind.Folder))
@@ -45,15 +45,15 @@ public static class ParitySet
             throw new ArgumentException($"'{path}' is neither a file nor a folder.");
         }
 
-        if (Tree.AreSameFile(root, set) || FileStat.Of(set) is { Kind: not EntryKind.File })
+        if (ProtectedTree.AreSameFile(root, set) || FileStat.Of(set) is { Kind: not EntryKind.File })
         {
             throw new ArgumentException($"'{setPath ?? set}' cannot be the parity file. Name a file of its own.");
         }
 
-        string stem = Path.GetFileName(PathFor(path))[..^Tree.SetExtension.Length];
+        string stem = Path.GetFileName(PathFor(path))[..^ProtectedTree.SetExtension.Length];
         string name = stem.Length > 0 ? stem : "root";
         OperationContext operation = new(options, Path.GetDirectoryName(set), cancellationToken);
-        return new Protector(operation, new Tree(root, kind == EntryKind.Folder), name, set, options).Run();
+        return new ParitySetCreator(operation, new ProtectedTree(root, kind == EntryKind.Folder), name, set, options).Run();
     }
 
     /// <summary>
@@ -106,10 +106,10 @@ public static class ParitySet
         bool found = false;
         FileErrors.Try(() =>
         {
-            if (FileStat.Of(Tree.Resolve(path))?.Kind == EntryKind.File)
+            if (FileStat.Of(ProtectedTree.Resolve(path))?.Kind == EntryKind.File)
             {
-                using SafeFileHandle file = Disk.Open(Tree.Resolve(path), FileAccess.Read);
-                PageFinder finder = new(file, DiskReader.Cached, CancellationToken.None);
+                using SafeFileHandle file = Disk.Open(ProtectedTree.Resolve(path), FileAccess.Read);
+                IndexPageFinder finder = new(file, DiskReader.Cached, CancellationToken.None);
                 found = finder.ReadAt(0) is not null || finder.Unsupported is not null;
             }
         });
@@ -124,10 +124,10 @@ public static class ParitySet
     {
         using ParityFile parity =
             ParityFile.Open(setPath, exclusive: false, DiskReader.Cached, null, CancellationToken.None);
-        Tree tree = new(Tree.Resolve(folder), IsFolder: true);
+        ProtectedTree tree = new(ProtectedTree.Resolve(folder), IsFolder: true);
         try
         {
-            string root = Tree.Of(setPath, parity.Index, given: null, writes: false).Root;
+            string root = ProtectedTree.Of(setPath, parity.Index, given: null, writes: false).Root;
             if (FileSystem.Exists(root))
             {
                 return root == tree.Root;

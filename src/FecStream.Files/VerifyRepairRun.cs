@@ -18,9 +18,9 @@ internal sealed class VerifyRepairRun : IDisposable
     /// <param name="open">The parity file and its tree, if the caller has it open and locked already.</param>
     public VerifyRepairRun(
         string setPath, VerifyOptions options, bool writes, CancellationToken cancellationToken,
-        (ParityFile Parity, Tree Tree)? open = null)
+        (ParityFile Parity, ProtectedTree Tree)? open = null)
     {
-        (_setPath, _options) = (Tree.Resolve(setPath), options);
+        (_setPath, _options) = (ProtectedTree.Resolve(setPath), options);
         _only = options.Only is null ? null : new PathSelection(options.Only);
         OperationContext operation = new(options, writes ? Path.GetDirectoryName(_setPath) : null, cancellationToken);
         ParityFile parity = open?.Parity
@@ -29,7 +29,7 @@ internal sealed class VerifyRepairRun : IDisposable
                     setPath, exclusive: writes, operation.Reader, operation.ScratchFolder, cancellationToken));
         try
         {
-            Tree tree = open?.Tree ?? FindTree(setPath, parity.Index, writes);
+            ProtectedTree tree = open?.Tree ?? FindTree(setPath, parity.Index, writes);
             _state = new SetState(operation, tree with { Renamed = options.Renamed }, parity, options.Erasures);
             _undo = new SetUndoHistory(
                 operation, tree, SetUndoHistory.FoldersFor(_setPath, tree, parity.Index.Preface.IsPart));
@@ -53,10 +53,10 @@ internal sealed class VerifyRepairRun : IDisposable
     {
         if (_state.Index.Preface.IsPart)
         {
-            MovedFiles.Find(_state, _setPath);
+            MovedFileSearch.Find(_state, _setPath);
         }
 
-        IEnumerable<Entry> all = _state.Index.Entries.All;
+        IEnumerable<SetEntry> all = _state.Index.Entries.All;
         _only = _options.Only is null ? null : new PathSelection([.. _options.Only.Select(AsRecorded)]);
         _only?.RequireAMatchAmong(all.Select(entry => (entry.Path, entry.Kind == EntryKind.Folder)));
         if (_only is not null)
@@ -64,7 +64,7 @@ internal sealed class VerifyRepairRun : IDisposable
             // A moved file is repaired under its new path, so its old parent folders must not be recreated.
             List<string> selected = [.. all.Where(IsSelected).Select(entry => entry.Path)];
             _state.Scope =
-                [.. selected, .. Entry.WithFolders(selected.Where(path => _state.Tree.CurrentPathOf(path) == path))];
+                [.. selected, .. SetEntry.WithFolders(selected.Where(path => _state.Tree.CurrentPathOf(path) == path))];
         }
 
         return this;
@@ -76,7 +76,7 @@ internal sealed class VerifyRepairRun : IDisposable
     /// </summary>
     public void Check()
     {
-        PartHistory history = _options.History;
+        PartEvidence history = _options.History;
         WriteDetector changeTimes =
             new(_state.Tree, _setPath, FileStat.Of(_setPath) ?? default, _state.Index.Preface.IsPart,
                 history.ConfirmedBy);
@@ -86,7 +86,7 @@ internal sealed class VerifyRepairRun : IDisposable
             AreTimesLostElsewhere = history.AreTimesLostElsewhere,
         };
         bool stopsIfScopeIsIntact = _only is not null && !_options.CheckParity;
-        if (!new TreeScan(_state, _setPath, evidence.Intact).Run(stopsIfScopeIsIntact))
+        if (!new DamageScan(_state, _setPath, evidence.Intact).Run(stopsIfScopeIsIntact))
         {
             return;
         }
@@ -111,7 +111,7 @@ internal sealed class VerifyRepairRun : IDisposable
     /// The current paths of the files that an unfinished repair has changed, each with its correct hash.
     /// </summary>
     public Dictionary<string, ContentHash> HalfRepairedFiles() =>
-        _writer.HalfRepairedFiles().ToDictionary(file => file.Path, file => CellScheme.FromDigest(file.Hash));
+        _writer.HalfRepairedFiles().ToDictionary(file => file.Path, file => CellHashScheme.FromDigest(file.Hash));
 
     public SetReport Verify()
     {
@@ -145,14 +145,14 @@ internal sealed class VerifyRepairRun : IDisposable
     /// <summary>Writes a repaired copy into another folder, and leaves the originals unchanged.</summary>
     public SetReport Copy(RepairOptions options)
     {
-        Copier copier = new(_state, options, _setPath);
+        RepairedCopyWriter copier = new(_state, options, _setPath);
         Check();
 
         // A file that was only renamed is copied under its recorded name. If the set is a part, the caller copies the
         // files that the part does not list.
         HashSet<string> renamed = RenamedFiles();
-        IEnumerable<Entry> unlisted = _state.Index.Preface.IsPart ? [] : _state.UntrackedFiles
-            .Concat(_state.UnlistedFolders.ExceptBy(renamed.SelectMany(Entry.FoldersOf), folder => folder.Path))
+        IEnumerable<SetEntry> unlisted = _state.Index.Preface.IsPart ? [] : _state.UntrackedFiles
+            .Concat(_state.UnlistedFolders.ExceptBy(renamed.SelectMany(SetEntry.FoldersOf), folder => folder.Path))
             .Where(entry => IsSelected(entry) && !renamed.Contains(entry.Path));
         return Report(copier.Run(unlisted));
     }
@@ -173,7 +173,7 @@ internal sealed class VerifyRepairRun : IDisposable
         List<DifferingEntry> findings = _state.InScope;
         HashSet<string> gone =
             [.. findings.Where(finding => finding.WasRenamedBack).Select(finding => finding.MatchingFile!.Path)];
-        List<Entry>? selected = _only is null
+        List<SetEntry>? selected = _only is null
             ? null
             : [.. _state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && _state.Covers(entry))];
         return new SetReport
@@ -204,21 +204,21 @@ internal sealed class VerifyRepairRun : IDisposable
         }
     }
 
-    private bool IsSelected(Entry entry) => _only?.Contains(entry.Path, entry.Kind == EntryKind.Folder) != false;
+    private bool IsSelected(SetEntry entry) => _only?.Contains(entry.Path, entry.Kind == EntryKind.Folder) != false;
 
     // Converts a pattern to the letter case that the set recorded. On a disk that ignores case, a report spells a name
     // as the disk does, and the user may pass that spelling back.
     private string AsRecorded(string pattern)
     {
         string path = pattern.StartsWith("./", StringComparison.Ordinal) ? pattern[2..] : pattern;
-        Entry? recorded = _state.Index.Entries.All.FirstOrDefault(entry =>
+        SetEntry? recorded = _state.Index.Entries.All.FirstOrDefault(entry =>
             entry.Path != path && entry.Path.Equals(path, StringComparison.OrdinalIgnoreCase)
-                && Tree.IsValidOnThisSystem(entry.Path)
-            && Tree.AreSameFile(_state.Tree.PathOf(entry.Path), _state.Tree.PathOf(path)));
+                && ProtectedTree.IsValidOnThisSystem(entry.Path)
+            && ProtectedTree.AreSameFile(_state.Tree.PathOf(entry.Path), _state.Tree.PathOf(path)));
         return recorded is null ? pattern : PathSelection.PatternFor(recorded.Path);
     }
 
-    private Tree FindTree(string setPath, SetIndex index, bool writes)
+    private ProtectedTree FindTree(string setPath, SetIndex index, bool writes)
     {
         if (_options.Erasures is not null && index.Preface.IsFolder)
         {
@@ -226,9 +226,9 @@ internal sealed class VerifyRepairRun : IDisposable
                 $"A map of erasures is for a set of one file, and '{setPath}' protects a folder.");
         }
 
-        Tree tree = Tree.Of(setPath, index, _options.Base, writes);
+        ProtectedTree tree = ProtectedTree.Of(setPath, index, _options.Base, writes);
         tree = _options.Base is null ? tree : tree.PreferRecordedSubfolder(index);
-        return Tree.AreSameFile(tree.Root, _setPath)
+        return ProtectedTree.AreSameFile(tree.Root, _setPath)
             ? throw new ArgumentException($"'{setPath}' is the parity file, and not what it protects.")
             : tree;
     }
@@ -236,7 +236,7 @@ internal sealed class VerifyRepairRun : IDisposable
     // If the base is the wrong folder, every file seems to have been renamed, and a repair would move all of them.
     private void RejectWrongBase()
     {
-        SetPreface preface = _state.Index.Preface;
+        StoredSetSettings preface = _state.Index.Preface;
         if (_options.Base is null || !preface.IsFolder || preface.IsPart
             || Path.GetFileName(_state.Tree.Root) == preface.Name)
         {

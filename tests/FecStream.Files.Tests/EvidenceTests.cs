@@ -140,11 +140,11 @@ public class EvidenceTests : SetTest
         {
             Assert.Equal(
                 cause is DifferenceCause.Rot or ReadError,
-                RepairPolicy.ForService(true, false)(cause, "a") == Remedy.Repair);
+                RepairPolicy.ForService(true, false)(cause, "a") == ChangeAction.Repair);
             Assert.Equal(
-                cause <= WriteThatKeptItsTime, RepairPolicy.ForService(true, true)(cause, "a") == Remedy.Repair);
-            Assert.NotEqual(Remedy.Repair, RepairPolicy.ForService(false, true)(cause, "a"));
-            Assert.Equal(cause == Edit, RepairPolicy.ForService(true, false)(cause, "a") == Remedy.Accept);
+                cause <= WriteThatKeptItsTime, RepairPolicy.ForService(true, true)(cause, "a") == ChangeAction.Repair);
+            Assert.NotEqual(ChangeAction.Repair, RepairPolicy.ForService(false, true)(cause, "a"));
+            Assert.Equal(cause == Edit, RepairPolicy.ForService(true, false)(cause, "a") == ChangeAction.Accept);
         }
     }
 
@@ -152,13 +152,13 @@ public class EvidenceTests : SetTest
     public void Where_no_change_time_can_be_trusted_a_difference_is_only_reported()
     {
         var unchanged = FileStat.Of(PathOf(Victim))!.Value;
-        var times = new WriteDetector(new Tree(Root, true), Set, FileStat.Of(Set)!.Value, isPart: true);
+        var times = new WriteDetector(new ProtectedTree(Root, true), Set, FileStat.Of(Set)!.Value, isPart: true);
         Assert.Equal(WriteEvidence.NotWritten, times.Compare(unchanged, unchanged, PathOf(Victim)));
         Assert.Equal(WriteEvidence.Unavailable, times.Compare(unchanged, unchanged, "/dev/shm"));
         Assert.Equal(
             WriteEvidence.Unavailable, times.Compare(unchanged, unchanged with { Changed = 0 }, PathOf(Victim)));
-        var cause = RepairPolicy.CauseOf(new Evidence(TimeEvidence.AsRecorded, WriteEvidence.Unavailable, true));
-        Assert.Equal(Remedy.Report, RepairPolicy.ForService(true, false)(cause, Victim));
+        var cause = RepairPolicy.CauseOf(new ChangeEvidence(TimeEvidence.AsRecorded, WriteEvidence.Unavailable, true));
+        Assert.Equal(ChangeAction.Report, RepairPolicy.ForService(true, false)(cause, Victim));
     }
 
     [LinuxFact]

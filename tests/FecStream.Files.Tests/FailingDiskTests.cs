@@ -71,7 +71,7 @@ public class FailingDiskTests : SetTest
     {
         Rot("0/a", Spoilt);
         byte[]? mine = null;
-        string journal = Beside(OwnFiles.Journal("tree.fecp"));
+        string journal = Beside(InternalFileNames.Journal("tree.fecp"));
         var disk = new FaultyDisk
         {
             OnFlush = () =>
@@ -202,10 +202,10 @@ public class FailingDiskTests : SetTest
     [Fact]
     public void A_block_device_is_compared_by_content_and_has_no_time_to_go_by()
     {
-        var recorded = new Entry("image", FileStat.Of(PathOf("0/a"))!.Value);
+        var recorded = new SetEntry("image", FileStat.Of(PathOf("0/a"))!.Value);
         var device = recorded.Stat with { Modified = FileTime.Now, IsBlockDevice = true };
         var evidence =
-            new EvidenceCollector(new WriteDetector(new Tree(Root, true), Set, FileStat.Of(Set)!.Value, isPart: false));
+            new EvidenceCollector(new WriteDetector(new ProtectedTree(Root, true), Set, FileStat.Of(Set)!.Value, isPart: false));
         Assert.Equal(
             DifferenceCause.RotOrWrite, RepairPolicy.CauseOf(evidence.Collect(recorded, device, PathOf("0/a"))));
     }

@@ -76,7 +76,7 @@ public class GoldenTests : SetTest
     public void A_part_gives_the_change_time_that_it_recorded()
     {
         File.WriteAllBytes(Set, Golden("v1-part-with-change-times.fecp"));
-        var record = new Part(1, IsHeld: false, Set, default).Load(new Disk(), default).Records.Single();
+        var record = new ParityPart(1, IsHeld: false, Set, default).Load(new Disk(), default).Records.Single();
         Assert.Equal(("a", 1_798_106_803_702_942_705, true), (record.Path, record.Changed, record.StableFileId != 0));
     }
 

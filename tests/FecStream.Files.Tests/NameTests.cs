@@ -14,10 +14,10 @@ public class NameTests : SetTest
         {
             (byte[] a, byte[] b) =
                 (random.GetItems(alphabet, random.Next(6)), random.GetItems(alphabet, random.Next(6)));
-            Assert.Equal(a, RawNames.ToBytes(RawNames.FromBytes(a)));
+            Assert.Equal(a, NonUtf8Names.ToBytes(NonUtf8Names.FromBytes(a)));
             Assert.Equal(
                 Math.Sign(Ranked(a).AsSpan().SequenceCompareTo(Ranked(b))),
-                Math.Sign(Entry.Compare(RawNames.FromBytes(a), RawNames.FromBytes(b))));
+                Math.Sign(SetEntry.Compare(NonUtf8Names.FromBytes(a), NonUtf8Names.FromBytes(b))));
         }
 
         static byte[] Ranked(byte[] path) => Array.ConvertAll(path, value => value == '/' ? (byte)0 : value);

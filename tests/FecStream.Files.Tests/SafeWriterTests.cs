@@ -93,7 +93,7 @@ public class SafeWriterTests : SetTest
         string[] setTypes = [.. setFolders.SelectMany(SourcesIn)
             .SelectMany(text => Regex.Matches(text, @"(?m)^internal [a-z ]*(?:class|struct|record|enum) ([A-Z]\w*)"))
             .Select(match => match.Groups[1].Value)
-            .Except([nameof(Entry)])];
+            .Except([nameof(SetEntry)])];
         Assert.Contains(nameof(SetState), setTypes);
         Assert.Contains(nameof(ContentHash), setTypes);
 
@@ -160,7 +160,7 @@ public class SafeWriterTests : SetTest
             IConfirmedEntry large = source.Find(0)!;
             steps.Add(new RepairStep(large, RepairMethod.InPlace)
             {
-                Present = new Entry("large", FileStat.Of(PathOf("large"))!.Value),
+                Present = new SetEntry("large", FileStat.Of(PathOf("large"))!.Value),
                 InPlace = new FakeInPlaceRepair(found, _large),
                 Undo = history.FindUnfinishedRepair(large.Hash, PathOf("large"), hasRecordedTime: true),
             });
@@ -174,7 +174,7 @@ public class SafeWriterTests : SetTest
     {
         OperationContext operation = new(new RepairOptions { Disk = disk, PiecesInABatch = 2 }, null, default);
         FakeFile[] files = [new(0, "large", _large), new(1, "missing", _missing)];
-        FakeSource source = new(new Tree(Root, IsFolder: true), Beside("tree.par2"), files);
+        FakeSource source = new(new ProtectedTree(Root, IsFolder: true), Beside("tree.par2"), files);
         UndoHistory history = new(operation, source.Tree, [Beside("undo")], source.Scheme);
         using SafeWriter writer = new(operation, source, history);
         return action(writer, source, history);
@@ -182,9 +182,9 @@ public class SafeWriterTests : SetTest
 
 #pragma warning disable CA5351 // MD5 is the file hash of PAR2, and is not used for security here.
     /// <summary>A repair source that holds the correct files in memory.</summary>
-    private sealed record FakeSource(Tree Tree, string RecoveryFilePath, FakeFile[] Files) : IRepairSource
+    private sealed record FakeSource(ProtectedTree Tree, string RecoveryFilePath, FakeFile[] Files) : IRepairSource
     {
-        public ContentScheme Scheme => Md5Scheme.Instance;
+        public PieceHashScheme Scheme => Md5Scheme.Instance;
 
         public Digest Id => new(1, 2);
 
@@ -194,7 +194,7 @@ public class SafeWriterTests : SetTest
     /// <summary>A file whose correct content is a byte array.</summary>
     private sealed class FakeFile(int number, string path, byte[] content) : IConfirmedEntry
     {
-        public Entry Entry { get; } =
+        public SetEntry Entry { get; } =
             new(path, new FileStat(EntryKind.File, content.Length, RecordedTime, 0b110_100_100, 0)) { Number = number };
 
         public Digest Hash => Digest.Read(MD5.HashData(content));
@@ -222,7 +222,7 @@ public class SafeWriterTests : SetTest
     }
 
     /// <summary>A scheme whose file hash is MD5, and so is not a sum over the pieces.</summary>
-    private sealed class Md5Scheme() : ContentScheme(SafeWriterTests.PieceSize)
+    private sealed class Md5Scheme() : PieceHashScheme(SafeWriterTests.PieceSize)
     {
         public static Md5Scheme Instance { get; } = new();
 

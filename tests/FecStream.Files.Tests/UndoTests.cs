@@ -173,7 +173,7 @@ public class UndoTests : SetTest
             (UndoKind.RenamedBack, "a", "../outside/b"), (UndoKind.RenamedBack, "a", "link/b"),
             (UndoKind.RenamedBack, "a", "link/c/d")])
         {
-            var hash = CellScheme.ToDigest(ContentHash.Of(content));
+            var hash = CellHashScheme.ToDigest(ContentHash.Of(content));
             var entry = new UndoEntry(kind, path, other, 1, hash) { State = UndoState.Done };
             File.WriteAllBytes(
                 Path.Join(UndoFolder, "000001.undo"),

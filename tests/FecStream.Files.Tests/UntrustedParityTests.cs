@@ -17,10 +17,10 @@ public class UntrustedParityTests : SetTest
     [InlineData("link")]
     public void A_path_that_is_not_one_plain_name_in_a_listed_folder_is_refused(string path)
     {
-        Entry[] entries =
+        SetEntry[] entries =
             [NewEntry("folder", EntryKind.Folder), NewEntry("link", EntryKind.Link) with { Target = ".." },
                 NewEntry(path, EntryKind.File)];
-        Forge([.. entries.Order(Comparer<Entry>.Create((a, b) => Entry.Compare(a.Path, b.Path)))]);
+        Forge([.. entries.Order(Comparer<SetEntry>.Create((a, b) => SetEntry.Compare(a.Path, b.Path)))]);
         Assert.Contains("not allowed", Assert.Throws<UnrecognisedFormatException>(() => ParitySet.Repair(Set)).Message);
         Assert.Equal(["tree.fecp"], HomeFiles);
     }
@@ -119,19 +119,19 @@ public class UntrustedParityTests : SetTest
         long cell = parity.Index.Layout.DataCells + number;
         output.Write(whole, 0);
         SetWriter.WriteParity(output, parity.Index.Layout, cell, wrong);
-        parity.Index.SetSums(cell, CellSums.Of(wrong));
+        parity.Index.SetSums(cell, CellChecksums.Of(wrong));
         SetWriter.WriteIndex(output, parity.Index, default);
         output.Commit(0b110_000_000, parity);
     }
 
-    private static Entry NewEntry(string path, EntryKind kind, long size = 0) =>
+    private static SetEntry NewEntry(string path, EntryKind kind, long size = 0) =>
         new(path, new FileStat(kind, size, default, 0b111_101_101, 0));
 
-    private void Forge(Entry[] list, string name = "tree", Action<SetIndex>? change = null)
+    private void Forge(SetEntry[] list, string name = "tree", Action<SetIndex>? change = null)
     {
         var entries = new EntryTable(null);
         Array.ForEach(list, entries.Add);
-        using var index = SetIndex.Create(new SetPreface(name, IsFolder: true, 0b111_101_101, 10, []), entries, null);
+        using var index = SetIndex.Create(new StoredSetSettings(name, IsFolder: true, 0b111_101_101, 10, []), entries, null);
         using var output = new PendingFile(Set, new FaultyDisk());
         change?.Invoke(index);
         output.Begin(index.Layout.StoredBytes);

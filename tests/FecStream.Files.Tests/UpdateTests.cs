@@ -141,8 +141,8 @@ public class UpdateTests : SetTest
     public void A_mount_point_is_recorded_and_is_refused_empty_however_little_it_held()
     {
         var folder = new FileStat(EntryKind.Folder, 0, default, 0, 0);
-        Assert.True(EntryExtras.Read(
-            EntryExtras.Write(folder with { IsMountPoint = true }, isPart: false), folder).IsMountPoint);
+        Assert.True(EntryExtrasCodec.Read(
+            EntryExtrasCodec.Write(folder with { IsMountPoint = true }, isPart: false), folder).IsMountPoint);
         Assert.True(!OperatingSystem.IsLinux() || FileStat.Of("/proc")!.Value.IsMountPoint);
 
         Directory.CreateDirectory(PathOf("plain"));
@@ -152,7 +152,7 @@ public class UpdateTests : SetTest
             [("usb/a", 1, true), ("plain/b", 1, true), ("moved/gone", 1, true), ("moved/stays", 1, false),
                 ("large", 100, false)];
         var problems =
-            UnmountedFolderDetector.Find(new Tree(Root, IsFolder: true), [], recorded, ["usb", "moved"]);
+            UnmountedFolderDetector.Find(new ProtectedTree(Root, IsFolder: true), [], recorded, ["usb", "moved"]);
         Assert.Equal("usb", problems.Single().Path);
     }
 

@@ -41,7 +41,7 @@ internal sealed class SampleSet
 
     public SetIdentity Label { get; }
 
-    public IReadOnlyList<Entry> Entries { get; }
+    public IReadOnlyList<SetEntry> Entries { get; }
 
     public byte[] Index { get; }
 
@@ -59,7 +59,7 @@ internal sealed class SampleSet
         .. Directory.GetFileSystemEntries(sandbox[folder]).Order(StringComparer.Ordinal)
             .Where(path =>
                 !path.StartsWith(RootIn(sandbox), StringComparison.Ordinal)
-                    && !OwnFiles.IsTemporaryOrJournal(Path.GetFileName(path)))
+                    && !InternalFileNames.IsTemporaryOrJournal(Path.GetFileName(path)))
             .SelectMany(path => FileStat.Of(path) is { Kind: EntryKind.Folder } facts
                 ? [$"{path} {facts.Mode}", .. Bystanders(sandbox, Path.GetRelativePath(sandbox.Root, path))]
                 : (string[])[$"{path} {FileStat.Of(path)}"]),
@@ -106,7 +106,7 @@ internal sealed class SampleSet
         foreach ((int number, (string path, byte[] right)) in Contents.Index())
         {
             Harness.Require(
-                report.Files.Any(file => !file.WasRestored && (file.Path == path || Entry.IsInside(path, file.Path)))
+                report.Files.Any(file => !file.WasRestored && (file.Path == path || SetEntry.IsInside(path, file.Path)))
                     || after[number]?.AsSpan().SequenceEqual(right) == true,
                 $"'{path}' is right, or is reported");
         }

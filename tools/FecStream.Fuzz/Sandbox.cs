@@ -7,7 +7,7 @@ namespace FecStream.Fuzz;
 /// </summary>
 internal sealed class Sandbox : IDisposable
 {
-    public string Root { get; } = Tree.Resolve(Directory.CreateTempSubdirectory("fecstream-fuzz-").FullName);
+    public string Root { get; } = ProtectedTree.Resolve(Directory.CreateTempSubdirectory("fecstream-fuzz-").FullName);
 
     public string this[string name] => Path.Join(Root, name);
 

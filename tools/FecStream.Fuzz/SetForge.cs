@@ -45,11 +45,11 @@ internal static class SetForge
     private static void Write(string path, SetLayout layout, byte[] bytes, byte[] cells, Choices choices)
     {
         using SetIndex index =
-            new(layout, new ScratchStorage(null), new SetPreface("", false, 0, 0, []), new EntryTable(null));
+            new(layout, new ScratchStorage(null), new StoredSetSettings("", false, 0, 0, []), new EntryTable(null));
         using PendingFile file = new(path, new Disk());
         choices.Flip(bytes.AsSpan(0, (int)layout.ListAt));
         index.Bytes.Write<byte>(0, bytes);
-        index.SetSums(layout.DataCells, [.. cells.Chunk(Cell.Size).Select(cell => CellSums.Of(cell))]);
+        index.SetSums(layout.DataCells, [.. cells.Chunk(Cell.Size).Select(cell => CellChecksums.Of(cell))]);
         file.Begin(layout.StoredBytes);
         SetWriter.WriteParity(file, layout, layout.DataCells, cells);
         SetWriter.WriteIndex(file, index, default);

@@ -198,7 +198,7 @@ internal sealed partial class CommandContext(ParseResult parseResult, Cancellati
 
         foreach (string[] lines in words.Chunk(1000))
         {
-            Messages.Write(lines);
+            StderrMessages.Write(lines);
         }
     }
 

@@ -41,7 +41,7 @@ internal abstract class FecCommand : Command
             + "a smaller --interleave."),
         SetLostException => (ExitCode.BeyondRepair, failure.Message),
         UnrecognisedFormatException => (ExitCode.Unrecognised, failure.Message),
-        IOException or UnauthorizedAccessException => (ExitCode.InputOutput, CommandText.Explain(failure)),
+        IOException or UnauthorizedAccessException => (ExitCode.InputOutput, ShellCommandText.Explain(failure)),
         OutOfMemoryException => (ExitCode.Internal, "out of memory."),
         _ => (ExitCode.Internal, $"internal error: {failure.Message} Please report this, with "
             + "the output of --verbose."),
@@ -58,9 +58,9 @@ internal abstract class FecCommand : Command
         {
             (ExitCode code, string message) =
                 Explain(interrupt.IsCancellationRequested ? new OperationCanceledException() : failure);
-            Messages.Error(message + (code == ExitCode.Unrecognised ? HintForUnrecognisedInput(parseResult) : ""));
+            StderrMessages.Error(message + (code == ExitCode.Unrecognised ? HintForUnrecognisedInput(parseResult) : ""));
             bool isVerbose = parseResult.GetValue(SharedOptions.Verbose);
-            Messages.Write(isVerbose ? failure.ToString().Split(Environment.NewLine) : []);
+            StderrMessages.Write(isVerbose ? failure.ToString().Split(Environment.NewLine) : []);
             return code;
         }
     }

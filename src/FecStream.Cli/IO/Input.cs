@@ -55,7 +55,7 @@ internal sealed class Input : IDisposable
     {
         if (path is null or "-" && !Console.IsInputRedirected)
         {
-            Messages.Error(
+            StderrMessages.Error(
                 $"reading what you type. End it with {(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}.");
         }
 

@@ -1,4 +1,4 @@
-using static FecStream.Files.CommandText;
+using static FecStream.Files.ShellCommandText;
 
 namespace FecStream.Cli;
 
@@ -34,13 +34,13 @@ internal sealed class SuggestedCommands(string set, string? givenBase, string pa
 
     private IReadOnlyList<string> RepairOptions { get; } = [];
 
-    private string ParityFolderOfPart => Path.GetDirectoryName(Tree.Resolve(set)) ?? "";
+    private string ParityFolderOfPart => Path.GetDirectoryName(ProtectedTree.Resolve(set)) ?? "";
 
     private string Target => Quoted(set) + (givenBase is null ? "" : $" --base {Quoted(givenBase)}");
 
     // A block device is never repaired in place, so the suggested command writes a copy.
     private string Copy => Destination is not null ? $" --to {Quoted(Destination)} --force"
-        : FileStat.Of(Tree.Resolve(path))?.IsBlockDevice == true ? " --to rescued"
+        : FileStat.Of(ProtectedTree.Resolve(path))?.IsBlockDevice == true ? " --to rescued"
         : "";
 
     public string Repair(string more = "") => Line($"repair {Target}{Copy}", RepairOptions, more);
@@ -61,7 +61,7 @@ internal sealed class SuggestedCommands(string set, string? givenBase, string pa
     public string Update(string more = "")
     {
         string usual = isParityFolder ? Path.Join(path, ParityFolder.DefaultName) : ParitySet.PathFor(path);
-        string output = Tree.Resolve(usual) == Tree.Resolve(set) ? "" : $" -o {Quoted(set)}";
+        string output = ProtectedTree.Resolve(usual) == ProtectedTree.Resolve(set) ? "" : $" -o {Quoted(set)}";
         string mode = isParityFolder ? "--incremental" : "--update";
         return IsPart
             ? $"fecstream protect {Quoted(path)} -o {Quoted(ParityFolderOfPart)} --incremental"
@@ -75,7 +75,7 @@ internal sealed class SuggestedCommands(string set, string? givenBase, string pa
     /// </summary>
     public static string ShortPath(string full)
     {
-        string relative = Path.GetRelativePath(Tree.Resolve("."), full);
+        string relative = Path.GetRelativePath(ProtectedTree.Resolve("."), full);
         return relative.StartsWith("..", StringComparison.Ordinal) ? full
             : relative.StartsWith('-') ? $"./{relative}" : relative;
     }

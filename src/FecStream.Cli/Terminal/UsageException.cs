@@ -19,7 +19,7 @@ internal sealed class UsageException(string message) : Exception(message)
         }
         catch (Exception rejection) when (rejection is FormatException or ArgumentException { ParamName: null })
         {
-            string reason = CommandText.Explain(rejection).TrimEnd('.');
+            string reason = ShellCommandText.Explain(rejection).TrimEnd('.');
             throw new UsageException(subject is null ? $"{reason}." : $"{subject}: {reason}.");
         }
     }

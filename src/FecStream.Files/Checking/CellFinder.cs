@@ -26,7 +26,7 @@ internal sealed class CellFinder
     private readonly int _filterShift;
     private readonly byte[] _buffer = new byte[16 * Cell.Size];
 
-    public CellFinder(SetState state, IReadOnlyList<Entry> files)
+    public CellFinder(SetState state, IReadOnlyList<SetEntry> files)
     {
         _state = state;
         IEnumerable<long> cells =
@@ -69,7 +69,7 @@ internal sealed class CellFinder
                     return (cell, start + at);
                 }
 
-                crc = CellCrc.Roll(crc, _buffer[at], _buffer[at + Cell.Size]);
+                crc = RollingCellCrc.Roll(crc, _buffer[at], _buffer[at + Cell.Size]);
             }
         }
 

@@ -11,7 +11,7 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
     /// <summary>The reason shown to the user when <see cref="MayBeAnotherFile"/> prevents a repair.</summary>
     public const string MayBeAnotherFileReason = "it may be another file with the same size and time";
 
-    private readonly Entry _entry = finding.Entry;
+    private readonly SetEntry _entry = finding.Entry;
 
     /// <summary>
     /// Whether every byte that differs is in a bad sector, or in a range that a mapfile marks as bad.
@@ -31,7 +31,7 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
             return false;
         }
 
-        DataReader inPlace = new(state.Operation.Reader, state.InPlace);
+        ConcatenatedFileReader inPlace = new(state.Operation.Reader, state.InPlace);
         PieceReader repaired = state.RepairedPieces(_entry);
         byte[] buffer = new byte[Cell.Size];
         bool hasAnyHole = false;
@@ -40,7 +40,7 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
             state.Operation.Token.ThrowIfCancellationRequested();
             long offset = piece * Cell.Size;
             Span<byte> present = buffer.AsSpan(0, (int)Math.Min(Cell.Size, _entry.Size - offset));
-            List<Hole> holes = [];
+            List<UnreadableRange> holes = [];
             inPlace.ReadFile(_entry, offset, present, holes.Add);
             holes.RemoveAll(hole => hole.Error is not null && !FileErrors.IsMediaError(hole.Error));
             hasAnyHole |= holes.Count > 0;
@@ -107,9 +107,9 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
     }
 
     // Compares two buffers, ignoring the holes. It overwrites the holes in `present` with the correct bytes.
-    private static bool IsEqualOutside(List<Hole> holes, long position, Span<byte> present, ReadOnlySpan<byte> right)
+    private static bool IsEqualOutside(List<UnreadableRange> holes, long position, Span<byte> present, ReadOnlySpan<byte> right)
     {
-        foreach (Hole hole in holes)
+        foreach (UnreadableRange hole in holes)
         {
             int start = (int)(hole.Range.Offset - position);
             right.Slice(start, (int)hole.Range.Length).CopyTo(present[start..]);
@@ -127,7 +127,7 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
     private int CountWrongBytes()
     {
         (byte[] present, byte[] right) = (new byte[_entry.Size], new byte[_entry.Size]);
-        new DataReader(state.Operation.Reader, state.InPlace).ReadFile(_entry, 0, present);
+        new ConcatenatedFileReader(state.Operation.Reader, state.InPlace).ReadFile(_entry, 0, present);
         state.ReadRepaired(_entry, 0, right);
         return present.Zip(right).Count(pair => pair.First != pair.Second);
     }

@@ -5,7 +5,7 @@ namespace FecStream.Files;
 /// to damaged, unreadable or modified.
 /// </summary>
 internal sealed class DifferenceClassifier(
-    SetState state, EvidenceCollector collector, PartHistory history, SetUndoHistory undo)
+    SetState state, EvidenceCollector collector, PartEvidence history, SetUndoHistory undo)
 {
     /// <param name="inJournal">The entry numbers of the files that a repair was writing when it was killed.</param>
     public void Run(HashSet<int> inJournal)
@@ -20,10 +20,10 @@ internal sealed class DifferenceClassifier(
         }
     }
 
-    private Evidence EvidenceOn(DifferingEntry finding, bool isInJournal)
+    private ChangeEvidence EvidenceOn(DifferingEntry finding, bool isInJournal)
     {
-        Entry entry = finding.Entry;
-        Evidence evidence = collector.Collect(entry, finding.Present!.Stat, state.Tree.PathOf(entry.Path));
+        SetEntry entry = finding.Entry;
+        ChangeEvidence evidence = collector.Collect(entry, finding.Present!.Stat, state.Tree.PathOf(entry.Path));
         bool hasRecordedTime = evidence.Time == TimeEvidence.AsRecorded;
         bool isKnownRot = hasRecordedTime && evidence.HasRecordedSize
             && history.KnownRot.TryGetValue(state.Tree.CurrentPathOf(entry.Path), out ContentHash rot)

@@ -4,9 +4,9 @@ namespace FecStream.Files;
 /// A recorded file, folder or symlink that is missing or changed on disk, with the results of checking and repairing
 /// it.
 /// </summary>
-internal sealed class DifferingEntry(Entry entry, FileStatus status)
+internal sealed class DifferingEntry(SetEntry entry, FileStatus status)
 {
-    public Entry Entry => entry;
+    public SetEntry Entry => entry;
 
     public FileStatus Status { get; set; } = status;
 
@@ -20,7 +20,7 @@ internal sealed class DifferingEntry(Entry entry, FileStatus status)
     public UndoEntry? Undo { get; set; }
 
     /// <summary>The file that is now at the recorded path; null if there is none.</summary>
-    public Entry? Present { get; set; }
+    public SetEntry? Present { get; set; }
 
     /// <summary>
     /// Whether <see cref="Present"/> is hard-linked to another file of the set whose recorded content is different.
@@ -37,13 +37,13 @@ internal sealed class DifferingEntry(Entry entry, FileStatus status)
     /// Another file that holds all or some of the recorded content, and is read instead of the file at the recorded
     /// path.
     /// </summary>
-    public Entry? MatchingFile { get; set; }
+    public SetEntry? MatchingFile { get; set; }
 
     /// <summary>Whether <see cref="MatchingFile"/> has exactly the recorded content.</summary>
     public bool IsExactMatch { get; set; }
 
     /// <summary>Where the entry's bytes are read from.</summary>
-    public FileSource Source { get; set; } = FileSource.None;
+    public EntryDataLocation Source { get; set; } = EntryDataLocation.None;
 
     public long SourceLength => (MatchingFile ?? Present)?.Size ?? 0;
 

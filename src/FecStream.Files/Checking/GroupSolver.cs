@@ -6,18 +6,18 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>
-/// The checksums, damage states and unreadable ranges of the cells in one row of a <see cref="Band"/>.
+/// The checksums, damage states and unreadable ranges of the cells in one row of a <see cref="GroupBand"/>.
 /// </summary>
 /// <param name="Sums">The recorded checksums of the row's cells.</param>
 /// <param name="States">The state of each cell in the <see cref="DamageMap"/>.</param>
 /// <param name="Holes">The bytes that could not be read or are flagged, as offsets in the row.</param>
-internal sealed record BandRow(CellSums[] Sums, long[] States, IReadOnlyList<ByteRange> Holes);
+internal sealed record BandRowState(CellChecksums[] Sums, long[] States, IReadOnlyList<ByteRange> Holes);
 
 /// <summary>
 /// Corrects one group of cells with the decoding ladder, and stores each corrected cell that passes its checksums in
 /// the <see cref="DamageMap"/>.
 /// </summary>
-internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int group, int slot)
+internal sealed class GroupSolver(SetState state, GroupBand band, BandRowState[] read, int group, int slot)
 {
     // In a cell that fails its checksum, this many equal bytes in sequence are treated as a wiped sector, and flagged
     // as erasures.
@@ -106,7 +106,7 @@ internal sealed class GroupSolver(SetState state, Band band, BandRow[] read, int
         }
 
         cell.CopyTo(_cell);
-        if (CellCrc.TryCorrectOneBit(_cell, read[row].Sums[slot]))
+        if (RollingCellCrc.TryCorrectOneBit(_cell, read[row].Sums[slot]))
         {
             Cell.ToRow(_cell, row, bytes);
             return RowState.Intact;

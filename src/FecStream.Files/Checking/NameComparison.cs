@@ -24,22 +24,22 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
 
     private void CompareAllPaths()
     {
-        Tree onDisk = state.Tree with { Renamed = null };
+        ProtectedTree onDisk = state.Tree with { Renamed = null };
         TreeWalker walker = new(onDisk, state.Index.Preface, setPath, problem => _problems[problem.Path] = problem);
 
         // A part covers only some of the folder's files, so the other files are not new. If the caller has supplied
         // the renames, each recorded entry is looked up directly as well.
         bool visitsRecordedPathsOnly = state.Index.Preface.IsPart || state.Tree.Renamed is not null;
-        IEnumerable<Entry> found =
+        IEnumerable<SetEntry> found =
             visitsRecordedPathsOnly ? VisitRecordedPaths(walker) : walker.Walk(state.Operation.Token);
 
         // The contents of an unreadable folder come straight after it. They are unreadable too, and not missing.
         FileProblem? unreadable = null;
-        foreach ((Entry? recorded, Entry? now) in EntryPairing.ByPath(state.Index.Entries.All, found))
+        foreach ((SetEntry? recorded, SetEntry? now) in EntryPairing.ByPath(state.Index.Entries.All, found))
         {
             if (recorded is null)
             {
-                List<Entry> untracked = now!.Kind == EntryKind.Folder ? state.UnlistedFolders : state.UntrackedFiles;
+                List<SetEntry> untracked = now!.Kind == EntryKind.Folder ? state.UnlistedFolders : state.UntrackedFiles;
                 untracked.Add(now);
                 continue;
             }
@@ -49,7 +49,7 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
             {
                 unreadable = ownProblem;
             }
-            else if (unreadable is not null && !Entry.IsInside(recorded.Path, unreadable.Path))
+            else if (unreadable is not null && !SetEntry.IsInside(recorded.Path, unreadable.Path))
             {
                 unreadable = null;
             }
@@ -61,9 +61,9 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
     // New paths that are unreadable or have invalid names are still reported as new. Devices and pipes are not.
     private void AddSkippedPathsAsUntracked() => state.UntrackedFiles.AddRange(_problems.Values
         .Where(problem => problem.Kind != ProblemKind.Special)
-        .Select(problem => new Entry(problem.Path, default(FileStat) with { Kind = EntryKind.Special })));
+        .Select(problem => new SetEntry(problem.Path, default(FileStat) with { Kind = EntryKind.Special })));
 
-    private void Compare(Entry recorded, Entry? now, string? error, bool isOccupied)
+    private void Compare(SetEntry recorded, SetEntry? now, string? error, bool isOccupied)
     {
         if (now is null || now.Kind != recorded.Kind || now.Target != recorded.Target)
         {
@@ -81,11 +81,11 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
     }
 
     // Looks up each recorded entry at its current path, and returns those that exist under their recorded paths.
-    private IEnumerable<Entry> VisitRecordedPaths(TreeWalker walker)
+    private IEnumerable<SetEntry> VisitRecordedPaths(TreeWalker walker)
     {
         List<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
-        Dictionary<string, Entry> found =
-            walker.Visit(Entry.WithFolders(recorded.Select(state.Tree.CurrentPathOf)), state.Operation.Token)
+        Dictionary<string, SetEntry> found =
+            walker.Visit(SetEntry.WithFolders(recorded.Select(state.Tree.CurrentPathOf)), state.Operation.Token)
                 .ToDictionary(entry => entry.Path);
         return recorded.Where(path => found.ContainsKey(state.Tree.CurrentPathOf(path)))
             .Select(path => found[state.Tree.CurrentPathOf(path)] with { Path = path });
@@ -101,7 +101,7 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
             return;
         }
 
-        IEnumerable<Entry> unlisted = state.UntrackedFiles.Concat(state.UnlistedFolders);
+        IEnumerable<SetEntry> unlisted = state.UntrackedFiles.Concat(state.UnlistedFolders);
         Dictionary<string, string> equivalentPaths =
             EquivalentNames.Match(
                 missing.Select(finding => finding.Entry.Path), unlisted.Select(entry => entry.Path), AreOneFile);
@@ -110,10 +110,10 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
             return;
         }
 
-        Dictionary<string, Entry> byPath = unlisted.DistinctBy(entry => entry.Path).ToDictionary(entry => entry.Path);
-        foreach (Entry recorded in missing.Select(finding => finding.Entry))
+        Dictionary<string, SetEntry> byPath = unlisted.DistinctBy(entry => entry.Path).ToDictionary(entry => entry.Path);
+        foreach (SetEntry recorded in missing.Select(finding => finding.Entry))
         {
-            if (equivalentPaths.TryGetValue(recorded.Path, out string? path) && byPath.Remove(path, out Entry? now))
+            if (equivalentPaths.TryGetValue(recorded.Path, out string? path) && byPath.Remove(path, out SetEntry? now))
             {
                 state.Findings.TryRemove(recorded.Number, out _);
                 Compare(recorded, now, error: null, isOccupied: true);
@@ -145,7 +145,7 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
             bool isMissingFolder = finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.Folder };
             finding.IsImplied = isMissingFolder
                 && next < state.Index.Entries.Count
-                && Entry.IsInside(state.Index.Entries[next].Path, finding.Entry.Path);
+                && SetEntry.IsInside(state.Index.Entries[next].Path, finding.Entry.Path);
         }
     }
 }

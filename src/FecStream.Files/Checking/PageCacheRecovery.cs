@@ -9,7 +9,7 @@ internal static class PageCacheRecovery
     /// <summary>Returns whether any cell was recovered.</summary>
     public static bool Run(SetState state)
     {
-        DataReader cache = new(state.Operation.Reader with { From = ReadFrom.Cache }, state.SourceOf);
+        ConcatenatedFileReader cache = new(state.Operation.Reader with { From = ReadFrom.Cache }, state.SourceOf);
         byte[] bytes = new byte[Cell.Size];
         bool hasFound = false;
         foreach (DifferingEntry finding in state.SortedFindings.Where(finding => finding.IsReadInPlace))

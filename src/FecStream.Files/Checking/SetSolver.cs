@@ -36,7 +36,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         long limit = state.Operation.Memory;
         long usedByFindings = BytesPerDifferingEntry * (state.Findings.Count + state.UntrackedFiles.Count);
         long memory = Math.Max(limit - usedByFindings, Math.Min(limit, MinBand));
-        Band? band = groups.Length == 0 ? null : new(_layout, memory, groups[^1] - groups[0] + 1);
+        GroupBand? band = groups.Length == 0 ? null : new(_layout, memory, groups[^1] - groups[0] + 1);
         for (int next = 0, end; next < groups.Length; next = end)
         {
             for (end = next; end < groups.Length && groups[end] - groups[next] < band!.Width;)
@@ -48,9 +48,9 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         }
     }
 
-    private void SolveBand(Band band, int[] groups)
+    private void SolveBand(GroupBand band, int[] groups)
     {
-        BandRow[] rows = new BandRow[_layout.Rows];
+        BandRowState[] rows = new BandRowState[_layout.Rows];
         state.Operation.For(rows.Length, row =>
             rows[row] = ReadRow(band, (int)row, groups[0], groups[^1] - groups[0] + 1));
         state.Operation.For(groups.Length, i =>
@@ -65,7 +65,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         });
     }
 
-    private BandRow ReadRow(Band band, int row, int firstGroup, int groups)
+    private BandRowState ReadRow(GroupBand band, int row, int firstGroup, int groups)
     {
         state.Operation.Token.ThrowIfCancellationRequested();
         int count = _layout.CellsIn(row, firstGroup, groups);
@@ -85,7 +85,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
             state.DamageMap.Apply(start, cells);
         }
 
-        return new BandRow(
+        return new BandRowState(
             state.Index.SumsOf(first, count), state.DamageMap.States(first, count), new ErasureMap(holes).Erasures);
     }
 
@@ -94,7 +94,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     // shortcut does not apply or does not match, the whole file is hashed again.
     private bool IsConfirmed(DifferingEntry finding)
     {
-        Entry entry = finding.Entry;
+        SetEntry entry = finding.Entry;
         if (state.DamageMap.BadOrPatchedCells(entry.WholeCells).Any(marked => marked.State == DamageMap.Bad))
         {
             return false;
@@ -105,15 +105,15 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         ContentHash wanted = state.Index.HashOf(entry) - finding.TailTerm;
         bool isInPlace = entry.IsAligned && finding is { IsReadInPlace: true, Error: null };
         return (isInPlace && finding.HashAsFound - tailAsFound + ChangeByPatches(finding, whole) == wanted)
-            || Chunks.HashOf(state.Operation, whole, (at, buffer) => state.ReadRepaired(entry, at, buffer)) == wanted;
+            || ChunkedIO.HashOf(state.Operation, whole, (at, buffer) => state.ReadRepaired(entry, at, buffer)) == wanted;
     }
 
     private ContentHash ChangeByPatches(DifferingEntry finding, long end)
     {
         ContentHash change = default;
-        byte[] buffer = new byte[Math.Min(Chunks.Bytes, end)];
+        byte[] buffer = new byte[Math.Min(ChunkedIO.Bytes, end)];
         foreach (long at in state.SuspectPieces(finding)
-            .Select(piece => piece / Chunks.Cells * Chunks.Bytes).Distinct())
+            .Select(piece => piece / ChunkedIO.Cells * ChunkedIO.Bytes).Distinct())
         {
             (ContentHash before, ContentHash after) =
                 HashTerms(finding.Entry, at, buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - at)));
@@ -124,7 +124,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     }
 
     // Returns what a range of a file adds to the file's hash, before and after the patches are applied.
-    private (ContentHash AsRead, ContentHash Patched) HashTerms(Entry entry, long offset, Span<byte> buffer)
+    private (ContentHash AsRead, ContentHash Patched) HashTerms(SetEntry entry, long offset, Span<byte> buffer)
     {
         state.Operation.Token.ThrowIfCancellationRequested();
         if (buffer.IsEmpty)

@@ -10,16 +10,16 @@ internal sealed class SetState : IDisposable
 {
     private readonly IReadOnlyList<ByteRange> _erasures;
 
-    public SetState(OperationContext operation, Tree tree, ParityFile parity, ErasureMap? erasures)
+    public SetState(OperationContext operation, ProtectedTree tree, ParityFile parity, ErasureMap? erasures)
     {
         (Operation, Tree, Parity, _erasures) = (operation, tree, parity, erasures?.Erasures ?? []);
         DamageMap = new DamageMap(operation.ScratchFolder);
-        Reader = new DataReader(operation.Reader, SourceOf);
+        Reader = new ConcatenatedFileReader(operation.Reader, SourceOf);
     }
 
     public OperationContext Operation { get; }
 
-    public Tree Tree { get; set; }
+    public ProtectedTree Tree { get; set; }
 
     public ParityFile Parity { get; }
 
@@ -30,21 +30,21 @@ internal sealed class SetState : IDisposable
     public DamageMap DamageMap { get; }
 
     /// <summary>Reads each file from wherever its bytes have been found.</summary>
-    public DataReader Reader { get; }
+    public ConcatenatedFileReader Reader { get; }
 
     /// <summary>The entries that differ from the set, by entry number.</summary>
     public ConcurrentDictionary<int, DifferingEntry> Findings { get; } = [];
 
     /// <summary>Files and symlinks on disk that are not in the set.</summary>
-    public List<Entry> UntrackedFiles { get; } = [];
+    public List<SetEntry> UntrackedFiles { get; } = [];
 
     /// <summary>Folders that are not in the set.</summary>
-    public List<Entry> UnlistedFolders { get; } = [];
+    public List<SetEntry> UnlistedFolders { get; } = [];
 
     /// <summary>
     /// Files that belong to other sets. They may be read as a source for missing files, but are never moved.
     /// </summary>
-    public List<Entry> FilesOfOtherSets { get; } = [];
+    public List<SetEntry> FilesOfOtherSets { get; } = [];
 
     /// <summary>
     /// The paths of the entries to report and repair; null for all. Entries outside the scope are only read, as input
@@ -65,24 +65,24 @@ internal sealed class SetState : IDisposable
     public List<DifferingEntry> SortedFindings => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];
 
     /// <summary>Whether an entry is within <see cref="Scope"/>.</summary>
-    public bool Covers(Entry entry) => Scope?.Contains(entry.Path) != false;
+    public bool Covers(SetEntry entry) => Scope?.Contains(entry.Path) != false;
 
     /// <summary>Where an entry's bytes are read from, which may be another file.</summary>
-    public FileSource SourceOf(Entry entry) =>
+    public EntryDataLocation SourceOf(SetEntry entry) =>
         Findings.TryGetValue(entry.Number, out DifferingEntry? found) ? found.Source : InPlace(entry);
 
     /// <summary>The file at an entry's own path, as the source of its bytes.</summary>
-    public FileSource InPlace(Entry entry) => new(Tree.PathOf(entry.Path)) { Erasures = _erasures };
+    public EntryDataLocation InPlace(SetEntry entry) => new(Tree.PathOf(entry.Path)) { Erasures = _erasures };
 
     /// <summary>Reads a range of a file, and applies the corrections that the decoder has found so far.</summary>
-    public void ReadRepaired(Entry entry, long offset, Span<byte> buffer)
+    public void ReadRepaired(SetEntry entry, long offset, Span<byte> buffer)
     {
         Reader.ReadFile(entry, offset, buffer);
         DamageMap.Apply(entry.Offset + offset, buffer);
     }
 
     /// <summary>Returns a reader that does <see cref="ReadRepaired"/> one 4 KiB piece at a time.</summary>
-    public PieceReader RepairedPieces(Entry entry) =>
+    public PieceReader RepairedPieces(SetEntry entry) =>
         new((offset, buffer, _) => ReadRepaired(entry, offset, buffer), entry.Size);
 
     /// <summary>The numbers of a file's pieces whose bytes on disk may be wrong, in ascending order.</summary>

@@ -44,7 +44,7 @@ internal sealed class ContainerReplacement(SourceFile original) : IDisposable
     {
         ThrowIfChanged(original);
         string? backupPath = HasOtherContent(report)
-            ? OwnFiles.UnusedName(FileSystem.FollowSymlinks(original.Path!) + BackupSuffix)
+            ? InternalFileNames.UnusedName(FileSystem.FollowSymlinks(original.Path!) + BackupSuffix)
             : null;
         Replace(backupPath);
         return backupPath;

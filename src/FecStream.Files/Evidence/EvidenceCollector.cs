@@ -1,7 +1,7 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Builds the <see cref="Evidence"/> that a changed file's size and timestamps provide. The caller adds the facts that
+/// Builds the <see cref="ChangeEvidence"/> that a changed file's size and timestamps provide. The caller adds the facts that
 /// require reading the file.
 /// </summary>
 internal sealed class EvidenceCollector(WriteDetector changeTimes)
@@ -23,17 +23,17 @@ internal sealed class EvidenceCollector(WriteDetector changeTimes)
     /// </summary>
     public bool AreTimesLostElsewhere { get; init; }
 
-    public Evidence Collect(Entry recorded, FileStat now, string fullPath)
+    public ChangeEvidence Collect(SetEntry recorded, FileStat now, string fullPath)
     {
         // The timestamps of a block device say nothing about its content.
         bool hasRecordedSize = now.Size == recorded.Size;
         return now.IsBlockDevice
-            ? new Evidence(TimeEvidence.AsRecorded, WriteEvidence.Unavailable, hasRecordedSize)
-            : new Evidence(
+            ? new ChangeEvidence(TimeEvidence.AsRecorded, WriteEvidence.Unavailable, hasRecordedSize)
+            : new ChangeEvidence(
                 CompareTime(recorded, now), changeTimes.Compare(recorded.Stat, now, fullPath), hasRecordedSize);
     }
 
-    private TimeEvidence CompareTime(Entry recorded, FileStat now)
+    private TimeEvidence CompareTime(SetEntry recorded, FileStat now)
     {
         if (now.Modified.MatchesRecorded(recorded.Stat.Modified))
         {

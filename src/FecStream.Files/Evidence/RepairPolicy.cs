@@ -1,7 +1,7 @@
 namespace FecStream.Files;
 
 /// <summary>What to do about a file whose content differs from what the parity set recorded.</summary>
-internal enum Remedy
+internal enum ChangeAction
 {
     /// <summary>Write the recorded content back.</summary>
     Repair,
@@ -21,7 +21,7 @@ internal enum Remedy
 }
 
 /// <summary>Chooses what to do about a changed file, given why it changed and its current path.</summary>
-internal delegate Remedy RemedyRule(DifferenceCause cause, string path);
+internal delegate ChangeAction ChangeActionRule(DifferenceCause cause, string path);
 
 /// <summary>
 /// The rot policy: decides whether a file's content changed through bit rot or through a deliberate write, and what
@@ -46,7 +46,7 @@ internal delegate Remedy RemedyRule(DifferenceCause cause, string path);
 /// </item>
 /// </list>
 /// <para>
-/// <see cref="CauseOf"/> turns this <see cref="Evidence"/> into a cause. The action then depends on who is asking.
+/// <see cref="CauseOf"/> turns this <see cref="ChangeEvidence"/> into a cause. The action then depends on who is asking.
 /// With default settings:
 /// </para>
 /// <code>
@@ -67,7 +67,7 @@ internal delegate Remedy RemedyRule(DifferenceCause cause, string path);
 internal static class RepairPolicy
 {
     /// <summary>Decides why a file's content differs from its record. The first rule that matches applies.</summary>
-    public static DifferenceCause CauseOf(Evidence evidence) => evidence switch
+    public static DifferenceCause CauseOf(ChangeEvidence evidence) => evidence switch
     {
         // An earlier check identified this content as rot, or an interrupted repair or undo left it behind.
         { IsKnownDamage: true } => DifferenceCause.Rot,
@@ -114,14 +114,14 @@ internal static class RepairPolicy
     /// </summary>
     /// <param name="repair">Whether to first repair the files that the <c>repair</c> command would repair.</param>
     /// <param name="accepted">The paths that the user wants accepted as they are, whatever the cause.</param>
-    public static RemedyRule ForUpdate(bool repair, PathSelection accepted) => (cause, path) =>
+    public static ChangeActionRule ForUpdate(bool repair, PathSelection accepted) => (cause, path) =>
     {
         if (cause == DifferenceCause.Edit || accepted.Contains(path))
         {
-            return Remedy.Accept;
+            return ChangeAction.Accept;
         }
 
-        return repair && IsRepairedOnRequest(cause) ? Remedy.Repair : Remedy.Report;
+        return repair && IsRepairedOnRequest(cause) ? ChangeAction.Repair : ChangeAction.Report;
     };
 
     /// <summary>
@@ -132,16 +132,16 @@ internal static class RepairPolicy
     /// <param name="repairWrittenFiles">
     /// Whether new content with an unchanged modification time counts as damage even if a program may have written it.
     /// </param>
-    public static RemedyRule ForService(bool repair, bool repairWrittenFiles)
+    public static ChangeActionRule ForService(bool repair, bool repairWrittenFiles)
     {
-        Remedy forDamage = repair ? Remedy.Repair : Remedy.Report;
+        ChangeAction forDamage = repair ? ChangeAction.Repair : ChangeAction.Report;
         return (cause, _) => cause switch
         {
             DifferenceCause.ReadError or DifferenceCause.Rot => forDamage,
-            DifferenceCause.RotOrWrite => repairWrittenFiles ? forDamage : Remedy.Report,
-            DifferenceCause.WriteThatKeptItsTime => repairWrittenFiles ? forDamage : Remedy.AcceptAndHold,
-            DifferenceCause.TimeShifted or DifferenceCause.Unknown => Remedy.AcceptAndHold,
-            _ => Remedy.Accept,
+            DifferenceCause.RotOrWrite => repairWrittenFiles ? forDamage : ChangeAction.Report,
+            DifferenceCause.WriteThatKeptItsTime => repairWrittenFiles ? forDamage : ChangeAction.AcceptAndHold,
+            DifferenceCause.TimeShifted or DifferenceCause.Unknown => ChangeAction.AcceptAndHold,
+            _ => ChangeAction.Accept,
         };
     }
 

@@ -19,7 +19,7 @@ namespace FecStream.Files;
 /// example after a copy.
 /// </param>
 internal sealed class WriteDetector(
-    Tree tree, string setPath, FileStat setFile, bool isPart, DateTimeOffset? confirmedBy = null)
+    ProtectedTree tree, string setPath, FileStat setFile, bool isPart, DateTimeOffset? confirmedBy = null)
 {
     // File system types, as the magic numbers that statfs returns.
     private const uint Fat = 0x4D44;
@@ -33,7 +33,7 @@ internal sealed class WriteDetector(
         setFile.Modified.TotalNanoseconds,
         FileTime.From((confirmedBy ?? DateTimeOffset.MaxValue).UtcDateTime).TotalNanoseconds);
 
-    public static WriteDetector Of(Tree tree, Part part, PartNotes? notes) =>
+    public static WriteDetector Of(ProtectedTree tree, ParityPart part, PartNotes? notes) =>
         new(tree, part.Path, part.Stat, isPart: true, notes?.ConfirmedBy(part));
 
     /// <summary>

@@ -8,11 +8,11 @@ namespace FecStream.Files;
 /// The two checksums of a cell. <c>Check</c> comes from the hash that is computed anyway to hash the file. <c>Crc</c>
 /// is a CRC-32, which can be computed over a sliding window to find a cell that has moved.
 /// </summary>
-internal readonly record struct CellSums(uint Check, uint Crc)
+internal readonly record struct CellChecksums(uint Check, uint Crc)
 {
     public const int Size = 8;
 
-    public static CellSums Of(ReadOnlySpan<byte> cell) => new(Cell.Check(cell), Crc32.HashToUInt32(cell));
+    public static CellChecksums Of(ReadOnlySpan<byte> cell) => new(Cell.Check(cell), Crc32.HashToUInt32(cell));
 
     public bool Match(ReadOnlySpan<byte> cell) => Cell.Check(cell) == Check && Crc32.HashToUInt32(cell) == Crc;
 }

@@ -25,9 +25,9 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
     /// <summary>Whether any path or symlink target is not valid UTF-8.</summary>
     public bool HasRawNames { get; private set; }
 
-    public IEnumerable<Entry> All => From(0, long.MaxValue);
+    public IEnumerable<SetEntry> All => From(0, long.MaxValue);
 
-    public Entry this[int number] => Load(number, 1, long.MaxValue)[0];
+    public SetEntry this[int number] => Load(number, 1, long.MaxValue)[0];
 
     public long CountOf(EntryKind kind) => _counts[(int)kind];
 
@@ -35,7 +35,7 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
     /// <exception cref="ArgumentException">
     /// The entry would exceed a set's maximum number of entries or bytes.
     /// </exception>
-    public void Add(Entry entry)
+    public void Add(SetEntry entry)
     {
         long offset = entry.IsAligned ? Cell.CountFor(End) * Cell.Size : End;
         if (Count == SetLayout.MaxEntries || entry.Size > SetLayout.MaxBytes - offset)
@@ -45,15 +45,15 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
                 + $"{SetLayout.MaxBytes >> 40} TiB. Protect the folders inside it one by one.");
         }
 
-        byte[] name = RawNames.ToBytes($"{entry.Path}\0{entry.Target}");
+        byte[] name = NonUtf8Names.ToBytes($"{entry.Path}\0{entry.Target}");
         _records.Set(Count++, new Record(offset, entry.Stat, _names.Append(name), name.Length));
         (End, DataBytes) = (offset + entry.Size, DataBytes + entry.Size);
         _counts[(int)entry.Kind]++;
-        HasRawNames |= RawNames.IsRaw(entry.Path) || RawNames.IsRaw(entry.Target);
+        HasRawNames |= NonUtf8Names.IsRaw(entry.Path) || NonUtf8Names.IsRaw(entry.Target);
     }
 
     /// <summary>Returns the non-empty files that overlap a range of the concatenated files.</summary>
-    public List<Entry> Overlapping(long start, long end)
+    public List<SetEntry> Overlapping(long start, long end)
     {
         int low = 0;
         for (int high = Count; low < high;)
@@ -72,12 +72,12 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
         _names.Dispose();
     }
 
-    private IEnumerable<Entry> From(int number, long end)
+    private IEnumerable<SetEntry> From(int number, long end)
     {
         for (int count = 4; number < Count; number += count, count = Batch)
         {
-            List<Entry> entries = Load(number, Math.Min(count, Count - number), end);
-            foreach (Entry entry in entries)
+            List<SetEntry> entries = Load(number, Math.Min(count, Count - number), end);
+            foreach (SetEntry entry in entries)
             {
                 yield return entry;
             }
@@ -89,19 +89,19 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
         }
     }
 
-    private List<Entry> Load(int first, int count, long end)
+    private List<SetEntry> Load(int first, int count, long end)
     {
         Record[] records = new Record[count];
         _records.Read<Record>((long)first * MemoryMarshal.AsBytes(records.AsSpan(0, 1)).Length, records);
         byte[] names = new byte[records[^1].NameAt + records[^1].NameLength - records[0].NameAt];
         _names.Read<byte>(records[0].NameAt, names);
-        List<Entry> entries = new(count);
+        List<SetEntry> entries = new(count);
         for (int i = 0; i < count && records[i].Offset < end; i++)
         {
             ReadOnlySpan<byte> name = names.AsSpan((int)(records[i].NameAt - records[0].NameAt), records[i].NameLength);
             int cut = name.IndexOf((byte)0);
             entries.Add(
-                new Entry(RawNames.FromBytes(name[..cut]), records[i].Stat, RawNames.FromBytes(name[(cut + 1)..]))
+                new SetEntry(NonUtf8Names.FromBytes(name[..cut]), records[i].Stat, NonUtf8Names.FromBytes(name[(cut + 1)..]))
                 {
                     Number = first + i,
                     Offset = records[i].Offset,

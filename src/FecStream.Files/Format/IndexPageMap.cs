@@ -17,13 +17,13 @@ internal sealed class IndexPageMap : IDisposable
     /// Locates all pages. It first looks for each page where the previous one predicts it, and searches only if that
     /// fails.
     /// </summary>
-    public IndexPageMap(PageFinder finder, FoundPage first, string? scratchFolder)
+    public IndexPageMap(IndexPageFinder finder, FoundIndexPage first, string? scratchFolder)
     {
         _places = new ScratchStorage(scratchFolder);
         (SetIdentity label, SetLayout layout) = (first.Header.Label, first.Header.Label.Layout);
         IsUndamaged = finder.Length == layout.StoredBytes;
         long shift = first.Shift, pages = 0;
-        for (FoundPage? next = first; next is FoundPage found;)
+        for (FoundIndexPage? next = first; next is FoundIndexPage found;)
         {
             long page = found.Header.Page;
             if (found.Header.Label == label)

@@ -34,9 +34,9 @@ internal sealed class ParityFile : IDisposable
         SafeFileHandle file = FileErrors.Guard("read", $"'{path}'", () => LockedFile.Open(path, exclusive));
         try
         {
-            PageFinder finder = new(file, disk, cancellationToken);
+            IndexPageFinder finder = new(file, disk, cancellationToken);
             HashSet<SetIdentity> tried = [];
-            for (long from = 0; tried.Count < MaxLabels && finder.Search(from) is FoundPage found;
+            for (long from = 0; tried.Count < MaxLabels && finder.Search(from) is FoundIndexPage found;
                 from = found.Position + 1)
             {
                 // A header can claim any size, so skip one whose index could not fit in the file.
@@ -104,7 +104,7 @@ internal sealed class ParityFile : IDisposable
     }
 
     private static ParityFile? TryOpen(
-        SafeFileHandle file, DiskReader disk, PageFinder finder, FoundPage first, string? scratchFolder,
+        SafeFileHandle file, DiskReader disk, IndexPageFinder finder, FoundIndexPage first, string? scratchFolder,
         CancellationToken cancellationToken)
     {
         (SetIdentity label, IndexPageMap places) = (first.Header.Label, new(finder, first, scratchFolder));
@@ -115,7 +115,7 @@ internal sealed class ParityFile : IDisposable
             IndexReader reader = new(file, disk, label, places);
             if (reader.TryRead(bytes, cancellationToken))
             {
-                SetIndex index = new(label.Layout, bytes, EntryList.Read(bytes, label.Layout, entries), entries);
+                SetIndex index = new(label.Layout, bytes, EntryListCodec.Read(bytes, label.Layout, entries), entries);
                 parity = new ParityFile(file, disk, places, label, index, reader.IsDamaged);
             }
 

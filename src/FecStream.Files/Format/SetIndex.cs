@@ -8,7 +8,7 @@ namespace FecStream.Files;
 /// Checksums and hashes are stored in their in-memory byte order. That is little-endian, as the format requires, on the
 /// processors that FecStream supports.
 /// </remarks>
-internal sealed class SetIndex(SetLayout layout, ScratchStorage bytes, SetPreface preface, EntryTable entries)
+internal sealed class SetIndex(SetLayout layout, ScratchStorage bytes, StoredSetSettings preface, EntryTable entries)
     : IDisposable
 {
     private const int HashSize = ContentHash.Size;
@@ -18,7 +18,7 @@ internal sealed class SetIndex(SetLayout layout, ScratchStorage bytes, SetPrefac
 
     public ScratchStorage Bytes => bytes;
 
-    public SetPreface Preface => preface;
+    public StoredSetSettings Preface => preface;
 
     public EntryTable Entries => entries;
 
@@ -51,18 +51,18 @@ internal sealed class SetIndex(SetLayout layout, ScratchStorage bytes, SetPrefac
     /// <summary>
     /// Creates an index that holds the list of entries. The caller fills in the checksums and hashes.
     /// </summary>
-    public static SetIndex Create(SetPreface preface, EntryTable entries, string? scratchFolder)
+    public static SetIndex Create(StoredSetSettings preface, EntryTable entries, string? scratchFolder)
     {
-        long listBytes = EntryList.Write(preface, entries).Sum(buffer => (long)buffer.Length);
+        long listBytes = EntryListCodec.Write(preface, entries).Sum(buffer => (long)buffer.Length);
         SetLayout layout = SetLayout.Plan(entries.End, entries.Count, listBytes, preface.Redundancy);
-        if (entries.HasRawNames || preface.Exclude.Append(preface.Name).Any(RawNames.IsRaw))
+        if (entries.HasRawNames || preface.Exclude.Append(preface.Name).Any(NonUtf8Names.IsRaw))
         {
             layout = layout with { Version = PageHeader.VersionWithRawNames };
         }
 
         SetIndex index = new(layout, new ScratchStorage(scratchFolder), preface, entries);
         long position = layout.ListAt;
-        foreach (byte[] buffer in EntryList.Write(preface, entries))
+        foreach (byte[] buffer in EntryListCodec.Write(preface, entries))
         {
             index.Bytes.Write<byte>(position, buffer);
             position += buffer.Length;
@@ -87,26 +87,26 @@ internal sealed class SetIndex(SetLayout layout, ScratchStorage bytes, SetPrefac
         return Digest.Read(hash.GetCurrentHash());
     }
 
-    public CellSums SumsOf(long cell) => bytes.Get<CellSums>(cell);
+    public CellChecksums SumsOf(long cell) => bytes.Get<CellChecksums>(cell);
 
-    public CellSums[] SumsOf(long firstCell, int count)
+    public CellChecksums[] SumsOf(long firstCell, int count)
     {
-        CellSums[] sums = new CellSums[count];
-        bytes.Read<CellSums>(firstCell * CellSums.Size, sums);
+        CellChecksums[] sums = new CellChecksums[count];
+        bytes.Read<CellChecksums>(firstCell * CellChecksums.Size, sums);
         return sums;
     }
 
-    public void SetSums(long firstCell, params ReadOnlySpan<CellSums> sums) =>
-        bytes.Write(firstCell * CellSums.Size, sums);
+    public void SetSums(long firstCell, params ReadOnlySpan<CellChecksums> sums) =>
+        bytes.Write(firstCell * CellChecksums.Size, sums);
 
-    public ContentHash HashOf(Entry entry)
+    public ContentHash HashOf(SetEntry entry)
     {
         ContentHash hash = default;
         bytes.Read(layout.HashesAt + ((long)entry.Number * HashSize), new Span<ContentHash>(ref hash));
         return hash;
     }
 
-    public void SetHash(Entry entry, ContentHash hash) =>
+    public void SetHash(SetEntry entry, ContentHash hash) =>
         bytes.Write(layout.HashesAt + ((long)entry.Number * HashSize), new ReadOnlySpan<ContentHash>(ref hash));
 
     public void Dispose()

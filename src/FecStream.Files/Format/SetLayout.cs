@@ -36,7 +36,7 @@ internal sealed record SetLayout(
 
     public long Cells => DataCells + ParityCells;
 
-    public long HashesAt => Cells * CellSums.Size;
+    public long HashesAt => Cells * CellChecksums.Size;
 
     /// <summary>Where the list of entries begins in the index, after the checksums and the hashes.</summary>
     public long ListAt => HashesAt + ((long)ContentHash.Size * Entries);

@@ -3,7 +3,7 @@ namespace FecStream.Files;
 /// <summary>What a caller can do about a refused operation.</summary>
 /// <remarks>
 /// An exception's message is also read by programs that use the library, so it names no command-line option. The
-/// exception carries one of these values instead, and <see cref="CommandText.Explain"/> turns it into options.
+/// exception carries one of these values instead, and <see cref="ShellCommandText.Explain"/> turns it into options.
 /// </remarks>
 internal enum NextStep
 {

@@ -149,14 +149,14 @@ public record VerifyOptions : SetOptions
     internal IReadOnlyDictionary<string, string>? Renamed { get; init; }
 
     /// <summary>For a set in a parity folder: the evidence on its files that is stored outside the set.</summary>
-    internal PartHistory History { get; init; } = new();
+    internal PartEvidence History { get; init; } = new();
 }
 
 /// <summary>
 /// For one set (a part) of a parity folder: evidence about rot and edits that comes from the folder's notes and its
 /// other sets.
 /// </summary>
-internal sealed record PartHistory
+internal sealed record PartEvidence
 {
     /// <summary>A time by which the part's files had been read to compute its parity.</summary>
     public DateTimeOffset? ConfirmedBy { get; init; }

@@ -9,17 +9,17 @@ namespace FecStream.Files;
 /// The tree's own parity folder, which is named here because it may not yet have the notes file that identifies it.
 /// </param>
 /// <param name="clock">A monotonic clock.</param>
-internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, string parityFolder, Func<TimeSpan> clock)
+internal sealed class FileListing(ProtectedTree tree, IReadOnlyList<string> exclude, string parityFolder, Func<TimeSpan> clock)
 {
     private readonly Dictionary<string, ListedFile> _files = [];
     private readonly Dictionary<string, FileProblem> _problems = [];
     private int _scanNumber;
 
-    public Tree Tree => tree;
+    public ProtectedTree Tree => tree;
 
     public int Count => _files.Count;
 
-    public IEnumerable<Entry> Entries => _files.Values.Select(listed => listed.Entry);
+    public IEnumerable<SetEntry> Entries => _files.Values.Select(listed => listed.Entry);
 
     /// <summary>The files and folders that cannot be listed.</summary>
     public IReadOnlyCollection<FileProblem> Problems => _problems.Values;
@@ -30,7 +30,7 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
     /// <summary>A counter that increases whenever a scan finds that a file is gone.</summary>
     public long Removals { get; private set; }
 
-    public Entry? this[string path] => _files.GetValueOrDefault(path)?.Entry;
+    public SetEntry? this[string path] => _files.GetValueOrDefault(path)?.Entry;
 
     /// <summary>The clock time at which a scan first saw the file with its current metadata.</summary>
     public TimeSpan UnchangedSince(string path) => _files[path].Since;
@@ -38,7 +38,7 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
     /// <summary>
     /// Whether the state of a path is unknown, because the path or one of its parent folders cannot be read.
     /// </summary>
-    public bool IsInaccessible(string path) => _problems.Count > 0 && Entry.FoldersOf(path).Append(path)
+    public bool IsInaccessible(string path) => _problems.Count > 0 && SetEntry.FoldersOf(path).Append(path)
         .Any(part => _problems.GetValueOrDefault(part)?.Kind == ProblemKind.Unreadable);
 
     /// <summary>Scans the whole tree.</summary>
@@ -47,7 +47,7 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
     {
         _scanNumber++;
         List<FileProblem> problems = [];
-        foreach (Entry entry in Walker(problems).Walk(cancellationToken))
+        foreach (SetEntry entry in Walker(problems).Walk(cancellationToken))
         {
             AddOrUpdate(entry);
         }
@@ -68,11 +68,11 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
 
         // Visit the parent folders of each path first, because a walk must not start behind a symlink or inside an
         // excluded folder.
-        foreach (Entry found in walker.Visit(Entry.WithFolders(paths), cancellationToken))
+        foreach (SetEntry found in walker.Visit(SetEntry.WithFolders(paths), cancellationToken))
         {
             bool isWalked = found.Kind == EntryKind.Folder && paths.Contains(found.Path)
-                && !Entry.FoldersOf(found.Path).Any(paths.Contains);
-            foreach (Entry entry in isWalked ? walker.Walk(cancellationToken, from: found.Path) : [found])
+                && !SetEntry.FoldersOf(found.Path).Any(paths.Contains);
+            foreach (SetEntry entry in isWalked ? walker.Walk(cancellationToken, from: found.Path) : [found])
             {
                 AddOrUpdate(entry);
             }
@@ -96,11 +96,11 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
     }
 
     private TreeWalker Walker(List<FileProblem> problems) =>
-        new(tree, new SetPreface("", IsFolder: true, 0, 0, exclude), parityFolder, problems.Add);
+        new(tree, new StoredSetSettings("", IsFolder: true, 0, 0, exclude), parityFolder, problems.Add);
 
-    private void AddOrUpdate(Entry entry)
+    private void AddOrUpdate(SetEntry entry)
     {
-        if (entry.Kind != EntryKind.Folder && !OwnFiles.IsTemporaryOrJournal(Path.GetFileName(entry.Path)))
+        if (entry.Kind != EntryKind.Folder && !InternalFileNames.IsTemporaryOrJournal(Path.GetFileName(entry.Path)))
         {
             if (!_files.TryGetValue(entry.Path, out ListedFile? listed) || listed.Entry.Stat != entry.Stat)
             {
@@ -132,9 +132,9 @@ internal sealed class FileListing(Tree tree, IReadOnlyList<string> exclude, stri
     }
 
     /// <summary>A listed file, and the clock time since which its metadata has been unchanged.</summary>
-    private sealed class ListedFile(Entry entry, TimeSpan since)
+    private sealed class ListedFile(SetEntry entry, TimeSpan since)
     {
-        public Entry Entry => entry;
+        public SetEntry Entry => entry;
 
         public TimeSpan Since => since;
 

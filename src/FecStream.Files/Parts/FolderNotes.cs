@@ -79,14 +79,14 @@ internal sealed class PartNotes
     /// A scrub that found damage confirmed nothing. If the parity file is newer than such a scrub, the parity file is a
     /// copy. No time is known then, and the result is the Unix epoch.
     /// </remarks>
-    public DateTimeOffset ConfirmedBy(Part part)
+    public DateTimeOffset ConfirmedBy(ParityPart part)
     {
         bool isUnknown = Damage.Count > 0
             && FileTime.From(Scrubbed.UtcDateTime).TotalNanoseconds < part.Stat.Modified.TotalNanoseconds;
         return FirstScrubbed ?? (isUnknown ? DateTimeOffset.UnixEpoch : Scrubbed);
     }
 
-    public PartHistory ToHistory(Part part) => new()
+    public PartEvidence ToHistory(ParityPart part) => new()
     {
         ConfirmedBy = ConfirmedBy(part),
         AreTimesLostElsewhere = TimesLost == true,
@@ -123,7 +123,7 @@ internal sealed class FolderNotes
     {
         try
         {
-            using SafeFileHandle file = Disk.Open(Path.Join(parityFolder, OwnFiles.FolderNotes), FileAccess.Read);
+            using SafeFileHandle file = Disk.Open(Path.Join(parityFolder, InternalFileNames.FolderNotes), FileAccess.Read);
             byte[] bytes = new byte[RandomAccess.GetLength(file) is <= MaxFileBytes and long length ? length : 0];
             return Parse(bytes.AsSpan(0, new Disk().Read(file, bytes, 0)));
         }
@@ -149,7 +149,7 @@ internal sealed class FolderNotes
     /// <summary>
     /// Gets or creates the notes on a part. New notes take the parity file's modification time as the last scrub.
     /// </summary>
-    public PartNotes Of(Part part) => Sets.TryGetValue(part.Number, out PartNotes? notes)
+    public PartNotes Of(ParityPart part) => Sets.TryGetValue(part.Number, out PartNotes? notes)
         ? notes
         : Sets[part.Number] = new() { Scrubbed = part.Stat.Modified.ToDateTime() };
 
@@ -183,7 +183,7 @@ internal sealed class FolderNotes
     public void Write(string parityFolder, Disk disk)
     {
         byte[] json = ToJson();
-        using PendingFile output = new(Path.Join(parityFolder, OwnFiles.FolderNotes), disk);
+        using PendingFile output = new(Path.Join(parityFolder, InternalFileNames.FolderNotes), disk);
         output.Begin(json.Length);
         output.Write(json, 0);
         output.Commit(Disk.OwnerReadsAndWrites, old: null, owner: parityFolder);
@@ -210,11 +210,11 @@ internal sealed class RawNameConverter : JsonConverter<string>
     {
         string text = reader.GetString()!;
         bool isRaw = text.StartsWith('\0') && Base64.IsValid(text.AsSpan(1));
-        return isRaw ? RawNames.FromBytes(Convert.FromBase64String(text[1..])) : text;
+        return isRaw ? NonUtf8Names.FromBytes(Convert.FromBase64String(text[1..])) : text;
     }
 
     public override void Write(Utf8JsonWriter writer, string value, JsonSerializerOptions options) =>
-        writer.WriteStringValue(RawNames.IsRaw(value) ? "\0" + Convert.ToBase64String(RawNames.ToBytes(value)) : value);
+        writer.WriteStringValue(NonUtf8Names.IsRaw(value) ? "\0" + Convert.ToBase64String(NonUtf8Names.ToBytes(value)) : value);
 }
 
 /// <summary>The source-generated JSON serializer for the notes file.</summary>

@@ -5,8 +5,8 @@ namespace FecStream.Files;
 /// </summary>
 internal sealed class MultiSetRun
 {
-    private readonly Tree _tree;
-    private readonly IReadOnlyList<Part> _parts;
+    private readonly ProtectedTree _tree;
+    private readonly IReadOnlyList<ParityPart> _parts;
     private readonly FileListing _listing;
     private readonly FolderNotes _notes;
     private readonly VerifyOptions _options;
@@ -15,11 +15,11 @@ internal sealed class MultiSetRun
     private readonly PartAssignment _assignment;
     private readonly PathSelection? _only;
     private readonly HashSet<string> _listed;
-    private readonly Dictionary<string, Entry> _untrackedFiles;
-    private readonly TimeSample _timeSample;
+    private readonly Dictionary<string, SetEntry> _untrackedFiles;
+    private readonly ResetTimesDetector _timeSample;
 
     public MultiSetRun(
-        Tree tree, IReadOnlyList<Part> parts, FileListing listing, FolderNotes notes,
+        ProtectedTree tree, IReadOnlyList<ParityPart> parts, FileListing listing, FolderNotes notes,
         VerifyOptions options, bool writes,
         CancellationToken cancellationToken)
     {
@@ -30,7 +30,7 @@ internal sealed class MultiSetRun
         _listed = [.. _assignment.Comparisons.SelectMany(comparison =>
             ScopeOf(comparison).Concat(RenamedIn(comparison)?.Values.AsEnumerable() ?? []))];
         _untrackedFiles = listing.Entries.Where(file => !_listed.Contains(file.Path)).ToDictionary(file => file.Path);
-        _timeSample = new TimeSample(_operation, _assignment, listing);
+        _timeSample = new ResetTimesDetector(_operation, _assignment, listing);
         _only?.RequireAMatchAmong(_listed.Select(path => (path, false)));
     }
 
@@ -65,7 +65,7 @@ internal sealed class MultiSetRun
     /// </summary>
     public SetReport Copy(RepairOptions options)
     {
-        CopyTarget target = new(_operation, _tree, options);
+        CopyDestination target = new(_operation, _tree, options);
         HashSet<string> renamed = [];
         List<SetReport> reports = ForEachPart(part =>
         {
@@ -87,8 +87,8 @@ internal sealed class MultiSetRun
         Files =
         [
             .. reports.SelectMany(report => report.Files)
-                .DistinctBy(file => file.Path).OrderBy(file => file.Path, Entry.PathOrder),
-            .. UntrackedEntries().Select(entry => entry.Path).Order(Entry.PathOrder)
+                .DistinctBy(file => file.Path).OrderBy(file => file.Path, SetEntry.PathOrder),
+            .. UntrackedEntries().Select(entry => entry.Path).Order(SetEntry.PathOrder)
                 .Select(path =>
                     new FileReport(path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(path) }),
         ],
@@ -108,11 +108,11 @@ internal sealed class MultiSetRun
     private static Dictionary<string, string>? RenamedIn(PartComparison comparison) =>
         comparison.Part.IsHeld ? comparison.Renamed : null;
 
-    private static Entry Placeholder(string path, EntryKind kind) => new(path, default(FileStat) with { Kind = kind });
+    private static SetEntry Placeholder(string path, EntryKind kind) => new(path, default(FileStat) with { Kind = kind });
 
     private bool IsSelected(string path) => _only?.Contains(path) != false;
 
-    private IEnumerable<Entry> UntrackedEntries() => _untrackedFiles.Values
+    private IEnumerable<SetEntry> UntrackedEntries() => _untrackedFiles.Values
         .Concat(_listing.Problems.Select(problem => problem.Path).Except(_listed)
             .Select(path => Placeholder(path, EntryKind.Special)))
         .Where(entry => IsSelected(entry.Path));
@@ -120,7 +120,7 @@ internal sealed class MultiSetRun
     private SetReport RunPart(
         PartComparison comparison, HashSet<string> scope, Func<VerifyRepairRun, SetReport> operation)
     {
-        PartHistory history =
+        PartEvidence history =
             _notes.Of(comparison.Part).ToHistory(comparison.Part) with
             {
                 IntactElsewhere = new(() => _timeSample.SampleNear(comparison)),
@@ -132,9 +132,9 @@ internal sealed class MultiSetRun
 
         // When a file is repaired under its new name, the folders of its old path must not be recreated.
         state.Scope =
-            [.. scope, .. Entry.WithFolders(scope.Where(path => !_writes || state.Tree.CurrentPathOf(path) == path))];
+            [.. scope, .. SetEntry.WithFolders(scope.Where(path => !_writes || state.Tree.CurrentPathOf(path) == path))];
         state.UntrackedFiles.AddRange(comparison.OutdatedRecords.Count > 0 ? _untrackedFiles.Values : []);
-        state.UnlistedFolders.AddRange(state.UntrackedFiles.SelectMany(file => Entry.FoldersOf(file.Path)).Distinct()
+        state.UnlistedFolders.AddRange(state.UntrackedFiles.SelectMany(file => SetEntry.FoldersOf(file.Path)).Distinct()
             .Select(path => Placeholder(path, EntryKind.Folder)));
         state.FilesOfOtherSets.AddRange(
             _assignment.Lookalikes(comparison).Where(file => !_untrackedFiles.ContainsKey(file.Path)));
@@ -146,7 +146,7 @@ internal sealed class MultiSetRun
             _untrackedFiles.Remove(path);
         }
 
-        List<PartRecord> files =
+        List<PartFileRecord> files =
             [.. comparison.Part.Records.Where(file => file.Kind == EntryKind.File && scope.Contains(file.Path))];
         return report with
         {

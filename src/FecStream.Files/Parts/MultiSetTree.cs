@@ -8,10 +8,10 @@ namespace FecStream.Files;
 /// <param name="onWait">Called once if the wait for the lock is long.</param>
 internal sealed class MultiSetTree(string parityFolder, Action onWait)
 {
-    private readonly string _parityFolder = Tree.Resolve(parityFolder);
+    private readonly string _parityFolder = ProtectedTree.Resolve(parityFolder);
 
     /// <summary>Returns the parts with their indexes loaded.</summary>
-    public IReadOnlyList<Part> ReadParts(CancellationToken cancellationToken)
+    public IReadOnlyList<ParityPart> ReadParts(CancellationToken cancellationToken)
     {
         using IDisposable? folderLock = FolderLock.Acquire(_parityFolder, exclusive: false, onWait, cancellationToken);
         return Load(new Disk(), cancellationToken);
@@ -36,21 +36,21 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
     public UndoReport Undo(UndoOptions options, CancellationToken cancellationToken)
     {
         using IDisposable? folderLock = FolderLock.Acquire(_parityFolder, exclusive: true, onWait, cancellationToken);
-        Tree tree = TreeOf(options.Base, FolderNotes.Read(_parityFolder), writes: true);
+        ProtectedTree tree = TreeOf(options.Base, FolderNotes.Read(_parityFolder), writes: true);
         VerifyOptions check = options.ForCheck() with { Base = tree.Root };
         ParityFolder folder = new(_parityFolder, options.Disk);
         folder.Reload(cancellationToken);
-        foreach (Part part in folder.Parts.Where(part => part.Info is not null && folder.JournalsOf(part).Count > 0))
+        foreach (ParityPart part in folder.Parts.Where(part => part.Info is not null && folder.JournalsOf(part).Count > 0))
         {
             using VerifyRepairRun run = new(part.Path, check, writes: true, cancellationToken);
             run.Recover();
         }
 
         OperationContext operation = new(check, _parityFolder, cancellationToken);
-        return new Undoer(operation, tree, folder.UndoRecords(operation, tree)).Run(options.Only);
+        return new UndoRunner(operation, tree, folder.UndoRecords(operation, tree)).Run(options.Only);
     }
 
-    private IReadOnlyList<Part> Load(Disk disk, CancellationToken cancellationToken)
+    private IReadOnlyList<ParityPart> Load(Disk disk, CancellationToken cancellationToken)
     {
         ParityFolder folder = new(_parityFolder, disk);
         folder.Reload(cancellationToken);
@@ -72,16 +72,16 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
         }
 
         FolderNotes notes = FolderNotes.Read(_parityFolder);
-        Tree tree = TreeOf(options.Base, notes, writes);
-        IReadOnlyList<Part> parts = Load(options.Disk, cancellationToken);
+        ProtectedTree tree = TreeOf(options.Base, notes, writes);
+        IReadOnlyList<ParityPart> parts = Load(options.Disk, cancellationToken);
         FileListing listing = new(tree, notes.Exclude, _parityFolder, () => default);
         listing.Scan(cancellationToken);
         return new MultiSetRun(
             tree, parts, listing, notes, options with { Base = tree.Root }, writes, cancellationToken);
     }
 
-    private Tree TreeOf(string? given, FolderNotes notes, bool writes) =>
-        new(Tree.Resolve(given ?? ResolveBase(notes, writes)), IsFolder: true);
+    private ProtectedTree TreeOf(string? given, FolderNotes notes, bool writes) =>
+        new(ProtectedTree.Resolve(given ?? ResolveBase(notes, writes)), IsFolder: true);
 
     // The notes file may come from an untrusted source, so the path in it is used only for reading, never for writing.
     private string ResolveBase(FolderNotes notes, bool writes)

@@ -15,18 +15,18 @@ internal sealed class PartAssignment
     // The stable IDs of the recorded files that are no longer at their recorded paths. Computed on first use.
     private HashSet<ulong>? _movedFileIds;
 
-    public PartAssignment(IEnumerable<Part> parts, FileListing listing, FolderNotes notes)
+    public PartAssignment(IEnumerable<ParityPart> parts, FileListing listing, FolderNotes notes)
     {
         _listing = listing;
         Comparisons = [.. parts.Where(part => part.Info is not null).Select(part => new PartComparison(part))];
-        Dictionary<string, PartRecord> assigned = new(listing.Count);
+        Dictionary<string, PartFileRecord> assigned = new(listing.Count);
         foreach (PartComparison comparison in Comparisons)
         {
             PartNotes? partNotes = notes.Sets.GetValueOrDefault(comparison.Part.Number);
             WriteDetector changeTimes = WriteDetector.Of(listing.Tree, comparison.Part, partNotes);
             ILookup<string, KnownDamage> damaged =
                 (partNotes?.Damage ?? []).ToLookup(damage => damage.RecordedPath ?? damage.Path);
-            foreach (PartRecord record in comparison.Part.Records)
+            foreach (PartFileRecord record in comparison.Part.Records)
             {
                 Assign(comparison, record, assigned, changeTimes, damaged[record.Path].FirstOrDefault());
             }
@@ -43,7 +43,7 @@ internal sealed class PartAssignment
     public List<PartComparison> Comparisons { get; }
 
     /// <summary>The new or edited files, which no part covers.</summary>
-    public List<Entry> UnassignedFiles { get; }
+    public List<SetEntry> UnassignedFiles { get; }
 
     /// <summary>
     /// The size, time and hash of each non-empty file of a live part that was edited, renamed or deleted.
@@ -57,7 +57,7 @@ internal sealed class PartAssignment
     /// <summary>
     /// The files outside a part that have the same size and modification time as a file that has left the part.
     /// </summary>
-    public List<Entry> Lookalikes(PartComparison comparison)
+    public List<SetEntry> Lookalikes(PartComparison comparison)
     {
         HashSet<(long, FileTime)> keys =
             [.. comparison.OutdatedRecords.Select(record => (record.Size, record.Modified))];
@@ -67,11 +67,11 @@ internal sealed class PartAssignment
     }
 
     private void Assign(
-        PartComparison comparison, PartRecord record, Dictionary<string, PartRecord> assigned,
+        PartComparison comparison, PartFileRecord record, Dictionary<string, PartFileRecord> assigned,
         WriteDetector changeTimes,
         KnownDamage? damage)
     {
-        Entry? now = _listing[record.Path];
+        SetEntry? now = _listing[record.Path];
         bool isMember = now is not null && IsMember(now, record);
         bool isInaccessible = now is null && _listing.IsInaccessible(record.Path);
         bool isOlderVersion = comparison.Part.IsHeld && _resized.Contains(record.Path);
@@ -83,7 +83,7 @@ internal sealed class PartAssignment
             }
 
             comparison.OutdatedRecords.Add(record);
-            Entry? damaged = damage is null ? null : _listing[damage.Path];
+            SetEntry? damaged = damage is null ? null : _listing[damage.Path];
             bool isStillDamaged =
                 damaged?.Kind == record.Kind && damaged.Stat.Modified.TotalNanoseconds == damage!.Modified;
             if (isStillDamaged && assigned.TryAdd(damaged!.Path, record))
@@ -113,12 +113,12 @@ internal sealed class PartAssignment
         }
     }
 
-    private bool IsMember(Entry now, PartRecord record) =>
+    private bool IsMember(SetEntry now, PartFileRecord record) =>
         record.HasRecordedTime(now) && record.Size == now.Size && !WasReplacedByMove(now, record);
 
     // True if another recorded file was moved onto this record's path. If the two files have the same size and time,
     // the move would otherwise look like rot in the overwritten file.
-    private bool WasReplacedByMove(Entry now, PartRecord record)
+    private bool WasReplacedByMove(SetEntry now, PartFileRecord record)
     {
         if (now.Stat.StableFileId == 0 || record.IsSameFileAs(now))
         {
@@ -139,13 +139,13 @@ internal sealed class PartAssignment
         // file.
         HashSet<(int Part, string Path)> replaced =
             [.. notes.Sets.SelectMany(set => set.Value.HeldFor.Select(file => (set.Key, file.RecordedPath)))];
-        List<(PartComparison Comparison, PartRecord Record)> gone = [.. Comparisons
+        List<(PartComparison Comparison, PartFileRecord Record)> gone = [.. Comparisons
             .SelectMany(comparison => comparison.OutdatedRecords.Except(comparison.Moved.Select(move => move.Record))
                 .Select(record => (Comparison: comparison, Record: record)))
             .Where(left => left.Record.Kind == EntryKind.File)
             .Where(left => !IsOldVersion(left.Comparison.Part, left.Record))
-            .OrderBy(left => left.Comparison.Part.IsHeld).ThenBy(left => left.Record.Path, Entry.PathOrder)];
-        UnassignedFiles.Sort((a, b) => Entry.Compare(a.Path, b.Path));
+            .OrderBy(left => left.Comparison.Part.IsHeld).ThenBy(left => left.Record.Path, SetEntry.PathOrder)];
+        UnassignedFiles.Sort((a, b) => SetEntry.Compare(a.Path, b.Path));
         Pair(comparison => comparison.Moved, (_, stat) => stat.StableFileId == 0 ? null : stat.StableFileId);
         Pair(comparison => comparison.PossiblyMoved, (path, stat) =>
             stat.Size == 0 ? null : (stat.Size, stat.Modified, Path.GetFileName(path)));
@@ -156,14 +156,14 @@ internal sealed class PartAssignment
         // What is left at its recorded path with its recorded time is the same file with a different size.
         Pair(comparison => comparison.Moved, (path, _) => path);
 
-        bool IsOldVersion(Part part, PartRecord record) => part.IsHeld && replaced.Contains((part.Number, record.Path));
+        bool IsOldVersion(ParityPart part, PartFileRecord record) => part.IsHeld && replaced.Contains((part.Number, record.Path));
 
         // Pairs records and files that have equal keys, and adds the pairs to the chosen list. A null key matches
         // nothing.
-        void Pair(Func<PartComparison, List<(PartRecord, Entry)>> moves, Func<string, FileStat, object?> key)
+        void Pair(Func<PartComparison, List<(PartFileRecord, SetEntry)>> moves, Func<string, FileStat, object?> key)
         {
-            Dictionary<object, Queue<(PartComparison Comparison, PartRecord Record)>> waiting = [];
-            foreach ((PartComparison comparison, PartRecord record) in gone)
+            Dictionary<object, Queue<(PartComparison Comparison, PartFileRecord Record)>> waiting = [];
+            foreach ((PartComparison comparison, PartFileRecord record) in gone)
             {
                 if (key(record.Path, record.Stat) is object matchKey)
                 {
@@ -172,7 +172,7 @@ internal sealed class PartAssignment
                 }
             }
 
-            HashSet<PartRecord> paired = new(ReferenceEqualityComparer.Instance);
+            HashSet<PartFileRecord> paired = new(ReferenceEqualityComparer.Instance);
             UnassignedFiles.RemoveAll(file =>
             {
                 if (key(file.Path, file.Stat) is not object matchKey
@@ -182,7 +182,7 @@ internal sealed class PartAssignment
                     return false;
                 }
 
-                (PartComparison comparison, PartRecord record) = queue.Dequeue();
+                (PartComparison comparison, PartFileRecord record) = queue.Dequeue();
                 moves(comparison).Add((record, file));
                 paired.Add(record);
                 return true;

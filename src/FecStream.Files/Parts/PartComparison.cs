@@ -3,38 +3,38 @@ namespace FecStream.Files;
 /// <summary>
 /// Which of a part's files are unchanged, renamed, edited or deleted on disk, going by metadata alone.
 /// </summary>
-internal sealed class PartComparison(Part part)
+internal sealed class PartComparison(ParityPart part)
 {
-    public Part Part => part;
+    public ParityPart Part => part;
 
     /// <summary>
     /// The files that this part covers and that still have their recorded name, size and modification time.
     /// </summary>
-    public List<Entry> Members { get; } = [];
+    public List<SetEntry> Members { get; } = [];
 
     public long MemberBytes { get; set; }
 
     /// <summary>
     /// The members whose change time or permissions have changed. A program may have written to them.
     /// </summary>
-    public List<Entry> Touched { get; } = [];
+    public List<SetEntry> Touched { get; } = [];
 
     /// <summary>
     /// Files that are certainly the recorded ones and have the recorded time, but a different name or size; and files
     /// that are known to be damaged. These files must be compared with this part before another part protects them.
     /// </summary>
-    public List<(PartRecord Record, Entry Now)> Moved { get; } = [];
+    public List<(PartFileRecord Record, SetEntry Now)> Moved { get; } = [];
 
     /// <summary>
     /// Possible renames: files that match a vanished file only in size and time. The service never repairs them.
     /// </summary>
-    public List<(PartRecord Record, Entry Now)> PossiblyMoved { get; } = [];
+    public List<(PartFileRecord Record, SetEntry Now)> PossiblyMoved { get; } = [];
 
     /// <summary>The records whose files were edited, renamed or deleted.</summary>
-    public List<PartRecord> OutdatedRecords { get; } = [];
+    public List<PartFileRecord> OutdatedRecords { get; } = [];
 
     /// <summary>The records whose files are covered by another part that takes precedence.</summary>
-    public List<PartRecord> Superseded { get; } = [];
+    public List<PartFileRecord> Superseded { get; } = [];
 
     /// <summary>
     /// Whether any record in <see cref="Superseded"/> has a different hash in the part that now covers the file.
@@ -49,10 +49,10 @@ internal sealed class PartComparison(Part part)
     /// <summary>
     /// The records whose files cannot be inspected, because the file or a parent folder is unreadable.
     /// </summary>
-    public List<PartRecord> Inaccessible { get; } = [];
+    public List<PartFileRecord> Inaccessible { get; } = [];
 
     /// <summary>All the files on disk that this part covers: its members, and moved or possibly moved files.</summary>
-    public IEnumerable<Entry> Files => Members.Concat(Moved.Concat(PossiblyMoved).Select(move => move.Now));
+    public IEnumerable<SetEntry> Files => Members.Concat(Moved.Concat(PossiblyMoved).Select(move => move.Now));
 
     /// <summary>The paths of <see cref="Files"/> and of the inaccessible records.</summary>
     public IEnumerable<string> Paths =>

@@ -4,7 +4,7 @@ namespace FecStream.Files;
 /// Writes a part for a list of files. The part is committed only if the caller approves the hashes of the exact bytes
 /// from which the parity was computed.
 /// </summary>
-internal sealed class PartWriter(OperationContext operation, Tree tree, double redundancy)
+internal sealed class PartWriter(OperationContext operation, ProtectedTree tree, double redundancy)
 {
     /// <summary>Returns the problems that prevented the write. If there are none, the part is on the disk.</summary>
     /// <param name="path">An unused path for the parity file.</param>
@@ -17,15 +17,15 @@ internal sealed class PartWriter(OperationContext operation, Tree tree, double r
     /// <paramref name="path"/>.
     /// </param>
     public List<FileProblem> TryWrite(
-        string path, IEnumerable<Entry> files, Func<List<(Entry File, ContentHash Hash)>, List<FileProblem>> approve,
-        Func<Part?> replaces)
+        string path, IEnumerable<SetEntry> files, Func<List<(SetEntry File, ContentHash Hash)>, List<FileProblem>> approve,
+        Func<ParityPart?> replaces)
     {
-        Dictionary<string, Entry> wanted = files.ToDictionary(file => file.Path);
+        Dictionary<string, SetEntry> wanted = files.ToDictionary(file => file.Path);
         string name = Path.GetFileName(tree.Root) is [_, ..] and string own ? own : "root";
-        SetPreface preface =
+        StoredSetSettings preface =
             new(name, true, FileStat.Of(tree.Root)?.Mode ?? 0, Math.Round(redundancy, 2), []) { IsPart = true };
-        List<Entry> present =
-            [.. new TreeWalker(tree, preface, path, _ => { }).Visit(Entry.WithFolders(wanted.Keys), operation.Token)];
+        List<SetEntry> present =
+            [.. new TreeWalker(tree, preface, path, _ => { }).Visit(SetEntry.WithFolders(wanted.Keys), operation.Token)];
         List<FileProblem> problems = [.. wanted.Values.Except(present).Select(file => FileProblem.Changed(file.Path))];
         if (problems.Count > 0)
         {

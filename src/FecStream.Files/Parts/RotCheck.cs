@@ -40,7 +40,7 @@ internal sealed record RotReport(SetReport Set)
 /// <param name="options">The options for the check, whose base must be the protected tree.</param>
 /// <param name="rule">What to do about each file that differs.</param>
 internal sealed class RotCheck(
-    PartAssignment assignment, PartComparison comparison, VerifyOptions options, RemedyRule rule)
+    PartAssignment assignment, PartComparison comparison, VerifyOptions options, ChangeActionRule rule)
 {
     /// <summary>
     /// The size, time and hash of each recorded file that is no longer at its path. If another file now has those
@@ -73,11 +73,11 @@ internal sealed class RotCheck(
             differing.FindAll(finding => finding.Error is not null && IsDenied(state, finding));
         differing = [.. differing.Except(denied)];
         int swaps = RemoveSwaps(state, differing);
-        ILookup<Remedy, DifferingEntry> byRemedy = differing.ToLookup(finding => RemedyFor(state, finding));
+        ILookup<ChangeAction, DifferingEntry> byRemedy = differing.ToLookup(finding => RemedyFor(state, finding));
         List<DifferingEntry> damaged =
-            [.. byRemedy[Remedy.Repair].Concat(byRemedy[Remedy.Report]).OrderBy(one => one.Entry.Number)];
+            [.. byRemedy[ChangeAction.Repair].Concat(byRemedy[ChangeAction.Report]).OrderBy(one => one.Entry.Number)];
         state.Scope =
-            [.. byRemedy[Remedy.Repair].Where(finding => finding.IsRestorable).Select(finding => finding.Entry.Path)];
+            [.. byRemedy[ChangeAction.Repair].Where(finding => finding.IsRestorable).Select(finding => finding.Entry.Path)];
         if (writes)
         {
             run.RestoreFiles(restoreModified: false);
@@ -90,7 +90,7 @@ internal sealed class RotCheck(
                 .ToDictionary(PathOf, finding => finding.HashAsFound),
             Denied =
                 denied.ConvertAll(finding => new FileProblem(PathOf(finding), ProblemKind.Unreadable, finding.Error!)),
-            ToHold = [.. byRemedy[Remedy.AcceptAndHold].Select(one =>
+            ToHold = [.. byRemedy[ChangeAction.AcceptAndHold].Select(one =>
                 new HeldFile(PathOf(one), one.Entry.Path, one.Cause!.Value))],
             CanRepair = state.Scope.Count > 0,
             IsOutdated = swaps > 0 || differing.Except(damaged).Any(finding => finding.Cause != DifferenceCause.Edit),
@@ -112,20 +112,20 @@ internal sealed class RotCheck(
         }
     }
 
-    private Remedy RemedyFor(SetState state, DifferingEntry finding)
+    private ChangeAction RemedyFor(SetState state, DifferingEntry finding)
     {
         string path = state.Tree.CurrentPathOf(finding.Entry.Path);
-        Remedy remedy = finding.Cause is DifferenceCause cause ? rule(cause, path) : Remedy.Report;
-        if (remedy == Remedy.Repair && new ContentDifference(state, finding).MayBeAnotherFile())
+        ChangeAction remedy = finding.Cause is DifferenceCause cause ? rule(cause, path) : ChangeAction.Report;
+        if (remedy == ChangeAction.Repair && new ContentDifference(state, finding).MayBeAnotherFile())
         {
             finding.Error = ContentDifference.MayBeAnotherFileReason;
-            return Remedy.Report;
+            return ChangeAction.Report;
         }
 
         // New parity cannot be computed for an unreadable file. The file therefore keeps its old parity, unless the
         // rule says to accept read errors.
-        bool keepsItsParity = finding.Error is not null && rule(DifferenceCause.ReadError, path) != Remedy.Accept;
-        return keepsItsParity && remedy != Remedy.Repair ? Remedy.Report : remedy;
+        bool keepsItsParity = finding.Error is not null && rule(DifferenceCause.ReadError, path) != ChangeAction.Accept;
+        return keepsItsParity && remedy != ChangeAction.Repair ? ChangeAction.Report : remedy;
     }
 
     // Files of equal size and time that have only swapped names are not damaged. Removes them from the list, and
@@ -135,7 +135,7 @@ internal sealed class RotCheck(
         HashSet<(long, FileTime, ContentHash)> displaced =
             [.. VanishedFiles,
                 .. differing.Select(one => (one.Entry.Size, one.Entry.Stat.Modified, state.Index.HashOf(one.Entry)))];
-        return differing.RemoveAll(finding => finding is { Status: FileStatus.Damaged, Present: Entry now }
+        return differing.RemoveAll(finding => finding is { Status: FileStatus.Damaged, Present: SetEntry now }
             && now.Size == finding.Entry.Size
             && (now.Stat.StableFileId == 0 || now.Stat.StableFileId != finding.Entry.Stat.StableFileId)
             && displaced.Contains((now.Size, now.Stat.Modified, finding.HashAsFound)));

@@ -7,7 +7,7 @@ namespace FecStream.Files;
 /// <summary>
 /// Reads the files once, one band at a time, writes their parity, and stores their checksums and hashes in the index.
 /// </summary>
-internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIndex index, PendingFile output)
+internal sealed class ParityBuilder(OperationContext operation, ProtectedTree tree, SetIndex index, PendingFile output)
 {
     private readonly SetLayout _layout = index.Layout;
     private readonly ConcurrentDictionary<int, FileProblem> _problems = [];
@@ -25,9 +25,9 @@ internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIn
         // Give the parity file a modification time from before any file was read. A later check then knows that a file
         // with an older change time has not been written since.
         output.Modified = output.BegunAt is FileTime begun ? ParityFileTimestamp.Before(begun) : null;
-        DataReader reader = new(operation.Reader, entry => new FileSource(tree.PathOf(entry.Path)));
-        using ContentScanner scanner = new(index.Entries, reader, operation.ScratchFolder);
-        Band band = new(_layout, operation.Memory, _layout.Groups);
+        ConcatenatedFileReader reader = new(operation.Reader, entry => new EntryDataLocation(tree.PathOf(entry.Path)));
+        using CellHasher scanner = new(index.Entries, reader, operation.ScratchFolder);
+        GroupBand band = new(_layout, operation.Memory, _layout.Groups);
 
         // Each iteration writes the parity of the previous band while it reads the data of the current one.
         for (int first = 0; first < _layout.Groups + band.Width; first += band.Width)
@@ -47,7 +47,7 @@ internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIn
             operation.For(groups, slot => Encode(band, (int)slot));
         }
 
-        foreach (Entry[] files in index.Entries.All.Where(entry => entry.Kind == EntryKind.File).Chunk(4096))
+        foreach (SetEntry[] files in index.Entries.All.Where(entry => entry.Kind == EntryKind.File).Chunk(4096))
         {
             operation.For(files.Length, i => Finish(files[i], scanner.HashOf(files[i])));
         }
@@ -55,19 +55,19 @@ internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIn
         return [.. _problems.OrderBy(problem => problem.Key).Select(problem => problem.Value)];
     }
 
-    private void ReadRow(ContentScanner scanner, Band band, int row, int firstGroup, int groups)
+    private void ReadRow(CellHasher scanner, GroupBand band, int row, int firstGroup, int groups)
     {
         int count = _layout.CellsIn(row, firstGroup, groups);
         band.Row(row, groups)[(count * Cell.Size)..].Clear();
-        for (int done = 0; done < count; done += 2 * Chunks.Cells)
+        for (int done = 0; done < count; done += 2 * ChunkedIO.Cells)
         {
             long firstCell = _layout.RowStart(row) + firstGroup + done;
-            Span<byte> cells = band.Row(row, Math.Min(count, done + (2 * Chunks.Cells)))[(done * Cell.Size)..];
+            Span<byte> cells = band.Row(row, Math.Min(count, done + (2 * ChunkedIO.Cells)))[(done * Cell.Size)..];
             uint[] checks = scanner.Scan(firstCell, cells, NoteHole);
-            CellSums[] sums = new CellSums[checks.Length];
+            CellChecksums[] sums = new CellChecksums[checks.Length];
             for (int i = 0; i < sums.Length; i++)
             {
-                sums[i] = new CellSums(checks[i], Crc32.HashToUInt32(cells.Slice(i * Cell.Size, Cell.Size)));
+                sums[i] = new CellChecksums(checks[i], Crc32.HashToUInt32(cells.Slice(i * Cell.Size, Cell.Size)));
             }
 
             index.SetSums(firstCell, sums);
@@ -75,7 +75,7 @@ internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIn
         }
     }
 
-    private void Encode(Band band, int slot)
+    private void Encode(GroupBand band, int slot)
     {
         using RentedRows rows = band.Gather(slot, _layout.DataRows);
         band.Code.Encode(rows.Rows);
@@ -85,14 +85,14 @@ internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIn
         }
     }
 
-    private void WriteParity(Band band, int firstGroup)
+    private void WriteParity(GroupBand band, int firstGroup)
     {
-        CellSums[] sums = new CellSums[Math.Min(band.Width, _layout.Groups - firstGroup)];
+        CellChecksums[] sums = new CellChecksums[Math.Min(band.Width, _layout.Groups - firstGroup)];
         for (int row = _layout.DataRows; row < _layout.Rows; row++)
         {
             for (int slot = 0; slot < sums.Length; slot++)
             {
-                sums[slot] = CellSums.Of(band.CellAt(row, slot));
+                sums[slot] = CellChecksums.Of(band.CellAt(row, slot));
             }
 
             index.SetSums(_layout.RowStart(row) + firstGroup, sums);
@@ -100,7 +100,7 @@ internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIn
         }
     }
 
-    private void Finish(Entry file, ContentHash hash)
+    private void Finish(SetEntry file, ContentHash hash)
     {
         index.SetHash(file, hash);
         FileStat? now = null;
@@ -114,7 +114,7 @@ internal sealed class ParityBuilder(OperationContext operation, Tree tree, SetIn
         }
     }
 
-    private void NoteHole(Hole hole) => _problems.TryAdd(hole.Entry.Number, hole.Error is null
+    private void NoteHole(UnreadableRange hole) => _problems.TryAdd(hole.Entry.Number, hole.Error is null
         ? FileProblem.Changed(hole.Entry.Path)
         : new FileProblem(hole.Entry.Path, ProblemKind.Unreadable, FileErrors.Reason(hole.Error)));
 }

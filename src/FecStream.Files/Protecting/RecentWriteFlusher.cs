@@ -20,7 +20,7 @@ internal static class RecentWriteFlusher
     private const long FineTick = 13_000_000;
     private const long CoarseTick = FileTime.NanosecondsPerSecond + FineTick;
 
-    public static void FlushAndAwaitClockTick(OperationContext operation, Tree tree, EntryTable entries)
+    public static void FlushAndAwaitClockTick(OperationContext operation, ProtectedTree tree, EntryTable entries)
     {
         if (!OperatingSystem.IsLinux())
         {
@@ -28,9 +28,9 @@ internal static class RecentWriteFlusher
         }
 
         long now = FileTime.Now.TotalNanoseconds, nextTick = 0;
-        List<Entry> recent = [];
-        Dictionary<uint, Entry> oneOfEachDevice = [];
-        foreach (Entry file in entries.All.Where(entry =>
+        List<SetEntry> recent = [];
+        Dictionary<uint, SetEntry> oneOfEachDevice = [];
+        foreach (SetEntry file in entries.All.Where(entry =>
             entry.Kind == EntryKind.File && entry.Stat.Changed > now - DirtyFor))
         {
             long tick = file.Stat.Changed % FileTime.NanosecondsPerSecond == 0 ? CoarseTick : FineTick;
@@ -40,7 +40,7 @@ internal static class RecentWriteFlusher
         }
 
         bool areMany = recent.Count > MaxSingleFlushes;
-        foreach (Entry file in areMany ? [.. oneOfEachDevice.Values] : recent)
+        foreach (SetEntry file in areMany ? [.. oneOfEachDevice.Values] : recent)
         {
             operation.Token.ThrowIfCancellationRequested();
             operation.Disk.WriteBack(tree.PathOf(file.Path), wholeFileSystem: areMany);

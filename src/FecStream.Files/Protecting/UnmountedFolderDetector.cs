@@ -14,7 +14,7 @@ internal static class UnmountedFolderDetector
     /// One problem for each outermost emptied folder that was a mount point, or held most of the set's files or bytes.
     /// </returns>
     public static List<FileProblem> Find(
-        Tree tree, IReadOnlyList<string> exclude, IEnumerable<(string Path, long Size, bool IsGone)> recorded,
+        ProtectedTree tree, IReadOnlyList<string> exclude, IEnumerable<(string Path, long Size, bool IsGone)> recorded,
         IEnumerable<string> mountPoints)
     {
         Dictionary<string, (long Files, long Bytes)> lost = [];
@@ -23,8 +23,8 @@ internal static class UnmountedFolderDetector
         foreach ((string path, long size, bool isGone) in recorded)
         {
             (allFiles, allBytes) = (allFiles + 1, allBytes + size);
-            withRemainingFiles.UnionWith(isGone ? [] : Entry.FoldersOf(path));
-            foreach (string folder in isGone ? Entry.FoldersOf(path) : [])
+            withRemainingFiles.UnionWith(isGone ? [] : SetEntry.FoldersOf(path));
+            foreach (string folder in isGone ? SetEntry.FoldersOf(path) : [])
             {
                 (long files, long bytes) = lost.GetValueOrDefault(folder);
                 lost[folder] = (files + 1, bytes + size);
@@ -33,10 +33,10 @@ internal static class UnmountedFolderDetector
 
         HashSet<string> mounts = [.. mountPoints];
         List<FileProblem> problems = [];
-        foreach ((string folder, (long files, long bytes)) in lost.OrderBy(pair => pair.Key, Entry.PathOrder))
+        foreach ((string folder, (long files, long bytes)) in lost.OrderBy(pair => pair.Key, SetEntry.PathOrder))
         {
             bool heldMost = 2 * files > allFiles || 2 * bytes > allBytes;
-            bool isInsideTheLast = problems.Count > 0 && Entry.IsInside(folder, problems[^1].Path);
+            bool isInsideTheLast = problems.Count > 0 && SetEntry.IsInside(folder, problems[^1].Path);
             if (isInsideTheLast || !(heldMost || mounts.Contains(folder)))
             {
                 continue;
@@ -58,7 +58,7 @@ internal static class UnmountedFolderDetector
         return problems;
     }
 
-    private static FileStat? FolderAt(Tree tree, string folder)
+    private static FileStat? FolderAt(ProtectedTree tree, string folder)
     {
         FileStat? stat = null;
         FileErrors.Try(() =>
@@ -66,7 +66,7 @@ internal static class UnmountedFolderDetector
         return stat;
     }
 
-    private static bool HasNoFiles(Tree tree, IReadOnlyList<string> exclude, string folder) =>
-        new TreeWalker(tree, new SetPreface("", IsFolder: true, 0, 0, exclude), "", _ => { })
+    private static bool HasNoFiles(ProtectedTree tree, IReadOnlyList<string> exclude, string folder) =>
+        new TreeWalker(tree, new StoredSetSettings("", IsFolder: true, 0, 0, exclude), "", _ => { })
             .Walk(CancellationToken.None, from: folder).All(entry => entry.Kind == EntryKind.Folder);
 }

@@ -14,7 +14,7 @@ namespace FecStream.Files;
 /// <param name="length">The number of bytes to read. Anything past this length is returned as zeroes.</param>
 internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> read, long length)
 {
-    private readonly bool[] _isUnreadable = new bool[Chunks.Cells];
+    private readonly bool[] _isUnreadable = new bool[ChunkedIO.Cells];
     private byte[] _window = [];
     private long _first = -2;
     private int _count;
@@ -47,7 +47,7 @@ internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> rea
     private void Fill(long piece)
     {
         (bool isNext, bool isPrevious) = (piece == _first + _count, piece == _first - 1);
-        _count = isNext || isPrevious ? Math.Min(2 * _count, Chunks.Cells) : 1;
+        _count = isNext || isPrevious ? Math.Min(2 * _count, ChunkedIO.Cells) : 1;
         _window = _window.Length < _count * Cell.Size ? new byte[_count * Cell.Size] : _window;
         _first = isPrevious ? Math.Max(0, piece - _count + 1) : piece;
         Array.Clear(_isUnreadable);

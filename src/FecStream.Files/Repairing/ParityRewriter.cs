@@ -16,18 +16,18 @@ internal static class ParityRewriter
         state.Operation.Begin(SetPhase.Repairing, layout.ParityCells * Cell.Size);
         using PendingFile output = new(setPath, state.Operation.Disk);
         output.Begin(layout.StoredBytes);
-        Chunks.InOrder(state.Operation, layout.DataCells * Cell.Size, layout.Cells * Cell.Size, (at, cells) =>
+        ChunkedIO.InOrder(state.Operation, layout.DataCells * Cell.Size, layout.Cells * Cell.Size, (at, cells) =>
         {
             long first = at / Cell.Size;
             state.Parity.ReadParity(first, cells);
             state.DamageMap.Apply(at, cells);
             long[] states = state.DamageMap.States(first, cells.Length / Cell.Size);
-            CellSums[] sums = state.Index.SumsOf(first, states.Length);
+            CellChecksums[] sums = state.Index.SumsOf(first, states.Length);
             for (int i = 0; i < sums.Length; i++)
             {
                 // A cell that was already wrong when it was first written has a wrong checksum too, so a corrected cell
                 // gets a new checksum. An intact cell must still match its stored checksum.
-                CellSums now = CellSums.Of(cells.Slice(i * Cell.Size, Cell.Size));
+                CellChecksums now = CellChecksums.Of(cells.Slice(i * Cell.Size, Cell.Size));
                 sums[i] = now == sums[i] || states[i] != DamageMap.Intact
                     ? now
                     : throw new IOException($"'{setPath}' does not read the same twice");

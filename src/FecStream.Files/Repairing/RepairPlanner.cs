@@ -55,7 +55,7 @@ internal sealed class RepairPlanner
     private RepairMethod MethodFor(DifferingEntry finding) => finding switch
     {
         { Entry.Kind: EntryKind.Link } => RepairMethod.CreateSymlink,
-        { Status: FileStatus.Missing, IsExactMatch: true, MatchingFile: Entry matchingFile }
+        { Status: FileStatus.Missing, IsExactMatch: true, MatchingFile: SetEntry matchingFile }
             when matchingFile.Stat.Modified.MatchesRecorded(finding.Entry.Stat.Modified)
                 && _untrackedFiles.Contains(matchingFile.Path)
                 && _matchingFilesThatMustStay.Add(matchingFile.Path) => RepairMethod.RenameBack,
@@ -73,13 +73,13 @@ internal sealed class RepairPlanner
 
     private string KeptNameFor(DifferingEntry finding)
     {
-        Tree tree = _state.Tree;
+        ProtectedTree tree = _state.Tree;
         string name =
-            OwnFiles.Shortened(tree.IsFolder ? tree.CurrentPathOf(finding.Entry.Path) : Path.GetFileName(tree.Root))
+            InternalFileNames.Shortened(tree.IsFolder ? tree.CurrentPathOf(finding.Entry.Path) : Path.GetFileName(tree.Root))
                 + (finding.Status == FileStatus.Modified ? ".modified" : ".damaged");
 
         // An error is ignored here. If the folder cannot be read, the repair itself fails and reports that.
-        FileErrors.Try(() => name = OwnFiles.UnusedName(name, tree.Folder, _keptNames));
+        FileErrors.Try(() => name = InternalFileNames.UnusedName(name, tree.Folder, _keptNames));
         return name;
     }
 }

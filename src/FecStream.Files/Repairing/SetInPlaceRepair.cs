@@ -10,11 +10,11 @@ namespace FecStream.Files;
 /// </remarks>
 internal sealed class SetInPlaceRepair(SetState state, DifferingEntry finding) : IInPlaceRepair
 {
-    private readonly Entry _entry = finding.Entry;
+    private readonly SetEntry _entry = finding.Entry;
 
-    public PieceSum ConfirmedSum => CellScheme.ToSum(state.Index.HashOf(_entry));
+    public PieceSum ConfirmedSum => CellHashScheme.ToSum(state.Index.HashOf(_entry));
 
-    public PieceSum SumAsFound => CellScheme.ToSum(finding.HashAsFound);
+    public PieceSum SumAsFound => CellHashScheme.ToSum(finding.HashAsFound);
 
     public bool WasReadWithoutErrors { get; } = finding.Error is null;
 

@@ -5,9 +5,9 @@ namespace FecStream.Files;
 /// <summary>Presents a parity set to the <see cref="SafeWriter"/>.</summary>
 internal sealed class SetRepairSource(SetState state, string setPath) : IRepairSource
 {
-    public Tree Tree => state.Tree;
+    public ProtectedTree Tree => state.Tree;
 
-    public ContentScheme Scheme => CellScheme.Instance;
+    public PieceHashScheme Scheme => CellHashScheme.Instance;
 
     public Digest Id => state.Parity.Label.Digest;
 
@@ -21,11 +21,11 @@ internal sealed class SetRepairSource(SetState state, string setPath) : IRepairS
 }
 
 /// <summary>An entry of a parity set, whose content is read from disk with the decoder's corrections applied.</summary>
-internal sealed class ConfirmedSetEntry(SetState state, Entry entry) : IConfirmedEntry
+internal sealed class ConfirmedSetEntry(SetState state, SetEntry entry) : IConfirmedEntry
 {
-    public Entry Entry => entry;
+    public SetEntry Entry => entry;
 
-    public Digest Hash => CellScheme.ToDigest(state.Index.HashOf(entry));
+    public Digest Hash => CellHashScheme.ToDigest(state.Index.HashOf(entry));
 
     public void Read(long offset, Span<byte> buffer) => state.ReadRepaired(entry, offset, buffer);
 }

@@ -7,7 +7,7 @@ namespace FecStream.Files;
 internal sealed class SetRestorer(SetState state, SafeWriter writer, bool restoreModified)
 {
     /// <summary>The permissions for the folder that holds a set's entries, if that folder has to be created.</summary>
-    public static int RootModeFor(SetPreface preface) =>
+    public static int RootModeFor(StoredSetSettings preface) =>
         preface.IsFolder ? preface.Mode | Disk.OwnerFullAccess : TreeWriter.DefaultFolderMode;
 
     public void Run()

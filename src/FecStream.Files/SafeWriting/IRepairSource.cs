@@ -9,10 +9,10 @@ namespace FecStream.Files;
 internal interface IRepairSource
 {
     /// <summary>The folder or file on disk that is repaired.</summary>
-    Tree Tree { get; }
+    ProtectedTree Tree { get; }
 
     /// <summary>The piece size and the hashes to use for these files.</summary>
-    ContentScheme Scheme { get; }
+    PieceHashScheme Scheme { get; }
 
     /// <summary>
     /// Identifies the files and their correct content. A journal that was written under another ID is never applied.
@@ -25,10 +25,10 @@ internal interface IRepairSource
     string RecoveryFilePath { get; }
 
     /// <summary>Whether a file name is the name of one of this source's journals.</summary>
-    bool IsOwnJournal(string name) => OwnFiles.IsJournalOf(name, Path.GetFileName(RecoveryFilePath));
+    bool IsOwnJournal(string name) => InternalFileNames.IsJournalOf(name, Path.GetFileName(RecoveryFilePath));
 
     /// <summary>
-    /// Returns the entry with the given <see cref="Entry.Number"/>, or null if there is none. The number may come from
+    /// Returns the entry with the given <see cref="SetEntry.Number"/>, or null if there is none. The number may come from
     /// an untrusted journal.
     /// </summary>
     IConfirmedEntry? Find(long number);
@@ -38,9 +38,9 @@ internal interface IRepairSource
 internal interface IConfirmedEntry
 {
     /// <summary>The number, path, kind, size, time, permissions and symlink target to restore.</summary>
-    Entry Entry { get; }
+    SetEntry Entry { get; }
 
-    /// <summary>The hash of the correct file, as <see cref="ContentScheme.CreateHasher"/> computes it.</summary>
+    /// <summary>The hash of the correct file, as <see cref="PieceHashScheme.CreateHasher"/> computes it.</summary>
     Digest Hash { get; }
 
     /// <summary>Fills a buffer with the correct bytes of the file, starting at any offset.</summary>

@@ -6,9 +6,9 @@ namespace FecStream.Files;
 internal sealed class InPlaceWriter(
     OperationContext operation, IRepairSource source, WriteAheadJournal journal, RepairStep step)
 {
-    private readonly Entry _entry = step.Entry;
+    private readonly SetEntry _entry = step.Entry;
     private readonly IInPlaceRepair _repair = step.InPlace!;
-    private readonly ContentScheme _scheme = source.Scheme;
+    private readonly PieceHashScheme _scheme = source.Scheme;
     private readonly byte[] _content = new byte[source.Scheme.PieceSize];
 
     /// <summary>The error for a file whose bytes differ from those that were read earlier in the same run.</summary>

@@ -50,13 +50,13 @@ internal sealed class SafeWriter(OperationContext operation, IRepairSource sourc
     /// </param>
     /// <param name="rootMode">The permissions for the tree's own folder, if that has to be created.</param>
     public void Repair(List<RepairStep> steps, int rootMode) =>
-        new Restorer(operation, source, _journal, undo).Run(steps, rootMode);
+        new RepairStepRunner(operation, source, _journal, undo).Run(steps, rootMode);
 
     /// <summary>Reverts the latest repair of each file, or only of the files that match some patterns.</summary>
     public UndoReport Undo(IReadOnlyList<string>? only)
     {
         Recover();
-        return new Undoer(operation, source.Tree, undo).Run(only);
+        return new UndoRunner(operation, source.Tree, undo).Run(only);
     }
 
     public void Dispose() => _journal.Dispose();

@@ -61,7 +61,7 @@ internal class Disk
     public virtual long FreeSpaceIn(string folder)
     {
         // .NET cannot open a path that is not valid UTF-8. The parent folder is almost always on the same file system.
-        while (RawNames.IsRaw(folder))
+        while (NonUtf8Names.IsRaw(folder))
         {
             folder = Path.GetDirectoryName(folder)!;
         }

@@ -70,7 +70,7 @@ internal static unsafe partial class FileSystem
 
         Span<byte> target = stackalloc byte[Libc.MaxPath];
         nint length = ReadLink(link, target, target.Length);
-        return length >= 0 ? RawNames.FromBytes(target[..(int)length]) : throw Libc.LastError();
+        return length >= 0 ? NonUtf8Names.FromBytes(target[..(int)length]) : throw Libc.LastError();
     }
 
     public static SafeFileHandle Open(
@@ -189,7 +189,7 @@ internal static unsafe partial class FileSystem
         }
     }
 
-    private static bool NeedsLibc(string path) => OperatingSystem.IsLinux() && RawNames.IsRaw(path);
+    private static bool NeedsLibc(string path) => OperatingSystem.IsLinux() && NonUtf8Names.IsRaw(path);
 
     private static Libc.NodeType? TypeOf(string path, int flags = 0) =>
         Libc.Status(Libc.CurrentDirectory, path, flags, Libc.BasicStatus, out Libc.FileStatus status) == 0
@@ -207,7 +207,7 @@ internal static unsafe partial class FileSystem
             for (byte* entry;
                 (entry = Environment.Is64BitProcess ? ReadFolder(stream) : ReadFolder64(stream)) is not null;)
             {
-                names.Add(RawNames.FromBytes(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(entry + NameOffset)));
+                names.Add(NonUtf8Names.FromBytes(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(entry + NameOffset)));
             }
 
             return Marshal.GetLastPInvokeError() == 0
@@ -250,7 +250,7 @@ internal static unsafe partial class FileSystem
     }
 
     [LibraryImport("libc", EntryPoint = "opendir", SetLastError = true)]
-    private static partial nint OpenFolder([MarshalUsing(typeof(RawNames.Marshaller))] string path);
+    private static partial nint OpenFolder([MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path);
 
     [LibraryImport("libc", EntryPoint = "readdir", SetLastError = true)]
     private static partial byte* ReadFolder(nint stream);
@@ -266,26 +266,26 @@ internal static unsafe partial class FileSystem
 
     [LibraryImport("libc", EntryPoint = "readlink", SetLastError = true)]
     private static partial nint ReadLink(
-        [MarshalUsing(typeof(RawNames.Marshaller))] string path, Span<byte> target, nint size);
+        [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, Span<byte> target, nint size);
 
     [LibraryImport("libc", EntryPoint = "rename", SetLastError = true)]
     private static partial int Rename(
-        [MarshalUsing(typeof(RawNames.Marshaller))] string from, [MarshalUsing(typeof(RawNames.Marshaller))] string to);
+        [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string from, [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string to);
 
     [LibraryImport("libc", EntryPoint = "symlink", SetLastError = true)]
     private static partial int MakeLink(
-        [MarshalUsing(typeof(RawNames.Marshaller))] string target,
-        [MarshalUsing(typeof(RawNames.Marshaller))] string path);
+        [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string target,
+        [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path);
 
     [LibraryImport("libc", EntryPoint = "unlink", SetLastError = true)]
-    private static partial int Unlink([MarshalUsing(typeof(RawNames.Marshaller))] string path);
+    private static partial int Unlink([MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path);
 
     [LibraryImport("libc", EntryPoint = "rmdir", SetLastError = true)]
-    private static partial int RemoveFolder([MarshalUsing(typeof(RawNames.Marshaller))] string path);
+    private static partial int RemoveFolder([MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path);
 
     [LibraryImport("libc", EntryPoint = "mkdir", SetLastError = true)]
-    private static partial int MakeFolder([MarshalUsing(typeof(RawNames.Marshaller))] string path, uint mode);
+    private static partial int MakeFolder([MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, uint mode);
 
     [LibraryImport("libc", EntryPoint = "chmod", SetLastError = true)]
-    private static partial int ChangeMode([MarshalUsing(typeof(RawNames.Marshaller))] string path, uint mode);
+    private static partial int ChangeMode([MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, uint mode);
 }

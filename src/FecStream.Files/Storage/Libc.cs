@@ -46,7 +46,7 @@ internal static unsafe partial class Libc
     /// </summary>
     [LibraryImport("libc", EntryPoint = "statx", SetLastError = true)]
     public static partial int Status(
-        int directory, [MarshalUsing(typeof(RawNames.Marshaller))] string path, int flags, uint mask,
+        int directory, [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, int flags, uint mask,
         out FileStatus status);
 
     /// <summary>
@@ -60,7 +60,7 @@ internal static unsafe partial class Libc
         byte* buffer = stackalloc byte[MaxPath];
         return OperatingSystem.IsWindows() || RealPath(path, buffer) is null
             ? null
-            : RawNames.FromBytes(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(buffer));
+            : NonUtf8Names.FromBytes(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(buffer));
     }
 
     public static IOException LastError() => new(Marshal.GetLastPInvokeErrorMessage(), Marshal.GetLastPInvokeError());
@@ -200,11 +200,11 @@ internal static unsafe partial class Libc
     }
 
     [LibraryImport("libc", EntryPoint = "open", SetLastError = true)]
-    private static partial int Open([MarshalUsing(typeof(RawNames.Marshaller))] string path, int flags, int mode = 0);
+    private static partial int Open([MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, int flags, int mode = 0);
 
     [LibraryImport("libc", EntryPoint = "lchown")]
     private static partial int SetOwnerOfName(
-        [MarshalUsing(typeof(RawNames.Marshaller))] string path, uint user, uint group);
+        [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, uint user, uint group);
 
     [LibraryImport("libc", EntryPoint = "fsync", SetLastError = true)]
     private static partial int Sync(SafeFileHandle file);
@@ -214,14 +214,14 @@ internal static unsafe partial class Libc
 
     [LibraryImport("libc", EntryPoint = "utimensat", SetLastError = true)]
     private static partial int SetTimes(
-        int directory, [MarshalUsing(typeof(RawNames.Marshaller))] string path, ReadOnlySpan<nint> times, int flags);
+        int directory, [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, ReadOnlySpan<nint> times, int flags);
 
     [LibraryImport("libc", EntryPoint = "realpath")]
-    private static partial byte* RealPath([MarshalUsing(typeof(RawNames.Marshaller))] string path, byte* buffer);
+    private static partial byte* RealPath([MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, byte* buffer);
 
     [LibraryImport("libc", EntryPoint = "statfs")]
     private static partial int FileSystemStatus(
-        [MarshalUsing(typeof(RawNames.Marshaller))] string path, Span<uint> status);
+        [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, Span<uint> status);
 
     [LibraryImport("libc", EntryPoint = "lseek", SetLastError = true)]
     private static partial nint Seek(SafeFileHandle file, nint offset, int origin);

@@ -34,14 +34,14 @@ internal sealed class PendingFile : IDisposable
     public PendingFile(string path, Disk disk)
     {
         (_disk, _path) = (disk, path);
-        _temporary = Path.Combine(Folder, OwnFiles.Temporary("set " + Path.GetFileName(path)));
+        _temporary = Path.Combine(Folder, InternalFileNames.Temporary("set " + Path.GetFileName(path)));
         _file = FileErrors.Guard("write", $"'{path}'", () => LockedFile.Claim(_temporary));
     }
 
     private PendingFile(string path, UnixFileMode? mode)
     {
         (_disk, _path) = (new Disk(), path);
-        _temporary = Path.Combine(Folder, OwnFiles.Temporary($"{Random.Shared.NextInt64()}"));
+        _temporary = Path.Combine(Folder, InternalFileNames.Temporary($"{Random.Shared.NextInt64()}"));
         _stream = CreateNew(_temporary, mode);
         _file = _stream.SafeFileHandle;
     }

@@ -89,7 +89,7 @@ internal sealed class ScratchStorage(string? folder) : IDisposable
 
     private static SafeFileHandle CreateIn(string folder)
     {
-        string path = Path.Combine(folder, OwnFiles.Temporary($"{Guid.NewGuid()}"));
+        string path = Path.Combine(folder, InternalFileNames.Temporary($"{Guid.NewGuid()}"));
         FileOptions options = OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None;
         SafeFileHandle file = Disk.OpenPrivate(path, FileMode.CreateNew, FileShare.Delete, options);
         FileSystem.Delete(path);

@@ -22,7 +22,7 @@ internal static class EnclosingFolder
             bool listsParityFolder =
                 pathToParityFolder == "" || index.Entries.All.Any(entry => entry.Path == pathToParityFolder);
             bool fits = false;
-            FileErrors.Try(() => fits = listsParityFolder && Fits(new Tree(folder, IsFolder: true), index));
+            FileErrors.Try(() => fits = listsParityFolder && Fits(new ProtectedTree(folder, IsFolder: true), index));
             if (fits)
             {
                 return folder;
@@ -38,13 +38,13 @@ internal static class EnclosingFolder
     /// The fraction of a set's files that exist in a folder with their recorded paths and sizes, estimated from a
     /// sample.
     /// </summary>
-    public static double FractionOfFilesPresent(Tree tree, SetIndex index) => index.Entries.All.Where(IsFile)
+    public static double FractionOfFilesPresent(ProtectedTree tree, SetIndex index) => index.Entries.All.Where(IsFile)
         .Take(MaxSample)
         .Select(file =>
-            Tree.IsValidOnThisSystem(file.Path) && FileStat.Of(tree.PathOf(file.Path))?.Size == file.Size ? 1 : 0)
+            ProtectedTree.IsValidOnThisSystem(file.Path) && FileStat.Of(tree.PathOf(file.Path))?.Size == file.Size ? 1 : 0)
         .DefaultIfEmpty().Average();
 
-    private static bool Fits(Tree tree, SetIndex index)
+    private static bool Fits(ProtectedTree tree, SetIndex index)
     {
         if (FractionOfFilesPresent(tree, index) == 0)
         {
@@ -54,12 +54,12 @@ internal static class EnclosingFolder
         TreeWalker walker = new(tree, index.Preface, setPath: "", onProblem: _ => { });
         Dictionary<string, long> present = walker.Walk(CancellationToken.None)
             .Where(entry =>
-                IsFile(entry) && !entry.Path.Contains(Tree.SetExtension, StringComparison.OrdinalIgnoreCase))
+                IsFile(entry) && !entry.Path.Contains(ProtectedTree.SetExtension, StringComparison.OrdinalIgnoreCase))
             .Take(MaxSample).ToDictionary(file => file.Path, file => file.Size);
         int listed =
             index.Entries.All.Count(entry => IsFile(entry) && present.GetValueOrDefault(entry.Path, -1) == entry.Size);
         return 2 * listed >= present.Count;
     }
 
-    private static bool IsFile(Entry entry) => entry.Kind == EntryKind.File;
+    private static bool IsFile(SetEntry entry) => entry.Kind == EntryKind.File;
 }

@@ -17,11 +17,11 @@ internal static class EquivalentNames
     /// <c>string.Normalize</c> cannot be used: it does nothing in a program that runs without ICU, as FecStream does.
     /// </remarks>
     public static string Normalised(string name) =>
-        Ascii.IsValid(name) || RawNames.IsRaw(name) ? name : ENSNormalize.NF.NFD(name);
+        Ascii.IsValid(name) || NonUtf8Names.IsRaw(name) ? name : ENSNormalize.NF.NFD(name);
 
     /// <summary>Maps the recorded paths of missing entries to the equivalent paths on disk.</summary>
     /// <param name="missing">
-    /// The missing paths, including missing folders, sorted by <see cref="Entry.PathOrder"/>.
+    /// The missing paths, including missing folders, sorted by <see cref="SetEntry.PathOrder"/>.
     /// </param>
     /// <param name="unlisted">The paths of the files, symlinks and folders that are not in the set.</param>
     /// <param name="areOneFile">Tests whether the file system treats two paths as the same file.</param>
@@ -37,8 +37,8 @@ internal static class EquivalentNames
         HashSet<string> taken = [];
         foreach (string recorded in missing)
         {
-            string expected = equivalentPaths.TryGetValue(Entry.FolderOf(recorded), out string? folder)
-                ? $"{folder}/{Entry.NameOf(recorded)}"
+            string expected = equivalentPaths.TryGetValue(SetEntry.FolderOf(recorded), out string? folder)
+                ? $"{folder}/{SetEntry.NameOf(recorded)}"
                 : recorded;
             string now = candidates[KeyOf(expected)].OrderBy(path => path != expected)
                 .FirstOrDefault(path => !taken.Contains(path) && IsSpellingOf(path, expected)) ?? expected;
@@ -50,7 +50,7 @@ internal static class EquivalentNames
 
         return equivalentPaths;
 
-        bool IsSpellingOf(string path, string expected) => Entry.FolderOf(path) == Entry.FolderOf(expected)
+        bool IsSpellingOf(string path, string expected) => SetEntry.FolderOf(path) == SetEntry.FolderOf(expected)
             && (Normalised(path) == Normalised(expected) || areOneFile(path, expected));
     }
 

@@ -1,14 +1,14 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Lists the files, folders and symlinks of a tree, sorted by <see cref="Entry.PathOrder"/>. It never follows symlinks,
+/// Lists the files, folders and symlinks of a tree, sorted by <see cref="SetEntry.PathOrder"/>. It never follows symlinks,
 /// and keeps in memory only the listings of the current folder and its parents.
 /// </summary>
 /// <param name="tree">The folder or file to list.</param>
 /// <param name="preface">Supplies the tree's name and the exclude patterns.</param>
 /// <param name="setPath">The parity file, which is left out too, with its undo records.</param>
 /// <param name="onProblem">Called for each path that cannot be read or cannot be stored in a set.</param>
-internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, Action<FileProblem> onProblem)
+internal sealed class TreeWalker(ProtectedTree tree, StoredSetSettings preface, string setPath, Action<FileProblem> onProblem)
 {
     private readonly ExcludeRules _rules = new(preface.Exclude);
     private readonly string[] _undoFolders = SetUndoHistory.FoldersFor(setPath, tree, isPart: false);
@@ -17,7 +17,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
     /// Lists the whole tree, or only the path <paramref name="from"/> and its contents. In that case the caller must
     /// already know that every parent of the path is a real folder.
     /// </summary>
-    public IEnumerable<Entry> Walk(CancellationToken cancellationToken, string from = "")
+    public IEnumerable<SetEntry> Walk(CancellationToken cancellationToken, string from = "")
     {
         string[] startOfFolder = from == "" ? [] : [from];
         Stack<string> waiting = new(tree.IsFolder ? startOfFolder : [preface.Name]);
@@ -29,7 +29,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
         while (waiting.TryPop(out string? path))
         {
             cancellationToken.ThrowIfCancellationRequested();
-            Entry? entry = null;
+            SetEntry? entry = null;
             string? error = FileErrors.Try(() =>
             {
                 entry = Examine(path);
@@ -38,7 +38,7 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
                     List(path + "/").ForEach(waiting.Push);
                 }
             });
-            if ((error is null ? entry : ReportProblem(path, ProblemKind.Unreadable, error)) is Entry found)
+            if ((error is null ? entry : ReportProblem(path, ProblemKind.Unreadable, error)) is SetEntry found)
             {
                 yield return found;
             }
@@ -47,16 +47,16 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
 
     /// <summary>
     /// Returns the entries for those of the given paths that exist. The paths must be sorted by
-    /// <see cref="Entry.PathOrder"/> and include their parent folders.
+    /// <see cref="SetEntry.PathOrder"/> and include their parent folders.
     /// </summary>
-    public IEnumerable<Entry> Visit(IEnumerable<string> paths, CancellationToken cancellationToken)
+    public IEnumerable<SetEntry> Visit(IEnumerable<string> paths, CancellationToken cancellationToken)
     {
         // The last path that turned out not to be a folder. Paths below it are skipped, so no symlink is followed.
         string? nonFolder = null;
-        foreach (string path in paths.Where(path => nonFolder is null || !Entry.IsInside(path, nonFolder)))
+        foreach (string path in paths.Where(path => nonFolder is null || !SetEntry.IsInside(path, nonFolder)))
         {
             cancellationToken.ThrowIfCancellationRequested();
-            Entry? entry = null;
+            SetEntry? entry = null;
             if (FileErrors.Try(() => entry = Examine(path)) is string error)
             {
                 ReportProblem(path, ProblemKind.Unreadable, error);
@@ -74,13 +74,13 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
     private List<string> List(string prefix)
     {
         List<string> paths = [.. FileSystem.NamesIn(tree.PathOf(prefix))
-            .Where(name => !OwnFiles.IsTemporaryOrJournal(name))
+            .Where(name => !InternalFileNames.IsTemporaryOrJournal(name))
             .Select(name => prefix + name)];
-        paths.Sort((a, b) => Entry.Compare(b, a));
+        paths.Sort((a, b) => SetEntry.Compare(b, a));
         return paths;
     }
 
-    private Entry? Examine(string path)
+    private SetEntry? Examine(string path)
     {
         string full = tree.PathOf(path);
         bool isParityOrUndo = full == setPath || _undoFolders.Contains(full);
@@ -95,26 +95,26 @@ internal sealed class TreeWalker(Tree tree, SetPreface preface, string setPath, 
         {
             null => null,
             { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) => null,
-            { Kind: EntryKind.Folder } when FileSystem.IsFile(Path.Join(full, OwnFiles.FolderNotes)) =>
+            { Kind: EntryKind.Folder } when FileSystem.IsFile(Path.Join(full, InternalFileNames.FolderNotes)) =>
                 ReportProblem(path, ProblemKind.Special, "it holds the service's parity"),
-            { IsBlockDevice: true } when !tree.IsFolder => new Entry(path, AsAFile(stat.Value, full)),
+            { IsBlockDevice: true } when !tree.IsFolder => new SetEntry(path, AsAFile(stat.Value, full)),
             { Kind: EntryKind.Special } => ReportProblem(path, ProblemKind.Special, "it is a device, pipe or socket"),
             _ when !Fits(path) || !Fits(target) =>
                 ReportProblem(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),
-            FileStat known => new Entry(path, known, target),
+            FileStat known => new SetEntry(path, known, target),
         };
 
         // A name must be short enough and survive conversion to bytes and back, which a Windows name with an unpaired
         // surrogate does not.
-        static bool Fits(string text) => RawNames.ToBytes(text) is { Length: <= Entry.MaxPathBytes } bytes
-            && (bytes.Length == text.Length || RawNames.FromBytes(bytes) == text)
-            && (OperatingSystem.IsLinux() || !RawNames.IsRaw(text));
+        static bool Fits(string text) => NonUtf8Names.ToBytes(text) is { Length: <= SetEntry.MaxPathBytes } bytes
+            && (bytes.Length == text.Length || NonUtf8Names.FromBytes(bytes) == text)
+            && (OperatingSystem.IsLinux() || !NonUtf8Names.IsRaw(text));
     }
 
     private static FileStat AsAFile(FileStat device, string path) =>
         device with { Kind = EntryKind.File, Size = Libc.DeviceSize(path) };
 
-    private Entry? ReportProblem(string path, ProblemKind kind, string reason)
+    private SetEntry? ReportProblem(string path, ProblemKind kind, string reason)
     {
         onProblem(new FileProblem(path, kind, reason));
         return null;

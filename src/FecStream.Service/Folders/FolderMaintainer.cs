@@ -44,7 +44,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             // system under the mount point. The exception is an empty folder whose parts are still there.
             bool isEmptyWithParts = _context?.View is { Listing.Count: 0, Parity.Parts: [_, ..] };
             _context = isEmptyWithParts ? _context : null;
-            reporter.Raise(Alarm.Folder, CommandText.Explain(failure));
+            reporter.Raise(Alarm.Folder, ShellCommandText.Explain(failure));
             return FirstRetryDelay;
         }
     }
@@ -56,7 +56,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     /// <param name="mayStart">Inspects the folder before anything is changed, and returns false to stop.</param>
     /// <param name="cancellationToken">Cancels the work. Cancelling is safe at any point.</param>
     /// <returns>The state of the folder afterwards.</returns>
-    public FolderView CatchUp(bool mayBeEmpty, Func<FolderView, bool> mayStart, CancellationToken cancellationToken)
+    public FolderState CatchUp(bool mayBeEmpty, Func<FolderState, bool> mayStart, CancellationToken cancellationToken)
     {
         _unmounts.MayBeEmpty = mayBeEmpty;
         FolderContext context = RefreshView(hints: null, cancellationToken);
@@ -98,7 +98,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     {
         string? error = FileErrors.Try(() =>
         {
-            if (_context?.View is FolderView view && view.AreNotesDue(now))
+            if (_context?.View is FolderState view && view.AreNotesDue(now))
             {
                 using IDisposable? folderLock = view.AcquireLock(exclusive: false, cancellationToken);
                 view.SaveNotes();
@@ -121,7 +121,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     // Brings the listing up to date, and throws if the folder seems to be unmounted.
     private FolderContext RefreshView(IReadOnlySet<string>? hints, CancellationToken cancellationToken)
     {
-        Tree tree = new(Tree.Resolve(settings.Path), IsFolder: true);
+        ProtectedTree tree = new(ProtectedTree.Resolve(settings.Path), IsFolder: true);
         if (!FileSystem.IsFolder(tree.Root))
         {
             throw new IOException("the folder is missing, as if its disk were not mounted. Its parity is kept");
@@ -129,8 +129,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
         _context = _context?.View.Tree == tree
             ? _context
-            : new FolderContext(new FolderView(settings, tree, time), reporter, time);
-        FolderView view = _context.View;
+            : new FolderContext(new FolderState(settings, tree, time), reporter, time);
+        FolderState view = _context.View;
         if (hints is null || view.Now >= view.NextRescan)
         {
             view.AcquireLock(exclusive: false, cancellationToken)?.Dispose();
@@ -175,7 +175,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
     private TimeSpan RunDueWork(FolderContext context, CancellationToken cancellationToken)
     {
-        (FolderView view, UpdatePlanner planner, Scrubber scrubber) = (context.View, context.Planner, context.Scrubber);
+        (FolderState view, UpdatePlanner planner, Scrubber scrubber) = (context.View, context.Planner, context.Scrubber);
         DoHousekeeping(context, cancellationToken);
         PartComparison? urgent = scrubber.FindUrgent();
         (PlannedUpdate? update, TimeSpan due) = planner.Next();
@@ -221,7 +221,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     // is still for the same part.
     private void Update(FolderContext context, PlannedUpdate planned, CancellationToken cancellationToken)
     {
-        FolderView view = context.View;
+        FolderState view = context.View;
         IEnumerable<string> recorded = planned.Comparison?.Part.Records.Select(record => record.Path) ?? [];
         view.Refresh(planned.Files.Select(file => file.Path).Concat(recorded), cancellationToken);
         if (view.Listing.Count == 0 && planned.Comparison is null)
@@ -238,7 +238,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         if (context.Planner.Next().Update is PlannedUpdate update
             && update.Comparison?.Part.Number == planned.Comparison?.Part.Number)
         {
-            if (!FileSystem.IsFile(Path.Join(view.Parity.Path, OwnFiles.FolderNotes)))
+            if (!FileSystem.IsFile(Path.Join(view.Parity.Path, InternalFileNames.FolderNotes)))
             {
                 view.MarkNotesChanged();
                 view.SaveNotes();
@@ -259,7 +259,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
     // The files of an unreadable or missing part are treated as new. That accepts no damage permanently: if the older
     // part comes back, it takes precedence.
-    private void HandleUnreadableParts(FolderView view, CancellationToken cancellationToken)
+    private void HandleUnreadableParts(FolderState view, CancellationToken cancellationToken)
     {
         if (view.ForgetMissingParts() is > 0 and int missing)
         {
@@ -271,7 +271,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         if (view.Parity.Parts.Any(part => part.IsLost))
         {
             using IDisposable? folderLock = view.AcquireLock(exclusive: true, cancellationToken);
-            foreach (Part part in view.Parity.Parts.Where(part => part.IsLost))
+            foreach (ParityPart part in view.Parity.Parts.Where(part => part.IsLost))
             {
                 view.Forget(part);
                 FileErrors.Try(() => reporter.ReportAlarm(Alarm.ParityLost,
@@ -282,7 +282,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             view.ReloadParts(cancellationToken);
         }
 
-        if (view.Parity.Parts.FirstOrDefault(part => part.Failure is not null) is Part unreadable)
+        if (view.Parity.Parts.FirstOrDefault(part => part.Failure is not null) is ParityPart unreadable)
         {
             reporter.Raise(Alarm.Parity, $"'{unreadable.Path}' cannot be used: {unreadable.Failure!.Message}");
         }
@@ -312,7 +312,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         }
         catch (Exception failure) when (IsRecoverable(failure))
         {
-            reporter.Raise(alarm, CommandText.Explain(failure));
+            reporter.Raise(alarm, ShellCommandText.Explain(failure));
             TimeSpan backoff = _retryDelay == TimeSpan.Zero ? FirstRetryDelay : _retryDelay * 2;
             _retryDelay = backoff < MaxRetryDelay ? backoff : MaxRetryDelay;
             pause(_retryDelay);
@@ -324,16 +324,16 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     /// </summary>
     private sealed class FolderContext
     {
-        public FolderContext(FolderView view, FolderReporter reporter, TimeProvider time)
+        public FolderContext(FolderState view, FolderReporter reporter, TimeProvider time)
         {
             (View, Planner) = (view, new UpdatePlanner(view));
             HeldParts = new HeldParts(view, reporter);
             MassChanges = new MassChangeGuard(view, HeldParts, reporter);
             Scrubber = new Scrubber(view, Planner, HeldParts, reporter, time);
-            Updater = new Updater(view, Planner, Scrubber, HeldParts, MassChanges, reporter);
+            Updater = new PartUpdater(view, Planner, Scrubber, HeldParts, MassChanges, reporter);
         }
 
-        public FolderView View { get; }
+        public FolderState View { get; }
 
         public UpdatePlanner Planner { get; }
 
@@ -343,7 +343,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
         public Scrubber Scrubber { get; }
 
-        public Updater Updater { get; }
+        public PartUpdater Updater { get; }
 
         /// <summary>Whether the previous step ran an update.</summary>
         public bool WasUpdate { get; set; }

@@ -105,17 +105,17 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         announce(new FolderEvent("alarm", folder, message, []) { Reason = reason });
     }
 
-    public void ReportLookalikes(List<(PartRecord Record, Entry Now)> files, string heldSet, Tree tree)
+    public void ReportLookalikes(List<(PartFileRecord Record, SetEntry Now)> files, string heldSet, ProtectedTree tree)
     {
         string others = files.Count > 1 ? $", like {files.Count - 1} more," : "";
         ReportAlarm(Alarm.Lookalike,
             $"'{files[0].Now.Path}'{others} has the size and time of a file that is gone, but not its content. It is "
             + "protected as it is. It may be the old file with rot, so the old set is held for "
             + $"{HeldParts.HoldDuration.Days} days. To restore the old file: {RepairCommand(heldSet, tree)} "
-            + $"{CommandText.ForEach("--only", [files[0].Record.Path])}");
+            + $"{ShellCommandText.ForEach("--only", [files[0].Record.Path])}");
     }
 
-    public void ReportMassChange(string subfolder, string heldSet, Tree tree) => ReportAlarm(Alarm.MassChange,
+    public void ReportMassChange(string subfolder, string heldSet, ProtectedTree tree) => ReportAlarm(Alarm.MassChange,
         $"most of the files{(subfolder == "" ? "" : $" in '{subfolder}'")} were overwritten or deleted at once. "
         + $"Their old sets are held for {HeldParts.HoldDuration.Days} days. If you did not do this, recover files from "
         + $"each held set with a command like: {RepairCommand(heldSet, tree)} --restore-modified --to rescued");
@@ -123,10 +123,10 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     /// <summary>
     /// Reports files that got new parity for their current content, although their change may have been damage.
     /// </summary>
-    public void ReportKeptWrites(List<HeldFile> files, Part held, Tree tree)
+    public void ReportKeptWrites(List<HeldFile> files, ParityPart held, ProtectedTree tree)
     {
         Dictionary<string, string> commands = files.ToDictionary(file => file.Path, file =>
-            $"{RepairCommand(held.Path, tree)} {CommandText.ForEach("--only", [file.RecordedPath])}"
+            $"{RepairCommand(held.Path, tree)} {ShellCommandText.ForEach("--only", [file.RecordedPath])}"
             + (file.Cause == DifferenceCause.WriteThatKeptItsTime ? "" : " --restore-modified"));
         foreach (HeldFile file in files)
         {
@@ -145,11 +145,11 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         });
     }
 
-    public void ReportReleased(Part part) => LogReleased(folder, part.Path);
+    public void ReportReleased(ParityPart part) => LogReleased(folder, part.Path);
 
     public void AddScrubbedBytes(long bytes) => Interlocked.Add(ref _scrubbedBytes, bytes);
 
-    public void ReportPartWritten(string set, List<Entry> files, int changed)
+    public void ReportPartWritten(string set, List<SetEntry> files, int changed)
     {
         (string name, long bytes) = (Path.GetFileName(set), files.Sum(file => file.Size));
         LogWritten(folder, name, files.Count, bytes, changed);
@@ -171,7 +171,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         }
     }
 
-    public void ReportParityDamaged(Part part, bool wasRestored)
+    public void ReportParityDamaged(ParityPart part, bool wasRestored)
     {
         string message =
             $"the parity file '{part.Path}' {(wasRestored ? "was damaged, and is repaired" : "is damaged")}";
@@ -180,14 +180,14 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         announce(new FolderEvent("parityDamaged", folder, message, [file]));
     }
 
-    public void ReportDamage(List<FileReport> files, string parityFolder, Tree tree)
+    public void ReportDamage(List<FileReport> files, string parityFolder, ProtectedTree tree)
     {
-        string target = $"{CommandText.Quoted(parityFolder)} --base {CommandText.Quoted(tree.Root)}";
+        string target = $"{ShellCommandText.Quoted(parityFolder)} --base {ShellCommandText.Quoted(tree.Root)}";
         Dictionary<string, string> commands = files.Where(file =>
             file.WasRestored ? file.UndoRecord is not null : file.IsRestorable)
             .ToDictionary(file => file.Path, file =>
                 $"fecstream {(file.WasRestored ? "undo" : "repair")} {target} "
-                + $"{CommandText.ForEach("--only", [file.Path])}"
+                + $"{ShellCommandText.ForEach("--only", [file.Path])}"
                 + (file.Status == FileStatus.Modified ? " --restore-modified" : ""));
         Interlocked.Add(ref _repairedFiles, files.Count(file => file.WasRestored));
         ReportFiles("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored), commands);
@@ -200,8 +200,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     private static string Subject(List<FileReport> files) =>
         files.Count == 1 ? "1 file is" : $"{files.Count} files are";
 
-    private static string RepairCommand(string set, Tree tree) =>
-        $"fecstream repair {CommandText.Quoted(set)} --base {CommandText.Quoted(tree.Root)}";
+    private static string RepairCommand(string set, ProtectedTree tree) =>
+        $"fecstream repair {ShellCommandText.Quoted(set)} --base {ShellCommandText.Quoted(tree.Root)}";
 
     private void ReportFiles(
         string kind, LogLevel level, string state, List<FileReport> files, Dictionary<string, string> commands)

@@ -28,7 +28,7 @@ internal sealed record FolderStatus
     /// <summary>The time of the oldest scrub: every protected file has been read and compared since then.</summary>
     public DateTimeOffset? ScrubbedSince { get; private init; }
 
-    public static FolderStatus Of(FolderView view, UpdatePlanner planner)
+    public static FolderStatus Of(FolderState view, UpdatePlanner planner)
     {
         List<PartComparison> comparisons = view.Assignment.Comparisons;
         List<PartNotes> notes = [.. comparisons

@@ -23,7 +23,7 @@ internal sealed partial class FolderWorker(
     {
         LogStart(settings.Path, settings.ParityPath, settings.Settle, settings.ScrubEvery);
         FolderMaintainer maintainer = new(settings, reporter, time);
-        using ChangeHints hints = new(settings, logger);
+        using ChangedPathCollector hints = new(settings, logger);
         try
         {
             while (true)

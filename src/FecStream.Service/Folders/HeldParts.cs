@@ -4,7 +4,7 @@ namespace FecStream.Service;
 /// Manages the held parts, which are old parts kept in case a change was damage: reports them to the user, and limits
 /// the disk space that they use.
 /// </summary>
-internal sealed class HeldParts(FolderView view, FolderReporter reporter)
+internal sealed class HeldParts(FolderState view, FolderReporter reporter)
 {
     public static readonly TimeSpan HoldDuration = TimeSpan.FromDays(30);
 
@@ -17,7 +17,7 @@ internal sealed class HeldParts(FolderView view, FolderReporter reporter)
     /// Records in the notes that a part must be held, either for the given files or, with none, for the part as a
     /// whole.
     /// </summary>
-    public void Hold(Part part, IReadOnlyCollection<HeldFile> files)
+    public void Hold(ParityPart part, IReadOnlyCollection<HeldFile> files)
     {
         PartNotes notes = view.Notes.Of(part);
         notes.KeepUntil = view.UtcNow + HoldDuration;
@@ -50,7 +50,7 @@ internal sealed class HeldParts(FolderView view, FolderReporter reporter)
     /// </summary>
     public void ReportAndRelease()
     {
-        List<(Part Part, PartNotes Notes)> held = Held();
+        List<(ParityPart Part, PartNotes Notes)> held = Held();
         Report(held);
         Release(RedundantParts(held.FindAll(one => one.Notes is { HeldFor.Count: > 0, MassChange: false })));
 
@@ -64,10 +64,10 @@ internal sealed class HeldParts(FolderView view, FolderReporter reporter)
 
     // A program that always restores the modification time would leave a held part after every write. Only the first
     // and the latest part for each file are needed; this returns the others.
-    private static List<Part> RedundantParts(List<(Part Part, PartNotes Notes)> held)
+    private static List<ParityPart> RedundantParts(List<(ParityPart Part, PartNotes Notes)> held)
     {
-        HashSet<Part> needed = new(ReferenceEqualityComparer.Instance);
-        foreach (IGrouping<string, Part> parts in held
+        HashSet<ParityPart> needed = new(ReferenceEqualityComparer.Instance);
+        foreach (IGrouping<string, ParityPart> parts in held
             .SelectMany(one => one.Notes.HeldFor.Select(file => (file.Path, one.Part)))
             .GroupBy(one => one.Path, one => one.Part))
         {
@@ -79,13 +79,13 @@ internal sealed class HeldParts(FolderView view, FolderReporter reporter)
 
     // Returns the parts that exceed the space limit. The oldest parts and the newest parts are kept, each up to the
     // total size of the live parts. The oldest matter because they predate any damage.
-    private List<Part> PartsOverSpaceLimit(List<(Part Part, PartNotes Notes)> held)
+    private List<ParityPart> PartsOverSpaceLimit(List<(ParityPart Part, PartNotes Notes)> held)
     {
         long spaceLimit = Math.Max(MinSpaceLimit, held.Select(one => one.Notes.LiveBytes).Append(LiveBytes()).Max());
-        List<Part> parts = held.ConvertAll(one => one.Part);
+        List<ParityPart> parts = held.ConvertAll(one => one.Part);
         return [.. parts.Skip(CountWithin(parts)).SkipLast(CountWithin(Enumerable.Reverse(parts)))];
 
-        int CountWithin(IEnumerable<Part> inOrder)
+        int CountWithin(IEnumerable<ParityPart> inOrder)
         {
             long sum = 0;
             return Math.Max(1, inOrder.TakeWhile(part => (sum += part.Stat.Size) <= spaceLimit).Count());
@@ -95,16 +95,16 @@ internal sealed class HeldParts(FolderView view, FolderReporter reporter)
     private long LiveBytes() => view.Parity.Parts.Where(part => !part.IsHeld).Sum(part => part.Stat.Size);
 
     // The parts whose holding time has not ended, in the order in which they were held.
-    private List<(Part Part, PartNotes Notes)> Held() => [.. view.Parity.Parts.Where(part => part.IsHeld)
+    private List<(ParityPart Part, PartNotes Notes)> Held() => [.. view.Parity.Parts.Where(part => part.IsHeld)
         .Select(part => (Part: part, Notes: view.Notes.Of(part))).Where(one => one.Notes.KeepUntil > view.UtcNow)
         .OrderBy(one => (one.Notes.KeepUntil, one.Part.Number))];
 
-    private void Report(List<(Part Part, PartNotes Notes)> held)
+    private void Report(List<(ParityPart Part, PartNotes Notes)> held)
     {
         List<ReportedWrite> reported = view.Notes.ReportedWrites;
         bool hasChanged = reported.RemoveAll(write => view.UtcNow - write.Time > RememberReportFor) > 0;
         HashSet<string> known = [.. held.Count > 0 ? reported.Select(write => write.Path) : []];
-        foreach ((Part part, PartNotes notes) in held)
+        foreach ((ParityPart part, PartNotes notes) in held)
         {
             if (notes.HeldFor.FindAll(file => known.Add(file.Path)) is [_, ..] unreported)
             {
@@ -120,9 +120,9 @@ internal sealed class HeldParts(FolderView view, FolderReporter reporter)
         }
     }
 
-    private void Release(List<Part> parts)
+    private void Release(List<ParityPart> parts)
     {
-        foreach (Part part in parts)
+        foreach (ParityPart part in parts)
         {
             view.Notes.Of(part).KeepUntil = null;
             view.MarkNotesChanged();

@@ -10,7 +10,7 @@ namespace FecStream.Service;
 /// <param name="Notices">The alarms that the service would have raised.</param>
 /// <param name="HasFailed">Whether a set could not be read or written.</param>
 internal sealed record IncrementalReport(
-    ProtectReport Report, IReadOnlyList<Part> Parts, List<string> Notices, bool HasFailed);
+    ProtectReport Report, IReadOnlyList<ParityPart> Parts, List<string> Notices, bool HasFailed);
 
 /// <summary>
 /// Implements "protect --incremental": brings a parity folder up to date once, using the service's steps with the
@@ -21,8 +21,8 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     private readonly PathSelection _accepted = new(options.Accept);
     private readonly List<FolderEvent> _events = [];
     private readonly Dictionary<string, FileProblem> _problems = [];
-    private readonly FolderNotes _oldNotes = FolderNotes.Read(Tree.Resolve(parityPath));
-    private Dictionary<string, PartRecord> _before = [];
+    private readonly FolderNotes _oldNotes = FolderNotes.Read(ProtectedTree.Resolve(parityPath));
+    private Dictionary<string, PartFileRecord> _before = [];
     private bool _isRefused;
 
     /// <inheritdoc cref="FolderSettings.SetSize"/>
@@ -36,7 +36,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
             OnNotProtected = problem => _problems[problem.Path] = problem,
         };
         FolderMaintainer maintainer = new(settings, reporter, time);
-        FolderView view = maintainer.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
+        FolderState view = maintainer.CatchUp(mayBeEmpty: _accepted.ContainsEverything, MayStart, cancellationToken);
         ProtectReport report = _isRefused ? new() { Problems = [.. _problems.Values] } : Report(view, settings);
         return new IncrementalReport(report, view.Parity.Parts, [.. _events.SelectMany(NoticesOf)], HasFailed);
     }
@@ -54,7 +54,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     };
 
     // The record of each file, taken from the part that covers the file.
-    private static Dictionary<string, PartRecord> CurrentRecords(FolderView view) => view.Assignment.Comparisons
+    private static Dictionary<string, PartFileRecord> CurrentRecords(FolderState view) => view.Assignment.Comparisons
         .SelectMany(comparison => comparison.Part.IsHeld
             ? comparison.Part.Records.IntersectBy(comparison.RecordedPaths, record => record.Path)
             : comparison.Part.Records)
@@ -63,7 +63,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
 
     private FolderSettings Settings(CancellationToken cancellationToken)
     {
-        (string root, string parity) = (Tree.Resolve(path), Tree.Resolve(parityPath));
+        (string root, string parity) = (ProtectedTree.Resolve(path), ProtectedTree.Resolve(parityPath));
         FileStat stat =
             FileErrors.Guard("read", $"'{path}'", () => FileStat.Of(root) ?? throw new DirectoryNotFoundException());
         if (stat.Kind != EntryKind.Folder)
@@ -113,7 +113,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
     }
 
     // Remembers the records before the update, and refuses the update if a folder seems to be unmounted.
-    private bool MayStart(FolderView view)
+    private bool MayStart(FolderState view)
     {
         _before = CurrentRecords(view);
         ExcludeRules excluded = new(view.Settings.Exclude);
@@ -131,7 +131,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
         return !_isRefused;
     }
 
-    private ProtectReport Report(FolderView view, FolderSettings settings)
+    private ProtectReport Report(FolderState view, FolderSettings settings)
     {
         List<FileReport> found =
             [.. _events.Where(folderEvent => folderEvent.Kind is "repaired" or "damaged" or "beyondRepair")
@@ -143,26 +143,26 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
             _problems[file.Path] = ProblemOf(file);
         }
 
-        IEnumerable<Entry> waiting =
+        IEnumerable<SetEntry> waiting =
             view.Assignment.Comparisons.Where(comparison => comparison.Part.IsHeld)
                 .SelectMany(comparison => comparison.Files);
-        foreach (Entry file in view.Assignment.UnassignedFiles.Concat(waiting))
+        foreach (SetEntry file in view.Assignment.UnassignedFiles.Concat(waiting))
         {
             _problems.TryAdd(file.Path, HasFailed
                 ? new FileProblem(file.Path, ProblemKind.Unreadable, "its set could not be written")
                 : FileProblem.Changed(file.Path));
         }
 
-        Dictionary<string, PartRecord> after = CurrentRecords(view);
-        List<PartRecord> edited =
-            [.. after.Values.Where(now => _before.TryGetValue(now.Path, out PartRecord? old) && old.Hash != now.Hash)];
+        Dictionary<string, PartFileRecord> after = CurrentRecords(view);
+        List<PartFileRecord> edited =
+            [.. after.Values.Where(now => _before.TryGetValue(now.Path, out PartFileRecord? old) && old.Hash != now.Hash)];
         return new ProtectReport
         {
-            Problems = [.. _problems.Values.OrderBy(problem => problem.Path, Entry.PathOrder)],
+            Problems = [.. _problems.Values.OrderBy(problem => problem.Path, SetEntry.PathOrder)],
             Changes = new SetChanges(
                 after.Keys.Except(_before.Keys).Count(), edited.Count, _before.Keys.Except(after.Keys).Count()),
             Repaired = found.FindAll(file => file.WasRestored),
-            Emptied = [.. edited.Where(now => now.Size == 0).Select(now => now.Path).Order(Entry.PathOrder)],
+            Emptied = [.. edited.Where(now => now.Size == 0).Select(now => now.Path).Order(SetEntry.PathOrder)],
             DroppedPatterns = [.. _oldNotes.Exclude.Except(settings.Exclude)],
         };
     }

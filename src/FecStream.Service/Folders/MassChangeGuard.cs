@@ -9,7 +9,7 @@ namespace FecStream.Service;
 /// flagged part if its update finds that most of the changed files lost their content, and were not just copied or
 /// touched.
 /// </remarks>
-internal sealed class MassChangeGuard(FolderView view, HeldParts heldParts, FolderReporter reporter)
+internal sealed class MassChangeGuard(FolderState view, HeldParts heldParts, FolderReporter reporter)
 {
     // The fewest changed files that count as a mass change: in the whole protected folder, and in one subfolder.
     private const int MinFilesInAll = 8;
@@ -36,14 +36,14 @@ internal sealed class MassChangeGuard(FolderView view, HeldParts heldParts, Fold
     /// </summary>
     public void Mark(CancellationToken cancellationToken)
     {
-        List<(PartComparison Comparison, List<PartRecord> Records)> changes =
+        List<(PartComparison Comparison, List<PartFileRecord> Records)> changes =
             [.. view.Assignment.Comparisons.Where(comparison => !comparison.Part.IsHeld)
                 .Select(comparison => (Comparison: comparison, Records: ChangedRecords(comparison)))
                 .Where(change => change.Records.Count > 0)];
         HashSet<string> folders =
             MostlyChangedFolders(changes.SelectMany(change => change.Records).Select(record => record.Path));
         _folder = folders.MinBy(folder => folder.Length) ?? _folder;
-        foreach ((PartComparison comparison, List<PartRecord> records) in changes)
+        foreach ((PartComparison comparison, List<PartFileRecord> records) in changes)
         {
             PartNotes notes = view.Notes.Of(comparison.Part);
             if (!notes.MassChange && (IsAlert || records.Exists(IsInChangedFolder)))
@@ -55,7 +55,7 @@ internal sealed class MassChangeGuard(FolderView view, HeldParts heldParts, Fold
 
         MarkLostTimes(cancellationToken);
 
-        bool IsInChangedFolder(PartRecord record) => FoldersOf(record.Path).Any(folders.Contains);
+        bool IsInChangedFolder(PartFileRecord record) => FoldersOf(record.Path).Any(folders.Contains);
     }
 
     /// <summary>
@@ -70,7 +70,7 @@ internal sealed class MassChangeGuard(FolderView view, HeldParts heldParts, Fold
             return;
         }
 
-        List<PartRecord> changed = ChangedRecords(comparison), lost = classifier.FindLost(changed);
+        List<PartFileRecord> changed = ChangedRecords(comparison), lost = classifier.FindLost(changed);
         lost.ForEach(record => _recentlyLost[record.Path] = view.Now);
 
         // Files that are added and soon deleted, as in an inbox, do not count as losses.
@@ -94,14 +94,14 @@ internal sealed class MassChangeGuard(FolderView view, HeldParts heldParts, Fold
         }
     }
 
-    private static IEnumerable<string> FoldersOf(string path) => Entry.FoldersOf(path).Prepend("");
+    private static IEnumerable<string> FoldersOf(string path) => SetEntry.FoldersOf(path).Prepend("");
 
     // The records of the files that were edited, deleted or touched. Renamed, empty and newly excluded files do not
     // count.
-    private List<PartRecord> ChangedRecords(PartComparison comparison)
+    private List<PartFileRecord> ChangedRecords(PartComparison comparison)
     {
         HashSet<string> touched = [.. comparison.Touched.Select(file => file.Path)];
-        IEnumerable<PartRecord> renamed =
+        IEnumerable<PartFileRecord> renamed =
             comparison.Moved.Concat(comparison.PossiblyMoved).Where(move => move.Record.Path != move.Now.Path)
                 .Select(move => move.Record);
         return [.. comparison.OutdatedRecords.Except(renamed)
@@ -140,7 +140,7 @@ internal sealed class MassChangeGuard(FolderView view, HeldParts heldParts, Fold
         }
 
         // Until there is a part, every file is new.
-        foreach (Entry file in view.Parity.Parts.Count > 0 ? view.Assignment.UnassignedFiles : [])
+        foreach (SetEntry file in view.Parity.Parts.Count > 0 ? view.Assignment.UnassignedFiles : [])
         {
             _recentlyAdded.TryAdd(file.Path, view.Now);
         }
@@ -150,11 +150,11 @@ internal sealed class MassChangeGuard(FolderView view, HeldParts heldParts, Fold
     // must happen now, because the other parts will soon be rewritten with the new times.
     private void MarkLostTimes(CancellationToken cancellationToken)
     {
-        TimeSample sample = new(view.NewOperation(cancellationToken), view.Assignment, view.Listing);
+        ResetTimesDetector sample = new(view.NewOperation(cancellationToken), view.Assignment, view.Listing);
         foreach (PartComparison comparison in view.Assignment.Comparisons.Where(one => one.Members.Count == 0))
         {
             PartNotes notes = view.Notes.Of(comparison.Part);
-            if (notes.TimesLost is null && TimeSample.Retimed(comparison, view.Listing).Any())
+            if (notes.TimesLost is null && ResetTimesDetector.Retimed(comparison, view.Listing).Any())
             {
                 notes.TimesLost = sample.SampleNear(comparison).HasRetimed;
                 view.MarkNotesChanged();

@@ -7,7 +7,7 @@ namespace FecStream.Service;
 /// Each part has its own schedule, so an interrupted scrub of a folder resumes at the part that it was reading.
 /// </remarks>
 internal sealed class Scrubber(
-    FolderView view, UpdatePlanner planner, HeldParts heldParts, FolderReporter reporter, TimeProvider time)
+    FolderState view, UpdatePlanner planner, HeldParts heldParts, FolderReporter reporter, TimeProvider time)
 {
     private static readonly TimeSpan RetryRepair = TimeSpan.FromHours(1);
 
@@ -140,7 +140,7 @@ internal sealed class Scrubber(
         }.Run(writes, repairsParity: view.Settings.Repair, cancellationToken);
     }
 
-    private bool IsUrgent(Part part) =>
+    private bool IsUrgent(ParityPart part) =>
         UrgentParts.Contains(part.Number) || view.Notes.Of(part).Damage.Exists(IsUnconfirmed);
 
     private bool IsUnconfirmed(KnownDamage damage) =>

@@ -16,7 +16,7 @@ internal sealed class UnmountGuard(FolderReporter reporter)
     /// them.
     /// </summary>
     /// <exception cref="IOException">The folder is suddenly empty, so no part may be changed.</exception>
-    public void Check(FolderView view)
+    public void Check(FolderState view)
     {
         List<PartComparison> live = view.Assignment.Comparisons.FindAll(comparison => !comparison.Part.IsHeld);
         bool hadFiles = live.Count > 0 || (_hasHadFiles && view.Parity.Parts.Count == 0);
@@ -27,7 +27,7 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         }
 
         _hasHadFiles |= live.Count > 0;
-        foreach (Part part in view.Parity.Parts.Where(part => part.IsHeld && !view.Notes.Sets.ContainsKey(part.Number)))
+        foreach (ParityPart part in view.Parity.Parts.Where(part => part.IsHeld && !view.Notes.Sets.ContainsKey(part.Number)))
         {
             view.Notes.Of(part).KeepUntil = view.UtcNow + HeldParts.HoldDuration;
         }
@@ -61,6 +61,6 @@ internal sealed class UnmountGuard(FolderReporter reporter)
 
         view.LostMounts.Clear();
 
-        bool WasOnALostMount(PartRecord record) => view.LostMounts.Exists(mount => Entry.IsInside(record.Path, mount));
+        bool WasOnALostMount(PartFileRecord record) => view.LostMounts.Exists(mount => SetEntry.IsInside(record.Path, mount));
     }
 }

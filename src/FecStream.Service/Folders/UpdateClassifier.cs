@@ -7,18 +7,18 @@ namespace FecStream.Service;
 /// <param name="view">The state of the protected folder.</param>
 /// <param name="comparison">The old part that the update succeeds, if any.</param>
 /// <param name="undo">The undo records of the folder's repairs.</param>
-internal sealed class UpdateClassifier(FolderView view, PartComparison? comparison, SetUndoHistory undo)
+internal sealed class UpdateClassifier(FolderState view, PartComparison? comparison, SetUndoHistory undo)
 {
     // If at least this many new files have the sizes and times of deleted files, the matches are not a coincidence.
     private const int ManyLookalikes = 8;
 
-    private Dictionary<string, (Entry File, ContentHash Hash)> _read = [];
+    private Dictionary<string, (SetEntry File, ContentHash Hash)> _read = [];
     private HashSet<ContentHash>? _heldContent;
 
     /// <summary>
     /// Returns whether a repair of a file was interrupted, so that only a full check can classify the file.
     /// </summary>
-    public Func<PartRecord, bool> NeedsCheck { get; init; } = _ => false;
+    public Func<PartFileRecord, bool> NeedsCheck { get; init; } = _ => false;
 
     /// <summary>The files whose content again equals an old version for which a part is held.</summary>
     public List<string> Restored { get; } = [];
@@ -30,7 +30,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
     /// New files that have the size and time of a vanished file but different content. Each may be an unrelated file,
     /// or the vanished file renamed and damaged.
     /// </summary>
-    public List<(PartRecord Record, Entry Now)> Lookalikes { get; } = [];
+    public List<(PartFileRecord Record, SetEntry Now)> Lookalikes { get; } = [];
 
     /// <summary>The parts in which a damaged file was discovered by reading a new hard link to that file.</summary>
     public HashSet<PartComparison> PartsWithHardLinkedRot { get; } = [];
@@ -39,14 +39,14 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
     public static bool IsHardLinkToRot(FileProblem problem) => problem is { Kind: ProblemKind.Damaged, Cause: null };
 
     /// <summary>Returns the given records whose content is in none of the files that the update has read.</summary>
-    public List<PartRecord> FindLost(List<PartRecord> records)
+    public List<PartFileRecord> FindLost(List<PartFileRecord> records)
     {
         HashSet<(long, ContentHash)> present = [.. _read.Values.Select(one => (one.File.Size, one.Hash))];
         return records.FindAll(record => !present.Contains((record.Size, record.Hash)));
     }
 
     /// <summary>Returns the files that must not be accepted before their part has been checked.</summary>
-    public List<FileProblem> Classify(List<(Entry File, ContentHash Hash)> read)
+    public List<FileProblem> Classify(List<(SetEntry File, ContentHash Hash)> read)
     {
         _read = read.ToDictionary(one => one.File.Path);
         return [.. comparison is null ? [] : ClassifyOwnFiles(comparison), .. FindHardLinksToRot()];
@@ -54,7 +54,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
 
     // Whether a file that matches a record in size and time is plausibly the same file. A time in whole seconds is weak
     // evidence, because unrelated files extracted from one archive often share such a time.
-    private static bool MayBeTheSame(PartRecord record, Entry now)
+    private static bool MayBeTheSame(PartFileRecord record, SetEntry now)
     {
         bool lacksFileId = record.StableFileId == 0 || now.Stat.StableFileId == 0;
         bool hasPreciseTime = record.Modified.Nanoseconds != 0;
@@ -64,8 +64,8 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
     private List<FileProblem> ClassifyOwnFiles(PartComparison own)
     {
         EvidenceCollector evidence = CollectorFor(own);
-        List<(PartRecord Record, Entry Now)> differing = [];
-        foreach ((PartRecord record, Entry now) in RecordedFiles(own))
+        List<(PartFileRecord Record, SetEntry Now)> differing = [];
+        foreach ((PartFileRecord record, SetEntry now) in RecordedFiles(own))
         {
             if (Differs(record, now))
             {
@@ -80,19 +80,19 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
         // Where the file system has no stable file IDs, files that have swapped names are recognised by their content.
         HashSet<(long, FileTime, ContentHash)> displaced =
             [.. view.OutdatedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
-        List<(PartRecord Record, Entry Now)> lookalikes = own.PossiblyMoved.FindAll(move =>
+        List<(PartFileRecord Record, SetEntry Now)> lookalikes = own.PossiblyMoved.FindAll(move =>
             _read.ContainsKey(move.Now.Path) && Differs(move.Record, move.Now) && !IsDisplaced(move.Now));
         bool areMany = lookalikes.Count >= ManyLookalikes;
         lookalikes.RemoveAll(move => !areMany && !MayBeTheSame(move.Record, move.Now));
         (view.Settings.RefusesLookalikes ? differing : Lookalikes).AddRange(lookalikes);
 
         List<FileProblem> problems = [];
-        foreach ((PartRecord record, Entry now) in differing.Where(one =>
+        foreach ((PartFileRecord record, SetEntry now) in differing.Where(one =>
             one.Record.IsSameFileAs(one.Now) || !IsDisplaced(one.Now)))
         {
             DifferenceCause cause = CauseOf(evidence, record, now);
-            Remedy remedy = view.Settings.Rule(cause, now.Path);
-            if (remedy is Remedy.Repair or Remedy.Report || NeedsCheck(record))
+            ChangeAction remedy = view.Settings.Rule(cause, now.Path);
+            if (remedy is ChangeAction.Repair or ChangeAction.Report || NeedsCheck(record))
             {
                 problems.Add(
                     new FileProblem(now.Path, ProblemKind.Damaged, RepairPolicy.Explain(cause)) { Cause = cause });
@@ -101,7 +101,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
             {
                 Restored.Add(now.Path);
             }
-            else if (remedy == Remedy.AcceptAndHold || undo.HasUnfinishedRepair(record.Hash))
+            else if (remedy == ChangeAction.AcceptAndHold || undo.HasUnfinishedRepair(record.Hash))
             {
                 ToHold.Add(new HeldFile(now.Path, record.Path, cause));
             }
@@ -109,12 +109,12 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
 
         return problems;
 
-        bool IsDisplaced(Entry now) => displaced.Contains((now.Size, now.Stat.Modified, _read[now.Path].Hash));
+        bool IsDisplaced(SetEntry now) => displaced.Contains((now.Size, now.Stat.Modified, _read[now.Path].Hash));
     }
 
     // Pairs each file that was read with its record, if the file has its recorded name (with any modification time) or
     // was certainly renamed.
-    private IEnumerable<(PartRecord Record, Entry Now)> RecordedFiles(PartComparison own)
+    private IEnumerable<(PartFileRecord Record, SetEntry Now)> RecordedFiles(PartComparison own)
     {
         Dictionary<string, string> renamed = own.Renamed;
         HashSet<string> newNames = [.. own.Moved.Concat(own.PossiblyMoved).Select(move => move.Now.Path)];
@@ -125,11 +125,11 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
             .Select(one => (one.Record, _read[one.Path].File));
     }
 
-    private bool Differs(PartRecord record, Entry now) =>
+    private bool Differs(PartFileRecord record, SetEntry now) =>
         (now.Size, _read[now.Path].Hash) != (record.Size, record.Hash);
 
     // Compares only the content, not the path, because restoring a file also restores its other hard links.
-    private bool IsRestoredFromAHeldPart(Entry now)
+    private bool IsRestoredFromAHeldPart(SetEntry now)
     {
         _heldContent ??= [.. view.Parity.Parts.Where(part => part.IsHeld).SelectMany(part => view.Notes.Of(part).HeldFor
             .Join(part.Records, file => file.RecordedPath, record => record.Path, (_, record) => record.Hash))];
@@ -145,7 +145,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
         };
     }
 
-    private DifferenceCause CauseOf(EvidenceCollector evidence, PartRecord record, Entry now) =>
+    private DifferenceCause CauseOf(EvidenceCollector evidence, PartFileRecord record, SetEntry now) =>
         RepairPolicy.CauseOf(evidence.Collect(record.ToEntry(), now.Stat, view.Tree.PathOf(now.Path)));
 
     // Finds new hard links to damaged files. Protecting such a hard link would give two parts different content for one
@@ -153,19 +153,19 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
     private List<FileProblem> FindHardLinksToRot()
     {
         HashSet<string> own = [.. comparison?.Files.Select(file => file.Path) ?? []];
-        ILookup<ulong, Entry> hardLinks = _read.Values.Select(one => one.File)
+        ILookup<ulong, SetEntry> hardLinks = _read.Values.Select(one => one.File)
             .Where(file => file.Stat.HasHardLinks && !own.Contains(file.Path)).ToLookup(file => file.Stat.Identity);
         List<FileProblem> problems = [];
         foreach (PartComparison other in hardLinks.Count > 0 ? view.Assignment.Comparisons : [])
         {
             HashSet<string> theirs = [.. other.Files.Select(file => file.Path)];
             Dictionary<string, string> renamed = other.Renamed;
-            foreach (PartRecord record in other.Part.Records)
+            foreach (PartFileRecord record in other.Part.Records)
             {
-                Entry? name = view.Listing[renamed.GetValueOrDefault(record.Path, record.Path)];
-                IEnumerable<Entry> otherNames =
+                SetEntry? name = view.Listing[renamed.GetValueOrDefault(record.Path, record.Path)];
+                IEnumerable<SetEntry> otherNames =
                     name is not null && theirs.Contains(name.Path) ? hardLinks[name.Stat.Identity] : [];
-                foreach (Entry hardLink in otherNames.Where(hardLink =>
+                foreach (SetEntry hardLink in otherNames.Where(hardLink =>
                     hardLink.Path != name!.Path && IsDamaged(other, record, name, hardLink)))
                 {
                     PartsWithHardLinkedRot.Add(other);
@@ -178,7 +178,7 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
         return [.. problems.DistinctBy(problem => problem.Path)];
     }
 
-    private bool IsDamaged(PartComparison owner, PartRecord record, Entry name, Entry hardLink)
+    private bool IsDamaged(PartComparison owner, PartFileRecord record, SetEntry name, SetEntry hardLink)
     {
         if (!record.HasRecordedTime(hardLink) || !Differs(record, hardLink))
         {
@@ -188,6 +188,6 @@ internal sealed class UpdateClassifier(FolderView view, PartComparison? comparis
         bool isKnownDamage = view.Notes.Of(owner.Part).Damage.Exists(damage => damage.Path == name.Path);
         return isKnownDamage
             || view.Settings.Rule(CauseOf(CollectorFor(owner), record, hardLink), name.Path)
-                is Remedy.Repair or Remedy.Report;
+                is ChangeAction.Repair or ChangeAction.Report;
     }
 }

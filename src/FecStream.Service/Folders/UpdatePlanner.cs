@@ -5,14 +5,14 @@ namespace FecStream.Service;
 /// <param name="Files">
 /// The files that the new part protects. If there are none, the old part is only deleted or held.
 /// </param>
-internal sealed record PlannedUpdate(PartComparison? Comparison, List<Entry> Files);
+internal sealed record PlannedUpdate(PartComparison? Comparison, List<SetEntry> Files);
 
 /// <summary>Decides which part to write next, and when. The planner does no I/O.</summary>
 /// <remarks>
 /// An edited file stays in its part, and a new file joins the smallest part. A file of at least half the maximum part
 /// size gets a part of its own, so that a change to a small file never causes the large one to be read again.
 /// </remarks>
-internal sealed class UpdatePlanner(FolderView view)
+internal sealed class UpdatePlanner(FolderState view)
 {
     // A file that keeps changing uses up the parity of the other files in its part. So after this many settle times,
     // the part is rewritten without that file.
@@ -40,7 +40,7 @@ internal sealed class UpdatePlanner(FolderView view)
     public int RefusedCount => view.Assignment.UnassignedFiles.Count(IsRefused);
 
     /// <summary>Skips a new file until it changes or the retry delay has passed.</summary>
-    public void Refuse(Entry file) => _refused[file.Path] = (file.Stat, view.Now + RetryUnreadable);
+    public void Refuse(SetEntry file) => _refused[file.Path] = (file.Stat, view.Now + RetryUnreadable);
 
     /// <summary>
     /// Excludes a file that changed while it was read from all updates, until it has stopped changing for a while.
@@ -48,7 +48,7 @@ internal sealed class UpdatePlanner(FolderView view)
     public void Postpone(string path) => _unstable.Add(path);
 
     /// <summary>Clears the postponement of files that are now protected.</summary>
-    public void MarkProtected(IEnumerable<Entry> files) => _unstable.ExceptWith(files.Select(file => file.Path));
+    public void MarkProtected(IEnumerable<SetEntry> files) => _unstable.ExceptWith(files.Select(file => file.Path));
 
     /// <summary>Pauses the updates of a part or, if the part is null, the placing of all new files.</summary>
     public void Pause(PartComparison? comparison, TimeSpan pause) =>
@@ -60,7 +60,7 @@ internal sealed class UpdatePlanner(FolderView view)
         _failed.RemoveAll(earlier =>
             earlier.Comparison?.Part == update.Comparison?.Part && earlier.Files.SequenceEqual(update.Files));
         _failed.Add(update);
-        if (update is { Comparison: null, Files: [Entry only] } && IsLarge(only.Size))
+        if (update is { Comparison: null, Files: [SetEntry only] } && IsLarge(only.Size))
         {
             _refused[only.Path] = (only.Stat, view.Now + pause);
         }
@@ -78,7 +78,7 @@ internal sealed class UpdatePlanner(FolderView view)
         _failed.RemoveAll(update => !IsPending(update));
         return _failed.Count > 0;
 
-        bool IsPending(PlannedUpdate update) => update.Comparison?.Part is Part part
+        bool IsPending(PlannedUpdate update) => update.Comparison?.Part is ParityPart part
             ? view.Assignment.Comparisons.Exists(now => now.Part == part && PausedUntil(part.Number) > view.Now)
             : update.Files.Exists(file => unplaced.Contains(file.Path));
     }
@@ -110,7 +110,7 @@ internal sealed class UpdatePlanner(FolderView view)
         }
 
         // An edited file is not placed like a new one. Its old part must be updated first, to remove the old record.
-        List<Entry> newFiles = assignment.UnassignedFiles.FindAll(file => !_outdatedSince.ContainsKey(file.Path));
+        List<SetEntry> newFiles = assignment.UnassignedFiles.FindAll(file => !_outdatedSince.ContainsKey(file.Path));
         TimeSpan first = Max(newFiles.Min(file => (TimeSpan?)ReadyAt(file)) ?? TimeSpan.MaxValue, PausedUntil(0));
         return first <= view.Now
             ? (PlaceNewFiles(newFiles.FindAll(IsReady), partsWithRoom), first)
@@ -127,24 +127,24 @@ internal sealed class UpdatePlanner(FolderView view)
 
     private TimeSpan PausedUntil(int number) => _pausedUntil.GetValueOrDefault(number);
 
-    private bool IsRefused(Entry file) =>
+    private bool IsRefused(SetEntry file) =>
         _refused.TryGetValue(file.Path, out (FileStat Stat, TimeSpan) was) && was.Stat == file.Stat;
 
-    private TimeSpan ReadyAt(Entry file) => IsRefused(file)
+    private TimeSpan ReadyAt(SetEntry file) => IsRefused(file)
         ? _refused[file.Path].Until
         : view.Listing.UnchangedSince(file.Path)
             + Max(_settings.Settle, _unstable.Contains(file.Path) ? RetryUnstable : TimeSpan.Zero);
 
-    private bool IsReady(Entry file) => ReadyAt(file) <= view.Now;
+    private bool IsReady(SetEntry file) => ReadyAt(file) <= view.Now;
 
-    private bool IsDeferred(Entry file) => _unstable.Contains(file.Path) || IsRefused(file);
+    private bool IsDeferred(SetEntry file) => _unstable.Contains(file.Path) || IsRefused(file);
 
     private bool IsLarge(long bytes) => bytes >= _settings.SetSize.Bytes / 2;
 
     private bool HasRoom(PartComparison comparison) =>
         !comparison.Part.IsHeld && IsLessThanHalfFull(comparison.Part) && !HasProblemFiles(comparison);
 
-    private bool IsLessThanHalfFull(Part part) =>
+    private bool IsLessThanHalfFull(ParityPart part) =>
         !IsLarge(part.Info!.DataBytes) && part.Records.Count < _settings.SetSize.Files / 2;
 
     private bool HasProblemFiles(PartComparison comparison) =>
@@ -163,7 +163,7 @@ internal sealed class UpdatePlanner(FolderView view)
                 .DistinctBy(record => record.Path)
                 .ToDictionary(record => record.Path, record => _outdatedSince.GetValueOrDefault(record.Path, view.Now));
             foreach (string path in _refused.Keys.Where(path =>
-                view.Listing[path] is not Entry file || !IsRefused(file)))
+                view.Listing[path] is not SetEntry file || !IsRefused(file)))
             {
                 _refused.Remove(path);
             }
@@ -184,7 +184,7 @@ internal sealed class UpdatePlanner(FolderView view)
         List<TimeSpan> times =
         [
             .. comparison.OutdatedRecords.Select(record => _outdatedSince[record.Path]),
-            .. comparison.OutdatedRecords.Select(record => view.Listing[record.Path]).OfType<Entry>()
+            .. comparison.OutdatedRecords.Select(record => view.Listing[record.Path]).OfType<SetEntry>()
                 .Concat(comparison.Moved.Concat(comparison.PossiblyMoved).Select(move => move.Now))
                 .Concat(comparison.Touched)
                 .Select(file => view.Listing.UnchangedSince(file.Path)),
@@ -213,14 +213,14 @@ internal sealed class UpdatePlanner(FolderView view)
         return holdTimeLeft > TimeSpan.Zero ? view.Now + holdTimeLeft.Value : TimeSpan.Zero;
     }
 
-    private IEnumerable<Entry> Undamaged(PartComparison comparison) =>
+    private IEnumerable<SetEntry> Undamaged(PartComparison comparison) =>
         comparison.Files.ExceptBy(
             view.Notes.Of(comparison.Part).Damage.Select(damage => damage.Path), file => file.Path);
 
     // The files for the part that succeeds an old one: its undamaged files, and its edited files that have settled.
-    private List<Entry> FilesForSuccessor(PartComparison comparison, PartAssignment assignment)
+    private List<SetEntry> FilesForSuccessor(PartComparison comparison, PartAssignment assignment)
     {
-        List<Entry> files =
+        List<SetEntry> files =
             [.. Undamaged(comparison).Where(file => !IsDeferred(file) || IsReady(file))];
         HashSet<string> outdated =
             [.. comparison.Part.IsHeld ? [] : comparison.OutdatedRecords.Select(record => record.Path)];
@@ -229,23 +229,23 @@ internal sealed class UpdatePlanner(FolderView view)
     }
 
     // Adds new files to the smallest part that has room, or else to a new part.
-    private PlannedUpdate PlaceNewFiles(List<Entry> ready, List<PartComparison> partsWithRoom)
+    private PlannedUpdate PlaceNewFiles(List<SetEntry> ready, List<PartComparison> partsWithRoom)
     {
-        ready.Sort((a, b) => Entry.Compare(a.Path, b.Path));
+        ready.Sort((a, b) => SetEntry.Compare(a.Path, b.Path));
         PartComparison? comparison =
             IsLarge(ready[0].Size) ? null : partsWithRoom.MinBy(comparison => comparison.Part.Info!.DataBytes);
-        List<Entry> files = [.. comparison?.Members ?? []];
+        List<SetEntry> files = [.. comparison?.Members ?? []];
         Fill(files, ready);
         return new PlannedUpdate(comparison, files);
     }
 
     // Adds candidates up to the limits of a part. A large file never shares a part.
-    private void Fill(List<Entry> files, IEnumerable<Entry> candidates)
+    private void Fill(List<SetEntry> files, IEnumerable<SetEntry> candidates)
     {
         long bytes = files.Sum(file => file.Size);
-        foreach (Entry file in candidates)
+        foreach (SetEntry file in candidates)
         {
-            bool isFull = files.Count >= _settings.SetSize.Files || (files is [Entry only] && IsLarge(only.Size));
+            bool isFull = files.Count >= _settings.SetSize.Files || (files is [SetEntry only] && IsLarge(only.Size));
             if (isFull)
             {
                 return;

@@ -32,7 +32,7 @@ internal static partial class ServiceHost
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = ShutdownTimeout);
         AddLifetime(builder.Services);
         ILogger logger = log.CreateLogger("FecStream");
-        builder.Services.AddHostedService(services => new Supervisor(
+        builder.Services.AddHostedService(services => new WorkerSupervisor(
             createWorkers(services.GetRequiredService<IMeterFactory>(), services.GetRequiredService<ILoggerFactory>()),
             services.GetRequiredService<IHostApplicationLifetime>(), () => MarkAsFailed(services), logger));
 
@@ -50,7 +50,7 @@ internal static partial class ServiceHost
         }
 
         LogStopped(logger);
-        if (host.Services.GetServices<IHostedService>().OfType<Supervisor>().Single().Failure is Exception failure)
+        if (host.Services.GetServices<IHostedService>().OfType<WorkerSupervisor>().Single().Failure is Exception failure)
         {
             throw failure;
         }

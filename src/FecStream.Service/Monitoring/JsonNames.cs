@@ -22,5 +22,5 @@ internal static class JsonNames
     /// The bytes of a path in Base64 if the path is not valid UTF-8, which a JSON string cannot hold. Otherwise null.
     /// </summary>
     public static string? BytesOf(string path) =>
-        RawNames.IsRaw(path) ? Convert.ToBase64String(RawNames.ToBytes(path)) : null;
+        NonUtf8Names.IsRaw(path) ? Convert.ToBase64String(NonUtf8Names.ToBytes(path)) : null;
 }

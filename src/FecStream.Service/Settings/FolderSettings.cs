@@ -27,7 +27,7 @@ internal sealed record FolderSettings(string Path)
     /// <summary>
     /// The policy that decides whether a file that differs from its record is repaired, reported or accepted.
     /// </summary>
-    public RemedyRule Rule
+    public ChangeActionRule Rule
     {
         get => field ?? RepairPolicy.ForService(Repair, RepairWrittenFiles);
         init;

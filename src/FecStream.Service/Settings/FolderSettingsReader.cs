@@ -7,19 +7,19 @@ internal static class FolderSettingsReader
 {
     public static List<FolderSettings> Read(SettingsSection list, List<string> warnings)
     {
-        List<(FolderSettings Folder, SettingsSection Item, Tree Tree, Tree Parity)> folders = [];
+        List<(FolderSettings Folder, SettingsSection Item, ProtectedTree Tree, ProtectedTree Parity)> folders = [];
         foreach (SettingsSection item in list.Items())
         {
             FolderSettings folder = ReadOne(item);
-            Tree tree = ResolveFolder(item["Path"], folder.Path);
-            Tree parity = ResolveFolder(item["ParityPath"], folder.ParityPath);
+            ProtectedTree tree = ResolveFolder(item["Path"], folder.Path);
+            ProtectedTree parity = ResolveFolder(item["ParityPath"], folder.ParityPath);
             if (parity == tree)
             {
                 throw item["ParityPath"].Invalid(
                     "is the protected folder itself. The parity needs a folder of its own");
             }
 
-            foreach ((_, SettingsSection other, Tree otherTree, Tree otherParity) in folders)
+            foreach ((_, SettingsSection other, ProtectedTree otherTree, ProtectedTree otherParity) in folders)
             {
                 if (otherTree.Contains(tree.Root) || tree.Contains(otherTree.Root))
                 {
@@ -44,7 +44,7 @@ internal static class FolderSettingsReader
         }
 
         // The contents of a parity folder are never protected, so it must not contain any of the user's files.
-        foreach ((_, SettingsSection item, _, Tree parity) in folders)
+        foreach ((_, SettingsSection item, _, ProtectedTree parity) in folders)
         {
             bool isInsideProtectedFolder = folders.Exists(other => other.Tree.Contains(parity.Root));
             if (isInsideProtectedFolder && !ParityFolder.IsParityFolder(parity.Root) && HasUserFiles(parity))
@@ -76,7 +76,7 @@ internal static class FolderSettingsReader
         };
     }
 
-    private static List<string> NamesIn(Tree folder)
+    private static List<string> NamesIn(ProtectedTree folder)
     {
         List<string> names = [];
         FileErrors.Try(() =>
@@ -85,12 +85,12 @@ internal static class FolderSettingsReader
         return names;
     }
 
-    private static bool HasUserFiles(Tree parity) => NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name));
+    private static bool HasUserFiles(ProtectedTree parity) => NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name));
 
-    private static Tree ResolveFolder(SettingsSection value, string path) =>
+    private static ProtectedTree ResolveFolder(SettingsSection value, string path) =>
         File.Exists(path)
             ? throw value.Invalid("is a file, and must be a folder")
-            : new(Tree.Resolve(path), IsFolder: true);
+            : new(ProtectedTree.Resolve(path), IsFolder: true);
 
     private static long? ByteRate(string text) =>
         ValueParser.Size(text.EndsWith("/s", StringComparison.Ordinal) ? text[..^2] : text, 64 << 10, long.MaxValue);

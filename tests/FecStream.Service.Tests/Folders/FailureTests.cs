@@ -169,7 +169,7 @@ public sealed class FailureTests : FolderMaintainerTest
                 $"Step {step}: {EventSummary}\n{string.Join('\n', UserFiles.Except(expected))}");
             AssertHealthy();
             Assert.DoesNotContain(Directory.GetFiles(Settings.ParityPath), path =>
-                OwnFiles.IsTemporaryOrJournal(Path.GetFileName(path)));
+                InternalFileNames.IsTemporaryOrJournal(Path.GetFileName(path)));
             if (!disk.HasStruck)
             {
                 Assert.InRange(step, 15, 200);
@@ -220,7 +220,7 @@ public sealed class FailureTests : FolderMaintainerTest
         LetSettle();
         string[] expected = UserFiles;
         Corrupt("0/0.jpg");
-        File.WriteAllText(Path.Join(Settings.ParityPath, OwnFiles.FolderNotes), notes);
+        File.WriteAllText(Path.Join(Settings.ParityPath, InternalFileNames.FolderNotes), notes);
         Restart();
         LetSettle();
         Assert.Equal(expected, UserFiles);

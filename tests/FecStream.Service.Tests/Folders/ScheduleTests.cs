@@ -146,7 +146,7 @@ public sealed class ScheduleTests : FolderMaintainerTest
     [Fact]
     public void Hints_alone_keep_the_listing_equal_to_a_full_scan()
     {
-        var tree = new Tree(Tree.Resolve(Root), IsFolder: true);
+        var tree = new ProtectedTree(ProtectedTree.Resolve(Root), IsFolder: true);
         var listing = new FileListing(tree, ["skip/"], Settings.ParityPath, () => default);
         string[] names = ["a", "b", "skip"];
         for (int i = 0; i < 400; i++)

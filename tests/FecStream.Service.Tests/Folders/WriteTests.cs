@@ -141,7 +141,7 @@ public sealed class WriteTests : FolderMaintainerTest
     public void A_part_with_no_change_times_confirms_the_files_that_are_older_than_it()
     {
         var part = MultiSet.ReadParts(default).Single();
-        var times = WriteDetector.Of(new Tree(Root, IsFolder: true), part, notes: null);
+        var times = WriteDetector.Of(new ProtectedTree(Root, IsFolder: true), part, notes: null);
         var recorded = part.Records.Single(record => record.Path == Target).Stat with { Changed = 0 };
         Corrupt(Target);
         Assert.Equal(
@@ -162,7 +162,7 @@ public sealed class WriteTests : FolderMaintainerTest
         var copy = part with { Stat = part.Stat with { Modified = FileTime.From(DateTime.UtcNow.AddHours(2)) } };
         var notes = new PartNotes { Scrubbed = DateTime.UtcNow.AddHours(1), Damage = [new(Target, Restorable: true)] };
         Assert.True(
-            WriteDetector.Of(new Tree(Root, IsFolder: true), copy, notes).HasChangeTimeChanged(recorded, written));
+            WriteDetector.Of(new ProtectedTree(Root, IsFolder: true), copy, notes).HasChangeTimeChanged(recorded, written));
     }
 
     [LinuxFact]
@@ -310,7 +310,7 @@ public sealed class WriteTests : FolderMaintainerTest
         Assert.Equal(written, Read(Target));
         Assert.Equal(($"written {Target}", 1), (EventSummary, HeldSets.Length));
 
-        string Journal() => Path.Join(Settings.ParityPath, OwnFiles.Journal("00000001.fecp"));
+        string Journal() => Path.Join(Settings.ParityPath, InternalFileNames.Journal("00000001.fecp"));
     }
 
     [LinuxFact]

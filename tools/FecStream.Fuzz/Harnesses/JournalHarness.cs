@@ -39,7 +39,7 @@ internal sealed class JournalHarness : Harness
         (string path, string set) = (sample.PathIn(sandbox, name), SampleSet.SetIn(sandbox));
         string journal = Path.Join(
             Path.GetDirectoryName(scenario.HasFlag(Scenario.InTheFolder) ? sample.PathIn(sandbox, "z") : set),
-            OwnFiles.Journal(Path.GetFileName(set)));
+            InternalFileNames.Journal(Path.GetFileName(set)));
         byte[] old = choices.Damage(right, maxTimes: 3);
         File.WriteAllBytes(set, sample.Parity);
         SampleSet.Rewrite(path, old, scenario.HasFlag(Scenario.Edited));
@@ -78,7 +78,7 @@ internal sealed class JournalHarness : Harness
             .All(at => before![at] != right[at] || (at < after?.Length && after[at] == right[at]));
 
     private static bool WriteJournal(
-        string path, SampleSet sample, Entry entry, byte[] old, Scenario scenario, Choices choices)
+        string path, SampleSet sample, SetEntry entry, byte[] old, Scenario scenario, Choices choices)
     {
         byte[] right = sample.Contents.Single(file => file.Path == entry.Path).Bytes, present = [.. old];
         Array.Resize(ref present, right.Length);
@@ -96,7 +96,7 @@ internal sealed class JournalHarness : Harness
 
         JournalBatch batch = new(
             sample.Label.Digest, entry.Number ^ choices.Number(8), old.Length ^ choices.Number(8),
-            choices.Number(8), CellScheme.ToSum(untouched));
+            choices.Number(8), CellHashScheme.ToSum(untouched));
         journal.Commit(batch);
         return !scenario.HasFlag(Scenario.WrongContent) && batch.Entry == entry.Number;
     }

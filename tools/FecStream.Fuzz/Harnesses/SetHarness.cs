@@ -68,7 +68,7 @@ internal sealed class SetHarness : Harness
         string set = SampleSet.SetIn(sandbox), root = SampleSet.RootIn(sandbox);
         try
         {
-            SetPreface preface = Inspect(set, out bool staysInSight);
+            StoredSetSettings preface = Inspect(set, out bool staysInSight);
 
             // A set may name any neighbour of its own as what it protects.
             bool isNamed = ways.HasFlag(Ways.NameTheBase) || preface.Name != "tree";
@@ -92,10 +92,10 @@ internal sealed class SetHarness : Harness
     }
 
     // Should a repair ever follow a path or a link, that must not take it out of the sandbox.
-    private static SetPreface Inspect(string set, out bool staysInSight)
+    private static StoredSetSettings Inspect(string set, out bool staysInSight)
     {
         using ParityFile parity = ParityFile.Open(set, exclusive: false, DiskReader.Cached, null, default);
-        Entry[] entries = [.. parity.Index.Entries.All];
+        SetEntry[] entries = [.. parity.Index.Entries.All];
         Require(parity.Index.Info is { DataBytes: >= 0, LongestBurst: >= 0 }, "figures are sane");
         Require(!entries.SelectMany(entry => entry.Path.Split('/')).Any(name => name is "" or "." or ".."),
             "names are plain");

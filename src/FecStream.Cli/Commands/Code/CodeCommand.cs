@@ -37,7 +37,7 @@ internal abstract class CodeCommand(string name, string description, params Opti
         using Input input = Input.Open(null);
         if (!Console.IsInputRedirected)
         {
-            Messages.Write(
+            StderrMessages.Write(
                 [$"Type {lengths[0]} symbols on each line. End with "
                     + $"{(OperatingSystem.IsWindows() ? "Ctrl+Z" : "Ctrl+D")}."]);
         }

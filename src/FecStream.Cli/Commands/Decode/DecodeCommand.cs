@@ -47,7 +47,7 @@ internal sealed class DecodeCommand() : FileCommand(
             }
 
             string advice = WhatWasWritten(output, salvage);
-            return ContainerResult.BeyondRepair(
+            return ContainerStatusPrinter.BeyondRepair(
                 context, input, lost.Report, () => ContainerReportJson.From(lost.Report), advice);
         }
 

@@ -32,7 +32,7 @@ internal sealed class EncodeCommand() : FileCommand(
         output.Commit();
         if (input.Source.HasChanged)
         {
-            Messages.Error(
+            StderrMessages.Error(
                 $"warning: {input.Name} changed while it was read. The container holds the bytes that were read.");
         }
 

@@ -19,14 +19,14 @@ internal sealed class InfoCommand() : FileCommand(
         if (target?.MultiSet is MultiSetTree multiSet)
         {
             MultiSetInfo sets = new(target.Path, UsageException.Guard(null, () => multiSet.ReadParts(context.Token)));
-            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : Messages.Join(sets.AsText()));
+            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : StderrMessages.Join(sets.AsText()));
             return context.ReportResult(ExitCode.Success, sets.AsJson, []);
         }
 
         if (target is (string path, _))
         {
             ParitySetInfo set = ParitySet.ReadInfo(path, context.Token);
-            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : Messages.Join(SetInfoText.Of(set, path)));
+            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : StderrMessages.Join(SetInfoText.Of(set, path)));
             return context.ReportResult(ExitCode.Success, () => SetJson.From(set), []);
         }
 
@@ -35,7 +35,7 @@ internal sealed class InfoCommand() : FileCommand(
             await Task.Run(() => ContainerInfo.ReadAsync(input.Stream, context.Token)).WaitAsync(context.Token);
         if (!context.Get(SharedOptions.Json))
         {
-            StandardStreams.Print(Messages.Join(ContainerDescription.AsText(info, input)));
+            StandardStreams.Print(StderrMessages.Join(ContainerDescription.AsText(info, input)));
         }
 
         return context.ReportResult(ExitCode.Success, () => ContainerDescription.AsJson(info, input), []);

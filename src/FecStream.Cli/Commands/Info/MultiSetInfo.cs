@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 namespace FecStream.Cli;
 
 /// <summary>Describes a parity folder and the parity sets in it, as text or JSON.</summary>
-internal sealed class MultiSetInfo(string path, IReadOnlyList<Part> parts)
+internal sealed class MultiSetInfo(string path, IReadOnlyList<ParityPart> parts)
 {
     private readonly List<ParitySetInfo> _live =
         [.. parts.Where(part => !part.IsHeld).Select(part => part.Info).OfType<ParitySetInfo>()];
@@ -33,7 +33,7 @@ internal sealed class MultiSetInfo(string path, IReadOnlyList<Part> parts)
         "The files were not checked. Use 'fecstream verify' for that.",
     ];
 
-    private string HeldFor(Part part) => _notes.Of(part).HeldFor switch
+    private string HeldFor(ParityPart part) => _notes.Of(part).HeldFor switch
     {
         [] => "files that are, or may be, damaged or missing",
         [HeldFile only] => $"an earlier version of '{only.Path}'",

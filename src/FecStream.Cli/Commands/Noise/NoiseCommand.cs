@@ -76,7 +76,7 @@ internal sealed class NoiseCommand() : FileCommand(
         // The StreamWriter is not disposed, because disposing would write again after a failure. The stage flushes the
         // writer.
         RecordErasuresStage? record = map is null ? null : new(new StreamWriter(map.Stream, bufferSize: 1 << 16));
-        Noise noise = new(settings, seed);
+        NoiseStages noise = new(settings, seed);
         await context.RunAsync(
             "Damaging", new Pipeline(record is null ? noise.Stages : [.. noise.Stages, record]), input, output);
         map?.Commit();

@@ -40,7 +40,7 @@ internal sealed partial class NoiseProxy(
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
         _acceptor.RunAsync(ServeAsync, stoppingToken);
 
-    private static async Task PassAsync(PlainConnection from, Noise noise, PlainConnection to, CancellationToken token)
+    private static async Task PassAsync(PlainConnection from, NoiseStages noise, PlainConnection to, CancellationToken token)
     {
         await new Pipeline(noise.Stages).RunAsync(new NetworkStream(from.Socket), new NetworkStream(to.Socket), token);
         from.ThrowIfReset();
@@ -52,7 +52,7 @@ internal sealed partial class NoiseProxy(
         // Each direction of each connection has its own seed. The forward direction of the first connection uses the
         // given seed itself, so it gets the same damage as a file would.
         ulong first = seed + ((ulong)(accepted.Number - 1) << 33);
-        Noise forward = new(settings, first), back = new(settings, first + (1UL << 32));
+        NoiseStages forward = new(settings, first), back = new(settings, first + (1UL << 32));
         string outcome = "ended";
         try
         {
@@ -79,5 +79,5 @@ internal sealed partial class NoiseProxy(
 
     [LoggerMessage(LogLevel.Information, "Connection {Connection} from {Peer} {Outcome}. Noise there: "
         + "{There}; and back: {Back}")]
-    private partial void LogSummary(long connection, string peer, string outcome, Noise there, Noise back);
+    private partial void LogSummary(long connection, string peer, string outcome, NoiseStages there, NoiseStages back);
 }

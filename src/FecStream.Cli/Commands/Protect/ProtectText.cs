@@ -16,7 +16,7 @@ internal sealed class ProtectText(ProtectReport report, SuggestedCommands comman
         return Lines(needsGeneralAdvice ? $"{outcome} Try again, or leave the files out with --exclude." : outcome);
     }
 
-    public IEnumerable<string> OfFolder(string path, IReadOnlyList<Part> parts)
+    public IEnumerable<string> OfFolder(string path, IReadOnlyList<ParityPart> parts)
     {
         List<ParitySetInfo> live =
             [.. parts.Where(part => !part.IsHeld).Select(part => part.Info).OfType<ParitySetInfo>()];

@@ -30,7 +30,7 @@ internal sealed class ServerLog : IAsyncDisposable
         {
             if (Interlocked.Increment(ref _errorCount) == 1)
             {
-                Task.Run(() => Messages.Error($"warning: the log cannot be written: {message.Split('\n')[0]}"));
+                Task.Run(() => StderrMessages.Error($"warning: the log cannot be written: {message.Split('\n')[0]}"));
             }
         });
         LoggerConfiguration log = new LoggerConfiguration().MinimumLevel.Is(settings.Level);
@@ -71,6 +71,6 @@ internal sealed class ServerLog : IAsyncDisposable
             output);
 
         private static LogEventPropertyValue Printable(LogEventPropertyValue value) =>
-            value is ScalarValue { Value: string text } ? new ScalarValue(Messages.Printable(text)) : value;
+            value is ScalarValue { Value: string text } ? new ScalarValue(StderrMessages.Printable(text)) : value;
     }
 }

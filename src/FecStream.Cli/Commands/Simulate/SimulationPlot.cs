@@ -113,7 +113,7 @@ internal static class SimulationPlot
     private static void AddPoints(PlotModel plot, ErrorRateCurve curve, OxyColor colour, MarkerType marker)
     {
         // The plot would read "_{" and "^{" as the start of a subscript or a superscript.
-        string title = Messages.Printable(curve.Code.Name).Replace("_{", "_ {").Replace("^{", "^ {");
+        string title = StderrMessages.Printable(curve.Code.Name).Replace("_{", "_ {").Replace("^{", "^ {");
         ScatterSeries seen = new() { Title = title, MarkerType = marker, MarkerSize = 4, MarkerFill = colour };
         ScatterSeries unseen =
             new() { MarkerType = marker, MarkerSize = 4, MarkerFill = OxyColors.White, MarkerStroke = colour };

@@ -29,7 +29,7 @@ internal sealed class RenamedFolders
             [.. folders.Count > 0 ? files.Where(file => file.Status == FileStatus.New).Select(file => file.Path) : []];
         foreach (FileReport file in missing)
         {
-            foreach (RenamedFolder folder in Entry.FoldersOf(file.Path).Select(folders.GetValueOrDefault)
+            foreach (RenamedFolder folder in SetEntry.FoldersOf(file.Path).Select(folders.GetValueOrDefault)
                 .OfType<RenamedFolder>())
             {
                 // Also accept a new file at the expected path. A symlink has no content to search for, and a file with
@@ -56,16 +56,16 @@ internal sealed class RenamedFolders
     // Removes the trailing components that two paths have in common. For example, a/x/f and b/x/f give a and b.
     private static (string From, string To) FoldersOf(string recorded, string found)
     {
-        if (Entry.NameOf(recorded) != Entry.NameOf(found))
+        if (SetEntry.NameOf(recorded) != SetEntry.NameOf(found))
         {
             return ("", "");
         }
 
         do
         {
-            (recorded, found) = (Entry.FolderOf(recorded), Entry.FolderOf(found));
+            (recorded, found) = (SetEntry.FolderOf(recorded), SetEntry.FolderOf(found));
         }
-        while (recorded.Contains('/') && Entry.NameOf(recorded) == Entry.NameOf(found));
+        while (recorded.Contains('/') && SetEntry.NameOf(recorded) == SetEntry.NameOf(found));
         return (recorded, found);
     }
 }

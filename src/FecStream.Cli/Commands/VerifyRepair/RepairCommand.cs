@@ -51,7 +51,7 @@ internal sealed class RepairCommand() : FileCommand(
         bool dryRun = context.Get(DryRun);
         SetReport report = await context.RunOnSetAsync(
             options, (given, token) => dryRun ? target.Verify(given, token) : target.Repair(given, token));
-        SetResult verdict =
+        SetStatusPrinter verdict =
             new(report, new SuggestedCommands(context, target, report.Base) { Destination = options.Destination });
         return dryRun
             ? verdict.Verified(context, options.RestoreModified)
@@ -91,7 +91,7 @@ internal sealed class RepairCommand() : FileCommand(
 
             if (report.Status != ContainerStatus.Repairable || context.Get(DryRun))
             {
-                return ContainerResult.Of(context, input, report, () => Describe(report, repaired: false));
+                return ContainerStatusPrinter.Of(context, input, report, () => Describe(report, repaired: false));
             }
 
             input.Stream.Position = 0;
@@ -106,7 +106,7 @@ internal sealed class RepairCommand() : FileCommand(
         }
         catch (DataLostException lost)
         {
-            return ContainerResult.Of(context, input, lost.Report, () => Describe(lost.Report, repaired: false));
+            return ContainerStatusPrinter.Of(context, input, lost.Report, () => Describe(lost.Report, repaired: false));
         }
     }
 

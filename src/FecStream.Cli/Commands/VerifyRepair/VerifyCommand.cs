@@ -30,13 +30,13 @@ internal sealed class VerifyCommand() : FileCommand(
                 Cached = context.Get(Cached),
             };
             SetReport report = await context.RunOnSetAsync(options, target.Verify);
-            return new SetResult(report, new SuggestedCommands(context, target, report.Base)).Verified(context);
+            return new SetStatusPrinter(report, new SuggestedCommands(context, target, report.Base)).Verified(context);
         }
 
         context.RefuseForContainer(Base, Only);
         using Input input = Input.OpenContainer(context.Get(Source), context.ContainerReadSource);
         VerifyStage verify = new(context.WithResources(new DecodeOptions { CheckParity = context.Get(Deep) }));
         await context.RunAsync("Verifying", context.CreateReadPipeline(verify), input, output: null);
-        return ContainerResult.Of(context, input, verify.Report, () => ContainerReportJson.From(verify.Report));
+        return ContainerStatusPrinter.Of(context, input, verify.Report, () => ContainerReportJson.From(verify.Report));
     }
 }

@@ -128,7 +128,7 @@ public sealed class Matrix : IEquatable<Matrix>
     public (Matrix Form, int[] Pivots) ReducedRowEchelonForm()
     {
         int[] entries = [.. _entries];
-        int[] pivots = Elimination.Reduce(Field, entries, Rows, Columns);
+        int[] pivots = GaussianElimination.Reduce(Field, entries, Rows, Columns);
         return (new Matrix(Field, Rows, Columns, entries), pivots);
     }
 

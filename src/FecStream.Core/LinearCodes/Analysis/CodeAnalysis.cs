@@ -116,7 +116,7 @@ public sealed class CodeAnalysis
 
         for (int row = 0; row < _code.Dimension; row++)
         {
-            upper = Math.Min(upper, SymbolRows.Weight(_code.SystematicGenerator.Row(row)));
+            upper = Math.Min(upper, SymbolRowOperations.Weight(_code.SystematicGenerator.Row(row)));
         }
 
         if (_code.Known.IsExact || lower == upper)
@@ -132,6 +132,6 @@ public sealed class CodeAnalysis
 
         return _code.Field.Order == 2
             ? new InformationSetSearch(_code).Distance(lower, upper, MaxSearchSteps)
-            : ColumnSearch.Distance(_code, lower, upper, MaxSearchSteps);
+            : CheckColumnSearch.Distance(_code, lower, upper, MaxSearchSteps);
     }
 }

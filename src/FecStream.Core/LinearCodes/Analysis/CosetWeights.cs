@@ -35,7 +35,7 @@ internal sealed class CosetWeights
         {
             for (int digit = 1; digit < _field.Order; digit++)
             {
-                WeightRows.CopyPlusOne(weights[..known], weights[(digit * known)..]);
+                CosetWeightOperations.CopyPlusOne(weights[..known], weights[(digit * known)..]);
             }
         }
 
@@ -95,7 +95,7 @@ internal sealed class CosetWeights
         int q = _field.Order, height = column.Length;
         if (q == 2)
         {
-            WeightRows.Relax(_weights.Span, Index(column));
+            CosetWeightOperations.Relax(_weights.Span, Index(column));
         }
         else if (column.ContainsAnyExcept(0))
         {

@@ -135,7 +135,7 @@ public static class CodeFamilies
                 $"fcr must not be negative, and prim must have no factor of {field.Order - 1}.");
         }
 
-        RootChecks roots = new(field, field.Power(field.PrimitiveElement, rootStep), firstRoot, length - dimension);
+        PolynomialRootChecks roots = new(field, field.Power(field.PrimitiveElement, rootStep), firstRoot, length - dimension);
         int[] polynomial = CyclicCodes.WithRoots(
             field, Enumerable.Range(0, roots.Count).Select(i => field.Power(roots.Step, (long)firstRoot + i)));
         string name = $"rs:{length},{dimension}" + (field.Order == 256 ? "" : $",q={field.Order}")
@@ -144,10 +144,10 @@ public static class CodeFamilies
         return new(
             CyclicCodes.SystematicGenerator(field, length, polynomial),
             new Matrix(field, roots.Count, length, (check, position) => roots.Entry(check, position, length)),
-            new KnownProperties(name, roots.Count + 1, IsExact: true, roots));
+            new KnownCodeProperties(name, roots.Count + 1, IsExact: true, roots));
     }
 
-    private static KnownProperties Named(string name, FiniteField? field, int distance) =>
+    private static KnownCodeProperties Named(string name, FiniteField? field, int distance) =>
         new(field is null or { Order: 2 } ? name : $"{name},q={field.Order}", distance, IsExact: true);
 
     private static Matrix Ones(int length, FiniteField? field)

@@ -72,8 +72,8 @@ internal static class CyclicCodes
                 int[] polynomial = WithRoots(field, exponents.Select(exponent => field.Power(step, exponent)));
                 return new LinearCode(
                     SystematicGenerator(FiniteField.Binary, length, polynomial), null,
-                    new KnownProperties(
-                        $"bch:{length},{dimension}", next, isExact, new RootChecks(field, step, 1, next - 1)));
+                    new KnownCodeProperties(
+                        $"bch:{length},{dimension}", next, isExact, new PolynomialRootChecks(field, step, 1, next - 1)));
             }
         }
 

@@ -15,7 +15,7 @@ public static class DerivedCodes
         ArgumentNullException.ThrowIfNull(code);
         bool isMds = code.Known.MinDistance > code.Redundancy;
         return new(
-            code.Check, code.Generator, isMds ? new KnownProperties(null, code.Dimension + 1, IsExact: true) : new());
+            code.Check, code.Generator, isMds ? new KnownCodeProperties(null, code.Dimension + 1, IsExact: true) : new());
     }
 
     /// <summary>Appends the symbol that makes each codeword sum to zero.</summary>
@@ -29,15 +29,15 @@ public static class DerivedCodes
         // Every weight in an extended binary code is even.
         int minDistance = code.Known.MinDistance;
         return new(rows.Augment(sums), null, code.Field.Order == 2
-            ? new KnownProperties(null, minDistance + (minDistance % 2), code.Known.IsExact)
-            : new KnownProperties(null, minDistance));
+            ? new KnownCodeProperties(null, minDistance + (minDistance % 2), code.Known.IsExact)
+            : new KnownCodeProperties(null, minDistance));
     }
 
     /// <summary>Deletes the symbols at the given positions from every codeword.</summary>
     public static LinearCode Puncture(this LinearCode code, params IReadOnlyList<int> positions)
     {
         int[] kept = Others(code, positions);
-        KnownProperties known = new(null, Math.Max(1, code.Known.MinDistance - positions.Count));
+        KnownCodeProperties known = new(null, Math.Max(1, code.Known.MinDistance - positions.Count));
         return new(code.Generator.SelectColumns(kept), null, known);
     }
 
@@ -45,7 +45,7 @@ public static class DerivedCodes
     public static LinearCode Shorten(this LinearCode code, params IReadOnlyList<int> positions)
     {
         int[] kept = Others(code, positions);
-        return new(null, code.Check.SelectColumns(kept), new KnownProperties(null, code.Known.MinDistance));
+        return new(null, code.Check.SelectColumns(kept), new KnownCodeProperties(null, code.Known.MinDistance));
     }
 
     /// <summary>The equivalent code whose position i is position permutation[i] of this one.</summary>
@@ -71,7 +71,7 @@ public static class DerivedCodes
             new(code.Field, matrix.Rows, matrix.Columns, (row, column) => apply(matrix[row, column], factors[column]));
     }
 
-    private static KnownProperties Unnamed(LinearCode code) => code.Known with { Name = null, Roots = null };
+    private static KnownCodeProperties Unnamed(LinearCode code) => code.Known with { Name = null, Roots = null };
 
     private static int[] Others(LinearCode code, IReadOnlyList<int> positions)
     {

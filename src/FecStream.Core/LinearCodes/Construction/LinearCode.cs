@@ -25,7 +25,7 @@ public sealed class LinearCode
     private readonly Lazy<(int[] Positions, Matrix? Inverse)> _recovery;
 
     /// <summary>Creates a code from G, H or both. If both are given, they must describe the same code.</summary>
-    internal LinearCode(Matrix? generator, Matrix? check, KnownProperties known)
+    internal LinearCode(Matrix? generator, Matrix? check, KnownCodeProperties known)
     {
         Matrix given = generator ?? check ?? throw new ArgumentNullException(nameof(generator));
         CheckLength(given.Field, given.Columns);
@@ -99,7 +99,7 @@ public sealed class LinearCode
     /// </summary>
     internal int GivenRows => _givenGenerator.Rows;
 
-    internal KnownProperties Known { get; }
+    internal KnownCodeProperties Known { get; }
 
     /// <summary>
     /// The parity-check matrix that the decoders use. It has n - k rows, and the identity in the columns outside the
@@ -113,14 +113,14 @@ public sealed class LinearCode
     /// <summary>Creates the code spanned by the rows of a matrix. The rows may be dependent.</summary>
     /// <exception cref="ArgumentException">The matrix has no columns, or is too large.</exception>
     public static LinearCode FromGenerator(Matrix generator) =>
-        new(generator ?? throw new ArgumentNullException(nameof(generator)), null, new KnownProperties());
+        new(generator ?? throw new ArgumentNullException(nameof(generator)), null, new KnownCodeProperties());
 
     /// <summary>
     /// Creates the code of all words that are orthogonal to the rows of a matrix. The rows may be dependent.
     /// </summary>
     /// <exception cref="ArgumentException">The matrix has no columns, or is too large.</exception>
     public static LinearCode FromCheck(Matrix check) =>
-        new(null, check ?? throw new ArgumentNullException(nameof(check)), new KnownProperties());
+        new(null, check ?? throw new ArgumentNullException(nameof(check)), new KnownCodeProperties());
 
     /// <summary>
     /// Computes the codeword mG. The message has k symbols, or one symbol for each row of the generator as it was
@@ -218,7 +218,7 @@ public sealed class LinearCode
         int[] positions = [.. Enumerable.Repeat(-1, Dimension)];
         for (int position = Length - 1; position >= 0; position--)
         {
-            if (SymbolRows.Weight(columns.Row(position)) == 1 && columns.Row(position).IndexOf(1) is >= 0 and int row)
+            if (SymbolRowOperations.Weight(columns.Row(position)) == 1 && columns.Row(position).IndexOf(1) is >= 0 and int row)
             {
                 positions[row] = position;
             }

@@ -12,8 +12,8 @@ internal sealed class TheoreticalErrorRate(WordDecoder decoder)
 
     private readonly LinearCode _code = decoder.Code;
     private readonly Lazy<long[]?> _solvable = new(() =>
-        ColumnSearch.Cost(decoder.Code, decoder.Code.Redundancy) <= MaxSteps
-            ? ColumnSearch.CountIndependentSets(decoder.Code)
+        CheckColumnSearch.Cost(decoder.Code, decoder.Code.Redundancy) <= MaxSteps
+            ? CheckColumnSearch.CountIndependentSets(decoder.Code)
             : null);
 
     private bool IsCompleteDecoder =>

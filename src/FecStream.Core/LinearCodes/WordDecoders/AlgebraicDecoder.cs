@@ -11,7 +11,7 @@ namespace FecStream.WordDecoders;
 /// </summary>
 internal sealed class AlgebraicDecoder : WordDecoder
 {
-    private readonly RootChecks _roots;
+    private readonly PolynomialRootChecks _roots;
     private readonly FiniteField _field;
     private readonly int[] _locators;
 

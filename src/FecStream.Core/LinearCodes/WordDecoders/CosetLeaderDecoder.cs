@@ -26,7 +26,7 @@ internal sealed class CosetLeaderDecoder : WordDecoder
     /// <summary>For each weight, the number of error patterns of that weight that this decoder corrects.</summary>
     public IReadOnlyList<BigInteger>? LeaderWeights => field ??= _table is null
         ? CodeAnalysis.Of(Code).CosetLeaderWeights
-        : [.. _table.Leaders.CountBy(leader => SymbolRows.Weight(leader)).Select(count => new BigInteger(count.Value))];
+        : [.. _table.Leaders.CountBy(leader => SymbolRowOperations.Weight(leader)).Select(count => new BigInteger(count.Value))];
 
     public static CosetLeaderDecoder ByTable(SyndromeTable table) =>
         new(table.Code, word => table.FindLeader(word), table);
@@ -84,7 +84,7 @@ internal sealed class CosetLeaderDecoder : WordDecoder
         int[] received = word.ToArray();
         return Vectors.All(Code.Field, independent.Length)
             .Select(Filled)
-            .MinBy(filled => _leaderOf(filled) is int[] leader ? SymbolRows.Weight(leader) : int.MaxValue)!;
+            .MinBy(filled => _leaderOf(filled) is int[] leader ? SymbolRowOperations.Weight(leader) : int.MaxValue)!;
 
         int[] Filled(int[] values)
         {

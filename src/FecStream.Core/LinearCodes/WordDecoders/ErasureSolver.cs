@@ -29,7 +29,7 @@ internal static class ErasureSolver
             }
         }
 
-        int[] pivots = Elimination.Reduce(code.Field, system, syndrome.Length, width);
+        int[] pivots = GaussianElimination.Reduce(code.Field, system, syndrome.Length, width);
         bool isConsistent = pivots.Length == 0 || pivots[^1] < positions.Length;
         int[] independent = isConsistent ? pivots : pivots[..^1];
         int[]? error = isConsistent ? new int[code.Length] : null;

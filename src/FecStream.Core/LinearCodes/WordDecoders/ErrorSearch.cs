@@ -75,7 +75,7 @@ internal sealed class ErrorSearch
         int[]? error = method switch
         {
             SearchMethod.Columns =>
-                ColumnSearch.FindErrorPositions(_code, syndrome, erasures, radius) is int[] positions
+                CheckColumnSearch.FindErrorPositions(_code, syndrome, erasures, radius) is int[] positions
                     ? ErasureSolver.Solve(_code, syndrome, [.. erasures, .. positions]).Error
                     : null,
             SearchMethod.Codewords => _walk.Value.Nearest(word, erasures) is var nearest && nearest.Distance <= radius
@@ -129,7 +129,7 @@ internal sealed class ErrorSearch
         }
 
         yield return (SearchMethod.Codewords, _walkCost);
-        yield return (SearchMethod.Columns, ColumnSearch.Cost(_code, radius));
+        yield return (SearchMethod.Columns, CheckColumnSearch.Cost(_code, radius));
     }
 
     // Decodes a binary word twice, with the erased bits set to zeroes and then to ones. One of the two fillings has at
@@ -152,7 +152,7 @@ internal sealed class ErrorSearch
                 continue;
             }
 
-            int errors = SymbolRows.Weight(error);
+            int errors = SymbolRowOperations.Weight(error);
             foreach (int position in erasures)
             {
                 errors -= error[position];

@@ -23,7 +23,7 @@ internal sealed class ColumnSyndromes : IDisposable
         any.Clear();
         foreach (Memory<byte> row in rows.Rows)
         {
-            ByteRows.Or(any, row.Span);
+            ByteRowOperations.Or(any, row.Span);
         }
 
         _damaged = ArrayPool<int>.Shared.Rent(any.Length);

@@ -5,7 +5,7 @@ namespace FecStream.Codes;
 
 /// <summary>
 /// The additive FFT over GF(256) in its textbook form, and a Reed-Solomon encoder for one codeword that is built on it.
-/// <see cref="AdditiveFft"/> schedules the same butterflies for speed, and the tests compare the two.
+/// <see cref="FftNetworkBuilder"/> schedules the same butterflies for speed, and the tests compare the two.
 /// </summary>
 /// <remarks>
 /// Let s_j(x) be the polynomial whose roots are the bytes below 2^j, scaled so that s_j(2^j) = 1. Those bytes are

@@ -38,8 +38,8 @@ public sealed class ReedSolomonCode : RowCode
         _kernel = kernel;
         _fftSize = (int)BitOperations.RoundUpToPowerOf2((uint)parityRows);
         _checks = ChecksOf(dataRows, parityRows);
-        _encoder = new(() => AdditiveFft.Build(_fftSize, dataRows, parityRows, subtractParity: false));
-        _checker = new(() => AdditiveFft.Build(_fftSize, dataRows, parityRows, subtractParity: true));
+        _encoder = new(() => FftNetworkBuilder.Build(_fftSize, dataRows, parityRows, subtractParity: false));
+        _checker = new(() => FftNetworkBuilder.Build(_fftSize, dataRows, parityRows, subtractParity: true));
     }
 
     /// <summary>The name of the vector kernel in use on this processor, or "scalar".</summary>
@@ -113,7 +113,7 @@ public sealed class ReedSolomonCode : RowCode
     // the result.
     private void ComputeParity(ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs)
     {
-        if (_fftSize < AdditiveFft.SmallestSize)
+        if (_fftSize < FftNetworkBuilder.SmallestSize)
         {
             _kernel.Multiply(_checks.ParityMatrix(inputs.Length), inputs, outputs);
         }

@@ -13,7 +13,7 @@ internal static unsafe class Butterflies<TVector, TOperations>
         static abstract bool Value { get; }
     }
 
-    public static delegate*<ResolvedStep*, nint, nint, void> For(ButterflyStep step) =>
+    public static delegate*<ResolvedButterflyStep*, nint, nint, void> For(ButterflyStep step) =>
         (step.Inverse, step.Addends is not null) switch
         {
             (true, true) => For<Yes, Yes>(step),
@@ -26,14 +26,14 @@ internal static unsafe class Butterflies<TVector, TOperations>
     /// Runs all the steps of a <see cref="ButterflyNetwork.IsSumOfFours"/> network, keeping the sum in registers.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void SumOfFours(ResolvedStep* steps, int stepCount, nint length)
+    public static void SumOfFours(ResolvedButterflyStep* steps, int stepCount, nint length)
     {
-        ResolvedStep* last = steps + stepCount - 1;
+        ResolvedButterflyStep* last = steps + stepCount - 1;
         for (nint next = 0; next < length; next += sizeof(TVector))
         {
             nint at = Math.Min(next, length - sizeof(TVector));
             TVector sumA = default, sumB = default, sumC = default, sumD = default;
-            for (ResolvedStep* step = steps; step < last; step++)
+            for (ResolvedButterflyStep* step = steps; step < last; step++)
             {
                 TVector a = Load(step, 0, at), b = Load(step, 1, at), c = Load(step, 2, at), d = Load(step, 3, at);
                 TwoLayers<Yes>(ref a, ref b, ref c, ref d, step->Tables, 0, 2);
@@ -51,12 +51,12 @@ internal static unsafe class Butterflies<TVector, TOperations>
         }
     }
 
-    private static delegate*<ResolvedStep*, nint, nint, void> For<TInverse, TAdd>(ButterflyStep step)
+    private static delegate*<ResolvedButterflyStep*, nint, nint, void> For<TInverse, TAdd>(ButterflyStep step)
         where TInverse : struct, IChoice
         where TAdd : struct, IChoice => step.Sources.Length == 4 ? &Four<TInverse, TAdd> : &Eight<TInverse, TAdd>;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Four<TInverse, TAdd>(ResolvedStep* step, nint column, nint width)
+    private static void Four<TInverse, TAdd>(ResolvedButterflyStep* step, nint column, nint width)
         where TInverse : struct, IChoice
         where TAdd : struct, IChoice
     {
@@ -77,7 +77,7 @@ internal static unsafe class Butterflies<TVector, TOperations>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Eight<TInverse, TAdd>(ResolvedStep* step, nint column, nint width)
+    private static void Eight<TInverse, TAdd>(ResolvedButterflyStep* step, nint column, nint width)
         where TInverse : struct, IChoice
         where TAdd : struct, IChoice
     {
@@ -146,7 +146,7 @@ internal static unsafe class Butterflies<TVector, TOperations>
             b = TOperations.Add(b, a);
         }
 
-        a = TOperations.Add(a, TOperations.Multiply(b, tables + (factor * FactorTables.EntrySize)));
+        a = TOperations.Add(a, TOperations.Multiply(b, tables + (factor * MultiplicationTables.EntrySize)));
         if (!TInverse.Value)
         {
             b = TOperations.Add(b, a);
@@ -154,11 +154,11 @@ internal static unsafe class Butterflies<TVector, TOperations>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TVector Load(ResolvedStep* step, int row, nint at) =>
+    private static TVector Load(ResolvedButterflyStep* step, int row, nint at) =>
         Unsafe.ReadUnaligned<TVector>((byte*)step->Sources.Starts[row] + at);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store<TAdd>(ResolvedStep* step, int row, nint add, nint to, TVector value)
+    private static void Store<TAdd>(ResolvedButterflyStep* step, int row, nint add, nint to, TVector value)
         where TAdd : struct, IChoice
     {
         if (TAdd.Value)

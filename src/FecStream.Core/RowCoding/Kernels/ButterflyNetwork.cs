@@ -1,7 +1,7 @@
 namespace FecStream.Kernels;
 
 /// <summary>The set of rows that a step of a butterfly network reads from or writes to.</summary>
-internal enum RowBank
+internal enum RowBufferKind
 {
     /// <summary>No row: reading gives zeroes, and writing has no effect.</summary>
     None,
@@ -15,7 +15,7 @@ internal enum RowBank
 }
 
 /// <summary>Identifies an input, output or scratch row of a butterfly network.</summary>
-internal readonly record struct RowAddress(RowBank Bank, int Index);
+internal readonly record struct RowAddress(RowBufferKind Bank, int Index);
 
 /// <summary>
 /// Two or three layers of an FFT on 4 or 8 rows, which are few enough to stay in registers. A step loads its source
@@ -52,8 +52,8 @@ internal sealed class ButterflyNetwork(int inputs, int outputs, int scratchRows,
 
     public ButterflyStep[] Steps => steps;
 
-    /// <summary>The <see cref="FactorTables"/> entries of all steps, in the order of use.</summary>
-    public byte[] Tables { get; } = FactorTables.Gather(steps);
+    /// <summary>The <see cref="MultiplicationTables"/> entries of all steps, in the order of use.</summary>
+    public byte[] Tables { get; } = MultiplicationTables.Gather(steps);
 
     /// <summary>
     /// Set by the builder if the network only sums inverse steps of four inputs each, and passes the sum through one

@@ -32,12 +32,12 @@ internal static class KernelSelfTest
 
     private static ButterflyNetwork SumOfFours(Random random)
     {
-        RowAddress[] inputs = Addresses(RowBank.Input, Inputs), sum = Addresses(RowBank.Scratch, 4);
+        RowAddress[] inputs = Addresses(RowBufferKind.Input, Inputs), sum = Addresses(RowBufferKind.Scratch, 4);
         ButterflyStep[] steps =
         [
             new(Inverse: true, Bytes(random, 3), inputs[..4], Addends: null, sum),
             new(Inverse: true, Bytes(random, 3), inputs[4..], Addends: sum, sum),
-            new(Inverse: false, Bytes(random, 3), sum, Addends: null, Addresses(RowBank.Output, 4)),
+            new(Inverse: false, Bytes(random, 3), sum, Addends: null, Addresses(RowBufferKind.Output, 4)),
         ];
         return new ButterflyNetwork(Inputs, outputs: 4, scratchRows: 4, steps) { IsSumOfFours = true };
     }
@@ -52,15 +52,15 @@ internal static class KernelSelfTest
             steps[kind] = new ButterflyStep(
                 Inverse: (kind & 1) != 0,
                 Bytes(random, rows - 1),
-                Sources: Addresses(kind == 0 ? RowBank.Input : RowBank.Scratch, rows),
-                Addends: (kind & 2) != 0 ? Addresses(RowBank.Input, rows) : null,
-                Targets: Addresses(kind == steps.Length - 1 ? RowBank.Output : RowBank.Scratch, rows));
+                Sources: Addresses(kind == 0 ? RowBufferKind.Input : RowBufferKind.Scratch, rows),
+                Addends: (kind & 2) != 0 ? Addresses(RowBufferKind.Input, rows) : null,
+                Targets: Addresses(kind == steps.Length - 1 ? RowBufferKind.Output : RowBufferKind.Scratch, rows));
         }
 
         return new ButterflyNetwork(Inputs, outputs: 8, scratchRows: 8, steps);
     }
 
-    private static RowAddress[] Addresses(RowBank bank, int count)
+    private static RowAddress[] Addresses(RowBufferKind bank, int count)
     {
         RowAddress[] addresses = new RowAddress[count];
         for (int row = 0; row < count; row++)

@@ -13,29 +13,29 @@ internal static class RowKernels
     /// <summary>The vector kernels that this processor can run, fastest first.</summary>
     public static IEnumerable<RowKernel> Supported()
     {
-        if (Affine512.IsSupported)
+        if (GfniOperations512.IsSupported)
         {
-            yield return new VectorKernel<Vector512<byte>, Affine512>("gfni-512");
+            yield return new VectorKernel<Vector512<byte>, GfniOperations512>("gfni-512");
         }
 
-        if (Affine256.IsSupported)
+        if (GfniOperations256.IsSupported)
         {
-            yield return new VectorKernel<Vector256<byte>, Affine256>("gfni-256");
+            yield return new VectorKernel<Vector256<byte>, GfniOperations256>("gfni-256");
         }
 
-        if (Shuffle512.IsSupported)
+        if (ShuffleOperations512.IsSupported)
         {
-            yield return new VectorKernel<Vector512<byte>, Shuffle512>("shuffle-512");
+            yield return new VectorKernel<Vector512<byte>, ShuffleOperations512>("shuffle-512");
         }
 
-        if (Shuffle256.IsSupported)
+        if (ShuffleOperations256.IsSupported)
         {
-            yield return new VectorKernel<Vector256<byte>, Shuffle256>("shuffle-256");
+            yield return new VectorKernel<Vector256<byte>, ShuffleOperations256>("shuffle-256");
         }
 
-        if (Shuffle128.IsSupported)
+        if (ShuffleOperations128.IsSupported)
         {
-            yield return new VectorKernel<Vector128<byte>, Shuffle128>("shuffle-128");
+            yield return new VectorKernel<Vector128<byte>, ShuffleOperations128>("shuffle-128");
         }
     }
 

@@ -29,7 +29,7 @@ internal sealed class ScalarKernel : RowKernel
                 }
                 else if (factor != 0)
                 {
-                    AddMultiple(outputs[i].Span, tables.AsSpan(factor * FactorTables.EntrySize), inputs[j].Span);
+                    AddMultiple(outputs[i].Span, tables.AsSpan(factor * MultiplicationTables.EntrySize), inputs[j].Span);
                 }
             }
         }
@@ -57,7 +57,7 @@ internal sealed class ScalarKernel : RowKernel
                     AddMultiple(rows[i].Span, 1, Find(step.Addends[i], inputs, outputs, scratch.Rows));
                 }
 
-                if (step.Targets[i].Bank != RowBank.None)
+                if (step.Targets[i].Bank != RowBufferKind.None)
                 {
                     rows[i].Span.CopyTo(Find(step.Targets[i], inputs, outputs, scratch.Rows));
                 }
@@ -110,8 +110,8 @@ internal sealed class ScalarKernel : RowKernel
     {
         for (int column = 0; column < row.Length; column++)
         {
-            byte lowProduct = entry[FactorTables.LowNibbles + (row[column] & 15)];
-            byte highProduct = entry[FactorTables.HighNibbles + (row[column] >> 4)];
+            byte lowProduct = entry[MultiplicationTables.LowNibbles + (row[column] & 15)];
+            byte highProduct = entry[MultiplicationTables.HighNibbles + (row[column] >> 4)];
             sum[column] ^= (byte)(lowProduct ^ highProduct);
         }
     }
@@ -121,9 +121,9 @@ internal sealed class ScalarKernel : RowKernel
         Memory<byte>[] scratch) =>
         address.Bank switch
         {
-            RowBank.Input => inputs[address.Index].Span,
-            RowBank.Output => outputs[address.Index].Span,
-            RowBank.Scratch => scratch[address.Index].Span,
+            RowBufferKind.Input => inputs[address.Index].Span,
+            RowBufferKind.Output => outputs[address.Index].Span,
+            RowBufferKind.Scratch => scratch[address.Index].Span,
             _ => [],
         };
 }

@@ -22,7 +22,7 @@ internal sealed class VectorKernel<TVector, TOperations>(string name) : RowKerne
         }
         else
         {
-            MatrixLoop<TVector, TOperations>.Run(matrix, tables ?? FactorTables.All, inputs, outputs, length);
+            MatrixProductLoop<TVector, TOperations>.Run(matrix, tables ?? MultiplicationTables.All, inputs, outputs, length);
         }
     }
 
@@ -35,7 +35,7 @@ internal sealed class VectorKernel<TVector, TOperations>(string name) : RowKerne
         }
         else
         {
-            NetworkLoop<TVector, TOperations>.Run(network, inputs, outputs, length);
+            ButterflyNetworkLoop<TVector, TOperations>.Run(network, inputs, outputs, length);
         }
     }
 }

@@ -16,14 +16,14 @@ internal unsafe interface IVectorOperations<TVector>
 
     static abstract TVector Add(TVector a, TVector b);
 
-    /// <summary>Multiplies each byte by the factor whose <see cref="FactorTables"/> entry is given.</summary>
+    /// <summary>Multiplies each byte by the factor whose <see cref="MultiplicationTables"/> entry is given.</summary>
     static abstract TVector Multiply(TVector value, byte* entry);
 }
 
 /// <summary>
 /// Field operations on 128-bit vectors. Multiplication looks up each nibble, with PSHUFB on x86 and TBL on Arm.
 /// </summary>
-internal readonly unsafe struct Shuffle128 : IVectorOperations<Vector128<byte>>
+internal readonly unsafe struct ShuffleOperations128 : IVectorOperations<Vector128<byte>>
 {
     public static bool IsSupported => Ssse3.IsSupported || AdvSimd.Arm64.IsSupported;
 
@@ -31,12 +31,12 @@ internal readonly unsafe struct Shuffle128 : IVectorOperations<Vector128<byte>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<byte> Multiply(Vector128<byte> value, byte* entry) =>
-        Vector128.ShuffleNative(Vector128.Load(entry + FactorTables.LowNibbles), value & Vector128.Create((byte)15))
-        ^ Vector128.ShuffleNative(Vector128.Load(entry + FactorTables.HighNibbles), value >>> 4);
+        Vector128.ShuffleNative(Vector128.Load(entry + MultiplicationTables.LowNibbles), value & Vector128.Create((byte)15))
+        ^ Vector128.ShuffleNative(Vector128.Load(entry + MultiplicationTables.HighNibbles), value >>> 4);
 }
 
 /// <summary>Field operations on 256-bit vectors. Multiplication looks up each nibble with AVX2.</summary>
-internal readonly unsafe struct Shuffle256 : IVectorOperations<Vector256<byte>>
+internal readonly unsafe struct ShuffleOperations256 : IVectorOperations<Vector256<byte>>
 {
     public static bool IsSupported => Avx2.IsSupported;
 
@@ -45,14 +45,14 @@ internal readonly unsafe struct Shuffle256 : IVectorOperations<Vector256<byte>>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<byte> Multiply(Vector256<byte> value, byte* entry) =>
         Avx2.Shuffle(
-            Avx2.BroadcastVector128ToVector256(entry + FactorTables.LowNibbles), value & Vector256.Create((byte)15))
+            Avx2.BroadcastVector128ToVector256(entry + MultiplicationTables.LowNibbles), value & Vector256.Create((byte)15))
         ^ Avx2.Shuffle(
-            Avx2.BroadcastVector128ToVector256(entry + FactorTables.HighNibbles),
+            Avx2.BroadcastVector128ToVector256(entry + MultiplicationTables.HighNibbles),
             (value.AsUInt16() >>> 4).AsByte() & Vector256.Create((byte)15));
 }
 
 /// <summary>Field operations on 512-bit vectors. Multiplication looks up each nibble with AVX-512.</summary>
-internal readonly unsafe struct Shuffle512 : IVectorOperations<Vector512<byte>>
+internal readonly unsafe struct ShuffleOperations512 : IVectorOperations<Vector512<byte>>
 {
     public static bool IsSupported => Avx512BW.IsSupported;
 
@@ -61,10 +61,10 @@ internal readonly unsafe struct Shuffle512 : IVectorOperations<Vector512<byte>>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<byte> Multiply(Vector512<byte> value, byte* entry) =>
         Avx512BW.Shuffle(
-            Avx512F.BroadcastVector128ToVector512((uint*)(entry + FactorTables.LowNibbles)).AsByte(),
+            Avx512F.BroadcastVector128ToVector512((uint*)(entry + MultiplicationTables.LowNibbles)).AsByte(),
             value & Vector512.Create((byte)15))
         ^ Avx512BW.Shuffle(
-            Avx512F.BroadcastVector128ToVector512((uint*)(entry + FactorTables.HighNibbles)).AsByte(),
+            Avx512F.BroadcastVector128ToVector512((uint*)(entry + MultiplicationTables.HighNibbles)).AsByte(),
             (value.AsUInt16() >>> 4).AsByte() & Vector512.Create((byte)15));
 }
 
@@ -72,7 +72,7 @@ internal readonly unsafe struct Shuffle512 : IVectorOperations<Vector512<byte>>
 /// Field operations on 256-bit vectors with GFNI. GFNI's multiply instruction is fixed to a different field polynomial,
 /// so this uses its affine (bit-matrix) instruction, which works for any polynomial.
 /// </summary>
-internal readonly unsafe struct Affine256 : IVectorOperations<Vector256<byte>>
+internal readonly unsafe struct GfniOperations256 : IVectorOperations<Vector256<byte>>
 {
     public static bool IsSupported => Gfni.V256.IsSupported && Avx2.IsSupported;
 
@@ -81,11 +81,11 @@ internal readonly unsafe struct Affine256 : IVectorOperations<Vector256<byte>>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<byte> Multiply(Vector256<byte> value, byte* entry) =>
         Gfni.V256.GaloisFieldAffineTransform(
-            value, Vector256.Create(*(ulong*)(entry + FactorTables.BitMatrix)).AsByte(), 0);
+            value, Vector256.Create(*(ulong*)(entry + MultiplicationTables.BitMatrix)).AsByte(), 0);
 }
 
 /// <summary>Field operations on 512-bit vectors with GFNI's affine (bit-matrix) instruction.</summary>
-internal readonly unsafe struct Affine512 : IVectorOperations<Vector512<byte>>
+internal readonly unsafe struct GfniOperations512 : IVectorOperations<Vector512<byte>>
 {
     public static bool IsSupported => Gfni.V512.IsSupported;
 
@@ -94,5 +94,5 @@ internal readonly unsafe struct Affine512 : IVectorOperations<Vector512<byte>>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<byte> Multiply(Vector512<byte> value, byte* entry) =>
         Gfni.V512.GaloisFieldAffineTransform(
-            value, Vector512.Create(*(ulong*)(entry + FactorTables.BitMatrix)).AsByte(), 0);
+            value, Vector512.Create(*(ulong*)(entry + MultiplicationTables.BitMatrix)).AsByte(), 0);
 }

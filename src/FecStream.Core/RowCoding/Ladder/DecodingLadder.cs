@@ -102,7 +102,7 @@ internal sealed class DecodingLadder
 
         List<int> doubtfulColumns = [];
         bool allCodewords = _code.TryCorrect(_received.Rows, damage, doubtfulColumns);
-        new ChecksumSearch(_code, _received, _backup)
+        new BitFlipSearch(_code, _received, _backup)
             .RepairRows(_received.In(RowState.LikelyErased, RowState.ChecksumFailed).Except(damage.ErasedRows),
                 doubtfulColumns);
         bool anyConfirmed = false, anyChecksumFailed = false;

@@ -11,7 +11,7 @@ namespace FecStream.Packing;
 /// </summary>
 internal sealed class ByteArithmetic(FiniteField field) : RowArithmetic
 {
-    private readonly byte[] _tables = FactorTables.For(field);
+    private readonly byte[] _tables = MultiplicationTables.For(field);
 
     public override void Multiply(Matrix matrix, ReadOnlySpan<Memory<byte>> rows, int[] from, int[] to) =>
         Multiply(matrix, Select(rows, from), Select(rows, to));

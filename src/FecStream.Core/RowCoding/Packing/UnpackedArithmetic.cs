@@ -19,7 +19,7 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
 
     public override void Multiply(Matrix matrix, ReadOnlySpan<Memory<byte>> rows, int[] from, int[] to)
     {
-        using Band tile = new(from.Length + to.Length, _stride, packing.Columns(rows[0].Length));
+        using GroupBand tile = new(from.Length + to.Length, _stride, packing.Columns(rows[0].Length));
         while (tile.MoveNext())
         {
             for (int i = 0; i < from.Length; i++)
@@ -38,7 +38,7 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
     public override void RepairColumns(
         Matrix check, ReadOnlySpan<Memory<byte>> rows, int[] suspects, ColumnRepair repair)
     {
-        using Band tile = new(rows.Length + check.Rows, _stride, packing.Columns(rows[0].Length));
+        using GroupBand tile = new(rows.Length + check.Rows, _stride, packing.Columns(rows[0].Length));
         bool[] needsPacking = new bool[rows.Length];
         while (tile.MoveNext())
         {
@@ -67,7 +67,7 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
 
     private static int RoundUp(int value, int unit) => (value + unit - 1) / unit * unit;
 
-    private bool RepairTile(Band tile, Matrix check, ColumnRepair repair, bool[] changed)
+    private bool RepairTile(GroupBand tile, Matrix check, ColumnRepair repair, bool[] changed)
     {
         int[] syndrome = new int[check.Rows];
         for (int column = 0; (column = NextDamaged(tile, check, column)) < tile.Count; column++)
@@ -92,7 +92,7 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
         return true;
     }
 
-    private static int NextDamaged(Band tile, Matrix check, int from)
+    private static int NextDamaged(GroupBand tile, Matrix check, int from)
     {
         int next = tile.Count;
         for (int i = 0; i < check.Rows && next > from; i++)
@@ -104,7 +104,7 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
     }
 
     // The first rows of the tile are the inputs of the product. The outputs are written to the rows after them.
-    private void MultiplyTile(Matrix matrix, Band tile)
+    private void MultiplyTile(Matrix matrix, GroupBand tile)
     {
         for (int output = 0; output < matrix.Rows; output++)
         {
@@ -112,14 +112,14 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
         }
     }
 
-    private bool Unpack(ReadOnlySpan<Memory<byte>> rows, int row, Band tile, int slot)
+    private bool Unpack(ReadOnlySpan<Memory<byte>> rows, int row, GroupBand tile, int slot)
     {
         SymbolPacker run = row < dataRows ? packing.Data : packing.Parity;
         return run.Unpack(
             rows[row].Span[run.BytesOf(tile.First).Start..], tile[slot][..RoundUp(tile.Count, run.Symbols)]);
     }
 
-    private void Pack(Band tile, int slot, ReadOnlySpan<Memory<byte>> rows, int row)
+    private void Pack(GroupBand tile, int slot, ReadOnlySpan<Memory<byte>> rows, int row)
     {
         SymbolPacker run = row < dataRows ? packing.Data : packing.Parity;
         Span<byte> bytes = rows[row].Span[run.BytesOf(tile.First).Start..];
@@ -129,7 +129,7 @@ internal sealed class UnpackedArithmetic(FiniteField field, RowPacking packing, 
     }
 
     /// <summary>A pooled buffer that holds the unpacked symbols of one range of columns at a time.</summary>
-    private sealed class Band(int rows, int stride, int columns) : IDisposable
+    private sealed class GroupBand(int rows, int stride, int columns) : IDisposable
     {
         private readonly int[] _symbols = ArrayPool<int>.Shared.Rent(rows * stride);
 

@@ -15,7 +15,7 @@ namespace FecStream.Files;
 internal sealed class WriteAheadJournal(OperationContext operation, IRepairSource source) : IDisposable
 {
     private readonly Disk _disk = operation.Disk;
-    private readonly ContentScheme _scheme = source.Scheme;
+    private readonly PieceHashScheme _scheme = source.Scheme;
     private readonly string _ownerName = Path.GetFileName(source.RecoveryFilePath);
 
     // The journal is stored beside the recovery file or, if that is on read-only media, with the repaired files.
@@ -108,7 +108,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
         {
             error = FileErrors.Try(() =>
             {
-                string path = Path.Join(folder, OwnFiles.Journal(_ownerName));
+                string path = Path.Join(folder, InternalFileNames.Journal(_ownerName));
                 _current = (path, new JournalFile(_disk.Create(path), _disk, _scheme.PieceSize));
                 _disk.FlushFolder(folder);
                 long recordsThatFit = _disk.FreeSpaceIn(folder) / 2 / JournalRecord.SizeFor(_scheme.PieceSize);
@@ -126,7 +126,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
     /// Commits the records that were added, and writes them into the file. <paramref name="beforeWriting"/> runs
     /// between those two steps, and may throw to leave the file unchanged.
     /// </summary>
-    public void CommitAndApply(Entry entry, SafeFileHandle file, PieceSum untouched, bool isLast, Action beforeWriting)
+    public void CommitAndApply(SetEntry entry, SafeFileHandle file, PieceSum untouched, bool isLast, Action beforeWriting)
     {
         (string path, JournalFile journal) = _current!.Value;
         JournalBatch batch =
@@ -158,17 +158,17 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
 
     private bool TryPark(string path, int entry)
     {
-        string parked = Path.Join(Path.GetDirectoryName(path), OwnFiles.ParkedJournal(_ownerName, entry));
+        string parked = Path.Join(Path.GetDirectoryName(path), InternalFileNames.ParkedJournal(_ownerName, entry));
         return path == parked || FileErrors.Try(() => _disk.Move(path, parked, overwrite: true)) is null;
     }
 
-    private void Replay(JournalFile journal, JournalBatch batch, Entry entry)
+    private void Replay(JournalFile journal, JournalBatch batch, SetEntry entry)
     {
         using SafeFileHandle file = PieceWriter.OpenToWrite(_disk, source.Tree.PathOf(entry.Path));
         Apply(journal, batch, entry, file);
     }
 
-    private void Apply(JournalFile journal, JournalBatch batch, Entry entry, SafeFileHandle file)
+    private void Apply(JournalFile journal, JournalBatch batch, SetEntry entry, SafeFileHandle file)
     {
         PieceWriter writer = new(operation, file, entry.Size, _scheme.PieceSize);
         try
@@ -200,7 +200,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
         foreach (string folder in _folders)
         {
             FileErrors.Try(() => paths.AddRange(FileSystem.NamesIn(folder)
-                .Where(name => OwnFiles.IsTemporaryOrJournal(name) && source.IsOwnJournal(name))
+                .Where(name => InternalFileNames.IsTemporaryOrJournal(name) && source.IsOwnJournal(name))
                 .Select(name => Path.Join(folder, name))
                 .Where(path => FileStat.Of(path)?.Kind == EntryKind.File)));
         }
@@ -233,7 +233,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
     }
 
     // True if the file is as it was before the batch, except for sectors that already have the content in the batch.
-    private bool IsChangedOnlyByBatch(JournalFile journal, JournalBatch batch, Entry entry, FileStat now)
+    private bool IsChangedOnlyByBatch(JournalFile journal, JournalBatch batch, SetEntry entry, FileStat now)
     {
         long longest = _scheme.PieceCount(entry.Size) * _scheme.PieceSize;
         if (now.Size < Math.Min(batch.OldLength, entry.Size) || now.Size > Math.Max(batch.OldLength, longest))
@@ -263,7 +263,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
 
     // True if another program has appended to the file. The repair itself may have written the last piece in full, but
     // it pads only with zeroes.
-    private bool HasAppendedBytes(JournalBatch batch, Entry entry, FileStat now, SafeFileHandle file)
+    private bool HasAppendedBytes(JournalBatch batch, SetEntry entry, FileStat now, SafeFileHandle file)
     {
         long end = Math.Max(batch.OldLength, entry.Size);
         byte[] surplus = new byte[Math.Clamp(now.Size - end, 0, _scheme.PieceSize)];

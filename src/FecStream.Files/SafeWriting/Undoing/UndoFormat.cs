@@ -14,7 +14,7 @@ namespace FecStream.Files;
 /// <param name="Identity">The device and inode of the tree, which still match after a rename; 0 if unknown.</param>
 internal sealed record UndoTreeIdentity(string FullPath, string RelativePath, ulong Identity)
 {
-    public static UndoTreeIdentity Of(Tree tree, string undoFolder) =>
+    public static UndoTreeIdentity Of(ProtectedTree tree, string undoFolder) =>
         new(tree.Root, Path.GetRelativePath(undoFolder, tree.Root), FileStat.Of(tree.Root)?.Identity ?? 0);
 
     public bool IsSameAs(UndoTreeIdentity other) =>
@@ -76,8 +76,8 @@ internal static class UndoFormat
         Require(fields.Length <= MaxFileLength && fields.OldLength <= long.MaxValue / 2);
 
         // A record may come from an untrusted source, so its paths must not lead out of the tree.
-        Require(Entry.IsPlainPath(path)
-            && (other == "" ? fields.Kind != (int)UndoKind.RenamedBack : Entry.IsPlainPath(other)));
+        Require(SetEntry.IsPlainPath(path)
+            && (other == "" ? fields.Kind != (int)UndoKind.RenamedBack : SetEntry.IsPlainPath(other)));
         UndoEntry entry = new((UndoKind)fields.Kind, path, other, fields.Length, fields.Hash)
         {
             State = (UndoState)bytes[0],
@@ -108,7 +108,7 @@ internal static class UndoFormat
     private static byte[] Frame<T>(T fields, string first, string second)
         where T : unmanaged
     {
-        (byte[] a, byte[] b) = (RawNames.ToBytes(first), RawNames.ToBytes(second));
+        (byte[] a, byte[] b) = (NonUtf8Names.ToBytes(first), NonUtf8Names.ToBytes(second));
         byte[] frame =
         [
             .. BitConverter.GetBytes((ushort)a.Length), .. BitConverter.GetBytes((ushort)b.Length),
@@ -129,8 +129,8 @@ internal static class UndoFormat
             secondAt - firstAt <= MaxText && digestAt - secondAt <= MaxText && bytes.Length >= digestAt + Digest.Size);
         Require(RecordChecksum.Of(bytes[..digestAt]) == Digest.Read(bytes[digestAt..]));
         return (
-            MemoryMarshal.Read<T>(bytes[LengthsSize..]), RawNames.FromBytes(bytes[firstAt..secondAt]),
-            RawNames.FromBytes(bytes[secondAt..digestAt]), digestAt + Digest.Size);
+            MemoryMarshal.Read<T>(bytes[LengthsSize..]), NonUtf8Names.FromBytes(bytes[firstAt..secondAt]),
+            NonUtf8Names.FromBytes(bytes[secondAt..digestAt]), digestAt + Digest.Size);
     }
 
     /// <summary>The fixed fields of a record header, in their stored layout.</summary>

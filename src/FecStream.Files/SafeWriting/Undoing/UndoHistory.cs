@@ -9,7 +9,7 @@ namespace FecStream.Files;
 /// <param name="tree">The folder or file that was repaired.</param>
 /// <param name="folders">The folders that may hold records, in order of preference.</param>
 /// <param name="scheme">The piece size and hashes that the records use.</param>
-internal class UndoHistory(OperationContext operation, Tree tree, string[] folders, ContentScheme scheme)
+internal class UndoHistory(OperationContext operation, ProtectedTree tree, string[] folders, PieceHashScheme scheme)
 {
     private const string Extension = ".undo";
 
@@ -17,7 +17,7 @@ internal class UndoHistory(OperationContext operation, Tree tree, string[] folde
 
     public IReadOnlyList<string> Folders => folders;
 
-    public ContentScheme Scheme => scheme;
+    public PieceHashScheme Scheme => scheme;
 
     /// <summary>The records that could not be read by <see cref="Entries"/>, each with the reason.</summary>
     public List<string> Errors { get; } = [];
@@ -63,16 +63,16 @@ internal class UndoHistory(OperationContext operation, Tree tree, string[] folde
     public UndoEntry? FindUnfinishedRepair(Digest hash, string fullPath, bool hasRecordedTime) =>
         UnfinishedByHash()[hash].LastOrDefault(entry => Match(entry, fullPath) switch
         {
-            UndoMatch.PartlyOrFullyRepaired => true,
-            UndoMatch.Unrepaired => hasRecordedTime && entry.State == UndoState.Started,
+            UndoFileMatch.PartlyOrFullyRepaired => true,
+            UndoFileMatch.Unrepaired => hasRecordedTime && entry.State == UndoState.Started,
             _ => false,
         });
 
     /// <summary>The files that an unfinished repair has changed, each with its correct hash.</summary>
     public IEnumerable<(string Path, Digest Hash)> HalfRepairedFiles() => UnfinishedByHash()
         .SelectMany(entries => entries)
-        .Where(entry => Tree.IsValidOnThisSystem(entry.Path)
-            && Match(entry, tree.PathOf(entry.Path)) == UndoMatch.PartlyOrFullyRepaired)
+        .Where(entry => ProtectedTree.IsValidOnThisSystem(entry.Path)
+            && Match(entry, tree.PathOf(entry.Path)) == UndoFileMatch.PartlyOrFullyRepaired)
         .Select(entry => (entry.Path, entry.Hash));
 
     /// <summary>Records that replaying a journal has completed the repair of a file.</summary>
@@ -101,10 +101,10 @@ internal class UndoHistory(OperationContext operation, Tree tree, string[] folde
         }
     }
 
-    private UndoMatch Match(UndoEntry entry, string fullPath)
+    private UndoFileMatch Match(UndoEntry entry, string fullPath)
     {
-        UndoMatch match = UndoMatch.None;
-        FileErrors.Try(() => match = new UndoBody(operation, scheme, entry).Match(fullPath));
+        UndoFileMatch match = UndoFileMatch.None;
+        FileErrors.Try(() => match = new UndoSavedBytes(operation, scheme, entry).Match(fullPath));
         return match;
     }
 

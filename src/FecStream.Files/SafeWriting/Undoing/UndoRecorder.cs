@@ -8,13 +8,13 @@ namespace FecStream.Files;
 /// <summary>
 /// Stores everything that a repair is about to replace, in one undo record that is flushed before any file is changed.
 /// </summary>
-internal sealed class UndoRecorder(OperationContext operation, Tree tree, UndoHistory history)
+internal sealed class UndoRecorder(OperationContext operation, ProtectedTree tree, UndoHistory history)
 {
     // This much disk space is left free, so that the journal and the repair itself still fit.
     private const long ReservedBytes = 256 << 10;
 
     private readonly Disk _disk = operation.Disk;
-    private readonly ContentScheme _scheme = history.Scheme;
+    private readonly PieceHashScheme _scheme = history.Scheme;
 
     // The steps whose files read differently the second time. Trying another undo folder would not help them.
     private readonly HashSet<RepairStep> _inconsistent = [];
@@ -100,7 +100,7 @@ internal sealed class UndoRecorder(OperationContext operation, Tree tree, UndoHi
 
     private UndoEntry EntryFor(RepairStep step)
     {
-        Entry entry = step.Entry;
+        SetEntry entry = step.Entry;
         (UndoKind kind, Digest hash) = (step.Method, entry.Kind) switch
         {
             (RepairMethod.InPlace, _) => (UndoKind.Overwritten, step.Target.Hash),
@@ -154,7 +154,7 @@ internal sealed class UndoRecorder(OperationContext operation, Tree tree, UndoHi
             untouched -= _scheme.Sum(repaired[..inRepaired], piece);
             replaced += _scheme.Sum(old[..inRepaired], piece);
             replacesBytes |= !isUnreadable;
-            if (pending.WrittenCount >= Chunks.Bytes)
+            if (pending.WrittenCount >= ChunkedIO.Bytes)
             {
                 WritePending();
             }

@@ -15,7 +15,7 @@ internal sealed class ReceiveStream(BufferBudget budget)
 
     private static readonly TimeSpan MinRound = TimeSpan.FromMilliseconds(2);
 
-    private readonly ChunkBuffer _buffer = new(budget);
+    private readonly SparseStreamBuffer _buffer = new(budget);
     private readonly RangeSet _received = new();
     private long _highest;
     private long? _length;

@@ -10,7 +10,7 @@ internal sealed class SendStream(BufferBudget budget)
 {
     private const int MaxUnsent = 512 * 1024;
 
-    private readonly ChunkBuffer _buffer = new(budget);
+    private readonly SparseStreamBuffer _buffer = new(budget);
     private readonly RangeSet _acknowledged = new();
     private readonly RangeSet _lost = new();
     private readonly RangeSet _secondCopies = new();

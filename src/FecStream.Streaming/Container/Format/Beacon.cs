@@ -41,7 +41,7 @@ internal readonly record struct Beacon(uint Stream, long Offset, bool HasEnded, 
         Span<byte> header = stackalloc byte[CellHeader.Size];
         ErrataDecoder? decoder = null;
         Beacon? found = null, previous = null;
-        while (ByteRows.IndexOfTwoInFour(bytes, CellHeader.Mark) is >= 0 and int at
+        while (ByteRowOperations.IndexOfTwoInFour(bytes, CellHeader.Mark) is >= 0 and int at
             && at + header.Length <= bytes.Length)
         {
             bytes.Slice(at, header.Length).CopyTo(header);

@@ -69,7 +69,7 @@ internal sealed class CellCodec
     {
         CellHeader.WriteIndex(_header, index);
         ulong key = XxHash3.HashToUInt64(_header.AsSpan(0, CellHeader.ChecksumAt));
-        ByteRows.XorWithCounter(start, startTarget, key, MaskStep);
-        ByteRows.XorWithCounter(end, endTarget, ~key, MaskStep);
+        ByteRowOperations.XorWithCounter(start, startTarget, key, MaskStep);
+        ByteRowOperations.XorWithCounter(end, endTarget, ~key, MaskStep);
     }
 }

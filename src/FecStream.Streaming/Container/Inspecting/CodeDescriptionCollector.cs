@@ -20,7 +20,7 @@ internal sealed class CodeDescriptionCollector(StripeLabel label)
     /// </summary>
     public void Offer(FoundHeader header, InputWindow window)
     {
-        CellPlace place = header.Place;
+        CellLocation place = header.Place;
         if (place.Label != label || label.Layout.DescriptionRowAt(place.Index) is not int row)
         {
             return;

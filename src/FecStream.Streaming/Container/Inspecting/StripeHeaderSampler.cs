@@ -13,7 +13,7 @@ internal sealed class StripeHeaderSampler
     private readonly HeaderFinder _finder;
     private readonly UnsupportedHeaderTracker _unsupported = new();
     private readonly byte[] _buffer = new byte[ReadSize];
-    private CellPlace? _previous;
+    private CellLocation? _previous;
     private long _searchFrom;
     private CodeDescriptionCollector? _search;
     private (uint Stream, int DataRows, int ParityRows)? _described;
@@ -33,7 +33,7 @@ internal sealed class StripeHeaderSampler
 
     public async Task<StripeLabel?> NextAsync(CancellationToken cancellationToken)
     {
-        if (await FindStripeAsync(cancellationToken).ConfigureAwait(false) is not CellPlace cell)
+        if (await FindStripeAsync(cancellationToken).ConfigureAwait(false) is not CellLocation cell)
         {
             _unsupported.ThrowIfAny();
             return null;
@@ -54,13 +54,13 @@ internal sealed class StripeHeaderSampler
         return cell.Label;
     }
 
-    private async Task<CellPlace?> FindStripeAsync(CancellationToken cancellationToken)
+    private async Task<CellLocation?> FindStripeAsync(CancellationToken cancellationToken)
     {
-        CellPlace? candidate = null;
+        CellLocation? candidate = null;
         int matchingHeaders = 0;
         do
         {
-            while (_finder.Search(ref _searchFrom) is { Place: CellPlace cell } header)
+            while (_finder.Search(ref _searchFrom) is { Place: CellLocation cell } header)
             {
                 _searchFrom = cell.HeaderStart + CellHeader.Size;
                 _unsupported.NoteSupportedCell();
@@ -103,8 +103,8 @@ internal sealed class StripeHeaderSampler
     }
 
     // If bytes were inserted into the previous stripe, skipping to its expected end lands among its last cells.
-    private bool IsInPrevious(CellPlace cell) =>
-        _previous is CellPlace previous && cell.Label == previous.Label && cell.Index > previous.Index;
+    private bool IsInPrevious(CellLocation cell) =>
+        _previous is CellLocation previous && cell.Label == previous.Label && cell.Index > previous.Index;
 
     private async Task<bool> ReadAsync(CancellationToken cancellationToken)
     {

@@ -70,7 +70,7 @@ public class CodeAnalysisTests
             {
                 var (least, most) = field.Order == 2
                     ? new InformationSetSearch(code).Distance(1, code.Redundancy + 1, steps)
-                    : ColumnSearch.Distance(code, 1, code.Redundancy + 1, steps);
+                    : CheckColumnSearch.Distance(code, 1, code.Redundancy + 1, steps);
                 Assert.InRange(d, least, most);
                 Assert.True(least == most || steps < long.MaxValue);
             }

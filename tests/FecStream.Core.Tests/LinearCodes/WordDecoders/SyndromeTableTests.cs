@@ -19,7 +19,7 @@ public class SyndromeTableTests
         {
             int[] leader = table.FindLeader(coset.First())!;
             Assert.Equal(coset.Key, Vectors.Text(code.Syndrome(leader)));
-            Assert.Equal(coset.Min(word => SymbolRows.Weight(word)), SymbolRows.Weight(leader));
+            Assert.Equal(coset.Min(word => SymbolRowOperations.Weight(word)), SymbolRowOperations.Weight(leader));
             Assert.All(coset, word => Assert.Equal(leader, table.FindLeader(word)));
         }
     }

@@ -12,7 +12,7 @@ public class ByteRowsTests
         {
             var rows = random.Rows(2, length);
             var expected = rows[0].ToArray().Zip(rows[1].ToArray(), (a, b) => (byte)(a | b)).ToArray();
-            ByteRows.Or(rows[0].Span, rows[1].Span);
+            ByteRowOperations.Or(rows[0].Span, rows[1].Span);
             Assert.Equal(expected, rows[0].ToArray());
         }
     }
@@ -28,7 +28,7 @@ public class ByteRowsTests
             var expected =
                 rows[0].ToArray()
                     .Select((value, at) => (byte)(value ^ ((first + ((ulong)(at / 8) * step)) >> (8 * (at % 8)))));
-            ByteRows.XorWithCounter(rows[0].Span, rows[1].Span, first, step);
+            ByteRowOperations.XorWithCounter(rows[0].Span, rows[1].Span, first, step);
             Assert.Equal(expected, rows[1].ToArray());
         }
     }
@@ -44,7 +44,7 @@ public class ByteRowsTests
             int expected =
                 Enumerable.Range(0, count)
                     .FirstOrDefault(at => mark.Index().Count(p => bytes[at + p.Index] == p.Item) >= 2, -1);
-            Assert.Equal(expected, ByteRows.IndexOfTwoInFour(bytes, mark));
+            Assert.Equal(expected, ByteRowOperations.IndexOfTwoInFour(bytes, mark));
         }
     }
 }

@@ -46,12 +46,12 @@ public class SymbolRowsTests
             byte[] weights = [.. random.Bytes(1 << random.Next(10)).Select(value => (byte)(value % 30))],
                 expected = [.. weights];
             byte[] raised = new byte[weights.Length];
-            WeightRows.CopyPlusOne(weights, raised);
+            CosetWeightOperations.CopyPlusOne(weights, raised);
             Assert.Equal(weights.Select(weight => (byte)(weight + 1)), raised);
 
             int column = random.Next(weights.Length);
-            WeightRows.RelaxScalar(expected, column);
-            WeightRows.Relax(weights, column);
+            CosetWeightOperations.RelaxScalar(expected, column);
+            CosetWeightOperations.Relax(weights, column);
             Assert.Equal(expected, weights);
         }
     }

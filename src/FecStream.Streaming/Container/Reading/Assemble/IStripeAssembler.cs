@@ -33,7 +33,7 @@ internal interface IStripeAssembler
     bool EndsInAnOverlap { get; }
 
     /// <summary>Adds a cell. The assembler becomes the owner of the cell's pooled memory.</summary>
-    void Add(in CellPlace place, in ReceivedCell cell);
+    void Add(in CellLocation place, in ReceivedCell cell);
 
     /// <summary>Records a valid header of a newer format. The same header may be reported more than once.</summary>
     void NoteUnsupported(long position, string feature);

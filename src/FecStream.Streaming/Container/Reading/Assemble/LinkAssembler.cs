@@ -46,7 +46,7 @@ internal sealed class LinkAssembler(CellPool pool, long memory, uint? caller) : 
     /// <summary>Why all data after the released stripes is lost; null if no loss has been detected.</summary>
     public LossCause? Loss { get; private set; }
 
-    public void Add(in CellPlace place, in ReceivedCell cell)
+    public void Add(in CellLocation place, in ReceivedCell cell)
     {
         (StripeLabel label, bool hasHeader) = (place.Label, cell.Checksum is not null);
         (_unsupported, LastValidPosition) = (null, place.End);

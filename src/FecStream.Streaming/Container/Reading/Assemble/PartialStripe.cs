@@ -88,7 +88,7 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
     /// line with this stripe's latest cell. Also, this stripe must either be an unbroken start of a container, or have
     /// more than half its cells while no older copy needs the cell to become decodable.
     /// </summary>
-    public bool IsContinuedBy(in CellPlace place, bool olderCopyLacksCells)
+    public bool IsContinuedBy(in CellLocation place, bool olderCopyLacksCells)
     {
         if (place.Origin != _latestOrigin)
         {
@@ -104,10 +104,10 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
     /// Whether a cell more likely belongs to a second copy of the stripe: its index goes backwards, it lies past the
     /// end of this stripe, and this stripe already has enough cells to be decoded.
     /// </summary>
-    public bool HasEndedBefore(in CellPlace place) =>
+    public bool HasEndedBefore(in CellLocation place) =>
         place.Index < _latestIndex && place.Start >= ExpectedRange.End && MayBeDecodable;
 
-    public void Add(in CellPlace place, in ReceivedCell cell)
+    public void Add(in CellLocation place, in ReceivedCell cell)
     {
         ref ReceivedCell slot = ref Cells.Slot(place.Index);
         if (slot.State == RowState.Absent)
@@ -170,7 +170,7 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
     public void Discard() => pool.Return([.. Cells.All.Select(cell => cell.Payload)]);
 
     // Updates the estimates of where the stripe lies, after a cell has been stored in its slot.
-    private void TrackPosition(in CellPlace place, ref ReceivedCell slot)
+    private void TrackPosition(in CellLocation place, ref ReceivedCell slot)
     {
         long origin = place.Origin;
         bool first = _longestSequence == 0;

@@ -75,7 +75,7 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
 
     public void NoteUnsupported(long position, string feature) => _unsupported.Note(position, feature);
 
-    public void Add(in CellPlace place, in ReceivedCell cell)
+    public void Add(in CellLocation place, in ReceivedCell cell)
     {
         _unsupported.NoteSupportedCell();
         if (PartialFor(place, cell) is not PartialStripe partial)
@@ -115,7 +115,7 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
     // Returns the partial stripe that a cell should join, or null to drop the cell. If the cell's index is already
     // filled, the cell starts another partial stripe with the same label. That one grows into a full stripe if the
     // input holds a second copy of the container.
-    private PartialStripe? PartialFor(in CellPlace place, in ReceivedCell cell)
+    private PartialStripe? PartialFor(in CellLocation place, in ReceivedCell cell)
     {
         PartialStripe? oldestWithRoom = null;
         int copies = 0;

@@ -13,7 +13,7 @@ internal sealed class CellReader(InputWindow window, CellPool pool)
     /// Where the cell lies. Any bytes beyond either end of the input are flagged as erasures.
     /// </param>
     /// <param name="checksum">Null for a cell whose header is unreadable.</param>
-    public ReceivedCell Read(in CellPlace place, uint? checksum)
+    public ReceivedCell Read(in CellLocation place, uint? checksum)
     {
         ByteRange present = new ByteRange(place.Start, place.Size).Within(new ByteRange(0, window.End));
         ReadOnlySpan<byte> stored = window[present.Offset, (int)present.Length];
@@ -41,7 +41,7 @@ internal sealed class CellReader(InputWindow window, CellPool pool)
         };
     }
 
-    private static BitArray InPayloadOrder(in CellPlace place, ReadOnlySpan<byte> flags)
+    private static BitArray InPayloadOrder(in CellLocation place, ReadOnlySpan<byte> flags)
     {
         BitArray erased = new(place.Label.Layout.Width);
         int at = (int)(place.HeaderStart - place.Start) + CellHeader.Size;

@@ -18,7 +18,7 @@ internal sealed class CellScanner
     private readonly CellReader _reader;
     private readonly IStripeAssembler _assembler;
     // The latest cell with a readable header, and the input position at which it ends.
-    private CellPlace? _last;
+    private CellLocation? _last;
     private long _lastEnd;
 
     // The position at which the next header should be. It is used while _searching is false.
@@ -97,7 +97,7 @@ internal sealed class CellScanner
     private void TakeCells(Wait wait)
     {
         _isWaitingForRestOfCell = false;
-        while (NextHeader(wait) is (CellPlace place, uint checksum, bool wasCorrected))
+        while (NextHeader(wait) is (CellLocation place, uint checksum, bool wasCorrected))
         {
             bool isIncomplete = place.End > _window.End;
             _isWaitingForRestOfCell = isIncomplete && ShouldWaitForRestOf(place, wait);
@@ -120,7 +120,7 @@ internal sealed class CellScanner
         }
     }
 
-    private bool ShouldWaitForRestOf(in CellPlace place, Wait wait)
+    private bool ShouldWaitForRestOf(in CellLocation place, Wait wait)
     {
         long afterHeader = place.HeaderStart + CellHeader.Size;
         return wait switch
@@ -153,7 +153,7 @@ internal sealed class CellScanner
     }
 
     // Recovers the cells with unreadable headers that lie between the latest cell and the next readable one.
-    private void FillGapBefore(CellPlace next)
+    private void FillGapBefore(CellLocation next)
     {
         if (_last?.Label != next.Label)
         {
@@ -175,7 +175,7 @@ internal sealed class CellScanner
     // Recovers the cells with unreadable headers that follow the latest cell in the same stripe.
     private void FillForward(long until)
     {
-        if (_last is CellPlace place && until - _lastEnd <= Lookbehind)
+        if (_last is CellLocation place && until - _lastEnd <= Lookbehind)
         {
             while (!place.IsLastOfStripe && place.Plus(1).End <= until)
             {
@@ -184,7 +184,7 @@ internal sealed class CellScanner
         }
     }
 
-    private void AddCellWithoutHeader(CellPlace place) => _assembler.Add(place, _reader.Read(place, checksum: null));
+    private void AddCellWithoutHeader(CellLocation place) => _assembler.Add(place, _reader.Read(place, checksum: null));
 
     // Whether to wait for more input when the rest of a cell, or the next expected header, has not arrived yet.
     private enum Wait

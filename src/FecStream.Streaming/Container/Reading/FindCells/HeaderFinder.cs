@@ -4,7 +4,7 @@ using FecStream.Kernels;
 namespace FecStream.Streaming;
 
 /// <summary>A cell header that was found in the input, and corrected if it had errors.</summary>
-internal readonly record struct FoundHeader(CellPlace Place, uint Checksum, bool WasCorrected);
+internal readonly record struct FoundHeader(CellLocation Place, uint Checksum, bool WasCorrected);
 
 /// <summary>Finds and reads cell headers in a window.</summary>
 /// <param name="window">The input.</param>
@@ -26,7 +26,7 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
         for (; position + CellHeader.Size <= window.End; position++)
         {
             int places = (int)(window.End - CellHeader.Size - position) + 1;
-            int skipped = ByteRows.IndexOfTwoInFour(window[position, places + 3], CellHeader.Mark);
+            int skipped = ByteRowOperations.IndexOfTwoInFour(window[position, places + 3], CellHeader.Mark);
             if (skipped < 0)
             {
                 position += places;
@@ -72,7 +72,7 @@ internal sealed class HeaderFinder(InputWindow window, Action<long, string> onUn
         StripeLayout layout = _codec!.Label.Layout;
         return index < layout.Cells
             ? new FoundHeader(
-                new CellPlace(_codec, index, position - layout.Rotation(index)),
+                new CellLocation(_codec, index, position - layout.Rotation(index)),
                 CellHeader.ReadChecksum(header), wasCorrected)
             : null;
     }
