@@ -53,7 +53,8 @@ public static class ParitySet
         string stem = Path.GetFileName(PathFor(path))[..^ProtectedTree.SetExtension.Length];
         string name = stem.Length > 0 ? stem : "root";
         OperationContext operation = new(options, Path.GetDirectoryName(set), cancellationToken);
-        return new ParitySetCreator(operation, new ProtectedTree(root, kind == EntryKind.Folder), name, set, options).Run();
+        return new ParitySetCreator(
+            operation, new ProtectedTree(root, kind == EntryKind.Folder), name, set, options).Run();
     }
 
     /// <summary>

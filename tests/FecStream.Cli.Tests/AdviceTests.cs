@@ -14,8 +14,31 @@ public sealed partial class AdviceTests : CliTest
         """;
 
     private const string SpoilScript = """
-        spoil() { touch -r "$1" time; printf mine | dd of="$1" bs=1 seek=999 conv=notrunc status=none; touch -r time "$1"; }
+        spoil() {
+            touch -r "$1" time; printf mine | dd of="$1" bs=1 seek=999 conv=notrunc status=none; touch -r time "$1"
+        }
         """;
+
+    [LinuxTheory]
+    [InlineData("fecstream protect t", 3, "--update or --force")]
+    [InlineData("mkdir far; mv t.fecp far; fecstream repair far/t.fecp", 3, "--base")]
+    [InlineData("cp -r t copy; fecstream repair t --to copy", 3, "--force")]
+    [InlineData("rm t/a; fecstream protect t --update", 6, "--accept '**'")]
+    public async Task A_refusal_by_the_library_is_followed_by_the_option_that_resolves_it(
+        string script, int exitCode, string option)
+    {
+        await Shell("mkdir t; echo text > t/a; fecstream protect t");
+        Assert.Contains(option, (await Shell(script, exitCode)).Errors);
+    }
+
+    [LinuxFact]
+    public async Task A_container_name_that_is_not_UTF_8_is_refused_and_no_other_file_is_written()
+    {
+        await Shell(@"echo text > a; echo mine > $'o\xef\xbf\xbd'");
+        Assert.Contains("UTF-8", (await Shell(@"fecstream encode a -o $'o\xe9' --force", 6)).Errors);
+        Assert.Contains("UTF-8", (await Shell(@"fecstream encode $'o\xe9' -o b", 6)).Errors);
+        Assert.Equal("mine\n", (await Shell("cat o*")).Text);
+    }
 
     [LinuxTheory]
     [InlineData("")]

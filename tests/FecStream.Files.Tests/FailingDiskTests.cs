@@ -205,7 +205,8 @@ public class FailingDiskTests : SetTest
         var recorded = new SetEntry("image", FileStat.Of(PathOf("0/a"))!.Value);
         var device = recorded.Stat with { Modified = FileTime.Now, IsBlockDevice = true };
         var evidence =
-            new EvidenceCollector(new WriteDetector(new ProtectedTree(Root, true), Set, FileStat.Of(Set)!.Value, isPart: false));
+            new EvidenceCollector(
+                new WriteDetector(new ProtectedTree(Root, true), Set, FileStat.Of(Set)!.Value, isPart: false));
         Assert.Equal(
             DifferenceCause.RotOrWrite, RepairPolicy.CauseOf(evidence.Collect(recorded, device, PathOf("0/a"))));
     }

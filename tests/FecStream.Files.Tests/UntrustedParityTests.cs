@@ -131,7 +131,8 @@ public class UntrustedParityTests : SetTest
     {
         var entries = new EntryTable(null);
         Array.ForEach(list, entries.Add);
-        using var index = SetIndex.Create(new StoredSetSettings(name, IsFolder: true, 0b111_101_101, 10, []), entries, null);
+        using var index =
+            SetIndex.Create(new StoredSetSettings(name, IsFolder: true, 0b111_101_101, 10, []), entries, null);
         using var output = new PendingFile(Set, new FaultyDisk());
         change?.Invoke(index);
         output.Begin(index.Layout.StoredBytes);

@@ -66,6 +66,16 @@ public class UpdateTests : SetTest
         Assert.Equal(mine, Read("new"));
     }
 
+    [Fact]
+    public void A_refusal_names_no_command_line_option_to_a_library_user()
+    {
+        Album(files: 1);
+        Protect();
+        var refusal = Assert.Throws<ArgumentException>(() => ParitySet.Protect(Root, Set));
+        Assert.DoesNotContain("--", refusal.Message);
+        Assert.Equal(NextStep.UpdateOrReplaceSet, refusal.GetNextStep());
+    }
+
     [LinuxFact]
     public void The_next_version_of_a_file_from_a_package_with_fixed_times_is_not_reverted()
     {

@@ -8,7 +8,7 @@ using FecStream.Text;
 namespace FecStream.Cli;
 
 /// <summary>
-/// A code given on the command line, with its display name: the SPEC, or the path of its matrix file.
+/// A code given on the command line, with its display name: the value of --code, or the path of its matrix file.
 /// </summary>
 internal sealed record NamedCode(string Name, LinearCode Code);
 

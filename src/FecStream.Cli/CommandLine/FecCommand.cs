@@ -58,7 +58,8 @@ internal abstract class FecCommand : Command
         {
             (ExitCode code, string message) =
                 Explain(interrupt.IsCancellationRequested ? new OperationCanceledException() : failure);
-            StderrMessages.Error(message + (code == ExitCode.Unrecognised ? HintForUnrecognisedInput(parseResult) : ""));
+            StderrMessages.Error(
+                message + (code == ExitCode.Unrecognised ? HintForUnrecognisedInput(parseResult) : ""));
             bool isVerbose = parseResult.GetValue(SharedOptions.Verbose);
             StderrMessages.Write(isVerbose ? failure.ToString().Split(Environment.NewLine) : []);
             return code;

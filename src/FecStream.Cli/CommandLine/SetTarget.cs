@@ -11,7 +11,8 @@ internal sealed record SetTarget(string Path, string? Base)
 
     /// <summary>The sets in the parity folder; null if the target is a single parity file.</summary>
     public MultiSetTree? MultiSet => FileSystem.IsFolder(Path)
-        ? new MultiSetTree(Path, () => StderrMessages.Error("waiting for the service, or another run, to finish with a set."))
+        ? new MultiSetTree(Path, () =>
+            StderrMessages.Error("waiting for the service, or another run, to finish with a set."))
         : null;
 
     /// <summary>
@@ -73,7 +74,8 @@ internal sealed record SetTarget(string Path, string? Base)
         FileErrors.Try(() =>
         {
             List<string> sets =
-                FileSystem.NamesIn(folder).FindAll(name => name.EndsWith(ProtectedTree.SetExtension, StringComparison.Ordinal));
+                FileSystem.NamesIn(folder)
+                    .FindAll(name => name.EndsWith(ProtectedTree.SetExtension, StringComparison.Ordinal));
             found = sets.Order(StringComparer.Ordinal).Take(MaxSetsTried)
                 .Select(name => System.IO.Path.Join(folder, name))
                 .FirstOrDefault(set => ParitySet.Protects(set, folder));

@@ -41,6 +41,7 @@ internal sealed class Output : IDisposable
     public static Output Open(string path, Input? input, bool force, bool isSecret = false)
     {
         string name = path == "-" ? StandardStreams.OutputName : $"'{path}'";
+        NonUtf8Arguments.ThrowIfNotUtf8(path);
         FileStat? existing = path == "-"
             ? FileStat.OfDescriptor(1)
             : FileErrors.Guard("write", name, () => FileStat.OfTarget(path));

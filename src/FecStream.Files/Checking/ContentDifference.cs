@@ -107,7 +107,8 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
     }
 
     // Compares two buffers, ignoring the holes. It overwrites the holes in `present` with the correct bytes.
-    private static bool IsEqualOutside(List<UnreadableRange> holes, long position, Span<byte> present, ReadOnlySpan<byte> right)
+    private static bool IsEqualOutside(
+        List<UnreadableRange> holes, long position, Span<byte> present, ReadOnlySpan<byte> right)
     {
         foreach (UnreadableRange hole in holes)
         {

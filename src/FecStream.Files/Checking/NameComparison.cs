@@ -110,7 +110,8 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
             return;
         }
 
-        Dictionary<string, SetEntry> byPath = unlisted.DistinctBy(entry => entry.Path).ToDictionary(entry => entry.Path);
+        Dictionary<string, SetEntry> byPath =
+            unlisted.DistinctBy(entry => entry.Path).ToDictionary(entry => entry.Path);
         foreach (SetEntry recorded in missing.Select(finding => finding.Entry))
         {
             if (equivalentPaths.TryGetValue(recorded.Path, out string? path) && byPath.Remove(path, out SetEntry? now))

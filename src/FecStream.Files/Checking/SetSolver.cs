@@ -105,7 +105,8 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         ContentHash wanted = state.Index.HashOf(entry) - finding.TailTerm;
         bool isInPlace = entry.IsAligned && finding is { IsReadInPlace: true, Error: null };
         return (isInPlace && finding.HashAsFound - tailAsFound + ChangeByPatches(finding, whole) == wanted)
-            || ChunkedIO.HashOf(state.Operation, whole, (at, buffer) => state.ReadRepaired(entry, at, buffer)) == wanted;
+            || ChunkedIO.HashOf(state.Operation, whole, (at, buffer) =>
+                state.ReadRepaired(entry, at, buffer)) == wanted;
     }
 
     private ContentHash ChangeByPatches(DifferingEntry finding, long end)

@@ -1,8 +1,8 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Builds the <see cref="ChangeEvidence"/> that a changed file's size and timestamps provide. The caller adds the facts that
-/// require reading the file.
+/// Builds the <see cref="ChangeEvidence"/> that a changed file's size and timestamps provide. The caller adds the facts
+/// that require reading the file.
 /// </summary>
 internal sealed class EvidenceCollector(WriteDetector changeTimes)
 {

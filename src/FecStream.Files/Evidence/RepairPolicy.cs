@@ -46,13 +46,15 @@ internal delegate ChangeAction ChangeActionRule(DifferenceCause cause, string pa
 /// </item>
 /// </list>
 /// <para>
-/// <see cref="CauseOf"/> turns this <see cref="ChangeEvidence"/> into a cause. The action then depends on who is asking.
-/// With default settings:
+/// <see cref="CauseOf"/> turns this <see cref="ChangeEvidence"/> into a cause. The action then depends on who is
+/// asking. With default settings:
 /// </para>
 /// <code>
 /// Cause                 Evidence                       repair      protect --update   The service
-/// ReadError             only unreadable bytes differ   repairs     refuses            repairs
+/// Rot                   known from an earlier check    repairs     refuses            repairs
 /// Rot                   same mtime, same ctime         repairs     refuses            repairs
+/// ReadError             only unreadable bytes differ   repairs     refuses            repairs
+/// RotOrWrite            a ddrescue copy                repairs     refuses            reports
 /// RotOrWrite            same mtime, no usable ctime    repairs     refuses            reports
 /// WriteThatKeptItsTime  same mtime, new ctime          repairs     refuses            accepts, keeps old parity
 /// TimeShifted           all mtimes shifted alike       repairs     refuses            accepts, keeps old parity

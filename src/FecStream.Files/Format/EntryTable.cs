@@ -101,7 +101,8 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
             ReadOnlySpan<byte> name = names.AsSpan((int)(records[i].NameAt - records[0].NameAt), records[i].NameLength);
             int cut = name.IndexOf((byte)0);
             entries.Add(
-                new SetEntry(NonUtf8Names.FromBytes(name[..cut]), records[i].Stat, NonUtf8Names.FromBytes(name[(cut + 1)..]))
+                new SetEntry(
+                    NonUtf8Names.FromBytes(name[..cut]), records[i].Stat, NonUtf8Names.FromBytes(name[(cut + 1)..]))
                 {
                     Number = first + i,
                     Offset = records[i].Offset,

@@ -42,7 +42,8 @@ internal sealed class IndexPageFinder(SafeFileHandle file, DiskReader disk, Canc
             cancellationToken.ThrowIfCancellationRequested();
             disk.ReadZeroFilled(file, _buffer, from);
             ReadOnlySpan<byte> starts = _buffer.AsSpan(0, places + 3);
-            for (int at = 0; ByteRowOperations.IndexOfTwoInFour(starts[at..], PageHeader.Mark) is >= 0 and int skipped; at++)
+            for (int at = 0;
+                ByteRowOperations.IndexOfTwoInFour(starts[at..], PageHeader.Mark) is >= 0 and int skipped; at++)
             {
                 at += skipped;
                 _buffer.AsSpan(at, PageHeader.Size).CopyTo(_header);

@@ -53,7 +53,8 @@ internal sealed record SetEntry(string Path, FileStat Stat, string Target = "")
 
         // Only surrogates sort differently in UTF-16 and as bytes.
         return char.IsSurrogate(a[same]) || char.IsSurrogate(b[same])
-            ? NonUtf8Names.ToBytes(a.Replace('/', '\0')).AsSpan().SequenceCompareTo(NonUtf8Names.ToBytes(b.Replace('/', '\0')))
+            ? NonUtf8Names.ToBytes(a.Replace('/', '\0')).AsSpan()
+                .SequenceCompareTo(NonUtf8Names.ToBytes(b.Replace('/', '\0')))
             : Rank(a[same]) - Rank(b[same]);
 
         static int Rank(char unit) => unit == '/' ? 0 : unit;

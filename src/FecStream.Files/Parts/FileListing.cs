@@ -9,7 +9,8 @@ namespace FecStream.Files;
 /// The tree's own parity folder, which is named here because it may not yet have the notes file that identifies it.
 /// </param>
 /// <param name="clock">A monotonic clock.</param>
-internal sealed class FileListing(ProtectedTree tree, IReadOnlyList<string> exclude, string parityFolder, Func<TimeSpan> clock)
+internal sealed class FileListing(
+    ProtectedTree tree, IReadOnlyList<string> exclude, string parityFolder, Func<TimeSpan> clock)
 {
     private readonly Dictionary<string, ListedFile> _files = [];
     private readonly Dictionary<string, FileProblem> _problems = [];

@@ -123,7 +123,8 @@ internal sealed class FolderNotes
     {
         try
         {
-            using SafeFileHandle file = Disk.Open(Path.Join(parityFolder, InternalFileNames.FolderNotes), FileAccess.Read);
+            using SafeFileHandle file =
+                Disk.Open(Path.Join(parityFolder, InternalFileNames.FolderNotes), FileAccess.Read);
             byte[] bytes = new byte[RandomAccess.GetLength(file) is <= MaxFileBytes and long length ? length : 0];
             return Parse(bytes.AsSpan(0, new Disk().Read(file, bytes, 0)));
         }
@@ -214,7 +215,8 @@ internal sealed class RawNameConverter : JsonConverter<string>
     }
 
     public override void Write(Utf8JsonWriter writer, string value, JsonSerializerOptions options) =>
-        writer.WriteStringValue(NonUtf8Names.IsRaw(value) ? "\0" + Convert.ToBase64String(NonUtf8Names.ToBytes(value)) : value);
+        writer.WriteStringValue(
+            NonUtf8Names.IsRaw(value) ? "\0" + Convert.ToBase64String(NonUtf8Names.ToBytes(value)) : value);
 }
 
 /// <summary>The source-generated JSON serializer for the notes file.</summary>

@@ -108,7 +108,8 @@ internal sealed class MultiSetRun
     private static Dictionary<string, string>? RenamedIn(PartComparison comparison) =>
         comparison.Part.IsHeld ? comparison.Renamed : null;
 
-    private static SetEntry Placeholder(string path, EntryKind kind) => new(path, default(FileStat) with { Kind = kind });
+    private static SetEntry Placeholder(string path, EntryKind kind) =>
+        new(path, default(FileStat) with { Kind = kind });
 
     private bool IsSelected(string path) => _only?.Contains(path) != false;
 
@@ -132,7 +133,8 @@ internal sealed class MultiSetRun
 
         // When a file is repaired under its new name, the folders of its old path must not be recreated.
         state.Scope =
-            [.. scope, .. SetEntry.WithFolders(scope.Where(path => !_writes || state.Tree.CurrentPathOf(path) == path))];
+            [.. scope,
+                .. SetEntry.WithFolders(scope.Where(path => !_writes || state.Tree.CurrentPathOf(path) == path))];
         state.UntrackedFiles.AddRange(comparison.OutdatedRecords.Count > 0 ? _untrackedFiles.Values : []);
         state.UnlistedFolders.AddRange(state.UntrackedFiles.SelectMany(file => SetEntry.FoldersOf(file.Path)).Distinct()
             .Select(path => Placeholder(path, EntryKind.Folder)));

@@ -40,7 +40,8 @@ internal sealed class MultiSetTree(string parityFolder, Action onWait)
         VerifyOptions check = options.ForCheck() with { Base = tree.Root };
         ParityFolder folder = new(_parityFolder, options.Disk);
         folder.Reload(cancellationToken);
-        foreach (ParityPart part in folder.Parts.Where(part => part.Info is not null && folder.JournalsOf(part).Count > 0))
+        foreach (ParityPart part in folder.Parts.Where(part =>
+            part.Info is not null && folder.JournalsOf(part).Count > 0))
         {
             using VerifyRepairRun run = new(part.Path, check, writes: true, cancellationToken);
             run.Recover();

@@ -73,7 +73,8 @@ internal sealed class ParityFolder(string path, Disk disk)
                 ParityPart? before = known.GetValueOrDefault(file);
                 parts.Add(before is { Failure: null } && before.Stat == stat
                     ? before
-                    : new ParityPart(number, name[Digits..] == HeldExtension, file, stat).Load(disk, cancellationToken));
+                    : new ParityPart(number, name[Digits..] == HeldExtension, file, stat).Load(
+                        disk, cancellationToken));
                 differs |= !ReferenceEquals(before, parts[^1]);
             }
         }

@@ -75,7 +75,8 @@ internal sealed record ParityPart(int Number, bool IsHeld, string Path, FileStat
                     ? index.Info
                     : throw new IOException($"'{Path}' is a standalone set, not part of a parity folder."),
                 Records =
-                    [.. index.Entries.All.Where(entry => entry.Kind != EntryKind.Folder).Select(entry => new PartFileRecord(
+                    [.. index.Entries.All.Where(entry => entry.Kind != EntryKind.Folder)
+                        .Select(entry => new PartFileRecord(
                         entry.Path, entry.Kind, entry.Size, entry.Stat.Modified, entry.Stat.Mode, entry.Target,
                         index.HashOf(entry), entry.Stat.StableFileId, entry.Stat.Changed))],
             };

@@ -156,7 +156,8 @@ internal sealed class PartAssignment
         // What is left at its recorded path with its recorded time is the same file with a different size.
         Pair(comparison => comparison.Moved, (path, _) => path);
 
-        bool IsOldVersion(ParityPart part, PartFileRecord record) => part.IsHeld && replaced.Contains((part.Number, record.Path));
+        bool IsOldVersion(ParityPart part, PartFileRecord record) =>
+            part.IsHeld && replaced.Contains((part.Number, record.Path));
 
         // Pairs records and files that have equal keys, and adds the pairs to the chosen list. A null key matches
         // nothing.

@@ -17,7 +17,8 @@ internal sealed class PartWriter(OperationContext operation, ProtectedTree tree,
     /// <paramref name="path"/>.
     /// </param>
     public List<FileProblem> TryWrite(
-        string path, IEnumerable<SetEntry> files, Func<List<(SetEntry File, ContentHash Hash)>, List<FileProblem>> approve,
+        string path, IEnumerable<SetEntry> files,
+        Func<List<(SetEntry File, ContentHash Hash)>, List<FileProblem>> approve,
         Func<ParityPart?> replaces)
     {
         Dictionary<string, SetEntry> wanted = files.ToDictionary(file => file.Path);
@@ -25,7 +26,8 @@ internal sealed class PartWriter(OperationContext operation, ProtectedTree tree,
         StoredSetSettings preface =
             new(name, true, FileStat.Of(tree.Root)?.Mode ?? 0, Math.Round(redundancy, 2), []) { IsPart = true };
         List<SetEntry> present =
-            [.. new TreeWalker(tree, preface, path, _ => { }).Visit(SetEntry.WithFolders(wanted.Keys), operation.Token)];
+            [.. new TreeWalker(tree, preface, path, _ =>
+                { }).Visit(SetEntry.WithFolders(wanted.Keys), operation.Token)];
         List<FileProblem> problems = [.. wanted.Values.Except(present).Select(file => FileProblem.Changed(file.Path))];
         if (problems.Count > 0)
         {

@@ -14,7 +14,8 @@ internal sealed class ResetTimesDetector(OperationContext operation, PartAssignm
     private HashSet<string>? _foldersWithOldTimes;
 
     /// <summary>The files of a part that have their recorded name and size, but a new modification time.</summary>
-    public static IEnumerable<(PartFileRecord Record, SetEntry Now)> Retimed(PartComparison comparison, FileListing listing) =>
+    public static IEnumerable<(PartFileRecord Record, SetEntry Now)> Retimed(
+        PartComparison comparison, FileListing listing) =>
         from record in comparison.Part.IsHeld
             ? comparison.Moved.Select(move => move.Record)
             : comparison.OutdatedRecords

@@ -77,7 +77,8 @@ internal sealed class RotCheck(
         List<DifferingEntry> damaged =
             [.. byRemedy[ChangeAction.Repair].Concat(byRemedy[ChangeAction.Report]).OrderBy(one => one.Entry.Number)];
         state.Scope =
-            [.. byRemedy[ChangeAction.Repair].Where(finding => finding.IsRestorable).Select(finding => finding.Entry.Path)];
+            [.. byRemedy[ChangeAction.Repair].Where(finding => finding.IsRestorable)
+                .Select(finding => finding.Entry.Path)];
         if (writes)
         {
             run.RestoreFiles(restoreModified: false);

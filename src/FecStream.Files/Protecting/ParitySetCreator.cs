@@ -39,7 +39,8 @@ internal sealed class ParitySetCreator(
         };
     }
 
-    private ProtectReport Write(PendingFile output, StoredSetSettings preface, SetUpdateApproval? update, IDisposable? old)
+    private ProtectReport Write(
+        PendingFile output, StoredSetSettings preface, SetUpdateApproval? update, IDisposable? old)
     {
         for (int failures = 0; ;)
         {
@@ -114,7 +115,8 @@ internal sealed class ParitySetCreator(
     {
         IReadOnlyList<string> exclude = options.Exclude ?? old?.Exclude ?? [];
         if (exclude.Count > StoredSetSettings.MaxPatterns
-            || exclude.Any(pattern => pattern.Contains('\0') || NonUtf8Names.ToBytes(pattern).Length > SetEntry.MaxPathBytes))
+            || exclude.Any(pattern =>
+                pattern.Contains('\0') || NonUtf8Names.ToBytes(pattern).Length > SetEntry.MaxPathBytes))
         {
             throw new ArgumentException(
                 $"There may be {StoredSetSettings.MaxPatterns} patterns, of {SetEntry.MaxPathBytes} bytes each.");

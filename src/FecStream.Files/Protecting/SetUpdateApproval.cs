@@ -48,7 +48,8 @@ internal sealed class SetUpdateApproval(
     public List<FileProblem> UnmountedFolders(UpdateCheck check, SetIndex current)
     {
         ExcludeRules excluded = new(current.Preface.Exclude);
-        List<SetEntry> gone = check.Deleted.FindAll(file => !_accepted.Contains(file.Path) && !excluded.Covers(file.Path));
+        List<SetEntry> gone =
+            check.Deleted.FindAll(file => !_accepted.Contains(file.Path) && !excluded.Covers(file.Path));
         if (gone.Count > 0 && current.Entries.CountOf(EntryKind.File) == 0)
         {
             throw new IOException(

@@ -42,8 +42,8 @@ internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> rea
         return _window.AsSpan((int)(piece - _first) * Cell.Size, Cell.Size);
     }
 
-    // The read-ahead window doubles while access is sequential, and otherwise shrinks to one piece, so that scattered
-    // reads fetch no extra data.
+    // The read-ahead window doubles, up to one chunk, while reads move to the adjacent piece in either direction. Any
+    // other read resets it to one piece, so that scattered reads fetch no extra data.
     private void Fill(long piece)
     {
         (bool isNext, bool isPrevious) = (piece == _first + _count, piece == _first - 1);

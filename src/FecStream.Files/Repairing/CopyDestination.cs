@@ -12,7 +12,8 @@ internal sealed class CopyDestination
     /// <param name="options">The options that name the destination.</param>
     /// <param name="fileName">The name of the copy, if the source is a single file.</param>
     /// <exception cref="ArgumentException">The copy would overlap the originals.</exception>
-    public CopyDestination(OperationContext operation, ProtectedTree source, RepairOptions options, string fileName = "")
+    public CopyDestination(
+        OperationContext operation, ProtectedTree source, RepairOptions options, string fileName = "")
     {
         (_source, _overwrite) = (source, options.Overwrite);
         string folder = ProtectedTree.Resolve(options.Destination!);

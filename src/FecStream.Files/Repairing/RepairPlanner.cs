@@ -75,7 +75,8 @@ internal sealed class RepairPlanner
     {
         ProtectedTree tree = _state.Tree;
         string name =
-            InternalFileNames.Shortened(tree.IsFolder ? tree.CurrentPathOf(finding.Entry.Path) : Path.GetFileName(tree.Root))
+            InternalFileNames.Shortened(
+                tree.IsFolder ? tree.CurrentPathOf(finding.Entry.Path) : Path.GetFileName(tree.Root))
                 + (finding.Status == FileStatus.Modified ? ".modified" : ".damaged");
 
         // An error is ignored here. If the folder cannot be read, the repair itself fails and reports that.

@@ -8,5 +8,6 @@ internal static class SetJournalNames
     /// name.
     /// </summary>
     public static bool BelongsTo(string name, string setName) =>
-        InternalFileNames.IsJournalOf(name, setName) || InternalFileNames.IsJournalOf(name, setName.Replace(".held.", "."));
+        InternalFileNames.IsJournalOf(name, setName)
+            || InternalFileNames.IsJournalOf(name, setName.Replace(".held.", "."));
 }

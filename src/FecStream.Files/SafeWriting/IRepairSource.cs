@@ -28,8 +28,8 @@ internal interface IRepairSource
     bool IsOwnJournal(string name) => InternalFileNames.IsJournalOf(name, Path.GetFileName(RecoveryFilePath));
 
     /// <summary>
-    /// Returns the entry with the given <see cref="SetEntry.Number"/>, or null if there is none. The number may come from
-    /// an untrusted journal.
+    /// Returns the entry with the given <see cref="SetEntry.Number"/>, or null if there is none. The number may come
+    /// from an untrusted journal.
     /// </summary>
     IConfirmedEntry? Find(long number);
 }

@@ -11,7 +11,8 @@ internal sealed class RepairStepRunner(
     private readonly TreeWriter _writer = new(operation, source.Tree, source.Scheme);
 
     // Writes the kept copies of replaced files. If the tree is a single file, its copy lies outside the tree.
-    private readonly TreeWriter _backups = new(operation, new ProtectedTree(source.Tree.Folder, IsFolder: true), source.Scheme);
+    private readonly TreeWriter _backups =
+        new(operation, new ProtectedTree(source.Tree.Folder, IsFolder: true), source.Scheme);
     private readonly Disk _disk = operation.Disk;
 
     /// <inheritdoc cref="SafeWriter.Repair"/>

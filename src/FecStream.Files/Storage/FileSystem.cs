@@ -207,7 +207,8 @@ internal static unsafe partial class FileSystem
             for (byte* entry;
                 (entry = Environment.Is64BitProcess ? ReadFolder(stream) : ReadFolder64(stream)) is not null;)
             {
-                names.Add(NonUtf8Names.FromBytes(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(entry + NameOffset)));
+                names.Add(
+                    NonUtf8Names.FromBytes(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(entry + NameOffset)));
             }
 
             return Marshal.GetLastPInvokeError() == 0
@@ -270,7 +271,8 @@ internal static unsafe partial class FileSystem
 
     [LibraryImport("libc", EntryPoint = "rename", SetLastError = true)]
     private static partial int Rename(
-        [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string from, [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string to);
+        [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string from,
+        [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string to);
 
     [LibraryImport("libc", EntryPoint = "symlink", SetLastError = true)]
     private static partial int MakeLink(

@@ -200,7 +200,8 @@ internal static unsafe partial class Libc
     }
 
     [LibraryImport("libc", EntryPoint = "open", SetLastError = true)]
-    private static partial int Open([MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, int flags, int mode = 0);
+    private static partial int Open(
+        [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, int flags, int mode = 0);
 
     [LibraryImport("libc", EntryPoint = "lchown")]
     private static partial int SetOwnerOfName(
@@ -214,7 +215,8 @@ internal static unsafe partial class Libc
 
     [LibraryImport("libc", EntryPoint = "utimensat", SetLastError = true)]
     private static partial int SetTimes(
-        int directory, [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, ReadOnlySpan<nint> times, int flags);
+        int directory, [MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path,
+        ReadOnlySpan<nint> times, int flags);
 
     [LibraryImport("libc", EntryPoint = "realpath")]
     private static partial byte* RealPath([MarshalUsing(typeof(NonUtf8Names.Marshaller))] string path, byte* buffer);

@@ -41,7 +41,8 @@ internal static class EnclosingFolder
     public static double FractionOfFilesPresent(ProtectedTree tree, SetIndex index) => index.Entries.All.Where(IsFile)
         .Take(MaxSample)
         .Select(file =>
-            ProtectedTree.IsValidOnThisSystem(file.Path) && FileStat.Of(tree.PathOf(file.Path))?.Size == file.Size ? 1 : 0)
+            ProtectedTree.IsValidOnThisSystem(file.Path)
+                && FileStat.Of(tree.PathOf(file.Path))?.Size == file.Size ? 1 : 0)
         .DefaultIfEmpty().Average();
 
     private static bool Fits(ProtectedTree tree, SetIndex index)

@@ -1,14 +1,15 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Lists the files, folders and symlinks of a tree, sorted by <see cref="SetEntry.PathOrder"/>. It never follows symlinks,
-/// and keeps in memory only the listings of the current folder and its parents.
+/// Lists the files, folders and symlinks of a tree, sorted by <see cref="SetEntry.PathOrder"/>. It never follows
+/// symlinks, and keeps in memory only the listings of the current folder and its parents.
 /// </summary>
 /// <param name="tree">The folder or file to list.</param>
 /// <param name="preface">Supplies the tree's name and the exclude patterns.</param>
 /// <param name="setPath">The parity file, which is left out too, with its undo records.</param>
 /// <param name="onProblem">Called for each path that cannot be read or cannot be stored in a set.</param>
-internal sealed class TreeWalker(ProtectedTree tree, StoredSetSettings preface, string setPath, Action<FileProblem> onProblem)
+internal sealed class TreeWalker(
+    ProtectedTree tree, StoredSetSettings preface, string setPath, Action<FileProblem> onProblem)
 {
     private readonly ExcludeRules _rules = new(preface.Exclude);
     private readonly string[] _undoFolders = SetUndoHistory.FoldersFor(setPath, tree, isPart: false);

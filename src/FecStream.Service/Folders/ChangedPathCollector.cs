@@ -57,7 +57,8 @@ internal sealed partial class ChangedPathCollector(FolderSettings settings, ILog
         {
             if (_watched.Identity is not null)
             {
-                Start(new ProtectedTree(root, IsFolder: true), new ProtectedTree(ProtectedTree.Resolve(settings.ParityPath), IsFolder: true));
+                Start(new ProtectedTree(root, IsFolder: true),
+                    new ProtectedTree(ProtectedTree.Resolve(settings.ParityPath), IsFolder: true));
             }
         }
         catch (Exception failure) when (failure is ArgumentException || FileErrors.IsFileError(failure))

@@ -175,7 +175,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
 
     private TimeSpan RunDueWork(FolderContext context, CancellationToken cancellationToken)
     {
-        (FolderState view, UpdatePlanner planner, Scrubber scrubber) = (context.View, context.Planner, context.Scrubber);
+        (FolderState view, UpdatePlanner planner, Scrubber scrubber) =
+            (context.View, context.Planner, context.Scrubber);
         DoHousekeeping(context, cancellationToken);
         PartComparison? urgent = scrubber.FindUrgent();
         (PlannedUpdate? update, TimeSpan due) = planner.Next();

@@ -155,7 +155,8 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
 
         Dictionary<string, PartFileRecord> after = CurrentRecords(view);
         List<PartFileRecord> edited =
-            [.. after.Values.Where(now => _before.TryGetValue(now.Path, out PartFileRecord? old) && old.Hash != now.Hash)];
+            [.. after.Values.Where(now =>
+                _before.TryGetValue(now.Path, out PartFileRecord? old) && old.Hash != now.Hash)];
         return new ProtectReport
         {
             Problems = [.. _problems.Values.OrderBy(problem => problem.Path, SetEntry.PathOrder)],

@@ -91,7 +91,8 @@ internal sealed class PartUpdater(
     // Tries to write the part. Postpones files that changed while they were read, and refuses new files that cannot be
     // protected. If there were neither, returns the problems of the old part's own files, which need a check.
     private List<FileProblem> WriteOrGetSuspects(
-        PartComparison? comparison, List<SetEntry> files, UpdateClassifier classifier, CancellationToken cancellationToken)
+        PartComparison? comparison, List<SetEntry> files, UpdateClassifier classifier,
+        CancellationToken cancellationToken)
     {
         List<FileProblem> problems = TryWrite(comparison, files, classifier, cancellationToken);
         if (problems.Count == 0)
@@ -130,7 +131,8 @@ internal sealed class PartUpdater(
             && view.Settings.Rule(DifferenceCause.ReadError, problem.Path) == ChangeAction.Accept;
 
     private List<FileProblem> TryWrite(
-        PartComparison? comparison, List<SetEntry> files, UpdateClassifier classifier, CancellationToken cancellationToken)
+        PartComparison? comparison, List<SetEntry> files, UpdateClassifier classifier,
+        CancellationToken cancellationToken)
     {
         // Lazy, because the decision needs the classifier's results, which exist only after the files have been read.
         Lazy<bool> isStillNeeded = new(() => comparison is not null && DecideToHold(comparison, files, classifier));

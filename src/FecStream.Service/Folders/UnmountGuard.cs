@@ -27,7 +27,8 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         }
 
         _hasHadFiles |= live.Count > 0;
-        foreach (ParityPart part in view.Parity.Parts.Where(part => part.IsHeld && !view.Notes.Sets.ContainsKey(part.Number)))
+        foreach (ParityPart part in view.Parity.Parts.Where(part =>
+            part.IsHeld && !view.Notes.Sets.ContainsKey(part.Number)))
         {
             view.Notes.Of(part).KeepUntil = view.UtcNow + HeldParts.HoldDuration;
         }
@@ -61,6 +62,7 @@ internal sealed class UnmountGuard(FolderReporter reporter)
 
         view.LostMounts.Clear();
 
-        bool WasOnALostMount(PartFileRecord record) => view.LostMounts.Exists(mount => SetEntry.IsInside(record.Path, mount));
+        bool WasOnALostMount(PartFileRecord record) =>
+            view.LostMounts.Exists(mount => SetEntry.IsInside(record.Path, mount));
     }
 }

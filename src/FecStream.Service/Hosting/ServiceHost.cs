@@ -50,7 +50,8 @@ internal static partial class ServiceHost
         }
 
         LogStopped(logger);
-        if (host.Services.GetServices<IHostedService>().OfType<WorkerSupervisor>().Single().Failure is Exception failure)
+        if (host.Services.GetServices<IHostedService>().OfType<WorkerSupervisor>()
+            .Single().Failure is Exception failure)
         {
             throw failure;
         }

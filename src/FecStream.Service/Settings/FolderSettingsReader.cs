@@ -85,7 +85,8 @@ internal static class FolderSettingsReader
         return names;
     }
 
-    private static bool HasUserFiles(ProtectedTree parity) => NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name));
+    private static bool HasUserFiles(ProtectedTree parity) =>
+        NamesIn(parity).Exists(name => !ParityFolder.IsOwnName(name));
 
     private static ProtectedTree ResolveFolder(SettingsSection value, string path) =>
         File.Exists(path)

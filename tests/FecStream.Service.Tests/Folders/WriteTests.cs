@@ -162,7 +162,8 @@ public sealed class WriteTests : FolderMaintainerTest
         var copy = part with { Stat = part.Stat with { Modified = FileTime.From(DateTime.UtcNow.AddHours(2)) } };
         var notes = new PartNotes { Scrubbed = DateTime.UtcNow.AddHours(1), Damage = [new(Target, Restorable: true)] };
         Assert.True(
-            WriteDetector.Of(new ProtectedTree(Root, IsFolder: true), copy, notes).HasChangeTimeChanged(recorded, written));
+            WriteDetector.Of(new ProtectedTree(Root, IsFolder: true), copy, notes)
+                .HasChangeTimeChanged(recorded, written));
     }
 
     [LinuxFact]

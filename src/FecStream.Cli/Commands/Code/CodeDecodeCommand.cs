@@ -54,7 +54,8 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
         }
 
         printer.Flush();
-        StderrMessages.Write(failures > 0 ? [$"{failures:N0} of {Humanize.Count(words, "word")} could not be decoded."] : []);
+        StderrMessages.Write(
+            failures > 0 ? [$"{failures:N0} of {Humanize.Count(words, "word")} could not be decoded."] : []);
         return failures > 0 ? ExitCode.BeyondRepair : ExitCode.Success;
     }
 

@@ -26,7 +26,8 @@ internal sealed class InfoCommand() : FileCommand(
         if (target is (string path, _))
         {
             ParitySetInfo set = ParitySet.ReadInfo(path, context.Token);
-            StandardStreams.Print(context.Get(SharedOptions.Json) ? "" : StderrMessages.Join(SetInfoText.Of(set, path)));
+            StandardStreams.Print(
+                context.Get(SharedOptions.Json) ? "" : StderrMessages.Join(SetInfoText.Of(set, path)));
             return context.ReportResult(ExitCode.Success, () => SetJson.From(set), []);
         }
 

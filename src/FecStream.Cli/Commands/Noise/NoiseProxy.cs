@@ -40,7 +40,8 @@ internal sealed partial class NoiseProxy(
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
         _acceptor.RunAsync(ServeAsync, stoppingToken);
 
-    private static async Task PassAsync(PlainConnection from, NoiseStages noise, PlainConnection to, CancellationToken token)
+    private static async Task PassAsync(
+        PlainConnection from, NoiseStages noise, PlainConnection to, CancellationToken token)
     {
         await new Pipeline(noise.Stages).RunAsync(new NetworkStream(from.Socket), new NetworkStream(to.Socket), token);
         from.ThrowIfReset();

@@ -32,7 +32,8 @@ internal abstract class TunnelCommand(string name, string description, params Op
                 TunnelKey.Read(file.Stream));
         if (TunnelKey.IsExposedBy(file.Source.Mode))
         {
-            StderrMessages.Error($"warning: every user of this machine has access to {file.Name}. Use chmod 600 on it.");
+            StderrMessages.Error(
+                $"warning: every user of this machine has access to {file.Name}. Use chmod 600 on it.");
         }
 
         return key;

@@ -45,7 +45,7 @@ internal sealed class RenamedFolders
         }
     }
 
-    /// <summary>Returns the renamed folder that accounts for a missing file; null if there is none.</summary>
+    /// <summary>If a file is missing only because its folder was renamed, returns that rename; else null.</summary>
     public RenamedFolder? FolderOf(FileReport file) =>
         file.Status == FileStatus.Missing ? _byFile.GetValueOrDefault(file.Path) : null;
 

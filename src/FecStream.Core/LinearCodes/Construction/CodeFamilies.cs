@@ -135,7 +135,8 @@ public static class CodeFamilies
                 $"fcr must not be negative, and prim must have no factor of {field.Order - 1}.");
         }
 
-        PolynomialRootChecks roots = new(field, field.Power(field.PrimitiveElement, rootStep), firstRoot, length - dimension);
+        PolynomialRootChecks roots =
+            new(field, field.Power(field.PrimitiveElement, rootStep), firstRoot, length - dimension);
         int[] polynomial = CyclicCodes.WithRoots(
             field, Enumerable.Range(0, roots.Count).Select(i => field.Power(roots.Step, (long)firstRoot + i)));
         string name = $"rs:{length},{dimension}" + (field.Order == 256 ? "" : $",q={field.Order}")

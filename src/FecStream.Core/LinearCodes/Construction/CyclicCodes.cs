@@ -73,7 +73,8 @@ internal static class CyclicCodes
                 return new LinearCode(
                     SystematicGenerator(FiniteField.Binary, length, polynomial), null,
                     new KnownCodeProperties(
-                        $"bch:{length},{dimension}", next, isExact, new PolynomialRootChecks(field, step, 1, next - 1)));
+                        $"bch:{length},{dimension}", next, isExact,
+                        new PolynomialRootChecks(field, step, 1, next - 1)));
             }
         }
 

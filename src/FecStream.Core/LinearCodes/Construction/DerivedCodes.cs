@@ -15,7 +15,8 @@ public static class DerivedCodes
         ArgumentNullException.ThrowIfNull(code);
         bool isMds = code.Known.MinDistance > code.Redundancy;
         return new(
-            code.Check, code.Generator, isMds ? new KnownCodeProperties(null, code.Dimension + 1, IsExact: true) : new());
+            code.Check, code.Generator,
+            isMds ? new KnownCodeProperties(null, code.Dimension + 1, IsExact: true) : new());
     }
 
     /// <summary>Appends the symbol that makes each codeword sum to zero.</summary>

@@ -218,7 +218,8 @@ public sealed class LinearCode
         int[] positions = [.. Enumerable.Repeat(-1, Dimension)];
         for (int position = Length - 1; position >= 0; position--)
         {
-            if (SymbolRowOperations.Weight(columns.Row(position)) == 1 && columns.Row(position).IndexOf(1) is >= 0 and int row)
+            if (SymbolRowOperations.Weight(columns.Row(position)) == 1
+                && columns.Row(position).IndexOf(1) is >= 0 and int row)
             {
                 positions[row] = position;
             }

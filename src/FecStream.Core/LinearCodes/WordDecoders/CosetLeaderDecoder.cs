@@ -26,7 +26,8 @@ internal sealed class CosetLeaderDecoder : WordDecoder
     /// <summary>For each weight, the number of error patterns of that weight that this decoder corrects.</summary>
     public IReadOnlyList<BigInteger>? LeaderWeights => field ??= _table is null
         ? CodeAnalysis.Of(Code).CosetLeaderWeights
-        : [.. _table.Leaders.CountBy(leader => SymbolRowOperations.Weight(leader)).Select(count => new BigInteger(count.Value))];
+        : [.. _table.Leaders.CountBy(leader => SymbolRowOperations.Weight(leader))
+            .Select(count => new BigInteger(count.Value))];
 
     public static CosetLeaderDecoder ByTable(SyndromeTable table) =>
         new(table.Code, word => table.FindLeader(word), table);

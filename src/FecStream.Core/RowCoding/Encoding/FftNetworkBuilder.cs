@@ -6,9 +6,9 @@ namespace FecStream.Codes;
 /// <remarks>
 /// Read <see cref="RecursiveAdditiveFft"/> first: it is the same computation in textbook form. With m parity checks,
 /// the encoder takes the inverse FFT of each block of m data rows, adds the results, and takes the FFT of the sum. That
-/// costs about log2(m) / 2 multiplications for each symbol, whereas a matrix costs m. This class unrolls the recursion
-/// into layers of butterflies, and combines two or three layers into one pass, so that each step of a pass works on 4
-/// or 8 rows that stay in vector registers.
+/// costs about log2(m) / 2 multiplications for each symbol, whereas a matrix costs one for each parity row.
+/// This class unrolls the recursion into layers of butterflies, and combines two or three layers into one pass, so that
+/// each step of a pass works on 4 or 8 rows that stay in vector registers.
 /// </remarks>
 internal sealed class FftNetworkBuilder
 {

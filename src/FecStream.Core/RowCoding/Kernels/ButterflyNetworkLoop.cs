@@ -27,7 +27,8 @@ internal static unsafe class ButterflyNetworkLoop<TVector, TOperations>
         int scratchBytes = tile * network.ScratchRows;
         int stepCount = network.Steps.Length;
         byte[] work = ArrayPool<byte>.Shared.Rent(
-            AlignedMemory.CacheLine + scratchBytes + (2 * ColumnsInARange) + (stepCount * sizeof(ResolvedButterflyStep)));
+            AlignedMemory.CacheLine + scratchBytes + (2 * ColumnsInARange)
+                + (stepCount * sizeof(ResolvedButterflyStep)));
         fixed (byte* start = work, tables = network.Tables)
         {
             byte* scratch = start + (-(nint)start & (AlignedMemory.CacheLine - 1));
@@ -54,7 +55,8 @@ internal static unsafe class ButterflyNetworkLoop<TVector, TOperations>
         ArrayPool<byte>.Shared.Return(work);
     }
 
-    private static void Resolve(ButterflyStep[] steps, in Banks banks, int column, byte* tables, ResolvedButterflyStep* resolved)
+    private static void Resolve(
+        ButterflyStep[] steps, in Banks banks, int column, byte* tables, ResolvedButterflyStep* resolved)
     {
         foreach (ButterflyStep step in steps)
         {

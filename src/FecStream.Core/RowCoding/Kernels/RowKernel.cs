@@ -14,7 +14,8 @@ internal abstract class RowKernel
 
     /// <summary>Sets output i to the sum over j of matrix[i * inputs.Length + j] times input j.</summary>
     /// <remarks>
-    /// To multiply in another field whose symbols divide a byte, pass that field's <see cref="MultiplicationTables"/> as
+    /// To multiply in another field whose symbols divide a byte, pass that field's <see cref="MultiplicationTables"/>
+    /// as
     /// <paramref name="tables"/>.
     /// </remarks>
     public void Multiply(

@@ -29,7 +29,8 @@ internal sealed class ScalarKernel : RowKernel
                 }
                 else if (factor != 0)
                 {
-                    AddMultiple(outputs[i].Span, tables.AsSpan(factor * MultiplicationTables.EntrySize), inputs[j].Span);
+                    AddMultiple(
+                        outputs[i].Span, tables.AsSpan(factor * MultiplicationTables.EntrySize), inputs[j].Span);
                 }
             }
         }

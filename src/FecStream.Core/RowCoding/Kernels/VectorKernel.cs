@@ -22,7 +22,8 @@ internal sealed class VectorKernel<TVector, TOperations>(string name) : RowKerne
         }
         else
         {
-            MatrixProductLoop<TVector, TOperations>.Run(matrix, tables ?? MultiplicationTables.All, inputs, outputs, length);
+            MatrixProductLoop<TVector, TOperations>.Run(
+                matrix, tables ?? MultiplicationTables.All, inputs, outputs, length);
         }
     }
 

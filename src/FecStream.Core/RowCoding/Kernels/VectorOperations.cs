@@ -31,7 +31,8 @@ internal readonly unsafe struct ShuffleOperations128 : IVectorOperations<Vector1
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<byte> Multiply(Vector128<byte> value, byte* entry) =>
-        Vector128.ShuffleNative(Vector128.Load(entry + MultiplicationTables.LowNibbles), value & Vector128.Create((byte)15))
+        Vector128.ShuffleNative(
+            Vector128.Load(entry + MultiplicationTables.LowNibbles), value & Vector128.Create((byte)15))
         ^ Vector128.ShuffleNative(Vector128.Load(entry + MultiplicationTables.HighNibbles), value >>> 4);
 }
 
@@ -45,7 +46,8 @@ internal readonly unsafe struct ShuffleOperations256 : IVectorOperations<Vector2
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<byte> Multiply(Vector256<byte> value, byte* entry) =>
         Avx2.Shuffle(
-            Avx2.BroadcastVector128ToVector256(entry + MultiplicationTables.LowNibbles), value & Vector256.Create((byte)15))
+            Avx2.BroadcastVector128ToVector256(entry + MultiplicationTables.LowNibbles),
+            value & Vector256.Create((byte)15))
         ^ Avx2.Shuffle(
             Avx2.BroadcastVector128ToVector256(entry + MultiplicationTables.HighNibbles),
             (value.AsUInt16() >>> 4).AsByte() & Vector256.Create((byte)15));

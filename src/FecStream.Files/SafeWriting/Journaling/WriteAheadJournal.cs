@@ -126,7 +126,8 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
     /// Commits the records that were added, and writes them into the file. <paramref name="beforeWriting"/> runs
     /// between those two steps, and may throw to leave the file unchanged.
     /// </summary>
-    public void CommitAndApply(SetEntry entry, SafeFileHandle file, PieceSum untouched, bool isLast, Action beforeWriting)
+    public void CommitAndApply(
+        SetEntry entry, SafeFileHandle file, PieceSum untouched, bool isLast, Action beforeWriting)
     {
         (string path, JournalFile journal) = _current!.Value;
         JournalBatch batch =

@@ -5,7 +5,8 @@ internal sealed class UndoRunner(OperationContext operation, ProtectedTree tree,
 {
     private readonly Disk _disk = operation.Disk;
     private readonly TreeWriter _files = new(operation, tree, history.Scheme);
-    private readonly TreeWriter _backups = new(operation, new ProtectedTree(tree.Folder, IsFolder: true), history.Scheme);
+    private readonly TreeWriter _backups =
+        new(operation, new ProtectedTree(tree.Folder, IsFolder: true), history.Scheme);
 
     public UndoReport Run(IReadOnlyList<string>? only)
     {
@@ -160,7 +161,8 @@ internal sealed class UndoRunner(OperationContext operation, ProtectedTree tree,
 
         ProtectedTree undoFolder = new(Path.GetDirectoryName(entry.RecordPath)!, IsFolder: true);
         TreeWriter writer = new(operation, undoFolder, history.Scheme);
-        string name = $"{Path.GetFileNameWithoutExtension(entry.RecordPath)}.removed/{InternalFileNames.Shortened(entry.Path)}";
+        string name =
+            $"{Path.GetFileNameWithoutExtension(entry.RecordPath)}.removed/{InternalFileNames.Shortened(entry.Path)}";
         writer.CreateFoldersOf(name);
         name = InternalFileNames.UnusedName(name, undoFolder.Root);
         if (FileErrors.Try(() => _disk.MoveAnything(path, writer.PathOf(name))) is not null)

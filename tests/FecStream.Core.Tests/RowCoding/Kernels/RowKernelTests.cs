@@ -33,7 +33,8 @@ public class RowKernelTests
         {
             var products = new Random(1).Rows(field.Order, 256);
             Named(name)
-                .Multiply(Gf256.Elements[..field.Order], [Gf256.Elements.ToArray()], products, MultiplicationTables.For(field));
+                .Multiply(Gf256.Elements[..field.Order], [Gf256.Elements.ToArray()], products,
+                    MultiplicationTables.For(field));
             for (int entry = 0; entry < field.Order * 256; entry++)
             {
                 for (int shift = 0, mask = field.Order - 1; shift < 8; shift += field.Degree)
@@ -82,7 +83,8 @@ public class RowKernelTests
             {
                 int parity = random.Next((size / 2) + 1, size + 1);
                 var network =
-                    FftNetworkBuilder.Build(size, random.Next(1, 257 - size), parity, subtractParity: random.Next(2) == 0);
+                    FftNetworkBuilder.Build(
+                        size, random.Next(1, 257 - size), parity, subtractParity: random.Next(2) == 0);
                 var inputs = random.Rows(network.Inputs, length);
                 AssertAgrees(name, random, inputs, parity, (kernel, rows) => kernel.Transform(network, inputs, rows));
             }
