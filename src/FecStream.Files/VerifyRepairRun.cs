@@ -56,7 +56,7 @@ internal sealed class VerifyRepairRun : IDisposable
             MovedFileSearch.Find(_state, _setPath);
         }
 
-        IEnumerable<SetEntry> all = _state.Index.Entries.All;
+        IEnumerable<TreeEntry> all = _state.Index.Entries.All;
         _only = _options.Only is null ? null : new PathSelection([.. _options.Only.Select(AsRecorded)]);
         _only?.RequireAMatchAmong(all.Select(entry => (entry.Path, entry.Kind == EntryKind.Folder)));
         if (_only is not null)
@@ -64,7 +64,8 @@ internal sealed class VerifyRepairRun : IDisposable
             // A moved file is repaired under its new path, so its old parent folders must not be recreated.
             List<string> selected = [.. all.Where(IsSelected).Select(entry => entry.Path)];
             _state.Scope =
-                [.. selected, .. SetEntry.WithFolders(selected.Where(path => _state.Tree.CurrentPathOf(path) == path))];
+                [.. selected,
+                    .. TreeEntry.WithFolders(selected.Where(path => _state.Tree.CurrentPathOf(path) == path))];
         }
 
         return this;
@@ -151,8 +152,8 @@ internal sealed class VerifyRepairRun : IDisposable
         // A file that was only renamed is copied under its recorded name. If the set is a part, the caller copies the
         // files that the part does not list.
         HashSet<string> renamed = RenamedFiles();
-        IEnumerable<SetEntry> unlisted = _state.Index.Preface.IsPart ? [] : _state.UntrackedFiles
-            .Concat(_state.UnlistedFolders.ExceptBy(renamed.SelectMany(SetEntry.FoldersOf), folder => folder.Path))
+        IEnumerable<TreeEntry> unlisted = _state.Index.Preface.IsPart ? [] : _state.UntrackedFiles
+            .Concat(_state.UnlistedFolders.ExceptBy(renamed.SelectMany(TreeEntry.FoldersOf), folder => folder.Path))
             .Where(entry => IsSelected(entry) && !renamed.Contains(entry.Path));
         return Report(copier.Run(unlisted));
     }
@@ -173,7 +174,7 @@ internal sealed class VerifyRepairRun : IDisposable
         List<DifferingEntry> findings = _state.InScope;
         HashSet<string> gone =
             [.. findings.Where(finding => finding.WasRenamedBack).Select(finding => finding.MatchingFile!.Path)];
-        List<SetEntry>? selected = _only is null
+        List<TreeEntry>? selected = _only is null
             ? null
             : [.. _state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && _state.Covers(entry))];
         return new SetReport
@@ -204,14 +205,14 @@ internal sealed class VerifyRepairRun : IDisposable
         }
     }
 
-    private bool IsSelected(SetEntry entry) => _only?.Contains(entry.Path, entry.Kind == EntryKind.Folder) != false;
+    private bool IsSelected(TreeEntry entry) => _only?.Contains(entry.Path, entry.Kind == EntryKind.Folder) != false;
 
     // Converts a pattern to the letter case that the set recorded. On a disk that ignores case, a report spells a name
     // as the disk does, and the user may pass that spelling back.
     private string AsRecorded(string pattern)
     {
         string path = pattern.StartsWith("./", StringComparison.Ordinal) ? pattern[2..] : pattern;
-        SetEntry? recorded = _state.Index.Entries.All.FirstOrDefault(entry =>
+        TreeEntry? recorded = _state.Index.Entries.All.FirstOrDefault(entry =>
             entry.Path != path && entry.Path.Equals(path, StringComparison.OrdinalIgnoreCase)
                 && ProtectedTree.IsValidOnThisSystem(entry.Path)
             && ProtectedTree.AreSameFile(_state.Tree.PathOf(entry.Path), _state.Tree.PathOf(path)));

@@ -202,7 +202,7 @@ public class FailingDiskTests : SetTest
     [Fact]
     public void A_block_device_is_compared_by_content_and_has_no_time_to_go_by()
     {
-        var recorded = new SetEntry("image", FileStat.Of(PathOf("0/a"))!.Value);
+        var recorded = new TreeEntry("image", FileStat.Of(PathOf("0/a"))!.Value);
         var device = recorded.Stat with { Modified = FileTime.Now, IsBlockDevice = true };
         var evidence =
             new EvidenceCollector(

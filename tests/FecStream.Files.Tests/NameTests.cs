@@ -17,7 +17,7 @@ public class NameTests : SetTest
             Assert.Equal(a, NonUtf8Names.ToBytes(NonUtf8Names.FromBytes(a)));
             Assert.Equal(
                 Math.Sign(Ranked(a).AsSpan().SequenceCompareTo(Ranked(b))),
-                Math.Sign(SetEntry.Compare(NonUtf8Names.FromBytes(a), NonUtf8Names.FromBytes(b))));
+                Math.Sign(TreeEntry.Compare(NonUtf8Names.FromBytes(a), NonUtf8Names.FromBytes(b))));
         }
 
         static byte[] Ranked(byte[] path) => Array.ConvertAll(path, value => value == '/' ? (byte)0 : value);

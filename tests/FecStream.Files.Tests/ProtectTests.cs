@@ -43,11 +43,11 @@ public class ProtectTests : SetTest
     public void A_set_past_its_limits_is_refused_before_anything_is_read()
     {
         using var entries = new EntryTable(null);
-        entries.Add(new SetEntry("a", new FileStat(EntryKind.File, SetLayout.MaxBytes, default, 0, 0)));
+        entries.Add(new TreeEntry("a", new FileStat(EntryKind.File, SetLayout.MaxBytes, default, 0, 0)));
         Assert.Contains(
             "64 TiB",
             Assert.Throws<ArgumentException>(() =>
-                entries.Add(new SetEntry("b", new(EntryKind.File, 1, default, 0, 0)))).Message);
+                entries.Add(new TreeEntry("b", new(EntryKind.File, 1, default, 0, 0)))).Message);
     }
 
     [Theory]

@@ -88,12 +88,12 @@ public class SafeWriterTests : SetTest
             repository = Path.GetDirectoryName(repository) ?? throw new FileNotFoundException("FecStream.sln");
         }
 
-        // The safe writer uses Entry only for its number, path, metadata and symlink target.
+        // The safe writer uses TreeEntry only for its number, path, metadata and symlink target.
         string[] setFolders = ["Checking", "Evidence", "Format", "Parts", "Protecting", "Repairing"];
         string[] setTypes = [.. setFolders.SelectMany(SourcesIn)
             .SelectMany(text => Regex.Matches(text, @"(?m)^internal [a-z ]*(?:class|struct|record|enum) ([A-Z]\w*)"))
             .Select(match => match.Groups[1].Value)
-            .Except([nameof(SetEntry)])];
+            .Except([nameof(TreeEntry)])];
         Assert.Contains(nameof(SetState), setTypes);
         Assert.Contains(nameof(ContentHash), setTypes);
 
@@ -160,7 +160,7 @@ public class SafeWriterTests : SetTest
             IConfirmedEntry large = source.Find(0)!;
             steps.Add(new RepairStep(large, RepairMethod.InPlace)
             {
-                Present = new SetEntry("large", FileStat.Of(PathOf("large"))!.Value),
+                Present = new TreeEntry("large", FileStat.Of(PathOf("large"))!.Value),
                 InPlace = new FakeInPlaceRepair(found, _large),
                 Undo = history.FindUnfinishedRepair(large.Hash, PathOf("large"), hasRecordedTime: true),
             });
@@ -194,7 +194,7 @@ public class SafeWriterTests : SetTest
     /// <summary>A file whose correct content is a byte array.</summary>
     private sealed class FakeFile(int number, string path, byte[] content) : IConfirmedEntry
     {
-        public SetEntry Entry { get; } =
+        public TreeEntry Entry { get; } =
             new(path, new FileStat(EntryKind.File, content.Length, RecordedTime, 0b110_100_100, 0)) { Number = number };
 
         public Digest Hash => Digest.Read(MD5.HashData(content));

@@ -17,10 +17,10 @@ public class UntrustedParityTests : SetTest
     [InlineData("link")]
     public void A_path_that_is_not_one_plain_name_in_a_listed_folder_is_refused(string path)
     {
-        SetEntry[] entries =
+        TreeEntry[] entries =
             [NewEntry("folder", EntryKind.Folder), NewEntry("link", EntryKind.Link) with { Target = ".." },
                 NewEntry(path, EntryKind.File)];
-        Forge([.. entries.Order(Comparer<SetEntry>.Create((a, b) => SetEntry.Compare(a.Path, b.Path)))]);
+        Forge([.. entries.Order(Comparer<TreeEntry>.Create((a, b) => TreeEntry.Compare(a.Path, b.Path)))]);
         Assert.Contains("not allowed", Assert.Throws<UnrecognisedFormatException>(() => ParitySet.Repair(Set)).Message);
         Assert.Equal(["tree.fecp"], HomeFiles);
     }
@@ -124,10 +124,10 @@ public class UntrustedParityTests : SetTest
         output.Commit(0b110_000_000, parity);
     }
 
-    private static SetEntry NewEntry(string path, EntryKind kind, long size = 0) =>
+    private static TreeEntry NewEntry(string path, EntryKind kind, long size = 0) =>
         new(path, new FileStat(kind, size, default, 0b111_101_101, 0));
 
-    private void Forge(SetEntry[] list, string name = "tree", Action<SetIndex>? change = null)
+    private void Forge(TreeEntry[] list, string name = "tree", Action<SetIndex>? change = null)
     {
         var entries = new EntryTable(null);
         Array.ForEach(list, entries.Add);

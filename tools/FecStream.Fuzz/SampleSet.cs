@@ -41,7 +41,7 @@ internal sealed class SampleSet
 
     public SetIdentity Label { get; }
 
-    public IReadOnlyList<SetEntry> Entries { get; }
+    public IReadOnlyList<TreeEntry> Entries { get; }
 
     public byte[] Index { get; }
 
@@ -106,7 +106,8 @@ internal sealed class SampleSet
         foreach ((int number, (string path, byte[] right)) in Contents.Index())
         {
             Harness.Require(
-                report.Files.Any(file => !file.WasRestored && (file.Path == path || SetEntry.IsInside(path, file.Path)))
+                report.Files.Any(file =>
+                    !file.WasRestored && (file.Path == path || TreeEntry.IsInside(path, file.Path)))
                     || after[number]?.AsSpan().SequenceEqual(right) == true,
                 $"'{path}' is right, or is reported");
         }

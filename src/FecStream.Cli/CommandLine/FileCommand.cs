@@ -29,7 +29,7 @@ internal abstract class FileCommand : FecCommand
         }
 
         string fullPath = Path.GetFullPath(path).Replace(Path.DirectorySeparatorChar, '/');
-        return SetEntry.FoldersOf(fullPath).LastOrDefault(IsProtected) is string folder
+        return TreeEntry.FoldersOf(fullPath).LastOrDefault(IsProtected) is string folder
             ? $" It is inside '{folder}', which is protected: name that folder."
             : "";
     }

@@ -26,7 +26,7 @@ internal sealed class CellFinder
     private readonly int _filterShift;
     private readonly byte[] _buffer = new byte[16 * Cell.Size];
 
-    public CellFinder(SetState state, IReadOnlyList<SetEntry> files)
+    public CellFinder(SetState state, IReadOnlyList<TreeEntry> files)
     {
         _state = state;
         IEnumerable<long> cells =

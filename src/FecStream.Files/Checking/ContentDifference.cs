@@ -11,7 +11,7 @@ internal sealed class ContentDifference(SetState state, DifferingEntry finding)
     /// <summary>The reason shown to the user when <see cref="MayBeAnotherFile"/> prevents a repair.</summary>
     public const string MayBeAnotherFileReason = "it may be another file with the same size and time";
 
-    private readonly SetEntry _entry = finding.Entry;
+    private readonly TreeEntry _entry = finding.Entry;
 
     /// <summary>
     /// Whether every byte that differs is in a bad sector, or in a range that a mapfile marks as bad.

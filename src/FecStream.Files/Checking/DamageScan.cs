@@ -40,7 +40,7 @@ internal sealed class DamageScan(SetState state, string setPath, IntactFileTimes
         ChunkedIO.InParallel(state.Operation, state.Layout.ParityCells * Cell.Size, CheckParityCells);
 
         // Scanning the cells has also produced the hash of each file.
-        foreach (SetEntry file in state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File))
+        foreach (TreeEntry file in state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File))
         {
             CompareContent(file, present.Get<FileStat>(file.Number), scanner.HashOf(file));
         }
@@ -51,7 +51,7 @@ internal sealed class DamageScan(SetState state, string setPath, IntactFileTimes
 
     private bool IsScopeIntact()
     {
-        List<SetEntry> files =
+        List<TreeEntry> files =
             [.. state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && state.Covers(entry))];
         state.Operation.Begin(SetPhase.Verifying, files.Sum(file => file.Size));
         bool isIntact = false;
@@ -59,7 +59,7 @@ internal sealed class DamageScan(SetState state, string setPath, IntactFileTimes
         return isIntact;
     }
 
-    private bool HasRecordedContent(SetEntry file)
+    private bool HasRecordedContent(TreeEntry file)
     {
         string path = state.Tree.PathOf(file.Path);
         bool matches =
@@ -110,7 +110,7 @@ internal sealed class DamageScan(SetState state, string setPath, IntactFileTimes
 
     // Only size, content and read errors decide whether a file differs; timestamps do not. The status set here is
     // provisional: DifferenceClassifier later finds the cause and sets the final status.
-    private void CompareContent(SetEntry file, FileStat now, ContentHash hash)
+    private void CompareContent(TreeEntry file, FileStat now, ContentHash hash)
     {
         Exception? error = _readErrors.GetValueOrDefault(file.Number);
         if (state.Findings.ContainsKey(file.Number))
@@ -142,7 +142,7 @@ internal sealed class DamageScan(SetState state, string setPath, IntactFileTimes
         ILookup<ulong, DifferingEntry> linked = state.Findings.Values
             .Where(finding => finding.Present?.Stat.HasHardLinks == true)
             .ToLookup(finding => finding.Present!.Stat.Identity);
-        foreach (SetEntry other in linked.Count > 0 ? state.Index.Entries.All : [])
+        foreach (TreeEntry other in linked.Count > 0 ? state.Index.Entries.All : [])
         {
             foreach (DifferingEntry finding in linked[present.Get<FileStat>(other.Number).Identity])
             {

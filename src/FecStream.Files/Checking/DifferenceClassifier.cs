@@ -22,7 +22,7 @@ internal sealed class DifferenceClassifier(
 
     private ChangeEvidence EvidenceOn(DifferingEntry finding, bool isInJournal)
     {
-        SetEntry entry = finding.Entry;
+        TreeEntry entry = finding.Entry;
         ChangeEvidence evidence = collector.Collect(entry, finding.Present!.Stat, state.Tree.PathOf(entry.Path));
         bool hasRecordedTime = evidence.Time == TimeEvidence.AsRecorded;
         bool isKnownRot = hasRecordedTime && evidence.HasRecordedSize

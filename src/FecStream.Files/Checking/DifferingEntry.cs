@@ -4,9 +4,9 @@ namespace FecStream.Files;
 /// A recorded file, folder or symlink that is missing or changed on disk, with the results of checking and repairing
 /// it.
 /// </summary>
-internal sealed class DifferingEntry(SetEntry entry, FileStatus status)
+internal sealed class DifferingEntry(TreeEntry entry, FileStatus status)
 {
-    public SetEntry Entry => entry;
+    public TreeEntry Entry => entry;
 
     public FileStatus Status { get; set; } = status;
 
@@ -20,7 +20,7 @@ internal sealed class DifferingEntry(SetEntry entry, FileStatus status)
     public UndoEntry? Undo { get; set; }
 
     /// <summary>The file that is now at the recorded path; null if there is none.</summary>
-    public SetEntry? Present { get; set; }
+    public TreeEntry? Present { get; set; }
 
     /// <summary>
     /// Whether <see cref="Present"/> is hard-linked to another file of the set whose recorded content is different.
@@ -37,7 +37,7 @@ internal sealed class DifferingEntry(SetEntry entry, FileStatus status)
     /// Another file that holds all or some of the recorded content, and is read instead of the file at the recorded
     /// path.
     /// </summary>
-    public SetEntry? MatchingFile { get; set; }
+    public TreeEntry? MatchingFile { get; set; }
 
     /// <summary>Whether <see cref="MatchingFile"/> has exactly the recorded content.</summary>
     public bool IsExactMatch { get; set; }

@@ -30,16 +30,17 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
         // A part covers only some of the folder's files, so the other files are not new. If the caller has supplied
         // the renames, each recorded entry is looked up directly as well.
         bool visitsRecordedPathsOnly = state.Index.Preface.IsPart || state.Tree.Renamed is not null;
-        IEnumerable<SetEntry> found =
+        IEnumerable<TreeEntry> found =
             visitsRecordedPathsOnly ? VisitRecordedPaths(walker) : walker.Walk(state.Operation.Token);
 
         // The contents of an unreadable folder come straight after it. They are unreadable too, and not missing.
         FileProblem? unreadable = null;
-        foreach ((SetEntry? recorded, SetEntry? now) in EntryPairing.ByPath(state.Index.Entries.All, found))
+        foreach ((TreeEntry? recorded, TreeEntry? now) in EntryPairing.ByPath(state.Index.Entries.All, found))
         {
             if (recorded is null)
             {
-                List<SetEntry> untracked = now!.Kind == EntryKind.Folder ? state.UnlistedFolders : state.UntrackedFiles;
+                List<TreeEntry> untracked =
+                    now!.Kind == EntryKind.Folder ? state.UnlistedFolders : state.UntrackedFiles;
                 untracked.Add(now);
                 continue;
             }
@@ -49,7 +50,7 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
             {
                 unreadable = ownProblem;
             }
-            else if (unreadable is not null && !SetEntry.IsInside(recorded.Path, unreadable.Path))
+            else if (unreadable is not null && !TreeEntry.IsInside(recorded.Path, unreadable.Path))
             {
                 unreadable = null;
             }
@@ -61,9 +62,9 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
     // New paths that are unreadable or have invalid names are still reported as new. Devices and pipes are not.
     private void AddSkippedPathsAsUntracked() => state.UntrackedFiles.AddRange(_problems.Values
         .Where(problem => problem.Kind != ProblemKind.Special)
-        .Select(problem => new SetEntry(problem.Path, default(FileStat) with { Kind = EntryKind.Special })));
+        .Select(problem => new TreeEntry(problem.Path, default(FileStat) with { Kind = EntryKind.Special })));
 
-    private void Compare(SetEntry recorded, SetEntry? now, string? error, bool isOccupied)
+    private void Compare(TreeEntry recorded, TreeEntry? now, string? error, bool isOccupied)
     {
         if (now is null || now.Kind != recorded.Kind || now.Target != recorded.Target)
         {
@@ -81,11 +82,11 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
     }
 
     // Looks up each recorded entry at its current path, and returns those that exist under their recorded paths.
-    private IEnumerable<SetEntry> VisitRecordedPaths(TreeWalker walker)
+    private IEnumerable<TreeEntry> VisitRecordedPaths(TreeWalker walker)
     {
         List<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
-        Dictionary<string, SetEntry> found =
-            walker.Visit(SetEntry.WithFolders(recorded.Select(state.Tree.CurrentPathOf)), state.Operation.Token)
+        Dictionary<string, TreeEntry> found =
+            walker.Visit(TreeEntry.WithFolders(recorded.Select(state.Tree.CurrentPathOf)), state.Operation.Token)
                 .ToDictionary(entry => entry.Path);
         return recorded.Where(path => found.ContainsKey(state.Tree.CurrentPathOf(path)))
             .Select(path => found[state.Tree.CurrentPathOf(path)] with { Path = path });
@@ -101,7 +102,7 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
             return;
         }
 
-        IEnumerable<SetEntry> unlisted = state.UntrackedFiles.Concat(state.UnlistedFolders);
+        IEnumerable<TreeEntry> unlisted = state.UntrackedFiles.Concat(state.UnlistedFolders);
         Dictionary<string, string> equivalentPaths =
             EquivalentNames.Match(
                 missing.Select(finding => finding.Entry.Path), unlisted.Select(entry => entry.Path), AreOneFile);
@@ -110,11 +111,11 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
             return;
         }
 
-        Dictionary<string, SetEntry> byPath =
+        Dictionary<string, TreeEntry> byPath =
             unlisted.DistinctBy(entry => entry.Path).ToDictionary(entry => entry.Path);
-        foreach (SetEntry recorded in missing.Select(finding => finding.Entry))
+        foreach (TreeEntry recorded in missing.Select(finding => finding.Entry))
         {
-            if (equivalentPaths.TryGetValue(recorded.Path, out string? path) && byPath.Remove(path, out SetEntry? now))
+            if (equivalentPaths.TryGetValue(recorded.Path, out string? path) && byPath.Remove(path, out TreeEntry? now))
             {
                 state.Findings.TryRemove(recorded.Number, out _);
                 Compare(recorded, now, error: null, isOccupied: true);
@@ -146,7 +147,7 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
             bool isMissingFolder = finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.Folder };
             finding.IsImplied = isMissingFolder
                 && next < state.Index.Entries.Count
-                && SetEntry.IsInside(state.Index.Entries[next].Path, finding.Entry.Path);
+                && TreeEntry.IsInside(state.Index.Entries[next].Path, finding.Entry.Path);
         }
     }
 }

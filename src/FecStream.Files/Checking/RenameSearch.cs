@@ -20,7 +20,7 @@ internal sealed class RenameSearch(SetState state)
     // The recorded files that have no match yet, and the files on disk that have not been matched to a record yet.
     private readonly List<DifferingEntry> _wanted =
         state.SortedFindings.FindAll(finding => finding.Entry.Kind == EntryKind.File);
-    private readonly List<SetEntry> _unmatched =
+    private readonly List<TreeEntry> _unmatched =
         [.. state.UntrackedFiles.Concat(state.FilesOfOtherSets).Where(file => file.Kind == EntryKind.File)];
 
     public void Run()
@@ -38,7 +38,7 @@ internal sealed class RenameSearch(SetState state)
     // Returns a file's lookup keys, from the most specific to the least: hash, time and name; hash and time; hash and
     // whole seconds; hash alone. Among files with equal content, the renamed one has the same time, and usually the
     // same name.
-    private static ulong[] Keys(SetEntry file, ContentHash hash)
+    private static ulong[] Keys(TreeEntry file, ContentHash hash)
     {
         (long seconds, int nanoseconds) = file.Stat.Modified;
         ulong withSeconds = SplitMix.Mix(hash.First + (ulong)seconds),
@@ -58,7 +58,7 @@ internal sealed class RenameSearch(SetState state)
 
     private void MatchContent()
     {
-        (SetEntry File, ContentHash Hash)[] candidates = Candidates();
+        (TreeEntry File, ContentHash Hash)[] candidates = Candidates();
         Dictionary<ulong, int> found = [];
         for (int i = 0; i < candidates.Length; i++)
         {
@@ -67,7 +67,7 @@ internal sealed class RenameSearch(SetState state)
 
         foreach (DifferingEntry finding in _wanted)
         {
-            (SetEntry entry, ContentHash hash) = (finding.Entry, state.Index.HashOf(finding.Entry));
+            (TreeEntry entry, ContentHash hash) = (finding.Entry, state.Index.HashOf(finding.Entry));
             foreach (ulong key in AcceptableKeys(finding, hash))
             {
                 if (found.TryGetValue(key, out int i) && CanSupply(candidates[i], finding, hash))
@@ -84,27 +84,27 @@ internal sealed class RenameSearch(SetState state)
 
     // A changed file of the set may itself be rewritten by the repair. It can supply only a missing file, because
     // missing files are created before any file is rewritten.
-    private bool CanSupply((SetEntry File, ContentHash Hash) candidate, DifferingEntry finding, ContentHash hash)
+    private bool CanSupply((TreeEntry File, ContentHash Hash) candidate, DifferingEntry finding, ContentHash hash)
     {
         bool hasSameContent = candidate.File.Size == finding.Entry.Size && candidate.Hash == hash;
         return hasSameContent && (finding.Status == FileStatus.Missing || !IsToBeRewritten(candidate.File));
     }
 
-    private bool IsToBeRewritten(SetEntry file) =>
+    private bool IsToBeRewritten(TreeEntry file) =>
         state.Findings.TryGetValue(file.Number, out DifferingEntry? finding) && ReferenceEquals(finding.Present, file);
 
     // Lists the files that may hold wanted content, with their hashes. There are three kinds: files that are not in the
     // set; changed files, because a missing file may have been renamed over one; and intact duplicates.
-    private (SetEntry File, ContentHash Hash)[] Candidates()
+    private (TreeEntry File, ContentHash Hash)[] Candidates()
     {
         HashSet<long> sizes = [.. _wanted.Select(finding => finding.Entry.Size)];
         HashSet<long> missingSizes = [.. _wanted
             .Where(finding => finding.Status == FileStatus.Missing)
             .Select(finding => finding.Entry.Size)];
-        IEnumerable<SetEntry> untracked = _unmatched.Where(file => sizes.Contains(file.Size));
-        IEnumerable<SetEntry> changed = _wanted.Select(finding => finding.Present).OfType<SetEntry>()
+        IEnumerable<TreeEntry> untracked = _unmatched.Where(file => sizes.Contains(file.Size));
+        IEnumerable<TreeEntry> changed = _wanted.Select(finding => finding.Present).OfType<TreeEntry>()
             .Where(file => missingSizes.Contains(file.Size));
-        (SetEntry File, ContentHash Hash)[] candidates =
+        (TreeEntry File, ContentHash Hash)[] candidates =
             [.. untracked.Concat(changed).Select(file => (file, default(ContentHash)))];
         state.Operation.For(candidates.Length, i =>
         {
@@ -115,7 +115,7 @@ internal sealed class RenameSearch(SetState state)
 
         // The index already has the hashes of intact files. One duplicate for each wanted hash is enough.
         HashSet<ulong> wanted = [.. _wanted.Select(finding => state.Index.HashOf(finding.Entry).First)];
-        IEnumerable<(SetEntry File, ContentHash Hash)> duplicates = state.Index.Entries.All
+        IEnumerable<(TreeEntry File, ContentHash Hash)> duplicates = state.Index.Entries.All
             .Where(file => file.Size > 0 && sizes.Contains(file.Size) && !state.Findings.ContainsKey(file.Number))
             .Select(file => (File: file, Hash: state.Index.HashOf(file)))
             .Where(duplicate => wanted.Remove(duplicate.Hash.First));
@@ -125,15 +125,15 @@ internal sealed class RenameSearch(SetState state)
     // Pairs a missing file with an unmatched one if they are the only two that share a key. Stricter keys go first.
     private void MatchSizeAndTime()
     {
-        Func<SetEntry, object>[] keys =
+        Func<TreeEntry, object>[] keys =
         [
             file => (file.Size, file.Stat.Modified, Path.GetFileName(file.Path)),
             file => (file.Size, file.Stat.Modified),
             file => (file.Size, file.Stat.Modified.Seconds),
         ];
-        foreach (Func<SetEntry, object> key in keys)
+        foreach (Func<TreeEntry, object> key in keys)
         {
-            ILookup<object, SetEntry> alike = _unmatched.ToLookup(key);
+            ILookup<object, TreeEntry> alike = _unmatched.ToLookup(key);
             foreach (IGrouping<object, DifferingEntry> group in _wanted.GroupBy(finding => key(finding.Entry)))
             {
                 if (group.Count() == 1 && alike[group.Key].Count() == 1)
@@ -151,7 +151,8 @@ internal sealed class RenameSearch(SetState state)
     {
         CellFinder finder = new(state, _wanted.ConvertAll(finding => finding.Entry));
         long reach = (finder.Stride + 1L) * Cell.Size;
-        foreach (SetEntry untracked in _unmatched.Where(file => file.Size >= Cell.Size).TakeWhile(_ => !finder.IsEmpty))
+        foreach (TreeEntry untracked in _unmatched.Where(file => file.Size >= Cell.Size)
+            .TakeWhile(_ => !finder.IsEmpty))
         {
             List<DifferingEntry> owners = [];
             FileErrors.Try(() =>
@@ -161,7 +162,7 @@ internal sealed class RenameSearch(SetState state)
                 {
                     if (finder.Find(file, at, Math.Min(at + reach, last + 1)) is (long cell, _))
                     {
-                        SetEntry owner = state.Index.Entries.Overlapping(cell * Cell.Size, (cell + 1) * Cell.Size)[0];
+                        TreeEntry owner = state.Index.Entries.Overlapping(cell * Cell.Size, (cell + 1) * Cell.Size)[0];
                         owners.Add(state.Findings[owner.Number]);
                     }
                 }
@@ -183,9 +184,9 @@ internal sealed class RenameSearch(SetState state)
 
     // Makes a file the source of an entry's bytes, and updates the damage map to match. Cells that the entry shares
     // with other files are marked bad, and are tested when their group is decoded.
-    private void UseAsSource(DifferingEntry finding, SetEntry file)
+    private void UseAsSource(DifferingEntry finding, TreeEntry file)
     {
-        SetEntry entry = finding.Entry;
+        TreeEntry entry = finding.Entry;
         (finding.MatchingFile, finding.Source) = (file, new EntryDataLocation(state.Tree.PathOf(file.Path)));
         (long first, long end) = entry.WholeCells;
         foreach (long cell in entry.Size == 0 ? [] : (long[])[entry.Cells.First, entry.Cells.End - 1])

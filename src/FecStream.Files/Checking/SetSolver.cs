@@ -94,7 +94,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     // shortcut does not apply or does not match, the whole file is hashed again.
     private bool IsConfirmed(DifferingEntry finding)
     {
-        SetEntry entry = finding.Entry;
+        TreeEntry entry = finding.Entry;
         if (state.DamageMap.BadOrPatchedCells(entry.WholeCells).Any(marked => marked.State == DamageMap.Bad))
         {
             return false;
@@ -125,7 +125,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     }
 
     // Returns what a range of a file adds to the file's hash, before and after the patches are applied.
-    private (ContentHash AsRead, ContentHash Patched) HashTerms(SetEntry entry, long offset, Span<byte> buffer)
+    private (ContentHash AsRead, ContentHash Patched) HashTerms(TreeEntry entry, long offset, Span<byte> buffer)
     {
         state.Operation.Token.ThrowIfCancellationRequested();
         if (buffer.IsEmpty)

@@ -36,15 +36,15 @@ internal sealed class SetState : IDisposable
     public ConcurrentDictionary<int, DifferingEntry> Findings { get; } = [];
 
     /// <summary>Files and symlinks on disk that are not in the set.</summary>
-    public List<SetEntry> UntrackedFiles { get; } = [];
+    public List<TreeEntry> UntrackedFiles { get; } = [];
 
     /// <summary>Folders that are not in the set.</summary>
-    public List<SetEntry> UnlistedFolders { get; } = [];
+    public List<TreeEntry> UnlistedFolders { get; } = [];
 
     /// <summary>
     /// Files that belong to other sets. They may be read as a source for missing files, but are never moved.
     /// </summary>
-    public List<SetEntry> FilesOfOtherSets { get; } = [];
+    public List<TreeEntry> FilesOfOtherSets { get; } = [];
 
     /// <summary>
     /// The paths of the entries to report and repair; null for all. Entries outside the scope are only read, as input
@@ -65,24 +65,24 @@ internal sealed class SetState : IDisposable
     public List<DifferingEntry> SortedFindings => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];
 
     /// <summary>Whether an entry is within <see cref="Scope"/>.</summary>
-    public bool Covers(SetEntry entry) => Scope?.Contains(entry.Path) != false;
+    public bool Covers(TreeEntry entry) => Scope?.Contains(entry.Path) != false;
 
     /// <summary>Where an entry's bytes are read from, which may be another file.</summary>
-    public EntryDataLocation SourceOf(SetEntry entry) =>
+    public EntryDataLocation SourceOf(TreeEntry entry) =>
         Findings.TryGetValue(entry.Number, out DifferingEntry? found) ? found.Source : InPlace(entry);
 
     /// <summary>The file at an entry's own path, as the source of its bytes.</summary>
-    public EntryDataLocation InPlace(SetEntry entry) => new(Tree.PathOf(entry.Path)) { Erasures = _erasures };
+    public EntryDataLocation InPlace(TreeEntry entry) => new(Tree.PathOf(entry.Path)) { Erasures = _erasures };
 
     /// <summary>Reads a range of a file, and applies the corrections that the decoder has found so far.</summary>
-    public void ReadRepaired(SetEntry entry, long offset, Span<byte> buffer)
+    public void ReadRepaired(TreeEntry entry, long offset, Span<byte> buffer)
     {
         Reader.ReadFile(entry, offset, buffer);
         DamageMap.Apply(entry.Offset + offset, buffer);
     }
 
     /// <summary>Returns a reader that does <see cref="ReadRepaired"/> one 4 KiB piece at a time.</summary>
-    public PieceReader RepairedPieces(SetEntry entry) =>
+    public PieceReader RepairedPieces(TreeEntry entry) =>
         new((offset, buffer, _) => ReadRepaired(entry, offset, buffer), entry.Size);
 
     /// <summary>The numbers of a file's pieces whose bytes on disk may be wrong, in ascending order.</summary>

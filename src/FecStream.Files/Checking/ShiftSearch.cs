@@ -7,7 +7,7 @@ namespace FecStream.Files;
 /// </summary>
 internal sealed class ShiftSearch(SetState state, DifferingEntry finding, SafeFileHandle file)
 {
-    private readonly SetEntry _entry = finding.Entry;
+    private readonly TreeEntry _entry = finding.Entry;
     private readonly long _length = finding.SourceLength;
 
     /// <summary>

@@ -23,7 +23,7 @@ internal sealed class EvidenceCollector(WriteDetector changeTimes)
     /// </summary>
     public bool AreTimesLostElsewhere { get; init; }
 
-    public ChangeEvidence Collect(SetEntry recorded, FileStat now, string fullPath)
+    public ChangeEvidence Collect(TreeEntry recorded, FileStat now, string fullPath)
     {
         // The timestamps of a block device say nothing about its content.
         bool hasRecordedSize = now.Size == recorded.Size;
@@ -33,7 +33,7 @@ internal sealed class EvidenceCollector(WriteDetector changeTimes)
                 CompareTime(recorded, now), changeTimes.Compare(recorded.Stat, now, fullPath), hasRecordedSize);
     }
 
-    private TimeEvidence CompareTime(SetEntry recorded, FileStat now)
+    private TimeEvidence CompareTime(TreeEntry recorded, FileStat now)
     {
         if (now.Modified.MatchesRecorded(recorded.Stat.Modified))
         {

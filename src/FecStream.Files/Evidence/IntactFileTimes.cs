@@ -35,7 +35,7 @@ internal sealed class IntactFileTimes
     public bool HasRetimed => _retimed > 0;
 
     /// <summary>Adds an intact file. Empty files are ignored, because a new empty file would look intact too.</summary>
-    public void Add(SetEntry recorded, FileTime now)
+    public void Add(TreeEntry recorded, FileTime now)
     {
         FileTime before = recorded.Stat.Modified;
         if (recorded.Size == 0)
@@ -49,7 +49,7 @@ internal sealed class IntactFileTimes
         }
 
         bool hasRecordedTime = now.MatchesRecorded(before);
-        foreach (string folder in SetEntry.FoldersOf(recorded.Path))
+        foreach (string folder in TreeEntry.FoldersOf(recorded.Path))
         {
             (long kept, long retimed) = _byFolder.GetValueOrDefault(folder);
             _byFolder[folder] = hasRecordedTime ? (kept + 1, retimed) : (kept, retimed + 1);
@@ -71,7 +71,7 @@ internal sealed class IntactFileTimes
     /// <summary>
     /// Compares a changed file's modification time with its recorded time and with the times of the intact files.
     /// </summary>
-    public TimeEvidence Compare(SetEntry recorded, FileTime now)
+    public TimeEvidence Compare(TreeEntry recorded, FileTime now)
     {
         FileTime before = recorded.Stat.Modified;
         if (now.MatchesRecorded(before))
@@ -85,7 +85,7 @@ internal sealed class IntactFileTimes
         }
 
         bool areMostRetimed = _retimed > _kept;
-        return areMostRetimed || SetEntry.FoldersOf(recorded.Path).Any(IsWhollyRetimed)
+        return areMostRetimed || TreeEntry.FoldersOf(recorded.Path).Any(IsWhollyRetimed)
             ? TimeEvidence.NewLikeIntactFiles
             : TimeEvidence.New;
     }

@@ -54,7 +54,7 @@ internal static class EntryListCodec
 
         Numbers(NoExtras);
         byte[] previous = [];
-        foreach (SetEntry entry in entries.All)
+        foreach (TreeEntry entry in entries.All)
         {
             byte[] path = NonUtf8Names.ToBytes(entry.Path);
             int shared = path.AsSpan().CommonPrefixLength(previous);
@@ -105,8 +105,8 @@ internal static class EntryListCodec
         for (string previous = ""; entries.Count < layout.Entries;)
         {
             int shared = (int)source.Number(bytes.Length);
-            bytes = [.. bytes.AsSpan(0, shared), .. source.Bytes(SetEntry.MaxPathBytes - shared)];
-            SetEntry entry = ReadEntry(source, source.Decode(bytes));
+            bytes = [.. bytes.AsSpan(0, shared), .. source.Bytes(TreeEntry.MaxPathBytes - shared)];
+            TreeEntry entry = ReadEntry(source, source.Decode(bytes));
             ValidatePath(entry, previous, folders);
             Require(entry.Size <= (layout.DataCells * Cell.Size) - entries.End, "the files are larger than the set");
             entries.Add(entry);
@@ -126,7 +126,7 @@ internal static class EntryListCodec
         };
     }
 
-    private static SetEntry ReadEntry(ListReader source, string path)
+    private static TreeEntry ReadEntry(ListReader source, string path)
     {
         long kindAndMode = source.Number(0x3FFF), seconds = source.Number(long.MaxValue);
         EntryKind kind = (EntryKind)(kindAndMode & 3);
@@ -136,21 +136,21 @@ internal static class EntryListCodec
         byte[] extras = source.Bytes(MaxExtras);
         Require(
             kind != EntryKind.Special && (kind != EntryKind.Link || target.Length > 0), "an entry is of no known kind");
-        return new SetEntry(
+        return new TreeEntry(
             path, EntryExtrasCodec.Read(extras, new FileStat(kind, size, time, (int)(kindAndMode >> 2), 0)), target);
     }
 
     // Each path must be a single plain name, either at the top level or inside a folder that is listed earlier. So no
     // path can be absolute, point outside the protected folder, or pass through a symlink.
-    private static void ValidatePath(SetEntry entry, string previous, Stack<string> folders)
+    private static void ValidatePath(TreeEntry entry, string previous, Stack<string> folders)
     {
-        while (folders.TryPeek(out string? folder) && !SetEntry.IsInside(entry.Path, folder))
+        while (folders.TryPeek(out string? folder) && !TreeEntry.IsInside(entry.Path, folder))
         {
             folders.Pop();
         }
 
         string name = folders.TryPeek(out string? parent) ? entry.Path[(parent.Length + 1)..] : entry.Path;
-        Require(IsName(name) && SetEntry.Compare(previous, entry.Path) < 0, $"the path '{entry.Path}' is not allowed");
+        Require(IsName(name) && TreeEntry.Compare(previous, entry.Path) < 0, $"the path '{entry.Path}' is not allowed");
         if (entry.Kind == EntryKind.Folder)
         {
             folders.Push(entry.Path);
@@ -199,7 +199,7 @@ internal static class EntryListCodec
             return bytes;
         }
 
-        public string Text() => Decode(Bytes(SetEntry.MaxPathBytes));
+        public string Text() => Decode(Bytes(TreeEntry.MaxPathBytes));
 
         public string Decode(byte[] bytes)
         {

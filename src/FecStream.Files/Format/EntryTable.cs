@@ -25,9 +25,9 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
     /// <summary>Whether any path or symlink target is not valid UTF-8.</summary>
     public bool HasRawNames { get; private set; }
 
-    public IEnumerable<SetEntry> All => From(0, long.MaxValue);
+    public IEnumerable<TreeEntry> All => From(0, long.MaxValue);
 
-    public SetEntry this[int number] => Load(number, 1, long.MaxValue)[0];
+    public TreeEntry this[int number] => Load(number, 1, long.MaxValue)[0];
 
     public long CountOf(EntryKind kind) => _counts[(int)kind];
 
@@ -35,7 +35,7 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
     /// <exception cref="ArgumentException">
     /// The entry would exceed a set's maximum number of entries or bytes.
     /// </exception>
-    public void Add(SetEntry entry)
+    public void Add(TreeEntry entry)
     {
         long offset = entry.IsAligned ? Cell.CountFor(End) * Cell.Size : End;
         if (Count == SetLayout.MaxEntries || entry.Size > SetLayout.MaxBytes - offset)
@@ -53,7 +53,7 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
     }
 
     /// <summary>Returns the non-empty files that overlap a range of the concatenated files.</summary>
-    public List<SetEntry> Overlapping(long start, long end)
+    public List<TreeEntry> Overlapping(long start, long end)
     {
         int low = 0;
         for (int high = Count; low < high;)
@@ -72,12 +72,12 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
         _names.Dispose();
     }
 
-    private IEnumerable<SetEntry> From(int number, long end)
+    private IEnumerable<TreeEntry> From(int number, long end)
     {
         for (int count = 4; number < Count; number += count, count = Batch)
         {
-            List<SetEntry> entries = Load(number, Math.Min(count, Count - number), end);
-            foreach (SetEntry entry in entries)
+            List<TreeEntry> entries = Load(number, Math.Min(count, Count - number), end);
+            foreach (TreeEntry entry in entries)
             {
                 yield return entry;
             }
@@ -89,19 +89,19 @@ internal sealed class EntryTable(string? scratchFolder) : IDisposable
         }
     }
 
-    private List<SetEntry> Load(int first, int count, long end)
+    private List<TreeEntry> Load(int first, int count, long end)
     {
         Record[] records = new Record[count];
         _records.Read<Record>((long)first * MemoryMarshal.AsBytes(records.AsSpan(0, 1)).Length, records);
         byte[] names = new byte[records[^1].NameAt + records[^1].NameLength - records[0].NameAt];
         _names.Read<byte>(records[0].NameAt, names);
-        List<SetEntry> entries = new(count);
+        List<TreeEntry> entries = new(count);
         for (int i = 0; i < count && records[i].Offset < end; i++)
         {
             ReadOnlySpan<byte> name = names.AsSpan((int)(records[i].NameAt - records[0].NameAt), records[i].NameLength);
             int cut = name.IndexOf((byte)0);
             entries.Add(
-                new SetEntry(
+                new TreeEntry(
                     NonUtf8Names.FromBytes(name[..cut]), records[i].Stat, NonUtf8Names.FromBytes(name[(cut + 1)..]))
                 {
                     Number = first + i,

@@ -99,14 +99,14 @@ internal sealed class SetIndex(SetLayout layout, ScratchStorage bytes, StoredSet
     public void SetSums(long firstCell, params ReadOnlySpan<CellChecksums> sums) =>
         bytes.Write(firstCell * CellChecksums.Size, sums);
 
-    public ContentHash HashOf(SetEntry entry)
+    public ContentHash HashOf(TreeEntry entry)
     {
         ContentHash hash = default;
         bytes.Read(layout.HashesAt + ((long)entry.Number * HashSize), new Span<ContentHash>(ref hash));
         return hash;
     }
 
-    public void SetHash(SetEntry entry, ContentHash hash) =>
+    public void SetHash(TreeEntry entry, ContentHash hash) =>
         bytes.Write(layout.HashesAt + ((long)entry.Number * HashSize), new ReadOnlySpan<ContentHash>(ref hash));
 
     public void Dispose()

@@ -20,7 +20,7 @@ internal sealed class FileListing(
 
     public int Count => _files.Count;
 
-    public IEnumerable<SetEntry> Entries => _files.Values.Select(listed => listed.Entry);
+    public IEnumerable<TreeEntry> Entries => _files.Values.Select(listed => listed.Entry);
 
     /// <summary>The files and folders that cannot be listed.</summary>
     public IReadOnlyCollection<FileProblem> Problems => _problems.Values;
@@ -31,7 +31,7 @@ internal sealed class FileListing(
     /// <summary>A counter that increases whenever a scan finds that a file is gone.</summary>
     public long Removals { get; private set; }
 
-    public SetEntry? this[string path] => _files.GetValueOrDefault(path)?.Entry;
+    public TreeEntry? this[string path] => _files.GetValueOrDefault(path)?.Entry;
 
     /// <summary>The clock time at which a scan first saw the file with its current metadata.</summary>
     public TimeSpan UnchangedSince(string path) => _files[path].Since;
@@ -39,7 +39,7 @@ internal sealed class FileListing(
     /// <summary>
     /// Whether the state of a path is unknown, because the path or one of its parent folders cannot be read.
     /// </summary>
-    public bool IsInaccessible(string path) => _problems.Count > 0 && SetEntry.FoldersOf(path).Append(path)
+    public bool IsInaccessible(string path) => _problems.Count > 0 && TreeEntry.FoldersOf(path).Append(path)
         .Any(part => _problems.GetValueOrDefault(part)?.Kind == ProblemKind.Unreadable);
 
     /// <summary>Scans the whole tree.</summary>
@@ -48,7 +48,7 @@ internal sealed class FileListing(
     {
         _scanNumber++;
         List<FileProblem> problems = [];
-        foreach (SetEntry entry in Walker(problems).Walk(cancellationToken))
+        foreach (TreeEntry entry in Walker(problems).Walk(cancellationToken))
         {
             AddOrUpdate(entry);
         }
@@ -69,11 +69,11 @@ internal sealed class FileListing(
 
         // Visit the parent folders of each path first, because a walk must not start behind a symlink or inside an
         // excluded folder.
-        foreach (SetEntry found in walker.Visit(SetEntry.WithFolders(paths), cancellationToken))
+        foreach (TreeEntry found in walker.Visit(TreeEntry.WithFolders(paths), cancellationToken))
         {
             bool isWalked = found.Kind == EntryKind.Folder && paths.Contains(found.Path)
-                && !SetEntry.FoldersOf(found.Path).Any(paths.Contains);
-            foreach (SetEntry entry in isWalked ? walker.Walk(cancellationToken, from: found.Path) : [found])
+                && !TreeEntry.FoldersOf(found.Path).Any(paths.Contains);
+            foreach (TreeEntry entry in isWalked ? walker.Walk(cancellationToken, from: found.Path) : [found])
             {
                 AddOrUpdate(entry);
             }
@@ -99,7 +99,7 @@ internal sealed class FileListing(
     private TreeWalker Walker(List<FileProblem> problems) =>
         new(tree, new StoredSetSettings("", IsFolder: true, 0, 0, exclude), parityFolder, problems.Add);
 
-    private void AddOrUpdate(SetEntry entry)
+    private void AddOrUpdate(TreeEntry entry)
     {
         if (entry.Kind != EntryKind.Folder && !InternalFileNames.IsTemporaryOrJournal(Path.GetFileName(entry.Path)))
         {
@@ -133,9 +133,9 @@ internal sealed class FileListing(
     }
 
     /// <summary>A listed file, and the clock time since which its metadata has been unchanged.</summary>
-    private sealed class ListedFile(SetEntry entry, TimeSpan since)
+    private sealed class ListedFile(TreeEntry entry, TimeSpan since)
     {
-        public SetEntry Entry => entry;
+        public TreeEntry Entry => entry;
 
         public TimeSpan Since => since;
 

@@ -13,7 +13,7 @@ internal static class MovedFileSearch
     {
         Dictionary<string, string> renamed = KnownRenames(state.Tree, setPath);
         state.Tree = state.Tree with { Renamed = renamed };
-        List<SetEntry> gone =
+        List<TreeEntry> gone =
             [.. state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && IsGone(state.Tree, entry))];
         if (gone.Count == 0)
         {
@@ -22,15 +22,15 @@ internal static class MovedFileSearch
 
         HashSet<long> sizes = [.. gone.Select(file => file.Size)];
         HashSet<string> recorded = [.. state.Index.Entries.All.Select(entry => entry.Path)];
-        Dictionary<ulong, SetEntry> byStableFileId = gone
+        Dictionary<ulong, TreeEntry> byStableFileId = gone
             .Where(file => file.Stat.StableFileId != 0 && ParityFolder.IsHeldPart(setPath))
             .DistinctBy(file => file.Stat.StableFileId)
             .ToDictionary(file => file.Stat.StableFileId);
         TreeWalker walker = new(state.Tree, state.Index.Preface, setPath, _ => { });
-        foreach (SetEntry file in walker.Walk(state.Operation.Token)
+        foreach (TreeEntry file in walker.Walk(state.Operation.Token)
             .Where(entry => entry.Kind == EntryKind.File && !recorded.Contains(entry.Path)))
         {
-            if (byStableFileId.Remove(file.Stat.StableFileId, out SetEntry? record))
+            if (byStableFileId.Remove(file.Stat.StableFileId, out TreeEntry? record))
             {
                 renamed[record.Path] = file.Path;
             }
@@ -50,12 +50,12 @@ internal static class MovedFileSearch
             ? FolderNotes.Read(Path.GetDirectoryName(setPath)!).Sets.GetValueOrDefault(number)
             : null;
         return (notes?.HeldFor ?? [])
-            .Where(file => file.Path != file.RecordedPath && SetEntry.IsPlainPath(file.Path)
+            .Where(file => file.Path != file.RecordedPath && TreeEntry.IsPlainPath(file.Path)
                 && ProtectedTree.IsValidOnThisSystem(file.Path)
                 && FileSystem.IsFile(tree.PathOf(file.Path)))
             .DistinctBy(file => file.RecordedPath).ToDictionary(file => file.RecordedPath, file => file.Path);
     }
 
-    private static bool IsGone(ProtectedTree tree, SetEntry entry) =>
+    private static bool IsGone(ProtectedTree tree, TreeEntry entry) =>
         !ProtectedTree.IsValidOnThisSystem(entry.Path) || !FileSystem.Exists(tree.PathOf(entry.Path));
 }

@@ -15,7 +15,7 @@ internal sealed class MultiSetRun
     private readonly PartAssignment _assignment;
     private readonly PathSelection? _only;
     private readonly HashSet<string> _listed;
-    private readonly Dictionary<string, SetEntry> _untrackedFiles;
+    private readonly Dictionary<string, TreeEntry> _untrackedFiles;
     private readonly ResetTimesDetector _timeSample;
 
     public MultiSetRun(
@@ -87,8 +87,8 @@ internal sealed class MultiSetRun
         Files =
         [
             .. reports.SelectMany(report => report.Files)
-                .DistinctBy(file => file.Path).OrderBy(file => file.Path, SetEntry.PathOrder),
-            .. UntrackedEntries().Select(entry => entry.Path).Order(SetEntry.PathOrder)
+                .DistinctBy(file => file.Path).OrderBy(file => file.Path, TreeEntry.PathOrder),
+            .. UntrackedEntries().Select(entry => entry.Path).Order(TreeEntry.PathOrder)
                 .Select(path =>
                     new FileReport(path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(path) }),
         ],
@@ -108,12 +108,12 @@ internal sealed class MultiSetRun
     private static Dictionary<string, string>? RenamedIn(PartComparison comparison) =>
         comparison.Part.IsHeld ? comparison.Renamed : null;
 
-    private static SetEntry Placeholder(string path, EntryKind kind) =>
+    private static TreeEntry Placeholder(string path, EntryKind kind) =>
         new(path, default(FileStat) with { Kind = kind });
 
     private bool IsSelected(string path) => _only?.Contains(path) != false;
 
-    private IEnumerable<SetEntry> UntrackedEntries() => _untrackedFiles.Values
+    private IEnumerable<TreeEntry> UntrackedEntries() => _untrackedFiles.Values
         .Concat(_listing.Problems.Select(problem => problem.Path).Except(_listed)
             .Select(path => Placeholder(path, EntryKind.Special)))
         .Where(entry => IsSelected(entry.Path));
@@ -134,10 +134,11 @@ internal sealed class MultiSetRun
         // When a file is repaired under its new name, the folders of its old path must not be recreated.
         state.Scope =
             [.. scope,
-                .. SetEntry.WithFolders(scope.Where(path => !_writes || state.Tree.CurrentPathOf(path) == path))];
+                .. TreeEntry.WithFolders(scope.Where(path => !_writes || state.Tree.CurrentPathOf(path) == path))];
         state.UntrackedFiles.AddRange(comparison.OutdatedRecords.Count > 0 ? _untrackedFiles.Values : []);
-        state.UnlistedFolders.AddRange(state.UntrackedFiles.SelectMany(file => SetEntry.FoldersOf(file.Path)).Distinct()
-            .Select(path => Placeholder(path, EntryKind.Folder)));
+        state.UnlistedFolders.AddRange(
+            state.UntrackedFiles.SelectMany(file => TreeEntry.FoldersOf(file.Path)).Distinct()
+                .Select(path => Placeholder(path, EntryKind.Folder)));
         state.FilesOfOtherSets.AddRange(
             _assignment.Lookalikes(comparison).Where(file => !_untrackedFiles.ContainsKey(file.Path)));
         SetReport report = operation(run);

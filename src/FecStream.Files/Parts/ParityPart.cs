@@ -10,7 +10,7 @@ internal sealed record PartFileRecord(
 {
     public FileStat Stat => new(Kind, Size, Modified, Mode, Changed) { StableFileId = StableFileId };
 
-    public SetEntry ToEntry() => new(Path, Stat, Target);
+    public TreeEntry ToEntry() => new(Path, Stat, Target);
 
     /// <summary>
     /// The size, modification time and hash, all of which survive a rename or a time-preserving copy.
@@ -20,13 +20,13 @@ internal sealed record PartFileRecord(
     /// <summary>
     /// Whether the file system's stable file ID proves that an entry is the recorded file, under any name.
     /// </summary>
-    public bool IsSameFileAs(SetEntry? now) => StableFileId != 0 && StableFileId == now?.Stat.StableFileId;
+    public bool IsSameFileAs(TreeEntry? now) => StableFileId != 0 && StableFileId == now?.Stat.StableFileId;
 
     /// <summary>
     /// Whether an entry has the recorded kind and modification time (for a symlink, the recorded target), and so shows
     /// no sign of an edit. The entry's content may still differ.
     /// </summary>
-    public bool HasRecordedTime(SetEntry now) =>
+    public bool HasRecordedTime(TreeEntry now) =>
         Kind == now.Kind && Target == now.Target
             && (Kind == EntryKind.Link || now.Stat.Modified.MatchesRecorded(Modified));
 }

@@ -43,7 +43,7 @@ internal sealed class PartAssignment
     public List<PartComparison> Comparisons { get; }
 
     /// <summary>The new or edited files, which no part covers.</summary>
-    public List<SetEntry> UnassignedFiles { get; }
+    public List<TreeEntry> UnassignedFiles { get; }
 
     /// <summary>
     /// The size, time and hash of each non-empty file of a live part that was edited, renamed or deleted.
@@ -57,7 +57,7 @@ internal sealed class PartAssignment
     /// <summary>
     /// The files outside a part that have the same size and modification time as a file that has left the part.
     /// </summary>
-    public List<SetEntry> Lookalikes(PartComparison comparison)
+    public List<TreeEntry> Lookalikes(PartComparison comparison)
     {
         HashSet<(long, FileTime)> keys =
             [.. comparison.OutdatedRecords.Select(record => (record.Size, record.Modified))];
@@ -71,7 +71,7 @@ internal sealed class PartAssignment
         WriteDetector changeTimes,
         KnownDamage? damage)
     {
-        SetEntry? now = _listing[record.Path];
+        TreeEntry? now = _listing[record.Path];
         bool isMember = now is not null && IsMember(now, record);
         bool isInaccessible = now is null && _listing.IsInaccessible(record.Path);
         bool isOlderVersion = comparison.Part.IsHeld && _resized.Contains(record.Path);
@@ -83,7 +83,7 @@ internal sealed class PartAssignment
             }
 
             comparison.OutdatedRecords.Add(record);
-            SetEntry? damaged = damage is null ? null : _listing[damage.Path];
+            TreeEntry? damaged = damage is null ? null : _listing[damage.Path];
             bool isStillDamaged =
                 damaged?.Kind == record.Kind && damaged.Stat.Modified.TotalNanoseconds == damage!.Modified;
             if (isStillDamaged && assigned.TryAdd(damaged!.Path, record))
@@ -113,12 +113,12 @@ internal sealed class PartAssignment
         }
     }
 
-    private bool IsMember(SetEntry now, PartFileRecord record) =>
+    private bool IsMember(TreeEntry now, PartFileRecord record) =>
         record.HasRecordedTime(now) && record.Size == now.Size && !WasReplacedByMove(now, record);
 
     // True if another recorded file was moved onto this record's path. If the two files have the same size and time,
     // the move would otherwise look like rot in the overwritten file.
-    private bool WasReplacedByMove(SetEntry now, PartFileRecord record)
+    private bool WasReplacedByMove(TreeEntry now, PartFileRecord record)
     {
         if (now.Stat.StableFileId == 0 || record.IsSameFileAs(now))
         {
@@ -144,8 +144,8 @@ internal sealed class PartAssignment
                 .Select(record => (Comparison: comparison, Record: record)))
             .Where(left => left.Record.Kind == EntryKind.File)
             .Where(left => !IsOldVersion(left.Comparison.Part, left.Record))
-            .OrderBy(left => left.Comparison.Part.IsHeld).ThenBy(left => left.Record.Path, SetEntry.PathOrder)];
-        UnassignedFiles.Sort((a, b) => SetEntry.Compare(a.Path, b.Path));
+            .OrderBy(left => left.Comparison.Part.IsHeld).ThenBy(left => left.Record.Path, TreeEntry.PathOrder)];
+        UnassignedFiles.Sort((a, b) => TreeEntry.Compare(a.Path, b.Path));
         Pair(comparison => comparison.Moved, (_, stat) => stat.StableFileId == 0 ? null : stat.StableFileId);
         Pair(comparison => comparison.PossiblyMoved, (path, stat) =>
             stat.Size == 0 ? null : (stat.Size, stat.Modified, Path.GetFileName(path)));
@@ -161,7 +161,7 @@ internal sealed class PartAssignment
 
         // Pairs records and files that have equal keys, and adds the pairs to the chosen list. A null key matches
         // nothing.
-        void Pair(Func<PartComparison, List<(PartFileRecord, SetEntry)>> moves, Func<string, FileStat, object?> key)
+        void Pair(Func<PartComparison, List<(PartFileRecord, TreeEntry)>> moves, Func<string, FileStat, object?> key)
         {
             Dictionary<object, Queue<(PartComparison Comparison, PartFileRecord Record)>> waiting = [];
             foreach ((PartComparison comparison, PartFileRecord record) in gone)

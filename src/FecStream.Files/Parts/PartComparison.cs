@@ -10,25 +10,25 @@ internal sealed class PartComparison(ParityPart part)
     /// <summary>
     /// The files that this part covers and that still have their recorded name, size and modification time.
     /// </summary>
-    public List<SetEntry> Members { get; } = [];
+    public List<TreeEntry> Members { get; } = [];
 
     public long MemberBytes { get; set; }
 
     /// <summary>
     /// The members whose change time or permissions have changed. A program may have written to them.
     /// </summary>
-    public List<SetEntry> Touched { get; } = [];
+    public List<TreeEntry> Touched { get; } = [];
 
     /// <summary>
     /// Files that are certainly the recorded ones and have the recorded time, but a different name or size; and files
     /// that are known to be damaged. These files must be compared with this part before another part protects them.
     /// </summary>
-    public List<(PartFileRecord Record, SetEntry Now)> Moved { get; } = [];
+    public List<(PartFileRecord Record, TreeEntry Now)> Moved { get; } = [];
 
     /// <summary>
     /// Possible renames: files that match a vanished file only in size and time. The service never repairs them.
     /// </summary>
-    public List<(PartFileRecord Record, SetEntry Now)> PossiblyMoved { get; } = [];
+    public List<(PartFileRecord Record, TreeEntry Now)> PossiblyMoved { get; } = [];
 
     /// <summary>The records whose files were edited, renamed or deleted.</summary>
     public List<PartFileRecord> OutdatedRecords { get; } = [];
@@ -52,7 +52,7 @@ internal sealed class PartComparison(ParityPart part)
     public List<PartFileRecord> Inaccessible { get; } = [];
 
     /// <summary>All the files on disk that this part covers: its members, and moved or possibly moved files.</summary>
-    public IEnumerable<SetEntry> Files => Members.Concat(Moved.Concat(PossiblyMoved).Select(move => move.Now));
+    public IEnumerable<TreeEntry> Files => Members.Concat(Moved.Concat(PossiblyMoved).Select(move => move.Now));
 
     /// <summary>The paths of <see cref="Files"/> and of the inaccessible records.</summary>
     public IEnumerable<string> Paths =>

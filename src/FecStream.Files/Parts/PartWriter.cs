@@ -17,17 +17,17 @@ internal sealed class PartWriter(OperationContext operation, ProtectedTree tree,
     /// <paramref name="path"/>.
     /// </param>
     public List<FileProblem> TryWrite(
-        string path, IEnumerable<SetEntry> files,
-        Func<List<(SetEntry File, ContentHash Hash)>, List<FileProblem>> approve,
+        string path, IEnumerable<TreeEntry> files,
+        Func<List<(TreeEntry File, ContentHash Hash)>, List<FileProblem>> approve,
         Func<ParityPart?> replaces)
     {
-        Dictionary<string, SetEntry> wanted = files.ToDictionary(file => file.Path);
+        Dictionary<string, TreeEntry> wanted = files.ToDictionary(file => file.Path);
         string name = Path.GetFileName(tree.Root) is [_, ..] and string own ? own : "root";
         StoredSetSettings preface =
             new(name, true, FileStat.Of(tree.Root)?.Mode ?? 0, Math.Round(redundancy, 2), []) { IsPart = true };
-        List<SetEntry> present =
+        List<TreeEntry> present =
             [.. new TreeWalker(tree, preface, path, _ =>
-                { }).Visit(SetEntry.WithFolders(wanted.Keys), operation.Token)];
+                { }).Visit(TreeEntry.WithFolders(wanted.Keys), operation.Token)];
         List<FileProblem> problems = [.. wanted.Values.Except(present).Select(file => FileProblem.Changed(file.Path))];
         if (problems.Count > 0)
         {

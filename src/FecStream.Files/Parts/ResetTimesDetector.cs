@@ -10,11 +10,11 @@ internal sealed class ResetTimesDetector(OperationContext operation, PartAssignm
     private const int EnoughIntactFiles = 2;
 
     private readonly Dictionary<string, IntactFileTimes> _byFolder = [];
-    private List<(PartFileRecord Record, SetEntry Now)>? _retimed;
+    private List<(PartFileRecord Record, TreeEntry Now)>? _retimed;
     private HashSet<string>? _foldersWithOldTimes;
 
     /// <summary>The files of a part that have their recorded name and size, but a new modification time.</summary>
-    public static IEnumerable<(PartFileRecord Record, SetEntry Now)> Retimed(
+    public static IEnumerable<(PartFileRecord Record, TreeEntry Now)> Retimed(
         PartComparison comparison, FileListing listing) =>
         from record in comparison.Part.IsHeld
             ? comparison.Moved.Select(move => move.Record)
@@ -31,26 +31,26 @@ internal sealed class ResetTimesDetector(OperationContext operation, PartAssignm
     {
         _retimed ??= [.. assignment.Comparisons.SelectMany(other => Retimed(other, listing))];
         _foldersWithOldTimes ??= [.. assignment.Comparisons.SelectMany(other => other.Members)
-            .SelectMany(file => SetEntry.FoldersOf(file.Path))];
+            .SelectMany(file => TreeEntry.FoldersOf(file.Path))];
         bool isMostOfTheTree = _retimed.Count > assignment.Comparisons.Sum(other => other.Members.Count);
         string? folder = isMostOfTheTree
             ? ""
             : Retimed(comparison, listing)
-                .SelectMany(file => SetEntry.FoldersOf(file.Record.Path))
+                .SelectMany(file => TreeEntry.FoldersOf(file.Record.Path))
                 .FirstOrDefault(path => !_foldersWithOldTimes.Contains(path));
         if (folder is not null && !_byFolder.ContainsKey(folder))
         {
             _byFolder[folder] =
-                Sample(_retimed.FindAll(file => folder == "" || SetEntry.IsInside(file.Record.Path, folder)));
+                Sample(_retimed.FindAll(file => folder == "" || TreeEntry.IsInside(file.Record.Path, folder)));
         }
 
         return folder is null ? new() : _byFolder[folder];
     }
 
-    private IntactFileTimes Sample(List<(PartFileRecord Record, SetEntry Now)> files)
+    private IntactFileTimes Sample(List<(PartFileRecord Record, TreeEntry Now)> files)
     {
         IntactFileTimes intact = new();
-        foreach ((PartFileRecord record, SetEntry now) in files.OrderBy(file => file.Record.Size)
+        foreach ((PartFileRecord record, TreeEntry now) in files.OrderBy(file => file.Record.Size)
             .Take(files.Count > 1 ? MaxFilesRead : 0)
             .Where(file => IsIntact(file.Record)).Take(EnoughIntactFiles))
         {

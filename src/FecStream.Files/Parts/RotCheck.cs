@@ -136,7 +136,7 @@ internal sealed class RotCheck(
         HashSet<(long, FileTime, ContentHash)> displaced =
             [.. VanishedFiles,
                 .. differing.Select(one => (one.Entry.Size, one.Entry.Stat.Modified, state.Index.HashOf(one.Entry)))];
-        return differing.RemoveAll(finding => finding is { Status: FileStatus.Damaged, Present: SetEntry now }
+        return differing.RemoveAll(finding => finding is { Status: FileStatus.Damaged, Present: TreeEntry now }
             && now.Size == finding.Entry.Size
             && (now.Stat.StableFileId == 0 || now.Stat.StableFileId != finding.Entry.Stat.StableFileId)
             && displaced.Contains((now.Size, now.Stat.Modified, finding.HashAsFound)));

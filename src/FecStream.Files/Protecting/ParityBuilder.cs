@@ -47,7 +47,7 @@ internal sealed class ParityBuilder(OperationContext operation, ProtectedTree tr
             operation.For(groups, slot => Encode(band, (int)slot));
         }
 
-        foreach (SetEntry[] files in index.Entries.All.Where(entry => entry.Kind == EntryKind.File).Chunk(4096))
+        foreach (TreeEntry[] files in index.Entries.All.Where(entry => entry.Kind == EntryKind.File).Chunk(4096))
         {
             operation.For(files.Length, i => Finish(files[i], scanner.HashOf(files[i])));
         }
@@ -100,7 +100,7 @@ internal sealed class ParityBuilder(OperationContext operation, ProtectedTree tr
         }
     }
 
-    private void Finish(SetEntry file, ContentHash hash)
+    private void Finish(TreeEntry file, ContentHash hash)
     {
         index.SetHash(file, hash);
         FileStat? now = null;

@@ -116,10 +116,10 @@ internal sealed class ParitySetCreator(
         IReadOnlyList<string> exclude = options.Exclude ?? old?.Exclude ?? [];
         if (exclude.Count > StoredSetSettings.MaxPatterns
             || exclude.Any(pattern =>
-                pattern.Contains('\0') || NonUtf8Names.ToBytes(pattern).Length > SetEntry.MaxPathBytes))
+                pattern.Contains('\0') || NonUtf8Names.ToBytes(pattern).Length > TreeEntry.MaxPathBytes))
         {
             throw new ArgumentException(
-                $"There may be {StoredSetSettings.MaxPatterns} patterns, of {SetEntry.MaxPathBytes} bytes each.");
+                $"There may be {StoredSetSettings.MaxPatterns} patterns, of {TreeEntry.MaxPathBytes} bytes each.");
         }
 
         double redundancy = Math.Round(options.Redundancy ?? old?.Redundancy ?? ProtectOptions.DefaultRedundancy, 2);
@@ -135,7 +135,7 @@ internal sealed class ParitySetCreator(
         EntryTable entries = new(operation.ScratchFolder);
         try
         {
-            foreach (SetEntry entry in new TreeWalker(tree, preface, setPath, problems.Add).Walk(operation.Token))
+            foreach (TreeEntry entry in new TreeWalker(tree, preface, setPath, problems.Add).Walk(operation.Token))
             {
                 if (!skipped.Contains(entry.Path))
                 {

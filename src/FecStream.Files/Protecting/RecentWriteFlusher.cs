@@ -28,9 +28,9 @@ internal static class RecentWriteFlusher
         }
 
         long now = FileTime.Now.TotalNanoseconds, nextTick = 0;
-        List<SetEntry> recent = [];
-        Dictionary<uint, SetEntry> oneOfEachDevice = [];
-        foreach (SetEntry file in entries.All.Where(entry =>
+        List<TreeEntry> recent = [];
+        Dictionary<uint, TreeEntry> oneOfEachDevice = [];
+        foreach (TreeEntry file in entries.All.Where(entry =>
             entry.Kind == EntryKind.File && entry.Stat.Changed > now - DirtyFor))
         {
             long tick = file.Stat.Changed % FileTime.NanosecondsPerSecond == 0 ? CoarseTick : FineTick;
@@ -40,7 +40,7 @@ internal static class RecentWriteFlusher
         }
 
         bool areMany = recent.Count > MaxSingleFlushes;
-        foreach (SetEntry file in areMany ? [.. oneOfEachDevice.Values] : recent)
+        foreach (TreeEntry file in areMany ? [.. oneOfEachDevice.Values] : recent)
         {
             operation.Token.ThrowIfCancellationRequested();
             operation.Disk.WriteBack(tree.PathOf(file.Path), wholeFileSystem: areMany);

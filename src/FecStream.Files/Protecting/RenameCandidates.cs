@@ -11,25 +11,25 @@ internal sealed class RenameCandidates
 
     // The keys by which records and files are matched, from the strongest evidence to the weakest. A null key matches
     // nothing.
-    private static readonly Func<SetEntry, object?>[] Keys =
+    private static readonly Func<TreeEntry, object?>[] Keys =
     [
         file => EquivalentNames.Normalised(file.Path),
-        file => file.Size == 0 ? null : (file.Size, file.Stat.Modified, SetEntry.NameOf(file.Path)),
+        file => file.Size == 0 ? null : (file.Size, file.Stat.Modified, TreeEntry.NameOf(file.Path)),
         file => file.Size == 0 ? null : (file.Size, file.Stat.Modified),
-        file => file.Stat.Modified.Nanoseconds == 0 ? null : (file.Stat.Modified, SetEntry.NameOf(file.Path)),
-        file => file.Size == 0 ? null : (file.Size, file.Stat.Modified.Seconds, SetEntry.NameOf(file.Path)),
+        file => file.Stat.Modified.Nanoseconds == 0 ? null : (file.Stat.Modified, TreeEntry.NameOf(file.Path)),
+        file => file.Size == 0 ? null : (file.Size, file.Stat.Modified.Seconds, TreeEntry.NameOf(file.Path)),
         file => file.Size == 0 ? null : (file.Size, file.Stat.Modified.Seconds),
-        file => file.Size == 0 ? null : (file.Size, SetEntry.NameOf(file.Path)),
+        file => file.Size == 0 ? null : (file.Size, TreeEntry.NameOf(file.Path)),
         file => file.Size == 0 ? null : file.Size,
     ];
 
-    private readonly HashSet<SetEntry> _vanished;
+    private readonly HashSet<TreeEntry> _vanished;
 
-    public RenameCandidates(IEnumerable<SetEntry> vanished) =>
+    public RenameCandidates(IEnumerable<TreeEntry> vanished) =>
         _vanished = new(vanished, ReferenceEqualityComparer.Instance);
 
     /// <summary>The records that have not been paired with a file.</summary>
-    public IEnumerable<SetEntry> Remaining => _vanished;
+    public IEnumerable<TreeEntry> Remaining => _vanished;
 
     /// <summary>
     /// Proposes the most likely record for each file. When <paramref name="take"/> accepts a pair, the record is
@@ -37,21 +37,21 @@ internal sealed class RenameCandidates
     /// </summary>
     /// <param name="files">The files whose content matches no record.</param>
     /// <param name="take">Called with a record and a file. It returns true to accept the pair.</param>
-    public void Pair(List<SetEntry> files, Func<SetEntry, SetEntry, bool> take)
+    public void Pair(List<TreeEntry> files, Func<TreeEntry, TreeEntry, bool> take)
     {
-        foreach (Func<SetEntry, object?> key in Keys.TakeWhile(_ => _vanished.Count > 0 && files.Count > 0))
+        foreach (Func<TreeEntry, object?> key in Keys.TakeWhile(_ => _vanished.Count > 0 && files.Count > 0))
         {
-            Dictionary<object, LinkedList<SetEntry>> alike = _vanished.OrderBy(record => record.Number)
+            Dictionary<object, LinkedList<TreeEntry>> alike = _vanished.OrderBy(record => record.Number)
                 .GroupBy(key).Where(group => group.Key is not null)
-                .ToDictionary(group => group.Key!, group => new LinkedList<SetEntry>(group));
+                .ToDictionary(group => group.Key!, group => new LinkedList<TreeEntry>(group));
             files.RemoveAll(file =>
                 key(file) is object likeness && alike.GetValueOrDefault(likeness) is { Count: > 0 } records
                     && TryPair(file, records));
         }
 
-        bool TryPair(SetEntry file, LinkedList<SetEntry> records)
+        bool TryPair(TreeEntry file, LinkedList<TreeEntry> records)
         {
-            SetEntry record = records.Take(MaxTries)
+            TreeEntry record = records.Take(MaxTries)
                 .FirstOrDefault(one => IntactFileTimes.ZoneShift(one.Stat.Modified, file.Stat.Modified) is not null)
                     ?? records.First!.Value;
             return take(record, file) && records.Remove(record) && _vanished.Remove(record);

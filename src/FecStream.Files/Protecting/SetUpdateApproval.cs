@@ -48,7 +48,7 @@ internal sealed class SetUpdateApproval(
     public List<FileProblem> UnmountedFolders(UpdateCheck check, SetIndex current)
     {
         ExcludeRules excluded = new(current.Preface.Exclude);
-        List<SetEntry> gone =
+        List<TreeEntry> gone =
             check.Deleted.FindAll(file => !_accepted.Contains(file.Path) && !excluded.Covers(file.Path));
         if (gone.Count > 0 && current.Entries.CountOf(EntryKind.File) == 0)
         {
@@ -57,7 +57,7 @@ internal sealed class SetUpdateApproval(
                 .WithNextStep(NextStep.AcceptEmptyFolder);
         }
 
-        IEnumerable<SetEntry> all = old.Index.Entries.All;
+        IEnumerable<TreeEntry> all = old.Index.Entries.All;
         HashSet<int> goneNumbers = [.. gone.Select(file => file.Number)];
         IEnumerable<(string, long, bool)> files = all.Where(entry => entry.Kind == EntryKind.File)
             .Select(file => (file.Path, file.Size, goneNumbers.Contains(file.Number)));

@@ -23,8 +23,8 @@ internal static class UnmountedFolderDetector
         foreach ((string path, long size, bool isGone) in recorded)
         {
             (allFiles, allBytes) = (allFiles + 1, allBytes + size);
-            withRemainingFiles.UnionWith(isGone ? [] : SetEntry.FoldersOf(path));
-            foreach (string folder in isGone ? SetEntry.FoldersOf(path) : [])
+            withRemainingFiles.UnionWith(isGone ? [] : TreeEntry.FoldersOf(path));
+            foreach (string folder in isGone ? TreeEntry.FoldersOf(path) : [])
             {
                 (long files, long bytes) = lost.GetValueOrDefault(folder);
                 lost[folder] = (files + 1, bytes + size);
@@ -33,10 +33,10 @@ internal static class UnmountedFolderDetector
 
         HashSet<string> mounts = [.. mountPoints];
         List<FileProblem> problems = [];
-        foreach ((string folder, (long files, long bytes)) in lost.OrderBy(pair => pair.Key, SetEntry.PathOrder))
+        foreach ((string folder, (long files, long bytes)) in lost.OrderBy(pair => pair.Key, TreeEntry.PathOrder))
         {
             bool heldMost = 2 * files > allFiles || 2 * bytes > allBytes;
-            bool isInsideTheLast = problems.Count > 0 && SetEntry.IsInside(folder, problems[^1].Path);
+            bool isInsideTheLast = problems.Count > 0 && TreeEntry.IsInside(folder, problems[^1].Path);
             if (isInsideTheLast || !(heldMost || mounts.Contains(folder)))
             {
                 continue;

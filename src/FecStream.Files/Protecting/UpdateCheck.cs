@@ -7,7 +7,7 @@ namespace FecStream.Files;
 /// <param name="Recorded">The file's entry in the old set.</param>
 /// <param name="Now">The file as it is on disk now.</param>
 /// <param name="Cause">Why the content differs; null if the file could not be read.</param>
-internal sealed record DamagedFile(SetEntry Recorded, SetEntry Now, DifferenceCause? Cause);
+internal sealed record DamagedFile(TreeEntry Recorded, TreeEntry Now, DifferenceCause? Cause);
 
 /// <summary>
 /// Compares a newly computed index with the old one that it will replace, to separate the user's edits, renames and
@@ -20,7 +20,7 @@ internal sealed record DamagedFile(SetEntry Recorded, SetEntry Now, DifferenceCa
 internal sealed class UpdateCheck(ProtectedTree tree, SetIndex old, SetIndex current, EvidenceCollector evidence)
 {
     // The old and new entries for each path whose file was added (no Before), deleted (no Now) or changed.
-    private readonly List<(SetEntry? Before, SetEntry? Now)> _differences = [];
+    private readonly List<(TreeEntry? Before, TreeEntry? Now)> _differences = [];
 
     /// <summary>
     /// The paths of the files that could not be read in full. Their hashes in the new index are meaningless.
@@ -37,10 +37,10 @@ internal sealed class UpdateCheck(ProtectedTree tree, SetIndex old, SetIndex cur
     public Dictionary<string, string> Renamed { get; } = [];
 
     /// <summary>The recorded files whose paths no longer exist, and that were not found under another name.</summary>
-    public List<SetEntry> Deleted { get; } = [];
+    public List<TreeEntry> Deleted { get; } = [];
 
     /// <summary>The added or edited files, whose content matches no record.</summary>
-    public List<SetEntry> Unmatched { get; } = [];
+    public List<TreeEntry> Unmatched { get; } = [];
 
     public SetChanges Changes => new(
         _differences.Count(pair => pair.Before is null), _differences.Count(pair => pair is (not null, not null)),
@@ -62,25 +62,25 @@ internal sealed class UpdateCheck(ProtectedTree tree, SetIndex old, SetIndex cur
     public UpdateCheck Run()
     {
         FindDifferences();
-        List<(SetEntry? Before, SetEntry Now)> changed = FindIntactRenames();
+        List<(TreeEntry? Before, TreeEntry Now)> changed = FindIntactRenames();
         FindDamagedFiles(changed);
         FindDamagedRenamesAndDeletions();
         Damaged.Sort((a, b) => a.Now.Number - b.Now.Number);
         return this;
     }
 
-    private static bool IsFile(SetEntry entry) => entry.Kind == EntryKind.File;
+    private static bool IsFile(TreeEntry entry) => entry.Kind == EntryKind.File;
 
     // Sorts the changed files into Damaged and Unmatched.
-    private void FindDamagedFiles(List<(SetEntry? Before, SetEntry Now)> changed)
+    private void FindDamagedFiles(List<(TreeEntry? Before, TreeEntry Now)> changed)
     {
-        ILookup<ContentHash, SetEntry> vanished = Vanished().Where(_ => HalfRepaired.Count > 0).ToLookup(old.HashOf);
-        foreach ((SetEntry? before, SetEntry now) in changed)
+        ILookup<ContentHash, TreeEntry> vanished = Vanished().Where(_ => HalfRepaired.Count > 0).ToLookup(old.HashOf);
+        foreach ((TreeEntry? before, TreeEntry now) in changed)
         {
             // A file that an interrupted repair left half written is damaged, whatever its timestamps are.
             if (HalfRepaired.TryGetValue(now.Path, out ContentHash hash) && vanished[hash].Any())
             {
-                SetEntry record = vanished[hash].FirstOrDefault(one => one.Path == now.Path) ?? vanished[hash].First();
+                TreeEntry record = vanished[hash].FirstOrDefault(one => one.Path == now.Path) ?? vanished[hash].First();
                 AddDamaged(record, now, DifferenceCause.Rot);
             }
             else if (!IsDamagedInPlace(before, now))
@@ -103,12 +103,12 @@ internal sealed class UpdateCheck(ProtectedTree tree, SetIndex old, SetIndex cur
     }
 
     // The records whose content is no longer at the recorded path, and that have not been matched to another path.
-    private IEnumerable<SetEntry> Vanished() =>
-        _differences.Select(pair => pair.Before).OfType<SetEntry>().Where(record => !Renamed.ContainsKey(record.Path));
+    private IEnumerable<TreeEntry> Vanished() =>
+        _differences.Select(pair => pair.Before).OfType<TreeEntry>().Where(record => !Renamed.ContainsKey(record.Path));
 
     private void FindDifferences()
     {
-        foreach ((SetEntry? before, SetEntry? now) in EntryPairing.ByPath(
+        foreach ((TreeEntry? before, TreeEntry? now) in EntryPairing.ByPath(
             old.Entries.All.Where(IsFile), current.Entries.All.Where(IsFile)))
         {
             bool isIntact = before is not null && now is not null && !Unreadable.Contains(now.Path)
@@ -126,21 +126,22 @@ internal sealed class UpdateCheck(ProtectedTree tree, SetIndex old, SetIndex cur
 
     // Notes the files that were renamed with their content intact, and returns the other added or changed files. An
     // empty file never counts as renamed, because damage may have emptied it.
-    private List<(SetEntry? Before, SetEntry Now)> FindIntactRenames()
+    private List<(TreeEntry? Before, TreeEntry Now)> FindIntactRenames()
     {
-        Dictionary<(long, ContentHash), Queue<SetEntry>> vanishedByContent = Vanished().Where(record => record.Size > 0)
+        Dictionary<(long, ContentHash), Queue<TreeEntry>> vanishedByContent = Vanished()
+            .Where(record => record.Size > 0)
             .GroupBy(record => (record.Size, old.HashOf(record)))
-            .ToDictionary(group => group.Key, group => new Queue<SetEntry>(group));
-        List<(SetEntry?, SetEntry)> changed = [];
-        foreach ((SetEntry? before, SetEntry now) in _differences.Where(pair => pair.Now is not null)
+            .ToDictionary(group => group.Key, group => new Queue<TreeEntry>(group));
+        List<(TreeEntry?, TreeEntry)> changed = [];
+        foreach ((TreeEntry? before, TreeEntry now) in _differences.Where(pair => pair.Now is not null)
             .Select(pair => (pair.Before, pair.Now!)))
         {
-            Queue<SetEntry>? sources =
+            Queue<TreeEntry>? sources =
                 Unreadable.Contains(now.Path)
                     ? null
                     : vanishedByContent.GetValueOrDefault((now.Size, current.HashOf(now)));
 
-            SetEntry? source = sources?.Peek();
+            TreeEntry? source = sources?.Peek();
 
             // A file that has another record's content but still has its own time was not replaced by a rename. Damage
             // may have made the contents equal, for example by zeroing this file when the other was all zeroes.
@@ -156,13 +157,13 @@ internal sealed class UpdateCheck(ProtectedTree tree, SetIndex old, SetIndex cur
 
         return changed;
 
-        static bool HasTimeOf(SetEntry now, SetEntry? record) =>
+        static bool HasTimeOf(TreeEntry now, TreeEntry? record) =>
             record is not null && now.Stat.Modified.MatchesRecorded(record.Stat.Modified);
     }
 
     // If no file is intact, as when backups are rotated, an equal size alone does not indicate a rename. The name or
     // the time must match too.
-    private bool MayBeRenamed(SetEntry record, SetEntry file)
+    private bool MayBeRenamed(TreeEntry record, TreeEntry file)
     {
         if (record.Path == file.Path)
         {
@@ -171,13 +172,13 @@ internal sealed class UpdateCheck(ProtectedTree tree, SetIndex old, SetIndex cur
 
         bool isAnyFileIntact = !evidence.Intact.IsEmpty;
         return isAnyFileIntact
-            || SetEntry.NameOf(record.Path) == SetEntry.NameOf(file.Path)
+            || TreeEntry.NameOf(record.Path) == TreeEntry.NameOf(file.Path)
             || IntactFileTimes.ZoneShift(record.Stat.Modified, file.Stat.Modified) is not null;
     }
 
     // A file that is damaged at its recorded path is reported even if an intact copy exists under another name. The
     // copy then no longer counts as a rename.
-    private bool IsDamagedInPlace(SetEntry? before, SetEntry now)
+    private bool IsDamagedInPlace(TreeEntry? before, TreeEntry now)
     {
         bool isDamaged = before is not null && TryAddDamaged(before, now);
         if (isDamaged)
@@ -190,7 +191,7 @@ internal sealed class UpdateCheck(ProtectedTree tree, SetIndex old, SetIndex cur
 
     // Adds a file to Damaged unless it was edited. An unreadable file at its recorded path is added even then, so that
     // it is never dropped from the set without the user's consent.
-    private bool TryAddDamaged(SetEntry recorded, SetEntry now)
+    private bool TryAddDamaged(TreeEntry recorded, TreeEntry now)
     {
         DifferenceCause cause = RepairPolicy.CauseOf(evidence.Collect(recorded, now.Stat, tree.PathOf(now.Path)));
         bool isUnreadable = Unreadable.Contains(now.Path);
@@ -204,7 +205,7 @@ internal sealed class UpdateCheck(ProtectedTree tree, SetIndex old, SetIndex cur
         return true;
     }
 
-    private void AddDamaged(SetEntry recorded, SetEntry now, DifferenceCause? cause)
+    private void AddDamaged(TreeEntry recorded, TreeEntry now, DifferenceCause? cause)
     {
         Damaged.Add(new DamagedFile(recorded, now, cause));
         if (recorded.Path != now.Path)

@@ -12,7 +12,7 @@ internal sealed class CellHasher(EntryTable entries, ConcatenatedFileReader read
     private readonly Lock _lock = new();
 
     /// <summary>The hash of a file as it was read, once all of its cells have been scanned.</summary>
-    public ContentHash HashOf(SetEntry entry) => _hashes.Get<ContentHash>(entry.Number);
+    public ContentHash HashOf(TreeEntry entry) => _hashes.Get<ContentHash>(entry.Number);
 
     /// <summary>
     /// Fills a buffer with cells, and returns the hash-based checksum (<see cref="CellChecksums.Check"/>) of each.
@@ -20,11 +20,11 @@ internal sealed class CellHasher(EntryTable entries, ConcatenatedFileReader read
     public uint[] Scan(long firstCell, Span<byte> cells, Action<UnreadableRange> onHole)
     {
         long start = firstCell * Cell.Size, end = start + cells.Length;
-        List<SetEntry> files = entries.Overlapping(start, end);
+        List<TreeEntry> files = entries.Overlapping(start, end);
         reader.Read(start, cells, files, onHole);
         uint[] checks = new uint[cells.Length / Cell.Size];
         bool[] known = new bool[checks.Length];
-        foreach (SetEntry file in files)
+        foreach (TreeEntry file in files)
         {
             if (file.IsAligned)
             {
@@ -55,7 +55,7 @@ internal sealed class CellHasher(EntryTable entries, ConcatenatedFileReader read
 
     public void Dispose() => _hashes.Dispose();
 
-    private void HashAligned(SetEntry file, long start, ReadOnlySpan<byte> cells, uint[] checks, bool[] known)
+    private void HashAligned(TreeEntry file, long start, ReadOnlySpan<byte> cells, uint[] checks, bool[] known)
     {
         ContentHash sum = default;
         for (long at = Math.Max(start, file.Offset); at < Math.Min(start + cells.Length, file.End); at += Cell.Size)

@@ -41,7 +41,7 @@ internal static class ChunkedIO
 
     /// <summary>Hashes a file as if it were truncated, or padded with zeroes, to the entry's size.</summary>
     public static ContentHash HashOf(
-        OperationContext operation, SetEntry entry, string path, Action<UnreadableRange>? onHole = null) =>
+        OperationContext operation, TreeEntry entry, string path, Action<UnreadableRange>? onHole = null) =>
         HashOf(operation, entry.Size, (at, buffer) =>
             new ConcatenatedFileReader(operation.Reader, _ => new(path)).ReadFile(entry, at, buffer, onHole));
 

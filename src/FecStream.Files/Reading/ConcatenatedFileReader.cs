@@ -7,22 +7,22 @@ namespace FecStream.Files;
 /// <param name="Entry">The file.</param>
 /// <param name="Range">The range, as offsets in the concatenation of all the set's files.</param>
 /// <param name="Error">The read error; null if the file is only too short, missing, or flagged as bad there.</param>
-internal readonly record struct UnreadableRange(SetEntry Entry, ByteRange Range, Exception? Error);
+internal readonly record struct UnreadableRange(TreeEntry Entry, ByteRange Range, Exception? Error);
 
 /// <summary>
 /// Reads the files of a set as one concatenated sequence of bytes. Bytes that cannot be read are returned as zeroes,
 /// and reported as a <see cref="UnreadableRange"/>.
 /// </summary>
-internal sealed class ConcatenatedFileReader(DiskReader disk, Func<SetEntry, EntryDataLocation> sourceOf)
+internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, EntryDataLocation> sourceOf)
 {
     /// <summary>
     /// Fills a buffer from a position in the concatenated files. <paramref name="files"/> must list every file that
     /// overlaps the range, in order.
     /// </summary>
-    public void Read(long position, Span<byte> buffer, List<SetEntry> files, Action<UnreadableRange>? onHole)
+    public void Read(long position, Span<byte> buffer, List<TreeEntry> files, Action<UnreadableRange>? onHole)
     {
         int filled = 0;
-        foreach (SetEntry entry in files)
+        foreach (TreeEntry entry in files)
         {
             ByteRange range = new ByteRange(entry.Offset, entry.Size).Within(new ByteRange(position, buffer.Length));
             buffer[filled..(int)(range.Offset - position)].Clear();
@@ -37,7 +37,7 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<SetEntry, Ent
     /// Fills a buffer with the bytes that belong at an offset in one file, reading them from wherever its
     /// <see cref="EntryDataLocation"/> says they are now.
     /// </summary>
-    public void ReadFile(SetEntry entry, long offset, Span<byte> buffer, Action<UnreadableRange>? onHole = null)
+    public void ReadFile(TreeEntry entry, long offset, Span<byte> buffer, Action<UnreadableRange>? onHole = null)
     {
         ByteRange range = new(entry.Offset + offset, buffer.Length);
         Exception? error = null;

@@ -24,7 +24,7 @@ internal sealed record EntryDataLocation(string? Path)
     /// Splits a range of this file, given as offsets in the concatenated files, into ranges that each have a single
     /// shift.
     /// </summary>
-    public IEnumerable<(ByteRange Run, long Shift)> SplitByShift(SetEntry entry, ByteRange range)
+    public IEnumerable<(ByteRange Run, long Shift)> SplitByShift(TreeEntry entry, ByteRange range)
     {
         if (Shifts is null)
         {

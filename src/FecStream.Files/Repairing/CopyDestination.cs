@@ -33,7 +33,7 @@ internal sealed class CopyDestination
     /// Whether an existing file at an entry's path may be overwritten. On a disk that ignores letter case, that file
     /// may be another entry that has just been copied, and must then be kept.
     /// </summary>
-    public bool MayReplace(SetEntry entry)
+    public bool MayReplace(TreeEntry entry)
     {
         string path = Writer.PathOf(entry.Path);
         return _overwrite && (_written.Add(entry.Path)
@@ -43,11 +43,11 @@ internal sealed class CopyDestination
 
     /// <summary>Copies files, folders and symlinks that are not in the set, unchanged.</summary>
     /// <returns>The error for each path that could not be copied.</returns>
-    public Dictionary<string, string> CopyUnlisted(IEnumerable<SetEntry> entries)
+    public Dictionary<string, string> CopyUnlisted(IEnumerable<TreeEntry> entries)
     {
         Dictionary<string, string> errors = [];
-        foreach (SetEntry entry in entries.OrderBy(entry => entry.Kind == EntryKind.Link)
-            .ThenBy(entry => entry.Path, SetEntry.PathOrder))
+        foreach (TreeEntry entry in entries.OrderBy(entry => entry.Kind == EntryKind.Link)
+            .ThenBy(entry => entry.Path, TreeEntry.PathOrder))
         {
             if (FileErrors.Try(() => CopyUnlisted(entry)) is string error)
             {
@@ -60,7 +60,7 @@ internal sealed class CopyDestination
 
     public void Finish() => FileErrors.Guard("write", $"'{Tree.Folder}'", Writer.Finish);
 
-    private void CopyUnlisted(SetEntry entry)
+    private void CopyUnlisted(TreeEntry entry)
     {
         Writer.CreateFoldersOf(entry.Path);
         switch (entry.Kind)

@@ -55,7 +55,7 @@ internal sealed class RepairPlanner
     private RepairMethod MethodFor(DifferingEntry finding) => finding switch
     {
         { Entry.Kind: EntryKind.Link } => RepairMethod.CreateSymlink,
-        { Status: FileStatus.Missing, IsExactMatch: true, MatchingFile: SetEntry matchingFile }
+        { Status: FileStatus.Missing, IsExactMatch: true, MatchingFile: TreeEntry matchingFile }
             when matchingFile.Stat.Modified.MatchesRecorded(finding.Entry.Stat.Modified)
                 && _untrackedFiles.Contains(matchingFile.Path)
                 && _matchingFilesThatMustStay.Add(matchingFile.Path) => RepairMethod.RenameBack,

@@ -19,7 +19,7 @@ internal sealed class RepairedCopyWriter
         _target = new CopyDestination(
             state.Operation, state.Tree, options, isDevice ? DeviceCopyName() : Path.GetFileName(state.Tree.Root));
         bool targetExists = FileSystem.IsFolder(_target.Tree.Folder);
-        foreach (SetEntry entry in targetExists ? state.Index.Entries.All.Where(state.Covers) : [])
+        foreach (TreeEntry entry in targetExists ? state.Index.Entries.All.Where(state.Covers) : [])
         {
             string path = _target.Tree.PathOf(entry.Path);
             if (entry.Kind != EntryKind.Folder && FileStat.Of(path) is not null
@@ -36,14 +36,14 @@ internal sealed class RepairedCopyWriter
 
     /// <param name="unlisted">Entries that are not in the set, and are to be copied as they are.</param>
     /// <returns>The error for each unlisted path that could not be copied.</returns>
-    public Dictionary<string, string> Run(IEnumerable<SetEntry> unlisted)
+    public Dictionary<string, string> Run(IEnumerable<TreeEntry> unlisted)
     {
         _state.Operation.Begin(SetPhase.Repairing, _state.Index.Entries.DataBytes);
         int rootMode = SetRestorer.RootModeFor(_state.Index.Preface);
         FileErrors.Guard("create", $"'{_target.Tree.Folder}'", () => _target.Writer.CreateRoot(rootMode));
-        IEnumerable<SetEntry> all = _state.Index.Entries.All.Where(_state.Covers);
-        IEnumerable<SetEntry> symlinks = all.Where(entry => entry.Kind == EntryKind.Link);
-        foreach (SetEntry entry in all.Where(entry => entry.Kind != EntryKind.Link).Concat(symlinks))
+        IEnumerable<TreeEntry> all = _state.Index.Entries.All.Where(_state.Covers);
+        IEnumerable<TreeEntry> symlinks = all.Where(entry => entry.Kind == EntryKind.Link);
+        foreach (TreeEntry entry in all.Where(entry => entry.Kind != EntryKind.Link).Concat(symlinks))
         {
             // A write error ends the whole copy. A read error skips only that file.
             FileErrors.Guard("write", $"'{_target.Tree.PathOf(entry.Path)}'", () => Copy(entry));
@@ -62,7 +62,7 @@ internal sealed class RepairedCopyWriter
         return errors;
     }
 
-    private void Copy(SetEntry entry)
+    private void Copy(TreeEntry entry)
     {
         DifferingEntry? finding = _state.Findings.GetValueOrDefault(entry.Number);
         bool keepsEdit = finding is { Status: FileStatus.Modified, Present: not null }
@@ -95,7 +95,7 @@ internal sealed class RepairedCopyWriter
     }
 
     // An intact file has no DifferingEntry yet, so one is added to carry the error.
-    private void RecordFailure(SetEntry entry, string reason) => _state.Findings
+    private void RecordFailure(TreeEntry entry, string reason) => _state.Findings
         .GetOrAdd(entry.Number, _ => new DifferingEntry(entry, FileStatus.Unreadable) { IsRestorable = true })
         .Error = $"it was not copied: {reason}";
 }

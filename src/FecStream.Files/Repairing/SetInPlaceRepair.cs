@@ -10,7 +10,7 @@ namespace FecStream.Files;
 /// </remarks>
 internal sealed class SetInPlaceRepair(SetState state, DifferingEntry finding) : IInPlaceRepair
 {
-    private readonly SetEntry _entry = finding.Entry;
+    private readonly TreeEntry _entry = finding.Entry;
 
     public PieceSum ConfirmedSum => CellHashScheme.ToSum(state.Index.HashOf(_entry));
 

@@ -21,9 +21,9 @@ internal sealed class SetRepairSource(SetState state, string setPath) : IRepairS
 }
 
 /// <summary>An entry of a parity set, whose content is read from disk with the decoder's corrections applied.</summary>
-internal sealed class ConfirmedSetEntry(SetState state, SetEntry entry) : IConfirmedEntry
+internal sealed class ConfirmedSetEntry(SetState state, TreeEntry entry) : IConfirmedEntry
 {
-    public SetEntry Entry => entry;
+    public TreeEntry Entry => entry;
 
     public Digest Hash => CellHashScheme.ToDigest(state.Index.HashOf(entry));
 

@@ -28,7 +28,7 @@ internal interface IRepairSource
     bool IsOwnJournal(string name) => InternalFileNames.IsJournalOf(name, Path.GetFileName(RecoveryFilePath));
 
     /// <summary>
-    /// Returns the entry with the given <see cref="SetEntry.Number"/>, or null if there is none. The number may come
+    /// Returns the entry with the given <see cref="TreeEntry.Number"/>, or null if there is none. The number may come
     /// from an untrusted journal.
     /// </summary>
     IConfirmedEntry? Find(long number);
@@ -38,7 +38,7 @@ internal interface IRepairSource
 internal interface IConfirmedEntry
 {
     /// <summary>The number, path, kind, size, time, permissions and symlink target to restore.</summary>
-    SetEntry Entry { get; }
+    TreeEntry Entry { get; }
 
     /// <summary>The hash of the correct file, as <see cref="PieceHashScheme.CreateHasher"/> computes it.</summary>
     Digest Hash { get; }

@@ -6,7 +6,7 @@ namespace FecStream.Files;
 internal sealed class InPlaceWriter(
     OperationContext operation, IRepairSource source, WriteAheadJournal journal, RepairStep step)
 {
-    private readonly SetEntry _entry = step.Entry;
+    private readonly TreeEntry _entry = step.Entry;
     private readonly IInPlaceRepair _repair = step.InPlace!;
     private readonly PieceHashScheme _scheme = source.Scheme;
     private readonly byte[] _content = new byte[source.Scheme.PieceSize];

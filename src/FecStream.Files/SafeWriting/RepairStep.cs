@@ -28,18 +28,18 @@ internal sealed class RepairStep(IConfirmedEntry target, RepairMethod method)
 {
     public IConfirmedEntry Target => target;
 
-    public SetEntry Entry => target.Entry;
+    public TreeEntry Entry => target.Entry;
 
     public RepairMethod Method => method;
 
     /// <summary>The file that had the entry's name when the damage was found. Required for a repair in place.</summary>
-    public SetEntry? Present { get; init; }
+    public TreeEntry? Present { get; init; }
 
     /// <summary>The pieces to overwrite. Required for a repair in place.</summary>
     public IInPlaceRepair? InPlace { get; init; }
 
     /// <summary>The file to rename, as it was found. Required for <see cref="RepairMethod.RenameBack"/>.</summary>
-    public SetEntry? RenameFrom { get; init; }
+    public TreeEntry? RenameFrom { get; init; }
 
     /// <summary>The name under which to keep whatever now has the entry's name; null to keep no whole copy.</summary>
     public string? KeepAs { get; init; }

@@ -54,7 +54,7 @@ internal sealed class RepairStepRunner(
         _ => step.Entry.Size,
     };
 
-    private bool IsParentReplaced(SetEntry entry) =>
+    private bool IsParentReplaced(TreeEntry entry) =>
         _tree.FirstParentThatIsNotAFolder(entry.Path) is string obstacle
             && FileStat.Of(_tree.PathOf(obstacle)) is not null;
 
@@ -160,6 +160,6 @@ internal sealed class RepairStepRunner(
     }
 
     // True if the file has changed since it was inspected, and does not have the correct content either.
-    private bool HasChanged(string path, SetEntry asFound, IConfirmedEntry target) => FileStat.Of(path) != asFound.Stat
+    private bool HasChanged(string path, TreeEntry asFound, IConfirmedEntry target) => FileStat.Of(path) != asFound.Stat
         && !source.Scheme.FileMatches(operation, operation.Reader, path, target.Entry.Size, target.Hash);
 }

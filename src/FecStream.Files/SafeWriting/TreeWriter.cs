@@ -16,7 +16,7 @@ internal sealed class TreeWriter(OperationContext operation, ProtectedTree tree,
     public const int DefaultFolderMode = 0b111_101_101;
 
     private readonly Disk _disk = operation.Disk;
-    private readonly List<SetEntry> _createdFolders = [];
+    private readonly List<TreeEntry> _createdFolders = [];
     private readonly HashSet<string> _visitedFolders = [];
 
     /// <summary>
@@ -25,7 +25,7 @@ internal sealed class TreeWriter(OperationContext operation, ProtectedTree tree,
     /// </summary>
     public string PathOf(string entry)
     {
-        _visitedFolders.UnionWith(SetEntry.FoldersOf(tree.CurrentPathOf(entry)));
+        _visitedFolders.UnionWith(TreeEntry.FoldersOf(tree.CurrentPathOf(entry)));
         return tree.FirstParentThatIsNotAFolder(entry) is string obstacle
             ? throw new IOException($"'{obstacle}' is not a folder")
             : tree.PathOf(entry);
@@ -47,7 +47,7 @@ internal sealed class TreeWriter(OperationContext operation, ProtectedTree tree,
     /// </summary>
     public void Create(IConfirmedEntry target, bool overwrite, Action? clearName = null)
     {
-        SetEntry entry = target.Entry;
+        TreeEntry entry = target.Entry;
         switch (entry.Kind)
         {
             case EntryKind.Folder:
@@ -67,7 +67,7 @@ internal sealed class TreeWriter(OperationContext operation, ProtectedTree tree,
     /// <summary>Creates the missing parent folders of a path. Each gets the permissions of its own parent.</summary>
     public void CreateFoldersOf(string entry)
     {
-        foreach (string path in SetEntry.FoldersOf(entry).Select(PathOf).Where(path => FileStat.Of(path) is null))
+        foreach (string path in TreeEntry.FoldersOf(entry).Select(PathOf).Where(path => FileStat.Of(path) is null))
         {
             _disk.CreateFolder(path);
             Disk.CopyOwner(path, Path.GetDirectoryName(path)!);
@@ -88,7 +88,7 @@ internal sealed class TreeWriter(OperationContext operation, ProtectedTree tree,
 
     /// <summary>Copies a file to another path in the tree.</summary>
     /// <exception cref="UnreadableSourceException">The source file cannot be read in full.</exception>
-    public void CopyFile(string from, SetEntry to, bool overwrite)
+    public void CopyFile(string from, TreeEntry to, bool overwrite)
     {
         using SafeFileHandle source = OpenSource(from);
         CreateFile(to, Read, hash: null, overwrite);
@@ -126,7 +126,7 @@ internal sealed class TreeWriter(OperationContext operation, ProtectedTree tree,
     /// </summary>
     public void Finish()
     {
-        foreach (SetEntry folder in Enumerable.Reverse(_createdFolders))
+        foreach (TreeEntry folder in Enumerable.Reverse(_createdFolders))
         {
             _disk.SetTime(PathOf(folder.Path), folder.Stat.Modified);
             _disk.SetMode(PathOf(folder.Path), folder.Stat.Mode);
@@ -143,7 +143,7 @@ internal sealed class TreeWriter(OperationContext operation, ProtectedTree tree,
     /// Creates a folder. <see cref="Finish"/> sets its time and final permissions, after its contents have been
     /// written.
     /// </summary>
-    public void CreateFolder(SetEntry entry)
+    public void CreateFolder(TreeEntry entry)
     {
         string path = PathOf(entry.Path);
         if (FileStat.Of(path) is { Kind: not EntryKind.Folder })
@@ -157,7 +157,7 @@ internal sealed class TreeWriter(OperationContext operation, ProtectedTree tree,
         _createdFolders.Add(entry);
     }
 
-    public void CreateSymlink(SetEntry entry, bool overwrite)
+    public void CreateSymlink(TreeEntry entry, bool overwrite)
     {
         string path = PathOf(entry.Path);
         if (overwrite)
@@ -172,7 +172,7 @@ internal sealed class TreeWriter(OperationContext operation, ProtectedTree tree,
     // On Linux, a new file with a known hash is not flushed here: if a power cut damages it, it can be restored again.
     // Finish flushes all such files at once.
     private void CreateFile(
-        SetEntry entry, Action<long, Span<byte>> read, Digest? hash, bool overwrite, Action? clearName = null)
+        TreeEntry entry, Action<long, Span<byte>> read, Digest? hash, bool overwrite, Action? clearName = null)
     {
         string path = PathOf(entry.Path);
         string temporary = Path.Join(Path.GetDirectoryName(path), InternalFileNames.Temporary(entry.Path));

@@ -62,5 +62,5 @@ internal static class EnclosingFolder
         return 2 * listed >= present.Count;
     }
 
-    private static bool IsFile(SetEntry entry) => entry.Kind == EntryKind.File;
+    private static bool IsFile(TreeEntry entry) => entry.Kind == EntryKind.File;
 }

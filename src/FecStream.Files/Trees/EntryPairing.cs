@@ -5,19 +5,19 @@ internal static class EntryPairing
 {
     /// <summary>
     /// Returns one pair for each path in either list, with null for a list that lacks the path. Both lists must be
-    /// sorted by <see cref="SetEntry.PathOrder"/>.
+    /// sorted by <see cref="TreeEntry.PathOrder"/>.
     /// </summary>
-    public static IEnumerable<(SetEntry? Recorded, SetEntry? Present)> ByPath(
-        IEnumerable<SetEntry> recorded, IEnumerable<SetEntry> present)
+    public static IEnumerable<(TreeEntry? Recorded, TreeEntry? Present)> ByPath(
+        IEnumerable<TreeEntry> recorded, IEnumerable<TreeEntry> present)
     {
-        using IEnumerator<SetEntry> left = recorded.GetEnumerator(), right = present.GetEnumerator();
+        using IEnumerator<TreeEntry> left = recorded.GetEnumerator(), right = present.GetEnumerator();
         for (bool hasLeft = left.MoveNext(), hasRight = right.MoveNext(); hasLeft || hasRight;)
         {
             int order = (hasLeft, hasRight) switch
             {
                 (_, false) => -1,
                 (false, _) => 1,
-                _ => SetEntry.Compare(left.Current.Path, right.Current.Path),
+                _ => TreeEntry.Compare(left.Current.Path, right.Current.Path),
             };
             yield return (order <= 0 ? left.Current : null, order >= 0 ? right.Current : null);
             hasLeft = order <= 0 ? left.MoveNext() : hasLeft;

@@ -21,7 +21,7 @@ internal static class EquivalentNames
 
     /// <summary>Maps the recorded paths of missing entries to the equivalent paths on disk.</summary>
     /// <param name="missing">
-    /// The missing paths, including missing folders, sorted by <see cref="SetEntry.PathOrder"/>.
+    /// The missing paths, including missing folders, sorted by <see cref="TreeEntry.PathOrder"/>.
     /// </param>
     /// <param name="unlisted">The paths of the files, symlinks and folders that are not in the set.</param>
     /// <param name="areOneFile">Tests whether the file system treats two paths as the same file.</param>
@@ -37,8 +37,8 @@ internal static class EquivalentNames
         HashSet<string> taken = [];
         foreach (string recorded in missing)
         {
-            string expected = equivalentPaths.TryGetValue(SetEntry.FolderOf(recorded), out string? folder)
-                ? $"{folder}/{SetEntry.NameOf(recorded)}"
+            string expected = equivalentPaths.TryGetValue(TreeEntry.FolderOf(recorded), out string? folder)
+                ? $"{folder}/{TreeEntry.NameOf(recorded)}"
                 : recorded;
             string now = candidates[KeyOf(expected)].OrderBy(path => path != expected)
                 .FirstOrDefault(path => !taken.Contains(path) && IsSpellingOf(path, expected)) ?? expected;
@@ -50,7 +50,7 @@ internal static class EquivalentNames
 
         return equivalentPaths;
 
-        bool IsSpellingOf(string path, string expected) => SetEntry.FolderOf(path) == SetEntry.FolderOf(expected)
+        bool IsSpellingOf(string path, string expected) => TreeEntry.FolderOf(path) == TreeEntry.FolderOf(expected)
             && (Normalised(path) == Normalised(expected) || areOneFile(path, expected));
     }
 

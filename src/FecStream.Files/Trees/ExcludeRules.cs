@@ -14,7 +14,7 @@ internal sealed class ExcludeRules(IEnumerable<string> patterns)
     /// <summary>Whether a pattern matches a path or any of its parent folders.</summary>
     public bool Covers(string path, bool isFolder = false) =>
         Excludes(path, isFolder)
-            || (_rules.Length > 0 && SetEntry.FoldersOf(path).Any(folder => Excludes(folder, isFolder: true)));
+            || (_rules.Length > 0 && TreeEntry.FoldersOf(path).Any(folder => Excludes(folder, isFolder: true)));
 
     private static (string[], bool) Parse(string pattern)
     {

@@ -130,7 +130,7 @@ internal sealed record ProtectedTree(string Root, bool IsFolder)
     /// example); null if all are folders.
     /// </summary>
     public string? FirstParentThatIsNotAFolder(string entry) =>
-        SetEntry.FoldersOf(CurrentPathOf(entry))
+        TreeEntry.FoldersOf(CurrentPathOf(entry))
             .FirstOrDefault(folder =>
                 !IsValidOnThisSystem(folder) || FileStat.Of(Path.Join(Root, folder))?.Kind != EntryKind.Folder);
 

@@ -1,7 +1,7 @@
 namespace FecStream.Files;
 
 /// <summary>
-/// Lists the files, folders and symlinks of a tree, sorted by <see cref="SetEntry.PathOrder"/>. It never follows
+/// Lists the files, folders and symlinks of a tree, sorted by <see cref="TreeEntry.PathOrder"/>. It never follows
 /// symlinks, and keeps in memory only the listings of the current folder and its parents.
 /// </summary>
 /// <param name="tree">The folder or file to list.</param>
@@ -18,7 +18,7 @@ internal sealed class TreeWalker(
     /// Lists the whole tree, or only the path <paramref name="from"/> and its contents. In that case the caller must
     /// already know that every parent of the path is a real folder.
     /// </summary>
-    public IEnumerable<SetEntry> Walk(CancellationToken cancellationToken, string from = "")
+    public IEnumerable<TreeEntry> Walk(CancellationToken cancellationToken, string from = "")
     {
         string[] startOfFolder = from == "" ? [] : [from];
         Stack<string> waiting = new(tree.IsFolder ? startOfFolder : [preface.Name]);
@@ -30,7 +30,7 @@ internal sealed class TreeWalker(
         while (waiting.TryPop(out string? path))
         {
             cancellationToken.ThrowIfCancellationRequested();
-            SetEntry? entry = null;
+            TreeEntry? entry = null;
             string? error = FileErrors.Try(() =>
             {
                 entry = Examine(path);
@@ -39,7 +39,7 @@ internal sealed class TreeWalker(
                     List(path + "/").ForEach(waiting.Push);
                 }
             });
-            if ((error is null ? entry : ReportProblem(path, ProblemKind.Unreadable, error)) is SetEntry found)
+            if ((error is null ? entry : ReportProblem(path, ProblemKind.Unreadable, error)) is TreeEntry found)
             {
                 yield return found;
             }
@@ -48,16 +48,16 @@ internal sealed class TreeWalker(
 
     /// <summary>
     /// Returns the entries for those of the given paths that exist. The paths must be sorted by
-    /// <see cref="SetEntry.PathOrder"/> and include their parent folders.
+    /// <see cref="TreeEntry.PathOrder"/> and include their parent folders.
     /// </summary>
-    public IEnumerable<SetEntry> Visit(IEnumerable<string> paths, CancellationToken cancellationToken)
+    public IEnumerable<TreeEntry> Visit(IEnumerable<string> paths, CancellationToken cancellationToken)
     {
         // The last path that turned out not to be a folder. Paths below it are skipped, so no symlink is followed.
         string? nonFolder = null;
-        foreach (string path in paths.Where(path => nonFolder is null || !SetEntry.IsInside(path, nonFolder)))
+        foreach (string path in paths.Where(path => nonFolder is null || !TreeEntry.IsInside(path, nonFolder)))
         {
             cancellationToken.ThrowIfCancellationRequested();
-            SetEntry? entry = null;
+            TreeEntry? entry = null;
             if (FileErrors.Try(() => entry = Examine(path)) is string error)
             {
                 ReportProblem(path, ProblemKind.Unreadable, error);
@@ -77,11 +77,11 @@ internal sealed class TreeWalker(
         List<string> paths = [.. FileSystem.NamesIn(tree.PathOf(prefix))
             .Where(name => !InternalFileNames.IsTemporaryOrJournal(name))
             .Select(name => prefix + name)];
-        paths.Sort((a, b) => SetEntry.Compare(b, a));
+        paths.Sort((a, b) => TreeEntry.Compare(b, a));
         return paths;
     }
 
-    private SetEntry? Examine(string path)
+    private TreeEntry? Examine(string path)
     {
         string full = tree.PathOf(path);
         bool isParityOrUndo = full == setPath || _undoFolders.Contains(full);
@@ -98,16 +98,16 @@ internal sealed class TreeWalker(
             { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) => null,
             { Kind: EntryKind.Folder } when FileSystem.IsFile(Path.Join(full, InternalFileNames.FolderNotes)) =>
                 ReportProblem(path, ProblemKind.Special, "it holds the service's parity"),
-            { IsBlockDevice: true } when !tree.IsFolder => new SetEntry(path, AsAFile(stat.Value, full)),
+            { IsBlockDevice: true } when !tree.IsFolder => new TreeEntry(path, AsAFile(stat.Value, full)),
             { Kind: EntryKind.Special } => ReportProblem(path, ProblemKind.Special, "it is a device, pipe or socket"),
             _ when !Fits(path) || !Fits(target) =>
                 ReportProblem(path, ProblemKind.BadName, "its name is too long, or is not Unicode"),
-            FileStat known => new SetEntry(path, known, target),
+            FileStat known => new TreeEntry(path, known, target),
         };
 
         // A name must be short enough and survive conversion to bytes and back, which a Windows name with an unpaired
         // surrogate does not.
-        static bool Fits(string text) => NonUtf8Names.ToBytes(text) is { Length: <= SetEntry.MaxPathBytes } bytes
+        static bool Fits(string text) => NonUtf8Names.ToBytes(text) is { Length: <= TreeEntry.MaxPathBytes } bytes
             && (bytes.Length == text.Length || NonUtf8Names.FromBytes(bytes) == text)
             && (OperatingSystem.IsLinux() || !NonUtf8Names.IsRaw(text));
     }
@@ -115,7 +115,7 @@ internal sealed class TreeWalker(
     private static FileStat AsAFile(FileStat device, string path) =>
         device with { Kind = EntryKind.File, Size = Libc.DeviceSize(path) };
 
-    private SetEntry? ReportProblem(string path, ProblemKind kind, string reason)
+    private TreeEntry? ReportProblem(string path, ProblemKind kind, string reason)
     {
         onProblem(new FileProblem(path, kind, reason));
         return null;

@@ -114,7 +114,7 @@ internal sealed partial class ChangedPathCollector(FolderSettings settings, ILog
                 }
                 else
                 {
-                    Add(SetEntry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
+                    Add(TreeEntry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
                 }
             }
         }

@@ -105,7 +105,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         announce(new FolderEvent("alarm", folder, message, []) { Reason = reason });
     }
 
-    public void ReportLookalikes(List<(PartFileRecord Record, SetEntry Now)> files, string heldSet, ProtectedTree tree)
+    public void ReportLookalikes(List<(PartFileRecord Record, TreeEntry Now)> files, string heldSet, ProtectedTree tree)
     {
         string others = files.Count > 1 ? $", like {files.Count - 1} more," : "";
         ReportAlarm(Alarm.Lookalike,
@@ -149,7 +149,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public void AddScrubbedBytes(long bytes) => Interlocked.Add(ref _scrubbedBytes, bytes);
 
-    public void ReportPartWritten(string set, List<SetEntry> files, int changed)
+    public void ReportPartWritten(string set, List<TreeEntry> files, int changed)
     {
         (string name, long bytes) = (Path.GetFileName(set), files.Sum(file => file.Size));
         LogWritten(folder, name, files.Count, bytes, changed);

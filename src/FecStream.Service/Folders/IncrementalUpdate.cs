@@ -143,10 +143,10 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
             _problems[file.Path] = ProblemOf(file);
         }
 
-        IEnumerable<SetEntry> waiting =
+        IEnumerable<TreeEntry> waiting =
             view.Assignment.Comparisons.Where(comparison => comparison.Part.IsHeld)
                 .SelectMany(comparison => comparison.Files);
-        foreach (SetEntry file in view.Assignment.UnassignedFiles.Concat(waiting))
+        foreach (TreeEntry file in view.Assignment.UnassignedFiles.Concat(waiting))
         {
             _problems.TryAdd(file.Path, HasFailed
                 ? new FileProblem(file.Path, ProblemKind.Unreadable, "its set could not be written")
@@ -159,11 +159,11 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
                 _before.TryGetValue(now.Path, out PartFileRecord? old) && old.Hash != now.Hash)];
         return new ProtectReport
         {
-            Problems = [.. _problems.Values.OrderBy(problem => problem.Path, SetEntry.PathOrder)],
+            Problems = [.. _problems.Values.OrderBy(problem => problem.Path, TreeEntry.PathOrder)],
             Changes = new SetChanges(
                 after.Keys.Except(_before.Keys).Count(), edited.Count, _before.Keys.Except(after.Keys).Count()),
             Repaired = found.FindAll(file => file.WasRestored),
-            Emptied = [.. edited.Where(now => now.Size == 0).Select(now => now.Path).Order(SetEntry.PathOrder)],
+            Emptied = [.. edited.Where(now => now.Size == 0).Select(now => now.Path).Order(TreeEntry.PathOrder)],
             DroppedPatterns = [.. _oldNotes.Exclude.Except(settings.Exclude)],
         };
     }

@@ -94,7 +94,7 @@ internal sealed class MassChangeGuard(FolderState view, HeldParts heldParts, Fol
         }
     }
 
-    private static IEnumerable<string> FoldersOf(string path) => SetEntry.FoldersOf(path).Prepend("");
+    private static IEnumerable<string> FoldersOf(string path) => TreeEntry.FoldersOf(path).Prepend("");
 
     // The records of the files that were edited, deleted or touched. Renamed, empty and newly excluded files do not
     // count.
@@ -140,7 +140,7 @@ internal sealed class MassChangeGuard(FolderState view, HeldParts heldParts, Fol
         }
 
         // Until there is a part, every file is new.
-        foreach (SetEntry file in view.Parity.Parts.Count > 0 ? view.Assignment.UnassignedFiles : [])
+        foreach (TreeEntry file in view.Parity.Parts.Count > 0 ? view.Assignment.UnassignedFiles : [])
         {
             _recentlyAdded.TryAdd(file.Path, view.Now);
         }

@@ -47,7 +47,7 @@ internal sealed class PartUpdater(
     /// </summary>
     public void Run(PlannedUpdate update, CancellationToken cancellationToken)
     {
-        (PartComparison? comparison, List<SetEntry> files) = update;
+        (PartComparison? comparison, List<TreeEntry> files) = update;
         SetUndoHistory undo = view.Parity.UndoRecords(view.NewOperation(cancellationToken), view.Tree);
         bool hasJournals = comparison is not null && view.Parity.JournalsOf(comparison.Part).Count > 0;
         UpdateClassifier classifier =
@@ -69,7 +69,7 @@ internal sealed class PartUpdater(
         files =
         [
             .. files.Where(file => !excluded.Contains(file.Path)),
-            .. damaged.Where(file => file.WasRestored).Select(file => view.Listing[file.Path]).OfType<SetEntry>(),
+            .. damaged.Where(file => file.WasRestored).Select(file => view.Listing[file.Path]).OfType<TreeEntry>(),
         ];
         UpdateClassifier afterRepair = new(view, comparison, undo);
         scrubber.AddUnexplained(comparison, WriteOrGetSuspects(comparison, files, afterRepair, cancellationToken));
@@ -91,7 +91,7 @@ internal sealed class PartUpdater(
     // Tries to write the part. Postpones files that changed while they were read, and refuses new files that cannot be
     // protected. If there were neither, returns the problems of the old part's own files, which need a check.
     private List<FileProblem> WriteOrGetSuspects(
-        PartComparison? comparison, List<SetEntry> files, UpdateClassifier classifier,
+        PartComparison? comparison, List<TreeEntry> files, UpdateClassifier classifier,
         CancellationToken cancellationToken)
     {
         List<FileProblem> problems = TryWrite(comparison, files, classifier, cancellationToken);
@@ -100,7 +100,7 @@ internal sealed class PartUpdater(
             return problems;
         }
 
-        Dictionary<string, SetEntry> planned = files.ToDictionary(file => file.Path);
+        Dictionary<string, TreeEntry> planned = files.ToDictionary(file => file.Path);
         view.Refresh(problems.Select(problem => problem.Path), cancellationToken);
         List<FileProblem> unstable = problems.FindAll(problem => view.Listing[problem.Path] != planned[problem.Path]);
         if (unstable.Count > 0)
@@ -131,7 +131,7 @@ internal sealed class PartUpdater(
             && view.Settings.Rule(DifferenceCause.ReadError, problem.Path) == ChangeAction.Accept;
 
     private List<FileProblem> TryWrite(
-        PartComparison? comparison, List<SetEntry> files, UpdateClassifier classifier,
+        PartComparison? comparison, List<TreeEntry> files, UpdateClassifier classifier,
         CancellationToken cancellationToken)
     {
         // Lazy, because the decision needs the classifier's results, which exist only after the files have been read.
@@ -185,7 +185,7 @@ internal sealed class PartUpdater(
     }
 
     // Returns whether the old part must be held, and records the reasons in its notes.
-    private bool DecideToHold(PartComparison comparison, List<SetEntry> files, UpdateClassifier classifier)
+    private bool DecideToHold(PartComparison comparison, List<TreeEntry> files, UpdateClassifier classifier)
     {
         PartNotes notes = view.Notes.Of(comparison.Part);
         massChanges.Confirm(comparison, classifier);

@@ -63,6 +63,6 @@ internal sealed class UnmountGuard(FolderReporter reporter)
         view.LostMounts.Clear();
 
         bool WasOnALostMount(PartFileRecord record) =>
-            view.LostMounts.Exists(mount => SetEntry.IsInside(record.Path, mount));
+            view.LostMounts.Exists(mount => TreeEntry.IsInside(record.Path, mount));
     }
 }

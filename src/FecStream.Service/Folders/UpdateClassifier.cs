@@ -12,7 +12,7 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
     // If at least this many new files have the sizes and times of deleted files, the matches are not a coincidence.
     private const int ManyLookalikes = 8;
 
-    private Dictionary<string, (SetEntry File, ContentHash Hash)> _read = [];
+    private Dictionary<string, (TreeEntry File, ContentHash Hash)> _read = [];
     private HashSet<ContentHash>? _heldContent;
 
     /// <summary>
@@ -30,7 +30,7 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
     /// New files that have the size and time of a vanished file but different content. Each may be an unrelated file,
     /// or the vanished file renamed and damaged.
     /// </summary>
-    public List<(PartFileRecord Record, SetEntry Now)> Lookalikes { get; } = [];
+    public List<(PartFileRecord Record, TreeEntry Now)> Lookalikes { get; } = [];
 
     /// <summary>The parts in which a damaged file was discovered by reading a new hard link to that file.</summary>
     public HashSet<PartComparison> PartsWithHardLinkedRot { get; } = [];
@@ -46,7 +46,7 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
     }
 
     /// <summary>Returns the files that must not be accepted before their part has been checked.</summary>
-    public List<FileProblem> Classify(List<(SetEntry File, ContentHash Hash)> read)
+    public List<FileProblem> Classify(List<(TreeEntry File, ContentHash Hash)> read)
     {
         _read = read.ToDictionary(one => one.File.Path);
         return [.. comparison is null ? [] : ClassifyOwnFiles(comparison), .. FindHardLinksToRot()];
@@ -54,7 +54,7 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
 
     // Whether a file that matches a record in size and time is plausibly the same file. A time in whole seconds is weak
     // evidence, because unrelated files extracted from one archive often share such a time.
-    private static bool MayBeTheSame(PartFileRecord record, SetEntry now)
+    private static bool MayBeTheSame(PartFileRecord record, TreeEntry now)
     {
         bool lacksFileId = record.StableFileId == 0 || now.Stat.StableFileId == 0;
         bool hasPreciseTime = record.Modified.Nanoseconds != 0;
@@ -64,8 +64,8 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
     private List<FileProblem> ClassifyOwnFiles(PartComparison own)
     {
         EvidenceCollector evidence = CollectorFor(own);
-        List<(PartFileRecord Record, SetEntry Now)> differing = [];
-        foreach ((PartFileRecord record, SetEntry now) in RecordedFiles(own))
+        List<(PartFileRecord Record, TreeEntry Now)> differing = [];
+        foreach ((PartFileRecord record, TreeEntry now) in RecordedFiles(own))
         {
             if (Differs(record, now))
             {
@@ -80,14 +80,14 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
         // Where the file system has no stable file IDs, files that have swapped names are recognised by their content.
         HashSet<(long, FileTime, ContentHash)> displaced =
             [.. view.OutdatedContent, .. differing.Where(one => one.Record.Size > 0).Select(one => one.Record.Content)];
-        List<(PartFileRecord Record, SetEntry Now)> lookalikes = own.PossiblyMoved.FindAll(move =>
+        List<(PartFileRecord Record, TreeEntry Now)> lookalikes = own.PossiblyMoved.FindAll(move =>
             _read.ContainsKey(move.Now.Path) && Differs(move.Record, move.Now) && !IsDisplaced(move.Now));
         bool areMany = lookalikes.Count >= ManyLookalikes;
         lookalikes.RemoveAll(move => !areMany && !MayBeTheSame(move.Record, move.Now));
         (view.Settings.RefusesLookalikes ? differing : Lookalikes).AddRange(lookalikes);
 
         List<FileProblem> problems = [];
-        foreach ((PartFileRecord record, SetEntry now) in differing.Where(one =>
+        foreach ((PartFileRecord record, TreeEntry now) in differing.Where(one =>
             one.Record.IsSameFileAs(one.Now) || !IsDisplaced(one.Now)))
         {
             DifferenceCause cause = CauseOf(evidence, record, now);
@@ -109,12 +109,12 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
 
         return problems;
 
-        bool IsDisplaced(SetEntry now) => displaced.Contains((now.Size, now.Stat.Modified, _read[now.Path].Hash));
+        bool IsDisplaced(TreeEntry now) => displaced.Contains((now.Size, now.Stat.Modified, _read[now.Path].Hash));
     }
 
     // Pairs each file that was read with its record, if the file has its recorded name (with any modification time) or
     // was certainly renamed.
-    private IEnumerable<(PartFileRecord Record, SetEntry Now)> RecordedFiles(PartComparison own)
+    private IEnumerable<(PartFileRecord Record, TreeEntry Now)> RecordedFiles(PartComparison own)
     {
         Dictionary<string, string> renamed = own.Renamed;
         HashSet<string> newNames = [.. own.Moved.Concat(own.PossiblyMoved).Select(move => move.Now.Path)];
@@ -125,11 +125,11 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
             .Select(one => (one.Record, _read[one.Path].File));
     }
 
-    private bool Differs(PartFileRecord record, SetEntry now) =>
+    private bool Differs(PartFileRecord record, TreeEntry now) =>
         (now.Size, _read[now.Path].Hash) != (record.Size, record.Hash);
 
     // Compares only the content, not the path, because restoring a file also restores its other hard links.
-    private bool IsRestoredFromAHeldPart(SetEntry now)
+    private bool IsRestoredFromAHeldPart(TreeEntry now)
     {
         _heldContent ??= [.. view.Parity.Parts.Where(part => part.IsHeld).SelectMany(part => view.Notes.Of(part).HeldFor
             .Join(part.Records, file => file.RecordedPath, record => record.Path, (_, record) => record.Hash))];
@@ -145,7 +145,7 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
         };
     }
 
-    private DifferenceCause CauseOf(EvidenceCollector evidence, PartFileRecord record, SetEntry now) =>
+    private DifferenceCause CauseOf(EvidenceCollector evidence, PartFileRecord record, TreeEntry now) =>
         RepairPolicy.CauseOf(evidence.Collect(record.ToEntry(), now.Stat, view.Tree.PathOf(now.Path)));
 
     // Finds new hard links to damaged files. Protecting such a hard link would give two parts different content for one
@@ -153,7 +153,7 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
     private List<FileProblem> FindHardLinksToRot()
     {
         HashSet<string> own = [.. comparison?.Files.Select(file => file.Path) ?? []];
-        ILookup<ulong, SetEntry> hardLinks = _read.Values.Select(one => one.File)
+        ILookup<ulong, TreeEntry> hardLinks = _read.Values.Select(one => one.File)
             .Where(file => file.Stat.HasHardLinks && !own.Contains(file.Path)).ToLookup(file => file.Stat.Identity);
         List<FileProblem> problems = [];
         foreach (PartComparison other in hardLinks.Count > 0 ? view.Assignment.Comparisons : [])
@@ -162,10 +162,10 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
             Dictionary<string, string> renamed = other.Renamed;
             foreach (PartFileRecord record in other.Part.Records)
             {
-                SetEntry? name = view.Listing[renamed.GetValueOrDefault(record.Path, record.Path)];
-                IEnumerable<SetEntry> otherNames =
+                TreeEntry? name = view.Listing[renamed.GetValueOrDefault(record.Path, record.Path)];
+                IEnumerable<TreeEntry> otherNames =
                     name is not null && theirs.Contains(name.Path) ? hardLinks[name.Stat.Identity] : [];
-                foreach (SetEntry hardLink in otherNames.Where(hardLink =>
+                foreach (TreeEntry hardLink in otherNames.Where(hardLink =>
                     hardLink.Path != name!.Path && IsDamaged(other, record, name, hardLink)))
                 {
                     PartsWithHardLinkedRot.Add(other);
@@ -178,7 +178,7 @@ internal sealed class UpdateClassifier(FolderState view, PartComparison? compari
         return [.. problems.DistinctBy(problem => problem.Path)];
     }
 
-    private bool IsDamaged(PartComparison owner, PartFileRecord record, SetEntry name, SetEntry hardLink)
+    private bool IsDamaged(PartComparison owner, PartFileRecord record, TreeEntry name, TreeEntry hardLink)
     {
         if (!record.HasRecordedTime(hardLink) || !Differs(record, hardLink))
         {

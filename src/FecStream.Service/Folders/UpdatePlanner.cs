@@ -5,7 +5,7 @@ namespace FecStream.Service;
 /// <param name="Files">
 /// The files that the new part protects. If there are none, the old part is only deleted or held.
 /// </param>
-internal sealed record PlannedUpdate(PartComparison? Comparison, List<SetEntry> Files);
+internal sealed record PlannedUpdate(PartComparison? Comparison, List<TreeEntry> Files);
 
 /// <summary>Decides which part to write next, and when. The planner does no I/O.</summary>
 /// <remarks>
@@ -40,7 +40,7 @@ internal sealed class UpdatePlanner(FolderState view)
     public int RefusedCount => view.Assignment.UnassignedFiles.Count(IsRefused);
 
     /// <summary>Skips a new file until it changes or the retry delay has passed.</summary>
-    public void Refuse(SetEntry file) => _refused[file.Path] = (file.Stat, view.Now + RetryUnreadable);
+    public void Refuse(TreeEntry file) => _refused[file.Path] = (file.Stat, view.Now + RetryUnreadable);
 
     /// <summary>
     /// Excludes a file that changed while it was read from all updates, until it has stopped changing for a while.
@@ -48,7 +48,7 @@ internal sealed class UpdatePlanner(FolderState view)
     public void Postpone(string path) => _unstable.Add(path);
 
     /// <summary>Clears the postponement of files that are now protected.</summary>
-    public void MarkProtected(IEnumerable<SetEntry> files) => _unstable.ExceptWith(files.Select(file => file.Path));
+    public void MarkProtected(IEnumerable<TreeEntry> files) => _unstable.ExceptWith(files.Select(file => file.Path));
 
     /// <summary>Pauses the updates of a part or, if the part is null, the placing of all new files.</summary>
     public void Pause(PartComparison? comparison, TimeSpan pause) =>
@@ -60,7 +60,7 @@ internal sealed class UpdatePlanner(FolderState view)
         _failed.RemoveAll(earlier =>
             earlier.Comparison?.Part == update.Comparison?.Part && earlier.Files.SequenceEqual(update.Files));
         _failed.Add(update);
-        if (update is { Comparison: null, Files: [SetEntry only] } && IsLarge(only.Size))
+        if (update is { Comparison: null, Files: [TreeEntry only] } && IsLarge(only.Size))
         {
             _refused[only.Path] = (only.Stat, view.Now + pause);
         }
@@ -110,7 +110,7 @@ internal sealed class UpdatePlanner(FolderState view)
         }
 
         // An edited file is not placed like a new one. Its old part must be updated first, to remove the old record.
-        List<SetEntry> newFiles = assignment.UnassignedFiles.FindAll(file => !_outdatedSince.ContainsKey(file.Path));
+        List<TreeEntry> newFiles = assignment.UnassignedFiles.FindAll(file => !_outdatedSince.ContainsKey(file.Path));
         TimeSpan first = Max(newFiles.Min(file => (TimeSpan?)ReadyAt(file)) ?? TimeSpan.MaxValue, PausedUntil(0));
         return first <= view.Now
             ? (PlaceNewFiles(newFiles.FindAll(IsReady), partsWithRoom), first)
@@ -127,17 +127,17 @@ internal sealed class UpdatePlanner(FolderState view)
 
     private TimeSpan PausedUntil(int number) => _pausedUntil.GetValueOrDefault(number);
 
-    private bool IsRefused(SetEntry file) =>
+    private bool IsRefused(TreeEntry file) =>
         _refused.TryGetValue(file.Path, out (FileStat Stat, TimeSpan) was) && was.Stat == file.Stat;
 
-    private TimeSpan ReadyAt(SetEntry file) => IsRefused(file)
+    private TimeSpan ReadyAt(TreeEntry file) => IsRefused(file)
         ? _refused[file.Path].Until
         : view.Listing.UnchangedSince(file.Path)
             + Max(_settings.Settle, _unstable.Contains(file.Path) ? RetryUnstable : TimeSpan.Zero);
 
-    private bool IsReady(SetEntry file) => ReadyAt(file) <= view.Now;
+    private bool IsReady(TreeEntry file) => ReadyAt(file) <= view.Now;
 
-    private bool IsDeferred(SetEntry file) => _unstable.Contains(file.Path) || IsRefused(file);
+    private bool IsDeferred(TreeEntry file) => _unstable.Contains(file.Path) || IsRefused(file);
 
     private bool IsLarge(long bytes) => bytes >= _settings.SetSize.Bytes / 2;
 
@@ -163,7 +163,7 @@ internal sealed class UpdatePlanner(FolderState view)
                 .DistinctBy(record => record.Path)
                 .ToDictionary(record => record.Path, record => _outdatedSince.GetValueOrDefault(record.Path, view.Now));
             foreach (string path in _refused.Keys.Where(path =>
-                view.Listing[path] is not SetEntry file || !IsRefused(file)))
+                view.Listing[path] is not TreeEntry file || !IsRefused(file)))
             {
                 _refused.Remove(path);
             }
@@ -184,7 +184,7 @@ internal sealed class UpdatePlanner(FolderState view)
         List<TimeSpan> times =
         [
             .. comparison.OutdatedRecords.Select(record => _outdatedSince[record.Path]),
-            .. comparison.OutdatedRecords.Select(record => view.Listing[record.Path]).OfType<SetEntry>()
+            .. comparison.OutdatedRecords.Select(record => view.Listing[record.Path]).OfType<TreeEntry>()
                 .Concat(comparison.Moved.Concat(comparison.PossiblyMoved).Select(move => move.Now))
                 .Concat(comparison.Touched)
                 .Select(file => view.Listing.UnchangedSince(file.Path)),
@@ -213,14 +213,14 @@ internal sealed class UpdatePlanner(FolderState view)
         return holdTimeLeft > TimeSpan.Zero ? view.Now + holdTimeLeft.Value : TimeSpan.Zero;
     }
 
-    private IEnumerable<SetEntry> Undamaged(PartComparison comparison) =>
+    private IEnumerable<TreeEntry> Undamaged(PartComparison comparison) =>
         comparison.Files.ExceptBy(
             view.Notes.Of(comparison.Part).Damage.Select(damage => damage.Path), file => file.Path);
 
     // The files for the part that succeeds an old one: its undamaged files, and its edited files that have settled.
-    private List<SetEntry> FilesForSuccessor(PartComparison comparison, PartAssignment assignment)
+    private List<TreeEntry> FilesForSuccessor(PartComparison comparison, PartAssignment assignment)
     {
-        List<SetEntry> files =
+        List<TreeEntry> files =
             [.. Undamaged(comparison).Where(file => !IsDeferred(file) || IsReady(file))];
         HashSet<string> outdated =
             [.. comparison.Part.IsHeld ? [] : comparison.OutdatedRecords.Select(record => record.Path)];
@@ -229,23 +229,23 @@ internal sealed class UpdatePlanner(FolderState view)
     }
 
     // Adds new files to the smallest part that has room, or else to a new part.
-    private PlannedUpdate PlaceNewFiles(List<SetEntry> ready, List<PartComparison> partsWithRoom)
+    private PlannedUpdate PlaceNewFiles(List<TreeEntry> ready, List<PartComparison> partsWithRoom)
     {
-        ready.Sort((a, b) => SetEntry.Compare(a.Path, b.Path));
+        ready.Sort((a, b) => TreeEntry.Compare(a.Path, b.Path));
         PartComparison? comparison =
             IsLarge(ready[0].Size) ? null : partsWithRoom.MinBy(comparison => comparison.Part.Info!.DataBytes);
-        List<SetEntry> files = [.. comparison?.Members ?? []];
+        List<TreeEntry> files = [.. comparison?.Members ?? []];
         Fill(files, ready);
         return new PlannedUpdate(comparison, files);
     }
 
     // Adds candidates up to the limits of a part. A large file never shares a part.
-    private void Fill(List<SetEntry> files, IEnumerable<SetEntry> candidates)
+    private void Fill(List<TreeEntry> files, IEnumerable<TreeEntry> candidates)
     {
         long bytes = files.Sum(file => file.Size);
-        foreach (SetEntry file in candidates)
+        foreach (TreeEntry file in candidates)
         {
-            bool isFull = files.Count >= _settings.SetSize.Files || (files is [SetEntry only] && IsLarge(only.Size));
+            bool isFull = files.Count >= _settings.SetSize.Files || (files is [TreeEntry only] && IsLarge(only.Size));
             if (isFull)
             {
                 return;

@@ -78,7 +78,7 @@ internal sealed class JournalHarness : Harness
             .All(at => before![at] != right[at] || (at < after?.Length && after[at] == right[at]));
 
     private static bool WriteJournal(
-        string path, SampleSet sample, SetEntry entry, byte[] old, Scenario scenario, Choices choices)
+        string path, SampleSet sample, TreeEntry entry, byte[] old, Scenario scenario, Choices choices)
     {
         byte[] right = sample.Contents.Single(file => file.Path == entry.Path).Bytes, present = [.. old];
         Array.Resize(ref present, right.Length);

@@ -95,7 +95,7 @@ internal sealed class SetHarness : Harness
     private static StoredSetSettings Inspect(string set, out bool staysInSight)
     {
         using ParityFile parity = ParityFile.Open(set, exclusive: false, DiskReader.Cached, null, default);
-        SetEntry[] entries = [.. parity.Index.Entries.All];
+        TreeEntry[] entries = [.. parity.Index.Entries.All];
         Require(parity.Index.Info is { DataBytes: >= 0, LongestBurst: >= 0 }, "figures are sane");
         Require(!entries.SelectMany(entry => entry.Path.Split('/')).Any(name => name is "" or "." or ".."),
             "names are plain");

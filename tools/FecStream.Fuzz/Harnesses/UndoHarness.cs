@@ -70,8 +70,8 @@ internal sealed class UndoHarness : Harness
         {
             State = choices.OneOf(Enum.GetValues<UndoState>()),
             Kind = entry.Kind + (byte)choices.Below(6),
-            Path = NonUtf8Names.FromBytes(choices.UpTo(Math.Min((int)choices.Number(2), SetEntry.MaxPathBytes))),
-            OtherPath = NonUtf8Names.FromBytes(choices.UpTo(Math.Min((int)choices.Number(2), SetEntry.MaxPathBytes))),
+            Path = NonUtf8Names.FromBytes(choices.UpTo(Math.Min((int)choices.Number(2), TreeEntry.MaxPathBytes))),
+            OtherPath = NonUtf8Names.FromBytes(choices.UpTo(Math.Min((int)choices.Number(2), TreeEntry.MaxPathBytes))),
             Length = entry.Length ^ choices.Number(8),
             OldLength = entry.OldLength ^ choices.Number(8),
         };

@@ -29,7 +29,7 @@ internal sealed class RenamedFolders
             [.. folders.Count > 0 ? files.Where(file => file.Status == FileStatus.New).Select(file => file.Path) : []];
         foreach (FileReport file in missing)
         {
-            foreach (RenamedFolder folder in SetEntry.FoldersOf(file.Path).Select(folders.GetValueOrDefault)
+            foreach (RenamedFolder folder in TreeEntry.FoldersOf(file.Path).Select(folders.GetValueOrDefault)
                 .OfType<RenamedFolder>())
             {
                 // Also accept a new file at the expected path. A symlink has no content to search for, and a file with
@@ -56,16 +56,16 @@ internal sealed class RenamedFolders
     // Removes the trailing components that two paths have in common. For example, a/x/f and b/x/f give a and b.
     private static (string From, string To) FoldersOf(string recorded, string found)
     {
-        if (SetEntry.NameOf(recorded) != SetEntry.NameOf(found))
+        if (TreeEntry.NameOf(recorded) != TreeEntry.NameOf(found))
         {
             return ("", "");
         }
 
         do
         {
-            (recorded, found) = (SetEntry.FolderOf(recorded), SetEntry.FolderOf(found));
+            (recorded, found) = (TreeEntry.FolderOf(recorded), TreeEntry.FolderOf(found));
         }
-        while (recorded.Contains('/') && SetEntry.NameOf(recorded) == SetEntry.NameOf(found));
+        while (recorded.Contains('/') && TreeEntry.NameOf(recorded) == TreeEntry.NameOf(found));
         return (recorded, found);
     }
 }

@@ -127,7 +127,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
     /// between those two steps, and may throw to leave the file unchanged.
     /// </summary>
     public void CommitAndApply(
-        SetEntry entry, SafeFileHandle file, PieceSum untouched, bool isLast, Action beforeWriting)
+        TreeEntry entry, SafeFileHandle file, PieceSum untouched, bool isLast, Action beforeWriting)
     {
         (string path, JournalFile journal) = _current!.Value;
         JournalBatch batch =
@@ -163,13 +163,13 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
         return path == parked || FileErrors.Try(() => _disk.Move(path, parked, overwrite: true)) is null;
     }
 
-    private void Replay(JournalFile journal, JournalBatch batch, SetEntry entry)
+    private void Replay(JournalFile journal, JournalBatch batch, TreeEntry entry)
     {
         using SafeFileHandle file = PieceWriter.OpenToWrite(_disk, source.Tree.PathOf(entry.Path));
         Apply(journal, batch, entry, file);
     }
 
-    private void Apply(JournalFile journal, JournalBatch batch, SetEntry entry, SafeFileHandle file)
+    private void Apply(JournalFile journal, JournalBatch batch, TreeEntry entry, SafeFileHandle file)
     {
         PieceWriter writer = new(operation, file, entry.Size, _scheme.PieceSize);
         try
@@ -234,7 +234,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
     }
 
     // True if the file is as it was before the batch, except for sectors that already have the content in the batch.
-    private bool IsChangedOnlyByBatch(JournalFile journal, JournalBatch batch, SetEntry entry, FileStat now)
+    private bool IsChangedOnlyByBatch(JournalFile journal, JournalBatch batch, TreeEntry entry, FileStat now)
     {
         long longest = _scheme.PieceCount(entry.Size) * _scheme.PieceSize;
         if (now.Size < Math.Min(batch.OldLength, entry.Size) || now.Size > Math.Max(batch.OldLength, longest))
@@ -264,7 +264,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
 
     // True if another program has appended to the file. The repair itself may have written the last piece in full, but
     // it pads only with zeroes.
-    private bool HasAppendedBytes(JournalBatch batch, SetEntry entry, FileStat now, SafeFileHandle file)
+    private bool HasAppendedBytes(JournalBatch batch, TreeEntry entry, FileStat now, SafeFileHandle file)
     {
         long end = Math.Max(batch.OldLength, entry.Size);
         byte[] surplus = new byte[Math.Clamp(now.Size - end, 0, _scheme.PieceSize)];

@@ -76,8 +76,8 @@ internal static class UndoFormat
         Require(fields.Length <= MaxFileLength && fields.OldLength <= long.MaxValue / 2);
 
         // A record may come from an untrusted source, so its paths must not lead out of the tree.
-        Require(SetEntry.IsPlainPath(path)
-            && (other == "" ? fields.Kind != (int)UndoKind.RenamedBack : SetEntry.IsPlainPath(other)));
+        Require(TreeEntry.IsPlainPath(path)
+            && (other == "" ? fields.Kind != (int)UndoKind.RenamedBack : TreeEntry.IsPlainPath(other)));
         UndoEntry entry = new((UndoKind)fields.Kind, path, other, fields.Length, fields.Hash)
         {
             State = (UndoState)bytes[0],

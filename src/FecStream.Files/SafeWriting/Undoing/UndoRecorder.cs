@@ -100,7 +100,7 @@ internal sealed class UndoRecorder(OperationContext operation, ProtectedTree tre
 
     private UndoEntry EntryFor(RepairStep step)
     {
-        SetEntry entry = step.Entry;
+        TreeEntry entry = step.Entry;
         (UndoKind kind, Digest hash) = (step.Method, entry.Kind) switch
         {
             (RepairMethod.InPlace, _) => (UndoKind.Overwritten, step.Target.Hash),

@@ -14,7 +14,7 @@ internal sealed class UndoRunner(OperationContext operation, ProtectedTree tree,
         List<UndoEntry> entries = [.. history.Entries()
             .Where(entry => entry.State is not (UndoState.Planned or UndoState.Void))
             .Reverse().DistinctBy(entry => entry.Path)
-            .OrderByDescending(entry => entry.Path, SetEntry.PathOrder)];
+            .OrderByDescending(entry => entry.Path, TreeEntry.PathOrder)];
         if (only is not null)
         {
             PathSelection selection = new(only);
@@ -169,7 +169,7 @@ internal sealed class UndoRunner(OperationContext operation, ProtectedTree tree,
         {
             // The move can fail because the record is on another disk. Copy and delete instead.
             writer.CopyFile(
-                path, new SetEntry(name, FileStat.Of(path) ?? throw new FileNotFoundException()), overwrite: false);
+                path, new TreeEntry(name, FileStat.Of(path) ?? throw new FileNotFoundException()), overwrite: false);
             _disk.Delete(path);
         }
 

@@ -4,7 +4,7 @@ namespace FecStream.Files;
 /// <param name="Path">The path relative to the protected folder, with forward slashes.</param>
 /// <param name="Stat">The entry's kind, size, timestamps and permissions.</param>
 /// <param name="Target">The target of a symlink; empty for other kinds.</param>
-internal sealed record SetEntry(string Path, FileStat Stat, string Target = "")
+internal sealed record TreeEntry(string Path, FileStat Stat, string Target = "")
 {
     /// <summary>
     /// A file of at least this size starts at a cell boundary, so that a bad sector damages only one cell. Smaller
