@@ -21,7 +21,7 @@ public sealed partial class AdviceTests : CliTest
 
     [LinuxTheory]
     [InlineData("fecstream protect t", 3, "--update or --force")]
-    [InlineData("mkdir far; mv t.fecp far; fecstream repair far/t.fecp", 3, "--base")]
+    [InlineData("mv t real; ln -s real t; fecstream repair t.fecp", 3, "--base")]
     [InlineData("cp -r t copy; fecstream repair t --to copy", 3, "--force")]
     [InlineData("rm t/a; fecstream protect t --update", 6, "--accept '**'")]
     public async Task A_refusal_by_the_library_is_followed_by_the_option_that_resolves_it(
@@ -37,7 +37,8 @@ public sealed partial class AdviceTests : CliTest
         await Shell(@"echo text > a; echo mine > $'o\xef\xbf\xbd'");
         Assert.Contains("UTF-8", (await Shell(@"fecstream encode a -o $'o\xe9' --force", 6)).Errors);
         Assert.Contains("UTF-8", (await Shell(@"fecstream encode $'o\xe9' -o b", 6)).Errors);
-        Assert.Equal("mine\n", (await Shell("cat o*")).Text);
+        await Shell(@"echo old > $'o\xe9'; ln -s $'o\xe9' link; fecstream encode a -o link --force", 6);
+        Assert.Equal("old\nmine\n", (await Shell(@"cat $'o\xe9' $'o\xef\xbf\xbd'")).Text);
     }
 
     [LinuxTheory]

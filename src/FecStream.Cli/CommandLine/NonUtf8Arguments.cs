@@ -16,13 +16,4 @@ internal static class NonUtf8Arguments
         FileErrors.Try(() => line = NonUtf8Names.FromBytes(File.ReadAllBytes("/proc/self/cmdline")).Split('\0')[..^1]);
         return line.Length > arguments.Length ? line[^arguments.Length..] : arguments;
     }
-
-    /// <summary>Refuses a path that .NET's streams would turn into the name of another file.</summary>
-    public static void ThrowIfNotUtf8(string path)
-    {
-        if (NonUtf8Names.IsRaw(path))
-        {
-            throw new IOException($"the name '{path}' is not UTF-8. Rename the file, or use the shell's < and >.");
-        }
-    }
 }

@@ -37,7 +37,7 @@ internal sealed class Input : IDisposable
             return new Input(FileErrors.Guard("read", "standard input", StandardStreams.OpenInput), null, from);
         }
 
-        NonUtf8Arguments.ThrowIfNotUtf8(path);
+        NonUtf8Names.ThrowIfNotUtf8(path);
         if (Directory.Exists(path))
         {
             throw new UsageException(

@@ -41,7 +41,6 @@ internal sealed class Output : IDisposable
     public static Output Open(string path, Input? input, bool force, bool isSecret = false)
     {
         string name = path == "-" ? StandardStreams.OutputName : $"'{path}'";
-        NonUtf8Arguments.ThrowIfNotUtf8(path);
         FileStat? existing = path == "-"
             ? FileStat.OfDescriptor(1)
             : FileErrors.Guard("write", name, () => FileStat.OfTarget(path));
@@ -55,6 +54,7 @@ internal sealed class Output : IDisposable
             return new Output(name, FileErrors.Guard("write", name, StandardStreams.OpenOutput));
         }
 
+        NonUtf8Names.ThrowIfNotUtf8(path);
         if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
         {
             throw new UsageException($"{name} is a folder. Give the name of a file.");

@@ -96,8 +96,9 @@ internal sealed class PartNotes
 }
 
 /// <summary>
-/// The service's persistent state for one tree, stored as JSON in the parity folder. No repair depends on these notes:
-/// losing them costs only a scrub. The property names are part of the stored format.
+/// The service's persistent state for one tree, stored as JSON in the parity folder. The parity can be used without
+/// these notes. Losing them loses the times of scrubs and holds, and what earlier checks learnt about rot. The property
+/// names are part of the stored format.
 /// </summary>
 internal sealed class FolderNotes
 {

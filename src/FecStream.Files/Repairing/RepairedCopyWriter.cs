@@ -22,8 +22,13 @@ internal sealed class RepairedCopyWriter
         foreach (TreeEntry entry in targetExists ? state.Index.Entries.All.Where(state.Covers) : [])
         {
             string path = _target.Tree.PathOf(entry.Path);
-            if (entry.Kind != EntryKind.Folder && FileStat.Of(path) is not null
-                && (!options.Overwrite || path == setPath))
+            bool wouldReplace = entry.Kind != EntryKind.Folder && FileStat.Of(path) is not null;
+            if (wouldReplace && path == setPath)
+            {
+                throw new ArgumentException($"'{path}' exists, and is the parity file. Choose another folder.");
+            }
+
+            if (wouldReplace && !options.Overwrite)
             {
                 throw new ArgumentException($"'{path}' exists. Choose another folder, or allow it to be replaced.")
                     .WithNextStep(NextStep.AllowOverwrite);

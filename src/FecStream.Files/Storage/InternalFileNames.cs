@@ -10,7 +10,7 @@ namespace FecStream.Files;
 internal static class InternalFileNames
 {
     /// <summary>
-    /// The name of the notes file in a parity folder. Its presence also marks a folder as a parity folder.
+    /// The name of the JSON file that holds a parity folder's state. Its presence marks a folder as a parity folder.
     /// </summary>
     public const string FolderNotes = "fecstream-folder.json";
 

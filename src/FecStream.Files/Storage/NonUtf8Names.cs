@@ -22,6 +22,15 @@ internal static class NonUtf8Names
     public static bool IsRaw(string name) =>
         name.AsSpan().ContainsAnyInRange(FirstEscape, LastEscape) && HasEscape(name);
 
+    /// <summary>Refuses a path for which .NET's own file calls would use another file.</summary>
+    public static void ThrowIfNotUtf8(string path)
+    {
+        if (path.Length > 0 && IsRaw(FileSystem.FullPath(path)))
+        {
+            throw new IOException($"the path '{FileSystem.FullPath(path)}' is not UTF-8. Rename the file or folder.");
+        }
+    }
+
     /// <summary>Whether the character at an index is the escape for a byte that is not UTF-8.</summary>
     public static bool IsEscapeAt(string name, int at) =>
         name[at] is >= FirstEscape and <= LastEscape && (at == 0 || !char.IsHighSurrogate(name[at - 1]));

@@ -40,6 +40,7 @@ internal sealed class PendingFile : IDisposable
 
     private PendingFile(string path, UnixFileMode? mode)
     {
+        NonUtf8Names.ThrowIfNotUtf8(path);
         (_disk, _path) = (new Disk(), path);
         _temporary = Path.Combine(Folder, InternalFileNames.Temporary($"{Random.Shared.NextInt64()}"));
         _stream = CreateNew(_temporary, mode);

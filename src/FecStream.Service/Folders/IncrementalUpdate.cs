@@ -68,7 +68,7 @@ internal sealed class IncrementalUpdate(string path, string parityPath, ProtectO
             FileErrors.Guard("read", $"'{path}'", () => FileStat.Of(root) ?? throw new DirectoryNotFoundException());
         if (stat.Kind != EntryKind.Folder)
         {
-            throw new ArgumentException($"An incremental update needs a folder, and '{path}' is not one.");
+            throw new ArgumentException($"An incremental update is for a folder, and '{path}' is not one.");
         }
 
         RequireAParityFolder(root, parity);

@@ -5,7 +5,8 @@ using FecStream.Simulation;
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Deletes bytes and inserts random ones, as a serial line that loses its timing does. Flags move with their bytes.
+/// Deletes bytes and inserts random ones, as a serial line that loses its timing does. Erasure flags move with
+/// their bytes.
 /// </summary>
 public sealed class SlipStage : ChannelStage
 {

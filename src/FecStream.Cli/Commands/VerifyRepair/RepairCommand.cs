@@ -166,6 +166,7 @@ internal sealed class RepairCommand() : FileCommand(
 
     private static Output OpenCopy(CommandContext context, Input input, string folder)
     {
+        NonUtf8Names.ThrowIfNotUtf8(folder);
         FileErrors.Guard("create", $"'{folder}'", () => Directory.CreateDirectory(folder));
         return context.OpenFile(Path.Combine(folder, Path.GetFileName(input.Path!)), input);
     }

@@ -33,7 +33,8 @@ internal sealed class ReceiveStream(BufferBudget budget)
     public long Credit { get; private set; } = InitialWindow;
 
     /// <summary>
-    /// Whether the sender is using credit from before the window shrank, and there is no memory for that data.
+    /// Whether unread data exceeds the shrunken window while the memory budget is exhausted. The connection is then
+    /// reset.
     /// </summary>
     public bool IsOverdrawn => _highest - Position > _window && budget.IsExhausted;
 

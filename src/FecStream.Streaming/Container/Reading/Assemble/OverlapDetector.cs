@@ -18,7 +18,10 @@ internal sealed class OverlapDetector
     private ByteRange _farthest;
     private ByteRange _latest;
 
-    /// <summary>Records a released stripe, and returns whether its position reveals an overlap.</summary>
+    /// <summary>
+    /// Records where a stripe that was just output lay in the input. Returns true if stripes that were output earlier
+    /// lay where another stripe's missing cells belong, so that they may be stale data.
+    /// </summary>
     public bool RecordAndDetectOverlap(PartialStripe partial, bool beginsContainer)
     {
         bool isFirstStripe = beginsContainer && partial.Label.Offset == 0;
