@@ -74,7 +74,7 @@ internal static class SetJson
     /// <summary>
     /// Prints a verify or repair report. The file list is streamed, because it may have millions of entries.
     /// </summary>
-    public static void Write(OutputWriter printer, SetReport report) => printer.Json(json =>
+    public static void Write(BufferedStdoutWriter printer, SetReport report) => printer.Json(json =>
     {
         json.WriteString("type", "set");
         json.WriteString("status", report.Status switch

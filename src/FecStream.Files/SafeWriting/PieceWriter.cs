@@ -63,7 +63,7 @@ internal sealed class PieceWriter(OperationContext operation, SafeFileHandle fil
     /// Writes the bytes of a piece that differ from those on disk, or the whole piece if it is unreadable.
     /// </summary>
     /// <exception cref="FileChangedException">The piece is neither old nor new, or the length has changed.</exception>
-    public void Write(JournalRecord record)
+    public void Write(JournaledPieceWrite record)
     {
         // Read the page cache first, because it has any write by another program. The cached copy may itself be
         // corrupt, so report a change only if the storage medium does not match either.
@@ -107,7 +107,7 @@ internal sealed class PieceWriter(OperationContext operation, SafeFileHandle fil
 
     /// <summary>Verifies a piece that was written. Call it after the file has been flushed.</summary>
     /// <exception cref="IOException">The medium does not have what was written.</exception>
-    public void ReadBack(JournalRecord record)
+    public void ReadBack(JournaledPieceWrite record)
     {
         if (!_after.Read(record.Piece, out bool isUnreadable).StartsWith(record.Content(size)) || isUnreadable)
         {
@@ -115,7 +115,7 @@ internal sealed class PieceWriter(OperationContext operation, SafeFileHandle fil
         }
     }
 
-    private bool IsOldOrNew(JournalRecord record, ReadFrom from)
+    private bool IsOldOrNew(JournaledPieceWrite record, ReadFrom from)
     {
         bool isUnreadable = false;
         Span<byte> present = _fresh.AsSpan(0, ChecksWholePieces ? pieceSize : record.Content(size).Length);
@@ -126,7 +126,7 @@ internal sealed class PieceWriter(OperationContext operation, SafeFileHandle fil
 
     // The kernel reads a block before it overwrites only some of that block, and here the read would fail. So even the
     // last piece of a file is written in full, and the file is then truncated.
-    private void WriteWholePiece(JournalRecord record)
+    private void WriteWholePiece(JournaledPieceWrite record)
     {
         _expectedLength = Math.Max(_expectedLength, record.Offset + record.Content(size).Length);
         operation.Disk.Write(file, record.PaddedContent, record.Offset);

@@ -10,7 +10,7 @@ internal sealed class CodeArrayCommand() : CodeCommand(
     public override (string Line, string Meaning)[] Examples =>
         [("fecstream code array --code hamming:2,q=3", "Print all 81 words, each under its nearest codeword.")];
 
-    protected override ExitCode Run(CommandContext context, OutputWriter printer)
+    protected override ExitCode Run(CommandContext context, BufferedStdoutWriter printer)
     {
         LinearCode code = OneCode(context).Code;
         StandardArray array = new(code);

@@ -32,7 +32,7 @@ internal abstract class CodeCommand(string name, string description, params Opti
     /// line is read.
     /// </summary>
     protected static IEnumerable<(int Line, int[] Symbols, int[] Erasures)> ReadWords(
-        NamedCode code, int[] lengths, OutputWriter printer)
+        NamedCode code, int[] lengths, BufferedStdoutWriter printer)
     {
         using Input input = Input.Open(null);
         if (!Console.IsInputRedirected)
@@ -61,9 +61,9 @@ internal abstract class CodeCommand(string name, string description, params Opti
 
     protected sealed override Task<ExitCode> RunAsync(CommandContext context) => Task.Run(() =>
     {
-        using OutputWriter printer = new();
+        using BufferedStdoutWriter printer = new();
         return Run(context, printer);
     }).WaitAsync(context.Token);
 
-    protected abstract ExitCode Run(CommandContext context, OutputWriter printer);
+    protected abstract ExitCode Run(CommandContext context, BufferedStdoutWriter printer);
 }

@@ -20,7 +20,7 @@ internal sealed class CodeDecodeCommand() : CodeCommand(
         ("echo '1 ? ? 1' | fecstream code decode --check h.txt --field 3", "Solve two erasures."),
     ];
 
-    protected override ExitCode Run(CommandContext context, OutputWriter printer)
+    protected override ExitCode Run(CommandContext context, BufferedStdoutWriter printer)
     {
         NamedCode named = OneCode(context, isStdinInUse: true);
         LinearCode code = named.Code;

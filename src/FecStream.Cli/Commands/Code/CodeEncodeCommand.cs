@@ -7,7 +7,7 @@ internal sealed class CodeEncodeCommand()
     public override (string Line, string Meaning)[] Examples =>
         [("echo 1011 | fecstream code encode --code hamming:3", "Print the codeword of a message.")];
 
-    protected override ExitCode Run(CommandContext context, OutputWriter printer)
+    protected override ExitCode Run(CommandContext context, BufferedStdoutWriter printer)
     {
         NamedCode named = OneCode(context, isStdinInUse: true);
         int[] lengths = [named.Code.Dimension, named.Code.GivenRows];

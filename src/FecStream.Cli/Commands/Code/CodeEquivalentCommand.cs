@@ -13,7 +13,7 @@ internal sealed class CodeEquivalentCommand() : CodeCommand(
         [("fecstream code equivalent --code hamming:3 --code bch:7,4", "Find the permutation that "
             + "turns one into the other.")];
 
-    protected override ExitCode Run(CommandContext context, OutputWriter printer)
+    protected override ExitCode Run(CommandContext context, BufferedStdoutWriter printer)
     {
         List<NamedCode> codes = CodeOptions.Read(context, 2, 2);
         int[]? permutation = Equivalence.FindPermutation(codes[0].Code, codes[1].Code);

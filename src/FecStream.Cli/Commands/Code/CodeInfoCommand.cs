@@ -17,7 +17,7 @@ internal sealed class CodeInfoCommand() : CodeCommand(
             "Analyse a ternary check matrix, and its use on a noisy channel."),
     ];
 
-    protected override ExitCode Run(CommandContext context, OutputWriter printer)
+    protected override ExitCode Run(CommandContext context, BufferedStdoutWriter printer)
     {
         NamedCode code = OneCode(context);
         double[] probabilities = context.Get(Probabilities) ?? [];

@@ -15,7 +15,7 @@ internal sealed class CodeTableCommand() : CodeCommand(
         ("fecstream code table --code bch:63,36 --max-weight 2", "List the part with up to two errors."),
     ];
 
-    protected override ExitCode Run(CommandContext context, OutputWriter printer)
+    protected override ExitCode Run(CommandContext context, BufferedStdoutWriter printer)
     {
         LinearCode code = OneCode(context).Code;
         SyndromeTable table = new(code, (int?)context.Get(DecoderOptions.MaxWeight));

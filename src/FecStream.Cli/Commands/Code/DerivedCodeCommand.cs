@@ -10,7 +10,7 @@ namespace FecStream.Cli;
 internal abstract class DerivedCodeCommand(string name, string description, params Option[] options)
     : CodeCommand(name, description, options)
 {
-    protected sealed override ExitCode Run(CommandContext context, OutputWriter printer)
+    protected sealed override ExitCode Run(CommandContext context, BufferedStdoutWriter printer)
     {
         LinearCode code = Derive(context, OneCode(context).Code);
         if (context.Get(SharedOptions.Json))

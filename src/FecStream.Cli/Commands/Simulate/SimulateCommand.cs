@@ -65,7 +65,7 @@ internal sealed class SimulateCommand() : FecCommand(
         using Output? plot = context.Get(Plot) is string plotPath ? OpenPlot(context, plotPath) : null;
 
         await MeasureAsync(context, curves, channels);
-        using (OutputWriter printer = new())
+        using (BufferedStdoutWriter printer = new())
         {
             if (context.Get(Json))
             {

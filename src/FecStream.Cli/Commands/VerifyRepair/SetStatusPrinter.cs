@@ -95,7 +95,7 @@ internal sealed class SetStatusPrinter(SetReport report, SuggestedCommands comma
     {
         if (context.Get(SharedOptions.Json))
         {
-            using OutputWriter printer = new();
+            using BufferedStdoutWriter printer = new();
             SetJson.Write(printer, report);
         }
 

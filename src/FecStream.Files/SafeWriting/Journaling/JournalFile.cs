@@ -22,13 +22,13 @@ internal sealed class JournalFile(SafeFileHandle file, Disk disk, int pieceSize)
     private const int RecordsPerBuffer = 64;
     private const int TrailerSize = 56;
 
-    private readonly int _recordSize = JournalRecord.SizeFor(pieceSize);
-    private readonly byte[] _buffer = new byte[RecordsPerBuffer * JournalRecord.SizeFor(pieceSize)];
+    private readonly int _recordSize = JournaledPieceWrite.SizeFor(pieceSize);
+    private readonly byte[] _buffer = new byte[RecordsPerBuffer * JournaledPieceWrite.SizeFor(pieceSize)];
     private readonly XxHash128 _hash = new();
     private int _buffered;
 
     /// <summary>Processes one record, which is valid only during the call.</summary>
-    public delegate void RecordAction(JournalRecord record);
+    public delegate void RecordAction(JournaledPieceWrite record);
 
     /// <summary>The number of records.</summary>
     public long Count { get; private set; }
@@ -42,7 +42,7 @@ internal sealed class JournalFile(SafeFileHandle file, Disk disk, int pieceSize)
 
     public void Add(long piece, ReadOnlySpan<byte> old, ReadOnlySpan<byte> content)
     {
-        new JournalRecord(_buffer.AsSpan(_buffered++ * _recordSize), pieceSize).Fill(piece, old, content);
+        new JournaledPieceWrite(_buffer.AsSpan(_buffered++ * _recordSize), pieceSize).Fill(piece, old, content);
         Count++;
         if (_buffered == RecordsPerBuffer)
         {
@@ -85,7 +85,7 @@ internal sealed class JournalFile(SafeFileHandle file, Disk disk, int pieceSize)
     {
         for (int at = 0; at < length; at += _recordSize)
         {
-            action(new JournalRecord(_buffer.AsSpan(at, _recordSize), pieceSize));
+            action(new JournaledPieceWrite(_buffer.AsSpan(at, _recordSize), pieceSize));
         }
     });
 

@@ -111,7 +111,7 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
                 string path = Path.Join(folder, InternalFileNames.Journal(_ownerName));
                 _current = (path, new JournalFile(_disk.Create(path), _disk, _scheme.PieceSize));
                 _disk.FlushFolder(folder);
-                long recordsThatFit = _disk.FreeSpaceIn(folder) / 2 / JournalRecord.SizeFor(_scheme.PieceSize);
+                long recordsThatFit = _disk.FreeSpaceIn(folder) / 2 / JournaledPieceWrite.SizeFor(_scheme.PieceSize);
                 MaxBatchPieces = Math.Clamp(recordsThatFit, 1, MaxBatchPieces);
             });
         }

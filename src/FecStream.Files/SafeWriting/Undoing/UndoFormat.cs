@@ -95,7 +95,7 @@ internal static class UndoFormat
     /// file.
     /// </summary>
     public static int PieceLength(long piece, long oldLength, int pieceSize) =>
-        JournalRecord.HeaderSize(pieceSize) + (int)Math.Clamp(oldLength - (piece * pieceSize), 0, pieceSize);
+        JournaledPieceWrite.HeaderSize(pieceSize) + (int)Math.Clamp(oldLength - (piece * pieceSize), 0, pieceSize);
 
     public static void Require(bool condition)
     {

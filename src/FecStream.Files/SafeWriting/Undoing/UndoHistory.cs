@@ -63,8 +63,8 @@ internal class UndoHistory(OperationContext operation, ProtectedTree tree, strin
     public UndoEntry? FindUnfinishedRepair(Digest hash, string fullPath, bool hasRecordedTime) =>
         UnfinishedByHash()[hash].LastOrDefault(entry => Match(entry, fullPath) switch
         {
-            UndoFileMatch.PartlyOrFullyRepaired => true,
-            UndoFileMatch.Unrepaired => hasRecordedTime && entry.State == UndoState.Started,
+            FileStateSinceRepair.PartlyOrFullyRepaired => true,
+            FileStateSinceRepair.Unrepaired => hasRecordedTime && entry.State == UndoState.Started,
             _ => false,
         });
 
@@ -72,7 +72,7 @@ internal class UndoHistory(OperationContext operation, ProtectedTree tree, strin
     public IEnumerable<(string Path, Digest Hash)> HalfRepairedFiles() => UnfinishedByHash()
         .SelectMany(entries => entries)
         .Where(entry => ProtectedTree.IsValidOnThisSystem(entry.Path)
-            && Match(entry, tree.PathOf(entry.Path)) == UndoFileMatch.PartlyOrFullyRepaired)
+            && Match(entry, tree.PathOf(entry.Path)) == FileStateSinceRepair.PartlyOrFullyRepaired)
         .Select(entry => (entry.Path, entry.Hash));
 
     /// <summary>Records that replaying a journal has completed the repair of a file.</summary>
@@ -101,9 +101,9 @@ internal class UndoHistory(OperationContext operation, ProtectedTree tree, strin
         }
     }
 
-    private UndoFileMatch Match(UndoEntry entry, string fullPath)
+    private FileStateSinceRepair Match(UndoEntry entry, string fullPath)
     {
-        UndoFileMatch match = UndoFileMatch.None;
+        FileStateSinceRepair match = FileStateSinceRepair.None;
         FileErrors.Try(() => match = new UndoSavedBytes(operation, scheme, entry).Match(fullPath));
         return match;
     }

@@ -147,7 +147,7 @@ internal sealed class UndoRecorder(OperationContext operation, ProtectedTree tre
 
             // An unreadable piece has no old bytes to store. Its repaired bytes are stored instead, so an undo leaves
             // the piece repaired.
-            JournalRecord record = new(pending.GetSpan(JournalRecord.SizeFor(pieceSize)), pieceSize);
+            JournaledPieceWrite record = new(pending.GetSpan(JournaledPieceWrite.SizeFor(pieceSize)), pieceSize);
             record.Fill(piece, old: repaired, content: isUnreadable ? repaired : old);
             int inRepaired = record.Content(entry.Length).Length;
             pending.Advance(UndoFormat.PieceLength(piece, oldLength, pieceSize));

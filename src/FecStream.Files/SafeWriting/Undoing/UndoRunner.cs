@@ -78,11 +78,11 @@ internal sealed class UndoRunner(OperationContext operation, ProtectedTree tree,
         string path = _files.PathOf(entry.Path);
         FileStat? checkedAs = FileStat.Of(path);
         UndoSavedBytes body = new(operation, history.Scheme, entry);
-        UndoFileMatch match = body.Match(path);
+        FileStateSinceRepair match = body.Match(path);
 
         // A finished repair leaves no old sectors. If the file has any now, another program has put them there.
-        bool mustBeFullyRepaired = match == UndoFileMatch.PartlyOrFullyRepaired && entry.State == UndoState.Done;
-        bool hasChanged = match == UndoFileMatch.None || (mustBeFullyRepaired && !IsAsRepaired(entry, path));
+        bool mustBeFullyRepaired = match == FileStateSinceRepair.PartlyOrFullyRepaired && entry.State == UndoState.Done;
+        bool hasChanged = match == FileStateSinceRepair.None || (mustBeFullyRepaired && !IsAsRepaired(entry, path));
         if (hasChanged || FileStat.Of(path) != checkedAs)
         {
             return Changed(entry);

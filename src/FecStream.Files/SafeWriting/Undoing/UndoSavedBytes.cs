@@ -5,7 +5,7 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>How a file's current content compares with its content before and after a recorded repair.</summary>
-internal enum UndoFileMatch
+internal enum FileStateSinceRepair
 {
     /// <summary>Something other than the repair has changed the file.</summary>
     None,
@@ -31,11 +31,11 @@ internal sealed class UndoSavedBytes(OperationContext operation, PieceHashScheme
     private long MixedSectorOffset => Shortest == Longest ? -1 : Shortest;
 
     /// <exception cref="IOException">The record is damaged, or the file cannot be opened.</exception>
-    public UndoFileMatch Match(string path)
+    public FileStateSinceRepair Match(string path)
     {
         if (FileStat.Of(path) is not { Kind: EntryKind.File } now || now.Size < Shortest || now.Size > Longest)
         {
-            return UndoFileMatch.None;
+            return FileStateSinceRepair.None;
         }
 
         using SafeFileHandle file = Disk.Open(path, FileAccess.Read);
@@ -52,10 +52,10 @@ internal sealed class UndoSavedBytes(OperationContext operation, PieceHashScheme
         });
         if (!matches || untouched != entry.Untouched)
         {
-            return UndoFileMatch.None;
+            return FileStateSinceRepair.None;
         }
 
-        return isAsBefore ? UndoFileMatch.Unrepaired : UndoFileMatch.PartlyOrFullyRepaired;
+        return isAsBefore ? FileStateSinceRepair.Unrepaired : FileStateSinceRepair.PartlyOrFullyRepaired;
     }
 
     /// <summary>
@@ -91,13 +91,13 @@ internal sealed class UndoSavedBytes(OperationContext operation, PieceHashScheme
         long position = entry.Position + UndoFormat.EntryHeader(entry).Length;
         long end = position + entry.BodyLength;
         long previous = -1;
-        byte[] buffer = new byte[JournalRecord.SizeFor(scheme.PieceSize)];
+        byte[] buffer = new byte[JournaledPieceWrite.SizeFor(scheme.PieceSize)];
         XxHash128 digest = new();
         while (position < end)
         {
             operation.Token.ThrowIfCancellationRequested();
             int read = operation.Disk.Read(file, buffer, position);
-            JournalRecord record = new(buffer, scheme.PieceSize);
+            JournaledPieceWrite record = new(buffer, scheme.PieceSize);
             UndoFormat.Require(record.Piece > previous && record.Piece < scheme.PieceCount(Longest));
             int length = UndoFormat.PieceLength(record.Piece, entry.OldLength, scheme.PieceSize);
             UndoFormat.Require(length <= read && length <= end - position);

@@ -7,7 +7,7 @@ namespace FecStream.Cli;
 /// <summary>
 /// A buffered writer of text or JSON lines to standard output, for results of any length. Disposing flushes it.
 /// </summary>
-internal sealed class OutputWriter : IDisposable
+internal sealed class BufferedStdoutWriter : IDisposable
 {
     private const int BufferSize = 64 * 1024;
 

@@ -6,7 +6,7 @@ namespace FecStream.Files;
 /// The stored form of one pending write: the number of a piece, a checksum of each sector of its old content, and its
 /// new content.
 /// </summary>
-internal readonly ref struct JournalRecord(Span<byte> bytes, int pieceSize)
+internal readonly ref struct JournaledPieceWrite(Span<byte> bytes, int pieceSize)
 {
     /// <summary>The smallest unit that a disk writes. After a power cut, each sector is either old or new.</summary>
     private const int Sector = 512;
