@@ -38,7 +38,7 @@ public sealed partial class AdviceTests : CliTest
         Assert.Contains("UTF-8", (await Shell(@"fecstream encode a -o $'o\xe9' --force", 6)).Errors);
         Assert.Contains("UTF-8", (await Shell(@"fecstream encode $'o\xe9' -o b", 6)).Errors);
         await Shell(@"echo old > $'o\xe9'; ln -s $'o\xe9' link; fecstream encode a -o link --force", 6);
-        Assert.Equal("old\nmine\n", (await Shell(@"cat $'o\xe9' $'o\xef\xbf\xbd'")).Text);
+        Assert.Equal("old\nmine\n", (await Shell(@"cat $'o\xe9' $'o\xef\xbf\xbd'; rm o*")).Text);
     }
 
     [LinuxTheory]
