@@ -17,20 +17,19 @@ internal sealed class Sandbox : IDisposable
         File.WriteAllBytes(this[name], content);
     }
 
-    public void Dispose()
-    {
-        Unlock(Root);
-        Directory.Delete(Root, recursive: true);
-    }
+    public void Dispose() => Delete(Root);
 
-    // A forged set can give its folders any permissions.
-    private static void Unlock(string folder)
+    // A forged set can give its folders any permissions, and its files names that Directory.Delete cannot handle.
+    private static void Delete(string path)
     {
-        new Disk().SetMode(folder, 0b111_000_000);
-        foreach (string inner in Directory.GetDirectories(folder)
-            .Where(path => FileStat.Of(path)?.Kind == EntryKind.Folder))
+        if (FileStat.Of(path)?.Kind != EntryKind.Folder)
         {
-            Unlock(inner);
+            FileSystem.Delete(path);
+            return;
         }
+
+        new Disk().SetMode(path, 0b111_000_000);
+        FileSystem.NamesIn(path).ForEach(name => Delete(Path.Join(path, name)));
+        FileSystem.DeleteEmptyFolder(path);
     }
 }
