@@ -72,7 +72,7 @@ internal sealed partial class PolynomialMentions
             if (value is null ? !choice.HasPolynomial : value != field.Polynomial)
             {
                 throw at.ParseError(value is int other
-                    ? $"it names poly={FieldChoice.PolynomialText(other, field)}, but is being read over {described}"
+                    ? $"it names poly={FieldChoice.FormatPolynomial(other, field)}, but is being read over {described}"
                     : $"this polynomial is not understood; name it with the field, as in {field.Order},poly=NUMBER");
             }
         }
@@ -90,7 +90,7 @@ internal sealed partial class PolynomialMentions
             {
                 throw at.ParseError(
                     $"if this is the field's polynomial, name the field as {field.Order},poly="
-                    + $"{FieldChoice.PolynomialText(other, field)}; if not, name it with its own polynomial");
+                    + $"{FieldChoice.FormatPolynomial(other, field)}; if not, name it with its own polynomial");
             }
         }
     }

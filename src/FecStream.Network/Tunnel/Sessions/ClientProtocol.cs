@@ -65,11 +65,6 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
         return IsReady ? _current?.Session : null;
     }
 
-    /// <summary>
-    /// Opens a connection. Returns null if the session is not ready or has reached its connection limit.
-    /// </summary>
-    public TunnelStream? Open(TimeSpan now = default) => ReadySession(now)?.Streams.Open(now);
-
     public override void Receive(ReadOnlySpan<byte> datagram, DatagramRoute from, IDatagramSink sink, TimeSpan now)
     {
         if (WireFormat.IsTransport(datagram) && _current is (TunnelSession session, uint id)
@@ -111,7 +106,7 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
 
     // No byte of a connection that was opened after the server lost the session can have been delivered. An earlier
     // connection fails even if none of it was acknowledged, since the target might get it twice. So do all of them if
-    // the answer comes from another server, which cannot know until when the first one ran.
+    // the answer comes from another server, which does not know when the first server stopped.
     private void RepeatUndelivered(TunnelSession lost, TunnelSession next, HandshakeResponse response, TimeSpan now)
     {
         if (response.PortIdentity != 0 && response.PortIdentity == _serverIdentity)
@@ -240,7 +235,7 @@ internal sealed partial class ClientProtocol(ProtocolSettings settings, ILogger 
     [LoggerMessage(LogLevel.Warning, "The server at {Server} refuses a session. {Reason}. Still trying")]
     private partial void LogRefused(DatagramRoute server, string reason);
 
-    /// <summary>A handshake that has no response yet. Previous is the session that it asks after.</summary>
+    /// <summary>A handshake that has no response yet. Previous is the ID of the session that it replaces.</summary>
     private sealed record PendingAttempt(
         uint Id, NoiseHandshake Handshake, uint Previous, DatagramRoute Route, TimeSpan SentAt);
 }
