@@ -45,13 +45,15 @@ internal sealed partial class CommandContext(ParseResult parseResult, Cancellati
         for (int i = 0; i < parseResult.Tokens.Count; i++)
         {
             if (parseResult.Tokens[i].Type == TokenType.Option
-                && Array.Find(options, known => known.Name == parseResult.Tokens[i].Value) is { } option)
+                && Array.Find(options, known => IsNamed(known, parseResult.Tokens[i].Value)) is { } option)
             {
                 uses.Add((option, option is Option<bool> ? "" : ValueAfter(i, option)));
             }
         }
 
         return uses;
+
+        static bool IsNamed(Option option, string word) => option.Name == word || option.Aliases.Contains(word);
 
         string ValueAfter(int index, Option option) =>
             parseResult.Tokens.ElementAtOrDefault(index + 1) is { Type: TokenType.Argument, Value: [_, ..] value }
@@ -97,8 +99,11 @@ internal sealed partial class CommandContext(ParseResult parseResult, Cancellati
         {
             Threads = Get(SharedOptions.Threads) ?? options.Threads,
             Memory = Get(SharedOptions.Memory) ?? options.Memory,
-            Logger = Get(SharedOptions.Verbose) ? StartLog() : options.Logger,
+            Logger = StartVerboseLog() ?? options.Logger,
         });
+
+    /// <summary>Creates the log that --verbose asks for; null without that option.</summary>
+    public ILogger? StartVerboseLog() => Get(SharedOptions.Verbose) ? StartLog() : null;
 
     /// <summary>Opens the output that -o names, or else <paramref name="fallback"/>.</summary>
     public Output OpenOutput(Input input, Func<string> fallback, bool encoded)
@@ -152,20 +157,28 @@ internal sealed partial class CommandContext(ParseResult parseResult, Cancellati
     }
 
     /// <summary>Runs an operation on a parity set, with --threads, --memory and a progress bar.</summary>
-    public async Task<TReport> RunOnSetAsync<TOptions, TReport>(
+    public Task<TReport> RunOnSetAsync<TOptions, TReport>(
         TOptions options, Func<TOptions, CancellationToken, TReport> run)
         where TOptions : SetOptions
     {
-        LatestProgress progress = new();
-        options = (TOptions)((SetOptions)WithResources(options) with { Progress = ShowsProgress ? progress : null });
-        if (!ShowsProgress)
+        SetOptions limited = WithResources(options);
+        return RunWithProgressAsync(progress => run((TOptions)(limited with { Progress = progress }), token));
+    }
+
+    /// <summary>Runs a blocking library call. It gets somewhere to report its progress if a bar is shown.</summary>
+    public async Task<TReport> RunWithProgressAsync<TReport>(
+        Func<IProgress<SetProgress>?, TReport> run, bool allowsBar = true)
+    {
+        if (!ShowsProgress || !allowsBar)
         {
-            return UsageException.Guard(null, () => run(options, token));
+            return UsageException.Guard(null, () => run(null));
         }
 
         // The progress bar needs one extra pool thread, because the operation uses all the others.
-        ThreadPool.SetMinThreads(Environment.ProcessorCount + 1, 1);
-        Task<TReport> work = Task.Run(() => UsageException.Guard(null, () => run(options, token)));
+        ThreadPool.GetMinThreads(out int threads, out _);
+        ThreadPool.SetMinThreads(threads + 1, 1);
+        LatestProgress progress = new();
+        Task<TReport> work = Task.Run(() => UsageException.Guard(null, () => run(progress)));
         await ProgressBar.ShowWhileAsync(work, () => progress.State);
         return await work;
     }

@@ -18,6 +18,7 @@ internal static class CommandTree
             new UndoCommand(),
             new InfoCommand(),
             new Par2Command(),
+            ShardCommand.Group(),
             new NoiseCommand(),
             new RelayCommand(),
             TunnelCommand.Group(),

@@ -36,7 +36,7 @@ internal static class ContainerReportJson
         ["stoppedEarly"] = report.StoppedEarly,
     };
 
-    private static JsonObject From(LostRange range) => new()
+    public static JsonObject From(LostRange range) => new()
     {
         ["offset"] = range.Offset,
         ["length"] = range.Length,

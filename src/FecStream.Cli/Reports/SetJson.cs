@@ -77,12 +77,7 @@ internal static class SetJson
     public static void Write(BufferedStdoutWriter printer, SetReport report) => printer.Json(json =>
     {
         json.WriteString("type", "set");
-        json.WriteString("status", report.Status switch
-        {
-            SetStatus.Intact => "intact",
-            SetStatus.Repairable => "repairable",
-            _ => "unrepairable",
-        });
+        json.WriteString("status", Name(report.Status));
         json.WriteString("base", report.Base);
         json.WriteNumber("fileCount", report.FileCount);
         json.WriteNumber("dataBytes", report.DataBytes);
@@ -107,6 +102,13 @@ internal static class SetJson
             json.WriteEndObject();
         });
     });
+
+    public static string Name(SetStatus status) => status switch
+    {
+        SetStatus.Intact => "intact",
+        SetStatus.Repairable => "repairable",
+        _ => "unrepairable",
+    };
 
     public static string Name(FileStatus status) => status switch
     {

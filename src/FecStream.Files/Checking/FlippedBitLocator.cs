@@ -12,7 +12,7 @@ internal static class FlippedBitLocator
     /// </summary>
     public static bool TryCorrectOneBit(Span<byte> cell, CellChecksums sums)
     {
-        if (!BitByCrcChange.Value.TryGetValue(Crc32.HashToUInt32(cell) ^ sums.Crc, out int bit))
+        if (Locate(cell, sums.Crc) is not int bit)
         {
             return false;
         }
@@ -21,6 +21,16 @@ internal static class FlippedBitLocator
         bool passes = sums.Match(cell);
         cell[bit >> 3] ^= (byte)(passes ? 0 : 1 << (bit & 7));
         return passes;
+    }
+
+    /// <summary>Finds the one bit whose change would give some bytes, up to a cell of them, this CRC-32.</summary>
+    public static int? Locate(ReadOnlySpan<byte> bytes, uint crc)
+    {
+        // The effect of a bit on the CRC depends only on its distance from the end.
+        int firstBit = 8 * (Cell.Size - bytes.Length);
+        return BitByCrcChange.Value.TryGetValue(Crc32.HashToUInt32(bytes) ^ crc, out int bit) && bit >= firstBit
+            ? bit - firstBit
+            : null;
     }
 
     // Maps the change in the CRC that flipping one bit causes to the position of that bit.

@@ -22,6 +22,12 @@ public enum SetPhase
 
     /// <summary>Writing the recovered data that the hashes have confirmed.</summary>
     Repairing,
+
+    /// <summary>Writing data to shards.</summary>
+    Splitting,
+
+    /// <summary>Reading data from shards.</summary>
+    Joining,
 }
 
 /// <summary>How far a phase has come, in bytes.</summary>

@@ -92,6 +92,9 @@ internal sealed class PendingFile : IDisposable
         }
     }
 
+    /// <summary>Starts writing a range to the disk, so that the flush in a commit has less to wait for.</summary>
+    public void StartWriteBack(long offset, long length) => Libc.StartWriteBack(_file, offset, length);
+
     /// <summary>Copies the owner, permissions and modification time of another file, as far as permitted.</summary>
     /// <remarks>The set-user-id and set-group-id bits are never copied.</remarks>
     public void CopyMetadataFrom(SourceFile original)

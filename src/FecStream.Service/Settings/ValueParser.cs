@@ -93,10 +93,10 @@ internal static class ValueParser
         Time(text) is { TotalSeconds: >= 1 and <= SerialRelayOptions.MaxLineTimeoutSeconds } time ? time : null;
 
     /// <summary>Parses seconds, a number with a unit such as 10m, or a <see cref="Time"/>.</summary>
+    public static TimeSpan? Duration(string text) => Time(text.Trim()) ?? TimeWithUnit(text.Trim());
+
     public static TimeSpan? IdleTimeout(string text) =>
-        (Time(text.Trim()) ?? TimeWithUnit(text.Trim())) is TimeSpan time && TunnelOptions.IsValidIdleTimeout(time)
-            ? time
-            : null;
+        Duration(text) is TimeSpan time && TunnelOptions.IsValidIdleTimeout(time) ? time : null;
 
     public static double? Redundancy(string text) =>
         Number(text.EndsWith('%') ? text[..^1] : text) is >= 1 and <= 100 and double value ? value : null;

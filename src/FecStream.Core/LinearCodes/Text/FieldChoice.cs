@@ -1,4 +1,5 @@
 using FecStream.Fields;
+using FecStream.Linear;
 
 namespace FecStream.Text;
 

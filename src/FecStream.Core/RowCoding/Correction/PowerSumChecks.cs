@@ -97,6 +97,33 @@ internal sealed class PowerSumChecks
         return matrix;
     }
 
+    /// <summary>The matrix that computes the target rows from exactly k source rows, none of them a target.</summary>
+    public byte[] RebuildMatrix(int[] sources, int[] targets)
+    {
+        // Every row that is not a source is solved as an erasure, so that the solution reads only the sources.
+        int rows = _points.Length;
+        List<int> erased = [.. targets];
+        for (int row = 0; row < rows; row++)
+        {
+            if (Array.IndexOf(sources, row) < 0 && Array.IndexOf(targets, row) < 0)
+            {
+                erased.Add(row);
+            }
+        }
+
+        byte[] solution = ErasureMatrix(erased, 0, rows);
+        byte[] matrix = new byte[targets.Length * sources.Length];
+        for (int target = 0; target < targets.Length; target++)
+        {
+            for (int source = 0; source < sources.Length; source++)
+            {
+                matrix[(target * sources.Length) + source] = solution[(target * rows) + sources[source]];
+            }
+        }
+
+        return matrix;
+    }
+
     /// <summary>
     /// The matrix that computes the parity rows, which come last, from the first <paramref name="rows"/> rows. Encoding
     /// is the same as solving the parity rows as erasures.

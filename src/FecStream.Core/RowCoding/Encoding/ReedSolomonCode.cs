@@ -15,7 +15,7 @@ namespace FecStream.Codes;
 public sealed class ReedSolomonCode : RowCode
 {
     private readonly RowKernel _kernel;
-    private readonly int _fftSize;
+    private readonly bool _usesFft;
     private readonly PowerSumChecks _checks;
     private readonly Lazy<ButterflyNetwork> _encoder;
     private readonly Lazy<ButterflyNetwork> _checker;
@@ -27,19 +27,24 @@ public sealed class ReedSolomonCode : RowCode
     }
 
     internal ReedSolomonCode(int dataRows, int parityRows, RowKernel kernel)
+        : this(dataRows, parityRows, (int)BitOperations.RoundUpToPowerOf2((uint)parityRows), kernel)
+    {
+    }
+
+    private ReedSolomonCode(int dataRows, int parityRows, int parityPoints, RowKernel kernel)
         : base(dataRows, parityRows)
     {
-        if (!Exists(dataRows, parityRows))
+        if (parityRows >= Gf256.Order || dataRows > Gf256.Order - parityPoints)
         {
             throw new ArgumentException(
                 $"{dataRows} data rows and {parityRows} parity rows, rounded up to a power of two, are more than 256.");
         }
 
         _kernel = kernel;
-        _fftSize = (int)BitOperations.RoundUpToPowerOf2((uint)parityRows);
-        _checks = ChecksOf(dataRows, parityRows);
-        _encoder = new(() => FftNetworkBuilder.Build(_fftSize, dataRows, parityRows, subtractParity: false));
-        _checker = new(() => FftNetworkBuilder.Build(_fftSize, dataRows, parityRows, subtractParity: true));
+        _usesFft = parityPoints >= FftNetworkBuilder.SmallestSize && BitOperations.IsPow2(parityPoints);
+        _checks = ChecksOf(dataRows, parityRows, parityPoints);
+        _encoder = new(() => FftNetworkBuilder.Build(parityPoints, dataRows, parityRows, subtractParity: false));
+        _checker = new(() => FftNetworkBuilder.Build(parityPoints, dataRows, parityRows, subtractParity: true));
     }
 
     /// <summary>The name of the vector kernel in use on this processor, or "scalar".</summary>
@@ -59,17 +64,24 @@ public sealed class ReedSolomonCode : RowCode
     /// <summary>
     /// The n - k parity checks on the stored rows that remain after the unstored parity symbols are eliminated.
     /// </summary>
-    internal static PowerSumChecks ChecksOf(int dataRows, int parityRows)
-    {
-        int size = (int)BitOperations.RoundUpToPowerOf2((uint)parityRows);
-        byte[] points = new byte[dataRows + parityRows];
-        for (int row = 0; row < points.Length; row++)
-        {
-            points[row] = (byte)(row < dataRows ? size + row : row - dataRows);
-        }
+    internal static PowerSumChecks ChecksOf(int dataRows, int parityRows) =>
+        ChecksOf(dataRows, parityRows, (int)BitOperations.RoundUpToPowerOf2((uint)parityRows));
 
-        return new PowerSumChecks(points, size).WithoutPoints(Gf256.Elements[parityRows..size]);
-    }
+    /// <summary>
+    /// Creates the variant in which m is the number of parity rows itself. It exists for any n up to 256, but has the
+    /// FFT only if m is a power of two.
+    /// </summary>
+    internal static ReedSolomonCode WithoutUnstoredParity(int dataRows, int parityRows) =>
+        new(dataRows, parityRows, parityPoints: parityRows, RowKernels.Best);
+
+    /// <summary>
+    /// Computes the target rows from exactly k source rows, and touches no other row. With many erasures that is much
+    /// less work than <see cref="RowCode.TrySolveErasures"/>, which rebuilds them all.
+    /// </summary>
+    internal void Rebuild(Memory<byte>[] rows, int[] sources, int[] targets) => _kernel.Multiply(
+        _checks.RebuildMatrix(sources, targets),
+        Array.ConvertAll(sources, row => rows[row]),
+        Array.ConvertAll(targets, row => rows[row]));
 
     /// <inheritdoc/>
     private protected override void EncodeRows(ReadOnlySpan<Memory<byte>> rows) =>
@@ -109,11 +121,22 @@ public sealed class ReedSolomonCode : RowCode
         return DestroyedRowLocator.FindDestroyedRows(new ErrataDecoder(checks, damage, _kernel), syndromes);
     }
 
+    private static PowerSumChecks ChecksOf(int dataRows, int parityRows, int parityPoints)
+    {
+        byte[] points = new byte[dataRows + parityRows];
+        for (int row = 0; row < points.Length; row++)
+        {
+            points[row] = (byte)(row < dataRows ? parityPoints + row : row - dataRows);
+        }
+
+        return new PowerSumChecks(points, parityPoints).WithoutPoints(Gf256.Elements[parityRows..parityPoints]);
+    }
+
     // Computes the parity of the data rows. If the inputs include the parity rows, the stored parity is subtracted from
     // the result.
     private void ComputeParity(ReadOnlySpan<Memory<byte>> inputs, ReadOnlySpan<Memory<byte>> outputs)
     {
-        if (_fftSize < FftNetworkBuilder.SmallestSize)
+        if (!_usesFft)
         {
             _kernel.Multiply(_checks.ParityMatrix(inputs.Length), inputs, outputs);
         }

@@ -24,19 +24,7 @@ internal sealed class ShardProduct
     {
         (_sources, _targets) = (sources, targets);
         _blockLength = Math.Min(MaxBlockLength, CachedBytes / sources.Length) & -AlignedMemory.CacheLine;
-
-        // Every shard that is not a source is solved as an erasure, so that the solution reads only the sources.
-        int shards = checks.Points.Length;
-        int[] erased = [.. targets, .. Enumerable.Range(0, shards).Except([.. sources, .. targets])];
-        byte[] solution = checks.ErasureMatrix(erased, 0, shards);
-        _matrix = new byte[targets.Length * sources.Length];
-        for (int target = 0; target < targets.Length; target++)
-        {
-            for (int source = 0; source < sources.Length; source++)
-            {
-                _matrix[(target * sources.Length) + source] = solution[(target * shards) + sources[source]];
-            }
-        }
+        _matrix = checks.RebuildMatrix(sources, targets);
     }
 
     /// <summary>

@@ -13,7 +13,7 @@ namespace FecStream.Streaming;
 /// </remarks>
 internal sealed class CellCodec
 {
-    private const ulong MaskStep = 0x9E3779B97F4A7C15;
+    public const ulong MaskStep = 0x9E3779B97F4A7C15;
 
     private readonly byte[] _header = new byte[CellHeader.Size];
     private readonly ulong _parityOfLabel;

@@ -14,6 +14,12 @@ internal static class BlankRangeDetector
     {
         Span<byte> stored = stackalloc byte[cell.Payload.Length];
         codec.Mask(index, cell.Payload.Span, stored);
+        cell.ErasedBytes = Flag(stored, cell.ErasedBytes);
+    }
+
+    /// <summary>Adds the blank ranges of masked bytes to a bitmap, which is created only if there are any.</summary>
+    public static BitArray? Flag(ReadOnlySpan<byte> stored, BitArray? erased = null)
+    {
         ReadOnlySpan<ulong> words = MemoryMarshal.Cast<byte, ulong>(stored);
         for (int i = 0; i + 1 < words.Length; i++)
         {
@@ -23,14 +29,16 @@ internal static class BlankRangeDetector
             }
 
             byte value = (byte)words[i];
-            cell.ErasedBytes ??= new BitArray(stored.Length);
+            erased ??= new BitArray(stored.Length);
             int at = stored[..(8 * i)].LastIndexOfAnyExcept(value) + 1;
             for (; at < stored.Length && stored[at] == value; at++)
             {
-                cell.ErasedBytes[at] = true;
+                erased[at] = true;
             }
 
             i = at / 8;
         }
+
+        return erased;
     }
 }
