@@ -26,6 +26,9 @@ switch (args)
     case ["shards"]:
         Console.WriteLine(Encoding.UTF8.GetString(ShardSample.Run("Restored from 10 of 14 shards."u8.ToArray())));
         return 0;
+    case ["places", string file, .. string[] places]:
+        ShardSetSample.Run(file, places, Console.OpenStandardOutput());
+        return 0;
     case ["linear"]:
         var linear = LinearCodeSample.Run();
         Console.WriteLine($"Distance {linear.Distance}. The message 1 2 becomes {string.Join(' ', linear.Codeword)}.");
@@ -33,6 +36,7 @@ switch (args)
         return 0;
     default:
         Console.Error.WriteLine(
-            "Samples: stream, protect FOLDER, repair FOLDER, par2 FOLDER, pipeline IN.fec OUT, rows, shards, linear");
+            "Samples: stream, protect FOLDER, repair FOLDER, par2 FOLDER, pipeline IN.fec OUT, rows, shards, "
+                + "places FILE PLACE..., linear");
         return 3;
 }

@@ -1,6 +1,3 @@
-using System.Diagnostics;
-using System.Globalization;
-
 namespace FecStream.Benchmarks;
 
 /// <summary>
@@ -75,25 +72,6 @@ internal sealed class Par2Benchmark(string peer, string folder)
             theirs / ours >= target && memory <= MaxMebibytes);
     }
 
-    // Returns the least time and the greatest peak memory.
-    private (double Seconds, int Mebibytes) Time(string[] command, string? deleteFirst)
-    {
-        string peak = Path.Join(folder, "peak");
-        (double seconds, int mebibytes) = (double.MaxValue, 0);
-        for (int run = 0; run < Runs; run++)
-        {
-            if (deleteFirst is not null)
-            {
-                Delete(deleteFirst);
-            }
-
-            Programs.Run("sync", []);
-            long start = Stopwatch.GetTimestamp();
-            Programs.Run("/usr/bin/time", ["-o", peak, "-f", "%M", .. command]);
-            seconds = Math.Min(seconds, Stopwatch.GetElapsedTime(start).TotalSeconds);
-            mebibytes = Math.Max(mebibytes, int.Parse(File.ReadAllText(peak), CultureInfo.InvariantCulture) / 1024);
-        }
-
-        return (seconds, mebibytes);
-    }
+    private (double Seconds, int Mebibytes) Time(string[] command, string? deleteFirst) =>
+        Programs.Time(command, Runs, before: deleteFirst is null ? null : () => Delete(deleteFirst));
 }

@@ -23,6 +23,11 @@ if (args is ["par2"])
     return Par2Benchmark.Run() ? 0 : 1;
 }
 
+if (args is ["shard-sets"])
+{
+    return ShardSetBenchmark.Run() ? 0 : 1;
+}
+
 if (args is ["floor"])
 {
     Floor.Run();

@@ -16,6 +16,7 @@ internal static class Program
         ["journal"] = () => new JournalHarness(),
         ["undo"] = () => new UndoHarness(),
         ["par2"] = () => new Par2Harness(),
+        ["shard"] = () => new ShardHarness(),
         ["tunnel"] = () => new TunnelHarness(),
         ["serial"] = () => new SerialHarness(),
         ["mapfile"] = () => new MapfileHarness(),
