@@ -1,5 +1,3 @@
-using FecStream.Streaming;
-
 namespace FecStream.Files;
 
 /// <summary>Stores data as n shards in n places, of which any K give it back.</summary>
@@ -49,22 +47,7 @@ public static class ShardSet
         ArgumentNullException.ThrowIfNull(output);
         options ??= new();
         using ShardSurvey survey = Survey(name, places, ReadFrom.Cache, options, cancellationToken);
-        survey.WaitUntil(
-            () => FoundVersion.Choose(FoundVersion.Of(survey.Shards), options.Version)?.HasEnough == true,
-            options.StallTime);
-        FoundVersion? version = FoundVersion.Require(survey, name, options.Version);
-        if (version?.HasEnough != true)
-        {
-            throw new ShardsLostException(new ShardAssessment(survey, name, version).Report());
-        }
-
-        using ShardReader reader = OpenReader(survey, version, ReadFrom.Cache, options, cancellationToken);
-        new Pipeline(new ShardJoinStage(reader, version.TotalLength, options))
-            .RunAsync(Stream.Null, output, cancellationToken).GetAwaiter().GetResult();
-        survey.Places.ForEach(place => place.Poll());
-        ShardReport report = new ShardAssessment(survey, name, version, reader).Report();
-        ThrowIfSuperseded(survey, name, version, options);
-        return report.Lost.Count == 0 ? report : throw new ShardsLostException(report);
+        return new ShardJoin(survey, name, options, cancellationToken).Run(output);
     }
 
     /// <summary>Reads every shard in full, and reports which are missing, stale or damaged. Changes nothing.</summary>
@@ -94,15 +77,16 @@ public static class ShardSet
         survey.WaitForAll();
         return new ShardListing(
             [.. survey.Shards.GroupBy(shard => shard.Name).OrderBy(shards => shards.Key, StringComparer.Ordinal)
-                .Select(shards => Describe(shards.Key, FoundVersion.Of([.. shards])))],
+                .Select(shards => Describe(shards.Key, [.. shards]))],
             survey.Places.FindAll(place => place.Error is not null)
                 .ConvertAll(place => new ShardPlaceReport(place.Place.Name, ShardState.Unreachable)
                 {
                     Error = place.Error,
                 }));
 
-        ShardReport Describe(string name, List<FoundVersion> versions) =>
-            new ShardAssessment(survey, name, FoundVersion.Choose(versions)).Report();
+        ShardReport Describe(string name, List<FoundShard> shards) => FoundVersion.HasNewerFormat(shards)
+            ? new ShardAssessment(survey, name, null).Report([$"'{name}' needs a newer version of FecStream"])
+            : new ShardAssessment(survey, name, FoundVersion.Choose(FoundVersion.Of(shards))).Report();
     }
 
     private static void ThrowUnlessSplitIsPossible(int needed, List<string> places)
@@ -131,22 +115,6 @@ public static class ShardSet
         return new ShardSurvey(name, places, from, options, token);
     }
 
-    private static ShardReader OpenReader(
-        ShardSurvey survey, FoundVersion version, ReadFrom from, ShardOptions options, CancellationToken token,
-        bool readsAll = false) =>
-        new(new SourceSelector(survey, version.Layout, from, options, token), version, readsAll, token);
-
-    // A join starts without the places that are slow to answer, and one of them may turn out to have a newer version.
-    private static void ThrowIfSuperseded(ShardSurvey survey, string name, FoundVersion joined, ShardOptions options)
-    {
-        FoundVersion? current = FoundVersion.Choose(FoundVersion.Of(survey.Shards), options.Version);
-        if (current is { IsCommitted: true } && current.Layout.IsNewerThan(joined.Layout))
-        {
-            throw new IOException(
-                $"An old version of '{name}' was joined: a place that answered late has a newer one.");
-        }
-    }
-
     private static ShardReport Check(
         string name, IEnumerable<string> places, ShardOptions options, bool repairs, CancellationToken token)
     {
@@ -160,7 +128,7 @@ public static class ShardSet
         }
 
         ShardAssessment found;
-        using (ShardReader reader = OpenReader(survey, version, from, options, token, readsAll: true))
+        using (ShardReader reader = new(survey, version, from, readsAll: true, options, token))
         {
             ShardCheck check = new(reader, version.Layout);
             check.Run(options.Progress, version.TotalLength);
@@ -169,8 +137,8 @@ public static class ShardSet
 
         if (repairs && found.Status == SetStatus.Repairable)
         {
-            new ShardRepair(found, name, version.Layout, options, token)
-                .Run(() => OpenReader(survey, version, from, options, token));
+            new ShardRepair(survey, found, name, version.Layout, options, token)
+                .Run(() => new ShardReader(survey, version, from, readsAll: false, options, token));
         }
 
         return found.Report(survey.SharedDeviceWarnings());

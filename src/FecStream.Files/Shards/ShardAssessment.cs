@@ -33,9 +33,12 @@ internal sealed class ShardAssessment
         Versions = FoundVersion.Of(survey.Shards.FindAll(shard => shard.Name == name));
         Places = survey.Places.FindAll(place => survey.EarlierAliasOf(place) is null).ConvertAll(Assess);
         MarkDuplicates();
-        Lost = version?.HasEnough == true
-            ? reader?.Lost ?? []
-            : [new LostRange(0, version?.TotalLength, LossCause.Missing)];
+        Lost = reader?.Lost ?? version switch
+        {
+            null or { HasEnough: false } => [new LostRange(0, version?.TotalLength, LossCause.Missing)],
+            { HasEnoughEnds: false } => [new LostRange(0, version.TotalLength, LossCause.Damaged)],
+            _ => [],
+        };
         bool needsRepair = LackingRows().Count > 0
             || Places.Exists(place => place is { State: ShardState.Damaged or ShardState.Unfinished, Row: not null });
         Status = Lost.Count > 0 ? SetStatus.Unrepairable : needsRepair ? SetStatus.Repairable : SetStatus.Intact;
@@ -110,11 +113,15 @@ internal sealed class ShardAssessment
         bool hasRightSize = Length is long length && file.File.Size == _version!.Layout.FileSize(length);
         bool wasCheckedInFull = _check is not null && _reader!.Lost.Count == 0;
         string? error = file.Error ?? source?.Error;
-        ShardState state = error is not null ? ShardState.Unreachable
-            : !isOfVersion && (file.Layout is not null || file.IsOfNewerFormat) ? ShardState.Stale
-            : !isOfVersion || !hasRightSize || source?.IsDamaged == true ? ShardState.Damaged
-            : wasCheckedInFull ? ShardState.Intact
-            : ShardState.Present;
+        ShardState state = file switch
+        {
+            _ when error is not null => ShardState.Unreachable,
+            { IsOfNewerFormat: true } => ShardState.Stale,
+            { Layout: null } => ShardState.Damaged,
+            _ when !isOfVersion => ShardState.Stale,
+            _ when !hasRightSize || source?.IsDamaged == true => ShardState.Damaged,
+            _ => wasCheckedInFull ? ShardState.Intact : ShardState.Present,
+        };
         int? row = state == ShardState.Stale ? null : source?.Row ?? (isOfVersion ? file.Row : null);
         return new(place, file, new(place.Place.Name, state)
         {

@@ -20,7 +20,8 @@ public class RcloneTests : ShardTest
         case $verb in
           lsjson) cd "$path" 2>/dev/null || exit 3
                   echo "[$(find . -type f -printf '{"Name":"%f","Size":%s},' | sed 's/,$//')]" ;;
-          cat) count=$(value --count)
+          cat) [[ -e $here/unreadable ]] && exit 5
+               count=$(value --count)
                [[ -e $here/drops && $count -gt 100000 ]] && count=100000
                tail -c +$(($(value --offset) + 1)) "$path" | head -c "$count" ;;
           rcat) [[ -e $here/full ]] && { head -c 1000 >"$path"; echo "quota exceeded" >&2; exit 7; }
@@ -86,6 +87,40 @@ public class RcloneTests : ShardTest
         Assert.Equal("Intact Intact Intact Unfinished Unfinished Unfinished", States(Repair()));
         AssertSame(data, Join(Places[2..]));
         Assert.Equal(["backup.shard"], FilesOn(5));
+    }
+
+    [Fact]
+    public void One_place_under_two_names_is_noticed_before_anything_is_replaced()
+    {
+        byte[] old = Split(1000);
+        byte[][] stored = Stored();
+        string[] places = Places;
+        Places = [.. places[..5], $"rclone:alias:{places[0]}"];
+        Assert.Contains("same place", Assert.Throws<IOException>(() => Split(1000)).Message);
+        Assert.Contains("same place", Repair().Places[5].Error);
+        Assert.All(stored.Zip(Stored()), pair => AssertSame(pair.First, pair.Second));
+        AssertSame(old, Join(places));
+    }
+
+    [Fact]
+    public void A_split_that_is_refused_by_a_lock_deletes_nothing_on_the_remotes()
+    {
+        void SplitAgain() => Assert.Throws<IOException>(() => Split(9));
+        Places = [.. Places.Reverse()];
+        Split(1000);
+        byte[] data = Split(1000, options: Options with { BeforeCommit = SplitAgain });
+        AssertSame(data, Join(Places[..4]));
+    }
+
+    [Fact]
+    public void A_retried_split_keeps_the_staged_shards_that_it_cannot_read()
+    {
+        byte[] data = Split(1000);
+        Array.ForEach([1, 2, 3, 4, 5], place => File.Move(FileOn(place), FileOn(place) + ".0123abcd.new"));
+        File.WriteAllText(Beside("unreadable"), "");
+        Assert.Throws<IOException>(() => Split(1000));
+        File.Delete(Beside("unreadable"));
+        AssertSame(data, Join());
     }
 
     [Fact]

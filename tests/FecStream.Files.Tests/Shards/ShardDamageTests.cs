@@ -95,6 +95,28 @@ public class ShardDamageTests : ShardTest
     }
 
     [Fact]
+    public void Blocks_are_found_after_a_long_insertion_and_after_blocks_of_another_shard()
+    {
+        byte[] data = Split(3 * Stripe);
+        byte[][] stored = Stored();
+        Lose(4);
+        Change(0, bytes => [.. bytes.Insert(70 * Block, Random.Bytes(600_001)), .. new byte[50_000]]);
+        Change(1, bytes => bytes.Overwrite(90 * Block, new byte[Block]));
+        Change(2, bytes => bytes.Overwrite(0, stored[3].AsSpan(0, 5 * Block)));
+        AssertRecovers(data, stored);
+    }
+
+    [Fact]
+    public void Salvage_reaches_the_end_of_shards_that_all_lost_most_of_their_start()
+    {
+        byte[] data = Split(4 * Stripe);
+        Array.ForEach([0, 1, 2, 3, 4, 5], place => Change(place, bytes => bytes[(3 * 64 * Block)..]));
+        using MemoryStream output = new();
+        Assert.Throws<ShardsLostException>(() => ShardSet.Join(Name, Places, output, Options with { Salvage = true }));
+        AssertSame(data.Overwrite(0, new byte[3 * Stripe]), output.ToArray());
+    }
+
+    [Fact]
     public void Errors_in_the_same_block_of_every_shard_are_corrected_by_column()
     {
         byte[] data = Split(100_000);

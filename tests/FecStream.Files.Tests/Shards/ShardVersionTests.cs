@@ -41,6 +41,7 @@ public class ShardVersionTests : ShardTest
     {
         ShardLayout future = new(Guid.CreateVersion7(DateTimeOffset.UtcNow.AddYears(50)), 4, 6, 64);
         Assert.True(ShardLayout.Create(4, 6, future).IsNewerThan(future));
+        Assert.Throws<IOException>(() => ShardLayout.Create(4, 6, future with { Version = Guid.AllBitsSet }));
     }
 
     [Fact]
@@ -112,6 +113,14 @@ public class ShardVersionTests : ShardTest
     }
 
     [Fact]
+    public void A_listing_does_not_call_truncated_shards_readable()
+    {
+        Split(3 * MiB);
+        Array.ForEach([0, 1, 2], place => Change(place, bytes => bytes[..100_000]));
+        Assert.Equal(SetStatus.Unrepairable, ShardSet.List(Places, Options).Names.Single().Status);
+    }
+
+    [Fact]
     public void A_shard_of_a_later_format_is_refused_and_not_repaired_away()
     {
         Split(10);
@@ -122,6 +131,7 @@ public class ShardVersionTests : ShardTest
         });
         Assert.Throws<UnrecognisedFormatException>(() => Join());
         Assert.Throws<UnrecognisedFormatException>(() => Repair());
+        Assert.Contains("newer version", ShardSet.List(Places, Options).Names.Single().Warnings.Single());
     }
 
     [Fact]

@@ -42,6 +42,7 @@ internal sealed class ShardJoinCommand : ShardCommand
         }
 
         output.Commit();
+        context.PrintLines(ShardText.Warnings(report), evenIfQuiet: true);
         string headline = $"Joined {Humanize.Size(report.Version!.Length!.Value)} to {output.Name}.";
         return context.ReportResult(
             ExitCode.Success, () => ShardJson.From(report),
@@ -68,7 +69,7 @@ internal sealed class ShardJoinCommand : ShardCommand
         if (salvage && written > 0)
         {
             output.Commit();
-            return $"All the rest was salvaged to {output.Name}, with zeroes for what is lost.";
+            return $"Salvaged {Humanize.Count(written, "byte")} to {output.Name}, with zeroes where data is lost.";
         }
 
         string outcome = output.IsFile || written == 0

@@ -17,6 +17,7 @@ internal sealed class ShardListCommand() : ShardCommand(
         context.PrintLines(
             listing.Unreachable.Select(place => $"fecstream: cannot read '{place.Place}': {place.Error}"),
             evenIfQuiet: true);
+        context.PrintLines(listing.Names.SelectMany(ShardText.Warnings), evenIfQuiet: true);
         bool readNothing = listing.Unreachable.Count == places.Distinct().Count();
         if (!context.Get(SharedOptions.Json) && listing.Names.Count > 0)
         {
@@ -37,14 +38,13 @@ internal sealed class ShardListCommand() : ShardCommand(
         string state = report switch
         {
             { Version: null } => "cannot be read",
-            { Status: SetStatus.Unrepairable } => "too few shards",
+            { Status: SetStatus.Unrepairable } => "too few whole shards",
             _ => $"readable, can lose {report.CanLose}",
         };
         yield return Row(report.Name, report.Version, state);
         foreach (ShardVersion other in report.OtherVersions)
         {
-            bool isOlder = other.Id < report.Version?.Id;
-            yield return Row(report.Name, other, isOlder ? "old version" : "unfinished split");
+            yield return Row(report.Name, other, other.Id > report.Version?.Id ? "unfinished split" : "old version");
         }
     }
 

@@ -58,12 +58,12 @@ internal static class ShardText
         }
         else if (version.Found < version.Needed)
         {
-            yield return $"'{report.Name}' of {Time(version)} needs {version.Needed} of its {version.Shards} shards, "
-                + $"and {version.Found} {(version.Found == 1 ? "was" : "were")} found.";
+            yield return $"'{report.Name}', as split at {Time(version)}, needs {version.Needed} of its "
+                + $"{version.Shards} shards, and {version.Found} {(version.Found == 1 ? "was" : "were")} found.";
         }
         else
         {
-            yield return $"'{report.Name}' has more damage than its shards can repair:";
+            yield return $"'{report.Name}' cannot be recovered in full from the shards that could be read:";
             foreach (LostRange range in report.Lost.Take(MaxRangesShown))
             {
                 yield return $"  {range}";
@@ -82,7 +82,8 @@ internal static class ShardText
 
         foreach (ShardVersion other in report.OtherVersions.Where(other => other.Found >= other.Needed))
         {
-            yield return $"The version of {Time(other)} has enough shards. To use it, add --use-version {other.Id}";
+            yield return $"{(other.Id < report.Version?.Id ? "An older" : "Another")} version, of {Time(other)}, has "
+                + $"enough shards. To use it, add --use-version {other.Id}";
         }
     }
 

@@ -6,7 +6,7 @@ internal sealed class FoundShard
     // Four blocks' headers, wherever they begin.
     private const int SampleSize = (4 * ShardLayout.BlockSize) + ShardHeader.Size;
 
-    // If both ends are destroyed, this many samples are spread over the file.
+    // If both ends are destroyed, or the headers there disagree, this many samples are spread over the file.
     private const int MaxSamples = 32;
 
     private readonly List<(long Offset, ShardHeader Header)> _headers = [];
@@ -85,7 +85,7 @@ internal sealed class FoundShard
             Sample(lastBlock - 3);
         }
 
-        for (long i = 1, last = 0; i < MaxSamples && _headers.Count == 0 && !finder.HasSeenNewerFormat; i++)
+        for (long i = 1, last = 0; i < MaxSamples && !IsSettled(); i++)
         {
             if (lastBlock * i / MaxSamples is long block && block >= last + 4)
             {
@@ -94,6 +94,10 @@ internal sealed class FoundShard
         }
 
         IsOfNewerFormat = finder.HasSeenNewerFormat && _headers.Count == 0;
+
+        bool IsSettled() => _headers is [(_, ShardHeader first), ..]
+            ? _headers.TrueForAll(found => found.Header.IsOfShard(first.Layout, first.Row))
+            : finder.HasSeenNewerFormat;
 
         void Sample(long block)
         {

@@ -15,6 +15,13 @@ internal sealed class FoundVersion(ShardLayout layout, List<FoundShard> shards)
 
     public bool HasEnough => Found >= layout.Needed;
 
+    public bool HasMajority => 2 * Found > layout.Shards;
+
+    /// <summary>Whether enough shards still have their ends, or are long enough to have them.</summary>
+    public bool HasEnoughEnds => TotalLength is long length
+        && CountRows(shards.FindAll(shard => shard.TotalLength is { } || shard.File.Size >= layout.FileSize(length)))
+            >= layout.Needed;
+
     public long? TotalLength =>
         (shards.Find(shard => shard.IsComplete) ?? shards.Find(shard => shard.TotalLength is not null))?.TotalLength;
 
@@ -49,12 +56,16 @@ internal sealed class FoundVersion(ShardLayout layout, List<FoundShard> shards)
                 ?? committed;
     }
 
+    /// <summary>Whether a committed shard needs a newer program. It is probably of the newest version.</summary>
+    public static bool HasNewerFormat(List<FoundShard> shards) =>
+        shards.Exists(shard => shard.IsOfNewerFormat && !shard.IsStaged);
+
     /// <summary>Chooses the version of a name, or explains why there is nothing to read.</summary>
     /// <returns>Null if there are files of this name, but none of them describes a version.</returns>
     public static FoundVersion? Require(ShardSurvey survey, string name, Guid? wanted)
     {
         List<FoundShard> shards = survey.Shards;
-        if (wanted is null && shards.Find(shard => shard.IsOfNewerFormat && !shard.IsStaged) is not null)
+        if (wanted is null && HasNewerFormat(shards))
         {
             throw UnrecognisedFormatException.Newer("a later shard format");
         }

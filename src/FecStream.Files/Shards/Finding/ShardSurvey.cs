@@ -8,6 +8,7 @@ internal sealed class ShardSurvey : IDisposable
     // A repair may be given a new place for each of the old ones.
     private const int MaxPlaces = 2 * ShardLayout.MaxShards;
 
+    private readonly Func<ShardPlace, PlaceSurvey> _start;
     private readonly CancellationToken _token;
 
     /// <param name="name">The name of the shards to look for; null for all.</param>
@@ -24,12 +25,11 @@ internal sealed class ShardSurvey : IDisposable
             throw new ArgumentException($"Give from 1 to {MaxPlaces} places.");
         }
 
-        _token = token;
-        Places = names.ConvertAll(place => options.OpenPlace(place, options))
-            .ConvertAll(place => new PlaceSurvey(place, name, from, options.Timeout));
+        (_start, _token) = (place => new PlaceSurvey(place, name, from, options.Timeout), token);
+        Places = names.ConvertAll(place => options.OpenPlace(place, options)).ConvertAll(place => _start(place));
     }
 
-    public List<PlaceSurvey> Places { get; }
+    public List<PlaceSurvey> Places { get; private set; }
 
     public bool IsSettled => Places.TrueForAll(place => place.IsSettled);
 
@@ -44,16 +44,25 @@ internal sealed class ShardSurvey : IDisposable
         }
     }
 
-    /// <summary>
-    /// Waits until the answers are enough, and then gives the other places a little longer, in case one of them has a
-    /// newer version.
-    /// </summary>
-    public void WaitUntil(Func<bool> isEnough, TimeSpan grace)
+    /// <summary>Looks again in the places that answered, and waits for all of them.</summary>
+    public void Repeat()
+    {
+        Places = Places.ConvertAll(survey => survey.Error is null ? _start(survey.Place) : survey);
+        WaitForAll();
+    }
+
+    /// <summary>Waits until all places have answered, or the answers have been enough for a time.</summary>
+    /// <param name="grace">
+    /// Returns how long to wait for the other places, in case one has a newer version; null while the answers so far
+    /// are not enough.
+    /// </param>
+    public void WaitUntilEnough(Func<TimeSpan?> grace)
     {
         for (long? enoughAt = null; !IsSettled;)
         {
-            enoughAt = isEnough() ? enoughAt ?? Stopwatch.GetTimestamp() : null;
-            TimeSpan left = enoughAt is long time ? grace - Stopwatch.GetElapsedTime(time) : TimeSpan.MaxValue;
+            TimeSpan? allowed = grace();
+            enoughAt = allowed is null ? null : enoughAt ?? Stopwatch.GetTimestamp();
+            TimeSpan left = allowed - Stopwatch.GetElapsedTime(enoughAt ?? 0) ?? TimeSpan.MaxValue;
             if (left <= TimeSpan.Zero)
             {
                 return;

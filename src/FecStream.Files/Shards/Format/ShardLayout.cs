@@ -42,7 +42,9 @@ internal sealed record ShardLayout(Guid Version, int Needed, int Shards, int Blo
     public static ShardLayout Create(int needed, int shards, ShardLayout? replaced)
     {
         long time = Math.Max(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), (replaced?.Milliseconds ?? 0) + 1);
-        Guid version = Guid.CreateVersion7(DateTimeOffset.FromUnixTimeMilliseconds(Math.Min(time, LatestTime)));
+        Guid version = time <= LatestTime
+            ? Guid.CreateVersion7(DateTimeOffset.FromUnixTimeMilliseconds(time))
+            : throw new IOException("A stored shard claims a time that no version can follow. Use another name.");
 
         // A stripe of about 2 MiB stays in the processor's cache, and at least 64 KiB keeps each read efficient.
         return new ShardLayout(version, needed, shards, Math.Clamp(512 / shards, 16, 64));

@@ -11,9 +11,11 @@ internal sealed class FolderPlace(string folder, Disk disk) : ShardPlace(folder)
 
     public override List<PlaceFile> List(Predicate<string> isWanted)
     {
-        if (!FileSystem.IsFolder(_folder) && FileStat.Of(_folder)?.Kind is not EntryKind.Folder and var kind)
+        if (!FileSystem.IsFolder(_folder))
         {
-            throw new IOException(kind is EntryKind.File ? "it is a file, not a folder" : "there is no such folder");
+            // FileStat throws the true cause if there is one, such as a lack of permission.
+            bool isFile = FileStat.Of(_folder)?.Kind == EntryKind.File;
+            throw new IOException(isFile ? "it is a file, not a folder" : "there is no such folder");
         }
 
         FileStat? stat = OperatingSystem.IsLinux() ? FileStat.OfTarget(_folder) : null;

@@ -11,13 +11,6 @@ internal sealed class PlaceThread : IDisposable
     private readonly BlockingCollection<Action> _jobs = [];
     private Thread? _thread;
 
-    /// <summary>Waits for a job without a time limit, and throws its exception if it failed.</summary>
-    public static void Await(Task job, CancellationToken token)
-    {
-        Task.WaitAny([job], token);
-        job.GetAwaiter().GetResult();
-    }
-
     /// <summary>Waits until one of some jobs has ended, or the time is over.</summary>
     public static void WaitAny(List<Task> jobs, TimeSpan limit, CancellationToken token) =>
         Task.WaitAny([.. jobs], (int)Math.Clamp(Math.Ceiling(limit.TotalMilliseconds), 0, int.MaxValue), token);

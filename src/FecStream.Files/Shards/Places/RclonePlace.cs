@@ -61,10 +61,8 @@ internal sealed class RclonePlace : ShardPlace
         new Writer(Start(["rcat"], PathOf(stagedName)));
 
     // Two versions often have the same size, and some remotes keep no times. Without --ignore-times, rclone would take
-    // them for the same file, and delete the new one. The other flags undo variables that would skip the move too.
-    public override void Rename(string from, string to) => Run(
-        ["moveto", "--ignore-times", "--ignore-existing=false", "--update=false", "--immutable=false"],
-        PathOf(from), PathOf(to));
+    // them for the same file, and delete the new one.
+    public override void Rename(string from, string to) => Run(["moveto", "--ignore-times"], PathOf(from), PathOf(to));
 
     public override void Delete(string file) => Run(["deletefile"], PathOf(file));
 

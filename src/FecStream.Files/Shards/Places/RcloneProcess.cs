@@ -13,12 +13,18 @@ internal sealed partial class RcloneProcess : IDisposable
 
     private const int MaxMessageLength = 300;
 
-    // rclone also takes options from RCLONE_* variables, and a flag overrides a variable. These flags keep it from
-    // prompting on standard input and from reporting on standard output, which both carry our data.
-    private static readonly string[] Flags =
+    // A prompt for a password would read standard input, which carries our data.
+    private static readonly string[] Flags = ["--ask-password=false", "--retries=1", "--low-level-retries=3"];
+
+    // rclone also takes options from RCLONE_* variables, which a user may have set for other work. These ones would
+    // write to standard output, hide files, cut a download, or skip a step and still report success.
+    private static readonly string[] HarmfulOptions =
     [
-        "--ask-password=false", "--interactive=false", "--progress=false", "--dry-run=false", "--use-json-log=false",
-        "--retries=1", "--low-level-retries=3",
+        "PROGRESS", "PROGRESS_TERMINAL_TITLE", "INTERACTIVE", "USE_JSON_LOG", "DRY_RUN", "UPDATE", "IGNORE_EXISTING",
+        "IMMUTABLE", "BACKUP_DIR", "SUFFIX", "COMPARE_DEST", "COPY_DEST", "EXCLUDE", "EXCLUDE_FROM",
+        "EXCLUDE_IF_PRESENT", "INCLUDE", "INCLUDE_FROM", "FILTER", "FILTER_FROM", "FILES_FROM", "FILES_FROM_RAW",
+        "MIN_AGE", "MAX_AGE", "MIN_SIZE", "MAX_SIZE", "MAX_DEPTH", "RECURSIVE", "DIRS_ONLY", "STAT", "HEAD", "TAIL",
+        "DISCARD", "SEPARATOR", "SIZE",
     ];
 
     private readonly Process _process;
@@ -37,6 +43,7 @@ internal sealed partial class RcloneProcess : IDisposable
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
+        Array.ForEach(HarmfulOptions, option => start.Environment.Remove($"RCLONE_{option}"));
         try
         {
             _process = Process.Start(start)!;

@@ -10,6 +10,9 @@ internal sealed class SegmentReader(FoundShard shard, ShardLayout layout, ReadFr
     // The most reads for one segment, and the most shifts that are remembered.
     private const int MaxShifts = 32;
 
+    // How far to look for the next header when a segment ends in bytes that are no blocks.
+    private const int MaxSegmentsSearched = 32;
+
     private readonly ShardHeaderFinder _finder = new(layout);
 
     // The first is the shift at which the last segment ended.
@@ -17,6 +20,7 @@ internal sealed class SegmentReader(FoundShard shard, ShardLayout layout, ReadFr
     private int? _row = shard.Layout == layout ? shard.Row : null;
     private IPlaceReader? _file;
     private byte[]? _scratch;
+    private long _searchedTo;
 
     public void Read(long stripe, ShardSegment segment)
     {
@@ -44,8 +48,10 @@ internal sealed class SegmentReader(FoundShard shard, ShardLayout layout, ReadFr
             }
 
             AddShiftsSeen(bytes, offset, shifts);
-            if (segment.HeaderCount == 0)
+            bool lacksItsEnd = segment.DataLength is not int length || lastBlock < layout.BlockCount(length) - 1;
+            if (lacksItsEnd && pass == shifts.Count - 1)
             {
+                SearchAhead((stripe * layout.SegmentSize) + _knownShifts[0] + layout.SegmentSize, shifts);
                 shifts.AddRange(_knownShifts.FindAll(shift => !shifts.Contains(shift)));
             }
         }
@@ -77,17 +83,40 @@ internal sealed class SegmentReader(FoundShard shard, ShardLayout layout, ReadFr
         return last;
     }
 
-    private void AddShiftsSeen(ReadOnlySpan<byte> bytes, long offset, List<long> shifts)
+    // The missing blocks may follow a long insertion. No range is searched twice, so the work stays linear.
+    private void SearchAhead(long start, List<long> shifts)
     {
-        foreach ((int at, ShardHeader header) in _finder.FindAll(bytes))
+        if (start < _searchedTo)
+        {
+            return;
+        }
+
+        _scratch ??= new byte[layout.SegmentSize];
+        long end = Math.Min(shard.File.Size, start + (MaxSegmentsSearched * (long)layout.SegmentSize));
+        bool isFound = false;
+        for (_searchedTo = Math.Max(0, start); _searchedTo < end && !isFound; _searchedTo += _scratch.Length)
+        {
+            _file!.Read(_scratch, _searchedTo, willContinue: true);
+            isFound = AddShiftsSeen(_scratch, _searchedTo, shifts);
+        }
+    }
+
+    // Returns whether the bytes have any header of this version.
+    private bool AddShiftsSeen(ReadOnlySpan<byte> bytes, long offset, List<long> shifts)
+    {
+        List<(int Offset, ShardHeader Header)> headers = _finder.FindAll(bytes);
+        headers.RemoveAll(found => found.Header.Layout != layout);
+        foreach ((int at, ShardHeader header) in headers)
         {
             long shift = header.ShiftAt(offset + at);
-            if (header.Layout == layout && shifts.Count < MaxShifts && !shifts.Contains(shift))
+            if (shifts.Count < MaxShifts && !shifts.Contains(shift))
             {
                 shifts.Add(shift);
                 Remember(shift, rank: _knownShifts[0] == shift ? 0 : 1);
             }
         }
+
+        return headers.Count > 0;
     }
 
     private void Remember(long shift, int rank)

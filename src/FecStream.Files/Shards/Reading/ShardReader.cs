@@ -14,15 +14,20 @@ internal sealed class ShardReader : IDisposable
     private int _shardsToRead;
     private bool _isAtEnd;
 
-    /// <param name="selector">The sources. The reader disposes them.</param>
+    /// <param name="survey">The places.</param>
     /// <param name="version">The version to read.</param>
+    /// <param name="from">Whether the page cache may be used.</param>
     /// <param name="readsAll">Whether to read every shard, as a check does.</param>
-    /// <param name="token">Cancels the decoding.</param>
-    public ShardReader(SourceSelector selector, FoundVersion version, bool readsAll, CancellationToken token)
+    /// <param name="options">The time limits and the log.</param>
+    /// <param name="token">Cancels the reading.</param>
+    public ShardReader(
+        ShardSurvey survey, FoundVersion version, ReadFrom from, bool readsAll, ShardOptions options,
+        CancellationToken token)
     {
-        (_selector, _version, _layout, _readsAll) = (selector, version, version.Layout, readsAll);
+        (_version, _layout, _readsAll) = (version, version.Layout, readsAll);
+        _selector = new SourceSelector(survey, _layout, from, options, token);
         _decoder = new ShardStripeDecoder(_layout, token);
-        _shardsToRead = readsAll ? selector.Sources.Count : _layout.Needed;
+        _shardsToRead = readsAll ? _selector.Sources.Count : _layout.Needed;
     }
 
     /// <summary>The current stripe. Its data is right only if <see cref="IsConfirmed"/> is true.</summary>
@@ -62,8 +67,7 @@ internal sealed class ShardReader : IDisposable
             return true;
         }
 
-        // Headers can claim any length, so the sizes of the files limit how far a lost range is followed.
-        if (Sources.FindAll(source => source.Error is null && HasBytesOfStripe(source)).Count == 0)
+        if (!Sources.Exists(source => source.Error is null && ReachesStripe(source.Shard)))
         {
             long? rest = _version.TotalLength - Stripe.Offset;
             AddLoss(rest >= 0 ? rest : null);
@@ -85,7 +89,14 @@ internal sealed class ShardReader : IDisposable
 
     public void Dispose() => _selector.Dispose();
 
-    private bool HasBytesOfStripe(ShardSource source) => source.Shard.File.Size > Stripe.Number * _layout.SegmentSize;
+    // A file that has lost its start reaches further than its size. But headers can claim any position, and a salvage
+    // must not write zeroes without end.
+    private bool ReachesStripe(FoundShard shard)
+    {
+        const int MaxGrowth = 100;
+        long removed = Math.Max(0, -shard.ShiftsOf(_layout).LastOrDefault());
+        return shard.File.Size + Math.Min(removed, MaxGrowth * shard.File.Size) > Stripe.Number * _layout.SegmentSize;
+    }
 
     private bool Decode(long number)
     {

@@ -41,17 +41,13 @@ internal sealed class ShardStripeDecoder(ShardLayout layout, CancellationToken t
     // The length that most segments give. With no header at all, a full stripe is the best guess.
     private int DataLengthOf(List<ShardSegment> segments)
     {
-        (int length, int mostVotes) = (layout.FullStripe, 0);
-        foreach (ShardSegment segment in segments)
-        {
-            if (segment.DataLength is int candidate && (candidate != length || mostVotes == 0)
-                && segments.FindAll(other => other.DataLength == candidate).Count is int votes && votes > mostVotes)
-            {
-                (length, mostVotes) = (candidate, votes);
-            }
-        }
-
-        return length;
+        int Votes(ShardSegment segment) => segment.DataLength is null
+            ? 0
+            : segments.FindAll(other => other.DataLength == segment.DataLength).Count;
+        ShardSegment? winner = segments.Count > 0 && 2 * Votes(segments[0]) > segments.Count
+            ? segments[0]
+            : segments.MaxBy(Votes);
+        return winner?.DataLength ?? layout.FullStripe;
     }
 
     // The digest is a far stronger check than the blocks' checksums, so those are skipped here.
@@ -69,7 +65,14 @@ internal sealed class ShardStripeDecoder(ShardLayout layout, CancellationToken t
         List<int> sources = [], targets = [];
         for (int row = 0; row < byRow.Length && sources.Count < layout.Needed; row++)
         {
-            (byRow[row] is not null ? sources : row < layout.Needed ? targets : null)?.Add(row);
+            if (byRow[row] is not null)
+            {
+                sources.Add(row);
+            }
+            else if (row < layout.Needed)
+            {
+                targets.Add(row);
+            }
         }
 
         if (sources.Count < layout.Needed)

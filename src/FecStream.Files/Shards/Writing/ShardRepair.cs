@@ -5,7 +5,8 @@ namespace FecStream.Files;
 /// shard is lost only once its sound replacement is stored. A place that fails does not stop the others.
 /// </summary>
 internal sealed class ShardRepair(
-    ShardAssessment found, string name, ShardLayout layout, ShardOptions options, CancellationToken token)
+    ShardSurvey survey, ShardAssessment found, string name, ShardLayout layout, ShardOptions options,
+    CancellationToken token)
 {
     private readonly List<Target> _targets = [];
 
@@ -16,22 +17,24 @@ internal sealed class ShardRepair(
         ChooseTargets();
         try
         {
-            Step(_targets, target => target.IsAdopted
-                ? target.Shard.Adopt(found.Places[target.Index].File!)
-                : target.Shard.Begin(readsBack: true, leftovers: []));
             List<Target> written = _targets.FindAll(target => !target.IsAdopted);
+            Step(_targets, target => target.Shard.Lock());
+            Step(written, target => target.Shard.Begin(readsBack: true, leftovers: []));
             if (written.Exists(target => target.Error is null))
             {
                 WriteStripes(written, openReader);
                 Step(written, target => target.Shard.Finish(found.Length!.Value));
             }
 
+            List<PlaceSurvey> before = survey.Places;
+            survey.Repeat();
+            _targets.ForEach(target => target.Try(() => target.Shard.ThrowUnlessReady(before, survey.Places)));
             token.ThrowIfCancellationRequested();
             Step(_targets, target => target.Shard.Commit(target.SetAsideAs, Leftovers(target)));
         }
         finally
         {
-            StagedShard.CloseAll(_targets.ConvertAll(target => target.Shard), options.Timeout);
+            StagedShard.CloseAll(_targets.ConvertAll(target => target.Shard));
         }
 
         _targets.ForEach(Record);
@@ -47,7 +50,12 @@ internal sealed class ShardRepair(
             if ((isAdopted ? place.Row : rows[index]) is int row)
             {
                 string? setAsideAs = IsWorthKeeping(place.Survey.FinalFile(name)) ? ShardNames.NewSetAside(name) : null;
-                _targets.Add(new(index, row, new StagedShard(place.Survey, name, layout, row), isAdopted, setAsideAs));
+                StagedShard shard = new(place.Survey.Place, name, layout, row, options.Timeout);
+                _targets.Add(new(index, row, shard, isAdopted, setAsideAs));
+                if (isAdopted)
+                {
+                    shard.Adopt(place.File!);
+                }
             }
         }
     }

@@ -35,7 +35,10 @@ internal static class ShardRepairPlan
                 for (int index = 0; index < places.Count; index++)
                 {
                     bool isFree = places[index].State == state && rows[index] is null;
-                    rows[index] = isFree && rowFor(index) is int row && unassigned.Remove(row) ? row : rows[index];
+                    if (isFree && rowFor(index) is int row && unassigned.Remove(row))
+                    {
+                        rows[index] = row;
+                    }
                 }
             }
         }

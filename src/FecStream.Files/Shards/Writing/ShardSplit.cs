@@ -15,34 +15,53 @@ internal sealed class ShardSplit(ShardSurvey survey, string name, ShardOptions o
     {
         survey.WaitForAll();
         ThrowUnlessPlacesAreUsable();
-        List<FoundVersion> versions = FoundVersion.Of(survey.Shards);
-        ShardLayout? current = FoundVersion.Choose(versions)?.Layout;
-        ShardLayout layout = ShardLayout.Create(needed, survey.Places.Count, versions.FirstOrDefault()?.Layout);
+        ShardLayout? newest = FoundVersion.Of(survey.Shards).FirstOrDefault()?.Layout;
+        ShardLayout layout = ShardLayout.Create(needed, survey.Places.Count, newest);
         for (int row = 0; row < layout.Shards; row++)
         {
-            _shards.Add(new StagedShard(survey.Places[row], name, layout, row));
+            _shards.Add(new StagedShard(survey.Places[row].Place, name, layout, row, options.Timeout));
         }
 
         try
         {
-            ForEachShard(row => _shards[row].Begin(readsBack: false, Staged(row, ofCurrent: false)));
+            // Staged files may belong to a run that held the locks until now, so they are judged by a new survey.
+            ForEachShard(row => _shards[row].Lock());
+            if (survey.Shards.Exists(shard => shard.IsStaged))
+            {
+                survey.Repeat();
+                ThrowUnlessPlacesAreUsable();
+            }
+
+            List<PlaceSurvey> before = survey.Places;
+            List<FoundShard> useless = UselessStagedFiles();
+            ForEachShard(row => _shards[row].Begin(readsBack: false, before[row].Shards.FindAll(useless.Contains)));
             long length = WriteStripes(input, layout);
             ForEachShard(row => _shards[row].Finish(length));
+            survey.Repeat();
+            _shards.ForEach(shard => shard.ThrowUnlessReady(before, survey.Places));
 
             // Ctrl+C also ends the program that writes the input, and that must not pass for the end of the data.
             token.ThrowIfCancellationRequested();
             options.BeforeCommit?.Invoke();
-            Commit(row => _shards[row].Commit(setAsideAs: null, Staged(row, ofCurrent: true)));
+            Commit(row => _shards[row].Commit(
+                setAsideAs: null, before[row].Shards.FindAll(shard => shard.IsStaged && !useless.Contains(shard))));
             return Report(layout, length);
         }
         finally
         {
-            StagedShard.CloseAll(_shards, options.Timeout);
+            StagedShard.CloseAll(_shards);
         }
+    }
 
-        // The staged files of the current version are needed until the new one is committed.
-        List<FoundShard> Staged(int row, bool ofCurrent) => survey.Places[row].Shards
-            .FindAll(shard => shard.IsStaged && (current is not null && shard.Layout == current) == ofCurrent);
+    // The staged files of the current version are needed until the new one is committed. If some file cannot be read,
+    // it is not known which version that is.
+    private List<FoundShard> UselessStagedFiles()
+    {
+        List<FoundShard> shards = survey.Shards;
+        ShardLayout? current = FoundVersion.Choose(FoundVersion.Of(shards))?.Layout;
+        return shards.Exists(shard => shard.Error is not null)
+            ? []
+            : shards.FindAll(shard => shard.IsStaged && (current is null || shard.Layout != current));
     }
 
     private void ThrowUnlessPlacesAreUsable()
@@ -67,7 +86,8 @@ internal sealed class ShardSplit(ShardSurvey survey, string name, ShardOptions o
             }
         }
 
-        if (!options.Overwrite && survey.Shards.Find(shard => !shard.IsStaged || shard.IsComplete) is FoundShard stored)
+        FoundShard? stored = survey.Shards.Find(shard => !shard.IsStaged || shard.IsComplete || shard.Error is { });
+        if (stored is not null && !options.Overwrite)
         {
             throw new ArgumentException($"'{name}' is already stored in '{stored.Place.Name}'.")
                 .WithNextStep(NextStep.AllowOverwrite);
@@ -83,40 +103,36 @@ internal sealed class ShardSplit(ShardSurvey survey, string name, ShardOptions o
         return stage.Length;
     }
 
+    // A rename that fails in one place does not stop those in the others.
     private void Commit(Func<int, Task> commit)
     {
-        try
+        List<Task> steps = Start(commit);
+        string? firstError = null;
+        for (int row = 0; row < steps.Count; row++)
         {
-            ForEachShard(commit, waitsForAll: true);
+            string? error = FileErrors.Try(() => _shards[row].Await(steps[row], token));
+            firstError ??= error;
         }
-        catch (IOException failure)
+
+        if (firstError is not null)
         {
             throw new IOException(
-                $"{failure.Message}. Every new shard was stored, but not all were renamed. Repair the shards to see "
-                    + "which version is current, and to finish.",
-                failure);
+                $"{firstError}. Every new shard was stored, but not all were renamed. Repair the shards to see which "
+                    + "version is current, and to finish.");
         }
     }
 
     // Starts a step in all places at once, and then waits for them.
-    private void ForEachShard(Func<int, Task> step, bool waitsForAll = false)
+    private void ForEachShard(Func<int, Task> step)
     {
-        Task[] steps = new Task[_shards.Count];
-        for (int row = 0; row < steps.Length; row++)
-        {
-            steps[row] = step(row);
-        }
-
-        if (waitsForAll)
-        {
-            Task.WaitAny([Task.WhenAll(steps)], token);
-        }
-
-        for (int row = 0; row < steps.Length; row++)
+        List<Task> steps = Start(step);
+        for (int row = 0; row < steps.Count; row++)
         {
             _shards[row].Await(steps[row], token);
         }
     }
+
+    private List<Task> Start(Func<int, Task> step) => [.. _shards.Select((_, row) => step(row))];
 
     private ShardReport Report(ShardLayout layout, long length) =>
         new(name, new ShardVersion(layout.Version, layout.Created, layout.Needed, layout.Shards, layout.Shards, length))

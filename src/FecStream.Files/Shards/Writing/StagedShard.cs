@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.IO.Hashing;
 using FecStream.Kernels;
 
@@ -9,41 +10,46 @@ namespace FecStream.Files;
 /// </summary>
 /// <remarks>
 /// Each step runs on the place's thread and returns a task, so that all places work at once. <see cref="Await"/> gives
-/// the outcome.
+/// the outcome. Listings and reads have a time limit. Writes and renames have none, since a remote may take any time to
+/// store a large file.
 /// </remarks>
-internal sealed class StagedShard(PlaceSurvey survey, string name, ShardLayout layout, int row)
+internal sealed class StagedShard(ShardPlace place, string name, ShardLayout layout, int row, TimeSpan timeout)
 {
-    private readonly ShardPlace _place = survey.Place;
+    private const long NotReading = 0;
+
+    private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(250);
+
     private readonly string _finalName = ShardNames.Final(name);
     private readonly Memory<byte>[] _buffers = [Allocate(layout), Allocate(layout)];
     private readonly Task[] _writes = [Task.CompletedTask, Task.CompletedTask];
-    private string _stagedName = ShardNames.NewStaged(name);
     private IDisposable? _lock;
     private IPlaceWriter? _writer;
     private XxHash128? _hash;
     private bool _mustBeKept;
+    private long _readingSince = NotReading;
 
-    /// <summary>Locks the place's shard against other runs, and creates the staged file.</summary>
+    public string StagedName { get; private set; } = ShardNames.NewStaged(name);
+
+    /// <summary>Releases the locks, and deletes what is unfinished. A place that hangs is left as it is.</summary>
+    public static void CloseAll(List<StagedShard> shards) => PlaceThread.WaitAny(
+        [Task.WhenAll(shards.ConvertAll(shard => shard.Close()))], CloseTimeout, CancellationToken.None);
+
+    /// <summary>Keeps other runs from writing this name in this place, if the place has locks.</summary>
+    public Task Lock() => Run(() => _lock = place.Lock(_finalName));
+
+    /// <summary>Creates the staged file.</summary>
     /// <param name="readsBack">Whether <see cref="Finish"/> is to read all of the file back.</param>
     /// <param name="leftovers">Staged files of earlier runs to delete first, which frees their room.</param>
-    public Task Begin(bool readsBack, List<FoundShard> leftovers) => _place.Thread.Run(() =>
+    public Task Begin(bool readsBack, List<FoundShard> leftovers) => Run(() =>
     {
-        _lock = _place.Lock(_finalName);
         Delete(leftovers);
         _hash = readsBack ? new XxHash128() : null;
-        _writer = _place.Create(_stagedName, _finalName);
+        _writer = place.Create(StagedName, _finalName);
     });
 
     /// <summary>Takes over a sound staged file that an interrupted run left, in place of writing one.</summary>
-    public Task Adopt(FoundShard staged)
-    {
-        (_stagedName, _mustBeKept) = (staged.File.Name, true);
-        return _place.Thread.Run(() =>
-        {
-            _lock = _place.Lock(_finalName);
-            ThrowIfFinalFileChanged(ListFiles());
-        });
-    }
+    public void Adopt(FoundShard staged) => (StagedName, _mustBeKept) = (staged.File.Name, true);
 
     /// <summary>Queues this shard's blocks of a stripe. Waits while two stripes are already queued.</summary>
     public void Write(ShardStripe stripe, CancellationToken token)
@@ -51,27 +57,35 @@ internal sealed class StagedShard(PlaceSurvey survey, string name, ShardLayout l
         long slot = stripe.Number & 1;
         Await(_writes[slot], token);
         Memory<byte> blocks = _buffers[slot][..stripe.WriteBlocks(row, _buffers[slot].Span)];
-        _writes[slot] = _place.Thread.Run(() =>
+        _writes[slot] = Run(() =>
         {
             _hash?.Append(blocks.Span);
             _writer!.Write(blocks.Span);
         });
     }
 
-    /// <summary>Completes the staged file, and checks that the place has stored it.</summary>
-    public Task Finish(long dataLength) => _place.Thread.Run(() =>
+    /// <summary>Completes the staged file.</summary>
+    public Task Finish(long dataLength) => Run(() =>
     {
         Array.ForEach(_writes, write => write.GetAwaiter().GetResult());
         _writer!.Finish();
-        List<PlaceFile> files = ListFiles();
-        PlaceFile staged = RequireOwnShard(files, _stagedName);
-        if (staged.Size != layout.FileSize(dataLength) || (_hash is not null && !ReadsBackRight(staged)))
+        if (_hash is not null && !ReadsBackRight(new PlaceFile(StagedName, layout.FileSize(dataLength))))
         {
             throw new IOException("the shard that it stored differs from the one that it was sent");
         }
-
-        ThrowIfFinalFileChanged(files);
     });
+
+    /// <summary>Checks, just before the commit, that it is safe to replace the final file.</summary>
+    /// <param name="before">A survey of all places from before the shard was written.</param>
+    /// <param name="now">A survey of all places from just now.</param>
+    /// <exception cref="IOException">It is not safe.</exception>
+    public void ThrowUnlessReady(List<PlaceSurvey> before, List<PlaceSurvey> now)
+    {
+        if (ProblemIn(before.Find(survey => survey.Place == place)!, now) is string problem)
+        {
+            throw new IOException($"cannot write to '{place.Name}': {problem}");
+        }
+    }
 
     /// <summary>Gives the staged file its final name.</summary>
     /// <param name="setAsideAs">A name under which to keep the file that is replaced; null to discard it.</param>
@@ -80,16 +94,23 @@ internal sealed class StagedShard(PlaceSurvey survey, string name, ShardLayout l
     {
         // Once any place may have the new version under its final name, readers need the staged files in the others.
         _mustBeKept = true;
-        return _place.Thread.Run(() =>
+        return Run(() =>
         {
             if (setAsideAs is not null)
             {
-                _place.Rename(_finalName, setAsideAs);
+                place.Rename(_finalName, setAsideAs);
             }
 
-            _place.Rename(_stagedName, _finalName);
-            RequireOwnShard(ListFiles(), _finalName);
-            Delete(leftovers.FindAll(leftover => leftover.File.Name != _stagedName));
+            place.Rename(StagedName, _finalName);
+            NoteRead();
+            PlaceFile? final = place.List(file => file == _finalName).FirstOrDefault();
+            if (final is null || !IsOwnShard(FoundShard.Probe(place, final, ReadFrom.Cache, NoteRead)))
+            {
+                throw new IOException(Unstored(_finalName));
+            }
+
+            Volatile.Write(ref _readingSince, NotReading);
+            Delete(leftovers.FindAll(leftover => leftover.File.Name != StagedName));
         });
     }
 
@@ -98,71 +119,92 @@ internal sealed class StagedShard(PlaceSurvey survey, string name, ShardLayout l
     {
         try
         {
-            PlaceThread.Await(step, token);
+            while (!step.IsCompleted)
+            {
+                PlaceThread.WaitAny([step], PollInterval, token);
+                long since = Volatile.Read(ref _readingSince);
+                if (since != NotReading && Stopwatch.GetElapsedTime(since) > timeout)
+                {
+                    throw PlaceThread.NoAnswer(timeout);
+                }
+            }
+
+            step.GetAwaiter().GetResult();
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure))
         {
             Exception cause = failure.InnerException is { } inner && FileErrors.IsFileError(inner) ? inner : failure;
-            throw FileErrors.Explain("write to", $"'{_place.Name}'", cause);
+            throw FileErrors.Explain("write to", $"'{place.Name}'", cause);
         }
     }
 
-    /// <summary>Releases the locks, and deletes what is unfinished. A place that hangs is left as it is.</summary>
-    public static void CloseAll(List<StagedShard> shards, TimeSpan timeout) =>
-        PlaceThread.WaitAny([Task.WhenAll(shards.ConvertAll(shard => shard.Close()))], timeout, CancellationToken.None);
+    private static Memory<byte> Allocate(ShardLayout layout) => AlignedMemory.Allocate(layout.SegmentSize);
+
+    private static string Unstored(string file) => $"it reported no error, but does not hold the shard as '{file}'";
+
+    private Task Run(Action step) => place.Thread.Run(() =>
+    {
+        try
+        {
+            step();
+        }
+        finally
+        {
+            Volatile.Write(ref _readingSince, NotReading);
+        }
+    });
+
+    private void NoteRead() => Volatile.Write(ref _readingSince, Stopwatch.GetTimestamp());
 
     private Task Close()
     {
-        if (!_mustBeKept)
-        {
-            _place.Interrupt();
-        }
-
-        return _place.Thread.Run(() =>
+        place.Interrupt();
+        return Run(() =>
         {
             using IDisposable? held = _lock;
             _writer?.Dispose();
             if (_writer is not null && !_mustBeKept)
             {
-                _place.Delete(_stagedName);
+                place.Delete(StagedName);
             }
-
-            (_lock, _writer) = (null, null);
         });
     }
 
-    private static Memory<byte> Allocate(ShardLayout layout) => AlignedMemory.Allocate(layout.SegmentSize);
-
-    private List<PlaceFile> ListFiles() => _place.List(file => file == _stagedName || file == _finalName);
-
-    private FoundShard? Probe(List<PlaceFile> files, string file) =>
-        files.Find(found => found.Name == file) is PlaceFile found
-            ? FoundShard.Probe(_place, found, ReadFrom.Cache, onProgress: () => { })
-            : null;
-
-    // This also notices two names for one place, and an rclone that was told by its settings to skip the step.
-    private PlaceFile RequireOwnShard(List<PlaceFile> files, string file) =>
-        Probe(files, file) is { IsComplete: true } found && found.Layout == layout && found.Row == row
-            ? found.File
-            : throw new IOException($"it does not hold the shard that it was sent as '{file}'");
-
-    // A remote has no locks, and a folder was not locked while it was surveyed.
-    private void ThrowIfFinalFileChanged(List<PlaceFile> files)
+    private string? ProblemIn(PlaceSurvey before, List<PlaceSurvey> now)
     {
-        (FoundShard? before, FoundShard? now) = (survey.FinalFile(name), Probe(files, _finalName));
-        if (now is not null && (now.File != before?.File || (now.Layout is not null && now.Layout != before.Layout)))
+        PlaceSurvey here = now.Find(survey => survey.Place == place)!;
+        if (!IsOwnShard(StagedFileIn(here)))
         {
-            throw new IOException("another run has replaced its shard meanwhile");
+            return here.Error ?? StagedFileIn(here)?.Error ?? Unstored(StagedName);
         }
+
+        // Two names for one place cannot always be recognised, but a new file in one then appears in the other.
+        PlaceSurvey? alias = now.Find(other => other.Place.Identity != place.Identity && StagedFileIn(other) is { });
+        if (alias is not null && _writer is not null)
+        {
+            return $"it is the same place as '{alias.Place.Name}'";
+        }
+
+        (FoundShard? old, FoundShard? final) = (before.FinalFile(name), here.FinalFile(name));
+        bool hasOtherVersion = final?.Layout is not null && old?.Error is null && final.Layout != old?.Layout;
+        return final is not null && (final.File != old?.File || hasOtherVersion)
+            ? "another run has replaced its shard meanwhile"
+            : null;
     }
+
+    private FoundShard? StagedFileIn(PlaceSurvey survey) => survey.Shards.Find(shard => shard.File.Name == StagedName);
+
+    private bool IsOwnShard(FoundShard? file) =>
+        file is { IsComplete: true } && file.Layout == layout && file.Row == row;
 
     private bool ReadsBackRight(PlaceFile file)
     {
-        using IPlaceReader reader = _place.OpenRead(file, ReadFrom.Medium);
+        using IPlaceReader reader = place.OpenRead(file, ReadFrom.Medium);
         XxHash128 hash = new();
         for (long offset = 0; offset < file.Size; offset += layout.SegmentSize)
         {
             Span<byte> bytes = _buffers[0].Span[..(int)Math.Min(layout.SegmentSize, file.Size - offset)];
+            NoteRead();
             reader.Read(bytes, offset, willContinue: true);
             hash.Append(bytes);
         }
@@ -172,5 +214,5 @@ internal sealed class StagedShard(PlaceSurvey survey, string name, ShardLayout l
 
     // A leftover that cannot be deleted only takes up room, so it is no reason to fail.
     private void Delete(List<FoundShard> leftovers) =>
-        leftovers.ForEach(leftover => FileErrors.Try(() => _place.Delete(leftover.File.Name)));
+        leftovers.ForEach(leftover => FileErrors.Try(() => place.Delete(leftover.File.Name)));
 }
