@@ -69,6 +69,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public FolderStatus Status { get; set; } = new();
 
+    public ScrubSchedule Scrubs { get; set; } = new(null, null, null);
+
     public ICollection<string> Alarms => _alarms.Values;
 
     public long RepairedFiles => Interlocked.Read(ref _repairedFiles);
