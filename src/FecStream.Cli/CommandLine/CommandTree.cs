@@ -23,6 +23,7 @@ internal static class CommandTree
             new RelayCommand(),
             TunnelCommand.Group(),
             new ServeCommand(),
+            new StatusCommand(),
             CodeCommand.Group(),
             new SimulateCommand(),
             new CompletionCommand(),

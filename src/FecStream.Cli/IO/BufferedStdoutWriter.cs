@@ -19,7 +19,7 @@ internal sealed class BufferedStdoutWriter : IDisposable
 
     public void Line(string line = "")
     {
-        Encoding.UTF8.GetBytes(StderrMessages.Printable(line) + Environment.NewLine, _pending);
+        Encoding.UTF8.GetBytes(PrintableText.Escape(line) + Environment.NewLine, _pending);
         FlushIfFull();
     }
 

@@ -17,12 +17,22 @@ internal static class Signals
     // A registration ends when it is garbage collected, so this list keeps them alive until the process exits.
     private static readonly List<PosixSignalRegistration> Registrations = [];
 
+    /// <summary>What SIGHUP does in place of the cancellation, except on Windows.</summary>
+    public static Action? OnHangUp { get; set; }
+
     public static CancellationToken Watch()
     {
         foreach (PosixSignal signal in (PosixSignal[])[PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP])
         {
             Registrations.Add(PosixSignalRegistration.Create(signal, context =>
             {
+                if (signal == PosixSignal.SIGHUP && !OperatingSystem.IsWindows() && OnHangUp is Action onHangUp)
+                {
+                    context.Cancel = true;
+                    onHangUp();
+                    return;
+                }
+
                 context.Cancel = !Interrupt.IsCancellationRequested;
                 Interrupt.Cancel();
 

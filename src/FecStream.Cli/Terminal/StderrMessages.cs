@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Text;
-
 namespace FecStream.Cli;
 
 /// <summary>Writes messages for the user to standard error, with unsafe characters escaped.</summary>
@@ -26,28 +23,5 @@ internal static class StderrMessages
     }
 
     public static string Join(IEnumerable<string> lines) =>
-        string.Concat(lines.Select(line => Printable(line) + Environment.NewLine));
-
-    /// <summary>
-    /// Escapes bytes that are not UTF-8, and the characters with which a file name could move the cursor, start a new
-    /// line or reverse the text direction.
-    /// </summary>
-    public static string Printable(string text)
-    {
-        StringBuilder printable = new();
-        foreach (char character in NonUtf8Names.Display(text))
-        {
-            if (char.IsControl(character)
-                || character is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069'))
-            {
-                printable.Append(CultureInfo.InvariantCulture, $"\\u{(int)character:X4}");
-            }
-            else
-            {
-                printable.Append(character);
-            }
-        }
-
-        return printable.ToString();
-    }
+        string.Concat(lines.Select(line => PrintableText.Escape(line) + Environment.NewLine));
 }

@@ -33,7 +33,7 @@ internal static class ShellCommandText
             return word;
         }
 
-        return !NonUtf8Names.IsRaw(word) && !word.Any(char.IsControl)
+        return !NonUtf8Names.IsRaw(word) && !word.Any(PrintableText.IsUnsafe)
             ? $"'{word.Replace("'", @"'\''")}'"
             : $"$'{string.Concat(NonUtf8Names.ToBytes(word).Select(Escaped))}'";
 

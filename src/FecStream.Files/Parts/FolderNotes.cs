@@ -182,10 +182,13 @@ internal sealed class FolderNotes
         static string Text(PartNotes? notes) => JsonSerializer.Serialize(notes, NotesJson.Default.PartNotes!);
     }
 
-    public void Write(string parityFolder, Disk disk)
+    public void Write(string parityFolder, Disk disk) =>
+        WriteJson(parityFolder, InternalFileNames.FolderNotes, ToJson(), disk);
+
+    /// <summary>Replaces a small file in a parity folder.</summary>
+    public static void WriteJson(string parityFolder, string name, byte[] json, Disk disk)
     {
-        byte[] json = ToJson();
-        using PendingFile output = new(Path.Join(parityFolder, InternalFileNames.FolderNotes), disk);
+        using PendingFile output = new(Path.Join(parityFolder, name), disk);
         output.Begin(json.Length);
         output.Write(json, 0);
         output.Commit(Disk.OwnerReadsAndWrites, old: null, owner: parityFolder);

@@ -33,7 +33,7 @@ internal sealed class ParityFolder(string path, Disk disk)
 
     /// <summary>Whether a file name is one that FecStream itself creates in a parity folder.</summary>
     public static bool IsOwnName(string name) =>
-        name is "lock" or "queue" or "replaced" or InternalFileNames.SharedUndoFolder
+        name is "lock" or "queue" or "replaced" or InternalFileNames.SharedUndoFolder or InternalFileNames.FolderEvents
             || name.Contains(ProtectedTree.SetExtension, StringComparison.Ordinal)
             || InternalFileNames.IsTemporaryOrJournal(name);
 

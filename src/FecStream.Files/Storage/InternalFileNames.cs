@@ -14,6 +14,9 @@ internal static class InternalFileNames
     /// </summary>
     public const string FolderNotes = "fecstream-folder.json";
 
+    /// <summary>The name of the JSON file in a parity folder that keeps recent events for the status page.</summary>
+    public const string FolderEvents = "fecstream-events.json";
+
     /// <summary>The folder for undo records inside a parity folder.</summary>
     public const string SharedUndoFolder = "undo";
 

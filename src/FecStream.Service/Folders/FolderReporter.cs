@@ -73,6 +73,8 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public ICollection<string> Alarms => _alarms.Values;
 
+    public IEnumerable<KeyValuePair<Alarm, string>> ActiveAlarms => _alarms.ToArray().OrderBy(alarm => alarm.Key);
+
     public long RepairedFiles => Interlocked.Read(ref _repairedFiles);
 
     public long ScrubbedBytes => Interlocked.Read(ref _scrubbedBytes);

@@ -1,8 +1,15 @@
 namespace FecStream.Service;
 
-/// <summary>The state of a folder after a step, for the metrics and the health check.</summary>
+/// <summary>The state of a folder after a step, for the metrics, the health check and the status page.</summary>
 internal sealed record FolderStatus
 {
+    private const int MaxFilesListed = 50;
+    private const int MaxHeldSetsListed = 20;
+    private const int MaxFilesOfAHeldSet = 5;
+
+    /// <summary>Whether the folder has been listed. Until then all the counts are zero.</summary>
+    public bool IsKnown { get; private init; }
+
     public long ProtectedFiles { get; private init; }
 
     public long ProtectedBytes { get; private init; }
@@ -28,6 +35,12 @@ internal sealed record FolderStatus
     /// <summary>The time of the oldest scrub: every protected file has been read and compared since then.</summary>
     public DateTimeOffset? ScrubbedSince { get; private init; }
 
+    /// <summary>The first of the files that are beyond repair, damaged or unprotected, in that order.</summary>
+    public IReadOnlyList<FileItem> ProblemFiles { get; private init; } = [];
+
+    /// <summary>The newest of the held sets.</summary>
+    public IReadOnlyList<HeldSetItem> Held { get; private init; } = [];
+
     public static FolderStatus Of(FolderState view, UpdatePlanner planner)
     {
         List<PartComparison> comparisons = view.Assignment.Comparisons;
@@ -38,6 +51,10 @@ internal sealed record FolderStatus
         int refused = planner.RefusedCount;
         return new FolderStatus
         {
+            IsKnown = true,
+            ProblemFiles = [.. ListProblemFiles(view, notes).Take(MaxFilesListed)],
+            Held = [.. view.Parity.Parts.Where(part => part.IsHeld).Take(MaxHeldSetsListed)
+                .Select(part => Describe(view, part))],
             ProtectedFiles = comparisons.Sum(comparison => comparison.Members.Count),
             ProtectedBytes = comparisons.Sum(comparison => comparison.MemberBytes),
             WaitingFiles = view.Assignment.UnassignedFiles.Count - refused + moved,
@@ -49,5 +66,35 @@ internal sealed record FolderStatus
             MinMargin = notes.Min(part => (double?)part.Margin) ?? 1,
             ScrubbedSince = notes.Min(part => (DateTimeOffset?)part.Scrubbed),
         };
+    }
+
+    private static IEnumerable<FileItem> ListProblemFiles(FolderState view, List<PartNotes> notes)
+    {
+        (string parity, string root) = (view.Parity.Path, view.Tree.Root);
+        IEnumerable<KnownDamage> damage = notes.SelectMany(part => part.Damage);
+        return damage.Where(file => file is { Restorable: false, Denied: false })
+            .Select(file => new FileItem(file.Path, "beyond repair: restore it from a backup, or delete it", null))
+            .Concat(damage.Where(file => file.Restorable).Select(file =>
+                new FileItem(file.Path, "damaged", FolderCommands.OnFile("repair", parity, root, file.Path))))
+            .Concat(damage.Where(file => file.Denied)
+                .Select(file => new FileItem(file.Path, "not checked: permission denied", null)))
+            .Concat(view.Listing.Problems
+                .Select(problem => new FileItem(problem.Path, $"not protected: {problem.Reason}", null)));
+    }
+
+    private static HeldSetItem Describe(FolderState view, ParityPart part)
+    {
+        PartNotes notes = view.Notes.Of(part);
+        string reason = notes switch
+        {
+            { MassChange: true } => HeldSetItem.MassChange,
+            { HeldFor.Count: > 0 } => "written",
+            { Damage.Count: > 0 } => "damage",
+            _ => "missing",
+        };
+        List<FileItem> files = [.. notes.HeldFor.Take(MaxFilesOfAHeldSet).Select(file =>
+            new FileItem(file.Path, "kept as it is", FolderCommands.RestoreHeld(part.Path, view.Tree.Root, file)))];
+        string? rescue = reason == "damage" ? null : FolderCommands.RescueHeld(part.Path, view.Tree.Root);
+        return new(Path.GetFileName(part.Path), reason, notes.KeepUntil, notes.HeldFor.Count, files, rescue);
     }
 }

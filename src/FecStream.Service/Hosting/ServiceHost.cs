@@ -14,15 +14,13 @@ internal static partial class ServiceHost
     private const int WindowsFailure = 1064;
     private const string NotifySocket = "NOTIFY_SOCKET";
 
-    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(6);
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(7);
 
     /// <summary>Runs the service until the token, a signal or the service manager stops it.</summary>
     /// <exception cref="IOException">A port cannot be bound.</exception>
     /// <exception cref="InvalidOperationException">A worker failed or ended unexpectedly.</exception>
     public static async Task RunAsync(
-        Func<IMeterFactory, ILoggerFactory, List<(string Name, BackgroundService Service)>> createWorkers,
-        ILoggerProvider log,
-        CancellationToken stop)
+        RunningService service, SettingsReloader? reloader, ILoggerProvider log, CancellationToken stop)
     {
         // An empty builder reads no settings of its own, and watches no content root.
         HostApplicationBuilder builder =
@@ -32,9 +30,15 @@ internal static partial class ServiceHost
         builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = ShutdownTimeout);
         AddLifetime(builder.Services);
         ILogger logger = log.CreateLogger("FecStream");
-        builder.Services.AddHostedService(services => new WorkerSupervisor(
-            createWorkers(services.GetRequiredService<IMeterFactory>(), services.GetRequiredService<ILoggerFactory>()),
-            services.GetRequiredService<IHostApplicationLifetime>(), () => MarkAsFailed(services), logger));
+        Exception? failure = null;
+        builder.Services.AddHostedService(services => new WorkerHost(
+            service, reloader, services.GetRequiredService<IMeterFactory>(),
+            services.GetRequiredService<ILoggerFactory>(), onFailure: cause =>
+            {
+                failure ??= cause;
+                MarkAsFailed(services);
+                services.GetRequiredService<IHostApplicationLifetime>().StopApplication();
+            }));
 
         using IHost host = builder.Build();
         try
@@ -43,6 +47,11 @@ internal static partial class ServiceHost
             LogReady(logger);
             await host.WaitForShutdownAsync(stop).ConfigureAwait(false);
         }
+        catch (IOException)
+        {
+            MarkAsFailed(host.Services);
+            throw;
+        }
         catch (OperationCanceledException)
         {
             // The service was stopped during startup, or a worker is stuck in a read. Exiting now is as safe as being
@@ -50,8 +59,7 @@ internal static partial class ServiceHost
         }
 
         LogStopped(logger);
-        if (host.Services.GetServices<IHostedService>().OfType<WorkerSupervisor>()
-            .Single().Failure is Exception failure)
+        if (failure is not null)
         {
             throw failure;
         }

@@ -5,54 +5,71 @@ using Microsoft.Extensions.Logging;
 
 namespace FecStream.Service;
 
-/// <summary>
-/// Creates the background services that the settings ask for: tunnels, relays, monitoring and folder workers.
-/// </summary>
-internal static class WorkerFactory
+/// <summary>Plans the workers that the settings ask for: tunnels, relays, monitoring and folders.</summary>
+internal sealed class WorkerFactory(RunningService service, IMeterFactory meters, ILoggerFactory logs)
 {
-    /// <summary>
-    /// Returns the workers in starting order. Workers that bind a port come first, so that a service that cannot start
-    /// changes no file.
-    /// </summary>
-    public static List<(string Name, BackgroundService Service)> Create(
-        ServiceSettings settings, IMeterFactory meters, ILoggerFactory logs, TimeProvider time)
-    {
-        (ILogger folderLog, ILogger tunnelLog) =
-            (logs.CreateLogger("FecStream.Folders"), logs.CreateLogger("FecStream.Tunnel"));
-        DamageCommand? command =
-            settings.OnDamage.Count == 0 ? null : new(settings.OnDamage, settings.Home, time, folderLog);
-        List<FolderReporter> folders =
-            [.. settings.Folders.Select(folder =>
-                new FolderReporter(folder.Path, folderLog, folderEvent => command?.Announce(folderEvent)))];
-        FolderMetrics.Publish(meters, folders, time);
+    private readonly ILogger _folderLog = logs.CreateLogger("FecStream.Folders");
+    private readonly ILogger _tunnelLog = logs.CreateLogger("FecStream.Tunnel");
+    private readonly ILogger _relayLog = logs.CreateLogger("FecStream.Relay");
 
-        List<(string Name, BackgroundService Service)> workers = [];
-        Add("TunnelServers", settings.TunnelServers
-            .Select(server => new TunnelServerService(server with { MeterFactory = meters }, tunnelLog)));
-        Add("TunnelClients", settings.TunnelClients
-            .Select(client => new TunnelClientService(client with { MeterFactory = meters }, tunnelLog)));
-        Add("Relays", settings.Relays.Select(relay => CreateRelay(relay, logs.CreateLogger("FecStream.Relay"))));
+    public List<WorkerPlan> Plan(ServiceSettings settings)
+    {
+        List<WorkerPlan> plans = [];
+        Add("TunnelServers", settings.TunnelServers, ClaimsOf, server =>
+            new TunnelServerService(server with { MeterFactory = meters }, _tunnelLog));
+        Add("TunnelClients", settings.TunnelClients, ClaimsOf, client =>
+            new TunnelClientService(client with { MeterFactory = meters }, _tunnelLog));
+        Add("Relays", settings.Relays, ClaimsOf, CreateRelay);
         if (settings.Metrics is HostPort address)
         {
-            MetricsEndpoint endpoint =
-                new(address, meters, new HealthCheck(folders, workers), logs.CreateLogger("FecStream.Metrics"));
-            workers.Add(("FecStream:Metrics", endpoint));
+            ILogger log = logs.CreateLogger("FecStream.Metrics");
+            plans.Add(new("FecStream:Metrics", address, () => new MetricsEndpoint(address, meters, service, log))
+            {
+                Claims = [Tcp(address)],
+            });
         }
 
-        if (command is not null)
+        if (settings.OnDamage.Count > 0)
         {
-            workers.Add(("FecStream:OnDamage", command));
+            plans.Add(new("FecStream:OnDamage", string.Join('\0', settings.OnDamage.Prepend("OnDamage")), () =>
+                new DamageCommand(settings.OnDamage, settings.Home, service.Time, _folderLog)));
         }
 
-        Add("Folders", settings.Folders.Zip(folders, (folder, reporter) =>
-            new FolderWorker(folder, reporter, time, folderLog)));
-        return workers;
+        Add("Folders", settings.Folders, _ => [], folder => new MonitoredFolder(folder, service, _folderLog));
+        return plans;
 
-        void Add(string key, IEnumerable<BackgroundService> services) =>
-            workers.AddRange(services.Select((service, i) => ($"FecStream:{key}:{i}", service)));
+        void Add<T>(string key, IEnumerable<T> items, Func<T, string[]> claims, Func<T, BackgroundService> create)
+            where T : class => plans.AddRange(items.Select((item, i) =>
+                new WorkerPlan($"FecStream:{key}:{i}", IdentityOf(item), () => create(item))
+                {
+                    Claims = claims(item),
+                }));
+
+        object IdentityOf(object item) => settings.SourceTexts.GetValueOrDefault(item) ?? item;
     }
 
-    private static BackgroundService CreateRelay(RelaySettings relay, ILogger logger) => relay.Serial is null
-        ? new RelayService(relay.Default!, logger)
-        : new SerialRelayService(relay.Serial, logger);
+    // The host is left out, because one port on a wildcard address and on a single address would conflict.
+    private static string Tcp(HostPort address) => $"TCP {address.Port}";
+
+    private static string Udp(HostPort address) => $"UDP {address.Port}";
+
+    private static string[] ClaimsOf(TunnelServerOptions server) =>
+        [Udp(server.Listen), .. server.AllowListen.Select(Tcp)];
+
+    private static string[] ClaimsOf(TunnelClientOptions client) =>
+    [
+        .. client.Forward.Select(forward => forward.Listen).Append(client.Listen)
+            .Where(address => address != HostPort.None).Select(Tcp),
+        .. client.ForwardUdp.Select(forward => Udp(forward.Listen)),
+    ];
+
+    private static string[] ClaimsOf(RelaySettings relay)
+    {
+        string? port = (relay.Default?.Listen ?? relay.Serial?.Listen) is HostPort address ? Tcp(address) : null;
+        return [.. ((string?[])[port, relay.Serial?.Device]).OfType<string>()];
+    }
+
+    private BackgroundService CreateRelay(RelaySettings relay) => relay.Serial is null
+        ? new RelayService(relay.Default!, _relayLog)
+        : new SerialRelayService(relay.Serial, _relayLog);
 }

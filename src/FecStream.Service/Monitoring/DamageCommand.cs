@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Threading.Channels;
 using Microsoft.Extensions.Hosting;
@@ -29,8 +28,7 @@ internal sealed partial class DamageCommand(
         JsonObject json = new()
         {
             ["event"] = folderEvent.Kind,
-            ["reason"] =
-                folderEvent.Reason is Alarm reason ? JsonNamingPolicy.CamelCase.ConvertName($"{reason}") : null,
+            ["reason"] = JsonNames.Of(folderEvent.Reason),
             ["time"] = time.GetUtcNow(),
             ["folder"] = folderEvent.Folder,
             ["message"] = folderEvent.Message,

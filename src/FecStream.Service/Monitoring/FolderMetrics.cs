@@ -7,7 +7,7 @@ namespace FecStream.Service;
 /// </summary>
 internal static class FolderMetrics
 {
-    public static void Publish(IMeterFactory factory, IReadOnlyList<FolderReporter> folders, TimeProvider time)
+    public static void Publish(IMeterFactory factory, RunningService service)
     {
         Meter meter = factory.Create("FecStream.Folders");
         Counter("files.repaired", null, "Files whose rot was repaired", folder => folder.RepairedFiles);
@@ -24,7 +24,7 @@ internal static class FolderMetrics
         Gauge("least_margin", "1", "Share of its parity that the worst codeword had left", folder =>
             folder.Status.MinMargin);
         Gauge("last_scrub_age", "s", "The longest time for which any protected file has not been read",
-            folder => (time.GetUtcNow() - folder.Status.ScrubbedSince)?.TotalSeconds ?? 0);
+            folder => (service.Time.GetUtcNow() - folder.Status.ScrubbedSince)?.TotalSeconds ?? 0);
         Gauge("held_sets", null, "Old sets kept for files that may be damaged or on an unmounted disk", folder =>
             folder.Status.HeldSets);
         Gauge("alarms", null, "Active alarms", folder => folder.Alarms.Count);
@@ -35,7 +35,9 @@ internal static class FolderMetrics
         void Gauge(string name, string? unit, string description, Func<FolderReporter, double> read) =>
             meter.CreateObservableGauge($"fecstream.{name}", () => Observe(read), unit, description);
 
-        IEnumerable<Measurement<double>> Observe(Func<FolderReporter, double> read) => folders.Select(folder =>
-            new Measurement<double>(read(folder), new KeyValuePair<string, object?>("folder", folder.Folder)));
+        IEnumerable<Measurement<double>> Observe(Func<FolderReporter, double> read) => service.Folders
+            .Select(folder => folder.Reporter)
+            .Select(folder =>
+                new Measurement<double>(read(folder), new KeyValuePair<string, object?>("folder", folder.Folder)));
     }
 }

@@ -1,3 +1,5 @@
+using System.Text.Json;
+
 namespace FecStream.Service;
 
 /// <summary>
@@ -17,6 +19,9 @@ internal static class JsonNames
         DifferenceCause.Unknown => "unknown",
         _ => "edit",
     };
+
+    /// <summary>The one exception: <see cref="Alarm"/> says that the names of its members must not change.</summary>
+    public static string? Of(Alarm? alarm) => alarm is null ? null : JsonNamingPolicy.CamelCase.ConvertName($"{alarm}");
 
     /// <summary>
     /// The bytes of a path in Base64 if the path is not valid UTF-8, which a JSON string cannot hold. Otherwise null.

@@ -15,7 +15,9 @@ internal sealed class SettingsReader
     /// <exception cref="SettingsException">A setting is invalid.</exception>
     public ServiceSettings Read(SettingsSection section)
     {
-        section.AllowOnlyKeys("Folders", "TunnelServers", "TunnelClients", "Relays", "Metrics", "OnDamage");
+        section.AllowOnlyKeys(
+            "Folders", "TunnelServers", "TunnelClients", "Relays", "Metrics", "StatusShowsNames", "StatusHosts",
+            "OnDamage");
         TunnelSettingsReader tunnels = new(_addresses, _warnings);
         ServiceSettings settings = new()
         {
@@ -24,14 +26,40 @@ internal sealed class SettingsReader
             TunnelClients = section["TunnelClients"].Items().ConvertAll(tunnels.Client),
             Relays = section["Relays"].Items().ConvertAll(Relay),
             Metrics = section["Metrics"].Exists ? _addresses.Listen(section["Metrics"]) : null,
+            StatusShowsNames = section["StatusShowsNames"].Flag(),
+            StatusHosts = section["StatusHosts"].Items().ConvertAll(HostName),
             OnDamage = Command(section["OnDamage"]),
             Home = section.Folder,
             Warnings = _warnings,
         };
         return settings is { Folders: [], TunnelServers: [], TunnelClients: [], Relays: [] }
             ? throw section.Invalid("has nothing to run. It needs Folders, TunnelServers, TunnelClients or Relays")
-            : settings;
+            : settings with { SourceTexts = SourceTextsOf(settings, section) };
     }
+
+    private static Dictionary<object, string> SourceTextsOf(ServiceSettings settings, SettingsSection section)
+    {
+        Dictionary<object, string> texts = new(ReferenceEqualityComparer.Instance);
+        Add("Folders", settings.Folders);
+        Add("TunnelServers", settings.TunnelServers);
+        Add("TunnelClients", settings.TunnelClients);
+        Add("Relays", settings.Relays);
+        return texts;
+
+        // A key file can change while the setting that names it does not.
+        void Add(string key, IEnumerable<object> items)
+        {
+            foreach ((object item, SettingsSection source) in items.Zip(section[key].Items()))
+            {
+                texts[item] = $"{key} {source.CanonicalText} {(item as TunnelOptions)?.Key.Export()}";
+            }
+        }
+    }
+
+    private static string HostName(SettingsSection value) =>
+        Uri.CheckHostName(value.RequiredText().Trim()) != UriHostNameType.Unknown
+            ? value.RequiredText().Trim()
+            : throw value.Invalid($"is '{value.Text()}', and takes a host name such as nas.example.org, with no port");
 
     private static List<string> Command(SettingsSection value)
     {

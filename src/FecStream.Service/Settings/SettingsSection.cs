@@ -26,6 +26,11 @@ internal sealed class SettingsSection(IConfiguration content, string folder)
     public IEnumerable<(string Key, SettingsSection Section)> Children =>
         content.GetChildren().Select(child => (child.Key, new SettingsSection(child, folder)));
 
+    /// <summary>All the keys and values, in a form that ignores layout, and the case and order of the keys.</summary>
+    public string CanonicalText => $"{Value?.Length}:{Value}" + string.Concat(Children
+        .Select(child => $"{child.Key.ToUpperInvariant()}({child.Section.CanonicalText})")
+        .Order(StringComparer.Ordinal));
+
     public SettingsSection this[string key] => new(content.GetSection(key), folder);
 
     /// <summary>Creates an exception whose message is the section's key followed by the given text.</summary>

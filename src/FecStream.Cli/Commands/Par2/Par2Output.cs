@@ -42,7 +42,7 @@ internal sealed class Par2Output(int verbosity)
             }
 
             _progress = "";
-            _pending.Append(StderrMessages.Printable(line)).AppendLine();
+            _pending.Append(PrintableText.Escape(line)).AppendLine();
             if (_pending.Length >= BufferSize)
             {
                 Flush();

@@ -39,6 +39,9 @@ internal sealed record LogSettings
 
     public IReadOnlyList<LogSink> Sinks { get; private init; } = [new(Path: null)];
 
+    /// <summary>The section that these settings were read from, so that a reload can tell if it changed.</summary>
+    public string SourceText { get; private init; } = "";
+
     /// <summary>The sinks that "WriteTo" may name.</summary>
     private enum SinkName
     {
@@ -60,6 +63,7 @@ internal sealed record LogSettings
         LogSettings log = new();
         return log with
         {
+            SourceText = section.CanonicalText,
             Level = (level.Value is null
                 ? level.AllowOnlyKeys("Default", "Override")["Default"]
                 : level).OneOf<LogEventLevel>()

@@ -8,27 +8,24 @@ namespace FecStream.Cli;
 /// <summary>The `serve` command: runs the folder protection, tunnels and relays that a settings file lists.</summary>
 internal sealed partial class ServeCommand() : FecCommand(
     "serve", "Run as a service: protect and repair folders, and run tunnels and relays, from a settings file.",
-    Config, Validate)
+    ConfigOption.Option, Validate)
 {
-    private static readonly Option<string> Config = FileName(
-        "--config", "FILE",
-        $"The settings. Default: {SettingsFile.DefaultName} in the current folder, or else beside the program.");
-
     private static readonly Option<bool> Validate = Flag("--validate", "Check the settings, and start nothing.");
 
     public override (string Line, string Meaning)[] Examples =>
     [
-        ("fecstream serve --config /etc/fecstream/appsettings.json", "Run until stopped."),
+        ("fecstream serve --config /etc/fecstream/appsettings.json",
+            "Run until stopped. SIGHUP reloads the settings."),
         ("fecstream serve --validate", "Exit 0 if ./appsettings.json is valid. Otherwise name the "
             + "wrong key, and exit 3."),
     ];
 
     protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
-        string path = context.Get(Config) ?? new[] { Environment.CurrentDirectory, AppContext.BaseDirectory }
-            .Select(folder => Path.Join(folder, SettingsFile.DefaultName)).FirstOrDefault(File.Exists)
-            ?? throw new UsageException(
-                $"there is no {SettingsFile.DefaultName} here. Name the settings with --config.");
+        string path = ConfigOption.PathIn(context);
+        ReloadableLog? log = null;
+        SettingsReloader reloader = new(() => Reread(context, path, log!));
+        Signals.OnHangUp = context.Get(Validate) ? null : reloader.Request;
         (ServiceSettings settings, LogSettings logSettings) =
             await Task.Run(() => Read(context, path)).WaitAsync(context.Token);
         if (context.Get(Validate))
@@ -48,18 +45,12 @@ internal sealed partial class ServeCommand() : FecCommand(
                 ]);
         }
 
-        await using ServerLog log = new(logSettings.With(context));
-        ILogger logger = log.Provider.CreateLogger("FecStream");
-        foreach (string warning in settings.Warnings)
-        {
-            LogWarning(logger, warning);
-        }
-
+        await using ReloadableLog openLog = log = new(logSettings);
+        ILogger logger = log.CreateLogger("FecStream");
+        LogWarnings(logger, settings);
         try
         {
-            await ServiceHost.RunAsync(
-                (meters, logs) =>
-                    WorkerFactory.Create(settings, meters, logs, TimeProvider.System), log.Provider, context.Token);
+            await ServiceHost.RunAsync(new RunningService(settings, TimeProvider.System), reloader, log, context.Token);
             return ExitCode.Success;
         }
         catch (IOException failure) when (logSettings.Sinks.Any(sink => sink.Path is not null))
@@ -70,19 +61,37 @@ internal sealed partial class ServeCommand() : FecCommand(
         }
     }
 
-    private static (ServiceSettings, LogSettings) Read(CommandContext context, string path)
+    private static (ServiceSettings, LogSettings) Read(CommandContext context, string path) =>
+        ConfigOption.Read(context, path, root =>
+        {
+            root.AllowOnlyKeys("FecStream", "Serilog", "$schema");
+            return (new SettingsReader().Read(root["FecStream"]), LogSettings.Read(root["Serilog"]).With(context));
+        });
+
+    private static ReloadedSettings Reread(CommandContext context, string path, ReloadableLog log)
     {
         try
         {
-            using Input file = context.OpenAuxiliaryInput(path, Config, isStdinInUse: false);
-            string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-            SettingsSection root = SettingsFile.Read(file.Stream, folder, Environment.GetEnvironmentVariables())
-                .AllowOnlyKeys("FecStream", "Serilog", "$schema");
-            return (new SettingsReader().Read(root["FecStream"]), LogSettings.Read(root["Serilog"]));
+            (ServiceSettings settings, LogSettings logSettings) = path == "-"
+                ? throw new SettingsException("they were read from standard input.")
+                : Read(context, path);
+            return new ReloadedSettings(settings, async () =>
+            {
+                await log.ApplyAsync(logSettings);
+                LogWarnings(log.CreateLogger("FecStream"), settings);
+            });
         }
-        catch (Exception fault) when (fault is SettingsException or IOException)
+        catch (UsageException fault)
         {
-            throw new UsageException(fault is SettingsException ? $"'{path}': {fault.Message}" : fault.Message);
+            throw new SettingsException(fault.Message);
+        }
+    }
+
+    private static void LogWarnings(ILogger logger, ServiceSettings settings)
+    {
+        foreach (string warning in settings.Warnings)
+        {
+            LogWarning(logger, warning);
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Globalization;
 using Serilog;
 using Serilog.Core;
@@ -21,6 +22,7 @@ internal sealed class ServerLog : IAsyncDisposable
     private static readonly TimeSpan FlushTimeout = TimeSpan.FromSeconds(2);
 
     private readonly Logger _log;
+    private readonly ConcurrentDictionary<string, Microsoft.Extensions.Logging.ILogger> _loggers = [];
     private int _errorCount;
 
     public ServerLog(LogSettings settings)
@@ -57,6 +59,9 @@ internal sealed class ServerLog : IAsyncDisposable
 
     public SerilogLoggerProvider Provider { get; }
 
+    public Microsoft.Extensions.Logging.ILogger LoggerFor(string category) =>
+        _loggers.GetOrAdd(category, static (name, provider) => provider.CreateLogger(name), Provider);
+
     public async ValueTask DisposeAsync() => await Task.WhenAny(Task.Run(_log.Dispose), Task.Delay(FlushTimeout));
 
     /// <summary>
@@ -71,6 +76,6 @@ internal sealed class ServerLog : IAsyncDisposable
             output);
 
         private static LogEventPropertyValue Printable(LogEventPropertyValue value) =>
-            value is ScalarValue { Value: string text } ? new ScalarValue(StderrMessages.Printable(text)) : value;
+            value is ScalarValue { Value: string text } ? new ScalarValue(PrintableText.Escape(text)) : value;
     }
 }

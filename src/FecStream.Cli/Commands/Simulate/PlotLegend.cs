@@ -72,7 +72,7 @@ internal sealed class PlotLegend
     {
         List<string> lines = [""];
         int cells = 0;
-        foreach (Rune rune in StderrMessages.Printable(name).EnumerateRunes())
+        foreach (Rune rune in PrintableText.Escape(name).EnumerateRunes())
         {
             if (cells + Cells(rune) > maxCells)
             {

@@ -50,7 +50,7 @@ internal static class SimulationReport
 
     private static string[] Cells(ErrorRateCurve curve, double p, SimulationResult result) =>
     [
-        StderrMessages.Printable(curve.Code.Name), $"{p}", $"{result.Failures:N0}", $"{result.Miscorrections:N0}",
+        PrintableText.Escape(curve.Code.Name), $"{p}", $"{result.Failures:N0}", $"{result.Miscorrections:N0}",
         Rate(result.WordErrorRate.Value), Interval(result.WordErrorRate),
         result.Theory is double theory ? Rate(theory) : "-",
         Rate(result.BitErrorRate.Value), Interval(result.BitErrorRate),

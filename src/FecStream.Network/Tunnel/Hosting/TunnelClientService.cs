@@ -44,6 +44,8 @@ public sealed partial class TunnelClientService : BackgroundService
     /// </summary>
     public IReadOnlyList<IPEndPoint> LocalEndPoints => [.. _forwarders.SelectMany(one => one.LocalEndPoints)];
 
+    internal TunnelSnapshot? Snapshot => _metrics?.Read();
+
     /// <summary>Starts the client, and returns once its ports are bound. The server need not be running yet.</summary>
     /// <exception cref="IOException">A port cannot be bound.</exception>
     public override async Task StartAsync(CancellationToken cancellationToken)

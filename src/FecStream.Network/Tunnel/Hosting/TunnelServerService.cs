@@ -33,6 +33,8 @@ public sealed partial class TunnelServerService : BackgroundService
     /// <summary>The addresses on which the server listens, once it has started.</summary>
     public IReadOnlyList<IPEndPoint> LocalEndPoints { get; private set; } = [];
 
+    internal TunnelSnapshot? Snapshot => _metrics?.Read();
+
     /// <summary>Starts the server, and returns once its port is bound.</summary>
     /// <exception cref="IOException">The port cannot be bound.</exception>
     public override async Task StartAsync(CancellationToken cancellationToken)

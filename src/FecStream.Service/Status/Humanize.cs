@@ -1,6 +1,6 @@
-namespace FecStream.Cli;
+namespace FecStream.Service;
 
-/// <summary>Formats counts, sizes and percentages for messages.</summary>
+/// <summary>Formats counts, sizes, times and percentages for the commands and the status page.</summary>
 internal static class Humanize
 {
     private static readonly string[] Units = ["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
@@ -28,6 +28,27 @@ internal static class Humanize
     /// </summary>
     public static string Overhead(long data, long stored) =>
         data > 0 && stored / 3 < data ? $", {100.0 * (stored - data) / data:0.0}% more" : "";
+
+    /// <summary>Formats a time relative to now, such as "3 hours ago" or "in 2 days".</summary>
+    public static string Relative(DateTimeOffset time, DateTimeOffset now)
+    {
+        TimeSpan distance = (time - now).Duration();
+        string amount = distance switch
+        {
+            { TotalDays: >= 2 } => Count((long)Math.Round(distance.TotalDays), "day"),
+            { TotalHours: >= 2 } => Count((long)Math.Round(distance.TotalHours), "hour"),
+            { TotalMinutes: >= 2 } => Count((long)Math.Round(distance.TotalMinutes), "minute"),
+            _ => Count((long)Math.Round(distance.TotalSeconds), "second"),
+        };
+        return time > now ? $"in {amount}" : $"{amount} ago";
+    }
+
+    public static string BitRate(double bitsPerSecond) => bitsPerSecond switch
+    {
+        >= 1e6 => $"{bitsPerSecond / 1e6:0.0} Mbit/s",
+        >= 1e3 => $"{bitsPerSecond / 1e3:0} kbit/s",
+        _ => $"{bitsPerSecond:0} bit/s",
+    };
 
     /// <summary>Rounds a positive number down to two significant digits.</summary>
     public static double TwoDigits(double value)
