@@ -20,6 +20,13 @@ internal static class FileErrors
     public static bool IsMediaError(Exception failure) =>
         (uint)failure.HResult is 5 or 61 or 84 or 74 or 117 or 0x80070017 or 0x8007045D;
 
+    /// <summary>Whether an exception means that another process holds a lock on the file.</summary>
+    public static bool IsLockConflict(Exception failure)
+    {
+        const uint SharingViolation = 0x80070020;
+        return failure.HResult == Libc.WouldBlock || (uint)failure.HResult == SharingViolation;
+    }
+
     /// <summary>Runs a file operation, and rethrows a file error with the message "cannot VERB NAME: REASON".</summary>
     public static T Guard<T>(string verb, string name, Func<T> operation)
     {
@@ -68,7 +75,7 @@ internal static class FileErrors
 
         // On Unix, HResult holds the errno. The exception's own message is avoided because it would name the temporary
         // file.
-        { HResult: > 0 and int errno } when errno == Libc.WouldBlock => "another run or program has locked it",
+        _ when IsLockConflict(failure) => "another run or program has locked it",
         { HResult: > 0 and int errno } => Marshal.GetPInvokeErrorMessage(errno),
         _ => failure.Message,
     };

@@ -113,6 +113,26 @@ public class RcloneTests : ShardTest
     }
 
     [Fact]
+    public void A_repair_does_nothing_anywhere_while_a_split_holds_a_folder()
+    {
+        void RepairMeanwhile() => Assert.Contains("locked", Assert.Throws<IOException>(() => Repair()).Message);
+        Split(1000);
+        Lose(5);
+        AssertSame(Split(1000, options: Options with { BeforeCommit = RepairMeanwhile }), Join(Places[2..]));
+    }
+
+    [Fact]
+    public void A_split_to_fewer_places_keeps_staged_shards_that_another_place_has_committed()
+    {
+        byte[] data = Split(1000);
+        string[] all = Places;
+        Array.ForEach([1, 2, 3, 4, 5], place => File.Move(FileOn(place), FileOn(place) + ".0123abcd.new"));
+        Places = all[3..];
+        Assert.Throws<IOException>(() => Split(9, 2, Options with { BeforeCommit = () => throw new IOException() }));
+        AssertSame(data, Join(all));
+    }
+
+    [Fact]
     public void A_retried_split_keeps_the_staged_shards_that_it_cannot_read()
     {
         byte[] data = Split(1000);

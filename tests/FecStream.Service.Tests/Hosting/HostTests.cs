@@ -16,14 +16,12 @@ public sealed class HostTests : SetTest
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public async Task A_worker_that_throws_or_just_ends_stops_the_service_with_a_failure(bool throws)
+    public async Task A_worker_that_throws_or_just_ends_is_reported_as_a_failure(bool throws)
     {
-        var run =
-            ServiceHost.RunAsync(
-                (_, _) => [("Mine", new ExitingWorker(throws))], NullLoggerProvider.Instance, CancellationToken.None);
-        Assert.StartsWith(
-            "Mine has died",
-            (await Assert.ThrowsAsync<InvalidOperationException>(() => run.WaitAsync(TestTimeout))).Message);
+        var failure = new TaskCompletionSource<Exception>();
+        var supervisor = new WorkerSupervisor(new(new(), TimeProvider.System), failure.SetResult, NullLogger.Instance);
+        await supervisor.ApplyAsync([new("Mine", "mine", () => new ExitingWorker(throws))], CancellationToken.None);
+        Assert.StartsWith("Mine has died", (await failure.Task.WaitAsync(TestTimeout)).Message);
     }
 
     [LinuxFact]
@@ -52,18 +50,12 @@ public sealed class HostTests : SetTest
             Home = Beside(""),
         };
         using var stop = new CancellationTokenSource();
-        MetricsEndpoint? endpoint = null;
-        var run = ServiceHost.RunAsync(
-            (meters, logs) =>
-            {
-                var workers = WorkerFactory.Create(settings, meters, logs, time);
-                endpoint = workers.Select(worker => worker.Service).OfType<MetricsEndpoint>().Single();
-                return workers;
-            },
-            NullLoggerProvider.Instance, stop.Token);
-        await Until(() => Task.FromResult(endpoint?.LocalEndPoints.Count > 0));
+        var service = new RunningService(settings, time);
+        var run = ServiceHost.RunAsync(service, reloader: null, NullLoggerProvider.Instance, stop.Token);
+        await Until(() => Task.FromResult(service.Folders.Any()));
+        MetricsEndpoint endpoint = service.Services<MetricsEndpoint>().Single();
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
-        http.BaseAddress = new($"http://{endpoint!.LocalEndPoints[0]}");
+        http.BaseAddress = new($"http://{endpoint.LocalEndPoints[0]}");
         string label = $"{{folder=\"{Beside("q")}\\\"\\\\?\"}}";
 
         await Until(async () =>
@@ -108,8 +100,8 @@ public sealed class HostTests : SetTest
             Metrics = HostPort.Parse($"{taken.LocalEndpoint}"),
         };
         var failure = await Assert.ThrowsAsync<IOException>(() => ServiceHost.RunAsync(
-            (meters, logs) => WorkerFactory.Create(settings, meters, logs, TimeProvider.System),
-            NullLoggerProvider.Instance, CancellationToken.None));
+            new RunningService(settings, TimeProvider.System), reloader: null, NullLoggerProvider.Instance,
+            CancellationToken.None));
         Assert.StartsWith("FecStream:Metrics: Cannot listen", failure.Message);
         Assert.Single(Snapshot());
     }

@@ -32,8 +32,10 @@ internal sealed class ShardJoin(ShardSurvey survey, string name, ShardOptions op
                 $"An old version of '{name}' was joined: a place that answered late has a newer one.");
         }
 
-        bool mayBeStale = options.Version is null && !current.HasMajority && !survey.IsSettled;
-        List<string> warnings = mayBeStale ? ["some places did not answer in time, and may hold a newer version"] : [];
+        bool hasSilentPlaces = survey.Places.Exists(place => place.Error is not null)
+            || survey.Shards.Exists(shard => shard.Error is not null);
+        bool mayBeStale = options.Version is null && (!survey.IsSettled || (hasSilentPlaces && !current.HasMajority));
+        List<string> warnings = mayBeStale ? ["some places did not answer, and could hold a newer version"] : [];
         ShardReport report = new ShardAssessment(survey, name, version, reader).Report(warnings);
         return report.Lost.Count == 0 ? report : throw new ShardsLostException(report);
     }

@@ -10,6 +10,9 @@ internal sealed class ShardRepair(
 {
     private readonly List<Target> _targets = [];
 
+    // One for each place that answered. Those that belong to no target only hold the place's lock.
+    private readonly List<StagedShard> _shards = [];
+
     /// <summary>Repairs the places, and records the outcome in their findings.</summary>
     /// <param name="openReader">Opens the version's data, which is read only if some shard must be written.</param>
     public void Run(Func<ShardReader> openReader)
@@ -18,7 +21,7 @@ internal sealed class ShardRepair(
         try
         {
             List<Target> written = _targets.FindAll(target => !target.IsAdopted);
-            Step(_targets, target => target.Shard.Lock());
+            LockAll();
             Step(written, target => target.Shard.Begin(readsBack: true, leftovers: []));
             if (written.Exists(target => target.Error is null))
             {
@@ -28,13 +31,13 @@ internal sealed class ShardRepair(
 
             List<PlaceSurvey> before = survey.Places;
             survey.Repeat();
-            _targets.ForEach(target => target.Try(() => target.Shard.ThrowUnlessReady(before, survey.Places)));
+            _targets.ForEach(target => target.Try(() => ThrowUnlessReady(target, before)));
             token.ThrowIfCancellationRequested();
             Step(_targets, target => target.Shard.Commit(target.SetAsideAs, Leftovers(target)));
         }
         finally
         {
-            StagedShard.CloseAll(_targets.ConvertAll(target => target.Shard));
+            StagedShard.CloseAll(_shards);
         }
 
         _targets.ForEach(Record);
@@ -47,16 +50,52 @@ internal sealed class ShardRepair(
         {
             PlaceFinding place = found.Places[index];
             bool isAdopted = place.State == ShardState.Unfinished;
-            if ((isAdopted ? place.Row : rows[index]) is int row)
+            int? row = isAdopted ? place.Row : rows[index];
+            if (place.Survey.Error is null)
+            {
+                _shards.Add(new StagedShard(place.Survey.Place, name, layout, row ?? 0, options.Timeout));
+            }
+
+            if (row is not null)
             {
                 string? setAsideAs = IsWorthKeeping(place.Survey.FinalFile(name)) ? ShardNames.NewSetAside(name) : null;
-                StagedShard shard = new(place.Survey.Place, name, layout, row, options.Timeout);
-                _targets.Add(new(index, row, shard, isAdopted, setAsideAs));
-                if (isAdopted)
-                {
-                    shard.Adopt(place.File!);
-                }
+                _targets.Add(new(index, row.Value, _shards[^1], isAdopted, setAsideAs));
             }
+
+            if (isAdopted)
+            {
+                _shards[^1].Adopt(place.File!);
+            }
+        }
+    }
+
+    // A run that holds the lock of any folder may be writing to the remotes too. A folder that cannot be locked for
+    // another reason, such as being read-only, fails later if it must be written.
+    private void LockAll()
+    {
+        List<Task> steps = _shards.ConvertAll(shard => shard.Lock());
+        for (int i = 0; i < steps.Count; i++)
+        {
+            try
+            {
+                _shards[i].Await(steps[i], token);
+            }
+            catch (IOException failure) when (!FileErrors.IsLockConflict(failure.GetBaseException()))
+            {
+                _targets.Find(target => target.Shard == _shards[i])?.Try(() => throw failure);
+            }
+        }
+    }
+
+    private void ThrowUnlessReady(Target target, List<PlaceSurvey> before)
+    {
+        target.Shard.ThrowUnlessReady(before, survey.Places);
+
+        // A place that is silent now could be this one under another name, and the duplicate then the only copy.
+        bool haveAllAnswered = before.Zip(survey.Places).All(pair => pair.Second.Error == pair.First.Error);
+        if (found.Places[target.Index].State == ShardState.Duplicate && !haveAllAnswered)
+        {
+            throw new IOException("its duplicate shard was kept, because another place has stopped answering");
         }
     }
 

@@ -53,15 +53,16 @@ internal sealed class ShardSplit(ShardSurvey survey, string name, ShardOptions o
         }
     }
 
-    // The staged files of the current version are needed until the new one is committed. If some file cannot be read,
-    // it is not known which version that is.
+    // Before the commit, a staged file may be needed by a version that some other place has committed. So only two
+    // kinds are deleted that early: an upload that broke off, and a shard that a readable version has replaced.
     private List<FoundShard> UselessStagedFiles()
     {
-        List<FoundShard> shards = survey.Shards;
-        ShardLayout? current = FoundVersion.Choose(FoundVersion.Of(shards))?.Layout;
-        return shards.Exists(shard => shard.Error is not null)
-            ? []
-            : shards.FindAll(shard => shard.IsStaged && (current is null || shard.Layout != current));
+        FoundVersion? current = FoundVersion.Choose(FoundVersion.Of(survey.Shards));
+        return survey.Shards.FindAll(shard => shard is { IsStaged: true, Error: null, Layout: ShardLayout layout }
+            && layout != current?.Layout
+            && (IsBrokenUpload(shard) || (current is { HasEnough: true } && current.Layout.IsNewerThan(layout))));
+
+        static bool IsBrokenUpload(FoundShard shard) => shard.Place.IsRemote && shard.TotalLength is null;
     }
 
     private void ThrowUnlessPlacesAreUsable()
