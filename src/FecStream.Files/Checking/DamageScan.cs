@@ -84,14 +84,7 @@ internal sealed class DamageScan(SetState state, string setPath, IntactFileTimes
     private void CheckParityCells(long at, Span<byte> cells)
     {
         long first = state.Layout.DataCells + (at / Cell.Size);
-        state.Parity.ReadParity(first, cells);
-        uint[] checks = new uint[cells.Length / Cell.Size];
-        for (int i = 0; i < checks.Length; i++)
-        {
-            checks[i] = Cell.Check(cells.Slice(i * Cell.Size, Cell.Size));
-        }
-
-        MarkWrongCells(first, checks);
+        MarkWrongCells(first, state.Parity.ReadParityChecks(first, cells));
     }
 
     private void MarkWrongCells(long first, uint[] checks)

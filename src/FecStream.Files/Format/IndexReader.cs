@@ -45,6 +45,15 @@ internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetIdent
         return SetIndex.DigestOf(index, _layout) == label.Digest;
     }
 
+    /// <summary>Whether a page has the header that was found for it earlier, and a payload that matches.</summary>
+    public bool IsIntact(long page)
+    {
+        Span<byte> header = stackalloc byte[PageHeader.Size];
+        new PageHeader(label, page, places[page].Checksum).Write(header);
+        return Read(page, stackalloc byte[PageHeader.Payload]) == RowState.Intact
+            && _page.AsSpan(PageHeader.RotationOf(_layout, page)).StartsWith(header);
+    }
+
     private bool? Passes(long page, ReadOnlySpan<byte> payload) =>
         places[page] is { HasHeader: true } place ? place.Checksum == Cell.Check(payload) : null;
 

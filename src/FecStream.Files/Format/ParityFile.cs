@@ -10,9 +10,9 @@ internal sealed class ParityFile : IDisposable
     // each one costs a pass over the file.
     private const int MaxLabels = 8;
 
-    private readonly SafeFileHandle _file;
-    private readonly DiskReader _disk;
     private readonly IndexPageMap _places;
+    private SafeFileHandle _file;
+    private DiskReader _disk;
 
     private ParityFile(
         SafeFileHandle file, DiskReader disk, IndexPageMap places, SetIdentity label, SetIndex index,
@@ -95,6 +95,32 @@ internal sealed class ParityFile : IDisposable
             }
         }
     }
+
+    /// <summary>Reads parity cells, and returns the <see cref="CellChecksums.Check"/> of each.</summary>
+    public uint[] ReadParityChecks(long firstCell, Span<byte> cells)
+    {
+        ReadParity(firstCell, cells);
+        uint[] checks = new uint[cells.Length / Cell.Size];
+        for (int i = 0; i < checks.Length; i++)
+        {
+            checks[i] = Cell.Check(cells.Slice(i * Cell.Size, Cell.Size));
+        }
+
+        return checks;
+    }
+
+    /// <summary>Reads a range of index pages again, and returns whether their headers and payloads are intact.</summary>
+    public bool AreIndexPagesIntact(long first, long end) =>
+        Enumerable.Sequence(first, end - 1, 1).All(new IndexReader(_file, _disk, Label, _places).IsIntact);
+
+    /// <summary>Closes and unlocks the file, but keeps the index.</summary>
+    public void CloseFile() => _file.Dispose();
+
+    /// <summary>
+    /// Opens the file again after <see cref="CloseFile"/>, for reading. The caller knows that it was not replaced.
+    /// </summary>
+    public void ReopenFile(string path, DiskReader disk) =>
+        (_file, _disk) = (FileErrors.Guard("read", $"'{path}'", () => LockedFile.Open(path, exclusive: false)), disk);
 
     public void Dispose()
     {

@@ -38,8 +38,15 @@ internal sealed record ReportedWrite(string Path, DateTimeOffset Time);
 /// <summary>The scrub results, known damage and reasons for holding of one part, as stored in the notes file.</summary>
 internal sealed class PartNotes
 {
-    /// <summary>When all the part's files were last read from the disk and compared with their hashes.</summary>
+    /// <summary>
+    /// When all the part's files were last read from the disk and compared with their hashes. For a scrub in slices,
+    /// this is the time of the first slice.
+    /// </summary>
     public DateTimeOffset Scrubbed { get; set; }
+
+    /// <summary>Where the part's unfinished scrub goes on, or null if it has none.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ScrubPosition? Position { get; set; }
 
     /// <summary>The fraction of its correction capacity that the worst codeword had left at the last scrub.</summary>
     public double Margin { get; set; } = 1;
@@ -118,6 +125,14 @@ internal sealed class FolderNotes
     public Dictionary<int, PartNotes> Sets { get; set; } = [];
 
     public List<ReportedWrite> ReportedWrites { get; set; } = [];
+
+    /// <summary>The unfinished scrub of the whole folder, if there is one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public FolderScrubNotes? Scrub { get; set; }
+
+    /// <summary>When the last scrub of the whole folder was finished.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public DateTimeOffset? ScrubFinished { get; set; }
 
     /// <summary>Reads the notes file. Returns empty notes if the file is missing, unreadable or invalid.</summary>
     public static FolderNotes Read(string parityFolder)

@@ -1,8 +1,8 @@
 namespace FecStream.Service;
 
 /// <summary>
-/// Keeps one folder protected and repaired, one update or scrub at a time. It never sleeps: <see cref="Step"/> returns
-/// how long the caller should wait, so tests can run it in virtual time.
+/// Keeps one folder protected and repaired, one update or slice of a scrub at a time. It never sleeps:
+/// <see cref="Step"/> returns how long the caller should wait, so tests can run it in virtual time.
 /// </summary>
 internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter reporter, TimeProvider time)
 {
@@ -10,6 +10,9 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     private static readonly TimeSpan MaxRetryDelay = TimeSpan.FromMinutes(10);
     private static readonly TimeSpan NeverInThisRun = TimeSpan.FromDays(365);
     private static readonly TimeSpan LastSaveTimeout = TimeSpan.FromSeconds(3);
+
+    // Scrubs follow the wall clock, which may be set, or run on while the machine is suspended.
+    private static readonly TimeSpan MaxWait = TimeSpan.FromHours(1);
 
     private readonly UnmountGuard _unmounts = new(reporter);
     private FolderContext? _context;
@@ -30,6 +33,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             FolderContext context = RefreshView(hints, cancellationToken);
             reporter.Clear(Alarm.Folder);
             TimeSpan wait = RunDueWork(context, cancellationToken);
+            context.PublishScrubs(isScrubbing: !context.WasUpdate);
             SaveNotes(now: wait > TimeSpan.Zero, cancellationToken);
             reporter.Status = FolderStatus.Of(context.View, context.Planner);
 
@@ -43,7 +47,13 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             // Drop the cached state: it may describe a disk that was unmounted, and must not be written to the file
             // system under the mount point. The exception is an empty folder whose parts are still there.
             bool isEmptyWithParts = _context?.View is { Listing.Count: 0, Parity.Parts: [_, ..] };
+            _context?.ScrubScheduler.ReleaseIndex();
             _context = isEmptyWithParts ? _context : null;
+            if (reporter.Scrubs is { Next: null, Progress: not null } interrupted)
+            {
+                reporter.Scrubs = interrupted with { Next = time.GetUtcNow() + FirstRetryDelay };
+            }
+
             reporter.Raise(Alarm.Folder, ShellCommandText.Explain(failure));
             return FirstRetryDelay;
         }
@@ -83,6 +93,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
     /// <summary>Writes the notes if they have changed, unless another process keeps the parity folder locked.</summary>
     public void SaveBeforeStopping()
     {
+        _context?.ScrubScheduler.ReleaseIndex();
         using CancellationTokenSource timeout = new(LastSaveTimeout);
         try
         {
@@ -127,9 +138,13 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             throw new IOException("the folder is missing, as if its disk were not mounted. Its parity is kept");
         }
 
-        _context = _context?.View.Tree == tree
-            ? _context
-            : new FolderContext(new FolderState(settings, tree, time), reporter, time);
+        if (_context?.View.Tree != tree)
+        {
+            _context?.ScrubScheduler.ReleaseIndex();
+            _context = new FolderContext(new FolderState(settings, tree, time), reporter, time);
+            reporter.Scrubs = reporter.Scrubs with { LastFinished = _context.View.Notes.ScrubFinished };
+        }
+
         FolderState view = _context.View;
         if (hints is null || view.Now >= view.NextRescan)
         {
@@ -180,7 +195,7 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         DoHousekeeping(context, cancellationToken);
         PartComparison? urgent = scrubber.FindUrgent();
         (PlannedUpdate? update, TimeSpan due) = planner.Next();
-        (PartComparison? next, TimeSpan wait) = scrubber.Next();
+        (PartComparison? next, TimeSpan wait) = context.ScrubScheduler.Next();
 
         // Updates come first, because edited files use up the old parity. But a folder that changes constantly must be
         // scrubbed too, so scrubs alternate with updates once a scrub is overdue by a whole interval.
@@ -189,12 +204,16 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         context.WasUpdate = urgent is null && update is not null && !isScrubStarved;
         if (context.WasUpdate)
         {
+            context.PublishScrubs(isScrubbing: false);
             RunWithBackoff(Alarm.Update, () => Update(context, update!, cancellationToken), pause =>
                 planner.DelayRetry(update!, pause));
         }
         else if (dueForScrub is PartComparison comparison)
         {
-            RunWithBackoff(Alarm.Scrub, () => scrubber.Scrub(comparison.Part.Number, cancellationToken), pause =>
+            Action scrub = urgent is null
+                ? () => context.ScrubScheduler.Run(comparison.Part, cancellationToken)
+                : () => scrubber.Scrub(comparison.Part.Number, cancellationToken);
+            RunWithBackoff(Alarm.Scrub, scrub, pause =>
             {
                 scrubber.Pause(comparison, pause);
                 view.AcquireLock(exclusive: false, cancellationToken)?.Dispose();
@@ -212,7 +231,8 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
                 reporter.Clear(Alarm.Scrub);
             }
 
-            return new[] { wait, due - view.Now, view.NextRescan - view.Now }.Min();
+            context.ScrubScheduler.ReleaseIndex();
+            return new[] { wait, due - view.Now, view.NextRescan - view.Now, MaxWait }.Min();
         }
 
         return TimeSpan.Zero;
@@ -318,35 +338,5 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
             _retryDelay = backoff < MaxRetryDelay ? backoff : MaxRetryDelay;
             pause(_retryDelay);
         }
-    }
-
-    /// <summary>
-    /// The state and helper objects for one folder. All are recreated when the folder reappears after a failure.
-    /// </summary>
-    private sealed class FolderContext
-    {
-        public FolderContext(FolderState view, FolderReporter reporter, TimeProvider time)
-        {
-            (View, Planner) = (view, new UpdatePlanner(view));
-            HeldParts = new HeldParts(view, reporter);
-            MassChanges = new MassChangeGuard(view, HeldParts, reporter);
-            Scrubber = new Scrubber(view, Planner, HeldParts, reporter, time);
-            Updater = new PartUpdater(view, Planner, Scrubber, HeldParts, MassChanges, reporter);
-        }
-
-        public FolderState View { get; }
-
-        public UpdatePlanner Planner { get; }
-
-        public HeldParts HeldParts { get; }
-
-        public MassChangeGuard MassChanges { get; }
-
-        public Scrubber Scrubber { get; }
-
-        public PartUpdater Updater { get; }
-
-        /// <summary>Whether the previous step ran an update.</summary>
-        public bool WasUpdate { get; set; }
     }
 }

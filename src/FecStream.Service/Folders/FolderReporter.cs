@@ -69,6 +69,7 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public FolderStatus Status { get; set; } = new();
 
+    /// <summary>The state of the folder's scrubs. Each value is immutable, so any thread may read it.</summary>
     public ScrubSchedule Scrubs { get; set; } = new(null, null, null);
 
     public ICollection<string> Alarms => _alarms.Values;
@@ -150,6 +151,14 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
     public void ReportReleased(ParityPart part) => LogReleased(folder, part.Path);
 
     public void AddScrubbedBytes(long bytes) => Interlocked.Add(ref _scrubbedBytes, bytes);
+
+    public void ReportScrubFinished(ScrubSummary summary)
+    {
+        (TimeSpan working, TimeSpan elapsed) = (InWholeSeconds(summary.Working), InWholeSeconds(summary.Elapsed));
+        LogScrubFinished(folder, summary.Totals.Files, summary.Totals.Bytes, working, elapsed, summary.Findings);
+
+        static TimeSpan InWholeSeconds(TimeSpan time) => TimeSpan.FromSeconds(Math.Round(time.TotalSeconds));
+    }
 
     public void ReportPartWritten(string set, List<TreeEntry> files, int changed)
     {
@@ -252,6 +261,13 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         LogLevel.Information,
         "{Folder}: {Set} now protects {Files} files of {Bytes} bytes, {Changed} of them new or changed")]
     private partial void LogWritten(string folder, string set, int files, long bytes, int changed);
+
+    [LoggerMessage(
+        LogLevel.Information,
+        "{Folder}: scrub finished: {Files} files and their parity, {Bytes} bytes, in {Working} ({Elapsed} with "
+        + "pauses); {Findings}")]
+    private partial void LogScrubFinished(
+        string folder, long files, long bytes, TimeSpan working, TimeSpan elapsed, string findings);
 
     [LoggerMessage(LogLevel.Warning, "{Folder}: '{Path}' is not protected: {Reason}")]
     private partial void LogNotProtected(string folder, string path, string reason);

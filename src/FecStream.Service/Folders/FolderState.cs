@@ -16,6 +16,7 @@ internal sealed class FolderState
     private long _assignedChanges;
     private TimeSpan _notesWrittenAt;
     private bool _areNotesDirty;
+    private bool _mustSaveSoon;
     private bool _hasScanned;
 
     // The metadata and content of the notes file when this process last read or wrote it.
@@ -120,7 +121,7 @@ internal sealed class FolderState
 
         // A file that is renamed during a scan may be found under neither name. So after a removal, scan again within
         // the settle time, before the removal is accepted.
-        TimeSpan pause = TimeSpan.FromTicks(
+        TimeSpan pause = Settings.RescanEvery ?? TimeSpan.FromTicks(
             Math.Clamp(
                 (RescanIntervalPerFile * Listing.Count).Ticks, MinRescanInterval.Ticks, MaxRescanInterval.Ticks));
         bool mayHaveMissedFiles = Listing.Removals != removals || (!_hasScanned && Parity.Parts.Count > 0);
@@ -141,8 +142,23 @@ internal sealed class FolderState
         }
     }
 
+    /// <summary>The part with the given number, compared with the listing; null if there is no such part.</summary>
+    public PartComparison? Find(int number) =>
+        Assignment.Comparisons.Find(comparison => comparison.Part.Number == number);
+
+    /// <summary>Rescans the files of a part, and then does <see cref="Find"/>.</summary>
+    public PartComparison? RefreshPart(int number, CancellationToken cancellationToken)
+    {
+        PartComparison? before = Find(number);
+        IEnumerable<string> recorded = before?.Part.Records.Select(record => record.Path) ?? [];
+        Refresh(recorded.Concat(before?.Moved.Select(move => move.Now.Path) ?? []), cancellationToken);
+        return Find(number);
+    }
+
     /// <summary>Marks the notes as changed.</summary>
-    public void MarkNotesChanged() => _areNotesDirty = true;
+    /// <param name="saveSoon">Whether to write the notes after this step, even if they were written just now.</param>
+    public void MarkNotesChanged(bool saveSoon = false) =>
+        (_areNotesDirty, _mustSaveSoon) = (true, _mustSaveSoon || saveSoon);
 
     /// <summary>Marks the known damage in the notes as changed, which may assign files to different parts.</summary>
     public void MarkDamageChanged() => (_areNotesDirty, _assignment) = (true, null);
@@ -174,14 +190,15 @@ internal sealed class FolderState
     /// Whether there are changed notes to write. Unless <paramref name="now"/> is true, writes are some seconds apart.
     /// </summary>
     public bool AreNotesDue(bool now) =>
-        _areNotesDirty && (now || Now - _notesWrittenAt >= NotesWriteInterval) && FileSystem.IsFolder(Parity.Path);
+        _areNotesDirty && (now || _mustSaveSoon || Now - _notesWrittenAt >= NotesWriteInterval)
+            && FileSystem.IsFolder(Parity.Path);
 
     /// <summary>Writes the notes if they have changed. The caller holds the lock of the parity folder.</summary>
     public void SaveNotes()
     {
         if (AreNotesDue(now: true))
         {
-            _notesWrittenAt = Now;
+            (_notesWrittenAt, _mustSaveSoon) = (Now, false);
             Notes.Write(Parity.Path, Settings.Disk);
             (_notesFile, _savedNotes, _areNotesDirty) = (NotesFile(), Notes.ToJson(), false);
         }

@@ -1,16 +1,11 @@
 namespace FecStream.Service;
 
 /// <summary>
-/// Scrubs each part on schedule: reads its parity and files, repairs rot, and records the damage that remains.
+/// Scrubs a whole part at once: reads its parity and files, repairs rot, and records the damage that remains.
 /// </summary>
-/// <remarks>
-/// Each part has its own schedule, so an interrupted scrub of a folder resumes at the part that it was reading.
-/// </remarks>
 internal sealed class Scrubber(
-    FolderState view, UpdatePlanner planner, HeldParts heldParts, FolderReporter reporter, TimeProvider time)
+    FolderState view, UpdatePlanner planner, HeldParts heldParts, FolderScrubTracker tracker, FolderReporter reporter)
 {
-    private static readonly TimeSpan RetryRepair = TimeSpan.FromHours(1);
-
     // The metadata of each damaged file when the damage was found. If the metadata changes, someone may have repaired
     // the file.
     private readonly Dictionary<string, FileStat?> _damaged = [];
@@ -54,16 +49,14 @@ internal sealed class Scrubber(
     public PartComparison? FindUrgent() =>
         view.Assignment.Comparisons.Find(comparison => !IsPaused(comparison) && IsUrgent(comparison.Part));
 
-    /// <summary>
-    /// Returns the part whose scheduled scrub is next, and the time until then, which is negative if it is overdue.
-    /// </summary>
-    public (PartComparison? Comparison, TimeSpan Wait) Next() => view.Assignment.Comparisons
-        .Where(comparison => comparison.Paths.Any())
-        .Select(comparison => (Comparison: (PartComparison?)comparison, Wait: WaitFor(comparison)))
-        .DefaultIfEmpty((null, TimeSpan.MaxValue)).MinBy(next => next.Item2);
-
     public void Pause(PartComparison comparison, TimeSpan pause) =>
         _pausedUntil[comparison.Part.Number] = view.Now + pause;
+
+    /// <summary>The time until a failed scrub may be retried; not positive if there is no such wait.</summary>
+    public TimeSpan PauseLeft(PartComparison comparison) =>
+        _pausedUntil.GetValueOrDefault(comparison.Part.Number) - view.Now;
+
+    public bool FitsInASlice(ParityPart part) => FolderScrubTracker.BytesOf(part) <= view.Settings.SliceBytes;
 
     /// <summary>
     /// Scrubs a part under a shared lock, so that commands can verify at the same time. Only if there is something to
@@ -71,18 +64,18 @@ internal sealed class Scrubber(
     /// </summary>
     public void Scrub(int number, CancellationToken cancellationToken)
     {
-        ScrubDisk disk =
-            new(view.Settings.Disk, view.Settings.ScrubRate, time, reporter.AddScrubbedBytes, cancellationToken);
         foreach (bool repair in (bool[])[false, true])
         {
             using IDisposable? folderLock = view.AcquireLock(exclusive: repair, cancellationToken);
-            view.Refresh(Find()?.Part.Records.Select(record => record.Path) ?? [], cancellationToken);
-            if (Find() is not PartComparison comparison)
+            if (view.RefreshPart(number, cancellationToken) is not PartComparison comparison)
             {
                 return;
             }
 
-            RotReport report = Run(comparison, [], repair, repair ? view.Settings.Disk : disk, cancellationToken);
+            // Updates and repairs wait for this check, so the rate limit applies only if it keeps the check short.
+            long? rate = FitsInASlice(comparison.Part) ? view.Settings.ScrubRate : null;
+            Disk disk = repair ? view.Settings.Disk : tracker.NewDisk(comparison.Part, rate, cancellationToken);
+            RotReport report = Run(comparison, [], repair, disk, cancellationToken);
             bool hasRepairWork = report.CanRepair || (report.Set.IsParityDamaged && view.Settings.Repair);
             if (repair || !hasRepairWork)
             {
@@ -90,8 +83,16 @@ internal sealed class Scrubber(
                 return;
             }
         }
+    }
 
-        PartComparison? Find() => view.Assignment.Comparisons.Find(comparison => comparison.Part.Number == number);
+    /// <summary>Records that slices, of which the first was read at the given time, found a part intact.</summary>
+    public void RecordIntact(PartComparison comparison, DateTimeOffset since)
+    {
+        RecordScrub(comparison, since, report: null);
+        if (LacksEvidence(comparison))
+        {
+            planner.OutdatedParts.Add(comparison.Part.Number);
+        }
     }
 
     /// <summary>Checks a part now, and repairs what the policy allows. The caller holds the exclusive lock.</summary>
@@ -146,23 +147,17 @@ internal sealed class Scrubber(
     private bool IsUnconfirmed(KnownDamage damage) =>
         !_damaged.TryGetValue(damage.Path, out FileStat? stat) || stat != view.Listing[damage.Path]?.Stat;
 
-    private bool IsPaused(PartComparison comparison) =>
-        _pausedUntil.GetValueOrDefault(comparison.Part.Number) > view.Now;
+    private bool IsPaused(PartComparison comparison) => PauseLeft(comparison) > TimeSpan.Zero;
 
-    private TimeSpan WaitFor(PartComparison comparison)
+    private void RecordScrub(PartComparison comparison, DateTimeOffset time, RotReport? report)
     {
+        tracker.AddPart(comparison, time, report);
         PartNotes notes = view.Notes.Of(comparison.Part);
-        TimeSpan every = view.Settings.ScrubEvery, age = view.UtcNow - notes.Scrubbed;
-        bool mayBeTemporary =
-            notes.Damage.Exists(damage => damage.Denied || (damage.Restorable && view.Settings.Repair));
-        every = mayBeTemporary && every > RetryRepair ? RetryRepair : every;
-        if (IsPaused(comparison))
-        {
-            return _pausedUntil[comparison.Part.Number] - view.Now;
-        }
-
-        // A scrub time in the future came from a wrong clock, so the part is due now.
-        return age < TimeSpan.Zero ? age : every - age;
+        bool hasRot = report is { Files.Count: > 0 } or { Set.IsParityDamaged: true };
+        notes.FirstScrubbed = notes.ConfirmedBy(comparison.Part);
+        (notes.Scrubbed, notes.Position, notes.Margin, notes.Damage) =
+            (time, null, hasRot ? report!.Set.Margin : 1, []);
+        view.MarkNotesChanged();
     }
 
     private void RecordResult(PartComparison comparison, RotReport report, CancellationToken cancellationToken)
@@ -171,9 +166,7 @@ internal sealed class Scrubber(
         PartNotes notes = view.Notes.Of(comparison.Part);
         HashSet<KnownDamage> told = [.. notes.Damage.Where(damage => _damaged.Remove(damage.Path))
             .Select(damage => new KnownDamage(damage.Path, damage.Restorable, damage.Denied))];
-        bool hasRot = report.Files.Count > 0 || report.Set.IsParityDamaged;
-        notes.FirstScrubbed = notes.ConfirmedBy(comparison.Part);
-        (notes.Scrubbed, notes.Margin, notes.Damage) = (view.UtcNow, hasRot ? report.Set.Margin : 1, []);
+        RecordScrub(comparison, view.UtcNow, report);
         UrgentParts.Remove(comparison.Part.Number);
         RecordDamage(comparison, report.Files.Where(file => !file.WasRestored).Select(file => new KnownDamage(
             file.Path, file.IsRestorable,

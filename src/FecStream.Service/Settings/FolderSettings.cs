@@ -3,6 +3,9 @@ namespace FecStream.Service;
 /// <summary>The settings of one folder that the service protects and repairs. All paths are absolute.</summary>
 internal sealed record FolderSettings(string Path)
 {
+    /// <summary>How long a scrub reads before updates and commands get their turn.</summary>
+    public static readonly TimeSpan SliceTime = TimeSpan.FromSeconds(2);
+
     public string ParityPath { get; init; } = System.IO.Path.Join(Path, ParityFolder.DefaultName);
 
     public double Redundancy { get; init; } = ProtectOptions.DefaultRedundancy;
@@ -16,6 +19,12 @@ internal sealed record FolderSettings(string Path)
 
     /// <summary>The maximum read rate of a scrub in bytes per second, or null for no limit.</summary>
     public long? ScrubRate { get; init; }
+
+    /// <summary>The local hours in which scheduled scrubs may run, or null for any time.</summary>
+    public DailyHours? ScrubHours { get; init; }
+
+    /// <summary>The time between listings of the whole tree, or null to derive it from the number of files.</summary>
+    public TimeSpan? RescanEvery { get; init; }
 
     public bool Repair { get; init; } = true;
 
@@ -43,6 +52,12 @@ internal sealed record FolderSettings(string Path)
     /// The maximum data size and file count of a part, and so roughly the most that one change causes to be read again.
     /// </summary>
     public (long Bytes, int Files) SetSize { get; init; } = (128 << 20, 8192);
+
+    /// <summary>
+    /// The most that a scrub reads in one slice. Without a rate limit, an ordinary part and its parity fit in one.
+    /// </summary>
+    public long SliceBytes =>
+        (long)Math.Min(2.0 * SetSize.Bytes, (ScrubRate ?? long.MaxValue) * SliceTime.TotalSeconds);
 
     public Disk Disk { get; init; } = new();
 

@@ -60,8 +60,8 @@ internal static class FolderSettingsReader
     private static FolderSettings ReadOne(SettingsSection item)
     {
         item.AllowOnlyKeys(
-            "Path", "Redundancy", "ParityPath", "Exclude", "Settle", "ScrubEvery", "ScrubRate", "Repair",
-            "RepairWrittenFiles");
+            "Path", "Redundancy", "ParityPath", "Exclude", "Settle", "ScrubEvery", "ScrubRate", "ScrubHours",
+            "RescanEvery", "Repair", "RepairWrittenFiles");
         FolderSettings folder = new(item["Path"].RequiredPath());
         return folder with
         {
@@ -71,6 +71,8 @@ internal static class FolderSettingsReader
             Settle = Time(item["Settle"], TimeSpan.Zero) ?? folder.Settle,
             ScrubEvery = Time(item["ScrubEvery"], TimeSpan.FromSeconds(1)) ?? folder.ScrubEvery,
             ScrubRate = item["ScrubRate"].As(ByteRate, "bytes a second from 64K up, such as 20M"),
+            ScrubHours = item["ScrubHours"].As(DailyHours.Parse, DailyHours.Form),
+            RescanEvery = Time(item["RescanEvery"], TimeSpan.FromSeconds(1)),
             Repair = item["Repair"].Flag() ?? folder.Repair,
             RepairWrittenFiles = item["RepairWrittenFiles"].Flag() ?? folder.RepairWrittenFiles,
         };

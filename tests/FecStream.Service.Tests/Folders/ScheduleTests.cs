@@ -81,7 +81,13 @@ public sealed class ScheduleTests : FolderMaintainerTest
         Restart(settings => settings with { ScrubRate = MiB });
         Time.Advance(ScrubEvery);
         var start = Time.GetUtcNow();
-        var scrub = Task.Run(() => Step());
+        var scrub = Task.Run(() =>
+        {
+            while (Reporter.Scrubs.LastFinished is null)
+            {
+                Step();
+            }
+        });
         while (!scrub.IsCompleted)
         {
             Assert.True(Reporter.ScrubbedBytes <= ((Time.GetUtcNow() - start).TotalSeconds + 0.5) * MiB);
