@@ -52,9 +52,6 @@ internal readonly partial record struct DailyHours(TimeSpan Start, TimeSpan Leng
         return time;
     }
 
-    public override string ToString() =>
-        string.Create(CultureInfo.InvariantCulture, $@"{Start:hh\:mm}-{Wrap(Start + Length):hh\:mm}");
-
     private static TimeSpan Wrap(TimeSpan time) => TimeSpan.FromTicks((time + Day).Ticks % Day.Ticks);
 
     private static TimeSpan? TimeOf(Match match)
