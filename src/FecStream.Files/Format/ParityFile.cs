@@ -109,7 +109,7 @@ internal sealed class ParityFile : IDisposable
         return checks;
     }
 
-    /// <summary>Reads a range of index pages again, and returns whether their headers and payloads are intact.</summary>
+    /// <summary>Reads a range of index pages again, and returns whether headers and payloads are intact.</summary>
     public bool AreIndexPagesIntact(long first, long end) =>
         Enumerable.Sequence(first, end - 1, 1).All(new IndexReader(_file, _disk, Label, _places).IsIntact);
 

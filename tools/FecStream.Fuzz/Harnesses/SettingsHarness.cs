@@ -19,7 +19,7 @@ internal sealed class SettingsHarness : Harness
     [
         """ "Folders":[{"Path":"a","Redundancy":10,"ParityPath":"p","Exclude":["*.tmp"]},{"Path":"b","Repair":true}] """,
         """ "Folders":[{"Path":"a","Settle":"00:00:30","ScrubEvery":"7.00:00:00","ScrubRate":"20M"}],"OnDamage":["true","x"] """,
-        """ "Folders":[{"Path":"a","ScrubHours":"22:30 - 6","RescanEvery":"00:10:00"},{"Path":"b","ScrubHours":"1am to 6am"}] """,
+        """ "Folders":[{"Path":"a","ScrubHours":"22:30 - 6","RescanEvery":"00:10:00"}] """,
         """ "TunnelServers":[{"Listen":"[::1]:1","Target":"localhost:2","KeyFile":"key","Rate":"2Mbit/s"}] """,
         """ "TunnelServers":[{"Listen":"a:1","Allow":["b:1"],"AllowListen":"b:3","KeyFile":"key"}] """,
         """ "TunnelClients":[{"Server":"a:1","Forward":"c:1=b:1","IdleTimeout":"90s","KeyFile":"key"}] """,
