@@ -32,6 +32,12 @@ internal sealed class FolderMaintainer(FolderSettings settings, FolderReporter r
         {
             FolderContext context = RefreshView(hints, cancellationToken);
             reporter.Clear(Alarm.Folder);
+            if (!reporter.Status.IsKnown)
+            {
+                // The first update may take hours, and until then the status should show what is waiting.
+                reporter.Status = FolderStatus.Of(context.View, context.Planner);
+            }
+
             TimeSpan wait = RunDueWork(context, cancellationToken);
             context.PublishScrubs(isScrubbing: !context.WasUpdate);
             SaveNotes(now: wait > TimeSpan.Zero, cancellationToken);

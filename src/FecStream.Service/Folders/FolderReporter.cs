@@ -116,23 +116,22 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
         ReportAlarm(Alarm.Lookalike,
             $"'{files[0].Now.Path}'{others} has the size and time of a file that is gone, but not its content. It is "
             + "protected as it is. It may be the old file with rot, so the old set is held for "
-            + $"{HeldParts.HoldDuration.Days} days. To restore the old file: {RepairCommand(heldSet, tree)} "
-            + $"{ShellCommandText.ForEach("--only", [files[0].Record.Path])}");
+            + $"{HeldParts.HoldDuration.Days} days. To restore the old file: "
+            + FolderCommands.OnFile("repair", heldSet, tree.Root, files[0].Record.Path));
     }
 
     public void ReportMassChange(string subfolder, string heldSet, ProtectedTree tree) => ReportAlarm(Alarm.MassChange,
         $"most of the files{(subfolder == "" ? "" : $" in '{subfolder}'")} were overwritten or deleted at once. "
         + $"Their old sets are held for {HeldParts.HoldDuration.Days} days. If you did not do this, recover files from "
-        + $"each held set with a command like: {RepairCommand(heldSet, tree)} --restore-modified --to rescued");
+        + $"each held set with a command like: {FolderCommands.RescueHeld(heldSet, tree.Root)}");
 
     /// <summary>
     /// Reports files that got new parity for their current content, although their change may have been damage.
     /// </summary>
     public void ReportKeptWrites(List<HeldFile> files, ParityPart held, ProtectedTree tree)
     {
-        Dictionary<string, string> commands = files.ToDictionary(file => file.Path, file =>
-            $"{RepairCommand(held.Path, tree)} {ShellCommandText.ForEach("--only", [file.RecordedPath])}"
-            + (file.Cause == DifferenceCause.WriteThatKeptItsTime ? "" : " --restore-modified"));
+        Dictionary<string, string> commands =
+            files.ToDictionary(file => file.Path, file => FolderCommands.RestoreHeld(held.Path, tree.Root, file));
         foreach (HeldFile file in files)
         {
             string evidence = file.Cause == DifferenceCause.Edit
@@ -195,12 +194,10 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     public void ReportDamage(List<FileReport> files, string parityFolder, ProtectedTree tree)
     {
-        string target = $"{ShellCommandText.Quoted(parityFolder)} --base {ShellCommandText.Quoted(tree.Root)}";
         Dictionary<string, string> commands = files.Where(file =>
             file.WasRestored ? file.UndoRecord is not null : file.IsRestorable)
             .ToDictionary(file => file.Path, file =>
-                $"fecstream {(file.WasRestored ? "undo" : "repair")} {target} "
-                + $"{ShellCommandText.ForEach("--only", [file.Path])}"
+                FolderCommands.OnFile(file.WasRestored ? "undo" : "repair", parityFolder, tree.Root, file.Path)
                 + (file.Status == FileStatus.Modified ? " --restore-modified" : ""));
         Interlocked.Add(ref _repairedFiles, files.Count(file => file.WasRestored));
         ReportFiles("repaired", LogLevel.Warning, "repaired", files.FindAll(file => file.WasRestored), commands);
@@ -212,9 +209,6 @@ internal sealed partial class FolderReporter(string folder, ILogger logger, Acti
 
     private static string Subject(List<FileReport> files) =>
         files.Count == 1 ? "1 file is" : $"{files.Count} files are";
-
-    private static string RepairCommand(string set, ProtectedTree tree) =>
-        $"fecstream repair {ShellCommandText.Quoted(set)} --base {ShellCommandText.Quoted(tree.Root)}";
 
     private void ReportFiles(
         string kind, LogLevel level, string state, List<FileReport> files, Dictionary<string, string> commands)

@@ -9,10 +9,6 @@ namespace FecStream.Cli;
 internal sealed class StatusCommand() : FecCommand(
     "status", "Ask the running service whether its files are safe, and how its tunnels are.", ConfigOption.Option)
 {
-    private const int MaxResponseBytes = 256 << 20;
-
-    private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(10);
-
     public override (string Line, string Meaning)[] Examples =>
     [
         ("fecstream status", "Show each folder and tunnel. Exit 6 if the service is not running."),
@@ -22,7 +18,7 @@ internal sealed class StatusCommand() : FecCommand(
     protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
         HostPort address = ConfigOption.Read(context, ConfigOption.PathIn(context), AddressIn);
-        byte[] json = await FetchAsync(address, context.Token);
+        byte[] json = await StatusClient.FetchAsync(address, context.Token);
         try
         {
             ServiceStatus status = ServiceStatus.FromJson(json);
@@ -47,28 +43,5 @@ internal sealed class StatusCommand() : FecCommand(
         bool isWildcard = IPAddress.TryParse(address.Host, out IPAddress? ip)
             && (ip.Equals(IPAddress.Any) || ip.Equals(IPAddress.IPv6Any));
         return isWildcard ? new HostPort("localhost", address.Port) : address;
-    }
-
-    private static async Task<byte[]> FetchAsync(HostPort address, CancellationToken token)
-    {
-        using HttpClient http = new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false })
-        {
-            Timeout = Timeout,
-            MaxResponseContentBufferSize = MaxResponseBytes,
-        };
-        try
-        {
-            return await http.GetByteArrayAsync(new Uri($"http://{address}/status"), token);
-        }
-        catch (HttpRequestException failure) when (failure.StatusCode is HttpStatusCode status)
-        {
-            throw new IOException(
-                $"{address} has no status to give (HTTP {(int)status}). It may be FecStream 1.0, or another program.");
-        }
-        catch (Exception failure) when (failure is HttpRequestException or TaskCanceledException or UriFormatException)
-        {
-            string reason = failure is TaskCanceledException ? "it timed out" : failure.GetBaseException().Message;
-            throw new IOException($"no service answers at {address}: {reason.TrimEnd('.')}.");
-        }
     }
 }
