@@ -54,6 +54,7 @@ internal static unsafe partial class DirectReader
                 int useful = Math.Clamp(read - skipped, 0, buffer.Length - done);
                 new Span<byte>(aligned + skipped, useful).CopyTo(buffer[done..]);
                 done += useful;
+                DiskCalls.ReportProgress();
                 isAtEnd = useful == 0 || (read % Alignment != 0 && offset + done >= RandomAccess.GetLength(direct));
             }
 

@@ -43,13 +43,14 @@ internal class Disk
             FileShare.Delete | (access == FileAccess.Read ? FileShare.ReadWrite : FileShare.Read));
 
     /// <summary>
-    /// When running as root, copies the owner of <paramref name="template"/> to <paramref name="path"/>. Otherwise the
-    /// user could not open a file that root created for them.
+    /// When running as root or with root's rights over files, copies the owner of <paramref name="template"/> to
+    /// <paramref name="path"/>. Otherwise the user could not open a file that was created for them.
     /// </summary>
     public static void CopyOwner(string path, string template)
     {
-        if (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess)
+        if (OperatingSystem.IsLinux() && Capabilities.CanGiveFilesAway)
         {
+            using DiskCalls.Scope call = DiskCalls.Enter();
             Libc.CopyOwner(template, path);
         }
     }
@@ -79,6 +80,7 @@ internal class Disk
     /// <summary>Reads until the buffer is full or the file ends, and returns the number of bytes read.</summary>
     public virtual int Read(SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from = ReadFrom.Cache)
     {
+        using DiskCalls.Scope call = DiskCalls.Enter();
         if (from == ReadFrom.Medium && DirectReader.TryRead(file, buffer, offset) is int direct)
         {
             return direct;
@@ -140,8 +142,11 @@ internal class Disk
         }
     }
 
-    public virtual void Write(SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset) =>
+    public virtual void Write(SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset)
+    {
+        using DiskCalls.Scope call = DiskCalls.Enter();
         RandomAccess.Write(file, bytes, offset);
+    }
 
     /// <summary>
     /// Creates a file that only its owner can read. An existing file or symlink with that name is deleted first.
@@ -261,12 +266,14 @@ internal class Disk
 
     private void Change(Action change)
     {
+        using DiskCalls.Scope call = DiskCalls.Enter();
         BeforeChange();
         change();
     }
 
     private SafeFileHandle Change(Func<SafeFileHandle> change)
     {
+        using DiskCalls.Scope call = DiskCalls.Enter();
         BeforeChange();
         return change();
     }

@@ -126,7 +126,11 @@ internal readonly record struct FileStat(EntryKind Kind, long Size, FileTime Mod
     /// Reads the metadata of a path without following a final symlink. Null if the path does not exist.
     /// </summary>
     /// <exception cref="IOException">The metadata cannot be read, so it is unknown whether the path exists.</exception>
-    public static FileStat? Of(string path) => OperatingSystem.IsLinux() ? OnLinux(path) : OnOtherSystems(path);
+    public static FileStat? Of(string path)
+    {
+        using DiskCalls.Scope call = DiskCalls.Enter();
+        return OperatingSystem.IsLinux() ? OnLinux(path) : OnOtherSystems(path);
+    }
 
     /// <summary>Reads the metadata of what a path leads to, following symlinks. Null if nothing is there.</summary>
     /// <remarks>On systems other than Linux, the result has only the kind and the identity.</remarks>

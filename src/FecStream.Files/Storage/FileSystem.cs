@@ -46,20 +46,12 @@ internal static unsafe partial class FileSystem
     }
 
     /// <summary>Lists the names in a folder, in no particular order.</summary>
-    public static List<string> NamesIn(string folder)
-    {
-        if (NeedsLibc(folder))
-        {
-            return RawNamesIn(folder);
-        }
+    public static List<string> NamesIn(string folder) => NamesIn(folder, maySkipFiles: false);
 
-        List<string> names = [.. new FileSystemEnumerable<string>(folder, NameOf, Everything)];
-        return OperatingSystem.IsLinux() && names.Exists(name => name.Contains(Replacement))
-            ? RawNamesIn(folder)
-            : names;
-
-        static string NameOf(ref FileSystemEntry entry) => entry.FileName.ToString();
-    }
+    /// <summary>
+    /// Lists the subfolders of a folder, without reading each entry's metadata. The list may have other names too.
+    /// </summary>
+    public static List<string> PossibleFoldersIn(string folder) => NamesIn(folder, maySkipFiles: true);
 
     public static string SymlinkTarget(string link)
     {
@@ -76,6 +68,7 @@ internal static unsafe partial class FileSystem
     public static SafeFileHandle Open(
         string path, FileMode mode, FileAccess access, FileShare share, FileOptions options)
     {
+        using DiskCalls.Scope call = DiskCalls.Enter();
         if (NeedsLibc(path))
         {
             return OpenRaw(path, mode, access, share);
@@ -196,6 +189,29 @@ internal static unsafe partial class FileSystem
             ? status.Type
             : null;
 
+    private static List<string> NamesIn(string folder, bool maySkipFiles)
+    {
+        using DiskCalls.Scope call = DiskCalls.Enter();
+        if (NeedsLibc(folder))
+        {
+            return RawNamesIn(folder);
+        }
+
+        List<string> names = [.. new FileSystemEnumerable<string>(folder, NameOf, Everything)
+        {
+            ShouldIncludePredicate = (ref entry) =>
+            {
+                DiskCalls.ReportProgress();
+                return !maySkipFiles || entry.IsDirectory;
+            },
+        }];
+        return OperatingSystem.IsLinux() && names.Exists(name => name.Contains(Replacement))
+            ? RawNamesIn(folder)
+            : names;
+
+        static string NameOf(ref FileSystemEntry entry) => entry.FileName.ToString();
+    }
+
     private static List<string> RawNamesIn(string folder)
     {
         // The offset of d_name in struct dirent64.
@@ -207,6 +223,7 @@ internal static unsafe partial class FileSystem
             for (byte* entry;
                 (entry = Environment.Is64BitProcess ? ReadFolder(stream) : ReadFolder64(stream)) is not null;)
             {
+                DiskCalls.ReportProgress();
                 names.Add(
                     NonUtf8Names.FromBytes(MemoryMarshal.CreateReadOnlySpanFromNullTerminated(entry + NameOffset)));
             }

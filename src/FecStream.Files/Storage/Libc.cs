@@ -78,10 +78,13 @@ internal static unsafe partial class Libc
         return OpenHandle(path, (write ? ReadAndWrite : 0) | DoNotWait | CloseOnExec | noLink);
     }
 
-    public static SafeFileHandle OpenHandle(string path, int flags, int mode = 0) =>
-        Open(path, flags, mode) is >= 0 and int descriptor
+    public static SafeFileHandle OpenHandle(string path, int flags, int mode = 0)
+    {
+        using DiskCalls.Scope call = DiskCalls.Enter();
+        return Open(path, flags, mode) is >= 0 and int descriptor
             ? new SafeFileHandle(descriptor, ownsHandle: true)
             : throw LastError();
+    }
 
     /// <summary>
     /// Linux only. Reopens a file with O_DIRECT. Returns null if the file system does not allow direct reads.
@@ -158,6 +161,7 @@ internal static unsafe partial class Libc
     public static void Flush(SafeFileHandle file)
     {
         const int FullSync = 51;
+        using DiskCalls.Scope call = DiskCalls.Enter(isFlush: true);
         if (OperatingSystem.IsWindows())
         {
             RandomAccess.FlushToDisk(file);
@@ -174,6 +178,7 @@ internal static unsafe partial class Libc
         const uint StartWriting = 2;
         if (OperatingSystem.IsLinux() && Environment.Is64BitProcess)
         {
+            using DiskCalls.Scope call = DiskCalls.Enter(isFlush: true);
             _ = SyncRange(file, offset, length, StartWriting);
         }
     }
@@ -184,6 +189,7 @@ internal static unsafe partial class Libc
     /// </summary>
     public static void FlushFolder(string path, bool wholeFileSystem = false)
     {
+        using DiskCalls.Scope call = DiskCalls.Enter(isFlush: true);
         if (!OperatingSystem.IsWindows() && Open(path, 0) is >= 0 and int descriptor)
         {
             using SafeFileHandle folder = new(descriptor, ownsHandle: true);
@@ -301,6 +307,12 @@ internal static unsafe partial class Libc
 
         [FieldOffset(136)]
         public ulong Device;
+
+        [FieldOffset(136)]
+        public uint DeviceMajor;
+
+        [FieldOffset(140)]
+        public uint DeviceMinor;
 
         public readonly NodeType Type => (NodeType)(Mode >> 12);
     }

@@ -34,6 +34,7 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
             }
         }
 
+        using DiskCalls.Scope call = DiskCalls.Enter();
         while (!bytes.IsEmpty && RandomAccess.Read(_file!, bytes, position) is > 0 and int count)
         {
             position += count;
@@ -59,6 +60,7 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
 
         if (!bytes.IsEmpty)
         {
+            using DiskCalls.Scope call = DiskCalls.Enter();
             RandomAccess.Write(_file!, bytes, position);
         }
     }
@@ -113,6 +115,7 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
         SafeFileHandle file = CreateFile();
         foreach ((long number, byte[] page) in _pages)
         {
+            using DiskCalls.Scope call = DiskCalls.Enter();
             RandomAccess.Write(file, page, number * PageSize);
         }
 

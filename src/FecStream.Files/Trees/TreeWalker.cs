@@ -14,6 +14,9 @@ internal sealed class TreeWalker(
     private readonly ExcludeRules _rules = new(preface.Exclude);
     private readonly string[] _undoFolders = SetUndoHistory.FoldersFor(setPath, tree, isPart: false);
 
+    /// <summary>Called for each path that a pattern leaves out, but not for the paths inside it.</summary>
+    public Action<string>? OnExcluded { get; init; }
+
     /// <summary>
     /// Lists the whole tree, or only the path <paramref name="from"/> and its contents. In that case the caller must
     /// already know that every parent of the path is a real folder.
@@ -85,7 +88,7 @@ internal sealed class TreeWalker(
     {
         string full = tree.PathOf(path);
         bool isParityOrUndo = full == setPath || _undoFolders.Contains(full);
-        if (isParityOrUndo || (tree.IsFolder && _rules.Excludes(path, isFolder: false)))
+        if (isParityOrUndo || (tree.IsFolder && IsExcluded(path, isFolder: false)))
         {
             return null;
         }
@@ -95,7 +98,7 @@ internal sealed class TreeWalker(
         return stat switch
         {
             null => null,
-            { Kind: EntryKind.Folder } when _rules.Excludes(path, isFolder: true) => null,
+            { Kind: EntryKind.Folder } when IsExcluded(path, isFolder: true) => null,
             { Kind: EntryKind.Folder } when FileSystem.IsFile(Path.Join(full, InternalFileNames.FolderNotes)) =>
                 ReportProblem(path, ProblemKind.Special, "it holds the service's parity"),
             { IsBlockDevice: true } when !tree.IsFolder => new TreeEntry(path, AsAFile(stat.Value, full)),
@@ -110,6 +113,17 @@ internal sealed class TreeWalker(
         static bool Fits(string text) => NonUtf8Names.ToBytes(text) is { Length: <= TreeEntry.MaxPathBytes } bytes
             && (bytes.Length == text.Length || NonUtf8Names.FromBytes(bytes) == text)
             && (OperatingSystem.IsLinux() || !NonUtf8Names.IsRaw(text));
+    }
+
+    private bool IsExcluded(string path, bool isFolder)
+    {
+        bool isExcluded = _rules.Excludes(path, isFolder);
+        if (isExcluded)
+        {
+            OnExcluded?.Invoke(path);
+        }
+
+        return isExcluded;
     }
 
     private static FileStat AsAFile(FileStat device, string path) =>

@@ -3,8 +3,8 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Service;
 
 /// <summary>
-/// Collects the changed paths that a <see cref="FileSystemWatcher"/> reports. The paths are only hints, because the
-/// watcher can miss any change.
+/// Collects the changed paths that an <see cref="ITreeWatcher"/> reports. The paths are only hints, because the watcher
+/// can miss any change.
 /// </summary>
 internal sealed partial class ChangedPathCollector(FolderSettings settings, ILogger logger) : IDisposable
 {
@@ -14,24 +14,28 @@ internal sealed partial class ChangedPathCollector(FolderSettings settings, ILog
     private readonly SemaphoreSlim _arrived = new(0);
     private readonly ExcludeRules _rules = new(settings.Exclude);
     private HashSet<string>? _paths = [];
-    private FileSystemWatcher? _watcher;
+    private ITreeWatcher? _watcher;
     private (string Root, ulong? Identity) _watched;
-    private bool _hasWarned;
-    private volatile bool _hasFailed;
+    private long _failures;
 
     /// <summary>
     /// Returns the paths reported since the last call, or null if a full rescan is needed: there were too many paths,
     /// or watching has only just started.
     /// </summary>
-    public IReadOnlySet<string>? Take()
+    public IReadOnlySet<string>? Take(CancellationToken cancellationToken)
     {
         FileErrors.Try(Watch);
+        HashSet<string>? paths;
         lock (_lock)
         {
-            (HashSet<string>? paths, _paths) = (_paths, []);
-            _arrived.Wait(0);
-            return paths;
+            (paths, _paths) = (_paths, []);
+            _arrived.Wait(0, CancellationToken.None);
         }
+
+        // This comes second, so that a folder that appears from now on still wakes the worker.
+        IReadOnlyCollection<string> folders = _watcher?.WatchNewFolders(cancellationToken) ?? [];
+        paths?.UnionWith(folders);
+        return folders.Contains("") ? null : paths;
     }
 
     /// <summary>Completes when a change has been reported.</summary>
@@ -39,27 +43,26 @@ internal sealed partial class ChangedPathCollector(FolderSettings settings, ILog
 
     public void Dispose() => _watcher?.Dispose();
 
-    // Starts the watcher, or restarts it if it failed or the folder's identity changed. A watch does not carry over to
+    // Starts the watcher, or restarts it if it ended or the folder's identity changed. A watch does not carry over to
     // a folder that was recreated or mounted over.
     private void Watch()
     {
         string root = ProtectedTree.Resolve(settings.Path);
         (string, ulong?) now = (root, FileStat.Of(root) is { Kind: EntryKind.Folder } stat ? stat.Identity : null);
-        if (now == _watched && !_hasFailed)
+
+        // Some network shares fail every watch at once. Restarting each time would rescan the folder without pause.
+        bool needsRestart = _watcher is { HasEnded: true } && (OperatingSystem.IsLinux() || _failures <= 1);
+        if (now == _watched && !needsRestart)
         {
             return;
         }
 
         _watcher?.Dispose();
-        (_watched, _watcher, _hasFailed) = (now, null, false);
+        (_watched, _watcher) = (now, null);
         Add(null);
         try
         {
-            if (_watched.Identity is not null)
-            {
-                Start(new ProtectedTree(root, IsFolder: true),
-                    new ProtectedTree(ProtectedTree.Resolve(settings.ParityPath), IsFolder: true));
-            }
+            _watcher = _watched.Identity is null ? null : Start(new ProtectedTree(root, IsFolder: true));
         }
         catch (Exception failure) when (failure is ArgumentException || FileErrors.IsFileError(failure))
         {
@@ -67,57 +70,15 @@ internal sealed partial class ChangedPathCollector(FolderSettings settings, ILog
         }
     }
 
-    private void Start(ProtectedTree tree, ProtectedTree parity)
+    private ITreeWatcher Start(ProtectedTree tree)
     {
-        _watcher = new FileSystemWatcher(tree.Root)
-        {
-            IncludeSubdirectories = true,
-            InternalBufferSize = 64 * 1024,
-            NotifyFilter = NotifyFilters.FileName | NotifyFilters.DirectoryName | NotifyFilters.LastWrite
-                | NotifyFilters.Size
-                | NotifyFilters.Attributes,
-        };
-        _watcher.Created += (_, change) => OnPathChanged(change.FullPath);
-        _watcher.Deleted += (_, change) => OnPathChanged(change.FullPath);
+        ProtectedTree parity = new(ProtectedTree.Resolve(settings.ParityPath), IsFolder: true);
+        bool mayHoldParity = !parity.Contains(tree.Root);
+        WatchRequest request = new(tree, IsIgnored, Add, WarnOnce);
+        return OperatingSystem.IsLinux() ? new InotifyTreeWatcher(request) : new PortableTreeWatcher(request);
 
-        // Windows reports a folder as changed whenever an entry in it changes. Ignore that, to avoid rescanning the
-        // whole folder.
-        _watcher.Changed += (_, change) =>
-            OnPathChanged(OperatingSystem.IsWindows() && Directory.Exists(change.FullPath) ? "" : change.FullPath);
-        _watcher.Renamed += (_, change) => Array.ForEach([change.OldFullPath, change.FullPath], OnPathChanged);
-        _watcher.Error += (_, error) =>
-        {
-            // On Windows, a watch on a network share ends when the connection drops.
-            bool isOverflow = error.GetException() is InternalBufferOverflowException;
-            _hasFailed |= OperatingSystem.IsWindows() && !isOverflow && !_hasWarned;
-            WarnOnce(error.GetException());
-            Add(null);
-        };
-        _watcher.EnableRaisingEvents = true;
-
-        void OnPathChanged(string full)
-        {
-            if (!tree.Contains(full) || (parity.Contains(full) && !parity.Contains(tree.Root)))
-            {
-                return;
-            }
-
-            string path = Path.GetRelativePath(tree.Root, full).Replace(Path.DirectorySeparatorChar, '/').TrimEnd('/');
-            if (path != "." && !_rules.Covers(path))
-            {
-                // .NET replaces bytes that are not UTF-8 with U+FFFD, so such a path cannot be opened. Rescan the
-                // deepest parent folder with an intact name instead.
-                int replaced = path.IndexOf('\uFFFD');
-                if (replaced < 0)
-                {
-                    Add(path);
-                }
-                else
-                {
-                    Add(TreeEntry.FolderOf(path[..replaced]) is [_, ..] and string folder ? folder : null);
-                }
-            }
-        }
+        bool IsIgnored(string path, bool isFolder) => _rules.Covers(path, isFolder)
+            || (mayHoldParity && parity.Contains(Path.Join(tree.Root, path.Replace('/', Path.DirectorySeparatorChar))));
     }
 
     // A null path requests a full rescan.
@@ -136,9 +97,8 @@ internal sealed partial class ChangedPathCollector(FolderSettings settings, ILog
 
     private void WarnOnce(Exception failure)
     {
-        if (failure is not InternalBufferOverflowException && !_hasWarned)
+        if (Interlocked.Increment(ref _failures) == 1)
         {
-            _hasWarned = true;
             LogNoEvents(settings.Path, failure.Message.TrimEnd('.'));
         }
     }

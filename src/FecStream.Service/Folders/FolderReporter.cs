@@ -34,6 +34,9 @@ internal enum Alarm
 
     /// <summary>Most files of a folder were overwritten or deleted at once.</summary>
     MassChange,
+
+    /// <summary>A disk of the folder or of its parity does not answer.</summary>
+    Hung,
 }
 
 /// <summary>A notification for the user about damage, a repair or an alarm in a protected folder.</summary>

@@ -17,11 +17,31 @@ internal sealed partial class FolderWorker(
 
     private const long MinAllocatedBytesToCollect = 256 << 20;
 
+    private readonly DiskCalls _diskCalls = new();
     private long _allocatedBefore;
+    private bool _hasCheckedPatterns;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         LogStart(settings.Path, settings.ParityPath, settings.Settle, settings.ScrubEvery);
+
+        // The monitor does not use the stopping token, because a worker that hangs outlives the request to stop.
+        using CancellationTokenSource ended = new();
+        Task monitor = new HangMonitor(settings, reporter, _diskCalls).RunAsync(time, ended.Token);
+        try
+        {
+            await MaintainAsync(stoppingToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            await ended.CancelAsync().ConfigureAwait(false);
+            await monitor.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task MaintainAsync(CancellationToken stoppingToken)
+    {
+        _diskCalls.Attach();
         FolderMaintainer maintainer = new(settings, reporter, time);
         using ChangedPathCollector hints = new(settings, logger);
         try
@@ -41,20 +61,37 @@ internal sealed partial class FolderWorker(
         }
         catch (OperationCanceledException) when (stoppingToken.IsCancellationRequested)
         {
-            maintainer.SaveBeforeStopping();
+            await Task.Factory.StartNew(
+                maintainer.SaveBeforeStopping, CancellationToken.None, TaskCreationOptions.LongRunning,
+                TaskScheduler.Default).ConfigureAwait(false);
         }
 
         TimeSpan Work()
         {
             TimeSpan wait;
-            while ((wait = maintainer.Step(hints.Take(), stoppingToken)) <= TimeSpan.Zero)
+            do
             {
                 stoppingToken.ThrowIfCancellationRequested();
+                wait = maintainer.Step(hints.Take(stoppingToken), stoppingToken);
+
+                // A folder with no files may be a disk that is not mounted yet, where no pattern would match.
+                if (!_hasCheckedPatterns && maintainer.FileCount > 0)
+                {
+                    _hasCheckedPatterns = FileErrors.Try(() => LogUnmatchedPatterns(stoppingToken)) is null;
+                }
             }
+            while (wait <= TimeSpan.Zero);
 
             ReleaseMemory(wait);
             return wait;
         }
+    }
+
+    private void LogUnmatchedPatterns(CancellationToken cancellationToken)
+    {
+        ProtectedTree tree = new(ProtectedTree.Resolve(settings.Path), IsFolder: true);
+        UnmatchedPatterns.Find(tree, settings.Exclude, ProtectedTree.Resolve(settings.ParityPath), cancellationToken)
+            .ForEach(pattern => LogUnmatched(settings.Path, pattern));
     }
 
     // An idle process allocates nothing, so without a forced collection the GC would never release the memory that the
@@ -74,4 +111,9 @@ internal sealed partial class FolderWorker(
         "{Folder}: parity goes to {Parity}. A file is protected once unchanged for {Settle}, and scrubbed "
             + "every {ScrubEvery}")]
     private partial void LogStart(string folder, string parity, TimeSpan settle, TimeSpan scrubEvery);
+
+    [LoggerMessage(
+        LogLevel.Information,
+        "{Folder}: the Exclude pattern '{Pattern}' matches nothing. A pattern is a name, or a path inside the folder")]
+    private partial void LogUnmatched(string folder, string pattern);
 }
