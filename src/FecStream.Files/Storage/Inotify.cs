@@ -33,7 +33,7 @@ internal sealed partial class Inotify : IDisposable
     private readonly SafeFileHandle _stop;
     private readonly Thread _reader;
 
-    /// <param name="onEvent">Receives each event. It must not block, because <see cref="Dispose"/> waits for it.</param>
+    /// <param name="onEvent">Gets each event. It must not block, because <see cref="Dispose"/> waits for it.</param>
     /// <exception cref="IOException">The system allows no more instances.</exception>
     public Inotify(Action<InotifyEvent> onEvent)
     {

@@ -107,7 +107,7 @@ public sealed class HangTests : SetTest
         }
     }
 
-    /// <summary>A disk whose changes, and optionally whose answers about free space, wait while it is stopped.</summary>
+    /// <summary>A disk whose changes, and optionally its answers about free space, wait while it is stopped.</summary>
     private sealed class StoppableDisk : Disk
     {
         private TaskCompletionSource? _resumed;

@@ -142,7 +142,8 @@ public sealed class WatchTests : SetTest
         string[] parents = [.. FoldersIn(Root), .. FoldersIn(Beside("outside"))];
         string from = Random.GetItems(parents, 1)[0];
         string to = Path.Join(Random.GetItems(parents, 1)[0], Random.GetItems(["a", "b", "c", "cache"], 1)[0]);
-        bool mayMove = from != Root && from != Beside("outside") && !to.StartsWith(from + "/", StringComparison.Ordinal);
+        bool mayMove =
+            from != Root && from != Beside("outside") && !to.StartsWith(from + "/", StringComparison.Ordinal);
         if (!mayMove || Random.Next(3) == 0)
         {
             Directory.CreateDirectory(Path.Join(to, "a"));
