@@ -50,8 +50,10 @@ internal static class FolderSummary
 
     private static (Safety, string) Judge(FolderItem folder, bool isKnown, TimeSpan scrubEvery, DateTimeOffset now)
     {
-        bool hasRecentAlarm = folder.Events.Any(item => now - item.Time < RecentAlarm
-            && item.Reason is "parityLost" or "vanished" or "lookalike" or HeldSetItem.MassChange);
+        List<EventItem> recent = [.. folder.Events.Where(item => now - item.Time < RecentAlarm)];
+        bool hasRecentAlarm =
+            recent.Exists(item => item.Reason is "parityLost" or "vanished" or "lookalike" or HeldSetItem.MassChange);
+        bool hasKeptWrite = recent.Exists(item => item.Event == "written") && folder.Held.Any(set => set.FileCount > 0);
         bool isScrubLate = now - folder.ScrubbedSince > (2 * scrubEvery) + TimeSpan.FromDays(1);
         return folder switch
         {
@@ -60,6 +62,7 @@ internal static class FolderSummary
             { FilesDamaged: > 0 } => (Safety.Attention, $"{Files(folder.FilesDamaged)} damaged, and can be repaired."),
             { FilesUnprotected: > 0 } => (Safety.Attention, $"{Files(folder.FilesUnprotected)} not protected."),
             _ when hasRecentAlarm => (Safety.Attention, "There was an alarm in the last week."),
+            _ when hasKeptWrite => (Safety.Attention, "A file changed in the last week with no sign of an edit."),
             _ when isScrubLate => (Safety.Attention, "Scrubs are far behind their schedule."),
             _ when !isKnown => (Safety.Working, "The files are being listed."),
             { FilesWaiting: > 0 } => (Safety.Working, $"{Files(folder.FilesWaiting)} waiting for parity."),
@@ -78,7 +81,7 @@ internal static class FolderSummary
             Alarm.Parity => "A parity file cannot be read. Check its permissions and its disk.",
             Alarm.Update or Alarm.Notes => "The parity folder cannot be written. Check its free space and permissions.",
             Alarm.Scrub => "A scrub has failed, and will be tried again. Check the disk.",
-            _ => "Check the disk, and its connection.",
+            _ => "The disk does not answer. Check it, and its connection.",
         };
         string? command = alarm is Alarm.Parity or Alarm.Scrub
             ? FolderCommands.On("verify", settings.ParityPath, settings.Path)

@@ -6,6 +6,8 @@ namespace FecStream.Service;
 /// <summary>Renders the status as one self-contained page. Nothing on it changes anything.</summary>
 internal static class StatusPage
 {
+    private const int ItemsInSight = 4;
+
     private static readonly string Style = Resource("StatusPage.css");
     private static readonly string Script = Resource("StatusPage.js");
 
@@ -54,8 +56,8 @@ internal static class StatusPage
         <h2>{folder.Path}</h2>
         <p class="summary">{folder.Summary}</p>
         {Figures(StatusText.Figures(folder, now))}
-        {(folder.Scrub is ScrubProgress scrub ? Progress(scrub) : null)}
-        {Html.Each(StatusText.Lists(folder, now), list => $"<h3>{list.Heading}</h3>{Html.Each(list.Entries, Entry)}")}
+        {(folder.Scrub is { Done: > 0 } scrub ? Progress(scrub) : null)}
+        {Html.Each(StatusText.Lists(folder, now), list => $"<h3>{list.Heading}</h3>{Folded(list.Entries, Entry)}")}
         </section>
         """;
 
@@ -66,13 +68,28 @@ internal static class StatusPage
 
     private static Html Entry(StatusEntry entry)
     {
-        Html? more = entry.UnlistedFiles > 0 ? Html.Of($"<li>and {entry.UnlistedFiles:N0} more</li>") : null;
-        Html? files = entry.Files.Count > 0 ? Html.Of($"<ul>{Html.Each(entry.Files, File)}{more}</ul>") : null;
-        return $"<article><p>{entry.Text}</p>{files}{Command(entry.Command)}</article>";
+        Html? more = entry.UnlistedFiles > 0 ? Html.Of($"<small>and {entry.UnlistedFiles:N0} others</small>") : null;
+        return $"<article><p>{entry.Text}</p>{Folded(entry.Files, File)}{more}{Command(entry.Command)}</article>";
     }
 
     private static Html File(FileItem file) =>
-        $"<li><b><bdi>{file.Path}</bdi></b> <span>{file.Note}</span>{Command(file.Command)}</li>";
+        $"""<div class="file"><bdi>{file.Path}</bdi> <small>{file.Note}</small>{Command(file.Command)}</div>""";
+
+    // A long list shows its first items, so that the other folders stay in sight.
+    private static Html Folded<T>(IReadOnlyList<T> items, Func<T, Html> render)
+    {
+        if (items.Count <= ItemsInSight + 1)
+        {
+            return Html.Each(items, render);
+        }
+
+        return $"""
+            {Html.Each(items.Take(ItemsInSight), render)}
+            <details><summary>{items.Count - ItemsInSight} more</summary>
+            {Html.Each(items.Skip(ItemsInSight), render)}
+            </details>
+            """;
+    }
 
     private static Html? Command(string? command) => command is null ? null : Html.Of($"<code>{command}</code>");
 

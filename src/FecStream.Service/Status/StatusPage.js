@@ -10,6 +10,8 @@ async function refresh() {
     if (content !== null) {
       document.title = page.title;
       if (getSelection().isCollapsed) {
+        const wasOpen = Array.from(document.querySelectorAll("details"), list => list.open);
+        content.querySelectorAll("details").forEach((list, i) => list.open = wasOpen[i] === true);
         document.querySelector("main").replaceWith(content);
       } else {
         document.querySelector("header").replaceWith(content.querySelector("header"));

@@ -52,7 +52,7 @@ internal static class StatusText
         [
             ("Alarms", [.. folder.Alarms.Select(alarm =>
                 new StatusEntry($"{alarm.Advice} {Sentence(alarm.Message)}".TrimEnd(), [], alarm.Command))]),
-            ("Files that need you", ProblemFiles(folder)),
+            ("Files to attend to", ProblemFiles(folder)),
             ("Held sets", [.. folder.Held.Select(held => Describe(held, now))]),
             ("Recent events", [.. folder.Events.Select(item => Describe(item, now))]),
         ];
@@ -62,7 +62,7 @@ internal static class StatusText
     private static string NextScrub(FolderItem folder, DateTimeOffset now) => folder switch
     {
         { NextScrub: DateTimeOffset next } when next <= now => "due now",
-        { NextScrub: DateTimeOffset next, Scrub: null } => Humanize.Relative(next, now),
+        { NextScrub: DateTimeOffset next, Scrub: null or { Done: 0 } } => Humanize.Relative(next, now),
         { NextScrub: DateTimeOffset next } => $"goes on {Humanize.Relative(next, now)}",
         { Scrub: not null } => "running",
         _ => "not planned yet",

@@ -25,9 +25,11 @@ internal static class StatusClient
         {
             response = await ExchangeAsync(address, deadline.Token);
         }
-        catch (Exception failure) when (failure is SocketException or OperationCanceledException)
+        catch (Exception failure) when (failure is SocketException or IOException or OperationCanceledException)
         {
-            string reason = failure is SocketException ? failure.Message.TrimEnd('.') : "it timed out";
+            string reason = failure is OperationCanceledException
+                ? "it timed out"
+                : failure.GetBaseException().Message.TrimEnd('.');
             throw new IOException($"no service answers at {address}: {reason}.");
         }
 
@@ -39,8 +41,7 @@ internal static class StatusClient
 
     private static async Task<byte[]> ExchangeAsync(HostPort address, CancellationToken token)
     {
-        using Socket socket = new(SocketType.Stream, ProtocolType.Tcp);
-        await socket.ConnectAsync(address.Host, address.Port, token);
+        using Socket socket = await Tcp.ConnectAsync(address, token);
         await socket.SendAsync(Encoding.ASCII.GetBytes($"GET /status HTTP/1.0\r\nHost: {address}\r\n\r\n"), token);
         using MemoryStream response = new();
         byte[] buffer = new byte[64 << 10];

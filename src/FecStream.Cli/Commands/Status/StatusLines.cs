@@ -18,7 +18,7 @@ internal static class StatusLines
     private static IEnumerable<string> Folder(FolderItem folder, DateTimeOffset now) =>
     [
         .. Block($"{folder.Path}: {folder.Summary}", StatusText.Figures(folder, now)),
-        .. folder.Scrub is ScrubProgress scrub ? [$"  {StatusText.Progress(scrub)}"] : (string[])[],
+        .. folder.Scrub is { Done: > 0 } scrub ? [$"  {StatusText.Progress(scrub)}"] : (string[])[],
         .. StatusText.Lists(folder, now).SelectMany(list =>
             list.Entries.Take(MaxEntries).SelectMany(Entry).Prepend($"  {list.Heading}:")),
     ];
