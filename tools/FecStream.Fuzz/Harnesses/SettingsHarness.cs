@@ -33,6 +33,7 @@ internal sealed class SettingsHarness : Harness
         "null", "true", "[]", "{}", "\"\"", "\\u0000", "\\ud800", "NaN", "Infinity", "1e308",
         "9223372036854775807", "//", "/*",
         "::ffff:", "%1", "xn--", "\u00e9", "KiB", "9999-12-31T23:59:59Z", "0001-01-01T00:00:00+14:00", ":0",
+        "\"StatusHosts\":[\"a\"],", "\"StatusShowsNames\":true,",
     ];
 
     public override IEnumerable<byte[]> Seeds() =>
