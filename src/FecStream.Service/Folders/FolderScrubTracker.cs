@@ -4,7 +4,8 @@ namespace FecStream.Service;
 /// <param name="Totals">What was read and repaired.</param>
 /// <param name="Elapsed">The time from start to finish, with the pauses.</param>
 /// <param name="Remaining">The damage that is still there.</param>
-internal sealed record ScrubSummary(FolderScrubNotes Totals, TimeSpan Elapsed, List<KnownDamage> Remaining)
+/// <param name="Skipped">How many files were not scrubbed, because they have just been edited.</param>
+internal sealed record ScrubSummary(FolderScrubNotes Totals, TimeSpan Elapsed, List<KnownDamage> Remaining, int Skipped)
 {
     /// <summary>The time spent on scrubbing. It comes from the notes file, so it is kept within bounds.</summary>
     public TimeSpan Working => TimeSpan.FromSeconds(Math.Clamp(Totals.Seconds, 0, Elapsed.TotalSeconds));
@@ -20,6 +21,7 @@ internal sealed record ScrubSummary(FolderScrubNotes Totals, TimeSpan Elapsed, L
                 ("files beyond repair", Remaining.Count(damage => damage is { Restorable: false, Denied: false })),
                 ("files that cannot be opened", Remaining.Count(damage => damage.Denied)),
                 ("parity files that had damage", Totals.DamagedParityFiles),
+                ("edited files that were skipped", Skipped),
             ];
             List<string> found = [.. counts.Where(one => one.Count > 0).Select(one => $"{one.What}: {one.Count}")];
             return found.Count > 0 ? string.Join(", ", found) : "nothing wrong was found";
@@ -108,14 +110,16 @@ internal sealed class FolderScrubTracker(FolderState view, FolderReporter report
     {
         view.Notes.Scrub = null;
         view.MarkNotesChanged(saveSoon: true);
-        bool wereAllFilesRemovedFirst = totals.Files == 0;
-        if (!wereAllFilesRemovedFirst)
+        if (totals.Files > 0)
         {
             DateTimeOffset now = view.UtcNow;
             view.Notes.ScrubFinished = now;
             TimeSpan elapsed = now > totals.Started ? now - totals.Started : TimeSpan.Zero;
+            int skipped = view.Assignment.Comparisons
+                .Where(one => !one.Part.IsHeld && view.Notes.Of(one.Part).Scrubbed < totals.Started)
+                .Sum(comparison => comparison.OutdatedRecords.Count(record => view.Listing[record.Path] is not null));
             reporter.ReportScrubFinished(
-                new ScrubSummary(totals, elapsed, [.. Parts.SelectMany(part => view.Notes.Of(part).Damage)]));
+                new ScrubSummary(totals, elapsed, [.. Parts.SelectMany(part => view.Notes.Of(part).Damage)], skipped));
         }
     }
 

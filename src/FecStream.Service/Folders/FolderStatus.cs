@@ -17,6 +17,9 @@ internal sealed record FolderStatus
     /// <summary>The number of new, edited or renamed files that are waiting to be protected.</summary>
     public long WaitingFiles { get; private init; }
 
+    /// <summary>The number of files that were deleted or renamed, and have not been accepted yet.</summary>
+    public long DeletedFiles { get; private init; }
+
     /// <summary>
     /// The number of files and folders that cannot be protected, because they are unreadable or have unusable names.
     /// </summary>
@@ -58,6 +61,8 @@ internal sealed record FolderStatus
             ProtectedFiles = comparisons.Sum(comparison => comparison.Members.Count),
             ProtectedBytes = comparisons.Sum(comparison => comparison.MemberBytes),
             WaitingFiles = view.Assignment.UnassignedFiles.Count - refused + moved,
+            DeletedFiles = comparisons.Where(comparison => !comparison.Part.IsHeld)
+                .Sum(comparison => comparison.OutdatedRecords.Count(record => view.Listing[record.Path] is null)),
             UnprotectedFiles =
                 refused + view.Listing.Problems.Count + notes.Sum(part => part.Damage.Count(damage => damage.Denied)),
             DamagedFiles = notes.Sum(part => part.Damage.Count(damage => damage.Restorable)),
@@ -88,13 +93,25 @@ internal sealed record FolderStatus
         string reason = notes switch
         {
             { MassChange: true } => HeldSetItem.MassChange,
-            { HeldFor.Count: > 0 } => "written",
-            { Damage.Count: > 0 } => "damage",
-            _ => "missing",
+            { HeldFor.Count: > 0 } => HeldSetItem.Written,
+            { Damage.Count: > 0 } => HeldSetItem.Damage,
+            _ => HeldSetItem.Missing,
         };
-        List<FileItem> files = [.. notes.HeldFor.Take(MaxFilesOfAHeldSet).Select(file =>
-            new FileItem(file.Path, "kept as it is", FolderCommands.RestoreHeld(part.Path, view.Tree.Root, file)))];
-        string? rescue = reason == "damage" ? null : FolderCommands.RescueHeld(part.Path, view.Tree.Root);
+        string? rescue = reason == HeldSetItem.Damage ? null : FolderCommands.RescueHeld(part.Path, view.Tree.Root);
+        List<FileItem> files = [.. notes.HeldFor.Take(MaxFilesOfAHeldSet).Select(DescribeFile)];
         return new(Path.GetFileName(part.Path), reason, notes.KeepUntil, notes.HeldFor.Count, files, rescue);
+
+        // Restoring a file in place would also take back whatever the user has written to it since.
+        FileItem DescribeFile(HeldFile file)
+        {
+            DateTimeOffset heldAt = (notes.KeepUntil - HeldParts.HoldDuration) ?? DateTimeOffset.UnixEpoch;
+            bool isUnchanged = view.Listing[file.Path]?.Stat is FileStat stat
+                && (stat.Changed == 0 ? stat.Modified.TotalNanoseconds : stat.Changed)
+                    <= FileTime.From(heldAt.UtcDateTime).TotalNanoseconds;
+            return isUnchanged
+                ? new(file.Path, "kept as it is", FolderCommands.RestoreHeld(part.Path, view.Tree.Root, file))
+                : new(file.Path, "it has changed again, so this only writes a copy", $"{rescue} "
+                    + ShellCommandText.ForEach("--only", [file.RecordedPath]));
+        }
     }
 }

@@ -28,7 +28,10 @@ internal sealed class ScrubScheduler(
         (PartComparison? next, TimeSpan wait) = view.Assignment.Comparisons
             .Where(comparison => comparison.Paths.Any())
             .Select(comparison => (Comparison: (PartComparison?)comparison, Wait: WaitFor(comparison)))
-            .DefaultIfEmpty((null, TimeSpan.MaxValue)).MinBy(next => next.Item2);
+            .DefaultIfEmpty((Comparison: null, Wait: TimeSpan.MaxValue))
+            .MinBy(next => next.Wait < TimeSpan.Zero && MayNeverFinish(next.Comparison!.Part)
+                ? TimeSpan.Zero
+                : next.Wait);
         if (next is null || Settings.ScrubHours is not DailyHours hours)
         {
             return (next, wait);
@@ -73,6 +76,11 @@ internal sealed class ScrubScheduler(
         _check = null;
     }
 
+    // A large file that is edited every day may never be scrubbed to its end. It is then always the most overdue, so it
+    // goes after the other parts that are due.
+    private bool MayNeverFinish(ParityPart part) => part.Records.Count == 1 && !scrubber.FitsInASlice(part)
+        && part.Stat.Modified.ToDateTime() > view.Notes.Of(part).Scrubbed;
+
     // Slices only compare content, so any other difference needs the full check.
     private bool NeedsFullCheck(PartComparison comparison) =>
         view.Notes.Of(comparison.Part).Damage.Count > 0 || comparison.Inaccessible.Count > 0
@@ -116,8 +124,10 @@ internal sealed class ScrubScheduler(
         SliceCheck check = Resume(comparison.Part, scope.Count, cancellationToken);
         if (!ReadSlice(check, comparison, scope, cancellationToken))
         {
-            // A file that was edited or deleted during the slice is not damaged, and the next slice leaves it out.
-            return view.RefreshPart(part.Number, cancellationToken)?.RecordedPaths.Count() < scope.Count;
+            // A file that was edited, deleted or renamed during the slice is not damaged. The next slice leaves it out,
+            // or reads it under its new name.
+            return view.RefreshPart(part.Number, cancellationToken) is PartComparison now
+                && (now.RecordedPaths.Count() < scope.Count || !now.Renamed.ToHashSet().SetEquals(comparison.Renamed));
         }
 
         if (check.IsFinished)
@@ -176,7 +186,7 @@ internal sealed class ScrubScheduler(
     // A part with a file that changes often would never be scrubbed to its end. So after an update has made the scrub
     // begin again, further updates of that part wait. New files go to other parts meanwhile.
     private bool MustNotRestart(ParityPart part) =>
-        _attempts.GetValueOrDefault(part.Number) > 1 && part.Info!.DataBytes <= Settings.SetSize.Bytes;
+        _attempts.GetValueOrDefault(part.Number) > 1 && part.Records.Count > 1;
 
     private void EndAttempts(ParityPart part)
     {

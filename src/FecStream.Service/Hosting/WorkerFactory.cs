@@ -31,8 +31,9 @@ internal sealed class WorkerFactory(RunningService service, IMeterFactory meters
 
         if (settings.OnDamage.Count > 0)
         {
-            plans.Add(new("FecStream:OnDamage", string.Join('\0', settings.OnDamage.Prepend("OnDamage")), () =>
-                new DamageCommand(settings.OnDamage, settings.Home, service.Time, _folderLog)));
+            plans.Add(new("FecStream:OnDamage", typeof(DamageCommand), () => new DamageCommand(
+                () => service.Settings.OnDamage is [_, ..] current ? current : settings.OnDamage,
+                settings.Home, service.Time, _folderLog)));
         }
 
         Add("Folders", settings.Folders, _ => [], folder => new MonitoredFolder(folder, service, _folderLog));

@@ -25,8 +25,14 @@ internal sealed partial class WorkerSupervisor(RunningService service, Action<Ex
     public async Task<(int Started, int Stopped)> ApplyAsync(List<WorkerPlan> plans, CancellationToken token)
     {
         List<Worker> outdated = [.. service.Workers];
-        List<Worker> planned =
-            plans.ConvertAll(plan => new Worker(plan, TakeUnchanged(plan)?.Service ?? plan.Create()));
+        List<Worker> planned = [];
+        foreach (WorkerPlan plan in plans)
+        {
+            Worker? unchanged = outdated.Find(worker => worker.Plan.Identity.Equals(plan.Identity));
+            planned.Add(new Worker(plan, unchanged?.Service ?? plan.Create()));
+            outdated.RemoveAll(worker => ReferenceEquals(worker, unchanged));
+        }
+
         List<Worker> added = planned.FindAll(worker => !IsRunning(worker));
         int stopped = outdated.Count;
 
@@ -42,11 +48,6 @@ internal sealed partial class WorkerSupervisor(RunningService service, Action<Ex
         }
 
         return (added.Count, stopped);
-
-        Worker? TakeUnchanged(WorkerPlan plan) =>
-            outdated.Find(worker => worker.Plan.Identity.Equals(plan.Identity)) is Worker same && outdated.Remove(same)
-                ? same
-                : null;
     }
 
     /// <summary>Stops every worker. They stay listed, so that a folder's last events still reach OnDamage.</summary>

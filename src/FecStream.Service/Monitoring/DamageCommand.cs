@@ -12,8 +12,9 @@ namespace FecStream.Service;
 /// Runs the user's OnDamage program once for each folder event, one at a time, with the event as JSON on its standard
 /// input.
 /// </summary>
+/// <remarks>The command is asked for at each event, so that waiting events survive a change of it.</remarks>
 internal sealed partial class DamageCommand(
-    IReadOnlyList<string> command, string folder, TimeProvider time, ILogger logger)
+    Func<IReadOnlyList<string>> getCommand, string folder, TimeProvider time, ILogger logger)
     : BackgroundService
 {
     private const int MaxWaiting = 1000;
@@ -48,7 +49,7 @@ internal sealed partial class DamageCommand(
         };
         if (!_events.Writer.TryWrite(json.ToJsonString() + "\n"))
         {
-            LogFailed(command[0], $"{MaxWaiting} events are waiting for it, so one is dropped");
+            LogFailed(getCommand()[0], $"{MaxWaiting} events are waiting for it, so one is dropped");
         }
     }
 
@@ -67,7 +68,7 @@ internal sealed partial class DamageCommand(
                 : await RunAsync(json, end.Token).ConfigureAwait(false);
             if (failure is not null)
             {
-                LogFailed(command[0], failure);
+                LogFailed(getCommand()[0], failure);
             }
         }
     }
@@ -97,6 +98,7 @@ internal sealed partial class DamageCommand(
     // Returns the reason why the program failed, or null if it succeeded.
     private async Task<string?> RunAsync(string json, CancellationToken end)
     {
+        IReadOnlyList<string> command = getCommand();
         ProcessStartInfo start =
             new(command[0], command.Skip(1)) { RedirectStandardInput = true, WorkingDirectory = folder };
         using CancellationTokenSource timeout = new(ProgramTimeout, time);

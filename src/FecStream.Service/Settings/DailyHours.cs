@@ -12,7 +12,7 @@ namespace FecStream.Service;
 /// <param name="Length">The length on the clock: more than zero, and at most a day.</param>
 internal readonly partial record struct DailyHours(TimeSpan Start, TimeSpan Length)
 {
-    public const string Form = "two different times of day, such as 01:00-06:00 or 22-6";
+    public const string Form = "two different times of day on the same clock, such as 01:00-06:00, 22-6 or 10pm-6am";
 
     private static readonly TimeSpan Day = TimeSpan.FromDays(1);
 

@@ -49,8 +49,10 @@ internal sealed class EventHistory(string parityFolder, Disk disk, TimeProvider 
 
     public void Add(FolderEvent added)
     {
-        List<FileItem> files = [.. added.Files.Take(MaxFilesOfAnEvent)
-            .Select(file => new FileItem(file.Path, file.Error, added.Commands.GetValueOrDefault(file.Path)))];
+        // An undo refuses a file that has changed since. Other commands would go stale, so only the lists of the
+        // current damage and held sets show those.
+        List<FileItem> files = [.. added.Files.Take(MaxFilesOfAnEvent).Select(file => new FileItem(
+            file.Path, file.Error, file.WasRestored ? added.Commands.GetValueOrDefault(file.Path) : null))];
         EventItem item =
             new(time.GetUtcNow(), added.Kind, JsonNames.Of(added.Reason), added.Message, added.Files.Count, files);
         lock (_lock)

@@ -3,8 +3,8 @@ namespace FecStream.Service;
 /// <summary>Describes one folder for the status, and judges whether its files are safe.</summary>
 internal static class FolderSummary
 {
-    // An alarm that is reported once and does not stay active asks for attention for this long.
-    private static readonly TimeSpan RecentAlarm = TimeSpan.FromDays(7);
+    // A newly held set, or the loss of parity, asks for attention for this long.
+    private static readonly TimeSpan Recent = TimeSpan.FromDays(7);
 
     public static FolderItem Of(MonitoredFolder folder, DateTimeOffset now)
     {
@@ -17,6 +17,7 @@ internal static class FolderSummary
             FilesProtected = status.ProtectedFiles,
             BytesProtected = status.ProtectedBytes,
             FilesWaiting = status.WaitingFiles,
+            FilesDeleted = status.DeletedFiles,
             FilesUnprotected = status.UnprotectedFiles,
             FilesDamaged = status.DamagedFiles,
             FilesBeyondRepair = status.LostFiles,
@@ -50,10 +51,10 @@ internal static class FolderSummary
 
     private static (Safety, string) Judge(FolderItem folder, bool isKnown, TimeSpan scrubEvery, DateTimeOffset now)
     {
-        List<EventItem> recent = [.. folder.Events.Where(item => now - item.Time < RecentAlarm)];
-        bool hasRecentAlarm =
-            recent.Exists(item => item.Reason is "parityLost" or "vanished" or "lookalike" or HeldSetItem.MassChange);
-        bool hasKeptWrite = recent.Exists(item => item.Event == "written") && folder.Held.Any(set => set.FileCount > 0);
+        List<HeldSetItem> newlyHeld = [.. folder.Held.Where(set => now + HeldParts.HoldDuration - set.Until < Recent)];
+        bool hasKeptWrite = newlyHeld.Exists(set => set.Reason == HeldSetItem.Written);
+        bool hasRecentAlarm = newlyHeld.Exists(set => set.Reason is HeldSetItem.MassChange or HeldSetItem.Missing)
+            || folder.Events.Any(item => item.Reason == JsonNames.Of(Alarm.ParityLost) && now - item.Time < Recent);
         bool isScrubLate = now - folder.ScrubbedSince > (2 * scrubEvery) + TimeSpan.FromDays(1);
         return folder switch
         {
@@ -66,6 +67,8 @@ internal static class FolderSummary
             _ when isScrubLate => (Safety.Attention, "Scrubs are far behind their schedule."),
             _ when !isKnown => (Safety.Working, "The files are being listed."),
             { FilesWaiting: > 0 } => (Safety.Working, $"{Files(folder.FilesWaiting)} waiting for parity."),
+            { FilesDeleted: > 0 } =>
+                (Safety.Working, $"{Files(folder.FilesDeleted)} gone, and will soon be accepted as deleted."),
             { FilesProtected: 0 } => (Safety.Attention, "The folder has no files to protect."),
             _ => (Safety.Safe, AllSafe(folder.FilesProtected)),
         };

@@ -49,6 +49,8 @@ internal sealed record FolderItem(string Path)
 
     public long FilesWaiting { get; init; }
 
+    public long FilesDeleted { get; init; }
+
     public long FilesUnprotected { get; init; }
 
     public long FilesDamaged { get; init; }
@@ -90,6 +92,9 @@ internal sealed record HeldSetItem(
     string Set, string Reason, DateTimeOffset? Until, int FileCount, IReadOnlyList<FileItem> Files, string? Command)
 {
     public const string MassChange = "massChange";
+    public const string Written = "written";
+    public const string Damage = "damage";
+    public const string Missing = "missing";
 }
 
 internal sealed record EventItem(
@@ -98,7 +103,12 @@ internal sealed record EventItem(
 /// <summary>A tunnel end. Its figures are for the last minute, and its history is oldest first.</summary>
 internal sealed record TunnelItem(
     string Role, string Listen, int Sessions, int Connections, TunnelFigures Recent,
-    IReadOnlyList<TunnelFigures> History);
+    IReadOnlyList<TunnelFigures> History)
+{
+    /// <summary>Whether this is a client without a session. A server without one is only idle.</summary>
+    [JsonIgnore]
+    public bool IsDown => Role == "client" && Sessions == 0;
+}
 
 internal sealed record TunnelFigures(
     DateTimeOffset Time, double? RoundTripSeconds, double Loss, double LossAfterRepair, double SentBitsPerSecond,

@@ -48,7 +48,7 @@ internal sealed class StatusCollector(RunningService service)
             _ when worst == Safety.Working => "Files are being protected.",
             _ => $"{affected.Count} folders {(worst == Safety.Trouble ? "are in trouble" : "need attention")}.",
         };
-        bool isTunnelDown = tunnels.Exists(tunnel => tunnel is { Role: "client", Sessions: 0 });
+        bool isTunnelDown = tunnels.Exists(tunnel => tunnel.IsDown);
         string? other = isTunnelDown ? "A tunnel is not connected."
             : hasWrongSettings ? "The new settings were refused."
             : null;

@@ -97,7 +97,7 @@ internal static class StatusPage
         $"<dl>{Html.Each(figures, figure => $"<div><dt>{figure.Label}</dt><dd>{figure.Value}</dd></div>")}</dl>";
 
     private static Html Tunnel(TunnelItem tunnel, DateTimeOffset now) => $"""
-        <section class="{ClassOf(tunnel is { Role: "client", Sessions: 0 } ? Safety.Attention : Safety.Safe)}">
+        <section class="{ClassOf(tunnel.IsDown ? Safety.Attention : Safety.Safe)}">
         <h2>{StatusText.Title(tunnel)}</h2>
         <p class="summary">{StatusText.Summary(tunnel)}</p>
         {Figures(StatusText.Figures(tunnel))}

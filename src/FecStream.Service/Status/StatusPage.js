@@ -1,5 +1,5 @@
 // Fetches this page again, and swaps its content in. Unlike a reload, that keeps the scroll position, leaves a command
-// alone while it is selected, and recovers when the service comes back.
+// alone while it is selected and the verdict is the same, and recovers when the service comes back.
 async function refresh() {
   const offline = document.getElementById("offline");
   try {
@@ -7,15 +7,12 @@ async function refresh() {
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
     const content = page.querySelector("main");
     offline.hidden = content !== null;
-    if (content !== null) {
+    const isBeingCopied = !getSelection().isCollapsed && page.title === document.title;
+    if (content !== null && !isBeingCopied) {
+      const wasOpen = Array.from(document.querySelectorAll("details"), list => list.open);
+      content.querySelectorAll("details").forEach((list, i) => list.open = wasOpen[i] === true);
       document.title = page.title;
-      if (getSelection().isCollapsed) {
-        const wasOpen = Array.from(document.querySelectorAll("details"), list => list.open);
-        content.querySelectorAll("details").forEach((list, i) => list.open = wasOpen[i] === true);
-        document.querySelector("main").replaceWith(content);
-      } else {
-        document.querySelector("header").replaceWith(content.querySelector("header"));
-      }
+      document.querySelector("main").replaceWith(content);
     }
   } catch {
     offline.hidden = false;

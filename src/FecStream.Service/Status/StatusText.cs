@@ -38,7 +38,7 @@ internal static class StatusText
     {
         { Sessions: > 0 } =>
             $"{Humanize.Count(tunnel.Sessions, "session")}, {Humanize.Count(tunnel.Connections, "connection")}.",
-        { Role: "client" } => "Not connected to its server.",
+        { IsDown: true } => "Not connected to its server.",
         _ => "No client is connected.",
     };
 
@@ -86,14 +86,19 @@ internal static class StatusText
         string reason = held.Reason switch
         {
             HeldSetItem.MassChange => "most files changed at once",
-            "written" => $"{Humanize.Count(held.FileCount, "file")} changed with no sign of an edit",
-            "damage" => "it covers damage that is not repaired",
+            HeldSetItem.Written => $"{Humanize.Count(held.FileCount, "file")} changed with no sign of an edit",
+            HeldSetItem.Damage => "it covers damage that is not repaired",
             _ => "its files have vanished or changed",
         };
-        string release = held.Until > now ? $" It is released {Humanize.Relative(held.Until.Value, now)}." : "";
+        string release = held.Until > now ? $" It is deleted {Humanize.Relative(held.Until.Value, now)}." : "";
         long unlisted = Unlisted(held.FileCount, held.Files);
         string? command = held.Files.Count == 0 || unlisted > 0 ? held.Command : null;
-        string purpose = command is null && held.Files.Count == 0 ? "" : " To get the earlier content back:";
+        string purpose = held switch
+        {
+            { Files.Count: > 0 } => " To get the earlier content back:",
+            { Command: not null } => " Its parity can restore only a small share of them; the rest needs a backup.",
+            _ => "",
+        };
         return new($"{held.Set} is held because {reason}.{release}{purpose}", held.Files, command)
         {
             UnlistedFiles = unlisted,

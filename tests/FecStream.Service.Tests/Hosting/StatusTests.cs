@@ -40,6 +40,26 @@ public sealed class StatusTests : RunningServiceTest
         Assert.Contains("secret", await TextAsync("/"));
     }
 
+    [LinuxFact]
+    public async Task A_held_set_asks_for_attention_and_its_command_never_reverts_a_later_edit()
+    {
+        Write("a", Random.Bytes(MiB));
+        await StartAsync($"'Folders': [{Folder}], 'Metrics': '127.0.0.1:0'");
+        FolderReporter reporter = Service.Folders.Single().Reporter;
+        await Until(() => reporter.Status.ProtectedFiles == 1);
+        File.WriteAllBytes(Beside("new"), Read("a").Overwrite(0, new byte[8]));
+        File.SetLastWriteTimeUtc(Beside("new"), File.GetLastWriteTimeUtc(PathOf("a")));
+        File.Move(Beside("new"), PathOf("a"), overwrite: true);
+        await Until(() => reporter.Status.Held is [{ Files: [_] }]);
+        Assert.Equal(Safety.Attention, (await StatusAsync()).Status);
+        Assert.DoesNotContain("--to", reporter.Status.Held[0].Files[0].Command);
+
+        await Task.Delay(50);
+        File.AppendAllText(PathOf("a"), "my edit");
+        await Until(() => reporter.Status.Held[^1].Files[0].Command!.Contains("--to rescued"));
+        Assert.All((await StatusAsync()).Folders[0].Events, item => Assert.Null(item.Files[0].Command));
+    }
+
     [Fact]
     public async Task A_foreign_host_is_refused_the_status_but_not_the_metrics()
     {

@@ -4,7 +4,7 @@ using Microsoft.Extensions.Logging;
 namespace FecStream.Cli;
 
 /// <summary>The service's log, whose settings can change while the workers keep their loggers.</summary>
-internal sealed class ReloadableLog(LogSettings settings) : ILoggerProvider, IAsyncDisposable
+internal sealed partial class ReloadableLog(LogSettings settings) : ILoggerProvider, IAsyncDisposable
 {
     private const int MaxWaitingLines = 10_000;
 
@@ -16,8 +16,30 @@ internal sealed class ReloadableLog(LogSettings settings) : ILoggerProvider, IAs
 
     public ILogger CreateLogger(string categoryName) => new Logger(this, categoryName);
 
+    /// <summary>Checks that new settings name log files that can be written. Serilog would only lose lines.</summary>
+    /// <exception cref="SettingsException">One cannot.</exception>
+    public void ThrowIfUnusable(LogSettings changed)
+    {
+        IEnumerable<string?> inUse = _settings.Sinks.Select(sink => sink.Path);
+        foreach (string path in changed.Sinks.Select(sink => sink.Path).Except(inUse).OfType<string>())
+        {
+            if (FileErrors.Try(() => OpenAsATrial(path)) is string reason)
+            {
+                throw new SettingsException($"the log '{path}' cannot be written: {reason}.");
+            }
+        }
+
+        // A rolling log has a date in its name, so it needs a folder in which files can be created.
+        static void OpenAsATrial(string path)
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(path)!);
+            using FileStream trial = Path.Exists(path)
+                ? new(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite)
+                : File.Create($"{path}.{Environment.ProcessId}.trial", bufferSize: 1, FileOptions.DeleteOnClose);
+        }
+    }
+
     /// <summary>Replaces the log if its settings have changed.</summary>
-    /// <exception cref="IOException">The new log cannot be opened. The old settings still apply.</exception>
     public async Task ApplyAsync(LogSettings changed)
     {
         if (changed.SourceText == _settings.SourceText)
@@ -33,7 +55,7 @@ internal sealed class ReloadableLog(LogSettings settings) : ILoggerProvider, IAs
         WriteWaitingLines();
         if (error is not null)
         {
-            throw new IOException($"The log cannot be opened, though the other settings were taken: {error}");
+            LogKept(CreateLogger("FecStream"), error);
         }
     }
 
@@ -51,6 +73,9 @@ internal sealed class ReloadableLog(LogSettings settings) : ILoggerProvider, IAs
             write();
         }
     }
+
+    [LoggerMessage(LogLevel.Error, "The new log cannot be opened, so this one is still used: {Reason}")]
+    private static partial void LogKept(ILogger logger, string reason);
 
     private sealed class Logger(ReloadableLog log, string category) : ILogger
     {

@@ -75,6 +75,7 @@ internal sealed partial class ServeCommand() : FecCommand(
             (ServiceSettings settings, LogSettings logSettings) = path == "-"
                 ? throw new SettingsException("they were read from standard input.")
                 : Read(context, path);
+            log.ThrowIfUnusable(logSettings);
             return new ReloadedSettings(settings, async () =>
             {
                 await log.ApplyAsync(logSettings);

@@ -30,7 +30,8 @@ internal static class StatusClient
             string reason = failure is OperationCanceledException
                 ? "it timed out"
                 : failure.GetBaseException().Message.TrimEnd('.');
-            throw new IOException($"no service answers at {address}: {reason}.");
+            throw new IOException(
+                $"no service answers at {address}: {reason}. If one is running, it has another Metrics address.");
         }
 
         ReadOnlySpan<byte> endOfHead = "\r\n\r\n"u8;

@@ -33,7 +33,7 @@ internal sealed class StatusCommand() : FecCommand(
         }
     }
 
-    // Only this setting is read, so that the command works without access to key files, and after a wrong edit.
+    // Only this setting is read, so that the command works without access to key files, and if others are wrong.
     private static HostPort AddressIn(SettingsSection root)
     {
         SettingsSection setting = root["FecStream"]["Metrics"];
