@@ -89,7 +89,7 @@ public sealed class StatusTests : RunningServiceTest
         await StartAsync($"'Folders': [{Folder}], 'Metrics': '127.0.0.1:0'");
         await Until(() => Service.Folders.Single().Reporter.Status.ProtectedFiles == 1);
         Directory.Move(Root, Beside("away"));
-        await Until(() => Service.Folders.Single().History.Events.Count > 0);
+        await Until(() => Service.Folders.Single().History.Events.Any(item => item.Reason == "folder"));
         ServiceStatus status = await StatusAsync();
         Assert.Equal(Safety.Trouble, status.Status);
         Assert.Contains(status.Folders[0].Alarms, alarm => alarm.Reason == "folder");

@@ -45,7 +45,7 @@ public sealed class DailyHoursTests : SetTest
     [InlineData("1am-13pm")]
     [InlineData("1-6,13-14")]
     public void Other_text_is_refused_with_the_key_and_an_example(string text) => Assert.Contains(
-        $"ScrubHours is '{text}', and must be two different times of day, such as 01:00-06:00",
+        $"ScrubHours is '{text}', and must be two different times of day on the same clock, such as 01:00-06:00",
         Assert.Throws<SettingsException>(() => ReadFolder($""" "ScrubHours": "{text}" """)).Message);
 
     [Fact]
