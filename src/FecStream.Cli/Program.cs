@@ -1,14 +1,16 @@
 using System.CommandLine;
 using FecStream.Cli;
 
+WarmUp.StartFor(args);
+
 // The par2 command line has its own grammar. It is recognised first, because building the command tree takes time.
 return Par2Invocation.ArgumentsOf(args) is string[] par2Arguments
     ? (int)Par2Program.Run(par2Arguments)
-    : await RunCommandAsync(args);
+    : RunCommand(args);
 
-static async Task<int> RunCommandAsync(string[] args)
+static int RunCommand(string[] args)
 {
-    RootCommand root = CommandTree.Create();
+    RootCommand root = CommandTree.Create(args.Length > 0 ? args[0] : null);
 
     // Response files are turned off, so that a file name may start with @.
     ParserConfiguration parsing = new() { ResponseFileTokenReplacer = null };
@@ -26,6 +28,6 @@ static async Task<int> RunCommandAsync(string[] args)
         return (int)ExitCode.Usage;
     }
 
-    int exitCode = await parseResult.InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = null });
+    int exitCode = parseResult.Invoke(new InvocationConfiguration { ProcessTerminationTimeout = null });
     return args.Length == 0 ? (int)ExitCode.Usage : exitCode;
 }

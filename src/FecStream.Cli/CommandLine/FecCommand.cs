@@ -17,7 +17,7 @@ internal abstract class FecCommand : Command, IHasExamples
             Add(option);
         }
 
-        SetAction(async (parseResult, _) => (int)await RunAndHandleErrorsAsync(parseResult));
+        SetAction(parseResult => (int)RunAndHandleErrors(parseResult));
     }
 
     public abstract (string Line, string Meaning)[] Examples { get; }
@@ -29,12 +29,13 @@ internal abstract class FecCommand : Command, IHasExamples
     /// </summary>
     protected virtual string HintForUnrecognisedInput(ParseResult parseResult) => "";
 
-    private async Task<ExitCode> RunAndHandleErrorsAsync(ParseResult parseResult)
+    // The main thread has nothing else to do, and each level of awaiting would be compiled at every start.
+    private ExitCode RunAndHandleErrors(ParseResult parseResult)
     {
         CancellationToken interrupt = Signals.Watch();
         try
         {
-            return await RunAsync(new CommandContext(parseResult, interrupt));
+            return RunAsync(new CommandContext(parseResult, interrupt)).GetAwaiter().GetResult();
         }
         catch (Exception failure)
         {

@@ -86,11 +86,22 @@ internal static class SharedOptions
     /// <summary>Creates an option whose value is one of a list of names, ignoring case.</summary>
     public static Option<T?> Choice<T>(
         string name, string helpName, string description, (string Name, T Value)[] choices)
-        where T : struct => Suggesting(choices.Select(choice => choice.Name), Value(
-            name, helpName, description,
-            text => choices.Where(choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase))
-                .Select(choice => (T?)choice.Value).FirstOrDefault(),
-            "one of " + string.Join(", ", choices.Select(choice => choice.Name))));
+        where T : struct
+    {
+        // LINQ over these tuples would be compiled at every start.
+        string[] names = new string[choices.Length];
+        for (int i = 0; i < names.Length; i++)
+        {
+            names[i] = choices[i].Name;
+        }
+
+        return Suggesting(names, Value(name, helpName, description, Find, $"one of {string.Join(", ", names)}"));
+
+        T? Find(string text) =>
+            Array.FindIndex(names, known => known.Equals(text, StringComparison.OrdinalIgnoreCase)) is >= 0 and int i
+                ? choices[i].Value
+                : null;
+    }
 
     /// <summary>Sets the values that shell completion offers for an option.</summary>
     public static Option<T> Suggesting<T>(IEnumerable<string> values, Option<T> option)

@@ -17,7 +17,12 @@ internal static class Humanize
             return Count(bytes, "byte");
         }
 
-        int power = (int)(long.Log2(bytes) / 10);
+        int power = 1;
+        while (bytes >> (10 * power) >= 1024)
+        {
+            power++;
+        }
+
         long tenths = (bytes >> (10 * (power - 1))) * 10 / 1024;
         return $"{tenths / 10}{(tenths % 10 == 0 ? "" : $".{tenths % 10}")} {Units[power - 1]}";
     }
