@@ -8,7 +8,7 @@ using FecStream.Codes;
 namespace FecStream.Cli;
 
 /// <summary>
-/// Implements --version. It also prints the arithmetic kernel and the runtime in use, which determine the speed.
+/// Implements --version. It also prints what determines the speed: the kernel, the runtime and the program's form.
 /// </summary>
 internal sealed class VersionWithKernel : SynchronousCommandLineAction
 {
@@ -18,7 +18,13 @@ internal sealed class VersionWithKernel : SynchronousCommandLineAction
 
     public static string Line =>
         $"fecstream {Version} (kernel {ReedSolomonCode.KernelName}; {RuntimeInformation.FrameworkDescription}, "
-        + $"{RuntimeInformation.RuntimeIdentifier}{(RuntimeFeature.IsDynamicCodeCompiled ? "" : ", native")})";
+        + $"{RuntimeInformation.RuntimeIdentifier}, {Form})";
+
+    // The same assembly is in the precompiled and the portable form. Only the first has the compiled image beside it.
+    private static string Form =>
+        !RuntimeFeature.IsDynamicCodeCompiled ? "native"
+        : File.Exists(Path.Combine(AppContext.BaseDirectory, "fecstream.r2r.dll")) ? "precompiled"
+        : "portable";
 
     public override int Invoke(ParseResult parseResult)
     {
