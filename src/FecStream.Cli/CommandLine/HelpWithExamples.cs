@@ -6,10 +6,11 @@ namespace FecStream.Cli;
 
 /// <summary>
 /// Prints the standard help followed by examples. The help of the root command also lists the exit codes.
+/// With FECSTREAM_HELP_FORMAT=man it prints the manual page instead, for those who build packages.
 /// </summary>
 internal sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLineAction
 {
-    private const string ExitCodes = """
+    public const string ExitCodes = """
         Exit codes:
           0 intact, or fully decoded or repaired    4 not FecStream data, or a newer format
           1 damaged, and can be repaired            6 input or output error
@@ -21,9 +22,15 @@ internal sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLine
 
     public override int Invoke(ParseResult parseResult)
     {
+        TextWriter output = parseResult.InvocationConfiguration.Output;
+        if (Environment.GetEnvironmentVariable("FECSTREAM_HELP_FORMAT") == "man")
+        {
+            ManualPage.Write(output);
+            return 0;
+        }
+
         int result = help.Invoke(parseResult);
         Command command = parseResult.CommandResult.Command;
-        TextWriter output = parseResult.InvocationConfiguration.Output;
         output.WriteLine("Examples:");
         foreach ((string line, string meaning) in ExamplesOf(command))
         {

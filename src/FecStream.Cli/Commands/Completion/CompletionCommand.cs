@@ -21,12 +21,18 @@ internal sealed class CompletionCommand : FecCommand
         """;
 
     private const string Zsh = """
+        #compdef fecstream
         _fecstream() {
           local -a found=(${(f)"$(FECSTREAM_COMPLETE="${words[1,CURRENT-1]} $PREFIX" fecstream 2>/dev/null)"})
           if (( $#found )); then compadd -a found; else _files; fi
         }
-        (( $+functions[compdef] )) || { autoload -Uz compinit && compinit; }
-        compdef _fecstream fecstream
+        # As the file _fecstream in $fpath, this script is loaded by the first Tab, and must answer it.
+        if [[ $funcstack[1] == _fecstream ]]; then
+          _fecstream "$@"
+        else
+          (( $+functions[compdef] )) || { autoload -Uz compinit && compinit; }
+          compdef _fecstream fecstream
+        fi
         """;
 
     private const string Fish = """
