@@ -41,7 +41,7 @@ internal sealed class FolderPlace(string folder, Disk disk) : ShardPlace(folder)
     public override IPlaceWriter Create(string stagedName, string finalName)
     {
         // The temporary name does not depend on the staged name, so a killed run's file is reused and not left behind.
-        PendingFile file = new(PathOf(finalName + ".new"), disk);
+        PendingFile file = new(PathForNew(finalName + ".new"), disk);
         return new Writer(file, PathOf(stagedName), PathOf(finalName));
     }
 
@@ -54,9 +54,14 @@ internal sealed class FolderPlace(string folder, Disk disk) : ShardPlace(folder)
     public override void Delete(string file) => disk.Delete(PathOf(file));
 
     // A pending file is locked for as long as it is open, and is deleted if it is never committed.
-    public override IDisposable Lock(string finalName) => new PendingFile(PathOf(finalName), disk);
+    public override IDisposable Lock(string finalName) => new PendingFile(PathForNew(finalName), disk);
 
     private string PathOf(string file) => Path.Join(_folder, file);
+
+    // On Windows, "x:y.shard" would be a hidden stream of the file x, which no listing finds.
+    private string PathForNew(string file) => ProtectedTree.IsValidOnThisSystem(file)
+        ? PathOf(file)
+        : throw new IOException($"this system does not allow the file name '{file}'");
 
     private string Target(string file) =>
         FileStat.Of(PathOf(file))?.Kind == EntryKind.Link ? FileSystem.FollowSymlinks(PathOf(file)) : PathOf(file);
