@@ -1,4 +1,3 @@
-using FecStream.Cli;
 using FecStream.Service;
 
 namespace FecStream.Tests;

@@ -118,9 +118,7 @@ internal sealed class RelayCommand() : FecCommand(
         }
     }
 
-    // OccurrencesOf does not see the alias -r.
-    private static bool IsGiven(CommandContext context, Option option) =>
-        option == Redundancy ? context.Get(Redundancy) is not null : context.OccurrencesOf(option).Count > 0;
+    private static bool IsGiven(CommandContext context, Option option) => context.OccurrencesOf(option).Count > 0;
 
     private static SerialRelayOptions ReadSerialOptions(CommandContext context)
     {
