@@ -177,20 +177,19 @@ internal sealed class VerifyRepairRun : IDisposable
         List<TreeEntry>? selected = _only is null
             ? null
             : [.. _state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && _state.Covers(entry))];
+        PackedFileReports files = [];
+        files.AddRange(findings.Where(finding => !finding.IsImplied || finding.Error is not null)
+            .Select(finding => finding.ToReport())
+            .Select(file => file with { Path = _state.Tree.CurrentPathOf(file.Path) }));
+        files.AddRange(_state.UntrackedFiles.Where(file => !gone.Contains(file.Path) && IsSelected(file))
+            .Select(file =>
+                new FileReport(file.Path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(file.Path) }));
         return new SetReport
         {
             Base = _state.Tree.Root,
             FileCount = selected?.Count ?? _state.Index.Entries.CountOf(EntryKind.File),
             DataBytes = selected?.Sum(file => file.Size) ?? _state.Index.Entries.DataBytes,
-            Files =
-            [
-                .. findings.Where(finding => !finding.IsImplied || finding.Error is not null)
-                    .Select(finding =>
-                        finding.ToReport() with { Path = _state.Tree.CurrentPathOf(finding.Entry.Path) }),
-                .. _state.UntrackedFiles.Where(file => !gone.Contains(file.Path) && IsSelected(file))
-                    .Select(file => new FileReport(
-                        file.Path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(file.Path) }),
-            ],
+            Files = files,
             IsParityDamaged = _only is null && _state.IsParityDamaged,
             Margin = 1 - _state.CapacityUsed,
         };

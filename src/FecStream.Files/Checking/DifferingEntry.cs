@@ -4,9 +4,22 @@ namespace FecStream.Files;
 /// A recorded file, folder or symlink that is missing or changed on disk, with the results of checking and repairing
 /// it.
 /// </summary>
-internal sealed class DifferingEntry(TreeEntry entry, FileStatus status)
+/// <remarks>
+/// Every file of a set may be missing or renamed at once, so the entry and its matching file are held as references
+/// into packed lists.
+/// </remarks>
+internal sealed class DifferingEntry(EntryReference recorded, FileStatus status)
 {
-    public TreeEntry Entry => entry;
+    private EntryReference _match;
+    private ProtectedTree? _treeOfMatch;
+    private EntryDataLocation? _source;
+
+    public DifferingEntry(TreeEntry entry, FileStatus status)
+        : this(EntryReference.To(entry), status)
+    {
+    }
+
+    public TreeEntry Entry => recorded.Entry;
 
     public FileStatus Status { get; set; } = status;
 
@@ -37,13 +50,19 @@ internal sealed class DifferingEntry(TreeEntry entry, FileStatus status)
     /// Another file that holds all or some of the recorded content, and is read instead of the file at the recorded
     /// path.
     /// </summary>
-    public TreeEntry? MatchingFile { get; set; }
+    public TreeEntry? MatchingFile => HasMatchingFile ? _match.Entry : null;
+
+    public bool HasMatchingFile => !_match.IsNone;
 
     /// <summary>Whether <see cref="MatchingFile"/> has exactly the recorded content.</summary>
     public bool IsExactMatch { get; set; }
 
     /// <summary>Where the entry's bytes are read from.</summary>
-    public EntryDataLocation Source { get; set; } = EntryDataLocation.None;
+    public EntryDataLocation Source
+    {
+        get => _source ?? (MatchingFile is { } file ? new(_treeOfMatch!.PathOf(file.Path)) : EntryDataLocation.None);
+        set => _source = value;
+    }
 
     public long SourceLength => (MatchingFile ?? Present)?.Size ?? 0;
 
@@ -51,7 +70,7 @@ internal sealed class DifferingEntry(TreeEntry entry, FileStatus status)
     /// Whether the bytes are read from the recorded path at their recorded offsets, and not from a renamed file or
     /// shifted positions.
     /// </summary>
-    public bool IsReadInPlace => this is { Present: not null, MatchingFile: null, Source.Shifts: null };
+    public bool IsReadInPlace => this is { Present: not null, HasMatchingFile: false, Source.Shifts: null };
 
     /// <summary>
     /// For a large file whose last piece is shorter than a cell: that piece's term in the confirmed
@@ -76,7 +95,11 @@ internal sealed class DifferingEntry(TreeEntry entry, FileStatus status)
 
     public string? Error { get; set; }
 
-    public FileReport ToReport() => new(entry.Path, Status)
+    /// <summary>Sets <see cref="MatchingFile"/> to a file of a tree, and makes it the <see cref="Source"/>.</summary>
+    public void ReadFrom(EntryReference file, ProtectedTree tree) =>
+        (_match, _treeOfMatch, _source) = (file, tree, null);
+
+    public FileReport ToReport() => new(Entry.Path, Status)
     {
         IsRestorable = IsRestorable,
         WasRestored = WasRestored,

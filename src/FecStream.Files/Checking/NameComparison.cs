@@ -14,6 +14,9 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
     // The paths that the walk skipped, with the reasons. A path is removed when it is matched with a recorded entry.
     private readonly Dictionary<string, FileProblem> _problems = [];
 
+    // The recorded entries that are not on disk, or are of a different kind there.
+    private readonly PackedEntries _absent = [];
+
     public void Run()
     {
         CompareAllPaths();
@@ -39,9 +42,7 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
         {
             if (recorded is null)
             {
-                List<TreeEntry> untracked =
-                    now!.Kind == EntryKind.Folder ? state.UnlistedFolders : state.UntrackedFiles;
-                untracked.Add(now);
+                AddUnlisted(now!);
                 continue;
             }
 
@@ -59,6 +60,18 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
         }
     }
 
+    private void AddUnlisted(TreeEntry entry)
+    {
+        if (entry.Kind == EntryKind.Folder)
+        {
+            state.UnlistedFolders.Add(entry);
+        }
+        else
+        {
+            state.UntrackedFiles.Add(entry);
+        }
+    }
+
     // New paths that are unreadable or have invalid names are still reported as new. Devices and pipes are not.
     private void AddSkippedPathsAsUntracked() => state.UntrackedFiles.AddRange(_problems.Values
         .Where(problem => problem.Kind != ProblemKind.Special)
@@ -68,9 +81,10 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
     {
         if (now is null || now.Kind != recorded.Kind || now.Target != recorded.Target)
         {
+            EntryReference stored = _absent.Store(recorded);
             state.Findings[recorded.Number] = error is not null
-                ? new DifferingEntry(recorded, FileStatus.Unreadable) { Error = error }
-                : new DifferingEntry(recorded, isOccupied ? FileStatus.Modified : FileStatus.Missing);
+                ? new DifferingEntry(stored, FileStatus.Unreadable) { Error = error }
+                : new DifferingEntry(stored, isOccupied ? FileStatus.Modified : FileStatus.Missing);
         }
         else if (recorded.Kind == EntryKind.File)
         {
@@ -117,12 +131,12 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
         {
             if (equivalentPaths.TryGetValue(recorded.Path, out string? path) && byPath.Remove(path, out TreeEntry? now))
             {
-                state.Findings.TryRemove(recorded.Number, out _);
+                state.Findings.Remove(recorded.Number);
                 Compare(recorded, now, error: null, isOccupied: true);
             }
         }
 
-        state.UntrackedFiles.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
+        state.UntrackedFiles = [.. state.UntrackedFiles.Where(entry => byPath.ContainsKey(entry.Path))];
         state.UnlistedFolders.RemoveAll(entry => !byPath.ContainsKey(entry.Path));
         Dictionary<string, string> renamed =
             equivalentPaths.UnionBy(state.Tree.Renamed ?? equivalentPaths, pair => pair.Key).ToDictionary();
@@ -143,11 +157,12 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
     {
         foreach (DifferingEntry finding in state.Findings.Values)
         {
-            int next = finding.Entry.Number + 1;
-            bool isMissingFolder = finding is { Status: FileStatus.Missing, Entry.Kind: EntryKind.Folder };
-            finding.IsImplied = isMissingFolder
-                && next < state.Index.Entries.Count
-                && TreeEntry.IsInside(state.Index.Entries[next].Path, finding.Entry.Path);
+            if (finding is { Status: FileStatus.Missing, Entry: { Kind: EntryKind.Folder } folder })
+            {
+                int next = folder.Number + 1;
+                finding.IsImplied = next < state.Index.Entries.Count
+                    && TreeEntry.IsInside(state.Index.Entries[next].Path, folder.Path);
+            }
         }
     }
 }

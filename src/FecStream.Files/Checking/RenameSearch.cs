@@ -1,4 +1,3 @@
-using FecStream.Analysis;
 using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
@@ -17,16 +16,27 @@ internal sealed class RenameSearch(SetState state)
     // The number of places, roughly, at which an unmatched file is searched for cells.
     private const int Probes = 16;
 
+    // Stands for the position of a file when several files have the same key.
+    private const int Ambiguous = -1;
+
     // The recorded files that have no match yet, and the files on disk that have not been matched to a record yet.
     private readonly List<DifferingEntry> _wanted =
         state.SortedFindings.FindAll(finding => finding.Entry.Kind == EntryKind.File);
-    private readonly List<TreeEntry> _unmatched =
-        [.. state.UntrackedFiles.Concat(state.FilesOfOtherSets).Where(file => file.Kind == EntryKind.File)];
+    private readonly List<EntryReference> _unmatched =
+    [
+        .. EntryReference.ToEach(state.UntrackedFiles).Concat(EntryReference.ToEach(state.FilesOfOtherSets))
+            .Where(file => file.Entry.Kind == EntryKind.File),
+    ];
 
     public void Run()
     {
         state.Operation.Begin(SetPhase.Searching, 0);
-        MatchContent();
+        new ExactCopySearch(state, _wanted, _unmatched).Run((finding, file) =>
+        {
+            finding.IsExactMatch = true;
+            UseAsSource(finding, file);
+        });
+        DropMatched();
         _wanted.RemoveAll(finding => finding.Status != FileStatus.Missing);
         if (_wanted.Count > 0 && _unmatched.Count > 0)
         {
@@ -35,110 +45,19 @@ internal sealed class RenameSearch(SetState state)
         }
     }
 
-    // Returns a file's lookup keys, from the most specific to the least: hash, time and name; hash and time; hash and
-    // whole seconds; hash alone. Among files with equal content, the renamed one has the same time, and usually the
-    // same name.
-    private static ulong[] Keys(TreeEntry file, ContentHash hash)
-    {
-        (long seconds, int nanoseconds) = file.Stat.Modified;
-        ulong withSeconds = SplitMix.Mix(hash.First + (ulong)seconds),
-            withTime = SplitMix.Mix(withSeconds + (ulong)nanoseconds);
-        ulong withName = SplitMix.Mix(withTime + (ulong)string.GetHashCode(Path.GetFileName(file.Path.AsSpan())));
-        return [withName, withTime, withSeconds, hash.First];
-    }
-
-    // All empty files have the same content, so an empty file is matched only if it is missing and the time matches
-    // too.
-    private static ulong[] AcceptableKeys(DifferingEntry finding, ContentHash hash) => finding switch
-    {
-        { Entry.Size: > 0 } => Keys(finding.Entry, hash),
-        { Status: FileStatus.Missing } => Keys(finding.Entry, hash)[..^1],
-        _ => [],
-    };
-
-    private void MatchContent()
-    {
-        (TreeEntry File, ContentHash Hash)[] candidates = Candidates();
-        Dictionary<ulong, int> found = [];
-        for (int i = 0; i < candidates.Length; i++)
-        {
-            Array.ForEach(Keys(candidates[i].File, candidates[i].Hash), key => found.TryAdd(key, i));
-        }
-
-        foreach (DifferingEntry finding in _wanted)
-        {
-            (TreeEntry entry, ContentHash hash) = (finding.Entry, state.Index.HashOf(finding.Entry));
-            foreach (ulong key in AcceptableKeys(finding, hash))
-            {
-                if (found.TryGetValue(key, out int i) && CanSupply(candidates[i], finding, hash))
-                {
-                    finding.IsExactMatch = true;
-                    UseAsSource(finding, candidates[i].File);
-                    break;
-                }
-            }
-        }
-
-        DropMatched();
-    }
-
-    // A changed file of the set may itself be rewritten by the repair. It can supply only a missing file, because
-    // missing files are created before any file is rewritten.
-    private bool CanSupply((TreeEntry File, ContentHash Hash) candidate, DifferingEntry finding, ContentHash hash)
-    {
-        bool hasSameContent = candidate.File.Size == finding.Entry.Size && candidate.Hash == hash;
-        return hasSameContent && (finding.Status == FileStatus.Missing || !IsToBeRewritten(candidate.File));
-    }
-
-    private bool IsToBeRewritten(TreeEntry file) =>
-        state.Findings.TryGetValue(file.Number, out DifferingEntry? finding) && ReferenceEquals(finding.Present, file);
-
-    // Lists the files that may hold wanted content, with their hashes. There are three kinds: files that are not in the
-    // set; changed files, because a missing file may have been renamed over one; and intact duplicates.
-    private (TreeEntry File, ContentHash Hash)[] Candidates()
-    {
-        HashSet<long> sizes = [.. _wanted.Select(finding => finding.Entry.Size)];
-        HashSet<long> missingSizes = [.. _wanted
-            .Where(finding => finding.Status == FileStatus.Missing)
-            .Select(finding => finding.Entry.Size)];
-        IEnumerable<TreeEntry> untracked = _unmatched.Where(file => sizes.Contains(file.Size));
-        IEnumerable<TreeEntry> changed = _wanted.Select(finding => finding.Present).OfType<TreeEntry>()
-            .Where(file => missingSizes.Contains(file.Size));
-        (TreeEntry File, ContentHash Hash)[] candidates =
-            [.. untracked.Concat(changed).Select(file => (file, default(ContentHash)))];
-        state.Operation.For(candidates.Length, i =>
-        {
-            candidates[i].Hash =
-                ChunkedIO.HashOf(state.Operation, candidates[i].File, state.Tree.PathOf(candidates[i].File.Path));
-            state.Operation.Advance(candidates[i].File.Size);
-        });
-
-        // The index already has the hashes of intact files. One duplicate for each wanted hash is enough.
-        HashSet<ulong> wanted = [.. _wanted.Select(finding => state.Index.HashOf(finding.Entry).First)];
-        IEnumerable<(TreeEntry File, ContentHash Hash)> duplicates = state.Index.Entries.All
-            .Where(file => file.Size > 0 && sizes.Contains(file.Size) && !state.Findings.ContainsKey(file.Number))
-            .Select(file => (File: file, Hash: state.Index.HashOf(file)))
-            .Where(duplicate => wanted.Remove(duplicate.Hash.First));
-        return [.. candidates, .. duplicates];
-    }
-
     // Pairs a missing file with an unmatched one if they are the only two that share a key. Stricter keys go first.
     private void MatchSizeAndTime()
     {
-        Func<TreeEntry, object>[] keys =
-        [
-            file => (file.Size, file.Stat.Modified, Path.GetFileName(file.Path)),
-            file => (file.Size, file.Stat.Modified),
-            file => (file.Size, file.Stat.Modified.Seconds),
-        ];
-        foreach (Func<TreeEntry, object> key in keys)
+        Dictionary<ulong, int> records = new(_wanted.Count), files = new(_unmatched.Count);
+        foreach (Likeness likeness in (Likeness[])[Likeness.NameAndTime, Likeness.Time, Likeness.WholeSeconds])
         {
-            ILookup<object, TreeEntry> alike = _unmatched.ToLookup(key);
-            foreach (IGrouping<object, DifferingEntry> group in _wanted.GroupBy(finding => key(finding.Entry)))
+            IndexBySize(_wanted.Select(finding => finding.Entry), likeness, records);
+            IndexBySize(_unmatched.Select(file => file.Entry), likeness, files);
+            foreach ((ulong key, int record) in records)
             {
-                if (group.Count() == 1 && alike[group.Key].Count() == 1)
+                if (record != Ambiguous && files.TryGetValue(key, out int file) && file != Ambiguous)
                 {
-                    UseAsSource(group.Single(), alike[group.Key].Single());
+                    UseAsSource(_wanted[record], _unmatched[file]);
                 }
             }
 
@@ -146,14 +65,27 @@ internal sealed class RenameSearch(SetState state)
         }
     }
 
+    // Fills a table that maps each key to the position of the one file that has it.
+    private static void IndexBySize(IEnumerable<TreeEntry> files, Likeness likeness, Dictionary<ulong, int> table)
+    {
+        table.Clear();
+        foreach ((int position, TreeEntry file) in files.Index())
+        {
+            ulong key = RenameKeys.Of(file, (ulong)file.Size, likeness);
+            table[key] = table.ContainsKey(key) ? Ambiguous : position;
+        }
+    }
+
     // Samples each unmatched file for cells of missing files, and gives it to the missing file with the most hits.
     private void MatchCells()
     {
-        CellFinder finder = new(state, _wanted.ConvertAll(finding => finding.Entry));
+        PackedEntries missing = [.. _wanted.Select(finding => finding.Entry).Where(file => file.Size >= Cell.Size)];
+        CellFinder finder = new(state, missing);
         long reach = (finder.Stride + 1L) * Cell.Size;
-        foreach (TreeEntry untracked in _unmatched.Where(file => file.Size >= Cell.Size)
+        foreach (EntryReference candidate in _unmatched.Where(file => file.Entry.Size >= Cell.Size)
             .TakeWhile(_ => !finder.IsEmpty))
         {
+            TreeEntry untracked = candidate.Entry;
             List<DifferingEntry> owners = [];
             FileErrors.Try(() =>
             {
@@ -167,27 +99,34 @@ internal sealed class RenameSearch(SetState state)
                     }
                 }
             });
-            owners.RemoveAll(owner => owner.MatchingFile is not null);
+            owners.RemoveAll(owner => owner.HasMatchingFile);
             if (owners.MaxBy(owner => owners.Count(other => other == owner)) is DifferingEntry best)
             {
-                UseAsSource(best, untracked);
+                UseAsSource(best, candidate);
             }
         }
     }
 
     private void DropMatched()
     {
-        HashSet<string> used = [.. _wanted.Select(finding => finding.MatchingFile?.Path).OfType<string>()];
-        _unmatched.RemoveAll(file => used.Contains(file.Path));
-        _wanted.RemoveAll(finding => finding.MatchingFile is not null);
+        // When every file has been matched, the search is over and the unmatched files no longer matter.
+        if (!_wanted.TrueForAll(finding => finding.HasMatchingFile))
+        {
+            List<ulong> used = [.. _wanted.Where(finding => finding.HasMatchingFile)
+                .Select(finding => RenameKeys.OfPath(finding.MatchingFile!.Path))];
+            used.Sort();
+            _unmatched.RemoveAll(file => used.BinarySearch(RenameKeys.OfPath(file.Entry.Path)) >= 0);
+        }
+
+        _wanted.RemoveAll(finding => finding.HasMatchingFile);
     }
 
     // Makes a file the source of an entry's bytes, and updates the damage map to match. Cells that the entry shares
     // with other files are marked bad, and are tested when their group is decoded.
-    private void UseAsSource(DifferingEntry finding, TreeEntry file)
+    private void UseAsSource(DifferingEntry finding, EntryReference file)
     {
         TreeEntry entry = finding.Entry;
-        (finding.MatchingFile, finding.Source) = (file, new EntryDataLocation(state.Tree.PathOf(file.Path)));
+        finding.ReadFrom(file, state.Tree);
         (long first, long end) = entry.WholeCells;
         foreach (long cell in entry.Size == 0 ? [] : (long[])[entry.Cells.First, entry.Cells.End - 1])
         {

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using FecStream.Streaming;
 
 namespace FecStream.Files;
@@ -13,6 +12,7 @@ internal sealed class SetState : IDisposable
     public SetState(OperationContext operation, ProtectedTree tree, ParityFile parity, ErasureMap? erasures)
     {
         (Operation, Tree, Parity, _erasures) = (operation, tree, parity, erasures?.Erasures ?? []);
+        Findings = new FindingTable(parity.Index.Entries.Count);
         DamageMap = new DamageMap(operation.ScratchFolder);
         Reader = new ConcatenatedFileReader(operation.Reader, SourceOf);
     }
@@ -33,10 +33,10 @@ internal sealed class SetState : IDisposable
     public ConcatenatedFileReader Reader { get; }
 
     /// <summary>The entries that differ from the set, by entry number.</summary>
-    public ConcurrentDictionary<int, DifferingEntry> Findings { get; } = [];
+    public FindingTable Findings { get; }
 
     /// <summary>Files and symlinks on disk that are not in the set.</summary>
-    public List<TreeEntry> UntrackedFiles { get; } = [];
+    public PackedEntries UntrackedFiles { get; set; } = [];
 
     /// <summary>Folders that are not in the set.</summary>
     public List<TreeEntry> UnlistedFolders { get; } = [];
@@ -53,7 +53,8 @@ internal sealed class SetState : IDisposable
     public HashSet<string>? Scope { get; set; }
 
     /// <summary>The differing entries within <see cref="Scope"/>, sorted by entry number.</summary>
-    public List<DifferingEntry> InScope => SortedFindings.FindAll(finding => Covers(finding.Entry));
+    public List<DifferingEntry> InScope =>
+        Scope is null ? SortedFindings : [.. Findings.Values.Where(finding => Covers(finding.Entry))];
 
     /// <summary>The largest fraction of its correction capacity that any codeword needed.</summary>
     public double CapacityUsed { get; set; }
@@ -62,7 +63,7 @@ internal sealed class SetState : IDisposable
         Parity.IsIndexDamaged || DamageMap.BadOrPatchedCells((Layout.DataCells, Layout.Cells)).Any();
 
     /// <summary>All the differing entries, sorted by entry number.</summary>
-    public List<DifferingEntry> SortedFindings => [.. Findings.Values.OrderBy(finding => finding.Entry.Number)];
+    public List<DifferingEntry> SortedFindings => [.. Findings.Values];
 
     /// <summary>Whether an entry is within <see cref="Scope"/>.</summary>
     public bool Covers(TreeEntry entry) => Scope?.Contains(entry.Path) != false;

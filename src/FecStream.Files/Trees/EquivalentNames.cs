@@ -32,7 +32,7 @@ internal static class EquivalentNames
     public static Dictionary<string, string> Match(
         IEnumerable<string> missing, IEnumerable<string> unlisted, Func<string, string, bool> areOneFile)
     {
-        ILookup<int, string> candidates = unlisted.ToLookup(KeyOf);
+        PathsByKey candidates = new(unlisted);
         Dictionary<string, string> equivalentPaths = [];
         HashSet<string> taken = [];
         foreach (string recorded in missing)
@@ -40,7 +40,7 @@ internal static class EquivalentNames
             string expected = equivalentPaths.TryGetValue(TreeEntry.FolderOf(recorded), out string? folder)
                 ? $"{folder}/{TreeEntry.NameOf(recorded)}"
                 : recorded;
-            string now = candidates[KeyOf(expected)].OrderBy(path => path != expected)
+            string now = candidates.Like(expected).OrderBy(path => path != expected)
                 .FirstOrDefault(path => !taken.Contains(path) && IsSpellingOf(path, expected)) ?? expected;
             if (now != recorded && taken.Add(now))
             {
@@ -55,4 +55,36 @@ internal static class EquivalentNames
     }
 
     private static int KeyOf(string path) => StringComparer.OrdinalIgnoreCase.GetHashCode(Normalised(path));
+
+    /// <summary>A lookup by <see cref="KeyOf"/> that needs no object for each path.</summary>
+    private sealed class PathsByKey
+    {
+        private readonly PackedPaths _paths;
+
+        // Sorted numbers, each with a path's key in its upper half and the path's index in its lower half.
+        private readonly long[] _sorted;
+
+        public PathsByKey(IEnumerable<string> paths)
+        {
+            _paths = [.. paths];
+            _sorted = new long[_paths.Count];
+            for (int index = 0; index < _sorted.Length; index++)
+            {
+                _sorted[index] = ((long)KeyOf(_paths[index]) << 32) + index;
+            }
+
+            Array.Sort(_sorted);
+        }
+
+        /// <summary>The paths that have the same key as the given one, in their original order.</summary>
+        public IEnumerable<string> Like(string path)
+        {
+            long key = KeyOf(path);
+            int found = Array.BinarySearch(_sorted, key << 32);
+            for (int at = found < 0 ? ~found : found; at < _sorted.Length && _sorted[at] >> 32 == key; at++)
+            {
+                yield return _paths[(int)_sorted[at]];
+            }
+        }
+    }
 }

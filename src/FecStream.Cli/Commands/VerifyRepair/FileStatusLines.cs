@@ -14,7 +14,7 @@ internal static class FileStatusLines
         {
             RenamedFolder? folder = renamed.FolderOf(file);
             bool isShown = folder is not null
-                ? ReferenceEquals(file, folder.Files[0])
+                ? file.Path == folder.FirstFile
                 : file is not { Status: FileStatus.New, Error: null } || ++added <= MaxNewFilesShown;
             if (isShown)
             {
@@ -40,8 +40,8 @@ internal static class FileStatusLines
 
     private static string Line(RenamedFolder folder) => Line(
         "missing", folder.From + "/",
-        $"{Humanize.Count(folder.Files.Count, "file")}, found in '{(folder.To == "" ? "." : folder.To)}/'",
-        folder.Files.TrueForAll(file => file.WasRestored) ? "repaired" : null);
+        $"{Humanize.Count(folder.FileCount, "file")}, found in '{(folder.To == "" ? "." : folder.To)}/'",
+        folder.AreAllRestored ? "repaired" : null);
 
     private static string Line(FileReport file) => Line(
         SetJson.Name(file.Status),

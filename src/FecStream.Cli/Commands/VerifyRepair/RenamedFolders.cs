@@ -1,9 +1,31 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+
 namespace FecStream.Cli;
 
 /// <summary>
-/// A folder that was renamed or moved, with those of its missing files that were found intact at the new path.
+/// A folder that was renamed or moved, with a summary of its missing files that were found intact at the new
+/// path.
 /// </summary>
-internal sealed record RenamedFolder(string From, string To, List<FileReport> Files);
+internal sealed class RenamedFolder(string from, string to)
+{
+    public string From => from;
+
+    public string To => to;
+
+    public string? FirstFile { get; private set; }
+
+    public int FileCount { get; private set; }
+
+    public bool AreAllRestored { get; private set; } = true;
+
+    public void Add(FileReport file)
+    {
+        FirstFile ??= file.Path;
+        FileCount++;
+        AreAllRestored &= file.WasRestored;
+    }
+}
 
 /// <summary>
 /// Detects renamed folders in a report. Each is then printed as one line, instead of a "missing" and a "new" line for
@@ -13,45 +35,69 @@ internal sealed class RenamedFolders
 {
     private const int MinFiles = 2;
 
-    private readonly Dictionary<string, RenamedFolder> _byFile = [];
-    private readonly HashSet<string> _newPaths = [];
+    private readonly Dictionary<string, RenamedFolder> _byOldPath;
+
+    // The sorted hashes of the new files' paths, which take a fraction of the memory of the paths.
+    private readonly UInt128[] _added;
+    private readonly bool[] _isExplained;
 
     public RenamedFolders(IReadOnlyList<FileReport> files)
     {
-        List<FileReport> missing =
-            [.. files.Where(file => file is { Status: FileStatus.Missing, IsRestorable: true, Error: null })];
-        Dictionary<string, RenamedFolder> folders = missing.Where(file => file.IsFoundWhole)
+        IEnumerable<FileReport> missing = files.Where(IsMissingAndRestorable);
+        _byOldPath = missing.Where(file => file.IsFoundWhole)
             .Select(file => FoldersOf(file.Path, file.FoundAt!)).Where(move => move.From != "")
             .CountBy(move => move).Where(count => count.Value >= MinFiles)
             .OrderByDescending(count => count.Value).DistinctBy(count => count.Key.From)
-            .ToDictionary(count => count.Key.From, count => new RenamedFolder(count.Key.From, count.Key.To, []));
-        HashSet<string> added =
-            [.. folders.Count > 0 ? files.Where(file => file.Status == FileStatus.New).Select(file => file.Path) : []];
-        foreach (FileReport file in missing)
+            .ToDictionary(count => count.Key.From, count => new RenamedFolder(count.Key.From, count.Key.To));
+        IEnumerable<FileReport> added = _byOldPath.Count > 0 ? files.Where(file => file.Status == FileStatus.New) : [];
+        _added = [.. added.Select(file => HashOf(file.Path))];
+        Array.Sort(_added);
+        _isExplained = new bool[_added.Length];
+        foreach (FileReport file in _byOldPath.Count > 0 ? missing : [])
         {
-            foreach (RenamedFolder folder in TreeEntry.FoldersOf(file.Path).Select(folders.GetValueOrDefault)
-                .OfType<RenamedFolder>())
+            if (FolderOf(file) is RenamedFolder folder)
             {
-                // Also accept a new file at the expected path. A symlink has no content to search for, and a file with
-                // duplicates may have been matched to one of the duplicates.
-                string newPath = (folder.To + file.Path[folder.From.Length..]).TrimStart('/');
-                bool isThere = file.FoundAt == newPath || added.Contains(newPath);
-                if (isThere && (file.IsFoundWhole || file.FoundAt is null) && _byFile.TryAdd(file.Path, folder))
+                folder.Add(file);
+                if (IndexOfAdded(NewPathOf(file, folder)) is >= 0 and int index)
                 {
-                    folder.Files.Add(file);
-                    _newPaths.Add(newPath);
+                    _isExplained[index] = true;
                 }
             }
         }
     }
 
     /// <summary>If a file is missing only because its folder was renamed, returns that rename; else null.</summary>
-    public RenamedFolder? FolderOf(FileReport file) =>
-        file.Status == FileStatus.Missing ? _byFile.GetValueOrDefault(file.Path) : null;
+    public RenamedFolder? FolderOf(FileReport file)
+    {
+        bool mayHaveMoved = IsMissingAndRestorable(file) && (file.IsFoundWhole || file.FoundAt is null);
+        foreach (string path in mayHaveMoved && _byOldPath.Count > 0 ? TreeEntry.FoldersOf(file.Path) : [])
+        {
+            if (_byOldPath.TryGetValue(path, out RenamedFolder? folder) && IsAt(file, NewPathOf(file, folder)))
+            {
+                return folder;
+            }
+        }
+
+        return null;
+    }
 
     /// <summary>Whether a new file is just the new location of a file in a renamed folder.</summary>
-    public bool Explains(FileReport file) =>
-        file.Status == FileStatus.New && file.Error is null && _newPaths.Contains(file.Path);
+    public bool Explains(FileReport file) => file is { Status: FileStatus.New, Error: null }
+        && IndexOfAdded(file.Path) is >= 0 and int index && _isExplained[index];
+
+    private static bool IsMissingAndRestorable(FileReport file) =>
+        file is { Status: FileStatus.Missing, IsRestorable: true, Error: null };
+
+    private static string NewPathOf(FileReport file, RenamedFolder folder) =>
+        (folder.To + file.Path[folder.From.Length..]).TrimStart('/');
+
+    private static UInt128 HashOf(string path) => XxHash128.HashToUInt128(MemoryMarshal.AsBytes(path.AsSpan()));
+
+    // Also accepts a new file at the expected path. A symlink has no content to search for, and a file with duplicates
+    // may have been matched to one of the duplicates.
+    private bool IsAt(FileReport file, string newPath) => file.FoundAt == newPath || IndexOfAdded(newPath) >= 0;
+
+    private int IndexOfAdded(string path) => _added.AsSpan().BinarySearch(HashOf(path));
 
     // Removes the trailing components that two paths have in common. For example, a/x/f and b/x/f give a and b.
     private static (string From, string To) FoldersOf(string recorded, string found)

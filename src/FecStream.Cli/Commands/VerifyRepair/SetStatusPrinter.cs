@@ -5,12 +5,13 @@ namespace FecStream.Cli;
 /// </summary>
 internal sealed class SetStatusPrinter(SetReport report, SuggestedCommands commands)
 {
-    private readonly FileReport[] _faults = [.. report.Files.Where(file => file.Status != FileStatus.New)];
+    // Not copied into an array, because the report stores a long list far more compactly.
+    private readonly IEnumerable<FileReport> _faults = report.Files.Where(file => file.Status != FileStatus.New);
 
     // Files whose content and modification time both changed, and that were not restored. Each is either an edit
     // (Edits) or could equally be bit rot (Unknown).
     private FileReport[] Modified =>
-        Array.FindAll(_faults, file => file is { Status: FileStatus.Modified, WasRestored: false });
+        field ??= [.. _faults.Where(file => file is { Status: FileStatus.Modified, WasRestored: false })];
 
     private FileReport[] Edits => Array.FindAll(Modified, file => file.Cause != DifferenceCause.Unknown);
 
@@ -40,7 +41,7 @@ internal sealed class SetStatusPrinter(SetReport report, SuggestedCommands comma
         int restored = _faults.Count(file => file.WasRestored);
         bool isLost = LostFiles(restoreModified) > 0, isCopy = destination is not null;
         bool isParityStillDamaged = report.IsParityDamaged && !report.WasParityRestored && !isCopy;
-        bool differs = restored < _faults.Length || isParityStillDamaged;
+        bool differs = _faults.Any(file => !file.WasRestored) || isParityStillDamaged;
         string done = isCopy
             ? $"Copied to '{destination}', with {Humanize.Count(restored, "file")} repaired."
             : InPlaceSummary(restored, differs);
@@ -81,7 +82,7 @@ internal sealed class SetStatusPrinter(SetReport report, SuggestedCommands comma
             return $"Intact: {Humanize.Count(report.FileCount, "file")}, {Humanize.Size(report.DataBytes)}{parity}.";
         }
 
-        bool isOnlyModified = _faults.Length == Modified.Length && !report.IsParityDamaged;
+        bool isOnlyModified = _faults.Count() == Modified.Length && !report.IsParityDamaged;
         double spare = Math.Floor(Math.Round(100 * report.Margin, 6));
         return !isOnlyModified ? $"Repairable: no data is lost. The worst spot has {spare}% of its parity to spare."
             : Unknown.Length > 0 ? "Changed: file times were lost, as in a copy, so these may be damage or edits."
