@@ -6,13 +6,14 @@ namespace FecStream.Files;
 /// </summary>
 /// <remarks>
 /// Every file of a set may be missing or renamed at once, so the entry and its matching file are held as references
-/// into packed lists.
+/// into packed lists, and the fields that such files rarely need are held apart. Only one thread at a time may change
+/// an instance.
 /// </remarks>
 internal sealed class DifferingEntry(EntryReference recorded, FileStatus status)
 {
     private EntryReference _match;
     private ProtectedTree? _treeOfMatch;
-    private EntryDataLocation? _source;
+    private Details _details = Details.None;
 
     public DifferingEntry(TreeEntry entry, FileStatus status)
         : this(EntryReference.To(entry), status)
@@ -24,16 +25,16 @@ internal sealed class DifferingEntry(EntryReference recorded, FileStatus status)
     public FileStatus Status { get; set; } = status;
 
     /// <summary>Why <see cref="Present"/> differs.</summary>
-    public DifferenceCause? Cause { get; set; }
+    public DifferenceCause? Cause { get => _details.Cause; set => Update(_details with { Cause = value }); }
 
     /// <summary>Whether reading the file failed with the kind of error that a bad sector causes.</summary>
     public bool HasMediaError { get; set; }
 
     /// <summary>The undo entry that saves the bytes that this file's repair replaces; null if there is none.</summary>
-    public UndoEntry? Undo { get; set; }
+    public UndoEntry? Undo { get => _details.Undo; set => Update(_details with { Undo = value }); }
 
     /// <summary>The file that is now at the recorded path; null if there is none.</summary>
-    public TreeEntry? Present { get; set; }
+    public TreeEntry? Present { get => _details.Present; set => Update(_details with { Present = value }); }
 
     /// <summary>
     /// Whether <see cref="Present"/> is hard-linked to another file of the set whose recorded content is different.
@@ -44,7 +45,7 @@ internal sealed class DifferingEntry(EntryReference recorded, FileStatus status)
     /// <summary>
     /// The hash of the file on disk, after truncating it or padding it with zeroes to the recorded size.
     /// </summary>
-    public ContentHash HashAsFound { get; set; }
+    public ContentHash HashAsFound { get => _details.HashAsFound; set => Update(_details with { HashAsFound = value }); }
 
     /// <summary>
     /// Another file that holds all or some of the recorded content, and is read instead of the file at the recorded
@@ -60,8 +61,9 @@ internal sealed class DifferingEntry(EntryReference recorded, FileStatus status)
     /// <summary>Where the entry's bytes are read from.</summary>
     public EntryDataLocation Source
     {
-        get => _source ?? (MatchingFile is { } file ? new(_treeOfMatch!.PathOf(file.Path)) : EntryDataLocation.None);
-        set => _source = value;
+        get => _details.Source
+            ?? (MatchingFile is TreeEntry file ? new(_treeOfMatch!.PathOf(file.Path)) : EntryDataLocation.None);
+        set => Update(_details with { Source = value });
     }
 
     public long SourceLength => (MatchingFile ?? Present)?.Size ?? 0;
@@ -76,7 +78,7 @@ internal sealed class DifferingEntry(EntryReference recorded, FileStatus status)
     /// For a large file whose last piece is shorter than a cell: that piece's term in the confirmed
     /// <see cref="ContentHash"/>. The term is kept because such a piece has no checksum of its own.
     /// </summary>
-    public ContentHash TailTerm { get; set; }
+    public ContentHash TailTerm { get => _details.TailTerm; set => Update(_details with { TailTerm = value }); }
 
     /// <summary>Whether the original content was recovered and matches the recorded hash.</summary>
     public bool IsRestorable { get; set; }
@@ -91,13 +93,16 @@ internal sealed class DifferingEntry(EntryReference recorded, FileStatus status)
     public bool IsImplied { get; set; }
 
     /// <summary>The path under which the repair kept whatever was at the recorded path before.</summary>
-    public string? KeptAs { get; set; }
+    public string? KeptAs { get => _details.KeptAs; set => Update(_details with { KeptAs = value }); }
 
-    public string? Error { get; set; }
+    public string? Error { get => _details.Error; set => Update(_details with { Error = value }); }
 
     /// <summary>Sets <see cref="MatchingFile"/> to a file of a tree, and makes it the <see cref="Source"/>.</summary>
-    public void ReadFrom(EntryReference file, ProtectedTree tree) =>
-        (_match, _treeOfMatch, _source) = (file, tree, null);
+    public void ReadFrom(EntryReference file, ProtectedTree tree)
+    {
+        (_match, _treeOfMatch) = (file, tree);
+        Update(_details with { Source = null });
+    }
 
     public FileReport ToReport() => new(Entry.Path, Status)
     {
@@ -110,4 +115,28 @@ internal sealed class DifferingEntry(EntryReference recorded, FileStatus status)
         KeptAs = KeptAs,
         Error = Error,
     };
+
+    private void Update(Details details) => _details = details == Details.None ? Details.None : details;
+
+    /// <summary>The fields that most missing or renamed files leave empty. Those files share one instance.</summary>
+    private sealed record Details
+    {
+        public static Details None { get; } = new();
+
+        public DifferenceCause? Cause { get; init; }
+
+        public UndoEntry? Undo { get; init; }
+
+        public TreeEntry? Present { get; init; }
+
+        public ContentHash HashAsFound { get; init; }
+
+        public ContentHash TailTerm { get; init; }
+
+        public string? KeptAs { get; init; }
+
+        public string? Error { get; init; }
+
+        public EntryDataLocation? Source { get; init; }
+    }
 }

@@ -43,6 +43,14 @@ internal sealed class FindingTable(int entries)
         }
     }
 
+    /// <summary>Copies <see cref="Values"/> into a list that is made at its final size.</summary>
+    public List<DifferingEntry> ToList()
+    {
+        List<DifferingEntry> list = new(Count);
+        list.AddRange(Values);
+        return list;
+    }
+
     public void Remove(int number) => Replace(number, null);
 
     private void Replace(int number, DifferingEntry? finding)

@@ -110,7 +110,8 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
     // letter case on a disk that ignores case. Each such pair is compared again, and is noted as a rename.
     private void MatchEquivalentNames()
     {
-        List<DifferingEntry> missing = state.SortedFindings.FindAll(finding => finding.Status == FileStatus.Missing);
+        List<DifferingEntry> missing = state.SortedFindings;
+        missing.RemoveAll(finding => finding.Status != FileStatus.Missing);
         if (missing.Count == 0 || state.UntrackedFiles.Count + state.UnlistedFolders.Count == 0)
         {
             return;

@@ -20,17 +20,13 @@ internal sealed class RenameSearch(SetState state)
     private const int Ambiguous = -1;
 
     // The recorded files that have no match yet, and the files on disk that have not been matched to a record yet.
-    private readonly List<DifferingEntry> _wanted =
-        state.SortedFindings.FindAll(finding => finding.Entry.Kind == EntryKind.File);
-    private readonly List<EntryReference> _unmatched =
-    [
-        .. EntryReference.ToEach(state.UntrackedFiles).Concat(EntryReference.ToEach(state.FilesOfOtherSets))
-            .Where(file => file.Entry.Kind == EntryKind.File),
-    ];
+    private readonly List<DifferingEntry> _wanted = state.SortedFindings;
+    private readonly List<EntryReference> _unmatched = UnmatchedFilesOf(state);
 
     public void Run()
     {
         state.Operation.Begin(SetPhase.Searching, 0);
+        _wanted.RemoveAll(finding => finding.Entry.Kind != EntryKind.File);
         new ExactCopySearch(state, _wanted, _unmatched).Run((finding, file) =>
         {
             finding.IsExactMatch = true;
@@ -43,6 +39,14 @@ internal sealed class RenameSearch(SetState state)
             MatchSizeAndTime();
             MatchCells();
         }
+    }
+
+    private static List<EntryReference> UnmatchedFilesOf(SetState state)
+    {
+        List<EntryReference> files = new(state.UntrackedFiles.Count + state.FilesOfOtherSets.Count);
+        files.AddRange(EntryReference.ToEach(state.UntrackedFiles).Concat(EntryReference.ToEach(state.FilesOfOtherSets))
+            .Where(file => file.Entry.Kind == EntryKind.File));
+        return files;
     }
 
     // Pairs a missing file with an unmatched one if they are the only two that share a key. Stricter keys go first.

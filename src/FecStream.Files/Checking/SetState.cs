@@ -63,7 +63,7 @@ internal sealed class SetState : IDisposable
         Parity.IsIndexDamaged || DamageMap.BadOrPatchedCells((Layout.DataCells, Layout.Cells)).Any();
 
     /// <summary>All the differing entries, sorted by entry number.</summary>
-    public List<DifferingEntry> SortedFindings => [.. Findings.Values];
+    public List<DifferingEntry> SortedFindings => Findings.ToList();
 
     /// <summary>Whether an entry is within <see cref="Scope"/>.</summary>
     public bool Covers(TreeEntry entry) => Scope?.Contains(entry.Path) != false;
