@@ -3,6 +3,8 @@ namespace FecStream.Files;
 /// <summary>Runs the steps of verifying, repairing, copying or undoing for one parity set, in their order.</summary>
 internal sealed class VerifyRepairRun : IDisposable
 {
+    private const int ManyFindings = 100_000;
+
     private readonly string _setPath;
     private readonly VerifyOptions _options;
     private readonly ParityFile? _ownParity;
@@ -96,12 +98,14 @@ internal sealed class VerifyRepairRun : IDisposable
         {
             new RenameSearch(_state).Run();
             ShiftSearch.Run(_state);
+            CollectGarbageIfManyDiffer();
         }
 
         if (!_state.Findings.IsEmpty || _state.IsParityDamaged || _options.CheckParity)
         {
             new SetSolver(_state, _options.CheckParity).Run();
             new DifferenceClassifier(_state, evidence, history, _undo).Run(_writer.InterruptedFiles());
+            CollectGarbageIfManyDiffer();
         }
     }
 
@@ -201,6 +205,15 @@ internal sealed class VerifyRepairRun : IDisposable
         using (_state)
         {
             _writer.Dispose();
+        }
+    }
+
+    // The tables of a finished step are large objects, which the runtime would keep beside those of the next step.
+    private void CollectGarbageIfManyDiffer()
+    {
+        if (_state.Findings.Count >= ManyFindings)
+        {
+            GC.Collect();
         }
     }
 

@@ -48,6 +48,11 @@ if (Environment.ProcessorCount > 1)
     return pinned.ExitCode;
 }
 
+if (args is ["kernels"])
+{
+    return KernelRanking.CheckEncoding() & KernelRanking.CheckDecoding() ? 0 : 1;
+}
+
 Job oneCore = Job.Default
     .WithToolchain(InProcessEmitToolchain.Instance)
     .WithIterationTime(TimeInterval.FromMilliseconds(150))
@@ -57,4 +62,8 @@ Summary[] summaries = [.. BenchmarkSwitcher
     .FromAssembly(typeof(Shape).Assembly)
     .Run(args.Length > 0 ? args : ["--filter", "*"], DefaultConfig.Instance.AddJob(oneCore))];
 Console.WriteLine();
-return summaries.Count(Targets.Report) == summaries.Length ? 0 : 1;
+bool met = summaries.Count(Targets.Report) == summaries.Length;
+Type[] jobs = [.. summaries.SelectMany(summary => summary.BenchmarksCases).Select(ran => ran.Descriptor.Type)];
+met &= !jobs.Contains(typeof(Encoding)) || KernelRanking.CheckEncoding();
+met &= !jobs.Contains(typeof(Decoding)) || KernelRanking.CheckDecoding();
+return met ? 0 : 1;

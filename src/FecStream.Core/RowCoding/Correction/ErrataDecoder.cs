@@ -91,6 +91,12 @@ internal sealed class ErrataDecoder
             return false;
         }
 
+        bool canLocateOneError = erasedRows.IsEmpty && 2 + spare <= syndromes.Length;
+        if (canLocateOneError && IsSingleError(syndromes, out byte point))
+        {
+            return TryAddOnlyError(point, syndromes[0]);
+        }
+
         ReadOnlySpan<byte> remaining = RemoveErasures(syndromes, erasedRows);
         ReadOnlySpan<byte> locator = _solver.ShortestRecurrence(remaining, 1);
         if ((2 * (locator.Length - 1)) + spare > remaining.Length || !TryAddRoots(locator))
@@ -113,6 +119,15 @@ internal sealed class ErrataDecoder
         ReadOnlySpan<byte> locator = _solver.ShortestRecurrence(syndromes, words);
         int errors = locator.Length - 1;
         return errors * (words + 1) <= _checks.Count * words && TryAddRoots(locator);
+    }
+
+    // Most damaged words have one error, and the general steps take several times as long as this test. An error at the
+    // point X has the syndromes Y, Y * X, Y * X^2 and so on.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsSingleError(ReadOnlySpan<byte> syndromes, out byte point)
+    {
+        point = syndromes[0] == 0 ? default : Gf256.Divide(syndromes[1], syndromes[0]);
+        return syndromes[0] != 0 && GeometricSequence.HasRatio(syndromes, point);
     }
 
     private static Memory<byte>[] ListPowers()
@@ -200,6 +215,19 @@ internal sealed class ErrataDecoder
 
         _points[_count] = point;
         _rows[_count++] = _rowAtPoint[point];
+        return true;
+    }
+
+    // The first syndrome of a single error is its value times its row's weight in the check matrix.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryAddOnlyError(byte point, byte firstSyndrome)
+    {
+        if (!TryAddError(point))
+        {
+            return false;
+        }
+
+        _values[0] = Gf256.Divide(firstSyndrome, _checks.Weights[_rows[0]]);
         return true;
     }
 
