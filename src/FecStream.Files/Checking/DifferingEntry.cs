@@ -45,7 +45,11 @@ internal sealed class DifferingEntry(EntryReference recorded, FileStatus status)
     /// <summary>
     /// The hash of the file on disk, after truncating it or padding it with zeroes to the recorded size.
     /// </summary>
-    public ContentHash HashAsFound { get => _details.HashAsFound; set => Update(_details with { HashAsFound = value }); }
+    public ContentHash HashAsFound
+    {
+        get => _details.HashAsFound;
+        set => Update(_details with { HashAsFound = value });
+    }
 
     /// <summary>
     /// Another file that holds all or some of the recorded content, and is read instead of the file at the recorded
