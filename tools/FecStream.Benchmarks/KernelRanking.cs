@@ -16,21 +16,21 @@ internal static class KernelRanking
 
     private static readonly TimeSpan Turn = TimeSpan.FromMilliseconds(8);
 
-    public static bool CheckEncoding() => Encoding.Shapes.Count(shape =>
+    public static bool CheckEncoding() => Encoding.Shapes.Select(shape =>
     {
         Encoding encoding = new() { Shape = shape };
         encoding.Prepare();
-        return !Check(nameof(Encoding), shape, encoding.FecStream);
-    }) == 0;
+        return Check(nameof(Encoding), shape, encoding.FecStream);
+    }).ToList().TrueForAll(isInOrder => isInOrder);
 
-    public static bool CheckDecoding() => Decoding.Shapes.Count(shape =>
+    public static bool CheckDecoding() => Decoding.Shapes.Select(shape =>
     {
         Decoding decoding = new() { Shape = shape };
         decoding.Prepare();
         bool isInOrder = Check(nameof(Decoding), shape, kernel => decoding.FecStream(kernel));
         decoding.CheckThatTheErrorsWereCorrected();
-        return !isInOrder;
-    }) == 0;
+        return isInOrder;
+    }).ToList().TrueForAll(isInOrder => isInOrder);
 
     private static bool Check(string job, Shape shape, Action<string> run)
     {
