@@ -3,6 +3,8 @@ namespace FecStream.Files;
 /// <summary>Runs the steps of verifying, repairing, copying or undoing for one parity set, in their order.</summary>
 internal sealed class VerifyRepairRun : IDisposable
 {
+    private const int ManyFindings = 100_000;
+
     private readonly string _setPath;
     private readonly VerifyOptions _options;
     private readonly ParityFile? _ownParity;
@@ -96,12 +98,14 @@ internal sealed class VerifyRepairRun : IDisposable
         {
             new RenameSearch(_state).Run();
             ShiftSearch.Run(_state);
+            CollectGarbageIfManyDiffer();
         }
 
         if (!_state.Findings.IsEmpty || _state.IsParityDamaged || _options.CheckParity)
         {
             new SetSolver(_state, _options.CheckParity).Run();
             new DifferenceClassifier(_state, evidence, history, _undo).Run(_writer.InterruptedFiles());
+            CollectGarbageIfManyDiffer();
         }
     }
 
@@ -177,20 +181,19 @@ internal sealed class VerifyRepairRun : IDisposable
         List<TreeEntry>? selected = _only is null
             ? null
             : [.. _state.Index.Entries.All.Where(entry => entry.Kind == EntryKind.File && _state.Covers(entry))];
+        PackedFileReports files = [];
+        files.AddRange(findings.Where(finding => !finding.IsImplied || finding.Error is not null)
+            .Select(finding => finding.ToReport())
+            .Select(file => file with { Path = _state.Tree.CurrentPathOf(file.Path) }));
+        files.AddRange(_state.UntrackedFiles.Where(file => !gone.Contains(file.Path) && IsSelected(file))
+            .Select(file =>
+                new FileReport(file.Path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(file.Path) }));
         return new SetReport
         {
             Base = _state.Tree.Root,
             FileCount = selected?.Count ?? _state.Index.Entries.CountOf(EntryKind.File),
             DataBytes = selected?.Sum(file => file.Size) ?? _state.Index.Entries.DataBytes,
-            Files =
-            [
-                .. findings.Where(finding => !finding.IsImplied || finding.Error is not null)
-                    .Select(finding =>
-                        finding.ToReport() with { Path = _state.Tree.CurrentPathOf(finding.Entry.Path) }),
-                .. _state.UntrackedFiles.Where(file => !gone.Contains(file.Path) && IsSelected(file))
-                    .Select(file => new FileReport(
-                        file.Path, FileStatus.New) { Error = newFileErrors?.GetValueOrDefault(file.Path) }),
-            ],
+            Files = files,
             IsParityDamaged = _only is null && _state.IsParityDamaged,
             Margin = 1 - _state.CapacityUsed,
         };
@@ -202,6 +205,15 @@ internal sealed class VerifyRepairRun : IDisposable
         using (_state)
         {
             _writer.Dispose();
+        }
+    }
+
+    // The tables of a finished step are large objects, which the runtime would keep beside those of the next step.
+    private void CollectGarbageIfManyDiffer()
+    {
+        if (_state.Findings.Count >= ManyFindings)
+        {
+            GC.Collect();
         }
     }
 
