@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Collections;
+using System.Runtime.InteropServices;
 
 namespace FecStream.Files;
 
@@ -45,6 +46,12 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
         }
     }
 
+    /// <summary>The bytes of patches that are in memory.</summary>
+    public long PatchMemory => _patches.MemoryInUse;
+
+    /// <summary>Lets at least this many bytes of patches stay in memory, before they move to a file.</summary>
+    public void AllowPatchMemory(long bytes) => _patches.MaxMemory = Math.Max(_patches.MaxMemory, bytes);
+
     public long[] States(long firstCell, int count)
     {
         long[] states = new long[count];
@@ -72,12 +79,26 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
     public BitArray DamagedGroups(SetLayout layout)
     {
         BitArray groups = new(layout.Groups);
-        foreach ((long cell, _) in BadOrPatchedCells((0, layout.Cells)).Where(marked => marked.State == Bad))
+        foreach ((long cell, long state) in BadOrPatchedCells((0, layout.Cells)))
         {
-            groups[layout.GroupOf(cell)] = true;
+            groups[layout.GroupOf(cell)] |= state == Bad;
         }
 
         return groups;
+    }
+
+    /// <summary>Whether a range has a bad cell that is not yet recovered.</summary>
+    public bool HasBadCell((long First, long End) cells)
+    {
+        foreach ((_, long state) in BadOrPatchedCells(cells))
+        {
+            if (state == Bad)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>
@@ -143,14 +164,17 @@ internal sealed class DamageMap(string? scratchFolder) : IDisposable
 
     private static int EndOfDifference(ReadOnlySpan<byte> right, ReadOnlySpan<byte> asRead, int at)
     {
-        const int Step = 2 * RangeHeaderSize;
-        while (at + Step <= Cell.Size
-            && BinaryPrimitives.ReadUInt64LittleEndian(right[at..])
-                != BinaryPrimitives.ReadUInt64LittleEndian(asRead[at..]))
+        // Whole words are compared, so a range ends only at enough correct bytes to pay for another header.
+        ReadOnlySpan<ulong> rightWords = MemoryMarshal.Cast<byte, ulong>(right[at..]);
+        ReadOnlySpan<ulong> readWords = MemoryMarshal.Cast<byte, ulong>(asRead[at..]);
+        for (int word = 0; word < rightWords.Length; word++)
         {
-            at += Step;
+            if (rightWords[word] == readWords[word])
+            {
+                return at + (word * sizeof(ulong));
+            }
         }
 
-        return at + Step <= Cell.Size ? at : Cell.Size;
+        return Cell.Size;
     }
 }

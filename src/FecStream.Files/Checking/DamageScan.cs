@@ -45,7 +45,11 @@ internal sealed class DamageScan(SetState state, string setPath, IntactFileTimes
             CompareContent(file, present.Get<FileStat>(file.Number), scanner.HashOf(file));
         }
 
-        FlagConflictingHardLinks(present);
+        if (state.Findings.Values.Any(finding => finding.Present?.Stat.HasHardLinks == true))
+        {
+            FlagConflictingHardLinks(present);
+        }
+
         return true;
     }
 
@@ -135,7 +139,7 @@ internal sealed class DamageScan(SetState state, string setPath, IntactFileTimes
         ILookup<ulong, DifferingEntry> linked = state.Findings.Values
             .Where(finding => finding.Present?.Stat.HasHardLinks == true)
             .ToLookup(finding => finding.Present!.Stat.Identity);
-        foreach (TreeEntry other in linked.Count > 0 ? state.Index.Entries.All : [])
+        foreach (TreeEntry other in state.Index.Entries.All)
         {
             foreach (DifferingEntry finding in linked[present.Get<FileStat>(other.Number).Identity])
             {

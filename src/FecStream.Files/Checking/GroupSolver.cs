@@ -6,34 +6,42 @@ using FecStream.Streaming;
 namespace FecStream.Files;
 
 /// <summary>
-/// The checksums, damage states and unreadable ranges of the cells in one row of a <see cref="GroupBand"/>.
-/// </summary>
-/// <param name="Sums">The recorded checksums of the row's cells.</param>
-/// <param name="States">The state of each cell in the <see cref="DamageMap"/>.</param>
-/// <param name="Holes">The bytes that could not be read or are flagged, as offsets in the row.</param>
-internal sealed record BandRowState(CellChecksums[] Sums, long[] States, IReadOnlyList<ByteRange> Holes);
-
-/// <summary>
 /// Corrects one group of cells with the decoding ladder, and stores each corrected cell that passes its checksums in
 /// the <see cref="DamageMap"/>.
 /// </summary>
-internal sealed class GroupSolver(SetState state, GroupBand band, BandRowState[] read, int group, int slot)
+internal sealed class GroupSolver(SetState state, ReceivedBand band, int group, int slot)
 {
     // In a cell that fails its checksum, this many equal bytes in sequence are treated as a wiped sector, and flagged
     // as erasures.
     private const int MinWipedLength = 512;
 
     private readonly SetLayout _layout = state.Layout;
-    private readonly RowState[] _states = new RowState[read.Length];
-    private readonly BitArray?[] _flags = new BitArray?[read.Length];
+    private readonly BandRowState[] _read = band.Rows;
+    private readonly RowState[] _states = new RowState[band.Rows.Length];
+    private readonly BitArray?[] _flags = new BitArray?[band.Rows.Length];
     private readonly byte[] _cell = new byte[Cell.Size];
 
-    /// <summary>Corrects the group, and returns the fraction of its correction capacity that was used.</summary>
-    public double Solve(bool checkParity)
+    /// <summary>
+    /// Corrects the group, and returns the fraction of its correction capacity that was used. Returns null if the band
+    /// is reduced and the group must be tried again in a whole band.
+    /// </summary>
+    public double? Solve(bool checkParity)
     {
-        List<int> bad = [.. Enumerable.Range(0, read.Length)
-            .Where(row => slot < read[row].States.Length && read[row].States[slot] == DamageMap.Bad)];
+        List<int> bad = [];
+        for (int row = 0; row < _read.Length; row++)
+        {
+            if (slot < _read[row].States.Length && _read[row].States[slot] == DamageMap.Bad)
+            {
+                bad.Add(row);
+            }
+        }
+
         Outcome outcome = Attempt(bad, checkParity, distrustParity: null);
+        if (band.IsReduced && !outcome.IsSolved)
+        {
+            return null;
+        }
+
         if (!outcome.IsContradicted)
         {
             return outcome.CapacityUsed;
@@ -53,12 +61,12 @@ internal sealed class GroupSolver(SetState state, GroupBand band, BandRowState[]
 
     private Outcome Attempt(List<int> bad, bool checkParity, Func<int, RowState>? distrustParity)
     {
-        using RentedRows gathered = band.Gather(slot, _layout.Rows);
-        Memory<byte>[] rows = gathered.Rows;
+        using RentedRows gathered = band.RentRows();
+        Memory<byte>[] rows = band.Gather(slot, gathered);
         bool[] isDistrusted = new bool[rows.Length];
         for (int row = 0; row < rows.Length; row++)
         {
-            _states[row] = slot < read[row].Sums.Length ? ClassifyCell(row, rows[row].Span) : RowState.Intact;
+            _states[row] = slot < _read[row].Sums.Length ? ClassifyCell(row, rows[row].Span) : RowState.Intact;
             if (row >= _layout.DataRows && _states[row] == RowState.Intact && distrustParity is not null)
             {
                 _states[row] = distrustParity(row);
@@ -70,9 +78,9 @@ internal sealed class GroupSolver(SetState state, GroupBand band, BandRowState[]
             new(rows, _states, _flags, row => isDistrusted[row] ? null : PassesChecksums(row, rows[row].Span));
         LadderResult result = DecodingLadder.Climb(band.Code, received with { Cancellation = state.Operation.Token });
         bool isSolved = result.Solved;
-        foreach (int row in bad.Where(row => row < _layout.DataRows))
+        foreach (int row in bad)
         {
-            isSolved &= TryStoreCell(row, rows[row].Span);
+            isSolved &= row >= _layout.DataRows || TryStoreCell(row, rows[row].Span);
         }
 
         if (isSolved && (checkParity || bad.Exists(row => row >= _layout.DataRows)))
@@ -94,25 +102,31 @@ internal sealed class GroupSolver(SetState state, GroupBand band, BandRowState[]
     private RowState ClassifyCell(int row, Span<byte> bytes)
     {
         ReadOnlySpan<byte> cell = band.CellAt(row, slot);
-        if (read[row].Sums[slot].Check == Cell.Check(cell))
+        if (_read[row].Sums[slot].Check == Cell.Check(cell))
         {
             return RowState.Intact;
         }
 
-        bool isWhollyUnreadable = Holes(row).Sum(hole => hole.Length) >= Cell.Size;
+        bool isWhollyUnreadable = Holes(row) is [{ Length: >= Cell.Size }];
         if (isWhollyUnreadable && !cell.ContainsAnyExcept((byte)0))
         {
             return RowState.Absent;
         }
 
         cell.CopyTo(_cell);
-        if (FlippedBitLocator.TryCorrectOneBit(_cell, read[row].Sums[slot]))
+        if (FlippedBitLocator.TryCorrectOneBit(_cell, _read[row].Sums[slot]))
         {
-            Cell.ToRow(_cell, row, bytes);
+            band.ToRow(_cell, row, slot, bytes);
             return RowState.Intact;
         }
 
+        // A reduced band has enough parity to replace every damaged row, so it has no use for a wiped cell's bytes.
         bool isOneRepeatedByte = !cell.ContainsAnyExcept(cell[0]);
+        if (isOneRepeatedByte && band.IsReduced)
+        {
+            return RowState.Absent;
+        }
+
         if (isOneRepeatedByte || isWhollyUnreadable)
         {
             return RowState.LikelyErased;
@@ -130,7 +144,7 @@ internal sealed class GroupSolver(SetState state, GroupBand band, BandRowState[]
     }
 
     private List<ByteRange> Holes(int row) =>
-        new ByteRange((long)slot * Cell.Size, Cell.Size).Intersections(read[row].Holes);
+        new ByteRange((long)slot * Cell.Size, Cell.Size).Intersections(_read[row].Holes);
 
     private void FlagErasures(int row, int start, int length)
     {
@@ -141,10 +155,11 @@ internal sealed class GroupSolver(SetState state, GroupBand band, BandRowState[]
     }
 
     // Tests a decoded row against its checksums. As a side effect, _cell then holds the row converted back to a cell.
+    // The parity rows of a reduced band never pass.
     private bool PassesChecksums(int row, ReadOnlySpan<byte> bytes)
     {
         Cell.FromRow(bytes, row, _cell);
-        return read[row].Sums[slot].Match(_cell);
+        return _read[row].Sums[slot].Match(_cell);
     }
 
     private bool TryStoreCell(int row, ReadOnlySpan<byte> bytes)

@@ -1,5 +1,4 @@
 using System.Collections;
-using FecStream.Streaming;
 
 namespace FecStream.Files;
 
@@ -31,62 +30,80 @@ internal sealed class SetSolver(SetState state, bool checkParity)
 
     private void SolveGroups(BitArray damaged)
     {
-        int[] groups = [.. Enumerable.Range(0, _layout.Groups).Where(group => damaged[group])];
-        state.Operation.Begin(SetPhase.Solving, (long)groups.Length * _layout.Rows * Cell.Size);
+        List<int> groups = [];
+        for (int group = 0; group < _layout.Groups; group++)
+        {
+            if (damaged[group])
+            {
+                groups.Add(group);
+            }
+        }
+
+        state.Operation.Begin(SetPhase.Solving, (long)groups.Count * _layout.Rows * Cell.Size);
+        if (groups.Count > 0 && !checkParity && ReceivedBand.TryReduced(state, WidthFor(groups)) is ReceivedBand band)
+        {
+            state.DamageMap.AllowPatchMemory(FreeMemory() - band.Bytes);
+            groups = SolveInBands(band, groups);
+        }
+
+        // A reduced band leaves a group unsolved only if a cell that had passed its checksum is wrong after all.
+        if (groups.Count > 0)
+        {
+            SolveInBands(ReceivedBand.Whole(state, WidthFor(groups)), groups);
+        }
+    }
+
+    private int WidthFor(List<int> groups) => GroupBand.WidthFor(_layout, FreeMemory(), groups[^1] - groups[0] + 1);
+
+    private long FreeMemory()
+    {
         long limit = state.Operation.Memory;
         long usedByFindings = BytesPerDifferingEntry * (state.Findings.Count + state.UntrackedFiles.Count);
-        long memory = Math.Max(limit - usedByFindings, Math.Min(limit, MinBand));
-        GroupBand? band = groups.Length == 0 ? null : new(_layout, memory, groups[^1] - groups[0] + 1);
-        for (int next = 0, end; next < groups.Length; next = end)
+        return Math.Max(limit - usedByFindings - state.DamageMap.PatchMemory, Math.Min(limit, MinBand));
+    }
+
+    // Returns the groups that must be tried again in a whole band.
+    private List<int> SolveInBands(ReceivedBand band, List<int> groups)
+    {
+        List<int> left = [];
+        for (int next = 0, end; next < groups.Count; next = end)
         {
-            for (end = next; end < groups.Length && groups[end] - groups[next] < band!.Width;)
+            int firstGroup = groups[next];
+            for (end = next; end < groups.Count && groups[end] - firstGroup < band.Width;)
             {
                 end++;
             }
 
-            SolveBand(band!, groups[next..end]);
-        }
-    }
-
-    private void SolveBand(GroupBand band, int[] groups)
-    {
-        BandRowState[] rows = new BandRowState[_layout.Rows];
-        state.Operation.For(rows.Length, row =>
-            rows[row] = ReadRow(band, (int)row, groups[0], groups[^1] - groups[0] + 1));
-        state.Operation.For(groups.Length, i =>
-        {
-            double used = new GroupSolver(state, band, rows, groups[i], groups[i] - groups[0]).Solve(checkParity);
-            lock (_lock)
+            band.Read(firstGroup, groups[end - 1] - firstGroup + 1);
+            List<int> inBand = groups[next..end];
+            bool[] isDone = new bool[inBand.Count];
+            state.Operation.For(inBand.Count, i => isDone[i] = SolveGroup(band, inBand[(int)i], firstGroup));
+            for (int i = 0; i < isDone.Length; i++)
             {
-                state.CapacityUsed = Math.Max(state.CapacityUsed, used);
+                if (!isDone[i])
+                {
+                    left.Add(inBand[i]);
+                }
             }
+        }
 
-            state.Operation.Advance(_layout.Rows * Cell.Size);
-        });
+        return left;
     }
 
-    private BandRowState ReadRow(GroupBand band, int row, int firstGroup, int groups)
+    private bool SolveGroup(ReceivedBand band, int group, int firstGroup)
     {
-        state.Operation.Token.ThrowIfCancellationRequested();
-        int count = _layout.CellsIn(row, firstGroup, groups);
-        long first = _layout.RowStart(row) + firstGroup, start = first * Cell.Size;
-        Span<byte> cells = band.Row(row, count);
-        band.Row(row, groups)[cells.Length..].Clear();
-        List<ByteRange> holes = [];
-        if (row >= _layout.DataRows)
+        if (new GroupSolver(state, band, group, group - firstGroup).Solve(checkParity) is not double used)
         {
-            state.Parity.ReadParity(first, cells, (at, length, _) => holes.Add(new ByteRange(at, length)));
-        }
-        else if (count > 0)
-        {
-            state.Reader.Read(
-                start, cells, state.Index.Entries.Overlapping(start, start + cells.Length),
-                hole => holes.Add(hole.Range with { Offset = hole.Range.Offset - start }));
-            state.DamageMap.Apply(start, cells);
+            return false;
         }
 
-        return new BandRowState(
-            state.Index.SumsOf(first, count), state.DamageMap.States(first, count), new ErasureMap(holes).Erasures);
+        lock (_lock)
+        {
+            state.CapacityUsed = Math.Max(state.CapacityUsed, used);
+        }
+
+        state.Operation.Advance(_layout.Rows * Cell.Size);
+        return true;
     }
 
     // A file is restorable only if its recovered content matches its recorded hash. The hash is a sum over pieces, so
@@ -95,7 +112,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     private bool IsConfirmed(DifferingEntry finding)
     {
         TreeEntry entry = finding.Entry;
-        if (state.DamageMap.BadOrPatchedCells(entry.WholeCells).Any(marked => marked.State == DamageMap.Bad))
+        if (state.DamageMap.HasBadCell(entry.WholeCells))
         {
             return false;
         }
@@ -111,16 +128,26 @@ internal sealed class SetSolver(SetState state, bool checkParity)
 
     private ContentHash ChangeByPatches(DifferingEntry finding, long end)
     {
-        ContentHash change = default;
-        byte[] buffer = new byte[Math.Min(ChunkedIO.Bytes, end)];
-        foreach (long at in state.SuspectPieces(finding)
-            .Select(piece => piece / ChunkedIO.Cells * ChunkedIO.Bytes).Distinct())
+        List<long> chunks = [];
+        foreach (long piece in state.SuspectPieces(finding))
         {
-            (ContentHash before, ContentHash after) =
-                HashTerms(finding.Entry, at, buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - at)));
-            change += after - before;
+            if (chunks.Count == 0 || chunks[^1] != piece / ChunkedIO.Cells)
+            {
+                chunks.Add(piece / ChunkedIO.Cells);
+            }
         }
 
+        ContentHash change = default;
+        state.Operation.For(chunks.Count, i =>
+        {
+            long at = chunks[(int)i] * ChunkedIO.Bytes;
+            using RentedBuffer buffer = new((int)Math.Min(ChunkedIO.Bytes, end - at));
+            (ContentHash before, ContentHash after) = HashTerms(finding.Entry, at, buffer.Span);
+            lock (_lock)
+            {
+                change += after - before;
+            }
+        });
         return change;
     }
 

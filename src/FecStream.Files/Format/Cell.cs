@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using FecStream.Kernels;
 using FecStream.Streaming;
 
 namespace FecStream.Files;
@@ -12,9 +13,9 @@ internal readonly record struct CellChecksums(uint Check, uint Crc)
 {
     public const int Size = 8;
 
-    public static CellChecksums Of(ReadOnlySpan<byte> cell) => new(Cell.Check(cell), Crc32.HashToUInt32(cell));
+    public static CellChecksums Of(ReadOnlySpan<byte> cell) => new(Cell.Check(cell), Cell.Crc(cell));
 
-    public bool Match(ReadOnlySpan<byte> cell) => Cell.Check(cell) == Check && Crc32.HashToUInt32(cell) == Crc;
+    public bool Match(ReadOnlySpan<byte> cell) => Cell.Check(cell) == Check && Cell.Crc(cell) == Crc;
 }
 
 /// <summary>
@@ -71,6 +72,12 @@ internal static class Cell
     }
 
     public static uint Check(ReadOnlySpan<byte> cell) => (uint)Hash(cell).First;
+
+    public static uint Crc(ReadOnlySpan<byte> cell)
+    {
+        Span<byte> folded = stackalloc byte[Crc32Folding.FoldedLength];
+        return Crc32Folding.TryFold(cell, folded) ? Crc32.HashToUInt32(folded) : Crc32.HashToUInt32(cell);
+    }
 
     /// <summary>
     /// Copies a cell into its row. Each row is rotated by a different amount, so that a fault at the same offset in

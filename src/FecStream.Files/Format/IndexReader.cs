@@ -25,9 +25,16 @@ internal sealed class IndexReader(SafeFileHandle file, DiskReader disk, SetIdent
         for (int group = 0; group < _layout.IndexGroups; group++)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            long[] pages = [.. Enumerable.Range(0, code.Rows).Select(row => ((long)row * _layout.IndexGroups) + group)];
-            RowState[] states = [.. pages.Select((page, row) => Read(page, rows.Rows[row].Span))];
-            bool isClean = Array.TrueForAll(states, state => state == RowState.Intact);
+            long[] pages = new long[code.Rows];
+            RowState[] states = new RowState[code.Rows];
+            bool isClean = true;
+            for (int row = 0; row < code.Rows; row++)
+            {
+                pages[row] = ((long)row * _layout.IndexGroups) + group;
+                states[row] = Read(pages[row], rows.Rows[row].Span);
+                isClean &= states[row] == RowState.Intact;
+            }
+
             IsDamaged |= !isClean;
             ReceivedRows received =
                 new(rows.Rows, states, new BitArray?[code.Rows], row => Passes(pages[row], rows.Rows[row].Span));

@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace FecStream.Files;
 
 /// <summary>Processes or hashes a long byte range in chunks that fit in the processor's cache.</summary>
@@ -28,14 +26,12 @@ internal static class ChunkedIO
 
     public static void InOrder(OperationContext operation, long start, long end, Action<long, Span<byte>> step)
     {
-        byte[] buffer = ArrayPool<byte>.Shared.Rent(Bytes);
+        using RentedBuffer buffer = new(Bytes);
         for (long at = start; at < end; at += Bytes)
         {
             operation.Token.ThrowIfCancellationRequested();
-            step(at, buffer.AsSpan(0, (int)Math.Min(Bytes, end - at)));
+            step(at, buffer.Span[..(int)Math.Min(Bytes, end - at)]);
         }
-
-        ArrayPool<byte>.Shared.Return(buffer);
     }
 
     /// <summary>Hashes a file as if it were truncated, or padded with zeroes, to the entry's size.</summary>

@@ -12,9 +12,14 @@ namespace FecStream.Files;
 /// </remarks>
 /// <param name="read">Fills a buffer from an offset, and reports the start and length of each unreadable range.</param>
 /// <param name="length">The number of bytes to read. Anything past this length is returned as zeroes.</param>
-internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> read, long length)
+/// <param name="maxWindow">The most pieces to read at once.</param>
+internal sealed class PieceReader(
+    Action<long, Span<byte>, Action<int, int>> read, long length, int maxWindow = ChunkedIO.Cells)
 {
-    private readonly bool[] _isUnreadable = new bool[ChunkedIO.Cells];
+    // Each read that bypasses the page cache waits for the disk, so those reads are longer.
+    private const int MaxDirectWindow = 8 * ChunkedIO.Cells;
+
+    private readonly bool[] _isUnreadable = new bool[maxWindow];
     private byte[] _window = [];
     private long _first = -2;
     private int _count;
@@ -28,7 +33,8 @@ internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> rea
                 onUnreadable(at, count);
             }
         }),
-        length);
+        length,
+        disk.From == ReadFrom.Medium ? MaxDirectWindow : ChunkedIO.Cells);
 
     /// <summary>Returns all 4096 bytes of a piece. The span is valid until the next call.</summary>
     public ReadOnlySpan<byte> Read(long piece, out bool isUnreadable)
@@ -42,12 +48,12 @@ internal sealed class PieceReader(Action<long, Span<byte>, Action<int, int>> rea
         return _window.AsSpan((int)(piece - _first) * Cell.Size, Cell.Size);
     }
 
-    // The read-ahead window doubles, up to one chunk, while reads move to the adjacent piece in either direction. Any
+    // The read-ahead window doubles, up to its limit, while reads move to the adjacent piece in either direction. Any
     // other read resets it to one piece, so that scattered reads fetch no extra data.
     private void Fill(long piece)
     {
         (bool isNext, bool isPrevious) = (piece == _first + _count, piece == _first - 1);
-        _count = isNext || isPrevious ? Math.Min(2 * _count, ChunkedIO.Cells) : 1;
+        _count = isNext || isPrevious ? Math.Min(2 * _count, maxWindow) : 1;
         _window = _window.Length < _count * Cell.Size ? new byte[_count * Cell.Size] : _window;
         _first = isPrevious ? Math.Max(0, piece - _count + 1) : piece;
         Array.Clear(_isUnreadable);

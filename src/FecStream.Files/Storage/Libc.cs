@@ -184,6 +184,19 @@ internal static unsafe partial class Libc
     }
 
     /// <summary>
+    /// On Linux, allocates the blocks of a file, so that they are contiguous in whatever order they are written. It is
+    /// only a hint.
+    /// </summary>
+    public static void Preallocate(SafeFileHandle file, long length)
+    {
+        if (OperatingSystem.IsLinux() && Environment.Is64BitProcess && length > 0)
+        {
+            using DiskCalls.Scope call = DiskCalls.Enter(isFlush: true);
+            _ = Allocate(file, mode: 0, offset: 0, length);
+        }
+    }
+
+    /// <summary>
     /// Flushes a folder, which is needed for a new file name to survive a power cut. Does nothing on Windows, or if the
     /// folder cannot be opened.
     /// </summary>
@@ -228,6 +241,9 @@ internal static unsafe partial class Libc
 
     [LibraryImport("libc", EntryPoint = "sync_file_range")]
     private static partial int SyncRange(SafeFileHandle file, long offset, long length, uint flags);
+
+    [LibraryImport("libc", EntryPoint = "fallocate")]
+    private static partial int Allocate(SafeFileHandle file, int mode, long offset, long length);
 
     [LibraryImport("libc", EntryPoint = "syncfs", SetLastError = true)]
     private static partial int SyncFileSystem(SafeFileHandle file);

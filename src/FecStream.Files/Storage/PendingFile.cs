@@ -25,6 +25,7 @@ internal sealed class PendingFile : IDisposable
     private readonly string _temporary;
     private readonly SafeFileHandle _file;
     private readonly FileStream? _stream;
+    private EarlyWriteBack? _writeBack;
     private bool _isCommitted;
 
     /// <summary>
@@ -77,6 +78,15 @@ internal sealed class PendingFile : IDisposable
         BegunAt = FileStat.Of(_temporary)?.Modified;
     });
 
+    /// <summary>
+    /// Has the disk start on later writes before the commit. It suits a file whose bytes are written once each.
+    /// </summary>
+    public void WriteBackEarly() => Guard(() =>
+    {
+        Libc.Preallocate(_file, RandomAccess.GetLength(_file));
+        _writeBack ??= new EarlyWriteBack(_file);
+    });
+
     /// <summary>Shortens the file to its final length.</summary>
     public void Truncate(long length) => Guard(() => _disk.SetLength(_file, length));
 
@@ -85,6 +95,7 @@ internal sealed class PendingFile : IDisposable
         try
         {
             _disk.Write(_file, bytes, offset);
+            _writeBack?.Add(bytes.Length);
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure))
         {
@@ -217,6 +228,7 @@ internal sealed class PendingFile : IDisposable
         // name.
         using (_file)
         {
+            _writeBack?.Dispose();
             CloseOnWindows();
             if (!_isCommitted)
             {

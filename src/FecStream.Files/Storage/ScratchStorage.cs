@@ -20,6 +20,12 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
     private volatile SafeFileHandle? _file;
     private long _appended;
 
+    /// <summary>The most bytes to hold in memory. It has no effect once the data has moved to the file.</summary>
+    public long MaxMemory { get; set; } = memory;
+
+    /// <summary>The bytes that are held in memory now. Ask only while no other thread is writing.</summary>
+    public long MemoryInUse => (long)_pages.Count * PageSize;
+
     public void Read<T>(long position, Span<T> items)
         where T : unmanaged
     {
@@ -29,9 +35,20 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
             for (int count; _file is null && !bytes.IsEmpty; position += count, bytes = bytes[count..])
             {
                 count = (int)Math.Min(bytes.Length, PageSize - (position % PageSize));
-                bytes[..count].Clear();
-                _pages.GetValueOrDefault(position / PageSize)?.AsSpan((int)(position % PageSize), count).CopyTo(bytes);
+                if (_pages.TryGetValue(position / PageSize, out byte[]? page))
+                {
+                    page.AsSpan((int)(position % PageSize), count).CopyTo(bytes);
+                }
+                else
+                {
+                    bytes[..count].Clear();
+                }
             }
+        }
+
+        if (bytes.IsEmpty)
+        {
+            return;
         }
 
         using DiskCalls.Scope call = DiskCalls.Enter();
@@ -102,12 +119,12 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
     // the page limit is reached.
     private byte[]? PageAt(long position)
     {
-        if (_file is not null || _pages.TryGetValue(position / PageSize, out _))
+        if (_pages.TryGetValue(position / PageSize, out byte[]? stored) || _file is not null)
         {
-            return _pages.GetValueOrDefault(position / PageSize);
+            return stored;
         }
 
-        if (_pages.Count < memory / PageSize)
+        if (_pages.Count < MaxMemory / PageSize)
         {
             return _pages[position / PageSize] = new byte[PageSize];
         }

@@ -24,13 +24,13 @@ internal sealed class FftNetworkBuilder
     private FftNetworkBuilder(int size)
     {
         _size = size;
-        _passes = int.Log2(size) switch
+        _passes = size switch
         {
-            2 => [(0, 2)],
-            3 => [(0, 3)],
-            4 => [(0, 2), (2, 2)],
-            5 => [(0, 3), (3, 2)],
-            6 => [(0, 3), (3, 3)],
+            4 => [(0, 2)],
+            8 => [(0, 3)],
+            16 => [(0, 2), (2, 2)],
+            32 => [(0, 3), (3, 2)],
+            64 => [(0, 3), (3, 3)],
             _ => [(0, 3), (3, 2), (5, 2)],
         };
     }
@@ -45,7 +45,7 @@ internal sealed class FftNetworkBuilder
         FftNetworkBuilder fft = new(size);
         for (int firstRow = 0; firstRow < dataRows; firstRow += size)
         {
-            fft.AddInverseToSum(firstRow, dataRows);
+            fft.AddInverse(firstRow, dataRows - firstRow, firstRow, addend: firstRow > 0 ? Sum : null, target: Sum);
         }
 
         fft.TransformSum(parityRows, subtractParity ? dataRows : null);
@@ -55,14 +55,40 @@ internal sealed class FftNetworkBuilder
         };
     }
 
+    /// <summary>
+    /// Builds the network for one run of a <see cref="RunEncoder"/>. Its inputs are the data rows of the run, and its
+    /// outputs hold the sum from one run to the next. The last run leaves the parity in the first outputs.
+    /// </summary>
+    public static ButterflyNetwork BuildRun(int size, int firstRow, int rows, int dataRows, int parityRows)
+    {
+        FftNetworkBuilder fft = new(size);
+        bool isFirstRun = firstRow == 0, isLastRun = firstRow + rows == dataRows;
+        Func<int, RowAddress>? sumSoFar = isFirstRun ? null : Output;
+        for (int done = 0; done < rows; done += size, sumSoFar = Sum)
+        {
+            bool passesSumOn = done + size >= rows && !isLastRun;
+            fft.AddInverse(firstRow + done, rows - done, done, sumSoFar, target: passesSumOn ? Output : Sum);
+        }
+
+        if (isLastRun)
+        {
+            fft.TransformSum(parityRows, firstParityInput: null);
+        }
+
+        return new ButterflyNetwork(rows, isFirstRun && isLastRun ? parityRows : size, 2 * size, [.. fft._steps]);
+
+        static RowAddress Output(int position) => new(RowBufferKind.Output, position);
+    }
+
     // The first half of the scratch rows holds the sum of the blocks' polynomials. The second half holds the block that
     // is being transformed.
     private static RowAddress Sum(int position) => new(RowBufferKind.Scratch, position);
 
     private RowAddress Work(int position) => new(RowBufferKind.Scratch, _size + position);
 
-    // Appends the steps that interpolate one block of data rows, padded with zeroes, and add the result to the sum.
-    private void AddInverseToSum(int firstRow, int dataRows)
+    // Appends the steps that interpolate one block of data rows, padded with zeroes, and add the addend to the result.
+    private void AddInverse(
+        int firstRow, int rowsLeft, int firstInput, Func<int, RowAddress>? addend, Func<int, RowAddress> target)
     {
         for (int pass = 0; pass < _passes.Length; pass++)
         {
@@ -72,11 +98,11 @@ internal sealed class FftNetworkBuilder
                 inverse: true,
                 firstPoint: _size + firstRow,
                 source: isFirst ? DataRow : Work,
-                addend: isLast && firstRow > 0 ? Sum : null,
-                target: isLast ? Sum : Work);
+                addend: isLast ? addend : null,
+                target: isLast ? target : Work);
         }
 
-        RowAddress DataRow(int at) => firstRow + at < dataRows ? new(RowBufferKind.Input, firstRow + at) : default;
+        RowAddress DataRow(int at) => at < rowsLeft ? new(RowBufferKind.Input, firstInput + at) : default;
     }
 
     // Appends the steps that evaluate the sum at the parity points.

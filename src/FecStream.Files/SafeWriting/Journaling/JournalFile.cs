@@ -25,6 +25,7 @@ internal sealed class JournalFile(SafeFileHandle file, Disk disk, int pieceSize)
     private readonly int _recordSize = JournaledPieceWrite.SizeFor(pieceSize);
     private readonly byte[] _buffer = new byte[RecordsPerBuffer * JournaledPieceWrite.SizeFor(pieceSize)];
     private readonly XxHash128 _hash = new();
+    private readonly EarlyWriteBack _writeBack = new(file);
     private int _buffered;
 
     /// <summary>Processes one record, which is valid only during the call.</summary>
@@ -89,7 +90,11 @@ internal sealed class JournalFile(SafeFileHandle file, Disk disk, int pieceSize)
         }
     });
 
-    public void Dispose() => file.Dispose();
+    public void Dispose()
+    {
+        _writeBack.Dispose();
+        file.Dispose();
+    }
 
     private void ForEachBuffer(Action<int> action)
     {
@@ -107,6 +112,7 @@ internal sealed class JournalFile(SafeFileHandle file, Disk disk, int pieceSize)
         ReadOnlySpan<byte> bytes = _buffer.AsSpan(0, _buffered * _recordSize);
         _hash.Append(bytes);
         disk.Write(file, bytes, (Count - _buffered) * _recordSize);
+        _writeBack.Add(bytes.Length);
         _buffered = 0;
     }
 }

@@ -174,7 +174,12 @@ internal sealed class WriteAheadJournal(OperationContext operation, IRepairSourc
         PieceWriter writer = new(operation, file, entry.Size, _scheme.PieceSize);
         try
         {
-            journal.ForEach(writer.Write);
+            using EarlyWriteBack writeBack = new(file);
+            journal.ForEach(record =>
+            {
+                writer.Write(record);
+                writeBack.Add(_scheme.PieceSize);
+            });
             writer.RequireExpectedLength();
             if (batch.IsLast != 0 && RandomAccess.GetLength(file) != entry.Size)
             {

@@ -28,7 +28,7 @@ internal class UndoHistory(OperationContext operation, ProtectedTree tree, strin
     /// <summary>The file name for a new record, numbered after all the existing ones.</summary>
     public string NextName()
     {
-        long next = Records().Select(record => record.Number).LastOrDefault() + 1;
+        long next = Records() is [.., (long last, _)] ? last + 1 : 1;
         return next.ToString("D6", CultureInfo.InvariantCulture) + Extension;
     }
 
@@ -132,7 +132,7 @@ internal class UndoHistory(OperationContext operation, ProtectedTree tree, strin
             Errors.AddRange(error is null ? [] : [$"'{folder}': {error}"]);
         }
 
-        return [.. records.OrderBy(record => record.Number)];
+        return records.Count < 2 ? records : [.. records.OrderBy(record => record.Number)];
     }
 
     private void ReadRecord(string path, List<UndoEntry> entries)

@@ -69,6 +69,7 @@ internal sealed class UndoRecorder(OperationContext operation, ProtectedTree tre
         UndoTreeIdentity identity = UndoTreeIdentity.Of(tree, folder);
         using PendingFile output = new(path, _disk);
         output.Begin(0);
+        output.WriteBackEarly();
         long position = UndoFormat.RecordHeader(identity, 0).Length;
         long limit = _disk.FreeSpaceIn(folder) - ReservedBytes;
         List<(RepairStep Step, UndoEntry Entry)> written = [];
@@ -196,7 +197,14 @@ internal sealed class UndoRecorder(OperationContext operation, ProtectedTree tre
         (long old, long repaired) = (step.Present!.Size, step.Entry.Size);
         long end = _scheme.PieceCount(Math.Max(old, repaired));
         long tail = old == repaired ? end : Math.Min(old, repaired) / _scheme.PieceSize;
-        return step.InPlace!.SuspectPieces().TakeWhile(piece => piece < tail).Select(piece => (piece, false))
-            .Concat(Enumerable.Sequence(tail, end, 1).SkipLast(1).Select(piece => (piece, true)));
+        foreach (long piece in step.InPlace!.SuspectPieces().TakeWhile(piece => piece < tail))
+        {
+            yield return (piece, false);
+        }
+
+        for (long piece = tail; piece < end; piece++)
+        {
+            yield return (piece, true);
+        }
     }
 }

@@ -1,0 +1,61 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace FecStream.Kernels;
+
+/// <summary>
+/// Shortens a message without changing its CRC-32, with 256-bit carry-less multiplication. The CRC of .NET's library
+/// uses only 128 bits, and is several times slower on the whole message.
+/// </summary>
+/// <remarks>
+/// A CRC is a remainder modulo a polynomial P. So 64 bits of the message can be removed, multiplied by x^d mod P, and
+/// added to the message d bits later. This is called folding.
+/// </remarks>
+internal static class Crc32Folding
+{
+    /// <summary>The length of a folded message, which is also the distance of each fold.</summary>
+    public const int FoldedLength = 128;
+
+    // x^(1024 + 32) and x^(1024 - 32) mod P, for the first and second half of 128 bits. Like the message they are
+    // bit-reversed, and they are shifted left by one because a product of reversed values has only 127 bits.
+    private const ulong FirstHalfFactor = 0x1E88EF372;
+    private const ulong SecondHalfFactor = 0x14A7FE880;
+
+    /// <summary>
+    /// Fills <paramref name="folded"/> with <see cref="FoldedLength"/> bytes that have the same CRC as the message.
+    /// Returns false if the processor cannot, or if the message is not a multiple of that length.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool TryFold(ReadOnlySpan<byte> message, Span<byte> folded)
+    {
+        if (!Pclmulqdq.V256.IsSupported || message.IsEmpty || message.Length % FoldedLength != 0)
+        {
+            return false;
+        }
+
+        // CRC-32 inverts the first 32 bits of a message. They are inverted here before folding, and the first bits of
+        // the result are inverted too, to cancel the inversion that the caller's CRC will make.
+        Vector256<ulong> inversion = Vector256.CreateScalar((ulong)uint.MaxValue);
+        Vector256<ulong> factors =
+            Vector256.Create(FirstHalfFactor, SecondHalfFactor, FirstHalfFactor, SecondHalfFactor);
+        ReadOnlySpan<Vector256<ulong>> source = MemoryMarshal.Cast<byte, Vector256<ulong>>(message);
+        Vector256<ulong> a = source[0] ^ inversion, b = source[1], c = source[2], d = source[3];
+        for (int at = 4; at < source.Length; at += 4)
+        {
+            a = Fold(a, factors) ^ source[at];
+            b = Fold(b, factors) ^ source[at + 1];
+            c = Fold(c, factors) ^ source[at + 2];
+            d = Fold(d, factors) ^ source[at + 3];
+        }
+
+        Span<Vector256<ulong>> target = MemoryMarshal.Cast<byte, Vector256<ulong>>(folded);
+        (target[0], target[1], target[2], target[3]) = (a ^ inversion, b, c, d);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<ulong> Fold(Vector256<ulong> bits, Vector256<ulong> factors) =>
+        Pclmulqdq.V256.CarrylessMultiply(bits, factors, 0x00) ^ Pclmulqdq.V256.CarrylessMultiply(bits, factors, 0x11);
+}
