@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using FecStream.Streaming;
 using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Tests;
@@ -20,6 +21,22 @@ public class BandTests : SetTest
             byte[] bytes = Random.Bytes(length);
             Assert.Equal(Crc32.HashToUInt32(bytes), Cell.Crc(bytes));
             Assert.Equal(Crc32.HashToUInt32(new byte[length]), Cell.Crc(new byte[length]));
+        }
+    }
+
+    [Fact]
+    public void A_cell_is_rotated_into_any_row_and_back_at_any_alignment()
+    {
+        byte[] cell = Random.Bytes(Cell.Size), back = new byte[Cell.Size];
+        for (int row = 0; row < 256; row++)
+        {
+            int by = StripeLayout.RotationOf(row, Cell.Size), offset = row % 64;
+            byte[] target = new byte[Cell.Size + 64];
+            Cell.ToRow(cell, row, target.AsSpan(offset));
+            byte[] expected = [.. new byte[offset], .. cell[^by..], .. cell[..^by], .. new byte[64 - offset]];
+            Assert.Equal(expected, target);
+            Cell.FromRow(target.AsSpan(offset), row, back);
+            Assert.Equal(cell, back);
         }
     }
 

@@ -92,7 +92,7 @@ internal static class Cell
 
     private static void Rotate(ReadOnlySpan<byte> bytes, int by, Span<byte> target)
     {
-        bytes[..(Size - by)].CopyTo(target[by..]);
-        bytes[(Size - by)..Size].CopyTo(target);
+        CacheLines.Copy(bytes[(Size - by)..Size], target);
+        CacheLines.Copy(bytes[..(Size - by)], target[by..]);
     }
 }

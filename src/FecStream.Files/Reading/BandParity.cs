@@ -1,4 +1,5 @@
 using FecStream.Codes;
+using FecStream.Kernels;
 
 namespace FecStream.Files;
 
@@ -10,7 +11,9 @@ namespace FecStream.Files;
 internal sealed class BandParity(OperationContext operation, RunEncoder encoder, int width)
 {
     private const int CellsPerRead = 2 * ChunkedIO.Cells;
-    private const int GroupsPerStep = 4;
+
+    // The cells of one step must fit in a core's own cache.
+    private const int GroupsPerStep = 2;
 
     // The rows of the current run, followed by the rows of the sum. Cells are stored rotated, as the code needs them.
     private readonly GroupBand _rows = new(encoder.RunRows + encoder.SumRows, width);
@@ -44,9 +47,10 @@ internal sealed class BandParity(OperationContext operation, RunEncoder encoder,
     public void Add(int run, int groups) => operation.For((groups + GroupsPerStep - 1) / GroupsPerStep, step =>
     {
         int slot = (int)step * GroupsPerStep, slots = Math.Min(GroupsPerStep, groups - slot);
-        encoder.Add(
-            run, _rows.Slice(0, encoder.RowsIn(run), slot, slots),
-            _rows.Slice(encoder.RunRows, encoder.SumRows, slot, slots));
+        Memory<byte>[] data = _rows.Slice(0, encoder.RowsIn(run), slot, slots);
+        Memory<byte>[] sum = _rows.Slice(encoder.RunRows, encoder.SumRows, slot, slots);
+        _ = CacheLines.Fetch(data) + CacheLines.Fetch(sum);
+        encoder.Add(run, data, sum);
     });
 
     /// <summary>

@@ -6,7 +6,7 @@ using System.Runtime.Intrinsics.X86;
 namespace FecStream.Kernels;
 
 /// <summary>
-/// Shortens a message without changing its CRC-32, with 256-bit carry-less multiplication. The CRC of .NET's library
+/// Shortens a message without changing its CRC-32, with wide carry-less multiplication. The CRC of .NET's library
 /// uses only 128 bits, and is several times slower on the whole message.
 /// </summary>
 /// <remarks>
@@ -23,6 +23,10 @@ internal static class Crc32Folding
     private const ulong FirstHalfFactor = 0x1E88EF372;
     private const ulong SecondHalfFactor = 0x14A7FE880;
 
+    // CRC-32 inverts the first 32 bits of a message. They are inverted before folding, and the first bits of the result
+    // are inverted too, to cancel the inversion that the caller's CRC will make.
+    private const ulong Inversion = uint.MaxValue;
+
     /// <summary>
     /// Fills <paramref name="folded"/> with <see cref="FoldedLength"/> bytes that have the same CRC as the message.
     /// Returns false if the processor cannot, or if the message is not a multiple of that length.
@@ -35,27 +39,58 @@ internal static class Crc32Folding
             return false;
         }
 
-        // CRC-32 inverts the first 32 bits of a message. They are inverted here before folding, and the first bits of
-        // the result are inverted too, to cancel the inversion that the caller's CRC will make.
-        Vector256<ulong> inversion = Vector256.CreateScalar((ulong)uint.MaxValue);
-        Vector256<ulong> factors =
-            Vector256.Create(FirstHalfFactor, SecondHalfFactor, FirstHalfFactor, SecondHalfFactor);
-        ReadOnlySpan<Vector256<ulong>> source = MemoryMarshal.Cast<byte, Vector256<ulong>>(message);
-        Vector256<ulong> a = source[0] ^ inversion, b = source[1], c = source[2], d = source[3];
-        for (int at = 4; at < source.Length; at += 4)
+        if (Pclmulqdq.V512.IsSupported)
         {
-            a = Fold(a, factors) ^ source[at];
-            b = Fold(b, factors) ^ source[at + 1];
-            c = Fold(c, factors) ^ source[at + 2];
-            d = Fold(d, factors) ^ source[at + 3];
+            Fold512(message, folded);
+        }
+        else
+        {
+            Fold256(message, folded);
         }
 
-        Span<Vector256<ulong>> target = MemoryMarshal.Cast<byte, Vector256<ulong>>(folded);
-        (target[0], target[1], target[2], target[3]) = (a ^ inversion, b, c, d);
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<ulong> Fold(Vector256<ulong> bits, Vector256<ulong> factors) =>
+    private static void Fold512(ReadOnlySpan<byte> message, Span<byte> folded)
+    {
+        ReadOnlySpan<Vector512<ulong>> source = MemoryMarshal.Cast<byte, Vector512<ulong>>(message);
+        Vector512<ulong> factors = Vector512.Create(Vector128.Create(FirstHalfFactor, SecondHalfFactor));
+        Vector512<ulong> inversion = Vector512.CreateScalar(Inversion), a = source[0] ^ inversion, b = source[1];
+        for (int at = 2; at < source.Length; at += 2)
+        {
+            a = Multiply(a, factors) ^ source[at];
+            b = Multiply(b, factors) ^ source[at + 1];
+        }
+
+        Span<Vector512<ulong>> target = MemoryMarshal.Cast<byte, Vector512<ulong>>(folded);
+        (target[0], target[1]) = (a ^ inversion, b);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Fold256(ReadOnlySpan<byte> message, Span<byte> folded)
+    {
+        ReadOnlySpan<Vector256<ulong>> source = MemoryMarshal.Cast<byte, Vector256<ulong>>(message);
+        Vector256<ulong> factors = Vector256.Create(Vector128.Create(FirstHalfFactor, SecondHalfFactor));
+        Vector256<ulong> inversion = Vector256.CreateScalar(Inversion);
+        Vector256<ulong> a = source[0] ^ inversion, b = source[1], c = source[2], d = source[3];
+        for (int at = 4; at < source.Length; at += 4)
+        {
+            a = Multiply(a, factors) ^ source[at];
+            b = Multiply(b, factors) ^ source[at + 1];
+            c = Multiply(c, factors) ^ source[at + 2];
+            d = Multiply(d, factors) ^ source[at + 3];
+        }
+
+        Span<Vector256<ulong>> target = MemoryMarshal.Cast<byte, Vector256<ulong>>(folded);
+        (target[0], target[1], target[2], target[3]) = (a ^ inversion, b, c, d);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<ulong> Multiply(Vector512<ulong> bits, Vector512<ulong> factors) =>
+        Pclmulqdq.V512.CarrylessMultiply(bits, factors, 0x00) ^ Pclmulqdq.V512.CarrylessMultiply(bits, factors, 0x11);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<ulong> Multiply(Vector256<ulong> bits, Vector256<ulong> factors) =>
         Pclmulqdq.V256.CarrylessMultiply(bits, factors, 0x00) ^ Pclmulqdq.V256.CarrylessMultiply(bits, factors, 0x11);
 }
