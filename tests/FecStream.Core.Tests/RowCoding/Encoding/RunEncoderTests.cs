@@ -47,6 +47,7 @@ public class RunEncoderTests
     public void Rows_in_which_a_kernel_would_add_some_columns_twice_are_refused()
     {
         Memory<byte>[] rows = [.. Enumerable.Range(0, 5).Select(_ => new byte[100].AsMemory())];
-        Assert.Throws<ArgumentException>(() => new RunEncoder(1, 4, RowKernels.Best).Add(0, rows[..1], rows[1..]));
+        var encoder = new RunEncoder(1, 4, RowKernels.Best);
+        Assert.Throws<ArgumentException>(() => encoder.Add(0, rows.AsSpan(..1), rows.AsSpan(1..)));
     }
 }
