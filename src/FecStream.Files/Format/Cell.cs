@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using FecStream.Kernels;
 using FecStream.Streaming;
 
 namespace FecStream.Files;
@@ -12,9 +13,9 @@ internal readonly record struct CellChecksums(uint Check, uint Crc)
 {
     public const int Size = 8;
 
-    public static CellChecksums Of(ReadOnlySpan<byte> cell) => new(Cell.Check(cell), Crc32.HashToUInt32(cell));
+    public static CellChecksums Of(ReadOnlySpan<byte> cell) => new(Cell.Check(cell), Cell.Crc(cell));
 
-    public bool Match(ReadOnlySpan<byte> cell) => Cell.Check(cell) == Check && Crc32.HashToUInt32(cell) == Crc;
+    public bool Match(ReadOnlySpan<byte> cell) => Cell.Check(cell) == Check && Cell.Crc(cell) == Crc;
 }
 
 /// <summary>
@@ -72,6 +73,12 @@ internal static class Cell
 
     public static uint Check(ReadOnlySpan<byte> cell) => (uint)Hash(cell).First;
 
+    public static uint Crc(ReadOnlySpan<byte> cell)
+    {
+        Span<byte> folded = stackalloc byte[Crc32Folding.FoldedLength];
+        return Crc32Folding.TryFold(cell, folded) ? Crc32.HashToUInt32(folded) : Crc32.HashToUInt32(cell);
+    }
+
     /// <summary>
     /// Copies a cell into its row. Each row is rotated by a different amount, so that a fault at the same offset in
     /// every sector is spread over many codewords.
@@ -85,7 +92,7 @@ internal static class Cell
 
     private static void Rotate(ReadOnlySpan<byte> bytes, int by, Span<byte> target)
     {
-        bytes[..(Size - by)].CopyTo(target[by..]);
-        bytes[(Size - by)..Size].CopyTo(target);
+        CacheLines.Copy(bytes[(Size - by)..Size], target);
+        CacheLines.Copy(bytes[..(Size - by)], target[by..]);
     }
 }
