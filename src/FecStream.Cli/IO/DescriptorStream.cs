@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
 
 namespace FecStream.Cli;
@@ -6,7 +7,7 @@ namespace FecStream.Cli;
 /// Standard input or output on Unix, using the read and write system calls directly. .NET's console stream would hide a
 /// broken pipe, and a FileStream would not advance the file position that is shared with the shell's other commands.
 /// </summary>
-internal sealed class DescriptorStream : BlockingStream
+internal sealed partial class DescriptorStream : BlockingStream
 {
     private const int SetPipeSize = 1031;
 
@@ -48,6 +49,57 @@ internal sealed class DescriptorStream : BlockingStream
         }
     }
 
+    /// <summary>Writes pieces of memory with as few system calls as possible. There may be up to 1,024.</summary>
+    public unsafe void WriteGathered(IReadOnlyList<ReadOnlyMemory<byte>> pieces)
+    {
+        MemoryHandle[] pins = new MemoryHandle[pieces.Count];
+        Span<IoVector> vectors = stackalloc IoVector[pins.Length];
+        try
+        {
+            for (int i = 0; i < pins.Length; i++)
+            {
+                pins[i] = pieces[i].Pin();
+                vectors[i] = new IoVector((nint)pins[i].Pointer, pieces[i].Length);
+            }
+
+            WriteAll(vectors);
+        }
+        finally
+        {
+            foreach (ref MemoryHandle pin in pins.AsSpan())
+            {
+                pin.Dispose();
+            }
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "writev", SetLastError = true)]
+    private static partial nint WriteVectors(int descriptor, ReadOnlySpan<IoVector> vectors, int count);
+
+    private void WriteAll(Span<IoVector> vectors)
+    {
+        while (!vectors.IsEmpty)
+        {
+            nint written = WriteVectors(_descriptor, vectors, vectors.Length);
+            if (written < 0)
+            {
+                WaitOrThrow(Libc.CanWrite);
+                continue;
+            }
+
+            // A write may stop early, even in the middle of a piece.
+            for (; !vectors.IsEmpty && written >= vectors[0].Length; vectors = vectors[1..])
+            {
+                written -= vectors[0].Length;
+            }
+
+            if (written > 0)
+            {
+                vectors[0] = new IoVector(vectors[0].Start + written, vectors[0].Length - written);
+            }
+        }
+    }
+
     private void WaitOrThrow(short until)
     {
         int error = Marshal.GetLastPInvokeError();
@@ -59,4 +111,7 @@ internal sealed class DescriptorStream : BlockingStream
         Libc.PollRequest request = new(_descriptor, until, 0);
         _ = Libc.Poll(ref request, 1, -1);
     }
+
+    /// <summary>The C library's struct iovec.</summary>
+    private readonly record struct IoVector(nint Start, nint Length);
 }

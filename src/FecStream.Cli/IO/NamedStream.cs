@@ -3,7 +3,7 @@ namespace FecStream.Cli;
 /// <summary>
 /// Wraps an unbuffered stream to count the bytes transferred, and to put the file's display name in error messages.
 /// </summary>
-internal sealed class NamedStream(Stream inner, string name) : BlockingStream
+internal sealed class NamedStream(Stream inner, string name) : GatherStream
 {
     private long _transferred;
 
@@ -11,6 +11,12 @@ internal sealed class NamedStream(Stream inner, string name) : BlockingStream
     public long Transferred => Volatile.Read(ref _transferred);
 
     public override bool CanSeek => inner.CanSeek;
+
+    /// <summary>Whether the inner stream is a regular file, which can be written at any offset.</summary>
+    public bool IsRegularFile { get; init; }
+
+    // Windows would write each piece with a call of its own.
+    public override bool CanGather => !OperatingSystem.IsWindows() && (IsRegularFile || inner is DescriptorStream);
 
     public override long Length => inner.Length;
 
@@ -40,6 +46,34 @@ internal sealed class NamedStream(Stream inner, string name) : BlockingStream
         {
             inner.Write(buffer);
             Interlocked.Add(ref _transferred, buffer.Length);
+        }
+        catch (Exception failure) when (FileErrors.IsFileError(failure))
+        {
+            throw FileErrors.Explain("write", name, failure);
+        }
+    }
+
+    public override void WriteGathered(IReadOnlyList<ReadOnlyMemory<byte>> pieces)
+    {
+        long length = 0;
+        for (int i = 0; i < pieces.Count; i++)
+        {
+            length += pieces[i].Length;
+        }
+
+        try
+        {
+            if (inner is FileStream file)
+            {
+                RandomAccess.Write(file.SafeFileHandle, pieces, file.Position);
+                file.Position += length;
+            }
+            else
+            {
+                ((DescriptorStream)inner).WriteGathered(pieces);
+            }
+
+            Interlocked.Add(ref _transferred, length);
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure))
         {

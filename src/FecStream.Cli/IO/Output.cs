@@ -16,7 +16,7 @@ internal sealed class Output : IDisposable
         (_target, _pending, _overwrite) = (target, pending, overwrite);
         Name = name;
         IsFile = pending is not null;
-        Stream = new NamedStream(target, name);
+        Stream = new NamedStream(target, name) { IsRegularFile = pending is not null };
     }
 
     /// <summary>The name for messages: the path in quotes, or "standard output".</summary>

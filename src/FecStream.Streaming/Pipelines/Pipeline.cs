@@ -31,18 +31,23 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
         IStage[] all = [new StreamSource(input, EraseUnreadableSectors), .. _stages, new StreamSink(output)];
-        StagePipe[] pipes = [new(), .. all.Select(_ => new StagePipe())];
+        StagePipe afterSource = new(input.CanSeek ? StagePipe.FileChunkSize : StagePipe.ChunkSize);
+        StagePipe[] pipes = [new(), afterSource, .. all[1..].Select(_ => new StagePipe())];
+        pipes[^2].Bypass = _stages.Length > 0 && output is IGatherWriter { CanGather: true } gather ? gather : null;
 
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         Task[] tasks = [.. all.Select((stage, i) => RunStageAsync(stage, pipes[i], pipes[i + 1], stop.Token))];
 
         // Every failure is passed downstream to the sink, so the sink's outcome is the outcome of the run. Any stage
         // that is still running when the sink ends is stopped.
-        await tasks[^1].WaitAsync(output.CanSeek ? default : cancellationToken)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        CancellationToken abandonWrite = output.CanSeek ? default : cancellationToken;
+        await tasks[^1].WaitAsync(abandonWrite).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         bool finished = tasks[^1].IsCompleted;
         await stop.CancelAsync().ConfigureAwait(false);
-        await Task.WhenAll(tasks[(input.CanSeek ? 0 : 1)..^1]).ConfigureAwait(false);
+
+        // A stage that bypasses the sink may be blocked in a write, just as the sink may.
+        tasks[^2] = pipes[^2].Bypass is null ? tasks[^2] : tasks[^2].WaitAsync(abandonWrite);
+        await Task.WhenAll(tasks[(input.CanSeek ? 0 : 1)..^1]).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!finished || pipes[^1].Failure is not null)
         {
             cancellationToken.ThrowIfCancellationRequested();

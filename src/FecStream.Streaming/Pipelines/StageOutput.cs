@@ -6,9 +6,13 @@ namespace FecStream.Streaming;
 /// <summary>Where a stage writes its bytes and erasure flags. Nothing is passed on until it is flushed.</summary>
 public sealed class StageOutput : IBufferWriter<byte>
 {
+    // With a cell in each piece, this is a megabyte for each system call, and is well below the system's limit.
+    private const int PiecesPerWrite = 256;
+
     private readonly StagePipe _pipe;
     private readonly List<ByteRange> _erasures = [];
     private long _flushed;
+    private long _bypassed;
 
     internal StageOutput(StagePipe pipe) => _pipe = pipe;
 
@@ -74,6 +78,37 @@ public sealed class StageOutput : IBufferWriter<byte>
         }
     }
 
+    /// <summary>
+    /// Writes and flushes pieces of memory, which may be reused afterwards. If possible, they go to the pipeline's
+    /// output from where they lie.
+    /// </summary>
+    /// <param name="count">The number of pieces.</param>
+    /// <param name="pieceAt">Returns the piece with a given index.</param>
+    /// <param name="cancellationToken">Stops the writing between two batches.</param>
+    internal async Task WritePiecesAsync(
+        int count, Func<int, ReadOnlyMemory<byte>> pieceAt, CancellationToken cancellationToken)
+    {
+        // Once the pipe has been used, a direct write could overtake bytes that the sink has not written yet.
+        if (_pipe.Bypass is IGatherWriter destination && _bypassed == Position)
+        {
+            WriteDirectly(destination, count, pieceAt, cancellationToken);
+            return;
+        }
+
+        for (int index = 0; index < count;)
+        {
+            Span<byte> room = GetSpan(pieceAt(index).Length);
+            int used = 0;
+            for (; index < count && pieceAt(index) is var piece && piece.Span.TryCopyTo(room[used..]); index++)
+            {
+                used += piece.Length;
+            }
+
+            Advance(used);
+            await FlushAsync(cancellationToken).ConfigureAwait(false);
+        }
+    }
+
     internal void PublishErasures()
     {
         _flushed = Position;
@@ -89,5 +124,23 @@ public sealed class StageOutput : IBufferWriter<byte>
         }
 
         _erasures.Clear();
+    }
+
+    private void WriteDirectly(
+        IGatherWriter destination, int count, Func<int, ReadOnlyMemory<byte>> pieceAt, CancellationToken token)
+    {
+        List<ReadOnlyMemory<byte>> batch = new(PiecesPerWrite);
+        for (int index = 0; index < count; batch.Clear())
+        {
+            token.ThrowIfCancellationRequested();
+            for (; index < count && batch.Count < PiecesPerWrite; index++)
+            {
+                batch.Add(pieceAt(index));
+                Position += batch[^1].Length;
+            }
+
+            destination.WriteGathered(batch);
+            _bypassed = _flushed = Position;
+        }
     }
 }

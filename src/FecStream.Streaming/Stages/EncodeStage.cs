@@ -56,7 +56,7 @@ public sealed partial class EncodeStage : IStage
                 rest = rest[cutter.Take(rest.Span, out Stripe? stripe)..];
                 if (stripe is not null)
                 {
-                    await jobs.StartAsync(() => WriteAsync(stripe, output, jobs.Token)).ConfigureAwait(false);
+                    await jobs.StartAsync(() => WriteAsync(stripe, pool, output, jobs.Token)).ConfigureAwait(false);
                 }
             }
 
@@ -67,21 +67,17 @@ public sealed partial class EncodeStage : IStage
         }
 
         Stripe last = cutter.Finish();
-        await jobs.StartAsync(() => WriteAsync(last, output, jobs.Token)).ConfigureAwait(false);
+        await jobs.StartAsync(() => WriteAsync(last, pool, output, jobs.Token)).ConfigureAwait(false);
     }
 
-    private async Task WriteAsync(Stripe stripe, StageOutput output, CancellationToken cancellationToken)
+    private async Task WriteAsync(Stripe stripe, CellPool pool, StageOutput output, CancellationToken cancellationToken)
     {
-        using (stripe)
-        {
-            (RowCode code, StripeLayout layout) = (stripe.CodeOf(0)!, stripe.Layout);
-            stripe.ComputeParity(_options.Parallelism(cancellationToken));
-            await StripeWriter.WriteAsync(stripe, output, cancellationToken).ConfigureAwait(false);
-            long burst = layout.LongestBurst(code.MinimumDistance);
-            LongestBurst = stripe.Label.Offset == 0 ? burst : Math.Min(LongestBurst, burst);
-            LogStripe(
-                stripe.Label.Offset, layout.Length, layout.Groups, code.DataRows, code.ParityRows, layout.CellSize);
-        }
+        (RowCode code, StripeLayout layout) = (stripe.CodeOf(0)!, stripe.Layout);
+        using StoredStripe stored = new(stripe, pool, _options.Parallelism(cancellationToken));
+        await stored.WriteAsync(output, cancellationToken).ConfigureAwait(false);
+        long burst = layout.LongestBurst(code.MinimumDistance);
+        LongestBurst = stripe.Label.Offset == 0 ? burst : Math.Min(LongestBurst, burst);
+        LogStripe(stripe.Label.Offset, layout.Length, layout.Groups, code.DataRows, code.ParityRows, layout.CellSize);
     }
 
     [LoggerMessage(LogLevel.Debug,

@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace FecStream.Kernels;
 
@@ -66,6 +67,35 @@ internal static class ByteRowOperations
         {
             target[done] = (byte)(source[done] ^ counter);
         }
+    }
+
+    /// <summary>Whether any word is equal to the next one.</summary>
+    /// <remarks>The vectors have a fixed size, because only such code can be compiled ahead of time.</remarks>
+    public static bool HasRepeatedWord(ReadOnlySpan<ulong> words)
+    {
+        int at = 0;
+        if (Vector128.IsHardwareAccelerated && !words.IsEmpty)
+        {
+            ReadOnlySpan<Vector128<ulong>> next = MemoryMarshal.Cast<ulong, Vector128<ulong>>(words[1..]);
+            ReadOnlySpan<Vector128<ulong>> pairs = MemoryMarshal.Cast<ulong, Vector128<ulong>>(words)[..next.Length];
+            Vector128<ulong> equal = Vector128<ulong>.Zero;
+            for (int i = 0; i < next.Length; i++)
+            {
+                equal |= Vector128.Equals(pairs[i], next[i]);
+            }
+
+            at = equal == Vector128<ulong>.Zero ? next.Length * Vector128<ulong>.Count : 0;
+        }
+
+        for (; at + 1 < words.Length; at++)
+        {
+            if (words[at] == words[at + 1])
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>

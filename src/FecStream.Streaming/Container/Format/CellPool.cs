@@ -27,8 +27,11 @@ internal sealed class CellPool(bool borrows = false)
     private const int LargeSlab = 4 * AlignedMemory.HugePage;
     private const int BorrowedSlab = 128 * 1024;
 
+    private const int ReserveSize = 64;
+
     private readonly Lock _lock = new();
     private readonly List<Memory<byte>> _free = [];
+    private readonly List<Memory<byte>> _reserve = [];
     private readonly List<byte[]> _borrowed = [];
     private Lazy<Memory<byte>>? _nextSlab;
     private int _slots;
@@ -40,7 +43,7 @@ internal sealed class CellPool(bool borrows = false)
         {
             lock (_lock)
             {
-                return (long)(_slots - _free.Count) * SlotSize;
+                return (long)(_slots - _free.Count - _reserve.Count) * SlotSize;
             }
         }
     }
@@ -67,6 +70,38 @@ internal sealed class CellPool(bool borrows = false)
         }
     }
 
+    /// <summary>
+    /// Rents a payload as <see cref="Rent"/> does, but rarely takes the lock. Only the task that reads the input may
+    /// call this.
+    /// </summary>
+    /// <remarks>Taking a lock makes the processor wait until the previous cell has been written to memory.</remarks>
+    public Memory<byte> RentForInput(int width)
+    {
+        // A reserve would keep an idle stream from giving its slabs back.
+        if (borrows)
+        {
+            return Rent(width);
+        }
+
+        if (_reserve.Count == 0)
+        {
+            FillReserve();
+        }
+
+        Memory<byte> slot = _reserve[^1];
+        _reserve.RemoveAt(_reserve.Count - 1);
+        return slot[..width];
+    }
+
+    /// <summary>Starts to load the memory that <see cref="RentForInput"/> will return next.</summary>
+    public void PrefetchNextForInput()
+    {
+        if (_reserve.Count > 0)
+        {
+            CacheControl.Prefetch(_reserve[^1].Span);
+        }
+    }
+
     /// <summary>Returns payloads that came from <see cref="Rent"/> to the pool. Empty payloads are ignored.</summary>
     public void Return(params ReadOnlySpan<Memory<byte>> payloads)
     {
@@ -76,11 +111,9 @@ internal sealed class CellPool(bool borrows = false)
             // suits the processor's prefetcher.
             for (int i = payloads.Length - 1; i >= 0; i--)
             {
-                if (!payloads[i].IsEmpty && MemoryMarshal.TryGetArray(payloads[i], out ArraySegment<byte> slot))
+                if (!payloads[i].IsEmpty)
                 {
-                    _free.Add(borrows
-                        ? slot.Array.AsMemory(slot.Offset, StripeLayout.WidestPayload)
-                        : MemoryMarshal.CreateFromPinnedArray(slot.Array, slot.Offset, StripeLayout.WidestPayload));
+                    _free.Add(Resize(payloads[i], StripeLayout.LargestCell));
                 }
             }
 
@@ -94,6 +127,15 @@ internal sealed class CellPool(bool borrows = false)
         }
     }
 
+    /// <summary>Returns a rented payload with another length, which may be that of a whole stored cell.</summary>
+    public Memory<byte> Resize(Memory<byte> payload, int length)
+    {
+        _ = MemoryMarshal.TryGetArray(payload, out ArraySegment<byte> slot);
+        return borrows
+            ? slot.Array.AsMemory(slot.Offset, length)
+            : MemoryMarshal.CreateFromPinnedArray(slot.Array, slot.Offset, length);
+    }
+
     private static Memory<byte> AllocatePrefaultedSlab()
     {
         Memory<byte> slab = AlignedMemory.Allocate(LargeSlab);
@@ -105,13 +147,28 @@ internal sealed class CellPool(bool borrows = false)
         return slab;
     }
 
+    private void FillReserve()
+    {
+        lock (_lock)
+        {
+            if (_free.Count == 0)
+            {
+                Grow();
+            }
+
+            int count = Math.Min(ReserveSize, _free.Count);
+            _reserve.AddRange(CollectionsMarshal.AsSpan(_free)[^count..]);
+            _free.RemoveRange(_free.Count - count, count);
+        }
+    }
+
     private void Grow()
     {
         Memory<byte> slab = borrows ? Borrow() : AllocateSlab();
         int slots = slab.Length / SlotSize;
         for (int slot = slots - 1; slot >= 0; slot--)
         {
-            _free.Add(slab.Slice(slot * SlotSize, StripeLayout.WidestPayload));
+            _free.Add(slab.Slice(slot * SlotSize, StripeLayout.LargestCell));
         }
 
         _slots += slots;

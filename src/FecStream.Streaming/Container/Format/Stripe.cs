@@ -36,8 +36,7 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
 
     /// <summary>Fills the parity cells of every group.</summary>
     public void ComputeParity(ParallelOptions parallel) =>
-        Parallel.For(0, Layout.Groups + (Layout.IsDescribed ? 1 : 0), parallel, group =>
-            CodeOf(group)!.Encode(RowsOf(group)));
+        GroupLoop.Run(Layout.AllGroups, parallel, group => CodeOf(group)!.Encode(RowsOf(group)));
 
     /// <summary>Moves the payloads to a new stripe, so that they stay valid after this one is disposed.</summary>
     public Stripe Detach()
@@ -71,6 +70,9 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
     public ByteRange DataIn(int cell) =>
         new ByteRange((long)cell * Layout.DataWidth, Layout.DataWidth).Within(new ByteRange(0, Layout.Length));
 
+    /// <summary>Returns the user's data in a data cell.</summary>
+    public ReadOnlyMemory<byte> DataOf(int cell) => payloads[cell][..(int)DataIn(cell).Length];
+
     /// <summary>
     /// Copies bytes from a position in the data cells, which are treated as one buffer without their padding.
     /// </summary>
@@ -98,6 +100,12 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
             hash.Append(payloads[cell].Span[..(int)Math.Min(left, width)]);
         }
 
+        return ConfirmedTrailer(hash);
+    }
+
+    /// <summary>Does the same, given the hash of all bytes before the trailer. That hash is changed.</summary>
+    public StripeTrailer? ConfirmedTrailer(XxHash128 hash)
+    {
         Span<byte> bytes = stackalloc byte[StripeTrailer.Size];
         CopyTo(Layout.TrailerOffset, bytes);
         StripeTrailer stored = StripeTrailer.Read(bytes);

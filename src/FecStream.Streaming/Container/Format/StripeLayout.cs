@@ -50,6 +50,9 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
     /// <summary>The index of the group that holds the code description. It comes after the other groups.</summary>
     public int DescriptionGroup => Groups;
 
+    /// <summary>The number of groups, with that of the code description if there is one.</summary>
+    public int AllGroups => Groups + (IsDescribed ? 1 : 0);
+
     public int CellSize => Width + CellHeader.Size;
 
     /// <summary>The stored size of all cells that are not data cells.</summary>
@@ -134,9 +137,12 @@ internal readonly record struct StripeLayout(long Length, int Width, int Groups,
     public int[] CellsOf(int group)
     {
         int[] cells = new int[group == DescriptionGroup ? Shape.DescriptionCells : DataRows + ParityRows];
+
+        // CellAt divides, which is slow, so it is avoided for the rows that are data cells in every group.
+        int fullRows = group == DescriptionGroup ? 0 : DataCells / Groups;
         for (int row = 0; row < cells.Length; row++)
         {
-            cells[row] = CellAt(group, row);
+            cells[row] = row < fullRows ? (row * Groups) + group : CellAt(group, row);
         }
 
         return cells;

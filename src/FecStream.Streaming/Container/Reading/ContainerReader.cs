@@ -1,8 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Steps a <see cref="DecodeDriver"/> over the input of a pipeline stage. Each stripe is corrected on another thread
-/// while the cells of the next stripe are being found.
+/// Steps a <see cref="DecodeDriver"/> over the input of a pipeline stage. Each stripe is confirmed and written on
+/// another thread while the next stripe is being found and corrected.
 /// </summary>
 internal sealed class ContainerReader
 {
@@ -58,13 +58,14 @@ internal sealed class ContainerReader
     {
         while (_driver.TryTakeStripe(out AssembledStripe stripe))
         {
-            await _jobs.StartAsync(DecodeJob(stripe, inputHasEnded)).ConfigureAwait(false);
+            StripeDecoder? started = _driver.Sequencer.CorrectAhead(stripe);
+            await _jobs.StartAsync(DecodeJob(stripe, started, inputHasEnded)).ConfigureAwait(false);
         }
     }
 
-    private Func<Task> DecodeJob(AssembledStripe stripe, bool inputHasEnded) => async () =>
+    private Func<Task> DecodeJob(AssembledStripe stripe, StripeDecoder? started, bool inputHasEnded) => async () =>
     {
-        await _driver.DecodeAsync(stripe).ConfigureAwait(false);
+        await _driver.DecodeAsync(stripe, started).ConfigureAwait(false);
         if (_driver.MustStop && !inputHasEnded)
         {
             throw new StoppedAtLossException();

@@ -13,7 +13,7 @@ namespace FecStream.Streaming;
 /// </para>
 /// <para>
 /// The caller chooses where <see cref="DecodeAsync"/> runs, because the two callers need different schedules.
-/// <see cref="ContainerReader"/> runs it on another thread, so that one stripe is corrected while the cells of the next
+/// <see cref="ContainerReader"/> runs it on another thread, so that one stripe is delivered while the cells of the next
 /// are found. <see cref="StreamDecoder"/> runs it inline, because a blocking read must not depend on a background task,
 /// and because its early decoding reads the state of the assembler and of the sequencer together. One call of
 /// <see cref="DecodeAsync"/> may overlap with the scanning methods, but not with another such call or with
@@ -70,7 +70,10 @@ internal sealed class DecodeDriver
     public bool TryTakeStripe(out AssembledStripe stripe) => Assembler.Ready.TryDequeue(out stripe);
 
     /// <summary>Corrects a stripe, and either delivers it to the sink or records its loss.</summary>
-    public Task DecodeAsync(AssembledStripe stripe) => Sequencer.TakeAsync(stripe);
+    /// <param name="stripe">The stripe from <see cref="TryTakeStripe"/>.</param>
+    /// <param name="started">What <see cref="StripeSequencer.CorrectAhead"/> returned, if it was called.</param>
+    public Task DecodeAsync(AssembledStripe stripe, StripeDecoder? started = null) =>
+        Sequencer.TakeAsync(stripe, started);
 
     /// <summary>Makes the final checks of a stored input, after its last stripe has been decoded.</summary>
     /// <exception cref="UnrecognisedFormatException">The input held no container.</exception>

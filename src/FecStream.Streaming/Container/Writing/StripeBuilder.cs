@@ -79,7 +79,7 @@ internal sealed class StripeBuilder(CellPool pool, StripeSettings settings, int 
             int used = (int)(Length % _dataWidth), count = Math.Min(data.Length, _dataWidth - used);
             if (used == 0)
             {
-                _cells.Add(pool.Rent(_width));
+                _cells.Add(pool.RentForInput(_width));
                 _cells[^1].Span[_dataWidth..].Clear();
             }
 

@@ -25,6 +25,8 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
 
     public CellTable Cells { get; } = new();
 
+    public ArrivalHash Hash { get; } = new(label.Layout);
+
     /// <summary>The number of cells found, including those whose header was unreadable.</summary>
     public int Count { get; private set; }
 
@@ -120,6 +122,7 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
         }
 
         slot = cell;
+        Hash.Add(place.Index, cell);
         if (cell.Checksum is not null)
         {
             long firstHeader = FoundBytes == 0 ? place.HeaderStart : HeaderRange.Offset;
@@ -142,6 +145,7 @@ internal sealed class PartialStripe(StripeLabel label, CellPool pool)
         {
             other.Payload.CopyTo(held.Payload);
             held.Checksum = other.Checksum;
+            Hash.Abandon();
             Shifts++;
         }
     }

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.IO.Hashing;
 using FecStream.Codes;
 using FecStream.Decoding;
 using FecStream.Kernels;
@@ -11,7 +12,7 @@ namespace FecStream.Streaming;
 /// </summary>
 internal sealed class StripeDecoder : IDisposable
 {
-    private const int CellsPerBatch = 1024;
+    private const int CellsPerBatch = 128;
 
     private readonly CellTable _cells;
     private readonly RowState[] _states;
@@ -19,7 +20,10 @@ internal sealed class StripeDecoder : IDisposable
     private readonly Lock _lock = new();
     private readonly bool _hasGaps;
     private readonly CodeDescription? _earlierDescription;
+    private readonly XxHash128? _hashOnArrival;
     private bool _allSolved = true;
+    private bool _hasVerifiedCellsAfterData;
+    private bool _hasCorrectedGroups;
 
     /// <summary>
     /// Prepares to decode a stripe. <paramref name="known"/> is the code description of an earlier stripe, which is
@@ -30,6 +34,7 @@ internal sealed class StripeDecoder : IDisposable
         int count = partial.Label.Layout.Cells;
         (_cells, _states, _earlierDescription, _parallel) = (partial.Cells, new RowState[count], known, parallel);
         Stripe = new Stripe(partial.Label, new Memory<byte>[count], pool);
+        _hashOnArrival = partial.Hash.Take();
         for (int index = 0; index < count; index++)
         {
             ref readonly ReceivedCell cell = ref Received(index);
@@ -62,6 +67,25 @@ internal sealed class StripeDecoder : IDisposable
 
     private StripeLayout Layout => Stripe.Layout;
 
+    // The first cell that is not filled with the user's data.
+    private int TrailerCell => (int)(Layout.Length / Layout.DataWidth);
+
+    // The digest is a far stronger check of the data than the cell checksums. So if nothing else is wrong, the digest
+    // is tried first, and the checksums of the data cells are skipped when it matches.
+    private bool LooksIntact => !_hasGaps && DamagedCells == 0;
+
+    /// <summary>
+    /// Does the part of <see cref="Decode"/> that uses all cores, ahead of that call. Nothing is confirmed yet.
+    /// </summary>
+    public void CorrectAhead()
+    {
+        VerifyCellsAfterData();
+        if (!LooksIntact)
+        {
+            CorrectGroups();
+        }
+    }
+
     /// <summary>
     /// Corrects the stripe in place, and sets <see cref="Trailer"/> if the digest confirms the result.
     /// </summary>
@@ -70,30 +94,21 @@ internal sealed class StripeDecoder : IDisposable
     /// </param>
     public void Decode(bool checkParity)
     {
-        // The digest is a far stronger check of the data than the cell checksums. So if nothing else is wrong, the
-        // digest is tried first, and the checksums of the data cells are skipped when it matches.
-        int trailerCell = (int)(Layout.Length / Layout.DataWidth);
-        VerifyChecksums(trailerCell, Layout.Cells);
-        if (Layout.IsDescribed)
+        VerifyCellsAfterData();
+        if (LooksIntact && !checkParity)
         {
-            FindDescription();
-        }
-
-        bool looksIntact = !_hasGaps && DamagedCells == 0;
-        if (looksIntact && !checkParity)
-        {
-            Trailer = Stripe.ConfirmedTrailer();
+            Trailer = _hashOnArrival is null ? Stripe.ConfirmedTrailer() : Stripe.ConfirmedTrailer(_hashOnArrival);
             if (Trailer is not null)
             {
                 return;
             }
         }
 
-        VerifyChecksums(0, trailerCell);
-        Repair();
+        CorrectGroups();
+        ConfirmCorrections();
         if (Trailer is not null && checkParity && !HasLostItsCode)
         {
-            Parallel.For(0, Layout.Groups + (Layout.IsDescribed ? 1 : 0), _parallel, RebuildParity);
+            GroupLoop.Run(Layout.AllGroups, _parallel, RebuildParity);
         }
     }
 
@@ -123,23 +138,46 @@ internal sealed class StripeDecoder : IDisposable
 
     private ref readonly ReceivedCell Received(int cell) => ref _cells[Layout.StoredIndex(cell)];
 
-    private void VerifyChecksums(int from, int to)
+    // Verifies the trailer, the parity and the code description. A second call does nothing.
+    private void VerifyCellsAfterData()
     {
-        int batches = (to - from + CellsPerBatch - 1) / CellsPerBatch;
-        Parallel.For(0, batches, _parallel, batch =>
+        if (_hasVerifiedCellsAfterData)
         {
-            int start = from + (batch * CellsPerBatch);
-            VerifyBatch(start, Math.Min(start + CellsPerBatch, to));
+            return;
+        }
+
+        _hasVerifiedCellsAfterData = true;
+        int[] cells = new int[Layout.Cells - TrailerCell];
+        for (int i = 0, cell = TrailerCell; i < cells.Length; i++, cell++)
+        {
+            cells[i] = cell;
+        }
+
+        int batches = (cells.Length + CellsPerBatch - 1) / CellsPerBatch;
+        GroupLoop.Run(batches, _parallel, batch =>
+        {
+            int start = batch * CellsPerBatch;
+            VerifyChecksums(cells.AsSpan(start, Math.Min(CellsPerBatch, cells.Length - start)));
         });
+        if (Layout.IsDescribed)
+        {
+            FindDescription();
+        }
     }
 
-    private void VerifyBatch(int start, int end)
+    private void VerifyChecksums(ReadOnlySpan<int> cells)
     {
-        CellCodec codec = new(Stripe.Label);
+        CellCodec? codec = null;
         int damaged = 0;
-        for (int cell = start; cell < end; cell++)
+        for (int i = 0; i < cells.Length; i++)
         {
-            int index = Layout.StoredIndex(cell);
+            // The cells of a group lie far apart, so the processor does not predict the next one.
+            if (i + 1 < cells.Length)
+            {
+                CacheControl.Prefetch(Stripe.Payloads[cells[i + 1]].Span);
+            }
+
+            int index = Layout.StoredIndex(cells[i]);
             if (_cells[index].State != RowState.Absent)
             {
                 ref ReceivedCell received = ref _cells.Slot(index);
@@ -149,12 +187,13 @@ internal sealed class StripeDecoder : IDisposable
                 }
                 else
                 {
-                    BlankRangeDetector.Flag(codec, index, ref received);
+                    BlankRangeDetector.Flag(codec ??= new(Stripe.Label), index, ref received);
                 }
+
+                _states[cells[i]] = received.State;
             }
 
-            _states[cell] = _cells[index].State;
-            damaged += _states[cell] == RowState.Intact ? 0 : 1;
+            damaged += _states[cells[i]] == RowState.Intact ? 0 : 1;
         }
 
         lock (_lock)
@@ -173,25 +212,35 @@ internal sealed class StripeDecoder : IDisposable
         CapacityUsed = own is null ? 1 : CapacityUsed;
     }
 
-    private void Repair()
+    // Verifies the data cells and corrects the damaged groups. A second call does nothing.
+    private void CorrectGroups()
     {
-        if (DamagedCells > 0)
+        if (_hasCorrectedGroups)
         {
-            Parallel.For(0, Layout.Groups, _parallel, group =>
-            {
-                if (!RepairGroup(group))
-                {
-                    _allSolved = false;
-                }
-            });
+            return;
         }
 
+        // Verifying a group's checksums brings it into the cache, so it is corrected before the next is verified.
+        _hasCorrectedGroups = true;
+        int trailerCell = TrailerCell;
+        GroupLoop.Run(Layout.Groups, _parallel, group =>
+        {
+            VerifyChecksums(Array.FindAll(Layout.CellsOf(group), cell => cell >= 0 && cell < trailerCell));
+            if (!RepairGroup(group))
+            {
+                _allSolved = false;
+            }
+        });
+    }
+
+    private void ConfirmCorrections()
+    {
         Trailer = _allSolved ? Stripe.ConfirmedTrailer() : null;
         if (_allSolved && Trailer is null)
         {
             // The digest is wrong although every group was solved. Some cell must be wrong despite passing its
             // checksum, so the stripe is corrected again without trusting the checksums.
-            Parallel.For(0, Layout.Groups, _parallel, CorrectWithoutChecksums);
+            GroupLoop.Run(Layout.Groups, _parallel, CorrectWithoutChecksums);
             Trailer = Stripe.ConfirmedTrailer();
             _states.AsSpan().Replace(RowState.Intact, RowState.ChecksumFailed);
             (DamagedCells, CapacityUsed, HighestRung) = (DamagedCells + 1, 1, Rung.CorrectErrors);
@@ -264,7 +313,7 @@ internal sealed class StripeDecoder : IDisposable
         {
             for (int row = 0; row < cells.Length; row++)
             {
-                if (cells[row] >= 0)
+                if (cells[row] >= 0 && _states[cells[row]] != states[row])
                 {
                     _states[cells[row]] = states[row];
                 }

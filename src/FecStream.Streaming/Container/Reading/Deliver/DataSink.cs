@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace FecStream.Streaming;
 
 /// <summary>Writes decoded data to a stage's output. It is the only sink that supports salvaging.</summary>
@@ -13,20 +15,17 @@ internal sealed class DataSink(StageOutput output) : IDecodedSink
 
     public bool NeedsOnlyData => true;
 
-    public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken) =>
-        WriteAsync(stripe, new ByteRange(0, stripe.Layout.Length), cancellationToken);
-
-    /// <summary>Writes a range of a stripe's data.</summary>
-    public async Task WriteAsync(Stripe stripe, ByteRange range, CancellationToken cancellationToken)
+    public Task WriteAsync(Stripe stripe, CancellationToken cancellationToken)
     {
-        for (long at = range.Offset; at < range.End;)
-        {
-            Span<byte> chunk = NextChunk(range.End - at);
-            stripe.CopyTo(at, chunk);
-            output.Advance(chunk.Length);
-            at += chunk.Length;
-            await output.FlushAsync(cancellationToken).ConfigureAwait(false);
-        }
+        (long length, int width) = (stripe.Layout.Length, stripe.Layout.DataWidth);
+        return output.WritePiecesAsync((int)((length + width - 1) / width), stripe.DataOf, cancellationToken);
+    }
+
+    /// <summary>Writes the data in one cell of a stripe.</summary>
+    public async Task WriteCellAsync(Stripe stripe, int cell, CancellationToken cancellationToken)
+    {
+        output.Write(stripe.DataOf(cell).Span);
+        await output.FlushAsync(cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Writes zeroes in the place of lost bytes.</summary>

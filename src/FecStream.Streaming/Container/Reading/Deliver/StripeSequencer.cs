@@ -33,8 +33,25 @@ internal sealed partial class StripeSequencer(
 
     private CancellationToken Token => parallel.CancellationToken;
 
+    /// <summary>
+    /// Starts to correct a stripe that shows signs of damage, and returns its decoder for <see cref="TakeAsync"/>; null
+    /// if nothing was done. This uses no state of the sequencer, so it may run while an earlier stripe is being taken.
+    /// </summary>
+    public StripeDecoder? CorrectAhead(AssembledStripe assembled)
+    {
+        // A stripe with a custom code must wait for its turn, as it may need the description from the stripe before.
+        if (assembled.Partial is not { Hash.IsComplete: false, Label.Layout.IsDescribed: false } partial)
+        {
+            return null;
+        }
+
+        StripeDecoder decoder = new(partial, known: null, pool, parallel);
+        decoder.CorrectAhead();
+        return decoder;
+    }
+
     /// <summary>Decodes the next stripe, and either delivers its data or records its loss.</summary>
-    public async Task TakeAsync(AssembledStripe assembled)
+    public async Task TakeAsync(AssembledStripe assembled, StripeDecoder? started)
     {
         if (assembled.BeginsContainer)
         {
@@ -52,7 +69,7 @@ internal sealed partial class StripeSequencer(
                 _losses.Add(new LostRange(_position, 0, LossCause.Ambiguous));
             }
 
-            using StripeDecoder decoder = new(partial, Description, pool, parallel);
+            using StripeDecoder decoder = started ?? new(partial, Description, pool, parallel);
             decoder.Decode(options.CheckParity);
             _damage.AddStripe(partial, decoder);
             Description = decoder.Stripe.Description ?? Description;
@@ -146,7 +163,7 @@ internal sealed partial class StripeSequencer(
 
             if (SalvageSink is not null && (decoder.Survived(cell) || decoder.IsLightlyDamaged(cell)))
             {
-                await SalvageSink.WriteAsync(stripe, data, Token).ConfigureAwait(false);
+                await SalvageSink.WriteCellAsync(stripe, cell, Token).ConfigureAwait(false);
             }
             else if (SalvageSink is not null)
             {

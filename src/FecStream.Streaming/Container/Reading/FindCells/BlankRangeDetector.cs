@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Runtime.InteropServices;
+using FecStream.Kernels;
 
 namespace FecStream.Streaming;
 
@@ -21,6 +22,11 @@ internal static class BlankRangeDetector
     public static BitArray? Flag(ReadOnlySpan<byte> stored, BitArray? erased = null)
     {
         ReadOnlySpan<ulong> words = MemoryMarshal.Cast<byte, ulong>(stored);
+        if (!ByteRowOperations.HasRepeatedWord(words))
+        {
+            return erased;
+        }
+
         for (int i = 0; i + 1 < words.Length; i++)
         {
             if (words[i] != words[i + 1] || words[i] != (byte)words[i] * 0x0101010101010101UL)

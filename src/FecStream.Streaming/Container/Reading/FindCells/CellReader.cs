@@ -30,7 +30,8 @@ internal sealed class CellReader(InputWindow window, CellPool pool)
             flags = paddedFlags;
         }
 
-        Memory<byte> payload = pool.Rent(place.Label.Layout.Width);
+        Memory<byte> payload = pool.RentForInput(place.Label.Layout.Width);
+        pool.PrefetchNextForInput();
         place.Codec.ReadPayload(place.Index, stored, payload.Span);
         return new ReceivedCell
         {
