@@ -12,6 +12,9 @@ namespace FecStream.Files;
 internal sealed class NameComparison(SetState state, string setPath, ScratchStorage present)
 {
     // The paths that the walk skipped, with the reasons. A path is removed when it is matched with a recorded entry.
+    // The lists of missing and new files grow by doubling, and the runtime would keep their old arrays in the peak.
+    private const int DifferencesBetweenCollections = 150_000;
+
     private readonly Dictionary<string, FileProblem> _problems = [];
 
     // The recorded entries that are not on disk, or are of a different kind there.
@@ -38,8 +41,14 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
 
         // The contents of an unreadable folder come straight after it. They are unreadable too, and not missing.
         FileProblem? unreadable = null;
+        long differences = 0;
         foreach ((TreeEntry? recorded, TreeEntry? now) in EntryPairing.ByPath(state.Index.Entries.All, found))
         {
+            if ((recorded is null || now is null) && ++differences % DifferencesBetweenCollections == 0)
+            {
+                GC.Collect();
+            }
+
             if (recorded is null)
             {
                 AddUnlisted(now!);
