@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
+using FecStream.Kernels;
 
 namespace FecStream.Cli;
 
@@ -10,8 +11,10 @@ namespace FecStream.Cli;
 internal sealed partial class DescriptorStream : BlockingStream
 {
     private const int SetPipeSize = 1031;
+    private const int PiecesPerPipeWrite = 32;
 
     private readonly int _descriptor;
+    private bool? _isPipe;
 
     public DescriptorStream(int descriptor)
     {
@@ -62,7 +65,15 @@ internal sealed partial class DescriptorStream : BlockingStream
                 vectors[i] = new IoVector((nint)pins[i].Pointer, pieces[i].Length);
             }
 
-            WriteAll(vectors);
+            _isPipe ??= !StandardStreams.OutputCanSeek;
+            if (_isPipe.Value)
+            {
+                WriteToPipe(vectors);
+            }
+            else
+            {
+                WriteAll(vectors);
+            }
         }
         finally
         {
@@ -75,6 +86,23 @@ internal sealed partial class DescriptorStream : BlockingStream
 
     [LibraryImport("libc", EntryPoint = "writev", SetLastError = true)]
     private static partial nint WriteVectors(int descriptor, ReadOnlySpan<IoVector> vectors, int count);
+
+    // The reader of a pipe is locked out while the kernel copies into it. So the pieces are written a few at a time,
+    // and are first loaded into the cache.
+    private unsafe void WriteToPipe(Span<IoVector> vectors)
+    {
+        while (!vectors.IsEmpty)
+        {
+            Span<IoVector> few = vectors[..Math.Min(vectors.Length, PiecesPerPipeWrite)];
+            foreach (IoVector vector in few)
+            {
+                CacheControl.Prefetch(new ReadOnlySpan<byte>((void*)vector.Start, (int)vector.Length));
+            }
+
+            WriteAll(few);
+            vectors = vectors[few.Length..];
+        }
+    }
 
     private void WriteAll(Span<IoVector> vectors)
     {
