@@ -56,7 +56,7 @@ public sealed partial class EncodeStage : IStage
                 rest = rest[cutter.Take(rest.Span, out Stripe? stripe)..];
                 if (stripe is not null)
                 {
-                    await jobs.StartAsync(() => WriteAsync(stripe, pool, output, jobs.Token)).ConfigureAwait(false);
+                    await StartAsync(stripe, pool, output, jobs).ConfigureAwait(false);
                 }
             }
 
@@ -67,13 +67,22 @@ public sealed partial class EncodeStage : IStage
         }
 
         Stripe last = cutter.Finish();
-        await jobs.StartAsync(() => WriteAsync(last, pool, output, jobs.Token)).ConfigureAwait(false);
+        await StartAsync(last, pool, output, jobs).ConfigureAwait(false);
     }
 
-    private async Task WriteAsync(Stripe stripe, CellPool pool, StageOutput output, CancellationToken cancellationToken)
+    // A stripe is encoded at once, and not in its turn, because the stripe before may be waiting for a slow output.
+    private Task StartAsync(Stripe stripe, CellPool pool, StageOutput output, SerialJobRunner jobs)
+    {
+        ParallelOptions parallel = _options.Parallelism(jobs.Token);
+        Task<StoredStripe> encoding = Task.Run(() => new StoredStripe(stripe, pool, parallel));
+        return jobs.StartAsync(() => WriteAsync(stripe, encoding, output, jobs.Token));
+    }
+
+    private async Task WriteAsync(
+        Stripe stripe, Task<StoredStripe> encoding, StageOutput output, CancellationToken cancellationToken)
     {
         (RowCode code, StripeLayout layout) = (stripe.CodeOf(0)!, stripe.Layout);
-        using StoredStripe stored = new(stripe, pool, _options.Parallelism(cancellationToken));
+        using StoredStripe stored = await encoding.ConfigureAwait(false);
         await stored.WriteAsync(output, cancellationToken).ConfigureAwait(false);
         long burst = layout.LongestBurst(code.MinimumDistance);
         LongestBurst = stripe.Label.Offset == 0 ? burst : Math.Min(LongestBurst, burst);

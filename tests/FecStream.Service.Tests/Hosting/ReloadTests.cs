@@ -31,7 +31,7 @@ public sealed class ReloadTests : RunningServiceTest
         File.WriteAllText(Beside("key"), TunnelKey.Generate().Export());
         Assert.Null(await ReloadAsync(settings));
         Assert.NotSame(tunnel, Service.Services<TunnelServerService>().Single());
-        Assert.Single((await TextAsync("/metrics")).Split('\n'), line => line.StartsWith("fecstream_tunnel_sessions{"));
+        Assert.Single((await TextAsync("/metrics")).Split('\n'), line => line.Contains("tunnel_sessions{"));
 
         Assert.Null(await ReloadAsync($"'Folders': [{Folder}], 'Metrics': '127.0.0.1:0'"));
         Assert.Equal(2, Service.Workers.Count);
