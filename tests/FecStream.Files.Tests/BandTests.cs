@@ -60,6 +60,19 @@ public class BandTests : SetTest
     }
 
     [Fact]
+    public void Narrow_bands_that_are_read_ahead_give_the_same_parity_as_one_band()
+    {
+        Write("a", Random.Bytes(64 << 20));
+        byte[][] parity = [.. ((long[])[256 << 20, 100 << 20]).Select(memory =>
+        {
+            File.Delete(Set);
+            ParitySet.Protect(Root, options: new() { Redundancy = 100, Memory = memory, Disk = new FaultyDisk() });
+            return File.ReadAllBytes(Set);
+        })];
+        Assert.True(parity[0].AsSpan().SequenceEqual(parity[1]));
+    }
+
+    [Fact]
     public void Bursts_and_flipped_bits_are_repaired_in_bands_of_any_width()
     {
         Protect(10);

@@ -7,25 +7,42 @@ namespace FecStream.Files;
 /// Computes and writes the parity cells of a set, one band at a time, and stores the checksums of all cells in the
 /// index.
 /// </summary>
+/// <remarks>
+/// A narrow band fits in the processor's cache, but a spinning disk needs long reads. So on Linux each row of several
+/// narrow bands is requested from the disk at once, and waits in the page cache for its band.
+/// </remarks>
 internal sealed class BandEncoder
 {
+    private const int NarrowWidth = 32;
+
     private readonly OperationContext _operation;
     private readonly SetIndex _index;
     private readonly PendingFile _output;
-    private readonly Func<long, Span<byte>, uint[]> _read;
+    private readonly CellHasher _hasher;
+    private readonly Action<UnreadableRange> _onHole;
     private readonly SetLayout _layout;
     private readonly int _width;
+    private readonly int _bandsPerRequest;
     private readonly BandParity _parity;
 
     /// <param name="operation">The context of the run.</param>
     /// <param name="index">Gives the layout, and receives the checksums.</param>
     /// <param name="output">The parity file.</param>
-    /// <param name="read">Reads data cells, as <see cref="CellHasher.Scan"/> does.</param>
+    /// <param name="hasher">Reads the data cells.</param>
+    /// <param name="onHole">Called for each range that cannot be read.</param>
     public BandEncoder(
-        OperationContext operation, SetIndex index, PendingFile output, Func<long, Span<byte>, uint[]> read)
+        OperationContext operation, SetIndex index, PendingFile output, CellHasher hasher,
+        Action<UnreadableRange> onHole)
     {
-        (_operation, _index, _output, _read, _layout) = (operation, index, output, read, index.Layout);
-        _width = GroupBand.WidthFor(_layout, operation.Memory, _layout.Groups);
+        (_operation, _index, _output, _layout) = (operation, index, output, index.Layout);
+        (_hasher, _onHole) = (hasher, onHole);
+        int widest = GroupBand.WidthFor(_layout, operation.Memory, _layout.Groups);
+
+        // A set that fits in one band is read from front to back. Small files cannot be requested ahead cheaply.
+        bool hasLargeFiles = index.Entries.DataBytes >= (long)index.Entries.Count * NarrowWidth * Cell.Size;
+        bool readsAhead = OperatingSystem.IsLinux() && widest < _layout.Groups && hasLargeFiles;
+        _bandsPerRequest = readsAhead ? Math.Max(1, widest / NarrowWidth) : 1;
+        _width = (widest + _bandsPerRequest - 1) / _bandsPerRequest;
         _parity =
             new BandParity(operation, new RunEncoder(_layout.DataRows, _layout.ParityRows, RowKernels.Best), _width);
     }
@@ -62,16 +79,27 @@ internal sealed class BandEncoder
             }
             else if (!isWrite && row < reads)
             {
+                RequestAhead(firstRow + row, firstGroup);
                 ReadDataRow(firstRow + row, firstGroup);
             }
         });
+    }
+
+    private void RequestAhead(int row, int firstGroup)
+    {
+        int groups = _bandsPerRequest * _width;
+        if (_bandsPerRequest > 1 && firstGroup % groups == 0)
+        {
+            int count = _layout.CellsIn(row, firstGroup, Math.Min(groups, _layout.Groups - firstGroup));
+            _hasher.ReadAhead(_layout.RowStart(row) + firstGroup, count);
+        }
     }
 
     private void ReadDataRow(int row, int firstGroup) =>
         _parity.Fill(row, _layout.CellsIn(row, firstGroup, GroupsFrom(firstGroup)), (slot, cells) =>
         {
             long firstCell = _layout.RowStart(row) + firstGroup + slot;
-            uint[] checks = _read(firstCell, cells);
+            uint[] checks = _hasher.Scan(firstCell, cells, _onHole);
             CellChecksums[] sums = new CellChecksums[checks.Length];
             for (int i = 0; i < sums.Length; i++)
             {

@@ -26,7 +26,7 @@ internal sealed class ParityBuilder(OperationContext operation, ProtectedTree tr
         output.Modified = output.BegunAt is FileTime begun ? ParityFileTimestamp.Before(begun) : null;
         ConcatenatedFileReader reader = new(operation.Reader, entry => new EntryDataLocation(tree.PathOf(entry.Path)));
         using CellHasher scanner = new(index.Entries, reader, operation.ScratchFolder);
-        new BandEncoder(operation, index, output, (firstCell, cells) => scanner.Scan(firstCell, cells, NoteHole)).Run();
+        new BandEncoder(operation, index, output, scanner, NoteHole).Run();
         foreach (TreeEntry[] files in index.Entries.All.Where(entry => entry.Kind == EntryKind.File).Chunk(4096))
         {
             operation.For(files.Length, i => Finish(files[i], scanner.HashOf(files[i])));

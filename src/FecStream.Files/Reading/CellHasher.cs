@@ -53,6 +53,13 @@ internal sealed class CellHasher(EntryTable entries, ConcatenatedFileReader read
         return checks;
     }
 
+    /// <summary>Has the disk start on cells that will be scanned soon.</summary>
+    public void ReadAhead(long firstCell, int count)
+    {
+        ByteRange range = new(firstCell * Cell.Size, (long)count * Cell.Size);
+        reader.ReadAhead(range, entries.Overlapping(range.Offset, range.End));
+    }
+
     public void Dispose() => _hashes.Dispose();
 
     private void HashAligned(TreeEntry file, long start, ReadOnlySpan<byte> cells, uint[] checks, bool[] known)

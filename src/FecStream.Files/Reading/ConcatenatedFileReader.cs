@@ -34,6 +34,23 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, En
     }
 
     /// <summary>
+    /// Has the disk start on a range of the concatenated files that will be read in several parts. Small files are left
+    /// out, because each is read at once. Errors are ignored here, and reported when the range is read.
+    /// </summary>
+    public void ReadAhead(ByteRange range, List<TreeEntry> files)
+    {
+        foreach (TreeEntry entry in files.FindAll(entry => entry.IsAligned))
+        {
+            FileErrors.Try(() =>
+            {
+                ByteRange part = new ByteRange(entry.Offset, entry.Size).Within(range);
+                using SafeFileHandle file = Disk.Open(sourceOf(entry).Path!, FileAccess.Read);
+                Libc.StartReading(file, part.Offset - entry.Offset, part.Length);
+            });
+        }
+    }
+
+    /// <summary>
     /// Fills a buffer with the bytes that belong at an offset in one file, reading them from wherever its
     /// <see cref="EntryDataLocation"/> says they are now.
     /// </summary>

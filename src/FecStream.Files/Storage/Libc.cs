@@ -183,6 +183,21 @@ internal static unsafe partial class Libc
         }
     }
 
+    /// <summary>On Linux, starts reading a range of a file into the page cache. It is only a hint.</summary>
+    public static void StartReading(SafeFileHandle file, long offset, long length)
+    {
+        // Linux shortens each hint to the device's read-ahead, which is at least this by default.
+        const int Step = 128 * 1024, WillNeed = 3;
+        if (OperatingSystem.IsLinux() && Environment.Is64BitProcess)
+        {
+            using DiskCalls.Scope call = DiskCalls.Enter();
+            for (long done = 0; done < length; done += Step)
+            {
+                _ = Advise(file, offset + done, Math.Min(Step, length - done), WillNeed);
+            }
+        }
+    }
+
     /// <summary>
     /// On Linux, allocates the blocks of a file, so that they are contiguous in whatever order they are written. It is
     /// only a hint.
@@ -241,6 +256,9 @@ internal static unsafe partial class Libc
 
     [LibraryImport("libc", EntryPoint = "sync_file_range")]
     private static partial int SyncRange(SafeFileHandle file, long offset, long length, uint flags);
+
+    [LibraryImport("libc", EntryPoint = "posix_fadvise")]
+    private static partial int Advise(SafeFileHandle file, long offset, long length, int advice);
 
     [LibraryImport("libc", EntryPoint = "fallocate")]
     private static partial int Allocate(SafeFileHandle file, int mode, long offset, long length);
