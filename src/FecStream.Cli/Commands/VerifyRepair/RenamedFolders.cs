@@ -44,7 +44,9 @@ internal sealed class RenamedFolders
     public RenamedFolders(IReadOnlyList<FileReport> files)
     {
         IEnumerable<FileReport> missing = files.Where(IsMissingAndRestorable);
-        _byOldPath = missing.Where(file => file.IsFoundWhole)
+
+        // The query is compiled at run time, so it is skipped when it has nothing to count.
+        _byOldPath = !missing.Any() ? [] : missing.Where(file => file.IsFoundWhole)
             .Select(file => FoldersOf(file.Path, file.FoundAt!)).Where(move => move.From != "")
             .CountBy(move => move).Where(count => count.Value >= MinFiles)
             .OrderByDescending(count => count.Value).DistinctBy(count => count.Key.From)
