@@ -36,6 +36,9 @@ internal sealed class ReceivedBand
     // The one row that stands for every row that is not held.
     private readonly Memory<byte> _zeroes = AlignedMemory.Allocate(Cell.Size);
 
+    // The group up to which the rows have been requested from the disk.
+    private int _requestedTo;
+
     private ReceivedBand(SetState state, int width, List<int> heldRows, RunEncoder? encoder)
     {
         (_state, _layout, Width) = (state, state.Layout, width);
@@ -69,6 +72,9 @@ internal sealed class ReceivedBand
     /// that pass their own checksums may be used.
     /// </summary>
     public bool IsReduced => _subtracted is not null;
+
+    // The number of bands whose rows are requested from the disk at once.
+    private int BandsPerRequest { get; init; } = 1;
 
     /// <summary>Creates a band that holds every row.</summary>
     public static ReceivedBand Whole(SetState state, int width)
@@ -108,12 +114,16 @@ internal sealed class ReceivedBand
         RunEncoder encoder = new(layout.DataRows, layout.ParityRows, RowKernels.Best);
         bool isParityEnough = held.Count - layout.ParityRows <= layout.ParityRows;
         bool savesMemory = held.Count + encoder.RunRows + encoder.SumRows < layout.Rows;
-        return isParityEnough && savesMemory ? new ReceivedBand(state, width, held, encoder) : null;
+        int bands = state.Operation.Reader.From == ReadFrom.Cache ? GroupBand.NarrowBandsIn(width, state.Index) : 1;
+        return isParityEnough && savesMemory
+            ? new ReceivedBand(state, (width + bands - 1) / bands, held, encoder) { BandsPerRequest = bands }
+            : null;
     }
 
     /// <summary>Reads the rows of a range of groups, from first to last.</summary>
     public void Read(int firstGroup, int groups)
     {
+        RequestAhead(firstGroup, groups);
         int done = 0;
         for (int run = 0; _subtracted is not null && run < _subtracted.Runs; run++)
         {
@@ -171,6 +181,25 @@ internal sealed class ReceivedBand
         {
             words[i] ^= others[i];
         }
+    }
+
+    private void RequestAhead(int firstGroup, int groups)
+    {
+        if (BandsPerRequest == 1 || firstGroup + groups <= _requestedTo)
+        {
+            return;
+        }
+
+        _requestedTo = Math.Min(_layout.Groups, firstGroup + (BandsPerRequest * Width));
+        _state.Operation.For(_layout.DataRows, row =>
+        {
+            long cells = _layout.CellsIn((int)row, firstGroup, _requestedTo - firstGroup);
+            ByteRange range = new((_layout.RowStart((int)row) + firstGroup) * Cell.Size, cells * Cell.Size);
+            if (cells > 0)
+            {
+                _state.Reader.ReadAhead(range, _state.Index.Entries.Overlapping(range.Offset, range.End));
+            }
+        });
     }
 
     private void ReadRow(int row, int firstGroup, int groups)

@@ -7,14 +7,8 @@ namespace FecStream.Files;
 /// Computes and writes the parity cells of a set, one band at a time, and stores the checksums of all cells in the
 /// index.
 /// </summary>
-/// <remarks>
-/// A narrow band fits in the processor's cache, but a spinning disk needs long reads. So on Linux each row of several
-/// narrow bands is requested from the disk at once, and waits in the page cache for its band.
-/// </remarks>
 internal sealed class BandEncoder
 {
-    private const int NarrowWidth = 32;
-
     private readonly OperationContext _operation;
     private readonly SetIndex _index;
     private readonly PendingFile _output;
@@ -37,11 +31,7 @@ internal sealed class BandEncoder
         (_operation, _index, _output, _layout) = (operation, index, output, index.Layout);
         (_hasher, _onHole) = (hasher, onHole);
         int widest = GroupBand.WidthFor(_layout, operation.Memory, _layout.Groups);
-
-        // A set that fits in one band is read from front to back. Small files cannot be requested ahead cheaply.
-        bool hasLargeFiles = index.Entries.DataBytes >= (long)index.Entries.Count * NarrowWidth * Cell.Size;
-        bool readsAhead = OperatingSystem.IsLinux() && widest < _layout.Groups && hasLargeFiles;
-        _bandsPerRequest = readsAhead ? Math.Max(1, widest / NarrowWidth) : 1;
+        _bandsPerRequest = GroupBand.NarrowBandsIn(widest, index);
         _width = (widest + _bandsPerRequest - 1) / _bandsPerRequest;
         _parity =
             new BandParity(operation, new RunEncoder(_layout.DataRows, _layout.ParityRows, RowKernels.Best), _width);

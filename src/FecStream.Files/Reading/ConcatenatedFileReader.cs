@@ -39,7 +39,7 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, En
     /// </summary>
     public void ReadAhead(ByteRange range, List<TreeEntry> files)
     {
-        foreach (TreeEntry entry in files.FindAll(entry => entry.IsAligned))
+        foreach (TreeEntry entry in files.FindAll(entry => entry.IsAligned && sourceOf(entry).Path is not null))
         {
             FileErrors.Try(() =>
             {

@@ -36,6 +36,20 @@ internal sealed class GroupBand
         return (int)((maxGroups + bands - 1) / bands);
     }
 
+    /// <summary>
+    /// Chooses how many narrow bands a band is divided into. A narrow band fits in the processor's cache, but a
+    /// spinning disk needs long reads. So the caller requests each row of the whole band at once, from the page cache.
+    /// </summary>
+    public static int NarrowBandsIn(int width, SetIndex index)
+    {
+        const int NarrowWidth = 32;
+
+        // A set that fits in one band is read from front to back. Small files cannot be requested ahead cheaply.
+        bool hasLargeFiles = index.Entries.DataBytes >= (long)index.Entries.Count * NarrowWidth * Cell.Size;
+        bool readsAhead = OperatingSystem.IsLinux() && width < index.Layout.Groups && hasLargeFiles;
+        return readsAhead ? Math.Max(1, width / NarrowWidth) : 1;
+    }
+
     public Span<byte> Row(int row, int cells) => _memory.Span.Slice(row * _stride, cells * Cell.Size);
 
     public Span<byte> CellAt(int row, int slot) => _memory.Span.Slice((row * _stride) + (slot * Cell.Size), Cell.Size);
