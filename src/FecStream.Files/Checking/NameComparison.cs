@@ -11,10 +11,10 @@ namespace FecStream.Files;
 /// </param>
 internal sealed class NameComparison(SetState state, string setPath, ScratchStorage present)
 {
-    // The paths that the walk skipped, with the reasons. A path is removed when it is matched with a recorded entry.
     // The lists of missing and new files grow by doubling, and the runtime would keep their old arrays in the peak.
     private const int DifferencesBetweenCollections = 150_000;
 
+    // The paths that the walk skipped, with the reasons. A path is removed when it is matched with a recorded entry.
     private readonly Dictionary<string, FileProblem> _problems = [];
 
     // The recorded entries that are not on disk, or are of a different kind there.

@@ -42,6 +42,7 @@ public sealed partial class EncodeStage : IStage
     private async Task CutAsync(StageInput input, StageOutput output, SerialJobRunner jobs)
     {
         CellPool pool = new();
+        Task encoding = Task.CompletedTask;
         StripeCutter cutter = new(pool, _options.Interleave, _settings);
         await foreach (Chunk chunk in input.ReadAllAsync(jobs.Token).ConfigureAwait(false))
         {
@@ -56,7 +57,7 @@ public sealed partial class EncodeStage : IStage
                 rest = rest[cutter.Take(rest.Span, out Stripe? stripe)..];
                 if (stripe is not null)
                 {
-                    await StartAsync(stripe, pool, output, jobs).ConfigureAwait(false);
+                    encoding = await StartAsync(stripe, encoding, pool, output, jobs).ConfigureAwait(false);
                 }
             }
 
@@ -67,15 +68,19 @@ public sealed partial class EncodeStage : IStage
         }
 
         Stripe last = cutter.Finish();
-        await StartAsync(last, pool, output, jobs).ConfigureAwait(false);
+        await StartAsync(last, encoding, pool, output, jobs).ConfigureAwait(false);
     }
 
-    // A stripe is encoded at once, and not in its turn, because the stripe before may be waiting for a slow output.
-    private Task StartAsync(Stripe stripe, CellPool pool, StageOutput output, SerialJobRunner jobs)
+    // A stripe is encoded as soon as the one before is, since that one may then wait long for a slow output. Returns
+    // the task that encodes.
+    private async Task<Task> StartAsync(
+        Stripe stripe, Task earlierEncoding, CellPool pool, StageOutput output, SerialJobRunner jobs)
     {
         ParallelOptions parallel = _options.Parallelism(jobs.Token);
-        Task<StoredStripe> encoding = Task.Run(() => new StoredStripe(stripe, pool, parallel));
-        return jobs.StartAsync(() => WriteAsync(stripe, encoding, output, jobs.Token));
+        Task<StoredStripe> encoding =
+            earlierEncoding.ContinueWith(_ => new StoredStripe(stripe, pool, parallel), TaskScheduler.Default);
+        await jobs.StartAsync(() => WriteAsync(stripe, encoding, output, jobs.Token)).ConfigureAwait(false);
+        return encoding;
     }
 
     private async Task WriteAsync(
