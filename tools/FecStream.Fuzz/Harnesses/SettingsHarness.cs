@@ -11,14 +11,16 @@ internal sealed class SettingsHarness : Harness
     private const string Key = "# A sample\n000102030405060708090a0b0c0d0e0f 101112131415161718191A1B1C1D1E1F\n";
 
     private const string Notes = """
-        {"version":1,"folder":"a","exclude":["*.tmp","a/**/b/"],"mounts":["m"],"sets":{"1":{"scrubbed":"2025-01-02T03:04:05Z",
+        {"version":1,"folder":"a","exclude":["*.tmp","a/**/b/"],"mounts":["m"],
+        "sets":{"1":{"scrubbed":"2025-01-02T03:04:05Z",
         "margin":0.5,"keepUntil":null,"damage":[{"path":"a/b","restorable":true,"denied":false}]}}}
         """;
 
     private static readonly string[] Parts =
     [
-        """ "Folders":[{"Path":"a","Redundancy":10,"ParityPath":"p","Exclude":["*.tmp"]},{"Path":"b","Repair":true}] """,
-        """ "Folders":[{"Path":"a","Settle":"00:00:30","ScrubEvery":"7.00:00:00","ScrubRate":"20M"}],"OnDamage":["true","x"] """,
+        """ "Folders":[{"Path":"a","Redundancy":10,"ParityPath":"p","Exclude":["*"]},{"Path":"b","Repair":true}] """,
+        """ "Folders":[{"Path":"a","Settle":"00:00:30","ScrubEvery":"7.00:00:00","ScrubRate":"20M"}] """,
+        """ "Folders":[{"Path":"a"}],"OnDamage":["true","x"] """,
         """ "Folders":[{"Path":"a","ScrubHours":"22:30 - 6","RescanEvery":"00:10:00"}] """,
         """ "TunnelServers":[{"Listen":"[::1]:1","Target":"localhost:2","KeyFile":"key","Rate":"2Mbit/s"}] """,
         """ "TunnelServers":[{"Listen":"a:1","Allow":["b:1"],"AllowListen":"b:3","KeyFile":"key"}] """,
