@@ -29,7 +29,7 @@ internal static class StatusClient
         {
             string reason = failure is OperationCanceledException
                 ? "it timed out"
-                : failure.GetBaseException().Message.TrimEnd('.');
+                : failure.Message.Split(": ")[^1].TrimEnd('.');
             throw new IOException(
                 $"no service answers at {address}: {reason}. If one is running, it has another Metrics address.");
         }
