@@ -198,6 +198,19 @@ internal sealed class PendingFile : IDisposable
         });
     }
 
+    /// <summary>Disposes several files. All are unlocked, even if one of them cannot be cleaned up.</summary>
+    public static void DisposeAll(List<PendingFile> files)
+    {
+        try
+        {
+            files.ForEach(file => file.Dispose());
+        }
+        finally
+        {
+            files.ForEach(file => file.Close());
+        }
+    }
+
     /// <summary>Closes <see cref="Stream"/>, and gives the file its final name.</summary>
     /// <param name="overwrite">Whether to replace a file that has the final name at this moment.</param>
     /// <param name="backupPath">A name under which to keep the replaced file; null to discard that file.</param>

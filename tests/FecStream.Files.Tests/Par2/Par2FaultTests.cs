@@ -18,9 +18,6 @@ public class Par2FaultTests : Par2Test
         var expected = names.ToDictionary(name => name, Read);
         AtEveryStep(fault, 10, () => Delete(names), options => Create(Slice, [1, 2], options: options), () =>
         {
-            // A killed process would have released the locks on its files.
-            GC.Collect();
-            GC.WaitForPendingFinalizers();
             string[] present = [.. names.Where(name => File.Exists(PathOf(name)))];
             Assert.All(present, name => Assert.Equal(expected[name], Read(name)));
             Assert.True(!present.Contains("set.par2") || present.Length == names.Length, "The index came too soon.");

@@ -28,7 +28,7 @@ internal sealed class Par2Creator(OperationContext operation, CreationPlan plan)
 
     public void Dispose()
     {
-        _outputs.ForEach(output => output.Dispose());
+        PendingFile.DisposeAll(_outputs);
         _files.Dispose();
     }
 

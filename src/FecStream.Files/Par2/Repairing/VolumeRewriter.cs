@@ -36,7 +36,7 @@ internal sealed class VolumeRewriter(OperationContext operation, SliceMap map, P
         }
     }
 
-    public void Dispose() => _outputs.ForEach(output => output.Dispose());
+    public void Dispose() => PendingFile.DisposeAll(_outputs);
 
     // Writes all of a new volume but the lost recovery slices.
     private void Start(VolumeDamage damage)
