@@ -58,6 +58,27 @@ public class ShardVersionTests : ShardTest
     }
 
     [Fact]
+    public void A_repair_that_fails_after_it_has_set_a_file_aside_names_that_file()
+    {
+        Split(50_000);
+        int failuresAfterTheMove = 0;
+        for (int step = 0; Repair(step) is { Error: not null } place; step++)
+        {
+            Assert.Equal("my notes", File.ReadAllText(Beside($"disk1/{place.KeptAs ?? "backup.shard"}")));
+            failuresAfterTheMove += place.KeptAs is null ? 0 : 1;
+        }
+
+        Assert.NotEqual(0, failuresAfterTheMove);
+
+        ShardPlaceReport Repair(int failingStep)
+        {
+            Array.ForEach(FilesOn(1), file => File.Delete(Beside($"disk1/{file}")));
+            File.WriteAllText(FileOn(1), "my notes");
+            return this.Repair(Options with { Disk = new FaultyDisk(Fault.FullDisk, failingStep) }).Places[1];
+        }
+    }
+
+    [Fact]
     public void A_copy_of_another_shard_gives_way_to_the_lacking_one()
     {
         byte[] data = Split(50_000);

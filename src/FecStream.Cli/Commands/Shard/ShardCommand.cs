@@ -37,6 +37,9 @@ internal abstract class ShardCommand(string name, string description, params Opt
         Required = true,
     };
 
+    protected static ShardOptions OptionsForACheck(CommandContext context) =>
+        new() { Version = context.Get(UseVersion), Cached = context.Get(Cached) };
+
     /// <summary>Refuses a file that is one of the shards that the command reads or replaces.</summary>
     protected static void RefuseShardFile(FileStat? file, string fileName, string name, string[] places)
     {

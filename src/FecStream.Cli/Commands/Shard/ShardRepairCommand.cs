@@ -20,7 +20,7 @@ internal sealed class ShardRepairCommand : ShardCommand
     protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
         ShardReport report = await RunAsync(
-            context, new ShardOptions { Version = context.Get(UseVersion), Cached = context.Get(Cached) },
+            context, OptionsForACheck(context),
             options => ShardSet.Repair(context.Get(ShardName)!, context.Get(From)!, options, context.Token));
         bool hasFailedPlace = report.Places.Any(place =>
             place.Error is not null && (place.State != ShardState.Unreachable || report.LackingShards.Count > 0));

@@ -18,7 +18,7 @@ internal sealed class ShardVerifyCommand : ShardCommand
     protected override async Task<ExitCode> RunAsync(CommandContext context)
     {
         ShardReport report = await RunAsync(
-            context, new ShardOptions { Version = context.Get(UseVersion), Cached = context.Get(Cached) },
+            context, OptionsForACheck(context),
             options => ShardSet.Verify(context.Get(ShardName)!, context.Get(From)!, options, context.Token));
         ExitCode code = report.Status switch
         {

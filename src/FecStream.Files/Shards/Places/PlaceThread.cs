@@ -15,6 +15,16 @@ internal sealed class PlaceThread : IDisposable
     public static void WaitAny(List<Task> jobs, TimeSpan limit, CancellationToken token) =>
         Task.WaitAny([.. jobs], (int)Math.Clamp(Math.Ceiling(limit.TotalMilliseconds), 0, int.MaxValue), token);
 
+    /// <summary>Starts a job for every item before it waits for any, so that all places work at once.</summary>
+    public static void StartAllThenWait<T>(List<T> items, Converter<T, Task> start, Action<T, Task> wait)
+    {
+        List<Task> jobs = items.ConvertAll(start);
+        for (int i = 0; i < jobs.Count; i++)
+        {
+            wait(items[i], jobs[i]);
+        }
+    }
+
     public static IOException NoAnswer(TimeSpan timeout) => new($"no answer in {timeout.TotalSeconds:0.#} seconds");
 
     public Task<T> Run<T>(Func<T> job)

@@ -29,6 +29,8 @@ internal interface IPlaceWriter : IDisposable
 /// </remarks>
 internal abstract class ShardPlace(string name) : IDisposable
 {
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(250);
+
     /// <summary>The place as the caller gave it.</summary>
     public string Name { get; } = name;
 
@@ -70,6 +72,29 @@ internal abstract class ShardPlace(string name) : IDisposable
 
     /// <summary>Keeps other runs from writing a file until the result is disposed. Null if it has no locks.</summary>
     public virtual IDisposable? Lock(string finalName) => null;
+
+    /// <summary>Waits for a job that writes to this place, and names the place in its error.</summary>
+    /// <param name="job">The job.</param>
+    /// <param name="whileWaiting">Called several times a second. It may throw to give up.</param>
+    /// <param name="token">Cancels the wait.</param>
+    public void Await(Task job, Action? whileWaiting, CancellationToken token)
+    {
+        try
+        {
+            while (!job.IsCompleted)
+            {
+                PlaceThread.WaitAny([job], PollInterval, token);
+                whileWaiting?.Invoke();
+            }
+
+            job.GetAwaiter().GetResult();
+        }
+        catch (Exception failure) when (FileErrors.IsFileError(failure))
+        {
+            Exception cause = failure.InnerException is { } inner && FileErrors.IsFileError(inner) ? inner : failure;
+            throw FileErrors.Explain("write to", $"'{Name}'", cause);
+        }
+    }
 
     /// <summary>Makes the running operation fail, if that is possible. Safe to call from any thread.</summary>
     public virtual void Interrupt()

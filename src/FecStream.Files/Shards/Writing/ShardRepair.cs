@@ -9,9 +9,7 @@ internal sealed class ShardRepair(
     CancellationToken token)
 {
     private readonly List<Target> _targets = [];
-
-    // One for each place that answered. Those that belong to no target only hold the place's lock.
-    private readonly List<StagedShard> _shards = [];
+    private readonly PlaceLocks _locks = new(name);
 
     /// <summary>Repairs the places, and records the outcome in their findings.</summary>
     /// <param name="openReader">Opens the version's data, which is read only if some shard must be written.</param>
@@ -37,7 +35,7 @@ internal sealed class ShardRepair(
         }
         finally
         {
-            StagedShard.CloseAll(_shards);
+            StagedShard.CloseAll(_targets.ConvertAll(target => target.Shard), _locks);
         }
 
         _targets.ForEach(Record);
@@ -50,40 +48,33 @@ internal sealed class ShardRepair(
         {
             PlaceFinding place = found.Places[index];
             bool isAdopted = place.State == ShardState.Unfinished;
-            int? row = isAdopted ? place.Row : rows[index];
-            if (place.Survey.Error is null)
+            if ((isAdopted ? place.Row : rows[index]) is not int row)
             {
-                _shards.Add(new StagedShard(place.Survey.Place, name, layout, row ?? 0, options.Timeout));
+                continue;
             }
 
-            if (row is not null)
-            {
-                string? setAsideAs = IsWorthKeeping(place.Survey.FinalFile(name)) ? ShardNames.NewSetAside(name) : null;
-                _targets.Add(new(index, row.Value, _shards[^1], isAdopted, setAsideAs));
-            }
-
+            StagedShard shard = new(place.Survey.Place, name, layout, row, options.Timeout);
+            string? setAsideAs = IsWorthKeeping(place.Survey.FinalFile(name)) ? ShardNames.NewSetAside(name) : null;
+            _targets.Add(new(index, row, shard, isAdopted, setAsideAs));
             if (isAdopted)
             {
-                _shards[^1].Adopt(place.File!);
+                shard.Adopt(place.File!);
             }
         }
     }
 
-    // A run that holds the lock of any folder may be writing to the remotes too. A folder that cannot be locked for
-    // another reason, such as being read-only, fails later if it must be written.
+    // A run that holds the lock of any folder may be writing to the remotes too, so all are locked. A folder that
+    // cannot be locked for another reason, such as being read-only, matters only if it must be written.
     private void LockAll()
     {
-        List<Task> steps = _shards.ConvertAll(shard => shard.Lock());
-        for (int i = 0; i < steps.Count; i++)
+        List<ShardPlace> answering =
+            [.. found.Places.Where(place => place.Survey.Error is null).Select(place => place.Survey.Place)];
+        _locks.Take(answering, IsTolerated, token);
+
+        bool IsTolerated(ShardPlace place, IOException failure)
         {
-            try
-            {
-                _shards[i].Await(steps[i], token);
-            }
-            catch (IOException failure) when (!FileErrors.IsLockConflict(failure.GetBaseException()))
-            {
-                _targets.Find(target => target.Shard == _shards[i])?.Try(() => throw failure);
-            }
+            _targets.Find(target => target.Shard.Place == place)?.Try(() => throw failure);
+            return !FileErrors.IsLockConflict(failure.GetBaseException());
         }
     }
 
@@ -95,7 +86,8 @@ internal sealed class ShardRepair(
         bool haveAllAnswered = before.Zip(survey.Places).All(pair => pair.Second.Error == pair.First.Error);
         if (found.Places[target.Index].State == ShardState.Duplicate && !haveAllAnswered)
         {
-            throw new IOException("its duplicate shard was kept, because another place has stopped answering");
+            throw new IOException(
+                "it was left as it is, because another place has stopped answering and its shard may be the only copy");
         }
     }
 
@@ -110,7 +102,8 @@ internal sealed class ShardRepair(
         _ => file.Layout.IsNewerThan(layout) || IsCompleteOlderVersion(file.Layout),
     };
 
-    // An interrupted split leaves the old version whole beside the staged new one, and meant to replace it.
+    // An older version that can still be read is kept. The exception is when this repair finishes an interrupted
+    // split, because that split was going to replace the older version.
     private bool IsCompleteOlderVersion(ShardLayout older) =>
         found.Versions.Exists(version => version.Layout == older && version.HasEnough)
         && !found.Places.Exists(place => place.State == ShardState.Unfinished);
@@ -138,23 +131,17 @@ internal sealed class ShardRepair(
         }
     }
 
-    private void Step(List<Target> targets, Func<Target, Task> step)
-    {
-        List<Target> working = targets.FindAll(target => target.Error is null);
-        List<Task> steps = working.ConvertAll(target => step(target));
-        for (int i = 0; i < working.Count; i++)
-        {
-            working[i].Try(() => working[i].Shard.Await(steps[i], token));
-        }
-    }
+    private void Step(List<Target> targets, Converter<Target, Task> step) => PlaceThread.StartAllThenWait(
+        targets.FindAll(target => target.Error is null), step,
+        (target, job) => target.Try(() => target.Shard.Await(job, token)));
 
     private void Record(Target target)
     {
-        ShardPlaceReport report = found.Places[target.Index].Report;
+        ShardPlaceReport report = found.Places[target.Index].Report with { KeptAs = target.Shard.OldFileKeptAs };
         found.Places[target.Index] = found.Places[target.Index] with
         {
             Report = target.Error is null
-                ? report with { Shard = target.Row + 1, WasRepaired = true, KeptAs = target.SetAsideAs }
+                ? report with { Shard = target.Row + 1, WasRepaired = true }
                 : report with { Error = target.Error },
         };
     }

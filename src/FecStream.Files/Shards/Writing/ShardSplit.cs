@@ -10,28 +10,28 @@ namespace FecStream.Files;
 internal sealed class ShardSplit(ShardSurvey survey, string name, ShardOptions options, CancellationToken token)
 {
     private readonly List<StagedShard> _shards = [];
+    private readonly PlaceLocks _locks = new(name);
+
+    private List<int> Rows => [.. Enumerable.Range(0, _shards.Count)];
 
     public ShardReport Run(Stream input, int needed)
     {
         survey.WaitForAll();
         ThrowUnlessPlacesAreUsable();
-        ShardLayout? newest = FoundVersion.Of(survey.Shards).FirstOrDefault()?.Layout;
-        ShardLayout layout = ShardLayout.Create(needed, survey.Places.Count, newest);
-        for (int row = 0; row < layout.Shards; row++)
-        {
-            _shards.Add(new StagedShard(survey.Places[row].Place, name, layout, row, options.Timeout));
-        }
-
         try
         {
             // Staged files may belong to a run that held the locks until now, so they are judged by a new survey.
-            ForEachShard(row => _shards[row].Lock());
+            _locks.Take(survey.Places.ConvertAll(place => place.Place), isTolerated: (_, _) => false, token);
             if (survey.Shards.Exists(shard => shard.IsStaged))
             {
                 survey.Repeat();
                 ThrowUnlessPlacesAreUsable();
             }
 
+            ShardLayout? newest = FoundVersion.Of(survey.Shards).FirstOrDefault()?.Layout;
+            ShardLayout layout = ShardLayout.Create(needed, survey.Places.Count, newest);
+            _shards.AddRange(
+                survey.Places.Select((place, row) => new StagedShard(place.Place, name, layout, row, options.Timeout)));
             List<PlaceSurvey> before = survey.Places;
             List<FoundShard> useless = UselessStagedFiles();
             ForEachShard(row => _shards[row].Begin(readsBack: false, before[row].Shards.FindAll(useless.Contains)));
@@ -49,7 +49,7 @@ internal sealed class ShardSplit(ShardSurvey survey, string name, ShardOptions o
         }
         finally
         {
-            StagedShard.CloseAll(_shards);
+            StagedShard.CloseAll(_shards, _locks);
         }
     }
 
@@ -105,16 +105,14 @@ internal sealed class ShardSplit(ShardSurvey survey, string name, ShardOptions o
     }
 
     // A rename that fails in one place does not stop those in the others.
-    private void Commit(Func<int, Task> commit)
+    private void Commit(Converter<int, Task> commit)
     {
-        List<Task> steps = Start(commit);
         string? firstError = null;
-        for (int row = 0; row < steps.Count; row++)
+        PlaceThread.StartAllThenWait(Rows, commit, (row, job) =>
         {
-            string? error = FileErrors.Try(() => _shards[row].Await(steps[row], token));
+            string? error = FileErrors.Try(() => _shards[row].Await(job, token));
             firstError ??= error;
-        }
-
+        });
         if (firstError is not null)
         {
             throw new IOException(
@@ -123,17 +121,8 @@ internal sealed class ShardSplit(ShardSurvey survey, string name, ShardOptions o
         }
     }
 
-    // Starts a step in all places at once, and then waits for them.
-    private void ForEachShard(Func<int, Task> step)
-    {
-        List<Task> steps = Start(step);
-        for (int row = 0; row < steps.Count; row++)
-        {
-            _shards[row].Await(steps[row], token);
-        }
-    }
-
-    private List<Task> Start(Func<int, Task> step) => [.. _shards.Select((_, row) => step(row))];
+    private void ForEachShard(Converter<int, Task> step) =>
+        PlaceThread.StartAllThenWait(Rows, step, (row, job) => _shards[row].Await(job, token));
 
     private ShardReport Report(ShardLayout layout, long length) =>
         new(name, new ShardVersion(layout.Version, layout.Created, layout.Needed, layout.Shards, layout.Shards, length))

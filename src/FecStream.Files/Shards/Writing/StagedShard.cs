@@ -18,12 +18,10 @@ internal sealed class StagedShard(ShardPlace place, string name, ShardLayout lay
     private const long NotReading = 0;
 
     private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(5);
-    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(250);
 
     private readonly string _finalName = ShardNames.Final(name);
     private readonly Memory<byte>[] _buffers = [Allocate(layout), Allocate(layout)];
     private readonly Task[] _writes = [Task.CompletedTask, Task.CompletedTask];
-    private IDisposable? _lock;
     private IPlaceWriter? _writer;
     private XxHash128? _hash;
     private bool _mustBeKept;
@@ -31,12 +29,15 @@ internal sealed class StagedShard(ShardPlace place, string name, ShardLayout lay
 
     public string StagedName { get; private set; } = ShardNames.NewStaged(name);
 
-    /// <summary>Releases the locks, and deletes what is unfinished. A place that hangs is left as it is.</summary>
-    public static void CloseAll(List<StagedShard> shards) => PlaceThread.WaitAny(
-        [Task.WhenAll(shards.ConvertAll(shard => shard.Close()))], CloseTimeout, CancellationToken.None);
+    /// <summary>The name to which <see cref="Commit"/> has moved the old file, even if it failed afterwards.</summary>
+    public string? OldFileKeptAs { get; private set; }
 
-    /// <summary>Keeps other runs from writing this name in this place, if the place has locks.</summary>
-    public Task Lock() => Run(() => _lock = place.Lock(_finalName));
+    public ShardPlace Place => place;
+
+    /// <summary>Deletes what is unfinished, and then releases the locks. A place that hangs is left as it is.</summary>
+    public static void CloseAll(List<StagedShard> shards, PlaceLocks locks) => PlaceThread.WaitAny(
+        [Task.WhenAll([.. shards.ConvertAll(shard => shard.Close()), .. locks.Release()])], CloseTimeout,
+        CancellationToken.None);
 
     /// <summary>Creates the staged file.</summary>
     /// <param name="readsBack">Whether <see cref="Finish"/> is to read all of the file back.</param>
@@ -98,7 +99,7 @@ internal sealed class StagedShard(ShardPlace place, string name, ShardLayout lay
         {
             if (setAsideAs is not null)
             {
-                place.Rename(_finalName, setAsideAs);
+                SetAside(setAsideAs);
             }
 
             place.Rename(StagedName, _finalName);
@@ -115,28 +116,7 @@ internal sealed class StagedShard(ShardPlace place, string name, ShardLayout lay
     }
 
     /// <summary>Waits for a step, and names the place in its error.</summary>
-    public void Await(Task step, CancellationToken token)
-    {
-        try
-        {
-            while (!step.IsCompleted)
-            {
-                PlaceThread.WaitAny([step], PollInterval, token);
-                long since = Volatile.Read(ref _readingSince);
-                if (since != NotReading && Stopwatch.GetElapsedTime(since) > timeout)
-                {
-                    throw PlaceThread.NoAnswer(timeout);
-                }
-            }
-
-            step.GetAwaiter().GetResult();
-        }
-        catch (Exception failure) when (FileErrors.IsFileError(failure))
-        {
-            Exception cause = failure.InnerException is { } inner && FileErrors.IsFileError(inner) ? inner : failure;
-            throw FileErrors.Explain("write to", $"'{place.Name}'", cause);
-        }
-    }
+    public void Await(Task step, CancellationToken token) => place.Await(step, ThrowIfReadTimedOut, token);
 
     private static Memory<byte> Allocate(ShardLayout layout) => AlignedMemory.Allocate(layout.SegmentSize);
 
@@ -156,12 +136,36 @@ internal sealed class StagedShard(ShardPlace place, string name, ShardLayout lay
 
     private void NoteRead() => Volatile.Write(ref _readingSince, Stopwatch.GetTimestamp());
 
+    private void ThrowIfReadTimedOut()
+    {
+        long since = Volatile.Read(ref _readingSince);
+        if (since != NotReading && Stopwatch.GetElapsedTime(since) > timeout)
+        {
+            throw PlaceThread.NoAnswer(timeout);
+        }
+    }
+
+    private void SetAside(string newName)
+    {
+        try
+        {
+            place.Rename(_finalName, newName);
+            OldFileKeptAs = newName;
+        }
+        catch (Exception failure) when (FileErrors.IsFileError(failure))
+        {
+            // A rename can fail after it has taken effect, as when the folder cannot be flushed.
+            NoteRead();
+            FileErrors.Try(() => OldFileKeptAs = place.List(file => file == newName).FirstOrDefault()?.Name);
+            throw;
+        }
+    }
+
     private Task Close()
     {
         place.Interrupt();
         return Run(() =>
         {
-            using IDisposable? held = _lock;
             _writer?.Dispose();
             if (_writer is not null && !_mustBeKept)
             {
