@@ -213,7 +213,7 @@ internal sealed class VerifyRepairRun : IDisposable
     {
         if (_state.Findings.Count >= ManyFindings)
         {
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            ManagedHeap.Shrink();
         }
     }
 

@@ -96,7 +96,7 @@ internal sealed partial class DescriptorStream : BlockingStream
             Span<IoVector> few = vectors[..Math.Min(vectors.Length, PiecesPerPipeWrite)];
             foreach (IoVector vector in few)
             {
-                CacheControl.Prefetch(new ReadOnlySpan<byte>((void*)vector.Start, (int)vector.Length));
+                CacheLines.Prefetch(new ReadOnlySpan<byte>((void*)vector.Start, (int)vector.Length));
             }
 
             WriteAll(few);

@@ -46,7 +46,7 @@ internal sealed class NameComparison(SetState state, string setPath, ScratchStor
         {
             if ((recorded is null || now is null) && ++differences % DifferencesBetweenCollections == 0)
             {
-                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+                ManagedHeap.Shrink();
             }
 
             if (recorded is null)

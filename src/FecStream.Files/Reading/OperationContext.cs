@@ -1,4 +1,4 @@
-using System.Runtime.ExceptionServices;
+using FecStream.Streaming;
 using Microsoft.Extensions.Logging;
 
 namespace FecStream.Files;
@@ -47,26 +47,8 @@ internal sealed partial class OperationContext(SetOptions options, string? scrat
     public void For(long count, Action<long> step) => For(count, Threads, step);
 
     /// <summary>Runs a loop in parallel, on no more than the given number of threads.</summary>
-    public void For(long count, int threads, Action<long> step)
-    {
-        long next = 0;
-        try
-        {
-            Parallel.For(0, Math.Min(count, threads), options.Parallelism(token), (_, loop) =>
-            {
-                for (long i; !loop.ShouldExitCurrentIteration && (i = Interlocked.Increment(ref next) - 1) < count;)
-                {
-                    step(i);
-                }
-            });
-        }
-        catch (AggregateException failure)
-        {
-            ExceptionDispatchInfo.Throw(failure.InnerExceptions[0]);
-        }
-
-        token.ThrowIfCancellationRequested();
-    }
+    public void For(long count, int threads, Action<long> step) =>
+        ParallelLoop.Run(count, threads, options.Parallelism(token), step);
 
     [LoggerMessage(LogLevel.Debug, "{Phase}: {Bytes} bytes are known to lie ahead")]
     private static partial void LogPhase(ILogger logger, SetPhase phase, long bytes);

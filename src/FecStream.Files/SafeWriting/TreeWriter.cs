@@ -186,6 +186,7 @@ internal sealed class TreeWriter(OperationContext operation, ProtectedTree tree,
         }
 
         _disk.CreateSymlink(path, entry.Target);
+        Disk.CopyOwner(path, Path.GetDirectoryName(path)!);
         _disk.SetTime(path, entry.Stat.Modified);
     }
 

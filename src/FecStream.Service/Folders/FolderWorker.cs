@@ -101,7 +101,7 @@ internal sealed partial class FolderWorker(
         bool isGoingIdle = wait > TimeSpan.FromSeconds(3);
         if (isGoingIdle && GC.GetTotalAllocatedBytes() - _allocatedBefore > MinAllocatedBytesToCollect)
         {
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            ManagedHeap.Shrink();
             _allocatedBefore = GC.GetTotalAllocatedBytes();
         }
     }
@@ -114,6 +114,7 @@ internal sealed partial class FolderWorker(
 
     [LoggerMessage(
         LogLevel.Information,
-        "{Folder}: the Exclude pattern '{Pattern}' matches nothing. A pattern is a name, or a path inside the folder")]
+        "{Folder}: the Exclude pattern '{Pattern}' matches nothing, unless inside an excluded folder. A pattern is a "
+        + "name, or a path inside the folder")]
     private partial void LogUnmatched(string folder, string pattern);
 }

@@ -33,4 +33,17 @@ public sealed class GoldenTests : FolderMaintainerTest
         Assert.False(File.Exists(PathOf("deleted")));
         AssertHealthy();
     }
+
+    [Fact]
+    public void The_unfinished_scrub_in_the_notes_of_version_1_1_is_read()
+    {
+        var notes = FolderNotes.Parse(
+            File.ReadAllBytes(Path.Join(AppContext.BaseDirectory, "Golden", "v1-notes-of-unfinished-scrub.json")));
+        ScrubPosition position = notes.Sets.Values.Single().Position!;
+        Assert.Equal(
+            ("a9293708df0e93540714ec0661aa02ac", 1, 664L, new ContentHash(12532252580141474086, 3069299870478049645)),
+            (position.Set, position.Files, position.Cells, position.PartialHash));
+        Assert.Equal(new DateTimeOffset(2026, 12, 24, 22, 59, 2, TimeSpan.Zero).AddTicks(3387195), position.Started);
+        Assert.Equal(7.2541196, notes.Scrub!.Seconds);
+    }
 }

@@ -97,6 +97,50 @@ public sealed class SlicedScrubTests : FolderMaintainerTest
     }
 
     [Fact]
+    public void A_large_file_that_keeps_changing_does_not_hold_up_the_scrubs_of_other_sets()
+    {
+        Write("film", Random.Bytes(FilmSize));
+        LetSettle();
+        Write("photo", Random.Bytes(100 * KiB));
+        LetSettle();
+        Corrupt("photo");
+
+        // The film's scrub is made the most overdue, as it is after edits have kept it from finishing.
+        var notes = FolderNotes.Read(Settings.ParityPath);
+        notes.Sets[1].Scrubbed = DateTimeOffset.UtcNow.AddDays(-30);
+        notes.Write(Settings.ParityPath, new FaultyDisk());
+        Restart();
+        Time.Advance(2 * ScrubEvery);
+        Step();
+        Assert.Equal("repaired photo", EventSummary);
+    }
+
+    [Fact]
+    public void A_file_that_is_renamed_during_a_slice_is_not_read_again_from_its_start()
+    {
+        ReadFirstSlice();
+        bool isArmed = false;
+        var disk = new FaultyDisk
+        {
+            OnRead = () =>
+            {
+                if (isArmed && File.Exists(PathOf("film")))
+                {
+                    File.Move(PathOf("film"), PathOf("movie"));
+                }
+            },
+        };
+        Restart(settings => settings with { Disk = disk });
+        Step();
+        isArmed = true;
+        Step();
+        Assert.True(File.Exists(PathOf("movie")));
+        Assert.InRange(Reporter.ScrubbedBytes, 2 * MiB, 4 * MiB);
+        Assert.InRange(SavedPosition!.Cells * Cell.Size, 4 * MiB, 6 * MiB);
+        Assert.Equal("", EventSummary);
+    }
+
+    [Fact]
     public void Slices_of_any_size_pass_an_intact_set_and_find_any_changed_byte()
     {
         string[] names = [.. Enumerable.Range(0, 9).Select(i => $"{i}")];

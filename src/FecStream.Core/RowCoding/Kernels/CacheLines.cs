@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace FecStream.Kernels;
 
@@ -6,6 +7,21 @@ namespace FecStream.Kernels;
 internal static unsafe class CacheLines
 {
     private const int Line = AlignedMemory.CacheLine;
+
+    /// <summary>Starts to load bytes into the cache, and does not wait for them.</summary>
+    public static void Prefetch(ReadOnlySpan<byte> bytes)
+    {
+        if (Sse.IsSupported)
+        {
+            fixed (byte* start = bytes)
+            {
+                for (int at = 0; at < bytes.Length; at += Line)
+                {
+                    Sse.Prefetch1(start + at);
+                }
+            }
+        }
+    }
 
     /// <summary>
     /// Brings rows into the cache, one after the other. A kernel reads a little of many rows in turn, which the

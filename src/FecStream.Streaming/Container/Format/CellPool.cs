@@ -98,7 +98,7 @@ internal sealed class CellPool(bool borrows = false)
     {
         if (_reserve.Count > 0)
         {
-            CacheControl.Prefetch(_reserve[^1].Span);
+            CacheLines.Prefetch(_reserve[^1].Span);
         }
     }
 

@@ -36,7 +36,7 @@ internal sealed class Stripe(StripeLabel label, Memory<byte>[] payloads, CellPoo
 
     /// <summary>Fills the parity cells of every group.</summary>
     public void ComputeParity(ParallelOptions parallel) =>
-        GroupLoop.Run(Layout.AllGroups, parallel, group => CodeOf(group)!.Encode(RowsOf(group)));
+        ParallelLoop.Run(Layout.AllGroups, parallel, group => CodeOf(group)!.Encode(RowsOf(group)));
 
     /// <summary>Moves the payloads to a new stripe, so that they stay valid after this one is disposed.</summary>
     public Stripe Detach()

@@ -14,7 +14,7 @@ internal sealed class StoredStripe : IDisposable
     public StoredStripe(Stripe stripe, CellPool pool, ParallelOptions parallel)
     {
         (_stripe, _pool) = (stripe.Detach(), pool);
-        GroupLoop.Run(stripe.Layout.AllGroups, parallel, EncodeGroup);
+        ParallelLoop.Run(stripe.Layout.AllGroups, parallel, EncodeGroup);
     }
 
     public Task WriteAsync(StageOutput output, CancellationToken cancellationToken) => output.WritePiecesAsync(

@@ -108,7 +108,7 @@ internal sealed class StripeDecoder : IDisposable
         ConfirmCorrections();
         if (Trailer is not null && checkParity && !HasLostItsCode)
         {
-            GroupLoop.Run(Layout.AllGroups, _parallel, RebuildParity);
+            ParallelLoop.Run(Layout.AllGroups, _parallel, RebuildParity);
         }
     }
 
@@ -154,7 +154,7 @@ internal sealed class StripeDecoder : IDisposable
         }
 
         int batches = (cells.Length + CellsPerBatch - 1) / CellsPerBatch;
-        GroupLoop.Run(batches, _parallel, batch =>
+        ParallelLoop.Run(batches, _parallel, batch =>
         {
             int start = batch * CellsPerBatch;
             VerifyChecksums(cells.AsSpan(start, Math.Min(CellsPerBatch, cells.Length - start)));
@@ -174,7 +174,7 @@ internal sealed class StripeDecoder : IDisposable
             // The cells of a group lie far apart, so the processor does not predict the next one.
             if (i + 1 < cells.Length)
             {
-                CacheControl.Prefetch(Stripe.Payloads[cells[i + 1]].Span);
+                CacheLines.Prefetch(Stripe.Payloads[cells[i + 1]].Span);
             }
 
             int index = Layout.StoredIndex(cells[i]);
@@ -223,7 +223,7 @@ internal sealed class StripeDecoder : IDisposable
         // Verifying a group's checksums brings it into the cache, so it is corrected before the next is verified.
         _hasCorrectedGroups = true;
         int trailerCell = TrailerCell;
-        GroupLoop.Run(Layout.Groups, _parallel, group =>
+        ParallelLoop.Run(Layout.Groups, _parallel, group =>
         {
             VerifyChecksums(Array.FindAll(Layout.CellsOf(group), cell => cell >= 0 && cell < trailerCell));
             if (!RepairGroup(group))
@@ -240,7 +240,7 @@ internal sealed class StripeDecoder : IDisposable
         {
             // The digest is wrong although every group was solved. Some cell must be wrong despite passing its
             // checksum, so the stripe is corrected again without trusting the checksums.
-            GroupLoop.Run(Layout.Groups, _parallel, CorrectWithoutChecksums);
+            ParallelLoop.Run(Layout.Groups, _parallel, CorrectWithoutChecksums);
             Trailer = Stripe.ConfirmedTrailer();
             _states.AsSpan().Replace(RowState.Intact, RowState.ChecksumFailed);
             (DamagedCells, CapacityUsed, HighestRung) = (DamagedCells + 1, 1, Rung.CorrectErrors);
