@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using FecStream.Codes;
 using FecStream.Kernels;
 using FecStream.Streaming;
@@ -25,6 +24,7 @@ internal sealed class ReceivedBand
 
     private readonly SetState _state;
     private readonly SetLayout _layout;
+    private readonly int _threads;
     private readonly GroupBand _held;
 
     // For each row of the set, its place in _held.
@@ -36,31 +36,24 @@ internal sealed class ReceivedBand
     // The one row that stands for every row that is not held.
     private readonly Memory<byte> _zeroes = AlignedMemory.Allocate(Cell.Size);
 
-    // The group up to which the rows have been requested from the disk.
-    private int _requestedTo;
-
-    private ReceivedBand(SetState state, int width, List<int> heldRows, RunEncoder? encoder)
+    /// <param name="state">The set.</param>
+    /// <param name="schedule">Gives the width, and the number of threads that read the band.</param>
+    /// <param name="reduction">The rows to hold; null for all.</param>
+    public ReceivedBand(SetState state, BandSchedule schedule, BandReduction? reduction)
     {
-        (_state, _layout, Width) = (state, state.Layout, width);
+        (_state, _layout, _threads) = (state, state.Layout, schedule.ThreadsPerBand);
         Code = ReedSolomonCache.Get(_layout.DataRows, _layout.ParityRows);
         Rows = new BandRowState[_layout.Rows];
-        Bytes = (long)width * Cell.Size * (heldRows.Count + (encoder is null ? 0 : encoder.RunRows + encoder.SumRows));
-        _held = new GroupBand(heldRows.Count, width);
-        _subtracted = encoder is null ? null : new BandParity(state.Operation, encoder, width);
+        _held = new GroupBand(reduction?.HeldRows.Count ?? _layout.Rows, schedule.Width);
+        _subtracted = reduction is null ? null : new BandParity(state.Operation, reduction.Encoder, schedule);
         _places = new int[_layout.Rows];
         for (int row = 0; row < _places.Length; row++)
         {
-            _places[row] = heldRows.IndexOf(row);
+            _places[row] = reduction?.HeldRows.IndexOf(row) ?? row;
         }
 
         _zeroes.Span.Clear();
     }
-
-    /// <summary>The number of groups that fit in the band.</summary>
-    public int Width { get; }
-
-    /// <summary>The memory that the band takes.</summary>
-    public long Bytes { get; }
 
     public ReedSolomonCode Code { get; }
 
@@ -73,57 +66,9 @@ internal sealed class ReceivedBand
     /// </summary>
     public bool IsReduced => _subtracted is not null;
 
-    // The number of bands whose rows are requested from the disk at once.
-    private int BandsPerRequest { get; init; } = 1;
-
-    /// <summary>Creates a band that holds every row.</summary>
-    public static ReceivedBand Whole(SetState state, int width)
-    {
-        List<int> rows = [];
-        while (rows.Count < state.Layout.Rows)
-        {
-            rows.Add(rows.Count);
-        }
-
-        return new ReceivedBand(state, width, rows, encoder: null);
-    }
-
-    /// <summary>
-    /// Creates a band that holds only the parity and the damaged rows. Returns null if the parity is damaged or
-    /// cannot replace all of those rows, or if the band would be no smaller than a whole one.
-    /// </summary>
-    public static ReceivedBand? TryReduced(SetState state, int width)
-    {
-        SetLayout layout = state.Layout;
-        bool isParityDamaged = state.DamageMap.HasBadCell((layout.DataCells, layout.Cells));
-        if (isParityDamaged || layout.ParityRows < RunEncoder.MinParityRows)
-        {
-            return null;
-        }
-
-        List<int> held = [];
-        for (int row = 0; row < layout.Rows; row++)
-        {
-            long first = layout.RowStart(row), end = first + layout.CellsIn(row, 0, layout.Groups);
-            if (row >= layout.DataRows || state.DamageMap.HasBadCell((first, end)))
-            {
-                held.Add(row);
-            }
-        }
-
-        RunEncoder encoder = new(layout.DataRows, layout.ParityRows, RowKernels.Best);
-        bool isParityEnough = held.Count - layout.ParityRows <= layout.ParityRows;
-        bool savesMemory = held.Count + encoder.RunRows + encoder.SumRows < layout.Rows;
-        int bands = state.Operation.Reader.From == ReadFrom.Cache ? GroupBand.NarrowBandsIn(width, state.Index) : 1;
-        return isParityEnough && savesMemory
-            ? new ReceivedBand(state, (width + bands - 1) / bands, held, encoder) { BandsPerRequest = bands }
-            : null;
-    }
-
     /// <summary>Reads the rows of a range of groups, from first to last.</summary>
     public void Read(int firstGroup, int groups)
     {
-        RequestAhead(firstGroup, groups);
         int done = 0;
         for (int run = 0; _subtracted is not null && run < _subtracted.Runs; run++)
         {
@@ -135,7 +80,7 @@ internal sealed class ReceivedBand
 
         void ReadRows(int count)
         {
-            _state.Operation.For(count, i => ReadRow(done + (int)i, firstGroup, groups));
+            _state.Operation.For(count, _threads, i => ReadRow(done + (int)i, firstGroup, groups));
             done += count;
         }
     }
@@ -168,38 +113,9 @@ internal sealed class ReceivedBand
         Cell.ToRow(cell, row, target);
         if (_subtracted is not null && row >= _layout.DataRows)
         {
-            Subtract(target, _subtracted.ParityAt(row - _layout.DataRows, slot));
+            // Subtraction in GF(256) is exclusive or.
+            ByteRowOperations.Xor(target, _subtracted.ParityAt(row - _layout.DataRows, slot));
         }
-    }
-
-    // Subtraction in GF(256) is exclusive or.
-    private static void Subtract(Span<byte> target, ReadOnlySpan<byte> row)
-    {
-        Span<ulong> words = MemoryMarshal.Cast<byte, ulong>(target);
-        ReadOnlySpan<ulong> others = MemoryMarshal.Cast<byte, ulong>(row);
-        for (int i = 0; i < words.Length; i++)
-        {
-            words[i] ^= others[i];
-        }
-    }
-
-    private void RequestAhead(int firstGroup, int groups)
-    {
-        if (BandsPerRequest == 1 || firstGroup + groups <= _requestedTo)
-        {
-            return;
-        }
-
-        _requestedTo = Math.Min(_layout.Groups, firstGroup + (BandsPerRequest * Width));
-        _state.Operation.For(_layout.DataRows, row =>
-        {
-            long cells = _layout.CellsIn((int)row, firstGroup, _requestedTo - firstGroup);
-            ByteRange range = new((_layout.RowStart((int)row) + firstGroup) * Cell.Size, cells * Cell.Size);
-            if (cells > 0)
-            {
-                _state.Reader.ReadAhead(range, _state.Index.Entries.Overlapping(range.Offset, range.End));
-            }
-        });
     }
 
     private void ReadRow(int row, int firstGroup, int groups)

@@ -3,7 +3,7 @@ using System.Collections;
 namespace FecStream.Files;
 
 /// <summary>
-/// Recovers the content of bad cells from the parity, one band at a time, and then decides by their hashes which files
+/// Recovers the content of bad cells from the parity, band by band, and then decides by their hashes which files
 /// can be restored. It modifies no files.
 /// </summary>
 internal sealed class SetSolver(SetState state, bool checkParity)
@@ -40,20 +40,17 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         }
 
         state.Operation.Begin(SetPhase.Solving, (long)groups.Count * _layout.Rows * Cell.Size);
-        if (groups.Count > 0 && !checkParity && ReceivedBand.TryReduced(state, WidthFor(groups)) is ReceivedBand band)
+        if (groups.Count > 0 && !checkParity && BandReduction.TryPlan(_layout, state.DamageMap) is { } reduction)
         {
-            state.DamageMap.AllowPatchMemory(FreeMemory() - band.Bytes);
-            groups = SolveInBands(band, groups);
+            groups = SolveInBands(groups, reduction);
         }
 
         // A reduced band leaves a group unsolved only if a cell that had passed its checksum is wrong after all.
         if (groups.Count > 0)
         {
-            SolveInBands(ReceivedBand.Whole(state, WidthFor(groups)), groups);
+            SolveInBands(groups, reduction: null);
         }
     }
-
-    private int WidthFor(List<int> groups) => GroupBand.WidthFor(_layout, FreeMemory(), groups[^1] - groups[0] + 1);
 
     private long FreeMemory()
     {
@@ -63,31 +60,43 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     }
 
     // Returns the groups that must be tried again in a whole band.
-    private List<int> SolveInBands(ReceivedBand band, List<int> groups)
+    private List<int> SolveInBands(List<int> groups, BandReduction? reduction)
     {
-        List<int> left = [];
+        int wideWidth = GroupBand.WidthFor(_layout, FreeMemory(), groups[^1] - groups[0] + 1);
+        BandSchedule schedule = new(state.Operation, state.Index, state.Reader, wideWidth, reduction?.RowsInMemory);
+        if (reduction is not null)
+        {
+            long cellsInBands = (long)schedule.BandsAtOnce * schedule.Width * reduction.RowsInMemory;
+            state.DamageMap.AllowPatchMemory(FreeMemory() - (cellsInBands * Cell.Size));
+        }
+
+        bool[] isDone = new bool[groups.Count];
+        schedule.Run(Cover(groups, schedule.Width), () => new ReceivedBand(state, schedule, reduction), (band, range) =>
+        {
+            band.Read(range.FirstGroup, range.Groups);
+            int first = groups.BinarySearch(range.FirstGroup);
+            int last = groups.BinarySearch(range.FirstGroup + range.Groups - 1);
+            state.Operation.For(last - first + 1, schedule.ThreadsPerBand, i =>
+                isDone[first + i] = SolveGroup(band, groups[first + (int)i], range.FirstGroup));
+        });
+        return groups.FindAll(group => !isDone[groups.BinarySearch(group)]);
+    }
+
+    // Returns bands that contain all the groups. Each begins and ends with one of them.
+    private static List<BandRange> Cover(List<int> groups, int width)
+    {
+        List<BandRange> bands = [];
         for (int next = 0, end; next < groups.Count; next = end)
         {
-            int firstGroup = groups[next];
-            for (end = next; end < groups.Count && groups[end] - firstGroup < band.Width;)
+            for (end = next; end < groups.Count && groups[end] - groups[next] < width;)
             {
                 end++;
             }
 
-            band.Read(firstGroup, groups[end - 1] - firstGroup + 1);
-            List<int> inBand = groups[next..end];
-            bool[] isDone = new bool[inBand.Count];
-            state.Operation.For(inBand.Count, i => isDone[i] = SolveGroup(band, inBand[(int)i], firstGroup));
-            for (int i = 0; i < isDone.Length; i++)
-            {
-                if (!isDone[i])
-                {
-                    left.Add(inBand[i]);
-                }
-            }
+            bands.Add(new BandRange(groups[next], groups[end - 1] - groups[next] + 1));
         }
 
-        return left;
+        return bands;
     }
 
     private bool SolveGroup(ReceivedBand band, int group, int firstGroup)

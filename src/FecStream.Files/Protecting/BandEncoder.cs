@@ -3,10 +3,7 @@ using FecStream.Kernels;
 
 namespace FecStream.Files;
 
-/// <summary>
-/// Computes and writes the parity cells of a set, one band at a time, and stores the checksums of all cells in the
-/// index.
-/// </summary>
+/// <summary>Computes and writes the parity cells of a set, and stores the checksums of all cells in the index.</summary>
 internal sealed class BandEncoder
 {
     private readonly OperationContext _operation;
@@ -15,9 +12,6 @@ internal sealed class BandEncoder
     private readonly CellHasher _hasher;
     private readonly Action<UnreadableRange> _onHole;
     private readonly SetLayout _layout;
-    private readonly int _width;
-    private readonly int _bandsPerRequest;
-    private readonly BandParity _parity;
 
     /// <param name="operation">The context of the run.</param>
     /// <param name="index">Gives the layout, and receives the checksums.</param>
@@ -30,65 +24,40 @@ internal sealed class BandEncoder
     {
         (_operation, _index, _output, _layout) = (operation, index, output, index.Layout);
         (_hasher, _onHole) = (hasher, onHole);
-        int widest = GroupBand.WidthFor(_layout, operation.Memory, _layout.Groups);
-        _bandsPerRequest = GroupBand.NarrowBandsIn(widest, index);
-        _width = (widest + _bandsPerRequest - 1) / _bandsPerRequest;
-        _parity =
-            new BandParity(operation, new RunEncoder(_layout.DataRows, _layout.ParityRows, RowKernels.Best), _width);
     }
 
     public void Run()
     {
-        for (int first = 0; first < _layout.Groups; first += _width)
+        RunEncoder encoder = new(_layout.DataRows, _layout.ParityRows, RowKernels.Best);
+        int wideWidth = GroupBand.WidthFor(_layout, _operation.Memory, _layout.Groups);
+        BandSchedule schedule = new(_operation, _index, _hasher.Reader, wideWidth, encoder.RunRows + encoder.SumRows);
+        List<BandRange> bands = [];
+        for (int first = 0; first < _layout.Groups; first += schedule.Width)
         {
-            for (int run = 0; run < _parity.Runs; run++)
-            {
-                ReadRun(run, first);
-                _parity.Add(run, GroupsFrom(first));
-            }
+            bands.Add(new BandRange(first, Math.Min(schedule.Width, _layout.Groups - first)));
         }
 
-        int lastBand = (_layout.Groups - 1) / _width * _width;
-        _operation.For(_layout.ParityRows, row => WriteParityRow((int)row, lastBand));
+        schedule.Run(
+            bands, () => new BandParity(_operation, encoder, schedule),
+            (parity, band) => Encode(parity, band, schedule.ThreadsPerBand));
     }
 
-    private int GroupsFrom(int firstGroup) => Math.Min(_width, _layout.Groups - firstGroup);
-
-    // The parity of the previous band is written while the first run is read. Writes to one file wait for each other,
-    // so they alternate with the reads.
-    private void ReadRun(int run, int firstGroup)
+    private void Encode(BandParity parity, BandRange band, int threads)
     {
-        (int firstRow, int reads) = _parity.RowsOf(run);
-        int writes = run == 0 && firstGroup > 0 ? _layout.ParityRows : 0;
-        _operation.For(2 * Math.Max(reads, writes), step =>
+        for (int run = 0; run < parity.Runs; run++)
         {
-            (int row, bool isWrite) = ((int)step / 2, step % 2 == 0);
-            if (isWrite && row < writes)
-            {
-                WriteParityRow(row, firstGroup - _width);
-            }
-            else if (!isWrite && row < reads)
-            {
-                RequestAhead(firstRow + row, firstGroup);
-                ReadDataRow(firstRow + row, firstGroup);
-            }
-        });
-    }
-
-    private void RequestAhead(int row, int firstGroup)
-    {
-        int groups = _bandsPerRequest * _width;
-        if (_bandsPerRequest > 1 && firstGroup % groups == 0)
-        {
-            int count = _layout.CellsIn(row, firstGroup, Math.Min(groups, _layout.Groups - firstGroup));
-            _hasher.ReadAhead(_layout.RowStart(row) + firstGroup, count);
+            (int firstRow, int rows) = parity.RowsOf(run);
+            _operation.For(rows, threads, row => ReadDataRow(parity, firstRow + (int)row, band));
+            parity.Add(run, band.Groups);
         }
+
+        _operation.For(_layout.ParityRows, threads, row => WriteParityRow(parity, (int)row, band));
     }
 
-    private void ReadDataRow(int row, int firstGroup) =>
-        _parity.Fill(row, _layout.CellsIn(row, firstGroup, GroupsFrom(firstGroup)), (slot, cells) =>
+    private void ReadDataRow(BandParity parity, int row, BandRange band) =>
+        parity.Fill(row, _layout.CellsIn(row, band.FirstGroup, band.Groups), (slot, cells) =>
         {
-            long firstCell = _layout.RowStart(row) + firstGroup + slot;
+            long firstCell = _layout.RowStart(row) + band.FirstGroup + slot;
             uint[] checks = _hasher.Scan(firstCell, cells, _onHole);
             CellChecksums[] sums = new CellChecksums[checks.Length];
             for (int i = 0; i < sums.Length; i++)
@@ -100,21 +69,21 @@ internal sealed class BandEncoder
             _operation.Advance(cells.Length);
         });
 
-    private void WriteParityRow(int parityRow, int firstGroup)
+    private void WriteParityRow(BandParity parity, int parityRow, BandRange band)
     {
         int row = _layout.DataRows + parityRow;
-        ChunkedIO.InOrder(_operation, 0, GroupsFrom(firstGroup) * Cell.Size, (at, cells) =>
+        ChunkedIO.InOrder(_operation, 0, band.Groups * Cell.Size, (at, cells) =>
         {
             int slot = (int)(at / Cell.Size);
             CellChecksums[] sums = new CellChecksums[cells.Length / Cell.Size];
             for (int i = 0; i < sums.Length; i++)
             {
                 Span<byte> cell = cells.Slice(i * Cell.Size, Cell.Size);
-                Cell.FromRow(_parity.ParityAt(parityRow, slot + i), row, cell);
+                Cell.FromRow(parity.ParityAt(parityRow, slot + i), row, cell);
                 sums[i] = CellChecksums.Of(cell);
             }
 
-            long firstCell = _layout.RowStart(row) + firstGroup + slot;
+            long firstCell = _layout.RowStart(row) + band.FirstGroup + slot;
             _index.SetSums(firstCell, sums);
             SetWriter.WriteParity(_output, _layout, firstCell, cells);
         });

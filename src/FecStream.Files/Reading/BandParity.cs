@@ -8,7 +8,7 @@ namespace FecStream.Files;
 /// Only that run and the encoder's sum are in memory. They stay in the processor's cache far better than the whole band
 /// would, while each read is still as long as the band is wide.
 /// </remarks>
-internal sealed class BandParity(OperationContext operation, RunEncoder encoder, int width)
+internal sealed class BandParity(OperationContext operation, RunEncoder encoder, BandSchedule schedule)
 {
     private const int CellsPerRead = 2 * ChunkedIO.Cells;
 
@@ -16,7 +16,7 @@ internal sealed class BandParity(OperationContext operation, RunEncoder encoder,
     private const int GroupsPerStep = 2;
 
     // The rows of the current run, followed by the rows of the sum. Cells are stored rotated, as the code needs them.
-    private readonly GroupBand _rows = new(encoder.RunRows + encoder.SumRows, width);
+    private readonly GroupBand _rows = new(encoder.RunRows + encoder.SumRows, schedule.Width);
 
     public int Runs => encoder.Runs;
 
@@ -30,7 +30,7 @@ internal sealed class BandParity(OperationContext operation, RunEncoder encoder,
     public void Fill(int row, int count, Action<int, Span<byte>> read)
     {
         int rowInRun = row % encoder.RunRows;
-        _rows.Row(rowInRun, width)[(count * Cell.Size)..].Clear();
+        _rows.Row(rowInRun, schedule.Width)[(count * Cell.Size)..].Clear();
         using RentedBuffer buffer = new(CellsPerRead * Cell.Size);
         for (int first = 0; first < count; first += CellsPerRead)
         {
@@ -44,14 +44,15 @@ internal sealed class BandParity(OperationContext operation, RunEncoder encoder,
     }
 
     /// <summary>Adds the rows that were filled to the parity of the first groups. Run 0 starts a new band.</summary>
-    public void Add(int run, int groups) => operation.For((groups + GroupsPerStep - 1) / GroupsPerStep, step =>
-    {
-        int slot = (int)step * GroupsPerStep, slots = Math.Min(GroupsPerStep, groups - slot);
-        Memory<byte>[] data = _rows.Slice(0, encoder.RowsIn(run), slot, slots);
-        Memory<byte>[] sum = _rows.Slice(encoder.RunRows, encoder.SumRows, slot, slots);
-        _ = CacheLines.Fetch(data) + CacheLines.Fetch(sum);
-        encoder.Add(run, data, sum);
-    });
+    public void Add(int run, int groups) =>
+        operation.For((groups + GroupsPerStep - 1) / GroupsPerStep, schedule.ThreadsPerBand, step =>
+        {
+            int slot = (int)step * GroupsPerStep, slots = Math.Min(GroupsPerStep, groups - slot);
+            Memory<byte>[] data = _rows.Slice(0, encoder.RowsIn(run), slot, slots);
+            Memory<byte>[] sum = _rows.Slice(encoder.RunRows, encoder.SumRows, slot, slots);
+            _ = CacheLines.Fetch(data) + CacheLines.Fetch(sum);
+            encoder.Add(run, data, sum);
+        });
 
     /// <summary>
     /// One parity row of a group, still rotated. It is valid from when the last run is added until the next one is.

@@ -11,6 +11,8 @@ internal sealed class CellHasher(EntryTable entries, ConcatenatedFileReader read
     private readonly ScratchStorage _hashes = new(scratchFolder);
     private readonly Lock _lock = new();
 
+    public ConcatenatedFileReader Reader => reader;
+
     /// <summary>The hash of a file as it was read, once all of its cells have been scanned.</summary>
     public ContentHash HashOf(TreeEntry entry) => _hashes.Get<ContentHash>(entry.Number);
 
@@ -51,13 +53,6 @@ internal sealed class CellHasher(EntryTable entries, ConcatenatedFileReader read
         }
 
         return checks;
-    }
-
-    /// <summary>Has the disk start on cells that will be scanned soon.</summary>
-    public void ReadAhead(long firstCell, int count)
-    {
-        ByteRange range = new(firstCell * Cell.Size, (long)count * Cell.Size);
-        reader.ReadAhead(range, entries.Overlapping(range.Offset, range.End));
     }
 
     public void Dispose() => _hashes.Dispose();

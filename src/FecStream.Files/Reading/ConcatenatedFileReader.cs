@@ -15,6 +15,22 @@ internal readonly record struct UnreadableRange(TreeEntry Entry, ByteRange Range
 /// </summary>
 internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, EntryDataLocation> sourceOf)
 {
+    private LastOpenedFiles? _keptOpen;
+
+    /// <summary>Runs some work that reads with this reader, and keeps files open between its reads.</summary>
+    public void KeepFilesOpenDuring(Action work)
+    {
+        using LastOpenedFiles files = _keptOpen = new LastOpenedFiles();
+        try
+        {
+            work();
+        }
+        finally
+        {
+            _keptOpen = null;
+        }
+    }
+
     /// <summary>
     /// Fills a buffer from a position in the concatenated files. <paramref name="files"/> must list every file that
     /// overlaps the range, in order.
@@ -44,7 +60,8 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, En
             FileErrors.Try(() =>
             {
                 ByteRange part = new ByteRange(entry.Offset, entry.Size).Within(range);
-                using SafeFileHandle file = Disk.Open(sourceOf(entry).Path!, FileAccess.Read);
+                SafeFileHandle file = Open(sourceOf(entry).Path!);
+                using SafeFileHandle? closing = _keptOpen is null ? file : null;
                 Libc.StartReading(file, part.Offset - entry.Offset, part.Length);
             });
         }
@@ -63,7 +80,7 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, En
         try
         {
             source = sourceOf(entry);
-            file = source.Path is null ? null : Disk.Open(source.Path, FileAccess.Read);
+            file = source.Path is null ? null : Open(source.Path);
         }
         catch (Exception failure) when (FileErrors.IsFileError(failure))
         {
@@ -77,7 +94,7 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, En
             return;
         }
 
-        using (file)
+        using (_keptOpen is null ? file : null)
         {
             foreach ((ByteRange section, long shift) in source!.SplitByShift(entry, range))
             {
@@ -94,4 +111,6 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, En
             onHole!(new UnreadableRange(entry, flagged, null));
         }
     }
+
+    private SafeFileHandle Open(string path) => _keptOpen?.Open(path) ?? Disk.Open(path, FileAccess.Read);
 }

@@ -17,7 +17,7 @@ internal sealed class GroupBand
     public GroupBand(int rows, int width)
     {
         _stride = (width * Cell.Size) + AlignedMemory.CacheLine;
-        int length = rows * _stride, unit = length >= 4 * AlignedMemory.HugePage ? AlignedMemory.HugePage : 1;
+        int length = rows * _stride, unit = length >= AlignedMemory.HugePage ? AlignedMemory.HugePage : 1;
         _memory = AlignedMemory.Allocate((length + unit - 1) / unit * unit);
     }
 
@@ -34,20 +34,6 @@ internal sealed class GroupBand
         long groupsThatFit = Math.Min(memory, MaxBytes) / group;
         long bands = (maxGroups + groupsThatFit - 1) / groupsThatFit;
         return (int)((maxGroups + bands - 1) / bands);
-    }
-
-    /// <summary>
-    /// Chooses how many narrow bands a band is divided into. A narrow band fits in the processor's cache, but a
-    /// spinning disk needs long reads. So the caller requests each row of the whole band at once, from the page cache.
-    /// </summary>
-    public static int NarrowBandsIn(int width, SetIndex index)
-    {
-        const int NarrowWidth = 32;
-
-        // A set that fits in one band is read from front to back. Small files cannot be requested ahead cheaply.
-        bool hasLargeFiles = index.Entries.DataBytes >= (long)index.Entries.Count * NarrowWidth * Cell.Size;
-        bool readsAhead = OperatingSystem.IsLinux() && width < index.Layout.Groups && hasLargeFiles;
-        return readsAhead ? Math.Max(1, width / NarrowWidth) : 1;
     }
 
     public Span<byte> Row(int row, int cells) => _memory.Span.Slice(row * _stride, cells * Cell.Size);

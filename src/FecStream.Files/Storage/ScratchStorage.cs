@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using FecStream.Kernels;
 using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
@@ -14,9 +15,12 @@ namespace FecStream.Files;
 internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : IDisposable
 {
     private const int PageSize = 128 * 1024;
+    private const int SlabSize = 2 * AlignedMemory.HugePage;
 
+    private readonly long _firstLimit = memory;
     private readonly Lock _lock = new();
-    private readonly Dictionary<long, byte[]> _pages = [];
+    private readonly Dictionary<long, Page> _pages = [];
+    private ArraySegment<byte> _slab;
     private volatile SafeFileHandle? _file;
     private long _appended;
 
@@ -35,9 +39,9 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
             for (int count; _file is null && !bytes.IsEmpty; position += count, bytes = bytes[count..])
             {
                 count = (int)Math.Min(bytes.Length, PageSize - (position % PageSize));
-                if (_pages.TryGetValue(position / PageSize, out byte[]? page))
+                if (_pages.TryGetValue(position / PageSize, out Page? page))
                 {
-                    page.AsSpan((int)(position % PageSize), count).CopyTo(bytes);
+                    page.Bytes.AsSpan((int)(position % PageSize), count).CopyTo(bytes);
                 }
                 else
                 {
@@ -67,11 +71,11 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
         ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(items);
         lock (_lock)
         {
-            for (int count; !bytes.IsEmpty && PageAt(position) is byte[] page;
+            for (int count; !bytes.IsEmpty && PageAt(position) is Page page;
                 position += count, bytes = bytes[count..])
             {
                 count = (int)Math.Min(bytes.Length, PageSize - (position % PageSize));
-                bytes[..count].CopyTo(page.AsSpan((int)(position % PageSize)));
+                bytes[..count].CopyTo(page.Bytes.AsSpan((int)(position % PageSize)));
             }
         }
 
@@ -117,28 +121,49 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
 
     // Returns the memory page for a position. Returns null once the data has moved to the file, which happens here when
     // the page limit is reached.
-    private byte[]? PageAt(long position)
+    private Page? PageAt(long position)
     {
-        if (_pages.TryGetValue(position / PageSize, out byte[]? stored) || _file is not null)
+        if (_pages.TryGetValue(position / PageSize, out Page? stored) || _file is not null)
         {
             return stored;
         }
 
         if (_pages.Count < MaxMemory / PageSize)
         {
-            return _pages[position / PageSize] = new byte[PageSize];
+            return _pages[position / PageSize] = NewPage();
         }
 
         SafeFileHandle file = CreateFile();
-        foreach ((long number, byte[] page) in _pages)
+        foreach ((long number, Page page) in _pages)
         {
             using DiskCalls.Scope call = DiskCalls.Enter();
-            RandomAccess.Write(file, page, number * PageSize);
+            RandomAccess.Write(file, page.Bytes.AsSpan(), number * PageSize);
         }
 
         _file = file;
         _pages.Clear();
+        _slab = default;
         return null;
+    }
+
+    // Small memory pages cost a fault for each 4 KiB, which adds up when the limit has been raised and is being used.
+    private Page NewPage()
+    {
+        bool isLarge = MaxMemory > _firstLimit && MemoryInUse >= SlabSize;
+        if (!isLarge)
+        {
+            return new Page(new byte[PageSize]);
+        }
+
+        if (_slab.Count == 0)
+        {
+            _ = MemoryMarshal.TryGetArray(AlignedMemory.Allocate(SlabSize), out _slab);
+        }
+
+        Page page = new(_slab[..PageSize]);
+        page.Bytes.AsSpan().Clear();
+        _slab = _slab[PageSize..];
+        return page;
     }
 
     private SafeFileHandle CreateFile()
@@ -152,4 +177,6 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
             return CreateIn(Path.GetTempPath());
         }
     }
+
+    private sealed record Page(ArraySegment<byte> Bytes);
 }

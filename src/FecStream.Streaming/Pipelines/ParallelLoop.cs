@@ -18,6 +18,23 @@ internal static class ParallelLoop
     {
         int allowed = parallel.MaxDegreeOfParallelism > 0 ? parallel.MaxDegreeOfParallelism : int.MaxValue;
         int threads = (int)Math.Min(count, Math.Min(maxThreads, allowed));
+        if (threads > 1)
+        {
+            RunOnThreads(count, threads, parallel, step);
+        }
+        else
+        {
+            for (long i = 0; i < count && !parallel.CancellationToken.IsCancellationRequested; i++)
+            {
+                step(i);
+            }
+        }
+
+        parallel.CancellationToken.ThrowIfCancellationRequested();
+    }
+
+    private static void RunOnThreads(long count, int threads, ParallelOptions parallel, Action<long> step)
+    {
         long next = 0;
         try
         {
@@ -33,7 +50,5 @@ internal static class ParallelLoop
         {
             ExceptionDispatchInfo.Throw(failure.InnerExceptions[0]);
         }
-
-        parallel.CancellationToken.ThrowIfCancellationRequested();
     }
 }

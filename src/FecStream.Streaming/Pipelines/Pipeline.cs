@@ -31,8 +31,7 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
         IStage[] all = [new StreamSource(input, EraseUnreadableSectors), .. _stages, new StreamSink(output)];
-        StagePipe afterSource = new(input.CanSeek ? StagePipe.FileChunkSize : StagePipe.ChunkSize);
-        StagePipe[] pipes = [new(), afterSource, .. all[1..].Select(_ => new StagePipe())];
+        StagePipe[] pipes = [new(), new(isAfterFile: input.CanSeek), .. all[1..].Select(_ => new StagePipe())];
         pipes[^2].Bypass = _stages.Length > 0 && output is IGatherWriter { CanGather: true } gather ? gather : null;
 
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);

@@ -8,7 +8,7 @@ namespace FecStream.Streaming;
 /// The connection between two stages: a bounded pipe, and a queue of erasure flags for the bytes in the pipe. A flag is
 /// queued before its bytes are flushed, so the reader never sees bytes before their flags.
 /// </summary>
-internal sealed class StagePipe(int chunkSize = StagePipe.ChunkSize)
+internal sealed class StagePipe
 {
     /// <summary>
     /// The size of a pipe segment: large enough to make system calls and thread switches rare, and small enough to stay
@@ -16,14 +16,22 @@ internal sealed class StagePipe(int chunkSize = StagePipe.ChunkSize)
     /// </summary>
     public const int ChunkSize = 256 * 1024;
 
-    /// <summary>The size for reading a file. A file fills every read, so this halves the thread switches.</summary>
-    public const int FileChunkSize = 2 * ChunkSize;
+    /// <param name="isAfterFile">
+    /// Whether the writer reads a file. A file fills every read, so the chunks can be larger. A reader that is waiting
+    /// then runs on the writer's thread: the chunk is still in that core's cache, and no thread has to be woken.
+    /// </param>
+    public StagePipe(bool isAfterFile = false)
+    {
+        int chunkSize = isAfterFile ? 2 * ChunkSize : ChunkSize;
+        Pipe = new(new PipeOptions(
+            readerScheduler: isAfterFile ? PipeScheduler.Inline : PipeScheduler.ThreadPool,
+            pauseWriterThreshold: 4 * chunkSize,
+            resumeWriterThreshold: 2 * chunkSize,
+            minimumSegmentSize: chunkSize,
+            useSynchronizationContext: false));
+    }
 
-    public Pipe Pipe { get; } = new(new PipeOptions(
-        pauseWriterThreshold: 4 * chunkSize,
-        resumeWriterThreshold: 2 * chunkSize,
-        minimumSegmentSize: chunkSize,
-        useSynchronizationContext: false));
+    public Pipe Pipe { get; }
 
     /// <summary>The pipeline's output, if this is the pipe before the sink and that stream can gather.</summary>
     public IGatherWriter? Bypass { get; set; }

@@ -98,8 +98,12 @@ public sealed class ReedSolomonCode : RowCode
             erased[i].Span.Clear();
         }
 
-        using RentedRows differences = ParityDifferences(rows);
-        _kernel.Multiply(_checks.ErasureMatrix(erasedRows, DataRows, ParityRows), differences.Rows, erased);
+        // Zero data has zero parity, so the differences are then the stored parity itself. That is the case when the
+        // caller has subtracted the intact rows. An erased parity row cannot be both an input and an output.
+        bool hasOnlyParity = AreZero(rows[..DataRows]) && erasedRows.All(row => row < DataRows);
+        using RentedRows? differences = hasOnlyParity ? null : ParityDifferences(rows);
+        _kernel.Multiply(
+            _checks.ErasureMatrix(erasedRows, DataRows, ParityRows), differences?.Rows ?? rows[DataRows..], erased);
         return true;
     }
 
@@ -130,6 +134,20 @@ public sealed class ReedSolomonCode : RowCode
         }
 
         return new PowerSumChecks(points, parityPoints).WithoutPoints(Gf256.Elements[parityRows..parityPoints]);
+    }
+
+    private static bool AreZero(ReadOnlySpan<Memory<byte>> rows)
+    {
+        for (int row = 0; row < rows.Length; row++)
+        {
+            bool isSameMemoryAsPrevious = row > 0 && rows[row].Equals(rows[row - 1]);
+            if (!isSameMemoryAsPrevious && rows[row].Span.ContainsAnyExcept((byte)0))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     // Computes the parity of the data rows. If the inputs include the parity rows, the stored parity is subtracted from

@@ -35,6 +35,23 @@ internal static class ByteRowOperations
         }
     }
 
+    /// <summary>XORs a row into another.</summary>
+    /// <remarks>The vectors have a fixed size, because only such code can be compiled ahead of time.</remarks>
+    public static void Xor(Span<byte> target, ReadOnlySpan<byte> row)
+    {
+        Span<Vector128<byte>> targets = MemoryMarshal.Cast<byte, Vector128<byte>>(target);
+        ReadOnlySpan<Vector128<byte>> sources = MemoryMarshal.Cast<byte, Vector128<byte>>(row);
+        for (int i = 0; i < sources.Length; i++)
+        {
+            targets[i] ^= sources[i];
+        }
+
+        for (int done = sources.Length * Vector128<byte>.Count; done < row.Length; done++)
+        {
+            target[done] ^= row[done];
+        }
+    }
+
     /// <summary>
     /// Copies bytes, XORing them with the little-endian 64-bit words first, first + step, first + 2 * step and so on.
     /// </summary>

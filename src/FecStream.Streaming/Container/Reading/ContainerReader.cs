@@ -1,8 +1,8 @@
 namespace FecStream.Streaming;
 
 /// <summary>
-/// Steps a <see cref="DecodeDriver"/> over the input of a pipeline stage. Each stripe is confirmed and written on
-/// another thread while the next stripe is being found and corrected.
+/// Steps a <see cref="DecodeDriver"/> over the input of a pipeline stage. Each stripe is corrected, confirmed and
+/// written on other threads, while the cells of the next stripe are being found.
 /// </summary>
 internal sealed class ContainerReader
 {
@@ -10,6 +10,7 @@ internal sealed class ContainerReader
     private readonly SerialJobRunner _jobs;
     private readonly CellPool _pool = new();
     private readonly DecodeDriver _driver;
+    private Task<StripeDecoder?> _correcting = Task.FromResult<StripeDecoder?>(null);
 
     private ContainerReader(DecodeOptions options, IDecodedSink sink, SerialJobRunner jobs)
     {
@@ -58,15 +59,19 @@ internal sealed class ContainerReader
     {
         while (_driver.TryTakeStripe(out AssembledStripe stripe))
         {
-            StripeDecoder? started = _driver.Sequencer.CorrectAhead(stripe);
+            Task<StripeDecoder?> started = StartCorrecting(stripe);
             await _jobs.StartAsync(DecodeJob(stripe, started, inputHasEnded)).ConfigureAwait(false);
         }
     }
 
-    private Func<Task> DecodeJob(AssembledStripe stripe, StripeDecoder? started, bool inputHasEnded) => async () =>
+    // One stripe is corrected at a time, so that the limit on threads holds.
+    private Task<StripeDecoder?> StartCorrecting(AssembledStripe stripe) => _correcting =
+        _correcting.ContinueWith(_ => _driver.Sequencer.CorrectAhead(stripe), TaskScheduler.Default);
+
+    private Func<Task> DecodeJob(AssembledStripe stripe, Task<StripeDecoder?> started, bool isAtEnd) => async () =>
     {
-        await _driver.DecodeAsync(stripe, started).ConfigureAwait(false);
-        if (_driver.MustStop && !inputHasEnded)
+        await _driver.DecodeAsync(stripe, await started.ConfigureAwait(false)).ConfigureAwait(false);
+        if (_driver.MustStop && !isAtEnd)
         {
             throw new StoppedAtLossException();
         }

@@ -168,6 +168,7 @@ internal sealed class StripeDecoder : IDisposable
     private void VerifyChecksums(ReadOnlySpan<int> cells)
     {
         CellCodec? codec = null;
+        Span<byte> space = stackalloc byte[Layout.Width];
         int damaged = 0;
         for (int i = 0; i < cells.Length; i++)
         {
@@ -187,7 +188,7 @@ internal sealed class StripeDecoder : IDisposable
                 }
                 else
                 {
-                    BlankRangeDetector.Flag(codec ??= new(Stripe.Label), index, ref received);
+                    BlankRangeDetector.Flag(codec ??= new(Stripe.Label), index, ref received, space);
                 }
 
                 _states[cells[i]] = received.State;

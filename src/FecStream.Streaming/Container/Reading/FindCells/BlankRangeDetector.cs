@@ -11,9 +11,12 @@ namespace FecStream.Streaming;
 internal static class BlankRangeDetector
 {
     /// <summary>Flags the blank ranges of a cell in its erasure bitmap, and creates the bitmap if needed.</summary>
-    public static void Flag(CellCodec codec, int index, ref ReceivedCell cell)
+    /// <param name="codec">The codec of the cell's stripe.</param>
+    /// <param name="index">The cell's index in the stripe.</param>
+    /// <param name="cell">The cell.</param>
+    /// <param name="stored">Working space, as long as the payload.</param>
+    public static void Flag(CellCodec codec, int index, ref ReceivedCell cell, Span<byte> stored)
     {
-        Span<byte> stored = stackalloc byte[cell.Payload.Length];
         codec.Mask(index, cell.Payload.Span, stored);
         cell.ErasedBytes = Flag(stored, cell.ErasedBytes);
     }
