@@ -7,8 +7,10 @@ namespace FecStream.Streaming;
 internal sealed class ContainerReader
 {
     private readonly long _memoryLimit;
+    private readonly bool _isParallel;
     private readonly SerialJobRunner _jobs;
     private readonly CellPool _pool = new();
+    private readonly StripeAssembler _assembler;
     private readonly DecodeDriver _driver;
     private Task<StripeDecoder?> _correcting = Task.FromResult<StripeDecoder?>(null);
 
@@ -16,8 +18,9 @@ internal sealed class ContainerReader
     {
         _memoryLimit = options.Memory;
         _jobs = jobs;
-        StripeAssembler assembler = new(_pool, options.Memory);
-        _driver = new DecodeDriver(options, _pool, assembler, sink, options.Parallelism(jobs.Token));
+        _isParallel = options.Threads > 1;
+        _assembler = new StripeAssembler(_pool, options.Memory);
+        _driver = new DecodeDriver(options, _pool, _assembler, sink, options.Parallelism(jobs.Token));
     }
 
     /// <summary>Reads the input to its end, or to the first loss if the options ask for that.</summary>
@@ -59,6 +62,8 @@ internal sealed class ContainerReader
     {
         while (_driver.TryTakeStripe(out AssembledStripe stripe))
         {
+            // Hashing is cheapest as the cells arrive. But if the scan is the slower side, the job has time to spare.
+            _assembler.HashesOnArrival = !_isParallel || !_jobs.IdleAsync().IsCompleted;
             Task<StripeDecoder?> started = StartCorrecting(stripe);
             await _jobs.StartAsync(DecodeJob(stripe, started, inputHasEnded)).ConfigureAwait(false);
         }

@@ -8,7 +8,7 @@ namespace FecStream.Streaming;
 /// </summary>
 internal sealed class ArrivalHash(StripeLayout layout)
 {
-    private XxHash128? _hash;
+    private XxHash128? _hash = new();
     private int _cellsSeen;
     private long _hashedBytes;
 
@@ -26,7 +26,6 @@ internal sealed class ArrivalHash(StripeLayout layout)
         }
 
         // The cells of a code description are stored among the data cells, and are not part of the hash.
-        _hash = index == 0 ? new XxHash128() : _hash;
         if (_hash is not null && layout.DescriptionRowAt(index) is null)
         {
             int count = (int)Math.Min(layout.DataWidth, layout.TrailerOffset - _hashedBytes);

@@ -58,6 +58,9 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
 
     public Queue<AssembledStripe> Ready { get; } = new();
 
+    /// <summary>Whether new stripes get an <see cref="ArrivalHash"/>. If not, their decoder hashes them.</summary>
+    public bool HashesOnArrival { get; set; } = true;
+
     public long StrayCells { get; private set; }
 
     public long StrayContainers { get; private set; }
@@ -158,6 +161,11 @@ internal sealed class StripeAssembler(CellPool pool, long memory) : IStripeAssem
         }
 
         _partials.Add(new PartialStripe(place.Label, pool));
+        if (!HashesOnArrival)
+        {
+            _partials[^1].Hash.Abandon();
+        }
+
         return _partials[^1];
     }
 
