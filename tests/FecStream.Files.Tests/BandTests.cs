@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.IO.Hashing;
 using FecStream.Streaming;
 using Microsoft.Win32.SafeHandles;
@@ -23,6 +24,15 @@ public class BandTests : SetTest
             Assert.Equal(Crc32.HashToUInt32(new byte[length]), Cell.Crc(new byte[length]));
         }
     }
+
+    [Fact]
+    public void A_CRC_can_be_continued_at_any_byte() => Assert.All(Seeded.Randoms(300), random =>
+    {
+        byte[] bytes = random.Bytes(random.Next(1500));
+        int split = random.Next(bytes.Length + 1);
+        uint first = FastCrc32.Hash(bytes.AsSpan(..split));
+        Assert.Equal(Crc32.HashToUInt32(bytes), FastCrc32.Append(first, bytes.AsSpan(split..)));
+    });
 
     [Fact]
     public void A_cell_is_rotated_into_any_row_and_back_at_any_alignment()
@@ -72,6 +82,44 @@ public class BandTests : SetTest
         Assert.True(parity[0].AsSpan().SequenceEqual(parity[1]));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void Narrow_bands_on_any_number_of_threads_repair_several_files_and_close_them(int threads)
+    {
+        byte[] b = Write("b", Random.Bytes(55 << 20));
+        Write("c", Random.Bytes(3000));
+        const long Memory = 40 << 20;
+        ParitySet.Protect(Root, options: new() { Memory = Memory, Threads = threads, Disk = new FaultyDisk() });
+        Rot("a", bytes => bytes.Overwrite(Random.Next(1 << 20), new byte[700_000]));
+        Rot("b", bytes => bytes.Overwrite(Random.Next(50 << 20), Random.Bytes(2 << 20)));
+        var disk = new HandleListingDisk();
+        var report = ParitySet.Repair(Set, new() { Memory = Memory, Threads = threads, Disk = disk, Cached = true });
+        Assert.Equal([true, true], report.Files.Select(file => file.WasRestored));
+        Assert.True(_right.AsSpan().SequenceEqual(Read("a")) && b.AsSpan().SequenceEqual(Read("b")));
+        Assert.All(disk.Handles.Keys, handle => Assert.True(handle.IsClosed));
+    }
+
+    [Fact]
+    public void Scratch_storage_with_a_raised_limit_reads_as_written_in_memory_and_in_its_file()
+    {
+        using var scratch = new ScratchStorage(Root, memory: 1 << 20) { MaxMemory = 10 << 20 };
+        byte[] expected = new byte[12 << 20];
+        foreach (int end in (int[])[9 << 20, expected.Length])
+        {
+            for (int at = 0; at < end - 1000; at += 100_000)
+            {
+                Random.NextBytes(expected.AsSpan(at, 1000));
+                scratch.Write<byte>(at, expected.AsSpan(at, 1000));
+            }
+
+            byte[] read = new byte[expected.Length];
+            scratch.Read<byte>(0, read);
+            Assert.True(expected.AsSpan().SequenceEqual(read));
+            Assert.Equal(end < scratch.MaxMemory, scratch.MemoryInUse > 0);
+        }
+    }
+
     [Fact]
     public void Bursts_and_flipped_bits_are_repaired_in_bands_of_any_width()
     {
@@ -99,6 +147,17 @@ public class BandTests : SetTest
 
         // The scan, the reduced band and the whole band each read it.
         Assert.Equal(3, disk.Reads);
+    }
+
+    private sealed class HandleListingDisk : Disk
+    {
+        public ConcurrentDictionary<SafeFileHandle, bool> Handles { get; } = [];
+
+        public override int Read(SafeFileHandle file, Span<byte> buffer, long offset, ReadFrom from = ReadFrom.Cache)
+        {
+            Handles[file] = true;
+            return base.Read(file, buffer, offset, from);
+        }
     }
 
     /// <summary>A disk on which two bytes are right only when they are first read.</summary>

@@ -73,11 +73,7 @@ internal static class Cell
 
     public static uint Check(ReadOnlySpan<byte> cell) => (uint)Hash(cell).First;
 
-    public static uint Crc(ReadOnlySpan<byte> cell)
-    {
-        Span<byte> folded = stackalloc byte[Crc32Folding.FoldedLength];
-        return Crc32Folding.TryFold(cell, folded) ? Crc32.HashToUInt32(folded) : Crc32.HashToUInt32(cell);
-    }
+    public static uint Crc(ReadOnlySpan<byte> cell) => FastCrc32.Hash(cell);
 
     /// <summary>
     /// Copies a cell into its row. Each row is rotated by a different amount, so that a fault at the same offset in

@@ -14,9 +14,10 @@ internal sealed record BandRange(int FirstGroup, int Groups);
 /// </remarks>
 internal sealed class BandSchedule
 {
-    private static readonly int NarrowWidth = int.Parse(Environment.GetEnvironmentVariable("NW") ?? "16");
+    // Reads of 64 KiB are long enough to make system calls cheap, and a band then takes a few megabytes.
+    private const int NarrowWidth = 16;
 
-    // A file is opened for each read, which is worth it only if the read is long.
+    // Small files are opened for each read and each request, which would cost more than narrow bands save.
     private const long MinMeanFileSize = 128 << 10;
 
     private readonly OperationContext _operation;
@@ -65,13 +66,21 @@ internal sealed class BandSchedule
     {
         // A bag gives a thread the item that the same thread has added, which is still in its cache.
         ConcurrentBag<TMemory> idle = [];
-        _reader.KeepFilesOpenDuring(() => _operation.For(bands.Count, BandsAtOnce, i =>
+        using LastOpenedFiles files = _reader.KeptOpen = new LastOpenedFiles();
+        try
         {
-            TMemory memory = idle.TryTake(out TMemory? used) ? used : allocate();
-            RequestAhead(bands[(int)i]);
-            process(memory, bands[(int)i]);
-            idle.Add(memory);
-        }));
+            _operation.For(bands.Count, BandsAtOnce, i =>
+            {
+                TMemory memory = idle.TryTake(out TMemory? used) ? used : allocate();
+                RequestAhead(bands[(int)i]);
+                process(memory, bands[(int)i]);
+                idle.Add(memory);
+            });
+        }
+        finally
+        {
+            _reader.KeptOpen = null;
+        }
     }
 
     // Other threads wait for the lock, because their short reads would otherwise reach the disk before the requests.

@@ -15,21 +15,8 @@ internal readonly record struct UnreadableRange(TreeEntry Entry, ByteRange Range
 /// </summary>
 internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, EntryDataLocation> sourceOf)
 {
-    private LastOpenedFiles? _keptOpen;
-
-    /// <summary>Runs some work that reads with this reader, and keeps files open between its reads.</summary>
-    public void KeepFilesOpenDuring(Action work)
-    {
-        using LastOpenedFiles files = _keptOpen = new LastOpenedFiles();
-        try
-        {
-            work();
-        }
-        finally
-        {
-            _keptOpen = null;
-        }
-    }
+    /// <summary>Where files stay open between reads. While it is null, each read opens and closes its file.</summary>
+    public LastOpenedFiles? KeptOpen { get; set; }
 
     /// <summary>
     /// Fills a buffer from a position in the concatenated files. <paramref name="files"/> must list every file that
@@ -61,7 +48,7 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, En
             {
                 ByteRange part = new ByteRange(entry.Offset, entry.Size).Within(range);
                 SafeFileHandle file = Open(sourceOf(entry).Path!);
-                using SafeFileHandle? closing = _keptOpen is null ? file : null;
+                using SafeFileHandle? closing = KeptOpen is null ? file : null;
                 Libc.StartReading(file, part.Offset - entry.Offset, part.Length);
             });
         }
@@ -94,7 +81,7 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, En
             return;
         }
 
-        using (_keptOpen is null ? file : null)
+        using (KeptOpen is null ? file : null)
         {
             foreach ((ByteRange section, long shift) in source!.SplitByShift(entry, range))
             {
@@ -112,5 +99,5 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, En
         }
     }
 
-    private SafeFileHandle Open(string path) => _keptOpen?.Open(path) ?? Disk.Open(path, FileAccess.Read);
+    private SafeFileHandle Open(string path) => KeptOpen?.Open(path) ?? Disk.Open(path, FileAccess.Read);
 }

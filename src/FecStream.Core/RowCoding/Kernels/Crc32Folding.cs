@@ -23,16 +23,17 @@ internal static class Crc32Folding
     private const ulong FirstHalfFactor = 0x1E88EF372;
     private const ulong SecondHalfFactor = 0x14A7FE880;
 
-    // CRC-32 inverts the first 32 bits of a message. They are inverted before folding, and the first bits of the result
-    // are inverted too, to cancel the inversion that the caller's CRC will make.
+    // CRC-32 adds its state, the inverse of the CRC so far, to the next 32 bits. That is done before folding. The first
+    // bits of the result are then inverted, to cancel the state with which the caller's CRC of the result will start.
     private const ulong Inversion = uint.MaxValue;
 
     /// <summary>
-    /// Fills <paramref name="folded"/> with <see cref="FoldedLength"/> bytes that have the same CRC as the message.
-    /// Returns false if the processor cannot, or if the message is not a multiple of that length.
+    /// Fills <paramref name="folded"/> with <see cref="FoldedLength"/> bytes that have the same CRC as some earlier
+    /// bytes, whose CRC is given, followed by the message. Returns false if the processor cannot, or if the message is
+    /// not a multiple of that length.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool TryFold(ReadOnlySpan<byte> message, Span<byte> folded)
+    public static bool TryFold(uint crcBefore, ReadOnlySpan<byte> message, Span<byte> folded)
     {
         if (!Pclmulqdq.V256.IsSupported || message.IsEmpty || message.Length % FoldedLength != 0)
         {
@@ -41,22 +42,22 @@ internal static class Crc32Folding
 
         if (Pclmulqdq.V512.IsSupported)
         {
-            Fold512(message, folded);
+            Fold512(~crcBefore, message, folded);
         }
         else
         {
-            Fold256(message, folded);
+            Fold256(~crcBefore, message, folded);
         }
 
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Fold512(ReadOnlySpan<byte> message, Span<byte> folded)
+    private static void Fold512(ulong state, ReadOnlySpan<byte> message, Span<byte> folded)
     {
         ReadOnlySpan<Vector512<ulong>> source = MemoryMarshal.Cast<byte, Vector512<ulong>>(message);
         Vector512<ulong> factors = Vector512.Create(Vector128.Create(FirstHalfFactor, SecondHalfFactor));
-        Vector512<ulong> inversion = Vector512.CreateScalar(Inversion), a = source[0] ^ inversion, b = source[1];
+        Vector512<ulong> a = source[0] ^ Vector512.CreateScalar(state), b = source[1];
         for (int at = 2; at < source.Length; at += 2)
         {
             a = Multiply(a, factors) ^ source[at];
@@ -64,16 +65,15 @@ internal static class Crc32Folding
         }
 
         Span<Vector512<ulong>> target = MemoryMarshal.Cast<byte, Vector512<ulong>>(folded);
-        (target[0], target[1]) = (a ^ inversion, b);
+        (target[0], target[1]) = (a ^ Vector512.CreateScalar(Inversion), b);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Fold256(ReadOnlySpan<byte> message, Span<byte> folded)
+    private static void Fold256(ulong state, ReadOnlySpan<byte> message, Span<byte> folded)
     {
         ReadOnlySpan<Vector256<ulong>> source = MemoryMarshal.Cast<byte, Vector256<ulong>>(message);
         Vector256<ulong> factors = Vector256.Create(Vector128.Create(FirstHalfFactor, SecondHalfFactor));
-        Vector256<ulong> inversion = Vector256.CreateScalar(Inversion);
-        Vector256<ulong> a = source[0] ^ inversion, b = source[1], c = source[2], d = source[3];
+        Vector256<ulong> a = source[0] ^ Vector256.CreateScalar(state), b = source[1], c = source[2], d = source[3];
         for (int at = 4; at < source.Length; at += 4)
         {
             a = Multiply(a, factors) ^ source[at];
@@ -83,7 +83,7 @@ internal static class Crc32Folding
         }
 
         Span<Vector256<ulong>> target = MemoryMarshal.Cast<byte, Vector256<ulong>>(folded);
-        (target[0], target[1], target[2], target[3]) = (a ^ inversion, b, c, d);
+        (target[0], target[1], target[2], target[3]) = (a ^ Vector256.CreateScalar(Inversion), b, c, d);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using FecStream.Kernels;
 
 namespace FecStream.Files;
@@ -19,7 +18,7 @@ internal sealed class RecoveryWriter(
     OperationContext operation, Md5Digest setId, long sliceSize, List<Extent> slices, List<RecoveryPlace> places)
 {
     private readonly Md5[] _sliceMd5s = [.. Enumerable.Repeat(new Md5(), slices.Count)];
-    private readonly List<Crc32> _sliceCrcs = slices.ConvertAll(_ => new Crc32());
+    private readonly uint[] _sliceCrcs = new uint[slices.Count];
     private readonly Md5[] _packetMd5s = [.. Enumerable.Repeat(new Md5(), places.Count)];
 
     /// <inheritdoc cref="ColumnPass.FreeThreads"/>
@@ -49,8 +48,7 @@ internal sealed class RecoveryWriter(
             places[i].File.Write(headers[i], places[i].Offset);
         }
 
-        return [.. _sliceCrcs.Select((crc, i) =>
-            new Checksums(_sliceMd5s[i].Finish(), crc.GetCurrentHashAsUInt32(), WasRead: true))];
+        return [.. _sliceCrcs.Select((crc, i) => new Checksums(_sliceMd5s[i].Finish(), crc, WasRead: true))];
     }
 
     private static void AppendRows(Md5[] hashes, int first, ColumnRange range)
@@ -65,7 +63,7 @@ internal sealed class RecoveryWriter(
         for (int row = 0; row < range.Rows.Count; row++)
         {
             int unpadded = (int)Math.Clamp(slices[first + row].Length - range.Start, 0, range.Length);
-            _sliceCrcs[first + row].Append(range.Rows[row][..unpadded]);
+            _sliceCrcs[first + row] = FastCrc32.Append(_sliceCrcs[first + row], range.Rows[row][..unpadded]);
         }
 
         AppendRows(_sliceMd5s, first, range);

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using FecStream.Kernels;
 
 namespace FecStream.Files;
@@ -77,7 +76,7 @@ internal static class ExtentHasher
         Span<byte> buffer = AlignedMemory.FromCacheLine(rented.All);
         Md5[] md5s = new Md5[batch.Length];
         Array.Fill(md5s, new Md5());
-        Crc32[] crcs = Array.ConvertAll(batch, _ => new Crc32());
+        uint[] crcs = new uint[batch.Length];
         bool[] hasGap = new bool[batch.Length];
         int[] lengths = new int[batch.Length];
         for (long at = 0; at < longest; at += readLength)
@@ -90,7 +89,7 @@ internal static class ExtentHasher
                 Span<byte> bytes = buffer.Slice(lane * stride, lengths[lane]);
                 hasGap[lane] |= !extent.Read(at, bytes);
                 int unpadded = (int)Math.Clamp(extent.Length - at, 0, bytes.Length);
-                crcs[lane].Append(bytes[..unpadded]);
+                crcs[lane] = FastCrc32.Append(crcs[lane], bytes[..unpadded]);
                 bytesRead += unpadded;
             }
 
@@ -101,7 +100,7 @@ internal static class ExtentHasher
         for (int lane = 0; lane < batch.Length; lane++)
         {
             results[batch[lane]] =
-                new Checksums(md5s[lane].Finish(), crcs[lane].GetCurrentHashAsUInt32(), WasRead: !hasGap[lane]);
+                new Checksums(md5s[lane].Finish(), crcs[lane], WasRead: !hasGap[lane]);
         }
     }
 }

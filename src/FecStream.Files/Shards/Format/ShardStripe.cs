@@ -88,7 +88,7 @@ internal sealed class ShardStripe(ShardLayout layout)
         {
             ReadOnlySpan<byte> payload = Payload(row, block).Span;
             Span<byte> target = stored[(block * ShardLayout.BlockSize)..];
-            ShardHeader header = HeaderOf(row, block) with { Checksum = Crc32.HashToUInt32(payload) };
+            ShardHeader header = HeaderOf(row, block) with { Checksum = FastCrc32.Hash(payload) };
             header.Write(target);
             header.Mask(payload, target[ShardHeader.Size..]);
         }

@@ -1,5 +1,4 @@
 using System.Collections;
-using System.IO.Hashing;
 using FecStream.Decoding;
 using FecStream.Ladder;
 using FecStream.Streaming;
@@ -124,7 +123,7 @@ internal sealed class ShardStripeDecoder(ShardLayout layout, CancellationToken t
 
         ReceivedRows group = new(
             rows, new RowState[rows.Length], new BitArray?[rows.Length],
-            row => checksums[row] is uint checksum ? checksum == Crc32.HashToUInt32(rows[row].Span) : null)
+            row => checksums[row] is uint checksum ? checksum == FastCrc32.Hash(rows[row].Span) : null)
         {
             Cancellation = token,
         };

@@ -32,6 +32,22 @@ public class ReedSolomonCodeTests
     }
 
     [Fact]
+    public void Erasures_are_solved_when_all_other_data_is_zero() => Assert.All(Seeded.Randoms(200), random =>
+    {
+        var code = new ReedSolomonCode(random.Next(1, 100), random.Next(1, 33));
+        int[] erased = [.. Enumerable.Range(0, code.Rows).OrderBy(_ => random.Next()).Take(random.Next(1, 4))
+            .Take(code.ParityRows).Order()];
+        Memory<byte> zeroes = new byte[100];
+        Memory<byte>[] rows = [.. Enumerable.Range(0, code.Rows)
+            .Select(row => row < code.DataRows && !erased.Contains(row) ? zeroes : random.Bytes(100))];
+        code.Encode(rows);
+        byte[][] right = [.. rows.Select(row => row.ToArray())];
+        Array.ForEach(erased, row => random.NextBytes(rows[row].Span));
+        Assert.True(code.TrySolveErasures(rows, erased));
+        Assert.Equal(right, rows.Select(row => row.ToArray()));
+    });
+
+    [Fact]
     public void Fewer_parity_rows_are_the_first_rows_of_the_next_power_of_two()
     {
         foreach (var ((data, parity), random) in Cases(100))

@@ -18,6 +18,19 @@ public class ByteRowsTests
     }
 
     [Fact]
+    public void Xor_matches_its_definition_at_every_length()
+    {
+        var random = new Random(3);
+        for (int length = 0; length < 200; length++)
+        {
+            var rows = random.Rows(2, length);
+            var expected = rows[0].ToArray().Zip(rows[1].ToArray(), (a, b) => (byte)(a ^ b)).ToArray();
+            ByteRowOperations.Xor(rows[0].Span, rows[1].Span);
+            Assert.Equal(expected, rows[0].ToArray());
+        }
+    }
+
+    [Fact]
     public void XorWithCounter_matches_its_definition_at_every_length()
     {
         var random = new Random(2);
