@@ -14,6 +14,7 @@ internal enum InotifyMask : uint
     MovedTo = 0x80,
     Created = 0x100,
     Deleted = 0x200,
+    FolderItselfMoved = 0x800,
     QueueOverflowed = 0x4000,
     WatchRemoved = 0x8000,
     IsFolder = 0x4000_0000,
@@ -61,7 +62,7 @@ internal sealed partial class Inotify : IDisposable
     {
         const uint OnlyFolder = 0x100_0000, DoNotFollow = 0x200_0000, IgnoreUnlinked = 0x400_0000;
         const InotifyMask Changes = InotifyMask.Modified | InotifyMask.MetadataChanged | InotifyMask.MovedFrom
-            | InotifyMask.MovedTo | InotifyMask.Created | InotifyMask.Deleted;
+            | InotifyMask.MovedTo | InotifyMask.Created | InotifyMask.Deleted | InotifyMask.FolderItselfMoved;
         using DiskCalls.Scope call = DiskCalls.Enter();
         int watch = AddWatch(_instance, folder, (uint)Changes | OnlyFolder | DoNotFollow | IgnoreUnlinked);
         if (watch < 0 && Marshal.GetLastPInvokeError() == NoSpace)

@@ -41,7 +41,7 @@ internal sealed record FolderStatus
     /// <summary>The first of the files that are beyond repair, damaged or unprotected, in that order.</summary>
     public IReadOnlyList<FileItem> ProblemFiles { get; private init; } = [];
 
-    /// <summary>The newest of the held sets.</summary>
+    /// <summary>The sets that were held most recently.</summary>
     public IReadOnlyList<HeldSetItem> Held { get; private init; } = [];
 
     public static FolderStatus Of(FolderState view, UpdatePlanner planner)
@@ -56,7 +56,8 @@ internal sealed record FolderStatus
         {
             IsKnown = true,
             ProblemFiles = [.. ListProblemFiles(view, notes).Take(MaxFilesListed)],
-            Held = [.. view.Parity.Parts.Where(part => part.IsHeld).Take(MaxHeldSetsListed)
+            Held = [.. view.Parity.Parts.Where(part => part.IsHeld)
+                .OrderByDescending(part => view.Notes.Of(part).KeepUntil).Take(MaxHeldSetsListed)
                 .Select(part => Describe(view, part))],
             ProtectedFiles = comparisons.Sum(comparison => comparison.Members.Count),
             ProtectedBytes = comparisons.Sum(comparison => comparison.MemberBytes),
@@ -95,7 +96,10 @@ internal sealed record FolderStatus
             { MassChange: true } => HeldSetItem.MassChange,
             { HeldFor.Count: > 0 } => HeldSetItem.Written,
             { Damage.Count: > 0 } => HeldSetItem.Damage,
-            _ => HeldSetItem.Missing,
+
+            // Only UnmountGuard holds a part without noting the size of the live ones.
+            { KeepUntil: not null, LiveBytes: 0 } => HeldSetItem.Vanished,
+            _ => HeldSetItem.Changed,
         };
         string? rescue = reason == HeldSetItem.Damage ? null : FolderCommands.RescueHeld(part.Path, view.Tree.Root);
         List<FileItem> files = [.. notes.HeldFor.Take(MaxFilesOfAHeldSet).Select(DescribeFile)];

@@ -152,10 +152,11 @@ internal sealed class InotifyTreeWatcher : ITreeWatcher
     }
 
     // The system removes the watch of a folder that is deleted or unmounted. A folder's other events are reported by
-    // its parent too.
+    // its parent too, but the root's parent is not watched.
     private void OnFolderEvent(string folder, InotifyEvent change)
     {
-        if (change.Mask.HasFlag(InotifyMask.WatchRemoved))
+        bool hasRootMoved = folder == Root && change.Mask.HasFlag(InotifyMask.FolderItselfMoved);
+        if (hasRootMoved || change.Mask.HasFlag(InotifyMask.WatchRemoved))
         {
             _folderOfWatch.Remove(change.Watch);
             _hasEnded |= folder == Root;

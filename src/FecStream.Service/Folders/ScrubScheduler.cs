@@ -13,8 +13,8 @@ internal sealed class ScrubScheduler(
     private static readonly TimeSpan RetryRepair = TimeSpan.FromHours(1);
     private static readonly TimeSpan UpdatePauseAfterSlice = TimeSpan.FromMinutes(1);
 
-    // How many times the unfinished scrub of a part has begun, by part number. An update makes it begin again.
-    private readonly Dictionary<int, int> _attempts = [];
+    // The attempts at the unfinished scrub of a part, by part number. An update makes the scrub begin again.
+    private readonly Dictionary<int, Attempts> _attempts = [];
     private SliceCheck? _check;
 
     private FolderSettings Settings => view.Settings;
@@ -29,9 +29,7 @@ internal sealed class ScrubScheduler(
             .Where(comparison => comparison.Paths.Any())
             .Select(comparison => (Comparison: (PartComparison?)comparison, Wait: WaitFor(comparison)))
             .DefaultIfEmpty((Comparison: null, Wait: TimeSpan.MaxValue))
-            .MinBy(next => next.Wait < TimeSpan.Zero && MayNeverFinish(next.Comparison!.Part)
-                ? TimeSpan.Zero
-                : next.Wait);
+            .MinBy(next => next.Comparison is null ? next.Wait : RankOf(next.Comparison.Part, next.Wait));
         if (next is null || Settings.ScrubHours is not DailyHours hours)
         {
             return (next, wait);
@@ -76,10 +74,14 @@ internal sealed class ScrubScheduler(
         _check = null;
     }
 
-    // A large file that is edited every day may never be scrubbed to its end. It is then always the most overdue, so it
-    // goes after the other parts that are due.
-    private bool MayNeverFinish(ParityPart part) => part.Records.Count == 1 && !scrubber.FitsInASlice(part)
-        && part.Stat.Modified.ToDateTime() > view.Notes.Of(part).Scrubbed;
+    // A large file that is edited every day may never be scrubbed to its end, and would always be the most overdue. So
+    // every second attempt counts as due only from its own start, and waits for the parts that were due before that.
+    private TimeSpan RankOf(ParityPart part, TimeSpan wait)
+    {
+        Attempts? attempts = _attempts.GetValueOrDefault(part.Number);
+        bool waitsForOthers = part.Records.Count == 1 && attempts?.Count % 2 == 0;
+        return waitsForOthers && attempts!.LatestStart - view.Now is TimeSpan rank && rank > wait ? rank : wait;
+    }
 
     // Slices only compare content, so any other difference needs the full check.
     private bool NeedsFullCheck(PartComparison comparison) =>
@@ -157,7 +159,7 @@ internal sealed class ScrubScheduler(
         notes.Position = _check.Position;
         if (_check.Position.Cells == 0)
         {
-            _attempts[part.Number] = _attempts.GetValueOrDefault(part.Number) + 1;
+            _attempts[part.Number] = new((_attempts.GetValueOrDefault(part.Number)?.Count ?? 0) + 1, view.Now);
         }
 
         return _check;
@@ -186,7 +188,7 @@ internal sealed class ScrubScheduler(
     // A part with a file that changes often would never be scrubbed to its end. So after an update has made the scrub
     // begin again, further updates of that part wait. New files go to other parts meanwhile.
     private bool MustNotRestart(ParityPart part) =>
-        _attempts.GetValueOrDefault(part.Number) > 1 && part.Records.Count > 1;
+        _attempts.GetValueOrDefault(part.Number)?.Count > 1 && part.Records.Count > 1;
 
     private void EndAttempts(ParityPart part)
     {
@@ -197,4 +199,6 @@ internal sealed class ScrubScheduler(
 
         _attempts.Remove(part.Number);
     }
+
+    private sealed record Attempts(int Count, TimeSpan LatestStart);
 }

@@ -3,7 +3,7 @@ namespace FecStream.Service;
 /// <summary>Describes one folder for the status, and judges whether its files are safe.</summary>
 internal static class FolderSummary
 {
-    // A newly held set, or the loss of parity, asks for attention for this long.
+    // A newly held set, or an alarm that is reported only once, asks for attention for this long.
     private static readonly TimeSpan Recent = TimeSpan.FromDays(7);
 
     public static FolderItem Of(MonitoredFolder folder, DateTimeOffset now)
@@ -53,8 +53,8 @@ internal static class FolderSummary
     {
         List<HeldSetItem> newlyHeld = [.. folder.Held.Where(set => now + HeldParts.HoldDuration - set.Until < Recent)];
         bool hasKeptWrite = newlyHeld.Exists(set => set.Reason == HeldSetItem.Written);
-        bool hasRecentAlarm = newlyHeld.Exists(set => set.Reason is HeldSetItem.MassChange or HeldSetItem.Missing)
-            || folder.Events.Any(item => item.Reason == JsonNames.Of(Alarm.ParityLost) && now - item.Time < Recent);
+        bool hasRecentAlarm = newlyHeld.Exists(set => set.Reason is HeldSetItem.MassChange or HeldSetItem.Vanished)
+            || folder.Events.Any(item => IsOneOffAlarm(item) && now - item.Time < Recent);
         bool isScrubLate = now - folder.ScrubbedSince > (2 * scrubEvery) + TimeSpan.FromDays(1);
         return folder switch
         {
@@ -75,6 +75,11 @@ internal static class FolderSummary
 
         static string Files(long count) => $"{Humanize.Count(count, "file")} {(count == 1 ? "is" : "are")}";
     }
+
+    // The other alarms stay active for as long as their cause lasts, and need no attention afterwards.
+    private static bool IsOneOffAlarm(EventItem item) => Array.Exists(
+        [Alarm.ParityLost, Alarm.Lookalike, Alarm.Vanished, Alarm.MassChange],
+        alarm => item.Reason == JsonNames.Of(alarm));
 
     private static AlarmItem Describe(Alarm alarm, string message, FolderSettings settings)
     {

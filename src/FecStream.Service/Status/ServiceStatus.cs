@@ -94,7 +94,8 @@ internal sealed record HeldSetItem(
     public const string MassChange = "massChange";
     public const string Written = "written";
     public const string Damage = "damage";
-    public const string Missing = "missing";
+    public const string Vanished = "vanished";
+    public const string Changed = "changed";
 }
 
 internal sealed record EventItem(

@@ -88,7 +88,8 @@ internal static class StatusText
             HeldSetItem.MassChange => "most files changed at once",
             HeldSetItem.Written => $"{Humanize.Count(held.FileCount, "file")} changed with no sign of an edit",
             HeldSetItem.Damage => "it covers damage that is not repaired",
-            _ => "its files have vanished or changed",
+            HeldSetItem.Vanished => "its files seem to have vanished",
+            _ => "it lists files that have since been changed or deleted",
         };
         string release = held.Until > now ? $" It is deleted {Humanize.Relative(held.Until.Value, now)}." : "";
         long unlisted = Unlisted(held.FileCount, held.Files);
@@ -96,6 +97,7 @@ internal static class StatusText
         string purpose = held switch
         {
             { Files.Count: > 0 } => " To get the earlier content back:",
+            { Reason: HeldSetItem.Changed, Command: not null } => " To copy what it can restore to another folder:",
             { Command: not null } => " Its parity can restore only a small share of them; the rest needs a backup.",
             _ => "",
         };

@@ -25,6 +25,7 @@ public sealed class RenameTests : FolderMaintainerTest
         if (!HasStableFileIds)
         {
             Assert.Contains(Events, folderEvent => folderEvent.Reason == Alarm.Lookalike);
+            Assert.Equal(HeldSetItem.Changed, Reporter.Status.Held.Single().Reason);
             Assert.Contains(Sets, set => set.Contains("held"));
             return;
         }

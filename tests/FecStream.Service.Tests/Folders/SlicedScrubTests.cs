@@ -99,20 +99,33 @@ public sealed class SlicedScrubTests : FolderMaintainerTest
     [Fact]
     public void A_large_file_that_keeps_changing_does_not_hold_up_the_scrubs_of_other_sets()
     {
-        Write("film", Random.Bytes(FilmSize));
-        LetSettle();
-        Write("photo", Random.Bytes(100 * KiB));
-        LetSettle();
+        ProtectFilmAndThenPhoto();
         Corrupt("photo");
+        Time.Advance(2 * ScrubEvery);
+        for (int edits = 0; edits < 4; edits++)
+        {
+            EditFilm();
+            Step();
+        }
 
-        // The film's scrub is made the most overdue, as it is after edits have kept it from finishing.
-        var notes = FolderNotes.Read(Settings.ParityPath);
-        notes.Sets[1].Scrubbed = DateTimeOffset.UtcNow.AddDays(-30);
-        notes.Write(Settings.ParityPath, new FaultyDisk());
-        Restart();
+        Assert.Equal("repaired photo", EventSummary);
+    }
+
+    [Fact]
+    public void A_large_file_whose_scrub_was_restarted_is_scrubbed_although_another_set_is_always_due()
+    {
+        ProtectFilmAndThenPhoto();
         Time.Advance(2 * ScrubEvery);
         Step();
-        Assert.Equal("repaired photo", EventSummary);
+        EditFilm();
+        var before = Reporter.Scrubs.LastFinished;
+        for (int steps = 0; steps < 20 && Reporter.Scrubs.LastFinished == before; steps++)
+        {
+            Time.Advance(2 * ScrubEvery);
+            Step();
+        }
+
+        Assert.NotEqual(before, Reporter.Scrubs.LastFinished);
     }
 
     [Fact]
@@ -187,6 +200,24 @@ public sealed class SlicedScrubTests : FolderMaintainerTest
         Assert.True(Reporter.ScrubbedBytes > FilmSize + (4 * MiB));
         Assert.Equal("", EventSummary);
         Assert.Null(SavedPosition);
+    }
+
+    private void ProtectFilmAndThenPhoto()
+    {
+        Write("film", Random.Bytes(FilmSize));
+        LetSettle();
+        Write("photo", Random.Bytes(100 * KiB));
+        Step("photo");
+        LetSettle();
+        Assert.Equal(2, Sets.Length);
+    }
+
+    private void EditFilm()
+    {
+        Write("film", Random.Bytes(FilmSize));
+        Step("film");
+        Time.Advance(Settle);
+        Step();
     }
 
     private DateTimeOffset ReadFirstSlice()

@@ -57,6 +57,17 @@ public sealed class WatchTests : SetTest
     }
 
     [LinuxFact]
+    public async Task A_root_that_is_renamed_and_replaced_wakes_the_worker()
+    {
+        using var collector = Start();
+        Directory.Move(Root, Beside("old"));
+        Directory.CreateDirectory(Root);
+        await collector.WaitAsync(CancellationToken.None).WaitAsync(TestTimeout);
+        Assert.Null(collector.Take(CancellationToken.None));
+        Assert.Equal([""], WatchedFolders());
+    }
+
+    [LinuxFact]
     public async Task A_folder_that_is_deleted_and_made_again_is_watched_again()
     {
         using var collector = Start();
