@@ -79,6 +79,8 @@ internal sealed class BandSchedule
         }
         finally
         {
+            // The items of a bag would otherwise stay alive until it has been finalised.
+            idle.Clear();
             _reader.KeptOpen = null;
         }
     }

@@ -31,7 +31,8 @@ public sealed class Pipeline(params IEnumerable<IStage> stages)
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(output);
         IStage[] all = [new StreamSource(input, EraseUnreadableSectors), .. _stages, new StreamSink(output)];
-        StagePipe[] pipes = [new(), new(isAfterFile: input.CanSeek), .. all[1..].Select(_ => new StagePipe())];
+        StagePipe afterSource = new(input.CanSeek, runsReaderInline: input.CanSeek && all[1] is INonBlockingStage);
+        StagePipe[] pipes = [new(), afterSource, .. all[1..].Select(_ => new StagePipe())];
         pipes[^2].Bypass = _stages.Length > 0 && output is IGatherWriter { CanGather: true } gather ? gather : null;
 
         using CancellationTokenSource stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);

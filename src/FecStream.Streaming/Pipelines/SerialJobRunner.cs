@@ -8,6 +8,7 @@ internal sealed class SerialJobRunner(CancellationToken cancellationToken) : IDi
 {
     private readonly CancellationTokenSource _stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
     private Task _job = Task.CompletedTask;
+    private Task _preparation = Task.CompletedTask;
 
     public CancellationToken Token => _stop.Token;
 
@@ -23,6 +24,8 @@ internal sealed class SerialJobRunner(CancellationToken cancellationToken) : IDi
         }
         finally
         {
+            // After a failure, the last preparation may have no job that waits for it.
+            await _preparation.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await _job.ConfigureAwait(false);
         }
     }
@@ -31,6 +34,23 @@ internal sealed class SerialJobRunner(CancellationToken cancellationToken) : IDi
 
     /// <summary>Returns a task that completes when the current job has finished.</summary>
     public Task IdleAsync() => _job;
+
+    /// <summary>
+    /// Starts work whose result a later job needs. It waits only for the previous preparation, and not for the running
+    /// job, which may wait long for a slow output. One runs at a time, so that a limit on its threads holds.
+    /// </summary>
+    public Task<T> Prepare<T>(Func<T> work)
+    {
+        Task<T> result = _preparation.ContinueWith(
+            earlier =>
+            {
+                earlier.GetAwaiter().GetResult();
+                return work();
+            },
+            TaskScheduler.Default);
+        _preparation = result;
+        return result;
+    }
 
     /// <summary>Waits for the running job, then starts this one.</summary>
     public async Task StartAsync(Func<Task> job)

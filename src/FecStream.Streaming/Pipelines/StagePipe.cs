@@ -16,15 +16,16 @@ internal sealed class StagePipe
     /// </summary>
     public const int ChunkSize = 256 * 1024;
 
-    /// <param name="isAfterFile">
-    /// Whether the writer reads a file. A file fills every read, so the chunks can be larger. A reader that is waiting
-    /// then runs on the writer's thread: the chunk is still in that core's cache, and no thread has to be woken.
+    /// <param name="isAfterFile">Whether the writer reads a file, which can fill larger chunks.</param>
+    /// <param name="runsReaderInline">
+    /// Whether a reader that is waiting runs on the writer's thread. The chunk is then still in that core's cache, and
+    /// no thread has to be woken.
     /// </param>
-    public StagePipe(bool isAfterFile = false)
+    public StagePipe(bool isAfterFile = false, bool runsReaderInline = false)
     {
         int chunkSize = isAfterFile ? 2 * ChunkSize : ChunkSize;
         Pipe = new(new PipeOptions(
-            readerScheduler: isAfterFile ? PipeScheduler.Inline : PipeScheduler.ThreadPool,
+            readerScheduler: runsReaderInline ? PipeScheduler.Inline : PipeScheduler.ThreadPool,
             pauseWriterThreshold: 4 * chunkSize,
             resumeWriterThreshold: 2 * chunkSize,
             minimumSegmentSize: chunkSize,

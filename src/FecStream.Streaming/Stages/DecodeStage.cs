@@ -4,7 +4,7 @@ namespace FecStream.Streaming;
 /// Turns a container, or several concatenated ones, back into the original bytes, repairing any damage. Unless the
 /// stage is salvaging, it writes no byte before a 128-bit digest has confirmed that byte.
 /// </summary>
-public sealed class DecodeStage(DecodeOptions? options = null) : IStage
+public sealed class DecodeStage(DecodeOptions? options = null) : IStage, INonBlockingStage
 {
     /// <summary>What the last run found.</summary>
     public DecodeReport Report { get; private set; } = new();

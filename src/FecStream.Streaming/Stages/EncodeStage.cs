@@ -6,7 +6,7 @@ namespace FecStream.Streaming;
 /// <summary>
 /// Turns any bytes into a container. The output depends only on the input, the code and the interleave.
 /// </summary>
-public sealed partial class EncodeStage : IStage
+public sealed partial class EncodeStage : IStage, INonBlockingStage
 {
     private readonly EncodeOptions _options;
     private readonly ILogger _logger;
@@ -42,7 +42,6 @@ public sealed partial class EncodeStage : IStage
     private async Task CutAsync(StageInput input, StageOutput output, SerialJobRunner jobs)
     {
         CellPool pool = new();
-        Task encoding = Task.CompletedTask;
         StripeCutter cutter = new(pool, _options.Interleave, _settings);
         await foreach (Chunk chunk in input.ReadAllAsync(jobs.Token).ConfigureAwait(false))
         {
@@ -57,7 +56,7 @@ public sealed partial class EncodeStage : IStage
                 rest = rest[cutter.Take(rest.Span, out Stripe? stripe)..];
                 if (stripe is not null)
                 {
-                    encoding = await StartAsync(stripe, encoding, pool, output, jobs).ConfigureAwait(false);
+                    await StartAsync(stripe, pool, output, jobs).ConfigureAwait(false);
                 }
             }
 
@@ -68,19 +67,14 @@ public sealed partial class EncodeStage : IStage
         }
 
         Stripe last = cutter.Finish();
-        await StartAsync(last, encoding, pool, output, jobs).ConfigureAwait(false);
+        await StartAsync(last, pool, output, jobs).ConfigureAwait(false);
     }
 
-    // A stripe is encoded as soon as the one before is, since that one may then wait long for a slow output. Returns
-    // the task that encodes.
-    private async Task<Task> StartAsync(
-        Stripe stripe, Task earlierEncoding, CellPool pool, StageOutput output, SerialJobRunner jobs)
+    private Task StartAsync(Stripe stripe, CellPool pool, StageOutput output, SerialJobRunner jobs)
     {
         ParallelOptions parallel = _options.Parallelism(jobs.Token);
-        Task<StoredStripe> encoding =
-            earlierEncoding.ContinueWith(_ => new StoredStripe(stripe, pool, parallel), TaskScheduler.Default);
-        await jobs.StartAsync(() => WriteAsync(stripe, encoding, output, jobs.Token)).ConfigureAwait(false);
-        return encoding;
+        Task<StoredStripe> encoding = jobs.Prepare(() => new StoredStripe(stripe, pool, parallel));
+        return jobs.StartAsync(() => WriteAsync(stripe, encoding, output, jobs.Token));
     }
 
     private async Task WriteAsync(

@@ -3,7 +3,7 @@ namespace FecStream.Streaming;
 /// <summary>
 /// Rebuilds a damaged container, byte for byte as it was first written, which restores its full protection.
 /// </summary>
-public sealed class RepairStage(DecodeOptions? options = null) : IStage
+public sealed class RepairStage(DecodeOptions? options = null) : IStage, INonBlockingStage
 {
     /// <summary>What the last run found.</summary>
     public DecodeReport Report { get; private set; } = new();

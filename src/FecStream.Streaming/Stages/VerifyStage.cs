@@ -4,7 +4,7 @@ namespace FecStream.Streaming;
 /// Decodes a container in full and writes nothing. Damage, even beyond repair, appears in the report and does not cause
 /// an exception.
 /// </summary>
-public sealed class VerifyStage(DecodeOptions? options = null) : IStage
+public sealed class VerifyStage(DecodeOptions? options = null) : IStage, INonBlockingStage
 {
     /// <summary>What the last run found.</summary>
     public DecodeReport Report { get; private set; } = new();

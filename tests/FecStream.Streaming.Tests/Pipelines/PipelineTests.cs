@@ -49,6 +49,19 @@ public class PipelineTests
     }
 
     [Fact]
+    public async Task A_stage_may_block_its_thread_while_it_waits_for_more_of_a_file()
+    {
+        var slow = new ChoppedStream(new byte[5000], () =>
+        {
+            Thread.Sleep(20);
+            return 1000;
+        });
+        var stage = new BlockingCounter();
+        await new Pipeline(stage).RunAsync(slow, Stream.Null).WaitAsync(Run.MaxWait);
+        Assert.Equal(5000, stage.Bytes);
+    }
+
+    [Fact]
     public async Task An_error_in_the_output_stops_an_input_that_never_ends()
     {
         var full = new IOException("full");
@@ -134,5 +147,19 @@ public class PipelineTests
             output.Flag(new ByteRange(0, 1));
         });
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(() => Run.Through([], late));
+    }
+
+    private sealed class BlockingCounter : IStage
+    {
+        public long Bytes { get; private set; }
+
+        public async Task RunAsync(StageInput input, StageOutput output, CancellationToken cancellationToken)
+        {
+            await using var chunks = input.ReadAllAsync(cancellationToken).GetAsyncEnumerator(cancellationToken);
+            for (bool more = await chunks.MoveNextAsync(); more; more = chunks.MoveNextAsync().AsTask().Result)
+            {
+                Bytes += chunks.Current.Bytes.Length;
+            }
+        }
     }
 }

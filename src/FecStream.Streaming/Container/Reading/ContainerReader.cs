@@ -12,7 +12,6 @@ internal sealed class ContainerReader
     private readonly CellPool _pool = new();
     private readonly StripeAssembler _assembler;
     private readonly DecodeDriver _driver;
-    private Task<StripeDecoder?> _correcting = Task.FromResult<StripeDecoder?>(null);
 
     private ContainerReader(DecodeOptions options, IDecodedSink sink, SerialJobRunner jobs)
     {
@@ -69,9 +68,8 @@ internal sealed class ContainerReader
         }
     }
 
-    // One stripe is corrected at a time, so that the limit on threads holds.
-    private Task<StripeDecoder?> StartCorrecting(AssembledStripe stripe) => _correcting =
-        _correcting.ContinueWith(_ => _driver.Sequencer.CorrectAhead(stripe), TaskScheduler.Default);
+    private Task<StripeDecoder?> StartCorrecting(AssembledStripe stripe) =>
+        _jobs.Prepare(() => _driver.Sequencer.CorrectAhead(stripe));
 
     private Func<Task> DecodeJob(AssembledStripe stripe, Task<StripeDecoder?> started, bool isAtEnd) => async () =>
     {
