@@ -105,7 +105,6 @@ public sealed class SlicedScrubTests : FolderMaintainerTest
         for (int edits = 0; edits < 4; edits++)
         {
             EditFilm();
-            Step();
         }
 
         Assert.Equal("repaired photo", EventSummary);
@@ -210,13 +209,17 @@ public sealed class SlicedScrubTests : FolderMaintainerTest
         Step("photo");
         LetSettle();
         Assert.Equal(2, Sets.Length);
+
+        // While an edit settles, other sets are scrubbed in any case.
+        Restart(settings => settings with { Settle = TimeSpan.Zero });
+        Step();
     }
 
     private void EditFilm()
     {
         Write("film", Random.Bytes(FilmSize));
         Step("film");
-        Time.Advance(Settle);
+        Step();
         Step();
     }
 
