@@ -66,7 +66,8 @@ internal sealed class GroupSolver(SetState state, ReceivedBand band, int group, 
         bool[] isDistrusted = new bool[rows.Length];
         for (int row = 0; row < rows.Length; row++)
         {
-            _states[row] = slot < _read[row].Sums.Length ? ClassifyCell(row, rows[row].Span) : RowState.Intact;
+            bool hasCell = slot < _read[row].Sums.Length && !band.IsSubtracted(row, slot);
+            _states[row] = hasCell ? ClassifyCell(row, rows[row].Span) : RowState.Intact;
             if (row >= _layout.DataRows && _states[row] == RowState.Intact && distrustParity is not null)
             {
                 _states[row] = distrustParity(row);

@@ -13,8 +13,8 @@ internal sealed record BandRowState(CellChecksums[] Sums, long[] States, IReadOn
 /// <summary>Reads one band of a set at a time, and presents its groups to the decoder.</summary>
 /// <remarks>
 /// A band need not hold the data rows that are intact. The code is linear, so subtracting a codeword from a group
-/// leaves its damage as it is. A reduced band subtracts the codeword of the intact rows while it reads them: they
-/// become zeroes, and their parity is subtracted from the stored parity.
+/// leaves its damage as it is. A reduced band subtracts the codeword of the intact data cells while it reads them:
+/// they become zeroes, and their parity is subtracted from the stored parity.
 /// </remarks>
 internal sealed class ReceivedBand
 {
@@ -30,10 +30,10 @@ internal sealed class ReceivedBand
     // For each row of the set, its place in _held.
     private readonly int[] _places;
 
-    // The parity of the rows that are not held; null if all are held.
+    // The parity of the intact data cells; null if the band is not reduced.
     private readonly BandParity? _subtracted;
 
-    // The one row that stands for every row that is not held.
+    // The one row that stands for every cell that is subtracted.
     private readonly Memory<byte> _zeroes = AlignedMemory.Allocate(Cell.Size);
 
     /// <param name="state">The set.</param>
@@ -61,8 +61,8 @@ internal sealed class ReceivedBand
     public BandRowState[] Rows { get; }
 
     /// <summary>
-    /// Whether the intact data rows are subtracted. They are not compared with their checksums again, so only results
-    /// that pass their own checksums may be used.
+    /// Whether the intact data cells are subtracted. They are not compared with their checksums again, so only
+    /// results that pass their own checksums may be used.
     /// </summary>
     public bool IsReduced => _subtracted is not null;
 
@@ -85,6 +85,13 @@ internal sealed class ReceivedBand
         }
     }
 
+    /// <summary>Whether a cell is among the intact data of a reduced band, which the decoder sees as zeroes.</summary>
+    public bool IsSubtracted(int row, int slot)
+    {
+        bool isBad = slot < Rows[row].States.Length && Rows[row].States[slot] == DamageMap.Bad;
+        return IsReduced && row < _layout.DataRows && !isBad;
+    }
+
     /// <summary>A cell of a held row, as it was read.</summary>
     public ReadOnlySpan<byte> CellAt(int row, int slot) => _held.CellAt(_places[row], slot);
 
@@ -97,9 +104,10 @@ internal sealed class ReceivedBand
         Memory<byte>[] rows = new Memory<byte>[_layout.Rows];
         for (int row = 0; row < rows.Length; row++)
         {
-            rows[row] = _places[row] == NotHeld ? _zeroes : space.Rows[_places[row]];
-            if (_places[row] != NotHeld)
+            rows[row] = _zeroes;
+            if (!IsSubtracted(row, slot))
             {
+                rows[row] = space.Rows[_places[row]];
                 ToRow(CellAt(row, slot), row, slot, rows[row].Span);
             }
         }
@@ -127,7 +135,17 @@ internal sealed class ReceivedBand
         Rows[row] = isHeld ? Hold(row, first, count, groups) : NoCells;
         if (row < _layout.DataRows)
         {
-            _subtracted?.Fill(row, isHeld ? 0 : count, (slot, cells) => ReadData(first + slot, cells, holes: null));
+            _subtracted?.Fill(row, count, isHeld
+                ? (slot, cells) => CopyIntactCells(row, slot, cells)
+                : (slot, cells) => ReadData(first + slot, cells, holes: null));
+        }
+    }
+
+    private void CopyIntactCells(int row, int firstSlot, Span<byte> cells)
+    {
+        for (int slot = firstSlot; !cells.IsEmpty; slot++, cells = cells[Cell.Size..])
+        {
+            (IsSubtracted(row, slot) ? CellAt(row, slot) : _zeroes.Span).CopyTo(cells);
         }
     }
 
