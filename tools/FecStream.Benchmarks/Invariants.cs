@@ -42,7 +42,7 @@ public class Invariants
         if (RunningGuava() != weights
             || GuavaProgram().Trim() != weights || !Program().Contains(weights, StringComparison.Ordinal))
         {
-            throw new InvalidOperationException("The weight distributions differ.");
+            throw new InvalidOperationException("The weight distributions differ, or gap-guava is not installed.");
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 
 namespace FecStream.Benchmarks;
 
@@ -42,6 +43,7 @@ internal static class KernelRanking
         for (int preferred = 0; preferred < kernels.Length; preferred++)
         {
             string[] faster = [.. kernels.Index().Skip(preferred + 1)
+                .Where(lesser => WidthOf(lesser.Item) <= WidthOf(kernels[preferred]))
                 .Where(lesser => Loses(rounds, preferred, lesser.Index)).Select(lesser => lesser.Item)];
             double median = rounds.Select(speeds => speeds[preferred]).Order().ElementAt(Rounds / 2);
             string loss = faster.Length == 0 ? "" : $", slower than {string.Join(" and ", faster)}";
@@ -51,6 +53,9 @@ internal static class KernelRanking
 
         return isInOrder;
     }
+
+    // A wider kernel is no rival: a processor that runs both gfni-256 and shuffle-512 uses gfni-512.
+    private static int WidthOf(string kernel) => int.Parse(kernel.Split('-')[^1], CultureInfo.InvariantCulture);
 
     private static bool Loses(double[][] rounds, int preferred, int lesser) =>
         4 * rounds.Count(speeds => speeds[preferred] < MinSpeedRatio * speeds[lesser]) >= 3 * rounds.Length;

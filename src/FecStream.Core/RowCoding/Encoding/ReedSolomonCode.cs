@@ -19,6 +19,8 @@ public sealed class ReedSolomonCode : RowCode
     private readonly PowerSumChecks _checks;
     private readonly Lazy<ButterflyNetwork> _encoder;
     private readonly Lazy<ButterflyNetwork> _checker;
+    private byte[]? _encoderMatrix;
+    private byte[]? _checkerMatrix;
 
     /// <summary>Creates the code with the given numbers of rows, for which <see cref="Exists"/> must be true.</summary>
     public ReedSolomonCode(int dataRows, int parityRows)
@@ -156,7 +158,8 @@ public sealed class ReedSolomonCode : RowCode
     {
         if (!_usesFft)
         {
-            _kernel.Multiply(_checks.ParityMatrix(inputs.Length), inputs, outputs);
+            ref byte[]? matrix = ref inputs.Length == Rows ? ref _checkerMatrix : ref _encoderMatrix;
+            _kernel.Multiply(matrix ??= _checks.ParityMatrix(inputs.Length), inputs, outputs);
         }
         else
         {
