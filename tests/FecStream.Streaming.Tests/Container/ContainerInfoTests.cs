@@ -41,6 +41,21 @@ public class ContainerInfoTests
     }
 
     [Fact]
+    public async Task A_stripe_that_ends_beyond_where_the_stream_can_seek_counts_as_cut_off()
+    {
+        StripeLabel label = new(Tag: 1, Stream: 1, Offset: 0, IsLast: false, LayoutPlanner.Plan(2L << 30, 10));
+        (int size, CellCodec codec) = (label.Layout.CellSize, new(label));
+        byte[] start = new byte[8 * size];
+        for (int index = 0; index < 8; index++)
+        {
+            codec.Write(index, new byte[label.Layout.Width], start.AsSpan(index * size, size));
+        }
+
+        var info = await ContainerInfo.ReadAsync(new MemoryStream(start));
+        Assert.Equal((2L << 30, false), (info.DataBytes, info.HasAllStripes));
+    }
+
+    [Fact]
     public async Task The_likely_bit_error_rate_is_survived_and_four_times_as_much_is_not()
     {
         byte[] data = _random.Bytes(800 * KiB), box = await Run.Encode(data);

@@ -111,6 +111,12 @@ internal sealed class StripeHeaderSampler
         long position = _stream.CanSeek ? Math.Max(_searchFrom, _window.End) : _window.End;
         if (_stream.CanSeek)
         {
+            // A header may point far past the end, where not every stream can seek. A device may report no length.
+            if (_stream.Length > 0 && _start + position >= _stream.Length)
+            {
+                return false;
+            }
+
             _stream.Position = _start + position;
         }
 
