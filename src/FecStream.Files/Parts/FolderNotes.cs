@@ -68,6 +68,10 @@ internal sealed class PartNotes
     /// <summary>Whether the part's files changed at the same time as most other files of a folder.</summary>
     public bool MassChange { get; set; }
 
+    /// <summary>Whether the part's files vanished all at once, as if their disk were not mounted.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Vanished { get; set; }
+
     /// <summary>
     /// Whether intact files elsewhere in the tree got new modification times when this part's files did, as after a
     /// copy that does not preserve times. Null if this has not been checked.

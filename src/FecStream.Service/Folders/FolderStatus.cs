@@ -96,9 +96,7 @@ internal sealed record FolderStatus
             { MassChange: true } => HeldSetItem.MassChange,
             { HeldFor.Count: > 0 } => HeldSetItem.Written,
             { Damage.Count: > 0 } => HeldSetItem.Damage,
-
-            // Only UnmountGuard holds a part without noting the size of the live ones.
-            { KeepUntil: not null, LiveBytes: 0 } => HeldSetItem.Vanished,
+            { Vanished: true } => HeldSetItem.Vanished,
             _ => HeldSetItem.Changed,
         };
         string? rescue = reason == HeldSetItem.Damage ? null : FolderCommands.RescueHeld(part.Path, view.Tree.Root);

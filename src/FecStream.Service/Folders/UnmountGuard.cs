@@ -44,11 +44,11 @@ internal sealed class UnmountGuard(FolderReporter reporter)
             PartNotes notes = view.Notes.Of(comparison.Part);
             if (comparison.OutdatedRecords.Count == 0)
             {
-                notes.KeepUntil = null;
+                (notes.KeepUntil, notes.Vanished) = (null, false);
             }
             else if (notes.KeepUntil is null && (isAllGone || comparison.OutdatedRecords.Exists(WasOnALostMount)))
             {
-                (notes.KeepUntil, isNewlyHeld) = (view.UtcNow + HeldParts.HoldDuration, true);
+                (notes.KeepUntil, notes.Vanished, isNewlyHeld) = (view.UtcNow + HeldParts.HoldDuration, true, true);
             }
         }
 

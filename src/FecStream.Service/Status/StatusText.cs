@@ -88,8 +88,8 @@ internal static class StatusText
             HeldSetItem.MassChange => "most files changed at once",
             HeldSetItem.Written => $"{Humanize.Count(held.FileCount, "file")} changed with no sign of an edit",
             HeldSetItem.Damage => "it covers damage that is not repaired",
-            HeldSetItem.Vanished => "its files seem to have vanished",
-            _ => "it lists files that have since been changed or deleted",
+            HeldSetItem.Vanished => "its files have vanished",
+            _ => "it lists files that may since have been changed or deleted",
         };
         string release = held.Until > now ? $" It is deleted {Humanize.Relative(held.Until.Value, now)}." : "";
         long unlisted = Unlisted(held.FileCount, held.Files);

@@ -50,6 +50,7 @@ public sealed class FailureTests : FolderMaintainerTest
         Time.Advance(TimeSpan.FromDays(29));
         LetSettle();
         Assert.Equal(2, Sets.Length);
+        Assert.Equal(HeldSetItem.Vanished, Reporter.Status.Held.Single().Reason);
         Time.Advance(TimeSpan.FromDays(1));
         LetSettle();
         Assert.Single(Sets);
