@@ -3,7 +3,7 @@ using FecStream.Kernels;
 
 namespace FecStream.Files;
 
-/// <summary>Computes and writes the parity cells of a set, and stores the checksums of all cells in the index.</summary>
+/// <summary>Computes and writes the parity of a set, and stores the checksums of all cells in the index.</summary>
 internal sealed class BandEncoder
 {
     private readonly OperationContext _operation;
