@@ -54,7 +54,7 @@ internal static class KernelRanking
         return isInOrder;
     }
 
-    // A wider kernel is no rival: a processor that runs both gfni-256 and shuffle-512 uses gfni-512.
+    // Wider kernels are not compared, because a processor that runs both gfni-256 and shuffle-512 uses gfni-512.
     private static int WidthOf(string kernel) => int.Parse(kernel.Split('-')[^1], CultureInfo.InvariantCulture);
 
     private static bool Loses(double[][] rounds, int preferred, int lesser) =>

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using Microsoft.Win32.SafeHandles;
 
 namespace FecStream.Files;
@@ -61,7 +60,7 @@ internal sealed class CellFinder
         {
             _state.Operation.Token.ThrowIfCancellationRequested();
             _state.Operation.Reader.ReadZeroFilled(file, _buffer, start);
-            uint crc = Crc32.HashToUInt32(_buffer.AsSpan(0, Cell.Size));
+            uint crc = Cell.Crc(_buffer.AsSpan(0, Cell.Size));
             for (int at = 0, count = (int)Math.Min(places, end - start); at < count; at++)
             {
                 uint slot = crc >> _filterShift;

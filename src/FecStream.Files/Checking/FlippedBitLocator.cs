@@ -1,5 +1,3 @@
-using System.IO.Hashing;
-
 namespace FecStream.Files;
 
 /// <summary>Locates a single flipped bit in a cell from the change in its CRC-32.</summary>
@@ -28,7 +26,7 @@ internal static class FlippedBitLocator
     {
         // The effect of a bit on the CRC depends only on its distance from the end.
         int firstBit = 8 * (Cell.Size - bytes.Length);
-        return BitByCrcChange.Value.TryGetValue(Crc32.HashToUInt32(bytes) ^ crc, out int bit) && bit >= firstBit
+        return BitByCrcChange.Value.TryGetValue(FastCrc32.Hash(bytes) ^ crc, out int bit) && bit >= firstBit
             ? bit - firstBit
             : null;
     }

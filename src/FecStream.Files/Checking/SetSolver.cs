@@ -71,7 +71,8 @@ internal sealed class SetSolver(SetState state, bool checkParity)
         }
 
         bool[] isDone = new bool[groups.Count];
-        schedule.Run(Cover(groups, schedule.Width), () => new ReceivedBand(state, schedule, reduction), (band, range) =>
+        List<BandRange> bands = BandsContaining(groups, schedule.Width);
+        schedule.Run(bands, () => new ReceivedBand(state, schedule, reduction), (band, range) =>
         {
             band.Read(range.FirstGroup, range.Groups);
             int first = groups.BinarySearch(range.FirstGroup);
@@ -83,7 +84,7 @@ internal sealed class SetSolver(SetState state, bool checkParity)
     }
 
     // Returns bands that contain all the groups. Each begins and ends with one of them.
-    private static List<BandRange> Cover(List<int> groups, int width)
+    private static List<BandRange> BandsContaining(List<int> groups, int width)
     {
         List<BandRange> bands = [];
         for (int next = 0, end; next < groups.Count; next = end)

@@ -37,7 +37,7 @@ internal sealed class ConcatenatedFileReader(DiskReader disk, Func<TreeEntry, En
     }
 
     /// <summary>
-    /// Has the disk start on a range of the concatenated files that will be read in several parts. Small files are left
+    /// Starts loading a range into the page cache, because it will be read in several parts. Small files are left
     /// out, because each is read at once. Errors are ignored here, and reported when the range is read.
     /// </summary>
     public void ReadAhead(ByteRange range, List<TreeEntry> files)

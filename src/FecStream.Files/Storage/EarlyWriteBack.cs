@@ -3,7 +3,7 @@ using Microsoft.Win32.SafeHandles;
 namespace FecStream.Files;
 
 /// <summary>
-/// Has the disk start on a file's cached writes while more are still being computed, so that the flush at the end has
+/// Starts writing a file's cached data to disk while more is still being computed, so that the flush at the end has
 /// little left to wait for. It is only a hint, and never replaces that flush.
 /// </summary>
 /// <remarks>Dispose of it before the file is closed. A hint that is under way keeps the file open and locked.</remarks>

@@ -79,7 +79,7 @@ internal sealed class PendingFile : IDisposable
     });
 
     /// <summary>
-    /// Has the disk start on later writes before the commit. It suits a file whose bytes are written once each.
+    /// Sends later writes to the disk without waiting for the commit. Use it if each byte is written only once.
     /// </summary>
     public void WriteBackEarly() => Guard(() =>
     {

@@ -146,7 +146,8 @@ internal sealed class ScratchStorage(string? folder, long memory = 16 << 20) : I
         return null;
     }
 
-    // Small memory pages cost a fault for each 4 KiB, which adds up when the limit has been raised and is being used.
+    // New memory costs a page fault for each 4 KiB. So storage that has been allowed to grow large takes its pages from
+    // slabs of the system's huge pages.
     private Page NewPage()
     {
         bool isLarge = MaxMemory > _firstLimit && MemoryInUse >= SlabSize;

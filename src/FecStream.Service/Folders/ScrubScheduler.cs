@@ -29,7 +29,7 @@ internal sealed class ScrubScheduler(
             .Where(comparison => comparison.Paths.Any())
             .Select(comparison => (Comparison: (PartComparison?)comparison, Wait: WaitFor(comparison)))
             .DefaultIfEmpty((Comparison: null, Wait: TimeSpan.MaxValue))
-            .MinBy(next => next.Comparison is null ? next.Wait : RankOf(next.Comparison.Part, next.Wait));
+            .MinBy(next => next.Comparison is null ? next.Wait : WaitForOrdering(next.Comparison.Part, next.Wait));
         if (next is null || Settings.ScrubHours is not DailyHours hours)
         {
             return (next, wait);
@@ -76,11 +76,16 @@ internal sealed class ScrubScheduler(
 
     // A large file that is edited every day may never be scrubbed to its end, and would always be the most overdue. So
     // every second attempt counts as due only from its own start, and waits for the parts that were due before that.
-    private TimeSpan RankOf(ParityPart part, TimeSpan wait)
+    private TimeSpan WaitForOrdering(ParityPart part, TimeSpan wait)
     {
-        Attempts? attempts = _attempts.GetValueOrDefault(part.Number);
-        bool waitsForOthers = part.Records.Count == 1 && attempts?.Count % 2 == 0;
-        return waitsForOthers && attempts!.LatestStart - view.Now is TimeSpan rank && rank > wait ? rank : wait;
+        if (part.Records.Count != 1 || _attempts.GetValueOrDefault(part.Number) is not Attempts attempts)
+        {
+            return wait;
+        }
+
+        bool waitsForOthers = attempts.Count % 2 == 0;
+        TimeSpan waitFromLatestStart = attempts.LatestStart - view.Now;
+        return waitsForOthers && waitFromLatestStart > wait ? waitFromLatestStart : wait;
     }
 
     // Slices only compare content, so any other difference needs the full check.

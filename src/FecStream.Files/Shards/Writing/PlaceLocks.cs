@@ -33,7 +33,7 @@ internal sealed class PlaceLocks(string name)
         }
     }
 
-    /// <summary>Has each place's thread release its lock, after the jobs that the thread already has.</summary>
+    /// <summary>Queues the release of each lock on its place's thread, after that thread's other jobs.</summary>
     public List<Task> Release() => _locks.ConvertAll(held => held.Place.Thread.Run(() =>
     {
         if (held.Taking.IsCompletedSuccessfully)

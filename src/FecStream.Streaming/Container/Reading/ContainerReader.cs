@@ -61,7 +61,8 @@ internal sealed class ContainerReader
     {
         while (_driver.TryTakeStripe(out AssembledStripe stripe))
         {
-            // Hashing is cheapest as the cells arrive. But if the scan is the slower side, the job has time to spare.
+            // Hashing cells as they arrive takes the least processor time, but it slows the scan. If the previous
+            // stripe has already been written, the scan is the bottleneck, so the background job hashes instead.
             _assembler.HashesOnArrival = !_isParallel || !_jobs.IdleAsync().IsCompleted;
             Task<StripeDecoder?> started = StartCorrecting(stripe);
             await _jobs.StartAsync(DecodeJob(stripe, started, inputHasEnded)).ConfigureAwait(false);
